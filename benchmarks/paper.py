@@ -11,7 +11,7 @@ from typing import NamedTuple
 from musicxml_lsp.analysis.document import Document
 from musicxml_lsp.analysis.located import locate
 from musicxml_lsp.analysis.settings import Settings
-from musicxml_lsp.rules.base import Options
+from musicxml_lsp.rules.base import RuleOptions
 from musicxml_lsp.source.files import load
 
 from .common import for_each, percent, print_table, scores_in
@@ -67,7 +67,7 @@ def check(path: Path) -> Score:
         found["breve"] = bool(re.search(r">(breve|long)<", source))
         traits.setdefault(slot.number or "", set()).update(name for name, there in found.items() if there)
         lost_start |= any("never started" in finding.message for finding in slot.findings)
-    strict = _fired(Document(text, Settings(options=Options(strict_moves=True))))
+    strict = _fired(Document(text, Settings(options=RuleOptions(strict_moves=True))))
     return Score(path.stem, len(document.score.parts[0].slots), strict, default, traits)
 
 

@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterator, Sequence
 
 from ..readers.frame import Group
 from ..readers.musicxml import written_number
+from ..source.chunks import ChunkKind, Scanner
 from ..source.outline import outline
 from ..source.parsing import Element
-from ..source.slices import Kind, Scanner
 from .slots import Part, Slot
 
 # An unclosed measure, what may be its second half, and the measure that follows both.
@@ -45,7 +45,7 @@ def timewise(
         absent = (name for name in known if name not in present)
         name = None
         for slot in members:
-            # A slice whose id cannot be read belongs to a part that this measure lacks.
+            # A chunk whose id cannot be read belongs to a part that this measure lacks.
             name = ids[slot] or next(absent, name)
             parts.setdefault(name, Part(name)).slots.append(slot)
             if slot.header != header:
@@ -66,24 +66,24 @@ def name_instruments(parts: Sequence[Part], root: Element | None) -> None:
             part.instrument = tuple(filter(None, names))
 
 
-def part_id(timewise_slice: str) -> str | None:
-    start = Scanner(timewise_slice).root()
+def part_id(timewise_chunk: str) -> str | None:
+    start = Scanner(timewise_chunk).root()
     return (outline(start[0]).nearest("part").get("id") or None) if start else None
 
 
-def around_unclosed(kinds: Sequence[Kind], slots: Sequence[Slot | None]) -> tuple[set[Slot], set[Slot]]:
+def around_unclosed(kinds: Sequence[ChunkKind], slots: Sequence[Slot | None]) -> tuple[set[Slot], set[Slot]]:
     """The measures whose neighbours are in doubt, and those that may be the rest of an unclosed one."""
     unsure: set[Slot] = set()
     remnants: set[Slot] = set()
     for at, kind in enumerate(kinds):
-        if kind is Kind.UNCLOSED:
+        if kind is ChunkKind.UNCLOSED:
             unsure.update(filter(None, slots[at : at + _REACH_OF_UNCLOSED]))
             remnants.update(filter(None, slots[at + 1 : at + 2]))
     return unsure, remnants
 
 
 def around_unfinished(groups: Sequence[Group], slots: Sequence[Slot | None], parts: int) -> Iterator[Slot]:
-    """In a broken timewise score, the slices in and beside each measure that looks half typed."""
+    """In a broken timewise score, the chunks in and beside each measure that looks half typed."""
     for at, group in enumerate(groups):
         if len(group.chunks) != parts or (at + 1 < len(groups) and groups[at + 1].stray):
             for near in groups[max(at - 1, 0) : at + 2]:

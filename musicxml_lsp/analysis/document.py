@@ -3,42 +3,42 @@
 import re
 from dataclasses import replace
 
+from ..edit.xml import Editor
 from ..readers.frame import Frame, read_frame
 from ..readers.musicxml import MeasureReader
-from ..readers.pieces import Pieces
-from ..rules.shared.editing import Editor
+from ..readers.note_cache import NoteCache
 from ..score.items import Content
+from ..source.chunks import CHUNK_TAGS, Chunk, ChunkKind, Scanner
 from ..source.comments import Comment, ignore_comments
 from ..source.edits import Edit
 from ..source.limits import MAX_BYTES, TOO_LARGE, Unreadable
 from ..source.outline import Node, outline
 from ..source.parsing import Prolog
-from ..source.slices import SLICE_TAGS, Kind, Scanner, Slice
 from ..source.text import Text
 from .arrangement import around_unclosed, around_unfinished, name_instruments, part_id, partwise, timewise
-from .score import Score
+from .checked_score import CheckedScore
 from .settings import Settings
 from .slots import Slot
 
-_SCORE_END = re.compile(rf"</({'|'.join(SLICE_TAGS)})\s*+>\s*+\Z")
+_SCORE_END = re.compile(rf"</({'|'.join(CHUNK_TAGS)})\s*+>\s*+\Z")
 _LONGEST_END = 200
 
 
 class Document:
-    def __init__(self, text: str, settings: Settings | None = None, pieces: Pieces | None = None) -> None:
-        self._pieces = pieces
+    def __init__(self, text: str, settings: Settings | None = None, cache: NoteCache | None = None) -> None:
+        self._note_cache = cache
         self.settings = settings or Settings()
         self.root: str | None = None
         self.refusal: str | None = None
         """Why a score cannot be checked at all."""
         self.text = Text([])
-        self.kinds: list[Kind] = []
+        self.kinds: list[ChunkKind] = []
         self.slots: list[Slot | None] = []
         """The measure in each chunk of the text, or None where the chunk is frame."""
         self.comments: dict[Slot, list[Comment]] = {}
         """The suppression comments of each measure that has any."""
         self.frame = Frame()
-        self.score = Score(self, self.settings)
+        self.score = CheckedScore(self, self.settings)
         self.reader: MeasureReader | None = None
         self._far_reaching = False
         """An edit anywhere may change how the whole text is cut or declared."""
@@ -48,7 +48,7 @@ class Document:
 
     @property
     def is_score(self) -> bool:
-        return self.root in SLICE_TAGS
+        return self.root in CHUNK_TAGS
 
     def close(self) -> None:
         """Undo the cycles among its objects, so that they are freed at once and not by the collector."""
@@ -68,7 +68,7 @@ class Document:
         if self._outline.source != (chunk := self.text.chunks[slot.chunk]):
             self._outline = outline(chunk, well_formed=bool(slot.content and not slot.content.broken))
         top = self._outline
-        return top.find(SLICE_TAGS[self.root or ""]) or top
+        return top.find(CHUNK_TAGS[self.root or ""]) or top
 
     def editor(self, slot: Slot) -> Editor:
         return Editor(self.element(slot), self.text.start(slot.chunk))
@@ -78,7 +78,7 @@ class Document:
         if self.root != "score-timewise":
             return self.editor(slot)
         for chunk in range(slot.chunk - 1, -1, -1):
-            if self.kinds[chunk] is Kind.FRAME:
+            if self.kinds[chunk] is ChunkKind.FRAME:
                 if tags := [
                     node for node in outline(self.text.chunks[chunk]).walk() if node.name == "measure"
                 ]:
@@ -89,25 +89,25 @@ class Document:
         """From an offset in the frame's text to one in the document."""
         chunk, within = self.frame.locate(offset - end)
         # An error that shows only at a stand-in for measures belongs to what precedes them.
-        return self.text.start(chunk) + (within + end if self.kinds[chunk] is Kind.FRAME else 0)
+        return self.text.start(chunk) + (within + end if self.kinds[chunk] is ChunkKind.FRAME else 0)
 
     def edit(self, edit: Edit) -> None:
-        """Change the text. Only the slices around the edit are cut again; nothing is checked yet."""
+        """Change the text. Only the chunks around the edit are cut again; nothing is checked yet."""
         text, kinds = self.text, self.kinds
         first, last = text.locate(edit.start)[0], text.locate(edit.end)[0]
         # The scanner starts afresh behind every whole measure.
-        while first and kinds[first - 1] is not Kind.MEASURE:
+        while first and kinds[first - 1] is not ChunkKind.MEASURE:
             first -= 1
         while first and not self._far_reaching:
-            while last < len(kinds) - 1 and kinds[last] is not Kind.MEASURE:
+            while last < len(kinds) - 1 and kinds[last] is not ChunkKind.MEASURE:
                 last += 1
             window = text.between(text.start(first), edit.start) + edit.text
             scanner = Scanner(window + text.between(edit.end, text.start(last + 1)))
-            slices = scanner.slices(SLICE_TAGS[self.root or ""])
+            cut = scanner.chunks(CHUNK_TAGS[self.root or ""])
             if scanner.unterminated:
                 break
-            if last == len(kinds) - 1 or (slices and slices[-1].kind is Kind.MEASURE):
-                self._splice(first, last + 1, slices)
+            if last == len(kinds) - 1 or (cut and cut[-1].kind is ChunkKind.MEASURE):
+                self._splice(first, last + 1, cut)
                 return
             last += 1
         if not self._edit_first_measure(edit):
@@ -115,18 +115,18 @@ class Document:
 
     def _edit_first_measure(self, edit: Edit) -> bool:
         """The header and the first measure are cut together, since the root decides how to cut."""
-        if self._far_reaching or Kind.MEASURE not in self.kinds:
+        if self._far_reaching or ChunkKind.MEASURE not in self.kinds:
             return False
-        text, stop = self.text, self.kinds.index(Kind.MEASURE) + 1
+        text, stop = self.text, self.kinds.index(ChunkKind.MEASURE) + 1
         if edit.end >= text.start(stop):
             return False
         scanner = Scanner(text.between(0, edit.start) + edit.text + text.between(edit.end, text.start(stop)))
         if self.reader is None or self._prolog(scanner)[1] != self.reader.prolog:
             return False
-        slices = scanner.slices(SLICE_TAGS[self.reader.prolog.root])
-        if scanner.unterminated or slices[-1].kind is not Kind.MEASURE:
+        cut = scanner.chunks(CHUNK_TAGS[self.reader.prolog.root])
+        if scanner.unterminated or cut[-1].kind is not ChunkKind.MEASURE:
             return False
-        self._splice(0, stop, slices)
+        self._splice(0, stop, cut)
         return True
 
     @staticmethod
@@ -137,9 +137,9 @@ class Document:
             return None, None
         name = root[1]
         # While the root's start tag is broken, its end tag still tells a score.
-        if name not in SLICE_TAGS and (end := _SCORE_END.search(scanner.text[-_LONGEST_END:])):
+        if name not in CHUNK_TAGS and (end := _SCORE_END.search(scanner.text[-_LONGEST_END:])):
             name = end[1]
-        if name not in SLICE_TAGS:
+        if name not in CHUNK_TAGS:
             return name, None
         try:
             return name, TOO_LARGE if len(scanner.text) > MAX_BYTES else Prolog.read(name, scanner, root)
@@ -152,25 +152,25 @@ class Document:
         self.refusal = prolog if isinstance(prolog, str) else None
         if not isinstance(prolog, Prolog):
             self.reader, self.frame, self.comments = None, Frame(), {}
-            self.text, self.kinds, self.slots = Text([text]), [Kind.FRAME], [None]
+            self.text, self.kinds, self.slots = Text([text]), [ChunkKind.FRAME], [None]
             self.score.arrange([])
             return
         if self.reader is None or self.reader.prolog != prolog:
-            self.reader = MeasureReader(prolog, self._pieces, "schema" in self.settings.enabled)
+            self.reader = MeasureReader(prolog, self._note_cache, "schema" in self.settings.enabled)
             self.comments = {}
-            self.text, self.kinds, self.slots = Text([]), [Kind.FRAME], [None]
-        slices = scanner.slices(SLICE_TAGS[prolog.root])
+            self.text, self.kinds, self.slots = Text([]), [ChunkKind.FRAME], [None]
+        cut = scanner.chunks(CHUNK_TAGS[prolog.root])
         self._far_reaching = bool(scanner.unterminated or prolog.entities or not prolog.intact)
-        self._splice(0, len(self.kinds), slices)
+        self._splice(0, len(self.kinds), cut)
 
-    def _splice(self, start: int, stop: int, slices: list[Slice]) -> None:
-        """Put slices in the place of some chunks."""
-        if [kind for kind, _ in slices] != self.kinds[start:stop]:
-            self._replace_chunks(start, stop, slices)
+    def _splice(self, start: int, stop: int, cut: list[Chunk]) -> None:
+        """Put new chunks in the place of old ones."""
+        if [kind for kind, _ in cut] != self.kinds[start:stop]:
+            self._replace_chunks(start, stop, cut)
             return
         # Stray groups are told from real ones by the numbers of their measures.
         frame_changed = self._stray_groups
-        for index, (_, chunk) in enumerate(slices, start):
+        for index, (_, chunk) in enumerate(cut, start):
             if chunk != (old := self.text.chunks[index]):
                 self.text.replace(index, chunk)
                 if slot := self.slots[index]:
@@ -183,7 +183,7 @@ class Document:
         if frame_changed:
             self._read_frame(rearranged=False)
 
-    def _replace_chunks(self, start: int, stop: int, slices: list[Slice]) -> None:
+    def _replace_chunks(self, start: int, stop: int, cut: list[Chunk]) -> None:
         chunks = self.text.chunks
         spare: dict[str, list[Slot]] = {}
         for slot in self.slots[start:stop][::-1]:
@@ -191,15 +191,15 @@ class Document:
                 self.comments.pop(slot, None)
                 spare.setdefault(chunks[slot.chunk], []).append(slot)
         self.slots[start:stop] = [
-            None if kind is Kind.FRAME else spare[chunk].pop() if spare.get(chunk) else Slot(0)
-            for kind, chunk in slices
+            None if kind is ChunkKind.FRAME else spare[chunk].pop() if spare.get(chunk) else Slot(0)
+            for kind, chunk in cut
         ]
-        self.kinds[start:stop] = [kind for kind, _ in slices]
-        self.text = Text([*chunks[:start], *(chunk for _, chunk in slices), *chunks[stop:]])
+        self.kinds[start:stop] = [kind for kind, _ in cut]
+        self.text = Text([*chunks[:start], *(chunk for _, chunk in cut), *chunks[stop:]])
         for index in range(start, len(self.slots)):
             if slot := self.slots[index]:
                 slot.chunk = index
-                if index < start + len(slices):
+                if index < start + len(cut):
                     self._find_comments(slot)
         self._read_frame(rearranged=True)
 
@@ -220,9 +220,9 @@ class Document:
             parts = partwise(groups, self.slots, chunks)
             still_open = parts[-1:]
         score.unsure, score.remnants = around_unclosed(self.kinds, self.slots)
-        if self.root == "score-timewise" and (self.frame.root is None or Kind.UNCLOSED in self.kinds):
+        if self.root == "score-timewise" and (self.frame.root is None or ChunkKind.UNCLOSED in self.kinds):
             score.unsure.update(around_unfinished(groups, self.slots, len(parts)))
-        if self.kinds[-1] is not Kind.FRAME or f"</{self.root}" not in chunks[-1]:
+        if self.kinds[-1] is not ChunkKind.FRAME or f"</{self.root}" not in chunks[-1]:
             # The text is cut short, so these are not known to be the last measures.
             score.unsure.update(slot for part in still_open for slot in part.slots[-1:])
         name_instruments(parts, self.frame.root)

@@ -3,18 +3,18 @@
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from ..rules.base import Finding, PartShape, Place, Severity
+from ..rules.base import PartShape, Place, RawFinding, Severity
 from ..rules.registry import RULES
+from ..source.chunks import ChunkKind
 from ..source.edits import Span
-from ..source.slices import Kind
 from .document import Document
 from .placing import owner, span_of
 from .slots import Slot
 from .suppression import Suppressions
 
 
-class Located(NamedTuple):
-    finding: Finding
+class LocatedFinding(NamedTuple):
+    finding: RawFinding
     severity: Severity
     span: Span
     related: tuple[tuple[str, Span], ...] = ()
@@ -29,7 +29,7 @@ class Located(NamedTuple):
 
 def measure_findings(
     document: Document, suppressions: Suppressions | None = None
-) -> Iterator[tuple[Slot, Finding]]:
+) -> Iterator[tuple[Slot, RawFinding]]:
     """Each finding that is not suppressed, with the measure whose check gave it."""
     score, seen = document.score, set()
     suppressions = Suppressions(document) if suppressions is None else suppressions
@@ -50,18 +50,22 @@ def measure_findings(
                 yield slot, finding
 
 
-def locate(document: Document, among: Iterable[tuple[Slot, Finding]] | None = None) -> list[Located]:
+def locate(
+    document: Document, among: Iterable[tuple[Slot, RawFinding]] | None = None
+) -> list[LocatedFinding]:
     """Findings in the order of the text: all, or those of the frame and of the measures given."""
     document.score.refresh()
     settings = document.settings
     if document.refusal:
         rule = RULES["unreadable-file"]
-        refusal = Located(Finding(rule, document.refusal, Place()), settings.severity(rule), Span(0, 1))
+        refusal = LocatedFinding(
+            RawFinding(rule, document.refusal, Place()), settings.severity(rule), Span(0, 1)
+        )
         return [refusal] if rule.name in settings.enabled else []
     suppressions = Suppressions(document)
     # Whether a comment is used shows only once every finding has passed it.
     every = list(measure_findings(document, suppressions)) if among is None or suppressions else []
-    pairs: list[tuple[Slot | None, Finding]] = [(None, finding) for finding in _frame_findings(document)]
+    pairs: list[tuple[Slot | None, RawFinding]] = [(None, finding) for finding in _frame_findings(document)]
     pairs = [pair for pair in (*pairs, *(among or ())) if not suppressions.silence(*pair)]
     pairs += every if among is None else []
     if "suppression-unused" in settings.enabled:
@@ -69,7 +73,7 @@ def locate(document: Document, among: Iterable[tuple[Slot, Finding]] | None = No
     return sorted((_located(document, *pair) for pair in pairs), key=lambda located: located.span.start)
 
 
-def locate_within(document: Document, span: Span) -> list[Located]:
+def locate_within(document: Document, span: Span) -> list[LocatedFinding]:
     """The findings that touch a span."""
     document.score.refresh()
     first, last = (document.text.locate(offset)[0] for offset in (max(span.start - 1, 0), span.end))
@@ -83,19 +87,19 @@ def locate_within(document: Document, span: Span) -> list[Located]:
     ]
 
 
-def _located(document: Document, origin: Slot | None, finding: Finding) -> Located:
+def _located(document: Document, origin: Slot | None, finding: RawFinding) -> LocatedFinding:
     if (
         origin is document.slots[-1]
         and origin in document.score.broken
-        and document.kinds[-1] is Kind.UNCLOSED
+        and document.kinds[-1] is ChunkKind.UNCLOSED
     ):
         finding = finding._replace(message=f"The text ends inside this measure. {finding.message}")
     related = tuple((message, span_of(document, origin, where)) for message, where in finding.related)
     span = span_of(document, origin, finding.place)
-    return Located(finding, document.settings.severity(finding.rule), span, related, origin)
+    return LocatedFinding(finding, document.settings.severity(finding.rule), span, related, origin)
 
 
-def _frame_findings(document: Document) -> Iterator[Finding]:
+def _frame_findings(document: Document) -> Iterator[RawFinding]:
     frame, score = document.frame, document.score
     certain = frame.root is not None and not score.broken
     parts = [PartShape(part.id, len(part.slots)) for part in score.parts] if certain else None

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 
-from ..rules.base import Options, Rule, Severity
+from ..rules.base import Rule, RuleOptions, Severity
 from ..rules.registry import DEFAULT, RULES
 
 
@@ -15,7 +15,7 @@ class SettingsError(ValueError):
 @dataclass(frozen=True, slots=True)
 class Settings:
     enabled: frozenset[str] = DEFAULT
-    options: Options = field(default_factory=Options)
+    options: RuleOptions = field(default_factory=RuleOptions)
     severities: tuple[tuple[str, Severity], ...] = ()
 
     def severity(self, rule: Rule) -> Severity:

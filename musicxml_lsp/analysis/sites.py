@@ -1,19 +1,35 @@
 """A measure as a rule sees it, with its way to the other measures."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
+from ..edit.xml import Editor
 from ..machine.state import Outcome
 from ..rules.base import Rule
-from ..rules.shared.editing import Editor
-from ..score.events import Measure
-from ..score.layout import lay_out
+from ..score.events import Context, Measure
+from ..score.items import Content
+from ..score.layout import Judge, lay_out
 from ..score.rounding import is_rounded
 from ..score.summary import Summary
-from .reading import Read, reread
-from .slots import Result, Slot
+from .interpreting import Interpreted, reread
+from .slots import Part, Result, Slot
 
-if TYPE_CHECKING:
-    from .score import Score
+
+class Source(Protocol):
+    """Where the measures come from."""
+
+    def content(self, slot: Slot) -> Content: ...
+    def editor(self, slot: Slot) -> Editor: ...
+    def measure_tag(self, slot: Slot) -> Editor | None: ...
+
+
+class Measures(Protocol):
+    """What a site needs of its score."""
+
+    source: Source
+    parts: list[Part]
+
+    def latest(self, slot: Slot) -> Interpreted: ...
+    def judge(self, slot: Slot, start: Context) -> Judge: ...
 
 
 class SlotSite:
@@ -21,11 +37,11 @@ class SlotSite:
 
     __slots__ = ("_at_durations", "_editor", "_read", "_result", "_score", "_watcher", "slot")
 
-    def __init__(self, score: "Score", slot: Slot, watcher: Slot | None = None) -> None:
+    def __init__(self, score: Measures, slot: Slot, watcher: Slot | None = None) -> None:
         assert slot.result is not None
         self.slot, self._score, self._watcher = slot, score, watcher
         self._result: Result = slot.result
-        self._read: Read | None = None
+        self._read: Interpreted | None = None
         self._editor: Editor | None = None
         self._at_durations: Measure | None = None
 
@@ -77,7 +93,7 @@ class SlotSite:
         slot = self.slot.part.last_declaring(self.slot.index)
         return self._to(slot) if slot else None
 
-    def _checked(self) -> Read:
+    def _checked(self) -> Interpreted:
         if self._read is None:
             self._read = self._score.latest(self.slot)
         return self._read
@@ -103,9 +119,11 @@ class SlotSite:
         if self._at_durations is None:
             measure = self.measure
             wrong = frozenset(event.index for event in measure.disagreeing if not is_rounded(event))
-            if wrong - measure.reading.by_duration:
+            if wrong - measure.interpretation.by_duration:
                 judge = self._score.judge(self.slot, self._result.start)
-                reading = measure.reading._replace(by_duration=measure.reading.by_duration | wrong)
-                measure = reread(lay_out(measure.content, measure.start, judge), judge, reading)
+                interpretation = measure.interpretation._replace(
+                    by_duration=measure.interpretation.by_duration | wrong
+                )
+                measure = reread(lay_out(measure.content, measure.start, judge), judge, interpretation)
             self._at_durations = measure
         return self._at_durations

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from ..rules.base import Finding, Rule
+from ..rules.base import RawFinding, Rule
 from ..score.divisions import implied_divisions
 from ..score.events import Context
 from ..score.items import Attributes, Content, Item
@@ -14,7 +14,7 @@ from ..score.play_order import PlayOrder
 from ..score.summary import Summary
 from ..score.time import Number
 from ..source.edits import Span
-from .reading import Read
+from .interpreting import Interpreted
 
 START = Context()
 
@@ -27,8 +27,8 @@ class Result(NamedTuple):
     end: Context
     summary: Summary
     digests: dict[Rule, Any]
-    findings: tuple[Finding, ...]
-    read: Read | None
+    findings: tuple[RawFinding, ...]
+    read: Interpreted | None
     """Kept where there are findings, for their fixes."""
 
 
@@ -58,7 +58,7 @@ class Slot:
     part: Part = field(default_factory=lambda: _NO_PART)
     index: int = 0
     result: Result | None = None
-    across: tuple[Finding, ...] = ()
+    across: tuple[RawFinding, ...] = ()
     watchers: "set[Slot] | None" = None
     """The measures whose cross-measure findings looked at this one."""
     sampled_by: "tuple[Slot, ...]" = ()
@@ -68,7 +68,7 @@ class Slot:
     spans: dict[tuple[int | None, str], Span] | None = None
 
     @property
-    def findings(self) -> tuple[Finding, ...]:
+    def findings(self) -> tuple[RawFinding, ...]:
         return (self.result.findings if self.result else ()) + self.across
 
     @property

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ..rules.base import Finding, Place
+from ..rules.base import Place, RawFinding
 from ..rules.registry import RULES
 from ..rules.suppression_unused import unused
 from ..source.comments import Comment
@@ -36,7 +36,7 @@ class Suppressions:
     def __bool__(self) -> bool:
         return bool(self._scopes)
 
-    def silence(self, origin: Slot | None, finding: Finding) -> bool:
+    def silence(self, origin: Slot | None, finding: RawFinding) -> bool:
         name = finding.rule.name
         if name not in self.rules:
             return False
@@ -57,7 +57,7 @@ class Suppressions:
         self._used.update((scope, name) for scope in scopes)
         return bool(scopes)
 
-    def idle(self) -> Iterator[tuple[Slot | None, Finding]]:
+    def idle(self) -> Iterator[tuple[Slot | None, RawFinding]]:
         """A finding for each comment that names a rule in vain. Every finding must have been offered."""
         enabled, broken = self._document.settings.enabled, self._document.score.broken
         for slot, scopes in self._scopes.items():

@@ -11,13 +11,13 @@ from ..collection import pool
 from ..collection.checking import Checked, Job, check_file, failure
 from ..collection.discovery import SUFFIXES, plan
 from ..collection.settings_file import Selection
-from .formats import text
-from .formats.github import github
-from .formats.json_report import json_report
-from .formats.sarif import sarif
 from .options import jobs_option, paths_argument, selection_options
-from .output import Failure, report_file
+from .output import CommandError, report_file
 from .progress import Bar
+from .reports import text
+from .reports.github import github
+from .reports.json_report import json_report
+from .reports.sarif import sarif
 from .tally import Tally
 
 _FORMATS = {"full": text.full, "concise": text.concise, "json": json_report, "sarif": sarif, "github": github}
@@ -52,7 +52,7 @@ def check(
         for job in plan(paths, selection)
     ]
     if target and _is_a_score(target, work):
-        raise Failure(f"The report would overwrite a score: {target}. Give --output another name.")
+        raise CommandError(f"The report would overwrite a score: {target}. Give --output another name.")
     tally, workers = Tally(), jobs or pool.cores()
     with Bar("Checking", len(work)) as bar, report_file(target) if target else nullcontext(bar.say) as write:
         pieces: Iterable[str]
@@ -82,7 +82,7 @@ def _results(work: list[Job], workers: int, bar: Bar, tally: Tally) -> Iterator[
 def _page(work: list[Job], workers: int, bar: Bar, tally: Tally) -> Iterator[str]:
     # No other format needs jinja2 or the engraver.
     from ..collection.illustrating import Illustrated, illustrate_file
-    from .formats.html import html
+    from .reports.html import html
 
     def results() -> Iterator[Illustrated]:
         for index, outcome in pool.in_order(bar.track(pool.run(illustrate_file, work, workers))):

@@ -10,7 +10,7 @@ import click
 from ..analysis.settings import SettingsError
 from .check import check
 from .fix import fix
-from .output import Failure
+from .output import CommandError
 from .rule import rule
 
 # What a shell reports for a process that SIGINT or SIGPIPE ended.
@@ -24,7 +24,7 @@ class _Commands(click.Group):
         try:
             return super().invoke(ctx)
         except SettingsError as error:
-            raise Failure(str(error)) from error
+            raise CommandError(str(error)) from error
         except KeyboardInterrupt:
             sys.exit(_INTERRUPTED)
         except BrokenPipeError:
@@ -34,10 +34,10 @@ class _Commands(click.Group):
         except (click.ClickException, click.exceptions.Exit, click.Abort):
             raise
         except OSError as error:
-            raise Failure(str(error)) from error
+            raise CommandError(str(error)) from error
         except Exception as error:
             traceback.print_exc()
-            raise Failure(f"musicxml-lsp failed: {error}") from error
+            raise CommandError(f"musicxml-lsp failed: {error}") from error
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})

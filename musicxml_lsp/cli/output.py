@@ -11,7 +11,7 @@ import click
 from .terminal import plain
 
 
-class Failure(click.ClickException):
+class CommandError(click.ClickException):
     """The tool cannot do what it was asked."""
 
     exit_code = 2
@@ -31,4 +31,4 @@ def report_file(target: Path) -> Iterator[Callable[[str], None]]:
         with target.open("w", encoding="utf-8", newline="\n") as stream:
             yield partial(click.echo, file=stream, nl=False, color=False)
     except OSError as error:
-        raise Failure(f"Cannot write {target}: {error.strerror}.") from error
+        raise CommandError(f"Cannot write {target}: {error.strerror}.") from error

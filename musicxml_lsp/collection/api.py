@@ -11,7 +11,7 @@ from ..source.limits import Unreadable
 from . import pool
 from .checking import Job, check_file, failure, findings_of, open_score, plain_finding, unreadable
 from .discovery import plan
-from .formats import check_partitura
+from .other_formats import check_partitura
 from .repairing import repair_document
 from .results import FileResult, Finding
 from .settings_file import Selection, project_of

@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..analysis.document import Document
-from ..analysis.located import Located, locate
+from ..analysis.located import LocatedFinding, locate
 from ..analysis.settings import Settings
-from ..readers.pieces import Pieces
+from ..readers.note_cache import NoteCache
 from ..repair.ranking import is_swamped, ranked_fixes
 from ..rules.registry import RULES
 from ..score.words import quoted
@@ -17,11 +17,11 @@ from ..source.edits import Span
 from ..source.files import load
 from ..source.limits import Unreadable
 from ..source.text import Text
-from .formats import check_other_format, is_other_format
 from .memory import collector_paused
+from .other_formats import check_other_format, is_other_format
 from .results import FileResult, Finding, FixTitle, Position, Range, Related
 
-_pieces = Pieces()
+_note_cache = NoteCache()
 _EXCERPT_WIDTH = 120
 _CHUNK = re.compile(r".{1,4096}\n?", re.DOTALL)
 _FILE_START = Range(Position(1, 1), Position(1, 1))
@@ -36,7 +36,7 @@ class Job(NamedTuple):
     excerpts: bool = False
 
 
-class Excerpt(NamedTuple):
+class SourceLine(NamedTuple):
     """The line on which a finding starts, cut to a readable width, and the marked part of it."""
 
     text: str
@@ -46,7 +46,7 @@ class Excerpt(NamedTuple):
 
 class Checked(NamedTuple):
     result: FileResult
-    excerpts: tuple[Excerpt | None, ...] = ()
+    excerpts: tuple[SourceLine | None, ...] = ()
     failed: bool = False
     """The tool failed on this file. Its finding says how."""
 
@@ -64,7 +64,7 @@ def unreadable(path: Path | str, message: str, settings: Settings, failed: bool 
 
 
 def open_score(text: str, settings: Settings) -> Document:
-    document = Document(text, settings, _pieces)
+    document = Document(text, settings, _note_cache)
     if document.root is None:
         raise Unreadable(
             "The file holds no XML element." if text and not text.isspace() else "The file is empty."
@@ -111,12 +111,12 @@ def findings_of(document: Document, with_fixes: bool = True) -> tuple[Finding, .
     return tuple(describe(document, located, with_fixes) for located in locate(document))
 
 
-def describe(document: Document, located: Located, with_fixes: bool) -> Finding:
+def describe(document: Document, located: LocatedFinding, with_fixes: bool) -> Finding:
     fixes = ranked_fixes(document, located) if with_fixes and not is_swamped(located) else []
     return plain_finding(located, document.text, (FixTitle(fix.title, fix.safe) for fix, _ in fixes))
 
 
-def plain_finding(located: Located, text: Text | None, fixes: Iterable[FixTitle] = ()) -> Finding:
+def plain_finding(located: LocatedFinding, text: Text | None, fixes: Iterable[FixTitle] = ()) -> Finding:
     """A score with no text has no ranges."""
     finding, slot = located.finding, located.slot
 
@@ -142,13 +142,13 @@ def text_range(text: Text, span: Span) -> Range:
     return Range(start, end)
 
 
-def _excerpt(text: Text, span: Span) -> Excerpt:
+def _excerpt(text: Text, span: Span) -> SourceLine:
     line, column = text.position(span.start)
     start, end = span.start - column, text.line_end(line)
     if end - start > _EXCERPT_WIDTH:
         start = max(start, min(span.start - _EXCERPT_WIDTH // 4, end - _EXCERPT_WIDTH))
         end = min(end, start + _EXCERPT_WIDTH)
-    return Excerpt(text.between(start, end), span.start - start, min(span.end, end) - start)
+    return SourceLine(text.between(start, end), span.start - start, min(span.end, end) - start)
 
 
 def failure(job: Job, error: Exception) -> Checked:

@@ -5,11 +5,11 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from ..analysis.settings import Settings
-from . import formats
+from . import other_formats
 from .checking import Job
 from .settings_file import Project, Selection, project_of
 
-SUFFIXES = (".musicxml", ".xml", ".mxl", *formats.SUFFIXES)
+SUFFIXES = (".musicxml", ".xml", ".mxl", *other_formats.SUFFIXES)
 
 
 def plan(paths: Iterable[Path], selection: Selection) -> list[Job]:

@@ -11,7 +11,7 @@ from functools import cache
 from typing import NamedTuple
 
 from ..analysis.document import Document
-from ..analysis.located import Located, locate
+from ..analysis.located import LocatedFinding, locate
 from ..analysis.slots import Slot
 from ..engrave.engraver import Engraver, EngravingFailed
 from ..engrave.figure import ROOMY, Figure, compose, finding_figure
@@ -101,9 +101,9 @@ def _line(number: int, text: str, where: Range) -> SourceLine:
     )
 
 
-def _pictures(document: Document) -> Iterator[tuple[list[Located], str]]:
+def _pictures(document: Document) -> Iterator[tuple[list[LocatedFinding], str]]:
     """One for each measure with findings."""
-    measures: dict[Slot, list[Located]] = {}
+    measures: dict[Slot, list[LocatedFinding]] = {}
     for located in locate(document):
         if located.slot:
             measures.setdefault(located.slot, []).append(located)
@@ -120,7 +120,7 @@ def _pictures(document: Document) -> Iterator[tuple[list[Located], str]]:
                 yield found, svg
 
 
-def _figure(document: Document, found: list[Located]) -> Figure | None:
+def _figure(document: Document, found: list[LocatedFinding]) -> Figure | None:
     """The notes of all a measure's findings in red, with the first timeline among them."""
     figures = [figure for located in found if (figure := finding_figure(document, located))]
     if not figures:

@@ -10,7 +10,7 @@ from ..rules.base import Severity
 from ..source.files import load
 from ..source.limits import Unreadable
 from .checking import Job, check_file, findings_of, is_skipped, open_score, unreadable
-from .formats import is_other_format
+from .other_formats import is_other_format
 from .results import FileResult
 
 

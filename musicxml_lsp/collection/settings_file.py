@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..analysis.settings import Settings, SettingsError, known_rule, unknown
-from ..rules.base import Options, Severity
+from ..rules.base import RuleOptions, Severity
 from ..score.values import TYPES
 from ..source.encoding import decode
 from ..source.limits import Unreadable
@@ -103,7 +103,7 @@ def _project(folder: Path, table: dict[str, Any]) -> Project:
     select = _texts(table, "select") if "select" in table else None
     selection = Selection.of(select, _texts(table, "extend-select"), _texts(table, "ignore"))
     settings = Settings(
-        options=Options(TYPES[min_rest], strict), severities=_severities(table.get("severity", {}))
+        options=RuleOptions(TYPES[min_rest], strict), severities=_severities(table.get("severity", {}))
     )
     return Project(selection.applied(settings), folder, _texts(table, "exclude"))
 

@@ -1,14 +1,14 @@
 """Which notes stand for a finding in a picture."""
 
 from ..analysis.document import Document
-from ..analysis.located import Located
+from ..analysis.located import LocatedFinding
 from ..analysis.placing import owner
 from ..analysis.slots import Slot
 from ..score.events import Measure
 from ..score.items import Move, Note
 
 
-def blamed_items(document: Document, located: Located) -> dict[Slot, set[int]]:
+def blamed_items(document: Document, located: LocatedFinding) -> dict[Slot, set[int]]:
     """By measure, the elements that a finding points at or relates to. An overflow takes in all past the barline."""
     finding, items = located.finding, dict[Slot, set[int]]()
     if located.origin is None or located.slot is None:
@@ -22,7 +22,7 @@ def blamed_items(document: Document, located: Located) -> dict[Slot, set[int]]:
     return items
 
 
-def blamed_notes(document: Document, located: Located) -> dict[Slot, set[int]]:
+def blamed_notes(document: Document, located: LocatedFinding) -> dict[Slot, set[int]]:
     """The same for notes alone. A move cannot be seen, so the note that follows it stands in."""
     notes: dict[Slot, set[int]] = {}
     for slot, indices in blamed_items(document, located).items():

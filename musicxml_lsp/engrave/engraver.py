@@ -15,7 +15,7 @@ WORKER = (sys.executable, "-P", "-m", "musicxml_lsp.engrave.worker")
 PATIENCE_SECONDS = 20
 
 
-class Job(NamedTuple):
+class Engraving(NamedTuple):
     excerpt: Excerpt
     width: int | None = None
     """Of a page, in pixels. With none, the measures go on one line, with neither words nor note ids."""
@@ -45,7 +45,7 @@ class Engraver:
     def pid(self) -> int | None:
         return self._worker.pid if self._worker else None
 
-    def engrave(self, job: Job) -> Drawing:
+    def engrave(self, job: Engraving) -> Drawing:
         """Blocks until the worker answers. Raises EngravingFailed."""
         with self._turn:
             was_running = self._worker is not None
@@ -64,7 +64,7 @@ class Engraver:
             with suppress(OSError), worker:
                 pass
 
-    def _ask(self, job: Job) -> Drawing | str | None:
+    def _ask(self, job: Engraving) -> Drawing | str | None:
         """The drawing, the reason why there is none, or None if the worker died."""
         try:
             worker = self._worker = self._worker or subprocess.Popen(

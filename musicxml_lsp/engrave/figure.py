@@ -8,12 +8,12 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from ..analysis.document import Document
-from ..analysis.located import Located
+from ..analysis.located import LocatedFinding
 from ..analysis.slots import Slot
 from ..score.items import Move
 from .blame import blamed_items, blamed_notes
 from .drawing import Drawing
-from .engraver import Engraver, EngravingFailed, Job
+from .engraver import Engraver, Engraving, EngravingFailed
 from .excerpt import cut, note_id
 from .timeline import timeline
 
@@ -32,11 +32,13 @@ ROOMY = Box(900, 360)
 class Figure(NamedTuple):
     """All that a picture needs. It holds nothing that an edit changes, so another thread may draw it."""
 
-    job: Job
+    job: Engraving
     timeline: Drawing | None = None
 
 
-def finding_svg(document: Document, located: Located, engraver: Engraver, box: Box = ROOMY) -> str | None:
+def finding_svg(
+    document: Document, located: LocatedFinding, engraver: Engraver, box: Box = ROOMY
+) -> str | None:
     """The measure of a finding, or None where there is nothing to show. One engraver serves many calls."""
     figure = finding_figure(document, located)
     if figure is None:
@@ -47,7 +49,7 @@ def finding_svg(document: Document, located: Located, engraver: Engraver, box: B
     return compose(notes, figure.timeline, box)
 
 
-def finding_figure(document: Document, located: Located) -> Figure | None:
+def finding_figure(document: Document, located: LocatedFinding) -> Figure | None:
     slot = located.slot
     figure = slot and measure_figure(document, slot, blamed_notes(document, located).get(slot, ()))
     if not slot or not figure:
@@ -64,7 +66,7 @@ def measure_figure(document: Document, slot: Slot, in_red: Iterable[int] = ()) -
     if slot.result is None or slot.result.summary.broken:
         return None
     faulty = frozenset(str(note_id(document, slot, item)) for item in in_red)
-    return Figure(Job(cut(document, [slot.part], slot.index, slot.index + 1), faulty=faulty))
+    return Figure(Engraving(cut(document, [slot.part], slot.index, slot.index + 1), faulty=faulty))
 
 
 def compose(notes: Drawing | None, lanes: Drawing | None, box: Box) -> str | None:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ..analysis.document import Document
-from ..analysis.located import Located, locate
+from ..analysis.located import LocatedFinding, locate
 from ..analysis.slots import Slot
 from ..score.items import Note
 from ..source.edits import Span
@@ -12,8 +12,8 @@ from .blame import blamed_notes
 from .excerpt import Excerpt, NoteId, cut, note_id
 
 
-class Mark(NamedTuple):
-    located: Located
+class Highlight(NamedTuple):
+    located: LocatedFinding
     notes: list[NoteId]
 
 
@@ -41,7 +41,7 @@ class Pages:
             return True
         return any(slot in score.broken for slot in self._slots(page, page + 1))
 
-    def marks(self, page: int) -> Iterator[Mark]:
+    def marks(self, page: int) -> Iterator[Highlight]:
         """A finding that blames no note, such as a short measure, marks all the notes of its measure."""
         document = self._document
         # A bracket over a barline is reported by a later measure than the one in which it stands.
@@ -49,7 +49,7 @@ class Pages:
         for located in locate(document, near) if near else ():
             if (slot := located.slot) and slot.index // self._size == page:
                 items = blamed_notes(document, located).get(slot) or self._notes(slot)
-                yield Mark(located, [note_id(document, slot, item) for item in sorted(items)])
+                yield Highlight(located, [note_id(document, slot, item) for item in sorted(items)])
 
     def note_at(self, offset: int) -> NoteId | None:
         """The note that holds an offset. Elsewhere in a measure, the next note or else the last."""

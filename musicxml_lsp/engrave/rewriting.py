@@ -47,7 +47,7 @@ def rewrite(excerpt: Excerpt, bare: bool) -> Rewritten:
 
 def _parse(prolog: Prolog, text: str) -> Element | None:
     try:
-        return next(reversed(prolog.parse_slice(text)), None)
+        return next(reversed(prolog.parse_chunk(text)), None)
     except Malformed:
         return None
 

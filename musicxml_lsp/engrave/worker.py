@@ -7,7 +7,7 @@ import sys
 from typing import Any
 
 from .drawing import Drawing, redraw
-from .engraver import PATIENCE_SECONDS, Job
+from .engraver import PATIENCE_SECONDS, Engraving
 from .rewriting import rewrite
 
 _SCALE = 40
@@ -38,7 +38,7 @@ _LINE = {
 _PAGE = {"breaks": "auto", "pageMarginTop": 30, "pageMarginBottom": 30, "minLastJustification": 0.5}
 
 
-def engrave(toolkit: Any, job: Job) -> Drawing | str:
+def engrave(toolkit: Any, job: Engraving) -> Drawing | str:
     score = rewrite(job.excerpt, bare=job.width is None)
     toolkit.resetOptions()
     toolkit.setOptions(_OPTIONS | (_PAGE | {"pageWidth": job.width * 100 // _SCALE} if job.width else _LINE))

@@ -10,9 +10,9 @@ from typing import Any
 from ..score.events import Event, Measure, OpenBracket
 from ..score.items import Note
 from . import tokens
-from .state import Failure, Guard, Outcome, TupletState, VoiceState
+from .state import FailedGuard, Guard, Outcome, TupletState, VoiceState
 from .ties import loose_ends
-from .tokens import BracketEnd, Kind
+from .tokens import BracketEnd, TokenKind
 from .tuplets import is_full, own_counts
 
 
@@ -68,7 +68,7 @@ class _Machine:
     def fail(
         self, guard: Guard, event: Event | None, other: Event | None = None, tuplet: TupletState | None = None
     ) -> None:
-        self.outcome.failures.append(Failure(guard, self.voice.name, event, other, tuplet))
+        self.outcome.failed_guards.append(FailedGuard(guard, self.voice.name, event, other, tuplet))
 
     def note(self, event: Event) -> None:
         note, voice = event.note, self.voice
@@ -146,7 +146,9 @@ class _Machine:
             if ratio := tuplet.ratio:
                 counts = own_counts(ratio, tuplet.mark.actual, (outer.ratio,) if outer else ())
                 if not is_full(tuplet.end - tuplet.onset, tuplet.gap, ratio, counts):
-                    self.outcome.failures.append(Failure(Guard.TUPLET_FULL, voice, last, tuplet=tuplet))
+                    self.outcome.failed_guards.append(
+                        FailedGuard(Guard.TUPLET_FULL, voice, last, tuplet=tuplet)
+                    )
 
     def open_tuplet(self, number: str) -> TupletState | None:
         for tuplet in self.voice.tuplets:
@@ -179,7 +181,7 @@ class _Machine:
             self.enter(self.carried[0].voice)
         for voice in self.voices:
             for tuplet in voice.tuplets:
-                self.outcome.failures.append(Failure(Guard.TUPLET_ENDED, voice.name, tuplet=tuplet))
+                self.outcome.failed_guards.append(FailedGuard(Guard.TUPLET_ENDED, voice.name, tuplet=tuplet))
         if self.tied:
             self.outcome.loose_ties = loose_ends(self.tied)
 
@@ -191,7 +193,7 @@ def _same_grace(first: Note, second: Note) -> bool:
     )
 
 
-_STEPS: dict[Kind, Callable[[_Machine, Any], None]] = {
+_STEPS: dict[TokenKind, Callable[[_Machine, Any], None]] = {
     tokens.BAR: _Machine.bar,
     tokens.NOTE: _Machine.note,
     tokens.REST: _Machine.advance,

@@ -45,7 +45,7 @@ class VoiceState:
     tuplets: list[TupletState] = field(default_factory=list)
 
 
-class Failure(NamedTuple):
+class FailedGuard(NamedTuple):
     guard: Guard
     voice: str
     event: Event | None = None
@@ -64,10 +64,12 @@ class Outcome:
     """What one measure did to the machine."""
 
     lines: list[list[Event]]
-    failures: list[Failure] = field(default_factory=list)
+    failed_guards: list[FailedGuard] = field(default_factory=list)
     loose_ties: list[TieEnd] = field(default_factory=list)
     """Ends of ties that have no other end within the measure."""
     brackets: tuple[OpenBracket, ...] = ()
 
-    def failed(self, guard: Guard) -> list[Failure]:
-        return [failure for failure in self.failures if failure.guard is guard] if self.failures else []
+    def failed(self, guard: Guard) -> list[FailedGuard]:
+        return (
+            [failed for failed in self.failed_guards if failed.guard is guard] if self.failed_guards else []
+        )

@@ -9,7 +9,7 @@ from ..score.items import Mark, Note
 from ..score.time import Time
 
 
-class Kind(IntEnum):
+class TokenKind(IntEnum):
     BAR = 0
     NOTE = 1
     REST = 2
@@ -20,7 +20,7 @@ class Kind(IntEnum):
     END_OF_SCORE = 7
 
 
-BAR, NOTE, REST, CHORD_START, CHORD_END, TUPLET_START, TUPLET_END, END_OF_SCORE = Kind
+BAR, NOTE, REST, CHORD_START, CHORD_END, TUPLET_START, TUPLET_END, END_OF_SCORE = TokenKind
 
 
 class BracketEnd(NamedTuple):
@@ -32,7 +32,7 @@ class BracketEnd(NamedTuple):
 
 # Plain tuples: there is a token for every note of a collection. The subject is an Event, except
 # that it is a BracketEnd for the tuplet tokens and the Measure for BAR and END_OF_SCORE.
-Token = tuple[Kind, Any]
+Token = tuple[TokenKind, Any]
 
 _Ends = dict[str, BracketEnd]
 """By the bracket's number."""

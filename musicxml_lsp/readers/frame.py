@@ -1,4 +1,4 @@
-"""Reads what surrounds the measures: the header, and the tags that group the slices."""
+"""Reads what surrounds the measures: the header, and the tags that group the chunks."""
 
 from bisect import bisect_right
 from collections.abc import Sequence
@@ -7,19 +7,19 @@ from functools import cached_property
 from typing import NamedTuple
 
 from ..score.items import Flaw, FlawKind
+from ..source.chunks import CHUNK_TAGS, ChunkKind, Scanner
 from ..source.comments import Comment, ignore_comments
 from ..source.outline import Node, outline
 from ..source.parsing import Element, Malformed, Prolog
-from ..source.slices import SLICE_TAGS, Kind, Scanner
 from .validity import validate_frame
 
-# Stands for a run of slices, so that the frame is a whole score by itself. A comment that is
-# left open before the run breaks on the one in here, as it does on the one among the slices.
+# Stands for a run of chunks, so that the frame is a whole score by itself. A comment that is
+# left open before the run breaks on the one in here, as it does on the one among the chunks.
 _STAND_INS = {"measure": '<measure number="1"/><!---->', "part": '<part id="P1"/><!---->'}
 
 
 class Group(NamedTuple):
-    """A `<part>` of a partwise score or a `<measure>` of a timewise one, with the slices in it."""
+    """A `<part>` of a partwise score or a `<measure>` of a timewise one, with the chunks in it."""
 
     tag: Node | None
     start: int
@@ -58,23 +58,23 @@ class Frame:
         return self._starts[bisect_right(self._chunks, chunk) - 1] + within
 
 
-def read_frame(prolog: Prolog, kinds: Sequence[Kind], chunks: Sequence[str]) -> Frame:
+def read_frame(prolog: Prolog, kinds: Sequence[ChunkKind], chunks: Sequence[str]) -> Frame:
     frame = Frame()
-    tag = SLICE_TAGS[prolog.root]
+    tag = CHUNK_TAGS[prolog.root]
     pieces: list[str] = []
     size = 0
     group: Group | None = None
     for index, kind in enumerate(kinds):
-        if kind is not Kind.FRAME:
+        if kind is not ChunkKind.FRAME:
             if group is None:
                 frame.groups.append(group := Group(None, size, [], stray=True))
             group.chunks.append(index)
-            if index and kinds[index - 1] is not Kind.FRAME:
+            if index and kinds[index - 1] is not ChunkKind.FRAME:
                 continue
-        pieces.append(chunks[index] if kind is Kind.FRAME else _STAND_INS[tag])
+        pieces.append(chunks[index] if kind is ChunkKind.FRAME else _STAND_INS[tag])
         frame._starts.append(size)
         frame._chunks.append(index)
-        for match in Scanner(pieces[-1]).tags() if kind is Kind.FRAME else ():
+        for match in Scanner(pieces[-1]).tags() if kind is ChunkKind.FRAME else ():
             stray, group = group is not None, None
             if not match[1]:
                 frame.groups.append(Group(outline(match[0]).find("0"), size + match.start(), [], stray))
@@ -85,7 +85,9 @@ def read_frame(prolog: Prolog, kinds: Sequence[Kind], chunks: Sequence[str]) -> 
         frame.root = prolog.parse_frame(frame.text)
     except Malformed as error:
         # What is typed or cut off with an unclosed measure breaks the frame after it, and is reported there.
-        if Kind.UNCLOSED not in kinds or error.span.end <= frame.offset(kinds.index(Kind.UNCLOSED), 0):
+        if ChunkKind.UNCLOSED not in kinds or error.span.end <= frame.offset(
+            kinds.index(ChunkKind.UNCLOSED), 0
+        ):
             kind_of_flaw = FlawKind.OVER_LIMIT if error.over_limit else FlawKind.MALFORMED
             frame.flaws.append(Flaw(kind_of_flaw, error.message, span=error.span))
     return frame

@@ -1,4 +1,4 @@
-"""Reads one measure slice into items."""
+"""Reads one measure chunk into items."""
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
@@ -11,12 +11,12 @@ from ..score.items import Content, Flaw, FlawKind, Item, Move
 from ..source.limits import MAX_NUMBER_LENGTH, NUMBER_TOO_LONG
 from ..source.outline import COMMENT
 from ..source.parsing import Element, Malformed, Prolog
+from .note_cache import Items, NoteCache
 from .notes import read_duration, read_note
 from .numbers import is_too_long, read_count
-from .pieces import Items, Pieces
 from .salvage import salvage
 from .signs import INERT, read_attributes, read_sign
-from .validity import validate_slice
+from .validity import validate_chunk
 
 # The start of a note, with the attributes that differ from note to note and mean nothing here.
 _NUMBER = r'[0-9]++(?:\.[0-9]++)?+"'
@@ -56,31 +56,31 @@ def read_item(element: Element) -> Item:
 class MeasureReader:
     """Reads the measures of one document.
 
-    A score repeats itself. A slice is cut before each note, and lxml sees only the pieces that it
+    A score repeats itself. A chunk is cut before each note, and lxml sees only the texts that it
     has not seen before. Those are also the only ones to be validated.
     """
 
-    def __init__(self, prolog: Prolog, pieces: Pieces | None = None, validating: bool = True) -> None:
+    def __init__(self, prolog: Prolog, cache: NoteCache | None = None, validating: bool = True) -> None:
         self.prolog = prolog
         self.learning = True
         """Off once the document has been read, so that editing does not grow the memory."""
         # While the prolog is broken, the version and the namespaces are unknown.
         self._validating = validating and prolog.intact
-        pieces = pieces or Pieces()
-        self._pieces = pieces if self._validating else pieces.unvalidated
+        cache = cache or NoteCache()
+        self._note_cache = cache if self._validating else cache.unvalidated
         self._whole: dict[str, Items] = {}
         self._any_flaw = False
 
     def read(self, text: str) -> Content:
         try:
-            return self._read_new_pieces(text) or self._read_whole(text)
+            return self._read_new_notes(text) or self._read_whole(text)
         except Malformed as error:
             kind = FlawKind.OVER_LIMIT if error.over_limit else FlawKind.MALFORMED
             flaws = (Flaw(kind, error.message, span=error.span),)
             return Content(tuple(salvage(self.prolog, text)), written_number(text), flaws=flaws, broken=True)
 
     def _read_whole(self, text: str) -> Content:
-        element = self.prolog.parse_slice(text)[-1]
+        element = self.prolog.parse_chunk(text)[-1]
         items, own = self._read_children(element, len(text))
         flaws = self._in_version((*own, *_flaws(items), *_long_numbers(element)))
         return Content(tuple(items), *_heading(element), flaws)
@@ -88,29 +88,29 @@ class MeasureReader:
     def _read_children(self, element: Element, size: int) -> tuple[list[Item], tuple[Flaw, ...]]:
         """The items, and the flaws of the measure itself."""
         items = list(map(read_item, element))
-        return items, validate_slice(self.prolog.root, element, size, items) if self._validating else ()
+        return items, validate_chunk(self.prolog.root, element, size, items) if self._validating else ()
 
     def _in_version(self, flaws: Iterable[Flaw]) -> tuple[Flaw, ...]:
         """Items keep the flaws that this version excuses, so that no other document takes them as valid."""
         version = self.prolog.version
         return tuple(flaw for flaw in flaws if not (flaw.detail and was_allowed(flaw.detail, version)))
 
-    def _read_new_pieces(self, text: str) -> Content | None:
+    def _read_new_notes(self, text: str) -> Content | None:
         """None where the cuts were not between the measure's own children, or a number may be too long."""
         end = text.rfind("</")
         if end < 0:
             return None
-        head, *pieces = _NOTE_START.split(text[:end])
-        known, whole = self._pieces, self._whole
-        found = list(map(whole.get, pieces))
+        head, *note_texts = _NOTE_START.split(text[:end])
+        known, whole = self._note_cache, self._whole
+        found = list(map(whole.get, note_texts))
         new: dict[str, Items] = {}
         for place in [place for place, items in enumerate(found) if items is None]:
-            piece = pieces[place]
-            found[place] = items = known.assemble(piece)
+            note_text = note_texts[place]
+            found[place] = items = known.assemble(note_text)
             if items is None:
-                new[piece] = ()
+                new[note_text] = ()
             elif self.learning:
-                whole[piece] = items
+                whole[note_text] = items
         # With nothing new in a measure but its number, lxml is not needed.
         start = _PLAIN_START.match(head) if text[end:] == "</measure>" else None
         opening = known.tail(head[start.end() :]) if start else None
@@ -129,8 +129,8 @@ class MeasureReader:
         else:
             return None
         result = list(opening)
-        for piece, items in zip(pieces, found, strict=True):
-            result += items or new[piece]
+        for note_text, items in zip(note_texts, found, strict=True):
+            result += items or new[note_text]
         if self._any_flaw:
             flaws += _flaws(result)
         return Content(tuple(result), number, implicit, flaws and self._in_version(flaws))
@@ -138,12 +138,12 @@ class MeasureReader:
     def _parse(
         self, head: str, new: dict[str, Items], end_tag: str
     ) -> tuple[Element, Items, tuple[Flaw, ...]] | None:
-        """Fill in the items of new pieces. Gives the measure, the items before its first note, and its own flaws."""
+        """Fill in the items of new note texts. Gives the measure, the items before its notes, and its flaws."""
         unseen = f'<note {_CUT}=""'.join([head, *new]) + end_tag
         if _MANY_DIGITS in unseen.encode("utf-8", "surrogatepass").translate(_DIGITS_ALIKE):
             return None
         try:
-            element = self.prolog.parse_slice(unseen)[-1]
+            element = self.prolog.parse_chunk(unseen)[-1]
         except Malformed:
             return None
         # Held, so that lxml makes the object for each child only once.
@@ -155,16 +155,16 @@ class MeasureReader:
         read, flaws = self._read_children(element, len(unseen))
         self._any_flaw = self._any_flaw or any(item.flaws for item in read)
         cuts.append(len(read))
-        for piece, (start, stop) in zip(new, pairwise(cuts), strict=True):
-            new[piece] = items = tuple(read[start:stop])
+        for note_text, (start, stop) in zip(new, pairwise(cuts), strict=True):
+            new[note_text] = items = tuple(read[start:stop])
             if self.learning:
-                self._whole[piece] = items
-                self._pieces.learn(piece, items)
+                self._whole[note_text] = items
+                self._note_cache.learn(note_text, items)
         return element, tuple(read[: cuts[0]]), flaws
 
 
 def written_number(text: str) -> str | None:
-    """The number of the measure in a slice that may be broken."""
+    """The number of the measure in a chunk that may be broken."""
     number = _NUMBER_ATTRIBUTE.search(COMMENT.sub("", text))
     return number[1] if number else None
 

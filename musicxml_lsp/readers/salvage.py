@@ -17,7 +17,7 @@ def salvage(prolog: Prolog, text: str) -> Iterator[Item]:
     """Its settings and its repeat signs. A setting that is broken itself becomes unknown."""
     for name, fragment in _fragments(COMMENT.sub("", text)):
         try:
-            wrapper = prolog.parse_slice(fragment)
+            wrapper = prolog.parse_chunk(fragment)
         except Malformed:
             if name in _SETTINGS:
                 yield Attributes(

@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Sequence
 
 from ..analysis.document import Document
-from ..analysis.located import Located, locate
+from ..analysis.located import LocatedFinding, locate
 from ..analysis.slots import Slot
-from ..rules.base import Fix
+from ..edit.fix import Fix
 from ..source.edits import Edit, difference, differences, in_order
 from .ranking import clear_choice, is_swamped, ranked_fixes
 from .trial import edited_chunks, try_edits
@@ -72,13 +72,13 @@ def _round(document: Document, unsafe: bool, only: str | None) -> bool:
     return bool(touched)
 
 
-def _choose(document: Document, located: Located, unsafe: bool, only: str | None) -> Fix | None:
+def _choose(document: Document, located: LocatedFinding, unsafe: bool, only: str | None) -> Fix | None:
     ranked = [] if is_swamped(located) else ranked_fixes(document, located)
     if ranked and (ranked[0].fix.safe or (unsafe and only and ranked[0].fix.evidence >= 0)):
         return ranked[0].fix
     return clear_choice(ranked) if unsafe else None
 
 
-def _is_harmless(document: Document, slot: Slot, located: Located, edits: Sequence[Edit]) -> bool:
+def _is_harmless(document: Document, slot: Slot, located: LocatedFinding, edits: Sequence[Edit]) -> bool:
     effect = try_edits(document, slot, located.finding.rule, edits)
     return effect is not None and effect.findings <= 0 and not effect.spoils

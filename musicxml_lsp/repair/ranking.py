@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ..analysis.document import Document
-from ..analysis.located import Located
-from ..rules.base import LAST_RESORT, Fix
-from ..rules.shared.editing import Editor
+from ..analysis.located import LocatedFinding
+from ..edit.fix import LAST_RESORT, Fix
+from ..edit.xml import Editor
 from ..source.edits import Edit, overlap
 from .trial import Effect, try_edits
 
@@ -31,7 +31,7 @@ class Ranked(NamedTuple):
     merit: Merit
 
 
-def ranked_fixes(document: Document, located: Located) -> list[Ranked]:
+def ranked_fixes(document: Document, located: LocatedFinding) -> list[Ranked]:
     """The fixes that clear a finding, best first. The document must be up to date."""
     finding = located.finding
     if located.slot is None:
@@ -63,7 +63,7 @@ def ranked_fixes(document: Document, located: Located) -> list[Ranked]:
     return list(best.values())[:_MOST_FIXES]
 
 
-def is_swamped(located: Located) -> bool:
+def is_swamped(located: LocatedFinding) -> bool:
     """Each trial costs the whole measure, so trying the fixes of all its findings in a row would take minutes."""
     slot = located.slot
     size = len(slot.findings) * len(slot.content.items) if slot and slot.content else 0

@@ -1,16 +1,16 @@
 """The fix that silences a finding with a comment."""
 
 from ..analysis.document import Document
-from ..analysis.located import Located
-from ..rules.base import LAST_RESORT, Fix
-from ..rules.shared.editing import Editor
+from ..analysis.located import LocatedFinding
+from ..edit.fix import LAST_RESORT, Fix
+from ..edit.xml import Editor
 from ..source.comments import ignore_comment
 from .ranking import in_document
 
 _NEVER = ("xml-syntax", "unreadable-file", "suppression-unused")
 
 
-def suppression(document: Document, located: Located) -> Fix | None:
+def suppression(document: Document, located: LocatedFinding) -> Fix | None:
     """A comment before the child of the measure that holds the finding, or before its element in the frame."""
     name, slot, place = located.finding.rule.name, located.slot, located.finding.place
     if name in _NEVER:

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from ..analysis.document import Document
-from ..analysis.reading import disorder
+from ..analysis.interpreting import disorder
 from ..analysis.slots import Slot
-from ..rules.base import Finding, Rule, Severity
+from ..rules.base import RawFinding, Rule, Severity
 from ..source.edits import Edit, apply_edits
 from ..source.text import Text
 
@@ -59,7 +59,7 @@ def try_edits(document: Document, home: Slot, rule: Rule, edits: Sequence[Edit])
     return Effect(after[1] - before[1], after[2] - before[2], ragged, spoils)
 
 
-def _count(findings: Iterable[Finding], rule: Rule) -> tuple[int, int, int]:
+def _count(findings: Iterable[RawFinding], rule: Rule) -> tuple[int, int, int]:
     """Those of the rule, the errors and warnings, and the hints."""
     own = serious = hints = 0
     for finding in findings:

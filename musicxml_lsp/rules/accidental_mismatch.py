@@ -1,11 +1,12 @@
 from collections.abc import Iterator
 from fractions import Fraction
 
+from ..edit.fix import Fix
+from ..edit.xml import numeral
 from ..machine.state import Outcome
 from ..score.events import Measure
 from ..score.time import Number
-from .base import Finding, Fix, Options, Place, Rule, Severity, Site
-from .shared.editing import numeral
+from .base import Place, RawFinding, Rule, RuleOptions, Severity, Site
 
 _ALTERS: dict[str, Number] = {
     "natural": 0,
@@ -41,7 +42,7 @@ class AccidentalMismatch(Rule):
     name = "accidental-mismatch"
     severity = Severity.WARNING
 
-    def check(self, measure: Measure, outcome: Outcome, options: Options) -> Iterator[Finding]:
+    def check(self, measure: Measure, outcome: Outcome, options: RuleOptions) -> Iterator[RawFinding]:
         for event in [event for event in measure.events if event.note.accidental]:
             note = event.note
             drawn = _ALTERS.get(note.accidental or "")
@@ -54,7 +55,7 @@ class AccidentalMismatch(Rule):
                 message = f"The {note.accidental} sign shows {note.pitch._replace(alter=drawn)}, but the pitch is {note.pitch}."
                 yield self.at(event, message, "accidental", [("The pitch", Place(event.index, "pitch"))])
 
-    def fixes(self, finding: Finding, site: Site) -> Iterator[Fix]:
+    def fixes(self, finding: RawFinding, site: Site) -> Iterator[Fix]:
         editor, note = site.editor, site.measure.event(finding.place.item).note
         node = editor.item(finding.place.item)
         if note.pitch and note.accidental:

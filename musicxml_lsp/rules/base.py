@@ -1,19 +1,18 @@
 """What a rule is given, and what it answers."""
 
 import inspect
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
 from enum import StrEnum
-from typing import Any, ClassVar, NamedTuple, Protocol
+from typing import Any, ClassVar, NamedTuple, Protocol, Self
 
+from ..edit.fix import Fix
+from ..edit.site import EditSite
+from ..edit.xml import Editor
 from ..machine.state import Outcome
 from ..readers.frame import Frame
 from ..score.events import Event, Measure
-from ..score.summary import Summary
 from ..score.time import Time
 from ..score.values import TYPES
-from ..source.edits import Edit
-from .shared.editing import Editor
 
 
 class Severity(StrEnum):
@@ -22,7 +21,7 @@ class Severity(StrEnum):
     INFO = "info"
 
 
-class Options(NamedTuple):
+class RuleOptions(NamedTuple):
     min_rest: Time = TYPES["128th"]
     strict_moves: bool = False
 
@@ -35,10 +34,10 @@ class Place(NamedTuple):
     measures_on: int = 0
     """How many measures after the one that was checked. Negative for an earlier one."""
     span: tuple[int, int] | None = None
-    """For what is no element of a measure: offsets in the slice, or in the frame."""
+    """For what is no element of a measure: offsets in the chunk, or in the frame."""
 
 
-class Finding(NamedTuple):
+class RawFinding(NamedTuple):
     rule: "Rule"
     message: str
     place: Place
@@ -48,62 +47,21 @@ class Finding(NamedTuple):
     """Whatever the rule wants back when it is asked for fixes."""
 
 
-LAST_RESORT = -20
-"""The evidence of a fix that always works and is seldom right. It is listed last."""
-
-
-@dataclass(slots=True)
-class Fix:
-    title: str
-    change: Sequence[Edit] | Callable[[], Sequence[Edit]]
-    """Edits. Or, for a sure fix that reaches far, a function that works them out when it is chosen."""
-    safe: bool = False
-    evidence: int = 0
-    """What speaks for it beyond the findings that it clears. Below 0, it is never chosen unasked."""
-    sure: bool = False
-    """It clears its finding and does nothing else, so it need not be tried before it is offered."""
-    scope: object = None
-    """Equal for the fixes of several findings that are one and the same change."""
-
-    def edits(self) -> Sequence[Edit]:
-        return self.change() if callable(self.change) else self.change
-
-
-class Site(Protocol):
+class Site(EditSite, Protocol):
     """A measure within its score. A rule is run again when a measure that it looked at changes."""
 
-    @property
-    def index(self) -> int: ...
-    @property
-    def key(self) -> object:
-        """Equal for all sites of one measure."""
-
-    @property
-    def summary(self) -> Summary: ...
     @property
     def instrument(self) -> Sequence[str]:
         """What its part's instrument is called, the most telling name first."""
 
+    @property
+    def outcome(self) -> Outcome:
+        """Like `measure`, for fixes only."""
+
     def digest(self, rule: "Rule") -> Any: ...
-    def neighbour(self, measures_on: int) -> "Site | None": ...
-    def played_after(self) -> "Sequence[Site]": ...
-    def played_before(self) -> "Sequence[Site]": ...
-    def other_parts(self) -> "Sequence[Site]": ...
-    def last_declaring(self) -> "Site | None":
-        """The nearest earlier measure that declares divisions."""
-
-    # For fixes only: these check the measure again.
-    @property
-    def measure(self) -> Measure: ...
-    @property
-    def outcome(self) -> Outcome: ...
-    @property
-    def editor(self) -> Editor: ...
-    def measure_tag(self) -> Editor | None:
-        """For the attributes of `<measure>`: in a timewise score, `editor` has only a part of it."""
-
-    def at_durations(self) -> Measure:
-        """Laid out with every wrong duration taken as it stands."""
+    def played_after(self) -> Sequence[Self]: ...
+    def played_before(self) -> Sequence[Self]: ...
+    def other_parts(self) -> Sequence[Self]: ...
 
 
 class PartShape(NamedTuple):
@@ -118,7 +76,7 @@ class Rule:
     severity: ClassVar[Severity]
     has_safe_fix: ClassVar[bool] = False
 
-    def check(self, measure: Measure, outcome: Outcome, options: Options) -> Iterable[Finding]:
+    def check(self, measure: Measure, outcome: Outcome, options: RuleOptions) -> Iterable[RawFinding]:
         """Findings that one measure decides."""
         return ()
 
@@ -126,19 +84,19 @@ class Rule:
         """What `across` needs of a measure. It must compare by value. None spares the measure that call."""
         return None
 
-    def across(self, site: Site) -> Iterable[Finding]:
+    def across(self, site: Site) -> Iterable[RawFinding]:
         """Findings that depend on other measures."""
         return ()
 
-    def check_frame(self, frame: Frame, parts: Sequence[PartShape] | None) -> Iterable[Finding]:
+    def check_frame(self, frame: Frame, parts: Sequence[PartShape] | None) -> Iterable[RawFinding]:
         """Findings outside the measures. `parts` is None while broken XML makes them uncertain."""
         return ()
 
-    def fixes(self, finding: Finding, site: Site) -> Iterable[Fix]:
+    def fixes(self, finding: RawFinding, site: Site) -> Iterable[Fix]:
         """Candidates, in any order. `site` is the measure that holds the finding's place."""
         return ()
 
-    def frame_fixes(self, finding: Finding, editor: Editor) -> Iterable[Fix]:
+    def frame_fixes(self, finding: RawFinding, editor: Editor) -> Iterable[Fix]:
         return ()
 
     @property
@@ -151,5 +109,5 @@ class Rule:
 
     def at(
         self, event: Event, message: str, path: str = "", related: Iterable[tuple[str, Place]] = ()
-    ) -> Finding:
-        return Finding(self, message, Place(event.index, path), event.voice_name, tuple(related))
+    ) -> RawFinding:
+        return RawFinding(self, message, Place(event.index, path), event.voice_name, tuple(related))

@@ -1,8 +1,9 @@
 from collections.abc import Iterator
 
+from ..edit.fix import Fix
 from ..machine.state import Guard, Outcome
 from ..score.events import Measure
-from .base import Finding, Fix, Options, Place, Rule, Severity, Site
+from .base import Place, RawFinding, Rule, RuleOptions, Severity, Site
 
 
 class ChordDuplicate(Rule):
@@ -21,14 +22,14 @@ class ChordDuplicate(Rule):
     name = "chord-duplicate"
     severity = Severity.WARNING
 
-    def check(self, measure: Measure, outcome: Outcome, options: Options) -> Iterator[Finding]:
+    def check(self, measure: Measure, outcome: Outcome, options: RuleOptions) -> Iterator[RawFinding]:
         for _, _, event, twin, _ in outcome.failed(Guard.NEW_IN_CHORD):
             if event and twin:
                 spelling = f", as {twin.note.pitch}" if twin.note.pitch != event.note.pitch else ""
                 message = f"{event.note.pitch} is already in this chord{spelling}."
                 yield self.at(event, message, related=[("The same pitch", Place(twin.index))])
 
-    def fixes(self, finding: Finding, site: Site) -> Iterator[Fix]:
+    def fixes(self, finding: RawFinding, site: Site) -> Iterator[Fix]:
         measure, editor = site.measure, site.editor
         event, twin = measure.event(finding.place.item), measure.event(finding.related[0][1].item)
         yield Fix(

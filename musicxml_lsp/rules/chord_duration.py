@@ -1,13 +1,14 @@
 from collections.abc import Iterator
 
+from ..edit.fix import Fix
+from ..edit.xml import New, move
 from ..machine.state import Guard, Outcome
 from ..score import words
 from ..score.events import Event, Measure
 from ..score.items import FlawKind
 from ..score.time import magnitude
-from .base import Finding, Fix, Options, Place, Rule, Severity, Site
-from .shared.editing import New
-from .shared.timing import follow_ups, free_voice, move
+from .base import Place, RawFinding, Rule, RuleOptions, Severity, Site
+from .timing import follow_ups, free_voice
 
 
 class ChordDuration(Rule):
@@ -26,7 +27,7 @@ class ChordDuration(Rule):
     name = "chord-duration"
     severity = Severity.WARNING
 
-    def check(self, measure: Measure, outcome: Outcome, options: Options) -> Iterator[Finding]:
+    def check(self, measure: Measure, outcome: Outcome, options: RuleOptions) -> Iterator[RawFinding]:
         reported = set()
         for _, _, event, head, _ in outcome.failed(Guard.SAME_AS_CHORD):
             if event and head and _known(event) and _known(head) and (head, _name(event)) not in reported:
@@ -34,7 +35,7 @@ class ChordDuration(Rule):
                 message = f"This chord note is {_name(event)}, but the chord's first note is {_name(head)}."
                 yield self.at(event, message, related=[("The first note", Place(head.index))])
 
-    def fixes(self, finding: Finding, site: Site) -> Iterator[Fix]:
+    def fixes(self, finding: RawFinding, site: Site) -> Iterator[Fix]:
         measure, editor = site.measure, site.editor
         event = measure.event(finding.place.item)
         head = measure.head(event)

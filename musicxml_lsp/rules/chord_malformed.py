@@ -1,10 +1,11 @@
 from collections.abc import Iterator
 
+from ..edit.fix import Fix
+from ..edit.xml import escaped
 from ..machine.state import Outcome
 from ..score.events import Measure
-from .base import Finding, Fix, Options, Rule, Severity, Site
-from .shared.editing import escaped
-from .shared.timing import follow_ups
+from .base import RawFinding, Rule, RuleOptions, Severity, Site
+from .timing import follow_ups
 
 
 class ChordMalformed(Rule):
@@ -24,7 +25,7 @@ class ChordMalformed(Rule):
     name = "chord-malformed"
     severity = Severity.ERROR
 
-    def check(self, measure: Measure, outcome: Outcome, options: Options) -> Iterator[Finding]:
+    def check(self, measure: Measure, outcome: Outcome, options: RuleOptions) -> Iterator[RawFinding]:
         for event, before in measure.stray_chords:
             if before is None:
                 message = "No note comes before this <chord/> for it to join."
@@ -38,11 +39,11 @@ class ChordMalformed(Rule):
                 )
             yield self.at(event, message, "chord")
 
-    def fixes(self, finding: Finding, site: Site) -> Iterator[Fix]:
+    def fixes(self, finding: RawFinding, site: Site) -> Iterator[Fix]:
         measure, editor = site.measure, site.editor
         event, before = next(pair for pair in measure.stray_chords if pair[0].index == finding.place.item)
         node = editor.item(event.index)
-        joined = event.index in measure.reading.joined
+        joined = event.index in measure.interpretation.joined
         for follow_up in follow_ups(measure, editor, event.index, event.length if joined else 0):
             yield Fix("Remove <chord/>", editor.remove_all(node, "chord") + follow_up, evidence=1)
         if joined and event.note.rest:

@@ -1,13 +1,14 @@
 from collections.abc import Iterator
 
+from ..edit.fix import Fix
+from ..edit.xml import numeral
 from ..machine.state import Outcome
 from ..score import words
 from ..score.events import Measure
 from ..score.items import Attributes
 from ..score.time import Number
 from ..source.edits import Edit
-from .base import Finding, Fix, Options, Place, Rule, Severity, Site
-from .shared.editing import numeral
+from .base import Place, RawFinding, Rule, RuleOptions, Severity, Site
 
 
 class DivisionsMismatch(Rule):
@@ -30,15 +31,15 @@ class DivisionsMismatch(Rule):
     severity = Severity.ERROR
     has_safe_fix = True
 
-    def check(self, measure: Measure, outcome: Outcome, options: Options) -> Iterator[Finding]:
+    def check(self, measure: Measure, outcome: Outcome, options: RuleOptions) -> Iterator[RawFinding]:
         for index, declared, implied in _wrong(measure) if measure.implied else ():
             message = (
                 f"The divisions say that a quarter lasts {words.stated(declared)}, "
                 f"but in the notes that follow it lasts {words.stated(implied)}."
             )
-            yield Finding(self, message, Place(index, "divisions"), detail=numeral(implied))
+            yield RawFinding(self, message, Place(index, "divisions"), detail=numeral(implied))
 
-    def fixes(self, finding: Finding, site: Site) -> Iterator[Fix]:
+    def fixes(self, finding: RawFinding, site: Site) -> Iterator[Fix]:
         yield Fix(f"Set the divisions to {finding.detail}", lambda: _set(site, finding.detail), safe=True)
 
 

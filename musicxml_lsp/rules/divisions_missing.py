@@ -1,10 +1,11 @@
 from collections.abc import Iterator
 
+from ..edit.fix import Fix
+from ..edit.rescaling import declare_first
+from ..edit.xml import numeral
 from ..machine.state import Outcome
 from ..score.events import Measure
-from .base import Finding, Fix, Options, Place, Rule, Severity, Site
-from .shared.editing import numeral
-from .shared.rescaling import declare_first
+from .base import Place, RawFinding, Rule, RuleOptions, Severity, Site
 
 
 class DivisionsMissing(Rule):
@@ -24,15 +25,15 @@ class DivisionsMissing(Rule):
     severity = Severity.ERROR
     has_safe_fix = True
 
-    def check(self, measure: Measure, outcome: Outcome, options: Options) -> Iterator[Finding]:
+    def check(self, measure: Measure, outcome: Outcome, options: RuleOptions) -> Iterator[RawFinding]:
         if measure.first_undeclared is not None:
             implied = numeral(measure.start.divisions or 1)
             message = (
                 f"No <divisions> comes before this duration. The notes imply that a quarter lasts {implied}."
             )
-            yield Finding(self, message, Place(measure.first_undeclared, "duration"))
+            yield RawFinding(self, message, Place(measure.first_undeclared, "duration"))
 
-    def fixes(self, finding: Finding, site: Site) -> Iterator[Fix]:
+    def fixes(self, finding: RawFinding, site: Site) -> Iterator[Fix]:
         editor, divisions = site.editor, site.measure.start.divisions or 1
         yield Fix(
             f"Declare divisions of {numeral(divisions)}", lambda: declare_first(editor, divisions), safe=True

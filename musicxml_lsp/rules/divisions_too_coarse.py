@@ -1,10 +1,11 @@
 from collections.abc import Iterator
 
+from ..edit.fix import Fix
+from ..edit.rescaling import declaration_of, declaration_within, rescale, rounded_events
 from ..machine.state import Outcome
 from ..score import words
 from ..score.events import Measure
-from .base import Finding, Fix, Place, Rule, Severity, Site
-from .shared.rescaling import declaration_of, declaration_within, rescale, rounded_events
+from .base import Place, RawFinding, Rule, Severity, Site
 
 
 class DivisionsTooCoarse(Rule):
@@ -42,16 +43,16 @@ class DivisionsTooCoarse(Rule):
                 firsts[within] = event.index, message
         return firsts or None
 
-    def across(self, site: Site) -> Iterator[Finding]:
+    def across(self, site: Site) -> Iterator[RawFinding]:
         # Every rounded measure names its declaration. Of findings in one place, the first is kept.
         for within, (index, message) in site.digest(self).items():
             if declaration := declaration_of(site, within):
                 owner, item = declaration
                 related = (("The first rounded duration", Place(index, "duration")),)
-                yield Finding(
+                yield RawFinding(
                     self, message, Place(item, "divisions", owner.index - site.index), None, related
                 )
 
-    def fixes(self, finding: Finding, site: Site) -> Iterator[Fix]:
+    def fixes(self, finding: RawFinding, site: Site) -> Iterator[Fix]:
         if finding.place.item is not None:
             yield rescale(site, finding.place.item)

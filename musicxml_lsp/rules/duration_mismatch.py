@@ -1,16 +1,17 @@
 from collections.abc import Iterator
 from fractions import Fraction
 
+from ..edit.fix import Fix
+from ..edit.rescaling import rounded_events
+from ..edit.xml import numeral
 from ..machine.state import Outcome
 from ..score import words
 from ..score.events import Event, Measure
 from ..score.layout import meant_length
 from ..score.time import Time, magnitude
 from ..score.values import Ratio, Value, value_of
-from .base import Finding, Fix, Options, Place, Rule, Severity, Site
-from .shared.editing import numeral
-from .shared.rescaling import rounded_events
-from .shared.timing import follow_ups
+from .base import Place, RawFinding, Rule, RuleOptions, Severity, Site
+from .timing import follow_ups
 
 _COMMON_RATIOS = (Ratio(3, 2), Ratio(5, 4), Ratio(7, 4))
 
@@ -34,7 +35,7 @@ class DurationMismatch(Rule):
     name = "duration-mismatch"
     severity = Severity.ERROR
 
-    def check(self, measure: Measure, outcome: Outcome, options: Options) -> Iterator[Finding]:
+    def check(self, measure: Measure, outcome: Outcome, options: RuleOptions) -> Iterator[RawFinding]:
         if not measure.disagreeing:
             return
         rounded = set(rounded_events(measure))
@@ -51,7 +52,7 @@ class DurationMismatch(Rule):
             )
             yield self.at(event, message, "duration", [("The written value", Place(event.index, "type"))])
 
-    def fixes(self, finding: Finding, site: Site) -> Iterator[Fix]:
+    def fixes(self, finding: RawFinding, site: Site) -> Iterator[Fix]:
         measure = site.measure
         event = measure.event(finding.place.item)
         head = measure.head(event)

@@ -1,10 +1,11 @@
 from collections.abc import Iterator
 
+from ..edit.fix import Fix
+from ..edit.rescaling import declaration_of, declaration_within, rescale, rounded_events
 from ..machine.state import Outcome
 from ..score import words
 from ..score.events import Event, Measure
-from .base import Finding, Fix, Options, Place, Rule, Severity, Site
-from .shared.rescaling import declaration_of, declaration_within, rescale, rounded_events
+from .base import Place, RawFinding, Rule, RuleOptions, Severity, Site
 
 
 class DurationRounded(Rule):
@@ -25,7 +26,7 @@ class DurationRounded(Rule):
     severity = Severity.WARNING
     has_safe_fix = True
 
-    def check(self, measure: Measure, outcome: Outcome, options: Options) -> Iterator[Finding]:
+    def check(self, measure: Measure, outcome: Outcome, options: RuleOptions) -> Iterator[RawFinding]:
         if not measure.disagreeing:
             return
         voices: dict[str, list[Event]] = {}
@@ -44,7 +45,7 @@ class DurationRounded(Rule):
                     detail=(first.context.declared, declaration_within(measure, first.index))
                 )
 
-    def fixes(self, finding: Finding, site: Site) -> Iterator[Fix]:
+    def fixes(self, finding: RawFinding, site: Site) -> Iterator[Fix]:
         declared, within = finding.detail
         if declared and (declaration := declaration_of(site, within)):
             yield rescale(*declaration)

@@ -2,7 +2,7 @@ from collections.abc import Iterator
 
 from ..machine.state import Guard, Outcome
 from ..score.events import Measure
-from .base import Finding, Options, Rule, Severity
+from .base import RawFinding, Rule, RuleOptions, Severity
 
 
 class GraceAtMeasureEnd(Rule):
@@ -22,7 +22,7 @@ class GraceAtMeasureEnd(Rule):
     name = "grace-at-measure-end"
     severity = Severity.WARNING
 
-    def check(self, measure: Measure, outcome: Outcome, options: Options) -> Iterator[Finding]:
+    def check(self, measure: Measure, outcome: Outcome, options: RuleOptions) -> Iterator[RawFinding]:
         voices = set()
         for _, voice, event, _, _ in outcome.failed(Guard.GRACE_HAS_ROOM):
             if event and voice not in voices:

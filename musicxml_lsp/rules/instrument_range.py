@@ -5,7 +5,7 @@ from ..machine.ties import sounding
 from ..score.events import Measure
 from ..score.instruments import compass
 from ..score.time import Number
-from .base import Finding, Place, Rule, Severity, Site
+from .base import Place, RawFinding, Rule, Severity, Site
 
 _KEYS = ("C", "C♯", "D", "E♭", "E", "F", "F♯", "G", "A♭", "A", "B♭", "B")
 
@@ -33,7 +33,7 @@ class InstrumentRange(Rule):
             (height, e.index, e.voice_name) for e in played if (height := sounding(e)) is not None
         ] or None
 
-    def across(self, site: Site) -> Iterator[Finding]:
+    def across(self, site: Site) -> Iterator[RawFinding]:
         if (known := compass(site.instrument)) is None:
             return
         outside = [note for note in site.digest(self) if not known.lowest <= note[0] <= known.highest]
@@ -43,7 +43,7 @@ class InstrumentRange(Rule):
                 f"{_key(known.lowest)} to {_key(known.highest)}."
             )
             related = tuple(("Also out of range", Place(other, "pitch")) for _, other, _ in outside[1:])
-            yield Finding(self, message, Place(index, "pitch"), voice, related)
+            yield RawFinding(self, message, Place(index, "pitch"), voice, related)
 
 
 def _key(height: Number) -> str:

@@ -3,14 +3,15 @@ from collections.abc import Iterator
 from difflib import get_close_matches
 from fractions import Fraction
 
+from ..edit.fix import Fix
+from ..edit.xml import New, numeral
 from ..readers.numbers import read_number
 from ..score.items import FlawKind, Move, Note
 from ..score.time import Number, decimal
 from ..score.values import TYPES, value_of
 from ..source.outline import Node
-from .base import Finding, Fix, Severity, Site
-from .shared.editing import New, numeral
-from .shared.flaws import FlawRule
+from .base import RawFinding, Severity, Site
+from .flaw_rule import FlawRule
 
 _OTHER_NAMES = {
     "semibreve": "whole",
@@ -49,7 +50,7 @@ class InvalidValue(FlawRule):
     severity = Severity.ERROR
     kind = FlawKind.UNUSABLE
 
-    def fixes(self, finding: Finding, site: Site) -> Iterator[Fix]:
+    def fixes(self, finding: RawFinding, site: Site) -> Iterator[Fix]:
         editor, (index, path, _, _) = site.editor, finding.place
         if index is None:
             return

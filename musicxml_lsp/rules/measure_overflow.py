@@ -1,17 +1,18 @@
 from collections.abc import Iterator
 from itertools import chain, groupby
 
+from ..edit.fix import LAST_RESORT, Fix
+from ..edit.xml import New
 from ..machine.state import Outcome
 from ..score import words
 from ..score.events import Event, Measure
 from ..score.time import Time, magnitude
 from ..score.values import value_of
-from .base import LAST_RESORT, Finding, Fix, Options, Place, Rule, Severity, Site
-from .shared.barline import crossings, missing_backups
-from .shared.chords import lost_chords
-from .shared.editing import New
-from .shared.padding import trim_padding
-from .shared.timing import (
+from .barline import crossings, missing_backups
+from .base import Place, RawFinding, Rule, RuleOptions, Severity, Site
+from .chords import lost_chords
+from .padding import trim_padding
+from .timing import (
     follow_ups,
     next_backup,
     relanded,
@@ -39,8 +40,8 @@ class MeasureOverflow(Rule):
     name = "measure-overflow"
     severity = Severity.ERROR
 
-    def check(self, measure: Measure, outcome: Outcome, options: Options) -> Iterator[Finding]:
-        for event, others in crossings(measure, outcome) if outcome.failures else ():
+    def check(self, measure: Measure, outcome: Outcome, options: RuleOptions) -> Iterator[RawFinding]:
+        for event, others in crossings(measure, outcome) if outcome.failed_guards else ():
             if isinstance(event, Event):
                 end = max(other.end for other in measure.voices[event.voice])
                 meter = measure.meter(event.note.staff)
@@ -52,7 +53,7 @@ class MeasureOverflow(Rule):
                 related = [("This crosses the barline too", Place(other.index)) for other in others]
                 yield self.at(event, message, related=related)
 
-    def fixes(self, finding: Finding, site: Site) -> Iterator[Fix]:
+    def fixes(self, finding: RawFinding, site: Site) -> Iterator[Fix]:
         measure = site.measure
         event = measure.event(finding.place.item)
         bar = measure.bar(event.note.staff) or 0

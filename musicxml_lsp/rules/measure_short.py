@@ -1,12 +1,13 @@
 from collections.abc import Iterator
 
+from ..edit.fix import Fix
 from ..machine.state import Outcome
 from ..score import words
 from ..score.events import Measure
 from ..score.play_order import DA_CAPO, DAL_SEGNO, FINE, REPEAT_END, SECTION_END
-from .base import Finding, Fix, Place, Rule, Severity, Site
-from .shared.lengths import last_note, length_elsewhere
-from .shared.timing import add_rests
+from .base import Place, RawFinding, Rule, Severity, Site
+from .lengths import last_note, length_elsewhere
+from .timing import add_rests
 
 _ENDS = frozenset((REPEAT_END, SECTION_END, FINE, DA_CAPO, DAL_SEGNO))
 
@@ -31,7 +32,7 @@ class MeasureShort(Rule):
     def digest(self, measure: Measure, outcome: Outcome) -> object:
         return last_note(measure) if measure.length < (measure.limit() or 0) else None
 
-    def across(self, site: Site) -> Iterator[Finding]:
+    def across(self, site: Site) -> Iterator[RawFinding]:
         own, (item, voice) = site.summary, site.digest(self)
         if not own.reliable or own.bar is None or own.meter is None or length_elsewhere(site):
             return
@@ -42,7 +43,7 @@ class MeasureShort(Rule):
         if not any(half.broken or (own.length and own.length + half.length == own.bar) for half in halves):
             filled = f"lasts {words.quarters(own.length)}" if own.length else "is empty"
             message = f"This measure {filled}, where {own.meter.label} has {words.quarters(own.bar)}."
-            yield Finding(self, message, Place(item), voice, detail=own.bar)
+            yield RawFinding(self, message, Place(item), voice, detail=own.bar)
 
-    def fixes(self, finding: Finding, site: Site) -> Iterator[Fix]:
+    def fixes(self, finding: RawFinding, site: Site) -> Iterator[Fix]:
         yield from add_rests(site, finding.detail)

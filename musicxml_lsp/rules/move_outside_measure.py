@@ -1,14 +1,15 @@
 from collections.abc import Iterator
 
+from ..edit.fix import Fix
 from ..machine.state import Outcome
 from ..score import words
 from ..score.events import Measure, Shift
 from ..score.time import magnitude
-from .base import Finding, Fix, Options, Place, Rule, Severity, Site
-from .shared.barline import crossings, forward_after_overshoot, limit, missing_backups
-from .shared.chords import lost_chords
-from .shared.padding import trim_padding
-from .shared.timing import doubt, follow_ups, relanded
+from .barline import crossings, forward_after_overshoot, limit, missing_backups
+from .base import Place, RawFinding, Rule, RuleOptions, Severity, Site
+from .chords import lost_chords
+from .padding import trim_padding
+from .timing import doubt, follow_ups, relanded
 
 
 class MoveOutsideMeasure(Rule):
@@ -28,7 +29,7 @@ class MoveOutsideMeasure(Rule):
     name = "move-outside-measure"
     severity = Severity.ERROR
 
-    def check(self, measure: Measure, outcome: Outcome, options: Options) -> Iterator[Finding]:
+    def check(self, measure: Measure, outcome: Outcome, options: RuleOptions) -> Iterator[RawFinding]:
         if measure.uncertain or not measure.shifts:
             return
         for shift in measure.shifts:
@@ -37,7 +38,7 @@ class MoveOutsideMeasure(Rule):
                     f"This backup of {words.stated(shift.move.duration or 0)} goes {words.length(-shift.end)} "
                     f"before the measure's start, which is {words.number(shift.count(shift.start))} away."
                 )
-                yield Finding(self, message, Place(shift.index))
+                yield RawFinding(self, message, Place(shift.index))
         for first, _ in crossings(measure, outcome) if measure.length > (measure.longest_bar or 0) else ():
             if isinstance(first, Shift):
                 shift = first
@@ -45,9 +46,9 @@ class MoveOutsideMeasure(Rule):
                     f"This forward of {words.stated(shift.move.duration or 0)} goes "
                     f"{words.length(shift.end - (limit(measure, shift) or 0))} past the barline."
                 )
-                yield Finding(self, message, Place(shift.index))
+                yield RawFinding(self, message, Place(shift.index))
 
-    def fixes(self, finding: Finding, site: Site) -> Iterator[Fix]:
+    def fixes(self, finding: RawFinding, site: Site) -> Iterator[Fix]:
         measure, editor = site.measure, site.editor
         shift = measure.shift(finding.place.item)
         target = 0 if shift.move.backward else max(limit(measure, shift) or 0, shift.start)

@@ -1,5 +1,6 @@
 from collections.abc import Iterator
 
+from ..edit.fix import Fix
 from ..machine.state import Guard, Outcome
 from ..score import words
 from ..score.events import Measure, Shift
@@ -7,8 +8,8 @@ from ..score.items import Note
 from ..score.rounding import tuplet_grids
 from ..score.time import Time, magnitude
 from ..score.values import TYPES
-from .base import Finding, Fix, Options, Place, Rule, Severity, Site
-from .shared.timing import doubt, follow_ups, relanded, stated_step
+from .base import Place, RawFinding, Rule, RuleOptions, Severity, Site
+from .timing import doubt, follow_ups, relanded, stated_step
 
 _GRID = TYPES["64th"]
 
@@ -32,7 +33,7 @@ class MoveSuspicious(Rule):
     name = "move-suspicious"
     severity = Severity.WARNING
 
-    def check(self, measure: Measure, outcome: Outcome, options: Options) -> Iterator[Finding]:
+    def check(self, measure: Measure, outcome: Outcome, options: RuleOptions) -> Iterator[RawFinding]:
         odd = [shift for shift in measure.shifts if stated_step(shift) % options.min_rest]
         if odd and not options.strict_moves:
             odd = [] if measure.uncertain else _unexplained(measure, outcome, odd, options)
@@ -42,9 +43,9 @@ class MoveSuspicious(Rule):
                 f"{words.quarters(magnitude(stated_step(shift)))}, which no rests down to "
                 f"{words.length(options.min_rest)} add up to."
             )
-            yield Finding(self, message, Place(shift.index))
+            yield RawFinding(self, message, Place(shift.index))
 
-    def fixes(self, finding: Finding, site: Site) -> Iterator[Fix]:
+    def fixes(self, finding: RawFinding, site: Site) -> Iterator[Fix]:
         measure, editor = site.measure, site.editor
         shift = measure.shift(finding.place.item)
         # The nearest onset; else the nearest 64th; else no move at all.
@@ -77,7 +78,7 @@ def _onsets_before(measure: Measure, index: int) -> set[Time]:
     return times | {0}
 
 
-def _unexplained(measure: Measure, outcome: Outcome, odd: list[Shift], options: Options) -> list[Shift]:
+def _unexplained(measure: Measure, outcome: Outcome, odd: list[Shift], options: RuleOptions) -> list[Shift]:
     grids = tuplet_grids(measure.events) | {options.min_rest}
     first_at: dict[Time, int] = dict.fromkeys((0, *filter(None, measure.bars.values())), -1)
     for event in measure.events:
@@ -92,7 +93,7 @@ def _unexplained(measure: Measure, outcome: Outcome, odd: list[Shift], options: 
         else:
             chains.append([shift])
     suspects = set(odd)
-    overlapping = {failure.event.run for failure in outcome.failed(Guard.FOLLOWS_LAST) if failure.event}
+    overlapping = {failed.event.run for failed in outcome.failed(Guard.FOLLOWS_LAST) if failed.event}
     result: list[Shift] = []
     run, displaced = 0, False
     for chain in chains:

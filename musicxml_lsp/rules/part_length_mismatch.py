@@ -1,13 +1,14 @@
 from collections.abc import Iterator
 
+from ..edit.fix import Fix
 from ..machine.state import Outcome
 from ..score import words
 from ..score.events import Measure
-from .base import Finding, Fix, Place, Rule, Severity, Site
-from .shared.barline import missing_backups
-from .shared.chords import lost_chords
-from .shared.lengths import last_note, length_elsewhere
-from .shared.timing import add_rests
+from .barline import missing_backups
+from .base import Place, RawFinding, Rule, Severity, Site
+from .chords import lost_chords
+from .lengths import last_note, length_elsewhere
+from .timing import add_rests
 
 
 class PartLengthMismatch(Rule):
@@ -32,16 +33,16 @@ class PartLengthMismatch(Rule):
         full = measure.length == measure.longest_bar and not measure.content.implicit
         return None if full or not measure.events else last_note(measure)
 
-    def across(self, site: Site) -> Iterator[Finding]:
+    def across(self, site: Site) -> Iterator[RawFinding]:
         if length := length_elsewhere(site):
             item, voice = site.digest(self)
             message = (
                 f"This measure lasts {words.quarters(site.summary.length)} here, "
                 f"but {words.quarters(length)} in the other parts."
             )
-            yield Finding(self, message, Place(item), voice, detail=length)
+            yield RawFinding(self, message, Place(item), voice, detail=length)
 
-    def fixes(self, finding: Finding, site: Site) -> Iterator[Fix]:
+    def fixes(self, finding: RawFinding, site: Site) -> Iterator[Fix]:
         if finding.detail > site.summary.length:
             yield from add_rests(site, finding.detail)
         else:

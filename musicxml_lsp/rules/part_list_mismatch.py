@@ -1,11 +1,12 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
+from ..edit.fix import Fix
+from ..edit.xml import Editor
 from ..readers.frame import Frame
 from ..score.words import quoted
 from ..source.outline import Node
-from .base import Finding, Fix, PartShape, Place, Rule, Severity
-from .shared.editing import Editor
+from .base import PartShape, Place, RawFinding, Rule, Severity
 
 
 class PartListMismatch(Rule):
@@ -25,7 +26,7 @@ class PartListMismatch(Rule):
     name = "part-list-mismatch"
     severity = Severity.ERROR
 
-    def check_frame(self, frame: Frame, parts: Sequence[PartShape] | None) -> Iterator[Finding]:
+    def check_frame(self, frame: Frame, parts: Sequence[PartShape] | None) -> Iterator[RawFinding]:
         if parts is None or frame.root is None:
             return
         # A namespace on the root is one schema finding, and hides no entry.
@@ -38,9 +39,9 @@ class PartListMismatch(Rule):
         for index, part in enumerate(parts):
             if part.measures != usual:
                 message = f"Part {quoted(part.id or '')} has {_measures(part.measures)}, but the others have {usual}."
-                yield Finding(self, message, _tag(_part_node(frame, index, part)))
+                yield RawFinding(self, message, _tag(_part_node(frame, index, part)))
 
-    def _names(self, frame: Frame, parts: Sequence[PartShape], listed: list[str]) -> Iterator[Finding]:
+    def _names(self, frame: Frame, parts: Sequence[PartShape], listed: list[str]) -> Iterator[RawFinding]:
         entries = list(frame.outline.find_all("0/part-list/score-part"))
         unused = list(zip(listed, entries, strict=False))
         strangers = []
@@ -58,11 +59,13 @@ class PartListMismatch(Rule):
             else:
                 message = f"The part list has no <score-part> for part {quoted(part.id)}."
             message += f" It lists {quoted(meant)}, which no part uses." if meant else ""
-            yield Finding(self, message, _tag(_part_node(frame, index, part)), detail=meant)
+            yield RawFinding(self, message, _tag(_part_node(frame, index, part)), detail=meant)
         for name, entry_node in unused:
-            yield Finding(self, f"No part has the id {quoted(name)} of this <score-part>.", _tag(entry_node))
+            yield RawFinding(
+                self, f"No part has the id {quoted(name)} of this <score-part>.", _tag(entry_node)
+            )
 
-    def frame_fixes(self, finding: Finding, editor: Editor) -> Iterator[Fix]:
+    def frame_fixes(self, finding: RawFinding, editor: Editor) -> Iterator[Fix]:
         nodes = editor.element.around(finding.place.span[0]) if finding.place.span else []
         if finding.detail and len(nodes) == 2 and nodes[1].name == "part":
             yield Fix(

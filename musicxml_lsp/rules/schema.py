@@ -1,13 +1,14 @@
 from collections.abc import Iterable, Sequence
 
+from ..edit.fix import Fix
+from ..edit.schema_fixes import STRUCTURE, fixes_for
+from ..edit.xml import Editor
 from ..readers.frame import Frame
-from ..schema.faults import Kind
+from ..schema.breaches import BreachKind
+from ..schema.wording import message
 from ..score.items import Flaw, FlawKind
-from .base import Finding, Fix, PartShape, Severity, Site
-from .shared.editing import Editor
-from .shared.flaws import FlawRule
-from .shared.schema_fixes import STRUCTURE, fixes_for
-from .shared.schema_words import message
+from .base import PartShape, RawFinding, Severity, Site
+from .flaw_rule import FlawRule
 
 
 class Schema(FlawRule):
@@ -33,7 +34,7 @@ class Schema(FlawRule):
     severity = Severity.WARNING
     kind = FlawKind.INVALID
 
-    def check_frame(self, frame: Frame, parts: Sequence[PartShape] | None) -> Iterable[Finding]:
+    def check_frame(self, frame: Frame, parts: Sequence[PartShape] | None) -> Iterable[RawFinding]:
         # Broken XML in a measure can make its neighbours look stray.
         return [
             self._finding(flaw)
@@ -41,18 +42,21 @@ class Schema(FlawRule):
             if parts is not None or not set(flaw.detail.names) & set(STRUCTURE)
         ]
 
-    def _finding(self, flaw: Flaw) -> Finding:
+    def _finding(self, flaw: Flaw) -> RawFinding:
         return super()._finding(flaw._replace(message=message(flaw.detail)))
 
-    def fixes(self, finding: Finding, site: Site) -> Iterable[Fix]:
-        fault, (index, path, _, _) = finding.detail.detail, finding.place
+    def fixes(self, finding: RawFinding, site: Site) -> Iterable[Fix]:
+        breach, (index, path, _, _) = finding.detail.detail, finding.place
         editor = site.editor
-        if fault.kind is Kind.MISSING_ATTRIBUTE and (fault.name, fault.attribute) == ("measure", "number"):
+        if breach.kind is BreachKind.MISSING_ATTRIBUTE and (breach.name, breach.attribute) == (
+            "measure",
+            "number",
+        ):
             number = str(site.index + 1)
             return [Fix(f'Add number="{number}"', editor.set_attribute(editor.element, "number", number))]
-        return fixes_for(fault, editor, path if index is None else f"{index}/{path}")
+        return fixes_for(breach, editor, path if index is None else f"{index}/{path}")
 
-    def frame_fixes(self, finding: Finding, editor: Editor) -> Iterable[Fix]:
+    def frame_fixes(self, finding: RawFinding, editor: Editor) -> Iterable[Fix]:
         # These are not tried and ranked afterwards.
         return sorted(
             fixes_for(finding.detail.detail, editor, finding.place.path), key=lambda fix: -fix.evidence

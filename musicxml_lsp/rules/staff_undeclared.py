@@ -1,10 +1,11 @@
 from collections.abc import Iterator
 
+from ..edit.fix import Fix
+from ..edit.xml import New
 from ..machine.state import Outcome
 from ..score.events import Measure
 from ..score.items import Move, Note, Sign
-from .base import Finding, Fix, Place, Rule, Severity, Site
-from .shared.editing import New
+from .base import Place, RawFinding, Rule, Severity, Site
 
 
 class StaffUndeclared(Rule):
@@ -35,14 +36,14 @@ class StaffUndeclared(Rule):
                 firsts.setdefault(item.staff, (index, staves, item.voice if isinstance(item, Note) else None))
         return firsts or None
 
-    def across(self, site: Site) -> Iterator[Finding]:
+    def across(self, site: Site) -> Iterator[RawFinding]:
         before = site.neighbour(-1)
         for staff, (index, staves, voice) in site.digest(self).items():
             if not (before and (before.summary.broken or staff in (before.digest(self) or ()))):
                 message = f"This is on staff {staff}, but the part has {staves} {'staff' if staves == 1 else 'staves'}."
-                yield Finding(self, message, Place(index, "staff"), voice, detail=(staff, staves))
+                yield RawFinding(self, message, Place(index, "staff"), voice, detail=(staff, staves))
 
-    def fixes(self, finding: Finding, site: Site) -> Iterator[Fix]:
+    def fixes(self, finding: RawFinding, site: Site) -> Iterator[Fix]:
         (staff, staves), editor = finding.detail, site.editor
         nodes = [node for node in editor.element.find_all("note/staff") if node.value == str(staff)]
         nodes = nodes or [editor.item(finding.place.item).nearest("staff")]

@@ -1,10 +1,11 @@
 from collections.abc import Iterator, Mapping
 from difflib import get_close_matches
 
+from ..edit.fix import Fix
+from ..edit.xml import Editor
 from ..score.words import quoted
 from ..source.comments import Comment, ignore_comment
-from .base import Finding, Fix, Place, Rule, Severity, Site
-from .shared.editing import Editor
+from .base import Place, RawFinding, Rule, Severity, Site
 
 
 class SuppressionUnused(Rule):
@@ -23,10 +24,10 @@ class SuppressionUnused(Rule):
     name = "suppression-unused"
     severity = Severity.INFO
 
-    def fixes(self, finding: Finding, site: Site) -> Iterator[Fix]:
+    def fixes(self, finding: RawFinding, site: Site) -> Iterator[Fix]:
         return self.frame_fixes(finding, site.editor)
 
-    def frame_fixes(self, finding: Finding, editor: Editor) -> Iterator[Fix]:
+    def frame_fixes(self, finding: RawFinding, editor: Editor) -> Iterator[Fix]:
         (start, end), kept = finding.detail
         if kept:
             yield Fix(
@@ -36,7 +37,7 @@ class SuppressionUnused(Rule):
             yield Fix("Remove the comment", editor.cut(start, end), sure=True)
 
 
-def unused(rules: Mapping[str, Rule], comment: Comment, names: list[str]) -> Finding:
+def unused(rules: Mapping[str, Rule], comment: Comment, names: list[str]) -> RawFinding:
     unknown = [name for name in names if name not in rules]
     if not comment.rules:
         message = 'This comment names no rule. Write "musicxml-lsp: ignore", then the rules.'
@@ -48,6 +49,6 @@ def unused(rules: Mapping[str, Rule], comment: Comment, names: list[str]) -> Fin
     else:
         message = f"This comment silences nothing: the next element has no {' and no '.join(names)}."
     kept = [name for name in comment.rules if name not in names]
-    return Finding(
+    return RawFinding(
         rules[SuppressionUnused.name], message, Place(span=comment.span), detail=(comment.span, kept)
     )

@@ -5,7 +5,7 @@ from ..machine.state import Outcome
 from ..score.events import Measure
 from ..score.items import Attributes
 from ..score.time import Time
-from .base import Finding, Place, Rule, Severity, Site
+from .base import Place, RawFinding, Rule, Severity, Site
 
 
 class _Change(NamedTuple):
@@ -61,7 +61,7 @@ class TieAcrossChange(Rule):
         ]
         return (changes, ties) if changes or ties else None
 
-    def across(self, site: Site) -> Iterator[Finding]:
+    def across(self, site: Site) -> Iterator[RawFinding]:
         own, ties = site.digest(self)
         following = site.neighbour(1)
         later, _ = (following and following.digest(self)) or ((), ())
@@ -71,7 +71,7 @@ class TieAcrossChange(Rule):
             for change, measures_on in changes:
                 if tie.onset < change.time <= tie.end and change.staff in (None, tie.staff):
                     related = ((f"The new {change.what}", Place(change.item, change.what, measures_on)),)
-                    yield Finding(
+                    yield RawFinding(
                         self, f"This tie runs over a change of {change.what}.", tie.place, tie.voice, related
                     )
                     break

@@ -1,14 +1,15 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from ..edit.fix import Fix
+from ..edit.xml import New, numeral
 from ..machine.state import Outcome
 from ..machine.ties import sounding
 from ..score.events import Event, Measure
 from ..score.items import Mark, Pitch
 from ..score.time import Number, Time, magnitude
 from ..source.edits import Edit
-from .base import Finding, Fix, Place, Rule, Severity, Site
-from .shared.editing import New, numeral
+from .base import Place, RawFinding, Rule, Severity, Site
 
 
 class _End(NamedTuple):
@@ -48,14 +49,14 @@ class TieUnpaired(Rule):
             )
         return ends or None
 
-    def across(self, site: Site) -> Iterator[Finding]:
+    def across(self, site: Site) -> Iterator[RawFinding]:
         loose = self._unpaired(site)
         for end in loose:
             place, name = Place(end.item, end.mark.path), end.pitch or "note"
             other = self._other_pitch(site, end, loose)
             if not end.mark.start:
                 if other is None:
-                    yield Finding(
+                    yield RawFinding(
                         self,
                         f"This tie stops on {name}, but no tie starts on that pitch before it.",
                         place,
@@ -63,7 +64,7 @@ class TieUnpaired(Rule):
                         detail=end,
                     )
             elif other is None:
-                yield Finding(
+                yield RawFinding(
                     self,
                     f"This tie starts on {name}, but no tie stops on that pitch after it.",
                     place,
@@ -73,7 +74,7 @@ class TieUnpaired(Rule):
             else:
                 offset, stop = other
                 related = (("The tie stops here", Place(stop.item, stop.mark.path, offset)),)
-                yield Finding(
+                yield RawFinding(
                     self,
                     f"This tie starts on {name}, but stops on {stop.pitch}.",
                     place,
@@ -114,7 +115,7 @@ class TieUnpaired(Rule):
         nearest = min(touching, key=lambda other: _distance(end, other), default=None)
         return (offset, nearest) if nearest else None
 
-    def fixes(self, finding: Finding, site: Site) -> Iterator[Fix]:
+    def fixes(self, finding: RawFinding, site: Site) -> Iterator[Fix]:
         end: _End = finding.detail
         event, start = site.measure.event(end.item), end.mark.start
         for other_site, other, evidence in _partners(site, event, start):

@@ -1,6 +1,7 @@
 from collections.abc import Iterator
 from fractions import Fraction
 
+from ..edit.fix import Fix
 from ..machine.state import Guard, Outcome
 from ..score import words
 from ..score.events import Event, Measure
@@ -9,8 +10,8 @@ from ..score.rounding import is_rounded
 from ..score.values import Value, value_of
 from ..source.edits import Edit
 from ..source.outline import Node
-from .base import Finding, Fix, Options, Place, Rule, Severity, Site
-from .shared.brackets import add_end, other_ends
+from .base import Place, RawFinding, Rule, RuleOptions, Severity, Site
+from .brackets import add_end, other_ends
 
 _CAUSES = (Guard.FITS_MEASURE, Guard.FOLLOWS_LAST, Guard.TUPLET_STARTED, Guard.TUPLET_ENDED)
 
@@ -33,10 +34,10 @@ class TupletLength(Rule):
     name = "tuplet-length"
     severity = Severity.WARNING
 
-    def check(self, measure: Measure, outcome: Outcome, options: Options) -> Iterator[Finding]:
-        if not outcome.failures or measure.uncertain:
+    def check(self, measure: Measure, outcome: Outcome, options: RuleOptions) -> Iterator[RawFinding]:
+        if not outcome.failed_guards or measure.uncertain:
             return
-        displaced = {failure.voice for failure in outcome.failures if failure.guard in _CAUSES}
+        displaced = {failed.voice for failed in outcome.failed_guards if failed.guard in _CAUSES}
         displaced |= {event.voice for event, _ in measure.stray_chords}
         displaced |= {event.voice for event in measure.disagreeing if not is_rounded(event)}
         for _, voice, last, _, tuplet in outcome.failed(Guard.TUPLET_FULL):
@@ -50,9 +51,9 @@ class TupletLength(Rule):
             )
             place = Place(tuplet.item, measures_on=-tuplet.measures_back)
             related = (("The bracket stops here", Place(last.index)),)
-            yield Finding(self, message, place, last.voice_name, related, tuplet.mark)
+            yield RawFinding(self, message, place, last.voice_name, related, tuplet.mark)
 
-    def fixes(self, finding: Finding, site: Site) -> Iterator[Fix]:
+    def fixes(self, finding: RawFinding, site: Site) -> Iterator[Fix]:
         if finding.place.measures_on:
             return
         measure, mark = site.measure, finding.detail

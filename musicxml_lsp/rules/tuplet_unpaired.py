@@ -1,10 +1,11 @@
 from collections.abc import Iterator
 
+from ..edit.fix import Fix
 from ..machine.state import Guard, Outcome
 from ..score import words
 from ..score.events import Measure
-from .base import Finding, Fix, Options, Place, Rule, Severity, Site
-from .shared.brackets import add_end, other_ends
+from .base import Place, RawFinding, Rule, RuleOptions, Severity, Site
+from .brackets import add_end, other_ends
 
 
 class TupletUnpaired(Rule):
@@ -24,17 +25,17 @@ class TupletUnpaired(Rule):
     name = "tuplet-unpaired"
     severity = Severity.WARNING
 
-    def check(self, measure: Measure, outcome: Outcome, options: Options) -> Iterator[Finding]:
-        for guard, voice, _, _, tuplet in outcome.failures:
+    def check(self, measure: Measure, outcome: Outcome, options: RuleOptions) -> Iterator[RawFinding]:
+        for guard, voice, _, _, tuplet in outcome.failed_guards:
             if tuplet and guard in (Guard.TUPLET_STARTED, Guard.TUPLET_ENDED):
                 mark = tuplet.mark
                 message = "This tuplet bracket " + (
                     "starts, but never stops." if mark.start else "stops, but never started."
                 )
                 place = Place(tuplet.item, mark.path, -tuplet.measures_back)
-                yield Finding(self, message, place, None if voice.startswith("<") else voice, detail=mark)
+                yield RawFinding(self, message, place, None if voice.startswith("<") else voice, detail=mark)
 
-    def fixes(self, finding: Finding, site: Site) -> Iterator[Fix]:
+    def fixes(self, finding: RawFinding, site: Site) -> Iterator[Fix]:
         measure, editor, mark = site.measure, site.editor, finding.detail
         event = measure.event(finding.place.item)
         for other, evidence in other_ends(site, event, mark):

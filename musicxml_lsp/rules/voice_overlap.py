@@ -1,12 +1,13 @@
 from bisect import bisect_left, insort
 from collections.abc import Iterator
 
+from ..edit.fix import Fix
+from ..edit.xml import New
 from ..machine.state import Guard, Outcome
 from ..score import words
 from ..score.events import Event, Measure
-from .base import Finding, Fix, Options, Place, Rule, Severity, Site
-from .shared.editing import New
-from .shared.timing import follow_ups, free_voice, relanded, voice_words
+from .base import Place, RawFinding, Rule, RuleOptions, Severity, Site
+from .timing import follow_ups, free_voice, relanded, voice_words
 
 
 class VoiceOverlap(Rule):
@@ -26,12 +27,12 @@ class VoiceOverlap(Rule):
     name = "voice-overlap"
     severity = Severity.ERROR
 
-    def check(self, measure: Measure, outcome: Outcome, options: Options) -> Iterator[Finding]:
-        if not outcome.failures or measure.uncertain:
+    def check(self, measure: Measure, outcome: Outcome, options: RuleOptions) -> Iterator[RawFinding]:
+        if not outcome.failed_guards or measure.uncertain:
             return
         early: dict[str, set[Event | None]] = {}
-        for failure in outcome.failed(Guard.FOLLOWS_LAST):
-            early.setdefault(failure.voice, set()).add(failure.event)
+        for failed in outcome.failed(Guard.FOLLOWS_LAST):
+            early.setdefault(failed.voice, set()).add(failed.event)
         for voice, events in early.items():
             if clash := _first_clash(measure.voices[voice], events):
                 event, held = clash
@@ -43,7 +44,7 @@ class VoiceOverlap(Rule):
                 )
                 yield self.at(event, message, related=[("It overlaps this", Place(held.index))])
 
-    def fixes(self, finding: Finding, site: Site) -> Iterator[Fix]:
+    def fixes(self, finding: RawFinding, site: Site) -> Iterator[Fix]:
         measure, editor = site.measure, site.editor
         event, held = measure.event(finding.place.item), measure.event(finding.related[0][1].item)
         run = [head for head in measure.voices[event.voice] if head.run == event.run]

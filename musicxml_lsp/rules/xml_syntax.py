@@ -1,6 +1,6 @@
 from ..score.items import FlawKind
 from .base import Severity
-from .shared.flaws import FlawRule
+from .flaw_rule import FlawRule
 
 
 class XmlSyntax(FlawRule):

@@ -8,7 +8,7 @@ from lxml import etree
 from ..source.parsing import Element
 from .xsd import XS, read_xsd
 
-# What a slice can be, and what it can hold.
+# What a chunk can be, and what it can hold.
 _ALSO_ROOTS = (
     f"{XS}element[@name='score-partwise']//{XS}element[@name='measure']",
     f"{XS}element[@name='score-timewise']//{XS}element[@name='part']",
@@ -30,7 +30,7 @@ def _schema() -> etree.XMLSchema:
 
 
 def is_surely_valid(element: Element, may_be_long: bool = True) -> bool:
-    """For a score, a slice or a child of a slice."""
+    """For a score, a chunk or a child of a chunk."""
     if may_be_long and _is_crowded(element):
         return False
     try:

@@ -135,7 +135,7 @@ class Placed(NamedTuple):
     """What is in force after it."""
 
 
-class Reading(NamedTuple):
+class Interpretation(NamedTuple):
     """One way to settle what a measure leaves in doubt."""
 
     by_duration: frozenset[int] = frozenset()
@@ -150,7 +150,7 @@ class Measure:
     content: Content
     start: Context
     end: Context
-    reading: Reading
+    interpretation: Interpretation
     events: list[Event] = field(default_factory=list)
     """Every note and rest, in the order of the file."""
     voices: dict[str, list[Event]] = field(default_factory=dict)

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from itertools import islice
 
-from .events import Context, Event, Measure, Placed, Reading, Shift
+from .events import Context, Event, Interpretation, Measure, Placed, Shift
 from .items import Attributes, Content, Move, Note, Sign
 from .rounding import Drift, is_rounded
 from .time import QUARTER, Number, Time, divide
@@ -11,7 +11,7 @@ from .time import QUARTER, Number, Time, divide
 Judge = Callable[[int, Number | None], Number]
 """Given the item that declares divisions (-1 for none) and its value, the divisions to count in."""
 
-AS_WRITTEN = Reading()
+AS_WRITTEN = Interpretation()
 # Each new prime in a ratio makes every later onset longer to write. No music comes near this.
 _FINEST = 10**100
 
@@ -20,12 +20,12 @@ def lay_out(
     content: Content,
     context: Context,
     judge: Judge,
-    reading: Reading = AS_WRITTEN,
+    interpretation: Interpretation = AS_WRITTEN,
     drift: Drift | None = None,
 ) -> Measure:
     if context.divisions is None:
         context = context._replace(divisions=judge(-1, None))
-    measure = Measure(content, context, context, reading, meters=context)
+    measure = Measure(content, context, context, interpretation, meters=context)
     events, voices = measure.events, measure.voices
     unit = divide(QUARTER, context.divisions or 1)
     cursor: Time = 0
@@ -103,7 +103,7 @@ def _settle(measure: Measure, event: Event) -> Time:
     ):
         return stated
     measure.disagreeing.append(event)
-    if event.index in measure.reading.by_duration:
+    if event.index in measure.interpretation.by_duration:
         return stated
     return meant_length(event, measure.content) or 0
 
@@ -133,7 +133,7 @@ def _joins(measure: Measure, event: Event, head: Event) -> bool:
     note = event.note
     if note.rest or head.note.rest or (note.voice and head.note.voice and note.voice != head.voice):
         measure.stray_chords.append((event, head))
-        return event.index in measure.reading.joined
+        return event.index in measure.interpretation.joined
     return True
 
 
@@ -161,7 +161,7 @@ def _pass(measure: Measure, event: Event, length: Time, drift: Drift) -> Time:
             measure.disagreeing.pop()
     elif note.written is None:
         length = drift.unrounded(event.onset, stated)
-    elif stated != length and not measure.reading.moves_follow_durations and not is_rounded(event):
+    elif stated != length and not measure.interpretation.moves_follow_durations and not is_rounded(event):
         stated = length
     drift.passes(event.onset, event.onset + length, stated)
     return length

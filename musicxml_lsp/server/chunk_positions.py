@@ -5,7 +5,7 @@ import re
 from lsprotocol import types
 
 from ..analysis.document import Document
-from ..source.slices import SLICE_TAGS, Scanner
+from ..source.chunks import CHUNK_TAGS, Scanner
 from ..source.text import line_ends
 
 
@@ -32,6 +32,6 @@ class ChunkPositions:
 
 
 def start_tag(document: Document, chunk: int) -> re.Match[str] | None:
-    """The tag that opens a slice, unless it is broken."""
+    """The tag that opens a chunk, unless it is broken."""
     tag = next(Scanner(document.text.chunks[chunk]).tags(), None)
-    return tag if tag and tag.groups() == ("", SLICE_TAGS[document.root or ""]) else None
+    return tag if tag and tag.groups() == ("", CHUNK_TAGS[document.root or ""]) else None

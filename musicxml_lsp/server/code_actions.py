@@ -9,7 +9,7 @@ from lsprotocol import types
 from pygls.exceptions import JsonRpcException
 
 from ..analysis.document import Document
-from ..analysis.located import Located, locate_within, measure_findings
+from ..analysis.located import LocatedFinding, locate_within, measure_findings
 from ..analysis.settings import Settings
 from ..repair.fixing import net_edits, repair
 from ..repair.ranking import ranked_fixes
@@ -65,7 +65,7 @@ def _quick_fixes(
         found += [
             f for f in locate_within(document, to_span(document.text, diagnostic.range)) if f not in found
         ]
-    fixable: dict[str, Located] = {}
+    fixable: dict[str, LocatedFinding] = {}
     for located in found[:_MOST_FINDINGS]:
         rule = located.finding.rule
         for rank, (fix, _) in enumerate(ranked_fixes(document, located)):

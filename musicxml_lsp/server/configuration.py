@@ -11,13 +11,13 @@ from pygls.exceptions import JsonRpcException
 
 from . import inlay_hints
 from .diagnostics import schedule
-from .options import SECTION, Options, own_settings
+from .options import SECTION, ServerOptions, own_settings
 from .projects import watch_settings_files
 from .session import Session
 
 
 def register(server: Session) -> None:
-    initial = Options()
+    initial = ServerOptions()
     standing: list[str] = []
 
     def take(given: Any) -> None:

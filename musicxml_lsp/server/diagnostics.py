@@ -8,14 +8,14 @@ from contextlib import contextmanager
 from lsprotocol import types
 
 from ..analysis.document import Document
-from ..analysis.located import Located, locate, measure_findings
+from ..analysis.located import LocatedFinding, locate, measure_findings
 from ..collection.settings_file import NAME as SETTINGS_FILE
 from ..rules.base import Severity
 from ..source.edits import Edit, Span, difference
-from .formats import in_other_format, other_format_findings
 from .positions import to_range, to_span
 from .projects import settings_at
 from .session import Buffer, Session
+from .whole_checks import in_other_format, other_format_findings
 
 SOURCE = "musicxml-lsp"
 MOST_DIAGNOSTICS = 1000
@@ -163,7 +163,7 @@ def _notice(
     return types.Diagnostic(_TOP, message, severity, source=SOURCE)
 
 
-def to_diagnostic(buffer: Buffer, located: Located) -> types.Diagnostic:
+def to_diagnostic(buffer: Buffer, located: LocatedFinding) -> types.Diagnostic:
     def location(span: Span) -> types.Location:
         return types.Location(buffer.uri, to_range(buffer.document.text, span))
 

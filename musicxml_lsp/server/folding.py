@@ -14,8 +14,8 @@ from weakref import WeakKeyDictionary
 from lsprotocol import types
 
 from ..analysis.document import Document
+from ..source.chunks import ChunkKind
 from ..source.outline import COMMENT, Node, outline
-from ..source.slices import Kind
 from ..source.text import line_ends
 from .chunk_positions import ChunkPositions, start_tag
 from .session import Buffer, Session
@@ -35,7 +35,7 @@ class _Fold(NamedTuple):
 
 
 def register(server: Session) -> None:
-    # The folds within each slice, by its text, so that an edit costs one measure.
+    # The folds within each chunk, by its text, so that an edit costs one measure.
     kept: WeakKeyDictionary[Buffer, dict[str, list[_Fold]]] = WeakKeyDictionary()
 
     @server.feature(types.TEXT_DOCUMENT_FOLDING_RANGE)
@@ -44,18 +44,18 @@ def register(server: Session) -> None:
             return None
         document, limit = buffer.document, server.can("text_document.folding_range.range_limit")
         positions = ChunkPositions(document)
-        slices = [chunk for chunk, slot in enumerate(document.slots) if slot]
-        outer = (*_frame(document, positions), *_measures(document, positions, slices))
+        measures = [chunk for chunk, slot in enumerate(document.slots) if slot]
+        outer = (*_frame(document, positions), *_measures(document, positions, measures))
         folds = [fold for fold in outer if fold.last > fold.first]
         room = (limit or _MOST_FOLDS) - len(folds)
 
         # Where the notes alone pass the limit, no measure is looked into.
-        notes = accumulate(positions.chunks[chunk].count("</note>") for chunk in slices)
+        notes = accumulate(positions.chunks[chunk].count("</note>") for chunk in measures)
         if all(count <= room for count in notes):
             known, inner = kept.setdefault(buffer, {}), []
             pause_at = time.monotonic() + _SLICE_SECONDS
             current = {}
-            for chunk in slices:
+            for chunk in measures:
                 text, line = positions.chunks[chunk], positions.starts[chunk].line
                 if (found := known.get(text)) is None:
                     found = known[text] = _inside(text)
@@ -79,27 +79,27 @@ def _frame(document: Document, positions: ChunkPositions) -> Iterator[_Fold]:
     frame = document.frame
     for node in frame.outline.walk():
         chunk, within = frame.locate(node.start)
-        if node.inner_end < node.end and document.kinds[chunk] is Kind.FRAME:
+        if node.inner_end < node.end and document.kinds[chunk] is ChunkKind.FRAME:
             end_chunk, end = frame.locate(node.inner_end)
             last = positions.at(end_chunk, _before_space(positions.chunks[end_chunk], end))
             yield _Fold(positions.at(chunk, within).line, last.line)
     for chunk, text in enumerate(positions.chunks):
-        for comment in COMMENT.finditer(text) if document.kinds[chunk] is Kind.FRAME else ():
+        for comment in COMMENT.finditer(text) if document.kinds[chunk] is ChunkKind.FRAME else ():
             first, last = (positions.at(chunk, offset) for offset in comment.span())
             yield _Fold(first.line, last.line, comment=True)
 
 
-def _measures(document: Document, positions: ChunkPositions, slices: list[int]) -> Iterator[_Fold]:
-    for chunk in slices:
+def _measures(document: Document, positions: ChunkPositions, measures: list[int]) -> Iterator[_Fold]:
+    for chunk in measures:
         if tag := start_tag(document, chunk):
             text = positions.chunks[chunk]
-            end = text.rfind("<") if document.kinds[chunk] is Kind.MEASURE else len(text)
+            end = text.rfind("<") if document.kinds[chunk] is ChunkKind.MEASURE else len(text)
             last = positions.starts[chunk + 1].line - line_ends(text, _before_space(text, end), len(text))
             yield _Fold(positions.at(chunk, tag.start()).line, last)
 
 
 def _inside(text: str) -> list[_Fold]:
-    """With lines counted from the slice's start."""
+    """With lines counted from the chunk's start."""
     spans = [(*comment.span(), 1, True) for comment in COMMENT.finditer(text)]
 
     def collect(node: Node, depth: int) -> None:

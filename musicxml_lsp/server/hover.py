@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from lsprotocol import types
 
-from ..analysis.located import Located
+from ..analysis.located import LocatedFinding
 from ..engrave.figure import Figure, finding_figure
 from ..score import words
 from ..score.events import Event
@@ -86,7 +86,7 @@ def _finding_sections(server: Session, buffer: Buffer, offset: int) -> list[Sect
     return sections
 
 
-def _explain(buffer: Buffer, located: Located) -> str:
+def _explain(buffer: Buffer, located: LocatedFinding) -> str:
     finding = located.finding
     disagreeing = buffer.document.score.site(located.slot).measure.disagreeing if located.slot else []
     arithmetic = [_arithmetic(event) for event in disagreeing if event.index == finding.place.item]

@@ -26,7 +26,7 @@ from .session import Buffer, Session
 
 _SLICE_SECONDS = 0.01
 
-# An offset in the measure's slice, and the label.
+# An offset in the measure's chunk, and the label.
 _Hint = tuple[int, str]
 
 

@@ -3,7 +3,7 @@
 import asyncio
 
 from ..analysis.document import Document
-from ..analysis.located import Located, locate_within
+from ..analysis.located import LocatedFinding, locate_within
 from ..analysis.placing import span_of
 from ..analysis.suppression import Suppressions
 from ..source.edits import Span
@@ -21,7 +21,7 @@ async def catch_up(buffer: Buffer) -> None:
         await asyncio.sleep(0.001)
 
 
-def findings_at(document: Document, offset: int) -> list[Located]:
+def findings_at(document: Document, offset: int) -> list[LocatedFinding]:
     """Innermost first. While a check is under way, only those that the measure alone decides."""
     if document.score.up_to_date:
         return locate_within(document, Span(offset, offset))[::-1]
@@ -31,7 +31,7 @@ def findings_at(document: Document, offset: int) -> list[Located]:
         return []
     suppressions = Suppressions(document)
     found = [
-        Located(
+        LocatedFinding(
             finding,
             document.settings.severity(finding.rule),
             span_of(document, slot, finding.place),

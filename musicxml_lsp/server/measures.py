@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from ..analysis.document import Document
-from ..analysis.reading import Read, read
+from ..analysis.interpreting import Interpreted, read
 from ..analysis.slots import Slot, judge_for
 from ..machine.state import Outcome
 from ..score import words
@@ -55,7 +55,7 @@ def known_measure(document: Document, slot: Slot | None) -> KnownMeasure | None:
         return None
     element, whole = document.element(slot), not slot.content.broken
     if whole:
-        found: Read | None = document.score.latest(slot)
+        found: Interpreted | None = document.score.latest(slot)
         # An entity may stand for elements, which then have no place in the text.
         if len(element.children) != len(slot.content.items):
             return None
@@ -66,7 +66,7 @@ def known_measure(document: Document, slot: Slot | None) -> KnownMeasure | None:
     return KnownMeasure(slot, element, *found, whole, _timed(found.measure))
 
 
-def _before_break(document: Document, slot: Slot, element: Node) -> Read | None:
+def _before_break(document: Document, slot: Slot, element: Node) -> Interpreted | None:
     """The elements before the first slip, read as a measure of their own."""
     assert document.reader and slot.content and slot.result
     if not element.name:

@@ -21,7 +21,7 @@ PLACE_AT = "musicxml/placeAt"
 FIND_MEASURE = "musicxml/findMeasure"
 
 
-class Place(TypedDict):
+class MusicalPosition(TypedDict):
     measure: str
     beat: str | None
     """In words: `beat 2½`."""
@@ -30,7 +30,7 @@ class Place(TypedDict):
 
 def register(server: Session) -> None:
     @server.feature(PLACE_AT)
-    async def place_at(params: Any) -> Place | None:
+    async def place_at(params: Any) -> MusicalPosition | None:
         buffer = await server.checked_score(params.textDocument.uri)
         return _place_at(buffer.document, _cursor(buffer.document, params)) if buffer else None
 
@@ -60,12 +60,12 @@ def _number(slot: Slot) -> str:
     return (slot.number or "").strip() or str(slot.index + 1)
 
 
-def _place_at(document: Document, offset: int) -> Place | None:
+def _place_at(document: Document, offset: int) -> MusicalPosition | None:
     slot = _slot_at(document, offset)
     if slot is None:
         return None
     measure = document.score.site(slot).measure
-    place = Place(measure=_number(slot), beat=None, voice=None)
+    place = MusicalPosition(measure=_number(slot), beat=None, voice=None)
     if measure.content.broken:
         return place
     within = offset - document.text.start(slot.chunk)

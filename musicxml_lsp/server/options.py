@@ -42,13 +42,13 @@ class Hints(NamedTuple):
 
 
 @dataclass(frozen=True, slots=True)
-class Options:
+class ServerOptions:
     on_type: bool = True
     debounce_ms: float = 100
     hover_pictures: bool = True
     hints: Hints = field(default_factory=Hints)
 
-    def updated(self, given: Any) -> "tuple[Options, list[str]]":
+    def updated(self, given: Any) -> "tuple[ServerOptions, list[str]]":
         """With the values that were given, and a complaint for each that cannot be used."""
         given = own_settings(given) or {}
         options, complaints = self, []

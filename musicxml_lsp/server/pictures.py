@@ -6,7 +6,7 @@ from collections import OrderedDict
 from concurrent.futures import ThreadPoolExecutor
 
 from ..engrave.drawing import Drawing
-from ..engrave.engraver import Engraver, EngravingFailed, Job
+from ..engrave.engraver import Engraver, Engraving, EngravingFailed
 from ..engrave.figure import Box, Figure, compose
 
 # VS Code opens a hover 250 pixels high, and its diagnostic and its buttons take their share.
@@ -20,9 +20,9 @@ class Pictures:
         self._engraver = Engraver()
         # Not the pool of pygls, which also reads standard input.
         self._thread = ThreadPoolExecutor(1, "engraver")
-        self._drawings: OrderedDict[Job, asyncio.Future[Drawing | str]] = OrderedDict()
+        self._drawings: OrderedDict[Engraving, asyncio.Future[Drawing | str]] = OrderedDict()
 
-    async def engrave(self, job: Job) -> Drawing | str:
+    async def engrave(self, job: Engraving) -> Drawing | str:
         """The drawing, or why there is none. If the caller gives up, the job still ends, for the next one."""
         future = self._drawings.pop(job, None)
         if future is None or (future.done() and not isinstance(future.result(), Drawing)):
@@ -51,7 +51,7 @@ class Pictures:
         self._thread.shutdown(wait=False, cancel_futures=True)
         self._engraver.close()
 
-    def _engrave(self, job: Job) -> Drawing | str:
+    def _engrave(self, job: Engraving) -> Drawing | str:
         try:
             return self._engraver.engrave(job)
         except EngravingFailed as failure:

@@ -6,7 +6,7 @@ from lsprotocol import types
 from pygls.exceptions import JsonRpcInvalidParams
 
 from ..engrave.drawing import Drawing
-from ..engrave.engraver import Job
+from ..engrave.engraver import Engraving
 from ..engrave.excerpt import NoteId
 from ..engrave.pages import Pages
 from .pictures import Pictures
@@ -45,7 +45,7 @@ def register(server: Session, pictures: Pictures) -> None:
             }
             for located, notes in pages.marks(index)
         ]
-        job = Job(pages.excerpt(index), width)
+        job = Engraving(pages.excerpt(index), width)
         key = f"{hash(job):x}"
         if key == shown:
             return answer

@@ -17,7 +17,7 @@ from pygls.lsp.server import LanguageServer
 from pygls.protocol import LanguageServerProtocol, lsp_method
 
 from ..analysis.document import Document
-from .options import Options
+from .options import ServerOptions
 
 _SLICE_SECONDS = 0.01
 _PROGRESS_AFTER_SECONDS = 0.2
@@ -97,7 +97,7 @@ class _Protocol(LanguageServerProtocol):
 class Session(LanguageServer):
     def __init__(self) -> None:
         super().__init__("musicxml-lsp", version("musicxml-lsp"), protocol_cls=_Protocol)
-        self.options = Options()
+        self.options = ServerOptions()
         self.buffers: dict[str, Buffer] = {}
         self._reporting = False
         self._tasks: set[asyncio.Task[None]] = set()

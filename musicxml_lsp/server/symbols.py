@@ -6,8 +6,8 @@ from lsprotocol import types
 
 from ..analysis.document import Document
 from ..readers.frame import Group
+from ..source.chunks import CHUNK_TAGS, ChunkKind, Scanner
 from ..source.outline import Node
-from ..source.slices import SLICE_TAGS, Kind, Scanner
 from .chunk_positions import ChunkPositions, start_tag
 from .session import Session
 
@@ -42,7 +42,7 @@ class _Outliner:
 
     def __init__(self, document: Document) -> None:
         self._document, self._positions = document, ChunkPositions(document)
-        self._inner = SLICE_TAGS[document.root or ""]
+        self._inner = CHUNK_TAGS[document.root or ""]
         self._outer = "part" if self._inner == "measure" else "measure"
         self._part_names = {
             node.get("id"): name.value
@@ -67,7 +67,7 @@ class _Outliner:
         end = head.end
         if children:
             end, following = children[-1].range.end, group.chunks[-1] + 1
-            if document.kinds[following : following + 1] == [Kind.FRAME]:
+            if document.kinds[following : following + 1] == [ChunkKind.FRAME]:
                 tag = next(Scanner(positions.chunks[following]).tags(), None)
                 if tag and tag.groups() == ("/", self._outer):
                     end = positions.at(following, tag.end())

@@ -1,1 +1,1 @@
-"""Bytes and text: decoding, archives, limits, slices, positions and edits."""
+"""Bytes and text: decoding, archives, limits, chunks, positions and edits."""

@@ -8,9 +8,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from html import unescape
 
+from .chunks import ATTRIBUTES, Scanner
 from .edits import Span
 from .limits import MAX_DEPTH
-from .slices import ATTRIBUTES, Scanner
 
 _TAG = re.compile(rf"<(?:!--|!\[CDATA\[|\?|!DOCTYPE|(/?)([^\s<>/!?]++){ATTRIBUTES}>)")
 _ATTRIBUTE = re.compile(r"""(?<=\s)([^\s=]++)\s*+=\s*+(?:"([^"]*+)"|'([^']*+)')""")

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from lxml import etree
 
 from . import entities, limits
+from .chunks import Scanner
 from .edits import Span
-from .slices import Scanner
 
 Element = etree._Element
 
@@ -17,8 +17,8 @@ _DECLARATION = re.compile(r"""\s*+<\?xml(?:\s++\w++\s*+=\s*+(?:"[^"<>]*+"|'[^'<>
 _USED_PREFIX = re.compile(r"(?<=[\s<])(?!xml)([A-Za-z_][\w.-]*+):")
 _XLINK = '"http://www.w3.org/1999/xlink"'
 _MESSAGES = (
-    (r"Opening and ending tag mismatch: (\S+) line \d+ and slice$", r"<\1> is never closed"),
-    (r"Opening and ending tag mismatch: slice line \d+ and (\S+)", r"</\1> has no start tag"),
+    (r"Opening and ending tag mismatch: (\S+) line \d+ and chunk$", r"<\1> is never closed"),
+    (r"Opening and ending tag mismatch: chunk line \d+ and (\S+)", r"</\1> has no start tag"),
     (r"Opening and ending tag mismatch: (\S+) line \d+ and (\S+)", r"</\2> stands where </\1> is due"),
     (r"Premature end of data in tag (\S+).*", r"The text ends inside <\1>"),
     (r"Couldn't find end of Start Tag (\S+).*", r"The tag <\1 has no closing >"),
@@ -52,7 +52,7 @@ class Prolog:
     entities: dict[str, str] | None
     """The document's own. None without a DOCTYPE, where not even the DTD's named letters are declared."""
     intact: bool = True
-    """If not, it may have been meant to declare any prefix or entity, and slices are excused for theirs."""
+    """If not, it may have been meant to declare any prefix or entity, and chunks are excused for theirs."""
 
     @classmethod
     def read(cls, name: str, scanner: Scanner, root: re.Match[str]) -> "Prolog":
@@ -74,14 +74,14 @@ class Prolog:
             return cls(name, prolog.version, "", {}, intact=False)
         return prolog
 
-    def parse_slice(self, text: str) -> Element:
-        """A wrapper whose children are the top elements of a slice. Raises Malformed."""
+    def parse_chunk(self, text: str) -> Element:
+        """A wrapper whose children are the top elements of a chunk. Raises Malformed."""
         namespaces = self.namespaces
         if not self.intact:
             namespaces = "".join(
                 f' xmlns:{prefix}="urn:{n}"' for n, prefix in enumerate(set(_USED_PREFIX.findall(text)))
             )
-        return _parse(f"{self._doctype(text)}<slice{namespaces}>", text, "</slice>", 1)
+        return _parse(f"{self._doctype(text)}<chunk{namespaces}>", text, "</chunk>", 1)
 
     def parse_frame(self, text: str) -> Element:
         """The root of a whole document. Raises Malformed."""
@@ -95,12 +95,12 @@ class Prolog:
                 text = text[: match.start()] + " " * len(match[0]) + text[match.end() :]
         prefixes = f"<!ATTLIST {self.root} xmlns:xlink CDATA {_XLINK}>" if scanner.doctype else ""
         # With no DOCTYPE of ours in front, the parser would read a broken one of the document's.
-        return _parse(self._doctype(text, prefixes) or "<!DOCTYPE slice>", text, "", 0)
+        return _parse(self._doctype(text, prefixes) or "<!DOCTYPE chunk>", text, "", 0)
 
     def _doctype(self, text: str, extra: str = "") -> str:
         if self.entities is not None:
             extra += entities.declarations(text, self.entities, excuse_unknown=not self.intact)
-        return f"<!DOCTYPE slice [{extra}]>" if extra else ""
+        return f"<!DOCTYPE chunk [{extra}]>" if extra else ""
 
 
 def _parser() -> etree.XMLParser:

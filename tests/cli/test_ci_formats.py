@@ -7,8 +7,8 @@ from urllib.parse import unquote
 import pytest
 from sarif_pydantic import Sarif
 
-from musicxml_lsp.cli.formats.github import github
-from musicxml_lsp.cli.formats.sarif import sarif
+from musicxml_lsp.cli.reports.github import github
+from musicxml_lsp.cli.reports.sarif import sarif
 from musicxml_lsp.collection import checking
 from musicxml_lsp.collection.results import FileResult, Finding, Position, Range, Related
 from tests.cli.test_formats import MESSAGE, RIGHT, WRONG

@@ -9,7 +9,7 @@ from urllib.parse import unquote
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from musicxml_lsp.cli.formats.html import html
+from musicxml_lsp.cli.reports.html import html
 from musicxml_lsp.collection import illustrating
 from musicxml_lsp.collection.checking import Checked
 from musicxml_lsp.collection.results import FileResult, Finding, Related

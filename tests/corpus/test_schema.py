@@ -36,7 +36,7 @@ def test_every_breach_has_a_finding_and_no_valid_file_has_one(corpus):
     parser = etree.XMLParser(remove_comments=True, remove_pis=True, no_network=True)
     settings = Settings(frozenset({"schema", *OTHERS}))
     wrong, rejected = {}, 0
-    for path in scores_in(*(folder for folder in corpus.iterdir() if folder.is_dir())):
+    for path in scores_in(*(corpus / name for name in ("asap", "lieder", "test-suite", "exporters"))):
         file = load(path)
         try:
             root = etree.fromstring(file.form.encode(file.text), parser)

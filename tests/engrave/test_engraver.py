@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from musicxml_lsp.analysis.document import Document
-from musicxml_lsp.engrave.engraver import Engraver, EngravingFailed, Job
+from musicxml_lsp.engrave.engraver import Engraver, Engraving, EngravingFailed
 from musicxml_lsp.engrave.pages import Pages
 from tests.scores import score
 
@@ -15,7 +15,7 @@ from tests.scores import score
 def job():
     document = Document(score("d4 1/4 C5:4:quarter"))
     document.score.refresh()
-    return Job(Pages(document).excerpt(0))
+    return Engraving(Pages(document).excerpt(0))
 
 
 def test_the_worker_starts_on_first_use_and_stays(job):

@@ -4,7 +4,7 @@ from lxml import etree
 
 from musicxml_lsp.analysis.document import Document
 from musicxml_lsp.engrave.drawing import SVG, redraw
-from musicxml_lsp.engrave.engraver import Job
+from musicxml_lsp.engrave.engraver import Engraving
 from musicxml_lsp.engrave.excerpt import NoteId
 from musicxml_lsp.engrave.pages import Pages
 from musicxml_lsp.engrave.rewriting import rewrite
@@ -22,7 +22,7 @@ def checked(text):
 
 
 def page_svg(engraver, text, page=0):
-    return engraver.engrave(Job(Pages(checked(text)).excerpt(page), 800)).svg()
+    return engraver.engrave(Engraving(Pages(checked(text)).excerpt(page), 800)).svg()
 
 
 def note_ids(svg):

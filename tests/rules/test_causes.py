@@ -3,7 +3,7 @@
 import pytest
 
 from musicxml_lsp.analysis.settings import Settings
-from musicxml_lsp.rules.base import Options
+from musicxml_lsp.rules.base import RuleOptions
 from tests.scores import findings, rules, score
 
 Q = "C5:4:quarter"
@@ -65,7 +65,7 @@ def test_an_overflow_is_reported_on_the_notes_and_not_on_their_padding():
 def test_strict_moves_is_the_papers_test():
     text = score(f"d12 1/4 C5:{T} D5:{T} E5:{T} <4 v2 C4:{T}")
     assert rules(text) == []
-    assert rules(text, Settings(options=Options(strict_moves=True))) == ["move-suspicious"]
+    assert rules(text, Settings(options=RuleOptions(strict_moves=True))) == ["move-suspicious"]
 
 
 def test_a_namespace_on_the_root_does_not_hide_the_part_list():

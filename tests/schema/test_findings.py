@@ -5,7 +5,7 @@ import pytest
 from musicxml_lsp.analysis.document import Document
 from musicxml_lsp.analysis.located import locate
 from musicxml_lsp.analysis.settings import Settings
-from musicxml_lsp.readers.pieces import Pieces
+from musicxml_lsp.readers.note_cache import NoteCache
 from musicxml_lsp.rules.registry import DEFAULT
 from musicxml_lsp.source.edits import Edit
 from tests.scores import findings, fixes, rules, score
@@ -305,17 +305,17 @@ def test_the_exceptions_are_quiet(text):
     ],
 )
 def test_what_an_earlier_version_allowed_passes_in_that_version_only(xml):
-    text, pieces = beside(f"<attributes>{xml}</attributes>"), Pieces()
-    assert locate(Document(text.replace('"4.0"', '"3.1"'), pieces=pieces)) == []
-    assert len(locate(Document(text, pieces=pieces))) == 1
+    text, cache = beside(f"<attributes>{xml}</attributes>"), NoteCache()
+    assert locate(Document(text.replace('"4.0"', '"3.1"'), cache=cache)) == []
+    assert len(locate(Document(text, cache=cache))) == 1
 
 
 @pytest.mark.parametrize(("right", "slip"), [slip[:2] for slip in SLIPS[:-1]])
 def test_what_was_read_before_hides_no_fault(right, slip):
-    text, pieces = RIGHT.replace(right, slip, 1), Pieces()
-    assert locate(Document(RIGHT, pieces=pieces)) == []
-    assert locate(Document(text, Settings(DEFAULT - {"schema"}), pieces)) == []
-    assert [len(locate(Document(text, pieces=pieces))) for _ in range(2)] == [1, 1]
+    text, cache = RIGHT.replace(right, slip, 1), NoteCache()
+    assert locate(Document(RIGHT, cache=cache)) == []
+    assert locate(Document(text, Settings(DEFAULT - {"schema"}), cache)) == []
+    assert [len(locate(Document(text, cache=cache))) for _ in range(2)] == [1, 1]
 
 
 def test_a_pitch_behind_a_known_rest_is_not_taken_as_read():

@@ -1,7 +1,7 @@
 """The real server, with faults planted in the engine. A word in the score sets each one off."""
 
+from musicxml_lsp.analysis.checked_score import CheckedScore
 from musicxml_lsp.analysis.document import Document
-from musicxml_lsp.analysis.score import Score
 from musicxml_lsp.server import app, hover
 
 
@@ -21,6 +21,8 @@ if __name__ == "__main__":
     plant(Document, "__init__", "FailOpen", lambda _, text, *settings: text)
     plant(Document, "edit", "FailEdit", lambda _, edit: edit.text)
     plant(Document, "content", "FailRead", lambda document, slot: document.text.chunks[slot.chunk])
-    plant(Score, "_check_across", "FailAcross", lambda score, slot: score.source.text.chunks[slot.chunk])
+    plant(
+        CheckedScore, "_check_across", "FailAcross", lambda score, slot: score.source.text.chunks[slot.chunk]
+    )
     plant(hover, "_explain", "FailHover", lambda buffer, _: str(buffer.document.text))
     app.run()

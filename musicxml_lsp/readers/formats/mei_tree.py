@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 from ...score.words import quoted
 from ...source import limits
+from ...source.chunks import Scanner
 from ...source.edits import Span
 from ...source.limits import Unreadable
 from ...source.outline import outline
 from ...source.parsing import Element, Malformed, Prolog
-from ...source.slices import Scanner
 from ..numbers import is_too_long, read_count
 from .timed import UnreadableAt
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from enum import Enum, auto
 
 from ...analysis.document import Document
+from ...source.chunks import ATTRIBUTES, CHUNK_TAGS, ChunkKind
 from ...source.edits import Span
 from ...source.outline import Node, outline
-from ...source.slices import ATTRIBUTES, SLICE_TAGS, Kind
 
 _OPAQUE = re.compile(r"<!--.*?(?:-->|(\Z))|<!\[CDATA\[.*?(?:\]\]>|(\Z))|<\?.*?(?:\?>|(\Z))", re.DOTALL)
 _NAME = re.compile(r"[\w.:-]*+")
@@ -80,11 +80,11 @@ def cursor_at(document: Document, offset: int) -> Cursor | None:
     chunk, within = document.text.locate(max(offset - 1, 0))
     within += offset > 0
     outer: tuple[str, ...] = ()
-    if document.kinds[chunk] is Kind.FRAME:
+    if document.kinds[chunk] is ChunkKind.FRAME:
         text, at = document.frame.text, document.frame.offset(chunk, within)
     else:
         text, at, root = document.text.chunks[chunk], within, document.root or ""
-        outer = root, "part" if SLICE_TAGS[root] == "measure" else "measure"
+        outer = root, "part" if CHUNK_TAGS[root] == "measure" else "measure"
     if any(match.lastindex for match in _OPAQUE.finditer(text, 0, at)):
         return None
 

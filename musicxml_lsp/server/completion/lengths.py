@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from lsprotocol.types import CompletionItemKind
 
+from ...edit.xml import numeral
 from ...readers.numbers import read_count, read_number
-from ...rules.shared.editing import numeral
 from ...score import words
 from ...score.time import QUARTER, Time, decimal, divide
 from ...score.values import TYPES, Ratio, Value, value_of

@@ -6,13 +6,13 @@ from lsprotocol.types import CompletionItemKind
 
 from ...analysis.document import Document
 from ...analysis.slots import Slot
+from ...edit.xml import New, escaped, numeral, value_elements
 from ...readers.numbers import read_count
-from ...rules.shared.editing import New, escaped, numeral, value_elements
 from ...score import words
 from ...score.items import Pitch
 from ...score.time import Number, decimal, in_divisions
 from ...score.values import Value
-from ...source.slices import SLICE_TAGS
+from ...source.chunks import CHUNK_TAGS
 from .cursor import Cursor
 from .offers import Offer, blank
 from .so_far import SoFar
@@ -108,7 +108,7 @@ def next_measure(document: Document, cursor: Cursor) -> Iterator[Offer]:
         return
     number = (slot.number or "").strip()
     number = str((0 if number == "0" else read_count(number) or slot.index + 1) + 1)
-    if SLICE_TAGS[document.root or ""] == "measure":
+    if CHUNK_TAGS[document.root or ""] == "measure":
         content = _silence(slot)
     else:
         parts = (part for part in document.score.parts if slot.index < len(part.slots))

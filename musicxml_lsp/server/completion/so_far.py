@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from ...analysis.document import Document
 from ...analysis.slots import START
 from ...readers.musicxml import read_item
-from ...score.events import Context, Event, Reading
+from ...score.events import Context, Event, Interpretation
 from ...score.items import Content, Move
 from ...score.layout import lay_out
 from ...score.time import Number, Time, in_divisions
@@ -37,14 +37,14 @@ def so_far(document: Document, cursor: Cursor) -> SoFar | None:
     for child in cursor.nodes[1].children:
         if child.start < stop:
             try:
-                items.append(read_item(reader.prolog.parse_slice(child.source[child.start : child.end])[0]))
+                items.append(read_item(reader.prolog.parse_chunk(child.source[child.start : child.end])[0]))
             except Malformed:
                 continue
     start = slot.result.start if slot.index else START
     implied = slot.result.end.divisions or 1
     # A move of nothing shows where the cursor stands. Other programs get there by the durations.
     content = Content((*items, Move(duration=0)))
-    reading = Reading(by_duration=frozenset(range(len(items))))
+    reading = Interpretation(by_duration=frozenset(range(len(items))))
     measure = lay_out(content, start, lambda _, declared: declared or implied, reading)
     last = measure.events[-1] if measure.events else None
     moves = [shift.move for shift in measure.shifts[:-1] if last and shift.index > last.index]

@@ -4,15 +4,15 @@ import re
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
-from ...schema.faults import Fault, Kind, nearest
-from ...schema.model import element_type
-from ...schema.order import places_for
-from ...schema.values import ValueType
-from ...source.edits import Edit
-from ...source.outline import COMMENT, Node
-from ..base import LAST_RESORT, Fix
-from .editing import Editor, New, escaped
-from .schema_words import side, tag
+from ..schema.breaches import Breach, BreachKind, nearest
+from ..schema.model import element_type
+from ..schema.order import places_for
+from ..schema.values import ValueType
+from ..schema.wording import side, tag
+from ..source.edits import Edit
+from ..source.outline import COMMENT, Node
+from .fix import LAST_RESORT, Fix
+from .xml import Editor, New, escaped
 
 STRUCTURE = ("part", "measure")
 _FEW_CHOICES = 4
@@ -32,61 +32,63 @@ _LOOSE_TEXT = re.compile(
 )
 
 
-def fixes_for(fault: Fault, editor: Editor, path: str) -> Iterator[Fix]:
+def fixes_for(breach: Breach, editor: Editor, path: str) -> Iterator[Fix]:
     line = [editor.element]
     for step in filter(None, path.split("/")):
         line.append(line[-1].find(step) or line[-1])
     node = line[-1]
     # An element that an entity holds has no place in the text.
-    if node.name != fault.name:
+    if node.name != breach.name:
         return
-    if fault.attribute:
-        yield from _attribute_fixes(fault, fault.attribute, editor, node)
+    if breach.attribute:
+        yield from _attribute_fixes(breach, breach.attribute, editor, node)
         return
     # In the frame, the measures are only stand-ins. An element around them cannot be moved or removed.
     movable = len(line) > 1 and not any(inner.name in STRUCTURE for inner in node.walk())
-    match fault.kind:
-        case Kind.VALUE:
-            for value, evidence in _values(fault.value_type, fault.text):
+    match breach.kind:
+        case BreachKind.VALUE:
+            for value, evidence in _values(breach.value_type, breach.text):
                 yield Fix(
                     f"Set {tag(node.name)} to {value}",
                     editor.set_text(node, escaped(value)),
                     evidence=evidence,
                 )
-        case Kind.UNKNOWN:
-            yield from _renamings(editor, node, fault.options)
-        case Kind.STRAY if movable:
-            yield from _rehomings(fault, editor, line)
-            parent = element_type(fault.names[:-1])
+        case BreachKind.UNKNOWN:
+            yield from _renamings(editor, node, breach.options)
+        case BreachKind.STRAY if movable:
+            yield from _rehomings(breach, editor, line)
+            parent = element_type(breach.names[:-1])
             names = nearest(node.name, parent.grammar.declarations) if parent else []
             yield from _renamings(editor, node, names[:1], evidence=0)
-        case Kind.MISPLACED if movable:
+        case BreachKind.MISPLACED if movable:
             siblings = line[-2].children
-            edits = _moved(editor, [node], line[-2], siblings.index(node) + fault.distance)
-            yield Fix(f"Move {tag(node.name)} {side(fault)} {tag(fault.sibling or '')}", edits, evidence=3)
+            edits = _moved(editor, [node], line[-2], siblings.index(node) + breach.distance)
+            yield Fix(f"Move {tag(node.name)} {side(breach)} {tag(breach.sibling or '')}", edits, evidence=3)
             return
-        case Kind.SURPLUS if movable:
-            yield from _surplus_fixes(fault, editor, node, line[-2])
+        case BreachKind.SURPLUS if movable:
+            yield from _surplus_fixes(breach, editor, node, line[-2])
             return
-        case Kind.MISSING:
-            yield from _additions(fault, editor, node)
+        case BreachKind.MISSING:
+            yield from _additions(breach, editor, node)
             if node.children:
                 return
-        case Kind.TEXT_INSIDE | Kind.TEXT_AFTER:
+        case BreachKind.TEXT_INSIDE | BreachKind.TEXT_AFTER:
             yield Fix(
-                "Remove the text", _without_text(editor, line, fault.kind is Kind.TEXT_AFTER), evidence=1
+                "Remove the text",
+                _without_text(editor, line, breach.kind is BreachKind.TEXT_AFTER),
+                evidence=1,
             )
             return
-        case Kind.NAMESPACE:
+        case BreachKind.NAMESPACE:
             yield Fix("Remove the namespace", _without_attribute(editor, node, "xmlns"), evidence=1)
             return
-    if movable and _can_go(fault, node, line[-2]):
+    if movable and _can_go(breach, node, line[-2]):
         yield Fix(f"Remove {tag(node.name)}", editor.remove(node), evidence=LAST_RESORT)
 
 
-def _can_go(fault: Fault, node: Node, parent: Node) -> bool:
-    kind = element_type(fault.names[:-1])
-    if kind is None or fault.kind in (Kind.UNKNOWN, Kind.STRAY):
+def _can_go(breach: Breach, node: Node, parent: Node) -> bool:
+    kind = element_type(breach.names[:-1])
+    if kind is None or breach.kind in (BreachKind.UNKNOWN, BreachKind.STRAY):
         return True
     return kind.grammar.accepts(child.name for child in parent.children if child is not node)
 
@@ -112,11 +114,11 @@ def _values(value: ValueType | None, text: str) -> Iterator[tuple[str, int]]:
         yield from ((choice, -1) for choice in value.enumeration)
 
 
-def _attribute_fixes(fault: Fault, name: str, editor: Editor, node: Node) -> Iterator[Fix]:
-    kind = element_type(fault.names)
-    if fault.kind is Kind.UNKNOWN_ATTRIBUTE:
+def _attribute_fixes(breach: Breach, name: str, editor: Editor, node: Node) -> Iterator[Fix]:
+    kind = element_type(breach.names)
+    if breach.kind is BreachKind.UNKNOWN_ATTRIBUTE:
         if span := _attribute(node, name):
-            for rank, option in enumerate(fault.options):
+            for rank, option in enumerate(breach.options):
                 # A new prefix may lack its declaration.
                 if not option.startswith("xlink:") or name.startswith("xlink:"):
                     yield Fix(
@@ -125,15 +127,15 @@ def _attribute_fixes(fault: Fault, name: str, editor: Editor, node: Node) -> Ite
                         evidence=3 - rank,
                     )
         yield Fix(
-            "Remove the attribute", _without_attribute(editor, node, name), evidence=-bool(fault.options)
+            "Remove the attribute", _without_attribute(editor, node, name), evidence=-bool(breach.options)
         )
         return
     if name.startswith("xlink:") and node.attribute_span(name) is None:
         return
     for value, evidence in (
-        _values(fault.value_type, fault.text) if fault.kind is not Kind.DUPLICATE_ID else ()
+        _values(breach.value_type, breach.text) if breach.kind is not BreachKind.DUPLICATE_ID else ()
     ):
-        verb = "Add" if fault.kind is Kind.MISSING_ATTRIBUTE else "Set"
+        verb = "Add" if breach.kind is BreachKind.MISSING_ATTRIBUTE else "Set"
         yield Fix(f'{verb} {name}="{value}"', editor.set_attribute(node, name, value), evidence=evidence)
     if kind and not kind.attributes[name].required:
         yield Fix("Remove the attribute", _without_attribute(editor, node, name), evidence=LAST_RESORT)
@@ -205,17 +207,17 @@ def _place(path: Sequence[str], parent: Node, name: str, wanted: int) -> int | N
     )
 
 
-def _rehomings(fault: Fault, editor: Editor, line: Sequence[Node]) -> Iterator[Fix]:
+def _rehomings(breach: Breach, editor: Editor, line: Sequence[Node]) -> Iterator[Fix]:
     node, parent = line[-1], line[-2]
-    own, above = tag(node.name), fault.names[:-1]
-    if not fault.options and len(line) > 2:
+    own, above = tag(node.name), breach.names[:-1]
+    if not breach.options and len(line) > 2:
         place = _place(above[:-1], line[-3], node.name, line[-3].children.index(parent) + 1)
         if place is not None:
             yield Fix(
                 f"Move {own} out of {tag(parent.name)}", _moved(editor, [node], line[-3], place), evidence=2
             )
     at = parent.children.index(node)
-    for home in fault.options[:_FEW_CHOICES]:
+    for home in breach.options[:_FEW_CHOICES]:
         strays = [
             child
             for child in parent.children
@@ -236,12 +238,12 @@ def _rehomings(fault: Fault, editor: Editor, line: Sequence[Node]) -> Iterator[F
             )
 
 
-def _surplus_fixes(fault: Fault, editor: Editor, node: Node, parent: Node) -> Iterator[Fix]:
-    if {node.name, fault.sibling} == {"tie", "cue"}:
+def _surplus_fixes(breach: Breach, editor: Editor, node: Node, parent: Node) -> Iterator[Fix]:
+    if {node.name, breach.sibling} == {"tie", "cue"}:
         yield _without_sounding_ties(editor, parent)
         return
-    title = f"Remove {'this ' * (fault.sibling == node.name)}{tag(node.name)}"
-    rival = parent.find(fault.sibling) if fault.sibling else None
+    title = f"Remove {'this ' * (breach.sibling == node.name)}{tag(node.name)}"
+    rival = parent.find(breach.sibling) if breach.sibling else None
     same = rival is not None and (rival.name, rival.value) == (node.name, node.value)
     yield Fix(title, editor.remove(node), evidence=int(same or rival is None or rival.name == "grace"))
     if rival and rival is not node and not same:
@@ -262,10 +264,10 @@ def _without_sounding_ties(editor: Editor, note: Node) -> Fix:
     return Fix("Replace <tie> by <tied>", edits, evidence=2)
 
 
-def _additions(fault: Fault, editor: Editor, node: Node) -> Iterator[Fix]:
+def _additions(breach: Breach, editor: Editor, node: Node) -> Iterator[Fix]:
     """Only children that are valid with nothing in them. What the others should hold is anyone's guess."""
-    for name in fault.options if len(fault.options) <= _FEW_CHOICES else ():
-        kind = element_type((*fault.names, name))
+    for name in breach.options if len(breach.options) <= _FEW_CHOICES else ():
+        kind = element_type((*breach.names, name))
         if kind and kind.grammar.accepts(()) and (kind.value is None or kind.value.accepts("")):
             if not any(attribute.required for attribute in kind.attributes.values()):
-                yield Fix(f"Add <{name}/>", _inserted(editor, node, fault.distance, New(name)), evidence=-1)
+                yield Fix(f"Add <{name}/>", _inserted(editor, node, breach.distance, New(name)), evidence=-1)

@@ -1,17 +1,13 @@
 """Pairs the ends of slurs, beams, wedges and octave shifts, in musical time."""
 
-from collections.abc import Callable, Sequence
 from functools import lru_cache
 from operator import attrgetter
 from typing import NamedTuple
 
-from ...score.events import Event, Measure
-from ...score.items import Mark, Sign
-from ...score.time import QUARTER, Time, divide
-from ..base import Site
+from ..score.events import Event, Measure
+from ..score.items import Mark, Sign
+from ..score.time import QUARTER, Time, divide
 
-# In measures. They bound the search for an end that may never come.
-_LONGEST_SPANNER, _LONGEST_BEAM = 200, 8
 _BEAMS = attrgetter("note.beams")
 
 
@@ -97,45 +93,3 @@ def _pair(ends: list[End], by_line: bool) -> tuple[list[tuple[End, End]], list[E
     for starts in waiting.values():
         loose += starts
     return pairs, sorted(loose)
-
-
-def beyond(site: Site, end: End, loose_in: Callable[[Site], Sequence[End]]) -> tuple[Site, End | None] | None:
-    """The measure that holds the other end of a loose one, with that end unless the measure is broken."""
-    # Of several with one number, the first to start is the last to stop.
-    rivals = [other for other in loose_in(site) if other.key == end.key and other.start == end.start]
-    inner = len(rivals) - 1 - rivals.index(end) if end.start else rivals.index(end)
-    step = 1 if end.start else -1
-    for distance in range(1, _LONGEST_BEAM if end.mark.kind == "beam" else _LONGEST_SPANNER):
-        if (other := site.neighbour(distance * step)) is None:
-            break
-        if other.summary.broken:
-            return other, None
-        same = [found for found in loose_in(other) if found.key == end.key][::step]
-        facing = [found for found in same if found.start != end.start]
-        if len(facing) > inner:
-            return other, facing[inner]
-        # Its number is taken anew in its own line, so it cannot go on.
-        if any(found.start == end.start and found.line == end.line for found in same) and not facing:
-            break
-        inner += len(same) - 2 * len(facing)
-    for other in site.played_after() if end.start else site.played_before():
-        if other.index != site.index + step:
-            for found in loose_in(other):
-                if found.key == end.key and found.start != end.start:
-                    return other, found
-    return None
-
-
-def other_end(site: Site, item: int, mark: Mark) -> tuple[Site, int, Mark] | None:
-    pairs, loose = pair(ends_in(site.measure, site.outcome.lines))
-    for first, second in (*pairs, *(both[::-1] for both in pairs)):
-        if (first.item, first.mark) == (item, mark):
-            return site, second.item, second.mark
-    for end in loose:
-        if (end.item, end.mark) == (item, mark):
-            there, found = beyond(site, end, lambda at: pair(ends_in(at.measure, at.outcome.lines))[1]) or (
-                site,
-                None,
-            )
-            return (there, found.item, found.mark) if found else None
-    return None

@@ -1,7 +1,7 @@
 """Cuts a score's text into measures and the frame around them, whether or not it is well-formed.
 
-In `score-partwise` a slice is a `<measure>` and its container a `<part>`; in `score-timewise` it is
-the other way round. A slice owns the space and the comments before it.
+In `score-partwise` a chunk is a `<measure>` and its container a `<part>`; in `score-timewise` it is
+the other way round. A chunk owns the space and the comments before it.
 """
 
 import re
@@ -23,17 +23,17 @@ _BLANK = re.compile(
     r"(?:[ \t\r\n]++|<!--(?:[^-]++|-(?!-))*+-->|<\?(?!xml\s)[^\W\d](?:[^?<]++|\?(?!>))*+\?>)*+"
 )
 
-SLICE_TAGS = {"score-partwise": "measure", "score-timewise": "part"}
+CHUNK_TAGS = {"score-partwise": "measure", "score-timewise": "part"}
 
 
-class Kind(Enum):
+class ChunkKind(Enum):
     FRAME = "frame"
     MEASURE = "measure"
     UNCLOSED = "a measure with no end tag"
 
 
-class Slice(NamedTuple):
-    kind: Kind
+class Chunk(NamedTuple):
+    kind: ChunkKind
     text: str
 
 
@@ -87,17 +87,17 @@ class Scanner:
         """The first start tag. Its name is group 1."""
         return next(self.tags(_ANY_START), None)
 
-    def slices(self, tag: str) -> list[Slice]:
+    def chunks(self, tag: str) -> list[Chunk]:
         text = self.text
-        slices: list[Slice] = []
+        chunks: list[Chunk] = []
         done = after_container = 0
         inside = False
         interrupted: int | None = None
 
-        def cut(kind: Kind, end: int) -> None:
+        def cut(kind: ChunkKind, end: int) -> None:
             nonlocal done
             if end > done:
-                slices.append(Slice(kind, text[done:end]))
+                chunks.append(Chunk(kind, text[done:end]))
                 done = end
 
         for match in self._structure():
@@ -109,23 +109,23 @@ class Scanner:
                 after_container = match.end()
                 continue
             if inside and not closing:
-                cut(Kind.UNCLOSED, interrupted or match.start())
+                cut(ChunkKind.UNCLOSED, interrupted or match.start())
                 inside = False
             interrupted = None
             if not inside:
                 # An end tag met here closes a measure whose start tag is broken.
                 lead = max(done, after_container)
                 cut(
-                    Kind.FRAME,
+                    ChunkKind.FRAME,
                     lead if closing or _BLANK.fullmatch(text, lead, match.start()) else match.start(),
                 )
             inside = not closing and not match[0].endswith("/>")
             if not inside:
-                cut(Kind.MEASURE, match.end())
+                cut(ChunkKind.MEASURE, match.end())
         if inside:
-            cut(Kind.UNCLOSED, interrupted or len(text))
-        cut(Kind.FRAME, len(text))
-        return slices
+            cut(ChunkKind.UNCLOSED, interrupted or len(text))
+        cut(ChunkKind.FRAME, len(text))
+        return chunks
 
 
 def _occurrences(text: str, word: str) -> Iterator[int]:

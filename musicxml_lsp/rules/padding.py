@@ -1,11 +1,11 @@
 """Takes back what only pads a voice past the barline."""
 
-from ...score.events import Event, Shift
-from ...score.time import Time
-from ...score.values import value_of
-from ...source.edits import Edit
-from ..base import Site
-from .editing import Editor
+from ..edit.xml import Editor
+from ..score.events import Event, Shift
+from ..score.time import Time
+from ..score.values import value_of
+from ..source.edits import Edit
+from .base import Site
 from .timing import next_backup, relanded, rewritten
 
 

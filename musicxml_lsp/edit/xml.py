@@ -4,10 +4,10 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ...score.time import Number, decimal
-from ...score.values import Value
-from ...source.edits import Edit, apply_edits
-from ...source.outline import COMMENT, Node
+from ..score.time import Number, decimal
+from ..score.values import Value
+from ..source.edits import Edit, apply_edits
+from ..source.outline import COMMENT, Node
 
 _ORDER = {
     "note": (
@@ -38,6 +38,10 @@ class New(NamedTuple):
 def numeral(number: Number) -> str:
     """A count of divisions, rounded if it has no exact decimal form."""
     return decimal(number) or str(max(round(number), 1))
+
+
+def move(name: str, duration: Number) -> New:
+    return New(name, [New("duration", numeral(duration))])
 
 
 def escaped(text: str) -> str:

@@ -15,7 +15,7 @@ from .xsd import PREFIXES
 _LONGEST_NAME = 60
 
 
-class Kind(Enum):
+class BreachKind(Enum):
     UNKNOWN = auto()
     """A child that its parent cannot have. `options` are the names that it may be a slip for."""
     STRAY = auto()
@@ -34,10 +34,10 @@ class Kind(Enum):
     DUPLICATE_ID = auto()
 
 
-class Fault(NamedTuple):
-    kind: Kind
+class Breach(NamedTuple):
+    kind: BreachKind
     names: tuple[str, ...]
-    """The element at fault and its ancestors, from the root down."""
+    """The element at breach and its ancestors, from the root down."""
     path: tuple[int, ...]
     """The same element, by counting children from the element that was examined."""
     attribute: str | None = None
@@ -60,7 +60,7 @@ class Fault(NamedTuple):
         return owner.attributes[self.attribute].value
 
 
-def score_faults(root: Element) -> list[Fault]:
+def score_breaches(root: Element) -> list[Breach]:
     """Of a score whose measures are left empty."""
     if is_surely_valid(root):
         return []
@@ -68,11 +68,11 @@ def score_faults(root: Element) -> list[Fault]:
     if (kind := element_type([name])) is None:
         return []
     if root.tag != name:
-        return [Fault(Kind.NAMESPACE, (name,), (), text=root.nsmap[None])]
+        return [Breach(BreachKind.NAMESPACE, (name,), (), text=root.nsmap[None])]
     return [*_examine(root, kind, (name,), ()), *_duplicate_ids(root, kind, (name,), (), set())]
 
 
-def slice_faults(root: str, element: Element, may_be_long: bool) -> list[Fault]:
+def slice_breaches(root: str, element: Element, may_be_long: bool) -> list[Breach]:
     """Of one measure of one part. Its children are valid or not each by itself."""
     if is_surely_valid(element, may_be_long):
         return []
@@ -81,7 +81,7 @@ def slice_faults(root: str, element: Element, may_be_long: bool) -> list[Fault]:
     if kind is None or _name(element) != names[-1]:
         return []
     if element.tag != names[-1]:
-        return [Fault(Kind.NAMESPACE, names, (), text=element.nsmap[None])]
+        return [Breach(BreachKind.NAMESPACE, names, (), text=element.nsmap[None])]
     declared = kind.grammar.declarations
     sound = {
         at
@@ -115,14 +115,14 @@ def _examine(
     names: tuple[str, ...],
     path: tuple[int, ...],
     sound: Collection[int] = (),
-) -> Iterator[Fault]:
-    yield from _attribute_faults(element, kind, names, path)
+) -> Iterator[Breach]:
+    yield from _attribute_breaches(element, kind, names, path)
     text = element.text or ""
     if kind.value is None:
         if collapsed(text):
-            yield Fault(Kind.TEXT_INSIDE, names, path, text=collapsed(text))
+            yield Breach(BreachKind.TEXT_INSIDE, names, path, text=collapsed(text))
     elif not len(element) and not _accepts(kind.value, text):
-        yield Fault(Kind.VALUE, names, path, text=collapsed(text))
+        yield Breach(BreachKind.VALUE, names, path, text=collapsed(text))
 
     grammar = kind.grammar
     # The children that take part in the order, under the names that they were meant to have.
@@ -134,23 +134,23 @@ def _examine(
     for at, child in enumerate(element):
         name = _name(child)
         if kind.value is None and (tail := collapsed(child.tail or "")):
-            yield Fault(Kind.TEXT_AFTER, (*names, name), (*path, at), text=tail)
+            yield Breach(BreachKind.TEXT_AFTER, (*names, name), (*path, at), text=tail)
         if child.prefix:
             continue
         if child.tag != name:
             puzzling = True
-            yield Fault(Kind.NAMESPACE, (*names, name), (*path, at), text=child.nsmap[None])
+            yield Breach(BreachKind.NAMESPACE, (*names, name), (*path, at), text=child.nsmap[None])
         elif inner := kind.child(name):
             ordered.append((at, name))
             if at not in sound:
                 types[at] = child, inner
         else:
             puzzling = True
-            fault = _foreign_child(kind, (*names, name), (*path, at))
+            breach = _foreign_child(kind, (*names, name), (*path, at))
             # Children that lack the same parent have one cause.
-            if fault.kind is not Kind.STRAY or not fault.options or fault.options not in homes:
-                homes.add(fault.options)
-                yield fault
+            if breach.kind is not BreachKind.STRAY or not breach.options or breach.options not in homes:
+                homes.add(breach.options)
+                yield breach
 
     def index(place: int) -> int:
         return ordered[place][0] if place < len(ordered) else len(element)
@@ -159,34 +159,36 @@ def _examine(
     for change in () if grammar.accepts(listed) else changes(grammar, listed):
         if isinstance(change, Missing):
             if not puzzling:
-                yield Fault(Kind.MISSING, names, path, options=change.names, distance=index(change.before))
+                yield Breach(
+                    BreachKind.MISSING, names, path, options=change.names, distance=index(change.before)
+                )
             continue
         at, name = ordered[change.at]
         if isinstance(change, Misplaced):
             passed = listed[change.before - (change.before > change.at)]
             distance = index(change.before) - at
-            yield Fault(Kind.MISPLACED, (*names, name), (*path, at), sibling=passed, distance=distance)
+            yield Breach(BreachKind.MISPLACED, (*names, name), (*path, at), sibling=passed, distance=distance)
         elif not (puzzling and (change.needs or not change.rival)):
             types.pop(at, None)
             needs = (change.needs,) if change.needs else ()
-            yield Fault(Kind.SURPLUS, (*names, name), (*path, at), options=needs, sibling=change.rival)
+            yield Breach(BreachKind.SURPLUS, (*names, name), (*path, at), options=needs, sibling=change.rival)
     for at, (child, inner) in types.items():
         yield from _examine(child, inner, (*names, str(child.tag)), (*path, at))
 
 
-def _foreign_child(parent: ElementType, names: tuple[str, ...], path: tuple[int, ...]) -> Fault:
+def _foreign_child(parent: ElementType, names: tuple[str, ...], path: tuple[int, ...]) -> Breach:
     name, declared = names[-1], parent.grammar.declarations
     homes = [
         home for home in declared if (inner := parent.child(home)) and name in inner.grammar.declarations
     ]
     if homes or element_type((*names[:-2], name)):
-        return Fault(Kind.STRAY, names, path, options=tuple(homes))
-    return Fault(Kind.UNKNOWN, names, path, options=tuple(nearest(name, declared)))
+        return Breach(BreachKind.STRAY, names, path, options=tuple(homes))
+    return Breach(BreachKind.UNKNOWN, names, path, options=tuple(nearest(name, declared)))
 
 
-def _attribute_faults(
+def _attribute_breaches(
     element: Element, kind: ElementType, names: tuple[str, ...], path: tuple[int, ...]
-) -> Iterator[Fault]:
+) -> Iterator[Breach]:
     present = {}
     for key, text in element.items():
         namespace, _, local = key.lstrip("{").rpartition("}")
@@ -200,21 +202,21 @@ def _attribute_faults(
         if name not in kind.attributes:
             options = [other for other in absent if other.endswith(f":{name}")] or nearest(name, absent)
             meant += options
-            yield Fault(Kind.UNKNOWN_ATTRIBUTE, names, path, name, options=tuple(options))
+            yield Breach(BreachKind.UNKNOWN_ATTRIBUTE, names, path, name, options=tuple(options))
         elif not _accepts(kind.attributes[name].value, text):
-            yield Fault(Kind.VALUE, names, path, name, collapsed(text))
+            yield Breach(BreachKind.VALUE, names, path, name, collapsed(text))
     for name in absent:
         if kind.attributes[name].required and name not in meant:
-            yield Fault(Kind.MISSING_ATTRIBUTE, names, path, name)
+            yield Breach(BreachKind.MISSING_ATTRIBUTE, names, path, name)
 
 
 def _duplicate_ids(
     element: Element, kind: ElementType, names: tuple[str, ...], path: tuple[int, ...], seen: set[str]
-) -> Iterator[Fault]:
+) -> Iterator[Breach]:
     own = collapsed(element.get("id", ""))
     if own and "id" in kind.attributes and kind.attributes["id"].value.base == "id":
         if own in seen:
-            yield Fault(Kind.DUPLICATE_ID, names, path, "id", own)
+            yield Breach(BreachKind.DUPLICATE_ID, names, path, "id", own)
         seen.add(own)
     for at, child in enumerate(element):
         if inner := kind.child(name := str(child.tag)):

@@ -1,6 +1,6 @@
 """MEI, **kern and the scores of partitura: which files they are, and the way to their check."""
 
-from ..analysis.located import Located
+from ..analysis.located import LocatedFinding
 from ..analysis.settings import Settings
 
 SUFFIXES = (".mei", ".krn")
@@ -10,14 +10,14 @@ def is_other_format(name: str) -> bool:
     return name.lower().endswith(SUFFIXES)
 
 
-def check_other_format(name: str, text: str, settings: Settings) -> list[Located]:
+def check_other_format(name: str, text: str, settings: Settings) -> list[LocatedFinding]:
     # Imported here, so that a run on MusicXML does not load these readers.
-    from ..analysis.formats import KERN, MEI, check
+    from ..analysis.timed_score import KERN, MEI, check
 
     return check(text, MEI if name.lower().endswith(".mei") else KERN, settings)
 
 
-def check_partitura(score: object, settings: Settings) -> list[Located]:
-    from ..analysis.formats import PARTITURA, check
+def check_partitura(score: object, settings: Settings) -> list[LocatedFinding]:
+    from ..analysis.timed_score import PARTITURA, check
 
     return check(score, PARTITURA, settings)

@@ -4,19 +4,19 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from ..edit.xml import Editor
 from ..readers.formats.kern import read_kern
 from ..readers.formats.mei import read_mei
 from ..readers.formats.partitura_score import read_score
 from ..readers.formats.timed import TimedPart, UnreadableAt, content_of
-from ..rules.base import Finding, Place
+from ..rules.base import Place, RawFinding
 from ..rules.registry import RULES
-from ..rules.shared.editing import Editor
 from ..score.items import Content
 from ..source.edits import Span
 from ..source.limits import MAX_BYTES, TOO_LARGE, Unreadable
-from .located import Located
+from .checked_score import CheckedScore
+from .located import LocatedFinding
 from .placing import owner
-from .score import Score
 from .settings import Settings
 from .slots import Part, Slot
 
@@ -36,7 +36,7 @@ KERN = Format(read_kern, _EVERYWHERE | {"tie-unpaired"})
 PARTITURA = Format(read_score, _EVERYWHERE | {"tuplet-length", "voice-overlap"})
 
 
-def check(source: object, kind: Format, settings: Settings) -> list[Located]:
+def check(source: object, kind: Format, settings: Settings) -> list[LocatedFinding]:
     """The findings of a text or of a partitura score, in the order of the text or else of the parts."""
     try:
         if kind is not PARTITURA and isinstance(source, str):
@@ -48,10 +48,10 @@ def check(source: object, kind: Format, settings: Settings) -> list[Located]:
     except Unreadable as error:
         rule = RULES["unreadable-file"]
         span = error.span if isinstance(error, UnreadableAt) else _NOWHERE
-        refusal = Located(Finding(rule, str(error), Place()), settings.severity(rule), span)
+        refusal = LocatedFinding(RawFinding(rule, str(error), Place()), settings.severity(rule), span)
         return [refusal] if rule.name in settings.enabled else []
     measures = _Measures(parts)
-    score = Score(measures, replace(settings, enabled=settings.enabled & kind.rules))
+    score = CheckedScore(measures, replace(settings, enabled=settings.enabled & kind.rules))
     score.arrange(measures.parts)
     score.refresh()
     return sorted(measures.findings(score), key=lambda found: found.span.start)
@@ -76,12 +76,12 @@ class _Measures:
     def measure_tag(self, slot: Slot) -> None:
         return None
 
-    def findings(self, score: Score) -> Iterator[Located]:
+    def findings(self, score: CheckedScore) -> Iterator[LocatedFinding]:
         for slot in sorted(score.flagged, key=lambda slot: slot.chunk):
             for finding in slot.findings:
                 related = tuple((message, self._span(slot, place)) for message, place in finding.related)
                 severity, place = score.settings.severity(finding.rule), finding.place
-                yield Located(finding, severity, self._span(slot, place), related, slot)
+                yield LocatedFinding(finding, severity, self._span(slot, place), related, slot)
 
     def _span(self, origin: Slot, place: Place) -> Span:
         slot = owner(origin, place)

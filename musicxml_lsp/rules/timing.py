@@ -3,18 +3,15 @@
 from collections.abc import Iterator
 from itertools import count
 
-from ...score import words
-from ...score.events import Event, Measure, Shift
-from ...score.rounding import is_rounded
-from ...score.time import QUARTER, Time, decimal, divide, magnitude
-from ...score.values import Value, value_of, values_of
-from ...source.edits import Edit
-from ..base import Fix, Site
-from .editing import Editor, New, escaped, numeral, value_elements
-
-
-def move(name: str, duration: Time) -> New:
-    return New(name, [New("duration", numeral(duration))])
+from ..edit.fix import Fix
+from ..edit.xml import Editor, New, escaped, move, numeral, value_elements
+from ..score import words
+from ..score.events import Event, Measure, Shift
+from ..score.rounding import is_rounded
+from ..score.time import QUARTER, Time, decimal, divide, magnitude
+from ..score.values import Value, value_of, values_of
+from ..source.edits import Edit
+from .base import Site
 
 
 def stated_step(shift: Shift) -> Time:

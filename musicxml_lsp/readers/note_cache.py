@@ -1,6 +1,6 @@
 """Remembers what lxml has read, since a score repeats itself.
 
-A *piece* is the text from one note's start to the next. It need not be parsed if its pitch, the rest
+A *note text* runs from one note's start to the next. It need not be parsed if its pitch, the rest
 of its note (its *shape*) and what follows the note have each been read before.
 """
 
@@ -20,7 +20,7 @@ V = TypeVar("V")
 _MOST_KEPT = 12_000
 
 
-class Pieces:
+class NoteCache:
     """Holds nothing that depends on its document, so the scores of a collection can share one."""
 
     def __init__(self) -> None:
@@ -29,12 +29,12 @@ class Pieces:
         self._tails: dict[str, Items] = {}
 
     @cached_property
-    def unvalidated(self) -> "Pieces":
-        """For readers that do not validate. The others take a piece that they find as valid."""
-        return Pieces()
+    def unvalidated(self) -> "NoteCache":
+        """For readers that do not validate. The others take a text that they find as valid."""
+        return NoteCache()
 
-    def assemble(self, piece: str) -> Items | None:
-        text, closed, tail = piece.partition("</note>")
+    def assemble(self, note_text: str) -> Items | None:
+        text, closed, tail = note_text.partition("</note>")
         before, opened, rest = text.partition("<pitch>")
         pitch, _, after = rest.partition("</pitch>")
         note, following = self._shapes.get((before, after)), self._tails.get(tail)
@@ -56,9 +56,9 @@ class Pieces:
         if _is_plain(text) and not any(item.flaws or isinstance(item, Note) for item in items):
             _keep(self._tails, text, items)
 
-    def learn(self, piece: str, items: Items) -> None:
+    def learn(self, note_text: str, items: Items) -> None:
         note = items[0]
-        text, closed, tail = piece.partition("</note>")
+        text, closed, tail = note_text.partition("</note>")
         if not isinstance(note, Note) or note.flaws or note.unpitched or not closed:
             return
         # The end tag must be the note's own.

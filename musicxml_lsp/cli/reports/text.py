@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from click import style
 
-from ...collection.checking import Checked, Excerpt
+from ...collection.checking import Checked, SourceLine
 from ...collection.results import Finding
 from ..tally import Tally
 from ..terminal import count, plain, plain_path, width
@@ -60,7 +60,7 @@ def _headline(path: str, finding: Finding) -> str:
     return f"{style(plain_path(path), bold=True)}{at}: {label}"
 
 
-def _source(finding: Finding, line: int, excerpt: Excerpt) -> str:
+def _source(finding: Finding, line: int, excerpt: SourceLine) -> str:
     text, start, end = excerpt
     before, marked, after = (
         plain(part.replace("\t", " ")) for part in (text[:start].lstrip(), text[start:end], text[end:])

@@ -3,12 +3,13 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
-from ...readers.numbers import read_number
-from ...score.events import Event, Shift
-from ...score.time import Time, magnitude
-from ...source.outline import Node
-from ..base import Fix, Site
-from .editing import New
+from ..edit.fix import Fix
+from ..edit.xml import New
+from ..readers.numbers import read_number
+from ..score.events import Event, Shift
+from ..score.time import Time, magnitude
+from ..source.outline import Node
+from .base import Site
 
 _MOST_CANDIDATES = 3
 # In tenths of a staff space. A second in a chord is set one note head aside.

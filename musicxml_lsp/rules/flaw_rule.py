@@ -3,24 +3,24 @@
 from collections.abc import Iterable, Sequence
 from typing import ClassVar
 
-from ...machine.state import Outcome
-from ...readers.frame import Frame
-from ...score.events import Measure
-from ...score.items import Flaw, FlawKind
-from ..base import Finding, Options, PartShape, Place, Rule
+from ..machine.state import Outcome
+from ..readers.frame import Frame
+from ..score.events import Measure
+from ..score.items import Flaw, FlawKind
+from .base import PartShape, Place, RawFinding, Rule, RuleOptions
 
 
 class FlawRule(Rule):
     kind: ClassVar[FlawKind]
 
-    def check(self, measure: Measure, outcome: Outcome, options: Options) -> Iterable[Finding]:
+    def check(self, measure: Measure, outcome: Outcome, options: RuleOptions) -> Iterable[RawFinding]:
         flaws = measure.content.flaws
         return [self._finding(flaw) for flaw in flaws if flaw.kind is self.kind] if flaws else ()
 
-    def check_frame(self, frame: Frame, parts: Sequence[PartShape] | None) -> Iterable[Finding]:
+    def check_frame(self, frame: Frame, parts: Sequence[PartShape] | None) -> Iterable[RawFinding]:
         return [self._finding(flaw) for flaw in frame.flaws if flaw.kind is self.kind]
 
-    def _finding(self, flaw: Flaw) -> Finding:
-        return Finding(
+    def _finding(self, flaw: Flaw) -> RawFinding:
+        return RawFinding(
             self, flaw.message, Place(flaw.item, flaw.path, span=flaw.span), flaw.voice, detail=flaw
         )

@@ -3,9 +3,9 @@
 import asyncio
 from urllib.parse import urlsplit
 
-from ..analysis.located import Located
+from ..analysis.located import LocatedFinding
 from ..analysis.settings import Settings
-from ..collection.formats import check_other_format, is_other_format
+from ..collection.other_formats import check_other_format, is_other_format
 from .session import Buffer, Session
 
 
@@ -13,7 +13,7 @@ def in_other_format(buffer: Buffer) -> bool:
     return not buffer.document.is_score and is_other_format(urlsplit(buffer.uri).path)
 
 
-async def other_format_findings(server: Session, buffer: Buffer, settings: Settings) -> list[Located]:
+async def other_format_findings(server: Session, buffer: Buffer, settings: Settings) -> list[LocatedFinding]:
     """Those of the buffer's present version: a text that changed during its check is checked again."""
     with server.busy("Checking the score"):
         while True:

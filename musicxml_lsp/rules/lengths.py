@@ -3,9 +3,9 @@
 from collections import Counter
 from typing import NamedTuple
 
-from ...score.events import Measure
-from ...score.time import Time
-from ..base import Site
+from ..score.events import Measure
+from ..score.time import Time
+from .base import Site
 
 
 class LastNote(NamedTuple):

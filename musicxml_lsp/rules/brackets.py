@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from fractions import Fraction
 
-from ...machine.tuplets import is_full, own_counts
-from ...score.events import Event
-from ...score.items import Mark
-from ...source.edits import Edit
-from ..base import Site
-from .editing import New
+from ..edit.xml import New
+from ..machine.tuplets import is_full, own_counts
+from ..score.events import Event
+from ..score.items import Mark
+from ..source.edits import Edit
+from .base import Site
 
 _MOST_CANDIDATES = 3
 

@@ -1,4 +1,4 @@
-"""Where a measure contradicts itself, finds the reading under which it is most right."""
+"""Where a measure contradicts itself, finds the interpretation under which it is most right."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ..machine import guarded
 from ..machine.state import Guard, Outcome
-from ..score.events import Context, Event, Measure, Reading
+from ..score.events import Context, Event, Interpretation, Measure
 from ..score.items import Content, Sign
 from ..score.layout import AS_WRITTEN, Judge, lay_out
 from ..score.rounding import Drift, is_rounded
@@ -15,14 +15,14 @@ from ..score.values import Ratio, value_of
 _MOST_SINGLE_TRIES = 6
 
 
-class Read(NamedTuple):
+class Interpreted(NamedTuple):
     measure: Measure
     outcome: Outcome
 
 
 def disorder(measure: Measure, outcome: Outcome) -> tuple[int, int]:
     """How wrong a measure looks: its faults, then how ragged its voices are."""
-    faults = len({(f.guard, f.voice) for f in outcome.failures if f.guard is not Guard.GRACE_HAS_ROOM})
+    faults = len({(f.guard, f.voice) for f in outcome.failed_guards if f.guard is not Guard.GRACE_HAS_ROOM})
     bar = measure.limit()
     faults += sum(shift.end < 0 or shift.end > max(bar or shift.end, shift.start) for shift in measure.shifts)
     end = bar or measure.length
@@ -36,66 +36,70 @@ def disorder(measure: Measure, outcome: Outcome) -> tuple[int, int]:
     return faults, ragged
 
 
-def read(content: Content, context: Context, judge: Judge, last: bool) -> Read:
+def read(content: Content, context: Context, judge: Judge, last: bool) -> Interpreted:
     draft = lay_out(content, context, judge)
     if not (draft.disagreeing or draft.stray_chords):
-        return Read(draft, guarded.run(draft, last))
+        return Interpreted(draft, guarded.run(draft, last))
     _excuse_whole_rests(draft, judge, last)
-    filling = draft.reading.by_duration
+    filling = draft.interpretation.by_duration
 
-    def attempt(reading: Reading) -> tuple[tuple[int, int], Read]:
-        measure = reread(draft, judge, reading._replace(by_duration=reading.by_duration | filling))
+    def attempt(interpretation: Interpretation) -> tuple[tuple[int, int], Interpreted]:
+        measure = reread(
+            draft, judge, interpretation._replace(by_duration=interpretation.by_duration | filling)
+        )
         measure.disagreeing = [event for event in measure.disagreeing if event.index not in filling]
         outcome = guarded.run(measure, last)
-        return disorder(measure, outcome), Read(measure, outcome)
+        return disorder(measure, outcome), Interpreted(measure, outcome)
 
     score, best = attempt(AS_WRITTEN)
     for change in _alternatives(draft):
         if score == (0, 0):
             break
-        # Each alternative is tried on top of the best reading so far.
-        current = best.measure.reading
-        reading = Reading(
+        # Each alternative is tried on top of the best interpretation so far.
+        current = best.measure.interpretation
+        interpretation = Interpretation(
             current.by_duration ^ change.by_duration,
             current.joined ^ change.joined,
             change.moves_follow_durations,
         )
-        other_score, other = attempt(reading)
+        other_score, other = attempt(interpretation)
         if other_score < score:
             score, best = other_score, other
     return best
 
 
-def reread(draft: Measure, judge: Judge, reading: Reading) -> Measure:
-    rounded = [e for e in draft.disagreeing if e.index not in reading.by_duration and is_rounded(e)]
+def reread(draft: Measure, judge: Judge, interpretation: Interpretation) -> Measure:
+    rounded = [e for e in draft.disagreeing if e.index not in interpretation.by_duration and is_rounded(e)]
     drift = (
-        Drift(draft, rounded) if (rounded or reading.moves_follow_durations) and not draft.uncertain else None
+        Drift(draft, rounded)
+        if (rounded or interpretation.moves_follow_durations) and not draft.uncertain
+        else None
     )
-    if drift is None and reading == AS_WRITTEN == draft.reading:
+    if drift is None and interpretation == AS_WRITTEN == draft.interpretation:
         return draft
-    return lay_out(draft.content, draft.start, judge, reading, drift)
+    return lay_out(draft.content, draft.start, judge, interpretation, drift)
 
 
-def _alternatives(draft: Measure) -> Iterator[Reading]:
+def _alternatives(draft: Measure) -> Iterator[Interpretation]:
     for event, before in draft.stray_chords[:_MOST_SINGLE_TRIES]:
         if before:
-            yield Reading(joined=frozenset([event.index]))
+            yield Interpretation(joined=frozenset([event.index]))
     ratios = {
         name: {e.note.value.ratio for e in voice if e.note.value} for name, voice in draft.voices.items()
     }
     doubtful = [e for e in draft.disagreeing if not is_rounded(e) or _may_be_mistyped(e, ratios[e.voice])]
     if not doubtful:
         return
-    yield Reading(by_duration=frozenset(event.index for event in doubtful))
+    yield Interpretation(by_duration=frozenset(event.index for event in doubtful))
     chords: dict[object, set[int]] = {}
     for event in doubtful:
         chords.setdefault((event.onset, event.voice, event.note.written, event.note.duration), set()).add(
             event.index
         )
     if 1 < len(chords) <= _MOST_SINGLE_TRIES:
-        yield from (Reading(by_duration=frozenset(indices)) for indices in chords.values())
+        yield from (Interpretation(by_duration=frozenset(indices)) for indices in chords.values())
     if draft.shifts:
-        yield Reading(moves_follow_durations=True)
+        yield Interpretation(moves_follow_durations=True)
 
 
 def _may_be_mistyped(event: Event, ratios: set[Ratio | None]) -> bool:
@@ -119,7 +123,9 @@ def _excuse_whole_rests(draft: Measure, judge: Judge, last: bool) -> None:
     ]
     if not rests:
         return
-    taken = lay_out(draft.content, draft.start, judge, Reading(frozenset(event.index for event in rests)))
+    taken = lay_out(
+        draft.content, draft.start, judge, Interpretation(frozenset(event.index for event in rests))
+    )
     ends = Counter(voice[-1].end for voice in taken.voices.values())
     # Before any divisions are declared, this is the first measure.
     may_be_short = (
@@ -132,5 +138,5 @@ def _excuse_whole_rests(draft: Measure, judge: Judge, last: bool) -> None:
         short = bar is None or (rest.end < bar and (may_be_short or rest.note.whole_measure))
         if not rest.onset and rest.end == taken.length and (ends[rest.end] > 1 or (alone and short)):
             filling.add(rest.index)
-    draft.reading = Reading(frozenset(filling))
+    draft.interpretation = Interpretation(frozenset(filling))
     draft.disagreeing = [event for event in draft.disagreeing if event.index not in filling]

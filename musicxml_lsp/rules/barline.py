@@ -5,13 +5,15 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
-from ...machine.state import Guard, Outcome
-from ...score import words
-from ...score.events import Event, Measure, Shift
-from ...score.items import Note, Sign
-from ...score.time import Time
-from ..base import Fix, Site
-from .timing import doubt, move, next_backup, stated_step
+from ..edit.fix import Fix
+from ..edit.xml import move
+from ..machine.state import Guard, Outcome
+from ..score import words
+from ..score.events import Event, Measure, Shift
+from ..score.items import Note, Sign
+from ..score.time import Time
+from .base import Site
+from .timing import doubt, next_backup, stated_step
 
 
 class Crossing(NamedTuple):
@@ -22,7 +24,7 @@ class Crossing(NamedTuple):
 
 def crossings(measure: Measure, outcome: Outcome) -> list[Crossing]:
     faults: list[Event | Shift] = [
-        failure.event for failure in outcome.failed(Guard.FITS_MEASURE) if failure.event
+        failed.event for failed in outcome.failed(Guard.FITS_MEASURE) if failed.event
     ]
     for shift in measure.shifts:
         if shift.end > shift.start and (past := shift.end - (limit(measure, shift) or shift.end)) > 0:

@@ -3,33 +3,25 @@
 from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Protocol
 
 from ..machine.state import Guard, Outcome
-from ..rules.base import Finding, Rule
+from ..rules.base import RawFinding, Rule
 from ..rules.registry import RULES
-from ..rules.shared.editing import Editor
 from ..score.events import Context, Measure
 from ..score.items import Content
 from ..score.layout import Judge
 from ..score.play_order import PlayOrder
 from ..score.rounding import is_rounded
 from ..score.summary import summarize
-from .reading import Read, read
+from .interpreting import Interpreted, read
 from .settings import Settings
-from .sites import SlotSite
+from .sites import SlotSite, Source
 from .slots import START, Part, Result, Slot, judge_for
 
-_Saved = tuple[Content | None, Result | None, tuple[Finding, ...]]
+_Saved = tuple[Content | None, Result | None, tuple[RawFinding, ...]]
 
 
-class Source(Protocol):
-    def content(self, slot: Slot) -> Content: ...
-    def editor(self, slot: Slot) -> Editor: ...
-    def measure_tag(self, slot: Slot) -> Editor | None: ...
-
-
-class Score:
+class CheckedScore:
     def __init__(self, source: Source, settings: Settings) -> None:
         self.source, self.settings = source, settings
         self.parts: list[Part] = []
@@ -46,7 +38,7 @@ class Score:
         self._stale: set[Slot] = set()
         self._stale_across: set[Slot] = set()
         self._relink = False
-        self._recent: deque[tuple[Result, Read]] = deque(maxlen=16)
+        self._recent: deque[tuple[Result, Interpreted]] = deque(maxlen=16)
         self._journal: dict[Slot, _Saved] | None = None
 
     @property
@@ -130,11 +122,11 @@ class Score:
     def judge(self, slot: Slot, start: Context) -> Judge:
         return judge_for(slot, start, self.content, lasting=self._journal is None)
 
-    def read(self, slot: Slot, start: Context) -> Read:
+    def read(self, slot: Slot, start: Context) -> Interpreted:
         last = slot.index == len(slot.part.slots) - 1
         return read(self.content(slot), start, self.judge(slot, start), last)
 
-    def latest(self, slot: Slot) -> Read:
+    def latest(self, slot: Slot) -> Interpreted:
         """The layout of a measure that is up to date. They are large, so few are kept without a finding."""
         result = slot.result
         assert result is not None
@@ -164,7 +156,7 @@ class Score:
     def _result(self, slot: Slot, start: Context, last: bool) -> Result:
         measure, outcome = found = self.read(slot, start)
         content, options = measure.content, self.settings.options
-        findings: list[Finding] = []
+        findings: list[RawFinding] = []
         for check in self._checks:
             findings += check(measure, outcome, options)
         digests = {}
@@ -247,4 +239,4 @@ def _is_reliable(measure: Measure, outcome: Outcome) -> bool:
     if measure.disagreeing and not all(map(is_rounded, measure.disagreeing)):
         return False
     past_barline = measure.limit() is not None and measure.length > (measure.longest_bar or 0)
-    return not past_barline and not (outcome.failures and outcome.failed(Guard.FITS_MEASURE))
+    return not past_barline and not (outcome.failed_guards and outcome.failed(Guard.FITS_MEASURE))

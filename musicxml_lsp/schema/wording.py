@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from ...schema.faults import Fault, Kind, nearest
-from ...schema.model import element_type
-from ...schema.values import ValueType
-from ...score.words import capital, quoted
+from ..score.words import capital, quoted
+from .breaches import Breach, BreachKind, nearest
+from .model import element_type
+from .values import ValueType
 
 _MOST_LISTED = 8
 _LONGEST_NAME = 40
@@ -43,49 +43,49 @@ def tag(name: str) -> str:
     return f"<{_short(name)}>"
 
 
-def message(fault: Fault) -> str:
-    own, parent = tag(fault.name), tag(fault.names[-2]) if len(fault.names) > 1 else ""
-    attribute = _short(fault.attribute or "")
-    match fault.kind:
-        case Kind.UNKNOWN:
-            guess = f" Did you mean {tag(fault.options[0])}?" if fault.options else ""
+def message(breach: Breach) -> str:
+    own, parent = tag(breach.name), tag(breach.names[-2]) if len(breach.names) > 1 else ""
+    attribute = _short(breach.attribute or "")
+    match breach.kind:
+        case BreachKind.UNKNOWN:
+            guess = f" Did you mean {tag(breach.options[0])}?" if breach.options else ""
             return f"{parent} has no element {own}.{guess}"
-        case Kind.STRAY:
-            homes = _either([tag(name) for name in fault.options[:_MOST_LISTED] or fault.names[-3:-2]])
-            return f"{own} belongs in {homes}, not {'directly ' * bool(fault.options)}in {parent}."
-        case Kind.MISPLACED:
-            return f"{own} must come {side(fault)} {tag(fault.sibling or '')}."
-        case Kind.SURPLUS:
-            return _surplus(fault, own, parent)
-        case Kind.MISSING if len(fault.options) > _MOST_LISTED:
+        case BreachKind.STRAY:
+            homes = _either([tag(name) for name in breach.options[:_MOST_LISTED] or breach.names[-3:-2]])
+            return f"{own} belongs in {homes}, not {'directly ' * bool(breach.options)}in {parent}."
+        case BreachKind.MISPLACED:
+            return f"{own} must come {side(breach)} {tag(breach.sibling or '')}."
+        case BreachKind.SURPLUS:
+            return _surplus(breach, own, parent)
+        case BreachKind.MISSING if len(breach.options) > _MOST_LISTED:
             return (
-                f"This {own} needs an element inside, such as {_either(list(map(tag, fault.options[:4])))}."
+                f"This {own} needs an element inside, such as {_either(list(map(tag, breach.options[:4])))}."
             )
-        case Kind.MISSING:
-            return f"This {own} has no {_either(list(map(tag, fault.options)))}."
-        case Kind.VALUE:
-            return _value(fault, f"the {attribute} of {own}" if attribute else own)
-        case Kind.TEXT_INSIDE:
-            kind = element_type(fault.names)
+        case BreachKind.MISSING:
+            return f"This {own} has no {_either(list(map(tag, breach.options)))}."
+        case BreachKind.VALUE:
+            return _value(breach, f"the {attribute} of {own}" if attribute else own)
+        case BreachKind.TEXT_INSIDE:
+            kind = element_type(breach.names)
             holds = "nothing" if kind and kind.is_empty else "only elements"
-            return f"{own} holds {holds}, but has the text {quoted(fault.text)}."
-        case Kind.TEXT_AFTER:
-            return f"The text {quoted(fault.text)} after this {own} stands loose in {parent}."
-        case Kind.UNKNOWN_ATTRIBUTE:
-            guess = f" Did you mean {fault.options[0]}?" if fault.options else ""
+            return f"{own} holds {holds}, but has the text {quoted(breach.text)}."
+        case BreachKind.TEXT_AFTER:
+            return f"The text {quoted(breach.text)} after this {own} stands loose in {parent}."
+        case BreachKind.UNKNOWN_ATTRIBUTE:
+            guess = f" Did you mean {breach.options[0]}?" if breach.options else ""
             return f"{own} has no attribute {attribute}.{guess}"
-        case Kind.MISSING_ATTRIBUTE:
-            value = fault.value_type
+        case BreachKind.MISSING_ATTRIBUTE:
+            value = breach.value_type
             listed = value and value.enumeration and len(value.enumeration) <= _MOST_LISTED
             return f"This {own} needs the attribute {attribute}{f': {_wanted(value)}' if value and listed else ''}."
-        case Kind.NAMESPACE:
-            return f"MusicXML has no namespace, but this {own} is put in {quoted(fault.text)}."
-        case Kind.DUPLICATE_ID:
-            return f"An earlier element has the id {quoted(fault.text)} too."
+        case BreachKind.NAMESPACE:
+            return f"MusicXML has no namespace, but this {own} is put in {quoted(breach.text)}."
+        case BreachKind.DUPLICATE_ID:
+            return f"An earlier element has the id {quoted(breach.text)} too."
 
 
-def side(fault: Fault) -> str:
-    return "after" if fault.distance > 0 else "before"
+def side(breach: Breach) -> str:
+    return "after" if breach.distance > 0 else "before"
 
 
 def _short(name: str) -> str:
@@ -96,31 +96,31 @@ def _either(words: Sequence[str]) -> str:
     return f"{', '.join(words[:-1])} or {words[-1]}" if len(words) > 1 else "".join(words)
 
 
-def _surplus(fault: Fault, own: str, parent: str) -> str:
-    if fault.sibling == fault.name:
+def _surplus(breach: Breach, own: str, parent: str) -> str:
+    if breach.sibling == breach.name:
         return f"This {parent} has one {own} too many."
-    if fault.sibling:
-        both = f"One {parent} cannot have both {tag(fault.sibling)} and {own}."
-        return _RIVALS.get(frozenset({fault.name, fault.sibling}), both)
-    if fault.options:
-        return f"{own} needs {tag(fault.options[0])} before it."
+    if breach.sibling:
+        both = f"One {parent} cannot have both {tag(breach.sibling)} and {own}."
+        return _RIVALS.get(frozenset({breach.name, breach.sibling}), both)
+    if breach.options:
+        return f"{own} needs {tag(breach.options[0])} before it."
     return f"{own} cannot stand at this place in {parent}."
 
 
-def _value(fault: Fault, subject: str) -> str:
-    value = fault.value_type
+def _value(breach: Breach, subject: str) -> str:
+    value = breach.value_type
     assert value is not None
     if len(value.enumeration) > _MOST_LISTED:
-        guess = nearest(fault.text, value.enumeration)
+        guess = nearest(breach.text, value.enumeration)
         advice = f"Did you mean {guess[0]}?" if guess else f"Use one such as {_wanted(value)}."
     elif value.name in _NOUNS:
         advice = f"Use {_wanted(value)}."
     else:
-        found = f"not {quoted(fault.text)}" if fault.text else "but is empty"
+        found = f"not {quoted(breach.text)}" if breach.text else "but is empty"
         return f"{capital(subject)} must be {_wanted(value)}, {found}."
-    if not fault.text:
+    if not breach.text:
         return f"{capital(subject)} is empty. {advice}"
-    return f"{quoted(fault.text)} is no {_NOUNS.get(value.name, f'value for {subject}')}. {advice}"
+    return f"{quoted(breach.text)} is no {_NOUNS.get(value.name, f'value for {subject}')}. {advice}"
 
 
 def _wanted(value: ValueType) -> str:

@@ -4,16 +4,16 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from math import lcm
 
-from ...readers.numbers import read_number
-from ...score.events import Event, Measure
-from ...score.items import Attributes
-from ...score.rounding import is_rounded
-from ...score.time import QUARTER, Number, Time, divide, in_divisions, magnitude
-from ...source.edits import Edit, Span
-from ...source.outline import Node
-from ..base import Fix, Site
-from .editing import Editor, New, numeral
-from .timing import move
+from ..readers.numbers import read_number
+from ..score.events import Event, Measure
+from ..score.items import Attributes
+from ..score.rounding import is_rounded
+from ..score.time import QUARTER, Number, Time, divide, in_divisions, magnitude
+from ..source.edits import Edit, Span
+from ..source.outline import Node
+from .fix import Fix
+from .site import EditSite
+from .xml import Editor, New, move, numeral
 
 # The largest value that the standard advises, for the sake of MIDI.
 _MAX_DIVISIONS = 16_383
@@ -29,7 +29,9 @@ _COUNTED = {
 
 
 def rounded_events(measure: Measure) -> list[Event]:
-    return [e for e in measure.disagreeing if e.index not in measure.reading.by_duration and is_rounded(e)]
+    return [
+        e for e in measure.disagreeing if e.index not in measure.interpretation.by_duration and is_rounded(e)
+    ]
 
 
 def declaration_within(measure: Measure, index: int) -> int | None:
@@ -37,7 +39,7 @@ def declaration_within(measure: Measure, index: int) -> int | None:
     return max((at for at in _declarations(measure) if at < index), default=None)
 
 
-def declaration_of(site: Site, within: int | None) -> tuple[Site, int] | None:
+def declaration_of(site: EditSite, within: int | None) -> tuple[EditSite, int] | None:
     """The measure and the item of a declaration, given what `declaration_within` says."""
     if within is not None:
         return site, within
@@ -47,7 +49,7 @@ def declaration_of(site: Site, within: int | None) -> tuple[Site, int] | None:
     return earlier, earlier.summary.last_declaration
 
 
-def rescale(site: Site, declaration: int) -> Fix:
+def rescale(site: EditSite, declaration: int) -> Fix:
     title = "Make the rounded durations exact, with finer divisions"
     return Fix(
         title, lambda: _edits(list(_segments(site, declaration))), safe=True, scope=(site.key, declaration)
@@ -64,7 +66,7 @@ def _declarations(measure: Measure) -> list[int]:
 class _Segment:
     """The part of one measure that a declaration governs."""
 
-    site: Site
+    site: EditSite
     items: range
     declaration: int | None
     old: Number
@@ -103,9 +105,9 @@ class _Segment:
         return lcm(*(divide(time, QUARTER).denominator for time in times))
 
 
-def _segments(first: Site, declaration: int) -> Iterator[_Segment]:
+def _segments(first: EditSite, declaration: int) -> Iterator[_Segment]:
     old = first.measure.context_at(declaration).divisions or 1
-    site: Site | None = first
+    site: EditSite | None = first
     start = declaration
     while site:
         measure = site.measure

@@ -1,0 +1,35 @@
+"""A measure as the code that edits it sees it."""
+
+from typing import Protocol, Self
+
+from ..score.events import Measure
+from ..score.summary import Summary
+from .xml import Editor
+
+
+class EditSite(Protocol):
+    """A measure's music and its text, and the way to the other measures."""
+
+    @property
+    def index(self) -> int: ...
+    @property
+    def key(self) -> object:
+        """Equal for all sites of one measure."""
+
+    @property
+    def summary(self) -> Summary: ...
+    @property
+    def measure(self) -> Measure:
+        """This lays the measure out again, so a check leaves it to the fixes."""
+
+    @property
+    def editor(self) -> Editor: ...
+    def measure_tag(self) -> Editor | None:
+        """For the attributes of `<measure>`: in a timewise score, `editor` has only a part of it."""
+
+    def at_durations(self) -> Measure:
+        """Laid out with every wrong duration taken as it stands."""
+
+    def neighbour(self, measures_on: int) -> Self | None: ...
+    def last_declaring(self) -> Self | None:
+        """The nearest earlier measure that declares divisions."""
