@@ -11,6 +11,7 @@ from ..score.items import Content
 from ..source.chunks import CHUNK_TAGS, Chunk, ChunkKind, Scanner
 from ..source.comments import Comment, ignore_comments
 from ..source.edits import Edit
+from ..source.encoding import Form
 from ..source.limits import MAX_BYTES, TOO_LARGE, Unreadable
 from ..source.outline import Node, outline
 from ..source.parsing import Prolog
@@ -25,7 +26,15 @@ _LONGEST_END = 200
 
 
 class Document:
-    def __init__(self, text: str, settings: Settings | None = None, cache: NoteCache | None = None) -> None:
+    def __init__(
+        self,
+        text: str,
+        settings: Settings | None = None,
+        cache: NoteCache | None = None,
+        form: Form | None = None,
+    ) -> None:
+        self.form = form
+        """How the text is saved, if it is known to come from a file."""
         self._note_cache = cache
         self.settings = settings or Settings()
         self.root: str | None = None
@@ -49,6 +58,9 @@ class Document:
     @property
     def is_score(self) -> bool:
         return self.root in CHUNK_TAGS
+
+    def saved_as(self, form: Form | None) -> None:
+        self.form = self.frame.form = form
 
     def close(self) -> None:
         """Undo the cycles among its objects, so that they are freed at once and not by the collector."""
@@ -211,7 +223,7 @@ class Document:
 
     def _read_frame(self, rearranged: bool) -> None:
         assert self.reader is not None
-        self.frame = read_frame(self.reader.prolog, self.kinds, self.text.chunks)
+        self.frame = read_frame(self.reader.prolog, self.kinds, self.text.chunks, self.form)
         score, groups, chunks = self.score, self.frame.groups, self.text.chunks
         self._stray_groups = any(group.stray for group in groups)
         if self.root == "score-timewise":

@@ -1,6 +1,8 @@
 """From the place of a finding to its span in the text."""
 
-from ..rules.base import Place
+import re
+
+from ..rules.base import FIRST_LETTERS_OUTSIDE_ASCII, Place
 from ..source.edits import Span
 from .document import Document
 from .slots import Slot
@@ -12,6 +14,8 @@ def owner(origin: Slot, place: Place) -> Slot:
 
 def span_of(document: Document, origin: Slot | None, place: Place) -> Span:
     """`origin` is the measure whose check named the place, or None for the frame."""
+    if place is FIRST_LETTERS_OUTSIDE_ASCII:
+        return _letters_outside_ascii(document)
     if origin is None:
         start, end = place.span or document.frame.outline.nearest(place.path).squiggle
         return Span(document.from_frame(start), document.from_frame(end, end=end > start))
@@ -28,3 +32,10 @@ def span_of(document: Document, origin: Slot | None, place: Place) -> Span:
         node = measure.nearest(path)
         slot.spans[key] = Span(node.start, node.inner_start) if node is measure else node.squiggle
     return slot.spans[key].shifted(base)
+
+
+def _letters_outside_ascii(document: Document) -> Span:
+    for index, chunk in enumerate(document.text.chunks):
+        if not chunk.isascii() and (letters := re.search(r"[^\x00-\x7f]+", chunk)):
+            return Span(*letters.span()).shifted(document.text.start(index))
+    return Span(0, 1)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from ..rules.base import Place, RawFinding
 from ..rules.registry import RULES
 from ..rules.suppression_unused import unused
+from ..rules.xml_declaration import XmlDeclaration
 from ..source.comments import Comment
 from ..source.edits import Span
 from .document import Document
@@ -40,6 +41,14 @@ class Suppressions:
         name = finding.rule.name
         if name not in self.rules:
             return False
+        scopes = [scope for scope in self._around(origin, finding) if name in scope.comment.rules]
+        self._used.update((scope, name) for scope in scopes)
+        return bool(scopes)
+
+    def _around(self, origin: Slot | None, finding: RawFinding) -> list[_Scope]:
+        # No comment can stand before the declaration.
+        if isinstance(finding.rule, XmlDeclaration):
+            return [scope for scopes in self._scopes.values() for scope in scopes]
         slot = owner(origin, finding.place) if origin else None
         own = self._scopes.get(slot, []) if slot else []
         # A comment in the frame takes in whole measures, so a measure's start tells as much as a span.
@@ -49,13 +58,9 @@ class Suppressions:
             if slot and not own
             else span_of(document, origin, finding.place).start
         )
-        scopes = [
-            s
-            for s in own + self._scopes.get(None, [])
-            if name in s.comment.rules and s.span.start <= at < s.span.end
+        return [
+            scope for scope in own + self._scopes.get(None, []) if scope.span.start <= at < scope.span.end
         ]
-        self._used.update((scope, name) for scope in scopes)
-        return bool(scopes)
 
     def idle(self) -> Iterator[tuple[Slot | None, RawFinding]]:
         """A finding for each comment that names a rule in vain. Every finding must have been offered."""

@@ -9,9 +9,9 @@ import click
 
 from ..collection import pool
 from ..collection.discovery import plan
-from ..collection.repairing import repair_file
+from ..collection.repairing import Change, repair_file
 from ..collection.settings_file import Selection
-from .diff import unified
+from .diff import from_here, patch, readable, why_no_patch
 from .options import jobs_option, paths_argument, selection_options
 from .output import say
 from .progress import Bar
@@ -42,10 +42,9 @@ def fix(paths: tuple[Path, ...], unsafe: bool, diff: bool, jobs: int | None, sel
                 if outcome.problem:
                     bar.say(f"{name}: not written, and unchanged: {plain(outcome.problem)}\n", err=True)
                     status = 2
-                if outcome.texts:
-                    for piece in unified(str(work[index].path), *outcome.texts, terminal=sys.stdout.isatty()):
-                        bar.say(piece)
-                elif outcome.fixed:
+                for change in outcome.changes:
+                    _show(bar, work[index].path, change)
+                if outcome.fixed and not diff:
                     bar.say(f"{name}: fixed {count(outcome.fixed.total(), 'finding')}\n")
                 for finding in outcome.left.findings:
                     if finding.rule == "unreadable-file":
@@ -54,12 +53,25 @@ def fix(paths: tuple[Path, ...], unsafe: bool, diff: bool, jobs: int | None, sel
                 left.update(finding.rule for finding in outcome.left.findings)
                 changed += bool(outcome.fixed)
                 # With --diff, the faults that it shows are still in the file.
-                status = max(status, not outcome.left.ok or outcome.texts is not None)
+                status = max(status, not outcome.left.ok or bool(outcome.changes))
     # Beside a diff the totals go to standard error, so that the output stays a patch.
     verb = "Would fix" if diff else "Fixed"
     say(_totals(f"{verb} {count(fixed.total(), 'finding')} in {count(changed, 'file')}", fixed), err=diff)
     say(_totals(f"{count(left.total(), 'finding')} {'would be left' if diff else 'left'}", left), err=diff)
     sys.exit(int(status))
+
+
+def _show(bar: Bar, path: Path, change: Change) -> None:
+    name, terminal = plain_path(str(path)), sys.stdout.isatty()
+    if reason := why_no_patch(change):
+        bar.say(f"{name}: this diff is for reading only, since {reason}.\n", err=True)
+    elif not terminal and from_here(path) is None:
+        bar.say(f"{name}: to get a patch that applies, run this in a folder above the file.\n", err=True)
+    if terminal or reason:
+        for piece in readable(path, change, margin="" if terminal else "# "):
+            bar.say(piece)
+    else:
+        bar.say(patch(path, change))
 
 
 def _totals(title: str, rules: Counter[str]) -> str:

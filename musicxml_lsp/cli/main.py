@@ -8,6 +8,7 @@ import traceback
 import click
 
 from ..analysis.settings import SettingsError
+from ..schema.xsd import SchemaUnavailable
 from .check import check
 from .fix import fix
 from .output import CommandError
@@ -23,7 +24,7 @@ class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> object:
         try:
             return super().invoke(ctx)
-        except SettingsError as error:
+        except (SettingsError, SchemaUnavailable) as error:
             raise CommandError(str(error)) from error
         except KeyboardInterrupt:
             sys.exit(_INTERRUPTED)
@@ -64,5 +65,6 @@ commands.add_command(rule)
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+            # On Windows a pipe has the locale's code page, which the program that reads it cannot know.
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")
     commands(prog_name="musicxml-lsp")

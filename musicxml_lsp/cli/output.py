@@ -20,7 +20,7 @@ class CommandError(click.ClickException):
         return plain(self.message)
 
 
-def say(text: str, err: bool = False) -> None:
+def say(text: str | bytes, err: bool = False) -> None:
     """Write to the terminal, in colour only where that is wanted."""
     click.echo(text, nl=False, err=err, color=False if os.environ.get("NO_COLOR") else None)
 

@@ -44,11 +44,11 @@ class Bar:
             if self._wanted and done < self._total and not self._within_a_line:
                 self._draw(done)
 
-    def say(self, text: str, err: bool = False) -> None:
+    def say(self, text: str | bytes, err: bool = False) -> None:
         """Print without running into the bar."""
         if self._wanted and text and (err or sys.stdout.isatty()):
             self._hide()
-            self._within_a_line = not text.endswith("\n")
+            self._within_a_line = text[-1:] not in ("\n", b"\n")
         say(text, err)
 
     def _draw(self, done: int) -> None:

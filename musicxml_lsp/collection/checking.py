@@ -1,8 +1,9 @@
 """Checks one file or text."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,7 +15,8 @@ from ..repair.ranking import is_swamped, ranked_fixes
 from ..rules.registry import RULES
 from ..score.words import quoted
 from ..source.edits import Span
-from ..source.files import load
+from ..source.encoding import Form
+from ..source.files import SavedScore, ScoreFile, load
 from ..source.limits import Unreadable
 from ..source.text import Text
 from .memory import collector_paused
@@ -63,8 +65,8 @@ def unreadable(path: Path | str, message: str, settings: Settings, failed: bool 
     return Checked(FileResult(str(path), (finding,)), (None,), failed)
 
 
-def open_score(text: str, settings: Settings) -> Document:
-    document = Document(text, settings, _note_cache)
+def open_score(text: str, settings: Settings, form: Form | None = None) -> Document:
+    document = Document(text, settings, _note_cache, form)
     if document.root is None:
         raise Unreadable(
             "The file holds no XML element." if text and not text.isspace() else "The file is empty."
@@ -85,12 +87,37 @@ def is_skipped(job: Job, error: Unreadable) -> bool:
 def check_file(job: Job) -> Checked | None:
     """None for other XML that was only found in a folder."""
     try:
-        text = load(job.path).text
+        file = load(job.path)
         if is_other_format(job.path.name):
-            return _check_other_format(job, text)
-        document = open_score(text, job.settings)
+            return _check_other_format(job, file.text)
+        return gathered(job, file, [check_saved(job, file, score) for score in file.scores])
     except Unreadable as error:
         return None if is_skipped(job, error) else unreadable(job.path, str(error), job.settings)
+
+
+def gathered(job: Job, file: ScoreFile, results: Sequence[Checked]) -> Checked:
+    """One result from those of a file's scores. In an opus, each message starts with its score's name."""
+    if not file.is_opus:
+        return results[0]
+    named = [(score.member, checked) for score, checked in zip(file.scores, results, strict=True)]
+    named += [(member, unreadable(job.path, problem, job.settings)) for member, problem in file.unread]
+    findings = (
+        replace(finding, message=f"{member}: {finding.message}")
+        for member, checked in named
+        for finding in checked.result.findings
+    )
+    excerpts = (excerpt for _, checked in named for excerpt in checked.excerpts)
+    return Checked(FileResult(str(job.path), tuple(findings)), tuple(excerpts))
+
+
+def check_saved(job: Job, file: ScoreFile, score: SavedScore) -> Checked:
+    """Raises Unreadable, except in an opus, whose other scores are still to be checked."""
+    try:
+        document = open_score(score.text, job.settings, score.form)
+    except Unreadable as error:
+        if not file.is_opus:
+            raise
+        return unreadable(job.path, str(error), job.settings)
     with closing(document):
         found = locate(document)
         result = FileResult(str(job.path), tuple(describe(document, located, job.fixes) for located in found))

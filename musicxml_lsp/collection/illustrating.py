@@ -17,7 +17,7 @@ from ..engrave.engraver import Engraver, EngravingFailed
 from ..engrave.figure import ROOMY, Figure, compose, finding_figure
 from ..source.files import load
 from ..source.limits import Unreadable
-from .checking import Checked, Job, check_file, open_score, text_range
+from .checking import Checked, Job, check_file, check_saved, open_score, text_range
 from .results import Range
 
 # These bound the time that one score can take.
@@ -57,24 +57,27 @@ def illustrate_file(job: Job) -> Illustrated | None:
     if all(finding.rule == "unreadable-file" for finding in findings):
         return Illustrated(checked)
     try:
-        text = load(job.path).text
+        file = load(job.path)
     except Unreadable:
         return Illustrated(checked)
     pictures: list[str] = []
-    indices: dict[Range | None, int] = {}
-    # Only MusicXML is engraved. Reading it a second time costs little beside that.
-    with suppress(Unreadable), closing(open_score(text, job.settings)) as document:
-        for found, svg in _pictures(document):
-            indices |= {text_range(document.text, located.span): len(pictures) for located in found}
-            pictures.append(svg)
-    lines = _LINE_END.split(text)
-    return Illustrated(
-        checked,
-        tuple(
-            Illustration(_source(lines, finding.range), indices.get(finding.range)) for finding in findings
-        ),
-        gzip.compress(json.dumps(pictures).encode(), mtime=0) if pictures else b"",
-    )
+    illustrations: list[Illustration] = []
+    for score in file.scores:
+        own = (
+            check_saved(job._replace(fixes=False), file, score).result.findings if file.is_opus else findings
+        )
+        indices: dict[Range | None, int] = {}
+        # Only MusicXML is engraved. Reading it a second time costs little beside that.
+        with suppress(Unreadable), closing(open_score(score.text, job.settings)) as document:
+            for found, svg in _pictures(document):
+                indices |= {text_range(document.text, located.span): len(pictures) for located in found}
+                pictures.append(svg)
+        lines = _LINE_END.split(score.text)
+        illustrations += (Illustration(_source(lines, each.range), indices.get(each.range)) for each in own)
+    # What is left is about the scores of an opus that cannot be read.
+    illustrations += [Illustration()] * (len(findings) - len(illustrations))
+    packed = gzip.compress(json.dumps(pictures).encode(), mtime=0) if pictures else b""
+    return Illustrated(checked, tuple(illustrations), packed)
 
 
 def _source(lines: list[str], where: Range | None) -> tuple[SourceLine, ...]:

@@ -2,11 +2,13 @@
 
 import os
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
+from contextlib import closing
 from functools import partial
 from typing import TypeVar
 
+from ..schema.xsd import SchemaUnavailable
 from .checking import Job
 
 T = TypeVar("T")
@@ -25,6 +27,17 @@ def run(
     task: Task[T], jobs: Sequence[Job], workers: int = 1, executor: Executor | None = None
 ) -> Outcomes[T]:
     """Each job's place in the list, with its result or its exception, as they come."""
+    with closing(_outcomes(task, jobs, workers, executor)) as outcomes:
+        for index, outcome in outcomes:
+            # No file is to blame for this, and every other would fail alike.
+            if isinstance(outcome, SchemaUnavailable):
+                raise outcome
+            yield index, outcome
+
+
+def _outcomes(
+    task: Task[T], jobs: Sequence[Job], workers: int, executor: Executor | None
+) -> Generator[tuple[int, T | Exception], None, None]:
     workers = min(workers, len(jobs))
     if executor is None and workers <= 1:
         for index, job in enumerate(jobs):

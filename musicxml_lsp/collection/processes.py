@@ -15,10 +15,16 @@ from typing import ParamSpec, TypeVar
 P = ParamSpec("P")
 T = TypeVar("T")
 
+# Windows waits for at most 63 things at once, and the pool needs two of them.
+_MOST_ON_WINDOWS = 61
+
 
 class Processes(ProcessPoolExecutor):
     def __init__(self, workers: int) -> None:
-        super().__init__(workers, initializer=_die_on_interrupt)
+        super().__init__(
+            min(workers, _MOST_ON_WINDOWS) if sys.platform == "win32" else workers,
+            initializer=_die_on_interrupt,
+        )
 
     def submit(self, task: Callable[P, T], /, *args: P.args, **kwargs: P.kwargs) -> Future[T]:
         # Workers start here, and inherit the mask.

@@ -7,19 +7,35 @@ from ..analysis.document import Document
 from ..analysis.located import locate
 from ..repair.fixing import repair
 from ..rules.base import Severity
-from ..source.files import load
+from ..source.files import SavedScore, ScoreFile, load
 from ..source.limits import Unreadable
-from .checking import Job, check_file, findings_of, is_skipped, open_score, unreadable
+from .checking import (
+    Checked,
+    Job,
+    check_file,
+    check_saved,
+    findings_of,
+    gathered,
+    is_skipped,
+    open_score,
+    unreadable,
+)
 from .other_formats import is_other_format
 from .results import FileResult
+
+
+class Change(NamedTuple):
+    score: SavedScore
+    text: str
+    """What its text would become."""
 
 
 class Repaired(NamedTuple):
     left: FileResult
     """The findings of the file as it now stands, or would stand."""
     fixed: Counter[str]
-    texts: tuple[str, str] | None = None
-    """Before and after, where the change was only to be shown."""
+    changes: tuple[Change, ...] = ()
+    """Where they were only to be shown."""
     problem: str | None = None
     """Why the file could not be written."""
 
@@ -30,9 +46,9 @@ def repair_document(text: str, document: Document, unsafe: bool) -> tuple[Docume
     fixed = repair(document, unsafe)
     if (result := str(document.text)) == text:
         return document, fixed
-    fresh = Document(result, document.settings)
+    fresh = Document(result, document.settings, form=document.form)
     worse = not fresh.is_score or any(now > was for now, was in zip(_seriousness(fresh), before, strict=True))
-    return (Document(text, document.settings), Counter()) if worse else (fresh, fixed)
+    return (Document(text, document.settings, form=document.form), Counter()) if worse else (fresh, fixed)
 
 
 def repair_file(job: Job, unsafe: bool, write: bool) -> Repaired | None:
@@ -41,24 +57,43 @@ def repair_file(job: Job, unsafe: bool, write: bool) -> Repaired | None:
         return Repaired(checked.result, Counter())
     try:
         file = load(job.path)
-        document = open_score(file.text, job.settings)
-    except Unreadable as error:
-        return (
-            None
-            if is_skipped(job, error)
-            else Repaired(unreadable(job.path, str(error), job.settings).result, Counter())
+        texts, left, counts = zip(
+            *(_repair_score(job, file, score, unsafe) for score in file.scores), strict=True
         )
-    original = file.text
-    document, fixed = repair_document(original, document, unsafe)
-    text, problem = str(document.text), None
-    if write and text != original:
-        try:
-            file.save(text)
-        except (OSError, Unreadable) as error:
-            problem = getattr(error, "strerror", None) or str(error)
-            document, fixed = Document(original, job.settings), Counter()
-    left = FileResult(str(job.path), findings_of(document, with_fixes=False))
-    return Repaired(left, fixed, None if write or text == original else (original, text), problem)
+    except Unreadable as error:
+        if is_skipped(job, error):
+            return None
+        return Repaired(unreadable(job.path, str(error), job.settings).result, Counter())
+    changes = tuple(
+        Change(score, text) for score, text in zip(file.scores, texts, strict=True) if text != score.text
+    )
+    try:
+        if changes and write:
+            file.save(*texts)
+        # A change that could not be written is not shown either.
+        for score, text in () if write else changes:
+            score.encode(text)
+    except (OSError, Unreadable) as error:
+        as_it_was = [check_saved(job._replace(fixes=False), file, score) for score in file.scores]
+        problem = getattr(error, "strerror", None) or str(error)
+        return Repaired(gathered(job, file, as_it_was).result, Counter(), problem=problem)
+    return Repaired(gathered(job, file, left).result, sum(counts, Counter()), () if write else changes)
+
+
+def _repair_score(
+    job: Job, file: ScoreFile, score: SavedScore, unsafe: bool
+) -> tuple[str, Checked, Counter[str]]:
+    """Its new text, the findings that are left, and how many are gone."""
+    try:
+        document = open_score(score.text, job.settings, score.form)
+    except Unreadable:
+        return score.text, check_saved(job, file, score), Counter()
+    document, fixed = repair_document(score.text, document, unsafe)
+    return (
+        str(document.text),
+        Checked(FileResult(str(job.path), findings_of(document, with_fixes=False))),
+        fixed,
+    )
 
 
 def _seriousness(document: Document) -> tuple[int, int]:

@@ -9,6 +9,8 @@ from typing import NamedTuple
 from ..score.items import Flaw, FlawKind
 from ..source.chunks import CHUNK_TAGS, ChunkKind, Scanner
 from ..source.comments import Comment, ignore_comments
+from ..source.edits import Span
+from ..source.encoding import Form
 from ..source.outline import Node, outline
 from ..source.parsing import Element, Malformed, Prolog
 from .validity import validate_frame
@@ -34,12 +36,20 @@ class Frame:
     groups: list[Group] = field(default_factory=list)
     flaws: list[Flaw] = field(default_factory=list)
     root: Element | None = None
+    form: Form | None = None
+    """How the text is saved, if it is known to come from a file."""
     _starts: list[int] = field(default_factory=list)
     _chunks: list[int] = field(default_factory=list)
 
     @cached_property
     def outline(self) -> Node:
         return outline(self.text)
+
+    @cached_property
+    def doctype(self) -> Span | None:
+        scanner = Scanner(self.text)
+        scanner.root()
+        return Span(*scanner.doctype.span()) if scanner.doctype else None
 
     @cached_property
     def comments(self) -> list[Comment]:
@@ -58,8 +68,8 @@ class Frame:
         return self._starts[bisect_right(self._chunks, chunk) - 1] + within
 
 
-def read_frame(prolog: Prolog, kinds: Sequence[ChunkKind], chunks: Sequence[str]) -> Frame:
-    frame = Frame()
+def read_frame(prolog: Prolog, kinds: Sequence[ChunkKind], chunks: Sequence[str], form: Form | None) -> Frame:
+    frame = Frame(form=form)
     tag = CHUNK_TAGS[prolog.root]
     pieces: list[str] = []
     size = 0

@@ -37,6 +37,10 @@ class Place(NamedTuple):
     """For what is no element of a measure: offsets in the chunk, or in the frame."""
 
 
+FIRST_LETTERS_OUTSIDE_ASCII = Place(path="#letters")
+"""For a finding of the frame that is about the whole file's encoding. They may stand in any measure."""
+
+
 class RawFinding(NamedTuple):
     rule: "Rule"
     message: str

@@ -29,11 +29,13 @@ from .tuplet_length import TupletLength
 from .tuplet_unpaired import TupletUnpaired
 from .unreadable_file import UnreadableFile
 from .voice_overlap import VoiceOverlap
+from .xml_declaration import XmlDeclaration
 from .xml_syntax import XmlSyntax
 
 GROUPS: dict[str, tuple[Rule, ...]] = {
     "The file": (
         XmlSyntax(),
+        XmlDeclaration(),
         UnreadableFile(),
         InvalidValue(),
         Schema(),

@@ -6,9 +6,10 @@ from .flaw_rule import FlawRule
 class UnreadableFile(FlawRule):
     """The file is empty, is no score, is a corrupt archive, or is over a limit.
 
-    **Wrong:** An `.mxl` that was cut short, or XML whose root is `<opus>`.
+    **Wrong:** An `.mxl` that was cut short, or whose `<opus>` links to a score that it does not hold.
 
     **Right:** XML whose root is `<score-partwise>` or `<score-timewise>`, plain or in a whole archive.
+    An archive may hold several, listed by an `<opus>`.
 
     **Why:** What cannot be read must not pass as clean. The limits are 256 MiB of XML after
     unpacking, elements nested 200 deep, numbers of 64 characters, and entities that expand to

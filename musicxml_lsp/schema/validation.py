@@ -6,7 +6,7 @@ from functools import cache
 from lxml import etree
 
 from ..source.parsing import Element
-from .xsd import XS, read_xsd
+from .xsd import XS, SchemaUnavailable, read_xsd
 
 # What a chunk can be, and what it can hold.
 _ALSO_ROOTS = (
@@ -26,7 +26,10 @@ def _schema() -> etree.XMLSchema:
     for declaration in [deepcopy(found) for path in _ALSO_ROOTS for found in xsd.iterfind(path)]:
         declaration.attrib.pop("maxOccurs", None)
         xsd.append(declaration)
-    return etree.XMLSchema(xsd)
+    try:
+        return etree.XMLSchema(xsd)
+    except etree.XMLSchemaParseError as error:
+        raise SchemaUnavailable(str(error)) from error
 
 
 def is_surely_valid(element: Element, may_be_long: bool = True) -> bool:

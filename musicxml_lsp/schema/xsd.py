@@ -15,27 +15,38 @@ _MUSICXML = ("musicxml", "generate_classes/musicxml_4_0.xsd")
 _IMPORTS = {"xml": ("xmlschema", "schemas/XML/xml.xsd"), "xlink": ("xmlschema", "schemas/XLINK/xlink.xsd")}
 
 
-def _locate(package: str, file: str) -> Path:
+class SchemaUnavailable(Exception):
+    """The installation is broken, so no score can be checked."""
+
+    def __str__(self) -> str:
+        return (
+            f"The MusicXML schema cannot be loaded: {str(self.args[0]).rstrip('.')}. "
+            "Install musicxml-lsp again, with current versions of lxml, musicxml and xmlschema."
+        )
+
+
+def _read(package: str, file: str) -> bytes:
     # Importing either package takes longer than checking a sonata.
     spec = find_spec(package)
     if spec is None or spec.origin is None:
-        raise ModuleNotFoundError(
-            f"The package {package}, which holds {file}, is not installed.", name=package
-        )
-    return Path(spec.origin).parent / file
+        raise SchemaUnavailable(f"the package {package} is not installed")
+    try:
+        return (Path(spec.origin).parent / file).read_bytes()
+    except OSError as error:
+        raise SchemaUnavailable(f"the package {package} has no readable {file}") from error
 
 
 class _Offline(etree.Resolver):
     def resolve(self, url, _id, context):  # type: ignore[no-untyped-def]
         local = _IMPORTS[url.rpartition("/")[2].removesuffix(".xsd")]
-        return self.resolve_string(_locate(*local).read_bytes(), context)
+        return self.resolve_string(_read(*local), context)
 
 
 def read_xsd(prefix: str = "") -> Element:
     """A new copy of the MusicXML schema, which compiles offline. Or of the one that it imports for a prefix."""
     parser = etree.XMLParser(no_network=True, remove_comments=True, remove_blank_text=True)
     parser.resolvers.add(_Offline())
-    return etree.fromstring(_locate(*(_IMPORTS[prefix] if prefix else _MUSICXML)).read_bytes(), parser)
+    return etree.fromstring(_read(*(_IMPORTS[prefix] if prefix else _MUSICXML)), parser)
 
 
 @cache

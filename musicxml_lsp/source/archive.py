@@ -1,12 +1,16 @@
-"""Compressed MusicXML: a zip archive with one score among its members."""
+"""Compressed MusicXML: the members of a zip archive, and the one that its container file names."""
 
 import copy
 import io
 import lzma
 import struct
 import sys
+import unicodedata
+import warnings
 import zipfile
 import zlib
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from urllib.parse import unquote
 
 from lxml import etree
@@ -15,6 +19,7 @@ from .limits import MAX_BYTES, TOO_LARGE, Unreadable
 
 _CONTAINER = "META-INF/container.xml"
 _MAX_CONTAINER_BYTES = 1024 * 1024
+_UTF8_FLAG = 1 << 11
 # What zipfile raises for a damaged, encrypted or exotic archive.
 _DAMAGE = (
     zipfile.BadZipFile,
@@ -33,69 +38,131 @@ def is_archive(data: bytes) -> bool:
     return data.startswith(b"PK")
 
 
-def read_score(data: bytes) -> tuple[str, bytes]:
-    """The name and the bytes of the member that holds the score."""
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            name = _score_name(archive)
-            return name, _read(archive, archive.getinfo(name), MAX_BYTES)
-    except _DAMAGE as error:
-        raise Unreadable(f"The archive is corrupt: {error}.") from error
+class Archive:
+    """Whatever is wrong with it raises Unreadable."""
 
+    def __init__(self, data: bytes) -> None:
+        with _damage_reported():
+            self._zip = zipfile.ZipFile(io.BytesIO(data))
+        self._members = {_name(member): member for member in self._zip.infolist()}
+        # macOS stores an accent apart from its letter.
+        self._composed = {unicodedata.normalize("NFC", name): name for name in self._members}
 
-def replace_member(data: bytes, name: str, content: bytes) -> bytes:
-    """The archive with one member replaced. The others keep their order, dates and content."""
-    result = io.BytesIO()
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as old, zipfile.ZipFile(result, "w") as new:
-            if sum(member.file_size for member in old.infolist()) > 2 * MAX_BYTES:
-                raise Unreadable("The archive unpacks to more than 512 MiB, and is not written again.")
-            new.comment = old.comment
-            for member in old.infolist():
-                if member.filename == name:
-                    new.writestr(member, content)
-                    continue
-                new.writestr(member, _read(old, member, member.file_size))
-    except _DAMAGE as error:
-        raise Unreadable(f"The archive is corrupt: {error}.") from error
-    return result.getvalue()
-
-
-def _read(archive: zipfile.ZipFile, member: zipfile.ZipInfo, limit: int) -> bytes:
-    too_large = (
-        TOO_LARGE if limit == MAX_BYTES else f"{member.filename} unpacks to more than {limit:,} bytes."
-    )
-    if member.file_size > limit:
-        raise Unreadable(too_large)
-    # zipfile bounds the output of these two only, so other methods could hide any size.
-    if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-        raise Unreadable("The archive is not compressed with DEFLATE, which MusicXML requires.")
-    # The stated size may be false. zipfile would stop there, and blame the checksum.
-    unsized = copy.copy(member)
-    unsized.file_size = sys.maxsize
-    with archive.open(unsized) as stream:
-        content = stream.read(limit + 1)
-    if len(content) > limit:
-        raise Unreadable(too_large)
-    return content
-
-
-def _score_name(archive: zipfile.ZipFile) -> str:
-    names = archive.namelist()
-    if _CONTAINER in names:
-        parser = etree.XMLParser(recover=True, resolve_entities=False, no_network=True)
-        try:
-            container = etree.fromstring(
-                _read(archive, archive.getinfo(_CONTAINER), _MAX_CONTAINER_BYTES), parser
-            )
-        except etree.XMLSyntaxError:
-            container = None
-        rootfile = None if container is None else container.find(".//{*}rootfile")
-        listed = "" if rootfile is None else rootfile.get("full-path", "")
-        for name in (listed, unquote(listed)):
-            if name in names:
+    def find(self, link: str) -> str | None:
+        """The name of the member at a path, which may be written as in an address."""
+        for path in (link, unquote(link)):
+            if (
+                name := path
+                if path in self._members
+                else self._composed.get(unicodedata.normalize("NFC", path))
+            ):
                 return name
-    for name in sorted(names, key=lambda name: name.count("/")):
-        if name.lower().endswith((".xml", ".musicxml")) and not name.startswith(("META-INF/", "__MACOSX/")):
-            return name
-    raise Unreadable("The archive holds no MusicXML file.")
+        return None
+
+    def read(self, name: str) -> bytes:
+        return self._unpack(self._members[name], MAX_BYTES)
+
+    def root(self) -> str:
+        """The member that the container file names first, or else the topmost XML file."""
+        if container := self._members.get(_CONTAINER):
+            for rootfile in elements(self._unpack(container, _MAX_CONTAINER_BYTES), "rootfile")[:1]:
+                if name := self.find(rootfile.get("full-path", "")):
+                    return name
+        for name in sorted(self._members, key=lambda name: name.count("/")):
+            if name.lower().endswith((".xml", ".musicxml")) and not name.startswith(
+                ("META-INF/", "__MACOSX/")
+            ):
+                return name
+        raise Unreadable("The archive holds no MusicXML file.")
+
+    def with_members(self, contents: Mapping[str, bytes]) -> bytes:
+        """The archive with new content in some members. All keep their names, order and dates."""
+        members = self._zip.infolist()
+        if sum(member.file_size for member in members) > 2 * MAX_BYTES:
+            raise Unreadable("The archive unpacks to more than 512 MiB, and is not written again.")
+        replaced = {self._members[name]: content for name, content in contents.items()}
+        expected = [
+            (
+                _stored_name(member),
+                replaced[member] if member in replaced else self._unpack(member, member.file_size),
+            )
+            for member in members
+        ]
+        result = io.BytesIO()
+        with _damage_reported(), warnings.catch_warnings(), zipfile.ZipFile(result, "w") as new:
+            warnings.filterwarnings("ignore", "Duplicate name")
+            new.comment = self._zip.comment
+            for member, (_, content) in zip(members, expected, strict=True):
+                new.writestr(twin := _Twin(member), content)
+                # zipfile gives permissions to a member that has none.
+                twin.external_attr = member.external_attr
+        written = Archive(result.getvalue())
+        if written._contents() != expected or written.root() != self.root():
+            raise Unreadable("The new archive does not read back as it should.")
+        return result.getvalue()
+
+    def _contents(self) -> list[tuple[bytes, bytes]]:
+        return [
+            (_stored_name(member), self._unpack(member, member.file_size)) for member in self._zip.infolist()
+        ]
+
+    def _unpack(self, member: zipfile.ZipInfo, limit: int) -> bytes:
+        too_large = (
+            TOO_LARGE if limit == MAX_BYTES else f"{_name(member)} unpacks to more than {limit:,} bytes."
+        )
+        if member.file_size > limit:
+            raise Unreadable(too_large)
+        # zipfile bounds the output of these two only, so other methods could hide any size.
+        if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+            raise Unreadable("The archive is not compressed with DEFLATE, which MusicXML requires.")
+        # The stated size may be false. zipfile would stop there, and blame the checksum.
+        unsized = copy.copy(member)
+        unsized.file_size = sys.maxsize
+        with _damage_reported(), self._zip.open(unsized) as stream:
+            content = stream.read(limit + 1)
+        if len(content) > limit:
+            raise Unreadable(too_large)
+        return content
+
+
+def elements(xml: bytes, *names: str) -> list[etree._Element]:
+    """The elements of these names in an archive's list of files, as far as it can be read."""
+    parser = etree.XMLParser(recover=True, resolve_entities=False, no_network=True)
+    try:
+        root = etree.fromstring(xml, parser)
+    except etree.XMLSyntaxError:
+        return []
+    return [] if root is None else list(root.iter(*(f"{{*}}{name}" for name in names)))
+
+
+class _Twin(zipfile.ZipInfo):
+    """A member that is written under the bytes of another's name. zipfile would encode the name anew."""
+
+    def __init__(self, member: zipfile.ZipInfo) -> None:
+        super().__init__(member.filename, member.date_time)
+        for field in ("compress_type", "comment", "extra", "create_system", "internal_attr", "external_attr"):
+            setattr(self, field, getattr(member, field))
+        self._original = member
+
+    def _encodeFilenameFlags(self) -> tuple[bytes, int]:
+        return _stored_name(self._original), self.flag_bits | self._original.flag_bits & _UTF8_FLAG
+
+
+def _stored_name(member: zipfile.ZipInfo) -> bytes:
+    return member.orig_filename.encode("utf-8" if member.flag_bits & _UTF8_FLAG else "cp437")
+
+
+def _name(member: zipfile.ZipInfo) -> str:
+    """MusicXML's names are UTF-8 with or without the flag, which the `zip` command often leaves out."""
+    try:
+        return _stored_name(member).decode()
+    except UnicodeError:
+        return member.filename
+
+
+@contextmanager
+def _damage_reported() -> Iterator[None]:
+    try:
+        yield
+    except _DAMAGE as error:
+        raise Unreadable(f"The archive is corrupt: {error}.") from error

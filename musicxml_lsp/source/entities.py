@@ -9,6 +9,8 @@ _REFERENCE = re.compile(r"&([^\W\d][\w.-]*+);")
 # In a declaration, an escaped ampersand starts a reference too.
 _INNER_REFERENCE = re.compile(r"&(?:#0*+38;|#x0*+26;)?([^\W\d][\w.-]*+);")
 _ENTITY = re.compile(r"""<!--(?:[^-]++|-(?!-))*+-->|<!ENTITY\s++([^\s%]++)\s++("[^"]*+"|'[^']*+')\s*+>""")
+# The DTD takes in ISO's sets "Added Latin 1" and "Added Latin 2", which have letters and no signs.
+_DTD_LETTER = re.compile("(?![×÷])[À-ž]")
 _PREDEFINED = frozenset(("amp", "lt", "gt", "quot", "apos"))
 
 
@@ -17,7 +19,7 @@ def declared_in(subset: str) -> dict[str, str]:
     return {name: value for name, value in reversed(_ENTITY.findall(subset)) if name}
 
 
-def declarations(text: str, own: dict[str, str], excuse_unknown: bool) -> str:
+def declarations(text: str, own: dict[str, str], has_dtd: bool, excuse_unknown: bool) -> str:
     """Declares the entities that a text uses."""
     declared: dict[str, str] = {}
     wanted = set(_REFERENCE.findall(text)) - _PREDEFINED if "&" in text else set()
@@ -27,8 +29,10 @@ def declarations(text: str, own: dict[str, str], excuse_unknown: bool) -> str:
             declared[name] = own[name]
             inner = _INNER_REFERENCE.findall(own[name])
             wanted.update(other for other in inner if other not in declared and other not in _PREDEFINED)
-        elif letters := html5.get(f"{name};", "?" if excuse_unknown else ""):
-            declared[name] = '"' + "".join(f"&#38;#{ord(letter)};" for letter in letters) + '"'
+        elif has_dtd and _DTD_LETTER.fullmatch(letter := html5.get(f"{name};", "")):
+            declared[name] = f'"&#{ord(letter)};"'
+        elif excuse_unknown:
+            declared[name] = '"?"'
     return "".join(f"<!ENTITY {name} {value}>" for name, value in declared.items())
 
 

@@ -6,31 +6,66 @@ import shutil
 import stat
 import tempfile
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
-from . import archive
+from .archive import Archive, is_archive
 from .encoding import Form, decode
 from .limits import MAX_BYTES, TOO_LARGE, Unreadable
+from .opus import is_opus, linked_scores
 
 
 class ChangedMeanwhile(OSError):
     """Another program wrote the file after it was read."""
 
 
+class SavedScore(NamedTuple):
+    text: str
+    form: Form
+    content: bytes
+    member: str | None = None
+    """Its name in an archive."""
+
+    def encode(self, text: str) -> bytes:
+        """The bytes of an edited text. Raises Unreadable if more would change than was edited."""
+        if self.form.encode(self.text) != self.content:
+            raise Unreadable(
+                f"Writing it as {self.form.codec} would change other bytes too. Save it as UTF-8."
+            )
+        return self.form.encode(text)
+
+
 @dataclass(slots=True)
 class ScoreFile:
     path: Path
-    text: str
-    form: Form
     data: bytes
-    member: str | None
+    scores: list[SavedScore]
+    """One, or those of an opus. Never none."""
+    is_opus: bool = False
+    unread: list[tuple[str, str]] = field(default_factory=list)
+    """The name of each score of an opus that cannot be read, and why."""
 
-    def save(self, text: str) -> None:
-        """Replace the file in one step. Whatever goes wrong, the original stays whole."""
-        data = self.form.encode(text)
-        if self.member is not None:
-            data = archive.replace_member(self.data, self.member, data)
+    @property
+    def text(self) -> str:
+        return self.scores[0].text
+
+    @property
+    def form(self) -> Form:
+        return self.scores[0].form
+
+    def save(self, *texts: str) -> None:
+        """Replace the file in one step, given each score's text. Whatever goes wrong, the original stays whole."""
+        scores = [
+            score if text == score.text else score._replace(text=text, content=score.encode(text))
+            for score, text in zip(self.scores, texts, strict=True)
+        ]
+        members = {score.member: score.content for score in scores if score.member is not None}
+        data = Archive(self.data).with_members(members) if members else scores[0].content
+        self._replace(data)
+        self.scores, self.data = scores, data
+
+    def _replace(self, data: bytes) -> None:
         target = self.path.resolve()
         status = target.stat()
         # A rename needs no right to the file itself, so its being read-only is checked here.
@@ -52,7 +87,6 @@ class ScoreFile:
             draft.replace(target)
         finally:
             draft.unlink(missing_ok=True)
-        self.text, self.data = text, data
 
 
 def load(path: Path) -> ScoreFile:
@@ -65,6 +99,27 @@ def load(path: Path) -> ScoreFile:
         data = path.read_bytes()
     except OSError as error:
         raise Unreadable(f"The file cannot be read: {error.strerror}.") from error
-    member, content = archive.read_score(data) if archive.is_archive(data) else (None, data)
-    text, form = decode(content)
-    return ScoreFile(path, text, form, data, member)
+    if not is_archive(data):
+        return ScoreFile(path, data, [_score(data, None)])
+    archive = Archive(data)
+    name = archive.root()
+    root = _score(archive.read(name), name)
+    if not is_opus(root.text):
+        return ScoreFile(path, data, [root])
+    file = ScoreFile(path, data, [], is_opus=True)
+    for member, content in linked_scores(archive, name):
+        try:
+            file.scores.append(_score(content, member))
+        except Unreadable as error:
+            file.unread.append((member, str(error)))
+    if not file.scores:
+        raise Unreadable(": ".join(file.unread[0]) if file.unread else "This opus links to no score.")
+    return file
+
+
+def _score(content: bytes | Unreadable, member: str | None) -> SavedScore:
+    if isinstance(content, Unreadable):
+        raise content
+    if is_archive(content):
+        raise Unreadable("An archive inside an archive is not read.")
+    return SavedScore(*decode(content), content, member)

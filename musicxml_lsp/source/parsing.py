@@ -8,12 +8,13 @@ from lxml import etree
 
 from . import entities, limits
 from .chunks import Scanner
+from .declaration import DECLARATION, Declaration
 from .edits import Span
 
 Element = etree._Element
 
 _PREFIX = re.compile(r"""\sxmlns:([\w.-]++)\s*+=\s*+("[^"<]*+"|'[^'<]*+')""")
-_DECLARATION = re.compile(r"""\s*+<\?xml(?:\s++\w++\s*+=\s*+(?:"[^"<>]*+"|'[^'<>]*+'))++\s*+\?>""")
+_EXTERNAL_DTD = re.compile(r"<!DOCTYPE\s++\S++\s++(?:PUBLIC|SYSTEM)")
 _USED_PREFIX = re.compile(r"(?<=[\s<])(?!xml)([A-Za-z_][\w.-]*+):")
 _XLINK = '"http://www.w3.org/1999/xlink"'
 _MESSAGES = (
@@ -49,8 +50,10 @@ class Prolog:
     root: str
     version: str | None
     namespaces: str
-    entities: dict[str, str] | None
-    """The document's own. None without a DOCTYPE, where not even the DTD's named letters are declared."""
+    entities: dict[str, str]
+    """The document's own."""
+    has_dtd: bool
+    """It relies on the MusicXML DTD, which declares named letters and the prefix `xlink`."""
     intact: bool = True
     """If not, it may have been meant to declare any prefix or entity, and chunks are excused for theirs."""
 
@@ -58,20 +61,23 @@ class Prolog:
     def read(cls, name: str, scanner: Scanner, root: re.Match[str]) -> "Prolog":
         """Given a scanner that has just found the first start tag. Raises Unreadable."""
         prefixes = dict(_PREFIX.findall(root[0]))
-        own = None
+        own, has_dtd = {}, False
         if scanner.doctype:
-            # The MusicXML DTD declares this prefix.
-            prefixes.setdefault("xlink", _XLINK)
+            declaration = Declaration.of(scanner.text)
+            stands_alone = declaration is not None and declaration.standalone == "yes"
+            has_dtd = bool(_EXTERNAL_DTD.match(scanner.doctype[0])) and not stands_alone
+            if has_dtd or "xmlns:xlink" in scanner.doctype[0]:
+                prefixes.setdefault("xlink", _XLINK)
             own = entities.declared_in(scanner.doctype["subset"] or "")
             entities.check_expansion(own, scanner.text, root.start())
         version = re.search(r"""\sversion\s*=\s*["']\s*([^"'\s]*)""", root[0])
         namespaces = "".join(f" xmlns:{prefix}={address}" for prefix, address in prefixes.items())
-        prolog = cls(name, version[1] if version else None, namespaces, own)
+        prolog = cls(name, version[1] if version else None, namespaces, own, has_dtd)
         empty = root[1] == name and root[0].endswith("/>")
         try:
             prolog.parse_frame(scanner.text[: root.end()] + ("" if empty else f"</{name}>"))
         except Malformed:
-            return cls(name, prolog.version, "", {}, intact=False)
+            return cls(name, prolog.version, "", {}, has_dtd, intact=False)
         return prolog
 
     def parse_chunk(self, text: str) -> Element:
@@ -86,20 +92,23 @@ class Prolog:
     def parse_frame(self, text: str) -> Element:
         """The root of a whole document. Raises Malformed."""
         # Some editors, and Python's own UTF-8 codec, leave the byte-order mark in the text.
-        text = " " + text[1:] if text.startswith("\ufeff") else text
+        text = text.lstrip("\ufeff").rjust(len(text))
         scanner = Scanner(text)
         scanner.root()
         # The text is decoded already, and our own DOCTYPE stands in for the document's.
-        for match in (_DECLARATION.match(text), scanner.doctype):
+        for match in (DECLARATION.match(text), scanner.doctype):
             if match:
                 text = text[: match.start()] + " " * len(match[0]) + text[match.end() :]
-        prefixes = f"<!ATTLIST {self.root} xmlns:xlink CDATA {_XLINK}>" if scanner.doctype else ""
+        prefixes = (
+            f"<!ATTLIST {self.root} xmlns:xlink CDATA {_XLINK}>"
+            if scanner.doctype and " xmlns:xlink=" in self.namespaces
+            else ""
+        )
         # With no DOCTYPE of ours in front, the parser would read a broken one of the document's.
         return _parse(self._doctype(text, prefixes) or "<!DOCTYPE chunk>", text, "", 0)
 
     def _doctype(self, text: str, extra: str = "") -> str:
-        if self.entities is not None:
-            extra += entities.declarations(text, self.entities, excuse_unknown=not self.intact)
+        extra += entities.declarations(text, self.entities, self.has_dtd, excuse_unknown=not self.intact)
         return f"<!DOCTYPE chunk [{extra}]>" if extra else ""
 
 

@@ -81,7 +81,7 @@ def test_what_lxml_rejects_has_a_syntax_finding(text):
     try:
         etree.fromstring(text.encode("utf-8", "surrogatepass"))
     except etree.XMLSyntaxError:
-        assert not Document(text).is_score or "xml-syntax" in rules(text)
+        assert not Document(text).is_score or {"xml-syntax", "xml-declaration"} & set(rules(text))
 
 
 def test_an_edit_inside_a_measure_checks_that_measure_alone():

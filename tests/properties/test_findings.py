@@ -3,7 +3,7 @@ import re
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
-from musicxml_lsp.source import archive
+from musicxml_lsp.source.archive import Archive, is_archive
 from musicxml_lsp.source.encoding import decode
 from tests.properties.generated import right_scores, said, written
 from tests.scores import findings, rules
@@ -63,7 +63,9 @@ def test_one_fault_gives_one_finding_on_its_element(faulty):
 @given(faulty_scores(), st.sampled_from(sorted(FORMS)))
 def test_the_saved_form_changes_no_finding(faulty, form):
     data = FORMS[form](faulty[0])
-    text, _ = decode(archive.read_score(data)[1] if archive.is_archive(data) else data)
+    if is_archive(data):
+        data = (archive := Archive(data)).read(archive.root())
+    text, _ = decode(data)
     assert said(text) == said(faulty[0])
 
 

@@ -39,7 +39,9 @@ def test_a_saved_form_has_the_findings_of_the_clean_file(form, tmp_path):
     clean, saved = tmp_path / "clean.musicxml", tmp_path / "saved.musicxml"
     clean.write_bytes(FAULTY.encode())
     saved.write_bytes(FORMS[form](FAULTY))
-    findings = checked(saved)
+    findings = list(checked(saved))
+    if "that declares" in form:
+        findings.remove(next(found for found in findings if found.rule == "xml-declaration"))
     assert said(findings) == said(checked(clean))
     assert len(findings) == len(EXPECTED)
     for found in findings:

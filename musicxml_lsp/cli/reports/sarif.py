@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Iterator
+from itertools import chain, islice
 from pathlib import Path
 from urllib.parse import quote
 
@@ -9,9 +10,13 @@ from ...collection.checking import Checked
 from ...collection.results import Finding, Range
 from ...rules.base import Rule
 from ...rules.registry import DEFAULT, RULES
+from ..output import say
 from ..tally import Tally
 from ..terminal import plain
 from .json_report import as_json
+
+MOST_RESULTS = 25_000
+"""GitHub's code scanning refuses a run that has more."""
 
 _SCHEMA = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json"
 _LEVELS = {"error": "error", "warning": "warning", "info": "note"}
@@ -33,17 +38,30 @@ def sarif(results: Iterable[Checked], tally: Tally | None) -> Iterator[str]:
     }
     yield f'{{"$schema": "{_SCHEMA}", "version": "2.1.0", "runs": [{{\n'
     yield f'"tool": {as_json({"driver": driver})},\n"results": ['
-    separator, succeeded = "\n", True
+    # The most severe are kept, so no more than the limit of each level need be held.
+    held: dict[str, list[tuple[int, str]]] = {severity: [] for severity in _LEVELS}
+    total, succeeded = 0, True
     for checked in results:
         succeeded &= not checked.failed
         uri = _uri(Path(checked.result.path))
         for finding in checked.result.findings:
-            yield separator + as_json(_result(uri, finding))
-            separator = ",\n"
+            total += 1
+            if len(held[finding.severity]) < MOST_RESULTS:
+                held[finding.severity].append((total, as_json(_result(uri, finding))))
+    kept = sorted(islice(chain(*held.values()), MOST_RESULTS))
+    yield ",".join(f"\n{result}" for _, result in kept)
+    invocation: Object = {"executionSuccessful": succeeded}
+    if total > MOST_RESULTS:
+        notice = (
+            f"Only the {MOST_RESULTS:,} most severe of {total:,} findings are listed, since code scanning "
+            "refuses more. --format json lists them all."
+        )
+        invocation["toolExecutionNotifications"] = [{"level": "warning", "message": {"text": notice}}]
+        say(f"{notice}\n", err=True)
     rest: Object = {
         "columnKind": "unicodeCodePoints",
         "newlineSequences": ["\r\n", "\n", "\r"],
-        "invocations": [{"executionSuccessful": succeeded}],
+        "invocations": [invocation],
     }
     if tally:
         rest["properties"] = {"statistics": tally.statistics()}

@@ -1,0 +1,82 @@
+"""The XML declaration and the DOCTYPE: what they say, and whether an XML parser takes them."""
+
+import re
+from functools import lru_cache
+from typing import NamedTuple
+
+from lxml import etree
+
+from .edits import Span
+
+# What we read as a declaration, which is more than a parser does.
+DECLARATION = re.compile(r"""[\s\ufeff]*+(<\?xml(?:\s++\w++\s*+=\s*+(?:"[^"<>]*+"|'[^'<>]*+'))++\s*+\?>)""")
+_FIELD = re.compile(r"""(\w++)\s*+=\s*+(?:"([^"]*+)"|'([^']*+)')""")
+_ENCODING_NAME = re.compile(r"[A-Za-z][\w.-]*", re.ASCII)
+
+
+class Declaration(NamedTuple):
+    span: Span
+    text: str
+    encoding: str | None
+    encoding_span: Span | None
+    standalone: str | None
+
+    @classmethod
+    def of(cls, text: str) -> "Declaration | None":
+        if not (match := DECLARATION.match(text)):
+            return None
+        spans = {
+            field[1].lower(): Span(*field.span(field.lastindex or 0))
+            for field in _FIELD.finditer(text, *match.span(1))
+        }
+        values = {name: text[start:end] for name, (start, end) in spans.items()}
+        return cls(
+            Span(*match.span(1)),
+            match[1],
+            values.get("encoding"),
+            spans.get("encoding"),
+            values.get("standalone"),
+        )
+
+    @property
+    def is_well_formed(self) -> bool:
+        """Whatever encoding it names."""
+        text = self.text
+        if self.encoding_span and _ENCODING_NAME.fullmatch(self.encoding or ""):
+            start, end = self.encoding_span.shifted(-self.span.start)
+            text = f"{text[:start]}UTF-8{text[end:]}"
+        return _complaint(f"{text}<a/>".encode("utf-8", "replace")) is None
+
+    def rewritten(self, encoding: str | None = None) -> str:
+        """In the form that XML prescribes, with all that was usable in it."""
+        encoding = encoding or (self.encoding or "").strip()
+        standalone = (self.standalone or "").strip().lower()
+        fields = ['version="1.0"']
+        if _ENCODING_NAME.fullmatch(encoding):
+            fields.append(f'encoding="{encoding}"')
+        if standalone in ("yes", "no"):
+            fields.append(f'standalone="{standalone}"')
+        return f"<?xml {' '.join(fields)}?>"
+
+
+def parser_reads(encoding: str, words: bytes) -> bool:
+    """Whether a parser knows the encoding by this name, and takes the bytes as text in it."""
+    return bool(_ENCODING_NAME.fullmatch(encoding)) and not _complaint(
+        b'<?xml version="1.0" encoding="%b"?><a>%b</a>' % (encoding.encode(), words)
+    )
+
+
+def doctype_complaint(doctype: str) -> str | None:
+    """What a parser holds against a DOCTYPE."""
+    return _complaint(f"{doctype}<a/>".encode("utf-8", "replace"))
+
+
+# The frame is checked again after each keystroke.
+@lru_cache(maxsize=32)
+def _complaint(xml: bytes) -> str | None:
+    parser = etree.XMLParser(resolve_entities=False, load_dtd=False, no_network=True, huge_tree=True)
+    try:
+        etree.fromstring(xml, parser)
+    except etree.XMLSyntaxError as error:
+        return re.sub(r",? line \d+, column \d+$", "", error.msg).strip().partition("\n")[0] or "It is broken"
+    return None
