@@ -59,6 +59,10 @@ class Document:
     def is_score(self) -> bool:
         return self.root in CHUNK_TAGS
 
+    def afresh(self, settings: Settings) -> "Document":
+        """The same text, with nothing checked yet."""
+        return Document(str(self.text), settings, self._note_cache, self.form)
+
     def saved_as(self, form: Form | None) -> None:
         self.form = self.frame.form = form
 

@@ -49,6 +49,12 @@ def commands() -> None:
 
 @commands.command()
 @click.option("--stdio", is_flag=True, expose_value=False, help="The default and only transport.")
+@click.option(
+    "--clientProcessId",
+    metavar="PID",
+    expose_value=False,
+    help="Accepted, and not needed: the server ends with its input.",
+)
 def serve() -> None:
     """Run the language server, on standard input and output."""
     # pygls takes half a second to import.

@@ -1,10 +1,14 @@
 """Builds and runs the server."""
 
+import asyncio
 import gc
 import logging
 import os
 import sys
-from contextlib import closing
+import traceback
+from typing import BinaryIO, NoReturn
+
+from pygls.io_ import StdinAsyncReader, StdoutWriter, run_async
 
 from . import (
     code_actions,
@@ -21,6 +25,8 @@ from . import (
 )
 from .pictures import Pictures
 from .session import Session
+
+_FAILED = 2
 
 
 def build(pictures: Pictures) -> Session:
@@ -45,5 +51,27 @@ def run() -> None:
     # A full collection walks every open score, and with the default thresholds came every few keystrokes.
     gc.freeze()
     gc.set_threshold(10_000)
-    with closing(Pictures()) as pictures:
-        build(pictures).start_io(stdout=protocol)
+    asyncio.run(_serve(protocol))
+
+
+async def _serve(output: BinaryIO) -> NoReturn:
+    pictures = Pictures()
+    server = build(pictures)
+    protocol = server.protocol
+    protocol.set_writer(StdoutWriter(output))
+    status = _FAILED
+    try:
+        reader = StdinAsyncReader(sys.stdin.buffer, server.thread_pool)
+        await run_async(
+            protocol.exited, reader, protocol, logging.getLogger("pygls"), server.report_server_error
+        )
+        status = protocol.exit_status
+    except (BrokenPipeError, asyncio.CancelledError):
+        status = protocol.exit_status
+    except Exception:
+        traceback.print_exc()
+    finally:
+        pictures.close()
+        sys.stderr.flush()
+        # Python would wait for every thread, and the server has nothing to save.
+        os._exit(status)

@@ -13,7 +13,7 @@ from ..collection.settings_file import NAME as SETTINGS_FILE
 from ..rules.base import Severity
 from ..source.edits import Edit, Span, difference
 from .positions import to_range, to_span
-from .projects import settings_at
+from .projects import saved_form, settings_at
 from .session import Buffer, Session
 from .whole_checks import in_other_format, other_format_findings
 
@@ -36,6 +36,7 @@ def register(server: Session) -> None:
         server.buffers[item.uri] = buffer = Buffer(item.uri, item.version, Document(""))
         with _following(server, buffer):
             buffer.document = Document(item.text, settings_at(item.uri)[0])
+            _note_saved_form(buffer)
         schedule(server, buffer)
 
     @server.feature(types.TEXT_DOCUMENT_DID_CHANGE)
@@ -53,6 +54,7 @@ def register(server: Session) -> None:
         if params.text_document.uri.endswith(f"/{SETTINGS_FILE}"):
             settings_changed(types.DidChangeWatchedFilesParams([]))
         elif buffer := server.buffers.get(params.text_document.uri):
+            _note_saved_form(buffer)
             schedule(server, buffer)
 
     @server.feature(types.WORKSPACE_DID_CHANGE_WATCHED_FILES)
@@ -64,6 +66,14 @@ def register(server: Session) -> None:
     def closed(params: types.DidCloseTextDocumentParams) -> None:
         _forget(server, params.text_document.uri)
         server.text_document_publish_diagnostics(types.PublishDiagnosticsParams(params.text_document.uri, []))
+
+
+def _note_saved_form(buffer: Buffer) -> None:
+    document = buffer.document
+    form = saved_form(buffer.uri) if document.is_score else None
+    # Some editors leave the byte-order mark in the text, where it is then no second one.
+    has_mark = document.text.chunks[0].startswith("\ufeff")
+    document.saved_as(form._replace(mark=b"") if form and has_mark else form)
 
 
 def _forget(server: Session, uri: str) -> None:
@@ -125,7 +135,7 @@ async def _check(server: Session, buffer: Buffer) -> list[types.Diagnostic]:
     # Read each time, which costs little and also serves an editor that watches no files.
     settings, problem = settings_at(buffer.uri)
     if settings != buffer.document.settings:
-        buffer.document = Document(str(buffer.document.text), settings)
+        buffer.document = buffer.document.afresh(settings)
     if problem:
         server.tell(problem, types.MessageType.Error, once=buffer)
     notices = [_notice(problem)] if problem else []

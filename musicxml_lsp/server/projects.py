@@ -1,4 +1,4 @@
-"""Follows the settings file of each open score."""
+"""What the disk says about each open score: its settings file, and how it is saved."""
 
 from contextlib import suppress
 from pathlib import Path
@@ -10,6 +10,9 @@ from pygls.uris import to_fs_path
 
 from ..analysis.settings import Settings, SettingsError
 from ..collection.settings_file import NAME, project_of
+from ..source.encoding import Form
+from ..source.files import load
+from ..source.limits import Unreadable
 from .session import Session
 
 
@@ -18,6 +21,17 @@ def path_of(uri: str) -> Path | None:
     scheme = urlsplit(uri).scheme
     path = to_fs_path("file" + uri[len(scheme) :]) if scheme in ("file", "mxl") else None
     return Path(path) if path else None
+
+
+def saved_form(uri: str) -> Form | None:
+    """The editor sends only text, so the encoding is seen in the file."""
+    path = path_of(uri)
+    with suppress(Unreadable, OSError, ValueError):
+        if path and urlsplit(uri).scheme == "mxl":
+            path = next((parent for parent in path.parents if parent.is_file()), None)
+        if path and not (file := load(path)).is_opus:
+            return file.form
+    return None
 
 
 def settings_at(uri: str) -> tuple[Settings, str | None]:

@@ -1,6 +1,7 @@
 """The server's state: its options and the open documents."""
 
 import asyncio
+import json
 import sys
 import time
 import traceback
@@ -14,9 +15,10 @@ from typing import Any
 from lsprotocol import types
 from pygls.exceptions import JsonRpcException
 from pygls.lsp.server import LanguageServer
-from pygls.protocol import LanguageServerProtocol, lsp_method
+from pygls.protocol import lsp_method
 
 from ..analysis.document import Document
+from .life_cycle import LifeCycle
 from .options import ServerOptions
 
 _SLICE_SECONDS = 0.01
@@ -25,7 +27,6 @@ _PROGRESS_AFTER_SECONDS = 0.2
 _REFUSALS = (
     types.LSPErrorCodes.ContentModified,
     types.LSPErrorCodes.RequestFailed,
-    types.ErrorCodes.MethodNotFound,
 )
 
 
@@ -52,7 +53,7 @@ class Buffer:
             return all(time.monotonic() < deadline for _ in self.document.score.steps())
         except Exception:
             # The cache may now count the measure that failed as checked, and so as clean.
-            self.document = Document(str(self.document.text), self.document.settings)
+            self.document = self.document.afresh(self.document.settings)
             raise
 
     async def checked(self) -> None:
@@ -62,7 +63,7 @@ class Buffer:
             await asyncio.sleep(0.001)
 
 
-class _Protocol(LanguageServerProtocol):
+class _Protocol(LifeCycle):
     """Keeps pygls from holding the text.
 
     Its `TextDocument` also ends lines at U+2028 and form feeds, which corrupts the buffer, and it
@@ -95,6 +96,8 @@ class _Protocol(LanguageServerProtocol):
 
 
 class Session(LanguageServer):
+    protocol: _Protocol
+
     def __init__(self) -> None:
         super().__init__("musicxml-lsp", version("musicxml-lsp"), protocol_cls=_Protocol)
         self.options = ServerOptions()
@@ -156,6 +159,9 @@ class Session(LanguageServer):
         )
 
     def report_server_error(self, error: Exception, source: Any) -> None:
+        if isinstance(error, json.JSONDecodeError | UnicodeDecodeError):
+            self.protocol.refuse(None, types.ErrorCodes.ParseError, f"The message is no JSON: {error}.")
+            return
         # A refusal is an answer to a request, not a fault. And once the editor has gone, the
         # report of a failed write would fail and be reported in turn, without end.
         if getattr(error, "code", None) in _REFUSALS or self._reporting:
