@@ -5,7 +5,7 @@ VENV := .venv/.installed
 NODE := vscode-client/node_modules/.package-lock.json
 NPM := npm --prefix vscode-client
 
-.PHONY: demo test test-editor lint vsix docs bench
+.PHONY: demo test test-editor test-lowest lint vsix docs bench
 
 demo: $(VENV)
 	@$(BIN)/musicxml-lsp check examples/minuet.musicxml; test $$? -eq 1
@@ -20,6 +20,14 @@ test: $(VENV) $(NODE)
 
 test-editor: $(VENV) $(NODE)
 	MUSICXML_LSP_SERVER="$(CURDIR)/$(BIN)/musicxml-lsp" $(NPM) run test:editor
+
+# A quick set that reaches every dependency, each at its lower bound.
+LOWEST_TESTS := tests/test_cases.py tests/test_first_release.py tests/schema/test_model.py tests/engrave/test_pages.py \
+	tests/cli/test_formats.py tests/cli/test_terminal.py tests/cli/test_illustrations.py \
+	tests/formats/test_scores_in_memory.py tests/server/test_life_cycle.py tests/server/test_diagnostics.py
+
+test-lowest: .lowest/.installed
+	.lowest/bin/pytest $(LOWEST_TESTS)
 
 lint: $(VENV) $(NODE)
 	$(BIN)/ruff check
@@ -47,6 +55,13 @@ $(VENV): pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit("Python 3.11 or later is needed: set PYTHON." if sys.version_info < (3, 11) else 0)'
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+	@touch $@
+
+.lowest/.installed: pyproject.toml scripts/requirements.py
+	$(PYTHON) -m venv --clear .lowest
+	$(PYTHON) scripts/requirements.py --lowest > .lowest/requirements.txt
+	.lowest/bin/python -m pip install --quiet --no-compile --requirement .lowest/requirements.txt --editable . \
+		pytest pytest-asyncio pytest-lsp hypothesis
 	@touch $@
 
 $(NODE): vscode-client/package-lock.json

@@ -22,12 +22,17 @@ class Settings:
         return dict(self.severities).get(rule.name, rule.severity)
 
 
+def folded(value: str) -> str:
+    """Letter case and the spaces around a value do not count."""
+    return value.strip().lower()
+
+
 def unknown(kind: str, name: str, known: Iterable[str]) -> SettingsError:
-    nearest = get_close_matches(name, list(known), n=1, cutoff=0)[0]
+    nearest = get_close_matches(folded(name), list(known), n=1, cutoff=0)[0]
     return SettingsError(f'"{name}" is no {kind}. The nearest is "{nearest}".')
 
 
 def known_rule(name: str) -> Rule:
-    if name not in RULES:
+    if folded(name) not in RULES:
         raise unknown("rule", name, RULES)
-    return RULES[name]
+    return RULES[folded(name)]

@@ -13,7 +13,8 @@ from typing import NamedTuple
 from ..analysis.document import Document
 from ..analysis.located import LocatedFinding, locate
 from ..analysis.slots import Slot
-from ..engrave.engraver import Engraver, EngravingFailed
+from ..engrave.drawing import notice
+from ..engrave.engraver import NO_VEROVIO, Engraver, EngravingFailed
 from ..engrave.figure import ROOMY, Figure, compose, finding_figure
 from ..source.files import load
 from ..source.limits import Unreadable
@@ -117,8 +118,11 @@ def _pictures(document: Document) -> Iterator[tuple[list[LocatedFinding], str]]:
             if failures < MOST_FAILURES_IN_A_ROW:
                 try:
                     notes, failures = _engraver(os.getpid()).engrave(figure.job), 0
-                except EngravingFailed:
-                    failures += 1
+                except EngravingFailed as failure:
+                    if str(failure) == NO_VEROVIO:
+                        notes = notice(NO_VEROVIO)
+                    else:
+                        failures += 1
             if svg := compose(notes, figure.timeline, ROOMY):
                 yield found, svg
 

@@ -9,7 +9,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..analysis.settings import Settings, SettingsError, known_rule, unknown
+from ..analysis.settings import Settings, SettingsError, folded, known_rule, unknown
 from ..rules.base import RuleOptions, Severity
 from ..score.values import TYPES
 from ..source.encoding import decode
@@ -96,16 +96,17 @@ def _project(folder: Path, table: dict[str, Any]) -> Project:
     for key in table.keys() - _KEYS:
         raise unknown("setting", key, _KEYS)
     min_rest, strict = table.get("min-rest", "128th"), table.get("strict-moves", False)
-    if not isinstance(min_rest, str) or min_rest not in TYPES:
+    if not isinstance(min_rest, str) or folded(min_rest) not in TYPES:
         raise unknown("note value for min-rest", str(min_rest), TYPES)
     if not isinstance(strict, bool):
         raise SettingsError("strict-moves must be true or false.")
     select = _texts(table, "select") if "select" in table else None
     selection = Selection.of(select, _texts(table, "extend-select"), _texts(table, "ignore"))
     settings = Settings(
-        options=RuleOptions(TYPES[min_rest], strict), severities=_severities(table.get("severity", {}))
+        options=RuleOptions(TYPES[folded(min_rest)], strict),
+        severities=_severities(table.get("severity", {})),
     )
-    return Project(selection.applied(settings), folder, _texts(table, "exclude"))
+    return Project(selection.applied(settings), folder, tuple(map(str.strip, _texts(table, "exclude"))))
 
 
 def _texts(table: dict[str, Any], key: str) -> tuple[str, ...]:
@@ -123,6 +124,6 @@ def _severities(table: object) -> tuple[tuple[str, Severity], ...]:
     if not isinstance(table, dict):
         raise SettingsError('[severity] must be a table, with lines such as tie-unpaired = "info".')
     for level in table.values():
-        if level not in list(Severity):
+        if folded(str(level)) not in list(Severity):
             raise unknown("severity", str(level), Severity)
-    return tuple((known_rule(name).name, Severity(level)) for name, level in table.items())
+    return tuple((known_rule(name).name, Severity(folded(level))) for name, level in table.items())

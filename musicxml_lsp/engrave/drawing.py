@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection
+from html import escape
 from typing import NamedTuple
 
 from lxml import etree
@@ -106,3 +107,9 @@ def redraw(svg: str, hidden: Collection[str], faulty: Collection[str], with_ids:
     for child in root.iterchildren("*"):
         copy(child, top)
     return Drawing(width, height, etree.tostring(top, encoding="unicode"))
+
+
+def notice(words: str) -> Drawing:
+    """A line of our own words, in the place of notes."""
+    body = f'<text y="16" font-family="sans-serif" font-size="13" fill="#555">{escape(words)}</text>'
+    return Drawing(width=7 * len(words), height=24, body=body)

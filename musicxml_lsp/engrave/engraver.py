@@ -13,6 +13,7 @@ from .excerpt import Excerpt
 # With -P, a module in the current folder cannot stand in for one of ours.
 WORKER = (sys.executable, "-P", "-m", "musicxml_lsp.engrave.worker")
 PATIENCE_SECONDS = 20
+NO_VEROVIO = "Notes are not drawn: the Python package verovio is missing."
 
 
 class Engraving(NamedTuple):

@@ -7,7 +7,7 @@ import sys
 from typing import Any
 
 from .drawing import Drawing, redraw
-from .engraver import PATIENCE_SECONDS, Engraving
+from .engraver import NO_VEROVIO, PATIENCE_SECONDS, Engraving
 from .rewriting import rewrite
 
 _SCALE = 40
@@ -47,13 +47,20 @@ def engrave(toolkit: Any, job: Engraving) -> Drawing | str:
     return redraw(toolkit.renderToSVG(1), score.hidden, job.faulty, with_ids=job.width is not None)
 
 
+def _toolkit() -> Any:
+    """None on the systems for which Verovio has no wheel."""
+    try:
+        import verovio
+    except ImportError:
+        return None
+    verovio.enableLog(verovio.LOG_OFF)
+    return verovio.toolkit()
+
+
 def main() -> None:
     answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
-    import verovio
-
-    verovio.enableLog(verovio.LOG_OFF)
-    toolkit = verovio.toolkit()
+    toolkit = _toolkit()
     while True:
         try:
             job = pickle.load(sys.stdin.buffer)
@@ -62,7 +69,7 @@ def main() -> None:
         # Ends a worker that hangs in native code after its parent, which would have killed it, has gone.
         faulthandler.dump_traceback_later(2 * PATIENCE_SECONDS, exit=True)
         try:
-            answer = engrave(toolkit, job)
+            answer = NO_VEROVIO if toolkit is None else engrave(toolkit, job)
         except Exception as error:
             answer = f"The engraver failed on these measures ({type(error).__name__})."
         faulthandler.cancel_dump_traceback_later()

@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
+from ..analysis.settings import folded
+
 SECTION = "musicxml"
 _KEYS = ("run", "debounceMs", "hoverPictures", "inlayHints")
 
@@ -53,8 +55,8 @@ class ServerOptions:
         given = own_settings(given) or {}
         options, complaints = self, []
         run, debounce, pictures, kinds = map(given.get, _KEYS)
-        if run in ("onType", "onSave"):
-            options = replace(options, on_type=run == "onType")
+        if (when := folded(str(run))) in ("ontype", "onsave"):
+            options = replace(options, on_type=when == "ontype")
         elif run is not None:
             complaints.append('The setting "run" must be "onType" or "onSave".')
         if isinstance(debounce, int | float) and not isinstance(debounce, bool) and debounce >= 0:

@@ -6,7 +6,7 @@ from collections import OrderedDict
 from concurrent.futures import ThreadPoolExecutor
 
 from ..engrave.drawing import Drawing
-from ..engrave.engraver import Engraver, Engraving, EngravingFailed
+from ..engrave.engraver import NO_VEROVIO, Engraver, Engraving, EngravingFailed
 from ..engrave.figure import Box, Figure, compose
 
 # VS Code opens a hover 250 pixels high, and its diagnostic and its buttons take their share.
@@ -38,14 +38,16 @@ class Pictures:
             notes = await asyncio.wait_for(self.engrave(figure.job), _HOVER_PATIENCE_SECONDS)
         except TimeoutError:
             notes = ""
+        missing = NO_VEROVIO if notes == NO_VEROVIO else None
         for drawing in (notes, None) if isinstance(notes, Drawing) else (None,):
             if svg := compose(drawing, figure.timeline, _HOVER_BOX):
                 picture = (
                     f"![The measure](data:image/svg+xml;base64,{base64.b64encode(svg.encode()).decode()})"
                 )
+                picture += f"\n\n{missing}" if missing else ""
                 if len(picture) <= room:
                     return picture
-        return None
+        return missing
 
     def close(self) -> None:
         self._thread.shutdown(wait=False, cancel_futures=True)

@@ -5,6 +5,7 @@ from click.testing import CliRunner
 
 from musicxml_lsp import SettingsError, check_path, check_paths
 from musicxml_lsp.cli.main import commands
+from musicxml_lsp.collection.settings_file import project_of
 from tests.scores import score
 
 TEXT = score("d4 1/4 C5:5:quarter +C5:4:quarter gD5::eighth")
@@ -107,3 +108,21 @@ def test_a_misspelt_rule_in_a_flag(project):
 
 def test_picking_rules_does_not_hide_a_file_that_cannot_be_read(project):
     assert [f.rule for f in check_path(project("", text=""), select=[DUPLICATE])] == ["unreadable-file"]
+
+
+def test_letter_case_and_surrounding_spaces_do_not_count_in_values(tmp_path):
+    lines = 'ignore = ["{}"]\nmin-rest = "{}"\nexclude = ["{}"]\n[severity]\n{} = "{}"\n'
+    projects = []
+    for values in (
+        ("schema", "64th", "drafts", "tie-unpaired", "info"),
+        (" Schema", "64TH ", " drafts ", "Tie-Unpaired", " INFO "),
+    ):
+        (tmp_path / "musicxml-lsp.toml").write_text(lines.format(*values))
+        projects.append(project_of(tmp_path / "song.xml"))
+    assert projects[0] == projects[1]
+
+
+def test_the_nearest_name_is_found_whatever_the_letter_case(tmp_path):
+    (tmp_path / "musicxml-lsp.toml").write_text('[severity]\nschema = "INFOS"')
+    with pytest.raises(SettingsError, match='The nearest is "info"'):
+        project_of(tmp_path / "song.xml")

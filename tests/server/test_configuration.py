@@ -106,3 +106,9 @@ async def test_an_unusable_debounce_is_named(editor, value):
     await editor.configure({"debounceMs": value})
     await editor.configure(None)
     assert editor.shown == ['musicxml-lsp: The setting "debounceMs" must be a number, 0 or more.']
+
+
+async def test_letter_case_and_spaces_do_not_count_in_a_value():
+    async with vscode({"run": " ONSAVE", "debounceMs": 0}) as editor:
+        assert not await checks_on_type(editor)
+        assert editor.shown == []

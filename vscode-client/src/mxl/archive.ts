@@ -59,16 +59,28 @@ export class Archive {
     });
     for (const entry of this.entries) {
       const name = entry.filename;
+      // zip.js would write the name anew as UTF-8, whatever it was.
+      const same = {
+        entry,
+        encodeText: (text: string) => (text === name ? entry.rawFilename : undefined),
+        useUnicodeFileNames: entry.bitFlag?.languageEncodingFlag ?? false,
+      };
       if (entry.directory) {
-        await writer.add(name, undefined, { entry });
+        await writer.add(name, undefined, same);
       } else if (entry === this.score) {
-        await writer.add(name, new Uint8ArrayReader(content), { entry, lastModDate: new Date() });
+        await writer.add(name, new Uint8ArrayReader(content), { ...same, lastModDate: new Date() });
       } else {
         const packed = await entry.getData(new Uint8ArrayWriter(), { passThrough: true });
-        await writer.add(name, new Uint8ArrayReader(packed), { entry, passThrough: true });
+        await writer.add(name, new Uint8ArrayReader(packed), { ...same, passThrough: true });
       }
     }
-    return writer.close(this.comment);
+    const data = await writer.close(this.comment);
+    const written = await Archive.open(data);
+    const isSame = Buffer.compare(await written.readScore(), content) === 0;
+    if (!isSame || written.scoreName !== this.scoreName) {
+      throw new Refusal("The new archive does not read back as it should.");
+    }
+    return data;
   }
 }
 

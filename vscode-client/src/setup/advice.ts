@@ -16,6 +16,12 @@ const GET_PYTHON = {
   run: () => env.openExternal(Uri.parse("https://www.python.org/downloads/")),
 };
 
+const NOT_INSTALLED = "The musicxml-lsp server could not be installed. ";
+const failedInstall = (why: string) => ({
+  message: NOT_INSTALLED + why,
+  actions: [INSTALL_AGAIN, SHOW_OUTPUT],
+});
+
 // No path is quoted here, as VS Code would turn Markdown links in it into live ones.
 const ADVICE = {
   "not-installed": {
@@ -64,24 +70,47 @@ const ADVICE = {
       "install the package python3-venv. The output has the details.",
     actions: [INSTALL_AGAIN, SHOW_OUTPUT],
   },
-  "install-failed": {
-    message:
-      "The musicxml-lsp server could not be installed. Check the internet connection and the " +
-      "free disk space, then install again. The output has the details.",
-    actions: [INSTALL_AGAIN, SHOW_OUTPUT],
-  },
+  "disk-full": failedInstall("The disk is full. Free some space, and try again."),
+  "no-permission": failedInstall(
+    "The extension's folder cannot be written, or another program holds a file in it.",
+  ),
+  "bad-certificate": failedInstall(
+    "pip does not trust the certificate of the package index. " +
+      "Behind a company's proxy, give pip that proxy's certificate.",
+  ),
+  "no-connection": failedInstall(
+    "pip cannot reach the package index. Check the internet connection and the proxy.",
+  ),
+  "no-library": failedInstall(
+    "pip found no build of a library for this system and this version of Python.",
+  ),
+  "install-failed": failedInstall("The output has the details."),
   "update-failed": {
-    message:
-      "The musicxml-lsp server could not be updated, so the old one is used. Check the internet " +
-      "connection and the free disk space, then try again. The output has the details.",
+    message: "The musicxml-lsp server could not be updated, so the old one is used.",
     actions: [TRY_AGAIN, SHOW_OUTPUT],
   },
 };
 
 export type Trouble = keyof typeof ADVICE;
 
-export async function advise(trouble: Trouble, output: LogOutputChannel): Promise<void> {
-  const { message, actions } = ADVICE[trouble];
+interface Details {
+  /** What lies behind the trouble. */
+  cause?: Trouble | undefined;
+  library?: string | undefined;
+}
+
+export async function advise(
+  trouble: Trouble,
+  output: LogOutputChannel,
+  { cause, library }: Details = {},
+): Promise<void> {
+  const { actions } = ADVICE[trouble];
+  const sentences = [
+    ADVICE[trouble].message,
+    cause && ADVICE[cause].message.replace(NOT_INSTALLED, ""),
+    library && `The library is ${library}.`,
+  ];
+  const message = sentences.filter(Boolean).join(" ");
   output.warn(message);
   const chosen = await (trouble === "not-installed"
     ? window.showInformationMessage(message, ...actions)

@@ -9,6 +9,7 @@ import { createInterface } from "node:readline";
 import { setTimeout as sleep } from "node:timers/promises";
 import { lock } from "proper-lockfile";
 import { type Command, isExecutable, pathsOf } from "./locate";
+import { pipFailure, type PipTrouble } from "./pip-failure";
 
 export interface Watcher {
   signal: AbortSignal;
@@ -19,8 +20,9 @@ export interface Watcher {
 
 export class InstallError extends Error {
   constructor(
-    readonly trouble: "no-python" | "old-python" | "no-venv",
+    readonly trouble: "no-python" | "no-venv" | PipTrouble,
     cause: unknown,
+    readonly library?: string,
   ) {
     super(String(cause), { cause });
   }
@@ -28,6 +30,15 @@ export class InstallError extends Error {
 
 // Python compiles what it imports, which is far less than all of NumPy and SciPy.
 const PIP_INSTALL = ["-m", "pip", "install", "--no-input", "--no-compile", "--prefer-binary"];
+// Only pictures need it, and building it takes a compiler and many minutes.
+const ENGRAVER = "verovio";
+const LIST_REQUIREMENTS = `
+import sys, zipfile, email
+wheel = zipfile.ZipFile(sys.argv[1])
+name = next(name for name in wheel.namelist() if name.endswith(".dist-info/METADATA"))
+for line in email.message_from_bytes(wheel.read(name)).get_all("Requires-Dist"):
+    print("Requires", line)
+`;
 const LOCK_STALE_MS = 30_000;
 const LOCK_POLL_MS = 500;
 
@@ -69,29 +80,38 @@ export class PrivateEnvironment {
       await rm(this.stamp, { force: true });
       await run(basePython, ["-m", "venv", "--clear", this.folder], watcher).catch(
         (cause: unknown) => {
-          throw new InstallError("no-venv", cause);
+          throw cause instanceof InstallError ? cause : new InstallError("no-venv", cause);
         },
       );
-      await this.installWheel(watcher, []);
+      await this.installWheel(watcher);
     });
   }
 
   async update(watcher: Watcher): Promise<void> {
     await this.exclusively(watcher, async () => {
       if ((await this.state()) === "current") return;
-      // The libraries come first, so that the old server stays whole if they cannot be had.
-      // pip skips a wheel whose version is installed, so a second step forces it.
-      await this.installWheel(watcher, [], ["--force-reinstall", "--no-deps"]);
+      await this.installWheel(watcher, true);
     });
   }
 
-  /** Runs pip on the wheel once for each list of options. */
-  private async installWheel(watcher: Watcher, ...passes: string[][]): Promise<void> {
+  /** The libraries come first, so that an old server stays whole if they cannot be had. */
+  private async installWheel(watcher: Watcher, replacing = false): Promise<void> {
     const { file, digest } = await this.wheel();
+    const pip = (...args: string[]) => run(this.python, [...PIP_INSTALL, ...args], watcher);
+    // pip skips a wheel whose version is installed.
+    let needsForce = replacing;
     watcher.step("Fetching the libraries");
-    for (const options of passes) {
-      await run(this.python, [...PIP_INSTALL, ...options, file], watcher);
+    try {
+      await pip("--only-binary", ENGRAVER, file);
+    } catch (error) {
+      if (!(error instanceof InstallError && error.library === ENGRAVER)) throw error;
+      watcher.log("Verovio has no build for this system. Pictures will have no notes.");
+      const listed = await run(this.python, ["-c", LIST_REQUIREMENTS, file], watcher);
+      const requirements = [...listed.matchAll(/^Requires (.*)$/gm)].flatMap((line) => line[1] ?? []);
+      await pip(...requirements.filter((requirement) => !requirement.startsWith(ENGRAVER)));
+      needsForce = true;
     }
+    if (needsForce) await pip("--force-reinstall", "--no-deps", file);
     await writeFile(this.stamp, digest);
   }
 
@@ -128,7 +148,9 @@ export class PrivateEnvironment {
   }
 }
 
-async function run(python: string, args: string[], watcher: Watcher): Promise<void> {
+/** Gives all that was printed. */
+async function run(python: string, args: string[], watcher: Watcher): Promise<string> {
+  let output = "";
   watcher.log([python, ...args].join(" "));
   // -I keeps the current folder and PYTHONPATH out, whose packages pip would count as installed.
   const child = spawn(python, ["-I", "-u", ...args], {
@@ -140,6 +162,7 @@ async function run(python: string, args: string[], watcher: Watcher): Promise<vo
   for (const input of [child.stdout, child.stderr]) {
     createInterface({ input }).on("line", (line) => {
       watcher.log(line);
+      output += `${line}\n`;
       const library = /^Collecting ([\w.-]+)/.exec(line)?.[1];
       if (library) watcher.step(`Fetching ${library}`);
       else if (line.startsWith("Installing collected")) watcher.step("Unpacking");
@@ -148,5 +171,8 @@ async function run(python: string, args: string[], watcher: Watcher): Promise<vo
   const status = await new Promise((resolve, reject) => {
     child.on("error", reject).on("close", resolve);
   });
-  if (status !== 0) throw new Error(`Python ended with status ${String(status)}.`);
+  if (status === 0) return output;
+  const ending = `Python ended with status ${String(status)}.`;
+  const failure = pipFailure(output);
+  throw failure ? new InstallError(failure.trouble, ending, failure.library) : new Error(ending);
 }

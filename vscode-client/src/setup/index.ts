@@ -118,8 +118,12 @@ export class Setup {
       return true;
     } catch (error) {
       this.output.error(String(error));
-      const trouble = error instanceof InstallError ? error.trouble : failure;
-      if (!cancel.signal.aborted) void advise(trouble, this.output);
+      const known = error instanceof InstallError ? error : undefined;
+      if (!cancel.signal.aborted) {
+        const cause = known && failure === "update-failed" ? known.trouble : undefined;
+        const trouble = cause ? failure : (known?.trouble ?? failure);
+        void advise(trouble, this.output, { cause, library: known?.library });
+      }
       return false;
     }
   }

@@ -68,3 +68,21 @@ test("the other members keep their order, content, dates and compression", async
   // Programs tell the format by these bytes.
   assert.equal(strFromU8(after.subarray(30, 72)), "mimetypeapplication/vnd.recordare.musicxml");
 });
+
+for (const name of [Buffer.from("Étude.xml"), Buffer.from("\x90tude.xml", "latin1")]) {
+  test(`a name with no flag for UTF-8 keeps its bytes: ${name.toString("hex")}`, async () => {
+    const standIn = "x".repeat(name.length);
+    const container = strToU8('<container><rootfile full-path="Étude.xml"/></container>');
+    const packed = zipSync({ "META-INF/container.xml": container, "a.xml": XML, [standIn]: XML });
+    const bytes = (data: Uint8Array) => Buffer.from(data).toString("latin1");
+    const before = Buffer.from(bytes(packed).replaceAll(standIn, bytes(name)), "latin1");
+    const names = async (data: Uint8Array) =>
+      (await new ZipReader(new Uint8ArrayReader(data)).getEntries()).map((entry) => [
+        bytes(entry.rawFilename),
+        entry.bitFlag?.languageEncodingFlag,
+      ]);
+    assert.equal(await scoreName(before), "Étude.xml");
+    const after = await (await Archive.open(before)).withScore(strToU8("<new/>"));
+    assert.deepEqual(await names(after), await names(before));
+  });
+}

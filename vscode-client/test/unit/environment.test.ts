@@ -18,6 +18,7 @@ function machine(t: TestContext) {
     `#!/bin/sh
 cd "${folder}"
 echo "$*" >> calls
+[ "$3" = -c ] && exec cat requirements
 [ -f "$4.sh" ] && . "./$4.sh"
 [ "$4" = pip ] || { mkdir -p "$6/bin" && ln -sf "$0" "$6/bin/python"; }
 `,
@@ -93,3 +94,31 @@ test("an environment whose Python has been removed is absent", POSIX, async (t) 
   fs.rmSync(python);
   assert.equal(await environment.state(), "absent");
 });
+
+test("where Verovio has no wheel, all else is installed", POSIX, async (t) => {
+  const { environment, install, write, calls } = machine(t);
+  const refusal = "echo 'ERROR: No matching distribution found for verovio<7,>=6'; exit 1";
+  write("pip.sh", `case "$*" in *--only-binary*) ${refusal};; esac`);
+  write("requirements", "Requires lxml>=6.0.1\nRequires verovio<7,>=6\nRequires rich>=13\n");
+  await install();
+  assert.equal(await environment.state(), "current");
+  assert.match(calls().at(-2) ?? "", /--prefer-binary lxml>=6.0.1 rich>=13$/);
+  assert.match(calls().at(-1) ?? "", /--no-deps .*server\.whl$/);
+});
+
+const NO_LXML = "ERROR: No matching distribution found for lxml>=6.0.1";
+const FAILURES = [
+  [NO_LXML, { trouble: "no-library", library: "lxml" }],
+  [`WARNING: Retrying (Retry(total=0, connect=None))\n${NO_LXML}`, { trouble: "no-connection" }],
+  [`[SSL: CERTIFICATE_VERIFY_FAILED]\n${NO_LXML}`, { trouble: "bad-certificate" }],
+  ["OSError: [Errno 28] No space left on device", { trouble: "disk-full" }],
+  ["OSError: [Errno 13] Permission denied", { trouble: "no-permission" }],
+] as const;
+
+for (const [printed, expected] of FAILURES) {
+  test(`a failed install names its cause: ${expected.trouble}`, POSIX, async (t) => {
+    const { install, write } = machine(t);
+    write("pip.sh", `echo '${printed}' >&2; exit 1`);
+    await assert.rejects(install(), expected);
+  });
+}

@@ -1,0 +1,24 @@
+"""Prints the package's dependencies as a requirements file for pip."""
+
+import argparse
+import re
+import tomllib
+from pathlib import Path
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--lowest", action="store_true", help="pin each to its lower bound")
+    parser.add_argument("--without", metavar="NAME", help="leave this one out")
+    arguments = parser.parse_args()
+    project = tomllib.loads((Path(__file__).parents[1] / "pyproject.toml").read_text(encoding="utf-8"))
+    for requirement in project["project"]["dependencies"]:
+        if not (bounded := re.match(r"([\w.-]+)>=([\w.]+)[^;]*(;.*)?", requirement)):
+            parser.error(f"{requirement} has no lower bound")
+        name, lowest, marker = bounded.groups("")
+        if name != arguments.without:
+            print(f"{name}=={lowest}{marker}" if arguments.lowest else requirement)
+
+
+if __name__ == "__main__":
+    main()
