@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterator, Sequence
 
 from ..readers.frame import Group
 from ..readers.musicxml import written_number
+from ..readers.numbers import read_count
+from ..score.instruments import is_string_instrument
 from ..source.chunks import ChunkKind, Scanner
 from ..source.outline import outline
 from ..source.parsing import Element
@@ -40,7 +42,11 @@ def timewise(
     for group in groups:
         tag, members = group.tag, _members(group, slots)
         # Where the start tag is broken, the measure may well be implicit.
-        header = (tag.get("number"), tag.get("implicit") == "yes") if tag else (None, True)
+        header = (
+            (tag.get("number"), tag.get("implicit") == "yes", tag.get("non-controlling") == "yes")
+            if tag
+            else (None, True, False)
+        )
         present = {ids[slot] for slot in members}
         absent = (name for name in known if name not in present)
         name = None
@@ -64,6 +70,19 @@ def name_instruments(parts: Sequence[Part], root: Element | None) -> None:
             sound = entry.findtext("score-instrument/instrument-sound")
             names = [sound] if sound else [entry.findtext("part-name"), entry.findtext("*/instrument-name")]
             part.instrument = tuple(filter(None, names))
+
+
+def find_string_parts(parts: Sequence[Part], root: Element | None) -> None:
+    """The standard lets their chords hold notes of different lengths."""
+    strings = set()
+    for entry in () if root is None else root.iterfind("part-list/score-part"):
+        sounds = [each.text or "" for each in entry.iter("instrument-sound")]
+        names = [each.text or "" for each in entry.iter("part-name", "instrument-name")]
+        programs = [read_count(each.text) or 0 for each in entry.iter("midi-program")]
+        if is_string_instrument(sounds, ()) if sounds else is_string_instrument(names, programs):
+            strings.add(entry.get("id"))
+    for part in parts:
+        part.start = part.start._replace(strings=part.id in strings)
 
 
 def part_id(timewise_chunk: str) -> str | None:

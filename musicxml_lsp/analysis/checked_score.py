@@ -16,7 +16,7 @@ from ..score.summary import summarize
 from .interpreting import Interpreted, read
 from .settings import Settings
 from .sites import SlotSite, Source
-from .slots import START, Part, Result, Slot, judge_for
+from .slots import Part, Result, Slot, judge_for
 
 _Saved = tuple[Content | None, Result | None, tuple[RawFinding, ...]]
 
@@ -54,7 +54,7 @@ class CheckedScore:
             before: Slot | None = None
             for index, slot in enumerate(part.slots):
                 slot.part, slot.index = part, index
-                start = before.result.end if before and before.result else START
+                start = before.result.end if before and before.result else part.start
                 result = slot.result
                 last = index == len(part.slots) - 1
                 if (
@@ -100,7 +100,7 @@ class CheckedScore:
         """Changes made inside are undone on leaving. Gives the old state of each measure that they reach."""
         journal: dict[Slot, _Saved] = {}
         self._journal = journal
-        orders = [(part.order, part.declaring) for part in self.parts]
+        orders = [(part.order, part.declaring, part.own_barlines) for part in self.parts]
         try:
             yield journal
         finally:
@@ -109,7 +109,7 @@ class CheckedScore:
                 slot.content, slot.result, slot.across = saved
                 self._flag(slot)
             for part, links in zip(self.parts, orders, strict=True):
-                part.order, part.declaring = links
+                part.order, part.declaring, part.own_barlines = links
             self._relink = False
             self._stale.clear()
             self._stale_across.clear()
@@ -146,7 +146,7 @@ class CheckedScore:
         slots = slot.part.slots
         before = slots[slot.index - 1].result if slot.index else None
         following = slots[slot.index + 1] if slot.index + 1 < len(slots) else None
-        start = before.end if before else START
+        start = before.end if before else slot.part.start
         result = self._result(slot, start, following is None)
         self._store(slot, result)
         if following and following.result and following.result.start != result.end:
@@ -170,7 +170,16 @@ class CheckedScore:
         if content.broken:
             findings = [finding for finding in findings if finding.place.span]
         summary = summarize(measure, _is_reliable(measure, outcome))
-        result = Result(start, last, end, summary, digests, tuple(findings), found if findings else None)
+        result = Result(
+            start,
+            last,
+            end,
+            summary,
+            digests,
+            tuple(findings),
+            found if findings else None,
+            content.non_controlling,
+        )
         self._recent.appendleft((result, found))
         return result
 
@@ -182,7 +191,11 @@ class CheckedScore:
         if old is None or self._relink:
             return
         declares = [result.summary.last_declaration is not None for result in (old, new)]
-        if old.summary.flow != new.summary.flow or declares[0] != declares[1]:
+        if (
+            old.summary.flow != new.summary.flow
+            or declares[0] != declares[1]
+            or old.non_controlling != new.non_controlling
+        ):
             self._relink = True
         elif (old.summary, old.digests) != (new.summary, new.digests):
             self._stale_across |= {slot, *(slot.watchers or ())}
@@ -190,19 +203,22 @@ class CheckedScore:
     def _link(self) -> None:
         """Work out the play order again, which every cross-measure finding may depend on."""
         # Repeat signs hold for the whole score, but are often written in its first part alone.
-        flows: dict[int, list[frozenset[str]]] = {}
+        flows: dict[int | Part, list[frozenset[str]]] = {}
         for part in self.parts:
             summaries = [slot.result.summary for slot in part.slots if slot.result]
             part.declaring = [
                 at for at, summary in enumerate(summaries) if summary.last_declaration is not None
             ]
-            shared = flows.setdefault(len(summaries), [frozenset()] * len(summaries))
+            part.own_barlines = any(slot.result and slot.result.non_controlling for slot in part.slots)
+            shared = flows.setdefault(
+                part if part.own_barlines else len(summaries), [frozenset()] * len(summaries)
+            )
             for at, summary in enumerate(summaries):
                 if summary.flow:
                     shared[at] |= summary.flow
-        orders = {size: PlayOrder(flow) for size, flow in flows.items()}
+        orders = {key: PlayOrder(flow) for key, flow in flows.items()}
         for part in self.parts:
-            part.order = orders[len(part.slots)]
+            part.order = orders[part if part.own_barlines else len(part.slots)]
             for slot in part.slots:
                 if self._journal is None:
                     slot.watchers = None

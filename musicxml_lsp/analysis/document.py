@@ -16,7 +16,15 @@ from ..source.limits import MAX_BYTES, TOO_LARGE, Unreadable
 from ..source.outline import Node, outline
 from ..source.parsing import Prolog
 from ..source.text import Text
-from .arrangement import around_unclosed, around_unfinished, name_instruments, part_id, partwise, timewise
+from .arrangement import (
+    around_unclosed,
+    around_unfinished,
+    find_string_parts,
+    name_instruments,
+    part_id,
+    partwise,
+    timewise,
+)
 from .checked_score import CheckedScore
 from .settings import Settings
 from .slots import Slot
@@ -77,7 +85,10 @@ class Document:
     def content(self, slot: Slot) -> Content:
         assert self.reader is not None
         content = self.reader.read(self.text.chunks[slot.chunk])
-        return replace(content, number=slot.header[0], implicit=slot.header[1]) if slot.header else content
+        if slot.header is None:
+            return content
+        number, implicit, non_controlling = slot.header
+        return replace(content, number=number, implicit=implicit, non_controlling=non_controlling)
 
     def element(self, slot: Slot) -> Node:
         # The findings of a measure and their fixes ask for the same outline in a row.
@@ -235,6 +246,8 @@ class Document:
         else:
             parts = partwise(groups, self.slots, chunks)
             still_open = parts[-1:]
+        find_string_parts(parts, self.frame.root)
+        rearranged |= [part.start for part in parts] != [part.start for part in score.parts]
         score.unsure, score.remnants = around_unclosed(self.kinds, self.slots)
         if self.root == "score-timewise" and (self.frame.root is None or ChunkKind.UNCLOSED in self.kinds):
             score.unsure.update(around_unfinished(groups, self.slots, len(parts)))

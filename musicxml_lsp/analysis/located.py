@@ -102,7 +102,9 @@ def _located(document: Document, origin: Slot | None, finding: RawFinding) -> Lo
 def _frame_findings(document: Document) -> Iterator[RawFinding]:
     frame, score = document.frame, document.score
     certain = frame.root is not None and not score.broken
-    parts = [PartShape(part.id, len(part.slots)) for part in score.parts] if certain else None
+    parts = (
+        [PartShape(part.id, len(part.slots), part.own_barlines) for part in score.parts] if certain else None
+    )
     for rule in RULES.values():
         if rule.name in document.settings.enabled:
             yield from rule.check_frame(frame, parts)

@@ -84,10 +84,11 @@ class SlotSite:
         return [self._to(part.slots[index]) for index in part.order.before(self.slot.index)]
 
     def other_parts(self) -> "list[SlotSite]":
-        # Parts with different numbers of measures cannot be lined up.
+        # Parts with different numbers of measures, or barlines of their own, cannot be lined up.
         own = self.slot.part
         parts = [part for part in self._score.parts if part is not own and len(part.slots) == len(own.slots)]
-        return [self._to(part.slots[self.slot.index]) for part in parts]
+        aligned = [part for part in parts if not (part.own_barlines or own.own_barlines)]
+        return [self._to(part.slots[self.slot.index]) for part in aligned]
 
     def last_declaring(self) -> "SlotSite | None":
         slot = self.slot.part.last_declaring(self.slot.index)

@@ -30,6 +30,7 @@ class Result(NamedTuple):
     findings: tuple[RawFinding, ...]
     read: Interpreted | None
     """Kept where there are findings, for their fixes."""
+    non_controlling: bool = False
 
 
 @dataclass(slots=True, eq=False)
@@ -40,6 +41,9 @@ class Part:
     order: PlayOrder = field(default_factory=lambda: PlayOrder(()))
     declaring: list[int] = field(default_factory=list)
     """The measures that declare divisions."""
+    start: Context = START
+    own_barlines: bool = False
+    """It has a non-controlling measure, so its measures do not line up with those of other parts."""
 
     def last_declaring(self, index: int) -> "Slot | None":
         at = bisect_left(self.declaring, index)
@@ -63,8 +67,8 @@ class Slot:
     """The measures whose cross-measure findings looked at this one."""
     sampled_by: "tuple[Slot, ...]" = ()
     """The measures whose divisions were judged with the help of this one."""
-    header: tuple[str | None, bool] | None = None
-    """In a timewise score, the number and the `implicit` of the enclosing measure."""
+    header: tuple[str | None, bool, bool] | None = None
+    """In a timewise score, the number, `implicit` and `non-controlling` of the enclosing measure."""
     spans: dict[tuple[int | None, str], Span] | None = None
 
     @property

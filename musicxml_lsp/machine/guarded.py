@@ -5,15 +5,20 @@ made all the same, so one fault does not hide the next.
 """
 
 from collections.abc import Callable
+from itertools import takewhile
 from typing import Any
 
 from ..score.events import Event, Measure, OpenBracket
 from ..score.items import Note
 from . import tokens
+from .crossing import Closed, chain_to_start
 from .state import FailedGuard, Guard, Outcome, TupletState, VoiceState
 from .ties import loose_ends
 from .tokens import BracketEnd, TokenKind
 from .tuplets import is_full, own_counts
+
+# Each is compared with every bracket of its measure.
+_MOST_CROSSINGS = 64
 
 
 def run(measure: Measure, last: bool) -> Outcome:
@@ -37,8 +42,7 @@ class _Machine:
         self.voice = VoiceState("")
         self.tied: list[Event] = []
         self.carried = list(measure.start.brackets)
-        self.closed: list[tuple[str, Event, TupletState, TupletState | None]] = []
-        """Each bracket that has stopped, with its voice, its last note and the bracket around it."""
+        self.closed: list[Closed] = []
         bars = measure.bars
         self.limit = (
             bars.get(None)
@@ -48,7 +52,7 @@ class _Machine:
         """The earliest barline of any staff: what ends before it needs no closer look."""
 
     def enter(self, name: str, line: list[Event] | None = None) -> None:
-        self.voice = VoiceState(name)
+        self.voice = VoiceState(name, line or ())
         self.voices.append(self.voice)
         for bracket in [bracket for bracket in self.carried if bracket.voice == name] if self.carried else ():
             if line and self.is_for_later_line(bracket, line):
@@ -78,14 +82,16 @@ class _Machine:
         if head is None:
             self.advance(event)
         elif not (note.rest or head.note.rest):
-            if event.end != head.end or (
+            if (event.end != head.end and not _is_multiple_stop(event, head)) or (
                 (head.note.grace or note.grace) and not _same_grace(note, head.note)
             ):
                 self.fail(Guard.SAME_AS_CHORD, event, head)
             if note.height is not None:
-                twin = voice.sounding.setdefault((note.height, note.player), event)
-                if twin is not event:
+                alike = voice.sounding.setdefault((note.height, note.player), [])
+                if alike and (twin := next((other for other in alike if other.note.meets(note)), None)):
                     self.fail(Guard.NEW_IN_CHORD, event, twin)
+                else:
+                    alike.append(event)
 
     def advance(self, event: Event) -> None:
         """The guards that `Rest`, `ChordStart` and a `Note` outside a chord share."""
@@ -95,13 +101,23 @@ class _Machine:
             return
         if self.limit is not None and end >= self.limit and (end > self.limit or event.note.grace):
             self.at_barline(event)
-        if event.onset < voice.position and end > event.onset:
-            self.fail(Guard.FOLLOWS_LAST, event, voice.last)
+        if event.onset < voice.position and end > event.onset and (held := self.held_over(event)):
+            self.fail(Guard.FOLLOWS_LAST, event, held)
         if voice.tuplets and voice.tuplets[-1].ratio is None and event.note.value and end > event.onset:
             voice.tuplets[-1].ratio = event.note.value.ratio
         if end > voice.position:
             voice.position = end
             voice.last = event
+
+    def held_over(self, event: Event) -> Event | None:
+        """The note of its voice that has not ended. One for another time through a repeat does not count."""
+        last = self.voice.last
+        if last is None or last.note.meets(event.note):
+            return last
+        earlier = takewhile(lambda other: other is not event, self.voice.line)
+        return next(
+            (other for other in earlier if other.end > event.onset and other.note.meets(event.note)), None
+        )
 
     def at_barline(self, event: Event) -> None:
         limit = self.measure.limit(event.note.staff)
@@ -132,13 +148,34 @@ class _Machine:
         tuplets = self.voice.tuplets
         tuplet = self.open_tuplet(mark.number)
         if tuplet is None:
-            self.fail(Guard.TUPLET_STARTED, event, tuplet=TupletState(mark, event.index, event.onset, gap))
+            self.fail(
+                Guard.TUPLET_STARTED,
+                event,
+                tuplet=TupletState(mark, event.index, event.onset, gap, end=event.end),
+            )
             return
         depth = tuplets.index(tuplet)
         tuplets.remove(tuplet)
-        tuplet.end = self.voice.position
+        tuplet.end = self.voice.position if event.note.passes is None else event.end
         tuplet.gap += gap
-        self.closed.append((self.voice.name, event, tuplet, tuplets[depth - 1] if depth else None))
+        self.closed.append(Closed(self.voice.name, event, tuplet, tuplets[depth - 1] if depth else None))
+
+    def pair_across_voices(self) -> None:
+        failed = self.outcome.failed_guards
+        stops = self.outcome.failed(Guard.TUPLET_STARTED)
+        if not stops or len(self.voices) + len(self.carried) < 2:
+            return
+        while self.carried:
+            self.enter(self.carried[0].voice)
+        starts = [tuplet for voice in self.voices for tuplet in voice.tuplets]
+        starts += [each.tuplet for each in self.outcome.failed(Guard.TUPLET_ENDED) if each.tuplet]
+        for stop in stops[:_MOST_CROSSINGS]:
+            if stop.tuplet and (chain := chain_to_start(stop.tuplet, starts, self.closed)):
+                starts.remove(chain[-1])
+                failed[:] = [each for each in failed if each is not stop and each.tuplet not in chain]
+                self.closed = [each for each in self.closed if each.tuplet not in chain]
+                for voice in self.voices:
+                    voice.tuplets = [tuplet for tuplet in voice.tuplets if tuplet not in chain]
 
     def weigh_tuplets(self) -> None:
         """It waits for the barline, since an outer bracket may show its own ratio only after an inner one."""
@@ -158,6 +195,7 @@ class _Machine:
 
     def bar(self, measure: Measure) -> None:
         """A bracket may stay open over the barline if the tuplet's notes run up to it."""
+        self.pair_across_voices()
         for voice in self.voices:
             if voice.tuplets and voice.last and voice.last.note.in_tuplet:
                 self.outcome.brackets += tuple(
@@ -173,9 +211,13 @@ class _Machine:
                     for t in voice.tuplets
                 )
                 voice.tuplets.clear()
-        self.end_of_score(measure)
+        self.settle()
 
     def end_of_score(self, _: Measure) -> None:
+        self.pair_across_voices()
+        self.settle()
+
+    def settle(self) -> None:
         self.weigh_tuplets()
         while self.carried:
             self.enter(self.carried[0].voice)
@@ -184,6 +226,11 @@ class _Machine:
                 self.outcome.failed_guards.append(FailedGuard(Guard.TUPLET_ENDED, voice.name, tuplet=tuplet))
         if self.tied:
             self.outcome.loose_ties = loose_ends(self.tied)
+
+
+def _is_multiple_stop(event: Event, head: Event) -> bool:
+    """A bow leaves the lower strings of a chord early, so the standard lets those notes be shorter."""
+    return event.onset < event.end < head.end and (event.context.strings or "string " in event.note.player)
 
 
 def _same_grace(first: Note, second: Note) -> bool:

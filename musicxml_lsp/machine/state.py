@@ -1,5 +1,6 @@
 """The machine's state, and what it says when a guard fails."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import Enum
 from typing import NamedTuple
@@ -37,10 +38,11 @@ class TupletState:
 @dataclass(slots=True, eq=False)
 class VoiceState:
     name: str
+    line: Sequence[Event] = ()
     position: Time = 0
     last: Event | None = None
     chord: Event | None = None
-    sounding: dict[object, Event] = field(default_factory=dict)
+    sounding: dict[object, list[Event]] = field(default_factory=dict)
     """The notes of the chord so far, by pitch and player."""
     tuplets: list[TupletState] = field(default_factory=list)
 

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from lxml import etree
 
-from ..schema.versions import was_allowed
+from ..schema.versions import is_allowed
 from ..score.items import Content, Flaw, FlawKind, Item, Move
 from ..source.limits import MAX_NUMBER_LENGTH, NUMBER_TOO_LONG
 from ..source.outline import COMMENT
@@ -83,7 +83,7 @@ class MeasureReader:
         element = self.prolog.parse_chunk(text)[-1]
         items, own = self._read_children(element, len(text))
         flaws = self._in_version((*own, *_flaws(items), *_long_numbers(element)))
-        return Content(tuple(items), *_heading(element), flaws)
+        return Content(tuple(items), *_heading(element), flaws, non_controlling=_is_non_controlling(element))
 
     def _read_children(self, element: Element, size: int) -> tuple[list[Item], tuple[Flaw, ...]]:
         """The items, and the flaws of the measure itself."""
@@ -93,7 +93,7 @@ class MeasureReader:
     def _in_version(self, flaws: Iterable[Flaw]) -> tuple[Flaw, ...]:
         """Items keep the flaws that this version excuses, so that no other document takes them as valid."""
         version = self.prolog.version
-        return tuple(flaw for flaw in flaws if not (flaw.detail and was_allowed(flaw.detail, version)))
+        return tuple(flaw for flaw in flaws if not (flaw.detail and is_allowed(flaw.detail, version)))
 
     def _read_new_notes(self, text: str) -> Content | None:
         """None where the cuts were not between the measure's own children, or a number may be too long."""
@@ -116,12 +116,13 @@ class MeasureReader:
         opening = known.tail(head[start.end() :]) if start else None
         flaws: tuple[Flaw, ...] = ()
         if start and opening is not None and not new:
-            number, implicit = start[1], bool(start[2])
+            number, implicit, non_controlling = start[1], bool(start[2]), False
         elif parsed := self._parse(
             head[: start.end()] if start and opening is not None else head, new, text[end:]
         ):
             element, first, flaws = parsed
             number, implicit = _heading(element)
+            non_controlling = _is_non_controlling(element)
             if opening is None:
                 opening = first
                 if start and self.learning and not flaws:
@@ -133,7 +134,13 @@ class MeasureReader:
             result += items or new[note_text]
         if self._any_flaw:
             flaws += _flaws(result)
-        return Content(tuple(result), number, implicit, flaws and self._in_version(flaws))
+        return Content(
+            tuple(result),
+            number,
+            implicit,
+            flaws and self._in_version(flaws),
+            non_controlling=non_controlling,
+        )
 
     def _parse(
         self, head: str, new: dict[str, Items], end_tag: str
@@ -180,6 +187,10 @@ def _long_numbers(measure: Element) -> Iterator[Flaw]:
 
 def _heading(measure: Element) -> tuple[str | None, bool]:
     return measure.get("number"), measure.get("implicit", "").strip() == "yes"
+
+
+def _is_non_controlling(measure: Element) -> bool:
+    return measure.get("non-controlling", "").strip() == "yes"
 
 
 def _flaws(items: Sequence[Item]) -> tuple[Flaw, ...]:

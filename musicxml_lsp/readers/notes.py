@@ -15,6 +15,8 @@ _MAX_DOTS = 16
 def read_note(element: Element) -> Note:
     note = Note()
     note.hidden = element.get("print-object") == "no"
+    if passes := element.get("time-only"):
+        note.passes = frozenset(filter(None, map(read_count, passes.split(",")))) or None
     duration = note_type = modification = None
     dots = 0
     for place, child in enumerate(element):
@@ -38,7 +40,8 @@ def read_note(element: Element) -> Note:
             case "chord":
                 note.chord = True
             case "accidental":
-                note.accidental = (child.text or "").strip()
+                # From version 4.1 on, several add up to one sign of no fixed size.
+                note.accidental = (child.text or "").strip() if note.accidental is None else "other"
             case "time-modification":
                 modification = child
             case "rest":

@@ -90,7 +90,10 @@ def _read_meter(element: Element) -> tuple[Meter | None, list[Flaw]]:
         beat = divide(4 * QUARTER, beat_type)
         length += sum(terms) * beat
         labels.append("".join(f"{upper.text}/{lower.text}".split()))
-    return Meter(divide(length, 1), beat, " + ".join(labels)), []
+    # What is wrong in the second meter is left to the schema.
+    second = element.find("interchangeable") if element.tag == "time" else None
+    other = None if second is None else _read_meter(second)[0]
+    return Meter(divide(length, 1), beat, " + ".join(labels), other), []
 
 
 def read_sign(element: Element) -> Item:

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from ..schema.breaches import Breach, BreachKind, score_breaches, slice_breaches
 from ..schema.validation import LONG_TEXT
+from ..schema.versions import is_allowed
 from ..score.items import Flaw, FlawKind, Item, Note
 from ..source.parsing import Element
 from .numbers import is_too_long
@@ -42,7 +43,7 @@ def validate_frame(root: Element) -> tuple[Flaw, ...]:
     return tuple(
         _flaw(breach, (0, *breach.path))
         for breach in score_breaches(root)
-        if not _is_part_mismatch(breach, root)
+        if not _is_part_mismatch(breach, root) and not is_allowed(breach, root.get("version", "1.0").strip())
     )
 
 

@@ -71,6 +71,7 @@ class Site(EditSite, Protocol):
 class PartShape(NamedTuple):
     id: str | None
     measures: int
+    own_barlines: bool = False
 
 
 class Rule:

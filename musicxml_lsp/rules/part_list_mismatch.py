@@ -20,7 +20,8 @@ class PartListMismatch(Rule):
     **Why:** Programs drop a part that is not listed, or refuse the file. Parts of different lengths
     cannot be lined up, so they are not compared further.
 
-    **Exceptions:** None. A misspelt `id` is one finding, not two.
+    **Exceptions:** A part with a `non-controlling` measure has barlines of its own, and may have any number
+    of measures. A misspelt `id` is one finding, not two.
     """
 
     name = "part-list-mismatch"
@@ -34,10 +35,10 @@ class PartListMismatch(Rule):
         listed = [(entry.get("id") or "").strip() for entry in entries]
         if Counter(part.id for part in parts) != Counter(listed):
             yield from self._names(frame, parts, listed)
-        counts = Counter(part.measures for part in parts)
+        counts = Counter(part.measures for part in parts if not part.own_barlines)
         usual = max(counts, key=lambda count: (counts[count], count), default=0)
         for index, part in enumerate(parts):
-            if part.measures != usual:
+            if part.measures != usual and not part.own_barlines:
                 message = f"Part {quoted(part.id or '')} has {_measures(part.measures)}, but the others have {usual}."
                 yield RawFinding(self, message, _tag(_part_node(frame, index, part)))
 

@@ -28,6 +28,9 @@ class Schema(FlawRule):
     Before version 4.0, `<multiple-rest>` may be empty, and `<staff-tuning>` may have any line or none.
     That is all that 3.1 allowed beyond 4.0. Older files are held to the same schema, though their DTDs
     put no limit on the text of an element. An element that is newer than the file's version passes.
+
+    A file of a version after 4.0 may have elements, attributes and named values that 4.0 does not know, and
+    an element more often or in another parent. What is missing, out of order or no number is still reported.
     """
 
     name = "schema"

@@ -38,6 +38,8 @@ class Context(NamedTuple):
     key: str | None = None
     clefs: tuple[tuple[int, str], ...] = ()
     brackets: tuple[OpenBracket, ...] = ()
+    strings: bool = False
+    """The part is for a string instrument."""
 
     def meter(self, staff: int = 1) -> Meter | None:
         return _on_staff(self.meters, staff)

@@ -1,4 +1,4 @@
-"""The sounding ranges of common instruments, as MIDI keys. They are generous: extensions count."""
+"""Common instruments: which have strings, and their sounding ranges as MIDI keys. Extensions count."""
 
 import re
 from collections.abc import Iterable
@@ -58,3 +58,20 @@ def compass(names: Iterable[str]) -> Compass | None:
             if pattern.fullmatch(plain):
                 return found
     return None
+
+
+_STRINGS = re.compile(
+    r"^(strings|pluck)\.|\b(viol(in|on|[ae]?s?\b)|(violon)?cell[oi]|contrab+ass?(e|es|o|i)?\b|double ?bass|kontrabass|"
+    r"contrebasse|contrabajo|geige|bratsche|fiddle|gamba|strings?\b|streicher|g(u?i|hi)tar|chitarr|lute\b|laute|"
+    r"mandolin|banjo|ukulele|(vln?|vn|vla|vl?c)\b)"
+)
+_WINDS = re.compile(r"clarinet|flute|trombone|tuba|sax|recorder")
+# General MIDI's guitars, basses, solo strings and string sections, from 1.
+_STRING_PROGRAMS = frozenset((*range(25, 39), *range(41, 47), 49, 50, 106, 111))
+
+
+def is_string_instrument(names: Iterable[str], programs: Iterable[int]) -> bool:
+    """Bowed or plucked, by any of its names, its `<instrument-sound>` or its MIDI program."""
+    plain = (name.strip().lower()[:100] for name in names)
+    named = any(_STRINGS.search(name) and not _WINDS.search(name) for name in plain)
+    return named or not _STRING_PROGRAMS.isdisjoint(programs)

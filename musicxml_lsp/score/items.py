@@ -67,6 +67,8 @@ class Meter(NamedTuple):
     length: Time
     beat: Time
     label: str
+    other: "Meter | None" = None
+    """The second of two interchangeable meters. A measure may be in either."""
 
 
 @dataclass(slots=True, eq=False)
@@ -97,12 +99,18 @@ class Note(Item):
     """Half of a two-note tremolo. Only the MEI reader needs and sets it."""
     player: str = ""
     """The string or the instrument, which tells unisons apart."""
+    passes: frozenset[int] | None = None
+    """The times through a repeat on which it is played. None for all."""
     accidental: str | None = None
     ties: tuple[Mark, ...] = ()
     brackets: tuple[Mark, ...] = ()
     slurs: tuple[Mark, ...] = ()
     beams: tuple[tuple[str, str], ...] = ()
     """Each beam's number and its value, such as `begin`."""
+
+    def meets(self, other: "Note") -> bool:
+        """Both are played on some time through a repeat."""
+        return self.passes is None or other.passes is None or not self.passes.isdisjoint(other.passes)
 
 
 @dataclass(slots=True, eq=False)
@@ -150,3 +158,5 @@ class Content:
     """Its own, and those of its items."""
     broken: bool = False
     """It could not be parsed. Its items are only the attributes that could be saved."""
+    non_controlling: bool = False
+    """Its left barline is not that of the other parts."""

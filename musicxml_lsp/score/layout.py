@@ -4,7 +4,7 @@ from collections.abc import Callable
 from itertools import islice
 
 from .events import Context, Event, Interpretation, Measure, Placed, Shift
-from .items import Attributes, Content, Move, Note, Sign
+from .items import Attributes, Content, Meter, Move, Note, Sign
 from .rounding import Drift, is_rounded
 from .time import QUARTER, Number, Time, divide
 
@@ -110,6 +110,8 @@ def _settle(measure: Measure, event: Event) -> Time:
 
 def measure_length(event: Event) -> Time | None:
     meter = event.context.meter(event.note.staff)
+    if meter and meter.other and meter.other.length == event.stated:
+        return meter.other.length
     return meter.length if meter else None
 
 
@@ -203,6 +205,10 @@ def _place_barlines(measure: Measure, meter_changes: list[Placed]) -> None:
         if not change.onset:
             measure.meters = change.context
     for staff, meter in measure.meters.meters:
+        if meter and meter.other:
+            meter = _nearer(meter, meter.other, measure.length)
+            chosen = tuple((each, meter if each == staff else old) for each, old in measure.meters.meters)
+            measure.meters = measure.meters._replace(meters=chosen)
         measure.bars[staff] = meter.length if meter else None
     # A meter that changes among the notes may count from there or from the measure's start.
     # One behind the last note belongs to the next measure.
@@ -212,6 +218,13 @@ def _place_barlines(measure: Measure, meter_changes: list[Placed]) -> None:
                 old = measure.bars.get(staff)
                 ends = [change.onset + meter.length, meter.length, old] if meter else [None]
                 measure.bars[staff] = measure.length if measure.length in ends else ends[0]
+
+
+def _nearer(first: Meter, second: Meter, length: Time) -> Meter:
+    """Of two interchangeable meters, the shorter that holds a measure, or else the longer."""
+    if holding := [meter for meter in (first, second) if meter.length >= length]:
+        return min(holding, key=lambda meter: meter.length)
+    return max(first, second, key=lambda meter: meter.length)
 
 
 def _find_undeclared(measure: Measure) -> None:
