@@ -1,17 +1,28 @@
 """Checks scores that are not MusicXML text, with the same machine and the rules that apply to them."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from ..edit.xml import Editor
+from ..readers.formats import kern_comments
 from ..readers.formats.kern import read_kern
 from ..readers.formats.mei import read_mei
 from ..readers.formats.partitura_score import read_score
-from ..readers.formats.timed import TimedPart, UnreadableAt, content_of
+from ..readers.formats.timed import (
+    Remark,
+    RemarkKind,
+    TimedMeasure,
+    TimedNote,
+    TimedScore,
+    UnreadableAt,
+    content_of,
+)
 from ..rules.base import Place, RawFinding
 from ..rules.registry import RULES
+from ..score.instruments import is_string_instrument
 from ..score.items import Content
+from ..source import comments
 from ..source.edits import Span
 from ..source.limits import MAX_BYTES, TOO_LARGE, Unreadable
 from .checked_score import CheckedScore
@@ -19,71 +30,137 @@ from .located import LocatedFinding
 from .placing import owner
 from .settings import Settings
 from .slots import Part, Slot
+from .timed_causes import by_cause
+from .timed_suppression import unsuppressed
 
 _NOWHERE = Span(0, 0)
 _EVERYWHERE = frozenset(
     ("measure-overflow", "chord-duration", "chord-duplicate", "part-length-mismatch", "measure-short")
 )
+_RULE_OF = {
+    RemarkKind.PAST_BARLINE: "measure-overflow",
+    RemarkKind.OUT_OF_STEP: "part-length-mismatch",
+    RemarkKind.LINE_APART: "duration-mismatch",
+    RemarkKind.SHORT_VOICE: "measure-short",
+    RemarkKind.LOOSE_TIE: "tie-unpaired",
+    RemarkKind.UNCOUNTED: "measure-unchecked",
+}
 
 
 class Format(NamedTuple):
-    read: Callable[[Any], list[TimedPart]]
+    read: Callable[[Any], TimedScore]
     rules: frozenset[str]
+    """Those that run on its measures. Its reader's remarks may name others."""
+    ignore_comment: Callable[..., str] | None = None
+    """Writes a comment that suppresses the rules given."""
+    draws_accidentals: bool = False
+    """Its notes say which accidentals are drawn, and not only how they sound."""
 
 
-MEI = Format(read_mei, _EVERYWHERE | {"tuplet-length"})
-KERN = Format(read_kern, _EVERYWHERE | {"tie-unpaired"})
+MEI = Format(
+    read_mei, _EVERYWHERE | {"tuplet-length", "tie-unpaired"}, comments.ignore_comment, draws_accidentals=True
+)
+KERN = Format(read_kern, _EVERYWHERE | {"tie-unpaired"}, kern_comments.ignore_comment)
 PARTITURA = Format(read_score, _EVERYWHERE | {"tuplet-length", "voice-overlap"})
 
 
-def check(source: object, kind: Format, settings: Settings) -> list[LocatedFinding]:
-    """The findings of a text or of a partitura score, in the order of the text or else of the parts."""
-    try:
-        if kind is not PARTITURA and isinstance(source, str):
-            if not source or source.isspace():
-                raise Unreadable("The file is empty.")
-            if len(source) > MAX_BYTES:
-                raise Unreadable(TOO_LARGE)
-        parts = kind.read(source)
-    except Unreadable as error:
-        rule = RULES["unreadable-file"]
-        span = error.span if isinstance(error, UnreadableAt) else _NOWHERE
-        refusal = LocatedFinding(RawFinding(rule, str(error), Place()), settings.severity(rule), span)
-        return [refusal] if rule.name in settings.enabled else []
-    measures = _Measures(parts)
-    score = CheckedScore(measures, replace(settings, enabled=settings.enabled & kind.rules))
-    score.arrange(measures.parts)
-    score.refresh()
-    return sorted(measures.findings(score), key=lambda found: found.span.start)
+class TimedMeasures:
+    """Implements `sites.Source`. A slot's chunk counts the measures of all parts."""
 
-
-class _Measures:
-    """Implements `score.Source`. A slot's chunk counts the measures of all parts."""
-
-    def __init__(self, parts: list[TimedPart]) -> None:
-        self._timed = [measure for part in parts for measure in part.measures]
-        self._spans: dict[Slot, list[Span | None]] = {}
+    def __init__(self, score: TimedScore) -> None:
+        self._timed = [measure for part in score.parts for measure in part.measures]
+        self._sources: dict[Slot, list[TimedNote | None]] = {}
         chunks = iter(range(len(self._timed)))
-        self.parts = [Part(part.id, [Slot(next(chunks)) for _ in part.measures]) for part in parts]
+        self.parts = [
+            Part(part.id, [Slot(next(chunks)) for _ in part.measures], part.instrument)
+            for part in score.parts
+        ]
+        for part in self.parts:
+            part.start = part.start._replace(strings=is_string_instrument(part.instrument, ()))
 
     def content(self, slot: Slot) -> Content:
-        content, self._spans[slot] = content_of(self._timed[slot.chunk])
+        content, self._sources[slot] = content_of(self.timed(slot))
         return content
 
     def editor(self, slot: Slot) -> Editor:
-        raise TypeError("Only MusicXML has fixes.")
+        raise TypeError("Only MusicXML has an editor.")
 
     def measure_tag(self, slot: Slot) -> None:
         return None
 
-    def findings(self, score: CheckedScore) -> Iterator[LocatedFinding]:
-        for slot in sorted(score.flagged, key=lambda slot: slot.chunk):
-            for finding in slot.findings:
-                related = tuple((message, self._span(slot, place)) for message, place in finding.related)
-                severity, place = score.settings.severity(finding.rule), finding.place
-                yield LocatedFinding(finding, severity, self._span(slot, place), related, slot)
+    def timed(self, slot: Slot) -> TimedMeasure:
+        return self._timed[slot.chunk]
 
-    def _span(self, origin: Slot, place: Place) -> Span:
-        slot = owner(origin, place)
-        own = None if place.item is None else self._spans[slot][place.item]
-        return own or self._timed[slot.chunk].span or _NOWHERE
+    def note(self, origin: Slot, place: Place) -> TimedNote | None:
+        return None if place.item is None else self._sources[owner(origin, place)][place.item]
+
+    def span(self, origin: Slot, place: Place) -> Span:
+        note = self.note(origin, place)
+        return (note and note.span) or self.timed(owner(origin, place)).span or _NOWHERE
+
+    def raw(self, slot: Slot, remark: Remark) -> RawFinding:
+        """Its detail is the remark."""
+        items, note = slot.content.items if slot.content else (), remark.note.note if remark.note else None
+        item = items.index(note) if note and note in items else None
+        return RawFinding(
+            RULES[_RULE_OF[remark.kind]],
+            remark.message,
+            Place(item),
+            note.voice if note else None,
+            (),
+            remark,
+        )
+
+
+@dataclass(slots=True, eq=False)
+class TimedCheck:
+    """A score with its findings, in the order of the text or else of the parts."""
+
+    kind: Format
+    measures: TimedMeasures
+    score: CheckedScore
+    findings: list[LocatedFinding]
+
+
+def check(source: object, kind: Format, settings: Settings) -> TimedCheck:
+    """Of a text, or of a partitura score."""
+    refusals = []
+    try:
+        read = _read(source, kind)
+    except Unreadable as error:
+        rule, read = RULES["unreadable-file"], TimedScore([])
+        span = error.span if isinstance(error, UnreadableAt) else _NOWHERE
+        if rule.name in settings.enabled:
+            refusals.append(
+                LocatedFinding(RawFinding(rule, str(error), Place()), settings.severity(rule), span)
+            )
+    measures = TimedMeasures(read)
+    score = CheckedScore(measures, replace(settings, enabled=settings.enabled & kind.rules))
+    score.arrange(measures.parts)
+    score.refresh()
+    found = [each for each in _located(measures, score) if each.finding.rule.name in settings.enabled]
+    found = by_cause(found, measures.timed, merge_parts=kind is not PARTITURA)
+    found = refusals + unsuppressed(found, read.comments, settings)
+    return TimedCheck(kind, measures, score, sorted(found, key=lambda each: each.span.start))
+
+
+def _read(source: object, kind: Format) -> TimedScore:
+    if kind is not PARTITURA and isinstance(source, str):
+        if not source or source.isspace():
+            raise Unreadable("The file is empty.")
+        if len(source) > MAX_BYTES:
+            raise Unreadable(TOO_LARGE)
+    return kind.read(source)
+
+
+def _located(measures: TimedMeasures, score: CheckedScore) -> Iterator[LocatedFinding]:
+    severity = score.settings.severity
+    for slot in (slot for part in measures.parts for slot in part.slots):
+        for finding in slot.findings:
+            related = tuple((message, measures.span(slot, place)) for message, place in finding.related)
+            yield LocatedFinding(
+                finding, severity(finding.rule), measures.span(slot, finding.place), related, slot
+            )
+        for remark in measures.timed(slot).remarks:
+            finding = measures.raw(slot, remark)
+            yield LocatedFinding(finding, severity(finding.rule), remark.span, remark.related, slot)

@@ -1,7 +1,12 @@
 """MEI, **kern and the scores of partitura: which files they are, and the way to their check."""
 
+from typing import TYPE_CHECKING
+
 from ..analysis.located import LocatedFinding
 from ..analysis.settings import Settings
+
+if TYPE_CHECKING:
+    from ..analysis.timed_score import TimedCheck
 
 SUFFIXES = (".mei", ".krn")
 
@@ -11,6 +16,10 @@ def is_other_format(name: str) -> bool:
 
 
 def check_other_format(name: str, text: str, settings: Settings) -> list[LocatedFinding]:
+    return whole_check(name, text, settings).findings
+
+
+def whole_check(name: str, text: str, settings: Settings) -> "TimedCheck":
     # Imported here, so that a run on MusicXML does not load these readers.
     from ..analysis.timed_score import KERN, MEI, check
 
@@ -20,4 +29,4 @@ def check_other_format(name: str, text: str, settings: Settings) -> list[Located
 def check_partitura(score: object, settings: Settings) -> list[LocatedFinding]:
     from ..analysis.timed_score import PARTITURA, check
 
-    return check(score, PARTITURA, settings)
+    return check(score, PARTITURA, settings).findings

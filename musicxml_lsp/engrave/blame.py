@@ -1,5 +1,8 @@
 """Which notes stand for a finding in a picture."""
 
+from typing import Protocol
+
+from ..analysis.checked_score import CheckedScore
 from ..analysis.document import Document
 from ..analysis.located import LocatedFinding
 from ..analysis.placing import owner
@@ -8,7 +11,13 @@ from ..score.events import Measure
 from ..score.items import Move, Note
 
 
-def blamed_items(document: Document, located: LocatedFinding) -> dict[Slot, set[int]]:
+class Checked(Protocol):
+    """A score in any format."""
+
+    score: CheckedScore
+
+
+def blamed_items(document: Checked, located: LocatedFinding) -> dict[Slot, set[int]]:
     """By measure, the elements that a finding points at or relates to. An overflow takes in all past the barline."""
     finding, items = located.finding, dict[Slot, set[int]]()
     if located.origin is None or located.slot is None:

@@ -17,7 +17,7 @@ from .engraver import Engraver, Engraving, EngravingFailed
 from .excerpt import cut, note_id
 from .timeline import timeline
 
-_RULES_OF_TIMING = ("measure-overflow", "measure-short", "part-length-mismatch", "voice-overlap")
+RULES_OF_TIMING = ("measure-overflow", "measure-short", "part-length-mismatch", "voice-overlap")
 _MARGIN = 5
 
 
@@ -56,7 +56,7 @@ def finding_figure(document: Document, located: LocatedFinding) -> Figure | None
         return None
     measure, item = document.score.site(slot).measure, located.finding.place.item
     at_move = item is not None and isinstance(measure.content.items[item], Move)
-    if at_move or located.finding.rule.name in _RULES_OF_TIMING:
+    if at_move or located.finding.rule.name in RULES_OF_TIMING:
         return figure._replace(timeline=timeline(measure, blamed_items(document, located).get(slot, ())))
     return figure
 

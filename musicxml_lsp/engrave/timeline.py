@@ -29,7 +29,7 @@ def timeline(measure: Measure, faulty: Collection[int]) -> Drawing | None:
 
     shapes, y = [], _AXIS + _GAP
     for head, rows in lanes:
-        shapes.append(_label(0, y + _ROW - 1, f"voice {(head.voice_name or '')[:3]}"))
+        shapes.append(_label(0, y + _ROW - 1, _lane_name(head.voice_name or "")))
         for row in rows:
             shapes += [_block(event, x(event.onset), x(event.end), y, faulty) for event in row]
             y += _ROW + 1
@@ -53,6 +53,12 @@ def timeline(measure: Measure, faulty: Collection[int]) -> Drawing | None:
         barlines.append(f'<path d="M{x(bar)} 2V{y}" stroke="#000" stroke-width="1.5"/>')
     body = "".join([_label(0, _AXIS - 3, "beat"), *grid, *shapes, *barlines])
     return Drawing(_WIDTH, y, f'<g font-family="sans-serif" font-size="10" fill="{_INK}">{body}</g>')
+
+
+def _lane_name(voice: str) -> str:
+    """MEI and **kern number the voices of each staff anew, as in "2 of staff 3"."""
+    own, _, staff = voice.partition(" of ")
+    return f"{staff[:2]}. {staff.partition(' ')[2][:3]}, {own[:2]}" if staff else f"voice {voice[:3]}"
 
 
 def _rows(events: list[Event]) -> list[list[Event]]:

@@ -15,6 +15,7 @@ from .instrument_range import InstrumentRange
 from .invalid_value import InvalidValue
 from .measure_overflow import MeasureOverflow
 from .measure_short import MeasureShort
+from .measure_unchecked import MeasureUnchecked
 from .move_outside_measure import MoveOutsideMeasure
 from .move_suspicious import MoveSuspicious
 from .part_length_mismatch import PartLengthMismatch
@@ -40,6 +41,7 @@ GROUPS: dict[str, tuple[Rule, ...]] = {
         InvalidValue(),
         Schema(),
         SuppressionUnused(),
+        MeasureUnchecked(),
     ),
     "Individual errors": (
         DurationMismatch(),

@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import Iterator
 from contextlib import closing
+from functools import partial
 from typing import Any
 
 from lsprotocol import types
@@ -19,6 +20,8 @@ from ..source.text import Text
 from .diagnostics import to_diagnostic
 from .positions import to_span, to_text_edits
 from .session import Buffer, Session
+from .whole_actions import whole_actions
+from .whole_checks import other_format_buffer
 
 _QUICK_FIX = types.CodeActionKind.QuickFix
 _FIX_ALL = types.CodeActionKind.SourceFixAll
@@ -30,6 +33,8 @@ def register(server: Session) -> None:
 
     @server.feature(types.TEXT_DOCUMENT_CODE_ACTION, options)
     async def code_actions(params: types.CodeActionParams) -> list[types.CodeAction]:
+        if whole := other_format_buffer(server, params.text_document.uri):
+            return await whole_actions(whole, params, partial(_workspace_edit, server, whole))
         buffer = await server.checked_score(params.text_document.uri)
         if buffer is None:
             return []

@@ -46,7 +46,7 @@ def register(server: Session) -> None:
             for change in params.content_changes:
                 with _following(server, buffer):
                     _apply(buffer, change)
-            if server.options.on_type and not in_other_format(buffer):
+            if server.options.on_type:
                 schedule(server, buffer, server.options.debounce_ms / 1000)
 
     @server.feature(types.TEXT_DOCUMENT_DID_SAVE)
@@ -140,7 +140,7 @@ async def _check(server: Session, buffer: Buffer) -> list[types.Diagnostic]:
         server.tell(problem, types.MessageType.Error, once=buffer)
     notices = [_notice(problem)] if problem else []
     if in_other_format(buffer):
-        found = await other_format_findings(server, buffer, settings)
+        found = await other_format_findings(server, buffer)
         if len(found) > MOST_DIAGNOSTICS:
             message = f"Only the first {MOST_DIAGNOSTICS:,} findings are shown, of {len(found):,}."
             notices.append(_notice(message, types.DiagnosticSeverity.Information))

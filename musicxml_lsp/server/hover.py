@@ -5,7 +5,9 @@ from typing import NamedTuple
 from lsprotocol import types
 
 from ..analysis.located import LocatedFinding
+from ..analysis.timed_score import TimedCheck
 from ..engrave.figure import Figure, finding_figure
+from ..engrave.timed_figure import timed_figure
 from ..score import words
 from ..score.events import Event
 from ..score.time import QUARTER, divide
@@ -17,6 +19,7 @@ from .markup import content, escape, shows_markdown
 from .pictures import Pictures
 from .positions import to_offset, to_range
 from .session import Buffer, Session
+from .whole_checks import checked_whole, in_other_format, other_format_buffer, touching
 
 _MOST_FINDINGS = 3
 _LONGEST_MESSAGE = 1000
@@ -36,16 +39,20 @@ def register(server: Session, pictures: Pictures) -> None:
     @server.feature(types.TEXT_DOCUMENT_HOVER)
     async def hover(params: types.HoverParams) -> types.Hover | None:
         uri = params.text_document.uri
-        if (buffer := server.score(uri)) is None:
+        if (buffer := server.score(uri) or other_format_buffer(server, uri)) is None:
             return None
         asked_at = buffer.version
+        whole = await checked_whole(buffer) if in_other_format(buffer) else None
         await catch_up(buffer)
-        if server.score(uri) is not buffer or buffer.version != asked_at:
+        if server.buffers.get(uri) is not buffer or buffer.version != asked_at:
             return None
         text = buffer.document.text
         offset = to_offset(text, params.position)
-        sections = _finding_sections(server, buffer, offset)
-        sections += [Section(markdown, span) for markdown, span in describe(buffer.document, offset)]
+        if whole:
+            sections = _whole_sections(server, buffer, whole, offset)
+        else:
+            sections = _finding_sections(server, buffer, offset)
+            sections += [Section(markdown, span) for markdown, span in describe(buffer.document, offset)]
         if not sections:
             return None
 
@@ -83,6 +90,20 @@ def _finding_sections(server: Session, buffer: Buffer, offset: int) -> list[Sect
             heading += f"{escape(located.finding.message[:_LONGEST_MESSAGE])}\n\n"
         figure = finding_figure(document, located) if server.options.hover_pictures else None
         sections.append(Section(heading + _explain(buffer, located), located.span, figure))
+    return sections
+
+
+def _whole_sections(server: Session, buffer: Buffer, check: TimedCheck, offset: int) -> list[Section]:
+    """A rule's examples are MusicXML, so MEI and **kern get its headline alone."""
+    shows = (
+        _is_vs_code(server) and buffer.published == buffer.version and len(check.findings) <= MOST_DIAGNOSTICS
+    )
+    sections = []
+    for located in touching(check, Span(offset, offset))[:_MOST_FINDINGS]:
+        rule = located.finding.rule
+        message = "" if shows else f"{escape(located.finding.message[:_LONGEST_MESSAGE])}\n\n"
+        figure = timed_figure(check, located) if server.options.hover_pictures else None
+        sections.append(Section(f"**{rule.name}**: {message}{rule.headline}", located.span, figure))
     return sections
 
 

@@ -34,7 +34,7 @@ def measure(staves, number=1, attributes="", after=""):
 
 def mei(*measures, meter=TWO_FOUR, staves=ONE_STAFF):
     body = "".join(
-        text if text.startswith(("<measure", "<scoreDef")) else measure(text, number)
+        text if text.startswith(("<measure", "<scoreDef", "<ending")) else measure(text, number)
         for number, text in enumerate(measures, 1)
     )
     return (

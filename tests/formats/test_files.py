@@ -76,16 +76,18 @@ def test_files_as_people_save_them(tmp_path, name, comment, marked, codec, line_
     assert under(text, findings[1].range) == marked
 
 
-def test_partitura_is_imported_late_and_never_sees_fluidsynth(folder):
+def test_only_check_score_imports_partitura_and_it_never_sees_fluidsynth(folder):
     # Were it imported, this stand-in would end the process before any download could start.
     (folder / "fluidsynth.py").write_text("import os; os._exit(3)")
     program = (
         "import sys, musicxml_lsp\n"
-        "for name in ('a.musicxml', 'c.Krn'):\n"
-        "    print(len(musicxml_lsp.check_path(name)), 'partitura' in sys.modules)"
+        "for name in ('a.musicxml', 'b.MEI', 'c.Krn'):\n"
+        "    print(len(musicxml_lsp.check_path(name)), 'partitura' in sys.modules)\n"
+        "try: musicxml_lsp.check_score(None)\n"
+        "except TypeError: print('partitura' in sys.modules)"
     )
     done = run("-c", program, cwd=folder, env={**os.environ, "PYTHONPATH": str(folder)})
-    assert (done.returncode, done.stdout.splitlines()) == (0, ["2 False", "2 True"])
+    assert (done.returncode, done.stdout.splitlines()) == (0, [*["2 False"] * 3, "True"])
 
 
 def test_what_partitura_prints_is_dropped_but_other_threads_are_heard(capsys, recwarn):

@@ -7,6 +7,27 @@ CHORD = '<chord dur="4" {}><note pname="c" oct="4"/><note pname="{}" oct="4" {}/
 PIANO = f'<staffGrp symbol="brace">{TWO_STAVES}</staffGrp>'
 SPANNED = '<note xml:id="a" dur="8" pname="c" oct="4"/> 8d <note xml:id="b" dur="8" pname="e" oct="4"/> 4f'
 
+
+def note(value, pitch="c", **attributes):
+    """`id` is the `xml:id`."""
+    written = " ".join(f'{"xml:id" if name == "id" else name}="{text}"' for name, text in attributes.items())
+    return f'<note dur="{value}" pname="{pitch}" oct="4" {written}/>'
+
+
+def marked(value, count):
+    """A tuplet that only its notes' attributes show."""
+    return "".join(note(value, tuplet=f"{place}1") for place in "i" + "m" * (count - 2) + "t")
+
+
+def tied(tie, first="", second="", pitch="c"):
+    """Two notes in measure 2 with their `@tie`, and the attributes of a `<tie>`."""
+    notes = note(4, id="a", tie=first) + note(4, pitch, id="b", tie=second)
+    return mei("2c", measure(notes, 2, after=f"<tie {tie}/>" if tie else ""))
+
+
+BOTH_ENDS = 'startid="#a" endid="#b"'
+FULL_LAYERS = ["2c & 2e"] * 3
+
 RIGHT = {
     "a pickup and its complement": mei("8c", "2d", "4.e"),
     "two dots": mei("4..c 16d"),
@@ -22,7 +43,6 @@ RIGHT = {
     "a unison of two layers": mei("2c & 4c 4d"),
     "measure rests": mei("2c", "<mRest/>", '<multiRest num="8"/>', "1r", "<mRpt/>", "<mSpace/>", "2c"),
     "a measure rest in a pickup": mei("8c ; <mRest/>", "2c ; 2e", staves=TWO_STAVES),
-    "a piano staff that ends early": mei("2c ; 4e", "2c ; 2e", staves=PIANO),
     "a staff left out": mei("2c ; 2e", "2c", "2c ; 2e", staves=TWO_STAVES),
     "a change of meter": mei("2c", '<scoreDef><meterSig count="2+1" unit="4"/></scoreDef>', "2.c", "2.d"),
     "a meter for each staff": mei(
@@ -33,6 +53,39 @@ RIGHT = {
     "a cadenza": mei(measure("1c 1d", attributes='metcon="false"')),
     "a short measure at a repeat": mei("2c", measure("4c", 2, 'right="rptend"'), "2c", "2c"),
     "variants": mei("<app><rdg>1c</rdg><lem>4c</lem></app><choice><sic>2d</sic><corr>4d</corr></choice>"),
+    "a triplet by attributes": mei("2c", marked(8, 3) + "4c", "2c"),
+    "a quintuplet by attributes": mei("2c", marked(16, 5) + "4c", "2c"),
+    "a sextuplet by attributes": mei("2c", marked(8, 6), "2c"),
+    "a duplet by attributes": mei("2.c", marked(8, 2) + "4.c", "2.c", meter='meter.count="6" meter.unit="8"'),
+    "a tuplet with no base": mei("2c", '<tuplet num="7">16c 16c 16c 16c 16c 16c 16c</tuplet> 4c', "2c"),
+    "a span on a later beat": mei(
+        "2c", measure("4c 8d 8e 8f", 2, after='<tupletSpan staff="1" num="3" numbase="2" tstamp="2"/>'), "2c"
+    ),
+    "spaces with no length": mei("2c", "2c & <space/> 8d <space/> 8e", "2c"),
+    "a space with no length in a pickup": mei("4c ; <space/> 8d", "2c ; 2c", staves=TWO_STAVES),
+    "a value that carries on": mei("2c", '4c <note pname="d" oct="4"/>', "2c"),
+    "repeated beats": mei("2c", "4c <beatRpt/>", "4c <halfmRpt/>", "2c"),
+    "copies": mei("2c", '<beam xml:id="b">8c 8d</beam><beam copyof="#b"/>', "2c"),
+    "a proportion": mei("2c", '<proport num="3" numbase="2"/> 4c 4d 4e', "4c 4d 4e", "2c"),
+    "an inner voice that stops on a beat": mei("2c", "2c & 4e", "2c & 4e", *FULL_LAYERS),
+    "a staff that the other one fills": mei(
+        "2c ; 2c", "4c" + note(4, staff=2) + "; 4e", "2c ; 2c", staves=PIANO
+    ),
+    "a cadenza in cue notes": mei(
+        "2c ; 2c", "4c" + note(8, cue="true") * 5 + "; 2c", "2c ; 2c", staves=TWO_STAVES
+    ),
+    "a final long": mei("2c ; 2c", note("long") + "; 2c", staves=TWO_STAVES),
+    "a tie by attributes": mei(note(2, tie="i"), note(2, tie="m"), note(2, tie="t")),
+    "a tie that carries its accidental": mei(note(2, tie="i", accid="s"), note(2, tie="t")),
+    "a tie by an element": tied(BOTH_ENDS),
+    "a tie by both": tied(BOTH_ENDS, "i", "t"),
+    "a tie by beats": tied('staff="1" tstamp="1" tstamp2="0m+2"'),
+    "a tie on the shared notes of two chords": mei(CHORD('tie="i"', "e", "") + CHORD('tie="t"', "g", "")),
+    "a tie into both endings": mei(
+        note(2, tie="i"),
+        f"""<ending>{measure(note(2, tie="t"), 2, 'right="rptend"')}</ending>""",
+        f"<ending>{measure(note(2, tie='t'), 3)}</ending>",
+    ),
     "a deleted note": mei("2c <del>4d</del>"),
 }
 
@@ -50,6 +103,22 @@ WRONG = {
     "a chord note of its own value": (mei("2c", CHORD("", "e", 'dur="8"') + "4r"), "chord-duration"),
     "half a triplet": (mei("2c", TRIPLET("8c 8d") + "4e" + TRIPLET("8f")), "tuplet-length"),
     "a short part": (mei("2c ; 2c", "2c ; 4c", staves=TWO_STAVES), "part-length-mismatch"),
+    "a short staff of a piano": (mei("2c ; 2e", "2c ; 4e", "2c ; 2e", staves=PIANO), "measure-short"),
+    "a layer that ends between beats": (mei("2c", "2c & 4.e", "2c"), "measure-short"),
+    "the only layer that stops": (mei("2c", "2c & 4e", *FULL_LAYERS), "measure-short"),
+    "beside measure rests": (mei("2c ; 2c", "<mRest/> ; 4c", "2c ; 2c", staves=TWO_STAVES), "measure-short"),
+    "beside a space with no length": (mei("2c", "<space/> 2c 4d"), "measure-overflow"),
+    "in a triplet by attributes": (mei("2c", marked(8, 3) + "8c", "2c"), "measure-short"),
+    "in a copy": (mei('<beam xml:id="b">8c 8d</beam> 4c', '2c <beam copyof="#b"/>'), "measure-overflow"),
+    "a tie attribute with no end": (tied("", "i"), "tie-unpaired"),
+    "a tie attribute with no start": (tied("", "", "t"), "tie-unpaired"),
+    "a tie element with no end": (tied('startid="#a"'), "tie-unpaired"),
+    "a tie element that leads nowhere": (tied('startid="#a" endid="#c"'), "tie-unpaired"),
+    "a tie element between two pitches": (tied(BOTH_ENDS, pitch="d"), "tie-unpaired"),
+    "a tie that lost its end in both ways": (tied('startid="#a"', "i"), "tie-unpaired"),
+    "a tie that lost one attribute": (tied(BOTH_ENDS, "i"), "tie-unpaired"),
+    "a guessed value that does not fit": (mei("2c", '2c <note pname="d" oct="4"/>'), "measure-unchecked"),
+    "a copy from another file": (mei("2c", '4c <beam copyof="other.mei#b"/>', "2c"), "measure-unchecked"),
     "a lost note": (mei("2c", "4c", "2c"), "measure-short"),
 }
 
@@ -70,6 +139,15 @@ def test_the_range_is_the_note_with_or_without_an_id(tmp_path, name):
     assert finding.fixes == ()
 
 
+def test_the_rules_that_need_no_lengths_run_in_a_measure_that_cannot_be_counted(tmp_path):
+    text = mei('<note pname="d" oct="4" tie="i"/>' + CHORD("", "c", ""))
+    assert [each.rule for each in checked(tmp_path, text)] == [
+        "tie-unpaired",
+        "measure-unchecked",
+        "chord-duplicate",
+    ]
+
+
 def test_an_incipit_in_the_header_is_not_part_of_the_score(tmp_path):
     header = f"<meiHead><incip><score><section>{measure('1c 1c')}</section></score></incip></meiHead>"
     (finding,) = checked(tmp_path, mei("2.c").replace("<music>", header + "<music>"))
@@ -86,7 +164,7 @@ def test_an_incipit_in_the_header_is_not_part_of_the_score(tmp_path):
         ("<meister/>", "root element"),
         (mei("<beam>" * 200 + "2c" + "</beam>" * 200), "limit of 200"),
         (mei(f'<tuplet num="{"3" * 65}" numbase="2">2c</tuplet>'), "limit of 64"),
-        (mei(f'<tuplet num="{"7" * 60}" numbase="2">2c</tuplet>'), "more finely than partitura"),
+        (mei('<beam xml:id="b">8c <beam copyof="#b"/></beam>'), "inside their originals"),
         (mei(";".join(["2c"] * 257)), "limit of 256"),
     ],
     ids=range(9),

@@ -3,8 +3,10 @@ import pytest
 from partitura import score as model
 
 from musicxml_lsp import check_score
-from tests.formats.notation import places
+from tests.formats.notation import kern, mei, places
 from tests.scores import score
+
+STAFF = '<staffDef n="1" lines="5" clef.shape="G" clef.line="2" keysig="0"/>'
 
 
 def part(*notes, voice=1):
@@ -64,6 +66,32 @@ def test_notes_with_no_voice_may_overlap():
 )
 def test_a_right_score_is_quiet(tmp_path, shorthand):
     assert check_score(loaded(tmp_path, shorthand)) == ()
+
+
+IMPORTED = {
+    "halves of a spine that share a voice.krn": kern(
+        "*part1,*part1 *staff2,*staff1 =1,=1 *^,*^ 2C,4c,2c,2e .,4d,.,. *v,*v,*,* *,*v,*v =2,=2 2C,2c ==,==",
+        2,
+    ),
+    "a first ending.krn": kern("=1,=1 2C,2c =2,=2 4C,4c =3:|!,=3:|! 2C,2c =4,=4 2C,2c ==,==", 2),
+    "a final long.krn": kern("=1,=1 2C,2c =2,=2 00C,00c ==,==", 2),
+    "two dots.mei": mei("2c", "4..c 16d", "2c", staves=STAFF),
+    "a space with no length.mei": mei("2c", "2c & 8d <space/> 4e", "2c", staves=STAFF),
+}
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("name", IMPORTED)
+def test_what_only_the_import_did_is_quiet(tmp_path, name):
+    (path := tmp_path / name).write_text(IMPORTED[name], encoding="utf-8")
+    load = partitura.load_mei if path.suffix == ".mei" else partitura.load_kern
+    assert check_score(load(str(path))) == ()
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_a_fault_of_an_imported_file_is_still_found(tmp_path):
+    (path := tmp_path / "a.krn").write_text(kern("=1,=1 2C,2c =2,=2 2C,2e+2e ==,==", 2), encoding="utf-8")
+    assert places(check_score(partitura.load_kern(str(path)))) == [("chord-duplicate", "2")]
 
 
 def test_a_bracket_that_is_not_full_is_found(tmp_path):

@@ -1,16 +1,18 @@
 from lsprotocol import types
 
+from tests.engrave import pictures as p
 from tests.formats.notation import kern, mei
 from tests.server.editor import codes, started
+from tests.server.test_pictures import hover_text, own_server, picture
 
 
-async def test_documents_are_checked_from_the_buffer_on_open_and_save(tmp_path):
+async def test_documents_are_checked_from_the_buffer_while_typing(tmp_path):
     async with started(types.ClientCapabilities(), {"debounceMs": 0}) as editor:
         note = '<note dur="2" pname="g" oct="4"/>'
         document = await editor.open(mei(f"<!-- 𝄞 -->4c {note}"), uri=(tmp_path / "a.mei").as_uri())
         assert codes(document.diagnostics) == ["measure-overflow"]
         assert document.diagnostics[0].range == document.range_of(note)
-        assert await document.actions() == []
+        assert [action.title for action in await document.actions()] == ["Ignore measure-overflow here"]
 
         document = await editor.open(kern("=1 2c+2c"), "humdrum", (tmp_path / "b.KRN").as_uri())
         (diagnostic,) = document.diagnostics
@@ -18,12 +20,33 @@ async def test_documents_are_checked_from_the_buffer_on_open_and_save(tmp_path):
         assert diagnostic.related_information[0].location.range.start == types.Position(3, 0)
 
         document.replace("2c 2c", "2.c")
-        await editor.settle()
-        assert document.pushed.empty()
-        document.save()
         assert codes(await document.checked()) == ["measure-overflow"]
 
         (tmp_path / "musicxml-lsp.toml").write_text('ignore = ["measure-overflow"]')
         document.save()
         assert await document.checked() == []
+        assert await editor.reset() == []
+
+
+async def test_a_wrong_value_has_a_hover_with_its_measure_and_a_fix(tmp_path):
+    right = kern("=1,=1 4C,4.d 4D,. .,8e", 2)
+    async with own_server() as editor:
+        document = await editor.open(right.replace("4.d", "2d"), "kern", (tmp_path / "a.krn").as_uri())
+        assert p.glyphs(await picture(document), p.RED) == ["E0A3"]
+        assert "**measure-overflow**" in await hover_text(document)
+        assert await document.hover(types.Position(0, 0)) is None
+
+        fix, ignore = await document.actions()
+        assert (fix.title, ignore.title) == ("Make D4 a dotted quarter (4.)", "Ignore measure-overflow here")
+        document.apply(fix.edit)
+        assert (document.text, await document.checked()) == (right, [])
+        assert await editor.reset() == []
+
+
+async def test_only_the_last_of_many_quick_edits_counts(tmp_path):
+    async with started(types.ClientCapabilities(), {"debounceMs": 0}) as editor:
+        document = await editor.open(mei(*["2c"] * 200), uri=(tmp_path / "a.mei").as_uri())
+        for _ in range(20):
+            document.replace('dur="2"', 'dur="1"')
+        assert codes(await document.checked()) == ["measure-overflow"] * 20
         assert await editor.reset() == []

@@ -21,7 +21,7 @@ export function mayBeScore(document: Document): boolean {
   return mayBeMusicXml(document) || (isServed(document) && OTHER_FORMAT.test(document.uri.path));
 }
 
-/** MEI and `**kern` are only checked. They have no preview, and no measures to go to. */
+/** MEI and `**kern` have no preview, and no measures to go to. */
 export function mayBeMusicXml(document: Document): boolean {
   const { scheme, path } = document.uri;
   if (!isServed(document) || OTHER_FORMAT.test(path)) return false;

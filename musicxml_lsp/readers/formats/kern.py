@@ -1,106 +1,109 @@
-"""Reads **kern. Each spine is a part, and the halves of a split spine are its voices.
-
-partitura's timeline is not used: it rounds lengths up, misreads `3%2` and dotted breves, lines split
-spines up by their rows, and drops repeats and the ties of chords.
-"""
+"""Reads **kern. Each spine is a part, and the halves of a split spine are its voices."""
 
 import re
 from dataclasses import dataclass, field
-from fractions import Fraction
 
 from ...score import play_order
-from ...score.items import Mark, Meter, Note
-from ...score.time import QUARTER, Time, divide
-from ...score.values import TYPES, Ratio, Value
+from ...score.items import Meter
+from ...score.time import Time
 from ...score.words import quoted
-from ...source.edits import Span
 from ...source.limits import Unreadable
+from .irregular import excuse_irregular
+from .kern_blame import blame
+from .kern_comments import ignore_comments
+from .kern_lines import Hold, Lines
 from .kern_spines import Spine, Token, records
-from .partitura_kern import read_pitches
+from .kern_tokens import METER, read_chord, read_meter
+from .lone_voices import check_lone_voices
 from .timed import (
-    MAX_DOTS,
+    Remark,
+    RemarkKind,
     TimedMeasure,
     TimedNote,
     TimedPart,
-    UnreadableAt,
+    TimedScore,
     check_size,
-    meter_of,
-    whole_number,
+    excuse_tie,
 )
 
-_NOTE = re.compile(r"[^ ]+")
-_LENGTH = re.compile(r"([0-9]+)(?:%([0-9]+))?")
-_PITCH = re.compile(r"(([a-gA-G])\2*)[^#n-]*(#+|-+)?")
-_METER = re.compile(r"\*M([0-9]++(?:\+[0-9]++)*+)/([0-9]+)(?:%([0-9]+))?")
 _NUMBER = re.compile(r"=+([0-9]+[a-z]?)")
+_STRINGS = {"*Ivioln": "violin", "*Iviola": "viola", "*Icello": "cello", "*Icbass": "double bass"}
+_CLEF = re.compile(r"\*clef([GFC])(v{0,2}|\^{0,2})([1-5])")
+_CUE_SIGN = re.compile(
+    r"!!!RDF\*\*kern[ \t]*+:[ \t]*+(\S)[ \t]*+=[^\r\n]{0,80}?\b(?:cue|small)", re.IGNORECASE
+)
 
 
 @dataclass(slots=True)
 class _Track:
     measures: dict[int, TimedMeasure] = field(default_factory=dict)
     meter: Meter | None = None
-    label: str = ""
+    part: str = ""
+    instrument: str = ""
+    clef: str = "G 2"
+    key: str | None = None
 
 
 @dataclass(slots=True)
 class _Voice:
     name: str
-    cursor: Time = 0
-    fresh: bool = False
-    """It was split off in this measure, and has had no note yet."""
+    cue: bool = False
+    beams: int = 0
+    """How many are open."""
+    last: TimedNote | None = None
+    """In this measure."""
+    graces: list[TimedNote] = field(default_factory=list)
+    """Those that wait for the onset of the next note."""
 
 
-def read_kern(text: str) -> list[TimedPart]:
+def read_kern(text: str) -> TimedScore:
     """Raises Unreadable."""
-    reader = _Reader()
+    reader = _Reader("".join(set(_CUE_SIGN.findall(text))))
     for record in records(text):
         if tokens := [token for token in record if token.spine.kind == "**kern"]:
             reader.take(tokens)
     if not reader.tracks:
         raise Unreadable("The file has no **kern spine.")
-    pitches = read_pitches(list(reader.spelt))
-    for notes, pitch in zip(reader.spelt.values(), pitches, strict=True):
-        for note in notes:
-            note.pitch, note.height = pitch, pitch.height if pitch else None
-    return reader.parts()
+    reader.finish()
+    blame(text, reader.lines.grids)
+    parts = reader.parts()
+    excuse_irregular(parts)
+    check_lone_voices(parts)
+    return TimedScore(parts, ignore_comments(text))
 
 
 class _Reader:
-    def __init__(self) -> None:
+    def __init__(self, cue_signs: str) -> None:
         self.tracks: dict[int, _Track] = {}
-        self.spelt: dict[str, list[Note]] = {}
-        """The notes of each pitch, as it is written."""
+        self.lines = Lines()
+        self._cue_signs = cue_signs
         self._voices: dict[Spine, _Voice] = {}
         self._index = 0
         self._begun = False
         """The measure holds a note. A barline before the first only gives it its number."""
         self._numbers: dict[int, str] = {}
         self._flows: dict[int, set[str]] = {}
-        self._sections: set[int] = set()
+        self._lengths: dict[int, Time] = {}
+        self._pieces: set[int] = set()
+        """What invisible barlines have cut out of one numbered measure."""
+        self._section_ends: list[TimedNote] = []
+        self._section_starts: list[TimedNote] = []
+        self._section_begun = True
 
     def take(self, tokens: list[Token]) -> None:
         self._follow(tokens)
         if tokens[0].text.startswith("="):
             self._barline(tokens)
-            return
-        if tokens[0].text.startswith("*"):
+        elif tokens[0].text.startswith("*"):
             for token in tokens:
                 self._interpretation(token)
-            return
-        sounding = [token for token in tokens if token.text != "." and token.text[:1] not in "!=*"]
-        voices = [self._voices[token.spine] for token in sounding]
-        # Converters split a spine while its note still sounds. The new half then starts with its line.
-        now = max((voice.cursor for voice in voices if not voice.fresh), default=None)
-        for token, voice in zip(sounding, voices, strict=True):
-            if voice.fresh and now is not None:
-                voice.cursor = min(voice.cursor, now)
-            voice.fresh = False
-            self._chord(token)
+        else:
+            self._line(tokens)
 
     def _follow(self, tokens: list[Token]) -> None:
-        if all(token.spine in self._voices for token in tokens):
-            return
         known = self._voices
+        if len(tokens) == len(known) and all(token.spine in known for token in tokens):
+            return
         self._voices = {spine: known[spine] for spine, _, _ in tokens if spine in known}
         for spine, _, _ in tokens:
             if spine not in known:
@@ -108,21 +111,28 @@ class _Reader:
                 check_size(len(self.tracks), self._index)
                 taken = {voice.name for other, voice in self._voices.items() if other.track == spine.track}
                 name = next(str(number) for number in range(1, len(taken) + 2) if str(number) not in taken)
-                cursor = known[spine.parent].cursor if spine.parent and spine.parent in known else 0
-                self._voices[spine] = _Voice(name, cursor, fresh=True)
+                self._voices[spine] = _Voice(name, spine.parent in known and known[spine.parent].cue)
+        self.lines.follow(self._voices)
 
     def _measure(self, spine: Spine) -> TimedMeasure:
         track = self.tracks[spine.track]
         if self._index not in track.measures:
-            track.measures[self._index] = TimedMeasure(meter=track.meter)
-        return track.measures[self._index]
+            track.measures[self._index] = TimedMeasure(resting=True)
+        measure = track.measures[self._index]
+        # A meter, a clef or a key behind the notes is for the next measure.
+        if not measure.notes:
+            measure.meter, measure.key, measure.clefs = track.meter, track.key, ((1, track.clef),)
+        return measure
 
     def _barline(self, tokens: list[Token]) -> None:
-        text = tokens[0].text
+        text, number = tokens[0].text, _NUMBER.match(tokens[0].text)
         if self._begun:
+            if "-" in text and not number and (self._index in self._numbers or self._index in self._pieces):
+                self._pieces |= {self._index, self._index + 1}
             self._index += 1
             self._begun = False
             check_size(len(self.tracks), self._index)
+            self.lines.barline()
         before, after = (self._flows.setdefault(index, set()) for index in (self._index - 1, self._index))
         if re.search(r":[|!]", text):
             before.add(play_order.REPEAT_END)
@@ -130,112 +140,124 @@ class _Reader:
             before.add(play_order.SECTION_END)
         if re.search(r"[|!]:", text):
             after.add(play_order.REPEAT_START)
-        if number := _NUMBER.match(text):
+        if number:
             self._numbers[self._index] = number[1]
         for spine, _, span in reversed(tokens):
-            self._voices[spine].cursor, self._voices[spine].fresh = 0, False
+            self._voices[spine].last, self._voices[spine].graces = None, []
             self._measure(spine).span = span
 
     def _interpretation(self, token: Token) -> None:
         spine, text, span = token
         track = self.tracks[spine.track]
         if text.startswith("*part"):
-            track.label = text
-        elif text.startswith("*>"):
-            self._sections.add(self._index)
-        elif (signature := _METER.match(text)) or text in ("*MX", "*M?"):
-            track.meter = _meter(signature, span) if signature else None
-            measure = self._measure(spine)
-            # A meter behind the notes is for the next measure.
-            if not measure.notes:
-                measure.meter = track.meter
+            track.part = text
+        elif text.startswith('*I"'):
+            track.instrument = text[3:]
+        elif text in _STRINGS:
+            track.instrument = track.instrument or _STRINGS[text]
+        elif text.startswith("*>") and "[" not in text:
+            self._section_ends += self.lines.sounding() if self._section_begun else []
+            self._section_begun = False
+        elif text in ("*cue", "*Xcue"):
+            self._voices[spine].cue = text == "*cue"
+        elif text.startswith("*k["):
+            track.key = str(text.count("#") - text.count("-"))
+        elif clef := _CLEF.match(text):
+            track.clef = f"{clef[1]} {clef[3]} {clef[2].count('^') - clef[2].count('v')}"
+        elif (signature := METER.match(text)) or text in ("*MX", "*M?"):
+            track.meter = read_meter(signature, span) if signature else None
+            self._measure(spine)
 
-    def _chord(self, token: Token) -> None:
-        voice, measure = self._voices[token.spine], self._measure(token.spine)
+    def _line(self, tokens: list[Token]) -> None:
+        for token in tokens if not self._begun else ():
+            self._measure(token.spine).resting = False
+        holds: dict[Spine, Hold] = {}
+        for token in tokens:
+            if token.text.strip(" .") and token.text[0] not in "!=*" and (hold := self._chord(token)):
+                holds[token.spine] = hold
+        if not holds:
+            return
+        self.lines.take(self._index, holds)
+        for spine, hold in holds.items():
+            voice = self._voices[spine]
+            for grace in voice.graces:
+                grace.onset = hold.chord[0].onset
+            voice.last, voice.graces = hold.chord[0], []
+        if not self._section_begun:
+            self._section_starts += [timed for hold in holds.values() for timed in hold.chord]
+            self._section_begun = True
+
+    def _chord(self, token: Token) -> Hold | None:
+        """None for grace notes."""
+        spine, text, span = token
+        voice, measure = self._voices[spine], self._measure(spine)
         # With two meters in one measure, it is not known where the barline is due.
-        measure.implicit |= measure.meter != self.tracks[token.spine.track].meter
-        head: Note | None = None
-        for match in _NOTE.finditer(token.text):
-            span = Span(*match.span()).shifted(token.span.start)
-            note = self._note(match[0], span, head, grace="q" in token.text.lower())
-            note.voice, note.staff = voice.name, token.spine.track
-            # A rest in a chord only tells where to draw it, or stands for a string that is not played.
-            if head is None or not (note.rest or head.rest):
-                note.chord = head is not None
-                measure.notes.append(TimedNote(note, voice.cursor, span))
-                head = head or note
-        voice.cursor += (head.duration or 0) if head else 0
+        measure.implicit |= measure.meter != self.tracks[spine.track].meter
+        measure.fermata |= ";" in text
+        chord = read_chord(token, voice.cue, self._cue_signs)
+        head = chord[0].note
+        for timed in chord:
+            timed.note.voice = voice.name
+            timed.onset = voice.last.end if voice.last else 0
+        measure.notes += chord
         self._begun = True
+        if head.grace:
+            voice.graces += chord
+            return None
+        if head.duration is None and not measure.remarks:
+            message = f"The lengths of this measure are not checked: {quoted(text)} has no duration."
+            measure.remarks = (Remark(RemarkKind.UNCOUNTED, message, span, chord[0]),)
+        before = voice.beams
+        voice.beams = max(before + text.count("L") - text.count("J"), 0)
+        if before or voice.beams:
+            head.beams = (("1", "begin" if not before else "continue" if voice.beams else "end"),)
+        beams = max(before, voice.beams) + text.count("k") + text.count("K")
+        return Hold(chord, measure, head.duration or 0, 0, 0, beams=beams)
 
-    def _note(self, text: str, span: Span, head: Note | None, grace: bool) -> Note:
-        note = Note(rest="r" in text, grace=grace, hidden="yy" in text)
-        pitch, length = _PITCH.search(text), _LENGTH.search(text)
-        if not (length or head or (grace and pitch)):
-            raise UnreadableAt(f"{quoted(text)} is no note or rest: it has no duration.", span)
-        if grace:
-            note.duration = note.written = 0
-        else:
-            note.value = _value(length, text.count("."), span) if length else head.value if head else None
-            note.duration = note.written = note.value.length if note.value else 0
-        if pitch and not note.rest:
-            self.spelt.setdefault(pitch[1] + (pitch[3] or ""), []).append(note)
-            ends = ((False, "]" in text or "_" in text), (True, "[" in text or "_" in text))
-            note.ties = tuple(Mark("tie", start, "", "") for start, written in ends if written)
-        return note
+    def finish(self) -> None:
+        self._section_ends += self.lines.sounding()
+        self.lines.close()
+        # Named sections are played in any order, so a tie may lead from the end of one to the start of any.
+        starts = [each.note for each in self._section_ends if any(tie.start for tie in each.note.ties)]
+        stops = [each.note for each in self._section_starts if any(not tie.start for tie in each.note.ties)]
+        for start, notes, others in ((True, starts, stops), (False, stops, starts)):
+            heights = {other.height for other in others}
+            for note in notes:
+                if note.height in heights:
+                    excuse_tie(note, start)
+        # A part whose only note began in an earlier measure has none to tell this one's length.
+        self._lengths = {grid.index: grid.now for grid in self.lines.grids if grid.holds_over}
 
     def parts(self) -> list[TimedPart]:
         """Spines under one `*part` are the staves of one part."""
         groups: dict[object, list[int]] = {}
         for number, track in self.tracks.items():
-            groups.setdefault(track.label or number, []).append(number)
+            groups.setdefault(track.part or number, []).append(number)
         return [
             TimedPart(
                 f"spine {numbers[0]}",
                 [self._joined(numbers, index) for index in range(self._index + self._begun)],
+                tuple(name for number in numbers if (name := self.tracks[number].instrument)),
             )
             for numbers in groups.values()
         ]
 
     def _joined(self, numbers: list[int], index: int) -> TimedMeasure:
-        staves = [self.tracks[number].measures.get(index) or TimedMeasure() for number in numbers]
+        staves = [self.tracks[number].measures.get(index) or TimedMeasure(resting=True) for number in numbers]
         measure = max(staves, key=lambda staff: staff.meter.length if staff.meter else 0)
-        notes = []
-        for number, staff in zip(numbers, staves, strict=True):
+        notes, clefs = [], []
+        # The leftmost spine is the lowest staff.
+        for place, number, staff in zip(range(len(staves), 0, -1), numbers, staves, strict=True):
+            clefs += [(place, clef) for _, clef in staff.clefs]
             for timed in sorted(staff.notes, key=lambda timed: int(timed.note.voice or 0)):
-                note = timed.note
                 if len(numbers) > 1:
-                    note.voice = f"{note.voice} of spine {number}"
-                # The order of named sections is not followed, so a tie may lead anywhere from their ends.
-                note.ties = tuple(
-                    tie._replace(optional=index + tie.start in self._sections and index + tie.start > 0)
-                    for tie in note.ties
-                )
+                    timed.note.voice, timed.note.staff = f"{timed.note.voice} of spine {number}", place
                 notes.append(timed)
-        measure.notes, measure.number = notes, self._numbers.get(index)
-        measure.implicit = any(staff.implicit for staff in staves)
+        measure.notes, measure.number, measure.clefs = notes, self._numbers.get(index), tuple(clefs[::-1])
+        measure.implicit = index in self._pieces or any(staff.implicit for staff in staves)
+        measure.resting = not notes and all(staff.resting for staff in staves)
+        measure.fermata = any(staff.fermata for staff in staves)
+        measure.remarks = tuple(remark for staff in staves for remark in staff.remarks)
         measure.flow = frozenset(self._flows.get(index, ()))
+        measure.length = self._lengths.get(index, 0)
         return measure
-
-
-def _meter(signature: re.Match[str], span: Span) -> Meter | None:
-    count = sum(whole_number(term, span) for term in signature[1].split("+"))
-    meter = meter_of(count, _reciprocal(signature[2], signature[3], span))
-    return meter._replace(label=signature[0][2:]) if meter else None
-
-
-def _reciprocal(digits: str, per: str | None, span: Span) -> Fraction:
-    """How many fit into a whole note. Each 0 doubles a whole note."""
-    number, divisor = whole_number(digits, span), whole_number(per or "1", span)
-    if not divisor:
-        raise UnreadableAt("A duration cannot end in %0.", span)
-    return Fraction(number, divisor) if number else Fraction(1, 2 ** len(digits))
-
-
-def _value(length: re.Match[str], dots: int, span: Span) -> Value:
-    """A length that is no power of two is a tuplet of the next longer type."""
-    if dots > MAX_DOTS:
-        raise UnreadableAt(f"No written value has {dots} dots.", span)
-    plain = divide(4 * QUARTER, _reciprocal(length[1], length[2], span))
-    name = next((name for name in reversed(TYPES) if TYPES[name] >= plain), "maxima")
-    ratio = Fraction(TYPES[name], plain)
-    return Value(name, dots, None if ratio == 1 else Ratio(ratio.numerator, ratio.denominator))

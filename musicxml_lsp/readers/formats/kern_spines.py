@@ -9,8 +9,8 @@ from typing import NamedTuple
 from ...source.edits import Span
 from .timed import UnreadableAt, check_size
 
-_LINE = re.compile(r"[^\r\n\ufeff][^\r\n]*")
-_FIELD = re.compile(r"[^\t]+")
+LINE = re.compile(r"[^\r\n\ufeff][^\r\n]*")
+FIELD = re.compile(r"[^\t]+")
 
 
 @dataclass(slots=True, eq=False)
@@ -20,6 +20,8 @@ class Spine:
     kind: str
     parent: "Spine | None" = None
     """The spine from which it was split."""
+    heir: "Spine | None" = None
+    """The spine into which it was joined."""
 
 
 class Token(NamedTuple):
@@ -32,11 +34,11 @@ def records(text: str) -> Iterator[list[Token]]:
     """The tokens of each line that is no comment. Raises Unreadable."""
     spines: list[Spine] = []
     tracks = count(1)
-    for line in _LINE.finditer(text):
+    for line in LINE.finditer(text):
         if line[0].startswith("!") or line[0].isspace():
             continue
         fields = []
-        for field in _FIELD.finditer(text, *line.span()):
+        for field in FIELD.finditer(text, *line.span()):
             fields.append(field)
             check_size(len(fields), 0)
         if not spines:
@@ -64,12 +66,14 @@ def _rearranged(tokens: list[Token], tracks: Iterator[int]) -> list[Spine]:
     for spine, text, _ in tokens:
         if text.startswith("**"):
             spine.kind = text
-        if text != "*-" and not text == before == "*v":
+        if text == before == "*v":
+            spine.heir = spines[-1]
+        elif text != "*-":
             spines.append(spine)
         if text == "*^":
             spines.append(Spine(spine.track, spine.kind, spine))
         elif text == "*+":
-            spines.append(Spine(next(tracks), "", spine))
+            spines.append(Spine(next(tracks), ""))
         elif text == "*x":
             exchanged.append(len(spines) - 1)
         before = text

@@ -1,176 +1,207 @@
 """Reads MEI. Each staff is a part, except that the staves under a brace are one."""
 
-import re
-
 from ...score import play_order
-from ...score.items import Meter, Note
-from ...score.time import Time
+from ...score.items import Note
+from ...source.comments import ignore_comments
 from ...source.limits import Unreadable
 from ...source.parsing import Element
-from .mei_layers import Layer, TupletSpan, Written, ratio_of
-from .mei_tree import Tree, children, descendants
-from .partitura_mei import place_notes
-from .timed import TimedMeasure, TimedNote, TimedPart, check_size, meter_of, whole_number
+from .irregular import excuse_irregular
+from .lone_voices import check_lone_voices
+from .mei_counting import count
+from .mei_layers import Layer, LayerReader
+from .mei_short import check_short
+from .mei_staves import Staves
+from .mei_ties import Row, carry_accidentals, check_ties, narrow_chord_ties
+from .mei_tree import Tree, descendants
+from .mei_tuplets import TupletSpan, read_span
+from .timed import Remark, RemarkKind, TimedMeasure, TimedNote, TimedPart, TimedScore, check_size
 
-_SYMBOLS = {"common": meter_of(4, 4), "cut": meter_of(2, 2)}
-_COUNT = re.compile(r"[0-9]++(?:\s*+\+\s*+[0-9]++)*+")
-_ENDS = ("dbl", "end", "dblheavy", "heavy", "rptend", "rptboth", "rptstart")
-_JUMPS = ("fine", "dacapo", "dalsegno")
+_DOUBLE = ("dbl", "end", "dblheavy", "heavy", "rptend", "rptboth", "rptstart")
+_JUMPS = {"fine": play_order.FINE, "dacapo": play_order.DA_CAPO, "dalsegno": play_order.DAL_SEGNO}
+_SIGNS = {"segno": play_order.SEGNO, "coda": play_order.CODA}
+_AGAINST_THE_METER = ("false", "i", "o")
 
 
-def read_mei(text: str) -> list[TimedPart]:
+def read_mei(text: str) -> TimedScore:
     """Raises Unreadable."""
     tree = Tree(text)
     reader = _Reader(tree)
     for movement in descendants(tree.root, "score", "part"):
-        for element in descendants(movement, "scoreDef", "staffDef", "measure"):
-            if element.tag == "measure":
-                reader.measure(element)
-            else:
-                reader.define(element)
-        reader.end_section()
+        reader.section(movement)
+        reader.mark(-1, play_order.SECTION_END, play_order.FINAL)
     if not reader.rows:
         raise Unreadable("The file has no measures. Only MEI in common notation is checked.")
-    place_notes(reader.written)
-    return reader.parts()
+    parts = reader.parts()
+    excuse_irregular(parts)
+    check_short(reader.layers)
+    check_lone_voices(parts)
+    chords = {chord for _, layers in reader.layers for layer in layers for chord in layer.tied_chords}
+    for part in parts:
+        narrow_chord_ties(part.measures, chords)
+        carry_accidentals(part.measures)
+    check_ties(tree, reader.rows, reader.notes)
+    return TimedScore(parts, ignore_comments(text))
 
 
 class _Reader:
     def __init__(self, tree: Tree) -> None:
-        self.rows: list[tuple[TimedMeasure, dict[str, TimedMeasure]]] = []
-        """For each `<measure>`, what its parts share, and the measure of each by its first staff."""
-        self.written: list[list[Written]] = []
+        self.rows: list[Row] = []
+        self.layers: list[tuple[TimedMeasure, list[Layer]]] = []
+        self.notes: dict[Element, list[TimedNote]] = {}
         self._tree = tree
-        self._part_of: dict[str, str] = {}
-        self._meters: dict[str | None, Meter | None] = {}
-        """By staff, or None for all."""
-        self._layers: dict[tuple[str, str], Layer] = {}
-        self._default_type: str | None = None
+        self._staves = Staves(tree)
+        self._flows: dict[int, set[str]] = {}
+        self._readers: dict[tuple[str, str], LayerReader] = {}
         self._spans: dict[Element, list[TupletSpan]] = {}
-        self._vague: set[Element | None] = set()
-        """Measures with a tuplet span whose notes are not known."""
-        for span in tree.root.iter("tupletSpan"):
-            self._add_span(span)
+        """By their first element."""
+        self._timed_spans: dict[Element | None, list[TupletSpan]] = {}
+        """Those with no first element, by their measure."""
+        for element in tree.root.iter("tupletSpan"):
+            span = read_span(tree, element)
+            if span.first is None:
+                self._timed_spans.setdefault(next(element.iterancestors("measure"), None), []).append(span)
+            else:
+                self._spans.setdefault(span.first, []).append(span)
 
-    def _add_span(self, span: Element) -> None:
-        tree, listed = self._tree, (span.get("plist") or "").split() or [""]
-        first = tree.target(span.get("startid") or listed[0])
-        last = tree.target(span.get("endid") or listed[-1])
-        if first is None or last is None or _layer_of(first) != _layer_of(last) or last.tag == "beam":
-            self._vague.add(next(span.iterancestors("measure"), None))
-        else:
-            self._spans.setdefault(first, []).append(TupletSpan(ratio_of(tree, span), last))
+    def mark(self, offset: int, *signs: str) -> None:
+        """Signs of the play order, for the next measure or, at -1, the last one."""
+        self._flows.setdefault(len(self.rows) + offset, set()).update(signs)
 
-    def define(self, element: Element) -> None:
-        """Take in a `<scoreDef>` or a `<staffDef>`."""
-        self._default_type = element.get("dur.default", self._default_type)
-        staff = element.get("n", "").strip() if element.tag == "staffDef" else None
-        signatures = [child for child in children(element) if child.tag in ("meterSig", "meterSigGrp")]
-        if signatures or any(element.get(f"meter.{name}") for name in ("count", "sym")):
-            if staff is None:
-                self._meters.clear()
-            self._meters[staff] = (
-                self._meter(signatures[0], "") if signatures else self._meter(element, "meter.")
-            )
-        for group in element.iter("staffGrp"):
-            symbols = [group.get("symbol"), *(child.get("symbol") for child in group.iterchildren("grpSym"))]
-            staves = list(group.iterchildren("staffDef"))
-            # Staves with names of their own are several instruments, such as first and second violins.
-            named = sum(bool(each.get("label")) or each.find("label") is not None for each in staves)
-            if "brace" in symbols and named < 2:
-                for each in staves:
-                    self._part_of.setdefault(each.get("n", "").strip(), staves[0].get("n", "").strip())
-        for definition in descendants(element, "staffDef"):
-            self.define(definition)
+    def section(self, section: Element) -> None:
+        for element in descendants(section, "scoreDef", "staffDef", "measure", "ending"):
+            if element.tag == "measure":
+                self._measure(element)
+            elif element.tag == "ending":
+                self.mark(0, play_order.ENDING_START)
+                self.section(element)
+                self.mark(-1, play_order.ENDING_END)
+            else:
+                self._staves.define(element)
 
-    def _meter(self, element: Element, prefix: str) -> Meter | None:
-        """None also for a group of signatures, which may be alternatives."""
-        count = element.get(f"{prefix}count", "").strip()
-        unit = self._tree.count(element, f"{prefix}unit")
-        if not (unit and _COUNT.fullmatch(count)):
-            return _SYMBOLS.get(element.get(f"{prefix}sym", ""))
-        span = self._tree.start_tag(element)
-        meter = meter_of(sum(whole_number(term.strip(), span) for term in count.split("+")), unit)
-        return meter._replace(label=f"{count}/{unit}") if meter else None
+    def _barline(self, style: str | None) -> None:
+        if style in _DOUBLE:
+            self.mark(-1, play_order.SECTION_END)
+        if style in ("rptend", "rptboth"):
+            self.mark(-1, play_order.REPEAT_END)
+        if style in ("rptstart", "rptboth"):
+            self.mark(0, play_order.REPEAT_START)
 
-    def end_section(self) -> None:
-        if self.rows:
-            self.rows[-1][0].flow |= {play_order.SECTION_END}
-
-    def measure(self, element: Element) -> None:
-        if element.get("left") in _ENDS:
-            self.end_section()
-        implicit = element.get("metcon") == "false"
-        shared = TimedMeasure(element.get("n"), span=self._tree.start_tag(element), implicit=implicit)
-        parts: dict[str, TimedMeasure] = {}
-        self.rows.append((shared, parts))
-        jumps = (
-            mark.get("func") or mark.get("type") or "" for mark in element.iterchildren("dir", "repeatMark")
-        )
-        if element.get("right") in _ENDS or any(jump.lower() in _JUMPS for jump in jumps):
-            self.end_section()
-        for definition in descendants(element, "staffDef"):
-            self.define(definition)
-        fillers, first = [], len(self.written)
-        for place, staff in enumerate(descendants(element, "staff"), 1):
+    def _measure(self, element: Element) -> None:
+        tree = self._tree
+        source = tree.original(element)
+        self._barline(element.get("left"))
+        self.rows.append(row := Row(element, {}, {}))
+        self._barline(element.get("right"))
+        for mark in element.iterchildren("dir", "repeatMark"):
+            if (name := (mark.get("func") or mark.get("type") or "").lower()) in _JUMPS | _SIGNS:
+                self.mark(-1, (_JUMPS | _SIGNS)[name])
+        for definition in descendants(element, "staffDef") if _holds(element, "staffDef") else ():
+            self._staves.define(definition)
+        implicit = tree.get(element, "metcon") == "false"
+        layers: dict[TimedMeasure, list[Layer]] = {}
+        for place, staff in enumerate(descendants(source, "staff"), 1):
             name = staff.get("n", str(place)).strip()
-            part = self._part_of.setdefault(name, name)
-            check_size(len(self._part_of), len(self.rows))
-            measure = parts.setdefault(part, TimedMeasure(shared.number, span=shared.span, implicit=implicit))
-            if self._staff(staff, name, measure, element not in self._vague):
-                fillers.append((measure, staff, name))
-        played = max(map(_length, self.written[first:]), default=0)
-        for measure, staff, name in fillers:
-            # A measure rest lasts as long as the others play, which in a pickup is less than the meter.
-            bar = measure.meter.length if measure.meter else played
-            length = min(played or bar, bar)
-            rest = Note(duration=length, voice=f"<{name}>", rest=True, whole_measure=True)
-            measure.notes.append(TimedNote(rest, span=self._tree.start_tag(staff)))
+            part = self._staves.part(name)
+            check_size(len(self._staves), len(self.rows))
+            if part not in row.parts:
+                row.parts[part] = self._empty(element, part)
+                row.parts[part].implicit = implicit
+                row.parts[part].fermata = element.find("fermata") is not None
+            measure = row.parts[part]
+            own = self._staff(staff, name, measure, source, None if source is element else element)
+            layers.setdefault(measure, []).extend(own)
+            row.staves[name] = [timed for layer in own for chord in layer.chords for timed in chord.notes]
+        count([layer for own in layers.values() for layer in own], implicit)
+        for measure, own in layers.items():
+            self._settle(measure, own)
+        # A cadenza that says so need not be matched by the parts that wait for it.
+        if any(_is_long(measure, own) for measure, own in layers.items() if measure.implicit):
+            for measure in layers:
+                measure.free = True
+        self.layers += layers.items()
 
-    def _staff(self, staff: Element, name: str, measure: TimedMeasure, countable: bool) -> bool:
-        """Add a staff's notes, and say whether something in it simply fills the measure."""
-        for signature in descendants(staff, "meterSig", "meterSigGrp"):
-            self._meters[name] = self._meter(signature, "")
-        meter = self._meters.get(name, self._meters.get(None))
-        if meter and (measure.meter is None or meter.length > measure.meter.length):
+    def _empty(self, element: Element, part: str) -> TimedMeasure:
+        staves = self._staves
+        clefs = tuple(enumerate(map(staves.clef, staves.of_part[part]), 1))
+        return TimedMeasure(
+            element.get("n"), span=self._tree.start_tag(element), key=staves.key(part), clefs=clefs
+        )
+
+    def _staff(
+        self, staff: Element, name: str, measure: TimedMeasure, holder: Element, copy: Element | None
+    ) -> list[Layer]:
+        tree, staves = self._tree, self._staves
+        if (source := tree.original(staff)) is not staff and copy is None:
+            copy = staff
+        signs = ("meterSig", "meterSigGrp", "clef", "keySig")
+        for sign in descendants(source, *signs) if _holds(source, *signs) else ():
+            staves.take(name, sign)
+        defaults, part = staves.defaults(name), staves.part(name)
+        if (meter := defaults.meter) and (measure.meter is None or meter.length > measure.meter.length):
             measure.meter = meter
-        measure.implicit |= staff.get("metcon") == "false"
-        layers = list(descendants(staff, "layer"))
-        filled, seen = not layers, set()
-        for place, element in enumerate(layers, 1):
+        measure.implicit |= staff.get("metcon") in _AGAINST_THE_METER
+        layers, seen = [], set()
+        for place, element in enumerate(descendants(source, "layer"), 1):
             number = element.get("n", str(place)).strip()
             # Two layers with one number are still two lines.
             number = f"{number} ({place})" if number in seen else number
             seen.add(number)
-            if (name, number) not in self._layers:
-                voice = number if self._part_of[name] == name else f"{number} of staff {name}"
-                self._layers[name, number] = Layer(self._tree, self._spans, voice)
-            layer = self._layers[name, number]
-            layer.read(element, self._default_type)
-            measure.implicit |= element.get("metcon") == "false"
-            if not (countable and layer.countable):
-                filled = True
-            elif layer.notes:
-                self.written.append(layer.notes)
-                measure.notes += [written.timed for written in layer.notes]
-        return filled
+            if (name, number) not in self._readers:
+                self._readers[name, number] = LayerReader(tree, self._spans, self.notes)
+            spans = [
+                span
+                for span in self._timed_spans.get(holder, ())
+                if name in span.element.get("staff", name).split()
+                and number in span.element.get("layer", number).split()
+            ]
+            layers.append(layer := Layer(element, name, meter))
+            self._readers[name, number].read(layer, defaults, spans, copy)
+            for span in spans:
+                if span.first_beat is None and layer.chords:
+                    layer.doubt = "this tuplet names neither its notes nor a beat", span.element
+            voice, height = (
+                number if part == name else f"{number} of staff {name}",
+                staves.of_part[part].index(name),
+            )
+            for chord in layer.chords:
+                for timed in chord.notes:
+                    timed.note.voice, timed.note.staff = voice, height + 1
+            measure.implicit |= element.get("metcon") in _AGAINST_THE_METER
+        return layers
+
+    def _settle(self, measure: TimedMeasure, layers: list[Layer]) -> None:
+        """Hands the counted layers to their measure."""
+        for layer in layers:
+            measure.notes += [timed for chord in layer.chords for timed in chord.notes]
+            if layer.unknown and not measure.remarks:
+                reason, element = layer.unknown
+                message = f"The lengths of this measure are not checked: {reason}."
+                measure.remarks = (Remark(RemarkKind.UNCOUNTED, message, self._tree.span(element)),)
+                # A rest of unknown length tells the machine that the onsets are guesses.
+                measure.notes.append(TimedNote(Note(voice="<unknown>", rest=True, hidden=True)))
 
     def parts(self) -> list[TimedPart]:
-        names = dict.fromkeys(name for _, parts in self.rows for name in parts)
+        staves = self._staves
+        names = dict.fromkeys(name for row in self.rows for name in row.parts)
         check_size(len(names), len(self.rows))
-        result = [TimedPart(f"staff {name}", []) for name in names]
-        for shared, parts in self.rows:
-            for name, part in zip(names, result, strict=True):
+        parts = [
+            TimedPart(f"staff {name}", [], (staves.labels[name],) if name in staves.labels else ())
+            for name in names
+        ]
+        for index, row in enumerate(self.rows):
+            flow = frozenset(self._flows.get(index, ()))
+            for name, part in zip(names, parts, strict=True):
                 # A staff that is left out, as while it rests, has no meter to be measured by.
-                measure = parts.get(name) or TimedMeasure(shared.number, span=shared.span)
-                measure.flow = shared.flow
+                measure = row.parts.get(name) or self._empty(row.element, name)
+                measure.flow, measure.resting = flow, not measure.notes
                 part.measures.append(measure)
-        return result
+        return parts
 
 
-def _layer_of(element: Element) -> list[str | None]:
-    return [holder.get("n") for holder in element.iterancestors("layer", "staff")]
+def _holds(element: Element, *tags: str) -> bool:
+    """A quick look, which spares most measures a walk through their notes."""
+    return next(element.iter(*tags), None) is not None
 
 
-def _length(layer: list[Written]) -> Time:
-    return sum(timed.note.duration or 0 for timed, _ in layer if not timed.note.chord)
+def _is_long(measure: TimedMeasure, layers: list[Layer]) -> bool:
+    return measure.meter is not None and any(layer.end > measure.meter.length for layer in layers)

@@ -14,6 +14,12 @@ from .timed import UnreadableAt
 
 ID = "{http://www.w3.org/XML/1998/namespace}id"
 
+_LONGEST_CHAIN = 16
+_MOST_COPIED = 200_000
+TOO_MANY_COPIES = (
+    f"Copies stand inside their originals, or repeat more than the limit of {_MOST_COPIED:,} elements."
+)
+
 _ROOTS = ("mei", "meiCorpus", "music")
 _CHOICES = {"app": ("lem",), "choice": ("corr", "reg", "expan"), "subst": ("add",), "ossia": ()}
 _WRAPPERS = frozenset(
@@ -43,6 +49,11 @@ class Tree:
         self._by_id = {name: element for element in elements if (name := element.get(ID))}
         for element in elements:
             element.tag = str(element.tag).rpartition("}")[2]
+        references = ((element, element.get("sameas") or element.get("copyof")) for element in elements)
+        self._copied = {
+            element: source for element, name in references if (source := self.target(name)) is not None
+        }
+        self._copies_left = _MOST_COPIED + len(elements)
 
     def span(self, element: Element) -> Span:
         return self._nodes[element].squiggle
@@ -51,24 +62,41 @@ class Tree:
         node = self._nodes[element]
         return Span(node.start, node.inner_start)
 
+    def attribute(self, element: Element, name: str) -> Span | None:
+        return self._nodes[element].attribute_span(name)
+
+    def original(self, element: Element) -> Element:
+        """What an empty element is a copy of, or else itself. Raises Unreadable."""
+        source = element
+        for _ in range(_LONGEST_CHAIN):
+            other = None if len(source) else self._copied.get(source)
+            if other is None or other.tag != source.tag:
+                break
+            source = other
+        if source is not element:
+            # Copies of copies multiply, and one inside its original never ends.
+            self._copies_left -= sum(1 for _ in source.iter("*"))
+            if self._copies_left < 0:
+                raise UnreadableAt(TOO_MANY_COPIES, self.start_tag(element))
+        return source
+
     def target(self, reference: str | None) -> Element | None:
         """The element that `#id` names. Other files are never read."""
-        return self._by_id.get((reference or "").strip().removeprefix("#"))
+        return self._by_id.get(reference.strip().removeprefix("#")) if reference else None
 
     def get(self, element: Element, name: str) -> str | None:
         """An attribute of an element, or of the one that it copies."""
         value = element.get(name)
-        if (
-            value is None
-            and (original := self.target(element.get("sameas") or element.get("copyof"))) is not None
-        ):
-            value = original.get(name)
+        if value is None and element in self._copied:
+            value = self._copied[element].get(name)
         return None if value is None else value.strip()
 
     def count(self, element: Element, name: str) -> int | None:
         """An attribute that is a whole number above 0."""
         text = self.get(element, name)
-        if text and is_too_long(text):
+        if text is None:
+            return None
+        if is_too_long(text):
             raise UnreadableAt(limits.NUMBER_TOO_LONG, self.start_tag(element))
         return read_count(text)
 
@@ -94,5 +122,5 @@ def descendants(element: Element, *tags: str) -> Iterator[Element]:
     for child in children(element):
         if child.tag in tags:
             yield child
-        elif child.tag != "meiHead":
+        elif len(child) and child.tag != "meiHead":
             yield from descendants(child, *tags)

@@ -1,5 +1,6 @@
-"""Reads a `partitura.score.Score` or `Part` from its timeline."""
+"""Reads a `partitura.score.Score` or `Part` from its timeline, allowing for what its importers lose."""
 
+import re
 from bisect import bisect_right
 from collections.abc import Iterable
 from fractions import Fraction
@@ -11,13 +12,15 @@ from ...score.items import STEPS, Mark, Note, Pitch
 from ...score.time import QUARTER, Number, Time, divide, in_divisions, magnitude
 from ...score.values import TYPES, Ratio, Value, value_of
 from ...source.limits import Unreadable
+from .irregular import excuse_irregular
 from .partitura_import import partitura_module
-from .timed import TimedMeasure, TimedNote, TimedPart, meter_of
+from .timed import TimedMeasure, TimedNote, TimedPart, TimedScore, meter_of, voices_of
 
 _BARLINES = ("light-light", "light-heavy", "heavy-light", "heavy-heavy")
+_KERN_PART = re.compile(r"P[0-9]+")
 
 
-def read_score(score: Any) -> list[TimedPart]:
+def read_score(score: Any) -> TimedScore:
     """Raises Unreadable, and TypeError for what is no score. The score is not changed."""
     with partitura_module("partitura.score") as model:
         is_score = isinstance(score, model.Score | model.Part | model.PartGroup)
@@ -27,10 +30,12 @@ def read_score(score: Any) -> list[TimedPart]:
         raise TypeError(f"Expected a partitura Score, Part or PartGroup, not {type(score).__name__}.")
     if not any(part.measures for part in read):
         raise Unreadable("The score has no measures. partitura.score.add_measures adds them to a part.")
-    return read
+    if len({len(part.measures) for part in read}) == 1:
+        excuse_irregular(read)
+    return TimedScore(read)
 
 
-def pitch_of(note: Any) -> Pitch | None:
+def _pitch(note: Any) -> Pitch | None:
     """None for a rest and an unpitched note."""
     step = str(getattr(note, "step", "")).upper()
     if step not in STEPS or not hasattr(note, "alter") or note.octave is None:
@@ -93,15 +98,44 @@ def _part(part: Any, model: Any) -> TimedPart:
         if note.end and note.end.t > note.start.t:
             held[max(bisect_right(starts, clock(note.start)) - 1, 0)].append(note)
     brackets = _brackets(part.iter_all(model.Tuplet))
+    # Only `load_musicxml` numbers the notes of a document, and only `load_kern` names its parts so.
+    summed = all(note.doc_order is None for notes in held for note in notes)
+    from_kern = summed and part.part_name == "" and _KERN_PART.fullmatch(str(part.id)) is not None
     for measure, start, notes in zip(measures, starts, held, strict=True):
-        timed = []
+        timed, unit = [], divide(QUARTER, measure.divisions)
         for note in notes:
             onset = clock(note.start)
             item = _note(note, clock(note.end) - onset, measure.divisions, isinstance(note, model.Rest))
             item.brackets = brackets.get(id(note), ())
-            timed.append(TimedNote(item, max(onset - start, 0)))
-        measure.notes = _in_voices(timed, measure.divisions)
+            timed.append(TimedNote(item, max(onset - start, 0), unit=unit))
+            measure.fermata |= note.fermata is not None
+        measure.notes = _in_voices(timed, from_kern)
+        # `load_kern` drops repeat signs, so any measure may end a section.
+        measure.flow |= {play_order.SECTION_END} if from_kern else set()
+        # `load_mei` gives a measure of spaces no length.
+        measure.resting = not (notes or measure.length)
+        measure.free = summed and (
+            _resumes_at_barline(measure) or any(map(_has_dots_multiplied, notes, timed))
+        )
     return TimedPart(part.id or None, measures)
+
+
+def _has_dots_multiplied(original: Any, timed: TimedNote) -> bool:
+    """`load_mei` lengthens a note by half for each dot, so a double-dotted half lasts 4½ quarters."""
+    value = _value(original)
+    if value is None or value.dots < 2:
+        return False
+    return timed.end - timed.onset == value._replace(dots=0).length * Fraction(3, 2) ** value.dots
+
+
+def _resumes_at_barline(measure: TimedMeasure) -> bool:
+    """`load_mei` takes a `<space>` with no length for all the rest of its measure, and goes on from there."""
+    bar = measure.meter.length if measure.meter else None
+    return any(
+        timed.onset == bar and (not at or voice[at - 1].end < timed.onset)
+        for voice in voices_of(measure)
+        for at, timed in enumerate(voice)
+    )
 
 
 def _signs(part: Any, model: Any) -> Iterable[tuple[str, Any, bool]]:
@@ -139,7 +173,7 @@ def _brackets(tuplets: Iterable[Any]) -> dict[int, tuple[Mark, ...]]:
 def _note(original: Any, length: Time, divisions: Number, rest: bool) -> Note:
     note = Note(duration=in_divisions(length, divisions), rest=rest, staff=int(original.staff or 1))
     note.voice = None if original.voice is None else str(original.voice)
-    note.pitch = pitch_of(original)
+    note.pitch = _pitch(original)
     note.height = note.pitch.height if note.pitch else None
     # One voice number may serve two staves, and a unison between those is no doubled note.
     note.player = f"staff {note.staff}"
@@ -162,34 +196,46 @@ def _value(note: Any) -> Value | None:
     return Value(written["type"], int(written.get("dots") or 0), ratio)
 
 
-def _in_voices(notes: list[TimedNote], divisions: Number) -> list[TimedNote]:
+def _in_voices(notes: list[TimedNote], from_kern: bool) -> list[TimedNote]:
     """The timeline has no chords: they are the notes of a voice that start together."""
     voices: dict[str | None, list[list[TimedNote]]] = {}
     starting: dict[tuple[str | None, Time], list[list[TimedNote]]] = {}
+    # `load_kern` may give one voice to several halves of a split spine, but never the first.
+    shared = {timed.note.voice for timed in notes if from_kern and timed.note.voice != "1"}
     for timed in sorted(notes, key=lambda timed: (timed.onset, timed.note.staff)):
         together = starting.setdefault((timed.note.voice, timed.onset), [])
-        if chord := next((chord for chord in together if _joins(timed.note, chord[0].note)), None):
+        joins = _fits if timed.note.voice in shared else _joins
+        if chord := next((chord for chord in together if joins(timed.note, chord)), None):
             timed.note.chord = True
             chord.append(timed)
         else:
             together.append([timed])
             voices.setdefault(timed.note.voice, []).append(together[-1])
-    _name_lines(voices.get(None, []), divisions)
+    for name, chords in voices.items():
+        if name is None or name in shared:
+            _name_lines(chords, name)
     return [timed for chords in voices.values() for chord in chords for timed in chord]
 
 
-def _joins(note: Note, head: Note) -> bool:
+def _fits(note: Note, chord: list[TimedNote]) -> bool:
+    """It would make a chord with no fault."""
+    alike = all(note.duration == other.note.duration and note.height != other.note.height for other in chord)
+    return alike and _joins(note, chord)
+
+
+def _joins(note: Note, chord: list[TimedNote]) -> bool:
+    head = chord[0].note
     if note.rest or head.rest:
         return False
     return note.duration == head.duration or (note.voice is not None and note.staff == head.staff)
 
 
-def _name_lines(chords: list[list[TimedNote]], divisions: Number) -> None:
+def _name_lines(chords: list[list[TimedNote]], voice: str | None) -> None:
     """Notes with no voice, as from a performance, may overlap freely. Each takes the first free line."""
     ends: list[Time] = []
     for chord in chords:
         head = chord[0]
         line = next((line for line, end in enumerate(ends) if end <= head.onset), len(ends))
-        ends[line : line + 1] = [head.onset + divide((head.note.duration or 0) * QUARTER, divisions)]
+        ends[line : line + 1] = [head.end]
         for timed in chord:
-            timed.note.voice = f"<{line + 1}>"
+            timed.note.voice = voice if voice and not line else f"<{voice or ''} {line + 1}>"

@@ -1,18 +1,23 @@
 """What the other formats have in common: notes at their onsets. From those, a measure's items."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from enum import Enum
 from typing import NamedTuple
 
-from ...score.items import Attributes, Content, Item, Meter, Move, Note, Sign
+from ...score.items import Attributes, Content, Item, Mark, Meter, Move, Note, Sign
 from ...score.time import QUARTER, Number, Time, divide, in_divisions
 from ...source import limits
-from ...source.edits import Span
+from ...source.comments import Comment
+from ...source.edits import Edit, Span
 from ...source.limits import Unreadable
 
 # Every part gets every measure, so a small file could ask for their product.
 MAX_STAVES = 256
 MAX_MEASURES = 1_000_000
 MAX_DOTS = 16
+
+_TIE_STOP, _TIE_START = Mark("tie", False, "", ""), Mark("tie", True, "", "")
 
 
 @dataclass(slots=True, eq=False)
@@ -21,6 +26,39 @@ class TimedNote:
     onset: Time = 0
     """From the start of its measure."""
     span: Span | None = None
+    value_span: Span | None = None
+    """The text that states its written value: `4.` in a token, or what `dur` holds."""
+    unit: Time = 1
+    """What its duration counts in, in ticks."""
+
+    @property
+    def end(self) -> Time:
+        return self.onset + (self.note.duration or 0) * self.unit
+
+
+class RemarkKind(Enum):
+    PAST_BARLINE = "a value is too long for its line, and takes its voice past the barline"
+    OUT_OF_STEP = "a value makes its voice end apart from the others"
+    LINE_APART = "the tokens of a line do not start together, and no one value explains it"
+    SHORT_VOICE = "a staff or a layer ends before the others"
+    LOOSE_TIE = "a tie that is an element of its own lacks an end"
+    UNCOUNTED = "a length is not written down"
+
+
+class Correction(NamedTuple):
+    title: str
+    edits: tuple[Edit, ...]
+
+
+class Remark(NamedTuple):
+    """A fault that shows only in the format's own structure, which the machine does not see."""
+
+    kind: RemarkKind
+    message: str
+    span: Span
+    note: TimedNote | None = None
+    related: tuple[tuple[str, Span], ...] = ()
+    correction: Correction | None = None
 
 
 @dataclass(slots=True, eq=False)
@@ -36,11 +74,27 @@ class TimedMeasure:
     """What the notes' durations count in."""
     length: Time = 0
     """It lasts at least this long, even if its notes end sooner."""
+    free: bool = False
+    """Its length is held neither against the meter nor against the other parts."""
+    resting: bool = False
+    """It has no notes, and is as long as the others."""
+    fermata: bool = False
+    key: str | None = None
+    clefs: tuple[tuple[int, str], ...] = ()
+    """One for each staff of the part. They and the key are written as in a `Context`."""
+    remarks: tuple[Remark, ...] = ()
 
 
 class TimedPart(NamedTuple):
     id: str | None
     measures: list[TimedMeasure]
+    instrument: tuple[str, ...] = ()
+
+
+class TimedScore(NamedTuple):
+    parts: list[TimedPart]
+    comments: Sequence[Comment] = ()
+    """Those that suppress findings."""
 
 
 class UnreadableAt(Unreadable):
@@ -53,6 +107,13 @@ def meter_of(count: Number, unit: Number) -> Meter | None:
     if count <= 0 or unit <= 0:
         return None
     return Meter(divide(4 * QUARTER * count, unit), divide(4 * QUARTER, unit), f"{count}/{unit}")
+
+
+def pulse(meter: Meter | None) -> Time:
+    """What a player counts: a quarter at most, or three short beats, as in 6/8."""
+    if meter is None or meter.beat >= QUARTER:
+        return QUARTER
+    return meter.beat if meter.length % (3 * meter.beat) else 3 * meter.beat
 
 
 def whole_number(digits: str, span: Span) -> int:
@@ -68,20 +129,21 @@ def check_size(staves: int, measures: int) -> None:
         raise Unreadable(f"Together, the staves have more measures than the limit of {MAX_MEASURES:,}.")
 
 
-def content_of(measure: TimedMeasure) -> tuple[Content, list[Span | None]]:
-    """The measure as MusicXML would hold it, and where each item stands in the text."""
+def content_of(measure: TimedMeasure) -> tuple[Content, list[TimedNote | None]]:
+    """The measure as MusicXML would hold it, and the note that each item is or leads to."""
     divisions, meter = measure.divisions, measure.meter
     items: list[Item] = [
         Attributes(declares_divisions=True, divisions=divisions, meters=((None, meter),)),
         Sign(flow=measure.flow),
     ]
-    spans: list[Span | None] = [None, None]
+    sources: list[TimedNote | None] = [None, None]
     cursor: Time = 0
     reached: Time = 0
     for timed in measure.notes:
         note = timed.note
         if not note.chord:
-            if gap := in_divisions(timed.onset - cursor, divisions):
+            if timed.onset != cursor:
+                gap = in_divisions(timed.onset - cursor, divisions)
                 # A move past the barline would take the blame from the voice, under a rule for MusicXML.
                 late = gap > 0 and meter and timed.onset > meter.length
                 items.append(
@@ -89,12 +151,30 @@ def content_of(measure: TimedMeasure) -> tuple[Content, list[Span | None]]:
                     if late
                     else Move(backward=gap < 0, duration=max(gap, -gap))
                 )
-                spans.append(timed.span)
-            cursor = timed.onset + divide((note.duration or 0) * QUARTER, divisions)
+                sources.append(timed)
+            cursor = timed.end
             reached = max(reached, cursor)
         items.append(note)
-        spans.append(timed.span)
+        sources.append(timed)
     if (end := min(measure.length, meter.length) if meter else measure.length) > reached:
         items.append(Move(duration=in_divisions(end - cursor, divisions)))
-        spans.append(None)
-    return Content(tuple(items), measure.number, measure.implicit), spans
+        sources.append(None)
+    return Content(tuple(items), measure.number, measure.implicit or measure.free), sources
+
+
+def voices_of(measure: TimedMeasure) -> list[list[TimedNote]]:
+    """The notes and rests that take time, with a chord given by its first note."""
+    voices: dict[str | None, list[TimedNote]] = {}
+    for timed in measure.notes:
+        if not (timed.note.chord or timed.note.grace):
+            voices.setdefault(timed.note.voice, []).append(timed)
+    return list(voices.values())
+
+
+def tie_marks(stops: bool, starts: bool) -> tuple[Mark, ...]:
+    return (_TIE_STOP,) * stops + (_TIE_START,) * starts
+
+
+def excuse_tie(note: Note, start: bool) -> None:
+    """One end of a tie has its other end where the play order would not look."""
+    note.ties = tuple(tie._replace(optional=True) if tie.start == start else tie for tie in note.ties)

@@ -1,0 +1,131 @@
+"""Writes a measure of MEI or **kern as MusicXML, so that it is engraved like any other."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from math import lcm
+
+from lxml import etree
+
+from ..analysis.slots import Slot
+from ..analysis.timed_score import TimedCheck
+from ..score.events import Event, Measure
+from ..score.items import Move, Note
+from ..score.time import QUARTER, Number, Time, decimal
+from ..score.values import value_of
+from ..source.parsing import Element, Prolog
+from .excerpt import Excerpt, Passage
+
+_PROLOG = Prolog("score-partwise", None, "", {}, has_dtd=False)
+_ACCIDENTALS: dict[Number, str] = {0: "natural", 1: "sharp", -1: "flat", 2: "double-sharp", -2: "flat-flat"}
+_SHARPS = "FCGDAEB"
+# Verovio counts durations in 32 bits. It draws by written values, so finer ones may be rounded.
+_MOST_DIVISIONS = 10_080 * 16
+
+
+def transcribe(check: TimedCheck, slot: Slot) -> Excerpt:
+    """Each item becomes one child of the measure, so that a note keeps its index."""
+    measure, timed = check.score.site(slot).measure, check.measures.timed(slot)
+    items = measure.content.items
+    lengths = [item.duration or 0 for item in items if isinstance(item, Note | Move)]
+    divisions = min(lcm(*(Fraction(length, QUARTER).denominator for length in lengths)), _MOST_DIVISIONS)
+    voices = {name: str(number) for number, name in enumerate(measure.voices, 1)}
+    events = {event.index: event for event in measure.events}
+    drawn = {} if check.kind.draws_accidentals else dict(_accidentals(measure, int(timed.key or 0)))
+    brackets = list(_brackets(measure))
+    root = etree.Element("measure")
+    for index, item in enumerate(items):
+        if isinstance(item, Note):
+            event = events[index]
+            ends = [kind for at, kind in brackets if at == index]
+            root.append(_note(event, voices[event.voice], divisions, drawn.get(index, item.accidental), ends))
+        elif isinstance(item, Move):
+            _add(_add(root, item.name), "duration", _count(item.duration or 0, divisions))
+        else:
+            _add(root, "attributes")
+    context = measure.end._replace(
+        divisions=divisions, key=timed.key, clefs=timed.clefs, staves=max(len(timed.clefs), 1)
+    )
+    text = etree.tostring(root, encoding="unicode")
+    passage = Passage(check.score.parts.index(slot.part), "", context, "", ((slot.number, text),))
+    return Excerpt(_PROLOG, slot.index, (passage,))
+
+
+def _add(parent: Element, tag: str, text: object = None, **attributes: str) -> Element:
+    child = etree.SubElement(parent, tag, attributes)
+    child.text = None if text is None else str(text)
+    return child
+
+
+def _count(length: Time, divisions: int) -> int:
+    return max(round(Fraction(length * divisions, QUARTER)), 1)
+
+
+def _note(event: Event, voice: str, divisions: int, accidental: str | None, brackets: list[str]) -> Element:
+    note = event.note
+    element = etree.Element("note", {"print-object": "no"} if note.hidden else {})
+    for flag, present in (("grace", note.grace), ("chord", note.chord)):
+        if present:
+            _add(element, flag)
+    if note.pitch:
+        pitch = _add(element, "pitch")
+        _add(pitch, "step", note.pitch.step)
+        _add(pitch, "alter", decimal(note.pitch.alter))
+        _add(pitch, "octave", min(max(note.pitch.octave, 0), 9))
+    elif note.rest:
+        _add(element, "rest")
+    else:
+        unpitched = _add(element, "unpitched")
+        _add(unpitched, "display-step", "B")
+        _add(unpitched, "display-octave", 4)
+    if not note.grace:
+        _add(element, "duration", _count(event.length, divisions))
+    _add(element, "voice", voice)
+    value = note.value or value_of(event.length)
+    name = value.type if value else "eighth" if note.grace else "quarter"
+    _add(element, "type", name, **({"size": "cue"} if note.cue else {}))
+    for _ in range(value.dots if value else 0):
+        _add(element, "dot")
+    if accidental:
+        _add(element, "accidental", accidental)
+    if value and value.ratio:
+        ratio = _add(element, "time-modification")
+        _add(ratio, "actual-notes", value.ratio.actual)
+        _add(ratio, "normal-notes", value.ratio.normal)
+    _add(element, "staff", note.staff)
+    for number, state in note.beams:
+        _add(element, "beam", state, number=number)
+    notations = _add(element, "notations")
+    for tie in note.ties:
+        _add(notations, "tied", type="start" if tie.start else "stop")
+    for kind in brackets:
+        _add(notations, "tuplet", type=kind)
+    return element
+
+
+def _accidentals(measure: Measure, fifths: int) -> Iterator[tuple[int, str | None]]:
+    """Those that the key and the notes before leave to be drawn."""
+    key = dict.fromkeys(_SHARPS[:fifths], 1) if fifths >= 0 else dict.fromkeys(_SHARPS[fifths:], -1)
+    in_force: dict[tuple[int, str, int], Number] = {}
+    for event in sorted(measure.events, key=lambda event: event.onset):
+        if (pitch := event.note.pitch) and all(tie.start for tie in event.note.ties):
+            line = event.note.staff, pitch.step, pitch.octave
+            if pitch.alter != in_force.get(line, key.get(pitch.step, 0)):
+                yield event.index, _ACCIDENTALS.get(pitch.alter)
+            in_force[line] = pitch.alter
+
+
+def _brackets(measure: Measure) -> Iterator[tuple[int, str]]:
+    """Verovio needs one to draw a ratio. It ends with the ratio, or once it lasts a plain value."""
+    for events in measure.voices.values():
+        voice = [event for event in events if event.length]
+        ratios = [event.note.value.ratio if event.note.value else None for event in voice]
+        first: Event | None = None
+        for event, ratio, following in zip(voice, ratios, [*ratios[1:], None], strict=False):
+            if ratio and first is None:
+                first = event
+                yield event.index, "start"
+            if first and (
+                following != ratio or ((held := value_of(event.end - first.onset)) and not held.dots)
+            ):
+                first = None
+                yield event.index, "stop"

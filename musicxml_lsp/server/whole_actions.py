@@ -1,0 +1,44 @@
+"""The quick fixes of an MEI or **kern document."""
+
+from collections.abc import Callable
+
+from lsprotocol import types
+
+from ..analysis.timed_fixes import corrections, suppression
+from .diagnostics import to_diagnostic
+from .positions import to_span, to_text_edits
+from .session import Buffer
+from .whole_checks import checked_whole, touching
+
+_MOST_FINDINGS = 10
+
+
+async def whole_actions(
+    buffer: Buffer,
+    params: types.CodeActionParams,
+    as_edit: Callable[[list[types.TextEdit]], types.WorkspaceEdit],
+) -> list[types.CodeAction]:
+    asked_at, only = buffer.version, params.context.only
+    if only and types.CodeActionKind.QuickFix not in only:
+        return []
+    check = await checked_whole(buffer)
+    if buffer.version != asked_at:
+        return []
+    text = buffer.document.text
+    found = touching(check, to_span(text, params.range))
+    # Some editors send the cursor alone, with the diagnostics of its line.
+    for diagnostic in params.context.diagnostics[:_MOST_FINDINGS] if not found else ():
+        found += [each for each in touching(check, to_span(text, diagnostic.range)) if each not in found]
+    found = found[:_MOST_FINDINGS]
+    offers = [(fix, located, True) for located in found for fix in corrections(located)]
+    offers += [(fix, located, False) for located in found if (fix := suppression(check, str(text), located))]
+    return [
+        types.CodeAction(
+            fix.title,
+            types.CodeActionKind.QuickFix,
+            [to_diagnostic(buffer, located)],
+            is_preferred=repairs,
+            edit=as_edit(to_text_edits(text, fix.edits)),
+        )
+        for fix, located, repairs in offers
+    ]
