@@ -36,7 +36,7 @@ def chain_to_start(
         around = [
             each.tuplet
             for each in closed
-            if each.tuplet.end > stop.end and _holds_a_tuplet(each.tuplet, stop)
+            if each.tuplet.interrupted and each.tuplet.end > stop.end and _holds_a_tuplet(each.tuplet, stop)
         ]
         if not around:
             return []

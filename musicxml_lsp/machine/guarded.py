@@ -96,6 +96,8 @@ class _Machine:
     def advance(self, event: Event) -> None:
         """The guards that `Rest`, `ChordStart` and a `Note` outside a chord share."""
         voice, end = self.voice, event.end
+        if voice.tuplets and end > event.onset and (event.note.hidden or not event.note.in_tuplet):
+            voice.tuplets[-1].interrupted = True
         if event.note is tokens.GAP:
             voice.position = end
             return

@@ -33,6 +33,8 @@ class TupletState:
     """The ratio of the notes that are in this bracket and in no inner one."""
     measures_back: int = 0
     end: Time = 0
+    interrupted: bool = False
+    """Its voice leaves it for a while, so another voice may carry the tuplet on."""
 
 
 @dataclass(slots=True, eq=False)

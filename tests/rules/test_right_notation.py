@@ -93,6 +93,15 @@ def test_a_stop_takes_no_start_from_a_bracket_that_is_whole():
     assert (found.finding.rule.name, found.finding.voice) == ("tuplet-unpaired", "2")
 
 
+def test_nor_from_whole_brackets_that_are_out_of_step_with_its_own():
+    three = "G4:1:16th*6:4{} A4:1:16th*6:4 B4:1:16th*6:4{} "
+    opening, closing = three.format("[", ""), three.format("", "]")
+    text = score(f"d6 1/4 {closing}{opening} <6 v2 {opening}{closing} | v1 {closing} C5:3:eighth")
+    assert [(found.finding.rule.name, found.slot.number) for found in findings(text)] == [
+        ("tuplet-unpaired", "1")
+    ]
+
+
 def test_only_a_part_with_barlines_of_its_own_may_have_another_number_of_measures():
     bars = ["d1 1/4 " + " | ".join(["C5:1:quarter"] * count) for count in (2, 2, 1, 3)]
     text = score(*bars).replace('number="3"', 'number="3" non-controlling="yes"')
