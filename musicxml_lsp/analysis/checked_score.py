@@ -8,6 +8,7 @@ from ..machine.state import Guard, Outcome
 from ..rules.base import RawFinding, Rule
 from ..rules.registry import RULES
 from ..score.events import Context, Measure
+from ..score.freedom import freedom_of
 from ..score.items import Content
 from ..score.layout import Judge
 from ..score.play_order import PlayOrder
@@ -179,6 +180,7 @@ class CheckedScore:
             tuple(findings),
             found if findings else None,
             content.non_controlling,
+            freedom_of(measure),
         )
         self._recent.appendleft((result, found))
         return result
@@ -197,7 +199,7 @@ class CheckedScore:
             or old.non_controlling != new.non_controlling
         ):
             self._relink = True
-        elif (old.summary, old.digests) != (new.summary, new.digests):
+        elif (old.summary, old.digests, old.freedom) != (new.summary, new.digests, new.freedom):
             self._stale_across |= {slot, *(slot.watchers or ())}
 
     def _link(self) -> None:

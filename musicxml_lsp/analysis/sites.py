@@ -6,6 +6,7 @@ from ..edit.xml import Editor
 from ..machine.state import Outcome
 from ..rules.base import Rule
 from ..score.events import Context, Measure
+from ..score.freedom import Freedom
 from ..score.items import Content
 from ..score.layout import Judge, lay_out
 from ..score.rounding import is_rounded
@@ -88,7 +89,12 @@ class SlotSite:
         own = self.slot.part
         parts = [part for part in self._score.parts if part is not own and len(part.slots) == len(own.slots)]
         aligned = [part for part in parts if not (part.own_barlines or own.own_barlines)]
-        return [self._to(part.slots[self.slot.index]) for part in aligned]
+        others = [self._to(part.slots[self.slot.index]) for part in aligned]
+        # Nor can a cadenza be lined up with the parts that wait for it, or are free too.
+        if self._result.freedom is not Freedom.BOUND:
+            if any(site._result.freedom is Freedom.FREE for site in (self, *others)):
+                return [site for site in others if site._result.freedom is Freedom.BOUND]
+        return others
 
     def last_declaring(self) -> "SlotSite | None":
         slot = self.slot.part.last_declaring(self.slot.index)

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from ..rules.base import RawFinding, Rule
 from ..score.divisions import implied_divisions
 from ..score.events import Context
+from ..score.freedom import Freedom
 from ..score.items import Attributes, Content, Item
 from ..score.layout import Judge
 from ..score.play_order import PlayOrder
@@ -31,6 +32,7 @@ class Result(NamedTuple):
     read: Interpreted | None
     """Kept where there are findings, for their fixes."""
     non_controlling: bool = False
+    freedom: Freedom = Freedom.BOUND
 
 
 @dataclass(slots=True, eq=False)

@@ -17,6 +17,7 @@ class ChordDuplicate(Rule):
     analyses count it.
 
     **Exceptions:** Notes on different strings or instruments, and unpitched notes with different heads.
+    Notes whose `time-only` puts them on different times through a repeat.
     """
 
     name = "chord-duplicate"

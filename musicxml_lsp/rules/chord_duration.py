@@ -21,7 +21,8 @@ class ChordDuration(Rule):
     **Why:** A chord has one stem and one value. Only its first note moves time on, and many programs
     silently give its value to the others. The same goes for being a grace note.
 
-    **Exceptions:** None. Multiple stops for strings are sometimes written so: suppress the rule there.
+    **Exceptions:** On a string instrument a note may be shorter than the first, as in multiple stops. Such a
+    part is known by its name, its `<instrument-sound>` or its MIDI program, and such a note by its `<string>`.
     """
 
     name = "chord-duration"

@@ -34,7 +34,7 @@ class MeasureOverflow(Rule):
     causes are a lost `<backup>` or `<chord/>`, hidden rests, and ornaments written as cue notes.
 
     **Exceptions:** Measures with no meter, with `<senza-misura/>`, or with `implicit="yes"`. Where one
-    cause moves several voices, there is one finding.
+    cause moves several voices, there is one finding. With `<interchangeable>`, either meter may hold.
     """
 
     name = "measure-overflow"

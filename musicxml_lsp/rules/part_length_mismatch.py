@@ -21,7 +21,8 @@ class PartLengthMismatch(Rule):
     **Why:** Programs that read each part by itself shift this one against the others for the rest of
     the piece.
 
-    **Exceptions:** A part with a meter of its own, an empty measure, and a measure that only looks
+    **Exceptions:** A cadenza (`implicit="yes"`) or `senza-misura`, where the other part rests or is free
+    too. A part with `non-controlling` measures or a meter of its own, an empty measure, and a measure that only looks
     short because another part overflows. Where most parts agree on a pickup and one is longer, the
     finding is on that one.
     """

@@ -19,7 +19,8 @@ class TupletUnpaired(Rule):
     tuplet.
 
     **Exceptions:** Ratios with no bracket at all, a bracket over a barline, and start and stop on one
-    note. Later tuplets are not affected.
+    note. Later tuplets are not affected. A bracket may stop in another voice or staff, if it then holds a
+    full tuplet.
     """
 
     name = "tuplet-unpaired"

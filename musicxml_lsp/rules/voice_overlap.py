@@ -21,7 +21,7 @@ class VoiceOverlap(Rule):
     the others. The usual cause is a conversion that merged two voices.
 
     **Exceptions:** One voice number used on two staves at once. There is one finding for each voice
-    of a measure.
+    of a measure. Notes whose `time-only` puts them on different times through a repeat do not overlap.
     """
 
     name = "voice-overlap"

@@ -18,6 +18,8 @@ PATTERNS = (
     "multiple-stop*",
     "non-controlling*",
     "version-*",
+    "cadenza*",
+    "senza-misura*",
 )
 
 
@@ -100,6 +102,34 @@ def test_nor_from_whole_brackets_that_are_out_of_step_with_its_own():
     assert [(found.finding.rule.name, found.slot.number) for found in findings(text)] == [
         ("tuplet-unpaired", "1")
     ]
+
+
+CADENZA, PLAIN = "implicit" + " C5:1:quarter" * 5, "C5:1:quarter D5:1:quarter"
+
+
+def middle_measures(*middles):
+    return score(*(f"d1 2/4 C5:2:half | {middle} | C5:2:half" for middle in middles))
+
+
+@pytest.mark.parametrize(
+    "other", ["r:2:whole", "r:1:quarter r:1:quarter", f"implicit {PLAIN}", f"{CADENZA} C5:1:quarter"]
+)
+def test_the_other_parts_may_rest_through_a_cadenza_or_be_free_too(other):
+    assert rules(middle_measures(CADENZA, other, other)) == []
+
+
+def test_a_cadenza_over_parts_that_play_in_time_is_still_found():
+    text = middle_measures(CADENZA, "r:2:whole", "r:2:whole")
+    document = Document(text)
+    assert locate(document) == []
+    document.edit(difference(text, middle_measures(CADENZA, PLAIN, PLAIN)))
+    assert [(found.finding.rule.name, found.slot.part.id) for found in locate(document)] == [
+        ("part-length-mismatch", "P1")
+    ]
+
+
+def test_parts_with_no_meter_at_all_are_still_compared():
+    assert rules(score("d1 C5:2:half | C5:2:half", "d1 C5:2:half | C5:1:quarter")) == ["part-length-mismatch"]
 
 
 def test_only_a_part_with_barlines_of_its_own_may_have_another_number_of_measures():
