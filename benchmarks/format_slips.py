@@ -92,7 +92,9 @@ def measure(path: Path, each: int, seed: int, missed: Callable[[str], object]) -
     before = said(text)
     if any(severity == "error" for _, severity, _ in before):
         return counts
-    possible, chance = list(slips(text)), random.Random(f"{seed} {path.name}")
+    # Where there is a finding already, a change may be a repair.
+    possible = [s for s in slips(text) if not any(s.edit.start <= at < s.edit.end for at in before.values())]
+    chance = random.Random(f"{seed} {path.name}")
     for kind in KINDS:
         pool = [slip for slip in possible if slip.kind == kind]
         for _, edit, among_spines in chance.sample(pool, min(each, len(pool))):

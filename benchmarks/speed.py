@@ -4,12 +4,13 @@ import argparse
 import tempfile
 from pathlib import Path
 
+from musicxml_lsp.collection.other_formats import is_other_format
 from musicxml_lsp.source.files import load
 
-from . import batch, latency, scaling
+from . import batch, format_speed, latency, scaling
 from .common import scores_in
 
-_PARTS = ("batch", "latency", "scaling")
+_PARTS = ("batch", "latency", "scaling", "formats")
 
 
 def main() -> None:
@@ -22,17 +23,19 @@ def main() -> None:
         "--musicxml-io", type=Path, help="the folder of that npm package, to run the peers too"
     )
     arguments = parser.parse_args()
+    parts, found = arguments.only or _PARTS, scores_in(arguments.folder)
+    scores = [path for path in found if not is_other_format(path.name)]
+    if "formats" in parts and len(scores) < len(found):
+        format_speed.report([path for path in found if is_other_format(path.name)], arguments.rounds)
+    if not scores or set(parts) == {"formats"}:
+        return
     with tempfile.TemporaryDirectory() as unpacked:
-        paths = [
-            Path(unpacked, f"{n:04}", f"{path.stem}.musicxml")
-            for n, path in enumerate(scores_in(arguments.folder))
-        ]
-        for source, path in zip(scores_in(arguments.folder), paths, strict=True):
+        paths = [Path(unpacked, f"{n:04}", f"{path.stem}.musicxml") for n, path in enumerate(scores)]
+        for source, path in zip(scores, paths, strict=True):
             file = load(source)
             path.parent.mkdir()
             path.write_bytes(file.form.encode(file.text))
         large = max(paths, key=lambda path: (path.stem == arguments.open, path.stat().st_size))
-        parts = arguments.only or _PARTS
         if "batch" in parts:
             batch.report(paths, arguments.rounds, arguments.musicxml_io)
         if "latency" in parts:

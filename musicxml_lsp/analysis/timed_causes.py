@@ -57,7 +57,7 @@ def _unexplained(column: list[LocatedFinding]) -> Iterator[LocatedFinding]:
         if name == "measure-short":
             follows = parted or voice in voices.get("tuplet-length", ())
         elif name == "tuplet-length":
-            follows = voice in voices.get("part-length-mismatch", ())
+            follows = voice in voices.get("part-length-mismatch", ()) and not remark_of(each)
         elif remark_of(each):
             follows = False
         elif name == "chord-duration":

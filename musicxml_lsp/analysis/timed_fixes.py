@@ -1,4 +1,4 @@
-"""The fixes of MEI and **kern: a value that the other spines name, and a comment that silences."""
+"""The fixes of MEI and **kern: a value or a ratio that the rest of the measure names, and a comment that silences."""
 
 import re
 from collections.abc import Iterator

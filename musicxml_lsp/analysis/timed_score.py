@@ -42,6 +42,7 @@ _RULE_OF = {
     RemarkKind.OUT_OF_STEP: "part-length-mismatch",
     RemarkKind.LINE_APART: "duration-mismatch",
     RemarkKind.SHORT_VOICE: "measure-short",
+    RemarkKind.WRONG_RATIO: "tuplet-length",
     RemarkKind.LOOSE_TIE: "tie-unpaired",
     RemarkKind.UNCOUNTED: "measure-unchecked",
 }
@@ -139,7 +140,7 @@ def check(source: object, kind: Format, settings: Settings) -> TimedCheck:
     score.arrange(measures.parts)
     score.refresh()
     found = [each for each in _located(measures, score) if each.finding.rule.name in settings.enabled]
-    found = by_cause(found, measures.timed, merge_parts=kind is not PARTITURA)
+    found = by_cause(_without_copies(found, measures), measures.timed, merge_parts=kind is not PARTITURA)
     found = refusals + unsuppressed(found, read.comments, settings)
     return TimedCheck(kind, measures, score, sorted(found, key=lambda each: each.span.start))
 
@@ -151,6 +152,17 @@ def _read(source: object, kind: Format) -> TimedScore:
         if len(source) > MAX_BYTES:
             raise Unreadable(TOO_LARGE)
     return kind.read(source)
+
+
+def _without_copies(found: list[LocatedFinding], measures: TimedMeasures) -> list[LocatedFinding]:
+    """A fault that MEI copies is reported on its original."""
+    said = {(each.finding.rule, each.span) for each in found}
+    notes = (measures.note(each.origin, each.finding.place) if each.origin else None for each in found)
+    return [
+        each
+        for each, note in zip(found, notes, strict=True)
+        if not (note and note.original and (each.finding.rule, note.original) in said)
+    ]
 
 
 def _located(measures: TimedMeasures, score: CheckedScore) -> Iterator[LocatedFinding]:

@@ -23,6 +23,7 @@ RIGHT = {
     "no meter": kern("*MX =1 1c 1d =2 2c"),
     "a short measure at a repeat": kern("=1 2c =2 4c =:|! 2c =3 2c"),
     "a multiple stop": kern("*Ivioln =1 2a+4d"),
+    "whole rests for a measure": kern("=1,=1 2C,2c =2,=2 1r,1r =3,=3 2C,2c", 2),
     "a grace rest": kern("=1 4c 8rq rq 4d"),
     "a stray sign in a chord": kern("=1 2c+2e+/"),
     "many sharps": kern("=1 2c####"),
@@ -85,9 +86,10 @@ def test_a_pickup_counts_in_the_index_and_the_number_is_as_written(tmp_path):
         (kern("=1 2c,2e"), "2 tokens for 1 spine", 4),
         (kern("=1 hello"), '"hello" is no note or rest', 4),
         (kern(f"=1 {'4' * 65}c"), "limit of 64", 4),
+        (kern(" ".join(f"{10**50 + n}c" for n in range(9))), "100 digits", 5),
         (kern("=1 4%0c"), "cannot end in %0", 4),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_an_unreadable_file_names_the_cause(tmp_path, text, cause, line):
     (finding,) = checked(tmp_path, text)

@@ -1,5 +1,10 @@
 import pytest
 
+from musicxml_lsp.analysis.settings import Settings
+from musicxml_lsp.analysis.timed_fixes import corrections
+from musicxml_lsp.analysis.timed_score import MEI, check
+from musicxml_lsp.readers.formats.mei import read_mei
+from musicxml_lsp.source.edits import apply_edits
 from tests.formats.notation import TWO_STAVES, checked, measure, mei, places, under
 
 TRIPLET = '<tuplet num="3" numbase="2">{}</tuplet>'.format
@@ -109,6 +114,10 @@ WRONG = {
     "beside measure rests": (mei("2c ; 2c", "<mRest/> ; 4c", "2c ; 2c", staves=TWO_STAVES), "measure-short"),
     "beside a space with no length": (mei("2c", "<space/> 2c 4d"), "measure-overflow"),
     "in a triplet by attributes": (mei("2c", marked(8, 3) + "8c", "2c"), "measure-short"),
+    "and its copies": (
+        mei("2c", measure("2c 4d", 2, 'xml:id="m"'), '<measure n="3" copyof="#m"/>'),
+        "measure-overflow",
+    ),
     "in a copy": (mei('<beam xml:id="b">8c 8d</beam> 4c', '2c <beam copyof="#b"/>'), "measure-overflow"),
     "a tie attribute with no end": (tied("", "i"), "tie-unpaired"),
     "a tie attribute with no start": (tied("", "", "t"), "tie-unpaired"),
@@ -148,6 +157,22 @@ def test_the_rules_that_need_no_lengths_run_in_a_measure_that_cannot_be_counted(
     ]
 
 
+def test_a_wrong_ratio_is_one_finding_on_its_tuplet_and_the_fix_sets_it():
+    right = mei(measure(SPANNED, after='<tupletSpan num="3" numbase="2" startid="#a" endid="#b"/>'))
+    wrong = right.replace('numbase="2"', 'numbase="8"')
+    (found,) = check(wrong, MEI, Settings()).findings
+    assert found.finding.message == "This tuplet says 3:8, but its measure adds up with 3:2."
+    assert wrong.startswith("<tupletSpan", found.span.start)
+    (fix,) = corrections(found)
+    assert apply_edits(wrong, fix.edits) == right
+
+
+def test_each_note_knows_the_text_of_its_value():
+    text = mei(CHORD("", "e", 'dur="8"') + "16.d")
+    notes = read_mei(text).parts[0].measures[0].notes
+    assert [text[slice(*timed.value_span)] for timed in notes] == ["4", "8", "16"]
+
+
 def test_an_incipit_in_the_header_is_not_part_of_the_score(tmp_path):
     header = f"<meiHead><incip><score><section>{measure('1c 1c')}</section></score></incip></meiHead>"
     (finding,) = checked(tmp_path, mei("2.c").replace("<music>", header + "<music>"))
@@ -165,9 +190,10 @@ def test_an_incipit_in_the_header_is_not_part_of_the_score(tmp_path):
         (mei("<beam>" * 200 + "2c" + "</beam>" * 200), "limit of 200"),
         (mei(f'<tuplet num="{"3" * 65}" numbase="2">2c</tuplet>'), "limit of 64"),
         (mei('<beam xml:id="b">8c <beam copyof="#b"/></beam>'), "inside their originals"),
+        (mei("".join(f'<tuplet num="{10**50 + n}" numbase="2">8c</tuplet>' for n in range(9))), "100 digits"),
         (mei(";".join(["2c"] * 257)), "limit of 256"),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_an_unreadable_file_names_the_cause(tmp_path, text, cause):
     (finding,) = checked(tmp_path, text)

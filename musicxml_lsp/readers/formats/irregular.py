@@ -14,7 +14,7 @@ _Voice = list[TimedNote]
 
 
 def excuse_irregular(parts: Sequence[TimedPart]) -> None:
-    """Sets cadenzas and final longs free, and scales the meter of a proportion."""
+    """Sets cadenzas, final longs and measure rests free, and scales the meter of a proportion."""
     columns = list(zip(*(part.measures for part in parts), strict=True))
     proportions: set[tuple[Meter, Time]] = set()
     odd: list[tuple[TimedMeasure, Meter, Time]] = []
@@ -33,7 +33,8 @@ def excuse_irregular(parts: Sequence[TimedPart]) -> None:
             closing = column is columns[-1] or bool(column[0].flow & {SECTION_END, REPEAT_END})
             together = _end_together(every, long)
             paused = together and any(measure.fermata for measure in column)
-            if paused or _is_cadenza(long, together) or (closing and _is_final_long(long, every, together)):
+            held = closing and _is_final_long(long, every, together)
+            if paused or held or _are_measure_rests(every) or _is_cadenza(long, together):
                 for measure in column:
                     measure.free = True
     for measure, meter, length in odd:
@@ -45,6 +46,14 @@ def _end_together(voices: list[_Voice], long: list[tuple[_Voice, Time]]) -> bool
     """Several voices run past the barline to one point, and none stops at it. No one slip does that."""
     bar = long[0][1]
     return len(long) > 1 and len({voice[-1].end for voice in voices if voice[-1].end >= bar}) == 1
+
+
+def _are_measure_rests(voices: list[_Voice]) -> bool:
+    """A whole rest by itself stands for any measure."""
+    return all(
+        len(voice) == 1 and voice[0].note.rest and voice[0].note.value == ("whole", 0, None)
+        for voice in voices
+    )
 
 
 def _is_cadenza(long: list[tuple[_Voice, Time]], together: bool) -> bool:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from ...score.time import Time
 from .kern_spines import Spine
-from .timed import TimedMeasure, TimedNote
+from .timed import TimedMeasure, TimedNote, check_fineness
 
 
 @dataclass(slots=True, eq=False)
@@ -130,6 +130,7 @@ class Lines:
             hold.first, hold.due = grid.lines, now + hold.length
             for timed in hold.chord:
                 timed.onset = onsets.get(spine, now)
+            check_fineness(hold.chord[0].end + hold.due, hold.chord[0].span)
             held[spine] = [hold]
             grid.holds.append(hold)
             grid.countable &= hold.chord[0].note.duration is not None

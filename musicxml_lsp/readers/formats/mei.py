@@ -2,7 +2,9 @@
 
 from ...score import play_order
 from ...score.items import Note
+from ...score.values import Ratio
 from ...source.comments import ignore_comments
+from ...source.edits import Edit
 from ...source.limits import Unreadable
 from ...source.parsing import Element
 from .irregular import excuse_irregular
@@ -13,8 +15,8 @@ from .mei_short import check_short
 from .mei_staves import Staves
 from .mei_ties import Row, carry_accidentals, check_ties, narrow_chord_ties
 from .mei_tree import Tree, descendants
-from .mei_tuplets import TupletSpan, read_span
-from .timed import Remark, RemarkKind, TimedMeasure, TimedNote, TimedPart, TimedScore, check_size
+from .mei_tuplets import Tuplet, TupletSpan, read_span
+from .timed import Correction, Remark, RemarkKind, TimedMeasure, TimedNote, TimedPart, TimedScore, check_size
 
 _DOUBLE = ("dbl", "end", "dblheavy", "heavy", "rptend", "rptboth", "rptstart")
 _JUMPS = {"fine": play_order.FINE, "dacapo": play_order.DA_CAPO, "dalsegno": play_order.DAL_SEGNO}
@@ -110,7 +112,8 @@ class _Reader:
             measure = row.parts[part]
             own = self._staff(staff, name, measure, source, None if source is element else element)
             layers.setdefault(measure, []).extend(own)
-            row.staves[name] = [timed for layer in own for chord in layer.chords for timed in chord.notes]
+            notes = (timed for layer in own for chord in layer.chords for timed in chord.notes)
+            row.staves[name] = list({timed.note.pitch: timed for timed in notes}.values())
         count([layer for own in layers.values() for layer in own], implicit)
         for measure, own in layers.items():
             self._settle(measure, own)
@@ -173,12 +176,22 @@ class _Reader:
         """Hands the counted layers to their measure."""
         for layer in layers:
             measure.notes += [timed for chord in layer.chords for timed in chord.notes]
-            if layer.unknown and not measure.remarks:
+            measure.remarks += tuple(self._wrong_ratio(*each) for each in layer.misstated)
+            if layer.unknown and not any(each.kind is RemarkKind.UNCOUNTED for each in measure.remarks):
                 reason, element = layer.unknown
                 message = f"The lengths of this measure are not checked: {reason}."
-                measure.remarks = (Remark(RemarkKind.UNCOUNTED, message, self._tree.span(element)),)
+                measure.remarks += (Remark(RemarkKind.UNCOUNTED, message, self._tree.span(element)),)
                 # A rest of unknown length tells the machine that the onsets are guesses.
                 measure.notes.append(TimedNote(Note(voice="<unknown>", rest=True, hidden=True)))
+
+    def _wrong_ratio(self, tuplet: Tuplet, ratio: Ratio) -> Remark:
+        assert tuplet.element is not None
+        message = f"This tuplet says {tuplet.actual}:{tuplet.normal}, but its measure adds up with {ratio}."
+        base = self._tree.attribute(tuplet.element, "numbase")
+        fix = (
+            Correction(f"Set numbase to {ratio.normal}", (Edit(*base, str(ratio.normal)),)) if base else None
+        )
+        return Remark(RemarkKind.WRONG_RATIO, message, self._tree.start_tag(tuplet.element), correction=fix)
 
     def parts(self) -> list[TimedPart]:
         staves = self._staves

@@ -21,17 +21,17 @@ _Ratios = dict[Tuplet, Ratio | None]
 
 def count(layers: Sequence[Layer], implicit: bool) -> None:
     """All layers of one measure."""
-    readings = {
-        layer: {tuplet: tuplet.readings() for chord in layer.chords for tuplet in chord.tuplets}
-        for layer in layers
+    tuplets = {
+        layer: dict.fromkeys(each for chord in layer.chords for each in chord.tuplets) for layer in layers
     }
+    readings = {layer: {tuplet: tuplet.readings() for tuplet in own} for layer, own in tuplets.items()}
     open_layers = []
     played: Time = 0
     for layer, own in readings.items():
         if any(len(each) > 1 for each in own.values()) or any(c.plain is None for c in layer.chords):
             open_layers.append(layer)
         else:
-            _place(layer, {tuplet: each[0] for tuplet, each in own.items()}, 0)
+            _place(layer, _righted(layer, {tuplet: each[0] for tuplet, each in own.items()}), 0)
             played = max(played, layer.end)
     for layer in open_layers:
         bar = layer.meter.length if layer.meter else played
@@ -44,6 +44,21 @@ def count(layers: Sequence[Layer], implicit: bool) -> None:
         if layer.doubt and layer.meter and layer.end != layer.meter.length:
             if not any(other.end == layer.end for other in layers if not other.doubt):
                 layer.unknown = layer.unknown or layer.doubt
+
+
+def _righted(layer: Layer, stated: _Ratios) -> _Ratios:
+    """Converters put a note value into `numbase`, as in 3:8 for a triplet of eighths."""
+    if not (stated and layer.meter) or _length(layer, stated) == layer.meter.length:
+        return stated
+    usual = {
+        t: Tuplet(t.actual).readings()[0] if t.element is not None else ratio for t, ratio in stated.items()
+    }
+    if _length(layer, usual) != layer.meter.length:
+        return stated
+    layer.misstated = [
+        (tuplet, ratio) for tuplet, ratio in usual.items() if ratio and ratio != stated[tuplet]
+    ]
+    return usual
 
 
 def _best(

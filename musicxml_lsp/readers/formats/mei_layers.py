@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 from ...score.items import Mark, Meter, Note
 from ...score.time import QUARTER, Time, divide
+from ...score.values import Ratio
 from ...source import limits
 from ...source.parsing import Element
 from .mei_notes import CHORDS, members, read_chord
 from .mei_tree import TOO_MANY_COPIES, Tree, children
 from .mei_tuplets import Tuplet, TupletSpan, scaled, stated
-from .timed import TimedNote, UnreadableAt
+from .timed import TimedNote, UnreadableAt, check_fineness
 
 _GROUPS = ("beam", "tuplet", "graceGrp", "bTrem", "fTrem", "ligature")
 _EVENTS = ("note", "rest", "space", *CHORDS)
@@ -44,6 +45,8 @@ class Layer:
     """Those that its notes name, where they cross to another."""
     contradicted: bool = False
     """The `dur.ppq` of one of its notes is longer than the written value."""
+    misstated: list[tuple[Tuplet, Ratio]] = field(default_factory=list)
+    """Tuplets that were counted with another ratio than they state."""
     tied_chords: list[TimedNote] = field(default_factory=list)
     """The first notes of those with one `@tie` for all their notes."""
     end: Time = 0
@@ -171,7 +174,7 @@ class LayerReader:
             timed.note.grace |= around.grace
             timed.note.tremolo = around.tremolo
             if copy is not None and copy is not member:
-                timed.span, timed.value_span = tree.span(copy), None
+                timed.original, timed.span, timed.value_span = timed.span, tree.span(copy), None
             else:
                 self._notes[member] = [timed]
             if staff := member.get("staff") or element.get("staff"):
@@ -199,6 +202,7 @@ class LayerReader:
         # A length in pulses is the one that sounds.
         layer.chords.append(Chord(notes, tuplets + self._proportion if head.value else (), plain))
         layer.end += length
+        check_fineness(layer.end, notes[0].span)
 
     def _unbracketed(
         self, layer: Layer, element: Element, inside: list[Element], around: _Around, plain: Time | None
@@ -212,6 +216,8 @@ class LayerReader:
             self._open += [(span, stated(self._tree, span.element)) for span in starting]
             if plain and self._timed_spans:
                 self._open_on_beat(layer)
+        if len(self._open) > limits.MAX_DEPTH:
+            raise UnreadableAt(limits.TOO_DEEP, self._tree.start_tag(element))
         tuplets = tuple(tuplet for _, tuplet in self._open)
         if tuplets:
             self._open = [each for each in self._open if not _closes(*each, layer, named, marks, plain)]

@@ -33,10 +33,11 @@ def check_short(measures: Sequence[tuple[TimedMeasure, list[Layer]]]) -> None:
     lines = [line for measure, layers in measures for line in _lines(measure, layers)]
     full = Counter(line.leading for line in lines if line.beside and line.layer.end >= line.length)
     short = [line for line in lines if line.layer.end < line.length]
-    stopping = {line.layer: line.leading for line in short if _is_covered(line) and _stops_naturally(line)}
-    stops = Counter(stopping.values())
+    stopping = {line.layer for line in short if _is_covered(line) and _stops_naturally(line)}
+    # The first layer of a staff seldom stops, even in a file where the others do.
+    stops = Counter(line.leading for line in short if line.layer in stopping)
     for line in short:
-        count = stops[line.leading]
+        count = stops[True] if line.leading else stops.total()
         needed = _FULL_FOR_EACH if count == 1 else _FULL_FOR_EACH_OF_SEVERAL * count
         if line.layer not in stopping or full[line.leading] >= needed:
             last = _last(line.layer)

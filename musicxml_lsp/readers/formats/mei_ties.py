@@ -25,6 +25,7 @@ class Row(NamedTuple):
     parts: dict[str, TimedMeasure]
     """By the name of each part's first staff."""
     staves: dict[str, list[TimedNote]]
+    """For each, one note of every pitch that it holds."""
 
 
 def _place(note: Note) -> tuple[str, int] | None:

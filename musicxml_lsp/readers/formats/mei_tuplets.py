@@ -19,6 +19,7 @@ _IN_THIS_MEASURE = re.compile(r"(?:0m\s*\+\s*)?([0-9.]+)")
 class Tuplet:
     actual: int | None = None
     normal: int | None = None
+    element: Element | None = None
     optional: bool = False
     """It may be meant for another layer, or only tell what the notes' values hold already."""
     values: list[Time] = field(default_factory=list)
@@ -60,7 +61,7 @@ class TupletSpan(NamedTuple):
 
 
 def stated(tree: Tree, element: Element, prefix: str = "") -> Tuplet:
-    return Tuplet(tree.count(element, f"{prefix}num"), tree.count(element, f"{prefix}numbase"))
+    return Tuplet(tree.count(element, f"{prefix}num"), tree.count(element, f"{prefix}numbase"), element)
 
 
 def read_span(tree: Tree, element: Element) -> TupletSpan:

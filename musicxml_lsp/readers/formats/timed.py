@@ -16,6 +16,8 @@ from ...source.limits import Unreadable
 MAX_STAVES = 256
 MAX_MEASURES = 1_000_000
 MAX_DOTS = 16
+# Each new prime in a ratio makes every later onset longer to write. No music comes near this.
+_FINEST = 10**100
 
 _TIE_STOP, _TIE_START = Mark("tie", False, "", ""), Mark("tie", True, "", "")
 
@@ -28,6 +30,8 @@ class TimedNote:
     span: Span | None = None
     value_span: Span | None = None
     """The text that states its written value: `4.` in a token, or what `dur` holds."""
+    original: Span | None = None
+    """For a copy, where the note stands that it repeats."""
     unit: Time = 1
     """What its duration counts in, in ticks."""
 
@@ -41,6 +45,7 @@ class RemarkKind(Enum):
     OUT_OF_STEP = "a value makes its voice end apart from the others"
     LINE_APART = "the tokens of a line do not start together, and no one value explains it"
     SHORT_VOICE = "a staff or a layer ends before the others"
+    WRONG_RATIO = "a tuplet states a ratio with which its measure does not add up"
     LOOSE_TIE = "a tie that is an element of its own lacks an end"
     UNCOUNTED = "a length is not written down"
 
@@ -127,6 +132,12 @@ def check_size(staves: int, measures: int) -> None:
         raise Unreadable(f"The score has more staves or spines than the limit of {MAX_STAVES}.")
     if staves * measures > MAX_MEASURES:
         raise Unreadable(f"Together, the staves have more measures than the limit of {MAX_MEASURES:,}.")
+
+
+def check_fineness(time: Time, span: Span | None) -> None:
+    if time.denominator > _FINEST:
+        message = "The tuplets of this measure divide a quarter more finely than the limit of 100 digits."
+        raise UnreadableAt(message, span or Span(0, 0))
 
 
 def content_of(measure: TimedMeasure) -> tuple[Content, list[TimedNote | None]]:
