@@ -126,6 +126,18 @@ WRONG = {
     "a tie element between two pitches": (tied(BOTH_ENDS, pitch="d"), "tie-unpaired"),
     "a tie that lost its end in both ways": (tied('startid="#a"', "i"), "tie-unpaired"),
     "a tie that lost one attribute": (tied(BOTH_ENDS, "i"), "tie-unpaired"),
+    "a tie element that ends on another part's unison": (
+        mei(
+            "2c ; 2c",
+            measure(
+                f"{note(4, id='a', tie='i')} 4c ; {note(4, tie='i')}{note(4, id='b', tie='t')}",
+                2,
+                after=f"<tie {BOTH_ENDS}/>",
+            ),
+            staves=TWO_STAVES,
+        ),
+        "tie-unpaired",
+    ),
     "a guessed value that does not fit": (mei("2c", '2c <note pname="d" oct="4"/>'), "measure-unchecked"),
     "a copy from another file": (mei("2c", '4c <beam copyof="other.mei#b"/>', "2c"), "measure-unchecked"),
     "a lost note": (mei("2c", "4c", "2c"), "measure-short"),

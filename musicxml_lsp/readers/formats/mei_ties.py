@@ -89,11 +89,12 @@ class _Tie(NamedTuple):
 
 def check_ties(tree: Tree, rows: Sequence[Row], notes: dict[Element, list[TimedNote]]) -> None:
     homes = {timed: measure for row in rows for measure in row.parts.values() for timed in measure.notes}
+    places = {measure: (row, name) for row in rows for name, measure in row.parts.items()}
     pairs: list[tuple[TimedNote, TimedNote]] = []
     for index, row in enumerate(rows):
         for element in row.element.iterchildren("tie"):
             joined, fault, timed = _read(tree, element, rows, index, notes)
-            pairs += joined
+            pairs += [pair for pair in joined if not _is_misaimed(*pair, homes, places)]
             if fault and (measure := (timed and homes.get(timed)) or next(iter(row.parts.values()), None)):
                 related = (("Its note", timed.span),) if timed and timed.span else ()
                 measure.remarks += (Remark(RemarkKind.LOOSE_TIE, fault, tree.span(element), timed, related),)
@@ -108,6 +109,21 @@ def check_ties(tree: Tree, rows: Sequence[Row], notes: dict[Element, list[TimedN
     for first, second in pairs:
         excuse_tie(first.note, True)
         excuse_tie(second.note, False)
+
+
+def _is_misaimed(
+    first: TimedNote,
+    second: TimedNote,
+    homes: dict[TimedNote, TimedMeasure],
+    places: dict[TimedMeasure, tuple[Row, str]],
+) -> bool:
+    """Converters end a tie on another part's unison. It then says nothing about the attributes."""
+    if first not in homes or second not in homes:
+        return False
+    own = places[homes[second]][0].parts.get(places[homes[first]][1])
+    if own is None or own is homes[second]:
+        return False
+    return any((each.onset, _place(each.note)) == (second.onset, _place(second.note)) for each in own.notes)
 
 
 def _half_marked(
