@@ -5,7 +5,7 @@ VENV := .venv/.installed
 NODE := vscode-client/node_modules/.package-lock.json
 NPM := npm --prefix vscode-client
 
-.PHONY: demo test test-editor test-lowest lint vsix docs bench
+.PHONY: demo test test-editor test-lowest lint vsix docs bench bench-repairs fit
 
 demo: $(VENV)
 	@$(BIN)/musicxml-lsp check examples/minuet.musicxml; test $$? -eq 1
@@ -16,7 +16,7 @@ demo: $(VENV)
 
 test: $(VENV) $(NODE)
 	$(NPM) test
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses auto -rs
 
 test-editor: $(VENV) $(NODE)
 	MUSICXML_LSP_SERVER="$(CURDIR)/$(BIN)/musicxml-lsp" $(NPM) run test:editor
@@ -44,10 +44,21 @@ docs: $(VENV)
 	$(BIN)/python -X utf8 -c 'from musicxml_lsp.cli.rule import manual; print(manual(), end="")' > docs/rules.md
 
 # The peers are installed for this alone, in an environment of their own.
-bench:
-	@test -d "$(SCORES)" || { echo 'Name a folder of scores: make bench SCORES=folder'; exit 2; }
+.bench/.installed: pyproject.toml
 	$(PYTHON) -m venv .bench
-	.bench/bin/python -m pip install --quiet --editable . music21
+	.bench/bin/python -m pip install --quiet --editable '.[bench]'
+	@touch $@
+
+bench-repairs: .bench/.installed
+	@test -d "$(CORPUS)/omr" || { echo 'Name a folder with lieder/, asap/ and omr/: make $@ CORPUS=folder'; exit 2; }
+	.bench/bin/python -m benchmarks.restoration "$(CORPUS)" --music21
+
+fit: .bench/.installed
+	@test -d "$(CORPUS)/omr" || { echo 'Name a folder with lieder/, asap/ and omr/: make $@ CORPUS=folder'; exit 2; }
+	.bench/bin/python -m benchmarks.fit "$(CORPUS)"
+
+bench: .bench/.installed
+	@test -d "$(SCORES)" || { echo 'Name a folder of scores: make bench SCORES=folder'; exit 2; }
 	npm install --prefix .bench --no-audit --no-fund --silent musicxml-io@0.9
 	.bench/bin/python -m benchmarks.speed "$(SCORES)" --musicxml-io .bench/node_modules/musicxml-io
 

@@ -14,6 +14,7 @@ from lxml import etree
 from musicxml_lsp.analysis.document import Document
 from musicxml_lsp.analysis.located import locate
 from musicxml_lsp.collection.repairing import repair_document
+from musicxml_lsp.repair.fixing import SAFE
 from musicxml_lsp.schema.xsd import read_xsd
 from musicxml_lsp.source.files import load
 
@@ -64,7 +65,7 @@ def measure(path: Path, partitura: bool = False) -> tuple[Counter[str], list[str
     file = load(path)
     document = Document(file.text)
     before = _by_measure(document)
-    document, _ = repair_document(file.text, document, unsafe=False)
+    document, _ = repair_document(file.text, document, SAFE)
     after, text = _by_measure(document), str(document.text)
     rounded = [place for place, rules in before.items() if "duration-rounded" in rules]
     alone = [place for place in rounded if not before[place] & {"duration-mismatch", "invalid-value"}]
@@ -85,7 +86,7 @@ def measure(path: Path, partitura: bool = False) -> tuple[Counter[str], list[str
     if text != file.text:
         old, new = file.form.encode(file.text), file.form.encode(text)
         roots = [etree.fromstring(data) for data in (old, new)]
-        again, _ = repair_document(text, Document(text), unsafe=False)
+        again, _ = repair_document(text, Document(text), SAFE)
         figures["Scores with a changed written note"] = _written_notes(roots[0]) != _written_notes(roots[1])
         figures["Valid scores made invalid"] = whole_schema()(roots[0]) and not whole_schema()(roots[1])
         figures["Scores that a second run changes"] = str(again.text) != text

@@ -2,7 +2,7 @@
 
 from .analysis.settings import SettingsError
 from .collection.api import Repair, check_path, check_paths, check_score, check_text, repair_text
-from .collection.results import FileResult, Finding, FixTitle, Position, Range, Related
+from .collection.results import FileResult, Finding, FixTitle, Position, Range, Related, TextEdit
 
 __all__ = [
     "FileResult",
@@ -13,6 +13,7 @@ __all__ = [
     "Related",
     "Repair",
     "SettingsError",
+    "TextEdit",
     "check_path",
     "check_paths",
     "check_score",

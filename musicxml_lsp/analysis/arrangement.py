@@ -65,7 +65,10 @@ def name_instruments(parts: Sequence[Part], root: Element | None) -> None:
         {} if root is None else {entry.get("id"): entry for entry in root.iterfind("part-list/score-part")}
     )
     for part in parts:
-        if (entry := entries.get(part.id)) is not None and len(entry.findall("score-instrument")) < 2:
+        if (entry := entries.get(part.id)) is None:
+            continue
+        part.name = " ".join((entry.findtext("part-name") or "").split()) or None
+        if len(entry.findall("score-instrument")) < 2:
             # A stated sound decides alone: a name may be that of a role, or of another instrument.
             sound = entry.findtext("score-instrument/instrument-sound")
             names = [sound] if sound else [entry.findtext("part-name"), entry.findtext("*/instrument-name")]

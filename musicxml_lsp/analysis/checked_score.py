@@ -10,7 +10,7 @@ from ..rules.registry import RULES
 from ..score.events import Context, Measure
 from ..score.freedom import freedom_of
 from ..score.items import Content
-from ..score.layout import Judge
+from ..score.layout import Judge, lay_out
 from ..score.play_order import PlayOrder
 from ..score.rounding import is_rounded
 from ..score.summary import summarize
@@ -33,6 +33,9 @@ class CheckedScore:
         """Broken XML leaves it open which measures are next to these."""
         self.remnants: set[Slot] = set()
         """Each follows a measure with no end tag, and may be the rest of it."""
+        self.changed: set[Slot] = set()
+        """The measures that may have changed since `repair/` last emptied this."""
+        self.arrangements = 0
         rules = [rule for rule in RULES.values() if rule.name in settings.enabled]
         self._checks = [rule.check for rule in rules if type(rule).check is not Rule.check]
         self._digests = [rule for rule in rules if type(rule).digest is not Rule.digest]
@@ -51,6 +54,8 @@ class CheckedScore:
         self.parts = parts
         self._recent.clear()
         present = {slot for part in parts for slot in part.slots}
+        self.changed = set(present)
+        self.arrangements += 1
         for part in parts:
             before: Slot | None = None
             for index, slot in enumerate(part.slots):
@@ -138,6 +143,11 @@ class CheckedScore:
                 return found
         self._recent.appendleft((result, found := self.read(slot, result.start)))
         return found
+
+    def laid_out(self, slot: Slot) -> Measure:
+        """A measure that is up to date and has no fault in its lengths, without running the machine."""
+        assert slot.result is not None
+        return lay_out(self.content(slot), slot.result.start, self.judge(slot, slot.result.start))
 
     def site(self, slot: Slot) -> SlotSite:
         return SlotSite(self, slot)
@@ -237,6 +247,7 @@ class CheckedScore:
 
     def _flag(self, slot: Slot) -> None:
         result = slot.result
+        self.changed.add(slot)
         if slot.across or (result and result.findings):
             self.flagged.add(slot)
         else:

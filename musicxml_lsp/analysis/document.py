@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from typing import Any
 
 from ..edit.xml import Editor
 from ..readers.frame import Frame, read_frame
@@ -57,6 +58,8 @@ class Document:
         self.frame = Frame()
         self.score = CheckedScore(self, self.settings)
         self.reader: MeasureReader | None = None
+        self.searched: dict[Slot, Any] = {}
+        """What `repair/` has worked out for the text as it stands."""
         self._far_reaching = False
         """An edit anywhere may change how the whole text is cut or declared."""
         self._stray_groups = False
@@ -80,6 +83,7 @@ class Document:
             for slot in part.slots:
                 slot.watchers, slot.sampled_by = None, ()
             part.slots = []
+        self.searched = {}
         self._scan_all("")
 
     def content(self, slot: Slot) -> Content:
@@ -120,6 +124,7 @@ class Document:
 
     def edit(self, edit: Edit) -> None:
         """Change the text. Only the chunks around the edit are cut again; nothing is checked yet."""
+        self.searched = {}
         text, kinds = self.text, self.kinds
         first, last = text.locate(edit.start)[0], text.locate(edit.end)[0]
         # The scanner starts afresh behind every whole measure.
@@ -256,7 +261,8 @@ class Document:
             score.unsure.update(slot for part in still_open for slot in part.slots[-1:])
         name_instruments(parts, self.frame.root)
         old, new = (
-            [(part.id, part.instrument, part.slots) for part in each] for each in (score.parts, parts)
+            [(part.id, part.name, part.instrument, part.slots) for part in each]
+            for each in (score.parts, parts)
         )
         if rearranged or old != new:
             score.arrange(parts)

@@ -1,5 +1,6 @@
 """A document's findings, each with its place in the text."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
@@ -9,7 +10,7 @@ from ..source.chunks import ChunkKind
 from ..source.edits import Span
 from .document import Document
 from .placing import owner, span_of
-from .slots import Slot
+from .slots import Part, Slot
 from .suppression import Suppressions
 
 
@@ -99,11 +100,24 @@ def _located(document: Document, origin: Slot | None, finding: RawFinding) -> Lo
     return LocatedFinding(finding, document.settings.severity(finding.rule), span, related, origin)
 
 
+def _lost_barlines(document: Document) -> Counter[Part]:
+    lost: Counter[Part] = Counter()
+    for slot in document.score.flagged:
+        if slot.result and any(finding.rule.name == "measure-overflow" for finding in slot.findings):
+            length, bar = slot.result.summary[:2]
+            if bar and not length % bar:
+                lost[slot.part] += length // bar - 1
+    return lost
+
+
 def _frame_findings(document: Document) -> Iterator[RawFinding]:
     frame, score = document.frame, document.score
     certain = frame.root is not None and not score.broken
+    lost = _lost_barlines(document) if len({len(part.slots) for part in score.parts}) > 1 else Counter()
     parts = (
-        [PartShape(part.id, len(part.slots), part.own_barlines) for part in score.parts] if certain else None
+        [PartShape(part.id, len(part.slots), part.own_barlines, lost[part]) for part in score.parts]
+        if certain
+        else None
     )
     for rule in RULES.values():
         if rule.name in document.settings.enabled:

@@ -40,6 +40,7 @@ class Part:
     id: str | None
     slots: list["Slot"] = field(default_factory=list)
     instrument: tuple[str, ...] = ()
+    name: str | None = None
     order: PlayOrder = field(default_factory=lambda: PlayOrder(()))
     declaring: list[int] = field(default_factory=list)
     """The measures that declare divisions."""

@@ -3,6 +3,7 @@
 import sys
 from collections import Counter
 from functools import partial
+from math import isnan
 from pathlib import Path
 
 import click
@@ -11,6 +12,8 @@ from ..collection import pool
 from ..collection.discovery import plan
 from ..collection.repairing import Change, repair_file
 from ..collection.settings_file import Selection
+from ..repair.fixing import Choice
+from ..repair.ranking import CONFIDENT
 from .diff import from_here, patch, readable, why_no_patch
 from .options import jobs_option, paths_argument, selection_options
 from .output import say
@@ -20,17 +23,35 @@ from .terminal import count, plain, plain_path
 
 @click.command()
 @paths_argument
-@click.option("--unsafe", is_flag=True, help="Also apply a first fix that is clearly ahead of the second.")
+@click.option("--unsafe", is_flag=True, help="Also apply each first fix that is confident.")
+@click.option(
+    "--min-confidence",
+    type=click.FloatRange(0, 1),
+    metavar="X",
+    help=f"With --unsafe, the least confidence of a fix. At 0, every first fix is applied.  [default: {CONFIDENT}]",
+)
 @click.option("--diff", is_flag=True, help="Show the changes, and write nothing.")
 @jobs_option
 @selection_options
-def fix(paths: tuple[Path, ...], unsafe: bool, diff: bool, jobs: int | None, selection: Selection) -> None:
+def fix(
+    paths: tuple[Path, ...],
+    unsafe: bool,
+    min_confidence: float | None,
+    diff: bool,
+    jobs: int | None,
+    selection: Selection,
+) -> None:
     """Apply safe fixes in place: those that the written notes determine."""
+    if min_confidence is not None and not unsafe:
+        raise click.UsageError("--min-confidence sets the bar for --unsafe, which is not given.")
+    if min_confidence is not None and isnan(min_confidence):
+        raise click.BadParameter("nan is not in the range 0<=x<=1.", param_hint="--min-confidence")
+    least = CONFIDENT if min_confidence is None else min_confidence
     work = plan(paths, selection)
-    task = partial(repair_file, unsafe=unsafe, write=not diff)
+    task = partial(repair_file, choice=Choice(least if unsafe else None), write=not diff)
     fixed: Counter[str] = Counter()
     left: Counter[str] = Counter()
-    changed = status = 0
+    changed = held_back = status = 0
     with Bar("Fixing", len(work)) as bar:
         outcomes = pool.run(task, work, jobs or pool.cores())
         for index, outcome in pool.in_order(bar.track(outcomes)):
@@ -50,6 +71,7 @@ def fix(paths: tuple[Path, ...], unsafe: bool, diff: bool, jobs: int | None, sel
                     if finding.rule == "unreadable-file":
                         bar.say(f"{name}: {plain(finding.message)}\n", err=True)
                 fixed += outcome.fixed
+                held_back += outcome.held_back
                 left.update(finding.rule for finding in outcome.left.findings)
                 changed += bool(outcome.fixed)
                 # With --diff, the faults that it shows are still in the file.
@@ -58,6 +80,9 @@ def fix(paths: tuple[Path, ...], unsafe: bool, diff: bool, jobs: int | None, sel
     verb = "Would fix" if diff else "Fixed"
     say(_totals(f"{verb} {count(fixed.total(), 'finding')} in {count(changed, 'file')}", fixed), err=diff)
     say(_totals(f"{count(left.total(), 'finding')} {'would be left' if diff else 'left'}", left), err=diff)
+    if held_back:
+        fixes = f"{held_back:,} first {'fix' if held_back == 1 else 'fixes'}"
+        say(f"Held back {fixes} with a confidence under {least:g}. `check` shows them.\n", err=diff)
     sys.exit(int(status))
 
 

@@ -6,7 +6,9 @@ from concurrent.futures import Executor
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..analysis.settings import Settings
+from ..analysis.settings import Settings, SettingsError
+from ..repair.fixing import Choice
+from ..repair.ranking import CONFIDENT
 from ..source.limits import Unreadable
 from . import pool
 from .checking import Job, check_file, failure, findings_of, open_score, plain_finding, unreadable
@@ -71,17 +73,22 @@ def repair_text(
     text: str,
     *,
     unsafe: bool = False,
+    min_confidence: float = CONFIDENT,
     select: Iterable[str] | None = None,
     extend_select: Iterable[str] = (),
     ignore: Iterable[str] = (),
 ) -> Repair:
-    """MusicXML text with its safe fixes applied, and with `unsafe` those that are clearly ahead."""
+    """MusicXML text with its safe fixes applied, and with `unsafe` each first fix of `min_confidence` or more."""
+    if not 0 <= min_confidence <= 1:
+        raise SettingsError(f"min_confidence is a chance from 0 to 1, not {min_confidence}.")
     settings = Selection.of(select, extend_select, ignore).applied(Settings())
     try:
-        document, fixed = repair_document(text, open_score(text, settings), unsafe)
+        document, tally = repair_document(
+            text, open_score(text, settings), Choice(min_confidence if unsafe else None)
+        )
     except Unreadable as error:
         return Repair(text, {}, unreadable("", str(error), settings).result.findings)
-    return Repair(str(document.text), dict(fixed), findings_of(document))
+    return Repair(str(document.text), dict(tally.fixed), findings_of(document))
 
 
 def check_paths(

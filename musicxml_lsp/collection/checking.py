@@ -4,24 +4,26 @@ import re
 from collections.abc import Iterable, Sequence
 from contextlib import closing
 from dataclasses import replace
+from math import floor
 from pathlib import Path
 from typing import NamedTuple
 
 from ..analysis.document import Document
 from ..analysis.located import LocatedFinding, locate
 from ..analysis.settings import Settings
+from ..edit.fix import Fix
 from ..readers.note_cache import NoteCache
 from ..repair.ranking import is_swamped, ranked_fixes
 from ..rules.registry import RULES
 from ..score.words import quoted
-from ..source.edits import Span
+from ..source.edits import Span, in_order
 from ..source.encoding import Form
 from ..source.files import SavedScore, ScoreFile, load
 from ..source.limits import Unreadable
 from ..source.text import Text
 from .memory import collector_paused
 from .other_formats import check_other_format, is_other_format
-from .results import FileResult, Finding, FixTitle, Position, Range, Related
+from .results import FileResult, Finding, FixTitle, Position, Range, Related, TextEdit
 
 _note_cache = NoteCache()
 _EXCERPT_WIDTH = 120
@@ -140,7 +142,17 @@ def findings_of(document: Document, with_fixes: bool = True) -> tuple[Finding, .
 
 def describe(document: Document, located: LocatedFinding, with_fixes: bool) -> Finding:
     fixes = ranked_fixes(document, located) if with_fixes and not is_swamped(located) else []
-    return plain_finding(located, document.text, (FixTitle(fix.title, fix.safe) for fix, _ in fixes))
+    return plain_finding(located, document.text, (_plain_fix(document, located, *entry) for entry in fixes))
+
+
+def _plain_fix(document: Document, located: LocatedFinding, fix: Fix, confidence: float) -> FixTitle:
+    text, slot = document.text, located.slot
+    edits = None if callable(fix.change) else in_order(fix.change)
+    if edits and slot and any(text.locate(edit.start)[0] != slot.chunk for edit in edits):
+        edits = None
+    plain = edits and tuple(TextEdit(text_range(text, Span(start, end)), new) for start, end, new in edits)
+    # Rounded down, so that no fix seems to reach a bar that it misses.
+    return FixTitle(fix.title, fix.safe, floor(confidence * 1000) / 1000, fix.reason, plain or None)
 
 
 def plain_finding(located: LocatedFinding, text: Text | None, fixes: Iterable[FixTitle] = ()) -> Finding:

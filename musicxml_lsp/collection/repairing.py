@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ..analysis.document import Document
 from ..analysis.located import locate
-from ..repair.fixing import repair
+from ..repair.fixing import Choice, Tally, repair
 from ..rules.base import Severity
 from ..source.files import SavedScore, ScoreFile, load
 from ..source.limits import Unreadable
@@ -38,27 +38,30 @@ class Repaired(NamedTuple):
     """Where they were only to be shown."""
     problem: str | None = None
     """Why the file could not be written."""
+    held_back: int = 0
 
 
-def repair_document(text: str, document: Document, unsafe: bool) -> tuple[Document, Counter[str]]:
+def repair_document(text: str, document: Document, choice: Choice) -> tuple[Document, Tally]:
     """The repaired document, unless a fresh check finds it worse than the original."""
     before = _seriousness(document)
-    fixed = repair(document, unsafe)
+    tally = repair(document, choice)
     if (result := str(document.text)) == text:
-        return document, fixed
+        return document, tally
     fresh = Document(result, document.settings, form=document.form)
     worse = not fresh.is_score or any(now > was for now, was in zip(_seriousness(fresh), before, strict=True))
-    return (Document(text, document.settings, form=document.form), Counter()) if worse else (fresh, fixed)
+    return (
+        (Document(text, document.settings, form=document.form), Tally(Counter())) if worse else (fresh, tally)
+    )
 
 
-def repair_file(job: Job, unsafe: bool, write: bool) -> Repaired | None:
+def repair_file(job: Job, choice: Choice, write: bool) -> Repaired | None:
     """None for other XML that was only found in a folder."""
     if is_other_format(job.path.name) and (checked := check_file(job)):
         return Repaired(checked.result, Counter())
     try:
         file = load(job.path)
-        texts, left, counts = zip(
-            *(_repair_score(job, file, score, unsafe) for score in file.scores), strict=True
+        texts, left, tallies = zip(
+            *(_repair_score(job, file, score, choice) for score in file.scores), strict=True
         )
     except Unreadable as error:
         if is_skipped(job, error):
@@ -77,22 +80,24 @@ def repair_file(job: Job, unsafe: bool, write: bool) -> Repaired | None:
         as_it_was = [check_saved(job._replace(fixes=False), file, score) for score in file.scores]
         problem = getattr(error, "strerror", None) or str(error)
         return Repaired(gathered(job, file, as_it_was).result, Counter(), problem=problem)
-    return Repaired(gathered(job, file, left).result, sum(counts, Counter()), () if write else changes)
+    fixed, held_back = (
+        sum((tally.fixed for tally in tallies), Counter[str]()),
+        sum(t.held_back for t in tallies),
+    )
+    return Repaired(gathered(job, file, left).result, fixed, () if write else changes, held_back=held_back)
 
 
-def _repair_score(
-    job: Job, file: ScoreFile, score: SavedScore, unsafe: bool
-) -> tuple[str, Checked, Counter[str]]:
+def _repair_score(job: Job, file: ScoreFile, score: SavedScore, choice: Choice) -> tuple[str, Checked, Tally]:
     """Its new text, the findings that are left, and how many are gone."""
     try:
         document = open_score(score.text, job.settings, score.form)
     except Unreadable:
-        return score.text, check_saved(job, file, score), Counter()
-    document, fixed = repair_document(score.text, document, unsafe)
+        return score.text, check_saved(job, file, score), Tally(Counter())
+    document, tally = repair_document(score.text, document, choice)
     return (
         str(document.text),
         Checked(FileResult(str(job.path), findings_of(document, with_fixes=False))),
-        fixed,
+        tally,
     )
 
 

@@ -1,6 +1,6 @@
 """Findings as plain data, for reports and for programs."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 
@@ -27,9 +27,22 @@ class Related:
 
 
 @dataclass(frozen=True, slots=True)
+class TextEdit:
+    range: Range
+    text: str
+
+
+@dataclass(frozen=True, slots=True)
 class FixTitle:
+    """A fix. Two are equal if their titles are, and both or neither is safe."""
+
     title: str
     safe: bool
+    confidence: float = field(default=0.0, compare=False)
+    """The chance that it restores what was meant."""
+    reason: str | None = field(default=None, compare=False)
+    edits: tuple[TextEdit, ...] | None = field(default=None, compare=False)
+    """In the order of the text. None for a fix that reaches beyond its measure."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,8 +1,9 @@
 """Raises the divisions until no duration needs rounding."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from math import lcm
+from typing import NamedTuple
 
 from ..readers.numbers import read_number
 from ..score.events import Event, Measure
@@ -56,6 +57,52 @@ def rescale(site: EditSite, declaration: int) -> Fix:
     )
 
 
+class Rewrite(NamedTuple):
+    """A change to one measure that needs finer divisions."""
+
+    least: int
+    """The least divisions that count it."""
+    write: Callable[[Number], list[Edit]]
+    """Its notes and moves, in given divisions."""
+
+
+def _opening_declaration(site: EditSite) -> tuple[EditSite, int] | None:
+    """The declaration that governs all of a measure's notes and moves, if one does."""
+    measure = site.measure
+    steps = measure.steps()
+    first = steps[0].index if steps else len(measure.content.items)
+    if any(at > first for at in _declarations(measure)) or not measure.end.declared:
+        return None
+    return declaration_of(site, declaration_within(measure, first))
+
+
+def can_refine(site: EditSite) -> bool:
+    return _opening_declaration(site) is not None
+
+
+def refine(site: EditSite, rewrite: Rewrite) -> list[Edit]:
+    """Make the change, and count all else under the same declaration anew."""
+    declaration = _opening_declaration(site)
+    segments = list(_segments(*declaration)) if declaration else []
+    for segment in segments:
+        if segment.site.key is site.key:
+            segment.rounded, segment.rewrite = True, rewrite
+    return _edits(segments)
+
+
+def refine_within(site: EditSite, rewrite: Rewrite) -> list[Edit]:
+    """The same music with divisions for this measure alone, which is quick to write and to try."""
+    editor, old = site.editor, site.measure.end.divisions or 1
+    new, own = lcm(old.numerator, rewrite.least), site.summary.last_declaration
+    edits = (
+        declare_first(editor, new)
+        if own is None
+        else editor.set_child(editor.item(own), "divisions", numeral(new))
+    )
+    restored = New("attributes", [New("divisions", numeral(old))])
+    return edits + rewrite.write(new) + editor.insert_after(editor.element.children[-1], restored)
+
+
 def _declarations(measure: Measure) -> list[int]:
     return [
         at for at, sign, _, _ in measure.signs if isinstance(sign, Attributes) and sign.declares_divisions
@@ -71,6 +118,7 @@ class _Segment:
     declaration: int | None
     old: Number
     rounded: bool = False
+    rewrite: Rewrite | None = None
 
     def lengths(self) -> Iterator[tuple[int, Time]]:
         """The true length of each note, and the true step of each move."""
@@ -100,7 +148,9 @@ class _Segment:
                         yield span, count
 
     def smallest_exact(self) -> int:
-        times = [time for _, time in self.lengths()]
+        times = (
+            [divide(QUARTER, self.rewrite.least)] if self.rewrite else [time for _, time in self.lengths()]
+        )
         times += [divide(count * QUARTER, self.old) for _, count in self.other_counts()]
         return lcm(*(divide(time, QUARTER).denominator for time in times))
 
@@ -140,7 +190,8 @@ def _edits(segments: list[_Segment]) -> list[Edit]:
     edits: list[Edit] = []
     in_force = old
     for segment, new in zip(segments, targets, strict=True):
-        if segment.declaration is None and not any(segment.lengths()) and not any(segment.other_counts()):
+        counts = segment.rewrite or any(segment.lengths()) or any(segment.other_counts())
+        if segment.declaration is None and not counts:
             continue
         if new != in_force:
             edits += _declare(segment, new)
@@ -177,21 +228,20 @@ def declare_first(editor: Editor, divisions: Number) -> list[Edit]:
 
 def _recount(segment: _Segment, new: Number) -> list[Edit]:
     editor, items = segment.site.editor, segment.site.measure.content.items
-    edits: list[Edit] = []
-    gone: list[Node] = []
-    for index, time in segment.lengths():
+    edits = segment.rewrite.write(new) if segment.rewrite else []
+    for index, time in () if segment.rewrite else segment.lengths():
         node = editor.item(index)
         count = in_divisions(magnitude(time), new)
         if not time:
-            gone.append(node)
             edits += editor.remove(node)
         elif node.name != "note" and (time < 0) != getattr(items[index], "backward", False):
             edits += editor.remove(node)
             edits += editor.insert_after(node, move("backup" if time < 0 else "forward", count))
         elif count != getattr(items[index], "duration", None):
             edits += editor.set_duration(index, count)
+    replaced = [edit.shifted(-editor.base) for edit in edits]
     for where, count in segment.other_counts() if new != segment.old else ():
-        if not any(node.start <= where.start < node.end for node in gone):
+        if not any(edit.start <= where.start < edit.end for edit in replaced):
             text = numeral(divide(count * new, segment.old))
             edits += editor.set_text(where, text) if isinstance(where, Node) else editor.replace(*where, text)
     return edits

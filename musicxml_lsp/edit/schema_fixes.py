@@ -11,7 +11,7 @@ from ..schema.values import ValueType
 from ..schema.wording import side, tag
 from ..source.edits import Edit
 from ..source.outline import COMMENT, Node
-from .fix import LAST_RESORT, Fix
+from .fix import Fix, Odds
 from .xml import Editor, New, escaped
 
 STRUCTURE = ("part", "measure")
@@ -47,11 +47,11 @@ def fixes_for(breach: Breach, editor: Editor, path: str) -> Iterator[Fix]:
     movable = len(line) > 1 and not any(inner.name in STRUCTURE for inner in node.walk())
     match breach.kind:
         case BreachKind.VALUE:
-            for value, evidence in _values(breach.value_type, breach.text):
+            for value, odds in _values(breach.value_type, breach.text):
                 yield Fix(
                     f"Set {tag(node.name)} to {value}",
                     editor.set_text(node, escaped(value)),
-                    evidence=evidence,
+                    odds=odds,
                 )
         case BreachKind.UNKNOWN:
             yield from _renamings(editor, node, breach.options)
@@ -59,11 +59,13 @@ def fixes_for(breach: Breach, editor: Editor, path: str) -> Iterator[Fix]:
             yield from _rehomings(breach, editor, line)
             parent = element_type(breach.names[:-1])
             names = nearest(node.name, parent.grammar.declarations) if parent else []
-            yield from _renamings(editor, node, names[:1], evidence=0)
+            yield from _renamings(editor, node, names[:1], odds=Odds.FAIR)
         case BreachKind.MISPLACED if movable:
             siblings = line[-2].children
             edits = _moved(editor, [node], line[-2], siblings.index(node) + breach.distance)
-            yield Fix(f"Move {tag(node.name)} {side(breach)} {tag(breach.sibling or '')}", edits, evidence=3)
+            yield Fix(
+                f"Move {tag(node.name)} {side(breach)} {tag(breach.sibling or '')}", edits, odds=Odds.DECISIVE
+            )
             return
         case BreachKind.SURPLUS if movable:
             yield from _surplus_fixes(breach, editor, node, line[-2])
@@ -76,14 +78,14 @@ def fixes_for(breach: Breach, editor: Editor, path: str) -> Iterator[Fix]:
             yield Fix(
                 "Remove the text",
                 _without_text(editor, line, breach.kind is BreachKind.TEXT_AFTER),
-                evidence=1,
+                odds=Odds.STRONG,
             )
             return
         case BreachKind.NAMESPACE:
-            yield Fix("Remove the namespace", _without_attribute(editor, node, "xmlns"), evidence=1)
+            yield Fix("Remove the namespace", _without_attribute(editor, node, "xmlns"), odds=Odds.STRONG)
             return
     if movable and _can_go(breach, node, line[-2]):
-        yield Fix(f"Remove {tag(node.name)}", editor.remove(node), evidence=LAST_RESORT)
+        yield Fix(f"Remove {tag(node.name)}", editor.remove(node), odds=Odds.REMOTE)
 
 
 def _can_go(breach: Breach, node: Node, parent: Node) -> bool:
@@ -93,8 +95,8 @@ def _can_go(breach: Breach, node: Node, parent: Node) -> bool:
     return kind.grammar.accepts(child.name for child in parent.children if child is not node)
 
 
-def _values(value: ValueType | None, text: str) -> Iterator[tuple[str, int]]:
-    """Valid values that may have been meant, each with its evidence."""
+def _values(value: ValueType | None, text: str) -> Iterator[tuple[str, float]]:
+    """Valid values that may have been meant, each with its odds."""
     if value is None:
         return
     guesses = [*nearest(text, value.choices), _SYNONYMS.get(text.lower(), "")]
@@ -109,9 +111,9 @@ def _values(value: ValueType | None, text: str) -> Iterator[tuple[str, int]]:
         if value.base in ("decimal", "integer", "union"):
             guesses += [next((str(n) for n in (number, round(number), closest) if value.accepts(str(n))), "")]
     valid = [guess for guess in dict.fromkeys(guesses) if guess and value.accepts(guess)]
-    yield from ((guess, 3 - rank) for rank, guess in enumerate(valid[:3]))
+    yield from ((guess, Odds.DECISIVE if rank == 0 else Odds.FAIR) for rank, guess in enumerate(valid[:3]))
     if not valid and len(value.enumeration) <= _FEW_CHOICES:
-        yield from ((choice, -1) for choice in value.enumeration)
+        yield from ((choice, Odds.WEAK) for choice in value.enumeration)
 
 
 def _attribute_fixes(breach: Breach, name: str, editor: Editor, node: Node) -> Iterator[Fix]:
@@ -124,21 +126,23 @@ def _attribute_fixes(breach: Breach, name: str, editor: Editor, node: Node) -> I
                     yield Fix(
                         f"Rename it to {option}",
                         editor.replace(*span.span("name"), option),
-                        evidence=3 - rank,
+                        odds=Odds.DECISIVE if rank == 0 else Odds.FAIR,
                     )
         yield Fix(
-            "Remove the attribute", _without_attribute(editor, node, name), evidence=-bool(breach.options)
+            "Remove the attribute",
+            _without_attribute(editor, node, name),
+            odds=Odds.WEAK if breach.options else Odds.STRONG,
         )
         return
     if name.startswith("xlink:") and node.attribute_span(name) is None:
         return
-    for value, evidence in (
+    for value, odds in (
         _values(breach.value_type, breach.text) if breach.kind is not BreachKind.DUPLICATE_ID else ()
     ):
         verb = "Add" if breach.kind is BreachKind.MISSING_ATTRIBUTE else "Set"
-        yield Fix(f'{verb} {name}="{value}"', editor.set_attribute(node, name, value), evidence=evidence)
+        yield Fix(f'{verb} {name}="{value}"', editor.set_attribute(node, name, value), odds=odds)
     if kind and not kind.attributes[name].required:
-        yield Fix("Remove the attribute", _without_attribute(editor, node, name), evidence=LAST_RESORT)
+        yield Fix("Remove the attribute", _without_attribute(editor, node, name), odds=Odds.REMOTE)
 
 
 def _attribute(node: Node, name: str) -> re.Match[str] | None:
@@ -161,9 +165,13 @@ def _without_text(editor: Editor, line: Sequence[Node], after: bool) -> list[Edi
     return [edit for match in matches if match["text"] for edit in editor.replace(*match.span(), "")]
 
 
-def _renamings(editor: Editor, node: Node, names: Sequence[str], evidence: int = 3) -> Iterator[Fix]:
+def _renamings(
+    editor: Editor, node: Node, names: Sequence[str], odds: float = Odds.DECISIVE
+) -> Iterator[Fix]:
     for rank, name in enumerate(names):
-        yield Fix(f"Rename it to {tag(name)}", editor.rename(node, name), evidence=evidence - rank)
+        yield Fix(
+            f"Rename it to {tag(name)}", editor.rename(node, name), odds=odds if rank == 0 else Odds.WEAK
+        )
 
 
 def _inserted(editor: Editor, parent: Node, before: int, *new: New | str) -> list[Edit]:
@@ -214,7 +222,9 @@ def _rehomings(breach: Breach, editor: Editor, line: Sequence[Node]) -> Iterator
         place = _place(above[:-1], line[-3], node.name, line[-3].children.index(parent) + 1)
         if place is not None:
             yield Fix(
-                f"Move {own} out of {tag(parent.name)}", _moved(editor, [node], line[-3], place), evidence=2
+                f"Move {own} out of {tag(parent.name)}",
+                _moved(editor, [node], line[-3], place),
+                odds=Odds.DECISIVE,
             )
     at = parent.children.index(node)
     for home in breach.options[:_FEW_CHOICES]:
@@ -231,10 +241,14 @@ def _rehomings(breach: Breach, editor: Editor, line: Sequence[Node]) -> Iterator
             existing
             and (place := _place((*above, home), existing, node.name, len(existing.children))) is not None
         ):
-            yield Fix(f"Move {own} into {tag(home)}", _moved(editor, strays, existing, place), evidence=2)
+            yield Fix(
+                f"Move {own} into {tag(home)}", _moved(editor, strays, existing, place), odds=Odds.DECISIVE
+            )
         elif (place := _place(above, parent, home, at)) is not None:
             yield Fix(
-                f"Put {own} in a new {tag(home)}", _moved(editor, strays, parent, place, home), evidence=1
+                f"Put {own} in a new {tag(home)}",
+                _moved(editor, strays, parent, place, home),
+                odds=Odds.STRONG,
             )
 
 
@@ -245,7 +259,11 @@ def _surplus_fixes(breach: Breach, editor: Editor, node: Node, parent: Node) -> 
     title = f"Remove {'this ' * (breach.sibling == node.name)}{tag(node.name)}"
     rival = parent.find(breach.sibling) if breach.sibling else None
     same = rival is not None and (rival.name, rival.value) == (node.name, node.value)
-    yield Fix(title, editor.remove(node), evidence=int(same or rival is None or rival.name == "grace"))
+    yield Fix(
+        title,
+        editor.remove(node),
+        odds=Odds.STRONG if same or rival is None or rival.name == "grace" else Odds.FAIR,
+    )
     if rival and rival is not node and not same:
         yield Fix(f"Remove {'the first ' * (rival.name == node.name)}{tag(rival.name)}", editor.remove(rival))
 
@@ -255,13 +273,13 @@ def _without_sounding_ties(editor: Editor, note: Node) -> Fix:
     ends = [end for tie in note.find_all("tie") if (end := tie.get("type")) and end not in drawn]
     edits = editor.remove_all(note, "tie")
     if not ends:
-        return Fix("Remove <tie>", edits, evidence=2, sure=True)
+        return Fix("Remove <tie>", edits, odds=Odds.DECISIVE, sure=True)
     tied = [New("tied", attributes=[("type", end)]) for end in ends]
     if notations := note.find("notations"):
         edits += [edit for new in tied for edit in editor.add(notations, new)]
     else:
         edits += editor.add(note, New("notations", tied))
-    return Fix("Replace <tie> by <tied>", edits, evidence=2)
+    return Fix("Replace <tie> by <tied>", edits, odds=Odds.DECISIVE)
 
 
 def _additions(breach: Breach, editor: Editor, node: Node) -> Iterator[Fix]:
@@ -270,4 +288,6 @@ def _additions(breach: Breach, editor: Editor, node: Node) -> Iterator[Fix]:
         kind = element_type((*breach.names, name))
         if kind and kind.grammar.accepts(()) and (kind.value is None or kind.value.accepts("")):
             if not any(attribute.required for attribute in kind.attributes.values()):
-                yield Fix(f"Add <{name}/>", _inserted(editor, node, breach.distance, New(name)), evidence=-1)
+                yield Fix(
+                    f"Add <{name}/>", _inserted(editor, node, breach.distance, New(name)), odds=Odds.WEAK
+                )

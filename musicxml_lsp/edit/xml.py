@@ -56,7 +56,7 @@ def value_elements(value: Value) -> list[New]:
     return elements
 
 
-def _space_before(source: str, offset: int) -> str:
+def space_before(source: str, offset: int) -> str:
     """The white space before an offset, from its last line end on."""
     start = offset
     while start and source[start - 1] in " \t":
@@ -110,9 +110,8 @@ class Editor:
         end = len(self.source[: node.inner_start - 1].rstrip("/").rstrip())
         return self.replace(end, end, self._attributes([(name, value)]))
 
-    def set_value(self, index: int, value: Value, old: Value | None) -> list[Edit]:
+    def set_value(self, note: Node, value: Value, old: Value | None) -> list[Edit]:
         """Write a note's type, dots and ratio."""
-        note = self.item(index)
         edits = self.set_child(note, "type", value.type)
         dots = list(note.find_all("dot"))
         for dot in dots[value.dots :]:
@@ -124,6 +123,7 @@ class Editor:
             return edits
         if value.ratio and modification:
             edits += self.set_child(modification, "actual-notes", str(value.ratio.actual))
+            edits += self.remove_all(modification, "normal-type", "normal-dot")
             return edits + self.set_child(modification, "normal-notes", str(value.ratio.normal))
         if value.ratio:
             return edits + self.add(note, value_elements(value)[-1])
@@ -136,7 +136,7 @@ class Editor:
 
     def cut(self, start: int, end: int) -> list[Edit]:
         """Remove a span with its line, if it has one to itself."""
-        lead = _space_before(self.source, start)
+        lead = space_before(self.source, start)
         takes_lead = lead[:1] not in "\r\n" or _REST_OF_LINE.match(self.source, end)
         return self.replace(start - (len(lead) if takes_lead else 0), end, "")
 
@@ -162,27 +162,40 @@ class Editor:
             return self.insert_after(before[-1], new)
         return self.insert_before(parent.children[0], new) if parent.children else self.fill(parent, new)
 
-    def add_notation(self, note: Node, new: New) -> list[Edit]:
+    def add_notation(self, note: Node, *new: New) -> list[Edit]:
         notations = note.find("notations")
-        return self.add(notations, new) if notations else self.add(note, New("notations", [new]))
+        if notations is None:
+            return self.add(note, New("notations", new))
+        return (
+            [edit for each in new for edit in self.add(notations, each)]
+            if notations.children
+            else self.fill(notations, *new)
+        )
 
-    def fill(self, parent: Node, *new: New) -> list[Edit]:
+    def insert_first(self, new: New | str) -> list[Edit]:
+        """Into a measure that has no notes, behind what sets it up."""
+        children = self.element.children
+        if before := [child for child in children if child.name in ("attributes", "print")]:
+            return self.insert_after(before[-1], new)
+        return self.insert_before(children[0], new) if children else self.fill(self.element, new)
+
+    def fill(self, parent: Node, *new: New | str) -> list[Edit]:
         """Give children to an element that has none."""
-        lead = _space_before(self.source, parent.start)
+        lead = space_before(self.source, parent.start)
         if parent.inner_start == parent.end:
-            inner = "".join(self._write(element, "") for element in new)
+            inner = "".join(self.written(element, "") for element in new)
             return self.replace(parent.end - 2, parent.end, f">{inner}</{parent.name}>")
         lead = lead + "  " if _REST_OF_LINE.match(self.source, parent.inner_start) else ""
-        inner = "".join(lead + self._write(element, lead) for element in new)
+        inner = "".join(lead + self.written(element, lead) for element in new)
         return self.replace(parent.inner_start, parent.inner_start, inner)
 
     def insert_before(self, sibling: Node, *new: New | str) -> list[Edit]:
-        lead = _space_before(self.source, sibling.start)
-        return self.replace(sibling.start, sibling.start, "".join(self._write(n, lead) + lead for n in new))
+        lead = space_before(self.source, sibling.start)
+        return self.replace(sibling.start, sibling.start, "".join(self.written(n, lead) + lead for n in new))
 
     def insert_after(self, sibling: Node, *new: New | str) -> list[Edit]:
-        lead = _space_before(self.source, sibling.start)
-        return self.replace(sibling.end, sibling.end, "".join(lead + self._write(n, lead) for n in new))
+        lead = space_before(self.source, sibling.start)
+        return self.replace(sibling.end, sibling.end, "".join(lead + self.written(n, lead) for n in new))
 
     def edited(self, node: Node, edits: Sequence[Edit]) -> str:
         """An element's source with edits inside it, to be inserted elsewhere."""
@@ -193,14 +206,15 @@ class Editor:
         quote = "'" if "='" in self.source and '="' not in self.source else '"'
         return "".join(f" {name}={quote}{escaped(value)}{quote}" for name, value in attributes)
 
-    def _write(self, new: New | str, lead: str) -> str:
+    def written(self, new: New | str, lead: str) -> str:
+        """The text of an element that follows the space `lead`."""
         if isinstance(new, str):
             return new
         tag = new.name + self._attributes(new.attributes)
         if isinstance(new.content, str):
             return f"<{tag}>{new.content}</{new.name}>" if new.content else f"<{tag}/>"
         inner, closing = self._nesting(lead)
-        children = "".join(inner + self._write(child, inner) for child in new.content)
+        children = "".join(inner + self.written(child, inner) for child in new.content)
         return f"<{tag}>{children}{closing}</{new.name}>"
 
     def _nesting(self, lead: str) -> tuple[str, str]:
@@ -210,7 +224,7 @@ class Editor:
         if model is None or not lead:
             return "", ""
         outer, inner, closing = (
-            _space_before(self.source, at) for at in (model.start, model.children[0].start, model.inner_end)
+            space_before(self.source, at) for at in (model.start, model.children[0].start, model.inner_end)
         )
         if inner[:1] not in ("\r", "\n"):
             return inner, closing

@@ -177,6 +177,8 @@ def _read_notations(note: Note, element: Element, place: int) -> None:
         elif tag == "tied":
             drawn.append(child.get("type", "").strip())
             _add_tie(note, drawn[-1], f"{place}/{within}")
+        elif tag == "ornaments":
+            note.tremolo |= any(sign.get("type") in ("start", "stop") for sign in child.iterfind("tremolo"))
         elif tag == "technical":
             if (string := child.findtext("string")) is not None:
                 note.player += f"string {string.strip()};"

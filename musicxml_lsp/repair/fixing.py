@@ -1,31 +1,54 @@
 """Applies fixes to a document until none is left."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 from ..analysis.document import Document
-from ..analysis.located import LocatedFinding, locate
+from ..analysis.located import locate
 from ..analysis.slots import Slot
-from ..edit.fix import Fix
+from ..rules.base import Rule
 from ..source.edits import Edit, difference, differences, in_order
-from .ranking import clear_choice, is_swamped, ranked_fixes
+from .ranking import is_swamped, ranked_fixes
 from .trial import edited_chunks, try_edits
 
 _MOST_ROUNDS = 50
 
 
-def repair(document: Document, unsafe: bool = False, only: str | None = None) -> Counter[str]:
-    """Change the document, and return by rule how many findings are gone.
+class Choice(NamedTuple):
+    """Which fixes are applied. By default, the safe ones."""
 
-    Safe fixes go first. With `unsafe`, so does a first fix that is clearly ahead of the second.
-    With `only`, the first fix of each finding of that rule is applied, unless the evidence is against it.
-    """
-    before = _tally(document)
-    for allowed in (False, True)[: 1 + (unsafe or only is not None)]:
+    min_confidence: float | None = None
+    """Also each first fix that is at least this confident."""
+    only: str | None = None
+    """Only those for the findings of this rule."""
+
+
+SAFE = Choice()
+
+
+class Tally(NamedTuple):
+    fixed: Counter[str]
+    """By rule, how many findings are gone."""
+    held_back: int = 0
+    """How many are left because their first fix was not confident enough."""
+
+
+class Cancelled(Exception):
+    """The document is left half repaired."""
+
+
+def repair(
+    document: Document, choice: Choice = SAFE, is_cancelled: Callable[[], bool] = lambda: False
+) -> Tally:
+    """Change the document. Safe fixes go first, since they can remove the need for others."""
+    before, held_back = _count(document), 0
+    for stage in dict.fromkeys((choice._replace(min_confidence=None), choice)):
         for _ in range(_MOST_ROUNDS):
-            if not _round(document, allowed, only):
+            changed, held_back = _round(document, stage, is_cancelled)
+            if not changed:
                 break
-    return before - _tally(document)
+    return Tally(before - _count(document), held_back)
 
 
 def net_edits(old: Sequence[str], new: Sequence[str]) -> list[Edit]:
@@ -40,45 +63,64 @@ def net_edits(old: Sequence[str], new: Sequence[str]) -> list[Edit]:
     return edits
 
 
-def _tally(document: Document) -> Counter[str]:
+def _count(document: Document) -> Counter[str]:
     return Counter(located.finding.rule.name for located in locate(document))
 
 
-def _round(document: Document, unsafe: bool, only: str | None) -> bool:
+def _round(document: Document, choice: Choice, is_cancelled: Callable[[], bool]) -> tuple[bool, int]:
+    """Whether anything changed, and how many fixes were held back."""
     touched: set[Slot | None] = set()
     refused: set[object] = set()
-    for located in locate(document):
+    held_back, arrangements = 0, document.score.arrangements
+    # A tie or a beam is judged by the notes around it, so those are put right first.
+    for located in sorted(locate(document), key=lambda located: not located.finding.rule.about_rhythm):
+        if is_cancelled():
+            raise Cancelled
         rule, origin, slot = located.finding.rule, located.origin, located.slot
-        outdated = slot in touched or (origin and not any(f is located.finding for f in origin.findings))
-        if outdated or only not in (None, rule.name) or not (unsafe or rule.has_safe_fix):
+        is_outdated = slot in touched or (origin and not any(f is located.finding for f in origin.findings))
+        is_wanted = choice.only in (None, rule.name) and (
+            rule.has_safe_fix or choice.min_confidence is not None
+        )
+        if (
+            is_outdated
+            or not is_wanted
+            or is_swamped(located)
+            or not (ranked := ranked_fixes(document, located))
+        ):
             continue
-        fix = _choose(document, located, unsafe, only)
-        if fix is None or (fix.scope is not None and fix.scope in refused):
+        fix, confidence = ranked[0]
+        if not fix.safe and (choice.min_confidence is None or confidence < choice.min_confidence):
+            held_back += choice.min_confidence is not None
+            continue
+        if fix.scope is not None and fix.scope in refused:
             continue
         edits = fix.edits()
-        if not edits or (slot and callable(fix.change) and not _is_harmless(document, slot, located, edits)):
+        if not edits or (
+            slot and callable(fix.change) and not fix.sure and not _is_harmless(document, rule, edits)
+        ):
             refused.add(fix.scope)
             continue
-        if slot is None:
-            # The frame's findings all move with it, so they are taken one in a round.
-            for edit in reversed(in_order(edits)):
-                document.edit(edit)
-            document.score.refresh()
-            return True
-        for chunk, text in edited_chunks(document.text, edits).items():
-            touched.add(document.slots[chunk])
-            document.edit(difference(document.text.chunks[chunk], text).shifted(document.text.start(chunk)))
-        document.score.refresh()
-    return bool(touched)
+        touched |= _apply(document, edits, in_frame=slot is None)
+        # The findings of the frame all move with it, and so do all others when measures come or go.
+        if slot is None or document.score.arrangements != arrangements:
+            return True, held_back
+    return bool(touched), held_back
 
 
-def _choose(document: Document, located: LocatedFinding, unsafe: bool, only: str | None) -> Fix | None:
-    ranked = [] if is_swamped(located) else ranked_fixes(document, located)
-    if ranked and (ranked[0].fix.safe or (unsafe and only and ranked[0].fix.evidence >= 0)):
-        return ranked[0].fix
-    return clear_choice(ranked) if unsafe else None
+def _apply(document: Document, edits: Sequence[Edit], in_frame: bool) -> set[Slot | None]:
+    """Make the edits, and return the measures that they change."""
+    text = document.text
+    edited = {} if in_frame else edited_chunks(text, edits)
+    touched = {document.slots[chunk] for chunk in edited}
+    by_chunk = [
+        difference(text.chunks[chunk], new).shifted(text.start(chunk)) for chunk, new in edited.items()
+    ]
+    for edit in reversed(in_order(edits if in_frame else by_chunk)):
+        document.edit(edit)
+    document.score.refresh()
+    return touched
 
 
-def _is_harmless(document: Document, slot: Slot, located: LocatedFinding, edits: Sequence[Edit]) -> bool:
-    effect = try_edits(document, slot, located.finding.rule, edits)
-    return effect is not None and effect.findings <= 0 and not effect.spoils
+def _is_harmless(document: Document, rule: Rule, edits: Sequence[Edit]) -> bool:
+    effect = try_edits(document, edits)
+    return effect is not None and rule in effect.cleared and effect.findings <= 0 and not effect.spoils

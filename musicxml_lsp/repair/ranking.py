@@ -1,84 +1,113 @@
-"""Ranks the candidate fixes that clear a finding."""
+"""Tries the fixes for a finding, and gives each that clears it its confidence."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 from ..analysis.document import Document
 from ..analysis.located import LocatedFinding
-from ..edit.fix import LAST_RESORT, Fix
+from ..analysis.slots import Slot
+from ..analysis.suppression import Suppressions
+from ..edit.fix import Fix, Odds
 from ..edit.xml import Editor
+from ..rules.base import RawFinding, Rule
 from ..source.edits import Edit, overlap
+from .cases import FaultyMeasure
+from .rhythm import rhythm_fixes
 from .trial import Effect, try_edits
 
+CONFIDENT = 0.9
+"""From here on a fix is preferred in the editor and, by default, applied by `--unsafe`."""
 _MOST_FIXES = 5
 _MOST_FINDINGS_TIMES_ITEMS = 20_000
-
-
-class Merit(NamedTuple):
-    """Lower is better, field by field."""
-
-    last_resort: bool
-    findings: int
-    """How many more errors and warnings there are after the fix."""
-    hints: int
-    doubt: int
-    """What the rule holds against it, and how ragged it leaves the voices."""
-    size: int
+# What it does to a fix's odds that it clears fewer findings than a rival, and that it leaves as many as it found.
+_FOR_EACH_FINDING_LEFT, _MOST_IF_NO_BETTER = 0.02, Odds.FAIR
 
 
 class Ranked(NamedTuple):
     fix: Fix
-    merit: Merit
+    confidence: float
+    """The chance that it restores what was meant."""
+
+
+class _Tried(NamedTuple):
+    fix: Fix
+    effect: Effect | None
+    """None for one that is offered untried."""
 
 
 def ranked_fixes(document: Document, located: LocatedFinding) -> list[Ranked]:
     """The fixes that clear a finding, best first. The document must be up to date."""
-    finding = located.finding
-    if located.slot is None:
+    finding, slot = located.finding, located.slot
+    rule = finding.rule
+    if slot is None:
         editor = Editor(document.frame.outline, 0)
-        return [_certain(in_document(document, fix)) for fix in finding.rule.frame_fixes(finding, editor)]
-    site = document.score.site(located.slot)
+        return _ranked(
+            (_Tried(in_document(document, fix), None) for fix in rule.frame_fixes(finding, editor)), rule
+        )
+    site = document.score.site(slot)
     # Entities can hold elements, which then have no place in the text.
     has_entities = document.reader and document.reader.prolog.entities
     if site.summary.broken or (
         has_entities and len(site.editor.element.children) != len(site.measure.content.items)
     ):
         return []
-    ranked: list[Ranked] = []
-    tried = set()
-    for fix in finding.rule.fixes(finding, site):
-        if fix.sure or callable(fix.change):
-            ranked.append(_certain(fix))
-        elif (edits := tuple(fix.change)) and edits not in tried and not overlap(edits):
-            tried.add(edits)
-            if effect := try_edits(document, located.slot, finding.rule, edits):
-                ranked.append(Ranked(fix, _merit(fix, effect)))
-    best: dict[str, Ranked] = {}
-    for entry in sorted(ranked, key=lambda entry: entry.merit):
-        # A far-fetched fix is only noise beside one that the notes speak for.
-        if not (
-            LAST_RESORT < entry.fix.evidence < -2 and any(other.fix.evidence > 0 for other in best.values())
-        ):
-            best.setdefault(entry.fix.title, entry)
-    return list(best.values())[:_MOST_FIXES]
+    if rule.about_rhythm:
+        return _ranked(_searched(document, slot), rule)
+    return _ranked(_tried(document, rule.fixes(finding, site)), rule)
+
+
+def rhythm_findings(document: Document, slot: Slot) -> list[RawFinding]:
+    suppressions = Suppressions(document)
+    own = (
+        finding for finding in slot.findings if finding.rule.about_rhythm and not finding.place.measures_on
+    )
+    return [finding for finding in own if not suppressions.silence(slot, finding)]
+
+
+def _searched(document: Document, slot: Slot) -> list[_Tried]:
+    """One search serves all rhythm findings of a measure, which are asked for in a row."""
+    if slot not in document.searched:
+        faulty = FaultyMeasure(document.score, slot, rhythm_findings(document, slot))
+        document.searched = {slot: list(_tried(document, rhythm_fixes(faulty)))}
+    tried: list[_Tried] = document.searched[slot]
+    return tried
+
+
+def _tried(document: Document, fixes: Iterable[Fix]) -> Iterator[_Tried]:
+    seen = set()
+    for fix in fixes:
+        edits = tuple(fix.stand_in if callable(fix.change) else fix.change)
+        if fix.sure or (callable(fix.change) and not edits):
+            yield _Tried(fix, None)
+        elif edits and edits not in seen and not overlap(edits):
+            seen.add(edits)
+            if effect := try_edits(document, edits):
+                yield _Tried(fix, effect)
+
+
+def _ranked(tried: Iterable[_Tried], rule: Rule) -> list[Ranked]:
+    clearing = [(fix, effect) for fix, effect in tried if effect is None or rule in effect.cleared]
+    fewest = min((-1 if effect is None else effect.findings for _, effect in clearing), default=0)
+    by_title: dict[str, tuple[Fix, float]] = {}
+    for fix, effect in clearing:
+        odds = fix.odds
+        if not rule.about_rhythm:
+            odds *= _FOR_EACH_FINDING_LEFT ** ((-1 if effect is None else effect.findings) - fewest)
+        if effect and (effect.findings, effect.hints) >= (0, 0):
+            odds = min(odds, _MOST_IF_NO_BETTER)
+        if fix.title not in by_title or odds > by_title[fix.title][1]:
+            by_title[fix.title] = fix, odds
+    total = 1 + sum(odds for _, odds in by_title.values())
+    ranked = [Ranked(fix, 1.0 if fix.safe else odds / total) for fix, odds in by_title.values()]
+    return sorted(ranked, key=lambda entry: -entry.confidence)[:_MOST_FIXES]
 
 
 def is_swamped(located: LocatedFinding) -> bool:
     """Each trial costs the whole measure, so trying the fixes of all its findings in a row would take minutes."""
-    slot = located.slot
+    slot, rule = located.slot, located.finding.rule
     size = len(slot.findings) * len(slot.content.items) if slot and slot.content else 0
-    return size > _MOST_FINDINGS_TIMES_ITEMS and not located.finding.rule.has_safe_fix
-
-
-def clear_choice(ranked: Sequence[Ranked]) -> Fix | None:
-    """The first fix, if it does good and more than its size puts it ahead of the second."""
-    if not ranked or ranked[0].fix.evidence < 0 or ranked[0].merit[1:3] >= (0, 0):
-        return None
-    return ranked[0].fix if len(ranked) == 1 or ranked[0].merit[:-1] < ranked[1].merit[:-1] else None
-
-
-def _certain(fix: Fix) -> Ranked:
-    return Ranked(fix, Merit(fix.evidence <= LAST_RESORT, -1, 0, -fix.evidence, 0))
+    return size > _MOST_FINDINGS_TIMES_ITEMS and not rule.has_safe_fix
 
 
 def in_document(document: Document, fix: Fix) -> Fix:
@@ -86,11 +115,4 @@ def in_document(document: Document, fix: Fix) -> Fix:
         Edit(start := document.from_frame(edit.start), start + edit.end - edit.start, edit.text)
         for edit in fix.edits()
     ]
-    return Fix(fix.title, edits, fix.safe, fix.evidence)
-
-
-def _merit(fix: Fix, effect: Effect) -> Merit:
-    size = sum(edit.end - edit.start + len(edit.text) for edit in fix.edits())
-    return Merit(
-        fix.evidence <= LAST_RESORT, effect.findings, effect.hints, 2 * effect.ragged - fix.evidence, size
-    )
+    return replace(fix, change=edits)

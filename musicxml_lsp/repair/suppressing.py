@@ -2,7 +2,7 @@
 
 from ..analysis.document import Document
 from ..analysis.located import LocatedFinding
-from ..edit.fix import LAST_RESORT, Fix
+from ..edit.fix import Fix
 from ..edit.xml import Editor
 from ..source.comments import ignore_comment
 from .ranking import in_document
@@ -27,5 +27,5 @@ def suppression(document: Document, located: LocatedFinding) -> Fix | None:
         edits = editor.replace(*earlier.span, ignore_comment(*earlier.rules, name))
     else:
         edits = editor.insert_before(node, ignore_comment(name))
-    fix = Fix(f"Ignore {name} here", edits, evidence=LAST_RESORT)
+    fix = Fix(f"Ignore {name} here", edits)
     return fix if slot else in_document(document, fix)

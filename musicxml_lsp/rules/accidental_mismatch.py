@@ -1,7 +1,7 @@
 from collections.abc import Iterator
 from fractions import Fraction
 
-from ..edit.fix import Fix
+from ..edit.fix import Fix, Odds
 from ..edit.xml import numeral
 from ..machine.state import Outcome
 from ..score.events import Measure
@@ -67,7 +67,9 @@ class AccidentalMismatch(Rule):
             )
             # A missing <alter> is more often a slip than a wrong accidental is.
             yield Fix(
-                f"Make it sound as {note.pitch._replace(alter=drawn)}", edits, evidence=not note.pitch.alter
+                f"Make it sound as {note.pitch._replace(alter=drawn)}",
+                edits,
+                odds=Odds.STRONG if note.pitch.alter else Odds.DECISIVE,
             )
             for name in [name for name, alter in _ALTERS.items() if alter == note.pitch.alter][:1]:
                 yield Fix(f"Set the accidental to {name}", editor.set_child(node, "accidental", name))

@@ -72,6 +72,8 @@ class PartShape(NamedTuple):
     id: str | None
     measures: int
     own_barlines: bool = False
+    lost_barlines: int = 0
+    """How many more measures it would have, if each that overflows by whole measures were split."""
 
 
 class Rule:
@@ -80,6 +82,8 @@ class Rule:
     name: ClassVar[str]
     severity: ClassVar[Severity]
     has_safe_fix: ClassVar[bool] = False
+    about_rhythm: ClassVar[bool] = False
+    """Its fixes come from the search in `repair/`, which serves all such findings of a measure at once."""
 
     def check(self, measure: Measure, outcome: Outcome, options: RuleOptions) -> Iterable[RawFinding]:
         """Findings that one measure decides."""

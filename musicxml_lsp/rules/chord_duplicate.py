@@ -1,7 +1,11 @@
 from collections.abc import Iterator
 
+from ..edit.draft import draft_of
 from ..edit.fix import Fix
+from ..edit.musical import applied, keep_tones
+from ..edit.writer import write
 from ..machine.state import Guard, Outcome
+from ..score import words
 from ..score.events import Measure
 from .base import Place, RawFinding, Rule, RuleOptions, Severity, Site
 
@@ -31,14 +35,14 @@ class ChordDuplicate(Rule):
                 yield self.at(event, message, related=[("The same pitch", Place(twin.index))])
 
     def fixes(self, finding: RawFinding, site: Site) -> Iterator[Fix]:
-        measure, editor = site.measure, site.editor
+        measure, draft = site.measure, draft_of(site.measure)
         event, twin = measure.event(finding.place.item), measure.event(finding.related[0][1].item)
-        yield Fix(
-            f"Remove the second {event.note.pitch}", editor.remove(editor.item(event.index)), evidence=1
-        )
+        chord = next(chord for chord in draft if event.index in chord.items)
+        where = words.beat(event.onset, measure.meter(event.note.staff))
         # The copy may be the one that carries the tie.
-        if event.note.ties != twin.note.ties and event.note.ties:
-            edits = editor.remove(editor.item(twin.index))
-            if twin.chord:
-                edits += editor.remove_all(editor.item(twin.chord[0].index), "chord")
-            yield Fix(f"Remove the first {twin.note.pitch}", edits)
+        carries_tie = bool(event.note.ties) and event.note.ties != twin.note.ties
+        for which, gone in (("second", event), ("first", twin))[: 2 if carries_tie else 1]:
+            kept = [tone for tone in chord.tones if tone.item != gone.index]
+            if written := write(site, draft, applied(draft, keep_tones(chord, kept))):
+                title = f"Remove the {which} {gone.note.pitch} on {where}"
+                yield Fix(title, written.change, reason="The chord has this pitch twice.")

@@ -1,11 +1,8 @@
 from collections.abc import Iterator
 
-from ..edit.fix import Fix
-from ..edit.xml import escaped
 from ..machine.state import Outcome
 from ..score.events import Measure
-from .base import RawFinding, Rule, RuleOptions, Severity, Site
-from .timing import follow_ups
+from .base import RawFinding, Rule, RuleOptions, Severity
 
 
 class ChordMalformed(Rule):
@@ -24,6 +21,7 @@ class ChordMalformed(Rule):
 
     name = "chord-malformed"
     severity = Severity.ERROR
+    about_rhythm = True
 
     def check(self, measure: Measure, outcome: Outcome, options: RuleOptions) -> Iterator[RawFinding]:
         for event, before in measure.stray_chords:
@@ -38,17 +36,3 @@ class ChordMalformed(Rule):
                     f"This note of voice {event.note.voice} cannot join a chord of voice {before.voice}."
                 )
             yield self.at(event, message, "chord")
-
-    def fixes(self, finding: RawFinding, site: Site) -> Iterator[Fix]:
-        measure, editor = site.measure, site.editor
-        event, before = next(pair for pair in measure.stray_chords if pair[0].index == finding.place.item)
-        node = editor.item(event.index)
-        joined = event.index in measure.interpretation.joined
-        for follow_up in follow_ups(measure, editor, event.index, event.length if joined else 0):
-            yield Fix("Remove <chord/>", editor.remove_all(node, "chord") + follow_up, evidence=1)
-        if joined and event.note.rest:
-            yield Fix("Remove the rest", editor.remove(node))
-        elif joined and before and not before.note.rest:
-            yield Fix(
-                f"Move it to voice {before.voice}", editor.set_child(node, "voice", escaped(before.voice))
-            )

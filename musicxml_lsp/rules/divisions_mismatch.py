@@ -1,6 +1,6 @@
 from collections.abc import Iterator
 
-from ..edit.fix import Fix
+from ..edit.fix import Fix, Odds
 from ..edit.xml import numeral
 from ..machine.state import Outcome
 from ..score import words
@@ -9,6 +9,8 @@ from ..score.items import Attributes
 from ..score.time import Number
 from ..source.edits import Edit
 from .base import Place, RawFinding, Rule, RuleOptions, Severity, Site
+
+_MEASURES_ASKED = 8
 
 
 class DivisionsMismatch(Rule):
@@ -24,7 +26,8 @@ class DivisionsMismatch(Rule):
 
     **Exceptions:** Fewer than four notes (three, where the meter agrees), or durations that fill their
     measures as they are. Each note is then a `duration-mismatch`. Where each measure repeats the
-    wrong value, their notes count together, and one fix sets them all.
+    wrong value, their notes count together, and one fix sets them all. That fix is safe only if the meter
+    and the notes outside tuplets agree with it.
     """
 
     name = "divisions-mismatch"
@@ -40,7 +43,20 @@ class DivisionsMismatch(Rule):
             yield RawFinding(self, message, Place(index, "divisions"), detail=numeral(implied))
 
     def fixes(self, finding: RawFinding, site: Site) -> Iterator[Fix]:
-        yield Fix(f"Set the divisions to {finding.detail}", lambda: _set(site, finding.detail), safe=True)
+        safe = _is_confirmed(site)
+        title = f"Set the divisions to {finding.detail}"
+        yield Fix(title, lambda: _set(site, finding.detail), safe=safe, odds=Odds.FAIR)
+
+
+def _is_confirmed(site: Site) -> bool:
+    """Notes outside tuplets have the implied divisions, and the meter does not speak against them."""
+    plain = fitting = overfull = 0
+    for other in filter(None, map(site.neighbour, range(_MEASURES_ASKED))):
+        measure = other.measure
+        plain += sum(not e.note.in_tuplet and 0 < e.length == e.stated for e in measure.events)
+        if bar := measure.limit():
+            fitting, overfull = fitting + (measure.length == bar), overfull + (measure.length > bar)
+    return plain > 0 and fitting >= overfull
 
 
 def _set(site: Site, value: str) -> list[Edit]:

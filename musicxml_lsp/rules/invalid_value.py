@@ -3,7 +3,7 @@ from collections.abc import Iterator
 from difflib import get_close_matches
 from fractions import Fraction
 
-from ..edit.fix import Fix
+from ..edit.fix import Fix, Odds
 from ..edit.xml import New, numeral
 from ..readers.numbers import read_number
 from ..score.items import FlawKind, Move, Note
@@ -60,7 +60,9 @@ class InvalidValue(FlawRule):
         for typo in (
             get_close_matches(name, [child.name for child in parent.children], 1, 0.8) if node is None else ()
         ):
-            yield Fix(f"Rename <{typo}> to <{name}>", editor.rename(parent.nearest(typo), name), evidence=4)
+            yield Fix(
+                f"Rename <{typo}> to <{name}>", editor.rename(parent.nearest(typo), name), odds=Odds.DECISIVE
+            )
         # A number that stands bare in its parent, as in <backup>16</backup>.
         bare = node is None and not parent.children and parent.value
         text = node.value if node else parent.value if bare else ""
@@ -69,7 +71,7 @@ class InvalidValue(FlawRule):
                 edits = editor.set_text(parent, f"<{name}>{value}</{name}>")
             else:
                 edits = editor.set_text(node, value) if node else editor.add(parent, New(name, value))
-            yield Fix(f"Set <{name}> to {value}", edits, evidence=max(3 - rank, 0))
+            yield Fix(f"Set <{name}> to {value}", edits, odds=Odds.STRONG if rank == 0 else Odds.FAIR)
 
 
 def _candidates(site: Site, index: int, name: str, text: str) -> Iterator[str]:

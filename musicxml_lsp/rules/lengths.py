@@ -24,11 +24,12 @@ def length_elsewhere(site: Site) -> Time | None:
     own = site.summary
     if not own.reliable or not own.length:
         return None
-    others = [other.summary for other in site.other_parts()]
-    lengths = Counter(
-        other.length for other in others if other.reliable and other.bar == own.bar and other.length
-    )
-    lengths[own.length] += 1
+    others = (other.summary for other in site.other_parts())
+    parts = [own, *(other for other in others if other.reliable and other.bar == own.bar and other.length)]
+    if own.implicit or not site.index:
+        # In a pickup, a whole-measure rest says nothing about the length.
+        parts = [part for part in parts if not part.silent] or parts
+    lengths = Counter(part.length for part in parts)
     # A full measure is right. Among short ones, such as pickups, the majority is, and else the longest.
     right = max(lengths, key=lambda length: (length == own.bar and not own.implicit, lengths[length], length))
     return None if right == own.length else right

@@ -1,13 +1,11 @@
 from collections.abc import Iterator
 
-from ..edit.fix import Fix
 from ..machine.state import Outcome
 from ..score import words
 from ..score.events import Measure
 from ..score.play_order import DA_CAPO, DAL_SEGNO, FINE, REPEAT_END, SECTION_END
 from .base import Place, RawFinding, Rule, Severity, Site
 from .lengths import last_note, length_elsewhere
-from .timing import add_rests
 
 _ENDS = frozenset((REPEAT_END, SECTION_END, FINE, DA_CAPO, DAL_SEGNO))
 
@@ -28,6 +26,7 @@ class MeasureShort(Rule):
 
     name = "measure-short"
     severity = Severity.INFO
+    about_rhythm = True
 
     def digest(self, measure: Measure, outcome: Outcome) -> object:
         return last_note(measure) if measure.length < (measure.limit() or 0) else None
@@ -44,6 +43,3 @@ class MeasureShort(Rule):
             filled = f"lasts {words.quarters(own.length)}" if own.length else "is empty"
             message = f"This measure {filled}, where {own.meter.label} has {words.quarters(own.bar)}."
             yield RawFinding(self, message, Place(item), voice, detail=own.bar)
-
-    def fixes(self, finding: RawFinding, site: Site) -> Iterator[Fix]:
-        yield from add_rests(site, finding.detail)

@@ -1,17 +1,13 @@
 from collections.abc import Iterator
 
-from ..edit.fix import Fix
+from ..machine.barline import doubt
 from ..machine.state import Guard, Outcome
 from ..score import words
 from ..score.events import Measure, Shift
 from ..score.items import Note
 from ..score.rounding import tuplet_grids
 from ..score.time import Time, magnitude
-from ..score.values import TYPES
-from .base import Place, RawFinding, Rule, RuleOptions, Severity, Site
-from .timing import doubt, follow_ups, relanded, stated_step
-
-_GRID = TYPES["64th"]
+from .base import Place, RawFinding, Rule, RuleOptions, Severity
 
 
 class MoveSuspicious(Rule):
@@ -32,50 +28,19 @@ class MoveSuspicious(Rule):
 
     name = "move-suspicious"
     severity = Severity.WARNING
+    about_rhythm = True
 
     def check(self, measure: Measure, outcome: Outcome, options: RuleOptions) -> Iterator[RawFinding]:
-        odd = [shift for shift in measure.shifts if stated_step(shift) % options.min_rest]
+        odd = [shift for shift in measure.shifts if shift.stated % options.min_rest]
         if odd and not options.strict_moves:
             odd = [] if measure.uncertain else _unexplained(measure, outcome, odd, options)
         for shift in odd:
             message = (
                 f"This {shift.move.name} of {words.stated(shift.move.duration or 0)} is "
-                f"{words.quarters(magnitude(stated_step(shift)))}, which no rests down to "
+                f"{words.quarters(magnitude(shift.stated))}, which no rests down to "
                 f"{words.length(options.min_rest)} add up to."
             )
             yield RawFinding(self, message, Place(shift.index))
-
-    def fixes(self, finding: RawFinding, site: Site) -> Iterator[Fix]:
-        measure, editor = site.measure, site.editor
-        shift = measure.shift(finding.place.item)
-        # The nearest onset; else the nearest 64th; else no move at all.
-        onsets = _onsets_before(measure, shift.index) - {shift.start}
-        plain: set[Time] = {(2 * shift.end + _GRID) // (2 * _GRID) * _GRID}
-        choices: list[set[Time]] = [onsets, plain - {shift.start}, {shift.start}]
-        for rank, targets in enumerate(choices):
-            reachable = [
-                time for time in targets if time >= 0 and shift.count(time - shift.start).denominator == 1
-            ]
-            if not reachable:
-                continue
-            target = min(reachable, key=lambda time: magnitude(time - shift.end))
-            title = (
-                f"Land on {words.beat(target, measure.meter())}"
-                if rank < 2
-                else f"Remove the {shift.move.name}"
-            )
-            close = magnitude(target - shift.end) < _GRID
-            for follow_up in follow_ups(measure, editor, shift.index, target - shift.end):
-                yield Fix(
-                    title,
-                    relanded(editor, shift, target - shift.end) + follow_up,
-                    evidence=close * (2 - rank % 2),
-                )
-
-
-def _onsets_before(measure: Measure, index: int) -> set[Time]:
-    times = {time for event in measure.events if event.index < index for time in (event.onset, event.end)}
-    return times | {0}
 
 
 def _unexplained(measure: Measure, outcome: Outcome, odd: list[Shift], options: RuleOptions) -> list[Shift]:

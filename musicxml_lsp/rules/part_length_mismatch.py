@@ -1,14 +1,10 @@
 from collections.abc import Iterator
 
-from ..edit.fix import Fix
 from ..machine.state import Outcome
 from ..score import words
 from ..score.events import Measure
-from .barline import missing_backups
 from .base import Place, RawFinding, Rule, Severity, Site
-from .chords import lost_chords
 from .lengths import last_note, length_elsewhere
-from .timing import add_rests
 
 
 class PartLengthMismatch(Rule):
@@ -24,14 +20,16 @@ class PartLengthMismatch(Rule):
     **Exceptions:** A cadenza (`implicit="yes"`) or `senza-misura`, where the other part rests or is free
     too. A part with `non-controlling` measures or a meter of its own, an empty measure, and a measure that only looks
     short because another part overflows. Where most parts agree on a pickup and one is longer, the
-    finding is on that one.
+    finding is on that one, and so it is on a whole-measure rest that outlasts a pickup.
     """
 
     name = "part-length-mismatch"
     severity = Severity.ERROR
+    about_rhythm = True
 
     def digest(self, measure: Measure, outcome: Outcome) -> object:
-        full = measure.length == measure.longest_bar and not measure.content.implicit
+        may_be_pickup = measure.content.implicit or measure.start.undeclared
+        full = measure.length == measure.longest_bar and not may_be_pickup
         return None if full or not measure.events else last_note(measure)
 
     def across(self, site: Site) -> Iterator[RawFinding]:
@@ -42,11 +40,3 @@ class PartLengthMismatch(Rule):
                 f"but {words.quarters(length)} in the other parts."
             )
             yield RawFinding(self, message, Place(item), voice, detail=length)
-
-    def fixes(self, finding: RawFinding, site: Site) -> Iterator[Fix]:
-        if finding.detail > site.summary.length:
-            yield from add_rests(site, finding.detail)
-        else:
-            last = site.measure.event(finding.place.item)
-            yield from missing_backups(site, last, finding.detail)
-            yield from lost_chords(site, last, finding.detail)

@@ -21,7 +21,8 @@ class PartListMismatch(Rule):
     cannot be lined up, so they are not compared further.
 
     **Exceptions:** A part with a `non-controlling` measure has barlines of its own, and may have any number
-    of measures. A misspelt `id` is one finding, not two.
+    of measures. A misspelt `id` is one finding, not two, and a lost barline is only a
+    `measure-overflow`.
     """
 
     name = "part-list-mismatch"
@@ -38,7 +39,7 @@ class PartListMismatch(Rule):
         counts = Counter(part.measures for part in parts if not part.own_barlines)
         usual = max(counts, key=lambda count: (counts[count], count), default=0)
         for index, part in enumerate(parts):
-            if part.measures != usual and not part.own_barlines:
+            if not part.measures <= usual <= part.measures + part.lost_barlines and not part.own_barlines:
                 message = f"Part {quoted(part.id or '')} has {_measures(part.measures)}, but the others have {usual}."
                 yield RawFinding(self, message, _tag(_part_node(frame, index, part)))
 

@@ -60,7 +60,4 @@ class Schema(FlawRule):
         return fixes_for(breach, editor, path if index is None else f"{index}/{path}")
 
     def frame_fixes(self, finding: RawFinding, editor: Editor) -> Iterable[Fix]:
-        # These are not tried and ranked afterwards.
-        return sorted(
-            fixes_for(finding.detail.detail, editor, finding.place.path), key=lambda fix: -fix.evidence
-        )
+        return fixes_for(finding.detail.detail, editor, finding.place.path)

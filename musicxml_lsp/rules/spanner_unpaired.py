@@ -1,6 +1,6 @@
 from collections.abc import Callable, Iterator, Sequence
 
-from ..edit.fix import Fix
+from ..edit.fix import Fix, Odds
 from ..machine.spanners import End, ends_in, pair
 from ..machine.state import Guard, Outcome
 from ..score.events import Measure
@@ -68,7 +68,7 @@ class SpannerUnpaired(Rule):
         if finding.detail.kind == "slur":
             note = site.editor.item(finding.place.item)
             edits = site.editor.remove_notations(note, [note.nearest(finding.place.path)])
-            yield Fix("Remove this end of the slur", edits, evidence=-1, sure=True)
+            yield Fix("Remove this end of the slur", edits, odds=Odds.WEAK, sure=True)
 
 
 def beyond(site: Site, end: End, loose_in: Callable[[Site], Sequence[End]]) -> tuple[Site, End | None] | None:

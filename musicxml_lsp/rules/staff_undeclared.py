@@ -1,6 +1,6 @@
 from collections.abc import Iterator
 
-from ..edit.fix import Fix
+from ..edit.fix import Fix, Odds
 from ..edit.xml import New
 from ..machine.state import Outcome
 from ..score.events import Measure
@@ -60,8 +60,9 @@ class StaffUndeclared(Rule):
                 else first.editor.add(attributes, New("staves", str(staff)))
             )
             has_clef = staff in dict(site.measure.end.clefs)
+            signs = [has_clef, len(nodes) > 1, declared is None]
             yield Fix(
                 f"Declare {staff} staves",
                 edits,
-                evidence=has_clef + (len(nodes) > 1) + (declared is None) - 1,
+                odds=(Odds.WEAK, Odds.STRONG, Odds.DECISIVE)[min(signs.count(True), 2)],
             )

@@ -1,7 +1,7 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from ..edit.fix import Fix
+from ..edit.fix import Fix, Odds
 from ..edit.xml import New, numeral
 from ..machine.state import Outcome
 from ..machine.ties import sounding
@@ -118,16 +118,18 @@ class TieUnpaired(Rule):
     def fixes(self, finding: RawFinding, site: Site) -> Iterator[Fix]:
         end: _End = finding.detail
         event, start = site.measure.event(end.item), end.mark.start
-        for other_site, other, evidence in _partners(site, event, start):
+        partners = _partners(site, event, start)
+        for other_site, other, odds in partners:
             title = f"{'Stop' if start else 'Start'} the tie on the {'next' if start else 'previous'} {other.note.pitch}"
-            yield Fix(title, _tie(other_site, other, not start), evidence=evidence)
+            yield Fix(title, _tie(other_site, other, not start), odds=odds)
         edits = _untie(site, event, start)
         for _, place in finding.related:
             if stop_site := site.neighbour(place.measures_on):
                 stop = stop_site.measure.event(place.item)
                 edits += _untie(stop_site, stop, False)
                 yield from _respelt(stop_site, stop, event)
-        yield Fix("Remove the tie", edits, sure=True)
+        # A pitch may be misread, a tie left to ring, or a slur written as a tie: nothing here tells.
+        yield Fix("Remove the tie", edits, odds=Odds.WEAK if partners else Odds.FAIR, sure=True)
 
 
 def _distance(first: _End, second: _End) -> tuple[bool, Number]:
@@ -136,7 +138,7 @@ def _distance(first: _End, second: _End) -> tuple[bool, Number]:
     return renamed, magnitude((first.height or 0) - (second.height or 0))
 
 
-def _partners(site: Site, event: Event, start: bool) -> list[tuple[Site, Event, int]]:
+def _partners(site: Site, event: Event, start: bool) -> list[tuple[Site, Event, float]]:
     """The nearest notes of the same pitch that lack the other end."""
     found = []
     for other_site in (site, *(site.played_after() if start else site.played_before())):
@@ -153,20 +155,14 @@ def _partners(site: Site, event: Event, start: bool) -> list[tuple[Site, Event, 
         if any(gap == 0 for gap, *_ in found):
             break
     found.sort(key=lambda entry: entry[:3])
-    return [
-        (
-            other_site,
-            other,
-            (
-                3 - apart - grace
-                if not gap
-                else 1
-                if _is_broken_chord(other_site, other, event, start)
-                else -1
-            ),
-        )
-        for gap, apart, grace, other_site, other in found[:2]
-    ]
+    result = []
+    for gap, apart, grace, other_site, other in found[:2]:
+        if not gap:
+            odds = Odds.STRONG if apart or grace else Odds.DECISIVE
+        else:
+            odds = Odds.STRONG if _is_broken_chord(other_site, other, event, start) else Odds.WEAK / 2
+        result.append((other_site, other, odds))
+    return result
 
 
 def _is_broken_chord(site: Site, other: Event, event: Event, start: bool) -> bool:
@@ -215,4 +211,6 @@ def _respelt(site: Site, stop: Event, start: Event) -> Iterator[Fix]:
             if new.alter
             else editor.remove_all(pitch, "alter")
         )
-        yield Fix(f"Make the second note {new}", edits, evidence=0 if stop.note.accidental else 2)
+        yield Fix(
+            f"Make the second note {new}", edits, odds=Odds.FAIR if stop.note.accidental else Odds.STRONG
+        )

@@ -1,17 +1,12 @@
 from collections.abc import Iterator
 from fractions import Fraction
 
-from ..edit.fix import Fix
 from ..machine.state import Guard, Outcome
 from ..score import words
-from ..score.events import Event, Measure
-from ..score.items import Mark
+from ..score.events import Measure
 from ..score.rounding import is_rounded
 from ..score.values import Value, value_of
-from ..source.edits import Edit
-from ..source.outline import Node
-from .base import Place, RawFinding, Rule, RuleOptions, Severity, Site
-from .brackets import add_end, other_ends
+from .base import Place, RawFinding, Rule, RuleOptions, Severity
 
 _CAUSES = (Guard.FITS_MEASURE, Guard.FOLLOWS_LAST, Guard.TUPLET_STARTED, Guard.TUPLET_ENDED)
 
@@ -33,6 +28,7 @@ class TupletLength(Rule):
 
     name = "tuplet-length"
     severity = Severity.WARNING
+    about_rhythm = True
 
     def check(self, measure: Measure, outcome: Outcome, options: RuleOptions) -> Iterator[RawFinding]:
         if not outcome.failed_guards or measure.uncertain:
@@ -52,52 +48,3 @@ class TupletLength(Rule):
             place = Place(tuplet.item, measures_on=-tuplet.measures_back)
             related = (("The bracket stops here", Place(last.index)),)
             yield RawFinding(self, message, place, last.voice_name, related, tuplet.mark)
-
-    def fixes(self, finding: RawFinding, site: Site) -> Iterator[Fix]:
-        if finding.place.measures_on:
-            return
-        measure, mark = site.measure, finding.detail
-        first, last = measure.event(finding.place.item), measure.event(finding.related[0][1].item)
-        line = measure.voices[first.voice]
-        for moving, fixed, start in ((last, first, False), (first, last, True)):
-            for target, evidence in other_ends(
-                site, fixed, mark._replace(start=not start), through_marks=True
-            ):
-                if target is measure.head(moving):
-                    continue
-                moves = [(measure.head(moving), target, start)]
-                # A neighbouring bracket gives up or takes over the notes in between.
-                old, new = (line.index(event) + (-1 if start else 1) for event in moves[0][:2])
-                if (
-                    min(old, new) >= 0
-                    and max(old, new) < len(line)
-                    and _ends(site, line[old], mark, not start)
-                ):
-                    moves.append((line[old], line[new], not start))
-                edits = _moved(site, mark, moves)
-                where = words.beat(target.onset, measure.meter(target.note.staff))
-                title = f"Move the bracket's {'start' if start else 'end'} to the {words.sound(target.note)} on {where}"
-                yield Fix(title, edits, evidence=max(evidence - start, 0))
-
-
-def _ends(site: Site, head: Event, mark: Mark, start: bool) -> list[tuple[Node, Node]]:
-    """Each `<tuplet>` of one kind in a chord, with its note."""
-    return [
-        (node := site.editor.item(event.index), node.nearest(other.path))
-        for event in head.notes
-        for other in event.note.brackets
-        if (other.start, other.number) == (start, mark.number)
-    ]
-
-
-def _moved(site: Site, mark: Mark, moves: list[tuple[Event, Event, bool]]) -> list[Edit]:
-    editor, edits = site.editor, []
-    arriving = {target: start for _, target, start in moves}
-    for source, _, start in moves:
-        for note, end in _ends(site, source, mark, start):
-            # A note that loses one end and gains the other keeps its element.
-            if source in arriving:
-                edits += editor.set_attribute(end, "type", "start" if arriving.pop(source) else "stop")
-            else:
-                edits += editor.remove_notations(note, [end])
-    return edits + [edit for target, start in arriving.items() for edit in add_end(site, target, mark, start)]

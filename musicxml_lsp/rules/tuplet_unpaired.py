@@ -1,11 +1,28 @@
 from collections.abc import Iterator
+from fractions import Fraction
+from itertools import takewhile
+from math import prod
 
-from ..edit.fix import Fix
+from ..edit.draft import Bracket, draft_of
+from ..edit.fix import Fix, Odds
+from ..edit.musical import applied, set_brackets
+from ..edit.writer import write
 from ..machine.state import Guard, Outcome
+from ..machine.tuplets import is_full, own_counts
 from ..score import words
-from ..score.events import Measure
+from ..score.events import Event, Measure
+from ..score.items import Mark
 from .base import Place, RawFinding, Rule, RuleOptions, Severity, Site
-from .brackets import add_end, other_ends
+
+_MOST_CANDIDATES = 3
+# What each does to the odds of a bracket.
+_SIGNS = {
+    "ends the run": 50,
+    "holds its number of the notes' value": 7,
+    "holds its number of some value": 7,
+    "ends the beam": 3,
+    "holds one note": 1 / 50,
+}
 
 
 class TupletUnpaired(Rule):
@@ -37,18 +54,55 @@ class TupletUnpaired(Rule):
                 yield RawFinding(self, message, place, None if voice.startswith("<") else voice, detail=mark)
 
     def fixes(self, finding: RawFinding, site: Site) -> Iterator[Fix]:
-        measure, editor, mark = site.measure, site.editor, finding.detail
+        measure, mark, draft = site.measure, finding.detail, draft_of(site.measure)
+        chords = {item: chord for chord in draft for item in chord.items}
         event = measure.event(finding.place.item)
-        for other, evidence in other_ends(site, event, mark):
+        ends = sorted(_other_ends(site, event, mark), key=lambda end: -end[1])
+        for other, odds in ends[:_MOST_CANDIDATES]:
             where = words.beat(other.onset, measure.meter(other.note.staff))
-            title = (
-                f"{'Stop' if mark.start else 'Start'} the bracket at the {words.sound(other.note)} on {where}"
-            )
-            yield Fix(title, add_end(site, other, mark, not mark.start), evidence=evidence)
-        node = editor.item(event.index)
-        yield Fix(
-            "Remove this end of the bracket",
-            editor.remove_notations(node, [node.nearest(mark.path)]),
-            evidence=-2,
-            sure=True,
-        )
+            chord = chords[other.index]
+            edit = set_brackets(chord, (*chord.brackets, Bracket(not mark.start, mark.number)))
+            if written := write(site, draft, applied(draft, edit)):
+                title = f"{'Stop' if mark.start else 'Start'} the bracket at the {words.sound(other.note)} on {where}"
+                yield Fix(title, written.change, odds=odds)
+        chord = chords[event.index]
+        edit = set_brackets(chord, (end for end in chord.brackets if end != (mark.start, mark.number)))
+        if written := write(site, draft, applied(draft, edit)):
+            yield Fix("Remove this end of the bracket", written.change, odds=Odds.REMOTE, sure=True)
+
+
+def _other_ends(site: Site, event: Event, mark: Mark) -> Iterator[tuple[Event, float]]:
+    """The notes at which a bracket with this one end would be full, each with its odds."""
+    run = _run(site, site.measure.head(event), mark)
+    ratios = [other.note.value.ratio for other in run if other.note.value and other.note.value.ratio]
+    for count, other in enumerate(run if ratios else (), 1):
+        ratio = min(ratios[:count], key=lambda ratio: Fraction(*ratio))
+        own = other.note.value and other.note.value.ratio
+        if count > 1 and own and own.actual % ratio.actual:
+            return
+        length = max(other.end, run[0].end) - min(other.onset, run[0].onset)
+        is_last, outer = count == len(run), () if mark.number == "1" else (None,)
+        if is_last or is_full(length, 0, ratio, own_counts(ratio, mark.actual, outer)):
+            signs = {
+                "ends the run": is_last,
+                "holds its number of the notes' value": any(
+                    length == e.length * ratio.actual for e in run[:count]
+                ),
+                "holds its number of some value": is_full(length, 0, ratio, frozenset([ratio.actual])),
+                "ends the beam": dict(other.note.beams).get("1") == ("end" if mark.start else "begin"),
+                "holds one note": count == 1,
+            }
+            yield other, prod(_SIGNS[sign] for sign, holds in signs.items() if holds) * Odds.WEAK
+
+
+def _run(site: Site, head: Event, mark: Mark) -> list[Event]:
+    """The tuplet notes from this end on, up to the next bracket with its number."""
+    line = next(line for line in site.outcome.lines if head in line)
+    at = line.index(head)
+    ahead = [other for other in (line[at:] if mark.start else line[at::-1]) if other.length]
+
+    def goes_on(event: Event) -> bool:
+        numbers = {other.number for note in event.notes for other in note.note.brackets}
+        return event.note.in_tuplet and mark.number not in numbers
+
+    return [*ahead[:1], *takewhile(goes_on, ahead[1:])]

@@ -2,7 +2,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 
-from ..edit.fix import Fix
+from ..edit.fix import Fix, Odds
 from ..edit.xml import Editor
 from ..readers.frame import Frame
 from ..score.words import quoted
@@ -78,10 +78,10 @@ class XmlDeclaration(Rule):
             return [Edit(*span, encoding if declared else declaration.rewritten(encoding))]
 
         if name := form.unicode_name:
-            fix = Fix(f"Declare {name}", declare(name), safe=not form.guessed)
+            fix = Fix(f"Declare {name}", declare(name), safe=not form.guessed, odds=Odds.FAIR)
             return self._found(f"The file {claim}, but is saved as {name}.", span, [fix])
         fixes = [
-            Fix(f"Declare {encoding}, to read {quoted(word)}", declare(encoding))
+            Fix(f"Declare {encoding}, to read {quoted(word)}", declare(encoding), odds=Odds.FAIR)
             for encoding, word in islice(readings(form.words), _MOST_READINGS)
         ]
         message = (

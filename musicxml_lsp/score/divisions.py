@@ -21,6 +21,7 @@ def implied_divisions(
     votes: Counter[tuple[Number, Time]] = Counter()
     extents: list[tuple[Number, Time]] = []
     agreeing = 0
+    plain_agreeing = plain = 0
 
     def as_earlier() -> bool:
         return bool(earlier and votes) and all(d * QUARTER == w * (earlier or 0) for d, w in votes)
@@ -34,6 +35,8 @@ def implied_divisions(
                 if item.duration and item.written and not item.whole_measure:
                     error = magnitude(item.duration * QUARTER - item.written * (declared or 0))
                     agreeing += not error
+                    if not (item.in_tuplet or item.tremolo):
+                        plain, plain_agreeing = plain + 1, plain_agreeing + (not error)
                     # A rounded tuplet says nothing against its divisions, and a whole rest may be any length.
                     rounded = declared and item.in_tuplet and 0 < error < QUARTER
                     if not (rounded or (error and item.rest and item.written == 4 * QUARTER)):
@@ -61,6 +64,9 @@ def implied_divisions(
             extents.append((extent, bar))
         if ended:
             break
+    # Tuplets whose durations ignore their ratio are all off by one factor too.
+    if declared and 2 * plain_agreeing > plain:
+        return declared
     if earlier and declared and as_earlier() and _full(extents, earlier) >= _full(extents, declared):
         return earlier
     return _verdict(declared, votes, extents)

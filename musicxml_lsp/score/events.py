@@ -125,6 +125,12 @@ class Shift:
     excused: bool = False
     """It is off only through rounding, or through a wrong duration before it."""
 
+    @property
+    def stated(self) -> Time:
+        """The step that its duration gives, negative for a backup."""
+        step = divide((self.move.duration or 0) * QUARTER, self.context.divisions or 1)
+        return -step if self.move.backward else step
+
     def count(self, time: Time) -> Number:
         return in_divisions(time, self.context.divisions or 1)
 

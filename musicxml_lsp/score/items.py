@@ -96,7 +96,7 @@ class Note(Item):
     hidden: bool = False
     in_tuplet: bool = False
     tremolo: bool = False
-    """Half of a two-note tremolo. Only the MEI reader needs and sets it."""
+    """Half of a two-note tremolo."""
     player: str = ""
     """The string or the instrument, which tells unisons apart."""
     passes: frozenset[int] | None = None

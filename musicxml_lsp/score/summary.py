@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from .events import Measure
+from .events import Event, Measure
 from .items import Attributes, Meter, Sign
 from .time import Time
 
@@ -17,9 +17,20 @@ class Summary(NamedTuple):
     reliable: bool
     """Its length owes nothing to a guess or to a fault that is reported elsewhere."""
     broken: bool
+    silent: bool
+    """It holds only whole-measure rests."""
     flow: frozenset[str]
     last_declaration: int | None
     """The last item that declares divisions."""
+
+
+def _is_measure_rest(event: Event) -> bool:
+    note = event.note
+    return (
+        note.rest
+        and not event.onset
+        and (note.value is None or note.whole_measure or note.value.type == "whole")
+    )
 
 
 def summarize(measure: Measure, reliable: bool) -> Summary:
@@ -37,6 +48,7 @@ def summarize(measure: Measure, reliable: bool) -> Summary:
         content.implicit,
         reliable,
         content.broken,
+        all(map(_is_measure_rest, measure.events)),
         flow,
         declaration,
     )

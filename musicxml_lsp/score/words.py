@@ -1,5 +1,7 @@
 """Lengths, numbers and places, as a musician says them."""
 
+from collections.abc import Sequence
+
 from .items import Meter, Note
 from .time import QUARTER, Number, Time, decimal, divide
 from .values import Ratio, Value, value_of
@@ -68,6 +70,14 @@ def beat(time: Time, meter: Meter | None) -> str:
 
 def sound(note: Note) -> str:
     return "rest" if note.rest else str(note.pitch or "note")
+
+
+def voice(name: str | None) -> str:
+    return f"voice {name}" if name else "this line"
+
+
+def listed(names: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
 def quoted(text: str) -> str:

@@ -1,9 +1,10 @@
 """Quick fixes, "fix all of this kind", and safe fixes on save."""
 
 import asyncio
-from collections.abc import Iterator
-from contextlib import closing
+from collections.abc import Callable, Iterator
+from contextlib import closing, suppress
 from functools import partial
+from threading import Event
 from typing import Any
 
 from lsprotocol import types
@@ -11,9 +12,8 @@ from pygls.exceptions import JsonRpcException
 
 from ..analysis.document import Document
 from ..analysis.located import LocatedFinding, locate_within, measure_findings
-from ..analysis.settings import Settings
-from ..repair.fixing import net_edits, repair
-from ..repair.ranking import ranked_fixes
+from ..repair.fixing import Cancelled, Choice, net_edits, repair
+from ..repair.ranking import CONFIDENT, ranked_fixes
 from ..repair.suppressing import suppression
 from ..source.edits import Span
 from ..source.text import Text
@@ -71,18 +71,24 @@ def _quick_fixes(
             f for f in locate_within(document, to_span(document.text, diagnostic.range)) if f not in found
         ]
     fixable: dict[str, LocatedFinding] = {}
+    listed: set[tuple[object, str]] = set()
     for located in found[:_MOST_FINDINGS]:
         rule = located.finding.rule
-        for rank, (fix, _) in enumerate(ranked_fixes(document, located)):
+        for rank, (fix, confidence) in enumerate(ranked_fixes(document, located)):
+            is_confident = rank == 0 and confidence >= CONFIDENT
+            if is_confident:
+                fixable.setdefault(rule.name, located)
+            # One search serves all rhythm findings of a measure, and its fixes are listed once.
+            if rule.about_rhythm and (located.slot, fix.title) in listed:
+                continue
+            listed.add((located.slot, fix.title))
             action = types.CodeAction(
-                fix.title, _QUICK_FIX, [to_diagnostic(buffer, located)], is_preferred=rank == 0
+                fix.title, _QUICK_FIX, [to_diagnostic(buffer, located)], is_preferred=is_confident
             )
             if callable(fix.change):
                 action.data = _later(buffer, rule=rule.name, offset=located.span.start, title=fix.title)
             else:
                 action.edit = _workspace_edit(server, buffer, to_text_edits(document.text, fix.change))
-            if rank == 0 and fix.evidence >= 0:
-                fixable.setdefault(rule.name, located)
             yield action
     for name, located in fixable.items():
         total = sum(finding.rule.name == name for _, finding in measure_findings(document))
@@ -107,9 +113,18 @@ async def _resolve(server: Session, action: types.CodeAction) -> None:
         return
     buffer = _unchanged(server, action.data)
     # A thread works on a copy, so that typing and hovers go on meanwhile.
-    chunks, settings = list(buffer.document.text.chunks), buffer.document.settings
-    with server.busy("Working out the fix"):
-        edits = await asyncio.to_thread(_far_edits, chunks, settings, action.data)
+    document = buffer.document
+    chunks, opened = (
+        list(document.text.chunks),
+        partial(Document, settings=document.settings, form=document.form),
+    )
+    stop = Event()
+    try:
+        with server.busy("Working out the fix"):
+            edits = await asyncio.to_thread(_far_edits, chunks, opened, action.data, stop)
+    finally:
+        # Cancelling this coroutine, as the editor or the end of the session may, does not reach its thread.
+        stop.set()
     if edits:
         action.edit = _workspace_edit(server, _unchanged(server, action.data), edits)
 
@@ -123,14 +138,20 @@ def _unchanged(server: Session, request: dict[str, Any]) -> Buffer:
     return buffer
 
 
-def _far_edits(chunks: list[str], settings: Settings, request: dict[str, Any]) -> list[types.TextEdit]:
-    with closing(Document("".join(chunks), settings)) as document:
-        return _requested_edits(document, chunks, request)
+def _far_edits(
+    chunks: list[str], opened: Callable[[str], Document], request: dict[str, Any], stop: Event
+) -> list[types.TextEdit]:
+    with closing(opened("".join(chunks))) as document, suppress(Cancelled):
+        if not any(stop.is_set() for _ in document.score.steps()):
+            return _requested_edits(document, chunks, request, stop)
+    return []
 
 
-def _requested_edits(document: Document, chunks: list[str], request: dict[str, Any]) -> list[types.TextEdit]:
+def _requested_edits(
+    document: Document, chunks: list[str], request: dict[str, Any], stop: Event
+) -> list[types.TextEdit]:
     if "offset" not in request:
-        repair(document, only=request.get("rule"))
+        repair(document, Choice(CONFIDENT, request["rule"]) if "rule" in request else Choice(), stop.is_set)
         return to_text_edits(Text(chunks), net_edits(chunks, document.text.chunks))
     for located in locate_within(document, Span(request["offset"], request["offset"])):
         for fix, _ in ranked_fixes(document, located) if located.finding.rule.name == request["rule"] else ():

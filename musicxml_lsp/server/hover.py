@@ -4,10 +4,13 @@ from typing import NamedTuple
 
 from lsprotocol import types
 
+from ..analysis.document import Document
 from ..analysis.located import LocatedFinding
 from ..analysis.timed_score import TimedCheck
 from ..engrave.figure import Figure, finding_figure
 from ..engrave.timed_figure import timed_figure
+from ..repair.ranking import is_swamped, ranked_fixes
+from ..repair.wording import grounds, percent
 from ..score import words
 from ..score.events import Event
 from ..score.time import QUARTER, divide
@@ -111,7 +114,22 @@ def _explain(buffer: Buffer, located: LocatedFinding) -> str:
     finding = located.finding
     disagreeing = buffer.document.score.site(located.slot).measure.disagreeing if located.slot else []
     arithmetic = [_arithmetic(event) for event in disagreeing if event.index == finding.place.item]
-    return "\n\n".join(filter(None, [*arithmetic, finding.rule.explanation]))
+    return "\n\n".join(
+        filter(None, [*arithmetic, _likeliest(buffer.document, located), finding.rule.explanation])
+    )
+
+
+def _likeliest(document: Document, located: LocatedFinding) -> str:
+    """The first fix, which names the likeliest cause. It is left out while the score is still being checked."""
+    if (
+        not document.score.up_to_date
+        or is_swamped(located)
+        or not (ranked := ranked_fixes(document, located))
+    ):
+        return ""
+    fix, confidence = ranked[0]
+    label = "**Safe fix:**" if fix.safe else f"**Likeliest fix** ({percent(confidence)}):"
+    return f"{label} {escape(fix.title[:_LONGEST_MESSAGE])}. {escape(grounds(confidence, fix.reason) or '')}".rstrip()
 
 
 def _arithmetic(event: Event) -> str:

@@ -73,7 +73,7 @@ def test_comments_follow_edits():
 def test_a_suppressed_finding_is_not_repaired():
     text = before("<part ", "<!-- musicxml-lsp: ignore divisions-missing -->", score("C5:4:quarter"))
     document = Document(text)
-    assert (repair(document), str(document.text)) == ({}, text)
+    assert (repair(document).fixed, str(document.text)) == ({}, text)
 
 
 @pytest.mark.parametrize(

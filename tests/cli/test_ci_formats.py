@@ -51,7 +51,12 @@ def test_sarif_keeps_related_places_the_measure_and_the_fixes(run, write):
     assert related["message"]["text"] == "The written value"
     assert related["physicalLocation"]["region"]["startLine"] == 10
     assert found["properties"]["measure"] == "12"
-    assert found["properties"]["fixes"][0] == {"title": "Set the duration to 4", "safe": False}
+    listed, fix = found["properties"]["fixes"][0], found["fixes"][0]
+    assert listed["title"] == fix["description"]["text"] == "Set the duration of C5 on beat 1 to 4"
+    assert fix["properties"] == {name: listed[name] for name in ("safe", "confidence", "reason")}
+    [change] = fix["artifactChanges"]
+    region = {"startLine": 8, "startColumn": 19, "endLine": 8, "endColumn": 20}
+    assert change["replacements"] == [{"deletedRegion": region, "insertedContent": {"text": "4"}}]
 
 
 def test_sarif_of_a_clean_score_has_no_results(run, write):

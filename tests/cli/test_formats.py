@@ -34,12 +34,13 @@ def on_line(line, start, end):
 
 
 def test_full_is_the_default_and_shows_the_line_a_caret_and_the_first_fix(run, write):
-    assert run("check", write("song.musicxml", WRONG)).stdout == (
+    assert re.sub(r"9\d%", "9_%", run("check", write("song.musicxml", WRONG)).stdout) == (
         f"song.musicxml:8:9: error[duration-mismatch] {MESSAGE}\n"
         "  part P1, measure 12, voice 1\n"
         "  8 | <duration>6</duration>\n"
         "    | ^^^^^^^^^^^^^^^^^^^^^^\n"
-        "  fix: Set the duration to 4\n"
+        "  fix: Set the duration of C5 on beat 1 to 4 (9_%)\n"
+        "       The voice then fills the measure.\n"
         "\n"
         "1 error in 1 file.\n"
     )
@@ -78,7 +79,22 @@ def test_json_lists_every_file_with_the_documented_fields(run, write):
         "voice": "1",
         "range": on_line(8, 9, 31),
         "related": [{"message": "The written value", "range": on_line(10, 9, 29)}],
-        "fixes": [{"title": "Set the duration to 4", "safe": False}, {"title": "Add a dot", "safe": False}],
+        "fixes": [
+            {
+                "title": "Set the duration of C5 on beat 1 to 4",
+                "safe": False,
+                "confidence": pytest.approx(0.95, abs=0.05),
+                "reason": "The voice then fills the measure.",
+                "edits": [{"range": on_line(8, 19, 20), "text": "4"}],
+            },
+            {
+                "title": "Add a dot to C5 on beat 1",
+                "safe": False,
+                "confidence": pytest.approx(0, abs=0.01),
+                "reason": None,
+                "edits": [{"range": on_line(10, 29, 29), "text": "\n        <dot/>"}],
+            },
+        ],
     }
     assert json.loads(result.stdout) == {
         "files": [{"path": "song.musicxml", "findings": [finding]}, {"path": "clean.xml", "findings": []}]

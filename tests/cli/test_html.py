@@ -1,6 +1,7 @@
 """The HTML report, in Chromium."""
 
 import os
+import re
 import shutil
 import sys
 from pathlib import Path
@@ -66,7 +67,12 @@ def test_a_finding_has_its_place_source_lines_fixes_and_engraved_measure(show, p
     expect(page.locator(".place")).to_have_text("part P1, measure 12, voice 1, line 8")
     expect(page.locator(".number")).to_have_text([str(number) for number in range(5, 12)])
     expect(page.locator("mark")).to_have_text("<duration>6</duration>")
-    expect(page.locator(".fix")).to_have_text(["Fix: Set the duration to 4", "Or: Add a dot"])
+    expect(page.locator(".fix")).to_have_text(
+        [
+            re.compile(r"^Fix: Set the duration of C5 on beat 1 to 4 \(9\d%\)\. The voice"),
+            re.compile("^Or: Add a dot"),
+        ]
+    )
     picture = page.locator("figure img")
     assert picture.evaluate("image => image.decode().then(() => image.naturalWidth)") > 50
     assert FAULT_COLOUR in unquote(picture.get_attribute("src"))

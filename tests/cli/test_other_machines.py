@@ -63,13 +63,14 @@ def test_the_ten_annotations_that_github_shows_are_of_different_files_and_rules(
     assert errors[9].endswith("Wrong. The log of this step has 12 more errors.\n")
 
 
-@pytest.mark.parametrize(("hints", "notices"), [(24_998, 0), (25_000, 1)])
-def test_sarif_keeps_the_most_severe_results_that_code_scanning_takes(hints, notices, capsys):
+@pytest.mark.parametrize(("hints", "further"), [(24_998, 0), (25_000, 1)])
+def test_sarif_goes_on_in_a_further_run_where_code_scanning_would_refuse_one(hints, further):
     found = results(("a.xml", {("measure-short", "info"): hints}), ("b.xml", {("xml-syntax", "error"): 2}))
-    [run] = json.loads("".join(sarif(found, None)))["runs"]
-    assert [result["level"] for result in run["results"]] == ["note"] * 24_998 + ["error"] * 2
-    assert len(run["invocations"][0].get("toolExecutionNotifications", [])) == notices
-    assert capsys.readouterr().err.count("25,000 most severe of 25,002") == notices
+    first, *others = json.loads("".join(sarif(found, None)))["runs"]
+    assert len(first["results"]) == 25_000
+    assert [(len(run["results"]), run["automationDetails"]["id"]) for run in others] == [
+        (2, "musicxml-lsp-2/")
+    ] * further
 
 
 @pytest.mark.parametrize("arguments", [["check", "--jobs", "1"], ["check", "--jobs", "2"], ["fix"]])

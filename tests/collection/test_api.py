@@ -30,7 +30,7 @@ def test_a_text_and_its_file_have_the_same_findings():
     assert (findings[0].rule, findings[0].measure, findings[0].fixes[0].title) == (
         "duration-mismatch",
         "1",
-        "Set the duration to 4",
+        "Set the duration of B4 on beat 2 in voice 1 to 4",
     )
 
 

@@ -12,6 +12,7 @@ import pytest
 from musicxml_lsp.analysis.settings import Settings
 from musicxml_lsp.collection import repairing
 from musicxml_lsp.collection.checking import Job
+from musicxml_lsp.repair.fixing import SAFE
 from musicxml_lsp.source.edits import Edit
 from tests.scores import score
 
@@ -109,12 +110,12 @@ def test_a_kill_during_the_write_leaves_the_original(path):
 
 def test_a_file_that_changed_meanwhile_is_left_as_it_now_is(path, monkeypatch):
     monkeypatch.setattr(os, "fsync", lambda _: path.write_text("newer"))
-    outcome = repairing.repair_file(Job(path, Settings()), unsafe=False, write=True)
+    outcome = repairing.repair_file(Job(path, Settings()), SAFE, write=True)
     assert (path.read_text(), outcome.problem) == ("newer", "The file changed after it was read")
 
 
 def test_a_result_that_is_worse_is_not_written(path, monkeypatch):
     at = FAULTY.index("<note>")
     monkeypatch.setattr(repairing, "repair", lambda document, _: document.edit(Edit(at, at, "<oops>")))
-    outcome = repairing.repair_file(Job(path, Settings()), unsafe=False, write=True)
+    outcome = repairing.repair_file(Job(path, Settings()), SAFE, write=True)
     assert (path.read_text(), outcome.fixed) == (FAULTY, {})

@@ -6,7 +6,7 @@ from lxml import etree
 
 from musicxml_lsp.analysis.document import Document
 from musicxml_lsp.analysis.located import locate
-from musicxml_lsp.repair.fixing import repair
+from musicxml_lsp.repair.fixing import Choice, repair
 from musicxml_lsp.repair.ranking import ranked_fixes
 from musicxml_lsp.source.edits import Edit, apply_edits
 from tests.properties.generated import changes, right_scores, written
@@ -71,7 +71,7 @@ def test_any_text_can_be_checked_and_repaired(text):
         assert 0 <= found.span.start <= found.span.end <= len(text)
         for fix, _ in ranked_fixes(document, found):
             assert all(0 <= edit.start <= edit.end <= len(text) for edit in fix.edits())
-    repair(document, unsafe=True)
+    repair(document, Choice(0))
     assert report(document) == report(Document(str(document.text)))
     assert rules(str(document.text)).count("xml-syntax") <= rules(text).count("xml-syntax")
 

@@ -10,6 +10,7 @@ from musicxml_lsp import check_text, repair_text
 from musicxml_lsp.analysis.settings import Settings
 from musicxml_lsp.collection.checking import Job
 from musicxml_lsp.collection.repairing import repair_file
+from musicxml_lsp.repair.fixing import Choice
 from tests.scores import rules, score
 from tests.source.forms import DOCTYPE, checked, with_doctype
 
@@ -32,7 +33,7 @@ def path(tmp_path):
 
 def fixed(path, data, unsafe=False):
     path.write_bytes(data)
-    repair_file(Job(path, Settings()), unsafe=unsafe, write=True)
+    repair_file(Job(path, Settings()), Choice(0.9 if unsafe else None), write=True)
     return path.read_bytes()
 
 

@@ -19,8 +19,8 @@ async def test_the_first_fix_is_preferred_and_clears_the_finding(editor):
     document = await editor.open(WRONG)
     actions = await document.actions()
     assert [(a.title, a.kind, bool(a.is_preferred)) for a in actions] == [
-        ("Set the duration to 4", "quickfix", True),
-        ("Add a dot", "quickfix", False),
+        ("Set the duration of C5 on beat 1 to 4", "quickfix", True),
+        ("Add a dot to C5 on beat 1", "quickfix", False),
         ("Ignore duration-mismatch here", "quickfix", False),
     ]
     assert list(actions[0].diagnostics) == document.diagnostics
@@ -32,7 +32,7 @@ async def test_the_first_fix_is_preferred_and_clears_the_finding(editor):
 async def test_the_fix_that_makes_the_measure_add_up_comes_first(editor):
     document = await editor.open(score("d4 2/4 C5:6:quarter D5:2:eighth"))
     first, *_ = await document.actions()
-    assert (first.title, first.is_preferred) == ("Add a dot", True)
+    assert (first.title, first.is_preferred) == ("Add a dot to C5 on beat 1", True)
     document.apply(first.edit)
     assert document.text == score("d4 2/4 C5:6:quarter. D5:2:eighth")
 

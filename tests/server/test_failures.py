@@ -77,7 +77,7 @@ async def test_a_failed_request_is_answered_with_an_error(faulty):
     with pytest.raises(JsonRpcException) as failure:
         await document.hover(document.diagnostics[0].range.start)
     assert failure.value.code == types.ErrorCodes.InternalError
-    assert (await document.actions())[0].title == "Set the duration to 4"
+    assert (await document.actions())[0].title == "Set the duration of C5 on beat 1 to 4"
     assert_reported(faulty, "FailHover")
 
 

@@ -11,6 +11,7 @@ from musicxml_lsp.analysis.settings import Settings
 from musicxml_lsp.collection.checking import Job
 from musicxml_lsp.collection.illustrating import illustrate_file
 from musicxml_lsp.collection.repairing import repair_file
+from musicxml_lsp.repair.fixing import SAFE
 from musicxml_lsp.source import archive, opus
 from tests.scores import score
 from tests.source.forms import checked, zipped
@@ -44,7 +45,7 @@ def members(data):
 
 
 def fix(path):
-    return repair_file(Job(path, Settings()), unsafe=False, write=True)
+    return repair_file(Job(path, Settings()), SAFE, write=True)
 
 
 def test_a_name_that_the_zip_command_wrote_stays(tmp_path):

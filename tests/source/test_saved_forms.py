@@ -3,7 +3,7 @@ import re
 import pytest
 
 from musicxml_lsp.analysis.document import Document
-from musicxml_lsp.repair.fixing import repair
+from musicxml_lsp.repair.fixing import Choice, repair
 from musicxml_lsp.source.files import load
 from tests.scores import rules, score
 from tests.source.forms import ENCODINGS, FORMS, checked, with_doctype
@@ -57,7 +57,7 @@ def test_a_fix_keeps_the_form(form, tmp_path):
     path.write_bytes(FORMS[form](wrong))
     file = load(path)
     document = Document(file.text)
-    assert repair(document, unsafe=True) == {"duration-mismatch": 1}
+    assert repair(document, Choice(0)).fixed == {"duration-mismatch": 1}
     file.save(str(document.text))
     assert path.read_bytes() == FORMS[form](right)
 

@@ -11,6 +11,7 @@ from jinja2 import Environment, StrictUndefined
 
 from ...collection.illustrating import Illustrated, Illustration
 from ...collection.results import Finding
+from ...repair.wording import percent
 from ...rules.registry import RULES
 from ..terminal import plain
 from .text import place
@@ -55,7 +56,10 @@ def _finding(finding: Finding, illustration: Illustration) -> dict[str, object]:
         "place": plain(place(finding)),
         "line": finding.range and finding.range.start.line,
         "related": [[plain(each.message), each.range and each.range.start.line] for each in finding.related],
-        "fixes": [[plain(fix.title), fix.safe] for fix in finding.fixes],
+        "fixes": [
+            [plain(fix.title), fix.safe, percent(fix.confidence), plain(fix.reason or "")]
+            for fix in finding.fixes
+        ],
         "source": [
             [number, *(plain(part.replace("\t", "  ")) for part in parts)]
             for number, *parts in illustration.lines

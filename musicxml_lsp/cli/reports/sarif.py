@@ -2,21 +2,19 @@
 
 import os
 from collections.abc import Iterable, Iterator
-from itertools import chain, islice
 from pathlib import Path
 from urllib.parse import quote
 
 from ...collection.checking import Checked
-from ...collection.results import Finding, Range
+from ...collection.results import Finding, FixTitle, Range
 from ...rules.base import Rule
 from ...rules.registry import DEFAULT, RULES
-from ..output import say
 from ..tally import Tally
 from ..terminal import plain
 from .json_report import as_json
 
 MOST_RESULTS = 25_000
-"""GitHub's code scanning refuses a run that has more."""
+"""GitHub's code scanning refuses a run that has more, so the rest go into further runs."""
 
 _SCHEMA = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json"
 _LEVELS = {"error": "error", "warning": "warning", "info": "note"}
@@ -37,35 +35,33 @@ def sarif(results: Iterable[Checked], tally: Tally | None) -> Iterator[str]:
         "rules": [*map(_rule, RULES.values())],
     }
     yield f'{{"$schema": "{_SCHEMA}", "version": "2.1.0", "runs": [{{\n'
-    yield f'"tool": {as_json({"driver": driver})},\n"results": ['
-    # The most severe are kept, so no more than the limit of each level need be held.
-    held: dict[str, list[tuple[int, str]]] = {severity: [] for severity in _LEVELS}
+    opening = f'"tool": {as_json({"driver": driver})},\n"results": ['
+    yield opening
     total, succeeded = 0, True
     for checked in results:
         succeeded &= not checked.failed
         uri = _uri(Path(checked.result.path))
         for finding in checked.result.findings:
+            if total and not total % MOST_RESULTS:
+                yield f"{_closing(total, succeeded, None)}, {{\n{opening}"
+            yield f"{',' if total % MOST_RESULTS else ''}\n{as_json(_result(uri, finding))}"
             total += 1
-            if len(held[finding.severity]) < MOST_RESULTS:
-                held[finding.severity].append((total, as_json(_result(uri, finding))))
-    kept = sorted(islice(chain(*held.values()), MOST_RESULTS))
-    yield ",".join(f"\n{result}" for _, result in kept)
-    invocation: Object = {"executionSuccessful": succeeded}
-    if total > MOST_RESULTS:
-        notice = (
-            f"Only the {MOST_RESULTS:,} most severe of {total:,} findings are listed, since code scanning "
-            "refuses more. --format json lists them all."
-        )
-        invocation["toolExecutionNotifications"] = [{"level": "warning", "message": {"text": notice}}]
-        say(f"{notice}\n", err=True)
+    yield _closing(total, succeeded, tally) + "]}\n"
+
+
+def _closing(total: int, succeeded: bool, tally: Tally | None) -> str:
+    """The end of the run that holds the latest result."""
     rest: Object = {
         "columnKind": "unicodeCodePoints",
         "newlineSequences": ["\r\n", "\n", "\r"],
-        "invocations": [invocation],
+        "invocations": [{"executionSuccessful": succeeded}],
     }
+    if total > MOST_RESULTS:
+        # Code scanning refuses two runs of one tool in one category.
+        rest["automationDetails"] = {"id": f"musicxml-lsp-{(total - 1) // MOST_RESULTS + 1}/"}
     if tally:
         rest["properties"] = {"statistics": tally.statistics()}
-    yield "\n]" + "".join(f',\n"{name}": {as_json(value)}' for name, value in rest.items()) + "\n}]}\n"
+    return "\n]" + "".join(f',\n"{name}": {as_json(value)}' for name, value in rest.items()) + "\n}"
 
 
 def _rule(rule: Rule) -> Object:
@@ -79,6 +75,7 @@ def _rule(rule: Rule) -> Object:
 
 
 def _result(uri: str, finding: Finding) -> Object:
+    fixes = [_fix(uri, fix) for fix in finding.fixes if fix.edits]
     return {
         "ruleId": finding.rule,
         "ruleIndex": _RULE_INDEX[finding.rule],
@@ -89,10 +86,23 @@ def _result(uri: str, finding: Finding) -> Object:
             {"id": number, "message": _message(related.message), **_location(uri, related.range)}
             for number, related in enumerate(finding.related, 1)
         ],
-        # SARIF's own `fixes` must hold the edits, which a report does not have.
+        **({"fixes": fixes} if fixes else {}),
+        # These also list the fixes that reach too far to have edits.
         "properties": {
             name: getattr(finding, name) for name in ("part", "measure", "measure_index", "voice", "fixes")
         },
+    }
+
+
+def _fix(uri: str, fix: FixTitle) -> Object:
+    replacements = [
+        {"deletedRegion": _region(edit.range), "insertedContent": {"text": edit.text}}
+        for edit in fix.edits or ()
+    ]
+    return {
+        "description": _message(fix.title),
+        "artifactChanges": [{"artifactLocation": {"uri": uri}, "replacements": replacements}],
+        "properties": {"safe": fix.safe, "confidence": fix.confidence, "reason": fix.reason},
     }
 
 
@@ -105,13 +115,17 @@ def _message(text: str) -> Object:
 def _location(uri: str, where: Range | None) -> Object:
     physical: Object = {"artifactLocation": {"uri": uri}}
     if where:
-        physical["region"] = {
-            "startLine": where.start.line,
-            "startColumn": where.start.column,
-            "endLine": where.end.line,
-            "endColumn": where.end.column,
-        }
+        physical["region"] = _region(where)
     return {"physicalLocation": physical}
+
+
+def _region(where: Range) -> Object:
+    return {
+        "startLine": where.start.line,
+        "startColumn": where.start.column,
+        "endLine": where.end.line,
+        "endColumn": where.end.column,
+    }
 
 
 def _uri(path: Path) -> str:

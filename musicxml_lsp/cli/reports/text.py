@@ -5,7 +5,8 @@ from collections.abc import Iterable, Iterator
 from click import style
 
 from ...collection.checking import Checked, SourceLine
-from ...collection.results import Finding
+from ...collection.results import Finding, FixTitle
+from ...repair.wording import grounds, percent
 from ..tally import Tally
 from ..terminal import count, plain, plain_path, width
 
@@ -29,10 +30,17 @@ def full(results: Iterable[Checked], tally: Tally | None) -> Iterator[str]:
             if excerpt and finding.range:
                 yield _source(finding, finding.range.start.line, excerpt)
             for fix in finding.fixes[:1]:
-                yield f"  {style('safe fix:' if fix.safe else 'fix:', fg='green')} {plain(fix.title)}\n"
+                yield from _fix(fix)
             yield "\n"
     if tally:
         yield table(tally)
+
+
+def _fix(fix: FixTitle) -> Iterator[str]:
+    label, chance = ("safe fix:", "") if fix.safe else ("fix:", f" ({percent(fix.confidence)})")
+    yield f"  {style(label, fg='green')} {plain(fix.title)}{chance}\n"
+    if why := grounds(fix.confidence, fix.reason):
+        yield f"  {' ' * len(label)} {plain(why)}\n"
 
 
 def place(finding: Finding) -> str:

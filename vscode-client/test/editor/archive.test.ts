@@ -33,7 +33,7 @@ test("an .mxl is opened, walked through, fixed and saved", async (t) => {
     await editor.statusItem("Ln 5, Col 5").waitFor();
 
     await editor.goTo(WRONG_LINE, 12);
-    assert.equal(await editor.applyFirstFix(), "Set the duration to 4");
+    assert.equal(await editor.applyFirstFix(), "Set the duration of C5 on beat 1 to 4");
     await editor.waitForNoSquiggle("error", WRONG_LINE);
     await editor.save(file);
     const fixed = SCORE.replace("<duration>6<", "<duration>4<");

@@ -35,9 +35,9 @@ test("a wrong duration in the example is marked, explained and fixed", async (t)
     assert.match(hover, /Wrong:.*Right:.*Why:/);
 
     const title = await editor.applyFirstFix();
-    assert.match(title, /^Set the duration to \d+$/);
+    assert.match(title, /^Set the duration of .+ on beat .+ to \d+$/);
     await editor.waitForNoSquiggle("error", line);
-    const fixed = faulty.replace(/(?<=<duration>)\d+/, title.replace(/\D/g, ""));
+    const fixed = faulty.replace(/(?<=<duration>)\d+/, title.replace(/.* /, ""));
     assert.equal(await editor.save(file), lines.with(line - 1, fixed).join("\n"));
   });
 });

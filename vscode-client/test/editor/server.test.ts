@@ -56,7 +56,7 @@ test("the restart command replaces the server, and so does a crash", async (t) =
     await until("a third server", () => pids()[2]);
     await editor.waitForSquiggle("error", WRONG_LINE);
     await editor.goTo(WRONG_LINE, 12);
-    assert.equal(await editor.applyFirstFix(), "Set the duration to 4");
+    assert.equal(await editor.applyFirstFix(), "Set the duration of C5 on beat 1 to 4");
     await editor.waitForNoSquiggle("error", WRONG_LINE);
     assert.equal(pids().length, 3);
   });

@@ -126,8 +126,13 @@ function card(finding) {
     element("h3", "", finding.message),
     element("div", "evidence", finding.source.length && source(finding.source), figure),
     ...finding.related.map(([text, line]) => element("p", "related", line ? `Line ${line}: ${text}` : text)),
-    ...finding.fixes.map(([title, safe], rank) =>
-      element("p", "fix", element("b", "", safe ? "Safe fix: " : rank ? "Or: " : "Fix: "), title),
+    ...finding.fixes.map(([title, safe, confidence, reason], rank) =>
+      element(
+        "p",
+        "fix",
+        element("b", "", safe ? "Safe fix: " : rank ? "Or: " : "Fix: "),
+        safe ? title : `${title} (${confidence}). ${reason}`.trimEnd(),
+      ),
     ),
   );
 }

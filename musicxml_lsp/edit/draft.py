@@ -1,0 +1,168 @@
+"""A measure as plain music: lines of chords, with the moves between them as gaps."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from enum import Flag, auto
+from itertools import groupby
+from typing import NamedTuple
+
+from ..score.events import Event, Measure, Shift
+from ..score.items import Note
+from ..score.rounding import is_rounded
+from ..score.time import Time
+from ..score.values import Value
+
+
+class Clash(Flag):
+    """How a chord or a gap contradicts itself. The edit that decides it takes the mark away."""
+
+    NONE = 0
+    VALUE = auto()
+    STRAY_CHORD = auto()
+    MOVE = auto()
+
+
+class Tone(NamedTuple):
+    """One `<note>` as the file has it."""
+
+    item: int | None
+    """None for one that is still to be written."""
+    note: Note
+    stated: Time
+    """The length that its duration gives."""
+    exact: Time
+    """The same without rounding."""
+
+
+class Bracket(NamedTuple):
+    start: bool
+    number: str
+
+
+@dataclass(slots=True, eq=False)
+class Chord:
+    """A note, a chord or a rest. With no tones, a gap. An edit replaces it, and never changes it."""
+
+    tones: tuple[Tone, ...]
+    length: Time
+    value: Value | None = None
+    voice: str = ""
+    grace: bool = False
+    brackets: tuple[Bracket, ...] = ()
+    moves: tuple[Shift, ...] = ()
+    """The backups and forwards that make a gap."""
+    opens_line: bool = False
+    """A gap that counts from the measure's start, and not from the chord before it."""
+    clash: Clash = Clash.NONE
+
+    @property
+    def note(self) -> Note:
+        return self.tones[0].note
+
+    @property
+    def is_rest(self) -> bool:
+        return bool(self.tones) and self.tones[0].note.rest
+
+    @property
+    def sounds(self) -> bool:
+        return bool(self.tones) and not self.tones[0].note.rest
+
+    @property
+    def is_visible(self) -> bool:
+        return any(not tone.note.hidden for tone in self.tones)
+
+    @property
+    def is_padding(self) -> bool:
+        """It only takes up time: a gap, or a rest that is hidden or has no written value."""
+        return not self.tones or (self.is_rest and (self.note.hidden or self.value is None))
+
+    @property
+    def items(self) -> list[int]:
+        return [tone.item for tone in self.tones if tone.item is not None] + [
+            shift.index for shift in self.moves
+        ]
+
+
+Line = tuple[Chord, ...]
+"""From the measure's start on, each chord where the one before it ends."""
+Draft = tuple[Chord, ...]
+"""Lines in a row, in the order of the file."""
+
+
+def lines_of(draft: Draft) -> list[Line]:
+    starts = [at for at, chord in enumerate(draft) if chord.opens_line or not at]
+    return [draft[start:stop] for start, stop in zip(starts, [*starts[1:], len(draft)], strict=False)]
+
+
+def end_of(chords: Iterable[Chord]) -> Time:
+    return sum(chord.length for chord in chords)
+
+
+def solid_end(line: Line) -> Time:
+    """Where its last note or visible rest ends."""
+    last = max((at for at, chord in enumerate(line) if not chord.is_padding), default=-1)
+    return end_of(line[: last + 1])
+
+
+def timed(draft: Draft) -> Iterator[tuple[Time, Chord]]:
+    """Each chord with its onset."""
+    onset: Time = 0
+    for chord in draft:
+        if chord.opens_line:
+            onset = 0
+        yield onset, chord
+        onset += chord.length
+
+
+def draft_of(measure: Measure) -> Draft:
+    groups = [
+        (is_move, list(steps)) for is_move, steps in groupby(measure.steps(), key=lambda s: type(s) is Shift)
+    ]
+    draft: list[Chord] = []
+    before: Event | None = None
+    for at, (is_move, steps) in enumerate(groups):
+        if is_move:
+            following = groups[at + 1][1][0] if at + 1 < len(groups) else None
+            shifts = [step for step in steps if isinstance(step, Shift)]
+            draft += _gaps(shifts, before, following if isinstance(following, Event) else None)
+        else:
+            heads = [step for step in steps if isinstance(step, Event)]
+            draft += (_chord(measure, head) for head in heads)
+            before = heads[-1]
+    return tuple(draft) or (Chord((), 0, opens_line=True),)
+
+
+def _chord(measure: Measure, head: Event) -> Chord:
+    marks = dict.fromkeys(
+        Bracket(mark.start, mark.number) for event in head.notes for mark in event.note.brackets
+    )
+    tones = tuple(_tone(measure, event) for event in head.notes)
+    return Chord(tones, head.length, head.note.value, head.voice, head.note.grace, tuple(marks))
+
+
+def _tone(measure: Measure, event: Event) -> Tone:
+    stated = event.length if event.stated is None else event.stated
+    is_wrong = event in measure.disagreeing and not is_rounded(event)
+    return Tone(event.index, event.note, stated, stated if is_wrong else event.length)
+
+
+def _gaps(shifts: list[Shift], before: Event | None, after: Event | None) -> Iterator[Chord]:
+    """The moves between two notes: a gap within a line, or the end of one line and the start of the next."""
+    start, landing = shifts[0].start, max(shifts[-1].end, 0)
+    first_back = next((at for at, shift in enumerate(shifts) if shift.end < shift.start), None)
+    if before and (first_back is None or (after and _goes_on(before, after))):
+        yield Chord((), landing - start, moves=tuple(shifts))
+        return
+    ending = shifts[: first_back or 0] if before else []
+    if ending:
+        yield Chord((), ending[-1].end - start, moves=tuple(ending))
+    yield Chord((), landing, moves=tuple(shifts[len(ending) :]), opens_line=True)
+
+
+def _goes_on(before: Event, after: Event) -> bool:
+    """A voice that steps back into its last note is still one line."""
+    if after.voice != before.voice:
+        return False
+    return after.onset > before.onset or (
+        after.onset == before.onset and after.note.staff == before.note.staff
+    )

@@ -1,0 +1,108 @@
+"""Edits to a measure as a whole: marking it as irregular, and splitting it."""
+
+from collections.abc import Iterator, Sequence
+
+from ..score.time import Time, in_divisions, magnitude
+from ..source.edits import Edit
+from .draft import Draft, timed
+from .site import EditSite
+from .xml import Editor, New, move, space_before
+
+
+def mark_irregular(sites: Sequence[EditSite]) -> list[Edit]:
+    """In a timewise score, all parts share the one tag."""
+    tags = filter(None, (site.measure_tag() for site in sites))
+    return list(
+        dict.fromkeys(edit for tag in tags for edit in tag.set_attribute(tag.element, "implicit", "yes"))
+    )
+
+
+def can_split(site: EditSite, draft: Draft, bar: Time) -> bool:
+    """No note lies across a barline, unless it is a rest that only fills the measure."""
+    if site.editor.element.name != "measure" or site.measure.length % bar or site.measure.disagreeing:
+        return False
+    if len({event.divisions for event in site.measure.events}) != 1:
+        return False
+    return all(
+        not chord.tones
+        or onset // bar == (onset + chord.length - 1) // bar
+        or not chord.length
+        or (chord.is_rest and chord.is_padding and not onset % bar and not chord.length % bar)
+        for onset, chord in timed(draft)
+    )
+
+
+def split(site: EditSite, bar: Time) -> list[Edit]:
+    """Cut a measure into whole ones, and renumber those behind it."""
+    editor, element, count = site.editor, site.editor.element, site.measure.length // bar
+    bodies: list[list[New | str]] = [[] for _ in range(count)]
+    cursors: list[Time] = [0] * count
+    divisions = site.measure.events[0].divisions
+    for onset, length, text in _contents(site, bar):
+        at = min(onset // bar, count - 1)
+        if length is not None:
+            if step := onset - at * bar - cursors[at]:
+                bodies[at].append(
+                    move("backup" if step < 0 else "forward", in_divisions(magnitude(step), divisions))
+                )
+            cursors[at] += step + length
+        bodies[at].append(text)
+    inner, closing = (space_before(editor.source, at) for at in (editor.item(0).start, element.inner_end))
+    first = _number(editor)
+    texts = ["".join(inner + editor.written(new, inner) for new in body) for body in bodies]
+    for at in range(1, count):
+        number = f"X{at}" if first is None else first + at
+        texts[at] = (
+            f'{closing}</measure>{space_before(editor.source, element.start)}<measure number="{number}">{texts[at]}'
+        )
+    edits = editor.replace(element.inner_start, editor.item(len(element.children) - 1).end, "".join(texts))
+    return edits + (_renumbered(site, first, count - 1) if first is not None else [])
+
+
+def _contents(site: EditSite, bar: Time) -> Iterator[tuple[Time, Time | None, str]]:
+    """All but the moves, each with its onset, the time that it takes, and its text with the comments before it."""
+    measure, editor = site.measure, site.editor
+    steps = {step.index: step for step in measure.steps()}
+    events = {event.index: event for event in measure.events}
+    cursor: Time = 0
+    done = editor.element.inner_start
+    for index, node in enumerate(editor.element.children):
+        lead, done = editor.source[done : node.start].lstrip(), node.end
+        text = editor.source[node.start : node.end]
+        if (event := events.get(index)) is None:
+            if index in steps:
+                cursor = steps[index].end
+            if index not in steps or lead:
+                yield cursor, None, lead.rstrip() if index in steps else lead + text
+        elif index not in steps:
+            yield event.onset, None, lead + text
+        elif event.length > bar:
+            rest = editor.edited(node, editor.set_duration(index, event.count(bar)))
+            yield from (
+                (event.onset + at * bar, bar, rest if at else lead + rest)
+                for at in range(event.length // bar)
+            )
+            cursor = event.end
+        else:
+            yield event.onset, event.length, lead + text
+            cursor = event.end
+
+
+def _number(editor: Editor) -> int | None:
+    number = editor.element.get("number") or ""
+    return int(number) if number.isascii() and number.isdigit() and len(number) < 9 else None
+
+
+def _renumbered(site: EditSite, first: int, by: int) -> list[Edit]:
+    """Only while the numbers run on: a gap may have been left for the lost measures."""
+    edits: list[Edit] = []
+    other, last = site.neighbour(1), first
+    while other:
+        editor = other.editor
+        if (number := _number(editor)) is not None:
+            if number not in (last, last + 1):
+                break
+            edits += editor.set_attribute(editor.element, "number", str(number + by))
+            last = number
+        other = other.neighbour(1)
+    return edits

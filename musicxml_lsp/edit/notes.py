@@ -1,0 +1,98 @@
+"""The writer's part for one `<note>`: the least edits that make it what its chord says."""
+
+from collections.abc import Sequence
+
+from ..score.time import Number
+from ..source.edits import Edit
+from ..source.outline import Node
+from .beams import Beams
+from .draft import Bracket, Chord, Tone
+from .xml import Editor, New, escaped, numeral, value_elements
+
+
+def rewrite(editor: Editor, chord: Chord, tone: Tone, duration: Number) -> list[Edit]:
+    node, note, is_head = editor.item(tone.item), tone.note, tone is chord.tones[0]
+    edits: list[Edit] = []
+    if chord.grace and not note.grace:
+        cue = node.find("cue")
+        edits += editor.replace(cue.start, cue.end, "<grace/>") if cue else editor.add(node, New("grace"))
+        edits += editor.remove_all(node, "duration")
+    elif note.grace and not chord.grace:
+        edits += editor.remove_all(node, "grace")
+    if note.chord == is_head:
+        edits += editor.remove_all(node, "chord") if is_head else editor.add(node, New("chord"))
+    if not chord.grace and (note.grace or duration != note.duration):
+        edits += editor.set_child(node, "duration", numeral(duration))
+    is_named = not chord.voice.startswith("<")
+    if is_named and note.voice != chord.voice and (note.voice or is_head):
+        edits += editor.set_child(node, "voice", escaped(chord.voice))
+    if chord.value != note.value:
+        if chord.value:
+            edits += editor.set_value(node, chord.value, note.value)
+        else:
+            edits += editor.remove_all(node, "type", "dot", "time-modification")
+    return edits
+
+
+def set_beams(editor: Editor, tone: Tone, beams: Beams) -> list[Edit]:
+    node = editor.item(tone.item)
+    old = list(node.find_all("beam"))
+    edits = [edit for surplus in old[len(beams) :] for edit in editor.remove(surplus)]
+    for at, (number, kind) in enumerate(beams):
+        edits += editor.set_text(old[at], kind) if at < len(old) else editor.add(node, _beam(number, kind))
+    return edits
+
+
+def _beam(number: str, kind: str) -> New:
+    return New("beam", kind, [("number", number)])
+
+
+def set_brackets(editor: Editor, chord: Chord, tone: Tone) -> list[Edit]:
+    node = editor.item(tone.item)
+    drawn = {Bracket(mark.start, mark.number) for other in chord.tones for mark in other.note.brackets}
+    missing = [end for end in chord.brackets if end not in drawn and tone is chord.tones[0]]
+    edits: list[Edit] = []
+    surplus: list[Node] = []
+    for mark in tone.note.brackets:
+        element, other_end = node.nearest(mark.path), Bracket(not mark.start, mark.number)
+        if other_end in missing and (mark.start, mark.number) not in chord.brackets:
+            missing.remove(other_end)
+            edits += editor.set_attribute(element, "type", "start" if other_end.start else "stop")
+        elif (mark.start, mark.number) not in chord.brackets:
+            surplus.append(element)
+        elif chord.value and tone.note.value and chord.value.ratio != tone.note.value.ratio:
+            edits += editor.remove_all(element, "tuplet-actual", "tuplet-normal")
+    if not missing:
+        return edits + editor.remove_notations(node, surplus)
+    edits += [edit for element in surplus for edit in editor.remove(element)]
+    return edits + editor.add_notation(node, *_tuplets(editor, missing))
+
+
+def _tuplets(editor: Editor, ends: Sequence[Bracket]) -> list[New]:
+    numbered = any(node.get("number") for node in editor.element.find_all("note/notations/tuplet"))
+    elements = []
+    for end in ends:
+        number = [("number", end.number)] if numbered or end.number != "1" else []
+        elements.append(New("tuplet", "", [("type", "start" if end.start else "stop"), *number]))
+    return elements
+
+
+def new_note(editor: Editor, chord: Chord, tone: Tone, duration: Number, beams: Beams) -> New:
+    note, is_head = tone.note, tone is chord.tones[0]
+    children = [] if is_head else [New("chord")]
+    if pitch := note.pitch:
+        alter = [New("alter", numeral(pitch.alter))] if pitch.alter else []
+        children.append(New("pitch", [New("step", pitch.step), *alter, New("octave", str(pitch.octave))]))
+    else:
+        children.append(New("rest", "", [("measure", "yes")] if note.whole_measure else []))
+    children.append(New("duration", numeral(duration)))
+    if note.voice:
+        children.append(New("voice", escaped(chord.voice)))
+    if chord.value:
+        children += value_elements(chord.value)
+    if editor.element.find("note/staff"):
+        children.append(New("staff", str(note.staff)))
+    if is_head:
+        children += [_beam(*beam) for beam in beams]
+        children += [New("notations", _tuplets(editor, chord.brackets))] if chord.brackets else []
+    return New("note", children)

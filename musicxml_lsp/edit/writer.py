@@ -1,0 +1,184 @@
+"""Turns an edited draft into the least change of text. It alone knows about durations and moves."""
+
+from collections.abc import Callable, Sequence
+from itertools import accumulate
+from math import lcm
+from typing import NamedTuple
+
+from ..score.events import Context, Shift
+from ..score.time import Number, Time, in_divisions, magnitude
+from ..source.edits import Edit
+from . import notes
+from .beams import Beams, redrawn
+from .draft import Chord, Draft, Tone, end_of, lines_of
+from .rescaling import Rewrite, can_refine, refine, refine_within
+from .site import EditSite
+from .xml import New, move
+
+
+class Written(NamedTuple):
+    change: Sequence[Edit] | Callable[[], Sequence[Edit]]
+    """A function where the divisions must rise, which reaches far."""
+    within: Sequence[Edit]
+    """Edits that give the same music and stay inside the measure."""
+    moves_follow: bool
+    """A backup or a forward that the edit did not name changes with it."""
+
+
+def write(site: EditSite, old: Draft, new: Draft) -> Written | None:
+    """None where the divisions cannot count the result, and cannot be raised."""
+    writer = _Writer(site, old, new)
+    edits = writer.edits()
+    if writer.is_exact:
+        return Written(edits, edits, writer.moves_follow)
+    if not can_refine(site):
+        return None
+    times = [chord.length for chord in new] + [
+        tone.exact for chord in new if chord in old for tone in chord.tones
+    ]
+    times += [shift.end for shift in site.measure.shifts if shift.end > 0]
+    least = lcm(*(in_divisions(time, 1).denominator for time in times))
+    rewrite = Rewrite(least, lambda divisions: _Writer(site, old, new, divisions).edits())
+    return Written(lambda: refine(site, rewrite), refine_within(site, rewrite), writer.moves_follow)
+
+
+class _Writer:
+    def __init__(self, site: EditSite, old: Draft, new: Draft, divisions: Number | None = None) -> None:
+        self.is_exact = True
+        self.moves_follow = False
+        self._measure, self._editor, self._old, self._new = site.measure, site.editor, old, new
+        self._divisions = divisions
+        """New ones, in which everything is counted anew."""
+        self._unchanged = set(old).intersection(new)
+        self._beams: dict[Chord, Beams] = redrawn(old, new, self._unchanged)
+        self._length = max(map(end_of, lines_of(new)), default=0)
+        self._edits: list[Edit] = []
+        self._in_place: set[int] = set()
+        self._last: int | None = None
+        """The latest item that has stayed where it was."""
+
+    def edits(self) -> list[Edit]:
+        # Programs add up the durations as they stand, so this does too.
+        cursor: Time = 0
+        was_at = self._cursors()
+        for chord in self._new:
+            if chord.tones:
+                for tone in chord.tones:
+                    self._write_tone(chord, tone)
+                cursor += self._stated(chord, chord.tones[0])
+            elif chord.moves and not self._divisions and self._can_stay(chord, cursor, was_at.get(chord)):
+                cursor = _after_moves(cursor, chord.moves)
+                self._keep(*chord.items)
+            else:
+                cursor = self._write_gap(chord, cursor)
+        for item in (item for chord in self._old for item in chord.items if item not in self._in_place):
+            self._edits += self._editor.remove(self._editor.item(item))
+        return self._edits
+
+    def _cursors(self) -> dict[Chord, Time]:
+        cursor: Time = 0
+        cursors = {}
+        for chord in self._old:
+            cursors[chord] = cursor
+            cursor = cursor + chord.tones[0].stated if chord.tones else _after_moves(cursor, chord.moves)
+        return cursors
+
+    def _can_stay(self, gap: Chord, cursor: Time, was_at: Time | None) -> bool:
+        """Its moves stay within the measure, and land where they did or where they should."""
+        landings = list(accumulate((shift.stated for shift in gap.moves), initial=cursor))[1:]
+        if any(landing > self._length for landing in landings[:-1]):
+            return False
+        return cursor == was_at or (min(landings) >= 0 and landings[-1] == _target(gap, cursor))
+
+    def _stated(self, chord: Chord, tone: Tone) -> Time:
+        if chord not in self._unchanged:
+            return chord.length
+        return tone.exact if self._divisions else tone.stated
+
+    def _count(self, time: Time, item: int | None, was: Number | None = None) -> Number:
+        measure = self._measure
+        context = measure.context_at(item) if item is not None else self._opening_context()
+        count = in_divisions(time, self._divisions or context.divisions or 1)
+        self.is_exact &= count.denominator == 1 or count == was
+        return count
+
+    def _opening_context(self) -> Context:
+        measure = self._measure
+        first = min((item for chord in self._old for item in chord.items), default=None)
+        return measure.end if first is None else measure.context_at(first)
+
+    def _keep(self, *items: int) -> None:
+        self._in_place.update(items)
+        self._last = items[-1]
+
+    def _insert(self, new: New | str) -> None:
+        editor = self._editor
+        if self._last is not None:
+            self._edits += editor.insert_after(editor.item(self._last), new)
+        elif first := [item for chord in self._old for item in chord.items]:
+            self._edits += editor.insert_before(editor.item(first[0]), new)
+        else:
+            self._edits += editor.insert_first(new)
+
+    def _write_tone(self, chord: Chord, tone: Tone) -> None:
+        editor, item, length = self._editor, tone.item, self._stated(chord, tone)
+        beams = self._beams.get(chord)
+        if item is None:
+            self._insert(notes.new_note(editor, chord, tone, self._count(length, self._last), beams or ()))
+            return
+        edits: list[Edit] = []
+        if chord not in self._unchanged:
+            edits += notes.rewrite(editor, chord, tone, self._count(length, item, tone.note.duration))
+        elif self._divisions and tone.stated:
+            if not length:
+                return  # It only made up for rounding.
+            edits += editor.set_duration(item, self._count(length, item))
+        if beams is not None and (tone.note.beams or tone is chord.tones[0]):
+            edits += notes.set_beams(editor, tone, beams)
+        if chord not in self._unchanged:
+            edits += notes.set_brackets(editor, chord, tone)
+        if self._last is not None and item < self._last:
+            self._insert(editor.edited(editor.item(item), edits))
+        else:
+            self._edits += edits
+            self._keep(item)
+
+    def _write_gap(self, gap: Chord, cursor: Time) -> Time:
+        target = _target(gap, cursor)
+        if not gap.moves and target != cursor:
+            self._insert(self._move(target - cursor, self._last))
+        shifted_by = cursor - gap.moves[0].start if gap.moves and not gap.opens_line else 0
+        for shift in gap.moves:
+            # The moves before the last place directions, which keep their place as far as the measure goes.
+            landing = target if shift is gap.moves[-1] else min(max(shift.end + shifted_by, 0), self._length)
+            before = len(self._edits)
+            self._write_move(shift, landing - cursor)
+            self.moves_follow |= (gap in self._unchanged or shift is not gap.moves[-1]) and (
+                landing == cursor or len(self._edits) > before
+            )
+            cursor = landing
+        return target
+
+    def _write_move(self, shift: Shift, step: Time) -> None:
+        if step and (step < 0) == shift.move.backward:
+            if (
+                count := self._count(magnitude(step), shift.index, shift.move.duration)
+            ) != shift.move.duration:
+                self._edits += self._editor.set_duration(shift.index, count)
+            self._keep(shift.index)
+        elif step:
+            self._last = shift.index
+            self._insert(self._move(step, shift.index))
+
+    def _move(self, step: Time, item: int | None) -> New:
+        return move("backup" if step < 0 else "forward", self._count(magnitude(step), item))
+
+
+def _target(gap: Chord, cursor: Time) -> Time:
+    return gap.length if gap.opens_line else cursor + gap.length
+
+
+def _after_moves(cursor: Time, shifts: Sequence[Shift]) -> Time:
+    for shift in shifts:
+        cursor = max(cursor + shift.stated, 0)
+    return cursor

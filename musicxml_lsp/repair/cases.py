@@ -1,0 +1,168 @@
+"""Finds the faulty lines of a measure, and what each must become."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import count, repeat
+
+from ..analysis.checked_score import CheckedScore
+from ..analysis.slots import Slot
+from ..edit.draft import Chord, Clash, Line, draft_of, end_of, lines_of, timed
+from ..rules.base import RawFinding
+from ..score.time import Time
+from .case import Case
+from .page import read_page
+from .surroundings import Surroundings
+
+_CLASHES = {
+    "duration-mismatch": Clash.VALUE,
+    "chord-duration": Clash.VALUE,
+    "chord-malformed": Clash.STRAY_CHORD,
+    "move-suspicious": Clash.MOVE,
+    "move-outside-measure": Clash.MOVE,
+}
+_OVERFLOWS = ("measure-overflow", "move-outside-measure")
+_LENGTHS = ("part-length-mismatch", "measure-short")
+
+
+class FaultyMeasure:
+    """Only the findings that it is given count: what is suppressed or switched off is left alone."""
+
+    def __init__(self, score: CheckedScore, slot: Slot, findings: Sequence[RawFinding]) -> None:
+        self.site = score.site(slot)
+        self.measure = measure = self.site.measure
+        self.surroundings = Surroundings(score, slot)
+        self._findings = findings
+        self._rules = {finding.rule.name for finding in findings}
+        self.draft = tuple(map(self._marked, draft_of(measure), repeat(self._clashes())))
+        self.lines = lines_of(self.draft)
+        self.due: Time | None = next((f.detail for f in findings if f.rule.name in _LENGTHS), None)
+        """The length that a finding asks for."""
+        self._page = read_page(self.site.editor, (event.index for event in measure.events))
+        self._voices = set(measure.voices)
+
+    def _blamed(self, *rules: str) -> set[int | None]:
+        return {finding.place.item for finding in self._findings if finding.rule.name in rules}
+
+    def _clashes(self) -> dict[int | None, Clash]:
+        clashes: dict[int | None, Clash] = {}
+        wrong = {event.index for event in self.measure.disagreeing}
+        forwards = {shift.index for shift in self.measure.shifts if shift.end > shift.start}
+        for finding in self._findings:
+            # A forward past the barline is right in itself, if a note before it is too long.
+            if finding.rule.name == "move-outside-measure" and finding.place.item in forwards:
+                continue
+            if clash := _CLASHES.get(finding.rule.name):
+                related = (place.item for _, place in finding.related if place.item in wrong)
+                for item in (finding.place.item, *related):
+                    clashes[item] = clashes.get(item, Clash.NONE) | clash
+        return clashes
+
+    @staticmethod
+    def _marked(chord: Chord, clashes: dict[int | None, Clash]) -> Chord:
+        for item in chord.items if clashes else ():
+            if item in clashes:
+                chord = replace(chord, clash=chord.clash | clashes[item])
+        return chord
+
+    def _limit(self, staff: int) -> Time | None:
+        if self.due is not None and self.due < self.measure.length:
+            return self.due
+        measure = self.measure
+        if not self._rules.isdisjoint(_OVERFLOWS):
+            return measure.bar(staff)
+        # A line that overflows with no finding is suppressed, unless a wrong duration or an overlap explains it.
+        is_explained = not self._rules.isdisjoint(("duration-mismatch", "voice-overlap"))
+        return measure.limit(staff) if is_explained or measure.length <= (measure.longest_bar or 0) else None
+
+    def full(self, staff: int = 1) -> Time | None:
+        """A pickup is as long as it is in the other parts, or else in the other voices."""
+        if self.due is not None:
+            return self.due
+        limit = self._limit(staff) or self.measure.limit(staff)
+        if limit and self.measure.length >= limit:
+            return limit
+        summaries = (slot.result.summary for slot in self.surroundings.beside if slot.result)
+        lengths = [
+            s.length for s in summaries if s.reliable and s.length and s.bar == self.measure.longest_bar
+        ]
+        ends = [end_of(line) for line in self.lines if not any(chord.clash for chord in line)]
+        if lengths:
+            return Counter(lengths).most_common(1)[0][0]
+        return self.measure.length if self.measure.length in ends else limit
+
+    def case(self, lines: Sequence[Line], at: int) -> Case | None:
+        """For one line, unless it has no fault."""
+        line, others = lines[at], [*lines[:at], *lines[at + 1 :]]
+        staff = _staff(line)
+        voices = {
+            event.voice for event in self.measure.events if event.index in self._blamed("voice-overlap")
+        }
+        taken = [
+            (chord, onset)
+            for earlier in (lines[:at] if voices.intersection(chord.voice for chord in line) else ())
+            for onset, chord in timed(earlier)
+            if chord.tones and chord.length and chord.voice in voices
+        ]
+        limit, full = self._limit(staff), self.full(staff)
+        case = Case(
+            line,
+            self.measure,
+            self.measure.meter(staff),
+            limit,
+            full,
+            others,
+            [],
+            taken,
+            "",
+            self._page,
+            self.surroundings,
+        )
+        end, items = end_of(line), {item for chord in line for item in chord.items}
+        case.has_wrong_bracket = not items.isdisjoint(self._blamed("tuplet-length"))
+        if (
+            full is not None
+            and end < full
+            and not self._rules.isdisjoint((*_LENGTHS, *_OVERFLOWS, "duration-mismatch"))
+        ):
+            on_staff = [end_of(other) for other in others if _staff(other) == staff]
+            leads = all(other < end or (other == end and place >= at) for place, other in enumerate(on_staff))
+            case.must_fill = self.due is not None and at == _longest(lines)
+            case.should_fill = leads and self._may_be_short(line)
+        if (
+            case.is_whole(line)
+            and not case.clashes(line)
+            and not (case.should_fill and self.measure.length != full)
+        ):
+            return None
+        case.sound = [other for other in others if self._is_sound(other, limit, full)]
+        case.spare_voice = self._spare_voice(line)
+        return case
+
+    def _may_be_short(self, line: Line) -> bool:
+        """A voice that crosses staves, starts late or is padded need not reach the barline."""
+        staves = {chord.note.staff for chord in line if chord.tones}
+        return len(staves) == 1 and not any(chord.is_padding and chord.length for chord in line)
+
+    def _is_sound(self, line: Line, limit: Time | None, full: Time | None) -> bool:
+        end = end_of(line)
+        if any(chord.clash or chord.length < 0 for chord in line) or (limit is not None and end > limit):
+            return False
+        return self.due is None or end == full
+
+    def _spare_voice(self, line: Line) -> str:
+        own = next((chord.voice for chord in line if chord.tones), "")
+        first = int(own) if own.isascii() and own.isdigit() and len(own) < 9 else 1
+        voice = next(str(number) for number in count(first + 1) if str(number) not in self._voices)
+        self._voices.add(voice)
+        return voice
+
+
+def _staff(line: Line) -> int:
+    return next((chord.note.staff for chord in line if chord.tones), 1)
+
+
+def _longest(lines: Sequence[Line]) -> int:
+    return max(
+        range(len(lines)), key=lambda at: (any(chord.tones for chord in lines[at]), end_of(lines[at]), -at)
+    )

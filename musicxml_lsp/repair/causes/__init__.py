@@ -1,0 +1,33 @@
+"""One file for each thing that goes wrong in a line. A cause proposes edits, and the search combines them."""
+
+from ..suspicion import Cause
+from .backups import lost_backup
+from .beams import wrong_beam
+from .brackets import misplaced_bracket
+from .chords import lost_chord, stray_chord, uneven_chord
+from .dots import false_dot, lost_dot
+from .durations import wrong_duration, wrong_value
+from .flags import wrong_flag
+from .hidden_notes import hidden_notes_overrun
+from .moves import wrong_move
+from .notes import false_note, lost_note
+from .padding import padding, stray_padding
+from .rests import false_rest, lost_rest, measure_rest
+from .small_notes import small_notes_take_time
+from .steps_back import steps_back
+from .tremolos import tremolo_without_ratio
+from .tuplets import false_tuplet, lost_tuplet
+from .voices import merged_voices
+
+OF_STRUCTURE: tuple[Cause, ...] = (
+    *(wrong_duration, wrong_value, tremolo_without_ratio, uneven_chord, stray_chord, misplaced_bracket),
+    *(wrong_move, lost_backup, steps_back, merged_voices),
+    *(padding, measure_rest, small_notes_take_time, hidden_notes_overrun),
+)
+"""They settle a clash or reshape a line, and are applied one after the other."""
+
+OF_LENGTH: tuple[Cause, ...] = (
+    *(false_dot, lost_dot, wrong_flag, wrong_beam, lost_tuplet, false_tuplet),
+    *(false_rest, lost_rest, false_note, lost_note, lost_chord, stray_padding),
+)
+"""Each makes a line longer or shorter. The search looks for those that add up to what the line lacks."""

@@ -1,0 +1,63 @@
+"""A voice that follows another, where it should sound with it."""
+
+from collections.abc import Iterator
+
+from ...edit import musical
+from ...edit.draft import Chord, Line, end_of, timed
+from ...score import words
+from ..case import Case
+from ..suspicion import Suspicion
+
+
+def lost_backup(line: Line, case: Case) -> Iterator[Suspicion]:
+    """The backup between two voices is lost.
+
+    Voice 1: C5 half; voice 2: C4 half, in 2/4  →  a backup of a half between them
+    """
+    if not case.is_too_long(line) or case.full is None:
+        return
+    placed = list(timed(line))
+    before: Chord | None = None
+    first_gap: int | None = None
+    for at, (onset, chord) in enumerate(placed):
+        if not chord.tones:
+            first_gap = at if first_gap is None else first_gap
+            continue
+        if before and onset and _may_start(line, at, before, case.full == onset):
+            # The backup stood before a forward, or behind it.
+            for place in dict.fromkeys((at, at if first_gap is None else first_gap)):
+                yield from _starts(line, case, place, chord)
+        before, first_gap = chord, None
+
+
+def _may_start(line: Line, at: int, before: Chord, is_full: bool) -> bool:
+    """With one number, or none, the voices can be told apart only by a full measure and a change of staff."""
+    chord = line[at]
+    if chord.voice != before.voice:
+        return True
+    head, tail = ({other.note.staff for other in part if other.tones} for part in (line[:at], line[at:]))
+    return is_full and (chord.note.voice is None or head.isdisjoint(tail))
+
+
+def _starts(line: Line, case: Case, place: int, first: Chord) -> Iterator[Suspicion]:
+    tail, head = end_of(line[place:]), end_of(line[:place])
+    lead = end_of(line[place : line.index(first)])
+    x = case.printed(first).x
+    starts = {(case.full or 0) - tail: "lost backup to a late start", 0: "lost backup"}
+    for onset, chord in timed(line[:place]):
+        if x is not None and case.printed(chord).x == x:
+            starts.setdefault(onset - lead, "lost backup to a late start")
+    # The next backup was counted from where this voice truly ends.
+    later = (
+        shift
+        for shift in case.measure.shifts
+        if shift.index > max(first.items, default=0) and shift.move.backward
+    )
+    if backup := next(later, None):
+        starts.setdefault(-backup.stated - tail, "lost backup to a late start")
+    for start, cause in starts.items():
+        if 0 <= start < head:
+            voice = words.voice(first.note.voice)
+            reason = "Another voice starts there, where the first is full." if head == case.full else None
+            title = f"Start {voice} on {words.beat(start + lead, case.meter)}, with a backup before {{}}"
+            yield Suspicion(cause, title, musical.start_line(line[place], start), [first], reason)

@@ -1,0 +1,97 @@
+"""Notes that should sound together and do not, or the other way round."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+from ...edit import musical
+from ...edit.draft import Chord, Clash, Line, Tone
+from ...score import words
+from ..case import Case
+from ..suspicion import Suspicion
+from .lines import can_join, named
+
+
+def lost_chord(line: Line, case: Case) -> Iterator[Suspicion]:
+    """A note has lost its `<chord/>`, and follows the note that it should sound with.
+
+    C5 quarter, E5 quarter  →  C5 and E5, one quarter
+    """
+    for first, second in pairwise(line):
+        if can_join(first, second):
+            yield Suspicion(
+                "lost chord", "Join {} to the note before it", musical.join(first, second), [second]
+            )
+
+
+def stray_chord(line: Line, case: Case) -> Iterator[Suspicion]:
+    """A `<chord/>` stands where it makes no chord: first, on or after a rest, or in another voice.
+
+    Quarter rest with C5 as its chord note  →  quarter rest, C5 quarter
+    """
+    for chord in (chord for chord in line if Clash.STRAY_CHORD in chord.clash):
+        strays = [at for at, tone in enumerate(chord.tones) if at and _is_stray(chord, tone)]
+        if not strays:
+            yield Suspicion(
+                "stray chord mark", "Remove the <chord/> of {}", musical.keep_tones(chord, chord.tones)
+            )
+            continue
+        name = words.sound(chord.tones[strays[0]].note)
+        yield Suspicion(
+            "stray chord mark",
+            f"Let the {name} follow {{}}, with no <chord/>",
+            musical.split(chord, strays[0]),
+        )
+        notes = [tone for tone in chord.tones if not tone.note.rest]
+        if len(notes) == len(chord.tones):
+            yield Suspicion(
+                "stray chord note",
+                f"Move the {name} in {{}} to voice {chord.voice}",
+                musical.keep_tones(chord, notes),
+            )
+        elif notes:
+            yield Suspicion("stray chord note", "Remove the rest from {}", musical.keep_tones(chord, notes))
+
+
+def _is_stray(chord: Chord, tone: Tone) -> bool:
+    return tone.note.rest or chord.is_rest or tone.note.voice not in (None, chord.voice)
+
+
+def uneven_chord(line: Line, case: Case) -> Iterator[Suspicion]:
+    """A held note stands in the chord of a moving line, or one note of a chord has the wrong value.
+
+    C5 quarter with E4 whole  →  C5 quarter, and E4 whole in a voice of its own
+    """
+    for chord in (chord for chord in line if Clash.VALUE in chord.clash):
+        kinds: dict[object, list[Tone]] = {}
+        for tone in chord.tones:
+            kinds.setdefault((tone.note.value, tone.note.grace, tone.note.value or tone.stated), []).append(
+                tone
+            )
+        for tones in kinds.values() if len(kinds) > 1 else ():
+            model = tones[0].note
+            name = named(model.value) if model.value else words.length(tones[0].stated)
+            # A value that the note's own duration contradicts is the likelier one to be wrong.
+            others_agree = all(tone.stated == tone.note.written for tone in chord.tones if tone not in tones)
+            cause = (
+                "value of a chord note" if 2 * len(tones) >= len(chord.tones) else "value of most chord notes"
+            )
+            if others_agree or model.grace:
+                title = (
+                    f"Make all notes of {{}} {'a grace ' + name.partition(' ')[2] if model.grace else name}"
+                )
+                yield Suspicion(cause, title, musical.keep_tones(chord, chord.tones, like=tones[0]))
+            is_consistent = all(
+                tone.stated == tone.note.written and not tone.note.grace for tone in chord.tones
+            )
+            if len(kinds) == 2 and is_consistent:
+                held = words.listed([words.sound(tone.note) for tone in tones])
+                is_longer = tones[0].stated == max(tone.stated for tone in chord.tones)
+                edit = musical.hold_apart(line, chord, tones, case.spare_voice)
+                title = f"Move {held} from {{}} to voice {case.spare_voice}"
+                yield Suspicion(
+                    "held note" if is_longer else "short chord note",
+                    title,
+                    edit,
+                    [chord],
+                    "Every note then keeps its length.",
+                )

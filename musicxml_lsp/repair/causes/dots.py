@@ -1,0 +1,32 @@
+"""A dot too many, or one too few."""
+
+from collections.abc import Iterator
+
+from ...edit import musical
+from ...edit.draft import Line
+from ..case import Case
+from ..suspicion import Suspicion
+from .lines import valued
+
+
+def false_dot(line: Line, case: Case) -> Iterator[Suspicion]:
+    """A staccato or a speck was read as a dot.
+
+    C5 eighth, D5 dotted eighth  →  C5 eighth, D5 eighth
+    """
+    for chord, value in valued(line):
+        if value.dots:
+            title = "Remove the dot{s} of {}" if value.dots == 1 else "Remove a dot of {}"
+            yield Suspicion("false dot", title, musical.set_value(chord, value._replace(dots=value.dots - 1)))
+
+
+def lost_dot(line: Line, case: Case) -> Iterator[Suspicion]:
+    """A dot was overlooked.
+
+    C5 quarter, D5 eighth  →  C5 dotted quarter, D5 eighth
+    """
+    for chord, value in valued(line):
+        if value.dots < 2:
+            yield Suspicion(
+                "lost dot", "Add a dot to {}", musical.set_value(chord, value._replace(dots=value.dots + 1))
+            )

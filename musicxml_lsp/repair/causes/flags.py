@@ -1,0 +1,20 @@
+"""A note that is twice or half as long as it should be."""
+
+from collections.abc import Iterator
+
+from ...edit import musical
+from ...edit.draft import Line
+from ..case import Case
+from ..suspicion import Suspicion
+from .lines import named, retyped, valued
+
+
+def wrong_flag(line: Line, case: Case) -> Iterator[Suspicion]:
+    """A flag was lost or gained, or a full head was taken for a hollow one.
+
+    C5 dotted quarter, D5 quarter  →  C5 dotted quarter, D5 eighth
+    """
+    for chord, value in valued(line):
+        for cause, more in (("lost flag", 1), ("false flag", -1), ("two flags", 2), ("two flags", -2)):
+            if new := retyped(value, more):
+                yield Suspicion(cause, f"Make {{}} {named(new, chord)}", musical.set_value(chord, new))

@@ -1,0 +1,107 @@
+"""Several faults at once, which only a right measure elsewhere can undo."""
+
+from collections.abc import Iterator
+from difflib import SequenceMatcher
+
+from ...edit import musical
+from ...edit.draft import Chord, Line, end_of
+from ...score import words
+from ...score.time import magnitude
+from ...score.values import Value
+from ..case import Case
+from ..figures import Figure, figure_of, staff_position
+from ..suspicion import Suspicion
+from .lines import named, retyped
+
+_MOST_FAULTS, _MOST_RHYTHMS = 4, 12
+_LEAST_LIKENESS = 0.4
+
+
+def like_a_model(line: Line, case: Case) -> Iterator[list[Suspicion]]:
+    """The faults that would make this line of a figure with nearly its pitches, or with nearly its rhythm.
+
+    A4 quarter, C5 dotted eighth  →  A4 quarter, B4 eighth, C5 eighth, as another measure has it
+    """
+    chords = [chord for chord in line if chord.length]
+    if not chords or any(chord.is_padding or not chord.value for chord in chords):
+        return
+    own = figure_of(line)
+    found = [
+        _by_pitch(line, chords, own, model.figure)
+        for likeness, model in case.surroundings.like(own.melody)
+        if likeness >= _LEAST_LIKENESS
+    ]
+    same_shape = {
+        model.figure.rhythm: model.figure
+        for model in case.surroundings.distinct
+        if len(model.figure.rhythm) == len(own.rhythm)
+        and all((a > 0) == (b > 0) for a, b in zip(model.figure.rhythm, own.rhythm, strict=True))
+    }
+    nearest = sorted(
+        same_shape.values(), key=lambda f: sum(a != b for a, b in zip(f.rhythm, own.rhythm, strict=True))
+    )
+    found += [_revalued(chords, figure.values) for figure in nearest[:_MOST_RHYTHMS]]
+    for suspicions in found:
+        if suspicions and len(suspicions) <= _MOST_FAULTS:
+            if end_of(line) + sum(suspicion.longer_by for suspicion in suspicions) == case.full:
+                yield suspicions
+
+
+def _by_pitch(line: Line, chords: list[Chord], own: Figure, model: Figure) -> list[Suspicion] | None:
+    if None in model.values or abs(len(model.rhythm) - len(chords)) > _MOST_FAULTS:
+        return None
+    ours, theirs = ([staff_position(sound) for sound in figure.sounds] for figure in (own, model))
+    suspicions: list[Suspicion] = []
+    for kind, a, a_stop, b, b_stop in SequenceMatcher(None, ours, theirs, autojunk=False).get_opcodes():
+        if kind == "delete":
+            suspicions += [
+                Suspicion(
+                    "false rest" if chord.is_rest else "false note",
+                    "Remove {}",
+                    musical.remove(line, [chord]),
+                    [chord],
+                )
+                for chord in chords[a:a_stop]
+            ]
+        elif kind == "insert":
+            beside, side = (chords[a - 1], "after") if a else (chords[0], "before")
+            for value, sound, length in zip(
+                model.values[b:b_stop], model.sounds[b:b_stop], model.rhythm[b:b_stop], strict=True
+            ):
+                if value is None or (length > 0 and not sound):
+                    return None
+                pitches = words.listed([str(pitch) for pitch in sound])
+                name = f"{pitches}, {named(value)}," if sound else words.a(words.value_name(value, "rest"))
+                edit = musical.insert(
+                    beside, [musical.new_chord(beside, value, magnitude(length), sound)], not a
+                )
+                suspicions.append(
+                    Suspicion(
+                        "lost note of a figure" if sound else "lost rest", f"Add {name} {side} {{}}", edit
+                    )
+                )
+        elif (
+            a_stop - a == b_stop - b
+            and (more := _revalued(chords[a:a_stop], model.values[b:b_stop])) is not None
+        ):
+            suspicions += more
+        else:
+            return None
+    return suspicions
+
+
+def _revalued(chords: list[Chord], values: tuple[Value | None, ...]) -> list[Suspicion] | None:
+    suspicions = []
+    for chord, new in zip(chords, values, strict=True):
+        old = chord.value
+        if old is None or new is None or new.ratio != old.ratio:
+            return None
+        causes = {
+            old._replace(dots=old.dots - 1): ("false dot", "Remove the dot{s} of {}"),
+            old._replace(dots=old.dots + 1): ("lost dot", "Add a dot to {}"),
+        }
+        flags = {retyped(old, 1): "lost flag", retyped(old, -1): "false flag"}
+        if new != old:
+            cause, title = causes.get(new, (flags.get(new, "any value"), f"Make {{}} {named(new, chord)}"))
+            suspicions.append(Suspicion(cause, title, musical.set_value(chord, new)))
+    return suspicions

@@ -1,0 +1,18 @@
+"""The last resort for a line that is too long."""
+
+from collections.abc import Iterator
+
+from ...edit.draft import Line
+from ..case import Case
+from ..suspicion import Suspicion
+from .lines import cut_at
+
+
+def overrun(line: Line, case: Case) -> Iterator[Suspicion]:
+    """What lies beyond the barline does not belong to the measure.
+
+    In 2/4: C5 quarter, D5 dotted half  →  C5 quarter, D5 quarter
+    """
+    edit = cut_at(line, case.limit) if case.limit else []
+    if edit and all(new.value or new.is_padding for change in edit for new in change.new or ()):
+        yield Suspicion("overrun", "Cut {} at the barline", edit)

@@ -1,0 +1,90 @@
+"""Hidden rests and forwards that only take up time."""
+
+from collections.abc import Iterator
+from functools import reduce
+
+from ...edit import musical
+from ...edit.draft import Chord, Line, end_of, timed
+from ...score.time import Time, common_unit
+from ...score.values import TYPES
+from ..case import Case
+from ..suspicion import Suspicion
+from .lines import cut_at, is_small, lack
+
+_NO_NOTE_CHANGES = "Nothing that can be seen or heard changes."
+
+
+def padding(line: Line, case: Case) -> Iterator[Suspicion]:
+    """A program stretched the measure for a fault in one voice and padded the others, or left crumbs of rounding.
+
+    In 2/4: G5 half, hidden 64th rest  →  G5 half
+    """
+    pads = [chord for chord in line if chord.is_padding and chord.length > 0 and not chord.opens_line]
+    if not pads or not (case.is_too_long(line) or case.clashes(line)):
+        return
+    if case.clashes(line) and all(chord.is_padding for chord in line) and case.others:
+        yield Suspicion("line of padding", "Remove {}", musical.remove(line, line), pads, _NO_NOTE_CHANGES)
+    last = next(chord for chord in reversed(line) if chord.length or chord.clash)
+    if last.clash and last in pads and (length := last.length + lack(line, case)) > 0:
+        yield Suspicion(
+            "padding at the end",
+            "End {} at the barline",
+            musical.set_length(last, length),
+            reason=_NO_NOTE_CHANGES,
+        )
+    if edit := cut_at(line, case.limit or end_of(line), lambda chord: chord.is_padding):
+        yield Suspicion("padding at the end", _title(edit), edit, reason=_NO_NOTE_CHANGES)
+    if edit := _under_small_notes(line, case):
+        yield Suspicion("padding under small notes", _title(edit), edit, reason=_NO_NOTE_CHANGES)
+    crumbs = _crumbs(line, pads)
+    if crumbs:
+        yield Suspicion("crumbs", "Remove {}", musical.remove(line, crumbs), crumbs, "They fit no beat.")
+    if len(pads) > len(crumbs):
+        yield Suspicion("all padding", "Remove {}", musical.remove(line, pads), pads)
+
+
+def _title(edit: musical.MusicalEdit) -> str:
+    return "Shorten {}" if any(new.length for change in edit for new in change.new or ()) else "Remove {}"
+
+
+def _crumbs(line: Line, pads: list[Chord]) -> list[Chord]:
+    """Padding whose length no notes of the line could add up to."""
+    lengths: list[Time] = [
+        TYPES["16th"],
+        *(chord.length for chord in line if not chord.is_padding and chord.length),
+    ]
+    grid = reduce(common_unit, lengths)
+    return [pad for pad in pads if pad.length % grid]
+
+
+def _under_small_notes(line: Line, case: Case) -> musical.MusicalEdit:
+    """The padding gives back the time that the small notes of another line take, from first to last."""
+    excess = -lack(line, case)
+    for other in case.others:
+        spans = [(at, at + chord.length) for at, chord in timed(other) if is_small(chord)]
+        if not case.is_too_long(other) or not spans:
+            continue
+        edit: musical.MusicalEdit = []
+        for onset, chord in timed(line):
+            shared = sum(max(min(onset + chord.length, stop) - max(onset, start), 0) for start, stop in spans)
+            if chord.is_padding and 0 < shared <= excess:
+                edit += musical.set_length(chord, chord.length - shared)
+                excess -= shared
+        return edit
+    return []
+
+
+def stray_padding(line: Line, case: Case) -> Iterator[Suspicion]:
+    """One hidden rest or forward among the notes is too long, or should not be there.
+
+    In 2/4: C5 quarter, hidden quarter rest, D5 eighth  →  C5 quarter, hidden eighth rest, D5 eighth
+    """
+    excess = -lack(line, case)
+    for chord in line:
+        if chord.is_padding and chord.length > 0 < excess and not chord.opens_line:
+            if chord.length > excess:
+                yield Suspicion(
+                    "long padding", "Shorten {}", musical.set_length(chord, chord.length - excess)
+                )
+            else:
+                yield Suspicion("stray padding", "Remove {}", musical.remove(line, [chord]), [chord])

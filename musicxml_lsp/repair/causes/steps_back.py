@@ -1,0 +1,60 @@
+"""Notes that start before the last one has ended, because a backup stands between them."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+from ...edit import musical
+from ...edit.draft import Chord, Line
+from ..case import Case
+from ..suspicion import Suspicion
+from .lines import can_join, named
+
+
+def steps_back(line: Line, case: Case) -> Iterator[Suspicion]:
+    """An ornament is written in notes that are too long, each with a backup that takes back the surplus.
+
+    D5 16th, back a 32nd, E5 16th  →  D5 32nd, E5 16th
+    """
+    steps = [(chord, gap) for chord, gap in pairwise(line) if gap.length < 0]
+    if not steps:
+        return
+    gaps = [gap for _, gap in steps]
+    yield Suspicion("false backup", "Remove {}", musical.remove(line, gaps))
+    # A note that can be seen is shortened only as a choice of its own.
+    hidden = [(chord, gap) for chord, gap in steps if not (chord.sounds and chord.is_visible)]
+    for cause, chosen in (
+        ("hidden step back", hidden),
+        ("step back", steps if len(hidden) < len(steps) else []),
+    ):
+        edits = {chord: edit for chord, gap in chosen if (edit := _shortened(line, chord, gap))}
+        if edits:
+            values = {edit[0].new[0].value if edit[0].new else None for edit in edits.values()}
+            to = f" to {named(value)}" if len(values) == 1 and (value := values.pop()) else ""
+            title = f"Shorten {{}}{to}, and remove the backup{{s}} that made up for it"
+            changes = [change for edit in edits.values() for change in edit]
+            yield Suspicion(cause, title, changes, list(edits), "The backups give the true lengths.")
+    strays = [each for pair in pairwise(line) if _is_rest_within_a_note(*pair) for each in pair]
+    if strays:
+        edit = musical.remove(line, strays)
+        yield Suspicion(
+            "rest within a note", "Remove {}", edit, strays, "A voice cannot rest while its note sounds."
+        )
+    chord, gap = steps[0]
+    following = line[line.index(gap) + 1 :]
+    if following and gap.length == -chord.length and can_join(chord, following[0]):
+        edit = musical.join(chord, following[0]) + musical.set_length(gap, 0)
+        yield Suspicion("chord by backup", "Join {} to the note before it", edit, following[:1])
+
+
+def _is_rest_within_a_note(gap: Chord, chord: Chord) -> bool:
+    return chord.is_rest and gap.length < 0 and gap.length + chord.length <= chord.length // 2
+
+
+def _shortened(line: Line, chord: Chord, gap: Chord) -> musical.MusicalEdit:
+    length = chord.length + gap.length
+    if not chord.tones or length < 0 or (chord.sounds and not length):
+        return []
+    edit = musical.set_length(chord, length) if length else musical.remove(line, [chord])
+    if length and edit[0].new and edit[0].new[0].value is None and not chord.is_padding:
+        return []
+    return edit + musical.set_length(gap, 0)

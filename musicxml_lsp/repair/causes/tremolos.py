@@ -1,0 +1,25 @@
+"""Two-note tremolos, whose notes each show the length of both."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+from ...edit import musical
+from ...edit.draft import Line
+from ...score.values import Ratio
+from ..case import Case
+from ..suspicion import Suspicion
+
+
+def tremolo_without_ratio(line: Line, case: Case) -> Iterator[Suspicion]:
+    """The standard gives each note half of its written value, by a ratio of 2:1.
+
+    C5 whole, E5 whole, as a tremolo  →  the same, each in 2:1
+    """
+    edit: musical.MusicalEdit = []
+    for first, second in pairwise(chord for chord in line if chord.tones and chord.length):
+        if (case.printed(first).tremolo, case.printed(second).tremolo) == ("start", "stop"):
+            if first.value and first.value == second.value and not first.value.ratio:
+                edit += musical.set_ratio([first, second], Ratio(2, 1))
+    if edit:
+        reason = "The two notes of a tremolo share their written value."
+        yield Suspicion("tremolo", "Give the tremolo of {} the ratio 2:1", edit, reason=reason)

@@ -1,0 +1,144 @@
+"""Gives each candidate for a line its chance, and leaves a share for "none of these"."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from heapq import nlargest
+from math import exp, log
+
+from ..analysis.slots import Slot
+from ..edit.draft import end_of
+from ..rules.base import Severity
+from ..score import words
+from ..score.time import magnitude
+from .case import Case
+from .suspicion import Candidate, Features
+from .weights import MISREADINGS, reach, weighed
+from .witnesses import FIRST_HEARD, OF_THE_MEASURE, THEN_HEARD
+from .witnesses.base import Testimony, Witness
+
+_NEAR, _SHORTLIST = 6, 16
+_MOST_QUOTED, _LEAST_ADVANTAGE = 2, 0.3
+UNWITNESSED = 0.5
+"""The most that a candidate can reach if it loses music and no witness speaks for it."""
+
+
+@dataclass
+class Verdict:
+    case: Case
+    witnesses: dict[str, Witness]
+    candidates: list[Candidate]
+    """All that were weighed."""
+    ranked: list[Candidate]
+    """One for each different result, the likeliest first."""
+
+    def reason(self, candidate: Candidate) -> str | None:
+        """What its causes saw, or what the witnesses say that weigh it above its strongest rival."""
+        if own := [suspicion.reason for suspicion in candidate.suspicions if suspicion.reason]:
+            if len(own) == len(candidate.suspicions):
+                return " ".join(dict.fromkeys(own))
+        rival = next((other for other in self.ranked if other is not candidate), None)
+        advantages = {
+            name: weighed(seen) - weighed(rival.seen[name]) if rival else _LEAST_ADVANTAGE
+            for name, seen in candidate.seen.items()
+        }
+        heard = (
+            self.witnesses[name].says(candidate)
+            for name in sorted(advantages, key=lambda name: -advantages[name])
+            if advantages[name] >= _LEAST_ADVANTAGE
+        )
+        by_subject: dict[str, Testimony] = {}
+        for said in filter(None, heard):
+            by_subject.setdefault(said.subject, said)
+        return _sentence(list(by_subject.values()))
+
+
+def _sentence(testimonies: Sequence[Testimony]) -> str | None:
+    if not testimonies:
+        return None
+    first, *others = testimonies[:_MOST_QUOTED]
+    text = words.capital(" ".join(first))
+    for other in others:
+        text += (
+            f", and so does {other.subject}"
+            if other.predicate == first.predicate and first.predicate.startswith("has")
+            else f", and {' '.join(other)}"
+        )
+    return f"{text}."
+
+
+def _is_misreading(costs: Features) -> bool:
+    return any(name.removeprefix("cause: ") in MISREADINGS for name in costs)
+
+
+def doubts(features: Features, costs: Features, disorder: Features) -> Features:
+    """What tells whether a line can be restored at all, given its likeliest candidate."""
+    return (features if _is_misreading(costs) else costs) | disorder | {"any line": 1.0}
+
+
+def judge(case: Case, candidates: list[Candidate]) -> Verdict:
+    """There must be a candidate."""
+    is_torn = any(chord.clash and chord.sounds and chord.is_visible for chord in case.line)
+    is_open = any(_is_misreading(c.costs) for c in candidates) or (is_torn and len(candidates) > 1)
+    witnesses: dict[str, Witness] = {}
+    for panel in (FIRST_HEARD, THEN_HEARD) if is_open else (OF_THE_MEASURE,):
+        heard = {type(witness).__name__: witness for witness in (make(case) for make in panel)}
+        if witnesses:
+            candidates = nlargest(_SHORTLIST, candidates, key=lambda candidate: weighed(candidate.features))
+        for candidate in candidates:
+            candidate.seen |= {name: witness.weigh(candidate) for name, witness in heard.items()}
+        witnesses |= heard
+    scores = [weighed(candidate.features) for candidate in candidates]
+    best = max(scores)
+    total = log(sum(exp(score - best) for score in scores)) + best
+    results: dict[object, Candidate] = {}
+    for score, candidate in sorted(zip(scores, candidates, strict=True), key=lambda pair: -pair[0]):
+        results.setdefault(candidate.music, candidate).chance += exp(score - total)
+    verdict = Verdict(
+        case, witnesses, candidates, sorted(results.values(), key=lambda candidate: -candidate.chance)
+    )
+    first = verdict.ranked[0]
+    within_reach = reach(doubts(first.features, first.costs, disorder(case)))
+    for candidate in verdict.ranked:
+        candidate.chance *= within_reach
+    return verdict
+
+
+def disorder(case: Case) -> Features:
+    """Signs that a line is too garbled to restore, or that its fault is not in its notes."""
+    surroundings, length = case.surroundings, case.measure.length
+    own = surroundings.slot
+    near = [slot for slot in surroundings.around(_NEAR) if slot is not own]
+    marred = [
+        s
+        for s in near
+        if any(not f.rule.about_rhythm and f.rule.severity is not Severity.INFO for f in s.findings)
+    ]
+    in_part = [slot for slot in near if slot.part is own.part and abs(slot.index - own.index) == 1]
+
+    def share_as_long(slots: list[Slot]) -> float:
+        equal = sum(bool(slot.result and slot.result.summary.length == length) for slot in slots)
+        return equal / len(slots) if slots and length != case.measure.longest_bar else 0
+
+    staves = {chord.note.staff for chord in case.line if chord.tones}
+    overlaps = any(not chord.clash for chord in case.clashes(case.line))
+    voices = {
+        chord.voice
+        for line in (case.line, *case.others)
+        for chord in line
+        if chord.tones and chord.note.staff in staves
+    }
+    return {
+        "disorder: other faults nearby": len(marred) / (len(near) + _NEAR),
+        "disorder: other parts as long": share_as_long(surroundings.beside),
+        "disorder: next measures as long": share_as_long(in_part),
+        "disorder: far from full": min(float(magnitude(end_of(case.line) - case.full) / case.full), 1)
+        if case.full
+        else 0,
+        "disorder: too short": float(case.must_fill),
+        "disorder: overlap in a single staff": float(overlaps and case.measure.end.staves == 1),
+        "disorder: several voices in a single staff": float(len(voices) > 1 and case.measure.end.staves == 1),
+        "disorder: other faults in the measure": float(any(not f.rule.about_rhythm for f in own.findings)),
+        "disorder: silent line": float(
+            not any(chord.sounds for chord in case.line) and bool(case.clashes(case.line))
+        ),
+    }

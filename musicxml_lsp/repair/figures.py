@@ -1,0 +1,127 @@
+"""A figure is one voice of one measure, reduced to what witnesses compare: its rhythm and its pitches."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
+from itertools import pairwise
+from typing import NamedTuple
+
+from ..edit.draft import Line, timed
+from ..score.events import Event, Measure
+from ..score.items import Pitch
+from ..score.time import Time, magnitude
+from ..score.values import Value
+
+Rhythm = tuple[Time, ...]
+"""Lengths from the measure's start on, negative for silence."""
+Melody = tuple[int, ...]
+"""The staff position of each note, or of a chord's top. A misread accidental does not change it."""
+Sound = tuple[Pitch, ...]
+
+_STEPS = {step: place for place, step in enumerate("CDEFGAB")}
+
+
+class Figure(NamedTuple):
+    rhythm: Rhythm
+    melody: Melody
+    values: tuple[Value | None, ...]
+    sounds: tuple[Sound, ...]
+    """Like the values, one for each length of the rhythm."""
+    voice: str
+
+
+@lru_cache(maxsize=4096)
+def staff_position(sound: Sound) -> int:
+    return max((7 * pitch.octave + _STEPS[pitch.step] for pitch in sound), default=0)
+
+
+def _figure(voice: str, strokes: Iterable[tuple[Time, Time, Value | None, Sound | None]]) -> Figure:
+    """From each visible rest, which has no sound, and each note: its onset, length and value."""
+    rows: list[tuple[Time, Value | None, Sound]] = []
+    melody = []
+    cursor: Time = 0
+    for onset, length, value, sound in strokes:
+        if onset > cursor:
+            rows.append((cursor - onset, None, ()))
+        if sound is None:
+            rows.append((-length, value, ()))
+        else:
+            rows.append((length, value, sound))
+            melody.append(staff_position(sound))
+        cursor = onset + length
+    rhythm, values, sounds = zip(*rows, strict=True) if rows else ((), (), ())
+    return Figure(rhythm, tuple(melody), values, sounds, voice)
+
+
+def figure_of(line: Line) -> Figure:
+    strokes = (
+        (
+            onset,
+            chord.length,
+            chord.value,
+            None if chord.is_rest else tuple(t.note.pitch for t in chord.tones if t.note.pitch),
+        )
+        for onset, chord in timed(line)
+        if chord.length and not chord.is_padding
+    )
+    return _figure(next((chord.voice for chord in line if chord.tones), ""), strokes)
+
+
+def _sound(head: Event) -> Sound | None:
+    if head.chord:
+        return tuple(event.note.pitch for event in head.notes if event.note.pitch)
+    note = head.note
+    return None if note.rest else (note.pitch,) if note.pitch else ()
+
+
+def figures_in(measure: Measure) -> list[Figure]:
+    """Those of the voices that have notes."""
+    figures = []
+    for voice, heads in measure.voices.items():
+        if heads[0].run == heads[-1].run or all(a.end <= b.onset for a, b in pairwise(heads)):
+            strokes = [
+                (head.onset, head.end - head.onset, head.note.value, _sound(head))
+                for head in heads
+                if head.end > head.onset
+                and not (head.note.rest and (head.note.hidden or not head.note.value))
+            ]
+            figures.append(_figure(voice, strokes))
+    return [figure for figure in figures if figure.melody]
+
+
+def onsets(rhythm: Rhythm) -> Iterator[tuple[Time, Time]]:
+    """Each length with its onset before it."""
+    onset: Time = 0
+    for length in rhythm:
+        yield onset, length
+        onset += magnitude(length)
+
+
+def unevenness(row: Sequence[Time]) -> int:
+    """How often it changes. Even notes, or a scale, may well agree with others by chance."""
+    return sum(first != second for first, second in pairwise(row))
+
+
+def intervals(melody: Melody) -> Melody:
+    return tuple(second - first for first, second in pairwise(melody))
+
+
+@lru_cache(maxsize=8192)
+def _pairs(melody: Melody) -> tuple[frozenset[object], frozenset[object]]:
+    """Its neighbouring pitches, and its neighbouring intervals. One that recurs is numbered, and so counts again."""
+
+    def numbered(row: Melody) -> frozenset[object]:
+        counts = Counter(pairwise((None, *row, None)))
+        return frozenset((pair, nth) for pair, count in counts.items() for nth in range(count))
+
+    return numbered(melody), numbered(intervals(melody))
+
+
+def overlap(first: frozenset[object], second: frozenset[object]) -> float:
+    return 2 * len(first & second) / (len(first) + len(second) or 1)
+
+
+def likeness(first: Melody, second: Melody) -> float:
+    """From 0 to 1. The same pitches count for more than the same intervals."""
+    (pitches, steps), (other_pitches, other_steps) = _pairs(first), _pairs(second)
+    return (overlap(pitches, other_pitches) + 2 * overlap(steps, other_steps)) / 3

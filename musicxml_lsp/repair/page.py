@@ -1,0 +1,46 @@
+"""What the file says of a note's look. The checker does not read it, so it is fetched for a faulty measure alone."""
+
+import re
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from ..edit.xml import Editor
+
+_X = re.compile(r"""\sdefault-x\s*=\s*["']\s*(-?[0-9]{1,9}(?:\.[0-9]{0,20})?)\s*["']""")
+_STEM = re.compile(r"<stem\b[^<>]*>\s*(\w+)")
+_TREMOLO = re.compile(r"""<tremolo\b[^<>]*\btype\s*=\s*["'](start|stop)""")
+
+
+class Print(NamedTuple):
+    x: float | None = None
+    """From the measure's start, in tenths of a staff space."""
+    stem: str | None = None
+    has_lyric: bool = False
+    is_staccato: bool = False
+    tremolo: str | None = None
+    """`start` or `stop`, in a tremolo of two notes."""
+
+
+UNPRINTED = Print()
+
+
+def position(editor: Editor, item: int) -> float | None:
+    node = editor.item(item)
+    found = _X.search(editor.source, node.start, node.inner_start)
+    return float(found[1]) if found else None
+
+
+def read_page(editor: Editor, items: Iterable[int]) -> dict[int | None, Print]:
+    page: dict[int | None, Print] = {}
+    for item in items:
+        node = editor.item(item)
+        text = editor.source[node.inner_start : node.inner_end]
+        stem, tremolo = _STEM.search(text), _TREMOLO.search(text)
+        page[item] = Print(
+            position(editor, item),
+            stem[1] if stem else None,
+            "<lyric" in text,
+            "<staccat" in text,
+            tremolo[1] if tremolo else None,
+        )
+    return page

@@ -1,0 +1,120 @@
+"""The fixes for a measure's rhythm: the likeliest candidates of its faulty lines, together and written out."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from heapq import nlargest
+from typing import NamedTuple
+
+from ..edit.draft import Line, end_of
+from ..edit.fix import Fix
+from ..edit.writer import write
+from ..score.time import Time
+from .cases import FaultyMeasure
+from .confidence import UNWITNESSED, Verdict, judge
+from .search import HALFWAY, search
+from .suspicion import Candidate
+from .titles import title
+from .whole_measure import explanations
+
+_MOST_FIXES, _MOST_LINES = 5, 16
+# Beside the first fix, one that is this much less likely is only noise.
+_LEAST_SHARE = 1e-3
+_PARTIAL, _LEAST_DOUBT = 0.1, 1e-4
+
+
+class Reading(NamedTuple):
+    """A candidate for each line that has a verdict."""
+
+    chance: float
+    choices: tuple[Candidate, ...]
+
+
+def verdicts_on(faulty: FaultyMeasure) -> tuple[list[Line], dict[int, Verdict | None]]:
+    """The lines, and by its place the verdict on each faulty one."""
+    lines = list(faulty.lines)
+    verdicts: dict[int, Verdict | None] = {}
+    for at in range(len(lines)):
+        if len(verdicts) < _MOST_LINES and (case := faulty.case(lines, at)):
+            verdicts[at] = verdict = judge(case, found) if (found := search(case)) else None
+            if verdict:
+                _follow(lines, at + 1, end_of(verdict.ranked[0].lines[-1]), case.full)
+    return lines, verdicts
+
+
+def _follow(lines: list[Line], at: int, end: Time, full: Time | None) -> None:
+    """Where the backup behind a faulty line was counted from that line's true end, the next line moves with it."""
+    while at < len(lines) and (gap := lines[at][0]).moves and not gap.clash:
+        backup = gap.moves[0]
+        landing = end + backup.stated
+        later_by = landing - max(backup.end, 0)
+        new_end = end_of(lines[at]) + later_by
+        if (
+            not later_by
+            or not backup.end
+            or landing < 0
+            or gap.length + later_by < 0
+            or (landing and new_end != full)
+        ):
+            return
+        lines[at] = (replace(gap, length=gap.length + later_by), *lines[at][1:])
+        at, end = at + 1, new_end
+
+
+def rhythm_fixes(faulty: FaultyMeasure) -> list[Fix]:
+    lines, verdicts = verdicts_on(faulty)
+    # What lies in the measure as a whole comes first, and the lines share what it leaves.
+    fixes, left = [], 1.0
+    for fix, chance in explanations(faulty, list(verdicts.values())):
+        fixes.append((fix, chance * left))
+        left *= 1 - chance
+    fixes += [(fix, chance * left) for fix, chance in _line_fixes(faulty, lines, verdicts)]
+    doubt = max(1 - sum(chance for _, chance in fixes), _LEAST_DOUBT)
+    return [replace(fix, odds=chance / doubt) for fix, chance in fixes]
+
+
+def _line_fixes(
+    faulty: FaultyMeasure, lines: list[Line], verdicts: dict[int, Verdict | None]
+) -> Iterator[tuple[Fix, float]]:
+    judged = {at: verdict for at, verdict in verdicts.items() if verdict}
+    readings = [Reading(1 if len(judged) == len(verdicts) else _PARTIAL, ())]
+    for verdict in judged.values():
+        readings = nlargest(
+            _MOST_FIXES,
+            (
+                Reading(r.chance * c.chance, (*r.choices, c))
+                for r in readings
+                for c in verdict.ranked[:_MOST_FIXES]
+            ),
+            key=lambda reading: reading.chance,
+        )
+    for chance, choices in readings:
+        suspicions = [suspicion for choice in choices for suspicion in choice.suspicions]
+        is_noise = chance < readings[0].chance * _LEAST_SHARE and not any(HALFWAY in c.costs for c in choices)
+        if not suspicions or is_noise:
+            continue
+        new = dict(enumerate(lines)) | {at: choice.draft for at, choice in zip(judged, choices, strict=True)}
+        if written := write(
+            faulty.site, faulty.draft, tuple(chord for line in new.values() for chord in line)
+        ):
+            reasons = [
+                verdict.reason(choice) for verdict, choice in zip(judged.values(), choices, strict=True)
+            ]
+            if any(_is_unwitnessed(choice, reason) for choice, reason in zip(choices, reasons, strict=True)):
+                chance = min(chance, UNWITNESSED)
+            also = ", and correct the backup" if written.moves_follow else ""
+            finer = ", with finer divisions" if callable(written.change) else ""
+            text = title(faulty.measure, suspicions) + also + finer
+            yield Fix(text, written.change, reason=_joined(choices, reasons), stand_in=written.within), chance
+
+
+def _is_unwitnessed(candidate: Candidate, reason: str | None) -> bool:
+    return reason is None and any(suspicion.loses_music for suspicion in candidate.suspicions)
+
+
+def _joined(choices: Sequence[Candidate], reasons: Sequence[str | None]) -> str | None:
+    """The reason for the line in which the most changes that can be seen."""
+
+    def seen(candidate: Candidate) -> int:
+        return sum(not chord.is_padding for suspicion in candidate.suspicions for chord in suspicion.about)
+
+    return max(zip(choices, reasons, strict=True), key=lambda pair: (seen(pair[0]), pair[1] is not None))[1]

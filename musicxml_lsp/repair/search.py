@@ -1,0 +1,196 @@
+"""Combines causes into candidates that make a line whole. It is bounded in steps, and never in seconds."""
+
+from collections.abc import Iterator, Sequence
+from heapq import heappop, heappush
+from itertools import combinations, count, islice, takewhile
+from math import inf
+from typing import NamedTuple
+
+from ..edit.brackets import unfull_brackets
+from ..edit.draft import Chord, Clash, Draft, Line, end_of, lines_of, solid_end
+from ..edit.musical import applied
+from ..score.time import Time
+from .case import Case
+from .causes import OF_LENGTH, OF_STRUCTURE
+from .causes.brackets import broken_brackets
+from .causes.models import like_a_model
+from .causes.overrun import overrun
+from .suspicion import Candidate, Features, Suspicion
+from .weights import MISREADINGS, RANKING
+
+# Each is counted in chords looked at, so that a long line gets fewer tries.
+_RESHAPING_STEPS, _WEIGHING_STEPS = 1500, 1600
+_FEWEST_TRIES, _MOST_CANDIDATES = 6, 160
+_MOST_LINES_TO_FILL, _LONGEST_LINE_TO_FILL = 3, 128
+_MOST_PAIRS, _MOST_SETS, _MOST_ALIKE = 300, 200, 4
+_MOST_FREE_RESHAPINGS = 2
+# No witnesses make up for a cause that is this much rarer than the likeliest.
+_MARGIN = 10
+HALFWAY = "causes: the line is left to finish"
+
+
+class _State(NamedTuple):
+    cost: float
+    draft: Draft
+    suspicions: tuple[Suspicion, ...] = ()
+    free: int = 0
+    """How many of them settled no clash."""
+
+
+class _Proposal(NamedTuple):
+    cost: float
+    state: _State
+    more: Sequence[Suspicion] = ()
+
+
+def costs(suspicions: Sequence[Suspicion]) -> Features:
+    """The same cause on several notes costs little more than once."""
+    causes = dict.fromkeys(suspicion.cause for suspicion in suspicions)
+    features = {f"cause: {cause}": 1.0 for cause in causes or ["none"]}
+    if again := len(suspicions) - len(causes):
+        features["causes: the same again"] = again
+    misreadings = sum(cause in MISREADINGS for cause in causes)
+    if misreadings > 1:
+        features["causes: a further misreading"] = misreadings - 1
+    if (further := len(causes) - max(misreadings, 1)) > 0:
+        features["causes: a further one of another kind"] = further
+    return features
+
+
+def _cost(suspicions: Sequence[Suspicion]) -> float:
+    return -sum(RANKING[name] * count for name, count in costs(suspicions).items())
+
+
+def search(case: Case) -> list[Candidate]:
+    """The likeliest by their causes alone. Cutting the line at the barline is the last resort."""
+    states = sorted(_reshaped(case), key=lambda state: state.cost)
+    proposals = [_Proposal(state.cost, state) for state in states if case.has_its_length(state.draft)]
+    for state, line in islice(_lines_to_fill(case, states), _MOST_LINES_TO_FILL):
+        proposals += [
+            _Proposal(_cost((*state.suspicions, *more)), state, more) for more in _fillings(line, case)
+        ]
+    proposals.sort(key=lambda proposal: proposal.cost)
+    most = min(max(_WEIGHING_STEPS // len(case.line), _FEWEST_TRIES), _MOST_CANDIDATES)
+    if candidates := list(islice(_whole(case, proposals[: 2 * most]), most)):
+        return candidates + list(_halfway(case, states))
+    cuts = (
+        (state, cut) for state in states[:1] for line in lines_of(state.draft) for cut in overrun(line, case)
+    )
+    return list(_whole(case, [_Proposal(0, state, [cut]) for state, cut in cuts]))
+
+
+def _halfway(case: Case, states: Sequence[_State]) -> Iterator[Candidate]:
+    """Of a duration and a value that disagree, a typist may mean the one that does not fit yet."""
+    for state in states if any(Clash.VALUE in chord.clash for chord in case.line) else ():
+        if len(state.suspicions) == 1 and not case.has_its_length(state.draft):
+            yield Candidate(state.draft, state.suspicions, costs(state.suspicions) | {HALFWAY: 1})
+
+
+def _whole(case: Case, proposals: Sequence[_Proposal]) -> Iterator[Candidate]:
+    bound = inf
+    tried = set()
+    for cost, state, more in takewhile(lambda proposal: proposal.cost <= bound, proposals):
+        # A model may propose what two causes have proposed already.
+        key = id(state), *sorted((s.title, id(s.edit[0].chord), len(s.edit)) for s in more)
+        draft = applied(state.draft, (change for suspicion in more for change in suspicion.edit))
+        if not draft or key in tried or (more and case.clashes(draft)):
+            continue
+        tried.add(key)
+        suspicions = (*state.suspicions, *more)
+        if suspicions and (broken := broken_brackets(draft, case)):
+            draft, suspicions = applied(draft, broken.edit), (*suspicions, broken)
+        if case.is_whole(draft):
+            bound = min(bound, cost + _MARGIN)
+            yield Candidate(draft, suspicions, costs(suspicions))
+
+
+def _reshaped(case: Case) -> Iterator[_State]:
+    """The states with no clash. Clashes are settled from first to last, the likeliest way first."""
+    order = count()
+    queue = [(0.0, next(order), _State(0, case.line))]
+    cheapest: dict[object, float] = {}
+    for _ in range(max(_RESHAPING_STEPS // len(case.line), _FEWEST_TRIES)):
+        if not queue:
+            return
+        state = heappop(queue)[2]
+        clashes = case.clashes(state.draft)
+        if not clashes:
+            yield state
+            if state.free == _MOST_FREE_RESHAPINGS or case.is_whole(state.draft):
+                continue
+        for suspicion in (
+            s for line in lines_of(state.draft) for cause in OF_STRUCTURE for s in cause(line, case)
+        ):
+            if not suspicion.edit or (clashes and not _bears_on(suspicion, clashes[0])):
+                continue
+            draft = applied(state.draft, suspicion.edit)
+            left = len(case.clashes(draft))
+            suspicions = (*state.suspicions, suspicion)
+            new, key = _State(_cost(suspicions), draft, suspicions, state.free + (not clashes)), _key(draft)
+            if draft and (left < len(clashes) or not left) and new.cost < cheapest.get(key, inf):
+                cheapest[key] = new.cost
+                heappush(queue, (new.cost + _MARGIN * (left > 0) + left, next(order), new))
+
+
+def _bears_on(suspicion: Suspicion, clash: Chord) -> bool:
+    return any(
+        change.chord is clash or (change.chord.opens_line and not clash.clash) for change in suspicion.edit
+    )
+
+
+def _key(draft: Draft) -> object:
+    return tuple((c.length, c.value, c.voice, c.opens_line, len(c.tones), c.brackets, c.clash) for c in draft)
+
+
+def _lines_to_fill(case: Case, states: Sequence[_State]) -> Iterator[tuple[_State, Line]]:
+    """In each state that is likely enough, the first line that has the wrong length."""
+    is_right = (
+        s for s in states if case.has_its_length(s.draft) and not any(unfull_brackets(s.draft, case.full))
+    )
+    right = next(is_right, None)
+    # Where a slip explains the line, or its notes fill it without the padding, nothing was misread.
+    if case.full is None or (right and (case.clashes(case.line) or solid_end(case.line) == case.full)):
+        return
+    for state in (state for state in states if right is None or state.cost < right.cost + _MARGIN / 2):
+        is_wanting = case.must_fill or (case.should_fill and not state.free)
+        for line in lines_of(state.draft):
+            is_unfull = case.has_wrong_bracket and any(unfull_brackets(line, case.full))
+            if end_of(line) != case.full and (case.is_too_long(line) or is_wanting or is_unfull):
+                if len(line) <= _LONGEST_LINE_TO_FILL:
+                    yield state, line
+                break
+
+
+def _fillings(line: Line, case: Case) -> Iterator[Sequence[Suspicion]]:
+    """The suspicions that together give the line its length: one, two, several of one cause, or a model's."""
+    missing = (case.full or 0) - end_of(line)
+    suspicions = [suspicion for cause in OF_LENGTH for suspicion in cause(line, case)]
+    yield from ([suspicion] for suspicion in suspicions if suspicion.longer_by == missing)
+    yield from like_a_model(line, case)
+    partial = sorted((s for s in suspicions if s.longer_by != missing), key=lambda s: _cost([s]))
+    yield from islice(_pairs(partial, missing), _MOST_PAIRS)
+    yield from _alike(partial, missing)
+
+
+def _pairs(suspicions: Sequence[Suspicion], missing: Time) -> Iterator[Sequence[Suspicion]]:
+    earlier: dict[Time, list[Suspicion]] = {}
+    for second in suspicions:
+        yield from (
+            (first, second)
+            for first in earlier.get(missing - second.longer_by, ())
+            if not first.collides(second)
+        )
+        earlier.setdefault(second.longer_by, []).append(second)
+
+
+def _alike(suspicions: Sequence[Suspicion], missing: Time) -> Iterator[Sequence[Suspicion]]:
+    by_cause: dict[str, list[Suspicion]] = {}
+    for suspicion in suspicions:
+        if suspicion.edit[0].new and 0 < suspicion.longer_by / missing < 1:
+            by_cause.setdefault(suspicion.cause, []).append(suspicion)
+    for alike in by_cause.values():
+        sets = (chosen for size in range(3, _MOST_ALIKE + 1) for chosen in combinations(alike, size))
+        for chosen in (*islice(sets, _MOST_SETS), *([alike] if len(alike) > _MOST_ALIKE else [])):
+            if sum(suspicion.longer_by for suspicion in chosen) == missing:
+                if not any(first.collides(second) for first, second in combinations(chosen, 2)):
+                    yield chosen

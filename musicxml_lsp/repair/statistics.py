@@ -1,0 +1,104 @@
+"""What a score's right measures hold. It is gathered when a fix is first asked for, and kept up by measure."""
+
+from collections import Counter
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
+
+from ..analysis.checked_score import CheckedScore
+from ..analysis.slots import Result, Slot
+from ..score.items import Meter
+from ..score.time import Time
+from .figures import Figure, Rhythm, figures_in, onsets
+
+START: Time = 0
+"""Stands for the length before a measure's first."""
+
+
+class Rhythms:
+    """The rhythms of one meter. Each counts once toward its steps, so that an ostinato does not drown the rest."""
+
+    def __init__(self, meter: Meter | None) -> None:
+        self.wholes: Counter[Rhythm] = Counter()
+        self.steps: Counter[tuple[object, ...]] = Counter()
+        self._beat = meter.beat if meter else 0
+
+    def contexts(self, onset: Time, before: Time) -> tuple[tuple[object, ...], ...]:
+        """What a length may depend on, from the most general to the most particular."""
+        within = onset % self._beat if self._beat else onset
+        return (0,), (1, within), (2, within, before), (3, onset, before)
+
+    def count(self, rhythm: Rhythm, by: int) -> None:
+        self.wholes[rhythm] += by
+        if self.wholes[rhythm] != max(by, 0):
+            return
+        before = START
+        for onset, length in onsets(rhythm):
+            for context in self.contexts(onset, before):
+                self.steps[context] += by
+                self.steps[*context, length] += by
+            before = length
+
+
+class _Entry(NamedTuple):
+    result: Result
+    is_right: bool
+    figures: list[Figure]
+
+
+class Statistics:
+    def __init__(self) -> None:
+        self.revision = 0
+        self._arrangement = -1
+        self._entries: dict[Slot, _Entry] = {}
+        self._rhythms: dict[Meter | None, Rhythms] = {}
+
+    def rhythms(self, meter: Meter | None) -> Rhythms:
+        if meter not in self._rhythms:
+            self._rhythms[meter] = Rhythms(meter)
+        return self._rhythms[meter]
+
+    def figures(self, slot: Slot) -> list[Figure]:
+        """None unless the measure is right."""
+        return entry.figures if (entry := self._entries.get(slot)) else []
+
+    def update(self, score: CheckedScore) -> None:
+        if self._arrangement != score.arrangements:
+            self._arrangement = score.arrangements
+            self.revision += 1
+            present = {slot for part in score.parts for slot in part.slots}
+            for slot in self._entries.keys() - present:
+                self._count(self._entries.pop(slot), -1)
+        while score.changed:
+            slot = score.changed.pop()
+            old, right = self._entries.get(slot), is_right(slot)
+            if slot.result is None or (old and old.result is slot.result and old.is_right == right):
+                continue
+            self.revision += 1
+            if old:
+                self._count(old, -1)
+            self._entries[slot] = new = _Entry(
+                slot.result, right, figures_in(score.laid_out(slot)) if right else []
+            )
+            self._count(new, 1)
+
+    def _count(self, entry: _Entry, by: int) -> None:
+        summary = entry.result.summary
+        if summary.length == summary.bar or summary.bar is None:
+            for figure in entry.figures:
+                self.rhythms(summary.meter).count(figure.rhythm, by)
+
+
+def is_right(slot: Slot) -> bool:
+    if slot.result is None or not slot.result.summary.reliable:
+        return False
+    return not any(finding.rule.about_rhythm for finding in slot.findings)
+
+
+_of_score: WeakKeyDictionary[CheckedScore, Statistics] = WeakKeyDictionary()
+
+
+def statistics_of(score: CheckedScore) -> Statistics:
+    """The score must be up to date."""
+    statistics = _of_score.setdefault(score, Statistics())
+    statistics.update(score)
+    return statistics

@@ -1,0 +1,90 @@
+"""What a cause proposes, and what the search makes of it."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from ..edit.draft import Chord, Draft, Line, lines_of
+from ..edit.musical import MusicalEdit
+from ..score.time import Time
+from .case import Case
+from .figures import Figure, figure_of
+
+Features = dict[str, float]
+"""What was seen, by the name of its weight."""
+
+
+@dataclass(slots=True, eq=False)
+class Suspicion:
+    cause: str
+    """The name of its cost in `weights.py`."""
+    title: str
+    """`{}` stands for the notes that it is about, and `{s}` for the plural ending."""
+    edit: MusicalEdit
+    about: Sequence[Chord] = ()
+    """By default, all that the edit touches."""
+    reason: str | None = None
+    """Where what the cause itself saw speaks for it."""
+    longer_by: Time = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.about = self.about or [change.chord for change in self.edit]
+        self.longer_by = sum(change.longer_by for change in self.edit)
+
+    def collides(self, other: "Suspicion") -> bool:
+        replaced = {change.chord for change in self.edit if change.new is not None}
+        return self is other or any(
+            change.new is not None and change.chord in replaced for change in other.edit
+        )
+
+    @property
+    def loses_music(self) -> bool:
+        """It deletes or shortens a visible note, or pads with a rest."""
+        kept = {
+            tone.item: new.length for change in self.edit for new in change.arriving for tone in new.tones
+        }
+        for change in self.edit:
+            if any(added.is_rest for added in change.before + change.after):
+                return True
+            seen = [tone for tone in change.chord.tones if not (tone.note.rest or tone.note.hidden)]
+            if change.new is not None and any(
+                kept.get(t.item, 0) < min(t.stated, t.note.written or t.stated) for t in seen
+            ):
+                return True
+        return False
+
+
+Cause = Callable[[Line, Case], Iterable[Suspicion]]
+
+
+@dataclass(eq=False)
+class Candidate:
+    """What a faulty line may have been."""
+
+    draft: Draft
+    suspicions: tuple[Suspicion, ...]
+    costs: Features
+    seen: dict[str, Features] = field(default_factory=dict)
+    """By witness."""
+    chance: float = 0
+    """That it restores the line."""
+
+    @cached_property
+    def lines(self) -> list[Line]:
+        return lines_of(self.draft)
+
+    @cached_property
+    def figures(self) -> list[Figure]:
+        return [figure_of(line) for line in self.lines]
+
+    @cached_property
+    def music(self) -> tuple[object, ...]:
+        """Equal for two candidates that look and sound the same."""
+        graces = sum(chord.grace for chord in self.draft)
+        return graces, *((f.rhythm, f.sounds, f.values, f.voice) for f in self.figures)
+
+    @property
+    def features(self) -> Features:
+        return self.costs | {
+            name: value for features in self.seen.values() for name, value in features.items()
+        }

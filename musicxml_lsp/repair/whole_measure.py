@@ -1,0 +1,126 @@
+"""Causes that lie in the measure as a whole, where every note is right: a lost barline, or a length that is meant."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from ..edit import measures
+from ..edit.draft import Line, draft_of, end_of, solid_end
+from ..edit.fix import Fix
+from ..score import words
+from ..score.time import Time
+from .cases import FaultyMeasure
+from .causes.lines import is_small
+from .confidence import Verdict
+from .weights import MISREADINGS, WHOLE_MEASURE
+
+_CADENZA_NOTES = 9
+
+
+class Explanation(NamedTuple):
+    fix: Fix
+    chance: float
+
+
+def explanations(faulty: FaultyMeasure, verdicts: Sequence[Verdict | None]) -> Iterator[Explanation]:
+    """`verdicts` are those on its faulty lines, None for one that has no candidate."""
+    measure = faulty.measure
+    bar = measure.limit()
+    if bar and measure.length and measure.length != bar and faulty.due in (None, bar):
+        causes = {
+            suspicion.cause for verdict in verdicts if verdict for suspicion in verdict.ranked[0].suspicions
+        }
+        is_explained = all(verdicts) and causes.isdisjoint(
+            (*MISREADINGS, "doubtful small notes", "step back")
+        )
+        yield from _lost_barline(faulty, bar, is_explained)
+        yield from _irregular(faulty, bar, is_explained)
+
+
+def _lost_barline(faulty: FaultyMeasure, bar: Time, is_explained: bool) -> Iterator[Explanation]:
+    """Two measures stand in one, or a multiple rest is written as one measure."""
+    site, score = faulty.site, faulty.surroundings.score
+    count, own = faulty.measure.length // bar, site.slot.part
+    if count < 2 or not measures.can_split(site, faulty.draft, bar):
+        return
+    sites = [site, *(score.site(slot) for slot in faulty.surroundings.beside)]
+    if len(sites) > 1 and len(sites) != len(score.parts):
+        return
+    if any(
+        s.summary.length != site.summary.length or not measures.can_split(s, draft_of(s.measure), bar)
+        for s in sites[1:]
+    ):
+        return
+    is_missing = any(len(part.slots) >= len(own.slots) + count - 1 for part in score.parts)
+    is_one_rest = (
+        all(sum(bool(chord.tones) for chord in line) == 1 for line in faulty.lines) and site.summary.silent
+    )
+    reason = "The other parts have these measures." if is_missing else f"It lasts exactly {count} measures."
+    title = f"Split the measure into {count}{', in every part' if len(sites) > 1 else ''}, and renumber those after it"
+    fix = Fix(
+        title,
+        lambda: [edit for each in sites for edit in measures.split(each, bar)],
+        reason=reason,
+        sure=True,
+    )
+    if is_missing:
+        yield Explanation(fix, WHOLE_MEASURE["barline lost, and other parts have it"])
+    elif is_one_rest or (
+        not is_explained and all(end_of(line) == faulty.measure.length for line in faulty.lines)
+    ):
+        kind = (
+            "barline lost"
+            if is_one_rest or len(sites) > 1 or len(faulty.lines) == 1
+            else "barline lost in all voices"
+        )
+        yield Explanation(fix, WHOLE_MEASURE[kind])
+
+
+def _is_displaced(line: Line) -> bool:
+    """Behind a backup that misses the start, a line may end late through the fault of the line before it."""
+    return bool(line[0].moves) and line[0].moves[0].move.backward and line[0].moves[0].end > 0
+
+
+def _irregular(faulty: FaultyMeasure, bar: Time, is_explained: bool) -> Iterator[Explanation]:
+    """A cadenza, or a measure that the composer left longer or shorter than its meter."""
+    site, length, score = faulty.site, faulty.measure.length, faulty.surroundings.score
+    beside = [score.site(slot) for slot in faulty.surroundings.beside]
+    alike = [other for other in beside if other.summary.length == length]
+    if site.measure_tag() is None or (faulty.due is not None and len(alike) < len(beside)):
+        return
+    # A rest that fills a short measure agrees with it. One in a long measure may only be padding.
+    playing = [line for line in faulty.lines if length < bar or any(chord.sounds for chord in line)]
+    agreeing = sum(solid_end(line) == length and not _is_displaced(line) for line in playing) + sum(
+        not other.summary.silent for other in alike
+    )
+    is_padded = (
+        sum(end_of(line) == length and not _is_displaced(line) for line in faulty.lines) + len(alike) > 1
+    )
+    small = max(sum(map(is_small, line)) for line in faulty.lines)
+    is_contradicted = any(other.summary.length == bar and not other.summary.silent for other in beside)
+    if is_explained or is_contradicted or any(chord.clash or chord.length < 0 for chord in faulty.draft):
+        kind = "voices disagree"
+    elif agreeing > 1:
+        kind = "voices agree" if length > bar else "voices agree on a short measure"
+    elif small >= _CADENZA_NOTES and length > bar:
+        kind = "cadenza"
+    else:
+        kind = (
+            "others are padded to it"
+            if is_padded and length > bar
+            else "voices disagree"
+            if len(playing) > 1 or beside
+            else "one voice"
+        )
+    reasons = {
+        "voices agree": f"{agreeing} voices last {words.quarters(length)}.",
+        "cadenza": "Its run of small notes looks like a cadenza.",
+    }
+    sites = [site, *alike]
+    title = f"Mark the measure as irregular{' in every part' if alike else ''}, and change no note"
+    fix = Fix(
+        title,
+        measures.mark_irregular(sites),
+        reason=reasons.get(kind.partition(" on ")[0]),
+        sure=site.editor.element.name != "measure",
+    )
+    yield Explanation(fix, WHOLE_MEASURE[kind])

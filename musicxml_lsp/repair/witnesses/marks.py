@@ -1,0 +1,129 @@
+"""Whether beams, brackets, ties, lyrics, staccatos and stems fit the values and the beats."""
+
+from collections import Counter
+from itertools import pairwise
+from math import log1p
+
+from ...edit import beams
+from ...edit.brackets import unfull_brackets
+from ...edit.draft import Chord, Draft, lines_of, timed
+from ...score.time import Time
+from ..case import Case
+from ..suspicion import Candidate, Features
+from .base import Testimony
+from .beats import pulse
+
+_SUBJECTS = {
+    "beams against the value": "the beams",
+    "no beam within a beam": "the beams",
+    "beam across beats": "the beams",
+    "bracket not full": "the brackets",
+    "tie over a gap": "the ties",
+    "rest under a slur": "the slurs",
+    "change of voice": "the voice numbers",
+}
+
+
+class Marks:
+    def __init__(self, case: Case) -> None:
+        self._case = case
+        self._pulse = pulse(case.meter)
+        self._notes = [chord for chord in case.line if chord.sounds and not chord.grace]
+        self._is_beamed = any(event.note.beams for event in case.measure.events)
+        self._is_sung = any(case.printed(chord).has_lyric for chord in self._notes)
+        self._is_staccato = any(case.printed(chord).is_staccato for chord in self._notes)
+        self._is_slurred = any(tone.note.slurs for chord in case.line for tone in chord.tones)
+        self._ends = {end for chord in self._notes for end in self._tie_ends(chord)}
+        self._as_written = self._misfits(case.line)
+
+    @staticmethod
+    def _tie_ends(chord: Chord) -> set[bool]:
+        return {tie.start for tone in chord.tones for tie in tone.note.ties}
+
+    def _misfits(self, draft: Draft) -> Counter[str]:
+        seen: Counter[str] = Counter()
+        onsets = {chord: onset for onset, chord in timed(draft)}
+        if self._is_beamed:
+            self._look_at_beams(draft, onsets, seen)
+        for line in lines_of(draft):
+            for first, second in pairwise(chord for chord in line if chord.tones and chord.length):
+                seen["change of voice"] += first.voice != second.voice
+                if self._ends:
+                    seen["tie over a gap"] += (True in self._tie_ends(first)) != (
+                        False in self._tie_ends(second)
+                    )
+            slurs = 0
+            for chord in line if self._is_slurred else ():
+                seen["rest under a slur"] += chord.is_rest and slurs > 0
+                slurs = max(
+                    slurs + sum(1 if end.start else -1 for tone in chord.tones for end in tone.note.slurs), 0
+                )
+            sizes = [len(chord.tones) for chord in line if chord.sounds and chord.length]
+            seen["change of chord size"] += sum(first != second for first, second in pairwise(sizes))
+        seen["bracket not full"] = sum(1 for _ in unfull_brackets(draft, None))
+        return seen
+
+    def _look_at_beams(self, draft: Draft, onsets: dict[Chord, Time], seen: Counter[str]) -> None:
+        pulse, beamed = self._pulse, set()
+        for group in beams.groups(draft):
+            beamed.update(group)
+            start, end = onsets[group[0]], onsets[group[-1]] + group[-1].length
+            seen["beam across beats"] += start // pulse != (end - 1) // pulse and bool(
+                start % pulse or end % pulse
+            )
+            seen["beam starts off the beat"] += bool(start % pulse)
+            seen["beam ends off the beat"] += bool(end % pulse)
+            for chord in group:
+                drawn, flags = len(beams.beams_of(chord)), chord.value.flags if chord.value else 0
+                seen["beams against the value"] += bool(drawn) and drawn != flags
+                seen["no beam within a beam"] += not drawn and chord.sounds and bool(chord.items)
+                seen["rest within a beam"] += not drawn and chord.is_rest
+        flagged = [c for c in draft if c.sounds and c.length and c.value and c.value.flags]
+        for first, second in pairwise(flagged):
+            if (
+                onsets[first] + first.length == onsets[second]
+                and onsets[second] % pulse
+                and first.items
+                and second.items
+            ):
+                seen["flags where a beam could be"] += first not in beamed or second not in beamed
+
+    def _losses(self, candidate: Candidate) -> Counter[str]:
+        """What the notes that it takes away, adds or joins have that a misread one would not."""
+        seen: Counter[str] = Counter()
+        kept = {tone.item for chord in candidate.draft for tone in chord.tones}
+        heads = {chord.tones[0].item: chord for chord in candidate.draft if chord.tones}
+        for before, chord in zip([None, *self._notes], self._notes, strict=False):
+            printed, note = self._case.printed(chord), chord.note
+            is_marked = bool(
+                note.ties or note.slurs or note.accidental or printed.has_lyric or printed.is_staccato
+            )
+            now = heads.get(chord.tones[0].item)
+            if chord.tones[0].item not in kept:
+                seen["lost note has marks"] += is_marked
+                seen["lost note has beams"] += bool(note.beams)
+                seen["lost note has no lyric"] += self._is_sung and not printed.has_lyric
+            elif now is None and before:
+                seen["joined note has its own marks"] += bool(note.beams or note.slurs or printed.has_lyric)
+                seen["joined note has another stem"] += printed.stem != self._case.printed(before).stem
+                seen["joined note lies below"] += (
+                    not 0 < (note.height or 0) - (before.tones[-1].note.height or 0) <= 12
+                )
+            elif now and now.value and chord.value and now.value.dots < chord.value.dots:
+                seen["dot among staccatos"] += self._is_staccato and not printed.is_staccato
+        return seen
+
+    def weigh(self, candidate: Candidate) -> Features:
+        seen = self._misfits(candidate.draft) + self._losses(candidate)
+        return {f"marks: {name}": log1p(count) for name, count in seen.items()}
+
+    def says(self, candidate: Candidate) -> Testimony | None:
+        now = self._misfits(candidate.draft)
+        for name, subject in _SUBJECTS.items():
+            if self._as_written[name] and not now[name]:
+                return Testimony(subject, "then fit")
+        return (
+            Testimony("its neighbours", "are staccato")
+            if self._losses(candidate)["dot among staccatos"]
+            else None
+        )

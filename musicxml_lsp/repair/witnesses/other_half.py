@@ -1,0 +1,41 @@
+"""Each length is stated twice, and a backup counts it a third time."""
+
+from ...edit.draft import end_of
+from ..case import Case
+from ..suspicion import Candidate, Features
+from .base import Testimony
+
+
+class OtherHalf:
+    def __init__(self, case: Case) -> None:
+        self._case = case
+        last = max((item for chord in case.line for item in chord.items), default=-1)
+        backup = next((shift for shift in case.measure.shifts if shift.index > last), None)
+        self._counted = -backup.stated if backup else None
+        self._lengths = {
+            chord.tones[0].item: chord.length for chord in case.line if chord.tones and chord.clash
+        }
+        self._ends = {end_of(line) for line in case.sound}
+
+    def weigh(self, candidate: Candidate) -> Features:
+        end = end_of(candidate.lines[-1])
+        settled = [chord for chord in candidate.draft if chord.tones and chord.tones[0].item in self._lengths]
+        return {
+            "other half: the backup counts it": float(end == self._counted),
+            "other half: leaves the measure short": float(
+                bool(self._lengths) and max({end, *self._ends}) < (self._case.full or 0)
+            ),
+            "other half: ends with another voice": float(end in self._ends),
+            "other half: against the check's reading": float(
+                self._case.full is not None
+                and any(chord.length != self._lengths[chord.tones[0].item] for chord in settled)
+            ),
+        }
+
+    def says(self, candidate: Candidate) -> Testimony | None:
+        end = end_of(candidate.lines[-1])
+        if end == self._counted and (self._lengths or end != end_of(self._case.line)):
+            return Testimony("the backup behind it", "agrees")
+        if self._lengths and end == self._case.full:
+            return Testimony("the voice", "then fills the measure")
+        return None

@@ -1,0 +1,90 @@
+"""How often the score's right measures have this rhythm, and this value on this beat after that one."""
+
+from collections import Counter
+from math import log, log1p
+
+from ...score.time import Time
+from ..case import Case
+from ..figures import Rhythm, onsets, unevenness
+from ..statistics import START
+from ..surroundings import Model
+from ..suspicion import Candidate, Features
+from .base import HAS_THIS_RHYTHM, Testimony
+
+# The chance of a length about which nothing is known, and how many sightings weigh as much as that.
+_UNKNOWN, _PRIOR_SIGHTINGS = 0.02, 4
+_NEAR, _ENOUGH_STEPS = 4, 40
+
+
+class ScoreRhythms:
+    def __init__(self, case: Case) -> None:
+        surroundings = self._surroundings = case.surroundings
+        self._rhythms = surroundings.statistics.rhythms(case.meter)
+        self._steps: dict[tuple[Time, Time, Time], tuple[float, bool, bool]] = {}
+        self._nearest: dict[Rhythm, Model] = {}
+        self._in_voice: Counter[Rhythm] = Counter()
+        self._distance: dict[Rhythm, int] = {}
+        self._lengths_near: set[Time] = set()
+        own, voice = surroundings.slot, next((chord.voice for chord in case.line if chord.tones), "")
+        for model in surroundings.elsewhere:
+            rhythm, distance = model.figure.rhythm, abs(model.slot.index - own.index)
+            if distance:
+                self._nearest.setdefault(rhythm, model)
+            if model.slot.part is own.part and model.figure.voice == voice:
+                self._in_voice[rhythm] += 1
+                self._distance.setdefault(rhythm, distance)
+            if distance <= _NEAR:
+                self._lengths_near.update(rhythm)
+        self._lengths = {length for rhythm in self._nearest for length in rhythm} | {
+            c.length for c in case.line
+        }
+        # In a score of a few measures, what has not been seen is not thereby rare.
+        known = self._rhythms.steps[0,]
+        self._knowledge = known / (known + _ENOUGH_STEPS)
+
+    def _step(self, onset: Time, before: Time, length: Time) -> tuple[float, bool, bool]:
+        """How surprising a length is here, and whether it is new on this part of a beat and after the last one."""
+        key = onset, before, length
+        if key not in self._steps:
+            steps, chance, counts = self._rhythms.steps, _UNKNOWN, []
+            for context in self._rhythms.contexts(onset, before):
+                counts.append(steps[*context, length])
+                chance = (counts[-1] + _PRIOR_SIGHTINGS * chance) / (steps[context] + _PRIOR_SIGHTINGS)
+            self._steps[key] = -log(chance), not counts[1], not counts[2]
+        return self._steps[key]
+
+    def weigh(self, candidate: Candidate) -> Features:
+        surprise = worst = 0.0
+        new_here = new_pairs = new_near = 0
+        for figure in candidate.figures:
+            before = START
+            for onset, length in onsets(figure.rhythm):
+                own, is_new_here, is_new_pair = self._step(onset, before, length)
+                surprise, worst, before = surprise + own, max(worst, own), length
+                new_here, new_pairs = new_here + is_new_here, new_pairs + is_new_pair
+            new_near += len(set(figure.rhythm) - self._lengths_near)
+        rhythm, knowledge = candidate.figures[-1].rhythm, self._knowledge
+        tuplets = [value for value in candidate.figures[-1].values if value and value.ratio]
+        sightings = self._rhythms.wholes[rhythm]
+        return {
+            "rhythms: seen": float(sightings > 0),
+            "rhythms: seen, and it is uneven": log1p(unevenness(rhythm)) * (sightings > 0),
+            "rhythms: seen in a short score": (1 - knowledge) * (sightings > 0),
+            "rhythms: first tuplet of its kind": float(
+                any(value.length not in self._lengths for value in tuplets)
+            ),
+            "rhythms: how often": log1p(sightings),
+            "rhythms: how often in this voice": log1p(self._in_voice[rhythm]),
+            "rhythms: how near in this voice": 1 / (self._distance[rhythm] or 1)
+            if rhythm in self._distance
+            else 0,
+            "rhythms: surprise": surprise * knowledge,
+            "rhythms: worst surprise": worst * knowledge,
+            "rhythms: new on this part of a beat": log1p(new_here) * knowledge,
+            "rhythms: new after this value": log1p(new_pairs) * knowledge,
+            "rhythms: values new in this passage": new_near * knowledge,
+        }
+
+    def says(self, candidate: Candidate) -> Testimony | None:
+        model = self._nearest.get(candidate.figures[-1].rhythm)
+        return model and Testimony(self._surroundings.name(model.slot), HAS_THIS_RHYTHM)

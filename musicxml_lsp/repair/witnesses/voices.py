@@ -1,0 +1,92 @@
+"""What the other voices and parts do in this measure."""
+
+from math import log1p
+
+from ...edit.draft import timed
+from ...score.time import Number, Time
+from ..case import Case
+from ..figures import Figure, figure_of, intervals, onsets, overlap, unevenness
+from ..suspicion import Candidate, Features
+from .base import HAS_THIS_RHYTHM, Testimony
+
+_DISSONANT = (1, 2, 10, 11)
+
+
+def _attacks(figure: Figure) -> frozenset[object]:
+    return frozenset(onset for onset, length in onsets(figure.rhythm) if length > 0)
+
+
+def _notes(figure: Figure) -> frozenset[object]:
+    return frozenset(pair for pair in onsets(figure.rhythm) if pair[1] > 0)
+
+
+class OtherVoices:
+    def __init__(self, case: Case) -> None:
+        surroundings = case.surroundings
+        named = [
+            (figure, "another line" if figure.voice.startswith("<") else f"voice {figure.voice}")
+            for figure in map(figure_of, case.sound)
+        ]
+        for slot in surroundings.beside:
+            named += [(figure, surroundings.name(slot)) for figure in surroundings.statistics.figures(slot)]
+        self._named = [(figure, name) for figure, name in named if figure.melody]
+        self._figures = [
+            (figure, _attacks(figure), _notes(figure), intervals(figure.melody)) for figure, _ in self._named
+        ]
+        self._attacks = frozenset().union(*(attacks for _, attacks, _, _ in self._figures))
+        self._ends = {
+            onset + length
+            for figure, _ in self._named
+            for onset, length in onsets(figure.rhythm)
+            if length > 0
+        }
+        self._ends.update(onset for figure, _ in self._named for onset, _ in onsets(figure.rhythm))
+        self._rests = {pair for figure, _ in self._named for pair in onsets(figure.rhythm) if pair[1] < 0}
+        self._silences = {onset for onset, _ in self._rests}
+        self._struck: dict[Time, set[Number]] = {}
+        for figure, _ in self._named:
+            for (onset, _), sound in zip(onsets(figure.rhythm), figure.sounds, strict=True):
+                self._struck.setdefault(onset, set()).update(pitch.height % 12 for pitch in sound)
+
+    def weigh(self, candidate: Candidate) -> Features:
+        if not self._figures:
+            return {}
+        own = candidate.figures[-1]
+        attacks, notes, steps = _attacks(own), _notes(own), intervals(own.melody)
+        equal = [other_steps for figure, _, _, other_steps in self._figures if figure.rhythm == own.rhythm]
+        rests = {pair for pair in onsets(own.rhythm) if pair[1] < 0}
+        dissonant = doubled = 0
+        for onset, chord in timed(candidate.draft):
+            if (
+                chord.length
+                and chord.sounds
+                and (struck := self._struck.get(onset))
+                and chord.note.height is not None
+            ):
+                distances = {(chord.note.height - other) % 12 for other in struck}
+                doubled += 0 in distances
+                dissonant += 0 not in distances and not distances.isdisjoint(_DISSONANT)
+        return {
+            "voices: how many have this rhythm": log1p(len(equal)),
+            "voices: one has it, and it is uneven": log1p(unevenness(own.rhythm)) * bool(equal),
+            "voices: rests shared": log1p(len(rests & self._rests)),
+            "voices: rests of its own": log1p(len({onset for onset, _ in rests} - self._silences)),
+            "voices: one has it with these intervals": float(len(steps) > 1 and steps in equal),
+            "voices: one has these onsets": float(any(attacks == other for _, other, _, _ in self._figures)),
+            "voices: most onsets shared": max(overlap(attacks, other) for _, other, _, _ in self._figures),
+            "voices: most notes shared": max(overlap(notes, other) for _, _, other, _ in self._figures),
+            "voices: onsets of its own": log1p(len(attacks - self._attacks)),
+            "voices: ends of its own": log1p(
+                sum(a + n not in self._ends for a, n in onsets(own.rhythm) if n > 0)
+            ),
+            "voices: dissonant onsets": log1p(dissonant),
+            "voices: doubled onsets": log1p(doubled),
+        }
+
+    def says(self, candidate: Candidate) -> Testimony | None:
+        own = candidate.figures[-1]
+        if name := next((name for figure, name in self._named if figure.rhythm == own.rhythm), None):
+            return Testimony(name, HAS_THIS_RHYTHM)
+        if len(own.melody) > 1 and _attacks(own) <= self._attacks:
+            return Testimony("every note", "then starts with one of another voice")
+        return None
