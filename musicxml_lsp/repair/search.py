@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from heapq import heappop, heappush
-from itertools import combinations, count, islice, takewhile
+from itertools import combinations, count, islice
 from math import inf
 from typing import NamedTuple
 
@@ -89,7 +89,9 @@ def _halfway(case: Case, states: Sequence[_State]) -> Iterator[Candidate]:
 def _whole(case: Case, proposals: Sequence[_Proposal]) -> Iterator[Candidate]:
     bound = inf
     tried = set()
-    for cost, state, more in takewhile(lambda proposal: proposal.cost <= bound, proposals):
+    for cost, state, more in proposals:
+        if cost > bound:
+            return
         # A model may propose what two causes have proposed already.
         key = id(state), *sorted((s.title, id(s.edit[0].chord), len(s.edit)) for s in more)
         draft = applied(state.draft, (change for suspicion in more for change in suspicion.edit))
