@@ -17,7 +17,7 @@ import re
 from musicxml_lsp.analysis.document import Document
 from musicxml_lsp.analysis.located import locate
 from musicxml_lsp.analysis.settings import Settings
-from musicxml_lsp.repair.ranking import ranked_fixes
+from musicxml_lsp.repair.ranking import CONFIDENT, ranked_fixes
 from musicxml_lsp.source.edits import apply_edits
 
 _NOTE = re.compile(
@@ -109,3 +109,16 @@ def fixes(text, rule=None, settings=None):
     document = Document(text, settings or Settings())
     found = next(found for found in locate(document) if rule in (None, found.finding.rule.name))
     return {fix.title: apply_edits(text, fix.edits()) for fix, _ in ranked_fixes(document, found)}
+
+
+def first_fix(text, rule=None):
+    """Of the first finding (of a rule): its title, whether `--unsafe` applies it, and the text after it."""
+    document = Document(text, Settings())
+    found = next(found for found in locate(document) if rule in (None, found.finding.rule.name))
+    fix, confidence = ranked_fixes(document, found)[0]
+    return fix.title, confidence >= CONFIDENT, apply_edits(text, fix.edits())
+
+
+def marked(text):
+    """The text under each squiggle."""
+    return [text[found.span.start : found.span.end] for found in findings(text)]

@@ -21,7 +21,18 @@ _ORDER = {
     "pitch": ("step", "alter"),
     "time": ("beats", "beat-type"),
     "time-modification": ("actual-notes", "normal-notes"),
-    "notations": ("footnote", "level", "tied", "slur", "tuplet"),
+    "notations": ("footnote", "level", "tied", "slur", "tuplet", "glissando", "slide", "ornaments"),
+    "barline": (
+        "bar-style",
+        "footnote",
+        "level",
+        "wavy-line",
+        "segno",
+        "coda",
+        "fermata",
+        "ending",
+        "repeat",
+    ),
 }
 _VALUE = re.compile(rf"{COMMENT.pattern}|(?P<text>[^\s<](?:[^<]*[^\s<])?)")
 _REST_OF_LINE = re.compile(r"[ \t]*(?:[\r\n]|$)")

@@ -13,7 +13,7 @@ from ..score.items import Note
 from . import tokens
 from .crossing import Closed, chain_to_start
 from .state import FailedGuard, Guard, Outcome, TupletState, VoiceState
-from .ties import loose_ends
+from .ties import loose_ends, odd_ends
 from .tokens import BracketEnd, TokenKind
 from .tuplets import is_full, own_counts
 
@@ -228,6 +228,7 @@ class _Machine:
                 self.outcome.failed_guards.append(FailedGuard(Guard.TUPLET_ENDED, voice.name, tuplet=tuplet))
         if self.tied:
             self.outcome.loose_ties = loose_ends(self.tied)
+            self.outcome.odd_ties = odd_ends(self.tied, self.outcome.loose_ties)
 
 
 def _is_multiple_stop(event: Event, head: Event) -> bool:

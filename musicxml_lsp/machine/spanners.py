@@ -1,12 +1,12 @@
 """Pairs the ends of slurs, beams, wedges and octave shifts, in musical time."""
 
-from functools import lru_cache
 from operator import attrgetter
 from typing import NamedTuple
 
 from ..score.events import Event, Measure
 from ..score.items import Mark, Sign
 from ..score.time import QUARTER, Time, divide
+from .beams import OpenBeam, open_beams
 
 _BEAMS = attrgetter("note.beams")
 
@@ -22,6 +22,10 @@ class End(NamedTuple):
     mark: Mark
     line: str
     """Its voice, or for a direction its staff."""
+    group: int | None = None
+    """Equal for the beams of one group of a line."""
+    alone: bool = False
+    """Its own measure shows that it has no other end."""
 
     @property
     def key(self) -> tuple[str, str]:
@@ -43,28 +47,21 @@ def ends_in(measure: Measure, lines: list[list[Event]]) -> list[End]:
         if isinstance(sign, Sign) and sign.spanners:
             time = onset + divide(sign.offset * QUARTER, context.divisions or 1) if sign.offset else onset
             ends += [End(time, size, mark.start, item, mark, str(sign.staff)) for mark in sign.spanners]
-    for line in lines:
-        for place, number, start in _open_beams(tuple(map(_BEAMS, line))):
-            event = line[place]
-            mark = Mark("beam", start, number, "beam")
-            ends.append(End(event.onset, event.index, start, event.index, mark, event.voice))
+    beams = [(line[beam.place], beam) for line in lines for beam in open_beams(tuple(map(_BEAMS, line)))]
+    return ends + _beam_ends(beams) if beams else ends
+
+
+def _beam_ends(beams: list[tuple[Event, OpenBeam]]) -> list[End]:
+    # Where a group passes through another voice, that voice may hold the end of an inner beam.
+    free = {(beam.number, beam.start): event.voice for event, beam in beams if not beam.enclosed}
+    ends = []
+    for event, beam in beams:
+        mark = Mark("beam", beam.start, beam.number, f"beam[{beam.nth}]")
+        alone = beam.enclosed and free.get((beam.number, not beam.start), event.voice) == event.voice
+        ends.append(
+            End(event.onset, event.index, beam.start, event.index, mark, event.voice, beam.group, alone)
+        )
     return ends
-
-
-@lru_cache(maxsize=2048)
-def _open_beams(beams: tuple[tuple[tuple[str, str], ...], ...]) -> tuple[tuple[int, str, bool], ...]:
-    """Beamed grace notes stand inside the beam of their main notes, so beams nest."""
-    begun: dict[str, list[int]] = {}
-    loose = []
-    for place, own in enumerate(beams):
-        for number, value in own:
-            if value == "begin":
-                begun.setdefault(number, []).append(place)
-            elif value == "end" and begun.get(number):
-                begun[number].pop()
-            elif value == "end":
-                loose.append((place, number, False))
-    return (*loose, *((place, number, True) for number, places in begun.items() for place in places))
 
 
 def pair(ends: list[End]) -> tuple[list[tuple[End, End]], list[End]]:
@@ -84,7 +81,9 @@ def _pair(ends: list[End], by_line: bool) -> tuple[list[tuple[End, End]], list[E
     pairs, loose = [], []
     for end in ends:
         starts = waiting.setdefault((end.mark.kind, end.mark.number, by_line and end.line), [])
-        if end.start:
+        if end.alone:
+            loose.append(end)
+        elif end.start:
             starts.append(end)
         elif starts:
             pairs.append((starts.pop(), end))

@@ -71,6 +71,8 @@ class Outcome:
     failed_guards: list[FailedGuard] = field(default_factory=list)
     loose_ties: list[TieEnd] = field(default_factory=list)
     """Ends of ties that have no other end within the measure."""
+    odd_ties: Sequence[tuple[TieEnd, list[TieEnd]]] = ()
+    """If any end lacks or repeats an element: all ends, each with its other ends within the measure."""
     brackets: tuple[OpenBracket, ...] = ()
 
     def failed(self, guard: Guard) -> list[FailedGuard]:

@@ -1,10 +1,14 @@
 """Pairs the ties within a measure."""
 
+from bisect import bisect_left, bisect_right
 from collections import Counter
 
 from ..score.events import Event
 from ..score.time import Number, Time
 from .state import TieEnd
+
+# Ends on one pitch at one time, or starts that wait at once. More than this is no music.
+_MOST_IN_UNISON = 16
 
 
 def sounding(event: Event) -> Number | None:
@@ -46,8 +50,40 @@ def _unpaired(ends: list[TieEnd]) -> list[TieEnd]:
 
 
 def _take(starts: list[TieEnd], stop: Event) -> bool:
-    for at in reversed(range(len(starts))):
+    for at in reversed(range(len(starts))[-_MOST_IN_UNISON:]):
         if starts[at].event.onset < stop.onset or not starts[at].event.length:
             del starts[at]
             return True
     return False
+
+
+def odd_ends(tied: list[Event], loose: list[TieEnd]) -> list[tuple[TieEnd, list[TieEnd]]]:
+    """Nothing if each end has one `<tie>` and one `<tied>`. Else all ends, each with its nearest other ends."""
+    if all(mark.heard and mark.drawn and not mark.doubled for event in tied for mark in event.note.ties):
+        return []
+    ends = sorted((TieEnd(event, mark) for event in tied for mark in event.note.ties), key=_time)
+    leaving = set(loose)
+    facing: dict[tuple[Number | None, bool], list[TieEnd]] = {}
+    for end in ends:
+        if end not in leaving:
+            facing.setdefault((sounding(end.event), not end.mark.start), []).append(end)
+    return [
+        (end, [] if end in leaving else _nearest(end, facing.get((sounding(end.event), end.mark.start), [])))
+        for end in ends
+    ]
+
+
+def _time(end: TieEnd) -> Time:
+    return end.event.end if end.mark.start else end.event.onset
+
+
+def _nearest(end: TieEnd, facing: list[TieEnd]) -> list[TieEnd]:
+    if end.mark.start:
+        at = bisect_left(facing, _time(end), key=_time)
+        near = facing[at : at + _MOST_IN_UNISON]
+    else:
+        at = bisect_right(facing, _time(end), key=_time)
+        near = facing[max(at - _MOST_IN_UNISON, 0) : at][::-1]
+    near = [other for other in near if other.event is not end.event]
+    nearest = [other for other in near if _time(other) == _time(near[0])]
+    return [other for other in nearest if other.event.voice == end.event.voice] or nearest

@@ -50,7 +50,7 @@ def read_note(element: Element) -> Note:
             case "dot":
                 dots += 1
             case "tie":
-                _add_tie(note, child.get("type", "").strip(), str(place))
+                _add_tie(note, child, str(place))
             case "grace":
                 note.grace = True
             case "cue":
@@ -147,8 +147,9 @@ def _pitch(step: str, alter: str, octave: str) -> tuple[Pitch | None, Number | N
 _common_pitch = lru_cache(maxsize=512)(_pitch)
 
 
-def _add_tie(note: Note, kind: str, path: str) -> None:
+def _add_tie(note: Note, element: Element, path: str) -> None:
     """`<tie>` is for the sound and `<tied>` for the page. Either says that the note is tied."""
+    kind, heard = element.get("type", "").strip(), element.tag == "tie"
     if kind in ("let-ring", "continue"):
         ends = (True,) if kind == "let-ring" else (True, False)
         kept = tuple(tie for tie in note.ties if kind == "continue" or not tie.start)
@@ -156,8 +157,33 @@ def _add_tie(note: Note, kind: str, path: str) -> None:
             Mark("tie", end, "", path, optional=True) for end in ends if all(t.start != end for t in kept)
         )
         note.ties = (*kept, *loose)
-    elif kind in ("start", "stop") and all(tie.start != (kind == "start") for tie in note.ties):
-        note.ties += (Mark("tie", kind == "start", "", path),)
+    elif kind in ("start", "stop"):
+        start = kind == "start"
+        old = next((tie for tie in note.ties if tie.start == start), None)
+        if old is None:
+            note.ties += (Mark("tie", start, "", path, heard=heard, drawn=not heard),)
+            return
+        doubled = old.doubled or (start and (old.heard if heard else old.drawn) and _is_copy(element))
+        new = Mark(
+            "tie",
+            start,
+            "",
+            old.path,
+            old.optional,
+            None,
+            old.heard or heard,
+            old.drawn or not heard,
+            doubled,
+        )
+        note.ties = tuple(new if tie is old else tie for tie in note.ties)
+
+
+def _is_copy(tie: Element) -> bool:
+    """Two ties may leave one note on different passes, or under different numbers."""
+    earlier = next(tie.itersiblings(str(tie.tag), preceding=True), None)
+    return earlier is not None and all(
+        earlier.get(name) == tie.get(name) for name in ("type", "number", "time-only")
+    )
 
 
 def _read_notations(note: Note, element: Element, place: int) -> None:
@@ -176,7 +202,7 @@ def _read_notations(note: Note, element: Element, place: int) -> None:
                     note.brackets += (mark._replace(actual=shown),)
         elif tag == "tied":
             drawn.append(child.get("type", "").strip())
-            _add_tie(note, drawn[-1], f"{place}/{within}")
+            _add_tie(note, child, f"{place}/{within}")
         elif tag == "ornaments":
             note.tremolo |= any(sign.get("type") in ("start", "stop") for sign in child.iterfind("tremolo"))
         elif tag == "technical":

@@ -25,6 +25,7 @@ from .spanner_unpaired import SpannerUnpaired
 from .staff_undeclared import StaffUndeclared
 from .suppression_unused import SuppressionUnused
 from .tie_across_change import TieAcrossChange
+from .tie_incomplete import TieIncomplete
 from .tie_unpaired import TieUnpaired
 from .tuplet_length import TupletLength
 from .tuplet_unpaired import TupletUnpaired
@@ -61,6 +62,7 @@ GROUPS: dict[str, tuple[Rule, ...]] = {
         TupletUnpaired(),
         TupletLength(),
         TieUnpaired(),
+        TieIncomplete(),
         PartLengthMismatch(),
         MeasureShort(),
     ),

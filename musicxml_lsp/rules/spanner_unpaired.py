@@ -1,28 +1,44 @@
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator
+from typing import NamedTuple
 
-from ..edit.fix import Fix, Odds
+from ..edit import beam_fixes, spanner_fixes
+from ..edit.fix import Fix
 from ..machine.spanners import End, ends_in, pair
 from ..machine.state import Guard, Outcome
 from ..score.events import Measure
-from ..score.items import Mark
+from ..score.words import quoted
 from .base import Place, RawFinding, Rule, Severity, Site
+from .spanner_search import Loose, grouped, misnumbered, unpaired
 
-# In measures. They bound the search for an end that may never come.
-_LONGEST_SPANNER, _LONGEST_BEAM = 200, 8
+_DIRECTIONS = ("wedge", "octave-shift", "dashes", "bracket")
+# In measures. Further apart, two ends may as well be of two marks.
+_NEAR = 2
+
+
+class LooseEnd(NamedTuple):
+    end: End
+    inner: tuple[End, ...] = ()
+    """For a beam, the other loose beams of its group."""
+    meant: str | None = None
+    """For a stop, the number of the start that it faces."""
+    is_near: bool = False
 
 
 class SpannerUnpaired(Rule):
-    """A slur, a beam, a wedge or an octave shift has only one end.
+    """A slur, a beam, a line or a two-note tremolo has only one end.
 
-    **Wrong:** `<slur type="start"/>`, and no `<slur type="stop"/>` with the same `number` after it.
+    **Wrong:** `<slur type="start"/>`, and no `<slur type="stop"/>` with the same `number` after it. A 16th
+    whose second beam is an `end`, after a dotted eighth.
 
-    **Right:** Both ends, with one `number`.
+    **Right:** Both ends, with one `number`. A `backward hook` for the 16th.
 
     **Why:** Programs drop the mark, or draw it on to the next stop, which may be pages away. An octave
-    shift that never stops moves the rest of the piece on the staff.
+    shift that never stops moves the rest of the piece on the staff. The lines are wedges, octave shifts,
+    wavy lines, dashes, brackets, glissandi and slides.
 
     **Exceptions:** Ends pair in musical time, so a stop may come earlier in the file than its start.
-    They pair across voices, staves, repeats and endings. A beam may cross barlines.
+    They pair across voices, staves, repeats and endings. A beam may cross barlines, but not leave its
+    primary beam. The beams of one group are one finding, and so are two ends that differ only in `number`.
     """
 
     name = "spanner-unpaired"
@@ -38,76 +54,52 @@ class SpannerUnpaired(Rule):
             upset |= {event.voice for event, _ in measure.stray_chords}
             lines = [line for line in lines if line[0].voice not in upset]
         ends = ends_in(measure, lines)
-        return (pair(ends)[1] or None) if ends else None
+        return (grouped(pair(ends)[1]) or None) if ends else None
+
+    def _loose_in(self, site: Site) -> Loose:
+        return site.digest(self) or {}
 
     def across(self, site: Site) -> Iterator[RawFinding]:
-        def loose_in(other: Site) -> Sequence[End]:
-            return other.digest(self) or ()
+        if not (ends := unpaired(site, self._loose_in)):
+            return
+        facing = misnumbered(site, ends, self._loose_in)
+        groups: dict[tuple[str, int], list[End]] = {}
+        for end in ends:
+            if end.group is not None:
+                groups.setdefault((end.line, end.group), []).append(end)
+            elif end not in facing:
+                yield self._finding(LooseEnd(end))
+            elif not end.start:
+                yield self._misnumbered(site, end, *facing[end])
+        for beams in groups.values():
+            outer, *inner = sorted(beams, key=lambda beam: beam.mark.number)
+            yield self._finding(LooseEnd(outer, tuple(inner)))
 
-        unpaired = [end for end in loose_in(site) if beyond(site, end, loose_in) is None]
-        beamed = set()
-        for end in unpaired:
-            # Both ends are there, only not in order: a slur within a chord, or a wedge whose offsets cross.
-            if any(other.key == end.key and other.start != end.start for other in unpaired):
-                continue
-            if end.mark.kind == "beam":
-                # All the beams of one group are one fault.
-                if (end.line, end.start) in beamed:
-                    continue
-                beamed.add((end.line, end.start))
-            name = end.mark.kind.replace("-", " ")
-            message = f"This {name} " + (
-                "starts, but never stops." if end.start else "stops, but never started."
-            )
-            on_note = end.mark.kind in ("slur", "beam") and not end.line.startswith("<")
-            yield RawFinding(
-                self, message, Place(end.item, end.mark.path), end.line if on_note else None, detail=end.mark
-            )
+    def _finding(self, loose: LooseEnd) -> RawFinding:
+        end = loose.end
+        fault = "starts, but never stops" if end.start else "stops, but never started"
+        has_voice = end.mark.kind not in _DIRECTIONS and not end.line.startswith("<")
+        return RawFinding(
+            self,
+            f"This {spanner_fixes.name_of(end)} {fault}.",
+            Place(end.item, end.mark.path),
+            end.line if has_voice else None,
+            detail=loose,
+        )
+
+    def _misnumbered(self, site: Site, stop: End, there: Site, start: End) -> RawFinding:
+        name, back = spanner_fixes.name_of(stop), there.index - site.index
+        return self._finding(LooseEnd(stop, (), start.mark.number, -back <= _NEAR))._replace(
+            message=f"This {name} stops as number {quoted(stop.mark.number)}, "
+            f"but started as number {quoted(start.mark.number)}.",
+            related=((f"The {name} starts here", Place(start.item, start.mark.path, back)),),
+        )
 
     def fixes(self, finding: RawFinding, site: Site) -> Iterator[Fix]:
-        if finding.detail.kind == "slur":
-            note = site.editor.item(finding.place.item)
-            edits = site.editor.remove_notations(note, [note.nearest(finding.place.path)])
-            yield Fix("Remove this end of the slur", edits, odds=Odds.WEAK, sure=True)
-
-
-def beyond(site: Site, end: End, loose_in: Callable[[Site], Sequence[End]]) -> tuple[Site, End | None] | None:
-    """The measure that holds the other end of a loose one, with that end unless the measure is broken."""
-    # Of several with one number, the first to start is the last to stop.
-    rivals = [other for other in loose_in(site) if other.key == end.key and other.start == end.start]
-    inner = len(rivals) - 1 - rivals.index(end) if end.start else rivals.index(end)
-    step = 1 if end.start else -1
-    for distance in range(1, _LONGEST_BEAM if end.mark.kind == "beam" else _LONGEST_SPANNER):
-        if (other := site.neighbour(distance * step)) is None:
-            break
-        if other.summary.broken:
-            return other, None
-        same = [found for found in loose_in(other) if found.key == end.key][::step]
-        facing = [found for found in same if found.start != end.start]
-        if len(facing) > inner:
-            return other, facing[inner]
-        # Its number is taken anew in its own line, so it cannot go on.
-        if any(found.start == end.start and found.line == end.line for found in same) and not facing:
-            break
-        inner += len(same) - 2 * len(facing)
-    for other in site.played_after() if end.start else site.played_before():
-        if other.index != site.index + step:
-            for found in loose_in(other):
-                if found.key == end.key and found.start != end.start:
-                    return other, found
-    return None
-
-
-def other_end(site: Site, item: int, mark: Mark) -> tuple[Site, int, Mark] | None:
-    pairs, loose = pair(ends_in(site.measure, site.outcome.lines))
-    for first, second in (*pairs, *(both[::-1] for both in pairs)):
-        if (first.item, first.mark) == (item, mark):
-            return site, second.item, second.mark
-    for end in loose:
-        if (end.item, end.mark) == (item, mark):
-            there, found = beyond(site, end, lambda at: pair(ends_in(at.measure, at.outcome.lines))[1]) or (
-                site,
-                None,
-            )
-            return (there, found.item, found.mark) if found else None
-    return None
+        end, inner, meant, is_near = finding.detail
+        if end.mark.kind == "beam":
+            yield from beam_fixes.fixes_for(site, (end, *inner))
+        elif meant is not None:
+            yield spanner_fixes.renumbered(site, end, meant, is_near)
+        else:
+            yield from spanner_fixes.fixes_for(site, end)

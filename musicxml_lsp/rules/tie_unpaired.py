@@ -1,138 +1,208 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from ..edit import ties
 from ..edit.fix import Fix, Odds
-from ..edit.xml import New, numeral
+from ..edit.naming import named
+from ..edit.xml import numeral
 from ..machine.state import Outcome
 from ..machine.ties import sounding
 from ..score.events import Event, Measure
-from ..score.items import Mark, Pitch
 from ..score.time import Number, Time, magnitude
-from ..source.edits import Edit
-from .base import Place, RawFinding, Rule, Severity, Site
+from .base import RawFinding, Rule, Severity, Site
+from .tie_ends import End, Facing, by_height, end_of
+
+# Of the ends that one end is compared with. No chord has more.
+_MOST_COMPARED = 32
 
 
-class _End(NamedTuple):
-    mark: Mark
-    item: int
-    pitch: Pitch | None
-    height: Number | None
-    voice: str | None
-    time: Time
-    at_barline: bool
+class _Ties(NamedTuple):
+    loose: list[End]
+    """Those with no other end within the measure."""
+    odd: list[tuple[End, list[Facing]]]
+    """Where any end lacks or repeats an element, all ends, each with its other ends within the measure."""
+
+
+class _Halved(NamedTuple):
+    """An end with an element that the other end lacks."""
+
+    end: End
+    other: Facing
+
+
+class _Doubled(NamedTuple):
+    end: End
 
 
 class TieUnpaired(Rule):
     """A tie has only one end.
 
-    **Wrong:** `<tie type="start"/>` on a C5, and no `<tie type="stop"/>` on the next C5.
+    **Wrong:** `<tie type="start"/>` on a C5, and no `<tie type="stop"/>` on the next C5. Or the same start
+    twice on one note.
 
     **Right:** Both ends, on the same sounding pitch. Two different pitches take a slur.
 
-    **Why:** The note is struck again where it should be held, or never released.
+    **Why:** The note is struck again where it should be held, or never released. Programs read either
+    `<tie>` or `<tied>`, so where a tie has both, each needs its two ends.
 
     **Exceptions:** `<tied type="let-ring"/>`, and ties out of a broken chord. A stop pairs with a start
     earlier in its measure, or in any measure that can be played before it: across voices, staves,
-    repeats, endings and jumps.
+    repeats, endings and jumps. A cue note has no `<tie>`. A tie with the same one element at both ends is
+    a `tie-incomplete`.
     """
 
     name = "tie-unpaired"
     severity = Severity.WARNING
 
     def digest(self, measure: Measure, outcome: Outcome) -> object:
-        ends = []
-        for event, mark in outcome.loose_ties:
-            time = event.end if mark.start else event.onset
-            at_barline = time >= measure.length if mark.start else time == 0
-            ends.append(
-                _End(mark, event.index, event.note.pitch, sounding(event), event.voice_name, time, at_barline)
-            )
-        return ends or None
+        if not (outcome.loose_ties or outcome.odd_ties):
+            return None
+        return _Ties(
+            [end_of(measure, end) for end in outcome.loose_ties],
+            [
+                (end_of(measure, end), [Facing(0, end_of(measure, other)) for other in others])
+                for end, others in outcome.odd_ties
+            ],
+        )
 
     def across(self, site: Site) -> Iterator[RawFinding]:
-        loose = self._unpaired(site)
+        loose, paired = self._sorted(site)
+        for end, others in (*site.digest(self).odd, *paired):
+            if others and (halved := _halved(end, others)):
+                yield self._half_finding(halved)
+        for end, _ in site.digest(self).odd:
+            if end.mark.doubled:
+                message = f"This tie starts twice on {end.pitch or 'one note'}."
+                yield RawFinding(self, message, end.place(), end.voice, detail=_Doubled(end))
+        touching = self._touching(site, loose) if loose else {}
         for end in loose:
-            place, name = Place(end.item, end.mark.path), end.pitch or "note"
-            other = self._other_pitch(site, end, loose)
-            if not end.mark.start:
-                if other is None:
-                    yield RawFinding(
-                        self,
-                        f"This tie stops on {name}, but no tie starts on that pitch before it.",
-                        place,
-                        end.voice,
-                        detail=end,
-                    )
-            elif other is None:
-                yield RawFinding(
-                    self,
-                    f"This tie starts on {name}, but no tie stops on that pitch after it.",
-                    place,
-                    end.voice,
-                    detail=end,
-                )
-            else:
-                offset, stop = other
-                related = (("The tie stops here", Place(stop.item, stop.mark.path, offset)),)
-                yield RawFinding(
-                    self,
-                    f"This tie starts on {name}, but stops on {stop.pitch}.",
-                    place,
-                    end.voice,
-                    related,
-                    end,
-                )
+            near = touching.get((not end.mark.start, end.voice, None if end.at_barline else end.time), [])
+            near = [
+                other for other in near[:_MOST_COMPARED] if other.measures_on or other.end.item != end.item
+            ]
+            other = min(near, key=lambda other: _distance(end, other.end), default=None)
+            if end.mark.start or other is None:
+                yield self._loose_finding(end, other)
 
-    def _unpaired(self, site: Site) -> list[_End]:
-        ends = [end for end in site.digest(self) or () if not end.mark.optional and end.height is not None]
-        loose = []
+    def _loose_finding(self, end: End, stop: Facing | None) -> RawFinding:
+        name = end.pitch or "note"
+        if stop:
+            message = f"This tie starts on {name}, but stops on {stop.end.pitch}."
+        elif end.mark.start:
+            message = f"This tie starts on {name}, but no tie stops on that pitch after it."
+        else:
+            message = f"This tie stops on {name}, but no tie starts on that pitch before it."
+        related = (("The tie stops here", stop.end.place(stop.measures_on)),) if stop else ()
+        return RawFinding(self, message, end.place(), end.voice, related, end)
+
+    def _half_finding(self, halved: _Halved) -> RawFinding:
+        end, (measures_on, other) = halved
+        has, lacks = ("<tied>", "<tie>") if other.mark.drawn else ("<tie>", "<tied>")
+        own, far = ("start", "stop") if end.mark.start else ("stop", "start")
+        message = f"This {lacks} {own}s on {end.pitch or 'a note'}, but the tie's {far} has only a {has}."
+        related = ((f"The tie {far}s here", other.place(measures_on)),)
+        return RawFinding(self, message, end.place(), end.voice, related, halved)
+
+    def _loose_in(self, site: Site) -> Sequence[End]:
+        own: _Ties | None = site.digest(self)
+        return own.loose if own else ()
+
+    def _sorted(self, site: Site) -> tuple[list[End], list[tuple[End, list[Facing]]]]:
+        """Of the ends that leave a measure, those with no other end, and those with their other ends."""
+        ends = self._loose_in(site)
+        is_unread = any(end.height is None for end in ends)
+        loose, paired = [], []
         for start, neighbours in ((True, site.played_after), (False, site.played_before)):
-            if waiting := [end for end in ends if end.mark.start == start]:
-                heights = self._heights(neighbours(), not start) | {
-                    e.height for e in site.digest(self) if e.height is None
-                }
+            waiting = [
+                e for e in ends if e.mark.start == start and not e.mark.optional and e.height is not None
+            ]
+            if not waiting:
+                continue
+            facing = by_height(site, ((other, self._loose_in(other)) for other in neighbours()), not start)
+            for end in waiting:
+                if end.height in facing:
+                    paired.append((end, facing[end.height]))
                 # A pitch or a measure that cannot be read may hold the other end.
-                loose += [end for end in waiting if end.height not in heights and None not in heights]
-        return loose
+                elif not is_unread and None not in facing:
+                    loose.append(end)
+        return loose, paired
 
-    def _heights(self, sites: Sequence[Site], start: bool) -> set[Number | None]:
-        heights = {end.height for site in sites for end in site.digest(self) or () if end.mark.start == start}
-        return heights | {None for site in sites if site.summary.broken}
+    def _touching(
+        self, site: Site, loose: list[End]
+    ) -> dict[tuple[bool, str | None, Time | None], list[Facing]]:
+        """Loose ends by side, voice and time, which is None over a barline.
 
-    def _other_pitch(self, site: Site, end: _End, loose: list[_End]) -> tuple[int, _End] | None:
-        """A loose end that touches this one in its voice: one tie between two pitches, not two faults."""
-        offset = (1 if end.mark.start else -1) if end.at_barline else 0
-        if offset:
-            neighbour = site.neighbour(offset)
-            loose = self._unpaired(neighbour) if neighbour else []
-        touching = [
-            other
-            for other in loose
-            if other.mark.start != end.mark.start
-            and other.voice == end.voice
-            and (other.at_barline if offset else other.time == end.time and other.item != end.item)
-        ]
-        nearest = min(touching, key=lambda other: _distance(end, other), default=None)
-        return (offset, nearest) if nearest else None
+        Two that touch in one voice are one tie between two pitches, not two faults.
+        """
+        found: dict[tuple[bool, str | None, Time | None], list[Facing]] = {}
+        for end in loose:
+            found.setdefault((end.mark.start, end.voice, end.time), []).append(Facing(0, end))
+        for step in {1 if end.mark.start else -1 for end in loose if end.at_barline}:
+            neighbour = site.neighbour(step)
+            for end in self._sorted(neighbour)[0] if neighbour else ():
+                if end.at_barline and end.mark.start == (step < 0):
+                    found.setdefault((end.mark.start, end.voice, None), []).append(Facing(step, end))
+        return found
 
     def fixes(self, finding: RawFinding, site: Site) -> Iterator[Fix]:
-        end: _End = finding.detail
-        event, start = site.measure.event(end.item), end.mark.start
-        partners = _partners(site, event, start)
-        for other_site, other, odds in partners:
-            title = f"{'Stop' if start else 'Start'} the tie on the {'next' if start else 'previous'} {other.note.pitch}"
-            yield Fix(title, _tie(other_site, other, not start), odds=odds)
-        edits = _untie(site, event, start)
-        for _, place in finding.related:
-            if stop_site := site.neighbour(place.measures_on):
-                stop = stop_site.measure.event(place.item)
-                edits += _untie(stop_site, stop, False)
-                yield from _respelt(stop_site, stop, event)
-        # A pitch may be misread, a tie left to ring, or a slur written as a tie: nothing here tells.
-        yield Fix("Remove the tie", edits, odds=Odds.WEAK if partners else Odds.FAIR, sure=True)
+        match finding.detail:
+            case _Halved(end, other):
+                yield from _completed(site, end, other)
+            case _Doubled(end):
+                name = named(site, site.measure.event(end.item))
+                yield Fix(f"Remove the second start on {name}", ties.without_copies(site, end.item))
+                if len(site.measure.event(end.item).note.ties) == 1:
+                    yield Fix(f"Make the first start on {name} a stop", ties.copies_as_stop(site, end.item))
+            case end:
+                yield from _loose_fixes(finding, site, end)
 
 
-def _distance(first: _End, second: _End) -> tuple[bool, Number]:
+def _halved(end: End, others: Sequence[Facing]) -> _Halved | None:
+    """An end may lead to several, through endings. It is enough that one of them has each element."""
+    mark, heard, drawn = end.mark, not end.mark.heard, not end.mark.drawn
+    for _, other in others[:_MOST_COMPARED]:
+        heard = heard or other.mark.heard or other.mark.optional or other.cue
+        drawn = drawn or other.mark.drawn or other.mark.optional
+    # Where each end has what the other lacks, the start speaks for both.
+    if (heard and drawn) or mark.optional or not (mark.start or (mark.heard and mark.drawn)):
+        return None
+    return _Halved(end, others[0])
+
+
+def _completed(site: Site, end: End, facing: Facing) -> Iterator[Fix]:
+    if there := site.neighbour(facing.measures_on):
+        other = facing.end
+        edits = [
+            edit
+            for at, each in ((site, end), (there, other))
+            for edit in ties.tie(at, each.item, each.mark.start, not each.mark.heard, not each.mark.drawn)
+        ]
+        what = f"{'<tied>' if other.mark.heard else '<tie>'} {'start' if other.mark.start else 'stop'}"
+        title = f"Add the {what} to {named(there, there.measure.event(other.item), site)}"
+        yield Fix(title, edits, odds=Odds.DECISIVE, reason="The other element is at both ends.")
+
+
+def _loose_fixes(finding: RawFinding, site: Site, end: End) -> Iterator[Fix]:
+    event, start = site.measure.event(end.item), end.mark.start
+    partners = _partners(site, event, start)
+    for there, other, odds in partners:
+        if start and any(tie.doubled for tie in other.note.ties):
+            edits = ties.copies_as_stop(there, other.index)
+        else:
+            edits = ties.tie(there, other.index, not start, end.mark.heard or end.cue, end.mark.drawn)
+        yield Fix(f"{'Stop' if start else 'Start'} the tie on {named(there, other, site)}", edits, odds=odds)
+    edits = ties.untie(site, event, start)
+    for _, place in finding.related:
+        if stop_site := site.neighbour(place.measures_on):
+            stop = stop_site.measure.event(place.item)
+            edits += ties.untie(stop_site, stop, False)
+            yield from _respelt(stop_site, stop, event)
+    # A pitch may be misread, a tie left to ring, or a slur written as a tie: nothing here tells.
+    odds = Odds.WEAK if partners else Odds.FAIR
+    yield Fix(f"Remove the tie of {named(site, event)}", edits, odds=odds, sure=True)
+
+
+def _distance(first: End, second: End) -> tuple[bool, Number]:
     """A lost accidental or a lost octave shift keeps the note's name."""
     renamed = bool(first.pitch and second.pitch and first.pitch.step != second.pitch.step)
     return renamed, magnitude((first.height or 0) - (second.height or 0))
@@ -174,26 +244,6 @@ def _is_broken_chord(site: Site, other: Event, event: Event, start: bool) -> boo
         if e.onset == held.onset and e is not held
         for tie in e.note.ties
     )
-
-
-def _tie(site: Site, event: Event, start: bool) -> list[Edit]:
-    editor = site.editor
-    node, kind = editor.item(event.index), [("type", "start" if start else "stop")]
-    sound, drawn = New("tie", "", kind), New("tied", "", kind)
-    # On a note that is tied both ways, the stop comes first.
-    old_sound, old_drawn = (None, None) if start else (node.find("tie"), node.find("notations/tied"))
-    edits = editor.insert_before(old_sound, sound) if old_sound else editor.add(node, sound)
-    # The schema gives a cue note no <tie>.
-    edits = [] if node.find("cue") else edits
-    return edits + (editor.insert_before(old_drawn, drawn) if old_drawn else editor.add_notation(node, drawn))
-
-
-def _untie(site: Site, event: Event, start: bool) -> list[Edit]:
-    node, kind = site.editor.item(event.index), "start" if start else "stop"
-    ends = [
-        end for path in ("tie", "notations/tied") for end in node.find_all(path) if end.get("type") == kind
-    ]
-    return site.editor.remove_notations(node, ends)
 
 
 def _respelt(site: Site, stop: Event, start: Event) -> Iterator[Fix]:

@@ -61,6 +61,12 @@ class Mark(NamedTuple):
     """It may pair, but need not: a tie left to ring."""
     actual: int | None = None
     """The number that a tuplet bracket shows, where it states one."""
+    heard: bool = True
+    """For a tie, that the end has a `<tie>`."""
+    drawn: bool = True
+    """For a tie, that it has a `<tied>`."""
+    doubled: bool = False
+    """One of the two is written twice."""
 
 
 class Meter(NamedTuple):

@@ -8,7 +8,7 @@ from lsprotocol import types
 from ..analysis.document import Document
 from ..analysis.slots import Slot
 from ..machine.ties import sounding
-from ..rules.spanner_unpaired import other_end
+from ..rules.spanner_search import other_end
 from ..score.events import Event
 from ..score.items import Mark, Note, Sign
 from ..score.time import magnitude

@@ -37,8 +37,11 @@ class Node:
         return self.known_children
 
     def find(self, path: str) -> "Node | None":
-        """The first descendant at a path. A step is a name, or a number that counts children from 0."""
-        if "/" in path or not path:
+        """The first descendant at a path.
+
+        A step is a name, a number that counts children from 0, or both: `beam[1]` is the second `<beam>`.
+        """
+        if "/" in path or "[" in path or not path:
             return next(self.find_all(path), None)
         if path.isdigit():
             return self.children[int(path)] if int(path) < len(self.children) else None
@@ -55,7 +58,9 @@ class Node:
         if step.isdigit():
             matches = self.children[int(step) : int(step) + 1]
         else:
-            matches = [child for child in self.children if child.name == step]
+            name, _, nth = step.removesuffix("]").partition("[")
+            matches = [child for child in self.children if child.name == name]
+            matches = matches[int(nth) : int(nth) + 1] if nth else matches
         for child in matches:
             yield from child.find_all(rest)
 

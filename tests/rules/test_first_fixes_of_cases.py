@@ -18,7 +18,7 @@ NAMED = {
     "overflow-cue-notes": "Turn E5 on beat 3 and F5 on beat 3¼ into grace notes",
     "overflow-hidden-rest": "Remove the hidden rest on beat 5",
     "septuplet-rounded": "Make the rounded durations exact, with finer divisions",
-    "tie-without-stop": "Stop the tie on the next C5",
+    "tie-without-stop": "Stop the tie on C5 on beat 1 of measure 2",
     "tuplet-start-missing": "Start the bracket at the C5 on beat 1",
     "tuplet-stop-missing": "Stop the bracket at the E5 on beat 1⅔",
     "type-misspelt": "Set <type> to 32nd",

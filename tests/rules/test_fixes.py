@@ -34,10 +34,10 @@ FIRST = [
         f"d12 1/4 C5:{T} D5:{T} E5:{T}]2",
         f"d12 1/4 C5:{T}[2 D5:{T} E5:{T}]2",
     ),
-    ("Stop the tie on the next C5", f"d4 1/4 {Q}~ | {Q}", f"d4 1/4 {Q}~ | {Q}_"),
-    ("Stop the tie on the next C5", f"d4 3/4 {Q}~ {Q}~ {Q}_", f"d4 3/4 {Q}~ {Q}_~ {Q}_"),
-    ("Start the tie on the previous C5", f"d4 1/4 {Q} | {Q}_", f"d4 1/4 {Q}~ | {Q}_"),
-    ("Remove the tie", f"d4 1/4 {Q}~ | D5:4:quarter", f"d4 1/4 {Q} | D5:4:quarter"),
+    ("Stop the tie on C5 on beat 1 of measure 2", f"d4 1/4 {Q}~ | {Q}", f"d4 1/4 {Q}~ | {Q}_"),
+    ("Stop the tie on C5 on beat 2", f"d4 3/4 {Q}~ {Q}~ {Q}_", f"d4 3/4 {Q}~ {Q}_~ {Q}_"),
+    ("Start the tie on C5 on beat 1 of measure 1", f"d4 1/4 {Q} | {Q}_", f"d4 1/4 {Q}~ | {Q}_"),
+    ("Remove the tie of C5 on beat 1", f"d4 1/4 {Q}~ | D5:4:quarter", f"d4 1/4 {Q} | D5:4:quarter"),
     ("Make the second note C♯5", f"d4 1/4 C#5:4:quarter~ | {Q}_", "d4 1/4 C#5:4:quarter~ | C#5:4:quarter_"),
 ]
 

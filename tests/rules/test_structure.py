@@ -156,4 +156,6 @@ def test_fixes_for_an_accidental():
 
 
 def test_the_fix_for_half_a_slur():
-    assert fixes(score(f"d4 {slur('start')}")) == {"Remove this end of the slur": score(f"d4 {Q}")}
+    assert fixes(score(f"d4 {slur('start')}")) == {
+        "Remove the start of the slur on C5 on beat 1": score(f"d4 {Q}")
+    }

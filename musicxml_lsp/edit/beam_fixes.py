@@ -1,0 +1,155 @@
+"""Candidate fixes for a group whose beams lack an end.
+
+begin, continue, continue        →  begin, continue, end
+begin, (none)                    →  begin, end
+dotted eighth, 16th with an end  →  dotted eighth, 16th with a backward hook
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from ..machine.beams import PRIMARY
+from ..machine.spanners import End
+from ..score.events import Event
+from ..score.time import QUARTER, Time
+from ..source.edits import Edit
+from .fix import Fix, Odds
+from .naming import named
+from .site import EditSite
+from .voice_walk import Spot, along
+from .xml import New
+
+_MOST_MEASURES = 8
+_Settings = dict[tuple[Spot, str], str | None]
+"""By note and number, the new value of a beam. None removes it."""
+
+
+class _Reading(NamedTuple):
+    title: str
+    settings: _Settings
+    odds: float
+    reason: str | None = None
+
+
+def fixes_for(site: EditSite, ends: Sequence[End]) -> Iterator[Fix]:
+    """The outermost loose beam has rival readings. Each inner one takes the likeliest that fits."""
+    outer, *inner = sorted(ends, key=lambda end: (_level(end.mark.number), end.item))
+    for reading in _readings(site, outer, {}):
+        settings, odds = dict(reading.settings), reading.odds
+        for end in inner:
+            best = max(_readings(site, end, settings), key=lambda other: other.odds)
+            settings |= best.settings
+            odds = min(odds, best.odds)
+        yield Fix(reading.title, _edits(settings), odds=odds, reason=reading.reason)
+
+
+def _level(number: str) -> int:
+    return int(number) if number.isascii() and number.isdigit() and len(number) < 3 else 1
+
+
+def _flags(event: Event) -> int | None:
+    return event.note.value.flags if event.note.value else None
+
+
+def _beam(spot: Spot, number: str, settings: _Settings) -> str | None:
+    return settings.get((spot, number), dict(spot.event.note.beams).get(number))
+
+
+def _run(first: Spot, end: End, settings: _Settings) -> tuple[Spot, Spot | None]:
+    """The last note that continues a beam, and the one behind it unless the primary beam stops before."""
+    number, closing = end.mark.number, "end" if end.start else "begin"
+    last = first
+    for spot in along(first.site, first.event, end.start, _MOST_MEASURES):
+        note = spot.event.note
+        if number != PRIMARY and _beam(last, PRIMARY, settings) == closing:
+            break
+        if note.grace != first.event.note.grace:
+            if note.grace:
+                continue
+            break
+        if _beam(spot, number, settings) == "continue":
+            last = spot
+        elif note.beams or not note.rest:
+            return last, spot
+    return last, None
+
+
+def _readings(site: EditSite, end: End, settings: _Settings) -> Iterator[_Reading]:
+    first, number = Spot(site, site.measure.event(end.item)), end.mark.number
+    verb, closing, opening = ("End", "end", "begin") if end.start else ("Begin", "begin", "end")
+    last, behind = _run(first, end, settings)
+    is_primary, level = number == PRIMARY, _level(number)
+    if not is_primary and _beam(first, PRIMARY, settings) is None and (first, PRIMARY) in settings:
+        yield _Reading("Remove the beam", {(first, number): None}, Odds.DECISIVE)
+        return
+    # The odds that the beam goes on to the note behind, and not only as far as it is written.
+    onward = 0.0
+    if behind and (_flags(behind.event) or 0) >= level:
+        own = _beam(behind, number, settings)
+        if is_primary and own in (None, opening):
+            onward = _by_the_beats(last, behind, end.start, is_bare=own is None, is_single=last is first)
+        elif not is_primary and _beam(behind, PRIMARY, settings) and own != closing:
+            onward = Odds.STRONG if own is None else 1.0
+        if onward and own == opening:
+            title = f"Continue the beam through {named(*behind, site)}"
+            yield _Reading(title, {(behind, number): "continue"}, min(onward, Odds.FAIR))
+        elif onward:
+            odds = _share(onward) if own is None else Odds.FAIR
+            yield _Reading(f"{verb} the beam at {named(*behind, site)}", {(behind, number): closing}, odds)
+    odds = _share(1 / onward) if onward else Odds.DECISIVE
+    if last is not first:
+        reason: str | None = "No note beyond it continues the beam."
+        yield _Reading(f"{verb} the beam at {named(*last, site)}", {(last, number): closing}, odds, reason)
+    elif not is_primary and (_flags(first.event) or level) >= level and _beam(first, PRIMARY, settings):
+        side = {"begin": "forward", "end": "backward"}.get(_beam(first, PRIMARY, settings) or "")
+        hook = f"{side or ('forward' if end.start else 'backward')} hook"
+        reason = None if onward else "Its neighbour has fewer beams."
+        yield _Reading(
+            f"Make beam {level} of {named(*first)} a {hook}", {(first, number): hook}, odds, reason
+        )
+    else:
+        # The note that it led to may be lost or misread, and then the beam is the only trace of it.
+        title = f"Remove {'the beam' if is_primary else f'beam {level}'} of {named(*first)}"
+        yield _Reading(title, {(first, number): None}, min(odds, Odds.FAIR))
+
+
+def _share(ratio: float) -> float:
+    """The odds of one of two readings that is so many times likelier than the other."""
+    return Odds.STRONG if ratio > 1 else Odds.FAIR if ratio == 1 else Odds.WEAK
+
+
+def _by_the_beats(last: Spot, behind: Spot, forward: bool, is_bare: bool, is_single: bool) -> float:
+    """Beams end on beats, and seldom pass a rest or a barline."""
+    earlier, later = (last, behind) if forward else (behind, last)
+    if last.site.key != behind.site.key or earlier.event.end != later.event.onset:
+        return 0
+    if is_single:
+        return Odds.STRONG if is_bare else 1
+    meter = last.site.measure.meter(last.event.note.staff)
+    beat: Time = meter.beat if meter else QUARTER
+    if meter and beat < QUARTER and not meter.length % (3 * beat):
+        beat *= 3
+    here, there = ((spot.event.end if forward else spot.event.onset) % beat == 0 for spot in (last, behind))
+    if not is_bare:
+        return Odds.WEAK
+    return 1 if here == there else Odds.STRONG if there else Odds.WEAK
+
+
+def _edits(settings: _Settings) -> list[Edit]:
+    edits: list[Edit] = []
+    for ((site, head), number), value in settings.items():
+        editor, old = site.editor, dict(head.note.beams).get(number)
+        if old is None and value:
+            node, beam = editor.item(head.index), New("beam", value, [("number", number)])
+            inner = [
+                each for each in node.find_all("beam") if _level(each.get("number") or "") > _level(number)
+            ]
+            edits += editor.insert_before(inner[0], beam) if inner else editor.add(node, beam)
+        # Some programs repeat the beams on each note of a chord.
+        for event in head.notes:
+            for node, written in zip(
+                editor.item(event.index).find_all("beam"), event.note.beams, strict=False
+            ):
+                if written == (number, old):
+                    edits += editor.set_text(node, value) if value else editor.remove(node)
+    return edits

@@ -1,0 +1,167 @@
+"""Candidate fixes for a slur, a line or a tremolo that has one end."""
+
+from collections.abc import Iterator
+from itertools import islice, takewhile
+
+from ..machine.spanners import End
+from ..score import words
+from ..score.events import Event
+from ..score.items import Note
+from ..source.edits import Edit
+from ..source.outline import Node
+from .fix import Fix, Odds
+from .naming import named
+from .site import EditSite
+from .voice_walk import Spot, along
+from .xml import Editor, New, escaped
+
+NAMES = {"dashes": "dashed line", "bracket": "bracket line", "tremolo": "two-note tremolo"}
+_ORNAMENTS = ("wavy-line", "tremolo")
+_MOST_MEASURES, _MOST_NOTES = 2, 32
+# What the start of a direction must say, and a stop does not tell.
+_STARTS = {"wedge": ("crescendo", "diminuendo"), "octave-shift": ("down", "up")}
+
+
+def name_of(end: End) -> str:
+    return NAMES.get(end.mark.kind, end.mark.kind.replace("-", " "))
+
+
+def fixes_for(site: EditSite, end: End) -> Iterator[Fix]:
+    editor = site.editor
+    owner = editor.item(end.item)
+    node = owner.nearest(end.mark.path)
+    if node.name != end.mark.kind:
+        return
+    is_copy = any(
+        other is not node and all(other.get(key) == node.get(key) for key in ("type", "number"))
+        for other in owner.walk()
+        if other.name == node.name
+    )
+    if isinstance(site.measure.content.items[end.item], Note):
+        event = site.measure.event(end.item)
+        place = f"on {named(site, event)}"
+        if not is_copy:
+            yield from _note_ends(site, event, end, node)
+    else:
+        place = f"on {words.beat(max(end.time, 0), site.measure.meter())}"
+        if not is_copy and owner.name == "direction":
+            yield from _direction_ends(site, end, owner, node)
+    what = f"{'second ' * is_copy}{'start' if end.start else 'stop'} of the {name_of(end)}"
+    odds = Odds.STRONG if is_copy else Odds.WEAK
+    yield Fix(f"Remove the {what} {place}", _removed(editor, owner, node), odds=odds, sure=True)
+
+
+def renumbered(site: EditSite, end: End, number: str, is_near: bool) -> Fix:
+    node = site.editor.item(end.item).nearest(end.mark.path)
+    return Fix(
+        f"Give the stop of the {name_of(end)} the number {words.quoted(number)}",
+        site.editor.set_attribute(node, "number", number),
+        odds=Odds.STRONG if is_near else Odds.FAIR,
+        reason="The start with that number has no other stop.",
+    )
+
+
+def _removed(editor: Editor, owner: Node, node: Node) -> list[Edit]:
+    """With the parents that it would leave empty. A direction needs a type, so its sound stays alone."""
+    for parent in reversed([owner, *owner.around(node.start)][:-1]):
+        if parent.name == "direction" and len(list(parent.find_all("direction-type"))) == 1:
+            if node.name == "direction-type" and (sound := parent.find("sound")):
+                return editor.replace(parent.start, parent.end, editor.edited(sound, []))
+            node = parent if node.name == "direction-type" else node
+        elif len(parent.children) == 1 and parent.name != "note":
+            node = parent
+        else:
+            break
+    return editor.remove(node)
+
+
+def _other_end(end: End, node: Node, kind: str) -> New:
+    kept = [(key, value) for key in ("number", "size", "line-type") if (value := node.get(key))]
+    needed = [("line-end", "none")] if end.mark.kind == "bracket" else []
+    text = escaped(node.value) if end.mark.kind == "tremolo" else ""
+    return New(end.mark.kind, text, [("type", kind), *kept, *needed])
+
+
+def _note_ends(site: EditSite, event: Event, end: End, node: Node) -> Iterator[Fix]:
+    verb, kind = ("Stop", "stop") if end.start else ("Start", "start")
+    new = _other_end(end, node, kind)
+    for (there, other), odds, reason in _places(site, event, end):
+        editor, note = there.editor, there.editor.item(other.index)
+        if end.mark.kind not in _ORNAMENTS:
+            edits = editor.add_notation(note, new)
+        elif other is event:
+            edits = editor.insert_after(node, new) if end.start else editor.insert_before(node, new)
+        elif (ornaments := note.find("notations/ornaments")) and ornaments.children:
+            edits = editor.insert_after(ornaments.children[-1], new)
+        else:
+            edits = editor.add_notation(note, New("ornaments", [new]))
+        yield Fix(
+            f"{verb} the {name_of(end)} at {named(there, other, site)}", edits, odds=odds, reason=reason
+        )
+    if end.mark.kind == "tremolo" and not event.note.in_tuplet:
+        edits = site.editor.set_attribute(node, "type", "single")
+        yield Fix(f"Make it a tremolo on {named(site, event)} alone", edits, odds=Odds.FAIR)
+
+
+def _places(site: EditSite, event: Event, end: End) -> Iterator[tuple[Spot, float, str | None]]:
+    """The notes that may have lost the other end."""
+    walk = islice(along(site, event, end.start, _MOST_MEASURES), _MOST_NOTES)
+    phrase = list(takewhile(lambda spot: not spot.event.note.rest, walk))
+    main = [spot for spot in phrase if not spot.event.note.grace]
+    match end.mark.kind:
+        case "wavy-line":
+            held, onward = Spot(site, event), end.start
+            for spot in main:
+                if not any(tie.start == onward for tie in held.event.note.ties):
+                    break
+                held = spot
+            yield held, Odds.FAIR, "A trill mostly lasts as long as its note is held."
+        case "tremolo" if main and main[0].site is site:
+            note = main[0].event.note
+            if note.value == event.note.value and not note.tremolo:
+                odds = Odds.STRONG if note.in_tuplet else Odds.FAIR
+                yield main[0], odds, "The two notes have one value and one ratio."
+        case "glissando" | "slide" if phrase:
+            # It may also fall off a note, or lead into one, from no pitch.
+            yield phrase[0], Odds.FAIR, None
+        case "slur" if event.note.grace and end.start and main:
+            yield main[0], Odds.FAIR, "A slur from a grace note mostly leads to its main note."
+        case "slur" if phrase:
+            free = list(takewhile(lambda spot: not _has_slur(spot.event), phrase)) or phrase[:1]
+            in_measure = [spot for spot in free if spot.site is site] or free[:1]
+            yield in_measure[-1], 2 * Odds.WEAK, None
+            yield free[0], Odds.WEAK, None
+
+
+def _has_slur(head: Event) -> bool:
+    return any(event.note.slurs for event in head.notes)
+
+
+def _direction_ends(site: EditSite, end: End, owner: Node, node: Node) -> Iterator[Fix]:
+    """At the nearest barline that leaves it some notes to span."""
+    there: EditSite | None = site
+    if end.time >= site.measure.length if end.start else end.time <= 0:
+        there = site.neighbour(1 if end.start else -1)
+    if there is None or there.summary.broken:
+        return
+    heads = [head for line in there.measure.voices.values() for head in line]
+    on_staff = [head for head in heads if str(head.note.staff) == end.line] or heads
+    if not on_staff:
+        return
+    editor = there.editor
+    head = (
+        max(on_staff, key=lambda e: e.end) if end.start else min(on_staff, key=lambda e: (e.onset, e.index))
+    )
+    staff = [New("staff", end.line)] if owner.find("staff") else []
+    side = [("placement", value)] if (value := owner.get("placement")) else []
+    for kind in ("stop",) if end.start else _STARTS.get(end.mark.kind, ("start",)):
+        new = New("direction", [New("direction-type", [_other_end(end, node, kind)]), *staff], side)
+        if end.start:
+            title = f"Stop the {name_of(end)} after {named(there, head, site)}"
+            edits = editor.insert_after(editor.item(head.notes[-1].index), new)
+        else:
+            title = (
+                f"Start the {name_of(end)}{f' ({kind})' * (kind != 'start')} at {named(there, head, site)}"
+            )
+            edits = editor.insert_before(editor.item(head.index), new)
+        yield Fix(title, edits, odds=2 * Odds.WEAK if end.start else Odds.WEAK / 2)

@@ -1,0 +1,147 @@
+"""Looks in other measures for the other end of a slur, a beam or a line."""
+
+from collections.abc import Callable, Iterator, Sequence
+from itertools import islice
+
+from ..machine.spanners import End, ends_in, pair
+from ..score.items import Mark
+from .base import Site
+
+Loose = dict[tuple[tuple[str, str], bool], list[End]]
+"""The ends that a measure leaves open, by kind and number and by whether they start, each list in time."""
+LooseIn = Callable[[Site], Loose]
+Found = tuple[Site, End | None]
+"""A measure with the other end, or a broken one that may hold it."""
+
+# In measures. They bound the search for an end that may never come.
+_LONGEST = {"beam": 8, "tremolo": 2}
+_LONGEST_OTHER, _LONGEST_MISNUMBERED = 200, 8
+
+
+def grouped(ends: Sequence[End]) -> Loose:
+    loose: Loose = {}
+    for end in ends:
+        loose.setdefault((end.key, end.start), []).append(end)
+    return loose
+
+
+def other_ends(site: Site, loose_in: LooseIn) -> dict[End, Found]:
+    """For each loose end of a measure that has one."""
+    found: dict[End, Found] = {}
+    for start in (True, False):
+        step = 1 if start else -1
+        # Of several with one number, the first to start is the last to stop. Each has a count of those inside it.
+        waiting = {
+            key: list(enumerate([end for end in ends[::-step] if not end.alone]))
+            for (key, side), ends in loose_in(site).items()
+            if side == start
+        }
+        if not waiting:
+            continue
+        everyone = [end for ends in waiting.values() for _, end in ends]
+        for distance in range(1, _LONGEST_OTHER):
+            if not waiting or (other := site.neighbour(distance * step)) is None:
+                break
+            if other.summary.broken:
+                found |= {end: (other, None) for ends in waiting.values() for _, end in ends}
+                break
+            _meet(waiting, other, loose_in(other), start, found)
+            if distance + 1 in _LONGEST.values():
+                waiting = {key: ends for key, ends in waiting.items() if _LONGEST.get(key[0]) != distance + 1}
+        if left := [end for end in everyone if end not in found]:
+            for other in site.played_after() if start else site.played_before():
+                if other.index != site.index + step:
+                    loose = loose_in(other)
+                    for end in left:
+                        if facing := loose.get((end.key, not start)):
+                            found.setdefault(end, (other, facing[0]))
+    return found
+
+
+def _meet(
+    waiting: dict[tuple[str, str], list[tuple[int, End]]],
+    other: Site,
+    loose: Loose,
+    start: bool,
+    found: dict[End, Found],
+) -> None:
+    for key in {key for key, _ in loose if key in waiting}:
+        facing = [end for end in loose.get((key, not start), ()) if not end.alone][:: 1 if start else -1]
+        alike = [end for end in loose.get((key, start), ()) if not end.alone]
+        # Where its number is taken anew in its own line, it cannot go on.
+        taken = set() if facing else {end.line for end in alike}
+        still = []
+        for inner, end in waiting.pop(key):
+            if inner < len(facing):
+                found[end] = other, facing[inner]
+            elif end.line not in taken:
+                still.append((inner + len(alike) - len(facing), end))
+        if still:
+            waiting[key] = still
+
+
+def unpaired(site: Site, loose_in: LooseIn) -> list[End]:
+    """In the order of time."""
+    loose, found = loose_in(site), other_ends(site, loose_in)
+    left = [end for ends in loose.values() for end in ends if end not in found]
+    if not left:
+        return left
+    # Both ends are there, only not in order: a slur within a chord, or a wedge whose offsets cross.
+    sides = {(end.key, end.start) for end in left if not end.alone}
+    return sorted(end for end in left if end.alone or (end.key, not end.start) not in sides)
+
+
+def misnumbered(site: Site, ends: Sequence[End], loose_in: LooseIn) -> dict[End, tuple[Site, End]]:
+    """Of a measure's unpaired ends, each that faces another of its kind and line, with no third between them."""
+    rows: dict[tuple[str, str], list[End]] = {}
+    for end in ends:
+        if end.mark.kind not in ("beam", "tremolo"):
+            rows.setdefault((end.mark.kind, end.line), []).append(end)
+    nearest: dict[End, tuple[Site, End]] = {}
+    for step in (1, -1):
+        outermost = {}
+        for name, row in rows.items():
+            ordered = row[::step]
+            for end, following in zip(ordered, [*ordered[1:], None], strict=True):
+                if end.start == (step > 0) and following:
+                    nearest[end] = site, following
+                elif end.start == (step > 0):
+                    outermost[name] = end
+        for other in islice(_neighbours(site, step), _LONGEST_MISNUMBERED) if outermost else ():
+            for met in unpaired(other, loose_in)[::step]:
+                if own := outermost.pop((met.mark.kind, met.line), None):
+                    nearest[own] = other, met
+            if not outermost:
+                break
+    return {
+        end: (there, met)
+        for end, (there, met) in nearest.items()
+        if met.start != end.start and met.mark.number != end.mark.number
+    }
+
+
+def _neighbours(site: Site, step: int) -> Iterator[Site]:
+    other = site.neighbour(step)
+    while other:
+        yield other
+        other = other.neighbour(step)
+
+
+def other_end(site: Site, item: int, mark: Mark) -> tuple[Site, int, Mark] | None:
+    """For an editor to go to. It reads the measures anew, since the rule may be off."""
+    pairs, loose = pair(ends_in(site.measure, site.outcome.lines))
+    for first, second in (*pairs, *(both[::-1] for both in pairs)):
+        if (first.item, first.mark) == (item, mark):
+            return site, second.item, second.mark
+    own = next((end for end in loose if (end.item, end.mark) == (item, mark)), None)
+    if own is None:
+        return None
+
+    def loose_in(at: Site) -> Loose:
+        ends = pair(ends_in(at.measure, at.outcome.lines))[1]
+        return grouped(
+            [end for end in ends if end.key == own.key and (at is not site or end.start == own.start)]
+        )
+
+    there, found = other_ends(site, loose_in).get(own, (site, None))
+    return (there, found.item, found.mark) if found else None
