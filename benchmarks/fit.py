@@ -146,7 +146,13 @@ def _written(path: Path, _: int) -> Trial:
 def _misread(path: Path, seed: int, measures: int | None = None) -> Trial | None:
     style = random.Random(f"{seed} {path.stem}").choice(("page", "page", "bare", "bare", "old beams"))
     return seeded(
-        path, seed, seed % 3 > 0, page=style != "bare", redraw=style != "old beams", measures=measures
+        path,
+        seed,
+        seed % 3 > 0,
+        page=style != "bare",
+        redraw=style != "old beams",
+        measures=measures,
+        smudged=seed % 3 == 2,
     )
 
 

@@ -1,5 +1,6 @@
 """What a misread page shows besides its values: beams and positions."""
 
+import random
 from collections.abc import Iterator
 
 from lxml import etree
@@ -7,11 +8,22 @@ from lxml import etree
 from .notes import Element
 
 TYPES = ["breve", "whole", "half", "quarter", "eighth", "16th", "32nd", "64th", "128th"]
+# In tenths of a staff space, and as a share of the notes.
+_JITTER, _WRONG_PITCHES = 3, 0.03
 
 
 def strip_page(root: Element) -> None:
     etree.strip_attributes(root, "default-x")
     etree.strip_elements(root, "beam")
+
+
+def smudge(root: Element, rng: random.Random) -> None:
+    """A scan's positions are a little off, and some of its pitches are."""
+    for note in root.iter("note"):
+        if x := note.get("default-x"):
+            note.set("default-x", f"{float(x) + rng.gauss(0, _JITTER):.1f}")
+        if (step := note.find("pitch/step")) is not None and rng.random() < _WRONG_PITCHES:
+            step.text = rng.choice("CDEFGAB")
 
 
 def _flags(note: Element) -> int:

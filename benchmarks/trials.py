@@ -18,7 +18,7 @@ from musicxml_lsp.source.files import load
 from .common import scores_in
 from .misreadings import misread, refine
 from .notes import Measure, align, parse, read_parts
-from .page import strip_page
+from .page import smudge, strip_page
 
 Place = tuple[int, int]
 """The part and the measure, both counted from 0."""
@@ -65,7 +65,13 @@ def flagged(text: str, rules: Iterable[str] = (*RHYTHM_RULES, "duration-rounded"
 
 
 def seeded(
-    path: Path, seed: int, mixed: bool, page: bool, redraw: bool = True, measures: int | None = None
+    path: Path,
+    seed: int,
+    mixed: bool,
+    page: bool,
+    redraw: bool = True,
+    measures: int | None = None,
+    smudged: bool = False,
 ) -> Trial | None:
     """`measures` keeps only so many from the start."""
     root = parse(load(path).text)
@@ -76,6 +82,8 @@ def seeded(
         return None
     if not page:
         strip_page(root)
+    if smudged:
+        smudge(root, random.Random(f"{seed} {path.stem}"))
     right, faulty = read_parts(root), flagged(text)
     sound = {(p, m) for p, part in enumerate(right) for m in range(len(part))} - faulty
     kinds = misread(root, sound, random.Random(f"{seed} {path.stem} {mixed}"), mixed, redraw)

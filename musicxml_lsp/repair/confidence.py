@@ -18,6 +18,12 @@ from .witnesses.base import Testimony, Witness
 
 _NEAR, _SHORTLIST = 6, 16
 _MOST_QUOTED, _LEAST_ADVANTAGE = 2, 0.3
+_LOOSE_ENDS = (
+    "marks: bracket not full",
+    "beats: broken tuplet",
+    "beats: gap off the grid",
+    "beats: ends early",
+)
 UNWITNESSED = 0.5
 """The most that a candidate can reach if it loses music and no witness speaks for it."""
 
@@ -72,7 +78,10 @@ def _is_misreading(costs: Features) -> bool:
 
 def doubts(features: Features, costs: Features, disorder: Features) -> Features:
     """What tells whether a line can be restored at all, given its likeliest candidate."""
-    return (features if _is_misreading(costs) else costs) | disorder | {"any line": 1.0}
+    seen = (
+        features if _is_misreading(costs) else costs | {name: features.get(name, 0) for name in _LOOSE_ENDS}
+    )
+    return seen | disorder | {"any line": 1.0}
 
 
 def judge(case: Case, candidates: list[Candidate]) -> Verdict:

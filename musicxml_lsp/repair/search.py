@@ -192,7 +192,10 @@ def _alike(suspicions: Sequence[Suspicion], missing: Time) -> Iterator[Sequence[
             by_cause.setdefault(suspicion.cause, []).append(suspicion)
     for alike in by_cause.values():
         sets = (chosen for size in range(3, _MOST_ALIKE + 1) for chosen in combinations(alike, size))
-        for chosen in (*islice(sets, _MOST_SETS), *([alike] if len(alike) > _MOST_ALIKE else [])):
+        for chosen in (
+            *islice(sets, _MOST_SETS),
+            *([alike] if _MOST_ALIKE < len(alike) <= 3 * _MOST_ALIKE else []),
+        ):
             if sum(suspicion.longer_by for suspicion in chosen) == missing:
                 if not any(first.collides(second) for first, second in combinations(chosen, 2)):
                     yield chosen

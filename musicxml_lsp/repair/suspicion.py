@@ -5,13 +5,23 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from ..edit.draft import Chord, Draft, Line, lines_of
-from ..edit.musical import MusicalEdit
+from ..edit.musical import Change, MusicalEdit
 from ..score.time import Time
 from .case import Case
 from .figures import Figure, figure_of
 
 Features = dict[str, float]
 """What was seen, by the name of its weight."""
+
+
+def _only_moves_a_bracket(change: Change) -> bool:
+    old, new = change.chord, change.arriving
+    is_same = len(new) == 1 and (new[0].length, new[0].value, new[0].clash) == (
+        old.length,
+        old.value,
+        old.clash,
+    )
+    return is_same and new[0].brackets != old.brackets
 
 
 @dataclass(slots=True, eq=False)
@@ -22,13 +32,13 @@ class Suspicion:
     """`{}` stands for the notes that it is about, and `{s}` for the plural ending."""
     edit: MusicalEdit
     about: Sequence[Chord] = ()
-    """By default, all that the edit touches."""
+    """By default, all that the edit changes, but for the ends of brackets."""
     reason: str | None = None
     """Where what the cause itself saw speaks for it."""
     longer_by: Time = field(init=False)
 
     def __post_init__(self) -> None:
-        self.about = self.about or [change.chord for change in self.edit]
+        self.about = self.about or [change.chord for change in self.edit if not _only_moves_a_bracket(change)]
         self.longer_by = sum(change.longer_by for change in self.edit)
 
     def collides(self, other: "Suspicion") -> bool:

@@ -7,7 +7,7 @@ from ..edit import measures
 from ..edit.draft import Line, draft_of, end_of, solid_end
 from ..edit.fix import Fix
 from ..score import words
-from ..score.time import Time
+from ..score.time import QUARTER, Time
 from .cases import FaultyMeasure
 from .causes.lines import is_small
 from .confidence import Verdict
@@ -87,40 +87,39 @@ def _irregular(faulty: FaultyMeasure, bar: Time, is_explained: bool) -> Iterator
     alike = [other for other in beside if other.summary.length == length]
     if site.measure_tag() is None or (faulty.due is not None and len(alike) < len(beside)):
         return
-    # A rest that fills a short measure agrees with it. One in a long measure may only be padding.
-    playing = [line for line in faulty.lines if length < bar or any(chord.sounds for chord in line)]
-    agreeing = sum(solid_end(line) == length and not _is_displaced(line) for line in playing) + sum(
+    as_long = [line for line in faulty.lines if end_of(line) == length and not _is_displaced(line)]
+    agreeing = sum(_vouches(line, length, bar) for line in as_long) + sum(
         not other.summary.silent for other in alike
     )
-    is_padded = (
-        sum(end_of(line) == length and not _is_displaced(line) for line in faulty.lines) + len(alike) > 1
-    )
-    small = max(sum(map(is_small, line)) for line in faulty.lines)
     is_contradicted = any(other.summary.length == bar and not other.summary.silent for other in beside)
+    is_in_a_run = any(other and other.summary.length == length for other in map(site.neighbour, (-1, 1)))
+    reason = None
     if is_explained or is_contradicted or any(chord.clash or chord.length < 0 for chord in faulty.draft):
         kind = "voices disagree"
     elif agreeing > 1:
-        kind = "voices agree" if length > bar else "voices agree on a short measure"
-    elif small >= _CADENZA_NOTES and length > bar:
-        kind = "cadenza"
+        reason = f"{agreeing} voices last {words.quarters(length)}."
+        if length < bar:
+            kind = "measures agree" if is_in_a_run else "voices agree on a short measure"
+        else:
+            meter = faulty.measure.meter()
+            kind = (
+                "voices agree off the beat" if meter and length % min(meter.beat, QUARTER) else "voices agree"
+            )
+    elif max(sum(map(is_small, line)) for line in faulty.lines) >= _CADENZA_NOTES:
+        kind, reason = "cadenza", "Its run of small notes looks like a cadenza."
+    elif length > bar and len(as_long) + len(alike) > 1:
+        kind = "others are padded to it"
     else:
-        kind = (
-            "others are padded to it"
-            if is_padded and length > bar
-            else "voices disagree"
-            if len(playing) > 1 or beside
-            else "one voice"
-        )
-    reasons = {
-        "voices agree": f"{agreeing} voices last {words.quarters(length)}.",
-        "cadenza": "Its run of small notes looks like a cadenza.",
-    }
-    sites = [site, *alike]
+        kind = "one voice" if len(faulty.lines) == 1 and not beside else "voices disagree"
     title = f"Mark the measure as irregular{' in every part' if alike else ''}, and change no note"
-    fix = Fix(
-        title,
-        measures.mark_irregular(sites),
-        reason=reasons.get(kind.partition(" on ")[0]),
-        sure=site.editor.element.name != "measure",
-    )
+    # In a timewise score the mark stands in the frame, where no trial reaches.
+    is_timewise = site.editor.element.name != "measure"
+    fix = Fix(title, measures.mark_irregular([site, *alike]), reason=reason, sure=is_timewise)
     yield Explanation(fix, WHOLE_MEASURE[kind])
+
+
+def _vouches(line: Line, length: Time, bar: Time) -> bool:
+    """Rests that fill a short measure vouch for its length. In a long one they may only be padding."""
+    if length < bar:
+        return solid_end(line) == length
+    return any(chord.sounds for chord in line) and solid_end(line) > bar

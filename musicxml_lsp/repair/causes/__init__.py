@@ -8,7 +8,7 @@ from .chords import lost_chord, stray_chord, uneven_chord
 from .dots import false_dot, lost_dot
 from .durations import wrong_duration, wrong_value
 from .flags import wrong_flag
-from .hidden_notes import hidden_notes_overrun
+from .hidden_notes import ending_steps_back, hidden_notes_overrun
 from .moves import wrong_move
 from .notes import false_note, lost_note
 from .padding import padding, stray_padding
@@ -21,7 +21,7 @@ from .voices import merged_voices
 
 OF_STRUCTURE: tuple[Cause, ...] = (
     *(wrong_duration, wrong_value, tremolo_without_ratio, uneven_chord, stray_chord, misplaced_bracket),
-    *(wrong_move, lost_backup, steps_back, merged_voices),
+    *(wrong_move, lost_backup, steps_back, ending_steps_back, merged_voices),
     *(padding, measure_rest, small_notes_take_time, hidden_notes_overrun),
 )
 """They settle a clash or reshape a line, and are applied one after the other."""

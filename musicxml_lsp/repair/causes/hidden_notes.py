@@ -1,11 +1,13 @@
 """Ornaments that are written out in hidden notes, for playback."""
 
 from collections.abc import Iterator
+from itertools import groupby, pairwise
 
-from ...edit.draft import Line, end_of
+from ...edit import musical
+from ...edit.draft import Chord, Line, end_of
 from ..case import Case
 from ..suspicion import Suspicion
-from .lines import cut_at, fitted_tuplet, lack, named, runs
+from .lines import cut_at, cut_title, fitted_tuplet, lack, named, runs
 
 
 def hidden_notes_overrun(line: Line, case: Case) -> Iterator[Suspicion]:
@@ -16,7 +18,7 @@ def hidden_notes_overrun(line: Line, case: Case) -> Iterator[Suspicion]:
     excess = -lack(line, case)
     if not case.is_too_long(line) or case.clashes(line):
         return
-    for run in runs(line, lambda chord: chord.sounds and not chord.is_visible):
+    for run in runs(line, _is_hidden_note):
         time = end_of(run) - excess
         if time < 0:
             continue
@@ -25,10 +27,32 @@ def hidden_notes_overrun(line: Line, case: Case) -> Iterator[Suspicion]:
         if not any(chord.brackets for chord in run) and all(
             new.value for change in edit for new in change.new or ()
         ):
-            verb = "Shorten" if any(change.new for change in edit) else "Remove"
-            yield Suspicion("hidden notes too many", f"{verb} {{}}", edit, reason=reason)
+            yield Suspicion("hidden notes too many", cut_title(edit), edit, reason=reason)
         if len(run) > 2 and time and (fitted := fitted_tuplet(run, time)):
             value, edit = fitted
             yield Suspicion(
                 "hidden notes too slow", f"Write each of {{}} as {named(value)}", edit, reason=reason
             )
+
+
+def ending_steps_back(line: Line, case: Case) -> Iterator[Suspicion]:
+    """The small notes that end a hidden trill are drawn longer than they last, and backups make up for it.
+
+    Hidden 32nds, D3 16th, back a 32nd  →  one hidden 32nd fewer, D3 16th
+    """
+    segments = [list(run) for _, run in groupby((chord for chord in line if chord.length), _is_hidden_note)]
+    edit: musical.MusicalEdit = []
+    for trill, ending in pairwise(segments):
+        gaps = [gap for chord, gap in pairwise(ending) if gap.length < 0 and chord.sounds]
+        if gaps and _is_hidden_note(trill[0]) and (time := end_of(trill) + end_of(gaps)) > 0:
+            cut = cut_at(tuple(trill), time)
+            if all(new.value for change in cut for new in change.new or ()):
+                edit += cut + musical.remove(line, gaps)
+    if edit:
+        yield Suspicion(
+            "ending steps back", cut_title(edit), edit, reason="The notes that can be seen keep their values."
+        )
+
+
+def _is_hidden_note(chord: Chord) -> bool:
+    return chord.sounds and not chord.is_visible

@@ -73,6 +73,11 @@ def cut_at(line: Line, time: Time, may_go: Callable[[Chord], bool] = lambda _: T
     return musical.remove(line, gone[::-1])
 
 
+def cut_title(edit: musical.MusicalEdit) -> str:
+    lengths = [end_of(change.arriving) for change in edit if change.longer_by]
+    return "Shorten {}" if all(lengths) else "Shorten or remove {}" if any(lengths) else "Remove {}"
+
+
 def can_join(first: Chord, second: Chord) -> bool:
     if not (
         first.sounds and second.sounds and first.length == second.length > 0 and first.voice == second.voice

@@ -14,5 +14,7 @@ def overrun(line: Line, case: Case) -> Iterator[Suspicion]:
     In 2/4: C5 quarter, D5 dotted half  →  C5 quarter, D5 quarter
     """
     edit = cut_at(line, case.limit) if case.limit else []
-    if edit and all(new.value or new.is_padding for change in edit for new in change.new or ()):
+    if any(change.chord.tones for change in edit) and all(
+        new.value or new.is_padding for change in edit for new in change.new or ()
+    ):
         yield Suspicion("overrun", "Cut {} at the barline", edit)

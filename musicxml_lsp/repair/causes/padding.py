@@ -9,7 +9,7 @@ from ...score.time import Time, common_unit
 from ...score.values import TYPES
 from ..case import Case
 from ..suspicion import Suspicion
-from .lines import cut_at, is_small, lack
+from .lines import cut_at, cut_title, is_small, lack
 
 _NO_NOTE_CHANGES = "Nothing that can be seen or heard changes."
 
@@ -33,18 +33,14 @@ def padding(line: Line, case: Case) -> Iterator[Suspicion]:
             reason=_NO_NOTE_CHANGES,
         )
     if edit := cut_at(line, case.limit or end_of(line), lambda chord: chord.is_padding):
-        yield Suspicion("padding at the end", _title(edit), edit, reason=_NO_NOTE_CHANGES)
+        yield Suspicion("padding at the end", cut_title(edit), edit, reason=_NO_NOTE_CHANGES)
     if edit := _under_small_notes(line, case):
-        yield Suspicion("padding under small notes", _title(edit), edit, reason=_NO_NOTE_CHANGES)
+        yield Suspicion("padding under small notes", cut_title(edit), edit, reason=_NO_NOTE_CHANGES)
     crumbs = _crumbs(line, pads)
     if crumbs:
         yield Suspicion("crumbs", "Remove {}", musical.remove(line, crumbs), crumbs, "They fit no beat.")
     if len(pads) > len(crumbs):
         yield Suspicion("all padding", "Remove {}", musical.remove(line, pads), pads)
-
-
-def _title(edit: musical.MusicalEdit) -> str:
-    return "Shorten {}" if any(new.length for change in edit for new in change.new or ()) else "Remove {}"
 
 
 def _crumbs(line: Line, pads: list[Chord]) -> list[Chord]:

@@ -18,6 +18,16 @@ _GROWTH = 0.6
 _WORST_MISFIT = 0.5
 
 
+def _lined_up(marks: list[tuple[Time, float]], first: list[tuple[Time, float]]) -> dict[Time, float]:
+    """The column of each onset. None where the right notes, or the line's first, do not keep to columns."""
+    columns: dict[Time, float] = {}
+    for onset, x in marks:
+        columns[onset] = min(x, columns.get(onset, x))
+    strays = sum(x - columns[onset] > _HEAD_WIDTH for onset, x in marks)
+    starts_before = any(x < columns.get(0, x) - 2 * _HEAD_WIDTH for _, x in first)
+    return {} if 3 * strays > len(marks) - len(columns) > 1 or starts_before else columns
+
+
 class Spacing:
     def __init__(self, case: Case) -> None:
         self._case = case
@@ -25,8 +35,7 @@ class Spacing:
         self._is_printed = any(printed.x is not None for printed in case.page.values())
         if self._is_printed:
             others = [mark for line in case.sound for mark in self._marks(line)] + case.surroundings.columns
-            for onset, x in others:
-                self._columns[onset] = min(x, self._columns.get(onset, x))
+            self._columns = _lined_up(others, self._marks(case.line)[:1])
 
     def _marks(self, draft: Draft) -> list[tuple[Time, float]]:
         printed = ((onset, self._case.printed(chord).x) for onset, chord in timed(draft) if chord.length)
