@@ -39,9 +39,9 @@ class Verdict:
 
     def reason(self, candidate: Candidate) -> str | None:
         """What its causes saw, or what the witnesses say that weigh it above its strongest rival."""
-        if own := [suspicion.reason for suspicion in candidate.suspicions if suspicion.reason]:
-            if len(own) == len(candidate.suspicions):
-                return " ".join(dict.fromkeys(own))
+        weightiest = max(candidate.suspicions, key=lambda suspicion: suspicion.notes_changed, default=None)
+        if weightiest and weightiest.reason and not _is_misreading(candidate.costs):
+            return weightiest.reason
         rival = next((other for other in self.ranked if other is not candidate), None)
         advantages = {
             name: weighed(seen) - weighed(rival.seen[name]) if rival else _LEAST_ADVANTAGE

@@ -115,6 +115,6 @@ def _joined(choices: Sequence[Candidate], reasons: Sequence[str | None]) -> str 
     """The reason for the line in which the most changes that can be seen."""
 
     def seen(candidate: Candidate) -> int:
-        return sum(not chord.is_padding for suspicion in candidate.suspicions for chord in suspicion.about)
+        return sum(suspicion.notes_changed for suspicion in candidate.suspicions)
 
     return max(zip(choices, reasons, strict=True), key=lambda pair: (seen(pair[0]), pair[1] is not None))[1]

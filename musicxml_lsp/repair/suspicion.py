@@ -48,6 +48,11 @@ class Suspicion:
         )
 
     @property
+    def notes_changed(self) -> int:
+        """How many of its chords can be seen or heard."""
+        return sum(not chord.is_padding for chord in self.about)
+
+    @property
     def loses_music(self) -> bool:
         """It deletes or shortens a visible note, or pads with a rest."""
         kept = {

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ...edit import musical
-from ...edit.draft import Line, end_of
+from ...edit.draft import Line, end_of, solid_end
 from ..case import Case
 from ..suspicion import Suspicion
 from .lines import is_small, lack, runs
@@ -17,7 +17,7 @@ def small_notes_take_time(line: Line, case: Case) -> Iterator[Suspicion]:
 
     Small E2 16th, small B2 16th, E3 half, in 2/4  →  two grace notes, E3 half
     """
-    if not case.is_too_long(line):
+    if not case.is_too_long(line) or solid_end(line) == case.full:
         return
     groups = list(runs(line, lambda chord: is_small(chord) or chord.length < 0))
     for chosen in [*([group] for group in groups), *([groups] if len(groups) > 1 else [])]:
