@@ -5,6 +5,8 @@ from collections.abc import Iterator, Set
 from .draft import Chord, Line
 
 Beams = tuple[tuple[str, str], ...]
+# By whether the beam comes from the left, and goes on to the right.
+_KINDS = {(False, True): "begin", (True, True): "continue", (True, False): "end"}
 
 
 def _flags(chord: Chord) -> int:
@@ -72,10 +74,7 @@ def _drawn(group: list[Chord], unchanged: Set[Chord]) -> dict[Chord, Beams]:
     for at, chord in enumerate(members):
         beams = []
         for level in range(1, _flags(chord) + 1 if joined(at - 1, 1) or joined(at, 1) else 0):
-            left, right = joined(at - 1, level), joined(at, level)
             hook = "backward hook" if joined(at - 1, 1) else "forward hook"
-            beams.append(
-                (str(level), ("continue" if right else "end") if left else "begin" if right else hook)
-            )
+            beams.append((str(level), _KINDS.get((joined(at - 1, level), joined(at, level)), hook)))
         result[chord] = tuple(beams)
     return result

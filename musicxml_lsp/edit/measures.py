@@ -4,9 +4,13 @@ from collections.abc import Iterator, Sequence
 
 from ..score.time import Time, in_divisions, magnitude
 from ..source.edits import Edit
-from .draft import Draft, timed
+from .draft import Draft, draft_of, timed
+from .musical import new_chord
+from .notes import new_note
 from .site import EditSite
 from .xml import Editor, New, move, space_before
+
+_MOST_MEASURES = 256
 
 
 def mark_irregular(sites: Sequence[EditSite]) -> list[Edit]:
@@ -19,6 +23,8 @@ def mark_irregular(sites: Sequence[EditSite]) -> list[Edit]:
 
 def can_split(site: EditSite, draft: Draft, bar: Time) -> bool:
     """No note lies across a barline, unless it is a rest that only fills the measure."""
+    if site.measure.length > _MOST_MEASURES * bar:
+        return False
     if site.editor.element.name != "measure" or site.measure.length % bar or site.measure.disagreeing:
         return False
     if len({event.divisions for event in site.measure.events}) != 1:
@@ -27,7 +33,7 @@ def can_split(site: EditSite, draft: Draft, bar: Time) -> bool:
         not chord.tones
         or onset // bar == (onset + chord.length - 1) // bar
         or not chord.length
-        or (chord.is_rest and chord.is_padding and not onset % bar and not chord.length % bar)
+        or (chord.is_rest and not onset % bar and not chord.length % bar)
         for onset, chord in timed(draft)
     )
 
@@ -59,8 +65,11 @@ def split(site: EditSite, bar: Time) -> list[Edit]:
     return edits + (_renumbered(site, first, count - 1) if first is not None else [])
 
 
-def _contents(site: EditSite, bar: Time) -> Iterator[tuple[Time, Time | None, str]]:
-    """All but the moves, each with its onset, the time that it takes, and its text with the comments before it."""
+def _contents(site: EditSite, bar: Time) -> Iterator[tuple[Time, Time | None, New | str]]:
+    """All but the moves, each with its onset, the time that it takes, and its text with the comments before it.
+
+    A chord note and a comment take no time at all, and need no move to their onset.
+    """
     measure, editor = site.measure, site.editor
     steps = {step.index: step for step in measure.steps()}
     events = {event.index: event for event in measure.events}
@@ -72,16 +81,18 @@ def _contents(site: EditSite, bar: Time) -> Iterator[tuple[Time, Time | None, st
         if (event := events.get(index)) is None:
             if index in steps:
                 cursor = steps[index].end
-            if index not in steps or lead:
-                yield cursor, None, lead.rstrip() if index in steps else lead + text
+            if index not in steps:
+                yield cursor, 0, lead + text
+            elif lead:
+                yield cursor, None, lead.rstrip()
         elif index not in steps:
             yield event.onset, None, lead + text
         elif event.length > bar:
-            rest = editor.edited(node, editor.set_duration(index, event.count(bar)))
-            yield from (
-                (event.onset + at * bar, bar, rest if at else lead + rest)
-                for at in range(event.length // bar)
-            )
+            untyped = editor.set_duration(index, event.count(bar)) + editor.remove_all(node, "type", "dot")
+            yield event.onset, bar, lead + editor.edited(node, untyped)
+            rest = new_chord(next(chord for chord in draft_of(measure) if index in chord.items), None, bar)
+            for at in range(1, event.length // bar):
+                yield event.onset + at * bar, bar, new_note(editor, rest, rest.tones[0], event.count(bar), ())
             cursor = event.end
         else:
             yield event.onset, event.length, lead + text

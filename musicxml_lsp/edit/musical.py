@@ -75,7 +75,8 @@ def remove(line: Line, chords: Sequence[Chord]) -> MusicalEdit:
     edit = [change for chord in chords for change in set_length(chord, 0)]
     if not any(chord.brackets for chord in chords):
         return edit
-    kept = {chord: chord.brackets for chord in line if chord.tones and chord not in chords}
+    gone = set(chords)
+    kept = {chord: chord.brackets for chord in line if chord.tones and chord not in gone}
     for chord in chords:
         for end in chord.brackets:
             if heir := _heir(line, chord, end, kept):

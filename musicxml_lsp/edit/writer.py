@@ -1,11 +1,12 @@
 """Turns an edited draft into the least change of text. It alone knows about durations and moves."""
 
 from collections.abc import Callable, Sequence
-from itertools import accumulate
+from itertools import accumulate, zip_longest
 from math import lcm
 from typing import NamedTuple
 
 from ..score.events import Context, Shift
+from ..score.items import Move, Note, Sign
 from ..score.time import Number, Time, in_divisions, magnitude
 from ..source.edits import Edit
 from . import notes
@@ -56,24 +57,44 @@ class _Writer:
         self._in_place: set[int] = set()
         self._last: int | None = None
         """The latest item that has stayed where it was."""
+        self._retimed: dict[Time, Time] = {}
+        """By their old onsets, the new ones of the notes in the latest line."""
 
     def edits(self) -> list[Edit]:
         # Programs add up the durations as they stand, so this does too.
         cursor: Time = 0
         was_at = self._cursors()
-        for chord in self._new:
+        onsets: dict[int | None, Time] = {event.index: event.onset for event in self._measure.events}
+        for chord, following in zip_longest(self._new, self._new[1:]):
+            if chord.opens_line and not chord.moves and following:
+                self._pass_the_ending(following)
             if chord.tones:
                 for tone in chord.tones:
                     self._write_tone(chord, tone)
+                self._retimed[onsets.get(chord.tones[0].item, 0)] = cursor
                 cursor += self._stated(chord, chord.tones[0])
             elif chord.moves and not self._divisions and self._can_stay(chord, cursor, was_at.get(chord)):
                 cursor = _after_moves(cursor, chord.moves)
                 self._keep(*chord.items)
             else:
                 cursor = self._write_gap(chord, cursor)
+            if chord.opens_line:
+                self._retimed.clear()
         for item in (item for chord in self._old for item in chord.items if item not in self._in_place):
             self._edits += self._editor.remove(self._editor.item(item))
         return self._edits
+
+    def _pass_the_ending(self, following: Chord) -> None:
+        """Before a new backup, pass what closes the line: all up to the next note, if that is not the new line's."""
+        if self._last is None:
+            return
+        items, is_moved = self._measure.content.items, min(following.items, default=0) < self._last
+        for index in range(self._last + 1, len(items)):
+            item = items[index]
+            if isinstance(item, Note | Move) or self._editor.item(index).name == "barline":
+                break
+            if is_moved or (isinstance(item, Sign) and any(not mark.start for mark in item.spanners)):
+                self._last = index
 
     def _cursors(self) -> dict[Chord, Time]:
         cursor: Time = 0
@@ -127,8 +148,9 @@ class _Writer:
             self._insert(notes.new_note(editor, chord, tone, self._count(length, self._last), beams or ()))
             return
         edits: list[Edit] = []
+        place = max(item, self._last or 0)
         if chord not in self._unchanged:
-            edits += notes.rewrite(editor, chord, tone, self._count(length, item, tone.note.duration))
+            edits += notes.rewrite(editor, chord, tone, self._count(length, place, tone.note.duration))
         elif self._divisions and tone.stated:
             if not length:
                 return  # It only made up for rounding.
@@ -137,7 +159,7 @@ class _Writer:
             edits += notes.set_beams(editor, tone, beams)
         if chord not in self._unchanged:
             edits += notes.set_brackets(editor, chord, tone)
-        if self._last is not None and item < self._last:
+        if place != item:
             self._insert(editor.edited(editor.item(item), edits))
         else:
             self._edits += edits
@@ -149,8 +171,9 @@ class _Writer:
             self._insert(self._move(target - cursor, self._last))
         shifted_by = cursor - gap.moves[0].start if gap.moves and not gap.opens_line else 0
         for shift in gap.moves:
-            # The moves before the last place directions, which keep their place as far as the measure goes.
-            landing = target if shift is gap.moves[-1] else min(max(shift.end + shifted_by, 0), self._length)
+            # The moves before the last place directions, which stay with their note, or else on their beat.
+            stop = self._retimed.get(shift.end, shift.end + shifted_by) if shift.end > 0 else 0
+            landing = target if shift is gap.moves[-1] else min(max(stop, 0), self._length)
             before = len(self._edits)
             self._write_move(shift, landing - cursor)
             self.moves_follow |= (gap in self._unchanged or shift is not gap.moves[-1]) and (
@@ -161,9 +184,8 @@ class _Writer:
 
     def _write_move(self, shift: Shift, step: Time) -> None:
         if step and (step < 0) == shift.move.backward:
-            if (
-                count := self._count(magnitude(step), shift.index, shift.move.duration)
-            ) != shift.move.duration:
+            count = self._count(magnitude(step), shift.index, shift.move.duration)
+            if count != shift.move.duration:
                 self._edits += self._editor.set_duration(shift.index, count)
             self._keep(shift.index)
         elif step:

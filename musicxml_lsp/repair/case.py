@@ -1,6 +1,8 @@
 """One faulty line of a measure: what it holds, and what it must become."""
 
-from dataclasses import dataclass
+from bisect import bisect_left
+from collections.abc import Container, Iterable
+from dataclasses import dataclass, field
 
 from ..edit.brackets import unfull_brackets
 from ..edit.draft import Chord, Draft, Line, end_of, lines_of, timed
@@ -9,6 +11,19 @@ from ..score.items import Meter
 from ..score.time import Time
 from .page import UNPRINTED, Print
 from .surroundings import Surroundings
+
+Spans = dict[tuple[str, int], list[tuple[Time, Time]]]
+"""By voice and staff, the stretches of time that are filled, in order."""
+
+
+def spans_of(lines: Iterable[Line], voices: Container[str]) -> Spans:
+    chords = (pair for line in lines for pair in timed(line) if pair[1].tones and pair[1].voice in voices)
+    spans: Spans = {}
+    for onset, chord in sorted((pair for pair in chords if pair[1].length), key=lambda pair: pair[0]):
+        own = spans.setdefault((chord.voice, chord.note.staff), [])
+        start, end = own.pop() if own and own[-1][1] >= onset else (onset, onset)
+        own.append((start, max(end, onset + chord.length)))
+    return spans
 
 
 @dataclass(slots=True)
@@ -22,13 +37,13 @@ class Case:
     """Where a line that fills the measure ends."""
     others: list[Line]
     """The measure's other lines, as the file has them."""
-    sound: list[Line]
-    """Those of them that have no fault."""
-    taken: list[tuple[Chord, Time]]
-    """What earlier lines of an overlapping voice hold, with its onset."""
-    spare_voice: str
+    taken: Spans
+    """What earlier lines of an overlapping voice hold."""
     page: dict[int | None, Print]
     surroundings: Surroundings
+    sound: list[Line] = field(default_factory=list)
+    """The other lines that have no fault."""
+    spare_voice: str = ""
     must_fill: bool = False
     should_fill: bool = False
     """Nothing else fills its staff, in a measure whose length is wrong."""
@@ -38,13 +53,9 @@ class Case:
         return self.page.get(chord.tones[0].item, UNPRINTED) if chord.tones else UNPRINTED
 
     def overlaps(self, chord: Chord, onset: Time) -> bool:
-        return any(
-            other.voice == chord.voice
-            and other.note.staff == chord.note.staff
-            and at < onset + chord.length
-            and onset < at + other.length
-            for other, at in self.taken
-        )
+        spans = self.taken.get((chord.voice, chord.note.staff), [])
+        at = bisect_left(spans, onset + chord.length, key=lambda span: span[0])
+        return at > 0 and spans[at - 1][1] > onset
 
     def clashes(self, draft: Draft) -> list[Chord]:
         """What contradicts itself or its voice, and so must change whatever the line's length."""

@@ -7,10 +7,10 @@ from itertools import count, repeat
 
 from ..analysis.checked_score import CheckedScore
 from ..analysis.slots import Slot
-from ..edit.draft import Chord, Clash, Line, draft_of, end_of, lines_of, timed
+from ..edit.draft import Chord, Clash, Line, draft_of, end_of, lines_of
 from ..rules.base import RawFinding
 from ..score.time import Time
-from .case import Case
+from .case import Case, spans_of
 from .page import read_page
 from .surroundings import Surroundings
 
@@ -40,6 +40,8 @@ class FaultyMeasure:
         """The length that a finding asks for."""
         self._page = read_page(self.site.editor, (event.index for event in measure.events))
         self._voices = set(measure.voices)
+        overlaps = self._blamed("voice-overlap")
+        self._overlapping = {event.voice for event in measure.events if event.index in overlaps}
 
     def _blamed(self, *rules: str) -> set[int | None]:
         return {finding.place.item for finding in self._findings if finding.rule.name in rules}
@@ -71,9 +73,8 @@ class FaultyMeasure:
         measure = self.measure
         if not self._rules.isdisjoint(_OVERFLOWS):
             return measure.bar(staff)
-        # A line that overflows with no finding is suppressed, unless a wrong duration or an overlap explains it.
-        is_explained = not self._rules.isdisjoint(("duration-mismatch", "voice-overlap"))
-        return measure.limit(staff) if is_explained or measure.length <= (measure.longest_bar or 0) else None
+        # An overflow with no finding is suppressed, or its rule is off.
+        return measure.limit(staff) if measure.length <= (measure.longest_bar or 0) else None
 
     def full(self, staff: int = 1) -> Time | None:
         """A pickup is as long as it is in the other parts, or else in the other voices."""
@@ -95,15 +96,8 @@ class FaultyMeasure:
         """For one line, unless it has no fault."""
         line, others = lines[at], [*lines[:at], *lines[at + 1 :]]
         staff = _staff(line)
-        voices = {
-            event.voice for event in self.measure.events if event.index in self._blamed("voice-overlap")
-        }
-        taken = [
-            (chord, onset)
-            for earlier in (lines[:at] if voices.intersection(chord.voice for chord in line) else ())
-            for onset, chord in timed(earlier)
-            if chord.tones and chord.length and chord.voice in voices
-        ]
+        voices = self._overlapping.intersection(chord.voice for chord in line)
+        taken = spans_of(lines[:at], voices) if voices else {}
         limit, full = self._limit(staff), self.full(staff)
         case = Case(
             line,
@@ -112,9 +106,7 @@ class FaultyMeasure:
             limit,
             full,
             others,
-            [],
             taken,
-            "",
             self._page,
             self.surroundings,
         )

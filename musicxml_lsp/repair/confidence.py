@@ -15,10 +15,12 @@ from .suspicion import Candidate, Features
 from .weights import MISREADINGS, reach, weighed
 from .witnesses import FIRST_HEARD, OF_THE_MEASURE, THEN_HEARD
 from .witnesses.base import Testimony, Witness
+from .witnesses.marks import LOST_SIGN
 
 _NEAR, _SHORTLIST = 6, 16
 _MOST_QUOTED, _LEAST_ADVANTAGE = 2, 0.3
 _LOOSE_ENDS = (
+    LOST_SIGN,
     "marks: bracket not full",
     "beats: broken tuplet",
     "beats: gap off the grid",
@@ -39,6 +41,8 @@ class Verdict:
 
     def reason(self, candidate: Candidate) -> str | None:
         """What its causes saw, or what the witnesses say that weigh it above its strongest rival."""
+        if LOST_SIGN in candidate.features:
+            return None
         weightiest = max(candidate.suspicions, key=lambda suspicion: suspicion.notes_changed, default=None)
         if weightiest and weightiest.reason and not _is_misreading(candidate.costs):
             return weightiest.reason

@@ -8,6 +8,7 @@ from ..edit.xml import Editor
 
 _X = re.compile(r"""\sdefault-x\s*=\s*["']\s*(-?[0-9]{1,9}(?:\.[0-9]{0,20})?)\s*["']""")
 _STEM = re.compile(r"<stem\b[^<>]*>\s*(\w+)")
+_SIGN = re.compile(r"<(?:fermata|dynamics|articulations|ornaments|technical|other-notation|lyric)\b")
 _TREMOLO = re.compile(r"""<tremolo\b[^<>]*\btype\s*=\s*["'](start|stop)""")
 
 
@@ -19,6 +20,8 @@ class Print(NamedTuple):
     is_staccato: bool = False
     tremolo: str | None = None
     """`start` or `stop`, in a tremolo of two notes."""
+    has_sign: bool = False
+    """A fermata, a dynamic or the like, which would be lost with it."""
 
 
 UNPRINTED = Print()
@@ -42,5 +45,6 @@ def read_page(editor: Editor, items: Iterable[int]) -> dict[int | None, Print]:
             "<lyric" in text,
             "<staccat" in text,
             tremolo[1] if tremolo else None,
+            bool(_SIGN.search(text)),
         )
     return page

@@ -13,12 +13,11 @@ from ..edit.xml import Editor
 from ..rules.base import RawFinding, Rule
 from ..source.edits import Edit, overlap
 from .cases import FaultyMeasure
-from .rhythm import rhythm_fixes
+from .rhythm import MOST_FIXES, rhythm_fixes
 from .trial import Effect, try_edits
 
 CONFIDENT = 0.9
 """From here on a fix is preferred in the editor and, by default, applied by `--unsafe`."""
-_MOST_FIXES = 5
 _MOST_FINDINGS_TIMES_ITEMS = 20_000
 # What it does to a fix's odds that it clears fewer findings than a rival, and that it leaves as many as it found.
 _FOR_EACH_FINDING_LEFT, _MOST_IF_NO_BETTER = 0.02, Odds.FAIR
@@ -87,6 +86,7 @@ def _tried(document: Document, fixes: Iterable[Fix]) -> Iterator[_Tried]:
 
 
 def _ranked(tried: Iterable[_Tried], rule: Rule) -> list[Ranked]:
+    tried = list(tried)
     clearing = [(fix, effect) for fix, effect in tried if effect is None or rule in effect.cleared]
     fewest = min((-1 if effect is None else effect.findings for _, effect in clearing), default=0)
     by_title: dict[str, tuple[Fix, float]] = {}
@@ -94,13 +94,16 @@ def _ranked(tried: Iterable[_Tried], rule: Rule) -> list[Ranked]:
         odds = fix.odds
         if not rule.about_rhythm:
             odds *= _FOR_EACH_FINDING_LEFT ** ((-1 if effect is None else effect.findings) - fewest)
-        if effect and (effect.findings, effect.hints) >= (0, 0):
+        if effect and not effect.does_good:
             odds = min(odds, _MOST_IF_NO_BETTER)
         if fix.title not in by_title or odds > by_title[fix.title][1]:
             by_title[fix.title] = fix, odds
     total = 1 + sum(odds for _, odds in by_title.values())
+    if rule.about_rhythm:
+        # A fix for the measure's other findings is still a rival.
+        total += sum(fix.odds for fix, effect in tried if effect and rule not in effect.cleared)
     ranked = [Ranked(fix, 1.0 if fix.safe else odds / total) for fix, odds in by_title.values()]
-    return sorted(ranked, key=lambda entry: -entry.confidence)[:_MOST_FIXES]
+    return sorted(ranked, key=lambda entry: -entry.confidence)[:MOST_FIXES]
 
 
 def is_swamped(located: LocatedFinding) -> bool:

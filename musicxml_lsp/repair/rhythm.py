@@ -16,7 +16,7 @@ from .suspicion import Candidate
 from .titles import title
 from .whole_measure import explanations
 
-_MOST_FIXES, _MOST_LINES = 5, 16
+MOST_FIXES, _MOST_LINES = 5, 16
 # Beside the first fix, one that is this much less likely is only noise.
 _LEAST_SHARE = 1e-3
 _PARTIAL, _LEAST_DOUBT = 0.1, 1e-4
@@ -79,11 +79,11 @@ def _line_fixes(
     readings = [Reading(1 if len(judged) == len(verdicts) else _PARTIAL, ())]
     for verdict in judged.values():
         readings = nlargest(
-            _MOST_FIXES,
+            MOST_FIXES,
             (
                 Reading(r.chance * c.chance, (*r.choices, c))
                 for r in readings
-                for c in verdict.ranked[:_MOST_FIXES]
+                for c in verdict.ranked[:MOST_FIXES]
             ),
             key=lambda reading: reading.chance,
         )

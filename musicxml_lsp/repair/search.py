@@ -20,6 +20,7 @@ from .weights import MISREADINGS, RANKING
 
 # Each is counted in chords looked at, so that a long line gets fewer tries.
 _RESHAPING_STEPS, _WEIGHING_STEPS = 1500, 1600
+_MOST_RESHAPING_STEPS, _LONGEST_LINE = 12_000, 600
 _FEWEST_TRIES, _MOST_CANDIDATES = 6, 160
 _MOST_LINES_TO_FILL, _LONGEST_LINE_TO_FILL = 3, 128
 _MOST_PAIRS, _MOST_SETS, _MOST_ALIKE = 300, 200, 4
@@ -63,6 +64,8 @@ def _cost(suspicions: Sequence[Suspicion]) -> float:
 
 def search(case: Case) -> list[Candidate]:
     """The likeliest by their causes alone. Cutting the line at the barline is the last resort."""
+    if len(case.line) > _LONGEST_LINE:
+        return []
     states = sorted(_reshaped(case), key=lambda state: state.cost)
     proposals = [_Proposal(state.cost, state) for state in states if case.has_its_length(state.draft)]
     for state, line in islice(_lines_to_fill(case, states), _MOST_LINES_TO_FILL):
@@ -111,7 +114,9 @@ def _reshaped(case: Case) -> Iterator[_State]:
     order = count()
     queue = [(0.0, next(order), _State(0, case.line))]
     cheapest: dict[object, float] = {}
-    for _ in range(max(_RESHAPING_STEPS // len(case.line), _FEWEST_TRIES)):
+    tries = max(_RESHAPING_STEPS // len(case.line), _FEWEST_TRIES)
+    steps_left = _MOST_RESHAPING_STEPS
+    for _ in range(tries):
         if not queue:
             return
         state = heappop(queue)[2]
@@ -120,11 +125,10 @@ def _reshaped(case: Case) -> Iterator[_State]:
             yield state
             if state.free == _MOST_FREE_RESHAPINGS or case.is_whole(state.draft):
                 continue
-        for suspicion in (
-            s for line in lines_of(state.draft) for cause in OF_STRUCTURE for s in cause(line, case)
+        for suspicion in islice(
+            _reshapings(case, state.draft, clashes), max(steps_left // len(state.draft), 0)
         ):
-            if not suspicion.edit or (clashes and not _bears_on(suspicion, clashes[0])):
-                continue
+            steps_left -= len(state.draft)
             draft = applied(state.draft, suspicion.edit)
             left = len(case.clashes(draft))
             suspicions = (*state.suspicions, suspicion)
@@ -132,6 +136,13 @@ def _reshaped(case: Case) -> Iterator[_State]:
             if draft and (left < len(clashes) or not left) and new.cost < cheapest.get(key, inf):
                 cheapest[key] = new.cost
                 heappush(queue, (new.cost + _MARGIN * (left > 0) + left, next(order), new))
+
+
+def _reshapings(case: Case, draft: Draft, clashes: Sequence[Chord]) -> Iterator[Suspicion]:
+    suspicions = (
+        suspicion for line in lines_of(draft) for cause in OF_STRUCTURE for suspicion in cause(line, case)
+    )
+    return (s for s in suspicions if s.edit and (not clashes or _bears_on(s, clashes[0])))
 
 
 def _bears_on(suspicion: Suspicion, clash: Chord) -> bool:

@@ -44,9 +44,20 @@ class Surroundings:
 
     @cached_property
     def beside(self) -> list[Slot]:
-        """This measure in the other parts."""
+        """This measure in the nearest other parts."""
         own = self.slot
         return [part.slots[own.index] for part in self._parts[1:] if len(part.slots) == len(own.part.slots)]
+
+    @cached_property
+    def in_all_parts(self) -> list[Slot]:
+        """This measure in every other part, however many."""
+        own = self.slot
+        parts = (
+            part
+            for part in self.score.parts
+            if part is not own.part and len(part.slots) == len(own.part.slots)
+        )
+        return [part.slots[own.index] for part in parts]
 
     def around(self, reach: int) -> Iterator[Slot]:
         """The measures within some distance of this one, and itself."""

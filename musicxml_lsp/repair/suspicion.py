@@ -27,9 +27,9 @@ def _only_moves_a_bracket(change: Change) -> bool:
 @dataclass(slots=True, eq=False)
 class Suspicion:
     cause: str
-    """The name of its cost in `weights.py`."""
+    """The name of its cost in `weights.toml`."""
     title: str
-    """`{}` stands for the notes that it is about, and `{s}` for the plural ending."""
+    """`{}` stands for the notes that it is about, and `{s}` and `{each}` for the words of a plural."""
     edit: MusicalEdit
     about: Sequence[Chord] = ()
     """By default, all that the edit changes, but for the ends of brackets."""

@@ -20,9 +20,8 @@ def title(measure: Measure, suspicions: Sequence[Suspicion]) -> str:
     clauses = []
     for template, chords in about.items():
         chords = sorted(dict.fromkeys(chords), key=lambda chord: min(chord.items, default=0))
-        clause = template.replace("{s}", "s" if len(chords) > 1 else "").replace(
-            "{}", _names(measure, chords, template), 1
-        )
+        ending, each = ("s", "each of ") if len(chords) > 1 else ("", "")
+        clause = template.format(_names(measure, chords, template), s=ending, each=each)
         clauses.append(clause[:1].lower() + clause[1:])
     return words.capital("; ".join(clauses))
 
@@ -32,9 +31,8 @@ def _names(measure: Measure, chords: Sequence[Chord], template: str) -> str:
     where = f" in voice {next(iter(voices))}" if len(voices) == 1 < len(measure.voices) else ""
     if where.removeprefix(" in") + " " in template:
         where = ""
-    if len(chords) <= _MOST_NAMED and len(names := [_name(measure, chord) for chord in chords]) == len(
-        set(names)
-    ):
+    names = [_name(measure, chord) for chord in chords[: _MOST_NAMED + 1]]
+    if len(set(names)) == len(chords) <= _MOST_NAMED:
         return words.listed(names) + where
     nouns = dict.fromkeys(f"{_noun(chord)}s" for chord in chords)
     first, last = min(chords, key=partial(_onset, measure)), max(chords, key=partial(_onset, measure))

@@ -19,6 +19,10 @@ class Effect(NamedTuple):
     spoils: bool
     """A measure that had no finding has one."""
 
+    @property
+    def does_good(self) -> bool:
+        return self.findings < 0 or (self.findings == 0 and self.hints < 0)
+
 
 def edited_chunks(text: Text, edits: Iterable[Edit]) -> dict[int, str]:
     by_chunk: dict[int, list[Edit]] = {}

@@ -8,6 +8,7 @@ from ..edit.draft import Line, draft_of, end_of, solid_end
 from ..edit.fix import Fix
 from ..score import words
 from ..score.time import QUARTER, Time
+from ..source.edits import Edit
 from .cases import FaultyMeasure
 from .causes.lines import is_small
 from .confidence import Verdict
@@ -38,41 +39,37 @@ def explanations(faulty: FaultyMeasure, verdicts: Sequence[Verdict | None]) -> I
 
 def _lost_barline(faulty: FaultyMeasure, bar: Time, is_explained: bool) -> Iterator[Explanation]:
     """Two measures stand in one, or a multiple rest is written as one measure."""
-    site, score = faulty.site, faulty.surroundings.score
-    count, own = faulty.measure.length // bar, site.slot.part
+    site, score, length = faulty.site, faulty.surroundings.score, faulty.measure.length
+    count, others = length // bar, faulty.surroundings.in_all_parts
     if count < 2 or not measures.can_split(site, faulty.draft, bar):
         return
-    sites = [site, *(score.site(slot) for slot in faulty.surroundings.beside)]
-    if len(sites) > 1 and len(sites) != len(score.parts):
+    if any(slot.result and slot.result.summary.length != length for slot in others):
         return
-    if any(
-        s.summary.length != site.summary.length or not measures.can_split(s, draft_of(s.measure), bar)
-        for s in sites[1:]
-    ):
-        return
-    is_missing = any(len(part.slots) >= len(own.slots) + count - 1 for part in score.parts)
-    is_one_rest = (
-        all(sum(bool(chord.tones) for chord in line) == 1 for line in faulty.lines) and site.summary.silent
-    )
-    reason = "The other parts have these measures." if is_missing else f"It lasts exactly {count} measures."
-    title = f"Split the measure into {count}{', in every part' if len(sites) > 1 else ''}, and renumber those after it"
-    fix = Fix(
-        title,
-        lambda: [edit for each in sites for edit in measures.split(each, bar)],
-        reason=reason,
-        sure=True,
-    )
+    is_missing = any(len(part.slots) >= len(site.slot.part.slots) + count - 1 for part in score.parts)
+    chords = [chord for chord in faulty.draft if chord.tones]
     if is_missing:
-        yield Explanation(fix, WHOLE_MEASURE["barline lost, and other parts have it"])
-    elif is_one_rest or (
-        not is_explained and all(end_of(line) == faulty.measure.length for line in faulty.lines)
-    ):
+        kind = "barline lost, and other parts have it"
+    elif all(chord.is_rest and not chord.length % bar for chord in chords):
         kind = (
-            "barline lost"
-            if is_one_rest or len(sites) > 1 or len(faulty.lines) == 1
-            else "barline lost in all voices"
+            "barline lost" if all(chord.length == length for chord in chords) else "rests of several measures"
         )
-        yield Explanation(fix, WHOLE_MEASURE[kind])
+    elif not is_explained and all(end_of(line) == length for line in faulty.lines):
+        kind = "barline lost" if others or len(faulty.lines) == 1 else "barline lost in all voices"
+    else:
+        return
+
+    def split() -> list[Edit]:
+        sites = [site, *map(score.site, others)]
+        can_split = all(measures.can_split(each, draft_of(each.measure), bar) for each in sites)
+        return [edit for each in sites for edit in measures.split(each, bar)] if can_split else []
+
+    nearest = (score.site(slot) for slot in faulty.surroundings.beside)
+    if all(measures.can_split(each, draft_of(each.measure), bar) for each in nearest):
+        reason = (
+            "The other parts have these measures." if is_missing else f"It lasts exactly {count} measures."
+        )
+        title = f"Split the measure into {count}{', in every part' if others else ''}, and renumber those after it"
+        yield Explanation(Fix(title, split, reason=reason, sure=True), WHOLE_MEASURE[kind])
 
 
 def _is_displaced(line: Line) -> bool:
@@ -112,9 +109,16 @@ def _irregular(faulty: FaultyMeasure, bar: Time, is_explained: bool) -> Iterator
     else:
         kind = "one voice" if len(faulty.lines) == 1 and not beside else "voices disagree"
     title = f"Mark the measure as irregular{' in every part' if alike else ''}, and change no note"
-    # In a timewise score the mark stands in the frame, where no trial reaches.
+    own = measures.mark_irregular([site])
+
+    def in_every_part() -> list[Edit]:
+        sites = map(score.site, faulty.surroundings.in_all_parts)
+        return measures.mark_irregular([site, *(other for other in sites if other.summary.length == length)])
+
+    # In a timewise score the one mark stands in the frame, where no trial reaches.
     is_timewise = site.editor.element.name != "measure"
-    fix = Fix(title, measures.mark_irregular([site, *alike]), reason=reason, sure=is_timewise)
+    change = in_every_part if alike and not is_timewise else own
+    fix = Fix(title, change, reason=reason, sure=is_timewise, stand_in=own)
     yield Explanation(fix, WHOLE_MEASURE[kind])
 
 

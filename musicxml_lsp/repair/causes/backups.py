@@ -7,6 +7,7 @@ from ...edit.draft import Chord, Line, end_of, timed
 from ...score import words
 from ..case import Case
 from ..suspicion import Suspicion
+from .lines import voice_named
 
 
 def lost_backup(line: Line, case: Case) -> Iterator[Suspicion]:
@@ -57,7 +58,7 @@ def _starts(line: Line, case: Case, place: int, first: Chord) -> Iterator[Suspic
         starts.setdefault(-backup.stated - tail, "lost backup to a late start")
     for start, cause in starts.items():
         if 0 <= start < head:
-            voice = words.voice(first.note.voice)
+            voice = voice_named(first)
             reason = "Another voice starts there, where the first is full." if head == case.full else None
             title = f"Start {voice} on {words.beat(start + lead, case.meter)}, with a backup before {{}}"
             yield Suspicion(cause, title, musical.start_line(line[place], start), [first], reason)

@@ -8,7 +8,9 @@ from ...edit.draft import Chord, Clash, Line, Tone
 from ...score import words
 from ..case import Case
 from ..suspicion import Suspicion
-from .lines import can_join, named
+from .lines import can_join, named, voice_named
+
+_MOST_NAMED = 4
 
 
 def lost_chord(line: Line, case: Case) -> Iterator[Suspicion]:
@@ -19,7 +21,7 @@ def lost_chord(line: Line, case: Case) -> Iterator[Suspicion]:
     for first, second in pairwise(line):
         if can_join(first, second):
             yield Suspicion(
-                "lost chord", "Join {} to the note before it", musical.join(first, second), [second]
+                "lost chord", "Join {each}{} to the note before it", musical.join(first, second), [second]
             )
 
 
@@ -45,7 +47,7 @@ def stray_chord(line: Line, case: Case) -> Iterator[Suspicion]:
         if len(notes) == len(chord.tones):
             yield Suspicion(
                 "stray chord note",
-                f"Move the {name} in {{}} to voice {chord.voice}",
+                f"Move the {name} in {{}} to {voice_named(chord)}",
                 musical.keep_tones(chord, notes),
             )
         elif notes:
@@ -64,34 +66,41 @@ def uneven_chord(line: Line, case: Case) -> Iterator[Suspicion]:
     for chord in (chord for chord in line if Clash.VALUE in chord.clash):
         kinds: dict[object, list[Tone]] = {}
         for tone in chord.tones:
-            kinds.setdefault((tone.note.value, tone.note.grace, tone.note.value or tone.stated), []).append(
-                tone
-            )
+            kinds.setdefault((tone.note.value or tone.stated, tone.note.grace), []).append(tone)
         for tones in kinds.values() if len(kinds) > 1 else ():
-            model = tones[0].note
-            name = named(model.value) if model.value else words.length(tones[0].stated)
-            # A value that the note's own duration contradicts is the likelier one to be wrong.
-            others_agree = all(tone.stated == tone.note.written for tone in chord.tones if tone not in tones)
-            cause = (
-                "value of a chord note" if 2 * len(tones) >= len(chord.tones) else "value of most chord notes"
-            )
-            if others_agree or model.grace:
-                title = (
-                    f"Make all notes of {{}} {'a grace ' + name.partition(' ')[2] if model.grace else name}"
-                )
-                yield Suspicion(cause, title, musical.keep_tones(chord, chord.tones, like=tones[0]))
-            is_consistent = all(
-                tone.stated == tone.note.written and not tone.note.grace for tone in chord.tones
-            )
-            if len(kinds) == 2 and is_consistent:
-                held = words.listed([words.sound(tone.note) for tone in tones])
-                is_longer = tones[0].stated == max(tone.stated for tone in chord.tones)
-                edit = musical.hold_apart(line, chord, tones, case.spare_voice)
-                title = f"Move {held} from {{}} to voice {case.spare_voice}"
-                yield Suspicion(
-                    "held note" if is_longer else "short chord note",
-                    title,
-                    edit,
-                    [chord],
-                    "Every note then keeps its length.",
-                )
+            yield from _all_like(chord, tones)
+            if len(kinds) == 2:
+                yield from _held_apart(line, chord, tones, case.spare_voice)
+
+
+def _all_like(chord: Chord, tones: list[Tone]) -> Iterator[Suspicion]:
+    """A note whose own duration contradicts its value is left to the causes for that."""
+    model = tones[0].note
+    if model.grace or all(tone.stated == tone.note.written for tone in chord.tones if tone not in tones):
+        name = named(model.value) if model.value else words.length(tones[0].stated)
+        name = f"a grace {name.partition(' ')[2]}" if model.grace else name
+        cause = "value of a chord note" if 2 * len(tones) >= len(chord.tones) else "value of most chord notes"
+        yield Suspicion(
+            cause, f"Make all notes of {{}} {name}", musical.keep_tones(chord, chord.tones, like=tones[0])
+        )
+
+
+def _held_apart(line: Line, chord: Chord, tones: list[Tone], voice: str) -> Iterator[Suspicion]:
+    is_consistent = all(tone.stated == tone.note.written and not tone.note.grace for tone in chord.tones)
+    # A note under a beam or at the end of a bracket belongs to the moving line.
+    if is_consistent and not any(tone.note.beams or tone.note.brackets for tone in tones):
+        names = [str(tone.note.pitch) for tone in tones if tone.note.pitch]
+        held = (
+            words.listed(names) if len(tones) == len(names) <= _MOST_NAMED else f"{len(tones)} of the notes"
+        )
+        cause = (
+            "held note" if tones[0].stated == max(tone.stated for tone in chord.tones) else "short chord note"
+        )
+        edit = musical.hold_apart(line, chord, tones, voice)
+        yield Suspicion(
+            cause,
+            f"Move {held} from {{}} to voice {voice}",
+            edit,
+            [chord],
+            "Every note then keeps its length.",
+        )

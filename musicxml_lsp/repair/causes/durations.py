@@ -134,7 +134,7 @@ def _title(group: list[Chord], values: list[Value | None]) -> str:
         return "Add a dot to {}"
     if new == old._replace(dots=old.dots - 1):
         return "Remove a dot of {}" if new.dots else "Remove the dot{s} of {}"
-    return f"Write {{}} as {named(new, group[0])}"
+    return f"Write {{each}}{{}} as {named(new, group[0])}"
 
 
 def _revalued(group: list[Chord]) -> Iterator[Suspicion]:
@@ -144,12 +144,12 @@ def _revalued(group: list[Chord]) -> Iterator[Suspicion]:
         return
     if (plain := value_of(stated)) and plain.dots < 2:
         edit = [change for chord in group for change in musical.set_value(chord, plain)]
-        yield Suspicion("wrong value and ratio", f"Write {{}} as {named(plain, group[0])}", edit)
+        yield Suspicion("wrong value and ratio", f"Write {{each}}{{}} as {named(plain, group[0])}", edit)
     elif count > 1 and (fitted := fitted_tuplet(group, stated * count)):
         value, edit = fitted
         yield Suspicion(
             "wrong value and ratio",
-            f"Write each of {{}} as {named(value)}",
+            f"Write {{each}}{{}} as {named(value)}",
             edit,
             reason="Their durations fill their beats.",
         )

@@ -17,4 +17,6 @@ def wrong_flag(line: Line, case: Case) -> Iterator[Suspicion]:
     for chord, value in valued(line):
         for cause, more in (("lost flag", 1), ("false flag", -1), ("two flags", 2), ("two flags", -2)):
             if new := retyped(value, more):
-                yield Suspicion(cause, f"Make {{}} {named(new, chord)}", musical.set_value(chord, new))
+                yield Suspicion(
+                    cause, f"Make {{each}}{{}} {named(new, chord)}", musical.set_value(chord, new)
+                )

@@ -31,7 +31,7 @@ def hidden_notes_overrun(line: Line, case: Case) -> Iterator[Suspicion]:
         if len(run) > 2 and time and (fitted := fitted_tuplet(run, time)):
             value, edit = fitted
             yield Suspicion(
-                "hidden notes too slow", f"Write each of {{}} as {named(value)}", edit, reason=reason
+                "hidden notes too slow", f"Write {{each}}{{}} as {named(value)}", edit, reason=reason
             )
 
 

@@ -100,3 +100,8 @@ def fitted_tuplet(chords: list[Chord], time: Time) -> tuple[Value, musical.Music
 def is_small(chord: Chord) -> bool:
     """A cue note that is drawn, and takes time."""
     return chord.sounds and chord.note.cue and chord.is_visible and not chord.grace
+
+
+def voice_named(chord: Chord) -> str:
+    """A title is a template, so it takes from the score only a name that is plain."""
+    return f"voice {chord.voice}" if chord.voice.isalnum() else "its voice"

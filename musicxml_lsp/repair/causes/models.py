@@ -65,6 +65,7 @@ def _by_pitch(line: Line, chords: list[Chord], own: Figure, model: Figure) -> li
             ]
         elif kind == "insert":
             beside, side = (chords[a - 1], "after") if a else (chords[0], "before")
+            first = len(suspicions)
             for value, sound, length in zip(
                 model.values[b:b_stop], model.sounds[b:b_stop], model.rhythm[b:b_stop], strict=True
             ):
@@ -77,7 +78,9 @@ def _by_pitch(line: Line, chords: list[Chord], own: Figure, model: Figure) -> li
                 )
                 suspicions.append(
                     Suspicion(
-                        "lost note of a figure" if sound else "lost rest", f"Add {name} {side} {{}}", edit
+                        "lost note of a figure" if sound else "lost rest",
+                        f"{'Then add' if len(suspicions) > first else 'Add'} {name} {side} {{}}",
+                        edit,
                     )
                 )
         elif (
@@ -102,6 +105,8 @@ def _revalued(chords: list[Chord], values: tuple[Value | None, ...]) -> list[Sus
         }
         flags = {retyped(old, 1): "lost flag", retyped(old, -1): "false flag"}
         if new != old:
-            cause, title = causes.get(new, (flags.get(new, "any value"), f"Make {{}} {named(new, chord)}"))
+            cause, title = causes.get(
+                new, (flags.get(new, "any value"), f"Make {{each}}{{}} {named(new, chord)}")
+            )
             suspicions.append(Suspicion(cause, title, musical.set_value(chord, new)))
     return suspicions

@@ -41,7 +41,7 @@ def _lengths(line: Line, case: Case, gap: Chord, onset: Time) -> dict[Time, str]
         lengths[0] = "move that misses the start"
     if case.clashes(line) and case.taken:
         voice = next((chord.voice for chord in line if chord.tones), None)
-        ends = [at + other.length for other, at in case.taken if other.voice == voice]
+        ends = [spans[-1][1] for (name, _), spans in case.taken.items() if name == voice]
         lengths.setdefault(max(ends, default=0), "move into its own voice")
     overshoot = -min(shift.end for shift in gap.moves)
     if gap.clash and overshoot > 0:

@@ -68,14 +68,8 @@ def _between(line: Line, case: Case) -> dict[tuple[int | None, int | None], list
             row = (None, *(position + shift for position in figure.melody), None)
             for at, sound in enumerate(sounds):
                 known = found.setdefault((row[at], row[at + 2]), [])
-                spelt = (
-                    [sound]
-                    if not shift
-                    else _on_position(case, figure.melody[at] + shift)
-                    if len(sound) == 1
-                    else []
-                )
-                known += [each for each in spelt if each and each not in known]
+                spelt = _on_position(case, figure.melody[at] + shift) if shift and len(sound) == 1 else []
+                known += [each for each in (spelt if shift else [sound]) if each and each not in known]
     return found
 
 

@@ -22,7 +22,12 @@ def padding(line: Line, case: Case) -> Iterator[Suspicion]:
     pads = [chord for chord in line if chord.is_padding and chord.length > 0 and not chord.opens_line]
     if not pads or not (case.is_too_long(line) or case.clashes(line)):
         return
-    if case.clashes(line) and all(chord.is_padding for chord in line) and case.others:
+    if (
+        case.clashes(line)
+        and all(chord.is_padding for chord in line)
+        and case.others
+        and not _places_signs(line)
+    ):
         yield Suspicion("line of padding", "Remove {}", musical.remove(line, line), pads, _NO_NOTE_CHANGES)
     last = next(chord for chord in reversed(line) if chord.length or chord.clash)
     if last.clash and last in pads and (length := last.length + lack(line, case)) > 0:
@@ -39,8 +44,14 @@ def padding(line: Line, case: Case) -> Iterator[Suspicion]:
     crumbs = _crumbs(line, pads)
     if crumbs:
         yield Suspicion("crumbs", "Remove {}", musical.remove(line, crumbs), crumbs, "They fit no beat.")
-    if len(pads) > len(crumbs):
+    if len(pads) > len(crumbs) and not (all(chord.is_padding for chord in line) and _places_signs(line)):
         yield Suspicion("all padding", "Remove {}", musical.remove(line, pads), pads)
+
+
+def _places_signs(line: Line) -> bool:
+    """Hidden rests may be there only to put the directions between them on their beats."""
+    items = [item for chord in line for item in chord.items]
+    return bool(items) and items[-1] - items[0] >= len(items)
 
 
 def _crumbs(line: Line, pads: list[Chord]) -> list[Chord]:

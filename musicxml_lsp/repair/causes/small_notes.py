@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from ...edit import musical
 from ...edit.draft import Line, end_of, solid_end
+from ...score.time import QUARTER
 from ..case import Case
 from ..suspicion import Suspicion
 from .lines import is_small, lack, runs
@@ -19,21 +20,27 @@ def small_notes_take_time(line: Line, case: Case) -> Iterator[Suspicion]:
     """
     if not case.is_too_long(line) or solid_end(line) == case.full:
         return
-    groups = list(runs(line, lambda chord: is_small(chord) or chord.length < 0))
+    groups = [
+        group
+        for group in runs(line, lambda chord: is_small(chord) or chord.length < 0)
+        if any(map(is_small, group))
+    ]
+    full_size = {chord.voice for chord in line if chord.tones and not is_small(chord)}
     for chosen in [*([group] for group in groups), *([groups] if len(groups) > 1 else [])]:
         chords = [chord for group in chosen for chord in group]
-        if notes := [chord for chord in chords if chord.tones]:
-            edit = musical.make_grace(notes) + musical.remove(
-                line, [chord for chord in chords if not chord.tones]
-            )
-            is_long = max(sum(bool(chord.tones) for chord in group) for group in chosen) > _LONGEST_ORNAMENT
-            fits = end_of(chords) == -lack(line, case)
-            reason = "They are drawn small, and the measure is full without them." if fits else None
-            cause = "small notes" if fits and not is_long else "doubtful small notes"
+        notes, gaps = ([chord for chord in chords if bool(chord.tones) == kind] for kind in (True, False))
+        # Long values, or a voice of their own, are a cue for the player.
+        is_ornament = all(note.length <= QUARTER and note.voice in full_size for note in notes)
+        is_ornament &= all(sum(map(is_small, group)) <= _LONGEST_ORNAMENT for group in chosen)
+        title = "Turn {} into " + ("grace notes" if len(notes) > 1 else "a grace note")
+        edit = musical.make_grace(notes) + musical.remove(line, gaps)
+        if is_ornament and end_of(chords) == -lack(line, case):
             yield Suspicion(
-                cause,
-                "Turn {} into " + ("grace notes" if len(notes) > 1 else "a grace note"),
+                "small notes",
+                title,
                 edit,
                 notes,
-                reason,
+                "They are drawn small, and the measure is full without them.",
             )
+        else:
+            yield Suspicion("doubtful small notes", title, edit, notes)

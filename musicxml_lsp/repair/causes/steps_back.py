@@ -30,7 +30,7 @@ def steps_back(line: Line, case: Case) -> Iterator[Suspicion]:
         if edits:
             values = {edit[0].new[0].value if edit[0].new else None for edit in edits.values()}
             to = f" to {named(value)}" if len(values) == 1 and (value := values.pop()) else ""
-            title = f"Shorten {{}}{to}, and remove the backup{{s}} that made up for it"
+            title = f"Shorten {{each}}{{}}{to}, and remove the backup{{s}} that made up for it"
             changes = [change for edit in edits.values() for change in edit]
             yield Suspicion(cause, title, changes, list(edits), "The backups give the true lengths.")
     strays = [each for pair in pairwise(line) if _is_rest_within_a_note(*pair) for each in pair]

@@ -13,6 +13,7 @@ from ..suspicion import Candidate, Features
 from .base import Testimony
 from .beats import pulse
 
+LOST_SIGN = "marks: lost rest has a sign"
 _SUBJECTS = {
     "beams against the value": "the beams",
     "no beam within a beam": "the beams",
@@ -93,6 +94,8 @@ class Marks:
         seen: Counter[str] = Counter()
         kept = {tone.item for chord in candidate.draft for tone in chord.tones}
         heads = {chord.tones[0].item: chord for chord in candidate.draft if chord.tones}
+        rests = (chord for chord in self._case.line if chord.is_rest and self._case.printed(chord).has_sign)
+        seen[LOST_SIGN.removeprefix("marks: ")] = sum(rest.tones[0].item not in kept for rest in rests)
         for before, chord in zip([None, *self._notes], self._notes, strict=False):
             printed, note = self._case.printed(chord), chord.note
             is_marked = bool(

@@ -1,0 +1,101 @@
+"""What a repair must not lose, move or decide by itself."""
+
+import pytest
+
+from musicxml_lsp import SettingsError, check_text, repair_text
+from tests.scores import fixes, score
+
+Q = "C5:4:quarter D5:4:quarter E5:4:quarter F5:4:quarter"
+WORDS = "{<direction><direction-type><words>p</words></direction-type></direction>}"
+STOP = '{<direction><direction-type><wedge\ttype="stop"/></direction-type></direction>}'
+START = STOP.replace("stop", "crescendo")
+FERMATA = "{<notations><fermata/></notations>}"
+
+
+def first(text, rule=None):
+    return next(iter(fixes(text, rule).values()))
+
+
+@pytest.mark.parametrize(
+    ("before", "after"),
+    [
+        (
+            f"C5:4:quarter +E4:8:half D5:4:quarter E5:8:half {WORDS} <16 v2 C3:16:whole",
+            f"C5:4:quarter D5:4:quarter E5:8:half {WORDS} <16 v3 E4:8:half <8 v2 C3:16:whole",
+        ),
+        (
+            f"C5:6:quarter. D5:4:quarter E5:8:half <8 {WORDS} <10 v2 C3:4:quarter C3:4:quarter C3:8:half",
+            f"C5:4:quarter D5:4:quarter E5:8:half <8 {WORDS} <8 v2 C3:4:quarter C3:4:quarter C3:8:half",
+        ),
+        (f"{START} {Q} {STOP} {WORDS} v2 C3:16:whole", f"{START} {Q} {STOP} <16 {WORDS} v2 C3:16:whole"),
+        (f"{Q} <16 v2 hr:7:half {WORDS} hr:8:half", f"{Q} <16 v2 hr:8:half {WORDS} hr:8:half"),
+        (
+            "C5:4:quarter +E4:8:half D5:4:quarter d8 E5:16:half",
+            "C5:4:quarter D5:4:quarter d8 E5:16:half <32 v2 E4:16:half",
+        ),
+        ("r:16:whole v2 cC5:8:half cD5:8:half", "r:16:whole <16 v2 cC5:8:half cD5:8:half"),
+    ],
+)
+def test_directions_cues_and_divisions_keep_their_place(before, after):
+    assert first(score(f"d4 4/4 {Q} | {before}")) == score(f"d4 4/4 {Q} | {after}")
+
+
+def test_a_split_leaves_a_direction_on_its_beat():
+    other = f"d4 4/4 {Q} | {Q} | {Q} | {Q}"
+    before, after = f"d4 4/4 {Q} | {Q} {Q} <20 {WORDS} | {Q}", f"d4 4/4 {Q} | {Q} <4 {WORDS} | {Q} | {Q}"
+    assert first(score(before, other)) == score(after, other)
+
+
+def test_a_long_rest_keeps_its_one_fermata_when_it_is_split():
+    text = first(score(f"d4 4/4 {Q} | r:32:{FERMATA} | {Q}", f"d4 4/4 {Q} | {Q} | {Q} | {Q}"))
+    assert (text.count("<fermata"), check_text(text)) == (1, ())
+
+
+@pytest.mark.parametrize(
+    "measure",
+    [
+        f"{Q} hr:4:quarter{FERMATA}",
+        f"{Q} r:4:{FERMATA}",
+        f"{Q} r:4:quarter{FERMATA}",
+        f"r:16:whole r:8:half{FERMATA}",
+        "r:32:breve",
+        "G4:4:quarter A5:4:quarter D4:4:quarter",
+        "C5:4:quarter~ D5:4:quarter E5:4:quarter C5:4:quarter",
+    ],
+)
+def test_unsafe_removes_no_sign_bar_or_tie_and_adds_no_rest_on_its_own(measure):
+    text = score(f"d4 4/4 {Q} | {Q} | {measure} | C5:16:whole")
+    assert check_text(text)[0].fixes
+    assert repair_text(text, unsafe=True).text == text
+
+
+def test_a_fault_whose_rule_is_off_is_left_alone():
+    before, after = (score(f"d4 4/4 {Q} | C5:{n}:quarter D5:12:half. hr:4:quarter | {Q}") for n in (5, 4))
+    assert repair_text(before, unsafe=True, min_confidence=0, ignore=["measure-overflow"]).text == after
+
+
+def test_an_irregular_measure_is_marked_in_all_of_many_parts():
+    before, after = (score(*[f"d4 4/4 {Q} | {mark} {Q} G5:4:quarter | {Q}"] * 16) for mark in ("", "implicit"))
+    assert first(before) == after
+
+
+def test_an_absurd_rest_is_not_split():
+    assert not any("Split" in title for title in fixes(score("d1 4/4 C5:4:whole | r:40000000: | C5:4:whole")))
+
+
+def test_a_voice_name_stays_text_in_a_title():
+    text = score("d4 1/4 C5:4:quarter v2 D5:4:quarter").replace("<voice>2<", "<voice>{0}{s}<")
+    assert next(iter(fixes(text))) == "Start its voice on beat 1, with a backup before D5 on beat 2 in voice {0}{s}"
+
+
+def test_a_duration_is_never_rounded_to_fit():
+    text = score("d256 1/4 C5:100:eighth*3:2[ D5:85:eighth*3:2 E5:85:eighth*3:2]")
+    title, fixed = next(iter(fixes(text, "duration-mismatch").items()))
+    assert title.endswith("with finer divisions")
+    assert fixed == score("d768 1/4 C5:256:eighth*3:2[ D5:256:eighth*3:2 E5:256:eighth*3:2]")
+
+
+@pytest.mark.parametrize("bar", [-0.1, 1.5, float("nan")])
+def test_a_bar_that_is_no_chance_is_refused(bar):
+    with pytest.raises(SettingsError, match="min_confidence"):
+        repair_text(score(f"d4 {Q}"), unsafe=True, min_confidence=bar)
