@@ -12,7 +12,7 @@ from lxml import etree
 from musicxml_lsp.analysis.document import Document
 from musicxml_lsp.analysis.located import locate
 from musicxml_lsp.analysis.settings import Settings
-from musicxml_lsp.rules.registry import RULES
+from musicxml_lsp.rules.registry import DEFAULT, RULES
 from musicxml_lsp.source.files import load
 
 from .common import scores_in
@@ -23,7 +23,7 @@ from .page import smudge, strip_page
 Place = tuple[int, int]
 """The part and the measure, both counted from 0."""
 
-RHYTHM_RULES = tuple(name for name, rule in RULES.items() if rule.about_rhythm)
+RHYTHM_RULES = tuple(name for name, rule in RULES.items() if rule.about_rhythm and name in DEFAULT)
 _FITTED_MOVEMENTS = ("op12_", "op44i_1", "op44i_2")
 
 

@@ -7,6 +7,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from ..score.events import Event, Measure, Shift
+from ..score.figures import Figure, figure_from
 from ..score.items import Note
 from ..score.rounding import is_rounded
 from ..score.time import Time
@@ -14,12 +15,13 @@ from ..score.values import Value
 
 
 class Clash(Flag):
-    """How a chord or a gap contradicts itself. The edit that decides it takes the mark away."""
+    """How a chord or a gap contradicts itself, or is in doubt. The edit that decides it takes the mark away."""
 
     NONE = 0
     VALUE = auto()
     STRAY_CHORD = auto()
     MOVE = auto()
+    FILLER = auto()
 
 
 class Tone(NamedTuple):
@@ -112,6 +114,20 @@ def timed(draft: Draft) -> Iterator[tuple[Time, Chord]]:
             onset = 0
         yield onset, chord
         onset += chord.length
+
+
+def figure_of(line: Line) -> Figure:
+    strokes = (
+        (
+            onset,
+            chord.length,
+            chord.value,
+            None if chord.is_rest else tuple(t.note.pitch for t in chord.tones if t.note.pitch),
+        )
+        for onset, chord in timed(line)
+        if chord.length and not chord.is_padding
+    )
+    return figure_from(next((chord.voice for chord in line if chord.tones), ""), strokes)
 
 
 def draft_of(measure: Measure) -> Draft:

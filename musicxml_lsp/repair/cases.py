@@ -18,11 +18,12 @@ _CLASHES = {
     "duration-mismatch": Clash.VALUE,
     "chord-duration": Clash.VALUE,
     "chord-malformed": Clash.STRAY_CHORD,
+    "rhythm-unlikely": Clash.FILLER,
     "move-suspicious": Clash.MOVE,
     "move-outside-measure": Clash.MOVE,
 }
 _OVERFLOWS = ("measure-overflow", "move-outside-measure")
-_LENGTHS = ("part-length-mismatch", "measure-short")
+_LENGTHS = ("part-length-mismatch", "measure-short", "rhythm-unlikely")
 
 
 class FaultyMeasure:

@@ -6,9 +6,9 @@ from weakref import WeakKeyDictionary
 
 from ..analysis.checked_score import CheckedScore
 from ..analysis.slots import Result, Slot
+from ..score.figures import Figure, Rhythm, figures_in, onsets
 from ..score.items import Meter
 from ..score.time import Time
-from .figures import Figure, Rhythm, figures_in, onsets
 
 START: Time = 0
 """Stands for the length before a measure's first."""

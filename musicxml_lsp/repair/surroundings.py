@@ -8,8 +8,8 @@ from typing import NamedTuple
 from ..analysis.checked_score import CheckedScore
 from ..analysis.slots import Part, Slot
 from ..score import words
+from ..score.figures import Figure, Melody, likeness
 from ..score.time import Time
-from .figures import Figure, Melody, likeness
 from .page import position
 from .statistics import Statistics, is_right, statistics_of
 

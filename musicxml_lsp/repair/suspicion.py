@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from ..edit.draft import Chord, Draft, Line, lines_of
+from ..edit.draft import Chord, Draft, Line, figure_of, lines_of
 from ..edit.musical import Change, MusicalEdit
+from ..score.figures import Figure
 from ..score.time import Time
 from .case import Case
-from .figures import Figure, figure_of
 
 Features = dict[str, float]
 """What was seen, by the name of its weight."""
@@ -91,6 +91,11 @@ class Candidate:
     @cached_property
     def figures(self) -> list[Figure]:
         return [figure_of(line) for line in self.lines]
+
+    @cached_property
+    def figure(self) -> Figure:
+        """Where the line has become two, the one with more notes."""
+        return max(self.figures, key=lambda figure: len(figure.rhythm))
 
     @cached_property
     def music(self) -> tuple[object, ...]:

@@ -53,7 +53,7 @@ def _lost_barline(faulty: FaultyMeasure, bar: Time, is_explained: bool) -> Itera
         kind = (
             "barline lost" if all(chord.length == length for chord in chords) else "rests of several measures"
         )
-    elif not is_explained and all(end_of(line) == length for line in faulty.lines):
+    elif not is_explained and all(end_of(line) == length and _has_one_voice(line) for line in faulty.lines):
         kind = "barline lost" if others or len(faulty.lines) == 1 else "barline lost in all voices"
     else:
         return
@@ -70,6 +70,10 @@ def _lost_barline(faulty: FaultyMeasure, bar: Time, is_explained: bool) -> Itera
         )
         title = f"Split the measure into {count}{', in every part' if others else ''}, and renumber those after it"
         yield Explanation(Fix(title, split, reason=reason, sure=True), WHOLE_MEASURE[kind])
+
+
+def _has_one_voice(line: Line) -> bool:
+    return len({chord.voice for chord in line if chord.tones}) == 1
 
 
 def _is_displaced(line: Line) -> bool:

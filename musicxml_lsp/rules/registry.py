@@ -20,6 +20,7 @@ from .move_outside_measure import MoveOutsideMeasure
 from .move_suspicious import MoveSuspicious
 from .part_length_mismatch import PartLengthMismatch
 from .part_list_mismatch import PartListMismatch
+from .rhythm_unlikely import RhythmUnlikely
 from .schema import Schema
 from .spanner_unpaired import SpannerUnpaired
 from .staff_undeclared import StaffUndeclared
@@ -76,6 +77,7 @@ GROUPS: dict[str, tuple[Rule, ...]] = {
         GraceAtMeasureEnd(),
         InstrumentRange(),
         TieAcrossChange(),
+        RhythmUnlikely(),
     ),
 }
 RULES = {rule.name: rule for rules in GROUPS.values() for rule in rules}

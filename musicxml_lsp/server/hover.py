@@ -88,11 +88,17 @@ def _finding_sections(server: Session, buffer: Buffer, offset: int) -> list[Sect
     )
     sections = []
     for located in found:
-        heading = f"**{located.finding.rule.name}**: "
-        if not message_shows:
-            heading += f"{escape(located.finding.message[:_LONGEST_MESSAGE])}\n\n"
+        rule, said = located.finding.rule, _diagnosis(document, located)
+        if message_shows:
+            paragraphs = [*said, f"**{rule.name}**: {rule.explanation}"]
+        else:
+            paragraphs = [
+                f"**{rule.name}**: {escape(located.finding.message[:_LONGEST_MESSAGE])}",
+                *said,
+                rule.explanation,
+            ]
         figure = finding_figure(document, located) if server.options.hover_pictures else None
-        sections.append(Section(heading + _explain(buffer, located), located.span, figure))
+        sections.append(Section("\n\n".join(paragraphs), located.span, figure))
     return sections
 
 
@@ -110,13 +116,11 @@ def _whole_sections(server: Session, buffer: Buffer, check: TimedCheck, offset: 
     return sections
 
 
-def _explain(buffer: Buffer, located: LocatedFinding) -> str:
-    finding = located.finding
-    disagreeing = buffer.document.score.site(located.slot).measure.disagreeing if located.slot else []
-    arithmetic = [_arithmetic(event) for event in disagreeing if event.index == finding.place.item]
-    return "\n\n".join(
-        filter(None, [*arithmetic, _likeliest(buffer.document, located), finding.rule.explanation])
-    )
+def _diagnosis(document: Document, located: LocatedFinding) -> list[str]:
+    """What there is to say of this finding, as against its rule."""
+    disagreeing = document.score.site(located.slot).measure.disagreeing if located.slot else []
+    arithmetic = [_arithmetic(event) for event in disagreeing if event.index == located.finding.place.item]
+    return list(filter(None, [*arithmetic, _likeliest(document, located)]))
 
 
 def _likeliest(document: Document, located: LocatedFinding) -> str:

@@ -75,7 +75,9 @@ def test_a_fault_whose_rule_is_off_is_left_alone():
 
 
 def test_an_irregular_measure_is_marked_in_all_of_many_parts():
-    before, after = (score(*[f"d4 4/4 {Q} | {mark} {Q} G5:4:quarter | {Q}"] * 16) for mark in ("", "implicit"))
+    before, after = (
+        score(*[f"d4 4/4 {Q} | {mark} {Q} G5:4:quarter | {Q}"] * 16) for mark in ("", "implicit")
+    )
     assert first(before) == after
 
 
@@ -85,7 +87,10 @@ def test_an_absurd_rest_is_not_split():
 
 def test_a_voice_name_stays_text_in_a_title():
     text = score("d4 1/4 C5:4:quarter v2 D5:4:quarter").replace("<voice>2<", "<voice>{0}{s}<")
-    assert next(iter(fixes(text))) == "Start its voice on beat 1, with a backup before D5 on beat 2 in voice {0}{s}"
+    assert (
+        next(iter(fixes(text)))
+        == "Start its voice on beat 1, with a backup before D5 on beat 2 in voice {0}{s}"
+    )
 
 
 def test_a_duration_is_never_rounded_to_fit():

@@ -53,30 +53,39 @@ def test_the_rhythms_of_the_score(notes, rhythm):
 
 
 @pytest.mark.parametrize(
-    ("notes", "positions"), list(zip(RHYTHMS, [(10, 40, 70, 130), (10, 70, 130, 160)], strict=True))
+    ("title", "x"), [("Remove the dot of G4 on beat 1", 70), ("Make B4 on beat 2½ in voice 1 an eighth", 100)]
 )
-def test_the_columns_on_the_page(notes, positions):
-    text = score(f"d4 3/4 {TOO_LONG} <16 v2 C3:4:quarter C3:4:quarter C3:4:quarter | {HELD}")
-    fix = first_fix(with_x(text, (*positions, 10, 70, 130)))
-    assert notes in fix.title
-    assert "columns on the page" in fix.reason
+def test_the_columns_on_the_page(title, x):
+    upper, lower = "G4:6:quarter. B4:4:quarter D5:4:quarter", "C3:4:quarter C3:4:quarter C3:4:quarter"
+    fix = first_fix(with_x(score(f"d4 3/4 {upper} <14 v2 {lower} | {HELD}"), (10, x, 130, 10, 70, 130)))
+    assert fix.title.startswith(title)
+    assert "on the page" in fix.reason
 
 
 def test_a_note_with_a_lyric_is_no_speck():
     sung = "{<lyric><text>la</text></lyric>}"
     for extra in (1, 2):
-        notes = [f"{pitch}:4:quarter{'' if at == extra else sung}" for at, pitch in enumerate(("G4", "A4", "B4", "A4"))]
+        notes = [
+            f"{pitch}:4:quarter{'' if at == extra else sung}"
+            for at, pitch in enumerate(("G4", "A4", "B4", "A4"))
+        ]
         assert first_fix(score(f"d4 3/4 {' '.join(notes)} | {HELD}")).title.endswith(f"on beat {extra + 1}")
 
 
 def test_a_faulty_measure_is_no_witness_until_it_is_put_right():
     first, second = (rhythm.format("G4", "B4", "D5", "E5") for rhythm in RHYTHMS.values())
-    texts = [score(f"d4 3/4 {TOO_LONG} | {model} | {HELD}") for model in (first, f"{second} r:2:eighth", second, TOO_LONG)]
+    texts = [
+        score(f"d4 3/4 {TOO_LONG} | {model} | {HELD}")
+        for model in (first, f"{second} r:2:eighth", second, TOO_LONG)
+    ]
     document = Document(texts[0])
     for text in (*texts, score(f"d4 3/4 {TOO_LONG} | {HELD}")):
         document.edit(difference(str(document.text), text))
         kept_up, fresh = (
-            [(fix.title, fix.reason, round(confidence, 6)) for fix, confidence in ranked_fixes(each, locate(each)[0])]
+            [
+                (fix.title, fix.reason, round(confidence, 6))
+                for fix, confidence in ranked_fixes(each, locate(each)[0])
+            ]
             for each in (document, Document(text))
         )
         assert kept_up == fresh

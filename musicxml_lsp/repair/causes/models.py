@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from difflib import SequenceMatcher
 
 from ...edit import musical
-from ...edit.draft import Chord, Line, end_of
+from ...edit.draft import Chord, Line, end_of, figure_of
 from ...score import words
+from ...score.figures import Figure, staff_position
 from ...score.time import magnitude
 from ...score.values import Value
 from ..case import Case
-from ..figures import Figure, figure_of, staff_position
 from ..suspicion import Suspicion
 from .lines import named, retyped
 

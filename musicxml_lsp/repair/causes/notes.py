@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from itertools import chain, islice
 
 from ...edit import musical
-from ...edit.draft import Line
+from ...edit.draft import Line, figure_of
 from ...score import words
+from ...score.figures import Sound, staff_position
 from ..case import Case
-from ..figures import Sound, figure_of, staff_position
 from ..suspicion import Suspicion
 from .lines import lack, lost_values, named, places, valued
 

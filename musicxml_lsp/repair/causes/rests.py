@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ...edit import musical
-from ...edit.draft import Line, end_of
+from ...edit.draft import Clash, Line, end_of
 from ...score import words
 from ...score.values import values_of
 from ..case import Case
@@ -45,6 +45,17 @@ def lost_rest(line: Line, case: Case) -> Iterator[Suspicion]:
     if len(values := values_of(missing) or []) > 1 or (values and last is not chords[-1]):
         rests = [musical.new_chord(chords[-1], value, value.length) for value in values]
         yield Suspicion("lost rests", "Fill the measure with rests after {}", musical.insert(last, rests))
+
+
+def filler_rests(line: Line, case: Case) -> Iterator[Suspicion]:
+    """A recogniser filled a measure that it had read too short. The search then finds what it lost.
+
+    C5 quarter, D5 eighth, eighth rest  →  C5 quarter, D5 eighth, and an eighth to find
+    """
+    for at, chord in enumerate(line):
+        if Clash.FILLER in chord.clash and chord.is_rest:
+            rests = [rest for rest in line[at:] if rest.is_rest]
+            yield Suspicion("filler rests", "Remove {}", musical.remove(line, rests), rests)
 
 
 def measure_rest(line: Line, case: Case) -> Iterator[Suspicion]:

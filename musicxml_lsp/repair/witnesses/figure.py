@@ -4,8 +4,9 @@ from itertools import pairwise
 from math import log1p
 from typing import NamedTuple
 
+from ...edit.draft import figure_of
+from ...score.figures import Figure, intervals, onsets, overlap, unevenness
 from ..case import Case
-from ..figures import Figure, figure_of, intervals, onsets, overlap, unevenness
 from ..suspicion import Candidate, Features
 from .base import Testimony
 
@@ -40,7 +41,7 @@ class SameFigure:
         self._pairs = {pair for _, model in similar for pair in pairwise(model.figure.melody)}
 
     def weigh(self, candidate: Candidate) -> Features:
-        own = candidate.figures[-1]
+        own = candidate.figure
         if not own.melody:
             return {}
         traits, steps = _traits(own), intervals(own.melody)
@@ -73,7 +74,7 @@ class SameFigure:
         }
 
     def says(self, candidate: Candidate) -> Testimony | None:
-        own = candidate.figures[-1]
+        own = candidate.figure
         for _, model, _ in self._models if len(own.melody) > 1 else ():
             if model.figure.rhythm == own.rhythm and intervals(model.figure.melody) == intervals(own.melody):
                 predicate = "has this figure" + (

@@ -7,11 +7,11 @@ from math import log1p
 from ...edit import beams
 from ...edit.brackets import unfull_brackets
 from ...edit.draft import Chord, Draft, lines_of, timed
+from ...score.beats import pulse
 from ...score.time import Time
 from ..case import Case
 from ..suspicion import Candidate, Features
 from .base import Testimony
-from .beats import pulse
 
 LOST_SIGN = "marks: lost rest has a sign"
 _SUBJECTS = {

@@ -3,9 +3,9 @@
 from collections import Counter
 from math import log, log1p
 
+from ...score.figures import Rhythm, onsets, unevenness
 from ...score.time import Time
 from ..case import Case
-from ..figures import Rhythm, onsets, unevenness
 from ..statistics import START
 from ..surroundings import Model
 from ..suspicion import Candidate, Features
@@ -63,8 +63,8 @@ class ScoreRhythms:
                 surprise, worst, before = surprise + own, max(worst, own), length
                 new_here, new_pairs = new_here + is_new_here, new_pairs + is_new_pair
             new_near += len(set(figure.rhythm) - self._lengths_near)
-        rhythm, knowledge = candidate.figures[-1].rhythm, self._knowledge
-        tuplets = [value for value in candidate.figures[-1].values if value and value.ratio]
+        rhythm, knowledge = candidate.figure.rhythm, self._knowledge
+        tuplets = [value for value in candidate.figure.values if value and value.ratio]
         sightings = self._rhythms.wholes[rhythm]
         return {
             "rhythms: seen": float(sightings > 0),
@@ -86,5 +86,5 @@ class ScoreRhythms:
         }
 
     def says(self, candidate: Candidate) -> Testimony | None:
-        model = self._nearest.get(candidate.figures[-1].rhythm)
+        model = self._nearest.get(candidate.figure.rhythm)
         return model and Testimony(self._surroundings.name(model.slot), HAS_THIS_RHYTHM)

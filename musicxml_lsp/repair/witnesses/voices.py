@@ -2,10 +2,10 @@
 
 from math import log1p
 
-from ...edit.draft import timed
+from ...edit.draft import figure_of, timed
+from ...score.figures import Figure, intervals, onsets, overlap, unevenness
 from ...score.time import Number, Time
 from ..case import Case
-from ..figures import Figure, figure_of, intervals, onsets, overlap, unevenness
 from ..suspicion import Candidate, Features
 from .base import HAS_THIS_RHYTHM, Testimony
 
@@ -51,7 +51,7 @@ class OtherVoices:
     def weigh(self, candidate: Candidate) -> Features:
         if not self._figures:
             return {}
-        own = candidate.figures[-1]
+        own = candidate.figure
         attacks, notes, steps = _attacks(own), _notes(own), intervals(own.melody)
         equal = [other_steps for figure, _, _, other_steps in self._figures if figure.rhythm == own.rhythm]
         rests = {pair for pair in onsets(own.rhythm) if pair[1] < 0}
@@ -84,7 +84,7 @@ class OtherVoices:
         }
 
     def says(self, candidate: Candidate) -> Testimony | None:
-        own = candidate.figures[-1]
+        own = candidate.figure
         if name := next((name for figure, name in self._named if figure.rhythm == own.rhythm), None):
             return Testimony(name, HAS_THIS_RHYTHM)
         if len(own.melody) > 1 and _attacks(own) <= self._attacks:

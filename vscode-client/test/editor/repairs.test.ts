@@ -5,6 +5,7 @@ import { test } from "node:test";
 import { strFromU8, unzipSync } from "fflate";
 import { inEditor, screenshot } from "./harness";
 import { hoverPicture } from "./harness/pictures";
+import { WRONG_DURATION, WRONG_LINE } from "./scores";
 
 const CORPUS = process.env.MUSICXML_CORPUS ?? "";
 const skip = !CORPUS && "MUSICXML_CORPUS does not name the folder of the public corpus";
@@ -48,9 +49,12 @@ for (const { file, measure, marked, cause, fixed } of REPAIRS) {
     const line = score.slice(0, note).split("\n").length;
     const column = note - score.lastIndexOf("\n", note) + 2;
 
-    await inEditor(t, { files: { "notes.txt": "To do\n", [name]: archive } }, async (editor) => {
+    const files = { "first.musicxml": WRONG_DURATION, [name]: archive };
+    await inEditor(t, { files }, async (editor) => {
+      // Until the extension has loaded, VS Code takes an archive for any binary file.
+      await editor.waitForSquiggle("error", WRONG_LINE);
       await editor.open(name);
-      await editor.waitForText("score-partwise");
+      await editor.waitForText("<identification>");
       await editor.goTo(line, column);
       await editor.waitForSquiggle("error", line);
       assert.match((await hoverPicture(editor)).text, cause);

@@ -6,11 +6,10 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
-from ..edit.draft import Line, timed
-from ..score.events import Event, Measure
-from ..score.items import Pitch
-from ..score.time import Time, magnitude
-from ..score.values import Value
+from .events import Event, Measure
+from .items import Pitch
+from .time import Time, magnitude
+from .values import Value
 
 Rhythm = tuple[Time, ...]
 """Lengths from the measure's start on, negative for silence."""
@@ -35,7 +34,7 @@ def staff_position(sound: Sound) -> int:
     return max((7 * pitch.octave + _STEPS[pitch.step] for pitch in sound), default=0)
 
 
-def _figure(voice: str, strokes: Iterable[tuple[Time, Time, Value | None, Sound | None]]) -> Figure:
+def figure_from(voice: str, strokes: Iterable[tuple[Time, Time, Value | None, Sound | None]]) -> Figure:
     """From each visible rest, which has no sound, and each note: its onset, length and value."""
     rows: list[tuple[Time, Value | None, Sound]] = []
     melody = []
@@ -51,20 +50,6 @@ def _figure(voice: str, strokes: Iterable[tuple[Time, Time, Value | None, Sound 
         cursor = onset + length
     rhythm, values, sounds = zip(*rows, strict=True) if rows else ((), (), ())
     return Figure(rhythm, tuple(melody), values, sounds, voice)
-
-
-def figure_of(line: Line) -> Figure:
-    strokes = (
-        (
-            onset,
-            chord.length,
-            chord.value,
-            None if chord.is_rest else tuple(t.note.pitch for t in chord.tones if t.note.pitch),
-        )
-        for onset, chord in timed(line)
-        if chord.length and not chord.is_padding
-    )
-    return _figure(next((chord.voice for chord in line if chord.tones), ""), strokes)
 
 
 def _sound(head: Event) -> Sound | None:
@@ -85,7 +70,7 @@ def figures_in(measure: Measure) -> list[Figure]:
                 if head.end > head.onset
                 and not (head.note.rest and (head.note.hidden or not head.note.value))
             ]
-            figures.append(_figure(voice, strokes))
+            figures.append(figure_from(voice, strokes))
     return [figure for figure in figures if figure.melody]
 
 

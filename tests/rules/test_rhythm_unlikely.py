@@ -1,0 +1,50 @@
+from musicxml_lsp import check_text, repair_text
+from musicxml_lsp.analysis.document import Document
+from musicxml_lsp.analysis.located import locate
+from musicxml_lsp.analysis.settings import Settings
+from musicxml_lsp.source.edits import apply_edits, difference
+from tests.scores import fixes, score
+
+ON = {"extend_select": ["rhythm-unlikely"]}
+SETTINGS = Settings(frozenset(["rhythm-unlikely"]))
+RIGHT = "C5:4:quarter E5:4:quarter G5:6:quarter. F5:2:eighth"
+MISREAD = "C5:4:quarter E5:4:quarter G5:4:quarter F5:2:eighth r:2:eighth"
+PADDED = "C5:4:quarter E5:4:quarter G5:4:quarter r:2:eighth r:2:eighth"
+
+
+def piece(*measures):
+    return score("d4 4/4 " + " | ".join(measures))
+
+
+def test_it_is_off_by_default():
+    assert check_text(piece(RIGHT, PADDED, RIGHT)) == ()
+
+
+def test_a_measure_that_was_filled_with_rests_gets_a_hint_with_its_chance():
+    [finding] = check_text(piece(RIGHT, PADDED, RIGHT), **ON)
+    assert (finding.measure, finding.severity) == ("2", "info")
+    assert finding.message.startswith(
+        "This measure adds up, but it ends in a rest, it has two rests where one would do and no measure "
+        "nearby has its rhythm. The chance that it is misread is "
+    )
+
+
+def test_the_likelier_reading_is_offered_and_never_applied_unasked():
+    text = piece(RIGHT, RIGHT, PADDED, RIGHT)
+    assert next(iter(fixes(text, settings=SETTINGS).values())) == piece(RIGHT, RIGHT, RIGHT, RIGHT)
+    assert repair_text(text, unsafe=True, **ON).text == text
+
+
+def test_a_rhythm_that_other_parts_have_is_quiet():
+    part = f"d4 4/4 {RIGHT} | {MISREAD} | {RIGHT}"
+    assert len(check_text(score(part), **ON)) == 1
+    assert check_text(score(part, part), **ON) == ()
+
+
+def test_an_edit_to_another_measure_updates_it():
+    before, after = piece(MISREAD, RIGHT, RIGHT), piece(MISREAD, MISREAD, RIGHT)
+    document = Document(before, SETTINGS)
+    assert len(locate(document)) == 1
+    edit = difference(before, after)
+    document.edit(edit)
+    assert (apply_edits(before, [edit]), locate(document)) == (after, [])
