@@ -115,7 +115,7 @@ class FaultyMeasure:
         case.has_wrong_bracket = not items.isdisjoint(self._blamed("tuplet-length"))
         if (
             full is not None
-            and end < full
+            and (end < full or any(Clash.FILLER in chord.clash for chord in line))
             and not self._rules.isdisjoint((*_LENGTHS, *_OVERFLOWS, "duration-mismatch"))
         ):
             on_staff = [end_of(other) for other in others if _staff(other) == staff]

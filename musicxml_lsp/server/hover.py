@@ -88,17 +88,11 @@ def _finding_sections(server: Session, buffer: Buffer, offset: int) -> list[Sect
     )
     sections = []
     for located in found:
-        rule, said = located.finding.rule, _diagnosis(document, located)
-        if message_shows:
-            paragraphs = [*said, f"**{rule.name}**: {rule.explanation}"]
-        else:
-            paragraphs = [
-                f"**{rule.name}**: {escape(located.finding.message[:_LONGEST_MESSAGE])}",
-                *said,
-                rule.explanation,
-            ]
+        rule = located.finding.rule
+        message = [] if message_shows else [escape(located.finding.message[:_LONGEST_MESSAGE])]
+        text = "\n\n".join([*message, *_diagnosis(document, located), rule.explanation])
         figure = finding_figure(document, located) if server.options.hover_pictures else None
-        sections.append(Section("\n\n".join(paragraphs), located.span, figure))
+        sections.append(Section(f"**{rule.name}**: {text}", located.span, figure))
     return sections
 
 
@@ -132,8 +126,8 @@ def _likeliest(document: Document, located: LocatedFinding) -> str:
     ):
         return ""
     fix, confidence = ranked[0]
-    label = "**Safe fix:**" if fix.safe else f"**Likeliest fix** ({percent(confidence)}):"
-    return f"{label} {escape(fix.title[:_LONGEST_MESSAGE])}. {escape(grounds(confidence, fix.reason) or '')}".rstrip()
+    label = "Safe fix:" if fix.safe else f"Likeliest fix ({percent(confidence)}):"
+    return f"{label} **{escape(fix.title[:_LONGEST_MESSAGE])}.** {escape(grounds(confidence, fix.reason) or '')}".rstrip()
 
 
 def _arithmetic(event: Event) -> str:

@@ -56,8 +56,10 @@ def test_the_rhythms_of_the_score(notes, rhythm):
     ("title", "x"), [("Remove the dot of G4 on beat 1", 70), ("Make B4 on beat 2½ in voice 1 an eighth", 100)]
 )
 def test_the_columns_on_the_page(title, x):
-    upper, lower = "G4:6:quarter. B4:4:quarter D5:4:quarter", "C3:4:quarter C3:4:quarter C3:4:quarter"
-    fix = first_fix(with_x(score(f"d4 3/4 {upper} <14 v2 {lower} | {HELD}"), (10, x, 130, 10, 70, 130)))
+    upper, lower = "G4:6:quarter. B4:4:quarter D5:4:quarter", "C3:2:eighth " * 6
+    fix = first_fix(
+        with_x(score(f"d4 3/4 {upper} <14 v2 {lower} | {HELD}"), (10, x, 130, *range(10, 190, 30)))
+    )
     assert fix.title.startswith(title)
     assert "on the page" in fix.reason
 

@@ -122,3 +122,18 @@ async def test_text_of_the_score_starts_no_line_of_its_own(markdown_editor):
 async def test_a_huge_value_gives_a_hover_that_vs_code_shows_whole(markdown_editor):
     hover = await first_hover(markdown_editor, with_type("*" * 200_000))
     assert len(hover.contents.value) < 100_000
+
+
+async def test_a_hover_gives_the_likeliest_cause_with_its_reason(editor):
+    part = "d4 2/4 C5:4:quarter D5:2:eighth{} E5:2:eighth | C5:8:half"
+    text = score(part.format(".").replace("2:eighth.", "3:eighth."), part.format(""))
+    hover = await first_hover(editor, text.replace('"P2"><part-name>Piano', '"P2"><part-name>*Viola*'))
+    said = r"Likeliest fix \(9\d%\): \*\*Remove the dot of D5 on beat 2\.\*\* .*\\\*Viola\\\* has this"
+    assert re.search(said, hover.contents.value)
+
+
+async def test_where_nothing_decides_the_hover_says_so_and_no_fix_is_preferred(editor):
+    text = score("d4 4/4 C5:4:quarter G4:4:quarter A5:4:quarter D4:4:quarter B4:4:quarter")
+    document = await editor.open(text)
+    assert "othing decides." in (await document.hover(document.diagnostics[0].range.start)).contents.value
+    assert not any(action.is_preferred for action in await document.actions())
