@@ -14,6 +14,7 @@ from ..score.layout import Judge, lay_out
 from ..score.play_order import PlayOrder
 from ..score.rounding import is_rounded
 from ..score.summary import summarize
+from .ids import Ids
 from .interpreting import Interpreted, read
 from .settings import Settings
 from .sites import SlotSite, Source
@@ -36,6 +37,7 @@ class CheckedScore:
         self.changed: set[Slot] = set()
         """The measures that may have changed since `repair/` last emptied this."""
         self.arrangements = 0
+        self.ids = Ids()
         rules = [rule for rule in RULES.values() if rule.name in settings.enabled]
         self._checks = [rule.check for rule in rules if type(rule).check is not Rule.check]
         self._digests = [rule for rule in rules if type(rule).digest is not Rule.digest]
@@ -75,8 +77,13 @@ class CheckedScore:
         self._stale &= present
         self.flagged &= present
         self.broken &= present
+        self.ids.keep_only(present)
         self._stale_across.clear()
         self._relink = True
+
+    def reserve_ids(self, names: frozenset[str]) -> None:
+        """Those of the frame."""
+        self._stale_across |= self.ids.reserve(names)
 
     def invalidate(self, slot: Slot) -> None:
         self._remember(slot)
@@ -178,6 +185,8 @@ class CheckedScore:
         brackets = outcome.brackets if not content.broken else ()
         if end.brackets != brackets:
             end = end._replace(brackets=brackets)
+        if end.resting:
+            end = end._replace(resting=end.resting - 1)
         if content.broken:
             findings = [finding for finding in findings if finding.place.span]
         summary = summarize(measure, _is_reliable(measure, outcome))
@@ -248,6 +257,8 @@ class CheckedScore:
     def _flag(self, slot: Slot) -> None:
         result = slot.result
         self.changed.add(slot)
+        if slot.content and (changed := self.ids.update(slot, slot.content.ids)) and not self._relink:
+            self._stale_across |= self.ids.holders(changed)
         if slot.across or (result and result.findings):
             self.flagged.add(slot)
         else:

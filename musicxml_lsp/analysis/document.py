@@ -13,6 +13,7 @@ from ..source.chunks import CHUNK_TAGS, Chunk, ChunkKind, Scanner
 from ..source.comments import Comment, ignore_comments
 from ..source.edits import Edit
 from ..source.encoding import Form
+from ..source.ids import unique_ids
 from ..source.limits import MAX_BYTES, TOO_LARGE, Unreadable
 from ..source.outline import Node, outline
 from ..source.parsing import Prolog
@@ -260,6 +261,7 @@ class Document:
             # The text is cut short, so these are not known to be the last measures.
             score.unsure.update(slot for part in still_open for slot in part.slots[-1:])
         name_instruments(parts, self.frame.root)
+        score.reserve_ids(frozenset(name for name, _ in unique_ids(self.frame.text)))
         old, new = (
             [(part.id, part.name, part.instrument, part.slots) for part in each]
             for each in (score.parts, parts)

@@ -44,6 +44,7 @@ def measure_findings(
                 finding.rule,
                 owner(slot, place),
                 *place[:2],
+                place.span,
                 finding.detail is not None and finding.message,
             )
             if key not in seen and not (suppressions.rules and suppressions.silence(slot, finding)):

@@ -1,5 +1,6 @@
 """A measure as a rule sees it, with its way to the other measures."""
 
+from collections.abc import Iterator
 from typing import Any, Protocol
 
 from ..edit.xml import Editor
@@ -9,8 +10,10 @@ from ..score.events import Context, Measure
 from ..score.freedom import Freedom
 from ..score.items import Content
 from ..score.layout import Judge, lay_out
+from ..score.play_order import PlayOrder
 from ..score.rounding import is_rounded
 from ..score.summary import Summary
+from .ids import Ids
 from .interpreting import Interpreted, reread
 from .slots import Part, Result, Slot
 
@@ -28,6 +31,7 @@ class Measures(Protocol):
 
     source: Source
     parts: list[Part]
+    ids: Ids
 
     def latest(self, slot: Slot) -> Interpreted: ...
     def judge(self, slot: Slot, start: Context) -> Judge: ...
@@ -95,6 +99,21 @@ class SlotSite:
             if any(site._result.freedom is Freedom.FREE for site in (self, *others)):
                 return [site for site in others if site._result.freedom is Freedom.BOUND]
         return others
+
+    def in_parts(self) -> "Iterator[SlotSite]":
+        own = self.slot.part
+        for part in self._score.parts:
+            if part is own:
+                yield self
+            elif len(part.slots) == len(own.slots) and not (part.own_barlines or own.own_barlines):
+                yield self._to(part.slots[self.slot.index])
+
+    @property
+    def order(self) -> PlayOrder:
+        return self.slot.part.order
+
+    def has_earlier_id(self, name: str) -> bool:
+        return self._score.ids.is_taken_before(name, self.slot)
 
     def last_declaring(self) -> "SlotSite | None":
         slot = self.slot.part.last_declaring(self.slot.index)

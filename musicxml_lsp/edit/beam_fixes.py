@@ -5,7 +5,7 @@ begin, (none)                    →  begin, end
 dotted eighth, 16th with an end  →  dotted eighth, 16th with a backward hook
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Sequence, Set
 from typing import NamedTuple
 
 from ..machine.beams import PRIMARY
@@ -33,14 +33,21 @@ class _Reading(NamedTuple):
 
 def fixes_for(site: EditSite, ends: Sequence[End]) -> Iterator[Fix]:
     """The outermost loose beam has rival readings. Each inner one takes the likeliest that fits."""
-    outer, *inner = sorted(ends, key=lambda end: (_level(end.mark.number), end.item))
-    for reading in _readings(site, outer, {}):
+    outer, *inner = sorted(ends, key=outermost_first)
+    loose = {(Spot(site, site.measure.event(end.item)), end.mark.number) for end in ends}
+    for reading in _readings(site, outer, {}, loose):
         settings, odds = dict(reading.settings), reading.odds
         for end in inner:
-            best = max(_readings(site, end, settings), key=lambda other: other.odds)
+            if (Spot(site, site.measure.event(end.item)), end.mark.number) in settings:
+                continue
+            best = max(_readings(site, end, settings, loose), key=lambda other: other.odds)
             settings |= best.settings
             odds = min(odds, best.odds)
         yield Fix(reading.title, _edits(settings), odds=odds, reason=reading.reason)
+
+
+def outermost_first(end: End) -> tuple[int, int]:
+    return _level(end.mark.number), end.item if end.start else -end.item
 
 
 def _level(number: str) -> int:
@@ -74,7 +81,9 @@ def _run(first: Spot, end: End, settings: _Settings) -> tuple[Spot, Spot | None]
     return last, None
 
 
-def _readings(site: EditSite, end: End, settings: _Settings) -> Iterator[_Reading]:
+def _readings(
+    site: EditSite, end: End, settings: _Settings, loose: Set[tuple[Spot, str]]
+) -> Iterator[_Reading]:
     first, number = Spot(site, site.measure.event(end.item)), end.mark.number
     verb, closing, opening = ("End", "end", "begin") if end.start else ("Begin", "begin", "end")
     last, behind = _run(first, end, settings)
@@ -82,6 +91,12 @@ def _readings(site: EditSite, end: End, settings: _Settings) -> Iterator[_Readin
     if not is_primary and _beam(first, PRIMARY, settings) is None and (first, PRIMARY) in settings:
         yield _Reading("Remove the beam", {(first, number): None}, Odds.DECISIVE)
         return
+    if behind and (behind, number) in loose and _beam(behind, number, settings) == opening:
+        if is_primary or _beam(behind, PRIMARY, settings):
+            yield _Reading(
+                f"{verb} the beam at {named(*behind, site)}", {(behind, number): closing}, Odds.STRONG
+            )
+            return
     # The odds that the beam goes on to the note behind, and not only as far as it is written.
     onward = 0.0
     if behind and (_flags(behind.event) or 0) >= level:
@@ -102,7 +117,9 @@ def _readings(site: EditSite, end: End, settings: _Settings) -> Iterator[_Readin
         yield _Reading(f"{verb} the beam at {named(*last, site)}", {(last, number): closing}, odds, reason)
     elif not is_primary and (_flags(first.event) or level) >= level and _beam(first, PRIMARY, settings):
         side = {"begin": "forward", "end": "backward"}.get(_beam(first, PRIMARY, settings) or "")
-        hook = f"{side or ('forward' if end.start else 'backward')} hook"
+        # Within a group, a hook points to the note with which it shares a beat.
+        leads = not first.event.length or not first.event.onset % (2 * first.event.length)
+        hook = f"{side or ('forward' if leads else 'backward')} hook"
         reason = None if onward else "Its neighbour has fewer beams."
         yield _Reading(
             f"Make beam {level} of {named(*first)} a {hook}", {(first, number): hook}, odds, reason

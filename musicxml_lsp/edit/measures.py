@@ -54,7 +54,7 @@ def split(site: EditSite, bar: Time) -> list[Edit]:
             cursors[at] += step + length
         bodies[at].append(text)
     inner, closing = (space_before(editor.source, at) for at in (editor.item(0).start, element.inner_end))
-    first = _number(editor)
+    first = number_of(editor)
     texts = ["".join(inner + editor.written(new, inner) for new in body) for body in bodies]
     for at in range(1, count):
         number = f"X{at}" if first is None else first + at
@@ -62,7 +62,7 @@ def split(site: EditSite, bar: Time) -> list[Edit]:
             f'{closing}</measure>{space_before(editor.source, element.start)}<measure number="{number}">{texts[at]}'
         )
     edits = editor.replace(element.inner_start, editor.item(len(element.children) - 1).end, "".join(texts))
-    return edits + (_renumbered(site, first, count - 1) if first is not None else [])
+    return edits + (renumbered(site, first, count - 1) if first is not None else [])
 
 
 def _contents(site: EditSite, bar: Time) -> Iterator[tuple[Time, Time | None, New | str]]:
@@ -99,18 +99,18 @@ def _contents(site: EditSite, bar: Time) -> Iterator[tuple[Time, Time | None, Ne
             cursor = event.end
 
 
-def _number(editor: Editor) -> int | None:
+def number_of(editor: Editor) -> int | None:
     number = editor.element.get("number") or ""
     return int(number) if number.isascii() and number.isdigit() and len(number) < 9 else None
 
 
-def _renumbered(site: EditSite, first: int, by: int) -> list[Edit]:
+def renumbered(site: EditSite, first: int, by: int) -> list[Edit]:
     """Only while the numbers run on: a gap may have been left for the lost measures."""
     edits: list[Edit] = []
     other, last = site.neighbour(1), first
     while other:
         editor = other.editor
-        if (number := _number(editor)) is not None:
+        if (number := number_of(editor)) is not None:
             if number not in (last, last + 1):
                 break
             edits += editor.set_attribute(editor.element, "number", str(number + by))

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from ..score.items import Note, Pitch
+from ..score.items import Mark, Note, Pitch
 from ..score.time import Time
 from ..score.values import Ratio, Value, value_of
 from .draft import Bracket, Chord, Clash, Draft, Line, Tone, end_of, timed
@@ -173,6 +173,24 @@ def split(chord: Chord, at: int) -> MusicalEdit:
     """The notes from one on follow the others."""
     first, second = _part(chord, chord.tones[:at]), _part(chord, chord.tones[at:])
     return [Change(chord, (first, replace(second, voice=second.note.voice or chord.voice)))]
+
+
+def divided(chord: Chord, first: Value, second: Value) -> tuple[Chord, Chord]:
+    """One note or rest as two. Notes are tied, and the second takes over a tie that leaves the first."""
+    start, stop = Mark("tie", True, "", ""), Mark("tie", False, "", "")
+    heads, tails = [], []
+    for tone in chord.tones:
+        note = tone.note
+        onward = tuple(tie for tie in note.ties if tie.start)
+        heads.append(
+            tone if note.rest or onward else tone._replace(note=replace(note, ties=(*note.ties, start)))
+        )
+        tail = new_chord(
+            chord, second, second.length, [note.pitch] if note.pitch and not note.rest else []
+        ).tones[0]
+        tails.append(tail._replace(note=replace(tail.note, ties=() if note.rest else (stop, *onward))))
+    head = replace(_valued(chord, first, first.length), tones=tuple(heads))
+    return head, Chord(tuple(tails), second.length, second, chord.voice)
 
 
 def _opening(onset: Time) -> Chord:

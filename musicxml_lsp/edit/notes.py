@@ -68,8 +68,19 @@ def set_brackets(editor: Editor, chord: Chord, tone: Tone) -> list[Edit]:
     return edits + editor.add_notation(node, *_tuplets(editor, missing))
 
 
+def start_tie(editor: Editor, tone: Tone) -> list[Edit]:
+    """Where an edit has tied a note onward. Such an end has no path yet."""
+    if not any(tie.start and not tie.path for tie in tone.note.ties):
+        return []
+    node, kind = editor.item(tone.item), [("type", "start")]
+    sound = [] if node.find("cue") else editor.add(node, New("tie", "", kind))
+    return sound + editor.add_notation(node, New("tied", "", kind))
+
+
 def _tuplets(editor: Editor, ends: Sequence[Bracket]) -> list[New]:
-    numbered = any(node.get("number") for node in editor.element.find_all("note/notations/tuplet"))
+    numbered = bool(ends) and any(
+        node.get("number") for node in editor.element.find_all("note/notations/tuplet")
+    )
     elements = []
     for end in ends:
         number = [("number", end.number)] if numbered or end.number != "1" else []
@@ -86,6 +97,8 @@ def new_note(editor: Editor, chord: Chord, tone: Tone, duration: Number, beams: 
     else:
         children.append(New("rest", "", [("measure", "yes")] if note.whole_measure else []))
     children.append(New("duration", numeral(duration)))
+    ties = [[("type", "start" if tie.start else "stop")] for tie in note.ties]
+    children += [New("tie", "", kind) for kind in ties]
     if note.voice:
         children.append(New("voice", escaped(chord.voice)))
     if chord.value:
@@ -94,5 +107,5 @@ def new_note(editor: Editor, chord: Chord, tone: Tone, duration: Number, beams: 
         children.append(New("staff", str(note.staff)))
     if is_head:
         children += [_beam(*beam) for beam in beams]
-        children += [New("notations", _tuplets(editor, chord.brackets))] if chord.brackets else []
-    return New("note", children)
+    notations = [New("tied", "", kind) for kind in ties] + _tuplets(editor, chord.brackets if is_head else ())
+    return New("note", children + [New("notations", notations)] * bool(notations))

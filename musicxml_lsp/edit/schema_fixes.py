@@ -9,6 +9,7 @@ from ..schema.model import element_type
 from ..schema.order import places_for
 from ..schema.values import ValueType
 from ..schema.wording import side, tag
+from ..score.words import quoted
 from ..source.edits import Edit
 from ..source.outline import COMMENT, Node
 from .fix import Fix, Odds
@@ -54,7 +55,9 @@ def fixes_for(breach: Breach, editor: Editor, path: str) -> Iterator[Fix]:
                     odds=odds,
                 )
         case BreachKind.UNKNOWN:
-            yield from _renamings(editor, node, breach.options)
+            is_slip = bool(nearest(node.name, breach.options))
+            odds = Odds.DECISIVE if is_slip else Odds.STRONG if len(breach.options) == 1 else Odds.FAIR
+            yield from _renamings(editor, node, breach.options, odds)
         case BreachKind.STRAY if movable:
             yield from _rehomings(breach, editor, line)
             parent = element_type(breach.names[:-1])
@@ -104,12 +107,12 @@ def _values(value: ValueType | None, text: str) -> Iterator[tuple[str, float]]:
         guesses.append("#" + text.upper().removeprefix("#"))
     elif value.base == "date":
         guesses.append(re.sub("[./]", "-", text[:10]))
-    elif digits := re.search(r"-?[0-9]{1,20}(?:[.,][0-9]{1,20})?", text):
+    elif digits := re.search(r"-?[0-9]{1,20}(?:[.,][0-9]{1,20})?(?:[eE][-+]?[0-9]{1,2}(?![0-9]))?", text):
         number = Decimal(digits[0].replace(",", "."))
         bounds = [bound for bound in (value.least, value.most) if bound is not None]
         closest = min(bounds, key=lambda bound: abs(bound - number), default="")
         if value.base in ("decimal", "integer", "union"):
-            guesses += [next((str(n) for n in (number, round(number), closest) if value.accepts(str(n))), "")]
+            guesses += [next(filter(value.accepts, (f"{number:f}", str(round(number)), str(closest))), "")]
     valid = [guess for guess in dict.fromkeys(guesses) if guess and value.accepts(guess)]
     yield from ((guess, Odds.DECISIVE if rank == 0 else Odds.FAIR) for rank, guess in enumerate(valid[:3]))
     if not valid and len(value.enumeration) <= _FEW_CHOICES:
@@ -136,6 +139,9 @@ def _attribute_fixes(breach: Breach, name: str, editor: Editor, node: Node) -> I
         return
     if name.startswith("xlink:") and node.attribute_span(name) is None:
         return
+    if breach.kind is BreachKind.DUPLICATE_ID and kind and not kind.attributes[name].required:
+        yield from id_fixes(editor, node)
+        return
     for value, odds in (
         _values(breach.value_type, breach.text) if breach.kind is not BreachKind.DUPLICATE_ID else ()
     ):
@@ -143,6 +149,15 @@ def _attribute_fixes(breach: Breach, name: str, editor: Editor, node: Node) -> I
         yield Fix(f'{verb} {name}="{value}"', editor.set_attribute(node, name, value), odds=odds)
     if kind and not kind.attributes[name].required:
         yield Fix("Remove the attribute", _without_attribute(editor, node, name), odds=Odds.REMOTE)
+
+
+def id_fixes(editor: Editor, node: Node) -> Iterator[Fix]:
+    """For an optional id that is taken. Nothing within a score refers to one."""
+    if name := node.get("id"):
+        # The offset tells it from other copies, in whichever measure they stand.
+        fresh = f"{name}-{editor.base + node.start}"
+        yield Fix(f"Change the id to {quoted(fresh)}", editor.set_attribute(node, "id", fresh))
+        yield Fix("Remove the id", _without_attribute(editor, node, "id"), odds=Odds.FAIR)
 
 
 def _attribute(node: Node, name: str) -> re.Match[str] | None:
@@ -288,6 +303,5 @@ def _additions(breach: Breach, editor: Editor, node: Node) -> Iterator[Fix]:
         kind = element_type((*breach.names, name))
         if kind and kind.grammar.accepts(()) and (kind.value is None or kind.value.accepts("")):
             if not any(attribute.required for attribute in kind.attributes.values()):
-                yield Fix(
-                    f"Add <{name}/>", _inserted(editor, node, breach.distance, New(name)), odds=Odds.WEAK
-                )
+                edits = _inserted(editor, node, breach.distance, New(name))
+                yield Fix(f"Add <{name}/>", edits, odds=2 * Odds.WEAK if name == "rest" else Odds.WEAK)

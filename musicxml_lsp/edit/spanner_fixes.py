@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import islice, takewhile
 
-from ..machine.spanners import End
+from ..machine.spanners import End, ends_in
 from ..score import words
 from ..score.events import Event
 from ..score.items import Note
@@ -17,6 +17,8 @@ from .xml import Editor, New, escaped
 
 NAMES = {"dashes": "dashed line", "bracket": "bracket line", "tremolo": "two-note tremolo"}
 _ORNAMENTS = ("wavy-line", "tremolo")
+# In measures. Further apart, two ends may as well be of two marks.
+_NEAR = 2
 _MOST_MEASURES, _MOST_NOTES = 2, 32
 # What the start of a direction must say, and a stop does not tell.
 _STARTS = {"wedge": ("crescendo", "diminuendo"), "octave-shift": ("down", "up")}
@@ -51,13 +53,23 @@ def fixes_for(site: EditSite, end: End) -> Iterator[Fix]:
     yield Fix(f"Remove the {what} {place}", _removed(editor, owner, node), odds=odds, sure=True)
 
 
-def renumbered(site: EditSite, end: End, number: str, is_near: bool) -> Fix:
-    node = site.editor.item(end.item).nearest(end.mark.path)
+def renumbered(site: EditSite, stop: End, there: EditSite, start: End) -> Fix:
+    """The stop takes the start's number, unless a third mark uses that number meanwhile."""
+    first, last = (there.index, start.time), (site.index, stop.time)
+    is_taken = any(
+        other.key == start.key and other != start and (first < when < last or (other.start and when == first))
+        for at in ((site,) if site.key == there.key else (site, there))
+        for other in ends_in(at.measure, [])
+        if other.line == start.line or not isinstance(at.measure.content.items[other.item], Note)
+        for when in [(at.index, other.time)]
+    )
+    at, wrong, right = (there, start, stop) if is_taken else (site, stop, start)
+    node = at.editor.item(wrong.item).nearest(wrong.mark.path)
     return Fix(
-        f"Give the stop of the {name_of(end)} the number {words.quoted(number)}",
-        site.editor.set_attribute(node, "number", number),
-        odds=Odds.STRONG if is_near else Odds.FAIR,
-        reason="The start with that number has no other stop.",
+        f"Give the {'start' if wrong.start else 'stop'} of the {name_of(stop)} the number {words.quoted(right.mark.number)}",
+        at.editor.set_attribute(node, "number", right.mark.number),
+        odds=Odds.STRONG if site.index - there.index <= _NEAR else Odds.FAIR,
+        reason="Neither end has another.",
     )
 
 

@@ -158,7 +158,7 @@ class _Writer:
         if beams is not None and (tone.note.beams or tone is chord.tones[0]):
             edits += notes.set_beams(editor, tone, beams)
         if chord not in self._unchanged:
-            edits += notes.set_brackets(editor, chord, tone)
+            edits += notes.set_brackets(editor, chord, tone) + notes.start_tie(editor, tone)
         if place != item:
             self._insert(editor.edited(editor.item(item), edits))
         else:

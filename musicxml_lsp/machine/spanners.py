@@ -1,5 +1,6 @@
-"""Pairs the ends of slurs, beams, wedges and octave shifts, in musical time."""
+"""Pairs the ends of slurs, beams, lines and two-note tremolos, in musical time."""
 
+from collections.abc import Container
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -32,31 +33,42 @@ class End(NamedTuple):
         return self.mark.kind, self.mark.number
 
 
-def ends_in(measure: Measure, lines: list[list[Event]]) -> list[End]:
-    """All ends of a measure, but of beams only those that their own voice leaves open."""
+def ends_in(measure: Measure, lines: list[list[Event]], upset: Container[str] = ()) -> list[End]:
+    """All ends of a measure, but of beams only those that their own voice leaves open.
+
+    The beams of an `upset` voice may pair, but need not.
+    """
     size = len(measure.content.items)
-    ends = [
-        End(
-            event.onset, event.index if event.note.grace else size, mark.start, event.index, mark, event.voice
-        )
-        for event in measure.events
-        if event.note.slurs
-        for mark in event.note.slurs
-    ]
+    marked = [event for event in measure.events if event.note.slurs or event.note.spanners]
+    ends = []
+    tremolos = set()
+    for event in marked:
+        rank = event.index if event.note.grace else size
+        for mark in event.note.slurs + event.note.spanners:
+            if mark.kind == "wavy-line" and not mark.start:
+                # It runs to the end of its last note, which may also be its first.
+                ends.append(
+                    End(event.end, -1 if event.length else size, False, event.index, mark, event.voice)
+                )
+            # Some programs mark a tremolo on each note of a chord, and some on one.
+            elif mark.kind != "tremolo" or (event.onset, event.voice, mark.start) not in tremolos:
+                ends.append(End(event.onset, rank, mark.start, event.index, mark, event.voice))
+                if mark.kind == "tremolo":
+                    tremolos.add((event.onset, event.voice, mark.start))
     for item, sign, onset, context in measure.signs:
         if isinstance(sign, Sign) and sign.spanners:
             time = onset + divide(sign.offset * QUARTER, context.divisions or 1) if sign.offset else onset
             ends += [End(time, size, mark.start, item, mark, str(sign.staff)) for mark in sign.spanners]
     beams = [(line[beam.place], beam) for line in lines for beam in open_beams(tuple(map(_BEAMS, line)))]
-    return ends + _beam_ends(beams) if beams else ends
+    return ends + _beam_ends(beams, upset) if beams else ends
 
 
-def _beam_ends(beams: list[tuple[Event, OpenBeam]]) -> list[End]:
+def _beam_ends(beams: list[tuple[Event, OpenBeam]], upset: Container[str]) -> list[End]:
     # Where a group passes through another voice, that voice may hold the end of an inner beam.
     free = {(beam.number, beam.start): event.voice for event, beam in beams if not beam.enclosed}
     ends = []
     for event, beam in beams:
-        mark = Mark("beam", beam.start, beam.number, f"beam[{beam.nth}]")
+        mark = Mark("beam", beam.start, beam.number, f"beam[{beam.nth}]", optional=event.voice in upset)
         alone = beam.enclosed and free.get((beam.number, not beam.start), event.voice) == event.voice
         ends.append(
             End(event.onset, event.index, beam.start, event.index, mark, event.voice, beam.group, alone)

@@ -8,6 +8,7 @@ from lxml import etree
 
 from ..schema.versions import is_allowed
 from ..score.items import Content, Flaw, FlawKind, Item, Move
+from ..source.ids import unique_ids
 from ..source.limits import MAX_NUMBER_LENGTH, NUMBER_TOO_LONG
 from ..source.outline import COMMENT
 from ..source.parsing import Element, Malformed, Prolog
@@ -73,11 +74,14 @@ class MeasureReader:
 
     def read(self, text: str) -> Content:
         try:
-            return self._read_new_notes(text) or self._read_whole(text)
+            content = self._read_new_notes(text) or self._read_whole(text)
         except Malformed as error:
             kind = FlawKind.OVER_LIMIT if error.over_limit else FlawKind.MALFORMED
             flaws = (Flaw(kind, error.message, span=error.span),)
             return Content(tuple(salvage(self.prolog, text)), written_number(text), flaws=flaws, broken=True)
+        if self._validating:
+            content.ids = unique_ids(text)
+        return content
 
     def _read_whole(self, text: str) -> Content:
         element = self.prolog.parse_chunk(text)[-1]

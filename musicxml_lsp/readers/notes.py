@@ -186,6 +186,12 @@ def _is_copy(tie: Element) -> bool:
     )
 
 
+def _add_spanner(note: Note, element: Element, path: str) -> None:
+    if (kind := element.get("type", "").strip()) in ("start", "stop"):
+        note.spanners += (Mark(str(element.tag), kind == "start", element.get("number", "1").strip(), path),)
+        note.tremolo |= element.tag == "tremolo"
+
+
 def _read_notations(note: Note, element: Element, place: int) -> None:
     sounding = len(note.ties)
     drawn = []
@@ -204,7 +210,11 @@ def _read_notations(note: Note, element: Element, place: int) -> None:
             drawn.append(child.get("type", "").strip())
             _add_tie(note, child, f"{place}/{within}")
         elif tag == "ornaments":
-            note.tremolo |= any(sign.get("type") in ("start", "stop") for sign in child.iterfind("tremolo"))
+            for at, sign in enumerate(child):
+                if sign.tag == "wavy-line" or sign.tag == "tremolo":
+                    _add_spanner(note, sign, f"{place}/{within}/{at}")
+        elif tag == "glissando" or tag == "slide":
+            _add_spanner(note, child, f"{place}/{within}")
         elif tag == "technical":
             if (string := child.findtext("string")) is not None:
                 note.player += f"string {string.strip()};"

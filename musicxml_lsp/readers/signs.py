@@ -3,7 +3,7 @@
 import re
 
 from ..score import play_order as order
-from ..score.items import Attributes, Flaw, Item, Mark, Meter, Sign
+from ..score.items import Attributes, Flaw, Item, Mark, Meter, MultipleRest, Sign, Signpost
 from ..score.time import QUARTER, Time, divide
 from ..source.parsing import Element
 from .flaws import missing, unusable
@@ -29,13 +29,22 @@ _WORDS = [
         (r"^\W*(to|alla|al) coda", order.TO_CODA),
         (r"^\W*coda", order.CODA),
         (r"^\W*fine?\W*$", order.FINE),
+        # The signs themselves: in Unicode, in SMuFL, and where older music fonts have them.
+        ("[\U0001d10b\ue047\ue04a\ue04b]|^\\s*([%$§]|segno)\\s*$", order.SEGNO),
+        ("[\U0001d10c\ue048\ue049⊕]|^\\s*[ﬁÞØ]\\s*$", order.CODA),
     )
 ]
+# Words that can be nothing but a jump.
+_JUMP = re.compile(
+    r"\W*(?:(?P<segno>D\. ?S\.(?: al (?:fine|coda))?|dal segno\b.*)|(?P<coda>to coda))\W*", re.IGNORECASE
+)
+_LONGEST_JUMP = 80
+_JUMPS = {"dalsegno": order.DAL_SEGNO, "tocoda": order.TO_CODA}
 _ACROSS_BARLINE = {
     "right": {order.REPEAT_START: order.REPEAT_START_NEXT, order.SEGNO: order.SEGNO_NEXT},
     "left": {order.REPEAT_END: order.REPEAT_END_BEFORE},
 }
-_SPANNER_ENDS = {"crescendo": True, "diminuendo": True, "up": True, "down": True, "stop": False}
+_SPANNER_ENDS = dict.fromkeys(("start", "crescendo", "diminuendo", "up", "down"), True) | {"stop": False}
 
 
 def read_attributes(element: Element) -> Attributes:
@@ -64,6 +73,9 @@ def read_attributes(element: Element) -> Attributes:
             case "clef":
                 clef = _fingerprint(child, ("sign", "line", "clef-octave-change"))
                 attributes.clefs += ((read_count(child.get("number")) or 1, clef),)
+            case "measure-style" if measures := read_count(child.findtext("multiple-rest")):
+                rest = MultipleRest(measures, read_count(child.get("number")), f"{place}/multiple-rest")
+                attributes.multiple_rests += (rest,)
     return attributes
 
 
@@ -99,28 +111,49 @@ def _read_meter(element: Element) -> tuple[Meter | None, list[Flaw]]:
 def read_sign(element: Element) -> Item:
     flow = set()
     spanners = []
+    posts = []
     sign = Sign()
     for child in element.iter():
         match child.tag:
-            case "wedge" | "octave-shift":
-                start = _SPANNER_ENDS.get(child.get("type", "").strip())
-                if start is not None and (parent := child.getparent()) is not None and parent in element:
-                    path = f"{element.index(parent)}/{parent.index(child)}"
-                    spanners.append(Mark(str(child.tag), start, child.get("number", "1").strip(), path))
+            case "wedge" | "octave-shift" | "dashes" | "bracket" | "wavy-line":
+                if (start := _SPANNER_ENDS.get(child.get("type", "").strip())) is not None:
+                    number = child.get("number", "1").strip()
+                    spanners.append(Mark(str(child.tag), start, number, _path(element, child)))
             case "staff":
                 sign.staff = read_count(child.text) or 1
             case "offset":
                 sign.offset = read_number(child.text) or 0
             case "words":
-                flow |= {name for pattern, name in _WORDS if pattern.search(child.text or "")}
+                named = {name for pattern, name in _WORDS if pattern.search(child.text or "")}
+                flow |= named
+                if named and (jump := _JUMP.fullmatch((child.text or "")[:_LONGEST_JUMP])):
+                    posts.append(
+                        Signpost(order.DAL_SEGNO if jump["segno"] else order.TO_CODA, _path(element, child))
+                    )
             case "sound" | "barline":
-                flow |= {_SOUNDS[key] for key, value in child.items() if key in _SOUNDS and value != "no"}
+                for key, value in child.items():
+                    if key in _SOUNDS and value != "no":
+                        flow.add(_SOUNDS[key])
+                        if key in _JUMPS:
+                            posts.append(Signpost(_JUMPS[key], _path(element, child), value.strip()))
+                        elif key in ("segno", "coda"):
+                            flow.add(order.named(_SOUNDS[key], value.strip()))
             case "segno" | "coda":
                 flow.add(_SOUNDS[str(child.tag)])
+            case "symbol":
+                flow |= {_SOUNDS[name] for name in ("segno", "coda") if name in (child.text or "")}
             case "repeat":
-                flow.add(order.REPEAT_START if child.get("direction") == "forward" else order.REPEAT_END)
+                name = (
+                    order.REPEAT_START
+                    if child.get("direction", "").strip() == "forward"
+                    else order.REPEAT_END
+                )
+                flow.add(name)
+                posts.append(Signpost(name, _path(element, child)))
             case "ending":
-                flow.add(order.ENDING_START if child.get("type") == "start" else order.ENDING_END)
+                name = order.ENDING_START if child.get("type", "").strip() == "start" else order.ENDING_END
+                flow.add(name)
+                posts.append(Signpost(name, _path(element, child), child.get("number", "").strip()))
             case "bar-style" if (child.text or "").strip().startswith("light-"):
                 flow.add(order.SECTION_END)
                 if (child.text or "").strip() == "light-heavy" and element.find("repeat") is None:
@@ -128,5 +161,12 @@ def read_sign(element: Element) -> Item:
     # Only a stated side is believed: files leave it out on barlines of either side.
     if moved := _ACROSS_BARLINE.get(element.get("location", "").strip()):
         flow = {moved.get(name, name) for name in flow}
-    sign.flow, sign.spanners = frozenset(flow), tuple(spanners)
+    sign.flow, sign.spanners, sign.signposts = frozenset(flow), tuple(spanners), tuple(posts)
     return sign if flow or spanners or sign.staff > 1 else INERT
+
+
+def _path(top: Element, element: Element) -> str:
+    parent = element.getparent()
+    if parent is None or element is top:
+        return ""
+    return f"{_path(top, parent)}/{parent.index(element)}".lstrip("/")

@@ -47,9 +47,10 @@ def ranked_fixes(document: Document, located: LocatedFinding) -> list[Ranked]:
     site = document.score.site(slot)
     # Entities can hold elements, which then have no place in the text.
     has_entities = document.reader and document.reader.prolog.entities
-    if site.summary.broken or (
-        has_entities and len(site.editor.element.children) != len(site.measure.content.items)
-    ):
+    if site.summary.broken:
+        fixes = rule.broken_fixes(finding, site.editor, ends_text=slot is document.slots[-1])
+        return _ranked((_Tried(fix, None) for fix in fixes), rule)
+    if has_entities and len(site.editor.element.children) != len(site.measure.content.items):
         return []
     if rule.about_rhythm:
         return _ranked(_searched(document, slot), rule)

@@ -1,7 +1,7 @@
 """What a rule is given, and what it answers."""
 
 import inspect
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from enum import StrEnum
 from typing import Any, ClassVar, NamedTuple, Protocol, Self
 
@@ -11,6 +11,7 @@ from ..edit.xml import Editor
 from ..machine.state import Outcome
 from ..readers.frame import Frame
 from ..score.events import Event, Measure
+from ..score.play_order import PlayOrder
 from ..score.time import Time
 from ..score.values import TYPES
 
@@ -66,6 +67,13 @@ class Site(EditSite, Protocol):
     def played_after(self) -> Sequence[Self]: ...
     def played_before(self) -> Sequence[Self]: ...
     def other_parts(self) -> Sequence[Self]: ...
+    def in_parts(self) -> Iterator[Self]:
+        """This measure in each part that lines up with its own, from the top. Only those taken are watched."""
+
+    @property
+    def order(self) -> PlayOrder: ...
+    def has_earlier_id(self, name: str) -> bool:
+        """The header or an earlier measure has an element with this id."""
 
 
 class PartShape(NamedTuple):
@@ -103,6 +111,10 @@ class Rule:
 
     def fixes(self, finding: RawFinding, site: Site) -> Iterable[Fix]:
         """Candidates, in any order. `site` is the measure that holds the finding's place."""
+        return ()
+
+    def broken_fixes(self, finding: RawFinding, editor: Editor, ends_text: bool) -> Iterable[Fix]:
+        """For a measure that is not well-formed. They cannot be tried, so each must be sure."""
         return ()
 
     def frame_fixes(self, finding: RawFinding, editor: Editor) -> Iterable[Fix]:

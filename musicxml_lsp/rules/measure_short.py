@@ -29,6 +29,8 @@ class MeasureShort(Rule):
     about_rhythm = True
 
     def digest(self, measure: Measure, outcome: Outcome) -> object:
+        if measure.end.resting and not measure.length:
+            return None
         return last_note(measure) if measure.length < (measure.limit() or 0) else None
 
     def across(self, site: Site) -> Iterator[RawFinding]:

@@ -1,11 +1,14 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
-from ..edit.fix import Fix
+from ..edit.fix import Fix, Odds
+from ..edit.part_list import GroupEnd, entry_fixes, group_fixes, loose_ends
 from ..edit.xml import Editor
 from ..readers.frame import Frame
 from ..score.words import quoted
 from ..source.outline import Node
+from ..source.parsing import Element
 from .base import PartShape, Place, RawFinding, Rule, Severity
 
 
@@ -13,9 +16,10 @@ class PartListMismatch(Rule):
     """The parts do not match the part list, or each other.
 
     **Wrong:** `<part id="P2">` where the list has only `<score-part id="P1">`, or 32 measures in one
-    part and 31 in another.
+    part and 31 in another. A `<part-group>` that starts and never stops.
 
-    **Right:** One `<score-part>` for each `<part>`, with its `id`, and as many measures in each.
+    **Right:** One `<score-part>` for each `<part>`, with its `id`, and as many measures in each. Both
+    ends of a group, with one `number`.
 
     **Why:** Programs drop a part that is not listed, or refuse the file. Parts of different lengths
     cannot be lined up, so they are not compared further.
@@ -29,6 +33,8 @@ class PartListMismatch(Rule):
     severity = Severity.ERROR
 
     def check_frame(self, frame: Frame, parts: Sequence[PartShape] | None) -> Iterator[RawFinding]:
+        if frame.root is not None:
+            yield from self._groups(frame, frame.root)
         if parts is None or frame.root is None:
             return
         # A namespace on the root is one schema finding, and hides no entry.
@@ -42,6 +48,18 @@ class PartListMismatch(Rule):
             if not part.measures <= usual <= part.measures + part.lost_barlines and not part.own_barlines:
                 message = f"Part {quoted(part.id or '')} has {_measures(part.measures)}, but the others have {usual}."
                 yield RawFinding(self, message, _tag(_part_node(frame, index, part)))
+
+    def _groups(self, frame: Frame, root: Element) -> Iterator[RawFinding]:
+        groups = root.findall("{*}part-list/{*}part-group")
+        ends = loose_ends(
+            [(each.get("type", "").strip(), each.get("number", "1").strip()) for each in groups]
+        )
+        nodes = list(frame.outline.find_all("0/part-list/part-group")) if ends else []
+        for end in ends if len(nodes) == len(groups) else ():
+            fault = "starts, but never stops" if end.start else "stops, but never started"
+            if end.meant is not None:
+                fault = f"stops as number {quoted(end.number)}, but started as number {quoted(end.meant)}"
+            yield RawFinding(self, f"This part group {fault}.", _tag(nodes[end.place]), detail=end)
 
     def _names(self, frame: Frame, parts: Sequence[PartShape], listed: list[str]) -> Iterator[RawFinding]:
         entries = list(frame.outline.find_all("0/part-list/score-part"))
@@ -60,20 +78,43 @@ class PartListMismatch(Rule):
                 message = f"An earlier part already has the id {quoted(part.id)}."
             else:
                 message = f"The part list has no <score-part> for part {quoted(part.id)}."
+            unlisted = _Unlisted(part.id, index) if part.id and part.id not in listed else None
             message += f" It lists {quoted(meant)}, which no part uses." if meant else ""
-            yield RawFinding(self, message, _tag(_part_node(frame, index, part)), detail=meant)
+            yield RawFinding(self, message, _tag(_part_node(frame, index, part)), detail=meant or unlisted)
         for name, entry_node in unused:
             yield RawFinding(
-                self, f"No part has the id {quoted(name)} of this <score-part>.", _tag(entry_node)
+                self,
+                f"No part has the id {quoted(name)} of this <score-part>.",
+                _tag(entry_node),
+                detail=_Unused(name),
             )
 
     def frame_fixes(self, finding: RawFinding, editor: Editor) -> Iterator[Fix]:
         nodes = editor.element.around(finding.place.span[0]) if finding.place.span else []
-        if finding.detail and len(nodes) == 2 and nodes[1].name == "part":
+        names = [node.name for node in nodes[1:]]
+        if isinstance(finding.detail, GroupEnd):
+            yield from group_fixes(editor, nodes[1], nodes[2], finding.detail)
+        elif isinstance(finding.detail, _Unlisted):
+            yield from entry_fixes(editor, nodes[0], *finding.detail)
+        elif isinstance(finding.detail, _Unused):
+            # Its part may be lost, and then the entry is the only trace of it.
+            if len(list(nodes[1].find_all("score-part"))) > 1:
+                yield Fix("Remove this <score-part>", editor.remove(nodes[2]), odds=Odds.FAIR)
+        elif finding.detail and names == ["part"]:
             yield Fix(
                 f"Set the id to {quoted(finding.detail)}",
                 editor.set_attribute(nodes[1], "id", finding.detail),
             )
+
+
+class _Unlisted(NamedTuple):
+    id: str
+    place: int
+    """Among the parts."""
+
+
+class _Unused(NamedTuple):
+    id: str
 
 
 def _measures(count: int) -> str:

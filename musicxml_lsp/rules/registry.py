@@ -13,13 +13,16 @@ from .duration_rounded import DurationRounded
 from .grace_at_measure_end import GraceAtMeasureEnd
 from .instrument_range import InstrumentRange
 from .invalid_value import InvalidValue
+from .measure_number_mismatch import MeasureNumberMismatch
 from .measure_overflow import MeasureOverflow
 from .measure_short import MeasureShort
 from .measure_unchecked import MeasureUnchecked
 from .move_outside_measure import MoveOutsideMeasure
 from .move_suspicious import MoveSuspicious
+from .multiple_rest_mismatch import MultipleRestMismatch
 from .part_length_mismatch import PartLengthMismatch
 from .part_list_mismatch import PartListMismatch
+from .repeat_unpaired import RepeatUnpaired
 from .rhythm_unlikely import RhythmUnlikely
 from .schema import Schema
 from .spanner_unpaired import SpannerUnpaired
@@ -69,7 +72,10 @@ GROUPS: dict[str, tuple[Rule, ...]] = {
     ),
     "Structure": (
         SpannerUnpaired(),
+        RepeatUnpaired(),
+        MultipleRestMismatch(),
         PartListMismatch(),
+        MeasureNumberMismatch(),
         StaffUndeclared(),
         AccidentalMismatch(),
     ),

@@ -1,20 +1,23 @@
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from ..edit.fix import Fix
-from ..edit.schema_fixes import STRUCTURE, fixes_for
+from ..edit.schema_fixes import STRUCTURE, fixes_for, id_fixes
 from ..edit.xml import Editor
+from ..machine.state import Outcome
 from ..readers.frame import Frame
 from ..schema.breaches import BreachKind
-from ..schema.wording import message
+from ..schema.wording import message, repeated_id
+from ..score.events import Measure
 from ..score.items import Flaw, FlawKind
-from .base import PartShape, RawFinding, Severity, Site
+from .base import PartShape, Place, RawFinding, Severity, Site
 from .flaw_rule import FlawRule
 
 
 class Schema(FlawRule):
     """An element breaks the MusicXML 4.0 schema.
 
-    **Wrong:** `<stem>sideways</stem>`, `<slur/>` with no type, or `<alter>` after `<octave>`.
+    **Wrong:** `<stem>sideways</stem>`, `<slur/>` with no type, or `<alter>` after `<octave>`. Two
+    elements with one `id`.
 
     **Right:** `<stem>up</stem>`, `<slur type="start"/>`, and `<step>`, `<alter>`, `<octave>` in this order.
 
@@ -22,8 +25,7 @@ class Schema(FlawRule):
 
     **Exceptions:** What another rule reports is left to it, such as a missing `<duration>` or a part
     with no `<score-part>`. Spaces around a value or in an empty element pass, and so do elements and
-    attributes with a namespace prefix of their own. Ids inside measures are not compared with other
-    ids, and a reference to an id is not followed.
+    attributes with a namespace prefix of their own. A reference to an id is not followed.
 
     Before version 4.0, `<multiple-rest>` may be empty, and `<staff-tuning>` may have any line or none.
     That is all that 3.1 allowed beyond 4.0. Older files are held to the same schema, though their DTDs
@@ -45,10 +47,24 @@ class Schema(FlawRule):
             if parts is not None or not set(flaw.detail.names) & set(STRUCTURE)
         ]
 
+    def digest(self, measure: Measure, outcome: Outcome) -> object:
+        return measure.content.ids or None
+
+    def across(self, site: Site) -> Iterator[RawFinding]:
+        seen = set()
+        for name, start in site.digest(self):
+            if name in seen or site.has_earlier_id(name):
+                place = Place(span=(start, start + len(name)))
+                yield RawFinding(self, repeated_id(name), place, detail=name)
+            seen.add(name)
+
     def _finding(self, flaw: Flaw) -> RawFinding:
         return super()._finding(flaw._replace(message=message(flaw.detail)))
 
     def fixes(self, finding: RawFinding, site: Site) -> Iterable[Fix]:
+        if finding.place.span:
+            nodes = [site.editor.element, *site.editor.element.around(finding.place.span[0])]
+            return id_fixes(site.editor, nodes[-1])
         breach, (index, path, _, _) = finding.detail.detail, finding.place
         editor = site.editor
         if breach.kind is BreachKind.MISSING_ATTRIBUTE and (breach.name, breach.attribute) == (

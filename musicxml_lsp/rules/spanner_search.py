@@ -83,7 +83,7 @@ def _meet(
 def unpaired(site: Site, loose_in: LooseIn) -> list[End]:
     """In the order of time."""
     loose, found = loose_in(site), other_ends(site, loose_in)
-    left = [end for ends in loose.values() for end in ends if end not in found]
+    left = [end for ends in loose.values() for end in ends if end not in found and not end.mark.optional]
     if not left:
         return left
     # Both ends are there, only not in order: a slur within a chord, or a wedge whose offsets cross.

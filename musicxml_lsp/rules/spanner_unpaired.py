@@ -11,17 +11,14 @@ from .base import Place, RawFinding, Rule, Severity, Site
 from .spanner_search import Loose, grouped, misnumbered, unpaired
 
 _DIRECTIONS = ("wedge", "octave-shift", "dashes", "bracket")
-# In measures. Further apart, two ends may as well be of two marks.
-_NEAR = 2
 
 
 class LooseEnd(NamedTuple):
     end: End
     inner: tuple[End, ...] = ()
     """For a beam, the other loose beams of its group."""
-    meant: str | None = None
-    """For a stop, the number of the start that it faces."""
-    is_near: bool = False
+    start: End | None = None
+    """For a stop, the start with another number that it faces."""
 
 
 class SpannerUnpaired(Rule):
@@ -45,15 +42,14 @@ class SpannerUnpaired(Rule):
     severity = Severity.WARNING
 
     def digest(self, measure: Measure, outcome: Outcome) -> object:
-        lines = outcome.lines
+        upset: set[str] = set()
         if outcome.failed_guards or measure.stray_chords:
             # A note that has lost its <chord/>, or a line in the wrong voice, upsets the beams too.
             upset = {
                 f.voice for f in outcome.failed_guards if f.guard in (Guard.FITS_MEASURE, Guard.FOLLOWS_LAST)
             }
             upset |= {event.voice for event, _ in measure.stray_chords}
-            lines = [line for line in lines if line[0].voice not in upset]
-        ends = ends_in(measure, lines)
+        ends = ends_in(measure, outcome.lines, upset)
         return (grouped(pair(ends)[1]) or None) if ends else None
 
     def _loose_in(self, site: Site) -> Loose:
@@ -72,7 +68,7 @@ class SpannerUnpaired(Rule):
             elif not end.start:
                 yield self._misnumbered(site, end, *facing[end])
         for beams in groups.values():
-            outer, *inner = sorted(beams, key=lambda beam: beam.mark.number)
+            outer, *inner = sorted(beams, key=beam_fixes.outermost_first)
             yield self._finding(LooseEnd(outer, tuple(inner)))
 
     def _finding(self, loose: LooseEnd) -> RawFinding:
@@ -89,17 +85,17 @@ class SpannerUnpaired(Rule):
 
     def _misnumbered(self, site: Site, stop: End, there: Site, start: End) -> RawFinding:
         name, back = spanner_fixes.name_of(stop), there.index - site.index
-        return self._finding(LooseEnd(stop, (), start.mark.number, -back <= _NEAR))._replace(
+        return self._finding(LooseEnd(stop, start=start))._replace(
             message=f"This {name} stops as number {quoted(stop.mark.number)}, "
             f"but started as number {quoted(start.mark.number)}.",
             related=((f"The {name} starts here", Place(start.item, start.mark.path, back)),),
         )
 
     def fixes(self, finding: RawFinding, site: Site) -> Iterator[Fix]:
-        end, inner, meant, is_near = finding.detail
+        end, inner, start = finding.detail
         if end.mark.kind == "beam":
             yield from beam_fixes.fixes_for(site, (end, *inner))
-        elif meant is not None:
-            yield spanner_fixes.renumbered(site, end, meant, is_near)
+        elif start and (there := site.neighbour(finding.related[0][1].measures_on)):
+            yield spanner_fixes.renumbered(site, end, there, start)
         else:
             yield from spanner_fixes.fixes_for(site, end)

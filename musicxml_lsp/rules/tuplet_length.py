@@ -1,10 +1,13 @@
+from bisect import bisect_left
 from collections.abc import Iterator
 from fractions import Fraction
 
-from ..machine.state import Guard, Outcome
+from ..machine.state import FailedGuard, Guard, Outcome
+from ..machine.tuplets import is_full, own_counts
 from ..score import words
-from ..score.events import Measure
+from ..score.events import Event, Measure
 from ..score.rounding import is_rounded
+from ..score.time import divide
 from ..score.values import Value, value_of
 from .base import Place, RawFinding, Rule, RuleOptions, Severity
 
@@ -23,7 +26,8 @@ class TupletLength(Rule):
 
     **Exceptions:** Mixed values, a tremolo inside, and an unstated `<normal-type>`. Gaps in or beside
     the bracket count as rests, and a nested bracket takes its own share of the ratio. It is not
-    reported in a voice that overflows, overlaps, or has a wrong duration or an unpaired bracket.
+    reported in a voice that overflows, overlaps, or has a wrong duration or an unpaired bracket. A note
+    or rest that straddles two brackets is one finding.
     """
 
     name = "tuplet-length"
@@ -36,8 +40,23 @@ class TupletLength(Rule):
         displaced = {failed.voice for failed in outcome.failed_guards if failed.guard in _CAUSES}
         displaced |= {event.voice for event, _ in measure.stray_chords}
         displaced |= {event.voice for event in measure.disagreeing if not is_rounded(event)}
-        for _, voice, last, _, tuplet in outcome.failed(Guard.TUPLET_FULL):
-            if not (tuplet and last and tuplet.ratio) or voice in displaced:
+        failed = [each for each in outcome.failed(Guard.TUPLET_FULL) if each.voice not in displaced]
+        while failed and (unfull := failed.pop()):
+            _, _, last, _, tuplet = unfull
+            if not (tuplet and last and tuplet.ratio):
+                continue
+            if (
+                failed
+                and (event := _straddling(measure, failed[-1], unfull))
+                and (first := failed.pop().tuplet)
+            ):
+                name = "rest" if event.note.rest else "note"
+                message = (
+                    f"The {name} on {words.beat(event.onset, measure.meter(event.note.staff))} straddles two "
+                    f"{tuplet.ratio} brackets, so neither holds what its ratio says."
+                )
+                places = ((f"The {name}", Place(event.index)), ("The second bracket", Place(tuplet.item)))
+                yield RawFinding(self, message, Place(first.item), last.voice_name, places, first.mark)
                 continue
             written = (tuplet.end - tuplet.onset) * Fraction(*tuplet.ratio)
             unit = Value(last.note.value.type) if last.note.value else value_of(written) or Value("quarter")
@@ -48,3 +67,21 @@ class TupletLength(Rule):
             place = Place(tuplet.item, measures_on=-tuplet.measures_back)
             related = (("The bracket stops here", Place(last.index)),)
             yield RawFinding(self, message, place, last.voice_name, related, tuplet.mark)
+
+
+def _straddling(measure: Measure, earlier: FailedGuard, later: FailedGuard) -> Event | None:
+    """Two brackets make two whole tuplets, and this note or rest lies across the point where they should meet."""
+    first, second = earlier.tuplet, later.tuplet
+    if not (first and second and first.ratio) or (earlier.voice, first.ratio) != (later.voice, second.ratio):
+        return None
+    half = divide(second.end - first.onset, 2)
+    if first.measures_back or not is_full(
+        half, 0, first.ratio, own_counts(first.ratio, first.mark.actual, ())
+    ):
+        return None
+    line, middle = measure.voices.get(earlier.voice, []), first.onset + half
+    at = bisect_left(line, middle, key=lambda head: head.onset)
+    event = line[at - 1] if at else None
+    if event and event.onset <= first.end <= second.onset <= event.end and event.onset < middle < event.end:
+        return event
+    return None

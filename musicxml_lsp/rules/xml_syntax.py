@@ -1,5 +1,10 @@
+from collections.abc import Iterable
+
+from ..edit.fix import Fix
+from ..edit.syntax_fixes import fixes_for
+from ..edit.xml import Editor
 from ..score.items import FlawKind
-from .base import Severity
+from .base import RawFinding, Severity
 from .flaw_rule import FlawRule
 
 
@@ -14,8 +19,15 @@ class XmlSyntax(FlawRule):
     which may be a little after the slip.
 
     **Exceptions:** None. The measure is not checked further until it is whole; the other measures are.
+    A file that is cut short can be closed with a fix, but not unasked, since music may be lost.
     """
 
     name = "xml-syntax"
     severity = Severity.ERROR
     kind = FlawKind.MALFORMED
+
+    def broken_fixes(self, finding: RawFinding, editor: Editor, ends_text: bool) -> Iterable[Fix]:
+        return fixes_for(editor, finding.message, ends_text, in_frame=False)
+
+    def frame_fixes(self, finding: RawFinding, editor: Editor) -> Iterable[Fix]:
+        return fixes_for(editor, finding.message, ends_text=True, in_frame=True)

@@ -1,5 +1,6 @@
 """Finds every way in which an element breaks the XSD. libxml2 stops at a parent's first unexpected child."""
 
+import re
 from collections.abc import Collection, Iterator
 from difflib import get_close_matches
 from enum import Enum, auto
@@ -13,6 +14,7 @@ from .values import ValueType, collapsed
 from .xsd import PREFIXES
 
 _LONGEST_NAME = 60
+_WORD = re.compile("[a-z]+")
 
 
 class BreachKind(Enum):
@@ -146,7 +148,7 @@ def _examine(
                 types[at] = child, inner
         else:
             puzzling = True
-            breach = _foreign_child(kind, (*names, name), (*path, at))
+            breach = _foreign_child(kind, child, (*names, name), (*path, at))
             # Children that lack the same parent have one cause.
             if breach.kind is not BreachKind.STRAY or not breach.options or breach.options not in homes:
                 homes.add(breach.options)
@@ -158,10 +160,10 @@ def _examine(
     listed = tuple(name for _, name in ordered)
     for change in () if grammar.accepts(listed) else changes(grammar, listed):
         if isinstance(change, Missing):
+            # A <grace> excuses a note from its duration, but it is the duration that is missing.
+            options = ("duration",) if change.names == ("grace",) else change.names
             if not puzzling:
-                yield Breach(
-                    BreachKind.MISSING, names, path, options=change.names, distance=index(change.before)
-                )
+                yield Breach(BreachKind.MISSING, names, path, options=options, distance=index(change.before))
             continue
         at, name = ordered[change.at]
         if isinstance(change, Misplaced):
@@ -176,14 +178,32 @@ def _examine(
         yield from _examine(child, inner, (*names, str(child.tag)), (*path, at))
 
 
-def _foreign_child(parent: ElementType, names: tuple[str, ...], path: tuple[int, ...]) -> Breach:
+def _foreign_child(
+    parent: ElementType, child: Element, names: tuple[str, ...], path: tuple[int, ...]
+) -> Breach:
     name, declared = names[-1], parent.grammar.declarations
     homes = [
         home for home in declared if (inner := parent.child(home)) and name in inner.grammar.declarations
     ]
     if homes or element_type((*names[:-2], name)):
         return Breach(BreachKind.STRAY, names, path, options=tuple(homes))
-    return Breach(BreachKind.UNKNOWN, names, path, options=tuple(nearest(name, declared)))
+    return Breach(
+        BreachKind.UNKNOWN, names, path, options=tuple(nearest(name, declared) or _akin(parent, child))
+    )
+
+
+def _akin(parent: ElementType, child: Element) -> list[str]:
+    """The allowed elements that share a word with its name, and could hold what it holds."""
+    own = set(_WORD.findall(str(child.tag)[:_LONGEST_NAME].lower()))
+    names = [name for name in parent.grammar.declarations if not own.isdisjoint(name.split("-"))]
+    return [name for name in names if (kind := parent.child(name)) and _could_hold(kind, child)]
+
+
+def _could_hold(kind: ElementType, element: Element) -> bool:
+    if len(element):
+        return kind.grammar.accepts(str(child.tag) for child in element)
+    text = collapsed(element.text or "")
+    return bool(text and kind.value and _accepts(kind.value, text)) or (not text and kind.is_empty)
 
 
 def _attribute_breaches(

@@ -81,7 +81,11 @@ def message(breach: Breach) -> str:
         case BreachKind.NAMESPACE:
             return f"MusicXML has no namespace, but this {own} is put in {quoted(breach.text)}."
         case BreachKind.DUPLICATE_ID:
-            return f"An earlier element has the id {quoted(breach.text)} too."
+            return repeated_id(breach.text)
+
+
+def repeated_id(name: str) -> str:
+    return f"An earlier element has the id {quoted(name)} too."
 
 
 def side(breach: Breach) -> str:

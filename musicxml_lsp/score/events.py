@@ -37,6 +37,8 @@ class Context(NamedTuple):
     transpositions: tuple[tuple[int | None, Number], ...] = ()
     key: str | None = None
     clefs: tuple[tuple[int, str], ...] = ()
+    resting: int = 0
+    """How many measures a multiple rest still covers, this one included."""
     brackets: tuple[OpenBracket, ...] = ()
     strings: bool = False
     """The part is for a string instrument."""
@@ -54,6 +56,7 @@ class Context(NamedTuple):
             staves=self.staves if attributes.staves is None else attributes.staves or None,
             transpositions=_changed(self.transpositions, attributes.transpositions),
             key=attributes.key or self.key,
+            resting=max((rest.measures for rest in attributes.multiple_rests), default=self.resting),
             clefs=tuple(sorted(dict(self.clefs + attributes.clefs).items())),
         )
 

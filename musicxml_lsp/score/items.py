@@ -51,7 +51,7 @@ class Pitch(NamedTuple):
 
 
 class Mark(NamedTuple):
-    """One end of a tie, a tuplet bracket, a slur, a wedge or an octave shift."""
+    """One end of a tie, a tuplet bracket, a slur, a line or a two-note tremolo."""
 
     kind: str
     start: bool
@@ -67,6 +67,22 @@ class Mark(NamedTuple):
     """For a tie, that it has a `<tied>`."""
     doubled: bool = False
     """One of the two is written twice."""
+
+
+class Signpost(NamedTuple):
+    """A repeat sign, one end of an ending, or a jump, as it is written."""
+
+    name: str
+    """A sign of `play_order`."""
+    path: str
+    label: str | None = None
+    """An ending's number, or the name of a jump's target."""
+
+
+class MultipleRest(NamedTuple):
+    measures: int
+    staff: int | None
+    path: str
 
 
 class Meter(NamedTuple):
@@ -111,6 +127,8 @@ class Note(Item):
     ties: tuple[Mark, ...] = ()
     brackets: tuple[Mark, ...] = ()
     slurs: tuple[Mark, ...] = ()
+    spanners: tuple[Mark, ...] = ()
+    """The ends of wavy lines, glissandi, slides and two-note tremolos."""
     beams: tuple[tuple[str, str], ...] = ()
     """Each beam's number and its value, such as `begin`."""
 
@@ -140,6 +158,7 @@ class Attributes(Item):
     transpositions: tuple[tuple[int | None, Number], ...] = ()
     key: str | None = None
     clefs: tuple[tuple[int, str], ...] = ()
+    multiple_rests: tuple[MultipleRest, ...] = ()
 
 
 @dataclass(slots=True, eq=False)
@@ -151,6 +170,7 @@ class Sign(Item):
     spanners: tuple[Mark, ...] = ()
     staff: int = 1
     offset: Number = 0
+    signposts: tuple[Signpost, ...] = ()
 
 
 @dataclass(slots=True, eq=False)
@@ -166,3 +186,5 @@ class Content:
     """It could not be parsed. Its items are only the attributes that could be saved."""
     non_controlling: bool = False
     """Its left barline is not that of the other parts."""
+    ids: tuple[tuple[str, int], ...] = ()
+    """Each `id` that must be unique in the file, with the offset of its value."""

@@ -3,6 +3,7 @@
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import cached_property
 
 REPEAT_START = "repeat start"
 REPEAT_END = "repeat end"
@@ -30,6 +31,11 @@ _DISPLACED = {
 _REACH = 8
 
 
+def named(sign: str, name: str) -> str:
+    """A segno or a coda under the name by which a `<sound>` jumps to it."""
+    return f"{sign}={name}"
+
+
 class PlayOrder:
     """Errs on the side of allowing a jump: its use is to excuse what a jump explains."""
 
@@ -37,6 +43,10 @@ class PlayOrder:
         self._signs = _in_their_measures(signs)
         self._jumps: dict[int, list[int]] = defaultdict(list)
         self._arrivals: dict[int, list[int]] = defaultdict(list)
+        self._places: dict[str, list[int]] = {}
+        for index, own in enumerate(self._signs):
+            for sign in own:
+                self._places.setdefault(sign, []).append(index)
         self._add_repeats()
         self._add_endings()
         self._add_jumps()
@@ -48,13 +58,25 @@ class PlayOrder:
     def before(self, index: int) -> list[int]:
         return ([index - 1] if index else []) + self._arrivals.get(index, [])
 
+    def signs(self, index: int) -> frozenset[str]:
+        """Those of a measure in all parts, on whichever side of their barline they are written."""
+        return self._signs[index]
+
+    def places(self, sign: str) -> list[int]:
+        return self._places.get(sign, [])
+
+    @cached_property
+    def names(self) -> dict[str, list[str]]:
+        """For the segno and the coda, the names that they have."""
+        return {
+            sign: sorted(each.partition("=")[2] for each in self._places if each.startswith(named(sign, "")))
+            for sign in (SEGNO, CODA)
+        }
+
     def _link(self, source: int, target: int) -> None:
         if source >= 0 and target < len(self._signs) and target not in self.after(source):
             self._jumps[source].append(target)
             self._arrivals[target].append(source)
-
-    def _with(self, sign: str) -> list[int]:
-        return [index for index, signs in enumerate(self._signs) if sign in signs]
 
     def _add_repeats(self) -> None:
         # With no start sign of its own, a repeat goes back to the last one, or to where the
@@ -94,25 +116,25 @@ class PlayOrder:
                 is_open = False
 
     def _add_jumps(self) -> None:
-        segnos, codas = self._with(SEGNO), self._with(CODA)
-        returns = sorted(self._with(DA_CAPO) + self._with(DAL_SEGNO))
-        movements = [index + 1 for index in self._with(FINAL)]
-        for index in self._with(DA_CAPO):
+        segnos, codas = self.places(SEGNO), self.places(CODA)
+        returns = sorted(self.places(DA_CAPO) + self.places(DAL_SEGNO))
+        movements = [index + 1 for index in self.places(FINAL)]
+        for index in self.places(DA_CAPO):
             # A file may hold several movements, and the last final barline may be only this one's Fine.
             at = bisect_right(movements, index)
             for start in (0, *movements[max(at - 2, 0) : at]):
                 self._link(index, start)
-        for index in self._with(DAL_SEGNO):
+        for index in self.places(DAL_SEGNO):
             at = bisect_right(segnos, index)
             for segno in segnos[max(at - _REACH, 0) : at + 1]:
                 self._link(index, segno)
         # A sign that is only drawn may stand on either side of the barline that it means.
         for index in segnos[1:]:
             self._link(index, segnos[0])
-        for index in self._with(TO_CODA) + codas[:-1] + [coda - 1 for coda in codas[:-1]]:
+        for index in self.places(TO_CODA) + codas[:-1] + [coda - 1 for coda in codas[:-1]]:
             for target in _next(codas, index) + [jump + 1 for jump in _next(returns, index - 1)]:
                 self._link(index, target)
-        for index in self._with(FINE):
+        for index in self.places(FINE):
             for jump in _next(returns, index):
                 self._link(index, jump + 1)
 

@@ -105,7 +105,7 @@ def _other_ends(document: Document, known: KnownMeasure, nodes: list[Node]) -> I
                 yield from _tie_ends(document, known, known.measure.event(index), mark)
         return
     marks = (
-        item.brackets + item.slurs
+        item.brackets + item.slurs + item.spanners
         if isinstance(item, Note)
         else item.spanners
         if isinstance(item, Sign)

@@ -50,7 +50,7 @@ def test_a_comment_inside_a_removed_element_stays():
 
 
 def test_new_attributes_take_the_quotes_of_the_file():
-    tied = note("<duration>4</duration>", "<tie type='start'/>")
     drawn = "<notations>\n\t\t\t\t<tied type='stop'/>\n\t\t\t</notations>"
+    tied = note("<duration>4</duration>", "<tie type='start'/>", drawn.replace("stop", "start"))
     after = note("<duration>4</duration>", "<tie type='stop'/>", drawn)
     assert first_fix(f"{tied}\n{note('<duration>4</duration>')}") == PAGE.format(f"{tied}\n{after}")

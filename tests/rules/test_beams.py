@@ -32,6 +32,11 @@ def beamed(shorthand):
         ("2/4 2b 2c 2b 2e", "End the beam at C5 on beat 1½", "2/4 2b 2e 2b 2e"),
         ("3/8 2b 2c 2", "End the beam at C5 on beat 3", "3/8 2b 2c 2e"),
         ("1/4 2b 2c | 2c 2c", "End the beam at C5 on beat 1½ of measure 2", "1/4 2b 2c | 2c 2e"),
+        ("2/4 2b 2b 2b 2e", "End the beam at C5 on beat 1½", "2/4 2b 2e 2b 2e"),
+        ("1/4 1bb 1cc 1cc 1bb", "End the beam at C5 on beat 1¾", "1/4 1bb 1cc 1cc 1ee"),
+        ("2/4 2b 2e 2e 2e", "Begin the beam at C5 on beat 2", "2/4 2b 2e 2b 2e"),
+        ("2/4 3b 1ce 2c 2e", "Make beam 2 of C5 on beat 1¾ a backward hook", "2/4 3b 1c< 2c 2e"),
+        ("2/4 2b 2c 1ce 3e", "Make beam 2 of C5 on beat 2 a forward hook", "2/4 2b 2c 1c> 3e"),
         ("1/4 3b 1ee", "Make beam 2 of C5 on beat 1¾ a backward hook", "1/4 3b 1e<"),
         ("1/4 1bb 3e", "Make beam 2 of C5 on beat 1 a forward hook", "1/4 1b> 3e"),
         ("1/4 1be 3e", "Make beam 2 of C5 on beat 1 a forward hook", "1/4 1b> 3e"),
@@ -65,3 +70,7 @@ def test_a_beam_on_one_note_is_not_removed_unasked():
         False,
         beamed("2/4 2 r:2:eighth 4"),
     )
+
+
+def test_a_beam_into_an_overfull_measure_is_not_blamed():
+    assert rules(beamed("1/4 2b 2c | 2e 4")) == ["measure-overflow"]

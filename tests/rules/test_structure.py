@@ -36,6 +36,7 @@ def attributes(inside):
 CRESCENDO, WEDGE_STOP = direction('<wedge type="crescendo"/>'), direction('<wedge type="stop"/>')
 FIRST, SECOND = (barline(f'<ending number="{n}" type="start"/>') for n in "12")
 REPEAT = barline('<ending number="1" type="stop"/><repeat direction="backward"/>')
+RUN_OUT = barline('<ending number="2" type="discontinue"/>')
 TREBLE, BASS = (attributes(f"<clef><sign>{s}</sign><line>{n}</line></clef>") for s, n in ("G2", "F4"))
 SHARP = "{<accidental>sharp</accidental>}"
 
@@ -46,7 +47,7 @@ QUIET = {
     "two voices share a number": f"{slur('start')} {slur('stop')} <8 v2 {slur('start')} {slur('stop')}",
     "from a grace note": f"{slur('start', note='gD5::eighth')} {slur('stop')}",
     "within a chord": f"{slur('start')} {slur('stop', note='+E5:4:quarter')}",
-    "into both endings": f"{slur('start')} | {FIRST} {slur('stop')} {REPEAT} | {SECOND} {slur('stop')}",
+    "into both endings": f"{slur('start')} | {FIRST} {slur('stop')} {REPEAT} | {SECOND} {slur('stop')} {RUN_OUT}",
     "a wedge over a barline": f"{CRESCENDO} {Q} | {Q} {WEDGE_STOP} {CRESCENDO} | {Q} {WEDGE_STOP}",
     "a beam over two barlines": f"{beam('begin')} | {beam('continue')} | {beam('end')}",
     "beamed grace notes inside a beam": (

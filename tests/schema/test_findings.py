@@ -288,7 +288,6 @@ def test_a_breach_hides_no_other_finding():
         RIGHT.replace("<stem>", '<stem xmlns:my="urn:my" my:length="2">'),
         note('<my:mark xmlns:my="urn:my"/>'),
         note("<notations/>"),
-        score("d1 {<print id='a'/>} {<print id='a'/>} r:1:quarter"),
         score("d2 C5:3:quarter.").replace("<dot/>", "<dot> </dot>"),
     ],
 )

@@ -98,7 +98,8 @@ def test_a_broken_declaration_is_not_reported_where_it_is_used(layout):
 
 def test_a_broken_measure_keeps_its_repeat_signs():
     text = score(
-        f"d1 1/4 C5:1:quarter~ | {FIRST} C5:1:quarter_ | D5:1:quarter {BACK} | {SECOND} C5:1:quarter_"
+        f"d1 1/4 C5:1:quarter~ | {FIRST} C5:1:quarter_ | D5:1:quarter {BACK} | {SECOND} C5:1:quarter_ "
+        '{<barline><ending number="2" type="discontinue"/></barline>}'
     )
     assert rules(text) == []
     assert cascades(text, typing(text, "</note>", "<note")) == {}

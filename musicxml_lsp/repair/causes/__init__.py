@@ -15,6 +15,7 @@ from .padding import padding, stray_padding
 from .rests import false_rest, filler_rests, lost_rest, measure_rest
 from .small_notes import small_notes_take_time
 from .steps_back import steps_back
+from .straddles import straddling_note
 from .tremolos import tremolo_without_ratio
 from .tuplets import false_tuplet, lost_tuplet
 from .voices import merged_voices
@@ -22,7 +23,7 @@ from .voices import merged_voices
 OF_STRUCTURE: tuple[Cause, ...] = (
     *(wrong_duration, wrong_value, tremolo_without_ratio, uneven_chord, stray_chord, misplaced_bracket),
     *(wrong_move, lost_backup, steps_back, ending_steps_back, merged_voices),
-    *(padding, filler_rests, measure_rest, small_notes_take_time, hidden_notes_overrun),
+    *(padding, filler_rests, measure_rest, small_notes_take_time, hidden_notes_overrun, straddling_note),
 )
 """They settle a clash or reshape a line, and are applied one after the other."""
 

@@ -1,0 +1,55 @@
+"""Which measures hold each `id`, kept up to date measure by measure."""
+
+from collections.abc import Iterable, Set
+
+from .slots import Slot
+
+_Listed = tuple[tuple[str, int], ...]
+
+
+class Ids:
+    def __init__(self) -> None:
+        self._listed: dict[Slot, _Listed] = {}
+        self._holders: dict[str, set[Slot]] = {}
+        self._first: dict[str, Slot] = {}
+        """Of the holders of an id that has several, worked out when it is asked for."""
+        self._of_frame: frozenset[str] = frozenset()
+
+    def update(self, slot: Slot, listed: _Listed) -> Set[str]:
+        """Gives the ids that the measure has gained or lost."""
+        before = self._listed.get(slot, ())
+        if listed is before:
+            return frozenset()
+        self._listed[slot] = listed
+        old, new = ({name for name, _ in each} for each in (before, listed))
+        for name in new - old:
+            self._holders.setdefault(name, set()).add(slot)
+        for name in old - new:
+            self._holders[name].remove(slot)
+            if not self._holders[name]:
+                del self._holders[name]
+        for name in old ^ new:
+            self._first.pop(name, None)
+        return old ^ new
+
+    def keep_only(self, present: Set[Slot]) -> None:
+        for slot in self._listed.keys() - present:
+            self.update(slot, ())
+            self._listed.pop(slot)
+        self._first.clear()
+
+    def reserve(self, names: frozenset[str]) -> set[Slot]:
+        """Take the ids of the frame. Gives the measures to which that makes a difference."""
+        changed, self._of_frame = names ^ self._of_frame, names
+        return self.holders(changed)
+
+    def holders(self, names: Iterable[str]) -> set[Slot]:
+        return {slot for name in names for slot in self._holders.get(name, ())}
+
+    def is_taken_before(self, name: str, slot: Slot) -> bool:
+        holders = self._holders.get(name, ())
+        if name in self._of_frame or len(holders) < 2:
+            return name in self._of_frame
+        if name not in self._first:
+            self._first[name] = min(holders, key=lambda holder: holder.chunk)
+        return self._first[name] is not slot

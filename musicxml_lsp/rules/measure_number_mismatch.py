@@ -1,0 +1,76 @@
+from collections import Counter
+from collections.abc import Iterator
+
+from ..edit.fix import Fix, Odds
+from ..machine.state import Outcome
+from ..readers.numbers import read_count
+from ..score.events import Measure
+from ..score.words import quoted
+from ..source.edits import Edit
+from .base import Place, RawFinding, Rule, Severity, Site
+
+
+class MeasureNumberMismatch(Rule):
+    """A measure has another number here than in the other parts.
+
+    **Wrong:** The flute counts its measures from 1, and the piano from 0.
+
+    **Right:** One number for the measures that are played together.
+
+    **Why:** Programs that join the parts by number, as the conversion to `score-timewise` does, shift
+    them against each other or lose measures.
+
+    **Exceptions:** Numbers that repeat, skip or start again in all parts alike, and parts with
+    `non-controlling` measures. Only the first measure of a run is reported. The part that differs from
+    most is blamed or, of two, the one whose count breaks off.
+    """
+
+    name = "measure-number-mismatch"
+    severity = Severity.WARNING
+
+    def digest(self, measure: Measure, outcome: Outcome) -> object:
+        content = measure.content
+        return None if content.broken else (content.number or "").strip() or None
+
+    def across(self, site: Site) -> list[RawFinding]:
+        # Nearly always a measure agrees with the top part, and the other parts need not be looked at.
+        for other in site.in_parts():
+            if other is not site:
+                if other.digest(self) != site.digest(self) and (model := self._model(site)):
+                    own, right = (quoted(each.digest(self)) for each in (site, model))
+                    message = f"This measure has the number {own}, but is {right} in another part."
+                    return [RawFinding(self, message, Place())]
+                break
+        return []
+
+    def _model(self, site: Site) -> Site | None:
+        """The measure that has the right number, if this one is the first of its part to differ from it."""
+        column = [part for part in site.in_parts() if part.digest(self)]
+        counts = Counter(part.digest(self) for part in column)
+        model = column[0]
+        if len(column) > 1 and column[1].digest(self) != model.digest(self):
+            model = max(column, key=lambda part: (counts[part.digest(self)], self._runs_on(part)))
+        own, right = site.neighbour(-1), model.neighbour(-1)
+        goes_on = own and right and own.digest(self) != right.digest(self)
+        return None if goes_on or model.digest(self) == site.digest(self) else model
+
+    def _runs_on(self, site: Site) -> bool:
+        """Its number is one more than the last. A first number is judged by the second."""
+        pair = (site.neighbour(-1), site) if site.index else (site, site.neighbour(1))
+        first, second = (read_count(each.digest(self)) if each else None for each in pair)
+        return second == (first or 0) + 1
+
+    def fixes(self, finding: RawFinding, site: Site) -> Iterator[Fix]:
+        if model := self._model(site):
+            title = f"Renumber from here like the other part, starting with {quoted(model.digest(self))}"
+            yield Fix(title, lambda: self._renumbered(site, model), odds=Odds.STRONG)
+
+    def _renumbered(self, first: Site, first_model: Site) -> list[Edit]:
+        edits: list[Edit] = []
+        site: Site | None = first
+        model: Site | None = first_model
+        while site and model and (site is first or site.digest(self) != model.digest(self)):
+            if site.digest(self) and model.digest(self):
+                edits += site.editor.set_attribute(site.editor.element, "number", model.digest(self))
+            site, model = site.neighbour(1), model.neighbour(1)
+        return edits

@@ -1,0 +1,126 @@
+"""An ending with one end, and endings with no repeat between them."""
+
+import re
+from bisect import bisect_right
+from collections.abc import Iterator
+
+from ...edit import barlines
+from ...edit.fix import Fix, Odds
+from ...edit.naming import measure_name
+from ...score import play_order as order
+from ..base import Site
+from .posts import Fault, Post, PostsIn
+
+_WAYS_OUT = frozenset((order.REPEAT_END, order.DA_CAPO, order.DAL_SEGNO, order.TO_CODA, order.FINE))
+
+
+def faults(site: Site, posts_in: PostsIn) -> Iterator[Fault]:
+    own = _ends(site, posts_in)
+    for at, post in enumerate(own):
+        starts = post.name == order.ENDING_START
+        beside = own[at + 1 : at + 2] if starts else own[max(at - 1, 0) : at]
+        there, met = (site, beside[0]) if beside else _next_end(site, 1 if starts else -1, posts_in)
+        if there.summary.broken:
+            continue
+        if met is None or met.name == post.name:
+            if starts:
+                yield Fault("This ending starts, but never stops.", post.place, _stopping, post)
+            else:
+                yield Fault("This ending stops, but never started.", post.place, _starting, post)
+        elif post is own[-1] and not starts and _lacks_repeat(there, site, met, posts_in):
+            message = "Another ending follows this one, but no repeat sign leads back to reach it."
+            yield Fault(message, post.place, _repeating, post)
+
+
+def _ends(site: Site, posts_in: PostsIn) -> list[Post]:
+    return [post for post in posts_in(site) if post.name in (order.ENDING_START, order.ENDING_END)]
+
+
+def _next_end(site: Site, step: int, posts_in: PostsIn) -> tuple[Site, Post | None]:
+    """The nearest end of any ending. With none, the last measure that was looked at."""
+    while other := site.neighbour(step):
+        site = other
+        if site.summary.broken:
+            break
+        if ends := _ends(site, posts_in):
+            return site, ends[::step][0]
+    return site, None
+
+
+def _passes(post: Post) -> list[int]:
+    return [int(digits) for digits in re.findall(r"[0-9]{1,3}", post.label or "")]
+
+
+def _lacks_repeat(first: Site, last: Site, start: Post, posts_in: PostsIn) -> bool:
+    after = last.neighbour(1)
+    following = _ends(after, posts_in)[:1] if after and not after.summary.broken else []
+    if after is None or not following or following[0].name != order.ENDING_START:
+        return False
+    own, later = _passes(start), _passes(following[0])
+    if not own or not later or min(later) <= min(own):
+        return False
+    # A jump anywhere can lead back to a third ending.
+    if min(own) > 1 and (last.order.places(order.DA_CAPO) or last.order.places(order.DAL_SEGNO)):
+        return False
+    # Within a longer repeat, each time through may have a passage of its own.
+    ends, starts = (last.order.places(sign) for sign in (order.REPEAT_END, order.REPEAT_START))
+    end, next_start = (places[bisect_right(places, last.index) :][:1] for places in (ends, starts))
+    if end and not (next_start and next_start <= end) and not _closes(after, end[0], posts_in):
+        return False
+    return all(_WAYS_OUT.isdisjoint(last.order.signs(at)) for at in range(first.index, last.index + 1))
+
+
+def _closes(start: Site, index: int, posts_in: PostsIn) -> bool:
+    """The ending that starts in a measure stops in the one with this index."""
+    last = start if len(_ends(start, posts_in)) > 1 else _next_end(start, 1, posts_in)[0]
+    return last.index == index
+
+
+def _stopping(site: Site, post: Post, posts_in: PostsIn) -> Iterator[Fix]:
+    last = site
+    is_alone = _ends(site, posts_in)[-1] == post
+    while is_alone and order.REPEAT_END not in site.order.signs(last.index):
+        other = last.neighbour(1)
+        if other is None or _ends(other, posts_in) or order.REPEAT_START in site.order.signs(other.index):
+            break
+        last = other
+    after = last.neighbour(1)
+    is_followed = bool(
+        after and _ends(after, posts_in) and min(_passes(_ends(after, posts_in)[0]), default=1) > 1
+    )
+    is_first = min(_passes(post), default=1) == 1
+    if is_alone and (is_followed or (is_first and order.REPEAT_END in site.order.signs(last.index))):
+        edits = barlines.add_ending(last, "stop", post.label or "")
+        yield Fix(
+            f"Stop the ending at the end of {measure_name(last)}", edits, reason="The music turns back there."
+        )
+    elif is_alone:
+        edits = barlines.add_ending(site, "discontinue", post.label or "")
+        title = f"Let the ending run out at the end of {measure_name(site)}"
+        yield Fix(title, edits, odds=Odds.FAIR)
+    yield _removal(site, post, "start")
+
+
+def _starting(site: Site, post: Post, posts_in: PostsIn) -> Iterator[Fix]:
+    before, met = _next_end(site, -1, posts_in)
+    if _ends(site, posts_in)[0] == post:
+        # A later ending starts where the one before it has stopped. A first one may start anywhere.
+        is_later = met is not None and min(_passes(met), default=0) < min(_passes(post), default=0)
+        first = (before.neighbour(1) if is_later else None) or site
+        edits = barlines.add_ending(first, "start", post.label or "")
+        yield Fix(
+            f"Start the ending at {measure_name(first)}", edits, odds=Odds.STRONG if is_later else Odds.FAIR
+        )
+    yield _removal(site, post, "stop")
+
+
+def _removal(site: Site, post: Post, end: str) -> Fix:
+    barline = site.editor.item(post.item)
+    edits = barlines.remove_sign(site, barline, barline.nearest(post.path))
+    return Fix(f"Remove this {end} of an ending", edits, odds=Odds.WEAK)
+
+
+def _repeating(site: Site, post: Post, posts_in: PostsIn) -> Iterator[Fix]:
+    whole = [part for part in site.in_parts() if not part.summary.broken]
+    edits = [edit for part in whole for edit in barlines.add_repeat(part, forward=False)]
+    yield Fix(f"Add a backward repeat at the end of {measure_name(site)}", edits)

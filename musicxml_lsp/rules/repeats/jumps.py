@@ -1,0 +1,84 @@
+"""A jump to a segno or a coda that is nowhere."""
+
+from collections.abc import Iterator
+
+from ...edit.fix import Fix, Odds
+from ...edit.naming import measure_name
+from ...edit.xml import New
+from ...score import play_order as order
+from ...score.words import quoted
+from ..base import Site
+from .posts import Fault, Post, PostsIn
+
+_TARGETS = {order.DAL_SEGNO: order.SEGNO, order.TO_CODA: order.CODA}
+_SECTION_ENDS = (order.SECTION_END, order.REPEAT_END)
+
+
+def faults(site: Site, posts_in: PostsIn) -> Iterator[Fault]:
+    for post in _jumps(site, posts_in):
+        target, names = _TARGETS[post.name], site.order.names[_TARGETS[post.name]]
+        places = site.order.places(target)
+        # The jump to a coda is often drawn with the coda's own sign.
+        if not places or (target == order.CODA and places == [site.index]):
+            fault = Fault(
+                f"This jump goes to a {target}, but the score has none.", post.place, _marking, post
+            )
+        elif post.label is not None and names and not site.order.places(order.named(target, post.label)):
+            message = f"This jump goes to the {target} {quoted(post.label)}, but no {target} has that name."
+            fault = Fault(message, post.place, _renaming, post)
+        else:
+            continue
+        first = next(part for part in site.in_parts() if any(p.name == post.name for p in posts_in(part)))
+        if first.key == site.key or not _has_jump(first, post, posts_in):
+            yield fault
+
+
+def _jumps(site: Site, posts_in: PostsIn) -> list[Post]:
+    """One of each kind: the `<sound>` speaks for the words beside it."""
+    posts = sorted((p for p in posts_in(site) if p.name in _TARGETS), key=lambda post: post.label is not None)
+    return list({post.name: post for post in posts}.values())
+
+
+def _has_jump(site: Site, like: Post, posts_in: PostsIn) -> bool:
+    return any((post.name, post.label) == (like.name, like.label) for post in _jumps(site, posts_in))
+
+
+def _renaming(site: Site, post: Post, posts_in: PostsIn) -> Iterator[Fix]:
+    target = _TARGETS[post.name]
+    names = site.order.names[target]
+    for name in names[:3]:
+        edits = [
+            edit
+            for part in site.in_parts()
+            for own in posts_in(part)
+            if (own.name, own.label) == (post.name, post.label)
+            for edit in part.editor.set_attribute(
+                part.editor.item(own.item).nearest(own.path), post.name.replace(" ", ""), name
+            )
+        ]
+        is_certain = len(names) == len(site.order.places(post.name)) == 1
+        yield Fix(
+            f"Jump to the {target} {quoted(name)}", edits, odds=Odds.STRONG if is_certain else Odds.FAIR
+        )
+
+
+def _marking(site: Site, post: Post, posts_in: PostsIn) -> Iterator[Fix]:
+    """A segno mostly stands where an early section starts, and a coda right behind the jump back."""
+    target, places = _TARGETS[post.name], site.order.places
+    if target == order.SEGNO:
+        starts = {0, *places(order.REPEAT_START), *(at + 1 for sign in _SECTION_ENDS for at in places(sign))}
+        candidates, odds = sorted(at for at in starts if at <= site.index)[:3], Odds.WEAK
+    else:
+        returns = sorted(places(order.DA_CAPO) + places(order.DAL_SEGNO))
+        candidates = [at + 1 for at in returns if at >= site.index][:1]
+        odds = Odds.STRONG if len(returns) == 1 else Odds.FAIR
+    for at in candidates:
+        there = site.neighbour(at - site.index)
+        if there is None or there.summary.broken:
+            continue
+        sound = [New("sound", "", [(target, post.label)])] if post.label is not None else []
+        sign = New("direction", [New("direction-type", [New(target)]), *sound], [("placement", "above")])
+        editor = there.editor
+        timed = next((node for node in editor.element.children if node.name in ("note", "forward")), None)
+        edits = editor.insert_before(timed, sign) if timed else editor.insert_first(sign)
+        yield Fix(f"Put a {target} at the start of {measure_name(there)}", edits, odds=odds)

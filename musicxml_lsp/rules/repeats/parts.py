@@ -1,0 +1,75 @@
+"""A repeat sign that some parts lack."""
+
+from collections.abc import Iterator
+
+from ...edit import barlines
+from ...edit.fix import Fix, Odds
+from ...score import play_order as order
+from ...source.outline import Node
+from ..base import Place, Site
+from .posts import Fault, PostsIn
+
+# For each sign, where else it may be written: the step to that measure, and its name there.
+_ACROSS_BARLINE = {
+    order.REPEAT_START: (-1, order.REPEAT_START_NEXT),
+    order.REPEAT_END: (1, order.REPEAT_END_BEFORE),
+}
+_DIRECTIONS = {order.REPEAT_START: "forward", order.REPEAT_END: "backward"}
+
+
+def faults(site: Site, posts_in: PostsIn) -> Iterator[Fault]:
+    for sign in _DIRECTIONS:
+        if sign not in site.order.signs(site.index) or not _lacks(site, sign):
+            continue
+        if next(part for part in site.in_parts() if _lacks(part, sign)).key != site.key:
+            continue
+        having = sum(bool(_drawn(part, sign, posts_in)) for part in site.in_parts())
+        if having:
+            more = sum(_lacks(part, sign) for part in site.in_parts()) - 1
+            others = "Another part has" if having == 1 else f"{having} other parts have"
+            lacking = f"this part and {more} more lack" if more else "this part lacks"
+            message = f"{others} a {_DIRECTIONS[sign]} repeat in this measure, which {lacking}."
+            yield Fault(message, Place(), _fixes, sign)
+
+
+def _lacks(site: Site, sign: str) -> bool:
+    if site.summary.broken or sign in site.summary.flow:
+        return False
+    step, displaced = _ACROSS_BARLINE[sign]
+    beside = site.neighbour(step)
+    return not (beside and (beside.summary.broken or displaced in beside.summary.flow))
+
+
+def _drawn(site: Site, sign: str, posts_in: PostsIn) -> list[tuple[Site, int, str]]:
+    """Its `<repeat>` elements. A `<sound>` may imply a sign that is not drawn."""
+    step, displaced = _ACROSS_BARLINE[sign]
+    holders = [(site, sign), (site.neighbour(step), displaced)]
+    return [
+        (holder, post.item, post.path)
+        for holder, name in holders
+        if holder and name in holder.summary.flow
+        for post in posts_in(holder)
+        if post.name == sign
+    ]
+
+
+def _fixes(site: Site, sign: str, posts_in: PostsIn) -> Iterator[Fix]:
+    column = list(site.in_parts())
+    lacking = [part for part in column if _lacks(part, sign)]
+    drawn: list[tuple[Site, Node, Node]] = []
+    for holder, item, path in (each for part in column for each in _drawn(part, sign, posts_in)):
+        barline = holder.editor.item(item)
+        drawn.append((holder, barline, barline.nearest(path)))
+    name, times = f"{_DIRECTIONS[sign]} repeat", drawn[0][2].get("times")
+    added = [
+        edit for part in lacking for edit in barlines.add_repeat(part, sign == order.REPEAT_START, times)
+    ]
+    # A sign that few parts have may be a misread barline.
+    odds = Odds.STRONG if len(drawn) >= len(lacking) else Odds.FAIR
+    yield Fix(
+        f"Add the {name} to {'this part' if len(lacking) == 1 else 'the parts that lack it'}",
+        added,
+        odds=odds,
+    )
+    removed = [edit for each in drawn for edit in barlines.remove_sign(*each)]
+    yield Fix(f"Remove the {name} from the other part{'s' * (len(drawn) > 1)}", removed, odds=Odds.WEAK)

@@ -1,0 +1,75 @@
+"""Finds where the tags and the text of XML first stop making sense, and what is open there."""
+
+import re
+from collections.abc import Iterator
+from enum import Enum, auto
+from typing import NamedTuple
+
+from .chunks import ATTRIBUTES, DOCTYPE
+from .limits import MAX_DEPTH
+
+_OPAQUE = rf"<!--(?:[^-]++|-(?!-))*+-->|<!\[CDATA\[.*?\]\]>|<\?.*?\?>|{DOCTYPE.pattern}"
+_TOKEN = re.compile(
+    rf"(?P<opaque>{_OPAQUE})|<(?P<slash>/?)(?P<name>[^\W\d][\w.:-]*+){ATTRIBUTES}>|[<&]", re.DOTALL
+)
+BARE_AMPERSAND = re.compile(r"&(?!#[0-9]++;|#x[0-9a-fA-F]++;|[^\W\d][\w.-]*+;)")
+
+
+class Slip(Enum):
+    AMPERSAND = auto()
+    LESS_THAN = auto()
+    """One that starts no whole tag."""
+    END_TAG = auto()
+    """It is not that of the innermost open element."""
+    END_OF_TEXT = auto()
+
+
+class Tag(NamedTuple):
+    name: str
+    start: int
+    end: int
+
+
+class Open(NamedTuple):
+    tag: Tag
+    children: list[Tag]
+    """Their start tags."""
+
+
+class Stop(NamedTuple):
+    slip: Slip
+    at: Tag
+    open: list[Open]
+    """Outermost first."""
+
+
+def first_stop(text: str) -> Stop | None:
+    stack: list[Open] = []
+    for match in _TOKEN.finditer(text):
+        if match["opaque"]:
+            continue
+        tag = Tag(match["name"] or "", *match.span())
+        if match[0] == "<":
+            return Stop(Slip.LESS_THAN, tag, stack)
+        if "&" in match[0]:
+            for at in _ampersands(text, tag):
+                return Stop(Slip.AMPERSAND, Tag("", at, at + 1), stack)
+        if match["slash"]:
+            if not stack or stack[-1].tag.name != tag.name:
+                return Stop(Slip.END_TAG, tag, stack)
+            stack.pop()
+        elif tag.name:
+            if stack:
+                stack[-1].children.append(tag)
+            if not match[0].endswith("/>"):
+                stack.append(Open(tag, []))
+            if len(stack) > MAX_DEPTH:
+                return None
+    return Stop(Slip.END_OF_TEXT, Tag("", len(text), len(text)), stack) if stack else None
+
+
+def _ampersands(text: str, token: Tag) -> Iterator[int]:
+    at = token.start - 1
+    while (at := text.find("&", at + 1, token.end)) >= 0:
+        if BARE_AMPERSAND.match(text, at):
+            yield at
