@@ -11,11 +11,13 @@ from ..score.events import Context, Measure
 from ..score.freedom import freedom_of
 from ..score.items import Content
 from ..score.layout import Judge, lay_out
+from ..score.metering import metering_of
 from ..score.play_order import PlayOrder
 from ..score.rounding import is_rounded
 from ..score.summary import summarize
 from .ids import Ids
 from .interpreting import Interpreted, read
+from .meters import Meters
 from .settings import Settings
 from .sites import SlotSite, Source
 from .slots import Part, Result, Slot, judge_for
@@ -46,10 +48,16 @@ class CheckedScore:
         self._relink = False
         self._recent: deque[tuple[Result, Interpreted]] = deque(maxlen=16)
         self._journal: dict[Slot, _Saved] | None = None
+        self._meters = Meters(settings.enabled)
+        self._holds_meters = False
 
     @property
     def up_to_date(self) -> bool:
-        return not (self._stale or self._stale_across or self._relink)
+        return not (self._stale or self._stale_across or self._relink or self._meters_are_due)
+
+    @property
+    def _meters_are_due(self) -> bool:
+        return self._meters.is_stale and not self._holds_meters and self._journal is None
 
     def arrange(self, parts: list[Part]) -> None:
         """Take a new arrangement of slots. Those that were there before keep their results."""
@@ -58,11 +66,11 @@ class CheckedScore:
         present = {slot for part in parts for slot in part.slots}
         self.changed = set(present)
         self.arrangements += 1
+        self._meters.keep_only(present)
         for part in parts:
-            before: Slot | None = None
             for index, slot in enumerate(part.slots):
                 slot.part, slot.index = part, index
-                start = before.result.end if before and before.result else part.start
+                start = self._start(slot)
                 result = slot.result
                 last = index == len(part.slots) - 1
                 if (
@@ -73,7 +81,6 @@ class CheckedScore:
                 ):
                     self._stale.add(slot)
                 slot.sampled_by = ()
-                before = slot
         self._stale &= present
         self.flagged &= present
         self.broken &= present
@@ -93,16 +100,33 @@ class CheckedScore:
 
     def steps(self) -> Iterator[None]:
         """Bring all results up to date, pausing after each measure. It may be dropped at any pause."""
+        yield from self._check_stale()
+        if self._relink:
+            self._link()
+        if self._meters_are_due:
+            outdated = self._meters.judge(self.parts)
+            self._stale |= outdated.wholly
+            self._stale_across |= outdated.across
+            yield from self._check_stale()
+        while self._stale_across:
+            self._check_across(self._stale_across.pop())
+            yield
+
+    def _check_stale(self) -> Iterator[None]:
         for first in sorted(self._stale, key=lambda slot: slot.chunk):
             slot: Slot | None = first
             while slot in self._stale and slot:
                 slot = self._check(slot)
                 yield
-        if self._relink:
-            self._link()
-        while self._stale_across:
-            self._check_across(self._stale_across.pop())
+
+    @contextmanager
+    def holding_meters(self) -> Iterator[None]:
+        """For many edits in a row. Judging the meters reads whole runs, so it waits for the last."""
+        self._holds_meters = True
+        try:
             yield
+        finally:
+            self._holds_meters = False
 
     def refresh(self) -> None:
         for _ in self.steps():
@@ -156,20 +180,26 @@ class CheckedScore:
         assert slot.result is not None
         return lay_out(self.content(slot), slot.result.start, self.judge(slot, slot.result.start))
 
+    def may_have_lost_notes(self, slot: Slot) -> bool:
+        """It is in a run of measures whose meter may be right after all."""
+        return slot in self._meters.disputed
+
     def site(self, slot: Slot) -> SlotSite:
         return SlotSite(self, slot)
 
     def _check(self, slot: Slot) -> Slot | None:
         """Check one measure, and return the next one of its part."""
         slots = slot.part.slots
-        before = slots[slot.index - 1].result if slot.index else None
         following = slots[slot.index + 1] if slot.index + 1 < len(slots) else None
-        start = before.end if before else slot.part.start
-        result = self._result(slot, start, following is None)
-        self._store(slot, result)
-        if following and following.result and following.result.start != result.end:
+        self._store(slot, self._result(slot, self._start(slot), following is None))
+        if following and following.result and following.result.start != self._start(following):
             self._stale.add(following)
         return following
+
+    def _start(self, slot: Slot) -> Context:
+        before = slot.part.slots[slot.index - 1].result if slot.index else None
+        start, assumed = before.end if before else slot.part.start, self._meters.assumed(slot)
+        return start if start.assumed == assumed else start._replace(assumed=assumed)
 
     def _result(self, slot: Slot, start: Context, last: bool) -> Result:
         measure, outcome = found = self.read(slot, start)
@@ -200,6 +230,7 @@ class CheckedScore:
             found if findings else None,
             content.non_controlling,
             freedom_of(measure),
+            metering_of(measure, summary.silent),
         )
         self._recent.appendleft((result, found))
         return result
@@ -209,6 +240,11 @@ class CheckedScore:
         old, slot.result = slot.result, new
         self._stale.discard(slot)
         self._flag(slot)
+        if self._journal is None and (
+            old is None or (old.metering, old.summary.flow, old.non_controlling, bool(old.end.meters))
+            != (new.metering, new.summary.flow, new.non_controlling, bool(new.end.meters))
+        ):
+            self._meters.note(slot)
         if old is None or self._relink:
             return
         declares = [result.summary.last_declaration is not None for result in (old, new)]
@@ -243,7 +279,7 @@ class CheckedScore:
             for slot in part.slots:
                 if self._journal is None:
                     slot.watchers = None
-                if slot.across or (slot.result and slot.result.digests):
+                if slot.across or (slot.result and slot.result.digests) or slot in self._meters.findings:
                     self._stale_across.add(slot)
         self._relink = False
 
@@ -252,6 +288,8 @@ class CheckedScore:
         site = SlotSite(self, slot, watcher=slot)
         rules = slot.result.digests if slot.result else ()
         slot.across = tuple(finding for rule in rules for finding in rule.across(site))
+        if of_meter := self._meters.findings.get(slot):
+            slot.across += (of_meter,)
         self._flag(slot)
 
     def _flag(self, slot: Slot) -> None:

@@ -10,9 +10,11 @@ from ..score.events import Context, Measure
 from ..score.freedom import Freedom
 from ..score.items import Content
 from ..score.layout import Judge, lay_out
+from ..score.metering import Metering
 from ..score.play_order import PlayOrder
 from ..score.rounding import is_rounded
 from ..score.summary import Summary
+from ..score.time import Time
 from .ids import Ids
 from .interpreting import Interpreted, reread
 from .slots import Part, Result, Slot
@@ -73,6 +75,14 @@ class SlotSite:
     def instrument(self) -> tuple[str, ...]:
         return self.slot.part.instrument
 
+    @property
+    def metering(self) -> Metering:
+        return self._result.metering
+
+    @property
+    def usual_length(self) -> Time | None:
+        return self.slot.part.usual_length
+
     def digest(self, rule: Rule) -> Any:
         return self._result.digests.get(rule)
 
@@ -88,13 +98,16 @@ class SlotSite:
         part = self.slot.part
         return [self._to(part.slots[index]) for index in part.order.before(self.slot.index)]
 
-    def other_parts(self) -> "list[SlotSite]":
+    def column(self) -> "list[SlotSite]":
         # Parts with different numbers of measures, or barlines of their own, cannot be lined up.
         own = self.slot.part
         parts = [part for part in self._score.parts if part is not own and len(part.slots) == len(own.slots)]
         aligned = [part for part in parts if not (part.own_barlines or own.own_barlines)]
-        others = [self._to(part.slots[self.slot.index]) for part in aligned]
-        # Nor can a cadenza be lined up with the parts that wait for it, or are free too.
+        return [self, *(self._to(part.slots[self.slot.index]) for part in aligned)]
+
+    def other_parts(self) -> "list[SlotSite]":
+        others = self.column()[1:]
+        # A cadenza cannot be lined up with the parts that wait for it, or are free too.
         if self._result.freedom is not Freedom.BOUND:
             if any(site._result.freedom is Freedom.FREE for site in (self, *others)):
                 return [site for site in others if site._result.freedom is Freedom.BOUND]

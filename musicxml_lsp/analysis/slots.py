@@ -11,9 +11,10 @@ from ..score.events import Context
 from ..score.freedom import Freedom
 from ..score.items import Attributes, Content, Item
 from ..score.layout import Judge
+from ..score.metering import Metering
 from ..score.play_order import PlayOrder
 from ..score.summary import Summary
-from ..score.time import Number
+from ..score.time import Number, Time
 from ..source.edits import Span
 from .interpreting import Interpreted
 
@@ -33,6 +34,7 @@ class Result(NamedTuple):
     """Kept where there are findings, for their fixes."""
     non_controlling: bool = False
     freedom: Freedom = Freedom.BOUND
+    metering: Metering = Metering()
 
 
 @dataclass(slots=True, eq=False)
@@ -47,6 +49,8 @@ class Part:
     start: Context = START
     own_barlines: bool = False
     """It has a non-controlling measure, so its measures do not line up with those of other parts."""
+    usual_length: Time | None = None
+    """That of nearly all its measures, if it has no time signature."""
 
     def last_declaring(self, index: int) -> "Slot | None":
         at = bisect_left(self.declaring, index)
@@ -106,7 +110,7 @@ def judge_for(
             # contexts[n] holds after n items. It grows on demand, as most measures declare nothing.
             for item in content_of(slot).items[len(contexts) - 1 : index + 1]:
                 contexts.append(contexts[-1].after(item) if isinstance(item, Attributes) else contexts[-1])
-            meter = contexts[index + 1].meter()
+            meter = contexts[index + 1].stated_meter()
             bar, earlier = meter.length if meter else None, None if start.declared else start.divisions
             verdicts[index] = implied_divisions(declared, bar, following(index), earlier)
         return verdicts[index]

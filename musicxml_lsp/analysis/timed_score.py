@@ -21,7 +21,7 @@ from ..readers.formats.timed import (
 from ..rules.base import Place, RawFinding
 from ..rules.registry import RULES
 from ..score.instruments import is_string_instrument
-from ..score.items import Content
+from ..score.items import Attributes, Content
 from ..source import comments
 from ..source.edits import Span
 from ..source.limits import MAX_BYTES, TOO_LARGE, Unreadable
@@ -35,7 +35,10 @@ from .timed_suppression import unsuppressed
 
 _NOWHERE = Span(0, 0)
 _EVERYWHERE = frozenset(
-    ("measure-overflow", "chord-duration", "chord-duplicate", "part-length-mismatch", "measure-short")
+    (
+        *("measure-overflow", "chord-duration", "chord-duplicate", "part-length-mismatch", "measure-short"),
+        "meter-mismatch",
+    )
 )
 _RULE_OF = {
     RemarkKind.PAST_BARLINE: "measure-overflow",
@@ -81,6 +84,11 @@ class TimedMeasures:
 
     def content(self, slot: Slot) -> Content:
         content, self._sources[slot] = content_of(self.timed(slot))
+        meter, attributes = self.timed(slot).meter, content.items[0]
+        # Every timed measure names its meter, but only a change stands for a time signature.
+        if slot.index and meter and meter == self._timed[slot.chunk - 1].meter:
+            assert isinstance(attributes, Attributes)
+            attributes.meters = ()
         return content
 
     def editor(self, slot: Slot) -> Editor:

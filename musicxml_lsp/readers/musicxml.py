@@ -7,7 +7,7 @@ from itertools import pairwise
 from lxml import etree
 
 from ..schema.versions import is_allowed
-from ..score.items import Content, Flaw, FlawKind, Item, Move
+from ..score.items import Break, Content, Flaw, FlawKind, Item, Move
 from ..source.ids import unique_ids
 from ..source.limits import MAX_NUMBER_LENGTH, NUMBER_TOO_LONG
 from ..source.outline import COMMENT
@@ -49,8 +49,14 @@ def read_item(element: Element) -> Item:
             return Move(flaws, name == "backup", duration, staff or 1)
         case "attributes":
             return read_attributes(element)
-        case "direction" | "barline" | "sound":
+        case "direction" | "sound":
             return read_sign(element)
+        case "barline":
+            sign = read_sign(element)
+            is_plain = (element.findtext("bar-style") or "regular").strip() == "regular"
+            return sign if sign is not INERT or is_plain else Break(at_start=element.get("location") == "left")
+        case "print" if "yes" in (element.get("new-system"), element.get("new-page")):
+            return Break(at_start=True)
     return INERT
 
 

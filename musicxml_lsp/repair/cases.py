@@ -120,7 +120,7 @@ class FaultyMeasure:
         ):
             on_staff = [end_of(other) for other in others if _staff(other) == staff]
             leads = all(other < end or (other == end and place >= at) for place, other in enumerate(on_staff))
-            case.must_fill = self.due is not None and at == _longest(lines)
+            case.must_fill = self.due is not None and self._is_blamed_for_length(lines, at)
             case.should_fill = leads and self._may_be_short(line)
         if (
             case.is_whole(line)
@@ -131,6 +131,13 @@ class FaultyMeasure:
         case.sound = [other for other in others if self._is_sound(other, limit, full)]
         case.spare_voice = self._spare_voice(line)
         return case
+
+    def _is_blamed_for_length(self, lines: Sequence[Line], at: int) -> bool:
+        if self.due != self.measure.length:
+            return at == _longest(lines)
+        # The measure is full, and only one of its staves is short.
+        blamed = self._blamed(*_LENGTHS)
+        return any(item in blamed for chord in lines[at] for item in chord.items)
 
     def _may_be_short(self, line: Line) -> bool:
         """A voice that crosses staves, starts late or is padded need not reach the barline."""

@@ -5,9 +5,10 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from ..analysis.document import Document
-from ..analysis.located import locate
+from ..analysis.located import LocatedFinding, locate
 from ..analysis.slots import Slot
 from ..rules.base import Rule
+from ..score.metering import MeterRun
 from ..source.edits import Edit, difference, differences, in_order
 from .ranking import is_swamped, ranked_fixes
 from .trial import edited_chunks, try_edits
@@ -45,7 +46,9 @@ def repair(
     before, held_back = _count(document), 0
     for stage in dict.fromkeys((choice._replace(min_confidence=None), choice)):
         for _ in range(_MOST_ROUNDS):
-            changed, held_back = _round(document, stage, is_cancelled)
+            with document.score.holding_meters():
+                changed, held_back = _round(document, stage, is_cancelled)
+            document.score.refresh()
             if not changed:
                 break
     return Tally(before - _count(document), held_back)
@@ -67,15 +70,25 @@ def _count(document: Document) -> Counter[str]:
     return Counter(located.finding.rule.name for located in locate(document))
 
 
+def _urgency(located: LocatedFinding) -> tuple[bool, bool]:
+    """Notes are judged by their meter, and a tie or a beam by the notes around it."""
+    return not _is_of_meter(located), not located.finding.rule.about_rhythm
+
+
+def _is_of_meter(located: LocatedFinding) -> bool:
+    return isinstance(located.finding.detail, MeterRun)
+
+
 def _round(document: Document, choice: Choice, is_cancelled: Callable[[], bool]) -> tuple[bool, int]:
     """Whether anything changed, and how many fixes were held back."""
     touched: set[Slot | None] = set()
     refused: set[object] = set()
-    held_back, arrangements = 0, document.score.arrangements
-    # A tie or a beam is judged by the notes around it, so those are put right first.
-    for located in sorted(locate(document), key=lambda located: not located.finding.rule.about_rhythm):
+    held_back, arrangements, has_new_meter = 0, document.score.arrangements, False
+    for located in sorted(locate(document), key=_urgency):
         if is_cancelled():
             raise Cancelled
+        if has_new_meter and not _is_of_meter(located):
+            break
         rule, origin, slot = located.finding.rule, located.origin, located.slot
         is_outdated = slot in touched or (origin and not any(f is located.finding for f in origin.findings))
         is_wanted = choice.only in (None, rule.name) and (
@@ -104,6 +117,7 @@ def _round(document: Document, choice: Choice, is_cancelled: Callable[[], bool])
         # The findings of the frame all move with it, and so do all others when measures come or go.
         if slot is None or document.score.arrangements != arrangements:
             return True, held_back
+        has_new_meter |= _is_of_meter(located)
     return bool(touched), held_back
 
 

@@ -11,6 +11,7 @@ from ..edit.xml import Editor
 from ..machine.state import Outcome
 from ..readers.frame import Frame
 from ..score.events import Event, Measure
+from ..score.metering import Metering
 from ..score.play_order import PlayOrder
 from ..score.time import Time
 from ..score.values import TYPES
@@ -62,6 +63,15 @@ class Site(EditSite, Protocol):
     @property
     def outcome(self) -> Outcome:
         """Like `measure`, for fixes only."""
+
+    @property
+    def metering(self) -> Metering: ...
+    @property
+    def usual_length(self) -> Time | None:
+        """That of nearly all measures of its part, if the part has no time signature."""
+
+    def column(self) -> Sequence[Self]:
+        """This measure, then the same in each part that lines up with its own."""
 
     def digest(self, rule: "Rule") -> Any: ...
     def played_after(self) -> Sequence[Self]: ...

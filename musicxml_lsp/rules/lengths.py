@@ -3,7 +3,7 @@
 from collections import Counter
 from typing import NamedTuple
 
-from ..score.events import Measure
+from ..score.events import Event, Measure
 from ..score.time import Time
 from .base import Site
 
@@ -31,5 +31,46 @@ def length_elsewhere(site: Site) -> Time | None:
         parts = [part for part in parts if not part.silent] or parts
     lengths = Counter(part.length for part in parts)
     # A full measure is right. Among short ones, such as pickups, the majority is, and else the longest.
-    right = max(lengths, key=lambda length: (length == own.bar and not own.implicit, lengths[length], length))
+    full = None if own.implicit else own.bar or site.usual_length
+    right = max(lengths, key=lambda length: (length == full, lengths[length], length))
     return None if right == own.length else right
+
+
+class ShortStaff(NamedTuple):
+    staff: int
+    length: Time
+    last: LastNote
+
+
+def short_staves(measure: Measure) -> list[ShortStaff]:
+    """In a full measure, the staves whose voices all end early."""
+    if measure.end.staves == 1 or len(measure.voices) < 2 or len(measure.bars) > 1:
+        return []
+    lasts = [heads[-1] for heads in measure.voices.values()]
+    if all(last.end == measure.length for last in lasts):
+        return []
+    reach: dict[int, tuple[Time, Event]] = {}
+    for heads in measure.voices.values():
+        last = max(heads, key=lambda head: (head.end, head.index))
+        staves = {event.note.staff for head in heads for event in head.notes if event.length}
+        # A voice that crosses staves takes its music along, and may hand it to another voice.
+        end = measure.length if len(staves) > 1 else _padded_end(measure, last)
+        for staff in staves:
+            if staff not in reach or end > reach[staff][0]:
+                reach[staff] = end, last
+    return [
+        ShortStaff(staff, end, LastNote(last.index, last.voice_name))
+        for staff, (end, last) in sorted(reach.items())
+        if end < measure.length
+    ]
+
+
+def _padded_end(measure: Measure, last: Event) -> Time:
+    """Where a voice ends, with the forwards behind its last note."""
+    end = last.end
+    for shift in measure.shifts:
+        if shift.index > last.index:
+            if shift.move.backward or shift.start != end:
+                break
+            end = shift.end
+    return end

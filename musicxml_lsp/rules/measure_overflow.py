@@ -4,6 +4,7 @@ from ..machine.barline import crossings
 from ..machine.state import Outcome
 from ..score import words
 from ..score.events import Event, Measure
+from ..score.time import Time
 from .base import Place, RawFinding, Rule, RuleOptions, Severity
 
 
@@ -19,6 +20,7 @@ class MeasureOverflow(Rule):
 
     **Exceptions:** Measures with no meter, with `<senza-misura/>`, or with `implicit="yes"`. Where one
     cause moves several voices, there is one finding. With `<interchangeable>`, either meter may hold.
+    Three measures in a row that have one length are a `meter-mismatch`.
     """
 
     name = "measure-overflow"
@@ -31,9 +33,17 @@ class MeasureOverflow(Rule):
                 end = max(other.end for other in measure.voices[event.voice])
                 meter = measure.meter(event.note.staff)
                 message = (
-                    f"{words.capital(words.voice(event.voice_name))} runs "
+                    f"{_who_runs(measure, event, end)} "
                     f"{words.length(end - (measure.bar(event.note.staff) or 0))} past the barline: "
                     f"{words.quarters(end)}{f' in {meter.label}' if meter else ''}."
                 )
                 related = [("This crosses the barline too", Place(other.index)) for other in others]
                 yield self.at(event, message, related=related)
+
+
+def _who_runs(measure: Measure, event: Event, end: Time) -> str:
+    """Voices that agree on a length point to the meter or the barline, and not to a note."""
+    lasts = [heads[-1] for heads in measure.voices.values()]
+    if len(lasts) > 1 and all(last.end == end and not (last.note.rest and last.note.hidden) for last in lasts):
+        return f"{'Both' if len(lasts) == 2 else f'All {len(lasts)}'} voices agree, and run"
+    return f"{words.capital(words.voice(event.voice_name))} runs"

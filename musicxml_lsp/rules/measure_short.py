@@ -1,27 +1,40 @@
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from ..machine.state import Outcome
 from ..score import words
 from ..score.events import Measure
+from ..score.items import Break
 from ..score.play_order import DA_CAPO, DAL_SEGNO, FINE, REPEAT_END, SECTION_END
 from .base import Place, RawFinding, Rule, Severity, Site
-from .lengths import last_note, length_elsewhere
+from .lengths import LastNote, ShortStaff, last_note, length_elsewhere, short_staves
 
 _ENDS = frozenset((REPEAT_END, SECTION_END, FINE, DA_CAPO, DAL_SEGNO))
 
 
-class MeasureShort(Rule):
-    """No voice fills the measure.
+class _Short(NamedTuple):
+    last: LastNote
+    number: str | None
+    is_cut_before: bool
+    is_cut_after: bool
 
-    **Wrong:** Three quarters in 4/4, in the middle of a piece.
+
+class MeasureShort(Rule):
+    """No voice fills the measure, or none fills one of its staves.
+
+    **Wrong:** Three quarters in 4/4, in the middle of a piece. Or three in the left hand, under four in
+    the right.
 
     **Right:** A fourth quarter, a rest, or `<measure implicit="yes">` if it is meant to be short.
 
     **Why:** It is often a lost note, above all in the output of optical recognition. It can also be
     right, so this is only a hint.
 
-    **Exceptions:** Pickups and last measures, of the piece or of a section; two halves of a measure
-    that is split by a repeat or a line break; implicit measures.
+    **Exceptions:** Pickups and last measures, of the piece or of a section; implicit measures; two halves
+    of a measure that something splits: a repeat, a jump, a special barline, a line break, a new key, a
+    shared number or, in MEI and `**kern`, a fermata.
+    A staff may be empty, be padded with a `<forward>`, or hand its voice to another
+    staff. Three measures in a row that have one length are a `meter-mismatch`.
     """
 
     name = "measure-short"
@@ -31,17 +44,53 @@ class MeasureShort(Rule):
     def digest(self, measure: Measure, outcome: Outcome) -> object:
         if measure.end.resting and not measure.length:
             return None
-        return last_note(measure) if measure.length < (measure.limit() or 0) else None
+        limit, content = measure.limit() or 0, measure.content
+        if measure.length >= limit:
+            is_judged = limit and not outcome.failed_guards and not measure.disagreeing
+            return (is_judged and short_staves(measure)) or None
+        breaks = {item.at_start for item in content.items if isinstance(item, Break)}
+        is_cut_before = True in breaks or content.non_controlling or measure.start.key != measure.end.key
+        return _Short(last_note(measure), content.number, is_cut_before, False in breaks)
 
     def across(self, site: Site) -> Iterator[RawFinding]:
-        own, (item, voice) = site.summary, site.digest(self)
-        if not own.reliable or own.bar is None or own.meter is None or length_elsewhere(site):
+        own, digest = site.summary, site.digest(self)
+        if not own.reliable or own.bar is None or own.meter is None:
             return
-        before, after = site.neighbour(-1), site.neighbour(1)
-        if before is None or after is None or (own.length and (own.flow | before.summary.flow) & _ENDS):
-            return
-        halves = [other.summary for other in (*site.played_after(), *site.played_before())]
-        if not any(half.broken or (own.length and own.length + half.length == own.bar) for half in halves):
+        due = f"where {own.meter.label} has {words.quarters(own.bar)}"
+        if not isinstance(digest, _Short):
+            staves: list[ShortStaff] = digest
+            for staff, length, (item, voice) in staves:
+                message = f"Staff {staff} lasts {words.quarters(length)}, {due}."
+                yield RawFinding(self, message, Place(item), voice, detail=own.bar)
+        elif not length_elsewhere(site) and not self._may_be_short(site):
             filled = f"lasts {words.quarters(own.length)}" if own.length else "is empty"
-            message = f"This measure {filled}, where {own.meter.label} has {words.quarters(own.bar)}."
-            yield RawFinding(self, message, Place(item), voice, detail=own.bar)
+            item, voice = digest.last
+            yield RawFinding(self, f"This measure {filled}, {due}.", Place(item), voice, detail=own.bar)
+
+    def _may_be_short(self, site: Site) -> bool:
+        own, before, after = site.summary, site.neighbour(-1), site.neighbour(1)
+        if before is None or after is None or (own.length and (own.flow | before.summary.flow) & _ENDS):
+            return True
+        pairs = [(site, other, other) for other in site.played_after()]
+        pairs += [(other, site, other) for other in site.played_before()]
+        return any(
+            other.summary.broken
+            or (own.length and own.length + other.summary.length == own.bar and self._is_split(first, second))
+            for first, second, other in pairs
+        )
+
+    def _is_split(self, first: Site, second: Site) -> bool:
+        """Many programs write line breaks and signs in one part only."""
+        return second.index != first.index + 1 or any(
+            map(self._is_split_in_part, first.column(), second.column())
+        )
+
+    def _is_split_in_part(self, first: Site, second: Site) -> bool:
+        if any(half.summary.flow or half.summary.implicit for half in (first, second)):
+            return True
+        left, right = first.digest(self), second.digest(self)
+        if not (isinstance(left, _Short) and isinstance(right, _Short)):
+            return False
+        # The second half has the number of the first, or one such as 12a or X1.
+        is_unnumbered = right.number == left.number or not (right.number or "").strip().isdigit()
+        return left.is_cut_after or right.is_cut_before or is_unnumbered

@@ -20,7 +20,8 @@ class PartLengthMismatch(Rule):
     **Exceptions:** A cadenza (`implicit="yes"`) or `senza-misura`, where the other part rests or is free
     too. A part with `non-controlling` measures or a meter of its own, an empty measure, and a measure that only looks
     short because another part overflows. Where most parts agree on a pickup and one is longer, the
-    finding is on that one, and so it is on a whole-measure rest that outlasts a pickup.
+    finding is on that one, and so it is on a whole-measure rest that outlasts a pickup. With no time
+    signature, it is on the part that leaves the usual length.
     """
 
     name = "part-length-mismatch"

@@ -17,6 +17,8 @@ from .measure_number_mismatch import MeasureNumberMismatch
 from .measure_overflow import MeasureOverflow
 from .measure_short import MeasureShort
 from .measure_unchecked import MeasureUnchecked
+from .meter_mismatch import MeterMismatch
+from .meter_missing import MeterMissing
 from .move_outside_measure import MoveOutsideMeasure
 from .move_suspicious import MoveSuspicious
 from .multiple_rest_mismatch import MultipleRestMismatch
@@ -69,6 +71,8 @@ GROUPS: dict[str, tuple[Rule, ...]] = {
         TieIncomplete(),
         PartLengthMismatch(),
         MeasureShort(),
+        MeterMismatch(),
+        MeterMissing(),
     ),
     "Structure": (
         SpannerUnpaired(),

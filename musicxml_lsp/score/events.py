@@ -42,8 +42,13 @@ class Context(NamedTuple):
     brackets: tuple[OpenBracket, ...] = ()
     strings: bool = False
     """The part is for a string instrument."""
+    assumed: Meter | None = None
+    """The meter in which the measure is checked, where its time signature is wrong."""
 
     def meter(self, staff: int = 1) -> Meter | None:
+        return self.assumed or _on_staff(self.meters, staff)
+
+    def stated_meter(self, staff: int = 1) -> Meter | None:
         return _on_staff(self.meters, staff)
 
     def transposition(self, staff: int) -> Number:

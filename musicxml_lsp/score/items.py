@@ -174,6 +174,13 @@ class Sign(Item):
 
 
 @dataclass(slots=True, eq=False)
+class Break(Item):
+    """A line break, or a barline that is drawn in a special way. Either can split a measure in two."""
+
+    at_start: bool = False
+
+
+@dataclass(slots=True, eq=False)
 class Content:
     """One measure of one part."""
 

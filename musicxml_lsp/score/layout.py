@@ -204,7 +204,8 @@ def _place_barlines(measure: Measure, meter_changes: list[Placed]) -> None:
     for change in meter_changes:
         if not change.onset:
             measure.meters = change.context
-    for staff, meter in measure.meters.meters:
+    for staff, stated in measure.meters.meters:
+        meter = measure.start.assumed or stated
         if meter and meter.other:
             meter = _nearer(meter, meter.other, measure.length)
             chosen = tuple((each, meter if each == staff else old) for each, old in measure.meters.meters)

@@ -27,16 +27,9 @@ EXPECTED = {
     "tie-inside-last-measure-of-section.krn": [("tie-unpaired", "2", "[4d")],
     "tie-without-end.mei": [("tie-unpaired", "1", '<note pname="c" oct="4" dur="2" tie="i"/>')],
 }
-NO_RULE = pytest.mark.xfail(strict=True, reason="No rule finds a lost meter: each measure after it overflows")
 
 
-@pytest.mark.parametrize(
-    "name",
-    [
-        pytest.param(p.name, marks=[NO_RULE] * (p.stem == "one-missing-meter"))
-        for p in sorted(CASES.iterdir())
-    ],
-)
+@pytest.mark.parametrize("name", [path.name for path in sorted(CASES.iterdir())])
 def test_case(name):
     text = (CASES / name).read_text(encoding="utf-8")
     said = [(each.rule, each.measure, under(text, each.range)) for each in check_path(CASES / name)]

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from enum import Enum
 from typing import NamedTuple
 
-from ...score.items import Attributes, Content, Item, Mark, Meter, Move, Note, Sign
+from ...score.items import Attributes, Break, Content, Item, Mark, Meter, Move, Note, Sign
 from ...score.time import QUARTER, Number, Time, divide, in_divisions
 from ...source import limits
 from ...source.comments import Comment
@@ -169,6 +169,9 @@ def content_of(measure: TimedMeasure) -> tuple[Content, list[TimedNote | None]]:
         sources.append(timed)
     if (end := min(measure.length, meter.length) if meter else measure.length) > reached:
         items.append(Move(duration=in_divisions(end - cursor, divisions)))
+        sources.append(None)
+    if measure.fermata:
+        items.append(Break())
         sources.append(None)
     return Content(tuple(items), measure.number, measure.implicit or measure.free), sources
 

@@ -1,0 +1,39 @@
+"""The time signatures that are offered for a run of measures."""
+
+from collections.abc import Iterator, Sequence
+
+from ..edit.fix import Odds
+from ..score import words
+from ..score.events import Measure
+from ..score.items import Meter
+from ..score.metering import MeterRun
+from ..score.signatures import is_compound, likely_meters
+from .base import Site
+
+_MEASURES_ASKED, _PARTS_ASKED = 16, 4
+_MOST_CHOICES, _LEAST_CHANCE = 3, 0.02
+# 4/4 and 2/2 bar the same music, so neither is much of a rival to the other.
+_SAME_FEEL = 0.02
+
+
+def choices(run: MeterRun, sites: Sequence[Site], odds: float) -> Iterator[tuple[Meter, float, str]]:
+    """Each with its share of `odds` and its reason. `sites` are the run's first measure in each part."""
+    if run.beside:
+        yield run.beside, odds, f"Another part has {run.beside.label} here."
+        return
+    measures = [measure for site in sites[:_PARTS_ASKED] for measure in _sample(site, run)]
+    (best, best_chance), *others = likely_meters(run.length, run.stated, run.known, measures)
+    reason = f"{run.agreeing} measures last {words.quarters(run.length)}."
+    rivals = sum(chance for meter, chance in others if is_compound(meter) != is_compound(best))
+    yield best, odds * (1 - rivals), reason
+    for meter, chance in others[: _MOST_CHOICES - 1]:
+        if chance >= _LEAST_CHANCE * best_chance or meter in run.known:
+            share = chance * (_SAME_FEEL if is_compound(meter) == is_compound(best) else 1)
+            yield meter, max(odds * share, Odds.REMOTE), reason
+
+
+def _sample(site: Site, run: MeterRun) -> Iterator[Measure]:
+    for step in range(0, run.count, max(run.count // _MEASURES_ASKED, 1)):
+        other = site.neighbour(step)
+        if other and other.summary.length == run.length:
+            yield other.measure

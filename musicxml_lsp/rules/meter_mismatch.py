@@ -1,0 +1,83 @@
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+from ..edit.fix import Fix, Odds
+from ..edit.meters import set_meters
+from ..score import words
+from ..score.items import Meter
+from ..score.metering import MeterRun
+from ..source.edits import Edit
+from .base import Place, RawFinding, Rule, Severity, Site
+from .meter_choice import choices
+
+_LESS_IF_REMOVED = 0.02
+
+
+class MeterMismatch(Rule):
+    """Measure after measure has a length that is not its meter's, so it is the meter that is wrong.
+
+    **Wrong:** Twenty measures of three quarters under 4/4.
+
+    **Right:** The same measures under 3/4.
+
+    **Why:** Programs pad or cut each measure, and count beats wrongly. A time signature was misread, or
+    a change of meter was lost. The finding is on the time signature if that is wrong from the start,
+    and else on the first measure that leaves it. It stands for all parts, and checking goes on with the
+    length that the measures have.
+
+    **Exceptions:** One or two irregular measures, parts that disagree on the length, parts with meters
+    of their own, and lengths that alternate. The fix is not confident where some parts do fill the
+    stated meter, where beams break off at the barline, or where the music returns to it with no time signature: notes may have been lost.
+    """
+
+    name = "meter-mismatch"
+    severity = Severity.ERROR
+
+    def of_run(self, run: MeterRun, time: int | None) -> RawFinding:
+        """`time` is the item with the time signature, in the run's first measure."""
+        assert run.stated is not None
+        which = f"{run.count}" if run.agreeing == run.count else f"{run.agreeing} of {run.count}"
+        lengths = f"last {words.quarters(run.length)}, where {run.stated.label} has "
+        message = f"From here on, {which} measures {lengths}{words.quarters(run.stated.length)}. "
+        if run.disputed:
+            message += "Either the meter is wrong, or notes are missing." if run.length < run.stated.length else "Either the meter is wrong, or barlines are."
+        else:
+            message += "This time signature is wrong." if run.from_time else "A change of meter is missing."
+        place = Place(time, "time") if run.from_time and time is not None else Place()
+        return RawFinding(self, message, place, detail=run)
+
+    def fixes(self, finding: RawFinding, site: Site) -> Iterator[Fix]:
+        run: MeterRun = finding.detail
+        sites = [each for each in site.column() if _is_under(each, run)]
+        odds = Odds.WEAK if run.disputed else Odds.FAIR if run.returns else Odds.STRONG
+        where = " in every part" * (len(sites) > 1)
+        back = f", and return to {run.stated.label} after these measures" if run.returns and run.stated else ""
+        for meter, share, reason in choices(run, sites, odds):
+            title = (
+                f"Set the time signature to {meter.label}"
+                if run.from_time
+                else f"Add a time signature of {meter.label}"
+            )
+            change = partial(_change, sites, run, meter)
+            yield Fix(title + where + back, change, odds=share, reason=reason, sure=True)
+            if run.from_time and site.measure.start.stated_meter() == meter:
+                yield Fix(
+                    f"Remove the time signature{where}{back}",
+                    partial(change, tidy=True),
+                    odds=share * _LESS_IF_REMOVED,
+                    reason=f"The music before it is in {meter.label}.",
+                    sure=True,
+                )
+
+
+def _is_under(site: Site, run: MeterRun) -> bool:
+    stated = site.metering.stated
+    return bool(stated and run.stated and stated.length == run.stated.length)
+
+
+def _change(sites: Sequence[Site], run: MeterRun, meter: Meter, tidy: bool = False) -> list[Edit]:
+    edits = []
+    for site in sites:
+        measures = filter(None, map(site.neighbour, range(run.count)))
+        edits += set_meters(site, [meter if _is_under(each, run) else None for each in measures], tidy)
+    return edits

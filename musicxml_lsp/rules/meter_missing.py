@@ -1,0 +1,46 @@
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+from ..edit.fix import Fix, Odds
+from ..edit.meters import set_meters
+from ..score import words
+from ..score.items import Meter
+from ..score.metering import MeterRun
+from ..source.edits import Edit
+from .base import Place, RawFinding, Rule, Severity, Site
+from .meter_choice import choices
+
+
+class MeterMissing(Rule):
+    """A part has no time signature, though nearly all its measures have one length.
+
+    **Wrong:** Measures of three quarters, and no `<time>`.
+
+    **Right:** `<time><beats>3</beats><beat-type>4</beat-type></time>` in the first measure, with
+    `print-object="no"` if it is not to be drawn.
+
+    **Why:** Programs assume 4/4, and no measure can be checked against its meter. Where parts differ in
+    the length of a measure, the usual length decides which is blamed.
+
+    **Exceptions:** Chant and other free music, `<senza-misura/>`, and parts of fewer than four full
+    measures. Parts that lack the same time signature share one finding.
+    """
+
+    name = "meter-missing"
+    severity = Severity.INFO
+
+    def of_run(self, run: MeterRun) -> RawFinding:
+        which = f"all {run.count}" if run.agreeing == run.count else f"{run.agreeing} of {run.count}"
+        message = f"There is no time signature, but {which} measures last {words.quarters(run.length)}."
+        return RawFinding(self, message, Place(), detail=run)
+
+    def fixes(self, finding: RawFinding, site: Site) -> Iterator[Fix]:
+        run: MeterRun = finding.detail
+        sites = [each for each in site.column() if each.usual_length == run.length]
+        for meter, odds, reason in choices(run, sites, Odds.STRONG):
+            title = f"Add a time signature of {meter.label}{' in every part' * (len(sites) > 1)}"
+            yield Fix(title, partial(_change, sites, meter), odds=odds, reason=reason, sure=True)
+
+
+def _change(sites: Sequence[Site], meter: Meter) -> list[Edit]:
+    return [edit for site in sites for edit in set_meters(site, [meter])]
