@@ -2,6 +2,7 @@
 
 A slip is made with lxml and judged with lxml, not with the checker's own reader. The first fix
 undoes it if the part's notes then have their old onsets, lengths, values, ties and brackets.
+With `--whole`, the slips are those of `score_slips`, which run through a score.
 """
 
 import argparse
@@ -23,6 +24,7 @@ from musicxml_lsp.source.edits import Edit
 from musicxml_lsp.source.files import load
 
 from .common import for_each, percent, print_table, scores_in
+from .score_slips import report_whole_scores
 
 Element = etree._Element
 TYPES = ["whole", "half", "quarter", "eighth", "16th", "32nd", "64th"]
@@ -168,7 +170,11 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--each", type=int, default=1, help="slips of each kind in each score")
     parser.add_argument("--misses", action="store_true", help="list the slips that went wrong")
+    parser.add_argument("--whole", action="store_true", help="seed wrong meters and habits into right scores")
     arguments = parser.parse_args()
+    if arguments.whole:
+        report_whole_scores(scores_in(*arguments.folders), arguments.seed, arguments.misses)
+        return
     task = partial(try_slips, seed=arguments.seed, each=arguments.each)
     outcomes = [outcome for found in for_each(task, scores_in(*arguments.folders)) for outcome in found]
     rows = []

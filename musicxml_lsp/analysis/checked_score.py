@@ -241,7 +241,8 @@ class CheckedScore:
         self._stale.discard(slot)
         self._flag(slot)
         if self._journal is None and (
-            old is None or (old.metering, old.summary.flow, old.non_controlling, bool(old.end.meters))
+            old is None
+            or (old.metering, old.summary.flow, old.non_controlling, bool(old.end.meters))
             != (new.metering, new.summary.flow, new.non_controlling, bool(new.end.meters))
         ):
             self._meters.note(slot)

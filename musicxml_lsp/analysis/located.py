@@ -1,7 +1,7 @@
 """A document's findings, each with its place in the text."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from ..rules.base import PartShape, Place, RawFinding, Severity
@@ -9,6 +9,7 @@ from ..rules.registry import RULES
 from ..source.chunks import ChunkKind
 from ..source.edits import Span
 from .document import Document
+from .habits.grouping import Habit, find_habits
 from .placing import owner, span_of
 from .slots import Part, Slot
 from .suppression import Suppressions
@@ -21,6 +22,7 @@ class LocatedFinding(NamedTuple):
     related: tuple[tuple[str, Span], ...] = ()
     origin: Slot | None = None
     """The measure whose check gave it, or None for the frame."""
+    habit: Habit | None = None
 
     @property
     def slot(self) -> Slot | None:
@@ -52,10 +54,17 @@ def measure_findings(
                 yield slot, finding
 
 
+def habits_of(document: Document, findings: Sequence[tuple[Slot, RawFinding]]) -> dict[int, Habit]:
+    """By the `id` of each finding that has one. `findings` are all those of the measures."""
+    return find_habits(document.score.parts, findings, lambda slot: document.text.chunks[slot.chunk])
+
+
 def locate(
-    document: Document, among: Iterable[tuple[Slot, RawFinding]] | None = None
+    document: Document,
+    among: Iterable[tuple[Slot, RawFinding]] | None = None,
+    habits: Mapping[int, Habit] | None = None,
 ) -> list[LocatedFinding]:
-    """Findings in the order of the text: all, or those of the frame and of the measures given."""
+    """Findings in the order of the text: all, or those of the frame and of the measures given, with `habits`."""
     document.score.refresh()
     settings = document.settings
     if document.refusal:
@@ -72,24 +81,27 @@ def locate(
     pairs += every if among is None else []
     if "suppression-unused" in settings.enabled:
         pairs += [pair for pair in suppressions.idle() if not suppressions.silence(*pair)]
-    return sorted((_located(document, *pair) for pair in pairs), key=lambda located: located.span.start)
+    habits = habits_of(document, every) if among is None else habits or {}
+    found = (_located(document, origin, finding, habits.get(id(finding))) for origin, finding in pairs)
+    return sorted(found, key=lambda located: located.span.start)
 
 
 def locate_within(document: Document, span: Span) -> list[LocatedFinding]:
     """The findings that touch a span."""
     document.score.refresh()
     first, last = (document.text.locate(offset)[0] for offset in (max(span.start - 1, 0), span.end))
-    near = [
-        pair for pair in measure_findings(document) if first <= owner(pair[0], pair[1].place).chunk <= last
-    ]
+    every = list(measure_findings(document))
+    near = [pair for pair in every if first <= owner(pair[0], pair[1].place).chunk <= last]
     return [
         found
-        for found in locate(document, near)
+        for found in locate(document, near, habits_of(document, every) if near else None)
         if found.span.start <= span.end and span.start <= found.span.end
     ]
 
 
-def _located(document: Document, origin: Slot | None, finding: RawFinding) -> LocatedFinding:
+def _located(
+    document: Document, origin: Slot | None, finding: RawFinding, habit: Habit | None
+) -> LocatedFinding:
     if (
         origin is document.slots[-1]
         and origin in document.score.broken
@@ -98,7 +110,7 @@ def _located(document: Document, origin: Slot | None, finding: RawFinding) -> Lo
         finding = finding._replace(message=f"The text ends inside this measure. {finding.message}")
     related = tuple((message, span_of(document, origin, where)) for message, where in finding.related)
     span = span_of(document, origin, finding.place)
-    return LocatedFinding(finding, document.settings.severity(finding.rule), span, related, origin)
+    return LocatedFinding(finding, document.settings.severity(finding.rule), span, related, origin, habit)
 
 
 def _lost_barlines(document: Document) -> Counter[Part]:

@@ -114,7 +114,7 @@ class _Track:
 
     def record(self, run: MeterRun, verdicts: Verdicts) -> None:
         meter = run.beside or likely_meters(run.length, run.stated, run.known)[0][0]
-        columns = [self._column(index) for index in range(run.first, run.first + run.count)]
+        columns = [self._column(index) for index in range(run.first, run.first + run.measures)]
         slots = [slot for column in columns if column for slot in column.slots]
         verdicts.runs[slots[0]] = run
         for slot in slots:

@@ -49,7 +49,9 @@ class Meters:
         mismatch, missing = RULES[MeterMismatch.name], RULES[MeterMissing.name]
         assert isinstance(mismatch, MeterMismatch)
         assert isinstance(missing, MeterMissing)
-        runs, assumed, self.disputed = find_wrong_meters(parts, self._odd if mismatch.name in self._enabled else ())
+        runs, assumed, self.disputed = find_wrong_meters(
+            parts, self._odd if mismatch.name in self._enabled else ()
+        )
         findings = {
             slot: mismatch.of_run(run, slot.result.metering.time) for slot, run in runs.items() if slot.result
         }

@@ -77,6 +77,8 @@ class Slot:
     header: tuple[str | None, bool, bool] | None = None
     """In a timewise score, the number, `implicit` and `non-controlling` of the enclosing measure."""
     spans: dict[tuple[int | None, str], Span] | None = None
+    chances: tuple[Content, dict[object, int]] | None = None
+    """For this content, how often it could show each habit."""
 
     @property
     def findings(self) -> tuple[RawFinding, ...]:

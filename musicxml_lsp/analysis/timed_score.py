@@ -26,6 +26,7 @@ from ..source import comments
 from ..source.edits import Span
 from ..source.limits import MAX_BYTES, TOO_LARGE, Unreadable
 from .checked_score import CheckedScore
+from .habits.grouping import find_habits
 from .located import LocatedFinding
 from .placing import owner
 from .settings import Settings
@@ -150,6 +151,8 @@ def check(source: object, kind: Format, settings: Settings) -> TimedCheck:
     found = [each for each in _located(measures, score) if each.finding.rule.name in settings.enabled]
     found = by_cause(_without_copies(found, measures), measures.timed, merge_parts=kind is not PARTITURA)
     found = refusals + unsuppressed(found, read.comments, settings)
+    habits = find_habits(measures.parts, [(each.origin, each.finding) for each in found if each.origin])
+    found = [each._replace(habit=habits.get(id(each.finding))) for each in found]
     return TimedCheck(kind, measures, score, sorted(found, key=lambda each: each.span.start))
 
 

@@ -20,15 +20,18 @@ from .reports.json_report import json_report
 from .reports.sarif import sarif
 from .tally import Tally
 
-_FORMATS = {"full": text.full, "concise": text.concise, "json": json_report, "sarif": sarif, "github": github}
+_FOLDING = {"full": text.full, "github": github}
+_LISTING = {"concise": text.concise, "json": json_report, "sarif": sarif}
+_FORMATS = ("full", "concise", "json", "sarif", "github", "html")
 
 
 @click.command()
 @paths_argument
-@click.option("--format", "form", type=click.Choice([*_FORMATS, "html"]), default="full", show_default=True)
+@click.option("--format", "form", type=click.Choice(_FORMATS), default="full", show_default=True)
 @click.option(
     "--output", "target", type=click.Path(dir_okay=False, path_type=Path), help="Write the report here."
 )
+@click.option("--all", "each", is_flag=True, help="Show each finding of a habit, and not only the first.")
 @click.option("--statistics", is_flag=True, help="Add how many findings and files each rule has.")
 @click.option("--skip-other-xml", is_flag=True, help="Skip an .xml file that is no score, even when named.")
 @jobs_option
@@ -37,6 +40,7 @@ def check(
     paths: tuple[Path, ...],
     form: str,
     target: Path | None,
+    each: bool,
     statistics: bool,
     skip_other_xml: bool,
     jobs: int | None,
@@ -48,6 +52,7 @@ def check(
             named=job.named and not skip_other_xml,
             fixes=form not in ("concise", "github"),
             excerpts=form == "full",
+            habits_once=form in ("full", "html") and not each,
         )
         for job in plan(paths, selection)
     ]
@@ -57,9 +62,11 @@ def check(
     with Bar("Checking", len(work)) as bar, report_file(target) if target else nullcontext(bar.say) as write:
         pieces: Iterable[str]
         if form == "html":
-            pieces = _page(work, workers, bar, tally)
+            pieces = _page(work, workers, bar, tally, each)
+        elif form in _FOLDING:
+            pieces = _FOLDING[form](_results(work, workers, bar, tally), tally if statistics else None, each)
         else:
-            pieces = _FORMATS[form](_results(work, workers, bar, tally), tally if statistics else None)
+            pieces = _LISTING[form](_results(work, workers, bar, tally), tally if statistics else None)
         for piece in pieces:
             write(piece)
         if form == "full":
@@ -79,7 +86,7 @@ def _results(work: list[Job], workers: int, bar: Bar, tally: Tally) -> Iterator[
             yield checked
 
 
-def _page(work: list[Job], workers: int, bar: Bar, tally: Tally) -> Iterator[str]:
+def _page(work: list[Job], workers: int, bar: Bar, tally: Tally, each_finding: bool) -> Iterator[str]:
     # No other format needs jinja2 or the engraver.
     from ..collection.illustrating import Illustrated, illustrate_file
     from .reports.html import html
@@ -94,4 +101,4 @@ def _page(work: list[Job], workers: int, bar: Bar, tally: Tally) -> Iterator[str
                 tally.add(each.checked)
                 yield each
 
-    return html(results())
+    return html(results(), each_finding)

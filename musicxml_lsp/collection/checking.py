@@ -38,6 +38,8 @@ class Job(NamedTuple):
     """It was asked for by name, not found in a folder."""
     fixes: bool = True
     excerpts: bool = False
+    habits_once: bool = False
+    """Of a habit, only the first finding is shown, so only that needs its fixes."""
 
 
 class SourceLine(NamedTuple):
@@ -104,7 +106,11 @@ def gathered(job: Job, file: ScoreFile, results: Sequence[Checked]) -> Checked:
     named = [(score.member, checked) for score, checked in zip(file.scores, results, strict=True)]
     named += [(member, unreadable(job.path, problem, job.settings)) for member, problem in file.unread]
     findings = (
-        replace(finding, message=f"{member}: {finding.message}")
+        replace(
+            finding,
+            message=f"{member}: {finding.message}",
+            habit=finding.habit and f"{member}: {finding.habit}",
+        )
         for member, checked in named
         for finding in checked.result.findings
     )
@@ -122,7 +128,13 @@ def check_saved(job: Job, file: ScoreFile, score: SavedScore) -> Checked:
         return unreadable(job.path, str(error), job.settings)
     with closing(document):
         found = locate(document)
-        result = FileResult(str(job.path), tuple(describe(document, located, job.fixes) for located in found))
+        firsts = {each.habit: each for each in sorted(found, key=lambda each: each.severity == "info")[::-1]}
+        is_hidden = [job.habits_once and each.habit and firsts[each.habit] is not each for each in found]
+        findings = (
+            describe(document, each, job.fixes and not hidden)
+            for each, hidden in zip(found, is_hidden, strict=True)
+        )
+        result = FileResult(str(job.path), tuple(findings))
         return Checked(
             result, tuple(_excerpt(document.text, located.span) for located in found if job.excerpts)
         )
@@ -173,6 +185,7 @@ def plain_finding(located: LocatedFinding, text: Text | None, fixes: Iterable[Fi
         where(located.span),
         tuple(Related(message, where(span)) for message, span in located.related),
         tuple(fixes),
+        located.habit.name if located.habit else None,
     )
 
 

@@ -70,7 +70,7 @@ def illustrate_file(job: Job) -> Illustrated | None:
         indices: dict[Range | None, int] = {}
         # Only MusicXML is engraved. Reading it a second time costs little beside that.
         with suppress(Unreadable), closing(open_score(score.text, job.settings)) as document:
-            for found, svg in _pictures(document):
+            for found, svg in _pictures(document, job.habits_once):
                 indices |= {text_range(document.text, located.span): len(pictures) for located in found}
                 pictures.append(svg)
         lines = _LINE_END.split(score.text)
@@ -105,11 +105,14 @@ def _line(number: int, text: str, where: Range) -> SourceLine:
     )
 
 
-def _pictures(document: Document) -> Iterator[tuple[list[LocatedFinding], str]]:
-    """One for each measure with findings."""
+def _pictures(document: Document, habits_once: bool) -> Iterator[tuple[list[LocatedFinding], str]]:
+    """One for each measure with findings that are shown."""
     measures: dict[Slot, list[LocatedFinding]] = {}
-    for located in locate(document):
-        if located.slot:
+    seen = set()
+    for located in sorted(locate(document), key=lambda each: bool(each.habit) and each.severity == "info"):
+        if located.slot and located.habit not in seen:
+            if habits_once and located.habit:
+                seen.add(located.habit)
             measures.setdefault(located.slot, []).append(located)
     failures = 0
     for found in list(measures.values())[:MOST_PICTURES]:

@@ -59,6 +59,8 @@ class Finding:
     range: Range | None = None
     related: tuple[Related, ...] = ()
     fixes: tuple[FixTitle, ...] = ()
+    habit: str | None = None
+    """A name that the findings of one habit share within a file."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -69,7 +69,9 @@ def _added(site: EditSite, meter: Meter) -> list[Edit]:
 def _set(editor: Editor, time: Node, meter: Meter) -> list[Edit]:
     old, new = [child for child in time.children if child.name in ("beats", "beat-type")], _figures(meter)
     edits = [
-        edit for node, figure in zip(old, new, strict=False) for edit in editor.set_text(node, str(figure.content))
+        edit
+        for node, figure in zip(old, new, strict=False)
+        for edit in editor.set_text(node, str(figure.content))
     ]
     edits += [edit for node in old[len(new) :] for edit in editor.remove(node)]
     if old and len(new) > len(old):

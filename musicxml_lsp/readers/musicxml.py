@@ -54,7 +54,9 @@ def read_item(element: Element) -> Item:
         case "barline":
             sign = read_sign(element)
             is_plain = (element.findtext("bar-style") or "regular").strip() == "regular"
-            return sign if sign is not INERT or is_plain else Break(at_start=element.get("location") == "left")
+            return (
+                sign if sign is not INERT or is_plain else Break(at_start=element.get("location") == "left")
+            )
         case "print" if "yes" in (element.get("new-system"), element.get("new-page")):
             return Break(at_start=True)
     return INERT

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ..analysis.document import Document
+from ..analysis.habits.causes import Cure
 from ..analysis.located import LocatedFinding
 from ..analysis.slots import Slot
 from ..analysis.suppression import Suppressions
@@ -12,7 +13,9 @@ from ..edit.fix import Fix, Odds
 from ..edit.xml import Editor
 from ..rules.base import RawFinding, Rule
 from ..source.edits import Edit, overlap
+from .applying import is_editable
 from .cases import FaultyMeasure
+from .habits import habit_fix
 from .rhythm import MOST_FIXES, rhythm_fixes
 from .trial import Effect, try_edits
 
@@ -21,6 +24,8 @@ CONFIDENT = 0.9
 _MOST_FINDINGS_TIMES_ITEMS = 20_000
 # What it does to a fix's odds that it clears fewer findings than a rival, and that it leaves as many as it found.
 _FOR_EACH_FINDING_LEFT, _MOST_IF_NO_BETTER = 0.02, Odds.FAIR
+_OF_A_HABIT, _IF_NOTES_MAY_BE_LOST = 0.98, 0.5
+_BLIND_TO_NOTES = ("meter-mismatch", "schema")
 
 
 class Ranked(NamedTuple):
@@ -37,6 +42,31 @@ class _Tried(NamedTuple):
 
 def ranked_fixes(document: Document, located: LocatedFinding) -> list[Ranked]:
     """The fixes that clear a finding, best first. The document must be up to date."""
+    own = own_fixes(document, located)
+    if located.habit is None or not (fix := habit_fix(document, located, _if_confident)):
+        return own
+    if located.habit.cause.cure is Cure.UNKNOWN:
+        return [own[0], Ranked(fix, own[0].confidence), *own[1:]]
+    sureness = 1.0 if fix.safe else _OF_A_HABIT
+    # A fix that is confident by itself does here what the habit's does everywhere. The others are its rivals.
+    own = [Ranked(f, min(c, sureness) if c >= CONFIDENT else c * (1 - sureness)) for f, c in own]
+    return [Ranked(fix, sureness), *own]
+
+
+def _if_confident(document: Document, located: LocatedFinding) -> list[Fix]:
+    ranked = [] if is_swamped(located) else own_fixes(document, located)
+    return [fix for fix, confidence in ranked[:1] if confidence >= CONFIDENT]
+
+
+def own_fixes(document: Document, located: LocatedFinding) -> list[Ranked]:
+    """Those for this finding alone, whatever its habit."""
+    ranked, slot = _own_fixes(document, located), located.slot
+    if slot and located.finding.rule.name not in _BLIND_TO_NOTES and document.score.may_have_lost_notes(slot):
+        return [Ranked(fix, each if fix.safe else each * _IF_NOTES_MAY_BE_LOST) for fix, each in ranked]
+    return ranked
+
+
+def _own_fixes(document: Document, located: LocatedFinding) -> list[Ranked]:
     finding, slot = located.finding, located.slot
     rule = finding.rule
     if slot is None:
@@ -45,12 +75,10 @@ def ranked_fixes(document: Document, located: LocatedFinding) -> list[Ranked]:
             (_Tried(in_document(document, fix), None) for fix in rule.frame_fixes(finding, editor)), rule
         )
     site = document.score.site(slot)
-    # Entities can hold elements, which then have no place in the text.
-    has_entities = document.reader and document.reader.prolog.entities
     if site.summary.broken:
         fixes = rule.broken_fixes(finding, site.editor, ends_text=slot is document.slots[-1])
         return _ranked((_Tried(fix, None) for fix in fixes), rule)
-    if has_entities and len(site.editor.element.children) != len(site.measure.content.items):
+    if not is_editable(document, slot):
         return []
     if rule.about_rhythm:
         return _ranked(_searched(document, slot), rule)

@@ -33,7 +33,7 @@ def choices(run: MeterRun, sites: Sequence[Site], odds: float) -> Iterator[tuple
 
 
 def _sample(site: Site, run: MeterRun) -> Iterator[Measure]:
-    for step in range(0, run.count, max(run.count // _MEASURES_ASKED, 1)):
+    for step in range(0, run.measures, max(run.measures // _MEASURES_ASKED, 1)):
         other = site.neighbour(step)
         if other and other.summary.length == run.length:
             yield other.measure

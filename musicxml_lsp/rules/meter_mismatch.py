@@ -27,7 +27,8 @@ class MeterMismatch(Rule):
 
     **Exceptions:** One or two irregular measures, parts that disagree on the length, parts with meters
     of their own, and lengths that alternate. The fix is not confident where some parts do fill the
-    stated meter, where beams break off at the barline, or where the music returns to it with no time signature: notes may have been lost.
+    stated meter, where beams break off at the barline, or where the music returns to it
+    with no time signature: notes may have been lost.
     """
 
     name = "meter-mismatch"
@@ -36,11 +37,12 @@ class MeterMismatch(Rule):
     def of_run(self, run: MeterRun, time: int | None) -> RawFinding:
         """`time` is the item with the time signature, in the run's first measure."""
         assert run.stated is not None
-        which = f"{run.count}" if run.agreeing == run.count else f"{run.agreeing} of {run.count}"
+        which = f"{run.measures}" if run.agreeing == run.measures else f"{run.agreeing} of {run.measures}"
         lengths = f"last {words.quarters(run.length)}, where {run.stated.label} has "
         message = f"From here on, {which} measures {lengths}{words.quarters(run.stated.length)}. "
         if run.disputed:
-            message += "Either the meter is wrong, or notes are missing." if run.length < run.stated.length else "Either the meter is wrong, or barlines are."
+            lost = "notes" if run.length < run.stated.length else "barlines"
+            message += f"Either the meter is wrong, or {lost} are missing."
         else:
             message += "This time signature is wrong." if run.from_time else "A change of meter is missing."
         place = Place(time, "time") if run.from_time and time is not None else Place()
@@ -51,7 +53,9 @@ class MeterMismatch(Rule):
         sites = [each for each in site.column() if _is_under(each, run)]
         odds = Odds.WEAK if run.disputed else Odds.FAIR if run.returns else Odds.STRONG
         where = " in every part" * (len(sites) > 1)
-        back = f", and return to {run.stated.label} after these measures" if run.returns and run.stated else ""
+        back = (
+            f", and return to {run.stated.label} after these measures" if run.returns and run.stated else ""
+        )
         for meter, share, reason in choices(run, sites, odds):
             title = (
                 f"Set the time signature to {meter.label}"
@@ -78,6 +82,6 @@ def _is_under(site: Site, run: MeterRun) -> bool:
 def _change(sites: Sequence[Site], run: MeterRun, meter: Meter, tidy: bool = False) -> list[Edit]:
     edits = []
     for site in sites:
-        measures = filter(None, map(site.neighbour, range(run.count)))
+        measures = filter(None, map(site.neighbour, range(run.measures)))
         edits += set_meters(site, [meter if _is_under(each, run) else None for each in measures], tidy)
     return edits

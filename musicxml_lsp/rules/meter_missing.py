@@ -30,7 +30,7 @@ class MeterMissing(Rule):
     severity = Severity.INFO
 
     def of_run(self, run: MeterRun) -> RawFinding:
-        which = f"all {run.count}" if run.agreeing == run.count else f"{run.agreeing} of {run.count}"
+        which = f"all {run.measures}" if run.agreeing == run.measures else f"{run.agreeing} of {run.measures}"
         message = f"There is no time signature, but {which} measures last {words.quarters(run.length)}."
         return RawFinding(self, message, Place(), detail=run)
 

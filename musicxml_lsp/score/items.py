@@ -132,6 +132,11 @@ class Note(Item):
     beams: tuple[tuple[str, str], ...] = ()
     """Each beam's number and its value, such as `begin`."""
 
+    @property
+    def is_measure_rest(self) -> bool:
+        """It is written as a rest that can stand for a whole measure."""
+        return self.rest and (self.value is None or self.whole_measure or self.value.type == "whole")
+
     def meets(self, other: "Note") -> bool:
         """Both are played on some time through a repeat."""
         return self.passes is None or other.passes is None or not self.passes.isdisjoint(other.passes)

@@ -2,8 +2,9 @@
 
 from typing import NamedTuple
 
-from .events import Measure
+from .events import Event, Measure
 from .items import Attributes, Meter, Move, Note
+from .rounding import is_rounded
 from .time import QUARTER, Time, divide
 
 # Rounded durations miss a measure's length by less than half of this.
@@ -36,7 +37,7 @@ class MeterRun(NamedTuple):
     """None in a part with no time signature."""
     length: Time
     first: int
-    count: int
+    measures: int
     agreeing: int
     """How many of them have no other length."""
     from_time: bool = False
@@ -62,13 +63,17 @@ def metering_of(measure: Measure, silent: bool) -> Metering:
     if stated and (stated.other or (len(meters) > 1 and any(meter != stated for _, meter in meters))):
         stated = None
     content = measure.content
-    if content.implicit or content.broken or measure.uncertain:
+    if content.implicit or content.broken or measure.uncertain or any(map(_is_mistimed, measure.disagreeing)):
         return Metering(stated, None, silent, time)
     as_stated = not (measure.disagreeing or measure.fillers or measure.interpretation.by_duration)
-    held = measure.length if as_stated and not measure.stray_chords else _by_durations(measure)
-    if held % _GRID:
-        held = (held + _GRID // 2) // _GRID * _GRID
+    bar = stated.length if stated else None
+    is_plain = as_stated and not measure.stray_chords and (bar is None or measure.length <= bar)
+    held = _on_grid(measure.length) if is_plain else _by_durations(measure, bar)
     return Metering(stated, held or None, silent or _rests_for_measures(measure), time, *_beams(measure))
+
+
+def _is_mistimed(event: Event) -> bool:
+    return not (event.note.is_measure_rest or event.note.chord or is_rounded(event))
 
 
 def _beams(measure: Measure) -> tuple[bool, bool]:
@@ -84,17 +89,39 @@ def _beams(measure: Measure) -> tuple[bool, bool]:
 
 
 def _rests_for_measures(measure: Measure) -> bool:
-    return all(event.note.rest and event.note.whole_measure for event in measure.events)
+    return all(event.note.is_measure_rest for event in measure.events)
 
 
-def _by_durations(measure: Measure) -> Time:
-    """What is made of a wrong duration depends on the meter, so it cannot bear witness to it."""
+def _on_grid(length: Time) -> Time:
+    return (length + _GRID // 2) // _GRID * _GRID
+
+
+def _by_durations(measure: Measure, bar: Time | None) -> Time | None:
+    """What is made of a wrong duration depends on the meter, so only the durations can bear witness to it."""
     cursor: Time = 0
     length: Time = 0
+    unit = divide(QUARTER, measure.end.divisions or 1)
+    leading: dict[int, tuple[str | None, Time]] = {}
+    solid: dict[str | None, Time] = {}
+    playing: set[str | None] = set()
     for item in measure.content.items:
         if isinstance(item, Note) and not item.chord:
-            cursor += item.duration or 0
+            cursor += (item.duration or 0) * unit
+            is_solid = not (item.hidden or item.cue or item.is_measure_rest)
+            solid[item.voice] = solid.get(item.voice, 0) + is_solid * (item.duration or 0) * unit
+            if not item.rest:
+                playing.add(item.voice)
+            if is_solid and leading.get(item.staff, (item.voice,))[0] == item.voice:
+                leading[item.staff] = item.voice, cursor
         elif isinstance(item, Move):
-            cursor = max(cursor + (item.duration or 0) * (-1 if item.backward else 1), 0)
+            cursor = max(cursor + (item.duration or 0) * (-unit if item.backward else unit), 0)
         length = max(length, cursor)
-    return divide(length * QUARTER, measure.end.divisions or 1)
+    length, ends = _on_grid(length), [_on_grid(end) for _, end in leading.values()]
+    # Where the first voice of a staff ends at the barline, it is another voice that runs past it.
+    if bar and length > bar and bar in ends:
+        return bar
+    # Ornaments and cadenzas in small or hidden notes outlast any meter.
+    is_ornamented = (
+        bar and length > bar and playing and _on_grid(max(solid[voice] for voice in playing)) < length
+    )
+    return None if is_ornamented else length

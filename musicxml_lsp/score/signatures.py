@@ -8,12 +8,26 @@ from .time import QUARTER, Time
 
 # Roughly how many pieces in a hundred have each.
 _COMMON = {
-    **{"4/4": 30.0, "3/4": 25.0, "2/4": 18.0, "6/8": 12.0, "2/2": 6.0, "3/8": 4.0, "9/8": 2.0, "12/8": 2.0},
-    **{"6/4": 1.5, "3/2": 1.0, "4/8": 0.5, "4/2": 0.5, "5/4": 0.5, "7/4": 0.2, "1/4": 0.2, "9/4": 0.2},
+    "4/4": 30.0,
+    "3/4": 25.0,
+    "2/4": 18.0,
+    "6/8": 12.0,
+    "2/2": 6.0,
+    "3/8": 4.0,
+    "9/8": 2.0,
+    "12/8": 2.0,
+    "6/4": 1.5,
+    "3/2": 1.0,
+    "4/8": 0.5,
+    "4/2": 0.5,
+    "5/4": 0.5,
+    "7/4": 0.2,
+    "1/4": 0.2,
+    "9/4": 0.2,
 }
 _RARE, _SAME_UNIT, _KNOWN, _EACH_VOTE, _MOST_VOTES = 0.05, 3.0, 12.0, 3.0, 8
-_UNITS = (1, 2, 4, 8, 16, 32)
-_MOST_BEATS = 24
+_UNITS = (1, 2, 4, 8, 16)
+_MOST_BEATS, _MOST_16THS = 24, 15
 
 
 def likely_meters(
@@ -24,7 +38,7 @@ def likely_meters(
     plain = [
         Meter(length, beat, f"{length // beat}/{unit}")
         for unit, beat in beats.items()
-        if not length % beat and length // beat <= _MOST_BEATS
+        if not length % beat and length // beat <= (_MOST_BEATS if beat >= QUARTER // 2 else _MOST_16THS)
     ]
     weights = {}
     for meter in dict.fromkeys((*plain, *known)):

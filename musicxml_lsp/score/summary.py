@@ -25,12 +25,7 @@ class Summary(NamedTuple):
 
 
 def _is_measure_rest(event: Event) -> bool:
-    note = event.note
-    return (
-        note.rest
-        and not event.onset
-        and (note.value is None or note.whole_measure or note.value.type == "whole")
-    )
+    return event.note.rest and not event.onset and event.note.is_measure_rest
 
 
 def summarize(measure: Measure, reliable: bool) -> Summary:

@@ -80,5 +80,9 @@ def listed(names: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
+def more_like_it(count: int) -> str:
+    return f"… and {count:,} more like it"
+
+
 def quoted(text: str) -> str:
     return f'"{text}"' if len(text) <= 40 else f'"{text[:40]}…"'

@@ -12,7 +12,8 @@ from pygls.exceptions import JsonRpcException
 
 from ..analysis.document import Document
 from ..analysis.located import LocatedFinding, locate_within, measure_findings
-from ..repair.fixing import Cancelled, Choice, net_edits, repair
+from ..repair.applying import net_edits
+from ..repair.fixing import Cancelled, Choice, repair
 from ..repair.ranking import CONFIDENT, ranked_fixes
 from ..repair.suppressing import suppression
 from ..source.edits import Span
@@ -79,9 +80,12 @@ def _quick_fixes(
             if is_confident:
                 fixable.setdefault(rule.name, located)
             # One search serves all rhythm findings of a measure, and its fixes are listed once.
-            if rule.about_rhythm and (located.slot, fix.title) in listed:
+            # So is the one fix of a habit.
+            is_of_habit = located.habit is not None and fix.scope == located.habit.name
+            key = None if is_of_habit else located.slot, fix.title
+            if (rule.about_rhythm or is_of_habit) and key in listed:
                 continue
-            listed.add((located.slot, fix.title))
+            listed.add(key)
             action = types.CodeAction(
                 fix.title, _QUICK_FIX, [to_diagnostic(buffer, located)], is_preferred=is_confident
             )
@@ -92,7 +96,7 @@ def _quick_fixes(
             yield action
     for name, located in fixable.items():
         total = sum(finding.rule.name == name for _, finding in measure_findings(document))
-        if total > 1:
+        if total > (located.habit.count if located.habit else 1):
             title = f"Fix all {total:,} {name} findings"
             yield types.CodeAction(
                 title, _QUICK_FIX, [to_diagnostic(buffer, located)], data=_later(buffer, rule=name)

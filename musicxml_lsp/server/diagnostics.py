@@ -8,9 +8,12 @@ from contextlib import contextmanager
 from lsprotocol import types
 
 from ..analysis.document import Document
-from ..analysis.located import LocatedFinding, locate, measure_findings
+from ..analysis.habits.grouping import Habit
+from ..analysis.located import LocatedFinding, habits_of, locate, measure_findings
+from ..analysis.slots import Slot
 from ..collection.settings_file import NAME as SETTINGS_FILE
-from ..rules.base import Severity
+from ..rules.base import RawFinding, Severity
+from ..score.words import more_like_it
 from ..source.edits import Edit, Span, difference
 from .positions import to_range, to_span
 from .projects import saved_form, settings_at
@@ -144,6 +147,7 @@ async def _check(server: Session, buffer: Buffer) -> list[types.Diagnostic]:
         if len(found) > MOST_DIAGNOSTICS:
             message = f"Only the first {MOST_DIAGNOSTICS:,} findings are shown, of {len(found):,}."
             notices.append(_notice(message, types.DiagnosticSeverity.Information))
+            found = sorted(found, key=lambda located: _is_repetition(located.finding, located.habit))
         return notices + [to_diagnostic(buffer, located) for located in found[:MOST_DIAGNOSTICS]]
     if not buffer.work():
         with server.busy("Checking the score"):
@@ -156,15 +160,22 @@ def _diagnostics(server: Session, buffer: Buffer) -> list[types.Diagnostic]:
     if document.reader:
         document.reader.learning = False
     found = list(measure_findings(document))
-    notices = []
+    notices, habits = [], habits_of(document, found)
+
+    def remoteness(pair: tuple[Slot, RawFinding]) -> tuple[bool, int]:
+        return _is_repetition(pair[1], habits.get(id(pair[1]))), abs(pair[0].chunk - buffer.last_edit)
+
     if len(found) > MOST_DIAGNOSTICS:
         message = f"Only the {MOST_DIAGNOSTICS:,} findings nearest to the last edit are shown"
         server.tell(f"{message}. `musicxml-lsp check` lists them all.", types.MessageType.Info, once=buffer)
         notices.append(_notice(f"{message}, of {len(found):,}.", types.DiagnosticSeverity.Information))
-        found = heapq.nsmallest(
-            MOST_DIAGNOSTICS, found, key=lambda pair: abs(pair[0].chunk - buffer.last_edit)
-        )
-    return notices + [to_diagnostic(buffer, located) for located in locate(document, found)]
+        found = heapq.nsmallest(MOST_DIAGNOSTICS, found, key=remoteness)
+    return notices + [to_diagnostic(buffer, located) for located in locate(document, found, habits)]
+
+
+def _is_repetition(finding: RawFinding, habit: Habit | None) -> bool:
+    """Such a finding is only a hint, which editors mark in the text and keep out of their lists."""
+    return habit is not None and habit.first is not finding
 
 
 def _notice(
@@ -180,10 +191,15 @@ def to_diagnostic(buffer: Buffer, located: LocatedFinding) -> types.Diagnostic:
     related = [
         types.DiagnosticRelatedInformation(location(span), message) for message, span in located.related
     ]
+    message, severity = located.finding.message, _SEVERITIES[located.severity]
+    if _is_repetition(located.finding, located.habit):
+        severity = types.DiagnosticSeverity.Hint
+    elif located.habit:
+        message += f" {more_like_it(located.habit.count - 1)}"
     return types.Diagnostic(
         to_range(buffer.document.text, located.span),
-        located.finding.message,
-        _SEVERITIES[located.severity],
+        message,
+        severity,
         located.finding.rule.name,
         source=SOURCE,
         related_information=related or None,

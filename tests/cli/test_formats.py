@@ -77,6 +77,7 @@ def test_json_lists_every_file_with_the_documented_fields(run, write):
         "measure": "12",
         "measure_index": 0,
         "voice": "1",
+        "habit": None,
         "range": on_line(8, 9, 31),
         "related": [{"message": "The written value", "range": on_line(10, 9, 29)}],
         "fixes": [

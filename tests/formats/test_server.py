@@ -48,5 +48,6 @@ async def test_only_the_last_of_many_quick_edits_counts(tmp_path):
         document = await editor.open(mei(*["2c"] * 200), uri=(tmp_path / "a.mei").as_uri())
         for _ in range(20):
             document.replace('dur="2"', 'dur="1"')
-        assert codes(await document.checked()) == ["measure-overflow"] * 20
+        assert codes(await document.checked()) == ["meter-mismatch"]
+        assert document.diagnostics[0].message.startswith("From here on, 20 measures last")
         assert await editor.reset() == []

@@ -2,7 +2,8 @@ import pytest
 
 from musicxml_lsp.analysis.document import Document
 from musicxml_lsp.analysis.located import locate
-from musicxml_lsp.repair.fixing import SAFE, Cancelled, Choice, net_edits, repair
+from musicxml_lsp.repair.applying import net_edits
+from musicxml_lsp.repair.fixing import SAFE, Cancelled, Choice, repair
 from musicxml_lsp.repair.ranking import CONFIDENT, ranked_fixes
 from musicxml_lsp.source.edits import apply_edits
 from tests.scores import score

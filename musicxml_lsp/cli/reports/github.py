@@ -2,12 +2,15 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from pathlib import PurePath
 
 from ...collection.checking import Checked
 from ...collection.results import Finding
+from ...score.words import more_like_it
 from ..tally import Tally
 from ..terminal import count, plain
+from .habits import shown
 from .text import place, table
 
 # Of each level, GitHub shows this many annotations a step. The others are only in the log.
@@ -17,8 +20,12 @@ _IN_DATA = str.maketrans({"%": "%25", "\r": "%0D", "\n": "%0A"})
 _IN_PROPERTY = _IN_DATA | str.maketrans({":": "%3A", ",": "%2C"})
 
 
-def github(results: Iterable[Checked], tally: Tally | None) -> Iterator[str]:
-    found = [(checked.result.path, finding) for checked in results for finding in checked.result.findings]
+def github(results: Iterable[Checked], tally: Tally | None, each: bool = False) -> Iterator[str]:
+    found = [
+        (checked.result.path, _with_count(checked.result.findings[at], more))
+        for checked in results
+        for at, more in shown(checked.result.findings, each)
+    ]
     totals = Counter(finding.severity for _, finding in found)
     if any(total > _MOST_SHOWN for total in totals.values()):
         found = _most_telling_first(found)
@@ -31,6 +38,10 @@ def github(results: Iterable[Checked], tally: Tally | None) -> Iterator[str]:
         yield _annotation(path, finding, more if is_last_shown else "")
     if tally:
         yield table(tally)
+
+
+def _with_count(finding: Finding, more: int) -> Finding:
+    return replace(finding, message=f"{finding.message} {more_like_it(more)}") if more else finding
 
 
 def _most_telling_first(found: list[tuple[str, Finding]]) -> list[tuple[str, Finding]]:

@@ -4,7 +4,6 @@ from base64 import b64encode
 from collections.abc import Iterable, Iterator
 from hashlib import sha256
 from importlib.resources import files
-from itertools import zip_longest
 from pathlib import PurePath
 
 from jinja2 import Environment, StrictUndefined
@@ -13,11 +12,13 @@ from ...collection.illustrating import Illustrated, Illustration
 from ...collection.results import Finding
 from ...repair.wording import percent
 from ...rules.registry import RULES
+from ...score.words import more_like_it
 from ..terminal import plain
+from .habits import shown
 from .text import place
 
 
-def html(results: Iterable[Illustrated]) -> Iterator[str]:
+def html(results: Iterable[Illustrated], each: bool = False) -> Iterator[str]:
     """The page is ASCII, so that it survives any encoding of standard output."""
     template, script, style = (
         (files(__package__) / "page" / f"report.{suffix}").read_text(encoding="ascii")
@@ -30,7 +31,7 @@ def html(results: Iterable[Illustrated]) -> Iterator[str]:
         style=style,
         digest=_digest,
         headlines={name: rule.headline for name, rule in RULES.items()},
-        scores=map(_score, results),
+        scores=(_score(illustrated, each) for illustrated in results),
     )
 
 
@@ -38,21 +39,23 @@ def _digest(text: str) -> str:
     return "sha256-" + b64encode(sha256(text.encode()).digest()).decode()
 
 
-def _score(illustrated: Illustrated) -> tuple[dict[str, object], str]:
+def _score(illustrated: Illustrated, each: bool) -> tuple[dict[str, object], str]:
     result = illustrated.checked.result
+    illustrations = illustrated.illustrations or [Illustration()] * len(result.findings)
     findings = [
-        _finding(finding, illustration or Illustration())
-        for finding, illustration in zip_longest(result.findings, illustrated.illustrations)
+        _finding(result.findings[at], illustrations[at], more) for at, more in shown(result.findings, each)
     ]
     path = plain(PurePath(result.path).as_posix())
     return {"path": path, "findings": findings}, b64encode(illustrated.pictures).decode()
 
 
-def _finding(finding: Finding, illustration: Illustration) -> dict[str, object]:
+def _finding(finding: Finding, illustration: Illustration, more: int) -> dict[str, object]:
     return {
         "rule": finding.rule,
         "severity": finding.severity,
         "message": plain(finding.message),
+        "count": 1 + more,
+        "more": more_like_it(more) if more else None,
         "place": plain(place(finding)),
         "line": finding.range and finding.range.start.line,
         "related": [[plain(each.message), each.range and each.range.start.line] for each in finding.related],

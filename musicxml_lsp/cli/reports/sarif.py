@@ -89,7 +89,8 @@ def _result(uri: str, finding: Finding) -> Object:
         **({"fixes": fixes} if fixes else {}),
         # These also list the fixes that reach too far to have edits.
         "properties": {
-            name: getattr(finding, name) for name in ("part", "measure", "measure_index", "voice", "fixes")
+            name: getattr(finding, name)
+            for name in ("part", "measure", "measure_index", "voice", "fixes", "habit")
         },
     }
 

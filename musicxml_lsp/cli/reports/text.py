@@ -7,8 +7,10 @@ from click import style
 from ...collection.checking import Checked, SourceLine
 from ...collection.results import Finding, FixTitle
 from ...repair.wording import grounds, percent
+from ...score.words import more_like_it
 from ..tally import Tally
 from ..terminal import count, plain, plain_path, width
+from .habits import shown
 
 _COLOURS = {"error": "red", "warning": "yellow", "info": "cyan"}
 
@@ -21,14 +23,17 @@ def concise(results: Iterable[Checked], tally: Tally | None) -> Iterator[str]:
         yield table(tally)
 
 
-def full(results: Iterable[Checked], tally: Tally | None) -> Iterator[str]:
+def full(results: Iterable[Checked], tally: Tally | None, each: bool = False) -> Iterator[str]:
     for checked in results:
-        for finding, excerpt in zip(checked.result.findings, checked.excerpts, strict=True):
+        for at, more in shown(checked.result.findings, each):
+            finding, excerpt = checked.result.findings[at], checked.excerpts[at]
             yield f"{_headline(checked.result.path, finding)} {plain(finding.message)}\n"
             if where := place(finding):
                 yield f"  {style(plain(where), dim=True)}\n"
             if excerpt and finding.range:
                 yield _source(finding, finding.range.start.line, excerpt)
+            if more:
+                yield f"  {style(more_like_it(more), bold=True)} {style('(--all shows each)', dim=True)}\n"
             for fix in finding.fixes[:1]:
                 yield from _fix(fix)
             yield "\n"

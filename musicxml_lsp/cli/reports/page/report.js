@@ -6,6 +6,9 @@ const NOUNS = { error: "error", warning: "warning", info: "hint" };
 const byId = (id) => document.getElementById(id);
 const count = (number, noun) => `${number.toLocaleString("en")} ${noun}${number === 1 ? "" : "s"}`;
 
+// A habit is shown once, and counts as all its findings.
+const total = (some) => some.reduce((sum, finding) => sum + finding.count, 0);
+
 const headlines = JSON.parse(byId("headlines").textContent);
 const scores = [...document.querySelectorAll("script.score")].map((data, index) => ({
   ...JSON.parse(data.textContent),
@@ -53,7 +56,7 @@ function bySeverity(some) {
   const grouped = groups(some, (finding) => finding.severity);
   return Object.keys(NOUNS)
     .filter((severity) => grouped.has(severity))
-    .map((severity) => [severity, grouped.get(severity).length]);
+    .map((severity) => [severity, total(grouped.get(severity))]);
 }
 
 function inWords(some) {
@@ -124,6 +127,7 @@ function card(finding) {
     finding.severity,
     element("p", "where", rule, element("span", "path", finding.score.name), element("span", "place", place)),
     element("h3", "", finding.message),
+    finding.more && element("p", "related", finding.more),
     element("div", "evidence", finding.source.length && source(finding.source), figure),
     ...finding.related.map(([text, line]) => element("p", "related", line ? `Line ${line}: ${text}` : text)),
     ...finding.fixes.map(([title, safe, confidence, reason], rank) =>
@@ -158,11 +162,11 @@ function turn(by) {
 // Charts and filters
 
 function chart(filter, grouped, labelOf) {
-  const rows = [...grouped].sort(([, one], [, other]) => other.length - one.length);
+  const rows = [...grouped].sort(([, one], [, other]) => total(other) - total(one));
   const bars = rows.map(([key, some]) => {
     const segments = bySeverity(some).map(([severity, number]) => {
       const segment = element("span", severity);
-      segment.style.width = `${(100 * number) / rows[0][1].length}%`;
+      segment.style.width = `${(100 * number) / total(rows[0][1])}%`;
       return segment;
     });
     const row = element(
@@ -170,7 +174,7 @@ function chart(filter, grouped, labelOf) {
       "",
       element("span", "label", element("bdi", "", labelOf(key))),
       element("span", "bar", ...segments),
-      element("span", "total", some.length.toLocaleString("en")),
+      element("span", "total", total(some).toLocaleString("en")),
     );
     row.title = `${labelOf(key)}: ${inWords(some)}`;
     row.setAttribute("aria-pressed", filter.value === key);
@@ -196,7 +200,7 @@ function update() {
   chart(filters.rule, groups(searched.filter(ofScore), (each) => each.rule), String);
   chart(filters.score, groups(searched.filter(ofRule), (each) => each.score.key), (key) => scores[key].name);
   matching = searched.filter(ofRule).filter(ofScore);
-  byId("matching").textContent = count(matching.length, "finding");
+  byId("matching").textContent = count(total(matching), "finding");
   showPage(0);
 }
 

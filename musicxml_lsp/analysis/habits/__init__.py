@@ -1,0 +1,1 @@
+"""Findings with one cause, where a score does it in most places that it could."""

@@ -1,0 +1,82 @@
+"""Tells which findings of a score are habits."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from ...rules.base import RawFinding, Severity
+from ..slots import Part, Slot
+from .alternation import Alternation
+from .causes import FEWEST, RULES_WITH_HABITS, Cause, Causes
+
+# Of the places where a part could: the share that makes a habit, and the share with which other parts join it.
+_MOST, _MANY = 0.5, 0.25
+
+_Member = tuple[Slot, RawFinding]
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Habit:
+    cause: Cause
+    count: int
+    first: RawFinding
+    """The finding that stands for all. It is a hint only if they all are."""
+    parts: frozenset[str | None]
+
+    @property
+    def name(self) -> str:
+        return self.cause.name
+
+
+def causes_in(parts: Sequence[Part]) -> Causes:
+    return Causes(Alternation(parts), max((len(part.slots) for part in parts), default=0))
+
+
+def find_habits(
+    parts: Sequence[Part], findings: Sequence[_Member], text_of: Callable[[Slot], str] = lambda _: ""
+) -> dict[int, Habit]:
+    """By the `id` of each finding that has one. A finding comes with the measure whose check gave it."""
+    findings = [pair for pair in findings if pair[1].rule.name in RULES_WITH_HABITS]
+    if len(findings) < FEWEST:
+        return {}
+    causes = causes_in(parts)
+    alike: dict[str, dict[tuple[Cause, Part], list[_Member]]] = {}
+    for origin, finding in findings:
+        slot = origin.part.slots[origin.index + finding.place.measures_on]
+        if cause := causes.of(slot, finding):
+            alike.setdefault(cause.name, {}).setdefault((cause, slot.part), []).append((slot, finding))
+    habits: dict[int, Habit] = {}
+    for groups in alike.values():
+        cause = next(iter(groups))[0]
+        if sum(map(len, groups.values())) < cause.fewest:
+            continue
+        shares = [(_share(*key, len(members), text_of), members) for key, members in groups.items()]
+        if sum(len(members) for share, members in shares if share > _MOST) >= cause.fewest:
+            members = [member for share, members in shares if share >= _MANY for member in members]
+            _, first = min(members, key=_prominence)
+            habit = Habit(cause, len(members), first, frozenset(slot.part.id for slot, _ in members))
+            habits |= {id(finding): habit for _, finding in members}
+    return habits
+
+
+def _prominence(member: _Member) -> tuple[bool, int, int]:
+    slot, finding = member
+    return finding.rule.severity is Severity.INFO, slot.chunk, finding.place.item or 0
+
+
+def _share(cause: Cause, part: Part, found: int, text_of: Callable[[Slot], str]) -> float:
+    """Of the places where a part could show a cause. Counting stops once the share is too small."""
+    if cause.chances is None:
+        return 1
+    key, total = (cause.chances, cause.of), 0
+    for slot in part.slots:
+        if (content := slot.content) is None:
+            continue
+        if slot.chances is None or slot.chances[0] is not content:
+            slot.chances = content, {}
+        counted = slot.chances[1]
+        if key not in counted:
+            counted[key] = cause.chances(content, text_of(slot), *cause.of)
+        total += counted[key]
+        if found < _MANY * total:
+            return 0
+    return found / max(total, 1)

@@ -1,0 +1,89 @@
+"""The fixes of a finding that its habit speaks for."""
+
+from collections.abc import Callable, Iterator
+from itertools import pairwise
+
+from ..analysis.habits.alternation import Alternation
+from ..analysis.habits.causes import Cure
+from ..analysis.habits.chances import is_mistimed_in_chord, resting_voices
+from ..analysis.sites import SlotSite
+from ..edit import musical
+from ..edit.draft import Draft, draft_of, end_of, lines_of
+from ..edit.fix import Fix, Odds
+from ..edit.meters import set_meters
+from ..edit.writer import write
+from ..rules.base import RawFinding
+from ..score.events import Measure
+from ..score.items import Meter
+from ..score.signatures import likely_meters
+from ..score.time import Time
+from ..source.edits import Edit
+
+_MEASURES_ASKED = 16
+
+
+def cures(cure: Cure, site: SlotSite, finding: RawFinding, alternation: Alternation) -> list[Fix]:
+    """Those that mend a whole measure or part have a scope, which is equal for all its findings."""
+    match cure:
+        case Cure.CHORD_DURATION:
+            return [Fix("", lambda: _written(site, _chords_timed), sure=True, scope=site.key)]
+        case Cure.ONE_MEASURE_REST:
+            return [Fix("", lambda: _written(site, _rests_single), sure=True, scope=site.key)]
+        case Cure.TIME_SIGNATURES:
+            return [Fix("", lambda: _signatures(site, alternation), sure=True, scope=site.slot.part)]
+    fixes = list(finding.rule.fixes(finding, site))
+    if cure is Cure.ADD_THE_END and finding.rule.name == "tie-unpaired":
+        return [fix for fix in fixes if not fix.title.startswith("Remove") and fix.odds >= Odds.FAIR]
+    return fixes
+
+
+def _written(site: SlotSite, edit_of: Callable[[Measure, Draft], Iterator[musical.Change]]) -> list[Edit]:
+    draft = draft_of(site.measure)
+    written = write(site, draft, musical.applied(draft, edit_of(site.measure, draft)))
+    return list(written.change) if written and not callable(written.change) else []
+
+
+def _chords_timed(measure: Measure, draft: Draft) -> Iterator[musical.Change]:
+    for chord in draft:
+        is_alike = all(tone.note.value in (None, chord.value) for tone in chord.tones)
+        if is_alike and any(is_mistimed_in_chord(measure.content, item) for item in chord.items[1:]):
+            yield from musical.keep_tones(chord, chord.tones)
+
+
+def _rests_single(measure: Measure, draft: Draft) -> Iterator[musical.Change]:
+    resting, kept = resting_voices(measure.content), set()
+    excess: Time = 0
+    for line in lines_of(draft):
+        rests = [c for c in line if c.tones and (c.note.staff, c.note.voice) in resting]
+        # A backup of one measure, behind rests that last two, lands on the barline.
+        if excess and line[0].opens_line and line[0].length == excess:
+            yield from musical.reopen(line[0], 0)
+        excess = 0
+        # A rest that is repeated after a backup takes the backup with it.
+        yield from (
+            musical.Change(gap, ()) for gap, rest in pairwise(line) if gap.length < 0 and rest in rests
+        )
+        for rest in rests:
+            voice, bar = (rest.note.staff, rest.note.voice), measure.bar(rest.note.staff)
+            if voice in kept:
+                yield from musical.set_length(rest, 0)
+            elif bar:
+                yield from musical.fill_measure(rest, bar)
+                excess = max(end_of(line), sum(each.tones[0].stated for each in rests)) - bar
+            kept.add(voice)
+
+
+def _signatures(site: SlotSite, alternation: Alternation) -> list[Edit]:
+    """For all the alternating measures of a part. Other parts with the same lengths get the same."""
+    sites = [each for step in range(-site.index, len(site.slot.part.slots)) if (each := site.neighbour(step))]
+    odd = {each: each.metering for each in sites if alternation.holds_at(each.slot)}
+    samples: dict[Time, list[Measure]] = {}
+    for each, metering in odd.items():
+        if metering.held and len(sample := samples.setdefault(metering.held, [])) < _MEASURES_ASKED:
+            sample.append(min(each.column(), key=lambda other: other.slot.chunk).measure)
+    meters: dict[tuple[Meter | None, Time | None], Meter] = {
+        (stated, held): choices[0][0]
+        for stated, held in {metering[:2] for metering in odd.values()}
+        if held and (choices := likely_meters(held, stated, (), samples[held]))
+    }
+    return set_meters(sites[0], [meters.get(odd[each][:2]) if each in odd else None for each in sites])
