@@ -240,12 +240,8 @@ class CheckedScore:
         old, slot.result = slot.result, new
         self._stale.discard(slot)
         self._flag(slot)
-        if self._journal is None and (
-            old is None
-            or (old.metering, old.summary.flow, old.non_controlling, bool(old.end.meters))
-            != (new.metering, new.summary.flow, new.non_controlling, bool(new.end.meters))
-        ):
-            self._meters.note(slot)
+        if self._journal is None:
+            self._meters.note(slot, old, new)
         if old is None or self._relink:
             return
         declares = [result.summary.last_declaration is not None for result in (old, new)]

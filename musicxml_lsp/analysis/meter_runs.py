@@ -1,7 +1,7 @@
 """Finds the runs of measures whose time signature is wrong or missing."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from ..score.items import Meter
@@ -39,20 +39,25 @@ class _Column(NamedTuple):
     has_time: bool
 
 
-def find_wrong_meters(parts: Sequence[Part], odd: Iterable[Slot]) -> Verdicts:
-    """`odd` are the measures that do not have their meter's length. Only their surroundings are read."""
+Columns = dict[int, dict[object, _Column | None]]
+"""What has been read, by the measures' place. An entry holds until they, or those before them, change."""
+
+
+def find_wrong_meters(
+    parts: Sequence[Part], odd: Mapping[tuple[Part, Time], Iterable[int]], read: Columns
+) -> Verdicts:
+    """`odd` has the measures that lack their meter's length, by part and that length. Only their surroundings are read."""
     groups: dict[object, list[Part]] = {}
     for part in parts:
         groups.setdefault(_group(part), []).append(part)
     seeds: dict[tuple[object, Time], set[int]] = {}
-    for slot in odd:
-        if stated := _metering(slot).stated:
-            seeds.setdefault((_group(slot.part), stated.length), set()).add(slot.index)
+    for (part, bar), indices in odd.items():
+        seeds.setdefault((_group(part), bar), set()).update(indices)
     verdicts = Verdicts({}, {}, set())
     for (group, bar), indices in seeds.items():
         # A run has two odd measures close together, and most odd measures stand alone.
         starts = sorted(index for index in indices if not indices.isdisjoint(range(index + 1, index + 5)))
-        track = _Track(groups[group], bar)
+        track = _Track(groups[group], bar, read)
         for run in track.runs(starts):
             track.record(run, verdicts)
     return verdicts
@@ -93,10 +98,10 @@ def _metering(slot: Slot) -> Metering:
 class _Track:
     """The measures of parts that line up, as far as their meters have one length."""
 
-    def __init__(self, parts: Sequence[Part], bar: Time) -> None:
-        self._parts, self._bar = parts, bar
+    def __init__(self, parts: Sequence[Part], bar: Time, read: Columns) -> None:
+        self._parts, self._bar, self._columns = parts, bar, read
+        self._key = _group(parts[0]), len(parts), bar
         self._size = len(parts[0].slots)
-        self._columns: dict[int, _Column | None] = {}
         self._meters: list[Meter] | None = None
 
     def runs(self, starts: Iterable[int]) -> Iterator[MeterRun]:
@@ -117,18 +122,18 @@ class _Track:
         columns = [self._column(index) for index in range(run.first, run.first + run.measures)]
         slots = [slot for column in columns if column for slot in column.slots]
         verdicts.runs[slots[0]] = run
+        verdicts.disputed.update(slots if run.disputed else ())
         for slot in slots:
             held, rests = _metering(slot)[1:3]
-            if run.disputed:
-                verdicts.disputed.add(slot)
             # Where the time signature may be right after all, no measure is blamed for following it.
             if held == run.length or not (run.disputed or (rests and held == self._bar)):
                 verdicts.assumed[slot] = meter
 
     def _column(self, index: int) -> _Column | None:
-        if index not in self._columns:
-            self._columns[index] = self._read(index) if 0 <= index < self._size else None
-        return self._columns[index]
+        known = self._columns.setdefault(index, {})
+        if self._key not in known:
+            known[self._key] = self._read(index) if 0 <= index < self._size else None
+        return known[self._key]
 
     def _read(self, index: int) -> _Column | None:
         slots, has_time, at_joint = [], False, index in (0, self._size - 1)
@@ -159,8 +164,8 @@ class _Track:
 
     def _core(self, start: int) -> tuple[int, int, Time] | None:
         """From one odd measure on, the stretch in which its length prevails most."""
-        column = self._column(start)
-        if column is None or (length := column.length) is None or length == self._bar:
+        opening = self._column(start)
+        if opening is None or (length := opening.length) is None or length == self._bar:
             return None
         score = best = agreeing = 0
         index = last = start
@@ -172,9 +177,9 @@ class _Track:
                 best, last, agreeing = score, index, agreeing + 1
             index += 1
         # Pickups and split measures may share a length too, so most must stand where none of those can.
-        is_run = best >= _FEWEST_MEASURES - 1 and agreeing >= _FEWEST_MEASURES
-        if is_run and best < _FEWEST_MEASURES:
-            is_run = all(not self._is_at_sign(at) for at in range(start, last + 1))
+        is_run = best > 0 and agreeing >= _FEWEST_MEASURES
+        if is_run and best < _FEWEST_MEASURES and not opening.has_time:
+            is_run = not any(self._is_at_sign(at) for at in range(start, last + 1))
         return (start, last, length) if is_run and likely_meters(length, None) else None
 
     def _is_at_sign(self, index: int) -> bool:
@@ -212,7 +217,8 @@ class _Track:
                 return index - 1, False
             stragglers += column.length not in (None, length)
             is_last = column.at_joint and self._bar < length
-            if stragglers > _MOST_STRAGGLERS or (column.length == self._bar and not is_last):
+            goes_on = (following := self._column(index + 1)) and following.length == length
+            if stragglers > _MOST_STRAGGLERS or (column.length == self._bar and not (is_last or goes_on)):
                 return end, True
             is_unbroken &= any(_metering(slot).held == length for slot in column.slots)
             end = index if is_unbroken else end

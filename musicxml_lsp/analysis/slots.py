@@ -51,6 +51,8 @@ class Part:
     """It has a non-controlling measure, so its measures do not line up with those of other parts."""
     usual_length: Time | None = None
     """That of nearly all its measures, if it has no time signature."""
+    chances: dict[object, tuple[list[Content | None], list[int]]] = field(default_factory=dict)
+    """For a cause of habits, its measures' contents and how often each could show it."""
 
     def last_declaring(self, index: int) -> "Slot | None":
         at = bisect_left(self.declaring, index)
@@ -77,8 +79,6 @@ class Slot:
     header: tuple[str | None, bool, bool] | None = None
     """In a timewise score, the number, `implicit` and `non-controlling` of the enclosing measure."""
     spans: dict[tuple[int | None, str], Span] | None = None
-    chances: tuple[Content, dict[object, int]] | None = None
-    """For this content, how often it could show each habit."""
 
     @property
     def findings(self) -> tuple[RawFinding, ...]:

@@ -119,7 +119,7 @@ def _by_durations(measure: Measure, bar: Time | None) -> Time | None:
     length, ends = _on_grid(length), [_on_grid(end) for _, end in leading.values()]
     # Where the first voice of a staff ends at the barline, it is another voice that runs past it.
     if bar and length > bar and bar in ends:
-        return bar
+        return None
     # Ornaments and cadenzas in small or hidden notes outlast any meter.
     is_ornamented = (
         bar and length > bar and playing and _on_grid(max(solid[voice] for voice in playing)) < length

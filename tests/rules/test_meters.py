@@ -100,6 +100,16 @@ def test_a_pickup_a_split_measure_and_the_last_measure_belong_to_the_run():
     assert first_fix(text)[1] == score(part("3/4", *measures))
 
 
+def test_a_short_section_between_double_barlines_has_a_meter_too():
+    double = "{<barline><bar-style>light-light</bar-style></barline>}"
+    text = score(part("2/4", TWO + double, f"4/4 {THREE}", THREE, THREE + double, f"2/4 {TWO}"))
+    assert said(text) == [("meter-mismatch", "P1", "2")]
+
+
+def test_a_first_voice_that_happens_to_end_at_the_stated_barline_does_not_end_the_run():
+    assert rules(score(part("2/4", *[THREE] * 4, f"{TWO} <8 v2 {THREE}", THREE))) == ["meter-mismatch"]
+
+
 @pytest.mark.parametrize("rest", ["r:12:whole", "r:16:whole"])
 def test_measure_rests_may_have_either_length(rest):
     text = score(part("4/4", *[THREE] * 4), part("4/4", *[rest] * 4))

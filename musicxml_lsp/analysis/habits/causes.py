@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from enum import Enum, auto
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from ...rules.base import RawFinding
@@ -79,7 +80,7 @@ class Causes:
         """`slot` is the measure in which the finding stands."""
         rule, detail = finding.rule.name, finding.detail
         if isinstance(detail, LooseEnd):
-            return _of_spanner(detail)
+            return _of_spanner(detail.end.mark.kind, detail.end.mark.number, detail.end.start)
         if rule in ("tie-unpaired", "tie-incomplete"):
             return _of_tie(finding)
         if rule == "schema":
@@ -110,13 +111,13 @@ class Causes:
         return _RESTS_DOUBLED if length == 2 * bar else _RESTS_OFF if length > bar else None
 
 
-def _of_spanner(loose: LooseEnd) -> Cause | None:
-    mark, start = loose.end.mark, loose.end.start
-    if mark.kind == "beam":
+@lru_cache(maxsize=256)
+def _of_spanner(kind: str, number: str, start: bool) -> Cause:
+    if kind == "beam":
         name, title = ("never-ended", "End all {} beams") if start else ("never-begun", "Mend all {} beams")
-        return Cause(f"beams-{name}", Cure.ADD_THE_END, title, chances.beams, (mark.number, start))
-    name = f"{mark.kind}s-never-{'stopped' if start else 'started'}"
-    return Cause(name, Cure.UNKNOWN, "Fix all {} like it", chances.spanners, (mark.kind, start))
+        return Cause(f"beams-{name}", Cure.ADD_THE_END, title, chances.beams, (number, start))
+    name = f"{kind}s-never-{'stopped' if start else 'started'}"
+    return Cause(name, Cure.UNKNOWN, "Fix all {} like it", chances.spanners, (kind, start))
 
 
 def _of_tie(finding: RawFinding) -> Cause | None:

@@ -7,6 +7,7 @@ from ...rules.base import RawFinding, Severity
 from ..slots import Part, Slot
 from .alternation import Alternation
 from .causes import FEWEST, RULES_WITH_HABITS, Cause, Causes
+from .tally import Tally
 
 # Of the places where a part could: the share that makes a habit, and the share with which other parts join it.
 _MOST, _MANY = 0.5, 0.25
@@ -38,7 +39,7 @@ def find_habits(
     findings = [pair for pair in findings if pair[1].rule.name in RULES_WITH_HABITS]
     if len(findings) < FEWEST:
         return {}
-    causes = causes_in(parts)
+    causes, tally = causes_in(parts), Tally(text_of)
     alike: dict[str, dict[tuple[Cause, Part], list[_Member]]] = {}
     for origin, finding in findings:
         slot = origin.part.slots[origin.index + finding.place.measures_on]
@@ -49,9 +50,8 @@ def find_habits(
         cause = next(iter(groups))[0]
         if sum(map(len, groups.values())) < cause.fewest:
             continue
-        shares = [(_share(*key, len(members), text_of), members) for key, members in groups.items()]
-        if sum(len(members) for share, members in shares if share > _MOST) >= cause.fewest:
-            members = [member for share, members in shares if share >= _MANY for member in members]
+        if len(_where_above(_MOST, groups, tally)) >= cause.fewest:
+            members = _where_above(_MANY, groups, tally)
             _, first = min(members, key=_prominence)
             habit = Habit(cause, len(members), first, frozenset(slot.part.id for slot, _ in members))
             habits |= {id(finding): habit for _, finding in members}
@@ -63,20 +63,12 @@ def _prominence(member: _Member) -> tuple[bool, int, int]:
     return finding.rule.severity is Severity.INFO, slot.chunk, finding.place.item or 0
 
 
-def _share(cause: Cause, part: Part, found: int, text_of: Callable[[Slot], str]) -> float:
-    """Of the places where a part could show a cause. Counting stops once the share is too small."""
-    if cause.chances is None:
-        return 1
-    key, total = (cause.chances, cause.of), 0
-    for slot in part.slots:
-        if (content := slot.content) is None:
-            continue
-        if slot.chances is None or slot.chances[0] is not content:
-            slot.chances = content, {}
-        counted = slot.chances[1]
-        if key not in counted:
-            counted[key] = cause.chances(content, text_of(slot), *cause.of)
-        total += counted[key]
-        if found < _MANY * total:
-            return 0
-    return found / max(total, 1)
+def _where_above(
+    share: float, groups: dict[tuple[Cause, Part], list[_Member]], tally: Tally
+) -> list[_Member]:
+    return [
+        member
+        for (cause, part), members in groups.items()
+        if len(members) > share * tally.chances(cause, part)
+        for member in members
+    ]
