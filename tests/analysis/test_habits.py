@@ -120,3 +120,17 @@ def test_kern_has_habits_too(tmp_path):
     path = tmp_path / "ties.krn"
     path.write_text("**kern\n*M2/4\n" + "".join(f"={n}\n[4c\n4c\n" for n in range(1, 7)) + "==\n*-\n")
     assert [each.habit for each in check_path(path)] == ["ties-never-stopped"] * 6
+
+
+def test_lengths_alternate_through_rests_too():
+    text = score(
+        repeated(f"{Q * 3}|{Q * 2}", "d4 3/4", 3) + "|r:12:|r:8:|" + repeated(f"{Q * 3}|{Q * 2}", "", 3)
+    )
+    assert {each.habit for each in check_text(text)} == {"lengths-alternate"}
+
+
+def test_a_habit_that_does_not_tell_what_was_meant_offers_its_fix_second():
+    text = score(repeated("C5:6:quarter D5:2:eighth E5:2:eighth"))
+    first = check_text(text)[0]
+    assert (first.habit, first.fixes[1].title) == ("durations-times-3/2", "Fix all 6 like it")
+    assert fixes(text)["Fix all 6 like it"] == score(repeated(Q + "D5:2:eighth E5:2:eighth"))

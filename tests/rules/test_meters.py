@@ -2,11 +2,13 @@ import random
 
 import pytest
 
-from musicxml_lsp import check_text, repair_text
+from musicxml_lsp import check_path, check_text, repair_text
 from musicxml_lsp.analysis.document import Document
 from musicxml_lsp.analysis.located import locate
 from musicxml_lsp.source.edits import difference
+from tests.formats.notation import mei
 from tests.scores import fixes, rules, score
+from tests.source.forms import timewise
 
 Q = "C5:4:quarter "
 TWO, THREE, FOUR, FIVE = (Q * count for count in (2, 3, 4, 5))
@@ -208,3 +210,19 @@ def test_the_usual_length_blames_the_longer_part_too():
 def test_an_overflow_says_where_all_voices_agree():
     (finding,) = check_text(score(part("2/4", f"{THREE} <12 v2 C4:12:half.")))
     assert finding.message == "Both voices agree, and run a quarter past the barline: 3 quarters in 2/4."
+
+
+def test_a_comment_silences_a_wrong_meter_and_the_measures_under_it():
+    comment = "{<!-- musicxml-lsp: ignore meter-mismatch -->}"
+    assert rules(score(part(f"{comment} 2/4", *[THREE] * 4))) == []
+
+
+def test_a_timewise_score_gets_the_same_fix():
+    wrong, right = (timewise(score(*[part(meter, *[THREE] * 4)] * 2)) for meter in ("4/4", "3/4"))
+    assert first_fix(wrong) == ("Set the time signature to 3/4 in every part", right)
+
+
+def test_mei_has_wrong_meters_too(tmp_path):
+    path = tmp_path / "a.mei"
+    path.write_text(mei(*["4c 4d 4e"] * 4), encoding="utf-8")
+    assert [(each.rule, each.measure) for each in check_path(path)] == [("meter-mismatch", "1")]

@@ -26,7 +26,7 @@ class Alternation:
         if key not in self._agreed:
             results = (part.slots[index].result for part in self._parts if len(part.slots) == size)
             playing = (result.metering for result in results if result and not result.metering.rests)
-            self._agreed[key] = len({metering.held for metering in playing}) == 1
+            self._agreed[key] = len({metering.held for metering in playing}) <= 1
         return self._agreed[key]
 
 
