@@ -292,8 +292,9 @@ class CheckedScore:
     def _flag(self, slot: Slot) -> None:
         result = slot.result
         self.changed.add(slot)
-        if slot.content and (changed := self.ids.update(slot, slot.content.ids)) and not self._relink:
-            self._stale_across |= self.ids.holders(changed)
+        if slot.content and (slot.content.ids or self.ids.listed):
+            if (changed := self.ids.update(slot, slot.content.ids)) and not self._relink:
+                self._stale_across |= self.ids.holders(changed)
         if slot.across or (result and result.findings):
             self.flagged.add(slot)
         else:

@@ -9,7 +9,7 @@ _Listed = tuple[tuple[str, int], ...]
 
 class Ids:
     def __init__(self) -> None:
-        self._listed: dict[Slot, _Listed] = {}
+        self.listed: dict[Slot, _Listed] = {}
         self._holders: dict[str, set[Slot]] = {}
         self._first: dict[str, Slot] = {}
         """Of the holders of an id that has several, worked out when it is asked for."""
@@ -17,10 +17,10 @@ class Ids:
 
     def update(self, slot: Slot, listed: _Listed) -> Set[str]:
         """Gives the ids that the measure has gained or lost."""
-        before = self._listed.get(slot, ())
+        before = self.listed.get(slot, ())
         if listed is before:
             return frozenset()
-        self._listed[slot] = listed
+        self.listed[slot] = listed
         old, new = ({name for name, _ in each} for each in (before, listed))
         for name in new - old:
             self._holders.setdefault(name, set()).add(slot)
@@ -33,9 +33,9 @@ class Ids:
         return old ^ new
 
     def keep_only(self, present: Set[Slot]) -> None:
-        for slot in self._listed.keys() - present:
+        for slot in self.listed.keys() - present:
             self.update(slot, ())
-            self._listed.pop(slot)
+            self.listed.pop(slot)
         self._first.clear()
 
     def reserve(self, names: frozenset[str]) -> set[Slot]:

@@ -63,7 +63,9 @@ def renumbered(site: EditSite, stop: End, there: EditSite, start: End) -> Fix:
         if other.line == start.line or not isinstance(at.measure.content.items[other.item], Note)
         for when in [(at.index, other.time)]
     )
-    at, wrong, right = (there, start, stop) if is_taken else (site, stop, start)
+    at, wrong, right = (
+        (there, start, stop) if is_taken or not start.mark.number.isdigit() else (site, stop, start)
+    )
     node = at.editor.item(wrong.item).nearest(wrong.mark.path)
     return Fix(
         f"Give the {'start' if wrong.start else 'stop'} of the {name_of(stop)} the number {words.quoted(right.mark.number)}",

@@ -143,8 +143,11 @@ def is_swamped(located: LocatedFinding) -> bool:
 
 
 def in_document(document: Document, fix: Fix) -> Fix:
+    def placed(offset: int) -> int:
+        # The frame of a text that is cut short may end with the stand-in for its measures.
+        return len(document.text) if offset == len(document.frame.text) else document.from_frame(offset)
+
     edits = [
-        Edit(start := document.from_frame(edit.start), start + edit.end - edit.start, edit.text)
-        for edit in fix.edits()
+        Edit(start := placed(edit.start), start + edit.end - edit.start, edit.text) for edit in fix.edits()
     ]
     return replace(fix, change=edits)

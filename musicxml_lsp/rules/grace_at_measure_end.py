@@ -1,8 +1,11 @@
 from collections.abc import Iterator
 
+from ..edit.fix import Fix, Odds
+from ..edit.naming import named
 from ..machine.state import Guard, Outcome
 from ..score.events import Measure
-from .base import RawFinding, Rule, RuleOptions, Severity
+from ..source.outline import COMMENT
+from .base import RawFinding, Rule, RuleOptions, Severity, Site
 
 
 class GraceAtMeasureEnd(Rule):
@@ -30,3 +33,21 @@ class GraceAtMeasureEnd(Rule):
                 yield self.at(
                     event, "This grace note stands at the barline, with no note after it in its measure."
                 )
+
+    def fixes(self, finding: RawFinding, site: Site) -> Iterator[Fix]:
+        first, after = site.measure.event(finding.place.item), site.neighbour(1)
+        line = after.measure.voices.get(first.voice) if after and not after.summary.broken else None
+        if not (after and line) or line[0].onset:
+            return
+        run = [
+            e
+            for e in site.measure.events
+            if e.note.grace and (e.voice, e.onset) == (first.voice, first.onset)
+        ]
+        editor, nodes = site.editor, [site.editor.item(event.index) for event in run]
+        # `remove` leaves the comments of an element behind.
+        texts = [COMMENT.sub("", editor.edited(node, [])) for node in nodes]
+        edits = [edit for node in nodes for edit in editor.remove(node)]
+        edits += after.editor.insert_before(after.editor.item(line[0].index), *texts)
+        title = f"Move the grace note{'s' * (len(run) > 1)} before {named(after, line[0], site)}"
+        yield Fix(title, edits, odds=Odds.FAIR)

@@ -1,5 +1,7 @@
 from collections.abc import Iterator
 
+from ..edit.fix import Fix, Odds
+from ..edit.naming import named
 from ..machine.state import Outcome
 from ..machine.ties import sounding
 from ..score.events import Measure
@@ -43,7 +45,23 @@ class InstrumentRange(Rule):
                 f"{_key(known.lowest)} to {_key(known.highest)}."
             )
             related = tuple(("Also out of range", Place(other, "pitch")) for _, other, _ in outside[1:])
-            yield RawFinding(self, message, Place(index, "pitch"), voice, related)
+            yield RawFinding(self, message, Place(index, "pitch"), voice, related, outside)
+
+    def fixes(self, finding: RawFinding, site: Site) -> Iterator[Fix]:
+        if (known := compass(site.instrument)) is None:
+            return
+        editor, edits = site.editor, []
+        events = {event.index: event for event in site.measure.events}
+        for height, index, _ in finding.detail:
+            octaves = (
+                -((height - known.lowest) // 12) if height < known.lowest else (known.highest - height) // 12
+            )
+            if (pitch := events[index].note.pitch) and (node := editor.item(index).find("pitch/octave")):
+                edits += editor.set_text(node, str(pitch.octave + octaves))
+        more = len(finding.detail) - 1
+        notes = named(site, events[finding.detail[0][1]]) + (f" and {more} more" if more else "")
+        # The clef or the transposition may be what is wrong.
+        yield Fix(f"Move {notes} into range, by octaves", edits, odds=Odds.WEAK)
 
 
 def _key(height: Number) -> str:

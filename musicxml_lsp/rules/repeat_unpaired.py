@@ -43,9 +43,7 @@ class RepeatUnpaired(Rule):
         return lambda site: site.digest(self) or ()
 
     def across(self, site: Site) -> list[RawFinding]:
-        if not site.order.signs(site.index) and not site.digest(self):
-            return []
-        if site.summary.broken:
+        if not site.order.signs(site.index) or site.summary.broken:
             return []
         return [
             RawFinding(self, fault.message, fault.place, detail=fault)

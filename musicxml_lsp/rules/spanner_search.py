@@ -82,13 +82,25 @@ def _meet(
 
 def unpaired(site: Site, loose_in: LooseIn) -> list[End]:
     """In the order of time."""
-    loose, found = loose_in(site), other_ends(site, loose_in)
+    loose = loose_in(site)
+    if _all_end_next_door(site, loose, loose_in):
+        return []
+    found = other_ends(site, loose_in)
     left = [end for ends in loose.values() for end in ends if end not in found and not end.mark.optional]
     if not left:
         return left
     # Both ends are there, only not in order: a slur within a chord, or a wedge whose offsets cross.
     sides = {(end.key, end.start) for end in left if not end.alone}
     return sorted(end for end in left if end.alone or (end.key, not end.start) not in sides)
+
+
+def _all_end_next_door(site: Site, loose: Loose, loose_in: LooseIn) -> bool:
+    """As they do in most measures, which this spares the search."""
+    for (key, start), ends in loose.items():
+        other = site.neighbour(1 if start else -1)
+        if other is None or key[0] == "beam" or len(loose_in(other).get((key, not start), ())) < len(ends):
+            return False
+    return True
 
 
 def misnumbered(site: Site, ends: Sequence[End], loose_in: LooseIn) -> dict[End, tuple[Site, End]]:

@@ -41,6 +41,7 @@ TEST_SUITE = {
         ("part-list-mismatch", 2, "two of its parts are not listed"),
         ("divisions-missing", 3, "no divisions in any of its three parts"),
     ],
+    "45f": [("repeat-unpaired", 1, "an ending stops and never started")],
     "51b": [("divisions-missing", 1, "no divisions")],
     "51c": [("divisions-missing", 1, "no divisions")],
     "51d": [("divisions-missing", 1, "no divisions")],

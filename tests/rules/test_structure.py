@@ -160,3 +160,19 @@ def test_the_fix_for_half_a_slur():
     assert fixes(score(f"d4 {slur('start')}")) == {
         "Remove the start of the slur on C5 on beat 1": score(f"d4 {Q}")
     }
+
+
+def test_a_note_out_of_range_moves_by_octaves():
+    def violin(notes):
+        return score(f"d4 2/4 {notes}").replace("Piano", "Violin")
+
+    assert fixes(violin("G2:4:quarter F2:4:quarter"), settings=EVERY_RULE) == {
+        "Move G2 on beat 1 and 1 more into range, by octaves": violin("G3:4:quarter F4:4:quarter")
+    }
+
+
+def test_grace_notes_move_over_the_barline():
+    graces = "gD5::16th gE5::16th"
+    assert fixes(score(f"d4 1/4 {Q} {graces} | {Q}"), settings=EVERY_RULE) == {
+        "Move the grace notes before C5 on beat 1 of measure 2": score(f"d4 1/4 {Q} | {graces} {Q}")
+    }
