@@ -134,3 +134,18 @@ def test_a_habit_that_does_not_tell_what_was_meant_offers_its_fix_second():
     first = check_text(text)[0]
     assert (first.habit, first.fixes[1].title) == ("durations-times-3/2", "Fix all 6 like it")
     assert fixes(text)["Fix all 6 like it"] == score(repeated(Q + "D5:2:eighth E5:2:eighth"))
+
+
+def test_a_tie_out_of_a_broken_chord_is_meant_too():
+    broken = "| D5:2:eighth~ F5:2:eighth D5:4:quarter_"
+    assert next(iter(fixes(score((TIED + broken).replace("_", ""))).values())) == score(TIED + broken)
+
+
+def test_chords_in_tuplets_belong_to_the_habit():
+    triplet = "C5:2:eighth*3:2{0} +E5:{1}:eighth*3:2 "
+    right, text = (
+        score(repeated("".join(triplet.format(mark, duration) for mark in ("[", "", "]")), "d6 1/4"))
+        for duration in (2, 6)
+    )
+    assert {each.habit for each in check_text(text)} == {"chord-durations"}
+    assert next(iter(fixes(text).values())) == right

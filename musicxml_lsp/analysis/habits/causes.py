@@ -137,7 +137,11 @@ def _of_breach(breach: Breach) -> Cause:
         parent = breach.names[-2]
         title = f"Put the children of every <{parent}> in order"
         return Cause(
-            f"order-in-{parent}", Cure.OWN_FIX, title, chances.parents, (parent, breach.name, breach.sibling)
+            f"order-in-{parent}",
+            Cure.OWN_FIX,
+            title,
+            chances.parents,
+            (parent, *sorted((breach.name, breach.sibling or ""))),
         )
     name = "-".join(filter(None, (breach.kind.name.lower().replace("_", "-"), breach.name, breach.attribute)))
     return Cause(name, Cure.UNKNOWN, "Fix all {} like it", chances.elements, (breach.name, breach.attribute))

@@ -41,7 +41,8 @@ def values(content: Content, text: str, value: Value) -> int:
 
 
 def chords(content: Content, text: str) -> int:
-    return sum(b.chord and not (a.chord or a.grace) for a, b in pairwise(_notes(content)))
+    """Those of a tuplet share one finding, and are left out."""
+    return sum(b.chord and not (a.chord or a.grace or a.in_tuplet) for a, b in pairwise(_notes(content)))
 
 
 def measure_rests(content: Content, text: str) -> int:

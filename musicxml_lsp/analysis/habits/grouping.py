@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from ...rules.base import RawFinding, Severity
 from ..slots import Part, Slot
 from .alternation import Alternation
-from .causes import FEWEST, RULES_WITH_HABITS, Cause, Causes
+from .causes import FEWEST, RULES_WITH_HABITS, Cause, Causes, Cure
 from .tally import Tally
 
 # Of the places where a part could: the share that makes a habit, and the share with which other parts join it.
@@ -51,7 +51,8 @@ def find_habits(
         if sum(map(len, groups.values())) < cause.fewest:
             continue
         if len(_where_above(_MOST, groups, tally)) >= cause.fewest:
-            members = _where_above(_MANY, groups, tally)
+            # One wrong order shows as several, by which of the children a note has.
+            members = _where_above(0 if cause.cure is Cure.OWN_FIX else _MANY, groups, tally)
             _, first = min(members, key=_prominence)
             habit = Habit(cause, len(members), first, frozenset(slot.part.id for slot, _ in members))
             habits |= {id(finding): habit for _, finding in members}
