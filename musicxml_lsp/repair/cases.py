@@ -82,7 +82,11 @@ class FaultyMeasure:
         if self.due is not None:
             return self.due
         limit = self._limit(staff) or self.measure.limit(staff)
-        if limit and self.measure.length >= limit:
+        if (
+            limit
+            and self.measure.length >= limit
+            and not (self.measure.length == limit and self.measure.disagreeing)
+        ):
             return limit
         summaries = (slot.result.summary for slot in self.surroundings.beside if slot.result)
         lengths = [

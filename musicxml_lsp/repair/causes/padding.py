@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import reduce
 
 from ...edit import musical
-from ...edit.draft import Chord, Line, end_of, timed
+from ...edit.draft import Chord, Line, end_of, solid_end, timed
 from ...score.time import Time, common_unit
 from ...score.values import TYPES
 from ..case import Case
@@ -38,7 +38,14 @@ def padding(line: Line, case: Case) -> Iterator[Suspicion]:
             reason=_NO_NOTE_CHANGES,
         )
     if edit := cut_at(line, case.limit or end_of(line), lambda chord: chord.is_padding):
-        yield Suspicion("padding at the end", cut_title(edit), edit, reason=_NO_NOTE_CHANGES)
+        # Padding that starts within the measure may be right, and pushed out by a note that is too long.
+        is_pushed = 0 < solid_end(line) < (case.limit or 0) and not any(map(case.is_too_long, case.others))
+        yield Suspicion(
+            "padding of this line alone" if is_pushed else "padding at the end",
+            cut_title(edit),
+            edit,
+            reason=_NO_NOTE_CHANGES,
+        )
     if edit := _under_small_notes(line, case):
         yield Suspicion("padding under small notes", cut_title(edit), edit, reason=_NO_NOTE_CHANGES)
     crumbs = _crumbs(line, pads)

@@ -22,9 +22,7 @@ class OtherHalf:
         settled = [chord for chord in candidate.draft if chord.tones and chord.tones[0].item in self._lengths]
         return {
             "other half: the backup counts it": float(end == self._counted),
-            "other half: leaves the measure short": float(
-                bool(self._lengths) and max({end, *self._ends}) < (self._case.full or 0)
-            ),
+            "other half: does not fill the measure": float(bool(self._lengths) and end != self._case.full),
             "other half: ends with another voice": float(end in self._ends),
             "other half: against the check's reading": float(
                 self._case.full is not None
