@@ -56,7 +56,8 @@ def _starts(line: Line, case: Case, place: int, first: Chord) -> Iterator[Suspic
     )
     if backup := next(later, None):
         starts.setdefault(-backup.stated - tail, "lost backup to a late start")
-    if case.full in (head, tail) and all(chord.voice != first.voice for chord in line[:place]):
+    is_new_voice = not first.note.chord and all(chord.voice != first.voice for chord in line[:place])
+    if is_new_voice and case.full in (head, tail):
         starts[0] = "lost backup at the barline"
     for start, cause in starts.items():
         if 0 <= start < head:

@@ -97,13 +97,19 @@ def wrong_value(line: Line, case: Case) -> Iterator[Suspicion]:
                         if ratio
                         else "Remove the tuplet ratio of {}"
                     )
-                    is_alone = ratio and len(group) == 1 and ratio not in near
+                    is_alone = len(group) == 1 and _stands_alone(line, first, ratio)
                     yield Suspicion(
                         "lone ratio" if is_alone else "wrong ratio", title, musical.set_ratio(group, ratio)
                     )
                     break
             else:
                 yield from () if all(values) else _revalued(group)
+
+
+def _stands_alone(line: Line, chord: Chord, ratio: Ratio | None) -> bool:
+    """With this ratio, it would be a tuplet by itself, or the one note to leave its tuplet."""
+    others = {other.value.ratio for other in line if other.value and other is not chord}
+    return ratio not in others if ratio else bool(chord.value and chord.value.ratio in others)
 
 
 def _lasts(case: Case, chord: Chord, value: Value, stated: Time | None) -> bool:

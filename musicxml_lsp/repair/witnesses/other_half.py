@@ -19,10 +19,11 @@ class OtherHalf:
 
     def weigh(self, candidate: Candidate) -> Features:
         end = end_of(candidate.lines[-1])
+        fills = any(end_of(line) == self._case.full for line in candidate.lines)
         settled = [chord for chord in candidate.draft if chord.tones and chord.tones[0].item in self._lengths]
         return {
             "other half: the backup counts it": float(end == self._counted),
-            "other half: does not fill the measure": float(bool(self._lengths) and end != self._case.full),
+            "other half: does not fill the measure": float(bool(self._lengths) and not fills),
             "other half: ends with another voice": float(end in self._ends),
             "other half: against the check's reading": float(
                 self._case.full is not None
