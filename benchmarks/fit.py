@@ -25,7 +25,8 @@ from musicxml_lsp.analysis.document import Document
 from musicxml_lsp.edit.draft import Draft, timed
 from musicxml_lsp.repair import weights
 from musicxml_lsp.repair.cases import FaultyMeasure
-from musicxml_lsp.repair.confidence import disorder, doubts
+from musicxml_lsp.repair.confidence import doubts
+from musicxml_lsp.repair.disorder import disorder
 from musicxml_lsp.repair.ranking import rhythm_findings
 from musicxml_lsp.repair.rhythm import verdicts_on
 from musicxml_lsp.score.time import QUARTER
@@ -37,7 +38,7 @@ from .trials import Trial, flagged, recognised, recognised_scores, right_scores,
 
 _FILE = Path(weights.__file__).with_suffix(".toml")
 _SLIPS = ("wrong duration", "wrong type", "lost dot", "lost backup", "lost chord")
-_SLIPPED_SHARE, _MOST_PIANO_SCORES, _MOST_LINES_OF_A_SCORE = 0.06, 30, 150
+_SLIPPED_SHARE, _MOST_PIANO_SCORES, _MOST_LINES_OF_A_SCORE = 0.12, 30, 150
 _CASES = Path(__file__).parents[1] / "tests" / "repair" / "cases"
 _EXCERPT = range(3, 13)
 # Real misreadings and written cases are few, and each counts for this many seeded ones.

@@ -5,19 +5,16 @@ from dataclasses import dataclass
 from heapq import nlargest
 from math import exp, log
 
-from ..analysis.slots import Slot
-from ..edit.draft import end_of
-from ..rules.base import Severity
 from ..score import words
-from ..score.time import magnitude
 from .case import Case
+from .disorder import disorder
 from .suspicion import Candidate, Features
 from .weights import MISREADINGS, reach, weighed
 from .witnesses import FIRST_HEARD, OF_THE_MEASURE, THEN_HEARD
 from .witnesses.base import Testimony, Witness
 from .witnesses.marks import LOST_SIGN
 
-_NEAR, _SHORTLIST = 6, 16
+_SHORTLIST = 16
 _MOST_QUOTED, _LEAST_ADVANTAGE = 2, 0.3
 _LOOSE_ENDS = (
     LOST_SIGN,
@@ -114,44 +111,3 @@ def judge(case: Case, candidates: list[Candidate]) -> Verdict:
     for candidate in verdict.ranked:
         candidate.chance *= within_reach
     return verdict
-
-
-def disorder(case: Case) -> Features:
-    """Signs that a line is too garbled to restore, or that its fault is not in its notes."""
-    surroundings, length = case.surroundings, case.measure.length
-    own = surroundings.slot
-    near = [slot for slot in surroundings.around(_NEAR) if slot is not own]
-    marred = [
-        s
-        for s in near
-        if any(not f.rule.about_rhythm and f.rule.severity is not Severity.INFO for f in s.findings)
-    ]
-    in_part = [slot for slot in near if slot.part is own.part and abs(slot.index - own.index) == 1]
-
-    def share_as_long(slots: list[Slot]) -> float:
-        equal = sum(bool(slot.result and slot.result.summary.length == length) for slot in slots)
-        return equal / len(slots) if slots and length != case.measure.longest_bar else 0
-
-    staves = {chord.note.staff for chord in case.line if chord.tones}
-    overlaps = any(not chord.clash for chord in case.clashes(case.line))
-    voices = {
-        chord.voice
-        for line in (case.line, *case.others)
-        for chord in line
-        if chord.tones and chord.note.staff in staves
-    }
-    return {
-        "disorder: other faults nearby": len(marred) / (len(near) + _NEAR),
-        "disorder: other parts as long": share_as_long(surroundings.beside),
-        "disorder: next measures as long": share_as_long(in_part),
-        "disorder: far from full": min(float(magnitude(end_of(case.line) - case.full) / case.full), 1)
-        if case.full
-        else 0,
-        "disorder: too short": float(case.must_fill),
-        "disorder: overlap in a single staff": float(overlaps and case.measure.end.staves == 1),
-        "disorder: several voices in a single staff": float(len(voices) > 1 and case.measure.end.staves == 1),
-        "disorder: other faults in the measure": float(any(not f.rule.about_rhythm for f in own.findings)),
-        "disorder: silent line": float(
-            not any(chord.sounds for chord in case.line) and bool(case.clashes(case.line))
-        ),
-    }

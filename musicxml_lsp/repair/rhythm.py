@@ -47,14 +47,11 @@ def _follow(lines: list[Line], at: int, end: Time, full: Time | None) -> None:
         backup = gap.moves[0]
         landing = end + backup.stated
         later_by = landing - max(backup.end, 0)
-        new_end = end_of(lines[at]) + later_by
-        if (
-            not later_by
-            or not backup.end
-            or landing < 0
-            or gap.length + later_by < 0
-            or (landing and new_end != full)
-        ):
+        old_end = end_of(lines[at])
+        new_end = old_end + later_by
+        fits_better = full is not None and (new_end == full or new_end < full < old_end)
+        is_possible = bool(later_by and backup.end) and min(landing, gap.length + later_by) >= 0
+        if not (is_possible and (fits_better or not landing)):
             return
         lines[at] = (replace(gap, length=gap.length + later_by), *lines[at][1:])
         at, end = at + 1, new_end

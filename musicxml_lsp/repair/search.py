@@ -162,7 +162,9 @@ def _lines_to_fill(case: Case, states: Sequence[_State]) -> Iterator[tuple[_Stat
     )
     right = next(is_right, None)
     # Where a slip explains the line, or its notes fill it without the padding, nothing was misread.
-    if case.full is None or (right and (case.clashes(case.line) or solid_end(case.line) == case.full)):
+    if case.full is None or (
+        right and (case.clashes(case.line) or (solid_end(case.line) == case.full and right.cost < 0))
+    ):
         return
     for state in (state for state in states if right is None or state.cost < right.cost + _MARGIN / 2):
         is_wanting = case.must_fill or (case.should_fill and not state.free)

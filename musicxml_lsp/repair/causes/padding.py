@@ -38,14 +38,8 @@ def padding(line: Line, case: Case) -> Iterator[Suspicion]:
             reason=_NO_NOTE_CHANGES,
         )
     if edit := cut_at(line, case.limit or end_of(line), lambda chord: chord.is_padding):
-        # Padding that starts within the measure may be right, and pushed out by a note that is too long.
-        is_pushed = 0 < solid_end(line) < (case.limit or 0) and not any(map(case.is_too_long, case.others))
-        yield Suspicion(
-            "padding of this line alone" if is_pushed else "padding at the end",
-            cut_title(edit),
-            edit,
-            reason=_NO_NOTE_CHANGES,
-        )
+        cause = "padding of this line alone" if _may_be_pushed_out(line, case) else "padding at the end"
+        yield Suspicion(cause, cut_title(edit), edit, reason=_NO_NOTE_CHANGES)
     if edit := _under_small_notes(line, case):
         yield Suspicion("padding under small notes", cut_title(edit), edit, reason=_NO_NOTE_CHANGES)
     crumbs = _crumbs(line, pads)
@@ -53,6 +47,15 @@ def padding(line: Line, case: Case) -> Iterator[Suspicion]:
         yield Suspicion("crumbs", "Remove {}", musical.remove(line, crumbs), crumbs, "They fit no beat.")
     if len(pads) > len(crumbs) and not (all(chord.is_padding for chord in line) and _places_signs(line)):
         yield Suspicion("all padding", "Remove {}", musical.remove(line, pads), pads)
+
+
+def _may_be_pushed_out(line: Line, case: Case) -> bool:
+    """The padding of a second voice, or of one that ends early, may be right and follow a note that is too long."""
+    staves = {chord.note.staff for chord in line if chord.sounds}
+    is_second = any(chord.sounds and chord.note.staff in staves for other in case.sound for chord in other)
+    # Lines that start late overflow only through the line before them.
+    is_alone = not any(case.is_too_long(other[1:] if other[0].opens_line else other) for other in case.others)
+    return bool(staves) and is_alone and (is_second or solid_end(line) < (case.limit or 0))
 
 
 def _places_signs(line: Line) -> bool:

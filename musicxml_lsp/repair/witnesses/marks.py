@@ -8,12 +8,13 @@ from ...edit import beams
 from ...edit.brackets import unfull_brackets
 from ...edit.draft import Chord, Draft, lines_of, timed
 from ...score.beats import pulse
-from ...score.time import Time
+from ...score.time import Number, Time
 from ..case import Case
 from ..suspicion import Candidate, Features
 from .base import Testimony
 
 LOST_SIGN = "marks: lost rest has a sign"
+_WIDEST_STEP_IN_A_CHORD = 16
 _SUBJECTS = {
     "beams against the value": "the beams",
     "no beam within a beam": "the beams",
@@ -25,6 +26,10 @@ _SUBJECTS = {
 }
 
 
+def _tied(chord: Chord, start: bool) -> set[Number | None]:
+    return {tone.note.height for tone in chord.tones for tie in tone.note.ties if tie.start == start}
+
+
 class Marks:
     def __init__(self, case: Case) -> None:
         self._case = case
@@ -34,12 +39,8 @@ class Marks:
         self._is_sung = any(case.printed(chord).has_lyric for chord in self._notes)
         self._is_staccato = any(case.printed(chord).is_staccato for chord in self._notes)
         self._is_slurred = any(tone.note.slurs for chord in case.line for tone in chord.tones)
-        self._ends = {end for chord in self._notes for end in self._tie_ends(chord)}
+        self._is_tied = any(tone.note.ties for chord in self._notes for tone in chord.tones)
         self._as_written = self._misfits(case.line)
-
-    @staticmethod
-    def _tie_ends(chord: Chord) -> set[bool]:
-        return {tie.start for tone in chord.tones for tie in tone.note.ties}
 
     def _misfits(self, draft: Draft) -> Counter[str]:
         seen: Counter[str] = Counter()
@@ -49,10 +50,8 @@ class Marks:
         for line in lines_of(draft):
             for first, second in pairwise(chord for chord in line if chord.tones and chord.length):
                 seen["change of voice"] += first.voice != second.voice
-                if self._ends:
-                    seen["tie over a gap"] += (True in self._tie_ends(first)) != (
-                        False in self._tie_ends(second)
-                    )
+                if self._is_tied:
+                    seen["tie over a gap"] += _tied(first, start=True) != _tied(second, start=False)
             slurs = 0
             for chord in line if self._is_slurred else ():
                 seen["rest under a slur"] += chord.is_rest and slurs > 0
@@ -61,6 +60,7 @@ class Marks:
                 )
             sizes = [len(chord.tones) for chord in line if chord.sounds and chord.length]
             seen["change of chord size"] += sum(first != second for first, second in pairwise(sizes))
+            seen["sizes of chords"] += max(len(set(sizes)) - 1, 0)
         seen["bracket not full"] = sum(1 for _ in unfull_brackets(draft, None))
         return seen
 
@@ -110,7 +110,9 @@ class Marks:
                 seen["joined note has its own marks"] += bool(note.beams or note.slurs or printed.has_lyric)
                 seen["joined note has another stem"] += printed.stem != self._case.printed(before).stem
                 seen["joined note lies below"] += (
-                    not 0 < (note.height or 0) - (before.tones[-1].note.height or 0) <= 12
+                    not 0
+                    < (note.height or 0) - (before.tones[-1].note.height or 0)
+                    <= _WIDEST_STEP_IN_A_CHORD
                 )
             elif now and now.value and chord.value and now.value.dots < chord.value.dots:
                 seen["dot among staccatos"] += self._is_staccato and not printed.is_staccato
