@@ -11,7 +11,7 @@ from .common import print_table
 _EACH = "import sys, warnings\nwarnings.simplefilter('ignore')\n{}\nfor path in sys.argv[1:]:\n    {}"
 _PEER = _EACH.format("{}", "try: {}\n    except Exception: pass")
 PARSE = [sys.executable, "-c", _EACH.format("from lxml import etree", "etree.parse(path)")]
-CHECK = [sys.executable, "-m", "musicxml_lsp", "check", "--format", "json"]
+CHECK = [sys.executable, "-m", "musicxml_lsp", "check", "--no-cache", "--format", "json"]
 _MUSICXML_IO = """
 const { parse, validate } = require(process.argv[1]);
 for (const path of process.argv.slice(2)) validate(parse(require("fs").readFileSync(path, "utf8")));

@@ -3,11 +3,13 @@
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import nullcontext
+from functools import partial
 from pathlib import Path
 
 import click
 
 from ..collection import pool
+from ..collection.cache import check_cached
 from ..collection.checking import Checked, Job, check_file, failure
 from ..collection.discovery import SUFFIXES, plan
 from ..collection.settings_file import Selection
@@ -19,6 +21,8 @@ from .reports.github import github
 from .reports.json_report import json_report
 from .reports.sarif import sarif
 from .tally import Tally
+
+_Check = pool.Task[Checked | None]
 
 _FOLDING = {"full": text.full, "github": github}
 _LISTING = {"concise": text.concise, "json": json_report, "sarif": sarif}
@@ -34,6 +38,7 @@ _FORMATS = ("full", "concise", "json", "sarif", "github", "html")
 @click.option("--all", "each", is_flag=True, help="Show each finding of a habit, and not only the first.")
 @click.option("--statistics", is_flag=True, help="Add how many findings and files each rule has.")
 @click.option("--skip-other-xml", is_flag=True, help="Skip an .xml file that is no score, even when named.")
+@click.option("--no-cache", is_flag=True, help="Check every file anew, and keep no result.")
 @jobs_option
 @selection_options
 def check(
@@ -43,6 +48,7 @@ def check(
     each: bool,
     statistics: bool,
     skip_other_xml: bool,
+    no_cache: bool,
     jobs: int | None,
     selection: Selection,
 ) -> None:
@@ -59,14 +65,16 @@ def check(
     if target and _is_a_score(target, work):
         raise CommandError(f"The report would overwrite a score: {target}. Give --output another name.")
     tally, workers = Tally(), jobs or pool.cores()
+    task: _Check = check_file if no_cache else check_cached
     with Bar("Checking", len(work)) as bar, report_file(target) if target else nullcontext(bar.say) as write:
+        results = _results(task, work, workers, bar, tally)
         pieces: Iterable[str]
         if form == "html":
-            pieces = _page(work, workers, bar, tally, each)
+            pieces = _page(task, work, workers, bar, tally, each)
         elif form in _FOLDING:
-            pieces = _FOLDING[form](_results(work, workers, bar, tally), tally if statistics else None, each)
+            pieces = _FOLDING[form](results, tally if statistics else None, each)
         else:
-            pieces = _LISTING[form](_results(work, workers, bar, tally), tally if statistics else None)
+            pieces = _LISTING[form](results, tally if statistics else None)
         for piece in pieces:
             write(piece)
         if form == "full":
@@ -79,20 +87,23 @@ def _is_a_score(target: Path, work: list[Job]) -> bool:
     return (suffix in SUFFIXES and suffix != ".xml") or any(job.path.resolve() == resolved for job in work)
 
 
-def _results(work: list[Job], workers: int, bar: Bar, tally: Tally) -> Iterator[Checked]:
-    for index, outcome in pool.in_order(bar.track(pool.run(check_file, work, workers))):
+def _results(task: _Check, work: list[Job], workers: int, bar: Bar, tally: Tally) -> Iterator[Checked]:
+    for index, outcome in pool.in_order(bar.track(pool.run(task, work, workers))):
         if checked := failure(work[index], outcome) if isinstance(outcome, Exception) else outcome:
             tally.add(checked)
             yield checked
 
 
-def _page(work: list[Job], workers: int, bar: Bar, tally: Tally, each_finding: bool) -> Iterator[str]:
+def _page(
+    task: _Check, work: list[Job], workers: int, bar: Bar, tally: Tally, each_finding: bool
+) -> Iterator[str]:
     # No other format needs jinja2 or the engraver.
     from ..collection.illustrating import Illustrated, illustrate_file
     from .reports.html import html
 
     def results() -> Iterator[Illustrated]:
-        for index, outcome in pool.in_order(bar.track(pool.run(illustrate_file, work, workers))):
+        outcomes = pool.run(partial(illustrate_file, check=task), work, workers)
+        for index, outcome in pool.in_order(bar.track(outcomes)):
             if (
                 each := Illustrated(failure(work[index], outcome))
                 if isinstance(outcome, Exception)

@@ -88,10 +88,10 @@ def is_skipped(job: Job, error: Unreadable) -> bool:
 
 
 @collector_paused()
-def check_file(job: Job) -> Checked | None:
-    """None for other XML that was only found in a folder."""
+def check_file(job: Job, data: bytes | None = None) -> Checked | None:
+    """None for other XML that was only found in a folder. `data` is the file's bytes, where they have been read."""
     try:
-        file = load(job.path)
+        file = load(job.path, data)
         if is_other_format(job.path.name):
             return _check_other_format(job, file.text)
         return gathered(job, file, [check_saved(job, file, score) for score in file.scores])

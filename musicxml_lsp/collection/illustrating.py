@@ -19,6 +19,7 @@ from ..engrave.figure import ROOMY, Figure, compose, finding_figure
 from ..source.files import load
 from ..source.limits import Unreadable
 from .checking import Checked, Job, check_file, check_saved, open_score, text_range
+from .pool import Task
 from .results import Range
 
 # These bound the time that one score can take.
@@ -50,8 +51,8 @@ class Illustrated(NamedTuple):
     """A JSON list of SVG texts, gzipped as one, since they repeat each other's glyphs."""
 
 
-def illustrate_file(job: Job) -> Illustrated | None:
-    checked = check_file(job)
+def illustrate_file(job: Job, check: Task[Checked | None] = check_file) -> Illustrated | None:
+    checked = check(job)
     if checked is None:
         return None
     findings = checked.result.findings

@@ -36,6 +36,10 @@ def _read(package: str, file: str) -> bytes:
         raise SchemaUnavailable(f"the package {package} has no readable {file}") from error
 
 
+def sources() -> list[bytes]:
+    return [_read(*file) for file in (_MUSICXML, *_IMPORTS.values())]
+
+
 class _Offline(etree.Resolver):
     def resolve(self, url, _id, context):  # type: ignore[no-untyped-def]
         local = _IMPORTS[url.rpartition("/")[2].removesuffix(".xsd")]

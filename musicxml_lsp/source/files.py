@@ -89,16 +89,21 @@ class ScoreFile:
             draft.unlink(missing_ok=True)
 
 
-def load(path: Path) -> ScoreFile:
+def read(path: Path) -> bytes:
     try:
         status = path.stat()
         if not stat.S_ISREG(status.st_mode):
             raise Unreadable("This is not a regular file.")
         if status.st_size > MAX_BYTES:
             raise Unreadable(TOO_LARGE)
-        data = path.read_bytes()
+        return path.read_bytes()
     except OSError as error:
         raise Unreadable(f"The file cannot be read: {error.strerror}.") from error
+
+
+def load(path: Path, data: bytes | None = None) -> ScoreFile:
+    """`data` is the file's bytes, where they have been read."""
+    data = read(path) if data is None else data
     if not is_archive(data):
         return ScoreFile(path, data, [_score(data, None)])
     archive = Archive(data)

@@ -72,7 +72,7 @@ def test_a_wrong_call_has_status_2_and_no_report(run, write, arguments):
 
 def test_a_failure_of_the_tool_has_status_2_and_costs_one_file(run, write, monkeypatch):
     load = checking.load
-    monkeypatch.setattr(checking, "load", lambda path: 1 / 0 if path.name == "a.xml" else load(path))
+    monkeypatch.setattr(checking, "load", lambda path, data: 1 / 0 if path.name == "a.xml" else load(path))
     result = run("check", "--format", "concise", "--jobs", "1", write("a.xml", RIGHT), write("b.xml", WRONG))
     failed, checked = result.stdout.splitlines()
     assert result.exit_code == 2
