@@ -15,10 +15,11 @@ from ..collection.settings_file import NAME as SETTINGS_FILE
 from ..rules.base import RawFinding, Severity
 from ..score.words import more_like_it
 from ..source.edits import Edit, Span, difference
+from .places import PartLabels, part_labels, place_of
 from .positions import to_range, to_span
 from .projects import saved_form, settings_at
 from .session import Buffer, Session
-from .whole_checks import in_other_format, other_format_findings
+from .whole_checks import in_other_format, other_format_findings, parts_of
 
 SOURCE = "musicxml-lsp"
 MOST_DIAGNOSTICS = 1000
@@ -148,7 +149,7 @@ async def _check(server: Session, buffer: Buffer) -> list[types.Diagnostic]:
             message = f"Only the first {MOST_DIAGNOSTICS:,} findings are shown, of {len(found):,}."
             notices.append(_notice(message, types.DiagnosticSeverity.Information))
             found = sorted(found, key=lambda located: _is_repetition(located.finding, located.habit))
-        return notices + [to_diagnostic(buffer, located) for located in found[:MOST_DIAGNOSTICS]]
+        return notices + _to_diagnostics(buffer, found[:MOST_DIAGNOSTICS])
     if not buffer.work():
         with server.busy("Checking the score"):
             await buffer.checked()
@@ -170,7 +171,7 @@ def _diagnostics(server: Session, buffer: Buffer) -> list[types.Diagnostic]:
         server.tell(f"{message}. `musicxml-lsp check` lists them all.", types.MessageType.Info, once=buffer)
         notices.append(_notice(f"{message}, of {len(found):,}.", types.DiagnosticSeverity.Information))
         found = heapq.nsmallest(MOST_DIAGNOSTICS, found, key=remoteness)
-    return notices + [to_diagnostic(buffer, located) for located in locate(document, found, habits)]
+    return notices + _to_diagnostics(buffer, locate(document, found, habits))
 
 
 def _is_repetition(finding: RawFinding, habit: Habit | None) -> bool:
@@ -184,7 +185,14 @@ def _notice(
     return types.Diagnostic(_TOP, message, severity, source=SOURCE)
 
 
-def to_diagnostic(buffer: Buffer, located: LocatedFinding) -> types.Diagnostic:
+def _to_diagnostics(buffer: Buffer, found: list[LocatedFinding]) -> list[types.Diagnostic]:
+    labels = part_labels(parts_of(buffer))
+    return [to_diagnostic(buffer, located, labels) for located in found]
+
+
+def to_diagnostic(
+    buffer: Buffer, located: LocatedFinding, labels: PartLabels | None = None
+) -> types.Diagnostic:
     def location(span: Span) -> types.Location:
         return types.Location(buffer.uri, to_range(buffer.document.text, span))
 
@@ -192,6 +200,8 @@ def to_diagnostic(buffer: Buffer, located: LocatedFinding) -> types.Diagnostic:
         types.DiagnosticRelatedInformation(location(span), message) for message, span in located.related
     ]
     message, severity = located.finding.message, _SEVERITIES[located.severity]
+    if slot := located.slot:
+        message = f"{place_of(part_labels(parts_of(buffer)) if labels is None else labels, slot)}: {message}"
     if _is_repetition(located.finding, located.habit):
         severity = types.DiagnosticSeverity.Hint
     elif located.habit:

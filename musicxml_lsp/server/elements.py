@@ -10,7 +10,8 @@ from ..score.events import Event
 from ..source.edits import Span
 from ..source.outline import COMMENT, Node
 from .markup import escape
-from .measures import KnownMeasure, elements_at, known_measure, short
+from .measures import KnownMeasure, elements_at, known_measure
+from .places import short
 
 _ATTRIBUTE = re.compile(r"""(?<=\s)([^\s=<>]++)\s*+=\s*+(?:"[^"]*+"|'[^']*+')""")
 # The XSD has no words of its own for these.

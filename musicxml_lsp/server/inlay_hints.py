@@ -15,11 +15,12 @@ from ..score import words
 from ..score.events import Event, Measure
 from ..score.rounding import is_rounded
 from ..score.time import QUARTER, Time, divide, magnitude
-from ..score.values import value_of
+from ..score.values import TYPES, Value, value_of
 from ..source.edits import Span
 from ..source.outline import Node
+from .fullness import fullness
 from .known import catch_up
-from .measures import KnownMeasure, known_measure, short
+from .measures import KnownMeasure, known_measure
 from .options import Hints
 from .positions import to_position, to_span
 from .session import Buffer, Session
@@ -117,8 +118,9 @@ def _hints(known: KnownMeasure, kinds: Hints, span: Span) -> Iterator[_Hint]:
     for event in measure.events:
         if node := shown.get(event.index):
             if kinds.beats and (beat := known.beat(event)):
-                yield node.inner_start, beat
-            if kinds.durations and (stated := event.stated) and (duration := node.find("duration")):
+                yield node.inner_start, f"{beat}, past the barline" if known.starts_outside(event) else beat
+            stated = event.stated if kinds.durations else None
+            if stated and stated != event.note.written and (duration := node.find("duration")):
                 yield duration.end, _meaning(event, stated, measure)
     for shift in measure.shifts:
         if node := shown.get(shift.index):
@@ -130,16 +132,14 @@ def _hints(known: KnownMeasure, kinds: Hints, span: Span) -> Iterator[_Hint]:
                 rounded = shift.excused and magnitude(shift.count(moved - stated)) < 1
                 yield duration.end, f"≈ {_length(moved)}" if rounded and moved else _length(stated)
     if kinds.voices and known.whole and not measure.uncertain and known.outcome.lines:
-        yield known.element.end, _voices(known)
+        yield known.element.end, fullness(known.measure, known.outcome.lines)
 
 
 def _meaning(event: Event, stated: Time, measure: Measure) -> str:
-    """What the duration says, which need not be what the note's type says."""
+    """What a duration says that is not what the note's type says."""
     note, value = event.note, event.note.value
     if note.rest and not event.onset and stated == measure.bar(note.staff):
         return "whole measure"
-    if value and stated == value.length:
-        return words.value_name(value)
     # At few divisions a wrong duration is also off by less than one, but it is then a plain value.
     if value and is_rounded(event) and event.length == value.length and (value.ratio or not value_of(stated)):
         return f"≈ {words.value_name(value)}"
@@ -152,27 +152,6 @@ def _length(length: Time) -> str:
     return words.length(length).removeprefix("a ").removeprefix("an ")
 
 
-def _voices(known: KnownMeasure) -> str:
-    """Voices that are equally full are named together, as editors cut a long hint short."""
-    alike: dict[str, list[str]] = {}
-    for line in known.outcome.lines:
-        filled, staff = sum(event.length for event in line), line[0].note.staff
-        meter, bar = known.measure.meter(staff), known.measure.bar(staff)
-        fullness = words.quarters(filled)
-        if meter and bar:
-            part, whole = (words.number(divide(length, meter.beat)) for length in (filled, bar))
-            fullness = "full" if filled == bar else f"{part} of {whole} beat{'s' * (whole != '1')}"
-            if filled <= bar < line[-1].end:
-                fullness = f"ends {words.length(line[-1].end - bar)} late"
-        names = alike.setdefault(fullness, [])
-        if (name := line[0].voice_name) and short(name) not in names:
-            names.append(short(name))
-    return " · ".join(
-        f"voice{'s' * (len(names) > 1)} {', '.join(names)}: {fullness}" if names else fullness
-        for fullness, names in alike.items()
-    )
-
-
 def _durations_after_break(document: Document, slot: Slot, known: KnownMeasure | None) -> Iterator[_Hint]:
     """Behind a slip the onsets are unknown, but a duration needs only the divisions."""
     assert slot.result is not None
@@ -180,6 +159,14 @@ def _durations_after_break(document: Document, slot: Slot, known: KnownMeasure |
     if not divisions or start.divisions != divisions:
         return
     unread: list[Node] = document.element(slot).children[len(known.measure.content.items) if known else 0 :]
-    for node in (node for child in unread for node in child.walk() if node.name == "duration"):
-        if node.inner_end < node.end and (count := read_number(node.value)) and count > 0:
-            yield node.end, _length(divide(count * QUARTER, divisions))
+    for parent in (node for child in unread for node in child.walk()):
+        node = parent.find("duration")
+        if node and node.inner_end < node.end and (count := read_number(node.value)) and count > 0:
+            if (length := divide(count * QUARTER, divisions)) != _written(parent):
+                yield node.end, _length(length)
+
+
+def _written(note: Node) -> Time | None:
+    """The length of an unread note's type and dots."""
+    name = kind.value if (kind := note.find("type")) else ""
+    return Value(name, len(list(note.find_all("dot")))).length if name in TYPES else None

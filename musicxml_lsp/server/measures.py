@@ -12,7 +12,6 @@ from ..score.items import Content, Move, Note
 from ..score.time import Time
 from ..source.outline import Node
 
-_LONGEST_NAME = 20
 # A parser may notice a slip only in the element after it.
 _TRIES_BEFORE_BREAK = 2
 
@@ -33,6 +32,11 @@ class KnownMeasure(NamedTuple):
             return None
         beat = words.beat(event.onset, self.measure.meter(event.note.staff))
         return f"before {beat}" if event.note.grace else beat
+
+    def starts_outside(self, event: Event) -> bool:
+        """On the barline or past it. A grace note may stand there."""
+        bar = self.measure.limit(event.note.staff)
+        return bar is not None and (event.onset > bar or (event.onset == bar and event.length > 0))
 
     def course(self, shift: Shift) -> tuple[str, str] | None:
         """Where a move starts and where it lands, in words."""
@@ -107,9 +111,3 @@ def elements_at(document: Document, offset: int) -> tuple[Slot | None, list[Node
     element = document.element(slot)
     inside = element.start <= within < element.end
     return slot, [element, *element.around(within)] if inside else [], offset - within
-
-
-def short(name: str) -> str:
-    """A name from the score, to stand within a line."""
-    name = " ".join(name.split())
-    return name if len(name) <= _LONGEST_NAME else f"{name[:_LONGEST_NAME]}…"

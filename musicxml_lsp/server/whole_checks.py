@@ -7,6 +7,7 @@ from weakref import WeakKeyDictionary
 
 from ..analysis.located import LocatedFinding
 from ..analysis.settings import Settings
+from ..analysis.slots import Part
 from ..analysis.timed_score import TimedCheck
 from ..collection.other_formats import is_other_format, whole_check
 from ..source.edits import Span
@@ -45,6 +46,12 @@ async def checked_whole(buffer: Buffer) -> TimedCheck:
             _latest[buffer] = _Run(
                 text, settings, loop.run_in_executor(None, whole_check, name, text, settings)
             )
+
+
+def parts_of(buffer: Buffer) -> list[Part]:
+    """In any format, as last checked."""
+    run = _latest.get(buffer) if in_other_format(buffer) else None
+    return run.result.result().score.parts if run and run.result.done() else buffer.document.score.parts
 
 
 async def other_format_findings(server: Session, buffer: Buffer) -> list[LocatedFinding]:

@@ -49,5 +49,5 @@ async def test_only_the_last_of_many_quick_edits_counts(tmp_path):
         for _ in range(20):
             document.replace('dur="2"', 'dur="1"')
         assert codes(await document.checked()) == ["meter-mismatch"]
-        assert document.diagnostics[0].message.startswith("From here on, 20 measures last")
+        assert document.diagnostics[0].message.startswith("Measure 1: From here on, 20 measures last")
         assert await editor.reset() == []

@@ -16,7 +16,9 @@ async def test_opening_marks_the_element_and_points_to_the_related_one(editor):
     assert diagnostic.code == "duration-mismatch"
     assert diagnostic.source == "musicxml-lsp"
     assert diagnostic.severity == types.DiagnosticSeverity.Error
-    assert diagnostic.message == "A quarter lasts 4 here, but this duration is 6 (a dotted quarter)."
+    assert (
+        diagnostic.message == "Measure 1: A quarter lasts 4 here, but this duration is 6 (a dotted quarter)."
+    )
     assert diagnostic.range == document.range_of("<duration>6</duration>")
     (related,) = diagnostic.related_information
     assert related.location == types.Location(document.uri, document.range_of("<type>quarter</type>"))
@@ -164,3 +166,9 @@ async def test_past_the_cap_a_notice_counts_all_and_those_near_the_edit_are_show
     assert (await document.checked())[-1].range == last
     (told,) = editor.shown
     assert "musicxml-lsp check" in told
+
+
+async def test_among_several_parts_a_message_names_its_own(editor):
+    text = score(*["d4 1/4 C5:4:quarter | C5:6:quarter"] * 3).replace(">Piano<", ">Viola<", 1)
+    places = [diagnostic.message.partition(":")[0] for diagnostic in (await editor.open(text)).diagnostics]
+    assert places == ["Measure 2, Viola", "Measure 2, part P2", "Measure 2, part P3"]

@@ -75,7 +75,7 @@ def fresh(text):
     return [
         (
             found.finding.rule.name,
-            found.finding.message,
+            (found.slot is not None, found.finding.message),
             span(text, *found.span),
             [span(text, *at) for _, at in found.related],
         )
@@ -83,9 +83,20 @@ def fresh(text):
     ]
 
 
+def placed(message):
+    """Whether it starts with a place, and the rest."""
+    rest = re.sub(r"^Measure .*?: ", "", message)
+    return rest != message, rest
+
+
 def seen(diagnostics):
     return [
-        (d.code, d.message, d.range, [related.location.range for related in d.related_information or ()])
+        (
+            d.code,
+            placed(d.message),
+            d.range,
+            [related.location.range for related in d.related_information or ()],
+        )
         for d in diagnostics
     ]
 

@@ -55,7 +55,7 @@ async def test_another_editor_gets_the_message_first_and_the_picture_last():
         document = await editor.open(WRONG)
         await picture(document)
         first, *_, last = (await hover_text(document)).split("\n\n")
-        assert first == f"**duration-mismatch**: {document.diagnostics[0].message}"
+        assert first.startswith("**duration-mismatch**: A quarter lasts 4 here")
         assert _PICTURE.fullmatch(last)
 
 

@@ -27,7 +27,7 @@ async def test_a_page_has_its_picture_and_its_findings(editor):
     assert (first["pages"], first["marks"]) == (2, [])
     (mark,) = second["marks"]
     assert (mark.rule, mark.severity, mark.notes) == ("duration-mismatch", "error", ["note-0-20-0"])
-    assert mark.message == document.diagnostics[0].message
+    assert f"Measure 21: {mark.message}" == document.diagnostics[0].message
     assert ['id="note-0-20-0"' in answer["svg"] for answer in (first, second)] == [False, True]
 
 

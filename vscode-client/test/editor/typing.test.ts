@@ -39,10 +39,10 @@ test("hints count the beats, and completion gives the duration that a note needs
       until(`the line ${line}`, async () => (await editor.lines()).includes(line));
 
     await editor.runCommand("View: Toggle Primary Side Bar Visibility");
-    await shows("<duration>36</duration>dotted quarter");
+    await shows("<duration>48</duration>half note");
     await shows("<note>beat 2½");
     await shows("<backup>to beat 1");
-    await shows("</measure>voice 1: full · voice 2: 1 of 2 beats");
+    await shows("</measure>voice 2: 1 of 2 beats · voice 1: full");
 
     await editor.goTo(14, "        <duration>".length + 1);
     assert.match((await editor.suggestions())[0] ?? "", /^12\b/);
