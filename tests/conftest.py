@@ -5,6 +5,8 @@ from uuid import uuid4
 import pytest
 from hypothesis import HealthCheck, settings
 
+from benchmarks.common import scores_in
+
 settings.register_profile(
     "quick", derandomize=True, max_examples=60, deadline=None, suppress_health_check=list(HealthCheck)
 )
@@ -33,3 +35,9 @@ def corpus():
     if not (folder := os.environ.get("MUSICXML_CORPUS")):
         pytest.skip("MUSICXML_CORPUS does not name a folder of public scores")
     return Path(folder)
+
+
+@pytest.fixture(scope="session")
+def published_scores(corpus):
+    """The MusicXML of the corpus, without the output of optical recognition."""
+    return scores_in(*(corpus / name for name in ("asap", "lieder", "test-suite", "exporters")))

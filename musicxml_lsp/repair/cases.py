@@ -92,9 +92,13 @@ class FaultyMeasure:
         lengths = [
             s.length for s in summaries if s.reliable and s.length and s.bar == self.measure.longest_bar
         ]
-        ends = [end_of(line) for line in self.lines if not any(chord.clash for chord in line)]
         if lengths:
             return Counter(lengths).most_common(1)[0][0]
+        ends = [
+            end_of(line)
+            for line in self.lines
+            if not (any(chord.clash for chord in line) or self._has_wrong_bracket(line))
+        ]
         return self.measure.length if self.measure.length in ends else limit
 
     def case(self, lines: Sequence[Line], at: int) -> Case | None:
@@ -115,8 +119,7 @@ class FaultyMeasure:
             self._page,
             self.surroundings,
         )
-        end, items = end_of(line), {item for chord in line for item in chord.items}
-        case.has_wrong_bracket = not items.isdisjoint(self._blamed("tuplet-length"))
+        end, case.has_wrong_bracket = end_of(line), self._has_wrong_bracket(line)
         if (
             full is not None
             and (end < full or any(Clash.FILLER in chord.clash for chord in line))
@@ -135,6 +138,9 @@ class FaultyMeasure:
         case.sound = [other for other in others if self._is_sound(other, limit, full)]
         case.spare_voice = self._spare_voice(line)
         return case
+
+    def _has_wrong_bracket(self, line: Line) -> bool:
+        return not self._blamed("tuplet-length").isdisjoint(item for chord in line for item in chord.items)
 
     def _is_blamed_for_length(self, lines: Sequence[Line], at: int) -> bool:
         if self.due != self.measure.length:

@@ -32,13 +32,17 @@ class Suspicion:
     """`{}` stands for the notes that it is about, and `{s}` and `{each}` for the words of a plural."""
     edit: MusicalEdit
     about: Sequence[Chord] = ()
-    """By default, all that the edit changes, but for the ends of brackets."""
+    """By default, all that the edit changes, but for the ends of brackets that only follow."""
     reason: str | None = None
     """Where what the cause itself saw speaks for it."""
     longer_by: Time = field(init=False)
 
     def __post_init__(self) -> None:
-        self.about = self.about or [change.chord for change in self.edit if not _only_moves_a_bracket(change)]
+        self.about = (
+            self.about
+            or [change.chord for change in self.edit if not _only_moves_a_bracket(change)]
+            or [change.chord for change in self.edit]
+        )
         self.longer_by = sum(change.longer_by for change in self.edit)
 
     def collides(self, other: "Suspicion") -> bool:

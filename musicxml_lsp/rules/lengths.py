@@ -53,6 +53,9 @@ def short_staves(measure: Measure) -> list[ShortStaff]:
     for heads in measure.voices.values():
         last = max(heads, key=lambda head: (head.end, head.index))
         staves = {event.note.staff for head in heads for event in head.notes if event.length}
+        # Voices are written staff by staff, so one that follows those of a lower staff has come up from there.
+        if staves and reach and max(staves) < max(reach):
+            staves.add(max(reach))
         # A voice that crosses staves takes its music along, and may hand it to another voice.
         end = measure.length if len(staves) > 1 else _padded_end(measure, last)
         for staff in staves:

@@ -4,7 +4,7 @@ import pytest
 from lxml import etree
 
 from benchmarks import arithmetic
-from benchmarks.common import for_each, scores_in
+from benchmarks.common import for_each
 from tests.scores import score
 
 
@@ -26,9 +26,9 @@ def test_oracle_judges_a_measure(measure, faults, plain):
     assert list(arithmetic.verdicts(root)) == [("P1", 0, (faults, plain))]
 
 
-def test_wrong_measures_have_a_finding_and_plain_ones_have_none(corpus):
+def test_wrong_measures_have_a_finding_and_plain_ones_have_none(published_scores):
     # Not a sample, which would make a threshold of one in a thousand a matter of luck.
-    tally = arithmetic.total(for_each(arithmetic.compare, scores_in(corpus)))
+    tally = arithmetic.total(for_each(arithmetic.compare, published_scores))
     assert tally.counts["wrong"] > 0
     assert tally.counts["plain"] > 0.9 * tally.counts["measures"]
     assert len(tally.misses) <= 0.01 * tally.counts["wrong"], tally.misses

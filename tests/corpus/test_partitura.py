@@ -10,7 +10,6 @@ from fractions import Fraction
 
 import pytest
 
-from benchmarks.common import scores_in
 from musicxml_lsp.analysis.document import Document
 from musicxml_lsp.analysis.located import locate
 from musicxml_lsp.score.time import QUARTER
@@ -66,10 +65,10 @@ def their_notes(part):
 
 
 @pytest.mark.filterwarnings("ignore:::partitura", "ignore::DeprecationWarning:lark")
-def test_onsets_and_lengths_equal_partituras(corpus):
+def test_onsets_and_lengths_equal_partituras(published_scores):
     from partitura import load_musicxml
 
-    paths = sorted(path for path in scores_in(corpus) if path.stem not in PARTITURA_CANNOT_READ)
+    paths = sorted(path for path in published_scores if path.stem not in PARTITURA_CANNOT_READ)
     if not os.environ.get("MUSICXML_CORPUS_ALL"):
         paths = random.Random(1).sample(paths, min(SAMPLE, len(paths)))
     differences, scores, notes = {}, 0, 0

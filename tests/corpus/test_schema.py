@@ -2,7 +2,6 @@
 
 from lxml import etree
 
-from benchmarks.common import scores_in
 from benchmarks.repairs import whole_schema
 from musicxml_lsp.analysis.located import locate
 from musicxml_lsp.analysis.settings import Settings
@@ -32,11 +31,11 @@ def unexplained(text, root, errors, found):
             yield error.message
 
 
-def test_every_breach_has_a_finding_and_no_valid_file_has_one(corpus):
+def test_every_breach_has_a_finding_and_no_valid_file_has_one(published_scores):
     parser = etree.XMLParser(remove_comments=True, remove_pis=True, no_network=True)
     settings = Settings(frozenset({"schema", *OTHERS}))
     wrong, rejected = {}, 0
-    for path in scores_in(*(corpus / name for name in ("asap", "lieder", "test-suite", "exporters"))):
+    for path in published_scores:
         file = load(path)
         try:
             root = etree.fromstring(file.form.encode(file.text), parser)

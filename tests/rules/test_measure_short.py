@@ -54,6 +54,7 @@ def test_a_staff_that_is_short_is_named_and_each_fix_fills_it():
         "C3:12:half. hr:4:quarter",
         "C3:8:half s1 C4:4:quarter",
         "C3:8:half <8 v6 C2:16:whole",
+        "C3:4:quarter <4 v6 s1 C4:16:whole",
     ],
 )
 def test_a_staff_may_be_padded_or_filled_by_another_voice(lower):

@@ -14,7 +14,7 @@ from tests.server.editor import PATIENCE
 
 def test_a_cancelled_fix_all_stops_its_thread(monkeypatch):
     begun, cancelled, searched = threading.Event(), threading.Event(), []
-    search = fixing.ranked_fixes
+    search = fixing.own_fixes
 
     def slow_search(document, located):
         searched.append(located)
@@ -22,7 +22,7 @@ def test_a_cancelled_fix_all_stops_its_thread(monkeypatch):
         cancelled.wait(PATIENCE)
         return search(document, located)
 
-    monkeypatch.setattr(fixing, "ranked_fixes", slow_search)
+    monkeypatch.setattr(fixing, "own_fixes", slow_search)
     server = Session()
     monkeypatch.setattr(server, "can", lambda _: None)
     text = score("d4 2/4 C5:6:quarter D5:4:quarter | C5:4:quarter D5:8:quarter | C5:2:half")
