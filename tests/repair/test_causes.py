@@ -234,5 +234,5 @@ def test_a_timewise_cadenza_is_marked_on_the_measure_that_holds_its_parts():
 
 
 def test_a_triplet_that_has_lost_its_end_is_filled_in_the_last_measure_too():
-    piece = "d6 2/4 C5:12:half | C5:2:eighth*3:2[ D5:2:eighth*3:2{} E5:6:quarter"
-    assert score(piece.format(" r:2:eighth*3:2]")) in fixes(score(piece.format("]"))).values()
+    piece = "d6 2/4 C5:12:half | C5:2:eighth*3:2[ {} D5:2:eighth*3:2] E5:6:quarter"
+    assert score(piece.format("r:2:eighth*3:2")) in fixes(score(piece.format(""))).values()
