@@ -11,8 +11,11 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
+from musicxml_lsp.analysis.located import LocatedFinding
 from musicxml_lsp.analysis.settings import Settings
+from musicxml_lsp.analysis.timed_score import TimedCheck
 from musicxml_lsp.collection.other_formats import is_other_format, whole_check
+from musicxml_lsp.repair.timed_values import value_fixes
 from musicxml_lsp.source.edits import Edit, apply_edits
 from musicxml_lsp.source.files import load
 
@@ -77,30 +80,39 @@ def mei_slips(text: str) -> Iterator[Slip]:
         yield Slip(TIE, Edit(*tag.span(), re.sub(r'\s(endid|tstamp2)="[^"]*"', "", tag[0])))
 
 
+def _words(text: str) -> list[list[str]]:
+    """Equal for two texts that differ only in the order of attributes."""
+    return [sorted(tag.split()) for tag in re.split(r"/?>|[\t\n]", text)]
+
+
 def measure(path: Path, each: int, seed: int, missed: Callable[[str], object]) -> Counter[tuple[str, ...]]:
     """By format, kind and outcome. A file with an error is left out, and its other findings do not count."""
     text, counts = load(path).text, Counter[tuple[str, ...]]()
     name, slips = ("MEI", mei_slips) if path.suffix.lower() == ".mei" else ("**kern", kern_slips)
 
-    def said(source: str) -> dict[tuple[object, ...], int]:
-        """Each finding with its offset, by what a slip elsewhere does not change."""
-        return {
-            (found.finding.message, found.severity, source.count("\n", 0, found.span.start)): found.span.start
-            for found in whole_check(path.name, source, Settings()).findings
+    def said(source: str) -> tuple[TimedCheck, dict[tuple[object, ...], LocatedFinding]]:
+        """Each finding by what a slip elsewhere does not change."""
+        check = whole_check(path.name, source, Settings())
+        return check, {
+            (found.finding.message, found.severity, source.count("\n", 0, found.span.start)): found
+            for found in check.findings
         }
 
-    before = said(text)
+    _, before = said(text)
     if any(severity == "error" for _, severity, _ in before):
         return counts
     # Where there is a finding already, a change may be a repair.
-    possible = [s for s in slips(text) if not any(s.edit.start <= at < s.edit.end for at in before.values())]
+    marked = [found.span.start for found in before.values()]
+    possible = [s for s in slips(text) if not any(s.edit.start <= at < s.edit.end for at in marked)]
     chance = random.Random(f"{seed} {path.name}")
     for kind in KINDS:
         pool = [slip for slip in possible if slip.kind == kind]
         for _, edit, among_spines in chance.sample(pool, min(each, len(pool))):
             changed = apply_edits(text, [edit])
-            new = [offset for key, offset in said(changed).items() if key not in before]
-            exact = len(new) == 1 and edit.start <= new[0] < edit.start + len(edit.text)
+            check, after = said(changed)
+            new = [found for key, found in after.items() if key not in before]
+            exact = len(new) == 1 and edit.start <= new[0].span.start < edit.start + len(edit.text)
+            fixes = [fix for found in new for fix, _ in value_fixes(check, changed, found)]
             placed = among_spines and kind != TIE
             outcomes = {
                 "tried": 1,
@@ -108,6 +120,8 @@ def measure(path: Path, each: int, seed: int, missed: Callable[[str], object]) -
                 "one": len(new) == 1,
                 "among": placed,
                 "exact": placed and exact,
+                "of a value": kind != TIE,
+                "undone": fixes and _words(apply_edits(changed, fixes[0].edits())) == _words(text),
             }
             counts.update((name, row, key) for key, held in outcomes.items() if held for row in (kind, "all"))
             if not new or (placed and not exact):
@@ -130,7 +144,15 @@ def main() -> None:
         for path in paths[2::3] if arguments.held_out else paths:
             counts += measure(path, arguments.each, arguments.seed, print if arguments.list else len)
     print_table(
-        ("Format", "Slip", "Tried", "Found", "One finding", "Among several spines: one, on the token"),
+        (
+            "Format",
+            "Slip",
+            "Tried",
+            "Found",
+            "One finding",
+            "Among several spines: one, on the token",
+            "First fix undoes it",
+        ),
         (
             (
                 name,
@@ -139,6 +161,7 @@ def main() -> None:
                 percent(counts[name, kind, "found"], tried),
                 percent(counts[name, kind, "one"], tried),
                 percent(counts[name, kind, "exact"], counts[name, kind, "among"]),
+                percent(counts[name, kind, "undone"], counts[name, kind, "of a value"]),
             )
             for name in ("**kern", "MEI")
             for kind in (*KINDS, "all")

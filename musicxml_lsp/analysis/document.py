@@ -36,6 +36,8 @@ _LONGEST_END = 200
 
 
 class Document:
+    has_editors = True
+
     def __init__(
         self,
         text: str,

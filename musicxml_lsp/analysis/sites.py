@@ -23,6 +23,9 @@ from .slots import Part, Result, Slot
 class Source(Protocol):
     """Where the measures come from."""
 
+    has_editors: bool
+    """Only MusicXML has."""
+
     def content(self, slot: Slot) -> Content: ...
     def editor(self, slot: Slot) -> Editor: ...
     def measure_tag(self, slot: Slot) -> Editor | None: ...

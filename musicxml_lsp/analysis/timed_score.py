@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from ..edit.xml import Editor
-from ..readers.formats import kern_comments
+from ..readers.formats import kern_comments, kern_tokens, mei_notes
 from ..readers.formats.kern import read_kern
 from ..readers.formats.mei import read_mei
 from ..readers.formats.partitura_score import read_score
@@ -22,8 +22,9 @@ from ..rules.base import Place, RawFinding
 from ..rules.registry import RULES
 from ..score.instruments import is_string_instrument
 from ..score.items import Attributes, Content
+from ..score.values import Value
 from ..source import comments
-from ..source.edits import Span
+from ..source.edits import Edit, Span
 from ..source.limits import MAX_BYTES, TOO_LARGE, Unreadable
 from .checked_score import CheckedScore
 from .habits.grouping import find_habits
@@ -60,17 +61,27 @@ class Format(NamedTuple):
     """Writes a comment that suppresses the rules given."""
     draws_accidentals: bool = False
     """Its notes say which accidentals are drawn, and not only how they sound."""
+    respelt: Callable[[str, TimedNote, Value], list[Edit]] | None = None
+    """Gives a note of the text another type and other dots. No edits where the note does not state its own."""
 
 
 MEI = Format(
-    read_mei, _EVERYWHERE | {"tuplet-length", "tie-unpaired"}, comments.ignore_comment, draws_accidentals=True
+    read_mei,
+    _EVERYWHERE | {"tuplet-length", "tie-unpaired"},
+    comments.ignore_comment,
+    draws_accidentals=True,
+    respelt=mei_notes.respelt,
 )
-KERN = Format(read_kern, _EVERYWHERE | {"tie-unpaired"}, kern_comments.ignore_comment)
+KERN = Format(
+    read_kern, _EVERYWHERE | {"tie-unpaired"}, kern_comments.ignore_comment, respelt=kern_tokens.respelt
+)
 PARTITURA = Format(read_score, _EVERYWHERE | {"tuplet-length", "voice-overlap"})
 
 
 class TimedMeasures:
     """Implements `sites.Source`. A slot's chunk counts the measures of all parts."""
+
+    has_editors = False
 
     def __init__(self, score: TimedScore) -> None:
         self._timed = [measure for part in score.parts for measure in part.measures]

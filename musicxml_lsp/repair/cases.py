@@ -39,7 +39,8 @@ class FaultyMeasure:
         self.lines = lines_of(self.draft)
         self.due: Time | None = next((f.detail for f in findings if f.rule.name in _LENGTHS), None)
         """The length that a finding asks for."""
-        self._page = read_page(self.site.editor, (event.index for event in measure.events))
+        items = (event.index for event in measure.events)
+        self._page = read_page(self.site.editor, items) if score.source.has_editors else {}
         self._voices = set(measure.voices)
         overlaps = self._blamed("voice-overlap")
         self._overlapping = {event.voice for event in measure.events if event.index in overlaps}

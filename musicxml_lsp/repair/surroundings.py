@@ -100,7 +100,8 @@ class Surroundings:
     def columns(self) -> list[tuple[Time, float]]:
         """The onset and the position of each note of this measure in the nearest right parts."""
         columns = []
-        for slot in filter(is_right, self.beside[:_MOST_PRINTED_PARTS]):
+        printed = self.beside[:_MOST_PRINTED_PARTS] if self.score.source.has_editors else []
+        for slot in filter(is_right, printed):
             site = self.score.site(slot)
             if len(site.editor.element.children) == len(site.measure.content.items):
                 heads = (head for voice in site.measure.voices.values() for head in voice)

@@ -4,7 +4,9 @@ from collections.abc import Callable
 
 from lsprotocol import types
 
-from ..analysis.timed_fixes import corrections, suppression
+from ..repair.ranking import CONFIDENT
+from ..repair.timed_suppressing import suppression
+from ..repair.timed_values import value_fixes
 from .diagnostics import to_diagnostic
 from .positions import to_span, to_text_edits
 from .session import Buffer
@@ -30,15 +32,20 @@ async def whole_actions(
     for diagnostic in params.context.diagnostics[:_MOST_FINDINGS] if not found else ():
         found += [each for each in touching(check, to_span(text, diagnostic.range)) if each not in found]
     found = found[:_MOST_FINDINGS]
-    offers = [(fix, located, True) for located in found for fix in corrections(located)]
-    offers += [(fix, located, False) for located in found if (fix := suppression(check, str(text), located))]
+    source = str(text)
+    offers = [
+        (fix, located, confidence >= CONFIDENT)
+        for located in found
+        for fix, confidence in value_fixes(check, source, located)
+    ]
+    offers += [(fix, located, False) for located in found if (fix := suppression(check, source, located))]
     return [
         types.CodeAction(
             fix.title,
             types.CodeActionKind.QuickFix,
             [to_diagnostic(buffer, located)],
-            is_preferred=repairs,
-            edit=as_edit(to_text_edits(text, fix.edits)),
+            is_preferred=is_confident,
+            edit=as_edit(to_text_edits(text, fix.edits())),
         )
-        for fix, located, repairs in offers
+        for fix, located, is_confident in offers
     ]

@@ -3,8 +3,8 @@
 import pytest
 
 from musicxml_lsp.analysis.settings import Settings
-from musicxml_lsp.analysis.timed_fixes import corrections
 from musicxml_lsp.analysis.timed_score import KERN, check
+from musicxml_lsp.repair.timed_values import value_fixes
 from musicxml_lsp.source.edits import apply_edits
 from tests.formats.notation import checked, kern, places, under
 
@@ -45,10 +45,10 @@ SLIPS = {
 def test_a_wrong_value_is_one_finding_on_its_token_and_the_fix_restores_it(right, token, spoilt, rule):
     assert check(right, KERN, Settings()).findings == []
     wrong = right.replace(token, spoilt)
-    (found,) = check(wrong, KERN, Settings()).findings
+    (found,) = (checked_text := check(wrong, KERN, Settings())).findings
     assert (found.finding.rule.name, wrong[slice(*found.span)]) == (rule, spoilt)
-    (fix,) = corrections(found)
-    assert apply_edits(wrong, fix.edits) == right
+    ((fix, _),) = value_fixes(checked_text, wrong, found)
+    assert apply_edits(wrong, fix.edits()) == right
 
 
 def test_the_message_does_the_arithmetic(tmp_path):

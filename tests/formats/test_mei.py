@@ -1,9 +1,9 @@
 import pytest
 
 from musicxml_lsp.analysis.settings import Settings
-from musicxml_lsp.analysis.timed_fixes import corrections
 from musicxml_lsp.analysis.timed_score import MEI, check
 from musicxml_lsp.readers.formats.mei import read_mei
+from musicxml_lsp.repair.timed_values import value_fixes
 from musicxml_lsp.source.edits import apply_edits
 from tests.formats.notation import TWO_STAVES, checked, measure, mei, places, under
 
@@ -172,11 +172,11 @@ def test_the_rules_that_need_no_lengths_run_in_a_measure_that_cannot_be_counted(
 def test_a_wrong_ratio_is_one_finding_on_its_tuplet_and_the_fix_sets_it():
     right = mei(measure(SPANNED, after='<tupletSpan num="3" numbase="2" startid="#a" endid="#b"/>'))
     wrong = right.replace('numbase="2"', 'numbase="8"')
-    (found,) = check(wrong, MEI, Settings()).findings
+    (found,) = (checked_text := check(wrong, MEI, Settings())).findings
     assert found.finding.message == "This tuplet says 3:8, but its measure adds up with 3:2."
     assert wrong.startswith("<tupletSpan", found.span.start)
-    (fix,) = corrections(found)
-    assert apply_edits(wrong, fix.edits) == right
+    ((fix, _),) = value_fixes(checked_text, wrong, found)
+    assert apply_edits(wrong, fix.edits()) == right
 
 
 def test_each_note_knows_the_text_of_its_value():

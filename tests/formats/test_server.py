@@ -12,7 +12,8 @@ async def test_documents_are_checked_from_the_buffer_while_typing(tmp_path):
         document = await editor.open(mei(f"<!-- 𝄞 -->4c {note}"), uri=(tmp_path / "a.mei").as_uri())
         assert codes(document.diagnostics) == ["measure-overflow"]
         assert document.diagnostics[0].range == document.range_of(note)
-        assert [action.title for action in await document.actions()] == ["Ignore measure-overflow here"]
+        first, *_, last = await document.actions()
+        assert (first.title, last.title) == ("Make G4 on beat 2 a quarter", "Ignore measure-overflow here")
 
         document = await editor.open(kern("=1 2c+2c"), "humdrum", (tmp_path / "b.KRN").as_uri())
         (diagnostic,) = document.diagnostics

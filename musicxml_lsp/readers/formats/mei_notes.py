@@ -3,6 +3,8 @@
 from ...score.items import Note, Pitch
 from ...score.values import TYPES, Value
 from ...score.words import quoted
+from ...source.edits import Edit
+from ...source.outline import Node, outline
 from ...source.parsing import Element
 from .mei_tree import Tree, descendants
 from .timed import MAX_DOTS, TimedNote, UnreadableAt, tie_marks
@@ -10,6 +12,7 @@ from .timed import MAX_DOTS, TimedNote, UnreadableAt, tie_marks
 CHORDS = ("chord", "tabGrp")
 
 _TYPES = dict(zip(("maxima", "long", "breve", *(str(2**power) for power in range(11))), TYPES, strict=True))
+_DURATIONS = {name: dur for dur, name in _TYPES.items()}
 _ALTERS = {"n": 0, "s": 1, "ns": 1, "f": -1, "nf": -1, "x": 2, "ss": 2, "ff": -2}
 _ACCIDENTALS = {0: "natural", 1: "sharp", -1: "flat", 2: "double-sharp", -2: "flat-flat"}
 
@@ -78,3 +81,38 @@ def _spell(tree: Tree, element: Element, note: Note) -> None:
         note.pitch = Pitch(step.upper(), alter, int(octave))
         note.height = note.pitch.height
         note.accidental = _ACCIDENTALS[_ALTERS[drawn]] if drawn in _ALTERS else None
+
+
+def respelt(text: str, timed: TimedNote, value: Value) -> list[Edit]:
+    """Gives a note another `dur` and other `dots`: where its value stands, and in its own tag if that repeats it."""
+    if not (timed.span and timed.value_span and timed.note.value):
+        return []
+    holder = text.rfind("<", 0, timed.value_span.start)
+    # Its dots may be elements.
+    if (_tag(text, holder).get("dots") or "0") != str(timed.note.value.dots):
+        return []
+    return [
+        edit.shifted(start)
+        for start in dict.fromkeys((holder, timed.span.start))
+        for edit in _revalued(_tag(text, start), value)
+    ]
+
+
+def _tag(text: str, start: int) -> Node:
+    return outline(text[start : text.index("<", start + 1)]).children[0]
+
+
+def _revalued(tag: Node, value: Value) -> list[Edit]:
+    dur, dots = tag.attribute_span("dur"), tag.attribute_span("dots")
+    if dur is None:
+        return []
+    edits = [] if tag.get("dur") == _DURATIONS[value.type] else [Edit(*dur, _DURATIONS[value.type])]
+    if dots and value.dots:
+        edits += [] if tag.get("dots") == str(value.dots) else [Edit(*dots, str(value.dots))]
+    elif dots:
+        before = tag.source[: tag.source.rindex("dots", 0, dots.start)].rstrip()
+        edits.append(Edit(len(before), dots.end + 1, ""))
+    elif value.dots:
+        quote = tag.source[dur.end]
+        edits.append(Edit(dur.end + 1, dur.end + 1, f" dots={quote}{value.dots}{quote}"))
+    return edits
