@@ -1,4 +1,4 @@
-"""Checks one file for a page: each finding also gets its source lines and its engraved measure."""
+"""Checks one file for a page: each finding also gets its source lines, its engraved measure and its first fix."""
 
 import atexit
 import gzip
@@ -13,9 +13,11 @@ from typing import NamedTuple
 from ..analysis.document import Document
 from ..analysis.located import LocatedFinding, locate
 from ..analysis.slots import Slot
-from ..engrave.drawing import notice
-from ..engrave.engraver import NO_VEROVIO, Engraver, EngravingFailed
+from ..engrave.changes import fix_engraving
+from ..engrave.drawing import Drawing, notice
+from ..engrave.engraver import NO_VEROVIO, Engraver, Engraving, EngravingFailed
 from ..engrave.figure import ROOMY, Figure, compose, finding_figure
+from ..repair.ranking import is_swamped, ranked_fixes
 from ..source.files import load
 from ..source.limits import Unreadable
 from .checking import Checked, Job, check_file, check_saved, open_score, text_range
@@ -41,6 +43,8 @@ class Illustration(NamedTuple):
     lines: tuple[SourceLine, ...] = ()
     picture: int | None = None
     """An index into the score's pictures."""
+    fixed: int | None = None
+    """The same, for its measure after its first fix."""
 
 
 class Illustrated(NamedTuple):
@@ -62,23 +66,27 @@ def illustrate_file(job: Job, check: Task[Checked | None] = check_file) -> Illus
         file = load(job.path)
     except Unreadable:
         return Illustrated(checked)
-    pictures: list[str] = []
+    pictures: dict[str, int] = {}
     illustrations: list[Illustration] = []
     for score in file.scores:
         own = (
             check_saved(job._replace(fixes=False), file, score).result.findings if file.is_opus else findings
         )
-        indices: dict[Range | None, int] = {}
+        drawn: dict[tuple[Range | None, str], Illustration] = {}
         # Only MusicXML is engraved. Reading it a second time costs little beside that.
         with suppress(Unreadable), closing(open_score(score.text, job.settings)) as document:
-            for found, svg in _pictures(document, job.habits_once):
-                indices |= {text_range(document.text, located.span): len(pictures) for located in found}
-                pictures.append(svg)
+            for located, svgs in _pictures(document, job.habits_once):
+                indices = [pictures.setdefault(svg, len(pictures)) for svg in svgs]
+                key = text_range(document.text, located.span), located.finding.rule.name
+                drawn[key] = Illustration((), *indices)
         lines = _LINE_END.split(score.text)
-        illustrations += (Illustration(_source(lines, each.range), indices.get(each.range)) for each in own)
+        illustrations += (
+            drawn.get((each.range, each.rule), Illustration())._replace(lines=_source(lines, each.range))
+            for each in own
+        )
     # What is left is about the scores of an opus that cannot be read.
     illustrations += [Illustration()] * (len(findings) - len(illustrations))
-    packed = gzip.compress(json.dumps(pictures).encode(), mtime=0) if pictures else b""
+    packed = gzip.compress(json.dumps(list(pictures)).encode(), mtime=0) if pictures else b""
     return Illustrated(checked, tuple(illustrations), packed)
 
 
@@ -106,8 +114,8 @@ def _line(number: int, text: str, where: Range) -> SourceLine:
     )
 
 
-def _pictures(document: Document, habits_once: bool) -> Iterator[tuple[list[LocatedFinding], str]]:
-    """One for each measure with findings that are shown."""
+def _pictures(document: Document, habits_once: bool) -> Iterator[tuple[LocatedFinding, list[str]]]:
+    """For each finding that is shown its measure, and then that measure after its first fix."""
     measures: dict[Slot, list[LocatedFinding]] = {}
     seen = set()
     for located in sorted(locate(document), key=lambda each: bool(each.habit) and each.severity == "info"):
@@ -115,20 +123,40 @@ def _pictures(document: Document, habits_once: bool) -> Iterator[tuple[list[Loca
             if habits_once and located.habit:
                 seen.add(located.habit)
             measures.setdefault(located.slot, []).append(located)
-    failures = 0
+    failures, fixes_left = 0, MOST_PICTURES
+
+    def engraved(job: Engraving) -> Drawing | None:
+        nonlocal failures
+        if failures >= MOST_FAILURES_IN_A_ROW:
+            return None
+        try:
+            notes, failures = _engraver(os.getpid()).engrave(job), 0
+        except EngravingFailed as failure:
+            if str(failure) == NO_VEROVIO:
+                return notice(NO_VEROVIO)
+            notes, failures = None, failures + 1
+        return notes
+
     for found in list(measures.values())[:MOST_PICTURES]:
-        if figure := _figure(document, found):
-            notes = None
-            if failures < MOST_FAILURES_IN_A_ROW:
-                try:
-                    notes, failures = _engraver(os.getpid()).engrave(figure.job), 0
-                except EngravingFailed as failure:
-                    if str(failure) == NO_VEROVIO:
-                        notes = notice(NO_VEROVIO)
-                    else:
-                        failures += 1
-            if svg := compose(notes, figure.timeline, ROOMY):
-                yield found, svg
+        figure = _figure(document, found)
+        notes = engraved(figure.job) if figure else None
+        if figure is None or not (svg := compose(notes, figure.timeline, ROOMY)):
+            continue
+        fixed: dict[Engraving | None, str | None] = {None: None}
+        for located in found:
+            job = (
+                _first_fix(document, located)
+                if fixes_left and notes not in (None, notice(NO_VEROVIO))
+                else None
+            )
+            if job and job not in fixed:
+                fixed[job], fixes_left = compose(engraved(job), None, ROOMY), fixes_left - 1
+            yield located, list(filter(None, [svg, fixed[job]]))
+
+
+def _first_fix(document: Document, located: LocatedFinding) -> Engraving | None:
+    ranked = [] if is_swamped(located) else ranked_fixes(document, located)
+    return fix_engraving(document, located, ranked[0].fix) if ranked else None
 
 
 def _figure(document: Document, found: list[LocatedFinding]) -> Figure | None:

@@ -25,7 +25,7 @@ def opening_attributes(
     children = _from_context(passage)
     declared = opening.findall("attributes/staff-details") if opening is not None else []
     if opening is not None and (time := opening.find("attributes/time[@symbol]")) is not None:
-        meter = passage.context.meter()
+        meter = passage.context.stated_meter()
         if meter and meter.label == f"{time.findtext('beats')}/{time.findtext('beat-type')}":
             declared.append(time)
     for child in () if restate_meter else (*children, *declared):
@@ -68,7 +68,7 @@ def _from_context(passage: Passage) -> list[Element]:
     if words := (context.key or "").split():
         names = ["fifths"] if len(words) == 1 else ["key-step", "key-alter"] * len(words)
         children.append(_element("key", None, *map(_element, names, words)))
-    if (meter := context.meter()) and (terms := _METER.findall(meter.label)):
+    if (meter := context.stated_meter()) and (terms := _METER.findall(meter.label)):
         pairs = (_element(*pair) for term in terms for pair in zip(("beats", "beat-type"), term, strict=True))
         children.append(_element("time", None, *pairs))
     return children

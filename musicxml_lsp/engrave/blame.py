@@ -1,5 +1,6 @@
-"""Which notes stand for a finding in a picture."""
+"""Which notes and signs stand for a finding in a picture."""
 
+from collections.abc import Sequence
 from typing import Protocol
 
 from ..analysis.checked_score import CheckedScore
@@ -8,7 +9,9 @@ from ..analysis.located import LocatedFinding
 from ..analysis.placing import owner
 from ..analysis.slots import Slot
 from ..score.events import Measure
-from ..score.items import Move, Note
+from ..score.items import Item, Move, Note
+from .excerpt import SignId, note_id
+from .signs import SIGNS
 
 
 class Checked(Protocol):
@@ -31,17 +34,51 @@ def blamed_items(document: Checked, located: LocatedFinding) -> dict[Slot, set[i
     return items
 
 
-def blamed_notes(document: Document, located: LocatedFinding) -> dict[Slot, set[int]]:
-    """The same for notes alone. A move cannot be seen, so the note that follows it stands in."""
-    notes: dict[Slot, set[int]] = {}
+def blamed_ids(document: Document, located: LocatedFinding) -> dict[Slot, set[str]]:
+    """The same as the ids of notes and signs."""
+    finding, ids = located.finding, dict[Slot, set[str]]()
+    if located.origin is None:
+        return ids
+    signs = set()
+    for place in (finding.place, *(place for _, place in finding.related)):
+        slot = owner(located.origin, place)
+        if (
+            place.item is not None
+            and (within := _sign_at(document, slot, place.item, place.path)) is not None
+        ):
+            ids.setdefault(slot, set()).add(str(SignId(*note_id(document, slot, place.item), within)))
+            signs.add((slot, place.item))
     for slot, indices in blamed_items(document, located).items():
         items = document.score.content(slot).items
-        for index in indices:
-            if index < len(items) and isinstance(items[index], Note | Move):
-                nearest = (*range(index, len(items)), *range(index, -1, -1))
-                if (note := next((at for at in nearest if isinstance(items[at], Note)), None)) is not None:
-                    notes.setdefault(slot, set()).add(note)
-    return notes
+        for index in (index for index in indices if index < len(items) and (slot, index) not in signs):
+            note = index if isinstance(items[index], Note) else None
+            if isinstance(items[index], Move) and (slot, index) == (located.slot, finding.place.item):
+                note = _stand_in(items, index)
+            if note is not None:
+                ids.setdefault(slot, set()).add(str(note_id(document, slot, note)))
+    return ids
+
+
+def _sign_at(document: Document, slot: Slot, item: int, path: str) -> int | None:
+    """Which element of a child stands for a place in it, unless the child is a note that does so itself."""
+    if (child := document.element(slot).find(str(item))) is None:
+        return None
+    around = child.around(child.nearest(path).start)
+    sign = next((node for node in around if node.name in SIGNS), None)
+    if sign is None and child.name in ("direction", "barline", "sound"):
+        sign = around[1] if len(around) > 1 and around[0].name == "direction-type" else child
+    return None if sign is None else list(child.walk()).index(sign)
+
+
+def _stand_in(items: Sequence[Item], move: int) -> int | None:
+    """A move cannot be seen. The note that it places stands for it, or else the note before it."""
+    for at in range(move + 1, len(items)):
+        if isinstance(item := items[at], Note):
+            return at
+        if isinstance(item, Move) and item.backward:
+            break
+    nearest = (*range(move, -1, -1), *range(move, len(items)))
+    return next((at for at in nearest if isinstance(items[at], Note)), None)
 
 
 def _past_the_barline(measure: Measure, crossing: set[int]) -> set[int]:

@@ -1,17 +1,18 @@
 """Copies Verovio's SVG into a small one that can only draw: no style sheet, script, link or address."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from html import escape
 from typing import NamedTuple
 
 from lxml import etree
 
 from ..source.parsing import Element
-from .excerpt import NoteId
+from .excerpt import NoteId, SignId
+from .metronome import draw_note_values
 
 SVG = "http://www.w3.org/2000/svg"
-FAULT_COLOUR = "#d9182b"
+FAULT_COLOUR, FIX_COLOUR = "#d9182b", "#12802f"
 
 _SHAPES = {"path", "polygon", "polyline", "rect", "ellipse"}
 _ELEMENTS = {*_SHAPES, "g", "defs", "use", "text", "tspan"}
@@ -36,12 +37,6 @@ _SIGNS = {
         )
     ),
     **{first + at: sign for first in (0xE260, 0xEA64, 0xED60) for at, sign in enumerate("♭♮♯")},
-    0xECA2: "𝅝",
-    0xECA3: "𝅗𝅥",
-    0xECA5: "♩",
-    0xECA7: "♪",
-    0xECA9: "𝅘𝅥𝅯",
-    0xECB7: ".",
     0xE551: "‿",
 }
 _PRIVATE_USE = re.compile("[\ue000-\uf8ff]")
@@ -59,8 +54,12 @@ class Drawing(NamedTuple):
         return f'<svg xmlns="{SVG}" {size} viewBox="0 0 {self.width:.0f} {self.height:.0f}">{self.body}</svg>'
 
 
-def redraw(svg: str, hidden: Collection[str], faulty: Collection[str], with_ids: bool) -> Drawing:
-    """All is drawn in the current colour, hidden notes faintly, and faulty ones in red."""
+def parse(svg: str) -> Element:
+    return etree.fromstring(svg.encode(), etree.XMLParser(resolve_entities=False, huge_tree=True))
+
+
+def redraw(root: Element, hidden: Collection[str], colours: Mapping[str, str], with_ids: bool) -> Drawing:
+    """All is drawn in the current colour but the ids that have their own, and hidden notes faintly."""
 
     def copy(source: Element, parent: Element) -> None:
         name = etree.QName(source).localname
@@ -74,7 +73,7 @@ def redraw(svg: str, hidden: Collection[str], faulty: Collection[str], with_ids:
             for key, value in source.items()
             if key in _ATTRIBUTES and _PLAIN_VALUE.fullmatch(value)
         }
-        if _GLYPH_ID.fullmatch(given_id) or (with_ids and NoteId.parse(given_id)):
+        if _GLYPH_ID.fullmatch(given_id) or (with_ids and (NoteId.parse(given_id) or SignId.parse(given_id))):
             kept["id"] = given_id
         if name == "use" and _GLYPH_ID.fullmatch(glyph := source.get("href", "").removeprefix("#")):
             kept["href"] = f"#{glyph}"
@@ -84,20 +83,20 @@ def redraw(svg: str, hidden: Collection[str], faulty: Collection[str], with_ids:
             kept["font-weight"] = "bold"
         if classes & _ITALIC:
             kept["font-style"] = "italic"
-        if given_id in faulty:
-            kept |= dict.fromkeys(("fill", "stroke"), FAULT_COLOUR)
+        if given_id in colours:
+            kept |= dict.fromkeys(("fill", "stroke"), colours[given_id])
         if given_id in hidden:
-            kept["opacity"] = "0.6" if given_id in faulty else "0.4"
+            kept["opacity"] = "0.6" if given_id in colours else "0.4"
         target = parent if name == "g" and not kept else etree.SubElement(parent, name, kept)
         if name in ("text", "tspan") and source.text:
             target.text = _PRIVATE_USE.sub("", source.text.translate(_SIGNS))
             if target.text != source.text:
                 target.set("font-size", "440px")
         # Of two notes in one place, the faulty one must lie on top.
-        for child in sorted(source.iterchildren("*"), key=lambda child: child.get("id") in faulty):
+        for child in sorted(source.iterchildren("*"), key=lambda child: child.get("id") in colours):
             copy(child, target)
 
-    root = etree.fromstring(svg.encode(), etree.XMLParser(resolve_entities=False, huge_tree=True))
+    draw_note_values(root)
     width, height = (float(root.get(side, "").removesuffix("px")) for side in ("width", "height"))
     units = float(root.findall(f"{{{SVG}}}svg")[0].get("viewBox", "").split()[2])
     top = etree.Element(

@@ -19,9 +19,13 @@ NO_VEROVIO = "Notes are not drawn: the Python package verovio is missing."
 class Engraving(NamedTuple):
     excerpt: Excerpt
     width: int | None = None
-    """Of a page, in pixels. With none, the measures go on one line, with neither words nor note ids."""
+    """Of a page, in pixels. With none, the measures go on one line, with no words."""
     faulty: frozenset[str] = frozenset()
-    """The ids of the notes to draw in red."""
+    """The ids of the notes and signs that findings blame. Such a sign is shown even if it lacks an end."""
+    changed: frozenset[str] = frozenset()
+    """The ids of the notes that a fix has changed."""
+    linked: bool = False
+    """A line has no colours and keeps its ids, like a page. Else the faulty are red, and the changed green."""
 
 
 class EngravingFailed(Exception):

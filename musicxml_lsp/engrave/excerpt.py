@@ -11,6 +11,7 @@ from ..score.events import Context
 from ..source.parsing import Prolog
 
 _NOTE_ID = re.compile(r"note-([0-9]{1,9})-([0-9]{1,9})-([0-9]{1,9})")
+_SIGN_ID = re.compile(r"sign-([0-9]{1,9})-([0-9]{1,9})-([0-9]{1,9})-([0-9]{1,9})")
 
 
 class NoteId(NamedTuple):
@@ -26,6 +27,24 @@ class NoteId(NamedTuple):
     @classmethod
     def parse(cls, text: str) -> "NoteId | None":
         match = _NOTE_ID.fullmatch(text)
+        return cls(*map(int, match.groups())) if match else None
+
+
+class SignId(NamedTuple):
+    """The place of a slur, a wedge, a barline or the like: that of a measure's child, and an element in it."""
+
+    part: int
+    measure: int
+    item: int
+    within: int
+    """In the order of the text, where the child itself is 0."""
+
+    def __str__(self) -> str:
+        return f"sign-{self.part}-{self.measure}-{self.item}-{self.within}"
+
+    @classmethod
+    def parse(cls, text: str) -> "SignId | None":
+        match = _SIGN_ID.fullmatch(text)
         return cls(*map(int, match.groups())) if match else None
 
 

@@ -3,22 +3,20 @@
 It lies on white paper, so it reads the same on any background.
 """
 
-from collections.abc import Iterable
 from contextlib import suppress
 from typing import NamedTuple
 
 from ..analysis.document import Document
 from ..analysis.located import LocatedFinding
-from ..analysis.slots import Slot
 from ..score.items import Move
-from .blame import blamed_items, blamed_notes
-from .drawing import Drawing
+from .blame import blamed_ids, blamed_items
+from .drawing import FIX_COLOUR, Drawing
 from .engraver import Engraver, Engraving, EngravingFailed
-from .excerpt import cut, note_id
+from .excerpt import cut
 from .timeline import timeline
 
 RULES_OF_TIMING = ("measure-overflow", "measure-short", "part-length-mismatch", "voice-overlap")
-_MARGIN = 5
+_MARGIN, _ARROW = 5, 36
 
 
 class Box(NamedTuple):
@@ -34,6 +32,8 @@ class Figure(NamedTuple):
 
     job: Engraving
     timeline: Drawing | None = None
+    fixed: Engraving | None = None
+    """The same measure after its first fix."""
 
 
 def finding_svg(
@@ -50,23 +50,29 @@ def finding_svg(
 
 
 def finding_figure(document: Document, located: LocatedFinding) -> Figure | None:
+    """None unless it stands in a measure that is checked and well-formed."""
     slot = located.slot
-    figure = slot and measure_figure(document, slot, blamed_notes(document, located).get(slot, ()))
-    if not slot or not figure:
+    if slot is None or slot.result is None or slot.result.summary.broken:
         return None
+    faulty = frozenset(blamed_ids(document, located).get(slot, ()))
+    job = Engraving(cut(document, [slot.part], slot.index, slot.index + 1), faulty=faulty)
     measure, item = document.score.site(slot).measure, located.finding.place.item
     at_move = item is not None and isinstance(measure.content.items[item], Move)
     if at_move or located.finding.rule.name in RULES_OF_TIMING:
-        return figure._replace(timeline=timeline(measure, blamed_items(document, located).get(slot, ())))
-    return figure
+        return Figure(job, timeline(measure, blamed_items(document, located).get(slot, ())))
+    return Figure(job)
 
 
-def measure_figure(document: Document, slot: Slot, in_red: Iterable[int] = ()) -> Figure | None:
-    """A measure with some of its children in red, unless it is unchecked or not well-formed."""
-    if slot.result is None or slot.result.summary.broken:
-        return None
-    faulty = frozenset(str(note_id(document, slot, item)) for item in in_red)
-    return Figure(Engraving(cut(document, [slot.part], slot.index, slot.index + 1), faulty=faulty))
+def before_and_after(notes: Drawing, fixed: Drawing) -> Drawing:
+    """Side by side, with an arrow between them."""
+    height = max(notes.height, fixed.height)
+    arrow = f"M{notes.width + 6:.1f} {height / 2:.1f}h{_ARROW - 12}m-7 -6l7 6l-7 6"
+    body = (
+        f'<g transform="translate(0 {(height - notes.height) / 2:.1f})">{notes.body}</g>'
+        f'<path d="{arrow}" fill="none" stroke="{FIX_COLOUR}" stroke-width="2.5"/>'
+        f'<g transform="translate({notes.width + _ARROW:.1f} {(height - fixed.height) / 2:.1f})">{fixed.body}</g>'
+    )
+    return Drawing(notes.width + _ARROW + fixed.width, height, body)
 
 
 def compose(notes: Drawing | None, lanes: Drawing | None, box: Box) -> str | None:
@@ -80,8 +86,8 @@ def compose(notes: Drawing | None, lanes: Drawing | None, box: Box) -> str | Non
         below = _fit(notes, width, height - lanes_height)
         if beside >= below:
             spare = (notes.height * beside - lanes_height) / 2
-            placed.append((notes, 0, max(-spare, 0), beside))
-            placed.append((lanes, notes.width * beside + 2 * _MARGIN, max(spare, 0), lanes_scale))
+            placed.append((lanes, 0, max(spare, 0), lanes_scale))
+            placed.append((notes, lanes_width + 2 * _MARGIN, max(-spare, 0), beside))
         else:
             placed += [(notes, 0, 0, below), (lanes, 0, notes.height * below, lanes_scale)]
     elif only := notes or lanes:

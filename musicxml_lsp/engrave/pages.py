@@ -1,6 +1,7 @@
 """A score as pages. Each is a fixed run of measures, so an edit changes one page and moves no other."""
 
 from collections.abc import Iterator
+from itertools import islice
 from typing import NamedTuple
 
 from ..analysis.document import Document
@@ -8,13 +9,14 @@ from ..analysis.located import LocatedFinding, locate
 from ..analysis.slots import Slot
 from ..score.items import Note
 from ..source.edits import Span
-from .blame import blamed_notes
-from .excerpt import Excerpt, NoteId, cut, note_id
+from .blame import blamed_ids
+from .excerpt import Excerpt, NoteId, SignId, cut, note_id
 
 
 class Highlight(NamedTuple):
     located: LocatedFinding
-    notes: list[NoteId]
+    ids: list[str]
+    """Of notes and signs."""
 
 
 class Pages:
@@ -42,14 +44,13 @@ class Pages:
         return any(slot in score.broken for slot in self._slots(page, page + 1))
 
     def marks(self, page: int) -> Iterator[Highlight]:
-        """A finding that blames no note, such as a short measure, marks all the notes of its measure."""
+        """A finding that blames no note or sign, such as a short measure, marks all the notes of its measure."""
         document = self._document
         # A bracket over a barline is reported by a later measure than the one in which it stands.
         near = [(slot, finding) for slot in self._slots(page, page + 2) for finding in slot.findings]
         for located in locate(document, near) if near else ():
             if (slot := located.slot) and slot.index // self._size == page:
-                items = blamed_notes(document, located).get(slot) or self._notes(slot)
-                yield Highlight(located, [note_id(document, slot, item) for item in sorted(items)])
+                yield Highlight(located, sorted(blamed_ids(document, located).get(slot) or self._notes(slot)))
 
     def note_at(self, offset: int) -> NoteId | None:
         """The note that holds an offset. Elsewhere in a measure, the next note or else the last."""
@@ -63,13 +64,16 @@ class Pages:
         item = next((item for item, node in notes if within <= node.end), notes[-1][0] if notes else None)
         return None if item is None else note_id(document, slot, item)
 
-    def source(self, note: NoteId) -> Span | None:
-        """Where a note's element stands, if there still is such a note."""
-        if note.part >= len(self._parts) or note.measure >= len(self._parts[note.part].slots):
+    def source(self, name: str) -> Span | None:
+        """Where the element of a note or a sign stands, if there still is one with this id."""
+        place = NoteId.parse(name) or SignId.parse(name)
+        if not place or place.part >= len(self._parts) or place.measure >= len(self._parts[place.part].slots):
             return None
-        slot = self._parts[note.part].slots[note.measure]
-        node = self._document.element(slot).find(str(note.item))
-        if node is None or node.name != "note":
+        slot = self._parts[place.part].slots[place.measure]
+        node = self._document.element(slot).find(str(place.item))
+        if node and isinstance(place, SignId):
+            node = next(islice(node.walk(), place.within, None), None)
+        if node is None or (node.name == "note") != isinstance(place, NoteId):
             return None
         return Span(node.start, node.end).shifted(self._document.text.start(slot.chunk))
 
@@ -77,6 +81,6 @@ class Pages:
         for part in self._parts:
             yield from part.slots[first * self._size : stop * self._size]
 
-    def _notes(self, slot: Slot) -> set[int]:
-        items = self._document.score.content(slot).items
-        return {index for index, item in enumerate(items) if isinstance(item, Note)}
+    def _notes(self, slot: Slot) -> list[str]:
+        items = enumerate(self._document.score.content(slot).items)
+        return [str(note_id(self._document, slot, at)) for at, item in items if isinstance(item, Note)]

@@ -1,5 +1,6 @@
 """Turns an excerpt into a score of its own, in which every note shows and has an id."""
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 from lxml import etree
@@ -7,10 +8,13 @@ from lxml import etree
 from ..source.parsing import Element, Malformed, Prolog
 from .attributes import opening_attributes
 from .excerpt import Excerpt, NoteId, Passage
+from .signs import Unnamed, name_signs
+from .spanners import close_spanners
 
 # Verovio would hide the measures under these, or lay them out for the file's own paper.
 _LAYOUT = ("print", "measure-style", "sound", "image", "link", "bookmark")
 _TEXT = ("lyric", "harmony", "figured-bass", "technical", "dynamics")
+_LINES = ("octave-shift", "wedge")
 # A colour of the file's could pass for a finding, or vanish in a dark theme.
 _STYLE = ("id", "color", "font-family", "font-size", "default-x", "default-y", "relative-x", "relative-y")
 
@@ -19,30 +23,53 @@ class Rewritten(NamedTuple):
     xml: str
     hidden: set[str]
     """The ids of the notes and rests that the file hides."""
+    unnamed: Unnamed
 
 
-def rewrite(excerpt: Excerpt, bare: bool) -> Rewritten:
-    """A `bare` score stands alone: it shows its meter, and no words. A broken measure is left empty."""
+def rewrite(
+    excerpt: Excerpt, bare: bool, faulty: Collection[str] = (), in_words: Collection[str] = ()
+) -> Rewritten:
+    """A `bare` score stands alone: it shows its meter, and no words. A broken measure is left empty.
+
+    The signs `in_words` are those that Verovio did not draw.
+    """
     root = etree.Element("score-partwise", version="4.0")
     part_list = etree.SubElement(root, "part-list")
     hidden: set[str] = set()
+    unnamed = Unnamed()
     size = max(len(passage.measures) for passage in excerpt.passages)
     for passage in excerpt.passages:
         listed = etree.SubElement(part_list, "score-part", id=f"P{passage.part}")
         etree.SubElement(listed, "part-name").text = passage.name
         part = etree.SubElement(root, "part", id=f"P{passage.part}")
         for at in range(size):
-            part.append(_measure(excerpt, passage, at, hidden))
+            part.append(measure := _measure(excerpt, passage, at, hidden))
+            name_signs(measure, passage.part, excerpt.start + at, faulty)
+            if bare:
+                _drop_directions(measure, faulty)
+            unnamed.note(measure, faulty, in_words)
         opening = _parse(excerpt.prolog, passage.opening) if passage.opening else None
         part[0].insert(0, opening_attributes(passage, part[0], opening, restate_meter=bare))
-        _close_spanners(part)
+        close_spanners(part, faulty)
+        _keep_words_behind_metronomes(part)
     etree.strip_elements(root, *_LAYOUT, *(_TEXT if bare else ()))
-    if bare:
-        for direction in list(root.iter("direction")):
-            if direction.find("direction-type/octave-shift") is None:
-                direction.tag = "print"
-        etree.strip_elements(root, "print")
-    return Rewritten(etree.tostring(root, encoding="unicode"), hidden)
+    return Rewritten(etree.tostring(root, encoding="unicode"), hidden, unnamed)
+
+
+def _drop_directions(measure: Element, faulty: Collection[str]) -> None:
+    """All but the faulty ones, and those that are lines along the notes."""
+    for direction in measure.findall("direction"):
+        if not any(each.tag in _LINES or each.get("id") in faulty for each in direction.iter()):
+            measure.remove(direction)
+
+
+def _keep_words_behind_metronomes(part: Element) -> None:
+    """Verovio puts all words of a tempo before its metronome mark, also a closing bracket."""
+    for number in part.findall("measure/direction/direction-type/metronome/per-minute"):
+        for later in list(next(number.iterancestors("direction-type")).itersiblings("direction-type")):
+            if (words := later.findall("words")) and len(words) == len(later):
+                number.text = "".join(each.text or "" for each in (number, *words))
+                next(later.iterancestors()).remove(later)
 
 
 def _parse(prolog: Prolog, text: str) -> Element | None:
@@ -56,7 +83,7 @@ def _measure(excerpt: Excerpt, passage: Passage, at: int, hidden: set[str]) -> E
     index = excerpt.start + at
     # Verovio lines the parts up by their measure numbers, which a file need not keep in step.
     numbered = max(excerpt.passages, key=lambda other: len(other.measures)).measures
-    measure = etree.Element("measure", number=numbered[at][0] or str(index + 1))
+    measure = etree.Element("measure", number=numbered[at][0] or str(index + 1), id=f"measure-{index}")
     source = _parse(excerpt.prolog, passage.measures[at][1]) if at < len(passage.measures) else None
     if source is None:
         return measure
@@ -77,30 +104,3 @@ def _reveal(note: Element) -> bool:
         note.remove(head)
         was_hidden = True
     return was_hidden
-
-
-def _close_spanners(part: Element) -> None:
-    """Ends what runs on past the excerpt. Verovio would move the notes under an 8va, and not draw it."""
-    open_lines: dict[tuple[str, str], str] = {}
-    for direction in part.iter("direction"):
-        for line in direction.iter("octave-shift", "wedge"):
-            key = str(line.tag), line.get("number", "1")
-            if line.get("type") == "stop":
-                if open_lines.pop(key, None) is None:
-                    line.set("type", "continue")
-            elif line.get("type") != "continue":
-                open_lines[key] = direction.findtext("staff") or "1"
-    for (name, number), staff in open_lines.items():
-        direction = etree.SubElement(part[-1], "direction")
-        etree.SubElement(etree.SubElement(direction, "direction-type"), name, type="stop", number=number)
-        etree.SubElement(direction, "staff").text = staff
-
-    open_ties: dict[tuple[str | None, ...], Element] = {}
-    for note in part.iter("note"):
-        pitch = tuple(map(note.findtext, ("pitch/step", "pitch/octave")))
-        if note.find("notations/tied[@type='stop']") is not None:
-            open_ties.pop(pitch, None)
-        if (tie := note.find("notations/tied[@type='start']")) is not None:
-            open_ties[pitch] = tie
-    for tie in open_ties.values():
-        tie.set("type", "let-ring")

@@ -4,10 +4,13 @@ import faulthandler
 import os
 import pickle
 import sys
+from collections.abc import Collection
 from typing import Any
 
-from .drawing import Drawing, redraw
+from ..source.parsing import Element
+from .drawing import FAULT_COLOUR, FIX_COLOUR, Drawing, parse, redraw
 from .engraver import NO_VEROVIO, PATIENCE_SECONDS, Engraving
+from .excerpt import SignId
 from .rewriting import rewrite
 
 _SCALE = 40
@@ -39,12 +42,27 @@ _PAGE = {"breaks": "auto", "pageMarginTop": 30, "pageMarginBottom": 30, "minLast
 
 
 def engrave(toolkit: Any, job: Engraving) -> Drawing | str:
-    score = rewrite(job.excerpt, bare=job.width is None)
+    drawn = _draw(toolkit, job, in_words=())
+    if drawn and (signs := set(filter(SignId.parse, job.faulty))):
+        if missing := signs.difference(each.get("id") for each in drawn[0].iter() if len(each)):
+            drawn = _draw(toolkit, job, missing)
+    if drawn is None:
+        return "The engraver cannot read these measures."
+    colours = dict.fromkeys(job.faulty, FAULT_COLOUR) | dict.fromkeys(job.changed, FIX_COLOUR)
+    linked = job.linked or job.width is not None
+    return redraw(*drawn, {} if linked else colours, linked)
+
+
+def _draw(toolkit: Any, job: Engraving, in_words: Collection[str]) -> tuple[Element, set[str]] | None:
+    """Verovio's picture, and the ids of what the file hides."""
+    score = rewrite(job.excerpt, job.width is None, job.faulty, in_words)
     toolkit.resetOptions()
     toolkit.setOptions(_OPTIONS | (_PAGE | {"pageWidth": job.width * 100 // _SCALE} if job.width else _LINE))
     if not toolkit.loadData(score.xml) or not toolkit.getPageCount():
-        return "The engraver cannot read these measures."
-    return redraw(toolkit.renderToSVG(1), score.hidden, job.faulty, with_ids=job.width is not None)
+        return None
+    picture = parse(toolkit.renderToSVG(1))
+    score.unnamed.name_in(picture)
+    return picture, score.hidden
 
 
 def _toolkit() -> Any:

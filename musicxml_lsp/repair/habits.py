@@ -40,6 +40,15 @@ def habit_fix(document: Document, located: LocatedFinding, confident: ConfidentF
     )
 
 
+def habit_edits_here(
+    document: Document, located: LocatedFinding, confident: ConfidentFixes
+) -> Sequence[Edit]:
+    """What a habit's fix does about one finding, without working out the rest."""
+    assert located.habit is not None
+    own = _own_fixes(document, located, located.habit, causes_in(document.score.parts), confident)
+    return max(own, key=lambda fix: fix.odds).edits() if own else ()
+
+
 def _own_fixes(
     document: Document, located: LocatedFinding, habit: Habit, causes: Causes, confident: ConfidentFixes
 ) -> list[Fix]:

@@ -1,6 +1,6 @@
 """Tries the fixes for a finding, and gives each that clears it its confidence."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -15,7 +15,7 @@ from ..rules.base import RawFinding, Rule
 from ..source.edits import Edit, overlap
 from .applying import is_editable
 from .cases import FaultyMeasure
-from .habits import habit_fix
+from .habits import habit_edits_here, habit_fix
 from .rhythm import MOST_FIXES, rhythm_fixes
 from .trial import Effect, try_edits
 
@@ -51,6 +51,17 @@ def ranked_fixes(document: Document, located: LocatedFinding) -> list[Ranked]:
     # A fix that is confident by itself does here what the habit's does everywhere. The others are its rivals.
     own = [Ranked(f, min(c, sureness) if c >= CONFIDENT else c * (1 - sureness)) for f, c in own]
     return [Ranked(fix, sureness), *own]
+
+
+def is_of_habit(located: LocatedFinding, fix: Fix) -> bool:
+    return located.habit is not None and fix.scope == located.habit.name
+
+
+def edits_nearby(document: Document, located: LocatedFinding, fix: Fix) -> Sequence[Edit]:
+    """Enough of a fix's edits to show it in its finding's measure."""
+    if is_of_habit(located, fix):
+        return habit_edits_here(document, located, _if_confident)
+    return fix.edits()
 
 
 def _if_confident(document: Document, located: LocatedFinding) -> list[Fix]:

@@ -1,4 +1,4 @@
-"""The hover: for a finding its measure, arithmetic and rule, and then what the element is."""
+"""The hover: for a finding its measure, its cause and its fix, then its rule, and then what the element is."""
 
 from typing import NamedTuple
 
@@ -7,10 +7,12 @@ from lsprotocol import types
 from ..analysis.document import Document
 from ..analysis.located import LocatedFinding
 from ..analysis.timed_score import TimedCheck
+from ..engrave.changes import fix_engraving
 from ..engrave.figure import Figure, finding_figure
 from ..engrave.timed_figure import timed_figure
-from ..repair.ranking import is_swamped, ranked_fixes
+from ..repair.ranking import Ranked, is_swamped, ranked_fixes
 from ..repair.wording import grounds, percent
+from ..rules.base import Rule
 from ..score import words
 from ..score.events import Event
 from ..score.time import QUARTER, divide
@@ -86,14 +88,19 @@ def _finding_sections(server: Session, buffer: Buffer, offset: int) -> list[Sect
         and buffer.published == buffer.version
         and sum(len(slot.findings) for slot in document.score.flagged) <= MOST_DIAGNOSTICS
     )
-    sections = []
+    sections: list[Section] = []
     for located in found:
-        rule = located.finding.rule
         message = [] if message_shows else [escape(located.finding.message[:_LONGEST_MESSAGE])]
-        text = "\n\n".join([*message, *_diagnosis(document, located), rule.explanation])
+        first = _first_fix(document, located)
+        said = [*message, *_disagreements(document, located), _likeliest(first) if first else ""]
         figure = finding_figure(document, located) if server.options.hover_pictures else None
-        sections.append(Section(f"**{rule.name}**: {text}", located.span, figure))
-    return sections
+        if figure and first and not any(section.figure for section in sections):
+            figure = figure._replace(fixed=fix_engraving(document, located, first.fix))
+        name = f"**{located.finding.rule.name}**"
+        text = "\n\n".join(filter(None, said))
+        sections.append(Section(f"{name}: {text}" if text else name, located.span, figure))
+    rules = {located.finding.rule: located.span for located in found}
+    return sections + [Section(_in_general(rule, rule.explanation), span) for rule, span in rules.items()]
 
 
 def _whole_sections(server: Session, buffer: Buffer, check: TimedCheck, offset: int) -> list[Section]:
@@ -104,28 +111,34 @@ def _whole_sections(server: Session, buffer: Buffer, check: TimedCheck, offset: 
     sections = []
     for located in touching(check, Span(offset, offset))[:_MOST_FINDINGS]:
         rule = located.finding.rule
-        message = "" if shows else f"{escape(located.finding.message[:_LONGEST_MESSAGE])}\n\n"
+        message = (
+            "" if shows else f"**{rule.name}**: {escape(located.finding.message[:_LONGEST_MESSAGE])}\n\n"
+        )
         figure = timed_figure(check, located) if server.options.hover_pictures else None
-        sections.append(Section(f"**{rule.name}**: {message}{rule.headline}", located.span, figure))
+        sections.append(Section(message + _in_general(rule, rule.headline), located.span, figure))
     return sections
 
 
-def _diagnosis(document: Document, located: LocatedFinding) -> list[str]:
-    """What there is to say of this finding, as against its rule."""
+def _in_general(rule: Rule, text: str) -> str:
+    """Set apart as a quotation, so that its examples are not taken for the measure in the picture."""
+    quoted = "\n".join(f"> {line}".rstrip() for line in text.splitlines())
+    return f"The rule **{rule.name}**, in general:\n\n{quoted}"
+
+
+def _disagreements(document: Document, located: LocatedFinding) -> list[str]:
     disagreeing = document.score.site(located.slot).measure.disagreeing if located.slot else []
-    arithmetic = [_arithmetic(event) for event in disagreeing if event.index == located.finding.place.item]
-    return list(filter(None, [*arithmetic, _likeliest(document, located)]))
+    return [_arithmetic(event) for event in disagreeing if event.index == located.finding.place.item]
 
 
-def _likeliest(document: Document, located: LocatedFinding) -> str:
-    """The first fix, which names the likeliest cause. It is left out while the score is still being checked."""
-    if (
-        not document.score.up_to_date
-        or is_swamped(located)
-        or not (ranked := ranked_fixes(document, located))
-    ):
-        return ""
-    fix, confidence = ranked[0]
+def _first_fix(document: Document, located: LocatedFinding) -> Ranked | None:
+    """It names the likeliest cause. There is none while the score is still being checked."""
+    if not document.score.up_to_date or is_swamped(located):
+        return None
+    return next(iter(ranked_fixes(document, located)), None)
+
+
+def _likeliest(first: Ranked) -> str:
+    fix, confidence = first
     label = "Safe fix:" if fix.safe else f"Likeliest fix ({percent(confidence)}):"
     return f"{label} **{escape(fix.title[:_LONGEST_MESSAGE])}.** {escape(grounds(confidence, fix.reason) or '')}".rstrip()
 

@@ -4,15 +4,16 @@ import asyncio
 import base64
 from collections import OrderedDict
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 
 from ..engrave.drawing import Drawing
 from ..engrave.engraver import NO_VEROVIO, Engraver, Engraving, EngravingFailed
-from ..engrave.figure import Box, Figure, compose
+from ..engrave.figure import Box, Figure, before_and_after, compose
 
 # VS Code opens a hover 250 pixels high, and its diagnostic and its buttons take their share.
-_HOVER_BOX = Box(700, 170)
+_HOVER_BOX = Box(780, 170)
 _HOVER_PATIENCE_SECONDS = 3
-_REMEMBERED = 32
+_REMEMBERED = 48
 
 
 class Pictures:
@@ -33,13 +34,18 @@ class Pictures:
         return await asyncio.shield(future)
 
     async def markdown(self, figure: Figure, room: int) -> str | None:
-        """A picture in at most `room` characters. If the notes are late or too large, the timeline alone."""
-        try:
-            notes = await asyncio.wait_for(self.engrave(figure.job), _HOVER_PATIENCE_SECONDS)
-        except TimeoutError:
-            notes = ""
+        """A picture in at most `room` characters. What is late or too large is left out, the fix first."""
+        notes: Drawing | str = ""
+        fixed: Drawing | str = ""
+        with suppress(TimeoutError):
+            async with asyncio.timeout(_HOVER_PATIENCE_SECONDS):
+                notes = await self.engrave(figure.job)
+                fixed = await self.engrave(figure.fixed) if figure.fixed else ""
+        drawings: list[Drawing | None] = [notes, None] if isinstance(notes, Drawing) else [None]
+        if isinstance(notes, Drawing) and isinstance(fixed, Drawing):
+            drawings.insert(0, before_and_after(notes, fixed))
         missing = NO_VEROVIO if notes == NO_VEROVIO else None
-        for drawing in (notes, None) if isinstance(notes, Drawing) else (None,):
+        for drawing in drawings:
             if svg := compose(drawing, figure.timeline, _HOVER_BOX):
                 picture = (
                     f"![The measure](data:image/svg+xml;base64,{base64.b64encode(svg.encode()).decode()})"

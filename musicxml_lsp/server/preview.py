@@ -7,7 +7,7 @@ from pygls.exceptions import JsonRpcInvalidParams
 
 from ..engrave.drawing import Drawing
 from ..engrave.engraver import Engraving
-from ..engrave.excerpt import NoteId
+from ..engrave.excerpt import SignId
 from ..engrave.pages import Pages
 from .pictures import Pictures
 from .positions import to_offset, to_range
@@ -36,16 +36,18 @@ def register(server: Session, pictures: Pictures) -> None:
         answer: dict[str, Any] = {"pages": len(pages), "halfTyped": half_typed}
         if not 0 <= index < len(pages) or (half_typed and shown):
             return answer
+        marks = list(pages.marks(index))
         answer["marks"] = [
             {
                 "rule": located.finding.rule.name,
                 "severity": located.severity.value,
                 "message": located.finding.message,
-                "notes": list(map(str, notes)),
+                "notes": ids,
             }
-            for located, notes in pages.marks(index)
+            for located, ids in marks
         ]
-        job = Engraving(pages.excerpt(index), width)
+        signs = frozenset(name for _, ids in marks for name in ids if SignId.parse(name))
+        job = Engraving(pages.excerpt(index), width, signs)
         key = f"{hash(job):x}"
         if key == shown:
             return answer
@@ -67,8 +69,8 @@ def register(server: Session, pictures: Pictures) -> None:
     @server.feature(SOURCE)
     def source(params: Any) -> types.Range | None:
         buffer = server.score(_given(params, "textDocument.uri", str))
-        note = NoteId.parse(_given(params, "note", str))
-        span = Pages(buffer.document).source(note) if buffer and note else None
+        name = _given(params, "note", str)
+        span = Pages(buffer.document).source(name) if buffer else None
         return to_range(buffer.document.text, span) if buffer and span else None
 
 

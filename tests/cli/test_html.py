@@ -14,7 +14,7 @@ from musicxml_lsp.cli.reports.html import html
 from musicxml_lsp.collection import illustrating
 from musicxml_lsp.collection.checking import Checked
 from musicxml_lsp.collection.results import FileResult, Finding, Related
-from musicxml_lsp.engrave.drawing import FAULT_COLOUR
+from musicxml_lsp.engrave.drawing import FAULT_COLOUR, FIX_COLOUR
 from tests.cli.test_formats import MESSAGE, RIGHT, WRONG
 from tests.scores import score
 
@@ -73,7 +73,8 @@ def test_a_finding_has_its_place_source_lines_fixes_and_engraved_measure(show, p
             re.compile("^Or: Add a dot"),
         ]
     )
-    picture = page.locator("figure img")
+    picture, fixed = (page.locator("figure img").nth(at) for at in (0, 1))
+    assert FIX_COLOUR in unquote(fixed.get_attribute("src"))
     assert picture.evaluate("image => image.decode().then(() => image.naturalWidth)") > 50
     assert FAULT_COLOUR in unquote(picture.get_attribute("src"))
 
@@ -104,10 +105,10 @@ def test_a_long_list_comes_in_pages_and_is_drawn_as_it_is_scrolled(show, page, w
     show(write("a.xml", score("d4 1/4 " + " | ".join([DOUBLED] * 53))))
     figures = page.locator("figure")
     expect(figures).to_have_count(50)
-    expect(figures.first.locator("img")).to_be_visible()
+    expect(figures.first.locator("img").first).to_be_visible()
     assert figures.last.locator("img").count() == 0
     figures.last.scroll_into_view_if_needed()
-    expect(figures.last.locator("img")).to_be_visible()
+    expect(figures.last.locator("img").first).to_be_visible()
     page.get_by_role("button", name="Next").click()
     expect(page.locator(".place")).to_contain_text(["measure 51", "measure 52", "measure 53"])
     expect(page.get_by_role("button", name="Next")).to_be_disabled()

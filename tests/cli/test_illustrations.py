@@ -14,6 +14,7 @@ from musicxml_lsp.engrave.drawing import FAULT_COLOUR
 from musicxml_lsp.engrave.engraver import WORKER, Engraver
 from tests.cli.test_check import command, mxl
 from tests.cli.test_formats import WRONG
+from tests.engrave import pictures as p
 from tests.scores import score
 
 DOUBLED = "C5:4:quarter +C5:4:quarter"
@@ -32,9 +33,17 @@ def indices(illustrated):
 
 def test_findings_in_one_measure_share_a_picture_with_all_their_notes_in_red(illustrate):
     illustrated = illustrate(score(f"d4 2/4 {DOUBLED} {DOUBLED} | {DOUBLED} C5:4:quarter"))
-    both, one = json.loads(gzip.decompress(illustrated.pictures))
-    assert indices(illustrated) == [0, 0, 1]
+    both, again, one = (json.loads(gzip.decompress(illustrated.pictures))[at] for at in indices(illustrated))
+    assert both == again
     assert both.count(FAULT_COLOUR) == 2 * one.count(FAULT_COLOUR) > 0
+
+
+def test_each_finding_has_its_own_first_fix_engraved(illustrate):
+    illustrated = illustrate(score(f"d4 2/4 {DOUBLED} {DOUBLED}"))
+    pictures = json.loads(gzip.decompress(illustrated.pictures))
+    first, second = (pictures[each.fixed] for each in illustrated.illustrations)
+    assert first != second
+    assert [p.glyphs(svg).count(p.BLACK_HEAD) for svg in (pictures[0], first, second)] == [4, 3, 3]
 
 
 def test_a_score_has_only_so_many_pictures(illustrate, monkeypatch):

@@ -23,7 +23,7 @@ def extent(block):
 
 
 def barline(svg):
-    (line,) = p.find(svg, "path", "@stroke='#000'")
+    (line,) = p.find(svg, "path", "@stroke='currentColor' and @stroke-width='1.5'")
     return float(line.get("d")[1:].split()[0])
 
 
@@ -83,6 +83,11 @@ def test_a_faulty_move_is_an_arrow(engraver):
     svg = picture(engraver, score("d4 2/4 C5:8:half <12 v2 C4:8:half"))
     assert "backup" in p.words(svg)
     assert len(p.find(svg, "path", f"@stroke='{FAULT_COLOUR}'")) == 1
+
+
+def test_a_forward_that_crosses_the_barline_too_blames_no_note_of_the_next_voice(engraver):
+    svg = picture(engraver, score("d4 2/4 C5:8:half >2 <10 v2 r:4:quarter r:2:eighth C4:4:quarter"))
+    assert p.glyphs(svg, p.RED) and p.QUARTER_REST not in p.glyphs(svg, p.RED)
 
 
 def test_a_voice_name_stays_text(engraver):

@@ -1,9 +1,10 @@
 import re
 
+import pytest
 from lxml import etree
 
 from musicxml_lsp.analysis.document import Document
-from musicxml_lsp.engrave.drawing import SVG, redraw
+from musicxml_lsp.engrave.drawing import SVG, parse, redraw
 from musicxml_lsp.engrave.engraver import Engraving
 from musicxml_lsp.engrave.excerpt import NoteId
 from musicxml_lsp.engrave.pages import Pages
@@ -87,5 +88,27 @@ def test_nothing_but_drawing_is_kept_of_an_svg():
         '<script>a</script><a href="b"><path/></a><use href="c.svg#d" onclick="e" fill="url(#f)" id="g"/>'
     )
     svg = f'<svg xmlns="{SVG}" width="1px" height="1px"><svg viewBox="0 0 1 1">{inside}</svg></svg>'
-    body = etree.fromstring(redraw(svg, (), (), with_ids=True).body)
+    body = etree.fromstring(redraw(parse(svg), (), {}, with_ids=True).body)
     assert [(element.tag, element.items()) for element in body] == [("use", [])]
+
+
+@pytest.mark.parametrize("page", [0, 1])
+def test_a_slur_over_a_page_break_shows_on_both_pages(engraver, page):
+    start, stop = (
+        f'C5:4:quarter{{<notations><slur type="{end}"/></notations>}}' for end in ("start", "stop")
+    )
+    svg = page_svg(engraver, score("d4 1/4 " + "C5:4:quarter | " * 15 + f"{start} | {stop}"), page)
+    assert len(p.find(svg, "path", f"parent::*[starts-with(@id, 'sign-0-{15 + page}-')]")) == 1
+    assert len(note_ids(svg)) == [16, 1][page]
+
+
+def test_a_metronome_mark_needs_no_font_with_notes(engraver):
+    kinds = (
+        "<words>Slow (</words>",
+        "<metronome><beat-unit>half</beat-unit><per-minute/></metronome>",
+        "<words>48)</words>",
+    )
+    mark = "".join(f"<direction-type>{kind}</direction-type>" for kind in kinds)
+    svg = page_svg(engraver, score(f"d4 1/4 {{<direction>{mark}</direction>}} C5:4:quarter"))
+    assert "".join("".join(p.words(svg)).split()) == "Slow(=48)"
+    assert len(p.find(svg, "ellipse", "@fill='none'")) == 1

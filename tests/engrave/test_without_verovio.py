@@ -1,4 +1,5 @@
 import gzip
+import json
 import subprocess
 import sys
 import tomllib
@@ -45,7 +46,8 @@ def test_each_picture_of_a_page_says_what_is_missing(tmp_path, monkeypatch):
     with Engraver() as engraver:
         monkeypatch.setattr(illustrating, "_engraver", lambda _: engraver)
         illustrated = illustrating.illustrate_file(Job(path, Settings()))
-    assert gzip.decompress(illustrated.pictures).decode().count(MISSING) == 4
+    pictures = json.loads(gzip.decompress(illustrated.pictures))
+    assert [MISSING in pictures[each.picture] for each in illustrated.illustrations] == [True] * 4
 
 
 @pytest.mark.parametrize(

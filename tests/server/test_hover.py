@@ -38,6 +38,14 @@ async def test_a_hover_names_the_rule_does_the_arithmetic_and_explains(editor):
     ]
 
 
+async def test_the_finding_and_its_cause_lead_and_the_rule_is_set_apart(editor):
+    own, rule = (await first_hover(editor, WRONG)).contents.value.split("\n\n---\n\n")[:2]
+    assert "Likeliest fix" in own and "Wrong" not in own
+    heading, *lines = filter(None, rule.splitlines())
+    assert heading == "The rule **duration-mismatch**, in general:"
+    assert all(line.startswith(">") for line in lines)
+
+
 async def test_the_arithmetic_includes_the_tuplet(editor):
     hover = await first_hover(editor, score("d6 1/4 C5:2:eighth*3:2[ D5:5:eighth*3:2 E5:2:eighth*3:2]"))
     assert "× 2/3 for the tuplet = **2**, but the duration is **5**." in hover.contents.value

@@ -48,6 +48,11 @@ async def test_the_picture_comes_first_in_vs_code(editor):
     assert _PICTURE.match(await hover_text(document))
 
 
+async def test_the_first_fix_is_engraved_beside_the_fault(editor):
+    svg = await picture(await editor.open(score("d4 2/4 C5:4:quarter +C5:4:quarter r:4:quarter")))
+    assert (p.glyphs(svg).count(p.QUARTER_REST), p.glyphs(svg, p.GREEN)) == (2, [p.BLACK_HEAD])
+
+
 async def test_another_editor_gets_the_message_first_and_the_picture_last():
     hover = types.HoverClientCapabilities(content_format=[types.MarkupKind.Markdown])
     capabilities = types.ClientCapabilities(text_document=types.TextDocumentClientCapabilities(hover=hover))

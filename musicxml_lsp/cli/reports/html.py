@@ -68,4 +68,5 @@ def _finding(finding: Finding, illustration: Illustration, more: int) -> dict[st
             for number, *parts in illustration.lines
         ],
         "picture": illustration.picture,
+        "fixed": illustration.fixed,
     }

@@ -84,12 +84,15 @@ const nearView = new IntersectionObserver(
 async function draw(figure) {
   nearView.unobserve(figure);
   if (!awaited.has(figure)) return;
-  const { score, picture, place } = awaited.get(figure);
+  const { score, picture, fixed, place } = awaited.get(figure);
   if (!unpacked.has(score)) unpacked.set(score, unpack(score));
-  const image = new Image();
-  image.alt = `The notes of ${place}`;
-  image.src = `data:image/svg+xml,${encodeURIComponent((await unpacked.get(score))[picture])}`;
-  figure.replaceChildren(image);
+  const pictures = await unpacked.get(score);
+  const image = (index, alt) =>
+    Object.assign(new Image(), { alt, src: `data:image/svg+xml,${encodeURIComponent(pictures[index])}` });
+  figure.replaceChildren(image(picture, `The notes of ${place}`));
+  if (fixed === null) return;
+  const caption = element("b", "", "After the first fix");
+  figure.append(element("div", "fixed", image(fixed, "The same measure after the first fix"), caption));
 }
 
 // The list
