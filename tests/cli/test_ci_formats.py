@@ -70,7 +70,7 @@ def test_sarif_gives_an_absolute_path_as_a_file_uri(run, write):
 
 
 def test_sarif_says_when_the_tool_failed(run, write, monkeypatch):
-    monkeypatch.setattr(checking, "load", lambda path: 1 / 0)
+    monkeypatch.setattr(checking, "load", lambda path, data: 1 / 0)
     result = run("check", "--format", "sarif", write("a.xml", RIGHT))
     assert result.exit_code == 2
     assert json.loads(result.stdout)["runs"][0]["invocations"] == [{"executionSuccessful": False}]
