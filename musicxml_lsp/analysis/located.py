@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from ..rules.base import PartShape, Place, RawFinding, Severity
+from ..rules.base import PartShape, Place, RawFinding, Rule, Severity
 from ..rules.registry import RULES
 from ..source.chunks import ChunkKind
 from ..source.edits import Span
@@ -63,16 +63,36 @@ def locate(
     document: Document,
     among: Iterable[tuple[Slot, RawFinding]] | None = None,
     habits: Mapping[int, Habit] | None = None,
+    with_related: bool = True,
 ) -> list[LocatedFinding]:
     """Findings in the order of the text: all, or those of the frame and of the measures given, with `habits`."""
+    pairs, every = _reported(document, among)
+    if document.refusal:
+        return [LocatedFinding(each, document.settings.severity(each.rule), Span(0, 1)) for _, each in pairs]
+    habits = habits_of(document, every) if among is None else habits or {}
+    found = (
+        _located(document, origin, finding, habits.get(id(finding)), with_related)
+        for origin, finding in pairs
+    )
+    return sorted(found, key=lambda located: located.span.start)
+
+
+def count_findings(document: Document) -> Counter[Rule]:
+    """Of those that `locate` would give."""
+    return Counter(finding.rule for _, finding in _reported(document, None)[0])
+
+
+def _reported(
+    document: Document, among: Iterable[tuple[Slot, RawFinding]] | None
+) -> tuple[list[tuple[Slot | None, RawFinding]], list[tuple[Slot, RawFinding]]]:
+    """The findings to locate, and those of all measures where they had to be gathered."""
     document.score.refresh()
     settings = document.settings
     if document.refusal:
         rule = RULES["unreadable-file"]
-        refusal = LocatedFinding(
-            RawFinding(rule, document.refusal, Place()), settings.severity(rule), Span(0, 1)
-        )
-        return [refusal] if rule.name in settings.enabled else []
+        return [
+            (None, RawFinding(rule, document.refusal, Place()))
+        ] if rule.name in settings.enabled else [], []
     suppressions = Suppressions(document)
     # Whether a comment is used shows only once every finding has passed it.
     every = list(measure_findings(document, suppressions)) if among is None or suppressions else []
@@ -81,9 +101,7 @@ def locate(
     pairs += every if among is None else []
     if "suppression-unused" in settings.enabled:
         pairs += [pair for pair in suppressions.idle() if not suppressions.silence(*pair)]
-    habits = habits_of(document, every) if among is None else habits or {}
-    found = (_located(document, origin, finding, habits.get(id(finding))) for origin, finding in pairs)
-    return sorted(found, key=lambda located: located.span.start)
+    return pairs, every
 
 
 def locate_within(document: Document, span: Span) -> list[LocatedFinding]:
@@ -100,7 +118,7 @@ def locate_within(document: Document, span: Span) -> list[LocatedFinding]:
 
 
 def _located(
-    document: Document, origin: Slot | None, finding: RawFinding, habit: Habit | None
+    document: Document, origin: Slot | None, finding: RawFinding, habit: Habit | None, with_related: bool
 ) -> LocatedFinding:
     if (
         origin is document.slots[-1]
@@ -108,7 +126,8 @@ def _located(
         and document.kinds[-1] is ChunkKind.UNCLOSED
     ):
         finding = finding._replace(message=f"The text ends inside this measure. {finding.message}")
-    related = tuple((message, span_of(document, origin, where)) for message, where in finding.related)
+    places = finding.related if with_related else ()
+    related = tuple((message, span_of(document, origin, where)) for message, where in places)
     span = span_of(document, origin, finding.place)
     return LocatedFinding(finding, document.settings.severity(finding.rule), span, related, origin, habit)
 

@@ -59,6 +59,7 @@ def check(
             fixes=form not in ("concise", "github"),
             excerpts=form == "full",
             habits_once=form in ("full", "html") and not each,
+            details=form in ("json", "sarif", "html"),
         )
         for job in plan(paths, selection)
     ]

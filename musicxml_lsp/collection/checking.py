@@ -40,6 +40,8 @@ class Job(NamedTuple):
     excerpts: bool = False
     habits_once: bool = False
     """Of a habit, only the first finding is shown, so only that needs its fixes."""
+    details: bool = True
+    """Without them a finding has no related places and at most one fix, which has no edits."""
 
 
 class SourceLine(NamedTuple):
@@ -127,17 +129,19 @@ def check_saved(job: Job, file: ScoreFile, score: SavedScore) -> Checked:
             raise
         return unreadable(job.path, str(error), job.settings)
     with closing(document):
-        found = locate(document)
+        found = locate(document, with_related=job.details)
         firsts = {each.habit: each for each in sorted(found, key=lambda each: each.severity == "info")[::-1]}
         is_hidden = [job.habits_once and each.habit and firsts[each.habit] is not each for each in found]
         findings = (
-            describe(document, each, job.fixes and not hidden)
+            describe(document, each, job.fixes and not hidden, job.details)
             for each, hidden in zip(found, is_hidden, strict=True)
         )
         result = FileResult(str(job.path), tuple(findings))
-        return Checked(
-            result, tuple(_excerpt(document.text, located.span) for located in found if job.excerpts)
+        excerpts = (
+            None if hidden else _excerpt(document.text, each.span)
+            for each, hidden in zip(found, is_hidden, strict=True)
         )
+        return Checked(result, tuple(excerpts) if job.excerpts else ())
 
 
 def _check_other_format(job: Job, source: str) -> Checked:
@@ -148,23 +152,33 @@ def _check_other_format(job: Job, source: str) -> Checked:
     return Checked(result, tuple(_excerpt(text, located.span) for located in found if job.excerpts))
 
 
-def findings_of(document: Document, with_fixes: bool = True) -> tuple[Finding, ...]:
-    return tuple(describe(document, located, with_fixes) for located in locate(document))
+def findings_of(document: Document, in_full: bool = True) -> tuple[Finding, ...]:
+    """Unless `in_full`, they have no fixes and no related places."""
+    return tuple(describe(document, located, in_full) for located in locate(document, with_related=in_full))
 
 
-def describe(document: Document, located: LocatedFinding, with_fixes: bool) -> Finding:
+def describe(document: Document, located: LocatedFinding, with_fixes: bool, details: bool = True) -> Finding:
     fixes = ranked_fixes(document, located) if with_fixes and not is_swamped(located) else []
-    return plain_finding(located, document.text, (_plain_fix(document, located, *entry) for entry in fixes))
+    plain = (
+        _plain_fix(fix, confidence, _plain_edits(document.text, located, fix) if details else None)
+        for fix, confidence in (fixes if details else fixes[:1])
+    )
+    return plain_finding(located, document.text, plain)
 
 
-def _plain_fix(document: Document, located: LocatedFinding, fix: Fix, confidence: float) -> FixTitle:
-    text, slot = document.text, located.slot
-    edits = None if callable(fix.change) else in_order(fix.change)
-    if edits and slot and any(text.locate(edit.start)[0] != slot.chunk for edit in edits):
-        edits = None
-    plain = edits and tuple(TextEdit(text_range(text, Span(start, end)), new) for start, end, new in edits)
+def _plain_fix(fix: Fix, confidence: float, edits: tuple[TextEdit, ...] | None) -> FixTitle:
     # Rounded down, so that no fix seems to reach a bar that it misses.
-    return FixTitle(fix.title, fix.safe, floor(confidence * 1000) / 1000, fix.reason, plain or None)
+    return FixTitle(fix.title, fix.safe, floor(confidence * 1000) / 1000, fix.reason, edits)
+
+
+def _plain_edits(text: Text, located: LocatedFinding, fix: Fix) -> tuple[TextEdit, ...] | None:
+    if callable(fix.change) or not (edits := in_order(fix.change)):
+        return None
+    if (slot := located.slot) and any(
+        text.locate(edit.start)[0] != slot.chunk for edit in (edits[0], edits[-1])
+    ):
+        return None
+    return tuple(TextEdit(text_range(text, Span(start, end)), new) for start, end, new in edits)
 
 
 def plain_finding(located: LocatedFinding, text: Text | None, fixes: Iterable[FixTitle] = ()) -> Finding:

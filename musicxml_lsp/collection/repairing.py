@@ -4,7 +4,7 @@ from collections import Counter
 from typing import NamedTuple
 
 from ..analysis.document import Document
-from ..analysis.located import locate
+from ..analysis.located import count_findings
 from ..repair.fixing import Choice, Tally, repair
 from ..rules.base import Severity
 from ..source.files import SavedScore, ScoreFile, load
@@ -96,14 +96,15 @@ def _repair_score(job: Job, file: ScoreFile, score: SavedScore, choice: Choice) 
     document, tally = repair_document(score.text, document, choice)
     return (
         str(document.text),
-        Checked(FileResult(str(job.path), findings_of(document, with_fixes=False))),
+        Checked(FileResult(str(job.path), findings_of(document, in_full=False))),
         tally,
     )
 
 
 def _seriousness(document: Document) -> tuple[int, int]:
     """How many syntax errors, and how many errors and warnings."""
-    rules = [found.finding.rule for found in locate(document)]
-    return sum(rule.name == "xml-syntax" for rule in rules), sum(
-        rule.severity is not Severity.INFO for rule in rules
+    counts = count_findings(document).items()
+    return (
+        sum(count for rule, count in counts if rule.name == "xml-syntax"),
+        sum(count for rule, count in counts if rule.severity is not Severity.INFO),
     )

@@ -78,7 +78,7 @@ class MeasureReader:
         cache = cache or NoteCache()
         self._note_cache = cache if self._validating else cache.unvalidated
         self._whole: dict[str, Items] = {}
-        self._any_flaw = False
+        self._any_flaw = self._any_id = False
 
     def read(self, text: str) -> Content:
         try:
@@ -87,12 +87,13 @@ class MeasureReader:
             kind = FlawKind.OVER_LIMIT if error.over_limit else FlawKind.MALFORMED
             flaws = (Flaw(kind, error.message, span=error.span),)
             return Content(tuple(salvage(self.prolog, text)), written_number(text), flaws=flaws, broken=True)
-        if self._validating:
+        if self._validating and self._any_id:
             content.ids = unique_ids(text)
         return content
 
     def _read_whole(self, text: str) -> Content:
         element = self.prolog.parse_chunk(text)[-1]
+        self._any_id = self._any_id or bool(unique_ids(text))
         items, own = self._read_children(element, len(text))
         flaws = self._in_version((*own, *_flaws(items), *_long_numbers(element)))
         return Content(tuple(items), *_heading(element), flaws, non_controlling=_is_non_controlling(element))
@@ -173,6 +174,7 @@ class MeasureReader:
         etree.strip_attributes(element, _CUT)
         read, flaws = self._read_children(element, len(unseen))
         self._any_flaw = self._any_flaw or any(item.flaws for item in read)
+        self._any_id = self._any_id or bool(unique_ids(unseen))
         cuts.append(len(read))
         for note_text, (start, stop) in zip(new, pairwise(cuts), strict=True):
             new[note_text] = items = tuple(read[start:stop])

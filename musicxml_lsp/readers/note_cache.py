@@ -1,19 +1,19 @@
 """Remembers what lxml has read, since a score repeats itself.
 
 A *note text* runs from one note's start to the next. It need not be parsed if its pitch, the rest
-of its note (its *shape*) and what follows the note have each been read before.
+of its note (its *shape*) and what follows the note have each been read before. A shape counts as read
+if another of its pattern has been.
 """
 
-from dataclasses import fields
 from functools import cached_property
-from operator import attrgetter
 from typing import TypeVar
 
 from ..score.items import Item, Note
+from ..source.ids import unique_ids
+from .patterns import copy_of, pattern_of, without_positions
 
 Items = tuple[Item, ...]
 
-_FIELDS = attrgetter(*(field.name for field in fields(Note)))
 K = TypeVar("K")
 V = TypeVar("V")
 # About ten megabytes, and as many shapes as thirty sonatas have.
@@ -25,6 +25,7 @@ class NoteCache:
 
     def __init__(self) -> None:
         self._shapes: dict[tuple[str, str], Note] = {}
+        self._patterns: dict[object, Note] = {}
         self._pitches: dict[str, Note] = {}
         self._tails: dict[str, Items] = {}
 
@@ -37,24 +38,34 @@ class NoteCache:
         text, closed, tail = note_text.partition("</note>")
         before, opened, rest = text.partition("<pitch>")
         pitch, _, after = rest.partition("</pitch>")
-        note, following = self._shapes.get((before, after)), self._tails.get(tail)
-        if note is None or following is None or not closed:
+        # With nothing after the pitch, the shape is that of a rest.
+        if not closed or (opened and not after):
+            return None
+        if (following := self._tails.get(tail)) is None and (following := self.tail(tail)) is None:
+            return None
+        if (note := self._shapes.get((before, after)) or self._of_pattern(before, after)) is None:
             return None
         if opened:
-            # With nothing after the pitch, the shape is that of a rest.
-            if not after or (model := self._pitches.get(pitch)) is None:
+            if (model := self._pitches.get(pitch)) is None:
                 return None
-            note = Note(*_FIELDS(note))
+            note = copy_of(note)
             note.pitch, note.height = model.pitch, model.height
         return note, *following
 
     def tail(self, text: str) -> Items | None:
         """The items of a text that holds no note."""
-        return self._tails.get(text)
+        return self._tails.get(without_positions(text))
+
+    def _of_pattern(self, before: str, after: str) -> Note | None:
+        pattern = pattern_of(before, after)
+        if pattern is None or (model := self._patterns.get(pattern.key)) is None:
+            return None
+        _keep(self._shapes, (before, after), note := pattern.filled(model))
+        return note
 
     def learn_tail(self, text: str, items: Items) -> None:
         if _is_plain(text) and not any(item.flaws or isinstance(item, Note) for item in items):
-            _keep(self._tails, text, items)
+            _keep(self._tails, without_positions(text), items)
 
     def learn(self, note_text: str, items: Items) -> None:
         note = items[0]
@@ -68,6 +79,8 @@ class NoteCache:
         pitch, ended, after = rest.partition("</pitch>")
         if text.count("<pitch") == bool(rest) == bool(ended) == bool(note.pitch) == bool(after):
             _keep(self._shapes, (before, after), note)
+            if note.value and (pattern := pattern_of(before, after)):
+                _keep(self._patterns, pattern.key, note)
             if tail not in self._tails:
                 self.learn_tail(tail, items[1:])
             if rest and pitch not in self._pitches:
@@ -75,8 +88,8 @@ class NoteCache:
 
 
 def _is_plain(text: str) -> bool:
-    """Entities and prefixes belong to one document, and a comment could hide a pitch or a note's end."""
-    return not ("&" in text or ":" in text or "!" in text or "?" in text)
+    """Entities, prefixes and ids belong to one document, and a comment could hide a pitch or a note's end."""
+    return not ("&" in text or ":" in text or "!" in text or "?" in text or unique_ids(f"<note{text}"))
 
 
 def _keep(known: dict[K, V], key: K, value: V) -> None:

@@ -91,13 +91,13 @@ def _read_value(note: Note, note_type: Element, dots: int, ratio: Ratio | None) 
     elif dots > _MAX_DOTS:
         note.flaws += (Flaw(FlawKind.UNUSABLE, f"No written value has {dots} dots.", "dot"),)
     elif ratio or not note.in_tuplet:
-        note.value, note.written = _value(name, dots, ratio)
+        note.value, note.written = written_value(name, dots, ratio)
     if note_type.get("size") in ("cue", "grace-cue"):
         note.cue = True
 
 
 @lru_cache(maxsize=512)
-def _value(name: str, dots: int, ratio: Ratio | None) -> tuple[Value, Time]:
+def written_value(name: str, dots: int, ratio: Ratio | None) -> tuple[Value, Time]:
     value = Value(name, dots, ratio)
     return value, value.length
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from ..analysis.document import Document
-from ..analysis.located import LocatedFinding, locate
+from ..analysis.located import LocatedFinding, count_findings, locate
 from ..analysis.slots import Slot
 from ..score.metering import MeterRun
 from .applying import apply, is_harmless
@@ -53,7 +53,7 @@ def repair(
 
 
 def _count(document: Document) -> Counter[str]:
-    return Counter(located.finding.rule.name for located in locate(document))
+    return Counter({rule.name: count for rule, count in count_findings(document).items()})
 
 
 def _urgency(located: LocatedFinding) -> tuple[bool, bool, bool]:
@@ -71,7 +71,7 @@ def _round(document: Document, choice: Choice, is_cancelled: Callable[[], bool])
     refused: set[object] = set()
     cured: set[str] = set()
     held_back, arrangements, has_new_meter = 0, document.score.arrangements, False
-    for located in sorted(locate(document), key=_urgency):
+    for located in sorted(locate(document, with_related=False), key=_urgency):
         if is_cancelled():
             raise Cancelled
         if has_new_meter and not _is_of_meter(located):

@@ -67,7 +67,7 @@ def _edits(original: Document, habit: Habit, confident: ConfidentFixes) -> list[
     with closing(original.afresh(original.settings)) as document:
         left = None
         for _ in range(_MOST_ROUNDS):
-            found, causes = locate(document), causes_in(document.score.parts)
+            found, causes = locate(document, with_related=False), causes_in(document.score.parts)
             members = [each for each in found if _is_of(habit, each, causes)]
             if left is not None and len(members) >= left:
                 break
