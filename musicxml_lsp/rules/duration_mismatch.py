@@ -58,25 +58,35 @@ class DurationMismatch(Rule):
 def _by_cause(measure: Measure, wrong: list[Event]) -> list[list[Event]]:
     """The notes of one chord, tuplet or tremolo that are off by one factor go together."""
     groups: dict[object, list[Event]] = {}
-    starts = _group_starts(measure) if len(wrong) > 1 else {}
+    starts = _group_starts(measure, wrong) if len(wrong) > 1 else {}
     for event in wrong:
-        factor = Fraction(event.stated or 0, event.note.written or 1)
-        groups.setdefault((starts.get(event, event), factor), []).append(event)
+        groups.setdefault((starts.get(event, event), _factor(event)), []).append(event)
     return list(groups.values())
 
 
-def _group_starts(measure: Measure) -> dict[Event, Event]:
-    """For each note, the first of its tuplet, tremolo or chord."""
+def _factor(event: Event) -> Fraction:
+    return Fraction(event.stated or 0, event.note.written or 1)
+
+
+def is_of_a_tuplet(factor: Fraction) -> bool:
+    """Whether notes that last this much of their written value may be a tuplet with no ratio."""
+    return Fraction(1, 2) < factor < 1 and factor.denominator.bit_count() > 1
+
+
+def _group_starts(measure: Measure, wrong: list[Event]) -> dict[Event, Event]:
+    """For each note, the first of its tuplet, tremolo or chord. A tuplet may show in its durations alone."""
     starts: dict[Event, Event] = {}
+    unmarked = {event for event in wrong if is_of_a_tuplet(_factor(event))}
     for heads in measure.voices.values():
         first: Event | None = None
         for head in heads:
-            note, is_start = head.note, any(mark.start for mark in head.note.brackets)
-            if (
-                first is None
-                or is_start
-                or not ((note.in_tuplet and first.note.in_tuplet) or (note.tremolo and first.note.tremolo))
-            ):
+            is_start = any(mark.start for mark in head.note.brackets)
+            if first is None or is_start or not _are_grouped(first, head, unmarked):
                 first = head
             starts |= dict.fromkeys(head.notes, first)
     return starts
+
+
+def _are_grouped(first: Event, later: Event, unmarked: set[Event]) -> bool:
+    in_tuplet = all(event.note.in_tuplet or event in unmarked for event in (first, later))
+    return in_tuplet or bool(first.note.tremolo and later.note.tremolo)

@@ -149,3 +149,10 @@ def test_chords_in_tuplets_belong_to_the_habit():
     )
     assert {each.habit for each in check_text(text)} == {"chord-durations"}
     assert next(iter(fixes(text).values())) == right
+
+
+def test_triplets_that_never_have_their_ratio_are_a_habit():
+    triplet = "C5:2:eighth{0} D5:2:eighth{0} E5:2:eighth{0} C5:3:eighth D5:3:eighth"
+    right, text = (score(repeated(triplet.format(ratio), "d6 2/4")) for ratio in ("*3:2", ""))
+    assert [each.habit for each in check_text(text)] == ["durations-times-2/3"] * 6
+    assert fixes(text)["Fix all 6 like it"] == right

@@ -42,7 +42,7 @@ CASES = {
     "two voices tied into one note": (f"d4 {Q}~ {Q}_ <8 v2 {Q}~", []),
     "triplets with no ratio are not wrong divisions": (
         "d12 2/4 " + "C5:4:eighth " * 6,
-        ["duration-mismatch"] * 6,
+        ["duration-mismatch"],
     ),
     "whole-measure rests witness the divisions": (
         "d8 1/4 " + " | ".join(['{<note><rest measure="yes"/><duration>4</duration></note>}'] * 4),

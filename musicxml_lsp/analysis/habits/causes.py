@@ -7,6 +7,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from ...rules.base import RawFinding
+from ...rules.duration_mismatch import is_of_a_tuplet
 from ...rules.spanner_unpaired import LooseEnd
 from ...rules.tie_ends import End
 from ...schema.breaches import Breach, BreachKind
@@ -148,8 +149,10 @@ def _of_breach(breach: Breach) -> Cause:
 
 
 def _of_duration(slot: Slot, note: Note) -> Cause | None:
-    if not (slot.result and note.written and note.duration):
+    if not (slot.result and note.value and note.written and note.duration):
         return None
     factor = Fraction(note.duration * QUARTER, note.written * (slot.result.end.divisions or 1))
     name = f"durations-times-{factor.limit_denominator(12)}"
+    if is_of_a_tuplet(factor) and not note.in_tuplet and not note.value.dots:
+        return Cause(name, Cure.UNKNOWN, "Fix all {} like it", chances.tuplets)
     return Cause(name, Cure.UNKNOWN, "Fix all {} like it", chances.values, (note.value,))

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import groupby, pairwise
 
 from ...score.items import Content, Note, Sign
 from ...score.values import Value
@@ -38,6 +38,11 @@ def values(content: Content, text: str, value: Value) -> int:
         )
         count, before = count + (note.value == value and not goes_on), note.value
     return count
+
+
+def tuplets(content: Content, text: str) -> int:
+    """The runs of notes that have a ratio. Those that lack theirs cannot be told without the divisions."""
+    return sum(has_ratio for has_ratio, _ in groupby(note.in_tuplet for note in _notes(content)))
 
 
 def chords(content: Content, text: str) -> int:
