@@ -25,13 +25,18 @@ from . import (
 )
 from .pictures import Pictures
 from .session import Session
+from .workspace.background import Background
+from .workspace.following import WorkspaceCheck
 
 _FAILED = 2
 
 
-def build(pictures: Pictures) -> Session:
+def build(pictures: Pictures, background: Background) -> Session:
     server = Session()
-    for feature in (configuration, diagnostics, code_actions, navigation):
+    workspace = WorkspaceCheck(server, background)
+    configuration.register(server, workspace)
+    diagnostics.register(server, workspace)
+    for feature in (code_actions, navigation):
         feature.register(server)
     for feature in (inlay_hints, symbols, folding, definition):
         feature.register(server)
@@ -55,8 +60,8 @@ def run() -> None:
 
 
 async def _serve(output: BinaryIO) -> NoReturn:
-    pictures = Pictures()
-    server = build(pictures)
+    pictures, background = Pictures(), Background()
+    server = build(pictures, background)
     protocol = server.protocol
     protocol.set_writer(StdoutWriter(output))
     status = _FAILED
@@ -72,6 +77,7 @@ async def _serve(output: BinaryIO) -> NoReturn:
         traceback.print_exc()
     finally:
         pictures.close()
+        background.close()
         sys.stderr.flush()
         # Python would wait for every thread, and the server has nothing to save.
         os._exit(status)

@@ -14,9 +14,10 @@ from .diagnostics import schedule
 from .options import SECTION, ServerOptions, own_settings
 from .projects import watch_settings_files
 from .session import Session
+from .workspace.following import WorkspaceCheck
 
 
-def register(server: Session) -> None:
+def register(server: Session, workspace: WorkspaceCheck) -> None:
     initial = ServerOptions()
     standing: list[str] = []
 
@@ -40,9 +41,10 @@ def register(server: Session) -> None:
         try:
             sections = await server.workspace_configuration_async(request)
         except JsonRpcException:
-            return
+            sections = []
         for section in sections or ():
             take(section)
+        workspace.configure()
 
     @server.feature(types.INITIALIZE)
     def initialize(params: types.InitializeParams) -> None:
@@ -55,10 +57,17 @@ def register(server: Session) -> None:
         server.spawn(watch_settings_files(server))
         if server.can("workspace.configuration"):
             server.spawn(ask())
+        else:
+            workspace.configure()
+
+    @server.feature(types.WORKSPACE_DID_CHANGE_WORKSPACE_FOLDERS)
+    def folders_changed(params: types.DidChangeWorkspaceFoldersParams) -> None:
+        workspace.configure()
 
     @server.feature(types.WORKSPACE_DID_CHANGE_CONFIGURATION)
     def changed(params: types.DidChangeConfigurationParams) -> None:
         if own_settings(params.settings) is not None:
             take(params.settings)
+            workspace.configure()
         elif server.can("workspace.configuration"):
             server.spawn(ask())

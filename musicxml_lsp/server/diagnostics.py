@@ -2,8 +2,9 @@
 
 import asyncio
 import heapq
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from typing import Protocol
 
 from lsprotocol import types
 
@@ -32,11 +33,20 @@ _SEVERITIES = {
 _TOP = types.Range(types.Position(0, 0), types.Position(0, 1))
 
 
-def register(server: Session) -> None:
+class ClosedFiles(Protocol):
+    """What speaks for a score while it is not open."""
+
+    def opened(self, uri: str) -> None: ...
+    def closed(self, uri: str) -> bool: ...
+    def changed_on_disk(self, uris: Iterable[str]) -> None: ...
+
+
+def register(server: Session, closed_files: ClosedFiles) -> None:
     @server.feature(types.TEXT_DOCUMENT_DID_OPEN)
     def opened(params: types.DidOpenTextDocumentParams) -> None:
         item = params.text_document
         _forget(server, item.uri)
+        closed_files.opened(item.uri)
         server.buffers[item.uri] = buffer = Buffer(item.uri, item.version, Document(""))
         with _following(server, buffer):
             buffer.document = Document(item.text, settings_at(item.uri)[0])
@@ -56,20 +66,26 @@ def register(server: Session) -> None:
     @server.feature(types.TEXT_DOCUMENT_DID_SAVE)
     def saved(params: types.DidSaveTextDocumentParams) -> None:
         if params.text_document.uri.endswith(f"/{SETTINGS_FILE}"):
-            settings_changed(types.DidChangeWatchedFilesParams([]))
+            on_disk([params.text_document.uri])
         elif buffer := server.buffers.get(params.text_document.uri):
             _note_saved_form(buffer)
             schedule(server, buffer)
 
     @server.feature(types.WORKSPACE_DID_CHANGE_WATCHED_FILES)
-    def settings_changed(params: types.DidChangeWatchedFilesParams) -> None:
-        for buffer in server.buffers.values():
-            schedule(server, buffer)
+    def files_changed(params: types.DidChangeWatchedFilesParams) -> None:
+        on_disk([change.uri for change in params.changes])
+
+    def on_disk(uris: list[str]) -> None:
+        closed_files.changed_on_disk(uris)
+        if any(uri.endswith(f"/{SETTINGS_FILE}") for uri in uris):
+            for buffer in server.buffers.values():
+                schedule(server, buffer)
 
     @server.feature(types.TEXT_DOCUMENT_DID_CLOSE)
     def closed(params: types.DidCloseTextDocumentParams) -> None:
-        _forget(server, params.text_document.uri)
-        server.text_document_publish_diagnostics(types.PublishDiagnosticsParams(params.text_document.uri, []))
+        _forget(server, uri := params.text_document.uri)
+        if not closed_files.closed(uri):
+            server.text_document_publish_diagnostics(types.PublishDiagnosticsParams(uri, []))
 
 
 def _note_saved_form(buffer: Buffer) -> None:

@@ -45,6 +45,10 @@ class LifeCycle(LanguageServerProtocol):
     def refuse(self, request: int | str | None, code: types.ErrorCodes, reason: str) -> None:
         self._send_data({"jsonrpc": self.VERSION, "id": request, "error": {"code": code, "message": reason}})
 
+    def notify_as_is(self, method: str, params: dict[str, Any]) -> None:
+        """For parameters that are plain JSON already."""
+        self._send_data({"jsonrpc": self.VERSION, "method": method, "params": params})
+
     def _request(self, message: dict[str, Any]) -> None:
         request, method = message["id"], message.get("method")
         if type(request) not in (int, str):

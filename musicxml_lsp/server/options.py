@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from ..analysis.settings import folded
 
 SECTION = "musicxml"
-_KEYS = ("run", "debounceMs", "hoverPictures", "inlayHints")
+_KEYS = ("run", "debounceMs", "hoverPictures", "inlayHints", "checkWorkspace")
 
 
 def own_settings(given: Any) -> dict[str, Any] | None:
@@ -48,13 +48,14 @@ class ServerOptions:
     on_type: bool = True
     debounce_ms: float = 100
     hover_pictures: bool = True
+    check_workspace: bool = False
     hints: Hints = field(default_factory=Hints)
 
     def updated(self, given: Any) -> "tuple[ServerOptions, list[str]]":
         """With the values that were given, and a complaint for each that cannot be used."""
         given = own_settings(given) or {}
         options, complaints = self, []
-        run, debounce, pictures, kinds = map(given.get, _KEYS)
+        run, debounce, pictures, kinds, workspace = map(given.get, _KEYS)
         if (when := folded(str(run))) in ("ontype", "onsave"):
             options = replace(options, on_type=when == "ontype")
         elif run is not None:
@@ -67,5 +68,9 @@ class ServerOptions:
             options = replace(options, hover_pictures=pictures)
         elif pictures is not None:
             complaints.append('The setting "hoverPictures" must be true or false.')
+        if isinstance(workspace, bool):
+            options = replace(options, check_workspace=workspace)
+        elif workspace is not None:
+            complaints.append('The setting "checkWorkspace" must be true or false.')
         hints, about_hints = self.hints.updated(kinds)
         return replace(options, hints=hints), complaints + about_hints

@@ -1,8 +1,9 @@
-"""What the disk says about each open score: its settings file, and how it is saved."""
+"""What the disk says about each score: where it is, its settings file, and how it is saved."""
 
+import os
 from contextlib import suppress
 from pathlib import Path
-from urllib.parse import urlsplit
+from urllib.parse import quote, urlsplit
 
 from lsprotocol import types
 from pygls.exceptions import JsonRpcException
@@ -23,13 +24,34 @@ def path_of(uri: str) -> Path | None:
     return Path(path) if path else None
 
 
+def file_of(uri: str) -> Path | None:
+    """The file that holds a document."""
+    path = path_of(uri)
+    if path is None or urlsplit(uri).scheme != "mxl":
+        return path
+    with suppress(OSError):
+        return next((parent for parent in path.parents if parent.is_file()), None)
+    return None
+
+
+def text_uri(server: Session, file: Path) -> str:
+    """Where an editor finds a file's XML. The extension for VS Code says that it can look into archives."""
+    experimental, uri = server.can("experimental"), file.as_uri()
+    if file.suffix.lower() == ".mxl" and isinstance(experimental, dict) and experimental.get("mxlScheme"):
+        return f"mxl{uri.removeprefix('file')}/{quote(os.fsencode(file.name))}.xml"
+    return uri
+
+
+def folders_of(server: Session) -> list[Path]:
+    workspace = server.workspace
+    uris = [folder.uri for folder in workspace.folders.values()] or [workspace.root_uri or ""]
+    return list(filter(None, map(path_of, uris)))
+
+
 def saved_form(uri: str) -> Form | None:
     """The editor sends only text, so the encoding is seen in the file."""
-    path = path_of(uri)
     with suppress(Unreadable, OSError, ValueError):
-        if path and urlsplit(uri).scheme == "mxl":
-            path = next((parent for parent in path.parents if parent.is_file()), None)
-        if path and not (file := load(path)).is_opus:
+        if (path := file_of(uri)) and not (file := load(path)).is_opus:
             return file.form
     return None
 

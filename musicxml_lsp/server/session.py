@@ -6,7 +6,7 @@ import sys
 import time
 import traceback
 import uuid
-from collections.abc import Coroutine, Generator, Iterator
+from collections.abc import Callable, Coroutine, Generator, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from importlib.metadata import version
@@ -174,9 +174,19 @@ class Session(LanguageServer):
             self._reporting = False
 
     @contextmanager
-    def busy(self, title: str) -> Iterator[None]:
-        """Shows progress in the editor once the work inside has taken a while."""
+    def busy(self, title: str, counts: bool = False) -> Iterator[Callable[[int, int], None]]:
+        """Shows progress in the editor once the work inside has taken a while.
+
+        Work that `counts` tells how many of its steps are done, and of how many.
+        """
         token, begun = str(uuid.uuid4()), False
+
+        def report(done: int, total: int) -> None:
+            if begun:
+                state = types.WorkDoneProgressReport(
+                    message=f"{done:,} of {total:,}", percentage=100 * done // total
+                )
+                self.work_done_progress.report(token, state)
 
         async def begin() -> None:
             nonlocal begun
@@ -185,12 +195,14 @@ class Session(LanguageServer):
                 await self.window_work_done_progress_create_async(types.WorkDoneProgressCreateParams(token))
             except JsonRpcException:
                 return
-            self.work_done_progress.begin(token, types.WorkDoneProgressBegin(title))
+            self.work_done_progress.begin(
+                token, types.WorkDoneProgressBegin(title, percentage=0 if counts else None)
+            )
             begun = True
 
         task = self.spawn(begin()) if self.can("window.work_done_progress") else None
         try:
-            yield
+            yield report
         finally:
             if task:
                 task.cancel()

@@ -173,14 +173,16 @@ class Document:
 
 
 @asynccontextmanager
-async def started(capabilities, options=None, configuration=None, command=SERVE):
+async def started(capabilities, options=None, configuration=None, command=SERVE, folder=None):
     editor = Editor()
     client = editor.client
     client.set_configuration(configuration, section="musicxml")
     await client.start_io(*command)
     try:
         editor.initialized = await client.initialize_session(
-            types.InitializeParams(capabilities, initialization_options=options)
+            types.InitializeParams(
+                capabilities, initialization_options=options, root_uri=folder and folder.as_uri()
+            )
         )
         await editor.settle()
         yield editor

@@ -1,0 +1,103 @@
+"""The diagnostics of a file on disk. They are made in the worker, as JSON, which spares the server all but the sending."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Sequence
+from contextlib import closing
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ...analysis.document import Document
+from ...analysis.settings import Settings
+from ...collection.cache import check_cached
+from ...collection.checking import Job
+from ...collection.other_formats import is_other_format, whole_check
+from ...collection.results import Finding, Position, Range
+from ...score.words import more_like_it
+from ...source.files import load
+from ...source.limits import Unreadable
+from ..places import PartLabels, part_labels, place
+
+Json = dict[str, Any]
+_SEVERITIES, _HINT = {"error": 1, "warning": 2, "info": 3}, 4
+_START = Range(Position(1, 1), Position(1, 1))
+
+
+class Report(NamedTuple):
+    uri: str
+    diagnostics: list[Json]
+
+
+def report(path: Path, settings: Settings, uris: tuple[str, str], source: str, most: int) -> Report:
+    """`uris` are those of the file and of its score's text."""
+    checked = check_cached(Job(path, settings, named=False, fixes=False))
+    findings = checked.result.findings if checked else ()
+    text = _text_of(path) if findings else None
+    uri, labels = uris[0] if text is None else uris[1], _labels(path, text, settings)
+    to_range = _ranges(text)
+    counts, firsts = Counter(each.habit for each in findings), _firsts(findings)
+    diagnostics = []
+    for finding in findings:
+        message, severity = finding.message, _SEVERITIES[finding.severity]
+        if finding.measure_index is not None:
+            message = f"{place(labels, finding.part, finding.measure, finding.measure_index)}: {message}"
+        if finding.habit and firsts[finding.habit] is not finding:
+            severity = _HINT
+        elif finding.habit:
+            message += f" {more_like_it(counts[finding.habit] - 1)}"
+        diagnostic = {"range": to_range(finding.range), "message": message, "severity": severity}
+        if finding.related and text is not None:
+            diagnostic["relatedInformation"] = [
+                {"location": {"uri": uri, "range": to_range(each.range)}, "message": each.message}
+                for each in finding.related
+            ]
+        diagnostics.append(diagnostic | {"code": finding.rule, "source": source})
+    if len(diagnostics) > most:
+        message = f"Only the first {most:,} findings are shown, of {len(diagnostics):,}."
+        notice = {
+            "range": to_range(None),
+            "message": message,
+            "severity": _SEVERITIES["info"],
+            "source": source,
+        }
+        diagnostics = [notice, *sorted(diagnostics, key=lambda each: each["severity"] == _HINT)[:most]]
+    return Report(uri, diagnostics)
+
+
+def _firsts(findings: Sequence[Finding]) -> dict[str | None, Finding]:
+    """The finding that stands for each habit. It is a hint only if they all are."""
+    return {each.habit: each for each in sorted(findings, key=lambda each: each.severity == "info")[::-1]}
+
+
+def _text_of(path: Path) -> str | None:
+    """None where the findings have no one text to stand in."""
+    try:
+        file = load(path)
+    except Unreadable:
+        return None
+    return None if file.is_opus else file.text
+
+
+def _labels(path: Path, text: str | None, settings: Settings) -> PartLabels:
+    if text is None:
+        return {}
+    if is_other_format(path.name):
+        return part_labels(whole_check(path.name, text, settings).score.parts)
+    with closing(Document(text, settings)) as document:
+        return part_labels(document.score.parts)
+
+
+def _ranges(text: str | None) -> Callable[[Range | None], Json]:
+    """From lines and characters, counted from 1, to LSP's lines and UTF-16 units."""
+    has_astral = text and not text.isascii() and re.search("[\U00010000-\U0010ffff]", text)
+    lines = re.split(r"\r\n?|\n", text) if text and has_astral else []
+
+    def position(at: Position) -> Json:
+        before = lines[at.line - 1][: at.column - 1] if at.line <= len(lines) else ""
+        return {"line": at.line - 1, "character": at.column - 1 + sum(letter > "\uffff" for letter in before)}
+
+    def to_range(where: Range | None) -> Json:
+        where = where if where and text is not None else _START
+        return {"start": position(where.start), "end": position(where.end)}
+
+    return to_range

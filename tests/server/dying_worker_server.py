@@ -1,0 +1,17 @@
+"""A server whose worker dies on a file called deadly.xml."""
+
+import sys
+
+from musicxml_lsp.server import app
+from musicxml_lsp.server.workspace import background
+
+WORKER = """
+import os
+from musicxml_lsp.server.workspace import closed, worker
+check = closed.check_cached
+closed.check_cached = lambda job: os._exit(139) if job.path.name == "deadly.xml" else check(job)
+worker.main()
+"""
+
+background._WORKER = (sys.executable, "-c", WORKER)
+app.run()
