@@ -87,6 +87,8 @@ class Document:
                 slot.watchers, slot.sampled_by = None, ()
             part.slots = []
         self.searched = {}
+        self._outline = outline("")
+        self.score = CheckedScore(self, self.settings)
         self._scan_all("")
 
     def content(self, slot: Slot) -> Content:

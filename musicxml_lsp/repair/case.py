@@ -5,7 +5,7 @@ from collections.abc import Container, Iterable
 from dataclasses import dataclass, field
 
 from ..edit.brackets import unfull_brackets
-from ..edit.draft import Chord, Draft, Line, end_of, lines_of, timed
+from ..edit.draft import Chord, Clash, Draft, Line, end_of, lines_of, timed
 from ..score.events import Measure
 from ..score.items import Meter
 from ..score.time import Time
@@ -14,6 +14,8 @@ from .surroundings import Surroundings
 
 Spans = dict[tuple[str, int], list[tuple[Time, Time]]]
 """By voice and staff, the stretches of time that are filled, in order."""
+# An enum's members and its truth are worked out in Python, each time.
+_NO_CLASH = Clash.NONE
 
 
 def spans_of(lines: Iterable[Line], voices: Container[str]) -> Spans:
@@ -59,12 +61,14 @@ class Case:
 
     def clashes(self, draft: Draft) -> list[Chord]:
         """What contradicts itself or its voice, and so must change whatever the line's length."""
+        if not self.taken:
+            return [chord for chord in draft if chord.clash is not _NO_CLASH or chord.length < 0]
         return [
             chord
             for onset, chord in timed(draft)
-            if chord.clash
+            if chord.clash is not _NO_CLASH
             or chord.length < 0
-            or (self.taken and chord.tones and chord.length and self.overlaps(chord, onset))
+            or (chord.tones and chord.length and self.overlaps(chord, onset))
         ]
 
     def is_too_long(self, line: Line) -> bool:

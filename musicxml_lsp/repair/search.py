@@ -1,9 +1,11 @@
 """Combines causes into candidates that make a line whole. It is bounded in steps, and never in seconds."""
 
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from heapq import heappop, heappush
 from itertools import combinations, count, islice
 from math import inf
+from operator import attrgetter
 from typing import NamedTuple
 
 from ..edit.brackets import unfull_brackets
@@ -27,6 +29,7 @@ _MOST_PAIRS, _MOST_SETS, _MOST_ALIKE = 300, 200, 4
 _MOST_FREE_RESHAPINGS = 2
 # No witnesses make up for a cause that is this much rarer than the likeliest.
 _MARGIN = 10
+_CAUSE, _LONGER_BY = attrgetter("cause"), attrgetter("longer_by")
 HALFWAY = "causes: the line is left to finish"
 
 
@@ -46,20 +49,26 @@ class _Proposal(NamedTuple):
 
 def costs(suspicions: Sequence[Suspicion]) -> Features:
     """The same cause on several notes costs little more than once."""
-    causes = dict.fromkeys(suspicion.cause for suspicion in suspicions)
+    return _costs_of(tuple(map(_CAUSE, suspicions)))[0]
+
+
+def _cost(suspicions: Sequence[Suspicion]) -> float:
+    return _costs_of(tuple(map(_CAUSE, suspicions)))[1]
+
+
+@lru_cache(maxsize=4096)
+def _costs_of(suspected: tuple[str, ...]) -> tuple[Features, float]:
+    """And their sum. Callers share the features, and must not change them."""
+    causes = dict.fromkeys(suspected)
     features = {f"cause: {cause}": 1.0 for cause in causes or ["none"]}
-    if again := len(suspicions) - len(causes):
+    if again := len(suspected) - len(causes):
         features["causes: the same again"] = again
     misreadings = sum(cause in MISREADINGS for cause in causes)
     if misreadings > 1:
         features["causes: a further misreading"] = misreadings - 1
     if (further := len(causes) - max(misreadings, 1)) > 0:
         features["causes: a further one of another kind"] = further
-    return features
-
-
-def _cost(suspicions: Sequence[Suspicion]) -> float:
-    return -sum(RANKING[name] * count for name, count in costs(suspicions).items())
+    return features, -sum(RANKING[name] * count for name, count in features.items())
 
 
 def search(case: Case) -> list[Candidate]:
@@ -97,8 +106,10 @@ def _whole(case: Case, proposals: Sequence[_Proposal]) -> Iterator[Candidate]:
             return
         # A model may propose what two causes have proposed already.
         key = id(state), *sorted((s.title, id(s.edit[0].chord), len(s.edit)) for s in more)
+        if key in tried:
+            continue
         draft = applied(state.draft, (change for suspicion in more for change in suspicion.edit))
-        if not draft or key in tried or (more and case.clashes(draft)):
+        if not draft or (more and case.clashes(draft)):
             continue
         tried.add(key)
         suspicions = (*state.suspicions, *more)
@@ -131,9 +142,11 @@ def _reshaped(case: Case) -> Iterator[_State]:
             steps_left -= len(state.draft)
             draft = applied(state.draft, suspicion.edit)
             left = len(case.clashes(draft))
+            if not draft or left >= max(len(clashes), 1):
+                continue
             suspicions = (*state.suspicions, suspicion)
             new, key = _State(_cost(suspicions), draft, suspicions, state.free + (not clashes)), _key(draft)
-            if draft and (left < len(clashes) or not left) and new.cost < cheapest.get(key, inf):
+            if new.cost < cheapest.get(key, inf):
                 cheapest[key] = new.cost
                 heappush(queue, (new.cost + _MARGIN * (left > 0) + left, next(order), new))
 
@@ -209,6 +222,6 @@ def _alike(suspicions: Sequence[Suspicion], missing: Time) -> Iterator[Sequence[
             *islice(sets, _MOST_SETS),
             *([alike] if _MOST_ALIKE < len(alike) <= 3 * _MOST_ALIKE else []),
         ):
-            if sum(suspicion.longer_by for suspicion in chosen) == missing:
+            if sum(map(_LONGER_BY, chosen)) == missing:
                 if not any(first.collides(second) for first, second in combinations(chosen, 2)):
                     yield chosen

@@ -16,12 +16,9 @@ Features = dict[str, float]
 
 def _only_moves_a_bracket(change: Change) -> bool:
     old, new = change.chord, change.arriving
-    is_same = len(new) == 1 and (new[0].length, new[0].value, new[0].clash) == (
-        old.length,
-        old.value,
-        old.clash,
-    )
-    return is_same and new[0].brackets != old.brackets
+    if len(new) != 1 or new[0].brackets == old.brackets:
+        return False
+    return (new[0].length, new[0].value, new[0].clash) == (old.length, old.value, old.clash)
 
 
 @dataclass(slots=True, eq=False)
@@ -109,6 +106,7 @@ class Candidate:
 
     @property
     def features(self) -> Features:
-        return self.costs | {
-            name: value for features in self.seen.values() for name, value in features.items()
-        }
+        features = dict(self.costs)
+        for seen in self.seen.values():
+            features |= seen
+        return features

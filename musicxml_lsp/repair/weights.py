@@ -46,7 +46,7 @@ MISREADINGS = frozenset(
 
 def weighed(features: Mapping[str, float]) -> float:
     """What a witness sees counts for nothing until it has been fitted."""
-    return sum(RANKING.get(name, 0) * value for name, value in features.items())
+    return sum([RANKING.get(name, 0) * value for name, value in features.items()])
 
 
 def reach(features: Mapping[str, float]) -> float:

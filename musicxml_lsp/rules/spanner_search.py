@@ -45,7 +45,8 @@ def other_ends(site: Site, loose_in: LooseIn) -> dict[End, Found]:
             if other.summary.broken:
                 found |= {end: (other, None) for ends in waiting.values() for _, end in ends}
                 break
-            _meet(waiting, other, loose_in(other), start, found)
+            if loose := loose_in(other):
+                _meet(waiting, other, loose, start, found)
             if distance + 1 in _LONGEST.values():
                 waiting = {key: ends for key, ends in waiting.items() if _LONGEST.get(key[0]) != distance + 1}
         if left := [end for end in everyone if end not in found]:
@@ -65,7 +66,7 @@ def _meet(
     start: bool,
     found: dict[End, Found],
 ) -> None:
-    for key in {key for key, _ in loose if key in waiting}:
+    for key in [key for key in waiting if (key, True) in loose or (key, False) in loose]:
         facing = [end for end in loose.get((key, not start), ()) if not end.alone][:: 1 if start else -1]
         alike = [end for end in loose.get((key, start), ()) if not end.alone]
         # Where its number is taken anew in its own line, it cannot go on.

@@ -1,11 +1,10 @@
 """How a figure sits on the beats of its meter."""
 
-from collections import Counter
-from itertools import pairwise
+from collections import defaultdict
 
 from .figures import Figure, onsets
 from .items import Meter
-from .time import QUARTER, Time, magnitude
+from .time import QUARTER, Time
 from .values import TYPES
 
 
@@ -19,18 +18,18 @@ def pulse(meter: Meter | None) -> Time:
     return 3 * meter.beat if is_compound else min(meter.beat, 2 * QUARTER)
 
 
-def oddities(figure: Figure, meter: Meter | None) -> Counter[str]:
+def oddities(figure: Figure, meter: Meter | None) -> defaultdict[str, int]:
     """By name, how often it does what is less usual."""
     beat, felt = meter.beat if meter else QUARTER, pulse(meter)
-    seen: Counter[str] = Counter()
+    seen: defaultdict[str, int] = defaultdict(int)
     in_tuplet = False
     for (onset, signed), value in zip(onsets(figure.rhythm), figure.values, strict=True):
-        end, kind = onset + magnitude(signed), "rest" if signed < 0 else "note"
+        end, kind = (onset - signed, "rest") if signed < 0 else (onset + signed, "note")
         if value is None:
             seen["gap off the grid"] += bool(end % TYPES["32nd"] and end % (TYPES["32nd"] // 3))
             continue
         base = TYPES[value.type]
-        grid = min(base, beat)
+        grid = base if base < beat else beat
         if value.ratio:
             seen["broken tuplet"] += not in_tuplet and bool(onset % min(2 * base, beat))
         elif in_tuplet and onset % TYPES["64th"]:
@@ -48,8 +47,8 @@ def oddities(figure: Figure, meter: Meter | None) -> Counter[str]:
         elif end - onset > felt and onset % (end - onset):
             seen["long on a weak beat"] += 1
         in_tuplet = bool(value.ratio)
-    for (onset, first), (_, second) in pairwise(onsets(figure.rhythm)):
-        seen["change of value"] += magnitude(first) != magnitude(second)
+    for (onset, first), second in zip(onsets(figure.rhythm), figure.rhythm[1:], strict=False):
+        seen["change of value"] += first != second and first != -second
         seen["rests that could be one"] += first == second < 0 and not onset % (2 * first)
         seen["short before long in a beat"] += 0 < first < second < felt and not onset % felt
     return seen

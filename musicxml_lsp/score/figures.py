@@ -3,12 +3,13 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
-from itertools import pairwise
-from typing import NamedTuple
+from itertools import accumulate, pairwise
+from operator import ne, sub
+from typing import Any, NamedTuple
 
 from .events import Event, Measure
 from .items import Pitch
-from .time import Time, magnitude
+from .time import Time
 from .values import Value
 
 Rhythm = tuple[Time, ...]
@@ -76,19 +77,17 @@ def figures_in(measure: Measure) -> list[Figure]:
 
 def onsets(rhythm: Rhythm) -> Iterator[tuple[Time, Time]]:
     """Each length with its onset before it."""
-    onset: Time = 0
-    for length in rhythm:
-        yield onset, length
-        onset += magnitude(length)
+    lengths: Iterable[Any] = map(abs, rhythm)
+    return zip(accumulate(lengths, initial=0), rhythm, strict=False)
 
 
 def unevenness(row: Sequence[Time]) -> int:
     """How often it changes. Even notes, or a scale, may well agree with others by chance."""
-    return sum(first != second for first, second in pairwise(row))
+    return sum(map(ne, row, row[1:]))
 
 
 def intervals(melody: Melody) -> Melody:
-    return tuple(second - first for first, second in pairwise(melody))
+    return tuple(map(sub, melody[1:], melody))
 
 
 @lru_cache(maxsize=8192)

@@ -36,8 +36,10 @@ def _may_start(line: Line, at: int, before: Chord, is_full: bool) -> bool:
     chord = line[at]
     if chord.voice != before.voice:
         return True
+    if not is_full:
+        return False
     head, tail = ({other.note.staff for other in part if other.tones} for part in (line[:at], line[at:]))
-    return is_full and (chord.note.voice is None or head.isdisjoint(tail))
+    return chord.note.voice is None or head.isdisjoint(tail)
 
 
 def _starts(line: Line, case: Case, place: int, first: Chord) -> Iterator[Suspicion]:

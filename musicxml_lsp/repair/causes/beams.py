@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 
 from ...edit import musical
-from ...edit.draft import Line
+from ...edit.draft import Chord, Line
 from ...score.time import Time, magnitude
+from ...score.values import Value
 from ..case import Case
 from ..suspicion import Suspicion
 from .lines import lack, retyped, valued
@@ -19,13 +20,14 @@ def wrong_beam(line: Line, case: Case) -> Iterator[Suspicion]:
     """
     chords, missing = list(valued(line)), lack(line, case)
     cause, more, title = ("lost beam", 1, "Halve {}") if missing < 0 else ("false beam", -1, "Double {}")
+    wanted = magnitude(missing)
     for first in range(len(chords)):
-        edit: musical.MusicalEdit = []
+        group: list[tuple[Chord, Value]] = []
         changed: Time = 0
         for chord, value in chords[first : first + _LONGEST]:
-            if (new := retyped(value, more)) is None or changed >= magnitude(missing):
+            if changed >= wanted or (new := retyped(value, more)) is None:
                 break
-            edit = edit + musical.set_value(chord, new)
+            group.append((chord, new))
             changed += magnitude(new.length - chord.length)
-            if len(edit) > 1 and changed == magnitude(missing):
-                yield Suspicion(cause, title, edit)
+        if len(group) > 1 and changed == wanted:
+            yield Suspicion(cause, title, [change for each in group for change in musical.set_value(*each)])

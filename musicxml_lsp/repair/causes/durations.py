@@ -13,7 +13,7 @@ from .lines import fitted_tuplet, named, runs
 
 _COMMON_RATIOS = (Ratio(3, 2), Ratio(5, 4), Ratio(7, 4), Ratio(2, 1))
 # A duration that was rounded before its part was rescaled is off by more than one division.
-_TOLERANCE = Fraction(1, 100)
+_TOLERATED_PART = 100
 
 
 def _factor(chord: Chord) -> Fraction | None:
@@ -117,7 +117,7 @@ def _lasts(case: Case, chord: Chord, value: Value, stated: Time | None) -> bool:
     error = magnitude(value.length - stated)
     if not error or not value.ratio or not chord.items:
         return not error
-    return error <= stated * _TOLERANCE or case.measure.event(chord.tones[0].item).count(error) < 1
+    return error * _TOLERATED_PART <= stated or case.measure.event(chord.tones[0].item).count(error) < 1
 
 
 def _typed_as(case: Case, chord: Chord, stated: Time) -> Value | None:

@@ -1,6 +1,7 @@
 """Views of a line that several causes take."""
 
 from collections.abc import Callable, Iterator
+from functools import lru_cache
 from itertools import groupby
 
 from ...edit import musical
@@ -32,6 +33,7 @@ def lack(line: Line, case: Case) -> Time:
     return 0 if case.full is None else case.full - end_of(line)
 
 
+@lru_cache(maxsize=1024)
 def retyped(value: Value, more_flags: int) -> Value | None:
     place = _TYPES.index(value.type) + more_flags
     return value._replace(type=_TYPES[place]) if _TYPES.index("breve") <= place < len(_TYPES) else None

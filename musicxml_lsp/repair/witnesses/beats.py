@@ -1,6 +1,5 @@
 """Whether the values sit on the beats as music is usually written. It needs no other measure."""
 
-from collections import Counter
 from math import log1p
 
 from ...edit.draft import end_of, figure_of
@@ -18,14 +17,15 @@ class Beats:
         self._case = case
 
     def weigh(self, candidate: Candidate) -> Features:
-        seen: Counter[str] = Counter()
-        for figure in candidate.figures:
-            seen.update(oddities(figure, self._case.meter))
+        seen, *others = [oddities(figure, self._case.meter) for figure in candidate.figures]
+        for other in others:
+            for name, count in other.items():
+                seen[name] += count
         rhythm, full = candidate.figure.rhythm, self._case.full
         half = len(rhythm) // 2
         is_short = full is not None and full not in map(end_of, candidate.lines)
         return {f"beats: {name}": log1p(count) for name, count in seen.items() if count} | {
-            "beats: different values": len({magnitude(length) for length in rhythm}),
+            "beats: different values": len({magnitude(length) for length in set(rhythm)}),
             "beats: all alike": float(len(rhythm) > 2 and len(set(rhythm)) == 1),
             "beats: halves alike": float(half > 1 and rhythm[:half] == rhythm[half:]),
             "beats: starts with a rest": float(bool(rhythm) and rhythm[0] < 0),

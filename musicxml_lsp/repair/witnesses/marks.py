@@ -1,6 +1,6 @@
 """Whether beams, brackets, ties, lyrics, staccatos and stems fit the values and the beats."""
 
-from collections import Counter
+from collections import defaultdict
 from itertools import pairwise
 from math import log1p
 
@@ -12,6 +12,8 @@ from ...score.time import Number, Time
 from ..case import Case
 from ..suspicion import Candidate, Features
 from .base import Testimony
+
+_Counts = defaultdict[str, int]
 
 LOST_SIGN = "marks: lost rest has a sign"
 _WIDEST_STEP_IN_A_CHORD = 16
@@ -42,8 +44,8 @@ class Marks:
         self._is_tied = any(tone.note.ties for chord in self._notes for tone in chord.tones)
         self._as_written = self._misfits(case.line)
 
-    def _misfits(self, draft: Draft) -> Counter[str]:
-        seen: Counter[str] = Counter()
+    def _misfits(self, draft: Draft) -> _Counts:
+        seen: _Counts = defaultdict(int)
         onsets = {chord: onset for onset, chord in timed(draft)}
         if self._is_beamed:
             self._look_at_beams(draft, onsets, seen)
@@ -64,7 +66,7 @@ class Marks:
         seen["bracket not full"] = sum(1 for _ in unfull_brackets(draft, None))
         return seen
 
-    def _look_at_beams(self, draft: Draft, onsets: dict[Chord, Time], seen: Counter[str]) -> None:
+    def _look_at_beams(self, draft: Draft, onsets: dict[Chord, Time], seen: _Counts) -> None:
         pulse, beamed = self._pulse, set()
         for group in beams.groups(draft):
             beamed.update(group)
@@ -89,9 +91,9 @@ class Marks:
             ):
                 seen["flags where a beam could be"] += first not in beamed or second not in beamed
 
-    def _losses(self, candidate: Candidate) -> Counter[str]:
+    def _losses(self, candidate: Candidate) -> _Counts:
         """What the notes that it takes away, adds or joins have that a misread one would not."""
-        seen: Counter[str] = Counter()
+        seen: _Counts = defaultdict(int)
         kept = {tone.item for chord in candidate.draft for tone in chord.tones}
         heads = {chord.tones[0].item: chord for chord in candidate.draft if chord.tones}
         rests = (chord for chord in self._case.line if chord.is_rest and self._case.printed(chord).has_sign)
@@ -119,8 +121,8 @@ class Marks:
         return seen
 
     def weigh(self, candidate: Candidate) -> Features:
-        seen = self._misfits(candidate.draft) + self._losses(candidate)
-        return {f"marks: {name}": log1p(count) for name, count in seen.items()}
+        seen = self._misfits(candidate.draft) | self._losses(candidate)
+        return {f"marks: {name}": log1p(count) for name, count in seen.items() if count}
 
     def says(self, candidate: Candidate) -> Testimony | None:
         now = self._misfits(candidate.draft)
