@@ -8,7 +8,6 @@ from typing import NamedTuple
 from lxml import etree
 
 from ..source.parsing import Element
-from .excerpt import NoteId, SignId
 from .metronome import draw_note_values
 
 SVG = "http://www.w3.org/2000/svg"
@@ -23,6 +22,7 @@ _ATTRIBUTES = {
 }
 _PLAIN_VALUE = re.compile(r"(?!.*url)[\w\s.,()+-]*", re.IGNORECASE | re.DOTALL | re.ASCII)
 _GLYPH_ID = re.compile(r"[0-9A-F]{4}-\w+")
+_OWN_ID = re.compile(r"(note|sign|measure)(-[0-9]+)+")
 # What Verovio's style sheet would have done.
 _BOLD, _ITALIC = {"ending", "fing", "reh", "tempo"}, {"dir", "dynam", "mNum"}
 # Among words, Verovio sets these in a music font that would add 60 KB to each picture.
@@ -73,7 +73,7 @@ def redraw(root: Element, hidden: Collection[str], colours: Mapping[str, str], w
             for key, value in source.items()
             if key in _ATTRIBUTES and _PLAIN_VALUE.fullmatch(value)
         }
-        if _GLYPH_ID.fullmatch(given_id) or (with_ids and (NoteId.parse(given_id) or SignId.parse(given_id))):
+        if _GLYPH_ID.fullmatch(given_id) or (with_ids and _OWN_ID.fullmatch(given_id)):
             kept["id"] = given_id
         if name == "use" and _GLYPH_ID.fullmatch(glyph := source.get("href", "").removeprefix("#")):
             kept["href"] = f"#{glyph}"

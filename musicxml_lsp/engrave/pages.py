@@ -24,17 +24,17 @@ class Pages:
 
     def __init__(self, document: Document) -> None:
         self._document, self._parts = document, document.score.parts
-        self._size = 16 if len(self._parts) <= 2 else 8 if len(self._parts) <= 8 else 4
+        self.size = 16 if len(self._parts) <= 2 else 8 if len(self._parts) <= 8 else 4
 
     def __len__(self) -> int:
-        return -(-max((len(part.slots) for part in self._parts), default=0) // self._size)
+        return -(-max((len(part.slots) for part in self._parts), default=0) // self.size)
 
     def page_of(self, note: NoteId) -> int:
-        return note.measure // self._size
+        return note.measure // self.size
 
     def excerpt(self, page: int) -> Excerpt:
         named = not page and len(self._parts) > 1
-        return cut(self._document, self._parts, page * self._size, (page + 1) * self._size, named)
+        return cut(self._document, self._parts, page * self.size, (page + 1) * self.size, named)
 
     def half_typed(self, page: int) -> bool:
         """Broken XML empties a measure of this page, or leaves it open which measures are on it."""
@@ -49,7 +49,7 @@ class Pages:
         # A bracket over a barline is reported by a later measure than the one in which it stands.
         near = [(slot, finding) for slot in self._slots(page, page + 2) for finding in slot.findings]
         for located in locate(document, near) if near else ():
-            if (slot := located.slot) and slot.index // self._size == page:
+            if (slot := located.slot) and slot.index // self.size == page:
                 yield Highlight(located, sorted(blamed_ids(document, located).get(slot) or self._notes(slot)))
 
     def note_at(self, offset: int) -> NoteId | None:
@@ -79,7 +79,7 @@ class Pages:
 
     def _slots(self, first: int, stop: int) -> Iterator[Slot]:
         for part in self._parts:
-            yield from part.slots[first * self._size : stop * self._size]
+            yield from part.slots[first * self.size : stop * self.size]
 
     def _notes(self, slot: Slot) -> list[str]:
         items = enumerate(self._document.score.content(slot).items)

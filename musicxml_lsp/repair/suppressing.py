@@ -10,6 +10,13 @@ from .ranking import in_document
 _NEVER = ("xml-syntax", "unreadable-file", "suppression-unused")
 
 
+def suppression_throughout(document: Document, located: LocatedFinding) -> Fix:
+    """A comment before the root, for a habit, whose findings are too many for a comment each."""
+    name, editor = located.finding.rule.name, Editor(document.frame.outline, 0)
+    edits = editor.insert_before(editor.element.nearest("0"), ignore_comment(name))
+    return in_document(document, Fix(f"Ignore {name} in the whole score", edits))
+
+
 def suppression(document: Document, located: LocatedFinding) -> Fix | None:
     """A comment before the child of the measure that holds the finding, or before its element in the frame."""
     name, slot, place = located.finding.rule.name, located.slot, located.finding.place

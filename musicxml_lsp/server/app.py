@@ -24,6 +24,7 @@ from . import (
     symbols,
 )
 from .pictures import Pictures
+from .review import requests as review
 from .session import Session
 from .workspace.background import Background
 from .workspace.following import WorkspaceCheck
@@ -43,6 +44,7 @@ def build(pictures: Pictures, background: Background) -> Session:
     completion.register(server)
     hover.register(server, pictures)
     preview.register(server, pictures)
+    review.register(server, pictures, background)
     return server
 
 

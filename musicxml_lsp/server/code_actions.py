@@ -11,7 +11,7 @@ from lsprotocol import types
 from pygls.exceptions import JsonRpcException
 
 from ..analysis.document import Document
-from ..analysis.located import LocatedFinding, locate_within, measure_findings
+from ..analysis.located import LocatedFinding, locate, locate_within, measure_findings
 from ..repair.applying import net_edits
 from ..repair.fixing import Cancelled, Choice, repair
 from ..repair.ranking import CONFIDENT, ranked_fixes
@@ -26,11 +26,13 @@ from .whole_checks import other_format_buffer
 
 _QUICK_FIX = types.CodeActionKind.QuickFix
 _FIX_ALL = types.CodeActionKind.SourceFixAll
+# Not under `source.fixAll`, which editors run on saving.
+_FIX_CONFIDENT = "source.fixConfident"
 _MOST_FINDINGS = 10
 
 
 def register(server: Session) -> None:
-    options = types.CodeActionOptions([_QUICK_FIX, _FIX_ALL], resolve_provider=True)
+    options = types.CodeActionOptions([_QUICK_FIX, _FIX_ALL, _FIX_CONFIDENT], resolve_provider=True)
 
     @server.feature(types.TEXT_DOCUMENT_CODE_ACTION, options)
     async def code_actions(params: types.CodeActionParams) -> list[types.CodeAction]:
@@ -46,6 +48,10 @@ def register(server: Session) -> None:
         if any(f"{_FIX_ALL.value}.".startswith(f"{getattr(kind, 'value', kind)}.") for kind in only or ()):
             if any(finding.rule.has_safe_fix for _, finding in measure_findings(buffer.document)):
                 actions.append(types.CodeAction("Apply all safe fixes", _FIX_ALL, data=_later(buffer)))
+        if _FIX_CONFIDENT in (only or ()) and locate(buffer.document):
+            actions.append(
+                types.CodeAction("Apply all confident fixes", _FIX_CONFIDENT, data=_later(buffer, rule=None))
+            )
         if "edit" in (server.can("text_document.code_action.resolve_support.properties") or ()):
             return actions
         for action in actions:

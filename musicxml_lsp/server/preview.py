@@ -1,21 +1,23 @@
-"""The requests behind a preview. They are not part of LSP, so their parameters come untyped."""
+"""The requests behind a preview."""
 
 from typing import Any
 
 from lsprotocol import types
-from pygls.exceptions import JsonRpcInvalidParams
 
 from ..engrave.drawing import Drawing
 from ..engrave.engraver import Engraving
-from ..engrave.excerpt import SignId
+from ..engrave.excerpt import NoteId, SignId
 from ..engrave.pages import Pages
+from .parameters import given
 from .pictures import Pictures
+from .playback import stretch
 from .positions import to_offset, to_range
 from .session import Session
 
 PAGE = "musicxml/previewPage"
 NOTE_AT = "musicxml/previewNoteAt"
 SOURCE = "musicxml/previewSource"
+SOUND = "musicxml/previewSound"
 
 _NARROWEST, _WIDEST = 200, 4000
 
@@ -24,8 +26,8 @@ def register(server: Session, pictures: Pictures) -> None:
     @server.feature(PAGE)
     async def page(params: Any) -> dict[str, Any] | None:
         """One page and the findings on it. The picture is left out if the one that is `shown` will do."""
-        uri, index = _given(params, "textDocument.uri", str), _given(params, "page", int)
-        width = min(max(_given(params, "width", int), _NARROWEST), _WIDEST)
+        uri, index = given(params, "textDocument.uri", str), given(params, "page", int)
+        width = min(max(given(params, "width", int), _NARROWEST), _WIDEST)
         shown = getattr(params, "shown", None)
         if buffer := server.score(uri):
             await buffer.checked()
@@ -58,8 +60,8 @@ def register(server: Session, pictures: Pictures) -> None:
 
     @server.feature(NOTE_AT)
     def note_at(params: Any) -> dict[str, Any] | None:
-        buffer = server.score(_given(params, "textDocument.uri", str))
-        line, character = (max(_given(params, f"position.{name}", int), 0) for name in ("line", "character"))
+        buffer = server.score(given(params, "textDocument.uri", str))
+        line, character = (max(given(params, f"position.{name}", int), 0) for name in ("line", "character"))
         if buffer is None:
             return None
         pages = Pages(buffer.document)
@@ -68,15 +70,17 @@ def register(server: Session, pictures: Pictures) -> None:
 
     @server.feature(SOURCE)
     def source(params: Any) -> types.Range | None:
-        buffer = server.score(_given(params, "textDocument.uri", str))
-        name = _given(params, "note", str)
+        buffer = server.score(given(params, "textDocument.uri", str))
+        name = given(params, "note", str)
         span = Pages(buffer.document).source(name) if buffer else None
         return to_range(buffer.document.text, span) if buffer and span else None
 
-
-def _given(params: Any, path: str, kind: type) -> Any:
-    for name in path.split("."):
-        params = getattr(params, name, None)
-    if type(params) is not kind:
-        raise JsonRpcInvalidParams(f"{path} must be {'a string' if kind is str else 'an integer'}.")
-    return params
+    @server.feature(SOUND)
+    async def sound(params: Any) -> dict[str, Any] | None:
+        """From the `note` on, or else from the start of the `measure`, which counts from 0."""
+        note = NoteId.parse(given(params, "note", str, ""))
+        start = note or NoteId(0, given(params, "measure", int, 0), 0)
+        buffer = await server.checked_score(given(params, "textDocument.uri", str))
+        if buffer is None or (answer := stretch(buffer.document, start, from_note=note is not None)) is None:
+            return None
+        return answer | {"pageSize": Pages(buffer.document).size}

@@ -138,3 +138,14 @@ async def test_a_cursor_beside_the_finding_gets_the_fixes_of_the_diagnostics_it_
     cursor = types.Range(start, start)
     assert await document.actions(cursor) == []
     assert await document.actions(cursor, diagnostics=document.diagnostics) == await document.actions()
+
+
+async def test_the_confident_fixes_of_all_rules_are_applied_at_once_and_only_on_request(editor):
+    undecided = "C5:4:quarter G4:4:quarter A5:4:quarter"
+    document = await editor.open(
+        score(f"d4 2/4 C5:6:quarter D5:4:quarter | C5:8:half +C5:8:half | {undecided}")
+    )
+    assert await document.actions(only=["source"]) == []
+    (action,) = await document.actions(only=["source.fixConfident"])
+    document.apply((await document.resolve(action)).edit)
+    assert [each.code for each in await document.checked()] == ["measure-overflow"]

@@ -71,3 +71,14 @@ async def test_wrong_parameters_are_refused():
     async with started(client_capabilities("visual-studio-code")) as editor:
         with pytest.raises(JsonRpcException, match="page must be an integer"):
             await page(await editor.open(LONG), "first")
+
+
+async def test_playback_goes_from_a_note_to_the_end_a_few_measures_at_a_time(editor):
+    measures = ["C5:4:quarter D5:4:quarter"] * 3 + ["C5:8:half~", "C5:8:half_", "cC5:8:half"]
+    document = await editor.open(score('d4 2/4 {<sound tempo="60"/>} ' + " | ".join(measures)))
+    first = await ask(document, "Sound", note="note-0-0-4")
+    assert [(tone.at, tone.held) for tone in first.tones] == [(0, 1), (1, 1), (2, 1), (3, 1), (4, 1), (5, 4)]
+    assert (first.length, first.next) == (pytest.approx(7), 4)
+    last = await ask(document, "Sound", measure=first.next)
+    assert ([(tone.note, tone.held) for tone in last.tones], last.next) == ([("note-0-4-0", 0)], None)
+    assert await ask(document, "Sound", measure=6) is None

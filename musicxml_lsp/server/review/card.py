@@ -1,0 +1,177 @@
+"""All that the panel shows of one topic. Its pictures are still to be engraved."""
+
+from collections.abc import Sequence
+from hashlib import sha256
+from typing import Any
+
+from ...analysis.document import Document
+from ...analysis.located import LocatedFinding
+from ...analysis.slots import Part, Slot
+from ...edit.fix import Fix
+from ...engrave.blame import blamed_ids
+from ...engrave.changes import changes, measures_of
+from ...engrave.drawing import FIX_COLOUR, Drawing
+from ...engrave.engraver import Engraving
+from ...engrave.excerpt import cut, note_id
+from ...engrave.figure import finding_figure
+from ...engrave.performance import as_timed, as_written, tempi
+from ...engrave.revision import revise
+from ...engrave.timeline import timeline
+from ...repair.ranking import CONFIDENT, edits_nearby
+from ...repair.suppressing import suppression, suppression_throughout
+from ...repair.wording import percent
+from ...score.items import Note
+from ...source.edits import Edit, overlap
+from ..places import part_labels, place_of
+from ..playback import audition
+from ..positions import to_range
+from .topics import Offer, Point
+
+Json = dict[str, Any]
+
+MOST_FIXES = 6
+_MOST_PARTS, _MOST_FINDINGS = 5, 30
+_MOST_XML_CHANGES, _XML_AROUND, _LONGEST_XML = 3, 50, 240
+
+
+def card(document: Document, points: Sequence[Point], chosen: int) -> Json:
+    """Of a topic's points, the `chosen` one is pictured, and has its fixes."""
+    point = points[chosen]
+    first = point.findings[0]
+    slot, ignoring = first.slot, ignore(document, point)
+    view = _View(document, slot, point) if slot and slot.result and not slot.result.summary.broken else None
+    return {
+        "place": place_of(part_labels(document.score.parts), slot) if slot else "Outside the measures",
+        "habit": first.habit.count if first.habit else None,
+        "points": [[_finding(each) for each in findings[:_MOST_FINDINGS]] for findings, _ in points],
+        "point": chosen,
+        "stamp": stamp(document, point),
+        "range": to_range(document.text, first.span),
+        "xml": _xml(document, Edit(*first.span, "")),
+        "ignore": ignoring.title if ignoring else None,
+        "measure": view.as_it_is() if view else None,
+        "fixes": [_fix(document, offer, view) for offer in point.offers[:MOST_FIXES]],
+    }
+
+
+def stamp(document: Document, point: Point) -> str:
+    """Differs once a point's measure, a neighbour, or what is said about it has changed."""
+    slot, chunks = point.findings[0].slot, document.text.chunks
+    near = (
+        [chunks[each.chunk] for each in slot.part.slots[max(slot.index - 1, 0) : slot.index + 2]]
+        if slot
+        else []
+    )
+    said = [
+        (each.finding.message, each.finding.place, each.habit and each.habit.count) for each in point.findings
+    ]
+    return sha256(ascii((near or document.frame.text, said)).encode()).hexdigest()
+
+
+def ignore(document: Document, point: Point) -> Fix | None:
+    if (first := point.findings[0]).habit:
+        return suppression_throughout(document, first)
+    edits: list[Edit] = []
+    for fix in filter(None, (suppression(document, located) for located in point.findings)):
+        if not set(fix.edits()) & set(edits) and not overlap([*edits, *fix.edits()]):
+            edits += fix.edits()
+    rules = ", ".join(dict.fromkeys(located.finding.rule.name for located in point.findings))
+    return Fix(f"Ignore {rules} here", edits) if edits else None
+
+
+def _finding(located: LocatedFinding) -> Json:
+    rule = located.finding.rule
+    return {"rule": rule.name, "severity": located.severity.value, "message": located.finding.message}
+
+
+def _fix(document: Document, offer: Offer, view: "_View | None") -> Json:
+    fix, confidence = offer.ranked
+    edits = edits_nearby(document, offer.located, fix)
+    nearest = sorted(edits, key=lambda edit: abs(edit.start - offer.located.span.start))[:_MOST_XML_CHANGES]
+    return {
+        "title": fix.title,
+        "confidence": "safe" if fix.safe else percent(confidence),
+        "confident": confidence >= CONFIDENT,
+        "reason": fix.reason,
+        "xml": [_xml(document, edit) for edit in sorted(nearest)],
+        "measure": view.after(edits, reaches_far=callable(fix.change)) if view and edits else None,
+    }
+
+
+def _xml(document: Document, edit: Edit) -> Json:
+    """A stretch of the text and what replaces it, with some of its line on either side."""
+    text = document.text
+
+    def cut_short(words: str) -> str:
+        return words if len(words) <= _LONGEST_XML else f"{words[:_LONGEST_XML]}…"
+
+    start = max(text.line_start(text.position(edit.start)[0]), edit.start - _XML_AROUND)
+    end = min(text.line_end(text.position(edit.end)[0]), edit.end + _XML_AROUND)
+    return {
+        "before": text.between(start, edit.start).lstrip(),
+        "old": cut_short(text.between(edit.start, edit.end)),
+        "new": cut_short(edit.text),
+        "after": text.between(edit.end, max(end, edit.end)),
+    }
+
+
+class _View:
+    """A faulty measure among the parts nearest to its own."""
+
+    def __init__(self, document: Document, slot: Slot, point: Point) -> None:
+        self._document, self._slot, self._point = document, slot, point
+        every = document.score.parts
+        self._own = every.index(slot.part)
+        top = max(min(self._own - _MOST_PARTS // 2, len(every) - _MOST_PARTS), 0)
+        self._parts: list[Part] = every[top : top + _MOST_PARTS]
+        self._tempo = tempi(document, slot.index, slot.index + 1)[0]
+        figures = (finding_figure(document, located) for located in point.findings)
+        self._lanes = next((figure.timeline for figure in figures if figure and figure.timeline), None)
+
+    def as_it_is(self) -> Json:
+        document, slot = self._document, self._slot
+        blamed = [blamed_ids(document, located) for located in self._point.findings]
+        marked = {name for ids in blamed for names in ids.values() for name in names}
+        if not any(slot in ids for ids in blamed):
+            items = enumerate(document.score.content(slot).items)
+            marked |= {str(note_id(document, slot, at)) for at, item in items if isinstance(item, Note)}
+        start, stop = max(slot.index - 1, 0), slot.index + 2
+        excerpt = cut(document, self._parts, start, stop, named=len(self._parts) > 1)
+        shown = {name for name in marked if start <= int(name.split("-")[2]) < stop}
+        alone = revise(document, self._parts, slot.index, slot.index + 1)
+        return {
+            "picture": Engraving(excerpt, faulty=frozenset(shown), linked=True),
+            "id": f"measure-{slot.index}",
+            "marked": sorted(shown),
+            "timeline": _svg(self._lanes),
+            "written": audition(alone, as_written, self._tempo, self._own),
+            "timed": audition(alone, as_timed, self._tempo, self._own),
+        }
+
+    def after(self, edits: Sequence[Edit], reaches_far: bool) -> Json | None:
+        """The measure's own part, with a neighbour if the edits are there too."""
+        document, slot = self._document, self._slot
+        edited = set() if reaches_far else {document.text.locate(edit.start)[0] for edit in edits}
+        near = slot.part.slots[max(slot.index - 1, 0) : slot.index + 2]
+        indices = [each.index for each in near if each is slot or each.chunk in edited]
+        before, after = (
+            revise(document, [slot.part], indices[0], indices[-1] + 1, each) for each in ((), edits)
+        )
+        if not after.measures:
+            return None
+        changed, lanes = changes(before, after, self._own), None
+        if self._lanes and len(measures := measures_of(after, self._own)) == len(indices):
+            items = [note.item for note in changed.after if note.measure == slot.index]
+            lanes = timeline(measures[slot.index - indices[0]], items, FIX_COLOUR)
+        together = revise(document, self._parts, slot.index, slot.index + 1, edits)
+        return {
+            "picture": Engraving(after.excerpt, linked=True),
+            "marked": sorted(map(str, changed.after)),
+            "touched": sorted(map(str, changed.before)),
+            "timeline": _svg(lanes),
+            "sound": audition(together, as_written, self._tempo, self._own),
+        }
+
+
+def _svg(drawing: Drawing | None) -> str | None:
+    return drawing.svg() if drawing else None

@@ -1,0 +1,134 @@
+"""The requests of a review. The editor keeps the order and the place, so the server keeps nothing."""
+
+import asyncio
+import time
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+from lsprotocol import types
+from pygls.exceptions import JsonRpcException
+
+from ...collection.other_formats import is_other_format
+from ...engrave.drawing import Drawing
+from ...repair.ranking import is_of_habit
+from ...source.edits import Edit
+from ..parameters import given
+from ..pictures import Pictures
+from ..positions import to_text_edits
+from ..projects import file_of, folders_of, path_of, settings_at, text_uri
+from ..session import Buffer, Session
+from ..workspace.background import Background, WorkFailed
+from ..workspace.survey import MOST_SCORES, survey
+from .card import Json, card, ignore, stamp
+from .topics import Point, confidences_on_disk, points, topics
+
+SCORES = "musicxml/reviewScores"
+TOPICS = "musicxml/reviewTopics"
+CARD = "musicxml/reviewCard"
+EDIT = "musicxml/reviewEdit"
+
+_RANKING_SECONDS = 0.15
+
+
+def register(server: Session, pictures: Pictures, background: Background) -> None:
+    @server.feature(SCORES)
+    async def scores(params: Any) -> Json:
+        """The MusicXML scores in a `folder`, or in the workspace."""
+        folder = path_of(given(params, "folder", str, ""))
+        found = list((await asyncio.to_thread(survey, [folder] if folder else folders_of(server))).scores)
+        uris = [text_uri(server, path) for path in found[:MOST_SCORES] if not is_other_format(path.name)]
+        return {"uris": uris, "capped": len(found) > MOST_SCORES}
+
+    @server.feature(TOPICS)
+    async def list_topics(params: Any) -> Json:
+        """Each with the confidence of its first fix. In an open score that is null for the keys given as
+        `ranked`, and for those that there was no time for: the editor asks again."""
+        uri, ranked = given(params, "textDocument.uri", str), set(map(str, given(params, "ranked", list, [])))
+        if uri in server.buffers:
+            buffer = await _checked(server, uri)
+            found = _ranked_for_a_while(buffer, ranked) if buffer else {}
+        else:
+            found = dict(await _on_disk(background, uri))
+        return {"topics": [{"key": key, "confidence": confidence} for key, confidence in found.items()]}
+
+    @server.feature(CARD)
+    async def show(params: Any) -> Json | None:
+        """Null for a topic that is no longer there."""
+        buffer = await _checked(server, given(params, "textDocument.uri", str))
+        if buffer is None or not (found := _points(buffer, params)):
+            return None
+        answer = card(buffer.document, found, given(params, "point", int, 0) % len(found))
+        for measure in filter(None, [answer["measure"], *(fix["measure"] for fix in answer["fixes"])]):
+            drawing = await pictures.engrave(measure.pop("picture"))
+            measure |= {"svg": drawing.svg()} if isinstance(drawing, Drawing) else {"failure": drawing}
+        return answer
+
+    @server.feature(EDIT)
+    async def edit(params: Any) -> Json:
+        """The edits of a card's `fix`, by its title, or with none those that ignore the findings."""
+        shown, title = given(params, "stamp", str), given(params, "fix", str, "")
+        buffer = await _checked(server, uri := given(params, "textDocument.uri", str))
+        if buffer is None:
+            raise _changed()
+        version = buffer.version
+        point = next(
+            (each for each in _points(buffer, params) if stamp(buffer.document, each) == shown), None
+        )
+        edits = await _edits(server, buffer, point, title) if point else None
+        if edits is None or server.score(uri) is not buffer or buffer.version != version:
+            raise _changed()
+        if not edits:
+            raise JsonRpcException("This fix would change nothing.", types.LSPErrorCodes.RequestFailed)
+        return {"version": version, "edits": to_text_edits(buffer.document.text, edits)}
+
+
+def _changed() -> JsonRpcException:
+    return JsonRpcException(
+        "The measure has changed since this fix was offered.", types.LSPErrorCodes.RequestFailed
+    )
+
+
+async def _checked(server: Session, uri: str) -> Buffer | None:
+    """As it is once the check has ended, whatever was typed meanwhile."""
+    while (buffer := server.score(uri)) and not buffer.work():
+        await buffer.checked()
+    return buffer
+
+
+def _points(buffer: Buffer, params: Any) -> list[Point]:
+    return points(buffer.document, topics(buffer.document).get(given(params, "key", str), []))
+
+
+def _ranked_for_a_while(buffer: Buffer, ranked: set[str]) -> dict[str, float | None]:
+    every = topics(buffer.document)
+    found: dict[str, float | None] = dict.fromkeys(every)
+    deadline = time.monotonic() + _RANKING_SECONDS
+    for key in (key for key in every if key not in ranked):
+        found[key] = points(buffer.document, every[key])[0].standing.confidence
+        if time.monotonic() > deadline:
+            break
+    return found
+
+
+async def _on_disk(background: Background, uri: str) -> dict[str, float]:
+    if (path := file_of(uri)) is None:
+        return {}
+    try:
+        return await background.run(partial(confidences_on_disk, path, settings_at(uri)[0]))
+    except WorkFailed as failure:
+        raise JsonRpcException(
+            f"{path.name} was not checked: {failure}", types.LSPErrorCodes.RequestFailed
+        ) from None
+
+
+async def _edits(server: Session, buffer: Buffer, point: Point, title: str) -> Sequence[Edit] | None:
+    if not title:
+        ignoring = ignore(buffer.document, point)
+        return ignoring.edits() if ignoring else ()
+    offer = next((offer for offer in point.offers if offer.ranked.fix.title == title), None)
+    if offer is None or not is_of_habit(offer.located, fix := offer.ranked.fix):
+        return offer.ranked.fix.edits() if offer else None
+    # It works on a copy, so typing and hovers can go on meanwhile.
+    with server.busy("Working out the fix"):
+        return await asyncio.to_thread(fix.edits)

@@ -1,0 +1,99 @@
+"""What is reviewed at one time: a habit, the other findings of one measure, or a finding outside the measures."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from ...analysis.document import Document
+from ...analysis.located import LocatedFinding, locate
+from ...analysis.settings import Settings
+from ...collection.cache import check_cached
+from ...collection.checking import Job, plain_finding
+from ...collection.results import Finding
+from ...repair.ranking import Ranked, is_swamped, ranked_fixes
+from ...rules.registry import RULES
+from ...source.files import load
+
+
+class Offer(NamedTuple):
+    located: LocatedFinding
+    ranked: Ranked
+
+
+class Point(NamedTuple):
+    """Findings that one fix settles: all those about a measure's rhythm, or any other alone."""
+
+    findings: list[LocatedFinding]
+    offers: list[Offer]
+    """Best first."""
+
+    @property
+    def standing(self) -> "Standing":
+        return _standing(
+            self.findings[0].finding.rule.name, (offer.ranked.confidence for offer in self.offers)
+        )
+
+
+class Standing(NamedTuple):
+    """A topic opens with its highest point. Ties and beams are judged by the notes, so those come first."""
+
+    mends_rhythm: bool
+    confidence: float
+
+
+def _standing(rule: str, confidences: Iterable[float]) -> Standing:
+    best = max(confidences, default=0.0)
+    return Standing(RULES[rule].about_rhythm and best > 0, best)
+
+
+def _key(finding: Finding) -> str:
+    """It outlasts edits elsewhere in the score."""
+    if finding.habit:
+        return f"habit {finding.habit}"
+    if finding.measure_index is None:
+        return f"file {finding.rule} {finding.message}"
+    return f"measure {finding.part} {finding.measure_index} {finding.measure}"
+
+
+def topics(document: Document) -> dict[str, list[LocatedFinding]]:
+    """In the order of the text. A habit has the one finding that stands for it."""
+    found: dict[str, list[LocatedFinding]] = {}
+    for located in locate(document):
+        if located.habit is None or located.habit.first is located.finding:
+            found.setdefault(_key(plain_finding(located, None)), []).append(located)
+    return found
+
+
+def points(document: Document, findings: Sequence[LocatedFinding]) -> list[Point]:
+    """Highest first."""
+    of_rhythm = [located for located in findings if located.finding.rule.about_rhythm]
+    groups = [of_rhythm, *([located] for located in findings if not located.finding.rule.about_rhythm)]
+    found = [Point(group, _offers(document, group)) for group in groups if group]
+    return sorted(found, key=lambda point: point.standing, reverse=True)
+
+
+def _offers(document: Document, findings: Sequence[LocatedFinding]) -> list[Offer]:
+    one_a_rule = {located.finding.rule: located for located in reversed(findings)}.values()
+    offers = [
+        Offer(located, ranked)
+        for located in one_a_rule
+        for ranked in (() if is_swamped(located) else ranked_fixes(document, located))
+    ]
+    by_title: dict[str, Offer] = {}
+    for offer in sorted(offers, key=lambda offer: -offer.ranked.confidence):
+        by_title.setdefault(offer.ranked.fix.title, offer)
+    return list(by_title.values())
+
+
+def confidences_on_disk(path: Path, settings: Settings) -> dict[str, float]:
+    """Of the topics of a closed score. It runs in the worker."""
+    checked = check_cached(Job(path, settings, named=False, habits_once=True))
+    findings = [
+        each for each in (checked.result.findings if checked else ()) if each.rule != "unreadable-file"
+    ]
+    standings: dict[str, Standing] = {}
+    # An editor cannot open the scores of an opus.
+    for finding in findings if findings and not load(path).is_opus else ():
+        standing = _standing(finding.rule, (fix.confidence for fix in finding.fixes))
+        standings[_key(finding)] = max(standing, standings.get(_key(finding), standing))
+    return {key: standing.confidence for key, standing in standings.items()}

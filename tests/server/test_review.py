@@ -1,0 +1,143 @@
+"""The requests behind the review panel."""
+
+import pytest
+from lsprotocol import types
+from pygls.exceptions import JsonRpcException
+
+from tests.cli.test_check import mxl
+from tests.engrave import pictures as p
+from tests.scores import rules, score
+from tests.server.test_workspace import OPEN_BEAM, RIGHT, WRONG, write
+
+pytestmark = pytest.mark.asyncio(loop_scope="session")
+
+UNDECIDED = "C5:4:quarter G4:4:quarter A5:4:quarter"
+TWO_FAULTS = score(f"d4 2/4 C5:8:half | {UNDECIDED} | C5:8:half | C5:8:half | D5:6:quarter E5:4:quarter")
+HABIT = score("d4 2/4 " + " | ".join([OPEN_BEAM] * 8))
+
+
+async def ask(asker, request, uri=None, **params):
+    params["textDocument"] = {"uri": uri or getattr(asker, "uri", None)}
+    return await asker.client.protocol.send_request_async(f"musicxml/review{request}", params)
+
+
+async def confidences(asker, uri=None):
+    found = {}
+    while not found or None in found.values():
+        ranked = [key for key in found if found[key] is not None]
+        topics = (await ask(asker, "Topics", uri, ranked=ranked)).topics
+        found = {each.key: found[each.key] if each.key in ranked else each.confidence for each in topics}
+        if not topics:
+            break
+    return found
+
+
+async def first_card(document, at=0, **params):
+    key = list(await confidences(document))[at]
+    return key, await ask(document, "Card", key=key, **params)
+
+
+async def take(document, key, card, fix):
+    answer = await ask(document, "Edit", key=key, stamp=card.stamp, fix=fix)
+    assert answer.version == document.version
+    ranges = [
+        types.Range(*(types.Position(at.line, at.character) for at in (e.range.start, e.range.end)))
+        for e in answer.edits
+    ]
+    edits = [types.TextEdit(where, edit.newText) for where, edit in zip(ranges, answer.edits, strict=True)]
+    document.apply(types.WorkspaceEdit({document.uri: edits}))
+
+
+async def test_a_closed_score_has_the_topics_of_an_open_one(editor, tmp_path):
+    write(
+        tmp_path,
+        {"a.mxl": mxl({"a.xml": TWO_FAULTS}), "b.xml": RIGHT, "c.krn": "**kern\n*-\n", "d.mxl": b"PK"},
+    )
+    found = await ask(editor, "Scores", folder=tmp_path.as_uri())
+    assert [uri.rpartition("/")[2] for uri in found.uris] == ["a.mxl", "b.xml", "d.mxl"]
+    closed, *others = [await confidences(editor, uri) for uri in found.uris]
+    assert others == [{}, {}]
+    assert closed == pytest.approx(await confidences(await editor.open(TWO_FAULTS)), abs=0.001)
+    undecided, sure = closed.values()
+    assert undecided < 0.9 < sure
+
+
+async def test_a_card_has_the_measure_among_its_neighbours_and_each_fix_engraved(editor):
+    rests = "d4 2/4 " + " | ".join(["r:8:half"] * 5)
+    faulty = "d4 2/4 C5:8:half | C5:8:half | D5:6:quarter E5:4:quarter | C5:8:half | C5:8:half"
+    _, card = await first_card(await editor.open(score(faulty, rests)))
+    assert (card.place, card.measure.marked) == ("Measure 3, part P1", ["note-0-2-0"])
+    drawn = {group.get("id")[:8] for group in p.find(card.measure.svg, "g", "starts-with(@id, 'note-')")}
+    assert drawn == {f"note-{part}-{measure}" for part in (0, 1) for measure in (1, 2, 3)}
+    first = card.fixes[0]
+    assert (first.title, first.confident) == ("Set the duration of D5 on beat 1 to 4", True)
+    assert first.reason and first.confidence.endswith("%")
+    assert first.measure.marked == ["note-0-2-0"] and 'id="note-0-2-0"' in first.measure.svg
+    sounds = card.measure.written, card.measure.timed, first.measure.sound
+    assert [round(sound.tones[1].at * 1.5, 2) for sound in sounds] == [1, 1.5, 1]
+
+
+async def test_the_rhythm_of_a_measure_comes_before_its_other_findings(editor):
+    document = await editor.open(
+        score(f'd4 2/4 C5:8:half | {UNDECIDED}{{<notations><slur type="stop"/></notations>}}')
+    )
+    _, card = await first_card(document)
+    assert [[finding.rule for finding in point] for point in card.points] == [
+        ["measure-overflow"],
+        ["spanner-unpaired"],
+    ]
+    _, second = await first_card(document, point=1)
+    assert all("slur" in fix.title for fix in second.fixes) and second.measure.marked[0].startswith("sign-")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [WRONG, HABIT, WRONG.replace("</type>", "</typ>", 1), RIGHT.replace('<part id="P1', '<part id="P9')],
+    ids=["a measure", "a habit", "broken XML", "outside the measures"],
+)
+async def test_taking_the_first_fix_settles_the_topic(editor, text):
+    document = await editor.open(text)
+    key, card = await first_card(document)
+    assert card.fixes[0].xml
+    await take(document, key, card, card.fixes[0].title)
+    assert rules(text)[0] not in rules(document.text)
+    assert await ask(document, "Card", key=key) is None or "typ>" in text
+
+
+@pytest.mark.parametrize(
+    ("text", "title"), [(WRONG, "duration-mismatch here"), (HABIT, "spanner-unpaired in the whole score")]
+)
+async def test_ignoring_adds_one_comment(editor, text, title):
+    document = await editor.open(text)
+    key, card = await first_card(document)
+    assert card.ignore == f"Ignore {title}"
+    await take(document, key, card, None)
+    assert (rules(document.text), document.text.count("<!--")) == ([], 1)
+
+
+async def test_a_fix_is_refused_once_its_measure_has_changed(editor):
+    document = await editor.open(TWO_FAULTS)
+    key, card = await first_card(document, 1)
+    document.replace("<step>E", "<step>F")
+    assert (await first_card(document, 1))[1].fixes[0].title == card.fixes[0].title
+    for fix in (card.fixes[0].title, None):
+        with pytest.raises(JsonRpcException, match="has changed"):
+            await take(document, key, card, fix)
+
+
+async def test_a_fix_lands_in_its_place_after_a_change_elsewhere(editor):
+    document = await editor.open(TWO_FAULTS)
+    key, card = await first_card(document, 1)
+    document.replace("<note>", "<!-- 𝄞\n\n--><note>")
+    await take(document, key, card, card.fixes[0].title)
+    assert rules(document.text) == ["measure-overflow"]
+
+
+async def test_after_a_rescale_that_starts_earlier_the_measure_sounds_as_written(editor):
+    quintuplet = "C5:10:16th*5:4[ C5:9:16th*5:4 C5:10:16th*5:4 C5:9:16th*5:4 C5:10:16th*5:4]"
+    text = score(f"d48 1/4 C5:48:quarter | C5:48:quarter | {quintuplet} <48 v2 >24 C4:24:eighth")
+    _, card = await first_card(await editor.open(text), -1)
+    assert (card.place, card.fixes[0].confidence) == ("Measure 3", "safe")
+    sounds = card.measure.written, card.fixes[0].measure.sound, card.measure.timed
+    written, fixed, timed = ([tone.at for tone in sound.tones] for sound in sounds)
+    assert written == fixed != timed
