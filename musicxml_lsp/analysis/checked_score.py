@@ -12,9 +12,9 @@ from ..score.freedom import freedom_of
 from ..score.items import Content
 from ..score.layout import Judge, lay_out
 from ..score.metering import metering_of
-from ..score.play_order import PlayOrder
 from ..score.rounding import is_rounded
 from ..score.summary import summarize
+from .ensembles import Ensemble, ensembles_of
 from .ids import Ids
 from .interpreting import Interpreted, read
 from .meters import Meters
@@ -40,12 +40,15 @@ class CheckedScore:
         """The measures that may have changed since `repair/` last emptied this."""
         self.arrangements = 0
         self.ids = Ids()
+        self.ensembles: dict[Part, Ensemble] = {}
         rules = [rule for rule in RULES.values() if rule.name in settings.enabled]
         self._checks = [rule.check for rule in rules if type(rule).check is not Rule.check]
         self._digests = [rule for rule in rules if type(rule).digest is not Rule.digest]
         self._stale: set[Slot] = set()
         self._stale_across: set[Slot] = set()
         self._relink = False
+        self._unlinked: dict[Slot, bool] = {}
+        """The measures with results that their ensemble has not seen, and whether their signs have changed."""
         self._recent: deque[tuple[Result, Interpreted]] = deque(maxlen=16)
         self._journal: dict[Slot, _Saved] | None = None
         self._meters = Meters(settings.enabled)
@@ -53,7 +56,9 @@ class CheckedScore:
 
     @property
     def up_to_date(self) -> bool:
-        return not (self._stale or self._stale_across or self._relink or self._meters_are_due)
+        return not (
+            self._stale or self._stale_across or self._unlinked or self._relink or self._meters_are_due
+        )
 
     @property
     def _meters_are_due(self) -> bool:
@@ -108,6 +113,7 @@ class CheckedScore:
             self._stale |= outdated.wholly
             self._stale_across |= outdated.across
             yield from self._check_stale()
+        self._follow_changes()
         while self._stale_across:
             self._check_across(self._stale_across.pop())
             yield
@@ -137,16 +143,21 @@ class CheckedScore:
         """Changes made inside are undone on leaving. Gives the old state of each measure that they reach."""
         journal: dict[Slot, _Saved] = {}
         self._journal = journal
-        orders = [(part.order, part.declaring, part.own_barlines) for part in self.parts]
+        ensembles = self.ensembles
         try:
             yield journal
         finally:
             self._journal = None
             for slot, saved in journal.items():
+                if slot.result is not saved[1]:
+                    self._note_change(slot, slot.result, saved[1])
                 slot.content, slot.result, slot.across = saved
                 self._flag(slot)
-            for part, links in zip(self.parts, orders, strict=True):
-                part.order, part.declaring, part.own_barlines = links
+            if self.ensembles is not ensembles:
+                # Only the earlier ones know who watches them. New ones set the parts right.
+                ensembles_of(self.parts)
+                self.ensembles = ensembles
+            self._follow_changes()
             self._relink = False
             self._stale.clear()
             self._stale_across.clear()
@@ -244,41 +255,43 @@ class CheckedScore:
             self._meters.note(slot, old, new)
         if old is None or self._relink:
             return
-        declares = [result.summary.last_declaration is not None for result in (old, new)]
-        if (
-            old.summary.flow != new.summary.flow
-            or declares[0] != declares[1]
-            or old.non_controlling != new.non_controlling
-        ):
+        if old.non_controlling != new.non_controlling:
             self._relink = True
-        elif (old.summary, old.digests, old.freedom) != (new.summary, new.digests, new.freedom):
+        elif self._note_change(slot, old, new):
             self._stale_across |= {slot, *(slot.watchers or ())}
 
+    def _note_change(self, slot: Slot, old: Result | None, new: Result | None) -> bool:
+        """Whether other measures can tell the two results apart."""
+        if not (old and new) or (old.summary, old.digests, old.freedom) == (
+            new.summary,
+            new.digests,
+            new.freedom,
+        ):
+            return False
+        self._unlinked[slot] = self._unlinked.get(slot, False) or old.summary.flow != new.summary.flow
+        return True
+
     def _link(self) -> None:
-        """Work out the play order again, which every cross-measure finding may depend on."""
-        # Repeat signs hold for the whole score, but are often written in its first part alone.
-        flows: dict[int | Part, list[frozenset[str]]] = {}
+        """Work out anew what every cross-measure finding may depend on."""
+        self.ensembles = ensembles_of(self.parts)
         for part in self.parts:
-            summaries = [slot.result.summary for slot in part.slots if slot.result]
-            part.declaring = [
-                at for at, summary in enumerate(summaries) if summary.last_declaration is not None
-            ]
-            part.own_barlines = any(slot.result and slot.result.non_controlling for slot in part.slots)
-            shared = flows.setdefault(
-                part if part.own_barlines else len(summaries), [frozenset()] * len(summaries)
-            )
-            for at, summary in enumerate(summaries):
-                if summary.flow:
-                    shared[at] |= summary.flow
-        orders = {key: PlayOrder(flow) for key, flow in flows.items()}
-        for part in self.parts:
-            part.order = orders[part if part.own_barlines else len(part.slots)]
             for slot in part.slots:
                 if self._journal is None:
                     slot.watchers = None
                 if slot.across or (slot.result and slot.result.digests) or slot in self._meters.findings:
                     self._stale_across.add(slot)
         self._relink = False
+        self._unlinked.clear()
+
+    def _follow_changes(self) -> None:
+        by_ensemble: dict[Ensemble, list[Slot]] = {}
+        for slot in self._unlinked:
+            by_ensemble.setdefault(self.ensembles[slot.part], []).append(slot)
+        for ensemble, slots in by_ensemble.items():
+            self._stale_across |= ensemble.follow(
+                slots, {slot.index for slot in slots if self._unlinked[slot]}
+            )
+        self._unlinked.clear()
 
     def _check_across(self, slot: Slot) -> None:
         self._remember(slot)

@@ -1,7 +1,7 @@
 """A measure as a rule sees it, with its way to the other measures."""
 
-from collections.abc import Iterator
-from typing import Any, Protocol
+from collections.abc import Callable, Hashable, Iterator
+from typing import Any, Protocol, TypeVar
 
 from ..edit.xml import Editor
 from ..machine.state import Outcome
@@ -15,9 +15,13 @@ from ..score.play_order import PlayOrder
 from ..score.rounding import is_rounded
 from ..score.summary import Summary
 from ..score.time import Time
+from .ensembles import Ensemble
 from .ids import Ids
 from .interpreting import Interpreted, reread
+from .polls import Poll
 from .slots import Part, Result, Slot
+
+T = TypeVar("T")
 
 
 class Source(Protocol):
@@ -35,7 +39,7 @@ class Measures(Protocol):
     """What a site needs of its score."""
 
     source: Source
-    parts: list[Part]
+    ensembles: dict[Part, Ensemble]
     ids: Ids
 
     def latest(self, slot: Slot) -> Interpreted: ...
@@ -83,6 +87,10 @@ class SlotSite:
         return self._result.metering
 
     @property
+    def freedom(self) -> Freedom:
+        return self._result.freedom
+
+    @property
     def usual_length(self) -> Time | None:
         return self.slot.part.usual_length
 
@@ -102,30 +110,42 @@ class SlotSite:
         return [self._to(part.slots[index]) for index in part.order.before(self.slot.index)]
 
     def column(self) -> "list[SlotSite]":
-        # Parts with different numbers of measures, or barlines of their own, cannot be lined up.
-        own = self.slot.part
-        parts = [part for part in self._score.parts if part is not own and len(part.slots) == len(own.slots)]
-        aligned = [part for part in parts if not (part.own_barlines or own.own_barlines)]
-        return [self, *(self._to(part.slots[self.slot.index]) for part in aligned)]
-
-    def other_parts(self) -> "list[SlotSite]":
-        others = self.column()[1:]
-        # A cadenza cannot be lined up with the parts that wait for it, or are free too.
-        if self._result.freedom is not Freedom.BOUND:
-            if any(site._result.freedom is Freedom.FREE for site in (self, *others)):
-                return [site for site in others if site._result.freedom is Freedom.BOUND]
-        return others
+        return [self, *(site for site in self.in_parts() if site is not self)]
 
     def in_parts(self) -> "Iterator[SlotSite]":
-        own = self.slot.part
-        for part in self._score.parts:
-            if part is own:
-                yield self
-            elif len(part.slots) == len(own.slots) and not (part.own_barlines or own.own_barlines):
-                yield self._to(part.slots[self.slot.index])
+        return map(self.of_rank, range(len(self._score.ensembles[self.slot.part].parts)))
+
+    @property
+    def rank(self) -> int:
+        return self.slot.part.rank
+
+    def of_rank(self, rank: int) -> "SlotSite":
+        part = self._score.ensembles[self.slot.part].parts[rank]
+        return self if part is self.slot.part else self._to(part.slots[self.slot.index])
+
+    def poll(self, vote: Callable[..., Hashable], count: Callable[..., T], *given: Hashable) -> T:
+        score, index = self._score, self.slot.index
+        ensemble = score.ensembles[self.slot.part]
+        polls, parts = ensemble.polls.setdefault(index, {}), ensemble.parts
+        if (poll := polls.get(question := (vote, count, given))) is None:
+            poll = polls[question] = Poll(
+                len(parts),
+                lambda rank: vote(SlotSite(score, parts[rank].slots[index]), *given),
+                lambda ranks: count(ranks, *given),
+            )
+        if self._watcher is not None:
+            poll.watchers.add(self._watcher)
+        outcome: T = poll.outcome
+        return outcome
+
+    @property
+    def signs(self) -> frozenset[str]:
+        return self.slot.part.order.signs(self.slot.index)
 
     @property
     def order(self) -> PlayOrder:
+        if self._watcher is not None:
+            self._score.ensembles[self.slot.part].order_watchers.add(self._watcher)
         return self.slot.part.order
 
     def has_earlier_id(self, name: str) -> bool:

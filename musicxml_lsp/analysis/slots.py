@@ -43,7 +43,9 @@ class Part:
     slots: list["Slot"] = field(default_factory=list)
     instrument: tuple[str, ...] = ()
     name: str | None = None
-    order: PlayOrder = field(default_factory=lambda: PlayOrder(()))
+    order: PlayOrder = field(default_factory=lambda: PlayOrder(0, {}))
+    rank: int = 0
+    """Its place from the top among the parts that line up with it."""
     declaring: list[int] = field(default_factory=list)
     """The measures that declare divisions."""
     start: Context = START

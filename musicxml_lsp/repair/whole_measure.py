@@ -40,9 +40,9 @@ def explanations(faulty: FaultyMeasure, verdicts: Sequence[Verdict | None]) -> I
 def _lost_barline(faulty: FaultyMeasure, bar: Time, is_explained: bool) -> Iterator[Explanation]:
     """Two measures stand in one, or a multiple rest is written as one measure."""
     site, score, length = faulty.site, faulty.surroundings.score, faulty.measure.length
-    count, others = length // bar, faulty.surroundings.in_all_parts
-    if count < 2 or not measures.can_split(site, faulty.draft, bar):
+    if (count := length // bar) < 2 or not measures.can_split(site, faulty.draft, bar):
         return
+    others = faulty.surroundings.in_all_parts
     if any(slot.result and slot.result.summary.length != length for slot in others):
         return
     is_missing = any(len(part.slots) >= len(site.slot.part.slots) + count - 1 for part in score.parts)

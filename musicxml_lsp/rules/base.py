@@ -1,9 +1,9 @@
 """What a rule is given, and what it answers."""
 
 import inspect
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from enum import StrEnum
-from typing import Any, ClassVar, NamedTuple, Protocol, Self
+from typing import Any, ClassVar, NamedTuple, Protocol, Self, TypeVar
 
 from ..edit.fix import Fix
 from ..edit.site import EditSite
@@ -11,10 +11,15 @@ from ..edit.xml import Editor
 from ..machine.state import Outcome
 from ..readers.frame import Frame
 from ..score.events import Event, Measure
+from ..score.freedom import Freedom
 from ..score.metering import Metering
 from ..score.play_order import PlayOrder
 from ..score.time import Time
 from ..score.values import TYPES
+
+T = TypeVar("T")
+Ranks = Mapping[T, Sequence[int]]
+"""For each vote of a poll, the parts that have cast it, from the top."""
 
 
 class Severity(StrEnum):
@@ -67,6 +72,8 @@ class Site(EditSite, Protocol):
     @property
     def metering(self) -> Metering: ...
     @property
+    def freedom(self) -> Freedom: ...
+    @property
     def usual_length(self) -> Time | None:
         """That of nearly all measures of its part, if the part has no time signature."""
 
@@ -76,12 +83,30 @@ class Site(EditSite, Protocol):
     def digest(self, rule: "Rule") -> Any: ...
     def played_after(self) -> Sequence[Self]: ...
     def played_before(self) -> Sequence[Self]: ...
-    def other_parts(self) -> Sequence[Self]: ...
     def in_parts(self) -> Iterator[Self]:
         """This measure in each part that lines up with its own, from the top. Only those taken are watched."""
 
     @property
-    def order(self) -> PlayOrder: ...
+    def rank(self) -> int:
+        """The place of its part among those."""
+
+    def of_rank(self, rank: int) -> Self: ...
+    def poll(self, vote: Callable[..., Hashable], count: Callable[..., T], *given: Hashable) -> T:
+        """Compare this measure in all those parts, at a cost that does not grow with their number.
+
+        `vote(site, *given)` may read the summary, freedom and digests of its measure and of the two beside it.
+        `count(ranks, *given)` makes the outcome from the ranks that have cast each vote. Both must be the same
+        objects at each call. The rule is run again only when the outcome changes.
+        """
+
+    @property
+    def signs(self) -> frozenset[str]:
+        """Those of the play order, in this measure of any of those parts."""
+
+    @property
+    def order(self) -> PlayOrder:
+        """Whoever looks at this is run again when any sign of the score changes."""
+
     def has_earlier_id(self, name: str) -> bool:
         """The header or an earlier measure has an element with this id."""
 

@@ -1,11 +1,13 @@
 """Measures that may be too short."""
 
 from collections import Counter
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from ..score.events import Event, Measure
+from ..score.freedom import Freedom
 from ..score.time import Time
-from .base import Site
+from .base import Ranks, Site
 
 
 class LastNote(NamedTuple):
@@ -19,21 +21,71 @@ def last_note(measure: Measure) -> LastNote:
     return LastNote(last.index, last.voice_name) if last else LastNote(None, None)
 
 
+def other_parts(site: Site) -> Iterator[Site]:
+    """This measure in the parts whose length can be compared with its own."""
+    is_apart = _is_apart(site)
+    others = (other for other in site.in_parts() if other is not site)
+    return (other for other in others if not is_apart or other.freedom is Freedom.BOUND)
+
+
+def _is_apart(site: Site) -> bool:
+    """A cadenza cannot be lined up with the parts that wait for it, or are free too."""
+    return site.freedom is not Freedom.BOUND and site.poll(_is_free, any_part)
+
+
+def _is_free(site: Site) -> bool:
+    return site.freedom is Freedom.FREE
+
+
+def any_part(ranks: Ranks[bool]) -> bool:
+    return True in ranks
+
+
+class _Length(NamedTuple):
+    length: Time
+    silent: bool
+
+
+class _Asking(NamedTuple):
+    bar: Time | None
+    full: Time | None
+    may_be_pickup: bool
+    apart: _Length | None
+    """That of the measure which asks, if it is compared only with those that are bound."""
+
+
 def length_elsewhere(site: Site) -> Time | None:
     """The length of this measure in the other parts, where it is this part that is the odd one."""
     own = site.summary
     if not own.reliable or not own.length:
         return None
-    others = (other.summary for other in site.other_parts())
-    parts = [own, *(other for other in others if other.reliable and other.bar == own.bar and other.length)]
-    if own.implicit or not site.index:
-        # In a pickup, a whole-measure rest says nothing about the length.
-        parts = [part for part in parts if not part.silent] or parts
-    lengths = Counter(part.length for part in parts)
-    # A full measure is right. Among short ones, such as pickups, the majority is, and else the longest.
-    full = None if own.implicit else own.bar or site.usual_length
-    right = max(lengths, key=lambda length: (length == full, lengths[length], length))
+    asking = _Asking(
+        own.bar,
+        None if own.implicit else own.bar or site.usual_length,
+        own.implicit or not site.index,
+        _Length(own.length, own.silent) if _is_apart(site) else None,
+    )
+    right = site.poll(_length, _right_length, asking)
     return None if right == own.length else right
+
+
+def _length(site: Site, asking: _Asking) -> _Length | None:
+    own = site.summary
+    counts = own.reliable and own.bar == asking.bar and (not asking.apart or site.freedom is Freedom.BOUND)
+    return _Length(own.length, own.silent) if counts and own.length else None
+
+
+def _right_length(ranks: Ranks[_Length | None], asking: _Asking) -> Time | None:
+    votes = [(vote, len(parts)) for vote, parts in ranks.items() if vote]
+    votes += [(asking.apart, 1)] if asking.apart else []
+    if asking.may_be_pickup:
+        # In a pickup, a whole-measure rest says nothing about the length.
+        votes = [(vote, parts) for vote, parts in votes if not vote.silent] or votes
+    lengths: Counter[Time] = Counter()
+    for vote, parts in votes:
+        lengths[vote.length] += parts
+    # A full measure is right. Among short ones, such as pickups, the majority is, and else the longest.
+    return max(lengths, key=lambda length: (length == asking.full, lengths[length], length), default=None)
 
 
 class ShortStaff(NamedTuple):

@@ -1,5 +1,6 @@
 from collections import Counter
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from ..edit.fix import Fix, Odds
 from ..machine.state import Outcome
@@ -7,7 +8,24 @@ from ..readers.numbers import read_count
 from ..score.events import Measure
 from ..score.words import quoted
 from ..source.edits import Edit
-from .base import Place, RawFinding, Rule, Severity, Site
+from .base import Place, Ranks, RawFinding, Rule, Severity, Site
+
+
+class _Numbering(NamedTuple):
+    number: str
+    runs_on: bool
+
+
+def _rank_of_model(ranks: Ranks[_Numbering | None]) -> int:
+    """The top part if the next agrees with it, and else one with the commonest number."""
+    tops = sorted((rank, vote) for vote, parts in ranks.items() if vote for rank in parts[:2])
+    if len(tops) < 2 or tops[0][1].number == tops[1][1].number:
+        return tops[0][0] if tops else 0
+    counts: Counter[str] = Counter()
+    for vote, parts in ranks.items():
+        if vote:
+            counts[vote.number] += len(parts)
+    return max(tops, key=lambda top: (counts[top[1].number], top[1].runs_on))[0]
 
 
 class MeasureNumberMismatch(Rule):
@@ -45,14 +63,13 @@ class MeasureNumberMismatch(Rule):
 
     def _model(self, site: Site) -> Site | None:
         """The measure that has the right number, if this one is the first of its part to differ from it."""
-        column = [part for part in site.in_parts() if part.digest(self)]
-        counts = Counter(part.digest(self) for part in column)
-        model = column[0]
-        if len(column) > 1 and column[1].digest(self) != model.digest(self):
-            model = max(column, key=lambda part: (counts[part.digest(self)], self._runs_on(part)))
+        model = site.of_rank(site.poll(self._numbering, _rank_of_model))
         own, right = site.neighbour(-1), model.neighbour(-1)
         goes_on = own and right and own.digest(self) != right.digest(self)
         return None if goes_on or model.digest(self) == site.digest(self) else model
+
+    def _numbering(self, site: Site) -> _Numbering | None:
+        return _Numbering(number, self._runs_on(site)) if (number := site.digest(self)) else None
 
     def _runs_on(self, site: Site) -> bool:
         """Its number is one more than the last. A first number is judged by the second."""

@@ -7,7 +7,7 @@ from ..score.events import Measure
 from ..score.items import Break
 from ..score.play_order import DA_CAPO, DAL_SEGNO, FINE, REPEAT_END, SECTION_END
 from .base import Place, RawFinding, Rule, Severity, Site
-from .lengths import LastNote, ShortStaff, last_note, length_elsewhere, short_staves
+from .lengths import LastNote, ShortStaff, any_part, last_note, length_elsewhere, short_staves
 
 _ENDS = frozenset((REPEAT_END, SECTION_END, FINE, DA_CAPO, DAL_SEGNO))
 
@@ -81,11 +81,11 @@ class MeasureShort(Rule):
 
     def _is_split(self, first: Site, second: Site) -> bool:
         """Many programs write line breaks and signs in one part only."""
-        return second.index != first.index + 1 or any(
-            map(self._is_split_in_part, first.column(), second.column())
-        )
+        return second.index != first.index + 1 or first.poll(self._is_split_in_part, any_part)
 
-    def _is_split_in_part(self, first: Site, second: Site) -> bool:
+    def _is_split_in_part(self, first: Site) -> bool:
+        second = first.neighbour(1)
+        assert second is not None
         if any(half.summary.flow or half.summary.implicit for half in (first, second)):
             return True
         left, right = first.digest(self), second.digest(self)

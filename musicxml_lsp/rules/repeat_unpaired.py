@@ -1,4 +1,4 @@
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from ..edit.fix import Fix
 from ..machine.state import Outcome
@@ -6,7 +6,7 @@ from ..score.events import Measure
 from ..score.items import Sign
 from .base import RawFinding, Rule, Severity, Site
 from .repeats import endings, jumps, parts
-from .repeats.posts import Fault, Post, PostsIn
+from .repeats.posts import Fault, Post
 
 
 class RepeatUnpaired(Rule):
@@ -39,18 +39,18 @@ class RepeatUnpaired(Rule):
                 posts += tuple(Post(item, *post) for post in sign.signposts)
         return posts
 
-    def _posts_in(self) -> PostsIn:
-        return lambda site: site.digest(self) or ()
+    def _posts_in(self, site: Site) -> Sequence[Post]:
+        return site.digest(self) or ()
 
     def across(self, site: Site) -> list[RawFinding]:
-        if not site.order.signs(site.index) or site.summary.broken:
+        if not site.signs or site.summary.broken:
             return []
         return [
             RawFinding(self, fault.message, fault.place, detail=fault)
             for kind in (endings, jumps, parts)
-            for fault in kind.faults(site, self._posts_in())
+            for fault in kind.faults(site, self._posts_in)
         ]
 
     def fixes(self, finding: RawFinding, site: Site) -> Iterator[Fix]:
         fault: Fault = finding.detail
-        return fault.fixes(site, fault.about, self._posts_in())
+        return fault.fixes(site, fault.about, self._posts_in)

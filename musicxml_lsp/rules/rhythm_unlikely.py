@@ -2,7 +2,7 @@ import tomllib
 from collections.abc import Iterator
 from functools import cache
 from importlib.resources import files
-from itertools import pairwise, takewhile
+from itertools import islice, pairwise, takewhile
 from math import exp, log1p
 from typing import NamedTuple
 
@@ -13,6 +13,7 @@ from ..score.beats import oddities, pulse
 from ..score.events import Event, Measure
 from ..score.figures import Rhythm, figures_in
 from .base import Place, RawFinding, Rule, Severity, Site
+from .lengths import other_parts
 
 _LEAST_CHANCE = 0.5
 # In measures on either side, and in parts. They bound what one measure looks at.
@@ -97,7 +98,7 @@ class RhythmUnlikely(Rule):
     def support(self, site: Site) -> dict[str, float]:
         """How much the other measures have of its rhythm."""
         rhythm = site.digest(self).rhythms[0]
-        column = [site, *site.other_parts()[:_MOST_PARTS]]
+        column = [site, *islice(other_parts(site), _MOST_PARTS)]
 
         def rhythms(sites: list[Site | None]) -> list[Rhythm]:
             return [

@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping
 from functools import cached_property
 
 REPEAT_START = "repeat start"
@@ -29,6 +29,7 @@ _DISPLACED = {
 }
 # How many of the nearest signs a jump may mean. Without a bound, the graph grows with their square.
 _REACH = 8
+_NO_SIGNS: frozenset[str] = frozenset()
 
 
 def named(sign: str, name: str) -> str:
@@ -39,12 +40,14 @@ def named(sign: str, name: str) -> str:
 class PlayOrder:
     """Errs on the side of allowing a jump: its use is to excuse what a jump explains."""
 
-    def __init__(self, signs: Sequence[frozenset[str]]) -> None:
-        self._signs = _in_their_measures(signs)
+    def __init__(self, measures: int, signs: Mapping[int, frozenset[str]]) -> None:
+        """`signs` has those of each measure that has any."""
+        self._measures = measures
+        self._signs = _in_their_measures(measures, signs)
         self._jumps: dict[int, list[int]] = defaultdict(list)
         self._arrivals: dict[int, list[int]] = defaultdict(list)
         self._places: dict[str, list[int]] = {}
-        for index, own in enumerate(self._signs):
+        for index, own in self._signs.items():
             for sign in own:
                 self._places.setdefault(sign, []).append(index)
         self._add_repeats()
@@ -52,7 +55,7 @@ class PlayOrder:
         self._add_jumps()
 
     def after(self, index: int) -> list[int]:
-        following = [index + 1] if index + 1 < len(self._signs) else []
+        following = [index + 1] if index + 1 < self._measures else []
         return following + self._jumps.get(index, [])
 
     def before(self, index: int) -> list[int]:
@@ -60,7 +63,16 @@ class PlayOrder:
 
     def signs(self, index: int) -> frozenset[str]:
         """Those of a measure in all parts, on whichever side of their barline they are written."""
-        return self._signs[index]
+        return self._signs.get(index, _NO_SIGNS)
+
+    def differences(self, other: "PlayOrder") -> set[int]:
+        """The measures that have other signs there, or other measures before or after them."""
+        pairs: list[tuple[Mapping[int, object], Mapping[int, object]]] = [
+            (self._signs, other._signs),
+            (self._jumps, other._jumps),
+            (self._arrivals, other._arrivals),
+        ]
+        return {at for ours, theirs in pairs for at in {*ours, *theirs} if ours.get(at) != theirs.get(at)}
 
     def places(self, sign: str) -> list[int]:
         return self._places.get(sign, [])
@@ -74,7 +86,7 @@ class PlayOrder:
         }
 
     def _link(self, source: int, target: int) -> None:
-        if source >= 0 and target < len(self._signs) and target not in self.after(source):
+        if source >= 0 and target < self._measures and target not in self.after(source):
             self._jumps[source].append(target)
             self._arrivals[target].append(source)
 
@@ -83,7 +95,7 @@ class PlayOrder:
         # section before it ended. It may also close an outer repeat.
         start, section, answered = 0, 0, False
         unanswered: list[int] = []
-        for index, signs in enumerate(self._signs):
+        for index, signs in self._signs.items():
             if REPEAT_START in signs:
                 start, section, answered = index, index, False
                 unanswered.append(index)
@@ -99,11 +111,12 @@ class PlayOrder:
 
     def _add_endings(self) -> None:
         fork, is_open, repeated = -1, False, False
-        for index, signs in enumerate(self._signs):
+        for index, signs in self._signs.items():
+            repeated = repeated and index - 1 in self._signs
             if REPEAT_START in signs and ENDING_START not in signs:
                 is_open = repeated = False
             if ENDING_START in signs:
-                follows_one = index > 0 and ENDING_END in self._signs[index - 1]
+                follows_one = ENDING_END in self.signs(index - 1)
                 if follows_one or repeated:
                     self._link(fork, index)
                 else:
@@ -144,11 +157,12 @@ def _next(indices: list[int], index: int) -> list[int]:
     return indices[at : at + _REACH]
 
 
-def _in_their_measures(written: Sequence[frozenset[str]]) -> list[frozenset[str]]:
-    signs = list(written)
-    for index, own in enumerate(written):
+def _in_their_measures(measures: int, written: Mapping[int, frozenset[str]]) -> dict[int, frozenset[str]]:
+    """In the order of the measures."""
+    signs = dict(written)
+    for index, own in written.items():
         for name in own:
             step, meant = _DISPLACED.get(name, (0, name))
-            if step and 0 <= index + step < len(signs):
-                signs[index + step] |= {meant}
-    return signs
+            if step and 0 <= index + step < measures:
+                signs[index + step] = signs.get(index + step, _NO_SIGNS) | {meant}
+    return {index: signs[index] for index in sorted(signs)}

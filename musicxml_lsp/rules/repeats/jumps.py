@@ -7,7 +7,7 @@ from ...edit.naming import measure_name
 from ...edit.xml import New
 from ...score import play_order as order
 from ...score.words import quoted
-from ..base import Site
+from ..base import Ranks, Site
 from .posts import Fault, Post, PostsIn
 
 _TARGETS = {order.DAL_SEGNO: order.SEGNO, order.TO_CODA: order.CODA}
@@ -28,9 +28,17 @@ def faults(site: Site, posts_in: PostsIn) -> Iterator[Fault]:
             fault = Fault(message, post.place, _renaming, post)
         else:
             continue
-        first = next(part for part in site.in_parts() if any(p.name == post.name for p in posts_in(part)))
+        first = site.of_rank(site.poll(_has_post, _first_with_it, post.name, posts_in))
         if first.key == site.key or not _has_jump(first, post, posts_in):
             yield fault
+
+
+def _has_post(site: Site, name: str, posts_in: PostsIn) -> bool:
+    return any(post.name == name for post in posts_in(site))
+
+
+def _first_with_it(ranks: Ranks[bool], *_: object) -> int:
+    return ranks[True][0] if True in ranks else 0
 
 
 def _jumps(site: Site, posts_in: PostsIn) -> list[Post]:

@@ -1,12 +1,13 @@
 """A repeat sign that some parts lack."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from ...edit import barlines
 from ...edit.fix import Fix, Odds
 from ...score import play_order as order
 from ...source.outline import Node
-from ..base import Place, Site
+from ..base import Place, Ranks, Site
 from .posts import Fault, PostsIn
 
 # For each sign, where else it may be written: the step to that measure, and its name there.
@@ -19,17 +20,34 @@ _DIRECTIONS = {order.REPEAT_START: "forward", order.REPEAT_END: "backward"}
 
 def faults(site: Site, posts_in: PostsIn) -> Iterator[Fault]:
     for sign in _DIRECTIONS:
-        if sign not in site.order.signs(site.index) or not _lacks(site, sign):
+        if sign not in site.signs or not _lacks(site, sign):
             continue
-        if next(part for part in site.in_parts() if _lacks(part, sign)).key != site.key:
+        if site.poll(_vote, _first_lacking, sign, posts_in) != site.rank:
             continue
-        having = sum(bool(_drawn(part, sign, posts_in)) for part in site.in_parts())
+        having, more = site.poll(_vote, _having_and_further_lacking, sign, posts_in)
         if having:
-            more = sum(_lacks(part, sign) for part in site.in_parts()) - 1
             others = "Another part has" if having == 1 else f"{having} other parts have"
             lacking = f"this part and {more} more lack" if more else "this part lacks"
             message = f"{others} a {_DIRECTIONS[sign]} repeat in this measure, which {lacking}."
             yield Fault(message, Place(), _fixes, sign)
+
+
+class _Vote(NamedTuple):
+    lacks: bool
+    draws: bool
+
+
+def _vote(site: Site, sign: str, posts_in: PostsIn) -> _Vote:
+    return _Vote(_lacks(site, sign), bool(_drawn(site, sign, posts_in)))
+
+
+def _first_lacking(ranks: Ranks[_Vote], *_: object) -> int | None:
+    return min((parts[0] for vote, parts in ranks.items() if vote.lacks), default=None)
+
+
+def _having_and_further_lacking(ranks: Ranks[_Vote], *_: object) -> tuple[int, int]:
+    having = sum(len(parts) for vote, parts in ranks.items() if vote.draws)
+    return having, sum(len(parts) for vote, parts in ranks.items() if vote.lacks) - 1
 
 
 def _lacks(site: Site, sign: str) -> bool:
