@@ -1,6 +1,7 @@
 """Counts the real faulty measures whose first fix clears them, after the safe fixes.
 
-A measure that is cleared is not thereby right, and these scores have no right twin. `--sample` draws some to read.
+Marking one as irregular counts only where all its voices then end together. A measure that is cleared is not
+ thereby right, and these scores have no right twin. `--sample` draws some to read.
 """
 
 import argparse
@@ -42,13 +43,12 @@ def _outcome(document: Document, index: Place, name: str) -> Outcome:
     if not (ranked := own_fixes(document, located)):
         return Outcome(place)
     fix, confidence = ranked[0]
-    if "as irregular" in fix.title:
-        lines = lines_of(draft_of(document.score.site(slot).measure))
-        if len({end_of(line) for line in lines if any(chord.tones for chord in line)}) > 1:
-            return Outcome(place, fix.title, confidence)
     before = list(document.text.chunks)
     apply(document, fix.edits(), in_frame=False)
     is_cleared = index not in _faulty(document)
+    if is_cleared and "as irregular" in fix.title:
+        lines = lines_of(draft_of(document.score.site(slot).measure))
+        is_cleared = len({end_of(line) for line in lines if any(chord.tones for chord in line)}) == 1
     apply(document, net_edits(document.text.chunks, before), in_frame=False)
     return Outcome(place, fix.title, confidence, is_cleared)
 

@@ -77,6 +77,9 @@ def _signatures(site: SlotSite, alternation: Alternation) -> list[Edit]:
     """For all the alternating measures of a part. Other parts with the same lengths get the same."""
     sites = [each for step in range(-site.index, len(site.slot.part.slots)) if (each := site.neighbour(step))]
     odd = {each: each.metering for each in sites if alternation.holds_at(each.slot)}
+    # A last measure that is as short as the one before it needs no time signature of its own.
+    if len(sites) > 1 and sites[-2] in odd and sites[-1].metering[:2] == odd[sites[-2]][:2]:
+        odd[sites[-1]] = sites[-1].metering
     samples: dict[Time, list[Measure]] = {}
     for each, metering in odd.items():
         if metering.held and len(sample := samples.setdefault(metering.held, [])) < _MEASURES_ASKED:

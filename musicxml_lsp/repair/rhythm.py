@@ -5,10 +5,13 @@ from dataclasses import replace
 from heapq import nlargest
 from typing import NamedTuple
 
-from ..edit.draft import Line, end_of
+from ..edit.draft import Clash, Line, end_of
 from ..edit.fix import Fix
 from ..edit.writer import write
+from ..score.events import Measure
+from ..score.rounding import tuplet_grids
 from ..score.time import Time
+from ..score.values import TYPES
 from .cases import FaultyMeasure
 from .confidence import UNWITNESSED, Verdict, judge
 from .search import HALFWAY, search
@@ -19,6 +22,7 @@ from .whole_measure import explanations
 MOST_FIXES, _MOST_LINES = 5, 16
 # Beside the first fix, one that is this much less likely is only noise.
 _LEAST_SHARE = 1e-3
+_FINEST = TYPES["128th"]
 _PARTIAL, _LEAST_DOUBT = 0.1, 1e-4
 
 
@@ -34,11 +38,22 @@ def verdicts_on(faulty: FaultyMeasure) -> tuple[list[Line], dict[int, Verdict | 
     lines = list(faulty.lines)
     verdicts: dict[int, Verdict | None] = {}
     for at in range(len(lines)):
+        if verdicts:
+            lines[at] = _doubted(lines[at], faulty.measure)
         if len(verdicts) < _MOST_LINES and (case := faulty.case(lines, at)):
             verdicts[at] = verdict = judge(case, found) if (found := search(case)) else None
             if verdict:
                 _follow(lines, at + 1, end_of(verdict.ranked[0].lines[-1]), case.full)
     return lines, verdicts
+
+
+def _doubted(line: Line, measure: Measure) -> Line:
+    """Behind a faulty line, the check excuses a move that lands between all beats. A repair must not leave it."""
+    gap = line[0]
+    if not (gap.opens_line and gap.moves and gap.length % _FINEST) or measure.uncertain:
+        return line
+    is_excused = gap.moves[-1].excused or any(not gap.length % grid for grid in tuplet_grids(measure.events))
+    return line if is_excused else (replace(gap, clash=gap.clash | Clash.MOVE), *line[1:])
 
 
 def _follow(lines: list[Line], at: int, end: Time, full: Time | None) -> None:

@@ -1,15 +1,17 @@
 """A fix's title: each note that it changes, with its beat."""
 
 from collections.abc import Sequence
+from fractions import Fraction
 from functools import partial
 
 from ..edit.draft import Chord
 from ..score import words
 from ..score.events import Measure
-from ..score.time import Time
+from ..score.time import QUARTER, Time
 from .suspicion import Suspicion
 
 _MOST_NAMED = 3
+_PLAINEST, _HAIR = 24, Fraction(1, 1000)
 
 
 def title(measure: Measure, suspicions: Sequence[Suspicion]) -> str:
@@ -63,4 +65,8 @@ def _onset(measure: Measure, chord: Chord) -> Time:
 
 
 def _beat(measure: Measure, chord: Chord) -> str:
-    return words.beat(_onset(measure, chord), measure.meter(chord.note.staff if chord.tones else 1))
+    """Behind a rounded duration, the beat is the plain one that it just misses."""
+    quarters = Fraction(_onset(measure, chord), QUARTER)
+    plain = quarters.limit_denominator(_PLAINEST)
+    onset = (plain if abs(plain - quarters) < _HAIR else quarters) * QUARTER
+    return words.beat(onset, measure.meter(chord.note.staff if chord.tones else 1))

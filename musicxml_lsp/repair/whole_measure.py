@@ -95,7 +95,9 @@ def _irregular(faulty: FaultyMeasure, bar: Time, is_explained: bool) -> Iterator
     is_contradicted = any(other.summary.length == bar and not other.summary.silent for other in beside)
     is_in_a_run = any(other and other.summary.length == length for other in map(site.neighbour, (-1, 1)))
     reason = None
-    if is_explained or is_contradicted or any(chord.clash or chord.length < 0 for chord in faulty.draft):
+    if any(chord.clash or chord.length < 0 for chord in faulty.draft):
+        kind = "faults remain"
+    elif is_explained or is_contradicted:
         kind = "voices disagree"
     elif agreeing > 1:
         reason = f"{agreeing} voices last {words.quarters(length)}."

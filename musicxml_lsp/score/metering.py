@@ -108,7 +108,9 @@ def _by_durations(measure: Measure, bar: Time | None) -> Time | None:
         if isinstance(item, Note) and not item.chord:
             cursor += (item.duration or 0) * unit
             is_solid = not (item.hidden or item.cue or item.is_measure_rest)
-            solid[item.voice] = solid.get(item.voice, 0) + is_solid * (item.duration or 0) * unit
+            so_far = solid.get(item.voice, 0)
+            # What steps back into its own voice fills no more time.
+            solid[item.voice] = max(so_far, min(so_far + is_solid * (item.duration or 0) * unit, cursor))
             if not item.rest:
                 playing.add(item.voice)
             if is_solid and leading.get(item.staff, (item.voice,))[0] == item.voice:

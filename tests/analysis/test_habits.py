@@ -156,3 +156,8 @@ def test_triplets_that_never_have_their_ratio_are_a_habit():
     right, text = (score(repeated(triplet.format(ratio), "d6 2/4")) for ratio in ("*3:2", ""))
     assert [each.habit for each in check_text(text)] == ["durations-times-2/3"] * 6
     assert fixes(text)["Fix all 6 like it"] == right
+
+
+def test_a_last_measure_as_short_as_the_one_before_gets_no_time_signature():
+    text = score(repeated(f"{Q * 3}|{Q * 2}", "d4 3/4") + f"|{Q * 2}")
+    assert next(iter(fixes(text).values())) == score(repeated(f"3/4 {Q * 3}|2/4 {Q * 2}", "d4") + f"|{Q * 2}")

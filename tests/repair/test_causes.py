@@ -236,3 +236,28 @@ def test_a_timewise_cadenza_is_marked_on_the_measure_that_holds_its_parts():
 def test_a_triplet_that_has_lost_its_end_is_filled_in_the_last_measure_too():
     piece = "d6 2/4 C5:12:half | C5:2:eighth*3:2[ {} D5:2:eighth*3:2] E5:6:quarter"
     assert score(piece.format("r:2:eighth*3:2")) in fixes(score(piece.format(""))).values()
+
+
+def test_small_notes_that_step_back_are_shortened_to_the_last():
+    piece = "d8 1/4 C5:8:quarter <8 v2 {} v3 C4:8:quarter"
+    pitches = ["hcD5", "cC5"] * 4
+    wrong = " <1 ".join(f"{pitch}:2:16th" for pitch in pitches) + " <9"
+    right = " ".join(f"{pitch}:1:32nd" for pitch in pitches) + " <8"
+    assert next(iter(fixes(score(piece.format(wrong))).values())) == score(piece.format(right))
+
+
+def test_padding_that_puts_notes_on_their_beats_does_not_all_go():
+    text = score(f"d4 4/4 {Q} hr:8:half {Q} D5:2:eighth")
+    assert all("<rest" in fixed for fixed in fixes(text).values())
+
+
+def test_a_line_behind_a_faulty_one_is_not_left_between_all_beats():
+    text = score("d480 2/4 C5:960:half hr:37: <513 v2 C4:480:quarter")
+    assert next(iter(fixes(text).values())) == score("d480 2/4 C5:960:half <480 v2 C4:480:quarter")
+
+
+def test_a_title_names_the_beat_that_a_rounded_duration_just_misses():
+    group = "C5:1536:16th*3:2 D5:1024:16th*9:4 E5:1024:16th*9:4 F5:1026:eighth*9:4"
+    assert "F5 on beat 1 8/9" in next(
+        iter(fixes(score(f"d9216 2/4 {group} {group} G5:9216:quarter <18436 v2 C4:18432:half")))
+    )

@@ -226,3 +226,8 @@ def test_mei_has_wrong_meters_too(tmp_path):
     path = tmp_path / "a.mei"
     path.write_text(mei(*["4c 4d 4e"] * 4), encoding="utf-8")
     assert [(each.rule, each.measure) for each in check_path(path)] == [("meter-mismatch", "1")]
+
+
+def test_rests_that_step_back_into_their_voice_make_no_meter():
+    long = "C5:32:half D5:2:32nd <2 r:2:32nd hr:2:32nd"
+    assert "meter-mismatch" not in rules(score(f"d16 2/4 C5:32:half | {long} | {long} | {long} | C5:32:half"))

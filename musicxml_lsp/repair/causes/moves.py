@@ -53,6 +53,8 @@ def _lengths(line: Line, case: Case, gap: Chord, onset: Time) -> dict[Time, str]
         times = {
             time for other in case.sound for at, chord in timed(other) for time in (at, at + chord.length)
         }
+        beat = case.meter.beat if case.meter else TYPES["quarter"]
+        times.add((2 * landing + beat) // (2 * beat) * beat)
         nearest = min(times | {0, onset}, key=lambda time: (magnitude(time - landing), time))
         lengths[(2 * landing + _GRID) // (2 * _GRID) * _GRID - onset] = "move off the grid"
         if magnitude(nearest - landing) < _GRID:

@@ -30,7 +30,9 @@ def padding(line: Line, case: Case) -> Iterator[Suspicion]:
     ):
         yield Suspicion("line of padding", "Remove {}", musical.remove(line, line), pads, _NO_NOTE_CHANGES)
     last = next(chord for chord in reversed(line) if chord.length or chord.clash)
-    if last.clash and last in pads and (length := last.length + lack(line, case)) > 0:
+    would_leave_its_tuplet = last.value and last.value.ratio and lack(line, case) > 0
+    length = last.length + lack(line, case)
+    if last.clash and last in pads and length > 0 and not would_leave_its_tuplet:
         yield Suspicion(
             "padding at the end",
             "End {} at the barline",
@@ -45,8 +47,16 @@ def padding(line: Line, case: Case) -> Iterator[Suspicion]:
     crumbs = _crumbs(line, pads)
     if crumbs:
         yield Suspicion("crumbs", "Remove {}", musical.remove(line, crumbs), crumbs, "They fit no beat.")
-    if len(pads) > len(crumbs) and not (all(chord.is_padding for chord in line) and _places_signs(line)):
+    if len(pads) > len(crumbs) and _can_do_without(line, pads, case):
         yield Suspicion("all padding", "Remove {}", musical.remove(line, pads), pads)
+
+
+def _can_do_without(line: Line, pads: list[Chord], case: Case) -> bool:
+    """Padding between notes puts them on their beats, unless they fill the measure by themselves."""
+    solid = [at for at, chord in enumerate(line) if not chord.is_padding]
+    if not solid:
+        return not _places_signs(line)
+    return line.index(pads[0]) > solid[-1] or lack(line, case) + end_of(pads) <= 0
 
 
 def _may_be_pushed_out(line: Line, case: Case) -> bool:

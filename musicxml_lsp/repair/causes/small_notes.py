@@ -25,7 +25,7 @@ def small_notes_take_time(line: Line, case: Case) -> Iterator[Suspicion]:
         for group in runs(line, lambda chord: is_small(chord) or chord.length < 0)
         if any(map(is_small, group))
     ]
-    full_size = {chord.voice for chord in line if chord.tones and not is_small(chord)}
+    full_size = {chord.voice for chord in line if chord.tones and not (chord.sounds and chord.note.cue)}
     for chosen in [*([group] for group in groups), *([groups] if len(groups) > 1 else [])]:
         chords = [chord for group in chosen for chord in group]
         notes, gaps = ([chord for chord in chords if bool(chord.tones) == kind] for kind in (True, False))

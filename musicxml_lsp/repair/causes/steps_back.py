@@ -7,7 +7,7 @@ from ...edit import musical
 from ...edit.draft import Chord, Line
 from ..case import Case
 from ..suspicion import Suspicion
-from .lines import can_join, named
+from .lines import can_join, lack, named
 
 
 def steps_back(line: Line, case: Case) -> Iterator[Suspicion]:
@@ -20,14 +20,15 @@ def steps_back(line: Line, case: Case) -> Iterator[Suspicion]:
         return
     gaps = [gap for _, gap in steps]
     yield Suspicion("false backup", "Remove {}", musical.remove(line, gaps))
-    # A note that can be seen is shortened only as a choice of its own.
-    hidden = [(chord, gap) for chord, gap in steps if not (chord.sounds and chord.is_visible)]
+    # A note of full size that can be seen is shortened only as a choice of its own.
+    hidden = [(chord, gap) for chord, gap in steps if _is_ornamental(chord)]
     for cause, chosen in (
         ("hidden step back", hidden),
         ("step back", steps if len(hidden) < len(steps) else []),
     ):
         edits = {chord: edit for chord, gap in chosen if (edit := _shortened(line, chord, gap))}
         if edits:
+            edits |= _ending(line, case, list(edits.values())[-1])
             values = {edit[0].new[0].value if edit[0].new else None for edit in edits.values()}
             to = f" to {named(value)}" if len(values) == 1 and (value := values.pop()) else ""
             title = f"Shorten {{each}}{{}}{to}, and remove the backup{{s}} that made up for it"
@@ -44,6 +45,20 @@ def steps_back(line: Line, case: Case) -> Iterator[Suspicion]:
     if following and gap.length == -chord.length and can_join(chord, following[0]):
         edit = musical.join(chord, following[0]) + musical.set_length(gap, 0)
         yield Suspicion("chord by backup", "Join {} to the note before it", edit, following[:1])
+
+
+def _is_ornamental(chord: Chord) -> bool:
+    return not (chord.sounds and chord.is_visible) or chord.note.cue
+
+
+def _ending(line: Line, case: Case, last_step: musical.MusicalEdit) -> dict[Chord, musical.MusicalEdit]:
+    """The ornament's last note needs no backup, and is as much too long as the line."""
+    old, gap = last_step[0].chord, last_step[-1].chord
+    after = line[line.index(gap) + 1 :]
+    if len(after) != 1 or after[0].value != old.value or not _is_ornamental(after[0]):
+        return {}
+    is_as_much = after[0].sounds and lack(line, case) == gap.length
+    return {after[0]: musical.set_length(after[0], old.length + gap.length)} if is_as_much else {}
 
 
 def _is_rest_within_a_note(gap: Chord, chord: Chord) -> bool:
