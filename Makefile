@@ -4,11 +4,12 @@ BIN := .venv/bin
 VENV := .venv/.installed
 NODE := vscode-client/node_modules/.package-lock.json
 NPM := npm --prefix vscode-client
+REQUIRE_PYTHON := $(PYTHON) -c 'import sys; sys.exit("Python 3.11 or later is needed: set PYTHON." if sys.version_info < (3, 11) else 0)'
 
 .PHONY: demo test test-editor test-lowest lint vsix docs bench bench-repairs fit
 
-demo: $(VENV)
-	@$(BIN)/musicxml-lsp check examples/minuet.musicxml; test $$? -eq 1
+demo: .demo/.installed
+	@.demo/bin/python -m musicxml_lsp check --no-cache examples/minuet.musicxml; test $$? -eq 1
 	@echo
 	@echo 'To see the same in VS Code:'
 	@echo '  make vsix && code --install-extension vscode-client/musicxml-lsp.vsix'
@@ -16,7 +17,7 @@ demo: $(VENV)
 
 test: $(VENV) $(NODE)
 	$(NPM) test
-	$(BIN)/pytest --numprocesses auto -rs
+	$(BIN)/pytest --numprocesses logical -rs
 
 test-editor: $(VENV) $(NODE)
 	MUSICXML_LSP_SERVER="$(CURDIR)/$(BIN)/musicxml-lsp" $(NPM) run test:editor
@@ -37,7 +38,7 @@ lint: $(VENV) $(NODE)
 	$(NPM) run lint
 	$(NPM) run typecheck
 
-vsix: $(VENV) $(NODE)
+vsix: .demo/.installed $(NODE)
 	$(NPM) run package
 
 docs: $(VENV)
@@ -62,8 +63,16 @@ bench: .bench/.installed
 	npm install --prefix .bench --no-audit --no-fund --silent musicxml-io@0.9
 	.bench/bin/python -m benchmarks.speed "$(SCORES)" --musicxml-io .bench/node_modules/musicxml-io
 
+# Only what a check of one file imports.
+.demo/.installed: pyproject.toml scripts/requirements.py
+	@$(REQUIRE_PYTHON)
+	$(PYTHON) -m venv .demo
+	$(PYTHON) scripts/requirements.py --without jinja2 lsprotocol partitura platformdirs pygls rich verovio > .demo/requirements.txt
+	.demo/bin/python -m pip install --quiet --no-compile --requirement .demo/requirements.txt
+	@touch $@
+
 $(VENV): pyproject.toml
-	@$(PYTHON) -c 'import sys; sys.exit("Python 3.11 or later is needed: set PYTHON." if sys.version_info < (3, 11) else 0)'
+	@$(REQUIRE_PYTHON)
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --editable '.[dev]'
 	@touch $@

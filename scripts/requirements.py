@@ -9,14 +9,14 @@ from pathlib import Path
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--lowest", action="store_true", help="pin each to its lower bound")
-    parser.add_argument("--without", metavar="NAME", help="leave this one out")
+    parser.add_argument("--without", metavar="NAME", nargs="+", default=[], help="leave these out")
     arguments = parser.parse_args()
     project = tomllib.loads((Path(__file__).parents[1] / "pyproject.toml").read_text(encoding="utf-8"))
     for requirement in project["project"]["dependencies"]:
         if not (bounded := re.match(r"([\w.-]+)>=([\w.]+)[^;]*(;.*)?", requirement)):
             parser.error(f"{requirement} has no lower bound")
         name, lowest, marker = bounded.groups("")
-        if name != arguments.without:
+        if name not in arguments.without:
             print(f"{name}=={lowest}{marker}" if arguments.lowest else requirement)
 
 

@@ -10,11 +10,11 @@ const project = path.dirname(client);
 const folder = path.join(client, "dist", "server");
 const [inVenv, onPath] =
   process.platform === "win32" ? ["Scripts/python.exe", "py"] : ["bin/python", "python3"];
-const venv = path.join(project, ".venv", inVenv);
+const python = [".venv", ".demo"].map((venv) => path.join(project, venv, inVenv)).find(existsSync);
 
 rmSync(folder, { recursive: true, force: true });
 execFileSync(
-  existsSync(venv) ? venv : onPath,
+  python ?? onPath,
   ["-m", "pip", "wheel", "--quiet", "--no-deps", "--wheel-dir", folder, project],
   { stdio: "inherit" },
 );

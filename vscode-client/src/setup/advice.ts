@@ -27,7 +27,7 @@ const ADVICE = {
   "not-installed": {
     message:
       "Checking scores needs the musicxml-lsp server. Install it in a folder of this extension's " +
-      "own? That downloads its Python libraries, and may take a few minutes.",
+      "own? That downloads its Python libraries, and may take a minute.",
     actions: [INSTALL, OPEN_SETTING],
   },
   "bad-setting": {

@@ -28,10 +28,14 @@ export class InstallError extends Error {
   }
 }
 
-// Python compiles what it imports, which is far less than all of NumPy and SciPy.
+// Python compiles what it imports, which is far less than all that is installed.
 const PIP_INSTALL = ["-m", "pip", "install", "--no-input", "--no-compile", "--prefer-binary"];
 // Only pictures need it, and building it takes a compiler and many minutes.
 const ENGRAVER = "verovio";
+// Only the Python API uses it, and with NumPy and SciPy it would be two thirds of the install.
+const FOR_PROGRAMS = "partitura";
+const LEFT_BY_FIRST_RELEASE = [FOR_PROGRAMS, "numpy", "scipy"];
+const OF_EXTRA = /\bextra\s*==/;
 const LIST_REQUIREMENTS = `
 import sys, zipfile, email
 wheel = zipfile.ZipFile(sys.argv[1])
@@ -90,28 +94,32 @@ export class PrivateEnvironment {
   async update(watcher: Watcher): Promise<void> {
     await this.exclusively(watcher, async () => {
       if ((await this.state()) === "current") return;
-      await this.installWheel(watcher, true);
+      await this.installWheel(watcher);
+      // The new server works with them too, so a failure costs only room.
+      await run(this.python, ["-m", "pip", "uninstall", "--yes", ...LEFT_BY_FIRST_RELEASE], watcher).catch(
+        () => undefined,
+      );
     });
   }
 
   /** The libraries come first, so that an old server stays whole if they cannot be had. */
-  private async installWheel(watcher: Watcher, replacing = false): Promise<void> {
+  private async installWheel(watcher: Watcher): Promise<void> {
     const { file, digest } = await this.wheel();
     const pip = (...args: string[]) => run(this.python, [...PIP_INSTALL, ...args], watcher);
-    // pip skips a wheel whose version is installed.
-    let needsForce = replacing;
     watcher.step("Fetching the libraries");
+    const listed = await run(this.python, ["-c", LIST_REQUIREMENTS, file], watcher);
+    const requirements = [...listed.matchAll(/^Requires (.*)$/gm)]
+      .flatMap((line) => line[1] ?? [])
+      .filter((requirement) => !requirement.startsWith(FOR_PROGRAMS) && !OF_EXTRA.test(requirement));
     try {
-      await pip("--only-binary", ENGRAVER, file);
+      await pip("--only-binary", ENGRAVER, ...requirements);
     } catch (error) {
       if (!(error instanceof InstallError && error.library === ENGRAVER)) throw error;
       watcher.log("Verovio has no build for this system. Pictures will have no notes.");
-      const listed = await run(this.python, ["-c", LIST_REQUIREMENTS, file], watcher);
-      const requirements = [...listed.matchAll(/^Requires (.*)$/gm)].flatMap((line) => line[1] ?? []);
       await pip(...requirements.filter((requirement) => !requirement.startsWith(ENGRAVER)));
-      needsForce = true;
     }
-    if (needsForce) await pip("--force-reinstall", "--no-deps", file);
+    // pip skips a wheel whose version is installed.
+    await pip("--force-reinstall", "--no-deps", file);
     await writeFile(this.stamp, digest);
   }
 

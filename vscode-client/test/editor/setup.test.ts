@@ -9,7 +9,7 @@ import { pythonExecutable, userData } from "./harness/paths";
 import { until } from "./harness/until";
 import { WRONG_DURATION, WRONG_LINE } from "./scores";
 
-/** pip fetches partitura, Verovio, NumPy and SciPy. */
+/** pip fetches Verovio and the other libraries. */
 const INSTALL = { timeout: 15 * 60_000 };
 
 function findIn(folder: string, name: RegExp): string {
@@ -75,5 +75,6 @@ test("with no server, the offer leads to a squiggle, and an update reaches the s
     const storage = findIn(path.join(data, "User/globalStorage"), /^musicxml-lsp/);
     const library = findIn(path.join(storage, "server/lib"), /^python/);
     assert.ok(existsSync(path.join(library, "site-packages", added)));
+    assert.ok(!existsSync(path.join(library, "site-packages", "partitura")));
   });
 });

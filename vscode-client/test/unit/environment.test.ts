@@ -24,6 +24,11 @@ echo "$*" >> calls
 `,
   );
   write("server.whl", "first build");
+  const required = ["lxml>=6.0.1", "partitura<2,>=1.9", "verovio<7,>=6", "rich>=13"];
+  write(
+    "requirements",
+    [...required, "mypy>=1.15; extra == 'dev'"].map((each) => `Requires ${each}\n`).join(""),
+  );
   const steps: string[] = [];
   const cancel = new AbortController();
   const watcher: Watcher = {
@@ -53,8 +58,19 @@ test("the wheel is installed by its path, with pip's progress", POSIX, async (t)
   assert.equal(await environment.state(), "absent");
   await install();
   assert.equal(await environment.state(), "current");
-  assert.match(calls()[1] ?? "", /pip install .* \/.*\/server\.whl$/);
+  assert.match(calls().at(-1) ?? "", /pip install .*--no-deps \/.*\/server\.whl$/);
   assert.ok(steps.includes("Fetching lxml"));
+});
+
+test("only what the server runs is installed, and an update frees the rest", POSIX, async (t) => {
+  const { environment, install, watcher, write, calls } = machine(t);
+  await install();
+  assert.match(calls().at(-2) ?? "", / verovio lxml>=6.0.1 verovio<7,>=6 rich>=13$/);
+  write("server.whl", "second build");
+  write("pip.sh", '[ "$5" = install ] || exit 1');
+  await environment.update(watcher);
+  assert.match(calls().at(-1) ?? "", /pip uninstall --yes partitura numpy scipy$/);
+  assert.equal(await environment.state(), "current");
 });
 
 test("a failed or cancelled install leaves no server", POSIX, async (t) => {
@@ -84,7 +100,7 @@ test(
     write("pip.sh", "");
     await Promise.all([environment.update(watcher), environment.update(watcher)]);
     assert.equal(await environment.state(), "current");
-    assert.equal(calls().filter((call) => call.includes("--force-reinstall")).length, 1);
+    assert.equal(calls().filter((call) => call.includes("--force-reinstall")).length, 2);
   },
 );
 
@@ -99,7 +115,6 @@ test("where Verovio has no wheel, all else is installed", POSIX, async (t) => {
   const { environment, install, write, calls } = machine(t);
   const refusal = "echo 'ERROR: No matching distribution found for verovio<7,>=6'; exit 1";
   write("pip.sh", `case "$*" in *--only-binary*) ${refusal};; esac`);
-  write("requirements", "Requires lxml>=6.0.1\nRequires verovio<7,>=6\nRequires rich>=13\n");
   await install();
   assert.equal(await environment.state(), "current");
   assert.match(calls().at(-2) ?? "", /--prefer-binary lxml>=6.0.1 rich>=13$/);
