@@ -15,6 +15,7 @@ from ..score.metering import Metering
 from ..score.play_order import PlayOrder
 from ..score.summary import Summary
 from ..score.time import Number, Time
+from ..score.typed import Typed
 from ..source.edits import Span
 from .interpreting import Interpreted
 
@@ -81,6 +82,8 @@ class Slot:
     header: tuple[str | None, bool, bool] | None = None
     """In a timewise score, the number, `implicit` and `non-controlling` of the enclosing measure."""
     spans: dict[tuple[int | None, str], Span] | None = None
+    typed: Typed | None = None
+    """In an editor, what a person has changed in it."""
 
     @property
     def findings(self) -> tuple[RawFinding, ...]:

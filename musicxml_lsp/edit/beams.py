@@ -1,8 +1,12 @@
 """The beams that a line needs once its values have changed."""
 
-from collections.abc import Iterator, Set
+from collections.abc import Callable, Iterator, Sequence, Set
+from dataclasses import replace
+from itertools import groupby
 
-from .draft import Chord, Line
+from ..score.time import Time
+from .draft import Chord, Line, timed
+from .musical import with_notes
 
 Beams = tuple[tuple[str, str], ...]
 # By whether the beam comes from the left, and goes on to the right.
@@ -10,7 +14,7 @@ _KINDS = {(False, True): "begin", (True, True): "continue", (True, False): "end"
 
 
 def _flags(chord: Chord) -> int:
-    return chord.value.flags if chord.value and not chord.grace else 0
+    return chord.value.flags if chord.value else 0
 
 
 def beams_of(chord: Chord) -> Beams:
@@ -21,6 +25,9 @@ def groups(line: Line) -> Iterator[list[Chord]]:
     """The chords under each beam as the file draws it, with any that have come between them."""
     group: list[Chord] = []
     for chord in line:
+        if group and chord.opens_line:
+            yield _without_tail(group)
+            group = []
         if chord.tones and not chord.grace:
             main = beams[0][1] if (beams := beams_of(chord)) else None
             if group and main == "begin":
@@ -41,18 +48,57 @@ def _without_tail(group: list[Chord]) -> list[Chord]:
 
 def redrawn(old: Line, new: Line, unchanged: Set[Chord]) -> dict[Chord, Beams]:
     """New beams for each group in which a value no longer fits them, or that has lost or gained a note."""
-    was = {
-        chord.tones[0].item: [other.tones[0].item for other in group]
-        for group in groups(old)
-        for chord in group
-    }
+    was = set(map(_members, groups(old)))
     result: dict[Chord, Beams] = {}
     for group in groups(new):
-        items = [chord.tones[0].item for chord in group]
-        misfit = any(_misfits(chord) for chord in group if chord not in unchanged)
-        if misfit or was.get(items[0], items) != items:
-            result |= _drawn(group, unchanged)
+        if _members(group) not in was or any(_misfits(chord) for chord in group if chord not in unchanged):
+            result |= drawn(group, unchanged)
     return result
+
+
+def _members(group: list[Chord]) -> tuple[tuple[int | None, Beams], ...]:
+    return tuple((chord.tones[0].item, beams_of(chord)) for chord in group)
+
+
+def with_new_beams(
+    line: Line, unchanged: Set[Chord], pulse: Time, upbeat: Time, is_sung: Callable[[Chord], bool]
+) -> Line:
+    """A changed note that has flags and no beam joins its neighbours within the beat, unless they are sung."""
+
+    def beat(pair: tuple[Time, Chord]) -> object:
+        onset, chord = pair
+        is_even = len({tone.exact for tone in chord.tones}) == 1
+        if not (chord.sounds and chord.value and _flags(chord) and is_even) or chord.note.tremolo:
+            return None
+        return (onset + upbeat) // pulse, chord.voice, chord.value.ratio, chord.is_visible
+
+    group_of = {chord: group for group in groups(line) for chord in group}
+    new: dict[Chord, Chord] = {}
+    for key, pairs in groupby((pair for pair in timed(line) if not pair[1].grace), beat):
+        run = [chord for _, chord in pairs]
+        if key is None or len(run) < 2 or all(chord in unchanged or beams_of(chord) for chord in run):
+            continue
+        old = [group_of[chord] for chord in run if chord in group_of]
+        is_within = all(_is_closed(group) and set(group) <= set(run) for group in old)
+        if is_within and not any(is_sung(chord) for chord in run):
+            new |= zip(run, under_one_beam(run), strict=True)
+    return tuple(new.get(chord, chord) for chord in line)
+
+
+def _is_closed(group: list[Chord]) -> bool:
+    return (beams_of(group[0])[0][1], beams_of(group[-1])[0][1]) == ("begin", "end")
+
+
+def under_one_beam(chords: Sequence[Chord]) -> list[Chord]:
+    """They must have flags."""
+    return [_with_beams(chord, beams) for chord, beams in drawn(list(chords), set()).items()]
+
+
+def _with_beams(chord: Chord, beams: Beams) -> Chord:
+    """Some programs repeat the beams on each note of a chord."""
+    return with_notes(
+        chord, lambda note: replace(note, beams=beams) if note is chord.note or note.beams else note
+    )
 
 
 def _misfits(chord: Chord) -> bool:
@@ -60,7 +106,7 @@ def _misfits(chord: Chord) -> bool:
     return len(beams) != _flags(chord) and bool(beams or chord.sounds)
 
 
-def _drawn(group: list[Chord], unchanged: Set[Chord]) -> dict[Chord, Beams]:
+def drawn(group: list[Chord], unchanged: Set[Chord]) -> dict[Chord, Beams]:
     members = [chord for chord in group if chord.sounds or beams_of(chord) or not _flags(chord)]
 
     def joined(at: int, level: int) -> bool:

@@ -25,7 +25,7 @@ class Clash(Flag):
 
 
 class Tone(NamedTuple):
-    """One `<note>` as the file has it."""
+    """One `<note>`: as the file has it, unless an edit has given it another sound, beams or ties."""
 
     item: int | None
     """None for one that is still to be written."""
@@ -56,6 +56,12 @@ class Chord:
     opens_line: bool = False
     """A gap that counts from the measure's start, and not from the chord before it."""
     clash: Clash = Clash.NONE
+    unit: str | None = None
+    """The type that its tuplet counts, where an edit has worked that out."""
+    behind: int | None = None
+    """The item behind which it is written, where it takes the place of another."""
+    moved: bool = False
+    """Its notes leave their place in the file."""
 
     @property
     def note(self) -> Note:
@@ -94,6 +100,11 @@ Draft = tuple[Chord, ...]
 def lines_of(draft: Draft) -> list[Line]:
     starts = [at for at, chord in enumerate(draft) if chord.opens_line or not at]
     return [draft[start:stop] for start, stop in zip(starts, [*starts[1:], len(draft)], strict=False)]
+
+
+def with_line(draft: Draft, old: Line, new: Line) -> Draft:
+    at = draft.index(old[0])
+    return (*draft[:at], *new, *draft[at + len(old) :])
 
 
 def end_of(chords: Iterable[Chord]) -> Time:

@@ -1,6 +1,9 @@
 """Edits to a measure as a whole: marking it as irregular, and splitting it."""
 
+import re
+from bisect import bisect_right
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
 from ..score.time import Time, in_divisions, magnitude
 from ..source.edits import Edit
@@ -11,6 +14,7 @@ from .site import EditSite
 from .xml import Editor, New, move, space_before
 
 _MOST_MEASURES = 256
+_NUMBER = re.compile(r"([0-9]{1,8})([a-z]?)")
 
 
 def mark_irregular(sites: Sequence[EditSite]) -> list[Edit]:
@@ -41,18 +45,7 @@ def can_split(site: EditSite, draft: Draft, bar: Time) -> bool:
 def split(site: EditSite, bar: Time) -> list[Edit]:
     """Cut a measure into whole ones, and renumber those behind it."""
     editor, element, count = site.editor, site.editor.element, site.measure.length // bar
-    bodies: list[list[New | str]] = [[] for _ in range(count)]
-    cursors: list[Time] = [0] * count
-    divisions = site.measure.events[0].divisions
-    for onset, length, text in _contents(site, bar):
-        at = min(onset // bar, count - 1)
-        if length is not None:
-            if step := onset - at * bar - cursors[at]:
-                bodies[at].append(
-                    move("backup" if step < 0 else "forward", in_divisions(magnitude(step), divisions))
-                )
-            cursors[at] += step + length
-        bodies[at].append(text)
+    bodies = cut_up(site, [at * bar for at in range(1, count)], bar)
     inner, closing = (space_before(editor.source, at) for at in (editor.item(0).start, element.inner_end))
     first = number_of(editor)
     texts = ["".join(inner + editor.written(new, inner) for new in body) for body in bodies]
@@ -61,8 +54,40 @@ def split(site: EditSite, bar: Time) -> list[Edit]:
         texts[at] = (
             f'{closing}</measure>{space_before(editor.source, element.start)}<measure number="{number}">{texts[at]}'
         )
-    edits = editor.replace(element.inner_start, editor.item(len(element.children) - 1).end, "".join(texts))
-    return edits + (renumbered(site, first, count - 1) if first is not None else [])
+    end = len(editor.source[: element.inner_end].rstrip())
+    edits = editor.replace(element.inner_start, end, "".join(texts))
+    return edits + (renumbered(site.neighbour(1), first, count - 1) if first is not None else [])
+
+
+def cut_up(site: EditSite, barlines: Sequence[Time], bar: Time) -> list[list[New | str]]:
+    """The children of each measure between new barlines. Only a rest of several `bar`s may lie across one."""
+    starts, divisions = [0, *barlines], site.measure.end.divisions or 1
+    lengths = [stop - start for start, stop in pairwise([*starts, site.measure.length])]
+    bodies: list[list[New | str]] = [[] for _ in starts]
+    cursors: list[Time] = [0] * len(starts)
+    reaches: list[Time] = [0] * len(starts)
+
+    def go_to(at: int, onset: Time) -> None:
+        if step := onset - cursors[at]:
+            bodies[at].append(
+                move("backup" if step < 0 else "forward", in_divisions(magnitude(step), divisions))
+            )
+        cursors[at] = onset
+
+    for onset, length, text in _contents(site, bar):
+        at = bisect_right(barlines, onset)
+        if length is not None:
+            go_to(at, onset - starts[at])
+            cursors[at] += length
+            reaches[at] = max(reaches[at], cursors[at])
+        bodies[at].append(text)
+    element = site.editor.element
+    if comments := element.source[element.children[-1].end : element.inner_end].strip():
+        bodies[-1].append(comments)
+    for at, length in enumerate(lengths):
+        if reaches[at] < length:
+            go_to(at, length)
+    return bodies
 
 
 def _contents(site: EditSite, bar: Time) -> Iterator[tuple[Time, Time | None, New | str]]:
@@ -81,7 +106,9 @@ def _contents(site: EditSite, bar: Time) -> Iterator[tuple[Time, Time | None, Ne
         if (event := events.get(index)) is None:
             if index in steps:
                 cursor = steps[index].end
-            if index not in steps:
+            if node.name == "barline" and node.get("location") in (None, "right"):
+                yield measure.length, 0, lead + text
+            elif index not in steps:
                 yield cursor, 0, lead + text
             elif lead:
                 yield cursor, None, lead.rstrip()
@@ -99,21 +126,26 @@ def _contents(site: EditSite, bar: Time) -> Iterator[tuple[Time, Time | None, Ne
             cursor = event.end
 
 
+def count_in(number: str | None) -> int | None:
+    """12, for the measure numbers `12` and `12a`."""
+    match = _NUMBER.fullmatch((number or "").strip())
+    return int(match[1]) if match else None
+
+
 def number_of(editor: Editor) -> int | None:
     number = editor.element.get("number") or ""
-    return int(number) if number.isascii() and number.isdigit() and len(number) < 9 else None
+    return count_in(number) if number.isdigit() else None
 
 
-def renumbered(site: EditSite, first: int, by: int) -> list[Edit]:
-    """Only while the numbers run on: a gap may have been left for the lost measures."""
+def renumbered(site: EditSite | None, last: int, by: int) -> list[Edit]:
+    """From a measure on, while the numbers run on from `last`: a gap may have been left for lost measures."""
     edits: list[Edit] = []
-    other, last = site.neighbour(1), first
-    while other:
-        editor = other.editor
-        if (number := number_of(editor)) is not None:
-            if number not in (last, last + 1):
+    while site:
+        tag = site.measure_tag()
+        if tag and (match := _NUMBER.fullmatch(tag.element.get("number") or "")):
+            if int(match[1]) not in (last, last + 1):
                 break
-            edits += editor.set_attribute(editor.element, "number", str(number + by))
-            last = number
-        other = other.neighbour(1)
+            last = int(match[1])
+            edits += tag.set_attribute(tag.element, "number", f"{last + by}{match[2]}")
+        site = site.neighbour(1)
     return edits

@@ -1,6 +1,6 @@
 """Musical edits: each says what changes in the music, and leaves the text to the writer."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -185,12 +185,39 @@ def divided(chord: Chord, first: Value, second: Value) -> tuple[Chord, Chord]:
         heads.append(
             tone if note.rest or onward else tone._replace(note=replace(note, ties=(*note.ties, start)))
         )
-        tail = new_chord(
-            chord, second, second.length, [note.pitch] if note.pitch and not note.rest else []
-        ).tones[0]
-        tails.append(tail._replace(note=replace(tail.note, ties=() if note.rest else (stop, *onward))))
+        tail = replace(
+            note, ties=() if note.rest else (stop, *onward), beams=(), brackets=(), whole_measure=False
+        )
+        tails.append(Tone(None, tail, second.length, second.length))
     head = replace(_valued(chord, first, first.length), tones=tuple(heads))
     return head, Chord(tuple(tails), second.length, second, chord.voice)
+
+
+def with_notes(chord: Chord, change: Callable[[Note], Note]) -> Chord:
+    return replace(chord, tones=tuple(tone._replace(note=change(tone.note)) for tone in chord.tones))
+
+
+def with_value(chord: Chord, value: Value) -> Chord:
+    """A whole-measure rest becomes a plain one."""
+    new = _valued(chord, value, value.length)
+    return with_notes(new, lambda note: replace(note, whole_measure=False)) if chord.is_rest else new
+
+
+def without_beams(chord: Chord) -> Chord:
+    return with_notes(chord, lambda note: replace(note, beams=()))
+
+
+def as_rest(chord: Chord) -> Chord:
+    first = replace(chord, tones=chord.tones[:1])
+    return with_notes(
+        first, lambda note: replace(note, rest=True, unpitched=False, pitch=None, ties=(), beams=())
+    )
+
+
+def as_note(rest: Chord, pitch: Pitch, unpitched: bool = False) -> Chord:
+    return with_notes(
+        rest, lambda note: replace(note, rest=False, hidden=False, pitch=pitch, unpitched=unpitched)
+    )
 
 
 def _opening(onset: Time) -> Chord:

@@ -2,15 +2,17 @@
 
 from collections.abc import Sequence
 
+from ..score.items import Note
 from ..score.time import Number
 from ..source.edits import Edit
 from ..source.outline import Node
 from .beams import Beams
 from .draft import Bracket, Chord, Tone
+from .sounds import set_sound, set_staff, sound_element
 from .xml import Editor, New, escaped, numeral, value_elements
 
 
-def rewrite(editor: Editor, chord: Chord, tone: Tone, duration: Number) -> list[Edit]:
+def rewrite(editor: Editor, was: Note, chord: Chord, tone: Tone, duration: Number) -> list[Edit]:
     node, note, is_head = editor.item(tone.item), tone.note, tone is chord.tones[0]
     edits: list[Edit] = []
     if chord.grace and not note.grace:
@@ -21,6 +23,7 @@ def rewrite(editor: Editor, chord: Chord, tone: Tone, duration: Number) -> list[
         edits += editor.remove_all(node, "grace")
     if note.chord == is_head:
         edits += editor.remove_all(node, "chord") if is_head else editor.add(node, New("chord"))
+    edits += set_sound(editor, node, was, note)
     if not chord.grace and (note.grace or duration != note.duration):
         edits += editor.set_child(node, "duration", numeral(duration))
     is_named = not chord.voice.startswith("<")
@@ -28,9 +31,11 @@ def rewrite(editor: Editor, chord: Chord, tone: Tone, duration: Number) -> list[
         edits += editor.set_child(node, "voice", escaped(chord.voice))
     if chord.value != note.value:
         if chord.value:
-            edits += editor.set_value(node, chord.value, note.value)
+            edits += editor.set_value(node, chord.value, note.value, chord.unit)
         else:
             edits += editor.remove_all(node, "type", "dot", "time-modification")
+    if note.staff != was.staff:
+        edits += set_staff(editor, node, note.staff)
     return edits
 
 
@@ -47,12 +52,16 @@ def _beam(number: str, kind: str) -> New:
     return New("beam", kind, [("number", number)])
 
 
-def set_brackets(editor: Editor, chord: Chord, tone: Tone) -> list[Edit]:
+def set_notations(editor: Editor, was: Note, chord: Chord, tone: Tone) -> list[Edit]:
+    """The ends of brackets. And a note that becomes a rest keeps only what a rest can have."""
     node = editor.item(tone.item)
     drawn = {Bracket(mark.start, mark.number) for other in chord.tones for mark in other.note.brackets}
     missing = [end for end in chord.brackets if end not in drawn and tone is chord.tones[0]]
     edits: list[Edit] = []
     surplus: list[Node] = []
+    if tone.note.rest and not was.rest:
+        signs = (sign for notations in node.find_all("notations") for sign in notations.children)
+        surplus += [sign for sign in signs if sign.name not in ("tuplet", "fermata")]
     for mark in tone.note.brackets:
         element, other_end = node.nearest(mark.path), Bracket(not mark.start, mark.number)
         if other_end in missing and (mark.start, mark.number) not in chord.brackets:
@@ -62,6 +71,9 @@ def set_brackets(editor: Editor, chord: Chord, tone: Tone) -> list[Edit]:
             surplus.append(element)
         elif chord.value and tone.note.value and chord.value.ratio != tone.note.value.ratio:
             edits += editor.remove_all(element, "tuplet-actual", "tuplet-normal")
+        elif chord.unit:
+            shown = (inner for inner in element.walk() if inner.name == "tuplet-type")
+            edits += [edit for inner in shown for edit in editor.set_text(inner, chord.unit)]
     if not missing:
         return edits + editor.remove_notations(node, surplus)
     edits += [edit for element in surplus for edit in editor.remove(element)]
@@ -90,22 +102,22 @@ def _tuplets(editor: Editor, ends: Sequence[Bracket]) -> list[New]:
 
 def new_note(editor: Editor, chord: Chord, tone: Tone, duration: Number, beams: Beams) -> New:
     note, is_head = tone.note, tone is chord.tones[0]
-    children = [] if is_head else [New("chord")]
-    if pitch := note.pitch:
-        alter = [New("alter", numeral(pitch.alter))] if pitch.alter else []
-        children.append(New("pitch", [New("step", pitch.step), *alter, New("octave", str(pitch.octave))]))
-    else:
-        children.append(New("rest", "", [("measure", "yes")] if note.whole_measure else []))
-    children.append(New("duration", numeral(duration)))
+    children = [
+        *[New("cue")] * note.cue,
+        *[New("chord")] * (not is_head),
+        sound_element(note),
+        New("duration", numeral(duration)),
+    ]
     ties = [[("type", "start" if tie.start else "stop")] for tie in note.ties]
-    children += [New("tie", "", kind) for kind in ties]
+    children += [New("tie", "", kind) for kind in ties if not note.cue]
     if note.voice:
         children.append(New("voice", escaped(chord.voice)))
     if chord.value:
-        children += value_elements(chord.value)
+        children += value_elements(chord.value, chord.unit)
     if editor.element.find("note/staff"):
         children.append(New("staff", str(note.staff)))
     if is_head:
         children += [_beam(*beam) for beam in beams]
     notations = [New("tied", "", kind) for kind in ties] + _tuplets(editor, chord.brackets if is_head else ())
-    return New("note", children + [New("notations", notations)] * bool(notations))
+    children += [New("notations", notations)] * bool(notations)
+    return New("note", children, [("print-object", "no")] * note.hidden)

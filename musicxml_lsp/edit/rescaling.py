@@ -1,7 +1,8 @@
 """Raises the divisions until no duration needs rounding."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator
 from dataclasses import dataclass
+from fractions import Fraction
 from math import lcm
 from typing import NamedTuple
 
@@ -9,7 +10,7 @@ from ..readers.numbers import read_number
 from ..score.events import Event, Measure
 from ..score.items import Attributes
 from ..score.rounding import is_rounded
-from ..score.time import QUARTER, Number, Time, divide, in_divisions, magnitude
+from ..score.time import QUARTER, Number, Time, decimal, divide, in_divisions, magnitude
 from ..source.edits import Edit, Span
 from ..source.outline import Node
 from .fix import Fix
@@ -17,7 +18,7 @@ from .site import EditSite
 from .xml import Editor, New, move, numeral
 
 # The largest value that the standard advises, for the sake of MIDI.
-_MAX_DIVISIONS = 16_383
+MAX_DIVISIONS = 16_383
 _COUNTED = {
     "note": ("attack", "release"),
     "grace": ("make-time",),
@@ -136,16 +137,8 @@ class _Segment:
 
     def other_counts(self) -> Iterator[tuple[Node | Span, Number]]:
         """Everything else that is counted in divisions."""
-        editor = self.site.editor
-        for index in self.items:
-            item = editor.item(index)
-            for node in item.walk():
-                if node.name == "offset" or (node.name == "duration" and item.name == "figured-bass"):
-                    if count := read_number(node.value):
-                        yield node, count
-                for name in _COUNTED.get(node.name, ()):
-                    if (span := node.attribute_span(name)) and (count := read_number(node.get(name))):
-                        yield span, count
+        for item in map(self.site.editor.item, self.items):
+            yield from _counts(item, ("offset", "duration") if item.name == "figured-bass" else ("offset",))
 
     def smallest_exact(self) -> int:
         times = (
@@ -153,6 +146,27 @@ class _Segment:
         )
         times += [divide(count * QUARTER, self.old) for _, count in self.other_counts()]
         return lcm(*(divide(time, QUARTER).denominator for time in times))
+
+
+def _counts(item: Node, elements: Container[str]) -> Iterator[tuple[Node | Span, Number]]:
+    """The values of these elements, and of the attributes that count divisions."""
+    for node in item.walk():
+        if node.name in elements and (count := read_number(node.value)):
+            yield node, count
+        for name in _COUNTED.get(node.name, ()):
+            if (span := node.attribute_span(name)) and (count := read_number(node.get(name))):
+                yield span, count
+
+
+def _set_count(editor: Editor, where: Node | Span, count: Number) -> list[Edit]:
+    text = decimal(count) or numeral(Fraction(round(count * 1000), 1000))
+    return editor.set_text(where, text) if isinstance(where, Node) else editor.replace(*where, text)
+
+
+def scaled(editor: Editor, item: Node, factor: Number) -> list[Edit]:
+    """Multiply all that an element declares or counts in divisions. It may be half typed."""
+    counts = _counts(item, ("offset", "duration", "divisions"))
+    return [edit for where, count in counts for edit in _set_count(editor, where, count * factor)]
 
 
 def _segments(first: EditSite, declaration: int) -> Iterator[_Segment]:
@@ -179,7 +193,7 @@ def _edits(segments: list[_Segment]) -> list[Edit]:
         return []
     old = segments[0].old
     exact = [segment.smallest_exact() if segment.rounded else 1 for segment in segments]
-    if (common := lcm(old.numerator, *exact)) <= max(_MAX_DIVISIONS, old):
+    if (common := lcm(old.numerator, *exact)) <= max(MAX_DIVISIONS, old):
         targets: list[Number] = [common] * len(segments)
     else:
         # No sensible value serves them all: each measure that needs one gets its own.
@@ -203,7 +217,7 @@ def _edits(segments: list[_Segment]) -> list[Edit]:
 
 def _own_divisions(old: Number, least: int) -> int:
     multiple = lcm(old.numerator, least)
-    return multiple if multiple <= _MAX_DIVISIONS else least
+    return multiple if multiple <= MAX_DIVISIONS else least
 
 
 def _declare(segment: _Segment, divisions: Number) -> list[Edit]:
@@ -242,6 +256,5 @@ def _recount(segment: _Segment, new: Number) -> list[Edit]:
     replaced = [edit.shifted(-editor.base) for edit in edits]
     for where, count in segment.other_counts() if new != segment.old else ():
         if not any(edit.start <= where.start < edit.end for edit in replaced):
-            text = numeral(divide(count * new, segment.old))
-            edits += editor.set_text(where, text) if isinstance(where, Node) else editor.replace(*where, text)
+            edits += _set_count(editor, where, divide(count * new, segment.old))
     return edits

@@ -1,10 +1,13 @@
 """Adds silent measures."""
 
-from ..score.time import in_divisions
+from ..score.events import Context
+from ..score.time import Time, in_divisions
 from ..source.edits import Edit
 from .measures import number_of, renumbered
 from .site import EditSite
-from .xml import New, numeral, space_before
+from .xml import New, numeral
+
+_MOST_STAVES = 8
 
 
 def skipped_numbers(site: EditSite) -> int:
@@ -14,19 +17,26 @@ def skipped_numbers(site: EditSite) -> int:
     return 0 if own is None or following is None else following - own - 1
 
 
+def silence(context: Context, unmetered: Time = 0) -> list[New]:
+    """A whole-measure rest for each staff. With no meter it lasts `unmetered`, if that is given."""
+    elements = []
+    staves = min(context.staves or 1, _MOST_STAVES)
+    for staff in range(1, staves + 1):
+        meter = context.meter(staff)
+        if length := meter.length if meter else unmetered:
+            duration = New("duration", numeral(in_divisions(length, context.divisions or 1)))
+            rest = [New("rest", "", [("measure", "yes")]), duration, New("voice", str(staff))]
+            elements += [
+                New("note", rest + [New("staff", str(staff))] * (staves > 1)),
+                New("backup", [duration]),
+            ]
+    return elements[:-1]
+
+
 def rest_measures(site: EditSite, count: int) -> list[Edit]:
     """Behind a measure of a partwise score. The later ones are renumbered, unless they have left room."""
-    editor, end = site.editor, site.measure.end
-    meter, first = end.meter(), number_of(editor)
-    length = meter.length if meter else site.measure.length
-    duration = New("duration", numeral(in_divisions(length, end.divisions or 1)))
-    rest = New("note", [New("rest", "", [("measure", "yes")]), duration])
-    lead = space_before(editor.source, editor.element.start)
-    inner = space_before(editor.source, editor.item(0).start) if editor.element.children else ""
-    body = inner + editor.written(rest, inner) if length else ""
-    numbers = (f"X{at}" if first is None else first + at for at in range(1, count + 1))
-    closing = lead if inner else ""
-    edits = editor.insert_after(
-        editor.element, *(f'<measure number="{n}">{body}{closing}</measure>' for n in numbers)
-    )
-    return edits + ([] if first is None else renumbered(site, first, count))
+    editor, first = site.editor, number_of(site.editor)
+    rests = silence(site.measure.end, site.measure.length)
+    numbers = (f"X{at}" if first is None else str(first + at) for at in range(1, count + 1))
+    edits = editor.insert_after(editor.element, *(editor.sibling([("number", n)], rests) for n in numbers))
+    return edits + ([] if first is None else renumbered(site.neighbour(1), first, count))

@@ -50,7 +50,7 @@ def fixes_for(site: EditSite, end: End) -> Iterator[Fix]:
             yield from _direction_ends(site, end, owner, node)
     what = f"{'second ' * is_copy}{'start' if end.start else 'stop'} of the {name_of(end)}"
     odds = Odds.STRONG if is_copy else Odds.WEAK
-    yield Fix(f"Remove the {what} {place}", _removed(editor, owner, node), odds=odds, sure=True)
+    yield Fix(f"Remove the {what} {place}", removed(editor, owner, node), odds=odds, sure=True)
 
 
 def renumbered(site: EditSite, stop: End, there: EditSite, start: End) -> Fix:
@@ -75,7 +75,7 @@ def renumbered(site: EditSite, stop: End, there: EditSite, start: End) -> Fix:
     )
 
 
-def _removed(editor: Editor, owner: Node, node: Node) -> list[Edit]:
+def removed(editor: Editor, owner: Node, node: Node) -> list[Edit]:
     """With the parents that it would leave empty. A direction needs a type, so its sound stays alone."""
     for parent in reversed([owner, *owner.around(node.start)][:-1]):
         if parent.name == "direction" and len(list(parent.find_all("direction-type"))) == 1:

@@ -1,19 +1,21 @@
 """Turns an edited draft into the least change of text. It alone knows about durations and moves."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import accumulate, zip_longest
 from math import lcm
 from typing import NamedTuple
 
-from ..score.events import Context, Shift
+from ..score.events import Context, Event, Shift
 from ..score.items import Move, Note, Sign
 from ..score.time import Number, Time, in_divisions, magnitude
 from ..source.edits import Edit
+from ..source.outline import COMMENT
 from . import notes
-from .beams import Beams, redrawn
-from .draft import Chord, Draft, Tone, end_of, lines_of
+from .beams import Beams, drawn, groups, redrawn
+from .draft import Chord, Draft, Tone, draft_of, end_of, lines_of
 from .rescaling import Rewrite, can_refine, refine, refine_within
 from .site import EditSite
+from .sounds import set_sound, set_staff
 from .xml import New, move
 
 
@@ -43,11 +45,35 @@ def write(site: EditSite, old: Draft, new: Draft) -> Written | None:
     return Written(lambda: refine(site, rewrite), refine_within(site, rewrite), writer.moves_follow)
 
 
+def write_sounds(site: EditSite, new: Mapping[Event, Note]) -> list[Edit]:
+    """For notes that keep their time, and get another pitch, accidental or staff."""
+    editor, edits = site.editor, []
+    for event, note in new.items():
+        node = editor.item(event.index)
+        edits += set_sound(editor, node, event.note, note)
+        if note.staff != event.note.staff:
+            edits += set_staff(editor, node, note.staff)
+    return edits
+
+
+def write_beams(site: EditSite, item: int) -> list[Edit]:
+    """Close the beams of one note's group within its measure."""
+    group = next((each for each in groups(draft_of(site.measure)) if any(item in c.items for c in each)), [])
+    return [
+        edit
+        for chord, beams in drawn(group, set(group)).items()
+        for tone in chord.tones
+        if tone.note.beams
+        for edit in notes.set_beams(site.editor, tone, beams)
+    ]
+
+
 class _Writer:
     def __init__(self, site: EditSite, old: Draft, new: Draft, divisions: Number | None = None) -> None:
         self.is_exact = True
         self.moves_follow = False
         self._measure, self._editor, self._old, self._new = site.measure, site.editor, old, new
+        self._notes = {event.index: event.note for event in self._measure.events}
         self._divisions = divisions
         """New ones, in which everything is counted anew."""
         self._unchanged = set(old).intersection(new)
@@ -68,6 +94,8 @@ class _Writer:
         for chord, following in zip_longest(self._new, self._new[1:]):
             if chord.opens_line and not chord.moves and following:
                 self._pass_the_ending(following)
+            if chord.behind is not None:
+                self._last = max(chord.behind, self._last or 0)
             if chord.tones:
                 for tone in chord.tones:
                     self._write_tone(chord, tone)
@@ -88,7 +116,8 @@ class _Writer:
         """Before a new backup, pass what closes the line: all up to the next note, if that is not the new line's."""
         if self._last is None:
             return
-        items, is_moved = self._measure.content.items, min(following.items, default=0) < self._last
+        items = self._measure.content.items
+        is_moved = following.moved or min(following.items, default=0) < self._last
         for index in range(self._last + 1, len(items)):
             item = items[index]
             if isinstance(item, Note | Move) or self._editor.item(index).name == "barline":
@@ -148,19 +177,24 @@ class _Writer:
             self._insert(notes.new_note(editor, chord, tone, self._count(length, self._last), beams or ()))
             return
         edits: list[Edit] = []
-        place = max(item, self._last or 0)
+        was, place = self._notes[item], max(item, self._last or 0)
+        if beams is None and tone.note.beams != was.beams:
+            beams = tone.note.beams
         if chord not in self._unchanged:
-            edits += notes.rewrite(editor, chord, tone, self._count(length, place, tone.note.duration))
+            edits += notes.rewrite(editor, was, chord, tone, self._count(length, place, tone.note.duration))
         elif self._divisions and tone.stated:
             if not length:
                 return  # It only made up for rounding.
             edits += editor.set_duration(item, self._count(length, item))
-        if beams is not None and (tone.note.beams or tone is chord.tones[0]):
+        if beams is not None and (was.beams or tone is chord.tones[0]):
             edits += notes.set_beams(editor, tone, beams)
         if chord not in self._unchanged:
-            edits += notes.set_brackets(editor, chord, tone) + notes.start_tie(editor, tone)
-        if place != item:
-            self._insert(editor.edited(editor.item(item), edits))
+            edits += notes.set_notations(editor, was, chord, tone) + notes.start_tie(editor, tone)
+        # Nothing may stand between the notes of a new chord.
+        is_apart = tone is not chord.tones[0] and not was.chord and self._last != item - 1
+        if place != item or chord.moved or is_apart:
+            # Its comments stay behind.
+            self._insert(COMMENT.sub("", editor.edited(editor.item(item), edits)))
         else:
             self._edits += edits
             self._keep(item)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ..score.time import Number, decimal
 from ..score.values import Value
-from ..source.edits import Edit, apply_edits
+from ..source.edits import Edit, apply_edits, difference
 from ..source.outline import COMMENT, Node
 
 _ORDER = {
@@ -15,12 +15,15 @@ _ORDER = {
         *("level", "voice", "type", "dot", "accidental", "time-modification", "stem", "notehead"),
         *("notehead-text", "staff", "beam", "notations", "lyric", "play", "listen"),
     ),
-    "attributes": ("footnote", "level", "divisions", "key", "time", "staves"),
+    "attributes": (
+        *("footnote", "level", "divisions", "key", "time", "staves", "part-symbol", "instruments", "clef"),
+        *("staff-details", "transpose", "for-part"),
+    ),
     "backup": ("duration",),
     "forward": ("duration",),
     "pitch": ("step", "alter"),
     "time": ("beats", "beat-type"),
-    "time-modification": ("actual-notes", "normal-notes"),
+    "time-modification": ("actual-notes", "normal-notes", "normal-type"),
     "notations": ("footnote", "level", "tied", "slur", "tuplet", "glissando", "slide", "ornaments"),
     "barline": (
         "bar-style",
@@ -42,7 +45,7 @@ class New(NamedTuple):
     """An element to write. Its content is text that is valid XML, or further elements."""
 
     name: str
-    content: "str | Sequence[New]" = ""
+    content: "str | Sequence[New | str]" = ""
     attributes: Sequence[tuple[str, str]] = ()
 
 
@@ -59,10 +62,12 @@ def escaped(text: str) -> str:
     return "".join(f"&#{ord(letter)};" if letter in "&<>\"'" else letter for letter in text)
 
 
-def value_elements(value: Value) -> list[New]:
+def value_elements(value: Value, unit: str | None = None) -> list[New]:
+    """`unit` is the type that its tuplet counts."""
     elements = [New("type", value.type), *[New("dot")] * value.dots]
     if ratio := value.ratio:
         counts = [New("actual-notes", str(ratio.actual)), New("normal-notes", str(ratio.normal))]
+        counts += [New("normal-type", unit)] if unit and unit != value.type else []
         elements.append(New("time-modification", counts))
     return elements
 
@@ -121,7 +126,13 @@ class Editor:
         end = len(self.source[: node.inner_start - 1].rstrip("/").rstrip())
         return self.replace(end, end, self._attributes([(name, value)]))
 
-    def set_value(self, note: Node, value: Value, old: Value | None) -> list[Edit]:
+    def remove_attribute(self, node: Node, name: str) -> list[Edit]:
+        if (span := node.attribute_span(name)) is None:
+            return []
+        start = len(self.source[: self.source.rindex(name, 0, span.start)].rstrip())
+        return self.replace(start, span.end + 1, "")
+
+    def set_value(self, note: Node, value: Value, old: Value | None, unit: str | None = None) -> list[Edit]:
         """Write a note's type, dots and ratio."""
         edits = self.set_child(note, "type", value.type)
         dots = list(note.find_all("dot"))
@@ -131,13 +142,16 @@ class Editor:
             edits += self.add(note, New("dot"))
         modification = note.find("time-modification")
         if old and value.ratio == old.ratio:
+            if modification and unit and (unit != value.type or modification.find("normal-type")):
+                edits += self.set_child(modification, "normal-type", unit)
+                edits += self.remove_all(modification, "normal-dot")
             return edits
         if value.ratio and modification:
             edits += self.set_child(modification, "actual-notes", str(value.ratio.actual))
             edits += self.remove_all(modification, "normal-type", "normal-dot")
             return edits + self.set_child(modification, "normal-notes", str(value.ratio.normal))
         if value.ratio:
-            return edits + self.add(note, value_elements(value)[-1])
+            return edits + self.add(note, value_elements(value, unit)[-1])
         return edits + (self.remove(modification) if modification else [])
 
     def remove(self, node: Node) -> list[Edit]:
@@ -164,11 +178,12 @@ class Editor:
         others = [node for node in nodes if not any(node in parent.children for parent in emptied)]
         return [edit for node in emptied + others for edit in self.remove(node)]
 
-    def add(self, parent: Node, new: New) -> list[Edit]:
-        """Insert a child at its place in the schema's order."""
+    def add(self, parent: Node, child: New | Node) -> list[Edit]:
+        """Insert a child at its place in the schema's order. A node is copied."""
         order = _ORDER[parent.name]
-        earlier = order[: order.index(new.name) + 1]
-        before = [child for child in parent.children if child.name in earlier]
+        earlier = order[: order.index(child.name) + 1]
+        new = child.source[child.start : child.end] if isinstance(child, Node) else child
+        before = [other for other in parent.children if other.name in earlier]
         if before:
             return self.insert_after(before[-1], new)
         return self.insert_before(parent.children[0], new) if parent.children else self.fill(parent, new)
@@ -207,6 +222,26 @@ class Editor:
     def insert_after(self, sibling: Node, *new: New | str) -> list[Edit]:
         lead = space_before(self.source, sibling.start)
         return self.replace(sibling.end, sibling.end, "".join(lead + self.written(n, lead) for n in new))
+
+    def exchange(self, node: Node, new: New) -> list[Edit]:
+        return self.replace(node.start, node.end, self.written(new, space_before(self.source, node.start)))
+
+    def replace_children(self, children: Sequence[New | str]) -> list[Edit]:
+        element = self.element
+        if not element.children:
+            return self.fill(element, *children) if children else []
+        old = self.source[element.inner_start : element.inner_end].rstrip()
+        lead = space_before(self.source, self.item(0).start)
+        new = "".join(lead + self.written(child, lead) for child in children)
+        return [difference(old, new).shifted(self.base + element.inner_start)] if new != old else []
+
+    def sibling(self, attributes: Sequence[tuple[str, str]], children: Sequence[New | str]) -> str:
+        """The text of another element of this one's name, laid out like it."""
+        element = self.element
+        inner = space_before(self.source, self.item(0).start) if element.children else ""
+        closing = space_before(self.source, element.inner_end) if inner else ""
+        body = "".join(inner + self.written(child, inner) for child in children)
+        return f"<{element.name}{self._attributes(attributes)}>{body}{closing}</{element.name}>"
 
     def edited(self, node: Node, edits: Sequence[Edit]) -> str:
         """An element's source with edits inside it, to be inserted elsewhere."""

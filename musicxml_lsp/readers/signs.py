@@ -69,7 +69,8 @@ def read_attributes(element: Element) -> Attributes:
                 semitones = (read_number(child.findtext("chromatic")) or 0) + 12 * octaves
                 attributes.transpositions += ((read_count(child.get("number")), semitones),)
             case "key":
-                attributes.key = _fingerprint(child, ("fifths", "key-step", "key-alter"))
+                key = _fingerprint(child, ("fifths", "key-step", "key-alter"))
+                attributes.keys += ((read_count(child.get("number")), key),)
             case "clef":
                 clef = _fingerprint(child, ("sign", "line", "clef-octave-change"))
                 attributes.clefs += ((read_count(child.get("number")) or 1, clef),)

@@ -45,6 +45,8 @@ class Case:
     surroundings: Surroundings
     sound: list[Line] = field(default_factory=list)
     """The other lines that have no fault."""
+    typed: dict[int, Time] = field(default_factory=dict)
+    """By item, the lengths that a person has just given."""
     spare_voice: str = ""
     must_fill: bool = False
     should_fill: bool = False

@@ -13,6 +13,7 @@ from ..score.time import Time
 from .case import Case, spans_of
 from .page import read_page
 from .surroundings import Surroundings
+from .typed import meant_lengths
 
 _CLASHES = {
     "duration-mismatch": Clash.VALUE,
@@ -137,6 +138,7 @@ class FaultyMeasure:
         ):
             return None
         case.sound = [other for other in others if self._is_sound(other, limit, full)]
+        case.typed = meant_lengths(self.site.slot, self.measure)
         case.spare_voice = self._spare_voice(line)
         return case
 

@@ -18,6 +18,7 @@ from .cases import FaultyMeasure
 from .habits import habit_edits_here, habit_fix
 from .rhythm import MOST_FIXES, rhythm_fixes
 from .trial import Effect, try_edits
+from .typed import is_about_lengths, typed_fix
 
 CONFIDENT = 0.9
 """From here on a fix is preferred in the editor and, by default, applied by `--unsafe`."""
@@ -25,6 +26,7 @@ _MOST_FINDINGS_TIMES_ITEMS = 20_000
 # What it does to a fix's odds that it clears fewer findings than a rival, and that it leaves as many as it found.
 _FOR_EACH_FINDING_LEFT, _MOST_IF_NO_BETTER = 0.02, Odds.FAIR
 _OF_A_HABIT, _IF_NOTES_MAY_BE_LOST = 0.98, 0.5
+_OF_TYPING = 0.98
 _BLIND_TO_NOTES = ("meter-mismatch", "schema")
 
 
@@ -42,6 +44,16 @@ class _Tried(NamedTuple):
 
 def ranked_fixes(document: Document, located: LocatedFinding) -> list[Ranked]:
     """The fixes that clear a finding, best first. The document must be up to date."""
+    ranked, slot = _with_habit(document, located), located.origin
+    if not (slot and slot.typed and is_about_lengths(located.finding.rule) and is_editable(document, slot)):
+        return ranked
+    if (fix := typed_fix(document.score, slot)) is None:
+        return ranked
+    rivals = (Ranked(f, c * (1 - _OF_TYPING)) for f, c in ranked if f.stand_in != fix.stand_in)
+    return [Ranked(fix, _OF_TYPING), *rivals]
+
+
+def _with_habit(document: Document, located: LocatedFinding) -> list[Ranked]:
     own = own_fixes(document, located)
     if located.habit is None or not (fix := habit_fix(document, located, _if_confident)):
         return own

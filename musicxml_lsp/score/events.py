@@ -44,6 +44,12 @@ class Context(NamedTuple):
     """The part is for a string instrument."""
     assumed: Meter | None = None
     """The meter in which the measure is checked, where its time signature is wrong."""
+    keys: tuple[tuple[int | None, str], ...] = ()
+    """By staff. `key` is the one that was set last."""
+
+    def key_on(self, staff: int) -> str | None:
+        own = _on_staff(self.keys, staff)
+        return self.key if own is None else own
 
     def meter(self, staff: int = 1) -> Meter | None:
         return self.assumed or _on_staff(self.meters, staff)
@@ -60,7 +66,8 @@ class Context(NamedTuple):
             meters=_changed(self.meters, attributes.meters),
             staves=self.staves if attributes.staves is None else attributes.staves or None,
             transpositions=_changed(self.transpositions, attributes.transpositions),
-            key=attributes.key or self.key,
+            key=(attributes.keys[-1][1] if attributes.keys else None) or self.key,
+            keys=_changed(self.keys, attributes.keys),
             resting=max((rest.measures for rest in attributes.multiple_rests), default=self.resting),
             clefs=tuple(sorted(dict(self.clefs + attributes.clefs).items())),
         )

@@ -161,7 +161,8 @@ class Attributes(Item):
     """Each with its staff, or None for all staves. A meter of None is unmeasured."""
     staves: int | None = None
     transpositions: tuple[tuple[int | None, Number], ...] = ()
-    key: str | None = None
+    keys: tuple[tuple[int | None, str], ...] = ()
+    """Each with its staff: the fifths, or else the steps and their alterations in turn."""
     clefs: tuple[tuple[int, str], ...] = ()
     multiple_rests: tuple[MultipleRest, ...] = ()
 

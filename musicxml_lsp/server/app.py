@@ -21,6 +21,7 @@ from . import (
     inlay_hints,
     navigation,
     preview,
+    refactorings,
     symbols,
 )
 from .pictures import Pictures
@@ -37,7 +38,7 @@ def build(pictures: Pictures, background: Background) -> Session:
     workspace = WorkspaceCheck(server, background)
     configuration.register(server, workspace)
     diagnostics.register(server, workspace)
-    for feature in (code_actions, navigation):
+    for feature in (code_actions, refactorings, navigation):
         feature.register(server)
     for feature in (inlay_hints, symbols, folding, definition):
         feature.register(server)

@@ -1,7 +1,7 @@
-"""Quick fixes, "fix all of this kind", and safe fixes on save."""
+"""Quick fixes, "fix all of this kind", safe fixes on save, and the way to the musical edits."""
 
 import asyncio
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, suppress
 from functools import partial
 from threading import Event
@@ -16,13 +16,17 @@ from ..repair.applying import net_edits
 from ..repair.fixing import Cancelled, Choice, repair
 from ..repair.ranking import CONFIDENT, ranked_fixes
 from ..repair.suppressing import suppression
+from ..repair.typed import is_about_lengths, typed_in
+from ..rules.base import Severity
 from ..source.edits import Span
 from ..source.text import Text
 from .diagnostics import to_diagnostic
 from .positions import to_span, to_text_edits
+from .refactorings import REWRITE, resolved, rewrites
 from .session import Buffer, Session
 from .whole_actions import whole_actions
 from .whole_checks import other_format_buffer
+from .workspace_edits import later, workspace_edit
 
 _QUICK_FIX = types.CodeActionKind.QuickFix
 _FIX_ALL = types.CodeActionKind.SourceFixAll
@@ -32,27 +36,29 @@ _MOST_FINDINGS = 10
 
 
 def register(server: Session) -> None:
-    options = types.CodeActionOptions([_QUICK_FIX, _FIX_ALL, _FIX_CONFIDENT], resolve_provider=True)
+    options = types.CodeActionOptions([_QUICK_FIX, REWRITE, _FIX_ALL, _FIX_CONFIDENT], resolve_provider=True)
 
     @server.feature(types.TEXT_DOCUMENT_CODE_ACTION, options)
     async def code_actions(params: types.CodeActionParams) -> list[types.CodeAction]:
         if whole := other_format_buffer(server, params.text_document.uri):
-            return await whole_actions(whole, params, partial(_workspace_edit, server, whole))
+            return await whole_actions(whole, params, partial(workspace_edit, server, whole))
         buffer = await server.checked_score(params.text_document.uri)
         if buffer is None:
             return []
-        only = params.context.only
-        actions: list[types.CodeAction] = []
-        if not only or _QUICK_FIX in only:
-            actions += _quick_fixes(server, buffer, params)
-        if any(f"{_FIX_ALL.value}.".startswith(f"{getattr(kind, 'value', kind)}.") for kind in only or ()):
-            if any(finding.rule.has_safe_fix for _, finding in measure_findings(buffer.document)):
-                actions.append(types.CodeAction("Apply all safe fixes", _FIX_ALL, data=_later(buffer)))
-        if _FIX_CONFIDENT in (only or ()) and locate(buffer.document):
+        only, document = params.context.only, buffer.document
+        resolves = "edit" in (server.can("text_document.code_action.resolve_support.properties") or ())
+        found = _findings_at(document, params) if not only or _QUICK_FIX in only else []
+        actions = list(_quick_fixes(server, buffer, found))
+        # On a fault, its fixes are what is asked for.
+        if _asks_for(only, REWRITE) or not (only or any(f.severity is not Severity.INFO for f in found)):
+            actions += rewrites(server, buffer, to_span(document.text, params.range), inline=not resolves)
+        if _asks_for(only, _FIX_ALL) and any(f.rule.has_safe_fix for _, f in measure_findings(document)):
+            actions.append(types.CodeAction("Apply all safe fixes", _FIX_ALL, data=later(buffer)))
+        if _FIX_CONFIDENT in (only or ()) and locate(document):
             actions.append(
-                types.CodeAction("Apply all confident fixes", _FIX_CONFIDENT, data=_later(buffer, rule=None))
+                types.CodeAction("Apply all confident fixes", _FIX_CONFIDENT, data=later(buffer, rule=None))
             )
-        if "edit" in (server.can("text_document.code_action.resolve_support.properties") or ()):
+        if resolves:
             return actions
         for action in actions:
             await _resolve(server, action)
@@ -67,16 +73,35 @@ def register(server: Session) -> None:
         return action
 
 
-def _quick_fixes(
-    server: Session, buffer: Buffer, params: types.CodeActionParams
-) -> Iterator[types.CodeAction]:
-    document = buffer.document
-    found = locate_within(document, to_span(document.text, params.range))
+def _asks_for(only: Sequence[types.CodeActionKind | str] | None, kind: types.CodeActionKind) -> bool:
+    return any(f"{kind.value}.".startswith(f"{getattr(asked, 'value', asked)}.") for asked in only or ())
+
+
+def _findings_at(document: Document, params: types.CodeActionParams) -> list[LocatedFinding]:
+    span = to_span(document.text, params.range)
+    found = locate_within(document, span)
     # Some editors send the cursor alone, with the diagnostics of its line.
     for diagnostic in params.context.diagnostics[:_MOST_FINDINGS] if not found else ():
         found += [
             f for f in locate_within(document, to_span(document.text, diagnostic.range)) if f not in found
         ]
+    return found or _findings_of_typing(document, span.start)
+
+
+def _findings_of_typing(document: Document, offset: int) -> list[LocatedFinding]:
+    """In a note whose length was just typed, those that it has caused, wherever their squiggles are."""
+    chunk, within = document.text.locate(offset)
+    if (slot := document.slots[chunk]) is None or not (typed := typed_in(slot)):
+        return []
+    notes = document.element(slot).children
+    if not any(note.start <= within <= note.end for at, note in enumerate(notes) if at in typed):
+        return []
+    own = [pair for pair in measure_findings(document) if pair[0] is slot and is_about_lengths(pair[1].rule)]
+    return [located for located in locate(document, own) if located.origin is slot]
+
+
+def _quick_fixes(server: Session, buffer: Buffer, found: list[LocatedFinding]) -> Iterator[types.CodeAction]:
+    document = buffer.document
     fixable: dict[str, LocatedFinding] = {}
     listed: set[tuple[object, str]] = set()
     for located in found[:_MOST_FINDINGS]:
@@ -89,45 +114,49 @@ def _quick_fixes(
             # So is the one fix of a habit.
             is_of_habit = located.habit is not None and fix.scope == located.habit.name
             key = None if is_of_habit else located.slot, fix.title
-            if (rule.about_rhythm or is_of_habit) and key in listed:
+            if (is_about_lengths(rule) or is_of_habit) and key in listed:
                 continue
             listed.add(key)
             action = types.CodeAction(
                 fix.title, _QUICK_FIX, [to_diagnostic(buffer, located)], is_preferred=is_confident
             )
             if callable(fix.change):
-                action.data = _later(buffer, rule=rule.name, offset=located.span.start, title=fix.title)
+                action.data = later(buffer, rule=rule.name, offset=located.span.start, title=fix.title)
             else:
-                action.edit = _workspace_edit(server, buffer, to_text_edits(document.text, fix.change))
+                action.edit = workspace_edit(server, buffer, to_text_edits(document.text, fix.change))
             yield action
     for name, located in fixable.items():
         total = sum(finding.rule.name == name for _, finding in measure_findings(document))
         if total > (located.habit.count if located.habit else 1):
             title = f"Fix all {total:,} {name} findings"
             yield types.CodeAction(
-                title, _QUICK_FIX, [to_diagnostic(buffer, located)], data=_later(buffer, rule=name)
+                title, _QUICK_FIX, [to_diagnostic(buffer, located)], data=later(buffer, rule=name)
             )
     offers = ((suppression(document, located), located) for located in found[:_MOST_FINDINGS])
     for fix, located in {offer.title: (offer, located) for offer, located in offers if offer}.values():
-        edit = _workspace_edit(server, buffer, to_text_edits(document.text, fix.edits()))
+        edit = workspace_edit(server, buffer, to_text_edits(document.text, fix.edits()))
         yield types.CodeAction(fix.title, _QUICK_FIX, [to_diagnostic(buffer, located)], edit=edit)
-
-
-def _later(buffer: Buffer, **request: object) -> dict[str, object]:
-    """What is needed to work out an edit that reaches far, once it is chosen."""
-    return {"uri": buffer.uri, "version": buffer.version, **request}
 
 
 async def _resolve(server: Session, action: types.CodeAction) -> None:
     if action.edit or not isinstance(action.data, dict):
         return
     buffer = _unchanged(server, action.data)
+    if "edit" in action.data:
+        await buffer.checked()
+        resolved(server, _unchanged(server, action.data), action)
+        return
     # A thread works on a copy, so that typing and hovers go on meanwhile.
     document = buffer.document
-    chunks, opened = (
-        list(document.text.chunks),
-        partial(Document, settings=document.settings, form=document.form),
-    )
+    chunks, settings, form = list(document.text.chunks), document.settings, document.form
+    typed = {slot.chunk: slot.typed for slot in document.slots if slot and slot.typed}
+
+    def opened(text: str) -> Document:
+        copy = Document(text, settings, form=form)
+        for slot in filter(None, copy.slots):
+            slot.typed = typed.get(slot.chunk)
+        return copy
+
     stop = Event()
     try:
         with server.busy("Working out the fix"):
@@ -136,7 +165,7 @@ async def _resolve(server: Session, action: types.CodeAction) -> None:
         # Cancelling this coroutine, as the editor or the end of the session may, does not reach its thread.
         stop.set()
     if edits:
-        action.edit = _workspace_edit(server, _unchanged(server, action.data), edits)
+        action.edit = workspace_edit(server, _unchanged(server, action.data), edits)
 
 
 def _unchanged(server: Session, request: dict[str, Any]) -> Buffer:
@@ -168,11 +197,3 @@ def _requested_edits(
             if fix.title == request["title"]:
                 return to_text_edits(document.text, fix.edits())
     return []
-
-
-def _workspace_edit(server: Session, buffer: Buffer, edits: list[types.TextEdit]) -> types.WorkspaceEdit:
-    if not server.can("workspace.workspace_edit.document_changes"):
-        return types.WorkspaceEdit(changes={buffer.uri: edits})
-    # With the version, the editor refuses the edit once the text has moved on.
-    target = types.OptionalVersionedTextDocumentIdentifier(uri=buffer.uri, version=buffer.version)
-    return types.WorkspaceEdit(document_changes=[types.TextDocumentEdit(target, edits)])

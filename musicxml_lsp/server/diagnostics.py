@@ -13,6 +13,7 @@ from ..analysis.habits.grouping import Habit
 from ..analysis.located import LocatedFinding, habits_of, locate, measure_findings
 from ..analysis.slots import Slot
 from ..collection.settings_file import NAME as SETTINGS_FILE
+from ..repair.typed import note_edit
 from ..rules.base import RawFinding, Severity
 from ..score.words import more_like_it
 from ..source.edits import Edit, Span, difference
@@ -122,6 +123,8 @@ def _apply(buffer: Buffer, change: types.TextDocumentContentChangeEvent) -> None
         edit = Edit(*to_span(document.text, change.range), change.text)
     else:
         edit = difference(str(document.text), change.text)
+    if slot := document.slots[document.text.locate(edit.start)[0]]:
+        note_edit(slot)
     document.edit(edit)
     buffer.last_edit = document.text.locate(edit.start)[0]
 

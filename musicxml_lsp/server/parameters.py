@@ -2,6 +2,7 @@
 
 from typing import Any, TypeVar
 
+from lsprotocol import types
 from pygls.exceptions import JsonRpcInvalidParams
 
 T = TypeVar("T")
@@ -15,3 +16,8 @@ def given(params: Any, path: str, kind: type[T], default: T | None = None) -> T:
     if not isinstance(value, kind) or isinstance(value, bool):
         raise JsonRpcInvalidParams(f"{path} must be {_KINDS[kind]}.")
     return value
+
+
+def given_position(params: Any, path: str) -> types.Position:
+    line, character = (max(given(params, f"{path}.{name}", int), 0) for name in ("line", "character"))
+    return types.Position(line, character)

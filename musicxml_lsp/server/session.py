@@ -25,6 +25,7 @@ _SLICE_SECONDS = 0.01
 _PROGRESS_AFTER_SECONDS = 0.2
 
 _REFUSALS = (
+    types.ErrorCodes.InvalidParams,
     types.LSPErrorCodes.ContentModified,
     types.LSPErrorCodes.RequestFailed,
 )

@@ -1,6 +1,6 @@
 """Spans of text and changes to them, in characters."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 
@@ -38,6 +38,45 @@ def apply_edits(text: str, edits: Iterable[Edit]) -> str:
         pieces += [text[done : edit.start], edit.text]
         done = edit.end
     return "".join([*pieces, text[done:]])
+
+
+def shifted_by(edits: Iterable[Edit], offset: int, leans_right: bool = False) -> int:
+    """Where an offset stands after edits. One that leans right passes what is inserted at it."""
+    grown = 0
+    for start, end, text in in_order(edits):
+        if start > offset or (start == offset and (end > start or not leans_right)):
+            break
+        grown += len(text) - (min(end, offset) - start)
+    return offset + grown
+
+
+def reversal(edits: Iterable[Edit], between: Callable[[int, int], str]) -> list[Edit]:
+    """The edits that undo these. `between` reads the text before them."""
+    undoing, grown = [], 0
+    for start, end, text in in_order(edits):
+        undoing.append(Edit(start + grown, start + grown + len(text), between(start, end)))
+        grown += len(text) - (end - start)
+    return undoing
+
+
+def composed(first: Iterable[Edit], second: Iterable[Edit], between: Callable[[int, int], str]) -> list[Edit]:
+    """Two rounds of edits as one. `between` reads the text that the first round leaves."""
+    pieces: list[tuple[Span, int, Edit | None]] = []
+    grown = 0
+    for start, end, text in in_order(first):
+        pieces.append((Span(start, start + len(text)).shifted(grown), len(text) - (end - start), None))
+        grown += pieces[-1][1]
+    pieces += [(Span(edit.start, edit.end), 0, edit) for edit in second]
+    pieces.sort(key=lambda piece: piece[0])
+    result, grown, at = [], 0, 0
+    while at < len(pieces):
+        (start, end), before, inner = pieces[at][0], grown, []
+        while at < len(pieces) and pieces[at][0].start <= end:
+            span, growth, edit = pieces[at]
+            inner += [edit.shifted(-start)] if edit else []
+            end, grown, at = max(end, span.end), grown + growth, at + 1
+        result.append(Edit(start - before, end - grown, apply_edits(between(start, end), inner)))
+    return result
 
 
 def difference(old: str, new: str) -> Edit:

@@ -50,7 +50,10 @@ async def test_typing_squiggle_hover_and_fix_all_meet_the_same_characters(editor
     assert (await document.hover(position(document.text, start))).range == diagnostic.range
     assert document.under((await document.hover(position(document.text, start - 1))).range) == "</pitch>"
 
-    document.apply((await document.actions())[0].edit)
+    (undoing,) = [
+        action for action in await document.actions() if action.title.startswith("Set the duration")
+    ]
+    document.apply(undoing.edit)
     assert document.text == layout(piece(4))
     assert await document.checked() == []
 

@@ -143,8 +143,10 @@ def _silence(slot: Slot) -> list[New]:
     return elements[:-1]
 
 
-def _written(new: New, inline: bool) -> str:
+def _written(new: New | str, inline: bool) -> str:
     """Indented by tabs, which stand for the document's own step."""
+    if isinstance(new, str):
+        return new
     tag = new.name + "".join(f' {name}="{escaped(value)}"' for name, value in new.attributes)
     if isinstance(new.content, str):
         return f"<{tag}>{new.content}</{new.name}>" if new.content else f"<{tag}/>"

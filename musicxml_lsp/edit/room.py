@@ -1,0 +1,80 @@
+"""The time that a measure has to give, and how rests fill a stretch of it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ..score import words
+from ..score.beats import pulse
+from ..score.time import Time, divide
+from ..score.values import TYPES, Ratio, Value, value_of
+from .draft import Chord
+from .musical import new_chord, with_notes
+from .site import EditSite
+
+
+class Unfit(Exception):
+    """An edit cannot be made here. The message says why."""
+
+
+class Room:
+    def __init__(self, site: EditSite, others: Sequence[EditSite] = ()) -> None:
+        """`others` are the same measure in the other parts."""
+        self._site = site
+        summary = site.summary
+        self.pulse = pulse(summary.meter)
+        bar = summary.bar or summary.length
+        is_fixed = summary.implicit or any(other.summary.length == summary.length for other in others)
+        self.limit = summary.length if is_fixed else max(bar, summary.length)
+        """How far a line may grow. An unfinished measure may grow up to its barline."""
+        self.upbeat = max(bar - summary.length, 0) if summary.implicit and not site.index else 0
+        """How much of a full measure is missing before its start."""
+
+    def shows(self, chord: Chord, name: str) -> bool:
+        """Whether one of its notes has such an element."""
+        nodes = (self._site.editor.item(item) for item in chord.items)
+        return any(node.source.find(f"<{name}", node.start, node.end) >= 0 for node in nodes)
+
+    def can_give(self, chord: Chord) -> bool:
+        """It is a gap, or a rest that says nothing but its length."""
+        if not chord.tones:
+            return chord.length > 0
+        note = chord.note
+        is_marked = note.slurs or note.spanners or self.shows(chord, "fermata") or self.shows(chord, "lyric")
+        return chord.is_rest and not chord.grace and not is_marked
+
+    def values(self, onset: Time, length: Time, ratio: Ratio | None = None) -> list[Value]:
+        """Values that fill a stretch and show its beats. In a tuplet, the onset counts from its start."""
+        if ratio:
+            onset, length = (divide(time * ratio.actual, ratio.normal) for time in (onset, length))
+        else:
+            onset += self.upbeat
+        beat = value_of(self.pulse)
+        dotted = self.pulse if beat and beat.dots and not ratio else None
+        values = []
+        while length:
+            value = _first_value(onset, length, dotted)
+            values.append(value._replace(ratio=ratio))
+            onset, length = onset + value.length, length - value.length
+        return values
+
+    def rests(self, beside: Chord, onset: Time, length: Time, ratio: Ratio | None = None) -> list[Chord]:
+        return [rest_like(beside, value) for value in self.values(onset, length, ratio)]
+
+
+def rest_like(beside: Chord, value: Value) -> Chord:
+    """In the voice and on the staff of a chord, and hidden if that is."""
+    rest = new_chord(beside, value, value.length)
+    return rest if beside.is_visible else with_notes(rest, lambda note: replace(note, hidden=True))
+
+
+def _first_value(onset: Time, length: Time, dotted_beat: Time | None) -> Value:
+    if dotted_beat:
+        beats = (dotted_beat * count for count in (4, 2, 1))
+        if value := next((value_of(size) for size in beats if size <= length and not onset % size), None):
+            return value
+        onset %= dotted_beat
+        length = min(length, dotted_beat - onset) if not onset % TYPES["1024th"] else length
+    fitting = [name for name, size in TYPES.items() if size <= length]
+    if not fitting:
+        raise Unfit(f"No rests add up to the {words.quarters(length)} that would be left.")
+    return Value(next((name for name in fitting if not onset % TYPES[name]), fitting[0]))

@@ -1,0 +1,105 @@
+"""Writes a plan. The checker then tells which slurs, beams, ties and multiple rests have lost an end."""
+
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import closing
+from typing import NamedTuple
+
+from ..analysis.document import Document
+from ..analysis.placing import owner
+from ..analysis.settings import Settings
+from ..analysis.slots import Slot
+from ..edit.room import Unfit
+from ..edit.spanner_fixes import removed
+from ..edit.ties import untie
+from ..edit.writer import write_beams
+from ..rules.base import RawFinding, Severity
+from ..rules.registry import DEFAULT
+from ..source.edits import Edit, Span
+from .bench import Bench
+from .catalogue import plans_named
+from .following import Following
+from .plan import Plan
+from .selection import Selection
+
+_OF_LOOSE_ENDS = ("spanner-unpaired", "tie-unpaired", "multiple-rest-mismatch")
+_MOST_ROUNDS = 64
+
+
+class Outcome(NamedTuple):
+    edits: list[Edit]
+    span: Span
+    """The selection, in the text after them."""
+
+
+def carried_out(selection: Selection, name: str, title: str) -> Outcome:
+    """The plan of this name and title. Raises Unfit. The document is left as it was."""
+    document = selection.document
+    if not document.settings.enabled.issuperset(_OF_LOOSE_ENDS):
+        with closing(document.afresh(Settings())) as copy:
+            copy.score.refresh()
+            return carried_out(Selection(copy, selection.span, selection.count), name, title)
+    plan = next((plan for plan in plans_named(selection, name) if plan.title == title), None)
+    if plan is None:
+        raise Unfit("This edit no longer fits.")
+    bench = Bench(document, selection.span, selection.slots[0].part)
+    return Outcome(*bench.carry_out(lambda: _write(bench, plan)))
+
+
+def _write(bench: Bench, plan: Plan) -> None:
+    before = list(_faults(bench.document))
+    own = {site.slot for site in plan.sites}
+    following = Following(bench, plan.sites)
+    plan.steps(bench)
+    for _ in range(_MOST_ROUNDS):
+        following.follow()
+        loose = {
+            owner(slot, finding.place): finding
+            for slot, finding in _new_faults(bench.document, before)
+            if finding.rule.name in _OF_LOOSE_ENDS
+        }
+        if not (edits := [edit for pair in loose.items() for edit in _without_loose_end(bench, *pair)]):
+            break
+        bench.apply(edits)
+    # A faulty measure may well be copied, or have its fault in other words.
+    if own.isdisjoint(slot for slot, _ in before):
+        for _, finding in _new_faults(bench.document, before):
+            raise Unfit(f"This edit would leave a fault: {finding.message}")
+
+
+def _faults(document: Document) -> Iterator[tuple[Slot, RawFinding]]:
+    for slot in sorted(document.score.flagged, key=lambda slot: slot.chunk):
+        for finding in slot.findings:
+            if finding.rule.name in DEFAULT and finding.rule.severity is not Severity.INFO:
+                yield slot, finding
+
+
+def _new_faults(
+    document: Document, before: list[tuple[Slot, RawFinding]]
+) -> Iterator[tuple[Slot, RawFinding]]:
+    """Of the rules that have more findings than before. A measure that was cut anew has no old ones of its own."""
+    now, present = list(_faults(document)), set(document.slots)
+    more = Counter(finding.rule for _, finding in now) - Counter(finding.rule for _, finding in before)
+    known = Counter((slot if slot in present else None, finding.message) for slot, finding in before)
+    for slot, finding in now:
+        if key := next(
+            (key for key in ((slot, finding.message), (None, finding.message)) if known[key]), None
+        ):
+            known[key] -= 1
+        elif more[finding.rule]:
+            more[finding.rule] -= 1
+            yield slot, finding
+
+
+def _without_loose_end(bench: Bench, slot: Slot, finding: RawFinding) -> list[Edit]:
+    site, item = bench.site(slot), finding.place.item
+    if finding.rule.name == "multiple-rest-mismatch":
+        *_, shortening = finding.rule.fixes(finding, site)
+        return list(shortening.edits())
+    holder = site.editor.item(item)
+    node = holder.nearest(finding.place.path)
+    if item is None or node is holder:
+        return []
+    if node.name in ("tie", "tied"):
+        return untie(site, site.measure.event(item), node.get("type") == "start")
+    return write_beams(site, item) if node.name == "beam" else removed(site.editor, holder, node)

@@ -1,0 +1,64 @@
+"""Join notes into a chord, and split a chord into notes.
+
+C5 quarter, E5 quarter  ↔  C5 and E5 as a quarter chord, quarter rest
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+
+from ..edit.draft import Chord
+from ..edit.fitting import Fitted, Run
+from ..edit.musical import with_value, without_beams
+from ..edit.room import Unfit
+from .plan import Plan, of_runs
+from .selection import Selection
+from .values import scaled, written_value
+
+
+def join_chord(selection: Selection) -> Iterator[Plan]:
+    selection.check_one_voice()
+    others = " and the next note" if len(selection.chords) == 1 else ""
+    yield of_runs(selection, f"Join {selection.name}{others} into a chord", _joined)
+
+
+def _joined(run: Run) -> Fitted:
+    if len(run.chords) == 1:
+        if run.stop == len(run.line):
+            raise Unfit("No note follows in this measure.")
+        run = Run(run.room, run.draft, run.chords[0], run.line[run.stop])
+    first, *others = run.chords
+    if not all(chord.sounds and chord.length and chord.voice == first.voice for chord in run.chords):
+        raise Unfit("Only notes of one voice that follow each other can be joined.")
+    if run.inner or any(chord.value != first.value or chord.length != first.length for chord in others):
+        raise Unfit("The notes of a chord need one written value.")
+    tones = first.tones + tuple(tone for chord in others for tone in without_beams(chord).tones)
+    if len({(tone.note.height, tone.note.player) for tone in tones}) < len(tones):
+        raise Unfit("The chord would hold a pitch twice.")
+    if any(tone.note.slurs or tone.note.spanners for tone in first.tones) and any(
+        tone.note.slurs or tone.note.spanners for tone in tones[len(first.tones) :]
+    ):
+        raise Unfit("A slur or a line would start and end on the one chord.")
+    return run.becomes([replace(first, tones=tones)])
+
+
+def split_chord(selection: Selection) -> Iterator[Plan]:
+    if len(selection.chords) > 1 or len(selection.chords[0].tones) < 2 or selection.chords[0].grace:
+        raise Unfit("Put the cursor on one chord.")
+    count = len(selection.chords[0].tones)
+    title = f"Split {selection.name} into {count} notes"
+    try:
+        yield of_runs(selection, title, partial(_split, 0))
+    except Unfit:
+        yield of_runs(selection, f"{title} that share its time", partial(_split, -(count - 1).bit_length()))
+
+
+def _split(doublings: int, run: Run) -> Fitted:
+    chord = run.chords[0]
+    value = scaled(written_value(chord), doublings)
+    notes: list[Chord] = [
+        with_value(replace(chord, tones=(tone,), brackets=()), value) for tone in chord.tones
+    ]
+    if run.inner:
+        raise Unfit("This chord is a tuplet by itself.")
+    return run.becomes([notes[0], *map(without_beams, notes[1:])])

@@ -1,0 +1,74 @@
+"""The keys, meters, clefs and divisions that a measure sets, as elements that can be written elsewhere."""
+
+from collections.abc import Iterable, Iterator
+
+from ..analysis.sites import SlotSite
+from ..edit.xml import New
+from ..score.items import Attributes, Move, Note
+from ..source.edits import Edit
+from ..source.outline import Node
+
+Signs = dict[tuple[str, str | None], Node]
+"""By name and staff."""
+
+_LASTING = (
+    *("divisions", "key", "time", "staves", "part-symbol", "instruments", "clef", "staff-details"),
+    *("transpose", "for-part"),
+)
+
+
+def blocks(site: SlotSite, opening: bool | None = None) -> Iterator[Node]:
+    """Its `<attributes>`: all, or those before its first note or move, or those after."""
+    is_opening = True
+    for index, item in enumerate(site.slot.content.items if site.slot.content else ()):
+        is_opening &= not isinstance(item, Note | Move)
+        if isinstance(item, Attributes) and opening in (None, is_opening):
+            yield site.editor.item(index)
+
+
+def set_by(attributes: Iterable[Node]) -> Signs:
+    signs: Signs = {}
+    for node in (node for block in attributes for node in block.children if node.name in _LASTING):
+        staff = node.get("number") or ("1" if node.name == "clef" else None)
+        signs = {key: old for key, old in signs.items() if key[0] != node.name or staff not in (None, key[1])}
+        signs[node.name, staff] = node
+    return signs
+
+
+def restoring(site: SlotSite) -> Signs:
+    """What a measure changes after its first note, as it stood at that note."""
+    changed = set_by(blocks(site, opening=False))
+    if not changed:
+        return {}
+    earlier = [site.neighbour(back) for back in range(-site.index, 0)]
+    opening = [block for other in earlier if other for block in blocks(other)] + list(
+        blocks(site, opening=True)
+    )
+    staves = {name: {staff for other, staff in changed if other == name} for name, _ in changed}
+    return {
+        (name, staff): node
+        for (name, staff), node in set_by(opening).items()
+        if name in staves and (staff is None or not staves[name].isdisjoint((staff, None)))
+    }
+
+
+def _in_order(signs: Signs) -> list[Node]:
+    return sorted(signs.values(), key=lambda node: _LASTING.index(node.name))
+
+
+def block_of(signs: Signs) -> list[New]:
+    children = [node.source[node.start : node.end] for node in _in_order(signs)]
+    return [New("attributes", children)] if signs else []
+
+
+def handed_on(signs: Signs, site: SlotSite) -> list[Edit]:
+    """Set them at the start of a measure, unless it sets them itself."""
+    editor, opening = site.editor, list(blocks(site, opening=True))
+    own = set_by(opening)
+    signs = {key: node for key, node in signs.items() if key not in own and (key[0], None) not in own}
+    if not signs:
+        return []
+    first = next((child for child in editor.element.children if child.name != "print"), None)
+    if first and first.name == "attributes" and first.children:
+        return [edit for node in _in_order(signs) for edit in editor.add(first, node)]
+    return editor.insert_before(first, *block_of(signs)) if first else editor.insert_first(*block_of(signs))

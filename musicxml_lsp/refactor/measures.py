@@ -1,0 +1,205 @@
+"""Insert, duplicate and delete a measure, in all parts. Attributes stay in force, and the numbers run on."""
+
+from collections.abc import Iterator
+
+from ..analysis.sites import SlotSite
+from ..edit.measures import count_in
+from ..edit.resting import silence
+from ..edit.room import Unfit
+from ..edit.xml import Editor, New
+from ..score import play_order as order
+from ..score.items import Attributes, Sign
+from ..source.edits import Edit
+from ..source.outline import COMMENT, Node
+from . import in_force
+from .bench import Bench
+from .columns import Column
+from .numbering import shift_numbers
+from .plan import Plan
+from .selection import Selection
+
+_OPENING = {order.REPEAT_START, order.ENDING_START}
+_CLOSING = {order.REPEAT_END, order.ENDING_END, order.SECTION_END, order.FINAL, order.REPEAT_START_NEXT}
+_JUMPS = {order.DA_CAPO, order.DAL_SEGNO, order.TO_CODA, order.FINE}
+_REFERRING = ("instrument", "play", "midi-instrument", "midi-device", "instrument-change")
+
+
+def column_at(selection: Selection) -> Column:
+    return Column(selection.document, selection.site.index, selection.site)
+
+
+def barlines(site: SlotSite, side: str) -> list[Node]:
+    return [
+        node for node in site.editor.element.find_all("barline") if (node.get("location") or "right") == side
+    ]
+
+
+def _text(node: Node) -> str:
+    """Without its comments, which `Editor.remove` leaves in place."""
+    return COMMENT.sub("", node.source[node.start : node.end])
+
+
+def _removed(editor: Editor, nodes: list[Node]) -> list[Edit]:
+    return [edit for node in nodes for edit in editor.remove(node)]
+
+
+def _add(
+    bench: Bench, column: Column, bodies: list[list[New | str]], edits: list[Edit], implicit: bool = False
+) -> None:
+    """Behind a column, with the next number and the cursor."""
+    count = count_in(column.number)
+    count = column.count_before() if count is None else count
+    number = "X1" if count is None else str(count + 1)
+    bench.apply(edits + column.inserted([("number", number), *[("implicit", "yes")] * implicit], bodies))
+    new = Column(bench.document, column.index + 1)
+    bench.enter(new.sites)
+    if count is not None:
+        shift_numbers(bench, new.index + 1, count, 1)
+
+
+def insert_after(selection: Selection) -> Iterator[Plan]:
+    column = column_at(selection)
+    yield _insertion(f"Insert a measure after {column.name}", column)
+
+
+def _insertion(title: str, column: Column) -> Plan:
+    column.check_barline(right=True)
+    after = column.beside(1)
+    ends_an_ending = not column.flow.isdisjoint((order.ENDING_END, order.REPEAT_END))
+    # Nothing may stand between two endings, so the first one grows. So does the piece.
+    takes_barline = (after is None and order.REPEAT_END not in column.flow) or bool(
+        after and ends_an_ending and order.ENDING_START in after.flow
+    )
+
+    def steps(bench: Bench) -> None:
+        bodies: list[list[New | str]] = []
+        edits: list[Edit] = []
+        for site in column.sites:
+            closing = barlines(site, "right") if takes_barline else []
+            bodies.append([*silence(site.measure.end, column.length), *map(_text, closing)])
+            edits += _removed(site.editor, closing)
+        _add(bench, column, bodies, edits)
+
+    return Plan(title, column.sites + (after.sites if after else []), steps)
+
+
+def insert_before(selection: Selection) -> Iterator[Plan]:
+    column = column_at(selection)
+    title = f"Insert a measure before {column.name}"
+    if before := column.beside(-1):
+        yield _insertion(title, before)
+        return
+    if column.bar and column.length < column.bar:
+        raise Unfit("This measure is a pickup.")
+    column.check_barline(right=True)
+
+    def steps(bench: Bench) -> None:
+        bodies: list[list[New | str]] = []
+        edits: list[Edit] = []
+        for site in column.sites:
+            opening = list(in_force.blocks(site, opening=True))
+            heading = sorted([*site.editor.element.find_all("print"), *opening], key=lambda node: node.start)
+            first = site.measure.steps()[:1]
+            context = first[0].context if first else site.measure.end
+            bodies.append([*map(_text, heading), *silence(context, column.length)])
+            edits += _removed(site.editor, heading)
+        bench.apply(edits + column.inserted([("number", column.number or "1")], bodies, before=True))
+        bench.enter(Column(bench.document, 0).sites)
+        if (count := count_in(column.number)) is not None:
+            shift_numbers(bench, 1, count, 1)
+
+    yield Plan(title, column.sites, steps)
+
+
+def duplicate(selection: Selection) -> Iterator[Plan]:
+    column = column_at(selection)
+    column.check_barline(right=False)
+    column.check_barline(right=True)
+    is_unfinished = any(f.rule.name == "measure-short" for site in column.sites for f in site.slot.findings)
+    is_irregular = bool(column.bar and column.length not in (0, column.bar) and not is_unfinished)
+    if is_unfinished and column.odd_lengths()[column.length] > 1:
+        raise Unfit("So many measures of this length would contradict their meter.")
+
+    def steps(bench: Bench) -> None:
+        copies = [_copy(site) for site in column.sites]
+        edits = [edit for _, own in copies for edit in own]
+        _add(bench, column, [body for body, _ in copies], edits, is_irregular)
+
+    yield Plan(f"Duplicate {column.name}", column.sites, steps)
+
+
+def _copy(site: SlotSite) -> tuple[list[New | str], list[Edit]]:
+    """Its children, and the edits to the original. What opens a section stays, and what ends one moves on."""
+    editor, opening, closing = site.editor, list(in_force.blocks(site, opening=True)), barlines(site, "right")
+    body: list[New | str] = [*in_force.block_of(in_force.restoring(site))]
+    moved = []
+    for node, item in zip(editor.element.children, site.measure.content.items, strict=True):
+        flow = item.flow if isinstance(item, Sign) else frozenset()
+        if node in closing or not flow.isdisjoint(_JUMPS):
+            moved.append(node)
+            body.append(_text(node))
+        elif not (flow or node in opening or node.name == "print" or node in barlines(site, "left")):
+            # An id may stand once in a file, but those of instruments and players only refer to one.
+            own = (each for each in node.walk() if each.name not in _REFERRING)
+            unnamed = [edit for each in own for edit in editor.remove_attribute(each, "id")]
+            if not (isinstance(item, Attributes) and item.multiple_rests) and not node.find(
+                "direction-type/rehearsal"
+            ):
+                body.append(editor.edited(node, unnamed))
+    return body, _removed(editor, moved)
+
+
+def delete(selection: Selection) -> Iterator[Plan]:
+    column = column_at(selection)
+    before, after = column.beside(-1), column.beside(1)
+    if not (before or after):
+        raise Unfit("A score needs one measure.")
+    column.check_barline(right=False)
+    column.check_barline(right=True)
+    if column.flow - _OPENING - _CLOSING:
+        raise Unfit("This measure has a segno, a coda or a jump. Move that first.")
+    opens, closes = column.flow & _OPENING, column.flow & _CLOSING - {order.SECTION_END, order.FINAL}
+    is_repeated_alone = opens | closes == {order.REPEAT_START, order.REPEAT_END}
+    if not is_repeated_alone and (
+        (opens and (closes or not after or after.flow & _OPENING))
+        or (closes and (not before or before.flow & _CLOSING))
+    ):
+        raise Unfit("The repeat signs or endings of this measure have no other measure to go to.")
+    if column.length == column.bar and max(column.odd_lengths().values(), default=0) > 2:
+        raise Unfit("The measures around it would contradict their meter.")
+
+    def steps(bench: Bench) -> None:
+        edits = column.removed()
+        for at, site in enumerate(column.sites):
+            if after:
+                edits += in_force.handed_on(in_force.set_by(in_force.blocks(site)), after.sites[at])
+            if after and opens and not is_repeated_alone:
+                edits += _hand_barline(site, after.sites[at], "left")
+            if before and not is_repeated_alone and (closes or not before.flow & _CLOSING):
+                edits += _hand_barline(site, before.sites[at], "right")
+        count = column.count
+        is_counted = count and not (after and count_in(after.number) == count)
+        bench.apply(edits)
+        bench.enter(Column(bench.document, column.index - (after is None)).sites)
+        if count and is_counted and after:
+            shift_numbers(bench, column.index, count, -1)
+
+    yield Plan(
+        f"Delete {column.name}", [s for each in (before, column, after) if each for s in each.sites], steps
+    )
+
+
+def _hand_barline(site: SlotSite, heir: SlotSite, side: str) -> list[Edit]:
+    editor, texts = heir.editor, [_text(node) for node in barlines(site, side)]
+    if not texts:
+        return []
+    if old := barlines(heir, side):
+        return editor.replace(old[0].start, old[0].end, "".join(texts))
+    children = [child for child in editor.element.children if side == "right" or child.name != "print"]
+    if not children:
+        return editor.insert_first("".join(texts))
+    return (
+        editor.insert_after(children[-1], *texts)
+        if side == "right"
+        else editor.insert_before(children[0], *texts)
+    )

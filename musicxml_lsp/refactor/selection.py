@@ -1,0 +1,192 @@
+"""The notes and the measures that an edit is about."""
+
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from itertools import groupby
+
+from ..analysis.document import Document
+from ..analysis.sites import SlotSite
+from ..analysis.slots import Slot
+from ..edit.draft import Chord, Draft, draft_of, lines_of
+from ..edit.fitting import Fitted, Run
+from ..edit.rescaling import can_refine
+from ..edit.room import Room, Unfit
+from ..repair.applying import is_editable
+from ..repair.typed import is_about_lengths
+from ..rules.base import Severity
+from ..score import words
+from ..score.events import Event
+from ..source.edits import Span
+from ..source.outline import Node
+from ..source.text import line_ends
+from .bench import written
+from .tied import Spot, Ties
+
+RunEdit = Callable[[Run], Fitted]
+
+
+class Passage:
+    """Some notes of one measure. They are counted among its notes, which other divisions leave in place."""
+
+    def __init__(self, site: SlotSite, ordinals: tuple[int, ...]) -> None:
+        self.site, self.ordinals = site, ordinals
+        self.events = [site.measure.events[at] for at in ordinals]
+
+    @cached_property
+    def draft(self) -> Draft:
+        return draft_of(self.site.measure)
+
+    @cached_property
+    def chords(self) -> list[Chord]:
+        items = {event.index for event in self.events}
+        return [chord for chord in self.draft if chord.tones and not items.isdisjoint(chord.items)]
+
+    @cached_property
+    def room(self) -> Room:
+        return Room(self.site, self.site.column()[1:])
+
+    @cached_property
+    def ends(self) -> list[tuple[Chord, Chord]]:
+        """The first and the last of its chords in each voice of each line."""
+        chosen = set(self.chords)
+        lines = ([chord for chord in line if chord in chosen] for line in lines_of(self.draft))
+        runs = (list(run) for line in lines for _, run in groupby(line, lambda chord: chord.voice))
+        return [(run[0], run[-1]) for run in runs]
+
+    def edited(self, edit: RunEdit) -> Fitted:
+        check_rhythm(self.site)
+        draft, pushed = self.draft, 0
+        for first, last in self.ends:
+            if first not in draft or last not in draft:
+                raise Unfit("The selected voices are in each other's way.")
+            fitted = edit(Run(self.room, draft, first, last))
+            draft, pushed = fitted.draft, pushed + fitted.pushed
+        if not can_refine(self.site):
+            written(self.site, self.draft, draft)
+        return Fitted(draft, pushed)
+
+
+def has_faulty_rhythm(slot: Slot) -> bool:
+    rules = (finding.rule for finding in slot.findings if finding.rule.severity is not Severity.INFO)
+    return not (slot.result and slot.result.summary.reliable) or any(map(is_about_lengths, rules))
+
+
+def check_rhythm(site: SlotSite) -> None:
+    if has_faulty_rhythm(site.slot):
+        raise Unfit("The rhythm of this measure has a fault. Fix that first.")
+
+
+class Selection:
+    """The document must be up to date."""
+
+    def __init__(self, document: Document, span: Span, count: int | None = None) -> None:
+        self.document, self.span = document, span
+        self.count = count
+        """A number that the person gave."""
+        text = document.text
+        first, last = text.locate(span.start)[0], text.locate(max(span.end - 1, span.start))[0]
+        self.slots = [slot for slot in document.slots[first : last + 1] if slot]
+        if len(self.slots) > 1:
+            self.slots = self.slots[:-1] if self._ends_before(self.slots[-1].chunk) else self.slots
+
+    def _ends_before(self, chunk: int) -> bool:
+        """A selection of whole lines reaches into the space before the next measure."""
+        return not self.document.text.between(self.document.text.start(chunk), self.span.end).strip()
+
+    @cached_property
+    def sites(self) -> list[SlotSite]:
+        if not self.slots:
+            raise Unfit("Put the cursor in a measure.")
+        if not all(is_editable(self.document, slot) for slot in self.slots):
+            raise Unfit("The XML of this measure is not well-formed, or its notes stand in entities.")
+        return [self.document.score.site(slot) for slot in self.slots]
+
+    @property
+    def site(self) -> SlotSite:
+        if len(self.sites) > 1:
+            raise Unfit("This edit is for one measure at a time.")
+        return self.sites[0]
+
+    @cached_property
+    def passages(self) -> list[Passage]:
+        found = []
+        for site in self.sites:
+            items = set(self._items(site))
+            if ordinals := tuple(at for at, event in enumerate(site.measure.events) if event.index in items):
+                found.append(Passage(site, ordinals))
+        if not found:
+            raise Unfit("Put the cursor on a note or a rest.")
+        return found
+
+    def _items(self, site: SlotSite) -> Iterator[int]:
+        children = site.editor.element.children
+        start, end = self.span.shifted(-site.editor.base)
+        if start < end:
+            yield from (at for at, child in enumerate(children) if child.start < end and start < child.end)
+        elif (at := _at_cursor(children, start)) is not None:
+            yield at
+
+    @property
+    def node(self) -> Node | None:
+        """The measure's child at the start of the selection."""
+        editor = self.site.editor
+        at = next(self._items(self.site), None)
+        return None if at is None else editor.item(at)
+
+    @cached_property
+    def chords(self) -> list[Chord]:
+        return [chord for passage in self.passages for chord in passage.chords]
+
+    def check_one_voice(self) -> None:
+        if len(self.passages) > 1 or len(self.passages[0].ends) > 1:
+            raise Unfit("Select the notes of one voice in one measure.")
+
+    @cached_property
+    def spots(self) -> list[Spot]:
+        return [(passage.site, event) for passage in self.passages for event in passage.events]
+
+    @cached_property
+    def ties(self) -> Ties:
+        return Ties(self.sites)
+
+    @cached_property
+    def chains(self) -> list[list[Spot]]:
+        """Each pitched note once, with the notes that are tied to it."""
+        chains: list[list[Spot]] = []
+        seen: set[Event] = set()
+        for site, event in self.spots:
+            if event.note.pitch and not event.note.unpitched and event not in seen:
+                chains.append([spot for spot in self.ties.chain(site, event) if spot[1] not in seen])
+                seen.update(event for _, event in chains[-1])
+        return chains
+
+    @cached_property
+    def name(self) -> str:
+        """`C5`, `the C5 chord`, `the rest` or `3 notes`."""
+        first, *others = self.chords
+        if others:
+            nouns = dict.fromkeys("rests" if chord.is_rest else "notes" for chord in self.chords)
+            return f"{len(self.chords)} {words.listed(list(nouns))}"
+        if first.is_rest or first.note.unpitched or not first.note.pitch:
+            return "the rest" if first.is_rest else "the note"
+        return str(first.note.pitch) if len(first.tones) == 1 else f"the {first.note.pitch} chord"
+
+
+def _at_cursor(children: list[Node], cursor: int) -> int | None:
+    """The child that holds the cursor, or else one beside it on its line."""
+    after = next((at for at, child in enumerate(children) if cursor < child.end), len(children))
+    for at in (after, after - 1):
+        if 0 <= at < len(children):
+            child = children[at]
+            between = child.source[cursor : child.start] if at == after else child.source[child.end : cursor]
+            if not between.strip() and not line_ends(between):
+                return at
+    return None
+
+
+def notes_named(events: list[Event]) -> str:
+    """For an edit that takes the notes of a chord one by one."""
+    if len(events) > 1:
+        return f"{len(events)} notes"
+    note = events[0].note
+    return "the note" if note.unpitched or not note.pitch else str(note.pitch)

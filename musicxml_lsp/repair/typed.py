@@ -1,0 +1,113 @@
+"""What was just typed is meant, so the rest of the note and of its measure follow it.
+
+C5 quarter, quarter rest, and `quarter` is changed to `half`  →  C5 half
+"""
+
+from contextlib import suppress
+from dataclasses import replace
+
+from ..analysis.checked_score import CheckedScore
+from ..analysis.interpreting import reread
+from ..analysis.slots import Slot
+from ..edit.draft import Chord, Draft, draft_of, end_of, lines_of
+from ..edit.fitting import Run
+from ..edit.fix import Fix
+from ..edit.musical import Change, applied, with_value
+from ..edit.naming import named
+from ..edit.room import Room, Unfit
+from ..edit.writer import write
+from ..rules.base import Rule
+from ..score import words
+from ..score.events import Event, Measure
+from ..score.layout import lay_out
+from ..score.rounding import is_rounded
+from ..score.time import Time
+from ..score.typed import Half, is_readable, typed_up_to
+from ..score.values import Value, value_of
+
+_OF_ROUNDING = ("duration-rounded", "divisions-too-coarse")
+_MOST_DOTS = 2
+
+
+def note_edit(slot: Slot) -> None:
+    """To be called before a person's edit changes a measure."""
+    if slot.content and is_readable(slot.content):
+        slot.typed = typed_up_to(slot.content, slot.typed)
+
+
+def typed_in(slot: Slot) -> dict[int, Half]:
+    """By item, and the latest last."""
+    if slot.typed is None or slot.content is None or not is_readable(slot.content):
+        return {}
+    return typed_up_to(slot.content, slot.typed).by_item(slot.content)
+
+
+def meant_lengths(slot: Slot, measure: Measure) -> dict[int, Time]:
+    """Those of the typed notes whose other half has followed. Until then, to undo the typing stays a choice."""
+    events = map(measure.event, typed_in(slot))
+    return {event.index: event.length for event in events if event not in measure.disagreeing}
+
+
+def is_about_lengths(rule: Rule) -> bool:
+    return rule.about_rhythm or rule.name in _OF_ROUNDING
+
+
+def _meant(event: Event, half: Half) -> Value | None:
+    value = event.note.value
+    if value is None or event.note.grace or half is Half.VALUE:
+        return None if event.note.grace else value
+    if event.stated == value.length or (value.ratio and is_rounded(event)):
+        return value
+    meant = value_of(event.stated or 0, value.ratio)
+    return meant if meant and meant.dots <= _MOST_DOTS else None
+
+
+def typed_fix(score: CheckedScore, slot: Slot) -> Fix | None:
+    """For the note that was last typed in, while its other half or its chord contradicts it."""
+    site = score.site(slot)
+    for item, half in reversed(typed_in(slot).items()):
+        event = site.measure.event(item)
+        value, chord = _meant(event, half), site.measure.head(event).notes
+        is_torn = event in site.measure.disagreeing or any(e.note.value != event.note.value for e in chord)
+        if value and is_torn and not (value.ratio and value == event.note.value and is_rounded(event)):
+            return _following(score, slot, event, half, value)
+    return None
+
+
+def _following(score: CheckedScore, slot: Slot, event: Event, half: Half, value: Value) -> Fix | None:
+    site = score.site(slot)
+    old, chord = _before(score, slot, event.index, half)
+    room = Room(site, site.column()[1:])
+    line = next(line for line in lines_of(old) if chord in line)
+    # In a line that was too long, the search knows better what the change was for.
+    if end_of(line) > (site.measure.limit(chord.note.staff) or end_of(line)):
+        return None
+    new, also = with_value(chord, value), ""
+    draft = applied(old, [Change(chord, (new,))])
+    is_unfinished = max(map(end_of, lines_of(old))) < room.limit
+    if new.length > chord.length or not is_unfinished:
+        with suppress(Unfit):
+            draft = Run(room, old, chord, chord).becomes([new], may_push=True).draft
+    if end_of(draft) == end_of(old) and new.length != chord.length:
+        also = ", and add a rest" if new.length < chord.length else ", and take the time from a rest"
+    if (written := write(site, old, draft)) is None:
+        return None
+    also += ", with finer divisions" * callable(written.change)
+    title = f"Make {named(site, event)} {words.a(words.value_name(value))}, as typed{also}"
+    return Fix(title, written.change, reason=f"Its {half.value} was just typed.", stand_in=written.within)
+
+
+def _before(score: CheckedScore, slot: Slot, item: int, half: Half) -> tuple[Draft, Chord]:
+    """The measure with the note as long as its other half still says, and that note's chord."""
+    measure = score.site(slot).measure
+    by_duration = measure.interpretation.by_duration
+    reading = measure.interpretation._replace(
+        by_duration=by_duration | {item} if half is Half.VALUE else by_duration - {item},
+        moves_follow_durations=False,
+    )
+    judge = score.judge(slot, measure.start)
+    draft = draft_of(reread(lay_out(measure.content, measure.start, judge), judge, reading))
+    chord = next(chord for chord in draft if item in chord.items)
+    tones = tuple(tone._replace(stated=chord.length, exact=chord.length) for tone in chord.tones)
+    even = replace(chord, tones=tones)
+    return applied(draft, [Change(chord, (even,))]), even

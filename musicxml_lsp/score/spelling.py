@@ -1,0 +1,81 @@
+"""Pitches as a key spells them, and the accidentals that a measure must show."""
+
+from collections.abc import Iterator, Mapping
+from fractions import Fraction
+from functools import lru_cache
+
+from .events import Event, Measure
+from .items import Pitch
+from .time import Number
+
+_SCALE = "CDEFGAB"
+_SHARPS = "FCGDAEB"
+ACCIDENTALS: dict[Number, str] = {
+    0: "natural",
+    1: "sharp",
+    -1: "flat",
+    2: "double-sharp",
+    -2: "flat-flat",
+    3: "triple-sharp",
+    -3: "triple-flat",
+    Fraction(1, 2): "quarter-sharp",
+    Fraction(3, 2): "three-quarters-sharp",
+    Fraction(-1, 2): "quarter-flat",
+    Fraction(-3, 2): "three-quarters-flat",
+}
+
+Key = Mapping[str, Number]
+"""The alteration of each step."""
+
+
+@lru_cache(maxsize=64)
+def key_of(signature: str | None) -> Key:
+    """From a key as `Attributes` has it. One that cannot be read alters nothing."""
+    words = (signature or "0").split()
+    plain: dict[str, Number] = dict.fromkeys(_SCALE, 0)
+    try:
+        if len(words) == 1:
+            fifths = int(words[0])
+            return {step: (fifths - place + 6) // 7 for place, step in enumerate(_SHARPS)}
+        return plain | {step: Fraction(float(n)) for step, n in zip(words[::2], words[1::2], strict=True)}
+    except (ValueError, OverflowError):
+        return plain
+
+
+def key_at(event: Event) -> Key:
+    return key_of(event.context.key_on(event.note.staff))
+
+
+def degree(pitch: Pitch) -> int:
+    """Its line or space, counted from C0."""
+    return 7 * pitch.octave + _SCALE.index(pitch.step)
+
+
+def by_steps(pitch: Pitch, steps: int, key: Key) -> Pitch:
+    octave, place = divmod(degree(pitch) + steps, 7)
+    return Pitch(_SCALE[place], key[_SCALE[place]], octave)
+
+
+def by_semitones(pitch: Pitch, semitones: int, key: Key) -> Pitch:
+    """As the key has it, or else as a natural, or else sharp on the way up and flat on the way down."""
+    near = (by_steps(pitch, steps, key) for steps in range(-2, 3))
+    spellings = [each._replace(alter=each.alter + pitch.height + semitones - each.height) for each in near]
+    return min(
+        spellings,
+        key=lambda each: (each.alter != key[each.step], abs(each.alter), -each.alter * semitones),
+    )
+
+
+def accidentals_due(measure: Measure) -> Iterator[tuple[Event, bool]]:
+    """Each pitched note that is drawn, and whether its key and the notes before it call for an accidental."""
+    in_force: dict[tuple[str | None, int, int], Number] = {}
+    for event in sorted(measure.events, key=lambda event: (event.onset, not event.note.grace)):
+        note = event.note
+        if note.pitch is None or note.unpitched or note.hidden:
+            continue
+        if any(not tie.start for tie in note.ties):
+            yield event, False
+            continue
+        line = event.context.key_on(note.staff), note.staff, degree(note.pitch)
+        yield event, note.pitch.alter != in_force.get(line, key_at(event)[note.pitch.step])
+        in_force[line] = note.pitch.alter
