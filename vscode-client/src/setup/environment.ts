@@ -32,9 +32,10 @@ export class InstallError extends Error {
 const PIP_INSTALL = ["-m", "pip", "install", "--no-input", "--no-compile", "--prefer-binary"];
 // Only pictures need it, and building it takes a compiler and many minutes.
 const ENGRAVER = "verovio";
-// Only the Python API uses it, and with NumPy and SciPy it would be two thirds of the install.
-const FOR_PROGRAMS = "partitura";
-const LEFT_BY_FIRST_RELEASE = [FOR_PROGRAMS, "numpy", "scipy"];
+// They serve the Python API and the command line. With what they need, they are two thirds of the whole.
+const NOT_FOR_SERVER = ["partitura", "rich"];
+// Up to Python 3.11, venv brings setuptools. Earlier versions of the extension brought the others.
+const UNUSED = ["setuptools", ...NOT_FOR_SERVER, "numpy", "scipy", "pygments"];
 const OF_EXTRA = /\bextra\s*==/;
 const LIST_REQUIREMENTS = `
 import sys, zipfile, email
@@ -95,10 +96,6 @@ export class PrivateEnvironment {
     await this.exclusively(watcher, async () => {
       if ((await this.state()) === "current") return;
       await this.installWheel(watcher);
-      // The new server works with them too, so a failure costs only room.
-      await run(this.python, ["-m", "pip", "uninstall", "--yes", ...LEFT_BY_FIRST_RELEASE], watcher).catch(
-        () => undefined,
-      );
     });
   }
 
@@ -110,7 +107,8 @@ export class PrivateEnvironment {
     const listed = await run(this.python, ["-c", LIST_REQUIREMENTS, file], watcher);
     const requirements = [...listed.matchAll(/^Requires (.*)$/gm)]
       .flatMap((line) => line[1] ?? [])
-      .filter((requirement) => !requirement.startsWith(FOR_PROGRAMS) && !OF_EXTRA.test(requirement));
+      .filter((requirement) => !OF_EXTRA.test(requirement))
+      .filter((requirement) => !NOT_FOR_SERVER.some((name) => requirement.startsWith(name)));
     try {
       await pip("--only-binary", ENGRAVER, ...requirements);
     } catch (error) {
@@ -121,6 +119,9 @@ export class PrivateEnvironment {
     // pip skips a wheel whose version is installed.
     await pip("--force-reinstall", "--no-deps", file);
     await writeFile(this.stamp, digest);
+    // A failure costs only room.
+    const uninstall = ["-m", "pip", "uninstall", "--yes", ...UNUSED];
+    await run(this.python, uninstall, watcher).catch(() => undefined);
   }
 
   private async wheel(): Promise<{ file: string; digest: string }> {

@@ -24,7 +24,7 @@ echo "$*" >> calls
 `,
   );
   write("server.whl", "first build");
-  const required = ["lxml>=6.0.1", "partitura<2,>=1.9", "verovio<7,>=6", "rich>=13"];
+  const required = ["lxml>=6.0.1", "partitura<2,>=1.9", "verovio<7,>=6", "rich>=13", "pygls>=3"];
   write(
     "requirements",
     [...required, "mypy>=1.15; extra == 'dev'"].map((each) => `Requires ${each}\n`).join(""),
@@ -58,18 +58,18 @@ test("the wheel is installed by its path, with pip's progress", POSIX, async (t)
   assert.equal(await environment.state(), "absent");
   await install();
   assert.equal(await environment.state(), "current");
-  assert.match(calls().at(-1) ?? "", /pip install .*--no-deps \/.*\/server\.whl$/);
+  assert.match(calls().at(-2) ?? "", /pip install .*--no-deps \/.*\/server\.whl$/);
   assert.ok(steps.includes("Fetching lxml"));
 });
 
 test("only what the server runs is installed, and an update frees the rest", POSIX, async (t) => {
   const { environment, install, watcher, write, calls } = machine(t);
   await install();
-  assert.match(calls().at(-2) ?? "", / verovio lxml>=6.0.1 verovio<7,>=6 rich>=13$/);
+  assert.match(calls().at(-3) ?? "", / verovio lxml>=6.0.1 verovio<7,>=6 pygls>=3$/);
   write("server.whl", "second build");
   write("pip.sh", '[ "$5" = install ] || exit 1');
   await environment.update(watcher);
-  assert.match(calls().at(-1) ?? "", /pip uninstall --yes partitura numpy scipy$/);
+  assert.match(calls().at(-1) ?? "", /pip uninstall --yes .*partitura .*numpy scipy/);
   assert.equal(await environment.state(), "current");
 });
 
@@ -117,8 +117,8 @@ test("where Verovio has no wheel, all else is installed", POSIX, async (t) => {
   write("pip.sh", `case "$*" in *--only-binary*) ${refusal};; esac`);
   await install();
   assert.equal(await environment.state(), "current");
-  assert.match(calls().at(-2) ?? "", /--prefer-binary lxml>=6.0.1 rich>=13$/);
-  assert.match(calls().at(-1) ?? "", /--no-deps .*server\.whl$/);
+  assert.match(calls().at(-3) ?? "", /--prefer-binary lxml>=6.0.1 pygls>=3$/);
+  assert.match(calls().at(-2) ?? "", /--no-deps .*server\.whl$/);
 });
 
 const NO_LXML = "ERROR: No matching distribution found for lxml>=6.0.1";
