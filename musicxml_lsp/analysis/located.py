@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import islice
 from typing import NamedTuple
 
 from ..rules.base import PartShape, Place, RawFinding, Rule, Severity
@@ -75,6 +76,21 @@ def locate(
         for origin, finding in pairs
     )
     return sorted(found, key=lambda located: located.span.start)
+
+
+def found_so_far(document: Document, most: int) -> list[LocatedFinding]:
+    """While a check is under way, the first findings of the measures that it has reached."""
+    pairs = ((slot, finding) for slot, finding in measure_findings(document) if _is_settled(slot))
+    return [
+        _located(document, slot, finding, None, with_related=True) for slot, finding in islice(pairs, most)
+    ]
+
+
+def _is_settled(slot: Slot) -> bool:
+    """Its result fits its text, and it is in no run of measures whose meter may yet turn out to be wrong."""
+    near = slot.part.slots[max(slot.index - 1, 0) : slot.index + 2]
+    results = [each.result for each in near if each.result and each.content]
+    return len(results) == len(near) and sum(result.metering.is_odd for result in results) < 2
 
 
 def count_findings(document: Document) -> Counter[Rule]:

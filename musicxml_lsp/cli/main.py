@@ -8,6 +8,7 @@ import traceback
 import click
 
 from ..analysis.settings import SettingsError
+from ..collection.memory import collector_paused
 from ..schema.xsd import SchemaUnavailable
 from .check import check
 from .fix import fix
@@ -57,8 +58,9 @@ def commands() -> None:
 )
 def serve() -> None:
     """Run the language server, on standard input and output."""
-    # pygls takes half a second to import.
-    from ..server.app import run
+    # No other command needs pygls.
+    with collector_paused():
+        from ..server.app import run
 
     run()
 

@@ -4,13 +4,14 @@ import asyncio
 import heapq
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from time import monotonic
 from typing import Protocol
 
 from lsprotocol import types
 
 from ..analysis.document import Document
 from ..analysis.habits.grouping import Habit
-from ..analysis.located import LocatedFinding, habits_of, locate, measure_findings
+from ..analysis.located import LocatedFinding, found_so_far, habits_of, locate, measure_findings
 from ..analysis.slots import Slot
 from ..collection.settings_file import NAME as SETTINGS_FILE
 from ..repair.typed import note_edit
@@ -25,6 +26,9 @@ from .whole_checks import in_other_format, other_format_findings, parts_of
 
 SOURCE = "musicxml-lsp"
 MOST_DIAGNOSTICS = 1000
+
+# A shorter text is checked before anyone could look. Habits are not known until the end, so few are shown early.
+_LONG_TEXT, _MOST_EARLY, _EARLY_SECONDS = 1_000_000, 100, 0.2
 
 _SEVERITIES = {
     Severity.ERROR: types.DiagnosticSeverity.Error,
@@ -171,8 +175,24 @@ async def _check(server: Session, buffer: Buffer) -> list[types.Diagnostic]:
         return notices + _to_diagnostics(buffer, found[:MOST_DIAGNOSTICS])
     if not buffer.work():
         with server.busy("Checking the score"):
+            if buffer.published is None and len(buffer.document.text) > _LONG_TEXT:
+                await _check_and_publish(server, buffer, notices)
             await buffer.checked()
     return notices + _diagnostics(server, buffer)
+
+
+async def _check_and_publish(server: Session, buffer: Buffer, notices: list[types.Diagnostic]) -> None:
+    """The first check of a long score shows its findings as they come. An empty list would say that it is clean."""
+    shown, due = 0, 0.0
+    async for _ in buffer.checking():
+        if monotonic() >= due and shown < _MOST_EARLY:
+            if len(found := found_so_far(buffer.document, _MOST_EARLY)) > shown:
+                shown, due = len(found), monotonic() + _EARLY_SECONDS
+                server.text_document_publish_diagnostics(
+                    types.PublishDiagnosticsParams(
+                        buffer.uri, notices + _to_diagnostics(buffer, found), buffer.version
+                    )
+                )
 
 
 def _diagnostics(server: Session, buffer: Buffer) -> list[types.Diagnostic]:

@@ -6,7 +6,7 @@ import sys
 import time
 import traceback
 import uuid
-from collections.abc import Callable, Coroutine, Generator, Iterator
+from collections.abc import AsyncIterator, Callable, Coroutine, Generator, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from importlib.metadata import version
@@ -59,7 +59,13 @@ class Buffer:
 
     async def checked(self) -> None:
         """Check to the end, and let other messages in meanwhile."""
+        async for _ in self.checking():
+            pass
+
+    async def checking(self) -> AsyncIterator[None]:
+        """The same, with a stop after each moment of work but the last."""
         while not self.work():
+            yield
             # Not 0: the thread that reads standard input needs a turn.
             await asyncio.sleep(0.001)
 

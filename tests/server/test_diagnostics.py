@@ -1,3 +1,6 @@
+import itertools
+import re
+
 import pytest
 from lsprotocol import types
 
@@ -172,3 +175,23 @@ async def test_among_several_parts_a_message_names_its_own(editor):
     text = score(*["d4 1/4 C5:4:quarter | C5:6:quarter"] * 3).replace(">Piano<", ">Viola<", 1)
     places = [diagnostic.message.partition(":")[0] for diagnostic in (await editor.open(text)).diagnostics]
     assert places == ["Measure 2, Viola", "Measure 2, part P2", "Measure 2, part P3"]
+
+
+def long_score(shorthand):
+    """Over a megabyte, and no two of its notes are equal."""
+    lyrics = itertools.count()
+    return re.sub("</note>", lambda _: f"<lyric><text>{next(lyrics)}</text></lyric></note>", score(shorthand))
+
+
+async def test_a_long_score_shows_its_first_findings_before_its_last(editor):
+    wrong, right = "C5:4:quarter C5:6:quarter | ", "C5:4:quarter C5:4:quarter | "
+    document = await editor.open(long_score("d4 2/4 " + wrong + right * 3000 + wrong + "D5:8:half"))
+    early = document.diagnostics
+    assert codes(early) == ["duration-mismatch"]
+    first, last = await document.checked()
+    assert (first, last.code) == (early[0], "duration-mismatch")
+
+
+async def test_the_measures_under_a_wrong_meter_are_not_shown_early(editor):
+    document = await editor.open(long_score("d4 2/4 " + "C5:4:quarter C5:8:half | " * 3000 + "D5:12:half."))
+    assert codes(document.diagnostics) == ["meter-mismatch"]
