@@ -76,7 +76,7 @@ def _insertion(title: str, column: Column) -> Plan:
         edits: list[Edit] = []
         for site in column.sites:
             closing = barlines(site, "right") if takes_barline else []
-            bodies.append([*silence(site.measure.end, column.length), *map(_text, closing)])
+            bodies.append([*silence(site.measure, site.measure.end), *map(_text, closing)])
             edits += _removed(site.editor, closing)
         _add(bench, column, bodies, edits)
 
@@ -101,7 +101,7 @@ def insert_before(selection: Selection) -> Iterator[Plan]:
             heading = sorted([*site.editor.element.find_all("print"), *opening], key=lambda node: node.start)
             first = site.measure.steps()[:1]
             context = first[0].context if first else site.measure.end
-            bodies.append([*map(_text, heading), *silence(context, column.length)])
+            bodies.append([*map(_text, heading), *silence(site.measure, context)])
             edits += _removed(site.editor, heading)
         bench.apply(edits + column.inserted([("number", column.number or "1")], bodies, before=True))
         bench.enter(Column(bench.document, 0).sites)

@@ -17,12 +17,14 @@ from . import (
     definition,
     diagnostics,
     folding,
+    formatting,
     hover,
     inlay_hints,
     navigation,
     preview,
     refactorings,
     symbols,
+    tags,
 )
 from .pictures import Pictures
 from .review import requests as review
@@ -40,7 +42,7 @@ def build(pictures: Pictures, background: Background) -> Session:
     diagnostics.register(server, workspace)
     for feature in (code_actions, refactorings, navigation):
         feature.register(server)
-    for feature in (inlay_hints, symbols, folding, definition):
+    for feature in (inlay_hints, symbols, folding, definition, formatting, tags):
         feature.register(server)
     completion.register(server)
     hover.register(server, pictures)

@@ -20,7 +20,7 @@ from ..repair.typed import is_about_lengths, typed_in
 from ..rules.base import Severity
 from ..source.edits import Span
 from ..source.text import Text
-from .diagnostics import to_diagnostic
+from .diagnostics import cursor_moved, to_diagnostic
 from .positions import to_span, to_text_edits
 from .refactorings import REWRITE, resolved, rewrites
 from .session import Buffer, Session
@@ -45,6 +45,7 @@ def register(server: Session) -> None:
         buffer = await server.checked_score(params.text_document.uri)
         if buffer is None:
             return []
+        cursor_moved(server, buffer, params.range.end)
         only, document = params.context.only, buffer.document
         resolves = "edit" in (server.can("text_document.code_action.resolve_support.properties") or ())
         found = _findings_at(document, params) if not only or _QUICK_FIX in only else []

@@ -5,7 +5,7 @@ import heapq
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from time import monotonic
-from typing import Protocol
+from typing import Any, Protocol
 
 from lsprotocol import types
 
@@ -18,13 +18,15 @@ from ..repair.typed import note_edit
 from ..rules.base import RawFinding, Severity
 from ..score.words import more_like_it
 from ..source.edits import Edit, Span, difference
+from .parameters import given, given_position
 from .places import PartLabels, part_labels, place_of
-from .positions import to_range, to_span
+from .positions import to_offset, to_range, to_span
 from .projects import saved_form, settings_at
 from .session import Buffer, Session
 from .whole_checks import in_other_format, other_format_findings, parts_of
 
 SOURCE = "musicxml-lsp"
+CURSOR = "musicxml/cursor"
 MOST_DIAGNOSTICS = 1000
 
 # A shorter text is checked before anyone could look. Habits are not known until the end, so few are shown early.
@@ -74,7 +76,16 @@ def register(server: Session, closed_files: ClosedFiles) -> None:
             on_disk([params.text_document.uri])
         elif buffer := server.buffers.get(params.text_document.uri):
             _note_saved_form(buffer)
+            buffer.half_typed.leaves(None)
             schedule(server, buffer)
+
+    @server.feature(CURSOR)
+    def cursor(params: Any) -> None:
+        """With no position, the cursor has gone to another file."""
+        if buffer := server.buffers.get(given(params, "textDocument.uri", str)):
+            buffer.half_typed.follows_cursor = True
+            position = given_position(params, "position") if getattr(params, "position", None) else None
+            cursor_moved(server, buffer, position)
 
     @server.feature(types.WORKSPACE_DID_CHANGE_WATCHED_FILES)
     def files_changed(params: types.DidChangeWatchedFilesParams) -> None:
@@ -130,7 +141,14 @@ def _apply(buffer: Buffer, change: types.TextDocumentContentChangeEvent) -> None
     if slot := document.slots[document.text.locate(edit.start)[0]]:
         note_edit(slot)
     document.edit(edit)
+    buffer.half_typed.edited(document, edit)
     buffer.last_edit = document.text.locate(edit.start)[0]
+
+
+def cursor_moved(server: Session, buffer: Buffer, position: types.Position | None) -> None:
+    offset = None if position is None else to_offset(buffer.document.text, position)
+    if buffer.half_typed.leaves(offset) and server.options.on_type:
+        schedule(server, buffer)
 
 
 def schedule(server: Session, buffer: Buffer, delay: float = 0) -> None:
@@ -210,7 +228,8 @@ def _diagnostics(server: Session, buffer: Buffer) -> list[types.Diagnostic]:
         server.tell(f"{message}. `musicxml-lsp check` lists them all.", types.MessageType.Info, once=buffer)
         notices.append(_notice(f"{message}, of {len(found):,}.", types.DiagnosticSeverity.Information))
         found = heapq.nsmallest(MOST_DIAGNOSTICS, found, key=remoteness)
-    return notices + _to_diagnostics(buffer, locate(document, found, habits))
+    shown = [each for each in locate(document, found, habits) if not buffer.half_typed.hides(document, each)]
+    return notices + _to_diagnostics(buffer, shown)
 
 
 def _is_repetition(finding: RawFinding, habit: Habit | None) -> bool:

@@ -18,6 +18,7 @@ from pygls.lsp.server import LanguageServer
 from pygls.protocol import lsp_method
 
 from ..analysis.document import Document
+from .half_typed import HalfTyped
 from .life_cycle import LifeCycle
 from .options import ServerOptions
 
@@ -45,6 +46,7 @@ class Buffer:
     """The version whose diagnostics the editor has."""
     lost: bool = False
     """Taking in the text or an edit failed, so the text may not be the editor's."""
+    half_typed: HalfTyped = field(default_factory=HalfTyped)
     told: set[str] = field(default_factory=set)
 
     def work(self) -> bool:

@@ -5,6 +5,7 @@ import re
 import pytest
 from lsprotocol import types
 
+from musicxml_lsp.source.edits import Edit, apply_edits, overlap
 from tests.scores import rules, score
 from tests.server.editor import offset, position
 from tests.source.forms import timewise
@@ -31,14 +32,15 @@ class Offered(dict):
     def accept(self, label):
         """The text after an item is taken, with its blanks left as they are."""
         item = self[label]
-        new, replaced = item.text_edit.new_text, item.text_edit.range
+        new = item.text_edit.new_text
         if item.insert_text_format == types.InsertTextFormat.Snippet:
             new = _STOP.sub(lambda match: match[1] or match[2] or "", new)
-        return (
-            self.text[: offset(self.text, replaced.start)]
-            + new
-            + self.text[offset(self.text, replaced.end) :]
-        )
+        edits = [
+            Edit(offset(self.text, edit.range.start), offset(self.text, edit.range.end), edit.new_text)
+            for edit in (types.TextEdit(item.text_edit.range, new), *(item.additional_text_edits or ()))
+        ]
+        assert not overlap(edits)
+        return apply_edits(self.text, edits)
 
 
 async def ask(document, at, trigger=None):
@@ -184,7 +186,8 @@ async def test_snippets_add_up_under_any_divisions(editor, bare_editor, start, d
         items = await offered(client, typed(start, half, divisions=divisions))
         for label in ("note: quarter", "rest: quarter", "triplet: eighths"):
             assert rules(items.accept(label)) == []
-        assert ("note: 16th" in items) == (divisions > 1)
+        for value in ("eighth", "16th", "32nd", "dotted eighth", "dotted 16th"):
+            assert rules(items.accept(f"note: {value}")) == ["measure-short"]
         items = await offered(client, typed(start, half, f"r:{divisions}:quarter", divisions))
         assert rules(text := items.accept("chord note")) == []
         assert "<chord/><pitch><step>E</step>" in text
@@ -247,3 +250,58 @@ async def test_every_place_of_a_half_typed_note_gets_an_answer(editor):
         document.edit((at, at, key))
         answered += bool(await ask(document, at + 1))
     assert answered > 0.8 * len(xml)
+
+
+def squeezed(text):
+    return re.sub(r">\s+", ">", text)
+
+
+@pytest.mark.parametrize("start", ["‸", "no‸", "<no‸"])
+async def test_the_first_offer_for_a_note_is_a_whole_one(editor, start):
+    items = await offered(editor, typed(start, "C5:24:half", divisions=12))
+    assert next(iter(items)) == "note"
+    assert squeezed(items.accept("note")) == squeezed(typed("", "C5:24:half C5:24:half"))
+
+
+MEASURE_REST = '<note><rest measure="yes"/><duration>4</duration><voice>1</voice></note>'
+
+
+@pytest.mark.parametrize(
+    ("before", "label", "after"),
+    [
+        (f"d1 4/4 {{‸{MEASURE_REST}}}", "note: quarter", "d1 4/4 C4:1:quarter r:1:quarter r:2:half"),
+        (f"d1 4/4 {{{MEASURE_REST}}} {{<n‸}}", "note: dotted half", "d1 4/4 C4:3:half. r:1:quarter"),
+        (
+            "d1 2/4 D5:1:quarter {no‸} r:1:quarter <2 v2 C4:2:half | v1 r:2:half",
+            "note: eighth",
+            "d2 2/4 D5:2:quarter D5:1:eighth r:1:eighth <4 v2 C4:4:half | v1 r:4:half",
+        ),
+        (
+            "d1 3/4 D5:1:quarter {‸} r:1:quarter",
+            "note: quarter",
+            "d1 3/4 D5:1:quarter D5:1:quarter r:1:quarter",
+        ),
+    ],
+)
+async def test_rests_give_a_snippet_its_time(editor, bare_editor, before, label, after):
+    for client in (editor, bare_editor):
+        assert squeezed((await offered(client, score(before))).accept(label)) == squeezed(score(after))
+
+
+@pytest.mark.parametrize(("before", "after"), [("C5:1:quarter", ""), ("", "C5:1:quarter")])
+async def test_in_a_long_part_the_divisions_rise_for_one_measure(editor, before, after):
+    many = " | C5:2:half" * 300
+    text = score(f"d1 2/4 C5:2:half | {before} {{‸}} {after} {many}")
+    result = (await offered(editor, text)).accept("triplet: eighths")
+    assert rules(result) == []
+    assert re.findall(r"<divisions>(\d+)", result) == ["1", "3", "1"]
+
+
+@pytest.mark.parametrize("start", ["‸", "<‸", "sc‸", "\n‸", '<?xml version="1.0"?>\n‸'])
+async def test_an_empty_file_offers_right_scores(editor, bare_editor, start):
+    for client in (editor, bare_editor):
+        items = await offered(client, start)
+        assert list(items) == ["score: melody", "score: piano", "score: voice and piano"]
+        scores = [items.accept(label) for label in items]
+        assert [rules(text) for text in scores] == [[], [], []]
+        assert [(text.count("<part "), text.count("<clef")) for text in scores] == [(1, 1), (1, 2), (2, 3)]

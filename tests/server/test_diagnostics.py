@@ -118,14 +118,16 @@ async def test_the_root_element_decides_whatever_the_language(editor):
     assert codes(await document.checked()) == ["duration-mismatch"]
 
 
-async def test_half_typed_xml_gives_one_finding_and_other_measures_keep_theirs(editor):
+async def test_half_typed_xml_gives_one_finding_once_saved_and_other_measures_keep_theirs(editor):
     document = await editor.open(score("d4 1/4 C5:6:quarter | D5:4:quarter | E5:7:quarter"))
     first, last = document.diagnostics
     at = document.text.index("<note><pitch><step>D")
     for typed, key in enumerate('<print new-page="yes"/'):
         document.edit((at + typed, at + typed, key))
-        before, broken, after = await document.checked()
-        assert (before, broken.code, after) == (first, "xml-syntax", last)
+        assert await document.checked() == [first, last]
+    document.save()
+    before, broken, after = await document.checked()
+    assert (before, broken.code, after) == (first, "xml-syntax", last)
     document.replace('"yes"/', '"yes"/>')
     assert await document.checked() == [first, last]
 

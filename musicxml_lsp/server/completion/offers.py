@@ -5,8 +5,12 @@ from typing import NamedTuple
 
 from lsprotocol.types import CompletionItemKind
 
+from ...source.edits import Edit
+
 # No XML text holds these characters.
 _BLANK = re.compile("\x01([^\x02]*)\x02")
+END = "\x03"
+"""Where the cursor goes after the last blank."""
 _ACTIVE = re.compile(r"[\\$}]")
 
 
@@ -20,6 +24,8 @@ class Offer(NamedTuple):
     plain: str | None = None
     """For a client without snippets, where the text with its blanks filled in would not do."""
     preferred: bool = False
+    edits: tuple[Edit, ...] = ()
+    """Further ones, elsewhere in the document."""
 
 
 def blank(default: str = "") -> str:
@@ -28,11 +34,11 @@ def blank(default: str = "") -> str:
 
 
 def as_plain(offer: Offer) -> str:
-    return offer.plain or _BLANK.sub(r"\1", offer.text)
+    return offer.plain or _BLANK.sub(r"\1", offer.text).replace(END, "")
 
 
 def as_snippet(offer: Offer) -> str:
     pieces = _BLANK.split(_ACTIVE.sub(r"\\\g<0>", offer.text))
     for number, at in enumerate(range(1, len(pieces), 2), 1):
         pieces[at] = f"${{{number}:{pieces[at]}}}" if pieces[at] else f"${number}"
-    return "".join(pieces)
+    return "".join(pieces).replace(END, "$0")

@@ -7,11 +7,16 @@ from lsprotocol import types
 
 from ...analysis.document import Document
 from ...schema.model import element_type
+from ...source.edits import Span
+from ...source.formatting import line_end_of
+from ...source.text import Text
 from .. import markup
-from ..positions import to_offset, to_range
+from ..positions import to_offset, to_range, to_text_edits
 from ..session import Session
+from ..whole_checks import in_other_format
 from . import from_schema, lengths, snippets
 from .cursor import Cursor, Typing, cursor_at
+from .first_score import first_scores
 from .offers import Offer, as_plain, as_snippet
 from .so_far import so_far
 
@@ -26,7 +31,6 @@ _TRIGGERS = {
 }
 _ITEM = "text_document.completion.completion_item"
 _STEP = re.compile(r"[\r\n]([ \t]+)<")
-_LINE_END = re.compile(r"\r\n?|\n")
 _INDENT = re.compile(r"[ \t]*")
 _SAMPLE = 4000
 
@@ -38,7 +42,7 @@ def register(server: Session) -> None:
     async def complete(params: types.CompletionParams) -> types.CompletionList | None:
         uri = params.text_document.uri
         if (buffer := server.score(uri)) is None:
-            return None
+            return _in_empty_file(server, params)
         cursor = cursor_at(buffer.document, to_offset(buffer.document.text, params.position))
         trigger = params.context.trigger_character if params.context else None
         if cursor is None or (trigger and not _is_started_by(trigger, cursor)):
@@ -49,8 +53,17 @@ def register(server: Session) -> None:
         for offer in _offers(buffer.document, cursor):
             offers.setdefault(offer.label, offer)
         return types.CompletionList(
-            False, list(_items(server, buffer.document, cursor, list(offers.values())))
+            False, list(_items(server, buffer.document.text, cursor.word, list(offers.values())))
         )
+
+
+def _in_empty_file(server: Session, params: types.CompletionParams) -> types.CompletionList | None:
+    buffer = server.buffers.get(params.text_document.uri)
+    if buffer is None or buffer.lost or in_other_format(buffer):
+        return None
+    text = buffer.document.text
+    found = first_scores(text, to_offset(text, params.position))
+    return types.CompletionList(False, list(_items(server, text, *found))) if found else None
 
 
 def _takes_value(cursor: Cursor) -> bool:
@@ -100,27 +113,26 @@ def _offers(document: Document, cursor: Cursor) -> Iterator[Offer]:
 def _markup(document: Document, cursor: Cursor) -> Iterator[Offer]:
     if snippets.is_between_measures(cursor):
         yield from snippets.next_measure(document, cursor)
+    music = so_far(document, cursor) if _is_in_measure(cursor) else None
+    notes = list(snippets.in_measure(document, cursor, music)) if music else []
+    yield from notes[:1]
     yield from from_schema.elements(cursor)
     yield from from_schema.end_tag(cursor, asked=False)
-    if _is_in_measure(cursor) and (music := so_far(document, cursor)):
-        yield from snippets.in_measure(cursor, music)
+    yield from notes[1:]
 
 
-def _items(
-    server: Session, document: Document, cursor: Cursor, offers: list[Offer]
-) -> Iterator[types.CompletionItem]:
-    text = document.text
+def _items(server: Session, text: Text, word: Span, offers: list[Offer]) -> Iterator[types.CompletionItem]:
     takes_snippets = bool(server.can(f"{_ITEM}.snippet_support"))
     as_is = types.InsertTextMode.AsIs in (server.can(f"{_ITEM}.insert_text_mode_support.value_set") or ())
     formats = server.can(f"{_ITEM}.documentation_format")
-    replaced = to_range(text, cursor.word)
+    replaced = to_range(text, word)
     # A client cannot replace a word that runs over lines.
     if replaced.start.line != replaced.end.line:
         return
     line_end, step = _layout(text.between(0, min(len(text), _SAMPLE)))
     # A client indents the lines of a snippet itself, unless it can be told not to.
     if as_is or not takes_snippets:
-        indent = _INDENT.match(text.between(text.line_start(replaced.start.line), cursor.word.start))
+        indent = _INDENT.match(text.between(text.line_start(replaced.start.line), word.start))
         line_end += indent[0] if indent else ""
     for rank, offer in enumerate(offers):
         new = as_snippet(offer) if takes_snippets else as_plain(offer)
@@ -133,6 +145,7 @@ def _items(
             insert_text_format=types.InsertTextFormat.Snippet if takes_snippets else None,
             insert_text_mode=types.InsertTextMode.AsIs if as_is else None,
             text_edit=types.TextEdit(replaced, new.replace("\t", step).replace("\n", line_end)),
+            additional_text_edits=to_text_edits(text, offer.edits) or None,
         )
         if offer.documentation:
             summary = offer.documentation.partition("\n")[0]
@@ -142,5 +155,5 @@ def _items(
 
 def _layout(start: str) -> tuple[str, str]:
     """A document's line end, and its step of indentation."""
-    line_end, step = _LINE_END.search(start), _STEP.search(start)
-    return line_end[0] if line_end else "\n", step[1] if step else "  "
+    step = _STEP.search(start)
+    return line_end_of(start), step[1] if step else "  "

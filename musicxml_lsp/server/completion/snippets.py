@@ -1,4 +1,4 @@
-"""Whole notes, rests, triplets and measures, with durations that are right for the divisions in force."""
+"""Whole notes, rests, triplets and measures, with their durations worked out."""
 
 from collections.abc import Iterator, Sequence
 
@@ -6,62 +6,95 @@ from lsprotocol.types import CompletionItemKind
 
 from ...analysis.document import Document
 from ...analysis.slots import Slot
+from ...edit.resting import silence
 from ...edit.xml import New, escaped, numeral, value_elements
 from ...readers.numbers import read_count
 from ...score import words
 from ...score.items import Pitch
-from ...score.time import Number, decimal, in_divisions
+from ...score.spelling import by_steps, key_at
+from ...score.time import decimal
 from ...score.values import Value
 from ...source.chunks import CHUNK_TAGS
-from .cursor import Cursor
-from .offers import Offer, blank
+from ...source.edits import Span
+from ...source.text import line_ends
+from .cursor import Cursor, Typing
+from .making_room import RoomMaker
+from .offers import END, Offer, blank
 from .so_far import SoFar
 
-_TYPES = ("quarter", "eighth", "half", "16th", "whole", "32nd")
+_VALUES = [
+    *map(Value, ("quarter", "eighth", "half", "16th", "whole", "32nd")),
+    *(Value(name, 1) for name in ("quarter", "half", "eighth", "16th")),
+]
 _TRIPLET_TYPES = ("eighth", "quarter", "16th")
-_SCALE = "CDEFGAB"
-_MOST_STAVES = 8
 
 
-def in_measure(cursor: Cursor, music: SoFar) -> Iterator[Offer]:
-    last = music.last
+def in_measure(document: Document, cursor: Cursor, music: SoFar) -> Iterator[Offer]:
+    """The first is for `note` itself."""
+    last, slot = music.last, document.slots[cursor.chunk]
+    assert slot is not None
     model = next((child for child in reversed(cursor.parent.children) if child.name == "note"), None)
     # Notes are written on one line where their neighbours are.
-    inline = model is not None and "\n" not in model.source[model.start : model.end]
-    pitch = (last.note.pitch if last else None) or Pitch("C", 0, 4)
+    inline = model is not None and not line_ends(model.source, model.start, model.end)
+    pitches = (event.note.pitch for event in reversed(music.events) if last and event.voice == last.voice)
+    pitch = next(filter(None, pitches), Pitch("C", 0, 4))
+    typed = Span(cursor.word.start - (cursor.typing is Typing.START_TAG), cursor.word.end)
+    maker = RoomMaker(document, slot, music, typed)
+    follows = document.text.between(typed.end, min(typed.end + 2, len(document.text)))
 
-    def offer(label: str, detail: str, *elements: New) -> Offer:
-        text = "\n".join(_written(element, inline) for element in elements)
-        return Offer(label, text, CompletionItemKind.Snippet, detail)
+    def offer(label: str, value: Value, *starts: tuple[Sequence[New], Sequence[New]]) -> Iterator[Offer]:
+        """A note of this value for each pair of first and last children."""
+        if (made := maker.make(value.length * len(starts), value.length)) is None:
+            return
+        notes = [_note(music, first, value, made.factor, *more) for first, more in starts]
+        rests = [_note(music, [New("rest")], rest, made.factor) for rest in made.rests]
+        text = "\n".join(_written(note, inline) for note in notes)
+        is_followed = (
+            follows[:1] == "<" and follows != "</" and not any(e.start == typed.end for e in made.edits)
+        )
+        if rests or is_followed:
+            text += f"\n{END}" + "".join(_written(rest, inline) + "\n" for rest in rests)
+        detail = f"duration {numeral(music.count(value.length) * made.factor)}{' each' * (len(notes) > 1)}"
+        if made.factor > 1:
+            detail += f", with divisions of {numeral((music.context.divisions or 1) * made.factor)}"
+        text = text.removesuffix("\n") if rests and not is_followed else text
+        yield Offer(label, text, CompletionItemKind.Snippet, detail, edits=made.edits)
 
-    values = [Value(name) for name in _TYPES if music.count(Value(name).length).denominator == 1]
-    values.sort(key=lambda value: not last or value != last.note.value)
+    values = sorted(_VALUES, key=lambda value: not last or value != last.note.value)
     for name, sound in (("note", _pitch(pitch)), ("rest", New("rest"))):
-        for value in values:
-            duration = music.count(value.length)
-            yield offer(
-                f"{name}: {value.type}", f"duration {duration}", _note(music, [sound], duration, value)
+        offers = [each for value in values for each in offer(f"{name}: {_name(value)}", value, ([sound], []))]
+        if name == "note":
+            yield from (
+                first._replace(label="note", detail=f"{first.label[6:]}, {first.detail}")
+                for first in offers[:1]
             )
+        yield from offers
 
     if last and music.joinable and last.note.pitch and last.note.duration is not None:
-        note, degree = last.note, _SCALE.index(pitch.step) + 2
-        third = _pitch(Pitch(_SCALE[degree % 7], 0, min(pitch.octave + degree // 7, 9)))
-        start = [*[New("grace")] * note.grace, *[New("cue")] * note.cue, New("chord"), third]
-        yield offer("chord note", f"joins the {pitch}", _note(music, start, last.note.duration, note.value))
+        note, third = last.note, by_steps(last.note.pitch, 2, key_at(last))
+        start = [*[New("grace")] * note.grace, *[New("cue")] * note.cue, New("chord")]
+        start.append(_pitch(third._replace(octave=min(third.octave, 9))))
+        start += [New("duration", numeral(note.duration))] if note.duration else []
+        text = _written(_note(music, start, note.value, None), inline)
+        yield Offer("chord note", text, CompletionItemKind.Snippet, f"joins the {note.pitch}")
 
-    divisions = music.context.divisions or 1
     for name in _TRIPLET_TYPES:
         value = Value(name, 0, words.TRIPLET)
-        duration = music.count(value.length)
-        finer = duration.denominator
-        notes = _triplet(music, pitch, duration * finer, value)
-        if finer == 1:
-            yield offer(f"triplet: {name}s", f"duration {duration} each", *notes)
-        elif name == "eighth":
-            detail = f"with divisions of {numeral(divisions * finer)} for these three notes"
-            yield offer(
-                f"triplet: {name}s", detail, _divisions(divisions * finer), *notes, _divisions(divisions)
-            )
+        ends = zip(("begin", "continue", "end"), ("start", "", "stop"), strict=True)
+        marks = (_beams(value, beam) + _bracket(end) for beam, end in ends)
+        yield from offer(f"triplet: {name}s", value, *(([_pitch(pitch)], more) for more in marks))
+
+
+def _name(value: Value) -> str:
+    return "dotted " * value.dots + value.type
+
+
+def _beams(value: Value, kind: str) -> list[New]:
+    return [New("beam", kind, [("number", str(level + 1))]) for level in range(value.flags)]
+
+
+def _bracket(end: str) -> list[New]:
+    return [New("notations", [New("tuplet", "", [("type", end)])])] if end else []
 
 
 def _pitch(pitch: Pitch) -> New:
@@ -69,32 +102,23 @@ def _pitch(pitch: Pitch) -> New:
     return New("pitch", [New("step", blank(pitch.step)), *alter, New("octave", blank(str(pitch.octave)))])
 
 
-def _divisions(divisions: Number) -> New:
-    return New("attributes", [New("divisions", numeral(divisions))])
-
-
-def _note(music: SoFar, start: Sequence[New], duration: Number, value: Value | None, *end: New) -> New:
-    if music.last:
-        voice = music.last.note.voice and escaped(music.last.note.voice)
+def _note(music: SoFar, start: Sequence[New], value: Value | None, factor: int | None, *end: New) -> New:
+    """`factor` is that by which the divisions rise. With none, any duration is part of the `start`."""
+    if model := music.model:
+        voice, staff = model.voice and escaped(model.voice), str(model.staff)
     else:
         # After a backup a new line starts.
         used = (read_count(event.note.voice) or 1 for event in music.events)
-        voice = blank(str(max(used, default=0) + 1))
-    staff = str(music.last.note.staff) if music.last else blank("1")
+        voice, staff = blank(str(max(used, default=0) + 1)), blank("1")
     children = [
         *start,
-        *([New("duration", numeral(duration))] if duration else []),
+        *([New("duration", numeral(music.count(value.length) * factor))] if value and factor else []),
         *([New("voice", voice)] if voice else []),
         *(value_elements(value) if value else []),
         *([New("staff", staff)] if (music.context.staves or 1) > 1 else []),
         *end,
     ]
     return New("note", children)
-
-
-def _triplet(music: SoFar, pitch: Pitch, duration: Number, value: Value) -> list[New]:
-    first, last = ([New("notations", [New("tuplet", "", [("type", end)])])] for end in ("start", "stop"))
-    return [_note(music, [_pitch(pitch)], duration, value, *end) for end in (first, [], last)]
 
 
 def is_between_measures(cursor: Cursor) -> bool:
@@ -109,10 +133,12 @@ def next_measure(document: Document, cursor: Cursor) -> Iterator[Offer]:
     number = (slot.number or "").strip()
     number = str((0 if number == "0" else read_count(number) or slot.index + 1) + 1)
     if CHUNK_TAGS[document.root or ""] == "measure":
-        content = _silence(slot)
+        content = _silence(document, slot)
     else:
         parts = (part for part in document.score.parts if slot.index < len(part.slots))
-        content = [New("part", _silence(part.slots[slot.index]), [("id", part.id or "")]) for part in parts]
+        content = [
+            New("part", _silence(document, part.slots[slot.index]), [("id", part.id or "")]) for part in parts
+        ]
     text = _written(New("measure", content, [("number", number)]), inline=False)
     yield Offer(f"measure {number}", text, CompletionItemKind.Snippet, "the next measure, with a rest")
 
@@ -126,21 +152,8 @@ def _measure_before(document: Document, cursor: Cursor) -> Slot | None:
     return following.part.slots[following.index - 1] if following and following.index else None
 
 
-def _silence(slot: Slot) -> list[New]:
-    """What fills a measure that follows this one, on each staff. Nothing, where there is no meter."""
-    if slot.result is None:
-        return []
-    context, elements = slot.result.end, []
-    staves = min(context.staves or 1, _MOST_STAVES)
-    for staff in range(1, staves + 1):
-        if meter := context.meter(staff):
-            duration = New("duration", numeral(in_divisions(meter.length, context.divisions or 1)))
-            rest = [New("rest", "", [("measure", "yes")]), duration, New("voice", str(staff))]
-            elements += [
-                New("note", rest + [New("staff", str(staff))] * (staves > 1)),
-                New("backup", [duration]),
-            ]
-    return elements[:-1]
+def _silence(document: Document, slot: Slot) -> list[New]:
+    return silence(document.score.site(slot).measure, slot.result.end) if slot.result else []
 
 
 def _written(new: New | str, inline: bool) -> str:

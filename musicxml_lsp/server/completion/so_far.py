@@ -1,15 +1,18 @@
 """The music of a measure up to the cursor. The checker has none of it while the measure is unfinished."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import takewhile
 
 from ...analysis.document import Document
 from ...analysis.slots import START
 from ...readers.musicxml import read_item
-from ...score.events import Context, Event, Interpretation
-from ...score.items import Content, Move
+from ...score.events import Context, Event, Interpretation, Measure
+from ...score.items import Content, Item, Move, Note
 from ...score.layout import lay_out
 from ...score.time import Number, Time, in_divisions
-from ...source.parsing import Malformed
+from ...source.outline import Node
+from ...source.parsing import Malformed, Prolog
 from .cursor import Cursor
 
 
@@ -22,6 +25,13 @@ class SoFar:
     """The latest note or rest, unless a backup has come since."""
     joinable: bool
     """No move stands between that note and the cursor."""
+    ahead: list[Event]
+    """The chords that follow the cursor, up to the next move. Their index counts the measure's children."""
+
+    @property
+    def model(self) -> Note | None:
+        """The note whose voice and staff a new one takes."""
+        return self.last.note if self.last else next((event.note for event in self.ahead), None)
 
     def count(self, time: Time) -> Number:
         return in_divisions(time, self.context.divisions or 1)
@@ -33,21 +43,34 @@ def so_far(document: Document, cursor: Cursor) -> SoFar | None:
     if slot is None or slot.result is None or reader is None or len(cursor.nodes) < 2:
         return None
     stop = cursor.nodes[2].start if len(cursor.nodes) > 2 else cursor.at
-    items = []
-    for child in cursor.nodes[1].children:
-        if child.start < stop:
-            try:
-                items.append(read_item(reader.prolog.parse_chunk(child.source[child.start : child.end])[0]))
-            except Malformed:
-                continue
+    children = cursor.nodes[1].children
+    count = sum(child.start < stop for child in children)
+    items = [_item(reader.prolog, child) for child in children[: None if len(cursor.nodes) == 2 else count]]
+    last = items[count - 1] if count else None
+    # A new note takes the place of a whole-measure rest, on whichever side of it the cursor is.
+    if len(cursor.nodes) == 2 and isinstance(last, Note) and last.whole_measure:
+        count -= 1
     start = slot.result.start if slot.index else START
     implied = slot.result.end.divisions or 1
+
+    def laid_out(items: Sequence[Item]) -> Measure:
+        reading = Interpretation(by_duration=frozenset(range(len(items))))
+        return lay_out(Content(tuple(items)), start, lambda _, declared: declared or implied, reading)
+
     # A move of nothing shows where the cursor stands. Other programs get there by the durations.
-    content = Content((*items, Move(duration=0)))
-    reading = Interpretation(by_duration=frozenset(range(len(items))))
-    measure = lay_out(content, start, lambda _, declared: declared or implied, reading)
-    last = measure.events[-1] if measure.events else None
-    moves = [shift.move for shift in measure.shifts[:-1] if last and shift.index > last.index]
-    if any(move.backward for move in moves):
-        last = None
-    return SoFar(measure.end, measure.shifts[-1].start, measure.events, last, not moves)
+    measure = laid_out([*items[:count], Move(duration=0)])
+    event = measure.events[-1] if measure.events else None
+    moves = [shift.move for shift in measure.shifts[:-1] if event and shift.index > event.index]
+    later = (step for step in laid_out(items).steps() if step.index >= count) if items[count:] else ()
+    ahead = [
+        step for step in takewhile(lambda step: isinstance(step, Event), later) if isinstance(step, Event)
+    ]
+    latest = None if any(move.backward for move in moves) else event
+    return SoFar(measure.end, measure.shifts[-1].start, measure.events, latest, not moves, ahead)
+
+
+def _item(prolog: Prolog, node: Node) -> Item:
+    try:
+        return read_item(prolog.parse_chunk(node.source[node.start : node.end])[0])
+    except Malformed:
+        return Item()

@@ -1,0 +1,71 @@
+"""A tag that is still being typed gets no squiggle, until the cursor leaves it or the file is saved."""
+
+import re
+
+from ..analysis.document import Document
+from ..analysis.located import LocatedFinding
+from ..source.chunks import ATTRIBUTES
+from ..source.edits import Edit, Span
+
+_LONGEST_TAG = 400
+# A value that has lost its quote is part of the tag too.
+_TAG = re.compile(rf"<(?![!?]){ATTRIBUTES}(?:(?P<end>>)|[^<>]*)")
+
+
+class HalfTyped:
+    def __init__(self) -> None:
+        self.tag: Span | None = None
+        self.follows_cursor = False
+        """The editor tells where the cursor goes. Else a tag that has its `>` counts as finished."""
+
+    def edited(self, document: Document, edit: Edit) -> None:
+        """After the edit has been made."""
+        tag, is_finished = _tag_at(document, edit.start + len(edit.text))
+        if tag is None or (is_finished and not self.follows_cursor):
+            self.tag = None
+        elif (
+            is_finished
+            and self.tag
+            and self.tag.end <= tag.start
+            and _name(document, tag) == "/" + _name(document, self.tag)
+        ):
+            return  # The editor has renamed the other end.
+        else:
+            goes_on = self.tag is not None and self.tag.start == tag.start
+            # To delete a `>` is not to type a tag, and no squiggle might ever come for it.
+            self.tag = (
+                tag if goes_on or self.follows_cursor or (edit.text and edit.start == edit.end) else None
+            )
+
+    def leaves(self, offset: int | None) -> bool:
+        """Whether the cursor, in going here or to another file, has left the tag."""
+        if self.tag is None or (offset is not None and self.tag.start < offset <= self.tag.end):
+            return False
+        self.tag = None
+        return True
+
+    def hides(self, document: Document, located: LocatedFinding) -> bool:
+        name, tag = located.finding.rule.name, self.tag
+        if tag is None or located.span.end <= tag.start:
+            return False
+        if name == "xml-syntax":
+            # A parser may notice the slip only further on in the measure, or in the frame.
+            return located.slot is document.slots[document.text.locate(tag.start)[0]]
+        return name == "schema" and located.span.start < tag.end
+
+
+def _tag_at(document: Document, offset: int) -> tuple[Span | None, bool]:
+    """The tag that holds an offset, up to its `>` or the end of the typing. And whether it has the `>`."""
+    text = document.text
+    base = max(offset - _LONGEST_TAG, 0)
+    near, at = text.between(base, min(offset + _LONGEST_TAG, len(text))), offset - base
+    start = near.rfind("<", 0, at)
+    match = _TAG.match(near, start) if start >= 0 else None
+    if match is None or match.end() - bool(match["end"]) < at:
+        return None, False
+    end = match.end() - 1 if match["end"] else max(at, start + len(match[0].rstrip()))
+    return Span(start, end).shifted(base), bool(match["end"])
+
+
+def _name(document: Document, tag: Span) -> str:
+    return re.split(r"[\s>]", document.text.between(tag.start + 1, tag.end))[0]
