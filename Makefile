@@ -61,7 +61,12 @@ fit: .bench/.installed
 bench: .bench/.installed
 	@test -d "$(SCORES)" || { echo 'Name a folder of scores: make bench SCORES=folder'; exit 2; }
 	npm install --prefix .bench --no-audit --no-fund --silent musicxml-io@0.9
-	.bench/bin/python -m benchmarks.speed "$(SCORES)" --musicxml-io .bench/node_modules/musicxml-io
+ifdef EARLIER
+	rm -rf .bench/earlier && mkdir .bench/earlier
+	git archive --output .bench/earlier.tar "$(EARLIER)" musicxml_lsp && tar -xf .bench/earlier.tar -C .bench/earlier
+endif
+	.bench/bin/python -m benchmarks.speed "$(SCORES)" --musicxml-io .bench/node_modules/musicxml-io \
+		$(if $(EARLIER),--earlier .bench/earlier) $(OPTIONS)
 
 # Only what a check of one file imports.
 .demo/.installed: pyproject.toml scripts/requirements.py

@@ -1,17 +1,23 @@
 """Whole processes over a folder, as multiples of a bare lxml parse of the same files."""
 
+import os
+import shutil
 import subprocess
 import sys
+import tempfile
 import time
+from collections.abc import Iterable
 from pathlib import Path
 from statistics import median
+from typing import NamedTuple
 
 from .common import print_table
 
 _EACH = "import sys, warnings\nwarnings.simplefilter('ignore')\n{}\nfor path in sys.argv[1:]:\n    {}"
 _PEER = _EACH.format("{}", "try: {}\n    except Exception: pass")
+_OURS = [sys.executable, "-m", "musicxml_lsp"]
 PARSE = [sys.executable, "-c", _EACH.format("from lxml import etree", "etree.parse(path)")]
-CHECK = [sys.executable, "-m", "musicxml_lsp", "check", "--no-cache", "--format", "json"]
+CHECK = [*_OURS, "check", "--no-cache", "--format", "json"]
 _MUSICXML_IO = """
 const { parse, validate } = require(process.argv[1]);
 for (const path of process.argv.slice(2)) validate(parse(require("fs").readFileSync(path, "utf8")));
@@ -24,47 +30,85 @@ _SLOW_PEERS = {
 }
 _SAMPLE = 12
 
-
-def seconds(command: list[str], paths: list[Path]) -> float:
-    start = time.perf_counter()
-    done = subprocess.run([*command, *map(str, paths)], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE)
-    if done.returncode > (command[: len(CHECK)] == CHECK):
-        sys.exit(done.stderr.decode())
-    return time.perf_counter() - start
+_FLOOR, _JSON, _FIX = "lxml parse", "`json`, 1 job", "`fix --unsafe`, 1 job"
+_FIRST, _SECOND = "`full`, default jobs", "The same again, from the cache"
 
 
-def _turns(commands: dict[str, list[str]], paths: list[Path], rounds: int) -> list[dict[str, float]]:
-    """The programs take turns, so that a busy machine slows them alike."""
-    return [{name: seconds(command, paths) for name, command in commands.items()} for _ in range(rounds)]
+class Program(NamedTuple):
+    command: list[str]
+    folder: Path | None = None
+    """Where it runs, which decides the checkout that `python -m` finds."""
 
 
-def _ratio(turns: list[dict[str, float]], name: str, base: str = "lxml parse") -> str:
-    ratios = [turn[name] / turn[base] for turn in turns]
-    return f"{median(ratios):.2f}" + f" ({min(ratios):.2f} to {max(ratios):.2f})" * (len(turns) > 1)
+class Run(NamedTuple):
+    seconds: float
+    output: bytes
 
 
-def _rows(turns: list[dict[str, float]], files: int) -> list[tuple[object, ...]]:
+def run(program: Program, paths: Iterable[Path], **environment: str) -> Run:
+    command, start = [*program.command, *map(str, paths)], time.perf_counter()
+    done = subprocess.run(command, capture_output=True, cwd=program.folder, env=os.environ | environment)
+    if done.returncode > (1 if command[: len(_OURS)] == _OURS else 0):
+        sys.exit(done.stderr.decode() or f"{program.command} failed.")
+    return Run(time.perf_counter() - start, done.stdout)
+
+
+def _round(programs: dict[str, Program], paths: list[Path]) -> dict[str, float]:
+    """The programs take turns, so that a busy machine slows them alike. The cache starts empty."""
+    runs, parses = {}, []
+    with tempfile.TemporaryDirectory() as scratch:
+        for name, program in programs.items():
+            own = paths
+            if name == _FIX:
+                own = [
+                    Path(shutil.copy(path, Path(scratch, f"{n}.musicxml"))) for n, path in enumerate(paths)
+                ]
+            runs[name] = run(program, own, XDG_CACHE_HOME=scratch)
+            if name in (_JSON, _FIX):
+                parses.append(run(programs[_FLOOR], paths).seconds)
+    if _SECOND in runs and runs[_SECOND].output != runs[_FIRST].output:
+        sys.exit("The report from the cache is not the first one.")
+    # Every ratio rests on the parse, so that is timed several times in a round.
+    floor = median([runs[_FLOOR].seconds, *parses])
+    return {name: each.seconds for name, each in runs.items()} | {_FLOOR: floor}
+
+
+def _ratio(rounds: list[dict[str, float]], name: str, base: str = _FLOOR) -> str:
+    ratios = [each[name] / each[base] for each in rounds]
+    return f"{median(ratios):.2f}" + f" ({min(ratios):.2f} to {max(ratios):.2f})" * (len(rounds) > 1)
+
+
+def _rows(rounds: list[dict[str, float]], files: int) -> list[tuple[object, ...]]:
     return [
-        (name, files, f"{median(turn[name] for turn in turns):.1f}", _ratio(turns, name)) for name in turns[0]
+        (name, files, f"{median(each[name] for each in rounds):.1f}", _ratio(rounds, name))
+        for name in rounds[0]
     ]
 
 
-def report(paths: list[Path], rounds: int, musicxml_io: Path | None) -> None:
-    commands = {
-        "lxml parse": PARSE,
-        "check, 1 job": [*CHECK, "--jobs", "1"],
-        "check, 2 jobs": [*CHECK, "--jobs", "2"],
+def report(paths: list[Path], rounds: int, musicxml_io: Path | None, earlier: Path | None) -> None:
+    alone = ["--jobs", "1"]
+    programs = {
+        _FLOOR: Program(PARSE),
+        "`full`, 1 job": Program([*_OURS, "check", "--no-cache", *alone]),
+        _JSON: Program([*CHECK, *alone]),
     }
-    commands["check, default jobs"] = CHECK
+    if earlier:
+        programs["`json`, 1 job, earlier release"] = Program(
+            [*_OURS, "check", "--format", "json", *alone], earlier
+        )
+    programs[_FIX] = Program([*_OURS, "fix", "--unsafe", *alone])
+    programs[_FIRST] = programs[_SECOND] = Program([*_OURS, "check"])
     if musicxml_io:
-        commands["musicxml-io, parse and validate"] = ["node", "-e", _MUSICXML_IO, str(musicxml_io.resolve())]
-    turns = _turns(commands, paths, rounds)
-    rows = _rows(turns, len(paths))
+        node = ["node", "-e", _MUSICXML_IO, str(musicxml_io.resolve())]
+        programs["musicxml-io, parse and validate"] = Program(node)
+    taken = [_round(programs, paths) for _ in range(rounds)]
+    rows = _rows(taken, len(paths))
     if musicxml_io:
         sample = paths[:: max(len(paths) // _SAMPLE, 1)]
-        peers = {f"{name}, load": [sys.executable, "-c", code] for name, code in _SLOW_PEERS.items()}
+        peers = {f"{name}, load": Program([sys.executable, "-c", code]) for name, code in _SLOW_PEERS.items()}
         rows += _rows(
-            _turns({"lxml parse": PARSE, "check, default jobs": CHECK, **peers}, sample, 1), len(sample)
+            [_round({name: programs[name] for name in (_FLOOR, _FIRST)} | peers, sample)], len(sample)
         )
     print_table(("Program", "Files", "Seconds", "× parse"), rows)
-    print(f"Two jobs are {_ratio(turns, 'check, 1 job', 'check, 2 jobs')} times as fast as one.\n")
+    print(f"The second check takes {_ratio(taken, _SECOND, _FIRST)} of the first, and gives the same bytes.")
+    print(f"`fix --unsafe` takes {_ratio(taken, _FIX, _JSON)} times `json`.\n")

@@ -6,9 +6,10 @@ import subprocess
 import sys
 import time
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 URI = "file:///benchmark/score.musicxml"
+_TOP = {"start": {"line": 0, "character": 0}, "end": {"line": 0, "character": 0}}
 _CAPABILITIES = {
     "textDocument": {
         "hover": {"contentFormat": ["markdown"]},
@@ -23,10 +24,17 @@ def memory(pid: int | str, field: str) -> int:
     return 1024 * int(re.search(rf"{field}:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())[1])
 
 
+class Opening(NamedTuple):
+    first: float
+    """The seconds until the first diagnostics."""
+    complete: float
+    diagnostics: list[dict[str, Any]]
+
+
 class Client:
-    def __init__(self, **options: object) -> None:
+    def __init__(self, checkout: Path | None = None, **options: object) -> None:
         command = [sys.executable, "-m", "musicxml_lsp", "serve"]
-        self.process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+        self.process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, cwd=checkout)
         self._id = self.version = 0
         options = {"debounceMs": 0, **options}
         self.request("initialize", processId=None, capabilities=_CAPABILITIES, initializationOptions=options)
@@ -74,30 +82,40 @@ class Client:
                 if message["params"].get("version") == self.version:
                     return message["params"]["diagnostics"]
 
-    def open(self, text: str) -> list[dict[str, Any]]:
+    def open(self, text: str) -> Opening:
+        start = time.perf_counter()
         self.version += 1
         document = {"uri": URI, "languageId": "xml", "version": self.version, "text": text}
         self.notify("textDocument/didOpen", textDocument=document)
-        return self.diagnostics()
+        self.diagnostics()
+        first = time.perf_counter() - start
+        # Those may be only the first few. Code actions wait for the whole check.
+        self.timed("textDocument/codeAction", range=_TOP, context={"diagnostics": []})
+        complete = time.perf_counter() - start
+        self._change(_TOP, "")
+        return Opening(first, complete, self.diagnostics())
 
     def close(self) -> None:
         self.notify("textDocument/didClose", textDocument={"uri": URI})
 
     def edit(self, line: int, column: int, removed: int, text: str) -> float:
         """The time from an edit to its diagnostics."""
-        self.version += 1
         span = {
             "start": {"line": line, "character": column},
             "end": {"line": line, "character": column + removed},
         }
         start = time.perf_counter()
+        self._change(span, text)
+        self.diagnostics()
+        return time.perf_counter() - start
+
+    def _change(self, span: dict[str, Any], text: str) -> None:
+        self.version += 1
         self.notify(
             "textDocument/didChange",
             textDocument={"uri": URI, "version": self.version},
             contentChanges=[{"range": span, "text": text}],
         )
-        self.diagnostics()
-        return time.perf_counter() - start
 
     def memory(self, field: str = "VmRSS") -> int:
         return memory(self.process.pid, field)

@@ -9,7 +9,7 @@ from musicxml_lsp.collection.other_formats import whole_check
 from musicxml_lsp.readers.formats.timed import RemarkKind
 from musicxml_lsp.source.files import load
 
-from .batch import CHECK, PARSE, seconds
+from .batch import CHECK, PARSE, Program, run
 from .common import percent, print_table
 
 _SMALL_MUSICXML = Path(__file__).parents[1] / "examples" / "minuet.musicxml"
@@ -37,7 +37,7 @@ def report(paths: list[Path], rounds: int) -> None:
             (small.name, [small], "a small MusicXML file", (_ONE_JOB, [_SMALL_MUSICXML])),
             (f"{len(files)} {name} files", files, floor, (base, files)),
         ):
-            turns = [(seconds(_ONE_JOB, ours), seconds(*theirs)) for _ in range(rounds)]
+            turns = [(_seconds(_ONE_JOB, ours), _seconds(*theirs)) for _ in range(rounds)]
             ratios = [own / other for own, other in turns]
             spread = f"{median(ratios):.2f} ({min(ratios):.2f} to {max(ratios):.2f})"
             times.append((what, f"{median(own for own, _ in turns):.2f}", against, spread))
@@ -47,6 +47,10 @@ def report(paths: list[Path], rounds: int) -> None:
         notes.append((name, len(files), refused, total, f"{unchecked:,} ({percent(unchecked, total)})"))
     print_table(("Check, 1 job", "Seconds", "Against", "Ratio"), times)
     print_table(("Format", "Files", "With no note read", "Notes", "Lengths not checked"), notes)
+
+
+def _seconds(command: list[str], paths: list[Path]) -> float:
+    return run(Program(command), paths).seconds
 
 
 def _notes(path: Path) -> tuple[int, int]:

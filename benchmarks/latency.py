@@ -3,6 +3,8 @@
 import random
 import re
 import time
+from collections.abc import Iterable
+from contextlib import ExitStack
 from pathlib import Path
 from statistics import median
 
@@ -11,7 +13,9 @@ from lxml import etree
 from .client import URI, Client
 from .common import print_table
 
-_EDITS, _PICTURES = 100, 30
+Times = dict[str, list[float]]
+
+_EDITS, _PICTURES, _STARTS = 100, 30, 9
 _LONG_RUN = 10_000
 
 
@@ -38,63 +42,106 @@ def typing(client: Client, places: list[tuple[int, int]], key: str = "1") -> lis
     return [took for place in places for took in (client.edit(*place, 0, key), client.edit(*place, 1, ""))]
 
 
-def _requests(client: Client, places: list[tuple[int, int]]) -> dict[str, list[float]]:
-    times: dict[str, list[float]] = {}
-    for line, column in places:
-        client.edit(line, column, 0, "1")
-        here = {"line": line, "character": column}
-        screen = {
-            "start": {"line": max(line - 50, 0), "character": 0},
-            "end": {"line": line + 50, "character": 0},
-        }
-        for name, method, params in (
-            ("Hover on a finding, text only", "hover", {"position": here}),
-            (
-                "Code action",
-                "codeAction",
-                {"range": {"start": here, "end": here}, "context": {"diagnostics": []}},
-            ),
-            ("Completion", "completion", {"position": here}),
-            ("Inlay hints for 100 lines", "inlayHint", {"range": screen}),
-        ):
-            times.setdefault(name, []).append(client.timed(f"textDocument/{method}", **params))
-        client.edit(line, column, 1, "")
+def _requests(client: Client, place: tuple[int, int]) -> Times:
+    line, column = place
+    client.edit(line, column, 0, "1")
+    here = {"line": line, "character": column}
+    screen = {
+        "start": {"line": max(line - 50, 0), "character": 0},
+        "end": {"line": line + 50, "character": 0},
+    }
+    requests = (
+        ("Hover on a finding, text only", "hover", {"position": here}),
+        (
+            "Code action",
+            "codeAction",
+            {"range": {"start": here, "end": here}, "context": {"diagnostics": []}},
+        ),
+        ("Completion", "completion", {"position": here}),
+        ("Inlay hints for 100 lines", "inlayHint", {"range": screen}),
+    )
+    times = {}
+    for name, method, params in requests:
+        # An edit before each, so that none profits from the fixes that another has worked out.
+        client.edit(line, column, 1, "1")
+        times[name] = [client.timed(f"textDocument/{method}", **params)]
+    client.edit(line, column, 1, "")
     return times
 
 
-def _with_pictures(text: str, places: list[tuple[int, int]]) -> dict[str, list[float]]:
+def _starts(text: str, checkout: Path | None) -> Times:
+    """With a wrong duration a tenth of the way in, so that there is something to show."""
+    at = text.index("<duration>", len(text) // 10) + len("<duration>")
+    faulty, start = f"{text[:at]}1{text[at:]}", time.perf_counter()
+    with Client(checkout, hoverPictures=False) as client:
+        ready = time.perf_counter() - start
+        opening = client.open(faulty)
+    assert opening.diagnostics
+    return {
+        "Start to first diagnostics": [ready + opening.first],
+        "Start to all diagnostics": [ready + opening.complete],
+    }
+
+
+def _at_work(client: Client, place: tuple[int, int]) -> Times:
+    return {
+        "Edit to diagnostics": typing(client, [place]),
+        "The same, breaking the XML": typing(client, [place], "<"),
+    } | _requests(client, place)
+
+
+def _with_pictures(client: Client, place: tuple[int, int]) -> Times:
     """The preview is asked for a page before every edit, which is more often than the extension does."""
-    times: dict[str, list[float]] = {"Edit to diagnostics, preview open": [], "Hover with its picture": []}
-    with Client() as client:
-        client.open(text)
-        client.request("musicxml/previewPage", textDocument={"uri": URI}, page=0, width=800)
-        for line, column in places[:_PICTURES]:
-            here = {"line": line, "character": column}
-            note = client.request("musicxml/previewNoteAt", textDocument={"uri": URI}, position=here)
-            client.ask(
-                "musicxml/previewPage", textDocument={"uri": URI}, page=note["page"] if note else 0, width=800
-            )
-            times["Edit to diagnostics, preview open"] += typing(client, [(line, column)])
-            client.request("musicxml/previewPage", textDocument={"uri": URI}, page=0, width=800)
-            client.edit(line, column, 0, "1")
-            times["Hover with its picture"].append(client.timed("textDocument/hover", position=here))
-            client.edit(line, column, 1, "")
+    here, page = {"line": place[0], "character": place[1]}, {"textDocument": {"uri": URI}, "width": 800}
+    client.request("musicxml/previewPage", page=0, **page)
+    note = client.request("musicxml/previewNoteAt", textDocument={"uri": URI}, position=here)
+    client.ask("musicxml/previewPage", page=note["page"] if note else 0, **page)
+    times = {"Edit to diagnostics, preview open": typing(client, [place])}
+    client.request("musicxml/previewPage", page=0, **page)
+    client.edit(*place, 0, "1")
+    times["Hover with its picture"] = [client.timed("textDocument/hover", position=here)]
+    client.edit(*place, 1, "")
     return times
 
 
-def report(path: Path) -> None:
-    data, text = path.read_bytes(), path.read_text(encoding="utf-8")
+def _among_thousands(client: Client, place: tuple[int, int]) -> Times:
+    return {"Edit to diagnostics, every eighth wrong": typing(client, [place])}
+
+
+def _waits(text: str, checkouts: list[Path | None]) -> list[Times]:
+    """For each checkout. They take turns at every place, so that a busy machine slows them alike."""
+    waits: list[Times] = [{} for _ in checkouts]
+
+    def add(measured: Iterable[Times]) -> None:
+        for own, times in zip(waits, measured, strict=True):
+            for name, took in times.items():
+                own.setdefault(name, []).extend(took)
+
+    for _ in range(_STARTS):
+        add(_starts(text, checkout) for checkout in checkouts)
     places = durations(text, _EDITS)
-    start = time.perf_counter()
+    for measure, opened, count in (
+        (_at_work, text, _EDITS),
+        (_with_pictures, text, _PICTURES),
+        (_among_thousands, text.replace("<type>eighth", "<type>half"), _PICTURES),
+    ):
+        with ExitStack() as stack:
+            pictures = measure is _with_pictures
+            clients = [stack.enter_context(Client(each, hoverPictures=pictures)) for each in checkouts]
+            for client in clients:
+                client.open(opened)
+            for place in places[:count]:
+                add(measure(client, place) for client in clients)
+    return waits
+
+
+def _memory(text: str) -> dict[str, int]:
     with Client(hoverPictures=False) as client:
         idle = client.memory()
         client.open(text)
-        times = {"Start to first diagnostics": [time.perf_counter() - start]}
         peak = client.memory("VmHWM")
-        parse = parse_seconds(data)
-        times["Edit to diagnostics"] = typing(client, places)
-        times["The same, breaking the XML"] = typing(client, places, "<")
-        times |= _requests(client, places)
+        for place in durations(text, _EDITS):
+            _at_work(client, place)
         settled = client.memory()
         typing(client, durations(text, _LONG_RUN // 2))
         edited = client.memory()
@@ -103,32 +150,38 @@ def report(path: Path) -> None:
             client.close()
             client.open(text)
             reopened.append(client.memory())
-    times |= _with_pictures(text, places)
-    with Client() as client:
-        client.open(text.replace("<type>eighth", "<type>half"))
-        times["Edit to diagnostics, every eighth wrong"] = typing(client, places[:_PICTURES])
-    print(f"{path.name}: {len(data) / 1e6:.1f} MB, and a bare parse takes {parse * 1000:.0f} ms.\n")
-    print_table(
-        ("Wait", "Median, ms", "× parse", "Worst, ms", "× parse"),
-        (
-            (
-                name,
-                *(
-                    cell
-                    for took in (median(all_), max(all_))
-                    for cell in (f"{took * 1000:.1f}", f"{took / parse:.3f}")
-                ),
-            )
-            for name, all_ in times.items()
-        ),
-    )
-    sizes = {
+    return {
         "Peak while opening, above idle": peak - idle,
         f"Growth over {_LONG_RUN:,} edits": edited - settled,
         "Growth over closing and opening ten times": reopened[9] - edited,
         "Growth over ten times more": reopened[19] - reopened[9],
     }
+
+
+def report(path: Path, earlier: Path | None) -> None:
+    data, text = path.read_bytes(), path.read_text(encoding="utf-8")
+    before = parse_seconds(data)
+    waits, *others = _waits(text, [None, earlier] if earlier else [None])
+    parse = (before + parse_seconds(data)) / 2
+    print(f"{path.name}: {len(data) / 1e6:.1f} MB, and a bare parse takes {parse * 1000:.0f} ms.\n")
+    print_table(
+        ("Wait", "Median, ms", "× parse", "Worst, ms", *["× earlier release"] * len(others)),
+        (
+            (
+                name,
+                f"{median(took) * 1000:.1f}",
+                f"{median(took) / parse:.3f}",
+                f"{max(took) * 1000:.0f}",
+                *(f"{median(took) / median(other[name]):.2f}" for other in others),
+            )
+            for name, took in waits.items()
+        ),
+    )
+
+
+def report_memory(path: Path) -> None:
+    size, sizes = path.stat().st_size, _memory(path.read_text(encoding="utf-8"))
     print_table(
         ("Server memory", "MB", "× the XML"),
-        ((k, f"{v / 1e6:.1f}", f"{v / len(data):.2f}") for k, v in sizes.items()),
+        ((k, f"{v / 1e6:.1f}", f"{v / size:.2f}") for k, v in sizes.items()),
     )

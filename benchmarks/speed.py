@@ -7,20 +7,23 @@ from pathlib import Path
 from musicxml_lsp.collection.other_formats import is_other_format
 from musicxml_lsp.source.files import load
 
-from . import batch, format_speed, latency, scaling
+from . import batch, format_speed, growth, latency
 from .common import scores_in
 
-_PARTS = ("batch", "latency", "scaling", "formats")
+_PARTS = ("batch", "latency", "memory", "growth", "formats")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--only", choices=_PARTS, action="append")
-    parser.add_argument("--rounds", type=int, default=5)
+    parser.add_argument("--rounds", type=int, default=3)
     parser.add_argument("--open", default="Scriabin-Sonatas-5", help="the score to type in; else the largest")
     parser.add_argument(
         "--musicxml-io", type=Path, help="the folder of that npm package, to run the peers too"
+    )
+    parser.add_argument(
+        "--earlier", type=Path, help="a checkout of another release, to measure beside this one"
     )
     arguments = parser.parse_args()
     parts, found = arguments.only or _PARTS, scores_in(arguments.folder)
@@ -37,11 +40,17 @@ def main() -> None:
             path.write_bytes(file.form.encode(file.text))
         large = max(paths, key=lambda path: (path.stem == arguments.open, path.stat().st_size))
         if "batch" in parts:
-            batch.report(paths, arguments.rounds, arguments.musicxml_io)
+            batch.report(paths, arguments.rounds, arguments.musicxml_io, arguments.earlier)
         if "latency" in parts:
-            latency.report(large)
-        if "scaling" in parts:
-            scaling.report(large)
+            latency.report(large, arguments.earlier)
+        if "memory" in parts:
+            latency.report_memory(large)
+            peak = growth.command_cost(["check", "--no-cache"], large.read_text(encoding="utf-8")).peak
+            print(
+                f"`check` peaks at {peak / large.stat().st_size:.1f} times its size above the idle process.\n"
+            )
+        if "growth" in parts:
+            growth.report(arguments.rounds)
 
 
 if __name__ == "__main__":

@@ -63,6 +63,8 @@ class Document:
         self.reader: MeasureReader | None = None
         self.searched: dict[Slot, Any] = {}
         """What `repair/` has worked out for the text as it stands."""
+        self.tried: dict[tuple[Edit, ...], Any] = {}
+        """The same, for edits that reach many measures."""
         self._far_reaching = False
         """An edit anywhere may change how the whole text is cut or declared."""
         self._stray_groups = False
@@ -129,7 +131,7 @@ class Document:
 
     def edit(self, edit: Edit) -> None:
         """Change the text. Only the chunks around the edit are cut again; nothing is checked yet."""
-        self.searched = {}
+        self.searched, self.tried = {}, {}
         text, kinds = self.text, self.kinds
         first, last = text.locate(edit.start)[0], text.locate(edit.end)[0]
         # The scanner starts afresh behind every whole measure.

@@ -16,7 +16,7 @@ class Ids:
         self._of_frame: frozenset[str] = frozenset()
 
     def update(self, slot: Slot, listed: _Listed) -> Set[str]:
-        """Gives the ids that the measure has gained or lost."""
+        """Gives the ids whose first holder may now be another."""
         before = self.listed.get(slot, ())
         if listed is before:
             return frozenset()
@@ -28,9 +28,10 @@ class Ids:
             self._holders[name].remove(slot)
             if not self._holders[name]:
                 del self._holders[name]
-        for name in old ^ new:
+        contested = {name for name in old ^ new if slot.chunk <= self._first.get(name, slot).chunk}
+        for name in contested:
             self._first.pop(name, None)
-        return old ^ new
+        return contested
 
     def keep_only(self, present: Set[Slot]) -> None:
         for slot in self.listed.keys() - present:

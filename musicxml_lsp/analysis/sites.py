@@ -139,8 +139,8 @@ class SlotSite:
         return outcome
 
     @property
-    def signs(self) -> frozenset[str]:
-        return self.slot.part.order.signs(self.slot.index)
+    def repeats(self) -> frozenset[str]:
+        return self.slot.part.order.repeats(self.slot.index)
 
     @property
     def order(self) -> PlayOrder:

@@ -45,9 +45,9 @@ def repair_document(text: str, document: Document, choice: Choice) -> tuple[Docu
     """The repaired document, unless a fresh check finds it worse than the original."""
     before = _seriousness(document)
     tally = repair(document, choice)
-    if (result := str(document.text)) == text:
+    if str(document.text) == text:
         return document, tally
-    fresh = Document(result, document.settings, form=document.form)
+    fresh = document.afresh(document.settings)
     worse = not fresh.is_score or any(now > was for now, was in zip(_seriousness(fresh), before, strict=True))
     return (
         (Document(text, document.settings, form=document.form), Tally(Counter())) if worse else (fresh, tally)

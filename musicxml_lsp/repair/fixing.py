@@ -47,6 +47,8 @@ def repair(
             with document.score.holding_meters():
                 changed, held_back = _round(document, stage, is_cancelled)
             document.score.refresh()
+            # The meters may have changed with no edit.
+            document.tried.clear()
             if not changed:
                 break
     return Tally(before - _count(document), held_back)

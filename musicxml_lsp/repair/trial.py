@@ -2,12 +2,14 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from ..analysis.document import Document
 from ..rules.base import Rule, Severity
 from ..source.edits import Edit, apply_edits
 from ..source.text import Text
+
+_FEW_MEASURES = 8
 
 
 class Effect(NamedTuple):
@@ -34,6 +36,8 @@ def edited_chunks(text: Text, edits: Iterable[Edit]) -> dict[int, str]:
 
 def try_edits(document: Document, edits: Sequence[Edit]) -> Effect | None:
     """None if they break the XML. The document is left as it was."""
+    if known := document.tried.get(key := tuple(edits)):
+        return cast(Effect, known)
     chunks, score = document.text.chunks, document.score
     edited = edited_chunks(document.text, edits)
     originals = {chunk: chunks[chunk] for chunk in edited}
@@ -58,6 +62,9 @@ def try_edits(document: Document, edits: Sequence[Edit]) -> Effect | None:
         more.subtract(finding.rule for findings in old.values() for finding in findings)
         spoils = any(slot.findings and not findings for slot, findings in old.items())
     hints = sum(count for rule, count in more.items() if rule.severity is Severity.INFO)
-    return Effect(
-        more.total() - hints, hints, frozenset(rule for rule, count in more.items() if count < 0), spoils
-    )
+    cleared = frozenset(rule for rule, count in more.items() if count < 0)
+    effect = Effect(more.total() - hints, hints, cleared, spoils)
+    # One change at the start of a part may be offered for a finding in each of its measures.
+    if len(old) > _FEW_MEASURES:
+        document.tried[key] = effect
+    return effect

@@ -100,8 +100,8 @@ class Site(EditSite, Protocol):
         """
 
     @property
-    def signs(self) -> frozenset[str]:
-        """Those of the play order, in this measure of any of those parts."""
+    def repeats(self) -> frozenset[str]:
+        """The repeat signs that any of those parts has in this measure."""
 
     @property
     def order(self) -> PlayOrder:

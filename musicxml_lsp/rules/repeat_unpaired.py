@@ -43,7 +43,7 @@ class RepeatUnpaired(Rule):
         return site.digest(self) or ()
 
     def across(self, site: Site) -> list[RawFinding]:
-        if not site.signs or site.summary.broken:
+        if not (site.digest(self) or site.repeats) or site.summary.broken:
             return []
         return [
             RawFinding(self, fault.message, fault.place, detail=fault)

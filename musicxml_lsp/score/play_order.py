@@ -30,6 +30,7 @@ _DISPLACED = {
 # How many of the nearest signs a jump may mean. Without a bound, the graph grows with their square.
 _REACH = 8
 _NO_SIGNS: frozenset[str] = frozenset()
+_REPEATS = frozenset((REPEAT_START, REPEAT_END))
 
 
 def named(sign: str, name: str) -> str:
@@ -65,14 +66,14 @@ class PlayOrder:
         """Those of a measure in all parts, on whichever side of their barline they are written."""
         return self._signs.get(index, _NO_SIGNS)
 
+    def repeats(self, index: int) -> frozenset[str]:
+        return self.signs(index) & _REPEATS
+
     def differences(self, other: "PlayOrder") -> set[int]:
-        """The measures that have other signs there, or other measures before or after them."""
-        pairs: list[tuple[Mapping[int, object], Mapping[int, object]]] = [
-            (self._signs, other._signs),
-            (self._jumps, other._jumps),
-            (self._arrivals, other._arrivals),
-        ]
-        return {at for ours, theirs in pairs for at in {*ours, *theirs} if ours.get(at) != theirs.get(at)}
+        """The measures that have other repeat signs there, or other measures before or after them."""
+        pairs = (self._jumps, other._jumps), (self._arrivals, other._arrivals)
+        moved = {at for ours, theirs in pairs for at in {*ours, *theirs} if ours.get(at) != theirs.get(at)}
+        return moved.union(*(set(self.places(sign)) ^ set(other.places(sign)) for sign in _REPEATS))
 
     def places(self, sign: str) -> list[int]:
         return self._places.get(sign, [])

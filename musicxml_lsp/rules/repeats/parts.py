@@ -20,7 +20,7 @@ _DIRECTIONS = {order.REPEAT_START: "forward", order.REPEAT_END: "backward"}
 
 def faults(site: Site, posts_in: PostsIn) -> Iterator[Fault]:
     for sign in _DIRECTIONS:
-        if sign not in site.signs or not _lacks(site, sign):
+        if sign not in site.repeats or not _lacks(site, sign):
             continue
         if site.poll(_vote, _first_lacking, sign, posts_in) != site.rank:
             continue

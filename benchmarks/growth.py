@@ -1,0 +1,108 @@
+"""How time and memory grow with ten times the parts, measures, voices, notes or findings."""
+
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from statistics import median
+from typing import NamedTuple
+
+from .client import Client
+from .common import print_table
+from .faulty_scores import Shape, generated
+from .latency import durations, typing
+
+# The smaller score of each direction. The larger has ten times as much of one thing.
+_DIRECTIONS = {
+    "Parts": (Shape(parts=30, measures=41, notes=2), {"parts": 300}),
+    "Measures": (Shape(parts=2, measures=100), {"measures": 1000}),
+    "Voices": (Shape(parts=1, measures=100, voices=2), {"voices": 20}),
+    "Notes": (Shape(parts=1, measures=200), {"notes": 80}),
+    "Findings": (Shape(parts=4, measures=150, notes_a_fault=160), {"notes_a_fault": 16}),
+}
+_COMMANDS = {
+    **{
+        form: ["check", "--no-cache", "--format", form]
+        for form in ("full", "concise", "json", "sarif", "github", "html")
+    },
+    "fix": ["fix", "--unsafe"],
+}
+_PLACES = 30
+# Prints the seconds and the peak bytes that a command adds to a process which has run it on a tiny score.
+_MEASURE = """
+import os, sys, time
+from contextlib import redirect_stdout
+from benchmarks.client import memory
+from musicxml_lsp.cli.main import commands
+*arguments, tiny, path = sys.argv[1:]
+def run(path):
+    with open(os.devnull, "w") as nowhere, redirect_stdout(nowhere):
+        try:
+            commands([*arguments, path])
+        except SystemExit as end:
+            assert end.code in (0, 1), end.code
+run(tiny)
+idle, start = memory("self", "VmRSS"), time.perf_counter()
+run(path)
+print(time.perf_counter() - start, memory("self", "VmHWM") - idle)
+"""
+_TINY = generated(Shape(parts=1, measures=9, notes_a_fault=4))
+
+
+class Cost(NamedTuple):
+    seconds: float
+    peak: int | None = None
+
+
+def command_cost(arguments: list[str], text: str) -> Cost:
+    with tempfile.TemporaryDirectory() as folder:
+        tiny, path = Path(folder, "tiny.musicxml"), Path(folder, "score.musicxml")
+        tiny.write_text(_TINY, encoding="utf-8")
+        path.write_text(text, encoding="utf-8")
+        took, peak = subprocess.check_output([sys.executable, "-c", _MEASURE, *arguments, tiny, path]).split()
+    return Cost(float(took), int(peak))
+
+
+def _costs_of_command(name: str, text: str) -> dict[str, Cost]:
+    return {f"`{name}`": command_cost(_COMMANDS[name], text)}
+
+
+def _costs_in_editor(text: str) -> dict[str, Cost]:
+    with Client(hoverPictures=False) as client:
+        client.open(_TINY)
+        client.close()
+        idle = client.memory()
+        opening = client.open(text)
+        costs = {"Opening": Cost(opening.complete, client.memory("VmHWM") - idle)}
+        places = [each["range"] for each in opening.diagnostics]
+        costs["Keystroke"] = Cost(median(typing(client, durations(text, _PLACES))))
+        actions = (
+            client.timed("textDocument/codeAction", range=place, context={"diagnostics": []})
+            for place in places[:: max(len(places) // _PLACES, 1)]
+        )
+        return costs | {"Code action": Cost(median(actions))}
+
+
+def _cell(pairs: list[tuple[Cost, Cost]]) -> str:
+    time = f"{median(large.seconds / small.seconds for small, large in pairs):.1f}"
+    peaks = [large.peak / small.peak for small, large in pairs if small.peak and large.peak]
+    return f"{time} / {median(peaks):.1f}" if peaks else time
+
+
+def report(rounds: int) -> None:
+    """Each pair is measured back to back, since a shared machine changes its speed within seconds."""
+    measurements: list[Callable[[str], dict[str, Cost]]] = [
+        *(partial(_costs_of_command, name) for name in _COMMANDS),
+        _costs_in_editor,
+    ]
+    pairs: dict[str, dict[str, list[tuple[Cost, Cost]]]] = {}
+    for direction, (shape, more) in _DIRECTIONS.items():
+        texts = generated(shape), generated(shape._replace(**more))
+        for measure in measurements * rounds:
+            small, large = map(measure, texts)
+            for name in small:
+                pairs.setdefault(name, {}).setdefault(direction, []).append((small[name], large[name]))
+    print("With ten times as many, the multiple of time / of memory:\n")
+    print_table(("", *_DIRECTIONS), ((name, *map(_cell, row.values())) for name, row in pairs.items()))
