@@ -22,6 +22,8 @@ class Clash(Flag):
     STRAY_CHORD = auto()
     MOVE = auto()
     FILLER = auto()
+    COLUMN = auto()
+    LATE = auto()
 
 
 class Tone(NamedTuple):

@@ -9,7 +9,7 @@ from ..edit.draft import Chord, Clash, Draft, Line, end_of, lines_of, timed
 from ..score.events import Measure
 from ..score.items import Meter
 from ..score.time import Time
-from .page import UNPRINTED, Print
+from .page import UNPRINTED, Page, Print
 from .surroundings import Surroundings
 
 Spans = dict[tuple[str, int], list[tuple[Time, Time]]]
@@ -41,7 +41,7 @@ class Case:
     """The measure's other lines, as the file has them."""
     taken: Spans
     """What earlier lines of an overlapping voice hold."""
-    page: dict[int | None, Print]
+    page: Page
     surroundings: Surroundings
     sound: list[Line] = field(default_factory=list)
     """The other lines that have no fault."""

@@ -7,10 +7,12 @@ from itertools import count, repeat
 
 from ..analysis.checked_score import CheckedScore
 from ..analysis.slots import Slot
-from ..edit.draft import Chord, Clash, Line, draft_of, end_of, lines_of
+from ..edit.draft import Chord, Clash, Draft, Line, draft_of, end_of, lines_of
 from ..rules.base import RawFinding
 from ..score.time import Time
 from .case import Case, spans_of
+from .causes.chords import in_one_column
+from .causes.pieces import late_piece
 from .page import read_page
 from .surroundings import Surroundings
 from .typed import meant_lengths
@@ -36,12 +38,13 @@ class FaultyMeasure:
         self.surroundings = Surroundings(score, slot)
         self._findings = findings
         self._rules = {finding.rule.name for finding in findings}
-        self.draft = tuple(map(self._marked, draft_of(measure), repeat(self._clashes())))
+        items = (event.index for event in measure.events)
+        self._page = read_page(self.site.editor, items) if score.source.has_editors else {}
+        draft = draft_of(measure)
+        self.draft = tuple(map(self._marked, draft, repeat(self._clashes() or self._hidden_clashes(draft))))
         self.lines = lines_of(self.draft)
         self.due: Time | None = next((f.detail for f in findings if f.rule.name in _LENGTHS), None)
         """The length that a finding asks for."""
-        items = (event.index for event in measure.events)
-        self._page = read_page(self.site.editor, items) if score.source.has_editors else {}
         self._voices = set(measure.voices)
         overlaps = self._blamed("voice-overlap")
         self._overlapping = {event.voice for event in measure.events if event.index in overlaps}
@@ -62,6 +65,15 @@ class FaultyMeasure:
                 for item in (finding.place.item, *related):
                     clashes[item] = clashes.get(item, Clash.NONE) | clash
         return clashes
+
+    def _hidden_clashes(self, draft: Draft) -> dict[int | None, Clash]:
+        """Slips that have no finding of their own, and show only in how long they make the measure."""
+        if self._rules.isdisjoint((*_OVERFLOWS, "part-length-mismatch")):
+            return {}
+        if unjoined := in_one_column(draft, self._page):
+            return dict.fromkeys(unjoined, Clash.COLUMN)
+        bar = self.measure.limit()
+        return dict.fromkeys(late_piece(draft, bar) if bar and self.measure.length > bar else (), Clash.LATE)
 
     @staticmethod
     def _marked(chord: Chord, clashes: dict[int | None, Clash]) -> Chord:
@@ -127,7 +139,7 @@ class FaultyMeasure:
             and (end < full or any(Clash.FILLER in chord.clash for chord in line))
             and not self._rules.isdisjoint((*_LENGTHS, *_OVERFLOWS, "duration-mismatch"))
         ):
-            on_staff = [end_of(other) for other in others if _staff(other) == staff]
+            on_staff = [end_of(other) for other in others if staff in _staves(other)]
             leads = all(other < end or (other == end and place >= at) for place, other in enumerate(on_staff))
             case.must_fill = self.due is not None and self._is_blamed_for_length(lines, at)
             case.should_fill = leads and self._may_be_short(line)
@@ -154,8 +166,7 @@ class FaultyMeasure:
 
     def _may_be_short(self, line: Line) -> bool:
         """A voice that crosses staves, starts late or is padded need not reach the barline."""
-        staves = {chord.note.staff for chord in line if chord.tones}
-        return len(staves) == 1 and not any(chord.is_padding and chord.length for chord in line)
+        return len(_staves(line)) == 1 and not any(chord.is_padding and chord.length for chord in line)
 
     def _is_sound(self, line: Line, limit: Time | None, full: Time | None) -> bool:
         end = end_of(line)
@@ -173,6 +184,10 @@ class FaultyMeasure:
 
 def _staff(line: Line) -> int:
     return next((chord.note.staff for chord in line if chord.tones), 1)
+
+
+def _staves(line: Line) -> set[int]:
+    return {chord.note.staff for chord in line if chord.tones}
 
 
 def _longest(lines: Sequence[Line]) -> int:

@@ -25,6 +25,8 @@ class Print(NamedTuple):
 
 
 UNPRINTED = Print()
+Page = dict[int | None, Print]
+"""By item."""
 
 
 def position(editor: Editor, item: int) -> float | None:
@@ -33,8 +35,8 @@ def position(editor: Editor, item: int) -> float | None:
     return float(found[1]) if found else None
 
 
-def read_page(editor: Editor, items: Iterable[int]) -> dict[int | None, Print]:
-    page: dict[int | None, Print] = {}
+def read_page(editor: Editor, items: Iterable[int]) -> Page:
+    page: Page = {}
     for item in items:
         node = editor.item(item)
         text = editor.source[node.inner_start : node.inner_end]

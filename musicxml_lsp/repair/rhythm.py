@@ -57,19 +57,25 @@ def _doubted(line: Line, measure: Measure) -> Line:
 
 
 def _follow(lines: list[Line], at: int, end: Time, full: Time | None) -> None:
-    """Where the backup behind a faulty line was counted from that line's true end, the next line moves with it."""
+    """Where the backup behind a faulty line was counted from that line's true end, the next lines move with it.
+
+    They do so as far as the last that shows it, by its start or by its end.
+    """
+    waiting: dict[int, Line] = {}
     while at < len(lines) and (gap := lines[at][0]).moves and not gap.clash:
         backup = gap.moves[0]
         landing = end + backup.stated
         later_by = landing - max(backup.end, 0)
-        old_end = end_of(lines[at])
-        new_end = old_end + later_by
-        fits_better = full is not None and (new_end == full or new_end < full < old_end)
-        is_possible = bool(later_by and backup.end) and min(landing, gap.length + later_by) >= 0
-        if not (is_possible and (fits_better or not landing)):
+        if not (later_by and backup.end) or min(landing, gap.length + later_by) < 0:
             return
-        lines[at] = (replace(gap, length=gap.length + later_by), *lines[at][1:])
-        at, end = at + 1, new_end
+        old_end = end_of(lines[at])
+        end = old_end + later_by
+        waiting[at] = (replace(gap, length=gap.length + later_by), *lines[at][1:])
+        if not landing or (full is not None and (end == full or end < full < old_end)):
+            for place, line in waiting.items():
+                lines[place] = line
+            waiting.clear()
+        at += 1
 
 
 def rhythm_fixes(faulty: FaultyMeasure) -> list[Fix]:

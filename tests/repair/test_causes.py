@@ -2,6 +2,7 @@
 
 import pytest
 
+from musicxml_lsp import check_text
 from tests.scores import fixes, rules, score
 from tests.source.forms import timewise
 
@@ -261,3 +262,40 @@ def test_a_title_names_the_beat_that_a_rounded_duration_just_misses():
     assert "F5 on beat 1 8/9" in next(
         iter(fixes(score(f"d9216 2/4 {group} {group} G5:9216:quarter <18436 v2 C4:18432:half")))
     )
+
+
+def placed(*notes):
+    """Each note with its `default-x`."""
+    text = score(" ".join(note for note, _ in notes))
+    for _, x in notes:
+        text = text.replace("<note>", f'<note default-x="{x}">', 1)
+    return text
+
+
+def test_a_lost_chord_in_a_short_voice_is_found_by_its_column_and_later_voices_follow():
+    def piece(flag):
+        return placed(
+            *(("d4 3/4 C5:12:half.", 10), ("<12 v2 C4:4:quarter", 10), (f"{flag}E4:4:quarter", 10)),
+            *(("v3 G3:4:quarter", 50), ("<8 v4 C3:12:half.", 10)),
+        )
+
+    first = check_text(piece(""))[0].fixes[0]
+    assert first.reason == "The two stand in one column on the page."
+    assert fixes(piece(""))[first.title] == piece("+")
+
+
+def test_voices_that_start_late_move_with_a_repaired_one():
+    piece = "d4 4/4 C5:4:quarter {}E5:4:quarter D5:12:half. <12 v2 D4:4:quarter <8 v3 C3:16:whole"
+    assert score(piece.format("+")) in fixes(score(piece.format(""))).values()
+
+
+def test_a_lost_backup_goes_to_the_column_of_its_first_note():
+    def piece(backup):
+        return placed(("d4 2/4 C5:4:quarter", 10), ("D5:4:quarter", 50), (f"{backup} v2 G4:2:eighth", 50))
+
+    assert next(iter(fixes(piece("")).values())) == piece("<4")
+
+
+def test_a_backup_is_lost_between_the_pieces_of_voices_that_take_turns():
+    piece = "d4 4/4 C5:4:quarter {} v2 A4:4:quarter v1 D5:12:half. <12 v2 G4:12:half. <16 v3 C3:16:whole"
+    assert next(iter(fixes(score(piece.format(""))).values())) == score(piece.format("<4"))

@@ -4,7 +4,7 @@ from ..suspicion import Cause
 from .backups import lost_backup
 from .beams import wrong_beam
 from .brackets import misplaced_bracket
-from .chords import lost_chord, stray_chord, uneven_chord
+from .chords import chord_in_one_column, lost_chord, stray_chord, uneven_chord
 from .dots import false_dot, lost_dot
 from .durations import wrong_duration, wrong_value
 from .flags import wrong_flag
@@ -12,6 +12,7 @@ from .hidden_notes import ending_steps_back, hidden_notes_overrun
 from .moves import wrong_move
 from .notes import false_note, lost_note
 from .padding import padding, stray_padding
+from .pieces import lost_backup_between_pieces
 from .rests import false_rest, filler_rests, lost_rest, measure_rest
 from .small_notes import small_notes_take_time
 from .steps_back import steps_back
@@ -22,6 +23,7 @@ from .voices import merged_voices
 
 OF_STRUCTURE: tuple[Cause, ...] = (
     *(wrong_duration, wrong_value, tremolo_without_ratio, uneven_chord, stray_chord, misplaced_bracket),
+    *(chord_in_one_column, lost_backup_between_pieces),
     *(wrong_move, lost_backup, steps_back, ending_steps_back, merged_voices),
     *(padding, filler_rests, measure_rest, small_notes_take_time, hidden_notes_overrun, straddling_note),
 )

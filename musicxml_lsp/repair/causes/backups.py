@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from ...edit import musical
 from ...edit.draft import Chord, Line, end_of, timed
 from ...score import words
+from ...score.time import Time
 from ..case import Case
 from ..suspicion import Suspicion
 from .lines import voice_named
@@ -45,25 +46,26 @@ def _may_start(line: Line, at: int, before: Chord, is_full: bool) -> bool:
 def _starts(line: Line, case: Case, place: int, first: Chord) -> Iterator[Suspicion]:
     tail, head = end_of(line[place:]), end_of(line[:place])
     lead = end_of(line[place : line.index(first)])
-    x = case.printed(first).x
-    starts = {(case.full or 0) - tail: "lost backup to a late start", 0: "lost backup"}
-    for onset, chord in timed(line[:place]):
-        if x is not None and case.printed(chord).x == x:
-            starts.setdefault(onset - lead, "lost backup to a late start")
-    # The next backup was counted from where this voice truly ends.
-    later = (
-        shift
-        for shift in case.measure.shifts
-        if shift.index > max(first.items, default=0) and shift.move.backward
-    )
-    if backup := next(later, None):
-        starts.setdefault(-backup.stated - tail, "lost backup to a late start")
+    witnessed = _witnessed_starts(line, case, place, first)
+    starts = dict.fromkeys(((case.full or 0) - tail, *witnessed), "lost backup to a late start")
+    starts[0] = "lost backup"
     is_new_voice = not first.note.chord and all(chord.voice != first.voice for chord in line[:place])
     if is_new_voice and case.full in (head, tail):
-        starts[0] = "lost backup at the barline"
+        fitting = [start for start in witnessed if 0 <= start <= (case.full or 0) - tail]
+        starts[fitting[0] if fitting else 0] = "lost backup at the barline"
     for start, cause in starts.items():
         if 0 <= start < head:
             voice = voice_named(first)
             reason = "Another voice starts there, where the first is full." if head == case.full else None
             title = f"Start {voice} on {words.beat(start + lead, case.meter)}, with a backup before {{}}"
             yield Suspicion(cause, title, musical.start_line(line[place], start), [first], reason)
+
+
+def _witnessed_starts(line: Line, case: Case, place: int, first: Chord) -> list[Time]:
+    """By the column of its first note, and by the next backup, which was counted from where it truly ends."""
+    x, lead = case.printed(first).x, end_of(line[place : line.index(first)])
+    beside = [*timed(line[:place]), *(pair for other in case.sound for pair in timed(other))]
+    starts = [onset - lead for onset, chord in beside if x is not None and case.printed(chord).x == x]
+    last = max(first.items, default=0)
+    backups = [shift for shift in case.measure.shifts if shift.index > last and shift.move.backward]
+    return starts + [-backup.stated - end_of(line[place:]) for backup in backups[:1]]

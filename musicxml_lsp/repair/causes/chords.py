@@ -4,13 +4,15 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from ...edit import musical
-from ...edit.draft import Chord, Clash, Line, Tone
+from ...edit.draft import Chord, Clash, Draft, Line, Tone
 from ...score import words
 from ..case import Case
+from ..page import UNPRINTED, Page
 from ..suspicion import Suspicion
 from .lines import can_join, named, voice_named
 
 _MOST_NAMED = 4
+_JOIN = "Join {each}{} to the note before it"
 
 
 def lost_chord(line: Line, case: Case) -> Iterator[Suspicion]:
@@ -20,9 +22,30 @@ def lost_chord(line: Line, case: Case) -> Iterator[Suspicion]:
     """
     for first, second in pairwise(line):
         if can_join(first, second):
-            yield Suspicion(
-                "lost chord", "Join {each}{} to the note before it", musical.join(first, second), [second]
-            )
+            yield Suspicion("lost chord", _JOIN, musical.join(first, second), [second])
+
+
+def chord_in_one_column(line: Line, case: Case) -> Iterator[Suspicion]:
+    """A note has lost its `<chord/>`, and the page still draws it with the note before it.
+
+    C5 quarter, E5 quarter with the same `default-x`  →  C5 and E5, one quarter
+    """
+    for first, second in pairwise(line):
+        if Clash.COLUMN in second.clash and can_join(first, second):
+            edit, reason = musical.join(first, second), "The two stand in one column on the page."
+            yield Suspicion("chord in one column", _JOIN, edit, [second], reason)
+
+
+def in_one_column(draft: Draft, page: Page) -> list[int | None]:
+    """The notes that stand where the note before them does. If many do, the positions mean nothing."""
+
+    def positions(chord: Chord) -> set[float | None]:
+        return {page.get(tone.item, UNPRINTED).x for tone in chord.tones} - {None}
+
+    pairs = [(first, second) for first, second in pairwise(draft) if positions(first) and positions(second)]
+    alike = [pair for pair in pairs if positions(pair[0]) & positions(pair[1])]
+    is_telling = len(alike) <= max(len(pairs) // 2, 1)
+    return [second.tones[0].item for first, second in alike if is_telling and can_join(first, second)]
 
 
 def stray_chord(line: Line, case: Case) -> Iterator[Suspicion]:

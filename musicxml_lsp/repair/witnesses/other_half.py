@@ -23,6 +23,10 @@ class OtherHalf:
         settled = [chord for chord in candidate.draft if chord.tones and chord.tones[0].item in self._lengths]
         return {
             "other half: the backup counts it": float(end == self._counted),
+            # A recogniser counts its backups from what it read, and a typist leaves them as they were.
+            "other half: the backup counts a chord": float(
+                end == self._counted and "cause: lost chord" in candidate.costs
+            ),
             "other half: does not fill the measure": float(bool(self._lengths) and not fills),
             "other half: ends with another voice": float(end in self._ends),
             "other half: against the check's reading": float(
