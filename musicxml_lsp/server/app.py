@@ -8,7 +8,7 @@ import sys
 import traceback
 from typing import BinaryIO, NoReturn
 
-from pygls.io_ import StdinAsyncReader, StdoutWriter, run_async
+from pygls.io_ import StdoutWriter, run_async
 
 from . import (
     code_actions,
@@ -26,6 +26,7 @@ from . import (
     symbols,
     tags,
 )
+from .incoming import Incoming
 from .pictures import Pictures
 from .review import requests as review
 from .session import Session
@@ -71,7 +72,7 @@ async def _serve(output: BinaryIO) -> NoReturn:
     protocol.set_writer(StdoutWriter(output))
     status = _FAILED
     try:
-        reader = StdinAsyncReader(sys.stdin.buffer, server.thread_pool)
+        reader = Incoming(sys.stdin.fileno(), server.thread_pool)
         await run_async(
             protocol.exited, reader, protocol, logging.getLogger("pygls"), server.report_server_error
         )

@@ -10,6 +10,7 @@ from itertools import islice
 
 _LINE_END = re.compile(r"\r\n?|\n")
 _ASTRAL = re.compile("[\U00010000-\U0010ffff]")
+_NO_CHUNK = 0, 0, 0, 0
 
 
 class _Totals:
@@ -64,6 +65,8 @@ class Text:
         self._lengths = _Totals(map(len, self.chunks))
         # By chunk and offset. The findings of a score are placed anew after each keystroke.
         self._positions: dict[int, dict[int, tuple[int, int]]] = {}
+        # Positions are asked for in runs that lie in one chunk.
+        self._latest = _NO_CHUNK
 
     @cached_property
     def _lines(self) -> _Totals:
@@ -86,6 +89,7 @@ class Text:
         self._astrals.grow(index, _astral(chunk) - _astral(old))
         self.chunks[index] = chunk
         self._positions.pop(index, None)
+        self._latest = _NO_CHUNK
 
     def start(self, index: int) -> int:
         return self._lengths.before(index)
@@ -103,7 +107,13 @@ class Text:
 
     def position(self, offset: int) -> tuple[int, int]:
         """Line and column, both from 0."""
-        index, within = self.locate(offset)
+        index, start, end, first_line = self._latest
+        if not start <= offset < end:
+            index, within = self.locate(offset)
+            start, first_line = self.start(index), self._lines.before(index)
+            self._latest = index, start, start + len(self.chunks[index]), first_line
+        else:
+            within = offset - start
         known = self._positions.setdefault(index, {})
         if within not in known:
             chunk = self.chunks[index]
@@ -111,7 +121,7 @@ class Text:
             newline = max(newline, chunk.rfind("\r", newline + 1, within))
             known[within] = line_ends(chunk, 0, within), within - newline - 1
         lines, column = known[within]
-        line = self._lines.before(index) + lines
+        line = first_line + lines
         return line, column if lines else offset - self.line_start(line)
 
     def line_start(self, line: int) -> int:
@@ -134,6 +144,9 @@ class Text:
         index, within = self._lines.locate(line)
         if index == len(self.chunks):
             return len(self), len(self)
-        match = next(islice(_LINE_END.finditer(self.chunks[index]), within, None))
-        start = self.start(index)
+        chunk, start = self.chunks[index], self.start(index)
+        if "\r" not in chunk:
+            after = start + len(chunk) - len(chunk.split("\n", within + 1)[-1])
+            return after - 1, after
+        match = next(islice(_LINE_END.finditer(chunk), within, None))
         return start + match.start(), start + match.end()
