@@ -32,12 +32,23 @@ class Opening(NamedTuple):
 
 
 class Client:
-    def __init__(self, checkout: Path | None = None, **options: object) -> None:
+    def __init__(self, checkout: Path | None = None, folder: Path | None = None, **options: object) -> None:
         command = [sys.executable, "-m", "musicxml_lsp", "serve"]
         self.process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, cwd=checkout)
         self._id = self.version = 0
         options = {"debounceMs": 0, **options}
-        self.request("initialize", processId=None, capabilities=_CAPABILITIES, initializationOptions=options)
+        self.progress: str | None = None
+        """The kind of the latest report on the check of the folder."""
+        self._counting = None
+        capabilities = _CAPABILITIES | ({"window": {"workDoneProgress": True}} if folder else {})
+        root = folder and folder.as_uri()
+        self.request(
+            "initialize",
+            processId=None,
+            rootUri=root,
+            capabilities=capabilities,
+            initializationOptions=options,
+        )
         self.notify("initialized")
 
     def __enter__(self) -> "Client":
@@ -54,7 +65,14 @@ class Client:
 
     def _receive(self) -> dict[str, Any]:
         headers = b"".join(iter(self.process.stdout.readline, b"\r\n"))
-        return json.loads(self.process.stdout.read(int(re.search(rb"Length: (\d+)", headers)[1])))
+        message = json.loads(self.process.stdout.read(int(re.search(rb"Length: (\d+)", headers)[1])))
+        if message.get("method") == "window/workDoneProgress/create":
+            self._send({"id": message["id"], "result": None})
+        elif message.get("method") == "$/progress":
+            token, value = message["params"]["token"], message["params"]["value"]
+            self._counting = token if "percentage" in value else self._counting
+            self.progress = value["kind"] if token == self._counting else self.progress
+        return message
 
     def notify(self, method: str, **params: object) -> None:
         self._send({"method": method, "params": params})

@@ -7,10 +7,10 @@ from pathlib import Path
 from musicxml_lsp.collection.other_formats import is_other_format
 from musicxml_lsp.source.files import load
 
-from . import batch, format_speed, growth, latency
+from . import batch, format_speed, growth, latency, workspace
 from .common import scores_in
 
-_PARTS = ("batch", "latency", "memory", "growth", "formats")
+_PARTS = ("batch", "latency", "memory", "workspace", "growth", "formats")
 
 
 def main() -> None:
@@ -49,6 +49,8 @@ def main() -> None:
             print(
                 f"`check` peaks at {peak / large.stat().st_size:.1f} times its size above the idle process.\n"
             )
+        if "workspace" in parts:
+            workspace.report(arguments.folder, scores, large)
         if "growth" in parts:
             growth.report(arguments.rounds)
 

@@ -3,6 +3,7 @@ import type { FileSystemWatcher, LogOutputChannel } from "vscode";
 import {
   CloseAction,
   type ErrorHandler,
+  type InitializeParams,
   LanguageClient,
   RevealOutputChannelOn,
   State,
@@ -43,6 +44,12 @@ export class Client extends LanguageClient {
         },
       },
     );
+  }
+
+  /** The findings of a closed archive then come for the XML inside it, where a click can lead. */
+  protected override fillInitializeParams(params: InitializeParams): void {
+    super.fillInitializeParams(params);
+    params.capabilities.experimental = { mxlScheme: true };
   }
 
   /** Restarts a server that crashed, but not one that never came up: it would fail again. */

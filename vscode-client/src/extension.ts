@@ -1,13 +1,16 @@
 import { commands, type ExtensionContext, type TextDocument, window, workspace } from "vscode";
+import { registerFixAll } from "./fix-all";
 import { registerArchives } from "./mxl";
 import { registerNavigation } from "./navigation";
 import { registerPreview } from "./preview";
 import { registerReminder } from "./reminder";
+import { registerReview } from "./review";
 import { registerScoreContext } from "./score-context";
 import { mayBeScore } from "./scores";
 import { Server } from "./server";
 import { SECTION } from "./settings";
 import { Setup } from "./setup";
+import { holdsScores } from "./workspace-scores";
 
 let server: Server | undefined;
 
@@ -21,11 +24,19 @@ export function activate(context: ExtensionContext): void {
   registerNavigation(context, server);
   registerPreview(context, () => server?.running);
   registerReminder(context, server);
+  registerReview(context, server);
+  registerFixAll(context, server);
 
   // Any XML file activates the extension. Someone who only opens a pom.xml should get
   // neither a Python process nor a complaint that there is none.
   const startFor = (document: TextDocument) => {
     if (server?.wanted === false && mayBeScore(document)) void server.restart();
+  };
+  const startForWorkspace = async () => {
+    const isDue = () =>
+      server?.wanted === false &&
+      workspace.getConfiguration(SECTION).get("checkWorkspace") === true;
+    if (isDue() && (await holdsScores()) && isDue()) await server?.restart();
   };
   const locateAgain = () => {
     if (server?.wanted) void server.restart();
@@ -48,9 +59,12 @@ export function activate(context: ExtensionContext): void {
     workspace.onDidChangeConfiguration((event) => {
       if (event.affectsConfiguration(`${SECTION}.serverPath`)) locateAgain();
       else if (event.affectsConfiguration(SECTION)) void server?.announceSettings();
+      if (event.affectsConfiguration(`${SECTION}.checkWorkspace`)) void startForWorkspace();
     }),
+    workspace.onDidChangeWorkspaceFolders(startForWorkspace),
   );
   workspace.textDocuments.forEach(startFor);
+  void startForWorkspace();
 }
 
 export async function deactivate(): Promise<void> {

@@ -1,4 +1,4 @@
-import { EventEmitter, type FileSystemWatcher, type LogOutputChannel } from "vscode";
+import { commands, EventEmitter, type FileSystemWatcher, type LogOutputChannel } from "vscode";
 import { DidChangeConfigurationNotification, State } from "vscode-languageclient/node";
 import { Client } from "./client";
 import type { Launch, Setup } from "./setup";
@@ -25,6 +25,21 @@ export class Server {
   /** The client, while it can take requests. */
   get running(): Client | undefined {
     return this.client?.isRunning() ? this.client : undefined;
+  }
+
+  /** Starts the server if nothing has yet. Fails if it does not come up. */
+  async whenRunning(): Promise<Client> {
+    if (!this.wanted) void this.restart();
+    for (;;) {
+      if (this.running) return this.running;
+      if (this.missing) throw new Error("The MusicXML server is not running.");
+      await new Promise((resolve) => {
+        const listener = this.onDidChangeState(() => {
+          listener.dispose();
+          resolve(undefined);
+        });
+      });
+    }
   }
 
   restart(): Promise<void> {
@@ -94,6 +109,7 @@ export class Server {
 
   private announceState(missing: boolean): void {
     this.missing = missing;
+    void commands.executeCommand("setContext", "musicxml.isServing", !missing);
     this.states.fire();
   }
 

@@ -15,6 +15,7 @@ export function serverSettings(): Record<string, unknown> {
     run: settings.get("run"),
     debounceMs: settings.get("debounceMs"),
     hoverPictures: settings.get("hoverPictures"),
+    checkWorkspace: settings.get("checkWorkspace"),
     inlayHints: {
       durations: settings.get("inlayHints.durations"),
       beats: settings.get("inlayHints.beats"),

@@ -1,4 +1,4 @@
-/** The score inside an archive, as a file: `mxl:/scores/song.mxl/score.xml`. */
+/** The score inside an archive, as a file: `mxl:/scores/song.mxl/song.mxl.xml`. */
 
 import { unwatchFile, watchFile } from "node:fs";
 import { stat } from "node:fs/promises";
@@ -12,22 +12,15 @@ import {
   FileSystemError,
   type FileSystemProvider,
   FileType,
-  Uri,
+  type Uri,
 } from "vscode";
-import { ARCHIVE_SCHEME } from "../scores";
+import { scoreUri } from "./address";
 import { decode, encode } from "./encoding";
 import { ScoreFile } from "./score-file";
 
 // The mark makes VS Code read UTF-8 whatever `files.encoding` says.
 const EDITOR_FORM = { encoding: "utf-8", marked: true };
 const POLL_MS = 1000;
-
-export function scoreUri(archive: Uri, score: ScoreFile): Uri {
-  return archive.with({
-    scheme: ARCHIVE_SCHEME,
-    path: `${archive.path}/${score.archive.scoreName}`,
-  });
-}
 
 export class ArchiveFileSystem implements FileSystemProvider {
   private readonly changes = new EventEmitter<FileChangeEvent[]>();
@@ -97,8 +90,11 @@ async function resolve(uri: Uri): Promise<{ score: ScoreFile; rest: string }> {
   const archive = await archiveOf(uri);
   if (!archive) throw FileSystemError.FileNotFound(uri);
   const score = await ScoreFile.load(archive.fsPath);
-  const whole = scoreUri(archive, score).path;
-  if (!`${whole}/`.startsWith(`${uri.path}/`)) throw FileSystemError.FileNotFound(uri);
+  // An editor from an earlier version, which may hold unsaved edits, has the member's own name.
+  const whole = [scoreUri(archive).path, `${archive.path}/${score.archive.scoreName}`].find(
+    (path) => `${path}/`.startsWith(`${uri.path}/`),
+  );
+  if (!whole) throw FileSystemError.FileNotFound(uri);
   return { score, rest: whole.slice(uri.path.length + 1) };
 }
 

@@ -3,7 +3,6 @@
 import {
   type CustomReadonlyEditorProvider,
   type ExtensionContext,
-  languages,
   type LogOutputChannel,
   type Uri,
   type WebviewPanel,
@@ -11,7 +10,9 @@ import {
   workspace,
 } from "vscode";
 import { ARCHIVE_SCHEME } from "../scores";
-import { ArchiveFileSystem, scoreUri } from "./file-system";
+import { scoreUri } from "./address";
+import { decorateArchives } from "./decorations";
+import { ArchiveFileSystem } from "./file-system";
 import { Refusal } from "./limits";
 import { ScoreFile } from "./score-file";
 
@@ -32,6 +33,7 @@ export function registerArchives(context: ExtensionContext, output: LogOutputCha
       isCaseSensitive: true,
     }),
     window.registerCustomEditorProvider("musicxml.archive", opener),
+    decorateArchives(),
   );
 }
 
@@ -41,11 +43,7 @@ async function showScore(archive: Uri, panel: WebviewPanel): Promise<void> {
   const score = await ScoreFile.load(archive.fsPath);
   // VS Code would wrap a refusal in an error of its own.
   await score.text();
-  let document = await workspace.openTextDocument(scoreUri(archive, score));
-  // The container may list a member of any name.
-  if (document.languageId !== "xml") {
-    document = await languages.setTextDocumentLanguage(document, "xml");
-  }
+  const document = await workspace.openTextDocument(scoreUri(archive));
   await window.showTextDocument(document, { viewColumn, preserveFocus: !active, preview: false });
   panel.dispose();
 }

@@ -1,12 +1,33 @@
-/** "MusicXML: Open Preview". A document has at most one preview. */
+/** "MusicXML: Open Preview". There is one preview, which follows the active score. */
 
-import { commands, type ExtensionContext, Uri, window, workspace } from "vscode";
-import { mayBeScore } from "../scores";
+import {
+  commands,
+  type ExtensionContext,
+  type TextDocument,
+  Uri,
+  ViewColumn,
+  type WebviewPanel,
+  window,
+  workspace,
+} from "vscode";
+import { mayBeMusicXml, mayBeScore } from "../scores";
+import type { Remembered } from "./messages";
 import { Preview } from "./panel";
 import type { GetClient } from "./requests";
 
+const VIEW_TYPE = "musicxml.preview";
+
 export function registerPreview(context: ExtensionContext, getClient: GetClient): void {
-  const previews = new Map<string, Preview>();
+  let preview: Preview | undefined;
+
+  const adopt = (panel: WebviewPanel, document: TextDocument) => {
+    preview?.close();
+    const own = new Preview(panel, context.extensionUri, document, getClient);
+    panel.onDidDispose(() => {
+      if (preview === own) preview = undefined;
+    });
+    preview = own;
+  };
 
   const open = async (target: unknown) => {
     // The button on an editor's title passes that editor's document. The palette passes nothing.
@@ -15,28 +36,39 @@ export function registerPreview(context: ExtensionContext, getClient: GetClient)
         ? await workspace.openTextDocument(target)
         : window.activeTextEditor?.document;
     if (document?.languageId !== "xml") {
-      void window.showInformationMessage("Open a MusicXML score first.");
-      return;
+      if (!preview) void window.showInformationMessage("Open a MusicXML score first.");
+    } else if (preview) {
+      preview.show(document);
+    } else {
+      const place = { viewColumn: ViewColumn.Beside, preserveFocus: true };
+      const options = { retainContextWhenHidden: true };
+      adopt(window.createWebviewPanel(VIEW_TYPE, "Preview", place, options), document);
     }
-    const key = document.uri.toString();
-    const known = previews.get(key);
-    if (known) {
-      known.reveal();
-      return;
-    }
-    previews.set(
-      key,
-      new Preview(context.extensionUri, document, getClient, () => previews.delete(key)),
-    );
+    preview?.reveal();
     // Nothing else starts the server for an old version from git, say.
-    if (!getClient() && !mayBeScore(document)) {
+    if (document?.languageId === "xml" && !getClient() && !mayBeScore(document)) {
       await commands.executeCommand("musicxml.restartServer");
     }
   };
 
-  context.subscriptions.push(commands.registerCommand("musicxml.openPreview", open), {
-    dispose() {
-      for (const preview of previews.values()) preview.close();
-    },
-  });
+  context.subscriptions.push(
+    commands.registerCommand("musicxml.openPreview", open),
+    commands.registerCommand("musicxml.play", async () => {
+      await open(undefined);
+      preview?.togglePlayback();
+    }),
+    window.onDidChangeActiveTextEditor((editor) => {
+      if (editor && preview && mayBeMusicXml(editor.document)) preview.show(editor.document);
+    }),
+    window.registerWebviewPanelSerializer(VIEW_TYPE, {
+      async deserializeWebviewPanel(panel, state: Remembered | undefined) {
+        try {
+          adopt(panel, await workspace.openTextDocument(Uri.parse(state?.uri ?? "", true)));
+        } catch {
+          // Its score has gone.
+          panel.dispose();
+        }
+      },
+    }),
+  );
 }

@@ -1,9 +1,12 @@
 /** What the server, the extension and the webview say to each other about a preview. */
 
+import type { Sound } from "../webview/sound";
+
 export interface Mark {
   rule: string;
   severity: "error" | "warning" | "info";
   message: string;
+  /** The ids of notes and signs. */
   notes: string[];
 }
 
@@ -29,14 +32,37 @@ export interface NotePlace {
   page: number;
 }
 
+/** From a note on, or from the start of a measure. With neither, from the start of the score. */
+export interface SoundQuery {
+  note?: string;
+  measure?: number;
+}
+
+/** A few measures. */
+export interface Stretch extends Sound {
+  /** The measure after them. */
+  next: number | null;
+  /** How many measures a page has. */
+  pageSize: number;
+}
+
+/** What outlasts a reload of the window. */
+export interface Remembered {
+  uri: string;
+  zoom: number;
+}
+
 export type PageOutcome = PageAnswer | "no-server" | "no-score";
 
 export type ToWebview =
   | { type: "page"; outcome: PageOutcome }
   | { type: "changed" }
+  | { type: "play" }
+  | { type: "sound"; stretch: Stretch | null }
   | { type: "cursor"; place: NotePlace | null };
 
 export type FromWebview =
   | { type: "ready" }
   | { type: "page"; query: PageQuery }
+  | { type: "sound"; query: SoundQuery }
   | { type: "select"; note: string };

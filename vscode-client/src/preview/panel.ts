@@ -1,16 +1,16 @@
-/** The preview of one document. It stands between the editor, the server and the webview. */
+/** The preview. It stands between the editor, the server and the webview. */
 
-import path from "node:path";
 import {
   type TextDocument,
   type TextEditor,
-  Uri,
+  type Uri,
   ViewColumn,
   type WebviewPanel,
   window,
   workspace,
 } from "vscode";
-import { html } from "./html";
+import { fileName } from "../mxl/address";
+import { showPage } from "../webview/html";
 import type { FromWebview, ToWebview } from "./messages";
 import { type GetClient, Requests } from "./requests";
 
@@ -18,31 +18,33 @@ import { type GetClient, Requests } from "./requests";
 const SETTLE_MS = 250;
 const CURSOR_SETTLE_MS = 60;
 
+/** A URI's string has its quotes and brackets escaped. */
+const body = (uri: Uri) => `  <header>
+    <button id="play" title="Play from the Cursor, or Stop (Space)"></button>
+    <span id="notice" role="status"></span>
+    <button id="zoom-out" title="Zoom Out" aria-label="Zoom Out">−</button>
+    <button id="zoom-reset" title="Reset Zoom"></button>
+    <button id="zoom-in" title="Zoom In" aria-label="Zoom In">+</button>
+  </header>
+  <main id="pages" tabindex="0" aria-label="The score" data-uri="${uri.toString()}"></main>`;
+
 export class Preview {
-  private readonly panel: WebviewPanel;
-  private readonly requests: Requests;
+  private requests: Requests;
   private column = window.activeTextEditor?.viewColumn ?? ViewColumn.One;
   private timer: NodeJS.Timeout | undefined;
   private edited = false;
   private answered = false;
+  private playWanted = false;
   private closed = false;
 
-  constructor(extension: Uri, document: TextDocument, getClient: GetClient, onClose: () => void) {
-    const assets = Uri.joinPath(extension, "dist", "preview");
+  constructor(
+    private readonly panel: WebviewPanel,
+    private readonly extension: Uri,
+    document: TextDocument,
+    private readonly getClient: GetClient,
+  ) {
     this.requests = new Requests(document, getClient);
-    this.panel = window.createWebviewPanel(
-      "musicxml.preview",
-      `Preview ${path.posix.basename(document.uri.path)}`,
-      { viewColumn: ViewColumn.Beside, preserveFocus: true },
-      {
-        enableScripts: true,
-        enableForms: false,
-        localResourceRoots: [assets],
-        retainContextWhenHidden: true,
-      },
-    );
     const listeners = [
-      this.requests,
       this.panel.webview.onDidReceiveMessage((message: FromWebview) => this.receive(message)),
       this.panel.onDidChangeViewState(() => {
         if (this.edited) this.schedule();
@@ -62,9 +64,23 @@ export class Preview {
       this.closed = true;
       clearTimeout(this.timer);
       for (const listener of listeners) listener.dispose();
-      onClose();
+      this.requests.dispose();
     });
-    this.panel.webview.html = html(this.panel.webview, assets);
+    this.load();
+  }
+
+  /** Turns to another score. */
+  show(document: TextDocument): void {
+    if (this.shows(document)) return;
+    this.requests.dispose();
+    this.requests = new Requests(document, this.getClient);
+    this.load();
+  }
+
+  /** Once the webview knows where the cursor is. */
+  togglePlayback(): void {
+    this.playWanted = true;
+    this.schedule();
   }
 
   reveal(): void {
@@ -73,6 +89,13 @@ export class Preview {
 
   close(): void {
     this.panel.dispose();
+  }
+
+  private load(): void {
+    const { uri } = this.requests.document;
+    this.answered = false;
+    this.panel.title = `Preview ${fileName(uri)}`;
+    showPage(this.panel.webview, this.extension, "preview", body(uri));
   }
 
   private shows(document: TextDocument): boolean {
@@ -101,25 +124,36 @@ export class Preview {
     if (this.edited) this.post({ type: "changed" });
     this.edited = false;
     const [asked, editor] = [this.timer, this.editor()];
-    if (!editor) return;
-    this.column = editor.viewColumn ?? this.column;
-    const place = await this.requests.noteAt(editor.selection.active);
-    if (asked === this.timer) this.post({ type: "cursor", place });
+    if (editor) {
+      this.column = editor.viewColumn ?? this.column;
+      const place = await this.requests.noteAt(editor.selection.active);
+      if (asked !== this.timer) return;
+      this.post({ type: "cursor", place });
+    }
+    if (this.playWanted && this.answered) {
+      this.playWanted = false;
+      this.post({ type: "play" });
+    }
   }
 
   private async receive(message: FromWebview): Promise<void> {
+    const { requests } = this;
     if (message.type === "ready") {
       this.answered = false;
     } else if (message.type === "page") {
-      const outcome = await this.requests.page(message.query);
+      const outcome = await requests.page(message.query);
+      if (requests !== this.requests) return;
       this.post({ type: "page", outcome });
       // Only now are there pages in which to show the cursor's note.
       if (!this.answered && typeof outcome === "object" && !this.closed) this.schedule();
       this.answered = typeof outcome === "object";
+    } else if (message.type === "sound") {
+      const stretch = await requests.sound(message.query);
+      if (requests === this.requests) this.post({ type: "sound", stretch });
     } else {
-      const selection = await this.requests.source(message.note);
+      const selection = await requests.source(message.note);
       const viewColumn = this.editor()?.viewColumn ?? this.column;
-      if (selection) await window.showTextDocument(this.requests.document, { viewColumn, selection });
+      if (selection) await window.showTextDocument(requests.document, { viewColumn, selection });
     }
   }
 

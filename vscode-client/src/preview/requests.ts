@@ -8,7 +8,14 @@ import {
   type Range as ServerRange,
 } from "vscode-languageclient/node";
 import { DOCUMENT_SELECTOR } from "../scores";
-import type { NotePlace, PageAnswer, PageOutcome, PageQuery } from "./messages";
+import type {
+  NotePlace,
+  PageAnswer,
+  PageOutcome,
+  PageQuery,
+  SoundQuery,
+  Stretch,
+} from "./messages";
 
 export type GetClient = () => BaseLanguageClient | undefined;
 
@@ -29,6 +36,10 @@ export class Requests {
   async noteAt({ line, character }: Position): Promise<NotePlace | null> {
     const position = { line, character };
     return (await this.ask<NotePlace>("musicxml/previewNoteAt", { position })) ?? null;
+  }
+
+  async sound(query: SoundQuery): Promise<Stretch | null> {
+    return (await this.ask<Stretch>("musicxml/previewSound", query)) ?? null;
   }
 
   async source(note: string): Promise<Range | undefined> {

@@ -44,7 +44,7 @@ test("an .mxl is opened, walked through, fixed and saved", async (t) => {
     await editor.waitForText("Piccolo");
     await editor.waitForSquiggle("error", WRONG_LINE);
 
-    await editor.open("nested.MXL", "oboe");
+    await editor.open("nested.MXL");
     await editor.waitForText("Oboe");
     await editor.waitForSquiggle("error", WRONG_LINE);
 

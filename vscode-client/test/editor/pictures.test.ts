@@ -3,10 +3,11 @@ import { readFileSync } from "node:fs";
 import path from "node:path";
 import { test } from "node:test";
 import { strToU8, zipSync } from "fflate";
-import { illustrate, inEditor } from "./harness";
+import { illustrate, inEditor, screenshot } from "./harness";
 import { PROJECT } from "./harness/paths";
 import { hoverPicture, Preview } from "./harness/pictures";
 import { until } from "./harness/until";
+import { WRONG_DURATION } from "./scores";
 
 const MINUET = readFileSync(path.join(PROJECT, "examples", "minuet.musicxml"), "utf8");
 const SETTINGS = { "editor.autoClosingBrackets": "never", "editor.quickSuggestions": false };
@@ -115,5 +116,35 @@ test("a score inside an archive has its preview", async (t) => {
     const preview = await Preview.open(editor);
     await preview.note(0, 2).and(preview.notes("error")).locator("use").click();
     await editor.statusItem(`Ln ${lineOf(MINUET, "<duration>6") + 4}, Col 14`).waitFor();
+    assert.ok((await editor.tabs()).includes("Preview minuet.mxl"));
+  });
+});
+
+test("the preview follows the active score, marks a wedge, plays, and outlasts a reload", async (t) => {
+  const wedge = '<wedge type="crescendo"/>';
+  const direction = `<direction><direction-type>${wedge}</direction-type></direction>\n`;
+  const files = {
+    "minuet.musicxml": MINUET,
+    "wedge.musicxml": WRONG_DURATION.replace(">6<", ">4<").replace("<note>", `${direction}<note>`),
+  };
+  await inEditor(t, { files, settings: SETTINGS }, async (editor) => {
+    await editor.runCommand(HIDE_SIDE_BAR);
+    const preview = await Preview.open(editor);
+    await editor.goTo(lineOf(MINUET, "<step>E"));
+    await preview.note(1, 0).and(preview.notes("cursor")).waitFor();
+    const heard = await preview.whatSounds(() => editor.runCommand("MusicXML: Play from Cursor"));
+    assert.match(heard[0] ?? "", /^note-0-1-/);
+    assert.match(heard.at(-1) ?? "", /^note-0-3-/);
+
+    await editor.open("wedge.musicxml");
+    const sign = preview.frame.locator('[id^="sign-"].warning');
+    await sign.click();
+    await editor.statusItem(`(${wedge.length} selected)`).waitFor();
+    assert.equal(await preview.notes("warning").count(), 0);
+    await screenshot(editor, "preview-wedge.png");
+
+    await editor.reload();
+    await sign.waitFor();
+    assert.ok((await editor.tabs()).includes("Preview wedge.musicxml"));
   });
 });

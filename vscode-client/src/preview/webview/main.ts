@@ -1,11 +1,23 @@
 /** Keeps the pages in view up to date, asking for one at a time. */
 
-import type { FromWebview, NotePlace, PageAnswer, PageOutcome, ToWebview } from "../messages";
+import type {
+  FromWebview,
+  NotePlace,
+  PageAnswer,
+  PageOutcome,
+  Remembered,
+  ToWebview,
+} from "../messages";
 import type { Page } from "./page";
+import { Playback } from "./playback";
 import { Sheet } from "./sheet";
 import { watchZoom } from "./zoom";
 
-declare function acquireVsCodeApi(): { postMessage(message: FromWebview): void };
+declare function acquireVsCodeApi(): {
+  postMessage(message: FromWebview): void;
+  getState(): Remembered | undefined;
+  setState(state: Remembered): void;
+};
 
 const RETRY_MS = 1000;
 // In heights of the view.
@@ -32,6 +44,13 @@ let trouble: keyof typeof NOTICES | undefined;
 let cursor: NotePlace | null = null;
 let cursorRevealed = true;
 let clicked: string | undefined;
+const playback = new Playback(
+  sheet,
+  (query) => {
+    host.postMessage({ type: "sound", query });
+  },
+  () => cursor?.note,
+);
 
 function refresh(): void {
   const kept = new Set(sheet.near(KEPT_WITHIN));
@@ -108,9 +127,14 @@ window.addEventListener("message", ({ data }: MessageEvent<ToWebview>) => {
     receive(data.outcome);
   } else if (data.type === "changed") {
     revision++;
+    playback.stop();
+  } else if (data.type === "sound") {
+    playback.receive(data.stretch);
+  } else if (data.type === "play") {
+    playback.toggle();
   } else {
     // The view stays still under a click, and for someone who scrolled away and types on in one note.
-    if (![cursor?.note, clicked].includes(data.place?.note)) cursorRevealed = false;
+    if (!clicked && cursor?.note !== data.place?.note) cursorRevealed = false;
     clicked = undefined;
     cursor = data.place;
     showCursor();
@@ -119,14 +143,15 @@ window.addEventListener("message", ({ data }: MessageEvent<ToWebview>) => {
 });
 sheet.element.addEventListener("scroll", refresh);
 sheet.element.addEventListener("click", ({ target }) => {
-  const note = target instanceof Element && target.closest('[id^="note-"]');
+  const note = target instanceof Element && target.closest('[id^="note-"], [id^="sign-"]');
   if (!note) return;
   clicked = note.id;
   host.postMessage({ type: "select", note: note.id });
 });
 host.postMessage({ type: "ready" });
 new ResizeObserver(measure).observe(sheet.element);
-watchZoom((factor) => {
+watchZoom(host.getState()?.zoom ?? 1, (factor) => {
   zoom = factor;
+  host.setState({ uri: sheet.element.dataset.uri ?? "", zoom });
   measure();
 });

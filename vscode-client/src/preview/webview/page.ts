@@ -1,5 +1,6 @@
 /** One page of the preview: a picture while it is near the view, and else a gap of the same height. */
 
+import { parsePicture, withIds } from "../../webview/picture";
 import type { Mark } from "../messages";
 
 const SVG = "http://www.w3.org/2000/svg";
@@ -15,8 +16,7 @@ export class Page {
   constructor(readonly index: number) {}
 
   draw(svg: string, key: string | undefined): void {
-    // As XML, not HTML. The server sends shapes and text only, and the policy would run nothing else.
-    const picture = new DOMParser().parseFromString(svg, "image/svg+xml").documentElement;
+    const picture = parsePicture(svg);
     this.element.replaceChildren(picture);
     this.element.style.aspectRatio = ["width", "height"]
       .map((side) => picture.getAttribute(side))
@@ -43,8 +43,7 @@ export class Page {
       title.remove();
     }
     for (const { notes, severity, message, rule } of marks) {
-      for (const note of notes.map((id) => document.getElementById(id))) {
-        if (!note) continue;
+      for (const note of withIds(this.element, notes)) {
         const title =
           note.querySelector("title") ?? note.appendChild(document.createElementNS(SVG, "title"));
         title.append(`${message} (${rule})\n`);

@@ -49,6 +49,15 @@ export class Sheet {
     if (element.isConnected) this.element.scrollTop = element.offsetTop + above * growth;
   }
 
+  /** Scrolls on as a reader would: only once the start of what is due has left the upper part of the view. */
+  follow(target: Element): void {
+    const [view, box] = [this.element.getBoundingClientRect(), target.getBoundingClientRect()];
+    const margin = view.height * EDGE;
+    if (box.top < view.top || (box.bottom > view.bottom && box.top > view.top + 2 * margin)) {
+      this.element.scrollTop += box.top - view.top - margin;
+    }
+  }
+
   reveal(target: Element, block: ScrollLogicalPosition): void {
     const [view, box] = [this.element.getBoundingClientRect(), target.getBoundingClientRect()];
     const margin = view.height * EDGE;

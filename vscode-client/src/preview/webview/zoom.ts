@@ -4,7 +4,7 @@ const LEVELS = [50, 67, 80, 100, 125, 150, 200, 300];
 const NORMAL = LEVELS.indexOf(100);
 const WHEEL_STEP = 50;
 
-export function watchZoom(onZoom: (factor: number) => void): void {
+export function watchZoom(factor: number, onZoom: (factor: number) => void): void {
   const reset = document.getElementById("zoom-reset");
   let level = NORMAL;
   let wheeled = 0;
@@ -30,5 +30,5 @@ export function watchZoom(onZoom: (factor: number) => void): void {
     wheeled = 0;
   };
   window.addEventListener("wheel", onWheel, { passive: false });
-  set(NORMAL);
+  set(LEVELS.findIndex((percent) => percent / 100 === factor));
 }

@@ -30,6 +30,18 @@ export class Editor {
     await this.page.locator(".tab.active", { hasText: tab }).waitFor();
   }
 
+  /** Without the file in the address, which VS Code would open in place of the editors that it had. */
+  async reload(): Promise<void> {
+    await this.page.evaluate(() => {
+      const address = new URL(location.href);
+      address.searchParams.delete("payload");
+      history.replaceState(null, "", address);
+    });
+    const loaded = this.page.waitForEvent("load");
+    await this.runCommand("Developer: Reload Window");
+    await loaded;
+  }
+
   async goTo(line: number, column = 1): Promise<void> {
     await this.pick(`:${line}:${column}`, `line ${line}`);
     await this.page.locator(".statusbar-item", { hasText: `Ln ${line}, Col ${column}` }).waitFor();
@@ -91,6 +103,21 @@ export class Editor {
       .trim()
       .split(/\s+/);
     return Number({ error, warning }[severity]);
+  }
+
+  /** The rows of the Problems panel, which has to be open: files, and the problems under them. */
+  problems(text: string): Locator {
+    return this.page.locator(".markers-panel .monaco-list-row", { hasText: text });
+  }
+
+  /** A file's row in the Explorer, once that shows problems. */
+  markedInExplorer(file: string): Locator {
+    return this.page.locator(".explorer-item[aria-label*='in this file']", { hasText: file });
+  }
+
+  /** Chooses from a list that a command has opened. */
+  async choose(label: string): Promise<void> {
+    await this.page.locator(".quick-input-list .monaco-list-row", { hasText: label }).click();
   }
 
   /** Applies the first quick fix at the cursor, and returns its title. */

@@ -57,6 +57,21 @@ export class Preview {
     return this.frame.locator(`#note-0-${measure}-${child}`);
   }
 
+  /** The notes that are marked as sounding, in their order, from an action until the playback ends. */
+  async whatSounds(start: () => Promise<void>): Promise<string[]> {
+    const pages = this.frame.getByLabel("The score");
+    await pages.evaluate((element: HTMLElement) => {
+      new MutationObserver(() => {
+        const ids = [...element.querySelectorAll(".sounding")].map(({ id }) => ` ${id}`);
+        element.dataset.heard = (element.dataset.heard ?? "") + ids.join("");
+      }).observe(element, { subtree: true, attributeFilter: ["class"] });
+    });
+    await start();
+    await until("a note that sounds", async () => (await pages.getAttribute("data-heard")) ?? "");
+    await this.frame.getByRole("button", { name: "Play" }).waitFor();
+    return ((await pages.getAttribute("data-heard")) ?? "").trim().split(" ");
+  }
+
   drawnPages(): Promise<number> {
     return this.frame.locator("section > svg").count();
   }

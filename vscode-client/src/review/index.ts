@@ -1,0 +1,102 @@
+/** "MusicXML: Review Findings", for a score or a folder. There is one review at a time. */
+
+import path from "node:path";
+import {
+  commands,
+  type ExtensionContext,
+  FileType,
+  languages,
+  Uri,
+  ViewColumn,
+  type WebviewPanel,
+  window,
+  workspace,
+} from "vscode";
+import { fileName, scoreUri } from "../mxl/address";
+import { mayBeMusicXml } from "../scores";
+import type { Server } from "../server";
+import { showPage } from "../webview/html";
+import type { Action } from "./messages";
+import { Requests } from "./requests";
+import { Review } from "./review";
+
+/** With neither, the whole workspace. */
+interface Scope {
+  name: string;
+  score?: Uri;
+  folder?: Uri;
+}
+
+export function registerReview(context: ExtensionContext, server: Server): void {
+  const requests = new Requests(server);
+  let panel: WebviewPanel | undefined;
+  let review: Review | undefined;
+
+  const createPanel = () => {
+    const made = window.createWebviewPanel("musicxml.review", "Review", ViewColumn.Active, {
+      retainContextWhenHidden: true,
+    });
+    made.webview.onDidReceiveMessage((action: Action) => review?.receive(action));
+    made.onDidDispose(() => {
+      review?.stop();
+      panel = review = undefined;
+    });
+    showPage(made.webview, context.extensionUri, "review", "");
+    return made;
+  };
+
+  const start = async (target: unknown) => {
+    const scope = target instanceof Uri ? await scopeOf(target) : await askForScope();
+    if (!scope) return;
+    const { uris, capped } = scope.score
+      ? { uris: [scope.score.toString()], capped: false }
+      : await requests.scores(scope.folder);
+    const own = (panel ??= createPanel());
+    own.title = `Review ${scope.name}`;
+    own.reveal();
+    review?.stop();
+    const notice = capped ? "The folder has too many scores, so only the first are reviewed." : "";
+    review = new Review(uris, requests, (it) => void own.webview.postMessage(it), notice);
+  };
+
+  context.subscriptions.push(
+    commands.registerCommand("musicxml.reviewFindings", start),
+    languages.onDidChangeDiagnostics(({ uris }) => {
+      for (const uri of uris) review?.changed(uri.toString());
+    }),
+    workspace.onDidChangeTextDocument(({ document, contentChanges }) => {
+      // A change with no content is one between saved and unsaved.
+      if (contentChanges.length) review?.changed(document.uri.toString());
+      else review?.showStatus();
+    }),
+    workspace.onDidCloseTextDocument(({ uri }) => {
+      requests.forget(uri.toString());
+    }),
+  );
+}
+
+/** The Explorer passes a file or a folder, and the button on an editor's title its document. */
+async function scopeOf(target: Uri): Promise<Scope> {
+  const name = fileName(target);
+  if (target.scheme !== "file") return { name, score: target };
+  if ((await workspace.fs.stat(target)).type & FileType.Directory) return { name, folder: target };
+  return { name, score: /^\.mxl$/i.test(path.extname(name)) ? scoreUri(target) : target };
+}
+
+async function askForScope(): Promise<Scope | undefined> {
+  const document = window.activeTextEditor?.document;
+  const choices: (Scope & { label: string; description: string })[] = [];
+  if (document && mayBeMusicXml(document)) {
+    const name = fileName(document.uri);
+    choices.push({ name, score: document.uri, label: "This score", description: name });
+  }
+  if (workspace.workspaceFolders?.length) {
+    const name = workspace.name ?? "";
+    choices.push({ name, label: "All scores of the workspace", description: name });
+  }
+  if (!choices.length)
+    void window.showInformationMessage("Open a MusicXML score or a folder first.");
+  return choices.length > 1
+    ? window.showQuickPick(choices, { title: "Review Findings" })
+    : choices[0];
+}

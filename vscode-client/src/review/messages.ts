@@ -1,0 +1,82 @@
+/** What the server, the extension and the webview say to each other in a review. */
+
+import type { Sound } from "../webview/sound";
+
+export interface Finding {
+  rule: string;
+  severity: "error" | "warning" | "info";
+  message: string;
+}
+
+/** A stretch of the text and what replaces it, within its line. */
+export interface XmlChange {
+  before: string;
+  old: string;
+  new: string;
+  after: string;
+}
+
+export interface Picture {
+  svg?: string;
+  failure?: string;
+  /** The ids of the faulty or changed notes and signs. */
+  marked: string[];
+  timeline: string | null;
+}
+
+export interface Fix {
+  title: string;
+  /** In words: `96%`, or `safe`. */
+  confidence: string;
+  confident: boolean;
+  reason: string | null;
+  xml: XmlChange[];
+  /** `touched` are the notes that it changes, in the picture of the measure as it is. */
+  measure: (Picture & { touched: string[]; sound: Sound }) | null;
+}
+
+interface Position {
+  line: number;
+  character: number;
+}
+
+/** One faulty measure, or one habit. */
+export interface Card {
+  place: string;
+  /** How many findings the habit has. */
+  habit: number | null;
+  /** The measure's findings, grouped by what one fix settles. */
+  points: Finding[][];
+  /** The one that is pictured, and that the fixes are for. */
+  point: number;
+  /** Stands for the state of the text that the card shows. */
+  stamp: string;
+  range: { start: Position; end: Position };
+  xml: XmlChange;
+  /** What ignoring would do, if it can be done. */
+  ignore: string | null;
+  measure: (Picture & { id: string; written: Sound; timed: Sound }) | null;
+  fixes: Fix[];
+}
+
+export interface Status {
+  left: number;
+  skipped: number;
+  settled: number;
+  /** How many scores have yet to be ranked. */
+  unranked: number;
+  unsaved: number;
+  /** What going back would do. */
+  back: "return" | "undo" | null;
+  busy: boolean;
+  notice: string;
+}
+
+export type ToWebview =
+  { type: "card"; card: Card | null; file: string } | { type: "status"; status: Status };
+
+export type Action =
+  /** With no `fix`, the findings are ignored. */
+  | { type: "settle"; stamp: string; fix?: string }
+  | { type: "point"; point: number }
+  | { type: "skip" | "back" | "again" | "open" | "save" | "ready" };

@@ -1,0 +1,59 @@
+/** Keeps an agenda in step with its scores, one score at a time. */
+
+import type { Agenda, Topic } from "./agenda";
+import type { Requests } from "./requests";
+
+export class Ranking {
+  private readonly due = new Set<string>();
+  private readonly asked = new Map<string, symbol>();
+  private working: string | undefined;
+  private stopped = false;
+
+  /** `onStep` is called after each answer, with the error if it was one. */
+  constructor(
+    private readonly agenda: Agenda,
+    private readonly requests: Requests,
+    private readonly onStep: (error?: unknown) => void,
+  ) {}
+
+  /** How many scores are still to be heard of. */
+  get pending(): number {
+    return this.due.size + Number(this.working !== undefined && !this.due.has(this.working));
+  }
+
+  add(uris: string[]): void {
+    for (const uri of uris) this.due.add(uri);
+    if (this.working === undefined) void this.work();
+  }
+
+  /** Lists an edited topic's score out of turn. The topic, if it is still there, is ranked anew. */
+  async relist(topic: Topic): Promise<void> {
+    this.agenda.remove(topic);
+    await this.list(topic.uri);
+    this.add([]);
+  }
+
+  stop(): void {
+    this.stopped = true;
+  }
+
+  private async work(): Promise<void> {
+    for (const uri of this.due) {
+      if (this.stopped) return;
+      this.due.delete(uri);
+      this.working = uri;
+      let failure: unknown;
+      await this.list(uri).catch((error: unknown) => (failure = error));
+      this.working = undefined;
+      this.onStep(failure);
+    }
+  }
+
+  private async list(uri: string): Promise<void> {
+    const question = Symbol();
+    this.asked.set(uri, question);
+    const topics = await this.requests.topics(uri, this.agenda.ranked(uri));
+    // An answer that was overtaken speaks of an older text.
+    if (this.asked.get(uri) === question && !this.agenda.update(uri, topics)) this.due.add(uri);
+  }
+}

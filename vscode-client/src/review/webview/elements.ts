@@ -1,0 +1,27 @@
+/** Builds the page from elements and text nodes alone, so that a score's text stays text. */
+
+type Child = Node | string | false | null | undefined;
+
+export function element(tag: string, className: string, ...children: Child[]): HTMLElement {
+  const made = document.createElement(tag);
+  made.className = className;
+  made.append(...children.filter((child): child is Node | string => Boolean(child)));
+  return made;
+}
+
+/** A button that names its key. It leaves the focus where it is, so the keys keep their meaning. */
+export function button(key: string, label: string, press: () => void): HTMLElement {
+  const made = element("button", "", element("kbd", "", key), label);
+  made.addEventListener("mousedown", (event) => {
+    event.preventDefault();
+  });
+  made.addEventListener("click", (event) => {
+    event.stopPropagation();
+    press();
+  });
+  return made;
+}
+
+export function count(number: number, noun: string): string {
+  return `${number.toLocaleString("en")} ${noun}${number === 1 ? "" : "s"}`;
+}
