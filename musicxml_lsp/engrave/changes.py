@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from difflib import SequenceMatcher
+from operator import attrgetter
 from typing import NamedTuple
 
 from ..analysis.document import Document
@@ -20,13 +21,14 @@ class Changes(NamedTuple):
 
 
 def changes(before: Revision, after: Revision, part: int) -> Changes:
-    """The notes that differ. Where none does, as after a new backup, those that start at another time."""
+    """The notes that are written differently. Failing those, the notes with another duration, or another onset."""
     old, new = _notes(before, part), _notes(after, part)
     was, now = ([_traits(event) for _, event in notes] for notes in (old, new))
     matcher = SequenceMatcher(None, was, now, autojunk=False)
     kept = [(i + at, j + at) for i, j, size in matcher.get_matching_blocks() for at in range(size)]
-    if len(kept) == len(old) == len(new):
-        kept = [(i, j) for i, j in kept if old[i][1].onset == new[j][1].onset]
+    for trait in (attrgetter("stated"), attrgetter("onset")):
+        if len(kept) == len(old) == len(new):
+            kept = [(i, j) for i, j in kept if trait(old[i][1]) == trait(new[j][1])]
     gone = frozenset(name for name, _ in old).difference(old[i][0] for i, _ in kept)
     come = frozenset(name for name, _ in new).difference(new[j][0] for _, j in kept)
     # What only removes notes shows in those that now stand in their place.
@@ -61,7 +63,7 @@ def _traits(event: Event) -> object:
     note = event.note
     marks = (*note.ties, *note.brackets, *note.slurs, *note.spanners)
     return (
-        *(note.pitch, note.value, event.stated, note.voice, note.staff, note.accidental, note.beams),
+        *(note.pitch, note.value, note.voice, note.staff, note.accidental, note.beams),
         *(note.rest, note.chord, note.grace, note.cue, note.hidden),
         *(mark._replace(path="") for mark in marks),
     )

@@ -94,7 +94,20 @@ def _measure(excerpt: Excerpt, passage: Passage, at: int, hidden: set[str]) -> E
             note.set("id", name := str(NoteId(passage.part, index, item)))
             if _reveal(note):
                 hidden.add(name)
+    _beam_chords_once(measure)
     return measure
+
+
+def _beam_chords_once(measure: Element) -> None:
+    """Some programs give each note of a chord its beams. Verovio then drops the rest of the measure."""
+    is_beamed = False
+    for note in measure.iterchildren("note"):
+        beams = note.findall("beam")
+        if note.find("chord") is None:
+            is_beamed = bool(beams)
+        for beam in beams if is_beamed and note.find("chord") is not None else ():
+            # Not removed, since the ids of signs count the elements before them.
+            beam.tag = "print"
 
 
 def _reveal(note: Element) -> bool:

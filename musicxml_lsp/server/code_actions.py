@@ -147,7 +147,12 @@ async def _resolve(server: Session, action: types.CodeAction) -> None:
         await buffer.checked()
         resolved(server, _unchanged(server, action.data), action)
         return
-    # A thread works on a copy, so that typing and hovers go on meanwhile.
+    if edits := await worked_out(server, buffer, action.data):
+        action.edit = workspace_edit(server, _unchanged(server, action.data), edits)
+
+
+async def worked_out(server: Session, buffer: Buffer, request: dict[str, Any]) -> list[types.TextEdit]:
+    """The edits of a fix that reaches far. A thread works on a copy, so that typing and hovers go on meanwhile."""
     document = buffer.document
     chunks, settings, form = list(document.text.chunks), document.settings, document.form
     typed = {slot.chunk: slot.typed for slot in document.slots if slot and slot.typed}
@@ -161,12 +166,10 @@ async def _resolve(server: Session, action: types.CodeAction) -> None:
     stop = Event()
     try:
         with server.busy("Working out the fix"):
-            edits = await asyncio.to_thread(_far_edits, chunks, opened, action.data, stop)
+            return await asyncio.to_thread(_far_edits, chunks, opened, request, stop)
     finally:
         # Cancelling this coroutine, as the editor or the end of the session may, does not reach its thread.
         stop.set()
-    if edits:
-        action.edit = workspace_edit(server, _unchanged(server, action.data), edits)
 
 
 def _unchanged(server: Session, request: dict[str, Any]) -> Buffer:

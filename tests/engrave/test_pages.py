@@ -112,3 +112,12 @@ def test_a_metronome_mark_needs_no_font_with_notes(engraver):
     svg = page_svg(engraver, score(f"d4 1/4 {{<direction>{mark}</direction>}} C5:4:quarter"))
     assert "".join("".join(p.words(svg)).split()) == "Slow(=48)"
     assert len(p.find(svg, "ellipse", "@fill='none'")) == 1
+
+
+def test_a_chord_whose_notes_each_have_beams_loses_no_note(engraver):
+    chords = (
+        f'{note}:2:eighth*3:2{bracket}{{<beam number="1">{end}</beam>}}'
+        for end, brackets in (("begin", "[ "), ("continue", "  "), ("end", "] "))
+        for note, bracket in zip(("C5", "+E5"), map(str.strip, brackets), strict=True)
+    )
+    assert len(note_ids(page_svg(engraver, score(f"d6 2/4 {' '.join(chords)} r:6:quarter")))) == 7

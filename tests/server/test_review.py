@@ -37,8 +37,8 @@ async def first_card(document, at=0, **params):
     return key, await ask(document, "Card", key=key, **params)
 
 
-async def take(document, key, card, fix):
-    answer = await ask(document, "Edit", key=key, stamp=card.stamp, fix=fix)
+async def take(document, key, card, fix, **params):
+    answer = await ask(document, "Edit", key=key, stamp=card.stamp, fix=fix, **params)
     assert answer.version == document.version
     ranges = [
         types.Range(*(types.Position(at.line, at.character) for at in (e.range.start, e.range.end)))
@@ -113,6 +113,15 @@ async def test_ignoring_adds_one_comment(editor, text, title):
     assert card.ignore == f"Ignore {title}"
     await take(document, key, card, None)
     assert (rules(document.text), document.text.count("<!--")) == ([], 1)
+
+
+async def test_the_confident_fixes_of_one_rule_are_taken_at_once(editor):
+    wrong = "D5:6:quarter E5:4:quarter"
+    document = await editor.open(score(f"d4 2/4 {wrong} | C5:8:half +C5:8:half | {wrong}"))
+    assert (await first_card(document, 1))[1].alike is None
+    key, card = await first_card(document)
+    await take(document, key, card, None, rule=card.alike)
+    assert rules(document.text) == ["chord-duplicate"]
 
 
 async def test_a_fix_is_refused_once_its_measure_has_changed(editor):

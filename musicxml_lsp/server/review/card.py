@@ -1,11 +1,12 @@
 """All that the panel shows of one topic. Its pictures are still to be engraved."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from hashlib import sha256
 from typing import Any
 
 from ...analysis.document import Document
-from ...analysis.located import LocatedFinding
+from ...analysis.located import LocatedFinding, measure_findings
 from ...analysis.slots import Part, Slot
 from ...edit.fix import Fix
 from ...engrave.blame import blamed_ids
@@ -49,6 +50,7 @@ def card(document: Document, points: Sequence[Point], chosen: int) -> Json:
         "range": to_range(document.text, first.span),
         "xml": _xml(document, Edit(*first.span, "")),
         "ignore": ignoring.title if ignoring else None,
+        "alike": _alike(document, point),
         "measure": view.as_it_is() if view else None,
         "fixes": [_fix(document, offer, view) for offer in point.offers[:MOST_FIXES]],
     }
@@ -77,6 +79,16 @@ def ignore(document: Document, point: Point) -> Fix | None:
             edits += fix.edits()
     rules = ", ".join(dict.fromkeys(located.finding.rule.name for located in point.findings))
     return Fix(f"Ignore {rules} here", edits) if edits else None
+
+
+def _alike(document: Document, point: Point) -> str | None:
+    """The rule whose confident fixes can be taken at once, if this is one and there are more findings of it."""
+    if not point.offers or point.offers[0].ranked.confidence < CONFIDENT:
+        return None
+    located = point.offers[0].located
+    count = sum(finding.rule is located.finding.rule for _, finding in measure_findings(document))
+    own = located.habit.count if located.habit else len(point.findings)
+    return located.finding.rule.name if count > own else None
 
 
 def _finding(located: LocatedFinding) -> Json:
@@ -132,11 +144,14 @@ class _View:
         document, slot = self._document, self._slot
         blamed = [blamed_ids(document, located) for located in self._point.findings]
         marked = {name for ids in blamed for names in ids.values() for name in names}
-        if not any(slot in ids for ids in blamed):
+        if any(located.finding.place.item is None for located in self._point.findings):
             items = enumerate(document.score.content(slot).items)
             marked |= {str(note_id(document, slot, at)) for at, item in items if isinstance(item, Note)}
         start, stop = max(slot.index - 1, 0), slot.index + 2
-        excerpt = cut(document, self._parts, start, stop, named=len(self._parts) > 1)
+        excerpt, labels = cut(document, self._parts, start, stop), part_labels(document.score.parts)
+        names = (labels.get(document.score.parts[each.part].id, "") for each in excerpt.passages)
+        passages = (each._replace(name=name) for each, name in zip(excerpt.passages, names, strict=True))
+        excerpt = replace(excerpt, passages=tuple(passages))
         shown = {name for name in marked if start <= int(name.split("-")[2]) < stop}
         alone = revise(document, self._parts, slot.index, slot.index + 1)
         return {

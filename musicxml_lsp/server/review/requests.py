@@ -2,7 +2,6 @@
 
 import asyncio
 import time
-from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
@@ -12,7 +11,7 @@ from pygls.exceptions import JsonRpcException
 from ...collection.other_formats import is_other_format
 from ...engrave.drawing import Drawing
 from ...repair.ranking import is_of_habit
-from ...source.edits import Edit
+from ..code_actions import worked_out
 from ..parameters import given
 from ..pictures import Pictures
 from ..positions import to_text_edits
@@ -66,8 +65,9 @@ def register(server: Session, pictures: Pictures, background: Background) -> Non
 
     @server.feature(EDIT)
     async def edit(params: Any) -> Json:
-        """The edits of a card's `fix`, by its title, or with none those that ignore the findings."""
-        shown, title = given(params, "stamp", str), given(params, "fix", str, "")
+        """The edits of a card's `fix`, by its title, or of all confident fixes of a `rule`. With neither,
+        those that ignore the findings."""
+        shown = given(params, "stamp", str)
         buffer = await _checked(server, uri := given(params, "textDocument.uri", str))
         if buffer is None:
             raise _changed()
@@ -75,12 +75,12 @@ def register(server: Session, pictures: Pictures, background: Background) -> Non
         point = next(
             (each for each in _points(buffer, params) if stamp(buffer.document, each) == shown), None
         )
-        edits = await _edits(server, buffer, point, title) if point else None
+        edits = await _edits(server, buffer, point, params) if point else None
         if edits is None or server.score(uri) is not buffer or buffer.version != version:
             raise _changed()
         if not edits:
             raise JsonRpcException("This fix would change nothing.", types.LSPErrorCodes.RequestFailed)
-        return {"version": version, "edits": to_text_edits(buffer.document.text, edits)}
+        return {"version": version, "edits": edits}
 
 
 def _changed() -> JsonRpcException:
@@ -122,13 +122,18 @@ async def _on_disk(background: Background, uri: str) -> dict[str, float]:
         ) from None
 
 
-async def _edits(server: Session, buffer: Buffer, point: Point, title: str) -> Sequence[Edit] | None:
-    if not title:
-        ignoring = ignore(buffer.document, point)
-        return ignoring.edits() if ignoring else ()
+async def _edits(server: Session, buffer: Buffer, point: Point, params: Any) -> list[types.TextEdit] | None:
+    """None for a fix that is no longer offered."""
+    title, rule = given(params, "fix", str, ""), given(params, "rule", str, "")
+    if rule:
+        return await worked_out(server, buffer, {"rule": rule})
     offer = next((offer for offer in point.offers if offer.ranked.fix.title == title), None)
-    if offer is None or not is_of_habit(offer.located, fix := offer.ranked.fix):
-        return offer.ranked.fix.edits() if offer else None
-    # It works on a copy, so typing and hovers can go on meanwhile.
-    with server.busy("Working out the fix"):
-        return await asyncio.to_thread(fix.edits)
+    if offer and is_of_habit(offer.located, offer.ranked.fix):
+        request = {
+            "rule": offer.located.finding.rule.name,
+            "offset": offer.located.span.start,
+            "title": title,
+        }
+        return await worked_out(server, buffer, request)
+    fix = (offer and offer.ranked.fix) if title else ignore(buffer.document, point)
+    return to_text_edits(buffer.document.text, fix.edits()) if fix else None

@@ -55,6 +55,8 @@ export interface Card {
   xml: XmlChange;
   /** What ignoring would do, if it can be done. */
   ignore: string | null;
+  /** The rule whose confident fixes can all be taken at once. */
+  alike: string | null;
   measure: (Picture & { id: string; written: Sound; timed: Sound }) | null;
   fixes: Fix[];
 }
@@ -75,8 +77,14 @@ export interface Status {
 export type ToWebview =
   { type: "card"; card: Card | null; file: string } | { type: "status"; status: Status };
 
+/** A fix by its title, or all confident ones of a rule. With neither, the findings are ignored. */
+export interface Choice {
+  stamp: string;
+  fix?: string;
+  rule?: string;
+}
+
 export type Action =
-  /** With no `fix`, the findings are ignored. */
-  | { type: "settle"; stamp: string; fix?: string }
+  | { type: "settle"; choice: Choice; title: string }
   | { type: "point"; point: number }
   | { type: "skip" | "back" | "again" | "open" | "save" | "ready" };

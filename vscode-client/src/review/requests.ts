@@ -4,7 +4,7 @@ import { type TextDocument, type TextEdit, Uri, workspace } from "vscode";
 import type { TextEdit as ServerEdit } from "vscode-languageclient/node";
 import type { Server } from "../server";
 import { idOf, type Listed, type Topic } from "./agenda";
-import type { Card } from "./messages";
+import type { Card, Choice } from "./messages";
 
 const CARDS_KEPT = 6;
 
@@ -52,15 +52,10 @@ export class Requests {
   }
 
   /** The server refuses if the measure is no longer as the card with this stamp showed it. */
-  async edits(
-    topic: Topic,
-    stamp: string,
-    fix: string | undefined,
-  ): Promise<{ version: number; edits: TextEdit[] }> {
+  async edits(topic: Topic, choice: Choice): Promise<{ version: number; edits: TextEdit[] }> {
     const { version, edits } = await this.ask<{ version: number; edits: ServerEdit[] }>("Edit", {
       ...about(topic),
-      stamp,
-      fix,
+      ...choice,
     });
     const { protocol2CodeConverter } = await this.server.whenRunning();
     return { version, edits: await protocol2CodeConverter.asTextEdits(edits) };

@@ -4,7 +4,7 @@ import { Range, Uri, ViewColumn, window, workspace } from "vscode";
 import { fileUri } from "../mxl/address";
 import { Agenda, idOf, type Topic } from "./agenda";
 import { edit, type Undo, undo } from "./editing";
-import type { Action, Card, ToWebview } from "./messages";
+import type { Action, Card, Choice, ToWebview } from "./messages";
 import { Ranking } from "./ranking";
 import { documentOf, type Requests } from "./requests";
 
@@ -119,14 +119,16 @@ export class Review {
   private async renew(): Promise<void> {
     const shown = this.current;
     if (!shown) return;
-    const card = await this.requests.card(shown.topic, shown.card.point).catch(() => shown.card);
-    if (this.current !== shown) return;
-    if (this.busy) {
+    const { topic, card: old } = shown;
+    const card = this.busy
+      ? undefined
+      : await this.requests.card(topic, old.point).catch(() => old);
+    if (card === undefined || this.busy || this.current !== shown) {
       this.renewSoon();
     } else if (!card) {
-      await this.exclusively(() => this.turnTo(shown.topic));
-    } else if (JSON.stringify(card) !== JSON.stringify(shown.card)) {
-      this.current = { topic: shown.topic, card };
+      await this.exclusively(() => this.turnTo(topic));
+    } else if (JSON.stringify(card) !== JSON.stringify(old)) {
+      this.current = { topic, card };
       this.showCard();
     }
   }
@@ -144,7 +146,7 @@ export class Review {
     } else if (!topic || !card) {
       return;
     } else if (action.type === "settle") {
-      await this.settle(topic, action.stamp, action.fix, action.fix ?? card.ignore ?? "");
+      await this.settle(topic, action.choice, action.title);
     } else if (action.type === "point") {
       await this.turnTo(topic, action.point);
     } else if (action.type === "skip") {
@@ -159,19 +161,21 @@ export class Review {
     }
   }
 
-  private async settle(topic: Topic, stamp: string, fix: string | undefined, title: string) {
+  private async settle(topic: Topic, choice: Choice, title: string): Promise<void> {
     try {
       const document = await documentOf(topic);
-      const { version, edits } = await this.requests.edits(topic, stamp, fix);
+      const { version, edits } = await this.requests.edits(topic, choice);
       this.history.push({ topic, settled: { title, undo: await edit(document, version, edits) } });
-      this.edited.add(topic.uri);
-      this.notice = `Done: ${title}.`;
     } catch (error) {
       this.notice = `${messageOf(error)} Nothing was changed.`;
+      await this.turnTo(topic);
+      return;
     }
+    this.edited.add(topic.uri);
+    this.notice = `Done: ${title}.`;
     await this.ranking.relist(topic);
-    // A measure stays until it has no finding left.
-    await this.turnTo(topic);
+    // What is left of the measure takes its place by its own confidence.
+    await this.turnTo();
   }
 
   private async goBack(): Promise<void> {

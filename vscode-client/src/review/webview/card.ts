@@ -2,7 +2,7 @@
 
 import { markOnly } from "../../webview/picture";
 import type { Sound } from "../../webview/sound";
-import type { Action, Card, Finding, Fix } from "../messages";
+import type { Action, Card, Choice, Finding, Fix } from "../messages";
 import { button, count, element } from "./elements";
 import { figure, fit, xml } from "./figures";
 
@@ -74,7 +74,8 @@ export class CardView {
     this.options.forEach((option, at) => (option.ariaSelected = String(at === index)));
     if (index) this.options[index].scrollIntoView({ block: "nearest" });
     else this.options[index].parentElement?.scrollTo(0, 0);
-    markOnly("cursor", this.original, this.card.fixes[index]?.measure?.touched ?? []);
+    const touched = this.card.fixes[index]?.measure?.touched ?? [];
+    markOnly("cursor", this.original, touched.length > MOST_FRAMES ? [] : touched);
   }
 
   step(by: number): void {
@@ -83,11 +84,16 @@ export class CardView {
 
   take(): void {
     const fix = this.card.fixes[this.chosen];
-    if (fix) this.host.act({ type: "settle", stamp: this.card.stamp, fix: fix.title });
+    if (fix) this.settle(fix.title, { fix: fix.title });
+  }
+
+  takeAlike(): void {
+    const rule = this.card.alike;
+    if (rule) this.settle(`Take all confident ${rule} fixes`, { rule });
   }
 
   ignore(): void {
-    if (this.card.ignore) this.host.act({ type: "settle", stamp: this.card.stamp });
+    if (this.card.ignore) this.settle(this.card.ignore, {});
   }
 
   nextPoint(): void {
@@ -102,6 +108,10 @@ export class CardView {
   playFix(): void {
     const option = this.options[this.chosen];
     if (option) this.host.play(this.card.fixes[this.chosen]?.measure?.sound, option);
+  }
+
+  private settle(title: string, choice: Omit<Choice, "stamp">): void {
+    this.host.act({ type: "settle", title, choice: { stamp: this.card.stamp, ...choice } });
   }
 
   private point(findings: Finding[], index: number): HTMLElement {
@@ -121,6 +131,7 @@ export class CardView {
       this.choose(index);
       then();
     };
+    const picture = fix.measure && figure(fix.measure, "changed");
     const option = element(
       "div",
       "fix",
@@ -132,8 +143,8 @@ export class CardView {
         element("span", fix.confident ? "badge confident" : "badge", fix.confidence),
       ),
       fix.reason && element("p", "quiet", fix.reason),
-      fix.measure && figure(fix.measure, "changed"),
-      !fix.measure?.marked.length && fix.xml.length > 0 && xml(fix.xml, "del"),
+      picture,
+      !picture?.querySelector(".changed") && fix.xml.length > 0 && xml(fix.xml, "del"),
       element(
         "p",
         "actions",
@@ -147,6 +158,8 @@ export class CardView {
   }
 }
 
+// More would hide the notes.
+const MOST_FRAMES = 6;
 // Beside the picture, it says nothing.
 const BARE_TAG = /^<(note|measure)\b[^>]*>$/;
 const NO_FIX = "There is no fix to offer. Open the XML to mend it yourself.";

@@ -5,7 +5,9 @@ import type { Picture, XmlChange } from "../messages";
 import { element } from "./elements";
 
 // Of the engraver's own size. Below the least, a picture scrolls.
-const [LEAST, READABLE, MOST] = [0.5, 0.85, 1.25];
+const [LEAST, READABLE, MOST] = [0.5, 0.85, 1.5];
+// As shares of the panel. Two fixes should be in view at once.
+const HEIGHTS = { original: 0.55, fix: 0.2 };
 
 /** With its marked notes in a class. Where a measure's `id` is given, the others are its neighbours. */
 export function figure(picture: Picture & { id?: string }, mark: string): HTMLElement {
@@ -36,7 +38,14 @@ export function fit(notes: Element): void {
   const [left, right] = span();
   const share = own.length ? (right - left) / svg.getBoundingClientRect().width : 1;
   const whole = Math.max(room / width, Math.min(READABLE, (0.97 * room) / (share * width)), LEAST);
-  const scale = Math.min(whole, MOST, Math.max(READABLE, (0.55 * innerHeight) / height));
+  const scale = Math.min(
+    whole,
+    MOST,
+    Math.max(
+      READABLE,
+      ((notes.closest(".fix") ? HEIGHTS.fix : HEIGHTS.original) * innerHeight) / height,
+    ),
+  );
   svg.style.width = `${Math.floor(scale * width)}px`;
   const [start, end] = span();
   notes.scrollLeft +=
