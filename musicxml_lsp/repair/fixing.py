@@ -13,6 +13,12 @@ from .ranking import is_swamped, own_fixes, ranked_fixes
 
 _MOST_ROUNDS = 50
 
+_Passed = dict[object, bool]
+"""The findings that had no fix to apply, and whether one was held back.
+
+A round mends one thing in each measure. These wait until nothing else is left, and are then judged again.
+"""
+
 
 class Choice(NamedTuple):
     """Which fixes are applied. By default, the safe ones."""
@@ -43,14 +49,18 @@ def repair(
     """Change the document. Safe fixes go first, since they can remove the need for others."""
     before, held_back = _count(document), 0
     for stage in dict.fromkeys((choice._replace(min_confidence=None), choice)):
+        passed: _Passed = {}
         for _ in range(_MOST_ROUNDS):
+            is_thorough = not passed
             with document.score.holding_meters():
-                changed, held_back = _round(document, stage, is_cancelled)
+                changed, held_back = _round(document, stage, passed, is_cancelled)
             document.score.refresh()
             # The meters may have changed with no edit.
             document.tried.clear()
-            if not changed:
+            if not changed and is_thorough:
                 break
+            if not changed:
+                passed.clear()
     return Tally(before - _count(document), held_back)
 
 
@@ -67,8 +77,11 @@ def _is_of_meter(located: LocatedFinding) -> bool:
     return isinstance(located.finding.detail, MeterRun)
 
 
-def _round(document: Document, choice: Choice, is_cancelled: Callable[[], bool]) -> tuple[bool, int]:
-    """Whether anything changed, and how many fixes were held back."""
+def _round(
+    document: Document, choice: Choice, passed: _Passed, is_cancelled: Callable[[], bool]
+) -> tuple[bool, int]:
+    """Whether anything changed, and how many fixes were held back. It skips and adds to what has been `passed`."""
+    earlier = dict(passed)
     touched: set[Slot | None] = set()
     refused: set[object] = set()
     cured: set[str] = set()
@@ -87,11 +100,16 @@ def _round(document: Document, choice: Choice, is_cancelled: Callable[[], bool])
         habit = located.habit.name if located.habit and not rule.has_safe_fix else None
         if is_outdated or not is_wanted or habit in cured or is_swamped(located):
             continue
+        if (key := (slot, rule, located.finding.voice, located.finding.message, habit)) in earlier:
+            held_back += earlier[key]
+            continue
         if not (ranked := (ranked_fixes if habit and habit not in refused else own_fixes)(document, located)):
+            passed[key] = False
             continue
         fix, confidence = ranked[0]
         if not fix.safe and (choice.min_confidence is None or confidence < choice.min_confidence):
-            held_back += choice.min_confidence is not None
+            passed[key] = choice.min_confidence is not None
+            held_back += passed[key]
             continue
         if fix.scope is not None and fix.scope in refused:
             continue
