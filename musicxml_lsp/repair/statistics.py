@@ -1,6 +1,7 @@
 """What a score's right measures hold. It is gathered when a fix is first asked for, and kept up by measure."""
 
 from collections import Counter
+from collections.abc import Mapping
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -39,6 +40,13 @@ class Rhythms:
             before = length
 
 
+class Model(NamedTuple):
+    """A figure in a right measure."""
+
+    figure: Figure
+    slot: Slot
+
+
 class _Entry(NamedTuple):
     result: Result
     is_right: bool
@@ -51,11 +59,15 @@ class Statistics:
         self._arrangement = -1
         self._entries: dict[Slot, _Entry] = {}
         self._rhythms: dict[Meter | None, Rhythms] = {}
+        self._models: dict[Meter | None, dict[Slot, list[Model]]] = {}
 
     def rhythms(self, meter: Meter | None) -> Rhythms:
         if meter not in self._rhythms:
             self._rhythms[meter] = Rhythms(meter)
         return self._rhythms[meter]
+
+    def models(self, meter: Meter | None) -> Mapping[Slot, list[Model]]:
+        return self._models.get(meter, {})
 
     def figures(self, slot: Slot) -> list[Figure]:
         """None unless the measure is right."""
@@ -67,7 +79,7 @@ class Statistics:
             self.revision += 1
             present = {slot for part in score.parts for slot in part.slots}
             for slot in self._entries.keys() - present:
-                self._count(self._entries.pop(slot), -1)
+                self._count(slot, self._entries.pop(slot), -1)
         while score.changed:
             slot = score.changed.pop()
             old, right = self._entries.get(slot), is_right(slot)
@@ -75,14 +87,18 @@ class Statistics:
                 continue
             self.revision += 1
             if old:
-                self._count(old, -1)
+                self._count(slot, old, -1)
             self._entries[slot] = new = _Entry(
                 slot.result, right, figures_in(score.laid_out(slot)) if right else []
             )
-            self._count(new, 1)
+            self._count(slot, new, 1)
 
-    def _count(self, entry: _Entry, by: int) -> None:
+    def _count(self, slot: Slot, entry: _Entry, by: int) -> None:
         summary = entry.result.summary
+        if by > 0:
+            self._models.setdefault(summary.meter, {})[slot] = [Model(each, slot) for each in entry.figures]
+        else:
+            del self._models[summary.meter][slot]
         if summary.length == summary.bar or summary.bar is None:
             for figure in entry.figures:
                 self.rhythms(summary.meter).count(figure.rhythm, by)

@@ -1,29 +1,25 @@
 """What the rest of the score has to show about a faulty measure. Each view is made when first asked for."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
-from heapq import nsmallest
-from typing import NamedTuple
+from heapq import nlargest, nsmallest
+from itertools import chain, zip_longest
+from operator import attrgetter, itemgetter
+from typing import Any
 
 from ..analysis.checked_score import CheckedScore
 from ..analysis.slots import Part, Slot
 from ..score import words
-from ..score.figures import Figure, Melody, likeness
+from ..score.figures import Melody, likenesses
 from ..score.time import Time
 from .page import position
-from .statistics import Statistics, is_right, statistics_of
+from .statistics import Model, Statistics, is_right, statistics_of
 
 # They bound the cost of one search, whatever the size of the score.
 _MOST_PARTS, _MOST_MEASURES, _MOST_PRINTED_PARTS = 12, 2400, 4
 _MOST_MODELS = 12
 _LONGEST_NAME = 40
-
-
-class Model(NamedTuple):
-    """A figure in a right measure."""
-
-    figure: Figure
-    slot: Slot
+_KIND, _MELODY = attrgetter("figure.rhythm", "figure.melody"), attrgetter("figure.melody")
 
 
 class Surroundings:
@@ -67,33 +63,31 @@ class Surroundings:
     @cached_property
     def elsewhere(self) -> list[Model]:
         """The figures of the right measures in this meter, the nearest first."""
-        own, figures = self.slot, self.statistics.figures
-        meter = own.result and own.result.summary.meter
-        slots = sorted(
-            self.around(_MOST_MEASURES // 2 // len(self._parts)), key=lambda slot: abs(slot.index - own.index)
-        )
-        return [
-            Model(figure, slot)
-            for slot in slots
-            if slot.result and slot.result.summary.meter == meter
-            for figure in figures(slot)
-        ]
+        own, reach = self.slot, _MOST_MEASURES // 2 // len(self._parts)
+        models: Mapping[Any, list[Model]] = self.statistics.models(own.result and own.result.summary.meter)
+        at = own.index
+        sides: list[Sequence[Slot | None]] = []
+        for part in self._parts:
+            earlier = part.slots[max(at - reach, 0) : at][::-1]
+            # A part may end before this measure.
+            sides += [[*[None] * (at - len(part.slots)), *earlier], part.slots[at + 1 : at + reach + 1]]
+        slots = chain(*(part.slots[at : at + 1] for part in self._parts), *zip_longest(*sides))
+        return list(chain.from_iterable(filter(None, map(models.get, slots))))
 
     @cached_property
     def distinct(self) -> list[Model]:
         """The nearest of each kind."""
-        return list({model.figure[:2]: model for model in reversed(self.elsewhere)}.values())[::-1]
+        farthest_first = self.elsewhere[::-1]
+        return list(dict(zip(map(_KIND, farthest_first), farthest_first, strict=True)).values())[::-1]
 
     def like(self, melody: Melody) -> list[tuple[float, Model]]:
         """The figures with the most similar pitches, each with its likeness."""
         if melody not in self._models:
-            size = len(melody)
-            rated = (
-                (likeness(melody, model.figure.melody), model)
-                for model in self.distinct
-                if abs(len(model.figure.melody) - size) <= 2 + size // 4
-            )
-            self._models[melody] = nsmallest(_MOST_MODELS, rated, key=lambda pair: -pair[0]) if melody else []
+            size, leeway = len(melody), 2 + len(melody) // 4
+            sizes = range(size - leeway, size + leeway + 1)
+            models = [model for model in self.distinct if len(model.figure.melody) in sizes] if melody else []
+            rated = zip(likenesses(melody, map(_MELODY, models)), models, strict=True)
+            self._models[melody] = nlargest(_MOST_MODELS, rated, key=itemgetter(0))
         return self._models[melody]
 
     @cached_property

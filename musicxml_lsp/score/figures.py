@@ -91,12 +91,18 @@ def intervals(melody: Melody) -> Melody:
 
 
 @lru_cache(maxsize=8192)
+def _shared(pair: object) -> object:
+    """Sets find one object sooner than two that are equal."""
+    return pair
+
+
+@lru_cache(maxsize=8192)
 def _pairs(melody: Melody) -> tuple[frozenset[object], frozenset[object]]:
     """Its neighbouring pitches, and its neighbouring intervals. One that recurs is numbered, and so counts again."""
 
     def numbered(row: Melody) -> frozenset[object]:
         counts = Counter(pairwise((None, *row, None)))
-        return frozenset((pair, nth) for pair, count in counts.items() for nth in range(count))
+        return frozenset(_shared((pair, nth)) for pair, count in counts.items() for nth in range(count))
 
     return numbered(melody), numbered(intervals(melody))
 
@@ -105,7 +111,11 @@ def overlap(first: frozenset[object], second: frozenset[object]) -> float:
     return 2 * len(first & second) / (len(first) + len(second) or 1)
 
 
-def likeness(first: Melody, second: Melody) -> float:
-    """From 0 to 1. The same pitches count for more than the same intervals."""
-    (pitches, steps), (other_pitches, other_steps) = _pairs(first), _pairs(second)
-    return (overlap(pitches, other_pitches) + 2 * overlap(steps, other_steps)) / 3
+def likenesses(melody: Melody, others: Iterable[Melody]) -> list[float]:
+    """Each from 0 to 1. The same pitches count for more than the same intervals."""
+    pitches, steps = _pairs(melody)
+    return [
+        # `overlap` is written out, since this meets every figure of a score. Neither set is ever empty.
+        (2 * len(pitches & p) / (len(pitches) + len(p)) + 4 * len(steps & s) / (len(steps) + len(s))) / 3
+        for p, s in map(_pairs, others)
+    ]

@@ -31,15 +31,14 @@ def like_a_model(line: Line, case: Case) -> Iterator[list[Suspicion]]:
         for likeness, model in case.surroundings.like(own.melody)
         if likeness >= _LEAST_LIKENESS
     ]
-    same_shape = {
+    shape = [length > 0 for length in own.rhythm]
+    same_size = {
         model.figure.rhythm: model.figure
         for model in case.surroundings.distinct
         if len(model.figure.rhythm) == len(own.rhythm)
-        and all((a > 0) == (b > 0) for a, b in zip(model.figure.rhythm, own.rhythm, strict=True))
     }
-    nearest = sorted(
-        same_shape.values(), key=lambda f: sum(a != b for a, b in zip(f.rhythm, own.rhythm, strict=True))
-    )
+    same_shape = (f for rhythm, f in same_size.items() if [length > 0 for length in rhythm] == shape)
+    nearest = sorted(same_shape, key=lambda f: sum(a != b for a, b in zip(f.rhythm, own.rhythm, strict=True)))
     found += [_revalued(chords, figure.values) for figure in nearest[:_MOST_RHYTHMS]]
     for suspicions in found:
         if suspicions and len(suspicions) <= _MOST_FAULTS:

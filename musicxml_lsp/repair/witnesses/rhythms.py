@@ -1,19 +1,26 @@
 """How often the score's right measures have this rhythm, and this value on this beat after that one."""
 
+from bisect import bisect_right
 from collections import Counter
 from math import log, log1p
+from operator import attrgetter
 
 from ...score.figures import Rhythm, onsets, unevenness
 from ...score.time import Time
 from ..case import Case
-from ..statistics import START
-from ..surroundings import Model
+from ..statistics import START, Model
 from ..suspicion import Candidate, Features
 from .base import HAS_THIS_RHYTHM, Testimony
 
 # The chance of a length about which nothing is known, and how many sightings weigh as much as that.
 _UNKNOWN, _PRIOR_SIGHTINGS = 0.02, 4
 _NEAR, _ENOUGH_STEPS = 4, 40
+_RHYTHM = attrgetter("figure.rhythm")
+
+
+def _nearest(models: list[Model]) -> dict[Rhythm, Model]:
+    """The first of each rhythm."""
+    return dict(zip(map(_RHYTHM, reversed(models)), reversed(models), strict=True))
 
 
 class ScoreRhythms:
@@ -21,20 +28,16 @@ class ScoreRhythms:
         surroundings = self._surroundings = case.surroundings
         self._rhythms = surroundings.statistics.rhythms(case.meter)
         self._steps: dict[tuple[Time, Time, Time], tuple[float, bool, bool]] = {}
-        self._nearest: dict[Rhythm, Model] = {}
-        self._in_voice: Counter[Rhythm] = Counter()
-        self._distance: dict[Rhythm, int] = {}
-        self._lengths_near: set[Time] = set()
         own, voice = surroundings.slot, next((chord.voice for chord in case.line if chord.tones), "")
-        for model in surroundings.elsewhere:
-            rhythm, distance = model.figure.rhythm, abs(model.slot.index - own.index)
-            if distance:
-                self._nearest.setdefault(rhythm, model)
-            if model.slot.part is own.part and model.figure.voice == voice:
-                self._in_voice[rhythm] += 1
-                self._distance.setdefault(rhythm, distance)
-            if distance <= _NEAR:
-                self._lengths_near.update(rhythm)
+        models = surroundings.elsewhere
+
+        def within(distance: int) -> int:
+            return bisect_right(models, distance, key=lambda model: abs(model.slot.index - own.index))
+
+        in_voice = [model for model in models if model.figure.voice == voice and model.slot.part is own.part]
+        self._nearest, self._nearest_in_voice = _nearest(models[within(0) :]), _nearest(in_voice)
+        self._in_voice: Counter[Rhythm] = Counter(map(_RHYTHM, in_voice))
+        self._lengths_near = {length for model in models[: within(_NEAR)] for length in model.figure.rhythm}
         self._lengths = {length for rhythm in self._nearest for length in rhythm} | {
             c.length for c in case.line
         }
@@ -65,7 +68,7 @@ class ScoreRhythms:
             new_near += len(set(figure.rhythm) - self._lengths_near)
         rhythm, knowledge = candidate.figure.rhythm, self._knowledge
         tuplets = [value for value in candidate.figure.values if value and value.ratio]
-        sightings = self._rhythms.wholes[rhythm]
+        sightings, near = self._rhythms.wholes[rhythm], self._nearest_in_voice.get(rhythm)
         return {
             "rhythms: seen": float(sightings > 0),
             "rhythms: seen, and it is uneven": log1p(unevenness(rhythm)) * (sightings > 0),
@@ -75,8 +78,8 @@ class ScoreRhythms:
             ),
             "rhythms: how often": log1p(sightings),
             "rhythms: how often in this voice": log1p(self._in_voice[rhythm]),
-            "rhythms: how near in this voice": 1 / (self._distance[rhythm] or 1)
-            if rhythm in self._distance
+            "rhythms: how near in this voice": 1 / (abs(near.slot.index - self._surroundings.slot.index) or 1)
+            if near
             else 0,
             "rhythms: surprise": surprise * knowledge,
             "rhythms: worst surprise": worst * knowledge,
