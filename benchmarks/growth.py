@@ -16,11 +16,11 @@ from .latency import durations, typing
 
 # The smaller score of each direction. The larger has ten times as much of one thing.
 _DIRECTIONS = {
-    "Parts": (Shape(parts=30, measures=41, notes=2), {"parts": 300}),
-    "Measures": (Shape(parts=2, measures=100), {"measures": 1000}),
-    "Voices": (Shape(parts=1, measures=100, voices=2), {"voices": 20}),
-    "Notes": (Shape(parts=1, measures=200), {"notes": 80}),
-    "Findings": (Shape(parts=4, measures=150, notes_a_fault=160), {"notes_a_fault": 16}),
+    "Parts": (Shape(parts=30, measures=41, notes=2, notes_a_fault=64), {"parts": 300}),
+    "Measures": (Shape(parts=2, measures=75), {"measures": 750}),
+    "Voices": (Shape(parts=1, measures=50, voices=2), {"voices": 20}),
+    "Notes": (Shape(parts=1, measures=100), {"notes": 80}),
+    "Findings": (Shape(parts=4, measures=75, notes_a_fault=160), {"notes_a_fault": 16}),
 }
 _COMMANDS = {
     **{
@@ -30,12 +30,14 @@ _COMMANDS = {
     "fix": ["fix", "--unsafe"],
 }
 _PLACES = 30
-# Prints the seconds and the peak bytes that a command adds to a process which has run it on a tiny score.
+# Prints the processor seconds and the peak bytes that a command adds to a process which has run it on a tiny score.
 _MEASURE = """
 import os, sys, time
 from contextlib import redirect_stdout
 from benchmarks.client import memory
 from musicxml_lsp.cli.main import commands
+from musicxml_lsp.collection.memory import collect_seldom
+collect_seldom()
 *arguments, tiny, path = sys.argv[1:]
 def run(path):
     with open(os.devnull, "w") as nowhere, redirect_stdout(nowhere):
@@ -44,9 +46,9 @@ def run(path):
         except SystemExit as end:
             assert end.code in (0, 1), end.code
 run(tiny)
-idle, start = memory("self", "VmRSS"), time.perf_counter()
+idle, start = memory("self", "VmRSS"), time.process_time()
 run(path)
-print(time.perf_counter() - start, memory("self", "VmHWM") - idle)
+print(time.process_time() - start, memory("self", "VmHWM") - idle)
 """
 _TINY = generated(Shape(parts=1, measures=9, notes_a_fault=4))
 

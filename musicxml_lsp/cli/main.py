@@ -8,7 +8,7 @@ import traceback
 import click
 
 from ..analysis.settings import SettingsError
-from ..collection.memory import collector_paused
+from ..collection.memory import collect_seldom, collector_paused
 from ..schema.xsd import SchemaUnavailable
 from .check import check
 from .fix import fix
@@ -75,4 +75,5 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             # On Windows a pipe has the locale's code page, which the program that reads it cannot know.
             stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")
+    collect_seldom()
     commands(prog_name="musicxml-lsp")

@@ -15,3 +15,9 @@ def collector_paused() -> Iterator[None]:
     finally:
         if was_enabled:
             gc.enable()
+
+
+def collect_seldom() -> None:
+    """For a process of our own. What it has imported stays, and a closed score leaves few cycles behind."""
+    gc.freeze()
+    gc.set_threshold(100_000)

@@ -12,6 +12,8 @@ from contextlib import contextmanager
 from functools import partial
 from typing import ParamSpec, TypeVar
 
+from .memory import collect_seldom
+
 P = ParamSpec("P")
 T = TypeVar("T")
 
@@ -23,7 +25,7 @@ class Processes(ProcessPoolExecutor):
     def __init__(self, workers: int) -> None:
         super().__init__(
             min(workers, _MOST_ON_WINDOWS) if sys.platform == "win32" else workers,
-            initializer=_die_on_interrupt,
+            initializer=_start_worker,
         )
 
     def submit(self, task: Callable[P, T], /, *args: P.args, **kwargs: P.kwargs) -> Future[T]:
@@ -32,7 +34,8 @@ class Processes(ProcessPoolExecutor):
             return super().submit(_interruptible, partial(task, *args, **kwargs))
 
 
-def _die_on_interrupt() -> None:
+def _start_worker() -> None:
+    collect_seldom()
     signal.signal(signal.SIGINT, signal.SIG_DFL)
 
 

@@ -1,6 +1,7 @@
 """Repairs one file."""
 
 from collections import Counter
+from contextlib import closing
 from typing import NamedTuple
 
 from ..analysis.document import Document
@@ -20,6 +21,7 @@ from .checking import (
     open_score,
     unreadable,
 )
+from .memory import collector_paused
 from .other_formats import is_other_format
 from .results import FileResult
 
@@ -54,6 +56,7 @@ def repair_document(text: str, document: Document, choice: Choice) -> tuple[Docu
     )
 
 
+@collector_paused()
 def repair_file(job: Job, choice: Choice, write: bool) -> Repaired | None:
     """None for other XML that was only found in a folder."""
     if is_other_format(job.path.name) and (checked := check_file(job)):
@@ -93,12 +96,11 @@ def _repair_score(job: Job, file: ScoreFile, score: SavedScore, choice: Choice) 
         document = open_score(score.text, job.settings, score.form)
     except Unreadable:
         return score.text, check_saved(job, file, score), Tally(Counter())
-    document, tally = repair_document(score.text, document, choice)
-    return (
-        str(document.text),
-        Checked(FileResult(str(job.path), findings_of(document, in_full=False))),
-        tally,
-    )
+    with closing(document):
+        repaired, tally = repair_document(score.text, document, choice)
+        with closing(repaired):
+            left = Checked(FileResult(str(job.path), findings_of(repaired, in_full=False)))
+            return str(repaired.text), left, tally
 
 
 def _seriousness(document: Document) -> tuple[int, int]:

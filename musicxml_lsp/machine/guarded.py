@@ -10,6 +10,7 @@ from typing import Any
 
 from ..score.events import Event, Measure, OpenBracket
 from ..score.items import Note
+from ..score.time import Time
 from . import tokens
 from .crossing import Closed, chain_to_start
 from .state import FailedGuard, Guard, Outcome, TupletState, VoiceState
@@ -26,7 +27,7 @@ def run(measure: Measure, last: bool) -> Outcome:
     machine = _Machine(measure)
     for line in machine.outcome.lines:
         machine.enter(line[0].voice, line)
-        for kind, subject in tokens.tokenize(measure, line):
+        for kind, subject in () if machine.pass_if_plain(line) else tokens.tokenize(measure, line):
             _STEPS[kind](machine, subject)
     _STEPS[tokens.END_OF_SCORE if last else tokens.BAR](machine, measure)
     return machine.outcome
@@ -68,6 +69,39 @@ class _Machine:
         if goes_on and not self.open_tuplet(bracket.mark.number):
             return False
         return any(other[0].voice == bracket.voice for other in lines[lines.index(line) + 1 :])
+
+    def pass_if_plain(self, line: list[Event]) -> bool:
+        """Most lines have no bracket, and their chords follow each other within the measure. No guard can fail there."""
+        position: Time = 0
+        tied = []
+        for event in line:
+            note = event.note
+            if event.onset < position or note.brackets:
+                return False
+            position = event.end
+            if note.ties and not note.rest:
+                tied.append(event)
+            if event.chord:
+                heights = {note.height}
+                for other in event.chord:
+                    own = other.note
+                    if (
+                        other.end != position
+                        or own.height in heights
+                        or own.brackets
+                        or own.grace
+                        or own.rest
+                    ):
+                        return False
+                    heights.add(own.height)
+                    if own.ties:
+                        tied.append(other)
+                if note.grace or note.rest:
+                    return False
+        if self.voice.tuplets or (self.limit is not None and not line[-1].onset < self.limit >= position):
+            return False
+        self.tied += tied
+        return True
 
     def fail(
         self, guard: Guard, event: Event | None, other: Event | None = None, tuplet: TupletState | None = None
