@@ -299,3 +299,8 @@ def test_a_lost_backup_goes_to_the_column_of_its_first_note():
 def test_a_backup_is_lost_between_the_pieces_of_voices_that_take_turns():
     piece = "d4 4/4 C5:4:quarter {} v2 A4:4:quarter v1 D5:12:half. <12 v2 G4:12:half. <16 v3 C3:16:whole"
     assert next(iter(fixes(score(piece.format(""))).values())) == score(piece.format("<4"))
+
+
+def test_a_silent_voice_that_has_lost_its_backup_stays():
+    piece = "d4 2/4 C5:8:half {} v2 hr:8: <8 v3 C3:8:half"
+    assert next(iter(fixes(score(piece.format(""))).values())) == score(piece.format("<8"))

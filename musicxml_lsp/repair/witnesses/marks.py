@@ -16,7 +16,8 @@ from .base import Testimony
 _Counts = defaultdict[str, int]
 
 LOST_SIGN = "marks: lost rest has a sign"
-_WIDEST_STEP_IN_A_CHORD = 16
+# In semitones.
+_WIDEST_SECOND, _FIFTH, _WIDEST_STEP_IN_A_CHORD = 2, 7, 16
 _SUBJECTS = {
     "beams against the value": "the beams",
     "no beam within a beam": "the beams",
@@ -111,11 +112,10 @@ class Marks:
             elif now is None and before:
                 seen["joined note has its own marks"] += bool(note.beams or note.slurs or printed.has_lyric)
                 seen["joined note has another stem"] += printed.stem != self._case.printed(before).stem
-                seen["joined note lies below"] += (
-                    not 0
-                    < (note.height or 0) - (before.tones[-1].note.height or 0)
-                    <= _WIDEST_STEP_IN_A_CHORD
-                )
+                step = (note.height or 0) - (before.tones[-1].note.height or 0)
+                seen["joined note lies below"] += not 0 < step <= _WIDEST_STEP_IN_A_CHORD
+                seen["joined note is a second away"] += 0 < step <= _WIDEST_SECOND
+                seen["joined note is a leap away"] += _FIFTH <= step <= _WIDEST_STEP_IN_A_CHORD
             elif now and now.value and chord.value and now.value.dots < chord.value.dots:
                 seen["dot among staccatos"] += self._is_staccato and not printed.is_staccato
         return seen
