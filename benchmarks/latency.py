@@ -90,6 +90,19 @@ def _at_work(client: Client, place: tuple[int, int]) -> Times:
     } | _requests(client, place)
 
 
+def musical_edits(client: Client, place: tuple[int, int]) -> Times:
+    """On a right note, where the listing has its work. An edit is worked out, and not applied."""
+    here = {"line": place[0], "character": place[1]}
+    at = {"start": here, "end": here}
+    return {
+        "Listing the musical edits": [
+            client.timed("textDocument/codeAction", range=at, context={"diagnostics": []})
+        ],
+        "Halving a note": [client.timed("musicxml/edit", range=at, name="halve")],
+        "Inserting a measure": [client.timed("musicxml/edit", range=at, name="insertMeasureAfter")],
+    }
+
+
 def _with_pictures(client: Client, place: tuple[int, int]) -> Times:
     """The preview is asked for a page before every edit, which is more often than the extension does."""
     here, page = {"line": place[0], "character": place[1]}, {"textDocument": {"uri": URI}, "width": 800}
@@ -132,6 +145,12 @@ def _waits(text: str, checkouts: list[Path | None]) -> list[Times]:
                 client.open(opened)
             for place in places[:count]:
                 add(measure(client, place) for client in clients)
+    # An earlier release may have no musical edits.
+    with Client(hoverPictures=False) as client:
+        client.open(text)
+        for place in places:
+            for name, took in musical_edits(client, place).items():
+                waits[0].setdefault(name, []).extend(took)
     return waits
 
 
@@ -172,7 +191,7 @@ def report(path: Path, earlier: Path | None) -> None:
                 f"{median(took) * 1000:.1f}",
                 f"{median(took) / parse:.3f}",
                 f"{max(took) * 1000:.0f}",
-                *(f"{median(took) / median(other[name]):.2f}" for other in others),
+                *(f"{median(took) / median(other[name]):.2f}" if name in other else "-" for other in others),
             )
             for name, took in waits.items()
         ),

@@ -63,7 +63,7 @@ class Run:
 
     def reworked(self, new: Sequence[Chord]) -> Fitted:
         """For chords that take the same time, and keep their brackets."""
-        line = finished(self.room, self.line, (*self.line[: self.first], *new, *self.line[self.stop :]))
+        line = (*self.line[: self.first], *new, *self.line[self.stop :])
         return Fitted(with_line(self.draft, self.line, line))
 
     def becomes(self, new: Sequence[Chord], may_push: bool = False) -> Fitted:
@@ -75,7 +75,7 @@ class Run:
         else:
             tail, pushed = [*self.rests(end, -grown), *line[self.stop : scope.stop]], 0
         members = rebracketed([*line[scope.first : self.first], *new, *tail], self._ends())
-        result = finished(self.room, line, (*line[: scope.first], *members, *line[scope.stop :]))
+        result = (*line[: scope.first], *members, *line[scope.stop :])
         draft = with_line(self.draft, line, result)
         if grown > 0:
             check_overlaps(draft, self.chords[0].voice)
@@ -121,11 +121,17 @@ def shortened(chord: Chord, length: Time, rests: Sequence[Chord]) -> list[Chord]
     return [*rests[:-1], without_beams(with_value(chord, rests[-1].value))]
 
 
-def finished(room: Room, old: Line, new: Line) -> Line:
+def finished(room: Room, old: Draft, new: Draft) -> Draft:
     """With the units of its tuplets, and beams for the notes that have come to need them."""
     unchanged = set(old)
-    beamed = with_new_beams(new, unchanged, room.pulse, room.upbeat, lambda chord: room.shows(chord, "lyric"))
-    return with_units(beamed, unchanged)
+
+    def finish(line: Line) -> Line:
+        beamed = with_new_beams(line, unchanged, room.pulse, room.upbeat, lambda c: room.shows(c, "lyric"))
+        return with_units(beamed, unchanged)
+
+    return tuple(
+        chord for line in lines_of(new) for chord in (line if set(line) <= unchanged else finish(line))
+    )
 
 
 def check_overlaps(draft: Draft, voice: str) -> None:

@@ -39,9 +39,8 @@ def split_measure(selection: Selection) -> Iterator[Plan]:
     for site in column.sites:
         if len({event.divisions for event in site.measure.events} | {site.measure.end.divisions or 1}) > 1:
             raise Unfit("The divisions change within this measure.")
-        if site.measure.disagreeing:
-            raise Unfit("This measure has rounded durations. Fix those first.")
-        _parted(site, cut)
+        if any(e.onset < cut < e.end or (e.end == cut and e.note.in_tuplet) for e in site.measure.events):
+            _parted(site, cut)
 
     def steps(bench: Bench) -> None:
         _rewrite(bench, column, cut)
@@ -54,6 +53,8 @@ def split_measure(selection: Selection) -> Iterator[Plan]:
 def _check(column: Column) -> None:
     column.check_barline(right=False)
     column.check_barline(right=True)
+    if not is_plain(column.length):
+        raise Unfit("No written values add up to this measure.")
     for site in column.sites:
         check_rhythm(site)
         if site.summary.length not in (0, column.length) or site.summary.bar != column.bar:
@@ -145,13 +146,9 @@ def join_measures(selection: Selection) -> Iterator[Plan]:
         raise Unfit("A repeat sign, an ending or a jump stands between the two measures.")
     for each in (column, after):
         _check(each)
-    for first, second in zip(column.sites, after.sites, strict=True):
-        if not first.measure.meters.meters == first.measure.end.meters == second.measure.end.meters:
-            raise Unfit("The meter changes between the two measures.")
-        if first.measure.disagreeing:
-            raise Unfit("This measure has rounded durations. Fix those first.")
-        for site in (first, second):
-            _parted(site, None)
+    results = [(a.slot.result, b.slot.result) for a, b in zip(column.sites, after.sites, strict=True)]
+    if column.bar != after.bar or any(a and b and a.end.meters != b.end.meters for a, b in results):
+        raise Unfit("The meter changes between the two measures.")
 
     def steps(bench: Bench) -> None:
         for each in (column, after):

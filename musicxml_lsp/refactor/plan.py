@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from ..analysis.sites import SlotSite
+from ..edit.fitting import finished
 from ..edit.writer import write_sounds
 from ..score.events import Event
 from ..score.items import Note
@@ -31,7 +32,8 @@ def of_runs(selection: Selection, title: str, edit: RunEdit) -> Plan:
         for planned in passages:
             # An earlier measure may have raised the divisions.
             passage = Passage(bench.site(planned.site.slot), planned.ordinals)
-            bench.write(passage.site, passage.draft, passage.edited(edit).draft)
+            new = finished(passage.room, passage.draft, passage.edited(edit).draft)
+            bench.write(passage.site, passage.draft, new)
 
     if pushed:
         title += f", and move the next {f'{pushed} notes' if pushed > 1 else 'note'} later"

@@ -11,7 +11,7 @@ from itertools import count
 
 from ..edit.beams import groups
 from ..edit.draft import Chord, Draft, Line, end_of, lines_of, timed, with_line
-from ..edit.fitting import Fitted, Run, finished, shortened
+from ..edit.fitting import Fitted, Run, shortened
 from ..edit.musical import applied, move_to_voice, without_beams
 from ..edit.room import Room, Unfit, rest_like
 from ..edit.tuplets import is_plain, ratio_of, tuplets_in
@@ -103,13 +103,13 @@ def _placed(room: Room, draft: Draft, chords: Sequence[Chord], onset: Time) -> D
         raise Unfit(f"Voice {name} has notes at that time.")
     for line in in_the_way or lines:
         if new := _spliced(room, line, chords, onset):
-            return with_line(draft, line, finished(room, line, new))
+            return with_line(draft, line, new)
     if in_the_way:
         raise Unfit(f"Voice {name} has notes at that time.")
     # Some programs take the measure to end where its last voice does.
     left = max(map(end_of, lines_of(draft))) - end
     own = Chord((), onset, opens_line=True), *chords, *[Chord((), left)] * bool(left)
-    return (*draft, *finished(room, (), own))
+    return (*draft, *own)
 
 
 def _spliced(room: Room, line: Line, chords: Sequence[Chord], onset: Time) -> Line | None:

@@ -10,7 +10,7 @@ from ..analysis.checked_score import CheckedScore
 from ..analysis.interpreting import reread
 from ..analysis.slots import Slot
 from ..edit.draft import Chord, Draft, draft_of, end_of, lines_of
-from ..edit.fitting import Run
+from ..edit.fitting import Run, finished
 from ..edit.fix import Fix
 from ..edit.musical import Change, applied, with_value
 from ..edit.naming import named
@@ -90,7 +90,7 @@ def _following(score: CheckedScore, slot: Slot, event: Event, half: Half, value:
             draft = Run(room, old, chord, chord).becomes([new], may_push=True).draft
     if end_of(draft) == end_of(old) and new.length != chord.length:
         also = ", and add a rest" if new.length < chord.length else ", and take the time from a rest"
-    if (written := write(site, old, draft)) is None:
+    if (written := write(site, old, finished(room, old, draft))) is None:
         return None
     also += ", with finer divisions" * callable(written.change)
     title = f"Make {named(site, event)} {words.a(words.value_name(value))}, as typed{also}"

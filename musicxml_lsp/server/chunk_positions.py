@@ -9,7 +9,7 @@ from ..source.chunks import CHUNK_TAGS, Scanner
 from ..source.text import line_ends
 
 
-def _after(start: types.Position, text: str, end: int) -> types.Position:
+def position_after(start: types.Position, text: str, end: int) -> types.Position:
     lines = line_ends(text, 0, end)
     newline = text.rfind("\n", 0, end)
     last_line = text[max(newline, text.rfind("\r", newline + 1, end)) + 1 : end]
@@ -25,10 +25,10 @@ class ChunkPositions:
         self.starts = [types.Position(0, 0)]
         """Of each chunk, and last the end of the text."""
         for chunk in self.chunks:
-            self.starts.append(_after(self.starts[-1], chunk, len(chunk)))
+            self.starts.append(position_after(self.starts[-1], chunk, len(chunk)))
 
     def at(self, chunk: int, within: int) -> types.Position:
-        return _after(self.starts[chunk], self.chunks[chunk], within)
+        return position_after(self.starts[chunk], self.chunks[chunk], within)
 
 
 def start_tag(document: Document, chunk: int) -> re.Match[str] | None:

@@ -12,9 +12,9 @@ from ..refactor.carrying_out import carried_out
 from ..refactor.catalogue import REFACTORINGS, listed, plans_named
 from ..refactor.selection import Selection
 from ..source.edits import Span, apply_edits
-from ..source.text import Text
+from .chunk_positions import position_after
 from .parameters import given, given_position
-from .positions import to_range, to_span, to_text_edits
+from .positions import to_span, to_text_edits
 from .session import Buffer, Session
 from .workspace_edits import later, workspace_edit
 
@@ -62,8 +62,9 @@ def register(server: Session) -> None:
             edits, span = carried_out(selection, name, titles[0] if titles else "")
         except Unfit as refusal:
             return {"refusal": str(refusal)}
+        after, top = apply_edits(str(document.text), edits), types.Position(0, 0)
         return {
             "title": titles[0],
             "edits": to_text_edits(document.text, edits),
-            "selection": to_range(Text([apply_edits(str(document.text), edits)]), span),
+            "selection": types.Range(*(position_after(top, after, offset) for offset in span)),
         }

@@ -305,3 +305,10 @@ async def test_an_empty_file_offers_right_scores(editor, bare_editor, start):
         scores = [items.accept(label) for label in items]
         assert [rules(text) for text in scores] == [[], [], []]
         assert [(text.count("<part "), text.count("<clef")) for text in scores] == [(1, 1), (1, 2), (2, 3)]
+
+
+async def test_a_note_that_is_begun_behind_another_gets_a_line_of_its_own(bare_editor):
+    text = typed("‸", "C5:24:half").replace("\n      ‸", "no‸")
+    assert (await offered(bare_editor, text)).accept("note: quarter") == score(
+        "d12 3/4 r:36:half. | C5:24:half C5:12:quarter | r:36:half."
+    )

@@ -12,6 +12,7 @@ import { foldRelated } from "./related";
 import { DOCUMENT_SELECTOR } from "./scores";
 import { SECTION, serverSettings } from "./settings";
 import type { Command } from "./setup/locate";
+import { WRITING } from "./writing/middleware";
 
 /** The library's client, leaving it to the caller to explain a server that does not start. */
 export class Client extends LanguageClient {
@@ -35,6 +36,7 @@ export class Client extends LanguageClient {
         // Hovers quote the score, whose text must not become markup or a command link.
         markdown: { isTrusted: false, supportHtml: false },
         middleware: {
+          ...WRITING,
           handleDiagnostics(uri, diagnostics, next) {
             for (const diagnostic of diagnostics) {
               diagnostic.relatedInformation &&= foldRelated(diagnostic.relatedInformation);

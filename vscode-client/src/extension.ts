@@ -11,6 +11,7 @@ import { Server } from "./server";
 import { SECTION } from "./settings";
 import { Setup } from "./setup";
 import { holdsScores } from "./workspace-scores";
+import { registerWriting } from "./writing";
 
 let server: Server | undefined;
 
@@ -26,6 +27,7 @@ export function activate(context: ExtensionContext): void {
   registerReminder(context, server);
   registerReview(context, server);
   registerFixAll(context, server);
+  registerWriting(context, server);
 
   // Any XML file activates the extension. Someone who only opens a pom.xml should get
   // neither a Python process nor a complaint that there is none.

@@ -59,7 +59,10 @@ class RoomMaker:
         needed = min(length, end - meter.length) if meter else 0
         gone: list[Node] = []
         for event in takewhile(lambda event: event.note.rest and not event.note.in_tuplet, music.ahead):
-            if needed > 0 and not (node := self._editor.item(event.index)).find("notations"):
+            # One more goes and comes back, so that the cursor ends before it.
+            if (needed > 0 or (gone and not needed)) and not (node := self._editor.item(event.index)).find(
+                "notations"
+            ):
                 gone.append(node)
                 needed -= event.length
             else:

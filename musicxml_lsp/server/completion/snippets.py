@@ -41,6 +41,8 @@ def in_measure(document: Document, cursor: Cursor, music: SoFar) -> Iterator[Off
     typed = Span(cursor.word.start - (cursor.typing is Typing.START_TAG), cursor.word.end)
     maker = RoomMaker(document, slot, music, typed)
     follows = document.text.between(typed.end, min(typed.end + 2, len(document.text)))
+    precedes = document.text.between(max(cursor.word.start - len("</note>"), 0), cursor.word.start)
+    lead = "\n" if precedes == "</note>" and line_ends(document.text.chunks[slot.chunk]) else ""
 
     def offer(label: str, value: Value, *starts: tuple[Sequence[New], Sequence[New]]) -> Iterator[Offer]:
         """A note of this value for each pair of first and last children."""
@@ -58,7 +60,7 @@ def in_measure(document: Document, cursor: Cursor, music: SoFar) -> Iterator[Off
         if made.factor > 1:
             detail += f", with divisions of {numeral((music.context.divisions or 1) * made.factor)}"
         text = text.removesuffix("\n") if rests and not is_followed else text
-        yield Offer(label, text, CompletionItemKind.Snippet, detail, edits=made.edits)
+        yield Offer(label, lead + text, CompletionItemKind.Snippet, detail, edits=made.edits)
 
     values = sorted(_VALUES, key=lambda value: not last or value != last.note.value)
     for name, sound in (("note", _pitch(pitch)), ("rest", New("rest"))):
@@ -76,7 +78,7 @@ def in_measure(document: Document, cursor: Cursor, music: SoFar) -> Iterator[Off
         start.append(_pitch(third._replace(octave=min(third.octave, 9))))
         start += [New("duration", numeral(note.duration))] if note.duration else []
         text = _written(_note(music, start, note.value, None), inline)
-        yield Offer("chord note", text, CompletionItemKind.Snippet, f"joins the {note.pitch}")
+        yield Offer("chord note", lead + text, CompletionItemKind.Snippet, f"joins the {note.pitch}")
 
     for name in _TRIPLET_TYPES:
         value = Value(name, 0, words.TRIPLET)

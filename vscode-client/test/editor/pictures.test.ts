@@ -60,10 +60,10 @@ test("the preview marks findings, follows edits and is linked to the XML", async
 
     const notes = await preview.notes().count();
     await editor.goTo(line + 4, 14);
-    await keyboard.type("<note><rest");
+    await keyboard.insertText("<note><rest");
     await until("the notice", async () => (await preview.notice()).includes("not well-formed"));
     assert.equal(await preview.notes().count(), notes);
-    await keyboard.type("/><duration>4</duration><voice>1</voice><type>quarter</type></note>");
+    await keyboard.insertText("/><duration>4</duration><voice>1</voice><type>quarter</type></note>");
     await until("the new rest", async () => (await preview.notes().count()) === notes + 1);
     assert.equal(await preview.notice(), "");
   });

@@ -72,6 +72,20 @@ export class Preview {
     return ((await pages.getAttribute("data-heard")) ?? "").trim().split(" ");
   }
 
+  /** Whether a curve starts at one note and ends at another. */
+  async areTied(first: Locator, second: Locator): Promise<boolean> {
+    const [from, to] = await Promise.all(
+      [first, second].map((note) =>
+        note.evaluate((it) => it.getBoundingClientRect().toJSON() as DOMRect),
+      ),
+    );
+    const curves = await this.frame
+      .locator('path[d*="C"]')
+      .evaluateAll((all) => all.map((it) => it.getBoundingClientRect().toJSON() as DOMRect));
+    const isAt = (x: number, note?: DOMRect) => note && x > note.left - 8 && x < note.right + 8;
+    return curves.some(({ left, right }) => isAt(left, from) && isAt(right, to));
+  }
+
   drawnPages(): Promise<number> {
     return this.frame.locator("section > svg").count();
   }

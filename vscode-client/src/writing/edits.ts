@@ -1,0 +1,126 @@
+/** The musical edits as commands. The server works each out for the selection. */
+
+import {
+  commands,
+  type ExtensionContext,
+  Selection,
+  type TextEditor,
+  TextEditorRevealType,
+  window,
+} from "vscode";
+import type { Range, TextEdit } from "vscode-languageclient/node";
+import type { Server } from "../server";
+
+const PREFIX = "musicxml.edit.";
+const TITLE_MS = 4000;
+
+/** The commands that first ask for a number, each with the edit that it stands for. */
+const COUNTED: Record<string, { name: string; prompt: string }> = {
+  changeDivisions: {
+    name: "changeDivisions",
+    prompt: "The divisions of a quarter, for this part.",
+  },
+  tupletOf: { name: "tuplet", prompt: "Into how many notes to divide the note or rest." },
+};
+
+interface Request {
+  name: string;
+  title?: string;
+  number?: number;
+}
+
+type Answer =
+  | { refusal: string }
+  | { choices: string[] }
+  | { title: string; edits: TextEdit[]; selection: Range };
+
+interface Manifest {
+  contributes: { commands: { command: string }[] };
+}
+
+export function registerEdits(context: ExtensionContext, server: Server): void {
+  // While the preview has the focus, no text editor is active.
+  let latest = window.activeTextEditor;
+  // Each waits for the one before it, so that a key can be held down.
+  let queue = Promise.resolve();
+  const run = (name: string) => {
+    queue = queue
+      .then(async () => {
+        const editor = window.activeTextEditor ?? latest;
+        const request = await requestFor(name);
+        if (!editor || !window.visibleTextEditors.includes(editor))
+          tell("Open a MusicXML score first.");
+        else if (request) await edit(server, editor, request);
+      })
+      .catch((error: unknown) => {
+        tell(String(error));
+      });
+    return queue;
+  };
+
+  const { contributes } = context.extension.packageJSON as Manifest;
+  context.subscriptions.push(
+    window.onDidChangeActiveTextEditor((editor) => (latest = editor ?? latest)),
+    window.onDidChangeTextEditorSelection(({ textEditor }) => {
+      if (textEditor.document.languageId === "xml") latest = textEditor;
+    }),
+    ...contributes.commands
+      .filter(({ command }) => command.startsWith(PREFIX))
+      .map(({ command }) =>
+        commands.registerCommand(command, () => run(command.slice(PREFIX.length))),
+      ),
+  );
+}
+
+async function requestFor(command: string): Promise<Request | undefined> {
+  const counted = COUNTED[command];
+  if (!counted) return { name: command };
+  const typed = await window.showInputBox({
+    prompt: counted.prompt,
+    validateInput: (text) =>
+      /^\s*[1-9]\d{0,8}\s*$/.test(text) ? undefined : "Type a whole number.",
+  });
+  return typed ? { name: counted.name, number: Number(typed) } : undefined;
+}
+
+async function edit(server: Server, editor: TextEditor, request: Request): Promise<void> {
+  const client = server.running;
+  if (!client) {
+    tell("The MusicXML server is not running.");
+    return;
+  }
+  const { document } = editor;
+  const version = document.version;
+  const answer = await client.sendRequest<Answer>("musicxml/edit", {
+    textDocument: client.code2ProtocolConverter.asTextDocumentIdentifier(document),
+    range: client.code2ProtocolConverter.asRange(editor.selection),
+    ...request,
+  });
+  if ("refusal" in answer) {
+    tell(answer.refusal);
+  } else if ("choices" in answer) {
+    const title = await window.showQuickPick(answer.choices);
+    if (title) await edit(server, editor, { ...request, title });
+  } else {
+    const convert = client.protocol2CodeConverter;
+    const applied =
+      document.version === version &&
+      (await editor.edit((builder) => {
+        for (const { range, newText } of answer.edits)
+          builder.replace(convert.asRange(range), newText);
+      }));
+    if (!applied) {
+      tell("The score has changed meanwhile, or cannot be edited.");
+      return;
+    }
+    const { start, end } = convert.asRange(answer.selection);
+    editor.selection = new Selection(start, end);
+    editor.revealRange(editor.selection, TextEditorRevealType.InCenterIfOutsideViewport);
+    window.setStatusBarMessage(answer.title.replaceAll("$(", "$ ("), TITLE_MS);
+  }
+}
+
+/** A message may quote the score, and VS Code turns `[text](address)` into a link. */
+function tell(message: string): void {
+  void window.showInformationMessage(message.replaceAll("](", "] ("));
+}

@@ -1,0 +1,5 @@
+/** esbuild loads a score as its text. */
+declare module "*.musicxml" {
+  const text: string;
+  export default text;
+}

@@ -1,0 +1,56 @@
+/** What a person does to write music: completions, the keys of the edits, and saving a new score. */
+
+import { existsSync } from "node:fs";
+import path from "node:path";
+import type { Locator } from "playwright-core";
+import type { Editor } from "./editor";
+import { until } from "./until";
+
+export class Writer {
+  constructor(private readonly editor: Editor) {}
+
+  /** The completion that Tab or Enter would take. */
+  offered(label: string): Locator {
+    return this.editor.page
+      .locator(".suggest-widget.visible .monaco-list-row.focused")
+      .filter({ has: this.editor.page.getByText(label, { exact: true }) });
+  }
+
+  /** Types until a completion is the first, and takes it. */
+  async complete(typed: string, label: string, key = "Enter"): Promise<void> {
+    await this.editor.page.keyboard.type(typed);
+    await this.offered(label).waitFor();
+    await this.editor.page.keyboard.press(key);
+    await this.offered(label).waitFor({ state: "hidden" });
+  }
+
+  /** Fills in a note's blanks, with the list of steps open as it is for anyone who is not fast. */
+  async fill(step: string, octave: string): Promise<void> {
+    await this.complete(step, step, "Tab");
+    await this.editor.statusItem("(1 selected)").waitFor();
+    await this.editor.page.keyboard.type(octave);
+    await this.editor.page.keyboard.press("Tab");
+  }
+
+  /** Presses the keys of an edit, and waits until the status bar names it. */
+  async edit(title: string, ...keys: string[]): Promise<void> {
+    for (const key of keys) await this.editor.page.keyboard.press(key);
+    await this.editor.statusItem(title).waitFor();
+  }
+
+  async shows(line: string): Promise<void> {
+    await until(`the line ${line}`, async () => (await this.editor.lines()).includes(line));
+  }
+
+  /** Saves an untitled score in the workspace, and returns its text. */
+  async saveAs(file: string): Promise<string> {
+    const target = path.join(this.editor.folder, file);
+    await this.editor.runCommand("File: Save As...");
+    const input = this.editor.page.locator(".quick-input-box input");
+    await until("the proposed path", async () =>
+      (await input.inputValue()).startsWith(this.editor.folder),
+    );
+    await this.editor.answer(target);
+    return until(`${file} to be saved`, () => existsSync(target) && this.editor.read(file));
+  }
+}
