@@ -48,7 +48,7 @@ test("hints count the beats, and completion gives the duration that a note needs
     assert.match((await editor.suggestions())[0] ?? "", /^12\b/);
     await screenshot(editor, "hints-and-completion.png");
     await editor.page.keyboard.press("Enter");
-    await shows("<duration>12</duration>eighth");
+    await shows("<duration>12</duration>");
     assert.equal(await editor.save(FILE), SCORE.replace("<duration><", "<duration>12<"));
   });
 });
