@@ -88,7 +88,8 @@ class Document:
             for slot in part.slots:
                 slot.watchers, slot.sampled_by = None, ()
             part.slots = []
-        self.searched = {}
+        self.score.ensembles.clear()
+        self.searched, self.tried = {}, {}
         self._outline = outline("")
         self.score = CheckedScore(self, self.settings)
         self._scan_all("")

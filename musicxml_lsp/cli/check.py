@@ -3,7 +3,6 @@
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import nullcontext
-from functools import partial
 from pathlib import Path
 
 import click
@@ -71,7 +70,7 @@ def check(
         results = _results(task, work, workers, bar, tally)
         pieces: Iterable[str]
         if form == "html":
-            pieces = _page(task, work, workers, bar, tally, each)
+            pieces = _page(work, workers, bar, tally, each, no_cache)
         elif form in _FOLDING:
             pieces = _FOLDING[form](results, tally if statistics else None, each)
         else:
@@ -96,14 +95,15 @@ def _results(task: _Check, work: list[Job], workers: int, bar: Bar, tally: Tally
 
 
 def _page(
-    task: _Check, work: list[Job], workers: int, bar: Bar, tally: Tally, each_finding: bool
+    work: list[Job], workers: int, bar: Bar, tally: Tally, each_finding: bool, no_cache: bool
 ) -> Iterator[str]:
     # No other format needs jinja2 or the engraver.
     from ..collection.illustrating import Illustrated, illustrate_file
+    from ..collection.page_cache import illustrate_cached
     from .reports.html import html
 
     def results() -> Iterator[Illustrated]:
-        outcomes = pool.run(partial(illustrate_file, check=task), work, workers)
+        outcomes = pool.run(illustrate_file if no_cache else illustrate_cached, work, workers)
         for index, outcome in pool.in_order(bar.track(outcomes)):
             if (
                 each := Illustrated(failure(work[index], outcome))

@@ -1,11 +1,13 @@
 """Checks a file only if no earlier run has checked the same bytes, in the same way, with the same program."""
 
 import sys
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from hashlib import sha256
 from pathlib import Path
+from typing import Any, Generic, NamedTuple, TypeVar
 
 from lxml import etree
 
@@ -17,32 +19,52 @@ from .checking import Checked, Job, check_file
 from .memory import collector_paused
 from .packing import packed, unpacked
 
+T = TypeVar("T")
+
 _PACKAGE = Path(__file__).parents[1]
+
+
+class Work(NamedTuple, Generic[T]):
+    """Something that is done with a file, and how its result is kept."""
+
+    do: Callable[[Job, bytes | None], T]
+    packed: Callable[[T], object]
+    unpacked: Callable[[Any, Path], T]
+    libraries: tuple[str, ...] = ()
+    """Those that the result depends on, besides those of a check."""
+    is_lasting: Callable[[T], bool] = lambda _: True
 
 
 @collector_paused()
 def check_cached(job: Job) -> Checked | None:
-    """What `check_file` gives. A failure of the tool raises, and so is never kept."""
+    """What `check_file` gives."""
+    return cached(job, Work(check_file, packed, unpacked))
+
+
+def cached(job: Job, work: Work[T]) -> T:
+    """A failure of the tool raises, and so is never kept."""
     try:
         # Read once, so that a file that is saved meanwhile cannot get another text's result.
         data = read(job.path)
     except Unreadable:
-        return check_file(job)
-    key = _key(job, data)
+        return work.do(job, None)
+    key = _key(job, data, work)
     with suppress(LookupError, TypeError, ValueError):
-        return unpacked(store.fetch(key), job.path)
-    checked = check_file(job, data)
-    store.keep(key, packed(checked))
-    return checked
+        return work.unpacked(store.fetch(key), job.path)
+    if work.is_lasting(result := work.do(job, data)):
+        store.keep(key, work.packed(result))
+    return result
 
 
-def _key(job: Job, data: bytes) -> bytes:
+def _key(job: Job, data: bytes, work: Work[Any]) -> bytes:
     settings = job.settings
     # Of the path, only the suffix changes a result. A set has another order in each process.
     way = (
         job.path.name.lower().rpartition(".")[1:],
         job._replace(path=Path(), settings=replace(settings, enabled=frozenset())),
         sorted(settings.enabled),
+        work.packed.__name__,
+        [_version(name) for name in work.libraries],
     )
     digest = sha256(_program() + repr(way).encode(errors="backslashreplace"))
     digest.update(data)
@@ -52,7 +74,9 @@ def _key(job: Job, data: bytes) -> bytes:
 @cache
 def _program() -> bytes:
     """Our files themselves are the version: in an editable install they change while its number stays."""
-    digest = sha256(repr((sys.version, etree.LXML_VERSION, etree.LIBXML_VERSION, _version())).encode())
+    digest = sha256(
+        repr((sys.version, etree.LXML_VERSION, etree.LIBXML_VERSION, _version("musicxml-lsp"))).encode()
+    )
     for path in sorted(path for pattern in ("*.py", "*.toml") for path in _PACKAGE.rglob(pattern)):
         # An editor's lock file is a link that leads nowhere.
         with suppress(FileNotFoundError):
@@ -62,10 +86,11 @@ def _program() -> bytes:
     return digest.digest()
 
 
-def _version() -> str | None:
+@cache
+def _version(name: str) -> str | None:
     from importlib.metadata import PackageNotFoundError, version
 
     try:
-        return version("musicxml-lsp")
+        return version(name)
     except PackageNotFoundError:
         return None

@@ -21,7 +21,6 @@ from ..repair.ranking import is_swamped, ranked_fixes
 from ..source.files import load
 from ..source.limits import Unreadable
 from .checking import Checked, Job, check_file, check_saved, open_score, text_range
-from .pool import Task
 from .results import Range
 
 # These bound the time that one score can take.
@@ -53,21 +52,25 @@ class Illustrated(NamedTuple):
     """One for each finding, or none at all."""
     pictures: bytes = b""
     """A JSON list of SVG texts, gzipped as one, since they repeat each other's glyphs."""
+    is_complete: bool = True
+    """The engraver has not failed."""
 
 
-def illustrate_file(job: Job, check: Task[Checked | None] = check_file) -> Illustrated | None:
-    checked = check(job)
+def illustrate_file(job: Job, data: bytes | None = None) -> Illustrated | None:
+    """`data` is the file's bytes, where they have been read."""
+    checked = check_file(job, data)
     if checked is None:
         return None
     findings = checked.result.findings
     if all(finding.rule == "unreadable-file" for finding in findings):
         return Illustrated(checked)
     try:
-        file = load(job.path)
+        file = load(job.path, data)
     except Unreadable:
         return Illustrated(checked)
     pictures: dict[str, int] = {}
     illustrations: list[Illustration] = []
+    problems: list[str] = []
     for score in file.scores:
         own = (
             check_saved(job._replace(fixes=False), file, score).result.findings if file.is_opus else findings
@@ -75,7 +78,7 @@ def illustrate_file(job: Job, check: Task[Checked | None] = check_file) -> Illus
         drawn: dict[tuple[Range | None, str], Illustration] = {}
         # Only MusicXML is engraved. Reading it a second time costs little beside that.
         with suppress(Unreadable), closing(open_score(score.text, job.settings)) as document:
-            for located, svgs in _pictures(document, job.habits_once):
+            for located, svgs in _pictures(document, job.habits_once, problems):
                 indices = [pictures.setdefault(svg, len(pictures)) for svg in svgs]
                 key = text_range(document.text, located.span), located.finding.rule.name
                 drawn[key] = Illustration((), *indices)
@@ -87,7 +90,7 @@ def illustrate_file(job: Job, check: Task[Checked | None] = check_file) -> Illus
     # What is left is about the scores of an opus that cannot be read.
     illustrations += [Illustration()] * (len(findings) - len(illustrations))
     packed = gzip.compress(json.dumps(list(pictures)).encode(), mtime=0) if pictures else b""
-    return Illustrated(checked, tuple(illustrations), packed)
+    return Illustrated(checked, tuple(illustrations), packed, not problems)
 
 
 def _source(lines: list[str], where: Range | None) -> tuple[SourceLine, ...]:
@@ -114,8 +117,10 @@ def _line(number: int, text: str, where: Range) -> SourceLine:
     )
 
 
-def _pictures(document: Document, habits_once: bool) -> Iterator[tuple[LocatedFinding, list[str]]]:
-    """For each finding that is shown its measure, and then that measure after its first fix."""
+def _pictures(
+    document: Document, habits_once: bool, problems: list[str]
+) -> Iterator[tuple[LocatedFinding, list[str]]]:
+    """For each finding that is shown its measure, and then that measure after its first fix. It adds to `problems`."""
     measures: dict[Slot, list[LocatedFinding]] = {}
     seen = set()
     for located in sorted(locate(document), key=lambda each: bool(each.habit) and each.severity == "info"):
@@ -132,6 +137,7 @@ def _pictures(document: Document, habits_once: bool) -> Iterator[tuple[LocatedFi
         try:
             notes, failures = _engraver(os.getpid()).engrave(job), 0
         except EngravingFailed as failure:
+            problems.append(str(failure))
             if str(failure) == NO_VEROVIO:
                 return notice(NO_VEROVIO)
             notes, failures = None, failures + 1

@@ -1,5 +1,6 @@
 """What links measures is kept up change by change, and must stay what a fresh check would make it."""
 
+import gc
 import random
 import re
 
@@ -7,6 +8,8 @@ import pytest
 
 from musicxml_lsp.analysis.document import Document
 from musicxml_lsp.analysis.located import locate
+from musicxml_lsp.analysis.slots import Slot
+from musicxml_lsp.collection.memory import collector_paused
 from musicxml_lsp.repair.ranking import ranked_fixes
 from musicxml_lsp.source.edits import Edit
 from tests.scores import score
@@ -94,3 +97,15 @@ def test_a_repeat_sign_sends_no_rule_over_the_whole_score():
     at = text.rindex("</measure>")
     document.edit(Edit(at, at, '<barline><repeat direction="backward"/></barline>'))
     assert len(list(document.score.steps())) < 5
+
+
+def test_a_closed_score_is_freed_without_the_collector():
+    document = Document(any_score(random.Random(1)))
+    with collector_paused():
+        gc.collect()
+        for found in locate(document):
+            ranked_fixes(document, found)
+        slots = sum(isinstance(each, Slot) for each in gc.get_objects())
+        del found
+        document.close()
+        assert slots - sum(isinstance(each, Slot) for each in gc.get_objects()) == 4 * 6

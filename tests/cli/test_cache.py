@@ -10,9 +10,10 @@ import pytest
 
 import musicxml_lsp
 from musicxml_lsp.analysis.settings import Settings
-from musicxml_lsp.collection import cache, store
+from musicxml_lsp.collection import cache, illustrating, store
 from musicxml_lsp.collection.checking import Job, check_file
 from musicxml_lsp.collection.discovery import find_scores
+from musicxml_lsp.engrave.engraver import Engraver, EngravingFailed
 from tests.scores import score
 
 TESTS = Path(__file__).parents[1]
@@ -29,6 +30,7 @@ def checks(monkeypatch):
         return check_file(job, data)
 
     monkeypatch.setattr(cache, "check_file", counted)
+    monkeypatch.setattr(illustrating, "check_file", counted)
     return names
 
 
@@ -43,9 +45,9 @@ def test_a_second_check_checks_nothing_and_gives_the_same_report(run, write, che
     write("wrong.xml", WRONG)
     write("empty.musicxml", "")
     write("other.xml", "<project/>")
-    anew, first, second = (
-        run("check", "--jobs", "1", "--format", form, *flags, ".") for flags in (["--no-cache"], [], [])
-    )
+    anew = run("check", "--jobs", "1", "--format", form, "--no-cache", ".")
+    checks.clear()
+    first, second = (run("check", "--jobs", "1", "--format", form, ".") for _ in range(2))
     assert len(checks) == 5
     assert (first.exit_code, second.exit_code) == (1, 1)
     assert anew.stdout_bytes == first.stdout_bytes == second.stdout_bytes
@@ -154,3 +156,12 @@ def test_a_failure_of_the_tool_is_not_kept(run, write, monkeypatch):
         patch.setattr(cache, "check_file", lambda job, data: 1 / 0)
         assert run("check", write("a.xml", RIGHT)).exit_code == 2
     assert run("check", "a.xml").exit_code == 0
+
+
+def test_a_page_whose_pictures_failed_is_not_kept(run, write, monkeypatch):
+    def fail(engraver, job):
+        raise EngravingFailed("It took too long.")
+
+    monkeypatch.setattr(Engraver, "engrave", fail)
+    assert run("check", "--format", "html", write("a.xml", WRONG)).exit_code == 1
+    assert entries() == []
