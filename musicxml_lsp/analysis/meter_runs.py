@@ -37,6 +37,8 @@ class _Column(NamedTuple):
     at_joint: bool
     """It may be half of a split measure, a pickup or a last measure."""
     has_time: bool
+    is_stated: bool
+    """Another part has a time signature of that length, and fills it."""
 
 
 Columns = dict[int, dict[object, _Column | None]]
@@ -55,9 +57,13 @@ def find_wrong_meters(
         seeds.setdefault((_group(part), bar), set()).update(indices)
     verdicts = Verdicts({}, {}, set())
     for (group, bar), indices in seeds.items():
-        # A run has two odd measures close together, and most odd measures stand alone.
-        starts = sorted(index for index in indices if not indices.isdisjoint(range(index + 1, index + 5)))
         track = _Track(groups[group], bar, read)
+        # Most odd measures stand alone. A run has two close together, or a witness in another part.
+        starts = sorted(
+            index
+            for index in indices
+            if not indices.isdisjoint(range(index + 1, index + 5)) or track.is_stated_beside(index)
+        )
         for run in track.runs(starts):
             track.record(run, verdicts)
     return verdicts
@@ -129,6 +135,10 @@ class _Track:
             if held == run.length or not (run.disputed or (rests and held == self._bar)):
                 verdicts.assumed[slot] = meter
 
+    def is_stated_beside(self, index: int) -> bool:
+        column = self._column(index) if len(self._parts) > 1 else None
+        return column is not None and column.is_stated
+
     def _column(self, index: int) -> _Column | None:
         known = self._columns.setdefault(index, {})
         if self._key not in known:
@@ -149,13 +159,15 @@ class _Track:
             before = part.slots[max(index - 1, 0)]
             at_joint = at_joint or any(each.result and each.result.summary.flow for each in (slot, before))
         # A part that has the right time signature is a witness too.
+        witnessed = set()
         for stated, held in (_metering(part.slots[index])[:2] for part in self._parts):
             if stated and held and stated.length == held != self._bar and held in votes:
                 votes[held] += 1
+                witnessed.add(held)
         most = max(votes.values(), default=0)
         winners = [length for length, count in votes.items() if count == most]
         length = winners[0] if len(winners) == 1 else self._bar if self._bar in winners else None
-        return _Column(slots, length, at_joint, has_time) if slots else None
+        return _Column(slots, length, at_joint, has_time, length in witnessed) if slots else None
 
     def _points(self, column: _Column, length: Time) -> int:
         if column.length is None or (column.at_joint and column.length < max(length, self._bar)):
@@ -180,6 +192,7 @@ class _Track:
         is_run = best > 0 and agreeing >= _FEWEST_MEASURES
         if is_run and best < _FEWEST_MEASURES and not opening.has_time:
             is_run = not any(self._is_at_sign(at) for at in range(start, last + 1))
+        is_run |= best > 0 and opening.is_stated
         return (start, last, length) if is_run and likely_meters(length, None) else None
 
     def _is_at_sign(self, index: int) -> bool:

@@ -7,7 +7,7 @@ from ..score import words
 from ..score.events import Measure
 from ..score.items import Meter
 from ..score.metering import MeterRun
-from ..score.signatures import is_compound, likely_meters
+from ..score.signatures import feel, likely_meters
 from .base import Site
 
 _MEASURES_ASKED, _PARTS_ASKED = 16, 4
@@ -24,11 +24,11 @@ def choices(run: MeterRun, sites: Sequence[Site], odds: float) -> Iterator[tuple
     measures = [measure for site in sites[:_PARTS_ASKED] for measure in _sample(site, run)]
     (best, best_chance), *others = likely_meters(run.length, run.stated, run.known, measures)
     reason = f"{run.agreeing} measures last {words.quarters(run.length)}."
-    rivals = sum(chance for meter, chance in others if is_compound(meter) != is_compound(best))
+    rivals = sum(chance for meter, chance in others if feel(meter) != feel(best))
     yield best, odds * (1 - rivals), reason
     for meter, chance in others[: _MOST_CHOICES - 1]:
         if chance >= _LEAST_CHANCE * best_chance or meter in run.known:
-            share = chance * (_SAME_FEEL if is_compound(meter) == is_compound(best) else 1)
+            share = chance * (_SAME_FEEL if feel(meter) == feel(best) else 1)
             yield meter, max(odds * share, Odds.REMOTE), reason
 
 

@@ -25,10 +25,10 @@ class MeterMismatch(Rule):
     and else on the first measure that leaves it. It stands for all parts, and checking goes on with the
     length that the measures have.
 
-    **Exceptions:** One or two irregular measures, parts that disagree on the length, parts with meters
-    of their own, and lengths that alternate. The fix is not confident where some parts do fill the
-    stated meter, where beams break off at the barline, or where the music returns to it
-    with no time signature: notes may have been lost.
+    **Exceptions:** One or two irregular measures, unless another part has the time signature for them.
+    Parts that disagree on the length, parts with meters of their own, and lengths that alternate. The fix
+    is not confident where some parts do fill the stated meter, where beams break off at the barline, or
+    where the music returns to it with no time signature: notes may have been lost.
     """
 
     name = "meter-mismatch"
@@ -38,8 +38,9 @@ class MeterMismatch(Rule):
         """`time` is the item with the time signature, in the run's first measure."""
         assert run.stated is not None
         which = f"{run.measures}" if run.agreeing == run.measures else f"{run.agreeing} of {run.measures}"
-        lengths = f"last {words.quarters(run.length)}, where {run.stated.label} has "
-        message = f"From here on, {which} measures {lengths}{words.quarters(run.stated.length)}. "
+        subject = f"From here on, {which} measures last" if run.measures > 1 else "This measure lasts"
+        lengths = f"{words.quarters(run.length)}, where {run.stated.label} has "
+        message = f"{subject} {lengths}{words.quarters(run.stated.length)}. "
         if run.disputed:
             lost = "notes" if run.length < run.stated.length else "barlines"
             message += f"Either the meter is wrong, or {lost} are missing."

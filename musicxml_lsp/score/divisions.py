@@ -21,7 +21,7 @@ def implied_divisions(
     votes: Counter[tuple[Number, Time]] = Counter()
     extents: list[tuple[Number, Time]] = []
     agreeing = 0
-    plain_agreeing = plain = 0
+    plain_agreeing = plain = resting = 0
 
     def as_earlier() -> bool:
         return bool(earlier and votes) and all(d * QUARTER == w * (earlier or 0) for d, w in votes)
@@ -44,6 +44,7 @@ def implied_divisions(
                 elif item.duration and item.whole_measure and bar:
                     agreeing += item.duration * QUARTER == bar * (declared or 0)
                     votes[item.duration, bar] += 1
+                    resting += 1
                 cursor += 0 if item.chord else item.duration or 0
             elif isinstance(item, Move):
                 cursor += (item.duration or 0) * (-1 if item.backward else 1)
@@ -69,7 +70,11 @@ def implied_divisions(
         return declared
     if earlier and declared and as_earlier() and _full(extents, earlier) >= _full(extents, declared):
         return earlier
-    return _verdict(declared, votes, extents)
+    verdict = _verdict(declared, votes, extents)
+    # Measure rests alone that are off by less than a factor of two speak of another meter.
+    if declared and resting == votes.total() and declared < 2 * verdict < 4 * declared:
+        return declared
+    return verdict
 
 
 def _full(extents: list[tuple[Number, Time]], divisions: Number) -> int:

@@ -44,12 +44,9 @@ def likely_meters(
     for meter in dict.fromkeys((*plain, *known)):
         weight = _COMMON.get(meter.label, _RARE) * (_KNOWN if meter in known else 1)
         weights[meter] = weight * (_SAME_UNIT if stated and meter.beat == stated.beat else 1)
-    meters = sorted(weights, key=lambda meter: -weights[meter])
-    compound = next((meter for meter in meters if is_compound(meter)), None)
-    simple = next((meter for meter in meters if not is_compound(meter)), None)
-    if compound and simple:
-        votes = sum(_vote(onset, compound) for measure in measures for onset in _accents(measure, compound))
-        for meter in filter(is_compound, meters):
+    if not all(map(is_compound, weights)):
+        for meter in filter(is_compound, weights):
+            votes = sum(_vote(onset, meter) for measure in measures for onset in _accents(measure, meter))
             weights[meter] *= _EACH_VOTE ** max(-_MOST_VOTES, min(votes, _MOST_VOTES))
     total = sum(weights.values())
     return sorted(((meter, weight / total) for meter, weight in weights.items()), key=lambda pair: -pair[1])
@@ -57,6 +54,11 @@ def likely_meters(
 
 def is_compound(meter: Meter) -> bool:
     return meter.length > 3 * meter.beat and not meter.length % (3 * meter.beat)
+
+
+def feel(meter: Meter) -> Time | None:
+    """Equal for the meters of one length that group their notes alike, as 4/4 and 2/2 do."""
+    return meter.beat if is_compound(meter) else None
 
 
 def _accents(measure: Measure, compound: Meter) -> Iterable[Time]:
@@ -71,4 +73,6 @@ def _accents(measure: Measure, compound: Meter) -> Iterable[Time]:
 
 def _vote(onset: Time, compound: Meter) -> int:
     """For units in threes, or against them."""
+    if compound.beat >= QUARTER and onset % compound.beat:
+        return -1
     return (not onset % (3 * compound.beat)) - (not onset % (2 * compound.beat))

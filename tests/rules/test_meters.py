@@ -231,3 +231,31 @@ def test_mei_has_wrong_meters_too(tmp_path):
 def test_rests_that_step_back_into_their_voice_make_no_meter():
     long = "C5:32:half D5:2:32nd <2 r:2:32nd hr:2:32nd"
     assert "meter-mismatch" not in rules(score(f"d16 2/4 C5:32:half | {long} | {long} | {long} | C5:32:half"))
+
+
+@pytest.mark.parametrize(
+    ("measure", "meter"),
+    [
+        (beamed(3, 3, 3, 3), "12/8"),
+        ("C5:6:quarter. " * 4, "12/8"),
+        (f"C5:8:half {Q}" * 2, "6/4"),
+        ("C5:8:half " * 3, "3/2"),
+    ],
+)
+def test_six_quarters_are_told_apart_by_their_accents(measure, meter):
+    assert first_fix(score(part("4/4", *[measure] * 6)))[0] == f"Set the time signature to {meter}"
+
+
+@pytest.mark.parametrize(("meter", "odd"), [("2/4", [TWO]), ("2/4", [TWO, TWO]), ("5/4", [FIVE])])
+def test_a_brief_change_that_another_part_states_is_a_lost_change(meter, odd):
+    right = part("4/4", FOUR, FOUR, f"{meter} {'|'.join(odd)}", f"4/4 {FOUR}", FOUR)
+    wrong = score(right, right.replace(meter, ""))
+    assert said(wrong) == [("meter-mismatch", "P2", "3")]
+    assert repair_text(wrong, unsafe=True).text == score(right, right)
+
+
+def test_the_rests_of_a_silent_part_do_not_make_a_wrong_meter_wrong_divisions():
+    rest = '{<note><rest measure="yes"/><duration>12</duration></note>}'
+    wrong, right = (score(part(meter, *[THREE] * 6), part(meter, *[rest] * 6)) for meter in ("4/4", "3/4"))
+    assert said(wrong) == [("meter-mismatch", "P1", "1")]
+    assert repair_text(wrong, unsafe=True).text == right
