@@ -152,7 +152,10 @@ def _add_tie(note: Note, element: Element, path: str) -> None:
     kind, heard = element.get("type", "").strip(), element.tag == "tie"
     if kind in ("let-ring", "continue"):
         ends = (True,) if kind == "let-ring" else (True, False)
-        kept = tuple(tie for tie in note.ties if kind == "continue" or not tie.start)
+        if kind == "continue":
+            kept = tuple(tie._replace(drawn=tie.drawn or not heard) for tie in note.ties)
+        else:
+            kept = tuple(tie for tie in note.ties if not tie.start)
         loose = (
             Mark("tie", end, "", path, optional=True) for end in ends if all(t.start != end for t in kept)
         )

@@ -77,3 +77,8 @@ def test_a_stop_that_was_written_as_a_second_start_is_put_right():
 @pytest.mark.parametrize("notes", [f"{Q}~ D5:4:quarter {Q}", f"{Q}~ D5:4:quarter E5:4:quarter"])
 def test_no_tie_is_removed_or_stretched_unasked(notes):
     assert first_fix(score(f"d4 3/4 {notes}"))[1] is False
+
+
+def test_a_tied_that_continues_draws_both_ends_of_its_note():
+    chain = score(f"d4 1/4 {Q}~ | {Q}_~ | {Q}_")
+    assert rules(chain.replace('<tied type="stop"/><tied type="start"/>', '<tied type="continue"/>')) == []
