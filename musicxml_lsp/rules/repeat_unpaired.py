@@ -25,7 +25,8 @@ class RepeatUnpaired(Rule):
     **Exceptions:** A backward repeat with no forward one goes back to the start. Endings and jumps may
     be written in one part only. An ending may lead back with a D.C. or D.S. in place of a repeat sign,
     and endings inside a longer repeat need none.
-    A sign that several parts lack is one finding, in the first of them.
+    A sign that several parts lack is one finding, in the first of them. So is a repeat sign that one
+    part has a measure or two from the others.
     """
 
     name = "repeat-unpaired"

@@ -3,18 +3,53 @@
 import re
 from bisect import bisect_right
 from collections.abc import Iterator
+from dataclasses import replace
 
 from ...edit import barlines
 from ...edit.fix import Fix, Odds
 from ...edit.naming import measure_name
 from ...score import play_order as order
-from ..base import Site
+from ..base import Ranks, Site
 from .posts import Fault, Post, PostsIn
 
 _WAYS_OUT = frozenset((order.REPEAT_END, order.DA_CAPO, order.DAL_SEGNO, order.TO_CODA, order.FINE))
+_Written = tuple[tuple[str, str | None], ...]
 
 
 def faults(site: Site, posts_in: PostsIn) -> Iterator[Fault]:
+    """Where several parts have the same endings and the same fault, the first speaks for all."""
+    if not (own := list(_own_faults(site, posts_in))):
+        return
+    first = site.of_rank(site.poll(_written, _first_with, posts_in, _written(site, posts_in)))
+    told = [] if first.key == site.key else [fault.message for fault in _own_faults(first, posts_in)]
+    for fault in own:
+        if fault.message not in told:
+            yield fault if fault.fixes is _repeating else fault._replace(fixes=_in_each_part, about=fault)
+
+
+def _written(site: Site, posts_in: PostsIn, *_: object) -> _Written:
+    return tuple((post.name, post.label) for post in _ends(site, posts_in))
+
+
+def _first_with(ranks: Ranks[_Written], _: PostsIn, written: _Written) -> int:
+    return ranks[written][0] if written in ranks else 0
+
+
+def _in_each_part(site: Site, fault: Fault, posts_in: PostsIn) -> Iterator[Fix]:
+    alike = [
+        fix
+        for part in site.column()[1:]
+        if not part.summary.broken and _written(part, posts_in) == _written(site, posts_in)
+        for same in _own_faults(part, posts_in)
+        if (same.message, same.about.label) == (fault.message, fault.about.label)
+        for fix in same.fixes(part, same.about, posts_in)
+    ]
+    for fix in fault.fixes(site, fault.about, posts_in):
+        more = [edit for other in alike if other.title == fix.title for edit in other.edits()]
+        yield replace(fix, change=[*fix.edits(), *more])
+
+
+def _own_faults(site: Site, posts_in: PostsIn) -> Iterator[Fault]:
     own = _ends(site, posts_in)
     for at, post in enumerate(own):
         starts = post.name == order.ENDING_START

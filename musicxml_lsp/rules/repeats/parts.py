@@ -1,10 +1,11 @@
 """A repeat sign that some parts lack."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from ...edit import barlines
 from ...edit.fix import Fix, Odds
+from ...edit.naming import measure_name
 from ...score import play_order as order
 from ...source.outline import Node
 from ..base import Place, Ranks, Site
@@ -16,6 +17,7 @@ _ACROSS_BARLINE = {
     order.REPEAT_END: (1, order.REPEAT_END_BEFORE),
 }
 _DIRECTIONS = {order.REPEAT_START: "forward", order.REPEAT_END: "backward"}
+_NEARBY = (-1, 1, -2, 2)
 
 
 def faults(site: Site, posts_in: PostsIn) -> Iterator[Fault]:
@@ -25,7 +27,7 @@ def faults(site: Site, posts_in: PostsIn) -> Iterator[Fault]:
         if site.poll(_vote, _first_lacking, sign, posts_in) != site.rank:
             continue
         having, more = site.poll(_vote, _having_and_further_lacking, sign, posts_in)
-        if having:
+        if having and not _is_told_nearby(site, sign, posts_in):
             others = "Another part has" if having == 1 else f"{having} other parts have"
             lacking = f"this part and {more} more lack" if more else "this part lacks"
             message = f"{others} a {_DIRECTIONS[sign]} repeat in this measure, which {lacking}."
@@ -50,6 +52,31 @@ def _having_and_further_lacking(ranks: Ranks[_Vote], *_: object) -> tuple[int, i
     return having, sum(len(parts) for vote, parts in ranks.items() if vote.lacks) - 1
 
 
+def _support(ranks: Ranks[_Vote], *_: object) -> tuple[int, int]:
+    """How many parts draw the sign, and the rank of the first of them, negated so that more is better."""
+    drawing = [parts for vote, parts in ranks.items() if vote.draws]
+    return sum(map(len, drawing)), -min((parts[0] for parts in drawing), default=0)
+
+
+def _misplaced(site: Site, sign: str, posts_in: PostsIn) -> Site | None:
+    """For a measure that lacks a sign, one nearby where its part has it and the other part does not."""
+    for other in filter(None, map(site.neighbour, _NEARBY)):
+        if _drawn(other, sign, posts_in):
+            model = other.of_rank(-site.poll(_vote, _support, sign, posts_in)[1])
+            if _lacks(model, sign):
+                return other
+    return None
+
+
+def _is_told_nearby(site: Site, sign: str, posts_in: PostsIn) -> bool:
+    """A misplaced sign is reported once, where most parts have it."""
+    other = _misplaced(site, sign, posts_in)
+    if other is None:
+        return False
+    here, there = (each.poll(_vote, _support, sign, posts_in) for each in (site, other))
+    return there > here
+
+
 def _lacks(site: Site, sign: str) -> bool:
     if site.summary.broken or sign in site.summary.flow:
         return False
@@ -71,19 +98,33 @@ def _drawn(site: Site, sign: str, posts_in: PostsIn) -> list[tuple[Site, int, st
     ]
 
 
+def _elements(sites: Sequence[Site], sign: str, posts_in: PostsIn) -> list[tuple[Site, Node, Node]]:
+    """Each `<repeat>`, with its measure and its barline."""
+    return [
+        (holder, holder.editor.item(item), holder.editor.item(item).nearest(path))
+        for site in sites
+        for holder, item, path in _drawn(site, sign, posts_in)
+    ]
+
+
 def _fixes(site: Site, sign: str, posts_in: PostsIn) -> Iterator[Fix]:
     column = list(site.in_parts())
     lacking = [part for part in column if _lacks(part, sign)]
-    drawn: list[tuple[Site, Node, Node]] = []
-    for holder, item, path in (each for part in column for each in _drawn(part, sign, posts_in)):
-        barline = holder.editor.item(item)
-        drawn.append((holder, barline, barline.nearest(path)))
+    drawn = _elements(column, sign, posts_in)
     name, times = f"{_DIRECTIONS[sign]} repeat", drawn[0][2].get("times")
     added = [
         edit for part in lacking for edit in barlines.add_repeat(part, sign == order.REPEAT_START, times)
     ]
     # A sign that few parts have may be a misread barline.
     odds = Odds.STRONG if len(drawn) >= len(lacking) else Odds.FAIR
+    if strays := [other for part in lacking if (other := _misplaced(part, sign, posts_in))]:
+        moved = [edit for each in _elements(strays, sign, posts_in) for edit in barlines.remove_sign(*each)]
+        yield Fix(
+            f"Move the {name} here from {measure_name(strays[0])}",
+            added + moved,
+            odds=Odds.STRONG if len(drawn) > len(strays) else Odds.FAIR,
+        )
+        odds = Odds.WEAK
     yield Fix(
         f"Add the {name} to {'this part' if len(lacking) == 1 else 'the parts that lack it'}",
         added,
