@@ -11,6 +11,7 @@ from ..schema.model import ElementType, element_type
 from ..schema.wording import tag
 from ..source.edits import Edit, apply_edits
 from ..source.nesting import BARE_AMPERSAND, Open, Slip, Stop, Tag, first_stop
+from ..source.parsing import NO_QUOTES
 from .fix import Fix, Odds
 from .xml import Editor, space_before
 
@@ -20,6 +21,13 @@ _UNDECLARED = re.compile(r"The entity &([^\s;]+); is not declared")
 _RUN_IN = re.compile(r"<([^<>]++)</([\w-]++)>")
 _NO_BRACKET = re.compile(
     r"""</?[^\W\d][\w.:-]*+(?:\s++[\w:.-]++\s*+=\s*+(?:"[^"<]*+"|'[^'<]*+'))*+(?:\s*+/)?"""
+)
+
+_CONTROL = re.compile(
+    r"[\x00-\x08\x0b\x0c\x0e-\x1f]|&#0*(?:[0-8]|1[124-9]|2[0-9]|3[01]);|&#x0*(?i:[0-8bcef]|1[0-9a-f]);"
+)
+_UNQUOTED = re.compile(
+    r"""<[\w.:-]++(?:\s++[\w:.-]++\s*+=\s*+(?:"[^"<]*+"|'[^'<]*+'))*+\s++[\w:.-]++=([\w.#-]++)(?=[\s/>])"""
 )
 
 
@@ -34,6 +42,15 @@ def fixes_for(editor: Editor, message: str, ends_text: bool, in_frame: bool) -> 
     text = editor.source
     if entity := _UNDECLARED.search(message):
         mends = list(_entities(text, entity[1]))
+    elif controls := [Edit(*each.span(), "") for each in _CONTROL.finditer(text)]:
+        count = len(controls)
+        mends = [
+            _Mend(
+                f"Remove the {f'{count} control characters' if count > 1 else 'control character'}", controls
+            )
+        ]
+    elif message == NO_QUOTES and (bare := _UNQUOTED.search(text)):
+        mends = [_Mend("Put the value in quotation marks", [Edit(*bare.span(1), f'"{bare[1]}"')])]
     elif stop := first_stop(text):
         top = stop.open[0].tag.name if stop.open else ""
         above = () if in_frame else _AROUND_CHUNK.get(top, ())

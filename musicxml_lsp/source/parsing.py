@@ -17,7 +17,14 @@ _PREFIX = re.compile(r"""\sxmlns:([\w.-]++)\s*+=\s*+("[^"<]*+"|'[^'<]*+')""")
 _EXTERNAL_DTD = re.compile(r"<!DOCTYPE\s++\S++\s++(?:PUBLIC|SYSTEM)")
 _USED_PREFIX = re.compile(r"(?<=[\s<])(?!xml)([A-Za-z_][\w.-]*+):")
 _XLINK = '"http://www.w3.org/1999/xlink"'
+NO_QUOTES = "An attribute's value must stand in quotation marks."
 _MESSAGES = (
+    (r"AttValue: \" or ' expected", NO_QUOTES),
+    (
+        r".*invalid (?:xml)?Char value (\d+).*",
+        r"XML does not allow the character with the code \1, even as a reference",
+    ),
+    (r".*Char 0x0 out of allowed range.*", "XML does not allow the character with the code 0"),
     (r"Opening and ending tag mismatch: (\S+) line \d+ and chunk$", r"<\1> is never closed"),
     (r"Opening and ending tag mismatch: chunk line \d+ and (\S+)", r"</\1> has no start tag"),
     (r"Opening and ending tag mismatch: (\S+) line \d+ and (\S+)", r"</\2> stands where </\1> is due"),
