@@ -75,6 +75,9 @@ class MeasureNumberMismatch(Rule):
         """Its number is one more than the last. A first number is judged by the second."""
         pair = (site.neighbour(-1), site) if site.index else (site, site.neighbour(1))
         first, second = (read_count(each.digest(self)) if each else None for each in pair)
+        # Only a pickup is counted as 0.
+        if site.digest(self) == "0" and not site.index and site.summary.length == site.summary.bar:
+            return False
         return second == (first or 0) + 1
 
     def fixes(self, finding: RawFinding, site: Site) -> Iterator[Fix]:

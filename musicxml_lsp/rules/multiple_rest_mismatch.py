@@ -6,6 +6,7 @@ from ..edit.resting import rest_measures, skipped_numbers
 from ..machine.state import Outcome
 from ..score.events import Event, Measure
 from ..score.items import Attributes, MultipleRest
+from ..source.edits import Edit
 from .base import Place, RawFinding, Rule, Severity, Site
 
 _MOST_ADDED = 1000
@@ -105,11 +106,15 @@ class MultipleRestMismatch(Rule):
                 for part in column
             )
         )
-        is_left_out = can_add and skipped_numbers(last) == missing
+        is_left_out = skipped_numbers(last) == missing
         if can_add:
             yield Fix(
                 f"Add {missing} measure{'s' * (missing != 1)} of rest",
-                lambda: [edit for part in last.in_parts() for edit in rest_measures(part, missing)],
+                lambda: [
+                    edit
+                    for part in last.in_parts()
+                    for edit in (*_cut_to_one(part, rest.measures), *rest_measures(part, missing))
+                ],
                 odds=Odds.STRONG if is_left_out else Odds.FAIR if silent == 1 else Odds.WEAK,
                 reason="The measure numbers leave room for them." if is_left_out else None,
                 sure=True,
@@ -118,6 +123,15 @@ class MultipleRestMismatch(Rule):
         odds = Odds.WEAK if is_left_out else Odds.FAIR * 2 if can_add and silent == 1 else Odds.STRONG
         edits = [edit for node in nodes for edit in editor.set_text(node, str(silent))]
         yield Fix(f"Set the count to {silent}", edits, odds=odds)
+
+
+def _cut_to_one(site: Site, measures: int) -> list[Edit]:
+    """A rest that lasts all the measures, and the backups over it, get the length of one."""
+    bar = site.summary.bar or 0
+    steps = [
+        step for step in site.measure.steps() if bar and step.stated in (measures * bar, -measures * bar)
+    ]
+    return [edit for step in steps for edit in site.editor.set_duration(step.index, step.count(bar))]
 
 
 def _sounds(event: Event) -> bool:
