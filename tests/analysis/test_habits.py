@@ -25,12 +25,16 @@ BEAMED, TIED = (
     repeated("C5:4:quarter~ C5:4:quarter_"),
 )
 CHORDS, RESTS, PLAIN = repeated("C5:8:half +E5:8:half +G5:8:half"), repeated("r:8:"), repeated(Q * 2)
+TRILL = '<notations><ornaments><wavy-line type="start"/><wavy-line type="stop"/></ornaments></notations>'
+TRILLS = repeated(f"C5:8:half{{{TRILL}}}")
 PIANO = "d4 2/4 {<attributes><staves>2</staves></attributes>}"
 SEPTUPLETS = "C5:{0}:16th*7:4[ " + "C5:{0}:16th*7:4 " * 5 + "C5:{0}:16th*7:4]"
 # By name, a score with the habit and the same score without it.
 HABITS = [
     ("beams-never-ended", score(repeated(beams("begin", "continue", "continue", "continue"))), score(BEAMED)),
     ("beams-never-ended", score(repeated(beams("begin", "continue", "continue", ""))), score(BEAMED)),
+    ("beams-never-ended", score(repeated(beams("begin", "continue", "continue", "begin"))), score(BEAMED)),
+    ("wavy-lines-never-stopped", score(TRILLS.replace('<wavy-line type="stop"/>', "")), score(TRILLS)),
     ("ties-never-stopped", score(*[TIED.replace("_", "")] * 2), score(TIED, TIED)),
     ("ties-never-started", score(TIED.replace("~", "")), score(TIED)),
     ("order-in-note", swapped(score(PLAIN)), score(PLAIN)),
@@ -161,3 +165,8 @@ def test_triplets_that_never_have_their_ratio_are_a_habit():
 def test_a_last_measure_as_short_as_the_one_before_gets_no_time_signature():
     text = score(repeated(f"{Q * 3}|{Q * 2}", "d4 3/4") + f"|{Q * 2}")
     assert next(iter(fixes(text).values())) == score(repeated(f"3/4 {Q * 3}|2/4 {Q * 2}", "d4") + f"|{Q * 2}")
+
+
+def test_a_few_open_trills_among_many_are_no_habit():
+    text = score(repeated(f"C5:8:half{{{TRILL}}}", times=20)).replace('<wavy-line type="stop"/>', "", 5)
+    assert [each.habit for each in check_text(text)] == [None] * 5

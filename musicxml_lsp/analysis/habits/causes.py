@@ -118,6 +118,8 @@ def _of_spanner(kind: str, number: str, start: bool) -> Cause:
         name, title = ("never-ended", "End all {} beams") if start else ("never-begun", "Mend all {} beams")
         return Cause(f"beams-{name}", Cure.ADD_THE_END, title, chances.beams, (number, start))
     name = f"{kind}s-never-{'stopped' if start else 'started'}"
+    if kind == "wavy-line" and start:
+        return Cause(name, Cure.ADD_THE_END, "Stop all {} wavy lines", chances.spanners, (kind, start))
     return Cause(name, Cure.UNKNOWN, "Fix all {} like it", chances.spanners, (kind, start))
 
 

@@ -15,8 +15,16 @@ def _notes(content: Content) -> Iterator[Note]:
 
 
 def beams(content: Content, text: str, number: str, start: bool) -> int:
-    beam = number, "begin" if start else "end"
-    return sum(beam in note.beams for note in _notes(content) if not note.chord)
+    """A `begin` that stands where its group ends is no beam of its own, and nor is such an `end`."""
+    own, other = ("begin", "end") if start else ("end", "begin")
+    values = [dict(note.beams).get(number) for note in _notes(content) if not note.chord]
+    row = [None, *(values if start else reversed(values)), None]
+    count, is_open = 0, False
+    for value, following in pairwise(row):
+        is_last = is_open and value == own and following not in ("continue", other)
+        count += value == own and not is_last
+        is_open = value in (own, "continue") and not is_last
+    return count
 
 
 def ties(content: Content, text: str, start: bool) -> int:
@@ -24,7 +32,7 @@ def ties(content: Content, text: str, start: bool) -> int:
 
 
 def spanners(content: Content, text: str, kind: str, start: bool) -> int:
-    marks = [mark for note in _notes(content) for mark in note.slurs]
+    marks = [mark for note in _notes(content) for mark in note.slurs + note.spanners]
     marks += [mark for item in content.items if isinstance(item, Sign) for mark in item.spanners]
     return sum((mark.kind, mark.start) == (kind, start) for mark in marks)
 
