@@ -94,15 +94,15 @@ class ShortStaff(NamedTuple):
     last: LastNote
 
 
-def short_staves(measure: Measure) -> list[ShortStaff]:
+def short_staves(measure: Measure, lines: list[list[Event]]) -> list[ShortStaff]:
     """In a full measure, the staves whose voices all end early."""
-    if measure.end.staves == 1 or len(measure.voices) < 2 or len(measure.bars) > 1:
+    if measure.end.staves == 1 or len(lines) < 2 or len(measure.bars) > 1:
         return []
-    lasts = [heads[-1] for heads in measure.voices.values()]
+    lasts = [heads[-1] for heads in lines]
     if all(last.end == measure.length for last in lasts):
         return []
     reach: dict[int, tuple[Time, Event]] = {}
-    for heads in measure.voices.values():
+    for heads in lines:
         last = max(heads, key=lambda head: (head.end, head.index))
         staves = {event.note.staff for head in heads for event in head.notes if event.length}
         # Voices are written staff by staff, so one that follows those of a lower staff has come up from there.

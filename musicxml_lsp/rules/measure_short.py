@@ -6,6 +6,7 @@ from ..score import words
 from ..score.events import Measure
 from ..score.items import Break
 from ..score.play_order import DA_CAPO, DAL_SEGNO, FINE, REPEAT_END, SECTION_END
+from ..score.summary import Summary
 from .base import Place, RawFinding, Rule, Severity, Site
 from .lengths import LastNote, ShortStaff, any_part, last_note, length_elsewhere, short_staves
 
@@ -17,6 +18,12 @@ class _Short(NamedTuple):
     number: str | None
     is_cut_before: bool
     is_cut_after: bool
+
+
+def _is_irregular_in_another_meter(other: Site, own: Summary) -> bool:
+    """A section may end early, and the next start with a pickup in its own meter."""
+    length, bar, meter = other.summary[:3]
+    return bool(bar and 0 < length < bar and meter != own.meter)
 
 
 class MeasureShort(Rule):
@@ -32,7 +39,7 @@ class MeasureShort(Rule):
 
     **Exceptions:** Pickups and last measures, of the piece or of a section; implicit measures; two halves
     of a measure that something splits: a repeat, a jump, a special barline, a line break, a new key, a
-    shared number or, in MEI and `**kern`, a fermata.
+    shared number or, in MEI and `**kern`, a fermata. Two short measures around a change of meter.
     A staff may be empty, be padded with a `<forward>`, or hand its voice to another
     staff. Three measures in a row that have one length are a `meter-mismatch`.
     """
@@ -47,7 +54,7 @@ class MeasureShort(Rule):
         limit, content = measure.limit() or 0, measure.content
         if measure.length >= limit:
             is_judged = limit and not outcome.failed_guards and not measure.disagreeing
-            return (is_judged and short_staves(measure)) or None
+            return (is_judged and short_staves(measure, outcome.lines)) or None
         breaks = {item.at_start for item in content.items if isinstance(item, Break)}
         is_cut_before = True in breaks or content.non_controlling or measure.start.key != measure.end.key
         return _Short(last_note(measure), content.number, is_cut_before, False in breaks)
@@ -70,6 +77,8 @@ class MeasureShort(Rule):
     def _may_be_short(self, site: Site) -> bool:
         own, before, after = site.summary, site.neighbour(-1), site.neighbour(1)
         if before is None or after is None or (own.length and (own.flow | before.summary.flow) & _ENDS):
+            return True
+        if own.length and any(_is_irregular_in_another_meter(other, own) for other in (before, after)):
             return True
         pairs = [(site, other, other) for other in site.played_after()]
         pairs += [(other, site, other) for other in site.played_before()]

@@ -59,3 +59,14 @@ def test_a_staff_that_is_short_is_named_and_each_fix_fills_it():
 )
 def test_a_staff_may_be_padded_or_filled_by_another_voice(lower):
     assert rules(piano(lower)) == []
+
+
+def test_a_change_of_meter_may_fall_between_a_last_measure_and_a_pickup():
+    assert rules(score(f"d4 4/4 {FULL} | C5:8:half | 3/4 C5:4:quarter | C5:12:half. | C5:12:half.")) == []
+    assert rules(score(f"d4 4/4 {FULL} | {FULL} | 3/4 C5:4:quarter | C5:12:half.")) == ["measure-short"]
+
+
+@pytest.mark.parametrize(("upper", "lower", "staff"), [(FULL, "C3:8:half", 2), ("C5:8:half", FULL, 1)])
+def test_a_staff_is_short_though_both_staves_call_their_voice_1(upper, lower, staff):
+    (found,) = check_text(score(f"d4 4/4 {STAVES} s1 {upper} <{upper.split(':')[1]} s2 {lower}"))
+    assert found.message == f"Staff {staff} lasts 2 quarters, where 4/4 has 4 quarters."
