@@ -7,7 +7,7 @@ from itertools import pairwise
 from lxml import etree
 
 from ..schema.versions import is_allowed
-from ..score.items import Break, Content, Flaw, FlawKind, Item, Move
+from ..score.items import Break, Content, Flaw, FlawKind, Item, Move, Unknown
 from ..source.ids import unique_ids
 from ..source.limits import MAX_NUMBER_LENGTH, NUMBER_TOO_LONG
 from ..source.outline import COMMENT
@@ -59,6 +59,10 @@ def read_item(element: Element) -> Item:
             )
         case "print" if "yes" in (element.get("new-system"), element.get("new-page")):
             return Break(at_start=True)
+        case "print" | "harmony" | "figured-bass":
+            pass
+        case _ if element.find("duration") is not None:
+            return Unknown()
     return INERT
 
 

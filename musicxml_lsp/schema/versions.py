@@ -19,7 +19,8 @@ def is_allowed(breach: Breach, version: str | None) -> bool:
 
 def _may_be_new(breach: Breach) -> bool:
     if breach.kind is BreachKind.VALUE:
-        return bool(breach.text and breach.value_type and breach.value_type.choices)
+        is_named = bool(breach.text and breach.value_type and breach.value_type.choices)
+        return is_named and not breach.name.endswith("step")
     return breach.kind in _ADDITIONS
 
 

@@ -187,6 +187,11 @@ class Break(Item):
 
 
 @dataclass(slots=True, eq=False)
+class Unknown(Item):
+    """An element with a duration and a name that we do not know, such as a misspelt note. It may take time."""
+
+
+@dataclass(slots=True, eq=False)
 class Content:
     """One measure of one part."""
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from itertools import islice
 
 from .events import Context, Event, Interpretation, Measure, Placed, Shift
-from .items import Attributes, Content, Meter, Move, Note, Sign
+from .items import Attributes, Content, Meter, Move, Note, Sign, Unknown
 from .rounding import Drift, is_rounded
 from .time import QUARTER, Number, Time, divide
 
@@ -77,6 +77,8 @@ def lay_out(
                 meter_changes.append(measure.signs[-1])
         elif type(item) is Sign:
             measure.signs.append(Placed(index, item, cursor, context))
+        elif type(item) is Unknown:
+            measure.uncertain = True
 
     measure.length = max(measure.length, cursor)
     measure.end = context
