@@ -18,12 +18,16 @@ _LONGEST_FILLER = TYPES["32nd"]
 
 
 def is_rounded(event: Event) -> bool:
-    """Its duration is off by less than one division."""
+    """Its duration is off by less than one division, or by less than a tenth of one if it has decimals."""
     note = event.note
     if note.duration is None or note.written is None:
         return False
     error = note.duration * QUARTER - note.written * (event.context.divisions or 1)
-    return error != 0 and -QUARTER < error < QUARTER
+    return (
+        error != 0
+        and -QUARTER < error < QUARTER
+        and (not note.duration % 1 or 10 * magnitude(error) < QUARTER)
+    )
 
 
 def tuplet_grids(events: Iterable[Event]) -> set[Time]:

@@ -71,3 +71,9 @@ def test_strict_moves_is_the_papers_test():
 def test_a_namespace_on_the_root_does_not_hide_the_part_list():
     text = score(f"d4 1/4 {Q}").replace("<score-partwise", '<score-partwise xmlns="urn:music"')
     assert rules(text) == ["schema"]
+
+
+def test_a_decimal_duration_is_not_rounded_to_whole_divisions():
+    text = score("d1 2/4 C5:0.333:eighth D5:0.333:eighth E5:0.334:eighth C5:1:quarter | C5:2:half")
+    assert set(rules(text)) == {"duration-mismatch"}
+    assert "duration-rounded" in rules(score("d1 1/4 " + "C5:0.333:eighth*3:2 " * 3))
