@@ -47,6 +47,8 @@ def fixes_for(breach: Breach, editor: Editor, path: str) -> Iterator[Fix]:
     # In the frame, the measures are only stand-ins. An element around them cannot be moved or removed.
     movable = len(line) > 1 and not any(inner.name in STRUCTURE for inner in node.walk())
     match breach.kind:
+        case BreachKind.VALUE if _is_idle_move(breach):
+            yield Fix(f"Remove the {tag(line[-2].name)}, which moves nothing", editor.remove(line[-2]))
         case BreachKind.VALUE:
             for value, odds in _values(breach.value_type, breach.text):
                 yield Fix(
@@ -89,6 +91,11 @@ def fixes_for(breach: Breach, editor: Editor, path: str) -> Iterator[Fix]:
             return
     if movable and _can_go(breach, node, line[-2]):
         yield Fix(f"Remove {tag(node.name)}", editor.remove(node), odds=Odds.REMOTE)
+
+
+def _is_idle_move(breach: Breach) -> bool:
+    is_move = breach.name == "duration" and breach.names[-2] in ("backup", "forward")
+    return is_move and bool(re.fullmatch(r"0+(?:\.0*)?", breach.text))
 
 
 def _can_go(breach: Breach, node: Node, parent: Node) -> bool:
