@@ -22,24 +22,27 @@ def beams_of(chord: Chord) -> Beams:
 
 
 def groups(line: Line) -> Iterator[list[Chord]]:
-    """The chords under each beam as the file draws it, with any that have come between them."""
-    group: list[Chord] = []
+    """The chords under each beam as the file draws it, with any of its voice that have come between them.
+
+    Some programs write their voices note by note in turn, and some pass a beam on to another voice.
+    """
+    begun: dict[str, list[Chord]] = {}
+    latest: str | None = None
     for chord in line:
-        if group and chord.opens_line:
-            yield _without_tail(group)
-            group = []
-        if chord.tones and not chord.grace:
-            main = beams[0][1] if (beams := beams_of(chord)) else None
-            if group and main == "begin":
-                yield _without_tail(group)
-                group = []
-            if main or group:
-                group.append(chord)
-            if main == "end":
-                yield group
-                group = []
-    if group:
-        yield _without_tail(group)
+        latest = None if chord.opens_line else latest
+        if not chord.tones or chord.grace:
+            continue
+        main, voice = beams[0][1] if (beams := beams_of(chord)) else None, chord.voice
+        if main == "begin" and voice in begun:
+            yield _without_tail(begun.pop(voice))
+        elif main in ("continue", "end") and voice not in begun and latest in begun:
+            begun[voice] = begun.pop(latest)
+        if main or voice in begun:
+            begun.setdefault(voice, []).append(chord)
+        if main == "end":
+            yield begun.pop(voice)
+        latest = voice
+    yield from map(_without_tail, begun.values())
 
 
 def _without_tail(group: list[Chord]) -> list[Chord]:

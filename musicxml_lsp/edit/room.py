@@ -17,16 +17,17 @@ class Unfit(Exception):
 
 
 class Room:
-    def __init__(self, site: EditSite, others: Sequence[EditSite] = ()) -> None:
-        """`others` are the same measure in the other parts."""
+    def __init__(self, site: EditSite, others: Sequence[EditSite] = (), length: Time | None = None) -> None:
+        """`others` are the same measure in the other parts. `length` is its own, if not what the checker takes."""
         self._site = site
         summary = site.summary
         self.pulse = pulse(summary.meter)
-        bar = summary.bar or summary.length
-        is_fixed = summary.implicit or any(other.summary.length == summary.length for other in others)
-        self.limit = summary.length if is_fixed else max(bar, summary.length)
+        length = summary.length if length is None else length
+        bar = summary.bar or length
+        is_fixed = summary.implicit or any(other.summary.length == length for other in others)
+        self.limit = length if is_fixed else max(bar, length)
         """How far a line may grow. An unfinished measure may grow up to its barline."""
-        self.upbeat = max(bar - summary.length, 0) if summary.implicit and not site.index else 0
+        self.upbeat = max(bar - length, 0) if summary.implicit and not site.index else 0
         """How much of a full measure is missing before its start."""
 
     def shows(self, chord: Chord, name: str) -> bool:

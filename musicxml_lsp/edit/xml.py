@@ -21,6 +21,7 @@ _ORDER = {
     ),
     "backup": ("duration",),
     "forward": ("duration",),
+    "harmony": ("root", "numeral", "function", "kind", "inversion", "bass", "degree", "frame", "offset"),
     "pitch": ("step", "alter"),
     "time": ("beats", "beat-type"),
     "time-modification": ("actual-notes", "normal-notes", "normal-type"),

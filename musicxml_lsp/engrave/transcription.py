@@ -10,14 +10,13 @@ from ..analysis.slots import Slot
 from ..analysis.timed_score import TimedCheck
 from ..score.events import Event, Measure
 from ..score.items import Move, Note
-from ..score.time import QUARTER, Number, Time, decimal
+from ..score.spelling import ACCIDENTALS, accidentals_due, key_of
+from ..score.time import QUARTER, Time, decimal
 from ..score.values import value_of
 from ..source.parsing import Element, Prolog
 from .excerpt import Excerpt, Passage
 
 _PROLOG = Prolog("score-partwise", None, "", {}, has_dtd=False)
-_ACCIDENTALS: dict[Number, str] = {0: "natural", 1: "sharp", -1: "flat", 2: "double-sharp", -2: "flat-flat"}
-_SHARPS = "FCGDAEB"
 # Verovio counts durations in 32 bits. It draws by written values, so finer ones may be rounded.
 _MOST_DIVISIONS = 10_080 * 16
 
@@ -30,7 +29,7 @@ def transcribe(check: TimedCheck, slot: Slot) -> Excerpt:
     divisions = min(lcm(*(Fraction(length, QUARTER).denominator for length in lengths)), _MOST_DIVISIONS)
     voices = {name: str(number) for number, name in enumerate(measure.voices, 1)}
     events = {event.index: event for event in measure.events}
-    drawn = {} if check.kind.draws_accidentals else dict(_accidentals(measure, int(timed.key or 0)))
+    drawn = {} if check.kind.draws_accidentals else dict(_accidentals(measure, timed.key))
     brackets = list(_brackets(measure))
     root = etree.Element("measure")
     for index, item in enumerate(items):
@@ -102,16 +101,10 @@ def _note(event: Event, voice: str, divisions: int, accidental: str | None, brac
     return element
 
 
-def _accidentals(measure: Measure, fifths: int) -> Iterator[tuple[int, str | None]]:
-    """Those that the key and the notes before leave to be drawn."""
-    key = dict.fromkeys(_SHARPS[:fifths], 1) if fifths >= 0 else dict.fromkeys(_SHARPS[fifths:], -1)
-    in_force: dict[tuple[int, str, int], Number] = {}
-    for event in sorted(measure.events, key=lambda event: event.onset):
-        if (pitch := event.note.pitch) and all(tie.start for tie in event.note.ties):
-            line = event.note.staff, pitch.step, pitch.octave
-            if pitch.alter != in_force.get(line, key.get(pitch.step, 0)):
-                yield event.index, _ACCIDENTALS.get(pitch.alter)
-            in_force[line] = pitch.alter
+def _accidentals(measure: Measure, key: str | None) -> Iterator[tuple[int, str | None]]:
+    for event, is_due in accidentals_due(measure, key_of(key)):
+        if is_due and event.note.pitch:
+            yield event.index, ACCIDENTALS.get(event.note.pitch.alter)
 
 
 def _brackets(measure: Measure) -> Iterator[tuple[int, str]]:

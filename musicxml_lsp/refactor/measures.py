@@ -8,7 +8,7 @@ from ..edit.resting import silence
 from ..edit.room import Unfit
 from ..edit.xml import Editor, New
 from ..score import play_order as order
-from ..score.items import Attributes, Sign
+from ..score.items import Attributes, Item, Sign
 from ..source.edits import Edit
 from ..source.outline import COMMENT, Node
 from . import in_force
@@ -138,15 +138,19 @@ def _copy(site: SlotSite) -> tuple[list[New | str], list[Edit]]:
         if node in closing or not flow.isdisjoint(_JUMPS):
             moved.append(node)
             body.append(_text(node))
-        elif not (flow or node in opening or node.name == "print" or node in barlines(site, "left")):
+        elif not (flow or node in opening or _stands_once(node, item)):
             # An id may stand once in a file, but those of instruments and players only refer to one.
             own = (each for each in node.walk() if each.name not in _REFERRING)
             unnamed = [edit for each in own for edit in editor.remove_attribute(each, "id")]
-            if not (isinstance(item, Attributes) and item.multiple_rests) and not node.find(
-                "direction-type/rehearsal"
-            ):
-                body.append(editor.edited(node, unnamed))
+            body.append(editor.edited(node, unnamed))
     return body, _removed(editor, moved)
+
+
+def _stands_once(node: Node, item: Item) -> bool:
+    is_heading = (
+        node.name == "print" or node.get("location") == "left" or node.find("direction-type/rehearsal")
+    )
+    return bool(is_heading or (isinstance(item, Attributes) and item.multiple_rests))
 
 
 def delete(selection: Selection) -> Iterator[Plan]:
@@ -158,7 +162,7 @@ def delete(selection: Selection) -> Iterator[Plan]:
     column.check_barline(right=True)
     if column.flow - _OPENING - _CLOSING:
         raise Unfit("This measure has a segno, a coda or a jump. Move that first.")
-    opens, closes = column.flow & _OPENING, column.flow & _CLOSING - {order.SECTION_END, order.FINAL}
+    opens, closes = column.flow & _OPENING, (column.flow & _CLOSING) - {order.SECTION_END, order.FINAL}
     is_repeated_alone = opens | closes == {order.REPEAT_START, order.REPEAT_END}
     if not is_repeated_alone and (
         (opens and (closes or not after or after.flow & _OPENING))

@@ -9,6 +9,7 @@ from ..edit.writer import write_sounds
 from ..score.events import Event
 from ..score.items import Note
 from .bench import Bench
+from .harmonies import harmony_onsets, kept_at
 from .selection import Passage, RunEdit, Selection
 
 
@@ -33,7 +34,9 @@ def of_runs(selection: Selection, title: str, edit: RunEdit) -> Plan:
             # An earlier measure may have raised the divisions.
             passage = Passage(bench.site(planned.site.slot), planned.ordinals)
             new = finished(passage.room, passage.draft, passage.edited(edit).draft)
+            onsets = harmony_onsets(passage.site)
             bench.write(passage.site, passage.draft, new)
+            bench.apply(kept_at(bench.site(planned.site.slot), onsets))
 
     if pushed:
         title += f", and move the next {f'{pushed} notes' if pushed > 1 else 'note'} later"

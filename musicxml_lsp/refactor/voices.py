@@ -69,7 +69,7 @@ def _moved(target: str, run: Run) -> Fitted:
     is_new = not any(chord.tones and chord.voice == target for chord in run.draft)
     if is_new and not any(chord.tones and chord not in chords for chord in line):
         return Fitted(applied(run.draft, move_to_voice(chords, target)))
-    whole = {chord for group in groups(line) if set(group) <= set(chords) for chord in group}
+    whole = {chord for group in groups(run.draft) if set(group) <= set(chords) for chord in group}
     moving = [
         replace(chord if chord in whole or chord.grace else without_beams(chord), voice=target, moved=True)
         for chord in chords

@@ -77,15 +77,16 @@ def typed_fix(score: CheckedScore, slot: Slot) -> Fix | None:
 def _following(score: CheckedScore, slot: Slot, event: Event, half: Half, value: Value) -> Fix | None:
     site = score.site(slot)
     old, chord = _before(score, slot, event.index, half)
-    room = Room(site, site.column()[1:])
+    length = max(map(end_of, lines_of(old)))
+    room = Room(site, site.column()[1:], length)
     line = next(line for line in lines_of(old) if chord in line)
     # In a line that was too long, the search knows better what the change was for.
     if end_of(line) > (site.measure.limit(chord.note.staff) or end_of(line)):
         return None
     new, also = with_value(chord, value), ""
     draft = applied(old, [Change(chord, (new,))])
-    is_unfinished = max(map(end_of, lines_of(old))) < room.limit
-    if new.length > chord.length or not is_unfinished:
+    # In an unfinished measure, the later notes close up.
+    if new.length > chord.length or value.ratio or length == room.limit:
         with suppress(Unfit):
             draft = Run(room, old, chord, chord).becomes([new], may_push=True).draft
     if end_of(draft) == end_of(old) and new.length != chord.length:

@@ -66,7 +66,7 @@ def by_semitones(pitch: Pitch, semitones: int, key: Key) -> Pitch:
     )
 
 
-def accidentals_due(measure: Measure) -> Iterator[tuple[Event, bool]]:
+def accidentals_due(measure: Measure, key: Key | None = None) -> Iterator[tuple[Event, bool]]:
     """Each pitched note that is drawn, and whether its key and the notes before it call for an accidental."""
     in_force: dict[tuple[str | None, int, int], Number] = {}
     for event in sorted(measure.events, key=lambda event: (event.onset, not event.note.grace)):
@@ -77,5 +77,5 @@ def accidentals_due(measure: Measure) -> Iterator[tuple[Event, bool]]:
             yield event, False
             continue
         line = event.context.key_on(note.staff), note.staff, degree(note.pitch)
-        yield event, note.pitch.alter != in_force.get(line, key_at(event)[note.pitch.step])
+        yield event, note.pitch.alter != in_force.get(line, (key or key_at(event))[note.pitch.step])
         in_force[line] = note.pitch.alter

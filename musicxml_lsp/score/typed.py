@@ -19,6 +19,8 @@ class Typed(NamedTuple):
 
     notes: tuple[Note, ...]
     """As they were when the measure could last be read."""
+    first: tuple[Note, ...]
+    """As they were at first. A change back to that undoes a fix or a slip, and means nothing new."""
     halves: dict[int, Half]
     """By a note's place among them."""
 
@@ -35,11 +37,20 @@ def typed_up_to(content: Content, earlier: Typed | None) -> Typed:
     """The content must be readable."""
     notes = tuple(item for item in content.items if isinstance(item, Note))
     if earlier is None or len(earlier.notes) != len(notes):
-        return Typed(notes, {})
+        return Typed(notes, notes, {})
     changed = {
         at: Half.DURATION if old.value == new.value else Half.VALUE
         for at, (old, new) in enumerate(zip(earlier.notes, notes, strict=True))
-        if (old.value, old.duration) != (new.value, new.duration)
+        if not _is_as_long(old, new)
     }
-    kept = {at: half for at, half in earlier.halves.items() if at not in changed}
-    return Typed(notes, kept | changed if len(changed) <= _MOST_AT_ONCE else {})
+    if len(changed) > _MOST_AT_ONCE:
+        return Typed(notes, notes, {})
+    halves = {at: half for at, half in earlier.halves.items() if at not in changed} | changed
+    first = earlier.first
+    return Typed(
+        notes, first, {at: half for at, half in halves.items() if not _is_as_long(first[at], notes[at])}
+    )
+
+
+def _is_as_long(old: Note, new: Note) -> bool:
+    return (old.value, old.duration) == (new.value, new.duration)

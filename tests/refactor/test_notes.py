@@ -191,3 +191,15 @@ def test_a_note_keeps_its_place_on_the_page_and_the_fingerboard():
     )
     _, text = edited(*marked("d4 1/4 ‸" + note % ("-30.5", "G", 3)), "stepUp")
     assert text == score("d4 1/4 " + note % ("-25.5", "A", 5))
+
+
+def test_a_chord_symbol_stays_on_its_beat():
+    harmony = "{<harmony><function>V</function><kind>major</kind>%s</harmony>}"
+    _, text = edited(*marked(f"d4 2/4 ‸C5:{Q} {harmony % ''} r:{Q}"), "dot")
+    assert text == score(f"d4 2/4 C5:6:quarter. {harmony % '<offset>-2</offset>'} r:{E}")
+
+
+def test_a_beam_holds_where_the_voices_are_written_in_turn():
+    before = f"d4 3/8 C5:{E}{BEGIN} <2 v2 C4:6:quarter. <4 v1 D5:{E}{GO_ON} ‸E5:{E}{END}"
+    after = f"d4 3/8 C5:{E}{BEGIN} <2 v2 C4:6:quarter. <4 v1 D5:{E}{END} r:{E}"
+    assert edited(*marked(before), "rest")[1] == score(after)

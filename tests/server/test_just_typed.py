@@ -97,3 +97,14 @@ async def test_the_same_text_from_a_file_is_a_slip(editor):
     document = await editor.open(score(f"d4 2/4 C5:{Q} D5:4:eighth"))
     document.apply((await document.actions())[0].edit)
     assert document.text == score(f"d4 2/4 C5:{Q} D5:{Q}")
+
+
+async def test_to_undo_a_fix_is_not_to_mean_the_fault(editor):
+    wrong = score(f"d4 2/4 C5:6:quarter D5:{Q}")
+    document = await editor.open(wrong)
+    first, *_ = await document.actions()
+    document.apply(first.edit)
+    assert await document.checked() == []
+    document.rewrite(wrong)
+    await document.checked()
+    assert (await document.actions())[0].title == first.title
