@@ -25,20 +25,29 @@ def _children(client: Client) -> list[str]:
     return [child for task in tasks for child in (task / "children").read_text().split()]
 
 
+def _pause_and_type(client: Client, place: tuple[int, int]) -> list[float]:
+    """A typist leaves the check most of the time."""
+    time.sleep(0.05)
+    return typing(client, [place])
+
+
 def _first_check(folder: Path, text: str) -> tuple[dict[str, list[float]], dict[str, int], float]:
     places = durations(text, _PLACES)
     with Client(folder=folder, hoverPictures=False) as client:
         idle = client.memory()
         client.open(text)
-        times = {"Edit to diagnostics, nothing else running": typing(client, places)}
+        times = {
+            "Edit to diagnostics, before the check": [
+                took for place in places for took in _pause_and_type(client, place)
+            ]
+        }
         with_score, start = client.memory(), time.perf_counter()
         client.notify("workspace/didChangeConfiguration", settings={"checkWorkspace": True})
         during, most = [], 0
         while client.progress != "end":
-            took = typing(client, [places[len(during) // 2 % _PLACES]])
+            took = _pause_and_type(client, places[len(during) // 2 % _PLACES])
             during += took if client.progress else []
             most = max(most, _family_memory(client))
-            time.sleep(0.05)
         seconds = time.perf_counter() - start
         while _children(client):
             time.sleep(0.5)

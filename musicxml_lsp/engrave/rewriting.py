@@ -13,7 +13,8 @@ from .spanners import close_spanners
 
 # Verovio would hide the measures under these, or lay them out for the file's own paper.
 _LAYOUT = ("print", "measure-style", "sound", "image", "link", "bookmark")
-_TEXT = ("lyric", "harmony", "figured-bass", "technical", "dynamics")
+# Not all of `technical`: Verovio hangs on tablature with no frets.
+_TEXT = ("lyric", "harmony", "figured-bass", "fingering", "dynamics")
 _LINES = ("octave-shift", "wedge")
 # A colour of the file's could pass for a finding, or vanish in a dark theme.
 _STYLE = ("id", "color", "font-family", "font-size", "default-x", "default-y", "relative-x", "relative-y")
@@ -94,20 +95,23 @@ def _measure(excerpt: Excerpt, passage: Passage, at: int, hidden: set[str]) -> E
             note.set("id", name := str(NoteId(passage.part, index, item)))
             if _reveal(note):
                 hidden.add(name)
-    _beam_chords_once(measure)
+    _tidy_chords(measure)
     return measure
 
 
-def _beam_chords_once(measure: Element) -> None:
-    """Some programs give each note of a chord its beams. Verovio then drops the rest of the measure."""
-    is_beamed = False
-    for note in measure.iterchildren("note"):
-        beams = note.findall("beam")
-        if note.find("chord") is None:
-            is_beamed = bool(beams)
-        for beam in beams if is_beamed and note.find("chord") is not None else ():
-            # Not removed, since the ids of signs count the elements before them.
-            beam.tag = "print"
+def _tidy_chords(measure: Element) -> None:
+    """Verovio drops a chord note that has no first note, and all that follows one with beams of its own."""
+    head = None
+    for child in measure.iterchildren("note", "backup", "forward"):
+        chord, sounds = child.find("chord"), child.tag == "note" and child.find("rest") is None
+        unwanted = []
+        if chord is None or head is None or not sounds:
+            head, unwanted = child if sounds else None, child.findall("chord")
+        elif head.find("beam") is not None:
+            unwanted = child.findall("beam")
+        for element in unwanted:
+            # It goes with the layout, later: the ids of signs count the elements before them.
+            element.tag = "print"
 
 
 def _reveal(note: Element) -> bool:

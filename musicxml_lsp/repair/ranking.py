@@ -73,7 +73,7 @@ def edits_nearby(document: Document, located: LocatedFinding, fix: Fix) -> Seque
     """Enough of a fix's edits to show it in its finding's measure."""
     if is_of_habit(located, fix):
         return habit_edits_here(document, located, _if_confident)
-    return fix.edits()
+    return fix.stand_in if callable(fix.change) and fix.stand_in else fix.edits()
 
 
 def _if_confident(document: Document, located: LocatedFinding) -> list[Fix]:

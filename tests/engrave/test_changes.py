@@ -5,9 +5,13 @@ import pytest
 from musicxml_lsp.analysis.document import Document
 from musicxml_lsp.analysis.located import locate
 from musicxml_lsp.engrave.changes import fix_engraving
+from musicxml_lsp.engrave.revision import revise
 from musicxml_lsp.repair.ranking import ranked_fixes
 from tests.engrave import pictures as p
 from tests.scores import score
+
+QUINTUPLET = "C5:10:16th*5:4[ C5:9:16th*5:4 C5:10:16th*5:4 C5:9:16th*5:4 C5:10:16th*5:4]"
+ROUNDED = score(f"d48 1/4 C5:48:quarter | C5:48:quarter | {QUINTUPLET} <48 v2 >24 C4:24:eighth")
 
 
 def after(text, title=""):
@@ -47,3 +51,10 @@ def test_a_habit_is_shown_mended_in_the_one_measure():
 
 def test_a_safe_fix_has_nothing_to_show():
     assert after(score("d10 1/4 C5:3:eighth*3:2[ D5:3:eighth*3:2 E5:4:eighth*3:2]")) is None
+
+
+def test_a_measure_is_read_in_the_divisions_that_a_fix_declares_before_it():
+    document = Document(ROUNDED)
+    edits = ranked_fixes(document, locate(document)[-1])[0].fix.edits()
+    ((measure,),) = revise(document, document.score.parts, 2, 3, edits).measures
+    assert (measure.start.divisions, measure.disagreeing) == (240, [])

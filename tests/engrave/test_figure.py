@@ -130,3 +130,18 @@ def test_each_figure_of_the_paper_has_red_notes(engraver, corpus, name, number):
     document = Document(load(corpus / "asap" / f"{name}.mxl").text)
     located = next(found for found in locate(document) if found.slot and found.slot.number == number)
     assert p.glyphs(finding_svg(document, located, engraver), p.RED)
+
+
+@pytest.mark.parametrize("measure", ["+C5:4:quarter", "r:4:quarter +C5:4:quarter"])
+def test_a_chord_note_with_no_first_note_is_drawn(engraver, measure):
+    assert p.glyphs(picture(engraver, score(f"d4 1/4 {measure}")), p.RED) == [p.BLACK_HEAD]
+
+
+def test_tablature_keeps_its_frets(engraver):
+    tuning = (
+        "<staff-tuning line='1'><tuning-step>E</tuning-step><tuning-octave>2</tuning-octave></staff-tuning>"
+    )
+    details = f"<staff-details><staff-lines>6</staff-lines>{tuning}</staff-details>"
+    staff = f"{{<attributes><clef><sign>TAB</sign></clef>{details}</attributes>}}"
+    fret = "{<notations><technical><string>6</string><fret>3</fret></technical></notations>}"
+    assert "3" in p.words(picture(engraver, score(f"d4 1/4 {staff} G2:6:quarter{fret}")))

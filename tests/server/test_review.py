@@ -6,6 +6,7 @@ from pygls.exceptions import JsonRpcException
 
 from tests.cli.test_check import mxl
 from tests.engrave import pictures as p
+from tests.engrave.test_changes import ROUNDED
 from tests.scores import rules, score
 from tests.server.test_workspace import OPEN_BEAM, RIGHT, WRONG, write
 
@@ -142,10 +143,8 @@ async def test_a_fix_lands_in_its_place_after_a_change_elsewhere(editor):
     assert rules(document.text) == ["measure-overflow"]
 
 
-async def test_after_a_rescale_that_starts_earlier_the_measure_sounds_as_written(editor):
-    quintuplet = "C5:10:16th*5:4[ C5:9:16th*5:4 C5:10:16th*5:4 C5:9:16th*5:4 C5:10:16th*5:4]"
-    text = score(f"d48 1/4 C5:48:quarter | C5:48:quarter | {quintuplet} <48 v2 >24 C4:24:eighth")
-    _, card = await first_card(await editor.open(text), -1)
+async def test_after_a_safe_fix_the_measure_sounds_as_written(editor):
+    _, card = await first_card(await editor.open(ROUNDED), -1)
     assert (card.place, card.fixes[0].confidence) == ("Measure 3", "safe")
     sounds = card.measure.written, card.fixes[0].measure.sound, card.measure.timed
     written, fixed, timed = ([tone.at for tone in sound.tones] for sound in sounds)

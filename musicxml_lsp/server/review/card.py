@@ -98,15 +98,18 @@ def _finding(located: LocatedFinding) -> Json:
 
 def _fix(document: Document, offer: Offer, view: "_View | None") -> Json:
     fix, confidence = offer.ranked
-    edits = edits_nearby(document, offer.located, fix)
+    # A safe fix leaves the music as it is, and one that rescales a long part takes a second to work out.
+    edits = () if fix.safe and callable(fix.change) else edits_nearby(document, offer.located, fix)
     nearest = sorted(edits, key=lambda edit: abs(edit.start - offer.located.span.start))[:_MOST_XML_CHANGES]
     return {
         "title": fix.title,
         "confidence": "safe" if fix.safe else percent(confidence),
         "confident": confidence >= CONFIDENT,
-        "reason": fix.reason,
+        "reason": fix.reason or ("The written music stays as it is." if fix.safe else None),
         "xml": [_xml(document, edit) for edit in sorted(nearest)],
-        "measure": view.after(edits, reaches_far=callable(fix.change)) if view and edits else None,
+        "measure": view.after(edits, reaches_far=callable(fix.change))
+        if view and (edits or fix.safe)
+        else None,
     }
 
 

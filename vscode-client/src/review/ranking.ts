@@ -1,6 +1,6 @@
 /** Keeps an agenda in step with its scores, one score at a time. */
 
-import type { Agenda, Topic } from "./agenda";
+import type { Agenda } from "./agenda";
 import type { Requests } from "./requests";
 
 export class Ranking {
@@ -26,11 +26,13 @@ export class Ranking {
     if (this.working === undefined) void this.work();
   }
 
-  /** Lists an edited topic's score out of turn. The topic, if it is still there, is ranked anew. */
-  async relist(topic: Topic): Promise<void> {
-    this.agenda.remove(topic);
-    await this.list(topic.uri);
-    this.add([]);
+  /** Asks about a score at once. Topics that have no confidence yet get theirs later. */
+  async list(uri: string): Promise<void> {
+    const question = Symbol();
+    this.asked.set(uri, question);
+    const topics = await this.requests.topics(uri, this.agenda.ranked(uri));
+    // An answer that was overtaken speaks of an older text.
+    if (this.asked.get(uri) === question && !this.agenda.update(uri, topics)) this.add([uri]);
   }
 
   stop(): void {
@@ -47,13 +49,5 @@ export class Ranking {
       this.working = undefined;
       this.onStep(failure);
     }
-  }
-
-  private async list(uri: string): Promise<void> {
-    const question = Symbol();
-    this.asked.set(uri, question);
-    const topics = await this.requests.topics(uri, this.agenda.ranked(uri));
-    // An answer that was overtaken speaks of an older text.
-    if (this.asked.get(uri) === question && !this.agenda.update(uri, topics)) this.due.add(uri);
   }
 }

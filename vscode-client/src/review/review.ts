@@ -173,8 +173,10 @@ export class Review {
     }
     this.edited.add(topic.uri);
     this.notice = `Done: ${title}.`;
-    await this.ranking.relist(topic);
-    // What is left of the measure takes its place by its own confidence.
+    // What is left of the measure comes back by its own confidence. A card of another score need not wait for that.
+    this.agenda.remove(topic);
+    if ((this.agenda.left()[0] ?? topic).uri === topic.uri) await this.ranking.list(topic.uri);
+    else this.ranking.add([topic.uri]);
     await this.turnTo();
   }
 
@@ -183,7 +185,8 @@ export class Review {
     if (!topic) return;
     if (settled) {
       await undo(await documentOf(topic), settled.undo);
-      await this.ranking.relist(topic);
+      this.agenda.remove(topic);
+      await this.ranking.list(topic.uri);
       this.notice = `Undone: ${settled.title}.`;
     }
     this.agenda.unskip(topic);
