@@ -5,14 +5,16 @@ import type { Requests } from "./requests";
 
 export class Ranking {
   private readonly due = new Set<string>();
-  private readonly asked = new Map<string, symbol>();
+  /** By score, the number of the latest question that has its answer. */
+  private readonly answered = new Map<string, number>();
+  private questions = 0;
   private working: string | undefined;
   private stopped = false;
 
   /** `onStep` is called after each answer, with the error if it was one. */
   constructor(
     private readonly agenda: Agenda,
-    private readonly requests: Requests,
+    private readonly requests: Pick<Requests, "topics">,
     private readonly onStep: (error?: unknown) => void,
   ) {}
 
@@ -28,11 +30,12 @@ export class Ranking {
 
   /** Asks about a score at once. Topics that have no confidence yet get theirs later. */
   async list(uri: string): Promise<void> {
-    const question = Symbol();
-    this.asked.set(uri, question);
+    const question = ++this.questions;
     const topics = await this.requests.topics(uri, this.agenda.ranked(uri));
     // An answer that was overtaken speaks of an older text.
-    if (this.asked.get(uri) === question && !this.agenda.update(uri, topics)) this.add([uri]);
+    if (question < (this.answered.get(uri) ?? 0)) return;
+    this.answered.set(uri, question);
+    if (!this.agenda.update(uri, topics)) this.add([uri]);
   }
 
   stop(): void {

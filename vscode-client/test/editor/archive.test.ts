@@ -5,6 +5,7 @@ import { test } from "node:test";
 import { unzipSync } from "fflate";
 import { mxl } from "../archives";
 import { inEditor, screenshot } from "./harness";
+import { until } from "./harness/until";
 import { WRONG_DURATION, WRONG_LINE } from "./scores";
 
 const SCORE = WRONG_DURATION.replace("UTF-8", "ISO-8859-1").replace("Flute", "Flûte");
@@ -23,6 +24,7 @@ test("an .mxl is opened, walked through, fixed and saved", async (t) => {
     await editor.open("my song #1.mxl");
     await editor.waitForSquiggle("error", WRONG_LINE);
     await editor.waitForText("Flûte");
+    await until("the opener's tab to close", async () => (await editor.tabs()).length === 2);
     assert.deepEqual(await editor.tabs(), ["notes", "my song #1.mxl"]);
 
     await editor.goTo(WRONG_LINE + 3, 12);
