@@ -1,17 +1,14 @@
 """Edits to a measure as a whole: marking it as irregular, and splitting it."""
 
 import re
-from bisect import bisect_right
-from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from collections.abc import Sequence
 
-from ..score.time import Time, in_divisions, magnitude
+from ..score.time import Time
 from ..source.edits import Edit
-from .draft import Draft, draft_of, timed
-from .musical import new_chord
-from .notes import new_note
+from .draft import Draft, timed
+from .regrouping import cut_up
 from .site import EditSite
-from .xml import Editor, New, move, space_before
+from .xml import Editor, space_before
 
 _MOST_MEASURES = 256
 _NUMBER = re.compile(r"([0-9]{1,8})([a-z]?)")
@@ -57,73 +54,6 @@ def split(site: EditSite, bar: Time) -> list[Edit]:
     end = len(editor.source[: element.inner_end].rstrip())
     edits = editor.replace(element.inner_start, end, "".join(texts))
     return edits + (renumbered(site.neighbour(1), first, count - 1) if first is not None else [])
-
-
-def cut_up(site: EditSite, barlines: Sequence[Time], bar: Time) -> list[list[New | str]]:
-    """The children of each measure between new barlines. Only a rest of several `bar`s may lie across one."""
-    starts, divisions = [0, *barlines], site.measure.end.divisions or 1
-    lengths = [stop - start for start, stop in pairwise([*starts, site.measure.length])]
-    bodies: list[list[New | str]] = [[] for _ in starts]
-    cursors: list[Time] = [0] * len(starts)
-    reaches: list[Time] = [0] * len(starts)
-
-    def go_to(at: int, onset: Time) -> None:
-        if step := onset - cursors[at]:
-            bodies[at].append(
-                move("backup" if step < 0 else "forward", in_divisions(magnitude(step), divisions))
-            )
-        cursors[at] = onset
-
-    for onset, length, text in _contents(site, bar):
-        at = bisect_right(barlines, onset)
-        if length is not None:
-            go_to(at, onset - starts[at])
-            cursors[at] += length
-            reaches[at] = max(reaches[at], cursors[at])
-        bodies[at].append(text)
-    element = site.editor.element
-    if comments := element.source[element.children[-1].end : element.inner_end].strip():
-        bodies[-1].append(comments)
-    for at, length in enumerate(lengths):
-        if reaches[at] < length:
-            go_to(at, length)
-    return bodies
-
-
-def _contents(site: EditSite, bar: Time) -> Iterator[tuple[Time, Time | None, New | str]]:
-    """All but the moves, each with its onset, the time that it takes, and its text with the comments before it.
-
-    A chord note and a comment take no time at all, and need no move to their onset.
-    """
-    measure, editor = site.measure, site.editor
-    steps = {step.index: step for step in measure.steps()}
-    events = {event.index: event for event in measure.events}
-    cursor: Time = 0
-    done = editor.element.inner_start
-    for index, node in enumerate(editor.element.children):
-        lead, done = editor.source[done : node.start].lstrip(), node.end
-        text = editor.source[node.start : node.end]
-        if (event := events.get(index)) is None:
-            if index in steps:
-                cursor = steps[index].end
-            if node.name == "barline" and node.get("location") in (None, "right"):
-                yield measure.length, 0, lead + text
-            elif index not in steps:
-                yield cursor, 0, lead + text
-            elif lead:
-                yield cursor, None, lead.rstrip()
-        elif index not in steps:
-            yield event.onset, None, lead + text
-        elif event.length > bar:
-            untyped = editor.set_duration(index, event.count(bar)) + editor.remove_all(node, "type", "dot")
-            yield event.onset, bar, lead + editor.edited(node, untyped)
-            rest = new_chord(next(chord for chord in draft_of(measure) if index in chord.items), None, bar)
-            for at in range(1, event.length // bar):
-                yield event.onset + at * bar, bar, new_note(editor, rest, rest.tones[0], event.count(bar), ())
-            cursor = event.end
-        else:
-            yield event.onset, event.length, lead + text
-            cursor = event.end
 
 
 def count_in(number: str | None) -> int | None:

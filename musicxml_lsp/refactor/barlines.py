@@ -9,17 +9,18 @@ from string import ascii_lowercase
 
 from ..analysis.sites import SlotSite
 from ..edit.draft import Chord, Draft, draft_of, lines_of, timed
-from ..edit.measures import count_in, cut_up
+from ..edit.measures import count_in
 from ..edit.musical import divided, with_value
+from ..edit.regrouping import cut_up, joined
 from ..edit.room import Room, Unfit
 from ..edit.tuplets import is_plain, tuplets_in
-from ..edit.xml import New, move
+from ..edit.writer import write_beams
+from ..edit.xml import New
 from ..score import play_order as order
 from ..score import words
-from ..score.time import Time, in_divisions
+from ..score.time import Time
 from ..score.values import value_of
 from ..source.edits import Edit
-from ..source.outline import Node
 from .bench import Bench
 from .columns import Column
 from .measures import barlines, column_at
@@ -123,6 +124,14 @@ def _cut(bench: Bench, column: Column, cut: Time) -> None:
     edits += column.inserted([("number", number), *[("implicit", "yes")] * (not is_whole)], bodies)
     edits += column.marked(implicit=column.bar not in (None, cut))
     bench.apply(edits)
+    # The beams of the second half then have one end, and follow.
+    bench.apply(
+        edit
+        for site in Column(bench.document, column.index).sites
+        for *_, last in site.measure.voices.values()
+        if any(beam in (("1", "begin"), ("1", "continue")) for beam in last.note.beams)
+        for edit in write_beams(site, last.index)
+    )
     new = Column(bench.document, column.index + 1)
     bench.enter(new.sites)
     if count is not None and is_counted:
@@ -163,27 +172,17 @@ def _join(bench: Bench, column: Column, after: Column) -> None:
         implicit=column.length + after.length != column.bar and bool(column.bar)
     )
     for first, second in zip(column.sites, after.sites, strict=True):
-        steps, divisions = first.measure.steps(), first.measure.end.divisions or 1
-        left = column.length - (steps[-1].end if steps else 0)
-        forward = [move("forward", in_divisions(left, divisions))] if left else []
-        own = _children(first, barlines(first, "right"))
-        added = _children(second, [*barlines(second, "left"), *second.editor.element.find_all("print")])
-        if not second.summary.length and after.length:
-            added.insert(0, move("forward", in_divisions(after.length, divisions)))
-        edits += first.editor.replace_children([*own, *forward, *added])
+        between = [
+            *barlines(first, "right"),
+            *barlines(second, "left"),
+            *second.editor.element.find_all("print"),
+        ]
+        edits += first.editor.replace_children(
+            joined((first, second), (column.length, after.length), between)
+        )
     count, following = after.count, after.beside(1)
     is_counted = count is not None and not (following and count_in(following.number) == count)
     bench.apply(edits)
     bench.enter(Column(bench.document, column.index).sites)
     if count is not None and is_counted and following:
         shift_numbers(bench, after.index, count, -1)
-
-
-def _children(site: SlotSite, left_out: list[Node]) -> list[New | str]:
-    """Their text, with the comments among them."""
-    element, texts = site.editor.element, []
-    done = element.inner_start
-    for node in element.children:
-        lead, done = element.source[done : node.start].lstrip(), node.end
-        texts.append(lead.rstrip() if node in left_out else lead + element.source[node.start : node.end])
-    return [text for text in (*texts, element.source[done : element.inner_end].strip()) if text]

@@ -165,8 +165,8 @@ class Selection:
         """`C5`, `the C5 chord`, `the rest` or `3 notes`."""
         first, *others = self.chords
         if others:
-            nouns = dict.fromkeys("rests" if chord.is_rest else "notes" for chord in self.chords)
-            return f"{len(self.chords)} {words.listed(list(nouns))}"
+            nouns = sorted({"rests" if chord.is_rest else "notes" for chord in self.chords})
+            return f"{len(self.chords)} {words.listed(nouns)}"
         if first.is_rest or first.note.unpitched or not first.note.pitch:
             return "the rest" if first.is_rest else "the note"
         return str(first.note.pitch) if len(first.tones) == 1 else f"the {first.note.pitch} chord"

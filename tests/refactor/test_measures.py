@@ -7,7 +7,7 @@ import pytest
 from musicxml_lsp.edit.room import Unfit
 from musicxml_lsp.refactor.catalogue import listed, plans_named
 from musicxml_lsp.source.edits import Span
-from tests.refactor.asking import edited, key, marked, selection_of
+from tests.refactor.asking import beams, edited, key, marked, selection_of
 from tests.scores import rules, score
 from tests.source.forms import timewise
 
@@ -61,7 +61,7 @@ EDITS = [
     (
         "joinMeasures", "Join measure 1 with the next",
         [f"d4 1/4 ‸C5:{Q} <4 v2 C4:{E} | v1 D5:{Q} | E5:{Q}", f"d4 1/4 {REST % 4} | C4:{Q} | C4:{Q}"],
-        [f"d4 1/4 implicit C5:{Q} <4 v2 C4:{E} >2 v1 D5:{Q} | E5:{Q}", f"d4 1/4 implicit r:{Q} C4:{Q} | C4:{Q}"],
+        [f"d4 1/4 implicit C5:{Q} D5:{Q} <8 v2 C4:{E} | v1 E5:{Q}", f"d4 1/4 implicit r:{Q} C4:{Q} | C4:{Q}"],
     ),
     (
         "reduceDivisions", "Reduce the part's divisions to 2",
@@ -151,3 +151,18 @@ def test_divisions_that_cannot_count_a_note_are_refused():
     assert edited(text, span, "changeDivisions", count=6)[1] == score("d6 1/4 C5:3:eighth C5:3:eighth")
     with pytest.raises(Unfit, match="a multiple of 2"):
         edited(text, span, "changeDivisions", count=3)
+
+
+def test_a_split_breaks_a_beam():
+    begin, go_on, end = beams("begin"), beams("continue"), beams("end")
+    _, after = edited(*marked(f"d4 3/8 C5:{E}{begin} ‸D5:{E}{go_on} E5:{E}{end}"), "splitMeasure")
+    assert after == score(f"d4 3/8 implicit C5:{E} | implicit D5:{E}{begin} E5:{E}{end}").replace(
+        '"2"', '"1a"'
+    )
+
+
+def test_no_note_passes_a_change_of_divisions_in_a_join():
+    text, span = marked(f"d4 1/4 ‸C5:{Q} <4 v2 C4:{E} | d1 v1 D5:1:quarter")
+    assert edited(text, span, "joinMeasures")[1] == score(
+        f"implicit d4 1/4 C5:{Q} <4 v2 C4:{E} >2 d1 v1 D5:1:quarter"
+    )

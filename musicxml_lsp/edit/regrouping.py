@@ -1,0 +1,153 @@
+"""The children of measures, dealt out anew between other barlines, with the moves that they then need."""
+
+from bisect import bisect_right
+from collections import Counter
+from collections.abc import Container, Iterator, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from ..score.items import Attributes
+from ..score.time import Number, Time, in_divisions, magnitude
+from ..source.outline import Node
+from .draft import draft_of, lines_of
+from .musical import new_chord
+from .notes import new_note
+from .site import EditSite
+from .xml import New, move
+
+
+class _Child(NamedTuple):
+    item: int
+    onset: Time
+    length: Time | None
+    """None for a chord note and a comment, which need no move to their onset."""
+    text: New | str
+    """With the comments before it."""
+    divisions: Number
+    """Those in force just before it."""
+
+
+class _Body:
+    def __init__(self, start: Time) -> None:
+        self._children: list[New | str] = []
+        self._cursor = self._reach = start
+
+    def add(self, child: _Child) -> None:
+        if child.length is not None:
+            self._go_to(child.onset, child.divisions)
+            self._cursor += child.length
+            self._reach = max(self._reach, self._cursor)
+        self._children.append(child.text)
+
+    def _go_to(self, onset: Time, divisions: Number) -> None:
+        if step := onset - self._cursor:
+            self._children.append(
+                move("backup" if step < 0 else "forward", in_divisions(magnitude(step), divisions))
+            )
+        self._cursor = onset
+
+    def up_to(self, end: Time, divisions: Number) -> list[New | str]:
+        if self._reach < end:
+            self._go_to(end, divisions)
+        return self._children
+
+
+def cut_up(site: EditSite, barlines: Sequence[Time], bar: Time) -> list[list[New | str]]:
+    """The children of each measure between new barlines. Only a rest of several `bar`s may lie across one."""
+    measure = site.measure
+    stretches = list(pairwise([0, *barlines, measure.length]))
+    bodies = [_Body(start) for start, _ in stretches]
+    for child in _children(site, bar):
+        bodies[bisect_right(barlines, child.onset)].add(child)
+    return [
+        body.up_to(end, measure.end.divisions or 1) for body, (_, end) in zip(bodies, stretches, strict=True)
+    ]
+
+
+def joined(sites: Sequence[EditSite], lengths: Sequence[Time], left_out: Container[Node]) -> list[New | str]:
+    """The children of several measures as those of one.
+
+    Each voice is written in one go, since Verovio misplaces voices that take turns. But programs read
+    divisions, keys and transpositions in the order of the file, so no note may pass a change of those.
+    """
+    start: Time = 0
+    lines: dict[object, list[_Child]] = {}
+    closing: list[_Child] = []
+    is_steady = not any(_changes_midway(site, is_first=site is sites[0]) for site in sites)
+    for site, length in zip(sites, lengths, strict=True):
+        starts = _line_starts(site)
+        for child in _children(site, length, left_out, end=length):
+            _, line = starts[max(bisect_right(starts, child.item, key=lambda pair: pair[0]) - 1, 0)]
+            is_closing = site is sites[-1] and _is_closing(site, child.item)
+            own = closing if is_closing else lines.setdefault(line if is_steady else None, [])
+            own.append(child._replace(onset=start + child.onset))
+        start += length
+    body = _Body(0)
+    for child in (*(child for line in lines.values() for child in line), *closing):
+        body.add(child)
+    return body.up_to(start, sites[-1].measure.end.divisions or 1)
+
+
+def _changes_midway(site: EditSite, is_first: bool) -> bool:
+    measure = site.measure
+    opening = (
+        min((event.index for event in measure.events), default=len(measure.content.items)) if is_first else 0
+    )
+    return any(
+        isinstance(sign, Attributes) and (sign.declares_divisions or sign.keys or sign.transpositions)
+        for item, sign, _, _ in measure.signs
+        if item >= opening
+    )
+
+
+def _line_starts(site: EditSite) -> list[tuple[int, object]]:
+    """The first item of each line, with what tells that line: its voice, and how many of that came before."""
+    seen: Counter[str] = Counter()
+    starts: list[tuple[int, object]] = []
+    for line in lines_of(draft_of(site.measure)):
+        voice = next((chord.voice for chord in line if chord.tones), "")
+        starts.append(
+            (min((item for chord in line for item in chord.items), default=0), (voice, seen[voice]))
+        )
+        seen[voice] += 1
+    return starts
+
+
+def _is_closing(site: EditSite, item: int) -> bool:
+    """It is the right barline, or the comments at the end."""
+    children = site.editor.element.children
+    return item == len(children) or (
+        children[item].name == "barline" and children[item].get("location") in (None, "right")
+    )
+
+
+def _children(
+    site: EditSite, bar: Time, left_out: Container[Node] = (), end: Time | None = None
+) -> Iterator[_Child]:
+    """All but the moves. `end` is where the right barline stands, if not behind the last note."""
+    measure, editor = site.measure, site.editor
+    element, end = editor.element, measure.length if end is None else end
+    steps = {step.index: step for step in measure.steps()}
+    events = {event.index: event for event in measure.events}
+    cursor: Time = 0
+    done = element.inner_start
+    for index, node in enumerate(element.children):
+        lead, done = editor.source[done : node.start].lstrip(), node.end
+        event, divisions = events.get(index), measure.context_at(index - 1).divisions or 1
+        child = _Child(index, cursor, 0, lead + editor.source[node.start : node.end], divisions)
+        cursor = steps[index].end if index in steps else cursor
+        if node in left_out or (event is None and index in steps):
+            yield from [child._replace(onset=cursor, length=None, text=lead.rstrip())] * bool(lead)
+        elif event is None:
+            yield child._replace(onset=end) if _is_closing(site, index) else child
+        elif index not in steps or event.length <= bar:
+            yield child._replace(onset=event.onset, length=event.length if index in steps else None)
+        else:
+            untyped = editor.set_duration(index, event.count(bar)) + editor.remove_all(node, "type", "dot")
+            yield child._replace(onset=event.onset, length=bar, text=lead + editor.edited(node, untyped))
+            rest = new_chord(next(chord for chord in draft_of(measure) if index in chord.items), None, bar)
+            text = new_note(editor, rest, rest.tones[0], event.count(bar), ())
+            for at in range(1, event.length // bar):
+                yield child._replace(onset=event.onset + at * bar, length=bar, text=text)
+    if comments := editor.source[done : element.inner_end].strip():
+        yield _Child(len(element.children), end, None, comments, 1)
