@@ -1,6 +1,7 @@
 """Whole processes over a folder, as multiples of a bare lxml parse of the same files."""
 
 import os
+import resource
 import shutil
 import subprocess
 import sys
@@ -42,18 +43,26 @@ class Program(NamedTuple):
 
 class Run(NamedTuple):
     seconds: float
+    processor: float
+    """The seconds that it and its workers computed for. Other programs disturb these less."""
     output: bytes
 
 
 def run(program: Program, paths: Iterable[Path], **environment: str) -> Run:
-    command, start = [*program.command, *map(str, paths)], time.perf_counter()
+    command = [*program.command, *map(str, paths)]
+    start, computed = time.perf_counter(), _processor_seconds()
     done = subprocess.run(command, capture_output=True, cwd=program.folder, env=os.environ | environment)
     if done.returncode > (1 if command[: len(_OURS)] == _OURS else 0):
         sys.exit(done.stderr.decode() or f"{program.command} failed.")
-    return Run(time.perf_counter() - start, done.stdout)
+    return Run(time.perf_counter() - start, _processor_seconds() - computed, done.stdout)
 
 
-def _round(programs: dict[str, Program], paths: list[Path]) -> dict[str, float]:
+def _processor_seconds() -> float:
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
+
+
+def _round(programs: dict[str, Program], paths: list[Path]) -> dict[str, Run]:
     """The programs take turns, so that a busy machine slows them alike. The cache starts empty."""
     runs, parses = {}, []
     with tempfile.TemporaryDirectory() as scratch:
@@ -65,22 +74,29 @@ def _round(programs: dict[str, Program], paths: list[Path]) -> dict[str, float]:
                 ]
             runs[name] = run(program, own, XDG_CACHE_HOME=scratch)
             if name in (_JSON, _FIX):
-                parses.append(run(programs[_FLOOR], paths).seconds)
+                parses.append(run(programs[_FLOOR], paths))
     if _SECOND in runs and runs[_SECOND].output != runs[_FIRST].output:
         sys.exit("The report from the cache is not the first one.")
     # Every ratio rests on the parse, so that is timed several times in a round.
-    floor = median([runs[_FLOOR].seconds, *parses])
-    return {name: each.seconds for name, each in runs.items()} | {_FLOOR: floor}
+    parses.append(runs[_FLOOR])
+    floor = Run(median(each.seconds for each in parses), median(each.processor for each in parses), b"")
+    return runs | {_FLOOR: floor}
 
 
-def _ratio(rounds: list[dict[str, float]], name: str, base: str = _FLOOR) -> str:
-    ratios = [each[name] / each[base] for each in rounds]
+def _ratio(rounds: list[dict[str, Run]], name: str, base: str = _FLOOR, clock: str = "seconds") -> str:
+    ratios = [getattr(each[name], clock) / getattr(each[base], clock) for each in rounds]
     return f"{median(ratios):.2f}" + f" ({min(ratios):.2f} to {max(ratios):.2f})" * (len(rounds) > 1)
 
 
-def _rows(rounds: list[dict[str, float]], files: int) -> list[tuple[object, ...]]:
+def _rows(rounds: list[dict[str, Run]], files: int) -> list[tuple[object, ...]]:
     return [
-        (name, files, f"{median(each[name] for each in rounds):.1f}", _ratio(rounds, name))
+        (
+            name,
+            files,
+            f"{median(each[name].seconds for each in rounds):.1f}",
+            _ratio(rounds, name),
+            _ratio(rounds, name, clock="processor"),
+        )
         for name in rounds[0]
     ]
 
@@ -109,6 +125,6 @@ def report(paths: list[Path], rounds: int, musicxml_io: Path | None, earlier: Pa
         rows += _rows(
             [_round({name: programs[name] for name in (_FLOOR, _FIRST)} | peers, sample)], len(sample)
         )
-    print_table(("Program", "Files", "Seconds", "× parse"), rows)
+    print_table(("Program", "Files", "Seconds", "× parse", "× parse, processor time"), rows)
     print(f"The second check takes {_ratio(taken, _SECOND, _FIRST)} of the first, and gives the same bytes.")
     print(f"`fix --unsafe` takes {_ratio(taken, _FIX, _JSON)} times `json`.\n")
