@@ -1,6 +1,8 @@
 """A measure laid out in time."""
 
+from bisect import bisect_left
 from dataclasses import dataclass, field
+from operator import attrgetter
 from typing import NamedTuple, TypeVar
 
 from .items import Attributes, Content, Mark, Meter, Move, Note, Sign
@@ -8,6 +10,7 @@ from .time import QUARTER, Number, Time, divide, in_divisions
 from .values import Ratio
 
 T = TypeVar("T")
+_INDEX = attrgetter("index")
 # Values by staff. A staff of None stands for all.
 _ByStaff = tuple[tuple[int | None, T], ...]
 
@@ -229,7 +232,8 @@ class Measure:
         return range(start, stop)
 
     def event(self, index: int | None) -> Event:
-        return next(event for event in self.events if event.index == index)
+        at = bisect_left(self.events, index or 0, key=_INDEX)
+        return next(event for event in self.events[at : at + 1] if event.index == index)
 
     def shift(self, index: int | None) -> Shift:
         return next(shift for shift in self.shifts if shift.index == index)

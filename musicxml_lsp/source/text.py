@@ -119,7 +119,11 @@ class Text:
             chunk = self.chunks[index]
             newline = chunk.rfind("\n", 0, within)
             newline = max(newline, chunk.rfind("\r", newline + 1, within))
-            known[within] = line_ends(chunk, 0, within), within - newline - 1
+            # Counting goes on from the position before, unless that lies later or inside a CRLF.
+            since, (lines, _) = next(reversed(known.items()), (0, (0, 0)))
+            if since > within or chunk[since - 1 : since] == "\r":
+                since = lines = 0
+            known[within] = lines + line_ends(chunk, since, within), within - newline - 1
         lines, column = known[within]
         line = first_line + lines
         return line, column if lines else offset - self.line_start(line)
