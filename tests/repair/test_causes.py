@@ -304,3 +304,13 @@ def test_a_backup_is_lost_between_the_pieces_of_voices_that_take_turns():
 def test_a_silent_voice_that_has_lost_its_backup_stays():
     piece = "d4 2/4 C5:8:half {} v2 hr:8: <8 v3 C3:8:half"
     assert next(iter(fixes(score(piece.format(""))).values())) == score(piece.format("<8"))
+
+
+def test_notes_that_last_0_in_a_full_measure_are_grace_notes():
+    fixed = fixes(score("d4 2/4 C5:0:eighth D5:0:eighth E5:8:half"))
+    assert next(iter(fixed.values())) == score("d4 2/4 gC5::eighth gD5::eighth E5:8:half")
+
+
+def test_one_position_for_all_notes_makes_no_column():
+    text = placed(("d4 2/4 C5:4:quarter", 0), ("E5:4:quarter D5:4:quarter", 0))
+    assert all("column" not in (fix.reason or "") for fix in check_text(text)[0].fixes)

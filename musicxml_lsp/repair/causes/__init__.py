@@ -14,7 +14,7 @@ from .notes import false_note, lost_note
 from .padding import padding, stray_padding
 from .pieces import lost_backup_between_pieces
 from .rests import false_rest, filler_rests, lost_rest, measure_rest
-from .small_notes import small_notes_take_time
+from .small_notes import small_notes_take_time, timeless_notes
 from .steps_back import steps_back
 from .straddles import straddling_note
 from .tremolos import tremolo_without_ratio
@@ -23,7 +23,7 @@ from .voices import merged_voices
 
 OF_STRUCTURE: tuple[Cause, ...] = (
     *(wrong_duration, wrong_value, tremolo_without_ratio, uneven_chord, stray_chord, misplaced_bracket),
-    *(chord_in_one_column, lost_backup_between_pieces),
+    *(chord_in_one_column, lost_backup_between_pieces, timeless_notes),
     *(wrong_move, lost_backup, steps_back, ending_steps_back, merged_voices),
     *(padding, filler_rests, measure_rest, small_notes_take_time, hidden_notes_overrun, straddling_note),
 )

@@ -37,14 +37,14 @@ def chord_in_one_column(line: Line, case: Case) -> Iterator[Suspicion]:
 
 
 def in_one_column(draft: Draft, page: Page) -> list[int | None]:
-    """The notes that stand where the note before them does. If many do, the positions mean nothing."""
+    """The notes that stand where the note before them does. If many do, or all, the positions mean nothing."""
 
     def positions(chord: Chord) -> set[float | None]:
         return {page.get(tone.item, UNPRINTED).x for tone in chord.tones} - {None}
 
     pairs = [(first, second) for first, second in pairwise(draft) if positions(first) and positions(second)]
     alike = [pair for pair in pairs if positions(pair[0]) & positions(pair[1])]
-    is_telling = len(alike) <= max(len(pairs) // 2, 1)
+    is_telling = len(alike) <= max(len(pairs) // 2, 1) and len(set().union(*map(positions, draft))) > 1
     return [second.tones[0].item for first, second in alike if is_telling and can_join(first, second)]
 
 

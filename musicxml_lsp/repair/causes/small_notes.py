@@ -1,9 +1,9 @@
 """Ornaments that were written as cue notes."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from ...edit import musical
-from ...edit.draft import Line, end_of, solid_end
+from ...edit.draft import Chord, Line, end_of, solid_end
 from ...score.time import QUARTER
 from ..case import Case
 from ..suspicion import Suspicion
@@ -32,7 +32,7 @@ def small_notes_take_time(line: Line, case: Case) -> Iterator[Suspicion]:
         # Long values, or a voice of their own, are a cue for the player.
         is_ornament = all(note.length <= QUARTER and note.voice in full_size for note in notes)
         is_ornament &= all(sum(map(is_small, group)) <= _LONGEST_ORNAMENT for group in chosen)
-        title = "Turn {} into " + ("grace notes" if len(notes) > 1 else "a grace note")
+        title = _title(notes)
         edit = musical.make_grace(notes) + musical.remove(line, gaps)
         if is_ornament and end_of(chords) == -lack(line, case):
             yield Suspicion(
@@ -44,3 +44,18 @@ def small_notes_take_time(line: Line, case: Case) -> Iterator[Suspicion]:
             )
         else:
             yield Suspicion("doubtful small notes", title, edit, notes)
+
+
+def timeless_notes(line: Line, case: Case) -> Iterator[Suspicion]:
+    """A program wrote a grace note as a note with a duration of 0.
+
+    D5 eighth that lasts 0, C5 half, in 2/4  →  a grace note, C5 half
+    """
+    notes = [c for c in line if c.sounds and c.clash and not c.grace and not any(t.stated for t in c.tones)]
+    if notes:
+        edit, reason = musical.make_grace(notes), "A duration of 0 takes no time."
+        yield Suspicion("timeless notes", _title(notes), edit, notes, reason)
+
+
+def _title(notes: Sequence[Chord]) -> str:
+    return "Turn {} into " + ("grace notes" if len(notes) > 1 else "a grace note")
