@@ -43,7 +43,7 @@ _TOP = types.Range(types.Position(0, 0), types.Position(0, 1))
 class ClosedFiles(Protocol):
     """What speaks for a score while it is not open."""
 
-    def opened(self, uri: str) -> None: ...
+    def opened(self, uri: str) -> bool: ...
     def closed(self, uri: str) -> bool: ...
     def changed_on_disk(self, uris: Iterable[str]) -> None: ...
 
@@ -53,8 +53,8 @@ def register(server: Session, closed_files: ClosedFiles) -> None:
     def opened(params: types.DidOpenTextDocumentParams) -> None:
         item = params.text_document
         _forget(server, item.uri)
-        closed_files.opened(item.uri)
         server.buffers[item.uri] = buffer = Buffer(item.uri, item.version, Document(""))
+        buffer.known_from_disk = closed_files.opened(item.uri)
         with _following(server, buffer):
             buffer.document = Document(item.text, settings_at(item.uri)[0])
             _note_saved_form(buffer)
@@ -193,7 +193,11 @@ async def _check(server: Session, buffer: Buffer) -> list[types.Diagnostic]:
         return notices + _to_diagnostics(buffer, found[:MOST_DIAGNOSTICS])
     if not buffer.work():
         with server.busy("Checking the score"):
-            if buffer.published is None and len(buffer.document.text) > _LONG_TEXT:
+            if (
+                buffer.published is None
+                and not buffer.known_from_disk
+                and len(buffer.document.text) > _LONG_TEXT
+            ):
                 await _check_and_publish(server, buffer, notices)
             await buffer.checked()
     return notices + _diagnostics(server, buffer)

@@ -44,6 +44,8 @@ class Buffer:
     publishing: asyncio.Task[None] | None = None
     published: int | None = None
     """The version whose diagnostics the editor has."""
+    known_from_disk: bool = False
+    """When it was opened, the editor had all findings of its file already."""
     lost: bool = False
     """Taking in the text or an edit failed, so the text may not be the editor's."""
     half_typed: HalfTyped = field(default_factory=HalfTyped)

@@ -140,6 +140,14 @@ async def test_closing_a_file_brings_back_what_is_on_disk(tmp_path):
         assert codes(await pushed(editor, path)) == ["duration-mismatch"]
 
 
+async def test_opening_a_long_score_does_not_take_back_the_findings_that_are_known(tmp_path):
+    text = score("d4 1/4 C5:6:quarter | " + "C5:4:quarter | " * 6000 + "C5:6:quarter")
+    async with workspace(tmp_path, {"a.xml": text}) as editor:
+        known = await pushed(editor, tmp_path / "a.xml")
+        assert (await editor.open(text, uri=(tmp_path / "a.xml").as_uri())).diagnostics == known
+        assert len(text) > 1_000_000 and len(known) == 2
+
+
 async def test_the_disk_does_not_speak_for_an_open_file(tmp_path):
     async with workspace(tmp_path, {"a.xml": RIGHT}) as editor:
         document = await editor.open(RIGHT, uri=(tmp_path / "a.xml").as_uri())

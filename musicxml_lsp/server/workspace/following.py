@@ -52,10 +52,14 @@ class WorkspaceCheck:
         if folders and self._watching is None:
             self._watching = self._server.spawn(self._watch())
 
-    def opened(self, uri: str) -> None:
+    def opened(self, uri: str) -> bool:
+        """Whether it has the diagnostics of the file on disk, until its own replace them."""
         path = self._open[uri] = file_of(uri)
-        if path and (shown := self._shown.pop(path, None)) and not _is_same(shown, uri):
+        shown = self._shown.pop(path, None) if path else None
+        if shown and not _is_same(shown, uri):
             self._send(shown, [])
+            return False
+        return shown is not None
 
     def closed(self, uri: str) -> bool:
         """Whether its diagnostics stay, until those of the file on disk replace them."""

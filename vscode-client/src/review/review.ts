@@ -16,7 +16,7 @@ const CARDS_AHEAD = 2;
 interface Step {
   topic: Topic;
   /** Missing for a skip. */
-  settled?: { title: string; undo: Undo };
+  settled?: { title: string; choice: Choice; undo: Undo };
 }
 
 export class Review {
@@ -165,7 +165,10 @@ export class Review {
     try {
       const document = await documentOf(topic);
       const { version, edits } = await this.requests.edits(topic, choice);
-      this.history.push({ topic, settled: { title, undo: await edit(document, version, edits) } });
+      this.history.push({
+        topic,
+        settled: { title, choice, undo: await edit(document, version, edits) },
+      });
     } catch (error) {
       this.notice = `${messageOf(error)} Nothing was changed.`;
       await this.turnTo(topic);
@@ -174,8 +177,9 @@ export class Review {
     this.edited.add(topic.uri);
     this.notice = `Done: ${title}.`;
     // What is left of the measure comes back by its own confidence. A card of another score need not wait for that.
-    this.agenda.remove(topic);
-    if ((this.agenda.left()[0] ?? topic).uri === topic.uri) await this.ranking.list(topic.uri);
+    this.forget(topic, choice);
+    if (choice.rule || (this.agenda.left()[0] ?? topic).uri === topic.uri)
+      await this.ranking.list(topic.uri);
     else this.ranking.add([topic.uri]);
     await this.turnTo();
   }
@@ -185,12 +189,18 @@ export class Review {
     if (!topic) return;
     if (settled) {
       await undo(await documentOf(topic), settled.undo);
-      this.agenda.remove(topic);
+      this.forget(topic, settled.choice);
       await this.ranking.list(topic.uri);
       this.notice = `Undone: ${settled.title}.`;
     }
     this.agenda.unskip(topic);
     await this.turnTo(topic);
+  }
+
+  /** Drops the confidences that an edit has outdated, so that they are worked out anew. */
+  private forget(topic: Topic, { rule }: Choice): void {
+    if (rule) this.agenda.update(topic.uri, []);
+    else this.agenda.remove(topic);
   }
 
   /** Shows a topic if it is still there, and else the first that is left. */
