@@ -1,11 +1,13 @@
 import os
 from pathlib import Path
+from random import Random
 from uuid import uuid4
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 from benchmarks.common import scores_in
+from musicxml_lsp.source.files import load
 
 settings.register_profile(
     "quick", derandomize=True, max_examples=60, deadline=None, suppress_health_check=list(HealthCheck)
@@ -41,3 +43,12 @@ def corpus():
 def published_scores(corpus):
     """The MusicXML of the corpus, without the output of optical recognition."""
     return scores_in(*(corpus / name for name in ("asap", "lieder", "test-suite", "exporters")))
+
+
+@pytest.fixture(scope="session")
+def some_scores(corpus):
+    """Gives the texts of a seeded sample of the public MusicXML scores, or of all in the thorough profile."""
+    folders = ("asap", "lieder", "exporters", "test-suite", "omr")
+    paths = scores_in(*(corpus / name for name in folders))
+    count = len(paths) if os.environ.get("HYPOTHESIS_PROFILE") == "thorough" else 50
+    return lambda: (load(path).text for path in Random(1).sample(paths, count))

@@ -54,9 +54,9 @@ def is_about_lengths(rule: Rule) -> bool:
 
 def _meant(event: Event, half: Half) -> Value | None:
     value = event.note.value
-    if value is None or event.note.grace or half is Half.VALUE:
-        return None if event.note.grace else value
-    if event.stated == value.length or (value.ratio and is_rounded(event)):
+    if value is None or event.note.grace:
+        return None
+    if half is Half.VALUE or event.stated == value.length or (value.ratio and is_rounded(event)):
         return value
     meant = value_of(event.stated or 0, value.ratio)
     return meant if meant and meant.dots <= _MOST_DOTS else None

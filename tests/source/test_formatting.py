@@ -3,12 +3,9 @@ import re
 import pytest
 from lxml import etree
 
-from benchmarks.common import scores_in
 from musicxml_lsp.analysis.document import Document
 from musicxml_lsp.source.edits import apply_edits
-from musicxml_lsp.source.files import load
 from musicxml_lsp.source.formatting import formatting
-from musicxml_lsp.source.limits import Unreadable
 from tests.properties.generated import said
 from tests.scores import score
 from tests.source.forms import LAYOUTS
@@ -81,15 +78,11 @@ def test_every_saved_form_keeps_its_findings(layout):
     assert check_formatting(text) != text
 
 
-def test_public_scores_keep_their_findings_and_notes(corpus):
-    changed = 0
-    for path in scores_in(corpus):
-        try:
-            text = load(path).text
-        except Unreadable:
-            continue
+def test_public_scores_keep_their_findings_and_notes(some_scores):
+    changed = []
+    for text in some_scores():
         document = Document(text)
         document.score.refresh()
         if document.reader and not document.score.broken and document.frame.root is not None:
-            changed += check_formatting(text) != text
-    assert changed > 600
+            changed.append(check_formatting(text) != text)
+    assert len(changed) > 40 and all(changed)

@@ -143,6 +143,14 @@ test("tags are closed, indented and renamed, and one that is half typed is quiet
     await editor.waitForText("<part-name>Flute</part-name>");
     await keyboard.press("Escape");
 
+    await editor.goTo(7, "        <pitch>".length + 1);
+    await editor.runCommand("Refactor...");
+    const step = editor.page.locator(".action-widget .monaco-list-row", { hasText: "up a step" });
+    await step.waitFor();
+    await screenshot(editor, "musical-edits.png");
+    await step.click({ force: true });
+    await editor.waitForText("<step>D</step>");
+
     await editor.runCommand("Format Document");
     await writer.shows("<part-name>Flute</part-name>");
     const lines = [
