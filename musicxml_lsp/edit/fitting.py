@@ -13,7 +13,7 @@ from .beams import with_new_beams
 from .draft import Bracket, Chord, Draft, Line, end_of, lines_of, timed, with_line
 from .musical import with_value, without_beams
 from .room import Room, Unfit
-from .tuplets import Group, is_plain, ratio_of, rebracketed, tuplets_in, with_units
+from .tuplets import TupletSpan, is_plain, ratio_of, rebracketed, tuplets_in, with_units
 
 
 class Fitted(NamedTuple):
@@ -37,7 +37,7 @@ class Run:
         self.outer = [group for group in touched if group not in self.inner]
         """The innermost first."""
         _check(self.chords)
-        self._scope = self.outer[0] if self.outer else Group(0, len(line), None)
+        self._scope = self.outer[0] if self.outer else TupletSpan(0, len(line), None)
 
     @cached_property
     def _ratio(self) -> Ratio | None:

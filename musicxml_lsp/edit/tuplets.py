@@ -9,7 +9,7 @@ from ..score.values import TYPES, Ratio, value_of
 from .draft import Bracket, Chord, Line, end_of
 
 
-class Group(NamedTuple):
+class TupletSpan(NamedTuple):
     """A tuplet, by the places of its chords in their line."""
 
     first: int
@@ -33,36 +33,38 @@ def ratio_of(chord: Chord) -> Ratio | None:
     return chord.value.ratio if chord.value and not chord.grace else None
 
 
-def tuplets_in(line: Line) -> list[Group]:
+def tuplets_in(line: Line) -> list[TupletSpan]:
     """Inner ones come first."""
-    found: list[Group] = []
+    found: list[TupletSpan] = []
     begun: dict[str, int] = {}
     for at, chord in enumerate(line):
         for start, number in sorted(chord.brackets, reverse=True):
             if start:
                 begun[number] = at
             else:
-                found.append(Group(begun.get(number, 0), at + 1, number, begun.pop(number, None) is not None))
-    found += [Group(first, len(line), number, False) for number, first in begun.items()]
+                found.append(
+                    TupletSpan(begun.get(number, 0), at + 1, number, begun.pop(number, None) is not None)
+                )
+    found += [TupletSpan(first, len(line), number, False) for number, first in begun.items()]
     bracketed = {at for group in found for at in range(group.first, group.stop)}
     return sorted([*found, *_unbracketed(line, bracketed)], key=lambda group: group.stop - group.first)
 
 
-def _unbracketed(line: Line, bracketed: Set[int]) -> Iterator[Group]:
+def _unbracketed(line: Line, bracketed: Set[int]) -> Iterator[TupletSpan]:
     """Each ends once it lasts a plain value."""
     first: int | None = None
     for at, chord in enumerate(line):
         ratio = None if at in bracketed else ratio_of(chord)
         if first is not None and chord.tones and not chord.grace and ratio != ratio_of(line[first]):
-            yield Group(first, at, None, False)
+            yield TupletSpan(first, at, None, False)
             first = None
         if first is None and ratio:
             first = at
         if first is not None and is_plain(end_of(line[first : at + 1])):
-            yield Group(first, at + 1, None)
+            yield TupletSpan(first, at + 1, None)
             first = None
     if first is not None:
-        yield Group(first, len(line), None, False)
+        yield TupletSpan(first, len(line), None, False)
 
 
 def rebracketed(members: Sequence[Chord], ends: Sequence[Bracket]) -> list[Chord]:

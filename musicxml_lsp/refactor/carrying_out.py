@@ -26,13 +26,13 @@ _OF_LOOSE_ENDS = ("spanner-unpaired", "tie-unpaired", "multiple-rest-mismatch")
 _MOST_ROUNDS = 64
 
 
-class Outcome(NamedTuple):
+class Rewritten(NamedTuple):
     edits: list[Edit]
     span: Span
     """The selection, in the text after them."""
 
 
-def carried_out(selection: Selection, name: str, title: str) -> Outcome:
+def carried_out(selection: Selection, name: str, title: str) -> Rewritten:
     """The plan of this name and title. Raises Unfit. The document is left as it was."""
     document = selection.document
     if not document.settings.enabled.issuperset(_OF_LOOSE_ENDS):
@@ -43,7 +43,7 @@ def carried_out(selection: Selection, name: str, title: str) -> Outcome:
     if plan is None:
         raise Unfit("This edit no longer fits.")
     bench = Bench(document, selection.span, selection.slots[0].part)
-    return Outcome(*bench.carry_out(lambda: _write(bench, plan)))
+    return Rewritten(*bench.carry_out(lambda: _write(bench, plan)))
 
 
 def _write(bench: Bench, plan: Plan) -> None:

@@ -13,7 +13,7 @@ from ..score.time import Time
 from ..source.chunks import Scanner
 from ..source.edits import Edit
 
-Attributes = Sequence[tuple[str, str]]
+_TagAttributes = Sequence[tuple[str, str]]
 _NEAR = 4
 
 
@@ -80,7 +80,7 @@ class Column:
         return text.start(chunk) + tag.end(), space_before(text.chunks[chunk], tag.start())
 
     def inserted(
-        self, attributes: Attributes, bodies: Sequence[Sequence[New | str]], before: bool = False
+        self, attributes: _TagAttributes, bodies: Sequence[Sequence[New | str]], before: bool = False
     ) -> list[Edit]:
         """A new measure, with the children that it has in each part."""
         editors = [site.editor for site in self.sites]

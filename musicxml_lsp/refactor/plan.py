@@ -10,7 +10,7 @@ from ..score.events import Event
 from ..score.items import Note
 from .bench import Bench
 from .harmonies import harmony_onsets, kept_at
-from .selection import Passage, RunEdit, Selection
+from .selection import Chosen, RunEdit, Selection
 
 
 class Plan(NamedTuple):
@@ -26,21 +26,21 @@ Refactoring = Callable[[Selection], Iterable[Plan]]
 
 def of_runs(selection: Selection, title: str, edit: RunEdit) -> Plan:
     """The plan that makes one edit of the selected notes of each voice."""
-    passages = selection.passages
-    pushed = sum(passage.edited(edit).pushed for passage in passages)
+    by_measure = selection.by_measure
+    pushed = sum(chosen.edited(edit).pushed for chosen in by_measure)
 
     def steps(bench: Bench) -> None:
-        for planned in passages:
+        for planned in by_measure:
             # An earlier measure may have raised the divisions.
-            passage = Passage(bench.site(planned.site.slot), planned.ordinals)
-            new = finished(passage.room, passage.draft, passage.edited(edit).draft)
-            onsets = harmony_onsets(passage.site)
-            bench.write(passage.site, passage.draft, new)
+            chosen = Chosen(bench.site(planned.site.slot), planned.ordinals)
+            new = finished(chosen.room, chosen.draft, chosen.edited(edit).draft)
+            onsets = harmony_onsets(chosen.site)
+            bench.write(chosen.site, chosen.draft, new)
             bench.apply(kept_at(bench.site(planned.site.slot), onsets))
 
     if pushed:
         title += f", and move the next {f'{pushed} notes' if pushed > 1 else 'note'} later"
-    return Plan(title, [passage.site for passage in passages], steps)
+    return Plan(title, [chosen.site for chosen in by_measure], steps)
 
 
 def of_sounds(title: str, new: Iterable[tuple[SlotSite, Event, Note]]) -> Plan:

@@ -20,12 +20,12 @@ from ..source.edits import Span
 from ..source.outline import Node
 from ..source.text import line_ends
 from .bench import written
-from .tied import Spot, Ties
+from .tied import NoteAt, Ties
 
 RunEdit = Callable[[Run], Fitted]
 
 
-class Passage:
+class Chosen:
     """Some notes of one measure. They are counted among its notes, which other divisions leave in place."""
 
     def __init__(self, site: SlotSite, ordinals: tuple[int, ...]) -> None:
@@ -108,12 +108,12 @@ class Selection:
         return self.sites[0]
 
     @cached_property
-    def passages(self) -> list[Passage]:
+    def by_measure(self) -> list[Chosen]:
         found = []
         for site in self.sites:
             items = set(self._items(site))
             if ordinals := tuple(at for at, event in enumerate(site.measure.events) if event.index in items):
-                found.append(Passage(site, ordinals))
+                found.append(Chosen(site, ordinals))
         if not found:
             raise Unfit("Put the cursor on a note or a rest.")
         return found
@@ -135,24 +135,24 @@ class Selection:
 
     @cached_property
     def chords(self) -> list[Chord]:
-        return [chord for passage in self.passages for chord in passage.chords]
+        return [chord for chosen in self.by_measure for chord in chosen.chords]
 
     def check_one_voice(self) -> None:
-        if len(self.passages) > 1 or len(self.passages[0].ends) > 1:
+        if len(self.by_measure) > 1 or len(self.by_measure[0].ends) > 1:
             raise Unfit("Select the notes of one voice in one measure.")
 
     @cached_property
-    def spots(self) -> list[Spot]:
-        return [(passage.site, event) for passage in self.passages for event in passage.events]
+    def spots(self) -> list[NoteAt]:
+        return [(chosen.site, event) for chosen in self.by_measure for event in chosen.events]
 
     @cached_property
     def ties(self) -> Ties:
         return Ties(self.sites)
 
     @cached_property
-    def chains(self) -> list[list[Spot]]:
+    def chains(self) -> list[list[NoteAt]]:
         """Each pitched note once, with the notes that are tied to it."""
-        chains: list[list[Spot]] = []
+        chains: list[list[NoteAt]] = []
         seen: set[Event] = set()
         for site, event in self.spots:
             if event.note.pitch and not event.note.unpitched and event not in seen:

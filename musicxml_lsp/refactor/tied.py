@@ -7,7 +7,7 @@ from ..machine.ties import sounding
 from ..score.events import Event
 from ..score.time import Time
 
-Spot = tuple[SlotSite, Event]
+NoteAt = tuple[SlotSite, Event]
 
 
 def has_end(event: Event, start: bool) -> bool:
@@ -26,7 +26,7 @@ class Ties:
         known = (self._sites.setdefault(other.key, other) for other in near if other)
         return [other for other in dict.fromkeys(known) if not other.summary.broken]
 
-    def partners(self, site: SlotSite, event: Event, start: bool) -> list[Spot]:
+    def partners(self, site: SlotSite, event: Event, start: bool) -> list[NoteAt]:
         """The notes at the other end of the tie that starts or stops on this one."""
         within = [other for other in _facing(site, event, start) if _follows(event, other, start)]
         if within:
@@ -37,7 +37,7 @@ class Ties:
             for other in _nearest(site, event, _open(there, event, start), start)
         ]
 
-    def chain(self, site: SlotSite, event: Event) -> list[Spot]:
+    def chain(self, site: SlotSite, event: Event) -> list[NoteAt]:
         """This note first, and then all that are tied to it."""
         found = {(site.key, event.index): (site, event)}
         waiting = [(site, event)]

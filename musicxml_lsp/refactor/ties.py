@@ -10,7 +10,7 @@ from ..score.events import Event
 from .bench import Bench
 from .plan import Plan
 from .selection import Selection, notes_named
-from .tied import Spot, has_end
+from .tied import NoteAt, has_end
 
 
 def tie(selection: Selection) -> Iterator[Plan]:
@@ -34,7 +34,7 @@ def tie(selection: Selection) -> Iterator[Plan]:
         raise Unfit("The next note of this voice has another pitch, or does not follow at once.")
 
 
-def _next(selection: Selection, site: SlotSite, event: Event) -> Spot | None:
+def _next(selection: Selection, site: SlotSite, event: Event) -> NoteAt | None:
     head = site.measure.head(event)
     line = site.measure.voices.get(head.voice, [head])
     there, onset, later = site, event.end, line[line.index(head) + 1 :]
@@ -54,7 +54,7 @@ def _next(selection: Selection, site: SlotSite, event: Event) -> Spot | None:
     return None
 
 
-def _plan(title: str, starts: list[Spot], stops: list[Spot], adds: bool) -> Plan:
+def _plan(title: str, starts: list[NoteAt], stops: list[NoteAt], adds: bool) -> Plan:
     def steps(bench: Bench) -> None:
         # A note may get both ends, and the second must find the `<notations>` of the first.
         for spots, start in ((starts, True), (stops, False)):

@@ -28,7 +28,7 @@ def voice(selection: Selection) -> Iterator[Plan]:
     own, staff = chords[0].voice, chords[0].note.staff
     if any(chord.voice != own for chord in chords) or not any(c.sounds and c.length for c in chords):
         raise Unfit("Select notes of one voice.")
-    voices = {name: heads for p in selection.passages for name, heads in p.site.measure.voices.items()}
+    voices = {name: heads for p in selection.by_measure for name, heads in p.site.measure.voices.items()}
     beside = [
         name
         for name, heads in voices.items()
