@@ -1,6 +1,7 @@
 """Turns an edited draft into the least change of text. It alone knows about durations and moves."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from itertools import accumulate, zip_longest
 from math import lcm
 from typing import NamedTuple
@@ -58,7 +59,11 @@ def write_sounds(site: EditSite, new: Mapping[Event, Note]) -> list[Edit]:
 
 def write_beams(site: EditSite, item: int) -> list[Edit]:
     """Close the beams of one note's group within its measure."""
-    group = next((each for each in groups(draft_of(site.measure)) if any(item in c.items for c in each)), [])
+    draft = draft_of(site.measure)
+    if site.measure.event(item).note.grace:
+        # Grace notes have beams of their own, within those of their main notes.
+        draft = tuple(replace(chord, grace=False) for chord in draft if chord.grace)
+    group = next((each for each in groups(draft) if any(item in chord.items for chord in each)), [])
     return [
         edit
         for chord, beams in drawn(group, set(group)).items()

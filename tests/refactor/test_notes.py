@@ -203,3 +203,9 @@ def test_a_beam_holds_where_the_voices_are_written_in_turn():
     before = f"d4 3/8 C5:{E}{BEGIN} <2 v2 C4:6:quarter. <4 v1 D5:{E}{GO_ON} ‸E5:{E}{END}"
     after = f"d4 3/8 C5:{E}{BEGIN} <2 v2 C4:6:quarter. <4 v1 D5:{E}{END} r:{E}"
     assert edited(*marked(before), "rest")[1] == score(after)
+
+
+def test_the_beam_of_the_grace_notes_that_stay_is_closed():
+    graces = f"‸gA4::eighth{BEGIN} gB4::eighth{GO_ON} gA4::eighth{END}"
+    _, text = edited(*marked(f"d4 2/4 ‸C5:{Q} {graces} D5:{Q}"), "rest")
+    assert text == score(f"d4 2/4 r:{Q} gB4::eighth{BEGIN} gA4::eighth{END} D5:{Q}")
