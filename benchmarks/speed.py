@@ -1,6 +1,7 @@
 """Speed and memory on a folder of scores, as ratios from one run. Linux only, for the memory figures."""
 
 import argparse
+import compileall
 import tempfile
 from pathlib import Path
 
@@ -26,6 +27,9 @@ def main() -> None:
         "--earlier", type=Path, help="a checkout of another release, to measure beside this one"
     )
     arguments = parser.parse_args()
+    # As pip would have done. Python may have been told to write no bytecode, and would compile at each start.
+    for checkout in filter(None, (Path(), arguments.earlier)):
+        compileall.compile_dir(checkout / "musicxml_lsp", quiet=1)
     parts, found = arguments.only or _PARTS, scores_in(arguments.folder)
     scores = [path for path in found if not is_other_format(path.name)]
     if "formats" in parts and len(scores) < len(found):
