@@ -79,6 +79,15 @@ class Document:
         """The same text, with nothing checked yet."""
         return Document(str(self.text), settings, self._note_cache, self.form)
 
+    def copy(self) -> "Document":
+        """To make edits on. What has been read of its measures is not read again."""
+        copy = self.afresh(self.settings)
+        if copy.text.chunks == self.text.chunks:
+            for new, old in zip(copy.slots, self.slots, strict=True):
+                if new and old and new.header == old.header:
+                    new.content = old.content
+        return copy
+
     def saved_as(self, form: Form | None) -> None:
         self.form = self.frame.form = form
 

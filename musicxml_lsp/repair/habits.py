@@ -64,7 +64,7 @@ def _own_fixes(
 
 def _edits(original: Document, habit: Habit, confident: ConfidentFixes) -> list[Edit]:
     """Worked out on a copy, since fixes that get in each other's way must follow each other."""
-    with closing(original.afresh(original.settings)) as document:
+    with closing(original.copy()) as document:
         left = None
         for _ in range(_MOST_ROUNDS):
             found, causes = locate(document, with_related=False), causes_in(document.score.parts)

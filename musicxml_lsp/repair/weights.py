@@ -6,11 +6,11 @@ converters and typists, of which there are no right and wrong pairs to fit on.
 
 import tomllib
 from collections.abc import Mapping
-from importlib.resources import files
 from math import exp
+from pathlib import Path
 
 _TABLES: dict[str, dict[str, float]] = tomllib.loads(
-    files(__package__).joinpath("weights.toml").read_text("utf-8")
+    Path(__file__).with_name("weights.toml").read_text("utf-8")
 )
 RANKING = _TABLES["fitted_ranking"] | _TABLES["set_ranking"]
 REACH = _TABLES["fitted_reach"] | _TABLES["set_reach"]

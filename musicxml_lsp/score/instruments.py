@@ -13,7 +13,7 @@ class Compass(NamedTuple):
 
 # Each pattern is matched against a whole name or <instrument-sound>, in lower case and without numbers.
 _COMPASSES = [
-    (re.compile(pattern), Compass(name, lowest, highest))
+    (pattern, Compass(name, lowest, highest))
     for name, lowest, highest, pattern in (
         ("piano", 21, 108, r"keyboard\.piano.*|(grand )?piano(forte)?|klavier"),
         ("harp", 23, 104, r"pluck\.harp|harp"),
@@ -55,7 +55,7 @@ def compass(names: Iterable[str]) -> Compass | None:
     for name in names:
         plain = re.sub(r"(\s+(\d+|i+|iv))+\.?$", "", name.strip().lower()[:100])
         for pattern, found in _COMPASSES:
-            if pattern.fullmatch(plain):
+            if re.fullmatch(pattern, plain):
                 return found
     return None
 

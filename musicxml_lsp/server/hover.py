@@ -1,15 +1,13 @@
 """The hover: for a finding its measure, its cause and its fix, then its rule, and then what the element is."""
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from lsprotocol import types
 
 from ..analysis.document import Document
 from ..analysis.located import LocatedFinding
-from ..analysis.timed_score import TimedCheck
 from ..engrave.changes import fix_engraving
 from ..engrave.figure import Figure, finding_figure
-from ..engrave.timed_figure import timed_figure
 from ..repair.ranking import Ranked, is_swamped, ranked_fixes
 from ..repair.wording import grounds, percent
 from ..rules.base import Rule
@@ -25,6 +23,9 @@ from .pictures import Pictures
 from .positions import to_offset, to_range
 from .session import Buffer, Session
 from .whole_checks import checked_whole, in_other_format, other_format_buffer, touching
+
+if TYPE_CHECKING:
+    from ..analysis.timed_score import TimedCheck
 
 _MOST_FINDINGS = 3
 _LONGEST_MESSAGE = 1000
@@ -103,8 +104,11 @@ def _finding_sections(server: Session, buffer: Buffer, offset: int) -> list[Sect
     return sections + [Section(_in_general(rule, rule.explanation), span) for rule, span in rules.items()]
 
 
-def _whole_sections(server: Session, buffer: Buffer, check: TimedCheck, offset: int) -> list[Section]:
+def _whole_sections(server: Session, buffer: Buffer, check: "TimedCheck", offset: int) -> list[Section]:
     """A rule's examples are MusicXML, so MEI and **kern get its headline alone."""
+    # Imported here, so that the server starts without the readers of other formats.
+    from ..engrave.timed_figure import timed_figure
+
     shows = (
         _is_vs_code(server) and buffer.published == buffer.version and len(check.findings) <= MOST_DIAGNOSTICS
     )

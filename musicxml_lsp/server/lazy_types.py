@@ -11,8 +11,12 @@ from typing import Any
 
 import attrs
 
-_define = attrs.define
+_define, _field = attrs.define, attrs.field
 _building = RLock()
+
+
+class _Field(dict[str, Any]):
+    """The arguments of an `attrs.field`."""
 
 
 class _Fields:
@@ -34,6 +38,9 @@ def _built(cls: Any) -> Any:
     with _building:
         if isinstance(vars(cls).get("__attrs_attrs__"), _Fields):
             del cls.__attrs_attrs__, cls.__init__
+            for name, value in list(vars(cls).items()):
+                if isinstance(value, _Field):
+                    setattr(cls, name, _field(**value))
             # With slots, attrs would make a new class, and the module has this one.
             _define(cls, slots=False)
             attrs.resolve_types(cls, vars(sys.modules[cls.__module__]), {})
@@ -43,10 +50,10 @@ def _built(cls: Any) -> Any:
 def import_lsprotocol() -> None:
     if "lsprotocol.types" in sys.modules:
         return
-    attrs.define = _deferred  # type: ignore[assignment]
+    attrs.define, attrs.field = _deferred, _Field  # type: ignore[assignment]
     try:
         import_module("lsprotocol.types")
     finally:
-        attrs.define = _define
+        attrs.define, attrs.field = _define, _field
     # Its first converter would else resolve the types of every class, and so build them all.
     vars(import_module("lsprotocol._hooks"))["_resolved_forward_references"] = True

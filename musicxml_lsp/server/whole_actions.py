@@ -5,8 +5,6 @@ from collections.abc import Callable
 from lsprotocol import types
 
 from ..repair.ranking import CONFIDENT
-from ..repair.timed_suppressing import suppression
-from ..repair.timed_values import value_fixes
 from .diagnostics import to_diagnostic
 from .positions import to_span, to_text_edits
 from .session import Buffer
@@ -20,6 +18,10 @@ async def whole_actions(
     params: types.CodeActionParams,
     as_edit: Callable[[list[types.TextEdit]], types.WorkspaceEdit],
 ) -> list[types.CodeAction]:
+    # Imported here, so that the server starts without the readers of other formats.
+    from ..repair.timed_suppressing import suppression
+    from ..repair.timed_values import value_fixes
+
     asked_at, only = buffer.version, params.context.only
     if only and types.CodeActionKind.QuickFix not in only:
         return []

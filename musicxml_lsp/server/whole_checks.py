@@ -1,23 +1,25 @@
 """MEI and **kern documents, which are checked as a whole and off the event loop."""
 
 import asyncio
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 from urllib.parse import urlsplit
 from weakref import WeakKeyDictionary
 
 from ..analysis.located import LocatedFinding
 from ..analysis.settings import Settings
 from ..analysis.slots import Part
-from ..analysis.timed_score import TimedCheck
 from ..collection.other_formats import is_other_format, whole_check
 from ..source.edits import Span
 from .session import Buffer, Session
+
+if TYPE_CHECKING:
+    from ..analysis.timed_score import TimedCheck
 
 
 class _Run(NamedTuple):
     text: str
     settings: Settings
-    result: asyncio.Future[TimedCheck]
+    result: asyncio.Future["TimedCheck"]
 
 
 _latest: WeakKeyDictionary[Buffer, _Run] = WeakKeyDictionary()
@@ -32,7 +34,7 @@ def other_format_buffer(server: Session, uri: str) -> Buffer | None:
     return buffer if buffer and not buffer.lost and in_other_format(buffer) else None
 
 
-async def checked_whole(buffer: Buffer) -> TimedCheck:
+async def checked_whole(buffer: Buffer) -> "TimedCheck":
     """That of the buffer's present text. A thread cannot be stopped, so each waits for the one before it."""
     while True:
         text, settings = str(buffer.document.text), buffer.document.settings
@@ -59,7 +61,7 @@ async def other_format_findings(server: Session, buffer: Buffer) -> list[Located
         return (await checked_whole(buffer)).findings
 
 
-def touching(check: TimedCheck, span: Span) -> list[LocatedFinding]:
+def touching(check: "TimedCheck", span: Span) -> list[LocatedFinding]:
     return [
         found for found in check.findings if found.span.start <= span.end and span.start <= found.span.end
     ]
