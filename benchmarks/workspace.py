@@ -82,7 +82,8 @@ def report(folder: Path, paths: list[Path], score: Path) -> None:
     with tempfile.TemporaryDirectory() as cache:
         os.environ["XDG_CACHE_HOME"] = cache
         times, sizes, seconds = _first_check(folder.resolve(), text)
-    parse = parse_seconds(text.encode())
+    # The best of several: on a busy machine a parse is interrupted more often than an edit, which would flatter us.
+    parse = min(parse_seconds(text.encode()) for _ in range(5))
     times["A review's card, with all its pictures"] = _cards(paths)
     print(
         f"{len(paths)} scores took {seconds:.0f} s. A bare parse of {score.name} takes {parse * 1000:.0f} ms.\n"
