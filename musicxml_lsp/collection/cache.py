@@ -1,6 +1,7 @@
 """Checks a file only if no earlier run has checked the same bytes, in the same way, with the same program."""
 
 import sys
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
@@ -22,6 +23,7 @@ from .packing import packed, unpacked
 T = TypeVar("T")
 
 _PACKAGE = Path(__file__).parents[1]
+_IMPORTED_AT = time.time()
 
 
 class Work(NamedTuple, Generic[T]):
@@ -81,6 +83,9 @@ def _program() -> bytes:
         # An editor's lock file is a link that leads nowhere.
         with suppress(FileNotFoundError):
             digest.update(sha256(path.read_bytes()).digest())
+            # After an update under a running server, these are not the files that it runs.
+            if _IMPORTED_AT < path.stat().st_mtime <= time.time():
+                digest.update(repr(_IMPORTED_AT).encode())
     for source in sources():
         digest.update(source)
     return digest.digest()

@@ -165,3 +165,13 @@ def test_a_page_whose_pictures_failed_is_not_kept(run, write, monkeypatch):
     monkeypatch.setattr(Engraver, "engrave", fail)
     assert run("check", "--format", "html", write("a.xml", WRONG)).exit_code == 1
     assert entries() == []
+
+
+def test_a_process_from_before_an_update_keeps_nothing_for_those_after_it(write):
+    shutil.copytree(Path(musicxml_lsp.__file__).parent, "musicxml_lsp")
+    write("a.xml", WRONG)
+    update = "time.sleep(0.05); pathlib.Path('musicxml_lsp/rules/base.py').touch()"
+    for meanwhile in (update, "pass"):
+        program = f"import pathlib, time; from musicxml_lsp.cli.main import main; {meanwhile}; main()"
+        assert subprocess.run([sys.executable, "-c", program, "check", "a.xml"]).returncode == 1
+    assert len(entries()) == 2
