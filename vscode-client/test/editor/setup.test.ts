@@ -18,7 +18,7 @@ function findIn(folder: string, name: RegExp): string {
 }
 
 test("with no server, the offer leads to a squiggle, and an update reaches the server", async (t) => {
-  const files = { "pom.xml": "<project/>\n", "tune.xml": WRONG_DURATION };
+  const files = { "pom.xml": "<project/>\n" };
   await inEditor(t, { files, serverOnPath: false }, async (editor) => {
     const notice = (text: string) => editor.notifications().filter({ hasText: text });
     const choose = async (text: string, name: string) => {
@@ -30,6 +30,8 @@ test("with no server, the offer leads to a squiggle, and an update reaches the s
     await editor.showOutput();
     assert.equal(await editor.notifications().count(), 0);
 
+    // A score in the workspace would have started the server by itself.
+    writeFileSync(path.join(editor.folder, "tune.xml"), WRONG_DURATION);
     await editor.open("tune.xml");
     await notice("needs the musicxml-lsp server").waitFor();
     await editor.runCommand("Notifications: Clear All Notifications");
