@@ -11,7 +11,7 @@ from ..engrave.engraver import NO_VEROVIO, Engraver, Engraving, EngravingFailed
 from ..engrave.figure import Box, Figure, before_and_after, compose
 
 # VS Code opens a hover 250 pixels high, and its diagnostic and its buttons take their share.
-_HOVER_BOX = Box(780, 170)
+_HOVER_BOX = Box(700, 160)
 _HOVER_PATIENCE_SECONDS = 3
 _REMEMBERED = 48
 
