@@ -44,7 +44,6 @@ function notesOf(score: string): string[] {
 test("a new score gets two measures with a triplet and a tie, by completion and commands", async (t) => {
   await inEditor(t, { files: { "notes.txt": "" }, settings: SETTINGS }, async (editor) => {
     const writer = new Writer(editor);
-    await editor.runCommand("View: Toggle Primary Side Bar Visibility");
     await editor.runCommand("MusicXML: New Score");
     await editor.page.locator(".quick-input-list .monaco-list-row", { hasText: "Melody" }).click();
     await editor.statusItem("Measure 1").waitFor();
@@ -71,7 +70,8 @@ test("a new score gets two measures with a triplet and a tie, by completion and 
     await editor.notifications().filter({ hasText: "No rest follows" }).waitFor();
     await editor.runCommand("Notifications: Clear All Notifications");
 
-    await preview.frame.getByLabel("Zoom In").click();
+    // This gives the preview the focus, and puts both measures in one system.
+    await preview.frame.getByLabel("Zoom Out").click({ clickCount: 2 });
     await writer.edit("Move G5 down a step, to F5", "Alt+PageDown");
     await until("a tie from F5 to F5", async () => {
       const [f, first, second] = [preview.note(0, 2), preview.note(0, 5), preview.note(1, 0)];
@@ -79,7 +79,7 @@ test("a new score gets two measures with a triplet and a tie, by completion and 
         [f, first, second].map((it) => it.locator("use").boundingBox()),
       );
       const [top = 0, ...others] = heads.map((box) => box?.y ?? NaN);
-      return others.every((y) => Math.abs(y - top) < 2) && preview.areTied(first, second);
+      return others.every((y) => Math.abs(y - top) < 1) && preview.areTied(first, second);
     });
     assert.equal(await preview.notes().count(), 7);
     assert.equal(await preview.frame.locator(`use[href*="${TUPLET_3}"]`).count(), 1);
