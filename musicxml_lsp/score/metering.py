@@ -5,7 +5,7 @@ from typing import NamedTuple
 from .events import Event, Measure
 from .items import Attributes, Meter, Move, Note
 from .rounding import is_rounded
-from .time import QUARTER, Time, divide
+from .time import QUARTER, Time, divide, nearest_multiple
 
 # Rounded durations miss a measure's length by less than half of this.
 _GRID = QUARTER // 16
@@ -93,7 +93,7 @@ def _rests_for_measures(measure: Measure) -> bool:
 
 
 def _on_grid(length: Time) -> Time:
-    return (length + _GRID // 2) // _GRID * _GRID
+    return nearest_multiple(length, _GRID)
 
 
 def _by_durations(measure: Measure, bar: Time | None) -> Time | None:

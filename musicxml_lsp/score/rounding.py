@@ -10,7 +10,7 @@ from collections.abc import Iterable
 
 from .events import Event, Measure
 from .items import Note
-from .time import QUARTER, Time, common_unit, divide, magnitude
+from .time import QUARTER, Time, common_unit, divide, magnitude, nearest_multiple
 from .values import TYPES
 
 _PLAIN_GRIDS = [TYPES[name] for name in ("quarter", "eighth", "16th", "32nd", "64th", "128th")]
@@ -71,7 +71,7 @@ class Drift:
         """The true length of a note with no written value, which may be a rounded part of a tuplet."""
         if all((onset + stated) % grid for grid in self._grids) and stated % _PLAIN_GRIDS[-1]:
             for grid in self._tuplet_grids:
-                length = (2 * stated + grid) // (2 * grid) * grid
+                length = nearest_multiple(stated, grid)
                 if length and not onset % grid and magnitude(length - stated) < self._division:
                     return length
         return stated
@@ -121,9 +121,7 @@ class Drift:
         # A tuplet may also start between the beats.
         if grid <= self._division or cursor % grid or any(mark.start for mark in note.brackets):
             return None
-        places = [
-            ((2 * aim + grid) // (2 * grid) * grid, aim) for aim in (self._stated + step, cursor + step)
-        ]
+        places = [(nearest_multiple(aim, grid), aim) for aim in (self._stated + step, cursor + step)]
         place, aim = min(places, key=lambda pair: magnitude(pair[0] - pair[1]))
         return place if place >= cursor and 2 * magnitude(place - aim) <= self._division else None
 
@@ -148,5 +146,5 @@ class Drift:
         return nearest if magnitude(nearest - target) < window else None
 
     def _grid_near(self, target: Time, window: Time) -> Time | None:
-        points = ((2 * target + grid) // (2 * grid) * grid for grid in self._grids if grid > self._division)
+        points = (nearest_multiple(target, grid) for grid in self._grids if grid > self._division)
         return next((point for point in points if magnitude(point - target) < window), None)

@@ -37,3 +37,8 @@ def decimal(number: Number) -> str | None:
         return None
     whole, digits = divmod(int(scaled), 10**12)
     return f"{'-' * (number < 0)}{whole}.{digits:012}".rstrip("0")
+
+
+def nearest_multiple(time: Time, unit: Time) -> Time:
+    """The later of two that are equally near."""
+    return (2 * time + unit) // (2 * unit) * unit

@@ -46,7 +46,9 @@ def _may_start(line: Line, at: int, before: Chord, is_full: bool) -> bool:
 def _starts(line: Line, case: Case, place: int, first: Chord) -> Iterator[Suspicion]:
     tail, head = end_of(line[place:]), end_of(line[:place])
     lead = end_of(line[place : line.index(first)])
-    witnessed = _witnessed_starts(line, case, place, first)
+    witnessed = [onset - lead for onset in _onsets_in_its_column(first, line[:place], case)]
+    if (end := _end_by_next_backup(first, case)) is not None:
+        witnessed.append(end - tail)
     starts = dict.fromkeys(((case.full or 0) - tail, *witnessed), "lost backup to a late start")
     starts[0] = "lost backup"
     is_new_voice = not first.note.chord and all(chord.voice != first.voice for chord in line[:place])
@@ -61,11 +63,14 @@ def _starts(line: Line, case: Case, place: int, first: Chord) -> Iterator[Suspic
             yield Suspicion(cause, title, musical.start_line(line[place], start), [first], reason)
 
 
-def _witnessed_starts(line: Line, case: Case, place: int, first: Chord) -> list[Time]:
-    """By the column of its first note, and by the next backup, which was counted from where it truly ends."""
-    x, lead = case.printed(first).x, end_of(line[place : line.index(first)])
-    beside = [*timed(line[:place]), *(pair for other in case.sound for pair in timed(other))]
-    starts = [onset - lead for onset, chord in beside if x is not None and case.printed(chord).x == x]
+def _onsets_in_its_column(first: Chord, head: Line, case: Case) -> list[Time]:
+    x = case.printed(first).x
+    beside = (pair for other in (head, *case.sound) for pair in timed(other))
+    return [onset for onset, chord in beside if x is not None and case.printed(chord).x == x]
+
+
+def _end_by_next_backup(first: Chord, case: Case) -> Time | None:
+    """That backup was counted from where this voice truly ends."""
     last = max(first.items, default=0)
-    backups = [shift for shift in case.measure.shifts if shift.index > last and shift.move.backward]
-    return starts + [-backup.stated - end_of(line[place:]) for backup in backups[:1]]
+    backups = (shift for shift in case.measure.shifts if shift.index > last and shift.move.backward)
+    return next((-backup.stated for backup in backups), None)

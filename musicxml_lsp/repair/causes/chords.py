@@ -38,13 +38,12 @@ def chord_in_one_column(line: Line, case: Case) -> Iterator[Suspicion]:
 
 def in_one_column(draft: Draft, page: Page) -> list[int | None]:
     """The notes that stand where the note before them does. If many do, or all, the positions mean nothing."""
-
-    def positions(chord: Chord) -> set[float | None]:
-        return {page.get(tone.item, UNPRINTED).x for tone in chord.tones} - {None}
-
-    pairs = [(first, second) for first, second in pairwise(draft) if positions(first) and positions(second)]
-    alike = [pair for pair in pairs if positions(pair[0]) & positions(pair[1])]
-    is_telling = len(alike) <= max(len(pairs) // 2, 1) and len(set().union(*map(positions, draft))) > 1
+    positions = {
+        chord: {page.get(tone.item, UNPRINTED).x for tone in chord.tones} - {None} for chord in draft
+    }
+    pairs = [(first, second) for first, second in pairwise(draft) if positions[first] and positions[second]]
+    alike = [(first, second) for first, second in pairs if positions[first] & positions[second]]
+    is_telling = len(alike) <= max(len(pairs) // 2, 1) and len(set().union(*positions.values())) > 1
     return [second.tones[0].item for first, second in alike if is_telling and can_join(first, second)]
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from ...edit import musical
 from ...edit.draft import Chord, Clash, Line, timed
 from ...score import words
-from ...score.time import Time, magnitude
+from ...score.time import Time, magnitude, nearest_multiple
 from ...score.values import TYPES
 from ..case import Case
 from ..suspicion import Suspicion
@@ -54,9 +54,9 @@ def _lengths(line: Line, case: Case, gap: Chord, onset: Time) -> dict[Time, str]
             time for other in case.sound for at, chord in timed(other) for time in (at, at + chord.length)
         }
         beat = case.meter.beat if case.meter else TYPES["quarter"]
-        times.add((2 * landing + beat) // (2 * beat) * beat)
+        times.add(nearest_multiple(landing, beat))
         nearest = min(times | {0, onset}, key=lambda time: (magnitude(time - landing), time))
-        lengths[(2 * landing + _GRID) // (2 * _GRID) * _GRID - onset] = "move off the grid"
+        lengths[nearest_multiple(landing, _GRID) - onset] = "move off the grid"
         if magnitude(nearest - landing) < _GRID:
             lengths[nearest - onset] = "move beside a note"
     return {} if is_silent and not gap.clash else lengths
