@@ -13,7 +13,7 @@ from ..analysis.located import LocatedFinding, locate
 from ..analysis.settings import Settings
 from ..edit.fix import Fix
 from ..readers.note_cache import NoteCache
-from ..repair.ranking import is_swamped, ranked_fixes
+from ..repair.ranking import affordable_fixes
 from ..rules.registry import RULES
 from ..score.words import quoted
 from ..source.edits import Span, in_order
@@ -158,7 +158,7 @@ def findings_of(document: Document, in_full: bool = True) -> tuple[Finding, ...]
 
 
 def describe(document: Document, located: LocatedFinding, with_fixes: bool, details: bool = True) -> Finding:
-    fixes = ranked_fixes(document, located) if with_fixes and not is_swamped(located) else []
+    fixes = affordable_fixes(document, located) if with_fixes else []
     plain = (
         _plain_fix(fix, confidence, _plain_edits(document.text, located, fix) if details else None)
         for fix, confidence in (fixes if details else fixes[:1])

@@ -17,7 +17,7 @@ from ..engrave.changes import fix_engraving
 from ..engrave.drawing import Drawing, notice
 from ..engrave.engraver import NO_VEROVIO, Engraver, Engraving, EngravingFailed
 from ..engrave.figure import ROOMY, Figure, compose, finding_figure
-from ..repair.ranking import is_swamped, ranked_fixes
+from ..repair.ranking import affordable_fixes
 from ..source.files import load
 from ..source.limits import Unreadable
 from .checking import Checked, Job, check_file, check_saved, open_score, text_range
@@ -161,7 +161,7 @@ def _pictures(
 
 
 def _first_fix(document: Document, located: LocatedFinding) -> Engraving | None:
-    ranked = [] if is_swamped(located) else ranked_fixes(document, located)
+    ranked = affordable_fixes(document, located)
     return fix_engraving(document, located, ranked[0].fix) if ranked else None
 
 

@@ -65,6 +65,11 @@ def _with_habit(document: Document, located: LocatedFinding) -> list[Ranked]:
     return [Ranked(fix, sureness), *own]
 
 
+def affordable_fixes(document: Document, located: LocatedFinding) -> list[Ranked]:
+    """For those who go through many findings, or show a fix unasked: none where the measure is swamped."""
+    return [] if is_swamped(located) else ranked_fixes(document, located)
+
+
 def is_of_habit(located: LocatedFinding, fix: Fix) -> bool:
     return located.habit is not None and fix.scope == located.habit.name
 

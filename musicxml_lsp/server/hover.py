@@ -8,7 +8,7 @@ from ..analysis.document import Document
 from ..analysis.located import LocatedFinding
 from ..engrave.changes import fix_engraving
 from ..engrave.figure import Figure, finding_figure
-from ..repair.ranking import Ranked, is_swamped, ranked_fixes
+from ..repair.ranking import Ranked, affordable_fixes
 from ..repair.wording import grounds, percent
 from ..rules.base import Rule
 from ..score import words
@@ -136,9 +136,9 @@ def _disagreements(document: Document, located: LocatedFinding) -> list[str]:
 
 def _first_fix(document: Document, located: LocatedFinding) -> Ranked | None:
     """It names the likeliest cause. There is none while the score is still being checked."""
-    if not document.score.up_to_date or is_swamped(located):
+    if not document.score.up_to_date:
         return None
-    return next(iter(ranked_fixes(document, located)), None)
+    return next(iter(affordable_fixes(document, located)), None)
 
 
 def _likeliest(first: Ranked) -> str:

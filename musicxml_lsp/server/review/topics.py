@@ -10,7 +10,7 @@ from ...analysis.settings import Settings
 from ...collection.cache import check_cached
 from ...collection.checking import Job, plain_finding
 from ...collection.results import Finding
-from ...repair.ranking import Ranked, is_swamped, ranked_fixes
+from ...repair.ranking import Ranked, affordable_fixes
 from ...rules.registry import RULES
 from ...source.files import load
 
@@ -75,9 +75,7 @@ def points(document: Document, findings: Sequence[LocatedFinding]) -> list[Point
 def _offers(document: Document, findings: Sequence[LocatedFinding]) -> list[Offer]:
     one_a_rule = {located.finding.rule: located for located in reversed(findings)}.values()
     offers = [
-        Offer(located, ranked)
-        for located in one_a_rule
-        for ranked in (() if is_swamped(located) else ranked_fixes(document, located))
+        Offer(located, ranked) for located in one_a_rule for ranked in affordable_fixes(document, located)
     ]
     by_title: dict[str, Offer] = {}
     for offer in sorted(offers, key=lambda offer: -offer.ranked.confidence):
