@@ -11,6 +11,7 @@ from typing import NamedTuple
 from ..analysis.document import Document
 from ..analysis.located import LocatedFinding, locate
 from ..analysis.settings import Settings
+from ..analysis.slots import Part
 from ..edit.fix import Fix
 from ..readers.note_cache import NoteCache
 from ..repair.ranking import affordable_fixes
@@ -21,8 +22,9 @@ from ..source.encoding import Form
 from ..source.files import SavedScore, ScoreFile, load
 from ..source.limits import Unreadable
 from ..source.text import Text
+from .habits import stands_for
 from .memory import collector_paused
-from .other_formats import check_other_format, is_other_format
+from .other_formats import is_other_format, whole_check
 from .results import FileResult, Finding, FixTitle, Position, Range, Related, TextEdit
 
 _note_cache = NoteCache()
@@ -57,6 +59,8 @@ class Checked(NamedTuple):
     excerpts: tuple[SourceLine | None, ...] = ()
     failed: bool = False
     """The tool failed on this file. Its finding says how."""
+    parts: tuple[tuple[str | None, str | None], ...] = ()
+    """The id and the name of each. An opus has none."""
 
 
 class NotAScore(Unreadable):
@@ -130,8 +134,7 @@ def check_saved(job: Job, file: ScoreFile, score: SavedScore) -> Checked:
         return unreadable(job.path, str(error), job.settings)
     with closing(document):
         found = locate(document, with_related=job.details)
-        firsts = {each.habit: each for each in sorted(found, key=lambda each: each.severity == "info")[::-1]}
-        is_hidden = [job.habits_once and each.habit and firsts[each.habit] is not each for each in found]
+        is_hidden = [job.habits_once and not count for count in stands_for(found)]
         findings = (
             describe(document, each, job.fixes and not hidden, job.details)
             for each, hidden in zip(found, is_hidden, strict=True)
@@ -141,15 +144,20 @@ def check_saved(job: Job, file: ScoreFile, score: SavedScore) -> Checked:
             None if hidden else _excerpt(document.text, each.span)
             for each, hidden in zip(found, is_hidden, strict=True)
         )
-        return Checked(result, tuple(excerpts) if job.excerpts else ())
+        return Checked(result, tuple(excerpts) if job.excerpts else (), parts=_named(document.score.parts))
+
+
+def _named(parts: Iterable[Part]) -> tuple[tuple[str | None, str | None], ...]:
+    return tuple((part.id, part.name) for part in parts)
 
 
 def _check_other_format(job: Job, source: str) -> Checked:
-    found = check_other_format(job.path.name, source, job.settings)
+    check = whole_check(job.path.name, source, job.settings)
     # A position costs the length of its chunk.
     text = Text(_CHUNK.findall(source))
-    result = FileResult(str(job.path), tuple(plain_finding(located, text) for located in found))
-    return Checked(result, tuple(_excerpt(text, located.span) for located in found if job.excerpts))
+    result = FileResult(str(job.path), tuple(plain_finding(located, text) for located in check.findings))
+    excerpts = tuple(_excerpt(text, located.span) for located in check.findings if job.excerpts)
+    return Checked(result, excerpts, parts=_named(check.score.parts))
 
 
 def findings_of(document: Document, in_full: bool = True) -> tuple[Finding, ...]:

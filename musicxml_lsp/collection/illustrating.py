@@ -21,6 +21,7 @@ from ..repair.ranking import affordable_fixes
 from ..source.files import load
 from ..source.limits import Unreadable
 from .checking import Checked, Job, check_file, check_saved, open_score, text_range
+from .habits import stands_for
 from .results import Range
 
 # These bound the time that one score can take.
@@ -122,11 +123,9 @@ def _pictures(
 ) -> Iterator[tuple[LocatedFinding, list[str]]]:
     """For each finding that is shown its measure, and then that measure after its first fix. It adds to `problems`."""
     measures: dict[Slot, list[LocatedFinding]] = {}
-    seen = set()
-    for located in sorted(locate(document), key=lambda each: bool(each.habit) and each.severity == "info"):
-        if located.slot and located.habit not in seen:
-            if habits_once and located.habit:
-                seen.add(located.habit)
+    every = locate(document)
+    for located, count in zip(every, stands_for(every), strict=True):
+        if located.slot and (count or not habits_once):
             measures.setdefault(located.slot, []).append(located)
     failures, fixes_left = 0, MOST_PICTURES
 

@@ -9,11 +9,13 @@ from pathlib import Path
 import pytest
 
 import musicxml_lsp
+from musicxml_lsp.analysis.document import Document
 from musicxml_lsp.analysis.settings import Settings
 from musicxml_lsp.collection import cache, illustrating, store
 from musicxml_lsp.collection.checking import Job, check_file
 from musicxml_lsp.collection.discovery import find_scores
 from musicxml_lsp.engrave.engraver import Engraver, EngravingFailed
+from musicxml_lsp.server.workspace import closed
 from tests.scores import score
 
 TESTS = Path(__file__).parents[1]
@@ -117,7 +119,7 @@ def test_changed_code_weights_or_version_are_checked_anew_and_another_process_is
 def test_no_cache_neither_writes_nor_reads(run, write, cache_home, monkeypatch):
     run("check", "--no-cache", write("a.xml", WRONG))
     assert not cache_home.exists()
-    monkeypatch.setattr(store, "fetch", lambda key: [[], []])
+    monkeypatch.setattr(store, "fetch", lambda key: [[], [], []])
     assert run("check", "a.xml").exit_code == 0
     assert run("check", "--no-cache", "a.xml").exit_code == 1
 
@@ -175,3 +177,11 @@ def test_a_process_from_before_an_update_keeps_nothing_for_those_after_it(write)
         program = f"import pathlib, time; from musicxml_lsp.cli.main import main; {meanwhile}; main()"
         assert subprocess.run([sys.executable, "-c", program, "check", "a.xml"]).returncode == 1
     assert len(entries()) == 2
+
+
+def test_a_closed_score_names_its_parts_without_being_read_as_music_again(write, monkeypatch):
+    path = Path(write("a.xml", score("d4 1/4 C5:4:quarter", "d4 1/4 C5:6:quarter")))
+    first = closed.report(path, Settings(), ("a", "a"), "musicxml", 10)
+    monkeypatch.setattr(Document, "__init__", None)
+    assert closed.report(path, Settings(), ("a", "a"), "musicxml", 10) == first
+    assert first.diagnostics[0]["message"].startswith("Measure 1, part P2: ")

@@ -1,22 +1,20 @@
 """The diagnostics of a file on disk. They are made in the worker, as JSON, which spares the server all but the sending."""
 
 import re
-from collections import Counter
-from collections.abc import Callable, Sequence
-from contextlib import closing
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ...analysis.document import Document
 from ...analysis.settings import Settings
+from ...analysis.slots import Part
 from ...collection.cache import check_cached
 from ...collection.checking import Job
-from ...collection.other_formats import is_other_format, whole_check
-from ...collection.results import Finding, Position, Range
+from ...collection.habits import stands_for
+from ...collection.results import Position, Range
 from ...score.words import more_like_it
 from ...source.files import load
 from ...source.limits import Unreadable
-from ..places import PartLabels, part_labels, place
+from ..places import part_labels, place
 
 Json = dict[str, Any]
 _SEVERITIES, _HINT = {"error": 1, "warning": 2, "info": 3}, 4
@@ -33,18 +31,18 @@ def report(path: Path, settings: Settings, uris: tuple[str, str], source: str, m
     checked = check_cached(Job(path, settings, named=False, fixes=False))
     findings = checked.result.findings if checked else ()
     text = _text_of(path) if findings else None
-    uri, labels = uris[0] if text is None else uris[1], _labels(path, text, settings)
+    uri = uris[0] if text is None else uris[1]
+    labels = part_labels([Part(part, name=name) for part, name in checked.parts] if checked else [])
     to_range = _ranges(text)
-    counts, firsts = Counter(each.habit for each in findings), _firsts(findings)
     diagnostics = []
-    for finding in findings:
+    for finding, count in zip(findings, stands_for(findings), strict=True):
         message, severity = finding.message, _SEVERITIES[finding.severity]
         if finding.measure_index is not None:
             message = f"{place(labels, finding.part, finding.measure, finding.measure_index)}: {message}"
-        if finding.habit and firsts[finding.habit] is not finding:
+        if not count:
             severity = _HINT
         elif finding.habit:
-            message += f" {more_like_it(counts[finding.habit] - 1)}"
+            message += f" {more_like_it(count - 1)}"
         diagnostic = {"range": to_range(finding.range), "message": message, "severity": severity}
         if finding.related and text is not None:
             diagnostic["relatedInformation"] = [
@@ -64,11 +62,6 @@ def report(path: Path, settings: Settings, uris: tuple[str, str], source: str, m
     return Report(uri, diagnostics)
 
 
-def _firsts(findings: Sequence[Finding]) -> dict[str | None, Finding]:
-    """The finding that stands for each habit. It is a hint only if they all are."""
-    return {each.habit: each for each in sorted(findings, key=lambda each: each.severity == "info")[::-1]}
-
-
 def _text_of(path: Path) -> str | None:
     """None where the findings have no one text to stand in."""
     try:
@@ -76,15 +69,6 @@ def _text_of(path: Path) -> str | None:
     except Unreadable:
         return None
     return None if file.is_opus else file.text
-
-
-def _labels(path: Path, text: str | None, settings: Settings) -> PartLabels:
-    if text is None:
-        return {}
-    if is_other_format(path.name):
-        return part_labels(whole_check(path.name, text, settings).score.parts)
-    with closing(Document(text, settings)) as document:
-        return part_labels(document.score.parts)
 
 
 def _ranges(text: str | None) -> Callable[[Range | None], Json]:
