@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from ..analysis.sites import SlotSite
-from ..edit.xml import New
+from ..edit.xml import Editor, New
 from ..score.items import Attributes, Move, Note
 from ..source.edits import Edit
 from ..source.outline import Node
@@ -13,7 +13,7 @@ Signs = dict[tuple[str, str | None], Node]
 
 _LASTING = (
     *("divisions", "key", "time", "staves", "part-symbol", "instruments", "clef", "staff-details"),
-    *("transpose", "for-part"),
+    *("transpose", "for-part", "measure-repeat", "beat-repeat", "slash"),
 )
 
 
@@ -28,11 +28,16 @@ def blocks(site: SlotSite, opening: bool | None = None) -> Iterator[Node]:
 
 def set_by(attributes: Iterable[Node]) -> Signs:
     signs: Signs = {}
-    for node in (node for block in attributes for node in block.children if node.name in _LASTING):
-        staff = node.get("number") or ("1" if node.name == "clef" else None)
-        signs = {key: old for key, old in signs.items() if key[0] != node.name or staff not in (None, key[1])}
-        signs[node.name, staff] = node
+    for node in (node for block in attributes for node in block.children if _name(node) in _LASTING):
+        name, staff = _name(node), node.get("number") or ("1" if node.name == "clef" else None)
+        signs = {key: old for key, old in signs.items() if key[0] != name or staff not in (None, key[1])}
+        signs[name, staff] = node
     return signs
+
+
+def _name(node: Node) -> str:
+    """A measure style goes by its kind. All but a multiple rest hold from their start to their stop."""
+    return node.children[0].name if node.name == "measure-style" and node.children else node.name
 
 
 def restoring(site: SlotSite) -> Signs:
@@ -53,7 +58,7 @@ def restoring(site: SlotSite) -> Signs:
 
 
 def _in_order(signs: Signs) -> list[Node]:
-    return sorted(signs.values(), key=lambda node: _LASTING.index(node.name))
+    return sorted(signs.values(), key=lambda node: _LASTING.index(_name(node)))
 
 
 def block_of(signs: Signs) -> list[New]:
@@ -70,5 +75,15 @@ def handed_on(signs: Signs, site: SlotSite) -> list[Edit]:
         return []
     first = next((child for child in editor.element.children if child.name != "print"), None)
     if first and first.name == "attributes" and first.children:
-        return [edit for node in _in_order(signs) for edit in editor.add(first, node)]
+        return [edit for node in _in_order(signs) for edit in _added(editor, first, node)]
     return editor.insert_before(first, *block_of(signs)) if first else editor.insert_first(*block_of(signs))
+
+
+def _added(editor: Editor, block: Node, node: Node) -> list[Edit]:
+    text = node.source[node.start : node.end]
+    if node.name == "measure-style":
+        return editor.insert_after(block.children[-1], text)
+    # Behind the measure's own sign for one staff, a sign for all staves would override that.
+    if node.name != "clef" and not node.get("number") and (own := block.find(node.name)):
+        return editor.insert_before(own, text)
+    return editor.add(block, node)

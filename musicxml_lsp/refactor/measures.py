@@ -14,6 +14,7 @@ from ..source.outline import COMMENT, Node
 from . import in_force
 from .bench import Bench
 from .columns import Column
+from .crossing import ending_in, remove_ends, within_lines
 from .numbering import shift_numbers
 from .plan import Plan
 from .selection import Selection
@@ -124,6 +125,8 @@ def duplicate(selection: Selection) -> Iterator[Plan]:
         copies = [_copy(site) for site in column.sites]
         edits = [edit for _, own in copies for edit in own]
         _add(bench, column, [body for body, _ in copies], edits, is_irregular)
+        both = (Column(bench.document, column.index + at) for at in (0, 1))
+        remove_ends(bench, within_lines(*both))
 
     yield Plan(f"Duplicate {column.name}", column.sites, steps)
 
@@ -173,7 +176,7 @@ def delete(selection: Selection) -> Iterator[Plan]:
         raise Unfit("The measures around it would contradict their meter.")
 
     def steps(bench: Bench) -> None:
-        edits = column.removed()
+        edits, starts = column.removed(), list(ending_in(column))
         for at, site in enumerate(column.sites):
             if after:
                 edits += in_force.handed_on(in_force.set_by(in_force.blocks(site)), after.sites[at])
@@ -184,6 +187,7 @@ def delete(selection: Selection) -> Iterator[Plan]:
         count = column.count
         is_counted = count and not (after and count_in(after.number) == count)
         bench.apply(edits)
+        remove_ends(bench, starts)
         bench.enter(Column(bench.document, column.index - (after is None)).sites)
         if count and is_counted and after:
             shift_numbers(bench, column.index, count, -1)

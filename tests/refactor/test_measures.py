@@ -19,6 +19,16 @@ CLOSE = '{<barline><repeat direction="backward"/></barline>}'
 START, STOP = (f'{{<notations><slur type="{end}"/></notations>}}' for end in ("start", "stop"))
 TREBLE, BASS = (f"{{<attributes><clef><sign>{sign}</sign></clef></attributes>}}" for sign in "GF")
 TIME = "<time><beats>2</beats><beat-type>4</beat-type></time>"
+UP, DOWN, BACK = (
+    f'{{<direction><direction-type><octave-shift type="{end}"/></direction-type></direction>}}'
+    for end in ("up", "down", "stop")
+)
+SAME, NOT_SAME = (
+    f'<measure-style><measure-repeat type="{end}"/></measure-style>' for end in ("start", "stop")
+)
+TWO_STAVES = "{<attributes><staves>2</staves></attributes>}"
+ONE_SHARP, LOWER_KEY = "<key><fifths>1</fifths></key>", '<key number="2"><fifths>-1</fifths></key>'
+block = "{{<attributes>{}</attributes>}}".format
 
 EDITS = [
     (
@@ -51,6 +61,41 @@ EDITS = [
         "deleteMeasure", "Delete measure 1",
         [f"d4 1/4 ‸C5:{Q} | 2/4 D5:{H}"],
         [f"{{<attributes><divisions>4</divisions>{TIME}</attributes>}} D5:{H}"],
+    ),
+    (
+        "deleteMeasure", "Delete measure 2",
+        [f"d4 2/4 C5:{H}{START} | ‸D5:{Q}{STOP} E5:{Q}{START} | F5:{H}{STOP}"],
+        [f"d4 2/4 C5:{H} | F5:{H}"],
+    ),
+    (
+        "deleteMeasure", "Delete measure 2",
+        [f"d4 2/4 {DOWN} C6:{H} | ‸D6:{Q} {BACK} {UP} E3:{Q} | F3:{H} {BACK}"],
+        [f"d4 2/4 C6:{H} | F3:{H}"],
+    ),
+    (
+        "deleteMeasure", "Delete measure 2",
+        [f"d4 2/4 C5:{H}~ | ‸C5:{Q}_ C5:{Q}~ | C5:{H}_", f"d4 2/4 C4:{H}~ | C4:{Q}_~ C4:{Q}_~ | C4:{H}_"],
+        [f"d4 2/4 C5:{H} | C5:{H}", f"d4 2/4 C4:{H}~ | C4:{H}_"],
+    ),
+    (
+        "deleteMeasure", "Delete measure 2",
+        [f"d4 1/4 {TWO_STAVES} D5:{Q} | {key(1)} ‸D5:{Q} | {block(LOWER_KEY)} E5:{Q}"],
+        [f"d4 1/4 {TWO_STAVES} D5:{Q} | {block(ONE_SHARP + LOWER_KEY)} E5:{Q}"],
+    ),
+    (
+        "deleteMeasure", "Delete measure 3",
+        [f"d4 1/4 C5:{Q} | {block(SAME)} C5:{Q} | {block(NOT_SAME)} ‸D5:{Q} | {key(1)} E5:{Q}"],
+        [f"d4 1/4 C5:{Q} | {block(SAME)} C5:{Q} | {block(ONE_SHARP + NOT_SAME)} E5:{Q}"],
+    ),
+    (
+        "duplicateMeasure", "Duplicate measure 1",
+        [f"d4 1/4 {DOWN} ‸C6:{Q} | E6:{Q} {BACK}"],
+        [f"d4 1/4 {DOWN} C6:{Q} | C6:{Q} | E6:{Q} {BACK}"],
+    ),
+    (
+        "duplicateMeasure", "Duplicate measure 2",
+        [f"d4 1/4 {DOWN} C6:{Q} | ‸E6:{Q} {BACK}"],
+        [f"d4 1/4 {DOWN} C6:{Q} | E6:{Q} | E6:{Q} {BACK}"],
     ),
     ("deleteMeasure", "Delete measure 2", [f"d4 1/4 C5:{Q} | ‸D5:{Q} {FINAL}"], [f"d4 1/4 C5:{Q} {FINAL}"]),
     (
