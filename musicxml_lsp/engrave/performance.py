@@ -127,7 +127,9 @@ def _tones(timed: Timed, measure: NoteId, start: float, pace: float) -> list[tup
         graces += note.grace and not note.chord
         if not note.rest and onset < _LONGEST:
             length = _GRACE_SECONDS if note.grace else float(min(max(end - onset, 0), _LONGEST)) * pace
-            height = note.pitch.height + event.context.transposition(note.staff) if note.pitch else None
+            # The pitch of an unpitched note is only its place on the staff.
+            pitch = None if note.unpitched else note.pitch
+            height = pitch.height + event.context.transposition(note.staff) if pitch else None
             key = None if height is None else float(min(max(height, 0), 127))
             at = start + float(onset) * pace - early
             found.append((event, Tone(measure._replace(item=event.index), at, length, key, length, note.cue)))

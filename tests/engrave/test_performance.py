@@ -38,6 +38,12 @@ def test_tied_notes_are_struck_once_and_grace_notes_come_early():
     assert onsets(performance)[3:] == [2.88, 2.94, 3]
 
 
+def test_a_drum_has_no_pitch_wherever_it_stands_on_the_staff():
+    place = "<display-step>C</display-step><display-octave>5</display-octave>"
+    (tone,) = played(f"d1 1/4 {{<note><unpitched>{place}</unpitched><duration>1</duration></note>}}").tones
+    assert tone.key is None
+
+
 def test_parts_keep_their_barlines_together_and_sound_at_their_pitch():
     clarinet = "{<attributes><transpose><chromatic>-2</chromatic></transpose></attributes>}"
     performance = played("d1 2/4 C5:1:quarter | C5:2:half", f"d1 2/4 {clarinet} D5:2:half | D5:2:half")
