@@ -55,7 +55,7 @@ def _replaces(new: Element, old: Element) -> bool:
         return False
     if new.tag in ("clef", "staff-details"):
         return new.get("number", "1") == old.get("number", "1")
-    return new.get("number") is None or old.get("number") in (None, new.get("number"))
+    return new.get("number") is None or old.get("number") == new.get("number")
 
 
 def _from_context(passage: Passage) -> list[Element]:
@@ -65,19 +65,27 @@ def _from_context(passage: Passage) -> list[Element]:
         _element("staves", str(min(context.staves or 1, MOST_STAVES))),
         *(_clef(staff, clef) for staff, clef in context.clefs),
     ]
-    if words := (context.key or "").split():
-        names = ["fifths"] if len(words) == 1 else ["key-step", "key-alter"] * len(words)
-        children.append(_element("key", None, *map(_element, names, words)))
-    if (meter := context.stated_meter()) and (terms := _METER.findall(meter.label)):
-        pairs = (_element(*pair) for term in terms for pair in zip(("beats", "beat-type"), term, strict=True))
-        children.append(_element("time", None, *pairs))
+    # MEI and **kern have only the one key.
+    for staff, key in context.keys or [(None, context.key or "")]:
+        if words := key.split():
+            names = ["fifths"] if len(words) == 1 else ["key-step", "key-alter"] * len(words)
+            children.append(_on(staff, _element("key", None, *map(_element, names, words))))
+    for staff, meter in context.meters:
+        if meter and (terms := _METER.findall(meter.label)):
+            pairs = (pair for term in terms for pair in zip(("beats", "beat-type"), term, strict=True))
+            children.append(_on(staff, _element("time", None, *(_element(*pair) for pair in pairs))))
     return children
 
 
 def _clef(staff: int, fingerprint: str) -> Element:
-    clef = _element("clef", None, *map(_element, ("sign", "line", "clef-octave-change"), fingerprint.split()))
-    clef.set("number", str(staff))
-    return clef
+    parts = map(_element, ("sign", "line", "clef-octave-change"), fingerprint.split())
+    return _on(staff, _element("clef", None, *parts))
+
+
+def _on(staff: int | None, sign: Element) -> Element:
+    if staff is not None:
+        sign.set("number", str(staff))
+    return sign
 
 
 def _element(name: str, text: str | None, *children: Element) -> Element:

@@ -3,7 +3,6 @@
 It lies on white paper, so it reads the same on any background.
 """
 
-from contextlib import suppress
 from typing import NamedTuple
 
 from ..analysis.document import Document
@@ -11,7 +10,7 @@ from ..analysis.located import LocatedFinding
 from ..score.items import Move
 from .blame import blamed_ids, blamed_items
 from .drawing import FIX_COLOUR, Drawing
-from .engraver import Engraver, Engraving, EngravingFailed
+from .engraver import Engraving
 from .excerpt import cut
 from .timeline import timeline
 
@@ -34,19 +33,6 @@ class Figure(NamedTuple):
     timeline: Drawing | None = None
     fixed: Engraving | None = None
     """The same measure after its first fix."""
-
-
-def finding_svg(
-    document: Document, located: LocatedFinding, engraver: Engraver, box: Box = ROOMY
-) -> str | None:
-    """The measure of a finding, or None where there is nothing to show. One engraver serves many calls."""
-    figure = finding_figure(document, located)
-    if figure is None:
-        return None
-    notes = None
-    with suppress(EngravingFailed):
-        notes = engraver.engrave(figure.job)
-    return compose(notes, figure.timeline, box)
 
 
 def finding_figure(document: Document, located: LocatedFinding) -> Figure | None:

@@ -118,6 +118,7 @@ def _reveal(note: Element) -> bool:
     was_hidden = note.attrib.pop("print-object", "") == "no"
     note.attrib.pop("print-spacing", "")
     if (head := note.find("notehead")) is not None and (head.text or "").strip() == "none":
-        note.remove(head)
+        # As in `_tidy_chords`.
+        head.tag = "print"
         was_hidden = True
     return was_hidden

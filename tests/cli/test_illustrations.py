@@ -71,6 +71,13 @@ def test_an_engraver_that_always_crashes_is_given_up(illustrate, monkeypatch):
     assert Path("starts").read_text() == "x" * illustrating.MOST_FAILURES_IN_A_ROW
 
 
+def test_without_an_engraver_the_timeline_remains(illustrate, monkeypatch, tmp_path):
+    monkeypatch.setattr(illustrating, "_engraver", lambda _: Engraver(command=(str(tmp_path / "missing"),)))
+    (svg,) = json.loads(gzip.decompress(illustrate(score("d4 1/4 C5:8:half")).pictures))
+    assert "voice 1" in p.words(svg) and p.glyphs(svg) == []
+    assert indices(illustrate(score("d4 1/4 C5:6:quarter"))) == [None]
+
+
 def test_a_long_line_is_cut_around_the_mark(illustrate):
     ((line,),) = (each.lines for each in illustrate(WRONG.replace("\n", " " * 20)).illustrations)
     assert (line.before[0], line.marked, line.after[-1]) == ("…", "<duration>6</duration>", "…")

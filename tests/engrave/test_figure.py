@@ -4,8 +4,7 @@ from lxml import etree
 from musicxml_lsp.analysis.document import Document
 from musicxml_lsp.analysis.located import locate
 from musicxml_lsp.engrave.drawing import FAULT_COLOUR
-from musicxml_lsp.engrave.engraver import Engraver
-from musicxml_lsp.engrave.figure import Box, finding_svg
+from musicxml_lsp.engrave.figure import ROOMY, Box, compose, finding_figure
 from musicxml_lsp.source.files import load
 from tests.engrave import pictures as p
 from tests.scores import score
@@ -13,9 +12,14 @@ from tests.scores import score
 BLOCK = "@height='9'"
 
 
-def picture(engraver, text, *box):
+def picture(engraver, text, box=ROOMY):
     document = Document(text)
-    return finding_svg(document, locate(document)[0], engraver, *box)
+    return drawn(document, locate(document)[0], engraver, box)
+
+
+def drawn(document, located, engraver, box=ROOMY):
+    figure = finding_figure(document, located)
+    return compose(engraver.engrave(figure.job), figure.timeline, box)
 
 
 def extent(block):
@@ -51,6 +55,21 @@ def test_what_the_measure_declares_replaces_what_was_in_force(engraver):
     assert p.glyphs(svg) == [p.C_CLEF, p.TWO, p.FOUR, p.HALF_HEAD]
 
 
+@pytest.mark.parametrize(
+    "measures", ["{0} C5:6:half", "{0} C5:8:half | C5:6:half", "{1} C5:8:half | {2} C5:6:half"]
+)
+def test_each_staff_has_its_own_key_and_meter(engraver, measures):
+    signs = "<key{0}><fifths>{1}</fifths></key><time{0}><beats>{2}</beats><beat-type>4</beat-type></time>"
+    both, lower = signs.format("", 1, 2), signs.format(' number="2"', -1, 3)
+    blocks = (f"{{<attributes>{each}</attributes>}}" for each in (both + lower, both, lower))
+    document = Document(score("d4 {<attributes><staves>2</staves></attributes>} " + measures.format(*blocks)))
+    located = next(found for found in locate(document) if found.finding.rule.name == "duration-mismatch")
+    assert p.glyphs(drawn(document, located, engraver)) == [
+        *(p.G_CLEF, p.SHARP, p.TWO, p.FOUR, p.HALF_HEAD),
+        *(p.F_CLEF, p.FLAT, p.THREE, p.FOUR),
+    ]
+
+
 def test_hidden_notes_and_rests_are_drawn_faintly(engraver):
     svg = picture(engraver, score("d4 4/4 hr:4:quarter hC5:8:half D5:6:quarter"))
     assert p.glyphs(svg, p.FAINT) == [p.QUARTER_REST, p.HALF_HEAD]
@@ -60,7 +79,7 @@ def test_a_colour_in_the_file_is_not_taken_for_a_finding(engraver):
     text = score("d4 3/4 C5:8:half D5:6:quarter").replace("<note>", f'<note color="{FAULT_COLOUR}">')
     document = Document(text)
     located = next(found for found in locate(document) if found.finding.rule.name == "duration-mismatch")
-    assert p.glyphs(finding_svg(document, located, engraver), p.RED) == [p.BLACK_HEAD]
+    assert p.glyphs(drawn(document, located, engraver), p.RED) == [p.BLACK_HEAD]
 
 
 def test_an_overflow_is_red_from_the_barline_on(engraver):
@@ -100,18 +119,12 @@ def test_a_long_measure_is_shrunk_into_its_box(engraver):
     assert 490 <= int(root.get("width")) <= 500 and int(root.get("height")) <= 150
 
 
-def test_broken_xml_has_no_picture_and_starts_no_worker():
-    with Engraver() as unused:
-        assert picture(unused, score("d4 1/4 C5:4:quarter {<note>}")) is None
-        assert picture(unused, "<score-partwise><oops></score-partwise>") is None
-        assert unused.pid is None
-
-
-def test_without_an_engraver_the_timeline_remains(tmp_path):
-    with Engraver(command=(str(tmp_path / "missing"),)) as missing:
-        svg = picture(missing, score("d4 1/4 C5:8:half"))
-        assert "voice 1" in p.words(svg) and p.glyphs(svg) == []
-        assert picture(missing, score("d4 1/4 C5:6:quarter")) is None
+@pytest.mark.parametrize(
+    "text", [score("d4 1/4 C5:4:quarter {<note>}"), "<score-partwise><oops></score-partwise>"]
+)
+def test_broken_xml_has_no_figure(text):
+    document = Document(text)
+    assert finding_figure(document, locate(document)[0]) is None
 
 
 @pytest.mark.parametrize(
@@ -129,7 +142,7 @@ def test_without_an_engraver_the_timeline_remains(tmp_path):
 def test_each_figure_of_the_paper_has_red_notes(engraver, corpus, name, number):
     document = Document(load(corpus / "asap" / f"{name}.mxl").text)
     located = next(found for found in locate(document) if found.slot and found.slot.number == number)
-    assert p.glyphs(finding_svg(document, located, engraver), p.RED)
+    assert p.glyphs(drawn(document, located, engraver), p.RED)
 
 
 @pytest.mark.parametrize("measure", ["+C5:4:quarter", "r:4:quarter +C5:4:quarter"])

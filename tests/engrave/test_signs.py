@@ -50,3 +50,10 @@ def test_a_page_marks_the_sign_and_leads_from_it_to_its_element(engraver, place,
     svg = engraver.engrave(Engraving(pages.excerpt(0), 800, frozenset([name]))).svg()
     assert [list(group.itertext()) for group in p.find(svg, "g", f"@id='{name}' and *")] == [words]
     assert text[slice(*pages.source(name))] == sign
+
+
+def test_a_sign_on_a_note_with_no_head_keeps_its_id(engraver):
+    text = with_sign(notation, '<slur type="start"/>').replace(
+        "<notations>", "<notehead>none</notehead><notations>"
+    )
+    assert len(p.find(picture(engraver, text), "g", p.RED)) == 1
