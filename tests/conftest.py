@@ -9,6 +9,8 @@ from hypothesis import HealthCheck, settings
 from benchmarks.common import scores_in
 from musicxml_lsp.source.files import load
 
+pytest.register_assert_rewrite("tests.fix_tables")
+
 settings.register_profile(
     "quick", derandomize=True, max_examples=60, deadline=None, suppress_health_check=list(HealthCheck)
 )

@@ -1,8 +1,7 @@
 """Each cause, with the score before and after. The shorthand is that of `tests/scores.py`."""
 
-import pytest
-
 from musicxml_lsp import check_text
+from tests.fix_tables import among_the_fixes, as_first_fix
 from tests.scores import fixes, rules, score
 from tests.source.forms import timewise
 
@@ -183,16 +182,8 @@ OTHER = [
 ]
 
 
-@pytest.mark.parametrize(("title", "before", "after"), FIRST, ids=[case[1] for case in FIRST])
-def test_first_fix(title, before, after):
-    assert next(iter(fixes(score(before)).items())) == (title, score(after))
-    assert rules(score(after)) == []
-
-
-@pytest.mark.parametrize(("title", "before", "after"), OTHER, ids=[case[1] for case in OTHER])
-def test_further_fix(title, before, after):
-    assert fixes(score(before))[title] == score(after)
-    assert rules(score(after)) == []
+test_first_fix = as_first_fix(FIRST)
+test_further_fix = among_the_fixes(OTHER)
 
 
 def test_a_short_part_is_offered_a_rest():

@@ -1,8 +1,7 @@
 """The fixes that rules make by themselves, with the score before and after. The shorthand is that of `tests/scores.py`."""
 
-import pytest
-
-from tests.scores import fixes, rules, score
+from tests.fix_tables import among_the_fixes, as_first_fix
+from tests.scores import fixes, score
 
 Q = "C5:4:quarter"
 T = "4:eighth*3:2"
@@ -46,16 +45,8 @@ OTHER = [
 ]
 
 
-@pytest.mark.parametrize(("title", "before", "after"), FIRST, ids=[case[1] for case in FIRST])
-def test_first_fix(title, before, after):
-    assert next(iter(fixes(score(before)).items())) == (title, score(after))
-    assert rules(score(after)) == []
-
-
-@pytest.mark.parametrize(("title", "before", "after"), OTHER, ids=[case[1] for case in OTHER])
-def test_further_fix(title, before, after):
-    assert fixes(score(before))[title] == score(after)
-    assert rules(score(after)) == []
+test_first_fix = as_first_fix(FIRST)
+test_further_fix = among_the_fixes(OTHER)
 
 
 def test_missing_divisions_are_declared_first_in_the_attributes():
