@@ -46,7 +46,7 @@ export class Requests {
     return answer;
   }
 
-  /** A document that is opened anew counts its versions anew. */
+  /** A version does not tell all: settings change, and a document that is opened anew counts anew. */
   forget(uri: string): void {
     for (const id of this.cards.keys()) if (id.startsWith(`${uri} `)) this.cards.delete(id);
   }

@@ -36,6 +36,7 @@ export class Review {
     private readonly send: (message: ToWebview) => void,
     private notice = "",
   ) {
+    for (const uri of uris) requests.forget(uri);
     this.agenda = new Agenda(uris);
     this.ranking = new Ranking(this.agenda, requests, (error) => {
       if (error) this.notice = messageOf(error);
@@ -171,6 +172,7 @@ export class Review {
       });
     } catch (error) {
       this.notice = `${messageOf(error)} Nothing was changed.`;
+      this.requests.forget(topic.uri);
       await this.turnTo(topic);
       return;
     }
