@@ -15,10 +15,6 @@ def is_other_format(name: str) -> bool:
     return name.lower().endswith(SUFFIXES)
 
 
-def check_other_format(name: str, text: str, settings: Settings) -> list[LocatedFinding]:
-    return whole_check(name, text, settings).findings
-
-
 def whole_check(name: str, text: str, settings: Settings) -> "TimedCheck":
     # Imported here, so that a run on MusicXML does not load these readers.
     from ..analysis.timed_score import KERN, MEI, check
