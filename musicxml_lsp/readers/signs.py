@@ -44,6 +44,7 @@ _ACROSS_BARLINE = {
     "right": {order.REPEAT_START: order.REPEAT_START_NEXT, order.SEGNO: order.SEGNO_NEXT},
     "left": {order.REPEAT_END: order.REPEAT_END_BEFORE},
 }
+_CLEF_LINES, _MIDDLE_LINE = {"G": "2", "F": "4", "C": "3", "TAB": "5"}, "3"
 _SPANNER_ENDS = dict.fromkeys(("start", "crescendo", "diminuendo", "up", "down"), True) | {"stop": False}
 
 
@@ -72,8 +73,7 @@ def read_attributes(element: Element) -> Attributes:
                 key = _fingerprint(child, ("fifths", "key-step", "key-alter"))
                 attributes.keys += ((read_count(child.get("number")), key),)
             case "clef":
-                clef = _fingerprint(child, ("sign", "line", "clef-octave-change"))
-                attributes.clefs += ((read_count(child.get("number")) or 1, clef),)
+                attributes.clefs += ((read_count(child.get("number")) or 1, _read_clef(child)),)
             case "measure-style" if measures := read_count(child.findtext("multiple-rest")):
                 rest = MultipleRest(measures, read_count(child.get("number")), f"{place}/multiple-rest")
                 attributes.multiple_rests += (rest,)
@@ -82,6 +82,18 @@ def read_attributes(element: Element) -> Attributes:
 
 def _fingerprint(element: Element, names: tuple[str, ...]) -> str:
     return " ".join((child.text or "").strip() for child in element.iterchildren(*names))
+
+
+def _read_clef(element: Element) -> str:
+    """Its sign, line and octave change, which are told apart by their places. Equal clefs read alike."""
+    sign, line, octaves = (
+        (element.findtext(name) or "").strip() for name in ("sign", "line", "clef-octave-change")
+    )
+    if not sign:
+        return ""
+    if read_number(octaves):
+        return f"{sign} {line or _CLEF_LINES.get(sign, _MIDDLE_LINE)} {octaves}"
+    return f"{sign} {line or _CLEF_LINES.get(sign, '')}".rstrip()
 
 
 def _read_meter(element: Element) -> tuple[Meter | None, list[Flaw]]:

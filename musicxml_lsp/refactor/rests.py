@@ -68,5 +68,5 @@ def _likely_pitch(selection: Selection) -> tuple[Pitch, bool]:
     pitch, line = _CLEFS.get(sign, _CLEFS["G"])
     if sign in _CLEFS and figures and figures[0] in ("1", "2", "3", "4", "5"):
         line = int(figures[0])
-    octaves = {"-1": -1, "1": 1}.get(figures[1], 0) if len(figures) > 1 else 0
+    octaves = {"-2": -2, "-1": -1, "1": 1, "2": 2}.get(figures[1], 0) if len(figures) > 1 else 0
     return by_steps(pitch, 2 * (_MIDDLE_LINE - line) + 7 * octaves, key_at(event)), sign == "percussion"

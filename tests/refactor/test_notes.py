@@ -18,6 +18,9 @@ SHARP, FLAT, NATURAL = (f"{{<accidental>{name}</accidental>}}" for name in ("sha
 START, STOP = (f'{{<notations><slur type="{end}"/></notations>}}' for end in ("start", "stop"))
 WORDS = "{<direction><direction-type><words>p</words></direction-type></direction>}"
 PIANO = "{<attributes><staves>2</staves></attributes>}"
+OCTAVE_CLEF = (
+    "{<attributes><clef><sign>G</sign><clef-octave-change>%d</clef-octave-change></clef></attributes>}"
+)
 RESTING = "{<attributes><measure-style><multiple-rest>%d</multiple-rest></measure-style></attributes>}"
 MEASURE_REST = '{<note><rest measure="yes"/><duration>%d</duration><voice>1</voice></note>}'
 
@@ -79,6 +82,8 @@ EDITS = [
         f"d4 2/4 ‸C5:{Q} {WORDS} E5:{Q}",
         f"d4 2/4 C5:{Q} +E5:{Q} r:{Q} {WORDS}",
     ),
+    ("rest", "Turn the rest into B3", f"d4 1/4 {OCTAVE_CLEF % -1} ‸r:{Q}", f"d4 1/4 {OCTAVE_CLEF % -1} B3:{Q}"),
+    ("rest", "Turn the rest into B6", f"d4 1/4 {OCTAVE_CLEF % 2} ‸r:{Q}", f"d4 1/4 {OCTAVE_CLEF % 2} B6:{Q}"),
     ("splitChord", "Split the C5 chord into 2 notes", f"d4 2/4 ‸C5:{Q} +E5:{Q} r:{Q}", f"d4 2/4 C5:{Q} E5:{Q}"),
     (
         "splitChord", "Split the C5 chord into 2 notes that share its time",
