@@ -142,6 +142,7 @@ FIRST = [
         f"d4 1/4 {Q} +E5:4:quarter",
     ),
     ("Remove the rest from the C5 chord on beat 1", f"d4 1/4 {Q} +r:4:quarter", f"d4 1/4 {Q}"),
+    ("Remove the rest on beat 1, and keep the C5", f"d4 1/4 r:4:quarter +{Q}", f"d4 1/4 {Q}"),
     (
         "Bracket 6 notes from beat 1 to beat 2⅔ in groups of a quarter",
         f"d12 2/4 C5:{T}[ D5:{T}] E5:{T}[ F5:{T} G5:{T} A5:{T}]",
@@ -305,3 +306,8 @@ def test_notes_that_last_0_in_a_full_measure_are_grace_notes():
 def test_one_position_for_all_notes_makes_no_column():
     text = placed(("d4 2/4 C5:4:quarter", 0), ("E5:4:quarter D5:4:quarter", 0))
     assert all("column" not in (fix.reason or "") for fix in check_text(text)[0].fixes)
+
+
+def test_two_rests_in_a_chord_are_told_apart():
+    (title,) = fixes(score("d4 1/4 r:4:quarter +r:4:quarter"))
+    assert title.startswith("Let the second rest follow the rest on beat 1")

@@ -59,7 +59,8 @@ def stray_chord(line: Line, case: Case) -> Iterator[Suspicion]:
                 "stray chord mark", "Remove the <chord/> of {}", musical.keep_tones(chord, chord.tones)
             )
             continue
-        name = words.sound(chord.tones[strays[0]].note)
+        stray = chord.tones[strays[0]].note
+        name = "second rest" if stray.rest and chord.is_rest else words.sound(stray)
         yield Suspicion(
             "stray chord mark",
             f"Let the {name} follow {{}}, with no <chord/>",
@@ -73,7 +74,10 @@ def stray_chord(line: Line, case: Case) -> Iterator[Suspicion]:
                 musical.keep_tones(chord, notes),
             )
         elif notes:
-            yield Suspicion("stray chord note", "Remove the rest from {}", musical.keep_tones(chord, notes))
+            # A chord goes by the name of its first note, which may be the rest itself.
+            kept = words.sound(notes[0].note) if len(notes) == 1 else "chord"
+            title = f"Remove {{}}, and keep the {kept}" if chord.is_rest else "Remove the rest from {}"
+            yield Suspicion("stray chord note", title, musical.keep_tones(chord, notes))
 
 
 def _is_stray(chord: Chord, tone: Tone) -> bool:
