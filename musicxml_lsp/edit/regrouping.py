@@ -6,14 +6,16 @@ from collections.abc import Container, Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
+from ..readers.numbers import read_number
 from ..score.items import Attributes
-from ..score.time import Number, Time, in_divisions, magnitude
+from ..score.time import QUARTER, Number, Time, divide, in_divisions, magnitude
+from ..source.edits import Edit
 from ..source.outline import Node
 from .draft import draft_of, lines_of
 from .musical import new_chord
 from .notes import new_note
 from .site import EditSite
-from .xml import New, move
+from .xml import New, move, numeral
 
 
 class _Child(NamedTuple):
@@ -58,10 +60,32 @@ def cut_up(site: EditSite, barlines: Sequence[Time], bar: Time) -> list[list[New
     stretches = list(pairwise([0, *barlines, measure.length]))
     bodies = [_Body(start) for start, _ in stretches]
     for child in _children(site, bar):
-        bodies[bisect_right(barlines, child.onset)].add(child)
+        own, due = (bisect_right(barlines, child.onset + by) for by in (0, _offset(site, child)))
+        start, end = stretches[due]
+        bodies[due].add(child if due == own else _anchored(site, child, start if due > own else end))
     return [
         body.up_to(end, measure.end.divisions or 1) for body, (_, end) in zip(bodies, stretches, strict=True)
     ]
+
+
+def _offset(site: EditSite, child: _Child) -> Time:
+    """How far from its place in the file a chord symbol, a direction or a sound takes effect."""
+    node = site.editor.element.find(str(child.item))
+    offset = node.find("offset") if node and child.length == 0 else None
+    return divide((read_number(offset.value) or 0) * QUARTER, child.divisions) if offset else 0
+
+
+def _anchored(site: EditSite, child: _Child, onset: Time) -> _Child:
+    """At another place in the file, with the offsets that keep it on its beat."""
+    editor, node = site.editor, site.editor.item(child.item)
+    edits: list[Edit] = []
+    for offset in (each for each in node.walk() if each.name == "offset"):
+        count = (read_number(offset.value) or 0) + in_divisions(child.onset - onset, child.divisions)
+        # The offset of a direction's sound overrides that of the direction, even if it is 0.
+        is_needed = count or offset not in node.children
+        edits += editor.set_text(offset, numeral(count)) if is_needed else editor.remove(offset)
+    lead = str(child.text).removesuffix(editor.edited(node, []))
+    return child._replace(onset=onset, text=lead + editor.edited(node, edits))
 
 
 def joined(sites: Sequence[EditSite], lengths: Sequence[Time], left_out: Container[Node]) -> list[New | str]:
