@@ -1,6 +1,7 @@
 """Writes out what is in force at the start of a passage."""
 
 import re
+from copy import deepcopy
 
 from lxml import etree
 
@@ -24,11 +25,14 @@ def opening_attributes(
     """
     children = _from_context(passage)
     declared = opening.findall("attributes/staff-details") if opening is not None else []
-    if opening is not None and (time := opening.find("attributes/time[@symbol]")) is not None:
-        meter = passage.context.stated_meter()
-        if meter and meter.label == f"{time.findtext('beats')}/{time.findtext('beat-type')}":
-            declared.append(time)
-    for child in () if restate_meter else (*children, *declared):
+    for time in opening.findall("attributes/time[@symbol]") if opening is not None else ():
+        label = f"{time.findtext('beats')}/{time.findtext('beat-type')}"
+        for staff, meter in passage.context.meters:
+            if meter and meter.label == label:
+                restated = deepcopy(time)
+                restated.attrib.pop("number", "")
+                children = [_on(staff, restated) if _is_meter_of(staff, old) else old for old in children]
+    for child in () if restate_meter else children:
         if child.tag == "time":
             child.set("print-object", "no")
     for item in list(first):
@@ -48,6 +52,10 @@ def opening_attributes(
     attributes = etree.Element("attributes")
     attributes.extend(sorted(children, key=lambda child: _ORDER.index(str(child.tag))))
     return attributes
+
+
+def _is_meter_of(staff: int | None, sign: Element) -> bool:
+    return sign.tag == "time" and sign.get("number") == (None if staff is None else str(staff))
 
 
 def _replaces(new: Element, old: Element) -> bool:

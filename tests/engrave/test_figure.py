@@ -158,3 +158,13 @@ def test_tablature_keeps_its_frets(engraver):
     staff = f"{{<attributes><clef><sign>TAB</sign></clef>{details}</attributes>}}"
     fret = "{<notations><technical><string>6</string><fret>3</fret></technical></notations>}"
     assert "3" in p.words(picture(engraver, score(f"d4 1/4 {staff} G2:6:quarter{fret}")))
+
+
+def test_a_meter_s_symbol_stays_on_the_staves_that_have_that_meter(engraver):
+    common = '<time symbol="common"><beats>4</beats><beat-type>4</beat-type></time>'
+    lower = '<time number="2"><beats>3</beats><beat-type>4</beat-type></time>'
+    opening = f"{{<attributes>{common}{lower}<staves>2</staves></attributes>}}"
+    document = Document(score(f"d4 {opening} C5:16:whole | C5:14:whole"))
+    located = next(found for found in locate(document) if found.finding.rule.name == "duration-mismatch")
+    glyphs = p.glyphs(drawn(document, located, engraver))
+    assert glyphs[-3:] == [p.F_CLEF, p.THREE, p.FOUR] and glyphs.count(p.FOUR) == 1
