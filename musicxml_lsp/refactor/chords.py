@@ -11,6 +11,10 @@ from ..edit.draft import Chord
 from ..edit.fitting import Fitted, Run
 from ..edit.musical import with_value, without_beams
 from ..edit.room import Unfit
+from ..edit.xml import Editor, escaped
+from ..score.events import Event
+from ..source.edits import Edit
+from .bench import Bench
 from .plan import Plan, of_runs
 from .selection import Selection
 from .values import scaled, written_value
@@ -19,7 +23,25 @@ from .values import scaled, written_value
 def join_chord(selection: Selection) -> Iterator[Plan]:
     selection.check_one_voice()
     others = " and the next note" if len(selection.chords) == 1 else ""
-    yield of_runs(selection, f"Join {selection.name}{others} into a chord", _joined)
+    plan = of_runs(selection, f"Join {selection.name}{others} into a chord", _joined)
+    site, head = selection.spots[0][0], selection.chords[0].items[0]
+    place = site.measure.events.index(site.measure.event(head))
+
+    def steps(bench: Bench) -> None:
+        plan.steps(bench)
+        now = bench.site(site.slot)
+        bench.apply(_on_one_stem(now.editor, now.measure.events[place]))
+
+    yield plan._replace(steps=steps)
+
+
+def _on_one_stem(editor: Editor, head: Event) -> Iterator[Edit]:
+    """It points as the first did, which may be under a beam. Its tip is left to the program that draws it."""
+    stems = [stem for event in head.notes for stem in editor.item(event.index).find_all("stem")]
+    for stem in stems:
+        yield from editor.remove_attribute(stem, "default-y")
+        if stem.value != stems[0].value:
+            yield from editor.set_text(stem, escaped(stems[0].value))
 
 
 def _joined(run: Run) -> Fitted:

@@ -21,6 +21,7 @@ PIANO = "{<attributes><staves>2</staves></attributes>}"
 OCTAVE_CLEF = (
     "{<attributes><clef><sign>G</sign><clef-octave-change>%d</clef-octave-change></clef></attributes>}"
 )
+UP, DOWN, UP_TO = "{<stem>up</stem>}", "{<stem>down</stem>}", '{<stem default-y="10">up</stem>}'
 RESTING = "{<attributes><measure-style><multiple-rest>%d</multiple-rest></measure-style></attributes>}"
 MEASURE_REST = '{<note><rest measure="yes"/><duration>%d</duration><voice>1</voice></note>}'
 
@@ -81,6 +82,16 @@ EDITS = [
         "joinChord", "Join C5 and the next note into a chord",
         f"d4 2/4 ‸C5:{Q} {WORDS} E5:{Q}",
         f"d4 2/4 C5:{Q} +E5:{Q} r:{Q} {WORDS}",
+    ),
+    (
+        "joinChord", "Join A4 and the next note into a chord",
+        f"d4 3/4 r:{Q} ‸A4:{Q}{UP_TO} E5:{Q}{DOWN}",
+        f"d4 3/4 r:{Q} A4:{Q}{UP} +E5:{Q}{UP} r:{Q}",
+    ),
+    (
+        "joinChord", "Join 3 notes into a chord",
+        f"d4 3/4 ‸C5:{Q} E5:{Q}{DOWN} ‸A4:{Q}{UP}",
+        f"d4 3/4 C5:{Q} +E5:{Q}{DOWN} +A4:{Q}{DOWN} r:{Q} r:{Q}",
     ),
     ("rest", "Turn the rest into B3", f"d4 1/4 {OCTAVE_CLEF % -1} ‸r:{Q}", f"d4 1/4 {OCTAVE_CLEF % -1} B3:{Q}"),
     ("rest", "Turn the rest into B6", f"d4 1/4 {OCTAVE_CLEF % 2} ‸r:{Q}", f"d4 1/4 {OCTAVE_CLEF % 2} B6:{Q}"),
