@@ -17,6 +17,8 @@ from .notes import new_note
 from .site import EditSite
 from .xml import New, move, numeral
 
+_FORM = ("repeat", "ending")
+
 
 class _Child(NamedTuple):
     item: int
@@ -140,9 +142,13 @@ def _line_starts(site: EditSite) -> list[tuple[int, object]]:
 def _is_closing(site: EditSite, item: int) -> bool:
     """It is the right barline, or the comments at the end."""
     children = site.editor.element.children
-    return item == len(children) or (
-        children[item].name == "barline" and children[item].get("location") in (None, "right")
-    )
+    return item == len(children) or (children[item].name == "barline" and side_of(children[item]) == "right")
+
+
+def side_of(barline: Node) -> str:
+    """Files leave it out on barlines of either side. One that only opens a section is then on the left."""
+    kinds = {sign.get("direction") or sign.get("type") for sign in barline.children if sign.name in _FORM}
+    return barline.get("location") or ("left" if kinds and kinds <= {"forward", "start"} else "right")
 
 
 def _children(

@@ -21,9 +21,10 @@ from ..score import words
 from ..score.time import Time
 from ..score.values import value_of
 from ..source.edits import Edit
+from .barline_signs import barlines, held_between
 from .bench import Bench
 from .columns import Column
-from .measures import barlines, column_at
+from .measures import column_at
 from .numbering import shift_numbers
 from .plan import Plan
 from .selection import Selection, check_rhythm
@@ -162,6 +163,8 @@ def join_measures(selection: Selection) -> Iterator[Plan]:
     def steps(bench: Bench) -> None:
         for each in (column, after):
             _rewrite(bench, each, None)
+        first, second = (Column(bench.document, each.index) for each in (column, after))
+        bench.apply(edit for edits in map(held_between, first.sites, second.sites) for edit in edits)
         _join(bench, Column(bench.document, column.index), Column(bench.document, after.index))
 
     yield Plan(f"Join {column.name} with the next", column.sites + after.sites, steps)

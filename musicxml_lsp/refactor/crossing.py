@@ -50,13 +50,20 @@ def ending_in(column: Column) -> Iterator[EndAt]:
 
 
 def within_lines(original: Column, copy: Column) -> Iterator[EndAt]:
-    """A line that starts in a measure runs on through its copy. So does an octave shift that ends there."""
-    for column, start in ((original, False), (copy, True)):
+    """A line that starts in a measure runs on through its copy. So does an octave shift that ends there.
+
+    One that only touches the measure's barline spans the notes of neither.
+    """
+    for column in (original, copy):
         for part, site in enumerate(column.sites):
             for end, is_followed in _crossing(site):
-                is_line = isinstance(site.measure.content.items[end.item], Sign)
-                goes_on = start or end.mark.kind == "octave-shift"
-                if is_line and end.start == start and goes_on and not is_followed:
+                if is_followed or not isinstance(site.measure.content.items[end.item], Sign):
+                    continue
+                if end.start:
+                    goes = column is (copy if end.time < site.measure.length else original)
+                else:
+                    goes = column is original and end.mark.kind == "octave-shift" and end.time > 0
+                if goes:
                     yield EndAt(part, column.index, end.item, end.mark.path)
 
 

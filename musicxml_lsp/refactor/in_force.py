@@ -3,18 +3,28 @@
 from collections.abc import Iterable, Iterator
 
 from ..analysis.sites import SlotSite
-from ..edit.xml import Editor, New
+from ..edit.xml import Editor, New, escaped
 from ..score.items import Attributes, Move, Note
 from ..source.edits import Edit
-from ..source.outline import Node
+from ..source.outline import Node, outline
+from .directions import placed
 
 Signs = dict[tuple[str, str | None], Node]
 """By name and staff."""
 
+_STYLES = ("measure-repeat", "beat-repeat", "slash")
 _LASTING = (
     *("divisions", "key", "time", "staves", "part-symbol", "instruments", "clef", "staff-details"),
-    *("transpose", "for-part", "measure-repeat", "beat-repeat", "slash"),
+    *("transpose", "for-part", *(f"measure-style/{kind}" for kind in _STYLES)),
 )
+# What holds where a part has declared nothing.
+_DEFAULTS = {
+    "key": "<fifths>0</fifths>",
+    "clef": "<sign>G</sign><line>2</line>",
+    "transpose": "<diatonic>0</diatonic><chromatic>0</chromatic>",
+    **{f"measure-style/{kind}": f'<{kind} type="stop"/>' for kind in _STYLES},
+}
+_LOWER_CLEF = "<sign>F</sign><line>4</line>"
 
 
 def blocks(site: SlotSite, opening: bool | None = None) -> Iterator[Node]:
@@ -37,7 +47,8 @@ def set_by(attributes: Iterable[Node]) -> Signs:
 
 def _name(node: Node) -> str:
     """A measure style goes by its kind. All but a multiple rest hold from their start to their stop."""
-    return node.children[0].name if node.name == "measure-style" and node.children else node.name
+    is_style = node.name == "measure-style" and node.children
+    return f"{node.name}/{node.children[0].name}" if is_style else node.name
 
 
 def restoring(site: SlotSite) -> Signs:
@@ -49,12 +60,24 @@ def restoring(site: SlotSite) -> Signs:
     opening = [block for other in earlier if other for block in blocks(other)] + list(
         blocks(site, opening=True)
     )
-    staves = {name: {staff for other, staff in changed if other == name} for name, _ in changed}
-    return {
-        (name, staff): node
-        for (name, staff), node in set_by(opening).items()
-        if name in staves and (staff is None or not staves[name].isdisjoint((staff, None)))
-    }
+    stood = set_by(opening)
+    # A lower staff may get its first clef behind a backup, which is still on the first beat.
+    declared = stood | set_by(node for _, node, time in placed(site, "attributes") if not time)
+    signs: Signs = {}
+    for (name, staff), node in changed.items():
+        is_new = all((name, each) not in known for each in (staff, None) for known in (declared, signs))
+        if is_new and name in _DEFAULTS and not any(kind.get("type") == "stop" for kind in node.children):
+            signs[name, staff] = _default(node, staff)
+    # A sign for all staves undoes those for one, so these are restated behind it.
+    for_all = {name for name, staff in (*changed, *stood) if staff is None} & {name for name, _ in changed}
+    return signs | {key: node for key, node in stood.items() if key in changed or key[0] in for_all}
+
+
+def _default(like: Node, staff: str | None) -> Node:
+    """The second staff starts in the bass clef, as in the pictures."""
+    inner = _LOWER_CLEF if (like.name, staff) == ("clef", "2") else _DEFAULTS[_name(like)]
+    number = f' number="{escaped(staff)}"' if staff and like.get("number") else ""
+    return outline(f"<{like.name}{number}>{inner}</{like.name}>").children[0]
 
 
 def _in_order(signs: Signs) -> list[Node]:

@@ -12,12 +12,16 @@ from ..score.items import Attributes, Item, Sign
 from ..source.edits import Edit
 from ..source.outline import COMMENT, Node
 from . import in_force
+from .barline_signs import barlines, handed_over, taken_away, without_fermata
 from .bench import Bench
 from .columns import Column
 from .crossing import ending_in, remove_ends, within_lines
+from .directions import at_start
 from .numbering import shift_numbers
+from .pedals import Pedalling, pedalling, pressed, released
 from .plan import Plan
 from .selection import Selection
+from .tempi import last_tempo, opens_with_tempo
 
 _OPENING = {order.REPEAT_START, order.ENDING_START}
 _CLOSING = {order.REPEAT_END, order.ENDING_END, order.SECTION_END, order.FINAL, order.REPEAT_START_NEXT}
@@ -27,12 +31,6 @@ _REFERRING = ("instrument", "play", "midi-instrument", "midi-device", "instrumen
 
 def column_at(selection: Selection) -> Column:
     return Column(selection.document, selection.site.index, selection.site)
-
-
-def barlines(site: SlotSite, side: str) -> list[Node]:
-    return [
-        node for node in site.editor.element.find_all("barline") if (node.get("location") or "right") == side
-    ]
 
 
 def _text(node: Node) -> str:
@@ -77,8 +75,9 @@ def _insertion(title: str, column: Column) -> Plan:
         edits: list[Edit] = []
         for site in column.sites:
             closing = barlines(site, "right") if takes_barline else []
-            bodies.append([*silence(site.measure, site.measure.end), *map(_text, closing)])
-            edits += _removed(site.editor, closing)
+            moving = [text for node in closing for text in without_fermata(site.editor, node)]
+            bodies.append([*silence(site.measure, site.measure.end), *moving])
+            edits += [edit for node in closing for edit in taken_away(site.editor, node)]
         _add(bench, column, bodies, edits)
 
     return Plan(title, column.sites + (after.sites if after else []), steps)
@@ -135,18 +134,18 @@ def _copy(site: SlotSite) -> tuple[list[New | str], list[Edit]]:
     """Its children, and the edits to the original. What opens a section stays, and what ends one moves on."""
     editor, opening, closing = site.editor, list(in_force.blocks(site, opening=True)), barlines(site, "right")
     body: list[New | str] = [*in_force.block_of(in_force.restoring(site))]
-    moved = []
+    edits: list[Edit] = []
     for node, item in zip(editor.element.children, site.measure.content.items, strict=True):
         flow = item.flow if isinstance(item, Sign) else frozenset()
         if node in closing or not flow.isdisjoint(_JUMPS):
-            moved.append(node)
+            edits += taken_away(editor, node)
             body.append(_text(node))
         elif not (flow or node in opening or _stands_once(node, item)):
             # An id may stand once in a file, but those of instruments and players only refer to one.
             own = (each for each in node.walk() if each.name not in _REFERRING)
             unnamed = [edit for each in own for edit in editor.remove_attribute(each, "id")]
             body.append(editor.edited(node, unnamed))
-    return body, _removed(editor, moved)
+    return body, edits
 
 
 def _stands_once(node: Node, item: Item) -> bool:
@@ -181,13 +180,17 @@ def delete(selection: Selection) -> Iterator[Plan]:
             if after:
                 edits += in_force.handed_on(in_force.set_by(in_force.blocks(site)), after.sites[at])
             if after and opens and not is_repeated_alone:
-                edits += _hand_barline(site, after.sites[at], "left")
-            if before and not is_repeated_alone and (closes or not before.flow & _CLOSING):
-                edits += _hand_barline(site, before.sites[at], "right")
+                edits += handed_over(site, after.sites[at], "left")
+            if before and not is_repeated_alone and (closes or _takes_right_barline(site, before, not after)):
+                edits += handed_over(site, before.sites[at], "right")
+        keeps_tempo = after and not opens_with_tempo(after)
+        lasting = [(last_tempo(site) if keeps_tempo else [], list(pedalling(site))) for site in column.sites]
         count = column.count
         is_counted = count and not (after and count_in(after.number) == count)
         bench.apply(edits)
         remove_ends(bench, starts)
+        for part, (tempo, pedals) in enumerate(lasting):
+            _hand_on_directions(bench, column.index, part, tempo, pedals)
         bench.enter(Column(bench.document, column.index - (after is None)).sites)
         if count and is_counted and after:
             shift_numbers(bench, column.index, count, -1)
@@ -197,17 +200,24 @@ def delete(selection: Selection) -> Iterator[Plan]:
     )
 
 
-def _hand_barline(site: SlotSite, heir: SlotSite, side: str) -> list[Edit]:
-    editor, texts = heir.editor, [_text(node) for node in barlines(site, side)]
-    if not texts:
-        return []
-    if old := barlines(heir, side):
-        return editor.replace(old[0].start, old[0].end, "".join(texts))
-    children = [child for child in editor.element.children if side == "right" or child.name != "print"]
-    if not children:
-        return editor.insert_first("".join(texts))
-    return (
-        editor.insert_after(children[-1], *texts)
-        if side == "right"
-        else editor.insert_before(children[0], *texts)
-    )
+def _takes_right_barline(site: SlotSite, before: Column, is_last: bool) -> bool:
+    """The end of a repeat, a section or the piece moves back. Of two, the stronger one stays."""
+    styles = {style.value for node in barlines(site, "right") for style in node.find_all("bar-style")}
+    if (is_last and styles - {"regular"}) or "light-heavy" in styles:
+        return before.flow.isdisjoint(_CLOSING - {order.SECTION_END})
+    return "light-light" in styles and before.flow.isdisjoint(_CLOSING)
+
+
+def _hand_on_directions(
+    bench: Bench, index: int, part: int, tempo: list[str], pedals: list[Pedalling]
+) -> None:
+    """Those of the measure that stood at `index`."""
+
+    def site(at: int) -> SlotSite:
+        return bench.site(bench.document.score.parts[part].slots[at])
+
+    has_next = index < len(bench.document.score.parts[part].slots)
+    for done in pedals:
+        bench.apply(released(done, site(index - 1)) if index else [])
+        bench.apply(pressed(done, site(index)) if has_next else [])
+    bench.apply(edit for text in tempo for edit in at_start(site(index), text))

@@ -71,11 +71,15 @@ def _bar(xml, index, state):
                 onset, cursor = cursor, cursor + length
                 voice = (child.findtext("voice") or "").strip()
             staff = (child.findtext("staff") or "1").strip()
-            under = tuple(signs.get((name, staff)) for name in ("key", "time", "clef"))
+            under = tuple(signs.get((name, staff), _default(name, staff)) for name in ("key", "time", "clef"))
             notes.append(Note(index, onset, length, *_pitch(child), voice, staff, under))
             tied.extend(notes[-1:] if child.xpath("tie|notations/tied") else ())
         end = max(end, cursor)
     return Bar(notes, heads, tied, end), (divisions, tuple(sorted(signs.items())))
+
+
+def _default(name, staff):
+    return {"key": "0", "clef": "F4" if staff == "2" else "G2"}.get(name)
 
 
 def _pitch(note):
