@@ -25,7 +25,7 @@ export function activate(context: ExtensionContext): void {
   registerNavigation(context, server);
   registerPreview(context, () => server?.running);
   registerReminder(context, server);
-  registerReview(context, server);
+  registerReview(context, server, settingsFiles);
   registerFixAll(context, server);
   registerWriting(context, server);
 

@@ -57,6 +57,7 @@ export type PageOutcome = PageAnswer | "no-server" | "no-score";
 export type ToWebview =
   | { type: "page"; outcome: PageOutcome }
   | { type: "changed" }
+  | { type: "checked" }
   | { type: "play" }
   | { type: "sound"; stretch: Stretch | null }
   | { type: "cursor"; place: NotePlace | null };

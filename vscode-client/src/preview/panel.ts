@@ -1,6 +1,7 @@
 /** The preview. It stands between the editor, the server and the webview. */
 
 import {
+  languages,
   type TextDocument,
   type TextEditor,
   type Uri,
@@ -33,6 +34,7 @@ export class Preview {
   private column = window.activeTextEditor?.viewColumn ?? ViewColumn.One;
   private timer: NodeJS.Timeout | undefined;
   private edited = false;
+  private checked = false;
   private answered = false;
   private playWanted = false;
   private closed = false;
@@ -47,7 +49,7 @@ export class Preview {
     const listeners = [
       this.panel.webview.onDidReceiveMessage((message: FromWebview) => this.receive(message)),
       this.panel.onDidChangeViewState(() => {
-        if (this.edited) this.schedule();
+        if (this.edited || this.checked) this.schedule();
       }),
       workspace.onDidChangeTextDocument((event) => {
         if (event.contentChanges.length) this.follow(event.document);
@@ -55,6 +57,14 @@ export class Preview {
       // The file may have changed on disk while no editor had it open.
       workspace.onDidOpenTextDocument((opened) => {
         this.follow(opened);
+      }),
+      // Other settings give the same text other findings. A document that closes only loses its own.
+      languages.onDidChangeDiagnostics(({ uris }) => {
+        const { uri, isClosed } = this.requests.document;
+        if (this.edited || isClosed) return;
+        if (!uris.some((each) => each.toString() === uri.toString())) return;
+        this.checked = true;
+        this.schedule();
       }),
       window.onDidChangeTextEditorSelection(({ textEditor }) => {
         if (this.shows(textEditor.document)) this.schedule();
@@ -122,7 +132,8 @@ export class Preview {
   private async update(): Promise<void> {
     if (!this.panel.visible) return;
     if (this.edited) this.post({ type: "changed" });
-    this.edited = false;
+    else if (this.checked) this.post({ type: "checked" });
+    this.edited = this.checked = false;
     const [asked, editor] = [this.timer, this.editor()];
     if (editor) {
       this.column = editor.viewColumn ?? this.column;

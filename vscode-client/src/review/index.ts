@@ -4,6 +4,7 @@ import path from "node:path";
 import {
   commands,
   type ExtensionContext,
+  type FileSystemWatcher,
   FileType,
   languages,
   Uri,
@@ -27,7 +28,11 @@ interface Scope {
   folder?: Uri;
 }
 
-export function registerReview(context: ExtensionContext, server: Server): void {
+export function registerReview(
+  context: ExtensionContext,
+  server: Server,
+  settingsFiles: FileSystemWatcher,
+): void {
   const requests = new Requests(server);
   let panel: WebviewPanel | undefined;
   let review: Review | undefined;
@@ -62,8 +67,11 @@ export function registerReview(context: ExtensionContext, server: Server): void 
   context.subscriptions.push(
     commands.registerCommand("musicxml.reviewFindings", start),
     languages.onDidChangeDiagnostics(({ uris }) => {
-      for (const uri of uris) review?.changed(uri.toString());
+      for (const uri of uris) review?.checked(uri.toString());
     }),
+    settingsFiles.onDidCreate(() => review?.settingsChanged()),
+    settingsFiles.onDidChange(() => review?.settingsChanged()),
+    settingsFiles.onDidDelete(() => review?.settingsChanged()),
     workspace.onDidChangeTextDocument(({ document, contentChanges }) => {
       // A change with no content is one between saved and unsaved.
       if (contentChanges.length) review?.changed(document.uri.toString());

@@ -26,12 +26,14 @@ export class Review {
   private readonly edited = new Set<string>();
   private readonly started = Date.now();
   private current: { topic: Topic; card: Card } | undefined;
+  /** The scores that the server has not checked since the settings changed. */
+  private outdated = new Set<string>();
   private busy = false;
   private stopped = false;
   private renewal: NodeJS.Timeout | undefined;
 
   constructor(
-    uris: string[],
+    private readonly uris: string[],
     private readonly requests: Requests,
     private readonly send: (message: ToWebview) => void,
     private notice = "",
@@ -60,6 +62,17 @@ export class Review {
     if (!this.agenda.covers(uri)) return;
     this.ranking.add([uri]);
     if (uri === this.current?.topic.uri) this.renewSoon();
+  }
+
+  /** A card that is asked for now may still be of the old settings, so each waits for its score's check. */
+  settingsChanged(): void {
+    this.outdated = new Set(this.uris);
+  }
+
+  /** A score has new diagnostics. */
+  checked(uri: string): void {
+    if (this.outdated.delete(uri)) this.requests.forget(uri);
+    this.changed(uri);
   }
 
   /** An action that comes while another is under way was meant for a card that is on its way out. */

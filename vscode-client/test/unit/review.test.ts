@@ -58,3 +58,20 @@ test("a new review shows no card of the one before", async (context) => {
   await start();
   assert.equal(state.shown, "new");
 });
+
+test("the open card follows the check after a change of settings", async (context) => {
+  context.mock.timers.enable({ apis: ["setTimeout"] });
+  const { state, start } = await reviewing();
+  const review = await start();
+  const check = async () => {
+    review.checked("a");
+    context.mock.timers.tick(1000);
+    await turn();
+  };
+  state.stamp = "new";
+  await check();
+  assert.equal(state.shown, "old");
+  review.settingsChanged();
+  await check();
+  assert.equal(state.shown, "new");
+});

@@ -128,6 +128,8 @@ window.addEventListener("message", ({ data }: MessageEvent<ToWebview>) => {
   } else if (data.type === "changed") {
     revision++;
     playback.stop();
+  } else if (data.type === "checked") {
+    revision++;
   } else if (data.type === "sound") {
     playback.receive(data.stretch);
   } else if (data.type === "play") {
