@@ -14,7 +14,7 @@ from ..analysis.settings import Settings
 from ..analysis.slots import Part
 from ..edit.fix import Fix
 from ..readers.note_cache import NoteCache
-from ..repair.ranking import affordable_fixes
+from ..repair.ranking import affordable_fixes, first_fix
 from ..rules.registry import RULES
 from ..score.words import quoted
 from ..source.edits import Span, in_order
@@ -166,17 +166,19 @@ def findings_of(document: Document, in_full: bool = True) -> tuple[Finding, ...]
 
 
 def describe(document: Document, located: LocatedFinding, with_fixes: bool, details: bool = True) -> Finding:
-    fixes = affordable_fixes(document, located) if with_fixes else []
+    fixes = affordable_fixes(document, located) if with_fixes and details else []
+    if with_fixes and not details and (first := first_fix(document, located)):
+        fixes = [first]
     plain = (
         _plain_fix(fix, confidence, _plain_edits(document.text, located, fix) if details else None)
-        for fix, confidence in (fixes if details else fixes[:1])
+        for fix, confidence in fixes
     )
     return plain_finding(located, document.text, plain)
 
 
 def _plain_fix(fix: Fix, confidence: float, edits: tuple[TextEdit, ...] | None) -> FixTitle:
     # Rounded down, so that no fix seems to reach a bar that it misses.
-    return FixTitle(fix.title, fix.safe, floor(confidence * 1000) / 1000, fix.reason, edits)
+    return FixTitle(fix.title, fix.safe, floor(confidence * 1000 + 1e-9) / 1000, fix.reason, edits)
 
 
 def _plain_edits(text: Text, located: LocatedFinding, fix: Fix) -> tuple[TextEdit, ...] | None:

@@ -17,7 +17,7 @@ from ..engrave.changes import fix_engraving
 from ..engrave.drawing import Drawing, notice
 from ..engrave.engraver import NO_VEROVIO, Engraver, Engraving, EngravingFailed
 from ..engrave.figure import ROOMY, Figure, compose, finding_figure
-from ..repair.ranking import affordable_fixes
+from ..repair.ranking import first_fix
 from ..source.files import load
 from ..source.limits import Unreadable
 from .checking import Checked, Job, check_file, check_saved, open_score, text_range
@@ -160,8 +160,8 @@ def _pictures(
 
 
 def _first_fix(document: Document, located: LocatedFinding) -> Engraving | None:
-    ranked = affordable_fixes(document, located)
-    return fix_engraving(document, located, ranked[0].fix) if ranked else None
+    first = first_fix(document, located)
+    return fix_engraving(document, located, first.fix) if first else None
 
 
 def _figure(document: Document, found: list[LocatedFinding]) -> Figure | None:

@@ -18,7 +18,10 @@ def _flags(chord: Chord) -> int:
 
 
 def beams_of(chord: Chord) -> Beams:
-    return next((tone.note.beams for tone in chord.tones if tone.note.beams), ())
+    for tone in chord.tones:
+        if tone.note.beams:
+            return tone.note.beams
+    return ()
 
 
 def groups(line: Line) -> Iterator[list[Chord]]:

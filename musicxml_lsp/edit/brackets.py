@@ -2,12 +2,15 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from operator import attrgetter
 from typing import NamedTuple
 
 from ..machine.tuplets import is_full, own_counts
 from ..score.time import Time
 from ..score.values import Ratio
 from .draft import Chord, Draft, Line, end_of, lines_of
+
+_BRACKETS = attrgetter("brackets")
 
 
 class Tuplet(NamedTuple):
@@ -25,35 +28,41 @@ class _Open:
 
 def unfull_brackets(draft: Draft, length: Time | None) -> Iterator[Tuplet]:
     """Those that do not hold what their ratio says. Silence up to the measure's `length` may belong to one."""
-    for line in lines_of(draft) if any(chord.brackets for chord in draft) else ():
-        for bracket, last, outer in list(_closed(line)):
-            inside, ratio = line[bracket.first : last + 1], bracket.ratio
-            shown = (
+    for line in lines_of(draft) if any(map(_BRACKETS, draft)) else ():
+        for bracket, last, outer in _closed(line):
+            if (ratio := bracket.ratio) is None:
+                continue
+            inside = line[bracket.first : last + 1]
+            shown = [
                 mark.actual
                 for tone in inside[0].tones
                 for mark in tone.note.brackets
                 if mark.number == bracket.number
-            )
-            counts = ratio and own_counts(ratio, next(shown, None), (outer.ratio,) if outer else ())
-            if (
-                ratio
-                and counts
-                and not is_full(end_of(inside), _silence(line, bracket.first, last, length), ratio, counts)
-            ):
+            ]
+            counts = own_counts(ratio, shown[0] if shown else None, (outer.ratio,) if outer else ())
+            if not counts or is_full(end_of(inside), 0, ratio, counts):
+                continue
+            if not is_full(end_of(inside), _silence(line, bracket.first, last, length), ratio, counts):
                 yield Tuplet(bracket.number, inside)
 
 
-def _closed(line: Line) -> Iterator[tuple[_Open, int, _Open | None]]:
+def _closed(line: Line) -> list[tuple[_Open, int, _Open | None]]:
     """Each bracket that stops, with the place of its last chord and the bracket around it."""
     stack: list[_Open] = []
+    closed = []
     for at, chord in enumerate(line):
-        for number in sorted(end.number for end in chord.brackets if end.start):
-            stack = [*(bracket for bracket in stack if bracket.number != number), _Open(number, at)]
-        if stack and chord.length and chord.value:
-            stack[-1].ratio = stack[-1].ratio or chord.value.ratio
-        for depth in reversed(range(len(stack) if chord.brackets else 0)):
-            if (False, stack[depth].number) in chord.brackets:
-                yield stack.pop(depth), at, stack[depth - 1] if depth else None
+        if ends := chord.brackets:
+            for start, number in sorted(ends) if len(ends) > 1 else ends:
+                if start:
+                    stack = [bracket for bracket in stack if bracket.number != number] if stack else stack
+                    stack.append(_Open(number, at))
+        if stack:
+            if stack[-1].ratio is None and chord.value and chord.length:
+                stack[-1].ratio = chord.value.ratio
+            for depth in reversed(range(len(stack))) if ends else ():
+                if (False, stack[depth].number) in ends:
+                    closed.append((stack.pop(depth), at, stack[depth - 1] if depth else None))
+    return closed
 
 
 def _silence(line: Line, first: int, last: int, length: Time | None) -> Time:

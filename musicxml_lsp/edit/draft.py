@@ -1,13 +1,14 @@
 """A measure as plain music: lines of chords, with the moves between them as gaps."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from enum import Flag, auto
 from itertools import groupby
+from operator import attrgetter
 from typing import NamedTuple
 
 from ..score.events import Event, Measure, Shift
-from ..score.figures import Figure, figure_from
+from ..score.figures import Figure, Sound, Stroke, figure_from
 from ..score.items import Note
 from ..score.rounding import is_rounded
 from ..score.time import Time
@@ -65,6 +66,10 @@ class Chord:
     moved: bool = False
     """Its notes leave their place in the file."""
 
+    def copy(self) -> "Chord":
+        """To be changed before anything else sees it. The search makes many, and `replace` is slow."""
+        return Chord(*_FIELDS(self))
+
     @property
     def note(self) -> Note:
         return self.tones[0].note
@@ -79,19 +84,23 @@ class Chord:
 
     @property
     def is_visible(self) -> bool:
-        return any(not tone.note.hidden for tone in self.tones)
+        tones = self.tones
+        return bool(tones) and (not tones[0].note.hidden or any(not tone.note.hidden for tone in tones[1:]))
 
     @property
     def is_padding(self) -> bool:
         """It only takes up time: a gap, or a rest that is hidden or has no written value."""
-        return not self.tones or (self.is_rest and (self.note.hidden or self.value is None))
+        return not self.tones or ((note := self.tones[0].note).rest and (note.hidden or self.value is None))
 
     @property
     def items(self) -> list[int]:
-        return [tone.item for tone in self.tones if tone.item is not None] + [
-            shift.index for shift in self.moves
-        ]
+        if self.moves:
+            return [shift.index for shift in self.moves]
+        return [tone.item for tone in self.tones if tone.item is not None]
 
+
+_FIELDS = attrgetter(*(field.name for field in fields(Chord)))
+_LENGTH, _OPENS_LINE = attrgetter("length"), attrgetter("opens_line")
 
 Line = tuple[Chord, ...]
 """From the measure's start on, each chord where the one before it ends."""
@@ -100,6 +109,8 @@ Draft = tuple[Chord, ...]
 
 
 def lines_of(draft: Draft) -> list[Line]:
+    if draft and not any(map(_OPENS_LINE, draft[1:])):
+        return [draft]
     starts = [at for at, chord in enumerate(draft) if chord.opens_line or not at]
     return [draft[start:stop] for start, stop in zip(starts, [*starts[1:], len(draft)], strict=False)]
 
@@ -110,13 +121,16 @@ def with_line(draft: Draft, old: Line, new: Line) -> Draft:
 
 
 def end_of(chords: Iterable[Chord]) -> Time:
-    return sum(chord.length for chord in chords)
+    end: Time = sum(map(_LENGTH, chords))
+    return end
 
 
 def solid_end(line: Line) -> Time:
     """Where its last note or visible rest ends."""
-    last = max((at for at, chord in enumerate(line) if not chord.is_padding), default=-1)
-    return end_of(line[: last + 1])
+    stop = len(line)
+    while stop and line[stop - 1].is_padding:
+        stop -= 1
+    return end_of(line[:stop])
 
 
 def timed(draft: Draft) -> Iterator[tuple[Time, Chord]]:
@@ -130,17 +144,23 @@ def timed(draft: Draft) -> Iterator[tuple[Time, Chord]]:
 
 
 def figure_of(line: Line) -> Figure:
-    strokes = (
-        (
-            onset,
-            chord.length,
-            chord.value,
-            None if chord.is_rest else tuple(t.note.pitch for t in chord.tones if t.note.pitch),
-        )
-        for onset, chord in timed(line)
-        if chord.length and not chord.is_padding
-    )
-    return figure_from(next((chord.voice for chord in line if chord.tones), ""), strokes)
+    strokes: list[Stroke] = []
+    voice = None
+    sound: Sound | None
+    for onset, chord in timed(line):
+        if not (tones := chord.tones):
+            continue
+        note, voice = tones[0].note, chord.voice if voice is None else voice
+        if not chord.length or (note.rest and chord.is_padding):
+            continue
+        if note.rest:
+            sound = None
+        elif len(tones) == 1:
+            sound = (note.pitch,) if note.pitch else ()
+        else:
+            sound = tuple([tone.note.pitch for tone in tones if tone.note.pitch])
+        strokes.append((onset, chord.length, chord.value, sound))
+    return figure_from(voice or "", strokes)
 
 
 def draft_of(measure: Measure) -> Draft:

@@ -25,11 +25,16 @@ class Change(NamedTuple):
 
     @property
     def longer_by(self) -> Time:
+        chord, new, before, after = self
+        if new is not None and len(new) == 1 and not (before or after):
+            return new[0].length - chord.length
         grown = end_of(self.arriving)
-        return grown if self.new is None else grown - self.chord.length
+        return grown if new is None else grown - chord.length
 
 
 MusicalEdit = list[Change]
+_NO_CLASH, _NOT_OF_LENGTH = Clash.NONE, ~(Clash.VALUE | Clash.MOVE)
+_START, _STOP = (Bracket(True, "1"),), (Bracket(False, "1"),)
 
 
 def applied(draft: Draft, edit: Iterable[Change]) -> Draft:
@@ -41,15 +46,26 @@ def applied(draft: Draft, edit: Iterable[Change]) -> Draft:
         changes[change.chord] = change
     result: list[Chord] = []
     for chord in draft:
-        if own := changes.get(chord):
-            result += (*own.before, *((chord,) if own.new is None else own.new), *own.after)
+        if chord in changes:
+            _, new, before, after = changes[chord]
+            result += before + ((chord,) if new is None else new) + after
         else:
             result.append(chord)
     return tuple(result)
 
 
 def _valued(chord: Chord, value: Value | None, length: Time) -> Chord:
-    return replace(chord, value=value, length=length, clash=chord.clash & ~(Clash.VALUE | Clash.MOVE))
+    new = chord.copy()
+    new.value, new.length = value, length
+    if new.clash is not _NO_CLASH:
+        new.clash &= _NOT_OF_LENGTH
+    return new
+
+
+def _bracketed(chord: Chord, brackets: tuple[Bracket, ...]) -> Chord:
+    new = chord.copy()
+    new.brackets = brackets
+    return new
 
 
 def set_value(chord: Chord, value: Value) -> MusicalEdit:
@@ -82,7 +98,7 @@ def remove(line: Line, chords: Sequence[Chord]) -> MusicalEdit:
             if heir := _heir(line, chord, end, kept):
                 kept[heir] += (end,)
     return edit + [
-        Change(chord, (replace(chord, brackets=own),)) for chord, own in kept.items() if own != chord.brackets
+        Change(chord, (_bracketed(chord, own),)) for chord, own in kept.items() if own != chord.brackets
     ]
 
 
@@ -115,7 +131,7 @@ def set_ratio(chords: Sequence[Chord], ratio: Ratio | None) -> MusicalEdit:
         if chord.value:
             value = chord.value._replace(ratio=ratio)
             new = _valued(chord, value, value.length)
-            edit.append(Change(chord, (new if ratio else replace(new, brackets=()),)))
+            edit.append(Change(chord, (new if ratio else _bracketed(new, ()),)))
     return edit
 
 
@@ -123,19 +139,16 @@ def make_tuplet(chords: Sequence[Chord], ratio: Ratio, note_type: str | None = N
     """One bracket around them all, in the place of any that they had."""
     edit = []
     for chord in chords:
-        value = (
-            Value(note_type, 0, ratio)
-            if note_type
-            else (chord.value or Value("quarter"))._replace(ratio=ratio)
-        )
-        ends = [Bracket(start, "1") for start, at in ((True, 0), (False, -1)) if chord is chords[at]]
+        old = chord.value or Value("quarter")
+        value = Value(note_type, 0, ratio) if note_type else Value(old.type, old.dots, ratio)
         new = _valued(chord, value, value.length)
-        edit.append(Change(chord, (replace(new, brackets=tuple(ends)),)))
+        new.brackets = _START * (chord is chords[0]) + _STOP * (chord is chords[-1])
+        edit.append(Change(chord, (new,)))
     return edit
 
 
 def set_brackets(chord: Chord, brackets: Iterable[Bracket]) -> MusicalEdit:
-    return [Change(chord, (replace(chord, brackets=tuple(brackets)),))]
+    return [Change(chord, (_bracketed(chord, tuple(brackets)),))]
 
 
 def make_grace(chords: Iterable[Chord]) -> MusicalEdit:
@@ -150,11 +163,9 @@ def make_grace(chords: Iterable[Chord]) -> MusicalEdit:
 
 def join(first: Chord, second: Chord) -> MusicalEdit:
     """Two notes of one length become a chord."""
-    brackets = tuple(dict.fromkeys(first.brackets + second.brackets))
-    return [
-        Change(first, (replace(first, tones=first.tones + second.tones, brackets=brackets),)),
-        Change(second, ()),
-    ]
+    new = _bracketed(first, tuple(dict.fromkeys(first.brackets + second.brackets)))
+    new.tones += second.tones
+    return [Change(first, (new,)), Change(second, ())]
 
 
 def keep_tones(chord: Chord, tones: Sequence[Tone], like: Tone | None = None) -> MusicalEdit:

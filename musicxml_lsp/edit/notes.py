@@ -90,8 +90,10 @@ def start_tie(editor: Editor, tone: Tone) -> list[Edit]:
 
 
 def _tuplets(editor: Editor, ends: Sequence[Bracket]) -> list[New]:
+    source = editor.source
+    notes = (n for n in editor.element.find_all("note") if source.find("<tuplet", n.start, n.end) >= 0)
     numbered = bool(ends) and any(
-        node.get("number") for node in editor.element.find_all("note/notations/tuplet")
+        node.get("number") for n in notes for node in n.find_all("notations/tuplet")
     )
     elements = []
     for end in ends:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import chain
 from typing import NamedTuple
 
 from ..score.time import Number, decimal
@@ -250,6 +251,8 @@ class Editor:
         return apply_edits(self.source[node.start : node.end], inside)
 
     def _attributes(self, attributes: Sequence[tuple[str, str]]) -> str:
+        if not attributes:
+            return ""
         quote = "'" if "='" in self.source and '="' not in self.source else '"'
         return "".join(f" {name}={quote}{escaped(value)}{quote}" for name, value in attributes)
 
@@ -266,8 +269,9 @@ class Editor:
 
     def _nesting(self, lead: str) -> tuple[str, str]:
         """The space before the children and before the end tag of an element that follows `lead`."""
-        nested = [node for node in self.element.children if node.children]
-        model = next((node for node in nested if node.name == "note"), nested[0] if nested else None)
+        children = self.element.children
+        notes = (node for node in children if node.name == "note")
+        model = next((node for node in chain(notes, children) if node.children), None)
         if model is None or not lead:
             return "", ""
         outer, inner, closing = (

@@ -103,7 +103,8 @@ def _round(
         if (key := (slot, rule, located.finding.voice, located.finding.message, habit)) in earlier:
             held_back += earlier[key]
             continue
-        if not (ranked := (ranked_fixes if habit and habit not in refused else own_fixes)(document, located)):
+        fixes_of = ranked_fixes if habit and habit not in refused else own_fixes
+        if not (ranked := fixes_of(document, located, most=1)):
             passed[key] = False
             continue
         fix, confidence = ranked[0]

@@ -1,7 +1,8 @@
-"""The fixes for a measure's rhythm: the likeliest candidates of its faulty lines, together and written out."""
+"""The fixes for a measure's rhythm: the likeliest candidates of its faulty lines, together."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from heapq import nlargest
 from typing import NamedTuple
 
@@ -25,6 +26,14 @@ _LEAST_SHARE = 1e-3
 _FINEST = TYPES["128th"]
 _PARTIAL, _LEAST_DOUBT = 0.1, 1e-4
 
+_Writing = Callable[[], Fix | None]
+
+
+class Proposal(NamedTuple):
+    odds: float
+    fix: _Writing
+    """Writes it out, which costs more than finding it. None where the divisions cannot count it."""
+
 
 class Reading(NamedTuple):
     """A candidate for each line that has a verdict."""
@@ -43,7 +52,7 @@ def verdicts_on(faulty: FaultyMeasure) -> tuple[list[Line], dict[int, Verdict | 
         if len(verdicts) < _MOST_LINES and (case := faulty.case(lines, at)):
             verdicts[at] = verdict = judge(case, found) if (found := search(case)) else None
             if verdict:
-                _follow(lines, at + 1, end_of(verdict.ranked[0].lines[-1]), case.full)
+                _follow(lines, at + 1, verdict.ranked[0].ends[-1], case.full)
     return lines, verdicts
 
 
@@ -78,24 +87,27 @@ def _follow(lines: list[Line], at: int, end: Time, full: Time | None) -> None:
         at += 1
 
 
-def rhythm_fixes(faulty: FaultyMeasure) -> list[Fix]:
+def proposals(faulty: FaultyMeasure) -> list[Proposal]:
+    """The likeliest first."""
     lines, verdicts = verdicts_on(faulty)
     # What lies in the measure as a whole comes first, and the lines share what it leaves.
-    fixes, left = [], 1.0
+    found: list[tuple[float, _Writing]] = []
+    left = 1.0
     for fix, chance in explanations(faulty, list(verdicts.values())):
-        fixes.append((fix, chance * left))
+        found.append((chance * left, partial(replace, fix)))
         left *= 1 - chance
-    fixes += [(fix, chance * left) for fix, chance in _line_fixes(faulty, lines, verdicts)]
-    doubt = max(1 - sum(chance for _, chance in fixes), _LEAST_DOUBT)
-    return [replace(fix, odds=chance / doubt) for fix, chance in fixes]
-
-
-def _line_fixes(
-    faulty: FaultyMeasure, lines: list[Line], verdicts: dict[int, Verdict | None]
-) -> Iterator[tuple[Fix, float]]:
     judged = {at: verdict for at, verdict in verdicts.items() if verdict}
-    readings = [Reading(1 if len(judged) == len(verdicts) else _PARTIAL, ())]
-    for verdict in judged.values():
+    found += [
+        (chance * left, partial(_written, faulty, lines, judged, choices))
+        for chance, choices in _readings(list(judged.values()), is_partial=len(judged) < len(verdicts))
+    ]
+    doubt = max(1 - sum(chance for chance, _ in found), _LEAST_DOUBT)
+    return sorted((Proposal(chance / doubt, fix) for chance, fix in found), key=lambda each: -each.odds)
+
+
+def _readings(verdicts: Sequence[Verdict], is_partial: bool) -> Iterator[Reading]:
+    readings = [Reading(_PARTIAL if is_partial else 1, ())]
+    for verdict in verdicts:
         readings = nlargest(
             MOST_FIXES,
             (
@@ -106,27 +118,29 @@ def _line_fixes(
             key=lambda reading: reading.chance,
         )
     for chance, choices in readings:
-        suspicions = [suspicion for choice in choices for suspicion in choice.suspicions]
         is_noise = chance < readings[0].chance * _LEAST_SHARE and not any(HALFWAY in c.costs for c in choices)
-        if not suspicions or is_noise:
+        if is_noise or not any(choice.suspicions for choice in choices):
             continue
-        new = dict(enumerate(lines)) | {at: choice.draft for at, choice in zip(judged, choices, strict=True)}
-        if written := write(
-            faulty.site, faulty.draft, tuple(chord for line in new.values() for chord in line)
-        ):
-            reasons = [
-                verdict.reason(choice) for verdict, choice in zip(judged.values(), choices, strict=True)
-            ]
-            if any(_is_unwitnessed(choice, reason) for choice, reason in zip(choices, reasons, strict=True)):
-                chance = min(chance, UNWITNESSED)
-            also = ", and correct the backup" if written.moves_follow else ""
-            finer = ", with finer divisions" if callable(written.change) else ""
-            text = title(faulty.measure, suspicions) + also + finer
-            yield Fix(text, written.change, reason=_joined(choices, reasons), stand_in=written.within), chance
+        is_capped = chance > UNWITNESSED and any(map(_is_unwitnessed, verdicts, choices))
+        yield Reading(UNWITNESSED if is_capped else chance, choices)
 
 
-def _is_unwitnessed(candidate: Candidate, reason: str | None) -> bool:
-    return reason is None and any(suspicion.loses_music for suspicion in candidate.suspicions)
+def _written(
+    faulty: FaultyMeasure, lines: list[Line], judged: dict[int, Verdict], choices: Sequence[Candidate]
+) -> Fix | None:
+    new = dict(enumerate(lines)) | {at: choice.draft for at, choice in zip(judged, choices, strict=True)}
+    written = write(faulty.site, faulty.draft, tuple(chord for line in new.values() for chord in line))
+    if written is None:
+        return None
+    text = title(faulty.measure, [suspicion for choice in choices for suspicion in choice.suspicions])
+    text += ", and correct the backup" * written.moves_follow
+    text += ", with finer divisions" * callable(written.change)
+    reasons = list(map(Verdict.reason, judged.values(), choices))
+    return Fix(text, written.change, reason=_joined(choices, reasons), stand_in=written.within)
+
+
+def _is_unwitnessed(verdict: Verdict, candidate: Candidate) -> bool:
+    return any(each.loses_music for each in candidate.suspicions) and verdict.reason(candidate) is None
 
 
 def _joined(choices: Sequence[Candidate], reasons: Sequence[str | None]) -> str | None:

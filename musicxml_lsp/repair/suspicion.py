@@ -2,9 +2,8 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 
-from ..edit.draft import Chord, Draft, Line, figure_of, lines_of
+from ..edit.draft import Chord, Draft, Line, end_of, figure_of, lines_of
 from ..edit.musical import Change, MusicalEdit
 from ..score.figures import Figure
 from ..score.time import Time
@@ -28,25 +27,32 @@ class Suspicion:
     title: str
     """`{}` stands for the notes that it is about, and `{s}` and `{each}` for the words of a plural."""
     edit: MusicalEdit
-    about: Sequence[Chord] = ()
-    """By default, all that the edit changes, but for the ends of brackets that only follow."""
+    named: Sequence[Chord] = ()
+    """What it is about, where that is not plain from the edit."""
     reason: str | None = None
     """Where what the cause itself saw speaks for it."""
     longer_by: Time = field(init=False)
 
     def __post_init__(self) -> None:
-        self.about = (
-            self.about
+        self.longer_by = 0
+        for change in self.edit:
+            self.longer_by += change.longer_by
+
+    @property
+    def about(self) -> Sequence[Chord]:
+        """By default, all that the edit changes, but for the ends of brackets that only follow."""
+        return (
+            self.named
             or [change.chord for change in self.edit if not _only_moves_a_bracket(change)]
             or [change.chord for change in self.edit]
         )
-        self.longer_by = sum(change.longer_by for change in self.edit)
 
     def collides(self, other: "Suspicion") -> bool:
-        replaced = {change.chord for change in self.edit if change.new is not None}
-        return self is other or any(
-            change.new is not None and change.chord in replaced for change in other.edit
-        )
+        replaced = [change.chord for change in self.edit if change.new is not None]
+        for change in other.edit:
+            if change.new is not None and change.chord in replaced:
+                return True
+        return self is other
 
     @property
     def notes_changed(self) -> int:
@@ -73,7 +79,7 @@ class Suspicion:
 Cause = Callable[[Line, Case], Iterable[Suspicion]]
 
 
-@dataclass(eq=False)
+@dataclass(slots=True, eq=False)
 class Candidate:
     """What a faulty line may have been."""
 
@@ -84,21 +90,18 @@ class Candidate:
     """By witness."""
     chance: float = 0
     """That it restores the line."""
+    lines: list[Line] = field(init=False)
+    ends: list[Time] = field(init=False)
+    figures: list[Figure] = field(init=False)
+    figure: Figure = field(init=False)
+    """Where the line has become two, the one with more notes."""
 
-    @cached_property
-    def lines(self) -> list[Line]:
-        return lines_of(self.draft)
+    def __post_init__(self) -> None:
+        self.lines = lines_of(self.draft)
+        self.ends, self.figures = list(map(end_of, self.lines)), list(map(figure_of, self.lines))
+        self.figure = max(self.figures, key=lambda figure: len(figure.rhythm))
 
-    @cached_property
-    def figures(self) -> list[Figure]:
-        return [figure_of(line) for line in self.lines]
-
-    @cached_property
-    def figure(self) -> Figure:
-        """Where the line has become two, the one with more notes."""
-        return max(self.figures, key=lambda figure: len(figure.rhythm))
-
-    @cached_property
+    @property
     def music(self) -> tuple[object, ...]:
         """Equal for two candidates that look and sound the same."""
         graces = sum(chord.grace for chord in self.draft)

@@ -15,7 +15,7 @@ from ..readers.formats.timed import RemarkKind
 from ..rules.base import Place, RawFinding
 from ..source.edits import Edit
 from .cases import FaultyMeasure
-from .ranking import Ranked
+from .offers import Ranked
 from .rhythm import MOST_FIXES, verdicts_on
 from .titles import title
 

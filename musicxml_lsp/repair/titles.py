@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
-from functools import partial
+from functools import lru_cache, partial
 
 from ..edit.draft import Chord
 from ..score import words
 from ..score.events import Measure
+from ..score.items import Meter
 from ..score.time import QUARTER, Time
 from .suspicion import Suspicion
 
@@ -65,8 +66,12 @@ def _onset(measure: Measure, chord: Chord) -> Time:
 
 
 def _beat(measure: Measure, chord: Chord) -> str:
+    return _plain_beat(_onset(measure, chord), measure.meter(chord.note.staff if chord.tones else 1))
+
+
+@lru_cache(maxsize=1024)
+def _plain_beat(onset: Time, meter: Meter | None) -> str:
     """Behind a rounded duration, the beat is the plain one that it just misses."""
-    quarters = Fraction(_onset(measure, chord), QUARTER)
+    quarters = Fraction(onset, QUARTER)
     plain = quarters.limit_denominator(_PLAINEST)
-    onset = (plain if abs(plain - quarters) < _HAIR else quarters) * QUARTER
-    return words.beat(onset, measure.meter(chord.note.staff if chord.tones else 1))
+    return words.beat((plain if abs(plain - quarters) < _HAIR else quarters) * QUARTER, meter)

@@ -6,7 +6,9 @@ converters and typists, of which there are no right and wrong pairs to fit on.
 
 import tomllib
 from collections.abc import Mapping
+from itertools import repeat
 from math import exp
+from operator import mul
 from pathlib import Path
 
 _TABLES: dict[str, dict[str, float]] = tomllib.loads(
@@ -46,7 +48,8 @@ MISREADINGS = frozenset(
 
 def weighed(features: Mapping[str, float]) -> float:
     """What a witness sees counts for nothing until it has been fitted."""
-    return sum([RANKING.get(name, 0) * value for name, value in features.items()])
+    total: float = sum(map(mul, map(RANKING.get, features, repeat(0)), features.values()))
+    return total
 
 
 def reach(features: Mapping[str, float]) -> float:

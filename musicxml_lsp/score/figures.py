@@ -17,6 +17,8 @@ Rhythm = tuple[Time, ...]
 Melody = tuple[int, ...]
 """The staff position of each note, or of a chord's top. A misread accidental does not change it."""
 Sound = tuple[Pitch, ...]
+Stroke = tuple[Time, Time, Value | None, Sound | None]
+"""The onset, length and value of a note, or of a visible rest, which has no sound."""
 
 _STEPS = {step: place for place, step in enumerate("CDEFGAB")}
 
@@ -35,8 +37,7 @@ def staff_position(sound: Sound) -> int:
     return max((7 * pitch.octave + _STEPS[pitch.step] for pitch in sound), default=0)
 
 
-def figure_from(voice: str, strokes: Iterable[tuple[Time, Time, Value | None, Sound | None]]) -> Figure:
-    """From each visible rest, which has no sound, and each note: its onset, length and value."""
+def figure_from(voice: str, strokes: Iterable[Stroke]) -> Figure:
     rows: list[tuple[Time, Value | None, Sound]] = []
     melody = []
     cursor: Time = 0
@@ -55,7 +56,7 @@ def figure_from(voice: str, strokes: Iterable[tuple[Time, Time, Value | None, So
 
 def _sound(head: Event) -> Sound | None:
     if head.chord:
-        return tuple(event.note.pitch for event in head.notes if event.note.pitch)
+        return tuple([event.note.pitch for event in (head, *head.chord) if event.note.pitch])
     note = head.note
     return None if note.rest else (note.pitch,) if note.pitch else ()
 

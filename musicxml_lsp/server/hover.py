@@ -8,7 +8,8 @@ from ..analysis.document import Document
 from ..analysis.located import LocatedFinding
 from ..engrave.changes import fix_engraving
 from ..engrave.figure import Figure, finding_figure
-from ..repair.ranking import Ranked, affordable_fixes
+from ..repair.offers import Ranked
+from ..repair.ranking import first_fix
 from ..repair.wording import grounds, percent
 from ..rules.base import Rule
 from ..score import words
@@ -136,9 +137,7 @@ def _disagreements(document: Document, located: LocatedFinding) -> list[str]:
 
 def _first_fix(document: Document, located: LocatedFinding) -> Ranked | None:
     """It names the likeliest cause. There is none while the score is still being checked."""
-    if not document.score.up_to_date:
-        return None
-    return next(iter(affordable_fixes(document, located)), None)
+    return first_fix(document, located) if document.score.up_to_date else None
 
 
 def _likeliest(first: Ranked) -> str:

@@ -16,11 +16,11 @@ def test_a_cancelled_fix_all_stops_its_thread(monkeypatch):
     begun, cancelled, searched = threading.Event(), threading.Event(), []
     search = fixing.own_fixes
 
-    def slow_search(document, located):
+    def slow_search(document, located, most):
         searched.append(located)
         begun.set()
         cancelled.wait(PATIENCE)
-        return search(document, located)
+        return search(document, located, most)
 
     monkeypatch.setattr(fixing, "own_fixes", slow_search)
     server = Session()

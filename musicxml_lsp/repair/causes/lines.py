@@ -40,7 +40,12 @@ def retyped(value: Value, more_flags: int) -> Value | None:
 
 
 def named(value: Value, chord: Chord | None = None) -> str:
-    return words.a(words.value_name(value, "rest" if chord and chord.is_rest else ""))
+    return _named(value, chord is not None and chord.is_rest)
+
+
+@lru_cache(maxsize=1024)
+def _named(value: Value, is_rest: bool) -> str:
+    return words.a(words.value_name(value, "rest" if is_rest else ""))
 
 
 def places(line: Line) -> Iterator[tuple[Chord, bool]]:

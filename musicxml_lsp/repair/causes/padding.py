@@ -93,8 +93,10 @@ def _under_small_notes(line: Line, case: Case) -> musical.MusicalEdit:
             continue
         edit: musical.MusicalEdit = []
         for onset, chord in timed(line):
+            if not chord.is_padding:
+                continue
             shared = sum(max(min(onset + chord.length, stop) - max(onset, start), 0) for start, stop in spans)
-            if chord.is_padding and 0 < shared <= excess:
+            if 0 < shared <= excess:
                 edit += musical.set_length(chord, chord.length - shared)
                 excess -= shared
         return edit

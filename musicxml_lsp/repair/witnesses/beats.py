@@ -2,7 +2,7 @@
 
 from math import log1p
 
-from ...edit.draft import end_of, figure_of
+from ...edit.draft import figure_of
 from ...score.beats import oddities
 from ...score.time import magnitude
 from ..case import Case
@@ -23,7 +23,7 @@ class Beats:
                 seen[name] += count
         rhythm, full = candidate.figure.rhythm, self._case.full
         half = len(rhythm) // 2
-        is_short = full is not None and full not in map(end_of, candidate.lines)
+        is_short = full is not None and full not in candidate.ends
         return {f"beats: {name}": log1p(count) for name, count in seen.items() if count} | {
             "beats: different values": len({magnitude(length) for length in set(rhythm)}),
             "beats: all alike": float(len(rhythm) > 2 and len(set(rhythm)) == 1),

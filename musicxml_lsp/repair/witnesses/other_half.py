@@ -18,9 +18,9 @@ class OtherHalf:
         self._ends = {end_of(line) for line in case.sound}
 
     def weigh(self, candidate: Candidate) -> Features:
-        end = end_of(candidate.lines[-1])
-        fills = any(end_of(line) == self._case.full for line in candidate.lines)
-        settled = [chord for chord in candidate.draft if chord.tones and chord.tones[0].item in self._lengths]
+        end, fills = candidate.ends[-1], self._case.full in candidate.ends
+        chords = candidate.draft if self._lengths else ()
+        settled = [chord for chord in chords if chord.tones and chord.tones[0].item in self._lengths]
         return {
             "other half: the backup counts it": float(end == self._counted),
             # A recogniser counts its backups from what it read, and a typist leaves them as they were.
@@ -36,7 +36,7 @@ class OtherHalf:
         }
 
     def says(self, candidate: Candidate) -> Testimony | None:
-        end = end_of(candidate.lines[-1])
+        end = candidate.ends[-1]
         if end == self._counted and (self._lengths or end != end_of(self._case.line)):
             return Testimony("the backup behind it", "agrees")
         if self._lengths and end == self._case.full:

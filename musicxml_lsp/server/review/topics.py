@@ -10,7 +10,8 @@ from ...analysis.settings import Settings
 from ...collection.cache import check_cached
 from ...collection.checking import Job, plain_finding
 from ...collection.results import Finding
-from ...repair.ranking import Ranked, affordable_fixes
+from ...repair.offers import Ranked
+from ...repair.ranking import affordable_fixes
 from ...rules.registry import RULES
 from ...source.files import load
 
