@@ -2,15 +2,17 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 from ..machine import guarded
 from ..machine.state import Guard, Outcome
-from ..score.events import Context, Event, Interpretation, Measure
+from ..score.events import Context, Interpretation, Measure
 from ..score.items import Content, Sign
 from ..score.layout import AS_WRITTEN, Judge, lay_out
 from ..score.rounding import Drift, is_rounded
-from ..score.values import Ratio, value_of
+from ..score.time import Time
+from ..score.values import Ratio, Value, value_of
 
 _MOST_SINGLE_TRIES = 6
 
@@ -85,9 +87,14 @@ def _alternatives(draft: Measure) -> Iterator[Interpretation]:
         if before:
             yield Interpretation(joined=frozenset([event.index]))
     ratios = {
-        name: {e.note.value.ratio for e in voice if e.note.value} for name, voice in draft.voices.items()
+        name: frozenset(e.note.value.ratio for e in voice if e.note.value)
+        for name, voice in draft.voices.items()
     }
-    doubtful = [e for e in draft.disagreeing if not is_rounded(e) or _may_be_mistyped(e, ratios[e.voice])]
+    doubtful = [
+        e
+        for e in draft.disagreeing
+        if not is_rounded(e) or _may_be_mistyped(e.note.value, e.stated, ratios[e.voice])
+    ]
     if not doubtful:
         return
     yield Interpretation(by_duration=frozenset(event.index for event in doubtful))
@@ -102,9 +109,9 @@ def _alternatives(draft: Measure) -> Iterator[Interpretation]:
         yield Interpretation(moves_follow_durations=True)
 
 
-def _may_be_mistyped(event: Event, ratios: set[Ratio | None]) -> bool:
+@lru_cache(maxsize=256)
+def _may_be_mistyped(value: Value | None, stated: Time | None, ratios: frozenset[Ratio | None]) -> bool:
     """At few divisions a wrong type or ratio is off by less than one, and looks like rounding."""
-    value, stated = event.note.value, event.stated
     if not value or not stated:
         return False
     if value_of(stated, value.ratio):

@@ -1,7 +1,7 @@
 """Pairs the ties within a measure."""
 
 from bisect import bisect_left, bisect_right
-from collections import Counter
+from collections import defaultdict
 
 from ..score.events import Event
 from ..score.time import Number, Time
@@ -21,15 +21,21 @@ def sounding(event: Event) -> Number | None:
 def loose_ends(tied: list[Event]) -> list[TieEnd]:
     by_pitch: dict[Number | None, list[TieEnd]] = {}
     for event in tied:
-        by_pitch.setdefault(sounding(event), []).extend(TieEnd(event, mark) for mark in event.note.ties)
+        ends = by_pitch.setdefault(sounding(event), [])
+        for mark in event.note.ties:
+            ends.append(TieEnd(event, mark))
     return [end for ends in by_pitch.values() for end in (ends if len(ends) == 1 else _unpaired(ends))]
 
 
 def _unpaired(ends: list[TieEnd]) -> list[TieEnd]:
     # Notes that touch pair first, and two voices may share one. What is left pairs over a gap, as
     # in a broken chord. So a stop that is lost in a chain of ties is not hidden by the next stop.
-    starts: Counter[Time] = Counter(end.event.end for end in ends if end.mark.start)
-    stops: Counter[Time] = Counter(end.event.onset for end in ends if not end.mark.start)
+    starts: defaultdict[Time, int] = defaultdict(int)
+    stops: defaultdict[Time, int] = defaultdict(int)
+    for end in ends:
+        (starts if end.mark.start else stops)[_time(end)] += 1
+    if starts == stops and all(end.event.end > end.event.onset for end in ends):
+        return []
     loose: list[TieEnd] = []
     waiting: list[TieEnd] = []
     shared: list[TieEnd] = []

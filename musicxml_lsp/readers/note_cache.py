@@ -1,14 +1,16 @@
 """Remembers what lxml has read, since a score repeats itself.
 
 A *note text* runs from one note's start to the next. It need not be parsed if its pitch, the rest
-of its note (its *shape*) and what follows the note have each been read before. A shape counts as read
-if another of its pattern has been.
+of its note (its *shape*) and each element that follows the note have been read before. A shape
+counts as read if another of its pattern has been.
 """
 
+import re
 from functools import cached_property
 from typing import TypeVar
 
 from ..score.items import Item, Note
+from ..source.chunks import ATTRIBUTES
 from ..source.ids import unique_ids
 from .patterns import copy_of, pattern_of, without_positions
 
@@ -18,6 +20,7 @@ K = TypeVar("K")
 V = TypeVar("V")
 # About ten megabytes, and as many shapes as thirty sonatas have.
 _MOST_KEPT = 12_000
+_START_TAG = re.compile(rf"[ \t\r\n]*+<([a-z-]++){ATTRIBUTES}>")
 
 
 class NoteCache:
@@ -54,7 +57,15 @@ class NoteCache:
 
     def tail(self, text: str) -> Items | None:
         """The items of a text that holds no note."""
-        return self._tails.get(without_positions(text))
+        known, text = self._tails, without_positions(text)
+        if (items := known.get(text)) is not None:
+            return items
+        items = ()
+        for child in _children(text) or [text]:
+            if (own := known.get(child)) is None:
+                return None
+            items += own
+        return items
 
     def _of_pattern(self, before: str, after: str) -> Note | None:
         pattern = pattern_of(before, after)
@@ -65,7 +76,10 @@ class NoteCache:
 
     def learn_tail(self, text: str, items: Items) -> None:
         if _is_plain(text) and not any(item.flaws or isinstance(item, Note) for item in items):
-            _keep(self._tails, without_positions(text), items)
+            _keep(self._tails, text := without_positions(text), items)
+            if len(children := _children(text)) == len(items):
+                for child, item in zip(children, items, strict=True):
+                    _keep(self._tails, child, (item,))
 
     def learn(self, note_text: str, items: Items) -> None:
         note = items[0]
@@ -85,6 +99,21 @@ class NoteCache:
                 self.learn_tail(tail, items[1:])
             if rest and pitch not in self._pitches:
                 _keep(self._pitches, pitch, note)
+
+
+def _children(text: str) -> list[str]:
+    """The elements that make up a text. None if it holds anything else, or one is nested in its like."""
+    children: list[str] = []
+    at, end = 0, len(text.rstrip(" \t\r\n"))
+    while at < end:
+        if not (start := _START_TAG.match(text, at)):
+            return []
+        closing = "" if start[0].endswith("/>") else f"</{start[1]}>"
+        if (stop := text.find(closing, start.end())) < 0:
+            return []
+        at = stop + len(closing)
+        children.append(text[start.start(1) - 1 : at])
+    return children
 
 
 def _is_plain(text: str) -> bool:

@@ -1,6 +1,7 @@
 """Reads a `<note>`, in one walk over its children."""
 
 from functools import lru_cache
+from sys import intern
 
 from ..score.items import STEPS, Flaw, FlawKind, Mark, Note, Pitch
 from ..score.time import Number, Time
@@ -26,7 +27,7 @@ def read_note(element: Element) -> Note:
             case "duration":
                 duration = child
             case "voice":
-                note.voice = (child.text or "").strip() or None
+                note.voice = intern((child.text or "").strip()) or None
             case "type":
                 note_type = child
             case "stem":
@@ -34,7 +35,7 @@ def read_note(element: Element) -> Note:
             case "staff":
                 note.staff = read_count(child.text) or 1
             case "beam":
-                note.beams += ((child.get("number", "1").strip(), (child.text or "").strip()),)
+                note.beams = _with_beam(note.beams, child.get("number", "1"), child.text or "")
             case "notations":
                 _read_notations(note, child, place)
             case "chord":
@@ -73,6 +74,12 @@ def read_note(element: Element) -> Note:
         note.duration, flaws = read_duration(duration, "rest" if note.rest else "note")
         note.flaws += flaws
     return note
+
+
+@lru_cache(maxsize=512)
+def _with_beam(beams: tuple[tuple[str, str], ...], number: str, kind: str) -> tuple[tuple[str, str], ...]:
+    """Lines are compared by their beams, which is quicker where equal ones are one object."""
+    return *beams, (number.strip(), kind.strip())
 
 
 def read_duration(element: Element | None, owner: str) -> tuple[Number | None, tuple[Flaw, ...]]:

@@ -7,6 +7,7 @@ text of a pattern is valid, all are.
 import re
 from dataclasses import fields
 from operator import attrgetter
+from sys import intern
 from typing import NamedTuple
 
 from ..score.items import Note
@@ -16,8 +17,9 @@ from .notes import written_value
 _FIELDS = attrgetter(*(field.name for field in fields(Note)))
 _SPACE = r"[ \t\r\n]*+"
 _DECIMAL = r"-?[0-9]{1,6}+(?:\.[0-9]{1,6}+)?+"
-# Every attribute with such a name is a position on the page, which no item holds.
+# Every attribute or element with such a name is a position on the page, which no item holds.
 _POSITION = re.compile(rf'="(?:(?<=-[xy]=")|(?<=-[xy]2=")){_DECIMAL}"')
+_LAYOUT = re.compile(rf">(?:(?<=-margin>)|(?<=-distance>)){_DECIMAL}<")
 _NOTE = re.compile(
     rf"""
     (?P<opening> [^<]*+ (?: <(?:chord|grace|cue|pitch|rest)\b[^<>]*/> {_SPACE} )*+ )
@@ -51,7 +53,7 @@ class Pattern(NamedTuple):
         """The note with these values, given one with the same key that has no flaw."""
         assert model.value is not None
         note = copy_of(model)
-        note.voice, note.accidental, note.staff = self.voice, self.accidental, int(self.staff or 1)
+        note.voice, note.accidental, note.staff = intern(self.voice), self.accidental, int(self.staff or 1)
         note.value, written = written_value(self.type, model.value.dots, model.value.ratio)
         if self.duration and not note.grace:
             note.duration, note.written = int(self.duration), written
@@ -70,7 +72,9 @@ def pattern_of(before: str, after: str) -> Pattern | None:
 
 
 def without_positions(text: str) -> str:
-    return _POSITION.sub('="0"', text)
+    if "<print" in text:
+        text = _LAYOUT.sub(">0<", text)
+    return _POSITION.sub('="0"', text) if '="' in text else text
 
 
 def copy_of(note: Note) -> Note:

@@ -30,6 +30,8 @@ class StaffUndeclared(Rule):
         steps = [event.index for event in measure.events if event.note.staff > staves]
         steps += [shift.index for shift in measure.shifts if shift.move.staff > staves]
         steps += [at for at, sign, _, _ in measure.signs if isinstance(sign, Sign) and sign.staff > staves]
+        if not steps:
+            return None
         firsts: dict[int, tuple[int, int, str | None]] = {}
         for index in sorted(steps):
             if isinstance(item := measure.content.items[index], Note | Move | Sign):

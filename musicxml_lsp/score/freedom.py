@@ -1,8 +1,11 @@
 """Whether a measure is bound to a length that the other parts share."""
 
 from enum import Enum, auto
+from operator import attrgetter
 
 from .events import Measure
+
+_IS_REST = attrgetter("note.rest")
 
 
 class Freedom(Enum):
@@ -18,4 +21,4 @@ def freedom_of(measure: Measure) -> Freedom:
     senza_misura = bar is None and bool(measure.bars)
     if senza_misura or (implicit and bar is not None and measure.length > bar):
         return Freedom.FREE
-    return Freedom.YIELDING if implicit or all(event.note.rest for event in measure.events) else Freedom.BOUND
+    return Freedom.YIELDING if implicit or all(map(_IS_REST, measure.events)) else Freedom.BOUND

@@ -1,5 +1,6 @@
 """What a measure says about its meter, whichever meter it is checked in."""
 
+from operator import attrgetter
 from typing import NamedTuple
 
 from .events import Event, Measure
@@ -9,6 +10,7 @@ from .time import QUARTER, Time, divide, nearest_multiple
 
 # Rounded durations miss a measure's length by less than half of this.
 _GRID = QUARTER // 16
+_IS_MEASURE_REST = attrgetter("note.is_measure_rest")
 
 
 class Metering(NamedTuple):
@@ -89,7 +91,7 @@ def _beams(measure: Measure) -> tuple[bool, bool]:
 
 
 def _rests_for_measures(measure: Measure) -> bool:
-    return all(event.note.is_measure_rest for event in measure.events)
+    return all(map(_IS_MEASURE_REST, measure.events))
 
 
 def _on_grid(length: Time) -> Time:
