@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from heapq import heappop, heappush
-from itertools import combinations, count, islice
+from itertools import chain, combinations, compress, count, islice, repeat
 from math import inf
-from operator import attrgetter
-from typing import NamedTuple
+from operator import attrgetter, eq
+from typing import NamedTuple, TypeVar
 
 from ..edit.brackets import unfull_brackets
 from ..edit.draft import Chord, Clash, Draft, Line, end_of, lines_of, solid_end
@@ -20,6 +20,7 @@ from .causes.overrun import overrun
 from .suspicion import Candidate, Features, Suspicion
 from .weights import MISREADINGS, RANKING
 
+T = TypeVar("T")
 # Each is counted in chords looked at, so that a long line gets fewer tries.
 _RESHAPING_STEPS, _WEIGHING_STEPS = 1500, 1600
 _MOST_RESHAPING_STEPS, _LONGEST_LINE = 12_000, 600
@@ -195,7 +196,9 @@ def _fillings(line: Line, case: Case) -> Iterator[Sequence[Suspicion]]:
     suspicions = [suspicion for cause in OF_LENGTH for suspicion in cause(line, case)]
     yield from ([suspicion] for suspicion in suspicions if suspicion.longer_by == missing)
     yield from like_a_model(line, case)
-    partial = sorted((s for s in suspicions if s.longer_by != missing), key=lambda s: _cost([s]))
+    partial = sorted(
+        (s for s in suspicions if s.longer_by != missing), key=lambda s: _costs_of((s.cause,))[1]
+    )
     yield from islice(_pairs(partial, missing), _MOST_PAIRS)
     yield from _alike(partial, missing)
 
@@ -203,25 +206,24 @@ def _fillings(line: Line, case: Case) -> Iterator[Sequence[Suspicion]]:
 def _pairs(suspicions: Sequence[Suspicion], missing: Time) -> Iterator[Sequence[Suspicion]]:
     earlier: dict[Time, list[Suspicion]] = {}
     for second in suspicions:
-        yield from (
-            (first, second)
-            for first in earlier.get(missing - second.longer_by, ())
-            if not first.collides(second)
-        )
+        for first in earlier.get(missing - second.longer_by, ()):
+            if not first.collides(second):
+                yield first, second
         earlier.setdefault(second.longer_by, []).append(second)
 
 
 def _alike(suspicions: Sequence[Suspicion], missing: Time) -> Iterator[Sequence[Suspicion]]:
     by_cause: dict[str, list[Suspicion]] = {}
     for suspicion in suspicions:
-        if suspicion.edit[0].new and 0 < suspicion.longer_by / missing < 1:
+        if suspicion.edit[0].new and (0 < suspicion.longer_by < missing or missing < suspicion.longer_by < 0):
             by_cause.setdefault(suspicion.cause, []).append(suspicion)
     for alike in by_cause.values():
-        sets = (chosen for size in range(3, _MOST_ALIKE + 1) for chosen in combinations(alike, size))
-        for chosen in (
-            *islice(sets, _MOST_SETS),
-            *([alike] if _MOST_ALIKE < len(alike) <= 3 * _MOST_ALIKE else []),
-        ):
-            if sum(map(_LONGER_BY, chosen)) == missing:
-                if not any(first.collides(second) for first, second in combinations(chosen, 2)):
-                    yield chosen
+        sums = map(sum, _sets(list(map(_LONGER_BY, alike))))
+        for chosen in compress(_sets(alike), map(eq, sums, repeat(missing))):
+            if not any(first.collides(second) for first, second in combinations(chosen, 2)):
+                yield chosen
+
+
+def _sets(members: Sequence[T]) -> Iterator[Sequence[T]]:
+    small = chain.from_iterable(combinations(members, size) for size in range(3, _MOST_ALIKE + 1))
+    return chain(islice(small, _MOST_SETS), [members] * (_MOST_ALIKE < len(members) <= 3 * _MOST_ALIKE))

@@ -1,6 +1,5 @@
 """What a score's right measures hold. It is gathered when a fix is first asked for, and kept up by measure."""
 
-from collections import Counter
 from collections.abc import Mapping
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
@@ -19,8 +18,8 @@ class Rhythms:
     """The rhythms of one meter. Each counts once toward its steps, so that an ostinato does not drown the rest."""
 
     def __init__(self, meter: Meter | None) -> None:
-        self.wholes: Counter[Rhythm] = Counter()
-        self.steps: Counter[tuple[object, ...]] = Counter()
+        self.wholes: dict[Rhythm, int] = {}
+        self.steps: dict[tuple[object, ...], int] = {}
         self._beat = meter.beat if meter else 0
 
     def contexts(self, onset: Time, before: Time) -> tuple[tuple[object, ...], ...]:
@@ -29,14 +28,16 @@ class Rhythms:
         return (0,), (1, within), (2, within, before), (3, onset, before)
 
     def count(self, rhythm: Rhythm, by: int) -> None:
-        self.wholes[rhythm] += by
-        if self.wholes[rhythm] != max(by, 0):
+        wholes, steps = self.wholes, self.steps
+        wholes[rhythm] = sightings = wholes.get(rhythm, 0) + by
+        if sightings != max(by, 0):
             return
         before = START
         for onset, length in onsets(rhythm):
             for context in self.contexts(onset, before):
-                self.steps[context] += by
-                self.steps[*context, length] += by
+                steps[context] = steps.get(context, 0) + by
+                step = *context, length
+                steps[step] = steps.get(step, 0) + by
             before = length
 
 

@@ -1,6 +1,5 @@
 """A figure is one voice of one measure, reduced to what witnesses compare: its rhythm and its pitches."""
 
-from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 from itertools import accumulate, pairwise
@@ -82,7 +81,7 @@ def onsets(rhythm: Rhythm) -> Iterator[tuple[Time, Time]]:
     return zip(accumulate(lengths, initial=0), rhythm, strict=False)
 
 
-def unevenness(row: Sequence[Time]) -> int:
+def unevenness(row: Sequence[object]) -> int:
     """How often it changes. Even notes, or a scale, may well agree with others by chance."""
     return sum(map(ne, row, row[1:]))
 
@@ -102,8 +101,12 @@ def _pairs(melody: Melody) -> tuple[frozenset[object], frozenset[object]]:
     """Its neighbouring pitches, and its neighbouring intervals. One that recurs is numbered, and so counts again."""
 
     def numbered(row: Melody) -> frozenset[object]:
-        counts = Counter(pairwise((None, *row, None)))
-        return frozenset(_shared((pair, nth)) for pair, count in counts.items() for nth in range(count))
+        counts: dict[object, int] = {}
+        pairs = []
+        for pair in pairwise((None, *row, None)):
+            counts[pair] = nth = counts.get(pair, 0) + 1
+            pairs.append((pair, nth))
+        return frozenset(map(_shared, pairs))
 
     return numbered(melody), numbered(intervals(melody))
 

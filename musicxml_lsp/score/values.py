@@ -14,6 +14,7 @@ TYPES: dict[str, int] = {
         )
     )
 }
+_FLAGS = {name: max(0, (QUARTER // length).bit_length() - 1) for name, length in TYPES.items()}
 
 
 class Ratio(NamedTuple):
@@ -38,7 +39,7 @@ class Value(NamedTuple):
     @property
     def flags(self) -> int:
         """How many flags or beams the note has."""
-        return max(0, (QUARTER // TYPES[self.type]).bit_length() - 1)
+        return _FLAGS[self.type]
 
 
 @lru_cache(maxsize=1024)

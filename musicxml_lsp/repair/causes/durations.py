@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from ...edit import musical
 from ...edit.draft import Chord, Clash, Line
-from ...score.time import Time, magnitude
+from ...score.time import QUARTER, Time, magnitude
 from ...score.values import TYPES, Ratio, Value, value_of
 from ..case import Case
 from ..suspicion import Suspicion
@@ -18,10 +18,10 @@ _TOLERATED_PART = 100
 
 def _factor(chord: Chord) -> Fraction | None:
     """How many times too long the durations of a chord are."""
-    wrong = (
-        t for t in chord.tones if t.note.written and t.stated != t.note.written and Clash.VALUE in chord.clash
-    )
-    return next((Fraction(tone.stated, tone.note.written or 1) or Fraction(-1) for tone in wrong), None)
+    for _, note, stated, _ in chord.tones:
+        if note.written and stated != note.written and Clash.VALUE in chord.clash:
+            return Fraction(stated, note.written) or Fraction(-1)
+    return None
 
 
 def wrong_duration(line: Line, case: Case) -> Iterator[Suspicion]:
@@ -117,7 +117,8 @@ def _lasts(case: Case, chord: Chord, value: Value, stated: Time | None) -> bool:
     error = magnitude(value.length - stated)
     if not error or not value.ratio or not chord.items:
         return not error
-    return error * _TOLERATED_PART <= stated or case.measure.event(chord.tones[0].item).count(error) < 1
+    divisions = case.measure.event(chord.tones[0].item).divisions
+    return error * _TOLERATED_PART <= stated or error * divisions < QUARTER
 
 
 def _typed_as(case: Case, chord: Chord, stated: Time) -> Value | None:

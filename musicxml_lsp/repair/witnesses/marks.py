@@ -1,6 +1,7 @@
 """Whether beams, brackets, ties, lyrics, staccatos and stems fit the values and the beats."""
 
 from collections import defaultdict
+from functools import cache
 from itertools import pairwise
 from math import log1p
 
@@ -8,6 +9,7 @@ from ...edit import beams
 from ...edit.brackets import unfull_brackets
 from ...edit.draft import Chord, Draft, lines_of, timed
 from ...score.beats import pulse
+from ...score.figures import unevenness
 from ...score.time import Number, Time
 from ..case import Case
 from ..suspicion import Candidate, Features
@@ -29,8 +31,12 @@ _SUBJECTS = {
 }
 
 
-def _tied(chord: Chord, start: bool) -> set[Number | None]:
-    return {tone.note.height for tone in chord.tones for tie in tone.note.ties if tie.start == start}
+def _tied(chord: Chord) -> list[set[Number | None]]:
+    """The pitches on which a tie stops, and those on which one starts."""
+    return [
+        {tone.note.height for tone in chord.tones for tie in tone.note.ties if tie.start == start}
+        for start in (False, True)
+    ]
 
 
 class Marks:
@@ -43,6 +49,7 @@ class Marks:
         self._is_staccato = any(case.printed(chord).is_staccato for chord in self._notes)
         self._is_slurred = any(tone.note.slurs for chord in case.line for tone in chord.tones)
         self._is_tied = any(tone.note.ties for chord in self._notes for tone in chord.tones)
+        self._tied = cache(_tied)
         self._as_written = self._misfits(case.line)
 
     def _misfits(self, draft: Draft) -> _Counts:
@@ -51,18 +58,18 @@ class Marks:
         if self._is_beamed:
             self._look_at_beams(draft, onsets, seen)
         for line in lines_of(draft):
-            for first, second in pairwise(chord for chord in line if chord.tones and chord.length):
-                seen["change of voice"] += first.voice != second.voice
-                if self._is_tied:
-                    seen["tie over a gap"] += _tied(first, start=True) != _tied(second, start=False)
+            timed_chords = [chord for chord in line if chord.tones and chord.length]
+            seen["change of voice"] += unevenness([chord.voice for chord in timed_chords])
+            for first, second in pairwise(timed_chords) if self._is_tied else ():
+                seen["tie over a gap"] += self._tied(first)[True] != self._tied(second)[False]
             slurs = 0
             for chord in line if self._is_slurred else ():
                 seen["rest under a slur"] += chord.is_rest and slurs > 0
                 slurs = max(
                     slurs + sum(1 if end.start else -1 for tone in chord.tones for end in tone.note.slurs), 0
                 )
-            sizes = [len(chord.tones) for chord in line if chord.sounds and chord.length]
-            seen["change of chord size"] += sum(first != second for first, second in pairwise(sizes))
+            sizes = [len(chord.tones) for chord in timed_chords if not chord.tones[0].note.rest]
+            seen["change of chord size"] += unevenness(sizes)
             seen["sizes of chords"] += max(len(set(sizes)) - 1, 0)
         seen["bracket not full"] = sum(1 for _ in unfull_brackets(draft, None))
         return seen
@@ -79,18 +86,21 @@ class Marks:
             seen["beam ends off the beat"] += bool(end % pulse)
             for chord in group:
                 drawn, flags = len(beams.beams_of(chord)), chord.value.flags if chord.value else 0
-                seen["beams against the value"] += bool(drawn) and drawn != flags
-                seen["no beam within a beam"] += not drawn and chord.sounds and bool(chord.items)
-                seen["rest within a beam"] += not drawn and chord.is_rest
+                if not drawn:
+                    seen["no beam within a beam"] += chord.sounds and bool(chord.items)
+                    seen["rest within a beam"] += chord.is_rest
+                elif drawn != flags:
+                    seen["beams against the value"] += 1
         flagged = [c for c in draft if c.sounds and c.length and c.value and c.value.flags]
         for first, second in pairwise(flagged):
             if (
-                onsets[first] + first.length == onsets[second]
+                (first not in beamed or second not in beamed)
+                and onsets[first] + first.length == onsets[second]
                 and onsets[second] % pulse
                 and first.items
                 and second.items
             ):
-                seen["flags where a beam could be"] += first not in beamed or second not in beamed
+                seen["flags where a beam could be"] += 1
 
     def _losses(self, candidate: Candidate) -> _Counts:
         """What the notes that it takes away, adds or joins have that a misread one would not."""
@@ -100,13 +110,13 @@ class Marks:
         rests = (chord for chord in self._case.line if chord.is_rest and self._case.printed(chord).has_sign)
         seen[LOST_SIGN.removeprefix("marks: ")] = sum(rest.tones[0].item not in kept for rest in rests)
         for before, chord in zip([None, *self._notes], self._notes, strict=False):
+            if (now := heads.get(chord.tones[0].item)) is chord:
+                continue
             printed, note = self._case.printed(chord), chord.note
-            is_marked = bool(
-                note.ties or note.slurs or note.accidental or printed.has_lyric or printed.is_staccato
-            )
-            now = heads.get(chord.tones[0].item)
             if chord.tones[0].item not in kept:
-                seen["lost note has marks"] += is_marked
+                seen["lost note has marks"] += bool(
+                    note.ties or note.slurs or note.accidental or printed.has_lyric or printed.is_staccato
+                )
                 seen["lost note has beams"] += bool(note.beams)
                 seen["lost note has no lyric"] += self._is_sung and not printed.has_lyric
             elif now is None and before:

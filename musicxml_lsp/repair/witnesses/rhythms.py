@@ -42,33 +42,34 @@ class ScoreRhythms:
             c.length for c in case.line
         }
         # In a score of a few measures, what has not been seen is not thereby rare.
-        known = self._rhythms.steps[0,]
+        known = self._rhythms.steps.get((0,), 0)
         self._knowledge = known / (known + _ENOUGH_STEPS)
 
     def _step(self, onset: Time, before: Time, length: Time) -> tuple[float, bool, bool]:
         """How surprising a length is here, and whether it is new on this part of a beat and after the last one."""
-        key = onset, before, length
-        if key not in self._steps:
-            steps, chance, counts = self._rhythms.steps, _UNKNOWN, []
-            for context in self._rhythms.contexts(onset, before):
-                counts.append(steps[*context, length])
-                chance = (counts[-1] + _PRIOR_SIGHTINGS * chance) / (steps[context] + _PRIOR_SIGHTINGS)
-            self._steps[key] = -log(chance), not counts[1], not counts[2]
-        return self._steps[key]
+        steps, chance, counts = self._rhythms.steps, _UNKNOWN, []
+        for context in self._rhythms.contexts(onset, before):
+            counts.append(steps.get((*context, length), 0))
+            chance = (counts[-1] + _PRIOR_SIGHTINGS * chance) / (steps.get(context, 0) + _PRIOR_SIGHTINGS)
+        self._steps[onset, before, length] = step = -log(chance), not counts[1], not counts[2]
+        return step
 
     def weigh(self, candidate: Candidate) -> Features:
         surprise = worst = 0.0
         new_here = new_pairs = new_near = 0
+        known = self._steps.get
         for figure in candidate.figures:
             before = START
             for onset, length in onsets(figure.rhythm):
-                own, is_new_here, is_new_pair = self._step(onset, before, length)
-                surprise, worst, before = surprise + own, max(worst, own), length
+                own, is_new_here, is_new_pair = known((onset, before, length)) or self._step(
+                    onset, before, length
+                )
+                surprise, worst, before = surprise + own, own if own > worst else worst, length
                 new_here, new_pairs = new_here + is_new_here, new_pairs + is_new_pair
             new_near += len(set(figure.rhythm) - self._lengths_near)
         rhythm, knowledge = candidate.figure.rhythm, self._knowledge
-        tuplets = [value for value in candidate.figure.values if value and value.ratio]
-        sightings, near = self._rhythms.wholes[rhythm], self._nearest_in_voice.get(rhythm)
+        tuplets = [value for value in set(candidate.figure.values) if value and value.ratio]
+        sightings, near = self._rhythms.wholes.get(rhythm, 0), self._nearest_in_voice.get(rhythm)
         return {
             "rhythms: seen": float(sightings > 0),
             "rhythms: seen, and it is uneven": log1p(unevenness(rhythm)) * (sightings > 0),
@@ -77,7 +78,7 @@ class ScoreRhythms:
                 any(value.length not in self._lengths for value in tuplets)
             ),
             "rhythms: how often": log1p(sightings),
-            "rhythms: how often in this voice": log1p(self._in_voice[rhythm]),
+            "rhythms: how often in this voice": log1p(self._in_voice.get(rhythm, 0)),
             "rhythms: how near in this voice": 1 / (abs(near.slot.index - self._surroundings.slot.index) or 1)
             if near
             else 0,

@@ -34,6 +34,7 @@ class Spacing:
         self._columns: dict[Time, float] = {}
         self._is_printed = any(printed.x is not None for printed in case.page.values())
         if self._is_printed:
+            self._notes = len(self._marks(case.line))
             others = [mark for line in case.sound for mark in self._marks(line)] + case.surroundings.columns
             self._columns = _lined_up(others, self._marks(case.line)[:1])
 
@@ -73,7 +74,7 @@ class Spacing:
             "page: notes crowded": log1p(sum(space < _HEAD_WIDTH for space, _ in spaces)),
             "page: space against length": sum(min((ratio - usual) ** 2, _WORST_MISFIT) for ratio in ratios),
             "page: chords spread out": float(sum(width > _HEAD_WIDTH for width in spread)),
-            "page: notes taken away": float(len(self._marks(self._case.line)) - len(marks)),
+            "page: notes taken away": float(self._notes - len(marks)),
         }
 
     def weigh(self, candidate: Candidate) -> Features:
