@@ -53,6 +53,7 @@ class CheckedScore:
         self._journal: dict[Slot, _Saved] | None = None
         self._meters = Meters(settings.enabled)
         self._holds_meters = False
+        self._lent: dict[Slot, Result] = {}
 
     @property
     def up_to_date(self) -> bool:
@@ -97,8 +98,16 @@ class CheckedScore:
         """Those of the frame."""
         self._stale_across |= self.ids.reserve(names)
 
+    def lend(self, slot: Slot, twin: Slot) -> None:
+        """Spare a measure the work that has been done on one with the same text and settings."""
+        slot.content, result = twin.content, twin.result
+        # Divisions are judged with the help of later measures, which must learn of that.
+        if twin.content and result and result.start.divisions and result.summary.last_declaration is None:
+            self._lent[slot] = result
+
     def invalidate(self, slot: Slot) -> None:
         self._remember(slot)
+        self._lent.pop(slot, None)
         slot.content = None
         self._stale.add(slot)
         self._stale.update(slot.sampled_by)
@@ -202,7 +211,8 @@ class CheckedScore:
         """Check one measure, and return the next one of its part."""
         slots = slot.part.slots
         following = slots[slot.index + 1] if slot.index + 1 < len(slots) else None
-        self._store(slot, self._result(slot, self._start(slot), following is None))
+        given, lent = (self._start(slot), following is None), self._lent.pop(slot, None)
+        self._store(slot, lent if lent and lent[:2] == given else self._result(slot, *given))
         if following and following.result and following.result.start != self._start(following):
             self._stale.add(following)
         return following

@@ -80,12 +80,12 @@ class Document:
         return Document(str(self.text), settings, self._note_cache, self.form)
 
     def copy(self) -> "Document":
-        """To make edits on. What has been read of its measures is not read again."""
+        """To make edits on. What has been found in its measures is not looked for again."""
         copy = self.afresh(self.settings)
         if copy.text.chunks == self.text.chunks:
             for new, old in zip(copy.slots, self.slots, strict=True):
                 if new and old and new.header == old.header:
-                    new.content = old.content
+                    copy.score.lend(new, old)
         return copy
 
     def saved_as(self, form: Form | None) -> None:

@@ -28,6 +28,7 @@ _COUNTED = {
     "slur": ("bezier-offset", "bezier-offset2"),
     "tied": ("bezier-offset", "bezier-offset2"),
 }
+_COUNTING_WORDS = {"figured-bass", *(name for names in _COUNTED.values() for name in names)}
 
 
 def rounded_events(measure: Measure) -> list[Event]:
@@ -137,7 +138,8 @@ class _Segment:
 
     def other_counts(self) -> Iterator[tuple[Node | Span, Number]]:
         """Everything else that is counted in divisions."""
-        for item in map(self.site.editor.item, self.items):
+        editor = self.site.editor
+        for item in map(editor.item, self.items) if _may_count(editor.source) else ():
             yield from _counts(item, ("offset", "duration") if item.name == "figured-bass" else ("offset",))
 
     def smallest_exact(self) -> int:
@@ -146,6 +148,11 @@ class _Segment:
         )
         times += [divide(count * QUARTER, self.old) for _, count in self.other_counts()]
         return lcm(*(divide(time, QUARTER).denominator for time in times))
+
+
+def _may_count(text: str) -> bool:
+    """It spares most measures a walk through all their elements."""
+    return any(word in text for word in _COUNTING_WORDS)
 
 
 def _counts(item: Node, elements: Container[str]) -> Iterator[tuple[Node | Span, Number]]:

@@ -56,7 +56,6 @@ class _Entry(NamedTuple):
 
 class Statistics:
     def __init__(self) -> None:
-        self.revision = 0
         self._arrangement = -1
         self._entries: dict[Slot, _Entry] = {}
         self._rhythms: dict[Meter | None, Rhythms] = {}
@@ -77,7 +76,6 @@ class Statistics:
     def update(self, score: CheckedScore) -> None:
         if self._arrangement != score.arrangements:
             self._arrangement = score.arrangements
-            self.revision += 1
             present = {slot for part in score.parts for slot in part.slots}
             for slot in self._entries.keys() - present:
                 self._count(slot, self._entries.pop(slot), -1)
@@ -86,7 +84,6 @@ class Statistics:
             old, right = self._entries.get(slot), is_right(slot)
             if slot.result is None or (old and old.result is slot.result and old.is_right == right):
                 continue
-            self.revision += 1
             if old:
                 self._count(slot, old, -1)
             self._entries[slot] = new = _Entry(

@@ -7,6 +7,7 @@ from ...edit import barlines
 from ...edit.fix import Fix, Odds
 from ...edit.naming import measure_name
 from ...score import play_order as order
+from ...source.edits import Edit
 from ...source.outline import Node
 from ..base import Place, Ranks, Site
 from .posts import Fault, PostsIn
@@ -18,6 +19,8 @@ _ACROSS_BARLINE = {
 }
 _DIRECTIONS = {order.REPEAT_START: "forward", order.REPEAT_END: "backward"}
 _NEARBY = (-1, 1, -2, 2)
+# A trial checks the measure in each part that changes. With more parts than this, their majority decides alone.
+_MOST_PARTS_TRIED = 24
 
 
 def faults(site: Site, posts_in: PostsIn) -> Iterator[Fault]:
@@ -110,25 +113,28 @@ def _elements(sites: Sequence[Site], sign: str, posts_in: PostsIn) -> list[tuple
 def _fixes(site: Site, sign: str, posts_in: PostsIn) -> Iterator[Fix]:
     column = list(site.in_parts())
     lacking = [part for part in column if _lacks(part, sign)]
-    drawn = _elements(column, sign, posts_in)
-    name, times = f"{_DIRECTIONS[sign]} repeat", drawn[0][2].get("times")
-    added = [
-        edit for part in lacking for edit in barlines.add_repeat(part, sign == order.REPEAT_START, times)
-    ]
+    drawing = [part for part in column if _drawn(part, sign, posts_in)]
+    name, times = f"{_DIRECTIONS[sign]} repeat", _elements(drawing[:1], sign, posts_in)[0][2].get("times")
+    drawn = sum(len(_drawn(part, sign, posts_in)) for part in drawing)
+
+    def fix(title: str, odds: float, add_to: Sequence[Site] = (), remove_from: Sequence[Site] = ()) -> Fix:
+        def edits() -> list[Edit]:
+            forward = sign == order.REPEAT_START
+            added = [edit for part in add_to for edit in barlines.add_repeat(part, forward, times)]
+            elements = _elements(remove_from, sign, posts_in)
+            return added + [edit for each in elements for edit in barlines.remove_sign(*each)]
+
+        is_large = len(column) > _MOST_PARTS_TRIED
+        is_far = is_large and len(add_to) + len(remove_from) > 1
+        return Fix(title, edits if is_far else edits(), odds=odds, sure=is_large)
+
     # A sign that few parts have may be a misread barline.
-    odds = Odds.STRONG if len(drawn) >= len(lacking) else Odds.FAIR
+    odds = Odds.STRONG if drawn >= len(lacking) else Odds.FAIR
     if strays := [other for part in lacking if (other := _misplaced(part, sign, posts_in))]:
-        moved = [edit for each in _elements(strays, sign, posts_in) for edit in barlines.remove_sign(*each)]
-        yield Fix(
-            f"Move the {name} here from {measure_name(strays[0])}",
-            added + moved,
-            odds=Odds.STRONG if len(drawn) > len(strays) else Odds.FAIR,
-        )
+        moving = Odds.STRONG if drawn > len(strays) else Odds.FAIR
+        yield fix(f"Move the {name} here from {measure_name(strays[0])}", moving, lacking, strays)
         odds = Odds.WEAK
-    yield Fix(
-        f"Add the {name} to {'this part' if len(lacking) == 1 else 'the parts that lack it'}",
-        added,
-        odds=odds,
+    yield fix(
+        f"Add the {name} to {'this part' if len(lacking) == 1 else 'the parts that lack it'}", odds, lacking
     )
-    removed = [edit for each in drawn for edit in barlines.remove_sign(*each)]
-    yield Fix(f"Remove the {name} from the other part{'s' * (len(drawn) > 1)}", removed, odds=Odds.WEAK)
+    yield fix(f"Remove the {name} from the other part{'s' * (drawn > 1)}", Odds.WEAK, remove_from=drawing)
