@@ -1,8 +1,12 @@
 """Finds and repairs notation errors in scores. The names here are the whole public API."""
 
-from .analysis.settings import SettingsError
-from .collection.api import Repair, check_path, check_paths, check_score, check_text, repair_text
-from .collection.results import FileResult, Finding, FixTitle, Position, Range, Related, TextEdit
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from .analysis.settings import SettingsError
+    from .collection.api import Repair, check_path, check_paths, check_score, check_text, repair_text
+    from .collection.results import FileResult, Finding, FixTitle, Position, Range, Related, TextEdit
 
 __all__ = [
     "FileResult",
@@ -20,3 +24,16 @@ __all__ = [
     "check_text",
     "repair_text",
 ]
+
+
+def __getattr__(name: str) -> object:
+    """The API is imported when it is first used, since the server starts without most of it."""
+    if name in __all__:
+        for home in (".analysis.settings", ".collection.results", ".collection.api"):
+            if name in (found := vars(import_module(home, __name__))):
+                return globals().setdefault(name, found[name])
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

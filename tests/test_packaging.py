@@ -2,12 +2,12 @@ import json
 import subprocess
 import sys
 import tarfile
-import tomllib
 import zipfile
 from pathlib import Path
 
+from musicxml_lsp.version import VERSION
+
 ROOT = Path(__file__).parents[1]
-VERSION = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]["version"]
 
 
 def test_one_version_serves_the_package_the_extension_and_the_changelog():
@@ -29,7 +29,7 @@ def test_the_wheel_built_from_the_source_archive_holds_every_file_of_the_package
         for path in (ROOT / "musicxml_lsp").rglob("*")
         if path.is_file() and "__pycache__" not in path.parts
     }
-    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+    with zipfile.ZipFile(next(tmp_path.glob(f"*-{VERSION}-*.whl"))) as wheel:
         assert "musicxml_lsp/py.typed" in files <= set(wheel.namelist())
     with tarfile.open(next(tmp_path.glob("*.tar.gz"))) as archive:
         assert not [name for name in archive.getnames() if "node_modules" in name or "/.venv" in name]

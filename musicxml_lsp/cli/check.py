@@ -9,8 +9,9 @@ import click
 
 from ..collection import pool
 from ..collection.cache import check_cached
-from ..collection.checking import Checked, Job, check_file, failure
+from ..collection.checking import Checked, check_file, failure
 from ..collection.discovery import SUFFIXES, plan
+from ..collection.job import Job
 from ..collection.settings_file import Selection
 from .options import jobs_option, paths_argument, selection_options
 from .output import CommandError, report_file

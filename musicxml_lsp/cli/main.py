@@ -7,22 +7,40 @@ import traceback
 
 import click
 
-from ..analysis.settings import SettingsError
 from ..collection.memory import collect_seldom, collector_paused
-from ..schema.xsd import SchemaUnavailable
-from .check import check
-from .fix import fix
+from ..version import VERSION
 from .output import CommandError
-from .rule import rule
 
 # What a shell reports for a process that SIGINT or SIGPIPE ended.
 _INTERRUPTED, _PIPE_CLOSED = 130, 141
 
 
 class _Commands(click.Group):
-    """Keeps exit status 1 for findings alone."""
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        self._add_the_others()
+        return super().list_commands(ctx)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in self.commands:
+            self._add_the_others()
+        return super().get_command(ctx, cmd_name)
+
+    def _add_the_others(self) -> None:
+        """The server starts without them."""
+        with collector_paused():
+            from .check import check
+            from .fix import fix
+            from .rule import rule
+
+        for command in (check, fix, rule):
+            self.add_command(command)
 
     def invoke(self, ctx: click.Context) -> object:
+        """Keeps exit status 1 for findings alone."""
+        with collector_paused():
+            from ..analysis.settings import SettingsError
+            from ..schema.xsd import SchemaUnavailable
+
         try:
             return super().invoke(ctx)
         except (SettingsError, SchemaUnavailable) as error:
@@ -43,7 +61,7 @@ class _Commands(click.Group):
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
-@click.version_option(package_name="musicxml-lsp", message="musicxml-lsp %(version)s")
+@click.version_option(VERSION, message="musicxml-lsp %(version)s")
 def commands() -> None:
     """Find and repair notation errors in MusicXML scores."""
 
@@ -63,11 +81,6 @@ def serve() -> None:
         from ..server.app import run
 
     run()
-
-
-commands.add_command(check)
-commands.add_command(fix)
-commands.add_command(rule)
 
 
 def main() -> None:

@@ -11,8 +11,9 @@ from ..repair.fixing import Choice
 from ..repair.ranking import CONFIDENT
 from ..source.limits import Unreadable
 from . import pool
-from .checking import Job, check_file, failure, findings_of, open_score, plain_finding, unreadable
+from .checking import check_file, failure, findings_of, open_score, plain_finding, unreadable
 from .discovery import plan
+from .job import Job
 from .other_formats import check_partitura
 from .repairing import repair_document
 from .results import FileResult, Finding

@@ -15,15 +15,16 @@ from lxml import etree
 from ..schema.xsd import sources
 from ..source.files import read
 from ..source.limits import Unreadable
+from ..version import IMPORTED_AT
 from . import store
-from .checking import Checked, Job, check_file
+from .checking import Checked, check_file
+from .job import Job
 from .memory import collector_paused
 from .packing import packed, unpacked
 
 T = TypeVar("T")
 
 _PACKAGE = Path(__file__).parents[1]
-_IMPORTED_AT = time.time()
 
 
 class Work(NamedTuple, Generic[T]):
@@ -76,16 +77,14 @@ def _key(job: Job, data: bytes, work: Work[Any]) -> bytes:
 @cache
 def _program() -> bytes:
     """Our files themselves are the version: in an editable install they change while its number stays."""
-    digest = sha256(
-        repr((sys.version, etree.LXML_VERSION, etree.LIBXML_VERSION, _version("musicxml-lsp"))).encode()
-    )
+    digest = sha256(repr((sys.version, etree.LXML_VERSION, etree.LIBXML_VERSION)).encode())
     for path in sorted(path for pattern in ("*.py", "*.toml") for path in _PACKAGE.rglob(pattern)):
         # An editor's lock file is a link that leads nowhere.
         with suppress(FileNotFoundError):
             digest.update(sha256(path.read_bytes()).digest())
             # After an update under a running server, these are not the files that it runs.
-            if _IMPORTED_AT < path.stat().st_mtime <= time.time():
-                digest.update(repr(_IMPORTED_AT).encode())
+            if IMPORTED_AT < path.stat().st_mtime <= time.time():
+                digest.update(repr(IMPORTED_AT).encode())
     for source in sources():
         digest.update(source)
     return digest.digest()

@@ -23,6 +23,7 @@ from ..source.files import SavedScore, ScoreFile, load
 from ..source.limits import Unreadable
 from ..source.text import Text
 from .habits import stands_for
+from .job import Job
 from .memory import collector_paused
 from .other_formats import is_other_format, whole_check
 from .results import FileResult, Finding, FixTitle, Position, Range, Related, TextEdit
@@ -31,19 +32,6 @@ _note_cache = NoteCache()
 _EXCERPT_WIDTH = 120
 _CHUNK = re.compile(r".{1,4096}\n?", re.DOTALL)
 _FILE_START = Range(Position(1, 1), Position(1, 1))
-
-
-class Job(NamedTuple):
-    path: Path
-    settings: Settings
-    named: bool = True
-    """It was asked for by name, not found in a folder."""
-    fixes: bool = True
-    excerpts: bool = False
-    habits_once: bool = False
-    """Of a habit, only the first finding is shown, so only that needs its fixes."""
-    details: bool = True
-    """Without them a finding has no related places and at most one fix, which has no edits."""
 
 
 class SourceLine(NamedTuple):

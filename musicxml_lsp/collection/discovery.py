@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ..analysis.settings import Settings
 from . import other_formats
-from .checking import Job
+from .job import Job
 from .settings_file import Project, Selection, project_of
 
 SUFFIXES = (".musicxml", ".xml", ".mxl", *other_formats.SUFFIXES)

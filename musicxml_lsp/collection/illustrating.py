@@ -20,8 +20,9 @@ from ..engrave.figure import ROOMY, Figure, compose, finding_figure
 from ..repair.ranking import first_fix
 from ..source.files import load
 from ..source.limits import Unreadable
-from .checking import Checked, Job, check_file, check_saved, open_score, text_range
+from .checking import Checked, check_file, check_saved, open_score, text_range
 from .habits import stands_for
+from .job import Job
 from .results import Range
 
 # These bound the time that one score can take.

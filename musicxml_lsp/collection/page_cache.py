@@ -6,8 +6,8 @@ from typing import Any
 
 from . import packing
 from .cache import Work, cached
-from .checking import Job
 from .illustrating import Illustrated, Illustration, SourceLine, illustrate_file
+from .job import Job
 
 
 def illustrate_cached(job: Job) -> Illustrated | None:

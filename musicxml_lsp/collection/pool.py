@@ -9,7 +9,7 @@ from functools import partial
 from typing import TypeVar
 
 from ..schema.xsd import SchemaUnavailable
-from .checking import Job
+from .job import Job
 
 T = TypeVar("T")
 Task = Callable[[Job], T]

@@ -12,7 +12,6 @@ from ..source.files import SavedScore, ScoreFile, load
 from ..source.limits import Unreadable
 from .checking import (
     Checked,
-    Job,
     check_file,
     check_saved,
     findings_of,
@@ -21,6 +20,7 @@ from .checking import (
     open_score,
     unreadable,
 )
+from .job import Job
 from .memory import collector_paused
 from .other_formats import is_other_format
 from .results import FileResult

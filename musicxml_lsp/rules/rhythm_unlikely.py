@@ -1,9 +1,9 @@
 import tomllib
 from collections.abc import Iterator
 from functools import cache
-from importlib.resources import files
 from itertools import islice, pairwise, takewhile
 from math import exp, log1p
+from pathlib import Path
 from typing import NamedTuple
 
 from ..machine.beams import open_beams
@@ -126,7 +126,7 @@ def _could_be_beamed(first: Event, second: Event, measure: Measure) -> bool:
 @cache
 def _weights() -> dict[str, float]:
     """`python -m benchmarks.unlikely --fit` writes them."""
-    return tomllib.loads(files(__package__).joinpath("rhythm_unlikely.toml").read_text("utf-8"))
+    return tomllib.loads(Path(__file__).with_suffix(".toml").read_text("utf-8"))
 
 
 def chance_of(signs: dict[str, float]) -> float:

@@ -1,5 +1,6 @@
 """Asks libxml2 whether an element is valid. It is fast, but says too little about one that is not."""
 
+from contextlib import suppress
 from copy import deepcopy
 from functools import cache
 
@@ -30,6 +31,12 @@ def _schema() -> etree.XMLSchema:
         return etree.XMLSchema(xsd)
     except etree.XMLSchemaParseError as error:
         raise SchemaUnavailable(str(error)) from error
+
+
+def prepare() -> None:
+    """For a moment with nothing else to do. The first check reports a failure."""
+    with suppress(SchemaUnavailable):
+        _schema()
 
 
 def is_surely_valid(element: Element, may_be_long: bool = True) -> bool:

@@ -11,44 +11,31 @@ from typing import BinaryIO, NoReturn
 from pygls.io_ import StdoutWriter, run_async
 
 from . import (
-    code_actions,
-    completion,
     configuration,
     definition,
     diagnostics,
     folding,
     formatting,
-    hover,
     inlay_hints,
     navigation,
-    preview,
-    refactorings,
+    on_demand,
     symbols,
     tags,
 )
 from .incoming import Incoming
-from .pictures import Pictures
-from .review import requests as review
 from .session import Session
-from .workspace.background import Background
 from .workspace.following import WorkspaceCheck
 
 _FAILED = 2
 
 
-def build(pictures: Pictures, background: Background) -> Session:
+def build() -> Session:
     server = Session()
-    workspace = WorkspaceCheck(server, background)
+    workspace = WorkspaceCheck(server)
     configuration.register(server, workspace)
     diagnostics.register(server, workspace)
-    for feature in (code_actions, refactorings, navigation):
+    for feature in (navigation, inlay_hints, symbols, folding, definition, formatting, tags, on_demand):
         feature.register(server)
-    for feature in (inlay_hints, symbols, folding, definition, formatting, tags):
-        feature.register(server)
-    completion.register(server)
-    hover.register(server, pictures)
-    preview.register(server, pictures)
-    review.register(server, pictures, background)
     return server
 
 
@@ -66,8 +53,7 @@ def run() -> None:
 
 
 async def _serve(output: BinaryIO) -> NoReturn:
-    pictures, background = Pictures(), Background()
-    server = build(pictures, background)
+    server = build()
     protocol = server.protocol
     protocol.set_writer(StdoutWriter(output))
     status = _FAILED
@@ -82,8 +68,8 @@ async def _serve(output: BinaryIO) -> NoReturn:
     except Exception:
         traceback.print_exc()
     finally:
-        pictures.close()
-        background.close()
+        server.pictures.close()
+        server.background.close()
         sys.stderr.flush()
         # Python would wait for every thread, and the server has nothing to save.
         os._exit(status)

@@ -21,6 +21,7 @@ from ..rules.base import Severity
 from ..source.edits import Span
 from ..source.text import Text
 from .diagnostics import cursor_moved, to_diagnostic
+from .on_demand import FIX_CONFIDENT
 from .positions import to_span, to_text_edits
 from .refactorings import REWRITE, resolved, rewrites
 from .session import Buffer, Session
@@ -30,48 +31,42 @@ from .workspace_edits import later, workspace_edit
 
 _QUICK_FIX = types.CodeActionKind.QuickFix
 _FIX_ALL = types.CodeActionKind.SourceFixAll
-# Not under `source.fixAll`, which editors run on saving.
-_FIX_CONFIDENT = "source.fixConfident"
 _MOST_FINDINGS = 10
 
 
-def register(server: Session) -> None:
-    options = types.CodeActionOptions([_QUICK_FIX, REWRITE, _FIX_ALL, _FIX_CONFIDENT], resolve_provider=True)
-
-    @server.feature(types.TEXT_DOCUMENT_CODE_ACTION, options)
-    async def code_actions(params: types.CodeActionParams) -> list[types.CodeAction]:
-        if whole := other_format_buffer(server, params.text_document.uri):
-            return await whole_actions(whole, params, partial(workspace_edit, server, whole))
-        buffer = await server.checked_score(params.text_document.uri)
-        if buffer is None:
-            return []
-        cursor_moved(server, buffer, params.range.end)
-        only, document = params.context.only, buffer.document
-        resolves = "edit" in (server.can("text_document.code_action.resolve_support.properties") or ())
-        found = _findings_at(document, params) if not only or _QUICK_FIX in only else []
-        actions = list(_quick_fixes(server, buffer, found))
-        # On a fault, its fixes are what is asked for.
-        if _asks_for(only, REWRITE) or not (only or any(f.severity is not Severity.INFO for f in found)):
-            actions += rewrites(server, buffer, to_span(document.text, params.range), inline=not resolves)
-        if _asks_for(only, _FIX_ALL) and any(f.rule.has_safe_fix for _, f in measure_findings(document)):
-            actions.append(types.CodeAction("Apply all safe fixes", _FIX_ALL, data=later(buffer)))
-        if _FIX_CONFIDENT in (only or ()) and locate(document):
-            actions.append(
-                types.CodeAction("Apply all confident fixes", _FIX_CONFIDENT, data=later(buffer, rule=None))
-            )
-        if resolves:
-            return actions
-        for action in actions:
-            await _resolve(server, action)
-        return [action for action in actions if action.edit]
-
-    @server.feature(types.CODE_ACTION_RESOLVE)
-    async def resolve(action: types.CodeAction) -> types.CodeAction:
+async def code_actions(server: Session, params: types.CodeActionParams) -> list[types.CodeAction]:
+    if whole := other_format_buffer(server, params.text_document.uri):
+        return await whole_actions(whole, params, partial(workspace_edit, server, whole))
+    buffer = await server.checked_score(params.text_document.uri)
+    if buffer is None:
+        return []
+    cursor_moved(server, buffer, params.range.end)
+    only, document = params.context.only, buffer.document
+    resolves = "edit" in (server.can("text_document.code_action.resolve_support.properties") or ())
+    found = _findings_at(document, params) if not only or _QUICK_FIX in only else []
+    actions = list(_quick_fixes(server, buffer, found))
+    # On a fault, its fixes are what is asked for.
+    if _asks_for(only, REWRITE) or not (only or any(f.severity is not Severity.INFO for f in found)):
+        actions += rewrites(server, buffer, to_span(document.text, params.range), inline=not resolves)
+    if _asks_for(only, _FIX_ALL) and any(f.rule.has_safe_fix for _, f in measure_findings(document)):
+        actions.append(types.CodeAction("Apply all safe fixes", _FIX_ALL, data=later(buffer)))
+    if FIX_CONFIDENT in (only or ()) and locate(document):
+        actions.append(
+            types.CodeAction("Apply all confident fixes", FIX_CONFIDENT, data=later(buffer, rule=None))
+        )
+    if resolves:
+        return actions
+    for action in actions:
         await _resolve(server, action)
-        if action.edit is None:
-            message = "This fix would change nothing, or would make the score worse."
-            raise JsonRpcException(message, types.LSPErrorCodes.RequestFailed)
-        return action
+    return [action for action in actions if action.edit]
+
+
+async def resolve(server: Session, action: types.CodeAction) -> types.CodeAction:
+    await _resolve(server, action)
+    if action.edit is None:
+        message = "This fix would change nothing, or would make the score worse."
+        raise JsonRpcException(message, types.LSPErrorCodes.RequestFailed)
+    return action
 
 
 def _asks_for(only: Sequence[types.CodeActionKind | str] | None, kind: types.CodeActionKind) -> bool:

@@ -9,6 +9,7 @@ from typing import Any
 from lsprotocol import types
 from pygls.exceptions import JsonRpcException
 
+from ..schema import validation
 from . import inlay_hints
 from .diagnostics import schedule
 from .options import SECTION, ServerOptions, own_settings
@@ -54,6 +55,8 @@ def register(server: Session, workspace: WorkspaceCheck) -> None:
 
     @server.feature(types.INITIALIZED)
     def initialized(params: types.InitializedParams) -> None:
+        # The editor is still busy sending the first score.
+        validation.prepare()
         server.spawn(watch_settings_files(server))
         if server.can("workspace.configuration"):
             server.spawn(ask())

@@ -20,7 +20,6 @@ from .diagnostics import MOST_DIAGNOSTICS
 from .elements import describe
 from .known import catch_up, findings_at
 from .markup import content, escape, shows_markdown
-from .pictures import Pictures
 from .positions import to_offset, to_range
 from .session import Buffer, Session
 from .whole_checks import checked_whole, in_other_format, other_format_buffer, touching
@@ -42,37 +41,35 @@ class Section(NamedTuple):
     figure: Figure | None = None
 
 
-def register(server: Session, pictures: Pictures) -> None:
-    @server.feature(types.TEXT_DOCUMENT_HOVER)
-    async def hover(params: types.HoverParams) -> types.Hover | None:
-        uri = params.text_document.uri
-        if (buffer := server.score(uri) or other_format_buffer(server, uri)) is None:
-            return None
-        asked_at = buffer.version
-        whole = await checked_whole(buffer) if in_other_format(buffer) else None
-        await catch_up(buffer)
-        if server.buffers.get(uri) is not buffer or buffer.version != asked_at:
-            return None
-        text = buffer.document.text
-        offset = to_offset(text, params.position)
-        if whole:
-            sections = _whole_sections(server, buffer, whole, offset)
-        else:
-            sections = _finding_sections(server, buffer, offset)
-            sections += [Section(markdown, span) for markdown, span in describe(buffer.document, offset)]
-        if not sections:
-            return None
+async def hover(server: Session, params: types.HoverParams) -> types.Hover | None:
+    uri = params.text_document.uri
+    if (buffer := server.score(uri) or other_format_buffer(server, uri)) is None:
+        return None
+    asked_at = buffer.version
+    whole = await checked_whole(buffer) if in_other_format(buffer) else None
+    await catch_up(buffer)
+    if server.buffers.get(uri) is not buffer or buffer.version != asked_at:
+        return None
+    text = buffer.document.text
+    offset = to_offset(text, params.position)
+    if whole:
+        sections = _whole_sections(server, buffer, whole, offset)
+    else:
+        sections = _finding_sections(server, buffer, offset)
+        sections += [Section(markdown, span) for markdown, span in describe(buffer.document, offset)]
+    if not sections:
+        return None
 
-        # The text may change while the picture is drawn, so all else is settled first.
-        where = to_range(text, sections[0].span)
-        markdown = "\n\n---\n\n".join(section.markdown for section in sections)
-        formats = server.can("text_document.hover.content_format")
-        figure = next((section.figure for section in sections if section.figure), None)
-        if figure and server.options.hover_pictures and shows_markdown(formats):
-            if picture := await pictures.markdown(figure, _LONGEST_HOVER - len(markdown)):
-                # Other editors may show the picture's address instead, which must not bury the text.
-                markdown = f"{picture}\n\n{markdown}" if _is_vs_code(server) else f"{markdown}\n\n{picture}"
-        return types.Hover(content(markdown, formats), where)
+    # The text may change while the picture is drawn, so all else is settled first.
+    where = to_range(text, sections[0].span)
+    markdown = "\n\n---\n\n".join(section.markdown for section in sections)
+    formats = server.can("text_document.hover.content_format")
+    figure = next((section.figure for section in sections if section.figure), None)
+    if figure and server.options.hover_pictures and shows_markdown(formats):
+        if picture := await server.pictures.markdown(figure, _LONGEST_HOVER - len(markdown)):
+            # Other editors may show the picture's address instead, which must not bury the text.
+            markdown = f"{picture}\n\n{markdown}" if _is_vs_code(server) else f"{markdown}\n\n{picture}"
+    return types.Hover(content(markdown, formats), where)
 
 
 def _is_vs_code(server: Session) -> bool:

@@ -8,6 +8,7 @@ from lsprotocol import types
 from pygls.protocol import LanguageServerProtocol
 
 from .leniency import understood
+from .outgoing import as_json
 
 _Codes = types.ErrorCodes
 
@@ -48,6 +49,9 @@ class LifeCycle(LanguageServerProtocol):
     def notify_as_is(self, method: str, params: dict[str, Any]) -> None:
         """For parameters that are plain JSON already."""
         self._send_data({"jsonrpc": self.VERSION, "method": method, "params": params})
+
+    def _serialize_message(self, data: Any) -> dict[str, Any]:
+        return as_json(data) if hasattr(data, "__attrs_attrs__") else super()._serialize_message(data)
 
     def _request(self, message: dict[str, Any]) -> None:
         request, method = message["id"], message.get("method")

@@ -18,7 +18,6 @@ from .positions import to_span, to_text_edits
 from .session import Buffer, Session
 from .workspace_edits import later, workspace_edit
 
-EDIT = "musicxml/edit"
 REWRITE = types.CodeActionKind.RefactorRewrite
 
 
@@ -40,31 +39,29 @@ def resolved(server: Session, buffer: Buffer, action: types.CodeAction) -> types
     return action
 
 
-def register(server: Session) -> None:
-    @server.feature(EDIT)
-    async def edit(params: Any) -> dict[str, Any]:
-        """The edits and the selection after them, or the titles to choose from, or a refusal."""
-        uri, name = given(params, "textDocument.uri", str), given(params, "name", str)
-        title, count = given(params, "title", str, ""), given(params, "number", int, 0) or None
-        if name not in REFACTORINGS:
-            raise JsonRpcInvalidParams(f"name must be one of {', '.join(REFACTORINGS)}.")
-        selected = types.Range(given_position(params, "range.start"), given_position(params, "range.end"))
-        if server.score(uri) is None:
-            return {"refusal": "This is no MusicXML score."}
-        if (buffer := await server.checked_score(uri)) is None:
-            return {"refusal": "The score has changed meanwhile."}
-        document = buffer.document
-        selection = Selection(document, to_span(document.text, selected), count)
-        try:
-            titles = [plan.title for plan in plans_named(selection, name) if title in ("", plan.title)]
-            if len(titles) > 1:
-                return {"choices": titles}
-            edits, span = carried_out(selection, name, titles[0] if titles else "")
-        except Unfit as refusal:
-            return {"refusal": str(refusal)}
-        after, top = apply_edits(str(document.text), edits), types.Position(0, 0)
-        return {
-            "title": titles[0],
-            "edits": to_text_edits(document.text, edits),
-            "selection": types.Range(*(position_after(top, after, offset) for offset in span)),
-        }
+async def edit(server: Session, params: Any) -> dict[str, Any]:
+    """The edits and the selection after them, or the titles to choose from, or a refusal."""
+    uri, name = given(params, "textDocument.uri", str), given(params, "name", str)
+    title, count = given(params, "title", str, ""), given(params, "number", int, 0) or None
+    if name not in REFACTORINGS:
+        raise JsonRpcInvalidParams(f"name must be one of {', '.join(REFACTORINGS)}.")
+    selected = types.Range(given_position(params, "range.start"), given_position(params, "range.end"))
+    if server.score(uri) is None:
+        return {"refusal": "This is no MusicXML score."}
+    if (buffer := await server.checked_score(uri)) is None:
+        return {"refusal": "The score has changed meanwhile."}
+    document = buffer.document
+    selection = Selection(document, to_span(document.text, selected), count)
+    try:
+        titles = [plan.title for plan in plans_named(selection, name) if title in ("", plan.title)]
+        if len(titles) > 1:
+            return {"choices": titles}
+        edits, span = carried_out(selection, name, titles[0] if titles else "")
+    except Unfit as refusal:
+        return {"refusal": str(refusal)}
+    after, top = apply_edits(str(document.text), edits), types.Position(0, 0)
+    return {
+        "title": titles[0],
+        "edits": to_text_edits(document.text, edits),
+        "selection": types.Range(*(position_after(top, after, offset) for offset in span)),
+    }

@@ -1,4 +1,4 @@
-"""The server's state: its options and the open documents."""
+"""The server's state: its options, the open documents and its helper processes."""
 
 import asyncio
 import json
@@ -9,7 +9,6 @@ import uuid
 from collections.abc import AsyncIterator, Callable, Coroutine, Generator, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from importlib.metadata import version
 from typing import Any
 
 from lsprotocol import types
@@ -18,9 +17,12 @@ from pygls.lsp.server import LanguageServer
 from pygls.protocol import lsp_method
 
 from ..analysis.document import Document
+from ..version import VERSION
+from .background import Background
 from .half_typed import HalfTyped
 from .life_cycle import LifeCycle
 from .options import ServerOptions
+from .pictures import Pictures
 
 _SLICE_SECONDS = 0.01
 _PROGRESS_AFTER_SECONDS = 0.2
@@ -110,9 +112,10 @@ class Session(LanguageServer):
     protocol: _Protocol
 
     def __init__(self) -> None:
-        super().__init__("musicxml-lsp", version("musicxml-lsp"), protocol_cls=_Protocol)
+        super().__init__("musicxml-lsp", VERSION, protocol_cls=_Protocol)
         self.options = ServerOptions()
         self.buffers: dict[str, Buffer] = {}
+        self.pictures, self.background = Pictures(), Background()
         self._reporting = False
         self._tasks: set[asyncio.Task[None]] = set()
 

@@ -9,7 +9,8 @@ from ..analysis.document import Document
 from ..source.chunks import ATTRIBUTES
 from ..source.edits import Edit, Span
 from ..source.formatting import line_end_of
-from .completion.cursor import Typing, cursor_at, is_unclosed
+from .completion.cursor import cursor_at, is_unclosed
+from .completion.triggers import Typing
 from .formatting import step_of
 from .measures import elements_at
 from .positions import to_offset, to_range, to_text_edits

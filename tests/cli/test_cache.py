@@ -12,8 +12,9 @@ import musicxml_lsp
 from musicxml_lsp.analysis.document import Document
 from musicxml_lsp.analysis.settings import Settings
 from musicxml_lsp.collection import cache, illustrating, store
-from musicxml_lsp.collection.checking import Job, check_file
+from musicxml_lsp.collection.checking import check_file
 from musicxml_lsp.collection.discovery import find_scores
+from musicxml_lsp.collection.job import Job
 from musicxml_lsp.engrave.engraver import Engraver, EngravingFailed
 from musicxml_lsp.server.workspace import closed
 from tests.scores import score
@@ -112,7 +113,8 @@ def test_changed_code_weights_or_version_are_checked_anew_and_another_process_is
         with Path("musicxml_lsp", name).open("a") as file:
             file.write("# changed\n")
         assert results_after_a_check() == count
-    write("musicxml_lsp-99.dist-info/METADATA", "Name: musicxml-lsp\nVersion: 99\n")
+    version = Path("musicxml_lsp/version.py")
+    version.write_text(version.read_text().replace('VERSION = "', 'VERSION = "9'))
     assert results_after_a_check() == 4
 
 

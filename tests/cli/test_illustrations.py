@@ -9,7 +9,7 @@ import pytest
 
 from musicxml_lsp.analysis.settings import Settings
 from musicxml_lsp.collection import illustrating
-from musicxml_lsp.collection.checking import Job
+from musicxml_lsp.collection.job import Job
 from musicxml_lsp.engrave.drawing import FAULT_COLOUR
 from musicxml_lsp.engrave.engraver import WORKER, Engraver
 from tests.cli.test_check import command, mxl

@@ -11,7 +11,7 @@ import pytest
 
 from musicxml_lsp.analysis.settings import Settings
 from musicxml_lsp.collection import repairing
-from musicxml_lsp.collection.checking import Job
+from musicxml_lsp.collection.job import Job
 from musicxml_lsp.repair.fixing import SAFE
 from musicxml_lsp.source.edits import Edit
 from tests.scores import score

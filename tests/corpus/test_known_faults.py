@@ -5,7 +5,8 @@ from collections import Counter
 import pytest
 
 from musicxml_lsp.analysis.settings import Settings
-from musicxml_lsp.collection.checking import Job, check_file
+from musicxml_lsp.collection.checking import check_file
+from musicxml_lsp.collection.job import Job
 
 FIGURES = [
     ("Beethoven-Piano_Sonatas-17-2", "94", "duration-rounded"),

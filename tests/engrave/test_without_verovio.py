@@ -13,7 +13,7 @@ from musicxml_lsp.analysis.document import Document
 from musicxml_lsp.analysis.located import locate
 from musicxml_lsp.analysis.settings import Settings
 from musicxml_lsp.collection import illustrating
-from musicxml_lsp.collection.checking import Job
+from musicxml_lsp.collection.job import Job
 from musicxml_lsp.engrave.engraver import Engraver
 from musicxml_lsp.engrave.figure import finding_figure
 from musicxml_lsp.server.pictures import Pictures

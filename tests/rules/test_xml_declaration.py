@@ -8,7 +8,7 @@ from lxml import etree
 
 from musicxml_lsp import check_text, repair_text
 from musicxml_lsp.analysis.settings import Settings
-from musicxml_lsp.collection.checking import Job
+from musicxml_lsp.collection.job import Job
 from musicxml_lsp.collection.repairing import repair_file
 from musicxml_lsp.repair.fixing import Choice
 from tests.scores import rules, score

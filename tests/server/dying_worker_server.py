@@ -2,12 +2,12 @@
 
 import sys
 
-from musicxml_lsp.server import app
-from musicxml_lsp.server.workspace import background
+from musicxml_lsp.server import app, background
 
 WORKER = """
 import os
-from musicxml_lsp.server.workspace import closed, worker
+from musicxml_lsp.server import worker
+from musicxml_lsp.server.workspace import closed
 check = closed.check_cached
 closed.check_cached = lambda job: os._exit(139) if job.path.name == "deadly.xml" else check(job)
 worker.main()

@@ -6,7 +6,8 @@ import re
 import zipfile
 
 from musicxml_lsp.analysis.settings import Settings
-from musicxml_lsp.collection.checking import Job, check_file
+from musicxml_lsp.collection.checking import check_file
+from musicxml_lsp.collection.job import Job
 
 DOCTYPE = (
     '<!DOCTYPE score-partwise PUBLIC "-//Recordare//DTD MusicXML 4.0 Partwise//EN"\n'

@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 
 from musicxml_lsp.analysis.settings import Settings
-from musicxml_lsp.collection.checking import Job
 from musicxml_lsp.collection.illustrating import illustrate_file
+from musicxml_lsp.collection.job import Job
 from musicxml_lsp.collection.repairing import repair_file
 from musicxml_lsp.repair.fixing import SAFE
 from musicxml_lsp.source import archive, opus

@@ -9,6 +9,7 @@ from ...collection.checking import Checked
 from ...collection.results import Finding, FixTitle, Range
 from ...rules.base import Rule
 from ...rules.registry import DEFAULT, RULES
+from ...version import VERSION
 from ..tally import Tally
 from ..terminal import plain
 from .json_report import as_json
@@ -26,12 +27,9 @@ Object = dict[str, object]
 
 
 def sarif(results: Iterable[Checked], tally: Tally | None) -> Iterator[str]:
-    # Slow to import, and no other format needs it.
-    from importlib.metadata import version
-
     driver = {
         "name": "musicxml-lsp",
-        "version": version("musicxml-lsp"),
+        "version": VERSION,
         "rules": [*map(_rule, RULES.values())],
     }
     yield f'{{"$schema": "{_SCHEMA}", "version": "2.1.0", "runs": [{{\n'

@@ -2,12 +2,12 @@
 
 import re
 from dataclasses import dataclass
-from enum import Enum, auto
 
 from ...analysis.document import Document
 from ...source.chunks import ATTRIBUTES, CHUNK_TAGS, ChunkKind
 from ...source.edits import Span
 from ...source.outline import Node, outline
+from .triggers import Typing
 
 _OPAQUE = re.compile(r"<!--.*?(?:-->|(\Z))|<!\[CDATA\[.*?(?:\]\]>|(\Z))|<\?.*?(?:\?>|(\Z))", re.DOTALL)
 _NAME = re.compile(r"[\w.:-]*+")
@@ -20,14 +20,6 @@ _REST_OF_TAG = re.compile(rf"{ATTRIBUTES}>")
 _REST_OF_VALUE = re.compile(r"""([^"'<>=\r\n]*+)(["'](?=[\s/>]|\Z))?""")
 _GIVEN = re.compile(r"""\s([\w.:-]++)\s*+=\s*+(?:"[^"<]*+"|'[^'<]*+')""")
 _REST_OF_WORD = re.compile(r"[^\s<]*+")
-
-
-class Typing(Enum):
-    CONTENT = auto()
-    START_TAG = auto()
-    END_TAG = auto()
-    ATTRIBUTE = auto()
-    ATTRIBUTE_VALUE = auto()
 
 
 @dataclass(slots=True)

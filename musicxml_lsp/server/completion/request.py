@@ -15,46 +15,34 @@ from ..positions import to_offset, to_range, to_text_edits
 from ..session import Session
 from ..whole_checks import in_other_format
 from . import from_schema, lengths, snippets
-from .cursor import Cursor, Typing, cursor_at
+from .cursor import Cursor, cursor_at
 from .first_score import first_scores
 from .offers import Offer, as_plain, as_snippet
 from .so_far import so_far
+from .triggers import TRIGGERS, Typing
 
-# What each character starts. Typed anywhere else, as a space or a `>` often is, it opens no list.
-_TRIGGERS = {
-    "<": Typing.START_TAG,
-    "/": Typing.END_TAG,
-    " ": Typing.ATTRIBUTE,
-    '"': Typing.ATTRIBUTE_VALUE,
-    "'": Typing.ATTRIBUTE_VALUE,
-    ">": Typing.CONTENT,
-}
 _ITEM = "text_document.completion.completion_item"
 _STEP = re.compile(r"[\r\n]([ \t]+)<")
 _INDENT = re.compile(r"[ \t]*")
 _SAMPLE = 4000
 
 
-def register(server: Session) -> None:
-    @server.feature(
-        types.TEXT_DOCUMENT_COMPLETION, types.CompletionOptions(trigger_characters=list(_TRIGGERS))
+async def complete(server: Session, params: types.CompletionParams) -> types.CompletionList | None:
+    uri = params.text_document.uri
+    if (buffer := server.score(uri)) is None:
+        return _in_empty_file(server, params)
+    cursor = cursor_at(buffer.document, to_offset(buffer.document.text, params.position))
+    trigger = params.context.trigger_character if params.context else None
+    if cursor is None or (trigger and not _is_started_by(trigger, cursor)):
+        return None
+    if _needs_music(cursor) and await server.checked_score(uri) is None:
+        return None
+    offers: dict[str, Offer] = {}
+    for offer in _offers(buffer.document, cursor):
+        offers.setdefault(offer.label, offer)
+    return types.CompletionList(
+        False, list(_items(server, buffer.document.text, cursor.word, list(offers.values())))
     )
-    async def complete(params: types.CompletionParams) -> types.CompletionList | None:
-        uri = params.text_document.uri
-        if (buffer := server.score(uri)) is None:
-            return _in_empty_file(server, params)
-        cursor = cursor_at(buffer.document, to_offset(buffer.document.text, params.position))
-        trigger = params.context.trigger_character if params.context else None
-        if cursor is None or (trigger and not _is_started_by(trigger, cursor)):
-            return None
-        if _needs_music(cursor) and await server.checked_score(uri) is None:
-            return None
-        offers: dict[str, Offer] = {}
-        for offer in _offers(buffer.document, cursor):
-            offers.setdefault(offer.label, offer)
-        return types.CompletionList(
-            False, list(_items(server, buffer.document.text, cursor.word, list(offers.values())))
-        )
 
 
 def _in_empty_file(server: Session, params: types.CompletionParams) -> types.CompletionList | None:
@@ -72,7 +60,7 @@ def _takes_value(cursor: Cursor) -> bool:
 
 
 def _is_started_by(trigger: str, cursor: Cursor) -> bool:
-    return _TRIGGERS.get(trigger) is cursor.typing and (trigger != ">" or _takes_value(cursor))
+    return TRIGGERS.get(trigger) is cursor.typing and (trigger != ">" or _takes_value(cursor))
 
 
 def _is_in_measure(cursor: Cursor) -> bool:

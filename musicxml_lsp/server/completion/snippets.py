@@ -17,10 +17,11 @@ from ...score.values import Value
 from ...source.chunks import CHUNK_TAGS
 from ...source.edits import Span
 from ...source.text import line_ends
-from .cursor import Cursor, Typing
+from .cursor import Cursor
 from .making_room import RoomMaker
 from .offers import END, Offer, blank
 from .so_far import SoFar
+from .triggers import Typing
 
 _VALUES = [
     *map(Value, ("quarter", "eighth", "half", "16th", "whole", "32nd")),

@@ -11,76 +11,66 @@ from pygls.exceptions import JsonRpcException
 from ...collection.other_formats import is_other_format
 from ...engrave.drawing import Drawing
 from ...repair.ranking import is_of_habit
+from ..background import Background, WorkFailed
 from ..code_actions import worked_out
 from ..parameters import given
-from ..pictures import Pictures
 from ..positions import to_text_edits
 from ..projects import file_of, folders_of, path_of, settings_at, text_uri
 from ..session import Buffer, Session
-from ..workspace.background import Background, WorkFailed
 from ..workspace.survey import MOST_SCORES, survey
 from .card import Json, card, ignore, stamp
 from .topics import Point, confidences_on_disk, points, topics
 
-SCORES = "musicxml/reviewScores"
-TOPICS = "musicxml/reviewTopics"
-CARD = "musicxml/reviewCard"
-EDIT = "musicxml/reviewEdit"
-
 _RANKING_SECONDS = 0.15
 
 
-def register(server: Session, pictures: Pictures, background: Background) -> None:
-    @server.feature(SCORES)
-    async def scores(params: Any) -> Json:
-        """The MusicXML scores in a `folder`, or in the workspace."""
-        folder = path_of(given(params, "folder", str, ""))
-        found = list((await asyncio.to_thread(survey, [folder] if folder else folders_of(server))).scores)
-        uris = [text_uri(server, path) for path in found[:MOST_SCORES] if not is_other_format(path.name)]
-        return {"uris": uris, "capped": len(found) > MOST_SCORES}
+async def scores(server: Session, params: Any) -> Json:
+    """The MusicXML scores in a `folder`, or in the workspace."""
+    folder = path_of(given(params, "folder", str, ""))
+    found = list((await asyncio.to_thread(survey, [folder] if folder else folders_of(server))).scores)
+    uris = [text_uri(server, path) for path in found[:MOST_SCORES] if not is_other_format(path.name)]
+    return {"uris": uris, "capped": len(found) > MOST_SCORES}
 
-    @server.feature(TOPICS)
-    async def list_topics(params: Any) -> Json:
-        """Each with the confidence of its first fix. In an open score that is null for the keys given as
-        `ranked`, and for those that there was no time for: the editor asks again."""
-        uri, ranked = given(params, "textDocument.uri", str), set(map(str, given(params, "ranked", list, [])))
-        if uri in server.buffers:
-            buffer = await _checked(server, uri)
-            found = _ranked_for_a_while(buffer, ranked) if buffer else {}
-        else:
-            found = dict(await _on_disk(background, uri))
-        return {"topics": [{"key": key, "confidence": confidence} for key, confidence in found.items()]}
 
-    @server.feature(CARD)
-    async def show(params: Any) -> Json | None:
-        """Null for a topic that is no longer there."""
-        buffer = await _checked(server, given(params, "textDocument.uri", str))
-        if buffer is None or not (found := _points(buffer, params)):
-            return None
-        answer = card(buffer.document, found, given(params, "point", int, 0) % len(found))
-        for measure in filter(None, [answer["measure"], *(fix["measure"] for fix in answer["fixes"])]):
-            drawing = await pictures.engrave(measure.pop("picture"))
-            measure |= {"svg": drawing.svg()} if isinstance(drawing, Drawing) else {"failure": drawing}
-        return answer
+async def list_topics(server: Session, params: Any) -> Json:
+    """Each with the confidence of its first fix. In an open score that is null for the keys given as
+    `ranked`, and for those that there was no time for: the editor asks again."""
+    uri, ranked = given(params, "textDocument.uri", str), set(map(str, given(params, "ranked", list, [])))
+    if uri in server.buffers:
+        buffer = await _checked(server, uri)
+        found = _ranked_for_a_while(buffer, ranked) if buffer else {}
+    else:
+        found = dict(await _on_disk(server.background, uri))
+    return {"topics": [{"key": key, "confidence": confidence} for key, confidence in found.items()]}
 
-    @server.feature(EDIT)
-    async def edit(params: Any) -> Json:
-        """The edits of a card's `fix`, by its title, or of all confident fixes of a `rule`. With neither,
-        those that ignore the findings."""
-        shown = given(params, "stamp", str)
-        buffer = await _checked(server, uri := given(params, "textDocument.uri", str))
-        if buffer is None:
-            raise _changed()
-        version = buffer.version
-        point = next(
-            (each for each in _points(buffer, params) if stamp(buffer.document, each) == shown), None
-        )
-        edits = await _edits(server, buffer, point, params) if point else None
-        if edits is None or server.score(uri) is not buffer or buffer.version != version:
-            raise _changed()
-        if not edits:
-            raise JsonRpcException("This fix would change nothing.", types.LSPErrorCodes.RequestFailed)
-        return {"version": version, "edits": edits}
+
+async def show(server: Session, params: Any) -> Json | None:
+    """Null for a topic that is no longer there."""
+    buffer = await _checked(server, given(params, "textDocument.uri", str))
+    if buffer is None or not (found := _points(buffer, params)):
+        return None
+    answer = card(buffer.document, found, given(params, "point", int, 0) % len(found))
+    for measure in filter(None, [answer["measure"], *(fix["measure"] for fix in answer["fixes"])]):
+        drawing = await server.pictures.engrave(measure.pop("picture"))
+        measure |= {"svg": drawing.svg()} if isinstance(drawing, Drawing) else {"failure": drawing}
+    return answer
+
+
+async def edit(server: Session, params: Any) -> Json:
+    """The edits of a card's `fix`, by its title, or of all confident fixes of a `rule`. With neither,
+    those that ignore the findings."""
+    shown = given(params, "stamp", str)
+    buffer = await _checked(server, uri := given(params, "textDocument.uri", str))
+    if buffer is None:
+        raise _changed()
+    version = buffer.version
+    point = next((each for each in _points(buffer, params) if stamp(buffer.document, each) == shown), None)
+    edits = await _edits(server, buffer, point, params) if point else None
+    if edits is None or server.score(uri) is not buffer or buffer.version != version:
+        raise _changed()
+    if not edits:
+        raise JsonRpcException("This fix would change nothing.", types.LSPErrorCodes.RequestFailed)
+    return {"version": version, "edits": edits}
 
 
 def _changed() -> JsonRpcException:

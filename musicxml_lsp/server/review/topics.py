@@ -8,7 +8,8 @@ from ...analysis.document import Document
 from ...analysis.located import LocatedFinding, locate
 from ...analysis.settings import Settings
 from ...collection.cache import check_cached
-from ...collection.checking import Job, plain_finding
+from ...collection.checking import plain_finding
+from ...collection.job import Job
 from ...collection.results import Finding
 from ...repair.offers import Ranked
 from ...repair.ranking import affordable_fixes

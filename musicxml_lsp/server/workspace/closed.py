@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 from ...analysis.settings import Settings
 from ...analysis.slots import Part
 from ...collection.cache import check_cached
-from ...collection.checking import Job
 from ...collection.habits import stands_for
+from ...collection.job import Job
 from ...collection.results import Position, Range
 from ...score.words import more_like_it
 from ...source.files import load

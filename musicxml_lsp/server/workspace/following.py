@@ -6,17 +6,17 @@ from collections.abc import Iterable
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
+from typing import Any
 from urllib.parse import urlsplit
 
 from lsprotocol import types
 from pygls.exceptions import JsonRpcException
 
 from ...collection.settings_file import NAME as SETTINGS_FILE
+from ..background import WorkFailed
 from ..diagnostics import MOST_DIAGNOSTICS, SOURCE
 from ..projects import file_of, folders_of, path_of, text_uri
 from ..session import Session
-from .background import Background, WorkFailed
-from .closed import Json, Report, report
 from .survey import MOST_SCORES, Stamp, is_searched, survey
 
 # A program that saves a file, or a checkout, brings its changes in a burst.
@@ -27,8 +27,8 @@ _WATCHER = "scores"
 
 
 class WorkspaceCheck:
-    def __init__(self, server: Session, background: Background) -> None:
-        self._server, self._background = server, background
+    def __init__(self, server: Session) -> None:
+        self._server = server
         self._folders: list[Path] = []
         self._scores: dict[Path, Stamp | None] = {}
         """With the state in which each was last seen. None asks for a new check."""
@@ -147,9 +147,12 @@ class WorkspaceCheck:
     async def _check(self, path: Path, stamp: Stamp) -> None:
         if path in self._open.values():
             return
+        # It brings the whole engine with it, which the first diagnostics of an open score do not wait for.
+        from .closed import Report, report
+
         uris = path.as_uri(), text_uri(self._server, path)
         try:
-            found = await self._background.run(
+            found = await self._server.background.run(
                 partial(report, path, stamp.settings, uris, SOURCE, MOST_DIAGNOSTICS)
             )
         except WorkFailed as failure:
@@ -158,17 +161,17 @@ class WorkspaceCheck:
             )
             found = Report(path.as_uri(), [_FAILED])
         if self._scores.get(path) == stamp and path not in self._open.values():
-            self._show(path, found)
+            self._show(path, *found)
 
-    def _show(self, path: Path, found: Report) -> None:
-        uri, shown = found.uri, self._shown.pop(path, None)
-        if shown and found.diagnostics and _is_same(shown, uri):
+    def _show(self, path: Path, uri: str, diagnostics: list[dict[str, Any]]) -> None:
+        shown = self._shown.pop(path, None)
+        if shown and diagnostics and _is_same(shown, uri):
             uri = shown
         elif shown:
             self._send(shown, [])
-        if found.diagnostics:
+        if diagnostics:
             self._shown[path] = uri
-            self._send(uri, found.diagnostics)
+            self._send(uri, diagnostics)
 
     def _drop(self, paths: Iterable[Path]) -> None:
         for path in paths:
@@ -177,7 +180,7 @@ class WorkspaceCheck:
             if shown := self._shown.pop(path, None):
                 self._send(shown, [])
 
-    def _send(self, uri: str, diagnostics: list[Json]) -> None:
+    def _send(self, uri: str, diagnostics: list[dict[str, Any]]) -> None:
         self._server.protocol.notify_as_is(
             types.TEXT_DOCUMENT_PUBLISH_DIAGNOSTICS, {"uri": uri, "diagnostics": diagnostics}
         )
@@ -188,7 +191,7 @@ class WorkspaceCheck:
             self._server.tell(message, kind)
 
 
-_FAILED: Json = {
+_FAILED: dict[str, Any] = {
     "range": {"start": {"line": 0, "character": 0}, "end": {"line": 0, "character": 1}},
     "message": "This file was not checked: internal error. The log has the details.",
     "severity": types.DiagnosticSeverity.Error.value,
