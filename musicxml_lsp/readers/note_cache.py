@@ -9,10 +9,11 @@ import re
 from functools import cached_property
 from typing import TypeVar
 
-from ..score.items import Item, Note
+from ..score.items import Item, Note, Pitch
+from ..score.time import Number
 from ..source.chunks import ATTRIBUTES
 from ..source.ids import unique_ids
-from .patterns import copy_of, pattern_of, without_positions
+from .patterns import Model, Shape, pattern_of, shape_of, without_positions
 
 Items = tuple[Item, ...]
 
@@ -27,9 +28,9 @@ class NoteCache:
     """Holds nothing that depends on its document, so the scores of a collection can share one."""
 
     def __init__(self) -> None:
-        self._shapes: dict[tuple[str, str], Note] = {}
-        self._patterns: dict[object, Note] = {}
-        self._pitches: dict[str, Note] = {}
+        self._shapes: dict[tuple[str, str], Shape] = {}
+        self._patterns: dict[object, Model] = {}
+        self._pitches: dict[str, tuple[Pitch | None, Number | None]] = {}
         self._tails: dict[str, Items] = {}
 
     @cached_property
@@ -46,14 +47,11 @@ class NoteCache:
             return None
         if (following := self._tails.get(tail)) is None and (following := self.tail(tail)) is None:
             return None
-        if (note := self._shapes.get((before, after)) or self._of_pattern(before, after)) is None:
+        if (shape := self._shapes.get((before, after)) or self._of_pattern(before, after)) is None:
             return None
-        if opened:
-            if (model := self._pitches.get(pitch)) is None:
-                return None
-            note = copy_of(note)
-            note.pitch, note.height = model.pitch, model.height
-        return note, *following
+        if (sound := self._pitches.get(pitch) if opened else ()) is None:
+            return None
+        return (shape(*sound), *following) if following else (shape(*sound),)
 
     def tail(self, text: str) -> Items | None:
         """The items of a text that holds no note."""
@@ -67,12 +65,12 @@ class NoteCache:
             items += own
         return items
 
-    def _of_pattern(self, before: str, after: str) -> Note | None:
+    def _of_pattern(self, before: str, after: str) -> Shape | None:
         pattern = pattern_of(before, after)
         if pattern is None or (model := self._patterns.get(pattern.key)) is None:
             return None
-        _keep(self._shapes, (before, after), note := pattern.filled(model))
-        return note
+        _keep(self._shapes, (before, after), shape := pattern.filled(model))
+        return shape
 
     def learn_tail(self, text: str, items: Items) -> None:
         if _is_plain(text) and not any(item.flaws or isinstance(item, Note) for item in items):
@@ -92,13 +90,13 @@ class NoteCache:
         before, _, rest = text.partition("<pitch>")
         pitch, ended, after = rest.partition("</pitch>")
         if text.count("<pitch") == bool(rest) == bool(ended) == bool(note.pitch) == bool(after):
-            _keep(self._shapes, (before, after), note)
-            if note.value and (pattern := pattern_of(before, after)):
-                _keep(self._patterns, pattern.key, note)
+            _keep(self._shapes, (before, after), shape_of(note))
+            if (pattern := pattern_of(before, after)) and (model := pattern.model(note)):
+                _keep(self._patterns, pattern.key, model)
             if tail not in self._tails:
                 self.learn_tail(tail, items[1:])
             if rest and pitch not in self._pitches:
-                _keep(self._pitches, pitch, note)
+                _keep(self._pitches, pitch, (note.pitch, note.height))
 
 
 def _children(text: str) -> list[str]:

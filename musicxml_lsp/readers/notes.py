@@ -35,7 +35,7 @@ def read_note(element: Element) -> Note:
             case "staff":
                 note.staff = read_count(child.text) or 1
             case "beam":
-                note.beams = _with_beam(note.beams, child.get("number", "1"), child.text or "")
+                note.beams = with_beam(note.beams, child.get("number", "1"), child.text or "")
             case "notations":
                 _read_notations(note, child, place)
             case "chord":
@@ -77,7 +77,7 @@ def read_note(element: Element) -> Note:
 
 
 @lru_cache(maxsize=512)
-def _with_beam(beams: tuple[tuple[str, str], ...], number: str, kind: str) -> tuple[tuple[str, str], ...]:
+def with_beam(beams: tuple[tuple[str, str], ...], number: str, kind: str) -> tuple[tuple[str, str], ...]:
     """Lines are compared by their beams, which is quicker where equal ones are one object."""
     return *beams, (number.strip(), kind.strip())
 

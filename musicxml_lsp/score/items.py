@@ -102,13 +102,6 @@ class Item:
 class Note(Item):
     """A note or a rest. A grace note has a duration and a written length of 0."""
 
-    duration: Number | None = None
-    value: Value | None = None
-    written: Time | None = None
-    pitch: Pitch | None = None
-    height: Number | None = None
-    voice: str | None = None
-    staff: int = 1
     rest: bool = False
     whole_measure: bool = False
     unpitched: bool = False
@@ -123,14 +116,22 @@ class Note(Item):
     """The string or the instrument, which tells unisons apart."""
     passes: frozenset[int] | None = None
     """The times through a repeat on which it is played. None for all."""
-    accidental: str | None = None
     ties: tuple[Mark, ...] = ()
     brackets: tuple[Mark, ...] = ()
     slurs: tuple[Mark, ...] = ()
     spanners: tuple[Mark, ...] = ()
     """The ends of wavy lines, glissandi, slides and two-note tremolos."""
+    # Those that differ most from note to note come last: `readers.patterns` fills them in by position.
+    duration: Number | None = None
+    value: Value | None = None
+    written: Time | None = None
+    voice: str | None = None
+    staff: int = 1
+    accidental: str | None = None
     beams: tuple[tuple[str, str], ...] = ()
     """Each beam's number and its value, such as `begin`."""
+    pitch: Pitch | None = None
+    height: Number | None = None
 
     @property
     def is_measure_rest(self) -> bool:

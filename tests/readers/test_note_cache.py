@@ -5,6 +5,7 @@ from dataclasses import astuple
 import pytest
 
 from musicxml_lsp.analysis.document import Document
+from musicxml_lsp.analysis.settings import Settings
 from musicxml_lsp.readers.note_cache import NoteCache
 from tests.scores import rules, score
 
@@ -25,8 +26,8 @@ def measure(note_text):
     return score("d4 1/4 {<print/>}").replace("<print/>\n    ", f"<note{note_text}")
 
 
-def read(note_text, cache):
-    document = Document(measure(note_text), cache=cache)
+def read(note_text, cache, settings=None):
+    document = Document(measure(note_text), settings, cache)
     return [astuple(item) for item in document.content(document.score.parts[0].slots[0]).items]
 
 
@@ -47,6 +48,11 @@ def having_read(note_text):
         (NOTE, ">1</staff", ">2</staff"),
         (NOTE, '"1.5"', '"-20"'),
         (NOTE, '"7"', '"8.25"'),
+        (NOTE, ">begin<", ">forward hook<"),
+        (NOTE, "<accidental>", '<accidental parentheses="yes">'),
+        (NOTE, "<dot/>\n  <accidental>sharp</accidental>", "<dot/><dot/>"),
+        (NOTE, "<staff>1</staff>", '<beam number="2">end</beam>'),
+        (REST, "<staff>1</staff>", '<dot/><beam number="1">end</beam>'),
         (REST, ">A<", ">B<"),
         (REST, "eighth", "half"),
         (GRACE, "eighth", "16th"),
@@ -75,12 +81,37 @@ def test_another_plain_value_needs_no_parser(model, old, new):
         (NOTE, "</staff>", "</staff><voice>2</voice>"),
         (NOTE, ">3<", ">5<"),
         (NOTE, "<pitch><step>C</step><alter>1</alter><octave>5</octave></pitch>", "<pitch/>"),
+        (NOTE, ">begin<", ">middle<"),
+        (NOTE, 'number="1"', 'number="9"'),
+        (NOTE, "<type>", '<type size="cue">'),
+        (REST, "</staff>", "</staff>" + '<beam number="1">end</beam>' * 9),
+        (REST, "</staff>", "</staff><dot/>"),
         (REST, ">A<", ">H<"),
         (GRACE, "<tie ", "<duration>2</duration><tie "),
     ],
 )
 def test_any_other_difference_is_parsed(model, old, new):
     assert having_read(model).assemble(model.replace(old, new)) is None
+
+
+@pytest.mark.parametrize("late", ["<dot/>", "<voice>7</voice>", '<beam number="2">end</beam>', ""])
+@pytest.mark.parametrize("note", [NOTE, NOTE.replace(">", "><grace/>", 1)])
+def test_an_invalid_note_is_read_alike_where_nothing_is_validated(note, late):
+    settings = Settings(enabled=Settings().enabled - {"schema"})
+    model, cache = note.replace("</note>", f"{late}</note>"), NoteCache()
+    read(model, cache, settings)
+    other = model.replace("eighth", "half")
+    assert read(other, cache, settings) == read(other, NoteCache(), settings)
+
+
+def test_what_follows_a_note_is_put_together_from_its_elements():
+    backup, direction = "<backup><duration>2</duration></backup>", NOTE.partition("</note>")[2]
+    layout = "<print><staff-layout><staff-distance>65</staff-distance></staff-layout></print>"
+    cache = having_read(f"{NOTE}{backup}{layout}")
+    other = f"{NOTE}\n{direction}{layout.replace('65', '70.5')}{backup}"
+    assert cache.assemble(other) is not None
+    assert read(other, cache) == read(other, NoteCache())
+    assert cache.assemble(other.replace("70.5", "far")) is None
 
 
 def test_an_id_is_seen_in_a_note_that_another_score_had():

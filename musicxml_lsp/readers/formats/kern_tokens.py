@@ -53,7 +53,9 @@ def read_chord(token: Token, cue: bool, cue_signs: str) -> list[TimedNote]:
         elif not (value or grace or _BARE.fullmatch(text)):
             raise UnreadableAt(f"{quoted(text)} is no note or rest: it has no duration.", span)
         length = 0 if grace else value.length if value else None
-        note = Note((), length, value, length, pitch, pitch.height if pitch else None)
+        note = Note(
+            duration=length, value=value, written=length, pitch=pitch, height=pitch.height if pitch else None
+        )
         note.rest, note.grace, note.cue, note.hidden = rest, grace, cue, "yy" in text
         note.chord, note.in_tuplet = bool(chord), bool(value and value.ratio)
         if pitch:
