@@ -42,7 +42,9 @@ class CheckedScore:
         self.ids = Ids()
         self.ensembles: dict[Part, Ensemble] = {}
         rules = [rule for rule in RULES.values() if rule.name in settings.enabled]
-        self._checks = [rule.check for rule in rules if type(rule).check is not Rule.check]
+        checking = [rule for rule in rules if type(rule).check is not Rule.check]
+        self._checks = [rule.check for rule in checking]
+        self._checks_if_calm = [rule.check for rule in checking if not rule.needs_trouble]
         self._digests = [rule for rule in rules if type(rule).digest is not Rule.digest]
         self._stale: set[Slot] = set()
         self._stale_across: set[Slot] = set()
@@ -226,7 +228,7 @@ class CheckedScore:
         measure, outcome = found = self.read(slot, start)
         content, options = measure.content, self.settings.options
         findings: list[RawFinding] = []
-        for check in self._checks:
+        for check in self._checks if is_troubled(measure, outcome) else self._checks_if_calm:
             findings += check(measure, outcome, options)
         digests = {}
         for rule in self._digests:
@@ -330,6 +332,11 @@ class CheckedScore:
     def _remember(self, slot: Slot) -> None:
         if self._journal is not None:
             self._journal.setdefault(slot, (slot.content, slot.result, slot.across))
+
+
+def is_troubled(measure: Measure, outcome: Outcome) -> bool:
+    odd = measure.content.flaws or measure.disagreeing or measure.stray_chords or measure.implied
+    return bool(odd or outcome.failed_guards) or measure.first_undeclared is not None
 
 
 def _is_reliable(measure: Measure, outcome: Outcome) -> bool:

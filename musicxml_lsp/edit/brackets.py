@@ -10,7 +10,7 @@ from ..score.time import Time
 from ..score.values import Ratio
 from .draft import Chord, Draft, Line, end_of, lines_of
 
-_BRACKETS = attrgetter("brackets")
+_BRACKETS, _TONES = attrgetter("brackets"), attrgetter("tones")
 
 
 class Tuplet(NamedTuple):
@@ -33,17 +33,20 @@ def unfull_brackets(draft: Draft, length: Time | None) -> Iterator[Tuplet]:
             if (ratio := bracket.ratio) is None:
                 continue
             inside = line[bracket.first : last + 1]
-            shown = [
-                mark.actual
-                for tone in inside[0].tones
-                for mark in tone.note.brackets
-                if mark.number == bracket.number
-            ]
-            counts = own_counts(ratio, shown[0] if shown else None, (outer.ratio,) if outer else ())
-            if not counts or is_full(end_of(inside), 0, ratio, counts):
+            held, shown = end_of(inside), _shown(inside[0], bracket.number)
+            counts = own_counts(ratio, shown, (outer.ratio,) if outer else ())
+            if not counts or is_full(held, 0, ratio, counts):
                 continue
-            if not is_full(end_of(inside), _silence(line, bracket.first, last, length), ratio, counts):
+            if not is_full(held, _silence(line, bracket.first, last, length), ratio, counts):
                 yield Tuplet(bracket.number, inside)
+
+
+def _shown(first: Chord, number: str) -> int | None:
+    for tone in first.tones:
+        for mark in tone.note.brackets:
+            if mark.number == number:
+                return mark.actual
+    return None
 
 
 def _closed(line: Line) -> list[tuple[_Open, int, _Open | None]]:
@@ -66,8 +69,10 @@ def _closed(line: Line) -> list[tuple[_Open, int, _Open | None]]:
 
 
 def _silence(line: Line, first: int, last: int, length: Time | None) -> Time:
-    beside: list[Chord] = [*line[max(first - 1, 0) : first], *line[last + 1 : last + 2]]
-    silence = end_of(chord for chord in beside if not chord.tones)
-    if length and not any(chord.tones for chord in line[last + 1 :]):
+    silence: Time = 0
+    for at in (first - 1, last + 1):
+        if 0 <= at < len(line) and not line[at].tones:
+            silence += line[at].length
+    if length and not any(map(_TONES, line[last + 1 :])):
         silence += length - end_of(line)
     return max(silence, 0)

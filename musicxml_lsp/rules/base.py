@@ -127,6 +127,8 @@ class Rule:
     has_safe_fix: ClassVar[bool] = False
     about_rhythm: ClassVar[bool] = False
     """Its fixes come from the search in `repair/`, which serves all such findings of a measure at once."""
+    needs_trouble: ClassVar[bool] = False
+    """Its `check` only words what reading, laying out or the machine has met. Other measures are spared the call."""
 
     def check(self, measure: Measure, outcome: Outcome, options: RuleOptions) -> Iterable[RawFinding]:
         """Findings that one measure decides."""

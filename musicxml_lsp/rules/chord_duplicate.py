@@ -26,6 +26,7 @@ class ChordDuplicate(Rule):
 
     name = "chord-duplicate"
     severity = Severity.WARNING
+    needs_trouble = True
 
     def check(self, measure: Measure, outcome: Outcome, options: RuleOptions) -> Iterator[RawFinding]:
         for _, _, event, twin, _ in outcome.failed(Guard.NEW_IN_CHORD):

@@ -23,6 +23,7 @@ class ChordDuration(Rule):
 
     name = "chord-duration"
     severity = Severity.WARNING
+    needs_trouble = True
     about_rhythm = True
 
     def check(self, measure: Measure, outcome: Outcome, options: RuleOptions) -> Iterator[RawFinding]:

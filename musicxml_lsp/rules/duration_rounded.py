@@ -24,6 +24,7 @@ class DurationRounded(Rule):
 
     name = "duration-rounded"
     severity = Severity.WARNING
+    needs_trouble = True
     has_safe_fix = True
 
     def check(self, measure: Measure, outcome: Outcome, options: RuleOptions) -> Iterator[RawFinding]:

@@ -12,6 +12,7 @@ from .base import PartShape, Place, RawFinding, Rule, RuleOptions
 
 class FlawRule(Rule):
     kind: ClassVar[FlawKind]
+    needs_trouble = True
 
     def check(self, measure: Measure, outcome: Outcome, options: RuleOptions) -> Iterable[RawFinding]:
         flaws = measure.content.flaws

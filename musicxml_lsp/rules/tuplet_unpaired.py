@@ -42,6 +42,7 @@ class TupletUnpaired(Rule):
 
     name = "tuplet-unpaired"
     severity = Severity.WARNING
+    needs_trouble = True
 
     def check(self, measure: Measure, outcome: Outcome, options: RuleOptions) -> Iterator[RawFinding]:
         for guard, voice, _, _, tuplet in outcome.failed_guards:

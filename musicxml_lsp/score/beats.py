@@ -1,10 +1,10 @@
 """How a figure sits on the beats of its meter."""
 
-from collections import defaultdict
+from collections import Counter
 from functools import lru_cache
-from itertools import zip_longest
+from itertools import chain, repeat
 
-from .figures import Figure, onsets
+from .figures import Figure, starts
 from .items import Meter
 from .time import QUARTER, Time
 from .values import TYPES, Value
@@ -20,17 +20,15 @@ def pulse(meter: Meter | None) -> Time:
     return 3 * meter.beat if is_compound else min(meter.beat, 2 * QUARTER)
 
 
-def oddities(figure: Figure, meter: Meter | None) -> defaultdict[str, int]:
+def oddities(figure: Figure, meter: Meter | None) -> Counter[str]:
     """By name, how often it does what is less usual."""
-    seen: defaultdict[str, int] = defaultdict(int)
-    beat, felt = meter.beat if meter else QUARTER, pulse(meter)
-    rhythm, in_tuplet = figure.rhythm, False
-    for (onset, signed), value, following in zip_longest(onsets(rhythm), figure.values, rhythm[1:]):
-        for name in _of_stroke(onset, signed, value, following, in_tuplet, beat, felt):
-            seen[name] += 1
-        if value:
-            in_tuplet = value.ratio is not None
-    return seen
+    rhythm, values, in_tuplet = figure.rhythm, figure.values, False
+    after_tuplet = [False]
+    for value in values:
+        after_tuplet.append(in_tuplet := value.ratio is not None if value else in_tuplet)
+    beats = repeat(meter.beat if meter else QUARTER), repeat(pulse(meter))
+    strokes = map(_of_stroke, starts(rhythm), rhythm, values, (*rhythm[1:], None), after_tuplet, *beats)
+    return Counter(chain.from_iterable(strokes))
 
 
 @lru_cache(maxsize=4096)

@@ -75,10 +75,15 @@ def figures_in(measure: Measure) -> list[Figure]:
     return [figure for figure in figures if figure.melody]
 
 
+def starts(rhythm: Rhythm) -> Iterator[Time]:
+    """The onset of each length, and then the end."""
+    lengths: Iterable[Any] = map(abs, rhythm)
+    return accumulate(lengths, initial=0)
+
+
 def onsets(rhythm: Rhythm) -> Iterator[tuple[Time, Time]]:
     """Each length with its onset before it."""
-    lengths: Iterable[Any] = map(abs, rhythm)
-    return zip(accumulate(lengths, initial=0), rhythm, strict=False)
+    return zip(starts(rhythm), rhythm, strict=False)
 
 
 def unevenness(row: Sequence[object]) -> int:

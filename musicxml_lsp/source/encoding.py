@@ -19,7 +19,7 @@ _MARKS = (
 _DECLARED = re.compile(rb"""\s*+<\?xml[^>]*?encoding\s*=\s*["']([A-Za-z][\w.-]*)["']""")
 _WORD = re.compile(rb"[\x80-\xff][^<>&\x00-\x20]*+")
 _LETTERS_AT_END = re.compile(rb"[A-Za-z]*\Z")
-_MOST_WORDS, _LONGEST_WORD = 100_000, 20
+_MOST_WORDS, _LONGEST_WORD, _BLOCK = 100_000, 20, 8192
 _WESTERN = ("cp1252", "iso8859-1")
 # Python has these codecs, but they are no character sets.
 _ESCAPES = ("idna", "punycode", "unicode-escape", "raw-unicode-escape")
@@ -135,9 +135,14 @@ def _is_no_accident(as_utf8: str, as_declared: str, data: bytes) -> bool:
 def _words(data: bytes, most: int) -> bytes:
     words = (
         _LETTERS_AT_END.findall(data, max(match.start() - _LONGEST_WORD, 0), match.start())[0] + match[0]
-        for match in islice(_WORD.finditer(data), most)
+        for match in islice(_WORD.finditer(data, _ascii_length(data)), most)
     )
     return b" ".join(dict.fromkeys(words))
+
+
+def _ascii_length(data: bytes) -> int:
+    """Of the whole blocks before the first other byte. A search for that byte is many times slower."""
+    return next((at for at in range(0, len(data), _BLOCK) if not data[at : at + _BLOCK].isascii()), len(data))
 
 
 def _spellings(data: bytes, text: str, codec: str) -> tuple[tuple[str, bytes], ...]:
