@@ -77,7 +77,16 @@ class Document:
 
     def afresh(self, settings: Settings) -> "Document":
         """The same text, with nothing checked yet."""
-        return Document(str(self.text), settings, self._note_cache, self.form)
+        fresh = Document(str(self.text), settings, self._note_cache, self.form)
+        # A reader remembers notes by their text, and a large score has more than the shared cache holds.
+        if (
+            settings == self.settings
+            and fresh.reader
+            and self.reader
+            and fresh.reader.prolog == self.reader.prolog
+        ):
+            fresh.reader = self.reader
+        return fresh
 
     def copy(self) -> "Document":
         """To make edits on. What has been found in its measures is not looked for again."""

@@ -98,12 +98,12 @@ def _revalued(chords: list[Chord], values: tuple[Value | None, ...]) -> list[Sus
         old = chord.value
         if old is None or new is None or new.ratio != old.ratio:
             return None
-        causes = {
-            old._replace(dots=old.dots - 1): ("false dot", "Remove the dot{s} of {}"),
-            old._replace(dots=old.dots + 1): ("lost dot", "Add a dot to {}"),
-        }
-        flags = {retyped(old, 1): "lost flag", retyped(old, -1): "false flag"}
         if new != old:
+            causes = {
+                old._replace(dots=old.dots - 1): ("false dot", "Remove the dot{s} of {}"),
+                old._replace(dots=old.dots + 1): ("lost dot", "Add a dot to {}"),
+            }
+            flags = {retyped(old, 1): "lost flag", retyped(old, -1): "false flag"}
             cause, title = causes.get(
                 new, (flags.get(new, "any value"), f"Make {{each}}{{}} {named(new, chord)}")
             )

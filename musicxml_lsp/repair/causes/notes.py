@@ -1,6 +1,7 @@
 """A note too many, or one too few."""
 
 from collections.abc import Iterator
+from functools import cache, partial
 from itertools import chain, islice
 
 from ...edit import musical
@@ -42,7 +43,7 @@ def lost_note(line: Line, case: Case) -> Iterator[Suspicion]:
         at += not before and beside.sounds
         near = sounds[max(at - 1, 0) : at], sounds[at : at + 1]
         left, right = (staff_position(side[0]) if side else None for side in near)
-        guesses = dict.fromkeys(between.get((left, right), [])[:_MOST_GUESSES], "lost note of a figure")
+        guesses = dict.fromkeys(between.get((left, right), ()), "lost note of a figure")
         for sound in (*near[0], *near[1]):
             guesses.setdefault(sound, "lost repeated note")
         if left is not None and right is not None and abs(left - right) == 2:
@@ -59,6 +60,7 @@ def _between(line: Line, case: Case) -> dict[tuple[int | None, int | None], list
     """By two staff positions, what stands between them in this line and in similar ones, transposed or not."""
     own = figure_of(line)
     found: dict[tuple[int | None, int | None], list[Sound]] = {}
+    on_position = cache(partial(_on_position, case))
     for figure in (*(model.figure for _, model in case.surroundings.like(own.melody)), own):
         sounds = [sound for sound, length in zip(figure.sounds, figure.rhythm, strict=True) if length > 0]
         shifts = (
@@ -67,8 +69,9 @@ def _between(line: Line, case: Case) -> dict[tuple[int | None, int | None], list
         for shift in sorted(shifts, key=abs):
             row = (None, *(position + shift for position in figure.melody), None)
             for at, sound in enumerate(sounds):
-                known = found.setdefault((row[at], row[at + 2]), [])
-                spelt = _on_position(case, figure.melody[at] + shift) if shift and len(sound) == 1 else []
+                if len(known := found.setdefault((row[at], row[at + 2]), [])) >= _MOST_GUESSES:
+                    continue
+                spelt = on_position(figure.melody[at] + shift) if shift and len(sound) == 1 else []
                 known += [each for each in (spelt if shift else [sound]) if each and each not in known]
     return found
 

@@ -1,12 +1,13 @@
 """A tuplet whose number was overlooked, or a fingering that was taken for one."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 
 from ...edit import musical
 from ...edit.draft import Chord, Line, end_of
 from ...score import words
 from ...score.time import Time, divide
-from ...score.values import Ratio, value_of
+from ...score.values import Ratio, Value, value_of
 from ..case import Case
 from ..suspicion import Suspicion
 from .lines import lack, runs, valued
@@ -24,13 +25,14 @@ def lost_tuplet(line: Line, case: Case) -> Iterator[Suspicion]:
     plain = {chord for chord, value in valued(line) if not value.ratio}
     for run in runs(line, plain.__contains__):
         for first in range(len(run)):
+            value, is_even = run[first].value, True
             for stop in range(first + 2, min(first + _LARGEST, len(run)) + 1):
-                group = run[first:stop]
+                group, is_even = run[first:stop], is_even and run[stop - 1].value == value
                 if missing < 0 and _could_be_triplet(group):
                     yield Suspicion(
                         "lost triplet", "Make a triplet of {}", musical.make_tuplet(group, words.TRIPLET)
                     )
-                elif ratio := _filling_ratio(group, missing):
+                elif is_even and (ratio := _filling_ratio(value, len(group), missing)):
                     cause = "lost sextuplet" if ratio == Ratio(6, 4) else "lost tuplet"
                     yield Suspicion(
                         cause, f"Make a {ratio} tuplet of {{}}", musical.make_tuplet(group, ratio)
@@ -46,10 +48,10 @@ def _could_be_triplet(group: list[Chord]) -> bool:
     return bool(unit and not unit.dots) and 2 * dotted < len(group)
 
 
-def _filling_ratio(group: list[Chord], missing: Time) -> Ratio | None:
+@lru_cache(maxsize=512)
+def _filling_ratio(value: Value | None, count: int, missing: Time) -> Ratio | None:
     """The ratio under which equal notes take the place of one value, and so fill the line."""
-    value, count = group[0].value, len(group)
-    if value is None or value.dots or any(chord.value != value for chord in group):
+    if value is None or value.dots:
         return None
     normal, rest = divmod(count * value.length + missing, value.length)
     whole = value_of(normal * value.length) if normal > 0 and not rest else None
