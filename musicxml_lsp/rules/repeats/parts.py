@@ -116,6 +116,7 @@ def _fixes(site: Site, sign: str, posts_in: PostsIn) -> Iterator[Fix]:
     drawing = [part for part in column if _drawn(part, sign, posts_in)]
     name, times = f"{_DIRECTIONS[sign]} repeat", _elements(drawing[:1], sign, posts_in)[0][2].get("times")
     drawn = sum(len(_drawn(part, sign, posts_in)) for part in drawing)
+    is_large = len(column) > _MOST_PARTS_TRIED
 
     def fix(title: str, odds: float, add_to: Sequence[Site] = (), remove_from: Sequence[Site] = ()) -> Fix:
         def edits() -> list[Edit]:
@@ -124,7 +125,6 @@ def _fixes(site: Site, sign: str, posts_in: PostsIn) -> Iterator[Fix]:
             elements = _elements(remove_from, sign, posts_in)
             return added + [edit for each in elements for edit in barlines.remove_sign(*each)]
 
-        is_large = len(column) > _MOST_PARTS_TRIED
         is_far = is_large and len(add_to) + len(remove_from) > 1
         return Fix(title, edits if is_far else edits(), odds=odds, sure=is_large)
 
@@ -133,8 +133,20 @@ def _fixes(site: Site, sign: str, posts_in: PostsIn) -> Iterator[Fix]:
     if strays := [other for part in lacking if (other := _misplaced(part, sign, posts_in))]:
         moving = Odds.STRONG if drawn > len(strays) else Odds.FAIR
         yield fix(f"Move the {name} here from {measure_name(strays[0])}", moving, lacking, strays)
+        if is_large:
+            # The others would only move the finding to the strays, and no trial is there to drop them.
+            return
         odds = Odds.WEAK
     yield fix(
         f"Add the {name} to {'this part' if len(lacking) == 1 else 'the parts that lack it'}", odds, lacking
     )
-    yield fix(f"Remove the {name} from the other part{'s' * (drawn > 1)}", Odds.WEAK, remove_from=drawing)
+    if not (is_large and sign == order.REPEAT_END and _leads_to_next_ending(drawing[0])):
+        yield fix(f"Remove the {name} from the other part{'s' * (drawn > 1)}", Odds.WEAK, remove_from=drawing)
+
+
+def _leads_to_next_ending(site: Site) -> bool:
+    """Then its backward repeat is needed."""
+    following = site.neighbour(1)
+    return order.ENDING_END in site.summary.flow and bool(
+        following and order.ENDING_START in following.summary.flow
+    )
