@@ -100,11 +100,10 @@ class CheckedScore:
         """Those of the frame."""
         self._stale_across |= self.ids.reserve(names)
 
-    def lend(self, slot: Slot, twin: Slot) -> None:
+    def lend(self, slot: Slot, result: Result) -> None:
         """Spare a measure the work that has been done on one with the same text and settings."""
-        slot.content, result = twin.content, twin.result
         # Divisions are judged with the help of later measures, which must learn of that.
-        if twin.content and result and result.start.divisions and result.summary.last_declaration is None:
+        if slot.content and result.start.divisions and result.summary.last_declaration is None:
             self._lent[slot] = result
 
     def invalidate(self, slot: Slot) -> None:

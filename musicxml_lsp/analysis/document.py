@@ -94,7 +94,9 @@ class Document:
         if copy.text.chunks == self.text.chunks:
             for new, old in zip(copy.slots, self.slots, strict=True):
                 if new and old and new.header == old.header:
-                    copy.score.lend(new, old)
+                    new.content = old.content
+                    if self.score.up_to_date and old.result:
+                        copy.score.lend(new, old.result)
         return copy
 
     def saved_as(self, form: Form | None) -> None:

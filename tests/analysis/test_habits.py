@@ -1,6 +1,11 @@
 import pytest
 
 from musicxml_lsp import check_path, check_text, repair_text
+from musicxml_lsp.analysis.document import Document
+from musicxml_lsp.analysis.located import locate
+from musicxml_lsp.repair.applying import apply
+from musicxml_lsp.repair.ranking import first_fix
+from musicxml_lsp.source.edits import difference
 from tests.scores import fixes, score
 
 Q = "C5:4:quarter "
@@ -170,3 +175,33 @@ def test_a_last_measure_as_short_as_the_one_before_gets_no_time_signature():
 def test_a_few_open_trills_among_many_are_no_habit():
     text = score(repeated(f"C5:8:half{{{TRILL}}}", times=20)).replace('<wavy-line type="stop"/>', "", 5)
     assert [each.habit for each in check_text(text)] == [None] * 5
+
+
+def said(document):
+    return [(each.finding.rule.name, each.finding.message, each.span) for each in locate(document)]
+
+
+@pytest.mark.parametrize(("name", "text", "right"), HABITS, ids=[name for name, _, _ in HABITS])
+def test_a_copy_finds_what_a_fresh_check_does_before_and_after_the_fix(name, text, right):
+    # A fault of another kind, which the fix leaves.
+    text, right = (
+        each.replace("</measure>\n  </part>", "<odd/></measure>\n  </part>") for each in (text, right)
+    )
+    original = Document(text)
+    fix = first_fix(original, next(each for each in locate(original) if each.habit)).fix
+    copy = original.copy()
+    assert said(copy) == said(Document(text))
+    apply(copy, fix.edits(), in_frame=False)
+    assert str(copy.text) == right
+    assert said(copy) == said(Document(right)) != []
+    assert said(original) == said(Document(text))
+
+
+def test_a_copy_of_a_half_checked_document_takes_no_outdated_result():
+    right, wrong = (score(f"d4 1/4 {Q} | D5:{duration}:quarter | {Q}") for duration in (4, 8))
+    document = Document(right)
+    assert said(document) == []
+    document.edit(difference(right, wrong))
+    # Judging the first measure's divisions reads the second, which is not checked yet.
+    next(document.score.steps())
+    assert [rule for rule, _, _ in said(document.copy())] == ["duration-mismatch"]
