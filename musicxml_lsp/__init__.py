@@ -26,13 +26,18 @@ __all__ = [
 ]
 
 
-def __getattr__(name: str) -> object:
+def _imported(name: str) -> object:
     """The API is imported when it is first used, since the server starts without most of it."""
     if name in __all__:
         for home in (".analysis.settings", ".collection.results", ".collection.api"):
             if name in (found := vars(import_module(home, __name__))):
                 return globals().setdefault(name, found[name])
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+if not TYPE_CHECKING:
+    # A type checker that saw it would accept any misspelt name.
+    __getattr__ = _imported
 
 
 def __dir__() -> list[str]:
