@@ -6,6 +6,10 @@ import pytest
 
 from benchmarks.notes import parse, read_parts
 from musicxml_lsp import check_text, repair_text
+from musicxml_lsp.analysis.document import Document
+from musicxml_lsp.analysis.located import locate
+from musicxml_lsp.repair.ranking import affordable_fixes, first_fix
+from musicxml_lsp.source.files import load
 
 CASES = Path(__file__).parent / "cases"
 NAMES = sorted(path.name.removesuffix(".right.musicxml") for path in CASES.glob("*.right.musicxml"))
@@ -46,3 +50,23 @@ def test_where_nothing_decides_fixes_are_offered_and_none_is_applied():
 @pytest.mark.parametrize("name", ["barline-lost", "durations-ignore-ratio", "tremolo-ratio-missing"])
 def test_one_cause_is_one_finding(name):
     assert len(check_text(read(name))) == 1
+
+
+@pytest.mark.parametrize(
+    "path",
+    [
+        *(CASES / f"{name}.musicxml" for name in (*NAMES, "undecidable")),
+        *sorted((CASES.parents[1] / "cases" / "flag").glob("*.musicxml")),
+    ],
+    ids=lambda path: path.stem,
+)
+def test_the_first_fix_is_the_same_whether_or_not_the_others_are_tried(path):
+    def plain(ranked):
+        return [(fix.title, fix.reason, list(fix.edits()), confidence) for fix, confidence in ranked]
+
+    # A document keeps its trials, so each way has its own.
+    lazy, thorough = (Document(load(path).text) for _ in range(2))
+    for one, other in zip(locate(lazy), locate(thorough), strict=True):
+        first, every = first_fix(lazy, one), plain(affordable_fixes(thorough, other))
+        assert plain([first] if first else []) == every[:1]
+        assert plain(affordable_fixes(lazy, one)) == every
