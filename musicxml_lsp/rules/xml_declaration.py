@@ -13,7 +13,6 @@ from ..source.encoding import Form
 from .base import FIRST_LETTERS_OUTSIDE_ASCII, PartShape, Place, RawFinding, Rule, Severity
 
 _MOST_READINGS = 4
-_SPACE_OR_MARK = re.compile(r"[\s\ufeff]*")
 
 
 class XmlDeclaration(Rule):
