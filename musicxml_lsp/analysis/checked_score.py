@@ -20,7 +20,7 @@ from .interpreting import Interpreted, read
 from .meters import Meters
 from .settings import Settings
 from .sites import SlotSite, Source
-from .slots import Part, Result, Slot, judge_for
+from .slots import DivisionsJudge, Part, Result, Slot
 
 _Saved = tuple[Content | None, Result | None, tuple[RawFinding, ...]]
 
@@ -178,7 +178,7 @@ class CheckedScore:
         return slot.content
 
     def judge(self, slot: Slot, start: Context) -> Judge:
-        return judge_for(slot, start, self.content, lasting=self._journal is None)
+        return DivisionsJudge(slot, start, self.content, self._journal is None)
 
     def read(self, slot: Slot, start: Context) -> Interpreted:
         last = slot.index == len(slot.part.slots) - 1

@@ -32,7 +32,7 @@ from .settings import Settings
 from .slots import Slot
 
 _SCORE_END = re.compile(rf"</({'|'.join(CHUNK_TAGS)})\s*+>\s*+\Z")
-_LONGEST_END = 200
+_LONGEST_END, _MOST_OUTLINES = 200, 64
 
 
 class Document:
@@ -68,7 +68,7 @@ class Document:
         self._far_reaching = False
         """An edit anywhere may change how the whole text is cut or declared."""
         self._stray_groups = False
-        self._outline = outline("")
+        self._outlines: dict[str, Node] = {}
         self._scan_all(text)
 
     @property
@@ -110,7 +110,7 @@ class Document:
             part.slots = []
         self.score.ensembles.clear()
         self.searched, self.tried = {}, {}
-        self._outline = outline("")
+        self._outlines = {}
         self.score = CheckedScore(self, self.settings)
         self._scan_all("")
 
@@ -123,10 +123,12 @@ class Document:
         return replace(content, number=number, implicit=implicit, non_controlling=non_controlling)
 
     def element(self, slot: Slot) -> Node:
-        # The findings of a measure and their fixes ask for the same outline in a row.
-        if self._outline.source != (chunk := self.text.chunks[slot.chunk]):
-            self._outline = outline(chunk, well_formed=bool(slot.content and not slot.content.broken))
-        top = self._outline
+        # Findings are placed first, and then their fixes ask for the same outlines.
+        if (top := self._outlines.get(chunk := self.text.chunks[slot.chunk])) is None:
+            if len(self._outlines) >= _MOST_OUTLINES:
+                self._outlines.popitem()
+            top = outline(chunk, well_formed=bool(slot.content and not slot.content.broken))
+            self._outlines[chunk] = top
         return top.find(CHUNK_TAGS[self.root or ""]) or top
 
     def editor(self, slot: Slot) -> Editor:

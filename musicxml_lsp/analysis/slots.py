@@ -10,7 +10,6 @@ from ..score.divisions import implied_divisions
 from ..score.events import Context
 from ..score.freedom import Freedom
 from ..score.items import Attributes, Content, Item
-from ..score.layout import Judge
 from ..score.metering import Metering
 from ..score.play_order import PlayOrder
 from ..score.summary import Summary
@@ -94,32 +93,36 @@ class Slot:
         return self.content.number if self.content else None
 
 
-def judge_for(
-    slot: Slot, start: Context, content_of: Callable[[Slot], Content], lasting: bool = True
-) -> Judge:
-    """Judges a measure's declarations of divisions by the notes under them, in this measure and later.
+@dataclass(slots=True, eq=False)
+class DivisionsJudge:
+    """Judges a measure's declarations of divisions by the notes under them, in this measure and later."""
 
-    A verdict that is not `lasting` is for a trial, and leaves no trace on the later measures.
-    """
-    verdicts: dict[int, Number] = {}
-    contexts = [start]
+    slot: Slot
+    start: Context
+    content_of: Callable[[Slot], Content]
+    lasting: bool = True
+    """Else its verdicts are for a trial, and leave no trace on the later measures."""
+    _verdicts: dict[int, Number] | None = None
+    _contexts: list[Context] | None = None
+    """What holds after so many items. Both come on demand, as most measures declare nothing."""
 
-    def following(index: int) -> Iterator[Sequence[Item]]:
-        yield content_of(slot).items[index + 1 :]
-        slots = slot.part.slots
-        for at in range(slot.index + 1, len(slots)):
-            if lasting and slot not in slots[at].sampled_by:
-                slots[at].sampled_by += (slot,)
-            yield content_of(slots[at]).items
-
-    def judge(index: int, declared: Number | None) -> Number:
+    def __call__(self, index: int, declared: Number | None) -> Number:
+        start = self.start
+        self._verdicts = verdicts = self._verdicts or {}
+        self._contexts = contexts = self._contexts or [start]
         if index not in verdicts:
-            # contexts[n] holds after n items. It grows on demand, as most measures declare nothing.
-            for item in content_of(slot).items[len(contexts) - 1 : index + 1]:
+            for item in self.content_of(self.slot).items[len(contexts) - 1 : index + 1]:
                 contexts.append(contexts[-1].after(item) if isinstance(item, Attributes) else contexts[-1])
             meter = contexts[index + 1].stated_meter()
             bar, earlier = meter.length if meter else None, None if start.declared else start.divisions
-            verdicts[index] = implied_divisions(declared, bar, following(index), earlier)
+            verdicts[index] = implied_divisions(declared, bar, self._following(index), earlier)
         return verdicts[index]
 
-    return judge
+    def _following(self, index: int) -> Iterator[Sequence[Item]]:
+        slot = self.slot
+        yield self.content_of(slot).items[index + 1 :]
+        slots = slot.part.slots
+        for at in range(slot.index + 1, len(slots)):
+            if self.lasting and slot not in slots[at].sampled_by:
+                slots[at].sampled_by += (slot,)
+            yield self.content_of(slots[at]).items

@@ -202,8 +202,8 @@ def plain_finding(located: LocatedFinding, text: Text | None, fixes: Iterable[Fi
 
 
 def text_range(text: Text, span: Span) -> Range:
-    start, end = (Position(line + 1, column + 1) for line, column in map(text.position, span))
-    return Range(start, end)
+    (line, column), (last_line, last_column) = text.position(span.start), text.position(span.end)
+    return Range(Position(line + 1, column + 1), Position(last_line + 1, last_column + 1))
 
 
 def _excerpt(text: Text, span: Span) -> SourceLine:

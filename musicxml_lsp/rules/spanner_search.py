@@ -15,6 +15,7 @@ Found = tuple[Site, End | None]
 
 # In measures. They bound the search for an end that may never come.
 _LONGEST = {"beam": 8, "tremolo": 2}
+_LIMITS = frozenset(_LONGEST.values())
 _LONGEST_OTHER, _LONGEST_MISNUMBERED = 200, 8
 
 
@@ -45,9 +46,11 @@ def other_ends(site: Site, loose_in: LooseIn) -> dict[End, Found]:
             if other.summary.broken:
                 found |= {end: (other, None) for ends in waiting.values() for _, end in ends}
                 break
-            if loose := loose_in(other):
-                _meet(waiting, other, loose, start, found)
-            if distance + 1 in _LONGEST.values():
+            for key, _ in (loose := loose_in(other)):
+                if key in waiting:
+                    _meet(waiting, other, loose, start, found)
+                    break
+            if distance + 1 in _LIMITS:
                 waiting = {key: ends for key, ends in waiting.items() if _LONGEST.get(key[0]) != distance + 1}
         if left := [end for end in everyone if end not in found]:
             for other in site.played_after() if start else site.played_before():
@@ -121,7 +124,9 @@ def misnumbered(site: Site, ends: Sequence[End], loose_in: LooseIn) -> dict[End,
                 elif end.start == (step > 0):
                     outermost[name] = end
         for other in islice(_neighbours(site, step), _LONGEST_MISNUMBERED) if outermost else ():
-            for met in unpaired(other, loose_in)[::step]:
+            # Its ends are looked for only if one of them could be the one.
+            lines = ((end.mark.kind, end.line) for own in loose_in(other).values() for end in own)
+            for met in () if outermost.keys().isdisjoint(lines) else unpaired(other, loose_in)[::step]:
                 if own := outermost.pop((met.mark.kind, met.line), None):
                     nearest[own] = other, met
             if not outermost:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from ..analysis.document import Document
 from ..analysis.interpreting import Interpreted, read
-from ..analysis.slots import Slot, judge_for
+from ..analysis.slots import DivisionsJudge, Slot
 from ..machine.state import Outcome
 from ..score import words
 from ..score.events import Event, Measure, Shift
@@ -88,7 +88,7 @@ def _before_break(document: Document, slot: Slot, element: Node) -> Interpreted 
         return content if other is slot else document.score.content(other)
 
     start = slot.result.start
-    return read(content, start, judge_for(slot, start, content_of, lasting=False), last=False)
+    return read(content, start, DivisionsJudge(slot, start, content_of, lasting=False), last=False)
 
 
 def _timed(measure: Measure) -> int:

@@ -5,10 +5,18 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from ...collection.checking import Checked
+from ...collection.results import Range
 from ..tally import Tally
 
 
 def _fields(record: Any) -> dict[str, object]:
+    if type(record) is Range:
+        # Most records of a report are these, and their positions.
+        start, end = record.start, record.end
+        return {
+            "start": {"line": start.line, "column": start.column},
+            "end": {"line": end.line, "column": end.column},
+        }
     return {name: getattr(record, name) for name in record.__slots__}
 
 
