@@ -3,25 +3,23 @@
 from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import takewhile
 
-from ..machine.state import Guard, Outcome
-from ..rules.base import RawFinding, Rule
-from ..rules.registry import RULES
+from ..rules.base import RawFinding
 from ..score.events import Context, Measure
-from ..score.freedom import freedom_of
 from ..score.items import Content
 from ..score.layout import Judge, lay_out
-from ..score.metering import metering_of
-from ..score.rounding import is_rounded
-from ..score.summary import summarize
 from .ensembles import Ensemble, ensembles_of
 from .ids import Ids
 from .interpreting import Interpreted, read
 from .meters import Meters
+from .results import MeasureRules, Passed, passed
 from .settings import Settings
 from .sites import SlotSite, Source
 from .slots import DivisionsJudge, Part, Result, Slot
 
+# Measures that go through each step together are checked an eighth faster, and their layouts are all in memory.
+_LONGEST_ROW = 256
 _Saved = tuple[Content | None, Result | None, tuple[RawFinding, ...]]
 
 
@@ -41,11 +39,7 @@ class CheckedScore:
         self.arrangements = 0
         self.ids = Ids()
         self.ensembles: dict[Part, Ensemble] = {}
-        rules = [rule for rule in RULES.values() if rule.name in settings.enabled]
-        checking = [rule for rule in rules if type(rule).check is not Rule.check]
-        self._checks = [rule.check for rule in checking]
-        self._checks_if_calm = [rule.check for rule in checking if not rule.needs_trouble]
-        self._digests = [rule for rule in rules if type(rule).digest is not Rule.digest]
+        self._rules = MeasureRules(settings)
         self._stale: set[Slot] = set()
         self._stale_across: set[Slot] = set()
         self._relink = False
@@ -78,7 +72,7 @@ class CheckedScore:
         for part in parts:
             for index, slot in enumerate(part.slots):
                 slot.part, slot.index = part, index
-                start = self._start(slot)
+                start = self._start(slot, self._end_before(slot))
                 result = slot.result
                 last = index == len(part.slots) - 1
                 if (
@@ -113,26 +107,26 @@ class CheckedScore:
         self._stale.add(slot)
         self._stale.update(slot.sampled_by)
 
-    def steps(self) -> Iterator[None]:
-        """Bring all results up to date, pausing after each measure. It may be dropped at any pause."""
-        yield from self._check_stale()
+    def steps(self, most: int = 1) -> Iterator[None]:
+        """Bring all results up to date, pausing after at most so many measures. It may be dropped at any pause."""
+        yield from self._check_stale(most)
         if self._relink:
             self._link()
         if self._meters_are_due:
             outdated = self._meters.judge(self.parts)
             self._stale |= outdated.wholly
             self._stale_across |= outdated.across
-            yield from self._check_stale()
+            yield from self._check_stale(most)
         self._follow_changes()
         while self._stale_across:
             self._check_across(self._stale_across.pop())
             yield
 
-    def _check_stale(self) -> Iterator[None]:
+    def _check_stale(self, most: int) -> Iterator[None]:
         for first in sorted(self._stale, key=lambda slot: slot.chunk):
             slot: Slot | None = first
             while slot in self._stale and slot:
-                slot = self._check(slot)
+                slot = self._check_row(slot, most)
                 yield
 
     @contextmanager
@@ -145,7 +139,7 @@ class CheckedScore:
             self._holds_meters = False
 
     def refresh(self) -> None:
-        for _ in self.steps():
+        for _ in self.steps(_LONGEST_ROW):
             pass
 
     @contextmanager
@@ -208,54 +202,39 @@ class CheckedScore:
     def site(self, slot: Slot) -> SlotSite:
         return SlotSite(self, slot)
 
-    def _check(self, slot: Slot) -> Slot | None:
-        """Check one measure, and return the next one of its part."""
-        slots = slot.part.slots
-        following = slots[slot.index + 1] if slot.index + 1 < len(slots) else None
-        given, lent = (self._start(slot), following is None), self._lent.pop(slot, None)
-        self._store(slot, lent if lent and lent[:2] == given else self._result(slot, *given))
-        if following and following.result and following.result.start != self._start(following):
+    def _check_row(self, first: Slot, most: int) -> Slot | None:
+        """Check stale measures that follow each other, and return the next one of their part."""
+        slots = first.part.slots
+        row = list(takewhile(self._stale.__contains__, slots[first.index : first.index + most]))
+        for slot in row:
+            self.content(slot)
+        unjudged: dict[Slot, Passed] = {}
+        before = self._end_before(first)
+        for slot in row:
+            start, last = self._start(slot, before), slot is slots[-1]
+            if (lent := self._lent.pop(slot, None)) and lent[:2] == (start, last):
+                self._store(slot, lent)
+                before = lent.end
+            else:
+                unjudged[slot] = each = passed(start, last, self.read(slot, start))
+                before = each.end
+        for (slot, each), result in zip(
+            unjudged.items(), self._rules.results(list(unjudged.values())), strict=True
+        ):
+            self._recent.appendleft((result, each.read))
+            self._store(slot, result)
+        following = None if row[-1] is slots[-1] else slots[row[-1].index + 1]
+        if following and following.result and following.result.start != self._start(following, before):
             self._stale.add(following)
         return following
 
-    def _start(self, slot: Slot) -> Context:
+    def _end_before(self, slot: Slot) -> Context:
         before = slot.part.slots[slot.index - 1].result if slot.index else None
-        start, assumed = before.end if before else slot.part.start, self._meters.assumed(slot)
-        return start if start.assumed == assumed else start._replace(assumed=assumed)
+        return before.end if before else slot.part.start
 
-    def _result(self, slot: Slot, start: Context, last: bool) -> Result:
-        measure, outcome = found = self.read(slot, start)
-        content, options = measure.content, self.settings.options
-        findings: list[RawFinding] = []
-        for check in self._checks if is_troubled(measure, outcome) else self._checks_if_calm:
-            findings += check(measure, outcome, options)
-        digests = {}
-        for rule in self._digests:
-            if (digest := rule.digest(measure, outcome)) is not None:
-                digests[rule] = digest
-        end = measure.end
-        brackets = outcome.brackets if not content.broken else ()
-        if end.brackets != brackets:
-            end = end._replace(brackets=brackets)
-        if end.resting:
-            end = end._replace(resting=end.resting - 1)
-        if content.broken:
-            findings = [finding for finding in findings if finding.place.span]
-        summary = summarize(measure, _is_reliable(measure, outcome))
-        result = Result(
-            start,
-            last,
-            end,
-            summary,
-            digests,
-            tuple(findings),
-            found if findings else None,
-            content.non_controlling,
-            freedom_of(measure),
-            metering_of(measure, summary.silent),
-        )
-        self._recent.appendleft((result, found))
-        return result
+    def _start(self, slot: Slot, before: Context) -> Context:
+        assumed = self._meters.assumed(slot)
+        return before if before.assumed == assumed else before._replace(assumed=assumed)
 
     def _store(self, slot: Slot, new: Result) -> None:
         self._remember(slot)
@@ -331,17 +310,3 @@ class CheckedScore:
     def _remember(self, slot: Slot) -> None:
         if self._journal is not None:
             self._journal.setdefault(slot, (slot.content, slot.result, slot.across))
-
-
-def is_troubled(measure: Measure, outcome: Outcome) -> bool:
-    odd = measure.content.flaws or measure.disagreeing or measure.stray_chords or measure.implied
-    return bool(odd or outcome.failed_guards) or measure.first_undeclared is not None
-
-
-def _is_reliable(measure: Measure, outcome: Outcome) -> bool:
-    if measure.content.broken or measure.uncertain or measure.stray_chords:
-        return False
-    if measure.disagreeing and not all(map(is_rounded, measure.disagreeing)):
-        return False
-    past_barline = measure.limit() is not None and measure.length > (measure.longest_bar or 0)
-    return not past_barline and not (outcome.failed_guards and outcome.failed(Guard.FITS_MEASURE))

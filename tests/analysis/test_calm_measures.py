@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from musicxml_lsp.analysis.checked_score import is_troubled
 from musicxml_lsp.analysis.document import Document
+from musicxml_lsp.analysis.results import is_troubled
 from musicxml_lsp.rules.base import RuleOptions
 from musicxml_lsp.rules.registry import RULES
 from musicxml_lsp.source.files import load

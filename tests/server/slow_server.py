@@ -4,8 +4,8 @@ from musicxml_lsp.analysis.checked_score import CheckedScore
 from musicxml_lsp.server import app
 
 if __name__ == "__main__":
-    check = CheckedScore._check
-    CheckedScore._check = lambda score, slot: (
-        slot if "Endless" in score.source.text.chunks[slot.chunk] else check(score, slot)
+    check = CheckedScore._check_row
+    CheckedScore._check_row = lambda score, slot, most: (
+        slot if "Endless" in score.source.text.chunks[slot.chunk] else check(score, slot, most)
     )
     app.run()
