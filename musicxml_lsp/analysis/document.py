@@ -253,7 +253,7 @@ class Document:
                 self.comments.pop(slot, None)
                 spare.setdefault(chunks[slot.chunk], []).append(slot)
         self.slots[start:stop] = [
-            None if kind is ChunkKind.FRAME else spare[chunk].pop() if spare.get(chunk) else Slot(0)
+            None if kind is ChunkKind.FRAME else spare[chunk].pop() if spare and spare.get(chunk) else Slot(0)
             for kind, chunk in cut
         ]
         self.kinds[start:stop] = [kind for kind, _ in cut]

@@ -16,8 +16,6 @@ DOCTYPE = re.compile(
 )
 _OPAQUE = r"!--|!\[CDATA\[|\?|!DOCTYPE"
 _STRUCTURE = re.compile(rf"<(?:{_OPAQUE}|(/?)(measure|part)(?=[\s/>]){ATTRIBUTES}>)")
-# Searching for these is several times faster than trying a pattern at every tag.
-_CUES = ("measure", "part", "!", "?")
 _ANY_START = re.compile(rf"<(?:{_OPAQUE}|([^\W\d][\w.:-]*){ATTRIBUTES}>?)")
 _BLANK = re.compile(
     r"(?:[ \t\r\n]++|<!--(?:[^-]++|-(?!-))*+-->|<\?(?!xml\s)[^\W\d](?:[^?<]++|\?(?!>))*+\?>)*+"
@@ -56,15 +54,25 @@ class Scanner:
             else:
                 at = self._skip(match)
 
-    def _structure(self) -> Iterator[re.Match[str]]:
-        """The same as `tags()`."""
-        text, done = self.text, 0
-        for cue in sorted(at for word in _CUES for at in _occurrences(text, word)):
+    def _structure(self, tag: str) -> Iterator[re.Match[str]]:
+        """The same as `tags()`, but for the containers' tags inside a whole chunk, which cut nothing."""
+        text, done, is_open = self.text, 0, False
+        unread: list[tuple[int, int]] = []
+        # Searching for these is several times faster than trying a pattern at every tag.
+        for cue in sorted(at for word in (tag, "!", "?") for at in _occurrences(text, word)):
             start = cue - 1 - (text[cue - 1] == "/")
-            if start >= done and (match := _STRUCTURE.match(text, start)):
-                if match.lastindex:
-                    yield match
-                done = match.end() if match.lastindex else self._skip(match)
+            if start < done or not (match := _STRUCTURE.match(text, start)):
+                continue
+            unread.append((done, start))
+            if not match.lastindex:
+                done = self._skip(match)
+                continue
+            for stretch in () if is_open and match[1] else unread:
+                yield from _STRUCTURE.finditer(text, *stretch)
+            yield match
+            unread, done, is_open = [], match.end(), not (match[1] or match[0].endswith("/>"))
+        for stretch in (*unread, (done, len(text))):
+            yield from _STRUCTURE.finditer(text, *stretch)
 
     def _skip(self, opener: re.Match[str]) -> int:
         text, kind, start = self.text, opener[0], opener.end()
@@ -100,7 +108,7 @@ class Scanner:
                 chunks.append(Chunk(kind, text[done:end]))
                 done = end
 
-        for match in self._structure():
+        for match in self._structure(tag):
             closing, name = match.groups()
             if name != tag:
                 # It ends an open measure, unless that measure's own end tag is still to come.

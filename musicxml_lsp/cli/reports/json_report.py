@@ -22,7 +22,7 @@ def _fields(record: Any) -> dict[str, object]:
 
 def as_json(value: object) -> str:
     """ASCII on one line, without the `##[` that starts a command in a CI log."""
-    return json.dumps(value, default=_fields).replace("##[", "##\\u005b")
+    return json.dumps(value, default=_fields, check_circular=False).replace("##[", "##\\u005b")
 
 
 def json_report(results: Iterable[Checked], tally: Tally | None) -> Iterator[str]:
