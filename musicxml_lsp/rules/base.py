@@ -1,7 +1,7 @@
 """What a rule is given, and what it answers."""
 
 import inspect
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence, Set
 from enum import StrEnum
 from typing import Any, ClassVar, NamedTuple, Protocol, Self, TypeVar
 
@@ -81,6 +81,9 @@ class Site(EditSite, Protocol):
         """This measure, then the same in each part that lines up with its own."""
 
     def digest(self, rule: "Rule") -> Any: ...
+    def first_with(self, rule: "Rule", keys: Set[Hashable], measures_on: range) -> Self | None:
+        """The first of these neighbours that is broken, or whose digest has one of the keys."""
+
     def played_after(self) -> Sequence[Self]: ...
     def played_before(self) -> Sequence[Self]: ...
     def in_parts(self) -> Iterator[Self]:

@@ -1,11 +1,12 @@
 """Looks in other measures for the other end of a slur, a beam or a line."""
 
 from collections.abc import Callable, Iterator, Sequence
-from itertools import islice
+from functools import partial
+from itertools import islice, product
 
 from ..machine.spanners import End, ends_in, pair
 from ..score.items import Mark
-from .base import Site
+from .base import Rule, Site
 
 Loose = dict[tuple[tuple[str, str], bool], list[End]]
 """The ends that a measure leaves open, by kind and number and by whether they start, each list in time."""
@@ -15,7 +16,6 @@ Found = tuple[Site, End | None]
 
 # In measures. They bound the search for an end that may never come.
 _LONGEST = {"beam": 8, "tremolo": 2}
-_LIMITS = frozenset(_LONGEST.values())
 _LONGEST_OTHER, _LONGEST_MISNUMBERED = 200, 8
 
 
@@ -26,8 +26,8 @@ def grouped(ends: Sequence[End]) -> Loose:
     return loose
 
 
-def other_ends(site: Site, loose_in: LooseIn) -> dict[End, Found]:
-    """For each loose end of a measure that has one."""
+def other_ends(site: Site, loose_in: LooseIn, rule: Rule | None = None) -> dict[End, Found]:
+    """For each loose end of a measure that has one. Given the rule whose digests they are, it goes faster."""
     found: dict[End, Found] = {}
     for start in (True, False):
         step = 1 if start else -1
@@ -40,18 +40,22 @@ def other_ends(site: Site, loose_in: LooseIn) -> dict[End, Found]:
         if not waiting:
             continue
         everyone = [end for ends in waiting.values() for _, end in ends]
-        for distance in range(1, _LONGEST_OTHER):
-            if not waiting or (other := site.neighbour(distance * step)) is None:
+        distance = 0
+        while waiting:
+            reach = max(_LONGEST.get(kind, _LONGEST_OTHER) for kind, _ in waiting)
+            further = range((distance + 1) * step, reach * step, step)
+            if rule:
+                other = site.first_with(rule, set(product(waiting, (True, False))), further)
+            else:
+                other = site.neighbour(further.start) if further else None
+            if other is None:
                 break
+            distance = abs(other.index - site.index)
+            waiting = {key: ends for key, ends in waiting.items() if distance < _LONGEST.get(key[0], reach)}
             if other.summary.broken:
                 found |= {end: (other, None) for ends in waiting.values() for _, end in ends}
                 break
-            for key, _ in (loose := loose_in(other)):
-                if key in waiting:
-                    _meet(waiting, other, loose, start, found)
-                    break
-            if distance + 1 in _LIMITS:
-                waiting = {key: ends for key, ends in waiting.items() if _LONGEST.get(key[0]) != distance + 1}
+            _meet(waiting, other, loose_in(other), start, found)
         if left := [end for end in everyone if end not in found]:
             for other in site.played_after() if start else site.played_before():
                 if other.index != site.index + step:
@@ -84,12 +88,16 @@ def _meet(
             waiting[key] = still
 
 
-def unpaired(site: Site, loose_in: LooseIn) -> list[End]:
-    """In the order of time."""
-    loose = loose_in(site)
-    if _all_end_next_door(site, loose, loose_in):
+def _digested(rule: Rule, site: Site) -> Loose:
+    return site.digest(rule) or {}
+
+
+def unpaired(site: Site, rule: Rule) -> list[End]:
+    """Of the ends that a rule has digested, in the order of time."""
+    loose = _digested(rule, site)
+    if _all_end_next_door(site, loose, rule):
         return []
-    found = other_ends(site, loose_in)
+    found = other_ends(site, partial(_digested, rule), rule)
     left = [end for ends in loose.values() for end in ends if end not in found and not end.mark.optional]
     if not left:
         return left
@@ -98,16 +106,20 @@ def unpaired(site: Site, loose_in: LooseIn) -> list[End]:
     return sorted(end for end in left if end.alone or (end.key, not end.start) not in sides)
 
 
-def _all_end_next_door(site: Site, loose: Loose, loose_in: LooseIn) -> bool:
+def _all_end_next_door(site: Site, loose: Loose, rule: Rule) -> bool:
     """As they do in most measures, which this spares the search."""
     for (key, start), ends in loose.items():
         other = site.neighbour(1 if start else -1)
-        if other is None or key[0] == "beam" or len(loose_in(other).get((key, not start), ())) < len(ends):
+        if (
+            other is None
+            or key[0] == "beam"
+            or len(_digested(rule, other).get((key, not start), ())) < len(ends)
+        ):
             return False
     return True
 
 
-def misnumbered(site: Site, ends: Sequence[End], loose_in: LooseIn) -> dict[End, tuple[Site, End]]:
+def misnumbered(site: Site, ends: Sequence[End], rule: Rule) -> dict[End, tuple[Site, End]]:
     """Of a measure's unpaired ends, each that faces another of its kind and line, with no third between them."""
     rows: dict[tuple[str, str], list[End]] = {}
     for end in ends:
@@ -125,8 +137,8 @@ def misnumbered(site: Site, ends: Sequence[End], loose_in: LooseIn) -> dict[End,
                     outermost[name] = end
         for other in islice(_neighbours(site, step), _LONGEST_MISNUMBERED) if outermost else ():
             # Its ends are looked for only if one of them could be the one.
-            lines = ((end.mark.kind, end.line) for own in loose_in(other).values() for end in own)
-            for met in () if outermost.keys().isdisjoint(lines) else unpaired(other, loose_in)[::step]:
+            lines = ((end.mark.kind, end.line) for own in _digested(rule, other).values() for end in own)
+            for met in () if outermost.keys().isdisjoint(lines) else unpaired(other, rule)[::step]:
                 if own := outermost.pop((met.mark.kind, met.line), None):
                     nearest[own] = other, met
             if not outermost:

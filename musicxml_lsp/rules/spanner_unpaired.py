@@ -8,7 +8,7 @@ from ..machine.state import Guard, Outcome
 from ..score.events import Measure
 from ..score.words import quoted
 from .base import Place, RawFinding, Rule, Severity, Site
-from .spanner_search import Loose, grouped, misnumbered, unpaired
+from .spanner_search import grouped, misnumbered, unpaired
 
 _DIRECTIONS = ("wedge", "octave-shift", "dashes", "bracket")
 
@@ -52,13 +52,10 @@ class SpannerUnpaired(Rule):
         ends = ends_in(measure, outcome.lines, upset)
         return (grouped(pair(ends)[1]) or None) if ends else None
 
-    def _loose_in(self, site: Site) -> Loose:
-        return site.digest(self) or {}
-
     def across(self, site: Site) -> Iterator[RawFinding]:
-        if not (ends := unpaired(site, self._loose_in)):
+        if not (ends := unpaired(site, self)):
             return
-        facing = misnumbered(site, ends, self._loose_in)
+        facing = misnumbered(site, ends, self)
         groups: dict[tuple[str, int], list[End]] = {}
         for end in ends:
             if end.group is not None:
