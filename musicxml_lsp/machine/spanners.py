@@ -1,15 +1,12 @@
 """Pairs the ends of slurs, beams, lines and two-note tremolos, in musical time."""
 
 from collections.abc import Container
-from operator import attrgetter
 from typing import NamedTuple
 
 from ..score.events import Event, Measure
 from ..score.items import Mark, Sign
 from ..score.time import QUARTER, Time, divide
 from .beams import OpenBeam, open_beams
-
-_BEAMS = attrgetter("note.beams")
 
 
 class End(NamedTuple):
@@ -59,7 +56,11 @@ def ends_in(measure: Measure, lines: list[list[Event]], upset: Container[str] = 
         if isinstance(sign, Sign) and sign.spanners:
             time = onset + divide(sign.offset * QUARTER, context.divisions or 1) if sign.offset else onset
             ends += [End(time, size, mark.start, item, mark, str(sign.staff)) for mark in sign.spanners]
-    beams = [(line[beam.place], beam) for line in lines for beam in open_beams(tuple(map(_BEAMS, line)))]
+    beams = [
+        (line[beam.place], beam)
+        for line in lines
+        for beam in open_beams(tuple([event.note.beams for event in line]))
+    ]
     return ends + _beam_ends(beams, upset) if beams else ends
 
 

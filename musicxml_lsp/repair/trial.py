@@ -28,9 +28,13 @@ class Effect(NamedTuple):
 
 def edited_chunks(text: Text, edits: Iterable[Edit]) -> dict[int, str]:
     by_chunk: dict[int, list[Edit]] = {}
+    chunk = start = end = 0
     for edit in edits:
-        chunk, within = text.locate(edit.start)
-        by_chunk.setdefault(chunk, []).append(edit.shifted(within - edit.start))
+        if not start <= edit.start < end:
+            chunk, within = text.locate(edit.start)
+            start = edit.start - within
+            end = start + len(text.chunks[chunk])
+        by_chunk.setdefault(chunk, []).append(edit.shifted(-start))
     return {chunk: apply_edits(text.chunks[chunk], own) for chunk, own in by_chunk.items()}
 
 

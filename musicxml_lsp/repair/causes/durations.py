@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 from fractions import Fraction
+from functools import lru_cache
 
 from ...edit import musical
 from ...edit.draft import Chord, Clash, Line
-from ...score.time import QUARTER, Time, magnitude
+from ...score.time import QUARTER, Number, Time, magnitude
 from ...score.values import TYPES, Ratio, Value, value_of
 from ..case import Case
 from ..suspicion import Suspicion
@@ -113,12 +114,24 @@ def _stands_alone(line: Line, chord: Chord, ratio: Ratio | None) -> bool:
 
 
 def _lasts(case: Case, chord: Chord, value: Value, stated: Time | None) -> bool:
-    stated = stated or chord.tones[0].stated
+    return _rounds_to(value, stated or chord.tones[0].stated, _divisions(case, chord))
+
+
+def _divisions(case: Case, chord: Chord) -> Number | None:
+    return case.measure.event(chord.tones[0].item).divisions if chord.items else None
+
+
+def _rounds_to(value: Value, stated: Time, divisions: Number | None) -> bool:
     error = magnitude(value.length - stated)
-    if not error or not value.ratio or not chord.items:
+    if not error or not value.ratio or divisions is None:
         return not error
-    divisions = case.measure.event(chord.tones[0].item).divisions
     return error * _TOLERATED_PART <= stated or error * divisions < QUARTER
+
+
+@lru_cache(maxsize=256)
+def _rounded(old: Value, stated: Time, divisions: Number | None) -> Value | None:
+    values = (Value(name, dots, old.ratio) for dots in (0, 1) for name in TYPES if old.ratio)
+    return next((value for value in values if _rounds_to(value, stated, divisions) and value != old), None)
 
 
 def _typed_as(case: Case, chord: Chord, stated: Time) -> Value | None:
@@ -126,9 +139,8 @@ def _typed_as(case: Case, chord: Chord, stated: Time) -> Value | None:
     if chord.value is None:
         return None
     ratio = chord.value.ratio
-    rounded = (Value(name, dots, ratio) for dots in (0, 1) for name in TYPES if ratio)
-    value = value_of(stated, ratio) or next(
-        (v for v in rounded if _lasts(case, chord, v, stated) and v != chord.value), None
+    value = value_of(stated, ratio) or _rounded(
+        chord.value, stated or chord.tones[0].stated, _divisions(case, chord)
     )
     return value if value and (value.dots < (2 if ratio else 3) or (chord.sounds and not ratio)) else None
 

@@ -87,9 +87,9 @@ def _crumbs(line: Line, pads: list[Chord]) -> list[Chord]:
 def _under_small_notes(line: Line, case: Case) -> musical.MusicalEdit:
     """The padding gives back the time that the small notes of another line take, from first to last."""
     excess = -lack(line, case)
-    for other in case.others:
+    for other in filter(case.is_too_long, case.others):
         spans = [(at, at + chord.length) for at, chord in timed(other) if is_small(chord)]
-        if not case.is_too_long(other) or not spans:
+        if not spans:
             continue
         edit: musical.MusicalEdit = []
         for onset, chord in timed(line):
