@@ -249,6 +249,8 @@ class CheckedScore:
             self._relink = True
         elif self._note_change(slot, old, new):
             self._stale_across |= {slot, *(slot.watchers or ())}
+            if slot.passers and _may_stop_a_search(old, new):
+                self._stale_across |= slot.passers
 
     def _note_change(self, slot: Slot, old: Result | None, new: Result | None) -> bool:
         """Whether other measures can tell the two results apart."""
@@ -267,7 +269,7 @@ class CheckedScore:
         for part in self.parts:
             for slot in part.slots:
                 if self._journal is None:
-                    slot.watchers = None
+                    slot.watchers = slot.passers = None
                 if slot.across or (slot.result and slot.result.digests) or slot in self._meters.findings:
                     self._stale_across.add(slot)
         self._relink = False
@@ -310,3 +312,8 @@ class CheckedScore:
     def _remember(self, slot: Slot) -> None:
         if self._journal is not None:
             self._journal.setdefault(slot, (slot.content, slot.result, slot.across))
+
+
+def _may_stop_a_search(old: Result, new: Result) -> bool:
+    keyed = ((rule, digest) for rule, digest in new.digests.items() if isinstance(digest, dict))
+    return new.summary.broken or any(digest.keys() - old.digests.get(rule, ()) for rule, digest in keyed)

@@ -106,7 +106,7 @@ class Document:
         """Undo the cycles among its objects, so that they are freed at once and not by the collector."""
         for part in self.score.parts:
             for slot in part.slots:
-                slot.watchers, slot.sampled_by = None, ()
+                slot.watchers, slot.passers, slot.sampled_by = None, None, ()
             part.slots = []
         self.score.ensembles.clear()
         self.searched, self.tried = {}, {}

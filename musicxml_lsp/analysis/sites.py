@@ -1,6 +1,6 @@
 """A measure as a rule sees it, with its way to the other measures."""
 
-from collections.abc import Callable, Hashable, Iterable, Iterator, Set
+from collections.abc import Callable, Hashable, Iterator, Set
 from typing import Any, Protocol, TypeVar
 
 from ..edit.xml import Editor
@@ -60,15 +60,11 @@ class SlotSite:
         self._at_durations: Measure | None = None
 
     def _to(self, slot: Slot) -> "SlotSite":
-        self._watch((slot,))
+        if self._watcher is not None:
+            if slot.watchers is None:
+                slot.watchers = set()
+            slot.watchers.add(self._watcher)
         return SlotSite(self._score, slot, self._watcher)
-
-    def _watch(self, slots: Iterable[Slot]) -> None:
-        if (watcher := self._watcher) is not None:
-            for slot in slots:
-                if slot.watchers is None:
-                    slot.watchers = set()
-                slot.watchers.add(watcher)
 
     @property
     def index(self) -> int:
@@ -108,15 +104,15 @@ class SlotSite:
     def first_with(self, rule: Rule, keys: Set[Hashable], measures_on: range) -> "SlotSite | None":
         slots, own = self.slot.part.slots, self.slot.index
         stop = min(max(own + measures_on.stop, -1), len(slots))
-        passed, found = [], None
         for index in range(own + measures_on.start, stop, measures_on.step):
             result = (slot := slots[index]).result
             if result and (result.summary.broken or not keys.isdisjoint(result.digests.get(rule, ()))):
-                found = self._to(slot)
-                break
-            passed.append(slot)
-        self._watch(passed)
-        return found
+                return self._to(slot)
+            if self._watcher is not None:
+                if slot.passers is None:
+                    slot.passers = set()
+                slot.passers.add(self._watcher)
+        return None
 
     def played_after(self) -> "list[SlotSite]":
         part = self.slot.part

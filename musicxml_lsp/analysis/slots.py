@@ -76,6 +76,8 @@ class Slot:
     across: tuple[RawFinding, ...] = ()
     watchers: "set[Slot] | None" = None
     """The measures whose cross-measure findings looked at this one."""
+    passers: "set[Slot] | None" = None
+    """Those that only passed it, in search of a digest with some key."""
     sampled_by: "tuple[Slot, ...]" = ()
     """The measures whose divisions were judged with the help of this one."""
     header: tuple[str | None, bool, bool] | None = None

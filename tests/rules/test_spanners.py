@@ -2,6 +2,9 @@
 
 import pytest
 
+from musicxml_lsp.analysis.document import Document
+from musicxml_lsp.analysis.located import locate
+from musicxml_lsp.source.edits import difference
 from tests.scores import findings, first_fix, fixes, rules, score
 
 Q = "C5:4:quarter"
@@ -93,3 +96,16 @@ def test_a_doubled_start_loses_its_copy():
     stop = note("slur", "stop")
     wrong = score(f"d4 2/4 {note('slur', 'start', 'start')} {stop}")
     assert first_fix(wrong)[1:] == (True, score(f"d4 2/4 {note('slur', 'start')} {stop}"))
+
+
+@pytest.mark.parametrize(("first", "second"), [("start", "stop"), ("stop", "start")])
+def test_an_end_that_is_typed_far_off_is_met_and_lost_again(first, second):
+    def text(*kinds):
+        ends = [note("slur", first), note("slur", *kinds) if kinds else Q][:: 1 if first == "start" else -1]
+        return score(f"d4 1/4 {Q} | {ends[0]} | {f'{Q} | ' * 12} {ends[1]} | {Q}")
+
+    document = Document(text())
+    for new, count in [(text(), 1), (text(second), 0), (text(), 1), (text(second), 0)]:
+        if new != str(document.text):
+            document.edit(difference(str(document.text), new))
+        assert [each.finding.rule.name for each in locate(document)] == ["spanner-unpaired"] * count
