@@ -3,7 +3,6 @@
 from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
-from itertools import takewhile
 
 from ..rules.base import RawFinding
 from ..score.events import Context, Measure
@@ -18,8 +17,8 @@ from .settings import Settings
 from .sites import SlotSite, Source
 from .slots import DivisionsJudge, Part, Result, Slot
 
-# Measures that go through each step together are checked an eighth faster, and their layouts are all in memory.
-_LONGEST_ROW = 256
+# In items. Measures that go through each step together are checked faster, but their layouts are all in memory.
+_LONGEST_ROW = 6000
 _Saved = tuple[Content | None, Result | None, tuple[RawFinding, ...]]
 
 
@@ -108,7 +107,7 @@ class CheckedScore:
         self._stale.update(slot.sampled_by)
 
     def steps(self, most: int = 1) -> Iterator[None]:
-        """Bring all results up to date, pausing after at most so many measures. It may be dropped at any pause."""
+        """Bring all results up to date, pausing after the measure that makes `most` items. It may be dropped at any pause."""
         yield from self._check_stale(most)
         if self._relink:
             self._link()
@@ -205,9 +204,7 @@ class CheckedScore:
     def _check_row(self, first: Slot, most: int) -> Slot | None:
         """Check stale measures that follow each other, and return the next one of their part."""
         slots = first.part.slots
-        row = list(takewhile(self._stale.__contains__, slots[first.index : first.index + most]))
-        for slot in row:
-            self.content(slot)
+        row = list(self._read_row(first, most))
         unjudged: dict[Slot, Passed] = {}
         before = self._end_before(first)
         for slot in row:
@@ -227,6 +224,14 @@ class CheckedScore:
         if following and following.result and following.result.start != self._start(following, before):
             self._stale.add(following)
         return following
+
+    def _read_row(self, first: Slot, most: int) -> Iterator[Slot]:
+        slots = first.part.slots
+        for index in range(first.index, len(slots)):
+            if most <= 0 or slots[index] not in self._stale:
+                return
+            most -= 1 + len(self.content(slots[index]).items)
+            yield slots[index]
 
     def _end_before(self, slot: Slot) -> Context:
         before = slot.part.slots[slot.index - 1].result if slot.index else None

@@ -32,7 +32,9 @@ from .settings import Settings
 from .slots import Slot
 
 _SCORE_END = re.compile(rf"</({'|'.join(CHUNK_TAGS)})\s*+>\s*+\Z")
-_LONGEST_END, _MOST_OUTLINES = 200, 64
+_LONGEST_END = 200
+# In measures, and in their characters.
+_MOST_OUTLINES, _MOST_OUTLINED = 64, 300_000
 
 
 class Document:
@@ -109,8 +111,7 @@ class Document:
                 slot.watchers, slot.passers, slot.sampled_by = None, None, ()
             part.slots = []
         self.score.ensembles.clear()
-        self.searched, self.tried = {}, {}
-        self._outlines = {}
+        self.searched, self.tried, self._outlines = {}, {}, {}
         self.score = CheckedScore(self, self.settings)
         self._scan_all("")
 
@@ -125,7 +126,7 @@ class Document:
     def element(self, slot: Slot) -> Node:
         # Findings are placed first, and then their fixes ask for the same outlines.
         if (top := self._outlines.get(chunk := self.text.chunks[slot.chunk])) is None:
-            if len(self._outlines) >= _MOST_OUTLINES:
+            if len(self._outlines) >= _MOST_OUTLINES or sum(map(len, self._outlines)) >= _MOST_OUTLINED:
                 self._outlines.popitem()
             top = outline(chunk, well_formed=bool(slot.content and not slot.content.broken))
             self._outlines[chunk] = top
@@ -154,7 +155,7 @@ class Document:
 
     def edit(self, edit: Edit) -> None:
         """Change the text. Only the chunks around the edit are cut again; nothing is checked yet."""
-        self.searched, self.tried = {}, {}
+        self.searched, self.tried, self._outlines = {}, {}, {}
         text, kinds = self.text, self.kinds
         first, last = text.locate(edit.start)[0], text.locate(edit.end)[0]
         # The scanner starts afresh behind every whole measure.
