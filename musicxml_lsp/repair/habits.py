@@ -22,12 +22,14 @@ ConfidentFixes = Callable[[Document, LocatedFinding], list[Fix]]
 """A finding's first fix, if it is confident with no help from its habit."""
 
 
-def habit_fix(document: Document, located: LocatedFinding, confident: ConfidentFixes) -> Fix | None:
-    """None where it would leave this finding as it is."""
+def habit_fix(
+    document: Document, located: LocatedFinding, here: list[Fix], confident: ConfidentFixes
+) -> Fix | None:
+    """None where it would leave this finding as it is. `here` is what `confident` gives for this one."""
     habit = located.habit
     if habit is None:
         return None
-    own = _own_fixes(document, located, habit, causes_in(document.score.parts), confident)
+    own = _own_fixes(document, located, habit, causes_in(document.score.parts), lambda *_: here)
     if not own:
         return None
     return Fix(

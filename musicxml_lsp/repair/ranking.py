@@ -40,7 +40,9 @@ def ranked_fixes(document: Document, located: LocatedFinding, most: int = MOST_F
 
 def _with_habit(document: Document, located: LocatedFinding, most: int) -> list[Ranked]:
     own = own_fixes(document, located, most)
-    if located.habit is None or not (fix := habit_fix(document, located, _if_confident)):
+    if located.habit is None or not (
+        fix := habit_fix(document, located, _confident(located, own), _if_confident)
+    ):
         return own
     if located.habit.cause.cure is Cure.UNKNOWN:
         return [own[0], Ranked(fix, own[0].confidence), *own[1:]]
@@ -72,8 +74,11 @@ def edits_nearby(document: Document, located: LocatedFinding, fix: Fix) -> Seque
 
 
 def _if_confident(document: Document, located: LocatedFinding) -> list[Fix]:
-    ranked = [] if is_swamped(located) else own_fixes(document, located, most=1)
-    return [fix for fix, confidence in ranked if confidence >= CONFIDENT]
+    return [] if is_swamped(located) else _confident(located, own_fixes(document, located, most=1))
+
+
+def _confident(located: LocatedFinding, own: list[Ranked]) -> list[Fix]:
+    return [fix for fix, confidence in own[:1] if confidence >= CONFIDENT and not is_swamped(located)]
 
 
 def own_fixes(document: Document, located: LocatedFinding, most: int = MOST_FIXES) -> list[Ranked]:
