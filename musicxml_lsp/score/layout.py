@@ -136,6 +136,10 @@ def _is_alone(event: Event, content: Content) -> bool:
 def _joins(measure: Measure, event: Event, head: Event) -> bool:
     note = event.note
     if note.rest or head.note.rest or (note.voice and head.note.voice and note.voice != head.voice):
+        # The later notes of a stray chord go where its first has gone.
+        before = head.chord[-1].note if head.chord else None
+        if before and not (note.rest or before.rest) and note.voice in (None, before.voice):
+            return True
         measure.stray_chords.append((event, head))
         return event.index in measure.interpretation.joined
     return True

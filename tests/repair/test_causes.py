@@ -144,6 +144,11 @@ FIRST = [
     ("Remove the rest from the C5 chord on beat 1", f"d4 1/4 {Q} +r:4:quarter", f"d4 1/4 {Q}"),
     ("Remove the rest on beat 1, and keep the C5", f"d4 1/4 r:4:quarter +{Q}", f"d4 1/4 {Q}"),
     (
+        "Remove the rest on beat 1, and keep the chord",
+        f"d4 1/4 r:4:quarter +{Q} +E5:4:quarter",
+        f"d4 1/4 {Q} +E5:4:quarter",
+    ),
+    (
         "Bracket 6 notes from beat 1 to beat 2⅔ in groups of a quarter",
         f"d12 2/4 C5:{T}[ D5:{T}] E5:{T}[ F5:{T} G5:{T} A5:{T}]",
         f"d12 2/4 C5:{T}[ D5:{T} E5:{T}] F5:{T}[ G5:{T} A5:{T}]",
@@ -185,6 +190,12 @@ OTHER = [
 
 test_first_fix = as_first_fix(FIRST)
 test_further_fix = among_the_fixes(OTHER)
+
+
+def test_several_chord_notes_of_another_voice_are_one_fault():
+    text = score(f"d4 1/4 {Q} v2 +E5:4:quarter +G5:4:quarter")
+    assert rules(text) == ["chord-malformed"]
+    assert next(iter(fixes(text).values())) == score(f"d4 1/4 {Q} +E5:4:quarter +G5:4:quarter")
 
 
 def test_a_short_part_is_offered_a_rest():
