@@ -107,7 +107,10 @@ class CheckedScore:
         self._stale.update(slot.sampled_by)
 
     def steps(self, most: int = 1) -> Iterator[None]:
-        """Bring all results up to date, pausing after the measure that makes `most` items. It may be dropped at any pause."""
+        """Bring all results up to date, pausing after each row of about `most` items. It may be dropped at any pause.
+
+        A row has at least one measure.
+        """
         yield from self._check_stale(most)
         if self._relink:
             self._link()

@@ -127,7 +127,7 @@ class Document:
         # Findings are placed first, and then their fixes ask for the same outlines.
         if (top := self._outlines.get(chunk := self.text.chunks[slot.chunk])) is None:
             if len(self._outlines) >= _MOST_OUTLINES or sum(map(len, self._outlines)) >= _MOST_OUTLINED:
-                self._outlines.popitem()
+                self._outlines.popitem()  # The newest goes, since the fixes begin at the first finding again.
             top = outline(chunk, well_formed=bool(slot.content and not slot.content.broken))
             self._outlines[chunk] = top
         return top.find(CHUNK_TAGS[self.root or ""]) or top

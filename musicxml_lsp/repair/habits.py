@@ -23,13 +23,13 @@ ConfidentFixes = Callable[[Document, LocatedFinding], list[Fix]]
 
 
 def habit_fix(
-    document: Document, located: LocatedFinding, here: list[Fix], confident: ConfidentFixes
+    document: Document, located: LocatedFinding, confident_here: list[Fix], confident: ConfidentFixes
 ) -> Fix | None:
-    """None where it would leave this finding as it is. `here` is what `confident` gives for this one."""
+    """None where it would leave this finding as it is."""
     habit = located.habit
     if habit is None:
         return None
-    own = _own_fixes(document, located, habit, causes_in(document.score.parts), lambda *_: here)
+    own = _own_fixes(document, located, habit, causes_in(document.score.parts), lambda *_: confident_here)
     if not own:
         return None
     return Fix(

@@ -40,6 +40,7 @@ def ranked_fixes(document: Document, located: LocatedFinding, most: int = MOST_F
 
 def _with_habit(document: Document, located: LocatedFinding, most: int) -> list[Ranked]:
     own = own_fixes(document, located, most)
+    # The first is the same for any `most`, so the habit need not search for it again.
     if located.habit is None or not (
         fix := habit_fix(document, located, _confident(located, own), _if_confident)
     ):

@@ -82,7 +82,10 @@ class Site(EditSite, Protocol):
 
     def digest(self, rule: "Rule") -> Any: ...
     def first_with(self, rule: "Rule", keys: Set[Hashable], measures_on: range) -> Self | None:
-        """The first of these neighbours that is broken, or whose digest has one of the keys."""
+        """The first of these neighbours that is broken, or whose digest has one of the keys.
+
+        The rule's digests must be dicts: only a new key in one makes an edit repeat the search.
+        """
 
     def played_after(self) -> Sequence[Self]: ...
     def played_before(self) -> Sequence[Self]: ...

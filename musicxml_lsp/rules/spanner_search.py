@@ -27,7 +27,10 @@ def grouped(ends: Sequence[End]) -> Loose:
 
 
 def other_ends(site: Site, loose_in: LooseIn, rule: Rule | None = None) -> dict[End, Found]:
-    """For each loose end of a measure that has one. Given the rule whose digests they are, it goes faster."""
+    """For each loose end of a measure that has one.
+
+    With `rule`, measures are passed over by its digests, which must then be what `loose_in` gives.
+    """
     found: dict[End, Found] = {}
     for start in (True, False):
         step = 1 if start else -1
@@ -137,7 +140,7 @@ def misnumbered(site: Site, ends: Sequence[End], rule: Rule) -> dict[End, tuple[
                     outermost[name] = end
         for other in islice(_neighbours(site, step), _LONGEST_MISNUMBERED) if outermost else ():
             # Its ends are looked for only if one of them could be the one.
-            lines = ((end.mark.kind, end.line) for own in _digested(rule, other).values() for end in own)
+            lines = ((end.mark.kind, end.line) for ends in _digested(rule, other).values() for end in ends)
             for met in () if outermost.keys().isdisjoint(lines) else unpaired(other, rule)[::step]:
                 if own := outermost.pop((met.mark.kind, met.line), None):
                     nearest[own] = other, met

@@ -57,6 +57,7 @@ class Scanner:
     def _structure(self, tag: str) -> Iterator[re.Match[str]]:
         """The same as `tags()`, but for the containers' tags inside a whole chunk, which cut nothing."""
         text, done, is_open = self.text, 0, False
+        # Stretches between cues. They are searched for containers unless they prove to lie in a whole chunk.
         unread: list[tuple[int, int]] = []
         # Searching for these is several times faster than trying a pattern at every tag.
         for cue in sorted(at for word in (tag, "!", "?") for at in _occurrences(text, word)):
