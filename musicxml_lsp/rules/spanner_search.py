@@ -26,11 +26,9 @@ def grouped(ends: Sequence[End]) -> Loose:
     return loose
 
 
-def other_ends(site: Site, loose_in: LooseIn, rule: Rule | None = None) -> dict[End, Found]:
-    """For each loose end of a measure that has one.
-
-    With `rule`, measures are passed over by its digests, which must then be what `loose_in` gives.
-    """
+def other_ends(site: Site, source: Rule | LooseIn) -> dict[End, Found]:
+    """For each loose end of a measure that has one. The ends are a rule's digests, or else are read anew."""
+    loose_in = partial(_digested, source) if isinstance(source, Rule) else source
     found: dict[End, Found] = {}
     for start in (True, False):
         step = 1 if start else -1
@@ -47,8 +45,8 @@ def other_ends(site: Site, loose_in: LooseIn, rule: Rule | None = None) -> dict[
         while waiting:
             reach = max(_LONGEST.get(kind, _LONGEST_OTHER) for kind, _ in waiting)
             further = range((distance + 1) * step, reach * step, step)
-            if rule:
-                other = site.first_with(rule, set(product(waiting, (True, False))), further)
+            if isinstance(source, Rule):
+                other = site.first_with(source, set(product(waiting, (True, False))), further)
             else:
                 other = site.neighbour(further.start) if further else None
             if other is None:
@@ -100,7 +98,7 @@ def unpaired(site: Site, rule: Rule) -> list[End]:
     loose = _digested(rule, site)
     if _all_end_next_door(site, loose, rule):
         return []
-    found = other_ends(site, partial(_digested, rule), rule)
+    found = other_ends(site, rule)
     left = [end for ends in loose.values() for end in ends if end not in found and not end.mark.optional]
     if not left:
         return left
