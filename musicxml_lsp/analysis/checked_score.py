@@ -132,13 +132,13 @@ class CheckedScore:
                 yield
 
     @contextmanager
-    def holding_meters(self) -> Iterator[None]:
+    def holding_meters(self, holds: bool = True) -> Iterator[None]:
         """For many edits in a row. Judging the meters reads whole runs, so it waits for the last."""
-        self._holds_meters = True
+        held, self._holds_meters = self._holds_meters, holds
         try:
             yield
         finally:
-            self._holds_meters = False
+            self._holds_meters = held
 
     def refresh(self) -> None:
         for _ in self.steps(_LONGEST_ROW):

@@ -10,7 +10,7 @@ from ..readers.musicxml import MeasureReader
 from ..readers.note_cache import NoteCache
 from ..score.items import Content
 from ..source.chunks import CHUNK_TAGS, Chunk, ChunkKind, Scanner
-from ..source.comments import Comment, ignore_comments
+from ..source.comments import Comment, ignore_comments, may_have_comments
 from ..source.edits import Edit
 from ..source.encoding import Form
 from ..source.ids import unique_ids
@@ -58,12 +58,12 @@ class Document:
         self.kinds: list[ChunkKind] = []
         self.slots: list[Slot | None] = []
         """The measure in each chunk of the text, or None where the chunk is frame."""
-        self.comments: dict[Slot, list[Comment]] = {}
-        """The suppression comments of each measure that has any."""
+        self.commented: dict[Slot, list[Comment] | None] = {}
+        """The measures that may have suppression comments, with those once they have been asked for."""
         self.frame = Frame()
         self.score = CheckedScore(self, self.settings)
         self.reader: MeasureReader | None = None
-        self.searched: dict[Slot, Any] = {}
+        self.searched: dict[object, Any] = {}
         """What `repair/` has worked out for the text as it stands."""
         self.tried: dict[tuple[Edit, ...], Any] = {}
         """The same, for edits that reach many measures."""
@@ -123,14 +123,25 @@ class Document:
         number, implicit, non_controlling = slot.header
         return replace(content, number=number, implicit=implicit, non_controlling=non_controlling)
 
+    def comments(self, slot: Slot) -> list[Comment]:
+        if (comments := self.commented.get(slot, [])) is None:
+            self.commented[slot] = comments = ignore_comments(
+                self.text.chunks[slot.chunk], self._outline(slot)
+            )
+        return comments
+
     def element(self, slot: Slot) -> Node:
+        top = self._outline(slot)
+        return top.find(CHUNK_TAGS[self.root or ""]) or top
+
+    def _outline(self, slot: Slot) -> Node:
         # Findings are placed first, and then their fixes ask for the same outlines.
         if (top := self._outlines.get(chunk := self.text.chunks[slot.chunk])) is None:
             if len(self._outlines) >= _MOST_OUTLINES or sum(map(len, self._outlines)) >= _MOST_OUTLINED:
                 self._outlines.popitem()  # The newest goes, since the fixes begin at the first finding again.
             top = outline(chunk, well_formed=bool(slot.content and not slot.content.broken))
             self._outlines[chunk] = top
-        return top.find(CHUNK_TAGS[self.root or ""]) or top
+        return top
 
     def editor(self, slot: Slot) -> Editor:
         return Editor(self.element(slot), self.text.start(slot.chunk))
@@ -214,13 +225,13 @@ class Document:
         self.root, prolog = self._prolog(scanner)
         self.refusal = prolog if isinstance(prolog, str) else None
         if not isinstance(prolog, Prolog):
-            self.reader, self.frame, self.comments = None, Frame(), {}
+            self.reader, self.frame, self.commented = None, Frame(), {}
             self.text, self.kinds, self.slots = Text([text]), [ChunkKind.FRAME], [None]
             self.score.arrange([])
             return
         if self.reader is None or self.reader.prolog != prolog:
             self.reader = MeasureReader(prolog, self._note_cache, "schema" in self.settings.enabled)
-            self.comments = {}
+            self.commented = {}
             self.text, self.kinds, self.slots = Text([]), [ChunkKind.FRAME], [None]
         cut = scanner.chunks(CHUNK_TAGS[prolog.root])
         self._far_reaching = bool(scanner.unterminated or prolog.entities or not prolog.intact)
@@ -251,7 +262,7 @@ class Document:
         spare: dict[str, list[Slot]] = {}
         for slot in self.slots[start:stop][::-1]:
             if slot:
-                self.comments.pop(slot, None)
+                self.commented.pop(slot, None)
                 spare.setdefault(chunks[slot.chunk], []).append(slot)
         self.slots[start:stop] = [
             None if kind is ChunkKind.FRAME else spare[chunk].pop() if spare and spare.get(chunk) else Slot(0)
@@ -267,10 +278,10 @@ class Document:
         self._read_frame(rearranged=True)
 
     def _find_comments(self, slot: Slot) -> None:
-        if comments := ignore_comments(self.text.chunks[slot.chunk]):
-            self.comments[slot] = comments
+        if may_have_comments(self.text.chunks[slot.chunk]):
+            self.commented[slot] = None
         else:
-            self.comments.pop(slot, None)
+            self.commented.pop(slot, None)
 
     def _read_frame(self, rearranged: bool) -> None:
         assert self.reader is not None

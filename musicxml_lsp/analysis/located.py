@@ -70,9 +70,19 @@ def locate(
     pairs, every = _reported(document, among)
     if document.refusal:
         return [LocatedFinding(each, document.settings.severity(each.rule), Span(0, 1)) for _, each in pairs]
-    habits = habits_of(document, every) if among is None else habits or {}
+    habits = habits_of(document, every) if among is None else habits
+    return placed(document, pairs, habits, with_related)
+
+
+def placed(
+    document: Document,
+    pairs: Iterable[tuple[Slot | None, RawFinding]],
+    habits: Mapping[int, Habit] | None = None,
+    with_related: bool = False,
+) -> list[LocatedFinding]:
+    """Just these findings, in the order of the text."""
     found = (
-        _located(document, origin, finding, habits.get(id(finding)), with_related)
+        _located(document, origin, finding, habits.get(id(finding)) if habits else None, with_related)
         for origin, finding in pairs
     )
     return sorted(found, key=lambda located: located.span.start)

@@ -23,13 +23,14 @@ class _Scope(NamedTuple):
 class Suppressions:
     """Those of a document as it now stands. It notes which of them have silenced something."""
 
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: Document, only: Slot | None = None) -> None:
+        """With `only`, it serves the findings that stand in that measure."""
         self._document = document
         self._used: set[tuple[_Scope, str]] = set()
         self._scopes: dict[Slot | None, list[_Scope]] = {}
         self.rules: set[str] = set()
-        for slot, comments in ((None, document.frame.comments), *document.comments.items()):
-            for comment in comments:
+        for slot in (None, only) if only else (None, *document.commented):
+            for comment in document.comments(slot) if slot else document.frame.comments:
                 span = span_of(document, slot, Place(span=comment.target)) if comment.target else Span(0, 0)
                 self._scopes.setdefault(slot, []).append(_Scope(comment, slot, span))
                 self.rules.update(comment.rules)

@@ -2,14 +2,17 @@
 
 from collections import Counter
 from collections.abc import Callable
+from math import inf
 from typing import NamedTuple
 
 from ..analysis.document import Document
 from ..analysis.located import LocatedFinding, count_findings, locate
 from ..analysis.slots import Slot
+from ..edit.fix import Fix
 from ..score.metering import MeterRun
 from .applying import apply, is_harmless
-from .ranking import is_swamped, own_fixes, ranked_fixes
+from .habits import cure_habit
+from .ranking import NoFix, fix_to_apply, if_confident, is_of_habit, is_swamped
 
 _MOST_ROUNDS = 50
 
@@ -86,6 +89,7 @@ def _round(
     refused: set[object] = set()
     cured: set[str] = set()
     held_back, arrangements, has_new_meter = 0, document.score.arrangements, False
+    least = inf if choice.min_confidence is None else choice.min_confidence
     for located in sorted(locate(document, with_related=False), key=_urgency):
         if is_cancelled():
             raise Cancelled
@@ -103,24 +107,17 @@ def _round(
         if (key := (slot, rule, located.finding.voice, located.finding.message, habit)) in earlier:
             held_back += earlier[key]
             continue
-        fixes_of = ranked_fixes if habit and habit not in refused else own_fixes
-        if not (ranked := fixes_of(document, located, most=1)):
-            passed[key] = False
-            continue
-        fix, confidence = ranked[0]
-        if not fix.safe and (choice.min_confidence is None or confidence < choice.min_confidence):
-            passed[key] = choice.min_confidence is not None
+        fix = fix_to_apply(document, located, least, by_habit=bool(habit) and habit not in refused)
+        if isinstance(fix, NoFix):
+            passed[key] = fix is NoFix.CONFIDENT_ENOUGH and choice.min_confidence is not None
             held_back += passed[key]
             continue
         if fix.scope is not None and fix.scope in refused:
             continue
-        edits = fix.edits()
-        if not edits or (
-            slot and callable(fix.change) and not fix.sure and not is_harmless(document, rule, edits)
-        ):
+        if (changed := _make(document, located, fix)) is None:
             refused.add(fix.scope)
             continue
-        touched |= apply(document, edits, in_frame=slot is None)
+        touched |= changed
         # The findings of the frame all move with it, and so do all others when measures come or go.
         if slot is None or document.score.arrangements != arrangements:
             return True, held_back
@@ -128,3 +125,13 @@ def _round(
             cured.add(habit)
         has_new_meter |= _is_of_meter(located)
     return bool(touched), held_back
+
+
+def _make(document: Document, located: LocatedFinding, fix: Fix) -> set[Slot | None] | None:
+    """The measures that the fix has changed. None if it turns out to do nothing, or harm."""
+    if located.habit and is_of_habit(located, fix):
+        return cure_habit(document, located.habit, if_confident) or None
+    edits, is_untried = fix.edits(), located.slot and callable(fix.change) and not fix.sure
+    if not edits or (is_untried and not is_harmless(document, located.finding.rule, edits)):
+        return None
+    return apply(document, edits, in_frame=located.slot is None)

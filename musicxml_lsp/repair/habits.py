@@ -5,12 +5,16 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import closing
 from functools import partial
+from math import inf
 
 from ..analysis.document import Document
 from ..analysis.habits.causes import Causes, Cure
 from ..analysis.habits.grouping import Habit, causes_in
-from ..analysis.located import LocatedFinding, locate
+from ..analysis.located import LocatedFinding, measure_findings, placed
+from ..analysis.placing import owner
+from ..analysis.slots import Slot
 from ..edit.fix import Fix
+from ..rules.base import RawFinding
 from ..source.edits import Edit
 from .applying import apply, is_editable, is_harmless, net_edits
 from .cures import cures
@@ -65,26 +69,34 @@ def _own_fixes(
 
 
 def _edits(original: Document, habit: Habit, confident: ConfidentFixes) -> list[Edit]:
-    """Worked out on a copy, since fixes that get in each other's way must follow each other."""
     with closing(original.copy()) as document:
-        left = None
-        for _ in range(_MOST_ROUNDS):
-            found, causes = locate(document, with_related=False), causes_in(document.score.parts)
-            members = [each for each in found if _is_of(habit, each, causes)]
-            if left is not None and len(members) >= left:
-                break
-            left = len(members)
-            offers = [(each, _own_fixes(document, each, habit, causes, confident)) for each in members]
-            if not (edits := _together(document, _chosen(offers))):
-                break
-            apply(document, edits, in_frame=False)
+        cure_habit(document, habit, confident)
         return net_edits(original.text.chunks, document.text.chunks)
 
 
-def _is_of(habit: Habit, located: LocatedFinding, causes: Causes) -> bool:
+def cure_habit(document: Document, habit: Habit, confident: ConfidentFixes) -> set[Slot | None]:
+    """Change the document, and return the measures touched. Fixes that get in each other's way follow each other."""
+    touched: set[Slot | None] = set()
+    left = inf
+    with document.score.holding_meters(False):
+        for _ in range(_MOST_ROUNDS):
+            document.score.refresh()
+            causes = causes_in(document.score.parts)
+            pairs = [pair for pair in measure_findings(document) if _is_of(habit, *pair, causes)]
+            if not 0 < len(pairs) < left:
+                break
+            left = len(pairs)
+            members = placed(document, pairs)
+            offers = [(each, _own_fixes(document, each, habit, causes, confident)) for each in members]
+            if not (edits := _together(document, _chosen(offers))):
+                break
+            touched |= apply(document, edits, in_frame=False)
+    return touched
+
+
+def _is_of(habit: Habit, origin: Slot, finding: RawFinding, causes: Causes) -> bool:
     """The last few are too few to be a habit, so it is their cause that counts."""
-    slot = located.slot
-    cause = causes.of(slot, located.finding) if slot and slot.part.id in habit.parts else None
+    cause = causes.of(owner(origin, finding.place), finding) if origin.part.id in habit.parts else None
     return cause is not None and cause.name == habit.name
 
 

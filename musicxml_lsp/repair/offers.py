@@ -19,6 +19,9 @@ class Ranked(NamedTuple):
     confidence: float
     """The chance that it restores what was meant."""
 
+    def reaches(self, least: float) -> bool:
+        return self.fix.safe or self.confidence >= least
+
 
 class _Tried(NamedTuple):
     fix: Fix
@@ -43,6 +46,11 @@ _Best = dict[str, tuple[Fix, float]]
 def untried(fixes: Iterable[Fix]) -> list[Ranked]:
     """For the frame and for broken XML, which no trial can judge."""
     return _among([_Tried(fix, None) for fix in fixes])
+
+
+def may_reach(least: float, fixes: Iterable[Fix]) -> bool:
+    """Whether one would have this confidence if it passed its trial, and all its rivals failed."""
+    return any(fix.safe or fix.odds / (1 + fix.odds) >= least for fix in fixes)
 
 
 def tried(document: Document, fixes: Iterable[Fix], rule: Rule) -> list[Ranked]:

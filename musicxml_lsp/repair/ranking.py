@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from enum import Enum, auto
 
 from ..analysis.document import Document
 from ..analysis.habits.causes import Cure
@@ -15,7 +16,7 @@ from ..source.edits import Edit
 from .applying import is_editable
 from .cases import FaultyMeasure
 from .habits import habit_edits_here, habit_fix
-from .offers import Ranked, Search, tried, untried
+from .offers import Ranked, Search, may_reach, tried, untried
 from .rhythm import MOST_FIXES, proposals
 from .typed import is_about_lengths, typed_fix
 
@@ -25,6 +26,11 @@ _MOST_FINDINGS_TIMES_ITEMS = 20_000
 _OF_A_HABIT, _IF_NOTES_MAY_BE_LOST = 0.98, 0.5
 _OF_TYPING = 0.98
 _BLIND_TO_NOTES = ("meter-mismatch", "schema")
+
+
+class NoFix(Enum):
+    AT_ALL = auto()
+    CONFIDENT_ENOUGH = auto()
 
 
 def ranked_fixes(document: Document, located: LocatedFinding, most: int = MOST_FIXES) -> list[Ranked]:
@@ -41,9 +47,8 @@ def ranked_fixes(document: Document, located: LocatedFinding, most: int = MOST_F
 def _with_habit(document: Document, located: LocatedFinding, most: int) -> list[Ranked]:
     own = own_fixes(document, located, most)
     # The first is the same for any `most`, so the habit need not search for it again.
-    if located.habit is None or not (
-        fix := habit_fix(document, located, _confident(located, own), _if_confident)
-    ):
+    confident = [each.fix for each in own[:1] if each.reaches(CONFIDENT) and not is_swamped(located)]
+    if located.habit is None or not (fix := habit_fix(document, located, confident, if_confident)):
         return own
     if located.habit.cause.cure is Cure.UNKNOWN:
         return [own[0], Ranked(fix, own[0].confidence), *own[1:]]
@@ -70,27 +75,42 @@ def is_of_habit(located: LocatedFinding, fix: Fix) -> bool:
 def edits_nearby(document: Document, located: LocatedFinding, fix: Fix) -> Sequence[Edit]:
     """Enough of a fix's edits to show it in its finding's measure."""
     if is_of_habit(located, fix):
-        return habit_edits_here(document, located, _if_confident)
+        return habit_edits_here(document, located, if_confident)
     return fix.stand_in if callable(fix.change) and fix.stand_in else fix.edits()
 
 
-def _if_confident(document: Document, located: LocatedFinding) -> list[Fix]:
-    return [] if is_swamped(located) else _confident(located, own_fixes(document, located, most=1))
+def fix_to_apply(document: Document, located: LocatedFinding, least: float, by_habit: bool) -> Fix | NoFix:
+    """The first fix, if it is safe or has the `least` confidence. It skips all work that cannot change that."""
+    has_cure = by_habit and located.habit and located.habit.cause.cure is not Cure.UNKNOWN
+    ranked: list[Ranked] | None
+    if has_cure and (fix := habit_fix(document, located, [], if_confident)):
+        ranked = [Ranked(fix, _OF_A_HABIT)]
+    else:
+        ranked = _discounted(document, located, 1, least)
+    if ranked and ranked[0].reaches(least):
+        return ranked[0].fix
+    return NoFix.AT_ALL if ranked == [] else NoFix.CONFIDENT_ENOUGH
 
 
-def _confident(located: LocatedFinding, own: list[Ranked]) -> list[Fix]:
-    return [fix for fix, confidence in own[:1] if confidence >= CONFIDENT and not is_swamped(located)]
+def if_confident(document: Document, located: LocatedFinding) -> list[Fix]:
+    first = None if is_swamped(located) else fix_to_apply(document, located, CONFIDENT, by_habit=False)
+    return [first] if isinstance(first, Fix) else []
 
 
 def own_fixes(document: Document, located: LocatedFinding, most: int = MOST_FIXES) -> list[Ranked]:
     """Those for this finding alone, whatever its habit."""
-    ranked, slot = _own_fixes(document, located, most)[:most], located.slot
-    if slot and located.finding.rule.name not in _BLIND_TO_NOTES and document.score.may_have_lost_notes(slot):
-        return [Ranked(fix, each if fix.safe else each * _IF_NOTES_MAY_BE_LOST) for fix, each in ranked]
-    return ranked
+    return _discounted(document, located, most, least=0) or []
 
 
-def _own_fixes(document: Document, located: LocatedFinding, most: int) -> list[Ranked]:
+def _discounted(document: Document, located: LocatedFinding, most: int, least: float) -> list[Ranked] | None:
+    slot, is_blind = located.slot, located.finding.rule.name in _BLIND_TO_NOTES
+    share = _IF_NOTES_MAY_BE_LOST if slot and not is_blind and document.score.may_have_lost_notes(slot) else 1
+    ranked = _own_fixes(document, located, most, least / share)
+    return ranked and [Ranked(fix, each if fix.safe else each * share) for fix, each in ranked[:most]]
+
+
+def _own_fixes(document: Document, located: LocatedFinding, most: int, least: float) -> list[Ranked] | None:
+    """None where it shows before any trial that no fix is safe or has the `least` confidence."""
     finding, slot = located.finding, located.slot
     rule = finding.rule
     if slot is None:
@@ -102,24 +122,26 @@ def _own_fixes(document: Document, located: LocatedFinding, most: int) -> list[R
     if not is_editable(document, slot):
         return []
     if rule.about_rhythm:
-        return _search(document, slot).ranked(document, rule, most)
-    return tried(document, rule.fixes(finding, site), rule)
+        search = _search(document, slot, least)
+        return search.ranked(document, rule, most) if search else None
+    fixes = list(rule.fixes(finding, site))
+    return tried(document, fixes, rule) if not fixes or may_reach(least, fixes) else None
 
 
 def rhythm_findings(document: Document, slot: Slot) -> list[RawFinding]:
-    suppressions = Suppressions(document)
+    suppressions = Suppressions(document, slot)
     own = (
         finding for finding in slot.findings if finding.rule.about_rhythm and not finding.place.measures_on
     )
     return [finding for finding in own if not suppressions.silence(slot, finding)]
 
 
-def _search(document: Document, slot: Slot) -> Search:
+def _search(document: Document, slot: Slot, least: float) -> Search | None:
     """One serves all rhythm findings of a measure, which are asked for in a row."""
-    if slot not in document.searched:
-        faulty = FaultyMeasure(document.score, slot, rhythm_findings(document, slot))
-        document.searched = {slot: Search(proposals(faulty))}
-    search: Search = document.searched[slot]
+    if (slot, least) not in document.searched:
+        found = proposals(FaultyMeasure(document.score, slot, rhythm_findings(document, slot)), least)
+        document.searched = {(slot, least): None if found is None else Search(found)}
+    search: Search | None = document.searched[slot, least]
     return search
 
 

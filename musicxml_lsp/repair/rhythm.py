@@ -1,9 +1,10 @@
 """The fixes for a measure's rhythm: the likeliest candidates of its faulty lines, together."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from heapq import nlargest
+from math import prod
 from typing import NamedTuple
 
 from ..edit.draft import Clash, Line, end_of
@@ -18,7 +19,7 @@ from .confidence import UNWITNESSED, Verdict, judge
 from .search import HALFWAY, search
 from .suspicion import Candidate
 from .titles import title
-from .whole_measure import explanations
+from .whole_measure import explanations, most_chance
 
 MOST_FIXES, _MOST_LINES = 5, 16
 # Beside the first fix, one that is this much less likely is only noise.
@@ -45,15 +46,20 @@ class Reading(NamedTuple):
 def verdicts_on(faulty: FaultyMeasure) -> tuple[list[Line], dict[int, Verdict | None]]:
     """The lines, and by its place the verdict on each faulty one."""
     lines = list(faulty.lines)
-    verdicts: dict[int, Verdict | None] = {}
+    return lines, dict(_verdicts(faulty, lines))
+
+
+def _verdicts(faulty: FaultyMeasure, lines: list[Line]) -> Iterator[tuple[int, Verdict | None]]:
+    """Each may change the lines behind its own."""
+    given = 0
     for at in range(len(lines)):
-        if verdicts:
+        if given:
             lines[at] = _doubted(lines[at], faulty.measure)
-        if len(verdicts) < _MOST_LINES and (case := faulty.case(lines, at)):
-            verdicts[at] = verdict = judge(case, found) if (found := search(case)) else None
-            if verdict:
+        if given < _MOST_LINES and (case := faulty.case(lines, at)):
+            given += 1
+            if verdict := judge(case, found) if (found := search(case)) else None:
                 _follow(lines, at + 1, verdict.ranked[0].ends[-1], case.full)
-    return lines, verdicts
+            yield at, verdict
 
 
 def _doubted(line: Line, measure: Measure) -> Line:
@@ -87,9 +93,14 @@ def _follow(lines: list[Line], at: int, end: Time, full: Time | None) -> None:
         at += 1
 
 
-def proposals(faulty: FaultyMeasure) -> list[Proposal]:
-    """The likeliest first."""
-    lines, verdicts = verdicts_on(faulty)
+def proposals(faulty: FaultyMeasure, least: float = 0) -> list[Proposal] | None:
+    """The likeliest first. None as soon as some lines show that no fix can have the `least` confidence."""
+    lines = list(faulty.lines)
+    verdicts: dict[int, Verdict | None] = {}
+    for at, verdict in _verdicts(faulty, lines):
+        verdicts[at] = verdict
+        if least and verdict and _stays_under(least, faulty, verdicts.values()):
+            return None
     # What lies in the measure as a whole comes first, and the lines share what it leaves.
     found: list[tuple[float, _Writing]] = []
     left = 1.0
@@ -103,6 +114,17 @@ def proposals(faulty: FaultyMeasure) -> list[Proposal]:
     ]
     doubt = max(1 - sum(chance for chance, _ in found), _LEAST_DOUBT)
     return sorted((Proposal(chance / doubt, fix) for chance, fix in found), key=lambda each: -each.odds)
+
+
+def _stays_under(least: float, faulty: FaultyMeasure, verdicts: Collection[Verdict | None]) -> bool:
+    """Even if all rivals failed. Each further line can only lower the best chance, and raise the doubt."""
+    chances = [[c.chance for c in verdict.ranked[:MOST_FIXES]] for verdict in verdicts if verdict]
+    share = 1 if all(verdicts) else _PARTIAL
+    best, doubt = share * prod(map(max, chances)), 1 - share * prod(map(sum, chances))
+    if best >= least * (best + doubt):
+        return False
+    whole = most_chance(faulty)
+    return whole < least * (whole + (1 - whole) * doubt)
 
 
 def _readings(verdicts: Sequence[Verdict], is_partial: bool) -> Iterator[Reading]:

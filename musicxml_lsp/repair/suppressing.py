@@ -23,7 +23,7 @@ def suppression(document: Document, located: LocatedFinding) -> Fix | None:
     if name in _NEVER:
         return None
     if slot:
-        editor, comments = document.editor(slot), document.comments.get(slot, [])
+        editor, comments = document.editor(slot), document.comments(slot)
         node = editor.element.nearest("" if place.item is None else str(place.item))
     else:
         editor, comments = Editor(document.frame.outline, 0), document.frame.comments

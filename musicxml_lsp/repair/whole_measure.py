@@ -1,6 +1,7 @@
 """Causes that lie in the measure as a whole, where every note is right: a lost barline, or a length that is meant."""
 
 from collections.abc import Iterator, Sequence
+from math import prod
 from typing import NamedTuple
 
 from ..edit import measures
@@ -24,15 +25,25 @@ class Explanation(NamedTuple):
 
 def explanations(faulty: FaultyMeasure, verdicts: Sequence[Verdict | None]) -> Iterator[Explanation]:
     """`verdicts` are those on its faulty lines, None for one that has no candidate."""
+    causes = {
+        suspicion.cause for verdict in verdicts if verdict for suspicion in verdict.ranked[0].suspicions
+    }
+    are_slips = causes.isdisjoint((*MISREADINGS, "doubtful small notes", "step back"))
+    return _explanations(faulty, is_explained=all(verdicts) and are_slips)
+
+
+def most_chance(faulty: FaultyMeasure) -> float:
+    """That of all explanations together, whatever the verdicts on its lines."""
+    return max(
+        1 - prod(1 - chance for _, chance in _explanations(faulty, is_explained))
+        for is_explained in (False, True)
+    )
+
+
+def _explanations(faulty: FaultyMeasure, is_explained: bool) -> Iterator[Explanation]:
     measure = faulty.measure
     bar = measure.limit()
     if bar and measure.length and measure.length != bar and faulty.due in (None, bar):
-        causes = {
-            suspicion.cause for verdict in verdicts if verdict for suspicion in verdict.ranked[0].suspicions
-        }
-        is_explained = all(verdicts) and causes.isdisjoint(
-            (*MISREADINGS, "doubtful small notes", "step back")
-        )
         yield from _lost_barline(faulty, bar, is_explained)
         yield from _irregular(faulty, bar, is_explained)
 

@@ -60,7 +60,7 @@ class Scanner:
         # Stretches between cues. They are searched for containers unless they prove to lie in a whole chunk.
         unread: list[tuple[int, int]] = []
         # Searching for these is several times faster than trying a pattern at every tag.
-        for cue in sorted(at for word in (tag, "!", "?") for at in _occurrences(text, word)):
+        for cue in sorted(at for word in (tag, "!", "?") for at in occurrences(text, word)):
             start = cue - 1 - (text[cue - 1] == "/")
             if start < done or not (match := _STRUCTURE.match(text, start)):
                 continue
@@ -137,7 +137,7 @@ class Scanner:
         return chunks
 
 
-def _occurrences(text: str, word: str) -> Iterator[int]:
+def occurrences(text: str, word: str) -> Iterator[int]:
     """Where a word stands right after `<` or `</`."""
     at = 0
     while (at := text.find(word, at + 1)) >= 0:

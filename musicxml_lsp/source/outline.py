@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from html import unescape
 
-from .chunks import ATTRIBUTES, Scanner
+from .chunks import ATTRIBUTES, Scanner, occurrences
 from .edits import Span
 from .limits import MAX_DEPTH
 
@@ -16,7 +16,8 @@ _TAG = re.compile(rf"<(?:!--|!\[CDATA\[|\?|!DOCTYPE|(/?)([^\s<>/!?]++){ATTRIBUTE
 _ATTRIBUTE = re.compile(r"""(?<=\s)([^\s=]++)\s*+=\s*+(?:"([^"]*+)"|'([^']*+)')""")
 COMMENT = re.compile(r"<!--(?:[^-]++|-(?!-))*+-->")
 _LEAD = re.compile(rf"(?:\s++|{COMMENT.pattern})*+")
-_START_TAG = re.compile(rf"<([^\s<>/]++){ATTRIBUTES}>")
+_START_TAG = re.compile(rf"<([^\s<>/!]++){ATTRIBUTES}>")
+_PLAIN_COMMENT = re.compile(r"<!--[^<]*?-->")
 _LONG_LINES, _LONG_CHARACTERS = 3, 300
 
 
@@ -109,12 +110,11 @@ class Node:
 def outline(text: str, well_formed: bool = False) -> Node:
     """A nameless node whose children are the top elements of the text.
 
-    In well-formed text that has nothing but elements, children are found only when they are asked for.
+    In well-formed text where nothing else looks like a tag, children are found only when they are asked for.
     """
     size = len(text)
-    if well_formed and (lead := _LEAD.match(text)):
-        if text.find("!", lead.end()) < 0 and text.find("?", lead.end()) < 0:
-            return Node(text, "", 0, lead.end(), size, size)
+    if well_formed and (lead := _LEAD.match(text)) and not _may_hide_tags(text, lead.end()):
+        return Node(text, "", 0, lead.end(), size, size)
     stack = [Node(text, "", 0, 0, size, size, [])]
     for match in Scanner(text).tags(_TAG):
         closing, name = match.groups()
@@ -130,6 +130,16 @@ def outline(text: str, well_formed: bool = False) -> Node:
                 node.inner_end = node.end = start
             node.inner_end, node.end = start, end
     return stack[0]
+
+
+def _may_hide_tags(text: str, start: int) -> bool:
+    # One character is found faster than two.
+    if "!" not in text and "?" not in text:
+        return False
+    openers = (
+        at - 1 for sign in "!?" for at in occurrences(text, sign) if at > start and text[at - 1] == "<"
+    )
+    return not all(_PLAIN_COMMENT.match(text, at) for at in openers)
 
 
 def _plain_children(parent: Node) -> list[Node]:

@@ -14,15 +14,15 @@ from tests.server.editor import PATIENCE
 
 def test_a_cancelled_fix_all_stops_its_thread(monkeypatch):
     begun, cancelled, searched = threading.Event(), threading.Event(), []
-    search = fixing.own_fixes
+    search = fixing.fix_to_apply
 
-    def slow_search(document, located, most):
+    def slow_search(document, located, least, by_habit):
         searched.append(located)
         begun.set()
         cancelled.wait(PATIENCE)
-        return search(document, located, most)
+        return search(document, located, least, by_habit)
 
-    monkeypatch.setattr(fixing, "own_fixes", slow_search)
+    monkeypatch.setattr(fixing, "fix_to_apply", slow_search)
     server = Session()
     monkeypatch.setattr(server, "can", lambda _: None)
     text = score("d4 2/4 C5:6:quarter D5:4:quarter | C5:4:quarter D5:8:quarter | C5:2:half")
