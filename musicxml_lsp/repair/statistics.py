@@ -9,6 +9,7 @@ from ..analysis.slots import Result, Slot
 from ..score.figures import Figure, Rhythm, figures_in, onsets
 from ..score.items import Meter
 from ..score.time import Time
+from .likeness import Kind, Kinds
 
 START: Time = 0
 """Stands for the length before a measure's first."""
@@ -46,6 +47,7 @@ class Model(NamedTuple):
 
     figure: Figure
     slot: Slot
+    kind: Kind
 
 
 class _Entry(NamedTuple):
@@ -56,6 +58,7 @@ class _Entry(NamedTuple):
 
 class Statistics:
     def __init__(self) -> None:
+        self.kinds = Kinds()
         self._arrangement = -1
         self._entries: dict[Slot, _Entry] = {}
         self._rhythms: dict[Meter | None, Rhythms] = {}
@@ -94,7 +97,9 @@ class Statistics:
     def _count(self, slot: Slot, entry: _Entry, by: int) -> None:
         summary = entry.result.summary
         if by > 0:
-            self._models.setdefault(summary.meter, {})[slot] = [Model(each, slot) for each in entry.figures]
+            self._models.setdefault(summary.meter, {})[slot] = [
+                Model(each, slot, self.kinds.of(each)) for each in entry.figures
+            ]
         else:
             del self._models[summary.meter][slot]
         if summary.length == summary.bar or summary.bar is None:

@@ -10,7 +10,7 @@ from typing import Any
 from ..analysis.checked_score import CheckedScore
 from ..analysis.slots import Part, Slot
 from ..score import words
-from ..score.figures import Melody, likenesses
+from ..score.figures import Melody
 from ..score.time import Time
 from .page import position
 from .statistics import Model, Statistics, is_right, statistics_of
@@ -19,7 +19,7 @@ from .statistics import Model, Statistics, is_right, statistics_of
 _MOST_PARTS, _MOST_MEASURES, _MOST_PRINTED_PARTS = 12, 2400, 4
 _MOST_MODELS = 12
 _LONGEST_NAME = 40
-_KIND, _MELODY = attrgetter("figure.rhythm", "figure.melody"), attrgetter("figure.melody")
+_KIND = attrgetter("kind")
 
 
 class Surroundings:
@@ -84,9 +84,9 @@ class Surroundings:
         """The figures with the most similar pitches, each with its likeness."""
         if melody not in self._models:
             size, leeway = len(melody), 2 + len(melody) // 4
-            sizes = range(size - leeway, size + leeway + 1)
-            models = [model for model in self.distinct if len(model.figure.melody) in sizes] if melody else []
-            rated = zip(likenesses(melody, map(_MELODY, models)), models, strict=True)
+            least, most = size - leeway, size + leeway
+            models = [model for model in self.distinct if least <= model.kind.size <= most] if melody else []
+            rated = zip(self.statistics.kinds.likenesses(melody, map(_KIND, models)), models, strict=True)
             self._models[melody] = nlargest(_MOST_MODELS, rated, key=itemgetter(0))
         return self._models[melody]
 

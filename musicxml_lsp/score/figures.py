@@ -95,36 +95,5 @@ def intervals(melody: Melody) -> Melody:
     return tuple(map(sub, melody[1:], melody))
 
 
-@lru_cache(maxsize=8192)
-def _shared(pair: object) -> object:
-    """Sets find one object sooner than two that are equal."""
-    return pair
-
-
-@lru_cache(maxsize=8192)
-def _pairs(melody: Melody) -> tuple[frozenset[object], frozenset[object]]:
-    """Its neighbouring pitches, and its neighbouring intervals. One that recurs is numbered, and so counts again."""
-
-    def numbered(row: Melody) -> frozenset[object]:
-        counts: dict[object, int] = {}
-        pairs = []
-        for pair in pairwise((None, *row, None)):
-            counts[pair] = nth = counts.get(pair, 0) + 1
-            pairs.append((pair, nth))
-        return frozenset(map(_shared, pairs))
-
-    return numbered(melody), numbered(intervals(melody))
-
-
 def overlap(first: frozenset[object], second: frozenset[object]) -> float:
     return 2 * len(first & second) / (len(first) + len(second) or 1)
-
-
-def likenesses(melody: Melody, others: Iterable[Melody]) -> list[float]:
-    """Each from 0 to 1. The same pitches count for more than the same intervals."""
-    pitches, steps = _pairs(melody)
-    return [
-        # `overlap` is written out, since this meets every figure of a score. Neither set is ever empty.
-        (2 * len(pitches & p) / (len(pitches) + len(p)) + 4 * len(steps & s) / (len(steps) + len(s))) / 3
-        for p, s in map(_pairs, others)
-    ]

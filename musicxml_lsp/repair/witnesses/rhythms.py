@@ -2,13 +2,14 @@
 
 from bisect import bisect_right
 from collections import Counter
+from functools import cached_property
 from math import log, log1p
 from operator import attrgetter
 
 from ...score.figures import Rhythm, onsets, unevenness
 from ...score.time import Time
 from ..case import Case
-from ..statistics import START, Model
+from ..statistics import START
 from ..suspicion import Candidate, Features
 from .base import HAS_THIS_RHYTHM, Testimony
 
@@ -16,11 +17,6 @@ from .base import HAS_THIS_RHYTHM, Testimony
 _UNKNOWN, _PRIOR_SIGHTINGS = 0.02, 4
 _NEAR, _ENOUGH_STEPS = 4, 40
 _RHYTHM = attrgetter("figure.rhythm")
-
-
-def _nearest(models: list[Model]) -> dict[Rhythm, Model]:
-    """The first of each rhythm."""
-    return dict(zip(map(_RHYTHM, reversed(models)), reversed(models), strict=True))
 
 
 class ScoreRhythms:
@@ -34,16 +30,26 @@ class ScoreRhythms:
         def within(distance: int) -> int:
             return bisect_right(models, distance, key=lambda model: abs(model.slot.index - own.index))
 
-        in_voice = [model for model in models if model.figure.voice == voice and model.slot.part is own.part]
-        self._nearest, self._nearest_in_voice = _nearest(models[within(0) :]), _nearest(in_voice)
-        self._in_voice: Counter[Rhythm] = Counter(map(_RHYTHM, in_voice))
+        self._line, self._in_other_measures = case.line, models[within(0) :]
+        self._in_voice = [
+            model for model in models if model.slot.part is own.part and model.figure.voice == voice
+        ]
+        self._rhythms_in_voice = list(map(_RHYTHM, self._in_voice))
+        self._sightings_in_voice = Counter(self._rhythms_in_voice)
         self._lengths_near = {length for model in models[: within(_NEAR)] for length in model.figure.rhythm}
-        self._lengths = {length for rhythm in self._nearest for length in rhythm} | {
-            c.length for c in case.line
-        }
         # In a score of a few measures, what has not been seen is not thereby rare.
         known = self._rhythms.steps.get((0,), 0)
         self._knowledge = known / (known + _ENOUGH_STEPS)
+
+    @cached_property
+    def _lengths(self) -> set[Time]:
+        return {chord.length for chord in self._line}.union(*set(map(_RHYTHM, self._in_other_measures)))
+
+    def _nearness_in_voice(self, rhythm: Rhythm) -> float:
+        if rhythm not in self._sightings_in_voice:
+            return 0
+        nearest = self._in_voice[self._rhythms_in_voice.index(rhythm)]
+        return 1 / (abs(nearest.slot.index - self._surroundings.slot.index) or 1)
 
     def _step(self, onset: Time, before: Time, length: Time) -> tuple[float, bool, bool]:
         """How surprising a length is here, and whether it is new on this part of a beat and after the last one."""
@@ -69,7 +75,7 @@ class ScoreRhythms:
             new_near += len(set(figure.rhythm) - self._lengths_near)
         rhythm, knowledge = candidate.figure.rhythm, self._knowledge
         tuplets = [value for value in set(candidate.figure.values) if value and value.ratio]
-        sightings, near = self._rhythms.wholes.get(rhythm, 0), self._nearest_in_voice.get(rhythm)
+        sightings = self._rhythms.wholes.get(rhythm, 0)
         return {
             "rhythms: seen": float(sightings > 0),
             "rhythms: seen, and it is uneven": log1p(unevenness(rhythm)) * (sightings > 0),
@@ -78,10 +84,8 @@ class ScoreRhythms:
                 any(value.length not in self._lengths for value in tuplets)
             ),
             "rhythms: how often": log1p(sightings),
-            "rhythms: how often in this voice": log1p(self._in_voice.get(rhythm, 0)),
-            "rhythms: how near in this voice": 1 / (abs(near.slot.index - self._surroundings.slot.index) or 1)
-            if near
-            else 0,
+            "rhythms: how often in this voice": log1p(self._sightings_in_voice.get(rhythm, 0)),
+            "rhythms: how near in this voice": self._nearness_in_voice(rhythm),
             "rhythms: surprise": surprise * knowledge,
             "rhythms: worst surprise": worst * knowledge,
             "rhythms: new on this part of a beat": log1p(new_here) * knowledge,
@@ -90,5 +94,6 @@ class ScoreRhythms:
         }
 
     def says(self, candidate: Candidate) -> Testimony | None:
-        model = self._nearest.get(candidate.figure.rhythm)
+        rhythm = candidate.figure.rhythm
+        model = next((model for model in self._in_other_measures if model.figure.rhythm == rhythm), None)
         return model and Testimony(self._surroundings.name(model.slot), HAS_THIS_RHYTHM)

@@ -3,7 +3,7 @@
 from math import log1p
 
 from ...edit.draft import figure_of, timed
-from ...score.figures import Figure, intervals, onsets, overlap, unevenness
+from ...score.figures import Melody, Rhythm, intervals, onsets, overlap, unevenness
 from ...score.time import Number, Time
 from ..case import Case
 from ..suspicion import Candidate, Features
@@ -12,12 +12,12 @@ from .base import HAS_THIS_RHYTHM, Testimony
 _DISSONANT = (1, 2, 10, 11)
 
 
-def _attacks(figure: Figure) -> frozenset[object]:
-    return frozenset(onset for onset, length in onsets(figure.rhythm) if length > 0)
+def _attacks(rhythm: Rhythm) -> frozenset[object]:
+    return frozenset(onset for onset, length in onsets(rhythm) if length > 0)
 
 
-def _notes(figure: Figure) -> frozenset[object]:
-    return frozenset(pair for pair in onsets(figure.rhythm) if pair[1] > 0)
+def _notes(rhythm: Rhythm) -> frozenset[object]:
+    return frozenset(pair for pair in onsets(rhythm) if pair[1] > 0)
 
 
 class OtherVoices:
@@ -30,18 +30,19 @@ class OtherVoices:
         for slot in surroundings.beside:
             named += [(figure, surroundings.name(slot)) for figure in surroundings.statistics.figures(slot)]
         self._named = [(figure, name) for figure, name in named if figure.melody]
-        self._figures = [
-            (figure, _attacks(figure), _notes(figure), intervals(figure.melody)) for figure, _ in self._named
-        ]
-        self._attacks = frozenset().union(*(attacks for _, attacks, _, _ in self._figures))
-        self._ends = {
-            onset + length
-            for figure, _ in self._named
-            for onset, length in onsets(figure.rhythm)
-            if length > 0
-        }
-        self._ends.update(onset for figure, _ in self._named for onset, _ in onsets(figure.rhythm))
-        self._rests = {pair for figure, _ in self._named for pair in onsets(figure.rhythm) if pair[1] < 0}
+        self._steps: dict[Rhythm, list[Melody]] = {}
+        """By rhythm, the intervals of each figure that has it."""
+        for figure, _ in self._named:
+            self._steps.setdefault(figure.rhythm, []).append(intervals(figure.melody))
+        self._attacks_of_each, self._notes_of_each = (
+            set(map(_attacks, self._steps)),
+            set(map(_notes, self._steps)),
+        )
+        self._attacks = frozenset().union(*self._attacks_of_each)
+        timed_lengths = {pair for rhythm in self._steps for pair in onsets(rhythm)}
+        self._ends = {onset + length for onset, length in timed_lengths if length > 0}
+        self._ends.update(onset for onset, _ in timed_lengths)
+        self._rests = {pair for pair in timed_lengths if pair[1] < 0}
         self._silences = {onset for onset, _ in self._rests}
         self._struck: dict[Time, set[Number]] = {}
         for figure, _ in self._named:
@@ -49,11 +50,11 @@ class OtherVoices:
                 self._struck.setdefault(onset, set()).update(pitch.height % 12 for pitch in sound)
 
     def weigh(self, candidate: Candidate) -> Features:
-        if not self._figures:
+        if not self._named:
             return {}
         own = candidate.figure
-        attacks, notes, steps = _attacks(own), _notes(own), intervals(own.melody)
-        equal = [other_steps for figure, _, _, other_steps in self._figures if figure.rhythm == own.rhythm]
+        attacks, notes, steps = _attacks(own.rhythm), _notes(own.rhythm), intervals(own.melody)
+        equal = self._steps.get(own.rhythm, [])
         rests = {pair for pair in onsets(own.rhythm) if pair[1] < 0}
         dissonant = doubled = 0
         for onset, chord in timed(candidate.draft):
@@ -72,9 +73,9 @@ class OtherVoices:
             "voices: rests shared": log1p(len(rests & self._rests)),
             "voices: rests of its own": log1p(len({onset for onset, _ in rests} - self._silences)),
             "voices: one has it with these intervals": float(len(steps) > 1 and steps in equal),
-            "voices: one has these onsets": float(any(attacks == other for _, other, _, _ in self._figures)),
-            "voices: most onsets shared": max(overlap(attacks, other) for _, other, _, _ in self._figures),
-            "voices: most notes shared": max(overlap(notes, other) for _, _, other, _ in self._figures),
+            "voices: one has these onsets": float(attacks in self._attacks_of_each),
+            "voices: most onsets shared": max(overlap(attacks, other) for other in self._attacks_of_each),
+            "voices: most notes shared": max(overlap(notes, other) for other in self._notes_of_each),
             "voices: onsets of its own": log1p(len(attacks - self._attacks)),
             "voices: ends of its own": log1p(
                 sum(a + n not in self._ends for a, n in onsets(own.rhythm) if n > 0)
@@ -87,6 +88,6 @@ class OtherVoices:
         own = candidate.figure
         if name := next((name for figure, name in self._named if figure.rhythm == own.rhythm), None):
             return Testimony(name, HAS_THIS_RHYTHM)
-        if len(own.melody) > 1 and _attacks(own) <= self._attacks:
+        if len(own.melody) > 1 and _attacks(own.rhythm) <= self._attacks:
             return Testimony("every note", "then starts with one of another voice")
         return None

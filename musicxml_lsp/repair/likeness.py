@@ -1,0 +1,63 @@
+"""How alike the melodies of one score are, by the neighbouring pitches and intervals that they share."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import pairwise
+
+from ..score.figures import Figure, Melody, Rhythm, intervals
+
+_Pairs = tuple[int, int, int, int]
+"""A bit for each pair of pitches and how many there are, then the same for intervals."""
+
+
+@dataclass(slots=True, eq=False)
+class Kind:
+    """One object for all figures with the same rhythm and melody."""
+
+    melody: Melody
+    size: int
+    pairs: _Pairs | None = None
+
+
+class Kinds:
+    def __init__(self) -> None:
+        self._kinds: dict[tuple[Rhythm, Melody], Kind] = {}
+        self._pitch_bits: dict[object, int] = {}
+        self._step_bits: dict[object, int] = {}
+
+    def of(self, figure: Figure) -> Kind:
+        if (kind := self._kinds.get(key := (figure.rhythm, figure.melody))) is None:
+            self._kinds[key] = kind = Kind(figure.melody, len(figure.melody))
+        return kind
+
+    def likenesses(self, melody: Melody, others: Iterable[Kind]) -> list[float]:
+        """Each from 0 to 1: the share of common pairs, where one of intervals counts twice."""
+        pitches, pitch_count, steps, step_count = self._pairs(Kind(melody, len(melody)))
+        return [
+            (
+                2 * (pitches & p).bit_count() / (pitch_count + m)
+                + 4 * (steps & s).bit_count() / (step_count + n)
+            )
+            / 3
+            for p, m, s, n in [kind.pairs or self._pairs(kind) for kind in others]
+        ]
+
+    def _pairs(self, kind: Kind) -> _Pairs:
+        steps = intervals(kind.melody)
+        kind.pairs = (
+            _bits(kind.melody, self._pitch_bits),
+            kind.size + 1,
+            _bits(steps, self._step_bits),
+            len(steps) + 1,
+        )
+        return kind.pairs
+
+
+def _bits(row: Melody, places: dict[object, int]) -> int:
+    """A pair that recurs is numbered, and so counts again."""
+    counts: dict[object, int] = {}
+    bits = 0
+    for pair in pairwise((None, *row, None)):
+        counts[pair] = nth = counts.get(pair, 0) + 1
+        bits |= 1 << places.setdefault((pair, nth), len(places))
+    return bits
