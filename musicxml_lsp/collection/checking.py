@@ -1,7 +1,7 @@
 """Checks one file or text."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
 from dataclasses import replace
 from math import floor
@@ -51,6 +51,10 @@ class Checked(NamedTuple):
     """The id and the name of each. An opus has none."""
 
 
+Onlooker = Callable[[Document, Sequence[LocatedFinding]], None]
+"""It is shown each MusicXML score of a file with its findings, before the score is closed."""
+
+
 class NotAScore(Unreadable):
     """XML of another kind."""
 
@@ -82,13 +86,13 @@ def is_skipped(job: Job, error: Unreadable) -> bool:
 
 
 @collector_paused()
-def check_file(job: Job, data: bytes | None = None) -> Checked | None:
+def check_file(job: Job, data: bytes | None = None, onlooker: Onlooker | None = None) -> Checked | None:
     """None for other XML that was only found in a folder. `data` is the file's bytes, where they have been read."""
     try:
         file = load(job.path, data)
         if is_other_format(job.path.name):
             return _check_other_format(job, file.text)
-        return gathered(job, file, [check_saved(job, file, score) for score in file.scores])
+        return gathered(job, file, [check_saved(job, file, score, onlooker) for score in file.scores])
     except Unreadable as error:
         return None if is_skipped(job, error) else unreadable(job.path, str(error), job.settings)
 
@@ -112,7 +116,7 @@ def gathered(job: Job, file: ScoreFile, results: Sequence[Checked]) -> Checked:
     return Checked(FileResult(str(job.path), tuple(findings)), tuple(excerpts))
 
 
-def check_saved(job: Job, file: ScoreFile, score: SavedScore) -> Checked:
+def check_saved(job: Job, file: ScoreFile, score: SavedScore, onlooker: Onlooker | None = None) -> Checked:
     """Raises Unreadable, except in an opus, whose other scores are still to be checked."""
     try:
         document = open_score(score.text, job.settings, score.form)
@@ -132,6 +136,8 @@ def check_saved(job: Job, file: ScoreFile, score: SavedScore) -> Checked:
             None if hidden else _excerpt(document.text, each.span)
             for each, hidden in zip(found, is_hidden, strict=True)
         )
+        if onlooker:
+            onlooker(document, found)
         return Checked(result, tuple(excerpts) if job.excerpts else (), parts=_named(document.score.parts))
 
 

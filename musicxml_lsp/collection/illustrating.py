@@ -5,13 +5,14 @@ import gzip
 import json
 import os
 import re
-from collections.abc import Iterator
-from contextlib import closing, suppress
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
 from functools import cache
 from typing import NamedTuple
 
 from ..analysis.document import Document
-from ..analysis.located import LocatedFinding, locate
+from ..analysis.located import LocatedFinding
 from ..analysis.slots import Slot
 from ..engrave.changes import fix_engraving
 from ..engrave.drawing import Drawing, notice
@@ -20,15 +21,17 @@ from ..engrave.figure import ROOMY, Figure, compose, finding_figure
 from ..repair.ranking import first_fix
 from ..source.files import load
 from ..source.limits import Unreadable
-from .checking import Checked, check_file, check_saved, open_score, text_range
+from .checking import Checked, check_file, text_range
 from .habits import stands_for
 from .job import Job
+from .other_formats import is_other_format
 from .results import Range
 
 # These bound the time that one score can take.
 MOST_PICTURES = 500
 MOST_FAILURES_IN_A_ROW = 3
 
+_UNREADABLE = "unreadable-file"
 _LINE_END = re.compile(r"\r\n?|\n")
 _LINES_AROUND, _MOST_LINES, _LINE_WIDTH = 3, 12, 160
 
@@ -60,39 +63,44 @@ class Illustrated(NamedTuple):
 
 def illustrate_file(job: Job, data: bytes | None = None) -> Illustrated | None:
     """`data` is the file's bytes, where they have been read."""
-    checked = check_file(job, data)
-    if checked is None:
+    album = _Album(job.habits_once)
+    if (checked := check_file(job, data, album.add)) is None:
         return None
     findings = checked.result.findings
-    if all(finding.rule == "unreadable-file" for finding in findings):
+    if all(finding.rule == _UNREADABLE for finding in findings):
         return Illustrated(checked)
-    try:
-        file = load(job.path, data)
-    except Unreadable:
+    if is_other_format(job.path.name):
+        # Only MusicXML is engraved.
+        with suppress(Unreadable):
+            lines = _LINE_END.split(load(job.path, data).text)
+            return Illustrated(checked, tuple(Illustration(_source(lines, each.range)) for each in findings))
         return Illustrated(checked)
-    pictures: dict[str, int] = {}
-    illustrations: list[Illustration] = []
-    problems: list[str] = []
-    for score in file.scores:
-        own = (
-            check_saved(job._replace(fixes=False), file, score).result.findings if file.is_opus else findings
+    drawn = iter(album.illustrations)
+    illustrations = tuple(Illustration() if each.rule == _UNREADABLE else next(drawn) for each in findings)
+    packed = gzip.compress(json.dumps(list(album.pictures)).encode(), mtime=0) if album.pictures else b""
+    return Illustrated(checked, illustrations, packed, not album.problems)
+
+
+@dataclass
+class _Album:
+    """What has been drawn for the scores of one file."""
+
+    habits_once: bool
+    illustrations: list[Illustration] = field(default_factory=list)
+    pictures: dict[str, int] = field(default_factory=dict)
+    problems: list[str] = field(default_factory=list)
+
+    def add(self, document: Document, found: Sequence[LocatedFinding]) -> None:
+        found = [each for each in found if each.finding.rule.name != _UNREADABLE]
+        indices = {
+            id(located): [self.pictures.setdefault(svg, len(self.pictures)) for svg in svgs]
+            for located, svgs in _pictures(document, found, self.habits_once, self.problems)
+        }
+        lines = _LINE_END.split(str(document.text)) if found else []
+        self.illustrations += (
+            Illustration(_source(lines, text_range(document.text, each.span)), *indices.get(id(each), ()))
+            for each in found
         )
-        drawn: dict[tuple[Range | None, str], Illustration] = {}
-        # Only MusicXML is engraved. Reading it a second time costs little beside that.
-        with suppress(Unreadable), closing(open_score(score.text, job.settings)) as document:
-            for located, svgs in _pictures(document, job.habits_once, problems):
-                indices = [pictures.setdefault(svg, len(pictures)) for svg in svgs]
-                key = text_range(document.text, located.span), located.finding.rule.name
-                drawn[key] = Illustration((), *indices)
-        lines = _LINE_END.split(score.text)
-        illustrations += (
-            drawn.get((each.range, each.rule), Illustration())._replace(lines=_source(lines, each.range))
-            for each in own
-        )
-    # What is left is about the scores of an opus that cannot be read.
-    illustrations += [Illustration()] * (len(findings) - len(illustrations))
-    packed = gzip.compress(json.dumps(list(pictures)).encode(), mtime=0) if pictures else b""
-    return Illustrated(checked, tuple(illustrations), packed, not problems)
 
 
 def _source(lines: list[str], where: Range | None) -> tuple[SourceLine, ...]:
@@ -120,11 +128,10 @@ def _line(number: int, text: str, where: Range) -> SourceLine:
 
 
 def _pictures(
-    document: Document, habits_once: bool, problems: list[str]
+    document: Document, every: Sequence[LocatedFinding], habits_once: bool, problems: list[str]
 ) -> Iterator[tuple[LocatedFinding, list[str]]]:
     """For each finding that is shown its measure, and then that measure after its first fix. It adds to `problems`."""
     measures: dict[Slot, list[LocatedFinding]] = {}
-    every = locate(document)
     for located, count in zip(every, stands_for(every), strict=True):
         if located.slot and (count or not habits_once):
             measures.setdefault(located.slot, []).append(located)

@@ -28,9 +28,9 @@ def checks(monkeypatch):
     """The name of each file that was checked in earnest, on the way to the cache."""
     names = []
 
-    def counted(job, data=None):
+    def counted(job, *more):
         names.append(job.path.name)
-        return check_file(job, data)
+        return check_file(job, *more)
 
     monkeypatch.setattr(cache, "check_file", counted)
     monkeypatch.setattr(illustrating, "check_file", counted)

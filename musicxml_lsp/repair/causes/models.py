@@ -1,12 +1,13 @@
 """Several faults at once, which only a right measure elsewhere can undo."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from difflib import SequenceMatcher
+from functools import lru_cache
 
 from ...edit import musical
 from ...edit.draft import Chord, Line, end_of, figure_of
 from ...score import words
-from ...score.figures import Figure, staff_position
+from ...score.figures import Figure, Melody, staff_position
 from ...score.time import magnitude
 from ...score.values import Value
 from ..case import Case
@@ -49,9 +50,11 @@ def like_a_model(line: Line, case: Case) -> Iterator[list[Suspicion]]:
 def _by_pitch(line: Line, chords: list[Chord], own: Figure, model: Figure) -> list[Suspicion] | None:
     if None in model.values or abs(len(model.rhythm) - len(chords)) > _MOST_FAULTS:
         return None
-    ours, theirs = ([staff_position(sound) for sound in figure.sounds] for figure in (own, model))
+    alignment = _aligned(*(tuple(map(staff_position, figure.sounds)) for figure in (own, model)))
+    if alignment is None:
+        return None
     suspicions: list[Suspicion] = []
-    for kind, a, a_stop, b, b_stop in SequenceMatcher(None, ours, theirs, autojunk=False).get_opcodes():
+    for kind, a, a_stop, b, b_stop in alignment:
         if kind == "delete":
             suspicions += [
                 Suspicion(
@@ -82,14 +85,22 @@ def _by_pitch(line: Line, chords: list[Chord], own: Figure, model: Figure) -> li
                         edit,
                     )
                 )
-        elif (
-            a_stop - a == b_stop - b
-            and (more := _revalued(chords[a:a_stop], model.values[b:b_stop])) is not None
-        ):
+        elif (more := _revalued(chords[a:a_stop], model.values[b:b_stop])) is not None:
             suspicions += more
         else:
             return None
     return suspicions
+
+
+@lru_cache(maxsize=1024)
+def _aligned(ours: Melody, theirs: Melody) -> Sequence[tuple[str, int, int, int, int]] | None:
+    """None unless they match note for note, but for a few that only one of them has."""
+    steps, unmatched = SequenceMatcher(None, ours, theirs, autojunk=False).get_opcodes(), 0
+    for kind, a, a_stop, b, b_stop in steps:
+        unmatched += (more := abs((a_stop - a) - (b_stop - b)))
+        if unmatched > _MOST_FAULTS or (more and kind == "replace"):
+            return None
+    return steps
 
 
 def _revalued(chords: list[Chord], values: tuple[Value | None, ...]) -> list[Suspicion] | None:

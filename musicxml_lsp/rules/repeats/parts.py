@@ -119,14 +119,20 @@ def _fixes(site: Site, sign: str, posts_in: PostsIn) -> Iterator[Fix]:
     is_large = len(column) > _MOST_PARTS_TRIED
 
     def fix(title: str, odds: float, add_to: Sequence[Site] = (), remove_from: Sequence[Site] = ()) -> Fix:
-        def edits() -> list[Edit]:
-            forward = sign == order.REPEAT_START
-            added = [edit for part in add_to for edit in barlines.add_repeat(part, forward, times)]
-            elements = _elements(remove_from, sign, posts_in)
-            return added + [edit for each in elements for edit in barlines.remove_sign(*each)]
+        def added(parts: Sequence[Site]) -> list[Edit]:
+            return [
+                edit
+                for part in parts
+                for edit in barlines.add_repeat(part, sign == order.REPEAT_START, times)
+            ]
 
-        is_far = is_large and len(add_to) + len(remove_from) > 1
-        return Fix(title, edits if is_far else edits(), odds=odds, sure=is_large)
+        def edits() -> list[Edit]:
+            elements = _elements(remove_from, sign, posts_in)
+            return added(add_to) + [edit for each in elements for edit in barlines.remove_sign(*each)]
+
+        if is_large and len(add_to) + len(remove_from) > 1:
+            return Fix(title, edits, odds=odds, sure=True, stand_in=added(add_to[:1]))
+        return Fix(title, edits(), odds=odds, sure=is_large)
 
     # A sign that few parts have may be a misread barline.
     odds = Odds.STRONG if drawn >= len(lacking) else Odds.FAIR
