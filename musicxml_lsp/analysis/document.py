@@ -8,6 +8,7 @@ from ..edit.xml import Editor
 from ..readers.frame import Frame, read_frame
 from ..readers.musicxml import MeasureReader
 from ..readers.note_cache import NoteCache
+from ..rules.base import RawFinding
 from ..score.items import Content
 from ..source.chunks import CHUNK_TAGS, Chunk, ChunkKind, Scanner
 from ..source.comments import Comment, ignore_comments, may_have_comments
@@ -61,6 +62,8 @@ class Document:
         self.commented: dict[Slot, list[Comment] | None] = {}
         """The measures that may have suppression comments, with those once they have been asked for."""
         self.frame = Frame()
+        self.frame_checked: tuple[object, list[RawFinding]] = None, []
+        """What the frame's rules were last given, and what they found."""
         self.score = CheckedScore(self, self.settings)
         self.reader: MeasureReader | None = None
         self.searched: dict[object, Any] = {}

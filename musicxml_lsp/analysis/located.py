@@ -168,7 +168,8 @@ def _lost_barlines(document: Document) -> Counter[Part]:
     return lost
 
 
-def _frame_findings(document: Document) -> Iterator[RawFinding]:
+def _frame_findings(document: Document) -> list[RawFinding]:
+    """They are worked out anew only when the frame or the shape of the parts has changed."""
     frame, score = document.frame, document.score
     certain = frame.root is not None and not score.broken
     lost = _lost_barlines(document) if len({len(part.slots) for part in score.parts}) > 1 else Counter()
@@ -177,6 +178,7 @@ def _frame_findings(document: Document) -> Iterator[RawFinding]:
         if certain
         else None
     )
-    for rule in RULES.values():
-        if rule.name in document.settings.enabled:
-            yield from rule.check_frame(frame, parts)
+    if document.frame_checked[0] != (given := (frame, frame.form, parts)):
+        rules = (rule for rule in RULES.values() if rule.name in document.settings.enabled)
+        document.frame_checked = given, [found for rule in rules for found in rule.check_frame(frame, parts)]
+    return document.frame_checked[1]

@@ -66,17 +66,23 @@ class Project:
 
 def project_of(score: Path) -> Project:
     """Raises SettingsError."""
-    for folder in _absolute(score).parents:
+    for folder, file in _places(score.absolute()):
         try:
-            data = (folder / NAME).read_bytes()
+            data = file.read_bytes()
         except (FileNotFoundError, NotADirectoryError, ValueError):
             continue
         except OSError as error:
-            if os.path.lexists(folder / NAME):
-                raise SettingsError(f"{folder / NAME}: {error.strerror}.") from error
+            if os.path.lexists(file):
+                raise SettingsError(f"{file}: {error.strerror}.") from error
             continue
         return _parse(folder, data)
     return Project()
+
+
+@lru_cache(maxsize=16)
+def _places(score: Path) -> list[tuple[Path, Path]]:
+    """The folders above a score, each with its settings file. The server asks at every keystroke."""
+    return [(folder, folder / NAME) for folder in _absolute(score).parents]
 
 
 def _absolute(path: Path) -> Path:

@@ -30,7 +30,7 @@ class Group(NamedTuple):
     """It has no start tag, or starts inside the group before it."""
 
 
-@dataclass
+@dataclass(eq=False)
 class Frame:
     text: str = ""
     groups: list[Group] = field(default_factory=list)

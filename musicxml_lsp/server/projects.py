@@ -2,6 +2,7 @@
 
 import os
 from contextlib import suppress
+from functools import lru_cache
 from pathlib import Path
 from urllib.parse import quote, urlsplit
 
@@ -17,6 +18,7 @@ from ..source.limits import Unreadable
 from .session import Session
 
 
+@lru_cache(maxsize=64)
 def path_of(uri: str) -> Path | None:
     """The XML inside an archive has the scheme `mxl`, and a path that goes on from the archive's."""
     scheme = urlsplit(uri).scheme

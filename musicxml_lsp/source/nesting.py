@@ -9,8 +9,11 @@ from .chunks import ATTRIBUTES, DOCTYPE
 from .limits import MAX_DEPTH
 
 _OPAQUE = rf"<!--(?:[^-]++|-(?!-))*+-->|<!\[CDATA\[.*?\]\]>|<\?.*?\?>|{DOCTYPE.pattern}"
+# Most elements hold only a value, and are passed in one step.
+_REST_OF_LEAF = r"(?(slash)|(?P<rest>(?<!/>)[^<&]*+</(?P=name)>)?)"
 _TOKEN = re.compile(
-    rf"(?P<opaque>{_OPAQUE})|<(?P<slash>/?)(?P<name>[^\W\d][\w.:-]*+){ATTRIBUTES}>|[<&]", re.DOTALL
+    rf"(?P<opaque>{_OPAQUE})|<(?P<slash>/)?(?P<name>[^\W\d][\w.:-]*+){ATTRIBUTES}>{_REST_OF_LEAF}|[<&]",
+    re.DOTALL,
 )
 BARE_AMPERSAND = re.compile(r"&(?!#[0-9]++;|#x[0-9a-fA-F]++;|[^\W\d][\w.-]*+;)")
 
@@ -48,7 +51,7 @@ def first_stop(text: str) -> Stop | None:
     for match in _TOKEN.finditer(text):
         if match["opaque"]:
             continue
-        tag = Tag(match["name"] or "", *match.span())
+        tag = Tag(match["name"] or "", match.start(), match.start("rest") if match["rest"] else match.end())
         if match[0] == "<":
             return Stop(Slip.LESS_THAN, tag, stack)
         if "&" in match[0]:
@@ -61,7 +64,7 @@ def first_stop(text: str) -> Stop | None:
         elif tag.name:
             if stack:
                 stack[-1].children.append(tag)
-            if not match[0].endswith("/>"):
+            if not (match["rest"] or match[0].endswith("/>")):
                 stack.append(Open(tag, []))
             if len(stack) > MAX_DEPTH:
                 return None
