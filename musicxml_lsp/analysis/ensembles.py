@@ -17,6 +17,8 @@ class Ensemble:
         """By the measures' place and the question."""
         self.order_watchers: set[Slot] = set()
         """The measures whose findings looked at more of the play order than their own place."""
+        self.route_watchers: dict[int, set[Slot]] = {}
+        """By a measure's place, those whose findings asked what is played before or after it."""
         self._flows: dict[int, frozenset[str]] = {}
         for part in parts:
             part.declaring = [slot.index for slot in part.slots if _declares(slot)]
@@ -50,7 +52,9 @@ class Ensemble:
         old, self._order = self._order, PlayOrder(len(self.parts[0].slots), self._flows)
         self._seat_parts()
         yield from self.order_watchers
-        for index in self._order.differences(old):
+        for index in self._order.rerouted(old):
+            yield from self.route_watchers.get(index, ())
+        for index in self._order.with_other_repeats(old):
             for part in self.parts:
                 yield part.slots[index]
                 yield from part.slots[index].watchers or ()

@@ -115,12 +115,16 @@ class SlotSite:
         return None
 
     def played_after(self) -> "list[SlotSite]":
-        part = self.slot.part
-        return [self._to(part.slots[index]) for index in part.order.after(self.slot.index)]
+        return self._on_route(self.slot.part.order.after(self.slot.index))
 
     def played_before(self) -> "list[SlotSite]":
+        return self._on_route(self.slot.part.order.before(self.slot.index))
+
+    def _on_route(self, places: list[int]) -> "list[SlotSite]":
         part = self.slot.part
-        return [self._to(part.slots[index]) for index in part.order.before(self.slot.index)]
+        if self._watcher is not None:
+            self._score.ensembles[part].route_watchers.setdefault(self.slot.index, set()).add(self._watcher)
+        return [self._to(part.slots[index]) for index in places]
 
     def column(self) -> "list[SlotSite]":
         return [self, *(site for site in self.in_parts() if site is not self)]

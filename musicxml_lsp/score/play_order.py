@@ -69,11 +69,13 @@ class PlayOrder:
     def repeats(self, index: int) -> frozenset[str]:
         return self.signs(index) & _REPEATS
 
-    def differences(self, other: "PlayOrder") -> set[int]:
-        """The measures that have other repeat signs there, or other measures before or after them."""
+    def rerouted(self, other: "PlayOrder") -> set[int]:
+        """The measures that have other measures before or after them there."""
         pairs = (self._jumps, other._jumps), (self._arrivals, other._arrivals)
-        moved = {at for ours, theirs in pairs for at in {*ours, *theirs} if ours.get(at) != theirs.get(at)}
-        return moved.union(*(set(self.places(sign)) ^ set(other.places(sign)) for sign in _REPEATS))
+        return {at for ours, theirs in pairs for at in {*ours, *theirs} if ours.get(at) != theirs.get(at)}
+
+    def with_other_repeats(self, other: "PlayOrder") -> set[int]:
+        return set[int]().union(*(set(self.places(sign)) ^ set(other.places(sign)) for sign in _REPEATS))
 
     def places(self, sign: str) -> list[int]:
         return self._places.get(sign, [])

@@ -90,6 +90,19 @@ def test_an_edit_in_one_part_costs_the_same_however_many_there_are(old, new):
     assert steps_after(60, old, new) == steps_after(6, old, new)
 
 
+def test_an_ending_in_one_part_sends_no_rule_over_the_others():
+    def steps(parts):
+        rest = '{<barline><repeat direction="backward"/></barline>} | C5:4:half'
+        document = Document(score(*[f"d2 2/4 C5:4:half | C5:4:half | C5:4:half {rest}"] * parts))
+        document.score.refresh()
+        text = str(document.text)
+        at = text.index("<note>", text.rindex('<measure number="3"'))
+        document.edit(Edit(at, at, '<barline><ending number="1" type="start"/></barline>'))
+        return len(list(document.score.steps()))
+
+    assert steps(60) == steps(6)
+
+
 def test_a_repeat_sign_sends_no_rule_over_the_whole_score():
     text = score("d2 2/4 C5:4:half" + " | C5:4:half" * 99)
     document = Document(text)

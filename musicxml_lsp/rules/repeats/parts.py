@@ -137,7 +137,7 @@ def _fixes(site: Site, sign: str, posts_in: PostsIn) -> Iterator[Fix]:
     # A sign that few parts have may be a misread barline.
     odds = Odds.STRONG if drawn >= len(lacking) else Odds.FAIR
     if strays := [other for part in lacking if (other := _misplaced(part, sign, posts_in))]:
-        moving = Odds.STRONG if drawn > len(strays) else Odds.FAIR
+        moving = odds if drawn > len(strays) else Odds.FAIR
         yield fix(f"Move the {name} here from {measure_name(strays[0])}", moving, lacking, strays)
         if is_large:
             # The others would only move the finding to the strays, and no trial is there to drop them.
