@@ -1,5 +1,6 @@
 """Raises the divisions until no duration needs rounding."""
 
+from collections import deque
 from collections.abc import Callable, Container, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
@@ -55,7 +56,7 @@ def declaration_of(site: EditSite, within: int | None) -> tuple[EditSite, int] |
 def rescale(site: EditSite, declaration: int) -> Fix:
     title = "Make the rounded durations exact, with finer divisions"
     return Fix(
-        title, lambda: _edits(list(_segments(site, declaration))), safe=True, scope=(site.key, declaration)
+        title, lambda: _edits(deque(_segments(site, declaration))), safe=True, scope=(site.key, declaration)
     )
 
 
@@ -85,7 +86,7 @@ def can_refine(site: EditSite) -> bool:
 def refine(site: EditSite, rewrite: Rewrite) -> list[Edit]:
     """Make the change, and count all else under the same declaration anew."""
     declaration = _opening_declaration(site)
-    segments = list(_segments(*declaration)) if declaration else []
+    segments = deque(_segments(*declaration) if declaration else ())
     for segment in segments:
         if segment.site.key is site.key:
             segment.rounded, segment.rewrite = True, rewrite
@@ -189,7 +190,7 @@ def _segments(first: EditSite, declaration: int) -> Iterator[_Segment]:
         site, start = None if ends else site.neighbour(1), 0
 
 
-def _edits(segments: list[_Segment]) -> list[Edit]:
+def _edits(segments: deque[_Segment]) -> list[Edit]:
     # A measure that cannot be parsed or laid out cannot be rescaled with the others.
     if any(
         segment.site.summary.broken
@@ -210,7 +211,9 @@ def _edits(segments: list[_Segment]) -> list[Edit]:
         ]
     edits: list[Edit] = []
     in_force = old
-    for segment, new in zip(segments, targets, strict=True):
+    for new in targets:
+        # Each is let go in turn, since its outline is many times as large as its text.
+        segment = segments.popleft()
         counts = segment.rewrite or any(segment.lengths()) or any(segment.other_counts())
         if segment.declaration is None and not counts:
             continue
