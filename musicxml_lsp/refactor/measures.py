@@ -17,6 +17,7 @@ from .bench import Bench
 from .columns import Column
 from .crossing import ending_in, remove_ends, within_lines
 from .directions import at_start
+from .dynamics import last_dynamics
 from .numbering import shift_numbers
 from .pedals import Pedalling, pedalling, pressed, released
 from .plan import Plan
@@ -184,13 +185,20 @@ def delete(selection: Selection) -> Iterator[Plan]:
             if before and not is_repeated_alone and (closes or _takes_right_barline(site, before, not after)):
                 edits += handed_over(site, before.sites[at], "right")
         keeps_tempo = after and not opens_with_tempo(after)
-        lasting = [(last_tempo(site) if keeps_tempo else [], list(pedalling(site))) for site in column.sites]
+        lasting = [
+            (
+                (last_tempo(site) if keeps_tempo else [])
+                + (last_dynamics(site, after.sites[at]) if after else []),
+                list(pedalling(site)),
+            )
+            for at, site in enumerate(column.sites)
+        ]
         count = column.count
         is_counted = count and not (after and count_in(after.number) == count)
         bench.apply(edits)
         remove_ends(bench, starts)
-        for part, (tempo, pedals) in enumerate(lasting):
-            _hand_on_directions(bench, column.index, part, tempo, pedals)
+        for part, (marks, pedals) in enumerate(lasting):
+            _hand_on_directions(bench, column.index, part, marks, pedals)
         bench.enter(Column(bench.document, column.index - (after is None)).sites)
         if count and is_counted and after:
             shift_numbers(bench, column.index, count, -1)
@@ -209,7 +217,7 @@ def _takes_right_barline(site: SlotSite, before: Column, is_last: bool) -> bool:
 
 
 def _hand_on_directions(
-    bench: Bench, index: int, part: int, tempo: list[str], pedals: list[Pedalling]
+    bench: Bench, index: int, part: int, marks: list[str], pedals: list[Pedalling]
 ) -> None:
     """Those of the measure that stood at `index`."""
 
@@ -220,4 +228,4 @@ def _hand_on_directions(
     for done in pedals:
         bench.apply(released(done, site(index - 1)) if index else [])
         bench.apply(pressed(done, site(index)) if has_next else [])
-    bench.apply(edit for text in tempo for edit in at_start(site(index), text))
+    bench.apply(edit for text in marks for edit in at_start(site(index), text))

@@ -1,4 +1,4 @@
-"""What outlasts a measure that is deleted, copied or joined: tempi, pedals, barlines, keys and lines."""
+"""What outlasts a measure that is deleted, copied or joined: tempi, dynamics, pedals, barlines, keys and lines."""
 
 import pytest
 
@@ -23,6 +23,8 @@ def direction(*types, more=""):
 
 ALLEGRO, LOUD, SOUND = "<words>Allegro</words>", "<dynamics><f/></dynamics>", '<sound tempo="120"/>'
 FAST, SLOW = direction(ALLEGRO, more=SOUND), direction("<words>Lento</words>", more='<sound tempo="50"/>')
+FORTE, SOFT, ACCENT = (direction(f"<dynamics><{sign}/></dynamics>") for sign in ("f", "p", "sf"))
+BELOW = direction(LOUD, more='<staff>2</staff><sound dynamics="110"/>')
 METRONOME = direction("<metronome><beat-unit>half</beat-unit><per-minute>60</per-minute></metronome>")
 PRESS, LIFT, CHANGE = (direction(f'<pedal type="{kind}"/>') for kind in ("start", "stop", "change"))
 OTTAVA, LOCO = (direction(f'<octave-shift type="{kind}"/>') for kind in ("down", "stop"))
@@ -39,9 +41,21 @@ TEMPI = [
     (f"{C} | {FAST} {METRONOME} ‸{D} | {E}", f"{C} | {FAST} {METRONOME} {E}"),
     (f"{C} | {FAST} ‸{D} | {SLOW} {E}", f"{C} | {SLOW} {E}"),
     (f"{C} | {FAST} ‸{D} | {E} {SLOW}", f"{C} | {FAST} {E} {SLOW}"),
-    (f"{C} | {direction(ALLEGRO, LOUD, more='<offset>2</offset>' + SOUND)} ‸{D} | {E}", f"{C} | {FAST} {E}"),
-    (f"{C} | {direction(LOUD, more=SOUND)} ‸{D} | {E}", f"{C} | {{{SOUND}}} {E}"),
+    (
+        f"{C} | {direction(ALLEGRO, LOUD, more='<offset>2</offset>' + SOUND)} ‸{D} | {E}",
+        f"{C} | {FAST} {FORTE} {E}",
+    ),
+    (f"{C} | {direction(LOUD, more=SOUND)} ‸{D} | {E}", f"{C} | {{{SOUND}}} {FORTE} {E}"),
     (f"{C} | {FAST} ‸{D}", C),
+]
+DYNAMICS = [
+    (f"{C} | {FORTE} ‸{D} | {E}", f"{C} | {FORTE} {E}"),
+    (f"{C} | {FORTE} ‸{D} {SOFT} | {E}", f"{C} | {SOFT} {E}"),
+    (f"{C} | {FORTE} ‸{D} | {SOFT} {E}", f"{C} | {SOFT} {E}"),
+    (f"{C} | {FORTE} ‸{D} | {E} {SOFT}", f"{C} | {FORTE} {E} {SOFT}"),
+    (f"{C} | {FORTE} {ACCENT} ‸{D} | {ACCENT} {E}", f"{C} | {FORTE} {ACCENT} {E}"),
+    (f"{PIANO} {C} | {FORTE} {BELOW} ‸{D} | {SOFT} {E}", f"{PIANO} {C} | {BELOW} {SOFT} {E}"),
+    (f"{C} | {FORTE} ‸{D}", C),
 ]
 PEDALS = [
     (f"{PRESS} {C} | ‸{D} {LIFT} | {E}", f"{PRESS} {C} {LIFT} | {E}"),
@@ -110,7 +124,7 @@ def after(name, *parts):
     return edited(*marked(*parts), name)[1]
 
 
-@pytest.mark.parametrize(("before", "expected"), TEMPI + PEDALS + BARLINES)
+@pytest.mark.parametrize(("before", "expected"), TEMPI + DYNAMICS + PEDALS + BARLINES)
 def test_deleting(before, expected):
     assert after("deleteMeasure", f"d4 1/4 {before}") == score(f"d4 1/4 {expected}")
 
