@@ -23,6 +23,8 @@ def rewrite(editor: Editor, was: Note, chord: Chord, tone: Tone, duration: Numbe
         edits += editor.remove_all(node, "grace")
     if note.chord == is_head:
         edits += editor.remove_all(node, "chord") if is_head else editor.add(node, New("chord"))
+    if not is_head and any(not other.note.chord for other in chord.tones[1:]):
+        edits += _join_stem(editor, node, chord)
     edits += set_sound(editor, node, was, note)
     if not chord.grace and (note.grace or duration != note.duration):
         edits += editor.set_child(node, "duration", numeral(duration))
@@ -37,6 +39,15 @@ def rewrite(editor: Editor, was: Note, chord: Chord, tone: Tone, duration: Numbe
     if note.staff != was.staff:
         edits += set_staff(editor, node, note.staff)
     return edits
+
+
+def _join_stem(editor: Editor, node: Node, chord: Chord) -> list[Edit]:
+    """A new chord has one stem. It points as that of the first note did, which may be under a beam."""
+    stems = (editor.item(tone.item).find("stem") for tone in chord.tones if tone.item is not None)
+    stem, first = node.find("stem"), next(filter(None, stems), None)
+    if not (stem and first) or stem.value == first.value:
+        return []
+    return editor.remove_attribute(stem, "default-y") + editor.set_text(stem, escaped(first.value))
 
 
 def set_beams(editor: Editor, tone: Tone, beams: Beams) -> list[Edit]:

@@ -11,7 +11,7 @@ from ..edit.draft import Chord
 from ..edit.fitting import Fitted, Run
 from ..edit.musical import with_value, without_beams
 from ..edit.room import Unfit
-from ..edit.xml import Editor, escaped
+from ..edit.xml import Editor
 from ..score.events import Event
 from ..source.edits import Edit
 from .bench import Bench
@@ -30,18 +30,16 @@ def join_chord(selection: Selection) -> Iterator[Plan]:
     def steps(bench: Bench) -> None:
         plan.steps(bench)
         now = bench.site(site.slot)
-        bench.apply(_on_one_stem(now.editor, now.measure.events[place]))
+        bench.apply(_without_tips(now.editor, now.measure.events[place]))
 
     yield plan._replace(steps=steps)
 
 
-def _on_one_stem(editor: Editor, head: Event) -> Iterator[Edit]:
-    """It points as the first did, which may be under a beam. Its tip is left to the program that draws it."""
-    stems = [stem for event in head.notes for stem in editor.item(event.index).find_all("stem")]
-    for stem in stems:
-        yield from editor.remove_attribute(stem, "default-y")
-        if stem.value != stems[0].value:
-            yield from editor.set_text(stem, escaped(stems[0].value))
+def _without_tips(editor: Editor, head: Event) -> Iterator[Edit]:
+    """Where the stem now ends is left to the program that draws it."""
+    for event in head.notes:
+        for stem in editor.item(event.index).find_all("stem"):
+            yield from editor.remove_attribute(stem, "default-y")
 
 
 def _joined(run: Run) -> Fitted:

@@ -322,3 +322,16 @@ def test_one_position_for_all_notes_makes_no_column():
 def test_two_rests_in_a_chord_are_told_apart():
     (title,) = fixes(score("d4 1/4 r:4:quarter +r:4:quarter"))
     assert title.startswith("Let the second rest follow the rest on beat 1")
+
+
+def test_a_fix_that_moves_several_notes_to_their_chord_names_them_all():
+    offered = fixes(score(f"d4 1/4 {Q} v2 +E5:4:quarter +G5:4:quarter"))
+    right = score(f"d4 1/4 {Q} +E5:4:quarter +G5:4:quarter")
+    assert offered["Move the E5 and G5 in the C5 chord on beat 1 to voice 1"] == right
+
+
+def test_notes_that_join_a_chord_take_its_stem():
+    def piece(join, stem):
+        return score(f"d4 1/4 {Q}{{<stem>up</stem>}} {join}E5:4:quarter{{{stem}}} +G5:4:quarter{{{stem}}}")
+
+    assert piece("+", "<stem>up</stem>") in fixes(piece("", "<stem>down</stem>")).values()

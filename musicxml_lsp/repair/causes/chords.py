@@ -68,9 +68,11 @@ def stray_chord(line: Line, case: Case) -> Iterator[Suspicion]:
         )
         notes = [tone for tone in chord.tones if not tone.note.rest]
         if len(notes) == len(chord.tones):
+            names = [words.sound(chord.tones[at].note) for at in strays]
+            moved = words.listed(names) if len(names) <= _MOST_NAMED else f"{len(names)} stray notes"
             yield Suspicion(
                 "stray chord note",
-                f"Move the {name} in {{}} to {voice_named(chord)}",
+                f"Move the {moved} in {{}} to {voice_named(chord)}",
                 musical.keep_tones(chord, notes),
             )
         elif notes:
