@@ -1,0 +1,29 @@
+import pytest
+
+from musicxml_lsp.source.comments import ignore_comments
+from musicxml_lsp.source.outline import outline
+
+IGNORE = "<!-- musicxml-lsp: ignore schema -->"
+
+
+@pytest.mark.parametrize(
+    ("odd", "is_lazy"),
+    [
+        ("Ach! Wohin?", True),
+        ("<!-- plain -->", True),
+        ("<!-- a > b -->", True),
+        ("<!-- </note><note> -->", False),
+        ("<![CDATA[</note>]]>", False),
+        ("<?page </note>?>", False),
+    ],
+)
+def test_an_outline_on_demand_is_the_same_as_a_whole_one(odd, is_lazy):
+    text = (
+        f"<measure>{odd}{IGNORE}<note>{odd}<rest/>{IGNORE}</note>{odd}<note>{IGNORE} <dot/></note></measure>"
+    )
+    lazy, whole = outline(text, well_formed=True), outline(text)
+    assert (lazy.known_children is None) == is_lazy
+    assert [(n.name, n.start, n.end) for n in lazy.walk()] == [(n.name, n.start, n.end) for n in whole.walk()]
+    for top in (lazy, whole):
+        targets = [each.target and text[slice(*each.target)] for each in ignore_comments(text, top)]
+        assert targets == [f"<note>{odd}<rest/>{IGNORE}</note>", None, "<dot/>"]
