@@ -3,6 +3,7 @@
 from ..readers.numbers import read_number
 from ..score.items import Note, Pitch
 from ..score.spelling import degree
+from ..score.time import Number
 from ..source.edits import Edit
 from ..source.outline import Node
 from .xml import Editor, New, numeral
@@ -45,10 +46,7 @@ def _set_pitch(editor: Editor, node: Node, was: Pitch, pitch: Pitch) -> list[Edi
         return []
     element = node.nearest("pitch")
     edits = editor.set_child(element, "step", pitch.step)
-    if pitch.alter:
-        edits += editor.set_child(element, "alter", numeral(pitch.alter))
-    elif was.alter:
-        edits += editor.remove_all(element, "alter")
+    edits += set_alter(editor, node, pitch.alter) if pitch.alter or was.alter else []
     edits += editor.set_child(element, "octave", str(pitch.octave))
     if (height := read_number(node.get("default-y"))) is not None and degree(pitch) != degree(was):
         moved = height + _TENTHS_A_STEP * (degree(pitch) - degree(was))
@@ -64,6 +62,11 @@ def _set_pitch(editor: Editor, node: Node, was: Pitch, pitch: Pitch) -> list[Edi
                 editor.set_text(fret, str(new)) if new >= 0 and new.denominator == 1 else editor.remove(fret)
             )
     return edits
+
+
+def set_alter(editor: Editor, node: Node, alter: Number) -> list[Edit]:
+    pitch = node.nearest("pitch")
+    return editor.set_child(pitch, "alter", numeral(alter)) if alter else editor.remove_all(pitch, "alter")
 
 
 def set_staff(editor: Editor, node: Node, staff: int) -> list[Edit]:

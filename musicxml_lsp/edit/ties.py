@@ -41,5 +41,13 @@ def copies_as_stop(site: EditSite, item: int) -> list[Edit]:
     return [edit for ends in doubled for edit in site.editor.set_attribute(ends[0], "type", "stop")]
 
 
+def turned(site: EditSite, item: int, start: bool) -> list[Edit]:
+    """A start becomes a stop, or a stop a start."""
+    ends = (end for path in _PATHS for end in _ends(site.editor.item(item), path, start))
+    return [
+        edit for end in ends for edit in site.editor.set_attribute(end, "type", "stop" if start else "start")
+    ]
+
+
 def _ends(note: Node, path: str, start: bool) -> list[Node]:
     return [end for end in note.find_all(path) if end.get("type") == ("start" if start else "stop")]

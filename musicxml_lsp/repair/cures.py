@@ -9,7 +9,7 @@ from ..analysis.habits.chances import is_mistimed_in_chord, resting_voices
 from ..analysis.sites import SlotSite
 from ..edit import musical
 from ..edit.draft import Draft, draft_of, end_of, lines_of
-from ..edit.fix import Fix
+from ..edit.fix import Fix, Odds
 from ..edit.meters import set_meters
 from ..edit.writer import write
 from ..rules.base import RawFinding
@@ -33,7 +33,9 @@ def cures(cure: Cure, site: SlotSite, finding: RawFinding, alternation: Alternat
             return [Fix("", lambda: _signatures(site, alternation), sure=True, scope=site.slot.part)]
     fixes = list(finding.rule.fixes(finding, site))
     if cure is Cure.ADD_THE_END and finding.rule.name == "tie-unpaired":
-        return [fix for fix in fixes if not fix.title.startswith("Remove")]
+        # An end that is surely of the wrong type needs no second one beside it.
+        turning = [fix for fix in fixes if fix.title.startswith("Make the") and fix.odds == Odds.DECISIVE]
+        return turning or [fix for fix in fixes if not fix.title.startswith("Remove")]
     return fixes
 
 

@@ -1,10 +1,12 @@
 from collections.abc import Iterator
 from fractions import Fraction
+from itertools import takewhile
 
 from ..edit.fix import Fix, Odds
-from ..edit.xml import numeral
+from ..edit.sounds import set_alter
 from ..machine.state import Outcome
 from ..score.events import Measure
+from ..score.spelling import key_at, on_its_line
 from ..score.time import Number
 from .base import Place, RawFinding, Rule, RuleOptions, Severity, Site
 
@@ -56,20 +58,23 @@ class AccidentalMismatch(Rule):
                 yield self.at(event, message, "accidental", [("The pitch", Place(event.index, "pitch"))])
 
     def fixes(self, finding: RawFinding, site: Site) -> Iterator[Fix]:
-        editor, note = site.editor, site.measure.event(finding.place.item).note
-        node = editor.item(finding.place.item)
-        if note.pitch and note.accidental:
-            drawn, pitch = _ALTERS[note.accidental], node.nearest("pitch")
-            edits = (
-                editor.set_child(pitch, "alter", numeral(drawn))
-                if drawn
-                else editor.remove_all(pitch, "alter")
-            )
-            # A missing <alter> is more often a slip than a wrong accidental is.
+        editor, event = site.editor, site.measure.event(finding.place.item)
+        if not (pitch := event.note.pitch) or not event.note.accidental:
+            return
+        drawn = _ALTERS[event.note.accidental]
+        # A sign holds to the next one. If the notes under it lack its sound too, the sign itself is in doubt.
+        under = takewhile(lambda other: not other.note.accidental, on_its_line(site.measure, event)[1])
+        alike = [other for other in under if other.note.pitch == pitch]
+        edits = [
+            edit for each in (event, *alike) for edit in set_alter(editor, editor.item(each.index), drawn)
+        ]
+        # A missing <alter> is more often a slip than a wrong accidental is, but a sharp is rare where the key has a flat.
+        is_remote = not pitch.alter and drawn * key_at(event)[pitch.step] < 0
+        odds = Odds.STRONG / 2 if is_remote else Odds.STRONG if pitch.alter or alike else Odds.DECISIVE
+        others = f", and {len(alike)} more after it" * bool(alike)
+        yield Fix(f"Make it sound as {pitch._replace(alter=drawn)}{others}", edits, odds=odds)
+        for name in [name for name, alter in _ALTERS.items() if alter == pitch.alter][:1]:
             yield Fix(
-                f"Make it sound as {note.pitch._replace(alter=drawn)}",
-                edits,
-                odds=Odds.STRONG if note.pitch.alter else Odds.DECISIVE,
+                f"Set the accidental to {name}",
+                editor.set_child(editor.item(event.index), "accidental", name),
             )
-            for name in [name for name, alter in _ALTERS.items() if alter == note.pitch.alter][:1]:
-                yield Fix(f"Set the accidental to {name}", editor.set_child(node, "accidental", name))

@@ -4,13 +4,12 @@ from typing import NamedTuple
 from ..edit import ties
 from ..edit.fix import Fix, Odds
 from ..edit.naming import named
-from ..edit.xml import numeral
 from ..machine.state import Outcome
-from ..machine.ties import sounding
-from ..score.events import Event, Measure
+from ..score.events import Measure
 from ..score.time import Number, Time, magnitude
 from .base import RawFinding, Rule, Severity, Site
 from .tie_ends import End, Facing, by_height, end_of
+from .tie_fixes import loose_fixes
 
 # Of the ends that one end is compared with. No chord has more.
 _MOST_COMPARED = 32
@@ -154,7 +153,7 @@ class TieUnpaired(Rule):
                 if len(site.measure.event(end.item).note.ties) == 1:
                     yield Fix(f"Make the first start on {name} a stop", ties.copies_as_stop(site, end.item))
             case end:
-                yield from _loose_fixes(finding, site, end)
+                yield from loose_fixes(finding, site, end)
 
 
 def _halved(end: End, others: Sequence[Facing]) -> _Halved | None:
@@ -182,85 +181,7 @@ def _completed(site: Site, end: End, facing: Facing) -> Iterator[Fix]:
         yield Fix(title, edits, odds=Odds.DECISIVE, reason="The other element is at both ends.")
 
 
-def _loose_fixes(finding: RawFinding, site: Site, end: End) -> Iterator[Fix]:
-    event, start = site.measure.event(end.item), end.mark.start
-    partners = _partners(site, event, start)
-    for there, other, odds in partners:
-        if start and any(tie.doubled for tie in other.note.ties):
-            edits = ties.copies_as_stop(there, other.index)
-        else:
-            edits = ties.tie(there, other.index, not start, end.mark.heard or end.cue, end.mark.drawn)
-        yield Fix(f"{'Stop' if start else 'Start'} the tie on {named(there, other, site)}", edits, odds=odds)
-    edits = ties.untie(site, event, start)
-    for _, place in finding.related:
-        if stop_site := site.neighbour(place.measures_on):
-            stop = stop_site.measure.event(place.item)
-            edits += ties.untie(stop_site, stop, False)
-            yield from _respelt(stop_site, stop, event)
-    # A pitch may be misread, a tie left to ring, or a slur written as a tie: nothing here tells.
-    odds = Odds.WEAK if partners else Odds.FAIR
-    yield Fix(f"Remove the tie of {named(site, event)}", edits, odds=odds, sure=True)
-
-
 def _distance(first: End, second: End) -> tuple[bool, Number]:
     """A lost accidental or a lost octave shift keeps the note's name."""
     renamed = bool(first.pitch and second.pitch and first.pitch.step != second.pitch.step)
     return renamed, magnitude((first.height or 0) - (second.height or 0))
-
-
-def _partners(site: Site, event: Event, start: bool) -> list[tuple[Site, Event, float]]:
-    """The nearest notes of the same pitch that lack the other end."""
-    found = []
-    for other_site in (site, *(site.played_after() if start else site.played_before())):
-        same = other_site is site
-        for other in other_site.measure.events:
-            first, second, length = (
-                (event, other, site.summary.length) if start else (other, event, other_site.summary.length)
-            )
-            gap = second.onset - first.end + (0 if same else length)
-            in_order = not same or (first.onset, first.index) < (second.onset, second.index)
-            free = all(tie.start == start for tie in other.note.ties)
-            if gap >= 0 and in_order and free and sounding(other) == sounding(event):
-                found.append((gap, other.voice != event.voice, other.note.grace, other_site, other))
-        if any(gap == 0 for gap, *_ in found):
-            break
-    found.sort(key=lambda entry: entry[:3])
-    result = []
-    for gap, apart, grace, other_site, other in found[:2]:
-        if not gap:
-            odds = Odds.STRONG if apart or grace else Odds.DECISIVE
-        else:
-            odds = Odds.STRONG if _is_broken_chord(other_site, other, event, start) else Odds.WEAK / 2
-        result.append((other_site, other, odds))
-    return result
-
-
-def _is_broken_chord(site: Site, other: Event, event: Event, start: bool) -> bool:
-    """Other notes are tied into the chord at the tie's end."""
-    held = other if start else event
-    return any(
-        not tie.start
-        for e in site.measure.events
-        if e.onset == held.onset and e is not held
-        for tie in e.note.ties
-    )
-
-
-def _respelt(site: Site, stop: Event, start: Event) -> Iterator[Fix]:
-    """An accidental that was not carried over the tie."""
-    old, new = stop.note.pitch, start.note.pitch
-    if (
-        old
-        and new
-        and old._replace(alter=new.alter) == new
-        and (pitch := site.editor.item(stop.index).find("pitch"))
-    ):
-        editor = site.editor
-        edits = (
-            editor.set_child(pitch, "alter", numeral(new.alter))
-            if new.alter
-            else editor.remove_all(pitch, "alter")
-        )
-        yield Fix(
-            f"Make the second note {new}", edits, odds=Odds.FAIR if stop.note.accidental else Odds.STRONG
-        )

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from .events import Event, Measure
 from .items import Pitch
-from .time import Number
+from .time import Number, Time
 
 _SCALE = "CDEFGAB"
 _SHARPS = "FCGDAEB"
@@ -66,10 +66,29 @@ def by_semitones(pitch: Pitch, semitones: int, key: Key) -> Pitch:
     )
 
 
+def on_its_line(measure: Measure, event: Event) -> tuple[list[Event], list[Event]]:
+    """The notes that start earlier and later on a note's line or space, each side with the nearest first."""
+    own = event.note
+    assert own.pitch is not None
+    alike = [
+        other
+        for other in sorted(measure.events, key=_when)
+        if other.note.pitch
+        and other.note.staff == own.staff
+        and degree(other.note.pitch) == degree(own.pitch)
+    ]
+    earlier = [other for other in reversed(alike) if _when(other) < _when(event)]
+    return earlier, [other for other in alike if _when(other) > _when(event)]
+
+
+def _when(event: Event) -> tuple[Time, bool]:
+    return event.onset, not event.note.grace
+
+
 def accidentals_due(measure: Measure, key: Key | None = None) -> Iterator[tuple[Event, bool]]:
     """Each pitched note that is drawn, and whether its key and the notes before it call for an accidental."""
     in_force: dict[tuple[str | None, int, int], Number] = {}
-    for event in sorted(measure.events, key=lambda event: (event.onset, not event.note.grace)):
+    for event in sorted(measure.events, key=_when):
         note = event.note
         if note.pitch is None or note.unpitched or note.hidden:
             continue

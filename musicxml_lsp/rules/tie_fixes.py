@@ -1,0 +1,154 @@
+"""The fixes for a tie with one end."""
+
+import re
+from collections.abc import Iterator
+from itertools import groupby
+from operator import itemgetter
+
+from ..edit import ties
+from ..edit.fix import Fix, Odds
+from ..edit.naming import named
+from ..edit.sounds import set_alter
+from ..machine.ties import sounding
+from ..score.events import Event
+from ..score.spelling import ACCIDENTALS, key_at, on_its_line
+from ..score.time import Number, Time
+from .base import RawFinding, Site
+from .tie_ends import End
+
+_NEARBY = range(-8, 9)
+_DETACHED = re.compile("staccato|staccatissimo|spiccato")
+
+
+def loose_fixes(finding: RawFinding, site: Site, end: End) -> Iterator[Fix]:
+    event, start = site.measure.event(end.item), end.mark.start
+    partners = _partners(site, event, start)
+    for there, other, odds in partners:
+        if start and any(tie.doubled for tie in other.note.ties):
+            edits = ties.copies_as_stop(there, other.index)
+        else:
+            edits = ties.tie(there, other.index, not start, end.mark.heard or end.cue, end.mark.drawn)
+        first, second = ((site, event), (there, other))[:: 1 if start else -1]
+        odds = min(odds, Odds.FAIR) if _is_struck_again(*first, *second) else odds
+        yield Fix(f"{'Stop' if start else 'Start'} the tie on {named(there, other, site)}", edits, odds=odds)
+    yield from _turned(site, event, start)
+    edits = ties.untie(site, event, start)
+    for _, place in finding.related:
+        if stop_site := site.neighbour(place.measures_on):
+            stop = stop_site.measure.event(place.item)
+            edits += ties.untie(stop_site, stop, False)
+            yield from _respelt(site, event, stop_site, stop)
+    # A pitch may be misread, a tie left to ring, or a slur written as a tie: nothing here tells.
+    odds = Odds.WEAK if partners else Odds.FAIR
+    yield Fix(f"Remove the tie of {named(site, event)}", edits, odds=odds, sure=True)
+
+
+def _of_its_pitch(site: Site, event: Event, later: bool) -> Iterator[tuple[Time, Site, Event]]:
+    """The notes on one side of it, each with the gap between them. Its own measure comes first."""
+    for there in (site, *(site.played_after() if later else site.played_before())):
+        same = there is site
+        for other in there.measure.events:
+            first, second, length = (
+                (event, other, site.summary.length) if later else (other, event, there.summary.length)
+            )
+            gap = second.onset - first.end + (0 if same else length)
+            in_order = not same or (first.onset, first.index) < (second.onset, second.index)
+            if gap >= 0 and in_order and sounding(other) == sounding(event):
+                yield gap, there, other
+
+
+def _partners(site: Site, event: Event, start: bool) -> list[tuple[Site, Event, float]]:
+    """The nearest notes of the same pitch that lack the other end."""
+    found = []
+    for there, near in groupby(_of_its_pitch(site, event, start), key=itemgetter(1)):
+        free = [(gap, other) for gap, _, other in near if not _has(other, not start)]
+        found += [(gap, other.voice != event.voice, other.note.grace, there, other) for gap, other in free]
+        if any(gap == 0 for gap, _ in free):
+            break
+    found.sort(key=lambda entry: entry[:3])
+    result = []
+    for gap, apart, grace, other_site, other in found[:2]:
+        if not gap:
+            odds = Odds.STRONG if apart or grace else Odds.DECISIVE
+        else:
+            odds = Odds.STRONG if _is_broken_chord(other_site, other, event, start) else Odds.WEAK / 2
+        result.append((other_site, other, odds))
+    return result
+
+
+def _is_broken_chord(site: Site, other: Event, event: Event, start: bool) -> bool:
+    """Other notes are tied into the chord at the tie's end."""
+    held = other if start else event
+    return any(
+        not tie.start
+        for e in site.measure.events
+        if e.onset == held.onset and e is not held
+        for tie in e.note.ties
+    )
+
+
+def _is_struck_again(site: Site, first: Event, there: Site, second: Event) -> bool:
+    """The second note has a syllable of its own, or both are staccato."""
+    nodes = site.editor.item(first.index), there.editor.item(second.index)
+    is_sung = any(text.value for text in nodes[1].find_all("lyric/text"))
+    return is_sung or all(any(_DETACHED.fullmatch(each.name) for each in node.walk()) for node in nodes)
+
+
+def _turned(site: Site, event: Event, start: bool) -> Iterator[Fix]:
+    """Two notes in a row have only starts, or only stops. One of these may be meant as the other end."""
+    for near, other in _beside(site, event, start):
+        if _has_only(other, start):
+            yield from _turning(site, near, other, start)
+    if _has_only(event, start) and any(_has(other, start) for _, other in _beside(site, event, not start)):
+        yield from _turning(site, site, event, start)
+
+
+def _turning(site: Site, there: Site, event: Event, start: bool) -> Iterator[Fix]:
+    """It is a toss-up where the end, as it is, has a note to go to."""
+    onward = [other for _, other in _beside(there, event, start)]
+    if not any(_has(other, not start) for other in onward):
+        own, meant = ("start", "stop") if start else ("stop", "start")
+        title = f"Make the {own} on {named(there, event, site)} a {meant}"
+        yield Fix(
+            title, ties.turned(there, event.index, start), odds=Odds.STRONG if onward else Odds.DECISIVE
+        )
+
+
+def _has(event: Event, start: bool) -> bool:
+    return any(tie.start == start for tie in event.note.ties)
+
+
+def _has_only(event: Event, start: bool) -> bool:
+    return [(tie.start, tie.doubled, tie.optional) for tie in event.note.ties] == [(start, False, False)]
+
+
+def _beside(site: Site, event: Event, later: bool) -> list[tuple[Site, Event]]:
+    """The notes of its pitch that touch it on one side."""
+    return [(there, other) for gap, there, other in _of_its_pitch(site, event, later) if not gap]
+
+
+def _respelt(site: Site, start: Event, there: Site, stop: Event) -> Iterator[Fix]:
+    """An accidental that was not carried over the tie, or one that its first note has lost."""
+    first, second = start.note.pitch, stop.note.pitch
+    if not (first and second) or start.note.unpitched or second._replace(alter=first.alter) != first:
+        return
+    shown = _odds_of_showing(site, start, second.alter)
+    odds = Odds.WEAK if shown == Odds.STRONG else Odds.FAIR if shown or stop.note.accidental else Odds.STRONG
+    edits = set_alter(there.editor, there.editor.item(stop.index), first.alter)
+    yield Fix(f"Make the second note {first}", edits, odds=odds)
+    if shown:
+        edits = set_alter(site.editor, site.editor.item(start.index), second.alter)
+        yield Fix(f"Make the first note {second}", edits, odds=shown)
+
+
+def _odds_of_showing(site: Site, event: Event, alter: Number) -> float:
+    """That the page gives a note this alteration, by its sign, an earlier one or the key."""
+    note = event.note
+    assert note.pitch is not None
+    if signed := next((e for e in (event, *on_its_line(site.measure, event)[0]) if e.note.accidental), None):
+        return Odds.STRONG * (signed.note.accidental == ACCIDENTALS.get(alter))
+    # A note that is tied in needs no sign, and some programs write none at all.
+    if key_at(event)[note.pitch.step] != alter or not all(tie.start for tie in note.ties):
+        return 0
+    has_signs = any(near and "<accidental" in near.editor.source for near in map(site.neighbour, _NEARBY))
+    return Odds.STRONG if has_signs else Odds.FAIR if alter else 0
