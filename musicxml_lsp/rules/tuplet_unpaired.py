@@ -1,4 +1,4 @@
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import takewhile
 from math import prod
@@ -66,10 +66,49 @@ class TupletUnpaired(Rule):
             if written := write(site, draft, applied(draft, edit)):
                 title = f"{'Stop' if mark.start else 'Start'} the bracket at the {words.sound(other.note)} on {where}"
                 yield Fix(title, written.change, odds=odds)
+        yield from _mistyped_ends(site, event, mark)
         chord = chords[event.index]
         edit = set_brackets(chord, (end for end in chord.brackets if end != (mark.start, mark.number)))
         if written := write(site, draft, applied(draft, edit)):
             yield Fix("Remove this end of the bracket", written.change, odds=Odds.REMOTE, sure=True)
+
+
+def _mistyped_ends(site: Site, event: Event, mark: Mark) -> Iterator[Fix]:
+    """Another end closes a whole tuplet with this one, but for a number or a type. The trial tells if it is loose."""
+    measure, editor, head = site.measure, site.editor, site.measure.head(event)
+    line = [other for other in next(line for line in site.outcome.lines if head in line) if other.length]
+    for run in (line[line.index(head) :], line[line.index(head) :: -1]) if head in line else ():
+        for count, far in enumerate(takewhile(lambda other: other.note.in_tuplet, run[1:]), 2):
+            if not (ends := [(note, end) for note in far.notes for end in note.note.brackets]):
+                continue
+            starts = far.onset > head.onset
+            for note, end in ends if _is_one_tuplet(run[:count]) else ():
+                where = words.beat(far.onset, measure.meter(far.note.staff))
+                node, own = (
+                    editor.item(note.index).nearest(end.path),
+                    editor.item(event.index).nearest(mark.path),
+                )
+                if end.number != mark.number and mark.start == starts != end.start:
+                    edits = editor.set_attribute(node, "number", mark.number)
+                    yield Fix(f"Give the end on {where} this number", edits, odds=Odds.DECISIVE)
+                elif end.number == mark.number and end.start == mark.start:
+                    kind = "stop" if mark.start else "start"
+                    which, wrong = (
+                        (f"the end on {where}", node) if mark.start == starts else ("this end", own)
+                    )
+                    yield Fix(
+                        f"Make {which} a {kind}",
+                        editor.set_attribute(wrong, "type", kind),
+                        odds=Odds.DECISIVE,
+                    )
+            break
+
+
+def _is_one_tuplet(run: Sequence[Event]) -> bool:
+    ratios = {other.note.value and other.note.value.ratio for other in run}
+    ratio = ratios.pop()
+    length = sum(other.length for other in run)
+    return bool(not ratios and ratio and is_full(length, 0, ratio, frozenset([ratio.actual])))
 
 
 def _other_ends(site: Site, event: Event, mark: Mark) -> Iterator[tuple[Event, float]]:

@@ -1,6 +1,7 @@
 """A repeat sign that some parts lack."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from ...edit import barlines
@@ -18,6 +19,8 @@ _ACROSS_BARLINE = {
     order.REPEAT_END: (1, order.REPEAT_END_BEFORE),
 }
 _DIRECTIONS = {order.REPEAT_START: "forward", order.REPEAT_END: "backward"}
+_OPPOSITE = {order.REPEAT_START: order.REPEAT_END, order.REPEAT_END: order.REPEAT_START}
+_SIDES = {order.REPEAT_START: "left", order.REPEAT_END: "right"}
 _NEARBY = (-1, 1, -2, 2)
 # A trial checks the measure in each part that changes. With more parts than this, their majority decides alone.
 _MOST_PARTS_TRIED = 24
@@ -119,23 +122,20 @@ def _fixes(site: Site, sign: str, posts_in: PostsIn) -> Iterator[Fix]:
     is_large = len(column) > _MOST_PARTS_TRIED
 
     def fix(title: str, odds: float, add_to: Sequence[Site] = (), remove_from: Sequence[Site] = ()) -> Fix:
-        def added(parts: Sequence[Site]) -> list[Edit]:
-            return [
-                edit
-                for part in parts
-                for edit in barlines.add_repeat(part, sign == order.REPEAT_START, times)
-            ]
-
         def edits() -> list[Edit]:
+            forward = sign == order.REPEAT_START
+            added = [edit for part in add_to for edit in barlines.add_repeat(part, forward, times)]
             elements = _elements(remove_from, sign, posts_in)
-            return added(add_to) + [edit for each in elements for edit in barlines.remove_sign(*each)]
+            return added + [edit for each in elements for edit in barlines.remove_sign(*each)]
 
-        if is_large and len(add_to) + len(remove_from) > 1:
-            return Fix(title, edits, odds=odds, sure=True, stand_in=added(add_to[:1]))
-        return Fix(title, edits(), odds=odds, sure=is_large)
+        is_far = is_large and len(add_to) + len(remove_from) > 1
+        return Fix(title, edits if is_far else edits(), odds=odds, sure=is_large)
 
+    beyond = site.neighbour(_ACROSS_BARLINE[sign][0])
+    if turned := _turned(site, sign, posts_in) or (beyond and _turned(beyond, _OPPOSITE[sign], posts_in)):
+        yield replace(turned, sure=is_large)
     # A sign that few parts have may be a misread barline.
-    odds = Odds.STRONG if drawn >= len(lacking) else Odds.FAIR
+    odds = Odds.STRONG if drawn >= len(lacking) and not turned else Odds.FAIR
     if strays := [other for part in lacking if (other := _misplaced(part, sign, posts_in))]:
         moving = odds if drawn > len(strays) else Odds.FAIR
         yield fix(f"Move the {name} here from {measure_name(strays[0])}", moving, lacking, strays)
@@ -148,6 +148,26 @@ def _fixes(site: Site, sign: str, posts_in: PostsIn) -> Iterator[Fix]:
     )
     if not (is_large and sign == order.REPEAT_END and _leads_to_next_ending(drawing[0])):
         yield fix(f"Remove the {name} from the other part{'s' * (drawn > 1)}", Odds.WEAK, remove_from=drawing)
+
+
+def _turned(site: Site, sign: str, posts_in: PostsIn) -> Fix | None:
+    """The parts that lack a sign have the opposite one in its place, and no other part has that."""
+    opposite, edits = _OPPOSITE[sign], []
+    for part in site.in_parts():
+        if not _lacks(part, sign):
+            if (beyond := part.neighbour(_ACROSS_BARLINE[sign][0])) and not _lacks(beyond, opposite):
+                return None
+            continue
+        signs = [(part.editor.item(post.item), post.path) for post in posts_in(part) if post.name == opposite]
+        wrong = [barline.nearest(path) for barline, path in signs if barline.get("location") == _SIDES[sign]]
+        if not wrong:
+            return None
+        edits += part.editor.set_attribute(wrong[0], "direction", _DIRECTIONS[sign])
+    title = f"Turn the {_DIRECTIONS[opposite]} repeat of {measure_name(site)} into a {_DIRECTIONS[sign]} one"
+    is_seen = any(_drawn(part, sign, posts_in) for part in site.in_parts())
+    return (
+        Fix(title, edits, odds=Odds.DECISIVE, reason="Its barline shows that.") if edits and is_seen else None
+    )
 
 
 def _leads_to_next_ending(site: Site) -> bool:
