@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
+from ..readers.numbers import read_number
 from ..schema.breaches import Breach, BreachKind, nearest
 from ..schema.model import element_type
 from ..schema.order import places_for
@@ -17,6 +18,17 @@ from .xml import Editor, New, escaped
 
 STRUCTURE = ("part", "measure")
 _FEW_CHOICES = 4
+_OF_A_DRAWN_NOTE = ("chord", "tie", "accidental", "stem", "lyric")
+_OF_THE_NOTES = (
+    "alter",
+    "octave",
+    "fifths",
+    "staff",
+    "diatonic",
+    "chromatic",
+    "octave-change",
+    "clef-octave-change",
+)
 _SYNONYMS = {
     "true": "yes",
     "false": "no",
@@ -54,7 +66,7 @@ def fixes_for(breach: Breach, editor: Editor, path: str) -> Iterator[Fix]:
                 yield Fix(
                     f"Set {tag(node.name)} to {value}",
                     editor.set_text(node, escaped(value)),
-                    odds=odds,
+                    odds=min(odds, Odds.FAIR) if _guesses_at_music(editor, node, value) else odds,
                 )
         case BreachKind.UNKNOWN:
             is_slip = bool(nearest(node.name, breach.options))
@@ -98,6 +110,22 @@ def _is_idle_move(breach: Breach) -> bool:
     return is_move and bool(re.fullmatch(r"0+(?:\.0*)?", breach.text))
 
 
+def _guesses_at_music(editor: Editor, node: Node, value: str) -> bool:
+    """A number that decides the notes would become another, as `3b` becomes 3, or a staff 0 falls on staff 1."""
+    if node.name not in _OF_THE_NOTES or read_number(_in_ascii(node.value).replace(",", ".")) == read_number(
+        value
+    ):
+        return False
+    return node.name != "staff" or any(
+        other.value != node.value for other in editor.element.find_all("note/staff")
+    )
+
+
+def _in_ascii(text: str) -> str:
+    """A word processor sets a minus as a dash."""
+    return re.sub("[\u2010-\u2015\u2212]", "-", text)
+
+
 def _can_go(breach: Breach, node: Node, parent: Node) -> bool:
     kind = element_type(breach.names[:-1])
     if kind is None or breach.kind in (BreachKind.UNKNOWN, BreachKind.STRAY):
@@ -114,7 +142,9 @@ def _values(value: ValueType | None, text: str) -> Iterator[tuple[str, float]]:
         guesses.append("#" + text.upper().removeprefix("#"))
     elif value.base == "date":
         guesses.append(re.sub("[./]", "-", text[:10]))
-    elif digits := re.search(r"-?[0-9]{1,20}(?:[.,][0-9]{1,20})?(?:[eE][-+]?[0-9]{1,2}(?![0-9]))?", text):
+    elif digits := re.search(
+        r"-?[0-9]{1,20}(?:[.,][0-9]{1,20})?(?:[eE][-+]?[0-9]{1,2}(?![0-9]))?", _in_ascii(text)
+    ):
         number = Decimal(digits[0].replace(",", "."))
         bounds = [bound for bound in (value.least, value.most) if bound is not None]
         closest = min(bounds, key=lambda bound: abs(bound - number), default="")
@@ -277,6 +307,13 @@ def _rehomings(breach: Breach, editor: Editor, line: Sequence[Node]) -> Iterator
 def _surplus_fixes(breach: Breach, editor: Editor, node: Node, parent: Node) -> Iterator[Fix]:
     if {node.name, breach.sibling} == {"tie", "cue"}:
         yield _without_sounding_ties(editor, parent)
+        return
+    if {node.name, breach.sibling} == {"pitch", "rest"}:
+        is_drawn = any(child.name in _OF_A_DRAWN_NOTE for child in parent.children)
+        yield Fix(
+            "Remove <rest>", editor.remove_all(parent, "rest"), odds=Odds.STRONG if is_drawn else Odds.FAIR
+        )
+        yield Fix("Remove <pitch>", editor.remove_all(parent, "pitch"), odds=Odds.FAIR)
         return
     title = f"Remove {'this ' * (breach.sibling == node.name)}{tag(node.name)}"
     rival = parent.find(breach.sibling) if breach.sibling else None

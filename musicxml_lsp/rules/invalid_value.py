@@ -3,6 +3,7 @@ from collections.abc import Iterator
 from difflib import get_close_matches
 from fractions import Fraction
 
+from ..edit.draft import draft_of, end_of, lines_of
 from ..edit.fix import Fix, Odds
 from ..edit.xml import New, numeral
 from ..readers.numbers import read_number
@@ -66,12 +67,29 @@ class InvalidValue(FlawRule):
         # A number that stands bare in its parent, as in <backup>16</backup>.
         bare = node is None and not parent.children and parent.value
         text = node.value if node else parent.value if bare else ""
+        may_be_grace = name == "duration" and node is None and _takes_spare_time(site, index)
+        if may_be_grace:
+            yield Fix(
+                "Add <grace/>", editor.add(parent, New("grace")), reason="Its voice is full without it."
+            )
         for rank, value in enumerate(dict.fromkeys(_candidates(site, index, name, text))):
             if bare:
                 edits = editor.set_text(parent, f"<{name}>{value}</{name}>")
             else:
                 edits = editor.set_text(node, value) if node else editor.add(parent, New(name, value))
-            yield Fix(f"Set <{name}> to {value}", edits, odds=Odds.STRONG if rank == 0 else Odds.FAIR)
+            yield Fix(
+                f"Set <{name}> to {value}", edits, odds=Odds.FAIR if rank or may_be_grace else Odds.STRONG
+            )
+
+
+def _takes_spare_time(site: Site, index: int) -> bool:
+    """Its line is too long by just the notes that have no duration."""
+    measure = site.measure
+    for line in lines_of(draft_of(measure)):
+        timeless = [c for c in line if c.sounds and all(tone.note.duration is None for tone in c.tones)]
+        if any(index in chord.items for chord in timeless):
+            return end_of(line) > end_of(line) - end_of(timeless) == measure.limit(timeless[0].note.staff)
+    return False
 
 
 def _candidates(site: Site, index: int, name: str, text: str) -> Iterator[str]:
