@@ -133,7 +133,10 @@ class CheckedScore:
 
     @contextmanager
     def holding_meters(self, holds: bool = True) -> Iterator[None]:
-        """For many edits in a row. Judging the meters reads whole runs, so it waits for the last."""
+        """For many edits in a row. Judging the meters reads whole runs, so it waits for the last.
+
+        With `holds` off, it lifts an outer hold.
+        """
         held, self._holds_meters = self._holds_meters, holds
         try:
             yield

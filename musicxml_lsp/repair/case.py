@@ -51,6 +51,8 @@ class Case:
     must_fill: bool = False
     should_fill: bool = False
     """Nothing else fills its staff, in a measure whose length is wrong."""
+    is_counted_on: bool = False
+    """The backup behind it counts more than it holds. `full` is then where that count ends."""
     has_wrong_bracket: bool = False
 
     def printed(self, chord: Chord) -> Print:

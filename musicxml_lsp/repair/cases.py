@@ -13,6 +13,7 @@ from ..score.time import Time
 from .case import Case, spans_of
 from .causes.chords import in_one_column
 from .causes.pieces import late_piece
+from .lost_time import counted_end
 from .page import read_page
 from .surroundings import Surroundings
 from .typed import meant_lengths
@@ -143,10 +144,12 @@ class FaultyMeasure:
             leads = all(other < end or (other == end and place >= at) for place, other in enumerate(on_staff))
             case.must_fill = self.due is not None and self._is_blamed_for_length(lines, at)
             case.should_fill = leads and self._may_be_short(line)
+            if counted := counted_end(case, self._blamed("move-outside-measure")):
+                case.full, case.is_counted_on, case.should_fill = counted, True, True
         if (
             case.is_whole(line)
             and not case.clashes(line)
-            and not (case.should_fill and self.measure.length != full)
+            and not (case.is_counted_on or (case.should_fill and self.measure.length != full))
         ):
             return None
         case.sound = [other for other in others if self._is_sound(other, limit, full)]

@@ -15,6 +15,7 @@ from .habits import cure_habit
 from .ranking import NoFix, fix_to_apply, if_confident, is_of_habit, is_swamped
 
 _MOST_ROUNDS = 50
+_OF_READING = ("schema", "invalid-value")
 
 _Passed = dict[object, bool]
 """The findings that had no fix to apply, and whether one was held back.
@@ -71,9 +72,15 @@ def _count(document: Document) -> Counter[str]:
     return Counter({rule.name: count for rule, count in count_findings(document).items()})
 
 
-def _urgency(located: LocatedFinding) -> tuple[bool, bool, bool]:
-    """Notes are judged by their meter, and a tie or a beam by the notes around it."""
-    return not _is_of_meter(located), not located.finding.rule.about_rhythm, located.habit is None
+def _urgency(located: LocatedFinding) -> tuple[bool, bool, bool, bool]:
+    """Notes are judged by their meter and by what could be read, and a tie or a beam by the notes around it."""
+    rule = located.finding.rule
+    return (
+        not _is_of_meter(located),
+        rule.name not in _OF_READING,
+        not rule.about_rhythm,
+        located.habit is None,
+    )
 
 
 def _is_of_meter(located: LocatedFinding) -> bool:
@@ -109,7 +116,7 @@ def _round(
             continue
         fix = fix_to_apply(document, located, least, by_habit=bool(habit) and habit not in refused)
         if isinstance(fix, NoFix):
-            passed[key] = fix is NoFix.CONFIDENT_ENOUGH and choice.min_confidence is not None
+            passed[key] = fix is NoFix.HELD_BACK and choice.min_confidence is not None
             held_back += passed[key]
             continue
         if fix.scope is not None and fix.scope in refused:
@@ -121,7 +128,7 @@ def _round(
         # The findings of the frame all move with it, and so do all others when measures come or go.
         if slot is None or document.score.arrangements != arrangements:
             return True, held_back
-        if habit and fix.scope == habit:
+        if habit and is_of_habit(located, fix):
             cured.add(habit)
         has_new_meter |= _is_of_meter(located)
     return bool(touched), held_back

@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 from ..edit.xml import Editor
 
+SAME_COLUMN = 2
+"""In tenths of a staff space."""
 _X = re.compile(r"""\sdefault-x\s*=\s*["']\s*(-?[0-9]{1,9}(?:\.[0-9]{0,20})?)\s*["']""")
 _STEM = re.compile(r"<stem\b[^<>]*>\s*(\w+)")
 _SIGN = re.compile(r"<(?:fermata|dynamics|articulations|ornaments|technical|other-notation|lyric)\b")

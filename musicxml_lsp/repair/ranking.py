@@ -25,23 +25,30 @@ CONFIDENT = 0.9
 _MOST_FINDINGS_TIMES_ITEMS = 20_000
 _OF_A_HABIT, _IF_NOTES_MAY_BE_LOST = 0.98, 0.5
 _OF_TYPING = 0.98
+_OF_LOOSE_ENDS = ("spanner-unpaired", "tuplet-unpaired")
+_OF_LOST_TIME = ("measure-short", "part-length-mismatch", "move-outside-measure")
 _BLIND_TO_NOTES = ("meter-mismatch", "schema")
 
 
 class NoFix(Enum):
-    AT_ALL = auto()
-    CONFIDENT_ENOUGH = auto()
+    FOUND_NONE = auto()
+    HELD_BACK = auto()
 
 
 def ranked_fixes(document: Document, located: LocatedFinding, most: int = MOST_FIXES) -> list[Ranked]:
     """The fixes that clear a finding, with at most so many of its own. The document must be up to date."""
-    ranked, slot = _with_habit(document, located, most), located.origin
-    if not (slot and slot.typed and is_about_lengths(located.finding.rule) and is_editable(document, slot)):
-        return ranked
-    if (fix := typed_fix(document.score, slot)) is None:
+    ranked = _with_habit(document, located, most)
+    if (fix := _as_typed(document, located)) is None:
         return ranked
     rivals = (Ranked(f, c * (1 - _OF_TYPING)) for f, c in ranked if f.stand_in != fix.stand_in)
     return [Ranked(fix, _OF_TYPING), *rivals]
+
+
+def _as_typed(document: Document, located: LocatedFinding) -> Fix | None:
+    slot = located.origin
+    if slot and slot.typed and is_about_lengths(located.finding.rule) and is_editable(document, slot):
+        return typed_fix(document.score, slot)
+    return None
 
 
 def _with_habit(document: Document, located: LocatedFinding, most: int) -> list[Ranked]:
@@ -83,13 +90,15 @@ def fix_to_apply(document: Document, located: LocatedFinding, least: float, by_h
     """The first fix, if it is safe or has the `least` confidence. It skips all work that cannot change that."""
     has_cure = by_habit and located.habit and located.habit.cause.cure is not Cure.UNKNOWN
     ranked: list[Ranked] | None
-    if has_cure and (fix := habit_fix(document, located, [], if_confident)):
+    if fix := _as_typed(document, located):
+        ranked = [Ranked(fix, _OF_TYPING)]
+    elif has_cure and (fix := habit_fix(document, located, [], if_confident)):
         ranked = [Ranked(fix, _OF_A_HABIT)]
     else:
         ranked = _discounted(document, located, 1, least)
     if ranked and ranked[0].reaches(least):
         return ranked[0].fix
-    return NoFix.AT_ALL if ranked == [] else NoFix.CONFIDENT_ENOUGH
+    return NoFix.FOUND_NONE if ranked == [] else NoFix.HELD_BACK
 
 
 def if_confident(document: Document, located: LocatedFinding) -> list[Fix]:
@@ -103,10 +112,23 @@ def own_fixes(document: Document, located: LocatedFinding, most: int = MOST_FIXE
 
 
 def _discounted(document: Document, located: LocatedFinding, most: int, least: float) -> list[Ranked] | None:
-    slot, is_blind = located.slot, located.finding.rule.name in _BLIND_TO_NOTES
-    share = _IF_NOTES_MAY_BE_LOST if slot and not is_blind and document.score.may_have_lost_notes(slot) else 1
+    share = _IF_NOTES_MAY_BE_LOST if _may_hide_lost_notes(document, located) else 1
     ranked = _own_fixes(document, located, most, least / share)
     return ranked and [Ranked(fix, each if fix.safe else each * share) for fix, each in ranked[:most]]
+
+
+def _may_hide_lost_notes(document: Document, located: LocatedFinding) -> bool:
+    slot, finding = located.slot, located.finding
+    if slot is None or finding.rule.name in _BLIND_TO_NOTES:
+        return False
+    # In a voice that lacks time, the other end of a beam or a bracket may have gone with its note.
+    return document.score.may_have_lost_notes(slot) or (
+        finding.rule.name in _OF_LOOSE_ENDS
+        and any(
+            other.rule.name in _OF_LOST_TIME and other.voice in (None, finding.voice)
+            for other in rhythm_findings(document, slot)
+        )
+    )
 
 
 def _own_fixes(document: Document, located: LocatedFinding, most: int, least: float) -> list[Ranked] | None:

@@ -117,7 +117,10 @@ def proposals(faulty: FaultyMeasure, least: float = 0) -> list[Proposal] | None:
 
 
 def _stays_under(least: float, faulty: FaultyMeasure, verdicts: Collection[Verdict | None]) -> bool:
-    """Even if all rivals failed. Each further line can only lower the best chance, and raise the doubt."""
+    """A bound on what `Search.ranked` makes of the readings, even if all rivals failed. None of them is safe.
+
+    Each further line can only lower the best chance, and raise the doubt.
+    """
     chances = [[c.chance for c in verdict.ranked[:MOST_FIXES]] for verdict in verdicts if verdict]
     share = 1 if all(verdicts) else _PARTIAL
     best, doubt = share * prod(map(max, chances)), 1 - share * prod(map(sum, chances))

@@ -1,12 +1,12 @@
 from collections.abc import Iterator
 
-from ..edit.draft import draft_of
-from ..edit.fix import Fix
-from ..edit.musical import applied, keep_tones
+from ..edit.draft import draft_of, end_of, lines_of
+from ..edit.fix import Fix, Odds
+from ..edit.musical import applied, keep_tones, split
 from ..edit.writer import write
 from ..machine.state import Guard, Outcome
 from ..score import words
-from ..score.events import Measure
+from ..score.events import Event, Measure
 from .base import Place, RawFinding, Rule, RuleOptions, Severity, Site
 
 
@@ -42,8 +42,35 @@ class ChordDuplicate(Rule):
         where = words.beat(event.onset, measure.meter(event.note.staff))
         # The copy may be the one that carries the tie.
         carries_tie = bool(event.note.ties) and event.note.ties != twin.note.ties
+        odds = Odds.FAIR if _stands_alone(site, event, twin) else Odds.STRONG
         for which, gone in (("second", event), ("first", twin))[: 2 if carries_tie else 1]:
             kept = [tone for tone in chord.tones if tone.item != gone.index]
             if written := write(site, draft, applied(draft, keep_tones(chord, kept))):
                 title = f"Remove the {which} {gone.note.pitch} on {where}"
-                yield Fix(title, written.change, reason="The chord has this pitch twice.")
+                yield Fix(title, written.change, odds=odds, reason="The chord has this pitch twice.")
+        line, bar = (
+            next(line for line in lines_of(draft) if chord in line),
+            measure.limit(event.note.staff) or 0,
+        )
+        room = bar - end_of(line)
+        if 0 < chord.length <= room and (
+            written := write(site, draft, applied(draft, split(chord, chord.items.index(event.index))))
+        ):
+            lacks_time = (
+                room == chord.length or measure.length < bar or any(s.end < 0 for s in measure.shifts)
+            )
+            yield Fix(
+                f"Let the second {event.note.pitch} follow the first on {where}, with no <chord/>",
+                written.change,
+                odds=Odds.STRONG if lacks_time else Odds.FAIR,
+                reason="Its voice has room for it.",
+                stand_in=written.within,
+            )
+
+
+def _stands_alone(site: Site, event: Event, twin: Event) -> bool:
+    """It has a syllable or a beam that a mere copy would not have."""
+    own, other = (
+        [text.value for text in site.editor.item(e.index).find_all("lyric/text")] for e in (event, twin)
+    )
+    return bool(own and own != other) or bool(event.note.beams and event.note.beams != twin.note.beams)

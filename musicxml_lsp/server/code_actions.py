@@ -14,7 +14,7 @@ from ..analysis.document import Document
 from ..analysis.located import LocatedFinding, locate, locate_within, measure_findings
 from ..repair.applying import net_edits
 from ..repair.fixing import Cancelled, Choice, repair
-from ..repair.ranking import CONFIDENT, ranked_fixes
+from ..repair.ranking import CONFIDENT, is_of_habit, ranked_fixes
 from ..repair.suppressing import suppression
 from ..repair.typed import is_about_lengths, typed_in
 from ..rules.base import Severity
@@ -108,9 +108,9 @@ def _quick_fixes(server: Session, buffer: Buffer, found: list[LocatedFinding]) -
                 fixable.setdefault(rule.name, located)
             # One search serves all rhythm findings of a measure, and its fixes are listed once.
             # So is the one fix of a habit.
-            is_of_habit = located.habit is not None and fix.scope == located.habit.name
-            key = None if is_of_habit else located.slot, fix.title
-            if (is_about_lengths(rule) or is_of_habit) and key in listed:
+            is_shared = is_of_habit(located, fix)
+            key = None if is_shared else located.slot, fix.title
+            if (is_about_lengths(rule) or is_shared) and key in listed:
                 continue
             listed.add(key)
             action = types.CodeAction(

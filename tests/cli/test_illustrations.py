@@ -103,3 +103,15 @@ def test_the_page_is_the_same_from_several_jobs(run, write):
     together = command("check", "--format", "html", "--jobs", "2", *names)
     assert (together.returncode, together.stderr) == (1, "")
     assert together.stdout == run("check", "--format", "html", "--jobs", "1", *names).stdout
+
+
+def test_two_findings_at_one_place_each_show_their_own_fix(illustrate):
+    forward = '{<barline location="left"><repeat direction="forward"/></barline>}'
+    backward = '{<barline><repeat direction="backward"/></barline>}'
+    parts = (
+        f"d4 1/4 C5:4:quarter | {a} D5:4:quarter {b} | E5:4:quarter"
+        for a, b in ((forward, backward), ("", ""))
+    )
+    first, second = illustrate(score(*parts)).illustrations
+    assert first.picture == second.picture
+    assert len({first.fixed, second.fixed, None}) == 3

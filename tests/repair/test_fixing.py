@@ -5,7 +5,8 @@ from musicxml_lsp.analysis.located import locate
 from musicxml_lsp.repair.applying import net_edits
 from musicxml_lsp.repair.fixing import SAFE, Cancelled, Choice, repair
 from musicxml_lsp.repair.ranking import CONFIDENT, ranked_fixes
-from musicxml_lsp.source.edits import apply_edits
+from musicxml_lsp.repair.typed import note_edit
+from musicxml_lsp.source.edits import Edit, apply_edits
 from tests.scores import score
 
 SLIPS = score("d4 2/4 C5:9:half | C5:8:half +C5:8:half | C5:8:quarter")
@@ -68,3 +69,15 @@ def test_a_cancelled_repair_stops_at_the_next_finding():
     with pytest.raises(Cancelled):
         repair(document, Choice(0), is_cancelled=lambda: str(document.text) != SLIPS)
     assert len(locate(document)) == 2
+
+
+@pytest.mark.parametrize("slips", [1, 8])
+def test_fixing_all_follows_what_was_just_typed(slips):
+    text = score("d4 2/4 C5:4:quarter D5:4:quarter" + " | C5:4:eighth D5:4:quarter" * slips)
+    document = Document(text)
+    document.score.refresh()
+    note_edit(document.score.parts[0].slots[0])
+    at = text.index("quarter")
+    document.edit(Edit(at, at + len("quarter"), "eighth"))
+    repair(document, Choice(CONFIDENT, "duration-mismatch"))
+    assert "<duration>2</duration><voice>1</voice><type>eighth" in document.text.chunks[1]

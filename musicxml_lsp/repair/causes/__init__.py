@@ -4,12 +4,12 @@ from ..suspicion import Cause
 from .backups import lost_backup
 from .beams import wrong_beam
 from .brackets import misplaced_bracket
-from .chords import chord_in_one_column, lost_chord, stray_chord, uneven_chord
+from .chords import chord_in_one_column, lost_chord, repeated_in_chord, stray_chord, uneven_chord
 from .dots import false_dot, lost_dot
 from .durations import wrong_duration, wrong_value
 from .flags import wrong_flag
 from .hidden_notes import ending_steps_back, hidden_notes_overrun
-from .moves import wrong_move
+from .moves import lost_forward, wrong_move
 from .notes import false_note, lost_note
 from .padding import padding, stray_padding
 from .pieces import lost_backup_between_pieces
@@ -32,5 +32,6 @@ OF_STRUCTURE: tuple[Cause, ...] = (
 OF_LENGTH: tuple[Cause, ...] = (
     *(false_dot, lost_dot, wrong_flag, wrong_beam, lost_tuplet, false_tuplet),
     *(false_rest, lost_rest, false_note, lost_note, lost_chord, stray_padding),
+    *(repeated_in_chord, lost_forward),
 )
 """Each makes a line longer or shorter. The search looks for those that add up to what the line lacks."""

@@ -52,7 +52,7 @@ def _starts(line: Line, case: Case, place: int, first: Chord) -> Iterator[Suspic
     starts = dict.fromkeys(((case.full or 0) - tail, *witnessed), "lost backup to a late start")
     starts[0] = "lost backup"
     is_new_voice = not first.note.chord and all(chord.voice != first.voice for chord in line[:place])
-    if is_new_voice and case.full in (head, tail):
+    if is_new_voice and case.full in (head, tail) and case.is_too_long(case.line):
         fitting = [start for start in witnessed if 0 <= start <= (case.full or 0) - tail]
         starts[fitting[0] if fitting else 0] = "lost backup at the barline"
     for start, cause in starts.items():

@@ -1,6 +1,7 @@
 """Notes that should sound together and do not, or the other way round."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import pairwise
 
 from ...edit import musical
@@ -23,6 +24,19 @@ def lost_chord(line: Line, case: Case) -> Iterator[Suspicion]:
     for first, second in pairwise(line):
         if can_join(first, second):
             yield Suspicion("lost chord", _JOIN, musical.join(first, second), [second])
+
+
+def repeated_in_chord(line: Line, case: Case) -> Iterator[Suspicion]:
+    """A repeated note has a false `<chord/>`, so that its pitch sounds twice at once.
+
+    G4 with G4 as its chord note  →  G4, G4
+    """
+    for chord in (chord for chord in line if len(chord.tones) > 1 and chord.length and chord.sounds):
+        sounds = [(tone.note.height, tone.note.player) for tone in chord.tones]
+        if at := next((at for at, sound in enumerate(sounds) if sound[0] and sound in sounds[:at]), 0):
+            title = f"Let the second {words.sound(chord.tones[at].note)} follow {{}}, with no <chord/>"
+            reason = "The chord has this pitch twice."
+            yield Suspicion("repeated note in a chord", title, musical.split(chord, at), reason=reason)
 
 
 def chord_in_one_column(line: Line, case: Case) -> Iterator[Suspicion]:
@@ -70,16 +84,31 @@ def stray_chord(line: Line, case: Case) -> Iterator[Suspicion]:
         if len(notes) == len(chord.tones):
             names = [words.sound(chord.tones[at].note) for at in strays]
             moved = words.listed(names) if len(names) <= _MOST_NAMED else f"{len(names)} stray notes"
+            is_outvoted = _is_outvoted(line, chord)
             yield Suspicion(
-                "stray chord note",
+                "chord out of its line" if is_outvoted else "stray chord note",
                 f"Move the {moved} in {{}} to {voice_named(chord)}",
                 musical.keep_tones(chord, notes),
             )
+            if is_outvoted:
+                joined = replace(chord, voice=stray.voice or chord.voice, clash=Clash.NONE)
+                edit, reason = [musical.Change(chord, (joined,))], "The rest of its line is in that voice."
+                yield Suspicion(
+                    "voice of a chord", f"Move all of {{}} to {voice_named(joined)}", edit, reason=reason
+                )
         elif notes:
             # A chord goes by the name of its first note, which may be the rest itself.
             kept = words.sound(notes[0].note) if len(notes) == 1 else "chord"
             title = f"Remove {{}}, and keep the {kept}" if chord.is_rest else "Remove the rest from {}"
             yield Suspicion("stray chord note", title, musical.keep_tones(chord, notes))
+
+
+def _is_outvoted(line: Line, chord: Chord) -> bool:
+    """The chord's other notes have one voice, and so has the rest of its line."""
+    voices = {tone.note.voice for tone in chord.tones[1:]}
+    return len(voices) == 1 and voices == {
+        other.voice for other in line if other.tones and other is not chord
+    }
 
 
 def _is_stray(chord: Chord, tone: Tone) -> bool:

@@ -32,6 +32,21 @@ def wrong_move(line: Line, case: Case) -> Iterator[Suspicion]:
                     yield Suspicion(cause, title, musical.set_length(gap, length))
 
 
+def lost_forward(line: Line, case: Case) -> Iterator[Suspicion]:
+    """A voice has lost a gap, and the backup behind it still counts that.
+
+    In 4/4: F4 half, backup of a whole  →  forward of a half, F4 half, backup of a whole
+    """
+    if case.is_counted_on and (missing := lack(line, case)) > 0:
+        title = f"Add a forward of {words.length(missing)} before {{}}"
+        chords = [chord for chord in line if chord.tones]
+        for before, chord in zip([None, *chords], chords, strict=False):
+            if not (before and before.grace):
+                yield Suspicion(
+                    "lost forward", title, musical.insert(chord, [Chord((), missing)], before=True)
+                )
+
+
 def _lengths(line: Line, case: Case, gap: Chord, onset: Time) -> dict[Time, str]:
     lengths: dict[Time, str] = {}
     is_silent = not any(chord.tones for chord in line)

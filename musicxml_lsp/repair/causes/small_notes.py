@@ -47,7 +47,7 @@ def small_notes_take_time(line: Line, case: Case) -> Iterator[Suspicion]:
 
 
 def timeless_notes(line: Line, case: Case) -> Iterator[Suspicion]:
-    """A program wrote a grace note as a note with a duration of 0.
+    """A program wrote a grace note as a note with a duration of 0, or with none.
 
     D5 eighth that lasts 0, C5 half, in 2/4  →  a grace note, C5 half
     """
@@ -55,6 +55,10 @@ def timeless_notes(line: Line, case: Case) -> Iterator[Suspicion]:
     if notes:
         edit, reason = musical.make_grace(notes), "A duration of 0 takes no time."
         yield Suspicion("timeless notes", _title(notes), edit, notes, reason)
+    notes = [c for c in line if c.sounds and c.length and all(t.note.duration is None for t in c.tones)]
+    if notes and case.is_too_long(line):
+        edit, reason = musical.make_grace(notes), "Only a grace note has no duration."
+        yield Suspicion("lost grace mark", _title(notes), edit, notes, reason)
 
 
 def _title(notes: Sequence[Chord]) -> str:

@@ -27,6 +27,9 @@ class OtherHalf:
             "other half: the backup counts a chord": float(
                 end == self._counted and "cause: lost chord" in candidate.costs
             ),
+            "other half: only the backup is wrong": float(
+                self._case.is_counted_on and not candidate.suspicions
+            ),
             "other half: does not fill the measure": float(bool(self._lengths) and not fills),
             "other half: ends with another voice": float(end in self._ends),
             "other half: against the check's reading": float(

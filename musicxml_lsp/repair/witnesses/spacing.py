@@ -7,12 +7,12 @@ from statistics import median
 from ...edit.draft import Draft, timed
 from ...score.time import QUARTER, Time
 from ..case import Case
-from ..page import UNPRINTED
+from ..page import SAME_COLUMN, UNPRINTED
 from ..suspicion import Candidate, Features
 from .base import Testimony
 
 # In tenths of a staff space. A second in a chord is set one note head aside.
-_SAME_COLUMN, _HEAD_WIDTH = 2, 14
+_HEAD_WIDTH = 14
 # Engravers give twice the length about one and a half times the space.
 _GROWTH = 0.6
 _WORST_MISFIT = 0.5
@@ -53,7 +53,7 @@ class Spacing:
         spaces = [
             (right - left, due[later] - due[onset]) for (onset, left), (later, right) in pairwise(placed)
         ]
-        ratios = [log(space / wanted) for space, wanted in spaces if space > _SAME_COLUMN]
+        ratios = [log(space / wanted) for space, wanted in spaces if space > SAME_COLUMN]
         usual = median(ratios) if ratios else 0
         spread = [
             max(xs) - min(xs)
@@ -68,9 +68,9 @@ class Spacing:
             )
         ]
         return {
-            "page: notes in their column": log1p(sum(distance < _SAME_COLUMN for distance in distances)),
+            "page: notes in their column": log1p(sum(distance < SAME_COLUMN for distance in distances)),
             "page: notes outside their column": log1p(sum(distance > _HEAD_WIDTH for distance in distances)),
-            "page: notes out of order": log1p(sum(space <= _SAME_COLUMN for space, _ in spaces)),
+            "page: notes out of order": log1p(sum(space <= SAME_COLUMN for space, _ in spaces)),
             "page: notes crowded": log1p(sum(space < _HEAD_WIDTH for space, _ in spaces)),
             "page: space against length": sum(min((ratio - usual) ** 2, _WORST_MISFIT) for ratio in ratios),
             "page: chords spread out": float(sum(width > _HEAD_WIDTH for width in spread)),

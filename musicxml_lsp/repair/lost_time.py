@@ -1,0 +1,38 @@
+"""A backup that goes past the measure's start may be the only record of time that its voice has lost."""
+
+from collections.abc import Container
+
+from ..edit.draft import end_of, timed
+from ..score.time import Time
+from .case import Case
+from .page import SAME_COLUMN
+
+_NEAR, _FEWEST_ALIKE = 8, 3
+
+
+def counted_end(case: Case, overshooting: Container[int | None]) -> Time | None:
+    """Where the backup behind a line says that it ends, unless the line may well end earlier."""
+    line, full = case.line, case.full
+    if not (overshooting and full and any(chord.sounds for chord in line)):
+        return None
+    last = max(item for chord in line for item in chord.items)
+    backup = next((shift for shift in case.measure.shifts if shift.index > last), None)
+    if backup is None or backup.index not in overshooting or not end_of(line) < -backup.stated <= full:
+        return None
+    if case.must_fill or case.should_fill:
+        return full if -backup.stated == full else None
+    return None if _may_end_early(case) else -backup.stated
+
+
+def _may_end_early(case: Case) -> bool:
+    """Its last note stands in the right column. Or, with no page, the writer's backups often go too far."""
+    onset, chord = [pair for pair in timed(case.line) if pair[1].sounds][-1]
+    if (x := case.printed(chord).x) is None:
+        near = case.surroundings.around(_NEAR)
+        alike = sum(any(f.rule.name == "move-outside-measure" for f in slot.findings) for slot in near)
+        return alike >= _FEWEST_ALIKE
+    marks = [(at, case.printed(other).x) for line in case.others for at, other in timed(line) if other.length]
+    return any(
+        at == onset and column is not None and abs(column - x) < SAME_COLUMN
+        for at, column in marks + case.surroundings.columns
+    )

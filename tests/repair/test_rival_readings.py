@@ -1,0 +1,121 @@
+"""Where the file holds a second reading of a fault, `fix --unsafe` takes the right one or holds back."""
+
+import re
+
+import pytest
+
+from musicxml_lsp import repair_text
+from tests.scores import first_fix, fixes, rules, score
+
+sung = "{{<lyric><text>{}</text></lyric>}}".format
+sign = "{{<accidental>{}</accidental>}}".format
+key = "{{<attributes><key><fifths>{}</fifths></key></attributes>}}".format
+repeat = '{{<barline location="{}"><repeat direction="{}"/></barline>}}'.format
+beam = '{{<beam number="1">{}</beam>}}'.format
+PIANO, T = "{<attributes><staves>2</staves></attributes>}", "1:eighth*3:2"
+STACCATO = "{<notations><articulations><staccato/></articulations></notations>}"
+
+
+def changed(template, wrong, right):
+    """The parts of a score are separated by `//`."""
+    return [score(*template.replace("§", each).split("//")) for each in (wrong, right)]
+
+
+RESTORED = {
+    "a tie's first note lost its sharp": (f"d1 2/4 §5:2:half~{sign('sharp')} | F#5:2:half_", "F", "F#"),
+    "a tie's first note lost the key's flat": (
+        f"d1 {key(-1)} 2/4 F#4:2:half{sign('sharp')} | §4:2:half~ | Bb4:2:half_", "B", "Bb",
+    ),
+    "a tie's second note lost its sharp": (f"d1 2/4 F#5:2:half~{sign('sharp')} | §5:2:half_", "F", "F#"),
+    "a tie's stop is a start": ("d1 3/4 G4:1:quarter~ G4:1:quarter§ A4:1:quarter", "~", "_"),
+    "a tie's start is a stop": ("d1 2/4 A4:1:quarter G4:1:quarter§ | G4:2:half_", "_", "~"),
+    "every tie's stop is a start": ("d1 2/4 " + " | ".join(f"{p}4:1:quarter~ {p}4:1:quarter§" for p in "CDEFGA"), "~", "_"),
+    "a repeated note is in a chord": (
+        f"d1 3/4 C5:3:half. | G4:1:quarter{sung('Hap')} §G4:1:quarter{sung('py')} A4:1:quarter | C5:3:half.", "+", "",
+    ),
+    "a chord's first note has a wrong voice": ("d1 2/4 C4:1:quarter § C4:1:quarter v1 +E4:1:quarter +G4:1:quarter", "v2", ""),
+    "a grace note lost its mark": ("d2 2/4 C5:4:half | §D5::eighth C5:2:quarter B4:2:quarter", "", "g"),
+    "a bracket's stop has another number": (f"d3 1/4 C5:{T}[1 D5:{T} E5:{T}]§", "2", "1"),
+    "a bracket's start is a stop": (f"d3 1/4 C5:{T}§ D5:{T} E5:{T}]", "]", "["),
+    "a bracket's stop is a start": (f"d3 1/4 C5:{T}[ D5:{T} E5:{T}§", "[", "]"),
+    "two triplets lost their stops": (f"d3 2/4 C5:{T}[ D5:{T} E5:{T}§ F5:{T}[ G5:{T} A5:{T}§", "", "]"),
+    "a beam's end is misspelt": (
+        f"d2 3/8 C5:1:eighth{beam('begin')} D5:1:eighth{beam('continue')} E5:1:eighth{beam('§')}", "stop", "end",
+    ),
+    "a minus is a dash": (f"d1 {key('§3')} 2/4 Eb4:2:half", "\N{MINUS SIGN}", "-"),
+    "a backward repeat faces forward": (
+        f"d1 1/4 D5:1:quarter {repeat('right', '§')} | E5:1:quarter //"
+        f"d1 1/4 D3:1:quarter {repeat('right', 'backward')} | E3:1:quarter",
+        "forward", "backward",
+    ),
+    "a forward repeat faces backward": (
+        f"d1 1/4 D5:1:quarter | {repeat('left', '§')} E5:1:quarter //"
+        f"d1 1/4 D3:1:quarter | {repeat('left', 'forward')} E3:1:quarter",
+        "backward", "forward",
+    ),
+}  # fmt: skip
+HELD_BACK = {
+    "a tie onto a new syllable": f"d1 2/4 G4:1:quarter~ G4:1:quarter{sung('zen')}",
+    "a tie out of a chain of starts": "d1 3/4 G4:1:quarter~ G4:1:quarter~ G4:1:quarter",
+    "a tie against the key, where no sign is ever written": f"d1 {key(-1)} 2/4 B4:2:half~ | Bb4:2:half_",
+    "a sharp where the key has a flat": f"d1 {key(-1)} 1/4 B4:1:quarter{sign('sharp')}",
+    "a sign that the notes under it lack too": f"d1 3/4 F4:1:quarter{sign('sharp')} G4:1:quarter F4:1:quarter",
+    "a key with a letter in it": f"d1 {key('3b')} 2/4 Eb4:2:half",
+    "staves counted from 0": f"d1 2/4 {PIANO} s0 C5:2:half <2 v2 s1 C3:2:half",
+    "a backup that counts more than its voice holds": (
+        f"d1 4/4 {PIANO} s1 C5:2:half D5:2:half <4 v2 F4:2:half <4 s2 v5 C3:4:whole"
+    ),
+    "a beam in a voice that has lost a note": (
+        f"d2 2/4 C5:4:half | D5:1:eighth{beam('begin')} F5:1:eighth{beam('continue')} A4:1:eighth{beam('continue')} | C5:4:half"
+    ),
+}  # fmt: skip
+
+
+@pytest.mark.parametrize("case", RESTORED.values(), ids=RESTORED)
+def test_it_is_restored(case):
+    wrong, right = changed(*case)
+    assert rules(wrong)
+    assert repair_text(wrong, unsafe=True).text == right
+
+
+@pytest.mark.parametrize("shorthand", HELD_BACK.values(), ids=HELD_BACK)
+def test_it_is_held_back(shorthand):
+    text = score(shorthand)
+    assert fixes(text)
+    assert repair_text(text, unsafe=True).text == text
+
+
+def test_a_tie_between_staccatos_is_held_back():
+    text = score(f"d1 2/4 G4:1:quarter~ G4:1:quarter{STACCATO}")
+    text = text.replace(
+        '<tied type="start"/>', '<tied type="start"/><articulations><staccato/></articulations>'
+    )
+    assert repair_text(text, unsafe=True).text == text
+
+
+def test_a_sign_takes_the_notes_under_it_along():
+    wrong, right = changed(f"d1 3/4 §4:1:quarter{sign('sharp')} F5:1:quarter §4:1:quarter", "F", "F#")
+    assert fixes(wrong)["Make it sound as F♯4, and 1 more after it"] == right
+
+
+def test_a_note_that_is_also_a_rest_keeps_its_pitch_for_its_syllable():
+    right = score(f"d1 2/4 G4:2:half{sung('la')}")
+    assert repair_text(right.replace("</pitch>", "</pitch><rest/>"), unsafe=True).text == right
+
+
+def test_the_page_tells_whether_a_gap_is_lost_or_the_backup_is_too_long():
+    def piece(column, gap, backup):
+        columns = iter((10, 110, column, 10))
+        text = score(
+            f"d1 4/4 {PIANO} s1 C5:2:half D5:2:half <4 {gap} v2 F4:2:half <{backup} s2 v5 C3:4:whole"
+        )
+        return re.sub("<note>", lambda _: f'<note default-x="{next(columns)}">', text)
+
+    assert next(iter(fixes(piece(110, "", 4)).values())) == piece(110, ">2", 4)
+    assert repair_text(piece(10, "", 4), unsafe=True).text == piece(10, "", 2)
+
+
+@pytest.mark.parametrize(("measures", "is_confident"), [(1, False), (3, True)])
+def test_with_no_page_a_backup_is_surely_too_long_only_where_that_is_usual(measures, is_confident):
+    text = score("d1 2/4 " + " | ".join(["C5:2:half <2 v2 F4:1:quarter <2 v3 C3:2:half v1"] * measures))
+    assert first_fix(text)[:2] == ("Let the backup on beat 2 land on beat 1", is_confident)
