@@ -18,6 +18,14 @@ def add_ending(site: EditSite, kind: str, number: str) -> list[Edit]:
     return _add(site, "left" if kind == "start" else "right", ending)
 
 
+def suits(barline: Node, forward: bool) -> bool:
+    """It states the side of such a repeat, and does not have the style of the opposite one."""
+    side, other = ("left", "right") if forward else ("right", "left")
+    return barline.get("location") == side and all(
+        s.value != _STYLES[other] for s in barline.find_all("bar-style")
+    )
+
+
 def remove_sign(site: EditSite, barline: Node, sign: Node) -> list[Edit]:
     """A repeat sign takes its heavy line with it."""
     gone = [sign, *(barline.find_all("bar-style") if sign.name == "repeat" else ())]

@@ -93,6 +93,10 @@ class Chord:
         return not self.tones or ((note := self.tones[0].note).rest and (note.hidden or self.value is None))
 
     @property
+    def has_no_duration(self) -> bool:
+        return self.sounds and not self.grace and all(tone.note.duration is None for tone in self.tones)
+
+    @property
     def items(self) -> list[int]:
         if self.moves:
             return [shift.index for shift in self.moves]

@@ -44,7 +44,7 @@ def lifted(editor: Editor, node: Node, kept: Container[Node], more: list[Edit] |
             edits += [
                 edit for inner in child.children for edit in editor.remove_attribute(inner, "default-x")
             ]
-        else:
+        elif not any(edit.start <= editor.base + child.start < edit.end for edit in more or ()):
             offsets = (inner for inner in child.walk() if inner.name == "offset")
             edits += [edit for offset in offsets for edit in editor.cut(offset.start, offset.end)]
     return COMMENT.sub("", editor.edited(node, edits))

@@ -4,34 +4,50 @@ f C5 | D5  →  f D5
 """
 
 import re
+from collections.abc import Iterator
 
 from ..analysis.sites import SlotSite
+from ..edit.xml import Editor, escaped
 from ..score.time import Time
 from ..source.outline import Node
 from .directions import in_time, lifted
 
-# The others, such as sf and fp, are accents on one note.
-_LASTING = re.compile("p+|f+|m[pf]")
+# A mark such as fp ends the dynamic before it, but is too much of an accent to move. One such as sf does neither.
+_LASTING, _ENDING = re.compile("p+|f+|m[pf]"), re.compile("[a-z]*p|f+|mf")
 
 
-def _marks(site: SlotSite) -> list[tuple[Time, str, Node, list[Node]]]:
-    """Each direction with a dynamic that lasts: its time, its staff, itself, and its `<dynamics>`."""
-    marks = []
-    for time, node in in_time(site):
-        shown = list(node.find_all("direction-type/dynamics"))
-        if any(_LASTING.fullmatch(sign.name) for each in shown for sign in each.children):
-            marks.append((time, staff.value if (staff := node.find("staff")) else "1", node, shown))
-    return marks
+def _shown(node: Node, kind: re.Pattern[str]) -> list[Node]:
+    marks = (each for each in node.walk() if each.name == "dynamics")
+    return [mark for mark in marks if any(kind.fullmatch(sign.name) for sign in mark.children)]
+
+
+def _marks(site: SlotSite) -> Iterator[tuple[Time, str, Node]]:
+    """The directions and notes that set a dynamic, in the order of time, each with its staff."""
+    notes = [(event.onset, site.editor.item(event.index)) for event in site.measure.events]
+    for time, node in sorted(in_time(site) + notes, key=lambda pair: pair[0]):
+        if _shown(node, _ENDING):
+            yield time, staff.value if (staff := node.find("staff")) else "1", node
 
 
 def last_dynamics(site: SlotSite, after: SlotSite) -> list[str]:
     """That of each staff, unless the next measure starts with its own."""
-    last = {staff: (node, shown) for _, staff, node, shown in _marks(site)}
-    replaced = {staff for time, staff, _, _ in _marks(after) if time <= 0}
-    texts = []
-    for node, shown in (mark for staff, mark in last.items() if staff not in replaced):
-        # A tempo in the same direction has its own way.
-        timed = [sound for sound in node.find_all("sound") if sound.get("tempo")]
-        untimed = [edit for sound in timed for edit in site.editor.cut(sound.start, sound.end)]
-        texts.append(lifted(site.editor, node, shown, untimed))
-    return texts
+    replaced = {staff for time, staff, _ in _marks(after) if time <= 0}
+    last = {staff: node for _, staff, node in _marks(site) if staff not in replaced}
+    return [
+        _alone(site.editor, node, shown)
+        for node in last.values()
+        if node.name == "direction" and (shown := _shown(node, _LASTING))
+    ]
+
+
+def _alone(editor: Editor, direction: Node, shown: list[Node]) -> str:
+    """Its tempo and its pedal go their own ways, and its id with them."""
+    edits = editor.remove_attribute(direction, "id")
+    for sound in direction.find_all("sound"):
+        level = sound.get("dynamics")
+        edits += (
+            editor.replace(sound.start, sound.end, f'<sound dynamics="{escaped(level)}"/>')
+            if level
+            else editor.cut(sound.start, sound.end)
+        )
+    return lifted(editor, direction, shown, edits)

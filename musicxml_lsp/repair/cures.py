@@ -13,6 +13,7 @@ from ..edit.fix import Fix, Odds
 from ..edit.meters import set_meters
 from ..edit.writer import write
 from ..rules.base import RawFinding
+from ..rules.tie_fixes import SAME_ENDS
 from ..score.events import Measure
 from ..score.items import Meter
 from ..score.signatures import likely_meters
@@ -34,7 +35,7 @@ def cures(cure: Cure, site: SlotSite, finding: RawFinding, alternation: Alternat
     fixes = list(finding.rule.fixes(finding, site))
     if cure is Cure.ADD_THE_END and finding.rule.name == "tie-unpaired":
         # An end that is surely of the wrong type needs no second one beside it.
-        turning = [fix for fix in fixes if fix.title.startswith("Make the") and fix.odds == Odds.DECISIVE]
+        turning = [fix for fix in fixes if fix.reason == SAME_ENDS and fix.odds == Odds.DECISIVE]
         return turning or [fix for fix in fixes if not fix.title.startswith("Remove")]
     return fixes
 

@@ -75,12 +75,8 @@ def _count(document: Document) -> Counter[str]:
 def _urgency(located: LocatedFinding) -> tuple[bool, bool, bool, bool]:
     """Notes are judged by their meter and by what could be read, and a tie or a beam by the notes around it."""
     rule = located.finding.rule
-    return (
-        not _is_of_meter(located),
-        rule.name not in _OF_READING,
-        not rule.about_rhythm,
-        located.habit is None,
-    )
+    is_unread = located.slot is not None and rule.name in _OF_READING
+    return not _is_of_meter(located), not is_unread, not rule.about_rhythm, located.habit is None
 
 
 def _is_of_meter(located: LocatedFinding) -> bool:

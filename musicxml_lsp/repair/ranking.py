@@ -25,7 +25,7 @@ CONFIDENT = 0.9
 _MOST_FINDINGS_TIMES_ITEMS = 20_000
 _OF_A_HABIT, _IF_NOTES_MAY_BE_LOST = 0.98, 0.5
 _OF_TYPING = 0.98
-_OF_LOOSE_ENDS = ("spanner-unpaired", "tuplet-unpaired")
+_OF_LOOSE_ENDS = ("spanner-unpaired", "tie-unpaired", "tuplet-unpaired")
 _OF_LOST_TIME = ("measure-short", "part-length-mismatch", "move-outside-measure")
 _BLIND_TO_NOTES = ("meter-mismatch", "schema")
 
@@ -121,7 +121,7 @@ def _may_hide_lost_notes(document: Document, located: LocatedFinding) -> bool:
     slot, finding = located.slot, located.finding
     if slot is None or finding.rule.name in _BLIND_TO_NOTES:
         return False
-    # In a voice that lacks time, the other end of a beam or a bracket may have gone with its note.
+    # In a voice that lacks time, the other end of a beam, a tie or a bracket may have gone with its note.
     return document.score.may_have_lost_notes(slot) or (
         finding.rule.name in _OF_LOOSE_ENDS
         and any(

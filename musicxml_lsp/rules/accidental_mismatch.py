@@ -70,11 +70,10 @@ class AccidentalMismatch(Rule):
         ]
         # A missing <alter> is more often a slip than a wrong accidental is, but a sharp is rare where the key has a flat.
         is_remote = not pitch.alter and drawn * key_at(event)[pitch.step] < 0
-        odds = Odds.STRONG / 2 if is_remote else Odds.STRONG if pitch.alter or alike else Odds.DECISIVE
+        even = Odds.FAIR if alike else Odds.STRONG
+        odds = even / 2 if is_remote else even if pitch.alter or alike else Odds.DECISIVE
         others = f", and {len(alike)} more after it" * bool(alike)
         yield Fix(f"Make it sound as {pitch._replace(alter=drawn)}{others}", edits, odds=odds)
         for name in [name for name, alter in _ALTERS.items() if alter == pitch.alter][:1]:
-            yield Fix(
-                f"Set the accidental to {name}",
-                editor.set_child(editor.item(event.index), "accidental", name),
-            )
+            edits = editor.set_child(editor.item(event.index), "accidental", name)
+            yield Fix(f"Set the accidental to {name}", edits, odds=even)

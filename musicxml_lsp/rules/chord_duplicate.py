@@ -5,9 +5,13 @@ from ..edit.fix import Fix, Odds
 from ..edit.musical import applied, keep_tones, split
 from ..edit.writer import write
 from ..machine.state import Guard, Outcome
+from ..readers.numbers import read_number
 from ..score import words
 from ..score.events import Event, Measure
 from .base import Place, RawFinding, Rule, RuleOptions, Severity, Site
+
+# In tenths of a staff space. A unison is set one note head aside.
+_HEAD_WIDTH = 14
 
 
 class ChordDuplicate(Rule):
@@ -42,7 +46,8 @@ class ChordDuplicate(Rule):
         where = words.beat(event.onset, measure.meter(event.note.staff))
         # The copy may be the one that carries the tie.
         carries_tie = bool(event.note.ties) and event.note.ties != twin.note.ties
-        odds = Odds.FAIR if _stands_alone(site, event, twin) else Odds.STRONG
+        is_apart = _stands_apart(site, event, twin)
+        odds = Odds.FAIR if is_apart else Odds.STRONG
         for which, gone in (("second", event), ("first", twin))[: 2 if carries_tie else 1]:
             kept = [tone for tone in chord.tones if tone.item != gone.index]
             if written := write(site, draft, applied(draft, keep_tones(chord, kept))):
@@ -52,25 +57,23 @@ class ChordDuplicate(Rule):
             next(line for line in lines_of(draft) if chord in line),
             measure.limit(event.note.staff) or 0,
         )
-        room = bar - end_of(line)
-        if 0 < chord.length <= room and (
+        if 0 < chord.length <= bar - end_of(line) and (
             written := write(site, draft, applied(draft, split(chord, chord.items.index(event.index))))
         ):
-            lacks_time = (
-                room == chord.length or measure.length < bar or any(s.end < 0 for s in measure.shifts)
-            )
             yield Fix(
                 f"Let the second {event.note.pitch} follow the first on {where}, with no <chord/>",
                 written.change,
-                odds=Odds.STRONG if lacks_time else Odds.FAIR,
+                odds=Odds.WEAK if is_apart is False else Odds.STRONG,
                 reason="Its voice has room for it.",
                 stand_in=written.within,
             )
 
 
-def _stands_alone(site: Site, event: Event, twin: Event) -> bool:
-    """It has a syllable or a beam that a mere copy would not have."""
-    own, other = (
-        [text.value for text in site.editor.item(e.index).find_all("lyric/text")] for e in (event, twin)
-    )
-    return bool(own and own != other) or bool(event.note.beams and event.note.beams != twin.note.beams)
+def _stands_apart(site: Site, event: Event, twin: Event) -> bool | None:
+    """By a syllable, a beam or a place on the page that a mere copy would not have. None if nothing tells."""
+    nodes = site.editor.item(event.index), site.editor.item(twin.index)
+    own, other = ([text.value for text in node.find_all("lyric/text")] for node in nodes)
+    if (own and own != other) or (event.note.beams and event.note.beams != twin.note.beams):
+        return True
+    x, twin_x = (read_number(node.get("default-x")) for node in nodes)
+    return None if x is None or twin_x is None else x - twin_x > _HEAD_WIDTH

@@ -2,6 +2,7 @@ import re
 from collections.abc import Iterator
 from difflib import get_close_matches
 from fractions import Fraction
+from itertools import pairwise
 
 from ..edit.draft import draft_of, end_of, lines_of
 from ..edit.fix import Fix, Odds
@@ -83,12 +84,17 @@ class InvalidValue(FlawRule):
 
 
 def _takes_spare_time(site: Site, index: int) -> bool:
-    """Its line is too long by just the notes that have no duration."""
-    measure = site.measure
-    for line in lines_of(draft_of(measure)):
-        timeless = [c for c in line if c.sounds and all(tone.note.duration is None for tone in c.tones)]
-        if any(index in chord.items for chord in timeless):
-            return end_of(line) > end_of(line) - end_of(timeless) == measure.limit(timeless[0].note.staff)
+    """It leads to a note of its voice, and its line is too long by just the notes that have no duration."""
+    for line in lines_of(draft_of(site.measure)):
+        for chord, following in pairwise(line):
+            if (
+                index in chord.items
+                and chord.has_no_duration
+                and chord.length
+                and following.voice == chord.voice
+            ):
+                timed_end = end_of(other for other in line if not other.has_no_duration)
+                return timed_end == site.measure.limit(chord.note.staff)
     return False
 
 

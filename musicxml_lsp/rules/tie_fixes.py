@@ -11,11 +11,13 @@ from ..edit.naming import named
 from ..edit.sounds import set_alter
 from ..machine.ties import sounding
 from ..score.events import Event
-from ..score.spelling import ACCIDENTALS, key_at, on_its_line
+from ..score.spelling import ACCIDENTALS, degree, key_at, on_its_line
 from ..score.time import Number, Time
 from .base import RawFinding, Site
 from .tie_ends import End
 
+SAME_ENDS = "The two notes have the same end."
+_SIGN = re.compile(r"<accidental[\s>]")
 _NEARBY = range(-8, 9)
 _DETACHED = re.compile("staccato|staccatissimo|spiccato")
 
@@ -43,8 +45,8 @@ def loose_fixes(finding: RawFinding, site: Site, end: End) -> Iterator[Fix]:
     yield Fix(f"Remove the tie of {named(site, event)}", edits, odds=odds, sure=True)
 
 
-def _of_its_pitch(site: Site, event: Event, later: bool) -> Iterator[tuple[Time, Site, Event]]:
-    """The notes on one side of it, each with the gap between them. Its own measure comes first."""
+def _on_one_side(site: Site, event: Event, later: bool) -> Iterator[tuple[Time, Site, Event]]:
+    """Notes, each with the gap between it and this one. Its own measure comes first."""
     for there in (site, *(site.played_after() if later else site.played_before())):
         same = there is site
         for other in there.measure.events:
@@ -53,15 +55,16 @@ def _of_its_pitch(site: Site, event: Event, later: bool) -> Iterator[tuple[Time,
             )
             gap = second.onset - first.end + (0 if same else length)
             in_order = not same or (first.onset, first.index) < (second.onset, second.index)
-            if gap >= 0 and in_order and sounding(other) == sounding(event):
+            if gap >= 0 and in_order:
                 yield gap, there, other
 
 
 def _partners(site: Site, event: Event, start: bool) -> list[tuple[Site, Event, float]]:
     """The nearest notes of the same pitch that lack the other end."""
     found = []
-    for there, near in groupby(_of_its_pitch(site, event, start), key=itemgetter(1)):
-        free = [(gap, other) for gap, _, other in near if not _has(other, not start)]
+    for there, near in groupby(_on_one_side(site, event, start), key=itemgetter(1)):
+        alike = ((gap, other) for gap, _, other in near if sounding(other) == sounding(event))
+        free = [(gap, other) for gap, other in alike if not _has(other, not start)]
         found += [(gap, other.voice != event.voice, other.note.grace, there, other) for gap, other in free]
         if any(gap == 0 for gap, _ in free):
             break
@@ -96,22 +99,22 @@ def _is_struck_again(site: Site, first: Event, there: Site, second: Event) -> bo
 
 def _turned(site: Site, event: Event, start: bool) -> Iterator[Fix]:
     """Two notes in a row have only starts, or only stops. One of these may be meant as the other end."""
-    for near, other in _beside(site, event, start):
-        if _has_only(other, start):
-            yield from _turning(site, near, other, start)
-    if _has_only(event, start) and any(_has(other, start) for _, other in _beside(site, event, not start)):
-        yield from _turning(site, site, event, start)
-
-
-def _turning(site: Site, there: Site, event: Event, start: bool) -> Iterator[Fix]:
-    """It is a toss-up where the end, as it is, has a note to go to."""
-    onward = [other for _, other in _beside(there, event, start)]
-    if not any(_has(other, not start) for other in onward):
-        own, meant = ("start", "stop") if start else ("stop", "start")
-        title = f"Make the {own} on {named(there, event, site)} a {meant}"
-        yield Fix(
-            title, ties.turned(there, event.index, start), odds=Odds.STRONG if onward else Odds.DECISIVE
-        )
+    for later in (start, not start):
+        for there, other in _beside(site, event, later):
+            first, second = ((site, event), (there, other))[:: 1 if later else -1]
+            at, wrong = second if start else first
+            is_pair = _has(other, start) and _has_only(wrong, start) and sounding(other) == sounding(event)
+            onward = [each for _, each in _beside(at, wrong, start)] if is_pair else []
+            if is_pair and not any(_has(each, not start) for each in onward):
+                # It is a toss-up where the end, as it is, has a note to go to.
+                odds = Odds.STRONG if sounding(wrong) in map(sounding, onward) else Odds.DECISIVE
+                own, meant = ("start", "stop") if start else ("stop", "start")
+                yield Fix(
+                    f"Make the {own} on {named(at, wrong, site)} a {meant}",
+                    ties.turned(at, wrong.index, start),
+                    odds=Odds.FAIR if _is_struck_again(*first, *second) else odds,
+                    reason=SAME_ENDS,
+                )
 
 
 def _has(event: Event, start: bool) -> bool:
@@ -123,14 +126,24 @@ def _has_only(event: Event, start: bool) -> bool:
 
 
 def _beside(site: Site, event: Event, later: bool) -> list[tuple[Site, Event]]:
-    """The notes of its pitch that touch it on one side."""
-    return [(there, other) for gap, there, other in _of_its_pitch(site, event, later) if not gap]
+    """The notes of its voice and its name that touch it on one side, whatever their alteration."""
+
+    def name(each: Event) -> object:
+        return each.voice, each.note.pitch and degree(each.note.pitch)
+
+    near = _on_one_side(site, event, later)
+    return [(there, other) for gap, there, other in near if not gap and name(other) == name(event)]
 
 
 def _respelt(site: Site, start: Event, there: Site, stop: Event) -> Iterator[Fix]:
     """An accidental that was not carried over the tie, or one that its first note has lost."""
     first, second = start.note.pitch, stop.note.pitch
-    if not (first and second) or start.note.unpitched or second._replace(alter=first.alter) != first:
+    if (
+        not (first and second)
+        or start.note.unpitched
+        or stop.note.unpitched
+        or second._replace(alter=first.alter) != first
+    ):
         return
     shown = _odds_of_showing(site, start, second.alter)
     odds = Odds.WEAK if shown == Odds.STRONG else Odds.FAIR if shown or stop.note.accidental else Odds.STRONG
@@ -145,10 +158,16 @@ def _odds_of_showing(site: Site, event: Event, alter: Number) -> float:
     """That the page gives a note this alteration, by its sign, an earlier one or the key."""
     note = event.note
     assert note.pitch is not None
-    if signed := next((e for e in (event, *on_its_line(site.measure, event)[0]) if e.note.accidental), None):
-        return Odds.STRONG * (signed.note.accidental == ACCIDENTALS.get(alter))
-    # A note that is tied in needs no sign, and some programs write none at all.
-    if key_at(event)[note.pitch.step] != alter or not all(tie.start for tie in note.ties):
+    if note.accidental:
+        return Odds.STRONG * (note.accidental == ACCIDENTALS.get(alter))
+    # An alteration is lost more easily than gained, and a note that is tied in needs no sign.
+    if note.pitch.alter or _has(event, False):
         return 0
-    has_signs = any(near and "<accidental" in near.editor.source for near in map(site.neighbour, _NEARBY))
-    return Odds.STRONG if has_signs else Odds.FAIR if alter else 0
+    earlier = on_its_line(site.measure, event)[0]
+    if any(other.note.pitch == note.pitch for other in earlier[:1]):
+        return 0
+    if signed := next((other for other in earlier if other.note.accidental), None):
+        return Odds.STRONG * (signed.note.accidental == ACCIDENTALS.get(alter))
+    # Some programs write no sign at all.
+    has_signs = any(near and _SIGN.search(near.editor.source) for near in map(site.neighbour, _NEARBY))
+    return (Odds.STRONG if has_signs else Odds.FAIR) * (key_at(event)[note.pitch.step] == alter)

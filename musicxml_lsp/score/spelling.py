@@ -1,5 +1,6 @@
 """Pitches as a key spells them, and the accidentals that a measure must show."""
 
+from bisect import bisect_right
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from functools import lru_cache
@@ -67,18 +68,16 @@ def by_semitones(pitch: Pitch, semitones: int, key: Key) -> Pitch:
 
 
 def on_its_line(measure: Measure, event: Event) -> tuple[list[Event], list[Event]]:
-    """The notes that start earlier and later on a note's line or space, each side with the nearest first."""
-    own = event.note
-    assert own.pitch is not None
-    alike = [
-        other
-        for other in sorted(measure.events, key=_when)
-        if other.note.pitch
-        and other.note.staff == own.staff
-        and degree(other.note.pitch) == degree(own.pitch)
-    ]
-    earlier = [other for other in reversed(alike) if _when(other) < _when(event)]
-    return earlier, [other for other in alike if _when(other) > _when(event)]
+    """The other notes on a note's line or space: those up to its onset, and the later ones, the nearest first."""
+    line = _line(event)
+    alike = sorted((e for e in measure.events if e is not event and line and _line(e) == line), key=_when)
+    at = bisect_right(alike, _when(event), key=_when)
+    return alike[:at][::-1], alike[at:]
+
+
+def _line(event: Event) -> tuple[int, int] | None:
+    note = event.note
+    return None if note.pitch is None or note.unpitched or note.hidden else (note.staff, degree(note.pitch))
 
 
 def _when(event: Event) -> tuple[Time, bool]:

@@ -24,6 +24,11 @@ def direction(*types, more=""):
 ALLEGRO, LOUD, SOUND = "<words>Allegro</words>", "<dynamics><f/></dynamics>", '<sound tempo="120"/>'
 FAST, SLOW = direction(ALLEGRO, more=SOUND), direction("<words>Lento</words>", more='<sound tempo="50"/>')
 FORTE, SOFT, ACCENT = (direction(f"<dynamics><{sign}/></dynamics>") for sign in ("f", "p", "sf"))
+LEVEL, MIXED = (
+    '<sound dynamics="90"/>',
+    '<sound tempo="60" dynamics="90" damper-pedal="yes"><offset>1</offset></sound>',
+)
+ON_THE_NOTE = "{<notations><dynamics><p/></dynamics></notations>}"
 BELOW = direction(LOUD, more='<staff>2</staff><sound dynamics="110"/>')
 METRONOME = direction("<metronome><beat-unit>half</beat-unit><per-minute>60</per-minute></metronome>")
 PRESS, LIFT, CHANGE = (direction(f'<pedal type="{kind}"/>') for kind in ("start", "stop", "change"))
@@ -56,6 +61,12 @@ DYNAMICS = [
     (f"{C} | {FORTE} {ACCENT} ‸{D} | {ACCENT} {E}", f"{C} | {FORTE} {ACCENT} {E}"),
     (f"{PIANO} {C} | {FORTE} {BELOW} ‸{D} | {SOFT} {E}", f"{PIANO} {C} | {BELOW} {SOFT} {E}"),
     (f"{C} | {FORTE} ‸{D}", C),
+    (f"{C} | {FORTE} {direction('<dynamics><fp/></dynamics>')} ‸{D} | {E}", f"{C} | {E}"),
+    (f"{C} | {FORTE} ‸{D} | {E}{ON_THE_NOTE}", f"{C} | {E}{ON_THE_NOTE}"),
+    (
+        f"{C} | {direction(LOUD, more=MIXED)} ‸{D} | {SLOW} {E}",
+        f"{C} | {direction(LOUD, more=LEVEL)} {SLOW} {E}",
+    ),
 ]
 PEDALS = [
     (f"{PRESS} {C} | ‸{D} {LIFT} | {E}", f"{PRESS} {C} {LIFT} | {E}"),

@@ -27,6 +27,9 @@ RESTORED = {
         f"d1 {key(-1)} 2/4 F#4:2:half{sign('sharp')} | §4:2:half~ | Bb4:2:half_", "B", "Bb",
     ),
     "a tie's second note lost its sharp": (f"d1 2/4 F#5:2:half~{sign('sharp')} | §5:2:half_", "F", "F#"),
+    "a tie's second note lost a sharp that another voice shows": (
+        f"d1 2/4 F#4:1:quarter{sign('sharp')} A4:1:quarter <2 v2 F#4:1:quarter~ §4:1:quarter_", "F", "F#",
+    ),
     "a tie's stop is a start": ("d1 3/4 G4:1:quarter~ G4:1:quarter§ A4:1:quarter", "~", "_"),
     "a tie's start is a stop": ("d1 2/4 A4:1:quarter G4:1:quarter§ | G4:2:half_", "_", "~"),
     "every tie's stop is a start": ("d1 2/4 " + " | ".join(f"{p}4:1:quarter~ {p}4:1:quarter§" for p in "CDEFGA"), "~", "_"),
@@ -60,6 +63,7 @@ HELD_BACK = {
     "a tie against the key, where no sign is ever written": f"d1 {key(-1)} 2/4 B4:2:half~ | Bb4:2:half_",
     "a sharp where the key has a flat": f"d1 {key(-1)} 1/4 B4:1:quarter{sign('sharp')}",
     "a sign that the notes under it lack too": f"d1 3/4 F4:1:quarter{sign('sharp')} G4:1:quarter F4:1:quarter",
+    "the same, with a tie onward": f"d1 2/4 F4:1:quarter{sign('sharp')} F4:1:quarter~ | F4:2:half_",
     "a key with a letter in it": f"d1 {key('3b')} 2/4 Eb4:2:half",
     "staves counted from 0": f"d1 2/4 {PIANO} s0 C5:2:half <2 v2 s1 C3:2:half",
     "a backup that counts more than its voice holds": (
@@ -119,3 +123,57 @@ def test_the_page_tells_whether_a_gap_is_lost_or_the_backup_is_too_long():
 def test_with_no_page_a_backup_is_surely_too_long_only_where_that_is_usual(measures, is_confident):
     text = score("d1 2/4 " + " | ".join(["C5:2:half <2 v2 F4:1:quarter <2 v3 C3:2:half v1"] * measures))
     assert first_fix(text)[:2] == ("Let the backup on beat 2 land on beat 1", is_confident)
+
+
+def test_a_start_that_leads_to_a_misspelt_stop_is_not_turned():
+    wrong, right = (
+        score(f"d1 2/4 F#4:2:half~{sign('sharp')} | {end}")
+        for end in ("F#4:2:half~ | F4:2:half_", "F#4:2:half_~ | F#4:2:half_")
+    )
+    assert repair_text(wrong, unsafe=True).text == right
+
+
+def test_most_parts_are_not_turned_to_match_one():
+    parts = (
+        f"d1 1/4 D5:1:quarter {repeat('right', way)} | E5:1:quarter" for way in ["forward"] * 3 + ["backward"]
+    )
+    assert 'direction="forward"' in repair_text(score(*parts), unsafe=True).text
+
+
+def test_the_only_note_of_a_voice_does_not_become_a_grace_note():
+    assert (
+        "<grace"
+        not in repair_text(score("d1 2/4 C5:2:half | D5:2:half v2 C4::half | v1 C5:2:half"), unsafe=True).text
+    )
+
+
+@pytest.mark.parametrize(
+    "notes", ["F#4:1:quarter~ F3:1:quarter_", f"F4:1:quarter{sign('sharp')} F3:1:quarter"]
+)
+def test_an_unpitched_note_gets_no_alteration(notes):
+    drum = "<unpitched><display-step>F</display-step><display-octave>4</display-octave></unpitched>"
+    text = score(f"d1 2/4 {notes}").replace("<pitch><step>F</step><octave>3</octave></pitch>", drum)
+    assert drum in repair_text(text, unsafe=True, min_confidence=0).text
+
+
+def test_slips_in_the_header_do_not_use_up_the_rounds():
+    wrong, right = changed("d4 1/4 C5:§:quarter", "6", "4")
+    header = "<defaults>" + '<lyric-font font-size="9,5"/>' * 60 + "</defaults><part-list>"
+    assert repair_text(wrong.replace("<part-list>", header), unsafe=True).text.endswith(
+        right.partition("<part-list>")[2]
+    )
+
+
+@pytest.mark.parametrize(("column", "second"), [(10, ""), (22, ""), (60, "F4:1:quarter")])
+def test_the_page_tells_a_copy_from_a_repeated_note(column, second):
+    def piece(notes):
+        columns = iter((10, 10, column))
+        return re.sub(
+            "<note>",
+            lambda _: f'<note default-x="{next(columns)}">',
+            score(f"d1 4/4 C5:4:whole <4 v2 {notes}"),
+        )
+
+    assert repair_text(piece("F4:1:quarter +F4:1:quarter"), unsafe=True).text == piece(
+        f"F4:1:quarter {second}"
+    )

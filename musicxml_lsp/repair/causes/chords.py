@@ -34,7 +34,7 @@ def repeated_in_chord(line: Line, case: Case) -> Iterator[Suspicion]:
     for chord in (chord for chord in line if len(chord.tones) > 1 and chord.length and chord.sounds):
         sounds = [(tone.note.height, tone.note.player) for tone in chord.tones]
         if at := next((at for at, sound in enumerate(sounds) if sound[0] and sound in sounds[:at]), 0):
-            title = f"Let the second {words.sound(chord.tones[at].note)} follow {{}}, with no <chord/>"
+            title = f"Let the second {words.sound(chord.tones[at].note)} of {{}} follow the first, with no <chord/>"
             reason = "The chord has this pitch twice."
             yield Suspicion("repeated note in a chord", title, musical.split(chord, at), reason=reason)
 

@@ -55,7 +55,7 @@ def timeless_notes(line: Line, case: Case) -> Iterator[Suspicion]:
     if notes:
         edit, reason = musical.make_grace(notes), "A duration of 0 takes no time."
         yield Suspicion("timeless notes", _title(notes), edit, notes, reason)
-    notes = [c for c in line if c.sounds and c.length and all(t.note.duration is None for t in c.tones)]
+    notes = [chord for chord in line if chord.has_no_duration and chord.length]
     if notes and case.is_too_long(line):
         edit, reason = musical.make_grace(notes), "Only a grace note has no duration."
         yield Suspicion("lost grace mark", _title(notes), edit, notes, reason)

@@ -20,7 +20,6 @@ _ACROSS_BARLINE = {
 }
 _DIRECTIONS = {order.REPEAT_START: "forward", order.REPEAT_END: "backward"}
 _OPPOSITE = {order.REPEAT_START: order.REPEAT_END, order.REPEAT_END: order.REPEAT_START}
-_SIDES = {order.REPEAT_START: "left", order.REPEAT_END: "right"}
 _NEARBY = (-1, 1, -2, 2)
 # A trial checks the measure in each part that changes. With more parts than this, their majority decides alone.
 _MOST_PARTS_TRIED = 24
@@ -151,23 +150,24 @@ def _fixes(site: Site, sign: str, posts_in: PostsIn) -> Iterator[Fix]:
 
 
 def _turned(site: Site, sign: str, posts_in: PostsIn) -> Fix | None:
-    """The parts that lack a sign have the opposite one in its place, and no other part has that."""
-    opposite, edits = _OPPOSITE[sign], []
-    for part in site.in_parts():
-        if not _lacks(part, sign):
-            if (beyond := part.neighbour(_ACROSS_BARLINE[sign][0])) and not _lacks(beyond, opposite):
-                return None
-            continue
+    """The few parts that lack a sign have the opposite one in its place, and no other part has that."""
+    opposite, column = _OPPOSITE[sign], list(site.in_parts())
+    lacking = [part for part in column if _lacks(part, sign)]
+    drawing = [part for part in column if _drawn(part, sign, posts_in)]
+    beyond = (part.neighbour(_ACROSS_BARLINE[sign][0]) for part in drawing)
+    if not 0 < len(lacking) <= len(drawing) or not all(_lacks(each, opposite) for each in beyond if each):
+        return None
+    edits = []
+    for part in lacking:
         signs = [(part.editor.item(post.item), post.path) for post in posts_in(part) if post.name == opposite]
-        wrong = [barline.nearest(path) for barline, path in signs if barline.get("location") == _SIDES[sign]]
+        wrong = [
+            line.nearest(path) for line, path in signs if barlines.suits(line, sign == order.REPEAT_START)
+        ]
         if not wrong:
             return None
         edits += part.editor.set_attribute(wrong[0], "direction", _DIRECTIONS[sign])
     title = f"Turn the {_DIRECTIONS[opposite]} repeat of {measure_name(site)} into a {_DIRECTIONS[sign]} one"
-    is_seen = any(_drawn(part, sign, posts_in) for part in site.in_parts())
-    return (
-        Fix(title, edits, odds=Odds.DECISIVE, reason="Its barline shows that.") if edits and is_seen else None
-    )
+    return Fix(title, edits, odds=Odds.DECISIVE, reason="Its barline shows that.")
 
 
 def _leads_to_next_ending(site: Site) -> bool:
