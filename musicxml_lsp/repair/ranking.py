@@ -26,7 +26,7 @@ _MOST_FINDINGS_TIMES_ITEMS = 20_000
 _OF_A_HABIT, _IF_NOTES_MAY_BE_LOST = 0.98, 0.5
 _OF_TYPING = 0.98
 _OF_LOOSE_ENDS = ("spanner-unpaired", "tie-unpaired", "tuplet-unpaired")
-_OF_LOST_TIME = ("measure-short", "part-length-mismatch", "move-outside-measure")
+_OF_LOST_TIME = ("measure-short", "part-length-mismatch", "move-outside-measure", "chord-duration")
 _BLIND_TO_NOTES = ("meter-mismatch", "schema")
 
 
