@@ -2,44 +2,20 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from decimal import Decimal
 
-from ..readers.numbers import read_number
 from ..schema.breaches import Breach, BreachKind, nearest
 from ..schema.model import element_type
 from ..schema.order import places_for
-from ..schema.values import ValueType
 from ..schema.wording import side, tag
 from ..score.words import quoted
 from ..source.edits import Edit
 from ..source.outline import COMMENT, Node
 from .fix import Fix, Odds
+from .value_guesses import FEW_CHOICES, guesses_at_music, likely_values
 from .xml import Editor, New, escaped
 
 STRUCTURE = ("part", "measure")
-_FEW_CHOICES = 4
 _OF_A_DRAWN_NOTE = ("chord", "tie", "accidental", "stem", "lyric")
-_OF_THE_NOTES = (
-    "alter",
-    "octave",
-    "fifths",
-    "staff",
-    "diatonic",
-    "chromatic",
-    "octave-change",
-    "clef-octave-change",
-)
-_SYNONYMS = {
-    "true": "yes",
-    "false": "no",
-    "1": "yes",
-    "0": "no",
-    "begin": "start",
-    "start": "begin",
-    "end": "stop",
-    "stop": "end",
-    "h": "B",
-}
 _LOOSE_TEXT = re.compile(
     rf"{COMMENT.pattern}|<\?.*?\?>|(?P<text><!\[CDATA\[.*?\]\]>|[^\s<](?:[^<]*[^\s<])?)", re.DOTALL
 )
@@ -62,11 +38,11 @@ def fixes_for(breach: Breach, editor: Editor, path: str) -> Iterator[Fix]:
         case BreachKind.VALUE if _is_idle_move(breach):
             yield Fix(f"Remove the {tag(line[-2].name)}, which moves nothing", editor.remove(line[-2]))
         case BreachKind.VALUE:
-            for value, odds in _values(breach.value_type, breach.text):
+            for value, odds in likely_values(breach.value_type, breach.text):
                 yield Fix(
                     f"Set {tag(node.name)} to {value}",
                     editor.set_text(node, escaped(value)),
-                    odds=min(odds, Odds.FAIR) if _guesses_at_music(editor, node, value) else odds,
+                    odds=min(odds, Odds.FAIR) if guesses_at_music(editor, node, value) else odds,
                 )
         case BreachKind.UNKNOWN:
             is_slip = bool(nearest(node.name, breach.options))
@@ -110,50 +86,11 @@ def _is_idle_move(breach: Breach) -> bool:
     return is_move and bool(re.fullmatch(r"0+(?:\.0*)?", breach.text))
 
 
-def _guesses_at_music(editor: Editor, node: Node, value: str) -> bool:
-    """A number that decides the notes would become another, as `3b` becomes 3, or a staff 0 falls on staff 1."""
-    if node.name not in _OF_THE_NOTES or read_number(_in_ascii(node.value).replace(",", ".")) == read_number(
-        value
-    ):
-        return False
-    return node.name != "staff" or any(
-        other.value != node.value for other in editor.element.find_all("note/staff")
-    )
-
-
-def _in_ascii(text: str) -> str:
-    """A word processor sets a minus as a dash."""
-    return re.sub("[\u2010-\u2015\u2212]", "-", text)
-
-
 def _can_go(breach: Breach, node: Node, parent: Node) -> bool:
     kind = element_type(breach.names[:-1])
     if kind is None or breach.kind in (BreachKind.UNKNOWN, BreachKind.STRAY):
         return True
     return kind.grammar.accepts(child.name for child in parent.children if child is not node)
-
-
-def _values(value: ValueType | None, text: str) -> Iterator[tuple[str, float]]:
-    """Valid values that may have been meant, each with its odds."""
-    if value is None:
-        return
-    guesses = [*nearest(text, value.choices), _SYNONYMS.get(text.lower(), "")]
-    if value.name == "color":
-        guesses.append("#" + text.upper().removeprefix("#"))
-    elif value.base == "date":
-        guesses.append(re.sub("[./]", "-", text[:10]))
-    elif digits := re.search(
-        r"-?[0-9]{1,20}(?:[.,][0-9]{1,20})?(?:[eE][-+]?[0-9]{1,2}(?![0-9]))?", _in_ascii(text)
-    ):
-        number = Decimal(digits[0].replace(",", "."))
-        bounds = [bound for bound in (value.least, value.most) if bound is not None]
-        closest = min(bounds, key=lambda bound: abs(bound - number), default="")
-        if value.base in ("decimal", "integer", "union"):
-            guesses += [next(filter(value.accepts, (f"{number:f}", str(round(number)), str(closest))), "")]
-    valid = [guess for guess in dict.fromkeys(guesses) if guess and value.accepts(guess)]
-    yield from ((guess, Odds.DECISIVE if rank == 0 else Odds.FAIR) for rank, guess in enumerate(valid[:3]))
-    if not valid and len(value.enumeration) <= _FEW_CHOICES:
-        yield from ((choice, Odds.WEAK) for choice in value.enumeration)
 
 
 def _attribute_fixes(breach: Breach, name: str, editor: Editor, node: Node) -> Iterator[Fix]:
@@ -180,7 +117,7 @@ def _attribute_fixes(breach: Breach, name: str, editor: Editor, node: Node) -> I
         yield from id_fixes(editor, node)
         return
     for value, odds in (
-        _values(breach.value_type, breach.text) if breach.kind is not BreachKind.DUPLICATE_ID else ()
+        likely_values(breach.value_type, breach.text) if breach.kind is not BreachKind.DUPLICATE_ID else ()
     ):
         verb = "Add" if breach.kind is BreachKind.MISSING_ATTRIBUTE else "Set"
         yield Fix(f'{verb} {name}="{value}"', editor.set_attribute(node, name, value), odds=odds)
@@ -279,7 +216,7 @@ def _rehomings(breach: Breach, editor: Editor, line: Sequence[Node]) -> Iterator
                 odds=Odds.DECISIVE,
             )
     at = parent.children.index(node)
-    for home in breach.options[:_FEW_CHOICES]:
+    for home in breach.options[:FEW_CHOICES]:
         strays = [
             child
             for child in parent.children
@@ -343,7 +280,7 @@ def _without_sounding_ties(editor: Editor, note: Node) -> Fix:
 
 def _additions(breach: Breach, editor: Editor, node: Node) -> Iterator[Fix]:
     """Only children that are valid with nothing in them. What the others should hold is anyone's guess."""
-    for name in breach.options if len(breach.options) <= _FEW_CHOICES else ():
+    for name in breach.options if len(breach.options) <= FEW_CHOICES else ():
         kind = element_type((*breach.names, name))
         if kind and kind.grammar.accepts(()) and (kind.value is None or kind.value.accepts("")):
             if not any(attribute.required for attribute in kind.attributes.values()):
