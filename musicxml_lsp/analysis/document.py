@@ -134,17 +134,17 @@ class Document:
         return comments
 
     def element(self, slot: Slot) -> Node:
-        top = self._outline(slot)
-        return top.find(CHUNK_TAGS[self.root or ""]) or top
-
-    def _outline(self, slot: Slot) -> Node:
         # Findings are placed first, and then their fixes ask for the same outlines.
         if (top := self._outlines.get(chunk := self.text.chunks[slot.chunk])) is None:
             if len(self._outlines) >= _MOST_OUTLINES or sum(map(len, self._outlines)) >= _MOST_OUTLINED:
                 self._outlines.popitem()  # The newest goes, since the fixes begin at the first finding again.
-            top = outline(chunk, well_formed=bool(slot.content and not slot.content.broken))
-            self._outlines[chunk] = top
-        return top
+            self._outlines[chunk] = top = self._outline(slot)
+        return top.find(CHUNK_TAGS[self.root or ""]) or top
+
+    def _outline(self, slot: Slot) -> Node:
+        return outline(
+            self.text.chunks[slot.chunk], well_formed=bool(slot.content and not slot.content.broken)
+        )
 
     def editor(self, slot: Slot) -> Editor:
         return Editor(self.element(slot), self.text.start(slot.chunk))
