@@ -10,6 +10,8 @@ from .xml import Editor, New, numeral
 
 _OF_NOTES_ALONE = ("tie", "instrument", "accidental", "stem", "notehead", "notehead-text", "lyric", "play")
 _TENTHS_A_STEP = 5
+HEAD_WIDTH = 14
+"""In tenths of a staff space. A second or a unison in a chord is set this far aside."""
 
 
 def sound_element(note: Note) -> New:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from ..edit.brackets import unfull_brackets
 from ..edit.draft import Chord, Clash, Draft, Line, end_of, lines_of, timed
-from ..score.events import Measure
+from ..score.events import Measure, Shift
 from ..score.items import Meter
 from ..score.time import Time
 from .page import UNPRINTED, Page, Print
@@ -57,6 +57,12 @@ class Case:
 
     def printed(self, chord: Chord) -> Print:
         return self.page.get(chord.tones[0].item, UNPRINTED) if chord.tones else UNPRINTED
+
+    @property
+    def move_behind(self) -> Shift | None:
+        """The first backup or forward after the line."""
+        last = max((item for chord in self.line for item in chord.items), default=-1)
+        return next((shift for shift in self.measure.shifts if shift.index > last), None)
 
     def overlaps(self, chord: Chord, onset: Time) -> bool:
         spans = self.taken.get((chord.voice, chord.note.staff), [])

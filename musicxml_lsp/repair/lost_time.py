@@ -15,8 +15,7 @@ def counted_end(case: Case, overshooting: Container[int | None]) -> Time | None:
     line, full = case.line, case.full
     if not (overshooting and full and any(chord.sounds for chord in line)):
         return None
-    last = max(item for chord in line for item in chord.items)
-    backup = next((shift for shift in case.measure.shifts if shift.index > last), None)
+    backup = case.move_behind
     if backup is None or backup.index not in overshooting or not end_of(line) < -backup.stated <= full:
         return None
     if case.must_fill or case.should_fill:

@@ -53,9 +53,11 @@ def _as_typed(document: Document, located: LocatedFinding) -> Fix | None:
 
 def _with_habit(document: Document, located: LocatedFinding, most: int) -> list[Ranked]:
     own = own_fixes(document, located, most)
+    if located.habit is None:
+        return own
     # The first is the same for any `most`, so the habit need not search for it again.
-    confident = [each.fix for each in own[:1] if each.reaches(CONFIDENT) and not is_swamped(located)]
-    if located.habit is None or not (fix := habit_fix(document, located, confident, if_confident)):
+    confident = [] if is_swamped(located) else _confident(own)
+    if not (fix := habit_fix(document, located, confident, if_confident)):
         return own
     if located.habit.cause.cure is Cure.UNKNOWN:
         return [own[0], Ranked(fix, own[0].confidence), *own[1:]]
@@ -102,8 +104,11 @@ def fix_to_apply(document: Document, located: LocatedFinding, least: float, by_h
 
 
 def if_confident(document: Document, located: LocatedFinding) -> list[Fix]:
-    first = None if is_swamped(located) else fix_to_apply(document, located, CONFIDENT, by_habit=False)
-    return [first] if isinstance(first, Fix) else []
+    return [] if is_swamped(located) else _confident(_discounted(document, located, 1, CONFIDENT) or [])
+
+
+def _confident(own: list[Ranked]) -> list[Fix]:
+    return [each.fix for each in own[:1] if each.reaches(CONFIDENT)]
 
 
 def own_fixes(document: Document, located: LocatedFinding, most: int = MOST_FIXES) -> list[Ranked]:

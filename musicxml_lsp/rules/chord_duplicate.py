@@ -3,15 +3,13 @@ from collections.abc import Iterator
 from ..edit.draft import draft_of, end_of, lines_of
 from ..edit.fix import Fix, Odds
 from ..edit.musical import applied, keep_tones, split
+from ..edit.sounds import HEAD_WIDTH
 from ..edit.writer import write
 from ..machine.state import Guard, Outcome
 from ..readers.numbers import read_number
 from ..score import words
 from ..score.events import Event, Measure
 from .base import Place, RawFinding, Rule, RuleOptions, Severity, Site
-
-# In tenths of a staff space. A unison is set one note head aside.
-_HEAD_WIDTH = 14
 
 
 class ChordDuplicate(Rule):
@@ -76,4 +74,4 @@ def _stands_apart(site: Site, event: Event, twin: Event) -> bool | None:
     if (own and own != other) or (event.note.beams and event.note.beams != twin.note.beams):
         return True
     x, twin_x = (read_number(node.get("default-x")) for node in nodes)
-    return None if x is None or twin_x is None else x - twin_x > _HEAD_WIDTH
+    return None if x is None or twin_x is None else x - twin_x > HEAD_WIDTH

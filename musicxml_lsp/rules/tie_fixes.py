@@ -82,12 +82,7 @@ def _partners(site: Site, event: Event, start: bool) -> list[tuple[Site, Event, 
 def _is_broken_chord(site: Site, other: Event, event: Event, start: bool) -> bool:
     """Other notes are tied into the chord at the tie's end."""
     held = other if start else event
-    return any(
-        not tie.start
-        for e in site.measure.events
-        if e.onset == held.onset and e is not held
-        for tie in e.note.ties
-    )
+    return any(_has(e, False) for e in site.measure.events if e.onset == held.onset and e is not held)
 
 
 def _is_struck_again(site: Site, first: Event, there: Site, second: Event) -> bool:

@@ -76,32 +76,34 @@ class TupletUnpaired(Rule):
 def _mistyped_ends(site: Site, event: Event, mark: Mark) -> Iterator[Fix]:
     """Another end closes a whole tuplet with this one, but for a number or a type. The trial tells if it is loose."""
     measure, editor, head = site.measure, site.editor, site.measure.head(event)
-    line = [other for other in next(line for line in site.outcome.lines if head in line) if other.length]
-    for run in (line[line.index(head) :], line[line.index(head) :: -1]) if head in line else ():
-        for count, far in enumerate(takewhile(lambda other: other.note.in_tuplet, run[1:]), 2):
-            if not (ends := [(note, end) for note in far.notes for end in note.note.brackets]):
-                continue
-            starts = far.onset > head.onset
-            for note, end in ends if _is_one_tuplet(run[:count]) else ():
-                where = words.beat(far.onset, measure.meter(far.note.staff))
-                node, own = (
-                    editor.item(note.index).nearest(end.path),
-                    editor.item(event.index).nearest(mark.path),
-                )
-                if end.number != mark.number and mark.start == starts != end.start:
-                    edits = editor.set_attribute(node, "number", mark.number)
-                    yield Fix(f"Give the end on {where} this number", edits, odds=Odds.DECISIVE)
-                elif end.number == mark.number and end.start == mark.start:
-                    kind = "stop" if mark.start else "start"
-                    which, wrong = (
-                        (f"the end on {where}", node) if mark.start == starts else ("this end", own)
-                    )
-                    yield Fix(
-                        f"Make {which} a {kind}",
-                        editor.set_attribute(wrong, "type", kind),
-                        odds=Odds.DECISIVE,
-                    )
-            break
+    for far in _far_notes(site, head):
+        where, starts = words.beat(far.onset, measure.meter(far.note.staff)), far.onset > head.onset
+        for note, end in ((each, own) for each in far.notes for own in each.note.brackets):
+            node = editor.item(note.index).nearest(end.path)
+            if end.number != mark.number and mark.start == starts != end.start:
+                edits = editor.set_attribute(node, "number", mark.number)
+                yield Fix(f"Give the end on {where} this number", edits, odds=Odds.DECISIVE)
+            elif end.number == mark.number and end.start == mark.start:
+                kind, own = "stop" if mark.start else "start", editor.item(event.index).nearest(mark.path)
+                which, wrong = (f"the end on {where}", node) if mark.start == starts else ("this end", own)
+                edits = editor.set_attribute(wrong, "type", kind)
+                yield Fix(f"Make {which} a {kind}", edits, odds=Odds.DECISIVE)
+
+
+def _far_notes(site: Site, head: Event) -> Iterator[Event]:
+    """On each side, the nearest note with the end of a bracket, if the notes up to it are one whole tuplet."""
+    for later in (True, False) if head.length else ():
+        run = [head, *takewhile(lambda other: other.note.in_tuplet, _onward(site, head, later)[1:])]
+        marked = (at for at, far in enumerate(run) if at and any(note.note.brackets for note in far.notes))
+        if (at := next(marked, 0)) and _is_one_tuplet(run[: at + 1]):
+            yield run[at]
+
+
+def _onward(site: Site, head: Event, later: bool) -> list[Event]:
+    """The notes of a line that take time, from one on to either side."""
+    line = next(line for line in site.outcome.lines if head in line)
+    at = line.index(head)
+    return [other for other in (line[at:] if later else line[at::-1]) if other.length]
 
 
 def _is_one_tuplet(run: Sequence[Event]) -> bool:
@@ -137,9 +139,7 @@ def _other_ends(site: Site, event: Event, mark: Mark) -> Iterator[tuple[Event, f
 
 def _run(site: Site, head: Event, mark: Mark) -> list[Event]:
     """The tuplet notes from this end on, up to the next bracket with its number."""
-    line = next(line for line in site.outcome.lines if head in line)
-    at = line.index(head)
-    ahead = [other for other in (line[at:] if mark.start else line[at::-1]) if other.length]
+    ahead = _onward(site, head, mark.start)
 
     def goes_on(event: Event) -> bool:
         numbers = {other.number for note in event.notes for other in note.note.brackets}

@@ -89,11 +89,11 @@ def accidentals_due(measure: Measure, key: Key | None = None) -> Iterator[tuple[
     in_force: dict[tuple[str | None, int, int], Number] = {}
     for event in sorted(measure.events, key=_when):
         note = event.note
-        if note.pitch is None or note.unpitched or note.hidden:
+        if note.pitch is None or (place := _line(event)) is None:
             continue
         if any(not tie.start for tie in note.ties):
             yield event, False
             continue
-        line = event.context.key_on(note.staff), note.staff, degree(note.pitch)
+        line = event.context.key_on(note.staff), *place
         yield event, note.pitch.alter != in_force.get(line, (key or key_at(event))[note.pitch.step])
         in_force[line] = note.pitch.alter

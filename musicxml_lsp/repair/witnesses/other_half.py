@@ -9,8 +9,7 @@ from .base import Testimony
 class OtherHalf:
     def __init__(self, case: Case) -> None:
         self._case = case
-        last = max((item for chord in case.line for item in chord.items), default=-1)
-        backup = next((shift for shift in case.measure.shifts if shift.index > last), None)
+        backup = case.move_behind
         self._counted = -backup.stated if backup else None
         self._lengths = {
             chord.tones[0].item: chord.length for chord in case.line if chord.tones and chord.clash

@@ -5,14 +5,13 @@ from math import log, log1p
 from statistics import median
 
 from ...edit.draft import Draft, timed
+from ...edit.sounds import HEAD_WIDTH
 from ...score.time import QUARTER, Time
 from ..case import Case
 from ..page import SAME_COLUMN, UNPRINTED
 from ..suspicion import Candidate, Features
 from .base import Testimony
 
-# In tenths of a staff space. A second in a chord is set one note head aside.
-_HEAD_WIDTH = 14
 # Engravers give twice the length about one and a half times the space.
 _GROWTH = 0.6
 _WORST_MISFIT = 0.5
@@ -23,8 +22,8 @@ def _lined_up(marks: list[tuple[Time, float]], first: list[tuple[Time, float]]) 
     columns: dict[Time, float] = {}
     for onset, x in marks:
         columns[onset] = min(x, columns.get(onset, x))
-    strays = sum(x - columns[onset] > _HEAD_WIDTH for onset, x in marks)
-    starts_before = any(x < columns.get(0, x) - 2 * _HEAD_WIDTH for _, x in first)
+    strays = sum(x - columns[onset] > HEAD_WIDTH for onset, x in marks)
+    starts_before = any(x < columns.get(0, x) - 2 * HEAD_WIDTH for _, x in first)
     return {} if 3 * strays > len(marks) - len(columns) > 1 or starts_before else columns
 
 
@@ -69,11 +68,11 @@ class Spacing:
         ]
         return {
             "page: notes in their column": log1p(sum(distance < SAME_COLUMN for distance in distances)),
-            "page: notes outside their column": log1p(sum(distance > _HEAD_WIDTH for distance in distances)),
+            "page: notes outside their column": log1p(sum(distance > HEAD_WIDTH for distance in distances)),
             "page: notes out of order": log1p(sum(space <= SAME_COLUMN for space, _ in spaces)),
-            "page: notes crowded": log1p(sum(space < _HEAD_WIDTH for space, _ in spaces)),
+            "page: notes crowded": log1p(sum(space < HEAD_WIDTH for space, _ in spaces)),
             "page: space against length": sum(min((ratio - usual) ** 2, _WORST_MISFIT) for ratio in ratios),
-            "page: chords spread out": float(sum(width > _HEAD_WIDTH for width in spread)),
+            "page: chords spread out": float(sum(width > HEAD_WIDTH for width in spread)),
             "page: notes taken away": float(self._notes - len(marks)),
         }
 

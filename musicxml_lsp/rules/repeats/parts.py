@@ -112,10 +112,17 @@ def _elements(sites: Sequence[Site], sign: str, posts_in: PostsIn) -> list[tuple
     ]
 
 
+def _lacking_and_drawing(
+    column: Sequence[Site], sign: str, posts_in: PostsIn
+) -> tuple[list[Site], list[Site]]:
+    return [part for part in column if _lacks(part, sign)], [
+        part for part in column if _drawn(part, sign, posts_in)
+    ]
+
+
 def _fixes(site: Site, sign: str, posts_in: PostsIn) -> Iterator[Fix]:
     column = list(site.in_parts())
-    lacking = [part for part in column if _lacks(part, sign)]
-    drawing = [part for part in column if _drawn(part, sign, posts_in)]
+    lacking, drawing = _lacking_and_drawing(column, sign, posts_in)
     name, times = f"{_DIRECTIONS[sign]} repeat", _elements(drawing[:1], sign, posts_in)[0][2].get("times")
     drawn = sum(len(_drawn(part, sign, posts_in)) for part in drawing)
     is_large = len(column) > _MOST_PARTS_TRIED
@@ -151,9 +158,8 @@ def _fixes(site: Site, sign: str, posts_in: PostsIn) -> Iterator[Fix]:
 
 def _turned(site: Site, sign: str, posts_in: PostsIn) -> Fix | None:
     """The few parts that lack a sign have the opposite one in its place, and no other part has that."""
-    opposite, column = _OPPOSITE[sign], list(site.in_parts())
-    lacking = [part for part in column if _lacks(part, sign)]
-    drawing = [part for part in column if _drawn(part, sign, posts_in)]
+    opposite = _OPPOSITE[sign]
+    lacking, drawing = _lacking_and_drawing(list(site.in_parts()), sign, posts_in)
     beyond = (part.neighbour(_ACROSS_BARLINE[sign][0]) for part in drawing)
     if not 0 < len(lacking) <= len(drawing) or not all(_lacks(each, opposite) for each in beyond if each):
         return None
