@@ -60,6 +60,11 @@ class CheckedScore:
     def _meters_are_due(self) -> bool:
         return self._meters.is_stale and not self._holds_meters and self._journal is None
 
+    @property
+    def meter_verdicts(self) -> int:
+        """How often the verdicts on its meters have changed."""
+        return self._meters.verdicts
+
     def arrange(self, parts: list[Part]) -> None:
         """Take a new arrangement of slots. Those that were there before keep their results."""
         self.parts = parts

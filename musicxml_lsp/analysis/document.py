@@ -114,9 +114,12 @@ class Document:
                 slot.watchers, slot.passers, slot.sampled_by = None, None, ()
             part.slots = []
         self.score.ensembles.clear()
-        self.searched, self.tried, self._outlines = {}, {}, {}
+        self.forget_repairs()
         self.score = CheckedScore(self, self.settings)
         self._scan_all("")
+
+    def forget_repairs(self) -> None:
+        self.searched, self.tried, self._outlines = {}, {}, {}
 
     def content(self, slot: Slot) -> Content:
         assert self.reader is not None
@@ -169,7 +172,7 @@ class Document:
 
     def edit(self, edit: Edit) -> None:
         """Change the text. Only the chunks around the edit are cut again; nothing is checked yet."""
-        self.searched, self.tried, self._outlines = {}, {}, {}
+        self.forget_repairs()
         text, kinds = self.text, self.kinds
         first, last = text.locate(edit.start)[0], text.locate(edit.end)[0]
         # The scanner starts afresh behind every whole measure.

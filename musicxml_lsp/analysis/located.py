@@ -71,21 +71,34 @@ def locate(
     if document.refusal:
         return [LocatedFinding(each, document.settings.severity(each.rule), Span(0, 1)) for _, each in pairs]
     habits = habits_of(document, every) if among is None else habits
-    return placed(document, pairs, habits, with_related)
-
-
-def placed(
-    document: Document,
-    pairs: Iterable[tuple[Slot | None, RawFinding]],
-    habits: Mapping[int, Habit] | None = None,
-    with_related: bool = False,
-) -> list[LocatedFinding]:
-    """Just these findings, in the order of the text."""
     found = (
         _located(document, origin, finding, habits.get(id(finding)) if habits else None, with_related)
         for origin, finding in pairs
     )
     return sorted(found, key=lambda located: located.span.start)
+
+
+def locate_roughly(document: Document) -> list[LocatedFinding]:
+    """All findings, `roughly_placed`."""
+    pairs, every = _reported(document, None)
+    return [] if document.refusal else roughly_placed(document, pairs, habits_of(document, every))
+
+
+def roughly_placed(
+    document: Document, pairs: Iterable[tuple[Slot | None, RawFinding]], habits: Mapping[int, Habit]
+) -> list[LocatedFinding]:
+    """In the order of their elements. One in a measure has only the measure's start, which spares its outline."""
+    found = []
+    for origin, finding in pairs:
+        span = span_of(document, origin, finding.place._replace(span=(0, 0)) if origin else finding.place)
+        severity = document.settings.severity(finding.rule)
+        found.append(LocatedFinding(finding, severity, span, origin=origin, habit=habits.get(id(finding))))
+    return sorted(found, key=_rough_order)
+
+
+def _rough_order(located: LocatedFinding) -> tuple[object, ...]:
+    place = located.finding.place
+    return located.span.start, -1 if place.item is None else place.item, place.span or ()
 
 
 def found_so_far(document: Document, most: int) -> list[LocatedFinding]:

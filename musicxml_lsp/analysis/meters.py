@@ -25,6 +25,8 @@ class Meters:
         self.is_stale = False
         self.findings: dict[Slot, RawFinding] = {}
         self.disputed: set[Slot] = set()
+        self.verdicts = 0
+        """How often they have changed."""
         self._enabled = enabled
         self._odd: dict[tuple[Part, Time], set[int]] | None = None
         """None when all measures have to be read again."""
@@ -63,7 +65,7 @@ class Meters:
             for slot in (slot for part in parts for slot in part.slots):
                 _file_if_odd(self._odd, slot)
         odd = self._odd if mismatch.name in self._enabled else {}
-        runs, assumed, self.disputed = find_wrong_meters(parts, odd, self._columns)
+        runs, assumed, disputed = find_wrong_meters(parts, odd, self._columns)
         findings = {
             slot: mismatch.of_run(run, slot.result.metering.time) for slot, run in runs.items() if slot.result
         }
@@ -80,7 +82,8 @@ class Meters:
                 reported.add(kind)
                 findings[part.slots[0]] = missing.of_run(run)
         outdated.across.update(slot for slot, _ in findings.items() ^ self.findings.items())
-        self.findings, self._assumed, self.is_stale = findings, assumed, False
+        self.verdicts += any(outdated) or disputed != self.disputed
+        self.findings, self.disputed, self._assumed, self.is_stale = findings, disputed, assumed, False
         return outdated
 
 

@@ -2,26 +2,22 @@
 
 from collections import Counter
 from collections.abc import Callable
+from functools import partial
 from math import inf
 from typing import NamedTuple
 
 from ..analysis.document import Document
-from ..analysis.located import LocatedFinding, count_findings, locate
+from ..analysis.located import LocatedFinding, count_findings, locate_roughly
 from ..analysis.slots import Slot
 from ..edit.fix import Fix
 from ..score.metering import MeterRun
 from .applying import apply, is_harmless
 from .habits import cure_habit
-from .ranking import NoFix, fix_to_apply, if_confident, is_of_habit, is_swamped
+from .ranking import NoFix, fix_to_apply, has_cure, if_confident, is_of_habit, is_swamped
+from .waiting import Waiting
 
 _MOST_ROUNDS = 50
 _OF_READING = ("schema", "invalid-value")
-
-_Passed = dict[object, bool]
-"""The findings that had no fix to apply, and whether one was held back.
-
-A round mends one thing in each measure. These wait until nothing else is left, and are then judged again.
-"""
 
 
 class Choice(NamedTuple):
@@ -53,19 +49,27 @@ def repair(
     """Change the document. Safe fixes go first, since they can remove the need for others."""
     before, held_back = _count(document), 0
     for stage in dict.fromkeys((choice._replace(min_confidence=None), choice)):
-        passed: _Passed = {}
+        waiting = Waiting()
         for _ in range(_MOST_ROUNDS):
-            is_thorough = not passed
+            is_thorough = not waiting
             with document.score.holding_meters():
-                changed, held_back = _round(document, stage, passed, is_cancelled)
-            document.score.refresh()
-            # The meters may have changed with no edit.
-            document.tried.clear()
+                changed, held_back = _round(document, stage, waiting, is_cancelled)
+            waiting.end_round()
+            _judge_meters(document, waiting)
             if not changed and is_thorough:
                 break
             if not changed:
-                passed.clear()
+                waiting.release()
     return Tally(before - _count(document), held_back)
+
+
+def _judge_meters(document: Document, waiting: Waiting) -> None:
+    """A new verdict changes the score with no edit."""
+    verdicts = document.score.meter_verdicts
+    document.score.refresh()
+    if document.score.meter_verdicts != verdicts:
+        document.forget_repairs()
+        waiting.note_change()
 
 
 def _count(document: Document) -> Counter[str]:
@@ -76,7 +80,7 @@ def _urgency(located: LocatedFinding) -> tuple[bool, bool, bool, bool]:
     """Notes are judged by their meter and by what could be read, and a tie or a beam by the notes around it."""
     rule = located.finding.rule
     is_unread = located.slot is not None and rule.name in _OF_READING
-    return not _is_of_meter(located), not is_unread, not rule.about_rhythm, located.habit is None
+    return not _is_of_meter(located), not is_unread, not rule.about_rhythm, not has_cure(located)
 
 
 def _is_of_meter(located: LocatedFinding) -> bool:
@@ -84,16 +88,15 @@ def _is_of_meter(located: LocatedFinding) -> bool:
 
 
 def _round(
-    document: Document, choice: Choice, passed: _Passed, is_cancelled: Callable[[], bool]
+    document: Document, choice: Choice, waiting: Waiting, is_cancelled: Callable[[], bool]
 ) -> tuple[bool, int]:
-    """Whether anything changed, and how many fixes were held back. It skips and adds to what has been `passed`."""
-    earlier = dict(passed)
+    """Whether anything changed, and how many fixes were held back. It mends one thing in each measure."""
     touched: set[Slot | None] = set()
     refused: set[object] = set()
     cured: set[str] = set()
     held_back, arrangements, has_new_meter = 0, document.score.arrangements, False
     least = inf if choice.min_confidence is None else choice.min_confidence
-    for located in sorted(locate(document, with_related=False), key=_urgency):
+    for located in sorted(locate_roughly(document), key=_urgency):
         if is_cancelled():
             raise Cancelled
         if has_new_meter and not _is_of_meter(located):
@@ -107,13 +110,10 @@ def _round(
         habit = located.habit.name if located.habit and not rule.has_safe_fix else None
         if is_outdated or not is_wanted or habit in cured or is_swamped(located):
             continue
-        if (key := (slot, rule, located.finding.voice, located.finding.message, habit)) in earlier:
-            held_back += earlier[key]
-            continue
-        fix = fix_to_apply(document, located, least, by_habit=bool(habit) and habit not in refused)
+        by_habit = bool(habit) and habit not in refused
+        fix = waiting.outcome(located, partial(fix_to_apply, document, located, least, by_habit))
         if isinstance(fix, NoFix):
-            passed[key] = fix is NoFix.HELD_BACK and choice.min_confidence is not None
-            held_back += passed[key]
+            held_back += fix is NoFix.HELD_BACK and choice.min_confidence is not None
             continue
         if fix.scope is not None and fix.scope in refused:
             continue
@@ -121,6 +121,7 @@ def _round(
             refused.add(fix.scope)
             continue
         touched |= changed
+        waiting.note_change()
         # The findings of the frame all move with it, and so do all others when measures come or go.
         if slot is None or document.score.arrangements != arrangements:
             return True, held_back

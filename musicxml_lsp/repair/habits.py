@@ -10,7 +10,7 @@ from math import inf
 from ..analysis.document import Document
 from ..analysis.habits.causes import Causes, Cure
 from ..analysis.habits.grouping import Habit, causes_in
-from ..analysis.located import LocatedFinding, measure_findings, placed
+from ..analysis.located import LocatedFinding, measure_findings, roughly_placed
 from ..analysis.placing import owner
 from ..analysis.slots import Slot
 from ..edit.fix import Fix
@@ -86,7 +86,7 @@ def cure_habit(document: Document, habit: Habit, confident: ConfidentFixes) -> s
             if not 0 < len(pairs) < left:
                 break
             left = len(pairs)
-            members = placed(document, pairs)
+            members = roughly_placed(document, pairs, {})
             offers = [(each, _own_fixes(document, each, habit, causes, confident)) for each in members]
             if not (edits := _together(document, _chosen(offers))):
                 break

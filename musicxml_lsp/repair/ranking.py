@@ -59,7 +59,7 @@ def _with_habit(document: Document, located: LocatedFinding, most: int) -> list[
     confident = [] if is_swamped(located) else _confident(own)
     if not (fix := habit_fix(document, located, confident, if_confident)):
         return own
-    if located.habit.cause.cure is Cure.UNKNOWN:
+    if not has_cure(located):
         return [own[0], Ranked(fix, own[0].confidence), *own[1:]]
     sureness = 1.0 if fix.safe else _OF_A_HABIT
     # A fix that is confident by itself does here what the habit's does everywhere. The others are its rivals.
@@ -77,6 +77,11 @@ def first_fix(document: Document, located: LocatedFinding) -> Ranked | None:
     return None if is_swamped(located) else next(iter(ranked_fixes(document, located, most=1)), None)
 
 
+def has_cure(located: LocatedFinding) -> bool:
+    """It is in a habit that knows better than the finding's own fixes."""
+    return located.habit is not None and located.habit.cause.cure is not Cure.UNKNOWN
+
+
 def is_of_habit(located: LocatedFinding, fix: Fix) -> bool:
     return located.habit is not None and fix.scope == located.habit.name
 
@@ -90,11 +95,10 @@ def edits_nearby(document: Document, located: LocatedFinding, fix: Fix) -> Seque
 
 def fix_to_apply(document: Document, located: LocatedFinding, least: float, by_habit: bool) -> Fix | NoFix:
     """The first fix, if it is safe or has the `least` confidence. It skips all work that cannot change that."""
-    has_cure = by_habit and located.habit and located.habit.cause.cure is not Cure.UNKNOWN
     ranked: list[Ranked] | None
     if fix := _as_typed(document, located):
         ranked = [Ranked(fix, _OF_TYPING)]
-    elif has_cure and (fix := habit_fix(document, located, [], if_confident)):
+    elif by_habit and has_cure(located) and (fix := habit_fix(document, located, [], if_confident)):
         ranked = [Ranked(fix, _OF_A_HABIT)]
     else:
         ranked = _discounted(document, located, 1, least)
