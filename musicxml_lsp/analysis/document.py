@@ -1,6 +1,7 @@
 """A MusicXML text under edit, and the score that it holds."""
 
 import re
+from collections import deque
 from dataclasses import replace
 from typing import Any
 
@@ -36,6 +37,7 @@ _SCORE_END = re.compile(rf"</({'|'.join(CHUNK_TAGS)})\s*+>\s*+\Z")
 _LONGEST_END = 200
 # In measures, and in their characters.
 _MOST_OUTLINES, _MOST_OUTLINED = 64, 300_000
+_MOST_REHEARSALS = 3
 
 
 class Document:
@@ -70,6 +72,8 @@ class Document:
         """What `repair/` has worked out for the text as it stands."""
         self.tried: dict[tuple[Edit, ...], Any] = {}
         """The same, for edits that reach many measures."""
+        self.rehearsals: deque[Any] = deque(maxlen=_MOST_REHEARSALS)
+        """What the latest trials have checked."""
         self._far_reaching = False
         """An edit anywhere may change how the whole text is cut or declared."""
         self._stray_groups = False
@@ -120,6 +124,7 @@ class Document:
 
     def forget_repairs(self) -> None:
         self.searched, self.tried, self._outlines = {}, {}, {}
+        self.rehearsals.clear()
 
     def content(self, slot: Slot) -> Content:
         assert self.reader is not None

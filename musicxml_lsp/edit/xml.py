@@ -103,7 +103,7 @@ class Editor:
         if node.inner_start == node.end:
             return self.replace(node.end - 2, node.end, f">{text}</{node.name}>")
         inner = self.source[node.inner_start : node.inner_end]
-        if "<![CDATA[" in inner or node.children:
+        if inner.isalnum() or "<![CDATA[" in inner or node.children:
             return self.replace(node.inner_start, node.inner_end, text)
         spans = [
             m.span() for m in _VALUE.finditer(self.source, node.inner_start, node.inner_end) if m["text"]

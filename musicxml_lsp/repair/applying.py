@@ -17,8 +17,12 @@ def apply(document: Document, edits: Sequence[Edit], in_frame: bool) -> set[Slot
     by_chunk = [
         difference(text.chunks[chunk], new).shifted(text.start(chunk)) for chunk, new in edited.items()
     ]
+    rehearsal = next((each for each in document.rehearsals if each.edited == edited), None)
+    arrangements = document.score.arrangements
     for edit in reversed(in_order(edits if in_frame else by_chunk)):
         document.edit(edit)
+    if rehearsal and document.score.arrangements == arrangements:
+        rehearsal.lend_to(document)
     document.score.refresh()
     return touched
 

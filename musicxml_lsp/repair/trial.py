@@ -5,7 +5,9 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple, cast
 
 from ..analysis.document import Document
+from ..analysis.slots import Result, Slot
 from ..rules.base import Rule, Severity
+from ..score.items import Content
 from ..source.edits import Edit, apply_edits
 from ..source.text import Text
 
@@ -24,6 +26,20 @@ class Effect(NamedTuple):
     @property
     def does_good(self) -> bool:
         return self.findings < 0 or (self.findings == 0 and self.hints < 0)
+
+
+class Rehearsal(NamedTuple):
+    """What a trial has checked. It spares that work if its edits are then made."""
+
+    edited: dict[int, str]
+    checked: dict[Slot, tuple[Content, Result]]
+
+    def lend_to(self, document: Document) -> None:
+        """Behind the edits, which must have left the measures where they were."""
+        if all(document.text.chunks[chunk] == text for chunk, text in self.edited.items()):
+            for slot, (content, result) in self.checked.items():
+                slot.content = content
+                document.score.lend(slot, result)
 
 
 def edited_chunks(text: Text, edits: Iterable[Edit]) -> dict[int, str]:
@@ -62,6 +78,12 @@ def try_edits(document: Document, edits: Sequence[Edit]) -> Effect | None:
         }
         if any(document.slots[chunk] in score.broken for chunk in edited):
             return None
+        checked = {
+            slot: (slot.content, slot.result)
+            for slot, (_, result, _) in reached.items()
+            if slot.content and slot.result and slot.result is not result
+        }
+        document.rehearsals.append(Rehearsal(edited, checked))
         more = Counter(finding.rule for slot in old for finding in slot.findings)
         more.subtract(finding.rule for findings in old.values() for finding in findings)
         spoils = any(slot.findings and not findings for slot, findings in old.items())
