@@ -186,17 +186,22 @@ def draft_of(measure: Measure) -> Draft:
 
 
 def _chord(measure: Measure, head: Event) -> Chord:
+    note = head.note
+    if not (head.chord or note.brackets):
+        return Chord((_tone(measure, head),), head.length, note.value, head.voice, note.grace)
     marks = dict.fromkeys(
         Bracket(mark.start, mark.number) for event in head.notes for mark in event.note.brackets
     )
     tones = tuple(_tone(measure, event) for event in head.notes)
-    return Chord(tones, head.length, head.note.value, head.voice, head.note.grace, tuple(marks))
+    return Chord(tones, head.length, note.value, head.voice, note.grace, tuple(marks))
 
 
 def _tone(measure: Measure, event: Event) -> Tone:
-    stated = event.length if event.stated is None else event.stated
+    length, stated = event.length, event.stated
+    if stated is None or stated == length:
+        return Tone(event.index, event.note, length, length)
     is_wrong = event in measure.disagreeing and not is_rounded(event)
-    return Tone(event.index, event.note, stated, stated if is_wrong else event.length)
+    return Tone(event.index, event.note, stated, stated if is_wrong else length)
 
 
 def _gaps(shifts: list[Shift], before: Event | None, after: Event | None) -> Iterator[Chord]:

@@ -178,6 +178,7 @@ def scaled(editor: Editor, item: Node, factor: Number) -> list[Edit]:
 
 
 def _segments(first: EditSite, declaration: int) -> Iterator[_Segment]:
+    """A broken measure is the last, since it rules out the whole change."""
     old = first.measure.context_at(declaration).divisions or 1
     site: EditSite | None = first
     start = declaration
@@ -187,7 +188,7 @@ def _segments(first: EditSite, declaration: int) -> Iterator[_Segment]:
         items = range(start, ends[0] if ends else len(measure.content.items))
         rounded = any(event.index in items for event in rounded_events(measure))
         yield _Segment(site, items, declaration if site is first else None, old, rounded)
-        site, start = None if ends else site.neighbour(1), 0
+        site, start = None if ends or site.summary.broken else site.neighbour(1), 0
 
 
 def _edits(segments: deque[_Segment]) -> list[Edit]:

@@ -13,7 +13,7 @@ from ..source.edits import Edit, apply_edits
 from ..source.nesting import BARE_AMPERSAND, Open, Slip, Stop, Tag, first_stop
 from ..source.parsing import NO_QUOTES
 from .fix import Fix, Odds
-from .xml import Editor, space_before
+from .xml import space_before
 
 _AROUND_CHUNK = {"measure": ("score-partwise", "part"), "part": ("score-timewise", "measure")}
 _UNDECLARED = re.compile(r"The entity &([^\s;]+); is not declared")
@@ -37,9 +37,8 @@ class _Mend(NamedTuple):
     odds: float = Odds.STRONG
 
 
-def fixes_for(editor: Editor, message: str, ends_text: bool, in_frame: bool) -> Iterator[Fix]:
-    """For the first slip in the editor's text, which is a measure or the frame."""
-    text = editor.source
+def fixes_for(text: str, message: str, ends_text: bool, in_frame: bool) -> Iterator[Fix]:
+    """For the first slip in a text, which is a measure or the frame. The edits count from its start."""
     if entity := _UNDECLARED.search(message):
         mends = list(_entities(text, entity[1]))
     elif controls := [Edit(*each.span(), "") for each in _CONTROL.finditer(text)]:
@@ -58,7 +57,7 @@ def fixes_for(editor: Editor, message: str, ends_text: bool, in_frame: bool) -> 
     else:
         return
     for title, edits, odds in mends:
-        yield Fix(title, [edit.shifted(editor.base) for edit in edits], odds=odds, sure=True)
+        yield Fix(title, edits, odds=odds, sure=True)
 
 
 def _entities(text: str, name: str) -> Iterator[_Mend]:

@@ -40,6 +40,8 @@ _ORDER = {
     ),
 }
 _VALUE = re.compile(rf"{COMMENT.pattern}|(?P<text>[^\s<](?:[^<]*[^\s<])?)")
+_PLAIN_PITCH = r"<pitch>(?:\s*+<(?:step|alter|octave)>[^<]*+</\w++>)*+\s*+</pitch>"
+_PLAIN_DURATION = re.compile(rf"(?:\s++|<(?:chord|rest) ?/>|{_PLAIN_PITCH})*+<duration>([0-9]++)</duration>")
 _REST_OF_LINE = re.compile(r"[ \t]*(?:[\r\n]|$)")
 
 
@@ -103,7 +105,7 @@ class Editor:
         if node.inner_start == node.end:
             return self.replace(node.end - 2, node.end, f">{text}</{node.name}>")
         inner = self.source[node.inner_start : node.inner_end]
-        if inner.isalnum() or "<![CDATA[" in inner or node.children:
+        if "<![CDATA[" in inner or node.children:
             return self.replace(node.inner_start, node.inner_end, text)
         spans = [
             m.span() for m in _VALUE.finditer(self.source, node.inner_start, node.inner_end) if m["text"]
@@ -116,7 +118,11 @@ class Editor:
         return self.set_text(child, text) if child else self.add(parent, New(name, text))
 
     def set_duration(self, index: int, duration: Number) -> list[Edit]:
-        return self.set_child(self.item(index), "duration", numeral(duration))
+        item = self.item(index)
+        # New divisions change every note of a part, and this spares most of them an outline.
+        if plain := _PLAIN_DURATION.match(self.source, item.inner_start, item.inner_end):
+            return self.replace(*plain.span(1), numeral(duration))
+        return self.set_child(item, "duration", numeral(duration))
 
     def rename(self, node: Node, name: str) -> list[Edit]:
         starts = [node.start + 1] + [node.inner_end + 2] * (node.inner_start != node.end)

@@ -56,7 +56,7 @@ class Case:
     has_wrong_bracket: bool = False
 
     def printed(self, chord: Chord) -> Print:
-        return self.page.get(chord.tones[0].item, UNPRINTED) if chord.tones else UNPRINTED
+        return self.page[chord.tones[0].item] if chord.tones else UNPRINTED
 
     @property
     def move_behind(self) -> Shift | None:

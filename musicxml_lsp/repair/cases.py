@@ -14,7 +14,7 @@ from .case import Case, spans_of
 from .causes.chords import in_one_column
 from .causes.pieces import late_piece
 from .lost_time import counted_end
-from .page import read_page
+from .page import Page
 from .surroundings import Surroundings
 from .typed import meant_lengths
 
@@ -38,9 +38,10 @@ class FaultyMeasure:
         self.measure = measure = self.site.measure
         self.surroundings = Surroundings(score, slot)
         self._findings = findings
+        self._full: dict[int, Time | None] = {}
         self._rules = {finding.rule.name for finding in findings}
         items = (event.index for event in measure.events)
-        self._page = read_page(self.site.editor, items) if score.source.has_editors else {}
+        self._page = Page(self.site.editor if score.source.has_editors else None, items)
         draft = draft_of(measure)
         self.draft = tuple(map(self._marked, draft, repeat(self._clashes() or self._hidden_clashes(draft))))
         self.lines = lines_of(self.draft)
@@ -93,6 +94,11 @@ class FaultyMeasure:
         return measure.limit(staff) if measure.length <= (measure.longest_bar or 0) else None
 
     def full(self, staff: int = 1) -> Time | None:
+        if staff not in self._full:
+            self._full[staff] = self._full_length(staff)
+        return self._full[staff]
+
+    def _full_length(self, staff: int) -> Time | None:
         """A pickup is as long as it is in the other parts, or else in the other voices."""
         if self.due is not None:
             return self.due
@@ -158,7 +164,8 @@ class FaultyMeasure:
         return case
 
     def _has_wrong_bracket(self, line: Line) -> bool:
-        return not self._blamed("tuplet-length").isdisjoint(item for chord in line for item in chord.items)
+        wrong = self._blamed("tuplet-length")
+        return bool(wrong) and not wrong.isdisjoint(item for chord in line for item in chord.items)
 
     def _is_blamed_for_length(self, lines: Sequence[Line], at: int) -> bool:
         if self.due != self.measure.length:

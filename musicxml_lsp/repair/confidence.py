@@ -10,7 +10,7 @@ from .case import Case
 from .disorder import disorder
 from .suspicion import Candidate, Features
 from .weights import MISREADINGS, reach, weighed
-from .witnesses import FIRST_HEARD, OF_THE_MEASURE, THEN_HEARD
+from .witnesses import DEAF_TO_PITCH, FIRST_HEARD, OF_THE_MEASURE, THEN_HEARD
 from .witnesses.base import Testimony, Witness
 from .witnesses.marks import LOST_SIGN
 
@@ -85,6 +85,16 @@ def doubts(features: Features, costs: Features, disorder: Features) -> Features:
     return seen | disorder | {"any line": 1.0}
 
 
+def _hear(witnesses: dict[str, Witness], candidates: Sequence[Candidate]) -> None:
+    deaf = {name for name, witness in witnesses.items() if isinstance(witness, DEAF_TO_PITCH)}
+    firsts: dict[object, Candidate] = {}
+    for candidate in candidates:
+        twin = firsts.setdefault(candidate.timing, candidate) if deaf else candidate
+        for name, witness in witnesses.items():
+            is_known = twin is not candidate and name in deaf
+            candidate.seen[name] = twin.seen[name] if is_known else witness.weigh(candidate)
+
+
 def judge(case: Case, candidates: list[Candidate]) -> Verdict:
     """There must be a candidate."""
     is_torn = any(chord.clash and chord.sounds and chord.is_visible for chord in case.line)
@@ -94,8 +104,7 @@ def judge(case: Case, candidates: list[Candidate]) -> Verdict:
         heard = {type(witness).__name__: witness for witness in (make(case) for make in panel)}
         if witnesses:
             candidates = nlargest(_SHORTLIST, candidates, key=lambda candidate: weighed(candidate.features))
-        for candidate in candidates:
-            candidate.seen |= {name: witness.weigh(candidate) for name, witness in heard.items()}
+        _hear(heard, candidates)
         witnesses |= heard
     scores = [weighed(candidate.features) for candidate in candidates]
     best = max(scores)

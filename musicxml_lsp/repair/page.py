@@ -27,8 +27,6 @@ class Print(NamedTuple):
 
 
 UNPRINTED = Print()
-Page = dict[int | None, Print]
-"""By item."""
 
 
 def position(editor: Editor, item: int) -> float | None:
@@ -37,18 +35,33 @@ def position(editor: Editor, item: int) -> float | None:
     return float(found[1]) if found else None
 
 
-def read_page(editor: Editor, items: Iterable[int]) -> Page:
-    page: Page = {}
-    for item in items:
-        node = editor.item(item)
-        text = editor.source[node.inner_start : node.inner_end]
-        stem, tremolo = _STEM.search(text), _TREMOLO.search(text)
-        page[item] = Print(
-            position(editor, item),
-            stem[1] if stem else None,
-            "<lyric" in text,
-            "<staccat" in text,
-            tremolo[1] if tremolo else None,
-            bool(_SIGN.search(text)),
+class Page:
+    """The look of a measure's notes, each read when it is first asked for. With no editor nothing is known."""
+
+    def __init__(self, editor: Editor | None, items: Iterable[int]) -> None:
+        self._editor = editor
+        self._prints: dict[int | None, Print] = {}
+        self.has_positions = (
+            editor is not None
+            and "default-x" in editor.source
+            and any(position(editor, item) is not None for item in items)
         )
-    return page
+
+    def __getitem__(self, item: int | None) -> Print:
+        if item not in self._prints and item is not None and self._editor:
+            self._prints[item] = _read(self._editor, item)
+        return self._prints.get(item, UNPRINTED)
+
+
+def _read(editor: Editor, item: int) -> Print:
+    node = editor.item(item)
+    text = editor.source[node.inner_start : node.inner_end]
+    stem, tremolo = _STEM.search(text), _TREMOLO.search(text)
+    return Print(
+        position(editor, item),
+        stem[1] if stem else None,
+        "<lyric" in text,
+        "<staccat" in text,
+        tremolo[1] if tremolo else None,
+        bool(_SIGN.search(text)),
+    )

@@ -149,7 +149,9 @@ def _own_fixes(document: Document, located: LocatedFinding, most: int, least: fl
         return untried(in_document(document, fix) for fix in rule.frame_fixes(finding, editor))
     site = document.score.site(slot)
     if site.summary.broken:
-        return untried(rule.broken_fixes(finding, site.editor, ends_text=slot is document.slots[-1]))
+        text, start = document.text.chunks[slot.chunk], document.text.start(slot.chunk)
+        mends = rule.broken_fixes(finding, text, ends_text=slot is document.slots[-1])
+        return untried(replace(fix, change=[edit.shifted(start) for edit in fix.edits()]) for fix in mends)
     if not is_editable(document, slot):
         return []
     if rule.about_rhythm:

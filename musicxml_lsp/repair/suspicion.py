@@ -102,6 +102,11 @@ class Candidate:
         self.figure = max(self.figures, key=lambda figure: len(figure.rhythm))
 
     @property
+    def timing(self) -> tuple[object, ...]:
+        """Equal for two candidates that differ only in their pitches, as half of them do."""
+        return *self.ends, *[(figure.rhythm, figure.values) for figure in self.figures]
+
+    @property
     def music(self) -> tuple[object, ...]:
         """Equal for two candidates that look and sound the same."""
         graces = sum(chord.grace for chord in self.draft)

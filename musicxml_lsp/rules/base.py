@@ -156,8 +156,8 @@ class Rule:
         """Candidates, in any order. `site` is the measure that holds the finding's place."""
         return ()
 
-    def broken_fixes(self, finding: RawFinding, editor: Editor, ends_text: bool) -> Iterable[Fix]:
-        """For a measure that is not well-formed. They cannot be tried, so each must be sure."""
+    def broken_fixes(self, finding: RawFinding, text: str, ends_text: bool) -> Iterable[Fix]:
+        """For a measure that is not well-formed, as edits to its text. They cannot be tried, so each must be sure."""
         return ()
 
     def frame_fixes(self, finding: RawFinding, editor: Editor) -> Iterable[Fix]:

@@ -26,8 +26,8 @@ class XmlSyntax(FlawRule):
     severity = Severity.ERROR
     kind = FlawKind.MALFORMED
 
-    def broken_fixes(self, finding: RawFinding, editor: Editor, ends_text: bool) -> Iterable[Fix]:
-        return fixes_for(editor, finding.message, ends_text, in_frame=False)
+    def broken_fixes(self, finding: RawFinding, text: str, ends_text: bool) -> Iterable[Fix]:
+        return fixes_for(text, finding.message, ends_text, in_frame=False)
 
     def frame_fixes(self, finding: RawFinding, editor: Editor) -> Iterable[Fix]:
-        return fixes_for(editor, finding.message, ends_text=True, in_frame=True)
+        return fixes_for(editor.source, finding.message, ends_text=True, in_frame=True)

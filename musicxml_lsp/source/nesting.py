@@ -9,11 +9,23 @@ from .chunks import ATTRIBUTES, DOCTYPE
 from .limits import MAX_DEPTH
 
 _OPAQUE = rf"<!--(?:[^-]++|-(?!-))*+-->|<!\[CDATA\[.*?\]\]>|<\?.*?\?>|{DOCTYPE.pattern}"
-# Most elements hold only a value, and are passed in one step.
-_REST_OF_LEAF = r"(?(slash)|(?P<rest>(?<!/>)[^<&]*+</(?P=name)>)?)"
+_NAME = r"[^\W\d][\w.:-]*+"
+_DEPTH_OF_A_NOTE = 4
+
+
+def _content(depth: int) -> str:
+    """Text and sound elements up to some depth, with no ampersand."""
+    if not depth:
+        return "[^<&]*+"
+    start = rf"""<(?P<n{depth}>{_NAME})(?:[^<>"'&]++|"[^<"&]*+"|'[^<'&]*+')*+>"""
+    # An atomic group, since Python 3.11 can lose the groups within a possessive repeat.
+    return rf"[^<&]*+(?>(?:{start}(?>(?<=/>)|{_content(depth - 1)}</(?P=n{depth})>)[^<&]*+)*)"
+
+
+# Most elements are sound, and are passed in one step.
+_REST = rf"(?(slash)|(?P<rest>(?<!/>){_content(_DEPTH_OF_A_NOTE - 1)}</(?P=name)>)?)"
 _TOKEN = re.compile(
-    rf"(?P<opaque>{_OPAQUE})|<(?P<slash>/)?(?P<name>[^\W\d][\w.:-]*+){ATTRIBUTES}>{_REST_OF_LEAF}|[<&]",
-    re.DOTALL,
+    rf"(?P<opaque>{_OPAQUE})|<(?P<slash>/)?(?P<name>{_NAME}){ATTRIBUTES}>{_REST}|[<&]", re.DOTALL
 )
 BARE_AMPERSAND = re.compile(r"&(?!#[0-9]++;|#x[0-9a-fA-F]++;|[^\W\d][\w.-]*+;)")
 

@@ -8,7 +8,7 @@ from ...edit import musical
 from ...edit.draft import Chord, Clash, Draft, Line, Tone
 from ...score import words
 from ..case import Case
-from ..page import UNPRINTED, Page
+from ..page import Page
 from ..suspicion import Suspicion
 from .lines import can_join, named, voice_named
 
@@ -52,9 +52,9 @@ def chord_in_one_column(line: Line, case: Case) -> Iterator[Suspicion]:
 
 def in_one_column(draft: Draft, page: Page) -> list[int | None]:
     """The notes that stand where the note before them does. If many do, or all, the positions mean nothing."""
-    positions = {
-        chord: {page.get(tone.item, UNPRINTED).x for tone in chord.tones} - {None} for chord in draft
-    }
+    if not page.has_positions:
+        return []
+    positions = {chord: {page[tone.item].x for tone in chord.tones} - {None} for chord in draft}
     pairs = [(first, second) for first, second in pairwise(draft) if positions[first] and positions[second]]
     alike = [(first, second) for first, second in pairs if positions[first] & positions[second]]
     is_telling = len(alike) <= max(len(pairs) // 2, 1) and len(set().union(*positions.values())) > 1

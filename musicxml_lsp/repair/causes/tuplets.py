@@ -26,13 +26,15 @@ def lost_tuplet(line: Line, case: Case) -> Iterator[Suspicion]:
     for run in runs(line, plain.__contains__):
         for first in range(len(run)):
             value, is_even = run[first].value, True
-            for stop in range(first + 2, min(first + _LARGEST, len(run)) + 1):
-                group, is_even = run[first:stop], is_even and run[stop - 1].value == value
+            ratios = _filling_ratios(value, missing)
+            for count in range(2, min(max([_MOST_IN_A_TRIPLET, *ratios]), len(run) - first) + 1):
+                group = run[first : first + count]
+                is_even = is_even and group[-1].value == value
                 if missing < 0 and _could_be_triplet(group):
                     yield Suspicion(
                         "lost triplet", "Make a triplet of {}", musical.make_tuplet(group, words.TRIPLET)
                     )
-                elif is_even and (ratio := _filling_ratio(value, len(group), missing)):
+                elif is_even and (ratio := ratios.get(count)):
                     cause = "lost sextuplet" if ratio == Ratio(6, 4) else "lost tuplet"
                     yield Suspicion(
                         cause, f"Make a {ratio} tuplet of {{}}", musical.make_tuplet(group, ratio)
@@ -49,6 +51,11 @@ def _could_be_triplet(group: list[Chord]) -> bool:
 
 
 @lru_cache(maxsize=512)
+def _filling_ratios(value: Value | None, missing: Time) -> dict[int, Ratio]:
+    """By the count of notes. Callers share it, and must not change it."""
+    return {n: ratio for n in range(2, _LARGEST + 1) if (ratio := _filling_ratio(value, n, missing))}
+
+
 def _filling_ratio(value: Value | None, count: int, missing: Time) -> Ratio | None:
     """The ratio under which equal notes take the place of one value, and so fill the line."""
     if value is None or value.dots:

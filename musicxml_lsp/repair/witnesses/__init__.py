@@ -20,3 +20,5 @@ THEN_HEARD: Panel = (SameFigure, Marks, Spacing)
 """They take longer, and weigh only the candidates that the first have left ahead."""
 OF_THE_MEASURE: Panel = (Person, OtherHalf, Beats, Marks)
 """Enough where no visible note is in doubt, which spares a look at the rest of the score."""
+DEAF_TO_PITCH = (Beats, ScoreRhythms)
+"""They weigh only one of the candidates that have the same timing."""

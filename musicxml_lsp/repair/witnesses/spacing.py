@@ -8,7 +8,7 @@ from ...edit.draft import Draft, timed
 from ...edit.sounds import HEAD_WIDTH
 from ...score.time import QUARTER, Time
 from ..case import Case
-from ..page import SAME_COLUMN, UNPRINTED
+from ..page import SAME_COLUMN
 from ..suspicion import Candidate, Features
 from .base import Testimony
 
@@ -31,7 +31,7 @@ class Spacing:
     def __init__(self, case: Case) -> None:
         self._case = case
         self._columns: dict[Time, float] = {}
-        self._is_printed = any(printed.x is not None for printed in case.page.values())
+        self._is_printed = case.page.has_positions
         if self._is_printed:
             self._notes = len(self._marks(case.line))
             others = [mark for line in case.sound for mark in self._marks(line)] + case.surroundings.columns
@@ -58,13 +58,7 @@ class Spacing:
             max(xs) - min(xs)
             for chord in draft
             if len(chord.tones) > 1
-            and (
-                xs := [
-                    x
-                    for tone in chord.tones
-                    if (x := self._case.page.get(tone.item, UNPRINTED).x) is not None
-                ]
-            )
+            and (xs := [x for tone in chord.tones if (x := self._case.page[tone.item].x) is not None])
         ]
         return {
             "page: notes in their column": log1p(sum(distance < SAME_COLUMN for distance in distances)),

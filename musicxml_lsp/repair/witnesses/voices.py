@@ -44,6 +44,7 @@ class OtherVoices:
         self._ends.update(onset for onset, _ in timed_lengths)
         self._rests = {pair for pair in timed_lengths if pair[1] < 0}
         self._silences = {onset for onset, _ in self._rests}
+        self._by_rhythm: dict[Rhythm, Features] = {}
         self._struck: dict[Time, set[Number]] = {}
         for figure, _ in self._named:
             for (onset, _), sound in zip(onsets(figure.rhythm), figure.sounds, strict=True):
@@ -52,36 +53,41 @@ class OtherVoices:
     def weigh(self, candidate: Candidate) -> Features:
         if not self._named:
             return {}
-        own = candidate.figure
-        attacks, notes, steps = _attacks(own.rhythm), _notes(own.rhythm), intervals(own.melody)
-        equal = self._steps.get(own.rhythm, [])
-        rests = {pair for pair in onsets(own.rhythm) if pair[1] < 0}
+        rhythm, steps = candidate.figure.rhythm, intervals(candidate.figure.melody)
+        if rhythm not in self._by_rhythm:
+            self._by_rhythm[rhythm] = self._of_rhythm(rhythm)
         dissonant = doubled = 0
         for onset, chord in timed(candidate.draft):
-            if (
-                chord.length
-                and chord.sounds
-                and (struck := self._struck.get(onset))
-                and chord.note.height is not None
-            ):
-                distances = {(chord.note.height - other) % 12 for other in struck}
-                doubled += 0 in distances
-                dissonant += 0 not in distances and not distances.isdisjoint(_DISSONANT)
+            if chord.length and (struck := self._struck.get(onset)) and chord.sounds:
+                if (height := chord.note.height) is None:
+                    continue
+                if height % 12 in struck:
+                    doubled += 1
+                else:
+                    dissonant += any((height - distance) % 12 in struck for distance in _DISSONANT)
+        return self._by_rhythm[rhythm] | {
+            "voices: one has it with these intervals": float(
+                len(steps) > 1 and steps in self._steps.get(rhythm, ())
+            ),
+            "voices: dissonant onsets": log1p(dissonant),
+            "voices: doubled onsets": log1p(doubled),
+        }
+
+    def _of_rhythm(self, rhythm: Rhythm) -> Features:
+        attacks, notes, equal = _attacks(rhythm), _notes(rhythm), self._steps.get(rhythm, [])
+        rests = {pair for pair in onsets(rhythm) if pair[1] < 0}
         return {
             "voices: how many have this rhythm": log1p(len(equal)),
-            "voices: one has it, and it is uneven": log1p(unevenness(own.rhythm)) * bool(equal),
+            "voices: one has it, and it is uneven": log1p(unevenness(rhythm)) * bool(equal),
             "voices: rests shared": log1p(len(rests & self._rests)),
             "voices: rests of its own": log1p(len({onset for onset, _ in rests} - self._silences)),
-            "voices: one has it with these intervals": float(len(steps) > 1 and steps in equal),
             "voices: one has these onsets": float(attacks in self._attacks_of_each),
             "voices: most onsets shared": max(overlap(attacks, other) for other in self._attacks_of_each),
             "voices: most notes shared": max(overlap(notes, other) for other in self._notes_of_each),
             "voices: onsets of its own": log1p(len(attacks - self._attacks)),
             "voices: ends of its own": log1p(
-                sum(a + n not in self._ends for a, n in onsets(own.rhythm) if n > 0)
+                sum(a + n not in self._ends for a, n in onsets(rhythm) if n > 0)
             ),
-            "voices: dissonant onsets": log1p(dissonant),
-            "voices: doubled onsets": log1p(doubled),
         }
 
     def says(self, candidate: Candidate) -> Testimony | None:
