@@ -7,17 +7,16 @@ from math import inf
 from typing import NamedTuple
 
 from ..analysis.document import Document
-from ..analysis.located import LocatedFinding, count_findings, locate_roughly
+from ..analysis.located import LocatedFinding, count_findings
 from ..analysis.slots import Slot
 from ..edit.fix import Fix
-from ..score.metering import MeterRun
 from .applying import apply, is_harmless
 from .habits import cure_habit
-from .ranking import NoFix, fix_to_apply, has_cure, if_confident, is_of_habit, is_swamped
+from .ranking import NoFix, fix_to_apply, if_confident, is_of_habit, is_swamped
+from .turns import Turns
 from .waiting import Waiting
 
 _MOST_ROUNDS = 50
-_OF_READING = ("schema", "invalid-value")
 
 
 class Choice(NamedTuple):
@@ -50,10 +49,10 @@ def repair(
     before, held_back = _count(document), 0
     for stage in dict.fromkeys((choice._replace(min_confidence=None), choice)):
         waiting = Waiting()
-        for _ in range(_MOST_ROUNDS):
-            is_thorough = not waiting
+        for done in range(_MOST_ROUNDS):
+            is_thorough, turns = not waiting, Turns(document, is_patient=2 * done < _MOST_ROUNDS)
             with document.score.holding_meters():
-                changed, held_back = _round(document, stage, waiting, is_cancelled)
+                changed, held_back = _round(document, stage, turns, waiting, is_cancelled)
             waiting.end_round()
             _judge_meters(document, waiting)
             if not changed and is_thorough:
@@ -76,31 +75,18 @@ def _count(document: Document) -> Counter[str]:
     return Counter({rule.name: count for rule, count in count_findings(document).items()})
 
 
-def _urgency(located: LocatedFinding) -> tuple[bool, bool, bool, bool]:
-    """Notes are judged by their meter and by what could be read, and a tie or a beam by the notes around it."""
-    rule = located.finding.rule
-    is_unread = located.slot is not None and rule.name in _OF_READING
-    return not _is_of_meter(located), not is_unread, not rule.about_rhythm, not has_cure(located)
-
-
-def _is_of_meter(located: LocatedFinding) -> bool:
-    return isinstance(located.finding.detail, MeterRun)
-
-
 def _round(
-    document: Document, choice: Choice, waiting: Waiting, is_cancelled: Callable[[], bool]
+    document: Document, choice: Choice, turns: Turns, waiting: Waiting, is_cancelled: Callable[[], bool]
 ) -> tuple[bool, int]:
     """Whether anything changed, and how many fixes were held back. It mends one thing in each measure."""
     touched: set[Slot | None] = set()
     refused: set[object] = set()
     cured: set[str] = set()
-    held_back, arrangements, has_new_meter = 0, document.score.arrangements, False
+    held_back, arrangements = 0, document.score.arrangements
     least = inf if choice.min_confidence is None else choice.min_confidence
-    for located in sorted(locate_roughly(document), key=_urgency):
+    for located in turns:
         if is_cancelled():
             raise Cancelled
-        if has_new_meter and not _is_of_meter(located):
-            break
         rule, origin, slot = located.finding.rule, located.origin, located.slot
         is_outdated = slot in touched or (origin and not any(f is located.finding for f in origin.findings))
         is_wanted = choice.only in (None, rule.name) and (
@@ -127,7 +113,7 @@ def _round(
             return True, held_back
         if habit and is_of_habit(located, fix):
             cured.add(habit)
-        has_new_meter |= _is_of_meter(located)
+        turns.note_fixed(located)
     return bool(touched), held_back
 
 

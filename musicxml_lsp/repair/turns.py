@@ -1,0 +1,55 @@
+"""The order in which one round of a repair takes the findings."""
+
+from collections.abc import Iterator
+from enum import IntEnum, auto
+
+from ..analysis.document import Document
+from ..analysis.located import LocatedFinding, locate_roughly
+from ..score.metering import MeterRun
+from .ranking import has_cure
+
+_OF_READING = ("xml-syntax", "schema", "invalid-value")
+
+
+class _Step(IntEnum):
+    """Each is judged by what the earlier ones leave."""
+
+    METER = auto()
+    READING = auto()
+    DIVISIONS = auto()
+    RHYTHM = auto()
+    MARKS = auto()
+
+
+class Turns:
+    """A round ends with the first step before rhythm that has mended something, since it may have more to mend.
+
+    One that is not patient goes on, so that a measure with many invalid values cannot use up all rounds. Only a new
+    meter always ends it.
+    """
+
+    def __init__(self, document: Document, is_patient: bool) -> None:
+        self._findings = sorted(locate_roughly(document), key=lambda each: (_step(each), not has_cure(each)))
+        self._ending = (_Step.METER, _Step.READING, _Step.DIVISIONS) if is_patient else (_Step.METER,)
+        self._last = max(_Step)
+
+    def __iter__(self) -> Iterator[LocatedFinding]:
+        for located in self._findings:
+            if _step(located) > self._last:
+                return
+            yield located
+
+    def note_fixed(self, located: LocatedFinding) -> None:
+        if (step := _step(located)) in self._ending:
+            self._last = step
+
+
+def _step(located: LocatedFinding) -> _Step:
+    rule = located.finding.rule
+    if isinstance(located.finding.detail, MeterRun):
+        return _Step.METER
+    if located.slot and rule.name in _OF_READING:
+        return _Step.READING
+    if located.slot and rule.has_safe_fix:
+        return _Step.DIVISIONS
+    return _Step.RHYTHM if rule.about_rhythm else _Step.MARKS
