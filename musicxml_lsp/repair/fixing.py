@@ -50,7 +50,7 @@ def repair(
     for stage in dict.fromkeys((choice._replace(min_confidence=None), choice)):
         waiting = Waiting()
         for done in range(_MOST_ROUNDS):
-            is_thorough, turns = not waiting, Turns(document, is_patient=2 * done < _MOST_ROUNDS)
+            is_thorough, turns = not waiting, Turns(document, waiting, is_patient=2 * done < _MOST_ROUNDS)
             with document.score.holding_meters():
                 changed, held_back = _round(document, stage, turns, waiting, is_cancelled)
             waiting.end_round()
@@ -99,7 +99,7 @@ def _round(
         by_habit = bool(habit) and habit not in refused
         fix = waiting.outcome(located, partial(fix_to_apply, document, located, least, by_habit))
         if isinstance(fix, NoFix):
-            held_back += fix is NoFix.HELD_BACK and choice.min_confidence is not None
+            held_back += fix.is_held_back and choice.min_confidence is not None
             continue
         if fix.scope is not None and fix.scope in refused:
             continue

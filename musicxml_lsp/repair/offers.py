@@ -1,13 +1,14 @@
 """Tries the fixes for a finding, and gives each that clears it its confidence."""
 
 from collections.abc import Iterable, Sequence
+from math import inf
 from typing import NamedTuple
 
 from ..analysis.document import Document
 from ..edit.fix import Fix, Odds
 from ..rules.base import Rule
 from ..source.edits import Edit, overlap
-from .rhythm import Proposal
+from .rhythm import OutOfReach, Proposal
 from .trial import Effect, try_edits
 
 # What it does to a fix's odds that it clears fewer findings than a rival, and that it leaves as many as it found.
@@ -48,9 +49,10 @@ def untried(fixes: Iterable[Fix]) -> list[Ranked]:
     return _among([_Tried(fix, None) for fix in fixes])
 
 
-def may_reach(least: float, fixes: Iterable[Fix]) -> bool:
-    """Whether one would have this confidence if it passed its trial, and all its rivals failed."""
-    return any(fix.safe or fix.odds / (1 + fix.odds) >= least for fix in fixes)
+def out_of_reach(least: float, fixes: Iterable[Fix]) -> OutOfReach | None:
+    """None if one would have this confidence, given that it passed its trial and all its rivals failed."""
+    most = max((inf if fix.safe else fix.odds / (1 + fix.odds) for fix in fixes), default=inf)
+    return OutOfReach(most) if most < least else None
 
 
 def tried(document: Document, fixes: Iterable[Fix], rule: Rule) -> list[Ranked]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from enum import Enum, auto
+from typing import NamedTuple
 
 from ..analysis.document import Document
 from ..analysis.habits.causes import Cure
@@ -16,8 +16,8 @@ from ..source.edits import Edit
 from .applying import is_editable
 from .cases import FaultyMeasure
 from .habits import habit_edits_here, habit_fix
-from .offers import Ranked, Search, may_reach, tried, untried
-from .rhythm import MOST_FIXES, proposals
+from .offers import Ranked, Search, out_of_reach, tried, untried
+from .rhythm import MOST_FIXES, OutOfReach, proposals
 from .typed import is_about_lengths, typed_fix
 
 CONFIDENT = 0.9
@@ -30,9 +30,11 @@ _OF_LOST_TIME = ("measure-short", "part-length-mismatch", "move-outside-measure"
 _BLIND_TO_NOTES = ("meter-mismatch", "schema")
 
 
-class NoFix(Enum):
-    FOUND_NONE = auto()
-    HELD_BACK = auto()
+class NoFix(NamedTuple):
+    is_held_back: bool
+    """Else it has none at all."""
+    confidence: float = 0
+    """That of the first fix, or a bound on it."""
 
 
 def ranked_fixes(document: Document, located: LocatedFinding, most: int = MOST_FIXES) -> list[Ranked]:
@@ -95,20 +97,23 @@ def edits_nearby(document: Document, located: LocatedFinding, fix: Fix) -> Seque
 
 def fix_to_apply(document: Document, located: LocatedFinding, least: float, by_habit: bool) -> Fix | NoFix:
     """The first fix, if it is safe or has the `least` confidence. It skips all work that cannot change that."""
-    ranked: list[Ranked] | None
+    ranked: list[Ranked] | OutOfReach
     if fix := _as_typed(document, located):
         ranked = [Ranked(fix, _OF_TYPING)]
     elif by_habit and has_cure(located) and (fix := habit_fix(document, located, [], if_confident)):
         ranked = [Ranked(fix, _OF_A_HABIT)]
     else:
         ranked = _discounted(document, located, 1, least)
-    if ranked and ranked[0].reaches(least):
-        return ranked[0].fix
-    return NoFix.FOUND_NONE if ranked == [] else NoFix.HELD_BACK
+    if isinstance(ranked, OutOfReach):
+        return NoFix(True, ranked.most)
+    if not ranked:
+        return NoFix(False)
+    return ranked[0].fix if ranked[0].reaches(least) else NoFix(True, ranked[0].confidence)
 
 
 def if_confident(document: Document, located: LocatedFinding) -> list[Fix]:
-    return [] if is_swamped(located) else _confident(_discounted(document, located, 1, CONFIDENT) or [])
+    ranked = [] if is_swamped(located) else _discounted(document, located, 1, CONFIDENT)
+    return [] if isinstance(ranked, OutOfReach) else _confident(ranked)
 
 
 def _confident(own: list[Ranked]) -> list[Fix]:
@@ -117,13 +122,19 @@ def _confident(own: list[Ranked]) -> list[Fix]:
 
 def own_fixes(document: Document, located: LocatedFinding, most: int = MOST_FIXES) -> list[Ranked]:
     """Those for this finding alone, whatever its habit."""
-    return _discounted(document, located, most, least=0) or []
+    ranked = _discounted(document, located, most, least=0)
+    assert not isinstance(ranked, OutOfReach)
+    return ranked
 
 
-def _discounted(document: Document, located: LocatedFinding, most: int, least: float) -> list[Ranked] | None:
+def _discounted(
+    document: Document, located: LocatedFinding, most: int, least: float
+) -> list[Ranked] | OutOfReach:
     share = _IF_NOTES_MAY_BE_LOST if _may_hide_lost_notes(document, located) else 1
     ranked = _own_fixes(document, located, most, least / share)
-    return ranked and [Ranked(fix, each if fix.safe else each * share) for fix, each in ranked[:most]]
+    if isinstance(ranked, OutOfReach):
+        return OutOfReach(ranked.most * share)
+    return [Ranked(fix, each if fix.safe else each * share) for fix, each in ranked[:most]]
 
 
 def _may_hide_lost_notes(document: Document, located: LocatedFinding) -> bool:
@@ -140,8 +151,9 @@ def _may_hide_lost_notes(document: Document, located: LocatedFinding) -> bool:
     )
 
 
-def _own_fixes(document: Document, located: LocatedFinding, most: int, least: float) -> list[Ranked] | None:
-    """None where it shows before any trial that no fix is safe or has the `least` confidence."""
+def _own_fixes(
+    document: Document, located: LocatedFinding, most: int, least: float
+) -> list[Ranked] | OutOfReach:
     finding, slot = located.finding, located.slot
     rule = finding.rule
     if slot is None:
@@ -156,9 +168,9 @@ def _own_fixes(document: Document, located: LocatedFinding, most: int, least: fl
         return []
     if rule.about_rhythm:
         search = _search(document, slot, least)
-        return search.ranked(document, rule, most) if search else None
+        return search if isinstance(search, OutOfReach) else search.ranked(document, rule, most)
     fixes = list(rule.fixes(finding, site))
-    return tried(document, fixes, rule) if not fixes or may_reach(least, fixes) else None
+    return out_of_reach(least, fixes) or tried(document, fixes, rule)
 
 
 def rhythm_findings(document: Document, slot: Slot) -> list[RawFinding]:
@@ -169,12 +181,12 @@ def rhythm_findings(document: Document, slot: Slot) -> list[RawFinding]:
     return [finding for finding in own if not suppressions.silence(slot, finding)]
 
 
-def _search(document: Document, slot: Slot, least: float) -> Search | None:
+def _search(document: Document, slot: Slot, least: float) -> Search | OutOfReach:
     """One serves all rhythm findings of a measure, which are asked for in a row."""
     if (slot, least) not in document.searched:
         found = proposals(FaultyMeasure(document.score, slot, rhythm_findings(document, slot)), least)
-        document.searched = {(slot, least): None if found is None else Search(found)}
-    search: Search | None = document.searched[slot, least]
+        document.searched = {(slot, least): found if isinstance(found, OutOfReach) else Search(found)}
+    search: Search | OutOfReach = document.searched[slot, least]
     return search
 
 

@@ -43,6 +43,13 @@ class Reading(NamedTuple):
     choices: tuple[Candidate, ...]
 
 
+class OutOfReach(NamedTuple):
+    """No fix is safe or can have the confidence that was asked for, so none was worked out."""
+
+    most: float
+    """A bound on their confidence."""
+
+
 def verdicts_on(faulty: FaultyMeasure) -> tuple[list[Line], dict[int, Verdict | None]]:
     """The lines, and by its place the verdict on each faulty one."""
     lines = list(faulty.lines)
@@ -93,14 +100,14 @@ def _follow(lines: list[Line], at: int, end: Time, full: Time | None) -> None:
         at += 1
 
 
-def proposals(faulty: FaultyMeasure, least: float = 0) -> list[Proposal] | None:
-    """The likeliest first. None as soon as some lines show that no fix can have the `least` confidence."""
+def proposals(faulty: FaultyMeasure, least: float = 0) -> list[Proposal] | OutOfReach:
+    """The likeliest first. It gives up as soon as some lines show that no fix can have the `least` confidence."""
     lines = list(faulty.lines)
     verdicts: dict[int, Verdict | None] = {}
     for at, verdict in _verdicts(faulty, lines):
         verdicts[at] = verdict
-        if least and verdict and _stays_under(least, faulty, verdicts.values()):
-            return None
+        if least and verdict and (bound := _out_of_reach(least, faulty, verdicts.values())):
+            return bound
     # What lies in the measure as a whole comes first, and the lines share what it leaves.
     found: list[tuple[float, _Writing]] = []
     left = 1.0
@@ -116,7 +123,9 @@ def proposals(faulty: FaultyMeasure, least: float = 0) -> list[Proposal] | None:
     return sorted((Proposal(chance / doubt, fix) for chance, fix in found), key=lambda each: -each.odds)
 
 
-def _stays_under(least: float, faulty: FaultyMeasure, verdicts: Collection[Verdict | None]) -> bool:
+def _out_of_reach(
+    least: float, faulty: FaultyMeasure, verdicts: Collection[Verdict | None]
+) -> OutOfReach | None:
     """A bound on what `Search.ranked` makes of the readings, even if all rivals failed. None of them is safe.
 
     Each further line can only lower the best chance, and raise the doubt.
@@ -125,9 +134,11 @@ def _stays_under(least: float, faulty: FaultyMeasure, verdicts: Collection[Verdi
     share = 1 if all(verdicts) else _PARTIAL
     best, doubt = share * prod(map(max, chances)), 1 - share * prod(map(sum, chances))
     if best >= least * (best + doubt):
-        return False
+        return None
     whole = most_chance(faulty)
-    return whole < least * (whole + (1 - whole) * doubt)
+    if whole >= least * (with_doubt := whole + (1 - whole) * doubt):
+        return None
+    return OutOfReach(max(best / (best + doubt), whole / with_doubt))
 
 
 def _readings(verdicts: Sequence[Verdict], is_partial: bool) -> Iterator[Reading]:

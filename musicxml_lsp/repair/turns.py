@@ -7,6 +7,7 @@ from ..analysis.document import Document
 from ..analysis.located import LocatedFinding, locate_roughly
 from ..score.metering import MeterRun
 from .ranking import has_cure
+from .waiting import Waiting
 
 _OF_READING = ("xml-syntax", "schema", "invalid-value")
 
@@ -28,8 +29,12 @@ class Turns:
     meter always ends it.
     """
 
-    def __init__(self, document: Document, is_patient: bool) -> None:
-        self._findings = sorted(locate_roughly(document), key=lambda each: (_step(each), not has_cure(each)))
+    def __init__(self, document: Document, waiting: Waiting, is_patient: bool) -> None:
+        # Each fix brings back all that were judged before it, so the likeliest to have one go first.
+        self._findings = sorted(
+            locate_roughly(document),
+            key=lambda each: (_step(each), not has_cure(each), -waiting.promise(each)),
+        )
         self._ending = (_Step.METER, _Step.READING, _Step.DIVISIONS) if is_patient else (_Step.METER,)
         self._last = max(_Step)
 

@@ -13,6 +13,7 @@ class Waiting:
         self._aside: dict[object, NoFix] = {}
         """From earlier rounds. An edit may renew a finding, so it is known by what it says."""
         self._of_this_round: dict[object, NoFix] = {}
+        self._released: dict[object, NoFix] = {}
         self._since_change: dict[object, tuple[RawFinding, NoFix]] = {}
         """Those judged on the score as it now stands. Each finding is held, since it is known by its `id`."""
 
@@ -34,11 +35,15 @@ class Waiting:
 
     def end_round(self) -> None:
         self._aside |= self._of_this_round
-        self._of_this_round.clear()
+        self._of_this_round, self._released = {}, {}
 
     def release(self) -> None:
         """All that were judged before the last change get their turn again."""
-        self._aside.clear()
+        self._released, self._aside = self._aside, {}
+
+    def promise(self, located: LocatedFinding) -> float:
+        """How near to its bar a released finding had come."""
+        return self._released.get(_wording(located), NoFix(False)).confidence if self._released else 0
 
 
 def _wording(located: LocatedFinding) -> object:

@@ -17,15 +17,15 @@ def _content(depth: int) -> str:
     """Text and sound elements up to some depth, with no ampersand."""
     if not depth:
         return "[^<&]*+"
-    start = rf"""<(?P<n{depth}>{_NAME})(?:[^<>"'&]++|"[^<"&]*+"|'[^<'&]*+')*+>"""
+    start = rf"""<(?P<n{depth}>{_NAME})(?=[\s/>])(?:[^<>"'&]++|"[^<"&]*+"|'[^<'&]*+')*+>"""
     # An atomic group, since Python 3.11 can lose the groups within a possessive repeat.
     return rf"[^<&]*+(?>(?:{start}(?>(?<=/>)|{_content(depth - 1)}</(?P=n{depth})>)[^<&]*+)*)"
 
 
-# Most elements are sound, and are passed in one step.
-_REST = rf"(?(slash)|(?P<rest>(?<!/>){_content(_DEPTH_OF_A_NOTE - 1)}</(?P=name)>)?)"
+SOUND_REST = rf"(?(slash)|(?P<rest>(?<!/>){_content(_DEPTH_OF_A_NOTE - 1)}</(?P=name)>)?)"
+"""Behind a tag with the groups `slash` and `name`. Most elements are sound, and are passed in one step."""
 _TOKEN = re.compile(
-    rf"(?P<opaque>{_OPAQUE})|<(?P<slash>/)?(?P<name>{_NAME}){ATTRIBUTES}>{_REST}|[<&]", re.DOTALL
+    rf"(?P<opaque>{_OPAQUE})|<(?P<slash>/)?(?P<name>{_NAME}){ATTRIBUTES}>{SOUND_REST}|[<&]", re.DOTALL
 )
 BARE_AMPERSAND = re.compile(r"&(?!#[0-9]++;|#x[0-9a-fA-F]++;|[^\W\d][\w.-]*+;)")
 

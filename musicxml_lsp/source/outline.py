@@ -11,8 +11,11 @@ from html import unescape
 from .chunks import ATTRIBUTES, Scanner, occurrences
 from .edits import Span
 from .limits import MAX_DEPTH
+from .nesting import SOUND_REST
 
-_TAG = re.compile(rf"<(?:!--|!\[CDATA\[|\?|!DOCTYPE|(/?)([^\s<>/!?]++){ATTRIBUTES}>)")
+_TAG = re.compile(
+    rf"<(?:!--|!\[CDATA\[|\?|!DOCTYPE|(?P<slash>/)?(?P<name>[^\s<>/!?]++){ATTRIBUTES}>{SOUND_REST})"
+)
 _ATTRIBUTE = re.compile(r"""(?<=\s)([^\s=]++)\s*+=\s*+(?:"([^"]*+)"|'([^']*+)')""")
 COMMENT = re.compile(r"<!--(?:[^-]++|-(?!-))*+-->")
 _LEAD = re.compile(rf"(?:\s++|{COMMENT.pattern})*+")
@@ -110,16 +113,17 @@ class Node:
 def outline(text: str, well_formed: bool = False) -> Node:
     """A nameless node whose children are the top elements of the text.
 
-    In well-formed text where nothing else looks like a tag, children are found only when they are asked for.
+    In what is well-formed, where nothing else looks like a tag, children are found only when they are asked for.
     """
     size = len(text)
     if well_formed and (lead := _LEAD.match(text)) and not _may_hide_tags(text, lead.end()):
         return Node(text, "", 0, lead.end(), size, size)
     stack = [Node(text, "", 0, 0, size, size, [])]
     for match in Scanner(text).tags(_TAG):
-        closing, name = match.groups()
-        start, end = match.span()
-        if not closing:
+        name, (start, end) = match["name"], match.span()
+        if match["rest"]:
+            stack[-1].children.append(Node(text, name, start, match.start("rest"), end - len(name) - 3, end))
+        elif not match["slash"]:
             node = Node(text, name, start, end, end, end, [])
             stack[-1].children.append(node)
             if text[end - 2] != "/" and len(stack) <= MAX_DEPTH + 1:

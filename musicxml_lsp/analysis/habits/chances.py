@@ -1,7 +1,6 @@
 """How often a measure could show a habit."""
 
 import re
-from collections.abc import Iterator
 from itertools import groupby, pairwise
 
 from ...score.items import Content, Note, Sign
@@ -10,14 +9,18 @@ from ...score.values import Value
 _LARGEST_CHORD = 64
 
 
-def _notes(content: Content) -> Iterator[Note]:
-    return (item for item in content.items if isinstance(item, Note))
+def _notes(content: Content) -> list[Note]:
+    return [item for item in content.items if type(item) is Note]
 
 
 def beams(content: Content, text: str, number: str, start: bool) -> int:
     """A `begin` that stands where its group ends is no beam of its own, and nor is such an `end`."""
     own, other = ("begin", "end") if start else ("end", "begin")
-    values = [dict(note.beams).get(number) for note in _notes(content) if not note.chord]
+    values = [
+        dict(note.beams).get(number) if note.beams else None for note in _notes(content) if not note.chord
+    ]
+    if own not in values:
+        return 0
     row = [None, *(values if start else reversed(values)), None]
     count, is_open = 0, False
     for value, following in pairwise(row):

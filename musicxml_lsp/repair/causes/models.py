@@ -95,7 +95,12 @@ def _by_pitch(line: Line, chords: list[Chord], own: Figure, model: Figure) -> li
 @lru_cache(maxsize=1024)
 def _aligned(ours: Melody, theirs: Melody) -> Sequence[tuple[str, int, int, int, int]] | None:
     """None unless they match note for note, but for a few that only one of them has."""
-    steps, unmatched = SequenceMatcher(None, ours, theirs, autojunk=False).get_opcodes(), 0
+    matcher = SequenceMatcher(None, ours, theirs, autojunk=False)
+    # The alignment is built around this stretch, and finding the others takes several times as long.
+    longest = matcher.find_longest_match()
+    if abs(longest.a - longest.b) > _MOST_FAULTS:
+        return None
+    steps, unmatched = matcher.get_opcodes(), 0
     for kind, a, a_stop, b, b_stop in steps:
         unmatched += (more := abs((a_stop - a) - (b_stop - b)))
         if unmatched > _MOST_FAULTS or (more and kind == "replace"):

@@ -1,11 +1,12 @@
 """The same pitches or intervals in another measure."""
 
-from itertools import pairwise
+from itertools import compress, pairwise, repeat
 from math import log1p
 from typing import NamedTuple
 
 from ...edit.draft import figure_of
-from ...score.figures import Figure, intervals, onsets, overlap, unevenness
+from ...score.figures import Figure, Rhythm, intervals, overlap, starts, unevenness
+from ...score.time import Time
 from ..case import Case
 from ..suspicion import Candidate, Features
 from .base import Testimony
@@ -23,13 +24,19 @@ class _Traits(NamedTuple):
 
 
 def _traits(figure: Figure) -> _Traits:
-    notes = [pair for pair in onsets(figure.rhythm) if pair[1] > 0]
+    times, lengths = _notes(figure.rhythm)
     steps = (None, *intervals(figure.melody), None)
     return _Traits(
-        frozenset(zip(notes, figure.melody, strict=True)),
-        frozenset(zip(notes, steps, strict=False)),
-        frozenset(zip(steps, (length for _, length in notes), steps[1:], strict=False)),
+        frozenset(zip(times, lengths, figure.melody, strict=True)),
+        frozenset(zip(times, lengths, steps, strict=False)),
+        frozenset(zip(steps, lengths, steps[1:], strict=False)),
     )
+
+
+def _notes(rhythm: Rhythm) -> tuple[list[Time], list[Time]]:
+    """Their onsets and their lengths."""
+    sounds = [length > 0 for length in rhythm]
+    return list(compress(starts(rhythm), sounds)), list(compress(rhythm, sounds))
 
 
 class SameFigure:
@@ -69,7 +76,7 @@ class SameFigure:
             ),
             "figure: new motifs": log1p(len(traits.motifs - self._motifs)),
             "figure: new pairs of pitches": log1p(len(set(pairwise(own.melody)) - self._pairs)),
-            "figure: leaps": sum(min(abs(step), _LARGEST_LEAP) for step in steps) / _LARGEST_LEAP,
+            "figure: leaps": sum(map(min, map(abs, steps), repeat(_LARGEST_LEAP))) / _LARGEST_LEAP,
             "figure: repeated notes": log1p(steps.count(0)),
         }
 

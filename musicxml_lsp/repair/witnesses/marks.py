@@ -10,7 +10,7 @@ from ...edit.brackets import unfull_brackets
 from ...edit.draft import Chord, Draft, lines_of, timed
 from ...score.beats import pulse
 from ...score.figures import unevenness
-from ...score.time import Number, Time
+from ...score.time import Number
 from ..case import Case
 from ..suspicion import Candidate, Features
 from .base import Testimony
@@ -44,6 +44,7 @@ class Marks:
         self._case = case
         self._pulse = pulse(case.meter)
         self._notes = [chord for chord in case.line if chord.sounds and not chord.grace]
+        self._signed_rests = [chord for chord in case.line if chord.is_rest and case.printed(chord).has_sign]
         self._is_beamed = any(event.note.beams for event in case.measure.events)
         self._is_sung = any(case.printed(chord).has_lyric for chord in self._notes)
         self._is_staccato = any(case.printed(chord).is_staccato for chord in self._notes)
@@ -54,9 +55,8 @@ class Marks:
 
     def _misfits(self, draft: Draft) -> _Counts:
         seen: _Counts = defaultdict(int)
-        onsets = {chord: onset for onset, chord in timed(draft)}
         if self._is_beamed:
-            self._look_at_beams(draft, onsets, seen)
+            self._look_at_beams(draft, seen)
         for line in lines_of(draft):
             timed_chords = [chord for chord in line if chord.tones and chord.length]
             seen["change of voice"] += unevenness([chord.voice for chord in timed_chords])
@@ -74,7 +74,8 @@ class Marks:
         seen["bracket not full"] = sum(1 for _ in unfull_brackets(draft, None))
         return seen
 
-    def _look_at_beams(self, draft: Draft, onsets: dict[Chord, Time], seen: _Counts) -> None:
+    def _look_at_beams(self, draft: Draft, seen: _Counts) -> None:
+        onsets = {chord: onset for onset, chord in timed(draft)}
         pulse, beamed = self._pulse, set()
         for group in beams.groups(draft):
             beamed.update(group)
@@ -107,8 +108,9 @@ class Marks:
         seen: _Counts = defaultdict(int)
         kept = {tone.item for chord in candidate.draft for tone in chord.tones}
         heads = {chord.tones[0].item: chord for chord in candidate.draft if chord.tones}
-        rests = (chord for chord in self._case.line if chord.is_rest and self._case.printed(chord).has_sign)
-        seen[LOST_SIGN.removeprefix("marks: ")] = sum(rest.tones[0].item not in kept for rest in rests)
+        seen[LOST_SIGN.removeprefix("marks: ")] = sum(
+            rest.tones[0].item not in kept for rest in self._signed_rests
+        )
         for before, chord in zip([None, *self._notes], self._notes, strict=False):
             if (now := heads.get(chord.tones[0].item)) is chord:
                 continue
