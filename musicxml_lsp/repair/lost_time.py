@@ -1,8 +1,11 @@
 """A backup that goes past the measure's start may be the only record of time that its voice has lost."""
 
-from collections.abc import Container
+from collections.abc import Container, Iterator
+from itertools import islice
 
+from ..analysis.slots import Slot
 from ..edit.draft import end_of, timed
+from ..score.items import Note
 from ..score.time import Time
 from .case import Case
 from .page import SAME_COLUMN
@@ -24,14 +27,22 @@ def counted_end(case: Case, overshooting: Container[int | None]) -> Time | None:
 
 
 def _may_end_early(case: Case) -> bool:
-    """Its last note stands in the right column. Or, with no page, the writer's backups often go too far."""
+    """Its last note stands in the right column. Or, with no page, backups often go too far behind this voice."""
     onset, chord = [pair for pair in timed(case.line) if pair[1].sounds][-1]
     if (x := case.printed(chord).x) is None:
-        near = case.surroundings.around(_NEAR)
-        alike = sum(any(f.rule.name == "move-outside-measure" for f in slot.findings) for slot in near)
-        return alike >= _FEWEST_ALIKE
+        own = case.surroundings.slot
+        near = own.part.slots[max(own.index - _NEAR, 0) : own.index + _NEAR + 1]
+        return sum(chord.note.voice in _overshot_voices(slot) for slot in near) >= _FEWEST_ALIKE
     marks = [(at, case.printed(other).x) for line in case.others for at, other in timed(line) if other.length]
     return any(
         at == onset and column is not None and abs(column - x) < SAME_COLUMN
         for at, column in marks + case.surroundings.columns
     )
+
+
+def _overshot_voices(slot: Slot) -> Iterator[str | None]:
+    items = slot.content.items if slot.content else ()
+    for finding in slot.findings:
+        if finding.rule.name == "move-outside-measure":
+            before = reversed(items[: finding.place.item])
+            yield from islice((item.voice for item in before if isinstance(item, Note)), 1)

@@ -125,6 +125,17 @@ def test_with_no_page_a_backup_is_surely_too_long_only_where_that_is_usual(measu
     assert first_fix(text)[:2] == ("Let the backup on beat 2 land on beat 1", is_confident)
 
 
+def test_notes_lost_in_several_voices_are_no_habit_of_their_backups():
+    full, short = "C5:1:quarter D5:1:quarter", "C5:1:quarter"
+    measures = (
+        " <2 ".join(f"v{voice} {short if voice == lossy else full}" for voice in (1, 2, 3, 4))
+        for lossy in (1, 2, 3)
+    )
+    text = score("d1 2/4 " + " | ".join(measures))
+    assert set(rules(text)) == {"move-outside-measure"}
+    assert "<backup><duration>1<" not in re.sub(r">\s+<", "><", repair_text(text, unsafe=True).text)
+
+
 def test_a_start_that_leads_to_a_misspelt_stop_is_not_turned():
     wrong, right = (
         score(f"d1 2/4 F#4:2:half~{sign('sharp')} | {end}")
