@@ -11,7 +11,6 @@ SAME_COLUMN = 2
 _X = re.compile(r"""\sdefault-x\s*=\s*["']\s*(-?[0-9]{1,9}(?:\.[0-9]{0,20})?)\s*["']""")
 _STEM = re.compile(r"<stem\b[^<>]*>\s*(\w+)")
 _SIGN = re.compile(r"<(?:fermata|dynamics|articulations|ornaments|technical|other-notation|lyric)\b")
-_TREMOLO = re.compile(r"""<tremolo\b[^<>]*\btype\s*=\s*["'](start|stop)""")
 
 
 class Print(NamedTuple):
@@ -20,8 +19,6 @@ class Print(NamedTuple):
     stem: str | None = None
     has_lyric: bool = False
     is_staccato: bool = False
-    tremolo: str | None = None
-    """`start` or `stop`, in a tremolo of two notes."""
     has_sign: bool = False
     """A fermata, a dynamic or the like, which would be lost with it."""
 
@@ -56,12 +53,11 @@ class Page:
 def _read(editor: Editor, item: int) -> Print:
     node = editor.item(item)
     text = editor.source[node.inner_start : node.inner_end]
-    stem, tremolo = _STEM.search(text), _TREMOLO.search(text)
+    stem = _STEM.search(text)
     return Print(
         position(editor, item),
         stem[1] if stem else None,
         "<lyric" in text,
         "<staccat" in text,
-        tremolo[1] if tremolo else None,
         bool(_SIGN.search(text)),
     )

@@ -78,9 +78,9 @@ def _group_starts(measure: Measure, wrong: list[Event]) -> dict[Event, Event]:
     """For each note, the first of its tuplet, tremolo or chord. A tuplet may show in its durations alone."""
     starts: dict[Event, Event] = {}
     unmarked = {event for event in wrong if is_of_a_tuplet(_factor(event))}
-    for heads in measure.voices.values():
+    for voice in {event.voice for event in wrong}:
         first: Event | None = None
-        for head in heads:
+        for head in measure.voices[voice]:
             is_start = any(mark.start for mark in head.note.brackets)
             if first is None or is_start or not _are_grouped(first, head, unmarked):
                 first = head

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from ...edit import musical
-from ...edit.draft import Line
+from ...edit.draft import Chord, Line
 from ...score.values import Ratio
 from ..case import Case
 from ..suspicion import Suspicion
@@ -17,9 +17,14 @@ def tremolo_without_ratio(line: Line, case: Case) -> Iterator[Suspicion]:
     """
     edit: musical.MusicalEdit = []
     for first, second in pairwise(chord for chord in line if chord.tones and chord.length):
-        if (case.printed(first).tremolo, case.printed(second).tremolo) == ("start", "stop"):
+        if _has_end(first, start=True) and _has_end(second, start=False):
             if first.value and first.value == second.value and not first.value.ratio:
                 edit += musical.set_ratio([first, second], Ratio(2, 1))
     if edit:
         reason = "The two notes of a tremolo share their written value."
         yield Suspicion("tremolo", "Give the tremolo of {} the ratio 2:1", edit, reason=reason)
+
+
+def _has_end(chord: Chord, start: bool) -> bool:
+    note = chord.note
+    return note.tremolo and any((mark.kind, mark.start) == ("tremolo", start) for mark in note.spanners)
