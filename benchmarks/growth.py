@@ -6,7 +6,7 @@ import tempfile
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from statistics import median
+from statistics import mean, median
 from typing import NamedTuple
 
 from .client import Client
@@ -29,7 +29,7 @@ _COMMANDS = {
     },
     "fix": ["fix", "--unsafe"],
 }
-_PLACES = 30
+_PLACES, _FLANK = 30, 2
 # Prints the processor seconds and the peak bytes that a command adds to a process which has run it on a tiny score.
 _MEASURE = """
 import os, sys, time
@@ -93,8 +93,18 @@ def _cell(pairs: list[tuple[Cost, Cost]]) -> str:
     return f"{time} / {median(peaks):.1f}" if peaks else time
 
 
+def _pairs(measure: Callable[[str], dict[str, Cost]], small: str, large: str) -> dict[str, tuple[Cost, Cost]]:
+    """A shared machine changes its speed within seconds, so the smaller score is measured on both sides."""
+    runs = [measure(text) for text in (*[small] * _FLANK, large, *[small] * _FLANK)]
+    return {name: (_mean([run[name] for run in runs]), cost) for name, cost in runs.pop(_FLANK).items()}
+
+
+def _mean(costs: list[Cost]) -> Cost:
+    peaks = [cost.peak for cost in costs if cost.peak]
+    return Cost(mean(cost.seconds for cost in costs), round(mean(peaks)) if peaks else None)
+
+
 def report(rounds: int) -> None:
-    """Each pair is measured back to back, since a shared machine changes its speed within seconds."""
     measurements: list[Callable[[str], dict[str, Cost]]] = [
         *(partial(_costs_of_command, name) for name in _COMMANDS),
         _costs_in_editor,
@@ -103,8 +113,7 @@ def report(rounds: int) -> None:
     for direction, (shape, more) in _DIRECTIONS.items():
         texts = generated(shape), generated(shape._replace(**more))
         for measure in measurements * rounds:
-            small, large = map(measure, texts)
-            for name in small:
-                pairs.setdefault(name, {}).setdefault(direction, []).append((small[name], large[name]))
+            for name, pair in _pairs(measure, *texts).items():
+                pairs.setdefault(name, {}).setdefault(direction, []).append(pair)
     print("With ten times as many, the multiple of time / of memory:\n")
     print_table(("", *_DIRECTIONS), ((name, *map(_cell, row.values())) for name, row in pairs.items()))
