@@ -19,11 +19,10 @@ def add_ending(site: EditSite, kind: str, number: str) -> list[Edit]:
 
 
 def suits(barline: Node, forward: bool) -> bool:
-    """It states the side of such a repeat, and does not have the style of the opposite one."""
+    """It stands on the side of such a repeat, and does not have the style of the opposite one."""
     side, other = ("left", "right") if forward else ("right", "left")
-    return barline.get("location") == side and all(
-        s.value != _STYLES[other] for s in barline.find_all("bar-style")
-    )
+    stands = barline.get("location") or ("right" if barline.source.find("<note", barline.end) < 0 else None)
+    return stands == side and all(s.value != _STYLES[other] for s in barline.find_all("bar-style"))
 
 
 def remove_sign(site: EditSite, barline: Node, sign: Node) -> list[Edit]:

@@ -25,6 +25,7 @@ class Clash(Flag):
     FILLER = auto()
     COLUMN = auto()
     LATE = auto()
+    VOICE = auto()
 
 
 class Tone(NamedTuple):

@@ -47,6 +47,15 @@ def _times(site: EditSite) -> Iterator[tuple[Node, Node]]:
             yield from ((attributes, time) for time in attributes.find_all("time"))
 
 
+def symbol_of(site: EditSite) -> str | None:
+    """The meter for which the symbol of a measure's time signature stands, such as `2/2`."""
+    return next((_symbol(time) for _, time in _times(site)), None)
+
+
+def _symbol(time: Node) -> str | None:
+    return _SYMBOLS.get(time.get("symbol") or "")
+
+
 def _figures(meter: Meter) -> list[New]:
     fractions = (fraction.partition("/") for fraction in meter.label.split(" + "))
     return [
@@ -76,7 +85,7 @@ def _set(editor: Editor, time: Node, meter: Meter) -> list[Edit]:
     edits += [edit for node in old[len(new) :] for edit in editor.remove(node)]
     if old and len(new) > len(old):
         edits += editor.insert_after(old[-1], *new[len(old) :])
-    if _SYMBOLS.get((time.get("symbol") or "").strip(), meter.label) != meter.label:
+    if _symbol(time) not in (None, meter.label):
         edits += editor.set_attribute(time, "symbol", "normal")
     return edits
 

@@ -85,6 +85,11 @@ def set_notations(editor: Editor, was: Note, chord: Chord, tone: Tone) -> list[E
         elif chord.unit:
             shown = (inner for inner in element.walk() if inner.name == "tuplet-type")
             edits += [edit for inner in shown for edit in editor.set_text(inner, chord.unit)]
+    untyped = (each for each in node.find_all("notations/tuplet") if each.get("type") is None)
+    for element in untyped if missing else ():
+        if end := next((end for end in missing if end.number == (element.get("number") or "1")), None):
+            missing.remove(end)
+            edits += editor.set_attribute(element, "type", "start" if end.start else "stop")
     if not missing:
         return edits + editor.remove_notations(node, surplus)
     edits += [edit for element in surplus for edit in editor.remove(element)]

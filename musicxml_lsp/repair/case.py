@@ -20,8 +20,9 @@ _NO_CLASH = Clash.NONE
 
 def spans_of(lines: Iterable[Line], voices: Container[str]) -> Spans:
     chords = (pair for line in lines for pair in timed(line) if pair[1].tones and pair[1].voice in voices)
+    held = (pair for pair in chords if pair[1].length and Clash.VOICE not in pair[1].clash)
     spans: Spans = {}
-    for onset, chord in sorted((pair for pair in chords if pair[1].length), key=lambda pair: pair[0]):
+    for onset, chord in sorted(held, key=lambda pair: pair[0]):
         own = spans.setdefault((chord.voice, chord.note.staff), [])
         start, end = own.pop() if own and own[-1][1] >= onset else (onset, onset)
         own.append((start, max(end, onset + chord.length)))

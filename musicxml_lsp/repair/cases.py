@@ -13,6 +13,7 @@ from ..score.time import Time
 from .case import Case, spans_of
 from .causes.chords import in_one_column
 from .causes.pieces import late_piece
+from .causes.voices import outvoted
 from .lost_time import counted_end
 from .page import Page
 from .surroundings import Surroundings
@@ -43,13 +44,16 @@ class FaultyMeasure:
         items = (event.index for event in measure.events)
         self._page = Page(self.site.editor if score.source.has_editors else None, items)
         draft = draft_of(measure)
-        self.draft = tuple(map(self._marked, draft, repeat(self._clashes() or self._hidden_clashes(draft))))
+        overlaps = self._blamed("voice-overlap")
+        self._overlapping = {event.voice for event in measure.events if event.index in overlaps}
+        clashes = self._clashes() or self._hidden_clashes(draft)
+        for chord in outvoted(lines_of(draft), self._overlapping) if overlaps else ():
+            clashes[chord.tones[0].item] = clashes.get(chord.tones[0].item, Clash.NONE) | Clash.VOICE
+        self.draft = tuple(map(self._marked, draft, repeat(clashes)))
         self.lines = lines_of(self.draft)
         self.due: Time | None = next((f.detail for f in findings if f.rule.name in _LENGTHS), None)
         """The length that a finding asks for."""
         self._voices = set(measure.voices)
-        overlaps = self._blamed("voice-overlap")
-        self._overlapping = {event.voice for event in measure.events if event.index in overlaps}
 
     def _blamed(self, *rules: str) -> set[int | None]:
         return {finding.place.item for finding in self._findings if finding.rule.name in rules}

@@ -12,6 +12,7 @@ from ..analysis.slots import Slot
 from ..edit.fix import Fix
 from .applying import apply, is_harmless
 from .habits import cure_habit
+from .part_entries import with_other_entries
 from .ranking import NoFix, fix_to_apply, if_confident, is_of_habit, is_swamped
 from .turns import Turns
 from .waiting import Waiting
@@ -103,7 +104,7 @@ def _round(
             continue
         if fix.scope is not None and fix.scope in refused:
             continue
-        if (changed := _make(document, located, fix)) is None:
+        if (changed := _make(document, located, fix, least)) is None:
             refused.add(fix.scope)
             continue
         touched |= changed
@@ -117,11 +118,13 @@ def _round(
     return bool(touched), held_back
 
 
-def _make(document: Document, located: LocatedFinding, fix: Fix) -> set[Slot | None] | None:
+def _make(document: Document, located: LocatedFinding, fix: Fix, least: float) -> set[Slot | None] | None:
     """The measures that the fix has changed. None if it turns out to do nothing, or harm."""
     if located.habit and is_of_habit(located, fix):
         return cure_habit(document, located.habit, if_confident) or None
     edits, is_untried = fix.edits(), located.slot and callable(fix.change) and not fix.sure
     if not edits or (is_untried and not is_harmless(document, located.finding.rule, edits)):
         return None
+    if located.slot is None:
+        edits = with_other_entries(document, located, edits, least)
     return apply(document, edits, in_frame=located.slot is None)

@@ -19,6 +19,7 @@ class _Step(IntEnum):
     READING = auto()
     DIVISIONS = auto()
     RHYTHM = auto()
+    CHORDS = auto()
     MARKS = auto()
 
 
@@ -57,4 +58,6 @@ def _step(located: LocatedFinding) -> _Step:
         return _Step.READING
     if located.slot and rule.has_safe_fix:
         return _Step.DIVISIONS
-    return _Step.RHYTHM if rule.about_rhythm else _Step.MARKS
+    if rule.about_rhythm:
+        return _Step.RHYTHM
+    return _Step.CHORDS if rule.name == "chord-duplicate" else _Step.MARKS

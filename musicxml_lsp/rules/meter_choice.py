@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from ..edit.fix import Odds
+from ..edit.meters import symbol_of
 from ..score import words
 from ..score.events import Measure
 from ..score.items import Meter
@@ -22,7 +23,12 @@ def choices(run: MeterRun, sites: Sequence[Site], odds: float) -> Iterator[tuple
         yield run.beside, odds, f"Another part has {run.beside.label} here."
         return
     measures = [measure for site in sites[:_PARTS_ASKED] for measure in _sample(site, run)]
-    (best, best_chance), *others = likely_meters(run.length, run.stated, run.known, measures)
+    likely = likely_meters(run.length, run.stated, run.known, measures)
+    symbol = symbol_of(sites[0]) if run.from_time and sites else None
+    if shown := next((meter for meter, _ in likely if meter.label == symbol), None):
+        yield shown, odds, f"Its symbol stands for {symbol}."
+        return
+    (best, best_chance), *others = likely
     reason = f"{run.agreeing} measures last {words.quarters(run.length)}."
     rivals = sum(chance for meter, chance in others if feel(meter) != feel(best))
     yield best, odds * (1 - rivals), reason

@@ -1,3 +1,4 @@
+from collections import Counter
 from collections.abc import Iterator
 
 from ..edit.fix import Fix, Odds
@@ -6,6 +7,8 @@ from ..machine.state import Outcome
 from ..score.events import Measure
 from ..score.items import Move, Note, Sign
 from .base import Place, RawFinding, Rule, Severity, Site
+
+_MOST_HOMES = 2
 
 
 class StaffUndeclared(Rule):
@@ -49,10 +52,13 @@ class StaffUndeclared(Rule):
         (staff, staves), editor = finding.detail, site.editor
         nodes = [node for node in editor.element.find_all("note/staff") if node.value == str(staff)]
         nodes = nodes or [editor.item(finding.place.item).nearest("staff")]
-        yield Fix(
-            f"Move it to staff {staves}",
-            [edit for node in nodes for edit in editor.set_text(node, str(staves))],
-        )
+        homes = _homes(site, staff, staves) or [staves]
+        for home in dict.fromkeys((*homes, staves)):
+            yield Fix(
+                f"Move it to staff {home}",
+                [edit for node in nodes for edit in editor.set_text(node, str(home))],
+                odds=Odds.STRONG if home in homes else Odds.WEAK,
+            )
         first = site.neighbour(-site.index)
         if first and not first.summary.broken and (attributes := first.editor.element.find("attributes")):
             declared = first.editor.element.find("attributes/staves")
@@ -68,3 +74,19 @@ class StaffUndeclared(Rule):
                 edits,
                 odds=(Odds.WEAK, Odds.STRONG, Odds.DECISIVE)[min(signs.count(True), 2)],
             )
+
+
+def _homes(site: Site, staff: int, staves: int) -> list[int]:
+    """The staves on which the voices of its notes go on, the most used first."""
+    events = site.measure.events
+    lines = {(event.voice, event.run) for event in events if event.note.staff == staff}
+    used = Counter(e.note.staff for e in events if (e.voice, e.run) in lines and e.note.staff <= staves)
+    if used:
+        return [home for home, _ in used.most_common(_MOST_HOMES)]
+    voices = {voice for voice, _ in lines}
+    # Some programs number their voices anew on each staff.
+    if any(event.voice in voices and event.note.staff != staff for event in events):
+        return []
+    near = (event for other in map(site.neighbour, (-1, 1)) if other for event in other.measure.events)
+    homes = {event.note.staff for event in near if event.voice in voices and event.note.staff <= staves}
+    return list(homes) if len(homes) == 1 else []

@@ -71,12 +71,23 @@ def _partners(site: Site, event: Event, start: bool) -> list[tuple[Site, Event, 
     found.sort(key=lambda entry: entry[:3])
     result = []
     for gap, apart, grace, other_site, other in found[:2]:
-        if not gap:
+        if apart and _meets_an_end(site, event, start):
+            odds = Odds.WEAK
+        elif not gap:
             odds = Odds.STRONG if apart or grace else Odds.DECISIVE
         else:
             odds = Odds.STRONG if _is_broken_chord(other_site, other, event, start) else Odds.WEAK / 2
         result.append((other_site, other, odds))
     return result
+
+
+def _meets_an_end(site: Site, event: Event, start: bool) -> bool:
+    """A note that touches it in its own voice has the other end, on a pitch that this chord does not tie."""
+    own = {sounding(each) for each in site.measure.head(event).notes if _has(each, start)}
+    near = (other for gap, _, other in _on_one_side(site, event, start) if not gap)
+    return any(
+        other.voice == event.voice and _has(other, not start) and sounding(other) not in own for other in near
+    )
 
 
 def _is_broken_chord(site: Site, other: Event, event: Event, start: bool) -> bool:
@@ -141,7 +152,10 @@ def _respelt(site: Site, start: Event, there: Site, stop: Event) -> Iterator[Fix
     ):
         return
     shown = _odds_of_showing(site, start, second.alter)
-    odds = Odds.WEAK if shown == Odds.STRONG else Odds.FAIR if shown or stop.note.accidental else Odds.STRONG
+    # An alteration that not even the key has was hardly gained. The first note may have lost it with its sign.
+    is_own = second.alter not in (0, key_at(stop)[second.step]) and not (first.alter or start.note.accidental)
+    is_doubtful = shown or stop.note.accidental or is_own
+    odds = Odds.WEAK if shown == Odds.STRONG else Odds.FAIR if is_doubtful else Odds.STRONG
     edits = set_alter(there.editor, there.editor.item(stop.index), first.alter)
     yield Fix(f"Make the second note {first}", edits, odds=odds)
     if shown:

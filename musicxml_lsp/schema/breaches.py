@@ -130,7 +130,7 @@ def _examine(
     # The children that take part in the order, under the names that they were meant to have.
     ordered: list[tuple[int, str]] = []
     types: dict[int, tuple[Element, ElementType]] = {}
-    homes = set()
+    homes: set[tuple[str, ...]] = set()
     # A child or a text that makes no sense may be all that is wrong with what seems to be missing.
     puzzling = kind.value is None and bool(collapsed(text))
     for at, child in enumerate(element):
@@ -144,6 +144,9 @@ def _examine(
             yield Breach(BreachKind.NAMESPACE, (*names, name), (*path, at), text=child.nsmap[None])
         elif inner := kind.child(name):
             ordered.append((at, name))
+            # A measure is read in pieces that start at its notes, and none may depend on another.
+            if name == "note":
+                homes.clear()
             if at not in sound:
                 types[at] = child, inner
         else:

@@ -121,3 +121,11 @@ def test_an_id_is_seen_in_a_note_that_another_score_had():
     for text, count in ((once, 1), (twice, 2)):
         document = Document(text, cache=cache)
         assert sum(len(document.content(slot).ids) for slot in document.score.parts[0].slots) == count
+
+
+def test_a_stray_element_is_not_learnt_as_valid_behind_one_of_its_kind():
+    stray = "{<lyric><text>la</text></lyric>}"
+    text = score(
+        f"d1 2/4 C5:1:quarter {stray} D5:1:quarter {stray} | C5:2:half | D5:1:quarter {stray} E5:1:quarter"
+    )
+    assert rules(text) == ["schema"] * 3

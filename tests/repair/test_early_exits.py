@@ -9,6 +9,7 @@ from musicxml_lsp.repair import offers, rhythm
 from musicxml_lsp.repair.fixing import Choice, repair
 from musicxml_lsp.repair.ranking import CONFIDENT, NoFix, fix_to_apply, own_fixes
 from tests.scores import score
+from tests.spies import calls
 
 
 @pytest.mark.parametrize("bar", [0, 0.3, CONFIDENT])
@@ -24,12 +25,6 @@ def test_the_fix_to_apply_is_the_first_of_the_full_ranking(shape, bar):
     chosen = [fix_to_apply(document, each, bar, by_habit=False) for each in found]
     assert [None if isinstance(fix, NoFix) else fix.title for fix in chosen] == expected
     assert any(expected)
-
-
-def calls(monkeypatch, module, name):
-    made, original = [], getattr(module, name)
-    monkeypatch.setattr(module, name, lambda *given: made.append(given) or original(*given))
-    return made
 
 
 def test_one_doubtful_voice_spares_the_search_in_the_others(monkeypatch):

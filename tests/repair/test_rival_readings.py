@@ -37,6 +37,22 @@ RESTORED = {
         f"d1 3/4 C5:3:half. | G4:1:quarter{sung('Hap')} §G4:1:quarter{sung('py')} A4:1:quarter | C5:3:half.", "+", "",
     ),
     "a chord's first note has a wrong voice": ("d1 2/4 C4:1:quarter § C4:1:quarter v1 +E4:1:quarter +G4:1:quarter", "v2", ""),
+    "a note has the voice of a later line": ("d1 3/4 C5:1:quarter § D5:1:quarter v1 E5:1:quarter <3 v2 C4:3:half.", "v2", ""),
+    "a note has the voice of an earlier line": ("d1 3/4 C5:3:half. <3 v2 C4:1:quarter § D4:1:quarter v2 E4:1:quarter", "v1", ""),
+    "a chord's first note has the voice of another line": (
+        "d1 2/4 C5:1:quarter § C5:1:quarter v1 +E5:1:quarter <2 v2 C4:2:half", "v2", "",
+    ),
+    "a note is on a staff that is not there": (
+        f"d1 2/4 {PIANO} s1 C5:1:quarter § D5:1:quarter <2 s2 v5 C3:2:half", "s3", "",
+    ),
+    "a whole measure of a voice is on such a staff": (
+        f"d1 2/4 {PIANO} s1 C5:2:half <2 s2 v5 C3:2:half | v1 § D5:2:half <2 s2 v5 C3:2:half", "s3", "s1",
+    ),
+    "a repeated note is in a chord, under a beam": (
+        f"d2 3/8 C5:3:quarter. | C5:1:eighth{beam('begin')} E5:1:eighth{beam('continue')} "
+        f"§E5:1:eighth{beam('end')} | C5:3:quarter.",
+        "+", "",
+    ),
     "a grace note lost its mark": ("d2 2/4 C5:4:half | §D5::eighth C5:2:quarter B4:2:quarter", "", "g"),
     "a bracket's stop has another number": (f"d3 1/4 C5:{T}[1 D5:{T} E5:{T}]§", "2", "1"),
     "a bracket's start is a stop": (f"d3 1/4 C5:{T}§ D5:{T} E5:{T}]", "]", "["),
@@ -62,6 +78,10 @@ HELD_BACK = {
     "a tie out of a chain of starts": "d1 3/4 G4:1:quarter~ G4:1:quarter~ G4:1:quarter",
     "a tie against the key, where no sign is ever written": f"d1 {key(-1)} 2/4 B4:2:half~ | Bb4:2:half_",
     "a sharp where the key has a flat": f"d1 {key(-1)} 1/4 B4:1:quarter{sign('sharp')}",
+    "a tie onto a flat that nothing shows": "d1 2/4 D5:2:half~ | Db5:2:half_",
+    "a tie from a wrong pitch, while another voice has the right one": (
+        "d1 2/4 E5:1:quarter~ D5:1:quarter_ <2 v2 D5:1:quarter A4:1:quarter"
+    ),
     "a sign that the notes under it lack too": f"d1 3/4 F4:1:quarter{sign('sharp')} G4:1:quarter F4:1:quarter",
     "the same, with a tie onward": f"d1 2/4 F4:1:quarter{sign('sharp')} F4:1:quarter~ | F4:2:half_",
     "a key with a letter in it": f"d1 {key('3b')} 2/4 Eb4:2:half",
@@ -188,3 +208,22 @@ def test_the_page_tells_a_copy_from_a_repeated_note(column, second):
     assert repair_text(piece("F4:1:quarter +F4:1:quarter"), unsafe=True).text == piece(
         f"F4:1:quarter {second}"
     )
+
+
+@pytest.mark.parametrize("end", ["start", "stop"])
+def test_the_end_of_a_bracket_gets_its_type_back(end):
+    right = score(f"d3 1/4 C5:{T}[ D5:{T} E5:{T}]")
+    assert repair_text(right.replace(f' type="{end}"', ""), unsafe=True).text == right
+
+
+def test_the_symbol_tells_which_figure_of_a_time_signature_is_wrong():
+    right = score("d1 2/2 " + " | ".join(["C5:4:whole"] * 8)).replace("<time>", '<time symbol="cut">')
+    assert repair_text(right.replace("<beat-type>2", "<beat-type>4"), unsafe=True).text == right
+
+
+def test_a_repeat_is_turned_on_a_barline_with_no_location():
+    wrong, right = (
+        text.replace(' location="right"', "")
+        for text in changed(*RESTORED["a backward repeat faces forward"])
+    )
+    assert repair_text(wrong, unsafe=True).text == right

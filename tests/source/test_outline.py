@@ -27,3 +27,18 @@ def test_an_outline_on_demand_is_the_same_as_a_whole_one(odd, is_lazy):
     for top in (lazy, whole):
         targets = [each.target and text[slice(*each.target)] for each in ignore_comments(text, top)]
         assert targets == [f"<note>{odd}<rest/>{IGNORE}</note>", None, "<dot/>"]
+
+
+def test_the_sound_elements_of_a_broken_text_are_outlined_on_demand():
+    text = (
+        '<measure><note a="/>"><pitch><step>C</step></pitch><dot/></note><note><pitch><step>D</pitch></note>'
+    )
+    sound, broken = outline(text).children[0].children
+    assert (sound.known_children, bool(broken.known_children)) == (None, True)
+    assert [text[node.inner_start : node.inner_end] for node in sound.walk()] == [
+        "<pitch><step>C</step></pitch><dot/>",
+        "<step>C</step>",
+        "C",
+        "",
+    ]
+    assert broken.find("pitch/step").value == "D"

@@ -19,12 +19,12 @@ from .steps_back import steps_back
 from .straddles import straddling_note
 from .tremolos import tremolo_without_ratio
 from .tuplets import false_tuplet, lost_tuplet
-from .voices import merged_voices
+from .voices import merged_voices, stray_voice
 
 OF_STRUCTURE: tuple[Cause, ...] = (
     *(wrong_duration, wrong_value, tremolo_without_ratio, uneven_chord, stray_chord, misplaced_bracket),
     *(chord_in_one_column, lost_backup_between_pieces, timeless_notes),
-    *(wrong_move, lost_backup, steps_back, ending_steps_back, merged_voices),
+    *(wrong_move, lost_backup, steps_back, ending_steps_back, merged_voices, stray_voice),
     *(padding, filler_rests, measure_rest, small_notes_take_time, hidden_notes_overrun, straddling_note),
 )
 """They settle a clash or reshape a line, and are applied one after the other."""

@@ -1,11 +1,14 @@
-"""Two voices with one number."""
+"""Two voices with one number, or a note with that of another."""
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Container, Iterator, Sequence
+from dataclasses import replace
 
 from ...edit import musical
-from ...edit.draft import Line, end_of
+from ...edit.draft import Chord, Clash, Line, end_of, timed
 from ..case import Case
 from ..suspicion import Suspicion
+from .lines import voice_named
 
 
 def merged_voices(line: Line, case: Case) -> Iterator[Suspicion]:
@@ -38,3 +41,36 @@ def merged_voices(line: Line, case: Case) -> Iterator[Suspicion]:
             moved[:1],
             "Every note then stays as it is.",
         )
+
+
+def stray_voice(line: Line, case: Case) -> Iterator[Suspicion]:
+    """One note of a line has the number of another voice, which is busy then.
+
+    C5 quarter, D5 quarter in voice 2, backup, voice 2: C4 half  →  the D5 in voice 1
+    """
+    for chord in (chord for chord in line if chord.clash is Clash.VOICE):
+        if voice := next((other.voice for other in line if other.tones and other.voice != chord.voice), None):
+            moved = replace(chord, voice=voice, clash=Clash.NONE)
+            yield Suspicion(
+                "voice of a note",
+                f"Move {{}} to {voice_named(moved)}",
+                [musical.Change(chord, (moved,))],
+                reason="The rest of its line is in that voice.",
+            )
+
+
+def outvoted(lines: Sequence[Line], overlapping: Container[str]) -> Iterator[Chord]:
+    """Each chord that alone in its line has a voice with an overlap, and would be rid of that in the line's voice."""
+    for line in lines:
+        notes = [(onset, chord) for onset, chord in timed(line) if chord.tones]
+        voices = Counter(chord.voice for _, chord in notes)
+        for onset, chord in notes if len(voices) == 2 else ():
+            if voices[chord.voice] == 1 and chord.voice in overlapping:
+                busy = {
+                    other.voice
+                    for each in lines
+                    for at, other in (timed(each) if each is not line else ())
+                    if other.tones and at < onset + chord.length and onset < at + other.length
+                }
+                if busy & voices.keys() == {chord.voice}:
+                    yield chord

@@ -1,0 +1,65 @@
+"""The rounds of a repair: their order, and the work that they spare."""
+
+from benchmarks.faulty_scores import Shape, generated
+from musicxml_lsp import repair_text
+from musicxml_lsp.analysis import checked_score
+from musicxml_lsp.analysis.document import Document
+from musicxml_lsp.analysis.located import locate
+from musicxml_lsp.repair import ranking
+from musicxml_lsp.repair.applying import apply
+from musicxml_lsp.repair.fixing import Choice, repair
+from musicxml_lsp.repair.ranking import CONFIDENT
+from tests.scores import score
+from tests.spies import calls
+
+DOUBTFUL = "C5:4:quarter G4:4:quarter A5:4:quarter D4:4:quarter B4:8:half"
+RIGHT, MISTIMED = "C5:16:whole", "C5:4:quarter D5:4:quarter E5:5:half"
+INVALID = "C5:1:16th{<stem>Up</stem>}"
+
+
+def searched(monkeypatch, text):
+    """The places of the measures whose rhythm a repair searches, in order."""
+    searches = calls(monkeypatch, ranking, "proposals")
+    repair(Document(text), Choice(CONFIDENT))
+    return [faulty.site.index for faulty, _ in searches]
+
+
+def seen(document):
+    return [(each.finding.message, each.span) for each in locate(document)]
+
+
+def test_a_doubtful_measure_is_searched_again_only_if_a_fix_came_after_it(monkeypatch):
+    text = score(f"d4 4/4 {RIGHT} | {DOUBTFUL} | {RIGHT} | {MISTIMED} | {RIGHT} | {DOUBTFUL} | {RIGHT}")
+    assert searched(monkeypatch, text) == [1, 3, 5, 1]
+
+
+def test_rhythm_waits_until_all_can_be_read(monkeypatch):
+    text = score(f"d4 4/4 {RIGHT} | {DOUBTFUL} | {RIGHT} | {INVALID} {INVALID} C5:14:half..")
+    assert searched(monkeypatch, text.replace("</octave>", "", 1)) == [1]
+
+
+def test_more_invalid_values_than_rounds_do_not_keep_the_rhythm_waiting():
+    text = score(f"d4 16/4 {' '.join([INVALID] * 64)} | 4/4 {MISTIMED} | {RIGHT}")
+    assert repair_text(text, unsafe=True).fixed["duration-mismatch"] == 1
+
+
+def test_a_slip_in_the_entry_of_every_part_is_mended_in_all():
+    right = generated(Shape(parts=60, measures=1, notes=1, notes_a_fault=10**6))
+    right = right.replace("<part-name/>", '<part-name print-object="no"/><part-abbreviation/>')
+    wrong = right.replace('"no"/><part-abbreviation/>', '"false"/><part-abreviation/>')
+    assert repair_text(wrong, unsafe=True).text == right
+
+
+def test_a_fix_that_was_tried_is_not_checked_again_when_it_is_made(monkeypatch):
+    document = Document(score(f"d4 4/4 {RIGHT} | {MISTIMED} | {RIGHT}"))
+    edits = ranking.first_fix(document, locate(document)[0]).fix.edits()
+    reads = calls(monkeypatch, checked_score, "read")
+    apply(document, edits, in_frame=False)
+    assert "2" not in [content.number for content, *_ in reads]
+    assert not seen(document)
+
+
+def test_a_repaired_document_has_the_findings_of_its_text():
+    document = Document(generated(Shape(parts=2, measures=30, voices=3, notes=4, notes_a_fault=8)))
+    assert repair(document, Choice(CONFIDENT)).fixed
+    assert seen(document) == seen(Document(str(document.text)))
