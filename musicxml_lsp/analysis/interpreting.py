@@ -25,9 +25,8 @@ class Interpreted(NamedTuple):
 def disorder(measure: Measure, outcome: Outcome) -> tuple[int, int]:
     """How wrong a measure looks: its faults, then how ragged its voices are."""
     faults = len({(f.guard, f.voice) for f in outcome.failed_guards if f.guard is not Guard.GRACE_HAS_ROOM})
-    bar = measure.limit()
-    faults += sum(shift.end < 0 or shift.end > max(bar or shift.end, shift.start) for shift in measure.shifts)
-    end = bar or measure.length
+    faults += _stray_moves(measure)
+    end = measure.limit() or measure.length
     ragged = 2 * (measure.length != end)
     padded = {shift.start for shift in measure.shifts if shift.end == measure.length > shift.start}
     for line in outcome.lines:
@@ -38,6 +37,20 @@ def disorder(measure: Measure, outcome: Outcome) -> tuple[int, int]:
     return faults, ragged
 
 
+def _stray_moves(measure: Measure) -> int:
+    bar = measure.limit()
+    return sum(shift.end < 0 or shift.end > max(bar or shift.end, shift.start) for shift in measure.shifts)
+
+
+def _fewest_faults(measure: Measure) -> int:
+    """Those that show without the machine. A wrong interpretation may push every later voice over the barline."""
+    lasts = (heads[-1] for heads in measure.voices.values())
+    overflows = sum(
+        last.length > 0 and last.end > (measure.limit(last.note.staff) or last.end) for last in lasts
+    )
+    return overflows + _stray_moves(measure)
+
+
 def read(content: Content, context: Context, judge: Judge, last: bool) -> Interpreted:
     draft = lay_out(content, context, judge)
     if not (draft.disagreeing or draft.stray_chords):
@@ -45,15 +58,15 @@ def read(content: Content, context: Context, judge: Judge, last: bool) -> Interp
     _excuse_whole_rests(draft, judge, last)
     filling = draft.interpretation.by_duration
 
-    def attempt(interpretation: Interpretation) -> tuple[tuple[int, int], Interpreted]:
+    def attempt(interpretation: Interpretation) -> Measure:
         measure = reread(
             draft, judge, interpretation._replace(by_duration=interpretation.by_duration | filling)
         )
         measure.disagreeing = [event for event in measure.disagreeing if event.index not in filling]
-        outcome = guarded.run(measure, last)
-        return disorder(measure, outcome), Interpreted(measure, outcome)
+        return measure
 
-    score, best = attempt(AS_WRITTEN)
+    best = Interpreted(first := attempt(AS_WRITTEN), guarded.run(first, last))
+    score = disorder(*best)
     for change in _alternatives(draft):
         if score == (0, 0):
             break
@@ -64,9 +77,10 @@ def read(content: Content, context: Context, judge: Judge, last: bool) -> Interp
             current.joined ^ change.joined,
             change.moves_follow_durations,
         )
-        other_score, other = attempt(interpretation)
-        if other_score < score:
-            score, best = other_score, other
+        if _fewest_faults(measure := attempt(interpretation)) <= score[0]:
+            other = Interpreted(measure, guarded.run(measure, last))
+            if (other_score := disorder(*other)) < score:
+                score, best = other_score, other
     return best
 
 

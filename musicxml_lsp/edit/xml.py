@@ -95,7 +95,7 @@ class Editor:
         self.base = base
 
     def item(self, index: int | None) -> Node:
-        return self.element if index is None else self.element.children[index]
+        return self.element if index is None else self.element.child(index) or self.element.children[index]
 
     def replace(self, start: int, end: int, text: str) -> list[Edit]:
         return [] if self.source[start:end] == text else [Edit(start + self.base, end + self.base, text)]

@@ -215,7 +215,7 @@ def _pairs(suspicions: Sequence[Suspicion], missing: Time) -> Iterator[Sequence[
 def _alike(suspicions: Sequence[Suspicion], missing: Time) -> Iterator[Sequence[Suspicion]]:
     by_cause: dict[str, list[Suspicion]] = {}
     for suspicion in suspicions:
-        if suspicion.edit[0].new and (0 < suspicion.longer_by < missing or missing < suspicion.longer_by < 0):
+        if (0 < suspicion.longer_by < missing or missing < suspicion.longer_by < 0) and suspicion.edit[0].new:
             by_cause.setdefault(suspicion.cause, []).append(suspicion)
     for alike in by_cause.values():
         sums = map(sum, _sets(list(map(_LONGER_BY, alike))))

@@ -26,17 +26,24 @@ class Suspicion:
     """The name of its cost in `weights.toml`."""
     title: str
     """`{}` stands for the notes that it is about, and `{s}` and `{each}` for the words of a plural."""
-    edit: MusicalEdit
+    change: MusicalEdit | Callable[[], MusicalEdit]
+    """Or a function that gives the edit. Of those that a cause has for every note, few are ever used."""
     named: Sequence[Chord] = ()
     """What it is about, where that is not plain from the edit."""
     reason: str | None = None
     """Where what the cause itself saw speaks for it."""
-    longer_by: Time = field(init=False)
+    longer_by: Time = 0
+    """It is given only with a function."""
 
     def __post_init__(self) -> None:
-        self.longer_by = 0
-        for change in self.edit:
+        for change in () if callable(self.change) else self.change:
             self.longer_by += change.longer_by
+
+    @property
+    def edit(self) -> MusicalEdit:
+        if callable(self.change):
+            self.change = self.change()
+        return self.change
 
     @property
     def about(self) -> Sequence[Chord]:

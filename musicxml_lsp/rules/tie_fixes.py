@@ -1,7 +1,7 @@
 """The fixes for a tie with one end."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import groupby
 from operator import itemgetter
 
@@ -45,11 +45,13 @@ def loose_fixes(finding: RawFinding, site: Site, end: End) -> Iterator[Fix]:
     yield Fix(f"Remove the tie of {named(site, event)}", edits, odds=odds, sure=True)
 
 
-def _on_one_side(site: Site, event: Event, later: bool) -> Iterator[tuple[Time, Site, Event]]:
-    """Notes, each with the gap between it and this one. Its own measure comes first."""
+def _on_one_side(
+    site: Site, event: Event, later: bool, fits: Callable[[Event], bool]
+) -> Iterator[tuple[Time, Site, Event]]:
+    """The notes that fit, each with the gap between it and this one. Its own measure comes first."""
     for there in (site, *(site.played_after() if later else site.played_before())):
         same = there is site
-        for other in there.measure.events:
+        for other in filter(fits, there.measure.events):
             first, second, length = (
                 (event, other, site.summary.length) if later else (other, event, there.summary.length)
             )
@@ -62,9 +64,10 @@ def _on_one_side(site: Site, event: Event, later: bool) -> Iterator[tuple[Time, 
 def _partners(site: Site, event: Event, start: bool) -> list[tuple[Site, Event, float]]:
     """The nearest notes of the same pitch that lack the other end."""
     found = []
-    for there, near in groupby(_on_one_side(site, event, start), key=itemgetter(1)):
-        alike = ((gap, other) for gap, _, other in near if sounding(other) == sounding(event))
-        free = [(gap, other) for gap, other in alike if not _has(other, not start)]
+    sound = sounding(event)
+    alike = _on_one_side(site, event, start, lambda other: sounding(other) == sound)
+    for there, near in groupby(alike, key=itemgetter(1)):
+        free = [(gap, other) for gap, _, other in near if not _has(other, not start)]
         found += [(gap, other.voice != event.voice, other.note.grace, there, other) for gap, other in free]
         if any(gap == 0 for gap, _ in free):
             break
@@ -84,10 +87,10 @@ def _partners(site: Site, event: Event, start: bool) -> list[tuple[Site, Event, 
 def _meets_an_end(site: Site, event: Event, start: bool) -> bool:
     """A note that touches it in its own voice has the other end, on a pitch that this chord does not tie."""
     own = {sounding(each) for each in site.measure.head(event).notes if _has(each, start)}
-    near = (other for gap, _, other in _on_one_side(site, event, start) if not gap)
-    return any(
-        other.voice == event.voice and _has(other, not start) and sounding(other) not in own for other in near
+    near = _on_one_side(
+        site, event, start, lambda other: other.voice == event.voice and _has(other, not start)
     )
+    return any(not gap and sounding(other) not in own for gap, _, other in near)
 
 
 def _is_broken_chord(site: Site, other: Event, event: Event, start: bool) -> bool:
@@ -135,9 +138,9 @@ def _beside(site: Site, event: Event, later: bool) -> list[tuple[Site, Event]]:
     """The notes of its voice and its name that touch it on one side, whatever their alteration."""
 
     def name(each: Event) -> object:
-        return each.voice, each.note.pitch and degree(each.note.pitch)
+        return each.note.pitch and degree(each.note.pitch)
 
-    near = _on_one_side(site, event, later)
+    near = _on_one_side(site, event, later, lambda other: other.voice == event.voice)
     return [(there, other) for gap, there, other in near if not gap and name(other) == name(event)]
 
 

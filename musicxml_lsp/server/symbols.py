@@ -80,7 +80,7 @@ class _Outliner:
         text = positions.chunks[chunk]
         if tag := start_tag(self._document, chunk):
             start, end = tag.span()
-            node = Node(text, self._inner, start, end, end, end)
+            node = Node(text, self._inner, start, end, end, end, [])
         else:
             start = end = len(text) - len(text.lstrip())
         head = types.Range(positions.at(chunk, start), positions.at(chunk, end))

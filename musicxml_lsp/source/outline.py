@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from html import unescape
+from math import inf
 
 from .chunks import ATTRIBUTES, Scanner, occurrences
 from .edits import Span
@@ -32,13 +33,21 @@ class Node:
     inner_start: int
     inner_end: int
     end: int
-    known_children: list["Node"] | None = None
+    known_children: list["Node"]
+    unread: int | None = None
+    """Where to go on looking for children, if there may be more. From there on the text is plain and well-formed."""
 
     @property
     def children(self) -> list["Node"]:
-        if self.known_children is None:
-            self.known_children = _plain_children(self)
+        if self.unread is not None:
+            _read_children(self, inf)
         return self.known_children
+
+    def child(self, index: int) -> "Node | None":
+        """Those behind it stay unread."""
+        if self.unread is not None:
+            _read_children(self, index + 1)
+        return self.known_children[index] if index < len(self.known_children) else None
 
     def find(self, path: str) -> "Node | None":
         """The first descendant at a path.
@@ -48,7 +57,7 @@ class Node:
         if "/" in path or "[" in path or not path:
             return next(self.find_all(path), None)
         if path.isdigit():
-            return self.children[int(path)] if int(path) < len(self.children) else None
+            return self.child(int(path))
         for child in self.children:
             if child.name == path:
                 return child
@@ -60,7 +69,7 @@ class Node:
             return
         step, _, rest = path.partition("/")
         if step.isdigit():
-            matches = self.children[int(step) : int(step) + 1]
+            matches = list(filter(None, [self.child(int(step))]))
         else:
             name, _, nth = step.removesuffix("]").partition("[")
             matches = [child for child in self.children if child.name == name]
@@ -117,12 +126,13 @@ def outline(text: str, well_formed: bool = False) -> Node:
     """
     size = len(text)
     if well_formed and (lead := _LEAD.match(text)) and not _may_hide_tags(text, lead.end()):
-        return Node(text, "", 0, lead.end(), size, size)
+        return Node(text, "", 0, lead.end(), size, size, [], lead.end())
     stack = [Node(text, "", 0, 0, size, size, [])]
     for match in Scanner(text).tags(_TAG):
         name, (start, end) = match["name"], match.span()
         if match["rest"]:
-            stack[-1].children.append(Node(text, name, start, match.start("rest"), end - len(name) - 3, end))
+            inner = match.start("rest")
+            stack[-1].children.append(Node(text, name, start, inner, end - len(name) - 3, end, [], inner))
         elif not match["slash"]:
             node = Node(text, name, start, end, end, end, [])
             stack[-1].children.append(node)
@@ -146,18 +156,20 @@ def _may_hide_tags(text: str, start: int) -> bool:
     return not all(_PLAIN_COMMENT.match(text, at) for at in openers)
 
 
-def _plain_children(parent: Node) -> list[Node]:
-    text, at, stop = parent.source, parent.inner_start, parent.inner_end
-    children = []
-    while match := _START_TAG.search(text, at, stop):
+def _read_children(parent: Node, most: float) -> None:
+    text, at, stop, children = parent.source, parent.unread or 0, parent.inner_end, parent.known_children
+    while len(children) < most:
+        if not (match := _START_TAG.search(text, at, stop)):
+            parent.unread = None
+            return
         name = match[1]
         start, inner_start = match.span()
         inner_end = at = inner_start
         if text[inner_start - 2] != "/":
             inner_end = _end_tag(text, name, inner_start, stop)
             at = text.index(">", inner_end) + 1
-        children.append(Node(text, name, start, inner_start, inner_end, at))
-    return children
+        children.append(Node(text, name, start, inner_start, inner_end, at, [], inner_start))
+    parent.unread = at
 
 
 def _end_tag(text: str, name: str, inner_start: int, stop: int) -> int:

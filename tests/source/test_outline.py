@@ -22,7 +22,7 @@ def test_an_outline_on_demand_is_the_same_as_a_whole_one(odd, is_lazy):
         f"<measure>{odd}{IGNORE}<note>{odd}<rest/>{IGNORE}</note>{odd}<note>{IGNORE} <dot/></note></measure>"
     )
     lazy, whole = outline(text, well_formed=True), outline(text)
-    assert (lazy.known_children is None) == is_lazy
+    assert (not lazy.known_children) == is_lazy
     assert [(n.name, n.start, n.end) for n in lazy.walk()] == [(n.name, n.start, n.end) for n in whole.walk()]
     for top in (lazy, whole):
         targets = [each.target and text[slice(*each.target)] for each in ignore_comments(text, top)]
@@ -34,7 +34,7 @@ def test_the_sound_elements_of_a_broken_text_are_outlined_on_demand():
         '<measure><note a="/>"><pitch><step>C</step></pitch><dot/></note><note><pitch><step>D</pitch></note>'
     )
     sound, broken = outline(text).children[0].children
-    assert (sound.known_children, bool(broken.known_children)) == (None, True)
+    assert (sound.known_children, bool(broken.known_children)) == ([], True)
     assert [text[node.inner_start : node.inner_end] for node in sound.walk()] == [
         "<pitch><step>C</step></pitch><dot/>",
         "<step>C</step>",

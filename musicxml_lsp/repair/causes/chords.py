@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 
 from ...edit import musical
@@ -23,7 +24,8 @@ def lost_chord(line: Line, case: Case) -> Iterator[Suspicion]:
     """
     for first, second in pairwise(line):
         if can_join(first, second):
-            yield Suspicion("lost chord", _JOIN, musical.join(first, second), [second])
+            join = partial(musical.join, first, second)
+            yield Suspicion("lost chord", _JOIN, join, [second], longer_by=-second.length)
 
 
 def repeated_in_chord(line: Line, case: Case) -> Iterator[Suspicion]:

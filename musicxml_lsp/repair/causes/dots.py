@@ -2,11 +2,10 @@
 
 from collections.abc import Iterator
 
-from ...edit import musical
 from ...edit.draft import Line
 from ..case import Case
 from ..suspicion import Suspicion
-from .lines import valued
+from .lines import revalued, valued
 
 
 def false_dot(line: Line, case: Case) -> Iterator[Suspicion]:
@@ -17,7 +16,7 @@ def false_dot(line: Line, case: Case) -> Iterator[Suspicion]:
     for chord, value in valued(line):
         if value.dots:
             title = "Remove the dot{s} of {}" if value.dots == 1 else "Remove a dot of {}"
-            yield Suspicion("false dot", title, musical.set_value(chord, value._replace(dots=value.dots - 1)))
+            yield revalued("false dot", title, chord, value._replace(dots=value.dots - 1))
 
 
 def lost_dot(line: Line, case: Case) -> Iterator[Suspicion]:
@@ -27,6 +26,4 @@ def lost_dot(line: Line, case: Case) -> Iterator[Suspicion]:
     """
     for chord, value in valued(line):
         if value.dots < 2:
-            yield Suspicion(
-                "lost dot", "Add a dot to {}", musical.set_value(chord, value._replace(dots=value.dots + 1))
-            )
+            yield revalued("lost dot", "Add a dot to {}", chord, value._replace(dots=value.dots + 1))

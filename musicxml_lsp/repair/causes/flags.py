@@ -2,11 +2,10 @@
 
 from collections.abc import Iterator
 
-from ...edit import musical
 from ...edit.draft import Line
 from ..case import Case
 from ..suspicion import Suspicion
-from .lines import named, retyped, valued
+from .lines import named, retyped, revalued, valued
 
 
 def wrong_flag(line: Line, case: Case) -> Iterator[Suspicion]:
@@ -17,6 +16,4 @@ def wrong_flag(line: Line, case: Case) -> Iterator[Suspicion]:
     for chord, value in valued(line):
         for cause, more in (("lost flag", 1), ("false flag", -1), ("two flags", 2), ("two flags", -2)):
             if new := retyped(value, more):
-                yield Suspicion(
-                    cause, f"Make {{each}}{{}} {named(new, chord)}", musical.set_value(chord, new)
-                )
+                yield revalued(cause, f"Make {{each}}{{}} {named(new, chord)}", chord, new)

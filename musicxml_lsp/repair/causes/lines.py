@@ -1,7 +1,7 @@
 """Views of a line that several causes take."""
 
 from collections.abc import Callable, Iterator
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import groupby
 
 from ...edit import musical
@@ -10,6 +10,7 @@ from ...score import words
 from ...score.time import Time
 from ...score.values import TYPES, Ratio, Value, value_of
 from ..case import Case
+from ..suspicion import Suspicion
 
 _TYPES = list(TYPES)
 
@@ -19,6 +20,12 @@ def valued(line: Line) -> Iterator[tuple[Chord, Value]]:
     for chord in line:
         if chord.value and chord.length == chord.value.length and chord.is_visible:
             yield chord, chord.value
+
+
+def revalued(cause: str, title: str, chord: Chord, value: Value) -> Suspicion:
+    return Suspicion(
+        cause, title, partial(musical.set_value, chord, value), longer_by=value.length - chord.length
+    )
 
 
 def runs(line: Line, belongs: Callable[[Chord], object]) -> Iterator[list[Chord]]:

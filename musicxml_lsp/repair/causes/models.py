@@ -12,7 +12,7 @@ from ...score.time import magnitude
 from ...score.values import Value
 from ..case import Case
 from ..suspicion import Suspicion
-from .lines import named, retyped
+from .lines import named, retyped, revalued
 
 _MOST_FAULTS, _MOST_RHYTHMS = 4, 12
 _LEAST_LIKENESS = 0.4
@@ -40,7 +40,7 @@ def like_a_model(line: Line, case: Case) -> Iterator[list[Suspicion]]:
     }
     same_shape = (f for rhythm, f in same_size.items() if [length > 0 for length in rhythm] == shape)
     nearest = sorted(same_shape, key=lambda f: sum(a != b for a, b in zip(f.rhythm, own.rhythm, strict=True)))
-    found += [_revalued(chords, figure.values) for figure in nearest[:_MOST_RHYTHMS]]
+    found += [_to_values(chords, figure.values) for figure in nearest[:_MOST_RHYTHMS]]
     for suspicions in found:
         if suspicions and len(suspicions) <= _MOST_FAULTS:
             if end_of(line) + sum(suspicion.longer_by for suspicion in suspicions) == case.full:
@@ -85,7 +85,7 @@ def _by_pitch(line: Line, chords: list[Chord], own: Figure, model: Figure) -> li
                         edit,
                     )
                 )
-        elif (more := _revalued(chords[a:a_stop], model.values[b:b_stop])) is not None:
+        elif (more := _to_values(chords[a:a_stop], model.values[b:b_stop])) is not None:
             suspicions += more
         else:
             return None
@@ -108,7 +108,7 @@ def _aligned(ours: Melody, theirs: Melody) -> Sequence[tuple[str, int, int, int,
     return steps
 
 
-def _revalued(chords: list[Chord], values: tuple[Value | None, ...]) -> list[Suspicion] | None:
+def _to_values(chords: list[Chord], values: tuple[Value | None, ...]) -> list[Suspicion] | None:
     suspicions = []
     for chord, new in zip(chords, values, strict=True):
         old = chord.value
@@ -123,5 +123,5 @@ def _revalued(chords: list[Chord], values: tuple[Value | None, ...]) -> list[Sus
             cause, title = causes.get(
                 new, (flags.get(new, "any value"), f"Make {{each}}{{}} {named(new, chord)}")
             )
-            suspicions.append(Suspicion(cause, title, musical.set_value(chord, new)))
+            suspicions.append(revalued(cause, title, chord, new))
     return suspicions

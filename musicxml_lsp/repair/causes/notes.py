@@ -24,7 +24,8 @@ def false_note(line: Line, case: Case) -> Iterator[Suspicion]:
     for chord, _ in valued(line):
         if chord.sounds:
             cause = "false note" if len(chord.tones) == 1 else "false chord"
-            yield Suspicion(cause, "Remove {}", musical.remove(line, [chord]), [chord])
+            remove = partial(musical.remove, line, [chord])
+            yield Suspicion(cause, "Remove {}", remove, [chord], longer_by=-chord.length)
 
 
 def lost_note(line: Line, case: Case) -> Iterator[Suspicion]:

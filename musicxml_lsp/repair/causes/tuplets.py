@@ -1,7 +1,7 @@
 """A tuplet whose number was overlooked, or a fingering that was taken for one."""
 
 from collections.abc import Iterator
-from functools import lru_cache
+from functools import lru_cache, partial
 
 from ...edit import musical
 from ...edit.draft import Chord, Line, end_of
@@ -31,9 +31,8 @@ def lost_tuplet(line: Line, case: Case) -> Iterator[Suspicion]:
                 group = run[first : first + count]
                 is_even = is_even and group[-1].value == value
                 if missing < 0 and _could_be_triplet(group):
-                    yield Suspicion(
-                        "lost triplet", "Make a triplet of {}", musical.make_tuplet(group, words.TRIPLET)
-                    )
+                    make, third = partial(musical.make_tuplet, group, words.TRIPLET), divide(end_of(group), 3)
+                    yield Suspicion("lost triplet", "Make a triplet of {}", make, longer_by=-third)
                 elif is_even and (ratio := ratios.get(count)):
                     cause = "lost sextuplet" if ratio == Ratio(6, 4) else "lost tuplet"
                     yield Suspicion(
