@@ -9,6 +9,7 @@ from ..edit.xml import Editor
 SAME_COLUMN = 2
 """In tenths of a staff space."""
 _X = re.compile(r"""\sdefault-x\s*=\s*["']\s*(-?[0-9]{1,9}(?:\.[0-9]{0,20})?)\s*["']""")
+_LYRIC, _STACCATO = "<lyric", "<staccat"
 _STEM = re.compile(r"<stem\b[^<>]*>\s*(\w+)")
 _SIGN = re.compile(r"<(?:fermata|dynamics|articulations|ornaments|technical|other-notation|lyric)\b")
 
@@ -38,11 +39,9 @@ class Page:
     def __init__(self, editor: Editor | None, items: Iterable[int]) -> None:
         self._editor = editor
         self._prints: dict[int | None, Print] = {}
-        self.has_positions = (
-            editor is not None
-            and "default-x" in editor.source
-            and any(position(editor, item) is not None for item in items)
-        )
+        text = editor.source if editor else ""
+        self.may_have_lyrics, self.may_have_staccatos = _LYRIC in text, _STACCATO in text
+        self.has_positions = "default-x" in text and any(self[item].x is not None for item in items)
 
     def __getitem__(self, item: int | None) -> Print:
         if item not in self._prints and item is not None and self._editor:
@@ -57,7 +56,7 @@ def _read(editor: Editor, item: int) -> Print:
     return Print(
         position(editor, item),
         stem[1] if stem else None,
-        "<lyric" in text,
-        "<staccat" in text,
+        _LYRIC in text,
+        _STACCATO in text,
         bool(_SIGN.search(text)),
     )

@@ -95,17 +95,25 @@ def _by_pitch(line: Line, chords: list[Chord], own: Figure, model: Figure) -> li
 @lru_cache(maxsize=1024)
 def _aligned(ours: Melody, theirs: Melody) -> Sequence[tuple[str, int, int, int, int]] | None:
     """None unless they match note for note, but for a few that only one of them has."""
-    matcher = SequenceMatcher(None, ours, theirs, autojunk=False)
-    # The alignment is built around this stretch, and finding the others takes several times as long.
-    longest = matcher.find_longest_match()
-    if abs(longest.a - longest.b) > _MOST_FAULTS:
+    if abs(_offset(ours, theirs)) > _MOST_FAULTS:
         return None
-    steps, unmatched = matcher.get_opcodes(), 0
+    steps, unmatched = SequenceMatcher(None, ours, theirs, autojunk=False).get_opcodes(), 0
     for kind, a, a_stop, b, b_stop in steps:
         unmatched += (more := abs((a_stop - a) - (b_stop - b)))
         if unmatched > _MOST_FAULTS or (more and kind == "replace"):
             return None
     return steps
+
+
+def _offset(ours: Melody, theirs: Melody) -> int:
+    """That of their first longest common stretch, around which they would be aligned. Text is searched faster."""
+    letters = {position: chr(at) for at, position in enumerate({*ours, *theirs})}
+    first, second = ("".join(map(letters.__getitem__, melody)) for melody in (ours, theirs))
+    size = offset = 0
+    for start in range(len(first)):
+        while start + size < len(first) and (found := second.find(first[start : start + size + 1])) >= 0:
+            size, offset = size + 1, found - start
+    return offset
 
 
 def _to_values(chords: list[Chord], values: tuple[Value | None, ...]) -> list[Suspicion] | None:

@@ -46,8 +46,12 @@ class Marks:
         self._notes = [chord for chord in case.line if chord.sounds and not chord.grace]
         self._signed_rests = [chord for chord in case.line if chord.is_rest and case.printed(chord).has_sign]
         self._is_beamed = any(event.note.beams for event in case.measure.events)
-        self._is_sung = any(case.printed(chord).has_lyric for chord in self._notes)
-        self._is_staccato = any(case.printed(chord).is_staccato for chord in self._notes)
+        self._is_sung = case.page.may_have_lyrics and any(
+            case.printed(chord).has_lyric for chord in self._notes
+        )
+        self._is_staccato = case.page.may_have_staccatos and any(
+            case.printed(chord).is_staccato for chord in self._notes
+        )
         self._is_slurred = any(tone.note.slurs for chord in case.line for tone in chord.tones)
         self._is_tied = any(tone.note.ties for chord in self._notes for tone in chord.tones)
         self._tied = cache(_tied)
