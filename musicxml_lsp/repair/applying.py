@@ -12,12 +12,12 @@ from .trial import edited_chunks, try_edits
 def apply(document: Document, edits: Sequence[Edit], in_frame: bool) -> set[Slot | None]:
     """Make the edits, and return the measures that they change."""
     text = document.text
-    edited = {} if in_frame else edited_chunks(text, edits)
+    rehearsal = next((each for each in document.rehearsals if each.edits == tuple(edits)), None)
+    edited = {} if in_frame else rehearsal.edited if rehearsal else edited_chunks(text, edits)
     touched = {document.slots[chunk] for chunk in edited}
     by_chunk = [
         difference(text.chunks[chunk], new).shifted(text.start(chunk)) for chunk, new in edited.items()
     ]
-    rehearsal = next((each for each in document.rehearsals if each.edited == edited), None)
     arrangements = document.score.arrangements
     for edit in reversed(in_order(edits if in_frame else by_chunk)):
         document.edit(edit)

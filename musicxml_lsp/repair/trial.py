@@ -31,6 +31,7 @@ class Effect(NamedTuple):
 class Rehearsal(NamedTuple):
     """What a trial has checked. It spares that work if its edits are then made."""
 
+    edits: tuple[Edit, ...]
     edited: dict[int, str]
     checked: dict[Slot, tuple[Content, Result]]
 
@@ -83,7 +84,7 @@ def try_edits(document: Document, edits: Sequence[Edit]) -> Effect | None:
             for slot, (_, result, _) in reached.items()
             if slot.content and slot.result and slot.result is not result
         }
-        document.rehearsals.append(Rehearsal(edited, checked))
+        document.rehearsals.append(Rehearsal(key, edited, checked))
         more = Counter(finding.rule for slot in old for finding in slot.findings)
         more.subtract(finding.rule for findings in old.values() for finding in findings)
         spoils = any(slot.findings and not findings for slot, findings in old.items())

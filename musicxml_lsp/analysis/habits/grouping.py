@@ -70,6 +70,6 @@ def _where_above(
     return [
         member
         for (cause, part), members in groups.items()
-        if len(members) > share * tally.chances(cause, part)
+        if not (share and tally.has_chances(cause, part, len(members) / share))
         for member in members
     ]

@@ -14,18 +14,21 @@ class Tally:
         self._text_of = text_of
         self._contents: dict[Part, list[Content | None]] = {}
 
-    def chances(self, cause: Cause, part: Part) -> int:
+    def has_chances(self, cause: Cause, part: Part, enough: float) -> bool:
+        """It counts no further than that."""
         if cause.chances is None:
-            return 0
+            return False
         if part not in self._contents:
             self._contents[part] = [slot.content for slot in part.slots]
         contents, key = self._contents[part], (cause.chances, cause.of)
-        counted, counts = part.chances.get(key) or ([None] * len(contents), [0] * len(contents))
-        if counted != contents:
-            for at in [at for at, content in enumerate(contents) if content is not counted[at]]:
-                content = contents[at]
-                counts[at] = (
-                    cause.chances(content, self._text_of(part.slots[at]), *cause.of) if content else 0
-                )
-            part.chances[key] = contents, counts
-        return sum(counts)
+        counted, counts = part.chances.setdefault(key, ([None] * len(contents), [0] * len(contents)))
+        if counted == contents:
+            return sum(counts) >= enough
+        total = 0
+        for at, content in enumerate(contents):
+            if content is not counted[at]:
+                text = self._text_of(part.slots[at])
+                counted[at], counts[at] = content, cause.chances(content, text, *cause.of) if content else 0
+            if (total := total + counts[at]) >= enough:
+                return True
+        return False
