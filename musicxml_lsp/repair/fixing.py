@@ -14,7 +14,7 @@ from .applying import apply, is_harmless
 from .habits import cure_habit
 from .part_entries import with_other_entries
 from .ranking import NoFix, fix_to_apply, if_confident, is_of_habit, is_swamped
-from .turns import Turns, is_of_marks
+from .turns import Turns
 from .waiting import Waiting
 
 _MOST_ROUNDS = 50
@@ -108,7 +108,7 @@ def _round(
             refused.add(fix.scope)
             continue
         touched |= changed
-        waiting.note_change(is_of_marks(located))
+        waiting.note_change()
         # The findings of the frame all move with it, and so do all others when measures come or go.
         if slot is None or document.score.arrangements != arrangements:
             return True, held_back

@@ -50,10 +50,6 @@ class Turns:
             self._last = step
 
 
-def is_of_marks(located: LocatedFinding) -> bool:
-    return located.slot is not None and _step(located) > _Step.RHYTHM
-
-
 def _step(located: LocatedFinding) -> _Step:
     rule = located.finding.rule
     if isinstance(located.finding.detail, MeterRun):

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from ..analysis.located import LocatedFinding
 from ..edit.fix import Fix
-from ..score.items import Content
+from ..rules.base import RawFinding
 from .ranking import NoFix
 
 
@@ -14,8 +14,8 @@ class Waiting:
         """From earlier rounds. An edit may renew a finding, so it is known by what it says."""
         self._of_this_round: dict[object, NoFix] = {}
         self._released: dict[object, NoFix] = {}
-        self._standing: dict[object, tuple[Content | None, NoFix]] = {}
-        """The outcomes that no change has put in doubt, each with what its measure held."""
+        self._since_change: dict[object, tuple[RawFinding, NoFix]] = {}
+        """Those judged on the score as it now stands. Each finding is held, since it is known by its `id`."""
 
     def __bool__(self) -> bool:
         return bool(self._aside)
@@ -23,17 +23,15 @@ class Waiting:
     def outcome(self, located: LocatedFinding, judge: Callable[[], Fix | NoFix]) -> Fix | NoFix:
         if aside := self._aside.get(wording := _wording(located)):
             return aside
-        content = located.slot.content if located.slot else None
-        known = self._standing.get(identity := (wording, located.origin, located.finding.place))
-        outcome = known[1] if known and known[0] is content else judge()
+        known = self._since_change.get(identity := (id(located.finding), wording))
+        outcome = known[1] if known else judge()
         if isinstance(outcome, NoFix):
             self._of_this_round[wording] = outcome
-            self._standing[identity] = content, outcome
+            self._since_change[identity] = located.finding, outcome
         return outcome
 
-    def note_change(self, is_of_marks: bool = False) -> None:
-        kept = self._standing.items() if is_of_marks else ()
-        self._standing = {key: known for key, known in kept if known[1].is_toss_up}
+    def note_change(self) -> None:
+        self._since_change.clear()
 
     def end_round(self) -> None:
         self._aside |= self._of_this_round

@@ -9,7 +9,7 @@ from musicxml_lsp.repair import ranking
 from musicxml_lsp.repair.applying import apply
 from musicxml_lsp.repair.fixing import Choice, repair
 from musicxml_lsp.repair.ranking import CONFIDENT
-from tests.scores import score
+from tests.scores import first_fix, score
 from tests.spies import calls
 
 DOUBTFUL = "C5:4:quarter G4:4:quarter A5:4:quarter D4:4:quarter B4:8:half"
@@ -63,3 +63,15 @@ def test_a_repaired_document_has_the_findings_of_its_text():
     document = Document(generated(Shape(parts=2, measures=30, voices=3, notes=4, notes_a_fault=8)))
     assert repair(document, Choice(CONFIDENT)).fixed
     assert seen(document) == seen(Document(str(document.text)))
+
+
+def test_a_measure_is_restored_once_its_twin_is_right():
+    figure = "C5:3:eighth. E5:1:16th § B5:2:eighth D5:1:16th F5:1:16th A5:2:eighth F5:4:quarter"
+    twin = figure.replace("§", "G5:2:eighth")
+
+    def piece(first, second):
+        return score(f"d4 4/4 {RIGHT} | {RIGHT} | {first} | {RIGHT} | {RIGHT} | {second} | {RIGHT}")
+
+    wrong = piece(figure.replace("§", ""), twin.replace("C5:3", "C5:11"))
+    assert not first_fix(wrong)[1]
+    assert repair_text(wrong, unsafe=True).text == piece(twin, twin)
