@@ -130,8 +130,8 @@ def id_fixes(editor: Editor, node: Node) -> Iterator[Fix]:
     if name := node.get("id"):
         # The offset tells it from other copies, in whichever measure they stand.
         fresh = f"{name}-{editor.base + node.start}"
-        yield Fix(f"Change the id to {quoted(fresh)}", editor.set_attribute(node, "id", fresh), sure=True)
-        yield Fix("Remove the id", _without_attribute(editor, node, "id"), odds=Odds.FAIR, sure=True)
+        yield Fix(f"Change the id to {quoted(fresh)}", editor.set_attribute(node, "id", fresh))
+        yield Fix("Remove the id", _without_attribute(editor, node, "id"), odds=Odds.FAIR)
 
 
 def _attribute(node: Node, name: str) -> re.Match[str] | None:

@@ -39,7 +39,9 @@ def likely_values(value: ValueType | None, text: str) -> Iterator[tuple[str, flo
     """Valid values that may have been meant, each with its odds."""
     if value is None:
         return
-    guesses = [*nearest(text, value.choices), _SYNONYMS.get(text.lower(), "")]
+    guesses = nearest(text, value.choices)
+    if (synonym := _SYNONYMS.get(text.lower(), "")) in value.choices:
+        guesses.append(synonym)
     if value.name == "color":
         guesses.append("#" + text.upper().removeprefix("#"))
     elif value.base == "date":

@@ -95,7 +95,9 @@ class Editor:
         self.base = base
 
     def item(self, index: int | None) -> Node:
-        return self.element if index is None else self.element.child(index) or self.element.children[index]
+        if (item := self.element if index is None else self.element.child(index)) is None:
+            raise IndexError(f"<{self.element.name}> has no child {index}")
+        return item
 
     def replace(self, start: int, end: int, text: str) -> list[Edit]:
         return [] if self.source[start:end] == text else [Edit(start + self.base, end + self.base, text)]

@@ -48,7 +48,9 @@ class FaultyMeasure:
         self._overlapping = {event.voice for event in measure.events if event.index in overlaps}
         clashes = self._clashes() or self._hidden_clashes(draft)
         for chord in outvoted(lines_of(draft), self._overlapping) if overlaps else ():
-            clashes[chord.tones[0].item] = clashes.get(chord.tones[0].item, Clash.NONE) | Clash.VOICE
+            # The search settles one clash in a chord, and only the voice of a stray one goes with it.
+            if all(clashes.get(item, Clash.STRAY_CHORD) is Clash.STRAY_CHORD for item in chord.items):
+                clashes[chord.tones[0].item] = clashes.get(chord.tones[0].item, Clash.NONE) | Clash.VOICE
         self.draft = tuple(map(self._marked, draft, repeat(clashes)))
         self.lines = lines_of(self.draft)
         self.due: Time | None = next((f.detail for f in findings if f.rule.name in _LENGTHS), None)

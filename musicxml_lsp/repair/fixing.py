@@ -18,6 +18,8 @@ from .turns import Turns
 from .waiting import Waiting
 
 _MOST_ROUNDS = 50
+# Those that end before the rhythm are counted apart.
+_MOST_SHORT_ROUNDS = 25
 
 
 class Choice(NamedTuple):
@@ -49,18 +51,29 @@ def repair(
     """Change the document. Safe fixes go first, since they can remove the need for others."""
     before, held_back = _count(document), 0
     for stage in dict.fromkeys((choice._replace(min_confidence=None), choice)):
-        waiting = Waiting()
-        for done in range(_MOST_ROUNDS):
-            is_thorough, turns = not waiting, Turns(document, waiting, is_patient=2 * done < _MOST_ROUNDS)
-            with document.score.holding_meters():
-                changed, held_back = _round(document, stage, turns, waiting, is_cancelled)
-            waiting.end_round()
-            _judge_meters(document, waiting)
-            if not changed and is_thorough:
-                break
-            if not changed:
-                waiting.release()
+        held_back = _rounds(document, stage, is_cancelled)
     return Tally(before - _count(document), held_back)
+
+
+def _rounds(document: Document, choice: Choice, is_cancelled: Callable[[], bool]) -> int:
+    """Until nothing changes. Gives how many fixes are held back."""
+    waiting, held_back = Waiting(), 0
+    rounds, patience = _MOST_ROUNDS, _MOST_SHORT_ROUNDS
+    while rounds:
+        is_thorough, turns = not waiting, Turns(document, waiting, is_patient=patience > 0)
+        with document.score.holding_meters():
+            changed, held_back = _round(document, choice, turns, waiting, is_cancelled)
+        waiting.end_round()
+        _judge_meters(document, waiting)
+        if not changed and is_thorough:
+            break
+        if not changed:
+            waiting.release()
+        if patience and turns.ends_early:
+            patience -= 1
+        else:
+            rounds -= 1
+    return held_back
 
 
 def _judge_meters(document: Document, waiting: Waiting) -> None:

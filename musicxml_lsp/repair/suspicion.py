@@ -33,11 +33,13 @@ class Suspicion:
     reason: str | None = None
     """Where what the cause itself saw speaks for it."""
     longer_by: Time = 0
-    """It is given only with a function."""
+    """That of the edit. With a function, the cause must give it."""
 
     def __post_init__(self) -> None:
-        for change in () if callable(self.change) else self.change:
-            self.longer_by += change.longer_by
+        if not callable(self.change):
+            self.longer_by = 0
+            for change in self.change:
+                self.longer_by += change.longer_by
 
     @property
     def edit(self) -> MusicalEdit:

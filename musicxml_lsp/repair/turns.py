@@ -45,6 +45,10 @@ class Turns:
                 return
             yield located
 
+    @property
+    def ends_early(self) -> bool:
+        return self._last < _Step.RHYTHM
+
     def note_fixed(self, located: LocatedFinding) -> None:
         if (step := _step(located)) in self._ending:
             self._last = step

@@ -24,12 +24,14 @@ def choices(run: MeterRun, sites: Sequence[Site], odds: float) -> Iterator[tuple
         return
     measures = [measure for site in sites[:_PARTS_ASKED] for measure in _sample(site, run)]
     likely = likely_meters(run.length, run.stated, run.known, measures)
+    reason = f"{run.agreeing} measures last {words.quarters(run.length)}."
     symbol = symbol_of(sites[0]) if run.from_time and sites else None
     if shown := next((meter for meter, _ in likely if meter.label == symbol), None):
         yield shown, odds, f"Its symbol stands for {symbol}."
+        unshown = [meter for meter, _ in likely if meter != shown][: _MOST_CHOICES - 1]
+        yield from ((meter, Odds.REMOTE, reason) for meter in unshown)
         return
     (best, best_chance), *others = likely
-    reason = f"{run.agreeing} measures last {words.quarters(run.length)}."
     rivals = sum(chance for meter, chance in others if feel(meter) != feel(best))
     yield best, odds * (1 - rivals), reason
     for meter, chance in others[: _MOST_CHOICES - 1]:

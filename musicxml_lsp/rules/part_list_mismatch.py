@@ -70,8 +70,9 @@ class PartListMismatch(Rule):
                 unused.remove(entry)
             else:
                 strangers.append((index, part))
+        used = {part.id for part in parts}
         for index, part in strangers:
-            meant = unused.pop(0)[0] if unused else None
+            meant, node = unused.pop(0) if unused else (None, None)
             if part.id is None:
                 message = "This part has no id."
             elif part.id in listed:
@@ -79,8 +80,13 @@ class PartListMismatch(Rule):
             else:
                 message = f"The part list has no <score-part> for part {quoted(part.id)}."
             unlisted = _Unlisted(part.id, index) if part.id and part.id not in listed else None
-            message += f" It lists {quoted(meant)}, which no part uses." if meant else ""
-            yield RawFinding(self, message, _tag(_part_node(frame, index, part)), detail=meant or unlisted)
+            detail: object = meant or unlisted
+            if meant and node and meant in used:
+                message += f" It lists {quoted(meant)} more than once."
+                detail = unlisted and _Copy(node.start, unlisted.id)
+            elif meant:
+                message += f" It lists {quoted(meant)}, which no part uses."
+            yield RawFinding(self, message, _tag(_part_node(frame, index, part)), detail=detail)
         for name, entry_node in unused:
             yield RawFinding(
                 self,
@@ -96,6 +102,12 @@ class PartListMismatch(Rule):
             yield from group_fixes(editor, nodes[1], nodes[2], finding.detail)
         elif isinstance(finding.detail, _Unlisted):
             yield from entry_fixes(editor, nodes[0], *finding.detail)
+        elif isinstance(finding.detail, _Copy):
+            entry, name = editor.element.around(finding.detail.start)[-1], finding.detail.id
+            yield Fix(
+                f"Give the repeated <score-part> the id {quoted(name)}",
+                editor.set_attribute(entry, "id", name),
+            )
         elif isinstance(finding.detail, _Unused):
             # Its part may be lost, and then the entry is the only trace of it.
             if len(list(nodes[1].find_all("score-part"))) > 1:
@@ -111,6 +123,13 @@ class _Unlisted(NamedTuple):
     id: str
     place: int
     """Among the parts."""
+
+
+class _Copy(NamedTuple):
+    """An entry with the id of an earlier one, and the id that it lacks."""
+
+    start: int
+    id: str
 
 
 class _Unused(NamedTuple):

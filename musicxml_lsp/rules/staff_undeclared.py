@@ -1,5 +1,6 @@
 from collections import Counter
 from collections.abc import Iterator
+from itertools import islice
 
 from ..edit.fix import Fix, Odds
 from ..edit.xml import New
@@ -8,7 +9,7 @@ from ..score.events import Measure
 from ..score.items import Move, Note, Sign
 from .base import Place, RawFinding, Rule, Severity, Site
 
-_MOST_HOMES = 2
+_MOST_HOMES, _MOST_LINES = 2, 16
 
 
 class StaffUndeclared(Rule):
@@ -52,7 +53,7 @@ class StaffUndeclared(Rule):
         (staff, staves), editor = finding.detail, site.editor
         nodes = [node for node in editor.element.find_all("note/staff") if node.value == str(staff)]
         nodes = nodes or [editor.item(finding.place.item).nearest("staff")]
-        homes = _homes(site, staff, staves) or [staves]
+        homes = _homes(site, staff, staves)
         for home in dict.fromkeys((*homes, staves)):
             yield Fix(
                 f"Move it to staff {home}",
@@ -77,16 +78,17 @@ class StaffUndeclared(Rule):
 
 
 def _homes(site: Site, staff: int, staves: int) -> list[int]:
-    """The staves on which the voices of its notes go on, the most used first."""
+    """The staves on which the voices of its notes go on, in this measure and beside it. By default, the last."""
     events = site.measure.events
-    lines = {(event.voice, event.run) for event in events if event.note.staff == staff}
-    used = Counter(e.note.staff for e in events if (e.voice, e.run) in lines and e.note.staff <= staves)
-    if used:
-        return [home for home, _ in used.most_common(_MOST_HOMES)]
-    voices = {voice for voice, _ in lines}
-    # Some programs number their voices anew on each staff.
-    if any(event.voice in voices and event.note.staff != staff for event in events):
-        return []
-    near = (event for other in map(site.neighbour, (-1, 1)) if other for event in other.measure.events)
-    homes = {event.note.staff for event in near if event.voice in voices and event.note.staff <= staves}
-    return list(homes) if len(homes) == 1 else []
+    near = [event for other in map(site.neighbour, (-1, 1)) if other for event in other.measure.events]
+    votes: Counter[int] = Counter()
+    lines = dict.fromkeys((event.voice, event.run) for event in events if event.note.staff == staff)
+    for voice, run in islice(lines, _MOST_LINES):
+        own = [event for event in events if event.voice == voice and event.note.staff <= staves]
+        used = [event.note.staff for event in own if event.run == run]
+        beside = {event.note.staff for event in near if event.voice == voice and event.note.staff <= staves}
+        # A voice that has a line on another staff may be numbered anew on each.
+        if len(beside) == 1 and len(used) == len(own):
+            used += beside
+        votes.update(used or [staves])
+    return sorted(votes, key=lambda home: (-votes[home], -home))[:_MOST_HOMES] or [staves]

@@ -23,7 +23,7 @@ def _content(depth: int) -> str:
 
 
 SOUND_REST = rf"(?(slash)|(?P<rest>(?<!/>){_content(_DEPTH_OF_A_NOTE - 1)}</(?P=name)>)?)"
-"""Behind a tag with the groups `slash` and `name`. Most elements are sound, and are passed in one step."""
+"""Follows a tag with the groups `slash` and `name`. For a sound element, as most are, `rest` takes all up to its end."""
 _TOKEN = re.compile(
     rf"(?P<opaque>{_OPAQUE})|<(?P<slash>/)?(?P<name>{_NAME}){ATTRIBUTES}>{SOUND_REST}|[<&]", re.DOTALL
 )

@@ -82,6 +82,10 @@ HELD_BACK = {
     "a tie from a wrong pitch, while another voice has the right one": (
         "d1 2/4 E5:1:quarter~ D5:1:quarter_ <2 v2 D5:1:quarter A4:1:quarter"
     ),
+    "a staff that is not there, beside a note that crosses over": (
+        f"d1 2/4 {PIANO} s1 C5:2:half <2 v5 s2 C3:2:half | v1 s1 C5:2:half <2 v5 s3 C2:1:quarter s1 G4:1:quarter"
+    ),
+    "a note with a wrong voice and a wrong duration": "d1 4/4 C5:1:quarter v2 D5:2:quarter v1 E5:2:half <4 v2 C4:4:whole",
     "a sign that the notes under it lack too": f"d1 3/4 F4:1:quarter{sign('sharp')} G4:1:quarter F4:1:quarter",
     "the same, with a tie onward": f"d1 2/4 F4:1:quarter{sign('sharp')} F4:1:quarter~ | F4:2:half_",
     "a key with a letter in it": f"d1 {key('3b')} 2/4 Eb4:2:half",
@@ -227,3 +231,13 @@ def test_a_repeat_is_turned_on_a_barline_with_no_location():
         for text in changed(*RESTORED["a backward repeat faces forward"])
     )
     assert repair_text(wrong, unsafe=True).text == right
+
+
+def test_an_id_that_is_a_number_is_no_truth_value():
+    text = score("d1 2/4 C5:1:quarter D5:1:quarter").replace("<note>", '<note id="1">').replace('"P1"', '"1"')
+    assert repair_text(text, unsafe=True).text == text
+
+
+def test_entries_with_one_id_get_those_of_their_parts():
+    right = score(*["d1 1/4 C5:1:quarter"] * 3)
+    assert repair_text(re.sub('<score-part id="P."', '<score-part id="P1"', right), unsafe=True).text == right

@@ -5,7 +5,7 @@ from musicxml_lsp import repair_text
 from musicxml_lsp.analysis import checked_score
 from musicxml_lsp.analysis.document import Document
 from musicxml_lsp.analysis.located import locate
-from musicxml_lsp.repair import ranking
+from musicxml_lsp.repair import ranking, search
 from musicxml_lsp.repair.applying import apply
 from musicxml_lsp.repair.fixing import Choice, repair
 from musicxml_lsp.repair.ranking import CONFIDENT
@@ -75,3 +75,18 @@ def test_a_measure_is_restored_once_its_twin_is_right():
     wrong = piece(figure.replace("§", ""), twin.replace("C5:3", "C5:11"))
     assert not first_fix(wrong)[1]
     assert repair_text(wrong, unsafe=True).text == piece(twin, twin)
+
+
+def test_the_rounds_for_one_measure_leave_enough_for_another():
+    text = score(f"d4 3/4 {' '.join([INVALID] * 12)} | 40/4 " + "C5:4:quarter +C5:4:quarter " * 40)
+    assert not repair_text(text, unsafe=True).left
+
+
+def test_an_edit_that_is_worked_out_late_has_the_length_that_was_promised(monkeypatch):
+    lines = calls(monkeypatch, search, "_pairs")
+    first_fix(score("d4 2/4 C5:3:eighth. D5:1:16th E5:2:eighth F5:2:eighth G5:2:eighth A5:1:16th"))
+    late = [each for suspicions, _ in lines for each in suspicions]
+    assert {"lost flag", "false dot", "false note", "lost chord", "lost triplet"} <= {
+        each.cause for each in late
+    }
+    assert [each.longer_by for each in late] == [sum(c.longer_by for c in each.edit) for each in late]

@@ -70,6 +70,6 @@ def _where_above(
     return [
         member
         for (cause, part), members in groups.items()
-        if not (share and tally.has_chances(cause, part, len(members) / share))
+        if tally.is_above(share, len(members), cause, part)
         for member in members
     ]

@@ -14,21 +14,22 @@ class Tally:
         self._text_of = text_of
         self._contents: dict[Part, list[Content | None]] = {}
 
-    def has_chances(self, cause: Cause, part: Part, enough: float) -> bool:
-        """It counts no further than that."""
-        if cause.chances is None:
-            return False
+    def is_above(self, share: float, shown: int, cause: Cause, part: Part) -> bool:
+        """Whether so many places are more than this share of the chances. It counts only until that is clear."""
+        if cause.chances is None or not share:
+            return True
         if part not in self._contents:
             self._contents[part] = [slot.content for slot in part.slots]
         contents, key = self._contents[part], (cause.chances, cause.of)
         counted, counts = part.chances.setdefault(key, ([None] * len(contents), [0] * len(contents)))
         if counted == contents:
-            return sum(counts) >= enough
+            return shown > share * sum(counts)
         total = 0
         for at, content in enumerate(contents):
             if content is not counted[at]:
                 text = self._text_of(part.slots[at])
                 counted[at], counts[at] = content, cause.chances(content, text, *cause.of) if content else 0
-            if (total := total + counts[at]) >= enough:
-                return True
-        return False
+            total += counts[at]
+            if shown <= share * total:
+                return False
+        return True

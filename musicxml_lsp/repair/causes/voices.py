@@ -10,6 +10,9 @@ from ..case import Case
 from ..suspicion import Suspicion
 from .lines import voice_named
 
+# Each is compared with all others.
+_MOST_LINES = 64
+
 
 def merged_voices(line: Line, case: Case) -> Iterator[Suspicion]:
     """A conversion gave a second line the number of the first.
@@ -60,8 +63,8 @@ def stray_voice(line: Line, case: Case) -> Iterator[Suspicion]:
 
 
 def outvoted(lines: Sequence[Line], overlapping: Container[str]) -> Iterator[Chord]:
-    """Each chord that alone in its line has a voice with an overlap, and would be rid of that in the line's voice."""
-    for line in lines:
+    """The chords whose voice differs from the rest of their line. Their own must be busy then, and the line's free."""
+    for line in lines if len(lines) <= _MOST_LINES else ():
         notes = [(onset, chord) for onset, chord in timed(line) if chord.tones]
         voices = Counter(chord.voice for _, chord in notes)
         for onset, chord in notes if len(voices) == 2 else ():
