@@ -65,9 +65,10 @@ def read(content: Content, context: Context, judge: Judge, last: bool) -> Interp
         measure.disagreeing = [event for event in measure.disagreeing if event.index not in filling]
         return measure
 
-    best = Interpreted(first := attempt(AS_WRITTEN), guarded.run(first, last))
+    lone = _lone_ratios(draft)
+    best = Interpreted(first := attempt(Interpretation(lone)), guarded.run(first, last))
     score = disorder(*best)
-    for change in _alternatives(draft):
+    for change in _alternatives(draft, lone):
         if score == (0, 0):
             break
         # Each alternative is tried on top of the best interpretation so far.
@@ -96,10 +97,32 @@ def reread(draft: Measure, judge: Judge, interpretation: Interpretation) -> Meas
     return lay_out(draft.content, draft.start, judge, interpretation, drift)
 
 
-def _alternatives(draft: Measure) -> Iterator[Interpretation]:
+def _lone_ratios(draft: Measure) -> frozenset[int]:
+    """The notes that only look rounded: they last their plain value, and no other has their ratio or a bracket for it."""
+    plain = [
+        (event, value.ratio)
+        for event in draft.disagreeing
+        if (value := event.note.value) and value.ratio and value._replace(ratio=None).length == event.stated
+    ]
+    if not plain or draft.start.brackets:
+        return frozenset()
+    places = {
+        (e.note.value.ratio, e.voice, e.onset) for e in draft.events if e.note.value and e.note.value.ratio
+    }
+    sharing = Counter(ratio for ratio, _, _ in places)
+    return frozenset(
+        event.index
+        for event, ratio in plain
+        if sharing[ratio] == 1 and is_rounded(event) and not event.note.brackets
+    )
+
+
+def _alternatives(draft: Measure, lone: frozenset[int]) -> Iterator[Interpretation]:
     for event, before in draft.stray_chords[:_MOST_SINGLE_TRIES]:
         if before:
             yield Interpretation(joined=frozenset([event.index]))
+    if lone:
+        yield Interpretation(by_duration=lone)
     ratios = {
         name: frozenset(e.note.value.ratio for e in voice if e.note.value)
         for name, voice in draft.voices.items()
@@ -107,7 +130,8 @@ def _alternatives(draft: Measure) -> Iterator[Interpretation]:
     doubtful = [
         e
         for e in draft.disagreeing
-        if not is_rounded(e) or _may_be_mistyped(e.note.value, e.stated, ratios[e.voice])
+        if e.index not in lone
+        and (not is_rounded(e) or _may_be_mistyped(e.note.value, e.stated, ratios[e.voice]))
     ]
     if not doubtful:
         return

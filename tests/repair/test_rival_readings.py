@@ -233,6 +233,12 @@ def test_a_repeat_is_turned_on_a_barline_with_no_location():
     assert repair_text(wrong, unsafe=True).text == right
 
 
+def test_a_lone_ratio_in_a_short_measure_is_not_taken_for_rounding():
+    text = score("d4 4/4 C5:16:whole | C5:2:eighth*7:6 D5:2:eighth E5:4:quarter F5:4:quarter | C5:16:whole")
+    assert "duration-mismatch" in rules(text)
+    assert repair_text(text).text == text
+
+
 def test_an_id_that_is_a_number_is_no_truth_value():
     text = score("d1 2/4 C5:1:quarter D5:1:quarter").replace("<note>", '<note id="1">').replace('"P1"', '"1"')
     assert repair_text(text, unsafe=True).text == text
