@@ -82,6 +82,12 @@ def read(content: Content, context: Context, judge: Judge, last: bool) -> Interp
             other = Interpreted(measure, guarded.run(measure, last))
             if (other_score := disorder(*other)) < score:
                 score, best = other_score, other
+    # Rounding excuses small moves and so hides faults. A lone ratio gets that benefit only if all is then right.
+    if lone and score != (0, 0):
+        chosen = best.measure.interpretation
+        measure = attempt(chosen._replace(by_duration=chosen.by_duration - lone))
+        if not _fewest_faults(measure) and disorder(measure, outcome := guarded.run(measure, last)) == (0, 0):
+            return Interpreted(measure, outcome)
     return best
 
 
@@ -104,7 +110,7 @@ def _lone_ratios(draft: Measure) -> frozenset[int]:
         for event in draft.disagreeing
         if (value := event.note.value) and value.ratio and value._replace(ratio=None).length == event.stated
     ]
-    if not plain or draft.start.brackets:
+    if not 0 < len(plain) <= _MOST_SINGLE_TRIES or draft.start.brackets:
         return frozenset()
     places = {
         (e.note.value.ratio, e.voice, e.onset) for e in draft.events if e.note.value and e.note.value.ratio
@@ -121,8 +127,6 @@ def _alternatives(draft: Measure, lone: frozenset[int]) -> Iterator[Interpretati
     for event, before in draft.stray_chords[:_MOST_SINGLE_TRIES]:
         if before:
             yield Interpretation(joined=frozenset([event.index]))
-    if lone:
-        yield Interpretation(by_duration=lone)
     ratios = {
         name: frozenset(e.note.value.ratio for e in voice if e.note.value)
         for name, voice in draft.voices.items()

@@ -55,22 +55,31 @@ class TupletUnpaired(Rule):
                 yield RawFinding(self, message, place, None if voice.startswith("<") else voice, detail=mark)
 
     def fixes(self, finding: RawFinding, site: Site) -> Iterator[Fix]:
-        measure, mark, draft = site.measure, finding.detail, draft_of(site.measure)
-        chords = {item: chord for chord in draft for item in chord.items}
-        event = measure.event(finding.place.item)
-        ends = sorted(_other_ends(site, event, mark), key=lambda end: -end[1])
-        for other, odds in ends[:_MOST_CANDIDATES]:
-            where = words.beat(other.onset, measure.meter(other.note.staff))
-            chord = chords[other.index]
-            edit = set_brackets(chord, (*chord.brackets, Bracket(not mark.start, mark.number)))
-            if written := write(site, draft, applied(draft, edit)):
-                title = f"{'Stop' if mark.start else 'Start'} the bracket at the {words.sound(other.note)} on {where}"
-                yield Fix(title, written.change, odds=odds)
+        mark, event, editor = finding.detail, site.measure.event(finding.place.item), site.editor
+        if ends := sorted(_other_ends(site, event, mark), key=lambda end: -end[1]):
+            yield from _closed(site, mark, ends[:_MOST_CANDIDATES])
         yield from _mistyped_ends(site, event, mark)
-        chord = chords[event.index]
-        edit = set_brackets(chord, (end for end in chord.brackets if end != (mark.start, mark.number)))
+        edits = []
+        # A chord may repeat the end on each of its notes.
+        for note in site.measure.head(event).notes:
+            node = editor.item(note.index)
+            same = (end for end in note.note.brackets if (end.start, end.number) == (mark.start, mark.number))
+            edits += editor.remove_notations(node, [node.nearest(end.path) for end in same])
+        yield Fix("Remove this end of the bracket", edits, odds=Odds.REMOTE, sure=True)
+
+
+def _closed(site: Site, mark: Mark, ends: Sequence[tuple[Event, float]]) -> Iterator[Fix]:
+    measure, draft = site.measure, draft_of(site.measure)
+    chords = {item: chord for chord in draft for item in chord.items}
+    for other, odds in ends:
+        where = words.beat(other.onset, measure.meter(other.note.staff))
+        chord = chords[other.index]
+        edit = set_brackets(chord, (*chord.brackets, Bracket(not mark.start, mark.number)))
         if written := write(site, draft, applied(draft, edit)):
-            yield Fix("Remove this end of the bracket", written.change, odds=Odds.REMOTE, sure=True)
+            title = (
+                f"{'Stop' if mark.start else 'Start'} the bracket at the {words.sound(other.note)} on {where}"
+            )
+            yield Fix(title, written.change, odds=odds)
 
 
 def _mistyped_ends(site: Site, event: Event, mark: Mark) -> Iterator[Fix]:

@@ -233,10 +233,17 @@ def test_a_repeat_is_turned_on_a_barline_with_no_location():
     assert repair_text(wrong, unsafe=True).text == right
 
 
-def test_a_lone_ratio_in_a_short_measure_is_not_taken_for_rounding():
-    text = score("d4 4/4 C5:16:whole | C5:2:eighth*7:6 D5:2:eighth E5:4:quarter F5:4:quarter | C5:16:whole")
+@pytest.mark.parametrize("fault", ["", "<1 G5:4:quarter"], ids=["a lost note", "a step back"])
+def test_a_lone_ratio_beside_another_fault_is_not_taken_for_rounding(fault):
+    text = score(
+        f"d4 4/4 C5:16:whole | C5:2:eighth*7:6 D5:2:eighth E5:4:quarter F5:4:quarter {fault} | C5:16:whole"
+    )
     assert "duration-mismatch" in rules(text)
     assert repair_text(text).text == text
+
+
+def test_a_lone_ratio_that_fills_its_measure_is_rounded():
+    assert "duration-rounded" in rules(score("d2 1/12 C5:1:eighth*3:2"))
 
 
 def test_an_id_that_is_a_number_is_no_truth_value():
