@@ -1,7 +1,7 @@
 """Keeps the results of all measures up to date, redoing only what a change can reach."""
 
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 from ..rules.base import RawFinding
@@ -264,7 +264,7 @@ class CheckedScore:
         if old.non_controlling != new.non_controlling:
             self._relink = True
         elif self._note_change(slot, old, new):
-            self._stale_across |= {slot, *(slot.watchers or ())}
+            self._stale_across |= {slot, *_concerned(slot.watchers or (), old, new)}
             if slot.passers and _may_stop_a_search(old, new):
                 self._stale_across |= slot.passers
 
@@ -328,6 +328,14 @@ class CheckedScore:
     def _remember(self, slot: Slot) -> None:
         if self._journal is not None:
             self._journal.setdefault(slot, (slot.content, slot.result, slot.across))
+
+
+def _concerned(watchers: Iterable[Slot], old: Result, new: Result) -> Iterable[Slot]:
+    """A rule reads only its own digests, and runs only in the measures that have one."""
+    if (old.summary, old.freedom) != (new.summary, new.freedom):
+        return watchers
+    rules = {rule for rule in old.digests | new.digests if old.digests.get(rule) != new.digests.get(rule)}
+    return (each for each in watchers if each.result and not rules.isdisjoint(each.result.digests))
 
 
 def _may_stop_a_search(old: Result, new: Result) -> bool:

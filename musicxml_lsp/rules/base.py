@@ -80,7 +80,9 @@ class Site(EditSite, Protocol):
     def column(self) -> Sequence[Self]:
         """This measure, then the same in each part that lines up with its own."""
 
-    def digest(self, rule: "Rule") -> Any: ...
+    def digest(self, rule: "Rule") -> Any:
+        """A rule may ask only for its own, since a change to that of another does not run it again."""
+
     def first_with(self, rule: "Rule", keys: Set[Hashable], measures_on: range) -> Self | None:
         """The first of these neighbours that is broken, or whose digest has one of the keys.
 
