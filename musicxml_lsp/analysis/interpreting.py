@@ -65,7 +65,7 @@ def read(content: Content, context: Context, judge: Judge, last: bool) -> Interp
         measure.disagreeing = [event for event in measure.disagreeing if event.index not in filling]
         return measure
 
-    lone = _lone_ratios(draft)
+    lone = _lone_ratio(draft)
     best = Interpreted(first := attempt(Interpretation(lone)), guarded.run(first, last))
     score = disorder(*best)
     for change in _alternatives(draft, lone):
@@ -103,24 +103,23 @@ def reread(draft: Measure, judge: Judge, interpretation: Interpretation) -> Meas
     return lay_out(draft.content, draft.start, judge, interpretation, drift)
 
 
-def _lone_ratios(draft: Measure) -> frozenset[int]:
-    """The notes that only look rounded: they last their plain value, and no other has their ratio or a bracket for it."""
-    plain = [
-        (event, value.ratio)
-        for event in draft.disagreeing
-        if (value := event.note.value) and value.ratio and value._replace(ratio=None).length == event.stated
-    ]
-    if not 0 < len(plain) <= _MOST_SINGLE_TRIES or draft.start.brackets:
+def _lone_ratio(draft: Measure) -> frozenset[int]:
+    """The notes of a chord that only looks rounded, since as written it would put its voice off the beat for good.
+
+    It lasts its plain value, nothing else in the measure is rounded or has its ratio, and a plain note follows it.
+    """
+    rounded = [event for event in draft.disagreeing if is_rounded(event)]
+    # A pickup may start within a tuplet, and so may a measure that a bracket reaches into.
+    if not rounded or draft.limit() is None or draft.start.undeclared or draft.start.brackets:
         return frozenset()
-    places = {
-        (e.note.value.ratio, e.voice, e.onset) for e in draft.events if e.note.value and e.note.value.ratio
-    }
-    sharing = Counter(ratio for ratio, _, _ in places)
-    return frozenset(
-        event.index
-        for event, ratio in plain
-        if sharing[ratio] == 1 and is_rounded(event) and not event.note.brackets
-    )
+    head, value = draft.head(rounded[0]), rounded[0].note.value
+    if not (value and value.ratio) or value._replace(ratio=None).length != head.stated or head.note.brackets:
+        return frozenset()
+    sharing = (event for event in draft.events if event.note.value and event.note.value.ratio == value.ratio)
+    following = next((other for other in draft.voices[head.voice] if other.index > head.index), None)
+    if {*rounded, *sharing} - {*head.notes} or following is None or following.note.in_tuplet:
+        return frozenset()
+    return frozenset(event.index for event in rounded if following.onset == head.end)
 
 
 def _alternatives(draft: Measure, lone: frozenset[int]) -> Iterator[Interpretation]:

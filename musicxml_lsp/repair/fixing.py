@@ -18,7 +18,7 @@ from .turns import Turns
 from .waiting import Waiting
 
 _MOST_ROUNDS = 50
-# Those that end before the rhythm are counted apart.
+# Rounds that `Turns` ends before the rhythm are counted apart.
 _MOST_SHORT_ROUNDS = 25
 
 

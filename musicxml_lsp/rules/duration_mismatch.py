@@ -23,8 +23,8 @@ class DurationMismatch(Rule):
 
     **Exceptions:** Grace notes, notes with no `<type>`, and a rest that fills its measure, however it
     is typed. A difference of less than one division is `duration-rounded`, unless only the
-    duration makes the measure add up. The notes of a chord, a tuplet or a tremolo that are off by one
-    factor are one finding.
+    duration makes the measure add up, or a single note amid plain ones has a ratio and its plain duration.
+    The notes of a chord, a tuplet or a tremolo that are off by one factor are one finding.
     """
 
     name = "duration-mismatch"

@@ -72,7 +72,7 @@ class PartListMismatch(Rule):
                 strangers.append((index, part))
         used = {part.id for part in parts}
         for index, part in strangers:
-            meant, node = unused.pop(0) if unused else (None, None)
+            meant = unused.pop(0)[0] if unused else None
             if part.id is None:
                 message = "This part has no id."
             elif part.id in listed:
@@ -81,9 +81,11 @@ class PartListMismatch(Rule):
                 message = f"The part list has no <score-part> for part {quoted(part.id)}."
             unlisted = _Unlisted(part.id, index) if part.id and part.id not in listed else None
             detail: object = meant or unlisted
-            if meant and node and meant in used:
+            if meant and meant in used:
                 message += f" It lists {quoted(meant)} more than once."
-                detail = unlisted and _Copy(node.start, unlisted.id)
+                # Only their order tells which of the entries is this part's.
+                is_plain = len(entries) == len(listed) == len(parts) and listed[index] == meant
+                detail = _Copy(entries[index].start, unlisted.id) if unlisted and is_plain else None
             elif meant:
                 message += f" It lists {quoted(meant)}, which no part uses."
             yield RawFinding(self, message, _tag(_part_node(frame, index, part)), detail=detail)
@@ -126,7 +128,7 @@ class _Unlisted(NamedTuple):
 
 
 class _Copy(NamedTuple):
-    """An entry with the id of an earlier one, and the id that it lacks."""
+    """An entry with the id of another, and the id that it lacks."""
 
     start: int
     id: str

@@ -78,8 +78,14 @@ class StaffUndeclared(Rule):
 
 
 def _homes(site: Site, staff: int, staves: int) -> list[int]:
-    """The staves on which the voices of its notes go on, in this measure and beside it. By default, the last."""
+    """The staff of a note's chord. Or those on which the voices go on, in this measure and beside it. By default, the last."""
     events = site.measure.events
+    chords = (head.notes for heads in site.measure.voices.values() for head in heads)
+    held = [
+        {each.note.staff for each in notes} for notes in chords if any(e.note.staff == staff for e in notes)
+    ]
+    if len(held) == 1 and len(mates := held[0] - {staff}) == 1 and min(mates) <= staves:
+        return list(mates)
     near = [event for other in map(site.neighbour, (-1, 1)) if other for event in other.measure.events]
     votes: Counter[int] = Counter()
     lines = dict.fromkeys((event.voice, event.run) for event in events if event.note.staff == staff)

@@ -45,6 +45,7 @@ RESTORED = {
     "a note is on a staff that is not there": (
         f"d1 2/4 {PIANO} s1 C5:1:quarter § D5:1:quarter <2 s2 v5 C3:2:half", "s3", "",
     ),
+    "a chord's note is on such a staff": (f"d1 2/4 {PIANO} s1 C5:2:half | s2 C3:2:half § +E3:2:half | s1 C5:2:half", "s3", ""),
     "a whole measure of a voice is on such a staff": (
         f"d1 2/4 {PIANO} s1 C5:2:half <2 s2 v5 C3:2:half | v1 § D5:2:half <2 s2 v5 C3:2:half", "s3", "s1",
     ),
@@ -242,8 +243,18 @@ def test_a_lone_ratio_beside_another_fault_is_not_taken_for_rounding(fault):
     assert repair_text(text).text == text
 
 
-def test_a_lone_ratio_that_fills_its_measure_is_rounded():
-    assert "duration-rounded" in rules(score("d2 1/12 C5:1:eighth*3:2"))
+@pytest.mark.parametrize(
+    "shorthand",
+    [
+        f"2/4 implicit C5:{T} C5:2:quarter | C5:4:half",
+        f"2/4 C5:4:half | C5:2:quarter C5:{T}",
+        f"2/4 C5:4:half | C5:4:half <4 v2 >1 C5:{T} >2 | v1 C5:4:half",
+        f"C5:4:half | C5:{T} C5:2:quarter",
+        f"1/3 r:3: | C5:{T} C5:2:quarter",
+    ],
+)
+def test_a_lone_ratio_that_may_be_right_is_rounded(shorthand):
+    assert "duration-rounded" in rules(score(f"d2 {shorthand}"))
 
 
 def test_an_id_that_is_a_number_is_no_truth_value():
@@ -251,6 +262,8 @@ def test_an_id_that_is_a_number_is_no_truth_value():
     assert repair_text(text, unsafe=True).text == text
 
 
-def test_entries_with_one_id_get_those_of_their_parts():
-    right = score(*["d1 1/4 C5:1:quarter"] * 3)
-    assert repair_text(re.sub('<score-part id="P."', '<score-part id="P1"', right), unsafe=True).text == right
+@pytest.mark.parametrize("numbers", ["111", "223", "133", "323"])
+def test_entries_with_one_id_get_those_of_their_parts(numbers):
+    right, wrong = score(*["d1 1/4 C5:1:quarter"] * 3), iter(numbers)
+    text = re.sub('<score-part id="P."', lambda _: f'<score-part id="P{next(wrong)}"', right)
+    assert repair_text(text, unsafe=True).text == right
