@@ -36,6 +36,11 @@ class Verdict:
     ranked: list[Candidate]
     """One for each different result, the likeliest first."""
 
+    @property
+    def lead(self) -> float:
+        """The likeliest result's share among all, which owes nothing to the faults around the line."""
+        return self.ranked[0].chance / sum(candidate.chance for candidate in self.ranked)
+
     def reason(self, candidate: Candidate) -> str | None:
         """What its causes saw, or what the witnesses say that weigh it above its strongest rival."""
         if LOST_SIGN in candidate.features:

@@ -57,7 +57,7 @@ def repair(
 
 def _rounds(document: Document, choice: Choice, is_cancelled: Callable[[], bool]) -> int:
     """Until nothing changes. Gives how many fixes are held back."""
-    waiting, held_back = Waiting(), 0
+    waiting, held_back = Waiting(document.score), 0
     rounds, patience = _MOST_ROUNDS, _MOST_SHORT_ROUNDS
     while rounds:
         is_thorough, turns = not waiting, Turns(document, waiting, is_patient=patience > 0)

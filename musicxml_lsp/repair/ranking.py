@@ -35,6 +35,8 @@ class NoFix(NamedTuple):
     """Else it has none at all."""
     confidence: float = 0
     """That of the first fix, or a bound on it."""
+    is_toss_up: bool = False
+    """Its rivals are so even that only new witnesses could decide it."""
 
 
 def ranked_fixes(document: Document, located: LocatedFinding, most: int = MOST_FIXES) -> list[Ranked]:
@@ -105,7 +107,7 @@ def fix_to_apply(document: Document, located: LocatedFinding, least: float, by_h
     else:
         ranked = _discounted(document, located, 1, least)
     if isinstance(ranked, OutOfReach):
-        return NoFix(True, ranked.most)
+        return NoFix(True, *ranked)
     if not ranked:
         return NoFix(False)
     return ranked[0].fix if ranked[0].reaches(least) else NoFix(True, ranked[0].confidence)
@@ -133,7 +135,7 @@ def _discounted(
     share = _IF_NOTES_MAY_BE_LOST if _may_hide_lost_notes(document, located) else 1
     ranked = _own_fixes(document, located, most, least / share)
     if isinstance(ranked, OutOfReach):
-        return OutOfReach(ranked.most * share)
+        return ranked._replace(most=ranked.most * share)
     return [Ranked(fix, each if fix.safe else each * share) for fix, each in ranked[:most]]
 
 

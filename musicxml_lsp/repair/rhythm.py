@@ -48,6 +48,8 @@ class OutOfReach(NamedTuple):
 
     most: float
     """A bound on their confidence."""
+    is_toss_up: bool = False
+    """A line has rivals so even that it would stay far from that confidence if all other faults were gone."""
 
 
 def verdicts_on(faulty: FaultyMeasure) -> tuple[list[Line], dict[int, Verdict | None]]:
@@ -138,7 +140,8 @@ def _out_of_reach(
     whole = most_chance(faulty)
     if whole >= least * (with_doubt := whole + (1 - whole) * doubt):
         return None
-    return OutOfReach(max(best / (best + doubt), whole / with_doubt))
+    is_toss_up = 2 * whole < least and any(2 * verdict.lead < least for verdict in verdicts if verdict)
+    return OutOfReach(max(best / (best + doubt), whole / with_doubt), is_toss_up)
 
 
 def _readings(verdicts: Sequence[Verdict], is_partial: bool) -> Iterator[Reading]:

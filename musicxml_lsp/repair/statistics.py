@@ -59,6 +59,8 @@ class _Entry(NamedTuple):
 class Statistics:
     def __init__(self) -> None:
         self.kinds = Kinds()
+        self.revision = 0
+        """How often the rhythms or melodies of the right measures have changed."""
         self._arrangement = -1
         self._entries: dict[Slot, _Entry] = {}
         self._rhythms: dict[Meter | None, Rhythms] = {}
@@ -78,7 +80,7 @@ class Statistics:
 
     def update(self, score: CheckedScore) -> None:
         if self._arrangement != score.arrangements:
-            self._arrangement = score.arrangements
+            self._arrangement, self.revision = score.arrangements, self.revision + 1
             present = {slot for part in score.parts for slot in part.slots}
             for slot in self._entries.keys() - present:
                 self._count(slot, self._entries.pop(slot), -1)
@@ -93,6 +95,7 @@ class Statistics:
                 slot.result, right, figures_in(score.laid_out(slot)) if right else []
             )
             self._count(slot, new, 1)
+            self.revision += old is None or _gist(old) != _gist(new)
 
     def _count(self, slot: Slot, entry: _Entry, by: int) -> None:
         summary = entry.result.summary
@@ -105,6 +108,11 @@ class Statistics:
         if summary.length == summary.bar or summary.bar is None:
             for figure in entry.figures:
                 self.rhythms(summary.meter).count(figure.rhythm, by)
+
+
+def _gist(entry: _Entry) -> object:
+    summary = entry.result.summary
+    return summary.meter, summary.length, [(figure.rhythm, figure.melody) for figure in entry.figures]
 
 
 def is_right(slot: Slot) -> bool:

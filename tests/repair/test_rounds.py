@@ -1,5 +1,7 @@
 """The rounds of a repair: their order, and the work that they spare."""
 
+import pytest
+
 from benchmarks.faulty_scores import Shape, generated
 from musicxml_lsp import repair_text
 from musicxml_lsp.analysis import checked_score
@@ -31,6 +33,19 @@ def seen(document):
 def test_a_doubtful_measure_is_searched_again_only_if_a_fix_came_after_it(monkeypatch):
     text = score(f"d4 4/4 {RIGHT} | {DOUBTFUL} | {RIGHT} | {MISTIMED} | {RIGHT} | {DOUBTFUL} | {RIGHT}")
     assert searched(monkeypatch, text) == [1, 3, 5, 1]
+
+
+@pytest.mark.parametrize(
+    ("other", "searches"),
+    [("C5:16:whole +C5:16:whole", 1), ("C5:8:half +C5:8:half{<lyric><text>la</text></lyric>}", 2)],
+    ids=["the same figure", "a new figure"],
+)
+def test_a_toss_up_is_searched_again_only_when_the_right_measures_show_something_new(
+    monkeypatch, other, searches
+):
+    short = "C5:2:eighth G5:2:eighth E5:2:eighth A4:2:eighth F5:2:eighth B4:2:eighth D5:2:eighth"
+    text = score(f"d4 4/4 {RIGHT} | {short} | {RIGHT} | {RIGHT} <16 v2 {other} | v1 {RIGHT}")
+    assert searched(monkeypatch, text).count(1) == searches
 
 
 def test_rhythm_waits_until_all_can_be_read(monkeypatch):
