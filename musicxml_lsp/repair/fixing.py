@@ -13,7 +13,7 @@ from ..edit.fix import Fix
 from .applying import apply, is_harmless
 from .habits import cure_habit
 from .part_entries import with_other_entries
-from .ranking import NoFix, fix_to_apply, if_confident, is_of_habit, is_swamped
+from .ranking import NoFix, fix_to_apply, if_confident, is_of_habit, is_swamped, unsafe_habit
 from .turns import Turns
 from .waiting import Waiting
 
@@ -107,7 +107,7 @@ def _round(
             rule.has_safe_fix or choice.min_confidence is not None
         )
         # What its habit's fix has left waits for the next round, where it may be in no habit.
-        habit = located.habit.name if located.habit and not rule.has_safe_fix else None
+        habit = unsafe_habit(located)
         if is_outdated or not is_wanted or habit in cured or is_swamped(located):
             continue
         by_habit = bool(habit) and habit not in refused

@@ -30,8 +30,8 @@ def _may_end_early(case: Case) -> bool:
     """Its last note stands in the right column. Or, with no page, backups often go too far behind this voice."""
     onset, chord = [pair for pair in timed(case.line) if pair[1].sounds][-1]
     if (x := case.printed(chord).x) is None:
-        own = case.surroundings.slot
-        near = own.part.slots[max(own.index - _NEAR, 0) : own.index + _NEAR + 1]
+        part = case.surroundings.slot.part
+        near = (slot for slot in case.surroundings.around(_NEAR) if slot.part is part)
         return sum(chord.note.voice in _overshot_voices(slot) for slot in near) >= _FEWEST_ALIKE
     marks = [(at, case.printed(other).x) for line in case.others for at, other in timed(line) if other.length]
     return any(

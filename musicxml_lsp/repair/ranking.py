@@ -81,6 +81,11 @@ def first_fix(document: Document, located: LocatedFinding) -> Ranked | None:
     return None if is_swamped(located) else next(iter(ranked_fixes(document, located, most=1)), None)
 
 
+def unsafe_habit(located: LocatedFinding) -> str | None:
+    """The name of its habit, unless its rule has a safe fix."""
+    return located.habit.name if located.habit and not located.finding.rule.has_safe_fix else None
+
+
 def has_cure(located: LocatedFinding) -> bool:
     """It is in a habit that knows better than the finding's own fixes."""
     return located.habit is not None and located.habit.cause.cure is not Cure.UNKNOWN

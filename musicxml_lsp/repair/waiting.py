@@ -7,7 +7,7 @@ from ..analysis.located import LocatedFinding
 from ..edit.fix import Fix
 from ..rules.base import RawFinding
 from ..score.items import Content
-from .ranking import NoFix
+from .ranking import NoFix, unsafe_habit
 from .statistics import statistics_of
 
 
@@ -67,5 +67,4 @@ class Waiting:
 
 def _wording(located: LocatedFinding) -> object:
     finding = located.finding
-    habit = located.habit.name if located.habit and not finding.rule.has_safe_fix else None
-    return located.slot, finding.rule, finding.voice, finding.message, habit
+    return located.slot, finding.rule, finding.voice, finding.message, unsafe_habit(located)
