@@ -2,6 +2,7 @@ import { homedir } from "node:os";
 import type { FileSystemWatcher, LogOutputChannel } from "vscode";
 import {
   CloseAction,
+  ErrorAction,
   type ErrorHandler,
   type InitializeParams,
   LanguageClient,
@@ -13,6 +14,13 @@ import { DOCUMENT_SELECTOR } from "./scores";
 import { SECTION, serverSettings } from "./settings";
 import type { Command } from "./setup/locate";
 import { WRITING } from "./writing/middleware";
+
+/** What Node calls a pipe whose other end is gone. `EOF` is that of Windows. */
+const BROKEN_PIPE = new Set(["EPIPE", "ECONNRESET", "EOF", "ERR_STREAM_DESTROYED"]);
+
+function isBrokenPipe({ code }: NodeJS.ErrnoException): boolean {
+  return code !== undefined && BROKEN_PIPE.has(code);
+}
 
 /** The library's client, leaving it to the caller to explain a server that does not start. */
 export class Client extends LanguageClient {
@@ -58,7 +66,11 @@ export class Client extends LanguageClient {
   override createDefaultErrorHandler(maxRestartCount?: number): ErrorHandler {
     const standard = super.createDefaultErrorHandler(maxRestartCount);
     return {
-      error: (...details) => standard.error(...details),
+      // A crash breaks the pipe before it closes it. The library would stop for good at the break.
+      error: (error, ...details) =>
+        isBrokenPipe(error)
+          ? { action: ErrorAction.Continue, handled: true }
+          : standard.error(error, ...details),
       closed: () =>
         this.state === State.Running ? standard.closed() : { action: CloseAction.DoNotRestart },
     };

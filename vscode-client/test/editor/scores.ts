@@ -16,3 +16,5 @@ export const WRONG_DURATION = `<?xml version="1.0" encoding="UTF-8"?>
 </score-partwise>
 `;
 export const WRONG_LINE = 8;
+/** The line of the second duration. */
+export const RIGHT_LINE = 11;

@@ -3,14 +3,44 @@ import { existsSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { test } from "node:test";
 import { inEditor } from "./harness";
+import type { Editor } from "./harness/editor";
 import { serverExecutable } from "./harness/paths";
 import { until } from "./harness/until";
 import { PYTHON_EXTENSION } from "./python-extension";
-import { WRONG_DURATION, WRONG_LINE } from "./scores";
+import { RIGHT_LINE, WRONG_DURATION, WRONG_LINE } from "./scores";
 
 /** The real server behind a script that adds its process id to the file `<script>.pids`. */
 function recordingServer(): string {
   return `#!/bin/sh\necho $$ >> "$0.pids"\nexec "${serverExecutable()}" "$@"\n`;
+}
+
+/**
+ * The same, but the script outlives the server with its output open, until the workspace is gone.
+ * The editor then learns of a crash only from a message that it cannot send.
+ */
+function lingeringServer(): string {
+  return `#!/bin/sh
+exec 3<&0
+"${serverExecutable()}" "$@" <&3 3<&- &
+exec 0<&- 3<&-
+echo $! >> "$0.pids"
+wait
+while [ -e "$0" ]; do /bin/sleep 1; done
+`;
+}
+
+function startedServers(editor: Editor): number[] {
+  return editor.read("server.pids").trim().split("\n").map(Number);
+}
+
+/**
+ * Breaks the second note. The squiggle of a stopped server stays on screen for a moment, so only a
+ * new one shows that the next server is up.
+ */
+async function makeAnotherFault(editor: Editor): Promise<void> {
+  await editor.goTo(RIGHT_LINE, 19);
+  await editor.page.keyboard.type("1");
+  await editor.waitForSquiggle("error", RIGHT_LINE);
 }
 
 function isRunning(pid: number): boolean {
@@ -41,7 +71,7 @@ test("a server that fails to start brings one message, and a corrected setting t
 test("the restart command replaces the server, and so does a crash", async (t) => {
   const files = { "tune.musicxml": WRONG_DURATION, server: recordingServer() };
   await inEditor(t, { files, settings: { "musicxml.serverPath": "./server" } }, async (editor) => {
-    const pids = () => editor.read("server.pids").trim().split("\n").map(Number);
+    const pids = () => startedServers(editor);
     await editor.waitForSquiggle("error", WRONG_LINE);
 
     await editor.runCommand("MusicXML: Restart Server");
@@ -50,15 +80,33 @@ test("the restart command replaces the server, and so does a crash", async (t) =
       "only the second server to run",
       () => pids().filter(isRunning).join() === String(second),
     );
-    await editor.waitForSquiggle("error", WRONG_LINE);
+    await makeAnotherFault(editor);
 
     process.kill(second, "SIGKILL");
     await until("a third server", () => pids()[2]);
-    await editor.waitForSquiggle("error", WRONG_LINE);
+    await editor.page.keyboard.press("Backspace");
+    await until(
+      "the third server's findings",
+      async () => (await editor.squiggledLines("error")).join() === String(WRONG_LINE),
+    );
     await editor.goTo(WRONG_LINE, 12);
     assert.equal(await editor.applyFirstFix(), "Set the duration of C5 on beat 1 to 4");
     await editor.waitForNoSquiggle("error", WRONG_LINE);
     assert.equal(pids().length, 3);
+  });
+});
+
+test("a server that crashes under a keystroke is replaced, with no complaint", async (t) => {
+  const files = { "tune.musicxml": WRONG_DURATION, server: lingeringServer() };
+  await inEditor(t, { files, settings: { "musicxml.serverPath": "./server" } }, async (editor) => {
+    await editor.waitForSquiggle("error", WRONG_LINE);
+    const first = await until("the first server", () => startedServers(editor)[0]);
+    process.kill(first, "SIGKILL");
+    await until("the first server to be gone", () => !isRunning(first));
+
+    await makeAnotherFault(editor);
+    assert.equal(startedServers(editor).length, 2);
+    assert.deepEqual(await editor.notifications().allTextContents(), []);
   });
 });
 
