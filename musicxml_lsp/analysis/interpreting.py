@@ -2,12 +2,13 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
 
 from ..machine import guarded
 from ..machine.state import Guard, Outcome
-from ..score.events import Context, Interpretation, Measure
+from ..score.events import Context, Event, Interpretation, Measure
 from ..score.items import Content, Sign
 from ..score.layout import AS_WRITTEN, Judge, lay_out
 from ..score.rounding import Drift, is_rounded
@@ -65,7 +66,7 @@ def read(content: Content, context: Context, judge: Judge, last: bool) -> Interp
         measure.disagreeing = [event for event in measure.disagreeing if event.index not in filling]
         return measure
 
-    lone = _lone_ratio(draft)
+    lone = _lone_ratios(draft)
     best = Interpreted(first := attempt(Interpretation(lone)), guarded.run(first, last))
     score = disorder(*best)
     for change in _alternatives(draft, lone):
@@ -103,23 +104,54 @@ def reread(draft: Measure, judge: Judge, interpretation: Interpretation) -> Meas
     return lay_out(draft.content, draft.start, judge, interpretation, drift)
 
 
-def _lone_ratio(draft: Measure) -> frozenset[int]:
-    """The notes of a chord that only looks rounded, since as written it would put its voice off the beat for good.
+def _lone_ratios(draft: Measure) -> frozenset[int]:
+    """The notes of chords that only look rounded, since as written they would put their voice off the beat for good.
 
-    It lasts its plain value, nothing else in the measure is rounded or has its ratio, and a plain note follows it.
+    Such a chord lasts its plain value, no other in the measure has its ratio, and a plain note follows it.
     """
-    rounded = [event for event in draft.disagreeing if is_rounded(event)]
-    # A pickup may start within a tuplet, and so may a measure that a bracket reaches into.
-    if not rounded or draft.limit() is None or draft.start.undeclared or draft.start.brackets:
+    if draft.limit() is None or draft.start.brackets or not any(map(_ignores_ratio, draft.disagreeing)):
         return frozenset()
-    head, value = draft.head(rounded[0]), rounded[0].note.value
-    if not (value and value.ratio) or value._replace(ratio=None).length != head.stated or head.note.brackets:
-        return frozenset()
-    sharing = (event for event in draft.events if event.note.value and event.note.value.ratio == value.ratio)
-    following = next((other for other in draft.voices[head.voice] if other.index > head.index), None)
-    if {*rounded, *sharing} - {*head.notes} or following is None or following.note.in_tuplet:
-        return frozenset()
-    return frozenset(event.index for event in rounded if following.onset == head.end)
+    heads = (head for voice in draft.voices.values() for head in voice)
+    sharing = Counter(map(_factor, heads))
+    # A pickup may start within a tuplet.
+    opening = 0 if _may_be_pickup(draft) else None
+    lone = (
+        head
+        for voice in draft.voices.values()
+        for before, head, after in zip([None, *voice], voice, voice[1:], strict=False)
+        if _ignores_ratio(head)
+        and sharing[_factor(head)] == 1
+        and head.onset != opening
+        and not (before and _leads_on(before))
+        and not after.note.in_tuplet
+        and after.onset == head.end
+    )
+    return frozenset(event.index for head in lone for event in head.notes if is_rounded(event))
+
+
+def _ignores_ratio(event: Event) -> bool:
+    """It has a ratio and no bracket, and its plain duration passes for a rounded one."""
+    value = event.note.value
+    if not (value and value.ratio) or event.note.brackets:
+        return False
+    return value._replace(ratio=None).length == event.stated and is_rounded(event)
+
+
+def _factor(event: Event) -> Fraction | None:
+    """The same for 3:2 and 6:4."""
+    value = event.note.value
+    return Fraction(value.ratio.normal, value.ratio.actual) if value and value.ratio else None
+
+
+def _leads_on(event: Event) -> bool:
+    """The next note may belong to its tuplet."""
+    return event.note.in_tuplet and all(mark.start for mark in event.note.brackets)
+
+
+def _may_be_pickup(draft: Measure) -> bool:
+    """It is the first measure, it is short, and no backup steps into it."""
+    is_short = draft.length < (draft.limit() or 0)
+    return draft.start.undeclared and is_short and not any(0 < s.end < s.start for s in draft.shifts)
 
 
 def _alternatives(draft: Measure, lone: frozenset[int]) -> Iterator[Interpretation]:

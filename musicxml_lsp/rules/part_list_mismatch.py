@@ -71,6 +71,7 @@ class PartListMismatch(Rule):
             else:
                 strangers.append((index, part))
         used = {part.id for part in parts}
+        is_in_order = _is_in_order(listed, parts)
         for index, part in strangers:
             meant = unused.pop(0)[0] if unused else None
             if part.id is None:
@@ -84,7 +85,7 @@ class PartListMismatch(Rule):
             if meant and meant in used:
                 message += f" It lists {quoted(meant)} more than once."
                 # Only their order tells which of the entries is this part's.
-                is_plain = len(entries) == len(listed) == len(parts) and listed[index] == meant
+                is_plain = len(entries) == len(listed) and is_in_order and listed[index] == meant
                 detail = _Copy(entries[index].start, unlisted.id) if unlisted and is_plain else None
             elif meant:
                 message += f" It lists {quoted(meant)}, which no part uses."
@@ -119,6 +120,15 @@ class PartListMismatch(Rule):
                 f"Set the id to {quoted(finding.detail)}",
                 editor.set_attribute(nodes[1], "id", finding.detail),
             )
+
+
+def _is_in_order(listed: list[str], parts: Sequence[PartShape]) -> bool:
+    """Whether there is an entry for each part, and none with an id of its own stands at another part's place."""
+    counts, used = Counter(listed), {part.id for part in parts}
+    return len(listed) == len(parts) and all(
+        name == part.id or counts[name] > 1 or name not in used
+        for name, part in zip(listed, parts, strict=True)
+    )
 
 
 class _Unlisted(NamedTuple):

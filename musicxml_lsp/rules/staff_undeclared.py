@@ -5,7 +5,7 @@ from itertools import islice
 from ..edit.fix import Fix, Odds
 from ..edit.xml import New
 from ..machine.state import Outcome
-from ..score.events import Measure
+from ..score.events import Event, Measure
 from ..score.items import Move, Note, Sign
 from .base import Place, RawFinding, Rule, Severity, Site
 
@@ -80,13 +80,9 @@ class StaffUndeclared(Rule):
 def _homes(site: Site, staff: int, staves: int) -> list[int]:
     """The staff of a note's chord. Or those on which the voices go on, in this measure and beside it. By default, the last."""
     events = site.measure.events
-    chords = (head.notes for heads in site.measure.voices.values() for head in heads)
-    held = [
-        {each.note.staff for each in notes} for notes in chords if any(e.note.staff == staff for e in notes)
-    ]
-    if len(held) == 1 and len(mates := held[0] - {staff}) == 1 and min(mates) <= staves:
-        return list(mates)
     near = [event for other in map(site.neighbour, (-1, 1)) if other for event in other.measure.events]
+    if home := _staff_of_chord(site.measure, near, staff, staves):
+        return [home]
     votes: Counter[int] = Counter()
     lines = dict.fromkeys((event.voice, event.run) for event in events if event.note.staff == staff)
     for voice, run in islice(lines, _MOST_LINES):
@@ -98,3 +94,16 @@ def _homes(site: Site, staff: int, staves: int) -> list[int]:
             used += beside
         votes.update(used or [staves])
     return sorted(votes, key=lambda home: (-votes[home], -home))[:_MOST_HOMES] or [staves]
+
+
+def _staff_of_chord(measure: Measure, near: list[Event], staff: int, staves: int) -> int | None:
+    """That of the rest of the one chord that is on the missing staff, unless its voice spreads chords over two."""
+    chords = [head for heads in measure.voices.values() for head in heads if staff in _staves(head)]
+    if len(chords) != 1 or len(mates := _staves(chords[0]) - {staff}) != 1 or min(mates) > staves:
+        return None
+    own = (event for event in (*measure.events, *near) if event.voice == chords[0].voice)
+    return None if any(len(_staves(event) - {staff}) > 1 for event in own) else min(mates)
+
+
+def _staves(head: Event) -> set[int]:
+    return {event.note.staff for event in head.notes}

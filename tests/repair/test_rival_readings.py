@@ -13,6 +13,7 @@ key = "{{<attributes><key><fifths>{}</fifths></key></attributes>}}".format
 repeat = '{{<barline location="{}"><repeat direction="{}"/></barline>}}'.format
 beam = '{{<beam number="1">{}</beam>}}'.format
 PIANO, T = "{<attributes><staves>2</staves></attributes>}", "1:eighth*3:2"
+LONE = "C5:2:eighth*7:6"
 STACCATO = "{<notations><articulations><staccato/></articulations></notations>}"
 
 
@@ -234,11 +235,18 @@ def test_a_repeat_is_turned_on_a_barline_with_no_location():
     assert repair_text(wrong, unsafe=True).text == right
 
 
-@pytest.mark.parametrize("fault", ["", "<1 G5:4:quarter"], ids=["a lost note", "a step back"])
-def test_a_lone_ratio_beside_another_fault_is_not_taken_for_rounding(fault):
-    text = score(
-        f"d4 4/4 C5:16:whole | C5:2:eighth*7:6 D5:2:eighth E5:4:quarter F5:4:quarter {fault} | C5:16:whole"
-    )
+@pytest.mark.parametrize(
+    "shorthand",
+    [
+        f"C5:16:whole | {LONE} D5:2:eighth E5:4:quarter F5:4:quarter",
+        f"C5:16:whole | {LONE} D5:2:eighth E5:4:quarter F5:4:quarter <1 G5:4:quarter",
+        f"{LONE} D5:2:eighth E5:4:quarter F5:4:quarter <1 G5:4:quarter",
+        f"D5:2:eighth {LONE} E5:4:quarter F5:4:quarter",
+    ],
+    ids=["a lost note", "a step back", "a step back in the first measure", "within a pickup"],
+)
+def test_a_lone_ratio_beside_another_fault_is_not_taken_for_rounding(shorthand):
+    text = score(f"d4 4/4 {shorthand} | C5:16:whole")
     assert "duration-mismatch" in rules(text)
     assert repair_text(text).text == text
 
@@ -247,6 +255,8 @@ def test_a_lone_ratio_beside_another_fault_is_not_taken_for_rounding(fault):
     "shorthand",
     [
         f"2/4 implicit C5:{T} C5:2:quarter | C5:4:half",
+        f"2/4 C5:{T} C5:2:quarter | C5:4:half",
+        f"2/4 C5:{T} C5:2:quarter <3 v2 C4:{T} C4:2:quarter | v1 C5:4:half",
         f"2/4 C5:4:half | C5:2:quarter C5:{T}",
         f"2/4 C5:4:half | C5:4:half <4 v2 >1 C5:{T} >2 | v1 C5:4:half",
         f"C5:4:half | C5:{T} C5:2:quarter",
@@ -255,6 +265,36 @@ def test_a_lone_ratio_beside_another_fault_is_not_taken_for_rounding(fault):
 )
 def test_a_lone_ratio_that_may_be_right_is_rounded(shorthand):
     assert "duration-rounded" in rules(score(f"d2 {shorthand}"))
+
+
+@pytest.mark.parametrize("durations", ["111", "121", "112", "211"])
+@pytest.mark.parametrize(
+    "measure",
+    [
+        "{note} D5:2:eighth E5:4:quarter F5:8:half <16 v2 {triplet} C4:12:half.",
+        "{note} D5:2:eighth {triplet} F5:8:half",
+        "{triplet} {note} D5:2:eighth F5:8:half",
+    ],
+    ids=["in another voice", "after it", "before it"],
+)
+def test_a_lone_ratio_is_told_from_a_rounded_triplet(measure, durations):
+    triplet = "C4:{}:eighth*3:2[ D4:{}:eighth*3:2 E4:{}:eighth*3:2]".format(*durations)
+    wrong, right = (
+        score(f"d4 4/4 C5:16:whole | {measure.format(note=note, triplet=triplet)} | v1 C5:16:whole")
+        for note in (LONE, "C5:2:eighth")
+    )
+    assert rules(wrong).count("duration-mismatch") == 1
+    assert repair_text(wrong, unsafe=True).text == repair_text(right).text
+
+
+def test_a_chord_does_not_tell_the_staff_where_its_voice_spans_both():
+    measures = (
+        f"v1 s1 C5:2:half <2 v5 s2 G3:1:quarter s1 +E4:1:quarter s{staff} G3:1:quarter s1 +E4:1:quarter"
+        for staff in (2, 3, 2)
+    )
+    text = score(f"d1 2/4 {PIANO} " + " | ".join(measures))
+    assert "Move it to staff 2" in list(fixes(text))[:2]
+    assert repair_text(text, unsafe=True).text == text
 
 
 def test_an_id_that_is_a_number_is_no_truth_value():
@@ -267,3 +307,10 @@ def test_entries_with_one_id_get_those_of_their_parts(numbers):
     right, wrong = score(*["d1 1/4 C5:1:quarter"] * 3), iter(numbers)
     text = re.sub('<score-part id="P."', lambda _: f'<score-part id="P{next(wrong)}"', right)
     assert repair_text(text, unsafe=True).text == right
+
+
+def test_entries_with_one_id_are_left_where_the_list_is_out_of_order():
+    wrong = iter("232")
+    text = score(*["d1 1/4 C5:1:quarter"] * 3)
+    text = re.sub('<score-part id="P."', lambda _: f'<score-part id="P{next(wrong)}"', text)
+    assert repair_text(text, unsafe=True).text == text
