@@ -12,7 +12,7 @@ from ..score.events import Context, Event, Interpretation, Measure
 from ..score.items import Content, Sign
 from ..score.layout import AS_WRITTEN, Judge, lay_out
 from ..score.rounding import Drift, is_rounded
-from ..score.time import Time
+from ..score.time import QUARTER, Time
 from ..score.values import Ratio, Value, value_of
 
 _MOST_SINGLE_TRIES = 6
@@ -107,24 +107,24 @@ def reread(draft: Measure, judge: Judge, interpretation: Interpretation) -> Meas
 def _lone_ratios(draft: Measure) -> frozenset[int]:
     """The notes of chords that only look rounded, since as written they would put their voice off the beat for good.
 
-    Such a chord lasts its plain value, no other in the measure has its ratio, and a plain note follows it.
+    Such a chord lasts its plain value, no other in the measure has its ratio, and it stands amid plain time.
     """
     if draft.limit() is None or draft.start.brackets or not any(map(_ignores_ratio, draft.disagreeing)):
         return frozenset()
-    heads = (head for voice in draft.voices.values() for head in voice)
-    sharing = Counter(map(_factor, heads))
-    # A pickup may start within a tuplet.
-    opening = 0 if _may_be_pickup(draft) else None
+    voices = [[head for head in voice if not head.note.grace] for voice in draft.voices.values()]
+    sharing = Counter(_factor(head) for voice in voices for head in voice)
+    # A pickup may start within a tuplet, and any gap may be a tuplet's hidden rest.
+    start = None if _may_be_pickup(draft) else 0
     lone = (
         head
-        for voice in draft.voices.values()
+        for voice in voices
         for before, head, after in zip([None, *voice], voice, voice[1:], strict=False)
         if _ignores_ratio(head)
         and sharing[_factor(head)] == 1
-        and head.onset != opening
-        and not (before and _leads_on(before))
-        and not after.note.in_tuplet
+        and head.onset == (before.end if before else start)
+        and _is_outside_tuplets(head.onset)
         and after.onset == head.end
+        and not after.note.in_tuplet
     )
     return frozenset(event.index for head in lone for event in head.notes if is_rounded(event))
 
@@ -143,15 +143,17 @@ def _factor(event: Event) -> Fraction | None:
     return Fraction(value.ratio.normal, value.ratio.actual) if value and value.ratio else None
 
 
-def _leads_on(event: Event) -> bool:
-    """The next note may belong to its tuplet."""
-    return event.note.in_tuplet and all(mark.start for mark in event.note.brackets)
+def _is_outside_tuplets(onset: Time) -> bool:
+    """Plain values can reach it."""
+    return Fraction(onset, QUARTER).denominator.bit_count() == 1
 
 
 def _may_be_pickup(draft: Measure) -> bool:
-    """It is the first measure, it is short, and no backup steps into it."""
-    is_short = draft.length < (draft.limit() or 0)
-    return draft.start.undeclared and is_short and not any(0 < s.end < s.start for s in draft.shifts)
+    """It is the first measure, it is short, and no backup lands within a note."""
+    if not draft.start.undeclared or draft.length >= (draft.limit() or 0):
+        return False
+    onsets = {0, *(event.onset for event in draft.events if not event.run)}
+    return all(shift.end in onsets for shift in draft.shifts if 0 < shift.end < shift.start)
 
 
 def _alternatives(draft: Measure, lone: frozenset[int]) -> Iterator[Interpretation]:

@@ -267,6 +267,31 @@ def test_a_lone_ratio_that_may_be_right_is_rounded(shorthand):
     assert "duration-rounded" in rules(score(f"d2 {shorthand}"))
 
 
+@pytest.mark.parametrize(
+    "shorthand",
+    [
+        f"C5:1:quarter*9:4 D5:1:eighth*9:4 gE5::eighth D5:{T} E5:2:quarter <5 v2 C4:6:half.",
+        f"D5:{T} gE5::eighth C5:1:quarter*9:4 D5:1:eighth*9:4 E5:2:quarter <5 v2 C4:6:half.",
+        f"v2 C4:1:quarter*9:4 D4:1:eighth*9:4 v1 D5:{T} E5:4:half",
+        f"C5:1:quarter*9:4[2 D5:1:eighth*9:4]2 D5:{T} E5:4:half",
+        f">1 C5:{T} E5:4:half <6 v2 C4:2:quarter*5:4 C4:2:quarter.*5:4 C4:2:quarter",
+    ],
+    ids=["after a grace note", "before one", "across voices", "after an inner bracket", "after a forward"],
+)
+def test_the_only_note_with_its_ratio_may_belong_to_a_tuplet(shorthand):
+    text = score(f"d2 3/4 C5:6:half. | {shorthand} | v1 C5:6:half.")
+    assert "duration-rounded" in rules(text)
+    assert "duration-mismatch" not in rules(text)
+
+
+def test_a_pickup_that_opens_within_a_tuplet_is_made_exact():
+    rounded, exact = (
+        score(f"d{d} 3/4 C5:{third}:eighth*3:2 E5:{d}:quarter <{d} v2 C4:{d}:quarter | v1 C5:{3 * d}:half.")
+        for d, third in ((2, 1), (6, 2))
+    )
+    assert repair_text(rounded).text == exact
+
+
 @pytest.mark.parametrize("durations", ["111", "121", "112", "211"])
 @pytest.mark.parametrize(
     "measure",
