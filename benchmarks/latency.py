@@ -15,7 +15,9 @@ from .common import print_table
 
 Times = dict[str, list[float]]
 
-_EDITS, _PICTURES, _STARTS = 100, 30, 9
+_EDITS, _PICTURES = 100, 30
+# On a shared machine, one start can take half as long again as the next.
+_STARTS = 61
 _LONG_RUN = 10_000
 
 
