@@ -30,19 +30,21 @@ class Waiting:
         if aside := self._aside.get(wording := _wording(located)):
             return aside
         known = self._since_change.get(identity := (id(located.finding), wording))
-        outcome = known[1] if known else self._judged(located, judge)
+        outcome = known[1] if known else self._judged(located, wording, judge)
         if isinstance(outcome, NoFix):
             self._of_this_round[wording] = outcome
             self._since_change[identity] = located.finding, outcome
         return outcome
 
-    def _judged(self, located: LocatedFinding, judge: Callable[[], Fix | NoFix]) -> Fix | NoFix:
+    def _judged(
+        self, located: LocatedFinding, wording: object, judge: Callable[[], Fix | NoFix]
+    ) -> Fix | NoFix:
         """A toss-up stays one until its measure changes, or what the right measures have to show."""
-        content, key = located.slot.content if located.slot else None, _wording(located)
-        if (known := self._toss_ups.get(key)) and known[0] is content and known[1] == self._revision:
+        content = located.slot.content if located.slot else None
+        if (known := self._toss_ups.get(wording)) and known[0] is content and known[1] == self._revision:
             return known[2]
         if isinstance(outcome := judge(), NoFix) and outcome.is_toss_up:
-            self._toss_ups[key] = content, self._revision, outcome
+            self._toss_ups[wording] = content, self._revision, outcome
         return outcome
 
     @property

@@ -71,7 +71,7 @@ class PartListMismatch(Rule):
             else:
                 strangers.append((index, part))
         used = {part.id for part in parts}
-        is_in_order = _is_in_order(listed, parts)
+        is_in_order = len(entries) == len(listed) and _is_in_order(listed, parts, used)
         for index, part in strangers:
             meant = unused.pop(0)[0] if unused else None
             if part.id is None:
@@ -85,7 +85,7 @@ class PartListMismatch(Rule):
             if meant and meant in used:
                 message += f" It lists {quoted(meant)} more than once."
                 # Only their order tells which of the entries is this part's.
-                is_plain = len(entries) == len(listed) and is_in_order and listed[index] == meant
+                is_plain = is_in_order and listed[index] == meant
                 detail = _Copy(entries[index].start, unlisted.id) if unlisted and is_plain else None
             elif meant:
                 message += f" It lists {quoted(meant)}, which no part uses."
@@ -122,9 +122,9 @@ class PartListMismatch(Rule):
             )
 
 
-def _is_in_order(listed: list[str], parts: Sequence[PartShape]) -> bool:
+def _is_in_order(listed: list[str], parts: Sequence[PartShape], used: set[str | None]) -> bool:
     """Whether there is an entry for each part, and none with an id of its own stands at another part's place."""
-    counts, used = Counter(listed), {part.id for part in parts}
+    counts = Counter(listed)
     return len(listed) == len(parts) and all(
         name == part.id or counts[name] > 1 or name not in used
         for name, part in zip(listed, parts, strict=True)

@@ -254,6 +254,7 @@ def test_a_lone_ratio_beside_another_fault_is_not_taken_for_rounding(shorthand):
 @pytest.mark.parametrize(
     "shorthand",
     [
+        f"1/12 C5:{T}",
         f"2/4 implicit C5:{T} C5:2:quarter | C5:4:half",
         f"2/4 C5:{T} C5:2:quarter | C5:4:half",
         f"2/4 C5:{T} C5:2:quarter <3 v2 C4:{T} C4:2:quarter | v1 C5:4:half",
@@ -327,15 +328,16 @@ def test_an_id_that_is_a_number_is_no_truth_value():
     assert repair_text(text, unsafe=True).text == text
 
 
+def three_parts_listed_as(numbers):
+    ids, text = iter(numbers), score(*["d1 1/4 C5:1:quarter"] * 3)
+    return re.sub('<score-part id="P."', lambda _: f'<score-part id="P{next(ids)}"', text)
+
+
 @pytest.mark.parametrize("numbers", ["111", "223", "133", "323"])
 def test_entries_with_one_id_get_those_of_their_parts(numbers):
-    right, wrong = score(*["d1 1/4 C5:1:quarter"] * 3), iter(numbers)
-    text = re.sub('<score-part id="P."', lambda _: f'<score-part id="P{next(wrong)}"', right)
-    assert repair_text(text, unsafe=True).text == right
+    assert repair_text(three_parts_listed_as(numbers), unsafe=True).text == three_parts_listed_as("123")
 
 
 def test_entries_with_one_id_are_left_where_the_list_is_out_of_order():
-    wrong = iter("232")
-    text = score(*["d1 1/4 C5:1:quarter"] * 3)
-    text = re.sub('<score-part id="P."', lambda _: f'<score-part id="P{next(wrong)}"', text)
+    text = three_parts_listed_as("232")
     assert repair_text(text, unsafe=True).text == text
