@@ -12,8 +12,8 @@ from ..score.events import Context, Event, Interpretation, Measure
 from ..score.items import Content, Sign
 from ..score.layout import AS_WRITTEN, Judge, lay_out
 from ..score.rounding import Drift, is_rounded
-from ..score.time import QUARTER, Time
-from ..score.values import Ratio, Value, value_of
+from ..score.time import QUARTER, Number, Time, divide
+from ..score.values import Value, value_of
 
 _MOST_SINGLE_TRIES = 6
 
@@ -112,7 +112,7 @@ def _lone_ratios(draft: Measure) -> frozenset[int]:
     if draft.limit() is None or draft.start.brackets or not any(map(_ignores_ratio, draft.disagreeing)):
         return frozenset()
     voices = [[head for head in voice if not head.note.grace] for voice in draft.voices.values()]
-    sharing = Counter(_factor(head) for voice in voices for head in voice)
+    sharing = Counter(_factor(head.note.value) for voice in voices for head in voice)
     # A pickup may start within a tuplet, and any gap may be a tuplet's hidden rest.
     start = None if _may_be_pickup(draft) else 0
     lone = (
@@ -120,7 +120,7 @@ def _lone_ratios(draft: Measure) -> frozenset[int]:
         for voice in voices
         for before, head, after in zip([None, *voice], voice, voice[1:], strict=False)
         if _ignores_ratio(head)
-        and sharing[_factor(head)] == 1
+        and sharing[_factor(head.note.value)] == 1
         and head.onset == (before.end if before else start)
         and _is_outside_tuplets(head.onset)
         and after.onset == head.end
@@ -137,10 +137,11 @@ def _ignores_ratio(event: Event) -> bool:
     return value._replace(ratio=None).length == event.stated and is_rounded(event)
 
 
-def _factor(event: Event) -> Fraction | None:
+def _factor(value: Value | None) -> Number | None:
     """The same for 3:2 and 6:4."""
-    value = event.note.value
-    return Fraction(value.ratio.normal, value.ratio.actual) if value and value.ratio else None
+    if value is None:
+        return None
+    return divide(value.ratio.normal, value.ratio.actual) if value.ratio else 1
 
 
 def _is_outside_tuplets(onset: Time) -> bool:
@@ -160,15 +161,14 @@ def _alternatives(draft: Measure, lone: frozenset[int]) -> Iterator[Interpretati
     for event, before in draft.stray_chords[:_MOST_SINGLE_TRIES]:
         if before:
             yield Interpretation(joined=frozenset([event.index]))
-    ratios = {
-        name: frozenset(e.note.value.ratio for e in voice if e.note.value)
-        for name, voice in draft.voices.items()
+    factors = {
+        name: frozenset(map(_factor, {e.note.value for e in voice})) for name, voice in draft.voices.items()
     }
     doubtful = [
         e
         for e in draft.disagreeing
         if e.index not in lone
-        and (not is_rounded(e) or _may_be_mistyped(e.note.value, e.stated, ratios[e.voice]))
+        and (not is_rounded(e) or _may_be_mistyped(e.note.value, e.stated, factors[e.voice]))
     ]
     if not doubtful:
         return
@@ -185,13 +185,13 @@ def _alternatives(draft: Measure, lone: frozenset[int]) -> Iterator[Interpretati
 
 
 @lru_cache(maxsize=256)
-def _may_be_mistyped(value: Value | None, stated: Time | None, ratios: frozenset[Ratio | None]) -> bool:
+def _may_be_mistyped(value: Value | None, stated: Time | None, factors: frozenset[Number | None]) -> bool:
     """At few divisions a wrong type or ratio is off by less than one, and looks like rounding."""
     if not value or not stated:
         return False
     if value_of(stated, value.ratio):
         return True
-    return any(value._replace(ratio=ratio).length == stated for ratio in ratios - {value.ratio})
+    return divide(stated, value._replace(ratio=None).length) in factors
 
 
 def _excuse_whole_rests(draft: Measure, judge: Judge, last: bool) -> None:
