@@ -8,6 +8,7 @@ from ..score.figures import Figure, Melody, Rhythm, intervals
 
 _Pairs = tuple[int, int, int, int]
 """A bit for each pair of pitches and how many there are, then the same for intervals."""
+_UNSEEN = -1
 
 
 @dataclass(slots=True, eq=False)
@@ -16,19 +17,31 @@ class Kind:
 
     melody: Melody
     size: int
+    rhythm: int = _UNSEEN
+    """Its number, which is faster to look up."""
     pairs: _Pairs | None = None
 
 
 class Kinds:
     def __init__(self) -> None:
-        self._kinds: dict[tuple[Rhythm, Melody], Kind] = {}
+        self.rhythms: list[Rhythm] = []
+        """By number."""
+        self._numbers: dict[Rhythm, int] = {}
+        self._kinds: dict[tuple[int, Melody], Kind] = {}
         self._pitch_bits: dict[object, int] = {}
         self._step_bits: dict[object, int] = {}
 
     def of(self, figure: Figure) -> Kind:
-        if (kind := self._kinds.get(key := (figure.rhythm, figure.melody))) is None:
-            self._kinds[key] = kind = Kind(figure.melody, len(figure.melody))
+        number = self._numbers.setdefault(figure.rhythm, len(self.rhythms))
+        if number == len(self.rhythms):
+            self.rhythms.append(figure.rhythm)
+        if (kind := self._kinds.get(key := (number, figure.melody))) is None:
+            self._kinds[key] = kind = Kind(figure.melody, len(figure.melody), number)
         return kind
+
+    def number(self, rhythm: Rhythm) -> int:
+        """One that no kind has, if none has this rhythm."""
+        return self._numbers.get(rhythm, _UNSEEN)
 
     def likenesses(self, melody: Melody, others: Iterable[Kind]) -> list[float]:
         """Each from 0 to 1: the share of common pairs, where one of intervals counts twice."""

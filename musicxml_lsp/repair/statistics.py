@@ -5,7 +5,7 @@ from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 from ..analysis.checked_score import CheckedScore
-from ..analysis.slots import Result, Slot
+from ..analysis.slots import Part, Result, Slot
 from ..score.figures import Figure, Rhythm, figures_in, onsets
 from ..score.items import Meter
 from ..score.time import Time
@@ -48,12 +48,13 @@ class Model(NamedTuple):
     figure: Figure
     slot: Slot
     kind: Kind
+    voice: str
 
 
 class _Entry(NamedTuple):
     result: Result
     is_right: bool
-    figures: list[Figure]
+    models: tuple[Model, ...]
 
 
 class Statistics:
@@ -64,55 +65,60 @@ class Statistics:
         self._arrangement = -1
         self._entries: dict[Slot, _Entry] = {}
         self._rhythms: dict[Meter | None, Rhythms] = {}
-        self._models: dict[Meter | None, dict[Slot, list[Model]]] = {}
+        self._models: dict[tuple[Meter | None, Part], dict[int, tuple[Model, ...]]] = {}
 
     def rhythms(self, meter: Meter | None) -> Rhythms:
         if meter not in self._rhythms:
             self._rhythms[meter] = Rhythms(meter)
         return self._rhythms[meter]
 
-    def models(self, meter: Meter | None) -> Mapping[Slot, list[Model]]:
-        return self._models.get(meter, {})
+    def models(self, meter: Meter | None, part: Part) -> Mapping[int, tuple[Model, ...]]:
+        """By the index of their measure."""
+        return self._models.get((meter, part), {})
 
     def figures(self, slot: Slot) -> list[Figure]:
         """None unless the measure is right."""
-        return entry.figures if (entry := self._entries.get(slot)) else []
+        return [model.figure for model in entry.models] if (entry := self._entries.get(slot)) else []
 
     def update(self, score: CheckedScore) -> None:
         if self._arrangement != score.arrangements:
             self._arrangement, self.revision = score.arrangements, self.revision + 1
-            present = {slot for part in score.parts for slot in part.slots}
-            for slot in self._entries.keys() - present:
-                self._count(slot, self._entries.pop(slot), -1)
+            self._rearrange({slot for part in score.parts for slot in part.slots})
         while score.changed:
             slot = score.changed.pop()
             old, right = self._entries.get(slot), is_right(slot)
             if slot.result is None or (old and old.result is slot.result and old.is_right == right):
                 continue
             if old:
-                self._count(slot, old, -1)
-            self._entries[slot] = new = _Entry(
-                slot.result, right, figures_in(score.laid_out(slot)) if right else []
-            )
-            self._count(slot, new, 1)
+                self._count(old, -1)
+                del self._row(slot, old)[slot.index]
+            figures = figures_in(score.laid_out(slot)) if right else []
+            models = tuple([Model(each, slot, self.kinds.of(each), each.voice) for each in figures])
+            self._entries[slot] = new = _Entry(slot.result, right, models)
+            self._count(new, 1)
+            self._row(slot, new)[slot.index] = models
             self.revision += old is None or _gist(old) != _gist(new)
 
-    def _count(self, slot: Slot, entry: _Entry, by: int) -> None:
+    def _rearrange(self, present: set[Slot]) -> None:
+        for slot in self._entries.keys() - present:
+            self._count(self._entries.pop(slot), -1)
+        self._models = {}
+        for slot, entry in self._entries.items():
+            self._row(slot, entry)[slot.index] = entry.models
+
+    def _row(self, slot: Slot, entry: _Entry) -> dict[int, tuple[Model, ...]]:
+        return self._models.setdefault((entry.result.summary.meter, slot.part), {})
+
+    def _count(self, entry: _Entry, by: int) -> None:
         summary = entry.result.summary
-        if by > 0:
-            self._models.setdefault(summary.meter, {})[slot] = [
-                Model(each, slot, self.kinds.of(each)) for each in entry.figures
-            ]
-        else:
-            del self._models[summary.meter][slot]
         if summary.length == summary.bar or summary.bar is None:
-            for figure in entry.figures:
-                self.rhythms(summary.meter).count(figure.rhythm, by)
+            for model in entry.models:
+                self.rhythms(summary.meter).count(model.figure.rhythm, by)
 
 
 def _gist(entry: _Entry) -> object:
     summary = entry.result.summary
-    return summary.meter, summary.length, [(figure.rhythm, figure.melody) for figure in entry.figures]
+    return summary.meter, summary.length, [model.kind for model in entry.models]
 
 
 def is_right(slot: Slot) -> bool:

@@ -1,31 +1,25 @@
 """What the rest of the score has to show about a faulty measure. Each view is made when first asked for."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from functools import cached_property
-from heapq import nlargest, nsmallest
-from itertools import chain, zip_longest
-from operator import attrgetter, itemgetter
-from typing import Any
+from heapq import nsmallest
 
 from ..analysis.checked_score import CheckedScore
 from ..analysis.slots import Part, Slot
 from ..score import words
-from ..score.figures import Melody
 from ..score.time import Time
 from .page import position
-from .statistics import Model, Statistics, is_right, statistics_of
+from .statistics import Statistics, is_right, statistics_of
+from .vicinity import Vicinity
 
 # They bound the cost of one search, whatever the size of the score.
-_MOST_PARTS, _MOST_MEASURES, _MOST_PRINTED_PARTS = 12, 2400, 4
-_MOST_MODELS = 12
+_MOST_PARTS, _MOST_PRINTED_PARTS = 12, 4
 _LONGEST_NAME = 40
-_KIND = attrgetter("kind")
 
 
 class Surroundings:
     def __init__(self, score: CheckedScore, slot: Slot) -> None:
         self.score, self.slot = score, slot
-        self._models: dict[Melody, list[tuple[float, Model]]] = {}
 
     @cached_property
     def statistics(self) -> Statistics:
@@ -61,34 +55,8 @@ class Surroundings:
             yield from part.slots[max(self.slot.index - reach, 0) : self.slot.index + reach + 1]
 
     @cached_property
-    def elsewhere(self) -> list[Model]:
-        """The figures of the right measures in this meter, the nearest first."""
-        own, reach = self.slot, _MOST_MEASURES // 2 // len(self._parts)
-        models: Mapping[Any, list[Model]] = self.statistics.models(own.result and own.result.summary.meter)
-        at = own.index
-        sides: list[Sequence[Slot | None]] = []
-        for part in self._parts:
-            earlier = part.slots[max(at - reach, 0) : at][::-1]
-            # A part may end before this measure.
-            sides += [[*[None] * (at - len(part.slots)), *earlier], part.slots[at + 1 : at + reach + 1]]
-        slots = chain(*(part.slots[at : at + 1] for part in self._parts), *zip_longest(*sides))
-        return list(chain.from_iterable(filter(None, map(models.get, slots))))
-
-    @cached_property
-    def distinct(self) -> list[Model]:
-        """The nearest of each kind."""
-        farthest_first = self.elsewhere[::-1]
-        return list(dict(zip(map(_KIND, farthest_first), farthest_first, strict=True)).values())[::-1]
-
-    def like(self, melody: Melody) -> list[tuple[float, Model]]:
-        """The figures with the most similar pitches, each with its likeness."""
-        if melody not in self._models:
-            size, leeway = len(melody), 2 + len(melody) // 4
-            least, most = size - leeway, size + leeway
-            models = [model for model in self.distinct if least <= model.kind.size <= most] if melody else []
-            rated = zip(self.statistics.kinds.likenesses(melody, map(_KIND, models)), models, strict=True)
-            self._models[melody] = nlargest(_MOST_MODELS, rated, key=itemgetter(0))
-        return self._models[melody]
+    def vicinity(self) -> Vicinity:
+        return Vicinity(self.statistics, self.slot, self._parts)
 
     @cached_property
     def columns(self) -> list[tuple[Time, float]]:

@@ -14,7 +14,7 @@ from ..case import Case
 from ..suspicion import Suspicion
 from .lines import named, retyped, revalued
 
-_MOST_FAULTS, _MOST_RHYTHMS = 4, 12
+_MOST_FAULTS = 4
 _LEAST_LIKENESS = 0.4
 
 
@@ -26,21 +26,13 @@ def like_a_model(line: Line, case: Case) -> Iterator[list[Suspicion]]:
     chords = [chord for chord in line if chord.length]
     if not chords or any(chord.is_padding or not chord.value for chord in chords):
         return
-    own = figure_of(line)
+    own, vicinity = figure_of(line), case.surroundings.vicinity
     found = [
         _by_pitch(line, chords, own, model.figure)
-        for likeness, model in case.surroundings.like(own.melody)
+        for likeness, model in vicinity.like(own.melody)
         if likeness >= _LEAST_LIKENESS
     ]
-    shape = [length > 0 for length in own.rhythm]
-    same_size = {
-        model.figure.rhythm: model.figure
-        for model in case.surroundings.distinct
-        if len(model.figure.rhythm) == len(own.rhythm)
-    }
-    same_shape = (f for rhythm, f in same_size.items() if [length > 0 for length in rhythm] == shape)
-    nearest = sorted(same_shape, key=lambda f: sum(a != b for a, b in zip(f.rhythm, own.rhythm, strict=True)))
-    found += [_to_values(chords, figure.values) for figure in nearest[:_MOST_RHYTHMS]]
+    found += [_to_values(chords, figure.values) for figure in vicinity.with_rhythm_like(own.rhythm)]
     for suspicions in found:
         if suspicions and len(suspicions) <= _MOST_FAULTS:
             if end_of(line) + sum(suspicion.longer_by for suspicion in suspicions) == case.full:

@@ -62,7 +62,7 @@ def _between(line: Line, case: Case) -> dict[tuple[int | None, int | None], list
     own = figure_of(line)
     found: dict[tuple[int | None, int | None], list[Sound]] = {}
     on_position = cache(partial(_on_position, case))
-    for figure in (*(model.figure for _, model in case.surroundings.like(own.melody)), own):
+    for figure in (*(model.figure for _, model in case.surroundings.vicinity.like(own.melody)), own):
         sounds = [sound for sound, length in zip(figure.sounds, figure.rhythm, strict=True) if length > 0]
         shifts = (
             {0, own.melody[0] - figure.melody[0], own.melody[-1] - figure.melody[-1]} if own.melody else ()
@@ -83,7 +83,7 @@ def _on_position(case: Case, position: int) -> list[Sound]:
     own = (event.note.pitch for event in case.measure.events if event.note.pitch)
     near = (
         pitch
-        for model in case.surroundings.elsewhere[:_NEAR]
+        for model in case.surroundings.vicinity.models[:_NEAR]
         for sound in model.figure.sounds
         for pitch in sound
     )

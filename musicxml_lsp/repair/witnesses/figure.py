@@ -42,7 +42,7 @@ def _notes(rhythm: Rhythm) -> tuple[list[Time], list[Time]]:
 class SameFigure:
     def __init__(self, case: Case) -> None:
         self._surroundings = case.surroundings
-        similar = case.surroundings.like(figure_of(case.line).melody)
+        similar = case.surroundings.vicinity.like(figure_of(case.line).melody)
         self._models = [(likeness, model, _traits(model.figure)) for likeness, model in similar]
         self._motifs = frozenset().union(*(traits.motifs for _, _, traits in self._models))
         self._pairs = {pair for _, model in similar for pair in pairwise(model.figure.melody)}

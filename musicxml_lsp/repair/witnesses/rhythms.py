@@ -1,12 +1,8 @@
 """How often the score's right measures have this rhythm, and this value on this beat after that one."""
 
-from bisect import bisect_right
-from collections import Counter
-from functools import cached_property
 from math import log, log1p
-from operator import attrgetter
 
-from ...score.figures import Rhythm, onsets, unevenness
+from ...score.figures import onsets, unevenness
 from ...score.time import Time
 from ..case import Case
 from ..statistics import START
@@ -16,7 +12,6 @@ from .base import HAS_THIS_RHYTHM, Testimony
 # The chance of a length about which nothing is known, and how many sightings weigh as much as that.
 _UNKNOWN, _PRIOR_SIGHTINGS = 0.02, 4
 _NEAR, _ENOUGH_STEPS = 4, 40
-_RHYTHM = attrgetter("figure.rhythm")
 
 
 class ScoreRhythms:
@@ -24,32 +19,16 @@ class ScoreRhythms:
         surroundings = self._surroundings = case.surroundings
         self._rhythms = surroundings.statistics.rhythms(case.meter)
         self._steps: dict[tuple[Time, Time, Time], tuple[float, bool, bool]] = {}
-        own, voice = surroundings.slot, next((chord.voice for chord in case.line if chord.tones), "")
-        models = surroundings.elsewhere
-
-        def within(distance: int) -> int:
-            return bisect_right(models, distance, key=lambda model: abs(model.slot.index - own.index))
-
-        self._line, self._in_other_measures = case.line, models[within(0) :]
-        self._in_voice = [
-            model for model in models if model.slot.part is own.part and model.figure.voice == voice
-        ]
-        self._rhythms_in_voice = list(map(_RHYTHM, self._in_voice))
-        self._sightings_in_voice = Counter(self._rhythms_in_voice)
-        self._lengths_near = {length for model in models[: within(_NEAR)] for length in model.figure.rhythm}
+        vicinity = self._vicinity = surroundings.vicinity
+        self._in_voice = vicinity.in_voice(next((chord.voice for chord in case.line if chord.tones), ""))
+        self._lengths_here = {chord.length for chord in case.line}
+        self._lengths_near = {length for model in vicinity.within(_NEAR) for length in model.figure.rhythm}
         # In a score of a few measures, what has not been seen is not thereby rare.
         known = self._rhythms.steps.get((0,), 0)
         self._knowledge = known / (known + _ENOUGH_STEPS)
 
-    @cached_property
-    def _lengths(self) -> set[Time]:
-        return {chord.length for chord in self._line}.union(*set(map(_RHYTHM, self._in_other_measures)))
-
-    def _nearness_in_voice(self, rhythm: Rhythm) -> float:
-        if rhythm not in self._sightings_in_voice:
-            return 0
-        nearest = self._in_voice[self._rhythms_in_voice.index(rhythm)]
-        return 1 / (abs(nearest.slot.index - self._surroundings.slot.index) or 1)
+    def _is_first_of_its_kind(self, length: Time) -> bool:
+        return length not in self._lengths_here and length not in self._vicinity.lengths_elsewhere
 
     def _step(self, onset: Time, before: Time, length: Time) -> tuple[float, bool, bool]:
         """How surprising a length is here, and whether it is new on this part of a beat and after the last one."""
@@ -76,16 +55,17 @@ class ScoreRhythms:
         rhythm, knowledge = candidate.figure.rhythm, self._knowledge
         tuplets = [value for value in set(candidate.figure.values) if value and value.ratio]
         sightings = self._rhythms.wholes.get(rhythm, 0)
+        in_voice, nearest = self._in_voice.get(rhythm, (0, None))
         return {
             "rhythms: seen": float(sightings > 0),
             "rhythms: seen, and it is uneven": log1p(unevenness(rhythm)) * (sightings > 0),
             "rhythms: seen in a short score": (1 - knowledge) * (sightings > 0),
             "rhythms: first tuplet of its kind": float(
-                any(value.length not in self._lengths for value in tuplets)
+                any(self._is_first_of_its_kind(value.length) for value in tuplets)
             ),
             "rhythms: how often": log1p(sightings),
-            "rhythms: how often in this voice": log1p(self._sightings_in_voice.get(rhythm, 0)),
-            "rhythms: how near in this voice": self._nearness_in_voice(rhythm),
+            "rhythms: how often in this voice": log1p(in_voice),
+            "rhythms: how near in this voice": 1 / (self._vicinity.distance(nearest) or 1) if nearest else 0,
             "rhythms: surprise": surprise * knowledge,
             "rhythms: worst surprise": worst * knowledge,
             "rhythms: new on this part of a beat": log1p(new_here) * knowledge,
@@ -94,6 +74,5 @@ class ScoreRhythms:
         }
 
     def says(self, candidate: Candidate) -> Testimony | None:
-        rhythm = candidate.figure.rhythm
-        model = next((model for model in self._in_other_measures if model.figure.rhythm == rhythm), None)
+        model = self._vicinity.nearest_with(candidate.figure.rhythm)
         return model and Testimony(self._surroundings.name(model.slot), HAS_THIS_RHYTHM)
