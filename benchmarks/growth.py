@@ -3,7 +3,7 @@
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from statistics import mean, median
@@ -104,14 +104,14 @@ def _mean(costs: list[Cost]) -> Cost:
     return Cost(mean(cost.seconds for cost in costs), round(mean(peaks)) if peaks else None)
 
 
-def report(rounds: int) -> None:
+def report(rounds: int, faults: Sequence[str]) -> None:
     measurements: list[Callable[[str], dict[str, Cost]]] = [
         *(partial(_costs_of_command, name) for name in _COMMANDS),
         _costs_in_editor,
     ]
     pairs: dict[str, dict[str, list[tuple[Cost, Cost]]]] = {}
     for direction, (shape, more) in _DIRECTIONS.items():
-        texts = generated(shape), generated(shape._replace(**more))
+        texts = generated(shape, faults), generated(shape._replace(**more), faults)
         for measure in measurements * rounds:
             for name, pair in _pairs(measure, *texts).items():
                 pairs.setdefault(name, {}).setdefault(direction, []).append(pair)

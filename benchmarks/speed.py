@@ -10,6 +10,7 @@ from musicxml_lsp.source.files import load
 
 from . import batch, format_speed, growth, latency, workspace
 from .common import scores_in
+from .faulty_scores import FAULTS
 
 _PARTS = ("batch", "latency", "memory", "workspace", "growth", "formats")
 
@@ -19,6 +20,9 @@ def main() -> None:
     parser.add_argument("folder", type=Path)
     parser.add_argument("--only", choices=_PARTS, action="append")
     parser.add_argument("--rounds", type=int, default=3)
+    parser.add_argument(
+        "--fault", choices=FAULTS, action="append", help="for growth, only this kind of fault"
+    )
     parser.add_argument("--open", default="Scriabin-Sonatas-5", help="the score to type in; else the largest")
     parser.add_argument(
         "--musicxml-io", type=Path, help="the folder of that npm package, to run the peers too"
@@ -56,7 +60,7 @@ def main() -> None:
         if "workspace" in parts:
             workspace.report(arguments.folder, scores, large)
         if "growth" in parts:
-            growth.report(arguments.rounds)
+            growth.report(arguments.rounds, arguments.fault or list(FAULTS))
 
 
 if __name__ == "__main__":
