@@ -17,15 +17,14 @@ class Kind:
 
     melody: Melody
     size: int
-    rhythm: int = _UNSEEN
-    """Its number, which is faster to look up."""
+    rhythm_number: int = _UNSEEN
     pairs: _Pairs | None = None
 
 
 class Kinds:
     def __init__(self) -> None:
         self.rhythms: list[Rhythm] = []
-        """By number."""
+        """By number, which is faster to compare and to look up."""
         self._numbers: dict[Rhythm, int] = {}
         self._kinds: dict[tuple[int, Melody], Kind] = {}
         self._pitch_bits: dict[object, int] = {}
@@ -40,7 +39,7 @@ class Kinds:
         return kind
 
     def number(self, rhythm: Rhythm) -> int:
-        """One that no kind has, if none has this rhythm."""
+        """Its place in `rhythms`, or -1 if no figure has had it."""
         return self._numbers.get(rhythm, _UNSEEN)
 
     def likenesses(self, melody: Melody, others: Iterable[Kind]) -> list[float]:

@@ -49,6 +49,7 @@ class Model(NamedTuple):
     slot: Slot
     kind: Kind
     voice: str
+    """That of the figure, which a search need then not read."""
 
 
 class _Entry(NamedTuple):

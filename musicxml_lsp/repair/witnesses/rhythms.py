@@ -27,7 +27,7 @@ class ScoreRhythms:
         known = self._rhythms.steps.get((0,), 0)
         self._knowledge = known / (known + _ENOUGH_STEPS)
 
-    def _is_first_of_its_kind(self, length: Time) -> bool:
+    def _is_new(self, length: Time) -> bool:
         return length not in self._lengths_here and length not in self._vicinity.lengths_elsewhere
 
     def _step(self, onset: Time, before: Time, length: Time) -> tuple[float, bool, bool]:
@@ -60,9 +60,7 @@ class ScoreRhythms:
             "rhythms: seen": float(sightings > 0),
             "rhythms: seen, and it is uneven": log1p(unevenness(rhythm)) * (sightings > 0),
             "rhythms: seen in a short score": (1 - knowledge) * (sightings > 0),
-            "rhythms: first tuplet of its kind": float(
-                any(self._is_first_of_its_kind(value.length) for value in tuplets)
-            ),
+            "rhythms: first tuplet of its kind": float(any(self._is_new(value.length) for value in tuplets)),
             "rhythms: how often": log1p(sightings),
             "rhythms: how often in this voice": log1p(in_voice),
             "rhythms: how near in this voice": 1 / (self._vicinity.distance(nearest) or 1) if nearest else 0,
