@@ -261,7 +261,7 @@ class Editor:
     def _attributes(self, attributes: Sequence[tuple[str, str]]) -> str:
         if not attributes:
             return ""
-        quote = "'" if "='" in self.source and '="' not in self.source else '"'
+        quote = "'" if '="' not in self.source and "='" in self.source else '"'
         return "".join(f" {name}={quote}{escaped(value)}{quote}" for name, value in attributes)
 
     def written(self, new: New | str, lead: str) -> str:
@@ -277,9 +277,8 @@ class Editor:
 
     def _nesting(self, lead: str) -> tuple[str, str]:
         """The space before the children and before the end tag of an element that follows `lead`."""
-        children = self.element.children
-        notes = (node for node in children if node.name == "note")
-        model = next((node for node in chain(notes, children) if node.children), None)
+        notes = (node for node in self.element.each_child() if node.name == "note")
+        model = next((node for node in chain(notes, self.element.each_child()) if node.children), None)
         if model is None or not lead:
             return "", ""
         outer, inner, closing = (

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from itertools import groupby, islice
 
 from ..analysis.slots import Slot
 from ..edit.draft import end_of
@@ -47,7 +48,8 @@ def _other_faults(slot: Slot) -> set[Rule]:
 
 def _has_several_voices(slot: Slot) -> bool:
     items = slot.content.items if slot.content else ()
-    return len({item.voice for item in items if isinstance(item, Note) and not item.chord}) > 1
+    voices = groupby(item.voice for item in items if isinstance(item, Note) and not item.chord)
+    return len(list(islice(voices, 2))) > 1
 
 
 def _share_as_long(case: Case, slots: Sequence[Slot]) -> float:

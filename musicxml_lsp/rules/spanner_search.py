@@ -13,6 +13,8 @@ Loose = dict[tuple[tuple[str, str], bool], list[End]]
 LooseIn = Callable[[Site], Loose]
 Found = tuple[Site, End | None]
 """A measure with the other end, or a broken one that may hold it."""
+_Waiting = dict[tuple[str, str], list[tuple[int, End]]]
+"""By kind and number, the ends that are still open, each with a count of those inside it."""
 
 # In measures. They bound the search for an end that may never come.
 _LONGEST = {"beam": 8, "tremolo": 2}
@@ -32,7 +34,7 @@ def other_ends(site: Site, source: Rule | LooseIn) -> dict[End, Found]:
     found: dict[End, Found] = {}
     for start in (True, False):
         step = 1 if start else -1
-        # Of several with one number, the first to start is the last to stop. Each has a count of those inside it.
+        # Of several with one number, the first to start is the last to stop.
         waiting = {
             key: list(enumerate([end for end in ends[::-step] if not end.alone]))
             for (key, side), ends in loose_in(site).items()
@@ -41,22 +43,7 @@ def other_ends(site: Site, source: Rule | LooseIn) -> dict[End, Found]:
         if not waiting:
             continue
         everyone = [end for ends in waiting.values() for _, end in ends]
-        distance = 0
-        while waiting:
-            reach = max(_LONGEST.get(kind, _LONGEST_OTHER) for kind, _ in waiting)
-            further = range((distance + 1) * step, reach * step, step)
-            if isinstance(source, Rule):
-                other = site.first_with(source, set(product(waiting, (True, False))), further)
-            else:
-                other = site.neighbour(further.start) if further else None
-            if other is None:
-                break
-            distance = abs(other.index - site.index)
-            waiting = {key: ends for key, ends in waiting.items() if distance < _LONGEST.get(key[0], reach)}
-            if other.summary.broken:
-                found |= {end: (other, None) for ends in waiting.values() for _, end in ends}
-                break
-            _meet(waiting, other, loose_in(other), start, found)
+        _follow(site, source, loose_in, waiting, step, found)
         if left := [end for end in everyone if end not in found]:
             for other in site.played_after() if start else site.played_before():
                 if other.index != site.index + step:
@@ -67,24 +54,53 @@ def other_ends(site: Site, source: Rule | LooseIn) -> dict[End, Found]:
     return found
 
 
-def _meet(
-    waiting: dict[tuple[str, str], list[tuple[int, End]]],
-    other: Site,
-    loose: Loose,
-    start: bool,
+def _follow(
+    site: Site,
+    source: Rule | LooseIn,
+    loose_in: LooseIn,
+    waiting: _Waiting,
+    step: int,
     found: dict[End, Found],
 ) -> None:
-    for key in [key for key in waiting if (key, True) in loose or (key, False) in loose]:
-        facing = [end for end in loose.get((key, not start), ()) if not end.alone][:: 1 if start else -1]
-        alike = [end for end in loose.get((key, start), ()) if not end.alone]
+    """Through the measures on one side, until no end is left waiting."""
+    distance = 0
+    while waiting:
+        reaches = {key: _LONGEST.get(key[0], _LONGEST_OTHER) for key in waiting}
+        reach, keys = max(reaches.values()), set(product(waiting, (True, False)))
+        # Many measures may be met before one kind is settled.
+        while len(waiting) == len(reaches):
+            further = range((distance + 1) * step, reach * step, step)
+            if isinstance(source, Rule):
+                other = site.first_with(source, keys, further)
+            else:
+                other = site.neighbour(further.start) if further else None
+            if other is None:
+                return
+            distance = abs(other.index - site.index)
+            for key, longest in reaches.items():
+                if distance >= longest:
+                    del waiting[key]
+            if other.summary.broken:
+                found |= {end: (other, None) for ends in waiting.values() for _, end in ends}
+                return
+            _meet(waiting, other, loose_in(other), step > 0, found)
+
+
+def _meet(waiting: _Waiting, other: Site, loose: Loose, start: bool, found: dict[End, Found]) -> None:
+    for key in list(waiting):
+        facing, alike = loose.get((key, not start), ()), loose.get((key, start), ())
+        if not (facing or alike):
+            continue
+        facing = facing and [end for end in facing if not end.alone][:: 1 if start else -1]
+        lines = [end.line for end in alike if not end.alone]
         # Where its number is taken anew in its own line, it cannot go on.
-        taken = set() if facing else {end.line for end in alike}
+        taken = () if facing else set(lines)
         still = []
         for inner, end in waiting.pop(key):
             if inner < len(facing):
                 found[end] = other, facing[inner]
             elif end.line not in taken:
-                still.append((inner + len(alike) - len(facing), end))
+                still.append((inner + len(lines) - len(facing), end))
         if still:
             waiting[key] = still
 

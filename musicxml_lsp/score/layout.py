@@ -39,8 +39,9 @@ def lay_out(
             event = Event(index, note, cursor, cursor, note.voice or "", context, run)
             events.append(event)
             length = note.written
+            agrees = True
             if length is None or note.duration is None or note.duration * unit != length:
-                length = _settle(measure, event)
+                length, agrees = _settle(measure, event), False
             if note.chord and head and _joins(measure, event, head):
                 event.onset, event.end, event.voice = head.onset, head.onset + length, head.voice
                 if head.chord:
@@ -53,7 +54,10 @@ def lay_out(
             if not event.voice:
                 event.voice = head.voice if head else _unnamed_voice(measure, cursor)
             if drift:
-                length = _pass(measure, event, length, drift)
+                if agrees and not note.rest:
+                    drift.passes(cursor, cursor + length, length)
+                else:
+                    length = _pass(measure, event, length, drift)
             head = event
             cursor = event.end = cursor + length
             if type(cursor) is not int and cursor.denominator > _FINEST:

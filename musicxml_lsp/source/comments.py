@@ -43,7 +43,7 @@ def ignore_comments(text: str, top: Node | None = None) -> list[Comment]:
 
 def _element_after(parent: Node, offset: int) -> Span | None:
     """None behind the last child of an element."""
-    children = parent.children
+    children = parent.children_to(offset)
     at = bisect_left(children, offset, key=lambda node: node.start)
     if at and offset <= children[at - 1].inner_end:
         return _element_after(children[at - 1], offset)

@@ -26,7 +26,8 @@ def unique_ids(text: str) -> tuple[tuple[str, int], ...]:
     """Each with the offset of its value."""
     if not _ID.search(text):
         return ()
-    text = _OPAQUE.sub(lambda match: " " * len(match[0]), text)
+    if "!" in text or "?" in text:
+        text = _OPAQUE.sub(lambda match: " " * len(match[0]), text)
     found = []
     done = 0
     for match in _ID.finditer(text):

@@ -49,6 +49,19 @@ class Node:
             _read_children(self, index + 1)
         return self.known_children[index] if index < len(self.known_children) else None
 
+    def each_child(self) -> Iterator["Node"]:
+        """Each is read only when its turn comes."""
+        index = 0
+        while child := self.child(index):
+            yield child
+            index += 1
+
+    def children_to(self, offset: int) -> list["Node"]:
+        """At least up to the first that ends past an offset."""
+        if self.unread is not None:
+            _read_children(self, inf, offset)
+        return self.known_children
+
     def find(self, path: str) -> "Node | None":
         """The first descendant at a path.
 
@@ -88,7 +101,7 @@ class Node:
 
     def around(self, offset: int) -> list["Node"]:
         """The descendants that hold an offset, outermost first."""
-        for child in self.children:
+        for child in self.children_to(offset):
             if child.start <= offset < child.end:
                 return [child, *child.around(offset)]
         return []
@@ -156,30 +169,33 @@ def _may_hide_tags(text: str, start: int) -> bool:
     return not all(_PLAIN_COMMENT.match(text, at) for at in openers)
 
 
-def _read_children(parent: Node, most: float) -> None:
+def _read_children(parent: Node, most: float, until: float = inf) -> None:
+    """It stops at so many, or behind the first that ends past an offset."""
     text, at, stop, children = parent.source, parent.unread or 0, parent.inner_end, parent.known_children
-    while len(children) < most:
+    name = opening = closing = ""
+    while len(children) < most and (at <= until or not children):
         if not (match := _START_TAG.search(text, at, stop)):
             parent.unread = None
             return
-        name = match[1]
+        if match[1] != name:
+            name = match[1]
+            opening, closing = f"<{name}", f"</{name}>"
         start, inner_start = match.span()
         inner_end = at = inner_start
         if text[inner_start - 2] != "/":
-            inner_end = _end_tag(text, name, inner_start, stop)
-            at = text.index(">", inner_end) + 1
+            inner_end = text.find(closing, inner_start, stop)
+            at = inner_end + len(closing)
+            # Nearly always no such element starts before that. Else the depth has to be counted.
+            if inner_end < 0 or text.find(opening, inner_start, inner_end) >= 0:
+                inner_end, at = _end_tag(text, name, inner_start)
         children.append(Node(text, name, start, inner_start, inner_end, at, [], inner_start))
     parent.unread = at
 
 
-def _end_tag(text: str, name: str, inner_start: int, stop: int) -> int:
-    end = text.find(f"</{name}>", inner_start, stop)
-    # Nearly always no such element starts before that. Else the depth has to be counted.
-    if end >= 0 and text.find(f"<{name}", inner_start, end) < 0:
-        return end
+def _end_tag(text: str, name: str, inner_start: int) -> tuple[int, int]:
     depth = 0
     for match in re.compile(rf"<(/?){re.escape(name)}(?=[\s/>]){ATTRIBUTES}>").finditer(text, inner_start):
         if match[1] and not depth:
-            return match.start()
+            return match.span()
         depth += -1 if match[1] else not match[0].endswith("/>")
     raise ValueError(f"<{name}> has no end tag")

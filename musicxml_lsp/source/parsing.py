@@ -139,8 +139,8 @@ def _parser() -> etree.XMLParser:
 def _parse(before: str, text: str, after: str, levels_above: int) -> Element:
     try:
         root = etree.fromstring(f"{before}{text}{after}".encode("utf-8", "surrogatepass"), _parser())
-    except etree.XMLSyntaxError:
-        raise _first_error(before, text, after) from None
+    except etree.XMLSyntaxError as error:
+        raise _malformed(error, before, text, after) from None
     if text.count("</") >= limits.MAX_DEPTH - 2 and _too_deep[levels_above](root):
         raise Malformed(limits.TOO_DEEP, _tag_at(text, text.find("<") + 1), over_limit=True)
     return root
@@ -149,16 +149,17 @@ def _parse(before: str, text: str, after: str, levels_above: int) -> Element:
 _too_deep = [etree.XPath("boolean(" + "/".join("*" * (limits.MAX_DEPTH - above)) + ")") for above in (0, 1)]
 
 
-def _first_error(before: str, text: str, after: str) -> Malformed:
-    # libxml2 counts lines by LF alone. This keeps every offset as it is.
-    whole = f"{before}{text}{after}".replace("\r", "\n")
-    try:
-        etree.fromstring(whole.encode("utf-8", "surrogatepass"), _parser())
-    except etree.XMLSyntaxError as error:
-        line, column = error.position
-        message = re.sub(r",? line \d+, column \d+$", "", error.msg).strip().partition("\n")[0]
-    else:
-        line, column, message = 1, 1, "The XML is not well-formed"
+def _malformed(error: etree.XMLSyntaxError, before: str, text: str, after: str) -> Malformed:
+    whole = f"{before}{text}{after}"
+    if "\r" in whole:
+        # libxml2 counts lines by LF alone. This keeps every offset as it is.
+        whole = whole.replace("\r", "\n")
+        try:
+            etree.fromstring(whole.encode("utf-8", "surrogatepass"), _parser())
+        except etree.XMLSyntaxError as by_line_feeds:
+            error = by_line_feeds
+    line, column = error.position
+    message = re.sub(r",? line \d+, column \d+$", "", error.msg).strip().partition("\n")[0]
     line_start = len(whole) - len(whole.split("\n", max(line, 1) - 1)[-1])
     span = _tag_at(text, line_start + column - 1 - len(before))
     if message.startswith("Excessive depth"):

@@ -42,3 +42,13 @@ def test_the_sound_elements_of_a_broken_text_are_outlined_on_demand():
         "",
     ]
     assert broken.find("pitch/step").value == "D"
+
+
+def test_children_are_read_only_as_far_as_they_are_needed():
+    text = "<!-- a --> <measure><note/><note><note/></note><backup/><note/></measure>"
+    top = outline(text, well_formed=True)
+    [measure] = top.children_to(len("<!-- a -->"))
+    assert next(measure.each_child()).end == text.index("<note><note/>")
+    assert len(measure.known_children) == 1
+    assert [node.name for node in measure.children_to(text.index("<backup"))] == ["note", "note", "backup"]
+    assert [node.name for node in measure.each_child()] == ["note", "note", "backup", "note"]
