@@ -48,8 +48,8 @@ def _other_faults(slot: Slot) -> set[Rule]:
 
 def _has_several_voices(slot: Slot) -> bool:
     items = slot.content.items if slot.content else ()
-    voices = groupby(item.voice for item in items if isinstance(item, Note) and not item.chord)
-    return len(list(islice(voices, 2))) > 1
+    runs = groupby(item.voice for item in items if isinstance(item, Note) and not item.chord)
+    return len(list(islice(runs, 2))) > 1
 
 
 def _share_as_long(case: Case, slots: Sequence[Slot]) -> float:

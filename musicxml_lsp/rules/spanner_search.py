@@ -62,12 +62,12 @@ def _follow(
     step: int,
     found: dict[End, Found],
 ) -> None:
-    """Through the measures on one side, until no end is left waiting."""
+    """Through the measures on one side, as far as an end is waiting and within its reach."""
     distance = 0
     while waiting:
         reaches = {key: _LONGEST.get(key[0], _LONGEST_OTHER) for key in waiting}
         reach, keys = max(reaches.values()), set(product(waiting, (True, False)))
-        # Many measures may be met before one kind is settled.
+        # Keys only leave, and `reach` and `keys` hold until one does.
         while len(waiting) == len(reaches):
             further = range((distance + 1) * step, reach * step, step)
             if isinstance(source, Rule):
@@ -91,7 +91,7 @@ def _meet(waiting: _Waiting, other: Site, loose: Loose, start: bool, found: dict
         facing, alike = loose.get((key, not start), ()), loose.get((key, start), ())
         if not (facing or alike):
             continue
-        facing = facing and [end for end in facing if not end.alone][:: 1 if start else -1]
+        facing = [end for end in facing if not end.alone][:: 1 if start else -1]
         lines = [end.line for end in alike if not end.alone]
         # Where its number is taken anew in its own line, it cannot go on.
         taken = () if facing else set(lines)

@@ -54,6 +54,7 @@ def lay_out(
             if not event.voice:
                 event.voice = head.voice if head else _unnamed_voice(measure, cursor)
             if drift:
+                # `_pass` would change nothing about such a note.
                 if agrees and not note.rest:
                     drift.passes(cursor, cursor + length, length)
                 else:

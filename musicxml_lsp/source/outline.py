@@ -170,7 +170,7 @@ def _may_hide_tags(text: str, start: int) -> bool:
 
 
 def _read_children(parent: Node, most: float, until: float = inf) -> None:
-    """It stops at so many, or behind the first that ends past an offset."""
+    """It stops at `most`, or behind the first that ends past `until`, which may lie before them all."""
     text, at, stop, children = parent.source, parent.unread or 0, parent.inner_end, parent.known_children
     name = opening = closing = ""
     while len(children) < most and (at <= until or not children):
