@@ -6,6 +6,7 @@ Measures are separated by `|`, and their contents by spaces:
     C5:4:quarter.        pitch (C#5, Bb4, or r for a rest), duration, and type with its dots
     C5:4:eighth*3:2[     a ratio, and a bracket's start; `]` is a stop, and `[2` has number 2
     C5:4:quarter~        a tie's start; `_` is a stop
+    F#5:4:quarter!       its accidental is drawn
     +E5  gE5  cE5  hr    a chord note, a grace note, a cue note, a hidden rest
     v2  s2               the voice and the staff of the notes that follow; v0 is no voice
     <16  >4              a backup, a forward
@@ -22,8 +23,14 @@ from musicxml_lsp.source.edits import apply_edits
 
 _NOTE = re.compile(
     r"(?P<flags>[+gch]*)(?P<pitch>r|[A-G][#b]?\d):(?P<duration>[\d.]*):(?P<type>[a-z\d]*)(?P<dots>\.*)"
-    r"(?:\*(?P<actual>\d+):(?P<normal>\d+))?(?P<marks>[\[\]\d~_]*)(?:\{(?P<xml>.*)\})?"
+    r"(?:\*(?P<actual>\d+):(?P<normal>\d+))?(?P<marks>[\[\]\d~_!]*)(?:\{(?P<xml>.*)\})?"
 )
+_SIGNS = {"#": "sharp", "b": "flat"}
+
+
+def key(fifths):
+    """The shorthand for a key signature."""
+    return f"{{<attributes><key><fifths>{fifths}</fifths></key></attributes>}}"
 
 
 def _note(word, voice, staff):
@@ -46,6 +53,7 @@ def _note(word, voice, staff):
         f"<voice>{voice}</voice>" if voice != "0" else "",
         note["type"] and f"<type>{note['type']}</type>",
         "<dot/>" * len(note["dots"]),
+        f"<accidental>{_SIGNS.get(pitch[1:2], 'natural')}</accidental>" if "!" in marks else "",
         note["actual"]
         and f"<time-modification><actual-notes>{note['actual']}</actual-notes>"
         f"<normal-notes>{note['normal']}</normal-notes></time-modification>",

@@ -1,4 +1,4 @@
-"""Help in typing XML: the end tag comes with `>`, Enter indents, and a tag is renamed at both ends."""
+"""Help in typing XML: the end tag comes with `>`, Enter indents, a step follows the key, and a tag is renamed at both ends."""
 
 import re
 
@@ -9,6 +9,7 @@ from ..analysis.document import Document
 from ..source.chunks import ATTRIBUTES
 from ..source.edits import Edit, Span
 from ..source.formatting import line_end_of
+from .completion import steps
 from .completion.cursor import cursor_at, is_unclosed
 from .completion.triggers import Typing
 from .formatting import step_of
@@ -21,18 +22,26 @@ _NAME = r"[A-Za-z_][A-Za-z0-9_.:-]*"
 _OPENS = re.compile(rf"<{_NAME}{ATTRIBUTES}(?<!/)>[ \t]*\Z")
 _ENDS = re.compile(rf"</{_NAME}>\Z")
 _LONGEST_END_TAG = 64
+_OF_PITCHES = tuple("ABCDEFGabcdefg0123456789")
 
 
 def register(server: Session) -> None:
     @server.feature(
-        types.TEXT_DOCUMENT_ON_TYPE_FORMATTING, types.DocumentOnTypeFormattingOptions(">", ["\n"])
+        types.TEXT_DOCUMENT_ON_TYPE_FORMATTING,
+        types.DocumentOnTypeFormattingOptions(">", ["\n", *_OF_PITCHES]),
     )
-    def typed(params: types.DocumentOnTypeFormattingParams) -> list[types.TextEdit] | None:
+    async def typed(params: types.DocumentOnTypeFormattingParams) -> list[types.TextEdit] | None:
         if (buffer := server.score(params.text_document.uri)) is None:
             return None
         document, at = buffer.document, params.position
         if params.ch == ">":
             return to_text_edits(document.text, _end_tag(document, to_offset(document.text, at)))
+        if params.ch in _OF_PITCHES:
+            cursor = cursor_at(document, to_offset(document.text, at))
+            if cursor is None or cursor.typing is not Typing.CONTENT or not steps.is_pitch(cursor):
+                return None
+            is_current = await server.checked_score(params.text_document.uri) is not None
+            return to_text_edits(document.text, steps.after_typing(document, cursor)) if is_current else None
         return to_text_edits(document.text, _indentation(document, at.line, step_of(params.options)))
 
     def names(uri: str, position: types.Position) -> list[types.Range]:

@@ -197,7 +197,7 @@ async def test_a_snippet_continues_the_voice_or_starts_the_next(editor):
     items = await offered(editor, typed("‸", "v3 C5:24:half"))
     assert items.accept("rest: quarter") == typed("", "v3 C5:24:half r:12:quarter").replace("      \n", "")
     items = await offered(editor, typed("‸", "C5:36:half. <36"))
-    assert "<voice>${3:2}</voice>" in items.inserted("note: half")
+    assert "<voice>2</voice>" in items.inserted("note: half")
     assert "chord note" not in items
 
 

@@ -54,7 +54,7 @@ class RoomMaker:
     def _giving(self, length: Time) -> tuple[list[Node], list[Value]]:
         """The rests that must go so that the line does not pass the barline, and what is left of them."""
         music = self._music
-        meter = music.context.meter(music.model.staff if music.model else 1)
+        meter = music.context.meter(music.staff)
         end = music.onset + length + sum(event.length for event in music.ahead)
         needed = min(length, end - meter.length) if meter else 0
         gone: list[Node] = []

@@ -14,11 +14,12 @@ from .. import markup
 from ..positions import to_offset, to_range, to_text_edits
 from ..session import Session
 from ..whole_checks import in_other_format
-from . import from_schema, lengths, snippets
+from . import from_schema, lengths, snippets, steps
 from .cursor import Cursor, cursor_at
 from .first_score import first_scores
-from .offers import Offer, as_plain, as_snippet
+from .offers import END, Offer, as_plain, as_snippet
 from .so_far import so_far
+from .steady import steady
 from .triggers import TRIGGERS, Typing
 
 _ITEM = "text_document.completion.completion_item"
@@ -35,14 +36,15 @@ async def complete(server: Session, params: types.CompletionParams) -> types.Com
     trigger = params.context.trigger_character if params.context else None
     if cursor is None or (trigger and not _is_started_by(trigger, cursor)):
         return None
-    if _needs_music(cursor) and await server.checked_score(uri) is None:
+    # An editor that formats on type gets the `<alter>` that way, and would else get it twice.
+    brings_alters = _is_step(cursor) and server.can("text_document.on_type_formatting") is None
+    if (brings_alters or _needs_music(cursor)) and await server.checked_score(uri) is None:
         return None
     offers: dict[str, Offer] = {}
-    for offer in _offers(buffer.document, cursor):
+    found = _offers(buffer.document, cursor)
+    for offer in steps.with_alters(buffer.document, cursor, found) if brings_alters else found:
         offers.setdefault(offer.label, offer)
-    return types.CompletionList(
-        False, list(_items(server, buffer.document.text, cursor.word, list(offers.values())))
-    )
+    return _list(server, buffer.document.text, cursor.word, list(offers.values()))
 
 
 def _in_empty_file(server: Session, params: types.CompletionParams) -> types.CompletionList | None:
@@ -51,7 +53,7 @@ def _in_empty_file(server: Session, params: types.CompletionParams) -> types.Com
         return None
     text = buffer.document.text
     found = first_scores(text, to_offset(text, params.position))
-    return types.CompletionList(False, list(_items(server, text, *found))) if found else None
+    return _list(server, text, *found) if found else None
 
 
 def _takes_value(cursor: Cursor) -> bool:
@@ -65,6 +67,10 @@ def _is_started_by(trigger: str, cursor: Cursor) -> bool:
 
 def _is_in_measure(cursor: Cursor) -> bool:
     return len(cursor.path) == 3 and bool(cursor.outer)
+
+
+def _is_step(cursor: Cursor) -> bool:
+    return cursor.typing is Typing.CONTENT and steps.is_pitch(cursor) and cursor.parent.name == "step"
 
 
 def _needs_music(cursor: Cursor) -> bool:
@@ -109,6 +115,14 @@ def _markup(document: Document, cursor: Cursor) -> Iterator[Offer]:
     yield from notes[1:]
 
 
+def _list(server: Session, text: Text, word: Span, offers: list[Offer]) -> types.CompletionList:
+    items = list(_items(server, text, word, offers))
+    # Not every editor moves the end of an edit that reaches past the word. It then asks again for each letter.
+    end = to_range(text, word).end
+    reaches_on = any(isinstance(e := item.text_edit, types.TextEdit) and e.range.end != end for item in items)
+    return types.CompletionList(reaches_on, items)
+
+
 def _items(server: Session, text: Text, word: Span, offers: list[Offer]) -> Iterator[types.CompletionItem]:
     takes_snippets = bool(server.can(f"{_ITEM}.snippet_support"))
     as_is = types.InsertTextMode.AsIs in (server.can(f"{_ITEM}.insert_text_mode_support.value_set") or ())
@@ -123,6 +137,9 @@ def _items(server: Session, text: Text, word: Span, offers: list[Offer]) -> Iter
         indent = _INDENT.match(text.between(text.line_start(replaced.start.line), word.start))
         line_end += indent[0] if indent else ""
     for rank, offer in enumerate(offers):
+        end, tail, edits = steady(text, word.end, offer.edits)
+        new = offer.text.replace("\t", step).replace("\n", line_end)
+        offer = offer._replace(text=new + END * bool(tail and END not in new) + tail)
         new = as_snippet(offer) if takes_snippets else as_plain(offer)
         item = types.CompletionItem(
             offer.label,
@@ -132,8 +149,8 @@ def _items(server: Session, text: Text, word: Span, offers: list[Offer]) -> Iter
             sort_text=f"{rank:04}",
             insert_text_format=types.InsertTextFormat.Snippet if takes_snippets else None,
             insert_text_mode=types.InsertTextMode.AsIs if as_is else None,
-            text_edit=types.TextEdit(replaced, new.replace("\t", step).replace("\n", line_end)),
-            additional_text_edits=to_text_edits(text, offer.edits) or None,
+            text_edit=types.TextEdit(to_range(text, Span(word.start, end)), new),
+            additional_text_edits=to_text_edits(text, edits) or None,
         )
         if offer.documentation:
             summary = offer.documentation.partition("\n")[0]

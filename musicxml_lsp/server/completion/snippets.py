@@ -10,9 +10,9 @@ from ...edit.resting import silence
 from ...edit.xml import New, escaped, numeral, value_elements
 from ...readers.numbers import read_count
 from ...score import words
+from ...score.accidentals import InForce
 from ...score.items import Pitch
-from ...score.spelling import by_steps, key_at
-from ...score.time import decimal
+from ...score.spelling import by_steps
 from ...score.values import Value
 from ...source.chunks import CHUNK_TAGS
 from ...source.edits import Span
@@ -28,6 +28,9 @@ _VALUES = [
     *(Value(name, 1) for name in ("quarter", "half", "eighth", "16th")),
 ]
 _TRIPLET_TYPES = ("eighth", "quarter", "16th")
+# In steps from the note before, best first: for the next note, and for another note of its chord.
+_NEAREST = (0, 1, -1, 2, -2, 3, -3)
+_CONSONANT = (2, 4, 5, 3, 7, 6, 1, -2, -4, -5)
 
 
 def in_measure(document: Document, cursor: Cursor, music: SoFar) -> Iterator[Offer]:
@@ -38,7 +41,8 @@ def in_measure(document: Document, cursor: Cursor, music: SoFar) -> Iterator[Off
     # Notes are written on one line where their neighbours are.
     inline = model is not None and not line_ends(model.source, model.start, model.end)
     pitches = (event.note.pitch for event in reversed(music.events) if last and event.voice == last.voice)
-    pitch = next(filter(None, pitches), Pitch("C", 0, 4))
+    near = next(filter(None, pitches), Pitch("C", 0, 4))
+    pitch = _unaltered(near, _NEAREST, music.in_force(music.onset))
     typed = Span(cursor.word.start - (cursor.typing is Typing.START_TAG), cursor.word.end)
     maker = RoomMaker(document, slot, music, typed)
     follows = document.text.between(typed.end, min(typed.end + 2, len(document.text)))
@@ -74,9 +78,9 @@ def in_measure(document: Document, cursor: Cursor, music: SoFar) -> Iterator[Off
         yield from offers
 
     if last and music.joinable and last.note.pitch and last.note.duration is not None:
-        note, third = last.note, by_steps(last.note.pitch, 2, key_at(last))
+        note = last.note
         start = [*[New("grace")] * note.grace, *[New("cue")] * note.cue, New("chord")]
-        start.append(_pitch(third._replace(octave=min(third.octave, 9))))
+        start.append(_pitch(_unaltered(last.note.pitch, _CONSONANT, music.in_force(last.onset))))
         start += [New("duration", numeral(note.duration))] if note.duration else []
         text = _written(_note(music, start, note.value, None), inline)
         yield Offer("chord note", lead + text, CompletionItemKind.Snippet, f"joins the {note.pitch}")
@@ -100,25 +104,35 @@ def _bracket(end: str) -> list[New]:
     return [New("notations", [New("tuplet", "", [("type", end)])])] if end else []
 
 
+def _unaltered(near: Pitch, distances: Sequence[int], in_force: InForce) -> Pitch:
+    """The first of the pitches so many steps away that needs no `<alter>`, which a typed step could inherit.
+
+    Where every step is altered, it is the first of all.
+    """
+    steps = (by_steps(near, distance, in_force.key) for distance in distances)
+    pitches = [each._replace(alter=in_force.alter(each)) for each in steps if 0 <= each.octave <= 9]
+    return min(pitches, key=lambda each: each.alter != 0, default=near)
+
+
 def _pitch(pitch: Pitch) -> New:
-    alter = [New("alter", blank(decimal(pitch.alter) or "0"))] if pitch.alter else []
+    alter = [New("alter", numeral(pitch.alter))] if pitch.alter else []
     return New("pitch", [New("step", blank(pitch.step)), *alter, New("octave", blank(str(pitch.octave)))])
 
 
 def _note(music: SoFar, start: Sequence[New], value: Value | None, factor: int | None, *end: New) -> New:
     """`factor` is that by which the divisions rise. With none, any duration is part of the `start`."""
     if model := music.model:
-        voice, staff = model.voice and escaped(model.voice), str(model.staff)
+        voice = model.voice and escaped(model.voice)
     else:
         # After a backup a new line starts.
-        used = (read_count(event.note.voice) or 1 for event in music.events)
-        voice, staff = blank(str(max(used, default=0) + 1)), blank("1")
+        used = (read_count(event.note.voice) or 1 for event in music.whole.events)
+        voice = str(max(used, default=0) + 1)
     children = [
         *start,
         *([New("duration", numeral(music.count(value.length) * factor))] if value and factor else []),
         *([New("voice", voice)] if voice else []),
         *(value_elements(value) if value else []),
-        *([New("staff", staff)] if (music.context.staves or 1) > 1 else []),
+        *([New("staff", str(music.staff))] if (music.context.staves or 1) > 1 else []),
         *end,
     ]
     return New("note", children)

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from itertools import takewhile
 
 from ...analysis.document import Document
-from ...analysis.slots import START
+from ...analysis.slots import START, Slot
 from ...readers.musicxml import read_item
+from ...score.accidentals import InForce, in_force
 from ...score.events import Context, Event, Interpretation, Measure
 from ...score.items import Content, Item, Move, Note
 from ...score.layout import lay_out
@@ -27,11 +28,27 @@ class SoFar:
     """No move stands between that note and the cursor."""
     ahead: list[Event]
     """The chords that follow the cursor, up to the next move. Their index counts the measure's children."""
+    whole: Measure
+    """With what follows the cursor, unless that stands inside a child."""
+    index: int
+    """How many of the measure's children precede a new note."""
 
     @property
     def model(self) -> Note | None:
         """The note whose voice and staff a new one takes."""
         return self.last.note if self.last else next((event.note for event in self.ahead), None)
+
+    @property
+    def staff(self) -> int:
+        """That of a new note. A new line goes to the first staff that has no notes yet."""
+        if self.model:
+            return self.model.staff
+        used = {event.note.staff for event in self.whole.events}
+        staves = range(1, (self.context.staves or 1) + 1)
+        return next((staff for staff in staves if staff not in used), 1)
+
+    def in_force(self, onset: Time) -> InForce:
+        return in_force(self.whole, self.staff, onset, self.index)
 
     def count(self, time: Time) -> Number:
         return in_divisions(time, self.context.divisions or 1)
@@ -50,23 +67,41 @@ def so_far(document: Document, cursor: Cursor) -> SoFar | None:
     # A new note takes the place of a whole-measure rest, on whichever side of it the cursor is.
     if len(cursor.nodes) == 2 and isinstance(last, Note) and last.whole_measure:
         count -= 1
-    start = slot.result.start if slot.index else START
-    implied = slot.result.end.divisions or 1
-
-    def laid_out(items: Sequence[Item]) -> Measure:
-        reading = Interpretation(by_duration=frozenset(range(len(items))))
-        return lay_out(Content(tuple(items)), start, lambda _, declared: declared or implied, reading)
-
     # A move of nothing shows where the cursor stands. Other programs get there by the durations.
-    measure = laid_out([*items[:count], Move(duration=0)])
+    measure = _laid_out(slot, [*items[:count], Move(duration=0)])
     event = measure.events[-1] if measure.events else None
     moves = [shift.move for shift in measure.shifts[:-1] if event and shift.index > event.index]
-    later = (step for step in laid_out(items).steps() if step.index >= count) if items[count:] else ()
+    whole = _laid_out(slot, items)
+    later = (step for step in whole.steps() if step.index >= count)
     ahead = [
         step for step in takewhile(lambda step: isinstance(step, Event), later) if isinstance(step, Event)
     ]
     latest = None if any(move.backward for move in moves) else event
-    return SoFar(measure.end, measure.shifts[-1].start, measure.events, latest, not moves, ahead)
+    return SoFar(
+        measure.end, measure.shifts[-1].start, measure.events, latest, not moves, ahead, whole, count
+    )
+
+
+def in_force_at(document: Document, cursor: Cursor) -> InForce | None:
+    """For the note that holds the cursor. Its pitch may be half typed. The document must be up to date."""
+    slot, reader = document.slots[cursor.chunk], document.reader
+    if slot is None or slot.result is None or reader is None:
+        return None
+    children, note = cursor.nodes[1].children, cursor.nodes[2]
+    index = children.index(note)
+    measure = _laid_out(slot, [_item(reader.prolog, child) for child in children])
+    if event := next((event for event in measure.events if event.index == index), None):
+        return in_force(measure, event.note.staff, event.onset, index)
+    music = so_far(document, cursor)
+    return music.in_force(music.onset) if music else None
+
+
+def _laid_out(slot: Slot, items: Sequence[Item]) -> Measure:
+    assert slot.result is not None
+    start = slot.result.start if slot.index else START
+    implied = slot.result.end.divisions or 1
+    reading = Interpretation(by_duration=frozenset(range(len(items))))
+    return lay_out(Content(tuple(items)), start, lambda _, declared: declared or implied, reading)
 
 
 def _item(prolog: Prolog, node: Node) -> Item:
