@@ -17,7 +17,7 @@ from musicxml_lsp.analysis.located import LocatedFinding, locate
 from musicxml_lsp.edit.fix import Fix
 from musicxml_lsp.repair.fixing import Choice, repair
 from musicxml_lsp.repair.ranking import CONFIDENT, ranked_fixes
-from musicxml_lsp.repair.trial import edited_chunks
+from musicxml_lsp.source.text import edited_chunks
 
 from .common import percent, print_table
 from .notes import Measure, parse, read_measure, read_parts

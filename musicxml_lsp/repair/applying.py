@@ -6,7 +6,8 @@ from ..analysis.document import Document
 from ..analysis.slots import Slot
 from ..rules.base import Rule
 from ..source.edits import Edit, difference, differences, in_order
-from .trial import edited_chunks, try_edits
+from ..source.text import edited_chunks
+from .trial import try_edits
 
 
 def apply(document: Document, edits: Sequence[Edit], in_frame: bool) -> set[Slot | None]:

@@ -1,15 +1,15 @@
 """What edits would do to the findings, learnt by checking the measures that they reach."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple, cast
 
 from ..analysis.document import Document
 from ..analysis.slots import Result, Slot
 from ..rules.base import Rule, Severity
 from ..score.items import Content
-from ..source.edits import Edit, apply_edits
-from ..source.text import Text
+from ..source.edits import Edit
+from ..source.text import edited_chunks
 
 _FEW_MEASURES = 8
 
@@ -41,18 +41,6 @@ class Rehearsal(NamedTuple):
             for slot, (content, result) in self.checked.items():
                 slot.content = content
                 document.score.lend(slot, result)
-
-
-def edited_chunks(text: Text, edits: Iterable[Edit]) -> dict[int, str]:
-    by_chunk: dict[int, list[Edit]] = {}
-    chunk = start = end = 0
-    for edit in edits:
-        if not start <= edit.start < end:
-            chunk, within = text.locate(edit.start)
-            start = edit.start - within
-            end = start + len(text.chunks[chunk])
-        by_chunk.setdefault(chunk, []).append(edit.shifted(-start))
-    return {chunk: apply_edits(text.chunks[chunk], own) for chunk, own in by_chunk.items()}
 
 
 def try_edits(document: Document, edits: Sequence[Edit]) -> Effect | None:

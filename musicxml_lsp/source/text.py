@@ -8,6 +8,8 @@ from collections.abc import Iterable
 from functools import cached_property
 from itertools import islice
 
+from .edits import Edit, apply_edits
+
 _LINE_END = re.compile(r"\r\n?|\n")
 _ASTRAL = re.compile("[\U00010000-\U0010ffff]")
 _NO_CHUNK = 0, 0, 0, 0
@@ -154,3 +156,16 @@ class Text:
             return after - 1, after
         match = next(islice(_LINE_END.finditer(chunk), within, None))
         return start + match.start(), start + match.end()
+
+
+def edited_chunks(text: Text, edits: Iterable[Edit]) -> dict[int, str]:
+    """By chunk, the new text. An edit that leaves its chunk is cut off at the end of it."""
+    by_chunk: dict[int, list[Edit]] = {}
+    chunk = start = end = 0
+    for edit in edits:
+        if not start <= edit.start < end:
+            chunk, within = text.locate(edit.start)
+            start = edit.start - within
+            end = start + len(text.chunks[chunk])
+        by_chunk.setdefault(chunk, []).append(edit.shifted(-start))
+    return {chunk: apply_edits(text.chunks[chunk], own) for chunk, own in by_chunk.items()}

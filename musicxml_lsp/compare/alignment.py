@@ -1,0 +1,96 @@
+"""Pairs the parts of two scores, and then their measures."""
+
+from collections.abc import Callable, Hashable, Sequence
+
+from .facts import MeasureFacts, PartFacts
+from .sequences import Pairs, best_pairs, landmarks
+
+Column = Sequence[MeasureFacts]
+"""One measure in each of several parts."""
+# Two measures in one place belong together even if they share no pitch.
+_FOR_ITS_PLACE = 0.1
+_MEASURES_SAMPLED = 16
+
+
+def paired_parts(old: Sequence[PartFacts], new: Sequence[PartFacts]) -> Pairs:
+    """By id and name together, else by name, else by id. The others pair in order, by the pitches that they share."""
+    pairs: dict[int, int] = {}
+    keys: tuple[Callable[[PartFacts], Hashable], ...] = (
+        lambda part: (part.id, part.name),
+        lambda part: part.name,
+        lambda part: part.id if len(old) == len(new) else None,
+    )
+    for key in keys:
+        free: dict[Hashable, list[int]] = {}
+        taken = set(pairs.values())
+        for at in reversed(range(len(new))):
+            if at not in taken and key(new[at]):
+                free.setdefault(key(new[at]), []).append(at)
+        for at, part in enumerate(old):
+            if at not in pairs and free.get(key(part)):
+                pairs[at] = free[key(part)].pop()
+    ours = [at for at in range(len(old)) if at not in pairs]
+    theirs = sorted(set(range(len(new))) - set(pairs.values()))
+
+    def likeness(a: int, b: int) -> float:
+        return _likeness(
+            old[ours[a]].measures[:_MEASURES_SAMPLED], new[theirs[b]].measures[:_MEASURES_SAMPLED]
+        )
+
+    rest = best_pairs(range(len(ours)), range(len(theirs)), likeness)
+    return sorted([*pairs.items(), *((ours[a], theirs[b]) for a, b in rest)])
+
+
+def paired_measures(old: Sequence[Column], new: Sequence[Column]) -> Pairs:
+    """Measures may be lost or added, and one score may be a stretch of the other."""
+    return _paired(old, new, range(len(old)), range(len(new)), [_sources, _pitches])
+
+
+def _sources(column: Column) -> Hashable:
+    return tuple(measure.source for measure in column)
+
+
+def _pitches(column: Column) -> Hashable:
+    return tuple(measure.music.pitches for measure in column)
+
+
+def _paired(
+    old: Sequence[Column],
+    new: Sequence[Column],
+    ours: range,
+    theirs: range,
+    keys: Sequence[Callable[[Column], Hashable]],
+) -> Pairs:
+    """Each key in turn gives landmarks, which cut the work into short stretches. The first needs no reading."""
+    if not (ours and theirs):
+        return []
+    head = _equal_run(old, new, ours, theirs)
+    tail = _equal_run(old, new, ours[len(head) :][::-1], theirs[len(head) :][::-1])[::-1]
+    ours, theirs = (row[len(head) : len(row) - len(tail)] for row in (ours, theirs))
+    if not keys:
+        return head + best_pairs(ours, theirs, lambda a, b: _likeness(old[a], new[b])) + tail
+    found = landmarks([keys[0](old[at]) for at in ours], [keys[0](new[at]) for at in theirs])
+    pairs, a, b = head, 0, 0
+    for stop_a, stop_b in found:
+        pairs += _paired(old, new, ours[a:stop_a], theirs[b:stop_b], keys[1:])
+        pairs.append((ours[stop_a], theirs[stop_b]))
+        a, b = stop_a + 1, stop_b + 1
+    return pairs + _paired(old, new, ours[a:], theirs[b:], keys[1:]) + tail
+
+
+def _equal_run(old: Sequence[Column], new: Sequence[Column], ours: range, theirs: range) -> Pairs:
+    pairs = []
+    for a, b in zip(ours, theirs, strict=False):
+        if _sources(old[a]) != _sources(new[b]):
+            break
+        pairs.append((a, b))
+    return pairs
+
+
+def _likeness(old: Column, new: Column) -> float:
+    shared = every = equal = 0
+    for ours, theirs in zip(old, new, strict=False):
+        shared += len(ours.music.pitches & theirs.music.pitches)
+        every += len(ours.music.pitches | theirs.music.pitches)
+        equal += ours.holds_the_same(theirs)
+    return _FOR_ITS_PLACE + (shared / every if every else 1) + equal / max(len(old), 1)

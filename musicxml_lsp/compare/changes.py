@@ -1,0 +1,145 @@
+"""Lists the changes from one score to another, each in a musician's words."""
+
+from collections import Counter
+from collections.abc import Container, Iterator, Sequence
+
+from ..score import words
+from .alignment import Column, paired_measures, paired_parts
+from .change import Change, Difference, Side, Verb
+from .common_ground import on_common_ground
+from .facts import Aspect, Fact, MeasureFacts, Music, PartFacts, ScoreFacts
+from .note_changes import note_differences
+from .pairing import paired_notes
+from .sign_changes import sign_differences
+
+
+def score_changes(old: ScoreFacts, new: ScoreFacts) -> list[Change]:
+    old, new = on_common_ground(old, new)
+    changes = header_changes(old.header, new.header)
+    pairs = paired_parts(old.parts, new.parts)
+    for at in sorted(set(range(len(old.parts))) - {a for a, _ in pairs}):
+        changes.append(_of_part(old.parts[at], Verb.REMOVED, Side(at, old.parts[at].id), None))
+    for at in sorted(set(range(len(new.parts))) - {b for _, b in pairs}):
+        changes.append(_of_part(new.parts[at], Verb.ADDED, None, Side(at, new.parts[at].id)))
+    # Parts are aligned together, so that one with many rests agrees with the others on which measure is new.
+    together: dict[tuple[int, int], list[tuple[int, int]]] = {}
+    for a, b in pairs:
+        together.setdefault((len(old.parts[a].measures), len(new.parts[b].measures)), []).append((a, b))
+    for group in together.values():
+        changes += _of_parts(old, new, group, is_all=len(together) == 1)
+    return changes
+
+
+def header_changes(old: Sequence[Fact], new: Sequence[Fact]) -> list[Change]:
+    return [
+        Change(what, f"{words.capital(what.sentence)}.", Side(None), Side(None))
+        for what in _fact_differences(old, new)
+    ]
+
+
+def measure_changes(
+    old: MeasureFacts,
+    new: MeasureFacts,
+    sides: tuple[Side, Side],
+    part_name: str | None,
+    named: Container[int] = (),
+) -> list[Change]:
+    """Of two measures that belong together, whatever their numbers. `named` is as for `paired_notes`."""
+    found = list(_fact_differences(old.heading, new.heading))
+    if not old.holds_the_same(new):
+        found += music_differences(old.music, new.music, named)
+    return [Change(what, f"{_where(sides[0], part_name)}: {what.sentence}.", *sides) for what in found]
+
+
+def music_differences(old: Music, new: Music, named: Container[int] = ()) -> list[Difference]:
+    partners = paired_notes(old, new, named)
+    found = [*note_differences(old, new, partners), *sign_differences(old, new, partners)]
+    if old.length != new.length and not any(what.aspect in (Aspect.NOTE, Aspect.RHYTHM) for what in found):
+        sentence = f"it now lasts {words.quarters(new.length)}, not {words.quarters(old.length)}"
+        found.append(Difference(Aspect.RHYTHM, Verb.CHANGED, frozenset(["measure length"]), sentence))
+    return found
+
+
+def renumbering(old: Side, new: Side) -> Change:
+    what = Difference(
+        Aspect.MEASURE, Verb.CHANGED, frozenset(["number"]), f"it now has the number {new.measure}"
+    )
+    return Change(what, f"{_where(old, None)}: {what.sentence}.", old, new)
+
+
+def _where(side: Side, part_name: str | None) -> str:
+    return ", ".join(filter(None, (f"Measure {side.measure or (side.measure_index or 0) + 1}", part_name)))
+
+
+def _fact_differences(old: Sequence[Fact], new: Sequence[Fact]) -> Iterator[Difference]:
+    come = list((Counter(new) - Counter(old)).elements())
+    for was in (Counter(old) - Counter(new)).elements():
+        if now := next((fact for fact in come if fact.subject == was.subject), None):
+            come.remove(now)
+            said = "has another form" if was.name == now.name else f"is now the {now.name}"
+            yield Difference(was.aspect, Verb.CHANGED, frozenset([was.subject]), f"the {was.name} {said}")
+        else:
+            yield Difference(was.aspect, Verb.REMOVED, frozenset([was.subject]), f"the {was.name} is gone")
+    for now in come:
+        yield Difference(now.aspect, Verb.ADDED, frozenset([now.subject]), f"the {now.name} is new")
+
+
+def _of_part(part: PartFacts, verb: Verb, old: Side | None, new: Side | None) -> Change:
+    sentence = f"the part {words.quoted(part.name or part.id or '')} is {'new' if new else 'gone'}"
+    return Change(
+        Difference(Aspect.HEADER, verb, frozenset(["part"]), sentence),
+        f"{words.capital(sentence)}.",
+        old,
+        new,
+    )
+
+
+def _of_parts(
+    old: ScoreFacts, new: ScoreFacts, group: list[tuple[int, int]], is_all: bool
+) -> Iterator[Change]:
+    """Of paired parts that have the same number of measures on each side."""
+    ours: list[Column] = list(zip(*(old.parts[a].measures for a, _ in group), strict=True))
+    theirs: list[Column] = list(zip(*(new.parts[b].measures for _, b in group), strict=True))
+    names = [old.parts[a].name or old.parts[a].id if len(old.parts) > 1 else None for a, _ in group]
+    whose = None if is_all else words.listed([name for name in names if name])
+
+    def side(score: ScoreFacts, part: int, measure: MeasureFacts) -> Side:
+        return Side(part, score.parts[part].id, measure.number, measure.index)
+
+    next_old = next_new = 0
+    shifts: list[int | None] = [0] * len(group)
+    for a, b in [*paired_measures(ours, theirs), (len(ours), len(theirs))]:
+        if lost := [side(old, group[0][0], column[0]) for column in ours[next_old:a]]:
+            yield _of_measures(lost, whose, Verb.REMOVED)
+        if added := [side(new, group[0][1], column[0]) for column in theirs[next_new:b]]:
+            yield _of_measures(added, whose, Verb.ADDED)
+        next_old, next_new = a + 1, b + 1
+        renumbered: dict[tuple[str | None, str | None], Change] = {}
+        for rank, (first, second) in enumerate(group if a < len(ours) else ()):
+            was, now = ours[a][rank], theirs[b][rank]
+            sides = side(old, first, was), side(new, second, now)
+            # Numbers that run on from a lost or a new measure, or from a changed number, are no further change.
+            shift = _shift(was.number, now.number)
+            if was.number != now.number and (shift is None or shift != shifts[rank]) and not (lost or added):
+                renumbered.setdefault((was.number, now.number), renumbering(*sides))
+            shifts[rank] = shift
+            yield from measure_changes(was, now, sides, names[rank])
+        yield from renumbered.values()
+
+
+def _shift(old: str | None, new: str | None) -> int | None:
+    are_plain = all(
+        number and number.isascii() and number.isdigit() and len(number) < 10 for number in (old, new)
+    )
+    return int(new or 0) - int(old or 0) if are_plain else None
+
+
+def _of_measures(run: list[Side], whose: str | None, verb: Verb) -> Change:
+    """One change for a run of measures that is on one side only."""
+    first, last = (_where(side, None).removeprefix("Measure ") for side in (run[0], run[-1]))
+    subject = f"measures {first} to {last} are" if run[1:] else f"measure {first} is"
+    sentence = f"{subject} {'new' if verb is Verb.ADDED else 'gone'}{f' in {whose}' if whose else ''}"
+    what = Difference(Aspect.MEASURE, verb, frozenset(["measure"]), sentence)
+    return Change(
+        what, f"{words.capital(sentence)}.", *((None, run[0]) if verb is Verb.ADDED else (run[0], None))
+    )

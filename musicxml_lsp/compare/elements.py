@@ -1,0 +1,149 @@
+"""Turns any MusicXML element into a fact, also one that we know nothing about."""
+
+from collections.abc import Iterator
+
+from ..readers.numbers import read_number
+from ..score import words
+from ..score.time import Number, Time
+from ..source.parsing import Element
+from .facts import Aspect, Fact
+
+# These say where and how a thing is drawn, or how loud a program plays it.
+LAYOUT_ATTRIBUTES = frozenset(
+    (
+        *("default-x", "default-y", "relative-x", "relative-y", "placement", "orientation", "color", "width"),
+        *("font-family", "font-style", "font-size", "font-weight", "justify", "halign", "valign", "spread"),
+        *("bezier-x", "bezier-y", "bezier-x2", "bezier-y2", "bezier-offset", "bezier-offset2"),
+        *("dash-length", "space-length", "end-length", "text-x", "text-y", "print-spacing", "end-dynamics"),
+        *("bracket", "show-number", "show-type", "line-shape", "{http://www.w3.org/XML/1998/namespace}space"),
+    )
+)
+# These count in divisions, so their numbers mean nothing by themselves.
+_COUNTED_ATTRIBUTES = frozenset(("attack", "release", "make-time", "divisions", "offset"))
+_COUNTED_ELEMENTS = frozenset(("duration", "offset"))
+_DEFAULTS = frozenset((("number", "1"), ("print-object", "yes"), ("location", "right"), ("implicit", "no")))
+_NAMES = {
+    "time": "time signature",
+    "harmony": "chord symbol",
+    "figured-bass": "figures",
+    "dynamics": "dynamic",
+    "bar-style": "barline",
+    "tuplet": "tuplet bracket",
+    "tied": "tie",
+    "wedge": "hairpin",
+    "sound": "playback setting",
+    "metronome": "metronome mark",
+}
+
+
+def name_of(element: Element) -> str:
+    return str(element.tag).rpartition("}")[2]
+
+
+def attributes_of(element: Element) -> list[tuple[str, str]]:
+    """Those that say something about the music, in one order."""
+    pairs = ((str(key), value.strip()) for key, value in element.items())
+    return sorted(pair for pair in pairs if pair not in _DEFAULTS and not _is_apart(element, pair[0]))
+
+
+def _is_apart(element: Element, key: str) -> bool:
+    is_loudness = key == "dynamics" and element.tag == "note"
+    return key in LAYOUT_ATTRIBUTES or key in _COUNTED_ATTRIBUTES or is_loudness
+
+
+def own_text(element: Element) -> str:
+    """The text that stands directly in an element, with its white space evened out."""
+    return " ".join("".join([element.text or "", *(child.tail or "" for child in element)]).split())
+
+
+def spelt(element: Element) -> str:
+    """An element with all that it holds, in one spelling."""
+    inner = [spelt(child) for child in element if child.tag not in _COUNTED_ELEMENTS]
+    return f"{name_of(element)}{attributes_of(element)}{own_text(element)!r}{inner}"
+
+
+def fact_of(element: Element, aspect: Aspect, subject: str | None = None) -> Fact:
+    return Fact(aspect, subject or name_of(element), _spoken(element), spelt(element))
+
+
+def own_facts(element: Element, aspect: Aspect, known: tuple[str, ...] = ()) -> Iterator[Fact]:
+    """The attributes and the stray text of an element whose children are facts of their own."""
+    for key, value in attributes_of(element):
+        if key not in known:
+            name = (
+                "invisibility" if (key, value) == ("print-object", "no") else f"{key} {words.quoted(value)}"
+            )
+            yield Fact(aspect, key, name, f"{name_of(element)} {value}")
+    if text := own_text(element):
+        yield Fact(aspect, "text", f"text {words.quoted(text)}", f"{name_of(element)} {text}")
+
+
+def timing_of(element: Element, unit: Time, with_duration: bool = False) -> Iterator[Fact]:
+    """What an element counts in divisions, beside its place: a note's attack, or the length of a figure."""
+    counts: list[tuple[str, Number | None]] = [
+        (str(key), read_number(value))
+        for each in element.iter()
+        for key, value in each.items()
+        if key in _COUNTED_ATTRIBUTES
+    ]
+    if with_duration:
+        counts += [("duration", read_number(each.text)) for each in element.iterfind("duration")]
+    for key, count in counts:
+        yield Fact(
+            Aspect.RHYTHM, "timing", f"{key} of {words.quarters((count or 0) * unit)}", name_of(element)
+        )
+
+
+def layout_of(element: Element) -> Iterator[Fact]:
+    """One fact for all that places and styles an element and its children."""
+    settings = sorted(
+        (name_of(each), str(key), value.strip())
+        for each in element.iter()
+        for key, value in each.items()
+        if _is_apart(each, str(key)) and key not in _COUNTED_ATTRIBUTES
+    )
+    if settings:
+        yield Fact(Aspect.LAYOUT, "layout", "position or style", str(settings))
+
+
+def _spoken(element: Element) -> str:
+    tag = name_of(element)
+    noun = _NAMES.get(tag, tag.replace("-", " "))
+
+    def texts(*names: str) -> list[str]:
+        return [text for each in element.iter(*names) if (text := (each.text or "").strip())]
+
+    match tag:
+        case "time":
+            return f"{noun} {'/'.join(texts('beats', 'beat-type'))}".strip()
+        case "key" if isinstance(fifths := read_number(element.findtext("fifths")), int):
+            return key_name(fifths)
+        case "clef":
+            return clef_name(" ".join(texts("sign", "line", "clef-octave-change")))
+        case "dynamics":
+            return f"{noun} {''.join(own_text(child) or name_of(child) for child in element)}".strip()
+        case "lyric":
+            return f"{noun} {words.quoted(' '.join(texts('lyric', 'text')))}"
+        case "harmony":
+            alter = {"1": "♯", "-1": "♭"}.get("".join(texts("root-alter")), "")
+            return f"{noun} {''.join(texts('root-step'))}{alter} {' '.join(texts('kind'))}".strip()
+        case "repeat":
+            return f"{element.get('direction', '').strip()} repeat".strip()
+        case "beam" | "accidental" | "stem" | "notehead" | "bar-style":
+            return f"{noun} ({own_text(element)})"
+    said = " ".join(" ".join(map(str, element.itertext())).split())
+    end = element.get("type", "").strip()
+    return " ".join(
+        filter(None, (noun, end if end in ("start", "stop") else "", said and words.quoted(said)))
+    )
+
+
+def key_name(fifths: int) -> str:
+    if not fifths:
+        return "key with no sharps or flats"
+    return f"key of {abs(fifths)} {'sharp' if fifths > 0 else 'flat'}{'s' * (abs(fifths) > 1)}"
+
+
+def clef_name(sign_and_line: str) -> str:
+    known = {"G 2": "treble", "G": "treble", "F 4": "bass", "F": "bass", "C 3": "alto", "C 4": "tenor"}
+    return f"{known.get(sign_and_line, sign_and_line)} clef"

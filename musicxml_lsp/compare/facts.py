@@ -1,0 +1,132 @@
+"""What a score says, in musical time, whatever its format, divisions, order of voices or white space."""
+
+from collections import Counter
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, field
+from enum import StrEnum
+from functools import cached_property
+from typing import NamedTuple
+
+from ..score.items import Meter, Pitch
+from ..score.time import Time
+from ..score.values import Value
+
+
+class Aspect(StrEnum):
+    MEASURE = "measure"
+    NOTE = "note"
+    PITCH = "pitch"
+    RHYTHM = "rhythm"
+    VOICE = "voice"
+    TIE = "tie"
+    LYRIC = "lyric"
+    MARK = "mark"
+    SIGN = "sign"
+    BEAM = "beam"
+    HEADER = "header"
+    LAYOUT = "layout"
+
+
+class Fact(NamedTuple):
+    """One thing that a score says beside its notes, such as a note's fermata, a clef or the title."""
+
+    aspect: Aspect
+    subject: str
+    """What kind of thing it is. This is mostly the name of its MusicXML element, such as `slur` or `time`."""
+    name: str
+    """What a musician calls it, such as `lyric "la"`."""
+    detail: str = ""
+    """All that it says, in one spelling, for telling two facts with one name apart."""
+
+
+class NoteFacts(NamedTuple):
+    """A note or a rest. A hidden rest that carries nothing is only a gap, and is left out."""
+
+    voice: str
+    onset: Time
+    lead: int
+    """For a grace note, a negative number that orders it before its main note. Else 0."""
+    length: Time
+    pitch: Pitch | None
+    rest: bool
+    value: Value | None
+    staff: int
+    marks: tuple[Fact, ...]
+    """Sorted, so that their order in the file does not count."""
+    item: int
+    """Its place among the children of its measure."""
+
+    @property
+    def says(self) -> tuple[object, ...]:
+        return self[:-1]
+
+    @property
+    def moment(self) -> tuple[str, Time, int]:
+        """Equal for the notes of one chord."""
+        return self.voice, self.onset, self.lead
+
+
+class SignFacts(NamedTuple):
+    """Something that stands at a time, and belongs to no note."""
+
+    time: Time
+    staff: int | None
+    fact: Fact
+    item: int | None
+
+    @property
+    def says(self) -> tuple[object, ...]:
+        return self[:-1]
+
+
+@dataclass(frozen=True)
+class Music:
+    """What one measure of one part holds."""
+
+    notes: Sequence[NoteFacts] = ()
+    signs: Sequence[SignFacts] = ()
+    length: Time = 0
+    meter: Meter | None = None
+
+    @cached_property
+    def says(self) -> Hashable:
+        """Equal for two measures that hold the same, in whatever order they were written."""
+        said = Counter([*(note.says for note in self.notes), *(sign.says for sign in self.signs)])
+        return self.length, frozenset(said.items())
+
+    @cached_property
+    def pitches(self) -> frozenset[object]:
+        return frozenset(note.pitch.height for note in self.notes if note.pitch)
+
+
+@dataclass(eq=False)
+class MeasureFacts:
+    """One measure of one part. Its music is read only when it is needed, since most measures are equal."""
+
+    index: int
+    number: str | None
+    heading: tuple[Fact, ...]
+    """What is said of the measure as a whole, such as that it is a pickup."""
+    read: Callable[[], Music]
+    source: Hashable = field(default_factory=object)
+    """Two measures with the same source hold the same music. Those with different ones may too."""
+
+    @cached_property
+    def music(self) -> Music:
+        return self.read()
+
+    def holds_the_same(self, other: "MeasureFacts") -> bool:
+        return self.source == other.source or self.music.says == other.music.says
+
+
+class PartFacts(NamedTuple):
+    id: str | None
+    name: str | None
+    measures: Sequence[MeasureFacts]
+
+
+class ScoreFacts(NamedTuple):
+    parts: Sequence[PartFacts]
+    header: Sequence[Fact] = ()
+    is_complete: bool = True
+    """False for a format of which we read only the notes, their ties, and the clefs, keys and meters."""

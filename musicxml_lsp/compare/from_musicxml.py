@@ -1,0 +1,263 @@
+"""Reads the facts of a MusicXML score.
+
+Times are what the durations state, as a program would play them, and not what the checker takes them to mean.
+So the comparison can judge the checker's own fixes.
+"""
+
+import re
+from collections.abc import Hashable, Iterator
+from functools import partial
+from itertools import groupby
+from typing import NamedTuple
+
+from ..readers.notes import read_note
+from ..readers.numbers import read_count, read_number
+from ..readers.signs import read_attributes
+from ..score.items import Meter, Note
+from ..score.time import QUARTER, Number, Time, divide
+from ..source.chunks import Scanner
+from ..source.parsing import Element, Malformed, Prolog
+from .elements import fact_of, layout_of, name_of, own_facts, spelt, timing_of
+from .facts import Aspect, Fact, MeasureFacts, Music, NoteFacts, SignFacts
+
+_SETS_TIME = re.compile(r"<(?:divisions|time)[\s>]")
+_COUNT = re.compile(r"<(duration|offset)>(-?[0-9]{1,18})<")
+_OTHER_COUNTS = ("<duration", "<offset", "divisions", "attack", "release", "make-time", "offset=", "&")
+_READ_AS_NOTE = frozenset(
+    ("pitch", "unpitched", "rest", "chord", "duration", "voice", "type", "dot", "time-modification", "staff")
+)
+_GROUPS = frozenset(("notations", "articulations", "technical", "ornaments", "direction-type"))
+_ASPECTS = {
+    "tie": Aspect.TIE,
+    "tied": Aspect.TIE,
+    "lyric": Aspect.LYRIC,
+    "beam": Aspect.BEAM,
+    "accidental": Aspect.PITCH,
+    "tuplet": Aspect.RHYTHM,
+    "grace": Aspect.RHYTHM,
+    "stem": Aspect.LAYOUT,
+    "print": Aspect.LAYOUT,
+    "defaults": Aspect.LAYOUT,
+}
+_HEADER_GROUPS = frozenset(("work", "identification", "encoding", "part-list"))
+# A hidden rest with nothing but these is no more than a gap.
+_OF_A_GAP = frozenset(
+    ("print-object", "measure", "cue", "size", "tuplet", "beam", "instrument", "stem", "layout")
+)
+
+
+class InForce(NamedTuple):
+    """What earlier measures have declared."""
+
+    divisions: Number | None = None
+    meter: Meter | None = None
+
+
+class MusicXMLFacts(NamedTuple):
+    """Reads the measures and the header of one document."""
+
+    prolog: Prolog
+    with_layout: bool = False
+
+    def measure(self, text: str, index: int, before: InForce, tag: Element | None = None) -> MeasureFacts:
+        """Of one chunk. In a timewise score, `tag` is the `<measure>` around it."""
+        start = Scanner(text).root()
+        if tag is None and start:
+            tag = self._parsed(start[0].removesuffix(">").removesuffix("/") + "/>")
+        heading = () if tag is None else tuple(own_facts(tag, Aspect.MEASURE, known=("number",)))
+        number = None if tag is None else tag.get("number", "").strip()
+        source = _source(text[start.end() if start else 0 :], before.divisions)
+        return MeasureFacts(index, number, heading, partial(self._music, text, before), source)
+
+    def after(self, text: str, before: InForce) -> InForce:
+        """What is in force at the end of a chunk."""
+        if _SETS_TIME.search(text) or self.prolog.entities:
+            element = self._parsed(text)
+            for attributes in () if element is None else element.iterfind("attributes"):
+                before = _declared(attributes, before)
+        return before
+
+    def header(self, root: Element) -> list[Fact]:
+        facts = [fact for child in root if child.tag not in ("part", "measure") for fact in _header(child)]
+        return [fact for fact in facts if self.with_layout or fact.aspect is not Aspect.LAYOUT]
+
+    def _parsed(self, text: str) -> Element | None:
+        try:
+            return next(reversed(self.prolog.parse_chunk(text)), None)
+        except Malformed:
+            return None
+
+    def _music(self, text: str, before: InForce) -> Music:
+        if (element := self._parsed(text)) is None:
+            return Music(signs=[SignFacts(0, None, Fact(Aspect.MEASURE, "xml", "broken XML", text), None)])
+        return _Walk(element, before, self.with_layout).music()
+
+
+def _source(body: str, divisions: Number | None) -> Hashable:
+    """The text with its counts turned into time, so that new divisions alone do not make a measure differ."""
+    pieces = _COUNT.split(body)
+    rest = "".join(pieces[::3])
+    if divisions is None or any(word in rest for word in _OTHER_COUNTS):
+        return body, divisions
+    unit = divide(QUARTER, divisions)
+    return *pieces[::3], *pieces[1::3], *(int(count) * unit for count in pieces[2::3])
+
+
+def _declared(attributes: Element, before: InForce) -> InForce:
+    read = read_attributes(attributes)
+    return InForce(read.divisions or before.divisions, read.meters[0][1] if read.meters else before.meter)
+
+
+def _header(element: Element) -> Iterator[Fact]:
+    aspect = _ASPECTS.get(name_of(element), Aspect.HEADER)
+    if element.tag in _HEADER_GROUPS:
+        yield from own_facts(element, aspect)
+        for child in element:
+            yield from _header(child)
+    else:
+        yield fact_of(element, aspect)
+
+
+def _leaves(element: Element, aspect: Aspect) -> Iterator[Fact]:
+    """A fact for each mark or sign in an element, however they are grouped."""
+    tag = name_of(element)
+    if tag in _GROUPS:
+        yield from own_facts(element, aspect)
+        for child in element:
+            yield from _leaves(child, aspect)
+    else:
+        yield fact_of(element, _ASPECTS.get(tag, aspect), "tie" if tag == "tied" else None)
+
+
+class _Walk:
+    """Goes through a measure as a player's cursor does."""
+
+    def __init__(self, element: Element, before: InForce, with_layout: bool) -> None:
+        self._element, self._in_force, self._with_layout = element, before, with_layout
+        self._read = {at: read_note(child) for at, child in enumerate(element) if child.tag == "note"}
+        self._notes: list[NoteFacts] = []
+        self._signs: list[SignFacts] = []
+        self._cursor: Time = 0
+        self._length: Time = 0
+        self._head: NoteFacts | None = None
+        self._unnamed_ends: list[Time] = []
+        self._unit = self._unit_in_force()
+
+    def music(self) -> Music:
+        barlines, meter = [], self._in_force.meter
+        for at, child in enumerate(self._element):
+            match child.tag:
+                case "note":
+                    self._note(at, child)
+                case "backup" | "forward":
+                    step = (read_number(child.findtext("duration")) or 0) * self._unit
+                    self._cursor = max(self._cursor + (step if child.tag == "forward" else -step), 0)
+                    self._head = None
+                    self._sign(at, child, self._cursor, ("duration", "voice", "staff"))
+                case "attributes":
+                    self._in_force = _declared(child, self._in_force)
+                    self._unit = self._unit_in_force()
+                    meter = meter if self._cursor else self._in_force.meter
+                    self._sign(at, child, self._cursor, ("divisions",))
+                case "barline":
+                    barlines.append((at, child, self._cursor))
+                case "direction":
+                    self._sign(at, child, self._cursor, ("offset", "voice", "staff"))
+                case _:
+                    self._sign(at, child, self._cursor, None)
+            self._length = max(self._length, self._cursor)
+        for at, child, cursor in barlines:
+            times = {"left": 0, "right": self._length}
+            self._sign(at, child, times.get(child.get("location", "right").strip(), cursor), ())
+        for fact in own_facts(self._element, Aspect.SIGN):
+            if fact.subject == "text":
+                self._signs.append(SignFacts(0, None, fact, None))
+        return Music(with_leads(self._notes), self._signs, self._length, meter)
+
+    def _unit_in_force(self) -> Time:
+        """With no divisions declared, the first note that has both its lengths stands in for them."""
+        if self._in_force.divisions:
+            return divide(QUARTER, self._in_force.divisions)
+        both = (divide(n.written, n.duration) for n in self._read.values() if n.written and n.duration)
+        return next(both, QUARTER)
+
+    def _note(self, at: int, element: Element) -> None:
+        note = self._read[at]
+        length = (note.written or 0) if note.duration is None else note.duration * self._unit
+        head = self._head if note.chord else None
+        onset = head.onset if head else self._cursor
+        voice = note.voice or (head.voice if head else self._unnamed_voice(onset, length))
+        marks = self._asked_for([*_marks(element, note), *timing_of(element, self._unit)], element)
+        is_gap = note.rest and note.hidden and all(mark.subject in _OF_A_GAP for mark in marks)
+        # Until the measure is read, the lead only tells grace notes from others, and their chords apart.
+        lead = (head.lead if head and head.lead else -1 - at) if note.grace else 0
+        facts = NoteFacts(
+            voice, onset, lead, length, note.pitch, note.rest, note.value, note.staff, marks, at
+        )
+        if not is_gap:
+            self._notes.append(facts)
+        if head is None:
+            self._head, self._cursor = facts, onset + length
+
+    def _asked_for(self, facts: list[Fact], element: Element) -> tuple[Fact, ...]:
+        if self._with_layout:
+            return tuple(sorted([*facts, *layout_of(element)]))
+        return tuple(sorted(fact for fact in facts if fact.aspect is not Aspect.LAYOUT))
+
+    def _unnamed_voice(self, onset: Time, length: Time) -> str:
+        """With no `<voice>`, a note belongs to the first line that has room for it."""
+        ends = self._unnamed_ends
+        line = next((at for at, end in enumerate(ends) if end <= onset), len(ends))
+        ends[line : line + 1] = [onset + length]
+        return str(line + 1)
+
+    def _sign(self, at: int, element: Element, time: Time, known: tuple[str, ...] | None) -> None:
+        """`known` are the children that are read elsewhere, or None for an element that is one sign as a whole."""
+        time += (read_number(element.findtext("offset")) or 0) * self._unit
+        staff = (read_count(element.findtext("staff")) or 1) if element.tag == "direction" else None
+        facts = list(timing_of(element, self._unit, with_duration=element.tag == "figured-bass"))
+        facts += (
+            _leaves(element, Aspect.SIGN) if known is None else own_facts(element, Aspect.SIGN, ("location",))
+        )
+        self._signs += [SignFacts(time, staff, fact, at) for fact in self._asked_for(facts, element)]
+        for child in () if known is None else (child for child in element if child.tag not in known):
+            own = read_count(child.get("number", "1")) if child.tag == "clef" else staff
+            self._signs += [SignFacts(time, own, fact, at) for fact in _leaves(child, Aspect.SIGN)]
+
+
+def _marks(element: Element, note: Note) -> Iterator[Fact]:
+    yield from own_facts(element, Aspect.MARK)
+    last = {child.tag: child for child in element}
+    for child in element:
+        if child.tag not in _READ_AS_NOTE:
+            yield from _leaves(child, Aspect.MARK)
+        elif _is_unread(child, note) or (
+            child is not last[child.tag] and spelt(child) != spelt(last[child.tag])
+        ):
+            yield fact_of(child, Aspect.PITCH if child.tag == "pitch" else Aspect.RHYTHM)
+        elif child.tag in ("rest", "type"):
+            aspect = Aspect.RHYTHM if child.tag == "rest" else Aspect.MARK
+            yield from (fact for fact in own_facts(child, aspect) if fact.subject != "text")
+
+
+def _is_unread(child: Element, note: Note) -> bool:
+    """Tell whether the note's own fields leave out something that this child says."""
+    match child.tag:
+        case "pitch":
+            names = [each.tag for each in child]
+            return note.pitch is None or names not in (["step", "octave"], ["step", "alter", "octave"])
+        case "type" | "dot" | "time-modification":
+            return note.value is None
+    return False
+
+
+def with_leads(notes: list[NoteFacts]) -> list[NoteFacts]:
+    """Number each run of grace notes up to its main note: -2, -1."""
+    graces = sorted(
+        (note for note in notes if note.lead), key=lambda note: (note.voice, note.onset, note.lead)
+    )
+    leads = {}
+    for _, run in groupby(graces, key=lambda note: (note.voice, note.onset)):
+        for count, (_, chord) in enumerate(groupby(run, key=lambda note: note.lead), 1):
+            leads.update({note.item: -count for note in chord})
+    return [note._replace(lead=leads[note.item]) if note.lead else note for note in notes]

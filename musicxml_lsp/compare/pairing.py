@@ -1,0 +1,116 @@
+"""Pairs the notes of two measures that belong together."""
+
+from collections.abc import Callable, Container, Hashable, Iterable, Sequence
+from typing import NamedTuple
+
+from .facts import Fact, Music, NoteFacts
+from .sequences import best_pairs
+
+Partners = dict[NoteFacts, NoteFacts]
+"""For each old note that is still there, the new one."""
+
+
+class _Stroke(NamedTuple):
+    """A note, a chord or a rest, with what tells it from its like."""
+
+    notes: list[NoteFacts]
+    sounds: frozenset[Hashable]
+    carried: frozenset[Fact]
+    """Its marks, and the signs that stand at its onset."""
+
+
+def paired_notes(old: Music, new: Music, named: Container[int] = ()) -> Partners:
+    """Where it is open which of several equal notes has gone, it is one of the `named` items."""
+    partners: Partners = {}
+    ours, theirs = _voices(old), _voices(new)
+    lines = [(ours[voice], theirs[voice]) for voice in ours if voice in theirs]
+    renamed = (
+        [line for voice, line in one.items() if voice not in other]
+        for one, other in ((ours, theirs), (theirs, ours))
+    )
+    unsure = []
+    for was, now in [*lines, *zip(*renamed, strict=False)]:
+        for first, second in _paired_strokes(was, now, named):
+            _pair_alike(first.notes, second.notes, partners, (_sound_and_marks, _sound))
+            unsure.append((first.notes, second.notes))
+    # A note that is left may have gone to another voice or chord. If not, it has another pitch.
+    _pair_alike(old.notes, new.notes, partners, (lambda note: (_sound(note), note.onset, note.lead),))
+    _pair_alike(old.notes, new.notes, partners, (_same_in_its_voice,))
+    taken = set(partners.values())
+    for first_notes, second_notes in unsure:
+        lost = sorted((note for note in first_notes if note not in partners), key=_height)
+        gained = sorted((note for note in second_notes if note not in taken), key=_height)
+        partners.update(zip(lost, gained, strict=False))
+    return partners
+
+
+def _sound(note: NoteFacts) -> Hashable:
+    return note.rest, note.pitch
+
+
+def _sound_and_marks(note: NoteFacts) -> Hashable:
+    return note.rest, note.pitch, note.value, note.marks
+
+
+def _same_in_its_voice(note: NoteFacts) -> Hashable:
+    return note.voice, note.rest, note.pitch, note.value
+
+
+def _height(note: NoteFacts) -> float:
+    return float(note.pitch.height) if note.pitch else 0
+
+
+def _pair_alike(
+    old: Sequence[NoteFacts],
+    new: Sequence[NoteFacts],
+    partners: Partners,
+    keys: Iterable[Callable[[NoteFacts], Hashable]],
+) -> None:
+    """Pair the notes that have no partner yet and are equal by a key, trying each key in turn."""
+    taken = {partners[note] for note in old if note in partners}
+    for key in keys:
+        free: dict[Hashable, list[NoteFacts]] = {}
+        for note in reversed(new):
+            if note not in taken:
+                free.setdefault(key(note), []).append(note)
+        for note in old:
+            if note not in partners and free.get(key(note)):
+                partners[note] = free[key(note)].pop()
+                taken.add(partners[note])
+
+
+def _voices(music: Music) -> dict[str, list[_Stroke]]:
+    chords: dict[tuple[str, object, int], list[NoteFacts]] = {}
+    for note in sorted(music.notes, key=lambda note: note.moment):
+        chords.setdefault(note.moment, []).append(note)
+    signs: dict[object, list[Fact]] = {}
+    for sign in music.signs:
+        signs.setdefault(sign.time, []).append(sign.fact)
+    voices: dict[str, list[_Stroke]] = {}
+    for (voice, onset, _), notes in chords.items():
+        carried = [*(mark for note in notes for mark in note.marks), *signs.get(onset, ())]
+        voices.setdefault(voice, []).append(_Stroke(notes, frozenset(map(_sound, notes)), frozenset(carried)))
+    return voices
+
+
+def _paired_strokes(
+    old: list[_Stroke], new: list[_Stroke], named: Container[int]
+) -> list[tuple[_Stroke, _Stroke]]:
+    if len(old) == len(new) and all(a.sounds == b.sounds for a, b in zip(old, new, strict=True)):
+        return list(zip(old, new, strict=True))
+    pairs = best_pairs(range(len(old)), range(len(new)), lambda a, b: _likeness(old[a], new[b], named))
+    return [(old[a], new[b]) for a, b in pairs]
+
+
+def _likeness(old: _Stroke, new: _Stroke, named: Container[int]) -> float:
+    """Pitch counts most. Marks, the written value and the onset decide between repeated notes."""
+    was, now = old.notes[0], new.notes[0]
+    shared = len(old.sounds & new.sounds) / len(old.sounds | new.sounds)
+    in_place = (was.onset, was.lead) == (now.onset, now.lead)
+    if not (shared or in_place or was.value == now.value):
+        return 0
+    carried = len(old.carried & new.carried) - len(old.carried ^ new.carried) / 4
+    stays = all(note.item not in named for note in old.notes)
+    return (
+        1 + 8 * shared + 2 * (was.value == now.value) + max(min(carried, 3), -0.5) + in_place / 8 + stays * 4
+    )

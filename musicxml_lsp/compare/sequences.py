@@ -1,0 +1,50 @@
+"""Pairs the members of two rows in order, where either may have some that the other lacks."""
+
+from bisect import bisect_left
+from collections import Counter
+from collections.abc import Callable, Hashable, Sequence
+
+Pairs = list[tuple[int, int]]
+_Chain = tuple[int, int, "_Chain"] | None
+# How far two rows may drift apart, beyond the difference of their lengths.
+_DRIFT = 8
+
+
+def best_pairs(old: range, new: range, likeness: Callable[[int, int], float]) -> Pairs:
+    """Find the pairs, in order, with the greatest sum of likeness. Two with a likeness of 0 or less never pair."""
+    below, above = max(len(old) - len(new), 0) + _DRIFT, max(len(new) - len(old), 0) + _DRIFT
+    # For the first so many of each row: the best sum, and the last pair that gives it with those before it.
+    nothing: tuple[float, _Chain] = (0, None)
+    before: dict[int, tuple[float, _Chain]] = {}
+    for a in range(len(old)):
+        row: dict[int, tuple[float, _Chain]] = {}
+        for b in range(max(a - below, 0), min(a + above + 1, len(new))):
+            best = max(before.get(b, nothing), row.get(b - 1, nothing), key=lambda each: each[0])
+            total, chain = before.get(b - 1, nothing)
+            if (gain := likeness(old[a], new[b])) > 0 and total + gain > best[0]:
+                best = total + gain, (old[a], new[b], chain)
+            row[b] = best
+        before = row
+    pairs, chain = [], before.get(len(new) - 1, nothing)[1]
+    while chain:
+        pairs.append(chain[:2])
+        chain = chain[2]
+    return pairs[::-1]
+
+
+def landmarks(old: Sequence[Hashable], new: Sequence[Hashable]) -> Pairs:
+    """Pair the keys that stand once in each row, and keep the most that are in the same order in both."""
+    in_old, in_new = Counter(old), Counter(new)
+    places = {key: at for at, key in enumerate(new) if in_new[key] == 1 == in_old[key]}
+    pairs = [(at, places[key]) for at, key in enumerate(old) if key in places]
+    ends: list[tuple[int, int]] = []
+    earlier: dict[tuple[int, int], tuple[int, int] | None] = {}
+    for pair in pairs:
+        length = bisect_left(ends, pair[1], key=lambda end: end[1])
+        earlier[pair] = ends[length - 1] if length else None
+        ends[length : length + 1] = [pair]
+    chain, last = [], ends[-1] if ends else None
+    while last:
+        chain.append(last)
+        last = earlier[last]
+    return chain[::-1]

@@ -1,0 +1,81 @@
+"""Says what has become of the signs of a measure. A sign that has moved with its note has not changed."""
+
+from collections.abc import Callable, Hashable, Iterator
+
+from ..score.time import Time
+from .change import Difference, Verb
+from .facts import Aspect, Music, SignFacts
+from .note_changes import beat
+from .pairing import Partners
+
+
+def sign_differences(old: Music, new: Music, partners: Partners) -> Iterator[Difference]:
+    gone, come = list(old.signs), list(new.signs)
+    starts: dict[Time, set[Time]] = {}
+    for note, partner in partners.items():
+        starts.setdefault(note.onset, set()).add(partner.onset)
+
+    def stays(sign: SignFacts, time: Time) -> bool:
+        """Tell whether a sign at this time of the new measure stands where it stood among the notes."""
+        if (sign.time, time) in ((0, 0), (old.length, new.length)):
+            return True
+        if sign.time in starts:
+            return time in starts[sign.time]
+        return time == sign.time or _follows_its_neighbours(sign, time, old, new, partners)
+
+    def pairs(key: Callable[[SignFacts], Hashable], in_place: bool) -> Iterator[tuple[SignFacts, SignFacts]]:
+        free: dict[Hashable, list[SignFacts]] = {}
+        for sign in come:
+            free.setdefault(key(sign), []).append(sign)
+        left = []
+        for was in gone:
+            alike = free.get(key(was), [])
+            if now := next((s for s in alike if not in_place or stays(was, s.time)), None):
+                alike.remove(now)
+                yield was, now
+            else:
+                left.append(was)
+        gone[:], come[:] = left, [sign for signs in free.values() for sign in signs]
+
+    list(pairs(lambda sign: (sign.fact, sign.staff), in_place=True))
+    for was, now in pairs(lambda sign: (sign.fact.subject, sign.staff), in_place=True):
+        said = "has another form" if was.fact.name == now.fact.name else f"is now the {now.fact.name}"
+        yield _difference(was, now, Verb.CHANGED, f"{_named(was, old)} {said}")
+    for was, now in pairs(lambda sign: sign.fact, in_place=False):
+        if stays(was, now.time):
+            said = f"is now on staff {now.staff}"
+        else:
+            said = (
+                "has stayed where its note was"
+                if was.time == now.time
+                else f"is now on {beat(now.time, new.meter)}"
+            )
+        moved = _difference(was, now, Verb.CHANGED, f"{_named(was, old)} {said}")
+        yield moved if moved.aspect is not Aspect.SIGN else moved._replace(subjects=frozenset(["place"]))
+    for was in gone:
+        yield _difference(was, None, Verb.REMOVED, f"{_named(was, old)} is gone")
+    for now in come:
+        yield _difference(None, now, Verb.ADDED, f"{_named(now, new)} is new")
+
+
+def _named(sign: SignFacts, music: Music) -> str:
+    is_last = 0 < music.length == sign.time
+    return f"the {sign.fact.name} {'at the end' if is_last else f'on {beat(sign.time, music.meter)}'}"
+
+
+def _difference(was: SignFacts | None, now: SignFacts | None, verb: Verb, sentence: str) -> Difference:
+    fact = next(sign.fact for sign in (was, now) if sign)
+    old, new = ((sign.item,) if sign and sign.item is not None else () for sign in (was, now))
+    return Difference(fact.aspect, verb, frozenset([fact.subject]), sentence, old, new)
+
+
+def _follows_its_neighbours(sign: SignFacts, time: Time, old: Music, new: Music, partners: Partners) -> bool:
+    """A sign that starts with no note stays within the one that sounds there."""
+    around = [(was, now) for was, now in partners.items() if was.onset < sign.time <= was.onset + was.length]
+    if any((was.onset, was.length) != (now.onset, now.length) for was, now in around):
+        return any(now.onset <= time <= now.onset + now.length for _, now in around)
+    # With no note of its own, it may go anywhere between the notes beside it once those have moved.
+    earlier = [now.onset for was, now in partners.items() if was.onset < sign.time]
+    later = [now.onset for was, now in partners.items() if was.onset > sign.time]
+    has_moved = old.length != new.length or any(was[1:4] != now[1:4] for was, now in partners.items())
+    return has_moved and min(earlier, default=0) <= time <= max(later, default=max(new.length, sign.time))
