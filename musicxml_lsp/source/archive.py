@@ -9,12 +9,14 @@ import unicodedata
 import warnings
 import zipfile
 import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from typing import NamedTuple
 from urllib.parse import unquote
 
 from lxml import etree
 
+from .libxml import Element, parse_xml
 from .limits import MAX_BYTES, TOO_LARGE, Unreadable
 
 _CONTAINER = "META-INF/container.xml"
@@ -32,6 +34,18 @@ _DAMAGE = (
     ValueError,
     OverflowError,
 )
+
+
+class _Header(NamedTuple):
+    """The offsets of two fields in a member's header, from section 4.3 of the ZIP specification."""
+
+    flags: int
+    name: int
+
+
+_LOCAL_HEADER, _DIRECTORY_ENTRY = _Header(flags=6, name=30), _Header(flags=8, name=46)
+# Here a directory entry has the lengths of the name, the extra field and the comment that follow it.
+_ENTRY_LENGTHS = 28
 
 
 def is_archive(data: bytes) -> bool:
@@ -88,18 +102,12 @@ class Archive:
             )
             for member in members
         ]
-        result = io.BytesIO()
-        with _damage_reported(), warnings.catch_warnings(), zipfile.ZipFile(result, "w") as new:
-            warnings.filterwarnings("ignore", "Duplicate name")
-            new.comment = self._zip.comment
-            for member, (_, content) in zip(members, expected, strict=True):
-                new.writestr(twin := _Twin(member), content)
-                # zipfile gives permissions to a member that has none.
-                twin.external_attr = member.external_attr
-        written = Archive(result.getvalue())
+        with _damage_reported():
+            result = _packed(members, [content for _, content in expected], self._zip.comment)
+        written = Archive(result)
         if written._contents() != expected or written.root() != self.root():
             raise Unreadable("The new archive does not read back as it should.")
-        return result.getvalue()
+        return result
 
     def _contents(self) -> list[tuple[bytes, bytes]]:
         return [
@@ -125,27 +133,44 @@ class Archive:
         return content
 
 
-def elements(xml: bytes, *names: str) -> list[etree._Element]:
+def elements(xml: bytes, *names: str) -> list[Element]:
     """The elements of these names in an archive's list of files, as far as it can be read."""
     parser = etree.XMLParser(recover=True, resolve_entities=False, no_network=True)
     try:
-        root = etree.fromstring(xml, parser)
+        root = parse_xml(xml, parser)
     except etree.XMLSyntaxError:
         return []
     return [] if root is None else list(root.iter(*(f"{{*}}{name}" for name in names)))
 
 
-class _Twin(zipfile.ZipInfo):
-    """A member that is written under the bytes of another's name. zipfile would encode the name anew."""
+def _packed(members: Sequence[zipfile.ZipInfo], contents: Sequence[bytes], comment: bytes) -> bytes:
+    """Return an archive in which each content stands under the name and the details of its member.
 
-    def __init__(self, member: zipfile.ZipInfo) -> None:
-        super().__init__(member.filename, member.date_time)
-        for field in ("compress_type", "comment", "extra", "create_system", "internal_attr", "external_attr"):
-            setattr(self, field, getattr(member, field))
-        self._original = member
-
-    def _encodeFilenameFlags(self) -> tuple[bytes, int]:
-        return _stored_name(self._original), self.flag_bits | self._original.flag_bits & _UTF8_FLAG
+    zipfile has no way to write a name as given bytes. So each member is written under a stand-in of
+    the same length, and then both of its headers get the original name and its flag for UTF-8.
+    """
+    stream = io.BytesIO()
+    with warnings.catch_warnings(), zipfile.ZipFile(stream, "w") as new:
+        warnings.filterwarnings("ignore", "Duplicate name")
+        new.comment = comment
+        for member, content in zip(members, contents, strict=True):
+            twin = zipfile.ZipInfo("x" * len(_stored_name(member)), member.date_time)
+            for field in ("compress_type", "comment", "extra", "create_system", "internal_attr"):
+                setattr(twin, field, getattr(member, field))
+            new.writestr(twin, content)
+            # This comes last, since zipfile gives permissions to a member that has none.
+            twin.external_attr = member.external_attr
+        # The central directory follows the last member.
+        entry = stream.tell()
+    data = bytearray(stream.getvalue())
+    for member, twin in zip(members, new.infolist(), strict=True):
+        name = _stored_name(member)
+        flags = twin.flag_bits & ~_UTF8_FLAG | member.flag_bits & _UTF8_FLAG
+        for start, header in ((twin.header_offset, _LOCAL_HEADER), (entry, _DIRECTORY_ENTRY)):
+            struct.pack_into("<H", data, start + header.flags, flags)
+            struct.pack_into(f"{len(name)}s", data, start + header.name, name)
+        entry += _DIRECTORY_ENTRY.name + sum(struct.unpack_from("<3H", data, entry + _ENTRY_LENGTHS))
+    return bytes(data)
 
 
 def _stored_name(member: zipfile.ZipInfo) -> bytes:

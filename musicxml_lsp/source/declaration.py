@@ -7,6 +7,7 @@ from typing import NamedTuple
 from lxml import etree
 
 from .edits import Span
+from .libxml import parse_xml
 
 # What we read as a declaration, which is more than a parser does.
 DECLARATION = re.compile(r"""[\s\ufeff]*+(<\?xml(?:\s++\w++\s*+=\s*+(?:"[^"<>]*+"|'[^'<>]*+'))++\s*+\?>)""")
@@ -76,7 +77,7 @@ def doctype_complaint(doctype: str) -> str | None:
 def _complaint(xml: bytes) -> str | None:
     parser = etree.XMLParser(resolve_entities=False, load_dtd=False, no_network=True, huge_tree=True)
     try:
-        etree.fromstring(xml, parser)
+        parse_xml(xml, parser)
     except etree.XMLSyntaxError as error:
         return re.sub(r",? line \d+, column \d+$", "", error.msg).strip().partition("\n")[0] or "It is broken"
     return None

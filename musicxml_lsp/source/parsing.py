@@ -10,8 +10,8 @@ from . import entities, limits
 from .chunks import Scanner
 from .declaration import DECLARATION, Declaration
 from .edits import Span
-
-Element = etree._Element
+from .libxml import Element as Element
+from .libxml import parse_xml
 
 _PREFIX = re.compile(r"""\sxmlns:([\w.-]++)\s*+=\s*+("[^"<]*+"|'[^'<]*+')""")
 _EXTERNAL_DTD = re.compile(r"<!DOCTYPE\s++\S++\s++(?:PUBLIC|SYSTEM)")
@@ -138,7 +138,7 @@ def _parser() -> etree.XMLParser:
 
 def _parse(before: str, text: str, after: str, levels_above: int) -> Element:
     try:
-        root = etree.fromstring(f"{before}{text}{after}".encode("utf-8", "surrogatepass"), _parser())
+        root = parse_xml(f"{before}{text}{after}".encode("utf-8", "surrogatepass"), _parser())
     except etree.XMLSyntaxError as error:
         raise _malformed(error, before, text, after) from None
     if text.count("</") >= limits.MAX_DEPTH - 2 and _too_deep[levels_above](root):
@@ -155,7 +155,7 @@ def _malformed(error: etree.XMLSyntaxError, before: str, text: str, after: str) 
         # libxml2 counts lines by LF alone. This keeps every offset as it is.
         whole = whole.replace("\r", "\n")
         try:
-            etree.fromstring(whole.encode("utf-8", "surrogatepass"), _parser())
+            parse_xml(whole.encode("utf-8", "surrogatepass"), _parser())
         except etree.XMLSyntaxError as by_line_feeds:
             error = by_line_feeds
     line, column = error.position

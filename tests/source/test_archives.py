@@ -12,7 +12,7 @@ from musicxml_lsp.collection.illustrating import illustrate_file
 from musicxml_lsp.collection.job import Job
 from musicxml_lsp.collection.repairing import repair_file
 from musicxml_lsp.repair.fixing import SAFE
-from musicxml_lsp.source import archive, opus
+from musicxml_lsp.source import opus
 from tests.scores import score
 from tests.source.forms import checked, zipped
 
@@ -81,11 +81,31 @@ def test_the_listed_score_is_fixed_and_every_name_keeps_its_bytes(listed, stored
     assert members(path.read_bytes()) == members(packed(FIXED))
 
 
+def test_comments_and_extra_fields_stay_beside_names_outside_ascii(tmp_path):
+    def packed(text):
+        with zipfile.ZipFile(data := io.BytesIO(), "w") as new:
+            new.comment = b"Songs"
+            for name, content in {"ü.txt": "la", "xx.txt": "li", "é.xml": text}.items():
+                member = zipfile.ZipInfo(name)
+                member.comment, member.extra = content[:5].encode(), b"\xfe\xca\x02\x00ab"
+                new.writestr(member, content)
+        return data.getvalue().replace(b"xx.txt", b"\x82\x82.txt")
+
+    def details(data):
+        with zipfile.ZipFile(io.BytesIO(data)) as file:
+            return members(data), file.comment, [(each.comment, each.extra) for each in file.infolist()]
+
+    (path := tmp_path / "song.mxl").write_bytes(packed(FAULTY))
+    fix(path)
+    assert details(path.read_bytes()) == details(packed(FIXED))
+
+
 def test_an_archive_that_does_not_read_back_replaces_nothing(tmp_path, monkeypatch):
     data = zipped({"META-INF/container.xml": container("a.xml"), "a.xml": FAULTY})
     (path := tmp_path / "song.mxl").write_bytes(data)
+    write = zipfile.ZipFile.writestr
     monkeypatch.setattr(
-        archive._Twin, "_encodeFilenameFlags", lambda twin: (twin.filename.upper().encode(), 0)
+        zipfile.ZipFile, "writestr", lambda new, name, content: write(new, name, content[:-1])
     )
     outcome = fix(path)
     assert (path.read_bytes(), outcome.fixed) == (data, {})
