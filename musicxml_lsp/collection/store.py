@@ -6,13 +6,16 @@ an entry, the value is merely not there.
 
 import json
 import os
-import tempfile
 import zlib
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from ..source.drafts import draft_beside
+
 MOST_BYTES = 256 * 2**20
+MOST_UNPACKED = 32 * 2**20
+"""A value whose JSON is longer is neither kept nor read."""
 
 # Each shelf has its share of the room, so that a write looks at few files.
 SHELVES = 64
@@ -41,9 +44,8 @@ def fetch(key: bytes) -> Any:
     """Raises KeyError."""
     try:
         path = _path(key)
-        # zlib has a checksum.
-        own_key, value = json.loads(zlib.decompress(path.read_bytes()))
-    except (OSError, zlib.error, ValueError, TypeError) as error:
+        own_key, value = json.loads(_unpacked(path))
+    except (OSError, zlib.error, ValueError, TypeError, RecursionError, MemoryError) as error:
         raise KeyError(key) from error
     if own_key != path.name:
         raise KeyError(key)
@@ -52,9 +54,24 @@ def fetch(key: bytes) -> Any:
     return value
 
 
+def _unpacked(entry: Path) -> bytes:
+    """Return an entry's JSON. Raises ValueError if it is cut short, or larger than any that we write."""
+    if not entry.is_file() or entry.stat().st_size > MOST_BYTES // SHELVES:
+        raise ValueError("This is no entry.")
+    unpacker = zlib.decompressobj()
+    text = unpacker.decompress(entry.read_bytes(), MOST_UNPACKED + 1)
+    # zlib compares its checksum at the end.
+    if not unpacker.eof:
+        raise ValueError("The entry does not end.")
+    return text
+
+
 def keep(key: bytes, value: object) -> None:
     """Those that were used longest ago make room."""
-    data = zlib.compress(json.dumps([key.hex(), value], separators=(",", ":")).encode(), 1)
+    text = json.dumps([key.hex(), value], separators=(",", ":")).encode()
+    if len(text) > MOST_UNPACKED:
+        return
+    data = zlib.compress(text, 1)
     room = MOST_BYTES // SHELVES - _on_disk(len(data))
     if room < 0:
         return
@@ -64,17 +81,8 @@ def keep(key: bytes, value: object) -> None:
         path.parents[1].mkdir(mode=0o700, parents=True, exist_ok=True)
         path.parent.mkdir(exist_ok=True)
         _shrink(path.parent, room)
-        _write(path, data)
-
-
-def _write(path: Path, data: bytes) -> None:
-    handle, name = tempfile.mkstemp(suffix=".tmp", dir=path.parent)
-    try:
-        with os.fdopen(handle, "wb") as stream:
-            stream.write(data)
-        Path(name).replace(path)
-    finally:
-        Path(name).unlink(missing_ok=True)
+        with draft_beside(path, data, durable=False) as draft:
+            draft.replace(path)
 
 
 def _shrink(shelf: Path, room: int) -> None:

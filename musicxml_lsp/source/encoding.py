@@ -35,6 +35,8 @@ class Form(NamedTuple):
     """What the file has outside ASCII, as it is saved. Of UTF-8, one word tells all."""
     spellings: tuple[tuple[str, bytes], ...] = ()
     """Some encodings have two codes for one letter. These stretches between `<` use the other one."""
+    lacks_archive: bool = False
+    """The file is named `.mxl`, but holds the XML itself and not a zip archive."""
 
     def encode(self, text: str) -> bytes:
         if not self.spellings:

@@ -1,11 +1,7 @@
 """A score on disk: reading it within the limits, and replacing it without risk."""
 
 import errno
-import os
-import shutil
 import stat
-import tempfile
-from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
@@ -14,10 +10,7 @@ from .archive import Archive, is_archive
 from .encoding import Form, decode
 from .limits import MAX_BYTES, TOO_LARGE, Unreadable
 from .opus import is_opus, linked_scores
-
-
-class ChangedMeanwhile(OSError):
-    """Another program wrote the file after it was read."""
+from .replacing import replace_content
 
 
 class SavedScore(NamedTuple):
@@ -62,31 +55,8 @@ class ScoreFile:
         ]
         members = {score.member: score.content for score in scores if score.member is not None}
         data = Archive(self.data).with_members(members) if members else scores[0].content
-        self._replace(data)
+        replace_content(self.path, self.data, data)
         self.scores, self.data = scores, data
-
-    def _replace(self, data: bytes) -> None:
-        target = self.path.resolve()
-        status = target.stat()
-        # A rename needs no right to the file itself, so its being read-only is checked here.
-        if not os.access(target, os.W_OK) or not status.st_mode & 0o222:
-            raise PermissionError(errno.EACCES, "The file is read-only")
-        handle, name = tempfile.mkstemp(prefix=".musicxml-lsp-", suffix=".tmp", dir=target.parent)
-        draft = Path(name)
-        try:
-            with os.fdopen(handle, "wb") as stream:
-                stream.write(data)
-                stream.flush()
-                os.fsync(stream.fileno())
-            if hasattr(os, "chown"):
-                with suppress(PermissionError):
-                    os.chown(draft, status.st_uid, status.st_gid)
-            shutil.copymode(target, draft)
-            if target.read_bytes() != self.data:
-                raise ChangedMeanwhile(errno.EBUSY, "The file changed after it was read")
-            draft.replace(target)
-        finally:
-            draft.unlink(missing_ok=True)
 
 
 def read(path: Path) -> bytes:
@@ -98,6 +68,8 @@ def read(path: Path) -> bytes:
             raise Unreadable(TOO_LARGE)
         return path.read_bytes()
     except OSError as error:
+        if error.errno == errno.ENOMEM:
+            raise MemoryError from error
         raise Unreadable(f"The file cannot be read: {error.strerror}.") from error
 
 
@@ -105,7 +77,9 @@ def load(path: Path, data: bytes | None = None) -> ScoreFile:
     """`data` is the file's bytes, where they have been read."""
     data = read(path) if data is None else data
     if not is_archive(data):
-        return ScoreFile(path, data, [_score(data, None)])
+        plain = _score(data, None)
+        form = plain.form._replace(lacks_archive=path.suffix.lower() == ".mxl")
+        return ScoreFile(path, data, [plain._replace(form=form)])
     archive = Archive(data)
     name = archive.root()
     root = _score(archive.read(name), name)

@@ -61,6 +61,28 @@ def test_an_entry_under_another_name_is_not_believed():
         store.fetch(key(1))
 
 
+@pytest.mark.parametrize(
+    "content",
+    [
+        lambda name: zlib.compress(json.dumps([name, "a" * 40 * 2**20]).encode(), 1),
+        lambda name: zlib.compress(json.dumps([name, "a" * 5 * 2**20]).encode(), 0),
+        lambda name: zlib.compress(b"[" * 500_000),
+        lambda name: zlib.compress(json.dumps([name, 0]).encode())[:-1],
+    ],
+    ids=["large when unpacked", "large on disk", "nested too deep", "cut in its checksum"],
+)
+def test_an_oversized_or_unfinished_entry_is_ignored(content):
+    store.keep(key(0), 0)
+    entries()[0].write_bytes(content(key(0).hex()))
+    with pytest.raises(KeyError):
+        store.fetch(key(0))
+
+
+def test_a_value_that_would_be_ignored_is_not_kept():
+    store.keep(key(0), "a" * 40 * 2**20)
+    assert entries() == []
+
+
 def crowd(start):
     """How many values came back. Each is whole."""
     store.MOST_BYTES = store.SHELVES * 5 * 4096
