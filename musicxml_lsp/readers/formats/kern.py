@@ -15,6 +15,7 @@ from .kern_lines import Hold, Lines
 from .kern_spines import Spine, Token, records
 from .kern_tokens import METER, read_chord, read_meter
 from .lone_voices import check_lone_voices
+from .size import check_kern_size, check_size
 from .timed import (
     Remark,
     RemarkKind,
@@ -22,7 +23,6 @@ from .timed import (
     TimedNote,
     TimedPart,
     TimedScore,
-    check_size,
     excuse_tie,
 )
 
@@ -58,6 +58,7 @@ class _Voice:
 
 def read_kern(text: str) -> TimedScore:
     """Raises Unreadable."""
+    check_kern_size(text)
     reader = _Reader("".join(set(_CUE_SIGN.findall(text))))
     for record in records(text):
         if tokens := [token for token in record if token.spine.kind == "**kern"]:

@@ -7,7 +7,8 @@ from itertools import count
 from typing import NamedTuple
 
 from ...source.edits import Span
-from .timed import UnreadableAt, check_size
+from .size import check_size
+from .timed import UnreadableAt
 
 LINE = re.compile(r"[^\r\n\ufeff][^\r\n]*")
 FIELD = re.compile(r"[^\t]+")

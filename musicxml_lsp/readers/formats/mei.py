@@ -16,7 +16,8 @@ from .mei_staves import Staves
 from .mei_ties import Row, carry_accidentals, check_ties, narrow_chord_ties
 from .mei_tree import Tree, descendants
 from .mei_tuplets import Tuplet, TupletSpan, read_span
-from .timed import Correction, Remark, RemarkKind, TimedMeasure, TimedNote, TimedPart, TimedScore, check_size
+from .size import check_size
+from .timed import Correction, Remark, RemarkKind, TimedMeasure, TimedNote, TimedPart, TimedScore
 
 _DOUBLE = ("dbl", "end", "dblheavy", "heavy", "rptend", "rptboth", "rptstart")
 _JUMPS = {"fine": play_order.FINE, "dacapo": play_order.DA_CAPO, "dalsegno": play_order.DAL_SEGNO}

@@ -10,6 +10,7 @@ from ...source.limits import Unreadable
 from ...source.outline import outline
 from ...source.parsing import Element, Malformed, Prolog
 from ..numbers import is_too_long, read_count
+from .size import check_mei_size
 from .timed import UnreadableAt
 
 ID = "{http://www.w3.org/XML/1998/namespace}id"
@@ -35,6 +36,7 @@ class Tree:
             raise Unreadable("The file holds no XML element.")
         if start[1].rpartition(":")[2] not in _ROOTS:
             raise Unreadable(f"This is not an MEI score: its root element is {quoted(start[1])}, not mei.")
+        check_mei_size(text, start[1])
         prolog = Prolog.read(start[1], scanner, start)
         try:
             self.root = prolog.parse_frame(text)

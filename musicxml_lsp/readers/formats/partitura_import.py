@@ -40,6 +40,8 @@ def partitura_module(name: str) -> Iterator[Any]:
                 module = _import(name)
                 try:
                     yield module
+                except MemoryError:
+                    raise
                 except Exception as error:
                     cause = f"{type(error).__name__}: {error}"[:200].rstrip(". :")
                     raise Unreadable(f"partitura cannot read this file: {cause}.") from error

@@ -12,9 +12,6 @@ from ...source.comments import Comment
 from ...source.edits import Edit, Span
 from ...source.limits import Unreadable
 
-# Every part gets every measure, so a small file could ask for their product.
-MAX_STAVES = 256
-MAX_MEASURES = 1_000_000
 MAX_DOTS = 16
 # Each new prime in a ratio makes every later onset longer to write. No music comes near this.
 _FINEST = 10**100
@@ -125,13 +122,6 @@ def whole_number(digits: str, span: Span) -> int:
     if len(digits) > limits.MAX_NUMBER_LENGTH:
         raise UnreadableAt(limits.NUMBER_TOO_LONG, span)
     return int(digits)
-
-
-def check_size(staves: int, measures: int) -> None:
-    if staves > MAX_STAVES:
-        raise Unreadable(f"The score has more staves or spines than the limit of {MAX_STAVES}.")
-    if staves * measures > MAX_MEASURES:
-        raise Unreadable(f"Together, the staves have more measures than the limit of {MAX_MEASURES:,}.")
 
 
 def check_fineness(time: Time, span: Span | None) -> None:
