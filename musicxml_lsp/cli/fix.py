@@ -9,6 +9,7 @@ from pathlib import Path
 import click
 
 from ..collection import pool
+from ..collection.checking import cause_of
 from ..collection.discovery import plan
 from ..collection.repairing import Change, repair_file
 from ..collection.settings_file import Selection
@@ -57,7 +58,7 @@ def fix(
         for index, outcome in pool.in_order(bar.track(outcomes)):
             name = plain_path(str(work[index].path))
             if isinstance(outcome, Exception):
-                bar.say(f"{name}: not repaired, musicxml-lsp failed: {plain(repr(outcome))}\n", err=True)
+                bar.say(f"{name}: not repaired, musicxml-lsp failed: {plain(cause_of(outcome))}\n", err=True)
                 status = 2
             elif outcome:
                 if outcome.problem:

@@ -17,9 +17,10 @@ from ..readers.note_cache import NoteCache
 from ..repair.ranking import affordable_fixes, first_fix
 from ..rules.registry import RULES
 from ..score.words import quoted
+from ..source.archive import is_archive
 from ..source.edits import Span, in_order
 from ..source.encoding import Form
-from ..source.files import SavedScore, ScoreFile, load
+from ..source.files import SavedScore, ScoreFile, load, read
 from ..source.limits import Unreadable
 from ..source.text import Text
 from .habits import stands_for
@@ -49,6 +50,8 @@ class Checked(NamedTuple):
     """The tool failed on this file. Its finding says how."""
     parts: tuple[tuple[str | None, str | None], ...] = ()
     """The id and the name of each. An opus has none."""
+    in_archive: bool = False
+    """The file is a zip archive, so the ranges of its findings are not places in the file itself."""
 
 
 Onlooker = Callable[[Document, Sequence[LocatedFinding]], None]
@@ -64,7 +67,8 @@ def unreadable(path: Path | str, message: str, settings: Settings, failed: bool 
     if rule.name not in settings.enabled:
         return Checked(FileResult(str(path), ()))
     finding = Finding(rule.name, settings.severity(rule).value, message, range=_FILE_START)
-    return Checked(FileResult(str(path), (finding,)), (None,), failed)
+    is_named_archive = str(path).lower().endswith(".mxl")
+    return Checked(FileResult(str(path), (finding,)), (None,), failed, in_archive=is_named_archive)
 
 
 def open_score(text: str, settings: Settings, form: Form | None = None) -> Document:
@@ -89,12 +93,17 @@ def is_skipped(job: Job, error: Unreadable) -> bool:
 def check_file(job: Job, data: bytes | None = None, onlooker: Onlooker | None = None) -> Checked | None:
     """None for other XML that was only found in a folder. `data` is the file's bytes, where they have been read."""
     try:
+        data = read(job.path) if data is None else data
         file = load(job.path, data)
         if is_other_format(job.path.name):
-            return _check_other_format(job, file.text)
-        return gathered(job, file, [check_saved(job, file, score, onlooker) for score in file.scores])
+            checked = _check_other_format(job, file.text)
+        else:
+            checked = gathered(job, file, [check_saved(job, file, score, onlooker) for score in file.scores])
     except Unreadable as error:
-        return None if is_skipped(job, error) else unreadable(job.path, str(error), job.settings)
+        if is_skipped(job, error):
+            return None
+        checked = unreadable(job.path, str(error), job.settings)
+    return checked if data is None else checked._replace(in_archive=is_archive(data))
 
 
 def gathered(job: Job, file: ScoreFile, results: Sequence[Checked]) -> Checked:
@@ -147,8 +156,10 @@ def _named(parts: Iterable[Part]) -> tuple[tuple[str | None, str | None], ...]:
 
 def _check_other_format(job: Job, source: str) -> Checked:
     check = whole_check(job.path.name, source, job.settings)
-    # A position costs the length of its chunk.
-    text = Text(_CHUNK.findall(source))
+    spans = (span for each in check.findings for span in (each.span, *(at for _, at in each.related)))
+    needed = max((span.end for span in spans), default=0) + _EXCERPT_WIDTH + 1
+    # A position costs the length of its chunk. A file that was refused for its size is not copied whole.
+    text = Text(_CHUNK.findall(source, 0, needed))
     result = FileResult(str(job.path), tuple(plain_finding(located, text) for located in check.findings))
     excerpts = tuple(_excerpt(text, located.span) for located in check.findings if job.excerpts)
     return Checked(result, excerpts, parts=_named(check.score.parts))
@@ -223,5 +234,10 @@ def _excerpt(text: Text, span: Span) -> SourceLine:
 
 def failure(job: Job, error: Exception) -> Checked:
     """A fault of the tool is reported on its file, so that the file cannot pass as clean."""
-    message = f"musicxml-lsp failed on this file: {type(error).__name__}: {error}"
+    message = f"musicxml-lsp failed on this file: {cause_of(error)}"
     return unreadable(job.path, message, Settings(), failed=True)
+
+
+def cause_of(error: Exception) -> str:
+    """Say what made the tool fail."""
+    return "it ran out of memory." if isinstance(error, MemoryError) else f"{type(error).__name__}: {error}"

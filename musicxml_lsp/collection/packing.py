@@ -9,18 +9,24 @@ from .results import FileResult, Finding, FixTitle, Position, Range, Related, Te
 
 def packed(checked: Checked | None) -> object:
     """Without the path: a copy of the file has the same findings."""
-    return checked and ([_finding(each) for each in checked.result.findings], checked.excerpts, checked.parts)
+    return checked and (
+        [_finding(each) for each in checked.result.findings],
+        checked.excerpts,
+        checked.parts,
+        checked.in_archive,
+    )
 
 
 def unpacked(data: Any, path: Path) -> Checked | None:
     """Raises TypeError or ValueError for data of another shape."""
     if data is None:
         return None
-    findings, excerpts, parts = data
+    findings, excerpts, parts, in_archive = data
     return Checked(
         FileResult(str(path), tuple(map(_to_finding, findings))),
         tuple(each and SourceLine(*each) for each in excerpts),
         parts=tuple((part, name) for part, name in parts),
+        in_archive=in_archive,
     )
 
 

@@ -19,6 +19,7 @@ class XmlDeclaration(Rule):
     """The start of the file makes XML parsers refuse it, or misread its letters.
 
     **Wrong:** A blank line before `<?xml … ?>`, or `encoding="UTF-8"` in a file that is saved as Latin-1.
+    Plain XML in a file named `.mxl`, where programs expect a zip archive.
 
     **Right:** The declaration is the very first thing in the file, and names the encoding of its bytes.
     A file with no declaration is in UTF-8.
@@ -56,6 +57,12 @@ class XmlDeclaration(Rule):
             yield self._found(f"XML parsers refuse this declaration. Write {right}.", declaration.span, [fix])
         elif form and not form.agrees_with(declaration.encoding if declaration else None):
             yield self._wrong_encoding(frame, form, declaration)
+        if form and form.lacks_archive:
+            message = (
+                "The file is named .mxl, but holds plain XML and no zip archive, so other programs refuse it. "
+                "Rename it to end in .musicxml."
+            )
+            yield self._found(message, declaration.span if declaration else Span(start, start + 1), [])
         if frame.doctype and (complaint := doctype_complaint(text[slice(*frame.doctype)])):
             yield self._found(
                 f"XML parsers refuse this DOCTYPE: {complaint.rstrip('. ')}.", frame.doctype, []

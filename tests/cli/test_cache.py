@@ -121,7 +121,7 @@ def test_changed_code_weights_or_version_are_checked_anew_and_another_process_is
 def test_no_cache_neither_writes_nor_reads(run, write, cache_home, monkeypatch):
     run("check", "--no-cache", write("a.xml", WRONG))
     assert not cache_home.exists()
-    monkeypatch.setattr(store, "fetch", lambda key: [[], [], []])
+    monkeypatch.setattr(store, "fetch", lambda key: [[], [], [], False])
     assert run("check", "a.xml").exit_code == 0
     assert run("check", "--no-cache", "a.xml").exit_code == 1
 

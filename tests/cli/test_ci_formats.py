@@ -13,6 +13,7 @@ from musicxml_lsp.collection import checking
 from musicxml_lsp.collection.results import FileResult, Finding, Position, Range, Related
 from tests.cli.test_formats import MESSAGE, RIGHT, WRONG
 from tests.scores import score
+from tests.source.forms import zipped
 
 DOUBLED = score("d4 1/4 C5:4:quarter +C5:4:quarter | D5:4:quarter +D5:4:quarter")
 SHORT = score("d4 2/4 C5:8:half | C5:4:quarter | C5:8:half")
@@ -57,6 +58,28 @@ def test_sarif_keeps_related_places_the_measure_and_the_fixes(run, write):
     [change] = fix["artifactChanges"]
     region = {"startLine": 8, "startColumn": 19, "endLine": 8, "endColumn": 20}
     assert change["replacements"] == [{"deletedRegion": region, "insertedContent": {"text": "4"}}]
+
+
+@pytest.mark.parametrize("name", ["a.mxl", "a.musicxml"])
+def test_sarif_addresses_no_line_of_an_archive(run, write, name):
+    write(name, zipped({"a.xml": WRONG}))
+    fresh, cached = (run("check", "--format", "sarif", name).stdout for _ in range(2))
+    (found,) = json.loads(fresh)["runs"][0]["results"]
+    assert fresh == cached
+    assert "fixes" not in found
+    assert found["properties"]["fixes"][0]["title"] == "Set the duration of C5 on beat 1 to 4"
+    for location, line in zip(found["locations"] + found["relatedLocations"], (8, 10), strict=True):
+        assert location["physicalLocation"] == {"artifactLocation": {"uri": name}}
+        assert location["properties"]["range"]["start"]["line"] == line
+    assert read_sarif(fresh).results
+
+
+@pytest.mark.parametrize(
+    ("content", "has_region"), [(b"PK\x03\x04", False), (RIGHT, True)], ids=["cut", "plain"]
+)
+def test_sarif_has_a_region_in_an_mxl_only_if_that_is_plain_text(run, write, content, has_region):
+    (found,) = read_sarif(run("check", "--format", "sarif", write("a.mxl", content)).stdout).results
+    assert (found.locations[0].physical_location.region is not None) == has_region
 
 
 def test_sarif_of_a_clean_score_has_no_results(run, write):

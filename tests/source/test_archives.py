@@ -112,6 +112,21 @@ def test_an_archive_that_does_not_read_back_replaces_nothing(tmp_path, monkeypat
     assert "does not read back" in outcome.problem
 
 
+@pytest.mark.parametrize("name", ["song.mxl", "SONG.MXL"])
+@pytest.mark.parametrize("text", [FAULTY, FAULTY[FAULTY.index("<score") :]], ids=["declared", "undeclared"])
+def test_plain_xml_that_is_named_as_an_archive_is_reported_and_still_read(name, text, tmp_path):
+    (path := tmp_path / name).write_bytes(text.encode())
+    misnamed, other = checked(path)
+    assert (misnamed.rule, misnamed.severity, other.rule) == (
+        "xml-declaration",
+        "warning",
+        "divisions-mismatch",
+    )
+    assert "holds plain XML and no zip archive" in misnamed.message
+    assert [found.rule for found in fix(path).left.findings] == ["xml-declaration"]
+    assert checked(path.rename(path.with_suffix(".musicxml"))) == ()
+
+
 def listing(*links):
     tags = (f'<{"opus-link" if "opus" in link else "score"} xlink:href="{link}"/>' for link in links)
     return f'<?xml version="1.0"?><opus xmlns:xlink="http://www.w3.org/1999/xlink">{"".join(tags)}</opus>'

@@ -42,7 +42,7 @@ def sarif(results: Iterable[Checked], tally: Tally | None) -> Iterator[str]:
         for finding in checked.result.findings:
             if total and not total % MOST_RESULTS:
                 yield f"{_closing(total, succeeded, None)}, {{\n{opening}"
-            yield f"{',' if total % MOST_RESULTS else ''}\n{as_json(_result(uri, finding))}"
+            yield f"{',' if total % MOST_RESULTS else ''}\n{as_json(_result(uri, finding, checked.in_archive))}"
             total += 1
     yield _closing(total, succeeded, tally) + "]}\n"
 
@@ -72,16 +72,17 @@ def _rule(rule: Rule) -> Object:
     }
 
 
-def _result(uri: str, finding: Finding) -> Object:
-    fixes = [_fix(uri, fix) for fix in finding.fixes if fix.edits]
+def _result(uri: str, finding: Finding, in_archive: bool) -> Object:
+    """SARIF's regions and fixes address the file itself, so a score in an archive has none."""
+    fixes = [_fix(uri, fix) for fix in finding.fixes if fix.edits and not in_archive]
     return {
         "ruleId": finding.rule,
         "ruleIndex": _RULE_INDEX[finding.rule],
         "level": _LEVELS[finding.severity],
         "message": _message(finding.message),
-        "locations": [_location(uri, finding.range)],
+        "locations": [_location(uri, finding.range, in_archive)],
         "relatedLocations": [
-            {"id": number, "message": _message(related.message), **_location(uri, related.range)}
+            {"id": number, "message": _message(related.message), **_location(uri, related.range, in_archive)}
             for number, related in enumerate(finding.related, 1)
         ],
         **({"fixes": fixes} if fixes else {}),
@@ -111,8 +112,10 @@ def _message(text: str) -> Object:
     return {"text": text.translate(_BRACKETS) if "](" in text else text}
 
 
-def _location(uri: str, where: Range | None) -> Object:
+def _location(uri: str, where: Range | None, in_archive: bool) -> Object:
     physical: Object = {"artifactLocation": {"uri": uri}}
+    if where and in_archive:
+        return {"physicalLocation": physical, "properties": {"range": where}}
     if where:
         physical["region"] = _region(where)
     return {"physicalLocation": physical}
