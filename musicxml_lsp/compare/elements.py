@@ -146,4 +146,4 @@ def key_name(fifths: int) -> str:
 
 def clef_name(sign_and_line: str) -> str:
     known = {"G 2": "treble", "G": "treble", "F 4": "bass", "F": "bass", "C 3": "alto", "C 4": "tenor"}
-    return f"{known.get(sign_and_line, sign_and_line)} clef"
+    return f"{known.get(sign_and_line.removesuffix(' 0'), sign_and_line)} clef"
