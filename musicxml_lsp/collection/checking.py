@@ -73,16 +73,20 @@ def unreadable(path: Path | str, message: str, settings: Settings, failed: bool 
 
 def open_score(text: str, settings: Settings, form: Form | None = None) -> Document:
     document = Document(text, settings, _note_cache, form)
-    if document.root is None:
-        raise Unreadable(
-            "The file holds no XML element." if text and not text.isspace() else "The file is empty."
-        )
     if not document.is_score:
-        raise NotAScore(
-            f"This is not a MusicXML score: its root element is {quoted(document.root)}, "
-            "not score-partwise or score-timewise."
-        )
+        raise why_no_score(document)
     return document
+
+
+def why_no_score(document: Document) -> Unreadable:
+    if document.root is None:
+        return Unreadable(
+            "The file holds no XML element." if str(document.text).strip() else "The file is empty."
+        )
+    return NotAScore(
+        f"This is not a MusicXML score: its root element is {quoted(document.root)}, "
+        "not score-partwise or score-timewise."
+    )
 
 
 def is_skipped(job: Job, error: Unreadable) -> bool:

@@ -29,6 +29,8 @@ class Choice(NamedTuple):
     """Also each first fix that is at least this confident."""
     only: str | None = None
     """Only those for the findings of this rule."""
+    spares: Callable[[LocatedFinding], bool] | None = None
+    """Tells the findings that are to be left alone."""
 
 
 SAFE = Choice()
@@ -106,6 +108,8 @@ def _round(
         is_wanted = choice.only in (None, rule.name) and (
             rule.has_safe_fix or choice.min_confidence is not None
         )
+        if choice.spares and choice.spares(located):
+            continue
         # What its habit's fix has left waits for the next round, where it may be in no habit.
         habit = unsafe_habit(located)
         if is_outdated or not is_wanted or habit in cured or is_swamped(located):

@@ -1,38 +1,64 @@
 """The fix that silences a finding with a comment."""
 
 from ..analysis.document import Document
-from ..analysis.located import LocatedFinding
+from ..analysis.located import LocatedFinding, locate_roughly
 from ..edit.fix import Fix
 from ..edit.xml import Editor
 from ..source.comments import ignore_comment
+from ..source.edits import Span
+from ..source.outline import Node
 from .ranking import in_document
 
 _NEVER = ("xml-syntax", "unreadable-file", "suppression-unused")
 
 
 def suppression_throughout(document: Document, located: LocatedFinding) -> Fix:
-    """A comment before the root, for a habit, whose findings are too many for a comment each."""
-    name, editor = located.finding.rule.name, Editor(document.frame.outline, 0)
-    edits = editor.insert_before(editor.element.nearest("0"), ignore_comment(name))
-    return in_document(document, Fix(f"Ignore {name} in the whole score", edits))
+    """Put a comment before the root. For a habit, it names every rule under which the habit is reported."""
+    names = {located.finding.rule.name}
+    if habit := located.habit:
+        members = (each for each in locate_roughly(document) if each.habit and each.habit.name == habit.name)
+        names |= {each.finding.rule.name for each in members}
+    editor, rules = Editor(document.frame.outline, 0), sorted(names)
+    edits = editor.insert_before(editor.element.nearest("0"), ignore_comment(*rules))
+    return in_document(document, Fix(f"Ignore {', '.join(rules)} in the whole score", edits))
 
 
 def suppression(document: Document, located: LocatedFinding) -> Fix | None:
-    """A comment before the child of the measure that holds the finding, or before its element in the frame."""
+    """Put a comment before the child of the measure that holds the finding, or before its element in the frame.
+
+    For a finding on the tag of the root, a part or a measure, the comment spares what lies inside.
+    """
     name, slot, place = located.finding.rule.name, located.slot, located.finding.place
     if name in _NEVER:
         return None
+    if name == "xml-declaration":
+        return suppression_throughout(document, located)
     if slot:
         editor, comments = document.editor(slot), document.comments(slot)
         node = editor.element.nearest("" if place.item is None else str(place.item))
+        at = located.span.start - document.text.start(slot.chunk)
+        holds_more = place.item is None and any(
+            other.rule.name == name and other.place.item is not None for other in slot.findings
+        )
     else:
         editor, comments = Editor(document.frame.outline, 0), document.frame.comments
-        around = editor.element.around(document.frame.offset(*document.text.locate(located.span.start)))
-        node = around[-1] if around else editor.element.nearest("0")
-    earlier = next((c for c in comments if c.rules and c.target == (node.start, node.end)), None)
+        at = document.frame.offset(*document.text.locate(located.span.start))
+        node = (editor.element.around(at) or [editor.element.nearest("0")])[-1]
+        holds_more = bool(node.children)
+    tag_only = holds_more and node.start <= at < node.inner_start
+    earlier = next((c for c in comments if c.rules and c.target == _reach(node, tag_only)), None)
     if earlier:
-        edits = editor.replace(*earlier.span, ignore_comment(*earlier.rules, name))
+        edits = editor.replace(*earlier.span, ignore_comment(*earlier.rules, name, tag_only=tag_only))
     else:
-        edits = editor.insert_before(node, ignore_comment(name))
-    fix = Fix(f"Ignore {name} here", edits)
+        edits = editor.insert_before(node, ignore_comment(name, tag_only=tag_only))
+    fix = Fix(f"Ignore {name} {'here' if tag_only or slot else _where(document, node)}", edits)
     return fix if slot else in_document(document, fix)
+
+
+def _reach(node: Node, tag_only: bool) -> Span:
+    return Span(node.start, node.inner_start if tag_only else node.end)
+
+
+def _where(document: Document, node: Node) -> str:
+    """Name the reach of a comment before an element of the frame, if that element holds measures."""
+    return {document.root: "in the whole score", "part": "in this part"}.get(node.name, "here")

@@ -28,11 +28,11 @@ class SuppressionUnused(Rule):
         return self.frame_fixes(finding, site.editor)
 
     def frame_fixes(self, finding: RawFinding, editor: Editor) -> Iterator[Fix]:
-        (start, end), kept = finding.detail
+        comment, kept = finding.detail
+        start, end = comment.span
         if kept:
-            yield Fix(
-                f"Ignore only {', '.join(kept)}", editor.replace(start, end, ignore_comment(*kept)), sure=True
-            )
+            edits = editor.replace(start, end, ignore_comment(*kept, tag_only=comment.tag_only))
+            yield Fix(f"Ignore only {', '.join(kept)}", edits, sure=True)
         else:
             yield Fix("Remove the comment", editor.cut(start, end), sure=True)
 
@@ -50,5 +50,5 @@ def unused(rules: Mapping[str, Rule], comment: Comment, names: list[str]) -> Raw
         message = f"This comment silences nothing: the next element has no {' and no '.join(names)}."
     kept = [name for name in comment.rules if name not in names]
     return RawFinding(
-        rules[SuppressionUnused.name], message, Place(span=comment.span), detail=(comment.span, kept)
+        rules[SuppressionUnused.name], message, Place(span=comment.span), detail=(comment, kept)
     )

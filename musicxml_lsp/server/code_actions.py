@@ -33,6 +33,9 @@ _QUICK_FIX = types.CodeActionKind.QuickFix
 _FIX_ALL = types.CodeActionKind.SourceFixAll
 _MOST_FINDINGS = 10
 
+Sparing = Callable[[Document], Callable[[LocatedFinding], bool]]
+"""Given a document before its repair, it tells which findings are to be left alone."""
+
 
 async def code_actions(server: Session, params: types.CodeActionParams) -> list[types.CodeAction]:
     if whole := other_format_buffer(server, params.text_document.uri):
@@ -146,7 +149,9 @@ async def _resolve(server: Session, action: types.CodeAction) -> None:
         action.edit = workspace_edit(server, _unchanged(server, action.data), edits)
 
 
-async def worked_out(server: Session, buffer: Buffer, request: dict[str, Any]) -> list[types.TextEdit]:
+async def worked_out(
+    server: Session, buffer: Buffer, request: dict[str, Any], sparing: Sparing | None = None
+) -> list[types.TextEdit]:
     """The edits of a fix that reaches far. A thread works on a copy, so that typing and hovers go on meanwhile."""
     document = buffer.document
     chunks, settings, form = list(document.text.chunks), document.settings, document.form
@@ -161,7 +166,7 @@ async def worked_out(server: Session, buffer: Buffer, request: dict[str, Any]) -
     stop = Event()
     try:
         with server.busy("Working out the fix"):
-            return await asyncio.to_thread(_far_edits, chunks, opened, request, stop)
+            return await asyncio.to_thread(_far_edits, chunks, opened, request, sparing, stop)
     finally:
         # Cancelling this coroutine, as the editor or the end of the session may, does not reach its thread.
         stop.set()
@@ -177,19 +182,24 @@ def _unchanged(server: Session, request: dict[str, Any]) -> Buffer:
 
 
 def _far_edits(
-    chunks: list[str], opened: Callable[[str], Document], request: dict[str, Any], stop: Event
+    chunks: list[str],
+    opened: Callable[[str], Document],
+    request: dict[str, Any],
+    sparing: Sparing | None,
+    stop: Event,
 ) -> list[types.TextEdit]:
     with closing(opened("".join(chunks))) as document, suppress(Cancelled):
         if not any(stop.is_set() for _ in document.score.steps()):
-            return _requested_edits(document, chunks, request, stop)
+            return _requested_edits(document, chunks, request, sparing, stop)
     return []
 
 
 def _requested_edits(
-    document: Document, chunks: list[str], request: dict[str, Any], stop: Event
+    document: Document, chunks: list[str], request: dict[str, Any], sparing: Sparing | None, stop: Event
 ) -> list[types.TextEdit]:
     if "offset" not in request:
-        repair(document, Choice(CONFIDENT, request["rule"]) if "rule" in request else Choice(), stop.is_set)
+        choice = Choice(CONFIDENT, request["rule"]) if "rule" in request else Choice()
+        repair(document, choice._replace(spares=sparing(document) if sparing else None), stop.is_set)
         return to_text_edits(Text(chunks), net_edits(chunks, document.text.chunks))
     for located in locate_within(document, Span(request["offset"], request["offset"])):
         for fix, _ in ranked_fixes(document, located) if located.finding.rule.name == request["rule"] else ():

@@ -10,6 +10,7 @@ from .outline import COMMENT, Node, outline
 MARKER = "musicxml-lsp"
 
 _DIRECTIVE = re.compile(rf"<!--\s*+{MARKER}\s*+:\s*+(ignore\b)?(.*)-->", re.DOTALL)
+_TAG_ONLY = "(this tag only)"
 
 
 class Comment(NamedTuple):
@@ -17,10 +18,13 @@ class Comment(NamedTuple):
     rules: tuple[str, ...]
     """Empty if it does not say `ignore`."""
     target: Span | None
+    tag_only: bool = False
+    """The target is the next element's start tag, without what lies inside the element."""
 
 
-def ignore_comment(*rules: str) -> str:
-    return f"<!-- {MARKER}: ignore {', '.join(rules)} -->"
+def ignore_comment(*rules: str, tag_only: bool = False) -> str:
+    reach = f" {_TAG_ONLY}" if tag_only else ""
+    return f"<!-- {MARKER}: ignore {', '.join(rules)}{reach} -->"
 
 
 def may_have_comments(text: str) -> bool:
@@ -36,12 +40,15 @@ def ignore_comments(text: str, top: Node | None = None) -> list[Comment]:
     comments = []
     for match in COMMENT.finditer(text):
         if directive := _DIRECTIVE.fullmatch(match[0]):
-            rules = tuple(directive[2].replace(",", " ").split()) if directive[1] else ()
-            comments.append(Comment(Span(*match.span()), rules, _element_after(top, match.end())))
+            words = " ".join(directive[2].replace(",", " ").split()) if directive[1] else ""
+            rules, tag_only = tuple(words.removesuffix(_TAG_ONLY).split()), words.endswith(_TAG_ONLY)
+            node = _element_after(top, match.end())
+            target = Span(node.start, node.inner_start if tag_only else node.end) if node else None
+            comments.append(Comment(Span(*match.span()), rules, target, tag_only))
     return comments
 
 
-def _element_after(parent: Node, offset: int) -> Span | None:
+def _element_after(parent: Node, offset: int) -> Node | None:
     """None behind the last child of an element."""
     children = parent.children_to(offset)
     at = bisect_left(children, offset, key=lambda node: node.start)
@@ -49,4 +56,4 @@ def _element_after(parent: Node, offset: int) -> Span | None:
         return _element_after(children[at - 1], offset)
     if at == len(children) or "</" in COMMENT.sub("", parent.source[offset : children[at].start]):
         return None
-    return Span(children[at].start, children[at].end)
+    return children[at]

@@ -88,3 +88,31 @@ def test_the_quick_fix_silences_each_finding_with_one_comment(text):
         text = apply_edits(text, suppression(document, found[0]).edits())
         assert len(findings(text)) == len(found) - 1
     assert text.count("<!-- musicxml-lsp: ignore ") == 1
+
+
+@pytest.mark.parametrize("tag", ["<score-partwise", "<part-list", "<part ", "<measure "])
+def test_ignoring_a_finding_on_a_tag_spares_those_inside_its_element(tag):
+    text = score("d4 C5:4:quarter").replace(tag, f'{tag} odd="1" ', 1)
+    text = text.replace("<note>", '<note odd="1">').replace("<part-name>", '<part-name odd="1">')
+    document = Document(text)
+    (own,) = [
+        each for each in locate(document) if text.rindex("<", 0, each.span.start + 1) == text.index(tag)
+    ]
+    fix = suppression(document, own)
+    assert (fix.title, rules(text)) == ("Ignore schema here", ["schema"] * 3)
+    assert rules(apply_edits(text, fix.edits())) == ["schema"] * 2
+
+
+def test_a_comment_for_one_tag_stays_so_when_an_idle_rule_is_taken_out():
+    text = score("d4 C5:4:quarter").replace("<part ", '<part odd="1" ')
+    wide, narrow = (
+        before("<part ", f"<!-- musicxml-lsp: ignore {names} (this tag only) -->", text)
+        for names in ("schema, tie-unpaired", "schema")
+    )
+    assert fixes(wide, "suppression-unused") == {"Ignore only schema": narrow}
+
+
+def test_the_title_says_so_where_a_comment_holds_for_the_whole_score():
+    document = Document(f"\n{score('d4 C5:4:quarter')}")
+    (found,) = locate(document)
+    assert suppression(document, found).title == "Ignore xml-declaration in the whole score"

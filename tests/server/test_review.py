@@ -6,7 +6,7 @@ from pygls.exceptions import JsonRpcException
 
 from tests.cli.test_check import mxl
 from tests.engrave import pictures as p
-from tests.engrave.test_changes import ROUNDED
+from tests.engrave.test_changes import QUINTUPLET, ROUNDED
 from tests.scores import rules, score
 from tests.server.test_workspace import OPEN_BEAM, RIGHT, WRONG, write
 
@@ -149,3 +149,57 @@ async def test_after_a_safe_fix_the_measure_sounds_as_written(editor):
     sounds = card.measure.written, card.fixes[0].measure.sound, card.measure.timed
     written, fixed, timed = ([tone.at for tone in sound.tones] for sound in sounds)
     assert written == fixed != timed
+
+
+async def test_an_ignored_habit_does_not_come_back_under_its_other_rule(editor):
+    document = await editor.open(score("d48 1/4 " + " | ".join([QUINTUPLET] * 6)))
+    key, card = await first_card(document)
+    await take(document, key, card, None)
+    assert rules(document.text) == []
+    assert card.ignore == "Ignore divisions-too-coarse, duration-rounded in the whole score"
+
+
+async def test_taking_all_of_a_rule_leaves_the_skipped_measures_alone(editor):
+    wrong, right = "D5:6:quarter E5:4:quarter", "D5:4:quarter E5:4:quarter"
+    document = await editor.open(score(f"d4 2/4 {wrong} | {wrong} | {right} | {wrong}"))
+    skipped = list(await confidences(document))[1]
+    key, card = await first_card(document)
+    await take(document, key, card, None, rule=card.alike, skipped=[skipped])
+    assert document.text == score(f"d4 2/4 {right} | {wrong} | {right} | {right}")
+
+
+async def test_taking_all_of_a_rule_leaves_a_skipped_habit_alone(editor):
+    mistimed = "D5:8:half +F5:4:half"
+    document = await editor.open(score(f"d4 2/4 {' | '.join([mistimed] * 6)} | D5:6:quarter E5:4:quarter"))
+    habit, _ = await confidences(document)
+    key, card = await first_card(document, 1)
+    await take(document, key, card, None, rule=card.alike, skipped=[habit])
+    assert card.alike == "duration-mismatch"
+    assert list(await confidences(document)) == [habit]
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "cause"),
+    [
+        ("a.mxl", b"PK\3\4 and no more", "corrupt"),
+        ("a.musicxml", "", "empty"),
+        ("a.musicxml", "<a/>", "root"),
+    ],
+)
+async def test_a_score_that_cannot_be_read_says_why(editor, tmp_path, name, content, cause):
+    write(tmp_path, {name: content})
+    assert cause in (await ask(editor, "Topics", (tmp_path / name).as_uri())).refusal
+    if isinstance(content, str):
+        assert cause in (await ask(await editor.open(content), "Topics")).refusal
+
+
+async def test_the_card_of_a_closed_score_follows_its_file(editor, tmp_path):
+    write(tmp_path, {"a.xml": WRONG.replace("\n", "\r").encode()})
+    (key,) = await confidences(editor, uri := (path := tmp_path / "a.xml").as_uri())
+    card = await ask(editor, "Card", uri, key=key)
+    assert card.stamp == (await first_card(await editor.open(WRONG)))[1].stamp
+    write(tmp_path, {"a.xml": RIGHT})
+    assert await ask(editor, "Card", uri, key=key) is None
+    path.unlink()
+    assert await ask(editor, "Card", uri, key=key) is None
+    assert "no longer there" in (await ask(editor, "Topics", uri)).refusal

@@ -67,7 +67,9 @@ def stamp(document: Document, point: Point) -> str:
     said = [
         (each.finding.message, each.finding.place, each.habit and each.habit.count) for each in point.findings
     ]
-    return sha256(ascii((near or document.frame.text, said)).encode()).hexdigest()
+    # An editor evens out the line ends of a file that it opens.
+    lines = [text.splitlines() for text in near or [document.frame.text]]
+    return sha256(ascii((lines, said)).encode()).hexdigest()
 
 
 def ignore(document: Document, point: Point) -> Fix | None:

@@ -1,16 +1,19 @@
-"""The requests of a review. The editor keeps the order and the place, so the server keeps nothing."""
+"""The requests of a review. The editor keeps the order and the place, and the server none of that."""
 
 import asyncio
 import time
+from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
 from lsprotocol import types
 from pygls.exceptions import JsonRpcException
 
+from ...collection.checking import why_no_score
 from ...collection.other_formats import is_other_format
 from ...engrave.drawing import Drawing
 from ...repair.ranking import is_of_habit
+from ...source.limits import Unreadable
 from ..background import Background, WorkFailed
 from ..code_actions import worked_out
 from ..parameters import given
@@ -19,9 +22,11 @@ from ..projects import file_of, folders_of, path_of, settings_at, text_uri
 from ..session import Buffer, Session
 from ..workspace.survey import MOST_SCORES, survey
 from .card import Json, card, ignore, stamp
-from .topics import Point, confidences_on_disk, points, topics
+from .topics import Point, belonging_to, confidences_on_disk, points, topics
+from .unopened import unopened
 
 _RANKING_SECONDS = 0.15
+_LOST = "It is not checked, after an internal error. Close and reopen it."
 
 
 async def scores(server: Session, params: Any) -> Json:
@@ -34,19 +39,27 @@ async def scores(server: Session, params: Any) -> Json:
 
 async def list_topics(server: Session, params: Any) -> Json:
     """Each with the confidence of its first fix. In an open score that is null for the keys given as
-    `ranked`, and for those that there was no time for: the editor asks again."""
+    `ranked`, and for those that there was no time for: the editor asks again.
+
+    A score that cannot be reviewed has no topics, and a `refusal` that says why.
+    """
     uri, ranked = given(params, "textDocument.uri", str), set(map(str, given(params, "ranked", list, [])))
-    if uri in server.buffers:
-        buffer = await _checked(server, uri)
-        found = _ranked_for_a_while(buffer, ranked) if buffer else {}
+    found: Mapping[str, float | None] | str
+    if buffer := await _checked(server, uri):
+        found = _ranked_for_a_while(buffer, ranked)
+    elif buffer := server.buffers.get(uri):
+        found = _LOST if buffer.lost else buffer.document.refusal or str(why_no_score(buffer.document))
     else:
-        found = dict(await _on_disk(server.background, uri))
+        found = await _on_disk(server.background, uri)
+    if isinstance(found, str):
+        return {"topics": [], "refusal": found}
     return {"topics": [{"key": key, "confidence": confidence} for key, confidence in found.items()]}
 
 
 async def show(server: Session, params: Any) -> Json | None:
     """Null for a topic that is no longer there."""
-    buffer = await _checked(server, given(params, "textDocument.uri", str))
+    uri = given(params, "textDocument.uri", str)
+    buffer = await (_checked(server, uri) if uri in server.buffers else _checked_on_disk(uri))
     if buffer is None or not (found := _points(buffer, params)):
         return None
     answer = card(buffer.document, found, given(params, "point", int, 0) % len(found))
@@ -57,8 +70,8 @@ async def show(server: Session, params: Any) -> Json | None:
 
 
 async def edit(server: Session, params: Any) -> Json:
-    """The edits of a card's `fix`, by its title, or of all confident fixes of a `rule`. With neither,
-    those that ignore the findings."""
+    """The edits of a card's `fix`, by its title, or of all confident fixes of a `rule` outside the
+    topics that were `skipped`. With neither, those that ignore the findings."""
     shown = given(params, "stamp", str)
     buffer = await _checked(server, uri := given(params, "textDocument.uri", str))
     if buffer is None:
@@ -86,6 +99,16 @@ async def _checked(server: Session, uri: str) -> Buffer | None:
     return buffer
 
 
+async def _checked_on_disk(uri: str) -> Buffer | None:
+    try:
+        buffer = await unopened(uri)
+    except Unreadable as refusal:
+        raise JsonRpcException(str(refusal), types.LSPErrorCodes.RequestFailed) from None
+    if buffer:
+        await buffer.checked()
+    return buffer
+
+
 def _points(buffer: Buffer, params: Any) -> list[Point]:
     return points(buffer.document, topics(buffer.document).get(given(params, "key", str), []))
 
@@ -101,22 +124,21 @@ def _ranked_for_a_while(buffer: Buffer, ranked: set[str]) -> dict[str, float | N
     return found
 
 
-async def _on_disk(background: Background, uri: str) -> dict[str, float]:
-    if (path := file_of(uri)) is None:
-        return {}
+async def _on_disk(background: Background, uri: str) -> dict[str, float] | str:
+    if (path := file_of(uri)) is None or not path.exists():
+        return "The file is no longer there."
     try:
         return await background.run(partial(confidences_on_disk, path, settings_at(uri)[0]))
     except WorkFailed as failure:
-        raise JsonRpcException(
-            f"{path.name} was not checked: {failure}", types.LSPErrorCodes.RequestFailed
-        ) from None
+        return f"It was not checked: {failure}"
 
 
 async def _edits(server: Session, buffer: Buffer, point: Point, params: Any) -> list[types.TextEdit] | None:
     """None for a fix that is no longer offered."""
     title, rule = given(params, "fix", str, ""), given(params, "rule", str, "")
     if rule:
-        return await worked_out(server, buffer, {"rule": rule})
+        skipped = set(map(str, given(params, "skipped", list, [])))
+        return await worked_out(server, buffer, {"rule": rule}, partial(belonging_to, skipped))
     offer = next((offer for offer in point.offers if offer.ranked.fix.title == title), None)
     if offer and is_of_habit(offer.located, offer.ranked.fix):
         request = {

@@ -1,6 +1,6 @@
 """What is reviewed at one time: a habit, the other findings of one measure, or a finding outside the measures."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -66,6 +66,19 @@ def topics(document: Document) -> dict[str, list[LocatedFinding]]:
     return found
 
 
+def belonging_to(keys: Collection[str], document: Document) -> Callable[[LocatedFinding], bool]:
+    """Return a test for the findings of some topics. It still holds after a repair has renumbered the measures."""
+    chosen = [findings[0] for key, findings in topics(document).items() if key in keys]
+    slots = {located.slot for located in chosen if located.slot and not located.habit}
+
+    def belongs(located: LocatedFinding) -> bool:
+        if located.slot and not located.habit:
+            return located.slot in slots
+        return _key(plain_finding(located, None)) in keys
+
+    return belongs
+
+
 def points(document: Document, findings: Sequence[LocatedFinding]) -> list[Point]:
     """Highest first."""
     of_rhythm = [located for located in findings if located.finding.rule.about_rhythm]
@@ -85,15 +98,17 @@ def _offers(document: Document, findings: Sequence[LocatedFinding]) -> list[Offe
     return list(by_title.values())
 
 
-def confidences_on_disk(path: Path, settings: Settings) -> dict[str, float]:
-    """Of the topics of a closed score. It runs in the worker."""
+def confidences_on_disk(path: Path, settings: Settings) -> dict[str, float] | str:
+    """Rank the topics of a closed score, or say why it cannot be reviewed. It runs in the worker."""
     checked = check_cached(Job(path, settings, named=False, habits_once=True))
-    findings = [
-        each for each in (checked.result.findings if checked else ()) if each.rule != "unreadable-file"
-    ]
+    findings = checked.result.findings if checked else ()
+    for finding in findings:
+        if finding.rule == "unreadable-file" and finding.measure_index is None:
+            return finding.message
+    if findings and load(path).is_opus:
+        return "It has findings, but the editor cannot open the scores of an opus. Run `musicxml-lsp check` on it."
     standings: dict[str, Standing] = {}
-    # An editor cannot open the scores of an opus.
-    for finding in findings if findings and not load(path).is_opus else ():
+    for finding in findings:
         standing = _standing(finding.rule, (fix.confidence for fix in finding.fixes))
         standings[_key(finding)] = max(standing, standings.get(_key(finding), standing))
     return {key: standing.confidence for key, standing in standings.items()}

@@ -1,0 +1,31 @@
+"""Scores that a review shows while no editor has them open.
+
+They are read here, since an editor does not reliably reload a document that it does not show.
+"""
+
+import asyncio
+from functools import lru_cache
+from pathlib import Path
+
+from ...analysis.settings import Settings
+from ...collection.checking import open_score
+from ...source.files import load, read
+from ..projects import file_of, settings_at
+from ..session import Buffer
+
+# The score of the card that is shown, and those of the two cards that are fetched ahead.
+_KEPT = 3
+
+
+async def unopened(uri: str) -> Buffer | None:
+    """Return the score as it is on disk now, or None if its file has gone. Raises Unreadable."""
+    path = file_of(uri)
+    if path is None or not path.exists():
+        return None
+    return _buffer(uri, path, await asyncio.to_thread(read, path), settings_at(uri)[0])
+
+
+@lru_cache(maxsize=_KEPT)
+def _buffer(uri: str, path: Path, data: bytes, settings: Settings) -> Buffer:
+    file = load(path, data)
+    return Buffer(uri, 0, open_score(file.text, settings, file.form))
