@@ -6,7 +6,7 @@ NODE := vscode-client/node_modules/.package-lock.json
 NPM := npm --prefix vscode-client
 REQUIRE_PYTHON := $(PYTHON) -c 'import sys; sys.exit("Python 3.11 or later is needed: set PYTHON." if sys.version_info < (3, 11) else 0)'
 
-.PHONY: demo test test-editor test-lowest lint vsix docs bench bench-repairs fit
+.PHONY: demo test test-editor test-lowest test-newest lint vsix docs bench bench-repairs fit
 
 demo: .demo/.installed
 	@.demo/bin/python -m musicxml_lsp check --no-cache examples/minuet.musicxml; test $$? -eq 1
@@ -29,6 +29,13 @@ LOWEST_TESTS := tests/test_cases.py tests/test_first_release.py tests/schema/tes
 
 test-lowest: .lowest/.installed
 	.lowest/bin/pytest $(LOWEST_TESTS)
+
+# What a new Python is likeliest to change: archives, files, signals and processes.
+NEWEST_TESTS := $(sort $(LOWEST_TESTS) tests/source tests/collection tests/cli/test_cache.py tests/cli/test_diff.py)
+
+test-newest: .newest/.installed
+	.newest/venv/bin/python --version
+	.newest/venv/bin/pytest --numprocesses logical $(NEWEST_TESTS)
 
 lint: $(VENV) $(NODE)
 	$(BIN)/ruff check
@@ -87,6 +94,17 @@ $(VENV): pyproject.toml
 	$(PYTHON) scripts/requirements.py --lowest > .lowest/requirements.txt
 	.lowest/bin/python -m pip install --quiet --no-compile --requirement .lowest/requirements.txt --editable . \
 		pytest pytest-asyncio pytest-lsp hypothesis
+	@touch $@
+
+.newest/.installed: pyproject.toml
+	rm -rf .newest
+ifndef NEWEST_PYTHON
+	@command -v micromamba >/dev/null || { echo 'Install micromamba, or name a Python: make test-newest NEWEST_PYTHON=path'; exit 2; }
+	micromamba create --quiet --yes --prefix "$(CURDIR)/.newest/python" --override-channels --channel conda-forge 'python>=3.15'
+endif
+	$(or $(NEWEST_PYTHON),.newest/python/bin/python) -m venv .newest/venv
+	.newest/venv/bin/python -m pip install --quiet --no-compile --editable '.[dask]' \
+		pytest pytest-asyncio pytest-lsp pytest-xdist hypothesis
 	@touch $@
 
 $(NODE): vscode-client/package-lock.json
