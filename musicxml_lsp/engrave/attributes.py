@@ -75,14 +75,19 @@ def _from_context(passage: Passage) -> list[Element]:
     ]
     # MEI and **kern have only the one key.
     for staff, key in context.keys or [(None, context.key or "")]:
-        if words := key.split():
-            names = ["fifths"] if len(words) == 1 else ["key-step", "key-alter"] * len(words)
-            children.append(_on(staff, _element("key", None, *map(_element, names, words))))
+        if key:
+            children.append(key_element(staff, key))
     for staff, meter in context.meters:
         if meter and (terms := _METER.findall(meter.label)):
             pairs = (pair for term in terms for pair in zip(("beats", "beat-type"), term, strict=True))
             children.append(_on(staff, _element("time", None, *(_element(*pair) for pair in pairs))))
     return children
+
+
+def key_element(staff: int | None, fingerprint: str) -> Element:
+    words = fingerprint.split()
+    names = ["fifths"] if len(words) == 1 else ["key-step", "key-alter"] * len(words)
+    return _on(staff, _element("key", None, *map(_element, names, words)))
 
 
 def _clef(staff: int, fingerprint: str) -> Element:

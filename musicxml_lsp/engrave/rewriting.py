@@ -1,13 +1,19 @@
 """Turns an excerpt into a score of its own, in which every note shows and has an id."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 from lxml import etree
 
+from ..readers.musicxml import read_item
+from ..score.events import Context, Measure
+from ..score.items import Content
+from ..score.layout import lay_out
 from ..source.parsing import Element, Malformed, Prolog
+from .accidentals import draw_accidentals
 from .attributes import opening_attributes
 from .excerpt import Excerpt, NoteId, Passage
+from .keys import KeyChange, keep_opening_keys, key_changes, keys_shown
 from .signs import Unnamed, name_signs
 from .spanners import close_spanners
 
@@ -25,6 +31,8 @@ class Rewritten(NamedTuple):
     hidden: set[str]
     """The ids of the notes and rests that the file hides."""
     unnamed: Unnamed
+    key_changes: list[KeyChange]
+    """They are not in the XML."""
 
 
 def rewrite(
@@ -38,6 +46,8 @@ def rewrite(
     part_list = etree.SubElement(root, "part-list")
     hidden: set[str] = set()
     unnamed = Unnamed()
+    changes: list[KeyChange] = []
+    staves = 0
     size = max(len(passage.measures) for passage in excerpt.passages)
     for passage in excerpt.passages:
         listed = etree.SubElement(part_list, "score-part", id=f"P{passage.part}")
@@ -51,10 +61,23 @@ def rewrite(
             unnamed.note(measure, faulty, in_words)
         opening = _parse(excerpt.prolog, passage.opening) if passage.opening else None
         part[0].insert(0, opening_attributes(passage, part[0], opening, restate_meter=bare))
+        keys = keys_shown(measures := list(_laid_out(part)))
+        draw_accidentals(part, measures, keys, hidden)
+        keep_opening_keys(part, keys[0])
+        changes += key_changes(part, keys, staves)
+        staves += len(keys[0])
         close_spanners(part, faulty)
         _keep_words_behind_metronomes(part)
     etree.strip_elements(root, *_LAYOUT, *(_TEXT if bare else ()))
-    return Rewritten(etree.tostring(root, encoding="unicode"), hidden, unnamed)
+    return Rewritten(etree.tostring(root, encoding="unicode"), hidden, unnamed, changes)
+
+
+def _laid_out(part: Element) -> Iterator[Measure]:
+    context = Context()
+    for element in part:
+        measure = lay_out(Content(tuple(map(read_item, element))), context, lambda _, declared: declared or 1)
+        context = measure.end
+        yield measure
 
 
 def _drop_directions(measure: Element, faulty: Collection[str]) -> None:

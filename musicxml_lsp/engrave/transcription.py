@@ -8,10 +8,11 @@ from lxml import etree
 
 from ..analysis.slots import Slot
 from ..analysis.timed_score import TimedCheck
+from ..score.accidentals import Line, in_time, line_of
 from ..score.events import Event, Measure
-from ..score.items import Move, Note
-from ..score.spelling import ACCIDENTALS, accidentals_due, key_of
-from ..score.time import QUARTER, Time, decimal
+from ..score.items import Move, Note, Pitch
+from ..score.spelling import key_of
+from ..score.time import QUARTER, Number, Time, decimal
 from ..score.values import value_of
 from ..source.parsing import Element, Prolog
 from .excerpt import Excerpt, Passage
@@ -29,14 +30,14 @@ def transcribe(check: TimedCheck, slot: Slot) -> Excerpt:
     divisions = min(lcm(*(Fraction(length, QUARTER).denominator for length in lengths)), _MOST_DIVISIONS)
     voices = {name: str(number) for number, name in enumerate(measure.voices, 1)}
     events = {event.index: event for event in measure.events}
-    drawn = {} if check.kind.draws_accidentals else dict(_accidentals(measure, timed.key))
+    implied = dict(_implied(measure, timed.key)) if check.kind.draws_accidentals else {}
     brackets = list(_brackets(measure))
     root = etree.Element("measure")
     for index, item in enumerate(items):
         if isinstance(item, Note):
             event = events[index]
             ends = [kind for at, kind in brackets if at == index]
-            root.append(_note(event, voices[event.voice], divisions, drawn.get(index, item.accidental), ends))
+            root.append(_note(event, voices[event.voice], divisions, implied.get(index, item.pitch), ends))
         elif isinstance(item, Move):
             _add(_add(root, item.name), "duration", _count(item.duration or 0, divisions))
         else:
@@ -59,17 +60,17 @@ def _count(length: Time, divisions: int) -> int:
     return max(round(Fraction(length * divisions, QUARTER)), 1)
 
 
-def _note(event: Event, voice: str, divisions: int, accidental: str | None, brackets: list[str]) -> Element:
+def _note(event: Event, voice: str, divisions: int, sound: Pitch | None, brackets: list[str]) -> Element:
     note = event.note
     element = etree.Element("note", {"print-object": "no"} if note.hidden else {})
     for flag, present in (("grace", note.grace), ("chord", note.chord)):
         if present:
             _add(element, flag)
-    if note.pitch:
+    if sound:
         pitch = _add(element, "pitch")
-        _add(pitch, "step", note.pitch.step)
-        _add(pitch, "alter", decimal(note.pitch.alter))
-        _add(pitch, "octave", min(max(note.pitch.octave, 0), 9))
+        _add(pitch, "step", sound.step)
+        _add(pitch, "alter", decimal(sound.alter))
+        _add(pitch, "octave", min(max(sound.octave, 0), 9))
     elif note.rest:
         _add(element, "rest")
     else:
@@ -84,8 +85,8 @@ def _note(event: Event, voice: str, divisions: int, accidental: str | None, brac
     _add(element, "type", name, **({"size": "cue"} if note.cue else {}))
     for _ in range(value.dots if value else 0):
         _add(element, "dot")
-    if accidental:
-        _add(element, "accidental", accidental)
+    if note.accidental:
+        _add(element, "accidental", note.accidental)
     if value and value.ratio:
         ratio = _add(element, "time-modification")
         _add(ratio, "actual-notes", value.ratio.actual)
@@ -101,10 +102,15 @@ def _note(event: Event, voice: str, divisions: int, accidental: str | None, brac
     return element
 
 
-def _accidentals(measure: Measure, key: str | None) -> Iterator[tuple[int, str | None]]:
-    for event, is_due in accidentals_due(measure, key_of(key)):
-        if is_due and event.note.pitch:
-            yield event.index, ACCIDENTALS.get(event.note.pitch.alter)
+def _implied(measure: Measure, key: str | None) -> Iterator[tuple[int, Pitch]]:
+    """In MEI, a note that states no alteration has that of the key, or of an earlier sign."""
+    signs: dict[Line, Number] = {}
+    for event, pitch in in_time(measure.events):
+        line = line_of(event, pitch)
+        if event.note.accidental:
+            signs[line] = pitch.alter
+        elif not pitch.alter:
+            yield event.index, pitch._replace(alter=signs.get(line, key_of(key)[pitch.step]))
 
 
 def _brackets(measure: Measure) -> Iterator[tuple[int, str]]:

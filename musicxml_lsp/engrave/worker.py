@@ -11,6 +11,7 @@ from ..source.parsing import Element
 from .drawing import FAULT_COLOUR, FIX_COLOUR, Drawing, parse, redraw
 from .engraver import NO_VEROVIO, PATIENCE_SECONDS, Engraving
 from .excerpt import SignId
+from .keys import with_key_changes
 from .rewriting import rewrite
 
 _SCALE = 40
@@ -60,6 +61,11 @@ def _draw(toolkit: Any, job: Engraving, in_words: Collection[str]) -> tuple[Elem
     toolkit.setOptions(_OPTIONS | (_PAGE | {"pageWidth": job.width * 100 // _SCALE} if job.width else _LINE))
     if not toolkit.loadData(score.xml) or not toolkit.getPageCount():
         return None
+    if score.key_changes:
+        mei = with_key_changes(toolkit.getMEI({"scoreBased": True}), score.key_changes)
+        toolkit.setOptions({"inputFrom": "mei"})
+        if not toolkit.loadData(mei):
+            return None
     picture = parse(toolkit.renderToSVG(1))
     score.unnamed.name_in(picture)
     return picture, score.hidden

@@ -1,31 +1,13 @@
 from collections.abc import Iterator
-from fractions import Fraction
 from itertools import takewhile
 
 from ..edit.fix import Fix, Odds
 from ..edit.sounds import set_alter
 from ..machine.state import Outcome
+from ..score.accidentals import ALTERS, says_otherwise
 from ..score.events import Measure
 from ..score.spelling import key_at, on_its_line
-from ..score.time import Number
 from .base import Place, RawFinding, Rule, RuleOptions, Severity, Site
-
-_ALTERS: dict[str, Number] = {
-    "natural": 0,
-    "sharp": 1,
-    "flat": -1,
-    "double-sharp": 2,
-    "flat-flat": -2,
-    "triple-sharp": 3,
-    "triple-flat": -3,
-    "sharp-sharp": 2,
-    "natural-sharp": 1,
-    "natural-flat": -1,
-    "quarter-sharp": Fraction(1, 2),
-    "three-quarters-sharp": Fraction(3, 2),
-    "quarter-flat": Fraction(-1, 2),
-    "three-quarters-flat": Fraction(-3, 2),
-}
 
 
 class AccidentalMismatch(Rule):
@@ -47,13 +29,8 @@ class AccidentalMismatch(Rule):
     def check(self, measure: Measure, outcome: Outcome, options: RuleOptions) -> Iterator[RawFinding]:
         for event in [event for event in measure.events if event.note.accidental]:
             note = event.note
-            drawn = _ALTERS.get(note.accidental or "")
-            if (
-                note.pitch
-                and drawn is not None
-                and not -1 < note.pitch.alter - drawn < 1
-                and not note.unpitched
-            ):
+            if note.pitch and says_otherwise(note):
+                drawn = ALTERS[note.accidental or ""]
                 message = f"The {note.accidental} sign shows {note.pitch._replace(alter=drawn)}, but the pitch is {note.pitch}."
                 yield self.at(event, message, "accidental", [("The pitch", Place(event.index, "pitch"))])
 
@@ -61,7 +38,7 @@ class AccidentalMismatch(Rule):
         editor, event = site.editor, site.measure.event(finding.place.item)
         if not (pitch := event.note.pitch) or not event.note.accidental:
             return
-        drawn = _ALTERS[event.note.accidental]
+        drawn = ALTERS[event.note.accidental]
         # A sign holds to the next one. If the notes under it lack its sound too, the sign itself is in doubt.
         under = takewhile(lambda other: not other.note.accidental, on_its_line(site.measure, event)[1])
         alike = [other for other in under if other.note.pitch == pitch]
@@ -74,6 +51,6 @@ class AccidentalMismatch(Rule):
         odds = even / 2 if is_remote else even if pitch.alter or alike else Odds.DECISIVE
         others = f", and {len(alike)} more after it" * bool(alike)
         yield Fix(f"Make it sound as {pitch._replace(alter=drawn)}{others}", edits, odds=odds)
-        for name in [name for name, alter in _ALTERS.items() if alter == pitch.alter][:1]:
+        for name in [name for name, alter in ALTERS.items() if alter == pitch.alter][:1]:
             edits = editor.set_child(editor.item(event.index), "accidental", name)
             yield Fix(f"Set the accidental to {name}", edits, odds=even)

@@ -5,10 +5,19 @@ from typing import NamedTuple
 
 from .events import Context, Event, Measure
 from .items import Attributes, Note, Pitch
-from .spelling import Key, key_of
+from .spelling import ACCIDENTALS, Key, key_of
 from .time import Number, Time
 
+ALTERS: dict[str, Number] = {name: alter for alter, name in ACCIDENTALS.items()} | {
+    "sharp-sharp": 2,
+    "natural-sharp": 1,
+    "natural-flat": -1,
+}
+"""What each sign of a fixed size stands for."""
 _CLEFS_WITHOUT_SIGNS = ("percussion", "TAB", "jianpu")
+
+Line = tuple[int, str, int]
+"""A line or a space, for which a sign holds: the staff, the step and the octave."""
 
 
 class Staves:
@@ -34,14 +43,31 @@ def takes_signs(context: Context, staff: int) -> bool:
     return not any(each == staff and clef.startswith(_CLEFS_WITHOUT_SIGNS) for each, clef in context.clefs)
 
 
+def says_otherwise(note: Note) -> bool:
+    """Whether a note's own sign is a semitone or more from its pitch. Programs round microtones."""
+    drawn = ALTERS.get(note.accidental or "")
+    return bool(
+        note.pitch and drawn is not None and not note.unpitched and not -1 < note.pitch.alter - drawn < 1
+    )
+
+
 def is_tied_over(note: Note) -> bool:
     return any(not tie.start for tie in note.ties)
 
 
-def in_time(events: Iterable[Event]) -> list[Event]:
+class Pitched(NamedTuple):
+    event: Event
+    pitch: Pitch
+
+
+def line_of(event: Event, pitch: Pitch) -> Line:
+    return event.note.staff, pitch.step, pitch.octave
+
+
+def in_time(events: Iterable[Event]) -> list[Pitched]:
     """The pitched notes in the order in which they are read. Grace notes come before the notes of their beat."""
-    pitched = (event for event in events if event.note.pitch and not event.note.unpitched)
-    return sorted(pitched, key=lambda event: (event.onset, not event.note.grace))
+    pitched = (Pitched(e, e.note.pitch) for e in events if e.note.pitch and not e.note.unpitched)
+    return sorted(pitched, key=lambda each: (each.event.onset, not each.event.note.grace))
 
 
 class InForce(NamedTuple):
@@ -65,11 +91,11 @@ def in_force(measure: Measure, staff: int, onset: Time, before: int) -> InForce:
     if not takes_signs(context, staff):
         return InForce(key_of(None), {})
     key, earlier = context.key_on(staff), {}
-    for event in in_time(measure.events):
+    for event, pitch in in_time(measure.events):
         note = event.note
         # A chord that follows in the new note's own line is about to be pushed back.
         is_earlier = event.onset < onset or (event.onset == onset and event.index < before)
         counts = note.staff == staff and not note.hidden and (note.accidental or not is_tied_over(note))
-        if note.pitch and is_earlier and counts and staves.at(event.onset).key_on(staff) == key:
-            earlier[note.pitch.step, note.pitch.octave] = note.pitch.alter
+        if is_earlier and counts and staves.at(event.onset).key_on(staff) == key:
+            earlier[pitch.step, pitch.octave] = pitch.alter
     return InForce(key_of(key), earlier)

@@ -25,6 +25,8 @@ ACCIDENTALS: dict[Number, str] = {
     Fraction(-3, 2): "three-quarters-flat",
 }
 
+MOST_FIFTHS = 7
+
 Key = Mapping[str, Number]
 """The alteration of each step."""
 
@@ -41,6 +43,15 @@ def key_of(signature: str | None) -> Key:
         return plain | {step: Fraction(float(n)) for step, n in zip(words[::2], words[1::2], strict=True)}
     except (ValueError, OverflowError):
         return plain
+
+
+@lru_cache(maxsize=64)
+def fifths_of(signature: str | None) -> int | None:
+    """The number of sharps, negative for flats. None for a key that lists its steps, or cannot be read."""
+    try:
+        return int(signature or "0")
+    except ValueError:
+        return None
 
 
 def key_at(event: Event) -> Key:

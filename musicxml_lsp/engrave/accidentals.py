@@ -1,0 +1,100 @@
+"""Gives each note of a picture the sign that its pitch needs. Verovio draws only those that the file has."""
+
+from collections.abc import Collection, Iterator, Sequence
+from itertools import groupby
+from typing import NamedTuple
+
+from lxml import etree
+
+from ..score.accidentals import (
+    Line,
+    Pitched,
+    Staves,
+    in_time,
+    is_tied_over,
+    line_of,
+    says_otherwise,
+    takes_signs,
+)
+from ..score.events import Measure
+from ..score.items import Pitch, Sign
+from ..score.spelling import ACCIDENTALS, key_of
+from ..score.time import Number, Time
+from ..source.parsing import Element
+from .keys import Keys
+
+
+class _Signed(NamedTuple):
+    """What the latest sign on a line may stand for."""
+
+    alters: set[Number]
+    onset: Time
+
+
+def draw_accidentals(
+    part: Element, measures: Sequence[Measure], keys: Sequence[Keys], hidden: Collection[str]
+) -> None:
+    """`measures` are those of the part, laid out. `hidden` has the ids of the notes that are drawn faintly."""
+    tied: set[Pitch] = set()
+    for element, measure, shown in zip(part, measures, keys, strict=True):
+        children = list(element)
+        faint = {index for index, child in enumerate(children) if child.get("id") in hidden}
+        for index, pitch in _in_need(measure, shown, tied, faint):
+            _draw(children[index], pitch.alter)
+
+
+def _in_need(measure: Measure, keys: Keys, tied: set[Pitch], faint: set[int]) -> Iterator[tuple[int, Pitch]]:
+    """The notes that a reader could take for another pitch. `tied` has the pitches of the ties that are open."""
+    staves, shifts, older = Staves(measure), _octave_shifts(measure), set(tied)
+    by_step: dict[tuple[int, str], dict[int, _Signed]] = {}
+    for (onset, _), group in groupby(in_time(measure.events), key=_moment):
+        together = list(group)
+        sounding: dict[Line, set[Number]] = {}
+        for event, pitch in together:
+            sounding.setdefault(line_of(event, pitch), set()).add(pitch.alter)
+        for event, pitch in together:
+            note = event.note
+            if not takes_signs(staves.at(onset), note.staff):
+                continue
+            octaves = by_step.setdefault((note.staff, pitch.step), {})
+            key = key_of(keys[min(note.staff, len(keys)) - 1])
+            before = octaves[pitch.octave].alters if pitch.octave in octaves else {key[pitch.step]}
+            beside = sounding[line_of(event, pitch)]
+            # Across the start or end of an 8va, a note of another octave stands on the same line.
+            shifted = (s.alters for s in octaves.values() if any(s.onset < at <= onset for at in shifts))
+            is_held = is_tied_over(note) and pitch in tied
+            is_clear = is_held or before.union(beside, *shifted) == {pitch.alter}
+            if says_otherwise(note) or not (note.accidental or is_clear):
+                yield event.index, pitch
+            if note.accidental or not is_clear:
+                # A reader may or may not heed the sign of a faint note.
+                octaves[pitch.octave] = _Signed(beside | before if event.index in faint else beside, onset)
+        _pass_ties(together, tied, older)
+    tied -= older
+
+
+def _moment(note: Pitched) -> tuple[Time, int | None]:
+    """Grace notes share an onset, but come one after the other."""
+    event = note.event
+    return event.onset, event.index if event.note.grace else None
+
+
+def _pass_ties(together: list[Pitched], tied: set[Pitch], older: set[Pitch]) -> None:
+    """`older` keeps the ties of the measure before that nothing has renewed. They end with this one."""
+    for start in (False, True):
+        for event, pitch in together:
+            if any(tie.start == start and tie.drawn for tie in event.note.ties):
+                (tied.add if start else tied.discard)(pitch)
+                older.discard(pitch)
+
+
+def _octave_shifts(measure: Measure) -> list[Time]:
+    signs = ((placed.sign, placed.onset) for placed in measure.signs if isinstance(placed.sign, Sign))
+    return [onset for sign, onset in signs if any(mark.kind == "octave-shift" for mark in sign.spanners)]
+
+
+def _draw(note: Element, alter: Number) -> None:
+    """A microtone that has no sign of its own gets the nearest."""
+    etree.strip_elements(note, "accidental")
+    nearest = min(ACCIDENTALS, key=lambda each: max(each - alter, alter - each))
+    etree.SubElement(note, "accidental").text = ACCIDENTALS[nearest]
