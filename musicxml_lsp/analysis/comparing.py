@@ -5,14 +5,14 @@ from contextlib import closing
 from typing import NamedTuple
 
 from ..compare.change import Change, Side
-from ..compare.changes import measure_changes, renumbering, score_changes
+from ..compare.changes import header_changes, measure_changes, renumbering, score_changes
 from ..compare.facts import MeasureFacts, PartFacts, ScoreFacts
 from ..compare.from_musicxml import InForce, MusicXMLFacts
 from ..compare.guard import Named
 from ..score.items import Attributes
 from ..source.chunks import CHUNK_TAGS, Chunk, ChunkKind, Scanner
 from ..source.edits import Edit, apply_edits
-from ..source.parsing import Element
+from ..source.parsing import Element, Malformed
 from ..source.text import edited_chunks
 from .document import Document
 from .slots import Part, Slot
@@ -41,18 +41,46 @@ def facts_of(document: Document, with_layout: bool = False) -> ScoreFacts:
             measures.append(reader.measure(text, index, in_force, tags.get(slot.chunk)))
             in_force = reader.after(text, in_force)
         parts.append(PartFacts(part.id, part.name, measures))
-    return ScoreFacts(parts, [] if root is None else reader.header(root))
+    return ScoreFacts(parts, reader.header(root))
 
 
 def changes_by(document: Document, edits: Sequence[Edit], named: Named = ()) -> list[Change]:
     """What the edits would change in a document that is up to date. It is left as it is.
 
-    Where it is open which of several equal notes they remove, it is a `named` one.
+    Where it is open which of several equal notes they remove, it is a `named` one. Edits to broken XML give no
+    changes, since what it said before is unknown.
     """
     if (revised := revised_measures(document, edits)) is not None:
         return changes_in(document, revised, named)
+    if document.frame.root is None or document.score.broken.intersection(_slots_under(document, edits)):
+        return []
+    if (in_header := _header_changes(document, edits)) is not None:
+        return in_header
     with closing(Document(apply_edits(str(document.text), edits), document.settings)) as edited:
         return score_changes(facts_of(document), facts_of(edited))
+
+
+def _slots_under(document: Document, edits: Sequence[Edit]) -> set[Slot | None]:
+    return {
+        document.slots[document.text.locate(at)[0]]
+        for edit in edits
+        for at in (edit.start, max(edit.end - 1, 0))
+    }
+
+
+def _header_changes(document: Document, edits: Sequence[Edit]) -> list[Change] | None:
+    """None unless all edits stand before the first part. It spares cutting the whole text anew."""
+    frame = document.frame
+    if not (document.reader and frame.groups) or any(edit.end > frame.groups[0].start for edit in edits):
+        return None
+    try:
+        root = document.reader.prolog.parse_frame(apply_edits(frame.text, edits))
+    except Malformed:
+        return None
+    reader = MusicXMLFacts(document.reader.prolog)
+    return header_changes(
+        reader.header(frame.root, unless_in=root), reader.header(root, unless_in=frame.root)
+    )
 
 
 def changes_in(document: Document, revised: Sequence[Revised], named: Named = ()) -> list[Change]:
@@ -81,9 +109,12 @@ def revised_measures(document: Document, edits: Sequence[Edit]) -> list[Revised]
     by_part: dict[Part, dict[int, str]] = {}
     for chunk, text in edited.items():
         slot = document.slots[chunk]
-        if slot is None or Scanner(text).chunks(CHUNK_TAGS[document.reader.prolog.root]) != [
-            Chunk(ChunkKind.MEASURE, text)
-        ]:
+        if (
+            slot is None
+            or slot in document.score.broken
+            or Scanner(text).chunks(CHUNK_TAGS[document.reader.prolog.root])
+            != [Chunk(ChunkKind.MEASURE, text)]
+        ):
             return None
         by_part.setdefault(slot.part, {})[slot.index] = text
     reader = MusicXMLFacts(document.reader.prolog)

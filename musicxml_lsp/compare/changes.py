@@ -5,6 +5,7 @@ from collections.abc import Container, Iterator, Sequence
 
 from ..score import words
 from .alignment import Column, paired_measures, paired_parts
+from .barlines import as_one, stretches
 from .change import Change, Difference, Side, Verb
 from .common_ground import on_common_ground
 from .facts import Aspect, Fact, MeasureFacts, Music, PartFacts, ScoreFacts
@@ -108,23 +109,34 @@ def _of_parts(
 
     next_old = next_new = 0
     shifts: list[int | None] = [0] * len(group)
-    for a, b in [*paired_measures(ours, theirs), (len(ours), len(theirs))]:
-        if lost := [side(old, group[0][0], column[0]) for column in ours[next_old:a]]:
+    ending = range(len(ours), len(ours)), range(len(theirs), len(theirs))
+    for a, b in [*stretches(ours, theirs, paired_measures(ours, theirs)), ending]:
+        if lost := [side(old, group[0][0], column[0]) for column in ours[next_old : a.start]]:
             yield _of_measures(lost, whose, Verb.REMOVED)
-        if added := [side(new, group[0][1], column[0]) for column in theirs[next_new:b]]:
+        if added := [side(new, group[0][1], column[0]) for column in theirs[next_new : b.start]]:
             yield _of_measures(added, whose, Verb.ADDED)
-        next_old, next_new = a + 1, b + 1
+        next_old, next_new = a.stop, b.stop
         renumbered: dict[tuple[str | None, str | None], Change] = {}
-        for rank, (first, second) in enumerate(group if a < len(ours) else ()):
-            was, now = ours[a][rank], theirs[b][rank]
+        for rank, (first, second) in enumerate(group if a else ()):
+            was, now = as_one([ours[at][rank] for at in a]), as_one([theirs[at][rank] for at in b])
             sides = side(old, first, was), side(new, second, now)
+            if len(a) != len(b) and not rank:
+                yield _of_barlines(sides, len(a), len(b), whose)
             # Numbers that run on from a lost or a new measure, or from a changed number, are no further change.
             shift = _shift(was.number, now.number)
             if was.number != now.number and (shift is None or shift != shifts[rank]) and not (lost or added):
                 renumbered.setdefault((was.number, now.number), renumbering(*sides))
-            shifts[rank] = shift
+            shifts[rank] = None if shift is None else shift + len(b) - len(a)
             yield from measure_changes(was, now, sides, names[rank])
         yield from renumbered.values()
+
+
+def _of_barlines(sides: tuple[Side, Side], old: int, new: int, whose: str | None) -> Change:
+    sentence = (
+        f"it is split into {new}" if old == 1 else f"it is joined with the next {old - 1}".removesuffix(" 1")
+    )
+    what = Difference(Aspect.MEASURE, Verb.CHANGED, frozenset(["barline"]), sentence)
+    return Change(what, f"{_where(sides[0], whose)}: {sentence}.", *sides)
 
 
 def _shift(old: str | None, new: str | None) -> int | None:

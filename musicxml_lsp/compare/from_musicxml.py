@@ -5,10 +5,13 @@ So the comparison can judge the checker's own fixes.
 """
 
 import re
+from collections import Counter
 from collections.abc import Hashable, Iterator
 from functools import partial
 from itertools import groupby
 from typing import NamedTuple
+
+from lxml import etree
 
 from ..readers.notes import read_note
 from ..readers.numbers import read_count, read_number
@@ -77,8 +80,18 @@ class MusicXMLFacts(NamedTuple):
                 before = _declared(attributes, before)
         return before
 
-    def header(self, root: Element) -> list[Fact]:
-        facts = [fact for child in root if child.tag not in ("part", "measure") for fact in _header(child)]
+    def header(self, root: Element | None, unless_in: Element | None = None) -> list[Fact]:
+        """It leaves out the entries that another root has word for word, as a long part list mostly has."""
+        same = Counter(map(_as_written, _entries(unless_in)))
+        facts: list[Fact] = []
+        for entry in _entries(root):
+            aspect = _ASPECTS.get(name_of(entry), Aspect.HEADER)
+            if entry.tag in _HEADER_GROUPS:
+                facts += own_facts(entry, aspect)
+            elif same and same[written := _as_written(entry)] > 0:
+                same[written] -= 1
+            else:
+                facts.append(fact_of(entry, aspect))
         return [fact for fact in facts if self.with_layout or fact.aspect is not Aspect.LAYOUT]
 
     def _parsed(self, text: str) -> Element | None:
@@ -108,14 +121,17 @@ def _declared(attributes: Element, before: InForce) -> InForce:
     return InForce(read.divisions or before.divisions, read.meters[0][1] if read.meters else before.meter)
 
 
-def _header(element: Element) -> Iterator[Fact]:
-    aspect = _ASPECTS.get(name_of(element), Aspect.HEADER)
-    if element.tag in _HEADER_GROUPS:
-        yield from own_facts(element, aspect)
-        for child in element:
-            yield from _header(child)
-    else:
-        yield fact_of(element, aspect)
+def _entries(parent: Element | None) -> Iterator[Element]:
+    """The elements of the header, down to those that are one fact each."""
+    for child in () if parent is None else parent:
+        if child.tag not in ("part", "measure"):
+            yield child
+        if child.tag in _HEADER_GROUPS:
+            yield from _entries(child)
+
+
+def _as_written(element: Element) -> bytes:
+    return b"" if element.tag in _HEADER_GROUPS else etree.tostring(element, with_tail=False)
 
 
 def _leaves(element: Element, aspect: Aspect) -> Iterator[Fact]:

@@ -136,6 +136,12 @@ def test_a_lost_measure_is_one_change_for_all_parts_and_numbers():
     assert (change.message, change.old.measure_index, change.new) == ("Measure 2 is gone.", 1, None)
 
 
+def test_a_barline_more_or_less_is_one_change():
+    whole, halves = score(f"{SCALE} | G5:8:whole"), score(f"{SCALE.replace('E5', '| E5')} | G5:8:whole")
+    assert said(whole, halves) == [("measure", "Measure 1: it is split into 2.")]
+    assert said(halves, whole) == [("measure", "Measure 1: it is joined with the next.")]
+
+
 def test_one_score_may_be_a_stretch_of_the_other():
     pitches = [f"{step}{octave}" for octave in range(2, 7) for step in "CDEFGAB"]
     stretch = [*pitches[20:24], "C1", *pitches[25:30]]
