@@ -38,6 +38,8 @@ class Tone(NamedTuple):
     """The length that its duration gives."""
     exact: Time
     """The same without rounding."""
+    piece_of: int | None = None
+    """For a new one, the item of the note or rest that it continues."""
 
 
 class Bracket(NamedTuple):

@@ -151,14 +151,14 @@ def set_brackets(chord: Chord, brackets: Iterable[Bracket]) -> MusicalEdit:
     return [Change(chord, (_bracketed(chord, tuple(brackets)),))]
 
 
-def make_grace(chords: Iterable[Chord]) -> MusicalEdit:
-    return [
-        Change(
-            chord,
-            (Chord(chord.tones, 0, chord.value and chord.value._replace(ratio=None), chord.voice, True),),
-        )
-        for chord in chords
-    ]
+def make_grace(chords: Iterable[Chord], audible: bool = False) -> MusicalEdit:
+    """Cue notes stay silent, unless `audible` says that they were grace notes all along."""
+    edit = []
+    for chord in chords:
+        new = Chord(chord.tones, 0, chord.value and chord.value._replace(ratio=None), chord.voice, True)
+        new = with_notes(new, lambda note: replace(note, silent=False)) if audible else new
+        edit.append(Change(chord, (new,)))
+    return edit
 
 
 def join(first: Chord, second: Chord) -> MusicalEdit:
@@ -192,14 +192,15 @@ def divided(chord: Chord, first: Value, second: Value) -> tuple[Chord, Chord]:
     heads, tails = [], []
     for tone in chord.tones:
         note = tone.note
-        onward = tuple(tie for tie in note.ties if tie.start)
+        onward = tuple(tie for tie in note.ties if tie.start and not tie.optional)
         heads.append(
             tone if note.rest or onward else tone._replace(note=replace(note, ties=(*note.ties, start)))
         )
         tail = replace(
             note, ties=() if note.rest else (stop, *onward), beams=(), brackets=(), whole_measure=False
         )
-        tails.append(Tone(None, tail, second.length, second.length))
+        whole = tone.piece_of if tone.item is None else tone.item
+        tails.append(Tone(None, tail, second.length, second.length, whole))
     head = replace(_valued(chord, first, first.length), tones=tuple(heads))
     return head, Chord(tuple(tails), second.length, second, chord.voice)
 

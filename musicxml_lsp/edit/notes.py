@@ -5,18 +5,23 @@ from collections.abc import Sequence
 from ..score.items import Note
 from ..score.time import Number
 from ..source.edits import Edit
-from ..source.outline import Node
+from ..source.outline import COMMENT, Node
 from .beams import Beams
 from .draft import Bracket, Chord, Tone
 from .sounds import set_sound, set_staff, sound_element
 from .xml import Editor, New, escaped, numeral, value_elements
+
+_LASTING = ("color", "print-leger", "print-spacing", "dynamics", "pizzicato", "time-only")
+"""The attributes that hold for all pieces of a note."""
+ON_RESTS = ("fermata", "dynamics")
+"""The notations that stay when their note becomes a rest."""
 
 
 def rewrite(editor: Editor, was: Note, chord: Chord, tone: Tone, duration: Number) -> list[Edit]:
     node, note, is_head = editor.item(tone.item), tone.note, tone is chord.tones[0]
     edits: list[Edit] = []
     if chord.grace and not note.grace:
-        cue = node.find("cue")
+        cue = None if note.silent else node.find("cue")
         edits += editor.replace(cue.start, cue.end, "<grace/>") if cue else editor.add(node, New("grace"))
         edits += editor.remove_all(node, "duration")
     elif note.grace and not chord.grace:
@@ -72,7 +77,7 @@ def set_notations(editor: Editor, was: Note, chord: Chord, tone: Tone) -> list[E
     surplus: list[Node] = []
     if tone.note.rest and not was.rest:
         signs = (sign for notations in node.find_all("notations") for sign in notations.children)
-        surplus += [sign for sign in signs if sign.name not in ("tuplet", "fermata")]
+        surplus += [sign for sign in signs if sign.name not in ("tuplet", *ON_RESTS)]
     for mark in tone.note.brackets:
         element, other_end = node.nearest(mark.path), Bracket(not mark.start, mark.number)
         if other_end in missing and (mark.start, mark.number) not in chord.brackets:
@@ -119,23 +124,50 @@ def _tuplets(editor: Editor, ends: Sequence[Bracket]) -> list[New]:
 
 
 def new_note(editor: Editor, chord: Chord, tone: Tone, duration: Number, beams: Beams) -> New:
+    """A later piece of a note is played and drawn like the first."""
     note, is_head = tone.note, tone is chord.tones[0]
-    children = [
-        *[New("cue")] * note.cue,
+    first = None if tone.piece_of is None else editor.item(tone.piece_of)
+    place = copies(first, "rest/display-step", "rest/display-octave")
+    children: list[New | str] = [
+        *[New("cue")] * note.silent,
         *[New("chord")] * (not is_head),
-        sound_element(note),
+        New("rest", place) if place else sound_element(note),
         New("duration", numeral(duration)),
     ]
     ties = [[("type", "start" if tie.start else "stop")] for tie in note.ties]
-    children += [New("tie", "", kind) for kind in ties if not note.cue]
+    children += [New("tie", "", kind) for kind in ties if not note.silent]
+    children += copies(first, "instrument")
     if note.voice:
         children.append(New("voice", escaped(chord.voice)))
     if chord.value:
-        children += value_elements(chord.value, chord.unit)
+        kind, *others = value_elements(chord.value, chord.unit)
+        children += [kind._replace(attributes=_attributes(first and first.find("type"), "size")), *others]
+    if stem := first and first.find("stem"):
+        children.append(New("stem", escaped(stem.value)))
+    children += copies(first, "notehead", "notehead-text")
     if editor.element.find("note/staff"):
         children.append(New("staff", str(note.staff)))
     if is_head:
         children += [_beam(*beam) for beam in beams]
     notations = [New("tied", "", kind) for kind in ties] + _tuplets(editor, chord.brackets if is_head else ())
+    notations += _lasting_notations(first)
     children += [New("notations", notations)] * bool(notations)
-    return New("note", children, [("print-object", "no")] * note.hidden)
+    children += copies(first, "play")
+    return New("note", children, [("print-object", "no")] * note.hidden + _attributes(first, *_LASTING))
+
+
+def copies(node: Node | None, *paths: str) -> list[str]:
+    """The text of a node's descendants at these paths, without comments."""
+    found = (each for path in paths for each in node.find_all(path)) if node else ()
+    return [COMMENT.sub("", each.source[each.start : each.end]) for each in found]
+
+
+def _attributes(node: Node | None, *names: str) -> list[tuple[str, str]]:
+    return [(name, value) for name in names if node and (value := node.get(name))]
+
+
+def _lasting_notations(first: Node | None) -> list[New]:
+    """A roll, a string, a fret and a harmonic hold for as long as their note sounds."""
+    technical = copies(first, *(f"notations/technical/{name}" for name in ("harmonic", "string", "fret")))
+    rolls = copies(first, "notations/ornaments/tremolo")
+    return [New(name, own) for name, own in (("ornaments", rolls), ("technical", technical)) if own]

@@ -140,8 +140,8 @@ class _Segment:
     def other_counts(self) -> Iterator[tuple[Node | Span, Number]]:
         """Everything else that is counted in divisions."""
         editor = self.site.editor
-        for item in map(editor.item, self.items) if _may_count(editor.source) else ():
-            yield from _counts(item, ("offset", "duration") if item.name == "figured-bass" else ("offset",))
+        for item in map(editor.item, self.items) if may_count(editor.source) else ():
+            yield from other_counts(item)
 
     def smallest_exact(self) -> int:
         times = (
@@ -151,9 +151,14 @@ class _Segment:
         return lcm(*(divide(time, QUARTER).denominator for time in times))
 
 
-def _may_count(text: str) -> bool:
+def may_count(text: str) -> bool:
     """It spares most measures a walk through all their elements."""
     return any(word in text for word in _COUNTING_WORDS)
+
+
+def other_counts(item: Node) -> Iterator[tuple[Node | Span, Number]]:
+    """What a child of a measure counts in divisions, apart from the duration of a note or a move."""
+    return _counts(item, ("offset", "duration") if item.name == "figured-bass" else ("offset",))
 
 
 def _counts(item: Node, elements: Container[str]) -> Iterator[tuple[Node | Span, Number]]:

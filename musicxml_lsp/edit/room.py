@@ -8,6 +8,7 @@ from ..score.beats import pulse
 from ..score.time import Time, divide
 from ..score.values import TYPES, Ratio, Value, value_of
 from .draft import Chord
+from .figured_bass import figures_of
 from .musical import new_chord, with_notes
 from .site import EditSite
 
@@ -40,8 +41,21 @@ class Room:
         if not chord.tones:
             return chord.length > 0
         note = chord.note
-        is_marked = note.slurs or note.spanners or self.shows(chord, "fermata") or self.shows(chord, "lyric")
-        return chord.is_rest and not chord.grace and not is_marked
+        return chord.is_rest and not (chord.grace or note.slurs or note.spanners or self._is_marked(chord))
+
+    def _is_marked(self, rest: Chord) -> bool:
+        """It has a lyric, figures, or a notation that is no tuplet bracket."""
+        editor = self._site.editor
+        for item in rest.items:
+            node = editor.item(item)
+            signs = (sign for notations in node.find_all("notations") for sign in notations.children)
+            if (
+                node.find("lyric")
+                or any(sign.name != "tuplet" for sign in signs)
+                or figures_of(self._site, item)
+            ):
+                return True
+        return False
 
     def values(self, onset: Time, length: Time, ratio: Ratio | None = None) -> list[Value]:
         """Values that fill a stretch and show its beats. In a tuplet, the onset counts from its start."""

@@ -25,7 +25,7 @@ def sound_element(note: Note) -> New:
     return New("pitch", [New("step", pitch.step), *alter, New("octave", str(pitch.octave))])
 
 
-def set_sound(editor: Editor, node: Node, was: Note, note: Note) -> list[Edit]:
+def set_sound(editor: Editor, node: Node, was: Note, note: Note, in_tablature: bool = False) -> list[Edit]:
     old = node.find("pitch") or node.find("rest") or node.find("unpitched")
     if old is None:
         return []
@@ -35,7 +35,11 @@ def set_sound(editor: Editor, node: Node, was: Note, note: Note) -> list[Edit]:
         return edits + (editor.remove_all(node, *_OF_NOTES_ALONE) if note.rest else [])
     if was.whole_measure and not note.whole_measure:
         return editor.remove_attribute(old, "measure")
-    edits = _set_pitch(editor, node, was.pitch, note.pitch) if was.pitch and note.pitch else []
+    edits = []
+    if was.pitch and note.pitch and note.pitch != was.pitch:
+        edits += _set_pitch(editor, node, was.pitch, note.pitch)
+        # Tablature draws a note on the line of its string, whatever its pitch.
+        edits += [] if in_tablature else _raised(editor, node, degree(note.pitch) - degree(was.pitch))
     if note.accidental == was.accidental:
         return edits
     if note.accidental:
@@ -44,26 +48,18 @@ def set_sound(editor: Editor, node: Node, was: Note, note: Note) -> list[Edit]:
 
 
 def _set_pitch(editor: Editor, node: Node, was: Pitch, pitch: Pitch) -> list[Edit]:
-    if pitch == was:
-        return []
     element = node.nearest("pitch")
     edits = editor.set_child(element, "step", pitch.step)
     edits += set_alter(editor, node, pitch.alter) if pitch.alter or was.alter else []
-    edits += editor.set_child(element, "octave", str(pitch.octave))
-    if (height := read_number(node.get("default-y"))) is not None and degree(pitch) != degree(was):
-        moved = height + _TENTHS_A_STEP * (degree(pitch) - degree(was))
-        edits += editor.set_attribute(node, "default-y", numeral(moved))
-        # The tip of the stem is left to the program that draws it.
-        edits += [
-            edit for stem in node.find_all("stem") for edit in editor.remove_attribute(stem, "default-y")
-        ]
-    for fret in node.find_all("notations/technical/fret"):
-        if (old := read_number(fret.value)) is not None:
-            new = old + pitch.height - was.height
-            edits += (
-                editor.set_text(fret, str(new)) if new >= 0 and new.denominator == 1 else editor.remove(fret)
-            )
-    return edits
+    return edits + editor.set_child(element, "octave", str(pitch.octave))
+
+
+def _raised(editor: Editor, node: Node, steps: int) -> list[Edit]:
+    """The tip of the stem is left to the program that draws it."""
+    if (height := read_number(node.get("default-y"))) is None or not steps:
+        return []
+    tips = [edit for stem in node.find_all("stem") for edit in editor.remove_attribute(stem, "default-y")]
+    return editor.set_attribute(node, "default-y", numeral(height + _TENTHS_A_STEP * steps)) + tips
 
 
 def set_alter(editor: Editor, node: Node, alter: Number) -> list[Edit]:

@@ -29,11 +29,12 @@ class Written(NamedTuple):
     """A backup or a forward that the edit did not name changes with it."""
 
 
-def write(site: EditSite, old: Draft, new: Draft) -> Written | None:
-    """None where the divisions cannot count the result, and cannot be raised."""
+def write(site: EditSite, old: Draft, new: Draft, also: Sequence[Time] = ()) -> Written | None:
+    """None where the divisions cannot count the result and the times in `also`, and cannot be raised."""
     writer = _Writer(site, old, new)
     edits = writer.edits()
-    if writer.is_exact:
+    divisions = site.measure.end.divisions or 1
+    if writer.is_exact and all(in_divisions(time, divisions).denominator == 1 for time in also):
         return Written(edits, edits, writer.moves_follow)
     if not can_refine(site):
         return None
@@ -41,7 +42,7 @@ def write(site: EditSite, old: Draft, new: Draft) -> Written | None:
         tone.exact for chord in new if chord in old for tone in chord.tones
     ]
     times += [shift.end for shift in site.measure.shifts if shift.end > 0]
-    least = lcm(*(in_divisions(time, 1).denominator for time in times))
+    least = lcm(*(in_divisions(time, 1).denominator for time in (*times, *also)))
     rewrite = Rewrite(least, lambda divisions: _Writer(site, old, new, divisions).edits())
     return Written(lambda: refine(site, rewrite), refine_within(site, rewrite), writer.moves_follow)
 
@@ -51,7 +52,7 @@ def write_sounds(site: EditSite, new: Mapping[Event, Note]) -> list[Edit]:
     editor, edits = site.editor, []
     for event, note in new.items():
         node = editor.item(event.index)
-        edits += set_sound(editor, node, event.note, note)
+        edits += set_sound(editor, node, event.note, note, event.context.is_tablature(note.staff))
         if note.staff != event.note.staff:
             edits += set_staff(editor, node, note.staff)
     return edits

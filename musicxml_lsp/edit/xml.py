@@ -23,10 +23,16 @@ _ORDER = {
     "backup": ("duration",),
     "forward": ("duration",),
     "harmony": ("root", "numeral", "function", "kind", "inversion", "bass", "degree", "frame", "offset"),
+    "direction": ("direction-type", "offset"),
+    "sound": ("instrument-change", "midi-device", "midi-instrument", "play", "swing", "offset"),
     "pitch": ("step", "alter"),
     "time": ("beats", "beat-type"),
     "time-modification": ("actual-notes", "normal-notes", "normal-type"),
-    "notations": ("footnote", "level", "tied", "slur", "tuplet", "glissando", "slide", "ornaments"),
+    "notations": (
+        *("footnote", "level", "tied", "slur", "tuplet", "glissando", "slide", "ornaments", "technical"),
+        *("articulations", "dynamics", "fermata"),
+    ),
+    "technical": ("string", "fret"),
     "barline": (
         "bar-style",
         "footnote",
@@ -198,15 +204,13 @@ class Editor:
             return self.insert_after(before[-1], new)
         return self.insert_before(parent.children[0], new) if parent.children else self.fill(parent, new)
 
-    def add_notation(self, note: Node, *new: New) -> list[Edit]:
+    def add_notation(self, note: Node, *new: New | Node) -> list[Edit]:
+        """A node is copied."""
         notations = note.find("notations")
-        if notations is None:
-            return self.add(note, New("notations", new))
-        return (
-            [edit for each in new for edit in self.add(notations, each)]
-            if notations.children
-            else self.fill(notations, *new)
-        )
+        if notations and notations.children:
+            return [edit for each in new for edit in self.add(notations, each)]
+        texts = [each.source[each.start : each.end] if isinstance(each, Node) else each for each in new]
+        return self.fill(notations, *texts) if notations else self.add(note, New("notations", texts))
 
     def insert_first(self, new: New | str) -> list[Edit]:
         """Into a measure that has no notes, behind what sets it up."""

@@ -42,7 +42,7 @@ class Tone:
     """As in MIDI, at its sounding pitch. None for an unpitched note."""
     held: float
     """With the notes that are tied to it. 0 for one of those, which is not struck."""
-    cue: bool
+    silent: bool
 
 
 class Performance(NamedTuple):
@@ -132,7 +132,8 @@ def _tones(timed: Timed, measure: NoteId, start: float, pace: float) -> list[tup
             height = pitch.height + event.context.transposition(note.staff) if pitch else None
             key = None if height is None else float(min(max(height, 0), 127))
             at = start + float(onset) * pace - early
-            found.append((event, Tone(measure._replace(item=event.index), at, length, key, length, note.cue)))
+            tone = Tone(measure._replace(item=event.index), at, length, key, length, note.silent)
+            found.append((event, tone))
     found.reverse()
     return sorted(found, key=lambda pair: pair[1].at)
 

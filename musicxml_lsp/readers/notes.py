@@ -55,7 +55,7 @@ def read_note(element: Element) -> Note:
             case "grace":
                 note.grace = True
             case "cue":
-                note.cue = True
+                note.cue = note.silent = True
             case "unpitched":
                 note.unpitched = True
                 _read_pitch(note, child)

@@ -26,7 +26,9 @@ from .bench import Bench
 from .columns import Column
 from .measures import column_at
 from .numbering import shift_numbers
-from .plan import Plan
+from .plan import Plan, of_measures, rewrite
+from .redrafting import Redraft
+from .repeat_signs import Splice
 from .selection import Selection, check_rhythm
 
 _OPENING = {order.REPEAT_START, order.ENDING_START, order.REPEAT_END_BEFORE, order.SEGNO, order.CODA}
@@ -49,7 +51,8 @@ def split_measure(selection: Selection) -> Iterator[Plan]:
         _cut(bench, Column(bench.document, column.index), cut)
 
     beat = words.beat(cut, selection.site.summary.meter)
-    yield Plan(f"Split {column.name} before {beat}", column.sites, steps)
+    splice = Splice(column.index, 1, (None, None))
+    yield of_measures(selection, f"Split {column.name} before {beat}", column.sites, steps, splice)
 
 
 def _check(column: Column) -> None:
@@ -67,7 +70,7 @@ def _rewrite(bench: Bench, column: Column, cut: Time | None) -> None:
     for site in map(bench.site, (site.slot for site in column.sites)):
         old, new = _parted(site, cut)
         if new != old:
-            bench.write(site, old, new)
+            rewrite(bench, Redraft(site, old, new))
 
 
 def _parted(site: SlotSite, cut: Time | None) -> tuple[Draft, Draft]:
@@ -96,6 +99,8 @@ def _pieces(room: Room, chord: Chord, onset: Time, stops: list[Time]) -> list[Ch
         return [replace(chord, length=stretches[0][1]), Chord((), stretches[1][1])]
     if not all(is_plain(length) for _, length in stretches) or len({tone.exact for tone in chord.tones}) > 1:
         raise Unfit("A note or a rest there cannot be written as two.")
+    if any(tone.note.tremolo for tone in chord.tones):
+        raise Unfit("A tremolo lies across that beat.")
     values = []
     for start, length in stretches:
         single = value_of(length) if chord.sounds else None
@@ -167,7 +172,8 @@ def join_measures(selection: Selection) -> Iterator[Plan]:
         bench.apply(edit for edits in map(held_between, first.sites, second.sites) for edit in edits)
         _join(bench, Column(bench.document, column.index), Column(bench.document, after.index))
 
-    yield Plan(f"Join {column.name} with the next", column.sites + after.sites, steps)
+    title, sites = f"Join {column.name} with the next", column.sites + after.sites
+    yield of_measures(selection, title, sites, steps, Splice(column.index, 2, (None,)))
 
 
 def _join(bench: Bench, column: Column, after: Column) -> None:

@@ -9,6 +9,7 @@ from ..analysis.slots import Part, Slot
 from ..edit.draft import Draft
 from ..edit.room import Unfit
 from ..edit.writer import Written, write
+from ..score.time import Time
 from ..source.edits import Edit, Span, apply_edits, composed, in_order, reversal, shifted_by
 from ..source.text import Text
 
@@ -29,6 +30,9 @@ class Bench:
             self._sites[slot] = self.document.score.site(slot)
         return self._sites[slot]
 
+    def site_at(self, part: int, index: int) -> SlotSite:
+        return self.site(self.document.score.parts[part].slots[index])
+
     def apply(self, edits: Iterable[Edit]) -> None:
         if edits := list(edits):
             self._made = composed(self._made, edits, self.document.text.between)
@@ -36,8 +40,9 @@ class Bench:
             self._sites = {}
             _make(self.document, edits)
 
-    def write(self, site: SlotSite, old: Draft, new: Draft) -> None:
-        change, within, _ = written(site, old, new)
+    def write(self, site: SlotSite, old: Draft, new: Draft, also: Sequence[Time] = ()) -> None:
+        """The divisions will count the times in `also` too."""
+        change, within, _ = written(site, old, new, also)
         # A broken measure elsewhere keeps the divisions of the whole part from rising.
         self.apply((change() if callable(change) else change) or within)
 
@@ -64,8 +69,8 @@ class Bench:
             _make(self.document, reversal(self._made, self._original.between))
 
 
-def written(site: SlotSite, old: Draft, new: Draft) -> Written:
-    if result := write(site, old, new):
+def written(site: SlotSite, old: Draft, new: Draft, also: Sequence[Time] = ()) -> Written:
+    if result := write(site, old, new, also):
         return result
     raise Unfit("The divisions cannot count this, and they are missing or change within the measure.")
 

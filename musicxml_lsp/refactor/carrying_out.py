@@ -20,6 +20,7 @@ from .bench import Bench
 from .catalogue import plans_named
 from .following import Following
 from .plan import Plan
+from .repeat_signs import after_notes, resign, watched
 from .selection import Selection
 
 _OF_LOOSE_ENDS = ("spanner-unpaired", "tie-unpaired", "multiple-rest-mismatch")
@@ -43,14 +44,17 @@ def carried_out(selection: Selection, name: str, title: str) -> Rewritten:
     if plan is None:
         raise Unfit("This edit no longer fits.")
     bench = Bench(document, selection.span, selection.slots[0].part)
-    return Rewritten(*bench.carry_out(lambda: _write(bench, plan)))
+    return Rewritten(*bench.carry_out(lambda: _write(bench, selection, plan)))
 
 
-def _write(bench: Bench, plan: Plan) -> None:
+def _write(bench: Bench, selection: Selection, plan: Plan) -> None:
     before = list(_faults(bench.document))
     own = {site.slot for site in plan.sites}
     following = Following(bench, plan.sites)
+    repetitions = [(strand, watched(strand, plan.sites)) for strand in selection.strands if not plan.splice]
     plan.steps(bench)
+    for resigning in plan.resignings:
+        resign(bench, resigning)
     for _ in range(_MOST_ROUNDS):
         following.follow()
         loose = {
@@ -61,6 +65,9 @@ def _write(bench: Bench, plan: Plan) -> None:
         if not (edits := [edit for pair in loose.items() for edit in _without_loose_end(bench, *pair)]):
             break
         bench.apply(edits)
+    for strand, blanks in repetitions:
+        if blanks:
+            resign(bench, after_notes(bench, strand, blanks))
     # A faulty measure may well be copied, or have its fault in other words.
     if own.isdisjoint(slot for slot, _ in before):
         for _, finding in _new_faults(bench.document, before):

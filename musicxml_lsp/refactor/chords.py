@@ -7,15 +7,14 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
+from ..analysis.sites import SlotSite
 from ..edit.draft import Chord
 from ..edit.fitting import Fitted, Run
 from ..edit.musical import with_value, without_beams
 from ..edit.room import Unfit
-from ..edit.xml import Editor
-from ..score.events import Event
 from ..source.edits import Edit
-from .bench import Bench
 from .plan import Plan, of_runs
+from .redrafting import Redraft
 from .selection import Selection
 from .values import scaled, written_value
 
@@ -23,23 +22,15 @@ from .values import scaled, written_value
 def join_chord(selection: Selection) -> Iterator[Plan]:
     selection.check_one_voice()
     others = " and the next note" if len(selection.chords) == 1 else ""
-    plan = of_runs(selection, f"Join {selection.name}{others} into a chord", _joined)
-    site, head = selection.spots[0][0], selection.chords[0].items[0]
-    place = site.measure.events.index(site.measure.event(head))
-
-    def steps(bench: Bench) -> None:
-        plan.steps(bench)
-        now = bench.site(site.slot)
-        bench.apply(_without_tips(now.editor, now.measure.events[place]))
-
-    yield plan._replace(steps=steps)
+    yield of_runs(selection, f"Join {selection.name}{others} into a chord", _joined, _without_tips)
 
 
-def _without_tips(editor: Editor, head: Event) -> Iterator[Edit]:
+def _without_tips(now: SlotSite, redraft: Redraft) -> Iterator[Edit]:
     """Where the stem now ends is left to the program that draws it."""
-    for event in head.notes:
-        for stem in editor.item(event.index).find_all("stem"):
-            yield from editor.remove_attribute(stem, "default-y")
+    joined = {new.chord for was, new in redraft.survivors() if not (new.is_head or was.note.chord)}
+    for new in (new for new in redraft.arrivals if new.chord in joined):
+        for stem in now.editor.item(new.event(now).index).find_all("stem"):
+            yield from now.editor.remove_attribute(stem, "default-y")
 
 
 def _joined(run: Run) -> Fitted:
@@ -55,6 +46,8 @@ def _joined(run: Run) -> Fitted:
     tones = first.tones + tuple(tone for chord in others for tone in without_beams(chord).tones)
     if len({(tone.note.height, tone.note.player) for tone in tones}) < len(tones):
         raise Unfit("The chord would hold a pitch twice.")
+    if len({tone.note.silent for tone in tones}) > 1:
+        raise Unfit("A silent cue note and a note that sounds cannot share a chord.")
     if any(tone.note.slurs or tone.note.spanners for tone in first.tones) and any(
         tone.note.slurs or tone.note.spanners for tone in tones[len(first.tones) :]
     ):

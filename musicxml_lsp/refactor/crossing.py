@@ -71,7 +71,7 @@ def remove_ends(bench: Bench, ends: Iterable[EndAt]) -> None:
     """One at a time and from the last, since an end may take its parents with it."""
 
     def site_of(end: EndAt) -> SlotSite:
-        return bench.site(bench.document.score.parts[end.part].slots[end.measure])
+        return bench.site_at(end.part, end.measure)
 
     def offset(end: EndAt) -> int:
         editor = site_of(end).editor

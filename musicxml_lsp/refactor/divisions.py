@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from fractions import Fraction
 from math import lcm
 
+from ..analysis.document import Document
 from ..analysis.slots import Part
-from ..edit.rescaling import MAX_DIVISIONS, scaled
+from ..edit.rescaling import MAX_DIVISIONS, may_count, other_counts, scaled
 from ..edit.room import Unfit
 from ..repair.applying import is_editable
 from ..score.items import Attributes, Move, Note
@@ -20,20 +21,20 @@ _FACTORS = (2, 3, 5)
 
 def reduce(selection: Selection) -> Iterator[Plan]:
     part = selection.sites[0].slot.part
-    declared, least = _survey(part)
+    declared, least = _survey(selection.document, part)
     if least > max(declared) or declared == {least}:
-        raise Unfit("No fewer divisions count every note of this part.")
+        raise Unfit("No fewer divisions count every note and offset of this part.")
     yield _plan(f"Reduce the part's divisions to {least}", part, least)
 
 
 def change(selection: Selection) -> Iterator[Plan]:
     site = selection.sites[0]
-    declared, least = _survey(site.slot.part)
+    declared, least = _survey(selection.document, site.slot.part)
     own = lcm(least, (site.measure.end.divisions or 1).numerator)
     wanted = [own * factor for factor in _FACTORS if own * factor <= MAX_DIVISIONS]
     if (count := selection.count) is not None:
         if count < 1 or count % least:
-            raise Unfit(f"The notes of this part need a multiple of {least}.")
+            raise Unfit(f"The notes and offsets of this part need a multiple of {least}.")
         wanted = [count] if declared != {count} else []
     if not wanted:
         raise Unfit(
@@ -45,8 +46,8 @@ def change(selection: Selection) -> Iterator[Plan]:
         yield _plan(f"Change the part's divisions to {divisions}", site.slot.part, divisions)
 
 
-def _survey(part: Part) -> tuple[set[Number], int]:
-    """The divisions that it declares, and the least that count its notes and moves."""
+def _survey(document: Document, part: Part) -> tuple[set[Number], int]:
+    """The divisions that it declares, and the least that count its notes, its moves and all its offsets."""
     durations: dict[Number, set[Number | None]] = {}
     current: set[Number | None] = set()
     for slot in part.slots:
@@ -54,11 +55,16 @@ def _survey(part: Part) -> tuple[set[Number], int]:
         result, read = slot.result, slot.result.read
         if slot.content.broken or not result.end.declared or (read and read.measure.disagreeing):
             raise Unfit("Durations of this part are rounded, wrong or cannot be read. Fix those first.")
-        for item in slot.content.items:
+        editor = document.editor(slot) if may_count(document.text.chunks[slot.chunk]) else None
+        for index, item in enumerate(slot.content.items):
             if isinstance(item, Note | Move):
                 current.add(item.duration)
             elif isinstance(item, Attributes) and item.divisions:
                 current = durations.setdefault(item.divisions, set())
+            # An offset that has a decimal point may keep it.
+            current.update(
+                count.numerator for _, count in (other_counts(editor.item(index)) if editor else ())
+            )
     quarters = (Fraction(each) / divisions for divisions, own in durations.items() for each in own if each)
     return set(durations), lcm(*(length.denominator for length in quarters))
 

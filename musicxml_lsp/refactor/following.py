@@ -10,10 +10,12 @@ from ..analysis.sites import SlotSite
 from ..analysis.slots import Slot
 from ..edit.ties import untie
 from ..edit.writer import write_sounds
+from ..score.accidentals import takes_signs
 from ..score.events import Event
-from ..score.spelling import ACCIDENTALS, accidentals_due
+from ..score.spelling import accidentals_due
 from ..source.edits import Edit
 from .bench import Bench
+from .microtones import accidental_for, signs_in
 from .tied import Ties
 
 
@@ -25,6 +27,7 @@ class Following:
         near = (other for site in sites for later in (False, True) for other in ties.beyond(site, later))
         self._quirks = {site.slot: set(_quirks(ties, site)) for site in dict.fromkeys((*sites, *near))}
         self._of_new = {quirk for site in sites for quirk in self._quirks[site.slot]}
+        self._signs = signs_in(sites)
         self._slots = set(bench.document.slots)
 
     def follow(self) -> None:
@@ -46,7 +49,10 @@ class Following:
 
     def _accidentals(self, site: SlotSite) -> list[Edit]:
         new = {
-            event: replace(event.note, accidental=ACCIDENTALS.get(event.note.pitch.alter) if is_due else None)
+            event: replace(
+                event.note,
+                accidental=accidental_for(event.note.pitch.alter, site, self._signs) if is_due else None,
+            )
             for event, is_due in _odd_accidentals(site)
             if event.note.pitch and _of_accidental(event, is_due) not in self._known(site.slot)
         }
@@ -60,7 +66,8 @@ def _adrift(ties: Ties, site: SlotSite, start: bool) -> Iterable[Event]:
 
 def _odd_accidentals(site: SlotSite) -> Iterable[tuple[Event, bool]]:
     """Those that are due and missing, or there and not due."""
-    return (pair for pair in accidentals_due(site.measure) if pair[1] != bool(pair[0].note.accidental))
+    odd = (pair for pair in accidentals_due(site.measure) if pair[1] != bool(pair[0].note.accidental))
+    return ((event, is_due) for event, is_due in odd if takes_signs(event.context, event.note.staff))
 
 
 def _of_tie(event: Event, start: bool) -> tuple[object, object]:

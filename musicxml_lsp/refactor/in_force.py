@@ -15,7 +15,13 @@ Signs = dict[tuple[str, str | None], Node]
 _STYLES = ("measure-repeat", "beat-repeat", "slash")
 _LASTING = (
     *("divisions", "key", "time", "staves", "part-symbol", "instruments", "clef", "staff-details"),
-    *("transpose", "for-part", *(f"measure-style/{kind}" for kind in _STYLES)),
+    *(
+        "staff-details/staff-tuning",
+        "staff-details/capo",
+        "transpose",
+        "for-part",
+        *(f"measure-style/{kind}" for kind in _STYLES),
+    ),
 )
 # What holds where a part has declared nothing.
 _DEFAULTS = {
@@ -47,6 +53,10 @@ def set_by(attributes: Iterable[Node]) -> Signs:
 
 def _name(node: Node) -> str:
     """A measure style goes by its kind. All but a multiple rest hold from their start to their stop."""
+    if node.name == "staff-details":
+        # Each says only what it changes, so one that sets the staff's size leaves its tuning in force.
+        paths = (f"{node.name}/{name}" for name in ("staff-tuning", "capo") if node.find(name))
+        return next(paths, node.name)
     is_style = node.name == "measure-style" and node.children
     return f"{node.name}/{node.children[0].name}" if is_style else node.name
 

@@ -15,19 +15,20 @@ from . import in_force
 from .barline_signs import barlines, handed_over, taken_away, without_fermata
 from .bench import Bench
 from .columns import Column
+from .copying import unnamed
 from .crossing import ending_in, remove_ends, within_lines
 from .directions import at_start
 from .dynamics import last_dynamics
 from .numbering import shift_numbers
 from .pedals import Pedalling, pedalling, pressed, released
-from .plan import Plan
+from .plan import Plan, of_measures
+from .repeat_signs import Splice
 from .selection import Selection
 from .tempi import last_tempo, opens_with_tempo
 
 _OPENING = {order.REPEAT_START, order.ENDING_START}
 _CLOSING = {order.REPEAT_END, order.ENDING_END, order.SECTION_END, order.FINAL, order.REPEAT_START_NEXT}
 _JUMPS = {order.DA_CAPO, order.DAL_SEGNO, order.TO_CODA, order.FINE}
-_REFERRING = ("instrument", "play", "midi-instrument", "midi-device", "instrument-change")
 
 
 def column_at(selection: Selection) -> Column:
@@ -59,10 +60,10 @@ def _add(
 
 def insert_after(selection: Selection) -> Iterator[Plan]:
     column = column_at(selection)
-    yield _insertion(f"Insert a measure after {column.name}", column)
+    yield _insertion(selection, f"Insert a measure after {column.name}", column)
 
 
-def _insertion(title: str, column: Column) -> Plan:
+def _insertion(selection: Selection, title: str, column: Column) -> Plan:
     column.check_barline(right=True)
     after = column.beside(1)
     ends_an_ending = not column.flow.isdisjoint((order.ENDING_END, order.REPEAT_END))
@@ -81,14 +82,15 @@ def _insertion(title: str, column: Column) -> Plan:
             edits += [edit for node in closing for edit in taken_away(site.editor, node)]
         _add(bench, column, bodies, edits)
 
-    return Plan(title, column.sites + (after.sites if after else []), steps)
+    sites = column.sites + (after.sites if after else [])
+    return of_measures(selection, title, sites, steps, Splice(column.index + 1, 0, (None,)))
 
 
 def insert_before(selection: Selection) -> Iterator[Plan]:
     column = column_at(selection)
     title = f"Insert a measure before {column.name}"
     if before := column.beside(-1):
-        yield _insertion(title, before)
+        yield _insertion(selection, title, before)
         return
     if column.bar and column.length < column.bar:
         raise Unfit("This measure is a pickup.")
@@ -109,7 +111,7 @@ def insert_before(selection: Selection) -> Iterator[Plan]:
         if (count := count_in(column.number)) is not None:
             shift_numbers(bench, 1, count, 1)
 
-    yield Plan(title, column.sites, steps)
+    yield of_measures(selection, title, column.sites, steps, Splice(0, 0, (None,)))
 
 
 def duplicate(selection: Selection) -> Iterator[Plan]:
@@ -128,7 +130,8 @@ def duplicate(selection: Selection) -> Iterator[Plan]:
         both = (Column(bench.document, column.index + at) for at in (0, 1))
         remove_ends(bench, within_lines(*both))
 
-    yield Plan(f"Duplicate {column.name}", column.sites, steps)
+    splice = Splice(column.index + 1, 0, (column.index,))
+    yield of_measures(selection, f"Duplicate {column.name}", column.sites, steps, splice)
 
 
 def _copy(site: SlotSite) -> tuple[list[New | str], list[Edit]]:
@@ -142,10 +145,7 @@ def _copy(site: SlotSite) -> tuple[list[New | str], list[Edit]]:
             edits += taken_away(editor, node)
             body.append(_text(node))
         elif not (flow or node in opening or _stands_once(node, item)):
-            # An id may stand once in a file, but those of instruments and players only refer to one.
-            own = (each for each in node.walk() if each.name not in _REFERRING)
-            unnamed = [edit for each in own for edit in editor.remove_attribute(each, "id")]
-            body.append(editor.edited(node, unnamed))
+            body.append(editor.edited(node, unnamed(editor, node)))
     return body, edits
 
 
@@ -203,9 +203,8 @@ def delete(selection: Selection) -> Iterator[Plan]:
         if count and is_counted and after:
             shift_numbers(bench, column.index, count, -1)
 
-    yield Plan(
-        f"Delete {column.name}", [s for each in (before, column, after) if each for s in each.sites], steps
-    )
+    sites = [site for each in (before, column, after) if each for site in each.sites]
+    yield of_measures(selection, f"Delete {column.name}", sites, steps, Splice(column.index, 1, ()))
 
 
 def _takes_right_barline(site: SlotSite, before: Column, is_last: bool) -> bool:
@@ -222,7 +221,7 @@ def _hand_on_directions(
     """Those of the measure that stood at `index`."""
 
     def site(at: int) -> SlotSite:
-        return bench.site(bench.document.score.parts[part].slots[at])
+        return bench.site_at(part, at)
 
     has_next = index < len(bench.document.score.parts[part].slots)
     for done in pedals:

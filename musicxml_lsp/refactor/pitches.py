@@ -26,16 +26,16 @@ def moving(interval: str, direction: int) -> Refactoring:
     def plans(selection: Selection) -> Iterator[Plan]:
         if not selection.chains:
             raise Unfit("Put the cursor on a note that has a pitch.")
-        new: list[tuple[SlotSite, Event, Note]] = []
+        new: list[list[tuple[SlotSite, Event, Note]]] = []
         for chain in selection.chains:
             first = chain[0][1]
             assert first.note.pitch
             pitch = _INTERVALS[interval](first.note.pitch, direction, key_at(first))
-            new += [(site, event, _along_with(event.note, first.note.pitch, pitch)) for site, event in chain]
-        _check(new)
+            new.append([(site, e, _along_with(e.note, first.note.pitch, pitch)) for site, e in chain])
+        _check([each for chain in new for each in chain])
         title = f"Move {notes_named([chain[0][1] for chain in selection.chains])}"
         title += f" {'up' if direction > 0 else 'down'} {interval}"
-        yield of_sounds(f"{title}, to {new[0][2].pitch}" if len(selection.chains) == 1 else title, new)
+        yield of_sounds(selection, f"{title}, to {new[0][0][2].pitch}" if len(new) == 1 else title, new)
 
     return plans
 

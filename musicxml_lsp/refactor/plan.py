@@ -1,16 +1,29 @@
 """An edit that fits, and the steps that write it."""
 
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 from ..analysis.sites import SlotSite
 from ..edit.fitting import finished
+from ..edit.room import Unfit
 from ..edit.writer import write_sounds
 from ..score.events import Event
 from ..score.items import Note
+from ..source.edits import Edit
 from .bench import Bench
-from .harmonies import harmony_onsets, kept_at
+from .figures import counted, figures_placed, figuring
+from .frets import refretted, restrung, stop_written
+from .marks import passed_to_last_pieces, passed_to_rests
+from .redrafting import Redraft
+from .repeat_signs import Resigning, Splice, after_splice
 from .selection import Chosen, RunEdit, Selection
+from .signs import signs_due, signs_placed
+from .tied import NoteAt
+from .tunings import Tunings
+
+Touch = Callable[[SlotSite, Redraft], Iterable[Edit]]
+"""Further edits to a measure, given how it stands once its new draft is written."""
 
 
 class Plan(NamedTuple):
@@ -18,38 +31,96 @@ class Plan(NamedTuple):
     sites: Sequence[SlotSite]
     """The measures whose music it changes."""
     steps: Callable[[Bench], None]
+    splice: Splice | None = None
+    """For an edit that adds or removes measures."""
+    resignings: Sequence[Resigning] = ()
 
 
 Refactoring = Callable[[Selection], Iterable[Plan]]
 """It raises `Unfit`, with the reason, where it has no plan."""
 
 
-def of_runs(selection: Selection, title: str, edit: RunEdit) -> Plan:
-    """The plan that makes one edit of the selected notes of each voice."""
-    by_measure = selection.by_measure
-    pushed = sum(chosen.edited(edit).pushed for chosen in by_measure)
+def of_runs(
+    selection: Selection, title: str, edit: RunEdit, then: Touch | None = None, model: NoteAt | None = None
+) -> Plan:
+    """The plan that makes one edit of the selected notes of each voice, and of their repetitions.
+
+    `model` is the note whose pitch the selected rests take.
+    """
+    pushed = 0
+    for chosen in selection.by_measure:
+        fitted = chosen.edited(edit)
+        pushed += fitted.pushed
+        redraft = Redraft(chosen.site, chosen.draft, fitted.draft)
+        figuring(redraft)
+        restrung(redraft, selection.tunings, model)
+    planned = selection.by_measure + selection.repeated
+
+    def redrafted(site: SlotSite, ordinals: tuple[int, ...]) -> Redraft:
+        chosen = Chosen(site, ordinals)
+        return Redraft(site, chosen.draft, finished(chosen.room, chosen.draft, chosen.edited(edit).draft))
 
     def steps(bench: Bench) -> None:
-        for planned in by_measure:
-            # An earlier measure may have raised the divisions.
-            chosen = Chosen(bench.site(planned.site.slot), planned.ordinals)
-            new = finished(chosen.room, chosen.draft, chosen.edited(edit).draft)
-            onsets = harmony_onsets(chosen.site)
-            bench.write(chosen.site, chosen.draft, new)
-            bench.apply(kept_at(bench.site(planned.site.slot), onsets))
+        for chosen in planned:
+            # A repetition in which the edit does not fit stays as it is, and loses its sign.
+            with suppress(*[Unfit] * (chosen not in selection.by_measure)):
+                # An earlier measure may have raised the divisions.
+                rewrite(bench, redrafted(bench.site(chosen.site.slot), chosen.ordinals), then, model)
 
     if pushed:
         title += f", and move the next {f'{pushed} notes' if pushed > 1 else 'note'} later"
-    return Plan(title, [chosen.site for chosen in by_measure], steps)
+    return Plan(title, [chosen.site for chosen in planned], steps)
 
 
-def of_sounds(title: str, new: Iterable[tuple[SlotSite, Event, Note]]) -> Plan:
-    """The plan for notes that keep their time."""
+def rewrite(bench: Bench, redraft: Redraft, then: Touch | None = None, model: NoteAt | None = None) -> None:
+    """Write a new draft, and let signs, figures, frets and marks follow its notes."""
+    signs, figures, stops = signs_due(redraft), figuring(redraft), restrung(redraft, Tunings(), model)
+    touches: list[Touch | None] = [
+        lambda now, _: signs_placed(now, signs),
+        lambda now, _: figures_placed(now, figures),
+        lambda now, _: (
+            edit
+            for was, stop in stops.items()
+            for edit in stop_written(now, redraft.by_item[was.index].event(now), stop)
+        ),
+        passed_to_rests,
+        passed_to_last_pieces,
+        then,
+    ]
+    bench.write(redraft.site, redraft.old, redraft.new, counted(figures))
+    for touch in filter(None, touches):
+        bench.apply(touch(bench.site(redraft.site.slot), redraft))
+
+
+def of_sounds(
+    selection: Selection, title: str, chains: Sequence[Sequence[tuple[SlotSite, Event, Note]]]
+) -> Plan:
+    """The plan for notes that keep their time. Those of one chain are tied, or repeat each other."""
     by_site: dict[SlotSite, dict[Event, Note]] = {}
-    for site, event, note in new:
+    for site, event, note in (each for chain in chains for each in chain):
         by_site.setdefault(site, {})[event] = note
+    stops = refretted(chains, selection.tunings)
 
     def steps(bench: Bench) -> None:
         bench.apply(edit for site, notes in by_site.items() for edit in write_sounds(site, notes))
+        fretted = (
+            (bench.site(site.slot), was) for site, notes in by_site.items() for was in notes if was in stops
+        )
+        bench.apply(
+            edit
+            for now, was in fretted
+            for edit in stop_written(now, now.measure.event(was.index), stops[was])
+        )
 
     return Plan(title, list(by_site), steps)
+
+
+def of_measures(
+    selection: Selection,
+    title: str,
+    sites: Sequence[SlotSite],
+    steps: Callable[[Bench], None],
+    splice: Splice,
+) -> Plan:
+    """The plan for an edit that adds or removes measures, in all parts."""
+    return Plan(title, sites, steps, splice, [after_splice(strand, splice) for strand in selection.strands])

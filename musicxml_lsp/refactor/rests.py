@@ -3,20 +3,27 @@
 C5 quarter, quarter rest  →  C5 quarter, C5 quarter
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import partial
 from itertools import chain
 
+from ..analysis.sites import SlotSite
 from ..edit.draft import Chord
 from ..edit.fitting import Fitted, Run
 from ..edit.musical import as_note, as_rest, with_value
 from ..edit.room import Unfit
 from ..edit.voice_walk import along
+from ..score.events import Event
 from ..score.items import Pitch
-from ..score.spelling import by_steps, key_at
+from ..score.spelling import at_height, by_steps, key_at
 from ..score.values import value_of
+from ..source.edits import Edit
+from ..source.outline import Node
+from .marks import played_like
 from .plan import Plan, of_runs
+from .redrafting import Redraft
 from .selection import Selection
+from .tied import NoteAt
 
 # What each clef puts on its line, and that line by default.
 _CLEFS = {"G": (Pitch("G", 0, 4), 2), "F": (Pitch("F", 0, 3), 4), "C": (Pitch("C", 0, 4), 3)}
@@ -31,9 +38,21 @@ def rest(selection: Selection) -> Iterator[Plan]:
     if any(chord.sounds for chord in selection.chords):
         yield of_runs(selection, f"Turn {selection.name} into {'a rest' if one else 'rests'}", _silenced)
         return
-    pitch, unpitched = _likely_pitch(selection)
+    model = _model(selection)
+    note = model[1].note if model else None
+    pitch, unpitched = (note.pitch, note.unpitched) if note and note.pitch else _first_pitch(selection)
     notes = ("a note" if one else "notes") if unpitched else str(pitch)
-    yield of_runs(selection, f"Turn {selection.name} into {notes}", partial(_sounded, pitch, unpitched))
+    then = partial(_played_like, model[0].editor.item(model[1].index)) if model else None
+    yield of_runs(
+        selection, f"Turn {selection.name} into {notes}", partial(_sounded, pitch, unpitched), then, model
+    )
+
+
+def _played_like(model: Node, now: SlotSite, redraft: Redraft) -> Iterator[Edit]:
+    for was, new in redraft.survivors():
+        if was.note.rest and not new.tone.note.rest:
+            note = now.editor.item(new.event(now).index)
+            yield from played_like(now.editor, note, model, new.tone.note.unpitched)
 
 
 def _silenced(run: Run) -> Fitted:
@@ -57,14 +76,31 @@ def _sounded(pitch: Pitch, unpitched: bool, run: Run) -> Fitted:
     return run.reworked(new)
 
 
-def _likely_pitch(selection: Selection) -> tuple[Pitch, bool]:
-    """That of the note before, or else after, or else of the staff's middle line. And whether it is a drum's."""
+def _model(selection: Selection) -> NoteAt | None:
+    """The note before the first rest, or else the one after it. Drums and tablature look further afield."""
     site, event = selection.spots[0]
     near = chain(*(along(site, event, forward, _MOST_MEASURES) for forward in (False, True)))
-    for _, other in near:
-        if other.note.pitch and other.note.staff == event.note.staff:
-            return other.note.pitch, other.note.unpitched
-    sign, *figures = dict(event.context.clefs).get(event.note.staff, "G").split() or ["G"]
+    spots: Iterable[NoteAt] = ((site.neighbour(there.index - site.index) or site, e) for there, e in near)
+    if _clef(event)[0] in ("percussion", "TAB"):
+        distances = sorted(range(-site.index, len(site.slot.part.slots) - site.index), key=abs)
+        sites = (there for there in map(site.neighbour, distances) if there and not there.summary.broken)
+        spots = chain(spots, ((there, other) for there in sites for other in there.measure.events))
+    found = (spot for spot in spots if spot[1].note.staff == event.note.staff)
+    return next((spot for spot in found if spot[1].note.pitch and not spot[1].note.rest), None)
+
+
+def _clef(event: Event) -> list[str]:
+    return dict(event.context.clefs).get(event.note.staff, "G").split() or ["G"]
+
+
+def _first_pitch(selection: Selection) -> tuple[Pitch, bool]:
+    """That of the staff's middle line, or of the highest open string. And whether it is a drum's."""
+    site, event = selection.spots[0]
+    sign, *figures = _clef(event)
+    if sign == "TAB":
+        return at_height(
+            max(selection.tunings.strings(site, event, event.note.staff).values()), key_at(event)
+        ), False
     pitch, line = _CLEFS.get(sign, _CLEFS["G"])
     if sign in _CLEFS and figures and figures[0] in ("1", "2", "3", "4", "5"):
         line = int(figures[0])

@@ -20,7 +20,9 @@ from ..source.edits import Span
 from ..source.outline import Node
 from ..source.text import line_ends
 from .bench import written
+from .repetitions import Strand, strands_of, twins
 from .tied import NoteAt, Ties
+from .tunings import Tunings
 
 RunEdit = Callable[[Run], Fitted]
 
@@ -150,14 +152,53 @@ class Selection:
         return Ties(self.sites)
 
     @cached_property
+    def tunings(self) -> Tunings:
+        return Tunings()
+
+    @cached_property
+    def strands(self) -> list[Strand]:
+        """The measure repeats of all parts."""
+        return strands_of(self.document, self.document.score.parts)
+
+    def twins(self, site: SlotSite, event: Event) -> list[NoteAt]:
+        """A note as it stands in the measures that repeat its own under a sign."""
+        found = ((self.ties.known(there), twin.index) for there, twin in twins(self.strands, site, event))
+        return [(there, there.measure.event(item)) for there, item in found]
+
+    @cached_property
+    def repeated(self) -> list[Chosen]:
+        """The selected notes in the repetitions that have no selected notes of their own."""
+        found: dict[SlotSite, set[int]] = {}
+        for chosen in self.by_measure:
+            own: dict[SlotSite, set[int]] = {}
+            for there, twin in (spot for event in chosen.events for spot in self.twins(chosen.site, event)):
+                own.setdefault(there, set()).add(there.measure.events.index(twin))
+            found |= own
+        taken = {chosen.site for chosen in self.by_measure}
+        return [
+            Chosen(site, tuple(sorted(ordinals))) for site, ordinals in found.items() if site not in taken
+        ]
+
+    @cached_property
+    def all_spots(self) -> list[NoteAt]:
+        """The selected notes, and then their repetitions."""
+        return self.spots + [(chosen.site, event) for chosen in self.repeated for event in chosen.events]
+
+    @cached_property
     def chains(self) -> list[list[NoteAt]]:
-        """Each pitched note once, with the notes that are tied to it."""
+        """Each pitched note once, with the notes that are tied to it or repeat it."""
         chains: list[list[NoteAt]] = []
         seen: set[Event] = set()
         for site, event in self.spots:
             if event.note.pitch and not event.note.unpitched and event not in seen:
-                chains.append([spot for spot in self.ties.chain(site, event) if spot[1] not in seen])
-                seen.update(event for _, event in chains[-1])
+                chains.append([])
+                waiting = [(site, event)]
+                while waiting:
+                    if (first := waiting.pop())[1] not in seen:
+                        tied = [spot for spot in self.ties.chain(*first) if spot[1] not in seen]
+                        seen.update(event for _, event in tied)
+                        chains[-1] += tied
+                        waiting += [twin for spot in tied for twin in self.twins(*spot)]
         return chains
 
     @cached_property

@@ -21,12 +21,13 @@ def staff(selection: Selection) -> Iterator[Plan]:
         raise Unfit("The other staff has this voice already, or another meter or transposition.")
     for target in free:
         title = f"Move {notes_named([event for _, event in spots])} to staff {target}"
-        yield of_sounds(title, [(site, event, replace(event.note, staff=target)) for site, event in spots])
+        moving = (spot for spot in selection.all_spots if not spot[1].note.rest)
+        yield of_sounds(selection, title, [[(site, e, replace(e.note, staff=target))] for site, e in moving])
 
 
 def _has_room(selection: Selection, target: int) -> bool:
     """Some programs number the voices of each staff from 1."""
-    for site, event in selection.spots:
+    for site, event in selection.all_spots:
         context, own = event.context, event.note.staff
         if (context.meter(own), context.transposition(own)) != (
             context.meter(target),

@@ -20,10 +20,14 @@ class Ties:
     def __init__(self, sites: Iterable[SlotSite]) -> None:
         self._sites = {site.key: site for site in sites}
 
+    def known(self, site: SlotSite) -> SlotSite:
+        """The one site that it holds for this measure."""
+        return self._sites.setdefault(site.key, site)
+
     def beyond(self, site: SlotSite, later: bool) -> list[SlotSite]:
         """The measures that may be played right after this one, or before it."""
         near = [site.neighbour(1 if later else -1), *(site.played_after() if later else site.played_before())]
-        known = (self._sites.setdefault(other.key, other) for other in near if other)
+        known = (self.known(other) for other in near if other)
         return [other for other in dict.fromkeys(known) if not other.summary.broken]
 
     def partners(self, site: SlotSite, event: Event, start: bool) -> list[NoteAt]:

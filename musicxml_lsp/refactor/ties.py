@@ -15,23 +15,30 @@ from .tied import NoteAt, has_end
 
 def tie(selection: Selection) -> Iterator[Plan]:
     spots = [(site, event) for site, event in selection.spots if event.note.pitch]
-    pairs = [
-        (spot, after) for spot in spots if not has_end(spot[1], True) if (after := _next(selection, *spot))
-    ]
+    pairs = _pairs(selection, spots)
     if len(selection.chords) > 1:
         chosen = {(site.key, event.index) for site, event in spots}
         pairs = [(spot, after) for spot, after in pairs if (after[0].key, after[1].index) in chosen]
     if pairs:
         name = notes_named([event for (_, event), _ in pairs])
+        repeated = (twin for spot, _ in pairs for twin in selection.twins(*spot))
+        pairs += _pairs(selection, [twin for twin in dict.fromkeys(repeated) if twin not in dict(pairs)])
         yield _plan(f"Tie {name} to the next", [spot for spot, _ in pairs], [spot for _, spot in pairs], True)
     elif starts := [spot for spot in spots if has_end(spot[1], True)]:
+        name = notes_named([event for _, event in starts])
+        starts += [twin for spot in starts for twin in selection.twins(*spot) if has_end(twin[1], True)]
         # Another voice in unison may share the tie's other end.
         stops = [other for spot in starts for other in selection.ties.partners(*spot, True)]
-        yield _plan(
-            f"Remove the tie from {notes_named([event for _, event in starts])}", starts, stops, False
-        )
+        yield _plan(f"Remove the tie from {name}", starts, stops, False)
     else:
-        raise Unfit("The next note of this voice has another pitch, or does not follow at once.")
+        raise Unfit(
+            "The next note of this voice has another pitch, string or drum, or does not follow at once."
+        )
+
+
+def _pairs(selection: Selection, spots: list[NoteAt]) -> list[tuple[NoteAt, NoteAt]]:
+    untied = (spot for spot in spots if not has_end(spot[1], True))
+    return [(spot, after) for spot in untied if (after := _next(selection, *spot))]
 
 
 def _next(selection: Selection, site: SlotSite, event: Event) -> NoteAt | None:
@@ -48,7 +55,8 @@ def _next(selection: Selection, site: SlotSite, event: Event) -> NoteAt | None:
         if (
             sounding(other) == sounding(event)
             and not has_end(other, False)
-            and other.note.cue == event.note.cue
+            and other.note.silent == event.note.silent
+            and len({other.note.player, event.note.player} - {""}) < 2
         ):
             return there, other
     return None

@@ -54,6 +54,9 @@ class Context(NamedTuple):
         own = _on_staff(self.keys, staff)
         return self.key if own is None else own
 
+    def is_tablature(self, staff: int) -> bool:
+        return any(own == staff and clef.startswith("TAB") for own, clef in self.clefs)
+
     def meter(self, staff: int = 1) -> Meter | None:
         return self.assumed or _on_staff(self.meters, staff)
 

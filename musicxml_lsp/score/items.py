@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from enum import Enum
 from typing import Any, NamedTuple
 
-from .time import Number, Time
+from .time import Number, Time, decimal
 from .values import Value
 
 _SEMITONES = {"C": 0, "D": 2, "E": 4, "F": 5, "G": 7, "A": 9, "B": 11}
@@ -47,7 +47,8 @@ class Pitch(NamedTuple):
         return 12 * (self.octave + 1) + _SEMITONES[self.step] + self.alter
 
     def __str__(self) -> str:
-        return f"{self.step}{_SIGNS.get(self.alter, f'({self.alter})')}{self.octave}"
+        sign = _SIGNS[self.alter] if self.alter in _SIGNS else f"({decimal(self.alter) or self.alter})"
+        return f"{self.step}{sign}{self.octave}"
 
 
 class Mark(NamedTuple):
@@ -108,6 +109,9 @@ class Note(Item):
     chord: bool = False
     grace: bool = False
     cue: bool = False
+    """It is drawn small."""
+    silent: bool = False
+    """It has `<cue/>`. A note that is only of cue size sounds."""
     hidden: bool = False
     in_tuplet: bool = False
     tremolo: bool = False

@@ -40,8 +40,10 @@ def key_of(signature: str | None) -> Key:
         if len(words) == 1:
             fifths = int(words[0])
             return {step: (fifths - place + 6) // 7 for place, step in enumerate(_SHARPS)}
-        return plain | {step: Fraction(float(n)) for step, n in zip(words[::2], words[1::2], strict=True)}
-    except (ValueError, OverflowError):
+        # The way through a float bounds the size of the number, and its text keeps -0.2264 exact.
+        alters = (Fraction(str(float(word))) for word in words[1::2])
+        return plain | dict(zip(words[::2], alters, strict=True))
+    except ValueError:
         return plain
 
 
@@ -76,6 +78,14 @@ def by_semitones(pitch: Pitch, semitones: int, key: Key) -> Pitch:
         spellings,
         key=lambda each: (each.alter != key[each.step], abs(each.alter), -each.alter * semitones),
     )
+
+
+def at_height(height: Number, key: Key) -> Pitch:
+    """A MIDI key as the key has it, or else as a natural, or else as a sharp."""
+    octave = int(height) // 12 - 1
+    naturals = (Pitch(step, 0, octave) for step in _SCALE)
+    spellings = (each._replace(alter=height - each.height) for each in naturals)
+    return min(spellings, key=lambda each: (each.alter != key[each.step], abs(each.alter), -each.alter))
 
 
 def on_its_line(measure: Measure, event: Event) -> tuple[list[Event], list[Event]]:

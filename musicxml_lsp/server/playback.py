@@ -27,8 +27,7 @@ def stretch(document: Document, start: NoteId, from_note: bool) -> Json | None:
         revise(document, parts, first, stop + _REACH), as_written, tempi(document, first, stop + _REACH)
     )
     begin, end = (played.barlines[min(at - first, len(played.barlines) - 1)] for at in (start.measure, stop))
-    # Cue notes are silent.
-    tones = [tone for tone in played.tones if start.measure <= tone.note.measure < stop and not tone.cue]
+    tones = [tone for tone in played.tones if start.measure <= tone.note.measure < stop and not tone.silent]
     if from_note:
         later = (tone for tone in tones if tone.note[:2] == start[:2] and tone.note.item >= start.item)
         own = min(later, key=lambda tone: tone.note.item, default=None)

@@ -115,7 +115,8 @@ EDITS = {
         lambda d: musical.split(d[0], 1),
         f"d4 C5:{Q} E5:{Q} <8 v2 C4:{Q}",
     ),
-    "grace": (f"d4 cC5:{S} D5:{Q}", lambda d: musical.make_grace(d[:1]), f"d4 gC5::16th D5:{Q}"),
+    "grace": (f"d4 cC5:{S} D5:{Q}", lambda d: musical.make_grace(d[:1], True), f"d4 gC5::16th D5:{Q}"),
+    "silent grace": (f"d4 cC5:{S} D5:{Q}", lambda d: musical.make_grace(d[:1]), f"d4 gcC5::16th D5:{Q}"),
     "a held note moves behind its line": (
         f"d4 C5:{Q} D5:{Q} +E4:8:half E5:{Q}",
         lambda d: musical.hold_apart(d, d[1], d[1].tones[1:], "2"),

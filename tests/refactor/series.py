@@ -38,8 +38,11 @@ def _choice(document, random, name, near):
     return None
 
 
-def edit_at_random(text, random, count):
-    """Edits near one measure, so that they build on each other. Gives how often each was made."""
+def edit_at_random(text, random, count, also=None):
+    """Edits near one measure, so that they build on each other. Gives how often each was made.
+
+    `also` judges the texts before and after an edit, and is true if that is all there is to judge.
+    """
     document, made = Document(text), Counter()
     assert faults(document) == []
     before, near = oracle.read(text), random.randrange(len(document.score.parts[0].slots))
@@ -52,7 +55,8 @@ def edit_at_random(text, random, count):
                 document.edit(difference(text, edited))
                 assert faults(document) == []
                 after = oracle.read(edited)
-                oracle.judge(name, plan.title, before, after, part, at, notes)
+                if not (also and also(name, text, edited, at)):
+                    oracle.judge(name, plan.title, before, after, part, at, notes)
             except Exception as error:
                 error.add_note(f"{plan.title}: part {part}, measure {at}, notes {notes}, after {dict(made)}")
                 raise

@@ -81,7 +81,7 @@ EDITS = [
     (
         "joinChord", "Join C5 and the next note into a chord",
         f"d4 2/4 ‸C5:{Q} {WORDS} E5:{Q}",
-        f"d4 2/4 C5:{Q} +E5:{Q} r:{Q} {WORDS}",
+        f"d4 2/4 {WORDS} C5:{Q} +E5:{Q} r:{Q}",
     ),
     (
         "joinChord", "Join A4 and the next note into a chord",

@@ -19,7 +19,7 @@ _TOLERATED_PART = 100
 
 def _factor(chord: Chord) -> Fraction | None:
     """How many times too long the durations of a chord are."""
-    for _, note, stated, _ in chord.tones:
+    for _, note, stated, *_ in chord.tones:
         if note.written and stated != note.written and Clash.VALUE in chord.clash:
             return Fraction(stated, note.written) or Fraction(-1)
     return None

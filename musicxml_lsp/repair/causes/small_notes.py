@@ -33,7 +33,7 @@ def small_notes_take_time(line: Line, case: Case) -> Iterator[Suspicion]:
         is_ornament = all(note.length <= QUARTER and note.voice in full_size for note in notes)
         is_ornament &= all(sum(map(is_small, group)) <= _LONGEST_ORNAMENT for group in chosen)
         title = _title(notes)
-        edit = musical.make_grace(notes) + musical.remove(line, gaps)
+        edit = musical.make_grace(notes, audible=True) + musical.remove(line, gaps)
         if is_ornament and end_of(chords) == -lack(line, case):
             yield Suspicion(
                 "small notes",
