@@ -6,8 +6,8 @@ from html.entities import html5
 from itertools import pairwise
 from typing import NamedTuple
 
-from ..schema.breaches import nearest
 from ..schema.model import ElementType, element_type
+from ..schema.spelling import nearest
 from ..schema.wording import tag
 from ..source.edits import Edit, apply_edits
 from ..source.nesting import BARE_AMPERSAND, Open, Slip, Stop, Tag, first_stop

@@ -79,7 +79,9 @@ def read_note(element: Element) -> Note:
 @lru_cache(maxsize=512)
 def with_beam(beams: tuple[tuple[str, str], ...], number: str, kind: str) -> tuple[tuple[str, str], ...]:
     """Lines are compared by their beams, which is quicker where equal ones are one object."""
-    return *beams, (number.strip(), kind.strip())
+    beam = number.strip(), kind.strip()
+    # A beam that is written twice is drawn once.
+    return beams if beam in beams else (*beams, beam)
 
 
 def read_duration(element: Element | None, owner: str) -> tuple[Number | None, tuple[Flaw, ...]]:

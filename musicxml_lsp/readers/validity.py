@@ -8,7 +8,7 @@ from ..schema.validation import LONG_TEXT
 from ..schema.versions import is_allowed
 from ..score.items import Flaw, FlawKind, Item, Note
 from ..source.parsing import Element
-from .numbers import is_too_long
+from .numbers import is_too_long, read_number
 
 _OF_CHILDREN = (
     BreachKind.MISSING,
@@ -16,6 +16,7 @@ _OF_CHILDREN = (
     BreachKind.MISPLACED,
     BreachKind.UNKNOWN,
     BreachKind.TEXT_INSIDE,
+    BreachKind.TEXT_AFTER,
 )
 
 
@@ -78,7 +79,7 @@ def _is_same_slip(breach: Breach, names: tuple[str, ...], unread: tuple[str, ...
     if parent == ("time",):
         return True
     absent = element.find("/".join(unread)) is None
-    return absent and (breach.kind is BreachKind.TEXT_INSIDE or unread[-1] in breach.options)
+    return absent and (read_number(breach.text) is not None or unread[-1] in breach.options)
 
 
 def _names_along(element: Element, path: str) -> tuple[str, ...]:

@@ -15,8 +15,8 @@ _OF_READING = ("xml-syntax", "schema", "invalid-value")
 class _Step(IntEnum):
     """Each is judged by what the earlier ones leave."""
 
-    METER = auto()
     READING = auto()
+    METER = auto()
     DIVISIONS = auto()
     RHYTHM = auto()
     CHORDS = auto()

@@ -4,7 +4,9 @@ from ..edit.fix import Fix
 from ..edit.rescaling import declare_first
 from ..edit.xml import numeral
 from ..machine.state import Outcome
+from ..schema.breaches import Breach, BreachKind
 from ..score.events import Measure
+from ..score.items import Flaw
 from .base import Place, RawFinding, Rule, RuleOptions, Severity, Site
 
 
@@ -27,7 +29,7 @@ class DivisionsMissing(Rule):
     has_safe_fix = True
 
     def check(self, measure: Measure, outcome: Outcome, options: RuleOptions) -> Iterator[RawFinding]:
-        if measure.first_undeclared is not None:
+        if measure.first_undeclared is not None and not any(map(_holds_divisions, measure.content.flaws)):
             implied = numeral(measure.start.divisions or 1)
             message = (
                 f"No <divisions> comes before this duration. The notes imply that a quarter lasts {implied}."
@@ -39,3 +41,12 @@ class DivisionsMissing(Rule):
         yield Fix(
             f"Declare divisions of {numeral(divisions)}", lambda: declare_first(editor, divisions), safe=True
         )
+
+
+def _holds_divisions(flaw: Flaw) -> bool:
+    """The divisions are there, but have lost their element or its parent, and `schema` says so."""
+    breach = flaw.detail
+    if not isinstance(breach, Breach):
+        return False
+    is_bare = breach.kind is BreachKind.TEXT_INSIDE and breach.name == "attributes" and breach.text.isdigit()
+    return is_bare or (breach.kind is BreachKind.STRAY and breach.name == "divisions")

@@ -6,31 +6,20 @@ from itertools import pairwise
 
 from ..edit.draft import draft_of, end_of, lines_of
 from ..edit.fix import Fix, Odds
+from ..edit.mending.loose_text import loose_at, wrapped
+from ..edit.mending.spot import Spot, names_of
+from ..edit.mending.surplus import without_copy
 from ..edit.xml import New, numeral
 from ..readers.numbers import read_number
+from ..schema.spelling import same_meaning
+from ..schema.values import value_type
+from ..score.events import Measure, Shift
 from ..score.items import FlawKind, Move, Note
-from ..score.time import Number, decimal
+from ..score.time import Number, Time, decimal, divide
 from ..score.values import TYPES, value_of
 from ..source.outline import Node
 from .base import RawFinding, Severity, Site
 from .flaw_rule import FlawRule
-
-_OTHER_NAMES = {
-    "semibreve": "whole",
-    "minim": "half",
-    "crotchet": "quarter",
-    "quaver": "eighth",
-    "semiquaver": "16th",
-    "sixteenth": "16th",
-    "thirty-second": "32nd",
-    "sixty-fourth": "64th",
-    "double-whole": "breve",
-    "1": "whole",
-    "2": "half",
-    "4": "quarter",
-    "8": "eighth",
-    **{name[:-2]: name for name in TYPES if name[0].isdigit()},
-}
 
 
 class InvalidValue(FlawRule):
@@ -65,22 +54,33 @@ class InvalidValue(FlawRule):
             yield Fix(
                 f"Rename <{typo}> to <{name}>", editor.rename(parent.nearest(typo), name), odds=Odds.DECISIVE
             )
-        # A number that stands bare in its parent, as in <backup>16</backup>.
-        bare = node is None and not parent.children and parent.value
-        text = node.value if node else parent.value if bare else ""
+        if mends := list(_of_structure(site, editor.item(index), parent, name)):
+            yield from mends
+            return
+        text = node.value if node else ""
         may_be_grace = name == "duration" and node is None and _takes_spare_time(site, index)
         if may_be_grace:
             yield Fix(
                 "Add <grace/>", editor.add(parent, New("grace")), reason="Its voice is full without it."
             )
         for rank, value in enumerate(dict.fromkeys(_candidates(site, index, name, text))):
-            if bare:
-                edits = editor.set_text(parent, f"<{name}>{value}</{name}>")
-            else:
-                edits = editor.set_text(node, value) if node else editor.add(parent, New(name, value))
+            edits = editor.set_text(node, value) if node else editor.add(parent, New(name, value))
             yield Fix(
                 f"Set <{name}> to {value}", edits, odds=Odds.FAIR if rank or may_be_grace else Odds.STRONG
             )
+
+
+def _of_structure(site: Site, item: Node, parent: Node, name: str) -> Iterator[Fix]:
+    """A value seems to be missing where it stands bare, as in `<backup>16</backup>`, or where its fellow is doubled."""
+    line = [site.editor.element, item, *[parent] * (parent is not item)]
+    spot = Spot(site.editor, line, ("score-partwise", "part", "measure", *(n.name for n in line[1:])), site)
+    if not spot.allows(names_of(parent.children)) and (fix := without_copy(spot)):
+        yield fix
+    for at in range(len(parent.children) + 1) if parent.find(name) is None else ():
+        loose = loose_at(parent, at)
+        if read_number(loose.text.partition("+")[0]):
+            title = f"Set <{name}> to {loose.text}"
+            yield Fix(title, wrapped(site.editor, loose, name), odds=Odds.DECISIVE)
 
 
 def _takes_spare_time(site: Site, index: int) -> bool:
@@ -114,25 +114,36 @@ def _candidates(site: Site, index: int, name: str, text: str) -> Iterator[str]:
         yield numeral(number)
     if name == "duration" and isinstance(item, Move):
         shift = measure.shift(index)
-        distance = shift.start if item.backward else (measure.longest_bar or 0) - shift.start
-        if distance > 0:
-            yield numeral(shift.count(distance))
+        yield from (numeral(shift.count(distance)) for distance in _distances(measure, shift) if distance > 0)
     elif name in ("actual-notes", "normal-notes"):
         yield from _ratio_term(site, index, name)
     elif name in ("beats", "beat-type") and measure.length:
         yield from _meter_term(site.editor.item(index), name, Fraction(measure.length, TYPES["whole"]))
 
 
+def _distances(measure: Measure, shift: Shift) -> Iterator[Time]:
+    """A backup returns to the start. A forward fills what its line lacks of the next backup, or of the measure."""
+    if shift.move.backward:
+        yield shift.start
+        return
+    back = next((each for each in measure.shifts if each.index > shift.index and each.move.backward), None)
+    if back:
+        yield -back.stated - back.start
+    ends = [step.end for step in measure.steps() if step.index >= shift.index]
+    yield (measure.longest_bar or 0) - (back.start if back else ends[-1])
+
+
 def _types(site: Site, index: int, text: str) -> Iterator[str]:
     event = site.measure.event(index)
     dots = len(list(site.editor.item(index).find_all("dot")))
-    implied = value_of(event.length)
-    if implied and implied.dots == dots and not event.note.in_tuplet:
+    note = site.editor.item(index)
+    actual, normal = (_term(note, f"time-modification/{name}-notes") or 1 for name in ("actual", "normal"))
+    implied = value_of(divide(event.length * actual, normal))
+    if implied and implied.dots == dots and not implied.ratio:
         yield implied.type
-    text = text.lower()
-    if known := _OTHER_NAMES.get(text) or _OTHER_NAMES.get(text[:-2]):
+    if known := same_meaning(text, value_type("note-type-value")):
         yield known
-    yield from get_close_matches(text, TYPES, n=1)
+    yield from get_close_matches(text.lower(), TYPES, n=1)
 
 
 def _term(node: Node, path: str) -> Number | None:

@@ -73,7 +73,7 @@ class Schema(FlawRule):
         ):
             number = str(site.index + 1)
             return [Fix(f'Add number="{number}"', editor.set_attribute(editor.element, "number", number))]
-        return fixes_for(breach, editor, path if index is None else f"{index}/{path}")
+        return fixes_for(breach, editor, path if index is None else f"{index}/{path}", site)
 
     def frame_fixes(self, finding: RawFinding, editor: Editor) -> Iterable[Fix]:
         return fixes_for(finding.detail.detail, editor, finding.place.path)

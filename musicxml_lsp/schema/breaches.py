@@ -2,13 +2,13 @@
 
 import re
 from collections.abc import Collection, Iterator
-from difflib import get_close_matches
 from enum import Enum, auto
 from typing import NamedTuple
 
 from ..source.parsing import Element
 from .model import ElementType, element_type
 from .order import Misplaced, Missing, changes
+from .spelling import nearest
 from .validation import is_surely_valid
 from .values import ValueType, collapsed
 from .xsd import PREFIXES
@@ -93,14 +93,6 @@ def slice_breaches(root: str, element: Element, may_be_long: bool) -> list[Breac
     return list(_examine(element, kind, names, (), sound))
 
 
-def nearest(word: str, known: Collection[str]) -> list[str]:
-    """The words that one may be a slip for, likeliest first."""
-    lower = {name.lower(): name for name in known}
-    word = word[:_LONGEST_NAME].lower().replace("_", "-").replace(" ", "-")
-    close = [word] if word in lower else get_close_matches(word, lower, n=3, cutoff=0.7)
-    return [lower[name] for name in close]
-
-
 def _name(element: Element) -> str:
     local = str(element.tag).rpartition("}")[2]
     return f"{element.prefix}:{local}" if element.prefix else local
@@ -130,12 +122,14 @@ def _examine(
     # The children that take part in the order, under the names that they were meant to have.
     ordered: list[tuple[int, str]] = []
     types: dict[int, tuple[Element, ElementType]] = {}
-    homes: set[tuple[str, ...]] = set()
+    # The elements that could hold the whole row of strays up to here.
+    homes: set[str] = set()
     # A child or a text that makes no sense may be all that is wrong with what seems to be missing.
     puzzling = kind.value is None and bool(collapsed(text))
     for at, child in enumerate(element):
         name = _name(child)
         if kind.value is None and (tail := collapsed(child.tail or "")):
+            puzzling = True
             yield Breach(BreachKind.TEXT_AFTER, (*names, name), (*path, at), text=tail)
         if child.prefix:
             continue
@@ -144,18 +138,17 @@ def _examine(
             yield Breach(BreachKind.NAMESPACE, (*names, name), (*path, at), text=child.nsmap[None])
         elif inner := kind.child(name):
             ordered.append((at, name))
-            # A measure is read in pieces that start at its notes, and none may depend on another.
-            if name == "note":
-                homes.clear()
+            homes.clear()
             if at not in sound:
                 types[at] = child, inner
         else:
             puzzling = True
             breach = _foreign_child(kind, child, (*names, name), (*path, at))
-            # Children that lack the same parent have one cause.
-            if breach.kind is not BreachKind.STRAY or not breach.options or breach.options not in homes:
-                homes.add(breach.options)
+            own = set(breach.options) if breach.kind is BreachKind.STRAY else set()
+            # Children in a row that lack the same parent have one cause.
+            if not homes & own:
                 yield breach
+            homes = homes & own or own
 
     def index(place: int) -> int:
         return ordered[place][0] if place < len(ordered) else len(element)

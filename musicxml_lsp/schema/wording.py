@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 
 from ..score.words import capital, quoted
-from .breaches import Breach, BreachKind, nearest
+from .breaches import Breach, BreachKind
 from .model import element_type
+from .spelling import mistyped, same_meaning
 from .values import ValueType
 
 _MOST_LISTED = 8
@@ -115,8 +116,8 @@ def _value(breach: Breach, subject: str) -> str:
     value = breach.value_type
     assert value is not None
     if len(value.enumeration) > _MOST_LISTED:
-        guess = nearest(breach.text, value.enumeration)
-        advice = f"Did you mean {guess[0]}?" if guess else f"Use one such as {_wanted(value)}."
+        guess = same_meaning(breach.text, value) or mistyped(breach.text, value.enumeration)
+        advice = f"Did you mean {guess}?" if guess else f"Use one such as {_wanted(value)}."
     elif value.name in _NOUNS:
         advice = f"Use {_wanted(value)}."
     else:
