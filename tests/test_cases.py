@@ -7,7 +7,11 @@ import pytest
 
 from tests.scores import findings
 
-CASES = sorted(Path(__file__).parent.glob("cases/*/*.musicxml"))
+CASES = [
+    path
+    for kind in ("flag", "quiet")
+    for path in sorted(Path(__file__).parent.glob(f"cases/{kind}/*.musicxml"))
+]
 
 
 @pytest.mark.parametrize("path", CASES, ids=lambda path: f"{path.parent.name}/{path.stem}")

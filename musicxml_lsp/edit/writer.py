@@ -14,6 +14,7 @@ from ..source.outline import COMMENT
 from . import notes
 from .beams import Beams, drawn, groups, redrawn
 from .draft import Chord, Draft, Tone, draft_of, end_of, lines_of
+from .offsets import following_offsets
 from .rescaling import Rewrite, can_refine, refine, refine_within
 from .site import EditSite
 from .sounds import set_sound, set_staff
@@ -78,6 +79,7 @@ class _Writer:
     def __init__(self, site: EditSite, old: Draft, new: Draft, divisions: Number | None = None) -> None:
         self.is_exact = True
         self.moves_follow = False
+        self._site = site
         self._measure, self._editor, self._old, self._new = site.measure, site.editor, old, new
         self._notes = {event.index: event.note for event in self._measure.events}
         self._divisions = divisions
@@ -116,6 +118,8 @@ class _Writer:
                 self._retimed.clear()
         for item in (item for chord in self._old for item in chord.items if item not in self._in_place):
             self._edits += self._editor.remove(self._editor.item(item))
+        if not self._divisions:
+            self._edits += following_offsets(self._site, self._old, self._new, self._in_place)
         return self._edits
 
     def _pass_the_ending(self, following: Chord) -> None:

@@ -45,12 +45,15 @@ _ACROSS_BARLINE = {
     "left": {order.REPEAT_END: order.REPEAT_END_BEFORE},
 }
 _CLEF_LINES, _MIDDLE_LINE = {"G": "2", "F": "4", "C": "3", "TAB": "5"}, "3"
+_FOR_ONE_STAFF = ("key", "time", "clef", "staff-details", "transpose", "for-part", "measure-style")
 _SPANNER_ENDS = dict.fromkeys(("start", "crescendo", "diminuendo", "up", "down"), True) | {"stop": False}
 
 
 def read_attributes(element: Element) -> Attributes:
     attributes = Attributes()
     for place, child in enumerate(element):
+        if child.tag in _FOR_ONE_STAFF and (staff := read_count(child.get("number")) or 1) > 1:
+            attributes.numbered += ((place, staff),)
         match child.tag:
             case "divisions":
                 attributes.declares_divisions = True
@@ -62,6 +65,10 @@ def read_attributes(element: Element) -> Attributes:
                 meter, flaws = _read_meter(child)
                 attributes.meters += ((read_count(child.get("number")), meter),)
                 attributes.flaws += tuple(flaw._replace(path=f"{place}/{flaw.path}") for flaw in flaws)
+            case "beats" if element.find("time") is None and child is element.find("beats"):
+                # The schema reports the lost <time>. The meter counts, or it would be reported as missing too.
+                if bare := _read_meter(element)[0]:
+                    attributes.meters += ((None, bare),)
             case "staves":
                 # 0 stands for a count that cannot be read.
                 attributes.staves = read_count(child.text) or 0

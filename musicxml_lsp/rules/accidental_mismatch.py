@@ -4,10 +4,15 @@ from itertools import takewhile
 from ..edit.fix import Fix, Odds
 from ..edit.sounds import set_alter
 from ..machine.state import Outcome
-from ..score.accidentals import ALTERS, says_otherwise
-from ..score.events import Measure
-from ..score.spelling import key_at, on_its_line
+from ..score.accidentals import ALTERS, in_force, says_otherwise
+from ..score.events import Event, Measure
+from ..score.items import Pitch
+from ..score.spelling import ACCIDENTALS, accidentals_due, key_at, on_its_line
+from ..score.time import Number
 from .base import Place, RawFinding, Rule, RuleOptions, Severity, Site
+
+_FIFTHS = "FCGDAEB"
+_DECIDES = 3
 
 
 class AccidentalMismatch(Rule):
@@ -39,18 +44,78 @@ class AccidentalMismatch(Rule):
         if not (pitch := event.note.pitch) or not event.note.accidental:
             return
         drawn = ALTERS[event.note.accidental]
-        # A sign holds to the next one. If the notes under it lack its sound too, the sign itself is in doubt.
+        # A sign holds to the next one, so the notes under it change with it.
         under = takewhile(lambda other: not other.note.accidental, on_its_line(site.measure, event)[1])
         alike = [other for other in under if other.note.pitch == pitch]
         edits = [
             edit for each in (event, *alike) for edit in set_alter(editor, editor.item(each.index), drawn)
         ]
-        # A missing <alter> is more often a slip than a wrong accidental is, but a sharp is rare where the key has a flat.
-        is_remote = not pitch.alter and drawn * key_at(event)[pitch.step] < 0
-        even = Odds.FAIR if alike else Odds.STRONG
-        odds = even / 2 if is_remote else even if pitch.alter or alike else Odds.DECISIVE
         others = f", and {len(alike)} more after it" * bool(alike)
-        yield Fix(f"Make it sound as {pitch._replace(alter=drawn)}{others}", edits, odds=odds)
-        for name in [name for name, alter in ALTERS.items() if alter == pitch.alter][:1]:
+        title, lead = (
+            f"Make it sound as {pitch._replace(alter=drawn)}{others}",
+            _lead(site, event, pitch, drawn),
+        )
+        if lead >= _DECIDES:
+            yield Fix(title, edits, odds=Odds.DECISIVE)
+        else:
+            yield Fix(title, edits, odds=Odds.FAIR if lead >= 0 else Odds.WEAK)
+        if name := ACCIDENTALS.get(pitch.alter):
+            title = f"Set the accidental to {name}"
             edits = editor.set_child(editor.item(event.index), "accidental", name)
-            yield Fix(f"Set the accidental to {name}", edits, odds=even)
+            if lead <= -_DECIDES:
+                yield Fix(title, edits, odds=Odds.DECISIVE)
+            else:
+                yield Fix(title, edits, odds=Odds.FAIR if lead < 0 else Odds.WEAK)
+
+
+def _lead(site: Site, event: Event, pitch: Pitch, drawn: Number) -> int:
+    """How much more speaks for the sign than for the pitch. A lost `<alter>` is the commonest slip."""
+    return (
+        (not pitch.alter) + _support(site, event, pitch._replace(alter=drawn)) - _support(site, event, pitch)
+    )
+
+
+def _support(site: Site, event: Event, pitch: Pitch) -> int:
+    """What speaks for a note having this pitch, and a sign that shows it."""
+    measure, support = site.measure, 0
+    if in_force(measure, event.note.staff, event.onset, event.index).alter(pitch) == pitch.alter:
+        support -= 1 if _may_remind(site, event, pitch) else 4
+    under = takewhile(lambda other: not other.note.accidental, on_its_line(measure, event)[1])
+    support += 3 * any(other.note.pitch == pitch for other in under)
+    support += 5 * any(other.note.pitch == pitch for other in _tied_to(site, event))
+    together = (e.note.pitch for e in measure.events if e is not event and e.onset == event.onset)
+    support += 2 * any(other and other[:2] == pitch[:2] for other in together)
+    # Along the line of fifths, a spelling far from the middle of the key is rare: B♯ in F major, or F♭ in C.
+    fifths = _FIFTHS.index(pitch.step) + 7 * (pitch.alter - sum(key_at(event).values()) / 7)
+    return support - min(int(max(abs(fifths - 3) - 6, 0)), 3)
+
+
+def _may_remind(site: Site, event: Event, pitch: Pitch) -> bool:
+    """A sign that is not needed is still usual after another alteration of its step, or where all notes have one."""
+    measure, sign = site.measure, site.editor.item(event.index).nearest("accidental")
+    if "yes" in map(sign.get, ("cautionary", "editorial", "parentheses", "bracket")):
+        return True
+    if any(not is_due and e.note.accidental and e is not event for e, is_due in accidentals_due(measure)):
+        return True
+    before = site.neighbour(-1)
+    earlier = [e for e in measure.events if e is not event and e.onset <= event.onset]
+    if not on_its_line(measure, event)[0] and before and not before.summary.broken:
+        if before.measure.start.key != event.context.key:
+            return True
+        earlier += before.measure.events
+    steps = (other for e in earlier if (other := e.note.pitch) and other.step == pitch.step)
+    return any(other.alter != pitch.alter for other in steps)
+
+
+def _tied_to(site: Site, event: Event) -> Iterator[Event]:
+    """The notes with the other end of a tie that start where it ends, or end where it starts."""
+    measure = site.measure
+    for tie in event.note.ties:
+        events, time = measure.events, event.end if tie.start else event.onset
+        if time == (measure.length if tie.start else 0):
+            if not (beside := site.neighbour(1 if tie.start else -1)) or beside.summary.broken:
+                continue
+            events, time = beside.measure.events, 0 if tie.start else beside.measure.length
+        for other in events:
+            if (other.onset if tie.start else other.end) == time:
+                yield from (other for end in other.note.ties if end.start != tie.start)

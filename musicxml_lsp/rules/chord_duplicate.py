@@ -2,7 +2,8 @@ from collections.abc import Iterator
 
 from ..edit.draft import draft_of, end_of, lines_of
 from ..edit.fix import Fix, Odds
-from ..edit.musical import applied, keep_tones, split
+from ..edit.merging import conflicts, merged
+from ..edit.musical import applied, split
 from ..edit.sounds import HEAD_WIDTH
 from ..edit.writer import write
 from ..machine.state import Guard, Outcome
@@ -17,7 +18,7 @@ class ChordDuplicate(Rule):
 
     **Wrong:** C5, E5 and C5 again in one chord.
 
-    **Right:** C5 and E5. A true unison goes in two voices.
+    **Right:** C5 and E5, with the marks of both C5s on the one that stays. A true unison goes in two voices.
 
     **Why:** One key cannot be struck twice at once. The copy hardly shows on the page, but players and
     analyses count it.
@@ -42,15 +43,15 @@ class ChordDuplicate(Rule):
         event, twin = measure.event(finding.place.item), measure.event(finding.related[0][1].item)
         chord = next(chord for chord in draft if event.index in chord.items)
         where = words.beat(event.onset, measure.meter(event.note.staff))
-        # The copy may be the one that carries the tie.
-        carries_tie = bool(event.note.ties) and event.note.ties != twin.note.ties
-        is_apart = _stands_apart(site, event, twin)
-        odds = Odds.FAIR if is_apart else Odds.STRONG
-        for which, gone in (("second", event), ("first", twin))[: 2 if carries_tie else 1]:
-            kept = [tone for tone in chord.tones if tone.item != gone.index]
-            if written := write(site, draft, applied(draft, keep_tones(chord, kept))):
-                title = f"Remove the {which} {gone.note.pitch} on {where}"
-                yield Fix(title, written.change, odds=odds, reason="The chord has this pitch twice.")
+        editor, is_apart = site.editor, _stands_apart(site, event, twin)
+        kept, gone = editor.item(twin.index), editor.item(event.index)
+        title, edits = f"Remove the second {event.note.pitch} on {where}", merged(editor, kept, gone)
+        if (event.note.value, event.note.duration) != (twin.note.value, twin.note.duration):
+            yield Fix(title, edits, odds=Odds.WEAK)
+        elif is_apart or event.note.pitch != twin.note.pitch or conflicts(kept, gone):
+            yield Fix(title, edits, odds=Odds.FAIR, reason="The chord has this pitch twice.")
+        else:
+            yield Fix(title, edits, odds=Odds.STRONG, reason="The chord has this pitch twice.")
         line, bar = (
             next(line for line in lines_of(draft) if chord in line),
             measure.limit(event.note.staff) or 0,

@@ -170,6 +170,8 @@ class Attributes(Item):
     """Each with its staff: the fifths, or else the steps and their alterations in turn."""
     clefs: tuple[tuple[int, str], ...] = ()
     multiple_rests: tuple[MultipleRest, ...] = ()
+    numbered: tuple[tuple[int, int], ...] = ()
+    """The place of each child that is for one staff below the first, with the number of that staff."""
 
 
 @dataclass(slots=True, eq=False)

@@ -22,7 +22,7 @@ FIRST = [
         f"d4 1/4 {Q} <4 v2 {Q}",
     ),
     ("Remove the second C5 on beat 1", f"d4 1/4 {Q} +{Q}", f"d4 1/4 {Q}"),
-    ("Remove the first C5 on beat 1", f"d4 1/4 {Q} +{Q}~ | {Q}_", f"d4 1/4 {Q}~ | {Q}_"),
+    ("Remove the second C5 on beat 1", f"d4 1/4 {Q} +{Q}~ | {Q}_", f"d4 1/4 {Q}~ | {Q}_"),
     (
         "Stop the bracket at the E5 on beat 1⅔",
         f"d12 1/4 C5:{T}[ D5:{T} E5:{T}",

@@ -144,8 +144,8 @@ def test_the_part_with_another_number_of_measures():
 def test_fixes_for_a_missing_staff():
     before = score(f"d4 s2 {Q} {Q}")
     assert list(fixes(before).items()) == [
-        ("Declare 2 staves", before.replace("</divisions>", "</divisions><staves>2</staves>")),
         ("Move it to staff 1", score(f"d4 s1 {Q} {Q}")),
+        ("Declare 2 staves", before.replace("</divisions>", "</divisions><staves>2</staves>")),
     ]
 
 

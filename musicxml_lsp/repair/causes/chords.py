@@ -8,6 +8,7 @@ from itertools import pairwise
 from ...edit import musical
 from ...edit.draft import Chord, Clash, Draft, Line, Tone
 from ...score import words
+from ...score.items import Note
 from ..case import Case
 from ..page import Page
 from ..suspicion import Suspicion
@@ -86,17 +87,19 @@ def stray_chord(line: Line, case: Case) -> Iterator[Suspicion]:
         if len(notes) == len(chord.tones):
             names = [words.sound(chord.tones[at].note) for at in strays]
             moved = words.listed(names) if len(names) <= _MOST_NAMED else f"{len(names)} stray notes"
-            is_outvoted = _is_outvoted(line, chord)
+            theirs = _votes(line, chord, stray.voice, case)
             yield Suspicion(
-                "chord out of its line" if is_outvoted else "stray chord note",
+                "chord out of its line" if theirs > 0 else "stray chord note",
                 f"Move the {moved} in {{}} to {voice_named(chord)}",
                 musical.keep_tones(chord, notes),
             )
-            if is_outvoted:
+            if theirs >= 0 and all(tone.note.voice == stray.voice for tone in chord.tones[1:]):
                 joined = replace(chord, voice=stray.voice or chord.voice, clash=Clash.NONE)
-                edit, reason = [musical.Change(chord, (joined,))], "The rest of its line is in that voice."
                 yield Suspicion(
-                    "voice of a chord", f"Move all of {{}} to {voice_named(joined)}", edit, reason=reason
+                    "voice of a chord" if theirs else "stray chord note",
+                    f"Move all of {{}} to {voice_named(joined)}",
+                    [musical.Change(chord, (joined,))],
+                    reason="The notes around it are in that voice." if theirs else None,
                 )
         elif notes:
             # A chord goes by the name of its first note, which may be the rest itself.
@@ -105,12 +108,27 @@ def stray_chord(line: Line, case: Case) -> Iterator[Suspicion]:
             yield Suspicion("stray chord note", title, musical.keep_tones(chord, notes))
 
 
-def _is_outvoted(line: Line, chord: Chord) -> bool:
-    """The chord's other notes have one voice, and so has the rest of its line."""
-    voices = {tone.note.voice for tone in chord.tones[1:]}
-    return len(voices) == 1 and voices == {
-        other.voice for other in line if other.tones and other is not chord
-    }
+def _votes(line: Line, chord: Chord, other: str | None, case: Case) -> int:
+    """1 if the chord belongs in the voice of its later notes, -1 if in that of its first, and 0 if nothing tells.
+
+    The rest of its line decides, or else the voice that is free, or else the measures beside it.
+    """
+    if any(tone.note.voice != other for tone in chord.tones[1:]):
+        return -1
+    around = case.surroundings
+    beside = around.slot.part.slots[max(around.slot.index - 1, 0) : around.slot.index + 2]
+    items = (
+        item for slot in beside if slot is not around.slot and slot.content for item in slot.content.items
+    )
+    busy = {each.voice for line_beside in case.others for each in line_beside if each.tones}
+    for voices in (
+        {each.voice for each in line if each.tones and each is not chord},
+        {chord.voice, other} - busy,
+        {item.voice for item in items if isinstance(item, Note) and item.staff == chord.note.staff},
+    ):
+        if (other in voices) != (chord.voice in voices):
+            return 1 if other in voices else -1
+    return (other == "1") - (chord.voice == "1") if not case.others and len(beside) == 1 else 0
 
 
 def _is_stray(chord: Chord, tone: Tone) -> bool:
@@ -130,6 +148,22 @@ def uneven_chord(line: Line, case: Case) -> Iterator[Suspicion]:
             yield from _all_like(chord, tones)
             if len(kinds) == 2:
                 yield from _held_apart(line, chord, tones, case.spare_voice)
+        if len(kinds) == 2:
+            yield from _one_after_the_other(chord, *kinds.values())
+
+
+def _one_after_the_other(chord: Chord, first: list[Tone], second: list[Tone]) -> Iterator[Suspicion]:
+    """The value changes once within the chord, at a note whose `<chord/>` is false."""
+    if chord.tones == (*first, *second) and all(tone.stated == tone.note.written for tone in chord.tones):
+        name = words.sound(second[0].note)
+        is_repeated = not {t.note.height for t in first}.isdisjoint(t.note.height for t in second)
+        yield Suspicion(
+            "repeated note in a chord" if is_repeated else "next note in a chord",
+            f"Let the {'second ' * any(t.note.pitch == second[0].note.pitch for t in first)}{name} "
+            "follow {}, with no <chord/>",
+            musical.split(chord, len(first)),
+            reason="It has a value of its own.",
+        )
 
 
 def _all_like(chord: Chord, tones: list[Tone]) -> Iterator[Suspicion]:

@@ -140,8 +140,9 @@ def _fixes(site: Site, sign: str, posts_in: PostsIn) -> Iterator[Fix]:
     beyond = site.neighbour(_ACROSS_BARLINE[sign][0])
     if turned := _turned(site, sign, posts_in) or (beyond and _turned(beyond, _OPPOSITE[sign], posts_in)):
         yield replace(turned, sure=is_large)
-    # A sign that few parts have may be a misread barline.
-    odds = Odds.STRONG if drawn >= len(lacking) and not turned else Odds.FAIR
+    # A sign that few parts have may be a misread barline. So may one that is in one of two.
+    is_told = drawn >= len(lacking) and (drawn > 1 or _awaits(site, sign))
+    odds = Odds.STRONG if is_told and not turned else Odds.FAIR
     if strays := [other for part in lacking if (other := _misplaced(part, sign, posts_in))]:
         moving = odds if drawn > len(strays) else Odds.FAIR
         yield fix(f"Move the {name} here from {measure_name(strays[0])}", moving, lacking, strays)
@@ -154,6 +155,27 @@ def _fixes(site: Site, sign: str, posts_in: PostsIn) -> Iterator[Fix]:
     )
     if not (is_large and sign == order.REPEAT_END and _leads_to_next_ending(drawing[0])):
         yield fix(f"Remove the {name} from the other part{'s' * (drawn > 1)}", Odds.WEAK, remove_from=drawing)
+
+
+def _awaits(site: Site, sign: str) -> bool:
+    """The part that lacks a sign has its heavy line, its ending, or the other end of its repeat."""
+    forward, flow = sign == order.REPEAT_START, site.summary.flow
+    styles = [style.value for style in site.editor.element.find_all("barline/bar-style")]
+    if ("heavy-light" in styles) if forward else ("light-heavy" in styles and site.neighbour(1)):
+        return True
+    if forward:
+        return _next_repeat(site, 1) == order.REPEAT_END and _next_repeat(site.neighbour(-1), -1) != sign
+    return order.ENDING_END in flow or _next_repeat(site, -1) == order.REPEAT_START
+
+
+def _next_repeat(at: Site | None, step: int) -> str | None:
+    """The first repeat sign that is met on going through a part from a measure, forwards or backwards."""
+    signs = (order.REPEAT_START, order.REPEAT_END)[::step]
+    while at:
+        if found := next((sign for sign in signs if sign in at.summary.flow), None):
+            return found
+        at = at.neighbour(step)
+    return None
 
 
 def _turned(site: Site, sign: str, posts_in: PostsIn) -> Fix | None:

@@ -1,0 +1,164 @@
+"""The fixes for `staff-undeclared`: move what stands on the absent staff, or declare that staff."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from functools import partial
+from itertools import islice
+
+from ..edit.fix import Fix, Odds
+from ..edit.xml import New
+from ..readers.numbers import read_count
+from ..score.events import Event, Measure
+from ..score.items import Attributes
+from ..source.edits import Edit
+from ..source.outline import Node
+from .base import Site
+
+_MOST_HOMES, _MOST_LINES = 2, 16
+# A trial checks every measure that changes. A longer run is checked once, when its fix is chosen.
+_MOST_MEASURES_TRIED = 8
+_OCTAVE, _MIDDLE_C = 12, 60
+
+
+def staff_fixes(run: Sequence[Site], staff: int, staves: int) -> Iterator[Fix]:
+    """`run` holds the measures in a row that use the absent staff."""
+    site = run[0]
+    sample = [each.measure for each in run[:_MOST_MEASURES_TRIED]]
+    used = {event.note.staff for measure in sample for event in measure.events}
+    clefs = dict(sample[-1].end.clefs)
+    # With a clef and notes of its own, beside another staff that is in use, only its declaration is lost.
+    is_real = staff in clefs and staff in used and bool((clefs.keys() | used) - {staff})
+    if is_real:
+        count = max(number for number in clefs if all(n in clefs for n in range(staff, number)))
+        if fix := _declaration(site, count, Odds.DECISIVE):
+            yield fix
+    elif fix := _declaration(site, staff, Odds.FAIR if staff in clefs and len(clefs) > 1 else Odds.WEAK):
+        yield fix
+    homes, is_told = _homes(site, staff, staves) if staff in used else _homes_of_signs(site, staff, staves)
+    # A line that sounds against the others may well be a second staff that has lost its clef too.
+    is_told &= not any(_is_own_line(measure, staff) for measure in sample) or staves > 1
+    for home in dict.fromkeys((*homes, staves)):
+        moves = partial(_moves, run, staff, home, staves)
+        title, change = f"Move it to staff {home}", moves if len(run) > _MOST_MEASURES_TRIED else moves()
+        if is_real or home not in homes:
+            if not callable(change):
+                yield Fix(title, change, odds=Odds.WEAK)
+        elif is_told and len(homes) == 1:
+            yield Fix(title, change, odds=Odds.STRONG)
+        else:
+            yield Fix(title, change, odds=Odds.FAIR * (1.5 if home == homes[0] else 1))
+
+
+def _is_own_line(measure: Measure, staff: int) -> bool:
+    own, others = ({e.voice for e in measure.events if (e.note.staff == staff) is on} for on in (True, False))
+    return bool(others) and bool(own - others)
+
+
+def _declaration(site: Site, staves: int, odds: float) -> Fix | None:
+    """In the `<staves>` that is in force, or else at the start of the part."""
+    earlier = [each for step in range(site.index + 1) if (each := site.neighbour(-step))]
+    title = f"Declare {staves} staves"
+    for each in earlier:
+        if not each.summary.broken and "staves" in each.editor.source:
+            if declared := [*each.editor.element.find_all("attributes/staves")]:
+                return Fix(title, each.editor.set_text(declared[-1], str(staves)), odds=odds)
+    first = earlier[-1]
+    if first.summary.broken or not (attributes := first.editor.element.find("attributes")):
+        return None
+    return Fix(title, first.editor.add(attributes, New("staves", str(staves))), odds=odds)
+
+
+def _numbered(site: Site, staff: int) -> list[tuple[Node, Node]]:
+    """The clefs, keys and other attributes for a staff, each with its `<attributes>`."""
+    return [
+        (parent := site.editor.item(item), parent.children[place])
+        for item, sign, _, _ in site.measure.signs
+        if isinstance(sign, Attributes)
+        for place, number in sign.numbered
+        if number == staff
+    ]
+
+
+def _moves(run: Sequence[Site], staff: int, home: int, staves: int) -> list[Edit]:
+    edits = []
+    for site in run:
+        editor = site.editor
+        for node in (node for item in editor.element.children for node in item.find_all("staff")):
+            edits += editor.set_text(node, str(home)) if read_count(node.value) == staff else []
+        for _, node in _numbered(site, staff):
+            edits += (
+                editor.set_attribute(node, "number", str(home))
+                if staves > 1
+                else editor.remove_attribute(node, "number")
+            )
+    return edits
+
+
+def _homes_of_signs(site: Site, staff: int, staves: int) -> tuple[list[int], bool]:
+    """Where no note is on the absent staff: the staff that lacks such an attribute, or that of the next note."""
+    free, start = set(range(1, min(staves, _MOST_LINES) + 1)), 0
+    for parent, node in _numbered(site, staff):
+        others = (each for each in parent.find_all(node.name) if each is not node)
+        free -= {read_count(each.get("number")) or 1 for each in others}
+        start = node.start
+    if len(free) <= 1:
+        return sorted(free), True
+    items = site.editor.element.children
+    start = start or next(
+        (n.start for i in items for n in i.find_all("staff") if read_count(n.value) == staff), 0
+    )
+    following = (e.note.staff for e in site.measure.events if items[e.index].start > start)
+    home = next((each for each in following if each in free), max(free))
+    return [home], bool(site.measure.events) and site.measure.events[0].index < next(
+        (at for at, item in enumerate(items) if item.end > start), 0
+    )
+
+
+def _homes(site: Site, staff: int, staves: int) -> tuple[list[int], bool]:
+    """The staves on which the notes may belong, the likeliest first, and whether the score tells that."""
+    if staves == 1:
+        return [1], True
+    events = site.measure.events
+    near = [event for other in map(site.neighbour, (-1, 1)) if other for event in other.measure.events]
+    if by_chord := _homes_by_chord(site.measure, near, staff, staves):
+        return by_chord
+    votes: Counter[int] = Counter()
+    lines = dict.fromkeys((event.voice, event.run) for event in events if event.note.staff == staff)
+    for voice, run in islice(lines, _MOST_LINES):
+        own = [event for event in events if event.voice == voice and event.note.staff <= staves]
+        used = [event.note.staff for event in own if event.run == run]
+        beside = {event.note.staff for event in near if event.voice == voice and event.note.staff <= staves}
+        # A voice that has a line on another staff may be numbered anew on each.
+        if len(beside) == 1 and len(used) == len(own):
+            used += beside
+        votes.update(used or [staves])
+    return sorted(votes, key=lambda home: (-votes[home], -home))[:_MOST_HOMES] or [staves], True
+
+
+def _homes_by_chord(
+    measure: Measure, near: list[Event], staff: int, staves: int
+) -> tuple[list[int], bool] | None:
+    """For one chord whose other notes share a staff. A note far from them belongs on the next staff."""
+    chords = [head for heads in measure.voices.values() for head in heads if staff in _staves(head)]
+    if len(chords) != 1 or len(mates := _staves(chords[0]) - {staff}) != 1 or (home := min(mates)) > staves:
+        return None
+    lost, rest = (
+        [
+            e.note.height
+            for e in chords[0].notes
+            if e.note.height is not None and (e.note.staff == staff) is on
+        ]
+        for on in (True, False)
+    )
+    own = (event for event in (*measure.events, *near) if event.voice == chords[0].voice)
+    spreads = any(len(_staves(event) - {staff}) > 1 for event in own)
+    if lost and rest:
+        if min(rest) - max(lost) > _OCTAVE and max(lost) < _MIDDLE_C and home < staves:
+            return [home + 1, home], False
+        if min(lost) - max(rest) > _OCTAVE and min(lost) > _MIDDLE_C and home > 1:
+            return [home - 1, home], False
+    return None if spreads else ([home], True)
+
+
+def _staves(head: Event) -> set[int]:
+    return {event.note.staff for event in head.notes}
