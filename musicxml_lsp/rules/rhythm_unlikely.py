@@ -6,7 +6,6 @@ from math import exp, log1p
 from pathlib import Path
 from typing import NamedTuple
 
-from ..machine.beams import open_beams
 from ..machine.state import Outcome
 from ..score import words
 from ..score.beats import oddities, pulse
@@ -21,7 +20,7 @@ _REACH, _MOST_PARTS = 48, 7
 _SIGNS = {
     "ends in rests": "it ends in a rest",
     "rests that could be one": "it has two rests where one would do",
-    "beam with one end": "a beam has only one end",
+    "beam stops inside a beat": "a beam stops inside a beat",
     "several voices": "it has several voices",
     "across a beat": "a note lies across a beat",
     "dotted on a weak part": "a dotted value starts off the beat",
@@ -72,9 +71,7 @@ class RhythmUnlikely(Rule):
                 0 < len(rests) < len(heads) and rests[-1].length != heads[-len(rests) - 1].length
             ),
             "several voices": float(len(measure.voices) > (measure.end.staves or 1)),
-            "beam with one end": float(
-                any(open_beams(tuple(e.note.beams for e in line)) for line in outcome.lines)
-            ),
+            "beam stops inside a beat": float(any(_stops_early(*pair, measure) for pair in pairwise(heads))),
             "flags where a beam could be": log1p(
                 sum(_could_be_beamed(*pair, measure) for pair in pairwise(heads))
             ),
@@ -115,6 +112,11 @@ class RhythmUnlikely(Rule):
             "in other parts": log1p(rhythms([*column[1:]]).count(rhythm)),
             "in the next measures": float(rhythm in rhythms([site.neighbour(-1), site.neighbour(1)])),
         }
+
+
+def _stops_early(first: Event, second: Event, measure: Measure) -> bool:
+    """It asks which notes have beams, and not how those end, so that mending an end does not hide the measure."""
+    return bool(first.note.beams and not second.note.beams and second.onset % pulse(measure.meter()))
 
 
 def _could_be_beamed(first: Event, second: Event, measure: Measure) -> bool:

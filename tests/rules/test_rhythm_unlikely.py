@@ -8,7 +8,7 @@ from tests.scores import fixes, score
 ON = {"extend_select": ["rhythm-unlikely"]}
 SETTINGS = Settings(frozenset(["rhythm-unlikely"]))
 RIGHT = "C5:4:quarter E5:4:quarter G5:6:quarter. F5:2:eighth"
-MISREAD = "C5:4:quarter E5:4:quarter G5:4:quarter F5:2:eighth r:2:eighth"
+MISREAD = "C5:4:quarter E5:4:quarter G5:4:quarter F5:1:16th r:1:16th r:2:eighth"
 PADDED = "C5:4:quarter E5:4:quarter G5:4:quarter r:2:eighth r:2:eighth"
 
 
@@ -48,3 +48,16 @@ def test_an_edit_to_another_measure_updates_it():
     edit = difference(before, after)
     document.edit(edit)
     assert (apply_edits(before, [edit]), locate(document)) == (after, [])
+
+
+def test_a_tidied_beam_does_not_clear_it():
+    def lost_last_eighth(ending):
+        beams = zip(("C5", "D5", "E5"), ("begin", "continue", ending), strict=True)
+        eighths = " ".join(f'{pitch}:2:eighth{{<beam number="1">{beam}</beam>}}' for pitch, beam in beams)
+        return piece(RIGHT, f"{eighths} r:2:eighth G5:8:half", RIGHT)
+
+    loose, tidied = (
+        check_text(lost_last_eighth(end), select=["rhythm-unlikely"]) for end in ("continue", "end")
+    )
+    assert len(loose) == 1
+    assert [finding.message for finding in tidied] == [loose[0].message]
