@@ -8,7 +8,7 @@ from tests.scores import fixes, score
 ON = {"extend_select": ["rhythm-unlikely"]}
 SETTINGS = Settings(frozenset(["rhythm-unlikely"]))
 RIGHT = "C5:4:quarter E5:4:quarter G5:6:quarter. F5:2:eighth"
-MISREAD = "C5:4:quarter E5:4:quarter G5:4:quarter F5:1:16th r:1:16th r:2:eighth"
+MISREAD = "C5:6:quarter. E5:2:eighth G5:6:quarter. r:2:eighth"
 PADDED = "C5:4:quarter E5:4:quarter G5:4:quarter r:2:eighth r:2:eighth"
 
 
