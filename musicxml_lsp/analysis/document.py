@@ -141,6 +141,21 @@ class Document:
             )
         return comments
 
+    def ignored_rules(self, slot: Slot, item: int) -> set[str]:
+        """The rules named by the comments on an item of a measure, on a part of it or on anything around it."""
+        start = self.text.start(slot.chunk)
+        comments = [
+            comment
+            for comment in self.frame.comments
+            if comment.target
+            and self.from_frame(comment.target.start) <= start < self.from_frame(comment.target.end, end=True)
+        ]
+        if (own := self.comments(slot)) and (node := self.element(slot).child(item)):
+            comments += [
+                c for c in own if c.target and c.target.start < node.end and node.start < c.target.end
+            ]
+        return {rule for comment in comments for rule in comment.rules}
+
     def element(self, slot: Slot) -> Node:
         # Findings are placed first, and then their fixes ask for the same outlines.
         if (top := self._outlines.get(chunk := self.text.chunks[slot.chunk])) is None:

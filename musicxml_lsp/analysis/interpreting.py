@@ -8,14 +8,16 @@ from typing import NamedTuple
 
 from ..machine import guarded
 from ..machine.state import Guard, Outcome
+from ..score.drift import Drift
 from ..score.events import Context, Event, Interpretation, Measure
 from ..score.items import Content, Sign
 from ..score.layout import AS_WRITTEN, Judge, lay_out
-from ..score.rounding import Drift, is_rounded
+from ..score.rounding import is_nearly_right, is_rounded
 from ..score.time import QUARTER, Number, Time, divide
-from ..score.values import Value, value_of
+from ..score.values import TYPES, Ratio, Value, value_of
 
 _MOST_SINGLE_TRIES = 6
+_USUAL_RATIOS = (Ratio(3, 2), Ratio(5, 4), Ratio(7, 4), Ratio(9, 8))
 
 
 class Interpreted(NamedTuple):
@@ -69,7 +71,15 @@ def read(content: Content, context: Context, judge: Judge, last: bool) -> Interp
     lone = _lone_ratios(draft)
     best = Interpreted(first := attempt(Interpretation(lone)), guarded.run(first, last))
     score = disorder(*best)
-    for change in _alternatives(draft, lone):
+    if others := _with_other_values(draft):
+        measure = attempt(Interpretation(lone | others))
+        other_score = disorder(measure, outcome := guarded.run(measure, last))
+        # Rounding is the last resort, and so loses a tie. Few programs count the shortest values, so for those
+        # the other reading must put the measure right.
+        is_usual = all((draft.event(index).note.written or 0) >= TYPES["32nd"] for index in others)
+        if (other_score <= score) if is_usual else (other_score[0] == 0 and other_score < score):
+            score, best = other_score, Interpreted(measure, outcome)
+    for change in _alternatives(draft, first, lone):
         if score == (0, 0):
             break
         # Each alternative is tried on top of the best interpretation so far.
@@ -102,6 +112,30 @@ def reread(draft: Measure, judge: Judge, interpretation: Interpretation) -> Meas
     if drift is None and interpretation == AS_WRITTEN == draft.interpretation:
         return draft
     return lay_out(draft.content, draft.start, judge, interpretation, drift)
+
+
+def _with_other_values(draft: Measure) -> frozenset[int]:
+    """The notes with no ratio that look rounded, in voices where each such duration is some other written value.
+
+    That is how a false dot, a lost tuplet mark or swing looks at few divisions.
+    """
+    voices: dict[str, list[Event]] = {}
+    for event in draft.disagreeing:
+        if not event.note.in_tuplet and is_nearly_right(event):
+            voices.setdefault(event.voice, []).append(event)
+    return frozenset(
+        event.index for events in voices.values() if all(map(_has_other_value, events)) for event in events
+    )
+
+
+def _has_other_value(event: Event) -> bool:
+    value, stated = event.note.value, event.stated
+    if not value or not stated:
+        return False
+    simple = (value_of(stated), value_of(stated, Ratio(3, 2)))
+    return any(other and other.dots < 2 for other in simple) or any(
+        value._replace(ratio=ratio).length == stated for ratio in _USUAL_RATIOS
+    )
 
 
 def _lone_ratios(draft: Measure) -> frozenset[int]:
@@ -157,17 +191,20 @@ def _may_be_pickup(draft: Measure) -> bool:
     return all(shift.end in onsets for shift in draft.shifts if 0 < shift.end < shift.start)
 
 
-def _alternatives(draft: Measure, lone: frozenset[int]) -> Iterator[Interpretation]:
+def _alternatives(draft: Measure, written: Measure, lone: frozenset[int]) -> Iterator[Interpretation]:
     for event, before in draft.stray_chords[:_MOST_SINGLE_TRIES]:
         if before:
             yield Interpretation(joined=frozenset([event.index]))
     factors = {
         name: frozenset(map(_factor, {e.note.value for e in voice})) for name, voice in draft.voices.items()
     }
+    # Tuplets that fill their voice as they are written need no other reading, whatever their durations look like.
+    full = {name for name, voice in written.voices.items() if voice[-1].end == written.limit()}
     doubtful = [
         e
         for e in draft.disagreeing
         if e.index not in lone
+        and not (e.voice in full and e.note.in_tuplet and is_rounded(e))
         and (not is_rounded(e) or _may_be_mistyped(e.note.value, e.stated, factors[e.voice]))
     ]
     if not doubtful:

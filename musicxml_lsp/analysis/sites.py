@@ -33,6 +33,7 @@ class Source(Protocol):
     def content(self, slot: Slot) -> Content: ...
     def editor(self, slot: Slot) -> Editor: ...
     def measure_tag(self, slot: Slot) -> Editor | None: ...
+    def ignored_rules(self, slot: Slot, item: int) -> set[str]: ...
 
 
 class Measures(Protocol):
@@ -193,6 +194,9 @@ class SlotSite:
 
     def measure_tag(self) -> Editor | None:
         return self._score.source.measure_tag(self.slot)
+
+    def ignored_rules(self, item: int) -> set[str]:
+        return self._score.source.ignored_rules(self.slot, item)
 
     def at_durations(self) -> Measure:
         if self._at_durations is None:

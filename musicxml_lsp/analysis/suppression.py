@@ -39,12 +39,14 @@ class Suppressions:
         return bool(self._scopes)
 
     def silence(self, origin: Slot | None, finding: RawFinding) -> bool:
-        name = finding.rule.name
-        if name not in self.rules:
+        names = self.rules.intersection((finding.rule.name, finding.alias))
+        if not names:
             return False
-        scopes = [scope for scope in self._around(origin, finding) if name in scope.comment.rules]
-        self._used.update((scope, name) for scope in scopes)
-        return bool(scopes)
+        used = {
+            (scope, n) for scope in self._around(origin, finding) for n in names if n in scope.comment.rules
+        }
+        self._used |= used
+        return bool(used)
 
     def _around(self, origin: Slot | None, finding: RawFinding) -> list[_Scope]:
         # No comment can stand before the declaration.

@@ -109,6 +109,9 @@ class TimedMeasures:
     def measure_tag(self, slot: Slot) -> None:
         return None
 
+    def ignored_rules(self, slot: Slot, item: int) -> set[str]:
+        raise TypeError("Only MusicXML is rescaled.")
+
     def timed(self, slot: Slot) -> TimedMeasure:
         return self._timed[slot.chunk]
 

@@ -8,15 +8,16 @@ from math import lcm
 from typing import NamedTuple
 
 from ..readers.numbers import read_number
-from ..score.events import Event, Measure
+from ..score.events import Measure
 from ..score.items import Attributes
-from ..score.rounding import is_rounded
+from ..score.rounding import rounded_events
 from ..score.time import QUARTER, Number, Time, decimal, divide, in_divisions, magnitude
 from ..source.edits import Edit, Span
-from ..source.outline import Node
-from .fix import Fix
+from ..source.outline import COMMENT, Node
+from .exactness import Obstacle, has_entities, has_marked_filler, obstacle, sign_counts
+from .fix import Fix, Odds
 from .site import EditSite
-from .xml import Editor, New, move, numeral
+from .xml import Editor, New, move, numeral, space_before
 
 # The largest value that the standard advises, for the sake of MIDI.
 MAX_DIVISIONS = 16_383
@@ -29,13 +30,11 @@ _COUNTED = {
     "slur": ("bezier-offset", "bezier-offset2"),
     "tied": ("bezier-offset", "bezier-offset2"),
 }
+_DESPITE = {
+    Obstacle.DOUBT: "Make the rounded durations exact, with each voice and sign at its likeliest place",
+    Obstacle.MARKED_FILLER: "Make the rounded durations exact, and remove the hidden rest with all that it carries",
+}
 _COUNTING_WORDS = {"figured-bass", *(name for names in _COUNTED.values() for name in names)}
-
-
-def rounded_events(measure: Measure) -> list[Event]:
-    return [
-        e for e in measure.disagreeing if e.index not in measure.interpretation.by_duration and is_rounded(e)
-    ]
 
 
 def declaration_within(measure: Measure, index: int) -> int | None:
@@ -54,10 +53,17 @@ def declaration_of(site: EditSite, within: int | None) -> tuple[EditSite, int] |
 
 
 def rescale(site: EditSite, declaration: int) -> Fix:
+    """The safe fix. Each measure with an obstacle keeps its text and its old divisions."""
     title = "Make the rounded durations exact, with finer divisions"
     return Fix(
         title, lambda: _edits(deque(_segments(site, declaration))), safe=True, scope=(site.key, declaration)
     )
+
+
+def rescale_despite(doubt: Obstacle, doubtful: EditSite, site: EditSite, declaration: int) -> Iterator[Fix]:
+    """The same, taking in one measure that the safe fix leaves, if a person can decide about it."""
+    if title := _DESPITE.get(doubt):
+        yield Fix(title, lambda: _edits(deque(_segments(site, declaration, doubtful))), odds=Odds.FAIR)
 
 
 class Rewrite(NamedTuple):
@@ -80,13 +86,13 @@ def _opening_declaration(site: EditSite) -> tuple[EditSite, int] | None:
 
 
 def can_refine(site: EditSite) -> bool:
-    return _opening_declaration(site) is not None
+    return _opening_declaration(site) is not None and not (has_entities(site) or has_marked_filler(site))
 
 
 def refine(site: EditSite, rewrite: Rewrite) -> list[Edit]:
     """Make the change, and count all else under the same declaration anew."""
     declaration = _opening_declaration(site)
-    segments = deque(_segments(*declaration) if declaration else ())
+    segments = deque(_segments(*declaration, site) if declaration else ())
     for segment in segments:
         if segment.site.key is site.key:
             segment.rounded, segment.rewrite = True, rewrite
@@ -121,27 +127,34 @@ class _Segment:
     declaration: int | None
     old: Number
     rounded: bool = False
+    is_held: bool = False
+    """It stays as it is, under the old divisions."""
     rewrite: Rewrite | None = None
 
     def lengths(self) -> Iterator[tuple[int, Time]]:
-        """The true length of each note, and the true step of each move."""
-        measure = self.site.at_durations()
+        """The length of each note and the step of each move: as stated, unless rounding has touched them."""
+        measure = self.site.at_durations() if self.rounded else self.site.measure
         for event in measure.events:
+            length = event.length if self.rounded else event.stated
             if (
                 event.index in self.items
                 and event.note.duration is not None
-                and (event.note.duration or event.length)
+                and (event.note.duration or length)
             ):
-                yield event.index, event.length
+                yield event.index, length or 0
         for shift in measure.shifts:
             if shift.index in self.items and shift.move.duration:
-                yield shift.index, shift.end - shift.start
+                yield shift.index, shift.end - shift.start if self.rounded else shift.stated
 
     def other_counts(self) -> Iterator[tuple[Node | Span, Number]]:
         """Everything else that is counted in divisions."""
         editor = self.site.editor
-        for item in map(editor.item, self.items) if may_count(editor.source) else ():
-            yield from other_counts(item)
+        if not may_count(editor.source):
+            return
+        exact = sign_counts(self.site) if self.rounded and not self.rewrite else {}
+        for item in map(editor.item, self.items):
+            for where, count in other_counts(item):
+                yield where, exact.get(where.start, count)
 
     def smallest_exact(self) -> int:
         times = (
@@ -182,8 +195,8 @@ def scaled(editor: Editor, item: Node, factor: Number) -> list[Edit]:
     return [edit for where, count in counts for edit in _set_count(editor, where, count * factor)]
 
 
-def _segments(first: EditSite, declaration: int) -> Iterator[_Segment]:
-    """A broken measure is the last, since it rules out the whole change."""
+def _segments(first: EditSite, declaration: int, chosen: EditSite | None = None) -> Iterator[_Segment]:
+    """A broken measure is the last, since it rules out the whole change. The `chosen` one is never held."""
     old = first.measure.context_at(declaration).divisions or 1
     site: EditSite | None = first
     start = declaration
@@ -192,7 +205,10 @@ def _segments(first: EditSite, declaration: int) -> Iterator[_Segment]:
         ends = [at for at in _declarations(measure) if site is not first or at > declaration]
         items = range(start, ends[0] if ends else len(measure.content.items))
         rounded = any(event.index in items for event in rounded_events(measure))
-        yield _Segment(site, items, declaration if site is first else None, old, rounded)
+        is_held = not (site.summary.broken or (chosen and site.key is chosen.key)) and bool(obstacle(site))
+        yield _Segment(
+            site, items, declaration if site is first else None, old, rounded and not is_held, is_held
+        )
         site, start = None if ends or site.summary.broken else site.neighbour(1), 0
 
 
@@ -205,10 +221,12 @@ def _edits(segments: deque[_Segment]) -> list[Edit]:
         for segment in segments
     ):
         return []
+    if not any(segment.rounded for segment in segments):
+        return []
     old = segments[0].old
     exact = [segment.smallest_exact() if segment.rounded else 1 for segment in segments]
     if (common := lcm(old.numerator, *exact)) <= max(MAX_DIVISIONS, old):
-        targets: list[Number] = [common] * len(segments)
+        targets: list[Number] = [old if segment.is_held else common for segment in segments]
     else:
         # No sensible value serves them all: each measure that needs one gets its own.
         targets = [
@@ -220,7 +238,11 @@ def _edits(segments: deque[_Segment]) -> list[Edit]:
     for new in targets:
         # Each is let go in turn, since its outline is many times as large as its text.
         segment = segments.popleft()
-        counts = segment.rewrite or any(segment.lengths()) or any(segment.other_counts())
+        counts = (
+            segment.items
+            if segment.is_held
+            else segment.rewrite or any(segment.lengths()) or any(segment.other_counts())
+        )
         if segment.declaration is None and not counts:
             continue
         if new != in_force:
@@ -240,6 +262,10 @@ def _declare(segment: _Segment, divisions: Number) -> list[Edit]:
     editor = segment.site.editor
     if segment.declaration is not None:
         return editor.set_child(editor.item(segment.declaration), "divisions", numeral(divisions))
+    if has_entities(segment.site):
+        # Only the very start is sure to come before whatever an entity holds.
+        declaration = editor.written(New("attributes", [New("divisions", numeral(divisions))]), "")
+        return editor.replace(editor.element.inner_start, editor.element.inner_start, declaration)
     return declare_first(editor, divisions)
 
 
@@ -253,7 +279,14 @@ def declare_first(editor: Editor, divisions: Number) -> list[Edit]:
     )
     if first.name == "attributes":
         return editor.add(first, new)
-    return editor.insert_before(first, New("attributes", [new]))
+    # A comment before an element is about that element, so nothing may come between them.
+    gap = max(
+        (c.end for c in editor.element.children if c.end <= first.start), default=editor.element.inner_start
+    )
+    comment = COMMENT.search(editor.source, gap, first.start)
+    at = comment.start() if comment else first.start
+    lead = space_before(editor.source, at)
+    return editor.replace(at, at, editor.written(New("attributes", [new]), lead) + lead)
 
 
 def _recount(segment: _Segment, new: Number) -> list[Edit]:

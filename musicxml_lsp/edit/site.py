@@ -30,6 +30,9 @@ class EditSite(Protocol):
     def at_durations(self) -> Measure:
         """Laid out with every wrong duration taken as it stands."""
 
+    def ignored_rules(self, item: int) -> set[str]:
+        """The rules that suppression comments silence at an item."""
+
     def neighbour(self, measures_on: int) -> Self | None: ...
     def last_declaring(self) -> Self | None:
         """The nearest earlier measure that declares divisions."""

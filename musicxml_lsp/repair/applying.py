@@ -30,7 +30,10 @@ def apply(document: Document, edits: Sequence[Edit], in_frame: bool) -> set[Slot
 
 def is_harmless(document: Document, rule: Rule, edits: Sequence[Edit]) -> bool:
     effect = try_edits(document, edits)
-    return effect is not None and rule in effect.cleared and effect.findings <= 0 and not effect.spoils
+    if effect is None or effect.spoils:
+        return False
+    # A rescale that leaves one measure takes the finding on the divisions there, and so does not clear it.
+    return effect.findings < 0 or (effect.findings == 0 and rule in effect.cleared)
 
 
 def net_edits(old: Sequence[str], new: Sequence[str]) -> list[Edit]:

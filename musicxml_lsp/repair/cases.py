@@ -126,7 +126,21 @@ class FaultyMeasure:
             for line in self.lines
             if not (any(chord.clash for chord in line) or self._has_wrong_bracket(line))
         ]
-        return self.measure.length if self.measure.length in ends else limit
+        return self.measure.length if self.measure.length in ends else self._complement() or limit
+
+    def _complement(self) -> Time | None:
+        """The length of a pickup or a last measure with a wrong duration, if it makes a whole measure with the other."""
+        slots, measure = self.site.slot.part.slots, self.measure
+        if not measure.disagreeing or len(slots) < 3 or self.site.slot not in (slots[0], slots[-1]):
+            return None
+        other = (slots[0] if self.site.index else slots[-1]).result
+        if (
+            not (other and other.summary.reliable and (bar := other.summary.bar))
+            or bar != measure.longest_bar
+        ):
+            return None
+        lacking = bar - other.summary.length
+        return lacking if lacking in (measure.length, self.site.at_durations().length) else None
 
     def case(self, lines: Sequence[Line], at: int) -> Case | None:
         """For one line, unless it has no fault."""

@@ -13,6 +13,7 @@ from ..edit.fix import Fix, Odds
 from ..edit.meters import set_meters
 from ..edit.writer import write
 from ..rules.base import RawFinding
+from ..rules.duration_rounded import DurationRounded
 from ..rules.tie_fixes import SAME_ENDS
 from ..score.events import Measure
 from ..score.items import Meter
@@ -33,6 +34,9 @@ def cures(cure: Cure, site: SlotSite, finding: RawFinding, alternation: Alternat
         case Cure.TIME_SIGNATURES:
             return [Fix("", lambda: _signatures(site, alternation), sure=True, scope=site.slot.part)]
     fixes = list(finding.rule.fixes(finding, site))
+    if isinstance(finding.rule, DurationRounded):
+        # A measure that is in doubt is no surer for the others that were rounded.
+        return [fix for fix in fixes if fix.safe]
     if cure is Cure.ADD_THE_END and finding.rule.name == "tie-unpaired":
         # An end that is surely of the wrong type needs no second one beside it.
         turning = [fix for fix in fixes if fix.reason == SAME_ENDS and fix.odds == Odds.DECISIVE]

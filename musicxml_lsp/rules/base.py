@@ -56,6 +56,8 @@ class RawFinding(NamedTuple):
     related: tuple[tuple[str, Place], ...] = ()
     detail: Any = None
     """Whatever the rule wants back when it is asked for fixes."""
+    alias: str | None = None
+    """Another rule that the fault could be taken for. A suppression comment may name either."""
 
 
 class Site(EditSite, Protocol):

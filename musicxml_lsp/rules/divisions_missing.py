@@ -1,13 +1,20 @@
+from collections import Counter
 from collections.abc import Iterator
 
-from ..edit.fix import Fix
+from ..edit.fix import Fix, Odds
 from ..edit.rescaling import declare_first
 from ..edit.xml import numeral
 from ..machine.state import Outcome
 from ..schema.breaches import Breach, BreachKind
 from ..score.events import Measure
 from ..score.items import Flaw
+from ..score.rounding import is_rounded
+from ..score.time import Number, decimal, divide
 from .base import Place, RawFinding, Rule, RuleOptions, Severity, Site
+
+_MEASURES_ASKED = 32
+# One slip among this many notes or measures does not speak against a value.
+_MANY = 10
 
 
 class DivisionsMissing(Rule):
@@ -20,7 +27,8 @@ class DivisionsMissing(Rule):
     **Why:** A duration counts divisions of a quarter, and means nothing without them. Checking goes on
     with the value that the notes imply.
 
-    **Exceptions:** None: each part needs divisions of its own.
+    **Exceptions:** None: each part needs divisions of its own. The fix is safe only if the written values,
+    the meter and the other parts agree on one number.
     """
 
     name = "divisions-missing"
@@ -37,10 +45,72 @@ class DivisionsMissing(Rule):
             yield RawFinding(self, message, Place(measure.first_undeclared, "duration"))
 
     def fixes(self, finding: RawFinding, site: Site) -> Iterator[Fix]:
-        editor, divisions = site.editor, site.measure.start.divisions or 1
-        yield Fix(
-            f"Declare divisions of {numeral(divisions)}", lambda: declare_first(editor, divisions), safe=True
-        )
+        implied = site.measure.start.divisions or 1
+        governed = list(_governed(site))
+        others = _as_in_other_parts(governed, implied)
+        if _is_confirmed(governed, implied, others):
+            yield _declare(site, implied, safe=True)
+            return
+        following = governed[-1].neighbour(1)
+        later = following.measure.end if following else None
+        rivals = [value for value, _ in others.most_common(1)]
+        rivals += [later.divisions] if later and later.declared and later.divisions else []
+        for divisions in dict.fromkeys([*rivals, implied]):
+            if decimal(divisions):
+                yield _declare(site, divisions, safe=False)
+
+
+def _declare(site: Site, divisions: Number, safe: bool) -> Fix:
+    editor = site.editor
+    title = f"Declare divisions of {numeral(divisions)}"
+    return Fix(title, lambda: declare_first(editor, divisions), safe=safe, odds=Odds.FAIR)
+
+
+def _governed(site: Site) -> Iterator[Site]:
+    """The first measures for which a declaration in this one would count."""
+    yield site
+    for step in range(1, _MEASURES_ASKED if site.summary.last_declaration is None else 0):
+        later = site.neighbour(step)
+        if later is None or later.summary.last_declaration is not None:
+            return
+        yield later
+
+
+def _as_in_other_parts(governed: list[Site], implied: Number) -> Counter[Number]:
+    """The divisions under which each measure is as long as in a part that declares its own."""
+    values: Counter[Number] = Counter()
+    for site in governed:
+        others = (o for o in site.column()[1:] if o.summary.reliable and o.summary.length)
+        other = next((o for o in others if o.measure.end.declared), None)
+        if other and site.summary.length:
+            values[divide(implied * site.summary.length, other.summary.length)] += 1
+    return values
+
+
+def _is_confirmed(governed: list[Site], implied: Number, others: Counter[Number]) -> bool:
+    """Whether the written values, the meter or another part speaks for the implied divisions, and none against."""
+    values: Counter[bool] = Counter()
+    meter: Counter[bool] = Counter()
+    for site in governed:
+        measure = site.measure
+        for event in measure.events:
+            if event.note.written and event.stated and not event.note.is_measure_rest:
+                agrees = event.stated == event.note.written or (event.note.in_tuplet and is_rounded(event))
+                values[agrees] += 1
+        stated = measure.meters.stated_meter()
+        if stated and measure.limit() and measure.length:
+            bar = stated.length
+            # A pickup may be of any length, and so may the measure that completes it.
+            may_be_short = not site.index or site.neighbour(1) is None
+            if measure.length > bar or not may_be_short:
+                meter[measure.length == bar] += 1
+            elif measure.length == bar and site.index:
+                meter[True] += 1
+    parts = Counter({True: others[implied], False: others.total() - others[implied]})
+    witnesses = values, meter, parts
+    return any(each[True] for each in witnesses) and all(
+        each[False] * _MANY <= each.total() for each in witnesses
+    )
 
 
 def _holds_divisions(flaw: Flaw) -> bool:

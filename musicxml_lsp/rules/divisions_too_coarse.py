@@ -1,10 +1,12 @@
 from collections.abc import Iterator
 
+from ..edit.exactness import obstacle
 from ..edit.fix import Fix
-from ..edit.rescaling import declaration_of, declaration_within, rescale, rounded_events
+from ..edit.rescaling import declaration_of, declaration_within, rescale
 from ..machine.state import Outcome
 from ..score import words
 from ..score.events import Measure
+from ..score.rounding import rounded_events
 from .base import Place, RawFinding, Rule, Severity, Site
 
 
@@ -18,7 +20,7 @@ class DivisionsTooCoarse(Rule):
     **Why:** This is the cause of `duration-rounded`. The fix rescales the part, and drops the moves
     and hidden rests that only made up for the rounding. Where one value for the whole part would pass
     16,383, the most that the standard advises, it raises the divisions for single measures and
-    restores them after.
+    restores them after. So it does around a measure that it cannot safely make exact.
 
     **Exceptions:** Exact decimal durations, such as 1.5, need no finer divisions.
     """
@@ -54,5 +56,14 @@ class DivisionsTooCoarse(Rule):
                 )
 
     def fixes(self, finding: RawFinding, site: Site) -> Iterator[Fix]:
-        if finding.place.item is not None:
+        if finding.place.item is not None and not all(map(obstacle, self._rounded_from(site))):
             yield rescale(site, finding.place.item)
+
+    def _rounded_from(self, first: Site) -> Iterator[Site]:
+        """The measures with rounded durations, from a declaration up to the next."""
+        site: Site | None = first
+        while site:
+            is_last = site is not first and site.summary.last_declaration is not None
+            if (firsts := site.digest(self)) and (not is_last or None in firsts):
+                yield site
+            site = None if is_last else site.neighbour(1)

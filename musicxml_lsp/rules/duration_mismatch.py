@@ -1,11 +1,11 @@
 from collections.abc import Iterator
 from fractions import Fraction
 
-from ..edit.rescaling import rounded_events
 from ..machine.state import Outcome
 from ..score import words
 from ..score.events import Event, Measure
 from ..score.layout import meant_length
+from ..score.rounding import is_nearly_right, rounded_events
 from .base import Place, RawFinding, Rule, RuleOptions, Severity
 
 
@@ -22,8 +22,9 @@ class DurationMismatch(Rule):
     purpose, as in Baroque dotting: suppress the rule there.
 
     **Exceptions:** Grace notes, notes with no `<type>`, and a rest that fills its measure, however it
-    is typed. A difference of less than one division is `duration-rounded`, unless only the
-    duration makes the measure add up, or a single note amid plain ones has a ratio and its plain duration.
+    is typed. A difference that only rounding explains is `duration-rounded`. A lost tuplet mark, a false dot
+    or swing is a mismatch, even where the divisions are so few that it is off by less than one. A comment
+    that ignores `duration-rounded` silences those too.
     The notes of a chord, a tuplet or a tremolo that are off by one factor are one finding.
     """
 
@@ -53,7 +54,8 @@ class DurationMismatch(Rule):
                 )
             related = [("The written value", Place(event.index, "type"))]
             related += [("Off by the same factor", Place(other.index, "duration")) for other in others]
-            yield self.at(event, message, "duration", related)
+            finding = self.at(event, message, "duration", related)
+            yield finding._replace(alias="duration-rounded") if is_nearly_right(event) else finding
 
 
 def _by_cause(measure: Measure, wrong: list[Event]) -> list[list[Event]]:

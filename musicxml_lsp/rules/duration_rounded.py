@@ -1,10 +1,12 @@
 from collections.abc import Iterator
 
+from ..edit.exactness import obstacle
 from ..edit.fix import Fix
-from ..edit.rescaling import declaration_of, declaration_within, rescale, rounded_events
+from ..edit.rescaling import declaration_of, declaration_within, rescale, rescale_despite
 from ..machine.state import Outcome
 from ..score import words
 from ..score.events import Event, Measure
+from ..score.rounding import rounded_events
 from .base import Place, RawFinding, Rule, RuleOptions, Severity, Site
 
 
@@ -18,8 +20,14 @@ class DurationRounded(Rule):
     **Why:** The errors add up, so the voice drifts against the others. Exporters then patch it with
     tiny moves and hidden rests, which other programs take for music.
 
-    **Exceptions:** None. There is one finding for each voice of a measure, and the patches are not
-    reported again.
+    **Exceptions:** A duration that another reading explains is a `duration-mismatch`: a lost tuplet mark, a
+    false dot or swing. There is one finding for each voice of a measure, and the patches are not reported
+    again. The note that takes what is left of a rounded tuplet counts as rounded too.
+
+    The safe fix keeps voices together, and signs with their notes. It leaves a measure as it is, under its
+    old divisions, where a voice or a sign could belong in two places, a full voice would no longer be
+    full, or a hidden rest that it would remove carries anything. Such a measure has a fix of its own, which
+    is not safe. Suppressed notes, and measures that take elements from an entity, are always left.
     """
 
     name = "duration-rounded"
@@ -48,5 +56,9 @@ class DurationRounded(Rule):
 
     def fixes(self, finding: RawFinding, site: Site) -> Iterator[Fix]:
         declared, within = finding.detail
-        if declared and (declaration := declaration_of(site, within)):
+        if not (declared and (declaration := declaration_of(site, within))):
+            return
+        if doubt := obstacle(site):
+            yield from rescale_despite(doubt, site, *declaration)
+        else:
             yield rescale(*declaration)

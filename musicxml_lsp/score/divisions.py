@@ -89,7 +89,11 @@ def _verdict(
         values[divide(duration * QUARTER, written)] += count
     if not values and declared is None:
         values.update(divide(extent * QUARTER, bar) for extent, bar in extents)
-    best = next((value for value, _ in values.most_common() if decimal(value)), declared or 1)
+    ranked = values.most_common()
+    if declared is None:
+        # A pickup or a short last measure implies too few divisions, and never too many.
+        ranked.sort(key=lambda entry: (entry[1], _full(extents, entry[0]), entry[0]), reverse=True)
+    best = next((value for value, _ in ranked if decimal(value)), declared or 1)
     if declared is None or best == declared:
         return best
 

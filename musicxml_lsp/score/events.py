@@ -106,6 +106,8 @@ class Event:
     """How many backups precede it."""
     chord: "list[Event] | None" = None
     """For the first note of a chord, the others."""
+    evens_out: bool = False
+    """Its duration is off by just what the rounded notes before it have gained or lost."""
 
     @property
     def length(self) -> Time:
@@ -202,6 +204,8 @@ class Measure:
     """The context whose meters govern this measure."""
     uncertain: bool = False
     """A length could not be read, so later onsets are guesses."""
+    in_doubt: bool = False
+    """Rounding leaves open where a move lands, so the onsets after it are only the likeliest."""
 
     def bar(self, staff: int = 1) -> Time | None:
         return self.bars.get(staff, self.bars.get(None))

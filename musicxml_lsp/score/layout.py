@@ -3,9 +3,10 @@
 from collections.abc import Callable
 from itertools import islice
 
+from .drift import Drift
 from .events import Context, Event, Interpretation, Measure, Placed, Shift
 from .items import Attributes, Content, Meter, Move, Note, Sign, Unknown
-from .rounding import Drift, is_rounded
+from .rounding import evens_out, is_rounded
 from .time import QUARTER, Number, Time, divide
 
 Judge = Callable[[int, Number | None], Number]
@@ -43,6 +44,8 @@ def lay_out(
             if length is None or note.duration is None or note.duration * unit != length:
                 length, agrees = _settle(measure, event), False
             if note.chord and head and _joins(measure, event, head):
+                if drift and (note.duration, note.written) == (head.note.duration, head.note.written):
+                    length = head.length
                 event.onset, event.end, event.voice = head.onset, head.onset + length, head.voice
                 if head.chord:
                     head.chord.append(event)
@@ -56,7 +59,7 @@ def lay_out(
             if drift:
                 # `_pass` would change nothing about such a note.
                 if agrees and not note.rest:
-                    drift.passes(cursor, cursor + length, length)
+                    drift.passes(event, length, length)
                 else:
                     length = _pass(measure, event, length, drift)
             head = event
@@ -87,6 +90,7 @@ def lay_out(
 
     measure.length = max(measure.length, cursor)
     measure.end = context
+    measure.in_doubt = bool(drift and drift.in_doubt)
     _place_barlines(measure, meter_changes)
     if measure.start.undeclared:
         _find_undeclared(measure)
@@ -109,6 +113,7 @@ def _settle(measure: Measure, event: Event) -> Time:
         and _is_alone(event, measure.content)
     ):
         return stated
+    event.evens_out = bool(measure.disagreeing) and evens_out(measure.events)
     measure.disagreeing.append(event)
     if event.index in measure.interpretation.by_duration:
         return stated
@@ -162,21 +167,20 @@ def _pass(measure: Measure, event: Event, length: Time, drift: Drift) -> Time:
     note, stated = event.note, event.stated
     if stated is None:
         stated = length
-    elif (
-        note.rest
-        and note.hidden
-        and not note.in_tuplet
-        and drift.is_filler(event.onset, stated, note.written)
-    ):
+    elif note.rest and note.hidden and not note.in_tuplet and drift.is_filler(event, stated):
         measure.fillers.append(event)
         length = 0
         if measure.disagreeing and measure.disagreeing[-1] is event:
             measure.disagreeing.pop()
     elif note.written is None:
-        length = drift.unrounded(event.onset, stated)
+        length = drift.untyped_length(event, stated)
+        if stated and not length:
+            measure.fillers.append(event)
+    elif event.index in measure.interpretation.by_duration:
+        length = drift.filling_length(event, stated)
     elif stated != length and not measure.interpretation.moves_follow_durations and not is_rounded(event):
         stated = length
-    drift.passes(event.onset, event.onset + length, stated)
+    drift.passes(event, length, stated)
     return length
 
 
@@ -191,14 +195,8 @@ def _follow(measure: Measure, shift: Shift, unit: Time, drift: Drift | None) -> 
     step = -move.duration * unit if move.backward else move.duration * unit
     shift.end = shift.start + step
     if drift:
-        later = islice(measure.content.items, shift.index + 1, None)
-        following = next((item for item in later if isinstance(item, Note | Move)), None)
-        landing = drift.land(shift.start, step, following if isinstance(following, Note) else None)
-        if landing is None or landing < 0:
-            drift.restart(max(shift.end, 0))
-        else:
-            shift.excused = landing != shift.end
-            shift.end = landing
+        landing = drift.land(shift.index, shift.start, step)
+        shift.excused, shift.end = landing != shift.end, landing
     return max(shift.end, 0)
 
 
