@@ -17,6 +17,7 @@ from .mending.spot import Spot, is_copy, moved
 from .mending.strays import stray_fixes
 from .mending.surplus import copy_removal, surplus_fixes, without_copy
 from .mending.values import text_value_fixes, value_fixes
+from .mending.witnesses import told_attribute
 from .site import EditSite
 from .xml import Editor
 
@@ -38,7 +39,7 @@ def fixes_for(breach: Breach, editor: Editor, path: str, site: EditSite | None =
             yield copy_removal(editor, node)
             return
     if breach.attribute:
-        yield from _attribute_fixes(breach, breach.attribute, editor, node)
+        yield from _attribute_fixes(breach, breach.attribute, spot)
         return
     match breach.kind:
         case BreachKind.VALUE if _is_idle_move(breach):
@@ -107,8 +108,8 @@ def _can_go(breach: Breach, node: Node, parent: Node) -> bool:
     return kind.grammar.accepts(child.name for child in parent.children if child is not node)
 
 
-def _attribute_fixes(breach: Breach, name: str, editor: Editor, node: Node) -> Iterator[Fix]:
-    kind = element_type(breach.names)
+def _attribute_fixes(breach: Breach, name: str, spot: Spot) -> Iterator[Fix]:
+    editor, node, kind = spot.editor, spot.node, spot.kind
     if breach.kind is BreachKind.UNKNOWN_ATTRIBUTE:
         if span := _attribute(node, name):
             for rank, option in enumerate(breach.options):
@@ -136,6 +137,7 @@ def _attribute_fixes(breach: Breach, name: str, editor: Editor, node: Node) -> I
             breach.value_type,
             breach.text,
             lambda value: (f'{verb} {name}="{value}"', editor.set_attribute(node, name, value)),
+            told_attribute(spot, name),
         )
     if kind and not kind.attributes[name].required:
         yield Fix("Remove the attribute", _without_attribute(editor, node, name), odds=Odds.REMOTE)

@@ -58,7 +58,11 @@ class InvalidValue(FlawRule):
             yield from mends
             return
         text = node.value if node else ""
-        may_be_grace = name == "duration" and node is None and _takes_spare_time(site, index)
+        may_be_grace = (
+            name == "duration"
+            and node is None
+            and (_takes_spare_time(site, index) or _is_in_grace_chord(site, index))
+        )
         if may_be_grace:
             yield Fix(
                 "Add <grace/>", editor.add(parent, New("grace")), reason="Its voice is full without it."
@@ -78,9 +82,17 @@ def _of_structure(site: Site, item: Node, parent: Node, name: str) -> Iterator[F
         yield fix
     for at in range(len(parent.children) + 1) if parent.find(name) is None else ():
         loose = loose_at(parent, at)
-        if read_number(loose.text.partition("+")[0]):
+        if re.fullmatch(r"[0-9][0-9.+]{0,20}", loose.text):
             title = f"Set <{name}> to {loose.text}"
             yield Fix(title, wrapped(site.editor, loose, name), odds=Odds.DECISIVE)
+
+
+def _is_in_grace_chord(site: Site, index: int) -> bool:
+    own = site.measure.content.items[index]
+    other = site.measure.content.items[index - 1 if isinstance(own, Note) and own.chord else index + 1 :][:1]
+    return isinstance(own, Note) and any(
+        isinstance(n, Note) and n.grace and (n.chord or own.chord) for n in other
+    )
 
 
 def _takes_spare_time(site: Site, index: int) -> bool:
@@ -109,6 +121,11 @@ def _candidates(site: Site, index: int, name: str, text: str) -> Iterator[str]:
         return
     if name == "duration" and isinstance(item, Note) and item.written:
         yield numeral(measure.event(index).count(item.written))
+    if name in ("beats", "beat-type"):
+        lengths = [each.summary.length for on in range(3) if (each := site.neighbour(on))]
+        # The first may be a pickup, and one measure alone says less than a number that can still be read.
+        if len(lengths) > 1 and lengths[-1] == lengths[-2] > 0:
+            yield from _meter_term(site.editor.item(index), name, Fraction(lengths[-1], TYPES["whole"]))
     digits = re.search(r"[0-9]{1,20}(?:[.,][0-9]{1,20})?", text)
     if digits and (number := read_number(digits[0].replace(",", "."))):
         yield numeral(number)

@@ -6,6 +6,7 @@ from functools import partial
 from itertools import islice
 
 from ..edit.fix import Fix, Odds
+from ..edit.mending.spot import inserted
 from ..edit.xml import New
 from ..readers.numbers import read_count
 from ..score.events import Event, Measure
@@ -17,6 +18,7 @@ from .base import Site
 _MOST_HOMES, _MOST_LINES = 2, 16
 # A trial checks every measure that changes. A longer run is checked once, when its fix is chosen.
 _MOST_MEASURES_TRIED = 8
+_MOST_STRAY_NOTES = 2
 _OCTAVE, _MIDDLE_C = 12, 60
 
 
@@ -30,10 +32,12 @@ def staff_fixes(run: Sequence[Site], staff: int, staves: int) -> Iterator[Fix]:
     is_real = staff in clefs and staff in used and bool((clefs.keys() | used) - {staff})
     if is_real:
         count = max(number for number in clefs if all(n in clefs for n in range(staff, number)))
-        if fix := _declaration(site, count, Odds.DECISIVE):
-            yield fix
-    elif fix := _declaration(site, staff, Odds.FAIR if staff in clefs and len(clefs) > 1 else Odds.WEAK):
-        yield fix
+        yield Fix(f"Declare {count} staves", _declaration(site, count), odds=Odds.DECISIVE)
+    elif staff in clefs and len(clefs) > 1:
+        yield Fix(f"Declare {staff} staves", _declaration(site, staff), odds=Odds.FAIR)
+    else:
+        # It goes untried, since a trial would check the whole part again for each stray note.
+        yield Fix(f"Declare {staff} staves", partial(_declaration, site, staff), odds=Odds.WEAK)
     homes, is_told = _homes(site, staff, staves) if staff in used else _homes_of_signs(site, staff, staves)
     # A line that sounds against the others may well be a second staff that has lost its clef too.
     is_told &= not any(_is_own_line(measure, staff) for measure in sample) or staves > 1
@@ -51,21 +55,24 @@ def staff_fixes(run: Sequence[Site], staff: int, staves: int) -> Iterator[Fix]:
 
 def _is_own_line(measure: Measure, staff: int) -> bool:
     own, others = ({e.voice for e in measure.events if (e.note.staff == staff) is on} for on in (True, False))
-    return bool(others) and bool(own - others)
+    heads = sum(head.note.staff == staff for voice in measure.voices.values() for head in voice)
+    return bool(others) and (bool(own - others) or heads > _MOST_STRAY_NOTES)
 
 
-def _declaration(site: Site, staves: int, odds: float) -> Fix | None:
-    """In the `<staves>` that is in force, or else at the start of the part."""
-    earlier = [each for step in range(site.index + 1) if (each := site.neighbour(-step))]
-    title = f"Declare {staves} staves"
+def _declaration(site: Site, staves: int) -> list[Edit]:
+    """Set the `<staves>` that is in force, or else add one at the start of the part."""
+    earlier = [
+        each for step in range(site.index + 1) if (each := site.neighbour(-step)) and not each.summary.broken
+    ]
     for each in earlier:
-        if not each.summary.broken and "staves" in each.editor.source:
-            if declared := [*each.editor.element.find_all("attributes/staves")]:
-                return Fix(title, each.editor.set_text(declared[-1], str(staves)), odds=odds)
-    first = earlier[-1]
-    if first.summary.broken or not (attributes := first.editor.element.find("attributes")):
-        return None
-    return Fix(title, first.editor.add(attributes, New("staves", str(staves))), odds=odds)
+        if "staves" in each.editor.source and (
+            declared := [*each.editor.element.find_all("attributes/staves")]
+        ):
+            return each.editor.set_text(declared[-1], str(staves))
+    editor, new = earlier[-1].editor, New("staves", str(staves))
+    if attributes := editor.element.find("attributes"):
+        return editor.add(attributes, new)
+    return inserted(editor, editor.element, 0, New("attributes", [new]))
 
 
 def _numbered(site: Site, staff: int) -> list[tuple[Node, Node]]:

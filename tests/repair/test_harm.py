@@ -217,6 +217,10 @@ def test_a_lost_element_is_not_made_up(path):
         ("<beat-unit>quarter", "<beat-unit>crotchet"),
         ("<octave>3", "<octave>33"),
         ("<staff>2", "<staff>0"),
+        (">end</beam>", ">last</beam>"),
+        ('<tie type="start"/>', "<tie/>"),
+        ('<tied type="stop"/>', '<tied type="last"/>'),
+        ("<mode>major</mode>", "<mode/><mode>major</mode>"),
     ],
 )
 def test_a_value_is_mended_by_its_meaning_and_its_neighbours(right, wrong):
@@ -236,6 +240,11 @@ def test_a_value_is_mended_by_its_meaning_and_its_neighbours(right, wrong):
 )
 def test_what_can_be_seen_is_neither_removed_nor_guessed_unasked(right, wrong):
     assert_left(SONG.replace(right, wrong, 1))
+
+
+def test_a_beam_that_is_written_twice_is_left():
+    text = slipped("note[2]/beam", double)
+    assert repair_text(text, unsafe=True).text == text
 
 
 def test_three_kinds_of_sign_in_one_direction_type_all_stay():
@@ -301,6 +310,17 @@ VARIANTS = {
     "a doubled note, each with a mark": (
         f"d1 1/4 C5:1:quarter{{<notations>{FERMATA}</notations>}} +C5:1:quarter{{<notations>{FERMATA}{FINGER}</notations>}}",
         f"d1 1/4 C5:1:quarter{{<notations>{FERMATA}{FINGER}</notations>}}",
+    ),
+    "an inversion in a part with one staff": tuple(
+        f"d1 1/4 {harmony(0).replace('<offset>0</offset>', each)} C5:1:quarter"
+        for each in ("2", "<inversion>2</inversion>")
+    ),
+    "a beat type that the measures tell": tuple(
+        f"d4 {attributes(f'<time><beats>4</beats><beat-type>{each}</beat-type></time>')} {SCALE} | {SCALE}"
+        for each in (-2, 4)
+    ),
+    "the first note of a grace chord": tuple(
+        f"d1 1/4 {each}C5::eighth +gE5::eighth D5:1:quarter" for each in ("", "g")
     ),
     "a doubled note with a syllable": (
         f"d1 1/4 C5:1:quarter +C5:1:quarter{{{UP}{sung('la')}}}",

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from html import unescape
 from typing import NamedTuple
 
-from ...readers.numbers import read_number
+from ...readers.numbers import read_count, read_number
 from ...schema.values import ValueType
 from ...schema.wording import tag
 from ...score.words import quoted
@@ -22,7 +22,7 @@ from .wrappers import attributes_for, is_complete
 _LOOSE_TEXT = re.compile(
     rf"{COMMENT.pattern}|<\?.*?\?>|(?P<text><!\[CDATA\[.*?\]\]>|[^\s<](?:[^<]*[^\s<])?)", re.DOTALL
 )
-# These take any text, and so few scores have them that only the score itself can speak for one.
+# So few scores have these that they give way to any other. Those that take any text need the score to use them.
 _RARE = re.compile(
     "footnote|level|other-(?!dynamics).*|.*-symbol|symbol|relation|encoding-description|function|elision"
     "|instruments|ensemble|group|midi-name|midi-bank|midi-unpitched|elevation|cancel|instrument-abbreviation"
@@ -145,7 +145,9 @@ def _weight(parent: Spot, loose: Loose, name: str) -> int:
     peers = list(parent.peers(parent.node.name))
     used = [node.value for peer in peers for node in peer.find_all(name)]
     if not used and _RARE.fullmatch(name) and name != "group-symbol":
-        return 0
+        return 0 if child.value.base == "text" else _CLEAR_LEAD
+    if name in ("staff", "staves") and not _has_staff(parent, read_count(loose.text) or 1):
+        return 1
     weight = _fit(name, child.value, loose.text)
     if not parent.allows(names_of(parent.node.children)):
         weight += _NEEDED
@@ -157,6 +159,15 @@ def _weight(parent: Spot, loose: Loose, name: str) -> int:
         if used and not name.endswith("system-distance"):
             weight += 1 + (loose.text in used) + _OF_ALL_PEERS * all(peer.find(name) for peer in peers)
     return weight
+
+
+def _has_staff(spot: Spot, staff: int) -> bool:
+    """True if the part declares this staff, or has a clef or a note on it here."""
+    if spot.site is None:
+        return False
+    measure = spot.site.measure
+    used = (*dict(measure.end.clefs), *(event.note.staff for event in measure.events))
+    return staff <= max(measure.end.staves or 1, 1, *used)
 
 
 def _system_distance(layout: Spot) -> str:

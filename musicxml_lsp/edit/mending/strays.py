@@ -38,8 +38,16 @@ def stray_fixes(spot: Spot, homes: Sequence[str]) -> Iterator[Fix]:
     longest = max(map(len, rows.values()), default=0)
     fixes = {home: list(_inward(parent, at, home, row)) for home, row in rows.items() if len(row) == longest}
     if {"rest", "unpitched"} <= fixes.keys():
-        is_struck = parent.node.find("stem") or parent.node.find("instrument") or parent.node.find("notehead")
+        marks = ("stem", "instrument", "notehead")
+        is_struck = any(map(parent.node.find, marks)) or (
+            any(parent.peers("unpitched")) and not any(rest.children for rest in parent.peers("rest"))
+        )
         del fixes["rest" if is_struck else "unpitched"]
+    # Where the row makes a whole element of one kind, it does not belong in a neighbour of another.
+    if whole := [
+        home for home in fixes if _is_whole(parent, home, rows[home]) and parent.allows_at(at, home)
+    ]:
+        fixes = {home: own for home, own in fixes.items() if home in whole or home in _LISTS}
     # A home that the measures around it never use is no rival to one that they do.
     used = [home for home in fixes if next(parent.peers(home), None)] if len(fixes) > 1 else []
     for home, own in fixes.items():
@@ -71,11 +79,16 @@ def _row(parent: Spot, at: int, home: str) -> list[Node]:
     return row
 
 
+def _is_whole(parent: Spot, home: str, row: list[Node]) -> bool:
+    kind = parent.kind and parent.kind.child(home)
+    return kind is not None and all(kind.grammar.accepts(names_of(each)) for each in segments(kind, row))
+
+
 def _inward(parent: Spot, at: int, home: str, row: list[Node]) -> Iterator[Fix]:
     kind = parent.kind and parent.kind.child(home)
     assert kind
     wrapping, joining = _wrapping(parent, at, home, kind, row), _joining(parent, at, home, row)
-    is_whole = all(kind.grammar.accepts(names_of(each)) for each in segments(kind, row))
+    is_whole = _is_whole(parent, home, row)
     if joining and (home in _LISTS or not (wrapping and is_whole)):
         yield joining
     elif wrapping and is_whole:

@@ -1,13 +1,13 @@
 """An element that its siblings leave no room for."""
 
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import islice, pairwise
 
 from ...schema.wording import tag
 from ...source.outline import Node
 from ..fix import Fix, Odds
 from ..xml import Editor, New
-from .spot import Spot, is_copy, names_of, segments, source_of
+from .spot import FEW_CHOICES, Spot, is_copy, names_of, segments, source_of
 
 _OF_A_DRAWN_NOTE = ("chord", "tie", "accidental", "stem", "lyric")
 
@@ -15,9 +15,10 @@ _OF_A_DRAWN_NOTE = ("chord", "tie", "accidental", "stem", "lyric")
 def without_copy(parent: Spot) -> Fix | None:
     """Remove a child that repeats the one before it, if the parent is valid without it."""
     children = parent.node.children
-    for at, (first, second) in enumerate(pairwise(children), 1):
-        if is_copy(first, second) and parent.allows(names_of(children[:at] + children[at + 1 :])):
-            return copy_removal(parent.editor, second)
+    copies = (at for at, (first, second) in enumerate(pairwise(children), 1) if is_copy(first, second))
+    for at in islice(copies, FEW_CHOICES):
+        if parent.allows(names_of(children[:at] + children[at + 1 :])):
+            return copy_removal(parent.editor, children[at])
     return None
 
 
@@ -41,6 +42,13 @@ def surplus_fixes(spot: Spot, rival_name: str | None) -> Iterator[Fix]:
         yield Fix("Remove <grace>", editor.remove_all(parent, "grace"), odds=Odds.FAIR)
     elif rival_name == node.name and any(is_copy(node, o) for o in parent.children if o is not node):
         yield copy_removal(editor, node)
+    elif (
+        rival_name == node.name
+        and spot.kind
+        and spot.kind.value
+        and (blanks := list(filter(_is_blank, parent.find_all(node.name))))
+    ):
+        yield Fix(f"Remove the empty {tag(node.name)}", editor.remove(blanks[0]), odds=Odds.STRONG)
     elif fix := without_copy(spot.up):
         yield fix
     else:
@@ -51,6 +59,10 @@ def surplus_fixes(spot: Spot, rival_name: str | None) -> Iterator[Fix]:
         yield Fix(f"Remove {this}{tag(node.name)}", editor.remove(node), odds=odds)
         if (rival := parent.find(rival_name) if rival_name else None) and rival is not node:
             yield Fix(f"Remove {'the first ' * bool(this)}{tag(rival.name)}", editor.remove(rival), odds=odds)
+
+
+def _is_blank(node: Node) -> bool:
+    return not node.value and "=" not in node.source[node.start : node.inner_start]
 
 
 def _splits(spot: Spot) -> Iterator[Fix]:

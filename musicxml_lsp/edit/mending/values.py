@@ -64,7 +64,10 @@ def value_fixes(
     same = _rewritten(value, text)
     slip = None if same else mistyped(text, value.choices)
     guesses = list(_guesses(value, text))
-    if same:
+    if same and witness and witness.decides and same != witness.value and same.lower() != text.lower():
+        yield Fix(*setting(witness.value), odds=Odds.FAIR, reason=witness.reason)
+        guesses.append(same)
+    elif same:
         yield Fix(*setting(same), odds=Odds.DECISIVE)
     elif slip and not (witness and witness.decides and witness.value != slip):
         yield Fix(*setting(slip), odds=Odds.STRONG)

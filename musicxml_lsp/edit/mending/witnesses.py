@@ -36,6 +36,22 @@ def told(parent: Spot, name: str) -> Told | None:
     return next((each for each in _witnesses(parent, name) if value.accepts(each.value)), None)
 
 
+def told_attribute(spot: Spot, name: str) -> Told | None:
+    """The value that an attribute of an element should have, whatever it has now."""
+    node, note, barline = spot.node, spot.within("note"), spot.within("barline")
+    if node.name in ("tie", "tied") and name == "type" and note:
+        heard, drawn = (
+            {each.get(name) for each in note.find_all(path)} for path in ("tie", "notations/tied")
+        )
+        lacking = (drawn - heard if node.name == "tie" else heard - drawn) & {"start", "stop"}
+        if len(lacking) == 1:
+            return Told(lacking.pop() or "", "The tie is drawn as it is played.")
+    elif (node.name, name) == ("repeat", "direction") and barline:
+        if direction := {"left": "forward", "right": "backward"}.get(barline.get("location") or ""):
+            return Told(direction, "Its barline shows that.")
+    return None
+
+
 def _witnesses(parent: Spot, name: str) -> Iterator[Told]:
     node, event = parent.node, event_of(parent)
     match node.name, name:
@@ -47,6 +63,8 @@ def _witnesses(parent: Spot, name: str) -> Iterator[Told]:
             yield from _of_its_voice(parent, event, name)
         case _, "staff" if parent.site and parent.site.measure.end.staves == 1:
             yield Told("1", "The part has one staff.")
+        case "note", "beam" if event and len(list(node.find_all("beam"))) == 1:
+            yield from _beam(parent, event)
         case "lyric", "syllabic" if event:
             yield from _syllabic(parent, event)
         case "clef", "sign":
@@ -201,6 +219,23 @@ def _of_its_voice(spot: Spot, event: Event, name: str) -> Iterator[Told]:
         yield Told(mates.pop() or "", "The rest of its chord has that.", name == "stem" or len(voice) == 1)
     if len(voice) == 1:
         yield Told(voice.pop() or "", "The rest of its voice has that.", decides=name == "staff")
+
+
+def _beam(spot: Spot, event: Event) -> Iterator[Told]:
+    before, after = (
+        next(
+            (
+                text_of(n, "beam")
+                for e, n in side
+                if not e.note.chord and e.note.grace == event.note.grace and not e.note.rest
+            ),
+            None,
+        )
+        for side in _sides(spot, event)
+    )
+    joins = before in ("begin", "continue"), after in ("continue", "end")
+    if value := {(False, True): "begin", (True, True): "continue", (True, False): "end"}.get(joins):
+        yield Told(value, "The beams beside it call for that.")
 
 
 def _syllabic(spot: Spot, event: Event) -> Iterator[Told]:
