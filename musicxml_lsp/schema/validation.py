@@ -6,7 +6,7 @@ from functools import cache
 
 from lxml import etree
 
-from ..source.parsing import Element
+from ..source.libxml import Element, ran_out_of_memory
 from .xsd import XS, SchemaUnavailable, read_xsd
 
 # What a chunk can be, and what it can hold.
@@ -30,12 +30,14 @@ def _schema() -> etree.XMLSchema:
     try:
         return etree.XMLSchema(xsd)
     except etree.XMLSchemaParseError as error:
+        if ran_out_of_memory(error.error_log):
+            raise MemoryError from None
         raise SchemaUnavailable(str(error)) from error
 
 
 def prepare() -> None:
     """For a moment with nothing else to do. The first check reports a failure."""
-    with suppress(SchemaUnavailable):
+    with suppress(SchemaUnavailable, MemoryError):
         _schema()
 
 

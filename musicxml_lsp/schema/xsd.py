@@ -6,7 +6,7 @@ from pathlib import Path
 
 from lxml import etree
 
-from ..source.parsing import Element
+from ..source.libxml import Element, parse_xml
 
 XS = "{http://www.w3.org/2001/XMLSchema}"
 PREFIXES = {"http://www.w3.org/XML/1998/namespace": "xml", "http://www.w3.org/1999/xlink": "xlink"}
@@ -50,7 +50,7 @@ def read_xsd(prefix: str = "") -> Element:
     """A new copy of the MusicXML schema, which compiles offline. Or of the one that it imports for a prefix."""
     parser = etree.XMLParser(no_network=True, remove_comments=True, remove_blank_text=True)
     parser.resolvers.add(_Offline())
-    return etree.fromstring(_read(*(_IMPORTS[prefix] if prefix else _MUSICXML)), parser)
+    return parse_xml(_read(*(_IMPORTS[prefix] if prefix else _MUSICXML)), parser)
 
 
 @cache
