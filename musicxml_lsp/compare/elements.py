@@ -131,7 +131,8 @@ def _spoken(element: Element) -> str:
             return f"{element.get('direction', '').strip()} repeat".strip()
         case "beam" | "accidental" | "stem" | "notehead" | "bar-style":
             return f"{noun} ({own_text(element)})"
-    said = " ".join(" ".join(map(str, element.itertext())).split())
+    shown = (each for each in element.iter() if each.tag not in _COUNTED_ELEMENTS or each is element)
+    said = " ".join(filter(None, map(own_text, shown)))
     end = element.get("type", "").strip()
     return " ".join(
         filter(None, (noun, end if end in ("start", "stop") else "", said and words.quoted(said)))

@@ -138,9 +138,14 @@ def _leaves(element: Element, aspect: Aspect) -> Iterator[Fact]:
     """A fact for each mark or sign in an element, however they are grouped."""
     tag = name_of(element)
     if tag in _GROUPS:
-        yield from own_facts(element, aspect)
-        for child in element:
-            yield from _leaves(child, aspect)
+        yield from own_facts(element, aspect, known=("print-object",))
+        is_hidden = element.get("print-object", "").strip() == "no"
+        for fact in (fact for child in element for fact in _leaves(child, aspect)):
+            yield (
+                fact._replace(name=f"hidden {fact.name}", detail=f"hidden {fact.detail}")
+                if is_hidden
+                else fact
+            )
     else:
         yield fact_of(element, _ASPECTS.get(tag, aspect), "tie" if tag == "tied" else None)
 
@@ -155,6 +160,7 @@ class _Walk:
         self._signs: list[SignFacts] = []
         self._cursor: Time = 0
         self._length: Time = 0
+        self._figured: Time = 0
         self._head: NoteFacts | None = None
         self._unnamed_ends: list[Time] = []
         self._unit = self._unit_in_force()
@@ -179,12 +185,16 @@ class _Walk:
                     barlines.append((at, child, self._cursor))
                 case "direction":
                     self._sign(at, child, self._cursor, ("offset", "voice", "staff"))
+                case "figured-bass":
+                    # The figures of one note follow each other.
+                    self._sign(at, child, self._cursor + self._figured, None)
+                    self._figured += (read_number(child.findtext("duration")) or 0) * self._unit
                 case _:
                     self._sign(at, child, self._cursor, None)
             self._length = max(self._length, self._cursor)
         for at, child, cursor in barlines:
             times = {"left": 0, "right": self._length}
-            self._sign(at, child, times.get(child.get("location", "right").strip(), cursor), ())
+            self._sign(at, child, times.get(_side(child), cursor), ())
         for fact in own_facts(self._element, Aspect.SIGN):
             if fact.subject == "text":
                 self._signs.append(SignFacts(0, None, fact, None))
@@ -214,6 +224,7 @@ class _Walk:
             self._notes.append(facts)
         if head is None:
             self._head, self._cursor = facts, onset + length
+            self._figured = self._figured if note.grace else 0
 
     def _asked_for(self, facts: list[Fact], element: Element) -> tuple[Fact, ...]:
         if self._with_layout:
@@ -239,6 +250,12 @@ class _Walk:
         for child in () if known is None else (child for child in element if child.tag not in known):
             own = read_count(child.get("number", "1")) if child.tag == "clef" else staff
             self._signs += [SignFacts(time, own, fact, at) for fact in _leaves(child, Aspect.SIGN)]
+
+
+def _side(barline: Element) -> str:
+    """Files leave it out on barlines of either side. One that only opens a section is then on the left."""
+    kinds = {sign.get("direction") or sign.get("type") for sign in barline.iterchildren("repeat", "ending")}
+    return barline.get("location", "left" if kinds and kinds <= {"forward", "start"} else "right").strip()
 
 
 def _marks(element: Element, note: Note) -> Iterator[Fact]:

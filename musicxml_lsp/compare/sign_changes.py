@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable, Iterator
 
-from ..score.time import Time
+from ..score.time import Time, magnitude
 from .change import Difference, Verb
 from .facts import Aspect, Music, SignFacts
 from .note_changes import beat
@@ -30,7 +30,8 @@ def sign_differences(old: Music, new: Music, partners: Partners) -> Iterator[Dif
         left = []
         for was in gone:
             alike = free.get(key(was), [])
-            if now := next((s for s in alike if not in_place or stays(was, s.time)), None):
+            fitting = (s for s in alike if not in_place or stays(was, s.time))
+            if now := min(fitting, key=lambda sign: magnitude(sign.time - was.time), default=None):
                 alike.remove(now)
                 yield was, now
             else:

@@ -36,6 +36,11 @@ class Room:
         nodes = (self._site.editor.item(item) for item in chord.items)
         return any(node.source.find(f"<{name}", node.start, node.end) >= 0 for node in nodes)
 
+    def is_divided(self, first: Chord, last: Chord) -> bool:
+        """Whether a barline, a clef or other attributes stand between two chords."""
+        between = self._site.editor.element.children[first.items[0] : last.items[0]]
+        return any(node.name in ("attributes", "barline") for node in between)
+
     def can_give(self, chord: Chord) -> bool:
         """It is a gap, or a rest that says nothing but its length."""
         if not chord.tones:

@@ -205,8 +205,10 @@ class Editor:
         return self.insert_before(parent.children[0], new) if parent.children else self.fill(parent, new)
 
     def add_notation(self, note: Node, *new: New | Node) -> list[Edit]:
-        """A node is copied."""
-        notations = note.find("notations")
+        """A node is copied. Notations that are hidden take no new ones."""
+        notations = next(
+            (each for each in note.find_all("notations") if each.get("print-object") != "no"), None
+        )
         if notations and notations.children:
             return [edit for each in new for edit in self.add(notations, each)]
         texts = [each.source[each.start : each.end] if isinstance(each, Node) else each for each in new]

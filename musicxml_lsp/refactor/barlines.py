@@ -8,6 +8,7 @@ from dataclasses import replace
 from string import ascii_lowercase
 
 from ..analysis.sites import SlotSite
+from ..compare.change import Verb
 from ..edit.draft import Chord, Draft, draft_of, lines_of, timed
 from ..edit.measures import count_in
 from ..edit.musical import divided, with_value
@@ -32,6 +33,8 @@ from .repeat_signs import Splice
 from .selection import Selection, check_rhythm
 
 _OPENING = {order.REPEAT_START, order.ENDING_START, order.REPEAT_END_BEFORE, order.SEGNO, order.CODA}
+_OF_RESTS = ("measure", "value")
+"""A whole-measure rest becomes a plain one."""
 
 
 def split_measure(selection: Selection) -> Iterator[Plan]:
@@ -51,8 +54,8 @@ def split_measure(selection: Selection) -> Iterator[Plan]:
         _cut(bench, Column(bench.document, column.index), cut)
 
     beat = words.beat(cut, selection.site.summary.meter)
-    splice = Splice(column.index, 1, (None, None))
-    yield of_measures(selection, f"Split {column.name} before {beat}", column.sites, steps, splice)
+    splice = Splice(column.index, 1, (None, None), (*_OF_RESTS, "timing", (Verb.ADDED, "figured-bass")))
+    yield of_measures(selection, f"Split {column.name} before {beat}", column.sites, steps, splice, [])
 
 
 def _check(column: Column) -> None:
@@ -173,7 +176,9 @@ def join_measures(selection: Selection) -> Iterator[Plan]:
         _join(bench, Column(bench.document, column.index), Column(bench.document, after.index))
 
     title, sites = f"Join {column.name} with the next", column.sites + after.sites
-    yield of_measures(selection, title, sites, steps, Splice(column.index, 2, (None,)))
+    yield of_measures(
+        selection, title, sites, steps, Splice(column.index, 2, (None,), (*_OF_RESTS, "bar-style")), []
+    )
 
 
 def _join(bench: Bench, column: Column, after: Column) -> None:

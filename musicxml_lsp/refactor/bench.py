@@ -21,6 +21,8 @@ class Bench:
         self.span = span
         """The selection, in the text as it now stands."""
         self._original = Text(list(document.text.chunks))
+        self.arrivals: dict[Slot, Callable[[SlotSite], dict[int, int]]] = {}
+        """For each measure whose notes were written anew, a way to the present item of each old one."""
         self._made: list[Edit] = []
         self._last: Callable[[], Sequence[Edit]] = tuple
         self._sites: dict[Slot, SlotSite] = {}

@@ -19,6 +19,7 @@ from ..source.edits import Edit, Span
 from .bench import Bench
 from .catalogue import plans_named
 from .following import Following
+from .guard import Guard
 from .plan import Plan
 from .repeat_signs import after_notes, resign, watched
 from .selection import Selection
@@ -44,10 +45,14 @@ def carried_out(selection: Selection, name: str, title: str) -> Rewritten:
     if plan is None:
         raise Unfit("This edit no longer fits.")
     bench = Bench(document, selection.span, selection.slots[0].part)
-    return Rewritten(*bench.carry_out(lambda: _write(bench, selection, plan)))
+    guard = Guard(document, plan)
+    edits, span = bench.carry_out(lambda: _write(bench, selection, plan, guard))
+    if not plan.splice:
+        guard.check_edits(edits)
+    return Rewritten(edits, span)
 
 
-def _write(bench: Bench, selection: Selection, plan: Plan) -> None:
+def _write(bench: Bench, selection: Selection, plan: Plan, guard: Guard) -> None:
     before = list(_faults(bench.document))
     own = {site.slot for site in plan.sites}
     following = Following(bench, plan.sites)
@@ -67,11 +72,16 @@ def _write(bench: Bench, selection: Selection, plan: Plan) -> None:
         bench.apply(edits)
     for strand, blanks in repetitions:
         if blanks:
-            resign(bench, after_notes(bench, strand, blanks))
+            guard.resignings.append(after_notes(bench, strand, blanks))
+            resign(bench, guard.resignings[-1])
     # A faulty measure may well be copied, or have its fault in other words.
     if own.isdisjoint(slot for slot, _ in before):
         for _, finding in _new_faults(bench.document, before):
             raise Unfit(f"This edit would leave a fault: {finding.message}")
+    if plan.splice:
+        guard.check_splice()
+    else:
+        guard.arrivals = {slot: items_in(bench.site(slot)) for slot, items_in in bench.arrivals.items()}
 
 
 def _faults(document: Document) -> Iterator[tuple[Slot, RawFinding]]:

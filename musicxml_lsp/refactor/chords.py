@@ -3,7 +3,7 @@
 C5 quarter, E5 quarter  ↔  C5 and E5 as a quarter chord, quarter rest
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -11,8 +11,9 @@ from ..analysis.sites import SlotSite
 from ..edit.draft import Chord
 from ..edit.fitting import Fitted, Run
 from ..edit.musical import with_value, without_beams
-from ..edit.room import Unfit
+from ..edit.room import Unfit, rest_like
 from ..source.edits import Edit
+from .grants import RESTRUNG, RETIMED
 from .plan import Plan, of_runs
 from .redrafting import Redraft
 from .selection import Selection
@@ -22,7 +23,14 @@ from .values import scaled, written_value
 def join_chord(selection: Selection) -> Iterator[Plan]:
     selection.check_one_voice()
     others = " and the next note" if len(selection.chords) == 1 else ""
-    yield of_runs(selection, f"Join {selection.name}{others} into a chord", _joined, _without_tips)
+    yield of_runs(
+        selection,
+        f"Join {selection.name}{others} into a chord",
+        _joined,
+        ("onset", *RESTRUNG),
+        reach=_joining,
+        then=_without_tips,
+    )
 
 
 def _without_tips(now: SlotSite, redraft: Redraft) -> Iterator[Edit]:
@@ -33,11 +41,17 @@ def _without_tips(now: SlotSite, redraft: Redraft) -> Iterator[Edit]:
             yield from now.editor.remove_attribute(stem, "default-y")
 
 
+def _joining(run: Run) -> Sequence[Chord]:
+    """One selected note is joined by the next."""
+    if len(run.chords) > 1:
+        return run.chords
+    if run.stop == len(run.line):
+        raise Unfit("No note follows in this measure.")
+    return run.line[run.first : run.stop + 1]
+
+
 def _joined(run: Run) -> Fitted:
-    if len(run.chords) == 1:
-        if run.stop == len(run.line):
-            raise Unfit("No note follows in this measure.")
-        run = Run(run.room, run.draft, run.chords[0], run.line[run.stop])
+    run = Run(run.room, run.draft, run.chords[0], _joining(run)[-1])
     first, *others = run.chords
     if not all(chord.sounds and chord.length and chord.voice == first.voice for chord in run.chords):
         raise Unfit("Only notes of one voice that follow each other can be joined.")
@@ -52,7 +66,11 @@ def _joined(run: Run) -> Fitted:
         tone.note.slurs or tone.note.spanners for tone in tones[len(first.tones) :]
     ):
         raise Unfit("A slur or a line would start and end on the one chord.")
-    return run.becomes([replace(first, tones=tones)])
+    rests = []
+    if run.room.is_divided(first, others[-1]):
+        # Each rest stands where its note stood, so that a clef or a barline between the notes keeps its beat.
+        rests = [replace(rest_like(first, written_value(first)), behind=each.items[-1]) for each in others]
+    return run.becomes([replace(first, tones=tones), *rests])
 
 
 def split_chord(selection: Selection) -> Iterator[Plan]:
@@ -61,9 +79,11 @@ def split_chord(selection: Selection) -> Iterator[Plan]:
     count = len(selection.chords[0].tones)
     title = f"Split {selection.name} into {count} notes"
     try:
-        yield of_runs(selection, title, partial(_split, 0))
+        yield of_runs(selection, title, partial(_split, 0), RETIMED)
     except Unfit:
-        yield of_runs(selection, f"{title} that share its time", partial(_split, -(count - 1).bit_length()))
+        yield of_runs(
+            selection, f"{title} that share its time", partial(_split, -(count - 1).bit_length()), RETIMED
+        )
 
 
 def _split(doublings: int, run: Run) -> Fitted:

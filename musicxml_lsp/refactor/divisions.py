@@ -75,7 +75,7 @@ def _plan(title: str, part: Part, new: int) -> Plan:
             raise Unfit("Notes of this part stand in entities.")
         bench.at_last(lambda: list(_recounted(bench, part, new)))
 
-    return Plan(title, [], steps)
+    return Plan(title, [], steps, [])
 
 
 def _recounted(bench: Bench, part: Part, new: int) -> Iterator[Edit]:

@@ -10,13 +10,14 @@ from ..edit.beams import under_one_beam
 from ..edit.fitting import Fitted, Run
 from ..edit.musical import applied, make_grace, without_beams
 from ..edit.room import Unfit
+from .grants import RETIMED
 from .plan import Plan, of_runs
 from .selection import Selection
 
 
 def grace(selection: Selection) -> Iterator[Plan]:
     notes = "a grace note" if len(selection.chords) == 1 else "grace notes"
-    yield of_runs(selection, f"Make {selection.name} {notes}", _as_graces)
+    yield of_runs(selection, f"Make {selection.name} {notes}", _as_graces, RETIMED)
 
 
 def _as_graces(run: Run) -> Fitted:

@@ -1,14 +1,16 @@
 """Insert, duplicate and delete a measure, in all parts. Attributes stay in force, and the numbers run on."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from ..analysis.sites import SlotSite
+from ..compare.change import Verb
+from ..compare.facts import Aspect
 from ..edit.measures import count_in
 from ..edit.resting import silence
 from ..edit.room import Unfit
 from ..edit.xml import Editor, New
 from ..score import play_order as order
-from ..score.items import Attributes, Item, Sign
+from ..score.items import Attributes, Item, Move, Note, Sign
 from ..source.edits import Edit
 from ..source.outline import COMMENT, Node
 from . import in_force
@@ -19,6 +21,7 @@ from .copying import unnamed
 from .crossing import ending_in, remove_ends, within_lines
 from .directions import at_start
 from .dynamics import last_dynamics
+from .grants import Allowed, Grant, in_measures, on_items
 from .numbering import shift_numbers
 from .pedals import Pedalling, pedalling, pressed, released
 from .plan import Plan, of_measures
@@ -29,6 +32,8 @@ from .tempi import last_tempo, opens_with_tempo
 _OPENING = {order.REPEAT_START, order.ENDING_START}
 _CLOSING = {order.REPEAT_END, order.ENDING_END, order.SECTION_END, order.FINAL, order.REPEAT_START_NEXT}
 _JUMPS = {order.DA_CAPO, order.DAL_SEGNO, order.TO_CODA, order.FINE}
+_NEW_SIGNS: Allowed = ((Verb.ADDED, Aspect.SIGN),)
+_LOST_SIGNS: Allowed = ((Verb.REMOVED, Aspect.SIGN),)
 
 
 def column_at(selection: Selection) -> Column:
@@ -42,6 +47,16 @@ def _text(node: Node) -> str:
 
 def _removed(editor: Editor, nodes: list[Node]) -> list[Edit]:
     return [edit for node in nodes for edit in editor.remove(node)]
+
+
+def _on_signs(allowed: Allowed, column: Column, is_named: Callable[[SlotSite, Node, Item], bool]) -> Grant:
+    children = (
+        (site, at, site.editor.item(at), item)
+        for site in column.sites
+        for at, item in enumerate(site.measure.content.items)
+        if not isinstance(item, Note | Move)
+    )
+    return on_items(allowed, ((site, at) for site, at, node, item in children if is_named(site, node, item)))
 
 
 def _add(
@@ -83,7 +98,15 @@ def _insertion(selection: Selection, title: str, column: Column) -> Plan:
         _add(bench, column, bodies, edits)
 
     sites = column.sites + (after.sites if after else [])
-    return of_measures(selection, title, sites, steps, Splice(column.index + 1, 0, (None,)))
+    return of_measures(
+        selection,
+        title,
+        sites,
+        steps,
+        Splice(column.index + 1, 0, (None,), _NEW_SIGNS),
+        [_on_signs(_LOST_SIGNS, column, lambda site, node, _: node in barlines(site, "right"))]
+        * takes_barline,
+    )
 
 
 def insert_before(selection: Selection) -> Iterator[Plan]:
@@ -111,7 +134,14 @@ def insert_before(selection: Selection) -> Iterator[Plan]:
         if (count := count_in(column.number)) is not None:
             shift_numbers(bench, 1, count, 1)
 
-    yield of_measures(selection, title, column.sites, steps, Splice(0, 0, (None,)))
+    yield of_measures(
+        selection,
+        title,
+        column.sites,
+        steps,
+        Splice(0, 0, (None,), _NEW_SIGNS),
+        [_on_signs(_LOST_SIGNS, column, lambda _, node, __: node.name == "attributes")],
+    )
 
 
 def duplicate(selection: Selection) -> Iterator[Plan]:
@@ -130,23 +160,41 @@ def duplicate(selection: Selection) -> Iterator[Plan]:
         both = (Column(bench.document, column.index + at) for at in (0, 1))
         remove_ends(bench, within_lines(*both))
 
-    splice = Splice(column.index + 1, 0, (column.index,))
-    yield of_measures(selection, f"Duplicate {column.name}", column.sites, steps, splice)
+    splice = Splice(
+        column.index + 1,
+        0,
+        (column.index,),
+        (*_NEW_SIGNS, *_LOST_SIGNS, (Verb.REMOVED, "id"), Aspect.MEASURE),
+    )
+    yield of_measures(
+        selection,
+        f"Duplicate {column.name}",
+        column.sites,
+        steps,
+        splice,
+        [_on_signs(_LOST_SIGNS, column, _moves_on)],
+    )
 
 
 def _copy(site: SlotSite) -> tuple[list[New | str], list[Edit]]:
     """Its children, and the edits to the original. What opens a section stays, and what ends one moves on."""
-    editor, opening, closing = site.editor, list(in_force.blocks(site, opening=True)), barlines(site, "right")
+    editor, opening = site.editor, list(in_force.blocks(site, opening=True))
     body: list[New | str] = [*in_force.block_of(in_force.restoring(site))]
     edits: list[Edit] = []
     for node, item in zip(editor.element.children, site.measure.content.items, strict=True):
         flow = item.flow if isinstance(item, Sign) else frozenset()
-        if node in closing or not flow.isdisjoint(_JUMPS):
+        if _moves_on(site, node, item):
             edits += taken_away(editor, node)
             body.append(_text(node))
         elif not (flow or node in opening or _stands_once(node, item)):
             body.append(editor.edited(node, unnamed(editor, node)))
     return body, edits
+
+
+def _moves_on(site: SlotSite, node: Node, item: Item) -> bool:
+    """It ends a section, so it passes from a measure to its copy."""
+    is_jump = isinstance(item, Sign) and not item.flow.isdisjoint(_JUMPS)
+    return is_jump or (node.name == "barline" and node in barlines(site, "right"))
 
 
 def _stands_once(node: Node, item: Item) -> bool:
@@ -204,7 +252,14 @@ def delete(selection: Selection) -> Iterator[Plan]:
             shift_numbers(bench, column.index, count, -1)
 
     sites = [site for each in (before, column, after) if each for site in each.sites]
-    yield of_measures(selection, f"Delete {column.name}", sites, steps, Splice(column.index, 1, ()))
+    yield of_measures(
+        selection,
+        f"Delete {column.name}",
+        sites,
+        steps,
+        Splice(column.index, 1, (), ()),
+        [in_measures((*_NEW_SIGNS, "bar-style", "pedal"), sites)],
+    )
 
 
 def _takes_right_barline(site: SlotSite, before: Column, is_last: bool) -> bool:

@@ -35,6 +35,7 @@ def renumber(selection: Selection) -> Iterator[Plan]:
         f"Renumber the measures, from {numbers[0]} to {numbers[-1]}",
         [],
         lambda bench: bench.at_last(lambda: edits(bench)),
+        [],
     )
 
 

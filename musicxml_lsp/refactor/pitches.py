@@ -35,7 +35,9 @@ def moving(interval: str, direction: int) -> Refactoring:
         _check([each for chain in new for each in chain])
         title = f"Move {notes_named([chain[0][1] for chain in selection.chains])}"
         title += f" {'up' if direction > 0 else 'down'} {interval}"
-        yield of_sounds(selection, f"{title}, to {new[0][0][2].pitch}" if len(new) == 1 else title, new)
+        yield of_sounds(
+            selection, f"{title}, to {new[0][0][2].pitch}" if len(new) == 1 else title, new, ("pitch",)
+        )
 
     return plans
 

@@ -5,6 +5,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from ..analysis.sites import SlotSite
+from ..compare.change import Verb
 from ..edit.fitting import finished
 from ..edit.room import Unfit
 from ..edit.writer import write_sounds
@@ -14,10 +15,11 @@ from ..source.edits import Edit
 from .bench import Bench
 from .figures import counted, figures_placed, figuring
 from .frets import refretted, restrung, stop_written
+from .grants import RESTRUNG, Allowed, Grant, in_measures, on_items, on_notes
 from .marks import passed_to_last_pieces, passed_to_rests
 from .redrafting import Redraft
 from .repeat_signs import Resigning, Splice, after_splice
-from .selection import Chosen, RunEdit, Selection
+from .selection import Chosen, Reach, RunEdit, Selection
 from .signs import signs_due, signs_placed
 from .tied import NoteAt
 from .tunings import Tunings
@@ -31,6 +33,8 @@ class Plan(NamedTuple):
     sites: Sequence[SlotSite]
     """The measures whose music it changes."""
     steps: Callable[[Bench], None]
+    grants: Sequence[Grant]
+    """What it may change. The guard refuses it if it does anything else."""
     splice: Splice | None = None
     """For an edit that adds or removes measures."""
     resignings: Sequence[Resigning] = ()
@@ -41,11 +45,18 @@ Refactoring = Callable[[Selection], Iterable[Plan]]
 
 
 def of_runs(
-    selection: Selection, title: str, edit: RunEdit, then: Touch | None = None, model: NoteAt | None = None
+    selection: Selection,
+    title: str,
+    edit: RunEdit,
+    allowed: Allowed,
+    *,
+    reach: Reach = lambda run: run.chords,
+    then: Touch | None = None,
+    model: NoteAt | None = None,
 ) -> Plan:
     """The plan that makes one edit of the selected notes of each voice, and of their repetitions.
 
-    `model` is the note whose pitch the selected rests take.
+    It may make the `allowed` changes to the chords that `reach` gives. `model` is the note whose pitch the selected rests take.
     """
     pushed = 0
     for chosen in selection.by_measure:
@@ -67,9 +78,19 @@ def of_runs(
                 # An earlier measure may have raised the divisions.
                 rewrite(bench, redrafted(bench.site(chosen.site.slot), chosen.ordinals), then, model)
 
+    def granted(allowed: Allowed, reach: Reach) -> Grant:
+        return on_items(allowed, ((chosen.site, item) for chosen in planned for item in chosen.items(reach)))
+
+    sites = [chosen.site for chosen in planned]
+    # A bracket passes between a note and a rest, and figures keep their share of their note.
+    grants = [
+        granted(allowed, reach),
+        in_measures(("tuplet", "timing", (Verb.ADDED, "measure length")), sites),
+    ]
     if pushed:
         title += f", and move the next {f'{pushed} notes' if pushed > 1 else 'note'} later"
-    return Plan(title, [chosen.site for chosen in planned], steps)
+        grants.append(granted(("onset", *RESTRUNG), lambda run: run.line[run.stop :]))
+    return Plan(title, sites, steps, grants)
 
 
 def rewrite(bench: Bench, redraft: Redraft, then: Touch | None = None, model: NoteAt | None = None) -> None:
@@ -88,12 +109,16 @@ def rewrite(bench: Bench, redraft: Redraft, then: Touch | None = None, model: No
         then,
     ]
     bench.write(redraft.site, redraft.old, redraft.new, counted(figures))
+    bench.arrivals[redraft.site.slot] = redraft.items_in
     for touch in filter(None, touches):
         bench.apply(touch(bench.site(redraft.site.slot), redraft))
 
 
 def of_sounds(
-    selection: Selection, title: str, chains: Sequence[Sequence[tuple[SlotSite, Event, Note]]]
+    selection: Selection,
+    title: str,
+    chains: Sequence[Sequence[tuple[SlotSite, Event, Note]]],
+    allowed: Allowed,
 ) -> Plan:
     """The plan for notes that keep their time. Those of one chain are tied, or repeat each other."""
     by_site: dict[SlotSite, dict[Event, Note]] = {}
@@ -112,7 +137,8 @@ def of_sounds(
             for edit in stop_written(now, now.measure.event(was.index), stops[was])
         )
 
-    return Plan(title, list(by_site), steps)
+    spots = ((site, event) for site, notes in by_site.items() for event in notes)
+    return Plan(title, list(by_site), steps, [on_notes((*allowed, *RESTRUNG), spots)])
 
 
 def of_measures(
@@ -121,6 +147,9 @@ def of_measures(
     sites: Sequence[SlotSite],
     steps: Callable[[Bench], None],
     splice: Splice,
+    grants: Sequence[Grant],
 ) -> Plan:
     """The plan for an edit that adds or removes measures, in all parts."""
-    return Plan(title, sites, steps, splice, [after_splice(strand, splice) for strand in selection.strands])
+    return Plan(
+        title, sites, steps, grants, splice, [after_splice(strand, splice) for strand in selection.strands]
+    )

@@ -29,7 +29,8 @@ class Arrival(NamedTuple):
 
     def event(self, now: SlotSite) -> Event:
         """`now` is the measure once the new draft is written."""
-        return [event for event in now.measure.events if event not in now.measure.fillers][self.ordinal]
+        events, fillers = now.measure.events, now.measure.fillers
+        return ([event for event in events if event not in fillers] if fillers else events)[self.ordinal]
 
     def head(self, now: SlotSite) -> Event:
         return now.measure.head(self.event(now))
@@ -53,6 +54,10 @@ class Redraft:
     def by_item(self) -> dict[int, Arrival]:
         """What has become of each old note or rest that stays."""
         return {each.tone.item: each for each in self.arrivals if each.tone.item is not None}
+
+    def items_in(self, now: SlotSite) -> dict[int, int]:
+        """The item that each of those has in the written measure."""
+        return {item: each.event(now).index for item, each in self.by_item.items()}
 
     def pieces(self, item: int) -> list[Arrival]:
         """An old note, and the new ones that continue it."""

@@ -15,6 +15,7 @@ from ..source.outline import COMMENT, Node, outline
 from . import in_force
 from .bench import Bench
 from .copying import unnamed
+from .grants import Allowed
 from .repetitions import Marker, Start, Strand, markers
 
 _Starts = list[Start | None]
@@ -29,6 +30,8 @@ class Splice(NamedTuple):
     """How many measures it replaces."""
     come: tuple[int | None, ...]
     """For each measure in their place, the old one whose music it has, or None."""
+    allowed: Allowed
+    """How a copy may differ from its original, and other new measures from those that they replace."""
 
     def origins(self, count: int) -> list[int | None]:
         """The same for all measures, given how many there were."""

@@ -8,6 +8,8 @@ from functools import partial
 from itertools import chain
 
 from ..analysis.sites import SlotSite
+from ..compare.change import Verb
+from ..compare.facts import Aspect
 from ..edit.draft import Chord
 from ..edit.fitting import Fitted, Run
 from ..edit.musical import as_note, as_rest, with_value
@@ -19,6 +21,7 @@ from ..score.spelling import at_height, by_steps, key_at
 from ..score.values import value_of
 from ..source.edits import Edit
 from ..source.outline import Node
+from .grants import RETIMED, Allowed
 from .marks import played_like
 from .plan import Plan, of_runs
 from .redrafting import Redraft
@@ -29,6 +32,8 @@ from .tied import NoteAt
 _CLEFS = {"G": (Pitch("G", 0, 4), 2), "F": (Pitch("F", 0, 3), 4), "C": (Pitch("C", 0, 4), 3)}
 _MIDDLE_LINE = 3
 _MOST_MEASURES = 2
+_SILENCED: Allowed = (Aspect.NOTE, (Verb.REMOVED, Aspect.MARK), (Verb.REMOVED, Aspect.LYRIC), "timing")
+_SOUNDED: Allowed = (Aspect.NOTE, *RETIMED, "instrument", "notehead", "print-object")
 
 
 def rest(selection: Selection) -> Iterator[Plan]:
@@ -36,7 +41,9 @@ def rest(selection: Selection) -> Iterator[Plan]:
     if any(chord.grace for chord in selection.chords) and not any(chord.length for chord in selection.chords):
         raise Unfit("Grace notes take no time.")
     if any(chord.sounds for chord in selection.chords):
-        yield of_runs(selection, f"Turn {selection.name} into {'a rest' if one else 'rests'}", _silenced)
+        yield of_runs(
+            selection, f"Turn {selection.name} into {'a rest' if one else 'rests'}", _silenced, _SILENCED
+        )
         return
     model = _model(selection)
     note = model[1].note if model else None
@@ -44,7 +51,12 @@ def rest(selection: Selection) -> Iterator[Plan]:
     notes = ("a note" if one else "notes") if unpitched else str(pitch)
     then = partial(_played_like, model[0].editor.item(model[1].index)) if model else None
     yield of_runs(
-        selection, f"Turn {selection.name} into {notes}", partial(_sounded, pitch, unpitched), then, model
+        selection,
+        f"Turn {selection.name} into {notes}",
+        partial(_sounded, pitch, unpitched),
+        _SOUNDED,
+        then=then,
+        model=model,
     )
 
 

@@ -1,6 +1,6 @@
 """The notes and the measures that an edit is about."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 from itertools import groupby
 
@@ -25,6 +25,7 @@ from .tied import NoteAt, Ties
 from .tunings import Tunings
 
 RunEdit = Callable[[Run], Fitted]
+Reach = Callable[[Run], Iterable[Chord]]
 
 
 class Chosen:
@@ -54,6 +55,11 @@ class Chosen:
         lines = ([chord for chord in line if chord in chosen] for line in lines_of(self.draft))
         runs = (list(run) for line in lines for _, run in groupby(line, lambda chord: chord.voice))
         return [(run[0], run[-1]) for run in runs]
+
+    def items(self, reach: Reach) -> list[int]:
+        """Those of the chords that an edit of its notes takes in."""
+        runs = (Run(self.room, self.draft, first, last) for first, last in self.ends)
+        return [item for run in runs for chord in reach(run) for item in chord.items]
 
     def edited(self, edit: RunEdit) -> Fitted:
         check_rhythm(self.site)

@@ -58,11 +58,14 @@ def _is_eaten(was: Event, arrival: Arrival | None) -> bool:
     return arrival is None or (was.note.rest and was.onset < arrival.onset and arrival.end <= was.end)
 
 
-def _before_note(redraft: Redraft, sign: Node, was: Event) -> Due | None:
+def _before_note(redraft: Redraft, sign: Node, was: Event) -> Due:
     arrival, is_line = redraft.by_item.get(was.index), not _LINES.isdisjoint(_kinds(sign))
     if arrival is None or _is_eaten(was, arrival):
-        # The ends of lines must keep their order, and one that stops there runs on with the longer note.
-        return None if is_line else Due(was.onset)
+        # The end of a line must not fall before a note that has been pushed past it.
+        line = _line_at(redraft, was.index) if is_line else ()
+        earlier = (redraft.by_item.get(item) for chord in line for item in chord.items if item < was.index)
+        pushed = (new for new in earlier if new and new.onset >= was.onset and not new.tone.note.rest)
+        return Due(max((new.end for new in pushed), default=was.onset))
     if arrival.chord.grace and not was.note.grace:
         return Due(was.onset)
     if arrival.is_head:

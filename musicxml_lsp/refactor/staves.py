@@ -22,7 +22,9 @@ def staff(selection: Selection) -> Iterator[Plan]:
     for target in free:
         title = f"Move {notes_named([event for _, event in spots])} to staff {target}"
         moving = (spot for spot in selection.all_spots if not spot[1].note.rest)
-        yield of_sounds(selection, title, [[(site, e, replace(e.note, staff=target))] for site, e in moving])
+        yield of_sounds(
+            selection, title, [[(site, e, replace(e.note, staff=target))] for site, e in moving], ("staff",)
+        )
 
 
 def _has_room(selection: Selection, target: int) -> bool:

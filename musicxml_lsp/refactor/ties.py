@@ -8,6 +8,7 @@ from ..edit.room import Unfit
 from ..machine.ties import sounding
 from ..score.events import Event
 from .bench import Bench
+from .grants import on_notes
 from .plan import Plan
 from .selection import Selection, notes_named
 from .tied import NoteAt, has_end
@@ -77,4 +78,4 @@ def _plan(title: str, starts: list[NoteAt], stops: list[NoteAt], adds: bool) -> 
                 )
             )
 
-    return Plan(title, [site for site, _ in starts + stops], steps)
+    return Plan(title, [site for site, _ in starts + stops], steps, [on_notes(("tie",), starts + stops)])

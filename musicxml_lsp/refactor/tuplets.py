@@ -15,6 +15,7 @@ from ..edit.room import Unfit, rest_like
 from ..edit.tuplets import ratio_of, rebracketed
 from ..score.time import divide
 from ..score.values import TYPES, Ratio, Value, value_of
+from .grants import RETIMED
 from .plan import Plan, of_runs
 from .selection import Selection
 from .values import revalued, scaled, written_value
@@ -29,9 +30,15 @@ def tuplet(selection: Selection) -> Iterator[Plan]:
         yield _making(selection)
         return
     try:
-        yield of_runs(selection, "Dissolve the tuplet", partial(_dissolved, 0))
+        yield of_runs(selection, "Dissolve the tuplet", partial(_dissolved, 0), RETIMED, reach=_whole_tuplets)
     except Unfit:
-        yield of_runs(selection, "Dissolve the tuplet into notes of half the value", partial(_dissolved, -1))
+        yield of_runs(
+            selection,
+            "Dissolve the tuplet into notes of half the value",
+            partial(_dissolved, -1),
+            RETIMED,
+            reach=_whole_tuplets,
+        )
 
 
 def _making(selection: Selection) -> Plan:
@@ -39,7 +46,7 @@ def _making(selection: Selection) -> Plan:
     ratio, divides = _ratio([chord for chord in selection.chords if chord.length], selection.count)
     name = f"a {_NAMES[ratio.actual]}" if ratio.actual in _NAMES else f"a tuplet of {ratio}"
     title = f"Divide {selection.name} into {name}" if divides else f"Make {name} of {selection.name}"
-    return of_runs(selection, title, partial(_made, ratio, divides))
+    return of_runs(selection, title, partial(_made, ratio, divides), RETIMED)
 
 
 def _ratio(chords: Sequence[Chord], wanted: int | None) -> tuple[Ratio, bool]:
@@ -79,13 +86,16 @@ def _made(ratio: Ratio, divides: bool, run: Run) -> Fitted:
     return run.becomes(rebracketed(new, _BRACKET))
 
 
-def _dissolved(doublings: int, selected: Run) -> Fitted:
+def _whole_tuplets(selected: Run) -> Sequence[Chord]:
     groups = [*selected.inner, *selected.outer]
     if not groups:
         raise Unfit("These notes are in no tuplet.")
-    line = selected.line
-    first, stop = min(group.first for group in groups), max(group.stop for group in groups)
-    run = Run(selected.room, selected.draft, line[first], line[stop - 1])
+    return selected.line[min(group.first for group in groups) : max(group.stop for group in groups)]
+
+
+def _dissolved(doublings: int, selected: Run) -> Fitted:
+    chords = _whole_tuplets(selected)
+    run = Run(selected.room, selected.draft, chords[0], chords[-1])
     if any(a is not b and a.holds(b.first, b.stop) for a in run.inner for b in run.inner):
         raise Unfit("These tuplets are nested.")
     if any(chord.length and not chord.tones for chord in run.chords):

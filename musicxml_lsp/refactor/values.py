@@ -11,6 +11,7 @@ from ..edit.fitting import Fitted, Run
 from ..edit.musical import with_value
 from ..edit.room import Unfit
 from ..score.values import TYPES, Value, value_of
+from .grants import RETIMED
 from .plan import Plan, of_runs
 from .selection import Selection
 
@@ -45,11 +46,15 @@ def _edit(change: Callable[[Value], Value], run: Run) -> Fitted:
 
 
 def halve(selection: Selection) -> Iterator[Plan]:
-    yield of_runs(selection, f"Halve {selection.name}", partial(_edit, partial(scaled, doublings=-1)))
+    yield of_runs(
+        selection, f"Halve {selection.name}", partial(_edit, partial(scaled, doublings=-1)), RETIMED
+    )
 
 
 def double(selection: Selection) -> Iterator[Plan]:
-    yield of_runs(selection, f"Double {selection.name}", partial(_edit, partial(scaled, doublings=1)))
+    yield of_runs(
+        selection, f"Double {selection.name}", partial(_edit, partial(scaled, doublings=1)), RETIMED
+    )
 
 
 def _redotted(by: int, run: Run) -> Fitted:
@@ -64,10 +69,10 @@ def _redotted(by: int, run: Run) -> Fitted:
 
 
 def dot(selection: Selection) -> Iterator[Plan]:
-    yield of_runs(selection, f"Add a dot to {selection.name}", partial(_redotted, 1))
+    yield of_runs(selection, f"Add a dot to {selection.name}", partial(_redotted, 1), RETIMED)
 
 
 def undot(selection: Selection) -> Iterator[Plan]:
     if not any(chord.length and written_value(chord).dots for chord in selection.chords):
         raise Unfit("There is no dot to remove.")
-    yield of_runs(selection, f"Remove a dot of {selection.name}", partial(_redotted, -1))
+    yield of_runs(selection, f"Remove a dot of {selection.name}", partial(_redotted, -1), RETIMED)

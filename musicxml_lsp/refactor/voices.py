@@ -43,7 +43,13 @@ def voice(selection: Selection) -> Iterator[Plan]:
 
 
 def _plan(selection: Selection, target: str) -> Plan:
-    plan = of_runs(selection, f"Move {selection.name} to voice {target}", partial(_moved, target))
+    plan = of_runs(
+        selection,
+        f"Move {selection.name} to voice {target}",
+        partial(_moved, target),
+        ("voice",),
+        reach=_with_graces,
+    )
     site, event = selection.spots[0]
 
     def steps(bench: Bench) -> None:
@@ -56,11 +62,16 @@ def _plan(selection: Selection, target: str) -> Plan:
     return plan._replace(steps=steps)
 
 
-def _moved(target: str, run: Run) -> Fitted:
-    line, first = run.line, run.first
-    while first and line[first - 1].grace:
+def _with_graces(run: Run) -> Sequence[Chord]:
+    first = run.first
+    while first and run.line[first - 1].grace:
         first -= 1
-    run = Run(run.room, run.draft, line[first], run.chords[-1])
+    return run.line[first : run.stop]
+
+
+def _moved(target: str, run: Run) -> Fitted:
+    line = run.line
+    run = Run(run.room, run.draft, _with_graces(run)[0], run.chords[-1])
     if run.outer:
         raise Unfit("A tuplet moves as a whole. Select all its notes.")
     if any(chord.length and not chord.tones for chord in run.chords):

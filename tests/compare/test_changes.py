@@ -200,3 +200,28 @@ def test_edits_give_the_changes_of_the_whole_texts(new):
     document = Document(old)
     document.score.refresh()
     assert changes_by(document, [difference(old, new)]) == changes(old, new) != []
+
+
+def test_figures_in_other_divisions_are_no_change():
+    measure = "d{0} 1/4 {{<figured-bass><figure/><duration>{0}</duration></figured-bass>}} C3:{0}:quarter"
+    assert said(score(measure.format(1)), score(measure.format(2))) == []
+
+
+def test_a_forward_repeat_with_no_side_stands_at_the_start():
+    measure = 'd1 1/4 {{<barline{}><repeat direction="forward"/></barline>}} C3:1:quarter'
+    assert said(score(measure.format("")), score(measure.format(' location="left"'))) == []
+
+
+def test_a_hidden_mark_that_goes_is_one_change():
+    hidden = FERMATA.replace("<notations>", '<notations print-object="no">')
+    assert said(score(SCALE + hidden), score(SCALE)) == [
+        ("mark", "Measure 1: F5 on beat 4 has lost its hidden fermata.")
+    ]
+
+
+def test_of_two_equal_signs_each_is_paired_with_the_nearest():
+    old = f"d2 3/4 C5:2:quarter {PIANO} D5:2:quarter E5:2:quarter {PIANO} <6 v2 C4:6:half."
+    new = f"d2 3/4 C5:2:quarter {PIANO} >1 D5:1:eighth E5:2:quarter {PIANO} <6 v2 C4:6:half."
+    assert [message for aspect, message in said(score(old), score(new)) if aspect == "sign"] == [
+        "Measure 1: the dynamic p on beat 2 has stayed where its note was."
+    ]

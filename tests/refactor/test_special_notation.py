@@ -172,6 +172,9 @@ notations = "{{<notations>{}</notations>}}".format
 words = "{{<direction><direction-type><words>dolce</words></direction-type>{}</direction>}}".format
 figure = "{{<figured-bass><figure><figure-number>{}</figure-number></figure><duration>{}</duration></figured-bass>}}".format
 FERMATA = notations("<fermata/>")
+lift = '{{<direction><direction-type><pedal type="stop"/></direction-type>{}</direction>}}'.format
+EARLIER = '<offset sound="yes">-2</offset>'
+DOTTED = '{<barline location="middle"><bar-style>dotted</bar-style></barline>}'
 
 
 @pytest.mark.parametrize(
@@ -179,6 +182,9 @@ FERMATA = notations("<fermata/>")
     [
         ("rest", f"‸C5:{H} +E5:{H}{FERMATA}", f"r:{H}{FERMATA}"),
         ("double", f"‸C5:{Q} {words('')} r:{Q}", f"""C5:{H} {words('<offset sound="yes">-4</offset>')}"""),
+        ("joinChord", f"‸C5:{Q} {DOTTED} E5:{Q}", f"C5:{Q} +E5:{Q} {DOTTED} r:{Q}"),
+        ("dot", f"‸C5:{Q} {lift('')} r:{Q}", f"C5:6:quarter. {lift(EARLIER)} r:{E}"),
+        ("double", f"‸C5:{E} D5:{E} {lift('')} r:{Q}", f"C5:{Q} D5:{E} {lift('')} r:{E}"),
         ("voice", f"C5:{Q} {figure(6, 4)} ‸D5:{Q}", f"C5:{Q} r:{Q} <4 v2 {figure(6, 4)} D5:{Q}"),
     ],
 )
@@ -196,3 +202,9 @@ def test_a_split_deals_out_figures_and_what_ends_a_note():
         ["3", "breath-mark", "fermata"],
     ]
     assert [m.xpath("figured-bass/duration/text()") for m in (first, second)] == [["4"], ["2", "2"]]
+
+
+def test_a_new_tie_is_not_hidden_with_other_notations():
+    hidden = '{<notations print-object="no"><fermata/></notations>}'
+    _, text = edited(*marked(f"d4 2/4 ‸C5:{Q}{hidden} C5:{Q}"), "tie")
+    assert values(text, "//notations[not(@print-object)]/tied/@type") == "start stop"

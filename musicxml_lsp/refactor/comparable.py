@@ -1,0 +1,69 @@
+"""Puts the music before and after an edit into a form in which the two can be compared note by note."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from ..compare.facts import Aspect, Music, NoteFacts
+from ..compare.pairing import Partners, paired_notes
+
+# A rest with nothing but these only fills time, and edits add and remove such rests as they need them.
+_OF_ANY_REST = frozenset(
+    (
+        *("measure", "tuplet", "beam", "id", "cue", "size", "instrument", "notehead"),
+        *("print-object", "print-dot", "print-lyric", "print-leger"),
+    )
+)
+# The pieces of one note must agree in these.
+_OF_EACH_PIECE = frozenset(("instrument", "notehead", "string", "fret", "harmonic", "cue", "size", "tremolo"))
+
+
+def paired(old: Music, new: Music, arrivals: Mapping[int, int] | None) -> tuple[Music, Music, Partners]:
+    """Both without their plain rests, and the new note for each old one.
+
+    `arrivals` gives the new item of each old one, where the edit has said so. Among notes that all change, such as
+    a scale that is moved a step, the comparison could not tell.
+    """
+    if arrivals is None:
+        ours, theirs = ([note for note in each.notes if not _is_plain_rest(note)] for each in (old, new))
+        old, new = replace(old, notes=ours), replace(new, notes=theirs)
+        return old, new, paired_notes(old, new)
+    by_item = {note.item: note for note in new.notes}
+    pairs = ((was, by_item.get(arrivals.get(was.item, -1))) for was in old.notes)
+    partners = {was: now for was, now in pairs if now and not (_is_plain_rest(was) and _is_plain_rest(now))}
+    kept = set(partners.values())
+    ours = [note for note in old.notes if note in partners or not _is_plain_rest(note)]
+    theirs = [note for note in new.notes if note in kept or not _is_plain_rest(note)]
+    return replace(old, notes=ours), replace(new, notes=theirs), partners
+
+
+def in_their_order(old: Music, new: Music) -> dict[int, int] | None:
+    """The arrivals in a measure whose notes have kept their places in the file, unless some have come or gone."""
+    if len(old.notes) != len(new.notes):
+        return None
+    return {was.item: now.item for was, now in zip(old.notes, new.notes, strict=True)}
+
+
+def _is_plain_rest(note: NoteFacts) -> bool:
+    return note.rest and all(mark.subject in _OF_ANY_REST for mark in note.marks)
+
+
+def with_pieces_united(old: Music, new: Music) -> Music:
+    """Where the new music has a note or a rest of the old in several pieces, it gets that one back."""
+    notes = sorted(new.notes, key=lambda note: note.onset)
+    for whole in old.notes:
+        alike = [note for note in notes if note.length and _sound(note) == _sound(whole)]
+        pieces = [note for note in alike if whole.onset <= note.onset < whole.onset + whole.length]
+        if pieces[1:] and pieces[0].onset == whole.onset and sum(n.length for n in pieces) == whole.length:
+            marks = {mark for piece in pieces for mark in piece.marks if mark.aspect is not Aspect.TIE}
+            # The ties of the pieces are for the checker to judge, and a mark that was there twice still is.
+            kept = [mark for mark in whole.marks if mark in marks or mark.aspect is Aspect.TIE]
+            united = whole._replace(
+                marks=tuple(sorted([*kept, *marks.difference(kept)])), item=pieces[0].item
+            )
+            notes = [note for note in notes if note not in pieces] + [united]
+    return replace(new, notes=notes)
+
+
+def _sound(note: NoteFacts) -> object:
+    lasting = {mark for mark in note.marks if mark.subject in _OF_EACH_PIECE}
+    return note.rest, note.pitch, note.voice, note.staff, note.rest or lasting
