@@ -1,6 +1,6 @@
 """Compares the measures before and after a musical edit, and refuses it if it does more than it has declared."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from ..analysis.comparing import changes_by, facts_of, revised_measures
@@ -9,7 +9,7 @@ from ..analysis.slots import Slot
 from ..compare.barlines import as_one
 from ..compare.change import Change, Difference, Side, Verb
 from ..compare.changes import header_changes
-from ..compare.facts import Aspect, MeasureFacts, Music, ScoreFacts
+from ..compare.facts import Aspect, MeasureFacts, Music, NoteFacts, ScoreFacts
 from ..compare.guard import Permit, unpermitted
 from ..compare.note_changes import beat, named, note_differences
 from ..compare.pairing import Partners
@@ -169,16 +169,22 @@ def _losses(what: Difference) -> Iterator[Difference]:
 
 
 def _keeps_its_place(what: Difference, old: Music, new: Music, partners: Partners) -> bool:
-    """A sign may stay within the note during which it stood. All but figures may also stay on their beat."""
+    """A sign that has not moved with the note that starts at its time may have another right place."""
     if what.subjects != {"place"}:
         return False
     was = next(sign for sign in old.signs if sign.item in what.old_items)
     times = [sign.time for sign in new.signs if sign.item in what.new_items and sign.staff == was.staff]
-    around = {
-        note: now for note, now in partners.items() if note.onset < was.time <= note.onset + note.length
-    }
-    if was.fact.subject == "figured-bass":
-        around = {note: now for note, now in around.items() if was.time < note.onset + note.length}
-    elif was.time in times:
-        return True
-    return any(now.onset <= time <= now.onset + now.length for now in around.values() for time in times)
+    begun = [(note.onset + note.length, now) for note, now in partners.items() if note.onset < was.time]
+
+    def stays_within(notes: Iterable[NoteFacts]) -> bool:
+        return any(now.onset <= time <= now.onset + now.length for now in notes for time in times)
+
+    match was.fact.subject:
+        case "measure-style":
+            # Repeat signs are set anew where they are true.
+            return True
+        case "harmony":
+            return was.time in times
+        case "figured-bass":
+            return stays_within(now for end, now in begun if was.time < end)
+    return was.time in times or stays_within(now for end, now in begun if was.time <= end)
