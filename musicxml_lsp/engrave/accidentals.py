@@ -47,7 +47,9 @@ def _in_need(measure: Measure, keys: Keys, tied: set[Pitch], faint: set[int]) ->
     """The notes that a reader could take for another pitch. `tied` has the pitches of the ties that are open."""
     staves, shifts, older = Staves(measure), _octave_shifts(measure), set(tied)
     by_step: dict[tuple[int, str], dict[int, _Signed]] = {}
-    for (onset, _), group in groupby(in_time(measure.events), key=_moment):
+    notes = in_time(measure.events)
+    unordered = _lines_of_several_voices(notes) if measure.disagreeing else {}
+    for (onset, _), group in groupby(notes, key=_moment):
         together = list(group)
         sounding: dict[Line, set[Number]] = {}
         for event, pitch in together:
@@ -59,7 +61,7 @@ def _in_need(measure: Measure, keys: Keys, tied: set[Pitch], faint: set[int]) ->
             octaves = by_step.setdefault((note.staff, pitch.step), {})
             key = key_of(keys[min(note.staff, len(keys)) - 1])
             before = octaves[pitch.octave].alters if pitch.octave in octaves else {key[pitch.step]}
-            beside = sounding[line_of(event, pitch)]
+            beside = unordered.get(line := line_of(event, pitch)) or sounding[line]
             # Across the start or end of an 8va, a note of another octave stands on the same line.
             shifted = (s.alters for s in octaves.values() if any(s.onset < at <= onset for at in shifts))
             is_held = is_tied_over(note) and pitch in tied
@@ -71,6 +73,15 @@ def _in_need(measure: Measure, keys: Keys, tied: set[Pitch], faint: set[int]) ->
                 octaves[pitch.octave] = _Signed(beside | before if event.index in faint else beside, onset)
         _pass_ties(together, tied, older)
     tied -= older
+
+
+def _lines_of_several_voices(notes: list[Pitched]) -> dict[Line, set[Number]]:
+    """Each with all its alterations. Where durations are off, Verovio may set the voices in another order."""
+    by_line: dict[Line, list[Pitched]] = {}
+    for note in notes:
+        by_line.setdefault(line_of(*note), []).append(note)
+    shared = (line for line, own in by_line.items() if len({note.event.voice for note in own}) > 1)
+    return {line: {note.pitch.alter for note in by_line[line]} for line in shared}
 
 
 def _moment(note: Pitched) -> tuple[Time, int | None]:

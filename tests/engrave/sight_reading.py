@@ -87,7 +87,8 @@ def _read_signatures(measure, staves):
 
 
 def _is_staff_line(element):
-    return element.get("stroke-width") == "13" and bool(_STAFF_LINE.fullmatch(element.get("d", "")))
+    """Ledger lines are thicker, also on a small staff."""
+    return bool(_STAFF_LINE.fullmatch(element.get("d", ""))) and int(element.get("stroke-width")) <= 13
 
 
 def sight_read(svg, parts):
@@ -113,7 +114,9 @@ def sight_read(svg, parts):
                 continue
             staff = offsets[name.part] + int(note.findtext("staff") or 1) - 1
             line = staff, note.findtext("pitch/step").strip(), int(note.findtext("pitch/octave"))
-            own = [(x, _SIGNS.get(glyph)) for glyph, x, _ in glyphs if "E260" <= glyph < "E4A0"]
+            # A sign above a note belongs to an ornament, or is an editor's suggestion.
+            beside = [(glyph, x) for glyph, x, y in glyphs if y == glyphs[0][2]]
+            own = [(x, _SIGNS.get(glyph)) for glyph, x in beside if "E260" <= glyph < "E4A0"]
             own = [each for each in own if each[1] is not None][:1] or own[:1]
             signs[line] += own
             notes.append((glyphs[0][1], name, note, line, own))
