@@ -16,6 +16,7 @@ from .results import MeasureRules, Passed, passed
 from .settings import Settings
 from .sites import SlotSite, Source
 from .slots import DivisionsJudge, Part, Result, Slot
+from .spellings import Spellings
 
 # In items. Measures that go through each step together are checked faster, but their layouts are all in memory.
 _LONGEST_ROW = 6000
@@ -47,14 +48,14 @@ class CheckedScore:
         self._recent: deque[tuple[Result, Interpreted]] = deque(maxlen=16)
         self._journal: dict[Slot, _Saved] | None = None
         self._meters = Meters(settings.enabled)
+        self.spellings = Spellings(settings.enabled)
         self._holds_meters = False
         self._lent: dict[Slot, Result] = {}
 
     @property
     def up_to_date(self) -> bool:
-        return not (
-            self._stale or self._stale_across or self._unlinked or self._relink or self._meters_are_due
-        )
+        is_due = self._meters_are_due or self.spellings.is_stale
+        return not (self._stale or self._stale_across or self._unlinked or self._relink or is_due)
 
     @property
     def _meters_are_due(self) -> bool:
@@ -73,6 +74,7 @@ class CheckedScore:
         self.changed = set(present)
         self.arrangements += 1
         self._meters.keep_only(present)
+        self.spellings.outdate()
         for part in parts:
             for index, slot in enumerate(part.slots):
                 slot.part, slot.index = part, index
@@ -124,10 +126,16 @@ class CheckedScore:
             self._stale |= outdated.wholly
             self._stale_across |= outdated.across
             yield from self._check_stale(most)
+        if self.spellings.is_stale and self._journal is None:
+            lined_up = [ensemble.parts for ensemble in dict.fromkeys(self.ensembles.values())]
+            self._stale_across |= {slot for slot in self.spellings.judge(lined_up) if self._has(slot)}
         self._follow_changes()
         while self._stale_across:
             self._check_across(self._stale_across.pop())
             yield
+
+    def _has(self, slot: Slot) -> bool:
+        return slot.part in self.ensembles and slot.part.slots[slot.index : slot.index + 1] == [slot]
 
     def _check_stale(self, most: int) -> Iterator[None]:
         for first in sorted(self._stale, key=lambda slot: slot.chunk):
@@ -259,6 +267,7 @@ class CheckedScore:
         self._flag(slot)
         if self._journal is None:
             self._meters.note(slot, old, new)
+            self.spellings.note(old, new)
         if old is None or self._relink:
             return
         if old.non_controlling != new.non_controlling:
@@ -308,6 +317,7 @@ class CheckedScore:
         slot.across = tuple(finding for rule in rules for finding in rule.across(site))
         if of_meter := self._meters.findings.get(slot):
             slot.across += (of_meter,)
+        slot.across += self.spellings.findings(slot)
         self._flag(slot)
 
     def _flag(self, slot: Slot) -> None:

@@ -32,6 +32,7 @@ from .arrangement import (
 from .checked_score import CheckedScore
 from .settings import Settings
 from .slots import Slot
+from .spellings import declares_accidentals
 
 _SCORE_END = re.compile(rf"</({'|'.join(CHUNK_TAGS)})\s*+>\s*+\Z")
 _LONGEST_END = 200
@@ -328,6 +329,7 @@ class Document:
             # The text is cut short, so these are not known to be the last measures.
             score.unsure.update(slot for part in still_open for slot in part.slots[-1:])
         name_instruments(parts, self.frame.root)
+        score.spellings.declare(declares_accidentals(self.frame.root))
         score.reserve_ids(frozenset(name for name, _ in unique_ids(self.frame.text)))
         old, new = (
             [(part.id, part.name, part.instrument, part.slots) for part in each]

@@ -91,7 +91,7 @@ def roughly_placed(
     found = []
     for origin, finding in pairs:
         span = span_of(document, origin, finding.place._replace(span=(0, 0)) if origin else finding.place)
-        severity = document.settings.severity(finding.rule)
+        severity = document.settings.severity_of(finding)
         found.append(LocatedFinding(finding, severity, span, origin=origin, habit=habits.get(id(finding))))
     return sorted(found, key=_rough_order)
 
@@ -168,7 +168,7 @@ def _located(
     places = finding.related if with_related else ()
     related = tuple((message, span_of(document, origin, where)) for message, where in places)
     span = span_of(document, origin, finding.place)
-    return LocatedFinding(finding, document.settings.severity(finding.rule), span, related, origin, habit)
+    return LocatedFinding(finding, document.settings.severity_of(finding), span, related, origin, habit)
 
 
 def _lost_barlines(document: Document) -> Counter[Part]:

@@ -11,9 +11,11 @@ from ..score.freedom import freedom_of
 from ..score.metering import metering_of
 from ..score.rounding import is_rounded
 from ..score.summary import summarize
+from ..score.unsigned import spelling_of
 from .interpreting import Interpreted
 from .settings import Settings
 from .slots import Result
+from .spellings import RULES_OF_SPELLING
 
 
 class Passed(NamedTuple):
@@ -41,6 +43,7 @@ class MeasureRules:
         rules = [rule for rule in RULES.values() if rule.name in settings.enabled]
         checking = [rule for rule in rules if type(rule).check is not Rule.check]
         self._options = settings.options
+        self._spells = not RULES_OF_SPELLING.isdisjoint(settings.enabled)
         self._checks = [rule.check for rule in checking]
         self._checks_if_calm = [rule.check for rule in checking if not rule.needs_trouble]
         self._digests = [rule for rule in rules if type(rule).digest is not Rule.digest]
@@ -71,6 +74,7 @@ class MeasureRules:
                     measure.content.non_controlling,
                     freedom_of(measure),
                     metering_of(measure, summary.silent),
+                    spelling_of(measure) if self._spells else None,
                 )
             )
         return results

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 
-from ..rules.base import Rule, RuleOptions, Severity
+from ..rules.base import RawFinding, Rule, RuleOptions, Severity
 from ..rules.registry import DEFAULT, RULES
 
 
@@ -20,6 +20,9 @@ class Settings:
 
     def severity(self, rule: Rule) -> Severity:
         return dict(self.severities).get(rule.name, rule.severity)
+
+    def severity_of(self, finding: RawFinding) -> Severity:
+        return Severity.INFO if finding.is_hint else self.severity(finding.rule)
 
 
 def folded(value: str) -> str:

@@ -15,6 +15,7 @@ from ..score.play_order import PlayOrder
 from ..score.summary import Summary
 from ..score.time import Number, Time
 from ..score.typed import Typed
+from ..score.unsigned import Spelling
 from ..source.edits import Span
 from .interpreting import Interpreted
 
@@ -35,6 +36,8 @@ class Result(NamedTuple):
     non_controlling: bool = False
     freedom: Freedom = Freedom.BOUND
     metering: Metering = Metering()
+    spelling: Spelling | None = None
+    """None unless a rule needs it."""
 
 
 @dataclass(slots=True, eq=False)

@@ -13,11 +13,12 @@ from ..score.accidentals import (
     in_time,
     is_tied_over,
     line_of,
+    octave_shifts,
     says_otherwise,
     takes_signs,
 )
 from ..score.events import Measure
-from ..score.items import Pitch, Sign
+from ..score.items import Pitch
 from ..score.spelling import ACCIDENTALS, key_of
 from ..score.time import Number, Time
 from ..source.parsing import Element
@@ -45,7 +46,7 @@ def draw_accidentals(
 
 def _in_need(measure: Measure, keys: Keys, tied: set[Pitch], faint: set[int]) -> Iterator[tuple[int, Pitch]]:
     """The notes that a reader could take for another pitch. `tied` has the pitches of the ties that are open."""
-    staves, shifts, older = Staves(measure), _octave_shifts(measure), set(tied)
+    staves, shifts, older = Staves(measure), octave_shifts(measure), set(tied)
     by_step: dict[tuple[int, str], dict[int, _Signed]] = {}
     notes = in_time(measure.events)
     unordered = _lines_of_several_voices(notes) if measure.disagreeing else {}
@@ -97,11 +98,6 @@ def _pass_ties(together: list[Pitched], tied: set[Pitch], older: set[Pitch]) -> 
             if any(tie.start == start and tie.drawn for tie in event.note.ties):
                 (tied.add if start else tied.discard)(pitch)
                 older.discard(pitch)
-
-
-def _octave_shifts(measure: Measure) -> list[Time]:
-    signs = ((placed.sign, placed.onset) for placed in measure.signs if isinstance(placed.sign, Sign))
-    return [onset for sign, onset in signs if any(mark.kind == "octave-shift" for mark in sign.spanners)]
 
 
 def _draw(note: Element, alter: Number) -> None:

@@ -58,6 +58,8 @@ class RawFinding(NamedTuple):
     """Whatever the rule wants back when it is asked for fixes."""
     alias: str | None = None
     """Another rule that the fault could be taken for. A suppression comment may name either."""
+    is_hint: bool = False
+    """It is an `info`, whatever the level of its rule."""
 
 
 class Site(EditSite, Protocol):

@@ -1,6 +1,7 @@
 """Every rule, in the order of the manual."""
 
 from .accidental_mismatch import AccidentalMismatch
+from .accidental_missing import AccidentalMissing
 from .base import Rule
 from .chord_duplicate import ChordDuplicate
 from .chord_duration import ChordDuration
@@ -13,6 +14,7 @@ from .duration_rounded import DurationRounded
 from .grace_at_measure_end import GraceAtMeasureEnd
 from .instrument_range import InstrumentRange
 from .invalid_value import InvalidValue
+from .key_mismatch import KeyMismatch
 from .measure_number_mismatch import MeasureNumberMismatch
 from .measure_overflow import MeasureOverflow
 from .measure_short import MeasureShort
@@ -82,6 +84,8 @@ GROUPS: dict[str, tuple[Rule, ...]] = {
         MeasureNumberMismatch(),
         StaffUndeclared(),
         AccidentalMismatch(),
+        AccidentalMissing(),
+        KeyMismatch(),
     ),
     "Off by default": (
         GraceAtMeasureEnd(),

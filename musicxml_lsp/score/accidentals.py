@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from .events import Context, Event, Measure
-from .items import Attributes, Note, Pitch
+from .items import Attributes, Note, Pitch, Sign
 from .spelling import ACCIDENTALS, Key, key_of
 from .time import Number, Time
 
@@ -36,6 +36,12 @@ class Staves:
         return next(
             (context for since, context in reversed(self._contexts) if since <= onset), self._contexts[0][1]
         )
+
+
+def octave_shifts(measure: Measure) -> list[Time]:
+    """Where an 8va or the like starts or stops, which moves the notes to other lines."""
+    signs = ((placed.sign, placed.onset) for placed in measure.signs if isinstance(placed.sign, Sign))
+    return [onset for sign, onset in signs if any(mark.kind == "octave-shift" for mark in sign.spanners)]
 
 
 def takes_signs(context: Context, staff: int) -> bool:

@@ -75,3 +75,19 @@ def is_string_instrument(names: Iterable[str], programs: Iterable[int]) -> bool:
     plain = (name.strip().lower()[:100] for name in names)
     named = any(_STRINGS.search(name) and not _WINDS.search(name) for name in plain)
     return named or not _STRING_PROGRAMS.isdisjoint(programs)
+
+
+_TIMPANI = re.compile(r"timp|timbal|pauke|kettle")
+_NATURAL_BRASS = re.compile(r"h[oö]rn|\bcor(s|n[oi])?\b|trump|tromp|tromb[ae]\b|clarin[oi]\b")
+_REEDS = re.compile(r"engl|ingl|anglais|basset")
+
+
+def is_timpani(names: Iterable[str]) -> bool:
+    """Their parts were long written with no signs at all."""
+    return any(_TIMPANI.search(name.lower()[:100]) for name in names)
+
+
+def plays_without_key(names: Iterable[str]) -> bool:
+    """Horns, trumpets and timpani are by custom written with no key signature."""
+    plain = [name.lower()[:100] for name in names]
+    return is_timpani(plain) or any(_NATURAL_BRASS.search(name) and not _REEDS.search(name) for name in plain)

@@ -56,6 +56,12 @@ def fifths_of(signature: str | None) -> int | None:
         return None
 
 
+@lru_cache(maxsize=1024)
+def place_among_fifths(pitch: Pitch) -> int | None:
+    """F is 0, C is 1 and F♯ is 7. None for a microtone."""
+    return None if pitch.alter % 1 else _SHARPS.index(pitch.step) + 7 * int(pitch.alter)
+
+
 def key_at(event: Event) -> Key:
     return key_of(event.context.key_on(event.note.staff))
 
