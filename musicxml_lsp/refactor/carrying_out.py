@@ -9,6 +9,7 @@ from ..analysis.document import Document
 from ..analysis.placing import owner
 from ..analysis.settings import Settings
 from ..analysis.slots import Slot
+from ..analysis.spellings import RULES_OF_SPELLING
 from ..edit.room import Unfit
 from ..edit.spanner_fixes import removed
 from ..edit.ties import untie
@@ -87,6 +88,9 @@ def _write(bench: Bench, selection: Selection, plan: Plan, guard: Guard) -> None
 def _faults(document: Document) -> Iterator[tuple[Slot, RawFinding]]:
     for slot in sorted(document.score.flagged, key=lambda slot: slot.chunk):
         for finding in slot.findings:
+            # The edited measures get their signs. Elsewhere, an edit can only bring to light what was amiss.
+            if finding.rule.name in RULES_OF_SPELLING:
+                continue
             if finding.rule.name in DEFAULT and finding.rule.severity is not Severity.INFO:
                 yield slot, finding
 
