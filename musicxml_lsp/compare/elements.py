@@ -126,7 +126,7 @@ def _spoken(element: Element) -> str:
             return f"{noun} {words.quoted(' '.join(texts('lyric', 'text')))}"
         case "harmony":
             alter = {"1": "♯", "-1": "♭"}.get("".join(texts("root-alter")), "")
-            return f"{noun} {''.join(texts('root-step'))}{alter} {' '.join(texts('kind'))}".strip()
+            return " ".join(filter(None, (noun, "".join(texts("root-step")) + alter, *texts("kind"))))
         case "repeat":
             return f"{element.get('direction', '').strip()} repeat".strip()
         case "beam" | "accidental" | "stem" | "notehead" | "bar-style":

@@ -1,6 +1,6 @@
 """Puts the music before and after an edit into a form in which the two can be compared note by note."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from ..compare.facts import Aspect, Music, NoteFacts
@@ -17,23 +17,34 @@ _OF_ANY_REST = frozenset(
 _OF_EACH_PIECE = frozenset(("instrument", "notehead", "string", "fret", "harmonic", "cue", "size", "tremolo"))
 
 
-def paired(old: Music, new: Music, arrivals: Mapping[int, int] | None) -> tuple[Music, Music, Partners]:
-    """Both without their plain rests, and the new note for each old one.
+def paired(old: Music, new: Music, arrivals: Mapping[int, int] | None) -> Partners:
+    """The new note for each old one.
 
     `arrivals` gives the new item of each old one, where the edit has said so. Among notes that all change, such as
     a scale that is moved a step, the comparison could not tell.
     """
     if arrivals is None:
-        ours, theirs = ([note for note in each.notes if not _is_plain_rest(note)] for each in (old, new))
-        old, new = replace(old, notes=ours), replace(new, notes=theirs)
-        return old, new, paired_notes(old, new)
+        return paired_notes(*without_plain_rests(old, new, {})[:2])
     by_item = {note.item: note for note in new.notes}
-    pairs = ((was, by_item.get(arrivals.get(was.item, -1))) for was in old.notes)
-    partners = {was: now for was, now in pairs if now and not (_is_plain_rest(was) and _is_plain_rest(now))}
+    return {was: now for was in old.notes if (now := by_item.get(arrivals.get(was.item, -1)))}
+
+
+def without_plain_rests(old: Music, new: Music, partners: Partners) -> tuple[Music, Music, Partners]:
+    """A plain rest counts only if it was a note, or has become one."""
+    partners = {
+        was: now for was, now in partners.items() if not (_is_plain_rest(was) and _is_plain_rest(now))
+    }
     kept = set(partners.values())
     ours = [note for note in old.notes if note in partners or not _is_plain_rest(note)]
     theirs = [note for note in new.notes if note in kept or not _is_plain_rest(note)]
     return replace(old, notes=ours), replace(new, notes=theirs), partners
+
+
+def sign_by_sign(old: Music, new: Music) -> Iterator[tuple[Music, Music]]:
+    """Both with the signs of one wording at a time, so that one that moves is never taken for another."""
+    for fact in dict.fromkeys(sign.fact for sign in (*old.signs, *new.signs)):
+        ours, theirs = ([sign for sign in each.signs if sign.fact == fact] for each in (old, new))
+        yield replace(old, signs=ours), replace(new, signs=theirs)
 
 
 def in_their_order(old: Music, new: Music) -> dict[int, int] | None:

@@ -16,7 +16,7 @@ from ..compare.pairing import Partners
 from ..compare.sign_changes import sign_differences
 from ..edit.room import Unfit
 from ..source.edits import Edit
-from .comparable import in_their_order, paired, with_pieces_united
+from .comparable import in_their_order, paired, sign_by_sign, with_pieces_united, without_plain_rests
 from .grants import Allowed
 from .plan import Plan
 
@@ -144,13 +144,15 @@ def _in_one(score: ScoreFacts, part: int, row: range) -> MeasureFacts:
 def _differences(
     before: MeasureFacts, after: MeasureFacts, arrivals: Mapping[int, int] | None
 ) -> Iterator[Difference]:
-    old, new, partners = paired(before.music, after.music, arrivals)
+    with_rests = paired(before.music, after.music, arrivals)
+    old, new, partners = without_plain_rests(before.music, after.music, with_rests)
     yield from (change.what for change in header_changes(before.heading, after.heading))
     for what in note_differences(old, new, partners):
         yield what
         yield from _losses(what)
-    signs = sign_differences(old, new, partners)
-    yield from (what for what in signs if not _keeps_its_place(what, old, new, partners))
+    for ours, theirs in sign_by_sign(old, new):
+        signs = sign_differences(ours, theirs, with_rests)
+        yield from (what for what in signs if not _keeps_its_place(what, ours, theirs, with_rests))
     # The comparison passes over notes that another change has pushed along, but an edit must declare those too.
     for was, now in partners.items():
         if was.onset != now.onset:

@@ -39,7 +39,7 @@ def with_a_slip(edit, old, new):
         ("stepUp", LYRIC, "", 'D5 on beat 2 has lost its lyric "la"'),
         ("halve", "<step>D", "<step>A", "D5 on beat 2 is now A5"),
         ("rest", FERMATA, "", "C5 on beat 1 has lost its fermata"),
-        ("joinChord", "<offset>-4", "<offset>-2", "chord symbol on beat 3 is now on"),
+        ("joinChord", "<offset>-4", "<offset>-2", "symbol major on beat 3 is now on beat 3½"),
         ("voice", SYMBOL, "", "chord symbol"),
         ("splitMeasure", "<notehead>x</notehead>", "", "C4 on beat 2 is new"),
         ("joinMeasures", LYRIC, "", "has lost its lyric"),
