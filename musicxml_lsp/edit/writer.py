@@ -18,7 +18,7 @@ from .offsets import following_offsets
 from .rescaling import Rewrite, can_refine, refine, refine_within
 from .site import EditSite
 from .sounds import set_sound, set_staff
-from .xml import New, move
+from .xml import New, move, space_before
 
 
 class Written(NamedTuple):
@@ -176,7 +176,12 @@ class _Writer:
         if self._last is not None:
             self._edits += editor.insert_after(editor.item(self._last), new)
         elif first := [item for chord in self._old for item in chord.items]:
-            self._edits += editor.insert_before(editor.item(first[0]), new)
+            # The first step may be removed with the space before it, so the new element comes before that space.
+            start = editor.item(first[0]).start
+            lead = space_before(editor.source, start)
+            self._edits += editor.replace(
+                start - len(lead), start - len(lead), lead + editor.written(new, lead)
+            )
         else:
             self._edits += editor.insert_first(new)
 

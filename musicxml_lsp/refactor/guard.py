@@ -10,7 +10,7 @@ from ..compare.barlines import as_one
 from ..compare.change import Change, Difference, Side, Verb
 from ..compare.changes import header_changes
 from ..compare.facts import Aspect, MeasureFacts, Music, NoteFacts, ScoreFacts
-from ..compare.guard import Permit, unpermitted
+from ..compare.guard import TIMING, Permit, unpermitted
 from ..compare.note_changes import beat, named, note_differences
 from ..compare.pairing import Partners
 from ..compare.sign_changes import sign_differences
@@ -36,6 +36,8 @@ _FOLLOWING: Allowed = (
     *((Verb.REMOVED, name) for name in _WITH_TWO_ENDS),
 )
 """What follows any edit by itself, in any measure."""
+_MADE_EXACT: Allowed = (*TIMING, "place")
+"""Where an edit makes the divisions rise, the durations that were rounded become exact."""
 _WRITTEN_OUT: Allowed = ((Verb.ADDED, Aspect.NOTE), (Verb.ADDED, "figured-bass"), (Verb.ADDED, "timing"))
 """A blank measure that loses its repeat sign gets the notes that it stood for."""
 
@@ -100,6 +102,8 @@ class Guard:
         """For a measure that the edit keeps or copies."""
         if old.heading == new.heading and old.holds_the_same(new):
             return
+        if _inexact(new.music) < _inexact(old.music):
+            permits = [*permits, (_MADE_EXACT, None)]
         if any(each.strand.place == part and new.index in each.notes for each in self.resignings):
             self._check(part, old, new, [*permits, (_WRITTEN_OUT, None)], None)
         else:
@@ -126,6 +130,14 @@ class Guard:
 
 def _refusal(reason: str) -> Unfit:
     return Unfit(f"This edit would change more than it says. {reason}")
+
+
+def _inexact(music: Music) -> int:
+    """How many notes and rests do not last their written value. A whole-measure rest need not."""
+    typed = ((note, note.value.length) for note in music.notes if note.value and note.length)
+    return sum(
+        note.length != length and not (note.rest and note.length == music.length) for note, length in typed
+    )
 
 
 def _with_music(measure: MeasureFacts, music: Music) -> MeasureFacts:

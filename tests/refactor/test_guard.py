@@ -53,3 +53,9 @@ def test_a_slip_is_refused(monkeypatch, name, old, new, reason):
     monkeypatch.setitem(REFACTORINGS, name, with_a_slip(REFACTORINGS[name], old, new))
     with pytest.raises(Unfit, match=f"more than it says.*{reason}"):
         edited(*marked(SCORE), name)
+
+
+def test_finer_divisions_may_make_rounded_durations_exact():
+    triplet = "C5:{0}:eighth*3:2[ D5:{1}:eighth*3:2 E5:{0}:eighth*3:2]".format
+    _, text = edited(*marked(f"d256 1/4 {triplet(85, 86)} | ‸C5:256:quarter"), "tuplet")
+    assert text.count("<duration>256</duration>") == 6

@@ -104,6 +104,7 @@ EDITS = [
     ("grace", "Make C5 a grace note", f"d4 1/4 ‸C5:{E}{BEGIN} D5:{E}{END}", f"d4 1/4 r:{E} gC5::eighth D5:{E}"),
     ("voice", "Move D5 to voice 2", f"d4 2/4 C5:{Q} {WORDS} ‸D5:{Q}", f"d4 2/4 C5:{Q} {WORDS} r:{Q} <4 v2 D5:{Q}"),
     ("voice", "Move C4 to voice 1", f"d4 2/4 r:{H} <8 v2 ‸C4:{Q} D4:{Q}", f"d4 2/4 C4:{Q} r:{Q} <8 v2 r:{Q} D4:{Q}"),
+    ("voice", "Move D4 to voice 1", f"d4 2/4 >4 B4:{Q} <8 v2 ‸D4:{Q} F4:{Q}", f"d4 2/4 D4:{Q} B4:{Q} <8 v2 r:{Q} F4:{Q}"),
     ("voice", "Move 2 notes to voice 2", f"d4 2/4 ‸C5:{Q} ‸D5:{Q}", f"d4 2/4 v2 C5:{Q} D5:{Q}"),
     ("staff", "Move D4 to staff 2", f"d4 2/4 {PIANO} s1 C5:{Q} ‸D4:{Q}", f"d4 2/4 {PIANO} s1 C5:{Q} s2 D4:{Q}"),
     ("stepUp", "Move E5 up a step, to F♯5", f"d4 {key(2)} 1/4 ‸E5:{Q}", f"d4 {key(2)} 1/4 F#5:{Q}"),
