@@ -17,6 +17,7 @@ from ..edit.writer import write_beams
 from ..rules.base import RawFinding, Severity
 from ..rules.registry import DEFAULT
 from ..source.edits import Edit, Span
+from .beat_repeats import false_beat_repeats, remove_false_beat_repeats
 from .bench import Bench
 from .catalogue import plans_named
 from .following import Following
@@ -58,6 +59,12 @@ def _write(bench: Bench, selection: Selection, plan: Plan, guard: Guard) -> None
     own = {site.slot for site in plan.sites}
     following = Following(bench, plan.sites)
     repetitions = [(strand, watched(strand, plan.sites)) for strand in selection.strands if not plan.splice]
+    # A part whose beat repeats already differ from their notes may mean something else by them.
+    beating = [
+        place
+        for place, part in enumerate(bench.document.score.parts)
+        if any(slot.part is part for slot in own) and not any(false_beat_repeats(bench.document, part))
+    ]
     plan.steps(bench)
     for resigning in plan.resignings:
         resign(bench, resigning)
@@ -75,6 +82,8 @@ def _write(bench: Bench, selection: Selection, plan: Plan, guard: Guard) -> None
         if blanks:
             guard.resignings.append(after_notes(bench, strand, blanks))
             resign(bench, guard.resignings[-1])
+    for place in beating:
+        remove_false_beat_repeats(bench, place)
     # A faulty measure may well be copied, or have its fault in other words.
     if own.isdisjoint(slot for slot, _ in before):
         for _, finding in _new_faults(bench.document, before):

@@ -16,7 +16,7 @@ from . import in_force
 from .bench import Bench
 from .copying import unnamed
 from .grants import Allowed
-from .repetitions import Marker, Start, Strand, markers
+from .repetitions import Marker, Start, Strand, markers, without_markers
 
 _Starts = list[Start | None]
 _MUSIC = ("note", "backup", "forward", "figured-bass")
@@ -153,7 +153,7 @@ def resign(bench: Bench, resigning: Resigning) -> None:
     bench.apply(
         edit
         for index in wrong
-        for edit in _removed(site(index), [m for m in found.get(index, ()) if m.staff == strand.staff])
+        for edit in without_markers(site(index), [m for m in found.get(index, ()) if m.staff == strand.staff])
     )
     bench.apply(edit for index, text in wrong.items() if text for edit in _added(site(index), text))
 
@@ -174,14 +174,6 @@ def _wrongly_signed(
         is_late = any(marker.time for marker in own) and before and not start
         if is_stray or is_late or period(own[-1].start if own else before) != period(start):
             yield index, "" if period(before) == period(start) else start.text if start else stop
-
-
-def _removed(site: SlotSite, own: list[Marker]) -> Iterator[Edit]:
-    styles = [marker.style for marker in own]
-    for block in dict.fromkeys(marker.block for marker in own):
-        gone = [child for child in block.children if child in styles]
-        for node in [block] if gone == block.children else gone:
-            yield from site.editor.remove(node)
 
 
 def _added(site: SlotSite, text: str) -> list[Edit]:

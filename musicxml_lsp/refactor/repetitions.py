@@ -10,6 +10,7 @@ from ..analysis.slots import Part
 from ..readers.numbers import read_count
 from ..score.events import Event
 from ..score.time import Time
+from ..source.edits import Edit
 from ..source.outline import COMMENT, Node
 from .directions import placed
 from .tied import has_end
@@ -38,22 +39,30 @@ class Marker(NamedTuple):
         return self.staff == staff or (self.staff is None and self.start is None)
 
 
-def markers(document: Document, part: Part) -> dict[int, list[Marker]]:
+def markers(document: Document, part: Part, kind: str = "measure-repeat") -> dict[int, list[Marker]]:
     """By the index of their measure."""
     chunks, found = document.text.chunks, {}
     for slot in part.slots:
-        if "measure-repeat" in chunks[slot.chunk] and slot.result and not slot.result.summary.broken:
-            found[slot.index] = list(_markers(document.score.site(slot)))
+        if kind in chunks[slot.chunk] and slot.result and not slot.result.summary.broken:
+            found[slot.index] = list(_markers(document.score.site(slot), kind))
     return found
 
 
-def _markers(site: SlotSite) -> Iterator[Marker]:
+def _markers(site: SlotSite, kind: str) -> Iterator[Marker]:
     for _, block, time in placed(site, "attributes"):
         for style in block.find_all("measure-style"):
-            if sign := style.find("measure-repeat"):
+            if sign := style.find(kind):
                 text = COMMENT.sub("", site.editor.edited(style, site.editor.remove_attribute(style, "id")))
                 start = Start(read_count(sign.value) or 1, text) if sign.get("type") == "start" else None
                 yield Marker(read_count(style.get("number")), start, style, block, time)
+
+
+def without_markers(site: SlotSite, own: list[Marker]) -> Iterator[Edit]:
+    styles = [marker.style for marker in own]
+    for block in dict.fromkeys(marker.block for marker in own):
+        gone = [child for child in block.children if child in styles]
+        for node in [block] if gone == block.children else gone:
+            yield from site.editor.remove(node)
 
 
 def _music(site: SlotSite, staff: int | None) -> Music:

@@ -208,3 +208,10 @@ def test_a_new_tie_is_not_hidden_with_other_notations():
     hidden = '{<notations print-object="no"><fermata/></notations>}'
     _, text = edited(*marked(f"d4 2/4 ‸C5:{Q}{hidden} C5:{Q}"), "tie")
     assert values(text, "//notations[not(@print-object)]/tied/@type") == "start stop"
+
+
+@pytest.mark.parametrize(("ordinal", "expected"), [(0, "start stop"), (1, ""), (2, ""), (3, "start stop")])
+def test_a_beat_repeat_goes_when_its_beats_differ(ordinal, expected):
+    sign = '{{<attributes><measure-style><beat-repeat type="{}"/></measure-style></attributes>}}'.format
+    text = score(f"d4 2/4 A4:{Q} C5:{Q} | {sign('start')} C5:{Q} {sign('stop')} E5:{Q}")
+    assert values(after(text, "stepUp", ordinal), "//beat-repeat/@type") == expected
