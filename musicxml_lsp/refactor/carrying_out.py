@@ -17,13 +17,13 @@ from ..edit.writer import write_beams
 from ..rules.base import RawFinding, Severity
 from ..rules.registry import DEFAULT
 from ..source.edits import Edit, Span
-from .beat_repeats import false_beat_repeats, remove_false_beat_repeats
 from .bench import Bench
 from .catalogue import plans_named
-from .following import Following
+from .following.beat_repeats import false_beat_repeats, remove_false_beat_repeats
+from .following.repeat_signs import after_notes, resign, watched
+from .following.ties_and_accidentals import Following
 from .guard import Guard
 from .plan import Plan
-from .repeat_signs import after_notes, resign, watched
 from .selection import Selection
 
 _OF_LOOSE_ENDS = ("spanner-unpaired", "tie-unpaired", "multiple-rest-mismatch")

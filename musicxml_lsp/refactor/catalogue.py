@@ -4,21 +4,9 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from ..edit.room import Unfit
-from . import (
-    chords,
-    divisions,
-    graces,
-    measures,
-    numbering,
-    pitches,
-    rests,
-    staves,
-    ties,
-    tuplets,
-    values,
-    voices,
-)
-from .barlines import join_measures, split_measure
+from .measures import divisions, numbering, whole_measures
+from .measures.barlines import join_measures, split_measure
+from .notes import chords, graces, pitches, rests, staves, ties, tuplets, values, voices
 from .plan import Plan, Refactoring
 from .selection import Selection, has_faulty_rhythm
 
@@ -43,12 +31,12 @@ _OF_NOTES: dict[str, Refactoring] = {
     "octaveDown": pitches.moving("an octave", -1),
 }
 _OF_MEASURES: dict[str, Refactoring] = {
-    "insertMeasureAfter": measures.insert_after,
-    "insertMeasureBefore": measures.insert_before,
-    "duplicateMeasure": measures.duplicate,
+    "insertMeasureAfter": whole_measures.insert_after,
+    "insertMeasureBefore": whole_measures.insert_before,
+    "duplicateMeasure": whole_measures.duplicate,
     "splitMeasure": split_measure,
     "joinMeasures": join_measures,
-    "deleteMeasure": measures.delete,
+    "deleteMeasure": whole_measures.delete,
 }
 # These read a whole part, so they are listed only on a measure's tags and on `<divisions>`.
 _OF_PARTS: dict[str, Refactoring] = {

@@ -13,16 +13,16 @@ from ..score.events import Event
 from ..score.items import Note
 from ..source.edits import Edit
 from .bench import Bench
-from .figures import counted, figures_placed, figuring
-from .frets import refretted, restrung, stop_written
+from .following.figures import counted, figures_placed, figuring
+from .following.frets import refretted, restrung, stop_written
+from .following.marks import passed_to_last_pieces, passed_to_rests
+from .following.repeat_signs import Resigning, Splice, after_splice
+from .following.signs import signs_due, signs_placed
+from .following.tunings import Tunings
 from .grants import RESTRUNG, Allowed, Grant, in_measures, on_items, on_notes
-from .marks import passed_to_last_pieces, passed_to_rests
 from .redrafting import Redraft
-from .repeat_signs import Resigning, Splice, after_splice
 from .selection import Chosen, Reach, RunEdit, Selection
-from .signs import signs_due, signs_placed
 from .tied import NoteAt
-from .tunings import Tunings
 
 Touch = Callable[[SlotSite, Redraft], Iterable[Edit]]
 """Further edits to a measure, given how it stands once its new draft is written."""

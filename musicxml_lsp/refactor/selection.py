@@ -20,9 +20,9 @@ from ..source.edits import Span
 from ..source.outline import Node
 from ..source.text import line_ends
 from .bench import written
-from .repetitions import Strand, strands_of, twins
+from .following.repetitions import Strand, strands_of, twins
+from .following.tunings import Tunings
 from .tied import NoteAt, Ties
-from .tunings import Tunings
 
 RunEdit = Callable[[Run], Fitted]
 Reach = Callable[[Run], Iterable[Chord]]

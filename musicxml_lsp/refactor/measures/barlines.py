@@ -1,0 +1,202 @@
+"""Split a measure before a note, and join two, in all parts. A measure that leaves its meter is marked implicit.
+
+C5 half, D5 half  ↔  C5 half | D5 half
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from string import ascii_lowercase
+
+from ...analysis.sites import SlotSite
+from ...compare.change import Verb
+from ...edit.draft import Chord, Draft, draft_of, lines_of, timed
+from ...edit.measures import count_in
+from ...edit.musical import divided, with_value
+from ...edit.regrouping import cut_up, joined
+from ...edit.room import Room, Unfit
+from ...edit.tuplets import is_plain, tuplets_in
+from ...edit.writer import write_beams
+from ...edit.xml import New
+from ...score import play_order as order
+from ...score import words
+from ...score.time import Time
+from ...score.values import value_of
+from ...source.edits import Edit
+from ..bench import Bench
+from ..following.repeat_signs import Splice
+from ..plan import Plan, of_measures, rewrite
+from ..redrafting import Redraft
+from ..selection import Selection, check_rhythm
+from .barline_signs import barlines, held_between
+from .columns import Column
+from .numbering import shift_numbers
+from .whole_measures import column_at
+
+_OPENING = {order.REPEAT_START, order.ENDING_START, order.REPEAT_END_BEFORE, order.SEGNO, order.CODA}
+_OF_RESTS = ("measure", "value")
+"""A whole-measure rest becomes a plain one."""
+
+
+def split_measure(selection: Selection) -> Iterator[Plan]:
+    column, event = column_at(selection), selection.spots[0][1]
+    cut = event.onset
+    if not 0 < cut < column.length:
+        raise Unfit("Put the cursor on the note that is to start the second measure.")
+    _check(column)
+    for site in column.sites:
+        if len({event.divisions for event in site.measure.events} | {site.measure.end.divisions or 1}) > 1:
+            raise Unfit("The divisions change within this measure.")
+        if any(e.onset < cut < e.end or (e.end == cut and e.note.in_tuplet) for e in site.measure.events):
+            _parted(site, cut)
+
+    def steps(bench: Bench) -> None:
+        _rewrite(bench, column, cut)
+        _cut(bench, Column(bench.document, column.index), cut)
+
+    beat = words.beat(cut, selection.site.summary.meter)
+    splice = Splice(column.index, 1, (None, None), (*_OF_RESTS, "timing", (Verb.ADDED, "figured-bass")))
+    yield of_measures(selection, f"Split {column.name} before {beat}", column.sites, steps, splice, [])
+
+
+def _check(column: Column) -> None:
+    column.check_barline(right=False)
+    column.check_barline(right=True)
+    if not is_plain(column.length):
+        raise Unfit("No written values add up to this measure.")
+    for site in column.sites:
+        check_rhythm(site)
+        if site.summary.length not in (0, column.length) or site.summary.bar != column.bar:
+            raise Unfit("The parts differ in the length of this measure.")
+
+
+def _rewrite(bench: Bench, column: Column, cut: Time | None) -> None:
+    for site in map(bench.site, (site.slot for site in column.sites)):
+        old, new = _parted(site, cut)
+        if new != old:
+            rewrite(bench, Redraft(site, old, new))
+
+
+def _parted(site: SlotSite, cut: Time | None) -> tuple[Draft, Draft]:
+    """The draft, and the same with nothing across the cut and with no whole-measure rest."""
+    old, room = draft_of(site.measure), Room(site)
+    new: list[Chord] = []
+    for line in lines_of(old):
+        onsets = [onset for onset, _ in timed(line)]
+        for group in tuplets_in(line) if cut else ():
+            if cut and onsets[group.first] < cut < onsets[group.stop - 1] + line[group.stop - 1].length:
+                raise Unfit("A tuplet lies across that beat.")
+        for onset, chord in zip(onsets, line, strict=True):
+            end = onset + chord.length
+            stops = [cut, end] if cut and onset < cut < end else [end]
+            is_typed = chord.value and chord.value.length == chord.length
+            fills = (
+                chord.is_rest and chord.length and (chord.note.whole_measure or not is_typed) and not onset
+            )
+            new += _pieces(room, chord, onset, stops) if len(stops) > 1 or fills else [chord]
+    return old, tuple(new)
+
+
+def _pieces(room: Room, chord: Chord, onset: Time, stops: list[Time]) -> list[Chord]:
+    stretches = [(start, stop - start) for start, stop in zip([onset, *stops], stops, strict=False)]
+    if not chord.tones:
+        return [replace(chord, length=stretches[0][1]), Chord((), stretches[1][1])]
+    if not all(is_plain(length) for _, length in stretches) or len({tone.exact for tone in chord.tones}) > 1:
+        raise Unfit("A note or a rest there cannot be written as two.")
+    if any(tone.note.tremolo for tone in chord.tones):
+        raise Unfit("A tremolo lies across that beat.")
+    values = []
+    for start, length in stretches:
+        single = value_of(length) if chord.sounds else None
+        values += [single] if single and single.dots < 2 else room.values(start, length)
+    pieces = [with_value(chord, values[0])]
+    for value in values[1:]:
+        pieces[-1:] = divided(pieces[-1], pieces[-1].value or value, value)
+    return pieces
+
+
+def _cut(bench: Bench, column: Column, cut: Time) -> None:
+    edits: list[Edit] = []
+    bodies: list[list[New | str]] = []
+    for site in column.sites:
+        editor = site.editor
+        first, second = cut_up(site, [cut], column.length) if site.summary.length else ([], [])
+        if site.summary.length:
+            edits += editor.replace_children(first)
+        elif closing := barlines(site, "right"):
+            second = [editor.edited(node, []) for node in closing]
+            edits += [edit for node in closing for edit in editor.cut(node.start, node.end)]
+        bodies.append(second)
+    count = count_in(column.number)
+    is_counted = count is not None and column.bar in (None, cut, column.length - cut)
+    number = str((count or 0) + 1) if is_counted else _half_number(column)
+    is_whole = column.bar in (None, column.length - cut)
+    edits += column.inserted([("number", number), *[("implicit", "yes")] * (not is_whole)], bodies)
+    edits += column.marked(implicit=column.bar not in (None, cut))
+    bench.apply(edits)
+    # The beams of the second half then have one end, and follow.
+    bench.apply(
+        edit
+        for site in Column(bench.document, column.index).sites
+        for *_, last in site.measure.voices.values()
+        if any(beam in (("1", "begin"), ("1", "continue")) for beam in last.note.beams)
+        for edit in write_beams(site, last.index)
+    )
+    new = Column(bench.document, column.index + 1)
+    bench.enter(new.sites)
+    if count is not None and is_counted:
+        shift_numbers(bench, new.index + 1, count, 1)
+
+
+def _half_number(column: Column) -> str:
+    """`12a` after 12, unless that is taken."""
+    count, taken = count_in(column.number), {slot.number for slot in column.sites[0].slot.part.slots}
+    names = [f"{count}{letter}" for letter in ascii_lowercase if count is not None]
+    names += [f"X{number}" for number in range(1, len(taken) + 2)]
+    return next(name for name in names if name not in taken)
+
+
+def join_measures(selection: Selection) -> Iterator[Plan]:
+    column = column_at(selection)
+    after = column.beside(1)
+    if after is None:
+        raise Unfit("No measure follows.")
+    if column.flow - {order.REPEAT_START, order.ENDING_START, order.SECTION_END} or after.flow & _OPENING:
+        raise Unfit("A repeat sign, an ending or a jump stands between the two measures.")
+    for each in (column, after):
+        _check(each)
+    results = [(a.slot.result, b.slot.result) for a, b in zip(column.sites, after.sites, strict=True)]
+    if column.bar != after.bar or any(a and b and a.end.meters != b.end.meters for a, b in results):
+        raise Unfit("The meter changes between the two measures.")
+
+    def steps(bench: Bench) -> None:
+        for each in (column, after):
+            _rewrite(bench, each, None)
+        first, second = (Column(bench.document, each.index) for each in (column, after))
+        bench.apply(edit for edits in map(held_between, first.sites, second.sites) for edit in edits)
+        _join(bench, Column(bench.document, column.index), Column(bench.document, after.index))
+
+    title, sites = f"Join {column.name} with the next", column.sites + after.sites
+    yield of_measures(
+        selection, title, sites, steps, Splice(column.index, 2, (None,), (*_OF_RESTS, "bar-style")), []
+    )
+
+
+def _join(bench: Bench, column: Column, after: Column) -> None:
+    edits = after.removed() + column.marked(
+        implicit=column.length + after.length != column.bar and bool(column.bar)
+    )
+    for first, second in zip(column.sites, after.sites, strict=True):
+        between = [
+            *barlines(first, "right"),
+            *barlines(second, "left"),
+            *second.editor.element.find_all("print"),
+        ]
+        edits += first.editor.replace_children(
+            joined((first, second), (column.length, after.length), between)
+        )
+    count, following = after.count, after.beside(1)
+    is_counted = count is not None and not (following and count_in(following.number) == count)
+    bench.apply(edits)
+    bench.enter(Column(bench.document, column.index).sites)
+    if count is not None and is_counted and following:
+        shift_numbers(bench, after.index, count, -1)

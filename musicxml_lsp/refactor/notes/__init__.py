@@ -1,0 +1,1 @@
+"""The edits of notes, chords and rests, one kind in each file."""
