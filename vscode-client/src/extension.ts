@@ -22,12 +22,13 @@ export function activate(context: ExtensionContext): void {
   server = new Server(setup, settingsFiles, output);
   registerArchives(context, output);
   registerScoreContext(context);
-  registerNavigation(context, server);
-  registerPreview(context, () => server?.running);
+  const previewed = registerPreview(context, () => server?.running);
+  const currentEditor = () => previewed() ?? window.activeTextEditor;
+  registerNavigation(context, server, currentEditor);
   registerReminder(context, server);
   registerReview(context, server, settingsFiles);
   registerFixAll(context, server);
-  registerWriting(context, server);
+  registerWriting(context, server, currentEditor);
 
   // Any XML file activates the extension. Someone who only opens a pom.xml should get
   // neither a Python process nor a complaint that there is none.

@@ -22,7 +22,12 @@ const SETTLE_MS = 150;
 // Just left of the line and column, whose priority is 100.5.
 const PRIORITY = 101;
 
-export function registerNavigation(context: ExtensionContext, server: Server): void {
+/** While the preview is active, `currentEditor` is the one beside it. */
+export function registerNavigation(
+  context: ExtensionContext,
+  server: Server,
+  currentEditor: () => TextEditor | undefined,
+): void {
   const item = window.createStatusBarItem("musicxml.place", StatusBarAlignment.Right, PRIORITY);
   item.name = "MusicXML: Measure, Beat and Voice";
   item.tooltip = "Go to Measure…";
@@ -30,7 +35,7 @@ export function registerNavigation(context: ExtensionContext, server: Server): v
 
   let timer: NodeJS.Timeout | undefined;
   const update = async () => {
-    const [asked, editor] = [timer, window.activeTextEditor];
+    const [asked, editor] = [timer, currentEditor()];
     const place = editor && (await ask<Place>(server, "musicxml/placeAt", editor));
     if (asked !== timer) return;
     if (place) {
@@ -47,18 +52,17 @@ export function registerNavigation(context: ExtensionContext, server: Server): v
 
   context.subscriptions.push(
     item,
-    commands.registerCommand(GO_TO_MEASURE, () => goToMeasure(server)),
+    commands.registerCommand(GO_TO_MEASURE, () => goToMeasure(server, currentEditor())),
     server.onDidChangeState(schedule),
     window.onDidChangeActiveTextEditor(schedule),
     window.onDidChangeTextEditorSelection(schedule),
     workspace.onDidChangeTextDocument(({ document }) => {
-      if (document === window.activeTextEditor?.document) schedule();
+      if (document === currentEditor()?.document) schedule();
     }),
   );
 }
 
-async function goToMeasure(server: Server): Promise<void> {
-  const editor = window.activeTextEditor;
+async function goToMeasure(server: Server, editor: TextEditor | undefined): Promise<void> {
   if (!editor || !mayBeMusicXml(editor.document)) {
     void window.showInformationMessage("Open a MusicXML score first.");
     return;

@@ -1,4 +1,5 @@
-import { strToU8, type Zippable, zipSync } from "fflate";
+import { existsSync, readFileSync } from "node:fs";
+import { strFromU8, strToU8, unzipSync, type Zippable, zipSync } from "fflate";
 
 export const PICTURE = Uint8Array.from({ length: 300 }, (_, at) => at * 7);
 
@@ -19,4 +20,12 @@ export function mxl(
     },
     { mtime: "2001-02-03T04:05:06" },
   );
+}
+
+/** The members of an archive on disk, as text. Undefined while the file is no archive. */
+export function members(file: string): Record<string, string> | undefined {
+  const data = existsSync(file) ? readFileSync(file) : undefined;
+  if (data?.toString("latin1", 0, 2) !== "PK") return undefined;
+  const unpacked = Object.entries(unzipSync(data));
+  return Object.fromEntries(unpacked.map(([name, bytes]) => [name, strFromU8(bytes, true)]));
 }

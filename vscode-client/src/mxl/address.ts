@@ -7,6 +7,11 @@ import path from "node:path";
 import type { Uri } from "vscode";
 import { ARCHIVE_SCHEME } from "../scores";
 
+/** Whether a file on disk is named like an archive. */
+export function isArchive(file: Uri): boolean {
+  return file.scheme === "file" && /\.mxl$/i.test(file.path);
+}
+
 export function scoreUri(archive: Uri): Uri {
   const name = path.posix.basename(archive.path);
   return archive.with({ scheme: ARCHIVE_SCHEME, path: `${archive.path}/${name}.xml` });

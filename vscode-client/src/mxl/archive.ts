@@ -6,6 +6,7 @@ import { parseXml, XmlElement, type XmlDocument } from "@rgrove/parse-xml";
 import {
   type Entry,
   type FileEntry,
+  TextReader,
   Uint8ArrayReader,
   Uint8ArrayWriter,
   ZipReader,
@@ -18,9 +19,20 @@ const CONTAINER = "META-INF/container.xml";
 const MAX_CONTAINER_BYTES = 1024 * 1024;
 const STORED = 0;
 const DEFLATED = 8;
+// MusicXML allows the leading `mimetype` member no extra field.
+const WRITING = { useWebWorkers: false, dataDescriptor: false, extendedTimestamp: false };
+const NEW_SCORE = "score.musicxml";
+const NEW_CONTAINER = `<?xml version="1.0" encoding="UTF-8"?>
+<container>
+  <rootfiles>
+    <rootfile full-path="${NEW_SCORE}" media-type="application/vnd.recordare.musicxml+xml"/>
+  </rootfiles>
+</container>
+`;
 
 export class Archive {
   private constructor(
+    readonly data: Uint8Array,
     private readonly entries: Entry[],
     private readonly score: FileEntry,
     private readonly comment: Uint8Array,
@@ -32,7 +44,16 @@ export class Archive {
     const entries = await reader.getEntries({ filenameValidation: "tolerant" }).catch(corrupt);
     const score = await findScore(entries.filter((entry) => !entry.directory));
     if (score.uncompressedSize > MAX_BYTES) throw new Refusal(TOO_LARGE);
-    return new Archive(entries, score, reader.comment);
+    return new Archive(data, entries, score, reader.comment);
+  }
+
+  /** Makes a new archive that holds a score, with the two other members that MusicXML asks for. */
+  static async around(score: Uint8Array): Promise<Archive> {
+    const writer = new ZipWriter(new Uint8ArrayWriter(), WRITING);
+    await writer.add("mimetype", new TextReader("application/vnd.recordare.musicxml"), { level: 0 });
+    await writer.add(CONTAINER, new TextReader(NEW_CONTAINER));
+    await writer.add(NEW_SCORE, new Uint8ArrayReader(score));
+    return Archive.open(await writer.close());
   }
 
   /** The score's name, without the `.` and `..` that would lead an address out of the archive. */
@@ -51,12 +72,7 @@ export class Archive {
   /** The archive with a new score. The other members are copied without being unpacked. */
   async withScore(content: Uint8Array): Promise<Uint8Array> {
     if (content.length > MAX_BYTES) throw new Refusal(TOO_LARGE);
-    const writer = new ZipWriter(new Uint8ArrayWriter(), {
-      useWebWorkers: false,
-      dataDescriptor: false,
-      // MusicXML allows the leading `mimetype` member no extra field.
-      extendedTimestamp: false,
-    });
+    const writer = new ZipWriter(new Uint8ArrayWriter(), WRITING);
     for (const entry of this.entries) {
       const name = entry.filename;
       // zip.js would write the name anew as UTF-8, whatever it was.

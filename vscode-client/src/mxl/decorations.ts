@@ -12,7 +12,7 @@ import {
   workspace,
 } from "vscode";
 import { ARCHIVE_SCHEME } from "../scores";
-import { fileUri, scoreUri } from "./address";
+import { fileUri, isArchive, scoreUri } from "./address";
 
 export function decorateArchives(): Disposable {
   const changes = new EventEmitter<Uri[]>();
@@ -31,7 +31,7 @@ export function decorateArchives(): Disposable {
 
 /** As VS Code's own for other files. */
 function provideFileDecoration(uri: Uri): FileDecoration | undefined {
-  if (uri.scheme !== "file" || !/\.mxl$/i.test(uri.path)) return undefined;
+  if (!isArchive(uri)) return undefined;
   if (!workspace.getConfiguration("problems").get("decorations.enabled")) return undefined;
   const severities = languages
     .getDiagnostics(scoreUri(uri))

@@ -1,7 +1,8 @@
 /** The score inside an archive, as a file: `mxl:/scores/song.mxl/song.mxl.xml`. */
 
-import { unwatchFile, watchFile } from "node:fs";
-import { stat } from "node:fs/promises";
+import { type Stats, unwatchFile, watchFile } from "node:fs";
+import { mkdir, stat, writeFile } from "node:fs/promises";
+import { dirname } from "node:path";
 import {
   Disposable,
   EventEmitter,
@@ -14,17 +15,20 @@ import {
   FileType,
   type Uri,
 } from "vscode";
-import { scoreUri } from "./address";
+import { fileUri, scoreUri } from "./address";
+import { Archive } from "./archive";
 import { decode, encode } from "./encoding";
 import { ScoreFile } from "./score-file";
 
 // The mark makes VS Code read UTF-8 whatever `files.encoding` says.
 const EDITOR_FORM = { encoding: "utf-8", marked: true };
-const POLL_MS = 1000;
+const POLL_MS = 250;
 
 export class ArchiveFileSystem implements FileSystemProvider {
   private readonly changes = new EventEmitter<FileChangeEvent[]>();
   readonly onDidChangeFile = this.changes.event;
+  /** Each open score's archive as it was last read, so that its other members outlive the file. */
+  private readonly lastRead = new Map<string, ScoreFile>();
 
   async stat(uri: Uri): Promise<FileStat> {
     const { score, rest } = await resolve(uri);
@@ -44,29 +48,52 @@ export class ArchiveFileSystem implements FileSystemProvider {
   }
 
   async readFile(uri: Uri): Promise<Uint8Array> {
-    return encode(await (await scoreAt(uri)).text(), EDITOR_FORM);
+    const score = await scoreAt(uri);
+    this.lastRead.set(uri.toString(), score);
+    return encode(await score.text(), EDITOR_FORM);
   }
 
+  /** As with any file, saving one that another program has moved or deleted makes it anew. */
   async writeFile(uri: Uri, content: Uint8Array): Promise<void> {
-    await (await scoreAt(uri)).save(decode(content).text);
+    const [{ text }, file] = [decode(content), fileUri(uri)];
+    if ((await archiveOf(uri)) || scoreUri(file).path !== uri.path) {
+      await (await scoreAt(uri)).save(text);
+    } else {
+      await mkdir(dirname(file.fsPath), { recursive: true });
+      await writeFile(file.fsPath, await this.bytesFor(uri, text, "packed"), { flag: "wx" });
+    }
+  }
+
+  /** The bytes of another file for an open score, with this text. */
+  async bytesFor(uri: Uri, text: string, form: "packed" | "plain"): Promise<Uint8Array> {
+    const score = this.lastRead.get(uri.toString());
+    if (score) return score.withText(text, form);
+    // After a reload, VS Code restores unsaved text without reading its file.
+    if (await archiveOf(uri)) return (await scoreAt(uri)).withText(text, form);
+    return form === "packed" ? (await Archive.around(Buffer.from(text))).data : Buffer.from(text);
+  }
+
+  closed(uri: Uri): void {
+    this.lastRead.delete(uri.toString());
   }
 
   /** Polls, which unlike `fs.watch` follows a link and outlives the file's being replaced. */
   watch(uri: Uri): Disposable {
-    const changed = () => {
-      this.changes.fire([{ type: FileChangeType.Changed, uri }]);
+    const changed = (now: Stats, before: Stats) => {
+      const type = before.isFile() ? FileChangeType.Changed : FileChangeType.Created;
+      this.changes.fire([{ type: now.isFile() ? type : FileChangeType.Deleted, uri }]);
     };
-    const watched = archiveOf(uri).then((archive) => {
-      if (archive) watchFile(archive.fsPath, { interval: POLL_MS, persistent: false }, changed);
+    const watched = archiveOf(uri).then((archive = fileUri(uri)) => {
+      watchFile(archive.fsPath, { interval: POLL_MS, persistent: false }, changed);
       return archive;
     });
     return new Disposable(async () => {
-      const archive = await watched;
-      if (archive) unwatchFile(archive.fsPath, changed);
+      unwatchFile((await watched).fsPath, changed);
     });
   }
 
-  createDirectory = refuse;
+  /** VS Code asks for each folder on the way to an archive that has gone. `writeFile` makes the real ones. */
+  createDirectory = (): void => undefined;
   delete = refuse;
   rename = refuse;
 }

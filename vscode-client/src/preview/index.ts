@@ -4,6 +4,7 @@ import {
   commands,
   type ExtensionContext,
   type TextDocument,
+  type TextEditor,
   Uri,
   ViewColumn,
   type WebviewPanel,
@@ -17,7 +18,11 @@ import type { GetClient } from "./requests";
 
 const VIEW_TYPE = "musicxml.preview";
 
-export function registerPreview(context: ExtensionContext, getClient: GetClient): void {
+/** Returns a function that gives the editor of the preview's score while the preview is active. */
+export function registerPreview(
+  context: ExtensionContext,
+  getClient: GetClient,
+): () => TextEditor | undefined {
   let preview: Preview | undefined;
 
   const adopt = (panel: WebviewPanel, document: TextDocument) => {
@@ -71,4 +76,5 @@ export function registerPreview(context: ExtensionContext, getClient: GetClient)
       },
     }),
   );
+  return () => (preview?.active ? preview.editor() : undefined);
 }

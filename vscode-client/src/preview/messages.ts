@@ -62,8 +62,11 @@ export type ToWebview =
   | { type: "sound"; stretch: Stretch | null }
   | { type: "cursor"; place: NotePlace | null };
 
+/** What a click or a key does to the score's editor. */
+export type Action = { type: "select"; note: string } | { type: "undo" | "redo" | "save" };
+
 export type FromWebview =
   | { type: "ready" }
   | { type: "page"; query: PageQuery }
   | { type: "sound"; query: SoundQuery }
-  | { type: "select"; note: string };
+  | Action;

@@ -5,14 +5,16 @@ import {
   type TextDocument,
   type TextEditor,
   type Uri,
-  ViewColumn,
   type WebviewPanel,
   window,
   workspace,
 } from "vscode";
+import { showBeside } from "../beside";
 import { fileName } from "../mxl/address";
 import { showPage } from "../webview/html";
-import type { FromWebview, ToWebview } from "./messages";
+import { inTurn } from "../writing/queue";
+import { stepHistory } from "./history";
+import type { Action, FromWebview, ToWebview } from "./messages";
 import { type GetClient, Requests } from "./requests";
 
 // Longer than the gap between two keystrokes, so that the preview asks nothing during typing.
@@ -31,7 +33,6 @@ const body = (uri: Uri) => `  <header>
 
 export class Preview {
   private requests: Requests;
-  private column = window.activeTextEditor?.viewColumn ?? ViewColumn.One;
   private timer: NodeJS.Timeout | undefined;
   private edited = false;
   private checked = false;
@@ -79,6 +80,17 @@ export class Preview {
     this.load();
   }
 
+  get active(): boolean {
+    return this.panel.active;
+  }
+
+  /** The editor in view whose cursor the preview shows. */
+  editor(): TextEditor | undefined {
+    return [window.activeTextEditor, ...window.visibleTextEditors].find(
+      (editor) => editor && this.shows(editor.document),
+    );
+  }
+
   /** Turns to another score. */
   show(document: TextDocument): void {
     if (this.shows(document)) return;
@@ -112,12 +124,6 @@ export class Preview {
     return document.uri.toString() === this.requests.document.uri.toString();
   }
 
-  private editor(): TextEditor | undefined {
-    return [window.activeTextEditor, ...window.visibleTextEditors].find(
-      (editor) => editor && this.shows(editor.document),
-    );
-  }
-
   private follow(document: TextDocument): void {
     if (!this.shows(document)) return;
     this.edited = true;
@@ -136,7 +142,6 @@ export class Preview {
     this.edited = this.checked = false;
     const [asked, editor] = [this.timer, this.editor()];
     if (editor) {
-      this.column = editor.viewColumn ?? this.column;
       const place = await this.requests.noteAt(editor.selection.active);
       if (asked !== this.timer) return;
       this.post({ type: "cursor", place });
@@ -162,9 +167,19 @@ export class Preview {
       const stretch = await requests.sound(message.query);
       if (requests === this.requests) this.post({ type: "sound", stretch });
     } else {
-      const selection = await requests.source(message.note);
-      const viewColumn = this.editor()?.viewColumn ?? this.column;
-      if (selection) await window.showTextDocument(requests.document, { viewColumn, selection });
+      await inTurn(() => this.act(message, requests));
+    }
+  }
+
+  private async act(action: Action, requests: Requests): Promise<void> {
+    const { document } = requests;
+    if (action.type === "select") {
+      const selection = await requests.source(action.note);
+      if (selection) await showBeside(this.panel, document.uri, selection);
+    } else if (action.type === "save") {
+      if (document.isDirty) await document.save();
+    } else {
+      await stepHistory(this.panel, document.uri, action.type);
     }
   }
 

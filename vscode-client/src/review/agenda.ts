@@ -18,7 +18,9 @@ export function idOf({ uri, key }: Topic): string {
 
 export class Agenda {
   private readonly scores = new Map<string, Map<string, number | null>>();
-  private readonly skipped = new Set<string>();
+  private readonly skipped = new Map<string, Topic>();
+  /** By score, why it cannot be reviewed. */
+  readonly refusals = new Map<string, string>();
 
   constructor(uris: string[]) {
     for (const uri of uris) this.scores.set(uri, new Map());
@@ -34,10 +36,20 @@ export class Agenda {
 
   /** Takes a score's topics as they now are, and says whether all have a confidence. */
   update(uri: string, topics: Listed[]): boolean {
+    this.refusals.delete(uri);
     const known = this.scores.get(uri);
     const now = topics.map(({ key, confidence }) => [key, confidence ?? known?.get(key) ?? null]);
     this.scores.set(uri, new Map(now as [string, number | null][]));
     return this.ranked(uri).length === topics.length;
+  }
+
+  refuse(uri: string, reason: string): void {
+    this.update(uri, []);
+    this.refusals.set(uri, reason);
+  }
+
+  skippedIn(uri: string): string[] {
+    return [...this.skipped.values()].filter((each) => each.uri === uri).map(({ key }) => key);
   }
 
   /** The keys that have a confidence. */
@@ -50,7 +62,7 @@ export class Agenda {
   }
 
   skip(topic: Topic): void {
-    this.skipped.add(idOf(topic));
+    this.skipped.set(idOf(topic), topic);
   }
 
   /** Brings back a skipped topic, or all. */

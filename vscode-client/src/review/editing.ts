@@ -7,6 +7,8 @@ import { fileName } from "../mxl/address";
 /** How to restore a text, as long as it is the one that the edit left. */
 export interface Undo {
   digest: string;
+  /** The digest of the text before the edit. */
+  restored: string;
   start: number;
   end: number;
   text: string;
@@ -31,12 +33,15 @@ export async function edit(
   const [from, to] = [document.offsetAt(range.start), document.offsetAt(last.end)];
   // A copy, since a slice would keep the whole text alive.
   const text = structuredClone(before.slice(from, before.length - (after.length - to)));
-  return { digest: digest(after), start: from, end: to, text };
+  return { digest: digest(after), restored: digest(before), start: from, end: to, text };
 }
 
 export async function undo(document: TextDocument, step: Undo): Promise<void> {
-  if (digest(document.getText()) !== step.digest) {
-    throw new Error(`${fileName(document.uri)} has changed since. Undo the fix in its editor.`);
+  const now = digest(document.getText());
+  // The editor's own Undo has done it.
+  if (now === step.restored) return;
+  if (now !== step.digest) {
+    throw new Error(`${fileName(document.uri)} has changed since. Undo that in its editor first.`);
   }
   const range = new Range(document.positionAt(step.start), document.positionAt(step.end));
   await apply(document, [TextEdit.replace(range, step.text)]);

@@ -1,8 +1,8 @@
 /** "MusicXML: Review Findings", for a score or a folder. There is one review at a time. */
 
-import path from "node:path";
 import {
   commands,
+  type Disposable,
   type ExtensionContext,
   type FileSystemWatcher,
   FileType,
@@ -13,13 +13,16 @@ import {
   window,
   workspace,
 } from "vscode";
-import { fileName, scoreUri } from "../mxl/address";
+import { showBeside } from "../beside";
+import { fileName, isArchive, scoreUri } from "../mxl/address";
 import { mayBeMusicXml } from "../scores";
 import type { Server } from "../server";
 import { showPage } from "../webview/html";
+import { watchScores } from "./disk";
 import type { Action } from "./messages";
 import { Requests } from "./requests";
 import { Review } from "./review";
+import { Saving } from "./saving";
 
 /** With neither, the whole workspace. */
 interface Scope {
@@ -34,6 +37,8 @@ export function registerReview(
   settingsFiles: FileSystemWatcher,
 ): void {
   const requests = new Requests(server);
+  const saving = new Saving(context.workspaceState);
+  let watcher: Disposable | undefined;
   let panel: WebviewPanel | undefined;
   let review: Review | undefined;
 
@@ -44,6 +49,7 @@ export function registerReview(
     made.webview.onDidReceiveMessage((action: Action) => review?.receive(action));
     made.onDidDispose(() => {
       review?.stop();
+      watcher?.dispose();
       panel = review = undefined;
     });
     showPage(made.webview, context.extensionUri, "review", "");
@@ -61,7 +67,14 @@ export function registerReview(
     own.reveal();
     review?.stop();
     const notice = capped ? "The folder has too many scores, so only the first are reviewed." : "";
-    review = new Review(uris, requests, (it) => void own.webview.postMessage(it), notice);
+    if (scope.score) saving.add(scope.score.toString());
+    review = new Review(uris, requests, (it) => void own.webview.postMessage(it), {
+      notice,
+      saving,
+      showXml: (uri, selection) => showBeside(own, uri, selection),
+    });
+    watcher?.dispose();
+    watcher = watchScores(uris, (uri) => review?.changed(uri));
   };
 
   context.subscriptions.push(
@@ -79,6 +92,8 @@ export function registerReview(
     }),
     workspace.onDidCloseTextDocument(({ uri }) => {
       requests.forget(uri.toString());
+      saving.remove(uri.toString());
+      review?.changed(uri.toString());
     }),
   );
 }
@@ -88,7 +103,7 @@ async function scopeOf(target: Uri): Promise<Scope> {
   const name = fileName(target);
   if (target.scheme !== "file") return { name, score: target };
   if ((await workspace.fs.stat(target)).type & FileType.Directory) return { name, folder: target };
-  return { name, score: /^\.mxl$/i.test(path.extname(name)) ? scoreUri(target) : target };
+  return { name, score: isArchive(target) ? scoreUri(target) : target };
 }
 
 async function askForScope(): Promise<Scope | undefined> {

@@ -68,6 +68,8 @@ export interface Status {
   /** How many scores have yet to be ranked. */
   unranked: number;
   unsaved: number;
+  /** A sentence on each score that cannot be reviewed. */
+  refusals: string[];
   /** What going back would do. */
   back: "return" | "undo" | null;
   busy: boolean;
@@ -75,7 +77,8 @@ export interface Status {
 }
 
 export type ToWebview =
-  { type: "card"; card: Card | null; file: string } | { type: "status"; status: Status };
+  | { type: "card"; card: Card | null; file: string; topic?: string }
+  | { type: "status"; status: Status };
 
 /** A fix by its title, or all confident ones of a rule. With neither, the findings are ignored. */
 export interface Choice {
@@ -84,7 +87,14 @@ export interface Choice {
   rule?: string;
 }
 
-export type Action =
+/** `topic` is that of the card which was in view. */
+export type Action = { topic?: string } & (
   | { type: "settle"; choice: Choice; title: string }
   | { type: "point"; point: number }
-  | { type: "skip" | "back" | "again" | "open" | "save" | "ready" };
+  | { type: "skip" | "back" | "again" | "open" | "save" | "ready" }
+);
+
+/** The first line of an error, for the panel to show. */
+export function messageOf(error: unknown): string {
+  return (error instanceof Error ? error.message : String(error)).split("\n", 1).join();
+}

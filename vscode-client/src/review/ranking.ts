@@ -1,6 +1,7 @@
 /** Keeps an agenda in step with its scores, one score at a time. */
 
 import type { Agenda } from "./agenda";
+import { messageOf } from "./messages";
 import type { Requests } from "./requests";
 
 export class Ranking {
@@ -11,11 +12,11 @@ export class Ranking {
   private working: string | undefined;
   private stopped = false;
 
-  /** `onStep` is called after each answer, with the error if it was one. */
+  /** `onStep` is called after each answer. */
   constructor(
     private readonly agenda: Agenda,
     private readonly requests: Pick<Requests, "topics">,
-    private readonly onStep: (error?: unknown) => void,
+    private readonly onStep: () => void,
   ) {}
 
   /** How many scores are still to be heard of. */
@@ -31,11 +32,12 @@ export class Ranking {
   /** Asks about a score at once. Topics that have no confidence yet get theirs later. */
   async list(uri: string): Promise<void> {
     const question = ++this.questions;
-    const topics = await this.requests.topics(uri, this.agenda.ranked(uri));
+    const answer = await this.requests.topics(uri, this.agenda.ranked(uri)).catch(messageOf);
     // An answer that was overtaken speaks of an older text.
     if (question < (this.answered.get(uri) ?? 0)) return;
     this.answered.set(uri, question);
-    if (!this.agenda.update(uri, topics)) this.add([uri]);
+    if (typeof answer === "string") this.agenda.refuse(uri, answer);
+    else if (!this.agenda.update(uri, answer)) this.add([uri]);
   }
 
   stop(): void {
@@ -47,10 +49,9 @@ export class Ranking {
       if (this.stopped) return;
       this.due.delete(uri);
       this.working = uri;
-      let failure: unknown;
-      await this.list(uri).catch((error: unknown) => (failure = error));
+      await this.list(uri);
       this.working = undefined;
-      this.onStep(failure);
+      this.onStep();
     }
   }
 }

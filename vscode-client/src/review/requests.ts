@@ -4,15 +4,14 @@ import { type TextDocument, type TextEdit, Uri, workspace } from "vscode";
 import type { TextEdit as ServerEdit } from "vscode-languageclient/node";
 import type { Server } from "../server";
 import { idOf, type Listed, type Topic } from "./agenda";
+import { fileState, GONE, openDocument, reloaded } from "./disk";
 import type { Card, Choice } from "./messages";
 
 const CARDS_KEPT = 6;
 
-export function documentOf({ uri }: Topic): Thenable<TextDocument> {
-  return workspace.openTextDocument(Uri.parse(uri));
-}
-
 export class Requests {
+  /** By score, the state of its file and the version of its document at the latest card. */
+  private readonly seen = new Map<string, { state: string; version: number | undefined }>();
   private readonly cards = new Map<string, Promise<Card | null>>();
 
   constructor(private readonly server: Server) {}
@@ -25,15 +24,27 @@ export class Requests {
     return { uris: uris.map((uri) => Uri.parse(uri).toString()), capped };
   }
 
+  /** Throws for a score that cannot be reviewed. */
   async topics(uri: string, ranked: string[]): Promise<Listed[]> {
-    return (await this.ask<{ topics: Listed[] }>("Topics", { textDocument: { uri }, ranked }))
-      .topics;
+    if ((await fileState(uri)) === null) throw new Error(GONE);
+    const { topics, refusal } = await this.ask<{ topics: Listed[]; refusal?: string }>("Topics", {
+      textDocument: { uri },
+      ranked,
+    });
+    if (refusal) throw new Error(refusal);
+    return topics;
   }
 
-  /** Null for a topic that has gone. A card that was asked for ahead of its time serves until the text changes. */
+  /**
+   * Null for a topic that has gone. A card that was asked for ahead of its time serves until the text changes.
+   * The server reads a closed score itself, since a document with no tab would stay open for minutes.
+   */
   async card(topic: Topic, point = 0): Promise<Card | null> {
-    const { version } = await documentOf(topic);
-    const id = `${idOf(topic)} ${point} ${version}`;
+    const state = await fileState(topic.uri);
+    if (state === null) return null;
+    const version = openDocument(topic.uri)?.version;
+    this.seen.set(topic.uri, { state, version });
+    const id = `${idOf(topic)} ${point} ${version ?? state}`;
     const card = this.cards.get(id) ?? this.ask<Card | null>("Card", { ...about(topic), point });
     this.cards.delete(id);
     this.cards.set(id, card);
@@ -51,11 +62,27 @@ export class Requests {
     for (const id of this.cards.keys()) if (id.startsWith(`${uri} `)) this.cards.delete(id);
   }
 
+  /** Opens a topic's score to edit it, with all that its file now holds. */
+  async upToDate(topic: Topic): Promise<TextDocument> {
+    const [seen, state] = [this.seen.get(topic.uri), await fileState(topic.uri)];
+    if (state === null) throw new Error(GONE);
+    const open = openDocument(topic.uri);
+    if (open && !open.isDirty && open.version === seen?.version && state !== seen.state) {
+      await reloaded(open);
+    }
+    return workspace.openTextDocument(Uri.parse(topic.uri));
+  }
+
   /** The server refuses if the measure is no longer as the card with this stamp showed it. */
-  async edits(topic: Topic, choice: Choice): Promise<{ version: number; edits: TextEdit[] }> {
+  async edits(
+    topic: Topic,
+    choice: Choice,
+    skipped: string[],
+  ): Promise<{ version: number; edits: TextEdit[] }> {
     const { version, edits } = await this.ask<{ version: number; edits: ServerEdit[] }>("Edit", {
       ...about(topic),
       ...choice,
+      skipped,
     });
     const { protocol2CodeConverter } = await this.server.whenRunning();
     return { version, edits: await protocol2CodeConverter.asTextEdits(edits) };

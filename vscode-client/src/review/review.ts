@@ -1,17 +1,25 @@
 /** One review: where it stands, and what each action does. */
 
-import { Range, Uri, ViewColumn, window, workspace } from "vscode";
+import { Range, Uri, workspace } from "vscode";
 import { fileUri } from "../mxl/address";
 import { Agenda, idOf, type Topic } from "./agenda";
 import { edit, type Undo, undo } from "./editing";
-import type { Action, Card, Choice, ToWebview } from "./messages";
+import { type Action, type Card, type Choice, messageOf, type ToWebview } from "./messages";
 import { Ranking } from "./ranking";
-import { documentOf, type Requests } from "./requests";
+import type { Requests } from "./requests";
+import { Saving } from "./saving";
 
 // The first card waits this long for all scores to be ranked, and then is the best so far.
 const PATIENCE_MS = 3000;
 const SETTLE_MS = 300;
 const CARDS_AHEAD = 2;
+const ABOUT_NO_CARD: Action["type"][] = ["save", "back", "again"];
+
+export interface Surroundings {
+  notice?: string;
+  saving?: Saving;
+  showXml?: (uri: Uri, selection: Range) => Thenable<unknown>;
+}
 
 interface Step {
   topic: Topic;
@@ -23,7 +31,9 @@ export class Review {
   private readonly agenda: Agenda;
   private readonly ranking: Ranking;
   private readonly history: Step[] = [];
-  private readonly edited = new Set<string>();
+  private readonly waiting: Action[] = [];
+  private readonly saving: Saving;
+  private notice: string;
   private readonly started = Date.now();
   private current: { topic: Topic; card: Card } | undefined;
   /** The scores that the server has not checked since the settings changed. */
@@ -36,12 +46,13 @@ export class Review {
     private readonly uris: string[],
     private readonly requests: Requests,
     private readonly send: (message: ToWebview) => void,
-    private notice = "",
+    private readonly around: Surroundings = {},
   ) {
+    this.notice = around.notice ?? "";
+    this.saving = around.saving ?? new Saving();
     for (const uri of uris) requests.forget(uri);
     this.agenda = new Agenda(uris);
-    this.ranking = new Ranking(this.agenda, requests, (error) => {
-      if (error) this.notice = messageOf(error);
+    this.ranking = new Ranking(this.agenda, requests, () => {
       this.carryOn();
     });
     this.ranking.add(uris);
@@ -75,10 +86,11 @@ export class Review {
     this.changed(uri);
   }
 
-  /** An action that comes while another is under way was meant for a card that is on its way out. */
+  /** While an action is under way, another waits its turn, unless it is for the card that is on its way out. */
   receive(action: Action): void {
     if (action.type === "ready") this.showCard();
     else if (!this.busy) void this.exclusively(() => this.perform(action), "");
+    else if (ABOUT_NO_CARD.includes(action.type)) this.waiting.push(action);
   }
 
   showStatus(): void {
@@ -87,7 +99,10 @@ export class Review {
       ...this.agenda.counts(),
       settled: this.history.filter((step) => step.settled).length,
       unranked: this.ranking.pending,
-      unsaved: this.unsaved().length,
+      unsaved: this.saving.unsaved().length,
+      refusals: [...this.agenda.refusals].map(
+        ([uri, reason]) => `${pathOf(uri)} cannot be reviewed. ${reason}`,
+      ),
       back: last ? (last.settled ? "undo" : "return") : null,
       busy: this.busy,
       notice: this.notice,
@@ -97,8 +112,8 @@ export class Review {
 
   private showCard(): void {
     const { topic, card = null } = this.current ?? {};
-    const file = topic ? workspace.asRelativePath(fileUri(Uri.parse(topic.uri))) : "";
-    if (!this.stopped) this.send({ type: "card", card, file });
+    const file = topic ? pathOf(topic.uri) : "";
+    if (!this.stopped) this.send({ type: "card", card, file, topic: topic && idOf(topic) });
     this.showStatus();
   }
 
@@ -111,13 +126,19 @@ export class Review {
       this.notice = messageOf(error);
     }
     this.busy = false;
-    this.showStatus();
-    void this.lookAhead();
+    const next = this.waiting.shift();
+    if (next) {
+      // What came of the action before must still be read, above all a refusal.
+      void this.exclusively(() => this.perform(next), next.type === "save" ? this.notice : "");
+    } else {
+      this.carryOn();
+      void this.lookAhead();
+    }
   }
 
   private carryOn(): void {
     const mayStart = !this.ranking.pending || Date.now() - this.started >= PATIENCE_MS;
-    if (!this.current && !this.busy && mayStart && this.agenda.counts().left) {
+    if (!this.current && !this.busy && !this.stopped && mayStart && this.agenda.counts().left) {
       void this.exclusively(() => this.turnTo());
     } else {
       this.showStatus();
@@ -152,12 +173,11 @@ export class Review {
     if (action.type === "back") {
       await this.goBack();
     } else if (action.type === "save") {
-      const saved = await Promise.all(this.unsaved().map(async (each) => each.save()));
-      if (saved.includes(false)) this.notice = "Not every score could be saved.";
+      this.notice = `${this.notice} ${await this.saving.save()}`.trim();
     } else if (action.type === "again") {
       this.agenda.unskip();
       await this.turnTo(topic);
-    } else if (!topic || !card) {
+    } else if (!topic || !card || (action.topic && action.topic !== idOf(topic))) {
       return;
     } else if (action.type === "settle") {
       await this.settle(topic, action.choice, action.title);
@@ -170,15 +190,16 @@ export class Review {
     } else {
       const { start, end } = card.range;
       const selection = new Range(start.line, start.character, end.line, end.character);
-      const options = { viewColumn: ViewColumn.Beside, selection };
-      await window.showTextDocument(await documentOf(topic), options);
+      await this.around.showXml?.(Uri.parse(topic.uri), selection);
+      this.saving.add(topic.uri);
     }
   }
 
   private async settle(topic: Topic, choice: Choice, title: string): Promise<void> {
     try {
-      const document = await documentOf(topic);
-      const { version, edits } = await this.requests.edits(topic, choice);
+      const document = await this.requests.upToDate(topic);
+      const skipped = this.agenda.skippedIn(topic.uri);
+      const { version, edits } = await this.requests.edits(topic, choice, skipped);
       this.history.push({
         topic,
         settled: { title, choice, undo: await edit(document, version, edits) },
@@ -189,7 +210,7 @@ export class Review {
       await this.turnTo(topic);
       return;
     }
-    this.edited.add(topic.uri);
+    this.saving.add(topic.uri);
     this.notice = `Done: ${title}.`;
     // What is left of the measure comes back by its own confidence. A card of another score need not wait for that.
     this.forget(topic, choice);
@@ -200,10 +221,12 @@ export class Review {
   }
 
   private async goBack(): Promise<void> {
-    const { topic, settled } = this.history.pop() ?? {};
+    const { topic, settled } = this.history.at(-1) ?? {};
     if (!topic) return;
+    if (settled) await undo(await this.requests.upToDate(topic), settled.undo);
+    this.history.pop();
     if (settled) {
-      await undo(await documentOf(topic), settled.undo);
+      this.saving.add(topic.uri);
       this.forget(topic, settled.choice);
       await this.ranking.list(topic.uri);
       this.notice = `Undone: ${settled.title}.`;
@@ -232,15 +255,14 @@ export class Review {
         }
         this.agenda.remove(topic);
       } catch (error) {
-        this.notice = `${fileUri(Uri.parse(uri)).fsPath} is left out. ${messageOf(error)}`;
-        this.agenda.update(uri, []);
+        this.agenda.refuse(uri, messageOf(error));
       }
     }
     this.current = undefined;
     this.showCard();
   }
 
-  /** Opening a long score and engraving take a while, which passes as the user looks at this card. */
+  /** Checking a long score and engraving take a while, which passes as the user looks at this card. */
   private async lookAhead(): Promise<void> {
     const shown = this.current;
     const others = this.agenda.left().filter((each) => !shown || idOf(each) !== idOf(shown.topic));
@@ -250,14 +272,8 @@ export class Review {
       await this.requests.card(topic).catch(() => null);
     }
   }
-
-  private unsaved() {
-    return workspace.textDocuments.filter(
-      (document) => document.isDirty && this.edited.has(document.uri.toString()),
-    );
-  }
 }
 
-function messageOf(error: unknown): string {
-  return (error instanceof Error ? error.message : String(error)).split("\n", 1).join();
+function pathOf(uri: string): string {
+  return workspace.asRelativePath(fileUri(Uri.parse(uri)));
 }

@@ -10,6 +10,7 @@ import {
 } from "vscode";
 import type { Range, TextEdit } from "vscode-languageclient/node";
 import type { Server } from "../server";
+import { inTurn, tell } from "./queue";
 
 const PREFIX = "musicxml.edit.";
 const TITLE_MS = 4000;
@@ -38,32 +39,23 @@ interface Manifest {
   contributes: { commands: { command: string }[] };
 }
 
-export function registerEdits(context: ExtensionContext, server: Server): void {
-  // While the preview has the focus, no text editor is active.
-  let latest = window.activeTextEditor;
-  // Each waits for the one before it, so that a key can be held down.
-  let queue = Promise.resolve();
-  const run = (name: string) => {
-    queue = queue
-      .then(async () => {
-        const editor = window.activeTextEditor ?? latest;
-        const request = await requestFor(name);
-        if (!editor || !window.visibleTextEditors.includes(editor))
-          tell("Open a MusicXML score first.");
-        else if (request) await edit(server, editor, request);
-      })
-      .catch((error: unknown) => {
-        tell(String(error));
-      });
-    return queue;
-  };
+/** While the preview is active, `currentEditor` is the one beside it. */
+export function registerEdits(
+  context: ExtensionContext,
+  server: Server,
+  currentEditor: () => TextEditor | undefined,
+): void {
+  const run = (name: string) =>
+    inTurn(async () => {
+      const editor = currentEditor();
+      const request = await requestFor(name);
+      if (!editor || !window.visibleTextEditors.includes(editor))
+        tell("Open a MusicXML score first.");
+      else if (request) await edit(server, editor, request);
+    });
 
   const { contributes } = context.extension.packageJSON as Manifest;
   context.subscriptions.push(
-    window.onDidChangeActiveTextEditor((editor) => (latest = editor ?? latest)),
-    window.onDidChangeTextEditorSelection(({ textEditor }) => {
-      if (textEditor.document.languageId === "xml") latest = textEditor;
-    }),
     ...contributes.commands
       .filter(({ command }) => command.startsWith(PREFIX))
       .map(({ command }) =>
@@ -118,9 +110,4 @@ async function edit(server: Server, editor: TextEditor, request: Request): Promi
     editor.revealRange(editor.selection, TextEditorRevealType.InCenterIfOutsideViewport);
     window.setStatusBarMessage(answer.title.replaceAll("$(", "$ ("), TITLE_MS);
   }
-}
-
-/** A message may quote the score, and VS Code turns `[text](address)` into a link. */
-function tell(message: string): void {
-  void window.showInformationMessage(message.replaceAll("](", "] ("));
 }

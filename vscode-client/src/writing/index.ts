@@ -1,13 +1,17 @@
 /** Writing music by hand. */
 
-import type { ExtensionContext } from "vscode";
+import type { ExtensionContext, TextEditor } from "vscode";
 import type { Server } from "../server";
 import { registerEdits } from "./edits";
 import { registerNewScore } from "./new-score";
 import { registerTags } from "./tags";
 
-export function registerWriting(context: ExtensionContext, server: Server): void {
-  registerEdits(context, server);
+export function registerWriting(
+  context: ExtensionContext,
+  server: Server,
+  currentEditor: () => TextEditor | undefined,
+): void {
+  registerEdits(context, server, currentEditor);
   registerNewScore(context);
   registerTags(context, server);
 }

@@ -49,12 +49,13 @@ test("the preview marks findings, follows edits and is linked to the XML", async
 
     const line = lineOf(MINUET, "<duration>6");
     await wrong.locator("use").click();
-    await editor.statusItem(`Ln ${line + 4}, Col 14`).waitFor();
-    const selected = /<note>\s*<pitch><step>B.*?<\/note>/s.exec(MINUET)?.[0] ?? "";
-    await editor.statusItem(`(${selected.length} selected)`).waitFor();
+    await editor.waitForSelection(line - 2, line + 4);
     await wrong.and(preview.notes("cursor")).waitFor();
     await illustrate(editor, "preview.png");
 
+    await editor.runCommand("View: Focus First Editor Group");
+    const selected = /<note>\s*<pitch><step>B.*?<\/note>/s.exec(MINUET)?.[0] ?? "";
+    await editor.statusItem(`(${selected.length} selected)`).waitFor();
     await editor.goTo(lineOf(MINUET, "<step>D"));
     await preview.note(0, 3).and(preview.notes("cursor")).waitFor();
 
@@ -115,7 +116,8 @@ test("a score inside an archive has its preview", async (t) => {
     await editor.waitForText("score-partwise");
     const preview = await Preview.open(editor);
     await preview.note(0, 2).and(preview.notes("error")).locator("use").click();
-    await editor.statusItem(`Ln ${lineOf(MINUET, "<duration>6") + 4}, Col 14`).waitFor();
+    const line = lineOf(MINUET, "<duration>6");
+    await editor.waitForSelection(line - 2, line + 4);
     assert.ok((await editor.tabs()).includes("Preview minuet.mxl"));
   });
 });
@@ -139,6 +141,8 @@ test("the preview follows the active score, marks a wedge, plays, and outlasts a
     await editor.open("wedge.musicxml");
     const sign = preview.frame.locator('[id^="sign-"].warning');
     await sign.click();
+    await editor.waitForSelection(7, 7);
+    await editor.runCommand("View: Focus First Editor Group");
     await editor.statusItem(`(${wedge.length} selected)`).waitFor();
     assert.equal(await preview.notes("warning").count(), 0);
     await screenshot(editor, "preview-wedge.png");

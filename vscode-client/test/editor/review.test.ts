@@ -72,6 +72,8 @@ test("a folder's closed scores show as problems, and are reviewed by keyboard", 
     await review.press("r");
     await review.shows(skipped, "1 left · 3 done");
     await review.press("o");
+    await editor.waitForText("<note>");
+    await editor.runCommand("View: Focus Last Editor Group");
     await editor.statusItem(skipped).waitFor();
     // The fixes are ordinary edits.
     await editor.page.keyboard.press("ControlOrMeta+Z");
@@ -127,6 +129,8 @@ test("the panel keeps a score's text as text, and refuses a fix that is out of d
     // Pressed later, this button is a key that comes just before the panel hears of a change.
     const take = await review.chosenFix().getByRole("button", { name: "Take" }).elementHandle();
     await review.press("o");
+    await editor.waitForText("<duration>6<");
+    await editor.runCommand("View: Focus Last Editor Group");
     await editor.goTo(WRONG_LINE, "        <duration>".length + 1);
     await editor.page.keyboard.press("Delete");
     await editor.page.keyboard.type("7");

@@ -18,3 +18,16 @@ export const WRONG_DURATION = `<?xml version="1.0" encoding="UTF-8"?>
 export const WRONG_LINE = 8;
 /** The line of the second duration. */
 export const RIGHT_LINE = 11;
+
+export const RIGHT_DURATION = WRONG_DURATION.replace("<duration>6<", "<duration>4<");
+
+/** A score with one measure for each of these durations, which is that of the first of its two quarters. */
+export function withDurations(...durations: number[]): string {
+  const [measure = ""] = / *<measure.*<\/measure>\n/s.exec(WRONG_DURATION) ?? [];
+  const measures = durations.map((duration, index) =>
+    (index ? measure.replace(/ *<attributes>.*\n/, "") : measure)
+      .replace('number="1"', `number="${index + 1}"`)
+      .replace("<duration>6<", `<duration>${duration}<`),
+  );
+  return WRONG_DURATION.replace(measure, measures.join(""));
+}

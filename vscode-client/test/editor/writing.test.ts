@@ -70,9 +70,9 @@ test("a new score gets two measures with a triplet and a tie, by completion and 
     await editor.notifications().filter({ hasText: "No rest follows" }).waitFor();
     await editor.runCommand("Notifications: Clear All Notifications");
 
-    // This gives the preview the focus, and puts both measures in one system.
+    // This puts both measures in one system.
     await preview.frame.getByLabel("Zoom Out").click({ clickCount: 2 });
-    await writer.edit("Move G5 down a step, to F5", "Alt+PageDown");
+    await writer.edit("Move G5 down a step, to F5", "Alt+M", "ArrowDown");
     await until("a tie from F5 to F5", async () => {
       const [f, first, second] = [preview.note(0, 2), preview.note(0, 5), preview.note(1, 0)];
       const heads = await Promise.all(

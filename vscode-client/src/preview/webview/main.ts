@@ -1,5 +1,6 @@
 /** Keeps the pages in view up to date, asking for one at a time. */
 
+import { onKey } from "../../webview/keys";
 import type {
   FromWebview,
   NotePlace,
@@ -33,6 +34,13 @@ const NOTICES = {
   halfTyped: "The XML is not well-formed, so this may be out of date.",
 };
 
+const WITH_CONTROL: Partial<Record<string, "undo" | "redo" | "save">> = {
+  z: "undo",
+  y: "redo",
+  "Shift+z": "redo",
+  s: "save",
+};
+
 const host = acquireVsCodeApi();
 const sheet = new Sheet(document.getElementById("pages") ?? document.body);
 const widths = new WeakMap<Page, number>();
@@ -49,7 +57,7 @@ const playback = new Playback(
   (query) => {
     host.postMessage({ type: "sound", query });
   },
-  () => cursor?.note,
+  () => (clicked?.startsWith("note-") ? clicked : cursor?.note),
 );
 
 function refresh(): void {
@@ -149,6 +157,19 @@ sheet.element.addEventListener("click", ({ target }) => {
   if (!note) return;
   clicked = note.id;
   host.postMessage({ type: "select", note: note.id });
+});
+// After a click on Zoom, Space still plays.
+document.querySelector("header")?.addEventListener("click", ({ detail: mouseClicks }) => {
+  if (mouseClicks) sheet.element.focus({ preventScroll: true });
+});
+onKey((key, { ctrlKey, metaKey, shiftKey, repeat }) => {
+  if (ctrlKey || metaKey) {
+    const type = WITH_CONTROL[shiftKey ? `Shift+${key}` : key];
+    if (type) host.postMessage({ type });
+    return type !== undefined;
+  }
+  if (key === " " && !repeat) playback.toggle();
+  return key === " ";
 });
 host.postMessage({ type: "ready" });
 new ResizeObserver(measure).observe(sheet.element);

@@ -21,11 +21,6 @@ export class Playback {
     this.button?.addEventListener("click", () => {
       this.toggle();
     });
-    sheet.element.addEventListener("keydown", (event) => {
-      if (event.key !== " " || event.repeat) return;
-      event.preventDefault();
-      this.toggle();
-    });
     this.show(null);
   }
 

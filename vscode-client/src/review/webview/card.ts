@@ -6,8 +6,12 @@ import type { Action, Card, Choice, Finding, Fix } from "../messages";
 import { button, count, element } from "./elements";
 import { figure, fit, xml } from "./figures";
 
+// Nobody reads a card sooner, so a key that comes within this time was meant for the one before.
+const GLANCE_MS = 500;
+
 export interface Host {
   act(action: Action): void;
+  tell(notice: string): void;
   play(sound: Sound | undefined, picture: Element): void;
 }
 
@@ -16,6 +20,8 @@ export class CardView {
   private readonly original: HTMLElement;
   private readonly options: HTMLElement[];
   private chosen = 0;
+  /** Whether it has been in view long enough for a fix to be taken. */
+  seen = false;
 
   constructor(
     readonly card: Card,
@@ -59,6 +65,16 @@ export class CardView {
       ),
       element("ul", "", ...card.points.map((findings, index) => this.point(findings, index))),
       element("div", "columns", this.original, fixes),
+    );
+  }
+
+  /** Call this as it enters the page. The time counts from its first painting. */
+  whenSeen(then: () => void): void {
+    requestAnimationFrame(() =>
+      setTimeout(() => {
+        this.seen = true;
+        then();
+      }, GLANCE_MS),
     );
   }
 
@@ -111,7 +127,8 @@ export class CardView {
   }
 
   private settle(title: string, choice: Omit<Choice, "stamp">): void {
-    this.host.act({ type: "settle", title, choice: { stamp: this.card.stamp, ...choice } });
+    if (!this.seen) this.host.tell(TOO_SOON);
+    else this.host.act({ type: "settle", title, choice: { stamp: this.card.stamp, ...choice } });
   }
 
   private point(findings: Finding[], index: number): HTMLElement {
@@ -162,5 +179,6 @@ export class CardView {
 const MOST_FRAMES = 6;
 // Beside the picture, it says nothing.
 const BARE_TAG = /^<(note|measure)\b[^>]*>$/;
-const NO_FIX = "There is no fix to offer. Open the XML to mend it yourself.";
+const TOO_SOON = "This card had only just appeared, so nothing was changed.";
+const NO_FIX = "There is no fix to offer. Open the XML and click in it to mend it yourself.";
 const NOT_CONFIDENT = "No fix is confident. Listen, or compare with the printed score.";

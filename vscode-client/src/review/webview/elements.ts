@@ -9,11 +9,12 @@ export function element(tag: string, className: string, ...children: Child[]): H
   return made;
 }
 
-/** A button that names its key. It leaves the focus where it is, so the keys keep their meaning. */
+/** A button that names its key. The focus goes to the page and not to it, so the keys keep their meaning. */
 export function button(key: string, label: string, press: () => void): HTMLElement {
   const made = element("button", "", element("kbd", "", key), label);
   made.addEventListener("mousedown", (event) => {
     event.preventDefault();
+    window.focus();
   });
   made.addEventListener("click", (event) => {
     event.stopPropagation();

@@ -1,5 +1,6 @@
 /** The review's page: its keys, its counts, and the card between them. */
 
+import { onKey } from "../../webview/keys";
 import { markOnly } from "../../webview/picture";
 import { Player } from "../../webview/player";
 import type { Sound } from "../../webview/sound";
@@ -14,7 +15,11 @@ const SPEEDS = [0.25, 0.35, 0.5, 0.75, 1, 1.5];
 const editor = acquireVsCodeApi();
 const [header, main, footer] = [element("header", ""), element("main", ""), element("footer", "")];
 const [counts, notice] = [element("span", "counts"), element("span", "notice")];
+const refusals = element("div", "refusals");
 let view: CardView | undefined;
+let topic: string | undefined;
+/** It stands in for the extension's notice until the next action. */
+let ownNotice: string | undefined;
 let status: Status | undefined;
 let speed = SPEEDS.indexOf(1);
 let playing: { sound: Sound; picture: Element } | undefined;
@@ -22,7 +27,12 @@ let playing: { sound: Sound; picture: Element } | undefined;
 const player = new Player((notes) => markOnly("sounding", playing?.picture ?? null, notes ?? []));
 const host: Host = {
   act(action) {
-    editor.postMessage(action);
+    ownNotice = undefined;
+    editor.postMessage({ ...action, topic });
+  },
+  tell(text) {
+    ownNotice = text;
+    showStatus();
   },
   /** The key that started it stops it. */
   play(sound, picture) {
@@ -74,8 +84,10 @@ function showStatus(): void {
     unranked > 1 && `ranking ${count(unranked, "score")}…`,
   ];
   counts.textContent = parts.filter(Boolean).join(" · ");
-  notice.textContent = notice.title = status.notice;
-  main.ariaBusy = String(status.busy);
+  notice.textContent = notice.title = ownNotice ?? status.notice;
+  main.classList.toggle("waiting", status.busy);
+  main.ariaBusy = String(status.busy || view?.seen === false);
+  refusals.replaceChildren(...status.refusals.map((text) => element("p", "", text)));
   const card = view?.card;
   const buttons = [
     back && button("←", back === "undo" ? "Undo" : "Back", KEYS.ArrowLeft),
@@ -97,7 +109,8 @@ function showStatus(): void {
   ];
   footer.replaceChildren(element("nav", "", ...buttons));
   if (view) return;
-  const end = settled || skipped ? "Nothing is left to review." : "There are no findings.";
+  const isClean = !settled && !skipped && !status.refusals.length;
+  const end = isClean ? "There are no findings." : "Nothing is left to review.";
   main.replaceChildren(element("p", "end", left || unranked ? "Looking for fixes…" : end));
 }
 
@@ -106,27 +119,27 @@ window.addEventListener("message", ({ data }: MessageEvent<ToWebview>) => {
     status = data.status;
   } else {
     player.stop();
+    topic = data.topic;
     view = data.card ? new CardView(data.card, data.file, host) : undefined;
     if (view) main.replaceChildren(view.element);
+    view?.whenSeen(showStatus);
   }
   showStatus();
   if (data.type === "card") view?.layOut();
 });
-window.addEventListener("keydown", (event) => {
-  const key = event.key.length > 1 ? event.key : event.key.toLowerCase();
+onKey((key, event) => {
   const hasControl = event.ctrlKey || event.metaKey;
-  const isOnButton = event.target instanceof HTMLButtonElement && ["Enter", " "].includes(key);
-  if (event.altKey || isOnButton || (hasControl && event.shiftKey)) return;
+  if (hasControl && event.shiftKey) return false;
   const keys: Partial<Record<string, () => void>> = hasControl ? WITH_CONTROL : KEYS;
   const press =
     !hasControl && /^[1-9]$/.test(key) ? () => view?.choose(Number(key) - 1) : keys[key];
-  if (!press) return;
-  event.preventDefault();
+  if (!press) return false;
   // A key that is held must not take fixes that nobody has seen.
   if (!event.repeat || key === "ArrowUp" || key === "ArrowDown") press();
+  return true;
 });
 window.addEventListener("resize", () => view?.layOut());
 notice.role = "status";
 header.append(counts, notice);
-document.body.append(header, main, footer);
+document.body.append(header, refusals, main, footer);
 host.act({ type: "ready" });

@@ -2,10 +2,13 @@
 
 import { readFileSync } from "node:fs";
 import path from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import type { Locator, Page } from "playwright-core";
 import { until } from "./until";
 
 type Severity = "error" | "warning";
+
+const BETWEEN_KEYS_MS = 150;
 
 export class Editor {
   constructor(
@@ -19,6 +22,64 @@ export class Editor {
   /** The workspace's file as it is on disk. */
   read(file: string): string {
     return readFileSync(path.join(this.folder, file), "utf8");
+  }
+
+  /** Presses keys one after the other, at a person's pace. */
+  async press(...keys: string[]): Promise<void> {
+    for (const key of keys) {
+      await this.page.keyboard.press(key);
+      await sleep(BETWEEN_KEYS_MS);
+    }
+  }
+
+  /** Types a text at a person's pace. */
+  async type(text: string): Promise<void> {
+    await this.page.keyboard.type(text, { delay: BETWEEN_KEYS_MS });
+  }
+
+  /** Waits until a file's text on disk is this one. */
+  async waitForFile(file: string, text: string): Promise<void> {
+    await until(`${file} to be saved`, () => this.read(file) === text);
+  }
+
+  /** Waits until so many tabs have unsaved changes. */
+  async waitForUnsaved(count: number): Promise<void> {
+    const tabs = this.page.locator(".tab.dirty");
+    await until(`${count} unsaved tabs`, async () => (await tabs.count()) === count);
+  }
+
+  async waitForTabs(...names: string[]): Promise<void> {
+    await until(`the tabs ${names.join()}`, async () => (await this.tabs()).join() === names.join());
+  }
+
+  /** Answers Save As with a name in the workspace, and returns the path that it proposed. */
+  async saveAs(file: string): Promise<string> {
+    await this.runCommand("File: Save As...");
+    const input = this.page.locator(".quick-input-box input");
+    const proposed = await until("the proposed path", async () => {
+      const value = await input.inputValue();
+      return value.startsWith(this.folder) && value;
+    });
+    await this.answer(path.join(this.folder, file));
+    return path.relative(this.folder, proposed);
+  }
+
+  async confirmOverwrite(): Promise<void> {
+    await this.page.locator(".quick-input-widget").getByText("already exists").waitFor();
+    await this.page.locator(".quick-input-widget").getByRole("button", { name: "OK" }).click();
+  }
+
+  /** Renames a file or a folder in the Explorer. */
+  async rename(name: string, to: string): Promise<void> {
+    const row = this.page.locator(".explorer-item").getByText(name, { exact: true });
+    const input = this.page.locator(".explorer-item input");
+    await until("the field for the name", async () => {
+      await row.click({ button: "right" });
+      await this.press("Escape", "F2");
+      return input.isVisible();
+    });
+    await input.fill(to);
+    await this.press("Enter");
   }
 
   async runCommand(title: string): Promise<void> {
@@ -56,16 +117,27 @@ export class Editor {
     return until(`${file} to be saved`, () => this.read(file) !== before && this.read(file));
   }
 
+  /** Waits until the text that is selected in the editor beside a panel starts and ends on these lines. */
+  async waitForSelection(first: number, last: number): Promise<void> {
+    await until(`a selection from line ${first} to ${last}`, async () => {
+      const lines = await this.linesOf(".selected-text");
+      return lines[0] === first && lines.at(-1) === last;
+    });
+  }
+
   /** The lines in view that have a squiggle, from the top. */
-  async squiggledLines(severity: Severity): Promise<number[]> {
+  squiggledLines(severity: Severity): Promise<number[]> {
+    return this.linesOf(`.squiggly-${severity}`);
+  }
+
+  private async linesOf(mark: string): Promise<number[]> {
     // One evaluation, as the editor may redraw its rows between two.
     const lines = await this.page
-      .locator(`.part.editor .squiggly-${severity}`)
-      .evaluateAll((squiggles) =>
-        squiggles.map((squiggle) => {
-          const { top } = squiggle.getBoundingClientRect();
-          const numbers =
-            squiggle.closest(".monaco-editor")?.querySelectorAll(".line-numbers") ?? [];
+      .locator(`.part.editor ${mark}`)
+      .evaluateAll((marks) =>
+        marks.map((each) => {
+          const { top } = each.getBoundingClientRect();
+          const numbers = each.closest(".monaco-editor")?.querySelectorAll(".line-numbers") ?? [];
           const beside = [...numbers].find(
             (number) => Math.abs(number.getBoundingClientRect().top - top) < 5,
           );

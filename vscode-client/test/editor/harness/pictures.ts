@@ -61,6 +61,7 @@ export class Preview {
   async whatSounds(start: () => Promise<void>): Promise<string[]> {
     const pages = this.frame.getByLabel("The score");
     await pages.evaluate((element: HTMLElement) => {
+      element.dataset.heard = "";
       new MutationObserver(() => {
         const ids = [...element.querySelectorAll(".sounding")].map(({ id }) => ` ${id}`);
         element.dataset.heard = (element.dataset.heard ?? "") + ids.join("");

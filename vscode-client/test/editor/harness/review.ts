@@ -9,7 +9,7 @@ const RECORDED_SECONDS = 6;
 export class ReviewPanel {
   readonly frame: FrameLocator;
 
-  private constructor(private readonly editor: Editor) {
+  constructor(private readonly editor: Editor) {
     this.frame = editor.page.frameLocator("iframe.webview.ready").frameLocator("#active-frame");
   }
 
@@ -28,10 +28,26 @@ export class ReviewPanel {
     await this.frame.locator(".counts").getByText(counts, { exact: true }).waitFor();
   }
 
-  /** Once the panel is ready for it. */
-  async press(key: string): Promise<void> {
+  /** Waits until the panel has ended its work, and its card has been in view for a moment. */
+  async ready(): Promise<void> {
     await this.frame.locator('main[aria-busy="false"]').waitFor();
+  }
+
+  async press(key: string): Promise<void> {
+    await this.ready();
     await this.editor.page.keyboard.press(key);
+  }
+
+  /** Presses a key, and again 300 ms into the next card. The page times that, so a busy machine cannot delay it. */
+  async pressAgainOnNextCard(key: string): Promise<void> {
+    await this.ready();
+    await this.frame.locator("main").evaluate((main, again) => {
+      new MutationObserver((_, observer) => {
+        observer.disconnect();
+        setTimeout(() => window.dispatchEvent(new KeyboardEvent("keydown", { key: again })), 300);
+      }).observe(main, { childList: true });
+    }, key);
+    await this.press(key);
   }
 
   notice(text: string): Locator {

@@ -34,7 +34,7 @@ export class Writer {
 
   /** Presses the keys of an edit, and waits until the status bar names it. */
   async edit(title: string, ...keys: string[]): Promise<void> {
-    for (const key of keys) await this.editor.page.keyboard.press(key);
+    await this.editor.press(...keys);
     await this.editor.statusItem(title).waitFor();
   }
 
@@ -45,12 +45,7 @@ export class Writer {
   /** Saves an untitled score in the workspace, and returns its text. */
   async saveAs(file: string): Promise<string> {
     const target = path.join(this.editor.folder, file);
-    await this.editor.runCommand("File: Save As...");
-    const input = this.editor.page.locator(".quick-input-box input");
-    await until("the proposed path", async () =>
-      (await input.inputValue()).startsWith(this.editor.folder),
-    );
-    await this.editor.answer(target);
+    await this.editor.saveAs(file);
     return until(`${file} to be saved`, () => existsSync(target) && this.editor.read(file));
   }
 }

@@ -1,0 +1,28 @@
+/** The keys that are meant for a panel, and not for VS Code. */
+
+const MODIFIERS = ["Shift", "Control", "Alt", "Meta"];
+
+/**
+ * `handle` gets each key, with a letter in lower case, and says whether it has used it.
+ *
+ * A page also sees the second key of VS Code's chords, such as the Enter of Ctrl+K Enter or the arrow of
+ * Alt+M ↑. That key does nothing here.
+ */
+export function onKey(handle: (key: string, event: KeyboardEvent) => boolean): void {
+  let inChord = false;
+  window.addEventListener("blur", () => (inChord = false));
+  window.addEventListener("keydown", (event) => {
+    if (MODIFIERS.includes(event.key)) return;
+    const key = event.key.length > 1 ? event.key : event.key.toLowerCase();
+    const endsChord = inChord;
+    inChord = !endsChord && startsChord(key, event);
+    const pressesButton = event.target instanceof HTMLButtonElement && ["Enter", " "].includes(key);
+    if (endsChord || (!event.altKey && !pressesButton && handle(key, event))) event.preventDefault();
+  });
+}
+
+function startsChord(key: string, { ctrlKey, metaKey, altKey }: KeyboardEvent): boolean {
+  const isMac = navigator.userAgent.includes("Macintosh");
+  if (key === "k") return isMac ? metaKey : ctrlKey;
+  return key === "m" && (isMac ? ctrlKey : altKey);
+}
