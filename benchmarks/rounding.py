@@ -66,6 +66,8 @@ class Habit(NamedTuple):
     """`summed` from rounded durations, the `true` distance, or `absolute` from the file's clock to the true place."""
     via_start: bool
     """A voice that starts late is reached by a backup to the start and a forward."""
+    pads: bool
+    """A forward follows a voice that ends early."""
 
 
 def _notes(random: Random, start: Fraction, end: Fraction, divisions: int, tuplets: float) -> Iterator[Note]:
@@ -93,7 +95,7 @@ def _counts(length: Fraction, divisions: int) -> bool:
 
 
 def music(random: Random, divisions: int) -> Music:
-    """The first voice is full. The others may start late, end early, or have a gap."""
+    """One voice is full. The others may start late, even within a tuplet, end early, or have a gap."""
     beats = random.choice((2, 3, 4, 4))
     bar, grids = Fraction(beats), [Fraction(1, 2**n) for n in range(4) if not divisions % 2**n]
     voices = [list(_notes(random, Fraction(0), bar, divisions, 0.7))]
@@ -106,7 +108,17 @@ def music(random: Random, divisions: int) -> Music:
         inner = [note for note in notes[1:-1] if "*" not in note.written]
         if inner and random.random() < 0.3:
             notes.remove(random.choice(inner))
+        joined = random.choice(voices[0])
+        if "*" in joined.written and random.random() < 0.15:
+            # It joins the first voice in the middle of a tuplet.
+            notes = [
+                note._replace(written=note.written.rstrip("[]"))
+                for note in voices[0]
+                if note.onset >= joined.onset
+            ]
         voices.append(notes)
+    if random.random() < 0.25:
+        return Music(beats, voices[::-1], None)
     before, owner = (random.randrange(len(voices[0])) for _ in range(2))
     return Music(beats, voices, (random.choice(_SIGNS), before, owner) if random.random() < 0.3 else None)
 
@@ -162,6 +174,9 @@ def exported(music: Music, divisions: int, habit: Habit) -> str | None:
             passed.setdefault(cursor, clock)
             cursor, clock = note.end, clock + duration
             passed.setdefault(cursor, clock)
+        if habit.pads and cursor < music.beats and (count := step(Fraction(music.beats))) > 0:
+            words.append(f">{count}")
+            cursor, clock = Fraction(music.beats), clock + count
     return score(" ".join(words))
 
 
@@ -174,6 +189,7 @@ def trials(seed: int, divisions: int) -> Iterator[tuple[str, str]]:
             random.choice(("round", "floor", "last", "onsets")),
             random.choice(("summed", "true", "absolute")),
             random.random() < 0.4,
+            random.random() < 0.3,
         )
         enough = lcm(divisions, *(note.length.denominator for notes in right.voices for note in notes))
         rounded, exact = exported(right, divisions, habit), exported(right, enough, habit)

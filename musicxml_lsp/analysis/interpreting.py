@@ -13,7 +13,7 @@ from ..score.events import Context, Event, Interpretation, Measure
 from ..score.items import Content, Sign
 from ..score.layout import AS_WRITTEN, Judge, lay_out
 from ..score.rounding import is_nearly_right, is_rounded
-from ..score.time import QUARTER, Number, Time, divide
+from ..score.time import QUARTER, Number, Time, divide, magnitude
 from ..score.values import TYPES, Ratio, Value, value_of
 
 _MOST_SINGLE_TRIES = 6
@@ -115,7 +115,7 @@ def reread(draft: Measure, judge: Judge, interpretation: Interpretation) -> Meas
 
 
 def _with_other_values(draft: Measure) -> frozenset[int]:
-    """The notes with no ratio that look rounded, in voices where each such duration is some other written value.
+    """The notes with no ratio that look rounded, in voices where each such duration has another reading.
 
     That is how a false dot, a lost tuplet mark or swing looks at few divisions.
     """
@@ -132,6 +132,9 @@ def _has_other_value(event: Event) -> bool:
     value, stated = event.note.value, event.stated
     if not value or not stated:
         return False
+    # Swing comes in any proportion.
+    if 5 * magnitude(stated - value.length) >= value.length >= TYPES["16th"]:
+        return True
     simple = (value_of(stated), value_of(stated, Ratio(3, 2)))
     return any(other and other.dots < 2 for other in simple) or any(
         value._replace(ratio=ratio).length == stated for ratio in _USUAL_RATIOS

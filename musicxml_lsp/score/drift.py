@@ -132,17 +132,22 @@ class Drift:
         """The odds of each place at which a step may end."""
         aimed, direct = self._stated + step, cursor + step
         summed = [*self._landmarks.get(aimed, ()), *self._after_unwritten_notes(cursor, step, ahead)]
+        if direct in summed and not ahead.first:
+            return dict.fromkeys(summed, 1)
         furthest = self._onsets[-1]
         ends = {end for end in (self._bar, furthest) if end}
         limit = self._limit and max(self._limit, furthest)
         places = {0, cursor, *summed, *ends, *(end - ahead.length for end in ends)}
         places.update(place for aim in {aimed, direct} for place in self._near(aim, ahead))
+        # A measure rest may last as long as the rounded durations of another voice add up to.
+        fills_as_stated = ahead.untyped and self._bar in self._landmarks.get(ahead.stated, ())
         odds = {direct: 0.0}
         for place in sorted(place for place in places | {direct} if place >= 0 or place == direct):
             match = 1 if place in summed else self._match(place, cursor, step)
             if match:
                 prior = self._prior(place, cursor, step, ahead, place in summed)
-                odds[place] = match * prior * ahead.fit(place, ends, limit, self._division)
+                own_ends = {ahead.length} if fills_as_stated and not place else ends
+                odds[place] = match * prior * ahead.fit(place, own_ends, limit, self._division)
                 if self._is_short and place < furthest < place + ahead.length != self._bar:
                     odds[place] *= _LENGTHENS_A_PICKUP
         return odds

@@ -68,6 +68,22 @@ def test_fix_leaves_it(name, unsafe):
     assert repair_text(case(name), unsafe=unsafe).text == case(name)
 
 
+@pytest.mark.parametrize(
+    "measure",
+    [
+        "d5 2/4 C5:3:eighth D5:2:eighth C5:5:quarter",
+        "d10 1/4 " + "C5:2:16th " * 5,
+        "d3 2/4 C5:6:half <6 v2 " + "C4:1:eighth " * 3,
+        "d2 4/4 C5:8:whole <8 v2 C4:1:eighth. D4:1:eighth",
+    ],
+    ids=["light swing", "a quintuplet with no mark", "a triplet in a voice that ends early", "a false dot"],
+)
+def test_another_reading_goes_before_rounding(measure):
+    text = score(measure)
+    assert set(rules(text)) == {"duration-mismatch"}
+    assert repair_text(text).text == text
+
+
 def test_swing_is_a_mismatch_that_either_name_suppresses():
     text = case("suppressed-swing")
     assert rules(text) == rules(text.replace("duration-rounded", "duration-mismatch")) == []
@@ -95,6 +111,14 @@ def test_a_rounded_measure_is_made_exact_or_left(divisions):
             f"d12 2/4 {triplet(4, 4, 4)} {words(6)} C5:12:quarter",
         ),
         (f"d4 1/4 {figures(1, 2)} {triplet(1, 1, 1)}", f"d12 1/4 {figures(4, 8)} {triplet(4, 4, 4)}"),
+        (
+            f"d24 1/4 {septuplet(3)} <21 v2 r:21:",
+            f"d168 1/4 {septuplet(24)} <168 v2 r:168:",
+        ),
+        (
+            f"d24 2/4 {septuplet(3)} C5:24:quarter <24 {words(0)} >24",
+            f"d168 2/4 {septuplet(24)} C5:168:quarter <168 {words(0)} >168",
+        ),
     ],
     ids=[
         "the last of a tuplet takes the rest",
@@ -102,6 +126,8 @@ def test_a_rounded_measure_is_made_exact_or_left(divisions):
         "a sign that points back to its note",
         "a sign between two notes",
         "figures",
+        "a measure rest as long as the rounded voice",
+        "a sign placed by moves",
     ],
 )
 def test_it_is_made_exact(rounded, exact):
