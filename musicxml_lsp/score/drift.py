@@ -131,6 +131,8 @@ class Drift:
     def _weigh(self, cursor: Time, step: Time, ahead: Ahead) -> dict[Time, float]:
         """The odds of each place at which a step may end."""
         aimed, direct = self._stated + step, cursor + step
+        if not aimed and not direct:
+            return {0: 1}
         summed = [*self._landmarks.get(aimed, ()), *self._after_unwritten_notes(cursor, step, ahead)]
         if direct in summed and not ahead.first:
             return dict.fromkeys(summed, 1)
@@ -138,7 +140,8 @@ class Drift:
         ends = {end for end in (self._bar, furthest) if end}
         limit = self._limit and max(self._limit, furthest)
         places = {0, cursor, *summed, *ends, *(end - ahead.length for end in ends)}
-        places.update(place for aim in {aimed, direct} for place in self._near(aim, ahead))
+        for aim in {aimed, direct}:
+            places.update(place for place in self._near(aim, ahead) if magnitude(place - aim) < self._slack)
         # A measure rest may last as long as the rounded durations of another voice add up to.
         fills_as_stated = ahead.untyped and self._bar in self._landmarks.get(ahead.stated, ())
         odds = {direct: 0.0}
