@@ -77,7 +77,7 @@ class Drift:
         cursor, may_vanish = event.onset, event.note.rest and event.note.hidden
         odds = self._weigh(cursor, stated, self._ahead.get(event.index, Ahead()))
         later = {end: each for end, each in odds.items() if end > cursor or (may_vanish and end == cursor)}
-        return self._choose(later) - cursor
+        return self._choose(later, notes_follow=False) - cursor
 
     def filling_length(self, event: Event, stated: Time) -> Time:
         """The true length of a note that is taken at its duration. If that fills the measure, so does this."""
@@ -91,7 +91,7 @@ class Drift:
         """The true time at which a move lands. It is negative for a backup that goes too far."""
         ahead, aimed = self._ahead.get(index, Ahead()), self._stated + step
         if self._slack:
-            landing = self._choose(self._weigh(cursor, step, ahead)) if step else cursor
+            landing = self._choose(self._weigh(cursor, step, ahead), bool(ahead.first)) if step else cursor
         elif (known := self._among_wrong_durations(cursor, step, ahead)) is not None:
             landing = known
         else:
@@ -110,11 +110,13 @@ class Drift:
             return direct
         return self._landmarks[aimed][0] if aimed in self._landmarks else None
 
-    def _choose(self, odds: dict[Time, float]) -> Time:
+    def _choose(self, odds: dict[Time, float], notes_follow: bool) -> Time:
+        """The likeliest place. A rival puts the measure in doubt."""
         best, *others = sorted(odds, key=lambda place: -odds[place])
-        # A natural place is a rival however well the best one fits. The start has such odds that they always tell.
+        # A natural place is a rival however well the best one fits, unless a move only goes to a barline.
+        # The start is so likely that it is a rival by its odds alone.
         least = odds[best] / _CLEAR_LEAD
-        is_at_barline = best in (0, self._bar)
+        is_at_barline = best in (0, self._bar) and not notes_follow
         rivals = [
             other
             for other in others

@@ -144,11 +144,18 @@ IN_DOUBT = f"C5:24:quarter {septuplet(3)} <21 v2 C4:6:16th v1"
     "held",
     [
         IN_DOUBT,
+        f"{septuplet(3)} C5:24:quarter <45 v2 C4:24:quarter v1",
         f"{IGNORE} {septuplet(3)} C5:24:quarter",
         f"{septuplet(3)} hr:3:{{<lyric><text>la</text></lyric>}} C5:24:quarter",
         f"{words(24)} {septuplet(3)} C5:3:32nd C5:21:eighth..",
     ],
-    ids=["a voice in doubt", "suppressed", "a hidden rest with a lyric", "a sign in doubt"],
+    ids=[
+        "a voice in doubt",
+        "a voice that may start late",
+        "suppressed",
+        "a hidden rest with a lyric",
+        "a sign in doubt",
+    ],
 )
 def test_a_measure_that_is_left_keeps_its_times_among_exact_ones(held, unsafe):
     plain = f"{septuplet(3)} C5:24:quarter"
