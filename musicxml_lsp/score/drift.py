@@ -133,7 +133,9 @@ class Drift:
     def _weigh(self, cursor: Time, step: Time, ahead: Ahead) -> dict[Time, float]:
         """The odds of each place at which a step may end."""
         aimed, direct = self._stated + step, cursor + step
-        if not aimed and not direct:
+        # A measure rest may last as long as the rounded durations of another voice add up to.
+        fills_as_stated = ahead.untyped and self._bar in self._landmarks.get(ahead.stated, ())
+        if not aimed and (not direct or fills_as_stated):
             return {0: 1}
         summed = [*self._landmarks.get(aimed, ()), *self._after_unwritten_notes(cursor, step, ahead)]
         if direct in summed and not ahead.first:
@@ -144,15 +146,12 @@ class Drift:
         places = {0, cursor, *summed, *ends, *(end - ahead.length for end in ends)}
         for aim in {aimed, direct}:
             places.update(place for place in self._near(aim, ahead) if magnitude(place - aim) < self._slack)
-        # A measure rest may last as long as the rounded durations of another voice add up to.
-        fills_as_stated = ahead.untyped and self._bar in self._landmarks.get(ahead.stated, ())
         odds = {direct: 0.0}
         for place in sorted(place for place in places | {direct} if place >= 0 or place == direct):
             match = 1 if place in summed else self._match(place, cursor, step)
             if match:
                 prior = self._prior(place, cursor, step, ahead, place in summed)
-                own_ends = {ahead.length} if fills_as_stated and not place else ends
-                odds[place] = match * prior * ahead.fit(place, own_ends, limit, self._division)
+                odds[place] = match * prior * ahead.fit(place, ends, limit, self._division)
                 if self._is_short and place < furthest < place + ahead.length != self._bar:
                     odds[place] *= _LENGTHENS_A_PICKUP
         return odds
