@@ -58,6 +58,15 @@ async def test_so_it_is_beside_the_rest_of_a_new_measure(editor, layout, xml):
     assert squeezed(result) == squeezed(score("d1 4/4 C4:4:whole"))
 
 
+async def test_a_new_score_takes_a_measure_of_notes_one_after_the_other(editor):
+    text = (await offered(editor, "‸")).accept("score: melody")
+    for _ in range(4):
+        at = re.search(r"<note>\s*<rest", text).start()
+        text = accept_later(await offered(editor, f"{text[:at]}n‸{text[at:]}"), "note", at + 1, "ote")
+        assert rules(text) == []
+    assert (text.count("<pitch>"), text.count("<rest")) == (4, 1)
+
+
 async def write(document, step, octave):
     """Takes a quarter at the end of the last measure, and types into its two blanks."""
     at = document.text.rindex("</note>") + len("</note>")

@@ -4,6 +4,7 @@ import type { ExtensionContext, TextEditor } from "vscode";
 import type { Server } from "../server";
 import { registerEdits } from "./edits";
 import { registerNewScore } from "./new-score";
+import { registerSteps } from "./steps";
 import { registerTags } from "./tags";
 
 export function registerWriting(
@@ -13,5 +14,6 @@ export function registerWriting(
 ): void {
   registerEdits(context, server, currentEditor);
   registerNewScore(context);
+  registerSteps(context, server);
   registerTags(context, server);
 }

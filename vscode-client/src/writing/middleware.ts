@@ -21,7 +21,8 @@ export const WRITING: Middleware = {
       // Tab takes the value that is offered, and whoever pressed it in a snippet wants to go on.
       if (item.kind === CompletionItemKind.EnumMember) item.command = NEXT_BLANK;
     }
-    return answer;
+    // VS Code keeps these items right by itself. If it asked again for each letter, Enter could take a stale one.
+    return items;
   },
   // The extension does this itself, whether or not `editor.formatOnType` is set.
   provideOnTypeFormattingEdits: () => [],
