@@ -15,7 +15,8 @@ from musicxml_lsp.analysis.located import LocatedFinding, locate
 from musicxml_lsp.edit.draft import draft_of, end_of, lines_of
 from musicxml_lsp.repair.applying import apply, net_edits
 from musicxml_lsp.repair.fixing import repair
-from musicxml_lsp.repair.ranking import CONFIDENT, own_fixes
+from musicxml_lsp.repair.measured import CONFIDENT
+from musicxml_lsp.repair.ranking import own_fixes
 from musicxml_lsp.source.files import load
 
 from .common import for_each, percent, print_table, scores_in

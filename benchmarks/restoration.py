@@ -16,7 +16,8 @@ from musicxml_lsp.analysis.document import Document
 from musicxml_lsp.analysis.located import LocatedFinding, locate
 from musicxml_lsp.edit.fix import Fix
 from musicxml_lsp.repair.fixing import Choice, repair
-from musicxml_lsp.repair.ranking import CONFIDENT, ranked_fixes
+from musicxml_lsp.repair.measured import CONFIDENT
+from musicxml_lsp.repair.ranking import ranked_fixes
 from musicxml_lsp.source.text import edited_chunks
 
 from .common import percent, print_table

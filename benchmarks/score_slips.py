@@ -17,7 +17,8 @@ from lxml import etree
 
 from musicxml_lsp.analysis.document import Document
 from musicxml_lsp.analysis.located import locate
-from musicxml_lsp.repair.ranking import CONFIDENT, ranked_fixes
+from musicxml_lsp.repair.measured import CONFIDENT
+from musicxml_lsp.repair.ranking import ranked_fixes
 from musicxml_lsp.source.edits import apply_edits
 from musicxml_lsp.source.files import load
 
@@ -92,7 +93,7 @@ def wrong_order(root: Element, rng: random.Random) -> bool:
     first, second = rng.choice(
         [("voice", "type"), ("duration", "voice"), ("type", "stem"), ("alter", "octave")]
     )
-    parents = root.xpath(f"//measure//*[{first} and {second}]")
+    parents = root.xpath(f"//*[{first} and {second} and ancestor::measure]")
     for parent in parents:
         parent.find(second).addnext(parent.find(first))
     return len(parents) >= FEWEST_SLIPS

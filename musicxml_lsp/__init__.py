@@ -6,9 +6,23 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from .analysis.settings import SettingsError
     from .collection.api import Repair, check_path, check_paths, check_score, check_text, repair_text
-    from .collection.results import FileResult, Finding, FixTitle, Position, Range, Related, TextEdit
+    from .collection.results import (
+        AppliedFix,
+        Change,
+        ChangeSide,
+        FileResult,
+        Finding,
+        FixTitle,
+        Position,
+        Range,
+        Related,
+        TextEdit,
+    )
 
 __all__ = [
+    "AppliedFix",
+    "Change",
+    "ChangeSide",
     "FileResult",
     "Finding",
     "FixTitle",

@@ -1,3 +1,4 @@
+import logging
 import os
 from pathlib import Path
 from random import Random
@@ -7,6 +8,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from benchmarks.common import scores_in
+from musicxml_lsp.repair.guarding import REFUSALS
 from musicxml_lsp.source.files import load
 
 pytest.register_assert_rewrite("tests.fix_tables")
@@ -32,6 +34,20 @@ def cache_home(tmp_path_factory, monkeypatch):
     home = tmp_path_factory.getbasetemp() / "caches" / uuid4().hex
     monkeypatch.setenv("XDG_CACHE_HOME", str(home))
     return home
+
+
+class _Refusals(logging.Handler):
+    def emit(self, record):
+        pytest.fail(record.getMessage())
+
+
+@pytest.fixture(autouse=True)
+def guard_is_quiet():
+    """A fix that the guard has to refuse is a fault. A test that wants a refusal overrides this."""
+    REFUSALS.setLevel(logging.INFO)
+    REFUSALS.addHandler(handler := _Refusals())
+    yield
+    REFUSALS.removeHandler(handler)
 
 
 @pytest.fixture(scope="session")

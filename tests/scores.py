@@ -18,7 +18,8 @@ import re
 from musicxml_lsp.analysis.document import Document
 from musicxml_lsp.analysis.located import locate
 from musicxml_lsp.analysis.settings import Settings
-from musicxml_lsp.repair.ranking import CONFIDENT, ranked_fixes
+from musicxml_lsp.repair.measured import CONFIDENT
+from musicxml_lsp.repair.ranking import ranked_fixes
 from musicxml_lsp.source.edits import apply_edits
 
 _NOTE = re.compile(

@@ -30,6 +30,7 @@ from .arrangement import (
     timewise,
 )
 from .checked_score import CheckedScore
+from .condition import Condition
 from .settings import Settings
 from .slots import Slot
 from .spellings import declares_accidentals
@@ -75,6 +76,10 @@ class Document:
         """The same, for edits that reach many measures."""
         self.rehearsals: deque[Any] = deque(maxlen=_MOST_REHEARSALS)
         """What the latest trials have checked."""
+        self.condition: Condition | None = None
+        """Once `score_condition` has been asked for it."""
+        self.keeps_condition = False
+        """During a repair, since a score does not become more reliable by losing its findings."""
         self._far_reaching = False
         """An edit anywhere may change how the whole text is cut or declared."""
         self._stray_groups = False
@@ -126,6 +131,7 @@ class Document:
     def forget_repairs(self) -> None:
         self.searched, self.tried, self._outlines = {}, {}, {}
         self.rehearsals.clear()
+        self.condition = self.condition if self.keeps_condition else None
 
     def content(self, slot: Slot) -> Content:
         assert self.reader is not None

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from click import style
 
-from ..collection.repairing import Change
+from ..collection.repairing import NewText
 from .terminal import plain
 
 _CONTEXT = 3
@@ -19,7 +19,7 @@ _NEEDS_QUOTES = re.compile(rb'[\x00-\x1f\x7f"\\]|##\[|\A | \Z')
 _COLOURS = {"-": "red", "+": "green", "@": "cyan"}
 
 
-def why_no_patch(change: Change) -> str | None:
+def why_no_patch(change: NewText) -> str | None:
     if change.score.member is not None:
         return "the score is inside an archive"
     if change.score.form.is_wide:
@@ -27,7 +27,7 @@ def why_no_patch(change: Change) -> str | None:
     return None
 
 
-def patch(path: Path, change: Change) -> bytes:
+def patch(path: Path, change: NewText) -> bytes:
     """For `patch -p0` and `git apply -p0`."""
     name = os.fsencode((from_here(path) or path).as_posix())
     if _NEEDS_QUOTES.search(name):
@@ -40,7 +40,7 @@ def patch(path: Path, change: Change) -> bytes:
     return b"--- %b\n+++ %b\n%b" % (name, name, "".join(_hunks(old, new)).encode("latin-1"))
 
 
-def readable(path: Path, change: Change, margin: str = "") -> Iterator[str]:
+def readable(path: Path, change: NewText, margin: str = "") -> Iterator[str]:
     """Behind a margin, no program takes the lines for a part of the patch around them."""
     name = plain(f"{path}/{change.score.member}" if change.score.member else str(path))
     yield style(f"{margin}--- {name}\n{margin}+++ {name}", bold=True) + "\n"

@@ -11,14 +11,15 @@ import click
 from ..collection import pool
 from ..collection.checking import cause_of
 from ..collection.discovery import plan
-from ..collection.repairing import Change, repair_file
+from ..collection.repairing import NewText, Repaired, repair_file
 from ..collection.settings_file import Selection
 from ..repair.fixing import Choice
-from ..repair.ranking import CONFIDENT
+from ..repair.measured import CONFIDENT
 from .diff import from_here, patch, readable, why_no_patch
 from .options import jobs_option, paths_argument, selection_options
 from .output import say
 from .progress import Bar
+from .reports.json_report import as_json
 from .terminal import count, plain, plain_path
 
 
@@ -32,6 +33,14 @@ from .terminal import count, plain, plain_path
     help=f"With --unsafe, the least confidence of a fix. At 0, every first fix is applied.  [default: {CONFIDENT}]",
 )
 @click.option("--diff", is_flag=True, help="Show the changes, and write nothing.")
+@click.option(
+    "--format",
+    "report",
+    type=click.Choice(["text", "json"]),
+    default="text",
+    show_default=True,
+    help="How to list what was done. With --diff, json lists what would be done, in place of the patch.",
+)
 @jobs_option
 @selection_options
 def fix(
@@ -39,6 +48,7 @@ def fix(
     unsafe: bool,
     min_confidence: float | None,
     diff: bool,
+    report: str,
     jobs: int | None,
     selection: Selection,
 ) -> None:
@@ -49,9 +59,12 @@ def fix(
         raise click.BadParameter("nan is not in the range 0<=x<=1.", param_hint="--min-confidence")
     least = CONFIDENT if min_confidence is None else min_confidence
     work = plan(paths, selection)
-    task = partial(repair_file, choice=Choice(least if unsafe else None), write=not diff)
+    task = partial(
+        repair_file, choice=Choice(least if unsafe else None), write=not diff, as_data=report == "json"
+    )
     fixed: Counter[str] = Counter()
     left: Counter[str] = Counter()
+    files: list[str] = []
     changed = held_back = status = 0
     with Bar("Fixing", len(work)) as bar:
         outcomes = pool.run(task, work, jobs or pool.cores())
@@ -64,10 +77,15 @@ def fix(
                 if outcome.problem:
                     bar.say(f"{name}: not written, and unchanged: {plain(outcome.problem)}\n", err=True)
                     status = 2
-                for change in outcome.changes:
-                    _show(bar, work[index].path, change)
-                if outcome.fixed and not diff:
-                    bar.say(f"{name}: fixed {count(outcome.fixed.total(), 'finding')}\n")
+                if report == "json":
+                    listed = {
+                        "path": outcome.left.path,
+                        "held_back": outcome.held_back,
+                        "applied": outcome.applied,
+                    }
+                    files.append(as_json(listed))
+                else:
+                    _list(bar, work[index].path, outcome, diff)
                 for finding in outcome.left.findings:
                     if finding.rule == "unreadable-file":
                         bar.say(f"{name}: {plain(finding.message)}\n", err=True)
@@ -77,17 +95,29 @@ def fix(
                 changed += bool(outcome.fixed)
                 # With --diff, the faults that it shows are still in the file.
                 status = max(status, not outcome.left.ok or bool(outcome.changes))
-    # Beside a diff the totals go to standard error, so that the output stays a patch.
+    if report == "json":
+        say('{"files": [\n' + ",\n".join(files) + "\n]}\n")
+    # Beside a diff or JSON the totals go to standard error, so that the output stays one.
+    aside = diff or report == "json"
     verb = "Would fix" if diff else "Fixed"
-    say(_totals(f"{verb} {count(fixed.total(), 'finding')} in {count(changed, 'file')}", fixed), err=diff)
-    say(_totals(f"{count(left.total(), 'finding')} {'would be left' if diff else 'left'}", left), err=diff)
+    say(_totals(f"{verb} {count(fixed.total(), 'finding')} in {count(changed, 'file')}", fixed), err=aside)
+    say(_totals(f"{count(left.total(), 'finding')} {'would be left' if diff else 'left'}", left), err=aside)
     if held_back:
         fixes = f"{held_back:,} first {'fix' if held_back == 1 else 'fixes'}"
-        say(f"Held back {fixes} with a confidence under {least:g}. `check` shows them.\n", err=diff)
+        say(f"Held back {fixes} with a confidence under {least:g}. `check` shows them.\n", err=aside)
     sys.exit(int(status))
 
 
-def _show(bar: Bar, path: Path, change: Change) -> None:
+def _list(bar: Bar, path: Path, outcome: Repaired, diff: bool) -> None:
+    for change in outcome.changes:
+        _show(bar, path, change)
+    if outcome.fixed or outcome.lines:
+        name, lines = plain_path(str(path)), "".join(f"  {plain(line)}\n" for line in outcome.lines)
+        verb = "would fix" if diff else "fixed"
+        bar.say(f"{name}: {verb} {count(outcome.fixed.total(), 'finding')}\n{lines}", err=diff)
+
+
+def _show(bar: Bar, path: Path, change: NewText) -> None:
     name, terminal = plain_path(str(path)), sys.stdout.isatty()
     if reason := why_no_patch(change):
         bar.say(f"{name}: this diff is for reading only, since {reason}.\n", err=True)

@@ -8,15 +8,16 @@ from pathlib import Path
 
 from ..analysis.settings import Settings, SettingsError
 from ..repair.fixing import Choice
-from ..repair.ranking import CONFIDENT
+from ..repair.measured import CONFIDENT
 from ..source.limits import Unreadable
 from . import pool
+from .applied import applied_fixes
 from .checking import check_file, failure, findings_of, open_score, plain_finding, unreadable
 from .discovery import plan
 from .job import Job
 from .other_formats import check_partitura
 from .repairing import repair_document
-from .results import FileResult, Finding
+from .results import AppliedFix, FileResult, Finding
 from .settings_file import Selection, project_of
 
 PathLike = str | os.PathLike[str]
@@ -28,6 +29,8 @@ class Repair:
     fixed: dict[str, int]
     """By rule, how many findings are gone."""
     left: tuple[Finding, ...]
+    applied: tuple[AppliedFix, ...] = ()
+    """Each fix that was made, with what it changed."""
 
 
 def check_path(
@@ -89,7 +92,8 @@ def repair_text(
         )
     except Unreadable as error:
         return Repair(text, {}, unreadable("", str(error), settings).result.findings)
-    return Repair(str(document.text), dict(tally.fixed), findings_of(document))
+    applied = applied_fixes(tally.ledger, document.text)
+    return Repair(str(document.text), dict(tally.fixed), findings_of(document), applied)
 
 
 def check_paths(

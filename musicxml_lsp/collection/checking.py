@@ -14,6 +14,7 @@ from ..analysis.settings import Settings
 from ..analysis.slots import Part
 from ..edit.fix import Fix
 from ..readers.note_cache import NoteCache
+from ..repair.measured import is_measured
 from ..repair.ranking import affordable_fixes, first_fix
 from ..rules.registry import RULES
 from ..score.words import quoted
@@ -186,8 +187,12 @@ def describe(document: Document, located: LocatedFinding, with_fixes: bool, deta
 
 
 def _plain_fix(fix: Fix, confidence: float, edits: tuple[TextEdit, ...] | None) -> FixTitle:
-    # Rounded down, so that no fix seems to reach a bar that it misses.
-    return FixTitle(fix.title, fix.safe, floor(confidence * 1000 + 1e-9) / 1000, fix.reason, edits)
+    return FixTitle(fix.title, fix.safe, rounded_down(confidence), fix.reason, edits, is_measured(fix.kind))
+
+
+def rounded_down(confidence: float) -> float:
+    """No fix may seem to reach a bar that it misses."""
+    return floor(confidence * 1000 + 1e-9) / 1000
 
 
 def _plain_edits(text: Text, located: LocatedFinding, fix: Fix) -> tuple[TextEdit, ...] | None:

@@ -65,13 +65,13 @@ def _to_finding(data: Any) -> Finding:
 
 def _fix(fix: FixTitle) -> object:
     edits = fix.edits and [(_range(edit.range), edit.text) for edit in fix.edits]
-    return fix.title, fix.safe, fix.confidence, fix.reason, edits
+    return fix.title, fix.safe, fix.confidence, fix.reason, edits, fix.measured
 
 
 def _to_fix(data: Any) -> FixTitle:
-    title, safe, confidence, reason, edits = data
+    title, safe, confidence, reason, edits, measured = data
     plain = None if edits is None else tuple(TextEdit(_to_range(where), text) for where, text in edits)
-    return FixTitle(title, safe, confidence, reason, plain)
+    return FixTitle(title, safe, confidence, reason, plain, measured)
 
 
 def _range(where: Range) -> object:

@@ -7,9 +7,12 @@ from typing import NamedTuple
 from ..analysis.document import Document
 from ..analysis.located import count_findings
 from ..repair.fixing import Choice, Tally, repair
+from ..repair.ledger import Ledger
+from ..repair.listing import listed
 from ..rules.base import Severity
 from ..source.files import SavedScore, ScoreFile, load
 from ..source.limits import Unreadable
+from .applied import applied_fixes
 from .checking import (
     Checked,
     check_file,
@@ -23,10 +26,10 @@ from .checking import (
 from .job import Job
 from .memory import collector_paused
 from .other_formats import is_other_format
-from .results import FileResult
+from .results import AppliedFix, FileResult
 
 
-class Change(NamedTuple):
+class NewText(NamedTuple):
     score: SavedScore
     text: str
     """What its text would become."""
@@ -36,11 +39,26 @@ class Repaired(NamedTuple):
     left: FileResult
     """The findings of the file as it now stands, or would stand."""
     fixed: Counter[str]
-    changes: tuple[Change, ...] = ()
+    changes: tuple[NewText, ...] = ()
     """Where they were only to be shown."""
     problem: str | None = None
     """Why the file could not be written."""
     held_back: int = 0
+    lines: tuple[str, ...] = ()
+    """What was done, in words."""
+    applied: tuple[AppliedFix, ...] = ()
+    """The same as data, where that was asked for."""
+
+
+class _Done(NamedTuple):
+    """The repair of one score of a file."""
+
+    text: str
+    left: Checked
+    fixed: Counter[str]
+    held_back: int = 0
+    lines: tuple[str, ...] = ()
+    applied: tuple[AppliedFix, ...] = ()
 
 
 def repair_document(text: str, document: Document, choice: Choice) -> tuple[Document, Tally]:
@@ -51,27 +69,27 @@ def repair_document(text: str, document: Document, choice: Choice) -> tuple[Docu
         return document, tally
     fresh = document.afresh(document.settings)
     worse = not fresh.is_score or any(now > was for now, was in zip(_seriousness(fresh), before, strict=True))
-    return (
-        (Document(text, document.settings, form=document.form), Tally(Counter())) if worse else (fresh, tally)
-    )
+    if not worse:
+        return fresh, tally
+    original = Document(text, document.settings, form=document.form)
+    return original, Tally(Counter(), 0, Ledger(original))
 
 
 @collector_paused()
-def repair_file(job: Job, choice: Choice, write: bool) -> Repaired | None:
+def repair_file(job: Job, choice: Choice, write: bool, as_data: bool = False) -> Repaired | None:
     """None for other XML that was only found in a folder."""
     if is_other_format(job.path.name) and (checked := check_file(job)):
         return Repaired(checked.result, Counter())
     try:
         file = load(job.path)
-        texts, left, tallies = zip(
-            *(_repair_score(job, file, score, choice) for score in file.scores), strict=True
-        )
+        done = [_repair_score(job, file, score, choice, as_data) for score in file.scores]
     except Unreadable as error:
         if is_skipped(job, error):
             return None
         return Repaired(unreadable(job.path, str(error), job.settings).result, Counter())
+    texts = [each.text for each in done]
     changes = tuple(
-        Change(score, text) for score, text in zip(file.scores, texts, strict=True) if text != score.text
+        NewText(score, text) for score, text in zip(file.scores, texts, strict=True) if text != score.text
     )
     try:
         if changes and write:
@@ -83,24 +101,27 @@ def repair_file(job: Job, choice: Choice, write: bool) -> Repaired | None:
         as_it_was = [check_saved(job._replace(fixes=False), file, score) for score in file.scores]
         problem = getattr(error, "strerror", None) or str(error)
         return Repaired(gathered(job, file, as_it_was).result, Counter(), problem=problem)
-    fixed, held_back = (
-        sum((tally.fixed for tally in tallies), Counter[str]()),
-        sum(t.held_back for t in tallies),
+    return Repaired(
+        gathered(job, file, [each.left for each in done]).result,
+        sum((each.fixed for each in done), Counter[str]()),
+        () if write else changes,
+        held_back=sum(each.held_back for each in done),
+        lines=tuple(line for each in done for line in each.lines),
+        applied=tuple(fix for each in done for fix in each.applied),
     )
-    return Repaired(gathered(job, file, left).result, fixed, () if write else changes, held_back=held_back)
 
 
-def _repair_score(job: Job, file: ScoreFile, score: SavedScore, choice: Choice) -> tuple[str, Checked, Tally]:
-    """Its new text, the findings that are left, and how many are gone."""
+def _repair_score(job: Job, file: ScoreFile, score: SavedScore, choice: Choice, as_data: bool) -> _Done:
     try:
         document = open_score(score.text, job.settings, score.form)
     except Unreadable:
-        return score.text, check_saved(job, file, score), Tally(Counter())
+        return _Done(score.text, check_saved(job, file, score), Counter())
     with closing(document):
-        repaired, tally = repair_document(score.text, document, choice)
+        repaired, (fixed, held_back, ledger) = repair_document(score.text, document, choice)
         with closing(repaired):
             left = Checked(FileResult(str(job.path), findings_of(repaired, in_full=False)))
-            return str(repaired.text), left, tally
+            applied = applied_fixes(ledger, repaired.text) if as_data else ()
+            return _Done(str(repaired.text), left, fixed, held_back, tuple(listed(ledger.entries)), applied)
 
 
 def _seriousness(document: Document) -> tuple[int, int]:

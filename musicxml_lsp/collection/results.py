@@ -43,6 +43,8 @@ class FixTitle:
     reason: str | None = field(default=None, compare=False)
     edits: tuple[TextEdit, ...] | None = field(default=None, compare=False)
     """In the order of the text. None for a fix that reaches beyond its measure."""
+    measured: bool = field(default=False, compare=False)
+    """Whether the confidence is a measured chance. If not, it only orders the fixes."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -72,3 +74,32 @@ class FileResult:
     def ok(self) -> bool:
         """It has no error and no warning."""
         return all(finding.severity == "info" for finding in self.findings)
+
+
+@dataclass(frozen=True, slots=True)
+class ChangeSide:
+    """Where a change stands in the old or in the new score. What does not apply is None."""
+
+    part: str | None
+    measure: str | None
+    measure_index: int | None
+    range: Range | None
+
+
+@dataclass(frozen=True, slots=True)
+class Change:
+    aspect: str
+    message: str
+    old: ChangeSide | None
+    """None where the measure is on the other side only."""
+    new: ChangeSide | None
+
+
+@dataclass(frozen=True, slots=True)
+class AppliedFix:
+    rule: str
+    title: str
+    safe: bool
+    confidence: float
+    changes: tuple[Change, ...]
+    """Empty for a fix that changes only how the file is written."""

@@ -54,7 +54,7 @@ def measure_changes(
 
 def music_differences(old: Music, new: Music, named: Container[int] = ()) -> list[Difference]:
     partners = paired_notes(old, new, named)
-    found = [*note_differences(old, new, partners), *sign_differences(old, new, partners)]
+    found = [*note_differences(old, new, partners), *sign_differences(old, new, partners, named)]
     if old.length != new.length and not any(what.aspect in (Aspect.NOTE, Aspect.RHYTHM) for what in found):
         sentence = f"it now lasts {words.quarters(new.length)}, not {words.quarters(old.length)}"
         found.append(Difference(Aspect.RHYTHM, Verb.CHANGED, frozenset(["measure length"]), sentence))

@@ -22,6 +22,19 @@ LAYOUT_ATTRIBUTES = frozenset(
 _COUNTED_ATTRIBUTES = frozenset(("attack", "release", "make-time", "divisions", "offset"))
 _COUNTED_ELEMENTS = frozenset(("duration", "offset"))
 _DEFAULTS = frozenset((("number", "1"), ("print-object", "yes"), ("location", "right"), ("implicit", "no")))
+_GROUPS = frozenset(("notations", "articulations", "technical", "ornaments", "direction-type"))
+ASPECTS = {
+    "tie": Aspect.TIE,
+    "tied": Aspect.TIE,
+    "lyric": Aspect.LYRIC,
+    "beam": Aspect.BEAM,
+    "accidental": Aspect.PITCH,
+    "tuplet": Aspect.RHYTHM,
+    "grace": Aspect.RHYTHM,
+    "stem": Aspect.LAYOUT,
+    "print": Aspect.LAYOUT,
+    "defaults": Aspect.LAYOUT,
+}
 _NAMES = {
     "time": "time signature",
     "harmony": "chord symbol",
@@ -64,6 +77,20 @@ def spelt(element: Element) -> str:
 
 def fact_of(element: Element, aspect: Aspect, subject: str | None = None) -> Fact:
     return Fact(aspect, subject or name_of(element), _spoken(element), spelt(element))
+
+
+def leaves(element: Element, aspect: Aspect) -> Iterator[Fact]:
+    """A fact for each mark or sign in an element, however they are grouped."""
+    tag = name_of(element)
+    if tag in _GROUPS:
+        yield from (fact for fact in own_facts(element, aspect) if fact.subject == "text")
+        # What a group says, such as that it is not drawn, it says of each of its children.
+        said = "".join(map(str, attributes_of(element)))
+        hidden = "hidden " * (element.get("print-object", "").strip() == "no")
+        for fact in (fact for child in element for fact in leaves(child, aspect)):
+            yield fact._replace(name=hidden + fact.name, detail=said + fact.detail)
+    else:
+        yield fact_of(element, ASPECTS.get(tag, aspect), "tie" if tag == "tied" else None)
 
 
 def own_facts(element: Element, aspect: Aspect, known: tuple[str, ...] = ()) -> Iterator[Fact]:

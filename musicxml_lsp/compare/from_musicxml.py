@@ -16,32 +16,17 @@ from lxml import etree
 from ..readers.notes import read_note
 from ..readers.numbers import read_count, read_number
 from ..readers.signs import read_attributes
-from ..score.items import Meter, Note
+from ..score.items import Meter
 from ..score.time import QUARTER, Number, Time, divide
 from ..source.chunks import Scanner
 from ..source.parsing import Element, Malformed, Prolog
-from .elements import fact_of, layout_of, name_of, own_facts, spelt, timing_of
+from .elements import ASPECTS, fact_of, layout_of, leaves, name_of, own_facts, timing_of
 from .facts import Aspect, Fact, MeasureFacts, Music, NoteFacts, SignFacts
+from .note_marks import note_with_marks
 
 _SETS_TIME = re.compile(r"<(?:divisions|time)[\s>]")
 _COUNT = re.compile(r"<(duration|offset)>(-?[0-9]{1,18})<")
 _OTHER_COUNTS = ("<duration", "<offset", "divisions", "attack", "release", "make-time", "offset=", "&")
-_READ_AS_NOTE = frozenset(
-    ("pitch", "unpitched", "rest", "chord", "duration", "voice", "type", "dot", "time-modification", "staff")
-)
-_GROUPS = frozenset(("notations", "articulations", "technical", "ornaments", "direction-type"))
-_ASPECTS = {
-    "tie": Aspect.TIE,
-    "tied": Aspect.TIE,
-    "lyric": Aspect.LYRIC,
-    "beam": Aspect.BEAM,
-    "accidental": Aspect.PITCH,
-    "tuplet": Aspect.RHYTHM,
-    "grace": Aspect.RHYTHM,
-    "stem": Aspect.LAYOUT,
-    "print": Aspect.LAYOUT,
-    "defaults": Aspect.LAYOUT,
-}
 _HEADER_GROUPS = frozenset(("work", "identification", "encoding", "part-list"))
 # A hidden rest with nothing but these is no more than a gap.
 _OF_A_GAP = frozenset(
@@ -85,7 +70,7 @@ class MusicXMLFacts(NamedTuple):
         same = Counter(map(_as_written, _entries(unless_in)))
         facts: list[Fact] = []
         for entry in _entries(root):
-            aspect = _ASPECTS.get(name_of(entry), Aspect.HEADER)
+            aspect = ASPECTS.get(name_of(entry), Aspect.HEADER)
             if entry.tag in _HEADER_GROUPS:
                 facts += own_facts(entry, aspect)
             elif same and same[written := _as_written(entry)] > 0:
@@ -134,28 +119,11 @@ def _as_written(element: Element) -> bytes:
     return b"" if element.tag in _HEADER_GROUPS else etree.tostring(element, with_tail=False)
 
 
-def _leaves(element: Element, aspect: Aspect) -> Iterator[Fact]:
-    """A fact for each mark or sign in an element, however they are grouped."""
-    tag = name_of(element)
-    if tag in _GROUPS:
-        yield from own_facts(element, aspect, known=("print-object",))
-        is_hidden = element.get("print-object", "").strip() == "no"
-        for fact in (fact for child in element for fact in _leaves(child, aspect)):
-            yield (
-                fact._replace(name=f"hidden {fact.name}", detail=f"hidden {fact.detail}")
-                if is_hidden
-                else fact
-            )
-    else:
-        yield fact_of(element, _ASPECTS.get(tag, aspect), "tie" if tag == "tied" else None)
-
-
 class _Walk:
     """Goes through a measure as a player's cursor does."""
 
     def __init__(self, element: Element, before: InForce, with_layout: bool) -> None:
         self._element, self._in_force, self._with_layout = element, before, with_layout
-        self._read = {at: read_note(child) for at, child in enumerate(element) if child.tag == "note"}
         self._notes: list[NoteFacts] = []
         self._signs: list[SignFacts] = []
         self._cursor: Time = 0
@@ -204,16 +172,16 @@ class _Walk:
         """With no divisions declared, the first note that has both its lengths stands in for them."""
         if self._in_force.divisions:
             return divide(QUARTER, self._in_force.divisions)
-        both = (divide(n.written, n.duration) for n in self._read.values() if n.written and n.duration)
+        notes = map(read_note, self._element.iterfind("note"))
+        both = (divide(note.written, note.duration) for note in notes if note.written and note.duration)
         return next(both, QUARTER)
 
     def _note(self, at: int, element: Element) -> None:
-        note = self._read[at]
+        note, marks = note_with_marks(element, self._unit, self._with_layout)
         length = (note.written or 0) if note.duration is None else note.duration * self._unit
         head = self._head if note.chord else None
         onset = head.onset if head else self._cursor
         voice = note.voice or (head.voice if head else self._unnamed_voice(onset, length))
-        marks = self._asked_for([*_marks(element, note), *timing_of(element, self._unit)], element)
         is_gap = note.rest and note.hidden and all(mark.subject in _OF_A_GAP for mark in marks)
         # Until the measure is read, the lead only tells grace notes from others, and their chords apart.
         lead = (head.lead if head and head.lead else -1 - at) if note.grace else 0
@@ -225,11 +193,6 @@ class _Walk:
         if head is None:
             self._head, self._cursor = facts, onset + length
             self._figured = self._figured if note.grace else 0
-
-    def _asked_for(self, facts: list[Fact], element: Element) -> tuple[Fact, ...]:
-        if self._with_layout:
-            return tuple(sorted([*facts, *layout_of(element)]))
-        return tuple(sorted(fact for fact in facts if fact.aspect is not Aspect.LAYOUT))
 
     def _unnamed_voice(self, onset: Time, length: Time) -> str:
         """With no `<voice>`, a note belongs to the first line that has room for it."""
@@ -244,44 +207,22 @@ class _Walk:
         staff = (read_count(element.findtext("staff")) or 1) if element.tag == "direction" else None
         facts = list(timing_of(element, self._unit, with_duration=element.tag == "figured-bass"))
         facts += (
-            _leaves(element, Aspect.SIGN) if known is None else own_facts(element, Aspect.SIGN, ("location",))
+            leaves(element, Aspect.SIGN) if known is None else own_facts(element, Aspect.SIGN, ("location",))
         )
-        self._signs += [SignFacts(time, staff, fact, at) for fact in self._asked_for(facts, element)]
+        signs = [
+            SignFacts(time, staff, fact, at)
+            for fact in (*facts, *(layout_of(element) if self._with_layout else ()))
+        ]
         for child in () if known is None else (child for child in element if child.tag not in known):
             own = read_count(child.get("number", "1")) if child.tag == "clef" else staff
-            self._signs += [SignFacts(time, own, fact, at) for fact in _leaves(child, Aspect.SIGN)]
+            signs += [SignFacts(time, own, fact, at) for fact in leaves(child, Aspect.SIGN)]
+        self._signs += [sign for sign in signs if self._with_layout or sign.fact.aspect is not Aspect.LAYOUT]
 
 
 def _side(barline: Element) -> str:
     """Files leave it out on barlines of either side. One that only opens a section is then on the left."""
     kinds = {sign.get("direction") or sign.get("type") for sign in barline.iterchildren("repeat", "ending")}
     return barline.get("location", "left" if kinds and kinds <= {"forward", "start"} else "right").strip()
-
-
-def _marks(element: Element, note: Note) -> Iterator[Fact]:
-    yield from own_facts(element, Aspect.MARK)
-    last = {child.tag: child for child in element}
-    for child in element:
-        if child.tag not in _READ_AS_NOTE:
-            yield from _leaves(child, Aspect.MARK)
-        elif _is_unread(child, note) or (
-            child is not last[child.tag] and spelt(child) != spelt(last[child.tag])
-        ):
-            yield fact_of(child, Aspect.PITCH if child.tag == "pitch" else Aspect.RHYTHM)
-        elif child.tag in ("rest", "type"):
-            aspect = Aspect.RHYTHM if child.tag == "rest" else Aspect.MARK
-            yield from (fact for fact in own_facts(child, aspect) if fact.subject != "text")
-
-
-def _is_unread(child: Element, note: Note) -> bool:
-    """Tell whether the note's own fields leave out something that this child says."""
-    match child.tag:
-        case "pitch":
-            names = [each.tag for each in child]
-            return note.pitch is None or names not in (["step", "octave"], ["step", "alter", "octave"])
-        case "type" | "dot" | "time-modification":
-            return note.value is None
-    return False
 
 
 def with_leads(notes: list[NoteFacts]) -> list[NoteFacts]:

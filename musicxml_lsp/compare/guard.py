@@ -1,8 +1,9 @@
 """Holds what a fix or a musical edit does against what it has declared."""
 
-from collections.abc import Container, Iterable
+from collections.abc import Container, Iterable, Sequence
 from typing import NamedTuple
 
+from ..score.time import Time
 from .change import Change, Verb
 from .facts import Aspect, Music
 from .pairing import paired_notes
@@ -39,19 +40,32 @@ def _is_covered(change: Change, permit: Permit, named: Named) -> bool:
     return all(subject in allowed or (what.verb, subject) in allowed for subject in what.subjects)
 
 
-def upset(old: Music, new: Music) -> str | None:
-    """Say what a change of timing has upset that a safe fix must keep, or give None.
+class Retimed(NamedTuple):
+    """A note whose start a change of timing may have moved."""
 
-    A full measure stays full. A voice that enters after a gap still starts with a note that it started with, since
-    nothing written says where it starts.
-    """
+    voice: str
+    old_onset: Time
+    old_length: Time
+    new_onset: Time
+
+
+def upset(old: Music, new: Music) -> str | None:
+    """Say what a change of timing has upset that a safe fix must keep, or give None."""
     if old.meter and old.length == old.meter.length != new.length:
         return "the measure is no longer full"
-    partners = paired_notes(old, new)
-    ends = {(note.voice, note.onset + note.length) for note in old.notes if note.length}
-    for was, now in partners.items():
-        if was.onset and (was.voice, was.onset) not in ends:
-            others = [b.onset for a, b in partners.items() if a.onset == was.onset and a.voice != was.voice]
-            if others and now.onset not in others:
-                return "notes that started together no longer do"
-    return None
+    notes = [Retimed(a.voice, a.onset, a.length, b.onset) for a, b in paired_notes(old, new).items()]
+    return "notes that started together no longer do" if parts_voices(notes) else None
+
+
+def parts_voices(notes: Sequence[Retimed]) -> bool:
+    """Tell whether a voice that enters after a gap has left all the notes that it started with.
+
+    Nothing written says where such a voice starts, so only those notes do.
+    """
+    ends = {(note.voice, note.old_onset + note.old_length) for note in notes if note.old_length}
+    for note in notes:
+        if note.old_onset and (note.voice, note.old_onset) not in ends:
+            others = [n.new_onset for n in notes if n.old_onset == note.old_onset and n.voice != note.voice]
+            if others and note.new_onset not in others:
+                return True
+    return False

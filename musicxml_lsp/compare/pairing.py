@@ -15,14 +15,14 @@ class _Stroke(NamedTuple):
 
     notes: list[NoteFacts]
     sounds: frozenset[Hashable]
-    carried: frozenset[Fact]
+    carried: frozenset[Fact | tuple[Fact]]
     """Its marks, and the signs that stand at its onset."""
 
 
 def paired_notes(old: Music, new: Music, named: Container[int] = ()) -> Partners:
     """Where it is open which of several equal notes has gone, it is one of the `named` items."""
-    partners: Partners = {}
-    ours, theirs = _voices(old), _voices(new)
+    partners = _in_another_voice(old, new)
+    ours, theirs = _voices(old, partners.keys()), _voices(new, set(partners.values()))
     lines = [(ours[voice], theirs[voice]) for voice in ours if voice in theirs]
     renamed = (
         [line for voice, line in one.items() if voice not in other]
@@ -42,6 +42,15 @@ def paired_notes(old: Music, new: Music, named: Container[int] = ()) -> Partners
         gained = sorted((note for note in second_notes if note not in taken), key=_height)
         partners.update(zip(lost, gained, strict=False))
     return partners
+
+
+def _in_another_voice(old: Music, new: Music) -> Partners:
+    """Pair the notes that differ in nothing but their voice. Where two lines overlapped, their order cannot tell."""
+    unchanged: Partners = {}
+    _pair_alike(old.notes, new.notes, unchanged, (lambda note: note.says,))
+    partners = dict(unchanged)
+    _pair_alike(old.notes, new.notes, partners, (lambda note: note._replace(voice="").says,))
+    return {was: now for was, now in partners.items() if was not in unchanged}
 
 
 def _sound(note: NoteFacts) -> Hashable:
@@ -79,16 +88,19 @@ def _pair_alike(
                 taken.add(partners[note])
 
 
-def _voices(music: Music) -> dict[str, list[_Stroke]]:
+def _voices(music: Music, paired: Container[NoteFacts]) -> dict[str, list[_Stroke]]:
     chords: dict[tuple[str, object, int], list[NoteFacts]] = {}
-    for note in sorted(music.notes, key=lambda note: note.moment):
+    for note in sorted((note for note in music.notes if note not in paired), key=lambda note: note.moment):
         chords.setdefault(note.moment, []).append(note)
-    signs: dict[object, list[Fact]] = {}
+    signs: dict[object, list[tuple[Fact]]] = {}
     for sign in music.signs:
-        signs.setdefault(sign.time, []).append(sign.fact)
+        signs.setdefault(sign.time, []).append((sign.fact,))
     voices: dict[str, list[_Stroke]] = {}
     for (voice, onset, _), notes in chords.items():
-        carried = [*(mark for note in notes for mark in note.marks), *signs.get(onset, ())]
+        carried: list[Fact | tuple[Fact]] = [
+            *(mark for note in notes for mark in note.marks),
+            *signs.get(onset, ()),
+        ]
         voices.setdefault(voice, []).append(_Stroke(notes, frozenset(map(_sound, notes)), frozenset(carried)))
     return voices
 

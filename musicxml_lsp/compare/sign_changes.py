@@ -1,6 +1,6 @@
 """Says what has become of the signs of a measure. A sign that has moved with its note has not changed."""
 
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Container, Hashable, Iterator
 
 from ..score.time import Time, magnitude
 from .change import Difference, Verb
@@ -9,8 +9,11 @@ from .note_changes import beat
 from .pairing import Partners
 
 
-def sign_differences(old: Music, new: Music, partners: Partners) -> Iterator[Difference]:
-    gone, come = list(old.signs), list(new.signs)
+def sign_differences(
+    old: Music, new: Music, partners: Partners, named: Container[object] = ()
+) -> Iterator[Difference]:
+    """Where it is open which of several equal signs has gone, it is one of the `named` items."""
+    gone, come = sorted(old.signs, key=lambda sign: sign.item in named), list(new.signs)
     starts: dict[Time, set[Time]] = {}
     for note, partner in partners.items():
         starts.setdefault(note.onset, set()).add(partner.onset)

@@ -6,14 +6,17 @@ dotted eighth, 16th with an end  →  dotted eighth, 16th with a backward hook
 """
 
 from collections.abc import Iterator, Sequence, Set
+from enum import IntEnum
 from typing import NamedTuple
 
+from ..compare.facts import Aspect
+from ..compare.guard import Permit
 from ..machine.beams import PRIMARY
 from ..machine.spanners import End
 from ..score.events import Event
 from ..score.time import QUARTER, Time
 from ..source.edits import Edit
-from .fix import Fix, Odds
+from .fix import Fix, Kind, chord_of
 from .naming import named
 from .site import EditSite
 from .voice_walk import Spot, along
@@ -24,10 +27,33 @@ _Settings = dict[tuple[Spot, str], str | None]
 """By note and number, the new value of a beam. None removes it."""
 
 
+class _Support(IntEnum):
+    """What the beats and the notes around say about a reading, against its rival."""
+
+    LESS_LIKELY = 1
+    AS_LIKELY = 2
+    LIKELIER = 3
+    THE_ONLY_ONE = 4
+
+    @property
+    def of_rival(self) -> "_Support":
+        return _Support(_Support.THE_ONLY_ONE - self)
+
+
+_BEAMS = Permit((Aspect.BEAM,))
+_TURN = Kind("beam: turn an end round", _BEAMS)
+_EXTEND = Kind("beam: end it on the next note", _BEAMS)
+_JOIN = Kind("beam: join it to the next", _BEAMS)
+_CLOSE = Kind("beam: end it on its last note", _BEAMS)
+_HOOK = Kind("beam: make it a hook", _BEAMS)
+_REMOVE = Kind("beam: remove it", _BEAMS)
+
+
 class _Reading(NamedTuple):
     title: str
     settings: _Settings
-    odds: float
+    kind: Kind
+    support: _Support
     reason: str | None = None
 
 
@@ -36,14 +62,16 @@ def fixes_for(site: EditSite, ends: Sequence[End]) -> Iterator[Fix]:
     outer, *inner = sorted(ends, key=outermost_first)
     loose = {(Spot(site, site.measure.event(end.item)), end.mark.number) for end in ends}
     for reading in _readings(site, outer, {}, loose):
-        settings, odds = dict(reading.settings), reading.odds
+        settings, support = dict(reading.settings), reading.support
         for end in inner:
             if (Spot(site, site.measure.event(end.item)), end.mark.number) in settings:
                 continue
-            best = max(_readings(site, end, settings, loose), key=lambda other: other.odds)
+            best = max(_readings(site, end, settings, loose), key=lambda other: other.support)
             settings |= best.settings
-            odds = min(odds, best.odds)
-        yield Fix(reading.title, _edits(settings), odds=odds, reason=reading.reason)
+            support = min(support, best.support)
+        kind = reading.kind.where(support.name.lower().replace("_", " "))
+        on = [note for spot, _ in settings for note in chord_of(*spot)]
+        yield Fix(reading.title, _edits(settings), kind, on, reading.reason)
 
 
 def outermost_first(end: End) -> tuple[int, int]:
@@ -89,32 +117,39 @@ def _readings(
     last, behind = _run(first, end, settings)
     is_primary, level = number == PRIMARY, _level(number)
     if not is_primary and _beam(first, PRIMARY, settings) is None and (first, PRIMARY) in settings:
-        yield _Reading("Remove the beam", {(first, number): None}, Odds.DECISIVE)
+        yield _Reading("Remove the beam", {(first, number): None}, _REMOVE, _Support.THE_ONLY_ONE)
         return
     if behind and (behind, number) in loose and _beam(behind, number, settings) == opening:
         if is_primary or _beam(behind, PRIMARY, settings):
             yield _Reading(
-                f"{verb} the beam at {named(*behind, site)}", {(behind, number): closing}, Odds.STRONG
+                f"{verb} the beam at {named(*behind, site)}",
+                {(behind, number): closing},
+                _TURN,
+                _Support.LIKELIER,
             )
             return
-    # The odds that the beam goes on to the note behind, and not only as far as it is written.
-    onward = 0.0
+    # What speaks for the beam going on to the next note, and not only as far as it is written.
+    onward: _Support | None = None
     if behind and (_flags(behind.event) or 0) >= level:
         own = _beam(behind, number, settings)
         if is_primary and own in (None, opening):
             onward = _by_the_beats(last, behind, end.start, is_bare=own is None, is_single=last is first)
         elif not is_primary and _beam(behind, PRIMARY, settings) and own != closing:
-            onward = Odds.STRONG if own is None else 1.0
+            onward = _Support.LIKELIER if own is None else _Support.AS_LIKELY
         if onward and own == opening:
             title = f"Continue the beam through {named(*behind, site)}"
-            yield _Reading(title, {(behind, number): "continue"}, min(onward, Odds.FAIR))
+            yield _Reading(title, {(behind, number): "continue"}, _JOIN, onward)
         elif onward:
-            odds = _share(onward) if own is None else Odds.FAIR
-            yield _Reading(f"{verb} the beam at {named(*behind, site)}", {(behind, number): closing}, odds)
-    odds = _share(1 / onward) if onward else Odds.DECISIVE
+            support = onward if own is None else _Support.AS_LIKELY
+            yield _Reading(
+                f"{verb} the beam at {named(*behind, site)}", {(behind, number): closing}, _EXTEND, support
+            )
+    support = onward.of_rival if onward else _Support.THE_ONLY_ONE
     if last is not first:
         reason: str | None = "No note beyond it continues the beam."
-        yield _Reading(f"{verb} the beam at {named(*last, site)}", {(last, number): closing}, odds, reason)
+        yield _Reading(
+            f"{verb} the beam at {named(*last, site)}", {(last, number): closing}, _CLOSE, support, reason
+        )
     elif not is_primary and (_flags(first.event) or level) >= level and _beam(first, PRIMARY, settings):
         side = {"begin": "forward", "end": "backward"}.get(_beam(first, PRIMARY, settings) or "")
         # Within a group, a hook points to the note with which it shares a beat.
@@ -122,34 +157,29 @@ def _readings(
         hook = f"{side or ('forward' if leads else 'backward')} hook"
         reason = None if onward else "Its neighbour has fewer beams."
         yield _Reading(
-            f"Make beam {level} of {named(*first)} a {hook}", {(first, number): hook}, odds, reason
+            f"Make beam {level} of {named(*first)} a {hook}", {(first, number): hook}, _HOOK, support, reason
         )
     else:
         # The note that it led to may be lost or misread, and then the beam is the only trace of it.
         title = f"Remove {'the beam' if is_primary else f'beam {level}'} of {named(*first)}"
-        yield _Reading(title, {(first, number): None}, min(odds, Odds.FAIR))
+        yield _Reading(title, {(first, number): None}, _REMOVE, min(support, _Support.AS_LIKELY))
 
 
-def _share(ratio: float) -> float:
-    """The odds of one of two readings that is so many times likelier than the other."""
-    return Odds.STRONG if ratio > 1 else Odds.FAIR if ratio == 1 else Odds.WEAK
-
-
-def _by_the_beats(last: Spot, behind: Spot, forward: bool, is_bare: bool, is_single: bool) -> float:
+def _by_the_beats(last: Spot, behind: Spot, forward: bool, is_bare: bool, is_single: bool) -> _Support | None:
     """Beams end on beats, and seldom pass a rest or a barline."""
     earlier, later = (last, behind) if forward else (behind, last)
     if last.site.key != behind.site.key or earlier.event.end != later.event.onset:
-        return 0
+        return None
     if is_single:
-        return Odds.STRONG if is_bare else 1
+        return _Support.LIKELIER if is_bare else _Support.AS_LIKELY
     meter = last.site.measure.meter(last.event.note.staff)
     beat: Time = meter.beat if meter else QUARTER
     if meter and beat < QUARTER and not meter.length % (3 * beat):
         beat *= 3
     here, there = ((spot.event.end if forward else spot.event.onset) % beat == 0 for spot in (last, behind))
     if not is_bare:
-        return Odds.WEAK
-    return 1 if here == there else Odds.STRONG if there else Odds.WEAK
+        return _Support.LESS_LIKELY
+    return _Support.AS_LIKELY if here == there else _Support.LIKELIER if there else _Support.LESS_LIKELY
 
 
 def _edits(settings: _Settings) -> list[Edit]:

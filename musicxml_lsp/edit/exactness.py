@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from enum import Enum
 from typing import NamedTuple
 
+from ..compare.guard import Retimed, parts_voices
 from ..readers.numbers import read_number
 from ..score.events import Event, Measure
 from ..score.rounding import is_rounded, rounded_events
@@ -72,7 +73,7 @@ def obstacle(site: EditSite) -> Obstacle | None:
     is_open = exact.in_doubt or any(len(counts) > 1 for _, counts in _sign_counts(site))
     # If one tuplet that looks rounded has been taken for a fault, the others may be faults too.
     is_mixed = any(e not in rounded and is_rounded(e) and e.note.brackets for e in measure.disagreeing)
-    return Obstacle.DOUBT if is_open or is_mixed or _upsets_a_voice(exact) else None
+    return Obstacle.DOUBT if is_open or is_mixed or _upsets_a_voice(exact) or _parts_voices(exact) else None
 
 
 def has_entities(site: EditSite) -> bool:
@@ -121,6 +122,18 @@ def _upsets_a_voice(measure: Measure) -> bool:
         if step.is_note and not (after and after.run == step.run)
     )
     return any(step.stated_end == bar != step.end for step in lasts)
+
+
+def _parts_voices(measure: Measure) -> bool:
+    """Whether notes that start together by their durations would no longer do so."""
+    notes: list[Retimed] = []
+    clock: Time = 0
+    for step in measure.steps():
+        length = step.length if step.stated is None and isinstance(step, Event) else step.stated or 0
+        if isinstance(step, Event) and not (step.note.rest and step.note.hidden):
+            notes.append(Retimed(step.voice_name or "", clock, length, step.onset))
+        clock = max(clock + length, 0)
+    return parts_voices(notes)
 
 
 def _sign_counts(site: EditSite) -> Iterator[tuple[Node, list[Number]]]:

@@ -3,10 +3,19 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from ..compare.change import Verb
+from ..compare.guard import Permit
 from ..score.words import quoted
 from ..source.outline import Node
-from .fix import Fix, Odds
+from .fix import Fix, Kind
 from .xml import Editor, New
+
+_GROUPS = Permit(anywhere=("part-group",))
+_RENUMBER = Kind("part group: give both ends one number", _GROUPS)
+_STOP = Kind("part group: add its stop", _GROUPS)
+_START = Kind("part group: add its start", _GROUPS)
+_REMOVE = Kind("part group: remove the end", _GROUPS)
+_ADD_ENTRY = Kind("part list: add an entry", Permit(anywhere=((Verb.ADDED, "score-part"),)))
 
 
 class GroupEnd(NamedTuple):
@@ -42,7 +51,9 @@ def loose_ends(groups: Sequence[tuple[str, str]]) -> list[GroupEnd]:
 def group_fixes(editor: Editor, part_list: Node, group: Node, end: GroupEnd) -> Iterator[Fix]:
     if end.meant is not None:
         yield Fix(
-            f"Give the stop the number {quoted(end.meant)}", editor.set_attribute(group, "number", end.meant)
+            f"Give the stop the number {quoted(end.meant)}",
+            editor.set_attribute(group, "number", end.meant),
+            _RENUMBER,
         )
         return
     at, step = part_list.children.index(group), 1 if end.start else -1
@@ -60,13 +71,17 @@ def group_fixes(editor: Editor, part_list: Node, group: Node, end: GroupEnd) -> 
         name = quoted(entries[-1].get("id") or "")
         if end.start:
             # A group has two parts or more. With more to choose from, it may end at any.
-            odds = Odds.STRONG if len(entries) <= 2 + is_bounded else Odds.FAIR
-            yield Fix(f"Stop the group after part {name}", editor.insert_after(entries[-1], new), odds=odds)
-        else:
-            yield Fix(
-                f"Start the group at part {name}", editor.insert_before(entries[-1], new), odds=Odds.FAIR
+            kind = _STOP.where(
+                "in the only place" if len(entries) <= 2 + is_bounded else "in one of several places"
             )
-    yield Fix("Remove this <part-group>", editor.remove(group), odds=Odds.WEAK if entries else Odds.STRONG)
+            yield Fix(f"Stop the group after part {name}", editor.insert_after(entries[-1], new), kind)
+        else:
+            yield Fix(f"Start the group at part {name}", editor.insert_before(entries[-1], new), _START)
+    yield Fix(
+        "Remove this <part-group>",
+        editor.remove(group),
+        _REMOVE.where("it has parts" if entries else "it has no part"),
+    )
 
 
 def entry_fixes(editor: Editor, root: Node, name: str, place: int) -> Iterator[Fix]:
@@ -86,4 +101,4 @@ def entry_fixes(editor: Editor, root: Node, name: str, place: int) -> Iterator[F
         edits = editor.insert_before(first, New("part-list", [new]))
     else:
         return
-    yield Fix(f"Add a <score-part> for part {quoted(name)}", edits)
+    yield Fix(f"Add a <score-part> for part {quoted(name)}", edits, _ADD_ENTRY)

@@ -7,6 +7,7 @@ from fractions import Fraction
 from math import lcm
 from typing import NamedTuple
 
+from ..compare.guard import TIMING, Permit
 from ..readers.numbers import read_number
 from ..score.events import Measure
 from ..score.items import Attributes
@@ -15,7 +16,7 @@ from ..score.time import QUARTER, Number, Time, decimal, divide, in_divisions, m
 from ..source.edits import Edit, Span
 from ..source.outline import COMMENT, Node
 from .exactness import Obstacle, has_entities, has_marked_filler, obstacle, sign_counts
-from .fix import Fix, Odds
+from .fix import Fix, Kind, safe
 from .site import EditSite
 from .xml import Editor, New, move, numeral, space_before
 
@@ -34,6 +35,11 @@ _DESPITE = {
     Obstacle.DOUBT: "Make the rounded durations exact, with each voice and sign at its likeliest place",
     Obstacle.MARKED_FILLER: "Make the rounded durations exact, and remove the hidden rest with all that it carries",
 }
+_DESPITE_DOUBT = Kind(
+    "divisions: make a measure in doubt exact",
+    Permit(anywhere=(*TIMING, "place", "rest")),
+    is_only_offered=True,
+)
 _COUNTING_WORDS = {"figured-bass", *(name for names in _COUNTED.values() for name in names)}
 
 
@@ -56,14 +62,21 @@ def rescale(site: EditSite, declaration: int) -> Fix:
     """The safe fix. Each measure with an obstacle keeps its text and its old divisions."""
     title = "Make the rounded durations exact, with finer divisions"
     return Fix(
-        title, lambda: _edits(deque(_segments(site, declaration))), safe=True, scope=(site.key, declaration)
+        title,
+        lambda: _edits(deque(_segments(site, declaration))),
+        safe("divisions: make rounded durations exact"),
+        scope=(site.key, declaration),
     )
 
 
 def rescale_despite(doubt: Obstacle, doubtful: EditSite, site: EditSite, declaration: int) -> Iterator[Fix]:
     """The same, taking in one measure that the safe fix leaves, if a person can decide about it."""
     if title := _DESPITE.get(doubt):
-        yield Fix(title, lambda: _edits(deque(_segments(site, declaration, doubtful))), odds=Odds.FAIR)
+        yield Fix(
+            title,
+            lambda: _edits(deque(_segments(site, declaration, doubtful))),
+            _DESPITE_DOUBT.where(doubt.name.lower().replace("_", " ")),
+        )
 
 
 class Rewrite(NamedTuple):

@@ -10,7 +10,8 @@ from ..schema.wording import side, tag
 from ..score.words import quoted
 from ..source.edits import Edit
 from ..source.outline import Node
-from .fix import Fix, Odds
+from .fix import Fix
+from .mending.kinds import mend, removal
 from .mending.loose_text import text_fixes
 from .mending.missing import additions
 from .mending.spot import Spot, is_copy, moved
@@ -43,18 +44,28 @@ def fixes_for(breach: Breach, editor: Editor, path: str, site: EditSite | None =
         return
     match breach.kind:
         case BreachKind.VALUE if _is_idle_move(breach):
-            yield Fix(f"Remove the {tag(line[-2].name)}, which moves nothing", editor.remove(line[-2]))
+            yield Fix(
+                f"Remove the {tag(line[-2].name)}, which moves nothing",
+                editor.remove(line[-2]),
+                mend("remove an idle move"),
+            )
         case BreachKind.VALUE:
             yield from text_value_fixes(spot, breach.value_type, breach.text)
         case BreachKind.UNKNOWN:
             is_slip = bool(nearest(node.name, breach.options))
-            odds = Odds.DECISIVE if is_slip else Odds.STRONG if len(breach.options) == 1 else Odds.FAIR
-            yield from _renamings(editor, node, breach.options, odds)
+            case = (
+                "it is mistyped"
+                if is_slip
+                else "only one fits"
+                if len(breach.options) == 1
+                else "several fit"
+            )
+            yield from _renamings(editor, node, breach.options, case)
         case BreachKind.STRAY if movable:
-            yield from stray_fixes(spot, breach.options)
+            yield from stray_fixes(spot, [home for home in breach.options if home not in STRUCTURE])
             parent = element_type(breach.names[:-1])
             names = nearest(node.name, parent.grammar.declarations) if parent else []
-            yield from _renamings(editor, node, names[:1], odds=Odds.FAIR)
+            yield from _renamings(editor, node, names[:1], "it is valid elsewhere")
         case BreachKind.MISPLACED if movable:
             if fix := without_copy(spot.up):
                 yield fix
@@ -62,7 +73,9 @@ def fixes_for(breach: Breach, editor: Editor, path: str, site: EditSite | None =
             siblings = line[-2].children
             edits = moved(editor, [node], line[-2], siblings.index(node) + breach.distance)
             yield Fix(
-                f"Move {tag(node.name)} {side(breach)} {tag(breach.sibling or '')}", edits, odds=Odds.DECISIVE
+                f"Move {tag(node.name)} {side(breach)} {tag(breach.sibling or '')}",
+                edits,
+                mend("put an element in order"),
             )
             return
         case BreachKind.SURPLUS if movable:
@@ -76,7 +89,9 @@ def fixes_for(breach: Breach, editor: Editor, path: str, site: EditSite | None =
             if node.children:
                 return
             if node.name == "direction-type" and movable and not _has_other_signs(line[-2], node):
-                yield Fix("Remove the empty <direction>", editor.remove(line[-2]), odds=Odds.WEAK)
+                yield Fix(
+                    "Remove the empty <direction>", editor.remove(line[-2]), mend("remove an empty direction")
+                )
         case BreachKind.TEXT_INSIDE:
             yield from text_fixes(spot, 0)
             return
@@ -84,10 +99,14 @@ def fixes_for(breach: Breach, editor: Editor, path: str, site: EditSite | None =
             yield from text_fixes(spot.up, line[-2].children.index(node) + 1)
             return
         case BreachKind.NAMESPACE:
-            yield Fix("Remove the namespace", _without_attribute(editor, node, "xmlns"), odds=Odds.STRONG)
+            yield Fix(
+                "Remove the namespace",
+                _without_attribute(editor, node, "xmlns"),
+                mend("remove the namespace"),
+            )
             return
     if movable and _can_go(breach, node, line[-2]):
-        yield Fix(f"Remove {tag(node.name)}", editor.remove(node), odds=Odds.REMOTE)
+        yield Fix(f"Remove {tag(node.name)}", editor.remove(node), removal("an element"))
 
 
 def _has_other_signs(direction: Node, empty: Node) -> bool:
@@ -118,12 +137,14 @@ def _attribute_fixes(breach: Breach, name: str, spot: Spot) -> Iterator[Fix]:
                     yield Fix(
                         f"Rename it to {option}",
                         editor.replace(*span.span("name"), option),
-                        odds=Odds.DECISIVE if rank == 0 else Odds.FAIR,
+                        mend("rename an attribute", "to another" if rank else "to the nearest"),
                     )
         yield Fix(
-            "Remove the attribute",
+            _removing(node, name),
             _without_attribute(editor, node, name),
-            odds=Odds.WEAK if breach.options else Odds.STRONG,
+            mend(
+                "remove an unknown attribute", "it may be mistyped" if breach.options else "it is like none"
+            ),
         )
         return
     if name.startswith("xlink:") and node.attribute_span(name) is None:
@@ -140,7 +161,13 @@ def _attribute_fixes(breach: Breach, name: str, spot: Spot) -> Iterator[Fix]:
             told_attribute(spot, name),
         )
     if kind and not kind.attributes[name].required:
-        yield Fix("Remove the attribute", _without_attribute(editor, node, name), odds=Odds.REMOTE)
+        yield Fix(
+            _removing(node, name), _without_attribute(editor, node, name), removal("an invalid attribute")
+        )
+
+
+def _removing(node: Node, name: str) -> str:
+    return f"Remove {name}={quoted(node.get(name) or '')} from {tag(node.name)}"
 
 
 def id_fixes(editor: Editor, node: Node) -> Iterator[Fix]:
@@ -148,8 +175,12 @@ def id_fixes(editor: Editor, node: Node) -> Iterator[Fix]:
     if name := node.get("id"):
         # The offset tells it from other copies, in whichever measure they stand.
         fresh = f"{name}-{editor.base + node.start}"
-        yield Fix(f"Change the id to {quoted(fresh)}", editor.set_attribute(node, "id", fresh))
-        yield Fix("Remove the id", _without_attribute(editor, node, "id"), odds=Odds.FAIR)
+        yield Fix(
+            f"Change the id to {quoted(fresh)}",
+            editor.set_attribute(node, "id", fresh),
+            mend("change a repeated id"),
+        )
+        yield Fix("Remove the id", _without_attribute(editor, node, "id"), mend("remove a repeated id"))
 
 
 def _attribute(node: Node, name: str) -> re.Match[str] | None:
@@ -164,10 +195,10 @@ def _without_attribute(editor: Editor, node: Node, name: str) -> list[Edit]:
     return editor.replace(start.start(), value.end + 1, "") if start and value else []
 
 
-def _renamings(
-    editor: Editor, node: Node, names: Sequence[str], odds: float = Odds.DECISIVE
-) -> Iterator[Fix]:
+def _renamings(editor: Editor, node: Node, names: Sequence[str], case: str) -> Iterator[Fix]:
     for rank, name in enumerate(names):
         yield Fix(
-            f"Rename it to {tag(name)}", editor.rename(node, name), odds=odds if rank == 0 else Odds.WEAK
+            f"Rename it to {tag(name)}",
+            editor.rename(node, name),
+            mend("rename an element", "to another" if rank else case),
         )

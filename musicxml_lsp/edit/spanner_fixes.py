@@ -3,13 +3,14 @@
 from collections.abc import Iterator
 from itertools import islice, takewhile
 
+from ..compare.guard import Permit
 from ..machine.spanners import End, ends_in
 from ..score import words
 from ..score.events import Event
 from ..score.items import Note
 from ..source.edits import Edit
 from ..source.outline import Node
-from .fix import Fix, Odds
+from .fix import Fix, Kind, chord_of
 from .naming import named
 from .site import EditSite
 from .voice_walk import Spot, along
@@ -26,6 +27,12 @@ _STARTS = {"wedge": ("crescendo", "diminuendo"), "octave-shift": ("down", "up")}
 
 def name_of(end: End) -> str:
     return NAMES.get(end.mark.kind, end.mark.kind.replace("-", " "))
+
+
+def _kind(end: End, action: str, *also: str) -> Kind:
+    """Slurs and tremolos have kinds of their own. Lines are too rare for that, and share theirs."""
+    family = end.mark.kind if end.mark.kind in ("slur", "tremolo") else "line"
+    return Kind(f"{family}: {action}", Permit((end.mark.kind, *also)))
 
 
 def fixes_for(site: EditSite, end: End) -> Iterator[Fix]:
@@ -49,8 +56,8 @@ def fixes_for(site: EditSite, end: End) -> Iterator[Fix]:
         if not is_copy and owner.name == "direction":
             yield from _direction_ends(site, end, owner, node)
     what = f"{'second ' * is_copy}{'start' if end.start else 'stop'} of the {name_of(end)}"
-    odds = Odds.STRONG if is_copy else Odds.WEAK
-    yield Fix(f"Remove the {what} {place}", removed(editor, owner, node), odds=odds, sure=True)
+    kind = _kind(end, "remove a second end" if is_copy else "remove the end")
+    yield Fix(f"Remove the {what} {place}", removed(editor, owner, node), kind, sure=True)
 
 
 def renumbered(site: EditSite, stop: End, there: EditSite, start: End) -> Fix:
@@ -70,7 +77,9 @@ def renumbered(site: EditSite, stop: End, there: EditSite, start: End) -> Fix:
     return Fix(
         f"Give the {'start' if wrong.start else 'stop'} of the {name_of(stop)} the number {words.quoted(right.mark.number)}",
         at.editor.set_attribute(node, "number", right.mark.number),
-        odds=Odds.STRONG if site.index - there.index <= _NEAR else Odds.FAIR,
+        _kind(stop, "give both ends one number").where(
+            "near" if site.index - there.index <= _NEAR else "far apart"
+        ),
         reason="Neither end has another.",
     )
 
@@ -99,7 +108,7 @@ def _other_end(end: End, node: Node, kind: str) -> New:
 def _note_ends(site: EditSite, event: Event, end: End, node: Node) -> Iterator[Fix]:
     verb, kind = ("Stop", "stop") if end.start else ("Start", "start")
     new = _other_end(end, node, kind)
-    for (there, other), odds, reason in _places(site, event, end):
+    for (there, other), case, reason in _places(site, event, end):
         editor, note = there.editor, there.editor.item(other.index)
         if end.mark.kind not in _ORNAMENTS:
             edits = editor.add_notation(note, new)
@@ -109,16 +118,19 @@ def _note_ends(site: EditSite, event: Event, end: End, node: Node) -> Iterator[F
             edits = editor.insert_after(ornaments.children[-1], new)
         else:
             edits = editor.add_notation(note, New("ornaments", [new]))
-        yield Fix(
-            f"{verb} the {name_of(end)} at {named(there, other, site)}", edits, odds=odds, reason=reason
-        )
+        title = f"{verb} the {name_of(end)} at {named(there, other, site)}"
+        yield Fix(title, edits, _kind(end, "add the other end").where(case), chord_of(there, other), reason)
     if end.mark.kind == "tremolo" and not event.note.in_tuplet:
         edits = site.editor.set_attribute(node, "type", "single")
-        yield Fix(f"Make it a tremolo on {named(site, event)} alone", edits, odds=Odds.FAIR)
+        yield Fix(
+            f"Make it a tremolo on {named(site, event)} alone",
+            edits,
+            _kind(end, "make it one of a single note"),
+        )
 
 
-def _places(site: EditSite, event: Event, end: End) -> Iterator[tuple[Spot, float, str | None]]:
-    """The notes that may have lost the other end."""
+def _places(site: EditSite, event: Event, end: End) -> Iterator[tuple[Spot, str, str | None]]:
+    """The notes that may have lost the other end, each with the case of its kind and a reason."""
     walk = islice(along(site, event, end.start, _MOST_MEASURES), _MOST_NOTES)
     phrase = list(takewhile(lambda spot: not spot.event.note.rest, walk))
     main = [spot for spot in phrase if not spot.event.note.grace]
@@ -129,22 +141,26 @@ def _places(site: EditSite, event: Event, end: End) -> Iterator[tuple[Spot, floa
                 if not any(tie.start == onward for tie in held.event.note.ties):
                     break
                 held = spot
-            yield held, Odds.FAIR, "A trill mostly lasts as long as its note is held."
+            yield held, "where the trilled note ends", "A trill mostly lasts as long as its note is held."
         case "tremolo" if main and main[0].site is site:
             note = main[0].event.note
             if note.value == event.note.value and not note.tremolo:
-                odds = Odds.STRONG if note.in_tuplet else Odds.FAIR
-                yield main[0], odds, "The two notes have one value and one ratio."
+                case = "on a note with a ratio" if note.in_tuplet else "on a note with no ratio"
+                yield main[0], case, "The two notes have one value and one ratio."
         case "glissando" | "slide" if phrase:
             # It may also fall off a note, or lead into one, from no pitch.
-            yield phrase[0], Odds.FAIR, None
+            yield phrase[0], "on the next note", None
         case "slur" if event.note.grace and end.start and main:
-            yield main[0], Odds.FAIR, "A slur from a grace note mostly leads to its main note."
+            yield (
+                main[0],
+                "from a grace note to its main note",
+                "A slur from a grace note mostly leads to its main note.",
+            )
         case "slur" if phrase:
             free = list(takewhile(lambda spot: not _has_slur(spot.event), phrase)) or phrase[:1]
             in_measure = [spot for spot in free if spot.site is site] or free[:1]
-            yield in_measure[-1], 2 * Odds.WEAK, None
-            yield free[0], Odds.WEAK, None
+            yield in_measure[-1], "as late as its measure allows", None
+            yield free[0], "on the next note", None
 
 
 def _has_slur(head: Event) -> bool:
@@ -178,4 +194,4 @@ def _direction_ends(site: EditSite, end: End, owner: Node, node: Node) -> Iterat
                 f"Start the {name_of(end)}{f' ({kind})' * (kind != 'start')} at {named(there, head, site)}"
             )
             edits = editor.insert_before(editor.item(head.index), new)
-        yield Fix(title, edits, odds=2 * Odds.WEAK if end.start else Odds.WEAK / 2)
+        yield Fix(title, edits, _kind(end, "add the other end").where("at the barline"))

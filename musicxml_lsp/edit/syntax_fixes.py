@@ -6,13 +6,14 @@ from html.entities import html5
 from itertools import pairwise
 from typing import NamedTuple
 
+from ..compare.guard import Permit
 from ..schema.model import ElementType, element_type
 from ..schema.spelling import nearest
 from ..schema.wording import tag
 from ..source.edits import Edit, apply_edits
 from ..source.nesting import BARE_AMPERSAND, Open, Slip, Stop, Tag, first_stop
 from ..source.parsing import NO_QUOTES
-from .fix import Fix, Odds
+from .fix import Fix, Kind
 from .xml import space_before
 
 _AROUND_CHUNK = {"measure": ("score-partwise", "part"), "part": ("score-timewise", "measure")}
@@ -30,11 +31,19 @@ _UNQUOTED = re.compile(
     r"""<[\w.:-]++(?:\s++[\w:.-]++\s*+=\s*+(?:"[^"<]*+"|'[^'<]*+'))*+\s++[\w:.-]++=([\w.#-]++)(?=[\s/>])"""
 )
 
+# What broken XML said is unknown, so the guard has nothing to compare.
+_ESCAPE = Kind("syntax: write a character as XML wants it", Permit())
+_BRACKET = Kind("syntax: add a missing bracket or slash", Permit())
+_CLOSE = Kind("syntax: add an end tag", Permit())
+_OPEN = Kind("syntax: add a start tag", Permit())
+_RENAME = Kind("syntax: give both tags one name", Permit())
+_REMOVE = Kind("syntax: remove an end tag", Permit())
+
 
 class _Mend(NamedTuple):
     title: str
     edits: list[Edit]
-    odds: float = Odds.STRONG
+    kind: Kind
 
 
 def fixes_for(text: str, message: str, ends_text: bool, in_frame: bool) -> Iterator[Fix]:
@@ -45,19 +54,21 @@ def fixes_for(text: str, message: str, ends_text: bool, in_frame: bool) -> Itera
         count = len(controls)
         mends = [
             _Mend(
-                f"Remove the {f'{count} control characters' if count > 1 else 'control character'}", controls
+                f"Remove the {f'{count} control characters' if count > 1 else 'control character'}",
+                controls,
+                _ESCAPE,
             )
         ]
     elif message == NO_QUOTES and (bare := _UNQUOTED.search(text)):
-        mends = [_Mend("Put the value in quotation marks", [Edit(*bare.span(1), f'"{bare[1]}"')])]
+        mends = [_Mend("Put the value in quotation marks", [Edit(*bare.span(1), f'"{bare[1]}"')], _ESCAPE)]
     elif stop := first_stop(text):
         top = stop.open[0].tag.name if stop.open else ""
         above = () if in_frame else _AROUND_CHUNK.get(top, ())
         mends = list(_mends(text, stop, above, ends_text))
     else:
         return
-    for title, edits, odds in mends:
-        yield Fix(title, edits, odds=odds, sure=True)
+    for title, edits, kind in mends:
+        yield Fix(title, edits, kind, sure=True)
 
 
 def _entities(text: str, name: str) -> Iterator[_Mend]:
@@ -65,7 +76,7 @@ def _entities(text: str, name: str) -> Iterator[_Mend]:
     if letters := html5.get(f"{name};"):
         numbers = "".join(f"&#{ord(letter)};" for letter in letters)
         uses = re.finditer(re.escape(f"&{name};"), text)
-        yield _Mend(f"Write &{name}; as {numbers}", [Edit(*use.span(), numbers) for use in uses])
+        yield _Mend(f"Write &{name}; as {numbers}", [Edit(*use.span(), numbers) for use in uses], _ESCAPE)
 
 
 def _mends(text: str, stop: Stop, above: Sequence[str], ends_text: bool) -> Iterator[_Mend]:
@@ -74,7 +85,7 @@ def _mends(text: str, stop: Stop, above: Sequence[str], ends_text: bool) -> Iter
     if stop.slip is Slip.AMPERSAND:
         end = re.compile("[<>]|$").search(text, stop.at.start)
         bare = BARE_AMPERSAND.finditer(text, stop.at.start, end.start() if end else len(text))
-        yield _Mend("Write & as &amp;", [Edit(*each.span(), "&amp;") for each in bare])
+        yield _Mend("Write & as &amp;", [Edit(*each.span(), "&amp;") for each in bare], _ESCAPE)
     elif stop.slip is Slip.END_OF_TEXT or (is_cut and stop.open):
         yield _closing(text, stop, names if ends_text else names[len(above) :], ends_text)
     else:
@@ -86,7 +97,7 @@ def _mends(text: str, stop: Stop, above: Sequence[str], ends_text: bool) -> Iter
             if after is None or after.slip is Slip.AMPERSAND:
                 yield mend
             elif after.at.start > stop.at.end + grown:
-                yield mend._replace(odds=min(mend.odds, Odds.FAIR))
+                yield mend._replace(kind=mend.kind.where("the text stays broken"))
 
 
 def _closing(text: str, stop: Stop, names: Sequence[str], ends_text: bool) -> _Mend:
@@ -103,7 +114,9 @@ def _closing(text: str, stop: Stop, names: Sequence[str], ends_text: bool) -> _M
     edit = Edit(end, len(text) if stop.slip is Slip.LESS_THAN else end, tags)
     title = f"Close {tag(names[0])}" if len(names) == 1 else f"Close the {len(names)} open elements"
     # A text that is cut short has lost music, which closing it would hide.
-    return _Mend(title, [edit], Odds.STRONG if len(names) == 1 and not ends_text else Odds.FAIR)
+    return _Mend(
+        title, [edit], _CLOSE if len(names) == 1 and not ends_text else _CLOSE.where("the text is cut short")
+    )
 
 
 def _brackets(text: str, stop: Stop, names: Sequence[str]) -> Iterator[_Mend]:
@@ -116,16 +129,16 @@ def _brackets(text: str, stop: Stop, names: Sequence[str]) -> Iterator[_Mend]:
     ):
         at = run_in.start(1) + len(run_in[2])
         if not text[at].isspace():
-            yield _Mend("Add the missing >", [Edit(at, at, ">")])
+            yield _Mend("Add the missing >", [Edit(at, at, ">")], _BRACKET)
             return
     if unfinished := _NO_BRACKET.match(text, start):
         edits = [Edit(unfinished.end(), unfinished.end(), ">")]
         name = re.split(r"[\s/]", unfinished[0].lstrip("</"))[0]
         if name == names[-1] if unfinished[0].startswith("</") and names else kind and kind.child(name):
-            yield _Mend("Add the missing >", edits)
+            yield _Mend("Add the missing >", edits, _BRACKET)
             return
     if kind and kind.value and kind.value.accepts("<") and not text.startswith(("</", "<!", "<?"), start):
-        yield _Mend("Write < as &lt;", [Edit(start, start + 1, "&lt;")])
+        yield _Mend("Write < as &lt;", [Edit(start, start + 1, "&lt;")], _ESCAPE)
 
 
 def _end_tags(text: str, stop: Stop, names: Sequence[str]) -> Iterator[_Mend]:
@@ -137,9 +150,17 @@ def _end_tags(text: str, stop: Stop, names: Sequence[str]) -> Iterator[_Mend]:
     is_known = parent is None or kind is not None
     # No element of MusicXML holds one of its own name.
     twin = next((each.tag for outer, each in pairwise(stop.open) if outer.tag.name == each.tag.name), None)
-    if twin and text[twin.start : twin.end] == f"<{twin.name}>":
+    # A tag that has lost its < reads as text.
+    remnant = re.compile(
+        rf"(?<![<\w/-])(?={re.escape(found.name)}(?:\s[^<>]*)?>)|(?<!<)(?=/{re.escape(own)}>)"
+    )
+    if lost := remnant.search(text, inner.tag.end, found.start):
+        yield _Mend("Add the missing <", [Edit(lost.start(), lost.start(), "<")], _BRACKET)
+    elif twin and text[twin.start : twin.end] == f"<{twin.name}>":
         yield _Mend(
-            f"Make the second {tag(twin.name)} an end tag", [Edit(twin.start + 1, twin.start + 1, "/")]
+            f"Make the second {tag(twin.name)} an end tag",
+            [Edit(twin.start + 1, twin.start + 1, "/")],
+            _BRACKET,
         )
     elif found.name in names[:-1]:
         yield from _unclosed(text, stop, names)
@@ -147,12 +168,18 @@ def _end_tags(text: str, stop: Stop, names: Sequence[str]) -> Iterator[_Mend]:
         yield from _unopened(text, found, inner, kind)
     elif not is_known and parent and parent.child(found.name):
         start = inner.tag.start + 1
-        yield _Mend(f"Change {tag(own)} to {tag(found.name)}", [Edit(start, start + len(own), found.name)])
+        yield _Mend(
+            f"Change {tag(own)} to {tag(found.name)}", [Edit(start, start + len(own), found.name)], _RENAME
+        )
     else:
         # Where both names are allowed, the start tag may be the one that is wrong.
         is_rival = parent and parent.child(found.name)
         edit = Edit(found.start + 2, found.start + 2 + len(found.name), own)
-        yield _Mend(f"Change the end tag to </{own}>", [edit], Odds.FAIR if is_rival else Odds.STRONG)
+        yield _Mend(
+            f"Change the end tag to </{own}>",
+            [edit],
+            _RENAME.where("either name is allowed") if is_rival else _RENAME,
+        )
 
 
 def _unclosed(text: str, stop: Stop, names: Sequence[str]) -> Iterator[_Mend]:
@@ -161,17 +188,21 @@ def _unclosed(text: str, stop: Stop, names: Sequence[str]) -> Iterator[_Mend]:
     if kind is None:
         if not inner.children and (outer := element_type(names[:-1])) and outer.value:
             # Words in angle brackets, in an element that holds text.
-            yield _Mend("Write < as &lt;", [Edit(inner.tag.start, inner.tag.start + 1, "&lt;")], Odds.FAIR)
+            yield _Mend(
+                "Write < as &lt;",
+                [Edit(inner.tag.start, inner.tag.start + 1, "&lt;")],
+                _ESCAPE.where("it may be a tag"),
+            )
         return
     stranger = _first_stranger(inner, kind) or stop.at
     end, own = len(text[: stranger.start].rstrip()), inner.tag
     if end == own.end:
-        yield _Mend(f"Close {tag(own.name)}", [Edit(end - 1, end - 1, "/")])
+        yield _Mend(f"Close {tag(own.name)}", [Edit(end - 1, end - 1, "/")], _BRACKET)
         return
     is_nested = bool(inner.children) and inner.children[0] is not stranger
     on_own_line = is_nested and space_before(text, inner.children[0].start)[:1] in ("\r", "\n")
     lead = space_before(text, own.start) if on_own_line else ""
-    yield _Mend(f"Close {tag(own.name)}", [Edit(end, end, f"{lead}</{own.name}>")])
+    yield _Mend(f"Close {tag(own.name)}", [Edit(end, end, f"{lead}</{own.name}>")], _CLOSE)
 
 
 def _unopened(text: str, found: Tag, parent: Open, kind: ElementType) -> Iterator[_Mend]:
@@ -181,12 +212,12 @@ def _unopened(text: str, found: Tag, parent: Open, kind: ElementType) -> Iterato
     stranger = _first_stranger(parent, kind)
     if own and own.value and before.strip():
         start = found.start - len(before.lstrip())
-        yield _Mend(title, [Edit(start, start, f"<{found.name}>")])
+        yield _Mend(title, [Edit(start, start, f"<{found.name}>")], _OPEN)
     elif own and stranger and own.child(stranger.name):
         start = len(text[: stranger.start].rstrip())
-        yield _Mend(title, [Edit(start, start, f"{space_before(text, found.start)}<{found.name}>")])
+        yield _Mend(title, [Edit(start, start, f"{space_before(text, found.start)}<{found.name}>")], _OPEN)
     else:
-        yield _Mend(f"Remove </{found.name}>", [Edit(found.start, found.end, "")], Odds.FAIR)
+        yield _Mend(f"Remove </{found.name}>", [Edit(found.start, found.end, "")], _REMOVE)
 
 
 def _first_stranger(element: Open, kind: ElementType) -> Tag | None:

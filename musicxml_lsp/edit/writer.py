@@ -6,6 +6,8 @@ from itertools import accumulate, zip_longest
 from math import lcm
 from typing import NamedTuple
 
+from ..compare.facts import Aspect
+from ..compare.guard import TIMING
 from ..score.events import Context, Event, Shift
 from ..score.items import Move, Note, Sign
 from ..score.time import Number, Time, in_divisions, magnitude
@@ -14,11 +16,15 @@ from ..source.outline import COMMENT
 from . import notes
 from .beams import Beams, drawn, groups, redrawn
 from .draft import Chord, Draft, Tone, draft_of, end_of, lines_of
+from .fix import Element
 from .offsets import following_offsets
 from .rescaling import Rewrite, can_refine, refine, refine_within
 from .site import EditSite
 from .sounds import set_sound, set_staff
 from .xml import New, move, space_before
+
+FOLLOWING = (*TIMING, Aspect.BEAM, "tuplet")
+"""What the writer may change on notes that an edit has not named: where they start, their rounding, beams and brackets."""
 
 
 class Written(NamedTuple):
@@ -46,6 +52,12 @@ def write(site: EditSite, old: Draft, new: Draft, also: Sequence[Time] = ()) -> 
     least = lcm(*(in_divisions(time, 1).denominator for time in (*times, *also)))
     rewrite = Rewrite(least, lambda divisions: _Writer(site, old, new, divisions).edits())
     return Written(lambda: refine(site, rewrite), refine_within(site, rewrite), writer.moves_follow)
+
+
+def rewritten(site: EditSite, old: Draft, new: Draft) -> list[Element]:
+    """Name the notes of the chords that an edit has replaced, for `Fix.on`."""
+    kept = set(new)
+    return [(site.key, item) for chord in old if chord not in kept for item in chord.items]
 
 
 def write_sounds(site: EditSite, new: Mapping[Event, Note]) -> list[Edit]:

@@ -7,14 +7,15 @@ from ..analysis.habits.alternation import Alternation
 from ..analysis.habits.causes import Cure
 from ..analysis.habits.chances import is_mistimed_in_chord, resting_voices
 from ..analysis.sites import SlotSite
+from ..compare.guard import TIMING, Permit
 from ..edit import musical
 from ..edit.draft import Draft, draft_of, end_of, lines_of
-from ..edit.fix import Fix, Odds
+from ..edit.fix import Fix, Kind
 from ..edit.meters import set_meters
 from ..edit.writer import write
 from ..rules.base import RawFinding
 from ..rules.duration_rounded import DurationRounded
-from ..rules.tie_fixes import SAME_ENDS
+from ..rules.tie_fixes import CERTAINLY_TURN, REMOVE
 from ..score.events import Measure
 from ..score.items import Meter
 from ..score.signatures import likely_meters
@@ -22,25 +23,30 @@ from ..score.time import Time
 from ..source.edits import Edit
 
 _MEASURES_ASKED = 16
+_TIME_CHORDS = Kind("chord: give its notes one duration", Permit(anywhere=TIMING))
+_SINGLE_RESTS = Kind("rest: let it last one measure", Permit(anywhere=(*TIMING, "rest", "value", "measure")))
+_SET_METERS = Kind("meter: give alternating measures theirs", Permit(anywhere=("time",)))
 
 
 def cures(cure: Cure, site: SlotSite, finding: RawFinding, alternation: Alternation) -> list[Fix]:
     """Those that mend a whole measure or part have a scope, which is equal for all its findings."""
     match cure:
         case Cure.CHORD_DURATION:
-            return [Fix("", lambda: _written(site, _chords_timed), sure=True, scope=site.key)]
+            return [Fix("", lambda: _written(site, _chords_timed), _TIME_CHORDS, sure=True, scope=site.key)]
         case Cure.ONE_MEASURE_REST:
-            return [Fix("", lambda: _written(site, _rests_single), sure=True, scope=site.key)]
+            return [Fix("", lambda: _written(site, _rests_single), _SINGLE_RESTS, sure=True, scope=site.key)]
         case Cure.TIME_SIGNATURES:
-            return [Fix("", lambda: _signatures(site, alternation), sure=True, scope=site.slot.part)]
+            return [
+                Fix("", lambda: _signatures(site, alternation), _SET_METERS, sure=True, scope=site.slot.part)
+            ]
     fixes = list(finding.rule.fixes(finding, site))
     if isinstance(finding.rule, DurationRounded):
         # A measure that is in doubt is no surer for the others that were rounded.
         return [fix for fix in fixes if fix.safe]
     if cure is Cure.ADD_THE_END and finding.rule.name == "tie-unpaired":
         # An end that is surely of the wrong type needs no second one beside it.
-        turning = [fix for fix in fixes if fix.reason == SAME_ENDS and fix.odds == Odds.DECISIVE]
-        return turning or [fix for fix in fixes if not fix.title.startswith("Remove")]
+        turning = [fix for fix in fixes if fix.kind == CERTAINLY_TURN]
+        return turning or [fix for fix in fixes if fix.kind.action != REMOVE.action]
     return fixes
 
 

@@ -1,18 +1,23 @@
-"""Tries the fixes for a finding, and gives each that clears it its confidence."""
+"""Tries the fixes for a finding, and gives each that clears it and passes the guard its confidence."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from math import inf
 from typing import NamedTuple
 
 from ..analysis.document import Document
-from ..edit.fix import Fix, Odds
+from ..edit.fix import Basis, Fix
 from ..rules.base import Rule
+from ..score import words
 from ..source.edits import Edit, overlap
+from .guarding import inspect
+from .measured import UNSURE, is_measured, odds_of
 from .rhythm import OutOfReach, Proposal
 from .trial import Effect, try_edits
 
-# What it does to a fix's odds that it clears fewer findings than a rival, and that it leaves as many as it found.
-_FOR_EACH_FINDING_LEFT, _MOST_IF_NO_BETTER = 0.02, Odds.FAIR
+# The most odds of a fix that leaves as many findings as it found, or that takes a note's marks away with it.
+_DOUBTFUL = 1.0
+_DOUBTFUL_IN_SEARCH = 2.0
 
 
 class Ranked(NamedTuple):
@@ -24,10 +29,11 @@ class Ranked(NamedTuple):
         return self.fix.safe or self.confidence >= least
 
 
-class _Tried(NamedTuple):
+class Tried(NamedTuple):
     fix: Fix
     effect: Effect | None
     """None for one that is offered untried."""
+    loses_marks: bool = False
 
     def clears(self, rule: Rule) -> bool:
         return self.effect is None or rule in self.effect.cleared
@@ -36,28 +42,41 @@ class _Tried(NamedTuple):
     def findings(self) -> int:
         return -1 if self.effect is None else self.effect.findings
 
-    def capped(self, odds: float) -> float:
-        return min(odds, _MOST_IF_NO_BETTER) if self.effect and not self.effect.does_good else odds
+    @property
+    def is_doubtful(self) -> bool:
+        return self.loses_marks or (self.effect is not None and not self.effect.does_good)
 
 
 _Best = dict[str, tuple[Fix, float]]
 """By title, the fix with the best odds."""
 
 
-def untried(fixes: Iterable[Fix]) -> list[Ranked]:
-    """For the frame and for broken XML, which no trial can judge."""
-    return _among([_Tried(fix, None) for fix in fixes])
-
-
 def out_of_reach(least: float, fixes: Iterable[Fix]) -> OutOfReach | None:
     """None if one would have this confidence, given that it passed its trial and all its rivals failed."""
-    most = max((inf if fix.safe else fix.odds / (1 + fix.odds) for fix in fixes), default=inf)
-    return OutOfReach(most) if most < least else None
+    most = max((confidence_of(fix, odds_of(fix) / (1 + odds_of(fix))) for fix in fixes), default=inf)
+    return OutOfReach(most) if most < min(least, 1) else None
 
 
-def tried(document: Document, fixes: Iterable[Fix], rule: Rule) -> list[Ranked]:
+def tried(document: Document, fixes: Iterable[Fix], rule: Rule) -> list[Tried]:
+    """Those that clear a finding of the rule, and that the guard lets pass."""
     seen: set[tuple[Edit, ...]] = set()
-    return _among([each for fix in fixes if (each := _try(document, fix, seen)) and each.clears(rule)])
+    return [each for fix in fixes if (each := _try(document, fix, seen)) and each.clears(rule)]
+
+
+def among(clearing: Sequence[Tried]) -> list[Ranked]:
+    """Share the confidence among rivals, by the odds of their kinds."""
+    fewest = min((each.findings for each in clearing), default=0)
+    best: _Best = {}
+    for each in clearing:
+        odds = odds_of(each.fix, each.findings > fewest)
+        _keep(best, each.fix, min(odds, _DOUBTFUL) if each.is_doubtful else odds)
+    return _ranked(best, 1 + sum(odds for _, odds in best.values()))
+
+
+def confidence_of(fix: Fix, chance: float) -> float:
+    if fix.kind.basis in (Basis.SAFE, Basis.ASKED):
+        return 1.0
+    return chance if is_measured(fix.kind) and not fix.kind.is_only_offered else min(chance, UNSURE)
 
 
 class Search:
@@ -68,7 +87,7 @@ class Search:
 
     def __init__(self, proposals: Sequence[Proposal]) -> None:
         self._proposals = proposals
-        self._tried: list[_Tried | None] = []
+        self._tried: list[Tried | None] = []
         self._seen: set[tuple[Edit, ...]] = set()
 
     def ranked(self, document: Document, rule: Rule, most: int) -> list[Ranked]:
@@ -76,32 +95,31 @@ class Search:
         total = 1 + sum(proposal.odds for proposal in self._proposals)
         for at, (odds, write) in enumerate(self._proposals):
             # A cap on a rival would raise the others.
-            if odds <= _MOST_IF_NO_BETTER and sum(ahead >= odds for _, ahead in best.values()) >= most:
+            if odds <= _DOUBTFUL_IN_SEARCH and sum(ahead >= odds for _, ahead in best.values()) >= most:
                 break
             if at == len(self._tried):
                 self._tried.append(_try(document, fix, self._seen) if (fix := write()) else None)
             if (each := self._tried[at]) and each.clears(rule):
-                total -= odds - each.capped(odds)
-                _keep(best, each.fix, each.capped(odds))
+                capped = min(odds, _DOUBTFUL_IN_SEARCH) if each.is_doubtful else odds
+                total -= odds - capped
+                _keep(best, each.fix, capped)
         return _ranked(best, total)
 
 
-def _try(document: Document, fix: Fix, seen: set[tuple[Edit, ...]]) -> _Tried | None:
+def _try(document: Document, fix: Fix, seen: set[tuple[Edit, ...]]) -> Tried | None:
     edits = tuple(fix.stand_in if callable(fix.change) else fix.change)
-    if fix.sure or (callable(fix.change) and not edits):
-        return _Tried(fix, None)
+    if callable(fix.change) and not edits:
+        return Tried(fix, None)
     if not edits or edits in seen or overlap(edits):
         return None
     seen.add(edits)
-    return (effect := try_edits(document, edits)) and _Tried(fix, effect)
-
-
-def _among(clearing: Sequence[_Tried]) -> list[Ranked]:
-    fewest = min((each.findings for each in clearing), default=0)
-    best: _Best = {}
-    for each in clearing:
-        _keep(best, each.fix, each.capped(each.fix.odds * _FOR_EACH_FINDING_LEFT ** (each.findings - fewest)))
-    return _ranked(best, 1 + sum(odds for _, odds in best.values()))
+    effect = None if fix.sure else try_edits(document, edits)
+    if not (effect or fix.sure):
+        return None
+    changes, is_refused = inspect(document, fix, edits)
+    if lost := list(dict.fromkeys(mark.name for change in changes for mark in change.what.lost)):
+        fix = replace(fix, title=f"{fix.title}, with the {words.listed(lost)}")
+    return None if is_refused else Tried(fix, effect, bool(lost))
 
 
 def _keep(best: _Best, fix: Fix, odds: float) -> None:
@@ -110,5 +128,6 @@ def _keep(best: _Best, fix: Fix, odds: float) -> None:
 
 
 def _ranked(best: _Best, total: float) -> list[Ranked]:
-    ranked = [Ranked(fix, 1.0 if fix.safe else odds / total) for fix, odds in best.values()]
+    by_odds = sorted(best.values(), key=lambda entry: -entry[1])
+    ranked = [Ranked(fix, confidence_of(fix, odds / total)) for fix, odds in by_odds]
     return sorted(ranked, key=lambda entry: -entry.confidence)

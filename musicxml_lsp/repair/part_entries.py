@@ -1,32 +1,38 @@
 """A writer makes the same slip in each `<score-part>`. Any edit to the header ends a round, so these are made together."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from ..analysis.document import Document
 from ..analysis.located import LocatedFinding, locate_roughly
 from ..edit.fix import Fix
 from ..source.edits import Edit, Span, apply_edits
+from .offers import Ranked
 from .ranking import fix_to_apply
 
 
-def with_other_entries(
-    document: Document, first: LocatedFinding, edits: Sequence[Edit], least: float
-) -> Sequence[Edit]:
-    """The edits for one finding of the frame, and with them one schema fix in each other entry of the part list."""
+def in_other_entries(
+    document: Document, first: LocatedFinding, fix: Fix, least: float
+) -> Iterator[tuple[LocatedFinding, Ranked]]:
+    """For a fix of the frame, one schema fix in each other entry of the part list that can be made with it."""
     own = _entry(document, first)
-    if own is None or not _lie_in(own, edits):
-        return edits
-    chosen = {own: edits}
+    if own is None or not _lie_in(own, fix.edits()):
+        return
+    taken = {own}
     for other in locate_roughly(document):
         entry = _entry(document, other)
-        if entry and entry not in chosen:
-            fix = fix_to_apply(document, other, least, by_habit=False)
-            if isinstance(fix, Fix) and _lie_in(entry, fix.edits()):
-                chosen[entry] = fix.edits()
-    # As one edit, since each makes the frame be read anew.
-    start, end = min(chosen).start, max(chosen).end
-    every = (edit.shifted(-start) for each in chosen.values() for edit in each)
-    return [Edit(start, end, apply_edits(document.text.between(start, end), every))]
+        if entry and entry not in taken:
+            ranked = fix_to_apply(document, other, least, by_habit=False)
+            if isinstance(ranked, Ranked) and _lie_in(entry, ranked.fix.edits()):
+                taken.add(entry)
+                yield other, ranked
+
+
+def as_one_edit(document: Document, edits: Sequence[Edit]) -> Edit:
+    """Each edit of the frame has it read anew."""
+    start, end = min(edit.start for edit in edits), max(edit.end for edit in edits)
+    return Edit(
+        start, end, apply_edits(document.text.between(start, end), (e.shifted(-start) for e in edits))
+    )
 
 
 def _entry(document: Document, located: LocatedFinding) -> Span | None:

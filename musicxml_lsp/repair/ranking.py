@@ -8,26 +8,20 @@ from ..analysis.document import Document
 from ..analysis.habits.causes import Cure
 from ..analysis.located import LocatedFinding
 from ..analysis.slots import Slot
-from ..analysis.suppression import Suppressions
 from ..edit.fix import Fix
 from ..edit.xml import Editor
-from ..rules.base import RawFinding
 from ..source.edits import Edit
 from .applying import is_editable
 from .cases import FaultyMeasure
+from .circumstances import circumstance_of, rhythm_findings
+from .guarding import inspect, with_names_of
 from .habits import habit_edits_here, habit_fix
-from .offers import Ranked, Search, out_of_reach, tried, untried
+from .measured import CONFIDENT, odds_of, trust_under
+from .offers import Ranked, Search, among, confidence_of, out_of_reach, tried
 from .rhythm import MOST_FIXES, OutOfReach, proposals
 from .typed import is_about_lengths, typed_fix
 
-CONFIDENT = 0.9
-"""From here on a fix is preferred in the editor and, by default, applied by `--unsafe`."""
 _MOST_FINDINGS_TIMES_ITEMS = 20_000
-_OF_A_HABIT, _IF_NOTES_MAY_BE_LOST = 0.98, 0.5
-_OF_TYPING = 0.98
-_OF_LOOSE_ENDS = ("spanner-unpaired", "tie-unpaired", "tuplet-unpaired")
-_OF_LOST_TIME = ("measure-short", "part-length-mismatch", "move-outside-measure", "chord-duration")
-_BLIND_TO_NOTES = ("meter-mismatch", "schema")
 
 
 class NoFix(NamedTuple):
@@ -44,14 +38,15 @@ def ranked_fixes(document: Document, located: LocatedFinding, most: int = MOST_F
     ranked = _with_habit(document, located, most)
     if (fix := _as_typed(document, located)) is None:
         return ranked
-    rivals = (Ranked(f, c * (1 - _OF_TYPING)) for f, c in ranked if f.stand_in != fix.stand_in)
-    return [Ranked(fix, _OF_TYPING), *rivals]
+    # The others would undo what was typed, so they are only listed.
+    return [Ranked(fix, 1), *(Ranked(f, 0) for f, _ in ranked if f.stand_in != fix.stand_in)]
 
 
 def _as_typed(document: Document, located: LocatedFinding) -> Fix | None:
     slot = located.origin
     if slot and slot.typed and is_about_lengths(located.finding.rule) and is_editable(document, slot):
-        return typed_fix(document.score, slot)
+        fix = typed_fix(document.score, slot)
+        return fix if fix and not inspect(document, fix, fix.stand_in).is_refused else None
     return None
 
 
@@ -65,10 +60,16 @@ def _with_habit(document: Document, located: LocatedFinding, most: int) -> list[
         return own
     if not has_cure(located):
         return [own[0], Ranked(fix, own[0].confidence), *own[1:]]
-    sureness = 1.0 if fix.safe else _OF_A_HABIT
+    sureness = _of_habit(document, located, fix)
     # A fix that is confident by itself does here what the habit's does everywhere. The others are its rivals.
-    own = [Ranked(f, min(c, sureness) if c >= CONFIDENT else c * (1 - sureness)) for f, c in own]
+    own = [Ranked(f, min(c if c >= CONFIDENT else c * (1 - sureness), sureness)) for f, c in own]
     return [Ranked(fix, sureness), *own]
+
+
+def _of_habit(document: Document, located: LocatedFinding, fix: Fix) -> float:
+    """The confidence that a habit's fix is right at any one of its places."""
+    trust = trust_under(circumstance_of(document, located))
+    return confidence_of(fix, trust.lowered(odds_of(fix) / (1 + odds_of(fix))))
 
 
 def affordable_fixes(document: Document, located: LocatedFinding) -> list[Ranked]:
@@ -102,20 +103,20 @@ def edits_nearby(document: Document, located: LocatedFinding, fix: Fix) -> Seque
     return fix.stand_in if callable(fix.change) and fix.stand_in else fix.edits()
 
 
-def fix_to_apply(document: Document, located: LocatedFinding, least: float, by_habit: bool) -> Fix | NoFix:
+def fix_to_apply(document: Document, located: LocatedFinding, least: float, by_habit: bool) -> Ranked | NoFix:
     """The first fix, if it is safe or has the `least` confidence. It skips all work that cannot change that."""
     ranked: list[Ranked] | OutOfReach
     if fix := _as_typed(document, located):
-        ranked = [Ranked(fix, _OF_TYPING)]
+        ranked = [Ranked(fix, 1)]
     elif by_habit and has_cure(located) and (fix := habit_fix(document, located, [], if_confident)):
-        ranked = [Ranked(fix, _OF_A_HABIT)]
+        ranked = [Ranked(fix, _of_habit(document, located, fix))]
     else:
         ranked = _discounted(document, located, 1, least)
     if isinstance(ranked, OutOfReach):
         return NoFix(True, *ranked)
     if not ranked:
         return NoFix(False)
-    return ranked[0].fix if ranked[0].reaches(least) else NoFix(True, ranked[0].confidence)
+    return ranked[0] if ranked[0].reaches(least) else NoFix(True, ranked[0].confidence)
 
 
 def if_confident(document: Document, located: LocatedFinding) -> list[Fix]:
@@ -137,55 +138,43 @@ def own_fixes(document: Document, located: LocatedFinding, most: int = MOST_FIXE
 def _discounted(
     document: Document, located: LocatedFinding, most: int, least: float
 ) -> list[Ranked] | OutOfReach:
-    share = _IF_NOTES_MAY_BE_LOST if _may_hide_lost_notes(document, located) else 1
-    ranked = _own_fixes(document, located, most, least / share)
+    trust = trust_under(circumstance_of(document, located))
+    ranked = _own_fixes(document, located, most, trust.needed_for(least))
     if isinstance(ranked, OutOfReach):
-        return ranked._replace(most=ranked.most * share)
-    return [Ranked(fix, each if fix.safe else each * share) for fix, each in ranked[:most]]
-
-
-def _may_hide_lost_notes(document: Document, located: LocatedFinding) -> bool:
-    slot, finding = located.slot, located.finding
-    if slot is None or finding.rule.name in _BLIND_TO_NOTES:
-        return False
-    # In a voice that lacks time, the other end of a beam, a tie or a bracket may have gone with its note.
-    return document.score.may_have_lost_notes(slot) or (
-        finding.rule.name in _OF_LOOSE_ENDS
-        and any(
-            other.rule.name in _OF_LOST_TIME and other.voice in (None, finding.voice)
-            for other in rhythm_findings(document, slot)
-        )
-    )
+        return ranked._replace(most=trust.lowered(ranked.most))
+    return [Ranked(fix, each if fix.safe else trust.lowered(each)) for fix, each in ranked[:most]]
 
 
 def _own_fixes(
     document: Document, located: LocatedFinding, most: int, least: float
 ) -> list[Ranked] | OutOfReach:
+    slot, rule = located.slot, located.finding.rule
+    if slot and rule.about_rhythm and is_editable(document, slot):
+        search = _search(document, slot, least)
+        return search if isinstance(search, OutOfReach) else search.ranked(document, rule, most)
+    fixes = rule_fixes(document, located)
+    return out_of_reach(least, fixes) or among(tried(document, fixes, rule))
+
+
+def rule_fixes(document: Document, located: LocatedFinding) -> list[Fix]:
+    """What a finding's own rule proposes. No trial can judge those for the frame or for broken XML."""
     finding, slot = located.finding, located.slot
     rule = finding.rule
     if slot is None:
         editor = Editor(document.frame.outline, 0)
-        return untried(in_document(document, fix) for fix in rule.frame_fixes(finding, editor))
+        return [replace(in_document(document, fix), sure=True) for fix in rule.frame_fixes(finding, editor)]
     site = document.score.site(slot)
     if site.summary.broken:
         text, start = document.text.chunks[slot.chunk], document.text.start(slot.chunk)
         mends = rule.broken_fixes(finding, text, ends_text=slot is document.slots[-1])
-        return untried(replace(fix, change=[edit.shifted(start) for edit in fix.edits()]) for fix in mends)
-    if not is_editable(document, slot):
-        return []
-    if rule.about_rhythm:
-        search = _search(document, slot, least)
-        return search if isinstance(search, OutOfReach) else search.ranked(document, rule, most)
-    fixes = list(rule.fixes(finding, site))
-    return out_of_reach(least, fixes) or tried(document, fixes, rule)
-
-
-def rhythm_findings(document: Document, slot: Slot) -> list[RawFinding]:
-    suppressions = Suppressions(document, slot)
-    own = (
-        finding for finding in slot.findings if finding.rule.about_rhythm and not finding.place.measures_on
+        return [
+            replace(fix, change=[edit.shifted(start) for edit in fix.edits()], sure=True) for fix in mends
+        ]
+    return (
+        [with_names_of(located, fix) for fix in rule.fixes(finding, site)]
+        if is_editable(document, slot)
+        else []
     )
-    return [finding for finding in own if not suppressions.silence(slot, finding)]
 
 
 def _search(document: Document, slot: Slot, least: float) -> Search | OutOfReach:

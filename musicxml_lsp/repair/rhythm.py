@@ -7,9 +7,11 @@ from heapq import nlargest
 from math import prod
 from typing import NamedTuple
 
+from ..compare.facts import Aspect
+from ..compare.guard import Permit
 from ..edit.draft import Clash, Line, end_of
-from ..edit.fix import Fix
-from ..edit.writer import write
+from ..edit.fix import Basis, Fix, Kind
+from ..edit.writer import FOLLOWING, rewritten, write
 from ..score.events import Measure
 from ..score.rounding import tuplet_grids
 from ..score.time import Time
@@ -26,6 +28,12 @@ MOST_FIXES, _MOST_LINES = 5, 16
 _LEAST_SHARE = 1e-3
 _FINEST = TYPES["128th"]
 _PARTIAL, _LEAST_DOUBT = 0.1, 1e-4
+
+SEARCHED = Kind(
+    "rhythm: undo the likeliest causes",
+    Permit((Aspect.RHYTHM, Aspect.NOTE, Aspect.VOICE, "cue", "size"), FOLLOWING),
+    basis=Basis.SEARCHED,
+)
 
 _Writing = Callable[[], Fix | None]
 
@@ -168,14 +176,16 @@ def _written(
     faulty: FaultyMeasure, lines: list[Line], judged: dict[int, Verdict], choices: Sequence[Candidate]
 ) -> Fix | None:
     new = dict(enumerate(lines)) | {at: choice.draft for at, choice in zip(judged, choices, strict=True)}
-    written = write(faulty.site, faulty.draft, tuple(chord for line in new.values() for chord in line))
+    draft = tuple(chord for line in new.values() for chord in line)
+    written = write(faulty.site, faulty.draft, draft)
     if written is None:
         return None
     text = title(faulty.measure, [suspicion for choice in choices for suspicion in choice.suspicions])
     text += ", and correct the backup" * written.moves_follow
     text += ", with finer divisions" * callable(written.change)
     reasons = list(map(Verdict.reason, judged.values(), choices))
-    return Fix(text, written.change, reason=_joined(choices, reasons), stand_in=written.within)
+    on = rewritten(faulty.site, faulty.draft, draft)
+    return Fix(text, written.change, SEARCHED, on, reason=_joined(choices, reasons), stand_in=written.within)
 
 
 def _is_unwitnessed(verdict: Verdict, candidate: Candidate) -> bool:

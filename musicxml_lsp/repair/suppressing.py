@@ -2,7 +2,7 @@
 
 from ..analysis.document import Document
 from ..analysis.located import LocatedFinding, locate_roughly
-from ..edit.fix import Fix
+from ..edit.fix import COMMENT_ONLY, Fix
 from ..edit.xml import Editor
 from ..source.comments import ignore_comment
 from ..source.edits import Span
@@ -20,7 +20,7 @@ def suppression_throughout(document: Document, located: LocatedFinding) -> Fix:
         names |= {each.finding.rule.name for each in members}
     editor, rules = Editor(document.frame.outline, 0), sorted(names)
     edits = editor.insert_before(editor.element.nearest("0"), ignore_comment(*rules))
-    return in_document(document, Fix(f"Ignore {', '.join(rules)} in the whole score", edits))
+    return in_document(document, Fix(f"Ignore {', '.join(rules)} in the whole score", edits, COMMENT_ONLY))
 
 
 def suppression(document: Document, located: LocatedFinding) -> Fix | None:
@@ -51,7 +51,7 @@ def suppression(document: Document, located: LocatedFinding) -> Fix | None:
         edits = editor.replace(*earlier.span, ignore_comment(*earlier.rules, name, tag_only=tag_only))
     else:
         edits = editor.insert_before(node, ignore_comment(name, tag_only=tag_only))
-    fix = Fix(f"Ignore {name} {'here' if tag_only or slot else _where(document, node)}", edits)
+    fix = Fix(f"Ignore {name} {'here' if tag_only or slot else _where(document, node)}", edits, COMMENT_ONLY)
     return fix if slot else in_document(document, fix)
 
 

@@ -4,7 +4,7 @@ import re
 
 from ..analysis.located import LocatedFinding
 from ..analysis.timed_score import KERN, TimedCheck
-from ..edit.fix import Fix
+from ..edit.fix import COMMENT_ONLY, Fix
 from ..source.edits import Edit
 
 _NEVER = ("unreadable-file", "suppression-unused")
@@ -23,4 +23,4 @@ def suppression(check: TimedCheck, text: str, located: LocatedFinding) -> Fix | 
     else:
         indent = text[line:at]
         edit = Edit(at, at, write(name) + ("" if indent.strip() else ending + indent))
-    return Fix(f"Ignore {name} here", (edit,))
+    return Fix(f"Ignore {name} here", (edit,), COMMENT_ONLY)

@@ -16,7 +16,7 @@ from ..rules.base import Place, RawFinding
 from ..source.edits import Edit
 from .cases import FaultyMeasure
 from .offers import Ranked
-from .rhythm import MOST_FIXES, verdicts_on
+from .rhythm import MOST_FIXES, SEARCHED, verdicts_on
 from .titles import title
 
 _LEAST_CHANCE = 0.01
@@ -25,7 +25,7 @@ _LEAST_CHANCE = 0.01
 def value_fixes(check: TimedCheck, text: str, located: LocatedFinding) -> list[Ranked]:
     """Best first. Where the format's own structure names the value, there is only that."""
     if (remark := remark_of(located)) and remark.correction:
-        return [Ranked(Fix(*remark.correction), 1.0)]
+        return [Ranked(Fix(*remark.correction, SEARCHED), 1.0)]
     slot = located.slot
     if slot is None or not _is_searched(located):
         return []
@@ -37,7 +37,10 @@ def value_fixes(check: TimedCheck, text: str, located: LocatedFinding) -> list[R
             edits = _edits(check, text, slot, verdict.case.line, candidate.draft)
             if edits and candidate.chance >= _LEAST_CHANCE:
                 fix = Fix(
-                    title(faulty.measure, candidate.suspicions), edits, reason=verdict.reason(candidate)
+                    title(faulty.measure, candidate.suspicions),
+                    edits,
+                    SEARCHED,
+                    reason=verdict.reason(candidate),
                 )
                 ranked.append(Ranked(fix, candidate.chance))
     return sorted(ranked, key=lambda each: -each.confidence)[:MOST_FIXES]

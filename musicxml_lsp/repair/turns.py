@@ -9,8 +9,6 @@ from ..score.metering import MeterRun
 from .ranking import has_cure
 from .waiting import Waiting
 
-_OF_READING = ("xml-syntax", "schema", "invalid-value")
-
 
 class _Step(IntEnum):
     """Each is judged by what the earlier ones leave."""
@@ -58,7 +56,7 @@ def _step(located: LocatedFinding) -> _Step:
     rule = located.finding.rule
     if isinstance(located.finding.detail, MeterRun):
         return _Step.METER
-    if located.slot and rule.name in _OF_READING:
+    if located.slot and rule.about_reading:
         return _Step.READING
     if located.slot and rule.has_safe_fix:
         return _Step.DIVISIONS

@@ -9,13 +9,15 @@ from dataclasses import replace
 from ..analysis.checked_score import CheckedScore
 from ..analysis.interpreting import reread
 from ..analysis.slots import Slot
+from ..compare.facts import Aspect
+from ..compare.guard import Permit
 from ..edit.draft import Chord, Draft, draft_of, end_of, lines_of
 from ..edit.fitting import Run, finished
-from ..edit.fix import Fix
+from ..edit.fix import Basis, Fix, Kind
 from ..edit.musical import Change, applied, with_value
 from ..edit.naming import named
 from ..edit.room import Room, Unfit
-from ..edit.writer import write
+from ..edit.writer import FOLLOWING, rewritten, write
 from ..rules.base import Rule
 from ..score import words
 from ..score.events import Event, Measure
@@ -27,6 +29,9 @@ from ..score.values import Value, value_of
 
 _OF_ROUNDING = ("duration-rounded", "divisions-too-coarse")
 _MOST_DOTS = 2
+_AS_TYPED = Kind(
+    "rhythm: follow what was typed", Permit((Aspect.RHYTHM, "rest"), FOLLOWING), basis=Basis.ASKED
+)
 
 
 def note_edit(slot: Slot) -> None:
@@ -91,11 +96,12 @@ def _following(score: CheckedScore, slot: Slot, event: Event, half: Half, value:
             draft = Run(room, old, chord, chord).becomes([new], may_push=True).draft
     if end_of(draft) == end_of(old) and new.length != chord.length:
         also = ", and add a rest" if new.length < chord.length else ", and take the time from a rest"
-    if (written := write(site, old, finished(room, old, draft))) is None:
+    if (written := write(site, old, draft := finished(room, old, draft))) is None:
         return None
     also += ", with finer divisions" * callable(written.change)
     title = f"Make {named(site, event)} {words.a(words.value_name(value))}, as typed{also}"
-    return Fix(title, written.change, reason=f"Its {half.value} was just typed.", stand_in=written.within)
+    on, reason = rewritten(site, old, draft), f"Its {half.value} was just typed."
+    return Fix(title, written.change, _AS_TYPED, on, reason, stand_in=written.within)
 
 
 def _before(score: CheckedScore, slot: Slot, item: int, half: Half) -> tuple[Draft, Chord]:

@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 from ..analysis.checked_score import CheckedScore
 from ..analysis.located import LocatedFinding
-from ..edit.fix import Fix
 from ..rules.base import RawFinding
 from ..score.items import Content
+from .offers import Ranked
 from .ranking import NoFix, unsafe_habit
 from .statistics import statistics_of
 
@@ -26,7 +26,7 @@ class Waiting:
     def __bool__(self) -> bool:
         return bool(self._aside)
 
-    def outcome(self, located: LocatedFinding, judge: Callable[[], Fix | NoFix]) -> Fix | NoFix:
+    def outcome(self, located: LocatedFinding, judge: Callable[[], Ranked | NoFix]) -> Ranked | NoFix:
         if aside := self._aside.get(wording := _wording(located)):
             return aside
         known = self._since_change.get(identity := (id(located.finding), wording))
@@ -37,8 +37,8 @@ class Waiting:
         return outcome
 
     def _judged(
-        self, located: LocatedFinding, wording: object, judge: Callable[[], Fix | NoFix]
-    ) -> Fix | NoFix:
+        self, located: LocatedFinding, wording: object, judge: Callable[[], Ranked | NoFix]
+    ) -> Ranked | NoFix:
         """A toss-up stays one until its measure changes, or what the right measures have to show."""
         content = located.slot.content if located.slot else None
         if (known := self._toss_ups.get(wording)) and known[0] is content and known[1] == self._revision:

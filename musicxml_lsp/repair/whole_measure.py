@@ -4,9 +4,11 @@ from collections.abc import Iterator, Sequence
 from math import prod
 from typing import NamedTuple
 
+from ..compare.facts import Aspect
+from ..compare.guard import TIMING, Permit
 from ..edit import measures
 from ..edit.draft import Line, draft_of, end_of, solid_end
-from ..edit.fix import Fix
+from ..edit.fix import Basis, Fix, Kind
 from ..score import words
 from ..score.time import QUARTER, Time
 from ..source.edits import Edit
@@ -16,6 +18,12 @@ from .confidence import Verdict
 from .weights import MISREADINGS, WHOLE_MEASURE
 
 _CADENZA_NOTES = 9
+_SPLIT = Kind(
+    "rhythm: split the measure", Permit(anywhere=(Aspect.MEASURE, "rest", *TIMING)), basis=Basis.SEARCHED
+)
+_IRREGULAR = Kind(
+    "rhythm: mark the measure as irregular", Permit(anywhere=("implicit",)), basis=Basis.SEARCHED
+)
 
 
 class Explanation(NamedTuple):
@@ -80,7 +88,7 @@ def _lost_barline(faulty: FaultyMeasure, bar: Time, is_explained: bool) -> Itera
             "The other parts have these measures." if is_missing else f"It lasts exactly {count} measures."
         )
         title = f"Split the measure into {count}{', in every part' if others else ''}, and renumber those after it"
-        yield Explanation(Fix(title, split, reason=reason, sure=True), WHOLE_MEASURE[kind])
+        yield Explanation(Fix(title, split, _SPLIT, reason=reason, sure=True), WHOLE_MEASURE[kind])
 
 
 def _has_one_voice(line: Line) -> bool:
@@ -135,7 +143,7 @@ def _irregular(faulty: FaultyMeasure, bar: Time, is_explained: bool) -> Iterator
     # In a timewise score the one mark stands in the frame, where no trial reaches.
     is_timewise = site.editor.element.name != "measure"
     change = in_every_part if alike and not is_timewise else own
-    fix = Fix(title, change, reason=reason, sure=is_timewise, stand_in=own)
+    fix = Fix(title, change, _IRREGULAR, reason=reason, sure=is_timewise, stand_in=own)
     yield Explanation(fix, WHOLE_MEASURE[kind])
 
 

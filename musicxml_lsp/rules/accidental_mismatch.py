@@ -1,7 +1,8 @@
 from collections.abc import Iterator
 from itertools import takewhile
 
-from ..edit.fix import Fix, Odds
+from ..compare.guard import Permit
+from ..edit.fix import Fix, Kind
 from ..edit.sounds import set_alter
 from ..machine.state import Outcome
 from ..score.accidentals import ALTERS, in_force, says_otherwise
@@ -13,6 +14,8 @@ from .base import Place, RawFinding, Rule, RuleOptions, Severity, Site
 
 _FIFTHS = "FCGDAEB"
 _DECIDES = 3
+_SOUND = Kind("accidental: let the pitch follow it", Permit(("pitch",)))
+_DRAW = Kind("accidental: let it follow the pitch", Permit(("accidental",)))
 
 
 class AccidentalMismatch(Rule):
@@ -30,6 +33,7 @@ class AccidentalMismatch(Rule):
 
     name = "accidental-mismatch"
     severity = Severity.WARNING
+    may_be_a_trace = True
 
     def check(self, measure: Measure, outcome: Outcome, options: RuleOptions) -> Iterator[RawFinding]:
         for event in [event for event in measure.events if event.note.accidental]:
@@ -55,17 +59,21 @@ class AccidentalMismatch(Rule):
             f"Make it sound as {pitch._replace(alter=drawn)}{others}",
             _lead(site, event, pitch, drawn),
         )
-        if lead >= _DECIDES:
-            yield Fix(title, edits, odds=Odds.DECISIVE)
-        else:
-            yield Fix(title, edits, odds=Odds.FAIR if lead >= 0 else Odds.WEAK)
+        yield Fix(title, edits, _SOUND.where(_case(lead, 0)), [(site.key, each.index) for each in alike])
         if name := ACCIDENTALS.get(pitch.alter):
             title = f"Set the accidental to {name}"
             edits = editor.set_child(editor.item(event.index), "accidental", name)
-            if lead <= -_DECIDES:
-                yield Fix(title, edits, odds=Odds.DECISIVE)
-            else:
-                yield Fix(title, edits, odds=Odds.FAIR if lead < 0 else Odds.WEAK)
+            yield Fix(title, edits, _DRAW.where(_case(-lead, 1)))
+
+
+def _case(lead: int, least: int) -> str:
+    return (
+        "the score decides it"
+        if lead >= _DECIDES
+        else "the score suggests it"
+        if lead >= least
+        else "less likely"
+    )
 
 
 def _lead(site: Site, event: Event, pitch: Pitch, drawn: Number) -> int:

@@ -1,6 +1,8 @@
 from collections.abc import Iterable, Iterator
 
-from ..edit.fix import Fix, Odds
+from ..compare.change import Verb
+from ..compare.guard import Permit
+from ..edit.fix import Fix, Kind
 from ..edit.naming import named
 from ..edit.sounds import set_alter
 from ..score.accidentals import is_tied_over
@@ -9,6 +11,10 @@ from ..score.spelling import ACCIDENTALS, on_its_line
 from ..score.unsigned import Unsigned
 from ..source.edits import Edit
 from .base import Place, RawFinding, Rule, Severity, Site
+
+# A new pitch goes on through the note's ties, which may be in later measures.
+_FOLLOW = Kind("accidental: let the note sound as it reads", Permit(anywhere=("pitch",)))
+_DRAW = Kind("accidental: draw it", Permit(anywhere=((Verb.ADDED, "accidental"),)))
 
 
 class AccidentalMissing(Rule):
@@ -29,6 +35,7 @@ class AccidentalMissing(Rule):
 
     name = "accidental-missing"
     severity = Severity.WARNING
+    may_be_a_trace = True
 
     def of_note(self, note: Unsigned) -> RawFinding:
         source = "the key" if note.sign is None else "an earlier sign"
@@ -42,12 +49,14 @@ class AccidentalMissing(Rule):
         note: Unsigned = finding.detail
         event, read = site.measure.event(note.item), note.pitch._replace(alter=note.read_as)
         # An <alter> is easily forgotten, and seldom written by mistake.
-        follow, draw = (Odds.WEAK, Odds.FAIR) if note.pitch.alter else (Odds.FAIR, Odds.WEAK)
+        case = "the note is altered" if note.pitch.alter else "the note is not altered"
         others = f", and {len(note.followers)} more after it" * bool(note.followers)
-        yield Fix(f"Make it sound as {read}{others}", sounding_as_read(site, [note]), odds=follow, sure=True)
+        yield Fix(
+            f"Make it sound as {read}{others}", sounding_as_read(site, [note]), _FOLLOW.where(case), sure=True
+        )
         if edits := with_signs(site, [note]):
             title = f"Draw the {ACCIDENTALS[note.pitch.alter]} of {named(site, event)}"
-            yield Fix(title, edits, odds=draw, sure=True)
+            yield Fix(title, edits, _DRAW.where(case), sure=True)
 
 
 def sounding_as_read(site: Site, notes: Iterable[Unsigned]) -> list[Edit]:

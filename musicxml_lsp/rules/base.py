@@ -139,6 +139,12 @@ class Rule:
     has_safe_fix: ClassVar[bool] = False
     about_rhythm: ClassVar[bool] = False
     """Its fixes come from the search in `repair/`, which serves all such findings of a measure at once."""
+    may_be_a_trace: ClassVar[bool] = False
+    """Its fault, such as a loose beam, is often all that shows of a misread note. Its fixes are then less sure."""
+    shows_lost_time: ClassVar[bool] = False
+    """Its fault is mostly that a voice lacks time."""
+    about_reading: ClassVar[bool] = False
+    """Its fault keeps an element from being read, which can cause findings of any other rule."""
     needs_trouble: ClassVar[bool] = False
     """Its `check` only words what reading, laying out or the machine has met. Other measures are spared the call."""
 

@@ -1,16 +1,25 @@
 from collections.abc import Iterator
 
+from ..compare.change import Verb
+from ..compare.facts import Aspect
+from ..compare.guard import Permit
 from ..edit.draft import draft_of, end_of, lines_of
-from ..edit.fix import Fix, Odds
+from ..edit.fix import Fix, Kind
 from ..edit.merging import conflicts, merged
 from ..edit.musical import applied, split
 from ..edit.sounds import HEAD_WIDTH
-from ..edit.writer import write
+from ..edit.writer import FOLLOWING, write
 from ..machine.state import Guard, Outcome
 from ..readers.numbers import read_number
 from ..score import words
 from ..score.events import Event, Measure
 from .base import Place, RawFinding, Rule, RuleOptions, Severity, Site
+
+_REMOVE = Kind(
+    "chord: remove a doubled note",
+    Permit(((Verb.REMOVED, "note"), Aspect.MARK, Aspect.TIE, Aspect.LYRIC, "accidental")),
+)
+_SPLIT = Kind("chord: let a doubled note follow", Permit((Aspect.RHYTHM,), FOLLOWING))
 
 
 class ChordDuplicate(Rule):
@@ -29,6 +38,7 @@ class ChordDuplicate(Rule):
 
     name = "chord-duplicate"
     severity = Severity.WARNING
+    may_be_a_trace = True
     needs_trouble = True
 
     def check(self, measure: Measure, outcome: Outcome, options: RuleOptions) -> Iterator[RawFinding]:
@@ -45,13 +55,16 @@ class ChordDuplicate(Rule):
         where = words.beat(event.onset, measure.meter(event.note.staff))
         editor, is_apart = site.editor, _stands_apart(site, event, twin)
         kept, gone = editor.item(twin.index), editor.item(event.index)
+        is_elsewhere = event.note.pitch != twin.note.pitch or kept.get("default-y") != gone.get("default-y")
         title, edits = f"Remove the second {event.note.pitch} on {where}", merged(editor, kept, gone)
         if (event.note.value, event.note.duration) != (twin.note.value, twin.note.duration):
-            yield Fix(title, edits, odds=Odds.WEAK)
-        elif is_apart or event.note.pitch != twin.note.pitch or conflicts(kept, gone):
-            yield Fix(title, edits, odds=Odds.FAIR, reason="The chord has this pitch twice.")
+            yield Fix(title, edits, _REMOVE.where("it has another length"))
+        elif is_apart or is_elsewhere or conflicts(kept, gone):
+            yield Fix(
+                title, edits, _REMOVE.where("it is no mere copy"), reason="The chord has this pitch twice."
+            )
         else:
-            yield Fix(title, edits, odds=Odds.STRONG, reason="The chord has this pitch twice.")
+            yield Fix(title, edits, _REMOVE.where("it is a copy"), reason="The chord has this pitch twice.")
         line, bar = (
             next(line for line in lines_of(draft) if chord in line),
             measure.limit(event.note.staff) or 0,
@@ -62,7 +75,7 @@ class ChordDuplicate(Rule):
             yield Fix(
                 f"Let the second {event.note.pitch} follow the first on {where}, with no <chord/>",
                 written.change,
-                odds=Odds.WEAK if is_apart is False else Odds.STRONG,
+                _SPLIT.where("it stands in its column" if is_apart is False else "it may stand apart"),
                 reason="Its voice has room for it.",
                 stand_in=written.within,
             )

@@ -23,6 +23,7 @@ class ChordDuration(Rule):
 
     name = "chord-duration"
     severity = Severity.WARNING
+    shows_lost_time = True
     needs_trouble = True
     about_rhythm = True
 

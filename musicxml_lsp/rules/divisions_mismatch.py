@@ -1,6 +1,6 @@
 from collections.abc import Iterator
 
-from ..edit.fix import Fix, Odds
+from ..edit.fix import Fix, Kind, safe
 from ..edit.xml import numeral
 from ..machine.state import Outcome
 from ..score import words
@@ -11,6 +11,8 @@ from ..source.edits import Edit
 from .base import Place, RawFinding, Rule, RuleOptions, Severity, Site
 
 _MEASURES_ASKED = 8
+_SET = safe("divisions: set them as the notes imply")
+_GUESS = Kind(_SET.action, _SET.permit, "the meter does not confirm it")
 
 
 class DivisionsMismatch(Rule):
@@ -44,9 +46,8 @@ class DivisionsMismatch(Rule):
             yield RawFinding(self, message, Place(index, "divisions"), detail=numeral(implied))
 
     def fixes(self, finding: RawFinding, site: Site) -> Iterator[Fix]:
-        safe = _is_confirmed(site)
         title = f"Set the divisions to {finding.detail}"
-        yield Fix(title, lambda: _set(site, finding.detail), safe=safe, odds=Odds.FAIR)
+        yield Fix(title, lambda: _set(site, finding.detail), _SET if _is_confirmed(site) else _GUESS)
 
 
 def _is_confirmed(site: Site) -> bool:

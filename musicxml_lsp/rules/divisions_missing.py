@@ -1,7 +1,7 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from ..edit.fix import Fix, Odds
+from ..edit.fix import Fix, Kind, safe
 from ..edit.rescaling import declare_first
 from ..edit.xml import numeral
 from ..machine.state import Outcome
@@ -15,6 +15,8 @@ from .base import Place, RawFinding, Rule, RuleOptions, Severity, Site
 _MEASURES_ASKED = 32
 # One slip among this many notes or measures does not speak against a value.
 _MANY = 10
+_DECLARE = safe("divisions: declare them")
+_GUESS = Kind(_DECLARE.action, _DECLARE.permit, "several numbers fit")
 
 
 class DivisionsMissing(Rule):
@@ -49,7 +51,7 @@ class DivisionsMissing(Rule):
         governed = list(_governed(site))
         others = _as_in_other_parts(governed, implied)
         if _is_confirmed(governed, implied, others):
-            yield _declare(site, implied, safe=True)
+            yield _declare(site, implied, _DECLARE)
             return
         following = governed[-1].neighbour(1)
         later = following.measure.end if following else None
@@ -57,13 +59,13 @@ class DivisionsMissing(Rule):
         rivals += [later.divisions] if later and later.declared and later.divisions else []
         for divisions in dict.fromkeys([*rivals, implied]):
             if decimal(divisions):
-                yield _declare(site, divisions, safe=False)
+                yield _declare(site, divisions, _GUESS)
 
 
-def _declare(site: Site, divisions: Number, safe: bool) -> Fix:
+def _declare(site: Site, divisions: Number, kind: Kind) -> Fix:
     editor = site.editor
     title = f"Declare divisions of {numeral(divisions)}"
-    return Fix(title, lambda: declare_first(editor, divisions), safe=safe, odds=Odds.FAIR)
+    return Fix(title, lambda: declare_first(editor, divisions), kind)
 
 
 def _governed(site: Site) -> Iterator[Site]:

@@ -1,11 +1,15 @@
 from collections.abc import Iterator
 
-from ..edit.fix import Fix, Odds
+from ..compare.facts import Aspect
+from ..compare.guard import Permit
+from ..edit.fix import Fix, Kind
 from ..edit.naming import named
 from ..machine.state import Guard, Outcome
 from ..score.events import Measure
 from ..source.outline import COMMENT
 from .base import RawFinding, Rule, RuleOptions, Severity, Site
+
+_MOVE = Kind("grace note: move it to the next measure", Permit((Aspect.NOTE,)))
 
 
 class GraceAtMeasureEnd(Rule):
@@ -50,4 +54,4 @@ class GraceAtMeasureEnd(Rule):
         edits = [edit for node in nodes for edit in editor.remove(node)]
         edits += after.editor.insert_before(after.editor.item(line[0].index), *texts)
         title = f"Move the grace note{'s' * (len(run) > 1)} before {named(after, line[0], site)}"
-        yield Fix(title, edits, odds=Odds.FAIR)
+        yield Fix(title, edits, _MOVE, [(site.key, event.index) for event in run])

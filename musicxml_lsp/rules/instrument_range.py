@@ -1,6 +1,7 @@
 from collections.abc import Iterator
 
-from ..edit.fix import Fix, Odds
+from ..compare.guard import Permit
+from ..edit.fix import Fix, Kind
 from ..edit.naming import named
 from ..machine.state import Outcome
 from ..machine.ties import sounding
@@ -10,6 +11,7 @@ from ..score.time import Number
 from .base import Place, RawFinding, Rule, Severity, Site
 
 _KEYS = ("C", "C♯", "D", "E♭", "E", "F", "F♯", "G", "A♭", "A", "B♭", "B")
+_MOVE = Kind("range: move notes by octaves", Permit(("pitch",)))
 
 
 class InstrumentRange(Rule):
@@ -60,8 +62,7 @@ class InstrumentRange(Rule):
                 edits += editor.set_text(node, str(pitch.octave + octaves))
         more = len(finding.detail) - 1
         notes = named(site, events[finding.detail[0][1]]) + (f" and {more} more" if more else "")
-        # The clef or the transposition may be what is wrong.
-        yield Fix(f"Move {notes} into range, by octaves", edits, odds=Odds.WEAK)
+        yield Fix(f"Move {notes} into range, by octaves", edits, _MOVE)
 
 
 def _key(height: Number) -> str:

@@ -5,7 +5,8 @@ from fractions import Fraction
 from itertools import pairwise
 
 from ..edit.draft import draft_of, end_of, lines_of
-from ..edit.fix import Fix, Odds
+from ..edit.fix import Fix
+from ..edit.mending.kinds import mend
 from ..edit.mending.loose_text import loose_at, wrapped
 from ..edit.mending.spot import Spot, names_of
 from ..edit.mending.surplus import without_copy
@@ -20,6 +21,8 @@ from ..score.values import TYPES, value_of
 from ..source.outline import Node
 from .base import RawFinding, Severity, Site
 from .flaw_rule import FlawRule
+
+_FAMILIES = {"actual-notes": "ratio", "normal-notes": "ratio", "beats": "meter", "beat-type": "meter"}
 
 
 class InvalidValue(FlawRule):
@@ -39,6 +42,7 @@ class InvalidValue(FlawRule):
 
     name = "invalid-value"
     severity = Severity.ERROR
+    about_reading = True
     kind = FlawKind.UNUSABLE
 
     def fixes(self, finding: RawFinding, site: Site) -> Iterator[Fix]:
@@ -52,7 +56,9 @@ class InvalidValue(FlawRule):
             get_close_matches(name, [child.name for child in parent.children], 1, 0.8) if node is None else ()
         ):
             yield Fix(
-                f"Rename <{typo}> to <{name}>", editor.rename(parent.nearest(typo), name), odds=Odds.DECISIVE
+                f"Rename <{typo}> to <{name}>",
+                editor.rename(parent.nearest(typo), name),
+                mend("rename an element", "it is mistyped"),
             )
         if mends := list(_of_structure(site, editor.item(index), parent, name)):
             yield from mends
@@ -65,12 +71,18 @@ class InvalidValue(FlawRule):
         )
         if may_be_grace:
             yield Fix(
-                "Add <grace/>", editor.add(parent, New("grace")), reason="Its voice is full without it."
+                "Add <grace/>",
+                editor.add(parent, New("grace")),
+                mend("add <grace/>"),
+                reason="Its voice is full without it.",
             )
+        family = _FAMILIES.get(name) or ("move" if parent.name in ("backup", "forward") else name)
         for rank, value in enumerate(dict.fromkeys(_candidates(site, index, name, text))):
             edits = editor.set_text(node, value) if node else editor.add(parent, New(name, value))
             yield Fix(
-                f"Set <{name}> to {value}", edits, odds=Odds.FAIR if rank or may_be_grace else Odds.STRONG
+                f"Set <{name}> to {value}",
+                edits,
+                mend(f"work out the {family}", "a rival reading" if rank or may_be_grace else ""),
             )
 
 
@@ -84,7 +96,9 @@ def _of_structure(site: Site, item: Node, parent: Node, name: str) -> Iterator[F
         loose = loose_at(parent, at)
         if re.fullmatch(r"[0-9][0-9.+]{0,20}", loose.text):
             title = f"Set <{name}> to {loose.text}"
-            yield Fix(title, wrapped(site.editor, loose, name), odds=Odds.DECISIVE)
+            yield Fix(
+                title, wrapped(site.editor, loose, name), mend("wrap loose text", "a number that is missing")
+            )
 
 
 def _is_in_grace_chord(site: Site, index: int) -> bool:

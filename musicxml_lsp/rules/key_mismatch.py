@@ -2,7 +2,9 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from typing import NamedTuple
 
-from ..edit.fix import Fix, Odds
+from ..compare.change import Verb
+from ..compare.guard import Permit
+from ..edit.fix import Fix, Kind
 from ..edit.naming import measure_name
 from ..edit.xml import New
 from ..readers.numbers import read_number
@@ -18,6 +20,9 @@ from .base import Place, RawFinding, Rule, Severity, Site
 _MOST_KEYS = 3
 # So many notes leave no doubt that the key is wrong, and not each of them.
 _MANY_NOTES = 6
+_SET = Kind("key: set it", Permit(anywhere=("key",)))
+_FOLLOW = Kind("key: let the notes follow it", Permit(anywhere=("pitch",)))
+_DRAW = Kind("key: draw the signs of the notes", Permit(anywhere=((Verb.ADDED, "accidental"),)))
 
 
 class WrongKey(NamedTuple):
@@ -68,7 +73,9 @@ class KeyMismatch(Rule):
         is_clear = keys[0] in elsewhere or (len(keys) == 1 and run.notes >= _MANY_NOTES and not run.returns)
         # A program that knows no <alter> leaves every note natural, under a key that is right.
         lacks_alters = run.from_start and 0 in keys and 0 not in elsewhere
-        odds = Odds.STRONG if is_clear and not lacks_alters and not run.in_concert_key else Odds.FAIR
+        case = (
+            "only one fits" if is_clear and not lacks_alters and not run.in_concert_key else "the likeliest"
+        )
         where = f" in {len(run.parts)} parts" * (len(run.parts) > 1)
         back = (
             f", and return to {_name(run.stated)} in {measure_name(_at(site, stop))}" if run.returns else ""
@@ -78,15 +85,20 @@ class KeyMismatch(Rule):
             if not run.from_start:
                 title = f"Add a key of {_name(fifths)} in {measure_name(_at(site, start))}"
             change = partial(_with_key, site, wrong, fifths, range(start, stop))
-            yield Fix(title + where + back, change, odds=Odds.WEAK / rank if rank else odds, sure=True)
+            yield Fix(title + where + back, change, _SET.where("another" if rank else case), sure=True)
         if not run.in_concert_key:
             title, change = (
                 f"Make the {run.notes} notes follow the key",
                 partial(_each, site, run, sounding_as_read),
             )
-            yield Fix(title, change, odds=Odds.FAIR if lacks_alters else Odds.REMOTE, sure=True)
+            yield Fix(
+                title,
+                change,
+                _FOLLOW.where("no note is altered" if lacks_alters else "some are altered"),
+                sure=True,
+            )
             title, change = f"Draw the signs of the {run.notes} notes", partial(_each, site, run, with_signs)
-            yield Fix(title, change, odds=Odds.WEAK if run.returns else Odds.REMOTE, sure=True)
+            yield Fix(title, change, _DRAW, sure=True)
 
 
 def _name(fifths: int) -> str:

@@ -2,13 +2,16 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ..edit.fix import Fix, Odds
+from ..compare.guard import Permit
+from ..edit.fix import Fix, Kind
 from ..machine.state import Outcome
 from ..readers.numbers import read_count
 from ..score.events import Measure
 from ..score.words import quoted
 from ..source.edits import Edit
 from .base import Place, Ranks, RawFinding, Rule, Severity, Site
+
+_RENUMBER = Kind("measure number: take the other part's", Permit(anywhere=("number",)))
 
 
 class _Numbering(NamedTuple):
@@ -83,7 +86,7 @@ class MeasureNumberMismatch(Rule):
     def fixes(self, finding: RawFinding, site: Site) -> Iterator[Fix]:
         if model := self._model(site):
             title = f"Renumber from here like the other part, starting with {quoted(model.digest(self))}"
-            yield Fix(title, lambda: self._renumbered(site, model), odds=Odds.STRONG)
+            yield Fix(title, lambda: self._renumbered(site, model), _RENUMBER)
 
     def _renumbered(self, first: Site, first_model: Site) -> list[Edit]:
         edits: list[Edit] = []

@@ -46,6 +46,7 @@ class MeasureShort(Rule):
 
     name = "measure-short"
     severity = Severity.INFO
+    shows_lost_time = True
     about_rhythm = True
 
     def digest(self, measure: Measure, outcome: Outcome) -> object:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from ..edit.fix import Odds
+from ..compare.guard import Permit
 from ..edit.meters import symbol_of
 from ..score import words
 from ..score.events import Measure
@@ -15,29 +15,37 @@ _MEASURES_ASKED, _PARTS_ASKED = 16, 4
 _MOST_CHOICES, _LEAST_CHANCE = 3, 0.02
 # 4/4 and 2/2 bar the same music, so neither is much of a rival to the other.
 _SAME_FEEL = 0.02
+_LEAST_SHARE = 0.0002
+SETS_METERS = Permit(anywhere=("time",))
 
 
-def choices(run: MeterRun, sites: Sequence[Site], odds: float) -> Iterator[tuple[Meter, float, str]]:
-    """Each with its share of `odds` and its reason. `sites` are the run's first measure in each part."""
+def evidence(run: MeterRun, sites: Sequence[Site]) -> str:
+    """Name what tells the meter, as the case of a kind."""
+    is_shown = run.beside or (run.from_time and sites and symbol_of(sites[0]))
+    return "another part or a symbol shows it" if is_shown else "only the lengths show it"
+
+
+def choices(run: MeterRun, sites: Sequence[Site]) -> Iterator[tuple[Meter, float, str]]:
+    """Each with its share of the odds and its reason. `sites` are the run's first measure in each part."""
     if run.beside:
-        yield run.beside, odds, f"Another part has {run.beside.label} here."
+        yield run.beside, 1, f"Another part has {run.beside.label} here."
         return
     measures = [measure for site in sites[:_PARTS_ASKED] for measure in _sample(site, run)]
     likely = likely_meters(run.length, run.stated, run.known, measures)
     reason = f"{run.agreeing} measures last {words.quarters(run.length)}."
     symbol = symbol_of(sites[0]) if run.from_time and sites else None
     if shown := next((meter for meter, _ in likely if meter.label == symbol), None):
-        yield shown, odds, f"Its symbol stands for {symbol}."
+        yield shown, 1, f"Its symbol stands for {symbol}."
         unshown = [meter for meter, _ in likely if meter != shown][: _MOST_CHOICES - 1]
-        yield from ((meter, Odds.REMOTE, reason) for meter in unshown)
+        yield from ((meter, _LEAST_SHARE, reason) for meter in unshown)
         return
     (best, best_chance), *others = likely
     rivals = sum(chance for meter, chance in others if feel(meter) != feel(best))
-    yield best, odds * (1 - rivals), reason
+    yield best, 1 - rivals, reason
     for meter, chance in others[: _MOST_CHOICES - 1]:
         if chance >= _LEAST_CHANCE * best_chance or meter in run.known:
             share = chance * (_SAME_FEEL if feel(meter) == feel(best) else 1)
-            yield meter, max(odds * share, Odds.REMOTE), reason
+            yield meter, max(share, _LEAST_SHARE), reason
 
 
 def _sample(site: Site, run: MeterRun) -> Iterator[Measure]:

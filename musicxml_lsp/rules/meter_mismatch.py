@@ -1,16 +1,17 @@
 from collections.abc import Iterator, Sequence
 from functools import partial
 
-from ..edit.fix import Fix, Odds
+from ..edit.fix import Fix, Kind
 from ..edit.meters import set_meters
 from ..score import words
 from ..score.items import Meter
 from ..score.metering import MeterRun
 from ..source.edits import Edit
 from .base import Place, RawFinding, Rule, Severity, Site
-from .meter_choice import choices
+from .meter_choice import SETS_METERS, choices, evidence
 
 _LESS_IF_REMOVED = 0.02
+_SET = Kind("meter: give the measures their time signature", SETS_METERS)
 
 
 class MeterMismatch(Rule):
@@ -52,24 +53,31 @@ class MeterMismatch(Rule):
     def fixes(self, finding: RawFinding, site: Site) -> Iterator[Fix]:
         run: MeterRun = finding.detail
         sites = [each for each in site.column() if _is_under(each, run)]
-        odds = Odds.WEAK if run.disputed else Odds.FAIR if run.returns else Odds.STRONG
+        kind = _SET.where(
+            "notes may be lost"
+            if run.disputed
+            else "the music returns"
+            if run.returns
+            else evidence(run, sites)
+        )
         where = " in every part" * (len(sites) > 1)
         back = (
             f", and return to {run.stated.label} after these measures" if run.returns and run.stated else ""
         )
-        for meter, share, reason in choices(run, sites, odds):
+        for meter, share, reason in choices(run, sites):
             title = (
                 f"Set the time signature to {meter.label}"
                 if run.from_time
                 else f"Add a time signature of {meter.label}"
             )
             change = partial(_change, sites, run, meter)
-            yield Fix(title + where + back, change, odds=share, reason=reason, sure=True)
+            yield Fix(title + where + back, change, kind, reason=reason, share=share, sure=True)
             if run.from_time and site.measure.start.stated_meter() == meter:
                 yield Fix(
                     f"Remove the time signature{where}{back}",
                     partial(change, tidy=True),
-                    odds=share * _LESS_IF_REMOVED,
+                    kind,
+                    share=share * _LESS_IF_REMOVED,
                     reason=f"The music before it is in {meter.label}.",
                     sure=True,
                 )

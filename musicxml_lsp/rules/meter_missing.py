@@ -1,14 +1,16 @@
 from collections.abc import Iterator, Sequence
 from functools import partial
 
-from ..edit.fix import Fix, Odds
+from ..edit.fix import Fix, Kind
 from ..edit.meters import set_meters
 from ..score import words
 from ..score.items import Meter
 from ..score.metering import MeterRun
 from ..source.edits import Edit
 from .base import Place, RawFinding, Rule, Severity, Site
-from .meter_choice import choices
+from .meter_choice import SETS_METERS, choices
+
+_ADD = Kind("meter: add the first time signature", SETS_METERS)
 
 
 class MeterMissing(Rule):
@@ -37,9 +39,9 @@ class MeterMissing(Rule):
     def fixes(self, finding: RawFinding, site: Site) -> Iterator[Fix]:
         run: MeterRun = finding.detail
         sites = [each for each in site.column() if each.usual_length == run.length]
-        for meter, odds, reason in choices(run, sites, Odds.STRONG):
+        for meter, share, reason in choices(run, sites):
             title = f"Add a time signature of {meter.label}{' in every part' * (len(sites) > 1)}"
-            yield Fix(title, partial(_change, sites, meter), odds=odds, reason=reason, sure=True)
+            yield Fix(title, partial(_change, sites, meter), _ADD, reason=reason, share=share, sure=True)
 
 
 def _change(sites: Sequence[Site], meter: Meter) -> list[Edit]:

@@ -23,6 +23,7 @@ class MoveOutsideMeasure(Rule):
 
     name = "move-outside-measure"
     severity = Severity.ERROR
+    shows_lost_time = True
     about_rhythm = True
 
     def check(self, measure: Measure, outcome: Outcome, options: RuleOptions) -> Iterator[RawFinding]:

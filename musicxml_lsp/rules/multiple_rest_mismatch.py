@@ -1,7 +1,9 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ..edit.fix import Fix, Odds
+from ..compare.facts import Aspect
+from ..compare.guard import Permit
+from ..edit.fix import Fix, Kind
 from ..edit.resting import rest_measures, skipped_numbers
 from ..machine.state import Outcome
 from ..score.events import Event, Measure
@@ -10,6 +12,9 @@ from ..source.edits import Edit
 from .base import Place, RawFinding, Rule, Severity, Site
 
 _MOST_ADDED = 1000
+_REMOVE = Kind("multiple rest: remove it", Permit(("measure-style",)))
+_RECOUNT = Kind("multiple rest: correct its count", Permit(("measure-style",)))
+_ADD_MEASURES = Kind("multiple rest: add its measures", Permit(anywhere=(Aspect.MEASURE, "length", "rest")))
 
 
 class _Silence(NamedTuple):
@@ -89,7 +94,9 @@ class MultipleRestMismatch(Rule):
         nodes = [editor.item(place.item).nearest(place.path) for place in places]
         if not silent:
             styles = [editor.item(place.item).nearest(place.path.partition("/")[0]) for place in places]
-            yield Fix("Remove the multiple rest", [edit for node in styles for edit in editor.remove(node)])
+            yield Fix(
+                "Remove the multiple rest", [edit for node in styles for edit in editor.remove(node)], _REMOVE
+            )
             return
         last = site.neighbour(silent - 1) or site
         column = list(site.in_parts())
@@ -107,6 +114,14 @@ class MultipleRestMismatch(Rule):
             )
         )
         is_left_out = skipped_numbers(last) == missing
+        # Some writers give a multiple rest one measure, whatever it counts.
+        case = (
+            "the numbers skip them"
+            if is_left_out
+            else "it has one measure"
+            if can_add and silent == 1
+            else "plain"
+        )
         if can_add:
             yield Fix(
                 f"Add {missing} measure{'s' * (missing != 1)} of rest",
@@ -115,14 +130,12 @@ class MultipleRestMismatch(Rule):
                     for part in last.in_parts()
                     for edit in (*_cut_to_one(part, rest.measures), *rest_measures(part, missing))
                 ],
-                odds=Odds.STRONG if is_left_out else Odds.FAIR if silent == 1 else Odds.WEAK,
+                _ADD_MEASURES.where(case),
                 reason="The measure numbers leave room for them." if is_left_out else None,
                 sure=True,
             )
-        # Some writers give a multiple rest one measure, whatever it counts.
-        odds = Odds.WEAK if is_left_out else Odds.FAIR * 2 if can_add and silent == 1 else Odds.STRONG
         edits = [edit for node in nodes for edit in editor.set_text(node, str(silent))]
-        yield Fix(f"Set the count to {silent}", edits, odds=odds)
+        yield Fix(f"Set the count to {silent}", edits, _RECOUNT.where(case))
 
 
 def _cut_to_one(site: Site, measures: int) -> list[Edit]:

@@ -26,6 +26,7 @@ class PartLengthMismatch(Rule):
 
     name = "part-length-mismatch"
     severity = Severity.ERROR
+    shows_lost_time = True
     about_rhythm = True
 
     def digest(self, measure: Measure, outcome: Outcome) -> object:

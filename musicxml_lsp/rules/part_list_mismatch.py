@@ -2,7 +2,8 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from ..edit.fix import Fix, Odds
+from ..compare.guard import Permit
+from ..edit.fix import Fix, Kind
 from ..edit.part_list import GroupEnd, entry_fixes, group_fixes, loose_ends
 from ..edit.xml import Editor
 from ..readers.frame import Frame
@@ -10,6 +11,10 @@ from ..score.words import quoted
 from ..source.outline import Node
 from ..source.parsing import Element
 from .base import PartShape, Place, RawFinding, Rule, Severity
+
+_RENAME_ENTRY = Kind("part list: give an entry its part's id", Permit(anywhere=("score-part",)))
+_REMOVE_ENTRY = Kind("part list: remove an entry", Permit(anywhere=("score-part",)))
+_RENAME_PART = Kind("part list: give a part its entry's id", Permit())
 
 
 class PartListMismatch(Rule):
@@ -110,15 +115,17 @@ class PartListMismatch(Rule):
             yield Fix(
                 f"Give the repeated <score-part> the id {quoted(name)}",
                 editor.set_attribute(entry, "id", name),
+                _RENAME_ENTRY,
             )
         elif isinstance(finding.detail, _Unused):
             # Its part may be lost, and then the entry is the only trace of it.
             if len(list(nodes[1].find_all("score-part"))) > 1:
-                yield Fix("Remove this <score-part>", editor.remove(nodes[2]), odds=Odds.FAIR)
+                yield Fix("Remove this <score-part>", editor.remove(nodes[2]), _REMOVE_ENTRY)
         elif finding.detail and names == ["part"]:
             yield Fix(
                 f"Set the id to {quoted(finding.detail)}",
                 editor.set_attribute(nodes[1], "id", finding.detail),
+                _RENAME_PART,
             )
 
 

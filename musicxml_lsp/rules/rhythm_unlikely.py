@@ -57,27 +57,7 @@ class RhythmUnlikely(Rule):
     about_rhythm = True
 
     def digest(self, measure: Measure, outcome: Outcome) -> object:
-        is_sound = measure.length == measure.limit() and not (outcome.failed_guards or measure.disagreeing)
-        figures = sorted(figures_in(measure), key=lambda figure: -len(figure.rhythm)) if is_sound else []
-        if not figures:
-            return None
-        heads = [head for head in measure.voices[figures[0].voice] if head.length]
-        rests = list(takewhile(lambda head: head.note.rest, reversed(heads)))
-        signs = {
-            **{name: log1p(count) for name, count in oddities(figures[0], measure.meter()).items()},
-            "ends in rests": float(bool(rests)),
-            "ends in several rests": float(len(rests) > 1),
-            "ends in a rest of another value": float(
-                0 < len(rests) < len(heads) and rests[-1].length != heads[-len(rests) - 1].length
-            ),
-            "several voices": float(len(measure.voices) > (measure.end.staves or 1)),
-            "beam stops inside a beat": float(any(_stops_early(*pair, measure) for pair in pairwise(heads))),
-            "flags where a beam could be": log1p(
-                sum(_could_be_beamed(*pair, measure) for pair in pairwise(heads))
-            ),
-        }
-        marked = rests[-1] if rests else heads[0]
-        return Looks(tuple(figure.rhythm for figure in figures), signs, marked.index, marked.voice_name)
+        return _looks(measure, outcome)
 
     def across(self, site: Site) -> Iterator[RawFinding]:
         own: Looks = site.digest(self)
@@ -112,6 +92,35 @@ class RhythmUnlikely(Rule):
             "in other parts": log1p(rhythms([*column[1:]]).count(rhythm)),
             "in the next measures": float(rhythm in rhythms([site.neighbour(-1), site.neighbour(1)])),
         }
+
+
+def looks_misread(measure: Measure, outcome: Outcome) -> bool:
+    """Judge a measure by itself, as if it came from optical recognition."""
+    return (looks := _looks(measure, outcome)) is not None and chance_of(looks.signs) >= _LEAST_CHANCE
+
+
+def _looks(measure: Measure, outcome: Outcome) -> Looks | None:
+    is_sound = measure.length == measure.limit() and not (outcome.failed_guards or measure.disagreeing)
+    figures = sorted(figures_in(measure), key=lambda figure: -len(figure.rhythm)) if is_sound else []
+    if not figures:
+        return None
+    heads = [head for head in measure.voices[figures[0].voice] if head.length]
+    rests = list(takewhile(lambda head: head.note.rest, reversed(heads)))
+    signs = {
+        **{name: log1p(count) for name, count in oddities(figures[0], measure.meter()).items()},
+        "ends in rests": float(bool(rests)),
+        "ends in several rests": float(len(rests) > 1),
+        "ends in a rest of another value": float(
+            0 < len(rests) < len(heads) and rests[-1].length != heads[-len(rests) - 1].length
+        ),
+        "several voices": float(len(measure.voices) > (measure.end.staves or 1)),
+        "beam stops inside a beat": float(any(_stops_early(*pair, measure) for pair in pairwise(heads))),
+        "flags where a beam could be": log1p(
+            sum(_could_be_beamed(*pair, measure) for pair in pairwise(heads))
+        ),
+    }
+    marked = rests[-1] if rests else heads[0]
+    return Looks(tuple(figure.rhythm for figure in figures), signs, marked.index, marked.voice_name)
 
 
 def _stops_early(first: Event, second: Event, measure: Measure) -> bool:

@@ -1,6 +1,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 
 from ..edit.fix import Fix
+from ..edit.mending.kinds import mend, on_edited
 from ..edit.schema_fixes import STRUCTURE, fixes_for, id_fixes
 from ..edit.xml import Editor
 from ..machine.state import Outcome
@@ -37,6 +38,7 @@ class Schema(FlawRule):
 
     name = "schema"
     severity = Severity.WARNING
+    about_reading = True
     kind = FlawKind.INVALID
 
     def check_frame(self, frame: Frame, parts: Sequence[PartShape] | None) -> Iterable[RawFinding]:
@@ -64,7 +66,7 @@ class Schema(FlawRule):
     def fixes(self, finding: RawFinding, site: Site) -> Iterable[Fix]:
         if finding.place.span:
             nodes = [site.editor.element, *site.editor.element.around(finding.place.span[0])]
-            return id_fixes(site.editor, nodes[-1])
+            return on_edited(site, id_fixes(site.editor, nodes[-1]))
         breach, (index, path, _, _) = finding.detail.detail, finding.place
         editor = site.editor
         if breach.kind is BreachKind.MISSING_ATTRIBUTE and (breach.name, breach.attribute) == (
@@ -72,8 +74,14 @@ class Schema(FlawRule):
             "number",
         ):
             number = str(site.index + 1)
-            return [Fix(f'Add number="{number}"', editor.set_attribute(editor.element, "number", number))]
-        return fixes_for(breach, editor, path if index is None else f"{index}/{path}", site)
+            return [
+                Fix(
+                    f'Add number="{number}"',
+                    editor.set_attribute(editor.element, "number", number),
+                    mend("number a measure"),
+                )
+            ]
+        return on_edited(site, fixes_for(breach, editor, path if index is None else f"{index}/{path}", site))
 
     def frame_fixes(self, finding: RawFinding, editor: Editor) -> Iterable[Fix]:
         return fixes_for(finding.detail.detail, editor, finding.place.path)

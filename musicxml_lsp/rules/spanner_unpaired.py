@@ -40,6 +40,7 @@ class SpannerUnpaired(Rule):
 
     name = "spanner-unpaired"
     severity = Severity.WARNING
+    may_be_a_trace = True
 
     def digest(self, measure: Measure, outcome: Outcome) -> object:
         upset: set[str] = set()

@@ -5,7 +5,9 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import islice
 
-from ..edit.fix import Fix, Odds
+from ..compare.facts import Aspect
+from ..compare.guard import Permit
+from ..edit.fix import Fix, Kind
 from ..edit.mending.spot import inserted
 from ..edit.xml import New
 from ..readers.numbers import read_count
@@ -20,6 +22,8 @@ _MOST_HOMES, _MOST_LINES = 2, 16
 _MOST_MEASURES_TRIED = 8
 _MOST_STRAY_NOTES = 2
 _OCTAVE, _MIDDLE_C = 12, 60
+_DECLARE = Kind("staff: declare it", Permit(anywhere=("staves",)))
+_MOVE = Kind("staff: move what stands on it", Permit(anywhere=("staff", "place", Aspect.SIGN)))
 
 
 def staff_fixes(run: Sequence[Site], staff: int, staves: int) -> Iterator[Fix]:
@@ -32,12 +36,16 @@ def staff_fixes(run: Sequence[Site], staff: int, staves: int) -> Iterator[Fix]:
     is_real = staff in clefs and staff in used and bool((clefs.keys() | used) - {staff})
     if is_real:
         count = max(number for number in clefs if all(n in clefs for n in range(staff, number)))
-        yield Fix(f"Declare {count} staves", _declaration(site, count), odds=Odds.DECISIVE)
+        yield Fix(
+            f"Declare {count} staves", _declaration(site, count), _DECLARE.where("it has a clef and notes")
+        )
     elif staff in clefs and len(clefs) > 1:
-        yield Fix(f"Declare {staff} staves", _declaration(site, staff), odds=Odds.FAIR)
+        yield Fix(f"Declare {staff} staves", _declaration(site, staff), _DECLARE.where("it has a clef"))
     else:
         # It goes untried, since a trial would check the whole part again for each stray note.
-        yield Fix(f"Declare {staff} staves", partial(_declaration, site, staff), odds=Odds.WEAK)
+        yield Fix(
+            f"Declare {staff} staves", partial(_declaration, site, staff), _DECLARE.where("it has no clef")
+        )
     homes, is_told = _homes(site, staff, staves) if staff in used else _homes_of_signs(site, staff, staves)
     # A line that sounds against the others may well be a second staff that has lost its clef too.
     is_told &= not any(_is_own_line(measure, staff) for measure in sample) or staves > 1
@@ -46,11 +54,11 @@ def staff_fixes(run: Sequence[Site], staff: int, staves: int) -> Iterator[Fix]:
         title, change = f"Move it to staff {home}", moves if len(run) > _MOST_MEASURES_TRIED else moves()
         if is_real or home not in homes:
             if not callable(change):
-                yield Fix(title, change, odds=Odds.WEAK)
+                yield Fix(title, change, _MOVE.where("nothing speaks for it"))
         elif is_told and len(homes) == 1:
-            yield Fix(title, change, odds=Odds.STRONG)
+            yield Fix(title, change, _MOVE.where("the score tells where"))
         else:
-            yield Fix(title, change, odds=Odds.FAIR * (1.5 if home == homes[0] else 1))
+            yield Fix(title, change, _MOVE.where("to the likeliest" if home == homes[0] else "to another"))
 
 
 def _is_own_line(measure: Measure, staff: int) -> bool:

@@ -1,11 +1,14 @@
 from collections.abc import Iterator, Mapping
 from difflib import get_close_matches
 
-from ..edit.fix import Fix
+from ..compare.guard import Permit
+from ..edit.fix import Fix, Kind
 from ..edit.xml import Editor
 from ..score.words import quoted
 from ..source.comments import Comment, ignore_comment
 from .base import Place, RawFinding, Rule, Severity, Site
+
+_REMOVE = Kind("comment: remove what silences nothing", Permit())
 
 
 class SuppressionUnused(Rule):
@@ -32,9 +35,9 @@ class SuppressionUnused(Rule):
         start, end = comment.span
         if kept:
             edits = editor.replace(start, end, ignore_comment(*kept, tag_only=comment.tag_only))
-            yield Fix(f"Ignore only {', '.join(kept)}", edits, sure=True)
+            yield Fix(f"Ignore only {', '.join(kept)}", edits, _REMOVE, sure=True)
         else:
-            yield Fix("Remove the comment", editor.cut(start, end), sure=True)
+            yield Fix("Remove the comment", editor.cut(start, end), _REMOVE, sure=True)
 
 
 def unused(rules: Mapping[str, Rule], comment: Comment, names: list[str]) -> RawFinding:

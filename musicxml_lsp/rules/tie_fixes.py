@@ -5,8 +5,11 @@ from collections.abc import Callable, Iterator
 from itertools import groupby
 from operator import itemgetter
 
+from ..compare.change import Verb
+from ..compare.facts import Aspect
+from ..compare.guard import Permit
 from ..edit import ties
-from ..edit.fix import Fix, Odds
+from ..edit.fix import Fix, Kind, chord_of
 from ..edit.naming import named
 from ..edit.sounds import set_alter
 from ..machine.ties import sounding
@@ -16,23 +19,35 @@ from ..score.time import Number, Time
 from .base import RawFinding, Site
 from .tie_ends import End
 
-SAME_ENDS = "The two notes have the same end."
 _SIGN = re.compile(r"<accidental[\s>]")
 _NEARBY = range(-8, 9)
 _DETACHED = re.compile("staccato|staccatissimo|spiccato")
+COMPLETE = Kind("tie: add the other end", Permit((Aspect.TIE,)))
+REMOVE = Kind("tie: remove it", Permit(((Verb.REMOVED, Aspect.TIE),)))
+_TURN = Kind("tie: turn an end round", Permit((Aspect.TIE,)))
+CERTAINLY_TURN = _TURN.where("it has no note to go to")
+_RESPELL_FIRST = Kind("tie: alter its first note", Permit((Aspect.PITCH,)))
+_RESPELL_SECOND = Kind("tie: alter its second note", Permit((Aspect.PITCH,)))
+_STRUCK_AGAIN = "the second note is struck again"
+_SHOWN, _MAY_BE_SHOWN = "the page shows that", "the key has that and the score draws no signs"
 
 
 def loose_fixes(finding: RawFinding, site: Site, end: End) -> Iterator[Fix]:
     event, start = site.measure.event(end.item), end.mark.start
     partners = _partners(site, event, start)
-    for there, other, odds in partners:
+    for there, other, case in partners:
         if start and any(tie.doubled for tie in other.note.ties):
             edits = ties.copies_as_stop(there, other.index)
         else:
             edits = ties.tie(there, other.index, not start, end.mark.heard or end.cue, end.mark.drawn)
         first, second = ((site, event), (there, other))[:: 1 if start else -1]
-        odds = min(odds, Odds.FAIR) if _is_struck_again(*first, *second) else odds
-        yield Fix(f"{'Stop' if start else 'Start'} the tie on {named(there, other, site)}", edits, odds=odds)
+        kind = COMPLETE.where(_STRUCK_AGAIN if _is_struck_again(*first, *second) else case)
+        yield Fix(
+            f"{'Stop' if start else 'Start'} the tie on {named(there, other, site)}",
+            edits,
+            kind,
+            chord_of(there, other),
+        )
     yield from _turned(site, event, start)
     edits = ties.untie(site, event, start)
     for _, place in finding.related:
@@ -41,8 +56,8 @@ def loose_fixes(finding: RawFinding, site: Site, end: End) -> Iterator[Fix]:
             edits += ties.untie(stop_site, stop, False)
             yield from _respelt(site, event, stop_site, stop)
     # A pitch may be misread, a tie left to ring, or a slur written as a tie: nothing here tells.
-    odds = Odds.WEAK if partners else Odds.FAIR
-    yield Fix(f"Remove the tie of {named(site, event)}", edits, odds=odds, sure=True)
+    kind = REMOVE.where("a note could end it" if partners else "no note could end it")
+    yield Fix(f"Remove the tie of {named(site, event)}", edits, kind, sure=True)
 
 
 def _on_one_side(
@@ -61,8 +76,8 @@ def _on_one_side(
                 yield gap, there, other
 
 
-def _partners(site: Site, event: Event, start: bool) -> list[tuple[Site, Event, float]]:
-    """The nearest notes of the same pitch that lack the other end."""
+def _partners(site: Site, event: Event, start: bool) -> list[tuple[Site, Event, str]]:
+    """The nearest notes of the same pitch that lack the other end, each with the case of its kind."""
     found = []
     sound = sounding(event)
     alike = _on_one_side(site, event, start, lambda other: sounding(other) == sound)
@@ -75,12 +90,12 @@ def _partners(site: Site, event: Event, start: bool) -> list[tuple[Site, Event, 
     result = []
     for gap, apart, grace, other_site, other in found[:2]:
         if apart and _meets_an_end(site, event, start):
-            odds = Odds.WEAK
+            case = "in another voice while its own has a loose end"
         elif not gap:
-            odds = Odds.STRONG if apart or grace else Odds.DECISIVE
+            case = "in another voice or on a grace note" if apart or grace else "on the next note"
         else:
-            odds = Odds.STRONG if _is_broken_chord(other_site, other, event, start) else Odds.WEAK / 2
-        result.append((other_site, other, odds))
+            case = "in a broken chord" if _is_broken_chord(other_site, other, event, start) else "over a gap"
+        result.append((other_site, other, case))
     return result
 
 
@@ -116,13 +131,15 @@ def _turned(site: Site, event: Event, start: bool) -> Iterator[Fix]:
             onward = [each for _, each in _beside(at, wrong, start)] if is_pair else []
             if is_pair and not any(_has(each, not start) for each in onward):
                 # It is a toss-up where the end, as it is, has a note to go to.
-                odds = Odds.STRONG if sounding(wrong) in map(sounding, onward) else Odds.DECISIVE
+                may_go_on = sounding(wrong) in map(sounding, onward)
+                kind = _TURN.where("it has a note to go to") if may_go_on else CERTAINLY_TURN
                 own, meant = ("start", "stop") if start else ("stop", "start")
                 yield Fix(
                     f"Make the {own} on {named(at, wrong, site)} a {meant}",
                     ties.turned(at, wrong.index, start),
-                    odds=Odds.FAIR if _is_struck_again(*first, *second) else odds,
-                    reason=SAME_ENDS,
+                    _TURN.where(_STRUCK_AGAIN) if _is_struck_again(*first, *second) else kind,
+                    chord_of(at, wrong),
+                    reason="The two notes have the same end.",
                 )
 
 
@@ -154,32 +171,38 @@ def _respelt(site: Site, start: Event, there: Site, stop: Event) -> Iterator[Fix
         or second._replace(alter=first.alter) != first
     ):
         return
-    shown = _odds_of_showing(site, start, second.alter)
+    shown = _showing(site, start, second.alter)
     # An alteration that not even the key has was hardly gained. The first note may have lost it with its sign.
     is_own = second.alter not in (0, key_at(stop)[second.step]) and not (first.alter or start.note.accidental)
     is_doubtful = shown or stop.note.accidental or is_own
-    odds = Odds.WEAK if shown == Odds.STRONG else Odds.FAIR if is_doubtful else Odds.STRONG
+    case = (
+        "against the page"
+        if shown == _SHOWN
+        else "either may be wrong"
+        if is_doubtful
+        else "only it can be wrong"
+    )
     edits = set_alter(there.editor, there.editor.item(stop.index), first.alter)
-    yield Fix(f"Make the second note {first}", edits, odds=odds)
+    yield Fix(f"Make the second note {first}", edits, _RESPELL_SECOND.where(case))
     if shown:
         edits = set_alter(site.editor, site.editor.item(start.index), second.alter)
-        yield Fix(f"Make the first note {second}", edits, odds=shown)
+        yield Fix(f"Make the first note {second}", edits, _RESPELL_FIRST.where(shown))
 
 
-def _odds_of_showing(site: Site, event: Event, alter: Number) -> float:
-    """That the page gives a note this alteration, by its sign, an earlier one or the key."""
+def _showing(site: Site, event: Event, alter: Number) -> str:
+    """Say how the page gives a note this alteration, by its sign, an earlier one or the key. Empty if it does not."""
     note = event.note
     assert note.pitch is not None
     if note.accidental:
-        return Odds.STRONG * (note.accidental == ACCIDENTALS.get(alter))
+        return _SHOWN * (note.accidental == ACCIDENTALS.get(alter))
     # An alteration is lost more easily than gained, and a note that is tied in needs no sign.
     if note.pitch.alter or _has(event, False):
-        return 0
+        return ""
     earlier = on_its_line(site.measure, event)[0]
     if any(other.note.pitch == note.pitch for other in earlier[:1]):
-        return 0
+        return ""
     if signed := next((other for other in earlier if other.note.accidental), None):
-        return Odds.STRONG * (signed.note.accidental == ACCIDENTALS.get(alter))
+        return _SHOWN * (signed.note.accidental == ACCIDENTALS.get(alter))
     # Some programs write no sign at all.
     has_signs = any(near and _SIGN.search(near.editor.source) for near in map(site.neighbour, _NEARBY))
-    return (Odds.STRONG if has_signs else Odds.FAIR) * (key_at(event)[note.pitch.step] == alter)
+    return (_SHOWN if has_signs else _MAY_BE_SHOWN) * (key_at(event)[note.pitch.step] == alter)

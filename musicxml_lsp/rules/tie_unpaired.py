@@ -1,8 +1,11 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from ..compare.change import Verb
+from ..compare.facts import Aspect
+from ..compare.guard import Permit
 from ..edit import ties
-from ..edit.fix import Fix, Odds
+from ..edit.fix import Fix, Kind
 from ..edit.naming import named
 from ..machine.state import Outcome
 from ..score.events import Measure
@@ -13,6 +16,9 @@ from .tie_fixes import loose_fixes
 
 # Of the ends that one end is compared with. No chord has more.
 _MOST_COMPARED = 32
+_WITHOUT_COPY = Kind("tie: remove a second start", Permit(((Verb.REMOVED, Aspect.TIE),)))
+_COPY_AS_STOP = Kind("tie: make one of two starts a stop", Permit((Aspect.TIE,)))
+_ADD_ELEMENT = Kind("tie: add the element that one end lacks", Permit(((Verb.ADDED, Aspect.TIE),)))
 
 
 class _Ties(NamedTuple):
@@ -52,6 +58,7 @@ class TieUnpaired(Rule):
 
     name = "tie-unpaired"
     severity = Severity.WARNING
+    may_be_a_trace = True
 
     def digest(self, measure: Measure, outcome: Outcome) -> object:
         if not (outcome.loose_ties or outcome.odd_ties):
@@ -149,9 +156,15 @@ class TieUnpaired(Rule):
                 yield from _completed(site, end, other)
             case _Doubled(end):
                 name = named(site, site.measure.event(end.item))
-                yield Fix(f"Remove the second start on {name}", ties.without_copies(site, end.item))
+                yield Fix(
+                    f"Remove the second start on {name}", ties.without_copies(site, end.item), _WITHOUT_COPY
+                )
                 if len(site.measure.event(end.item).note.ties) == 1:
-                    yield Fix(f"Make the first start on {name} a stop", ties.copies_as_stop(site, end.item))
+                    yield Fix(
+                        f"Make the first start on {name} a stop",
+                        ties.copies_as_stop(site, end.item),
+                        _COPY_AS_STOP,
+                    )
             case end:
                 yield from loose_fixes(finding, site, end)
 
@@ -178,7 +191,7 @@ def _completed(site: Site, end: End, facing: Facing) -> Iterator[Fix]:
         ]
         what = f"{'<tied>' if other.mark.heard else '<tie>'} {'start' if other.mark.start else 'stop'}"
         title = f"Add the {what} to {named(there, there.measure.event(other.item), site)}"
-        yield Fix(title, edits, odds=Odds.DECISIVE, reason="The other element is at both ends.")
+        yield Fix(title, edits, _ADD_ELEMENT, reason="The other element is at both ends.")
 
 
 def _distance(first: End, second: End) -> tuple[bool, Number]:

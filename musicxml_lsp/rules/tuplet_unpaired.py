@@ -1,10 +1,10 @@
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import takewhile
-from math import prod
 
+from ..compare.guard import Permit
 from ..edit.draft import Bracket, draft_of
-from ..edit.fix import Fix, Odds
+from ..edit.fix import Fix, Kind, chord_of
 from ..edit.musical import applied, set_brackets
 from ..edit.writer import write
 from ..machine.state import Guard, Outcome
@@ -15,14 +15,20 @@ from ..score.items import Mark
 from .base import Place, RawFinding, Rule, RuleOptions, Severity, Site
 
 _MOST_CANDIDATES = 3
-# What each does to the odds of a bracket.
-_SIGNS = {
-    "ends the run": 50,
-    "holds its number of the notes' value": 7,
-    "holds its number of some value": 7,
-    "ends the beam": 3,
-    "holds one note": 1 / 50,
-}
+# What speaks for a note as the other end, the weightiest first. The first that holds is the case of its kind.
+_CASES = (
+    "where the run ends and is full",
+    "where the run ends",
+    "where it is full and the beam ends",
+    "where it is full",
+    "where it could be full",
+    "on its only note",
+)
+_BRACKETS = Permit(("tuplet",))
+_CLOSE = Kind("tuplet: add the other end", _BRACKETS)
+_RENUMBER = Kind("tuplet: give both ends one number", _BRACKETS)
+_TURN = Kind("tuplet: turn an end round", _BRACKETS)
+_REMOVE = Kind("tuplet: remove the end", _BRACKETS)
 
 
 class TupletUnpaired(Rule):
@@ -42,6 +48,7 @@ class TupletUnpaired(Rule):
 
     name = "tuplet-unpaired"
     severity = Severity.WARNING
+    may_be_a_trace = True
     needs_trouble = True
 
     def check(self, measure: Measure, outcome: Outcome, options: RuleOptions) -> Iterator[RawFinding]:
@@ -56,7 +63,7 @@ class TupletUnpaired(Rule):
 
     def fixes(self, finding: RawFinding, site: Site) -> Iterator[Fix]:
         mark, event, editor = finding.detail, site.measure.event(finding.place.item), site.editor
-        if ends := sorted(_other_ends(site, event, mark), key=lambda end: -end[1]):
+        if ends := sorted(_other_ends(site, event, mark), key=lambda end: _CASES.index(end[1])):
             yield from _closed(site, mark, ends[:_MOST_CANDIDATES])
         yield from _mistyped_ends(site, event, mark)
         edits = []
@@ -65,13 +72,18 @@ class TupletUnpaired(Rule):
             node = editor.item(note.index)
             same = (end for end in note.note.brackets if (end.start, end.number) == (mark.start, mark.number))
             edits += editor.remove_notations(node, [node.nearest(end.path) for end in same])
-        yield Fix("Remove this end of the bracket", edits, odds=Odds.REMOTE, sure=True)
+        yield Fix(
+            "Remove this end of the bracket",
+            edits,
+            _REMOVE.where("another could be added" if ends else "no other could be added"),
+            sure=True,
+        )
 
 
-def _closed(site: Site, mark: Mark, ends: Sequence[tuple[Event, float]]) -> Iterator[Fix]:
+def _closed(site: Site, mark: Mark, ends: Sequence[tuple[Event, str]]) -> Iterator[Fix]:
     measure, draft = site.measure, draft_of(site.measure)
     chords = {item: chord for chord in draft for item in chord.items}
-    for other, odds in ends:
+    for other, case in ends:
         where = words.beat(other.onset, measure.meter(other.note.staff))
         chord = chords[other.index]
         edit = set_brackets(chord, (*chord.brackets, Bracket(not mark.start, mark.number)))
@@ -79,7 +91,7 @@ def _closed(site: Site, mark: Mark, ends: Sequence[tuple[Event, float]]) -> Iter
             title = (
                 f"{'Stop' if mark.start else 'Start'} the bracket at the {words.sound(other.note)} on {where}"
             )
-            yield Fix(title, written.change, odds=odds)
+            yield Fix(title, written.change, _CLOSE.where(case), chord_of(site, other))
 
 
 def _mistyped_ends(site: Site, event: Event, mark: Mark) -> Iterator[Fix]:
@@ -91,12 +103,12 @@ def _mistyped_ends(site: Site, event: Event, mark: Mark) -> Iterator[Fix]:
             node = editor.item(note.index).nearest(end.path)
             if end.number != mark.number and mark.start == starts != end.start:
                 edits = editor.set_attribute(node, "number", mark.number)
-                yield Fix(f"Give the end on {where} this number", edits, odds=Odds.DECISIVE)
+                yield Fix(f"Give the end on {where} this number", edits, _RENUMBER, chord_of(site, far))
             elif end.number == mark.number and end.start == mark.start:
                 kind, own = "stop" if mark.start else "start", editor.item(event.index).nearest(mark.path)
                 which, wrong = (f"the end on {where}", node) if mark.start == starts else ("this end", own)
                 edits = editor.set_attribute(wrong, "type", kind)
-                yield Fix(f"Make {which} a {kind}", edits, odds=Odds.DECISIVE)
+                yield Fix(f"Make {which} a {kind}", edits, _TURN, chord_of(site, far))
 
 
 def _far_notes(site: Site, head: Event) -> Iterator[Event]:
@@ -122,8 +134,8 @@ def _is_one_tuplet(run: Sequence[Event]) -> bool:
     return bool(not ratios and ratio and is_full(length, 0, ratio, frozenset([ratio.actual])))
 
 
-def _other_ends(site: Site, event: Event, mark: Mark) -> Iterator[tuple[Event, float]]:
-    """The notes at which a bracket with this one end would be full, each with its odds."""
+def _other_ends(site: Site, event: Event, mark: Mark) -> Iterator[tuple[Event, str]]:
+    """The notes at which a bracket with this one end would be full, each with the case of its kind."""
     run = _run(site, site.measure.head(event), mark)
     ratios = [other.note.value.ratio for other in run if other.note.value and other.note.value.ratio]
     for count, other in enumerate(run if ratios else (), 1):
@@ -134,16 +146,11 @@ def _other_ends(site: Site, event: Event, mark: Mark) -> Iterator[tuple[Event, f
         length = max(other.end, run[0].end) - min(other.onset, run[0].onset)
         is_last, outer = count == len(run), () if mark.number == "1" else (None,)
         if is_last or is_full(length, 0, ratio, own_counts(ratio, mark.actual, outer)):
-            signs = {
-                "ends the run": is_last,
-                "holds its number of the notes' value": any(
-                    length == e.length * ratio.actual for e in run[:count]
-                ),
-                "holds its number of some value": is_full(length, 0, ratio, frozenset([ratio.actual])),
-                "ends the beam": dict(other.note.beams).get("1") == ("end" if mark.start else "begin"),
-                "holds one note": count == 1,
-            }
-            yield other, prod(_SIGNS[sign] for sign, holds in signs.items() if holds) * Odds.WEAK
+            holds_its_number = any(length == e.length * ratio.actual for e in run[:count])
+            is_whole = holds_its_number or is_full(length, 0, ratio, frozenset([ratio.actual]))
+            ends_beam = dict(other.note.beams).get("1") == ("end" if mark.start else "begin")
+            holds = (is_last and is_whole, is_last, holds_its_number and ends_beam, holds_its_number, True)
+            yield other, _CASES[-1 if count == 1 else holds.index(True)]
 
 
 def _run(site: Site, head: Event, mark: Mark) -> list[Event]:

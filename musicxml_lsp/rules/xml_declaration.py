@@ -2,7 +2,8 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 
-from ..edit.fix import Fix, Odds
+from ..compare.guard import Permit
+from ..edit.fix import Fix, Kind, safe
 from ..edit.xml import Editor
 from ..readers.frame import Frame
 from ..score.words import quoted
@@ -13,6 +14,8 @@ from ..source.encoding import Form
 from .base import FIRST_LETTERS_OUTSIDE_ASCII, PartShape, Place, RawFinding, Rule, Severity
 
 _MOST_READINGS = 4
+_CORRECT = safe("declaration: say what the bytes show")
+_GUESS = Kind("declaration: name a likely encoding", Permit())
 
 
 class XmlDeclaration(Rule):
@@ -43,17 +46,17 @@ class XmlDeclaration(Rule):
         start = 1 if text.startswith("\ufeff") and not (form and form.mark) else 0
         lead = text[start : declaration.span.start] if declaration else ""
         if "\ufeff" in lead or (not declaration and text.startswith("\ufeff", start)):
-            fix = Fix("Remove the second mark", [Edit(start, start + max(len(lead), 1), "")], safe=True)
+            fix = Fix("Remove the second mark", [Edit(start, start + max(len(lead), 1), "")], _CORRECT)
             yield self._found("The file has a second byte-order mark.", Span(start, start + 1), [fix])
         elif declaration and lead:
             fix = Fix(
-                "Remove the space before the declaration", [Edit(start, start + len(lead), "")], safe=True
+                "Remove the space before the declaration", [Edit(start, start + len(lead), "")], _CORRECT
             )
             message = "The XML declaration must be the very start of the file, but space stands before it."
             yield self._found(message, declaration.span, [fix])
         if declaration and not declaration.is_well_formed:
             right = declaration.rewritten()
-            fix = Fix("Correct the declaration", [Edit(*declaration.span, right)], safe=True)
+            fix = Fix("Correct the declaration", [Edit(*declaration.span, right)], _CORRECT)
             yield self._found(f"XML parsers refuse this declaration. Write {right}.", declaration.span, [fix])
         elif form and not form.agrees_with(declaration.encoding if declaration else None):
             yield self._wrong_encoding(frame, form, declaration)
@@ -84,10 +87,10 @@ class XmlDeclaration(Rule):
             return [Edit(*span, encoding if declared else declaration.rewritten(encoding))]
 
         if name := form.unicode_name:
-            fix = Fix(f"Declare {name}", declare(name), safe=not form.guessed, odds=Odds.FAIR)
+            fix = Fix(f"Declare {name}", declare(name), _GUESS if form.guessed else _CORRECT)
             return self._found(f"The file {claim}, but is saved as {name}.", span, [fix])
         fixes = [
-            Fix(f"Declare {encoding}, to read {quoted(word)}", declare(encoding), odds=Odds.FAIR)
+            Fix(f"Declare {encoding}, to read {quoted(word)}", declare(encoding), _GUESS)
             for encoding, word in islice(readings(form.words), _MOST_READINGS)
         ]
         message = (

@@ -24,6 +24,7 @@ class XmlSyntax(FlawRule):
 
     name = "xml-syntax"
     severity = Severity.ERROR
+    about_reading = True
     kind = FlawKind.MALFORMED
 
     def broken_fixes(self, finding: RawFinding, text: str, ends_text: bool) -> Iterable[Fix]:

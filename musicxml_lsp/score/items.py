@@ -213,3 +213,16 @@ class Content:
     """Its left barline is not that of the other parts."""
     ids: tuple[tuple[str, int], ...] = ()
     """Each `id` that must be unique in the file, with the offset of its value."""
+
+    def chord_at(self, item: int) -> range:
+        """The items of the chord that holds a note. Any other item stands alone."""
+
+        def joins(at: int) -> bool:
+            return 0 < at < len(self.items) and isinstance(note := self.items[at], Note) and note.chord
+
+        start, stop = item, item + 1
+        while joins(start):
+            start -= 1
+        while joins(stop):
+            stop += 1
+        return range(start, stop)

@@ -14,7 +14,9 @@ from ..analysis.document import Document
 from ..analysis.located import LocatedFinding, locate, locate_within, measure_findings
 from ..repair.applying import net_edits
 from ..repair.fixing import Cancelled, Choice, repair
-from ..repair.ranking import CONFIDENT, is_of_habit, ranked_fixes
+from ..repair.guarding import guarded_edits
+from ..repair.measured import CONFIDENT
+from ..repair.ranking import is_of_habit, ranked_fixes
 from ..repair.suppressing import suppression
 from ..repair.typed import is_about_lengths, typed_in
 from ..rules.base import Severity
@@ -204,5 +206,5 @@ def _requested_edits(
     for located in locate_within(document, Span(request["offset"], request["offset"])):
         for fix, _ in ranked_fixes(document, located) if located.finding.rule.name == request["rule"] else ():
             if fix.title == request["title"]:
-                return to_text_edits(document.text, fix.edits())
+                return to_text_edits(document.text, guarded_edits(document, fix))
     return []

@@ -10,7 +10,7 @@ from ..engrave.changes import fix_engraving
 from ..engrave.figure import Figure, finding_figure
 from ..repair.offers import Ranked
 from ..repair.ranking import first_fix
-from ..repair.wording import grounds, percent
+from ..repair.wording import grounds, sureness
 from ..rules.base import Rule
 from ..score import words
 from ..score.events import Event
@@ -139,7 +139,7 @@ def _first_fix(document: Document, located: LocatedFinding) -> Ranked | None:
 
 def _likeliest(first: Ranked) -> str:
     fix, confidence = first
-    label = "Safe fix:" if fix.safe else f"Likeliest fix ({percent(confidence)}):"
+    label = "Safe fix:" if fix.safe else f"Likeliest fix ({sureness(fix, confidence)}):"
     return f"{label} **{escape(fix.title[:_LONGEST_MESSAGE])}.** {escape(grounds(confidence, fix.reason) or '')}".rstrip()
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from lsprotocol import types
 
-from ..repair.ranking import CONFIDENT
+from ..repair.measured import CONFIDENT
 from .diagnostics import to_diagnostic
 from .positions import to_span, to_text_edits
 from .session import Buffer

@@ -7,7 +7,8 @@ from musicxml_lsp.analysis.document import Document
 from musicxml_lsp.analysis.located import locate
 from musicxml_lsp.repair import offers, rhythm
 from musicxml_lsp.repair.fixing import Choice, repair
-from musicxml_lsp.repair.ranking import CONFIDENT, NoFix, fix_to_apply, own_fixes
+from musicxml_lsp.repair.measured import CONFIDENT
+from musicxml_lsp.repair.ranking import NoFix, fix_to_apply, own_fixes
 from tests.scores import score
 from tests.spies import calls
 

@@ -194,6 +194,13 @@ def test_a_wrong_duration_that_fills_the_measure_still_does():
     assert repair_text(before).text == after
 
 
+def test_voices_that_enter_together_hold_their_measure_back_and_no_other():
+    plain = f"{septuplet(7)} C5:48:quarter"
+    before = score(f"d48 2/4 {plain} | {plain} <86 v2 C4:48:quarter <59 v3 hr:11:32nd C3:48:quarter")
+    exact = timing(score(f"d336 2/4 {septuplet(48)} C5:336:quarter"))[0]
+    assert timing(repair_text(before).text) == [exact, timing(before)[1]]
+
+
 def test_a_full_voice_is_not_made_to_overflow():
     before = score(f"d24 1/4 {tuplet([3] * 8, '16th*7:4')}")
     assert repair_text(before).text == before

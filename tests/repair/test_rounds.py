@@ -10,7 +10,7 @@ from musicxml_lsp.analysis.located import locate
 from musicxml_lsp.repair import ranking, search
 from musicxml_lsp.repair.applying import apply
 from musicxml_lsp.repair.fixing import Choice, repair
-from musicxml_lsp.repair.ranking import CONFIDENT
+from musicxml_lsp.repair.measured import CONFIDENT
 from tests.scores import first_fix, score
 from tests.spies import calls
 

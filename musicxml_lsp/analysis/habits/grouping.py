@@ -21,7 +21,14 @@ class Habit:
     count: int
     first: RawFinding
     """The finding that stands for all. It is a hint only if they all are."""
-    parts: frozenset[str | None]
+    shown: frozenset[tuple[Cause, str | None]]
+    """The forms that its cause takes, such as the beams of each level, each with the id of a part that shows it."""
+
+    def includes(self, cause: Cause, part: Part) -> bool:
+        if self.cause.cure is Cure.OWN_FIX:
+            # Mending one wrong order can bring another to light.
+            return cause.name == self.name and any(part.id == its for _, its in self.shown)
+        return (cause, part.id) in self.shown
 
     @property
     def name(self) -> str:
@@ -54,8 +61,10 @@ def find_habits(
             # One wrong order shows as several, by which of the children a note has.
             members = _where_above(0 if cause.cure is Cure.OWN_FIX else _MANY, groups, tally)
             _, first = min(members, key=_prominence)
-            habit = Habit(cause, len(members), first, frozenset(slot.part.id for slot, _ in members))
-            habits |= {id(finding): habit for _, finding in members}
+            ids = {id(finding) for _, finding in members}
+            shown = frozenset((form, part.id) for (form, part), own in groups.items() if id(own[0][1]) in ids)
+            habit = Habit(cause, len(members), first, shown)
+            habits |= dict.fromkeys(ids, habit)
     return habits
 
 

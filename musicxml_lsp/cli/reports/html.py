@@ -60,7 +60,7 @@ def _finding(finding: Finding, illustration: Illustration, more: int) -> dict[st
         "line": finding.range and finding.range.start.line,
         "related": [[plain(each.message), each.range and each.range.start.line] for each in finding.related],
         "fixes": [
-            [plain(fix.title), fix.safe, percent(fix.confidence), plain(fix.reason or "")]
+            [plain(fix.title), fix.safe, percent(fix.confidence, fix.measured), plain(fix.reason or "")]
             for fix in finding.fixes
         ],
         "source": [

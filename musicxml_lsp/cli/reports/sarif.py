@@ -102,7 +102,12 @@ def _fix(uri: str, fix: FixTitle) -> Object:
     return {
         "description": _message(fix.title),
         "artifactChanges": [{"artifactLocation": {"uri": uri}, "replacements": replacements}],
-        "properties": {"safe": fix.safe, "confidence": fix.confidence, "reason": fix.reason},
+        "properties": {
+            "safe": fix.safe,
+            "confidence": fix.confidence,
+            "measured": fix.measured,
+            "reason": fix.reason,
+        },
     }
 
 

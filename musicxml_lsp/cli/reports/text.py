@@ -42,7 +42,7 @@ def full(results: Iterable[Checked], tally: Tally | None, each: bool = False) ->
 
 
 def _fix(fix: FixTitle) -> Iterator[str]:
-    label, chance = ("safe fix:", "") if fix.safe else ("fix:", f" ({percent(fix.confidence)})")
+    label, chance = ("safe fix:", "") if fix.safe else ("fix:", f" ({percent(fix.confidence, fix.measured)})")
     yield f"  {style(label, fg='green')} {plain(fix.title)}{chance}\n"
     if why := grounds(fix.confidence, fix.reason):
         yield f"  {' ' * len(label)} {plain(why)}\n"

@@ -14,8 +14,9 @@ from ...schema.wording import tag
 from ...score.words import quoted
 from ...source.edits import Edit
 from ...source.outline import COMMENT, Node
-from ..fix import Fix, Odds
+from ..fix import Fix
 from ..xml import Editor, New
+from .kinds import mend, removal
 from .spot import FEW_CHOICES, Spot, names_of
 from .wrappers import attributes_for, is_complete
 
@@ -103,17 +104,26 @@ def text_fixes(parent: Spot, at: int) -> Iterator[Fix]:
         title, edits = f"Put {quoted(loose.text)} in {tag(name)}", wrapped(editor, loose, name, attributes)
         rival = max((weights[other] for other in homes if other != name), default=0)
         if weights[name] >= rival + _CLEAR_LEAD:
-            yield Fix(title, edits, odds=Odds.DECISIVE)
+            yield Fix(title, edits, mend("wrap loose text", "in its only likely home"))
         else:
             is_likeliest = name == homes[0] and weights[name] > 1
-            yield Fix(title, edits, odds=Odds.FAIR if is_likeliest else Odds.WEAK)
+            yield Fix(
+                title,
+                edits,
+                mend(
+                    "wrap loose text",
+                    "in the likeliest of several" if is_likeliest else "in an unlikely home",
+                ),
+            )
     edits = [edit for span in loose.spans for edit in editor.replace(*span, "")]
     if re.search(r"\w\w|\d", loose.text) or max(weights.values(), default=0) > 1:
-        yield Fix("Remove the text", edits, odds=Odds.REMOTE)
+        yield Fix("Remove the text", edits, removal("loose text"))
     elif homes:
-        yield Fix("Remove the text", edits, odds=Odds.FAIR)
+        yield Fix("Remove the text", edits, mend("remove a loose character", "it has a home"))
     else:
-        yield Fix("Remove the text", edits, odds=Odds.STRONG, reason="It is no word and no number.")
+        yield Fix(
+            "Remove the text", edits, mend("remove a loose character"), reason="It is no word and no number."
+        )
 
 
 def _homes(parent: Spot, loose: Loose) -> Iterator[str]:

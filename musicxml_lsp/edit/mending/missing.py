@@ -6,9 +6,10 @@ from ...schema.wording import tag
 from ...score.items import Note
 from ...score.words import quoted
 from ...source.outline import Node
-from ..fix import Fix, Odds
+from ..fix import Fix
 from ..sounds import sound_element
 from ..xml import New, escaped
+from .kinds import mend
 from .spot import FEW_CHOICES, Spot, inserted, names_of, text_of
 from .witnesses import event_of, pitch_told, told
 
@@ -26,13 +27,15 @@ def additions(spot: Spot, at: int, options: Sequence[str]) -> Iterator[Fix]:
         if found := told(spot, name):
             title = f"Add {tag(name)} with {quoted(found.value)}"
             edits = inserted(editor, node, at, New(name, escaped(found.value)))
-            if found.decides:
-                yield Fix(title, edits, odds=Odds.STRONG, reason=found.reason)
-            else:
-                yield Fix(title, edits, odds=Odds.FAIR, reason=found.reason)
+            case = "the score decides it" if found.decides else "the score suggests it"
+            yield Fix(title, edits, mend("add a missing child", case), reason=found.reason)
         if kind and kind.grammar.accepts(()) and (kind.value is None or kind.value.accepts("")):
             if not any(attribute.required for attribute in kind.attributes.values()):
-                yield Fix(f"Add <{name}/>", inserted(editor, node, at, New(name)), odds=Odds.WEAK)
+                yield Fix(
+                    f"Add <{name}/>",
+                    inserted(editor, node, at, New(name)),
+                    mend("add a missing child", "empty"),
+                )
 
 
 def _sounds(spot: Spot, at: int) -> Iterator[Fix]:
@@ -41,19 +44,22 @@ def _sounds(spot: Spot, at: int) -> Iterator[Fix]:
     is_note = not _OF_NOTES_ALONE.isdisjoint(names_of(node.children))
     if is_note and event and (found := pitch_told(spot, event)):
         edits = inserted(editor, node, at, sound_element(Note(pitch=found[0])))
-        yield Fix(f"Add the pitch {found[0]}", edits, odds=Odds.STRONG, reason=found[1])
+        yield Fix(f"Add the pitch {found[0]}", edits, mend("add the pitch"), reason=found[1])
     written = node.find("type")
     is_whole = bool(event and spot.site and not written and event.length == spot.site.measure.longest_bar)
     edits = inserted(editor, node, at, sound_element(Note(rest=True, whole_measure=is_whole)))
     stemmed = [bool(n.find("stem")) for n in spot.peers("note") if n.find("pitch") and _needs_stem(n)]
     if is_note:
-        yield Fix("Add <rest/>", edits, odds=Odds.REMOTE)
+        yield Fix("Add <rest/>", edits, mend("add <rest/>", "to what looks like a note"))
     elif is_whole or (_needs_stem(node) and stemmed and all(stemmed)):
         yield Fix(
-            "Add <rest/>", edits, odds=Odds.STRONG, reason="It lacks all that the notes around it have."
+            "Add <rest/>",
+            edits,
+            mend("add <rest/>", "to what looks like a rest"),
+            reason="It lacks all that the notes around it have.",
         )
     else:
-        yield Fix("Add <rest/>", edits, odds=2 * Odds.WEAK)
+        yield Fix("Add <rest/>", edits, mend("add <rest/>", "nothing tells"))
 
 
 def _needs_stem(note: Node) -> bool:

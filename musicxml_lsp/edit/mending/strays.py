@@ -10,8 +10,9 @@ from itertools import takewhile
 from ...schema.model import ElementType
 from ...schema.wording import tag
 from ...source.outline import Node
-from ..fix import Fix, Odds
+from ..fix import Fix
 from ..xml import New
+from .kinds import mend
 from .spot import Spot, moved, names_of, segments, source_of
 from .wrappers import attributes_for, is_complete
 
@@ -52,7 +53,11 @@ def stray_fixes(spot: Spot, homes: Sequence[str]) -> Iterator[Fix]:
     used = [home for home in fixes if next(parent.peers(home), None)] if len(fixes) > 1 else []
     for home, own in fixes.items():
         is_unused = used and home not in used and home not in ("backup", "forward")
-        yield from (replace(fix, odds=Odds.WEAK) if is_unused else fix for fix in own)
+        yield from (_as_rival(fix) if is_unused else fix for fix in own)
+
+
+def _as_rival(fix: Fix) -> Fix:
+    return replace(fix, kind=fix.kind._replace(case="something speaks against it"))
 
 
 def _outward(spot: Spot) -> Iterator[Fix]:
@@ -62,7 +67,7 @@ def _outward(spot: Spot) -> Iterator[Fix]:
     wanted = above.node.children.index(parent.node) + (not is_first)
     if (place := above.place_for(spot.node.name, wanted)) is not None:
         title = f"Move {tag(spot.node.name)} out of {tag(parent.node.name)}"
-        yield Fix(title, moved(spot.editor, [spot.node], above.node, place), odds=Odds.DECISIVE)
+        yield Fix(title, moved(spot.editor, [spot.node], above.node, place), mend("move a stray out"))
 
 
 def _row(parent: Spot, at: int, home: str) -> list[Node]:
@@ -94,9 +99,9 @@ def _inward(parent: Spot, at: int, home: str, row: list[Node]) -> Iterator[Fix]:
     elif wrapping and is_whole:
         yield wrapping
         if joining:
-            yield replace(joining, odds=Odds.WEAK)
+            yield _as_rival(joining)
     elif wrapping:
-        yield replace(wrapping, odds=Odds.WEAK)
+        yield _as_rival(wrapping)
 
 
 def _wrapping(parent: Spot, at: int, home: str, kind: ElementType, row: list[Node]) -> Fix | None:
@@ -106,7 +111,7 @@ def _wrapping(parent: Spot, at: int, home: str, kind: ElementType, row: list[Nod
         return None
     new = [New(home, [source_of(node) for node in each], attributes) for each in segments(kind, row)]
     edits = moved(parent.editor, row, parent.node, place, new)
-    return Fix(f"Put {tag(row[0].name)} in a new {tag(home)}", edits, odds=Odds.DECISIVE)
+    return Fix(f"Put {tag(row[0].name)} in a new {tag(home)}", edits, mend("wrap a stray"))
 
 
 def _joining(parent: Spot, at: int, home: str, row: list[Node]) -> Fix | None:
@@ -122,5 +127,5 @@ def _joining(parent: Spot, at: int, home: str, row: list[Node]) -> Fix | None:
         for place in reversed(places) if is_before else places:
             if inner.allows_at(place, *names_of(row)):
                 edits = moved(parent.editor, row, existing, place)
-                return Fix(f"Move {tag(row[0].name)} into {tag(home)}", edits, odds=Odds.DECISIVE)
+                return Fix(f"Move {tag(row[0].name)} into {tag(home)}", edits, mend("move a stray in"))
     return None

@@ -5,8 +5,9 @@ from itertools import islice, pairwise
 
 from ...schema.wording import tag
 from ...source.outline import Node
-from ..fix import Fix, Odds
+from ..fix import Fix
 from ..xml import Editor, New
+from .kinds import mend, removal
 from .spot import FEW_CHOICES, Spot, is_copy, names_of, segments, source_of
 
 _OF_A_DRAWN_NOTE = ("chord", "tie", "accidental", "stem", "lyric")
@@ -24,7 +25,7 @@ def without_copy(parent: Spot) -> Fix | None:
 
 def copy_removal(editor: Editor, node: Node) -> Fix:
     title = f"Remove this {tag(node.name)}"
-    return Fix(title, editor.remove(node), odds=Odds.DECISIVE, reason="It only repeats another.")
+    return Fix(title, editor.remove(node), mend("remove a copy"), reason="It only repeats another.")
 
 
 def surplus_fixes(spot: Spot, rival_name: str | None) -> Iterator[Fix]:
@@ -33,13 +34,19 @@ def surplus_fixes(spot: Spot, rival_name: str | None) -> Iterator[Fix]:
         yield _without_sounding_ties(editor, parent)
     elif {node.name, rival_name} == {"pitch", "rest"}:
         if any(child.name in _OF_A_DRAWN_NOTE for child in parent.children):
-            yield Fix("Remove <rest>", editor.remove_all(parent, "rest"), odds=Odds.STRONG)
+            yield Fix(
+                "Remove <rest>",
+                editor.remove_all(parent, "rest"),
+                mend("remove <rest>", "from what looks like a note"),
+            )
         else:
-            yield Fix("Remove <rest>", editor.remove_all(parent, "rest"), odds=Odds.FAIR)
-        yield Fix("Remove <pitch>", editor.remove_all(parent, "pitch"), odds=Odds.FAIR)
+            yield Fix(
+                "Remove <rest>", editor.remove_all(parent, "rest"), mend("remove <rest>", "nothing tells")
+            )
+        yield Fix("Remove <pitch>", editor.remove_all(parent, "pitch"), removal("<pitch>"))
     elif (node.name, rival_name) == ("duration", "grace"):
-        yield Fix("Remove <duration>", editor.remove(node), odds=Odds.STRONG)
-        yield Fix("Remove <grace>", editor.remove_all(parent, "grace"), odds=Odds.FAIR)
+        yield Fix("Remove <duration>", editor.remove(node), mend("remove the duration of a grace note"))
+        yield Fix("Remove <grace>", editor.remove_all(parent, "grace"), removal("<grace>"))
     elif rival_name == node.name and any(is_copy(node, o) for o in parent.children if o is not node):
         yield copy_removal(editor, node)
     elif (
@@ -48,17 +55,21 @@ def surplus_fixes(spot: Spot, rival_name: str | None) -> Iterator[Fix]:
         and spot.kind.value
         and (blanks := list(filter(_is_blank, parent.find_all(node.name))))
     ):
-        yield Fix(f"Remove the empty {tag(node.name)}", editor.remove(blanks[0]), odds=Odds.STRONG)
+        yield Fix(
+            f"Remove the empty {tag(node.name)}", editor.remove(blanks[0]), mend("remove an empty twin")
+        )
     elif fix := without_copy(spot.up):
         yield fix
     else:
         splits = list(_splits(spot.up))
         yield from splits
-        odds = Odds.REMOTE if splits or rival_name is None else Odds.FAIR
+        kind = removal(
+            "a surplus element", "it could stay" if splits or rival_name is None else "it has a rival"
+        )
         this = "this " * (rival_name == node.name)
-        yield Fix(f"Remove {this}{tag(node.name)}", editor.remove(node), odds=odds)
+        yield Fix(f"Remove {this}{tag(node.name)}", editor.remove(node), kind)
         if (rival := parent.find(rival_name) if rival_name else None) and rival is not node:
-            yield Fix(f"Remove {'the first ' * bool(this)}{tag(rival.name)}", editor.remove(rival), odds=odds)
+            yield Fix(f"Remove {'the first ' * bool(this)}{tag(rival.name)}", editor.remove(rival), kind)
 
 
 def _is_blank(node: Node) -> bool:
@@ -80,9 +91,9 @@ def _splits(spot: Spot) -> Iterator[Fix]:
     edits += editor.insert_after(node, *(New(node.name, list(map(source_of, row)), kept) for row in others))
     title = f"Give {tag(others[0][0].name)} a {tag(node.name)} of its own"
     if node.name == "direction-type":
-        yield Fix(title, edits, odds=Odds.DECISIVE, reason="Both signs then stay.")
+        yield Fix(title, edits, mend("split a parent", "a direction"), reason="Both signs then stay.")
     else:
-        yield Fix(title, edits, odds=Odds.FAIR)
+        yield Fix(title, edits, mend("split a parent", "any other"))
 
 
 def _without_sounding_ties(editor: Editor, note: Node) -> Fix:
@@ -90,10 +101,10 @@ def _without_sounding_ties(editor: Editor, note: Node) -> Fix:
     ends = [end for tie in note.find_all("tie") if (end := tie.get("type")) and end not in drawn]
     edits = editor.remove_all(note, "tie")
     if not ends:
-        return Fix("Remove <tie>", edits, odds=Odds.DECISIVE, sure=True)
+        return Fix("Remove <tie>", edits, mend("keep the tie of a cue note silent"), sure=True)
     tied = [New("tied", attributes=[("type", end)]) for end in ends]
     if notations := note.find("notations"):
         edits += [edit for new in tied for edit in editor.add(notations, new)]
     else:
         edits += editor.add(note, New("notations", tied))
-    return Fix("Replace <tie> by <tied>", edits, odds=Odds.DECISIVE)
+    return Fix("Replace <tie> by <tied>", edits, mend("keep the tie of a cue note silent"))

@@ -8,8 +8,9 @@ from ...schema.spelling import mistyped, nearest, same_meaning
 from ...schema.values import ValueType
 from ...schema.wording import tag
 from ...source.edits import Edit
-from ..fix import Fix, Odds
+from ..fix import Fix
 from ..xml import New, escaped
+from .kinds import mend
 from .spot import FEW_CHOICES, Spot
 from .witnesses import Told, told
 
@@ -49,7 +50,7 @@ def _step_with_sign(spot: Spot, text: str) -> Fix | None:
         return None
     edits = editor.set_text(spot.node, step)
     edits += [] if stated else editor.insert_after(spot.node, New(name, str(alter)))
-    return Fix(f"Write it as {step} with an {tag(name)} of {alter}", edits, odds=Odds.DECISIVE)
+    return Fix(f"Write it as {step} with an {tag(name)} of {alter}", edits, mend("split a step and its sign"))
 
 
 def value_fixes(
@@ -65,21 +66,25 @@ def value_fixes(
     slip = None if same else mistyped(text, value.choices)
     guesses = list(_guesses(value, text))
     if same and witness and witness.decides and same != witness.value and same.lower() != text.lower():
-        yield Fix(*setting(witness.value), odds=Odds.FAIR, reason=witness.reason)
+        yield Fix(
+            *setting(witness.value), mend("set a value", "the score suggests it"), reason=witness.reason
+        )
         guesses.append(same)
     elif same:
-        yield Fix(*setting(same), odds=Odds.DECISIVE)
+        yield Fix(*setting(same), mend("set a value", "the same in a valid form"))
     elif slip and not (witness and witness.decides and witness.value != slip):
-        yield Fix(*setting(slip), odds=Odds.STRONG)
+        yield Fix(*setting(slip), mend("set a value", "it is mistyped"))
     elif witness and witness.decides and (slip in (None, witness.value)):
-        yield Fix(*setting(witness.value), odds=Odds.STRONG, reason=witness.reason)
+        yield Fix(*setting(witness.value), mend("set a value", "the score decides it"), reason=witness.reason)
     elif witness:
-        yield Fix(*setting(witness.value), odds=Odds.FAIR, reason=witness.reason)
+        yield Fix(
+            *setting(witness.value), mend("set a value", "the score suggests it"), reason=witness.reason
+        )
     elif guesses:
-        yield Fix(*setting(guesses[0]), odds=Odds.FAIR)
+        yield Fix(*setting(guesses[0]), mend("set a value", "the nearest"))
     if not guesses and not same and (len(value.enumeration) <= FEW_CHOICES or value.name == "beam-value"):
         guesses = list(value.enumeration)
-    yield from (Fix(*setting(guess), odds=Odds.WEAK) for guess in guesses)
+    yield from (Fix(*setting(guess), mend("set a value", "another")) for guess in guesses)
 
 
 def _rewritten(value: ValueType, text: str) -> str | None:

@@ -5,8 +5,10 @@ from bisect import bisect_right
 from collections.abc import Iterator
 from dataclasses import replace
 
+from ...compare.change import Verb
+from ...compare.guard import Permit
 from ...edit import barlines
-from ...edit.fix import Fix, Odds
+from ...edit.fix import Fix, Kind
 from ...edit.naming import measure_name
 from ...score import play_order as order
 from ..base import Ranks, Site
@@ -14,6 +16,11 @@ from .posts import Fault, Post, PostsIn
 
 _WAYS_OUT = frozenset((order.REPEAT_END, order.DA_CAPO, order.DAL_SEGNO, order.TO_CODA, order.FINE))
 _Written = tuple[tuple[str, str | None], ...]
+_ADDS = Permit(anywhere=((Verb.ADDED, "ending"),))
+_STOP = Kind("ending: add its stop", _ADDS)
+_START = Kind("ending: add its start", _ADDS)
+_REMOVE = Kind("ending: remove the end", Permit(anywhere=((Verb.REMOVED, "ending"),)))
+_REPEAT = Kind("ending: add the repeat sign", Permit(anywhere=((Verb.ADDED, "repeat"), "bar-style")))
 
 
 def faults(site: Site, posts_in: PostsIn) -> Iterator[Fault]:
@@ -127,12 +134,15 @@ def _stopping(site: Site, post: Post, posts_in: PostsIn) -> Iterator[Fix]:
     if is_alone and (is_followed or (is_first and order.REPEAT_END in site.order.signs(last.index))):
         edits = barlines.add_ending(last, "stop", post.label or "")
         yield Fix(
-            f"Stop the ending at the end of {measure_name(last)}", edits, reason="The music turns back there."
+            f"Stop the ending at the end of {measure_name(last)}",
+            edits,
+            _STOP.where("where the music turns back"),
+            reason="The music turns back there.",
         )
     elif is_alone:
         edits = barlines.add_ending(site, "discontinue", post.label or "")
         title = f"Let the ending run out at the end of {measure_name(site)}"
-        yield Fix(title, edits, odds=Odds.FAIR)
+        yield Fix(title, edits, _STOP.where("in its first measure"))
     yield _removal(site, post, "start")
 
 
@@ -144,7 +154,9 @@ def _starting(site: Site, post: Post, posts_in: PostsIn) -> Iterator[Fix]:
         first = (before.neighbour(1) if is_later else None) or site
         edits = barlines.add_ending(first, "start", post.label or "")
         yield Fix(
-            f"Start the ending at {measure_name(first)}", edits, odds=Odds.STRONG if is_later else Odds.FAIR
+            f"Start the ending at {measure_name(first)}",
+            edits,
+            _START.where("after the ending before it" if is_later else "in its last measure"),
         )
     yield _removal(site, post, "stop")
 
@@ -152,10 +164,10 @@ def _starting(site: Site, post: Post, posts_in: PostsIn) -> Iterator[Fix]:
 def _removal(site: Site, post: Post, end: str) -> Fix:
     barline = site.editor.item(post.item)
     edits = barlines.remove_sign(site, barline, barline.nearest(post.path))
-    return Fix(f"Remove this {end} of an ending", edits, odds=Odds.WEAK)
+    return Fix(f"Remove this {end} of an ending", edits, _REMOVE)
 
 
 def _repeating(site: Site, post: Post, posts_in: PostsIn) -> Iterator[Fix]:
     whole = [part for part in site.in_parts() if not part.summary.broken]
     edits = [edit for part in whole for edit in barlines.add_repeat(part, forward=False)]
-    yield Fix(f"Add a backward repeat at the end of {measure_name(site)}", edits)
+    yield Fix(f"Add a backward repeat at the end of {measure_name(site)}", edits, _REPEAT)

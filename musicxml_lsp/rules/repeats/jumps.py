@@ -2,7 +2,10 @@
 
 from collections.abc import Iterator
 
-from ...edit.fix import Fix, Odds
+from ...compare.change import Verb
+from ...compare.facts import Aspect
+from ...compare.guard import Permit
+from ...edit.fix import Fix, Kind
 from ...edit.naming import measure_name
 from ...edit.xml import New
 from ...score import play_order as order
@@ -12,6 +15,8 @@ from .posts import Fault, Post, PostsIn
 
 _TARGETS = {order.DAL_SEGNO: order.SEGNO, order.TO_CODA: order.CODA}
 _SECTION_ENDS = (order.SECTION_END, order.REPEAT_END)
+_RENAME = Kind("jump: give it its target's name", Permit(anywhere=("sound",)))
+_MARK = Kind("jump: add its target", Permit(anywhere=((Verb.ADDED, Aspect.SIGN),)))
 
 
 def faults(site: Site, posts_in: PostsIn) -> Iterator[Fault]:
@@ -66,7 +71,9 @@ def _renaming(site: Site, post: Post, posts_in: PostsIn) -> Iterator[Fix]:
         ]
         is_certain = len(names) == len(site.order.places(post.name)) == 1
         yield Fix(
-            f"Jump to the {target} {quoted(name)}", edits, odds=Odds.STRONG if is_certain else Odds.FAIR
+            f"Jump to the {target} {quoted(name)}",
+            edits,
+            _RENAME.where("there is only one" if is_certain else "there are several"),
         )
 
 
@@ -75,11 +82,11 @@ def _marking(site: Site, post: Post, posts_in: PostsIn) -> Iterator[Fix]:
     target, places = _TARGETS[post.name], site.order.places
     if target == order.SEGNO:
         starts = {0, *places(order.REPEAT_START), *(at + 1 for sign in _SECTION_ENDS for at in places(sign))}
-        candidates, odds = sorted(at for at in starts if at <= site.index)[:3], Odds.WEAK
+        candidates, case = sorted(at for at in starts if at <= site.index)[:3], "a segno"
     else:
         returns = sorted(places(order.DA_CAPO) + places(order.DAL_SEGNO))
         candidates = [at + 1 for at in returns if at >= site.index][:1]
-        odds = Odds.STRONG if len(returns) == 1 else Odds.FAIR
+        case = "a coda after the only return" if len(returns) == 1 else "a coda after one of several returns"
     for at in candidates:
         there = site.neighbour(at - site.index)
         if there is None or there.summary.broken:
@@ -89,4 +96,4 @@ def _marking(site: Site, post: Post, posts_in: PostsIn) -> Iterator[Fix]:
         editor = there.editor
         timed = next((node for node in editor.element.children if node.name in ("note", "forward")), None)
         edits = editor.insert_before(timed, sign) if timed else editor.insert_first(sign)
-        yield Fix(f"Put a {target} at the start of {measure_name(there)}", edits, odds=odds)
+        yield Fix(f"Put a {target} at the start of {measure_name(there)}", edits, _MARK.where(case))

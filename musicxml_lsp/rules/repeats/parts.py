@@ -4,8 +4,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from ...compare.guard import Permit
 from ...edit import barlines
-from ...edit.fix import Fix, Odds
+from ...edit.fix import Fix, Kind
 from ...edit.naming import measure_name
 from ...score import play_order as order
 from ...source.edits import Edit
@@ -23,6 +24,12 @@ _OPPOSITE = {order.REPEAT_START: order.REPEAT_END, order.REPEAT_END: order.REPEA
 _NEARBY = (-1, 1, -2, 2)
 # A trial checks the measure in each part that changes. With more parts than this, their majority decides alone.
 _MOST_PARTS_TRIED = 24
+_SIGNS = Permit(anywhere=("repeat", "bar-style"))
+_ADD = Kind("repeat: add it where it is lacking", _SIGNS)
+_MOVE = Kind("repeat: move it to where the others have it", Permit(anywhere=(*_SIGNS.anywhere, "place")))
+_REMOVE = Kind("repeat: remove it from the others", _SIGNS)
+_TURN = Kind("repeat: turn it round", _SIGNS)
+_TOLD, _OPEN = "the score speaks for it", "either may be right"
 
 
 def faults(site: Site, posts_in: PostsIn) -> Iterator[Fault]:
@@ -127,7 +134,7 @@ def _fixes(site: Site, sign: str, posts_in: PostsIn) -> Iterator[Fix]:
     drawn = sum(len(_drawn(part, sign, posts_in)) for part in drawing)
     is_large = len(column) > _MOST_PARTS_TRIED
 
-    def fix(title: str, odds: float, add_to: Sequence[Site] = (), remove_from: Sequence[Site] = ()) -> Fix:
+    def fix(title: str, kind: Kind, add_to: Sequence[Site] = (), remove_from: Sequence[Site] = ()) -> Fix:
         def edits() -> list[Edit]:
             forward = sign == order.REPEAT_START
             added = [edit for part in add_to for edit in barlines.add_repeat(part, forward, times)]
@@ -135,26 +142,28 @@ def _fixes(site: Site, sign: str, posts_in: PostsIn) -> Iterator[Fix]:
             return added + [edit for each in elements for edit in barlines.remove_sign(*each)]
 
         is_far = is_large and len(add_to) + len(remove_from) > 1
-        return Fix(title, edits if is_far else edits(), odds=odds, sure=is_large)
+        return Fix(title, edits if is_far else edits(), kind, sure=is_large)
 
     beyond = site.neighbour(_ACROSS_BARLINE[sign][0])
     if turned := _turned(site, sign, posts_in) or (beyond and _turned(beyond, _OPPOSITE[sign], posts_in)):
         yield replace(turned, sure=is_large)
     # A sign that few parts have may be a misread barline. So may one that is in one of two.
     is_told = drawn >= len(lacking) and (drawn > 1 or _awaits(site, sign))
-    odds = Odds.STRONG if is_told and not turned else Odds.FAIR
+    case = _TOLD if is_told and not turned else _OPEN
     if strays := [other for part in lacking if (other := _misplaced(part, sign, posts_in))]:
-        moving = odds if drawn > len(strays) else Odds.FAIR
+        moving = _MOVE.where(case if drawn > len(strays) else _OPEN)
         yield fix(f"Move the {name} here from {measure_name(strays[0])}", moving, lacking, strays)
         if is_large:
             # The others would only move the finding to the strays, and no trial is there to drop them.
             return
-        odds = Odds.WEAK
+        case = "it stands nearby"
     yield fix(
-        f"Add the {name} to {'this part' if len(lacking) == 1 else 'the parts that lack it'}", odds, lacking
+        f"Add the {name} to {'this part' if len(lacking) == 1 else 'the parts that lack it'}",
+        _ADD.where(case),
+        lacking,
     )
     if not (is_large and sign == order.REPEAT_END and _leads_to_next_ending(drawing[0])):
-        yield fix(f"Remove the {name} from the other part{'s' * (drawn > 1)}", Odds.WEAK, remove_from=drawing)
+        yield fix(f"Remove the {name} from the other part{'s' * (drawn > 1)}", _REMOVE, remove_from=drawing)
 
 
 def _awaits(site: Site, sign: str) -> bool:
@@ -195,7 +204,7 @@ def _turned(site: Site, sign: str, posts_in: PostsIn) -> Fix | None:
             return None
         edits += part.editor.set_attribute(wrong[0], "direction", _DIRECTIONS[sign])
     title = f"Turn the {_DIRECTIONS[opposite]} repeat of {measure_name(site)} into a {_DIRECTIONS[sign]} one"
-    return Fix(title, edits, odds=Odds.DECISIVE, reason="Its barline shows that.")
+    return Fix(title, edits, _TURN, reason="Its barline shows that.")
 
 
 def _leads_to_next_ending(site: Site) -> bool:

@@ -8,7 +8,7 @@ from typing import Any
 from ...analysis.document import Document
 from ...analysis.located import LocatedFinding, measure_findings
 from ...analysis.slots import Part, Slot
-from ...edit.fix import Fix
+from ...edit.fix import COMMENT_ONLY, Fix
 from ...engrave.blame import blamed_ids
 from ...engrave.changes import changes, measures_of
 from ...engrave.drawing import FIX_COLOUR, Drawing
@@ -18,9 +18,10 @@ from ...engrave.figure import finding_figure
 from ...engrave.performance import as_timed, as_written, tempi
 from ...engrave.revision import revise
 from ...engrave.timeline import timeline
-from ...repair.ranking import CONFIDENT, edits_nearby
+from ...repair.measured import CONFIDENT
+from ...repair.ranking import edits_nearby
 from ...repair.suppressing import suppression, suppression_throughout
-from ...repair.wording import percent
+from ...repair.wording import sureness
 from ...score.items import Note
 from ...source.edits import Edit, overlap
 from ..places import part_labels, place_of
@@ -80,7 +81,7 @@ def ignore(document: Document, point: Point) -> Fix | None:
         if not set(fix.edits()) & set(edits) and not overlap([*edits, *fix.edits()]):
             edits += fix.edits()
     rules = ", ".join(dict.fromkeys(located.finding.rule.name for located in point.findings))
-    return Fix(f"Ignore {rules} here", edits) if edits else None
+    return Fix(f"Ignore {rules} here", edits, COMMENT_ONLY) if edits else None
 
 
 def _alike(document: Document, point: Point) -> str | None:
@@ -105,7 +106,7 @@ def _fix(document: Document, offer: Offer, view: "_View | None") -> Json:
     nearest = sorted(edits, key=lambda edit: abs(edit.start - offer.located.span.start))[:_MOST_XML_CHANGES]
     return {
         "title": fix.title,
-        "confidence": "safe" if fix.safe else percent(confidence),
+        "confidence": sureness(fix, confidence),
         "confident": confidence >= CONFIDENT,
         "reason": fix.reason or ("The written music stays as it is." if fix.safe else None),
         "xml": [_xml(document, edit) for edit in sorted(nearest)],

@@ -12,6 +12,7 @@ from pygls.exceptions import JsonRpcException
 from ...collection.checking import why_no_score
 from ...collection.other_formats import is_other_format
 from ...engrave.drawing import Drawing
+from ...repair.guarding import guarded_edits
 from ...repair.ranking import is_of_habit
 from ...source.limits import Unreadable
 from ..background import Background, WorkFailed
@@ -148,4 +149,4 @@ async def _edits(server: Session, buffer: Buffer, point: Point, params: Any) -> 
         }
         return await worked_out(server, buffer, request)
     fix = (offer and offer.ranked.fix) if title else ignore(buffer.document, point)
-    return to_text_edits(buffer.document.text, fix.edits()) if fix else None
+    return to_text_edits(buffer.document.text, guarded_edits(buffer.document, fix)) if fix else None

@@ -1,0 +1,190 @@
+"""Puts each kind of fix to the test: on blind slips, on habits that run through a score, and on real pairs."""
+
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import closing
+from copy import deepcopy
+from pathlib import Path
+from random import Random
+from typing import NamedTuple
+
+from lxml import etree
+
+from musicxml_lsp.analysis.comparing import changes_by, facts_of, revised_measures
+from musicxml_lsp.analysis.document import Document
+from musicxml_lsp.analysis.located import LocatedFinding, locate_roughly
+from musicxml_lsp.compare.changes import score_changes
+from musicxml_lsp.edit.fix import Basis, Fix
+from musicxml_lsp.repair.circumstances import circumstance_of
+from musicxml_lsp.repair.habits import habit_edits_here, habit_fix
+from musicxml_lsp.repair.measured import trust_under
+from musicxml_lsp.repair.offers import tried
+from musicxml_lsp.repair.ranking import has_cure, if_confident, is_swamped, own_fixes, rule_fixes
+from musicxml_lsp.source.edits import Edit, apply_edits, difference, reversal
+from musicxml_lsp.source.files import load
+
+from . import score_slips
+from .blind import MOSTLY_VALID, OF_A_TYPIST, OF_ELEMENTS, slips
+from .notes import parse
+from .pairs import Pair, places_of
+
+_FINDINGS_OF_A_SLIP, _PLACES_OF_A_HABIT, _REAL_PLACES_OF_A_HABIT = 3, 3, 20
+_WITHOUT_POSITIONS = 0.25
+
+
+class Option(NamedTuple):
+    """A fix that was offered."""
+
+    kind: str | None
+    """None for the first fix of the rhythm search, whose odds are its `share`."""
+    share: float
+    leaves_more: bool
+    is_right: bool
+
+
+class Choice(NamedTuple):
+    """The fixes for one finding."""
+
+    options: list[Option]
+    circumstance: str | None
+    said: str
+
+
+def clean_text(path: Path) -> str | None:
+    text = load(path).text
+    with closing(Document(text)) as document:
+        return text if document.root == "score-partwise" and not locate_roughly(document) else None
+
+
+def restores(right: Document, repaired: str) -> bool:
+    """The comparison with the right score finds nothing."""
+    text = str(right.text)
+    if repaired == text:
+        return True
+    edits = [difference(text, repaired)]
+    if revised_measures(right, edits) is None:
+        try:
+            parse(repaired)
+        except etree.XMLSyntaxError:
+            return False
+    return not changes_by(right, edits)
+
+
+def _rivals(document: Document, located: LocatedFinding) -> Iterator[tuple[Fix, bool]]:
+    """The fixes of a finding's rule that the table is asked about, each with whether it leaves more findings."""
+    fixes = [fix for fix in rule_fixes(document, located) if fix.kind.basis is Basis.MEASURED]
+    clearing = tried(document, fixes, located.finding.rule)
+    fewest = min((each.findings for each in clearing), default=0)
+    return ((each.fix, each.findings > fewest) for each in clearing if not each.is_doubtful)
+
+
+def _judged(right: Document, document: Document, located: LocatedFinding) -> list[Option]:
+    return [
+        Option(
+            fix.kind.name,
+            fix.share,
+            leaves_more,
+            restores(right, apply_edits(str(document.text), fix.edits())),
+        )
+        for fix, leaves_more in _rivals(document, located)
+    ]
+
+
+def blind_choices(path: Path, seed: int, count: int, valid_only: bool) -> list[Choice]:
+    """Most slips break the schema. With `valid_only` those are passed over, so that the other rules get enough trials."""
+    if (text := clean_text(path)) is None:
+        return []
+    rng = Random(f"{seed} {path.stem} {valid_only}")
+    if rng.random() < _WITHOUT_POSITIONS:
+        text = re.sub(r' default-[xy]="[^"]*"', "", text)
+    right, document, choices = Document(text), Document(text), []
+    right.score.refresh()
+    among = MOSTLY_VALID if valid_only else 2 * OF_ELEMENTS + OF_A_TYPIST
+    for name, slip in slips(text, rng, among, count, by_name=0.7, in_measures=valid_only):
+        undoing = reversal([slip], document.text.between)
+        document.edit(slip)
+        found = locate_roughly(document)
+        if valid_only and any(each.finding.rule.about_reading for each in found):
+            found = []
+        for located in found[:_FINDINGS_OF_A_SLIP]:
+            if options := _judged(right, document, located):
+                choices.append(Choice(options, circumstance_of(document, located), f"{path.stem} {name}"))
+        document.edit(undoing[0])
+    return choices
+
+
+def habit_choices(path: Path, seed: int) -> Iterator[Choice]:
+    """A habit's fix is right at a place if the comparison finds nothing in that measure."""
+    text = clean_text(path)
+    for name, slip in score_slips.SLIPS.items() if text else ():
+        right, rng = parse(text), Random(f"{seed} {path.stem} {name}")
+        if slip is score_slips.lengths_alternate and not score_slips.alternate(right):
+            continue
+        # A wrong meter is seeded in figures, which cannot tell that the right one was drawn as a C.
+        etree.strip_attributes(right, "symbol")
+        if not slip(wrong := deepcopy(right), rng):
+            continue
+        document = Document(etree.tostring(wrong, encoding="unicode"))
+        if slip in (score_slips.wrong_meter, score_slips.lost_meter):
+            yield from _meter_choices(Document(etree.tostring(right, encoding="unicode")), document, path)
+        members = [each for each in locate_roughly(document) if has_cure(each) and each.slot]
+        if members and (fix := habit_fix(document, members[0], [], if_confident)) and not fix.safe:
+            repaired = Document(apply_edits(str(document.text), fix.edits()))
+            left = score_changes(
+                facts_of(Document(etree.tostring(right, encoding="unicode"))), facts_of(repaired)
+            )
+            differing = {(change.new.part, change.new.measure_index) for change in left if change.new}
+            places = places_of(document)
+            for located in rng.sample(members, min(len(members), _PLACES_OF_A_HABIT)):
+                option = Option(fix.kind.name, 1, False, places[located.slot] not in differing)
+                yield Choice([option], None, f"{path.stem} {name}")
+
+
+def _meter_choices(right: Document, document: Document, path: Path) -> Iterator[Choice]:
+    right.score.refresh()
+    for located in locate_roughly(document)[:1]:
+        if options := _judged(right, document, located):
+            yield Choice(options, None, f"{path.stem} meter")
+
+
+def real_choices(path: Path) -> Iterator[Choice]:
+    pair = Pair(path)
+    document, places, seen = pair.document, places_of(pair.document), []
+    for located in locate_roughly(document):
+        rule, place = located.finding.rule, places.get(located.slot)
+        if place not in pair.right or (place, rule) in pair.unmended or is_swamped(located):
+            continue
+
+        def is_right(edits: Sequence[Edit], place: tuple = place) -> bool:
+            revised = {places[each.slot]: each.new.music for each in revised_measures(document, edits) or ()}
+            return bool(revised) and all(
+                pair.agrees(at, music)
+                for at, music in {
+                    place: pair.facts.parts[place[0]].measures[place[1]].music,
+                    **revised,
+                }.items()
+                if at in pair.right
+            )
+
+        circumstance, options = circumstance_of(document, located), []
+        if has_cure(located):
+            seen.append(located.habit.name)
+            fix = habit_fix(document, located, [], if_confident)
+            if fix and not fix.safe and seen.count(located.habit.name) <= _REAL_PLACES_OF_A_HABIT:
+                options = [
+                    Option(
+                        fix.kind.name, 1, False, is_right(habit_edits_here(document, located, if_confident))
+                    )
+                ]
+        elif not rule.about_rhythm:
+            options = [
+                Option(fix.kind.name, fix.share, more, is_right(fix.edits()))
+                for fix, more in _rivals(document, located)
+            ]
+        elif place not in seen:
+            seen.append(place)
+            for fix, confidence in own_fixes(document, located, most=1):
+                chance = min(trust_under(circumstance).needed_for(confidence), 0.9999)
+                options = [Option(None, chance / (1 - chance), False, is_right(fix.stand_in or fix.edits()))]
+        if options:
+            yield Choice(options, circumstance, f"{path.stem} {place} {rule.name}")

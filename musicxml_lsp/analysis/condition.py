@@ -1,0 +1,42 @@
+"""How much is wrong with a score as a whole. In one that was misread, most faults are traces of larger ones."""
+
+import re
+from collections.abc import Sequence
+from enum import Enum
+
+from ..rules.base import RawFinding
+from ..source.parsing import Element
+from .slots import Part, Slot
+
+_RECOGNISERS = re.compile(
+    r"photoscore|smartscore|sharpeye|audiveris|capella[- ]scan|playscore|scanscore|omer\b|oemer|\bhomr\b|\bomr\b",
+    re.IGNORECASE,
+)
+# A few faults say nothing of a score, however short it is.
+_FEWEST_MEASURES, _LEAST_SHARE = 8, 0.03
+_NEARLY_ALL = 0.85
+
+
+class Condition(Enum):
+    SOUND = "a score with few faults"
+    LOSES_NOTES = "a score with many faults, nearly all of lost time"
+    FAULTY_MARKS = "a score with many faults in ties, beams and chords"
+    RECOGNISED = "the output of optical recognition"
+
+
+def condition_of(
+    root: Element | None, parts: Sequence[Part], findings: Sequence[tuple[Slot, RawFinding]]
+) -> Condition:
+    """`findings` are those that belong to no habit, since a habit is one fault however often it shows."""
+    programs = [] if root is None else root.iterfind("identification/encoding/software")
+    if any(_RECOGNISERS.search(program.text or "") for program in programs):
+        return Condition.RECOGNISED
+    many = max(_FEWEST_MEASURES, _LEAST_SHARE * sum(len(part.slots) for part in parts))
+    if len({slot for slot, finding in findings if finding.rule.may_be_a_trace}) >= many:
+        return Condition.FAULTY_MARKS
+    short = {slot for slot, finding in findings if finding.rule.shows_lost_time}
+    if len(short) >= max(
+        many, _NEARLY_ALL * len({slot for slot, finding in findings if finding.rule.about_rhythm})
+    ):
+        return Condition.LOSES_NOTES
+    return Condition.SOUND

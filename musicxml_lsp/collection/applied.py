@@ -1,0 +1,43 @@
+"""Turns the ledger of a repair into plain data, for programs."""
+
+from collections.abc import Callable
+
+from ..compare.change import Side
+from ..repair.ledger import Ledger, Sighting
+from ..source.edits import Span
+from ..source.text import Text
+from .checking import rounded_down, text_range
+from .results import AppliedFix, Change, ChangeSide
+
+
+def applied_fixes(ledger: Ledger, repaired: Text) -> tuple[AppliedFix, ...]:
+    return tuple(
+        AppliedFix(
+            located.finding.rule.name,
+            fix.title,
+            fix.safe,
+            rounded_down(confidence),
+            tuple(
+                Change(
+                    change.aspect.value,
+                    change.message,
+                    _side(change.old, old, ledger.original, ledger.before),
+                    _side(change.new, new, repaired, ledger.after),
+                )
+                for change, old, new in changes
+            ),
+        )
+        for located, (fix, confidence), changes, _ in ledger.entries
+    )
+
+
+def _side(
+    side: Side | None,
+    sighting: Sighting | None,
+    text: Text,
+    place: Callable[[Side, Sighting], tuple[Side, Span | None]],
+) -> ChangeSide | None:
+    if side is None:
+        return None
+    side, span = place(side, sighting) if sighting else (side, None)
+    return ChangeSide(side.part_id, side.measure, side.measure_index, span and text_range(text, span))

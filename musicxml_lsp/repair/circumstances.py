@@ -1,0 +1,47 @@
+"""What around a finding suggests that its measure was misread, so that a fix would only tidy the trace away.
+
+Each circumstance has a name, under which `measured.toml` says how much confidence it leaves.
+"""
+
+from ..analysis.condition import Condition
+from ..analysis.document import Document
+from ..analysis.located import LocatedFinding, score_condition
+from ..analysis.slots import Slot
+from ..analysis.suppression import Suppressions
+from ..rules.base import RawFinding
+from ..rules.rhythm_unlikely import looks_misread
+from ..score.metering import MeterRun
+
+
+def circumstance_of(document: Document, located: LocatedFinding) -> str | None:
+    slot, finding = located.slot, located.finding
+    rule = finding.rule
+    if slot is None or rule.about_reading:
+        return None
+    if not rule.about_rhythm and any(other.rule.about_reading for other in slot.findings):
+        return "a fault beside invalid XML"
+    if not isinstance(finding.detail, MeterRun) and document.score.may_have_lost_notes(slot):
+        return "a fault in a run of measures that may have lost notes"
+    if not (rule.about_rhythm or rule.may_be_a_trace):
+        return None
+    # The other end of a beam, a tie or a bracket may have gone with its note.
+    if rule.may_be_a_trace and any(
+        other.rule.shows_lost_time and other.voice in (None, finding.voice)
+        for other in rhythm_findings(document, slot)
+    ):
+        return "a mark in a voice that lacks time"
+    if (condition := score_condition(document)) is Condition.SOUND:
+        return None
+    if rule.about_rhythm:
+        return f"a rhythm in {condition.value}"
+    site = document.score.site(slot)
+    is_suspect = bool(rhythm_findings(document, slot)) or looks_misread(site.measure, site.outcome)
+    return f"a mark in {'a suspect' if is_suspect else 'a plain'} measure of {condition.value}"
+
+
+def rhythm_findings(document: Document, slot: Slot) -> list[RawFinding]:
+    suppressions = Suppressions(document, slot)
+    own = (
+        finding for finding in slot.findings if finding.rule.about_rhythm and not finding.place.measures_on
+    )
+    return [finding for finding in own if not suppressions.silence(slot, finding)]

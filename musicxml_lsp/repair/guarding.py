@@ -1,0 +1,70 @@
+"""Compares the score before and after a fix, and refuses one that changes more than its kind permits."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from ..analysis.comparing import changes_by, changes_in, revised_measures
+from ..analysis.document import Document
+from ..analysis.located import LocatedFinding
+from ..analysis.placing import owner
+from ..compare.change import Change
+from ..compare.guard import unpermitted, upset
+from ..edit.fix import Element, Fix
+from ..source.edits import Edit
+
+REFUSALS = logging.getLogger(__name__)
+"""Each refusal is a fault in a fix. The tests listen here, and fail on one."""
+
+
+class Inspection(NamedTuple):
+    changes: list[Change]
+    is_refused: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class _Named:
+    document: Document
+    elements: frozenset[Element]
+
+    def __contains__(self, place: object) -> bool:
+        match place:
+            case int(part), int(measure), int(item):
+                return (self.document.score.parts[part].slots[measure], item) in self.elements
+        return False
+
+
+def with_names_of(located: LocatedFinding, fix: Fix) -> Fix:
+    """A fix names the elements of its finding too, each note with its chord."""
+    if located.origin is None:
+        return fix
+    names = list(fix.on)
+    for place in (located.finding.place, *(place for _, place in located.finding.related)):
+        slot = owner(located.origin, place)
+        if place.item is not None and slot.content:
+            names += [(slot, item) for item in slot.content.chord_at(place.item)]
+    return replace(fix, on=names)
+
+
+def inspect(document: Document, fix: Fix, edits: Sequence[Edit]) -> Inspection:
+    """Find what the edits of a fix change. The document must be up to date, and is left as it is."""
+    named = _Named(document, frozenset(fix.on))
+    revised = revised_measures(document, edits)
+    changes = changes_by(document, edits) if revised is None else changes_in(document, revised, named)
+    objections = [change.message for change in unpermitted(changes, fix.kind.permit, named)]
+    for _, _, old, new in revised if revised and fix.safe else ():
+        if not old.holds_the_same(new) and (why := upset(old.music, new.music)):
+            objections.append(f"Measure {old.number}: {why}.")
+    if objections:
+        REFUSALS.info('"%s" (%s) is refused. %s', fix.title, fix.kind.name, " ".join(objections[:3]))
+    return Inspection(changes, bool(objections))
+
+
+def guarded_edits(document: Document, fix: Fix) -> Sequence[Edit]:
+    """The edits of a fix that has been chosen, or none if the guard refuses them.
+
+    One that reaches far is compared only now. The others were before they were offered.
+    """
+    edits = fix.edits()
+    return () if callable(fix.change) and inspect(document, fix, edits).is_refused else edits

@@ -1,0 +1,63 @@
+"""How often each kind of fix has been right. `python -m benchmarks.kinds CORPUS --fit` writes the table."""
+
+import tomllib
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+from ..edit.fix import Basis, Fix, Kind
+
+TABLE = Path(__file__).with_suffix(".toml")
+FEWEST_TRIALS = 30
+"""A kind with fewer is never applied unasked, and shows no percentage."""
+UNSURE = 0.5
+"""The most confidence that is given without a measurement."""
+CONFIDENT = 0.9
+"""From here on a fix is preferred in the editor and, by default, applied by `--unsafe`."""
+LEAVES_MORE = "it leaves more findings than a rival"
+
+
+class Row(NamedTuple):
+    trials: int = 0
+    right: int = 0
+    weight: float = 1
+    """For a kind, its odds against "none of these". For a circumstance, the most confidence that it leaves."""
+    power: float = 1
+    """Under a circumstance, each doubt counts so many times."""
+
+    def lowered(self, confidence: float) -> float:
+        lowered: float = self.weight * confidence**self.power
+        return lowered
+
+    def needed_for(self, confidence: float) -> float:
+        """The inverse of `lowered`."""
+        needed: float = (confidence / self.weight) ** (1 / self.power)
+        return needed
+
+
+NEVER_SEEN = Row(weight=0.3)
+"""A kind that no trial has met yields to most that one has."""
+
+
+@cache
+def table() -> dict[str, dict[str, Row]]:
+    read = tomllib.loads(TABLE.read_text("utf-8"))
+    return {section: {name: Row(*row) for name, row in rows.items()} for section, rows in read.items()}
+
+
+def is_measured(kind: Kind) -> bool:
+    """Tell whether its confidence is a chance that can be shown as a percentage."""
+    if kind.basis is Basis.MEASURED:
+        return table()["kinds"].get(kind.name, Row()).trials >= FEWEST_TRIALS
+    return kind.basis is Basis.SEARCHED
+
+
+def odds_of(fix: Fix, leaves_more: bool = False) -> float:
+    """How many times likelier it is to be right than that no fix is."""
+    kinds = table()["kinds"]
+    return kinds.get(fix.kind.name, NEVER_SEEN).weight * fix.share * kinds[LEAVES_MORE].weight ** leaves_more
+
+
+def trust_under(circumstance: str | None) -> Row:
+    row = table()["circumstances"].get(circumstance, Row()) if circumstance else Row(FEWEST_TRIALS)
+    return row if row.trials >= FEWEST_TRIALS else row._replace(weight=min(row.weight, UNSURE))
