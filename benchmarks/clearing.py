@@ -14,9 +14,9 @@ from musicxml_lsp.analysis.document import Document
 from musicxml_lsp.analysis.located import LocatedFinding, locate
 from musicxml_lsp.edit.draft import draft_of, end_of, lines_of
 from musicxml_lsp.repair.applying import apply, net_edits
+from musicxml_lsp.repair.finder import FixFinder
 from musicxml_lsp.repair.fixing import repair
 from musicxml_lsp.repair.measured import CONFIDENT
-from musicxml_lsp.repair.ranking import own_fixes
 from musicxml_lsp.source.files import load
 
 from .common import for_each, percent, print_table, scores_in
@@ -41,11 +41,11 @@ def _outcome(document: Document, index: Place, name: str) -> Outcome:
     located = _faulty(document)[index]
     slot = located.slot
     place = f"{name} {slot.part.id} {slot.number}"
-    if not (ranked := own_fixes(document, located)):
+    if not (ranked := FixFinder(document).own_fixes(located)):
         return Outcome(place)
     fix, confidence = ranked[0]
     before = list(document.text.chunks)
-    apply(document, fix.edits(), in_frame=False)
+    apply(document, fix.edits, in_frame=False)
     is_cleared = index not in _faulty(document)
     if is_cleared and "as irregular" in fix.title:
         lines = lines_of(draft_of(document.score.site(slot).measure))

@@ -25,9 +25,9 @@ from musicxml_lsp.analysis.document import Document
 from musicxml_lsp.edit.draft import Draft, timed
 from musicxml_lsp.repair import weights
 from musicxml_lsp.repair.cases import FaultyMeasure
+from musicxml_lsp.repair.circumstances import rhythm_findings
 from musicxml_lsp.repair.confidence import doubts
 from musicxml_lsp.repair.disorder import disorder
-from musicxml_lsp.repair.ranking import rhythm_findings
 from musicxml_lsp.repair.rhythm import verdicts_on
 from musicxml_lsp.score.time import QUARTER
 from musicxml_lsp.source.files import load

@@ -121,7 +121,7 @@ def measure(path: Path, each: int, seed: int, missed: Callable[[str], object]) -
                 "among": placed,
                 "exact": placed and exact,
                 "of a value": kind != TIE,
-                "undone": fixes and _words(apply_edits(changed, fixes[0].edits())) == _words(text),
+                "undone": fixes and _words(apply_edits(changed, fixes[0].edits)) == _words(text),
             }
             counts.update((name, row, key) for key, held in outcomes.items() if held for row in (kind, "all"))
             if not new or (placed and not exact):

@@ -18,6 +18,7 @@ import atheris
 with atheris.instrument_imports(include=["musicxml_lsp"]):
     from musicxml_lsp.analysis.document import Document
     from musicxml_lsp.analysis.located import locate
+    from musicxml_lsp.repair.finder import FixFinder
     from musicxml_lsp.repair.ranking import ranked_fixes
     from musicxml_lsp.source.edits import difference
     from musicxml_lsp.source.encoding import decode
@@ -58,8 +59,8 @@ def exercise(data):
     document = Document(text)
     for found in locate(document)[:MOST_FINDINGS_FIXED]:
         assert 0 <= found.span.start <= found.span.end <= len(text), "a range leaves the text"
-        for fix, _ in ranked_fixes(document, found):
-            fix.edits()
+        for fix, _ in ranked_fixes(FixFinder(document), found):
+            list(fix.edits)
     cut = len(text) * 2 // 3
     edited = text[:cut] + text[cut + len(text) % 50 :]
     document.edit(difference(text, edited))

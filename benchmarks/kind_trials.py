@@ -14,12 +14,12 @@ from musicxml_lsp.analysis.comparing import changes_by, facts_of, revised_measur
 from musicxml_lsp.analysis.document import Document
 from musicxml_lsp.analysis.located import LocatedFinding, locate_roughly
 from musicxml_lsp.compare.changes import score_changes
-from musicxml_lsp.edit.fix import Basis, Fix
+from musicxml_lsp.edit.fix import Basis, Fix, nearby_edits
 from musicxml_lsp.repair.circumstances import circumstance_of
-from musicxml_lsp.repair.habits import habit_edits_here, habit_fix
-from musicxml_lsp.repair.measured import trust_under
-from musicxml_lsp.repair.offers import tried
-from musicxml_lsp.repair.ranking import has_cure, if_confident, is_swamped, own_fixes, rule_fixes
+from musicxml_lsp.repair.condition import condition_of
+from musicxml_lsp.repair.finder import FixFinder, is_swamped, rule_fixes
+from musicxml_lsp.repair.habits import habit_edits_here, habit_fix, has_cure
+from musicxml_lsp.repair.rivals import Trials
 from musicxml_lsp.source.edits import Edit, apply_edits, difference, reversal
 from musicxml_lsp.source.files import load
 
@@ -73,7 +73,7 @@ def restores(right: Document, repaired: str) -> bool:
 def _rivals(document: Document, located: LocatedFinding) -> Iterator[tuple[Fix, bool]]:
     """The fixes of a finding's rule that the table is asked about, each with whether it leaves more findings."""
     fixes = [fix for fix in rule_fixes(document, located) if fix.kind.basis is Basis.MEASURED]
-    clearing = tried(document, fixes, located.finding.rule)
+    clearing = Trials(document).clearing(fixes, located.finding.rule)
     fewest = min((each.findings for each in clearing), default=0)
     return ((each.fix, each.findings > fewest) for each in clearing if not each.is_doubtful)
 
@@ -84,7 +84,7 @@ def _judged(right: Document, document: Document, located: LocatedFinding) -> lis
             fix.kind.name,
             fix.share,
             leaves_more,
-            restores(right, apply_edits(str(document.text), fix.edits())),
+            restores(right, apply_edits(str(document.text), fix.edits)),
         )
         for fix, leaves_more in _rivals(document, located)
     ]
@@ -108,7 +108,8 @@ def blind_choices(path: Path, seed: int, count: int, valid_only: bool) -> list[C
             found = []
         for located in found[:_FINDINGS_OF_A_SLIP]:
             if options := _judged(right, document, located):
-                choices.append(Choice(options, circumstance_of(document, located), f"{path.stem} {name}"))
+                circumstance = circumstance_of(document, located, condition_of(document))
+                choices.append(Choice(options, circumstance, f"{path.stem} {name}"))
         document.edit(undoing[0])
     return choices
 
@@ -128,8 +129,8 @@ def habit_choices(path: Path, seed: int) -> Iterator[Choice]:
         if slip in (score_slips.wrong_meter, score_slips.lost_meter):
             yield from _meter_choices(Document(etree.tostring(right, encoding="unicode")), document, path)
         members = [each for each in locate_roughly(document) if has_cure(each) and each.slot]
-        if members and (fix := habit_fix(document, members[0], [], if_confident)) and not fix.safe:
-            repaired = Document(apply_edits(str(document.text), fix.edits()))
+        if members and (fix := habit_fix(FixFinder(document), members[0], None)) and not fix.safe:
+            repaired = Document(apply_edits(str(document.text), fix.edits))
             left = score_changes(
                 facts_of(Document(etree.tostring(right, encoding="unicode"))), facts_of(repaired)
             )
@@ -150,6 +151,7 @@ def _meter_choices(right: Document, document: Document, path: Path) -> Iterator[
 def real_choices(path: Path) -> Iterator[Choice]:
     pair = Pair(path)
     document, places, seen = pair.document, places_of(pair.document), []
+    finder = FixFinder(document)
     for located in locate_roughly(document):
         rule, place = located.finding.rule, places.get(located.slot)
         if place not in pair.right or (place, rule) in pair.unmended or is_swamped(located):
@@ -166,25 +168,23 @@ def real_choices(path: Path) -> Iterator[Choice]:
                 if at in pair.right
             )
 
-        circumstance, options = circumstance_of(document, located), []
+        circumstance, options = circumstance_of(document, located, finder.condition), []
         if has_cure(located):
             seen.append(located.habit.name)
-            fix = habit_fix(document, located, [], if_confident)
+            fix = habit_fix(finder, located, None)
             if fix and not fix.safe and seen.count(located.habit.name) <= _REAL_PLACES_OF_A_HABIT:
-                options = [
-                    Option(
-                        fix.kind.name, 1, False, is_right(habit_edits_here(document, located, if_confident))
-                    )
-                ]
+                options = [Option(fix.kind.name, 1, False, is_right(habit_edits_here(finder, located)))]
         elif not rule.about_rhythm:
             options = [
-                Option(fix.kind.name, fix.share, more, is_right(fix.edits()))
+                Option(fix.kind.name, fix.share, more, is_right(fix.edits))
                 for fix, more in _rivals(document, located)
             ]
         elif place not in seen:
             seen.append(place)
-            for fix, confidence in own_fixes(document, located, most=1):
-                chance = min(trust_under(circumstance).needed_for(confidence), 0.9999)
-                options = [Option(None, chance / (1 - chance), False, is_right(fix.stand_in or fix.edits()))]
+            for fix, confidence in finder.searched(located.slot).ranked(rule, most=1)[:1]:
+                chance = min(confidence, 0.9999)
+                options = [
+                    Option(None, chance / (1 - chance), False, is_right(nearby_edits(fix.edits) or fix.edits))
+                ]
         if options:
             yield Choice(options, circumstance, f"{path.stem} {place} {rule.name}")

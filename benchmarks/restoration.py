@@ -14,7 +14,8 @@ from typing import NamedTuple
 
 from musicxml_lsp.analysis.document import Document
 from musicxml_lsp.analysis.located import LocatedFinding, locate
-from musicxml_lsp.edit.fix import Fix
+from musicxml_lsp.edit.fix import Fix, nearby_edits
+from musicxml_lsp.repair.finder import FixFinder
 from musicxml_lsp.repair.fixing import Choice, repair
 from musicxml_lsp.repair.measured import CONFIDENT
 from musicxml_lsp.repair.ranking import ranked_fixes
@@ -49,19 +50,20 @@ class Outcome(NamedTuple):
 
 def _after(document: Document, located: LocatedFinding, fix: Fix) -> Measure | None:
     slot = located.slot
-    text = edited_chunks(document.text, fix.stand_in if callable(fix.change) else fix.change).get(slot.chunk)
+    text = edited_chunks(document.text, nearby_edits(fix.edits)).get(slot.chunk)
     return read_measure(parse(text), Fraction(slot.result.start.divisions or 1))[0] if text else None
 
 
 def judge(trial: Trial, group: str, with_music21: bool) -> tuple[list[Outcome], int]:
     """Also how many right measures `--unsafe` has changed."""
     document, firsts = Document(trial.text), {}
+    finder = FixFinder(document)
     for located in locate(document):
         if located.slot and located.finding.rule.about_rhythm:
             place = document.score.parts.index(located.slot.part), located.slot.index
             if place in trial.right and not firsts.get(place):
                 firsts[place] = [
-                    (*each, _after(document, located, each.fix)) for each in ranked_fixes(document, located)
+                    (*each, _after(document, located, each.fix)) for each in ranked_fixes(finder, located)
                 ]
     was_flagged = flagged(trial.text)
     repair(document, Choice(CONFIDENT))

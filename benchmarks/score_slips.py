@@ -17,6 +17,7 @@ from lxml import etree
 
 from musicxml_lsp.analysis.document import Document
 from musicxml_lsp.analysis.located import locate
+from musicxml_lsp.repair.finder import FixFinder
 from musicxml_lsp.repair.measured import CONFIDENT
 from musicxml_lsp.repair.ranking import ranked_fixes
 from musicxml_lsp.source.edits import apply_edits
@@ -216,8 +217,8 @@ def _text(root: Element) -> str:
 def _outcome(name: str, right: Element, wrong: str, path: Path) -> Outcome:
     document = Document(wrong)
     found = [each for each in locate(document) if not each.habit or each.habit.first is each.finding]
-    ranked = ranked_fixes(document, found[0]) if found else []
-    fixed = apply_edits(wrong, ranked[0].fix.edits()) if ranked else wrong
+    ranked = ranked_fixes(FixFinder(document), found[0]) if found else []
+    fixed = apply_edits(wrong, ranked[0].fix.edits) if ranked else wrong
     left = locate(Document(fixed))
     differing = [
         at

@@ -18,6 +18,7 @@ from lxml import etree
 
 from musicxml_lsp.analysis.document import Document
 from musicxml_lsp.analysis.located import locate
+from musicxml_lsp.repair.finder import FixFinder
 from musicxml_lsp.repair.ranking import ranked_fixes
 from musicxml_lsp.source.edits import Edit
 from musicxml_lsp.source.files import load
@@ -153,8 +154,8 @@ def try_slips(path: Path, seed: int, each: int) -> list[Outcome]:
             document.edit(Edit(start, start + len(original), slipped))
             added = _findings(document) - before
             new = [found for found in locate(document) if (found.finding.rule.name, found.slot) in added]
-            fixes = ranked_fixes(document, new[0]) if new else []
-            fixed = edited_chunks(document.text, fixes[0].fix.edits()) if fixes else {}
+            fixes = ranked_fixes(FixFinder(document), new[0]) if new else []
+            fixed = edited_chunks(document.text, fixes[0].fix.edits) if fixes else {}
             undone = set(fixed) == {slot.chunk} and music(fixed[slot.chunk]) == music(original)
             said = [found.finding.rule.name for found in new], [fix.title for fix, _ in fixes]
             outcomes.append(

@@ -18,6 +18,7 @@ import re
 from musicxml_lsp.analysis.document import Document
 from musicxml_lsp.analysis.located import locate
 from musicxml_lsp.analysis.settings import Settings
+from musicxml_lsp.repair.finder import FixFinder
 from musicxml_lsp.repair.measured import CONFIDENT
 from musicxml_lsp.repair.ranking import ranked_fixes
 from musicxml_lsp.source.edits import apply_edits
@@ -117,15 +118,15 @@ def fixes(text, rule=None, settings=None):
     """By title, best first, the text after each fix of the first finding (of a rule)."""
     document = Document(text, settings or Settings())
     found = next(found for found in locate(document) if rule in (None, found.finding.rule.name))
-    return {fix.title: apply_edits(text, fix.edits()) for fix, _ in ranked_fixes(document, found)}
+    return {fix.title: apply_edits(text, fix.edits) for fix, _ in ranked_fixes(FixFinder(document), found)}
 
 
 def first_fix(text, rule=None):
     """Of the first finding (of a rule): its title, whether `--unsafe` applies it, and the text after it."""
     document = Document(text, Settings())
     found = next(found for found in locate(document) if rule in (None, found.finding.rule.name))
-    fix, confidence = ranked_fixes(document, found)[0]
-    return fix.title, confidence >= CONFIDENT, apply_edits(text, fix.edits())
+    fix, confidence = ranked_fixes(FixFinder(document), found)[0]
+    return fix.title, confidence >= CONFIDENT, apply_edits(text, fix.edits)
 
 
 def marked(text):

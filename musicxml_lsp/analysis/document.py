@@ -1,9 +1,7 @@
 """A MusicXML text under edit, and the score that it holds."""
 
 import re
-from collections import deque
 from dataclasses import replace
-from typing import Any
 
 from ..edit.xml import Editor
 from ..readers.frame import Frame, read_frame
@@ -30,7 +28,6 @@ from .arrangement import (
     timewise,
 )
 from .checked_score import CheckedScore
-from .condition import Condition
 from .settings import Settings
 from .slots import Slot
 from .spellings import declares_accidentals
@@ -39,7 +36,6 @@ _SCORE_END = re.compile(rf"</({'|'.join(CHUNK_TAGS)})\s*+>\s*+\Z")
 _LONGEST_END = 200
 # In measures, and in their characters.
 _MOST_OUTLINES, _MOST_OUTLINED = 64, 300_000
-_MOST_REHEARSALS = 3
 
 
 class Document:
@@ -70,16 +66,6 @@ class Document:
         """What the frame's rules were last given, and what they found."""
         self.score = CheckedScore(self, self.settings)
         self.reader: MeasureReader | None = None
-        self.searched: dict[object, Any] = {}
-        """What `repair/` has worked out for the text as it stands."""
-        self.tried: dict[tuple[Edit, ...], Any] = {}
-        """The same, for edits that reach many measures."""
-        self.rehearsals: deque[Any] = deque(maxlen=_MOST_REHEARSALS)
-        """What the latest trials have checked."""
-        self.condition: Condition | None = None
-        """Once `score_condition` has been asked for it."""
-        self.keeps_condition = False
-        """During a repair, since a score does not become more reliable by losing its findings."""
         self._far_reaching = False
         """An edit anywhere may change how the whole text is cut or declared."""
         self._stray_groups = False
@@ -124,14 +110,9 @@ class Document:
                 slot.watchers, slot.passers, slot.sampled_by = None, None, ()
             part.slots = []
         self.score.ensembles.clear()
-        self.forget_repairs()
+        self._outlines = {}
         self.score = CheckedScore(self, self.settings)
         self._scan_all("")
-
-    def forget_repairs(self) -> None:
-        self.searched, self.tried, self._outlines = {}, {}, {}
-        self.rehearsals.clear()
-        self.condition = self.condition if self.keeps_condition else None
 
     def content(self, slot: Slot) -> Content:
         assert self.reader is not None
@@ -199,7 +180,7 @@ class Document:
 
     def edit(self, edit: Edit) -> None:
         """Change the text. Only the chunks around the edit are cut again; nothing is checked yet."""
-        self.forget_repairs()
+        self._outlines = {}
         text, kinds = self.text, self.kinds
         first, last = text.locate(edit.start)[0], text.locate(edit.end)[0]
         # The scanner starts afresh behind every whole measure.

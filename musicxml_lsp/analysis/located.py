@@ -9,7 +9,6 @@ from ..rules.base import PartShape, Place, RawFinding, Rule, Severity
 from ..rules.registry import RULES
 from ..source.chunks import ChunkKind
 from ..source.edits import Span
-from .condition import Condition, condition_of
 from .document import Document
 from .habits.grouping import Habit, find_habits
 from .placing import owner, span_of
@@ -59,15 +58,6 @@ def measure_findings(
 def habits_of(document: Document, findings: Sequence[tuple[Slot, RawFinding]]) -> dict[int, Habit]:
     """By the `id` of each finding that has one. `findings` are all those of the measures."""
     return find_habits(document.score.parts, findings, lambda slot: document.text.chunks[slot.chunk])
-
-
-def score_condition(document: Document) -> Condition:
-    if document.condition is None:
-        every = list(measure_findings(document))
-        habits = habits_of(document, every)
-        lone = [(slot, finding) for slot, finding in every if id(finding) not in habits]
-        document.condition = condition_of(document.frame.root, document.score.parts, lone)
-    return document.condition
 
 
 def locate(

@@ -14,8 +14,9 @@ from ..analysis.settings import Settings
 from ..analysis.slots import Part
 from ..edit.fix import Fix
 from ..readers.note_cache import NoteCache
+from ..repair.finder import FixFinder
 from ..repair.measured import is_measured
-from ..repair.ranking import affordable_fixes, first_fix
+from ..repair.ranking import affordable_fixes
 from ..rules.registry import RULES
 from ..score.words import quoted
 from ..source.archive import is_archive
@@ -139,10 +140,10 @@ def check_saved(job: Job, file: ScoreFile, score: SavedScore, onlooker: Onlooker
             raise
         return unreadable(job.path, str(error), job.settings)
     with closing(document):
-        found = locate(document, with_related=job.details)
+        found, finder = locate(document, with_related=job.details), FixFinder(document)
         is_hidden = [job.habits_once and not count for count in stands_for(found)]
         findings = (
-            describe(document, each, job.fixes and not hidden, job.details)
+            describe(finder, each, job.fixes and not hidden, job.details)
             for each, hidden in zip(found, is_hidden, strict=True)
         )
         result = FileResult(str(job.path), tuple(findings))
@@ -172,13 +173,16 @@ def _check_other_format(job: Job, source: str) -> Checked:
 
 def findings_of(document: Document, in_full: bool = True) -> tuple[Finding, ...]:
     """Unless `in_full`, they have no fixes and no related places."""
-    return tuple(describe(document, located, in_full) for located in locate(document, with_related=in_full))
+    found, finder = locate(document, with_related=in_full), FixFinder(document)
+    return tuple(describe(finder, located, in_full) for located in found)
 
 
-def describe(document: Document, located: LocatedFinding, with_fixes: bool, details: bool = True) -> Finding:
-    fixes = affordable_fixes(document, located) if with_fixes and details else []
-    if with_fixes and not details and (first := first_fix(document, located)):
-        fixes = [first]
+def describe(finder: FixFinder, located: LocatedFinding, with_fixes: bool, details: bool = True) -> Finding:
+    document, fixes = finder.document, []
+    if with_fixes:
+        fixes = (
+            affordable_fixes(finder, located) if details else affordable_fixes(finder, located, most=1)[:1]
+        )
     plain = (
         _plain_fix(fix, confidence, _plain_edits(document.text, located, fix) if details else None)
         for fix, confidence in fixes
@@ -196,7 +200,7 @@ def rounded_down(confidence: float) -> float:
 
 
 def _plain_edits(text: Text, located: LocatedFinding, fix: Fix) -> tuple[TextEdit, ...] | None:
-    if callable(fix.change) or not (edits := in_order(fix.change)):
+    if fix.reaches_far or not (edits := in_order(fix.edits)):
         return None
     if (slot := located.slot) and any(
         text.locate(edit.start)[0] != slot.chunk for edit in (edits[0], edits[-1])

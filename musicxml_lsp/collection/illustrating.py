@@ -18,6 +18,7 @@ from ..engrave.changes import fix_engraving
 from ..engrave.drawing import Drawing, notice
 from ..engrave.engraver import NO_VEROVIO, Engraver, Engraving, EngravingFailed
 from ..engrave.figure import ROOMY, Figure, compose, finding_figure
+from ..repair.finder import FixFinder
 from ..repair.ranking import first_fix
 from ..source.files import load
 from ..source.limits import Unreadable
@@ -135,7 +136,7 @@ def _pictures(
     for located, count in zip(every, stands_for(every), strict=True):
         if located.slot and (count or not habits_once):
             measures.setdefault(located.slot, []).append(located)
-    failures, fixes_left = 0, MOST_PICTURES
+    failures, fixes_left, finder = 0, MOST_PICTURES, FixFinder(document)
 
     def engraved(job: Engraving) -> Drawing | None:
         nonlocal failures
@@ -158,7 +159,7 @@ def _pictures(
         fixed: dict[Engraving | None, str | None] = {None: None}
         for located in found:
             job = (
-                _first_fix(document, located)
+                _first_fix(finder, located)
                 if fixes_left and notes not in (None, notice(NO_VEROVIO))
                 else None
             )
@@ -167,9 +168,9 @@ def _pictures(
             yield located, list(filter(None, [svg, fixed[job]]))
 
 
-def _first_fix(document: Document, located: LocatedFinding) -> Engraving | None:
-    first = first_fix(document, located)
-    return fix_engraving(document, located, first.fix) if first else None
+def _first_fix(finder: FixFinder, located: LocatedFinding) -> Engraving | None:
+    first = first_fix(finder, located)
+    return fix_engraving(finder, located, first.fix) if first else None
 
 
 def _figure(document: Document, found: list[LocatedFinding]) -> Figure | None:

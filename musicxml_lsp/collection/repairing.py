@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ..analysis.document import Document
 from ..analysis.located import count_findings
-from ..repair.fixing import Choice, Tally, repair
+from ..repair.fixing import Choice, RepairReport, repair
 from ..repair.ledger import Ledger
 from ..repair.listing import listed
 from ..rules.base import Severity
@@ -61,7 +61,7 @@ class _Done(NamedTuple):
     applied: tuple[AppliedFix, ...] = ()
 
 
-def repair_document(text: str, document: Document, choice: Choice) -> tuple[Document, Tally]:
+def repair_document(text: str, document: Document, choice: Choice) -> tuple[Document, RepairReport]:
     """The repaired document, unless a fresh check finds it worse than the original."""
     before = _seriousness(document)
     tally = repair(document, choice)
@@ -72,7 +72,7 @@ def repair_document(text: str, document: Document, choice: Choice) -> tuple[Docu
     if not worse:
         return fresh, tally
     original = Document(text, document.settings, form=document.form)
-    return original, Tally(Counter(), 0, Ledger(original))
+    return original, RepairReport(Counter(), 0, Ledger(original))
 
 
 @collector_paused()

@@ -1,9 +1,10 @@
 """A change that is offered for a finding, and the kind of fix that it is."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
-from typing import NamedTuple
+from functools import cached_property
+from typing import Any, NamedTuple
 
 from ..compare.guard import TIMING, Permit
 from ..score.events import Event
@@ -39,10 +40,15 @@ class Kind(NamedTuple):
     basis: Basis = Basis.MEASURED
     is_only_offered: bool = False
     """It is never confident, so only a person applies it."""
+    is_tried: bool = True
+    """False if it always clears its finding, or if a trial could not see the finding go."""
 
     @property
     def name(self) -> str:
         return f"{self.action}, {self.case}" if self.case else self.action
+
+    def untried(self) -> "Kind":
+        return self._replace(is_tried=False)
 
     def where(self, case: str) -> "Kind":
         return self._replace(case=f"{self.case}, {case}" if self.case else case)
@@ -56,11 +62,38 @@ def safe(action: str) -> Kind:
     return Kind(action, Permit(anywhere=TIMING), basis=Basis.SAFE)
 
 
+class FarEdits(Sequence[Edit]):
+    """Edits that reach through many measures, and are therefore worked out only when they are first read.
+
+    `nearby` are edits with the same effect within the finding's measure, which can be tried and shown at once.
+    `scope` is equal for the fixes of several findings that are one and the same change.
+    """
+
+    def __init__(
+        self, work_out: Callable[[], Sequence[Edit]], nearby: Sequence[Edit] = (), scope: Hashable = None
+    ) -> None:
+        self._work_out, self.nearby, self.scope = work_out, nearby, scope
+
+    @cached_property
+    def _edits(self) -> Sequence[Edit]:
+        return self._work_out()
+
+    def __len__(self) -> int:
+        return len(self._edits)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._edits[index]
+
+
+def nearby_edits(edits: Sequence[Edit]) -> Sequence[Edit]:
+    """Return as much of some edits as is known without further work. That may be none."""
+    return edits.nearby if isinstance(edits, FarEdits) else edits
+
+
 @dataclass(slots=True)
 class Fix:
     title: str
-    change: Sequence[Edit] | Callable[[], Sequence[Edit]]
-    """Edits. Or, for a fix that reaches far, a function that works them out when it is chosen."""
+    edits: Sequence[Edit]
     kind: Kind
     on: Sequence[Element] = ()
     """The notes and signs that it names, beside those of its finding."""
@@ -68,19 +101,19 @@ class Fix:
     """A sentence on what speaks for it."""
     share: float = 1
     """Its part of its kind's odds, where the music gives each of several rivals a chance."""
-    sure: bool = False
-    """It clears its finding, so it need not be tried before it is offered."""
-    stand_in: Sequence[Edit] = ()
-    """For a fix that reaches far, edits within the measure that are tried in its place."""
-    scope: object = None
-    """Equal for the fixes of several findings that are one and the same change."""
 
     @property
     def safe(self) -> bool:
         return self.kind.basis is Basis.SAFE
 
-    def edits(self) -> Sequence[Edit]:
-        return self.change() if callable(self.change) else self.change
+    @property
+    def reaches_far(self) -> bool:
+        """Reading its edits takes time, so that waits until the fix is chosen."""
+        return isinstance(self.edits, FarEdits)
+
+    @property
+    def scope(self) -> Hashable:
+        return self.edits.scope if isinstance(self.edits, FarEdits) else None
 
 
 def chord_of(site: EditSite, event: Event) -> list[Element]:

@@ -16,7 +16,7 @@ from ..score.time import QUARTER, Number, Time, decimal, divide, in_divisions, m
 from ..source.edits import Edit, Span
 from ..source.outline import COMMENT, Node
 from .exactness import Obstacle, has_entities, has_marked_filler, obstacle, sign_counts
-from .fix import Fix, Kind, safe
+from .fix import FarEdits, Fix, Kind, safe
 from .site import EditSite
 from .xml import Editor, New, move, numeral, space_before
 
@@ -63,9 +63,8 @@ def rescale(site: EditSite, declaration: int) -> Fix:
     title = "Make the rounded durations exact, with finer divisions"
     return Fix(
         title,
-        lambda: _edits(deque(_segments(site, declaration))),
+        FarEdits(lambda: _edits(deque(_segments(site, declaration))), scope=(site.key, declaration)),
         safe("divisions: make rounded durations exact"),
-        scope=(site.key, declaration),
     )
 
 
@@ -74,7 +73,7 @@ def rescale_despite(doubt: Obstacle, doubtful: EditSite, site: EditSite, declara
     if title := _DESPITE.get(doubt):
         yield Fix(
             title,
-            lambda: _edits(deque(_segments(site, declaration, doubtful))),
+            FarEdits(lambda: _edits(deque(_segments(site, declaration, doubtful)))),
             _DESPITE_DOUBT.where(doubt.name.lower().replace("_", " ")),
         )
 

@@ -57,7 +57,7 @@ def fixes_for(site: EditSite, end: End) -> Iterator[Fix]:
             yield from _direction_ends(site, end, owner, node)
     what = f"{'second ' * is_copy}{'start' if end.start else 'stop'} of the {name_of(end)}"
     kind = _kind(end, "remove a second end" if is_copy else "remove the end")
-    yield Fix(f"Remove the {what} {place}", removed(editor, owner, node), kind, sure=True)
+    yield Fix(f"Remove the {what} {place}", removed(editor, owner, node), kind.untried())
 
 
 def renumbered(site: EditSite, stop: End, there: EditSite, start: End) -> Fix:

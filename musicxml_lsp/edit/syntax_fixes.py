@@ -68,7 +68,7 @@ def fixes_for(text: str, message: str, ends_text: bool, in_frame: bool) -> Itera
     else:
         return
     for title, edits, kind in mends:
-        yield Fix(title, edits, kind, sure=True)
+        yield Fix(title, edits, kind)
 
 
 def _entities(text: str, name: str) -> Iterator[_Mend]:

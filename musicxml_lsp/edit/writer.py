@@ -1,6 +1,6 @@
 """Turns an edited draft into the least change of text. It alone knows about durations and moves."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import accumulate, zip_longest
 from math import lcm
@@ -16,7 +16,7 @@ from ..source.outline import COMMENT
 from . import notes
 from .beams import Beams, drawn, groups, redrawn
 from .draft import Chord, Draft, Tone, draft_of, end_of, lines_of
-from .fix import Element
+from .fix import Element, FarEdits
 from .offsets import following_offsets
 from .rescaling import Rewrite, can_refine, refine, refine_within
 from .site import EditSite
@@ -28,10 +28,8 @@ FOLLOWING = (*TIMING, Aspect.BEAM, "tuplet")
 
 
 class Written(NamedTuple):
-    change: Sequence[Edit] | Callable[[], Sequence[Edit]]
-    """A function where the divisions must rise, which reaches far."""
-    within: Sequence[Edit]
-    """Edits that give the same music and stay inside the measure."""
+    edits: Sequence[Edit]
+    """They are `FarEdits` where the divisions must rise."""
     moves_follow: bool
     """A backup or a forward that the edit did not name changes with it."""
 
@@ -42,7 +40,7 @@ def write(site: EditSite, old: Draft, new: Draft, also: Sequence[Time] = ()) -> 
     edits = writer.edits()
     divisions = site.measure.end.divisions or 1
     if writer.is_exact and all(in_divisions(time, divisions).denominator == 1 for time in also):
-        return Written(edits, edits, writer.moves_follow)
+        return Written(edits, writer.moves_follow)
     if not can_refine(site):
         return None
     times = [chord.length for chord in new] + [
@@ -51,7 +49,7 @@ def write(site: EditSite, old: Draft, new: Draft, also: Sequence[Time] = ()) -> 
     times += [shift.end for shift in site.measure.shifts if shift.end > 0]
     least = lcm(*(in_divisions(time, 1).denominator for time in (*times, *also)))
     rewrite = Rewrite(least, lambda divisions: _Writer(site, old, new, divisions).edits())
-    return Written(lambda: refine(site, rewrite), refine_within(site, rewrite), writer.moves_follow)
+    return Written(FarEdits(lambda: refine(site, rewrite), refine_within(site, rewrite)), writer.moves_follow)
 
 
 def rewritten(site: EditSite, old: Draft, new: Draft) -> list[Element]:

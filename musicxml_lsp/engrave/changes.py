@@ -5,10 +5,10 @@ from difflib import SequenceMatcher
 from operator import attrgetter
 from typing import NamedTuple
 
-from ..analysis.document import Document
 from ..analysis.located import LocatedFinding
 from ..edit.fix import Fix
-from ..repair.ranking import edits_nearby
+from ..repair.finder import FixFinder
+from ..repair.ranking import edits_to_show
 from ..score.events import Event, Measure
 from .engraver import Engraving
 from .excerpt import NoteId
@@ -37,10 +37,10 @@ def changes(before: Revision, after: Revision, part: int) -> Changes:
     return Changes(gone, come or frozenset(stand_ins))
 
 
-def fix_engraving(document: Document, located: LocatedFinding, fix: Fix) -> Engraving | None:
+def fix_engraving(finder: FixFinder, located: LocatedFinding, fix: Fix) -> Engraving | None:
     """A finding's measure after a fix, unless nothing changes that a picture could show."""
-    slot = located.slot
-    if slot is None or fix.safe or not (edits := edits_nearby(document, located, fix)):
+    document, slot = finder.document, located.slot
+    if slot is None or fix.safe or not (edits := edits_to_show(finder, located, fix)):
         return None
     before, after = (revise(document, [slot.part], slot.index, slot.index + 1, each) for each in ((), edits))
     if not after.measures or after.excerpt == before.excerpt:

@@ -7,6 +7,7 @@ from ..analysis.document import Document
 from ..analysis.sites import SlotSite
 from ..analysis.slots import Part, Slot
 from ..edit.draft import Draft
+from ..edit.fix import nearby_edits
 from ..edit.room import Unfit
 from ..edit.writer import Written, write
 from ..score.time import Time
@@ -44,9 +45,9 @@ class Bench:
 
     def write(self, site: SlotSite, old: Draft, new: Draft, also: Sequence[Time] = ()) -> None:
         """The divisions will count the times in `also` too."""
-        change, within, _ = written(site, old, new, also)
+        edits = written(site, old, new, also).edits
         # A broken measure elsewhere keeps the divisions of the whole part from rising.
-        self.apply((change() if callable(change) else change) or within)
+        self.apply(edits or nearby_edits(edits))
 
     def put_cursor(self, site: SlotSite, item: int | None) -> None:
         start = site.editor.base + site.editor.item(item).start

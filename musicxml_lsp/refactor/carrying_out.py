@@ -125,7 +125,7 @@ def _without_loose_end(bench: Bench, slot: Slot, finding: RawFinding) -> list[Ed
     site, item = bench.site(slot), finding.place.item
     if finding.rule.name == "multiple-rest-mismatch":
         *_, shortening = finding.rule.fixes(finding, site)
-        return list(shortening.edits())
+        return list(shortening.edits)
     holder = site.editor.item(item)
     node = holder.nearest(finding.place.path)
     if item is None or node is holder:

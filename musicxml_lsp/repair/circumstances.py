@@ -3,17 +3,17 @@
 Each circumstance has a name, under which `measured.toml` says how much confidence it leaves.
 """
 
-from ..analysis.condition import Condition
 from ..analysis.document import Document
-from ..analysis.located import LocatedFinding, score_condition
+from ..analysis.located import LocatedFinding
 from ..analysis.slots import Slot
 from ..analysis.suppression import Suppressions
 from ..rules.base import RawFinding
 from ..rules.rhythm_unlikely import looks_misread
 from ..score.metering import MeterRun
+from .condition import Condition
 
 
-def circumstance_of(document: Document, located: LocatedFinding) -> str | None:
+def circumstance_of(document: Document, located: LocatedFinding, condition: Condition) -> str | None:
     slot, finding = located.slot, located.finding
     rule = finding.rule
     if slot is None or rule.about_reading:
@@ -30,7 +30,7 @@ def circumstance_of(document: Document, located: LocatedFinding) -> str | None:
         for other in rhythm_findings(document, slot)
     ):
         return "a mark in a voice that lacks time"
-    if (condition := score_condition(document)) is Condition.SOUND:
+    if condition is Condition.SOUND:
         return None
     if rule.about_rhythm:
         return f"a rhythm in {condition.value}"

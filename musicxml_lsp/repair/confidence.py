@@ -36,11 +36,6 @@ class Verdict:
     ranked: list[Candidate]
     """One for each different result, the likeliest first."""
 
-    @property
-    def lead(self) -> float:
-        """The likeliest result's share among all, which owes nothing to the faults around the line."""
-        return self.ranked[0].chance / sum(candidate.chance for candidate in self.ranked)
-
     def reason(self, candidate: Candidate) -> str | None:
         """What its causes saw, or what the witnesses say that weigh it above its strongest rival."""
         if LOST_SIGN in candidate.features:
@@ -101,7 +96,7 @@ def _hear(witnesses: dict[str, Witness], candidates: Sequence[Candidate]) -> Non
 
 
 def judge(case: Case, candidates: list[Candidate]) -> Verdict:
-    """There must be a candidate."""
+    """Score each candidate by its causes and witnesses, and turn the scores into chances. Needs a candidate."""
     is_torn = any(chord.clash and chord.sounds and chord.is_visible for chord in case.line)
     is_open = any(_is_misreading(c.costs) for c in candidates) or (is_torn and len(candidates) > 1)
     witnesses: dict[str, Witness] = {}

@@ -10,7 +10,7 @@ from ..analysis.sites import SlotSite
 from ..compare.guard import TIMING, Permit
 from ..edit import musical
 from ..edit.draft import Draft, draft_of, end_of, lines_of
-from ..edit.fix import Fix, Kind
+from ..edit.fix import FarEdits, Fix, Kind
 from ..edit.meters import set_meters
 from ..edit.writer import write
 from ..rules.base import RawFinding
@@ -23,21 +23,23 @@ from ..score.time import Time
 from ..source.edits import Edit
 
 _MEASURES_ASKED = 16
-_TIME_CHORDS = Kind("chord: give its notes one duration", Permit(anywhere=TIMING))
-_SINGLE_RESTS = Kind("rest: let it last one measure", Permit(anywhere=(*TIMING, "rest", "value", "measure")))
-_SET_METERS = Kind("meter: give alternating measures theirs", Permit(anywhere=("time",)))
+_TIME_CHORDS = Kind("chord: give its notes one duration", Permit(anywhere=TIMING), is_tried=False)
+_SINGLE_RESTS = Kind(
+    "rest: let it last one measure", Permit(anywhere=(*TIMING, "rest", "value", "measure")), is_tried=False
+)
+_SET_METERS = Kind("meter: give alternating measures theirs", Permit(anywhere=("time",)), is_tried=False)
 
 
 def cures(cure: Cure, site: SlotSite, finding: RawFinding, alternation: Alternation) -> list[Fix]:
     """Those that mend a whole measure or part have a scope, which is equal for all its findings."""
     match cure:
         case Cure.CHORD_DURATION:
-            return [Fix("", lambda: _written(site, _chords_timed), _TIME_CHORDS, sure=True, scope=site.key)]
+            return [Fix("", FarEdits(lambda: _written(site, _chords_timed), scope=site.key), _TIME_CHORDS)]
         case Cure.ONE_MEASURE_REST:
-            return [Fix("", lambda: _written(site, _rests_single), _SINGLE_RESTS, sure=True, scope=site.key)]
+            return [Fix("", FarEdits(lambda: _written(site, _rests_single), scope=site.key), _SINGLE_RESTS)]
         case Cure.TIME_SIGNATURES:
             return [
-                Fix("", lambda: _signatures(site, alternation), _SET_METERS, sure=True, scope=site.slot.part)
+                Fix("", FarEdits(lambda: _signatures(site, alternation), scope=site.slot.part), _SET_METERS)
             ]
     fixes = list(finding.rule.fixes(finding, site))
     if isinstance(finding.rule, DurationRounded):
@@ -53,7 +55,7 @@ def cures(cure: Cure, site: SlotSite, finding: RawFinding, alternation: Alternat
 def _written(site: SlotSite, edit_of: Callable[[Measure, Draft], Iterator[musical.Change]]) -> list[Edit]:
     draft = draft_of(site.measure)
     written = write(site, draft, musical.applied(draft, edit_of(site.measure, draft)))
-    return list(written.change) if written and not callable(written.change) else []
+    return list(written.edits) if written and not isinstance(written.edits, FarEdits) else []
 
 
 def _chords_timed(measure: Measure, draft: Draft) -> Iterator[musical.Change]:

@@ -66,5 +66,5 @@ def guarded_edits(document: Document, fix: Fix) -> Sequence[Edit]:
 
     One that reaches far is compared only now. The others were before they were offered.
     """
-    edits = fix.edits()
-    return () if callable(fix.change) and inspect(document, fix, edits).is_refused else edits
+    edits = fix.edits
+    return () if fix.reaches_far and inspect(document, fix, edits).is_refused else edits

@@ -1,4 +1,4 @@
-"""One fix for all the findings of a habit, made of their own."""
+"""Makes one fix for all the findings of a habit, out of a fix for each of them."""
 
 from bisect import bisect_left, insort
 from collections import Counter
@@ -17,40 +17,52 @@ from ..analysis.slots import Slot
 from ..compare.change import Change
 from ..compare.facts import Aspect
 from ..compare.guard import Permit
-from ..edit.fix import Fix, Kind
+from ..edit.fix import FarEdits, Fix, Kind
 from ..rules.base import RawFinding
 from ..source.edits import Edit
-from .applying import apply, is_editable, is_harmless, net_edits
-from .circumstances import circumstance_of
+from .applying import apply, is_editable, net_edits
 from .cures import cures
+from .finder import FixFinder
 from .guarding import inspect, with_names_of
 from .ledger import Sighted, sighted_after, sighted_before
-from .measured import CONFIDENT, odds_of, trust_under
+from .measured import CONFIDENT, odds_of
+from .trial import is_harmless
 
 # An element with several children out of order takes a round for each.
 _MOST_ROUNDS = 12
 
-ConfidentFixes = Callable[[Document, LocatedFinding], list[Fix]]
-"""A finding's first fix, if it is confident with no help from its habit."""
+
+def has_cure(located: LocatedFinding) -> bool:
+    """Tell whether a finding is in a habit that knows better than the finding's own fixes."""
+    return located.habit is not None and located.habit.cause.cure is not Cure.UNKNOWN
 
 
-def habit_fix(
-    document: Document, located: LocatedFinding, confident_here: list[Fix], confident: ConfidentFixes
-) -> Fix | None:
-    """None where it would leave this finding as it is."""
+def is_of_habit(located: LocatedFinding, fix: Fix) -> bool:
+    return located.habit is not None and fix.scope == located.habit.name
+
+
+def unsafe_habit(located: LocatedFinding) -> str | None:
+    """Return the name of a finding's habit, unless its rule has a safe fix."""
+    return located.habit.name if located.habit and not located.finding.rule.has_safe_fix else None
+
+
+def habit_fix(finder: FixFinder, located: LocatedFinding, confident: Fix | None) -> Fix | None:
+    """Return the fix of a finding's habit, or None if that would leave this finding as it is.
+
+    `confident` is the finding's own first fix, if it is confident. A habit with no cure of its own needs that.
+    """
     habit = located.habit
     if habit is None:
         return None
-    own = _own_fixes(document, located, habit, causes_in(document.score.parts), lambda *_: confident_here)
+    document = finder.document
+    own = _fixes_here(document, located, habit, causes_in(document.score.parts), lambda _: confident)
     if not own:
         return None
     return Fix(
         habit.cause.title.replace("{}", f"{habit.count:,}"),
-        partial(_edits, document, habit, confident, least_trust(document, located)),
-        own[0].kind if all(fix.safe for fix in own) else _kind_of(habit),
+        FarEdits(partial(_edits, finder, located), scope=habit.name),
+        (own[0].kind if all(fix.safe for fix in own) else _kind_of(habit)).untried(),
         reason=f"The score does this {habit.count:,} times, in most places where it could.",
-        sure=True,
-        scope=habit.name,
     )
 
 
@@ -59,47 +71,50 @@ def _kind_of(habit: Habit) -> Kind:
     return Kind(f"habit: {habit.cause.cure.name.lower().replace('_', ' ')}", Permit(anywhere=tuple(Aspect)))
 
 
-def habit_edits_here(
-    document: Document, located: LocatedFinding, confident: ConfidentFixes
-) -> Sequence[Edit]:
-    """What a habit's fix does about one finding, without working out the rest."""
+def habit_edits_here(finder: FixFinder, located: LocatedFinding) -> Sequence[Edit]:
+    """Return what a habit's fix does about one finding, without working out the rest."""
     assert located.habit is not None
-    own = _own_fixes(document, located, located.habit, causes_in(document.score.parts), confident)
-    return max(own, key=odds_of).edits() if own else ()
+    document = finder.document
+    own = _fixes_here(document, located, located.habit, causes_in(document.score.parts), finder.confident_fix)
+    return max(own, key=odds_of).edits if own else ()
 
 
-def _own_fixes(
-    document: Document, located: LocatedFinding, habit: Habit, causes: Causes, confident: ConfidentFixes
+def _fixes_here(
+    document: Document,
+    located: LocatedFinding,
+    habit: Habit,
+    causes: Causes,
+    confident_fix: Callable[[LocatedFinding], Fix | None],
 ) -> list[Fix]:
+    """Return the fixes of one finding that its habit speaks for."""
     slot, cure = located.slot, habit.cause.cure
     if slot is None or not is_editable(document, slot):
         return []
     if cure is not Cure.OWN_FIX and document.score.may_have_lost_notes(slot):
         return []
     if cure is Cure.UNKNOWN:
-        return confident(document, located)
+        return [fix] if (fix := confident_fix(located)) else []
     fixes = cures(cure, document.score.site(slot), located.finding, causes.alternation)
     return [with_names_of(located, fix) for fix in fixes]
 
 
-def least_trust(document: Document, located: LocatedFinding) -> float:
-    """A habit's fix leaves the places that look more like a misreading than the one where it was chosen."""
-    return 0 if located.finding.rule.has_safe_fix else min(_trust(document, located), CONFIDENT)
-
-
-def _edits(original: Document, habit: Habit, confident: ConfidentFixes, trust: float) -> list[Edit]:
-    with closing(original.copy()) as document:
-        cure_habit(document, habit, confident, trust)
-        return net_edits(original.text.chunks, document.text.chunks)
+def _edits(finder: FixFinder, located: LocatedFinding) -> list[Edit]:
+    with closing(finder.document.copy()) as copy:
+        cure_habit(copy, finder, located)
+        return net_edits(finder.document.text.chunks, copy.text.chunks)
 
 
 def cure_habit(
-    document: Document, habit: Habit, confident: ConfidentFixes, trust: float
+    document: Document, finder: FixFinder, located: LocatedFinding
 ) -> tuple[set[Slot | None], list[Sighted]]:
-    """Change the document, and return the measures touched and the changes.
+    """Mend the habit of a finding in the finder's document or a copy of it. Return the measures touched and the changes.
 
-    Fixes that get in each other's way follow each other.
+    It leaves the places that look more like a misreading than that finding does. Fixes that would get in each
+    other's way are made in rounds, one after the other.
     """
+    habit = located.habit
+    assert habit is not None
+    least_trust = 0 if located.finding.rule.has_safe_fix else min(finder.trust(located).weight, CONFIDENT)
     made: list[Sighted] = []
     touched: set[Slot | None] = set()
     left = inf
@@ -111,10 +126,11 @@ def cure_habit(
             if not 0 < len(pairs) < left:
                 break
             left = len(pairs)
+            finder = FixFinder(document, finder.condition)
             members = [
-                each for each in roughly_placed(document, pairs, {}) if _trust(document, each) >= trust
+                m for m in roughly_placed(document, pairs, {}) if finder.trust(m).weight >= least_trust
             ]
-            offers = [(each, _own_fixes(document, each, habit, causes, confident)) for each in members]
+            offers = [(m, _fixes_here(document, m, habit, causes, finder.confident_fix)) for m in members]
             edits, changes = _together(document, _chosen(offers))
             if not edits:
                 break
@@ -128,10 +144,6 @@ def _is_of(habit: Habit, origin: Slot, finding: RawFinding, causes: Causes) -> b
     """The last few are too few to be a habit, so it is their cause that counts."""
     cause = causes.of(owner(origin, finding.place), finding)
     return cause is not None and habit.includes(cause, origin.part)
-
-
-def _trust(document: Document, located: LocatedFinding) -> float:
-    return trust_under(circumstance_of(document, located)).weight
 
 
 def _kind(fix: Fix) -> str:
@@ -159,7 +171,7 @@ def _together(
         named = tuple(allowed for fix in fixes for allowed in fix.kind.permit.named)
         anywhere = tuple(allowed for fix in fixes for allowed in fix.kind.permit.anywhere)
         kind = fixes[0].kind._replace(permit=Permit(named, anywhere))
-        own = [edit for fix in fixes for edit in fix.edits()]
+        own = [edit for fix in fixes for edit in fix.edits]
         as_one = Fix(fixes[0].title, own, kind, [element for fix in fixes for element in fix.on])
         made, is_refused = inspect(document, as_one, own)
         # A note that goes with a lyric or a mark is for a person to judge.
@@ -182,12 +194,12 @@ def _compatible(
         if scope in done:
             continue
         done.add(scope)
-        own = fix.edits()
+        own = list(fix.edits)
         if any(_touches(spans, edit) for edit in own):
             continue
-        if callable(fix.change) and not fix.sure and not is_harmless(document, rule, own):
+        if fix.reaches_far and fix.kind.is_tried and not is_harmless(document, rule, own):
             continue
-        fixes.setdefault(located.slot, []).append(replace(fix, change=own))
+        fixes.setdefault(located.slot, []).append(replace(fix, edits=own))
         for edit in own:
             insort(spans, edit[:2])
     return fixes

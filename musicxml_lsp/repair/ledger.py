@@ -10,7 +10,7 @@ from ..compare.change import Change, Side
 from ..source.edits import Span
 from ..source.outline import Node, outline
 from ..source.text import Text
-from .offers import Ranked
+from .rivals import Ranked
 
 
 class Sighting(NamedTuple):

@@ -29,11 +29,6 @@ class Row(NamedTuple):
         lowered: float = self.weight * confidence**self.power
         return lowered
 
-    def needed_for(self, confidence: float) -> float:
-        """The inverse of `lowered`."""
-        needed: float = (confidence / self.weight) ** (1 / self.power)
-        return needed
-
 
 NEVER_SEEN = Row(weight=0.3)
 """A kind that no trial has met yields to most that one has."""

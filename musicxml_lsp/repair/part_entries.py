@@ -6,23 +6,25 @@ from ..analysis.document import Document
 from ..analysis.located import LocatedFinding, locate_roughly
 from ..edit.fix import Fix
 from ..source.edits import Edit, Span, apply_edits
-from .offers import Ranked
+from .finder import FixFinder
 from .ranking import fix_to_apply
+from .rivals import Ranked
 
 
 def in_other_entries(
-    document: Document, first: LocatedFinding, fix: Fix, least: float
+    finder: FixFinder, first: LocatedFinding, fix: Fix, least: float
 ) -> Iterator[tuple[LocatedFinding, Ranked]]:
     """For a fix of the frame, one schema fix in each other entry of the part list that can be made with it."""
+    document = finder.document
     own = _entry(document, first)
-    if own is None or not _lie_in(own, fix.edits()):
+    if own is None or not _lie_in(own, fix.edits):
         return
     taken = {own}
     for other in locate_roughly(document):
         entry = _entry(document, other)
         if entry and entry not in taken:
-            ranked = fix_to_apply(document, other, least, by_habit=False)
-            if isinstance(ranked, Ranked) and _lie_in(entry, ranked.fix.edits()):
+            ranked = fix_to_apply(finder, other, by_habit=False)
+            if ranked and ranked.reaches(least) and _lie_in(entry, ranked.fix.edits):
                 taken.add(entry)
                 yield other, ranked
 

@@ -1,16 +1,15 @@
 """The fixes for a measure's rhythm: the likeliest candidates of its faulty lines, together."""
 
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from heapq import nlargest
-from math import prod
 from typing import NamedTuple
 
 from ..compare.facts import Aspect
 from ..compare.guard import Permit
 from ..edit.draft import Clash, Line, end_of
-from ..edit.fix import Basis, Fix, Kind
+from ..edit.fix import Basis, FarEdits, Fix, Kind
 from ..edit.writer import FOLLOWING, rewritten, write
 from ..score.events import Measure
 from ..score.rounding import tuplet_grids
@@ -21,7 +20,7 @@ from .confidence import UNWITNESSED, Verdict, judge
 from .search import HALFWAY, search
 from .suspicion import Candidate
 from .titles import title
-from .whole_measure import explanations, most_chance
+from .whole_measure import explanations
 
 MOST_FIXES, _MOST_LINES = 5, 16
 # Beside the first fix, one that is this much less likely is only noise.
@@ -51,36 +50,25 @@ class Reading(NamedTuple):
     choices: tuple[Candidate, ...]
 
 
-class OutOfReach(NamedTuple):
-    """No fix is safe or can have the confidence that was asked for, so none was worked out."""
-
-    most: float
-    """A bound on their confidence."""
-    is_toss_up: bool = False
-    """A line has rivals so even that it would stay far from that confidence if all other faults were gone."""
-
-
 def verdicts_on(faulty: FaultyMeasure) -> tuple[list[Line], dict[int, Verdict | None]]:
-    """The lines, and by its place the verdict on each faulty one."""
+    """Judge the faulty lines in order. Return all lines, and the verdict on each faulty one by its place.
+
+    The likeliest repair of a line may move the lines after it, so those are returned as they then stand.
+    """
     lines = list(faulty.lines)
-    return lines, dict(_verdicts(faulty, lines))
-
-
-def _verdicts(faulty: FaultyMeasure, lines: list[Line]) -> Iterator[tuple[int, Verdict | None]]:
-    """Each may change the lines behind its own."""
-    given = 0
+    verdicts: dict[int, Verdict | None] = {}
     for at in range(len(lines)):
-        if given:
+        if verdicts:
             lines[at] = _doubted(lines[at], faulty.measure)
-        if given < _MOST_LINES and (case := faulty.case(lines, at)):
-            given += 1
-            if verdict := judge(case, found) if (found := search(case)) else None:
+        if len(verdicts) < _MOST_LINES and (case := faulty.case(lines, at)):
+            verdicts[at] = verdict = judge(case, found) if (found := search(case)) else None
+            if verdict:
                 _follow(lines, at + 1, verdict.ranked[0].ends[-1], case.full)
-            yield at, verdict
+    return lines, verdicts
 
 
 def _doubted(line: Line, measure: Measure) -> Line:
-    """Behind a faulty line, the check excuses a move that lands between all beats. A repair must not leave it."""
+    """After a faulty line, the check excuses a move that lands between all beats. A repair must not leave it."""
     gap = line[0]
     if not (gap.opens_line and gap.moves and gap.length % _FINEST) or measure.uncertain:
         return line
@@ -89,9 +77,11 @@ def _doubted(line: Line, measure: Measure) -> Line:
 
 
 def _follow(lines: list[Line], at: int, end: Time, full: Time | None) -> None:
-    """Where the backup behind a faulty line was counted from that line's true end, the next lines move with it.
+    """Move the later lines along, if the backup after a faulty line was counted from that line's true end.
 
-    They do so as far as the last that shows it, by its start or by its end.
+    Take a voice in 4/4 with a false dot, and then a backup of four quarters. The next voice starts an eighth late,
+    and is right once the dot is gone. A line moves only if it, or a later one that moves too, then starts at the
+    barline or ends better.
     """
     waiting: dict[int, Line] = {}
     while at < len(lines) and (gap := lines[at][0]).moves and not gap.clash:
@@ -110,14 +100,9 @@ def _follow(lines: list[Line], at: int, end: Time, full: Time | None) -> None:
         at += 1
 
 
-def proposals(faulty: FaultyMeasure, least: float = 0) -> list[Proposal] | OutOfReach:
-    """The likeliest first. It gives up as soon as some lines show that no fix can have the `least` confidence."""
-    lines = list(faulty.lines)
-    verdicts: dict[int, Verdict | None] = {}
-    for at, verdict in _verdicts(faulty, lines):
-        verdicts[at] = verdict
-        if least and verdict and (bound := _out_of_reach(least, faulty, verdicts.values())):
-            return bound
+def proposals(faulty: FaultyMeasure) -> list[Proposal]:
+    """Search the faulty lines of a measure, and return what could make all of them right. The likeliest comes first."""
+    lines, verdicts = verdicts_on(faulty)
     # What lies in the measure as a whole comes first, and the lines share what it leaves.
     found: list[tuple[float, _Writing]] = []
     left = 1.0
@@ -131,25 +116,6 @@ def proposals(faulty: FaultyMeasure, least: float = 0) -> list[Proposal] | OutOf
     ]
     doubt = max(1 - sum(chance for chance, _ in found), _LEAST_DOUBT)
     return sorted((Proposal(chance / doubt, fix) for chance, fix in found), key=lambda each: -each.odds)
-
-
-def _out_of_reach(
-    least: float, faulty: FaultyMeasure, verdicts: Collection[Verdict | None]
-) -> OutOfReach | None:
-    """A bound on what `Search.ranked` makes of the readings, even if all rivals failed. None of them is safe.
-
-    Each further line can only lower the best chance, and raise the doubt.
-    """
-    chances = [[c.chance for c in verdict.ranked[:MOST_FIXES]] for verdict in verdicts if verdict]
-    share = 1 if all(verdicts) else _PARTIAL
-    best, doubt = share * prod(map(max, chances)), 1 - share * prod(map(sum, chances))
-    if best >= least * (best + doubt):
-        return None
-    whole = most_chance(faulty)
-    if whole >= least * (with_doubt := whole + (1 - whole) * doubt):
-        return None
-    is_toss_up = 2 * whole < least and any(2 * verdict.lead < least for verdict in verdicts if verdict)
-    return OutOfReach(max(best / (best + doubt), whole / with_doubt), is_toss_up)
 
 
 def _readings(verdicts: Sequence[Verdict], is_partial: bool) -> Iterator[Reading]:
@@ -182,10 +148,10 @@ def _written(
         return None
     text = title(faulty.measure, [suspicion for choice in choices for suspicion in choice.suspicions])
     text += ", and correct the backup" * written.moves_follow
-    text += ", with finer divisions" * callable(written.change)
+    text += ", with finer divisions" * isinstance(written.edits, FarEdits)
     reasons = list(map(Verdict.reason, judged.values(), choices))
     on = rewritten(faulty.site, faulty.draft, draft)
-    return Fix(text, written.change, SEARCHED, on, reason=_joined(choices, reasons), stand_in=written.within)
+    return Fix(text, written.edits, SEARCHED, on, reason=_joined(choices, reasons))
 
 
 def _is_unwitnessed(verdict: Verdict, candidate: Candidate) -> bool:

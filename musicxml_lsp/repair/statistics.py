@@ -61,8 +61,6 @@ class _Entry(NamedTuple):
 class Statistics:
     def __init__(self) -> None:
         self.kinds = Kinds()
-        self.revision = 0
-        """How often the rhythms or melodies of the right measures have changed."""
         self._arrangement = -1
         self._entries: dict[Slot, _Entry] = {}
         self._rhythms: dict[Meter | None, Rhythms] = {}
@@ -83,7 +81,7 @@ class Statistics:
 
     def update(self, score: CheckedScore) -> None:
         if self._arrangement != score.arrangements:
-            self._arrangement, self.revision = score.arrangements, self.revision + 1
+            self._arrangement = score.arrangements
             self._rearrange({slot for part in score.parts for slot in part.slots})
         while score.changed:
             slot = score.changed.pop()
@@ -98,7 +96,6 @@ class Statistics:
             self._entries[slot] = new = _Entry(slot.result, right, models)
             self._count(new, 1)
             self._row(slot, new)[slot.index] = models
-            self.revision += old is None or _gist(old) != _gist(new)
 
     def _rearrange(self, present: set[Slot]) -> None:
         for slot in self._entries.keys() - present:
@@ -115,11 +112,6 @@ class Statistics:
         if summary.length == summary.bar or summary.bar is None:
             for model in entry.models:
                 self.rhythms(summary.meter).count(model.figure.rhythm, by)
-
-
-def _gist(entry: _Entry) -> object:
-    summary = entry.result.summary
-    return summary.meter, summary.length, [model.kind for model in entry.models]
 
 
 def is_right(slot: Slot) -> bool:

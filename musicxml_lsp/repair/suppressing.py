@@ -7,7 +7,7 @@ from ..edit.xml import Editor
 from ..source.comments import ignore_comment
 from ..source.edits import Span
 from ..source.outline import Node
-from .ranking import in_document
+from .finder import in_document
 
 _NEVER = ("xml-syntax", "unreadable-file", "suppression-unused")
 

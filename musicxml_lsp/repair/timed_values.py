@@ -15,8 +15,8 @@ from ..readers.formats.timed import RemarkKind
 from ..rules.base import Place, RawFinding
 from ..source.edits import Edit
 from .cases import FaultyMeasure
-from .offers import Ranked
 from .rhythm import MOST_FIXES, SEARCHED, verdicts_on
+from .rivals import Ranked
 from .titles import title
 
 _LEAST_CHANCE = 0.01

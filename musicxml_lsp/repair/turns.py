@@ -6,7 +6,7 @@ from enum import IntEnum, auto
 from ..analysis.document import Document
 from ..analysis.located import LocatedFinding, locate_roughly
 from ..score.metering import MeterRun
-from .ranking import has_cure
+from .habits import has_cure
 from .waiting import Waiting
 
 

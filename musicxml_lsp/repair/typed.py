@@ -13,7 +13,7 @@ from ..compare.facts import Aspect
 from ..compare.guard import Permit
 from ..edit.draft import Chord, Draft, draft_of, end_of, lines_of
 from ..edit.fitting import Run, finished
-from ..edit.fix import Basis, Fix, Kind
+from ..edit.fix import Basis, FarEdits, Fix, Kind
 from ..edit.musical import Change, applied, with_value
 from ..edit.naming import named
 from ..edit.room import Room, Unfit
@@ -98,10 +98,10 @@ def _following(score: CheckedScore, slot: Slot, event: Event, half: Half, value:
         also = ", and add a rest" if new.length < chord.length else ", and take the time from a rest"
     if (written := write(site, old, draft := finished(room, old, draft))) is None:
         return None
-    also += ", with finer divisions" * callable(written.change)
+    also += ", with finer divisions" * isinstance(written.edits, FarEdits)
     title = f"Make {named(site, event)} {words.a(words.value_name(value))}, as typed{also}"
     on, reason = rewritten(site, old, draft), f"Its {half.value} was just typed."
-    return Fix(title, written.change, _AS_TYPED, on, reason, stand_in=written.within)
+    return Fix(title, written.edits, _AS_TYPED, on, reason)
 
 
 def _before(score: CheckedScore, slot: Slot, item: int, half: Half) -> tuple[Draft, Chord]:

@@ -1,55 +1,46 @@
-"""The findings that had no fix to apply. Other fixes may yet give them one, so they are judged again at the end."""
+"""Keeps the findings that had no fix to apply, so that not every round searches for one again.
+
+They wait until a round changes nothing. Then they are judged once more, since a measure that has meanwhile become
+right may decide between their rival fixes.
+"""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
-from ..analysis.checked_score import CheckedScore
 from ..analysis.located import LocatedFinding
 from ..rules.base import RawFinding
-from ..score.items import Content
-from .offers import Ranked
-from .ranking import NoFix, unsafe_habit
-from .statistics import statistics_of
+from .habits import unsafe_habit
+from .rivals import Ranked
+
+
+class NoFix(NamedTuple):
+    is_held_back: bool
+    """True if the finding has a fix that is not confident enough, and false if it has none."""
+    confidence: float = 0
 
 
 class Waiting:
-    def __init__(self, score: CheckedScore) -> None:
-        self._score = score
+    def __init__(self) -> None:
         self._aside: dict[object, NoFix] = {}
-        """From earlier rounds. An edit may renew a finding, so it is known by what it says."""
+        """Those of earlier rounds. An edit may renew a finding, so each is known by what it says."""
         self._of_this_round: dict[object, NoFix] = {}
         self._released: dict[object, NoFix] = {}
         self._since_change: dict[object, tuple[RawFinding, NoFix]] = {}
         """Those judged on the score as it now stands. Each finding is held, since it is known by its `id`."""
-        self._toss_ups: dict[object, tuple[Content | None, int, NoFix]] = {}
-        """Each with what its measure held, and the revision of the statistics that left it open."""
 
     def __bool__(self) -> bool:
         return bool(self._aside)
 
     def outcome(self, located: LocatedFinding, judge: Callable[[], Ranked | NoFix]) -> Ranked | NoFix:
+        """Call `judge`, unless the finding is waiting or has been judged since the last change."""
         if aside := self._aside.get(wording := _wording(located)):
             return aside
         known = self._since_change.get(identity := (id(located.finding), wording))
-        outcome = known[1] if known else self._judged(located, wording, judge)
+        outcome = known[1] if known else judge()
         if isinstance(outcome, NoFix):
             self._of_this_round[wording] = outcome
             self._since_change[identity] = located.finding, outcome
         return outcome
-
-    def _judged(
-        self, located: LocatedFinding, wording: object, judge: Callable[[], Ranked | NoFix]
-    ) -> Ranked | NoFix:
-        """A toss-up stays one until its measure changes, or what the right measures have to show."""
-        content = located.slot.content if located.slot else None
-        if (known := self._toss_ups.get(wording)) and known[0] is content and known[1] == self._revision:
-            return known[2]
-        if isinstance(outcome := judge(), NoFix) and outcome.is_toss_up:
-            self._toss_ups[wording] = content, self._revision, outcome
-        return outcome
-
-    @property
-    def _revision(self) -> int:
-        return statistics_of(self._score).revision
 
     def note_change(self) -> None:
         self._since_change.clear()
@@ -59,11 +50,11 @@ class Waiting:
         self._of_this_round, self._released = {}, {}
 
     def release(self) -> None:
-        """All that were judged before the last change get their turn again."""
+        """Give the findings that were judged before the last change their turn again."""
         self._released, self._aside = self._aside, {}
 
     def promise(self, located: LocatedFinding) -> float:
-        """How near to its bar a released finding had come."""
+        """Return the confidence that the first fix of a released finding had."""
         return self._released.get(_wording(located), NoFix(False)).confidence if self._released else 0
 
 

@@ -1,14 +1,13 @@
 """Causes that lie in the measure as a whole, where every note is right: a lost barline, or a length that is meant."""
 
 from collections.abc import Iterator, Sequence
-from math import prod
 from typing import NamedTuple
 
 from ..compare.facts import Aspect
 from ..compare.guard import TIMING, Permit
 from ..edit import measures
 from ..edit.draft import Line, draft_of, end_of, solid_end
-from ..edit.fix import Basis, Fix, Kind
+from ..edit.fix import Basis, FarEdits, Fix, Kind
 from ..score import words
 from ..score.time import QUARTER, Time
 from ..source.edits import Edit
@@ -37,18 +36,7 @@ def explanations(faulty: FaultyMeasure, verdicts: Sequence[Verdict | None]) -> I
         suspicion.cause for verdict in verdicts if verdict for suspicion in verdict.ranked[0].suspicions
     }
     are_slips = causes.isdisjoint((*MISREADINGS, "doubtful small notes", "step back"))
-    return _explanations(faulty, is_explained=all(verdicts) and are_slips)
-
-
-def most_chance(faulty: FaultyMeasure) -> float:
-    """That of all explanations together, whatever the verdicts on its lines."""
-    return max(
-        1 - prod(1 - chance for _, chance in _explanations(faulty, is_explained))
-        for is_explained in (False, True)
-    )
-
-
-def _explanations(faulty: FaultyMeasure, is_explained: bool) -> Iterator[Explanation]:
+    is_explained = all(verdicts) and are_slips
     measure = faulty.measure
     bar = measure.limit()
     if bar and measure.length and measure.length != bar and faulty.due in (None, bar):
@@ -88,7 +76,7 @@ def _lost_barline(faulty: FaultyMeasure, bar: Time, is_explained: bool) -> Itera
             "The other parts have these measures." if is_missing else f"It lasts exactly {count} measures."
         )
         title = f"Split the measure into {count}{', in every part' if others else ''}, and renumber those after it"
-        yield Explanation(Fix(title, split, _SPLIT, reason=reason, sure=True), WHOLE_MEASURE[kind])
+        yield Explanation(Fix(title, FarEdits(split), _SPLIT.untried(), reason=reason), WHOLE_MEASURE[kind])
 
 
 def _has_one_voice(line: Line) -> bool:
@@ -142,8 +130,8 @@ def _irregular(faulty: FaultyMeasure, bar: Time, is_explained: bool) -> Iterator
 
     # In a timewise score the one mark stands in the frame, where no trial reaches.
     is_timewise = site.editor.element.name != "measure"
-    change = in_every_part if alike and not is_timewise else own
-    fix = Fix(title, change, _IRREGULAR, reason=reason, sure=is_timewise, stand_in=own)
+    edits = FarEdits(in_every_part, nearby=own) if alike and not is_timewise else own
+    fix = Fix(title, edits, _IRREGULAR.untried() if is_timewise else _IRREGULAR, reason=reason)
     yield Explanation(fix, WHOLE_MEASURE[kind])
 
 

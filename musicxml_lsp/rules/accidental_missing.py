@@ -13,8 +13,8 @@ from ..source.edits import Edit
 from .base import Place, RawFinding, Rule, Severity, Site
 
 # A new pitch goes on through the note's ties, which may be in later measures.
-_FOLLOW = Kind("accidental: let the note sound as it reads", Permit(anywhere=("pitch",)))
-_DRAW = Kind("accidental: draw it", Permit(anywhere=((Verb.ADDED, "accidental"),)))
+_FOLLOW = Kind("accidental: let the note sound as it reads", Permit(anywhere=("pitch",)), is_tried=False)
+_DRAW = Kind("accidental: draw it", Permit(anywhere=((Verb.ADDED, "accidental"),)), is_tried=False)
 
 
 class AccidentalMissing(Rule):
@@ -51,12 +51,10 @@ class AccidentalMissing(Rule):
         # An <alter> is easily forgotten, and seldom written by mistake.
         case = "the note is altered" if note.pitch.alter else "the note is not altered"
         others = f", and {len(note.followers)} more after it" * bool(note.followers)
-        yield Fix(
-            f"Make it sound as {read}{others}", sounding_as_read(site, [note]), _FOLLOW.where(case), sure=True
-        )
+        yield Fix(f"Make it sound as {read}{others}", sounding_as_read(site, [note]), _FOLLOW.where(case))
         if edits := with_signs(site, [note]):
             title = f"Draw the {ACCIDENTALS[note.pitch.alter]} of {named(site, event)}"
-            yield Fix(title, edits, _DRAW.where(case), sure=True)
+            yield Fix(title, edits, _DRAW.where(case))
 
 
 def sounding_as_read(site: Site, notes: Iterable[Unsigned]) -> list[Edit]:

@@ -74,10 +74,9 @@ class ChordDuplicate(Rule):
         ):
             yield Fix(
                 f"Let the second {event.note.pitch} follow the first on {where}, with no <chord/>",
-                written.change,
+                written.edits,
                 _SPLIT.where("it stands in its column" if is_apart is False else "it may stand apart"),
                 reason="Its voice has room for it.",
-                stand_in=written.within,
             )
 
 

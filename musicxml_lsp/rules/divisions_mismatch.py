@@ -1,6 +1,6 @@
 from collections.abc import Iterator
 
-from ..edit.fix import Fix, Kind, safe
+from ..edit.fix import FarEdits, Fix, Kind, safe
 from ..edit.xml import numeral
 from ..machine.state import Outcome
 from ..score import words
@@ -47,7 +47,9 @@ class DivisionsMismatch(Rule):
 
     def fixes(self, finding: RawFinding, site: Site) -> Iterator[Fix]:
         title = f"Set the divisions to {finding.detail}"
-        yield Fix(title, lambda: _set(site, finding.detail), _SET if _is_confirmed(site) else _GUESS)
+        yield Fix(
+            title, FarEdits(lambda: _set(site, finding.detail)), _SET if _is_confirmed(site) else _GUESS
+        )
 
 
 def _is_confirmed(site: Site) -> bool:

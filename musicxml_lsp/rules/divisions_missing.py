@@ -1,7 +1,7 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from ..edit.fix import Fix, Kind, safe
+from ..edit.fix import FarEdits, Fix, Kind, safe
 from ..edit.rescaling import declare_first
 from ..edit.xml import numeral
 from ..machine.state import Outcome
@@ -65,7 +65,7 @@ class DivisionsMissing(Rule):
 def _declare(site: Site, divisions: Number, kind: Kind) -> Fix:
     editor = site.editor
     title = f"Declare divisions of {numeral(divisions)}"
-    return Fix(title, lambda: declare_first(editor, divisions), kind)
+    return Fix(title, FarEdits(lambda: declare_first(editor, divisions)), kind)
 
 
 def _governed(site: Site) -> Iterator[Site]:

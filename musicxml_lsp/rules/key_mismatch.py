@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from ..compare.change import Verb
 from ..compare.guard import Permit
-from ..edit.fix import Fix, Kind
+from ..edit.fix import FarEdits, Fix, Kind
 from ..edit.naming import measure_name
 from ..edit.xml import New
 from ..readers.numbers import read_number
@@ -20,9 +20,11 @@ from .base import Place, RawFinding, Rule, Severity, Site
 _MOST_KEYS = 3
 # So many notes leave no doubt that the key is wrong, and not each of them.
 _MANY_NOTES = 6
-_SET = Kind("key: set it", Permit(anywhere=("key",)))
-_FOLLOW = Kind("key: let the notes follow it", Permit(anywhere=("pitch",)))
-_DRAW = Kind("key: draw the signs of the notes", Permit(anywhere=((Verb.ADDED, "accidental"),)))
+_SET = Kind("key: set it", Permit(anywhere=("key",)), is_tried=False)
+_FOLLOW = Kind("key: let the notes follow it", Permit(anywhere=("pitch",)), is_tried=False)
+_DRAW = Kind(
+    "key: draw the signs of the notes", Permit(anywhere=((Verb.ADDED, "accidental"),)), is_tried=False
+)
 
 
 class WrongKey(NamedTuple):
@@ -84,21 +86,16 @@ class KeyMismatch(Rule):
             title = f"Set the key to {_name(fifths)}"
             if not run.from_start:
                 title = f"Add a key of {_name(fifths)} in {measure_name(_at(site, start))}"
-            change = partial(_with_key, site, wrong, fifths, range(start, stop))
-            yield Fix(title + where + back, change, _SET.where("another" if rank else case), sure=True)
+            edits = FarEdits(partial(_with_key, site, wrong, fifths, range(start, stop)))
+            yield Fix(title + where + back, edits, _SET.where("another" if rank else case))
         if not run.in_concert_key:
-            title, change = (
-                f"Make the {run.notes} notes follow the key",
-                partial(_each, site, run, sounding_as_read),
-            )
             yield Fix(
-                title,
-                change,
+                f"Make the {run.notes} notes follow the key",
+                FarEdits(partial(_each, site, run, sounding_as_read)),
                 _FOLLOW.where("no note is altered" if lacks_alters else "some are altered"),
-                sure=True,
             )
-            title, change = f"Draw the signs of the {run.notes} notes", partial(_each, site, run, with_signs)
-            yield Fix(title, change, _DRAW, sure=True)
+            edits = FarEdits(partial(_each, site, run, with_signs))
+            yield Fix(f"Draw the signs of the {run.notes} notes", edits, _DRAW)
 
 
 def _name(fifths: int) -> str:

@@ -3,7 +3,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ..compare.guard import Permit
-from ..edit.fix import Fix, Kind
+from ..edit.fix import FarEdits, Fix, Kind
 from ..machine.state import Outcome
 from ..readers.numbers import read_count
 from ..score.events import Measure
@@ -86,7 +86,7 @@ class MeasureNumberMismatch(Rule):
     def fixes(self, finding: RawFinding, site: Site) -> Iterator[Fix]:
         if model := self._model(site):
             title = f"Renumber from here like the other part, starting with {quoted(model.digest(self))}"
-            yield Fix(title, lambda: self._renumbered(site, model), _RENUMBER)
+            yield Fix(title, FarEdits(lambda: self._renumbered(site, model)), _RENUMBER)
 
     def _renumbered(self, first: Site, first_model: Site) -> list[Edit]:
         edits: list[Edit] = []

@@ -1,7 +1,7 @@
 from collections.abc import Iterator, Sequence
 from functools import partial
 
-from ..edit.fix import Fix, Kind
+from ..edit.fix import FarEdits, Fix, Kind
 from ..edit.meters import set_meters
 from ..score import words
 from ..score.items import Meter
@@ -11,7 +11,7 @@ from .base import Place, RawFinding, Rule, Severity, Site
 from .meter_choice import SETS_METERS, choices, evidence
 
 _LESS_IF_REMOVED = 0.02
-_SET = Kind("meter: give the measures their time signature", SETS_METERS)
+_SET = Kind("meter: give the measures their time signature", SETS_METERS, is_tried=False)
 
 
 class MeterMismatch(Rule):
@@ -71,15 +71,14 @@ class MeterMismatch(Rule):
                 else f"Add a time signature of {meter.label}"
             )
             change = partial(_change, sites, run, meter)
-            yield Fix(title + where + back, change, kind, reason=reason, share=share, sure=True)
+            yield Fix(title + where + back, FarEdits(change), kind, reason=reason, share=share)
             if run.from_time and site.measure.start.stated_meter() == meter:
                 yield Fix(
                     f"Remove the time signature{where}{back}",
-                    partial(change, tidy=True),
+                    FarEdits(partial(change, tidy=True)),
                     kind,
                     share=share * _LESS_IF_REMOVED,
                     reason=f"The music before it is in {meter.label}.",
-                    sure=True,
                 )
 
 

@@ -1,7 +1,7 @@
 from collections.abc import Iterator, Sequence
 from functools import partial
 
-from ..edit.fix import Fix, Kind
+from ..edit.fix import FarEdits, Fix, Kind
 from ..edit.meters import set_meters
 from ..score import words
 from ..score.items import Meter
@@ -10,7 +10,7 @@ from ..source.edits import Edit
 from .base import Place, RawFinding, Rule, Severity, Site
 from .meter_choice import SETS_METERS, choices
 
-_ADD = Kind("meter: add the first time signature", SETS_METERS)
+_ADD = Kind("meter: add the first time signature", SETS_METERS, is_tried=False)
 
 
 class MeterMissing(Rule):
@@ -41,7 +41,7 @@ class MeterMissing(Rule):
         sites = [each for each in site.column() if each.usual_length == run.length]
         for meter, share, reason in choices(run, sites):
             title = f"Add a time signature of {meter.label}{' in every part' * (len(sites) > 1)}"
-            yield Fix(title, partial(_change, sites, meter), _ADD, reason=reason, share=share, sure=True)
+            yield Fix(title, FarEdits(partial(_change, sites, meter)), _ADD, reason=reason, share=share)
 
 
 def _change(sites: Sequence[Site], meter: Meter) -> list[Edit]:

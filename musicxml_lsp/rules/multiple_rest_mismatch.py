@@ -1,9 +1,10 @@
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 from ..compare.facts import Aspect
 from ..compare.guard import Permit
-from ..edit.fix import Fix, Kind
+from ..edit.fix import FarEdits, Fix, Kind
 from ..edit.resting import rest_measures, skipped_numbers
 from ..machine.state import Outcome
 from ..score.events import Event, Measure
@@ -14,7 +15,9 @@ from .base import Place, RawFinding, Rule, Severity, Site
 _MOST_ADDED = 1000
 _REMOVE = Kind("multiple rest: remove it", Permit(("measure-style",)))
 _RECOUNT = Kind("multiple rest: correct its count", Permit(("measure-style",)))
-_ADD_MEASURES = Kind("multiple rest: add its measures", Permit(anywhere=(Aspect.MEASURE, "length", "rest")))
+_ADD_MEASURES = Kind(
+    "multiple rest: add its measures", Permit(anywhere=(Aspect.MEASURE, "length", "rest")), is_tried=False
+)
 
 
 class _Silence(NamedTuple):
@@ -125,17 +128,17 @@ class MultipleRestMismatch(Rule):
         if can_add:
             yield Fix(
                 f"Add {missing} measure{'s' * (missing != 1)} of rest",
-                lambda: [
-                    edit
-                    for part in last.in_parts()
-                    for edit in (*_cut_to_one(part, rest.measures), *rest_measures(part, missing))
-                ],
+                FarEdits(partial(_added, last, rest.measures, missing)),
                 _ADD_MEASURES.where(case),
                 reason="The measure numbers leave room for them." if is_left_out else None,
-                sure=True,
             )
         edits = [edit for node in nodes for edit in editor.set_text(node, str(silent))]
         yield Fix(f"Set the count to {silent}", edits, _RECOUNT.where(case))
+
+
+def _added(last: Site, measures: int, missing: int) -> list[Edit]:
+    parts = last.in_parts()
+    return [edit for part in parts for edit in (*_cut_to_one(part, measures), *rest_measures(part, missing))]
 
 
 def _cut_to_one(site: Site, measures: int) -> list[Edit]:

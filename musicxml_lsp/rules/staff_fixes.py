@@ -7,7 +7,7 @@ from itertools import islice
 
 from ..compare.facts import Aspect
 from ..compare.guard import Permit
-from ..edit.fix import Fix, Kind
+from ..edit.fix import FarEdits, Fix, Kind
 from ..edit.mending.spot import inserted
 from ..edit.xml import New
 from ..readers.numbers import read_count
@@ -44,21 +44,24 @@ def staff_fixes(run: Sequence[Site], staff: int, staves: int) -> Iterator[Fix]:
     else:
         # It goes untried, since a trial would check the whole part again for each stray note.
         yield Fix(
-            f"Declare {staff} staves", partial(_declaration, site, staff), _DECLARE.where("it has no clef")
+            f"Declare {staff} staves",
+            FarEdits(partial(_declaration, site, staff)),
+            _DECLARE.where("it has no clef"),
         )
     homes, is_told = _homes(site, staff, staves) if staff in used else _homes_of_signs(site, staff, staves)
     # A line that sounds against the others may well be a second staff that has lost its clef too.
     is_told &= not any(_is_own_line(measure, staff) for measure in sample) or staves > 1
     for home in dict.fromkeys((*homes, staves)):
         moves = partial(_moves, run, staff, home, staves)
-        title, change = f"Move it to staff {home}", moves if len(run) > _MOST_MEASURES_TRIED else moves()
+        is_far = len(run) > _MOST_MEASURES_TRIED
+        title, edits = f"Move it to staff {home}", FarEdits(moves) if is_far else moves()
         if is_real or home not in homes:
-            if not callable(change):
-                yield Fix(title, change, _MOVE.where("nothing speaks for it"))
+            if not is_far:
+                yield Fix(title, edits, _MOVE.where("nothing speaks for it"))
         elif is_told and len(homes) == 1:
-            yield Fix(title, change, _MOVE.where("the score tells where"))
+            yield Fix(title, edits, _MOVE.where("the score tells where"))
         else:
-            yield Fix(title, change, _MOVE.where("to the likeliest" if home == homes[0] else "to another"))
+            yield Fix(title, edits, _MOVE.where("to the likeliest" if home == homes[0] else "to another"))
 
 
 def _is_own_line(measure: Measure, staff: int) -> bool:

@@ -8,7 +8,7 @@ from ..score.words import quoted
 from ..source.comments import Comment, ignore_comment
 from .base import Place, RawFinding, Rule, Severity, Site
 
-_REMOVE = Kind("comment: remove what silences nothing", Permit())
+_REMOVE = Kind("comment: remove what silences nothing", Permit(), is_tried=False)
 
 
 class SuppressionUnused(Rule):
@@ -35,9 +35,9 @@ class SuppressionUnused(Rule):
         start, end = comment.span
         if kept:
             edits = editor.replace(start, end, ignore_comment(*kept, tag_only=comment.tag_only))
-            yield Fix(f"Ignore only {', '.join(kept)}", edits, _REMOVE, sure=True)
+            yield Fix(f"Ignore only {', '.join(kept)}", edits, _REMOVE)
         else:
-            yield Fix("Remove the comment", editor.cut(start, end), _REMOVE, sure=True)
+            yield Fix("Remove the comment", editor.cut(start, end), _REMOVE)
 
 
 def unused(rules: Mapping[str, Rule], comment: Comment, names: list[str]) -> RawFinding:

@@ -23,7 +23,7 @@ _SIGN = re.compile(r"<accidental[\s>]")
 _NEARBY = range(-8, 9)
 _DETACHED = re.compile("staccato|staccatissimo|spiccato")
 COMPLETE = Kind("tie: add the other end", Permit((Aspect.TIE,)))
-REMOVE = Kind("tie: remove it", Permit(((Verb.REMOVED, Aspect.TIE),)))
+REMOVE = Kind("tie: remove it", Permit(((Verb.REMOVED, Aspect.TIE),)), is_tried=False)
 _TURN = Kind("tie: turn an end round", Permit((Aspect.TIE,)))
 CERTAINLY_TURN = _TURN.where("it has no note to go to")
 _RESPELL_FIRST = Kind("tie: alter its first note", Permit((Aspect.PITCH,)))
@@ -57,7 +57,7 @@ def loose_fixes(finding: RawFinding, site: Site, end: End) -> Iterator[Fix]:
             yield from _respelt(site, event, stop_site, stop)
     # A pitch may be misread, a tie left to ring, or a slur written as a tie: nothing here tells.
     kind = REMOVE.where("a note could end it" if partners else "no note could end it")
-    yield Fix(f"Remove the tie of {named(site, event)}", edits, kind, sure=True)
+    yield Fix(f"Remove the tie of {named(site, event)}", edits, kind)
 
 
 def _on_one_side(

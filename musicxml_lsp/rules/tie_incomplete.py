@@ -13,7 +13,9 @@ from .base import RawFinding, Rule, Severity, Site
 from .tie_ends import End, Facing, by_height, end_of
 
 _MOST_STOPS = 8
-_ADD_ELEMENTS = Kind("tie: add the element that both ends lack", Permit(((Verb.ADDED, Aspect.TIE),)))
+_ADD_ELEMENTS = Kind(
+    "tie: add the element that both ends lack", Permit(((Verb.ADDED, Aspect.TIE),)), is_tried=False
+)
 
 
 class _Halves(NamedTuple):
@@ -86,7 +88,7 @@ class TieIncomplete(Rule):
                 edits += ties.tie(there, place.item, False, heard, drawn)
         name = named(site, site.measure.event(start.item))
         title = f"Add {'<tie>' if heard else '<tied>'} to both ends of the tie from {name}"
-        yield Fix(title, edits, _ADD_ELEMENTS, sure=True)
+        yield Fix(title, edits, _ADD_ELEMENTS)
 
 
 def _is_half(end: End) -> bool:

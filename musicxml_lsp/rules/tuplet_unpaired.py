@@ -28,7 +28,7 @@ _BRACKETS = Permit(("tuplet",))
 _CLOSE = Kind("tuplet: add the other end", _BRACKETS)
 _RENUMBER = Kind("tuplet: give both ends one number", _BRACKETS)
 _TURN = Kind("tuplet: turn an end round", _BRACKETS)
-_REMOVE = Kind("tuplet: remove the end", _BRACKETS)
+_REMOVE = Kind("tuplet: remove the end", _BRACKETS, is_tried=False)
 
 
 class TupletUnpaired(Rule):
@@ -76,7 +76,6 @@ class TupletUnpaired(Rule):
             "Remove this end of the bracket",
             edits,
             _REMOVE.where("another could be added" if ends else "no other could be added"),
-            sure=True,
         )
 
 
@@ -91,7 +90,7 @@ def _closed(site: Site, mark: Mark, ends: Sequence[tuple[Event, str]]) -> Iterat
             title = (
                 f"{'Stop' if mark.start else 'Start'} the bracket at the {words.sound(other.note)} on {where}"
             )
-            yield Fix(title, written.change, _CLOSE.where(case), chord_of(site, other))
+            yield Fix(title, written.edits, _CLOSE.where(case), chord_of(site, other))
 
 
 def _mistyped_ends(site: Site, event: Event, mark: Mark) -> Iterator[Fix]:

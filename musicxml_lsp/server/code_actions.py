@@ -10,13 +10,16 @@ from typing import Any
 from lsprotocol import types
 from pygls.exceptions import JsonRpcException
 
+from musicxml_lsp.repair.finder import FixFinder
+from musicxml_lsp.repair.habits import is_of_habit
+
 from ..analysis.document import Document
 from ..analysis.located import LocatedFinding, locate, locate_within, measure_findings
 from ..repair.applying import net_edits
 from ..repair.fixing import Cancelled, Choice, repair
 from ..repair.guarding import guarded_edits
 from ..repair.measured import CONFIDENT
-from ..repair.ranking import is_of_habit, ranked_fixes
+from ..repair.ranking import ranked_fixes
 from ..repair.suppressing import suppression
 from ..repair.typed import is_about_lengths, typed_in
 from ..rules.base import Severity
@@ -102,12 +105,12 @@ def _findings_of_typing(document: Document, offset: int) -> list[LocatedFinding]
 
 
 def _quick_fixes(server: Session, buffer: Buffer, found: list[LocatedFinding]) -> Iterator[types.CodeAction]:
-    document = buffer.document
+    document, finder = buffer.document, FixFinder(buffer.document)
     fixable: dict[str, LocatedFinding] = {}
     listed: set[tuple[object, str]] = set()
     for located in found[:_MOST_FINDINGS]:
         rule = located.finding.rule
-        for rank, (fix, confidence) in enumerate(ranked_fixes(document, located)):
+        for rank, (fix, confidence) in enumerate(ranked_fixes(finder, located)):
             is_confident = rank == 0 and confidence >= CONFIDENT
             if is_confident:
                 fixable.setdefault(rule.name, located)
@@ -121,10 +124,10 @@ def _quick_fixes(server: Session, buffer: Buffer, found: list[LocatedFinding]) -
             action = types.CodeAction(
                 fix.title, _QUICK_FIX, [to_diagnostic(buffer, located)], is_preferred=is_confident
             )
-            if callable(fix.change):
+            if fix.reaches_far:
                 action.data = later(buffer, rule=rule.name, offset=located.span.start, title=fix.title)
             else:
-                action.edit = workspace_edit(server, buffer, to_text_edits(document.text, fix.change))
+                action.edit = workspace_edit(server, buffer, to_text_edits(document.text, fix.edits))
             yield action
     for name, located in fixable.items():
         total = sum(finding.rule.name == name for _, finding in measure_findings(document))
@@ -135,7 +138,7 @@ def _quick_fixes(server: Session, buffer: Buffer, found: list[LocatedFinding]) -
             )
     offers = ((suppression(document, located), located) for located in found[:_MOST_FINDINGS])
     for fix, located in {offer.title: (offer, located) for offer, located in offers if offer}.values():
-        edit = workspace_edit(server, buffer, to_text_edits(document.text, fix.edits()))
+        edit = workspace_edit(server, buffer, to_text_edits(document.text, fix.edits))
         yield types.CodeAction(fix.title, _QUICK_FIX, [to_diagnostic(buffer, located)], edit=edit)
 
 
@@ -204,7 +207,9 @@ def _requested_edits(
         repair(document, choice._replace(spares=sparing(document) if sparing else None), stop.is_set)
         return to_text_edits(Text(chunks), net_edits(chunks, document.text.chunks))
     for located in locate_within(document, Span(request["offset"], request["offset"])):
-        for fix, _ in ranked_fixes(document, located) if located.finding.rule.name == request["rule"] else ():
+        for fix, _ in (
+            ranked_fixes(FixFinder(document), located) if located.finding.rule.name == request["rule"] else ()
+        ):
             if fix.title == request["title"]:
                 return to_text_edits(document.text, guarded_edits(document, fix))
     return []

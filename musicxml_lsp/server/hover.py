@@ -4,12 +4,14 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from lsprotocol import types
 
+from musicxml_lsp.repair.finder import FixFinder
+
 from ..analysis.document import Document
 from ..analysis.located import LocatedFinding
 from ..engrave.changes import fix_engraving
 from ..engrave.figure import Figure, finding_figure
-from ..repair.offers import Ranked
 from ..repair.ranking import first_fix
+from ..repair.rivals import Ranked
 from ..repair.wording import grounds, sureness
 from ..rules.base import Rule
 from ..score import words
@@ -88,13 +90,14 @@ def _finding_sections(server: Session, buffer: Buffer, offset: int) -> list[Sect
         and sum(len(slot.findings) for slot in document.score.flagged) <= MOST_DIAGNOSTICS
     )
     sections: list[Section] = []
+    finder = FixFinder(document)
     for located in found:
         message = [] if message_shows else [escape(located.finding.message[:_LONGEST_MESSAGE])]
-        first = _first_fix(document, located)
+        first = _first_fix(finder, located)
         said = [*message, *_disagreements(document, located), _likeliest(first) if first else ""]
         figure = finding_figure(document, located) if server.options.hover_pictures else None
         if figure and first and not any(section.figure for section in sections):
-            figure = figure._replace(fixed=fix_engraving(document, located, first.fix))
+            figure = figure._replace(fixed=fix_engraving(finder, located, first.fix))
         name = f"**{located.finding.rule.name}**"
         text = "\n\n".join(filter(None, said))
         sections.append(Section(f"{name}: {text}" if text else name, located.span, figure))
@@ -132,9 +135,9 @@ def _disagreements(document: Document, located: LocatedFinding) -> list[str]:
     return [_arithmetic(event) for event in disagreeing if event.index == located.finding.place.item]
 
 
-def _first_fix(document: Document, located: LocatedFinding) -> Ranked | None:
+def _first_fix(finder: FixFinder, located: LocatedFinding) -> Ranked | None:
     """It names the likeliest cause. There is none while the score is still being checked."""
-    return first_fix(document, located) if document.score.up_to_date else None
+    return first_fix(finder, located) if finder.document.score.up_to_date else None
 
 
 def _likeliest(first: Ranked) -> str:

@@ -47,7 +47,7 @@ async def whole_actions(
             types.CodeActionKind.QuickFix,
             [to_diagnostic(buffer, located)],
             is_preferred=is_confident,
-            edit=as_edit(to_text_edits(text, fix.edits())),
+            edit=as_edit(to_text_edits(text, fix.edits)),
         )
         for fix, located, is_confident in offers
     ]

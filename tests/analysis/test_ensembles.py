@@ -10,6 +10,7 @@ from musicxml_lsp.analysis.document import Document
 from musicxml_lsp.analysis.located import locate
 from musicxml_lsp.analysis.slots import Slot
 from musicxml_lsp.collection.memory import collector_paused
+from musicxml_lsp.repair.finder import FixFinder
 from musicxml_lsp.repair.ranking import ranked_fixes
 from musicxml_lsp.source.edits import Edit
 from tests.scores import score
@@ -67,7 +68,7 @@ def test_after_edits_and_trials_the_findings_are_those_of_a_fresh_check(seed):
         for _ in range(chance.randint(1, 2)):
             document.edit(any_edit(chance, str(document.text)))
         assert report(document) == report(Document(str(document.text)))
-        ranked_fixes(document, chance.choice(locate(document)))
+        ranked_fixes(FixFinder(document), chance.choice(locate(document)))
 
 
 def steps_after(parts, old, new):
@@ -117,7 +118,7 @@ def test_a_closed_score_is_freed_without_the_collector():
     with collector_paused():
         gc.collect()
         for found in locate(document):
-            ranked_fixes(document, found)
+            ranked_fixes(FixFinder(document), found)
         slots = sum(isinstance(each, Slot) for each in gc.get_objects())
         del found
         document.close()

@@ -191,7 +191,7 @@ def test_a_copy_finds_what_a_fresh_check_does_before_and_after_the_fix(name, tex
     fix = first_fix(original, next(each for each in locate(original) if each.habit)).fix
     copy = original.copy()
     assert said(copy) == said(Document(text))
-    apply(copy, fix.edits(), in_frame=False)
+    apply(copy, fix.edits, in_frame=False)
     assert str(copy.text) == right
     assert said(copy) == said(Document(right)) != []
     assert said(original) == said(Document(text))
@@ -205,18 +205,3 @@ def test_a_copy_of_a_half_checked_document_takes_no_outdated_result():
     # Judging the first measure's divisions reads the second, which is not checked yet.
     next(document.score.steps())
     assert [rule for rule, _, _ in said(document.copy())] == ["duration-mismatch"]
-
-
-def test_a_habits_fix_leaves_a_rest_that_carries_something():
-    marked = "r:8: r:8:{<notations><fermata/></notations><lyric><text>tacet</text></lyric>}"
-    before, after = (score(repeated(Q * 2, times=7), f"{repeated(each)}|{marked}") for each in ("r:8: r:8:", "r:8:"))
-    assert repair_text(before, unsafe=True).text == after
-
-
-def test_a_habits_fix_leaves_a_beam_whose_end_may_have_gone_with_a_note():
-    short = beams("begin", "continue", "continue")
-    before, after = (
-        score(f"{repeated(beams('begin', 'continue', 'continue', last))}|{short}|{Q * 2}")
-        for last in ("continue", "end")
-    )
-    assert repair_text(before, unsafe=True).text == after

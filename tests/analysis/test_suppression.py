@@ -85,7 +85,7 @@ def test_a_suppressed_finding_is_not_repaired():
 )
 def test_the_quick_fix_silences_each_finding_with_one_comment(text):
     while found := locate(document := Document(text)):
-        text = apply_edits(text, suppression(document, found[0]).edits())
+        text = apply_edits(text, suppression(document, found[0]).edits)
         assert len(findings(text)) == len(found) - 1
     assert text.count("<!-- musicxml-lsp: ignore ") == 1
 
@@ -100,7 +100,7 @@ def test_ignoring_a_finding_on_a_tag_spares_those_inside_its_element(tag):
     ]
     fix = suppression(document, own)
     assert (fix.title, rules(text)) == ("Ignore schema here", ["schema"] * 3)
-    assert rules(apply_edits(text, fix.edits())) == ["schema"] * 2
+    assert rules(apply_edits(text, fix.edits)) == ["schema"] * 2
 
 
 def test_a_comment_for_one_tag_stays_so_when_an_idle_rule_is_taken_out():

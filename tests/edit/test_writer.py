@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from musicxml_lsp.analysis.document import Document
 from musicxml_lsp.edit import musical
 from musicxml_lsp.edit.draft import draft_of, timed
+from musicxml_lsp.edit.fix import nearby_edits
 from musicxml_lsp.edit.writer import write
 from musicxml_lsp.score.items import Pitch
 from musicxml_lsp.score.time import QUARTER
@@ -28,7 +29,7 @@ def first_measure(text):
 
 def edited(text, edit):
     site, draft = first_measure(text)
-    change = write(site, draft, musical.applied(draft, edit(draft))).change
+    change = write(site, draft, musical.applied(draft, edit(draft))).edits
     return apply_edits(text, change() if callable(change) else change)
 
 
@@ -170,7 +171,7 @@ def test_what_is_written_reads_back_as_the_draft(changes):
         edit += ways.get(verb) or musical.remove(draft, [chords[at]])
     new = musical.applied(draft, edit)
     written = write(site, draft, new)
-    for edits in (written.within, written.change() if callable(written.change) else written.change):
+    for edits in (nearby_edits(written.edits), written.edits):
         after, result = first_measure(apply_edits(text, edits))
         assert music(result) == music(new)
         assert not after.measure.disagreeing and not after.neighbour(1).measure.disagreeing

@@ -6,6 +6,7 @@ from musicxml_lsp.analysis.document import Document
 from musicxml_lsp.analysis.located import locate
 from musicxml_lsp.engrave.changes import fix_engraving
 from musicxml_lsp.engrave.revision import revise
+from musicxml_lsp.repair.finder import FixFinder
 from musicxml_lsp.repair.ranking import ranked_fixes
 from tests.engrave import pictures as p
 from tests.scores import score
@@ -17,8 +18,8 @@ ROUNDED = score(f"d48 1/4 C5:48:quarter | C5:48:quarter | {QUINTUPLET} <48 v2 >2
 def after(text, title=""):
     document = Document(text)
     located = locate(document)[0]
-    fix = next(fix for fix, _ in ranked_fixes(document, located) if title in fix.title)
-    job = fix_engraving(document, located, fix)
+    fix = next(fix for fix, _ in ranked_fixes(FixFinder(document), located) if title in fix.title)
+    job = fix_engraving(FixFinder(document), located, fix)
     assert str(document.text) == text
     return job
 
@@ -55,6 +56,6 @@ def test_a_safe_fix_has_nothing_to_show():
 
 def test_a_measure_is_read_in_the_divisions_that_a_fix_declares_before_it():
     document = Document(ROUNDED)
-    edits = ranked_fixes(document, locate(document)[-1])[0].fix.edits()
+    edits = ranked_fixes(FixFinder(document), locate(document)[-1])[0].fix.edits
     ((measure,),) = revise(document, document.score.parts, 2, 3, edits).measures
     assert (measure.start.divisions, measure.disagreeing) == (240, [])

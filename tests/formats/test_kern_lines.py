@@ -48,7 +48,7 @@ def test_a_wrong_value_is_one_finding_on_its_token_and_the_fix_restores_it(right
     (found,) = (checked_text := check(wrong, KERN, Settings())).findings
     assert (found.finding.rule.name, wrong[slice(*found.span)]) == (rule, spoilt)
     ((fix, _),) = value_fixes(checked_text, wrong, found)
-    assert apply_edits(wrong, fix.edits()) == right
+    assert apply_edits(wrong, fix.edits) == right
 
 
 def test_the_message_does_the_arithmetic(tmp_path):

@@ -176,7 +176,7 @@ def test_a_wrong_ratio_is_one_finding_on_its_tuplet_and_the_fix_sets_it():
     assert found.finding.message == "This tuplet says 3:8, but its measure adds up with 3:2."
     assert wrong.startswith("<tupletSpan", found.span.start)
     ((fix, _),) = value_fixes(checked_text, wrong, found)
-    assert apply_edits(wrong, fix.edits()) == right
+    assert apply_edits(wrong, fix.edits) == right
 
 
 def test_each_note_knows_the_text_of_its_value():

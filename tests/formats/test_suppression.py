@@ -51,6 +51,6 @@ def test_a_comment_that_silences_nothing_is_a_hint(tmp_path, text):
 def test_the_fix_that_ignores_a_finding_silences_that_one(text, kind, ending):
     text = text.replace("\n", ending)
     first = check(text, kind, Settings())
-    text = apply_edits(text, suppression(first, text, first.findings[0]).edits())
+    text = apply_edits(text, suppression(first, text, first.findings[0]).edits)
     assert [each.slot.number for each in check(text, kind, Settings()).findings] == ["2", "2"]
     assert text.count("\n") == text.count(ending)

@@ -15,7 +15,7 @@ CHORD = '<chord dur="{0}"><note {1}pname="c" oct="4"/><note {1}pname="e" oct="4"
 def fixed(text):
     check = whole_check("a.mei" if "<mei" in text else "a.krn", text, Settings())
     (found,) = check.findings
-    return [apply_edits(text, fix.edits()) for fix, _ in value_fixes(check, text, found)]
+    return [apply_edits(text, fix.edits) for fix, _ in value_fixes(check, text, found)]
 
 
 def among(right, middle):

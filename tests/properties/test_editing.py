@@ -6,6 +6,7 @@ from lxml import etree
 
 from musicxml_lsp.analysis.document import Document
 from musicxml_lsp.analysis.located import locate
+from musicxml_lsp.repair.finder import FixFinder
 from musicxml_lsp.repair.fixing import Choice, repair
 from musicxml_lsp.repair.ranking import ranked_fixes
 from musicxml_lsp.source.edits import Edit, apply_edits
@@ -51,7 +52,7 @@ def test_after_any_edits_the_findings_are_those_of_a_fresh_check(text, data):
             list(islice(document.score.steps(), data.draw(st.integers(1, 6))))
         elif pause != "none":
             for found in locate(document)[: 3 * (pause == "fixes")]:
-                ranked_fixes(document, found)
+                ranked_fixes(FixFinder(document), found)
             assert report(document) == report(Document(text))
         if undo and data.draw(st.integers(0, 3)) == 3:
             edit = undo.pop()
@@ -69,8 +70,8 @@ def test_any_text_can_be_checked_and_repaired(text):
     document = Document(text)
     for found in locate(document):
         assert 0 <= found.span.start <= found.span.end <= len(text)
-        for fix, _ in ranked_fixes(document, found):
-            assert all(0 <= edit.start <= edit.end <= len(text) for edit in fix.edits())
+        for fix, _ in ranked_fixes(FixFinder(document), found):
+            assert all(0 <= edit.start <= edit.end <= len(text) for edit in fix.edits)
     repair(document, Choice(0))
     assert report(document) == report(Document(str(document.text)))
     assert rules(str(document.text)).count("xml-syntax") <= rules(text).count("xml-syntax")

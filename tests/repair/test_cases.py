@@ -8,6 +8,7 @@ from benchmarks.notes import parse, read_parts
 from musicxml_lsp import check_text, repair_text
 from musicxml_lsp.analysis.document import Document
 from musicxml_lsp.analysis.located import locate
+from musicxml_lsp.repair.finder import FixFinder
 from musicxml_lsp.repair.ranking import affordable_fixes, first_fix
 from musicxml_lsp.source.files import load
 
@@ -62,11 +63,12 @@ def test_one_cause_is_one_finding(name):
 )
 def test_the_first_fix_is_the_same_whether_or_not_the_others_are_tried(path):
     def plain(ranked):
-        return [(fix.title, fix.reason, list(fix.edits()), confidence) for fix, confidence in ranked]
+        return [(fix.title, fix.reason, list(fix.edits), confidence) for fix, confidence in ranked]
 
-    # A document keeps its trials, so each way has its own.
-    lazy, thorough = (Document(load(path).text) for _ in range(2))
-    for one, other in zip(locate(lazy), locate(thorough), strict=True):
-        first, every = first_fix(lazy, one), plain(affordable_fixes(thorough, other))
+    document = Document(load(path).text)
+    # A finder keeps its trials, so each way has its own.
+    lazy, thorough = FixFinder(document), FixFinder(document)
+    for located in locate(document):
+        first, every = first_fix(lazy, located), plain(affordable_fixes(thorough, located))
         assert plain([first] if first else []) == every[:1]
-        assert plain(affordable_fixes(lazy, one)) == every
+        assert plain(affordable_fixes(lazy, located)) == every

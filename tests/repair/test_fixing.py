@@ -3,6 +3,7 @@ import pytest
 from musicxml_lsp.analysis.document import Document
 from musicxml_lsp.analysis.located import locate
 from musicxml_lsp.repair.applying import net_edits
+from musicxml_lsp.repair.finder import FixFinder
 from musicxml_lsp.repair.fixing import SAFE, Cancelled, Choice, repair
 from musicxml_lsp.repair.measured import CONFIDENT
 from musicxml_lsp.repair.ranking import ranked_fixes
@@ -55,7 +56,7 @@ def test_the_net_edits_of_a_repair_are_small_and_give_its_text():
 def test_trying_fixes_leaves_the_document_as_it_was():
     document = Document(SLIPS)
     before = locate(document)
-    assert all(ranked_fixes(document, found) for found in before)
+    assert all(ranked_fixes(FixFinder(document), found) for found in before)
     assert (str(document.text), locate(document)) == (SLIPS, before)
 
 

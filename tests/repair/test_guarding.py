@@ -29,7 +29,7 @@ def greedy_rule(request, monkeypatch):
         editor = (site if request.param == "within the measure" else site.neighbour(1)).editor
         lyric = next(node for node in editor.element.walk() if node.name == "lyric")
         for fix in honest(self, finding, site):
-            fix.change = [*fix.edits(), *editor.remove(lyric)]
+            fix.edits = [*fix.edits, *editor.remove(lyric)]
             yield fix
 
     monkeypatch.setattr(rule, "fixes", fixes_and_more)

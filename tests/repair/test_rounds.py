@@ -1,14 +1,10 @@
 """The rounds of a repair: their order, and the work that they spare."""
 
-import pytest
-
 from benchmarks.faulty_scores import Shape, generated
 from musicxml_lsp import repair_text
-from musicxml_lsp.analysis import checked_score
 from musicxml_lsp.analysis.document import Document
 from musicxml_lsp.analysis.located import locate
-from musicxml_lsp.repair import ranking, search
-from musicxml_lsp.repair.applying import apply
+from musicxml_lsp.repair import finder, search
 from musicxml_lsp.repair.fixing import Choice, repair
 from musicxml_lsp.repair.measured import CONFIDENT
 from tests.scores import first_fix, score
@@ -21,31 +17,13 @@ INVALID = "C5:1:16th{<stem>Up</stem>}"
 
 def searched(monkeypatch, text):
     """The places of the measures whose rhythm a repair searches, in order."""
-    searches = calls(monkeypatch, ranking, "proposals")
+    searches = calls(monkeypatch, finder, "proposals")
     repair(Document(text), Choice(CONFIDENT))
-    return [faulty.site.index for faulty, _ in searches]
+    return [faulty.site.index for (faulty,) in searches]
 
 
 def seen(document):
     return [(each.finding.message, each.span) for each in locate(document)]
-
-
-def test_a_doubtful_measure_is_searched_again_only_if_a_fix_came_after_it(monkeypatch):
-    text = score(f"d4 4/4 {RIGHT} | {DOUBTFUL} | {RIGHT} | {MISTIMED} | {RIGHT} | {DOUBTFUL} | {RIGHT}")
-    assert searched(monkeypatch, text) == [1, 3, 5, 1]
-
-
-@pytest.mark.parametrize(
-    ("other", "searches"),
-    [("C5:16:whole +C5:16:whole", 1), ("C5:8:half +C5:8:half{<lyric><text>la</text></lyric>}", 2)],
-    ids=["the same figure", "a new figure"],
-)
-def test_a_toss_up_is_searched_again_only_when_the_right_measures_show_something_new(
-    monkeypatch, other, searches
-):
-    short = "C5:2:eighth G5:2:eighth E5:2:eighth A4:2:eighth F5:2:eighth B4:2:eighth D5:2:eighth"
-    text = score(f"d4 4/4 {RIGHT} | {short} | {RIGHT} | {RIGHT} <16 v2 {other} | v1 {RIGHT}")
-    assert searched(monkeypatch, text).count(1) == searches
 
 
 def test_rhythm_waits_until_all_can_be_read(monkeypatch):
@@ -63,15 +41,6 @@ def test_a_slip_in_the_entry_of_every_part_is_mended_in_all():
     right = right.replace("<part-name/>", '<part-name print-object="no"/><part-abbreviation/>')
     wrong = right.replace('"no"/><part-abbreviation/>', '"false"/><part-abreviation/>')
     assert repair_text(wrong, unsafe=True).text == right
-
-
-def test_a_fix_that_was_tried_is_not_checked_again_when_it_is_made(monkeypatch):
-    document = Document(score(f"d4 4/4 {RIGHT} | {MISTIMED} | {RIGHT}"))
-    edits = ranking.first_fix(document, locate(document)[0]).fix.edits()
-    reads = calls(monkeypatch, checked_score, "read")
-    apply(document, edits, in_frame=False)
-    assert "2" not in [content.number for content, *_ in reads]
-    assert not seen(document)
 
 
 def test_a_repaired_document_has_the_findings_of_its_text():

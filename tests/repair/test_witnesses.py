@@ -5,6 +5,7 @@ import pytest
 from musicxml_lsp import check_text
 from musicxml_lsp.analysis.document import Document
 from musicxml_lsp.analysis.located import locate
+from musicxml_lsp.repair.finder import FixFinder
 from musicxml_lsp.repair.ranking import ranked_fixes
 from musicxml_lsp.source.edits import difference
 from tests.scores import score
@@ -86,7 +87,7 @@ def test_a_faulty_measure_is_no_witness_until_it_is_put_right():
         kept_up, fresh = (
             [
                 (fix.title, fix.reason, round(confidence, 6))
-                for fix, confidence in ranked_fixes(each, locate(each)[0])
+                for fix, confidence in ranked_fixes(FixFinder(each), locate(each)[0])
             ]
             for each in (document, Document(text))
         )

@@ -10,6 +10,7 @@ from lxml import etree
 from benchmarks.repairs import whole_schema
 from musicxml_lsp.analysis.document import Document
 from musicxml_lsp.analysis.located import locate
+from musicxml_lsp.repair.finder import FixFinder
 from musicxml_lsp.repair.ranking import ranked_fixes
 from musicxml_lsp.source.edits import apply_edits
 from tests.scores import rules, score
@@ -66,8 +67,8 @@ def compare(root):
             located.finding.rule.name for located in found
         }, whole_schema().error_log
     for located in own[:3]:
-        for fix, _ in ranked_fixes(document, located):
-            after = rules(apply_edits(text, fix.edits()))
+        for fix, _ in ranked_fixes(FixFinder(document), located):
+            after = rules(apply_edits(text, fix.edits))
             assert "xml-syntax" not in after, fix.title
 
 

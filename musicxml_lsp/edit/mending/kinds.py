@@ -26,7 +26,7 @@ def on_edited(site: EditSite, fixes: Iterable[Fix]) -> Iterator[Fix]:
     """A breach can spread over several children of a measure, as an unwrapped note does. The fix names them all."""
     editor = site.editor
     for fix in fixes:
-        spans = [edit.shifted(-editor.base) for edit in fix.edits()]
+        spans = [edit.shifted(-editor.base) for edit in fix.edits]
         edited = (
             at
             for at, node in enumerate(editor.element.children)

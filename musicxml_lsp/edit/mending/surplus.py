@@ -101,7 +101,7 @@ def _without_sounding_ties(editor: Editor, note: Node) -> Fix:
     ends = [end for tie in note.find_all("tie") if (end := tie.get("type")) and end not in drawn]
     edits = editor.remove_all(note, "tie")
     if not ends:
-        return Fix("Remove <tie>", edits, mend("keep the tie of a cue note silent"), sure=True)
+        return Fix("Remove <tie>", edits, mend("keep the tie of a cue note silent").untried())
     tied = [New("tied", attributes=[("type", end)]) for end in ends]
     if notations := note.find("notations"):
         edits += [edit for new in tied for edit in editor.add(notations, new)]

@@ -52,8 +52,8 @@ def _in_each_part(site: Site, fault: Fault, posts_in: PostsIn) -> Iterator[Fix]:
         for fix in same.fixes(part, same.about, posts_in)
     ]
     for fix in fault.fixes(site, fault.about, posts_in):
-        more = [edit for other in alike if other.title == fix.title for edit in other.edits()]
-        yield replace(fix, change=[*fix.edits(), *more])
+        more = [edit for other in alike if other.title == fix.title for edit in other.edits]
+        yield replace(fix, edits=[*fix.edits, *more])
 
 
 def _own_faults(site: Site, posts_in: PostsIn) -> Iterator[Fault]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ...compare.guard import Permit
 from ...edit import barlines
-from ...edit.fix import Fix, Kind
+from ...edit.fix import FarEdits, Fix, Kind
 from ...edit.naming import measure_name
 from ...score import play_order as order
 from ...source.edits import Edit
@@ -142,11 +142,11 @@ def _fixes(site: Site, sign: str, posts_in: PostsIn) -> Iterator[Fix]:
             return added + [edit for each in elements for edit in barlines.remove_sign(*each)]
 
         is_far = is_large and len(add_to) + len(remove_from) > 1
-        return Fix(title, edits if is_far else edits(), kind, sure=is_large)
+        return Fix(title, FarEdits(edits) if is_far else edits(), kind.untried() if is_large else kind)
 
     beyond = site.neighbour(_ACROSS_BARLINE[sign][0])
     if turned := _turned(site, sign, posts_in) or (beyond and _turned(beyond, _OPPOSITE[sign], posts_in)):
-        yield replace(turned, sure=is_large)
+        yield replace(turned, kind=turned.kind.untried()) if is_large else turned
     # A sign that few parts have may be a misread barline. So may one that is in one of two.
     is_told = drawn >= len(lacking) and (drawn > 1 or _awaits(site, sign))
     case = _TOLD if is_told and not turned else _OPEN

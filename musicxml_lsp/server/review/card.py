@@ -5,6 +5,8 @@ from dataclasses import replace
 from hashlib import sha256
 from typing import Any
 
+from musicxml_lsp.repair.finder import FixFinder
+
 from ...analysis.document import Document
 from ...analysis.located import LocatedFinding, measure_findings
 from ...analysis.slots import Part, Slot
@@ -19,7 +21,7 @@ from ...engrave.performance import as_timed, as_written, tempi
 from ...engrave.revision import revise
 from ...engrave.timeline import timeline
 from ...repair.measured import CONFIDENT
-from ...repair.ranking import edits_nearby
+from ...repair.ranking import edits_to_show
 from ...repair.suppressing import suppression, suppression_throughout
 from ...repair.wording import sureness
 from ...score.items import Note
@@ -78,8 +80,8 @@ def ignore(document: Document, point: Point) -> Fix | None:
         return suppression_throughout(document, first)
     edits: list[Edit] = []
     for fix in filter(None, (suppression(document, located) for located in point.findings)):
-        if not set(fix.edits()) & set(edits) and not overlap([*edits, *fix.edits()]):
-            edits += fix.edits()
+        if not set(fix.edits) & set(edits) and not overlap([*edits, *fix.edits]):
+            edits += fix.edits
     rules = ", ".join(dict.fromkeys(located.finding.rule.name for located in point.findings))
     return Fix(f"Ignore {rules} here", edits, COMMENT_ONLY) if edits else None
 
@@ -102,7 +104,7 @@ def _finding(located: LocatedFinding) -> Json:
 def _fix(document: Document, offer: Offer, view: "_View | None") -> Json:
     fix, confidence = offer.ranked
     # A safe fix leaves the music as it is, and one that rescales a long part takes a second to work out.
-    edits = () if fix.safe and callable(fix.change) else edits_nearby(document, offer.located, fix)
+    edits = () if fix.safe and fix.reaches_far else edits_to_show(FixFinder(document), offer.located, fix)
     nearest = sorted(edits, key=lambda edit: abs(edit.start - offer.located.span.start))[:_MOST_XML_CHANGES]
     return {
         "title": fix.title,
@@ -110,9 +112,7 @@ def _fix(document: Document, offer: Offer, view: "_View | None") -> Json:
         "confident": confidence >= CONFIDENT,
         "reason": fix.reason or ("The written music stays as it is." if fix.safe else None),
         "xml": [_xml(document, edit) for edit in sorted(nearest)],
-        "measure": view.after(edits, reaches_far=callable(fix.change))
-        if view and (edits or fix.safe)
-        else None,
+        "measure": view.after(edits, reaches_far=fix.reaches_far) if view and (edits or fix.safe) else None,
     }
 
 

@@ -13,7 +13,7 @@ from ...collection.checking import why_no_score
 from ...collection.other_formats import is_other_format
 from ...engrave.drawing import Drawing
 from ...repair.guarding import guarded_edits
-from ...repair.ranking import is_of_habit
+from ...repair.habits import is_of_habit
 from ...source.limits import Unreadable
 from ..background import Background, WorkFailed
 from ..code_actions import worked_out

@@ -4,6 +4,8 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from musicxml_lsp.repair.finder import FixFinder
+
 from ...analysis.document import Document
 from ...analysis.located import LocatedFinding, locate
 from ...analysis.settings import Settings
@@ -11,8 +13,8 @@ from ...collection.cache import check_cached
 from ...collection.checking import plain_finding
 from ...collection.job import Job
 from ...collection.results import Finding
-from ...repair.offers import Ranked
 from ...repair.ranking import affordable_fixes
+from ...repair.rivals import Ranked
 from ...rules.registry import RULES
 from ...source.files import load
 
@@ -83,14 +85,15 @@ def points(document: Document, findings: Sequence[LocatedFinding]) -> list[Point
     """Highest first."""
     of_rhythm = [located for located in findings if located.finding.rule.about_rhythm]
     groups = [of_rhythm, *([located] for located in findings if not located.finding.rule.about_rhythm)]
-    found = [Point(group, _offers(document, group)) for group in groups if group]
+    finder = FixFinder(document)
+    found = [Point(group, _offers(finder, group)) for group in groups if group]
     return sorted(found, key=lambda point: point.standing, reverse=True)
 
 
-def _offers(document: Document, findings: Sequence[LocatedFinding]) -> list[Offer]:
+def _offers(finder: FixFinder, findings: Sequence[LocatedFinding]) -> list[Offer]:
     one_a_rule = {located.finding.rule: located for located in reversed(findings)}.values()
     offers = [
-        Offer(located, ranked) for located in one_a_rule for ranked in affordable_fixes(document, located)
+        Offer(located, ranked) for located in one_a_rule for ranked in affordable_fixes(finder, located)
     ]
     by_title: dict[str, Offer] = {}
     for offer in sorted(offers, key=lambda offer: -offer.ranked.confidence):

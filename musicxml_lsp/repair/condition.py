@@ -1,12 +1,10 @@
 """How much is wrong with a score as a whole. In one that was misread, most faults are traces of larger ones."""
 
 import re
-from collections.abc import Sequence
 from enum import Enum
 
-from ..rules.base import RawFinding
-from ..source.parsing import Element
-from .slots import Part, Slot
+from ..analysis.document import Document
+from ..analysis.located import habits_of, measure_findings
 
 _RECOGNISERS = re.compile(
     r"photoscore|smartscore|sharpeye|audiveris|capella[- ]scan|playscore|scanscore|omer\b|oemer|\bhomr\b|\bomr\b",
@@ -24,13 +22,15 @@ class Condition(Enum):
     RECOGNISED = "the output of optical recognition"
 
 
-def condition_of(
-    root: Element | None, parts: Sequence[Part], findings: Sequence[tuple[Slot, RawFinding]]
-) -> Condition:
-    """`findings` are those that belong to no habit, since a habit is one fault however often it shows."""
+def condition_of(document: Document) -> Condition:
+    root, parts = document.frame.root, document.score.parts
     programs = [] if root is None else root.iterfind("identification/encoding/software")
     if any(_RECOGNISERS.search(program.text or "") for program in programs):
         return Condition.RECOGNISED
+    every = list(measure_findings(document))
+    habits = habits_of(document, every)
+    # A habit is one fault, however often it shows.
+    findings = [(slot, finding) for slot, finding in every if id(finding) not in habits]
     many = max(_FEWEST_MEASURES, _LEAST_SHARE * sum(len(part.slots) for part in parts))
     if len({slot for slot, finding in findings if finding.rule.may_be_a_trace}) >= many:
         return Condition.FAULTY_MARKS
