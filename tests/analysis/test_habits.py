@@ -188,7 +188,7 @@ def test_a_copy_finds_what_a_fresh_check_does_before_and_after_the_fix(name, tex
         each.replace("</measure>\n  </part>", "<odd/></measure>\n  </part>") for each in (text, right)
     )
     original = Document(text)
-    fix = first_fix(original, next(each for each in locate(original) if each.habit)).fix
+    fix = first_fix(FixFinder(original), next(each for each in locate(original) if each.habit)).fix
     copy = original.copy()
     assert said(copy) == said(Document(text))
     apply(copy, fix.edits, in_frame=False)

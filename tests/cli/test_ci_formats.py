@@ -54,7 +54,7 @@ def test_sarif_keeps_related_places_the_measure_and_the_fixes(run, write):
     assert found["properties"]["measure"] == "12"
     listed, fix = found["properties"]["fixes"][0], found["fixes"][0]
     assert listed["title"] == fix["description"]["text"] == "Set the duration of C5 on beat 1 to 4"
-    assert fix["properties"] == {name: listed[name] for name in ("safe", "confidence", "reason")}
+    assert fix["properties"] == {name: listed[name] for name in ("safe", "confidence", "measured", "reason")}
     [change] = fix["artifactChanges"]
     region = {"startLine": 8, "startColumn": 19, "endLine": 8, "endColumn": 20}
     assert change["replacements"] == [{"deletedRegion": region, "insertedContent": {"text": "4"}}]

@@ -41,11 +41,11 @@ def test_bad_input_is_a_finding(tmp_path):
 
 
 def test_repair_text():
-    text = score("2/4 C5:4:quarter C5:4:quarter +C5:4:quarter")
+    text = score("2/4 C5:4:quarter C5:4:quarter{<stem>up</stem><stem>up</stem>}")
     safe, unsafe = (musicxml_lsp.repair_text(text, unsafe=choice) for choice in (False, True))
     assert (safe.fixed, [finding.rule for finding in safe.left]) == (
         {"divisions-missing": 1},
-        ["chord-duplicate"],
+        ["schema"],
     )
     assert (unsafe.left, musicxml_lsp.check_text(unsafe.text)) == ((), ())
 

@@ -11,7 +11,7 @@ from musicxml_lsp.repair.typed import note_edit
 from musicxml_lsp.source.edits import Edit, apply_edits
 from tests.scores import score
 
-SLIPS = score("d4 2/4 C5:9:half | C5:8:half +C5:8:half | C5:8:quarter")
+SLIPS = score("d4 2/4 C5:9:half | C5:8:half{<stem>up</stem><stem>up</stem>} | C5:8:quarter")
 
 
 def after(text, choice=SAFE):
@@ -25,8 +25,8 @@ def test_by_default_no_choice_is_made_for_the_user():
 
 def test_unsafe_applies_each_fix_that_is_confident():
     fixed, text = after(SLIPS, Choice(CONFIDENT))
-    assert fixed == {"duration-mismatch": 2, "chord-duplicate": 1}
-    assert text == score("d4 2/4 C5:8:half | C5:8:half | C5:8:half")
+    assert fixed == {"duration-mismatch": 2, "schema": 1}
+    assert text == score("d4 2/4 C5:8:half | C5:8:half{<stem>up</stem>} | C5:8:half")
 
 
 def test_unsafe_leaves_a_toss_up_alone():
@@ -41,7 +41,7 @@ def test_unsafe_never_declares_a_measure_unmeasured_just_to_silence_it():
 
 def test_all_of_one_kind():
     _, text = after(SLIPS, Choice(CONFIDENT, "duration-mismatch"))
-    assert text == score("d4 2/4 C5:8:half | C5:8:half +C5:8:half | C5:8:half")
+    assert text == score("d4 2/4 C5:8:half | C5:8:half{<stem>up</stem><stem>up</stem>} | C5:8:half")
 
 
 def test_the_net_edits_of_a_repair_are_small_and_give_its_text():
@@ -62,8 +62,8 @@ def test_trying_fixes_leaves_the_document_as_it_was():
 
 def test_what_is_held_back_is_counted_and_a_lower_bar_lets_it_through():
     text = score("d4 C5:8:quarter | C5:8:quarter")
-    assert repair(Document(text), Choice(CONFIDENT)) == ({}, 2)
-    assert repair(Document(text), Choice(0)) == ({"duration-mismatch": 2}, 0)
+    assert repair(Document(text), Choice(CONFIDENT))[:2] == ({}, 2)
+    assert repair(Document(text), Choice(0))[:2] == ({"duration-mismatch": 2}, 0)
 
 
 def test_a_cancelled_repair_stops_at_the_next_finding():

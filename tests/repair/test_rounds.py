@@ -62,7 +62,10 @@ def test_a_measure_is_restored_once_its_twin_is_right():
 
 
 def test_the_rounds_for_one_measure_leave_enough_for_another():
-    text = score(f"d4 3/4 {' '.join([INVALID] * 12)} | 40/4 " + "C5:4:quarter +C5:4:quarter " * 40)
+    text = score(
+        f"d4 3/4 {' '.join([INVALID] * 12)} | 40/4 "
+        + "C5:4:quarter{<stem>up</stem><stem>up</stem>} C5:4:quarter " * 20
+    )
     assert not repair_text(text, unsafe=True).left
 
 
