@@ -1,21 +1,26 @@
 """The facts of an open document, and the changes that edits to its text would make."""
 
+import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import closing
 from typing import NamedTuple
 
 from ..compare.change import Change, Side
-from ..compare.changes import header_changes, measure_changes, renumbering, score_changes
+from ..compare.changes import header_changes, measure_changes, part_list_changes, renumbering, score_changes
 from ..compare.facts import MeasureFacts, PartFacts, ScoreFacts
-from ..compare.from_musicxml import InForce, MusicXMLFacts
-from ..compare.guard import Named
+from ..compare.from_musicxml import InForce, MusicXMLFacts, part_list_of
+from ..compare.guard import Keeping, Named
 from ..score.items import Attributes
 from ..source.chunks import CHUNK_TAGS, Chunk, ChunkKind, Scanner
 from ..source.edits import Edit, apply_edits
+from ..source.outline import COMMENT
 from ..source.parsing import Element, Malformed
 from ..source.text import edited_chunks
 from .document import Document
 from .slots import Part, Slot
+
+_WORD = re.compile(r"""[^\s<>/="']+""")
 
 
 class Revised(NamedTuple):
@@ -41,7 +46,7 @@ def facts_of(document: Document, with_layout: bool = False) -> ScoreFacts:
             measures.append(reader.measure(text, index, in_force, tags.get(slot.chunk)))
             in_force = reader.after(text, in_force)
         parts.append(PartFacts(part.id, part.name, measures))
-    return ScoreFacts(parts, reader.header(root))
+    return ScoreFacts(parts, reader.header(root), part_list=part_list_of(root))
 
 
 def changes_by(document: Document, edits: Sequence[Edit], named: Named = ()) -> list[Change]:
@@ -58,6 +63,27 @@ def changes_by(document: Document, edits: Sequence[Edit], named: Named = ()) -> 
         return in_header
     with closing(Document(apply_edits(str(document.text), edits), document.settings)) as edited:
         return score_changes(facts_of(document), facts_of(edited))
+
+
+def lost_words(document: Document, edits: Sequence[Edit], keeping: Keeping | None) -> list[str]:
+    """The names, values and words that edits take out of the text, although they have promised to keep them.
+
+    The facts cannot tell this, since an invalid element is also gone from them once it stands in its place.
+    """
+    if keeping not in (Keeping.EVERY_WORD, Keeping.A_COPY):
+        return []
+    cuts = [_words(document.text.between(edit.start, edit.end)) for edit in edits if edit.start < edit.end]
+    if keeping is Keeping.A_COPY:
+        left = " ".join(
+            word for text in edited_chunks(document.text, edits).values() for word in _words(text)
+        )
+        return [word for cut in cuts if f" {' '.join(cut)} " not in f" {left} " for word in cut]
+    written = Counter(word for edit in edits for word in _words(edit.text))
+    return list(Counter(word for cut in cuts for word in cut) - written)
+
+
+def _words(text: str) -> list[str]:
+    return _WORD.findall(COMMENT.sub("", text))
 
 
 def _slots_under(document: Document, edits: Sequence[Edit]) -> set[Slot | None]:
@@ -80,7 +106,7 @@ def _header_changes(document: Document, edits: Sequence[Edit]) -> list[Change] |
     reader = MusicXMLFacts(document.reader.prolog)
     return header_changes(
         reader.header(frame.root, unless_in=root), reader.header(root, unless_in=frame.root)
-    )
+    ) + part_list_changes(part_list_of(frame.root), part_list_of(root))
 
 
 def changes_in(document: Document, revised: Sequence[Revised], named: Named = ()) -> list[Change]:
@@ -153,7 +179,7 @@ def _in_force(document: Document, slot: Slot) -> InForce:
             (each.divisions for each in items if isinstance(each, Attributes) and each.divisions), None
         )
         earlier = slot.part.last_declaring(earlier.index)
-    return InForce(divisions, start.stated_meter())
+    return InForce(divisions, start.stated_meter(), start.staves or 1)
 
 
 def _timewise_tags(document: Document) -> dict[int, Element]:

@@ -2,13 +2,14 @@
 
 from collections import Counter
 from collections.abc import Container, Iterator, Sequence
+from itertools import accumulate
 
 from ..score import words
 from .alignment import Column, paired_measures, paired_parts
 from .barlines import as_one, stretches
 from .change import Change, Difference, Side, Verb
 from .common_ground import on_common_ground
-from .facts import Aspect, Fact, MeasureFacts, Music, PartFacts, ScoreFacts
+from .facts import Aspect, Fact, Listed, MeasureFacts, Music, PartFacts, ScoreFacts
 from .note_changes import note_differences
 from .pairing import paired_notes
 from .sign_changes import sign_differences
@@ -16,8 +17,12 @@ from .sign_changes import sign_differences
 
 def score_changes(old: ScoreFacts, new: ScoreFacts) -> list[Change]:
     old, new = on_common_ground(old, new)
-    changes = header_changes(old.header, new.header)
+    changes = header_changes(old.header, new.header) + part_list_changes(old.part_list, new.part_list)
     pairs = paired_parts(old.parts, new.parts)
+    for a, b in pairs if old.is_complete else ():
+        if (was := old.parts[a].id) != (now := new.parts[b].id):
+            sentence = f"the part {words.quoted(was or '')} now has the id {words.quoted(now or '')}"
+            changes.append(_of_header("part id", sentence))
     for at in sorted(set(range(len(old.parts))) - {a for a, _ in pairs}):
         changes.append(_of_part(old.parts[at], Verb.REMOVED, Side(at, old.parts[at].id), None))
     for at in sorted(set(range(len(new.parts))) - {b for _, b in pairs}):
@@ -36,6 +41,31 @@ def header_changes(old: Sequence[Fact], new: Sequence[Fact]) -> list[Change]:
         Change(what, f"{words.capital(what.sentence)}.", Side(None), Side(None))
         for what in _fact_differences(old, new)
     ]
+
+
+def part_list_changes(old: Sequence[Listed], new: Sequence[Listed]) -> list[Change]:
+    """Of the order among the entries that both have. One that comes or goes is a change of the header."""
+    ours, theirs = Counter(old), Counter(new)
+    shared = {entry for entry in ours if entry.is_part and ours[entry] == theirs[entry] == 1}
+    if [entry for entry in old if entry in shared] != [entry for entry in new if entry in shared]:
+        return [_of_header("part order", "the parts are listed in another order")]
+    if all(entry.is_part for entry in (ours - theirs) + (theirs - ours)):
+        if _group_ends(old, shared) != _group_ends(new, shared):
+            return [_of_header("part-group", "a group now spans other parts")]
+    return []
+
+
+def _group_ends(entries: Sequence[Listed], parts: Container[Listed]) -> list[tuple[int, str]]:
+    """Each with the number of these parts that come before it."""
+    counts = accumulate(int(entry in parts) for entry in entries)
+    return sorted(
+        (count, entry.key) for count, entry in zip(counts, entries, strict=True) if not entry.is_part
+    )
+
+
+def _of_header(subject: str, sentence: str) -> Change:
+    what = Difference(Aspect.HEADER, Verb.CHANGED, frozenset([subject]), sentence)
+    return Change(what, f"{words.capital(sentence)}.", Side(None), Side(None))
 
 
 def measure_changes(

@@ -15,7 +15,7 @@ LAYOUT_ATTRIBUTES = frozenset(
         *("font-family", "font-style", "font-size", "font-weight", "justify", "halign", "valign", "spread"),
         *("bezier-x", "bezier-y", "bezier-x2", "bezier-y2", "bezier-offset", "bezier-offset2"),
         *("dash-length", "space-length", "end-length", "text-x", "text-y", "print-spacing", "end-dynamics"),
-        *("bracket", "show-number", "show-type", "line-shape", "{http://www.w3.org/XML/1998/namespace}space"),
+        *("show-number", "show-type", "line-shape", "{http://www.w3.org/XML/1998/namespace}space"),
     )
 )
 # These count in divisions, so their numbers mean nothing by themselves.
@@ -61,7 +61,9 @@ def attributes_of(element: Element) -> list[tuple[str, str]]:
 
 def _is_apart(element: Element, key: str) -> bool:
     is_loudness = key == "dynamics" and element.tag == "note"
-    return key in LAYOUT_ATTRIBUTES or key in _COUNTED_ATTRIBUTES or is_loudness
+    # The bracket of an accidental says that it is editorial, but that of a tuplet is only a style.
+    is_style = key == "bracket" and element.tag == "tuplet"
+    return key in LAYOUT_ATTRIBUTES or key in _COUNTED_ATTRIBUTES or is_loudness or is_style
 
 
 def own_text(element: Element) -> str:

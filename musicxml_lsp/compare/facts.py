@@ -73,10 +73,13 @@ class SignFacts(NamedTuple):
     staff: int | None
     fact: Fact
     item: int | None
+    voice: str | None = None
+    manner: str | None = None
+    """Which of two ways it applies, such as `for all staves`. None where both ways come to the same."""
 
     @property
     def says(self) -> tuple[object, ...]:
-        return self[:-1]
+        return self.time, self.staff, self.fact, self.voice, self.manner
 
 
 @dataclass(frozen=True)
@@ -125,8 +128,16 @@ class PartFacts(NamedTuple):
     measures: Sequence[MeasureFacts]
 
 
+class Listed(NamedTuple):
+    """An entry of the part list: a part by its id, or one end of a group."""
+
+    is_part: bool
+    key: str
+
+
 class ScoreFacts(NamedTuple):
     parts: Sequence[PartFacts]
     header: Sequence[Fact] = ()
     is_complete: bool = True
     """False for a format of which we read only the notes, their ties, and the clefs, keys and meters."""
+    part_list: Sequence[Listed] = ()

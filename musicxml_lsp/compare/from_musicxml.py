@@ -21,17 +21,28 @@ from ..score.time import QUARTER, Number, Time, divide
 from ..source.chunks import Scanner
 from ..source.parsing import Element, Malformed, Prolog
 from .elements import ASPECTS, fact_of, layout_of, leaves, name_of, own_facts, timing_of
-from .facts import Aspect, Fact, MeasureFacts, Music, NoteFacts, SignFacts
+from .facts import Aspect, Fact, Listed, MeasureFacts, Music, NoteFacts, SignFacts
 from .note_marks import note_with_marks
 
-_SETS_TIME = re.compile(r"<(?:divisions|time)[\s>]")
+_DECLARES = re.compile(r"<(?:divisions|time|staves)[\s>]")
 _COUNT = re.compile(r"<(duration|offset)>(-?[0-9]{1,18})<")
 _OTHER_COUNTS = ("<duration", "<offset", "divisions", "attack", "release", "make-time", "offset=", "&")
 _HEADER_GROUPS = frozenset(("work", "identification", "encoding", "part-list"))
 # A hidden rest with nothing but these is no more than a gap.
 _OF_A_GAP = frozenset(
-    ("print-object", "measure", "cue", "size", "tuplet", "beam", "instrument", "stem", "layout")
+    (
+        *("print-object", "measure", "cue", "size", "tuplet", "beam", "instrument", "stem", "layout"),
+        *("value", "rest position"),
+    )
 )
+_LAYOUT_DEFAULTS = frozenset(
+    (
+        *("scaling", "page-layout", "system-layout", "staff-layout", "appearance"),
+        *("music-font", "word-font", "lyric-font", "lyric-language"),
+    )
+)
+# With no number, these are for all staves, and not for the first.
+_FOR_ALL_STAVES = frozenset(("key", "time", "transpose", "measure-style"))
 
 
 class InForce(NamedTuple):
@@ -39,6 +50,7 @@ class InForce(NamedTuple):
 
     divisions: Number | None = None
     meter: Meter | None = None
+    staves: int = 1
 
 
 class MusicXMLFacts(NamedTuple):
@@ -59,7 +71,7 @@ class MusicXMLFacts(NamedTuple):
 
     def after(self, text: str, before: InForce) -> InForce:
         """What is in force at the end of a chunk."""
-        if _SETS_TIME.search(text) or self.prolog.entities:
+        if _DECLARES.search(text) or self.prolog.entities:
             element = self._parsed(text)
             for attributes in () if element is None else element.iterfind("attributes"):
                 before = _declared(attributes, before)
@@ -77,6 +89,10 @@ class MusicXMLFacts(NamedTuple):
                 same[written] -= 1
             else:
                 facts.append(fact_of(entry, aspect))
+                settings = entry if entry.tag == "defaults" else ()
+                facts += [
+                    fact_of(each, Aspect.HEADER) for each in settings if each.tag not in _LAYOUT_DEFAULTS
+                ]
         return [fact for fact in facts if self.with_layout or fact.aspect is not Aspect.LAYOUT]
 
     def _parsed(self, text: str) -> Element | None:
@@ -91,6 +107,16 @@ class MusicXMLFacts(NamedTuple):
         return _Walk(element, before, self.with_layout).music()
 
 
+def part_list_of(root: Element | None) -> list[Listed]:
+    return [
+        Listed(True, entry.get("id", "").strip())
+        if entry.tag == "score-part"
+        else Listed(False, f"{entry.get('type', '').strip()} {entry.get('number', '1').strip()}")
+        for entry in (() if root is None else root.iterfind("part-list/*"))
+        if entry.tag in ("score-part", "part-group")
+    ]
+
+
 def _source(body: str, divisions: Number | None) -> Hashable:
     """The text with its counts turned into time, so that new divisions alone do not make a measure differ."""
     pieces = _COUNT.split(body)
@@ -103,7 +129,8 @@ def _source(body: str, divisions: Number | None) -> Hashable:
 
 def _declared(attributes: Element, before: InForce) -> InForce:
     read = read_attributes(attributes)
-    return InForce(read.divisions or before.divisions, read.meters[0][1] if read.meters else before.meter)
+    meter = read.meters[0][1] if read.meters else before.meter
+    return InForce(read.divisions or before.divisions, meter, read.staves or before.staves)
 
 
 def _entries(parent: Element | None) -> Iterator[Element]:
@@ -203,20 +230,31 @@ class _Walk:
 
     def _sign(self, at: int, element: Element, time: Time, known: tuple[str, ...] | None) -> None:
         """`known` are the children that are read elsewhere, or None for an element that is one sign as a whole."""
-        time += (read_number(element.findtext("offset")) or 0) * self._unit
+        offset = read_number(element.findtext("offset")) or 0
+        time += offset * self._unit
+        voice = element.findtext("voice", "").strip() if element.tag == "direction" else ""
+        heard = _heard(element) if offset else None
         staff = (read_count(element.findtext("staff")) or 1) if element.tag == "direction" else None
         facts = list(timing_of(element, self._unit, with_duration=element.tag == "figured-bass"))
         facts += (
             leaves(element, Aspect.SIGN) if known is None else own_facts(element, Aspect.SIGN, ("location",))
         )
         signs = [
-            SignFacts(time, staff, fact, at)
+            SignFacts(time, staff, fact, at, None, heard)
             for fact in (*facts, *(layout_of(element) if self._with_layout else ()))
         ]
         for child in () if known is None else (child for child in element if child.tag not in known):
             own = read_count(child.get("number", "1")) if child.tag == "clef" else staff
-            signs += [SignFacts(time, own, fact, at) for fact in leaves(child, Aspect.SIGN)]
+            manner = heard
+            if child.tag in _FOR_ALL_STAVES and self._in_force.staves > 1:
+                manner = "for one staff" if child.get("number") else "for all staves"
+            signs += [SignFacts(time, own, f, at, voice or None, manner) for f in leaves(child, Aspect.SIGN)]
         self._signs += [sign for sign in signs if self._with_layout or sign.fact.aspect is not Aspect.LAYOUT]
+
+
+def _heard(element: Element) -> str:
+    is_heard = any(offset.get("sound", "").strip() == "yes" for offset in element.iterfind("offset"))
+    return f"played {'with' if is_heard else 'without'} its offset"
 
 
 def _side(barline: Element) -> str:

@@ -1,6 +1,7 @@
 """Holds what a fix or a musical edit does against what it has declared."""
 
 from collections.abc import Container, Iterable, Sequence
+from enum import Enum, auto
 from typing import NamedTuple
 
 from ..score.time import Time
@@ -17,6 +18,17 @@ TIMING: tuple[Allowance, ...] = ("length", "onset", "timing", "measure length")
 """What durations and moves say, as against what is written."""
 
 
+class Keeping(Enum):
+    """What stays, whatever else is permitted. Each keeps what the one before it does."""
+
+    MEASURES = auto()
+    """Every measure and every part."""
+    A_COPY = auto()
+    """One of each piece of text that is taken out."""
+    EVERY_WORD = auto()
+    """All the text, which is only moved or added to."""
+
+
 class Permit(NamedTuple):
     """What may change. A note or a sign that is new has no name yet, so either field lets it in."""
 
@@ -24,6 +36,7 @@ class Permit(NamedTuple):
     """On the notes and signs that are named."""
     anywhere: tuple[Allowance, ...] = ()
     """On any, in the measures that are touched."""
+    keeping: Keeping | None = None
 
 
 def unpermitted(changes: Iterable[Change], permit: Permit, named: Named = ()) -> list[Change]:
@@ -33,7 +46,13 @@ def unpermitted(changes: Iterable[Change], permit: Permit, named: Named = ()) ->
 
 def _is_covered(change: Change, permit: Permit, named: Named) -> bool:
     what, old = change.what, change.old
-    is_named = old is None or all((old.part, old.measure_index, item) in named for item in what.old_items)
+    if permit.keeping and change.new is None:
+        return False
+    if old and what.old_items:
+        is_named = all((old.part, old.measure_index, item) in named for item in what.old_items)
+    else:
+        # A measure's length follows from its notes. The header and a measure as a whole cannot be named.
+        is_named = what.verb is Verb.ADDED or what.subjects == {"measure length"}
     allowed = permit.anywhere + permit.named * is_named
     if what.aspect in allowed or (what.verb, what.aspect) in allowed:
         return True
@@ -47,25 +66,34 @@ class Retimed(NamedTuple):
     old_onset: Time
     old_length: Time
     new_onset: Time
+    in_tuplet: bool
 
 
 def upset(old: Music, new: Music) -> str | None:
     """Say what a change of timing has upset that a safe fix must keep, or give None."""
     if old.meter and old.length == old.meter.length != new.length:
         return "the measure is no longer full"
-    notes = [Retimed(a.voice, a.onset, a.length, b.onset) for a, b in paired_notes(old, new).items()]
+    notes = [
+        Retimed(a.voice, a.onset, a.length, b.onset, bool(a.value and a.value.ratio))
+        for a, b in paired_notes(old, new).items()
+    ]
     return "notes that started together no longer do" if parts_voices(notes) else None
 
 
 def parts_voices(notes: Sequence[Retimed]) -> bool:
     """Tell whether a voice that enters after a gap has left all the notes that it started with.
 
-    Nothing written says where such a voice starts, so only those notes do.
+    Nothing written says where such a voice starts, so only those notes do. A note of a tuplet does not count,
+    since rounding puts it with other notes by chance.
     """
     ends = {(note.voice, note.old_onset + note.old_length) for note in notes if note.old_length}
     for note in notes:
         if note.old_onset and (note.voice, note.old_onset) not in ends:
-            others = [n.new_onset for n in notes if n.old_onset == note.old_onset and n.voice != note.voice]
+            others = [
+                n.new_onset
+                for n in notes
+                if not n.in_tuplet and n.old_onset == note.old_onset and n.voice != note.voice
+            ]
             if others and note.new_onset not in others:
                 return True
     return False

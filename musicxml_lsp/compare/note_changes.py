@@ -187,6 +187,8 @@ def _of_note(
         marks = [mark for mark in marks if mark.aspect is not Aspect.PITCH]
     if bool(was.lead) != bool(now.lead):
         marks = [mark for mark in marks if mark.subject != "grace"]
+    if was.value != now.value:
+        marks = [mark for mark in marks if mark.subject != "value"]
     for aspect, subject in dict.fromkeys(mark[:2] for mark in marks):
         lost, gained = ([mark for mark in side if mark[:2] == (aspect, subject)] for side in (removed, added))
         if not lost:

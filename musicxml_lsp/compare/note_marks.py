@@ -7,15 +7,25 @@ from functools import lru_cache
 from lxml import etree
 
 from ..readers.notes import read_note
+from ..score import words
 from ..score.items import Note
 from ..score.time import Time
 from ..source.parsing import Element
-from .elements import fact_of, layout_of, leaves, own_facts, spelt, timing_of
+from .elements import fact_of, layout_of, leaves, own_facts, own_text, spelt, timing_of
 from .facts import Aspect, Fact
 
 _READ_AS_NOTE = frozenset(
     ("pitch", "unpitched", "rest", "chord", "duration", "voice", "type", "dot", "time-modification", "staff")
 )
+# The children of those that hold no text of their own.
+_CHILDREN = {
+    "pitch": ("step", "alter", "octave"),
+    "unpitched": ("display-step", "display-octave"),
+    "rest": ("display-step", "display-octave"),
+    "time-modification": ("actual-notes", "normal-notes", "normal-type", "normal-dot"),
+    "chord": (),
+    "dot": (),
+}
 _POSITION = re.compile(rb' (?:default|relative)-[xy]="[-.0-9]*"(?=[^<>]*>)')
 
 
@@ -36,16 +46,46 @@ def _read(source: bytes, unit: Time, with_layout: bool) -> tuple[Note, tuple[Fac
 def _marks(element: Element, note: Note) -> Iterator[Fact]:
     yield from own_facts(element, Aspect.MARK)
     last = {child.tag: child for child in element}
+    verses: dict[object, list[str]] = {}
     for child in element:
-        if child.tag not in _READ_AS_NOTE:
+        if child.tag == "lyric":
+            yield _verse(child, verses)
+        elif child.tag not in _READ_AS_NOTE:
             yield from leaves(child, Aspect.MARK)
         elif _is_unread(child, note) or (
             child is not last[child.tag] and spelt(child) != spelt(last[child.tag])
         ):
             yield fact_of(child, Aspect.PITCH if child.tag == "pitch" else Aspect.RHYTHM)
-        elif child.tag in ("rest", "type"):
-            aspect = Aspect.RHYTHM if child.tag == "rest" else Aspect.MARK
-            yield from (fact for fact in own_facts(child, aspect) if fact.subject != "text")
+        elif child is last[child.tag]:
+            yield from _beside_its_field(child, note)
+
+
+def _verse(lyric: Element, verses: dict[object, list[str]]) -> Fact:
+    """Where no number or name tells lyrics apart, their order does. `verses` collects those that came before."""
+    fact = fact_of(lyric, Aspect.LYRIC)
+    alike = verses.setdefault((lyric.get("number", "1").strip(), lyric.get("name")), [])
+    alike.append(fact.detail)
+    line = list(dict.fromkeys(alike)).index(fact.detail)
+    return fact._replace(name=f"{fact.name} in line {line + 1}") if line else fact
+
+
+def _beside_its_field(child: Element, note: Note) -> Iterator[Fact]:
+    """What a child says beyond the pitch, the value, the voice or the staff that is read from it."""
+    tag = str(child.tag)
+    for fact in own_facts(child, Aspect.MARK):
+        if fact.subject != "text" or tag in _CHILDREN:
+            yield fact._replace(aspect=Aspect.RHYTHM) if fact.subject == "measure" else fact
+    for inner in child:
+        if inner.tag not in _CHILDREN.get(tag, ()):
+            yield from leaves(inner, Aspect.MARK)
+    if tag == "unpitched":
+        yield Fact(Aspect.PITCH, "unpitched", "unpitched sound")
+    elif tag == "rest" and (place := "".join(own_text(each) for each in child if each.tag in _CHILDREN[tag])):
+        yield Fact(Aspect.PITCH, "rest position", f"position {words.quoted(place)}")
+    elif tag == "time-modification" and note.value:
+        unit = child.findtext("normal-type", note.value.type).strip() + "." * len(child.findall("normal-dot"))
+        if unit != note.value.type:
+            yield Fact(Aspect.RHYTHM, "value", f"tuplet unit {words.quoted(unit)}")
 
 
 def _is_unread(child: Element, note: Note) -> bool:

@@ -23,7 +23,7 @@ def sign_differences(
         if (sign.time, time) in ((0, 0), (old.length, new.length)):
             return True
         if sign.time in starts:
-            return time in starts[sign.time]
+            return time in starts[sign.time] or _stays_in_its_voice(sign, time, old, new, partners)
         return time == sign.time or _follows_its_neighbours(sign, time, old, new, partners)
 
     def pairs(key: Callable[[SignFacts], Hashable], in_place: bool) -> Iterator[tuple[SignFacts, SignFacts]]:
@@ -41,7 +41,16 @@ def sign_differences(
                 left.append(was)
         gone[:], come[:] = left, [sign for signs in free.values() for sign in signs]
 
-    list(pairs(lambda sign: (sign.fact, sign.staff), in_place=True))
+    # Equal signs of two voices must not be taken for each other.
+    list(pairs(lambda sign: (sign.fact, sign.staff, sign.voice, sign.manner), in_place=True))
+    for was, now in pairs(lambda sign: (sign.fact, sign.staff), in_place=True):
+        if was.manner and now.manner and was.manner != now.manner:
+            yield _difference(was, now, Verb.CHANGED, f"{_named(was, old)} is now {now.manner}")
+        follows_notes = any((a.voice, b.voice) == (was.voice, now.voice) for a, b in partners.items())
+        if was.voice != now.voice and not follows_notes:
+            said = f"{_named(was, old)} is now in {f'voice {now.voice}' if now.voice else 'no voice'}"
+            moved = _difference(was, now, Verb.CHANGED, said)
+            yield moved._replace(aspect=Aspect.VOICE, subjects=frozenset(["voice"]))
     for was, now in pairs(lambda sign: (sign.fact.subject, sign.staff), in_place=True):
         said = "has another form" if was.fact.name == now.fact.name else f"is now the {now.fact.name}"
         yield _difference(was, now, Verb.CHANGED, f"{_named(was, old)} {said}")
@@ -71,6 +80,28 @@ def _difference(was: SignFacts | None, now: SignFacts | None, verb: Verb, senten
     fact = next(sign.fact for sign in (was, now) if sign)
     old, new = ((sign.item,) if sign and sign.item is not None else () for sign in (was, now))
     return Difference(fact.aspect, verb, frozenset([fact.subject]), sentence, old, new)
+
+
+def _stays_in_its_voice(sign: SignFacts, time: Time, old: Music, new: Music, partners: Partners) -> bool:
+    """A sign within a note of the voice that it is written in, or at its end, need not follow another voice."""
+    item = sign.item or 0
+    before = [note for note in old.notes if note.item < item][-1:]
+    after = [note for note in old.notes if note.item > item][:1]
+    if after and after[0].onset == sign.time:
+        return False
+    for voice in {note.voice for note in before + after}:
+        line = [note for note in old.notes if note.voice == voice]
+        if any(note.onset == sign.time for note in line):
+            continue
+        for was, now in ((note, partners[note]) for note in line if note in partners):
+            if sign.time == was.onset + was.length and time == now.onset + now.length:
+                return True
+            if 0 < sign.time - was.onset <= was.length and time - now.onset == sign.time - was.onset:
+                return True
+        ends = [[n.onset + n.length for n in music.notes if n.voice == voice] for music in (old, new)]
+        if (sign.time, time) == tuple(max(each, default=None) for each in ends):
+            return True
+    return False
 
 
 def _follows_its_neighbours(sign: SignFacts, time: Time, old: Music, new: Music, partners: Partners) -> bool:

@@ -131,7 +131,7 @@ def _parts_voices(measure: Measure) -> bool:
     for step in measure.steps():
         length = step.length if step.stated is None and isinstance(step, Event) else step.stated or 0
         if isinstance(step, Event) and not (step.note.rest and step.note.hidden):
-            notes.append(Retimed(step.voice_name or "", clock, length, step.onset))
+            notes.append(Retimed(step.voice_name or "", clock, length, step.onset, step.note.in_tuplet))
         clock = max(clock + length, 0)
     return parts_voices(notes)
 

@@ -11,7 +11,7 @@ from ..score.words import quoted
 from ..source.edits import Edit
 from ..source.outline import Node
 from .fix import Fix
-from .mending.kinds import mend, removal
+from .mending.kinds import mend, rearranging, removal
 from .mending.loose_text import text_fixes
 from .mending.missing import additions
 from .mending.spot import Spot, is_copy, moved
@@ -67,16 +67,7 @@ def fixes_for(breach: Breach, editor: Editor, path: str, site: EditSite | None =
             names = nearest(node.name, parent.grammar.declarations) if parent else []
             yield from _renamings(editor, node, names[:1], "it is valid elsewhere")
         case BreachKind.MISPLACED if movable:
-            if fix := without_copy(spot.up):
-                yield fix
-                return
-            siblings = line[-2].children
-            edits = moved(editor, [node], line[-2], siblings.index(node) + breach.distance)
-            yield Fix(
-                f"Move {tag(node.name)} {side(breach)} {tag(breach.sibling or '')}",
-                edits,
-                mend("put an element in order"),
-            )
+            yield without_copy(spot.up) or _in_order(breach, spot)
             return
         case BreachKind.SURPLUS if movable:
             yield from additions(spot.up, line[-2].children.index(node), breach.options)
@@ -107,6 +98,22 @@ def fixes_for(breach: Breach, editor: Editor, path: str, site: EditSite | None =
             return
     if movable and _can_go(breach, node, line[-2]):
         yield Fix(f"Remove {tag(node.name)}", editor.remove(node), removal("an element"))
+
+
+def _in_order(breach: Breach, spot: Spot) -> Fix:
+    """Elements of one name keep their order, since that of unnumbered verses, for one, has a meaning."""
+    node, parent = spot.node, spot.up.node
+    at = parent.children.index(node)
+    place = at + breach.distance
+    passed = parent.children[place : at + 1] if place < at else parent.children[at:place]
+    moving = [each for each in passed if each.name == node.name]
+    others = [each.name for each in passed if each.name != node.name] or [node.name]
+    sibling = others[0 if place < at else -1] if breach.sibling == node.name else breach.sibling
+    return Fix(
+        f"Move {tag(node.name)} {side(breach)} {tag(sibling or '')}",
+        moved(spot.editor, moving, parent, place),
+        rearranging("put an element in order", node.name),
+    )
 
 
 def _has_other_signs(direction: Node, empty: Node) -> bool:

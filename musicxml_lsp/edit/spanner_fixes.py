@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from itertools import islice, takewhile
 
+from ..compare.change import Verb
+from ..compare.facts import Aspect
 from ..compare.guard import Permit
 from ..machine.spanners import End, ends_in
 from ..score import words
@@ -11,6 +13,7 @@ from ..score.items import Note
 from ..source.edits import Edit
 from ..source.outline import Node
 from .fix import Fix, Kind, chord_of
+from .mending.spot import is_copy
 from .naming import named
 from .site import EditSite
 from .voice_walk import Spot, along
@@ -23,6 +26,7 @@ _NEAR = 2
 _MOST_MEASURES, _MOST_NOTES = 2, 32
 # What the start of a direction must say, and a stop does not tell.
 _STARTS = {"wedge": ("crescendo", "diminuendo"), "octave-shift": ("down", "up")}
+_OF_A_COPY = Permit(tuple((Verb.REMOVED, each) for each in (Aspect.MARK, Aspect.TIE, "tuplet")))
 
 
 def name_of(end: End) -> str:
@@ -41,7 +45,7 @@ def fixes_for(site: EditSite, end: End) -> Iterator[Fix]:
     node = owner.nearest(end.mark.path)
     if node.name != end.mark.kind:
         return
-    is_copy = any(
+    is_second = any(
         other is not node and all(other.get(key) == node.get(key) for key in ("type", "number"))
         for other in owner.walk()
         if other.name == node.name
@@ -49,15 +53,28 @@ def fixes_for(site: EditSite, end: End) -> Iterator[Fix]:
     if isinstance(site.measure.content.items[end.item], Note):
         event = site.measure.event(end.item)
         place = f"on {named(site, event)}"
-        if not is_copy:
+        if doubled := _doubled_notations(owner, node):
+            kind = _kind(end, "remove a second end").where("with all that is doubled")
+            title = f"Remove the second <notations> {place}"
+            yield Fix(title, editor.remove(doubled), kind._replace(permit=_OF_A_COPY), sure=True)
+            return
+        if not is_second:
             yield from _note_ends(site, event, end, node)
     else:
         place = f"on {words.beat(max(end.time, 0), site.measure.meter())}"
-        if not is_copy and owner.name == "direction":
+        if not is_second and owner.name == "direction":
             yield from _direction_ends(site, end, owner, node)
-    what = f"{'second ' * is_copy}{'start' if end.start else 'stop'} of the {name_of(end)}"
-    kind = _kind(end, "remove a second end" if is_copy else "remove the end")
+    what = f"{'second ' * is_second}{'start' if end.start else 'stop'} of the {name_of(end)}"
+    kind = _kind(end, "remove a second end" if is_second else "remove the end")
     yield Fix(f"Remove the {what} {place}", removed(editor, owner, node), kind.untried())
+
+
+def _doubled_notations(note: Node, mark: Node) -> Node | None:
+    """The later of two equal `<notations>`, if the mark is in one of them."""
+    groups = list(note.find_all("notations"))
+    own = next((group for group in groups if group.start < mark.start < group.end), None)
+    copies = [group for group in groups if own and is_copy(group, own)]
+    return copies[-1] if copies[1:] else None
 
 
 def renumbered(site: EditSite, stop: End, there: EditSite, start: End) -> Fix:

@@ -30,6 +30,18 @@ _CONTROL = re.compile(
 _UNQUOTED = re.compile(
     r"""<[\w.:-]++(?:\s++[\w:.-]++\s*+=\s*+(?:"[^"<]*+"|'[^'<]*+'))*+\s++[\w:.-]++=([\w.#-]++)(?=[\s/>])"""
 )
+_TAG = re.compile(r"<[^<>]*+>")
+_LOOSE_ATTRIBUTE = re.compile(r"""=\s*+["']""")
+_MOSTLY_WITH_ATTRIBUTES = (
+    "creator",
+    "lyric",
+    "beam",
+    "kind",
+    "direction",
+    "barline",
+    "words",
+    "credit-words",
+)
 
 # What broken XML said is unknown, so the guard has nothing to compare.
 _ESCAPE = Kind("syntax: write a character as XML wants it", Permit())
@@ -210,14 +222,28 @@ def _unopened(text: str, found: Tag, parent: Open, kind: ElementType) -> Iterato
     own, title = kind.child(found.name), f"Add the start tag {tag(found.name)}"
     before = text[text.rfind(">", 0, found.start) + 1 : found.start]
     stranger = _first_stranger(parent, kind)
+    opening = _opening(text, found, parent, own)
     if own and own.value and before.strip():
         start = found.start - len(before.lstrip())
-        yield _Mend(title, [Edit(start, start, f"<{found.name}>")], _OPEN)
+        yield _Mend(title, [Edit(start, start, f"<{found.name}>")], opening)
     elif own and stranger and own.child(stranger.name):
         start = len(text[: stranger.start].rstrip())
-        yield _Mend(title, [Edit(start, start, f"{space_before(text, found.start)}<{found.name}>")], _OPEN)
+        yield _Mend(title, [Edit(start, start, f"{space_before(text, found.start)}<{found.name}>")], opening)
     else:
         yield _Mend(f"Remove </{found.name}>", [Edit(found.start, found.end, "")], _REMOVE)
+
+
+def _opening(text: str, found: Tag, parent: Open, own: ElementType | None) -> Kind:
+    """A bare start tag is the whole cure only where the lost one had no attributes."""
+    if _LOOSE_ATTRIBUTE.search(_TAG.sub("", text[parent.tag.end : found.start])):
+        return _OPEN.where("its attributes are left as text")._replace(is_only_offered=True)
+    attributes = own.attributes if own else {}
+    if any(attribute.required for attribute in attributes.values()):
+        return _OPEN.where("it needs an attribute")
+    said = (each[1] for each in re.finditer(rf"<{re.escape(found.name)}(\s[^<>]*+)>", text))
+    if found.name in _MOSTLY_WITH_ATTRIBUTES or any("=" in each for each in said):
+        return _OPEN.where("its like have attributes")
+    return _OPEN
 
 
 def _first_stranger(element: Open, kind: ElementType) -> Tag | None:

@@ -3,14 +3,14 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from ..compare.facts import Aspect, Music, NoteFacts
+from ..compare.facts import Aspect, Fact, Music, NoteFacts
 from ..compare.pairing import Partners, paired_notes
 
 # A rest with nothing but these only fills time, and edits add and remove such rests as they need them.
 _OF_ANY_REST = frozenset(
     (
         *("measure", "tuplet", "beam", "id", "cue", "size", "instrument", "notehead"),
-        *("print-object", "print-dot", "print-lyric", "print-leger"),
+        *("value", "rest position", "print-object", "print-dot", "print-lyric", "print-leger"),
     )
 )
 # The pieces of one note must agree in these.
@@ -65,14 +65,18 @@ def with_pieces_united(old: Music, new: Music) -> Music:
         alike = [note for note in notes if note.length and _sound(note) == _sound(whole)]
         pieces = [note for note in alike if whole.onset <= note.onset < whole.onset + whole.length]
         if pieces[1:] and pieces[0].onset == whole.onset and sum(n.length for n in pieces) == whole.length:
-            marks = {mark for piece in pieces for mark in piece.marks if mark.aspect is not Aspect.TIE}
+            marks = {mark for piece in pieces for mark in piece.marks if not _follows_the_split(mark)}
             # The ties of the pieces are for the checker to judge, and a mark that was there twice still is.
-            kept = [mark for mark in whole.marks if mark in marks or mark.aspect is Aspect.TIE]
+            kept = [mark for mark in whole.marks if mark in marks or _follows_the_split(mark)]
             united = whole._replace(
                 marks=tuple(sorted([*kept, *marks.difference(kept)])), item=pieces[0].item
             )
             notes = [note for note in notes if note not in pieces] + [united]
     return replace(new, notes=notes)
+
+
+def _follows_the_split(mark: Fact) -> bool:
+    return mark.aspect is Aspect.TIE or mark.subject in ("value", "rest position")
 
 
 def _sound(note: NoteFacts) -> object:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from ..analysis.comparing import changes_by, changes_in, revised_measures
+from ..analysis.comparing import changes_by, changes_in, lost_words, revised_measures
 from ..analysis.document import Document
 from ..analysis.located import LocatedFinding
 from ..analysis.placing import owner
@@ -53,8 +53,12 @@ def inspect(document: Document, fix: Fix, edits: Sequence[Edit]) -> Inspection:
     revised = revised_measures(document, edits)
     changes = changes_by(document, edits) if revised is None else changes_in(document, revised, named)
     objections = [change.message for change in unpermitted(changes, fix.kind.permit, named)]
-    for _, _, old, new in revised if revised and fix.safe else ():
-        if not old.holds_the_same(new) and (why := upset(old.music, new.music)):
+    if lost := lost_words(document, edits, fix.kind.permit.keeping):
+        objections.append(f"It loses text: {' '.join(lost[:8])}.")
+    for slot, _, old, new in revised if revised and fix.safe else ():
+        # With no divisions, the old durations gave no times that could be upset.
+        is_timed = slot.result and slot.result.end.declared
+        if is_timed and not old.holds_the_same(new) and (why := upset(old.music, new.music)):
             objections.append(f"Measure {old.number}: {why}.")
     if objections:
         REFUSALS.info('"%s" (%s) is refused. %s', fix.title, fix.kind.name, " ".join(objections[:3]))

@@ -28,8 +28,8 @@ class DivisionsMismatch(Rule):
 
     **Exceptions:** Fewer than four notes (three, where the meter agrees), or durations that fill their
     measures as they are. Each note is then a `duration-mismatch`. Where each measure repeats the
-    wrong value, their notes count together, and one fix sets them all. That fix is safe only if the meter
-    and the notes outside tuplets agree with it.
+    wrong value, their notes count together, and one fix sets them all. That fix is safe only if the notes
+    outside tuplets agree with it, the meter or another part confirms it, and neither speaks against it.
     """
 
     name = "divisions-mismatch"
@@ -53,14 +53,29 @@ class DivisionsMismatch(Rule):
 
 
 def _is_confirmed(site: Site) -> bool:
-    """Notes outside tuplets have the implied divisions, and the meter does not speak against them."""
+    """Notes outside tuplets have the implied divisions, the meter or another part agrees, and neither objects.
+
+    The written values alone prove nothing, since triplets that have lost their ratio look the same.
+    """
     plain = fitting = overfull = 0
-    for other in filter(None, map(site.neighbour, range(_MEASURES_ASKED))):
-        measure = other.measure
+    as_long: list[bool] = []
+    for own in _governed(site):
+        measure = own.measure
         plain += sum(not e.note.in_tuplet and 0 < e.length == e.stated for e in measure.events)
-        if bar := measure.limit():
+        if measure.meters.stated_meter() and (bar := measure.limit()):
             fitting, overfull = fitting + (measure.length == bar), overfull + (measure.length > bar)
-    return plain > 0 and fitting >= overfull
+        others = (o for o in own.column()[1:] if o.summary.reliable and o.measure.end.declared)
+        lengths = {other.summary.length for other in others if other.summary.length}
+        as_long += [own.summary.length in lengths] if lengths and own.summary.length else []
+    return plain > 0 and (fitting > 0 or bool(as_long)) and fitting >= overfull and all(as_long)
+
+
+def _governed(site: Site) -> Iterator[Site]:
+    """The first measures that count in the wrong divisions."""
+    for later in filter(None, map(site.neighbour, range(_MEASURES_ASKED))):
+        if later.summary.last_declaration is not None and not any(_wrong(later.measure)):
+            return
+        yield later
 
 
 def _set(site: Site, value: str) -> list[Edit]:

@@ -14,7 +14,7 @@ from .base import PartShape, Place, RawFinding, Rule, Severity
 
 _RENAME_ENTRY = Kind("part list: give an entry its part's id", Permit(anywhere=("score-part",)))
 _REMOVE_ENTRY = Kind("part list: remove an entry", Permit(anywhere=("score-part",)))
-_RENAME_PART = Kind("part list: give a part its entry's id", Permit())
+_RENAME_PART = Kind("part list: give a part its entry's id", Permit(anywhere=("part id",)))
 
 
 class PartListMismatch(Rule):

@@ -3,18 +3,34 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from ...compare.change import Verb
 from ...compare.facts import Aspect
-from ...compare.guard import TIMING, Permit
+from ...compare.guard import TIMING, Keeping, Permit
 from ..fix import Fix, Kind
 from ..site import EditSite
 
 # An invalid element may have been meant as anything. Once it can be read, what follows it may fall elsewhere.
-_OF_ITS_ELEMENT = Permit(tuple(Aspect), (*TIMING, "place", Aspect.HEADER, (Verb.ADDED, Aspect.MEASURE)))
+_IN_A_MEASURE = (*TIMING, "place", "text", Aspect.MEASURE)
+_KEEPING = {
+    "put an element in order": Keeping.EVERY_WORD,
+    "move a stray in": Keeping.EVERY_WORD,
+    "move a stray out": Keeping.EVERY_WORD,
+    "wrap a stray": Keeping.EVERY_WORD,
+    "wrap loose text": Keeping.EVERY_WORD,
+    "split a parent": Keeping.EVERY_WORD,
+    "remove a copy": Keeping.A_COPY,
+}
 
 
 def mend(action: str, case: str = "") -> Kind:
-    return Kind(f"schema: {action}", _OF_ITS_ELEMENT, case)
+    permit = Permit(tuple(Aspect), (*_IN_A_MEASURE, Aspect.HEADER), _KEEPING.get(action, Keeping.MEASURES))
+    return Kind(f"schema: {action}", permit, case)
+
+
+def rearranging(action: str, name: str) -> Kind:
+    """A key that lists its signs pairs steps and alterations by their order, and may rightly repeat a value."""
+    if name in ("key-step", "key-alter", "key-accidental"):
+        return mend(action, "among the signs of a key")._replace(is_only_offered=True)
+    return mend(action)
 
 
 def removal(what: str, case: str = "") -> Kind:
@@ -32,4 +48,8 @@ def on_edited(site: EditSite, fixes: Iterable[Fix]) -> Iterator[Fix]:
             for at, node in enumerate(editor.element.children)
             if any(e.start < node.end and node.start < e.end for e in spans)
         )
-        yield replace(fix, on=[(site.key, at) for at in edited])
+        permit = fix.kind.permit
+        permit = permit._replace(
+            anywhere=tuple(each for each in permit.anywhere if each is not Aspect.HEADER)
+        )
+        yield replace(fix, kind=fix.kind._replace(permit=permit), on=[(site.key, at) for at in edited])

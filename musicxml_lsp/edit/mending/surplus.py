@@ -7,7 +7,7 @@ from ...schema.wording import tag
 from ...source.outline import Node
 from ..fix import Fix
 from ..xml import Editor, New
-from .kinds import mend, removal
+from .kinds import mend, rearranging, removal
 from .spot import FEW_CHOICES, Spot, is_copy, names_of, segments, source_of
 
 _OF_A_DRAWN_NOTE = ("chord", "tie", "accidental", "stem", "lyric")
@@ -25,7 +25,9 @@ def without_copy(parent: Spot) -> Fix | None:
 
 def copy_removal(editor: Editor, node: Node) -> Fix:
     title = f"Remove this {tag(node.name)}"
-    return Fix(title, editor.remove(node), mend("remove a copy"), reason="It only repeats another.")
+    return Fix(
+        title, editor.remove(node), rearranging("remove a copy", node.name), reason="It only repeats another."
+    )
 
 
 def surplus_fixes(spot: Spot, rival_name: str | None) -> Iterator[Fix]:
