@@ -61,23 +61,37 @@ export class ScoreFile {
     await this.replace(this.archive.data);
   }
 
-  /** Replaces the file in one step, unless it would stay the same. Whatever goes wrong, the original stays whole. */
+  /** Replaces the file in one step, unless it would stay the same. Whatever goes wrong, a whole archive is left. */
   private async replace(data: Uint8Array): Promise<void> {
     if (this.data.equals(data)) return;
     // A rename needs no right to the file itself, so its being read-only is checked here.
     if (!(await this.isWritable())) throw new Refusal("The archive is read-only.");
     const target = await fs.realpath(this.file);
     const draft = path.join(path.dirname(target), `.musicxml-lsp-${randomUUID()}.tmp`);
+    const hasLinks = this.status.nlink > 1;
     try {
       await writeLike(this.status, draft, data);
       if (!this.data.equals(await fs.readFile(target))) {
         throw new Refusal("Another program changed the archive meanwhile. Save again.");
       }
-      await fs.rename(draft, target);
-    } finally {
+      if (!hasLinks) await fs.rename(draft, target);
+    } catch (error) {
       await fs.rm(draft, { force: true });
+      throw error;
     }
+    if (hasLinks) await overwrite(target, data, draft);
   }
+}
+
+/** A rename would split a file's hard links. The draft stays until the file is whole again. */
+async function overwrite(file: string, data: Uint8Array, draft: string): Promise<void> {
+  try {
+    await fs.writeFile(file, data, { flush: true });
+  } catch (cause) {
+    const copy = path.basename(draft);
+    throw new Refusal(`The archive could not be written. A whole copy is in ${copy}.`, { cause });
+  }
+  await fs.rm(draft);
 }
 
 function isPlainScore(data: Buffer): boolean {

@@ -36,6 +36,14 @@ test(
   },
 );
 
+test("saving keeps a hard link", POSIX, async (t) => {
+  const file = archiveOnDisk(t);
+  fs.linkSync(file, `${file}.link`);
+  await (await ScoreFile.load(file)).save("<b/>");
+  assert.equal(await (await ScoreFile.load(`${file}.link`)).text(), "<b/>");
+  assert.deepEqual(fs.readdirSync(path.dirname(file)).sort(), ["song.mxl", "song.mxl.link"]);
+});
+
 test("a read-only archive is not replaced", POSIX, async (t) => {
   const file = archiveOnDisk(t);
   fs.chmodSync(file, 0o444);
