@@ -14,6 +14,7 @@ from . import (
     configuration,
     definition,
     diagnostics,
+    fix_lists,
     folding,
     formatting,
     inlay_hints,
@@ -34,7 +35,17 @@ def build() -> Session:
     workspace = WorkspaceCheck(server)
     configuration.register(server, workspace)
     diagnostics.register(server, workspace)
-    for feature in (navigation, inlay_hints, symbols, folding, definition, formatting, tags, on_demand):
+    for feature in (
+        navigation,
+        inlay_hints,
+        symbols,
+        folding,
+        definition,
+        formatting,
+        tags,
+        fix_lists,
+        on_demand,
+    ):
         feature.register(server)
     return server
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, suppress
 from functools import partial
 from threading import Event
-from typing import Any
+from typing import Any, NamedTuple
 
 from lsprotocol import types
 from pygls.exceptions import JsonRpcException
@@ -18,6 +18,7 @@ from ..analysis.located import LocatedFinding, locate, locate_within, measure_fi
 from ..repair.applying import net_edits
 from ..repair.fixing import Cancelled, Choice, repair
 from ..repair.guarding import guarded_edits
+from ..repair.listing import listed
 from ..repair.measured import CONFIDENT
 from ..repair.ranking import ranked_fixes
 from ..repair.suppressing import suppression
@@ -26,6 +27,7 @@ from ..rules.base import Severity
 from ..source.edits import Span
 from ..source.text import Text
 from .diagnostics import cursor_moved, to_diagnostic
+from .fix_lists import FixList, fix_list, reporting
 from .on_demand import FIX_CONFIDENT
 from .positions import to_span, to_text_edits
 from .refactorings import REWRITE, resolved, rewrites
@@ -42,6 +44,12 @@ Sparing = Callable[[Document], Callable[[LocatedFinding], bool]]
 """Given a document before its repair, it tells which findings are to be left alone."""
 
 
+class WorkedOut(NamedTuple):
+    edits: list[types.TextEdit]
+    made: FixList | None = None
+    """What the edits change, if they are those of many fixes. A single fix says that in its title."""
+
+
 async def code_actions(server: Session, params: types.CodeActionParams) -> list[types.CodeAction]:
     if whole := other_format_buffer(server, params.text_document.uri):
         return await whole_actions(whole, params, partial(workspace_edit, server, whole))
@@ -56,12 +64,14 @@ async def code_actions(server: Session, params: types.CodeActionParams) -> list[
     # On a fault, its fixes are what is asked for.
     if _asks_for(only, REWRITE) or not (only or any(f.severity is not Severity.INFO for f in found)):
         actions += rewrites(server, buffer, to_span(document.text, params.range), inline=not resolves)
+    on_saving = params.context.trigger_kind == types.CodeActionTriggerKind.Automatic
     if _asks_for(only, _FIX_ALL) and any(f.rule.has_safe_fix for _, f in measure_findings(document)):
-        actions.append(types.CodeAction("Apply all safe fixes", _FIX_ALL, data=later(buffer)))
-    if FIX_CONFIDENT in (only or ()) and locate(document):
         actions.append(
-            types.CodeAction("Apply all confident fixes", FIX_CONFIDENT, data=later(buffer, rule=None))
+            types.CodeAction("Apply all safe fixes", _FIX_ALL, data=later(buffer, quiet=on_saving))
         )
+    if FIX_CONFIDENT in (only or ()) and locate(document):
+        request = later(buffer, rule=None, quiet=on_saving)
+        actions.append(types.CodeAction("Apply all confident fixes", FIX_CONFIDENT, data=request))
     if resolves:
         return actions
     for action in actions:
@@ -107,7 +117,7 @@ def _findings_of_typing(document: Document, offset: int) -> list[LocatedFinding]
 def _quick_fixes(server: Session, buffer: Buffer, found: list[LocatedFinding]) -> Iterator[types.CodeAction]:
     document, finder = buffer.document, FixFinder(buffer.document)
     fixable: dict[str, LocatedFinding] = {}
-    listed: set[tuple[object, str]] = set()
+    shown: set[tuple[object, str]] = set()
     for located in found[:_MOST_FINDINGS]:
         rule = located.finding.rule
         for rank, (fix, confidence) in enumerate(ranked_fixes(finder, located)):
@@ -118,9 +128,9 @@ def _quick_fixes(server: Session, buffer: Buffer, found: list[LocatedFinding]) -
             # So is the one fix of a habit.
             is_shared = is_of_habit(located, fix)
             key = None if is_shared else located.slot, fix.title
-            if (is_about_lengths(rule) or is_shared) and key in listed:
+            if (is_about_lengths(rule) or is_shared) and key in shown:
                 continue
-            listed.add(key)
+            shown.add(key)
             action = types.CodeAction(
                 fix.title, _QUICK_FIX, [to_diagnostic(buffer, located)], is_preferred=is_confident
             )
@@ -150,13 +160,16 @@ async def _resolve(server: Session, action: types.CodeAction) -> None:
         await buffer.checked()
         resolved(server, _unchanged(server, action.data), action)
         return
-    if edits := await worked_out(server, buffer, action.data):
+    edits, made = await worked_out(server, buffer, action.data)
+    if edits:
         action.edit = workspace_edit(server, _unchanged(server, action.data), edits)
+        # The command comes no sooner than the edit, since Eglot resolves no action that has one.
+        action.command = made and reporting(buffer.uri, made, bool(action.data.get("quiet")))
 
 
 async def worked_out(
     server: Session, buffer: Buffer, request: dict[str, Any], sparing: Sparing | None = None
-) -> list[types.TextEdit]:
+) -> WorkedOut:
     """The edits of a fix that reaches far. A thread works on a copy, so that typing and hovers go on meanwhile."""
     document = buffer.document
     chunks, settings, form = list(document.text.chunks), document.settings, document.form
@@ -192,24 +205,27 @@ def _far_edits(
     request: dict[str, Any],
     sparing: Sparing | None,
     stop: Event,
-) -> list[types.TextEdit]:
+) -> WorkedOut:
     with closing(opened("".join(chunks))) as document, suppress(Cancelled):
         if not any(stop.is_set() for _ in document.score.steps()):
             return _requested_edits(document, chunks, request, sparing, stop)
-    return []
+    return WorkedOut([])
 
 
 def _requested_edits(
     document: Document, chunks: list[str], request: dict[str, Any], sparing: Sparing | None, stop: Event
-) -> list[types.TextEdit]:
+) -> WorkedOut:
     if "offset" not in request:
         choice = Choice(CONFIDENT, request["rule"]) if "rule" in request else Choice()
-        repair(document, choice._replace(spares=sparing(document) if sparing else None), stop.is_set)
-        return to_text_edits(Text(chunks), net_edits(chunks, document.text.chunks))
+        tally = repair(document, choice._replace(spares=sparing(document) if sparing else None), stop.is_set)
+        return WorkedOut(
+            to_text_edits(Text(chunks), net_edits(chunks, document.text.chunks)),
+            fix_list(tally.fixed, listed(tally.ledger.entries), str(document.text)),
+        )
     for located in locate_within(document, Span(request["offset"], request["offset"])):
         for fix, _ in (
             ranked_fixes(FixFinder(document), located) if located.finding.rule.name == request["rule"] else ()
         ):
             if fix.title == request["title"]:
-                return to_text_edits(document.text, guarded_edits(document, fix))
-    return []
+                return WorkedOut(to_text_edits(document.text, guarded_edits(document, fix)))
+    return WorkedOut([])

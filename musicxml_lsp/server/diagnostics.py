@@ -67,6 +67,9 @@ def register(server: Session, closed_files: ClosedFiles) -> None:
             for change in params.content_changes:
                 with _following(server, buffer):
                     _apply(buffer, change)
+            if waiting := buffer.after_next_change:
+                buffer.after_next_change = None
+                waiting()
             if server.options.on_type:
                 schedule(server, buffer, server.options.debounce_ms / 1000)
 

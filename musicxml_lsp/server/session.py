@@ -52,6 +52,8 @@ class Buffer:
     """Taking in the text or an edit failed, so the text may not be the editor's."""
     half_typed: HalfTyped = field(default_factory=HalfTyped)
     told: set[str] = field(default_factory=set)
+    after_next_change: Callable[[], object] | None = None
+    """It is called once, when the editor's next change has been taken in."""
 
     def work(self) -> bool:
         """Check for a moment, and say whether the document is up to date."""

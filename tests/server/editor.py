@@ -40,9 +40,18 @@ def codes(diagnostics):
     return [diagnostic.code for diagnostic in diagnostics]
 
 
+def _converter():
+    """lsprotocol takes every code action that has a command for a bare command. The server sends none of those."""
+    converter = default_converter()
+    converter.register_structure_hook(
+        types.Command | types.CodeAction, lambda given, _: converter.structure(given, types.CodeAction)
+    )
+    return converter
+
+
 class Editor:
     def __init__(self):
-        self.client = LanguageClient(converter_factory=default_converter)
+        self.client = LanguageClient(converter_factory=_converter)
         self.pushed = defaultdict(asyncio.Queue)
         self._numbers = itertools.count()
         self._documents = []
@@ -149,9 +158,9 @@ class Document:
     async def hover(self, at):
         return await self.client.text_document_hover_async(types.HoverParams(self.id, at))
 
-    async def actions(self, range=None, only=None, diagnostics=()):
+    async def actions(self, range=None, only=None, diagnostics=(), trigger=None):
         """The code actions in a range, or on the first diagnostic."""
-        context = types.CodeActionContext(list(diagnostics), only)
+        context = types.CodeActionContext(list(diagnostics), only, trigger)
         params = types.CodeActionParams(self.id, range or self.diagnostics[0].range, context)
         return list(await self.client.text_document_code_action_async(params))
 

@@ -1,5 +1,7 @@
 """The requests behind the review panel."""
 
+import re
+
 import pytest
 from lsprotocol import types
 from pygls.exceptions import JsonRpcException
@@ -47,6 +49,7 @@ async def take(document, key, card, fix, **params):
     ]
     edits = [types.TextEdit(where, edit.newText) for where, edit in zip(ranges, answer.edits, strict=True)]
     document.apply(types.WorkspaceEdit({document.uri: edits}))
+    return answer.list
 
 
 async def test_a_closed_score_has_the_topics_of_an_open_one(editor, tmp_path):
@@ -164,7 +167,9 @@ async def test_taking_all_of_a_rule_leaves_the_skipped_measures_alone(editor):
     document = await editor.open(score(f"d4 2/4 {wrong} | {wrong} | {right} | {wrong}"))
     skipped = list(await confidences(document))[1]
     key, card = await first_card(document)
-    await take(document, key, card, None, rule=card.alike, skipped=[skipped])
+    made = await take(document, key, card, None, rule=card.alike, skipped=[skipped])
+    assert made.summary == "Fixed 2 findings."
+    assert re.findall(r"Measure (\d)", "".join(made.lines)) == ["1", "4"]
     assert document.text == score(f"d4 2/4 {right} | {wrong} | {right} | {right}")
 
 

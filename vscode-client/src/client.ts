@@ -4,6 +4,7 @@ import {
   CloseAction,
   ErrorAction,
   type ErrorHandler,
+  ExecuteCommandRequest,
   type InitializeParams,
   LanguageClient,
   RevealOutputChannelOn,
@@ -60,6 +61,15 @@ export class Client extends LanguageClient {
   protected override fillInitializeParams(params: InitializeParams): void {
     super.fillInitializeParams(params);
     params.capabilities.experimental = { mxlScheme: true };
+  }
+
+  /**
+   * The extension has its own form of the server's one command, in `fix-lists.ts`. The library
+   * would register that name again, and fail to start.
+   */
+  override registerFeature(feature: Parameters<LanguageClient["registerFeature"]>[0]): void {
+    const method = "registrationType" in feature && feature.registrationType.method;
+    if (method !== ExecuteCommandRequest.method) super.registerFeature(feature);
   }
 
   /** Restarts a server that crashed, but not one that never came up: it would fail again. */

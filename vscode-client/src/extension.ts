@@ -1,5 +1,6 @@
 import { commands, type ExtensionContext, type TextDocument, window, workspace } from "vscode";
 import { registerFixAll } from "./fix-all";
+import { registerFixLists } from "./fix-lists";
 import { registerArchives } from "./mxl";
 import { registerNavigation } from "./navigation";
 import { registerPreview } from "./preview";
@@ -28,6 +29,7 @@ export function activate(context: ExtensionContext): void {
   registerReminder(context, server);
   registerReview(context, server, settingsFiles);
   registerFixAll(context, server);
+  registerFixLists(context);
   registerWriting(context, server, currentEditor);
 
   // Any XML file activates the extension. Someone who only opens a pom.xml should get

@@ -41,12 +41,12 @@ async function fixAll(server: Server, kind: string, none: string): Promise<strin
         context: { diagnostics: [], only: [kind] },
       })) ?? [];
     if (!offer || Command.is(offer)) return document.version === version ? none : changed;
-    const { edit } = await client.sendRequest(CodeActionResolveRequest.type, offer);
+    const { edit, command } = await client.sendRequest(CodeActionResolveRequest.type, offer);
     const change = await client.protocol2CodeConverter.asWorkspaceEdit(edit);
     if (document.version !== version) return changed;
-    return change && (await workspace.applyEdit(change))
-      ? undefined
-      : "The score cannot be edited.";
+    if (!change || !(await workspace.applyEdit(change))) return "The score cannot be edited.";
+    if (command) await commands.executeCommand(command.command, ...(command.arguments as unknown[]));
+    return undefined;
   } catch (error) {
     if (!(error instanceof ResponseError)) throw error;
     if (document.version !== version) return changed;

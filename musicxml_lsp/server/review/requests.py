@@ -16,7 +16,7 @@ from ...repair.guarding import guarded_edits
 from ...repair.habits import is_of_habit
 from ...source.limits import Unreadable
 from ..background import Background, WorkFailed
-from ..code_actions import worked_out
+from ..code_actions import WorkedOut, worked_out
 from ..parameters import given
 from ..positions import to_text_edits
 from ..projects import file_of, folders_of, path_of, settings_at, text_uri
@@ -72,19 +72,23 @@ async def show(server: Session, params: Any) -> Json | None:
 
 async def edit(server: Session, params: Any) -> Json:
     """The edits of a card's `fix`, by its title, or of all confident fixes of a `rule` outside the
-    topics that were `skipped`. With neither, those that ignore the findings."""
+    topics that were `skipped`. With neither, those that ignore the findings.
+
+    For a `rule`, the answer's `list` says what the edits change.
+    """
     shown = given(params, "stamp", str)
     buffer = await _checked(server, uri := given(params, "textDocument.uri", str))
     if buffer is None:
         raise _changed()
     version = buffer.version
     point = next((each for each in _points(buffer, params) if stamp(buffer.document, each) == shown), None)
-    edits = await _edits(server, buffer, point, params) if point else None
-    if edits is None or server.score(uri) is not buffer or buffer.version != version:
+    worked = await _edits(server, buffer, point, params) if point else None
+    if worked is None or server.score(uri) is not buffer or buffer.version != version:
         raise _changed()
+    edits, made = worked
     if not edits:
         raise JsonRpcException("This fix would change nothing.", types.LSPErrorCodes.RequestFailed)
-    return {"version": version, "edits": edits}
+    return {"version": version, "edits": edits, "list": made and made._asdict()}
 
 
 def _changed() -> JsonRpcException:
@@ -134,7 +138,7 @@ async def _on_disk(background: Background, uri: str) -> dict[str, float] | str:
         return f"It was not checked: {failure}"
 
 
-async def _edits(server: Session, buffer: Buffer, point: Point, params: Any) -> list[types.TextEdit] | None:
+async def _edits(server: Session, buffer: Buffer, point: Point, params: Any) -> WorkedOut | None:
     """None for a fix that is no longer offered."""
     title, rule = given(params, "fix", str, ""), given(params, "rule", str, "")
     if rule:
@@ -149,4 +153,6 @@ async def _edits(server: Session, buffer: Buffer, point: Point, params: Any) -> 
         }
         return await worked_out(server, buffer, request)
     fix = (offer and offer.ranked.fix) if title else ignore(buffer.document, point)
-    return to_text_edits(buffer.document.text, guarded_edits(buffer.document, fix)) if fix else None
+    return (
+        WorkedOut(to_text_edits(buffer.document.text, guarded_edits(buffer.document, fix))) if fix else None
+    )

@@ -14,6 +14,7 @@ import {
   workspace,
 } from "vscode";
 import { showBeside } from "../beside";
+import { reportFixes } from "../fix-lists";
 import { fileName, isArchive, scoreUri } from "../mxl/address";
 import { mayBeMusicXml } from "../scores";
 import type { Server } from "../server";
@@ -71,6 +72,7 @@ export function registerReview(
     review = new Review(uris, requests, (it) => void own.webview.postMessage(it), {
       notice,
       saving,
+      reportFixes,
       showXml: (uri, selection) => showBeside(own, uri, selection),
     });
     watcher?.dispose();

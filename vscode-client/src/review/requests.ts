@@ -2,12 +2,20 @@
 
 import { type TextDocument, type TextEdit, Uri, workspace } from "vscode";
 import type { TextEdit as ServerEdit } from "vscode-languageclient/node";
+import type { FixList } from "../fix-lists";
 import type { Server } from "../server";
 import { idOf, type Listed, type Topic } from "./agenda";
 import { fileState, GONE, openDocument, reloaded } from "./disk";
 import type { Card, Choice } from "./messages";
 
 const CARDS_KEPT = 6;
+
+interface Edits<Edit> {
+  version: number;
+  edits: Edit[];
+  /** What they change, if they are all fixes of a rule. */
+  list: FixList | null;
+}
 
 export class Requests {
   /** By score, the state of its file and the version of its document at the latest card. */
@@ -74,18 +82,14 @@ export class Requests {
   }
 
   /** The server refuses if the measure is no longer as the card with this stamp showed it. */
-  async edits(
-    topic: Topic,
-    choice: Choice,
-    skipped: string[],
-  ): Promise<{ version: number; edits: TextEdit[] }> {
-    const { version, edits } = await this.ask<{ version: number; edits: ServerEdit[] }>("Edit", {
+  async edits(topic: Topic, choice: Choice, skipped: string[]): Promise<Edits<TextEdit>> {
+    const answer = await this.ask<Edits<ServerEdit>>("Edit", {
       ...about(topic),
       ...choice,
       skipped,
     });
     const { protocol2CodeConverter } = await this.server.whenRunning();
-    return { version, edits: await protocol2CodeConverter.asTextEdits(edits) };
+    return { ...answer, edits: await protocol2CodeConverter.asTextEdits(answer.edits) };
   }
 
   private async ask<Answer>(name: string, params: object): Promise<Answer> {

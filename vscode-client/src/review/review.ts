@@ -1,6 +1,7 @@
 /** One review: where it stands, and what each action does. */
 
 import { Range, Uri, workspace } from "vscode";
+import type { FixList } from "../fix-lists";
 import { fileUri } from "../mxl/address";
 import { Agenda, idOf, type Topic } from "./agenda";
 import { edit, type Undo, undo } from "./editing";
@@ -19,6 +20,7 @@ export interface Surroundings {
   notice?: string;
   saving?: Saving;
   showXml?: (uri: Uri, selection: Range) => Thenable<unknown>;
+  reportFixes?: (uri: string, list: FixList) => void;
 }
 
 interface Step {
@@ -199,11 +201,12 @@ export class Review {
     try {
       const document = await this.requests.upToDate(topic);
       const skipped = this.agenda.skippedIn(topic.uri);
-      const { version, edits } = await this.requests.edits(topic, choice, skipped);
+      const { version, edits, list } = await this.requests.edits(topic, choice, skipped);
       this.history.push({
         topic,
         settled: { title, choice, undo: await edit(document, version, edits) },
       });
+      if (list) this.around.reportFixes?.(topic.uri, list);
     } catch (error) {
       this.notice = `${messageOf(error)} Nothing was changed.`;
       this.requests.forget(topic.uri);

@@ -203,6 +203,18 @@ export class Editor {
     return title;
   }
 
+  /** Applies the quick fix with this title. */
+  async applyFix(title: string): Promise<void> {
+    await this.runCommand("Quick Fix...");
+    const rows = this.page.locator(".action-widget .monaco-list-row.action");
+    await rows.filter({ hasText: title }).waitFor();
+    await until(`"${title}" to be chosen`, async () => {
+      await this.press("ArrowDown");
+      return (await rows.and(this.page.locator(".focused")).innerText()).includes(title);
+    });
+    await this.press("Enter");
+  }
+
   tabs(): Promise<string[]> {
     return this.page.locator(".tab .monaco-icon-name-container").allTextContents();
   }
