@@ -10,6 +10,8 @@ class Verb(Enum):
     ADDED = "added"
     REMOVED = "removed"
     CHANGED = "changed"
+    LEFT_BEHIND = "left behind"
+    """A sign has kept its beat, while the note that stood there has moved."""
 
 
 class Difference(NamedTuple):

@@ -245,6 +245,10 @@ class _Walk:
         ]
         for child in () if known is None else (child for child in element if child.tag not in known):
             own = read_count(child.get("number", "1")) if child.tag == "clef" else staff
+            if child.tag == "sound":
+                # It means the same in a direction as by itself, where it has no staff and no voice.
+                self._signs += [SignFacts(time, None, fact, at) for fact in leaves(child, Aspect.SIGN)]
+                continue
             manner = heard
             if child.tag in _FOR_ALL_STAVES and self._in_force.staves > 1:
                 manner = "for one staff" if child.get("number") else "for all staves"

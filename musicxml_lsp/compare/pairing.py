@@ -15,13 +15,14 @@ class _Stroke(NamedTuple):
 
     notes: list[NoteFacts]
     sounds: frozenset[Hashable]
-    carried: frozenset[Fact | tuple[Fact]]
-    """Its marks, and the signs that stand at its onset."""
+    marks: frozenset[Fact]
+    signs: frozenset[Fact]
+    """Those that stand at its onset."""
 
 
 def paired_notes(old: Music, new: Music, named: Container[int] = ()) -> Partners:
     """Where it is open which of several equal notes has gone, it is one of the `named` items."""
-    partners = _in_another_voice(old, new)
+    partners = _in_another_voice(sorted(old.notes, key=lambda note: note.item in named), new.notes)
     ours, theirs = _voices(old, partners.keys()), _voices(new, set(partners.values()))
     lines = [(ours[voice], theirs[voice]) for voice in ours if voice in theirs]
     renamed = (
@@ -31,7 +32,8 @@ def paired_notes(old: Music, new: Music, named: Container[int] = ()) -> Partners
     unsure = []
     for was, now in [*lines, *zip(*renamed, strict=False)]:
         for first, second in _paired_strokes(was, now, named):
-            _pair_alike(first.notes, second.notes, partners, (_sound_and_marks, _sound))
+            staying_first = sorted(first.notes, key=lambda note: note.item in named)
+            _pair_alike(staying_first, second.notes, partners, (_sound_and_marks, _sound_and_staff, _sound))
             unsure.append((first.notes, second.notes))
     # A note that is left may have gone to another voice or chord. If not, it has another pitch.
     _pair_alike(old.notes, new.notes, partners, (lambda note: (_sound(note), note.onset, note.lead),))
@@ -44,12 +46,12 @@ def paired_notes(old: Music, new: Music, named: Container[int] = ()) -> Partners
     return partners
 
 
-def _in_another_voice(old: Music, new: Music) -> Partners:
+def _in_another_voice(old: Sequence[NoteFacts], new: Sequence[NoteFacts]) -> Partners:
     """Pair the notes that differ in nothing but their voice. Where two lines overlapped, their order cannot tell."""
     unchanged: Partners = {}
-    _pair_alike(old.notes, new.notes, unchanged, (lambda note: note.says,))
+    _pair_alike(old, new, unchanged, (lambda note: note.says,))
     partners = dict(unchanged)
-    _pair_alike(old.notes, new.notes, partners, (lambda note: note._replace(voice="").says,))
+    _pair_alike(old, new, partners, (lambda note: note._replace(voice="").says,))
     return {was: now for was, now in partners.items() if was not in unchanged}
 
 
@@ -58,7 +60,11 @@ def _sound(note: NoteFacts) -> Hashable:
 
 
 def _sound_and_marks(note: NoteFacts) -> Hashable:
-    return note.rest, note.pitch, note.value, note.marks
+    return note.rest, note.pitch, note.value, note.marks, note.staff
+
+
+def _sound_and_staff(note: NoteFacts) -> Hashable:
+    return note.rest, note.pitch, note.staff
 
 
 def _same_in_its_voice(note: NoteFacts) -> Hashable:
@@ -92,16 +98,14 @@ def _voices(music: Music, paired: Container[NoteFacts]) -> dict[str, list[_Strok
     chords: dict[tuple[str, object, int], list[NoteFacts]] = {}
     for note in sorted((note for note in music.notes if note not in paired), key=lambda note: note.moment):
         chords.setdefault(note.moment, []).append(note)
-    signs: dict[object, list[tuple[Fact]]] = {}
+    signs: dict[object, set[Fact]] = {}
     for sign in music.signs:
-        signs.setdefault(sign.time, []).append((sign.fact,))
+        signs.setdefault(sign.time, set()).add(sign.fact)
     voices: dict[str, list[_Stroke]] = {}
     for (voice, onset, _), notes in chords.items():
-        carried: list[Fact | tuple[Fact]] = [
-            *(mark for note in notes for mark in note.marks),
-            *signs.get(onset, ()),
-        ]
-        voices.setdefault(voice, []).append(_Stroke(notes, frozenset(map(_sound, notes)), frozenset(carried)))
+        marks = frozenset(mark for note in notes for mark in note.marks)
+        stroke = _Stroke(notes, frozenset(map(_sound, notes)), marks, frozenset(signs.get(onset, ())))
+        voices.setdefault(voice, []).append(stroke)
     return voices
 
 
@@ -121,8 +125,11 @@ def _likeness(old: _Stroke, new: _Stroke, named: Container[int]) -> float:
     in_place = (was.onset, was.lead) == (now.onset, now.lead)
     if not (shared or in_place or was.value == now.value):
         return 0
-    carried = len(old.carried & new.carried) - len(old.carried ^ new.carried) / 4
+    # A sign counts for less than a mark, since a clef or a key stays at the start whichever note comes first.
+    carried = min(_agreement(old.marks, new.marks), 3) + min(_agreement(old.signs, new.signs), 1) / 4
     stays = all(note.item not in named for note in old.notes)
-    return (
-        1 + 8 * shared + 2 * (was.value == now.value) + max(min(carried, 3), -0.5) + in_place / 8 + stays * 4
-    )
+    return 1 + 8 * shared + 2 * (was.value == now.value) + max(carried, -0.5) + in_place / 8 + stays * 4
+
+
+def _agreement(old: frozenset[Fact], new: frozenset[Fact]) -> float:
+    return len(old & new) - len(old ^ new) / 4

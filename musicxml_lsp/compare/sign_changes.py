@@ -56,14 +56,12 @@ def sign_differences(
         yield _difference(was, now, Verb.CHANGED, f"{_named(was, old)} {said}")
     for was, now in pairs(lambda sign: sign.fact, in_place=False):
         if stays(was, now.time):
-            said = f"is now on staff {now.staff}"
+            verb, said = Verb.CHANGED, f"is now on staff {now.staff}"
+        elif was.time == now.time:
+            verb, said = Verb.LEFT_BEHIND, "has stayed where its note was"
         else:
-            said = (
-                "has stayed where its note was"
-                if was.time == now.time
-                else f"is now on {beat(now.time, new.meter)}"
-            )
-        moved = _difference(was, now, Verb.CHANGED, f"{_named(was, old)} {said}")
+            verb, said = Verb.CHANGED, f"is now on {beat(now.time, new.meter)}"
+        moved = _difference(was, now, verb, f"{_named(was, old)} {said}")
         yield moved if moved.aspect is not Aspect.SIGN else moved._replace(subjects=frozenset(["place"]))
     for was in gone:
         yield _difference(was, None, Verb.REMOVED, f"{_named(was, old)} is gone")
@@ -87,7 +85,7 @@ def _stays_in_its_voice(sign: SignFacts, time: Time, old: Music, new: Music, par
     item = sign.item or 0
     before = [note for note in old.notes if note.item < item][-1:]
     after = [note for note in old.notes if note.item > item][:1]
-    if after and after[0].onset == sign.time:
+    if after and after[0].onset == sign.time and all(note.voice == after[0].voice for note in before):
         return False
     for voice in {note.voice for note in before + after}:
         line = [note for note in old.notes if note.voice == voice]

@@ -4,7 +4,7 @@ from collections.abc import Container, Iterator
 from typing import NamedTuple
 
 from ..readers.numbers import read_number
-from ..score.time import QUARTER, Time, divide, in_divisions
+from ..score.time import QUARTER, Number, Time, divide, in_divisions
 from ..source.edits import Edit
 from .draft import Chord, Draft, Line, lines_of, timed
 from .site import EditSite
@@ -23,7 +23,9 @@ class _Step(NamedTuple):
     now_at: Time
 
 
-def following_offsets(site: EditSite, old: Draft, new: Draft, in_place: Container[int]) -> list[Edit]:
+def following_offsets(
+    site: EditSite, old: Draft, new: Draft, in_place: Container[int], new_divisions: Number | None
+) -> list[Edit]:
     editor = site.editor
     if "<offset" not in editor.source:
         return []
@@ -41,8 +43,8 @@ def following_offsets(site: EditSite, old: Draft, new: Draft, in_place: Containe
                 if not (count := read_number(node.value)):
                     continue
                 offset = _followed(site, line, steps, index, divide(count * QUARTER, divisions))
-                if offset is not None and (moved := in_divisions(offset, divisions)) != count:
-                    edits += editor.set_text(node, numeral(moved))
+                if offset is not None and in_divisions(offset, divisions) != count:
+                    edits += editor.set_text(node, numeral(in_divisions(offset, new_divisions or divisions)))
     return edits
 
 

@@ -121,7 +121,8 @@ def refine_within(site: EditSite, rewrite: Rewrite) -> list[Edit]:
         else editor.set_child(editor.item(own), "divisions", numeral(new))
     )
     restored = New("attributes", [New("divisions", numeral(old))])
-    return edits + rewrite.write(new) + editor.insert_after(editor.element.children[-1], restored)
+    whole = _Segment(site, range(len(site.measure.content.items)), own, old, rounded=True, rewrite=rewrite)
+    return edits + _recount(whole, new) + editor.insert_after(editor.element.children[-1], restored)
 
 
 def _declarations(measure: Measure) -> list[int]:
@@ -316,6 +317,6 @@ def _recount(segment: _Segment, new: Number) -> list[Edit]:
             edits += editor.set_duration(index, count)
     replaced = [edit.shifted(-editor.base) for edit in edits]
     for where, count in segment.other_counts() if new != segment.old else ():
-        if not any(edit.start <= where.start < edit.end for edit in replaced):
+        if not any(edit.start < where.end and where.start < edit.end for edit in replaced):
             edits += _set_count(editor, where, divide(count * new, segment.old))
     return edits

@@ -56,7 +56,7 @@ def fixes_for(site: EditSite, end: End) -> Iterator[Fix]:
         if doubled := _doubled_notations(owner, node):
             kind = _kind(end, "remove a second end").where("with all that is doubled")
             title = f"Remove the second <notations> {place}"
-            yield Fix(title, editor.remove(doubled), kind._replace(permit=_OF_A_COPY), sure=True)
+            yield Fix(title, editor.remove(doubled), kind._replace(permit=_OF_A_COPY).untried())
             return
         if not is_second:
             yield from _note_ends(site, event, end, node)

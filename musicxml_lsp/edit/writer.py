@@ -6,6 +6,7 @@ from itertools import accumulate, zip_longest
 from math import lcm
 from typing import NamedTuple
 
+from ..compare.change import Verb
 from ..compare.facts import Aspect
 from ..compare.guard import TIMING
 from ..score.events import Context, Event, Shift
@@ -23,8 +24,11 @@ from .site import EditSite
 from .sounds import set_sound, set_staff
 from .xml import New, move, space_before
 
-FOLLOWING = (*TIMING, Aspect.BEAM, "tuplet")
-"""What the writer may change on notes that an edit has not named: where they start, their rounding, beams and brackets."""
+FOLLOWING = (*TIMING, Aspect.BEAM, "tuplet", (Verb.LEFT_BEHIND, "place"))
+"""What the writer may change on notes that an edit has not named: where they start, their rounding, beams and brackets.
+
+A sign that a move or an offset has placed may keep its beat, where nothing tells which note it belongs to.
+"""
 
 
 class Written(NamedTuple):
@@ -53,9 +57,17 @@ def write(site: EditSite, old: Draft, new: Draft, also: Sequence[Time] = ()) -> 
 
 
 def rewritten(site: EditSite, old: Draft, new: Draft) -> list[Element]:
-    """Name the notes of the chords that an edit has replaced, for `Fix.on`."""
+    """Name the notes of the chords that an edit has replaced, for `Fix.on`.
+
+    A sign that follows a replaced gap or hidden rest has no note to stay with, so it is named too.
+    """
     kept = set(new)
-    return [(site.key, item) for chord in old if chord not in kept for item in chord.items]
+    items = [item for chord in old if chord not in kept for item in chord.items]
+    for chord, following in zip_longest(old, old[1:]):
+        if chord not in kept and chord.items and not chord.is_visible:
+            end = following.items[0] if following and following.items else len(site.measure.content.items)
+            items += range(chord.items[-1] + 1, end)
+    return [(site.key, item) for item in items]
 
 
 def write_sounds(site: EditSite, new: Mapping[Event, Note]) -> list[Edit]:
@@ -128,9 +140,9 @@ class _Writer:
                 self._retimed.clear()
         for item in (item for chord in self._old for item in chord.items if item not in self._in_place):
             self._edits += self._editor.remove(self._editor.item(item))
-        if not self._divisions:
-            self._edits += following_offsets(self._site, self._old, self._new, self._in_place)
-        return self._edits
+        return self._edits + following_offsets(
+            self._site, self._old, self._new, self._in_place, self._divisions
+        )
 
     def _pass_the_ending(self, following: Chord) -> None:
         """Before a new backup, pass what closes the line: all up to the next note, if that is not the new line's."""

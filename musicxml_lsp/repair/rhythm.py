@@ -30,7 +30,7 @@ _PARTIAL, _LEAST_DOUBT = 0.1, 1e-4
 
 SEARCHED = Kind(
     "rhythm: undo the likeliest causes",
-    Permit((Aspect.RHYTHM, Aspect.NOTE, Aspect.VOICE, "cue", "size"), FOLLOWING),
+    Permit((Aspect.RHYTHM, Aspect.NOTE, Aspect.VOICE, Aspect.TIE, "cue", "size", "place"), FOLLOWING),
     basis=Basis.SEARCHED,
 )
 

@@ -4,6 +4,7 @@ from musicxml_lsp import check_path, check_text, repair_text
 from musicxml_lsp.analysis.document import Document
 from musicxml_lsp.analysis.located import locate
 from musicxml_lsp.repair.applying import apply
+from musicxml_lsp.repair.finder import FixFinder
 from musicxml_lsp.repair.ranking import first_fix
 from musicxml_lsp.source.edits import difference
 from tests.scores import fixes, score
@@ -184,9 +185,8 @@ def said(document):
 @pytest.mark.parametrize(("name", "text", "right"), HABITS, ids=[name for name, _, _ in HABITS])
 def test_a_copy_finds_what_a_fresh_check_does_before_and_after_the_fix(name, text, right):
     # A fault of another kind, which the fix leaves.
-    text, right = (
-        each.replace("</measure>\n  </part>", "<odd/></measure>\n  </part>") for each in (text, right)
-    )
+    ending = '<barline><ending number="1" type="stop"/></barline></measure>\n  </part>'
+    text, right = (each.replace("</measure>\n  </part>", ending) for each in (text, right))
     original = Document(text)
     fix = first_fix(FixFinder(original), next(each for each in locate(original) if each.habit)).fix
     copy = original.copy()

@@ -175,3 +175,13 @@ def test_what_is_written_reads_back_as_the_draft(changes):
         after, result = first_measure(apply_edits(text, edits))
         assert music(result) == music(new)
         assert not after.measure.disagreeing and not after.neighbour(1).measure.disagreeing
+
+
+def test_an_offset_follows_its_note_when_the_divisions_rise_too():
+    words = "{<direction><direction-type><words>p</words></direction-type><offset>%d</offset></direction>}"
+    text = score(f"d1 3/4 {words % 2} C5:1:quarter D5:1:quarter E5:1:quarter")
+    site, draft = first_measure(text)
+    first = next(chord for chord in draft if chord.tones)
+    edits = write(site, draft, musical.applied(draft, musical.set_value(first, Value("eighth")))).edits
+    assert apply_edits(text, edits) == score(f"d2 3/4 {words % 3} C5:1:eighth D5:2:quarter E5:2:quarter")
+    assert "<offset>3</offset>" in apply_edits(text, nearby_edits(edits))

@@ -24,9 +24,10 @@ _OPPOSITE = {order.REPEAT_START: order.REPEAT_END, order.REPEAT_END: order.REPEA
 _NEARBY = (-1, 1, -2, 2)
 # A trial checks the measure in each part that changes. With more parts than this, their majority decides alone.
 _MOST_PARTS_TRIED = 24
-_SIGNS = Permit(anywhere=("repeat", "bar-style"))
+# A barline that stood at the wrong end of its measure goes to the right one, with all that it holds.
+_SIGNS = Permit(anywhere=("repeat", "bar-style", "place"))
 _ADD = Kind("repeat: add it where it is lacking", _SIGNS)
-_MOVE = Kind("repeat: move it to where the others have it", Permit(anywhere=(*_SIGNS.anywhere, "place")))
+_MOVE = Kind("repeat: move it to where the others have it", _SIGNS)
 _REMOVE = Kind("repeat: remove it from the others", _SIGNS)
 _TURN = Kind("repeat: turn it round", _SIGNS)
 _TOLD, _OPEN = "the score speaks for it", "either may be right"
