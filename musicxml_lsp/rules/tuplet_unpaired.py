@@ -85,6 +85,8 @@ def _closed(site: Site, mark: Mark, ends: Sequence[tuple[Event, str]]) -> Iterat
     for other, case in ends:
         where = words.beat(other.onset, measure.meter(other.note.staff))
         chord = chords[other.index]
+        if any(tone.note.value != chord.value for tone in chord.tones):
+            continue  # The writer would give its notes one value, which is for another fix to do.
         edit = set_brackets(chord, (*chord.brackets, Bracket(not mark.start, mark.number)))
         if written := write(site, draft, applied(draft, edit)):
             title = (

@@ -39,7 +39,7 @@ def test_more_invalid_values_than_rounds_do_not_keep_the_rhythm_waiting():
 def test_a_slip_in_the_entry_of_every_part_is_mended_in_all():
     right = generated(Shape(parts=60, measures=1, notes=1, notes_a_fault=10**6))
     right = right.replace("<part-name/>", '<part-name print-object="no"/><part-abbreviation/>')
-    wrong = right.replace('"no"/><part-abbreviation/>', '"false"/><part-abreviation/>')
+    wrong = right.replace('object="no"/><part-abbreviation/>', 'objet="no"/><part-abreviation/>')
     assert repair_text(wrong, unsafe=True).text == right
 
 
