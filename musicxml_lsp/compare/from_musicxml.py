@@ -32,6 +32,7 @@ _HEADER_GROUPS = frozenset(("work", "identification", "encoding", "part-list"))
 _OF_A_GAP = frozenset(
     (
         *("print-object", "measure", "cue", "size", "tuplet", "beam", "instrument", "stem", "layout"),
+        *("type", "dot", "time-modification"),
         *("value", "rest position"),
     )
 )

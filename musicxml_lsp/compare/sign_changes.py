@@ -3,10 +3,14 @@
 from collections.abc import Callable, Container, Hashable, Iterator
 
 from ..score.time import Time, magnitude
+from ..score.values import TYPES
 from .change import Difference, Verb
 from .facts import Aspect, Music, SignFacts
 from .note_changes import beat
 from .pairing import Partners
+
+# Where rounded durations are made exact, nobody can hear or see a sign move by less than this.
+_ROUNDING = TYPES["128th"]
 
 
 def sign_differences(
@@ -18,9 +22,13 @@ def sign_differences(
     for note, partner in partners.items():
         starts.setdefault(note.onset, set()).add(partner.onset)
 
+    is_retimed = any(0 < magnitude(a.length - b.length) < _ROUNDING for a, b in partners.items())
+
     def stays(sign: SignFacts, time: Time) -> bool:
         """Tell whether a sign at this time of the new measure stands where it stood among the notes."""
         if (sign.time, time) in ((0, 0), (old.length, new.length)):
+            return True
+        if is_retimed and magnitude(time - sign.time) < _ROUNDING:
             return True
         if sign.time in starts:
             return time in starts[sign.time] or _stays_in_its_voice(sign, time, old, new, partners)

@@ -1,12 +1,12 @@
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from itertools import takewhile
 
 from ..compare.guard import Permit
 from ..edit.draft import Bracket, draft_of
 from ..edit.fix import Fix, Kind, chord_of
-from ..edit.musical import applied, set_brackets
-from ..edit.writer import write
+from ..edit.notes import set_notations
 from ..machine.state import Guard, Outcome
 from ..machine.tuplets import is_full, own_counts
 from ..score import words
@@ -85,14 +85,11 @@ def _closed(site: Site, mark: Mark, ends: Sequence[tuple[Event, str]]) -> Iterat
     for other, case in ends:
         where = words.beat(other.onset, measure.meter(other.note.staff))
         chord = chords[other.index]
-        if any(tone.note.value != chord.value for tone in chord.tones):
-            continue  # The writer would give its notes one value, which is for another fix to do.
-        edit = set_brackets(chord, (*chord.brackets, Bracket(not mark.start, mark.number)))
-        if written := write(site, draft, applied(draft, edit)):
-            title = (
-                f"{'Stop' if mark.start else 'Start'} the bracket at the {words.sound(other.note)} on {where}"
-            )
-            yield Fix(title, written.edits, _CLOSE.where(case), chord_of(site, other))
+        closed = replace(chord, brackets=(*chord.brackets, Bracket(not mark.start, mark.number)))
+        # The whole writer would also even out the chord's values and make rounded durations exact.
+        edits = set_notations(site.editor, chord.note, closed, closed.tones[0])
+        title = f"{'Stop' if mark.start else 'Start'} the bracket at the {words.sound(other.note)} on {where}"
+        yield Fix(title, edits, _CLOSE.where(case), chord_of(site, other))
 
 
 def _mistyped_ends(site: Site, event: Event, mark: Mark) -> Iterator[Fix]:

@@ -37,6 +37,8 @@ class Drift:
         """By stated time, the true times at which a note has started or ended there."""
         self._onsets: list[Time] = [0]
         self._latest: Event | None = None
+        self._line_is_rounded = False
+        """A duration since the last return to the start is off, so a small backup may only make up for that."""
         self._division: Time = divide(QUARTER, rounded[0].divisions) if rounded else 0
         errors = [magnitude((e.stated or 0) - (e.note.written or 0)) for e in rounded if not e.note.chord]
         # Some programs round down for their moves and to the nearest for their notes, so each note
@@ -54,6 +56,7 @@ class Drift:
         self._stated += stated
         self._mark(event.onset + length)
         self._latest = event
+        self._line_is_rounded |= length != stated
 
     def _mark(self, time: Time) -> None:
         times = self._landmarks.setdefault(self._stated, [])
@@ -97,6 +100,7 @@ class Drift:
         else:
             landing = aimed = cursor + step
         self._stated = aimed if landing > 0 else 0
+        self._line_is_rounded &= landing > 0
         return landing
 
     def _among_wrong_durations(self, cursor: Time, step: Time, ahead: Ahead) -> Time | None:
@@ -184,7 +188,7 @@ class Drift:
         if step < 0 < place - cursor:
             return 0
         is_patch = (
-            (place == cursor and 0 < -step <= TYPES["64th"])
+            (place == cursor and self._line_is_rounded and 0 < -step <= TYPES["64th"])
             or (place == self._bar and cursor <= place and self._just_past_barline(cursor + step))
             or (place == cursor and self._catches_up(cursor, step))
         )

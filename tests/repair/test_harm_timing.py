@@ -201,6 +201,14 @@ def test_voices_that_enter_together_hold_their_measure_back_and_no_other():
     assert timing(repair_text(before).text) == [exact, timing(before)[1]]
 
 
+def test_a_small_backup_is_no_rounding_in_a_voice_where_nothing_was_rounded():
+    def measure(k, sevenths):
+        rests = f"hr:{105 * k}:32nd.. <{25 * k} hr:{160 * k}:eighth*3:2 C3:{240 * k}:eighth"
+        return f"d{480 * k} 1/4 {septuplet(sevenths)} <{7 * sevenths} v2 {rests}"
+
+    assert timing(repair_text(score(measure(1, 69))).text) == timing(score(measure(7, 480)))
+
+
 def test_a_full_voice_is_not_made_to_overflow():
     before = score(f"d24 1/4 {tuplet([3] * 8, '16th*7:4')}")
     assert repair_text(before).text == before
