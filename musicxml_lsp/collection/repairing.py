@@ -125,8 +125,12 @@ def _repair_score(job: Job, file: ScoreFile, score: SavedScore, choice: Choice, 
 
 
 def _seriousness(document: Document) -> tuple[int, int]:
-    """How many syntax errors, and how many errors and warnings."""
-    counts = count_findings(document).items()
+    """Count the syntax errors, and all errors and warnings.
+
+    Those about divisions and rounding are left out: each measure that a rescale holds back gets its own divisions,
+    and with them one more finding.
+    """
+    counts = [(rule, count) for rule, count in count_findings(document).items() if not rule.has_safe_fix]
     return (
         sum(count for rule, count in counts if rule.name == "xml-syntax"),
         sum(count for rule, count in counts if rule.severity is not Severity.INFO),

@@ -67,6 +67,7 @@ class Retimed(NamedTuple):
     old_length: Time
     new_onset: Time
     in_tuplet: bool
+    is_rest: bool
 
 
 def upset(old: Music, new: Music) -> str | None:
@@ -74,7 +75,7 @@ def upset(old: Music, new: Music) -> str | None:
     if old.meter and old.length == old.meter.length != new.length:
         return "the measure is no longer full"
     notes = [
-        Retimed(a.voice, a.onset, a.length, b.onset, bool(a.value and a.value.ratio))
+        Retimed(a.voice, a.onset, a.length, b.onset, bool(a.value and a.value.ratio), a.rest)
         for a, b in paired_notes(old, new).items()
     ]
     return "notes that started together no longer do" if parts_voices(notes) else None
@@ -88,7 +89,7 @@ def parts_voices(notes: Sequence[Retimed]) -> bool:
     """
     ends = {(note.voice, note.old_onset + note.old_length) for note in notes if note.old_length}
     for note in notes:
-        if note.old_onset and (note.voice, note.old_onset) not in ends:
+        if note.old_onset and not note.is_rest and (note.voice, note.old_onset) not in ends:
             others = [
                 n.new_onset
                 for n in notes

@@ -131,9 +131,16 @@ def _parts_voices(measure: Measure) -> bool:
     for step in measure.steps():
         length = step.length if step.stated is None and isinstance(step, Event) else step.stated or 0
         if isinstance(step, Event) and not (step.note.rest and step.note.hidden):
-            notes.append(Retimed(step.voice_name or "", clock, length, step.onset, step.note.in_tuplet))
+            notes.append(
+                Retimed(step.voice_name or "", clock, length, step.onset, step.note.in_tuplet, step.note.rest)
+            )
         clock = max(clock + length, 0)
-    return parts_voices(notes)
+    return has_clear_times(measure) and parts_voices(notes)
+
+
+def has_clear_times(measure: Measure) -> bool:
+    """Programs disagree on when notes start that have no divisions, or that follow a backup past the start."""
+    return bool(measure.end.declared) and all(shift.end >= 0 for shift in measure.shifts)
 
 
 def _sign_counts(site: EditSite) -> Iterator[tuple[Node, list[Number]]]:

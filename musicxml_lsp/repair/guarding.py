@@ -11,6 +11,7 @@ from ..analysis.located import LocatedFinding
 from ..analysis.placing import owner
 from ..compare.change import Change
 from ..compare.guard import unpermitted, upset
+from ..edit.exactness import has_clear_times
 from ..edit.fix import Element, Fix
 from ..source.edits import Edit
 
@@ -56,9 +57,8 @@ def inspect(document: Document, fix: Fix, edits: Sequence[Edit]) -> Inspection:
     if lost := lost_words(document, edits, fix.kind.permit.keeping):
         objections.append(f"It loses text: {' '.join(lost[:8])}.")
     for slot, _, old, new in revised if revised and fix.safe else ():
-        # With no divisions, the old durations gave no times that could be upset.
-        is_timed = slot.result and slot.result.end.declared
-        if is_timed and not old.holds_the_same(new) and (why := upset(old.music, new.music)):
+        why = None if old.holds_the_same(new) else upset(old.music, new.music)
+        if why and has_clear_times(document.score.site(slot).at_durations()):
             objections.append(f"Measure {old.number}: {why}.")
     if objections:
         REFUSALS.info('"%s" (%s) is refused. %s', fix.title, fix.kind.name, " ".join(objections[:3]))

@@ -209,6 +209,12 @@ def test_a_small_backup_is_no_rounding_in_a_voice_where_nothing_was_rounded():
     assert timing(repair_text(score(measure(1, 69))).text) == timing(score(measure(7, 480)))
 
 
+def test_many_measures_that_are_left_do_not_keep_one_from_becoming_exact():
+    plain, held = f"{septuplet(3)} C5:24:quarter", f"{words(24)} {septuplet(3)} C5:3:32nd C5:21:eighth.."
+    before = score(f"d24 2/4 {plain} | " + " | C5:48:half | ".join([held] * 4))
+    assert timing(repair_text(before).text)[0] == timing(score(f"d168 2/4 {septuplet(24)} C5:168:quarter"))[0]
+
+
 def test_a_full_voice_is_not_made_to_overflow():
     before = score(f"d24 1/4 {tuplet([3] * 8, '16th*7:4')}")
     assert repair_text(before).text == before
