@@ -143,7 +143,7 @@ async def test_a_cursor_beside_the_finding_gets_the_fixes_of_the_diagnostics_it_
 async def test_the_confident_fixes_of_all_rules_are_applied_at_once_and_only_on_request(editor):
     undecided = "C5:4:quarter G4:4:quarter A5:4:quarter"
     document = await editor.open(
-        score(f"d4 2/4 C5:6:quarter D5:4:quarter | C5:8:half +C5:8:half | {undecided}")
+        score(f"d4 2/4 C5:6:quarter D5:4:quarter | C5:8:half{{<stem>upp</stem>}} | {undecided}")
     )
     assert await document.actions(only=["source"]) == []
     (action,) = await document.actions(only=["source.fixConfident"])

@@ -59,8 +59,9 @@ test("each way to fix many findings leads to the list of its changes", async (t)
 test("fixes on saving raise no notice, and their list keeps a score's text as text", async (t) => {
   const settings = { "[xml]": { "editor.codeActionsOnSave": { "source.fixAll": "explicit" } } };
   await inEditor(t, { files: { "a.xml": ROUNDED }, settings }, async (editor) => {
+    // VS Code sets up its actions on saving late in its start, as it does the count of problems.
+    await until("the warnings", async () => (await editor.problemCount("warning")) === 2);
     await editor.goTo(7, 20);
-    await editor.statusItem("Measure 1, beat 1").waitFor();
     await editor.press("ControlOrMeta+End", "Enter");
     assert.match(await editor.save("a.xml"), /<divisions>12</);
     await editor.statusItem("Fixed").waitFor();
@@ -68,6 +69,8 @@ test("fixes on saving raise no notice, and their list keeps a score's text as te
     await editor.statusItem("Fixed").click();
     await editor.waitForText(`Part "${LINK}"`);
     await screenshot(editor, "fixes-on-saving.png");
-    assert.equal(await editor.page.locator(".detected-link, a[href^='command:']").count(), 0);
+    // VS Code itself links the address in the XML.
+    await editor.links("vscode-remote").waitFor({ state: "attached" });
+    assert.equal(await editor.links("musicxml-fixes").count(), 0);
   });
 });

@@ -237,6 +237,11 @@ export class Editor {
     return labels.allTextContents();
   }
 
+  /** The links in the editors whose document has this scheme. */
+  links(scheme: string): Locator {
+    return this.page.locator(`.monaco-editor[data-uri^="${scheme}:"] :is(.detected-link, a[href])`);
+  }
+
   statusItem(text: string): Locator {
     return this.page.locator(".statusbar-item", { hasText: text });
   }
