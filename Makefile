@@ -6,7 +6,7 @@ NODE := vscode-client/node_modules/.package-lock.json
 NPM := npm --prefix vscode-client
 REQUIRE_PYTHON := $(PYTHON) -c 'import sys; sys.exit("Python 3.11 or later is needed: set PYTHON." if sys.version_info < (3, 11) else 0)'
 
-.PHONY: demo test test-editor test-lowest test-newest lint vsix docs bench bench-repairs fit
+.PHONY: demo test test-editor test-lowest test-newest lint vsix docs bench bench-repairs fit fit-kinds
 
 demo: .demo/.installed
 	@.demo/bin/python -m musicxml_lsp check --no-cache examples/minuet.musicxml; test $$? -eq 1
@@ -64,6 +64,10 @@ bench-repairs: .bench/.installed
 fit: .bench/.installed
 	@test -d "$(CORPUS)/omr" || { echo 'Name a folder with lieder/, asap/ and omr/: make $@ CORPUS=folder'; exit 2; }
 	.bench/bin/python -m benchmarks.fit "$(CORPUS)"
+
+fit-kinds: .bench/.installed
+	@test -d "$(CORPUS)/omr-dmos" || { echo 'Name a folder with the scores of docs/accuracy.md: make $@ CORPUS=folder'; exit 2; }
+	.bench/bin/python -m benchmarks.kinds "$(CORPUS)" --fit
 
 bench: .bench/.installed
 	@test -d "$(SCORES)" || { echo 'Name a folder of scores: make bench SCORES=folder'; exit 2; }

@@ -1,24 +1,26 @@
 """Slips that know nothing of music, so that they cannot favour the causes that the fixes were written for.
 
 Each takes any element of a right score and drops it, doubles it, unwraps it or gives it another value that the score
-uses. The slips of a typist also swap it with the next, or mistype one of its characters.
+uses. The slips of a typist also swap it with the next, miscount by one, or mistype one of its characters.
 """
 
 import re
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from random import Random
 
 from musicxml_lsp.source.edits import Edit, apply_edits
 from musicxml_lsp.source.outline import Node, outline
 
 _ATTRIBUTE = re.compile(r'\s+([\w:-]+)="([^"]*)"')
-_OF_THE_PAGE = ("print", "system-layout", "system-margins", "page-layout", "page-margins", "staff-layout")
+_COMMON = 1000
+_START_TAG = re.compile(r"<([a-z][\w-]*)")
 
 
 class Elements:
     """All elements of a text below its parts and its root."""
 
-    def __init__(self, text: str, in_measures: bool) -> None:
+    def __init__(self, text: str) -> None:
         self.text = text
         self.all: list[Node] = []
         self.by_name: dict[str, list[Node]] = {}
@@ -27,20 +29,12 @@ class Elements:
         root = outline(text, well_formed=True).nearest("0")
         for item in (item for measure in root.find_all("part/measure") for item in measure.children):
             self.item_of |= {node.start: item for node in item.walk()}
-        for parent in (
-            node for top in (root.find_all("part") if in_measures else [root]) for node in top.walk()
-        ):
-            if in_measures and parent.name in _OF_THE_PAGE:
-                continue
+        for parent in root.walk():
             for node, after in zip(parent.children, [*parent.children[1:], None], strict=False):
                 if node.name != "part":
                     self.all.append(node)
                     self.by_name.setdefault(node.name, []).append(node)
                     self.following |= {node.start: after} if after else {}
-
-    def any(self, rng: Random, evenly_by_name: bool) -> Node:
-        """By name, a rare element is taken as often as a common one."""
-        return rng.choice(self.by_name[rng.choice(list(self.by_name))] if evenly_by_name else self.all)
 
     def values(self, node: Node) -> dict[str, tuple[int, int]]:
         """By attribute, where its value stands. The element's own text has the key ""."""
@@ -76,20 +70,45 @@ def revalued(elements: Elements, node: Node, rng: Random) -> Edit | None:
     return Edit(*own[key], rng.choice(sorted(others))) if others else None
 
 
-def dropped_with_its_like(elements: Elements, node: Node, rng: Random) -> Edit | None:
-    """A format may say one thing twice. This drops all in a note or a sign that has the same attributes."""
+def _with_its_like(elements: Elements, node: Node, change: Callable[[Node], Edit | None]) -> Edit | None:
+    """A format may say one thing twice. This changes all in a note or a sign that has the same attributes."""
 
     def attributes(each: Node) -> list[tuple[str, str]]:
         return _ATTRIBUTE.findall(elements.text, each.start, each.inner_start)
 
     item = elements.item_of.get(node.start, node)
     alike = [each for each in item.walk() if not each.children and attributes(each) == attributes(node) != []]
-    edits = [Edit(each.start, each.end, "").shifted(-item.start) for each in alike]
+    edits = [edit.shifted(-item.start) for each in alike if (edit := change(each))]
     return (
         Edit(item.start, item.end, apply_edits(elements.text[item.start : item.end], edits))
         if edits[1:]
         else None
     )
+
+
+def dropped_with_its_like(elements: Elements, node: Node, rng: Random) -> Edit | None:
+    return _with_its_like(elements, node, lambda each: dropped(elements, each, rng))
+
+
+def revalued_with_its_like(elements: Elements, node: Node, rng: Random) -> Edit | None:
+    if (edit := revalued(elements, node, rng)) is None:
+        return None
+    key = next(key for key, span in elements.values(node).items() if span[0] == edit.start)
+    return _with_its_like(
+        elements,
+        node,
+        lambda each: Edit(*span, edit.text) if (span := elements.values(each).get(key)) else None,
+    )
+
+
+def off_by_one(elements: Elements, node: Node, rng: Random) -> Edit | None:
+    spans = [
+        span for span in elements.values(node).values() if re.fullmatch(r"-?\d", elements.text[slice(*span)])
+    ]
+    if not spans:
+        return None
+    span = rng.choice(spans)
+    return Edit(*span, str(int(elements.text[slice(*span)]) + rng.choice((-1, 1))))
 
 
 def unquoted(elements: Elements, node: Node, rng: Random) -> Edit | None:
@@ -157,19 +176,50 @@ OF_A_TYPIST: tuple[Slip, ...] = (
     tag_broken,
     unquoted,
 )
-MOSTLY_VALID: tuple[Slip, ...] = (dropped, revalued, revalued, dropped_with_its_like, doubled)
+MOSTLY_VALID: tuple[Slip, ...] = (
+    *(dropped, dropped, dropped_with_its_like, doubled),
+    *(revalued, revalued, revalued, revalued_with_its_like, off_by_one),
+)
+Named = list[tuple[str, Edit]]
+"""Different slips, each with a description."""
 
 
-def slips(
-    text: str, rng: Random, among: tuple[Slip, ...], draws: int, by_name: float = 0, in_measures: bool = False
-) -> list[tuple[str, Edit]]:
-    """Draw so many times, and give each different slip with a description.
+def slips(text: str, rng: Random, among: Sequence[Slip], draws: int) -> Named:
+    """Draw so many times among all elements, so that the common ones get the most."""
+    elements = Elements(text)
+    return _made(elements, (rng.choice(elements.all) for _ in range(draws)), rng, among)
 
-    `by_name` is the share of draws in which all names of elements are equally likely.
-    """
-    elements, found = Elements(text, in_measures), {}
-    for _ in range(draws):
-        node, slip = elements.any(rng, rng.random() < by_name), rng.choice(among)
-        if (edit := slip(elements, node, rng)) and edit.text != text[edit.start : edit.end]:
+
+def slips_by_name(
+    elements: Elements, rng: Random, among: Sequence[Slip], draws: Mapping[str, float]
+) -> Named:
+    """Draw so many times among the elements of each name, on average. The slips come in no order."""
+    nodes = [
+        node
+        for name, alike in elements.by_name.items()
+        for node in rng.choices(alike, k=int(draws.get(name, 0) + rng.random()))
+    ]
+    return _made(elements, rng.sample(nodes, len(nodes)), rng, among)
+
+
+def _made(elements: Elements, nodes: Iterable[Node], rng: Random, among: Sequence[Slip]) -> Named:
+    found = {}
+    for node in nodes:
+        slip = rng.choice(among)
+        if (edit := slip(elements, node, rng)) and edit.text != elements.text[edit.start : edit.end]:
             found[edit] = f"<{node.name}> {slip.__name__.replace('_', ' ')}"
     return [(name, edit) for edit, name in found.items()]
+
+
+def shares_by_name(texts: Iterable[str]) -> list[dict[str, float]]:
+    """For each score, its share of the draws for each name. A rare name is drawn nearly as often as a common one.
+
+    The shares of a name add up to 1, and to about 2 for the commonest, which stand in more kinds of places.
+    A score with four times as many of an element gets only twice the share, so that no large one decides alone.
+    """
+    counts = [Counter(_START_TAG.findall(text)) for text in texts]
+    total, roots = sum(counts, Counter()), Counter()
+    for own in counts:
+        roots.update({name: count**0.5 for name, count in own.items()})
+    whole = {name: max(count / _COMMON, 1) ** 0.2 for name, count in total.items()}
+    return [{name: whole[name] * count**0.5 / roots[name] for name, count in own.items()} for own in counts]

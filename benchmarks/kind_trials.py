@@ -1,7 +1,8 @@
 """Puts each kind of fix to the test: on blind slips, on habits that run through a score, and on real pairs."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing
 from copy import deepcopy
 from pathlib import Path
@@ -24,12 +25,14 @@ from musicxml_lsp.source.edits import Edit, apply_edits, difference, reversal
 from musicxml_lsp.source.files import load
 
 from . import score_slips
-from .blind import MOSTLY_VALID, OF_A_TYPIST, OF_ELEMENTS, slips
+from .blind import MOSTLY_VALID, OF_A_TYPIST, OF_ELEMENTS, Elements, slips_by_name
 from .notes import parse
 from .pairs import Pair, places_of
 
 _FINDINGS_OF_A_SLIP, _PLACES_OF_A_HABIT, _REAL_PLACES_OF_A_HABIT = 3, 3, 20
 _WITHOUT_POSITIONS = 0.25
+_OF_ANY_SORT, _ALIKE_IN_A_SCORE = 0.15, 2
+_MOST_FINDINGS_BEFORE = 40
 
 
 class Option(NamedTuple):
@@ -90,23 +93,41 @@ def _judged(right: Document, document: Document, located: LocatedFinding) -> lis
     ]
 
 
-def blind_choices(path: Path, seed: int, count: int, valid_only: bool) -> list[Choice]:
-    """Most slips break the schema. With `valid_only` those are passed over, so that the other rules get enough trials."""
-    if (text := clean_text(path)) is None:
-        return []
-    rng = Random(f"{seed} {path.stem} {valid_only}")
+def blind_choices(path: Path, seed: int, shares: Mapping[str, float], draws: int) -> list[Choice]:
+    """Judge the findings that each slip adds to a score. `shares` are its part of the `draws` for each name.
+
+    Most slips break the schema, and in the same few ways. So most draws are among those that seldom do, and a
+    score has only a few findings about its XML judged that offer the same kinds.
+    """
+    text, rng = load(path).text, Random(f"{seed} {path.stem}")
     if rng.random() < _WITHOUT_POSITIONS:
         text = re.sub(r' default-[xy]="[^"]*"', "", text)
-    right, document, choices = Document(text), Document(text), []
-    right.score.refresh()
-    among = MOSTLY_VALID if valid_only else 2 * OF_ELEMENTS + OF_A_TYPIST
-    for name, slip in slips(text, rng, among, count, by_name=0.7, in_measures=valid_only):
+    right = Document(text)
+    before = locate_roughly(right)
+    if (
+        right.root != "score-partwise"
+        or len(before) > _MOST_FINDINGS_BEFORE
+        or any(each.finding.rule.about_reading for each in before)
+    ):
+        return []
+    known, document, elements = set(map(_identity, before)), right.copy(), Elements(text)
+    named = [
+        each
+        for among, part in ((MOSTLY_VALID, 1), (2 * OF_ELEMENTS + OF_A_TYPIST, _OF_ANY_SORT))
+        for each in slips_by_name(
+            elements, rng, among, {name: part * draws * share for name, share in shares.items()}
+        )
+    ]
+    choices, seen = [], Counter()
+    for name, slip in rng.sample(named, len(named)):
         undoing = reversal([slip], document.text.between)
         document.edit(slip)
-        found = locate_roughly(document)
-        if valid_only and any(each.finding.rule.about_reading for each in found):
-            found = []
+        found = [each for each in locate_roughly(document) if _identity(each) not in known]
         for located in found[:_FINDINGS_OF_A_SLIP]:
+            if any(each.finding.rule.about_reading for each in found):
+                seen[kinds := tuple(fix.kind.name for fix in rule_fixes(document, located))] += 1
+                if seen[kinds] > _ALIKE_IN_A_SCORE:
+                    continue
             if options := _judged(right, document, located):
                 circumstance = circumstance_of(document, located, condition_of(document))
                 choices.append(Choice(options, circumstance, f"{path.stem} {name}"))
@@ -114,10 +135,16 @@ def blind_choices(path: Path, seed: int, count: int, valid_only: bool) -> list[C
     return choices
 
 
-def habit_choices(path: Path, seed: int) -> Iterator[Choice]:
+def _identity(located: LocatedFinding) -> object:
+    slot = located.slot
+    return slot and (slot.part.id, slot.number), located.finding.message
+
+
+def habit_choices(path: Path, seed: int, names: Sequence[str]) -> Iterator[Choice]:
     """A habit's fix is right at a place if the comparison finds nothing in that measure."""
     text = clean_text(path)
-    for name, slip in score_slips.SLIPS.items() if text else ():
+    for name in names if text else ():
+        slip = score_slips.SLIPS[name]
         right, rng = parse(text), Random(f"{seed} {path.stem} {name}")
         if slip is score_slips.lengths_alternate and not score_slips.alternate(right):
             continue

@@ -25,13 +25,17 @@ from musicxml_lsp.repair.measured import (
     table,
     trust_under,
 )
+from musicxml_lsp.source.files import load
 
+from .blind import shares_by_name
 from .common import percent, print_table
 from .kind_trials import Choice, Option, blind_choices, habit_choices, real_choices
 from .pairs import wrong_scores
+from .score_slips import SLIPS
 from .trials import right_scores
 
 _ROUNDS, _SURPRISE = 200, 0.01
+_OF_METERS = ("wrong meter",)
 _BANDS = (0, 0.1, 0.3, 0.5, 0.7, 0.9, 0.95, 0.99, 1.01)
 
 
@@ -43,10 +47,14 @@ def gathered(corpus: Path, fitting: bool, seed: int, slips: int) -> list[Choice]
     songs = right_scores(corpus, "lieder", fitting)
     others = [path for name in ("test-suite", "exporters") for path in right_scores(corpus, name, fitting)]
     tasks = [partial(real_choices, path) for path in wrong_scores(corpus, fitting)]
-    tasks += [partial(habit_choices, path, seed) for path in songs[::2]]
-    tasks += [partial(blind_choices, path, seed, slips, False) for path in (*songs, *others)]
-    larger = [*right_scores(corpus, "omr", fitting), *right_scores(corpus, "asap", fitting)[::6]]
-    tasks += [partial(blind_choices, path, seed, 4 * slips, True) for path in (*larger, *songs, *others)]
+    tasks += [
+        partial(habit_choices, path, seed, _OF_METERS if at % 3 else list(SLIPS))
+        for at, path in enumerate(songs)
+    ]
+    pieces = sorted(right_scores(corpus, "asap", fitting), key=lambda path: path.stat().st_size)
+    paths = [*right_scores(corpus, "omr", fitting), *pieces[: len(pieces) // 3], *songs, *others]
+    shares = shares_by_name(load(path).text for path in paths)
+    tasks += [partial(blind_choices, path, seed, own, slips) for path, own in zip(paths, shares, strict=True)]
     with ProcessPoolExecutor() as pool:
         return [choice for found in pool.map(_listed, tasks) for choice in found]
 
@@ -65,7 +73,10 @@ def _first(choice: Choice, weights: dict[str | None, float]) -> tuple[Option, fl
 
 
 def fitted_kinds(choices: Sequence[Choice]) -> dict[str, Row]:
-    """Each weight is raised or lowered until its kind is expected to be right as often as it was."""
+    """Each weight is raised or lowered until its kind is expected to be right as often as it was.
+
+    A kind with too few trials keeps the weight of one that has none, so that chance does not order such rivals.
+    """
     alike = Counter(tuple(choice.options) for choice in choices if choice.options[0].kind)
     trials, right, weights = Counter(), Counter(), defaultdict(lambda: 1.0, {LEAVES_MORE: 1.0})
     for options, count in alike.items():
@@ -73,6 +84,8 @@ def fitted_kinds(choices: Sequence[Choice]) -> dict[str, Row]:
             for name in (option.kind, *[LEAVES_MORE] * option.leaves_more):
                 trials[name] += count
                 right[name] += count * option.is_right
+    thin = {name for name, count in trials.items() if count < FEWEST_TRIALS} - {LEAVES_MORE}
+    weights.update(dict.fromkeys(thin, NEVER_SEEN.weight))
     for _ in range(_ROUNDS):
         # Half a right trial and half a wrong one keep a kind that never failed short of certainty.
         seen = dict.fromkeys(trials, 0.5)
@@ -87,7 +100,7 @@ def fitted_kinds(choices: Sequence[Choice]) -> dict[str, Row]:
                 for name in (option.kind, *[LEAVES_MORE] * option.leaves_more):
                     expected[name] += count * own / total
                     seen[name] += count * own / of_right if option.is_right else 0
-        for name in trials:
+        for name in trials.keys() - thin:
             weights[name] = _moved(weights[name], seen[name], expected[name], trials[name])
     return {name: Row(trials[name], right[name], weights[name]) for name in trials}
 
@@ -169,7 +182,9 @@ def main() -> None:
     parser.add_argument("corpus", type=Path)
     parser.add_argument("--fit", action="store_true")
     parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--slips", type=int, default=100, help="how many are drawn in each score")
+    parser.add_argument(
+        "--slips", type=int, default=350, help="how many are drawn for each name of an element"
+    )
     parser.add_argument("--misses", action="store_true", help="list the confident fixes that were wrong")
     arguments = parser.parse_args()
     choices = gathered(arguments.corpus, arguments.fit, arguments.seed, arguments.slips)

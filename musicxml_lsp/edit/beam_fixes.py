@@ -42,10 +42,9 @@ class _Support(IntEnum):
 
 _BEAMS = Permit((Aspect.BEAM,))
 _TURN = Kind("beam: turn an end round", _BEAMS)
-_EXTEND = Kind("beam: end it on the next note", _BEAMS)
+_EXTEND = Kind("beam: lead it to the next note", _BEAMS)
 _JOIN = Kind("beam: join it to the next", _BEAMS)
-_CLOSE = Kind("beam: end it on its last note", _BEAMS)
-_HOOK = Kind("beam: make it a hook", _BEAMS)
+_CLOSE = Kind("beam: end it where it breaks off", _BEAMS)
 _REMOVE = Kind("beam: remove it", _BEAMS)
 
 
@@ -64,12 +63,14 @@ def fixes_for(site: EditSite, ends: Sequence[End]) -> Iterator[Fix]:
     for reading in _readings(site, outer, {}, loose):
         settings, support = dict(reading.settings), reading.support
         for end in inner:
-            if (Spot(site, site.measure.event(end.item)), end.mark.number) in settings:
+            first = Spot(site, site.measure.event(end.item))
+            if (first, end.mark.number) in settings or _is_whole(first, end, settings):
                 continue
             best = max(_readings(site, end, settings, loose), key=lambda other: other.support)
             settings |= best.settings
             support = min(support, best.support)
         kind = reading.kind.where(support.name.lower().replace("_", " "))
+        kind = kind.only_offered() if support is _Support.LESS_LIKELY else kind
         on = [note for spot, _ in settings for note in chord_of(*spot)]
         yield Fix(reading.title, _edits(settings), kind, on, reading.reason)
 
@@ -84,6 +85,12 @@ def _level(number: str) -> int:
 
 def _flags(event: Event) -> int | None:
     return event.note.value.flags if event.note.value else None
+
+
+def _is_misnumbered(spot: Spot) -> bool:
+    """It has as many beams as flags, so one that it seems to lack is there under another number."""
+    beams = spot.site.editor.item(spot.event.index).find_all("beam")
+    return len(list(beams)) >= (_flags(spot.event) or 0)
 
 
 def _beam(spot: Spot, number: str, settings: _Settings) -> str | None:
@@ -109,6 +116,12 @@ def _run(first: Spot, end: End, settings: _Settings) -> tuple[Spot, Spot | None]
     return last, None
 
 
+def _is_whole(first: Spot, end: End, settings: _Settings) -> bool:
+    """With these settings an inner beam finds its other end, since the primary beam no longer stops before it."""
+    behind = _run(first, end, settings)[1]
+    return bool(behind and _beam(behind, end.mark.number, settings) == ("end" if end.start else "begin"))
+
+
 def _readings(
     site: EditSite, end: End, settings: _Settings, loose: Set[tuple[Spot, str]]
 ) -> Iterator[_Reading]:
@@ -128,21 +141,29 @@ def _readings(
                 _Support.LIKELIER,
             )
             return
+    joined: _Settings = {(last, PRIMARY): "continue"}
+    if not is_primary and behind is None and last is not first and _is_whole(first, end, settings | joined):
+        yield _Reading(f"Continue the beam through {named(*last, site)}", joined, _JOIN, _Support.LIKELIER)
+        return
     # What speaks for the beam going on to the next note, and not only as far as it is written.
     onward: _Support | None = None
     if behind and (_flags(behind.event) or 0) >= level:
         own = _beam(behind, number, settings)
-        if is_primary and own in (None, opening):
+        if own and own.endswith("hook") and _beam(behind, PRIMARY, settings):
+            onward = _Support.LIKELIER
+            yield _through_hook(site, behind, end, settings)
+        elif is_primary and own in (None, opening):
             onward = _by_the_beats(last, behind, end.start, is_bare=own is None, is_single=last is first)
         elif not is_primary and _beam(behind, PRIMARY, settings) and own != closing:
             onward = _Support.LIKELIER if own is None else _Support.AS_LIKELY
+        if onward and own is None and _is_misnumbered(behind):
+            onward = _Support.AS_LIKELY
         if onward and own == opening:
             title = f"Continue the beam through {named(*behind, site)}"
             yield _Reading(title, {(behind, number): "continue"}, _JOIN, onward)
-        elif onward:
-            support = onward if own is None else _Support.AS_LIKELY
+        elif onward and own is None:
             yield _Reading(
-                f"{verb} the beam at {named(*behind, site)}", {(behind, number): closing}, _EXTEND, support
+                f"{verb} the beam at {named(*behind, site)}", {(behind, number): closing}, _EXTEND, onward
             )
     support = onward.of_rival if onward else _Support.THE_ONLY_ONE
     if last is not first:
@@ -157,12 +178,23 @@ def _readings(
         hook = f"{side or ('forward' if leads else 'backward')} hook"
         reason = None if onward else "Its neighbour has fewer beams."
         yield _Reading(
-            f"Make beam {level} of {named(*first)} a {hook}", {(first, number): hook}, _HOOK, support, reason
+            f"Make beam {level} of {named(*first)} a {hook}", {(first, number): hook}, _CLOSE, support, reason
         )
     else:
         # The note that it led to may be lost or misread, and then the beam is the only trace of it.
         title = f"Remove {'the beam' if is_primary else f'beam {level}'} of {named(*first)}"
         yield _Reading(title, {(first, number): None}, _REMOVE, min(support, _Support.AS_LIKELY))
+
+
+def _through_hook(site: EditSite, hook: Spot, end: End, settings: _Settings) -> _Reading:
+    """The note with the hook ends the beam, unless the one behind it has that beam and does not open it."""
+    number, verb, closing = end.mark.number, *(("End", "end") if end.start else ("Begin", "begin"))
+    last, behind = _run(hook, end, settings)
+    if last is not hook or (behind and _beam(behind, number, settings) == closing):
+        title, value = f"Continue the beam through {named(*hook, site)}", "continue"
+    else:
+        title, value = f"{verb} the beam at {named(*hook, site)}", closing
+    return _Reading(title, {(hook, number): value}, _EXTEND, _Support.LIKELIER)
 
 
 def _by_the_beats(last: Spot, behind: Spot, forward: bool, is_bare: bool, is_single: bool) -> _Support | None:
@@ -171,14 +203,14 @@ def _by_the_beats(last: Spot, behind: Spot, forward: bool, is_bare: bool, is_sin
     if last.site.key != behind.site.key or earlier.event.end != later.event.onset:
         return None
     if is_single:
-        return _Support.LIKELIER if is_bare else _Support.AS_LIKELY
+        return _Support.LIKELIER
     meter = last.site.measure.meter(last.event.note.staff)
     beat: Time = meter.beat if meter else QUARTER
     if meter and beat < QUARTER and not meter.length % (3 * beat):
         beat *= 3
     here, there = ((spot.event.end if forward else spot.event.onset) % beat == 0 for spot in (last, behind))
     if not is_bare:
-        return _Support.LESS_LIKELY
+        return _Support.LESS_LIKELY if here else _Support.LIKELIER
     return _Support.AS_LIKELY if here == there else _Support.LIKELIER if there else _Support.LESS_LIKELY
 
 

@@ -50,6 +50,9 @@ class Kind(NamedTuple):
     def untried(self) -> "Kind":
         return self._replace(is_tried=False)
 
+    def only_offered(self) -> "Kind":
+        return self._replace(is_only_offered=True)
+
     def where(self, case: str) -> "Kind":
         return self._replace(case=f"{self.case}, {case}" if self.case else case)
 

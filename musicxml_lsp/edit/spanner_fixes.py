@@ -78,18 +78,20 @@ def _doubled_notations(note: Node, mark: Node) -> Node | None:
 
 
 def renumbered(site: EditSite, stop: End, there: EditSite, start: End) -> Fix:
-    """The stop takes the start's number, unless a third mark uses that number meanwhile."""
+    """Both ends get the lower number, as programs give it, unless a third mark uses that one meanwhile."""
     first, last = (there.index, start.time), (site.index, stop.time)
-    is_taken = any(
-        other.key == start.key and other != start and (first < when < last or (other.start and when == first))
-        for at in ((site,) if site.key == there.key else (site, there))
-        for other in ends_in(at.measure, [])
-        if other.line == start.line or not isinstance(at.measure.content.items[other.item], Note)
-        for when in [(at.index, other.time)]
-    )
-    at, wrong, right = (
-        (there, start, stop) if is_taken or not start.mark.number.isdigit() else (site, stop, start)
-    )
+
+    def objections(end: End) -> tuple[bool, bool, bool, str]:
+        in_own_line = [
+            other.line == start.line or not isinstance(at.measure.content.items[other.item], Note)
+            for at in ((site,) if site.key == there.key else (site, there))
+            for other in ends_in(at.measure, [])
+            if other.key == end.key and other != end
+            if first < (when := (at.index, other.time)) < last or when == (first if other.start else last)
+        ]
+        return not end.mark.number.isdigit(), any(in_own_line), bool(in_own_line), end.mark.number
+
+    at, wrong, right = (there, start, stop) if objections(stop) < objections(start) else (site, stop, start)
     node = at.editor.item(wrong.item).nearest(wrong.mark.path)
     return Fix(
         f"Give the {'start' if wrong.start else 'stop'} of the {name_of(stop)} the number {words.quoted(right.mark.number)}",

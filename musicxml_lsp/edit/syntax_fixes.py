@@ -236,7 +236,7 @@ def _unopened(text: str, found: Tag, parent: Open, kind: ElementType) -> Iterato
 def _opening(text: str, found: Tag, parent: Open, own: ElementType | None) -> Kind:
     """A bare start tag is the whole cure only where the lost one had no attributes."""
     if _LOOSE_ATTRIBUTE.search(_TAG.sub("", text[parent.tag.end : found.start])):
-        return _OPEN.where("its attributes are left as text")._replace(is_only_offered=True)
+        return _OPEN.where("its attributes are left as text").only_offered()
     attributes = own.attributes if own else {}
     if any(attribute.required for attribute in attributes.values()):
         return _OPEN.where("it needs an attribute")

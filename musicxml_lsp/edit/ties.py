@@ -49,5 +49,18 @@ def turned(site: EditSite, item: int, start: bool) -> list[Edit]:
     ]
 
 
+def matched(site: EditSite, item: int, start: bool) -> list[Edit]:
+    """Where one of the two elements has this end and the other has one too many of the opposite, that is turned."""
+    note = site.editor.item(item)
+    for own, other in (_PATHS, _PATHS[::-1]):
+        opposite = _ends(note, own, not start)
+        lacks = _ends(note, other, start) and not _ends(note, own, start)
+        if lacks and len(opposite) > len(_ends(note, other, not start)):
+            return site.editor.set_attribute(
+                opposite[-1 if start else 0], "type", "start" if start else "stop"
+            )
+    return []
+
+
 def _ends(note: Node, path: str, start: bool) -> list[Node]:
     return [end for end in note.find_all(path) if end.get("type") == ("start" if start else "stop")]

@@ -35,7 +35,7 @@ def circumstance_of(document: Document, located: LocatedFinding, condition: Cond
     if rule.about_rhythm:
         return f"a rhythm in {condition.value}"
     site = document.score.site(slot)
-    is_suspect = bool(rhythm_findings(document, slot)) or looks_misread(site.measure, site.outcome)
+    is_suspect = bool(rhythm_findings(document, slot)) or looks_misread(site.measure)
     return f"a mark in {'a suspect' if is_suspect else 'a plain'} measure of {condition.value}"
 
 

@@ -31,7 +31,7 @@ class Row(NamedTuple):
 
 
 NEVER_SEEN = Row(weight=0.3)
-"""A kind that no trial has met yields to most that one has."""
+"""All kinds with too few trials have this weight. Among them the shares decide, and then the order of their rule."""
 
 
 @cache

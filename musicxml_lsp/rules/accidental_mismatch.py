@@ -59,21 +59,21 @@ class AccidentalMismatch(Rule):
             f"Make it sound as {pitch._replace(alter=drawn)}{others}",
             _lead(site, event, pitch, drawn),
         )
-        yield Fix(title, edits, _SOUND.where(_case(lead, 0)), [(site.key, each.index) for each in alike])
+        yield Fix(title, edits, _by_lead(_SOUND, lead, 0), [(site.key, each.index) for each in alike])
         if name := ACCIDENTALS.get(pitch.alter):
             title = f"Set the accidental to {name}"
             edits = editor.set_child(editor.item(event.index), "accidental", name)
-            yield Fix(title, edits, _DRAW.where(_case(-lead, 1)))
+            kind = _by_lead(_DRAW, -lead, 1)
+            # Under a key that alters its step, a note with no alteration may have lost that as well.
+            is_open = -lead < _DECIDES and not pitch.alter and key_at(event)[pitch.step]
+            yield Fix(title, edits, kind.only_offered() if is_open else kind)
 
 
-def _case(lead: int, least: int) -> str:
-    return (
-        "the score decides it"
-        if lead >= _DECIDES
-        else "the score suggests it"
-        if lead >= least
-        else "less likely"
-    )
+def _by_lead(kind: Kind, lead: int, least: int) -> Kind:
+    if lead < least:
+        # It would become confident wherever its rival fails the trial, though the score speaks against it.
+        return kind.where("less likely").only_offered()
+    return kind.where("the score decides it" if lead >= _DECIDES else "the score suggests it")
 
 
 def _lead(site: Site, event: Event, pitch: Pitch, drawn: Number) -> int:

@@ -15,6 +15,7 @@ from ..score import words
 from ..score.events import Event, Measure
 from .base import Place, RawFinding, Rule, RuleOptions, Severity, Site
 
+_AGAINST_THE_PAGE = 0.1
 _REMOVE = Kind(
     "chord: remove a doubled note",
     Permit(((Verb.REMOVED, "note"), Aspect.MARK, Aspect.TIE, Aspect.LYRIC, "accidental")),
@@ -61,10 +62,16 @@ class ChordDuplicate(Rule):
             yield Fix(title, edits, _REMOVE.where("it has another length"))
         elif is_apart or is_elsewhere or conflicts(kept, gone):
             yield Fix(
-                title, edits, _REMOVE.where("it is no mere copy"), reason="The chord has this pitch twice."
+                title,
+                edits,
+                _REMOVE.where("it is no mere copy"),
+                reason="The chord has this pitch twice.",
+                share=_AGAINST_THE_PAGE if is_apart else 1,
             )
         else:
-            yield Fix(title, edits, _REMOVE.where("it is a copy"), reason="The chord has this pitch twice.")
+            # Without its height on the page, a copy cannot be told from a note with a wrong pitch.
+            case = "it is a copy at the same height" if gone.get("default-y") else "it is a copy"
+            yield Fix(title, edits, _REMOVE.where(case), reason="The chord has this pitch twice.")
         line, bar = (
             next(line for line in lines_of(draft) if chord in line),
             measure.limit(event.note.staff) or 0,
@@ -75,7 +82,8 @@ class ChordDuplicate(Rule):
             yield Fix(
                 f"Let the second {event.note.pitch} follow the first on {where}, with no <chord/>",
                 written.edits,
-                _SPLIT.where("it stands in its column" if is_apart is False else "it may stand apart"),
+                _SPLIT.where("it stands apart" if is_apart else "nothing shows that"),
+                share=1 if is_apart else _AGAINST_THE_PAGE,
                 reason="Its voice has room for it.",
             )
 

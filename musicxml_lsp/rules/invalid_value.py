@@ -76,7 +76,7 @@ class InvalidValue(FlawRule):
                 mend("add <grace/>"),
                 reason="Its voice is full without it.",
             )
-        family = _FAMILIES.get(name) or ("move" if parent.name in ("backup", "forward") else name)
+        family = _FAMILIES.get(name, "length")
         for rank, value in enumerate(dict.fromkeys(_candidates(site, index, name, text))):
             edits = editor.set_text(node, value) if node else editor.add(parent, New(name, value))
             yield Fix(

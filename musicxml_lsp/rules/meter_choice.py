@@ -16,13 +16,21 @@ _MOST_CHOICES, _LEAST_CHANCE = 3, 0.02
 # 4/4 and 2/2 bar the same music, so neither is much of a rival to the other.
 _SAME_FEEL = 0.02
 _LEAST_SHARE = 0.0002
+_CLEAR = 0.97
 SETS_METERS = Permit(anywhere=("time",))
 
 
 def evidence(run: MeterRun, sites: Sequence[Site]) -> str:
     """Name what tells the meter, as the case of a kind."""
     is_shown = run.beside or (run.from_time and sites and symbol_of(sites[0]))
-    return "another part or a symbol shows it" if is_shown else "only the lengths show it"
+    if is_shown:
+        return "another part or a symbol shows it"
+    return "one meter fits its rhythms" if _likely(run, sites)[0][1] >= _CLEAR else "several meters fit"
+
+
+def _likely(run: MeterRun, sites: Sequence[Site]) -> list[tuple[Meter, float]]:
+    measures = [measure for site in sites[:_PARTS_ASKED] for measure in _sample(site, run)]
+    return likely_meters(run.length, run.stated, run.known, measures)
 
 
 def choices(run: MeterRun, sites: Sequence[Site]) -> Iterator[tuple[Meter, float, str]]:
@@ -30,8 +38,7 @@ def choices(run: MeterRun, sites: Sequence[Site]) -> Iterator[tuple[Meter, float
     if run.beside:
         yield run.beside, 1, f"Another part has {run.beside.label} here."
         return
-    measures = [measure for site in sites[:_PARTS_ASKED] for measure in _sample(site, run)]
-    likely = likely_meters(run.length, run.stated, run.known, measures)
+    likely = _likely(run, sites)
     reason = f"{run.agreeing} measures last {words.quarters(run.length)}."
     symbol = symbol_of(sites[0]) if run.from_time and sites else None
     if shown := next((meter for meter, _ in likely if meter.label == symbol), None):

@@ -13,6 +13,7 @@ from ..source.edits import Edit
 from .base import Place, RawFinding, Rule, Severity, Site
 
 _MOST_ADDED = 1000
+_LESS_LIKELY = 0.2
 _REMOVE = Kind("multiple rest: remove it", Permit(("measure-style",)))
 _RECOUNT = Kind("multiple rest: correct its count", Permit(("measure-style",)))
 _ADD_MEASURES = Kind(
@@ -117,23 +118,19 @@ class MultipleRestMismatch(Rule):
             )
         )
         is_left_out = skipped_numbers(last) == missing
-        # Some writers give a multiple rest one measure, whatever it counts.
-        case = (
-            "the numbers skip them"
-            if is_left_out
-            else "it has one measure"
-            if can_add and silent == 1
-            else "plain"
-        )
         if can_add:
             yield Fix(
                 f"Add {missing} measure{'s' * (missing != 1)} of rest",
                 FarEdits(partial(_added, last, rest.measures, missing)),
-                _ADD_MEASURES.where(case),
+                _ADD_MEASURES.where("the numbers skip them" if is_left_out else "the numbers go on"),
+                share=1 if is_left_out else _LESS_LIKELY,
                 reason="The measure numbers leave room for them." if is_left_out else None,
             )
         edits = [edit for node in nodes for edit in editor.set_text(node, str(silent))]
-        yield Fix(f"Set the count to {silent}", edits, _RECOUNT.where(case))
+        # Some writers give a multiple rest one measure, whatever it counts.
+        is_doubtful = is_left_out or (can_add and silent == 1)
+        kind = _RECOUNT.where("measures may be left out").only_offered() if is_doubtful else _RECOUNT
+        yield Fix(f"Set the count to {silent}", edits, kind, share=_LESS_LIKELY if is_left_out else 1)
 
 
 def _added(last: Site, measures: int, missing: int) -> list[Edit]:

@@ -57,7 +57,7 @@ class RhythmUnlikely(Rule):
     about_rhythm = True
 
     def digest(self, measure: Measure, outcome: Outcome) -> object:
-        return _looks(measure, outcome)
+        return None if outcome.failed_guards else _looks(measure)
 
     def across(self, site: Site) -> Iterator[RawFinding]:
         own: Looks = site.digest(self)
@@ -94,13 +94,13 @@ class RhythmUnlikely(Rule):
         }
 
 
-def looks_misread(measure: Measure, outcome: Outcome) -> bool:
-    """Judge a measure by itself, as if it came from optical recognition."""
-    return (looks := _looks(measure, outcome)) is not None and chance_of(looks.signs) >= _LEAST_CHANCE
+def looks_misread(measure: Measure) -> bool:
+    """Judge a measure by itself, as if it came from optical recognition. It may have a doubled note or a loose end."""
+    return (looks := _looks(measure)) is not None and chance_of(looks.signs) >= _LEAST_CHANCE
 
 
-def _looks(measure: Measure, outcome: Outcome) -> Looks | None:
-    is_sound = measure.length == measure.limit() and not (outcome.failed_guards or measure.disagreeing)
+def _looks(measure: Measure) -> Looks | None:
+    is_sound = measure.length == measure.limit() and not measure.disagreeing
     figures = sorted(figures_in(measure), key=lambda figure: -len(figure.rhythm)) if is_sound else []
     if not figures:
         return None

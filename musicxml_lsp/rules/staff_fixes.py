@@ -21,6 +21,7 @@ _MOST_HOMES, _MOST_LINES = 2, 16
 # A trial checks every measure that changes. A longer run is checked once, when its fix is chosen.
 _MOST_MEASURES_TRIED = 8
 _MOST_STRAY_NOTES = 2
+_IF_SECOND = 0.2
 _OCTAVE, _MIDDLE_C = 12, 60
 _DECLARE = Kind("staff: declare it", Permit(anywhere=("staves",)))
 _MOVE = Kind("staff: move what stands on it", Permit(anywhere=("staff", "place", Aspect.SIGN)))
@@ -40,28 +41,39 @@ def staff_fixes(run: Sequence[Site], staff: int, staves: int) -> Iterator[Fix]:
             f"Declare {count} staves", _declaration(site, count), _DECLARE.where("it has a clef and notes")
         )
     elif staff in clefs and len(clefs) > 1:
-        yield Fix(f"Declare {staff} staves", _declaration(site, staff), _DECLARE.where("it has a clef"))
+        yield Fix(
+            f"Declare {staff} staves",
+            _declaration(site, staff),
+            _DECLARE.where("it has a clef"),
+            share=_IF_SECOND,
+        )
     else:
         # It goes untried, since a trial would check the whole part again for each stray note.
         yield Fix(
             f"Declare {staff} staves",
             FarEdits(partial(_declaration, site, staff)),
             _DECLARE.where("it has no clef"),
+            share=_IF_SECOND,
         )
     homes, is_told = _homes(site, staff, staves) if staff in used else _homes_of_signs(site, staff, staves)
     # A line that sounds against the others may well be a second staff that has lost its clef too.
-    is_told &= not any(_is_own_line(measure, staff) for measure in sample) or staves > 1
+    is_apart = staves == 1 and any(_is_own_line(measure, staff) for measure in sample)
     for home in dict.fromkeys((*homes, staves)):
         moves = partial(_moves, run, staff, home, staves)
         is_far = len(run) > _MOST_MEASURES_TRIED
         title, edits = f"Move it to staff {home}", FarEdits(moves) if is_far else moves()
         if is_real or home not in homes:
             if not is_far:
-                yield Fix(title, edits, _MOVE.where("nothing speaks for it"))
+                yield Fix(
+                    title, edits, _MOVE.where("nothing speaks for it").only_offered(), share=_IF_SECOND**2
+                )
+        elif is_apart:
+            yield Fix(title, edits, _MOVE.where("it is a line of its own").only_offered())
         elif is_told and len(homes) == 1:
             yield Fix(title, edits, _MOVE.where("the score tells where"))
         else:
-            yield Fix(title, edits, _MOVE.where("to the likeliest" if home == homes[0] else "to another"))
+            share = 1 if home == homes[0] else _IF_SECOND
+            yield Fix(title, edits, _MOVE.where("several staves may do").only_offered(), share=share)
 
 
 def _is_own_line(measure: Measure, staff: int) -> bool:

@@ -23,17 +23,22 @@ _SIGN = re.compile(r"<accidental[\s>]")
 _NEARBY = range(-8, 9)
 _DETACHED = re.compile("staccato|staccatissimo|spiccato")
 COMPLETE = Kind("tie: add the other end", Permit((Aspect.TIE,)))
+ADD_ELEMENT = Kind("tie: add a missing <tie> or <tied>", Permit(((Verb.ADDED, Aspect.TIE),)))
 REMOVE = Kind("tie: remove it", Permit(((Verb.REMOVED, Aspect.TIE),)), is_tried=False)
 _TURN = Kind("tie: turn an end round", Permit((Aspect.TIE,)))
 CERTAINLY_TURN = _TURN.where("it has no note to go to")
-_RESPELL_FIRST = Kind("tie: alter its first note", Permit((Aspect.PITCH,)))
-_RESPELL_SECOND = Kind("tie: alter its second note", Permit((Aspect.PITCH,)))
+_MATCH = Kind("tie: make the two elements of an end agree", Permit((Aspect.TIE,)))
+_RESPELL = Kind("tie: give both notes one pitch", Permit((Aspect.PITCH,)))
+_TOLD, _OPEN = _RESPELL.where("the page shows which"), _RESPELL.where("either may be wrong").only_offered()
+_AGAINST_THE_PAGE = 0.1
 _STRUCK_AGAIN = "the second note is struck again"
 _SHOWN, _MAY_BE_SHOWN = "the page shows that", "the key has that and the score draws no signs"
 
 
 def loose_fixes(finding: RawFinding, site: Site, end: End) -> Iterator[Fix]:
     event, start = site.measure.event(end.item), end.mark.start
+    if fix := matching(site, event, not start, site):
+        yield fix
     partners = _partners(site, event, start)
     for there, other, case in partners:
         if start and any(tie.doubled for tie in other.note.ties):
@@ -58,6 +63,14 @@ def loose_fixes(finding: RawFinding, site: Site, end: End) -> Iterator[Fix]:
     # A pitch may be misread, a tie left to ring, or a slur written as a tie: nothing here tells.
     kind = REMOVE.where("a note could end it" if partners else "no note could end it")
     yield Fix(f"Remove the tie of {named(site, event)}", edits, kind)
+
+
+def matching(site: Site, event: Event, start: bool, seen_from: Site) -> Fix | None:
+    """For a note whose `<tie>` and `<tied>` say opposite things. The one that has this end is taken to be right."""
+    if not (edits := ties.matched(site, event.index, start)):
+        return None
+    title = f"Make both <tie> and <tied> {'start' if start else 'stop'} on {named(site, event, seen_from)}"
+    return Fix(title, edits, _MATCH, chord_of(site, event), reason="One of them has the opposite type.")
 
 
 def _on_one_side(
@@ -130,14 +143,14 @@ def _turned(site: Site, event: Event, start: bool) -> Iterator[Fix]:
             is_pair = _has(other, start) and _has_only(wrong, start) and sounding(other) == sounding(event)
             onward = [each for _, each in _beside(at, wrong, start)] if is_pair else []
             if is_pair and not any(_has(each, not start) for each in onward):
-                # It is a toss-up where the end, as it is, has a note to go to.
+                # Where the end as it is has a note to go to, a program may have written no stops at all.
                 may_go_on = sounding(wrong) in map(sounding, onward)
-                kind = _TURN.where("it has a note to go to") if may_go_on else CERTAINLY_TURN
+                kind = _TURN.where("it has a note to go to").only_offered() if may_go_on else CERTAINLY_TURN
                 own, meant = ("start", "stop") if start else ("stop", "start")
                 yield Fix(
                     f"Make the {own} on {named(at, wrong, site)} a {meant}",
                     ties.turned(at, wrong.index, start),
-                    _TURN.where(_STRUCK_AGAIN) if _is_struck_again(*first, *second) else kind,
+                    _TURN.where(_STRUCK_AGAIN).only_offered() if _is_struck_again(*first, *second) else kind,
                     chord_of(at, wrong),
                     reason="The two notes have the same end.",
                 )
@@ -175,18 +188,12 @@ def _respelt(site: Site, start: Event, there: Site, stop: Event) -> Iterator[Fix
     # An alteration that not even the key has was hardly gained. The first note may have lost it with its sign.
     is_own = second.alter not in (0, key_at(stop)[second.step]) and not (first.alter or start.note.accidental)
     is_doubtful = shown or stop.note.accidental or is_own
-    case = (
-        "against the page"
-        if shown == _SHOWN
-        else "either may be wrong"
-        if is_doubtful
-        else "only it can be wrong"
-    )
     edits = set_alter(there.editor, there.editor.item(stop.index), first.alter)
-    yield Fix(f"Make the second note {first}", edits, _RESPELL_SECOND.where(case))
+    share = _AGAINST_THE_PAGE if shown == _SHOWN else 1
+    yield Fix(f"Make the second note {first}", edits, _OPEN if is_doubtful else _TOLD, share=share)
     if shown:
         edits = set_alter(site.editor, site.editor.item(start.index), second.alter)
-        yield Fix(f"Make the first note {second}", edits, _RESPELL_FIRST.where(shown))
+        yield Fix(f"Make the first note {second}", edits, _TOLD if shown == _SHOWN else _OPEN)
 
 
 def _showing(site: Site, event: Event, alter: Number) -> str:

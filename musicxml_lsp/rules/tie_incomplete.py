@@ -1,21 +1,16 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ..compare.change import Verb
-from ..compare.facts import Aspect
-from ..compare.guard import Permit
 from ..edit import ties
-from ..edit.fix import Fix, Kind
+from ..edit.fix import Fix
 from ..edit.naming import named
 from ..machine.state import Outcome
 from ..score.events import Measure
 from .base import RawFinding, Rule, Severity, Site
 from .tie_ends import End, Facing, by_height, end_of
+from .tie_fixes import ADD_ELEMENT
 
 _MOST_STOPS = 8
-_ADD_ELEMENTS = Kind(
-    "tie: add the element that both ends lack", Permit(((Verb.ADDED, Aspect.TIE),)), is_tried=False
-)
 
 
 class _Halves(NamedTuple):
@@ -88,7 +83,7 @@ class TieIncomplete(Rule):
                 edits += ties.tie(there, place.item, False, heard, drawn)
         name = named(site, site.measure.event(start.item))
         title = f"Add {'<tie>' if heard else '<tied>'} to both ends of the tie from {name}"
-        yield Fix(title, edits, _ADD_ELEMENTS)
+        yield Fix(title, edits, ADD_ELEMENT.untried())
 
 
 def _is_half(end: End) -> bool:

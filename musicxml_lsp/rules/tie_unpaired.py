@@ -12,13 +12,12 @@ from ..score.events import Measure
 from ..score.time import Number, Time, magnitude
 from .base import RawFinding, Rule, Severity, Site
 from .tie_ends import End, Facing, by_height, end_of
-from .tie_fixes import loose_fixes
+from .tie_fixes import ADD_ELEMENT, loose_fixes, matching
 
 # Of the ends that one end is compared with. No chord has more.
 _MOST_COMPARED = 32
 _WITHOUT_COPY = Kind("tie: remove a second start", Permit(((Verb.REMOVED, Aspect.TIE),)))
 _COPY_AS_STOP = Kind("tie: make one of two starts a stop", Permit((Aspect.TIE,)))
-_ADD_ELEMENT = Kind("tie: add the element that one end lacks", Permit(((Verb.ADDED, Aspect.TIE),)))
 
 
 class _Ties(NamedTuple):
@@ -154,6 +153,8 @@ class TieUnpaired(Rule):
         match finding.detail:
             case _Halved(end, other):
                 yield from _completed(site, end, other)
+            case _Doubled(end) if fix := matching(site, site.measure.event(end.item), False, site):
+                yield fix
             case _Doubled(end):
                 name = named(site, site.measure.event(end.item))
                 yield Fix(
@@ -184,6 +185,9 @@ def _halved(end: End, others: Sequence[Facing]) -> _Halved | None:
 def _completed(site: Site, end: End, facing: Facing) -> Iterator[Fix]:
     if there := site.neighbour(facing.measures_on):
         other = facing.end
+        if fix := matching(there, there.measure.event(other.item), other.mark.start, site):
+            yield fix
+            return
         edits = [
             edit
             for at, each in ((site, end), (there, other))
@@ -191,7 +195,7 @@ def _completed(site: Site, end: End, facing: Facing) -> Iterator[Fix]:
         ]
         what = f"{'<tied>' if other.mark.heard else '<tie>'} {'start' if other.mark.start else 'stop'}"
         title = f"Add the {what} to {named(there, there.measure.event(other.item), site)}"
-        yield Fix(title, edits, _ADD_ELEMENT, reason="The other element is at both ends.")
+        yield Fix(title, edits, ADD_ELEMENT, reason="The other element is at both ends.")
 
 
 def _distance(first: End, second: End) -> tuple[bool, Number]:

@@ -89,7 +89,9 @@ def _closed(site: Site, mark: Mark, ends: Sequence[tuple[Event, str]]) -> Iterat
         # The whole writer would also even out the chord's values and make rounded durations exact.
         edits = set_notations(site.editor, chord.note, closed, closed.tones[0])
         title = f"{'Stop' if mark.start else 'Start'} the bracket at the {words.sound(other.note)} on {where}"
-        yield Fix(title, edits, _CLOSE.where(case), chord_of(site, other))
+        # A lost start also said how the bracket is drawn, so a new one is less often all that was there.
+        kind = _CLOSE.where(case if case != _CASES[0] or mark.start else f"a start {case}")
+        yield Fix(title, edits, kind, chord_of(site, other))
 
 
 def _mistyped_ends(site: Site, event: Event, mark: Mark) -> Iterator[Fix]:

@@ -24,13 +24,6 @@ def changed(template, wrong, right):
 
 RESTORED = {
     "a tie's first note lost its sharp": (f"d1 2/4 §5:2:half~{sign('sharp')} | F#5:2:half_", "F", "F#"),
-    "a tie's first note lost the key's flat": (
-        f"d1 {key(-1)} 2/4 F#4:2:half{sign('sharp')} | §4:2:half~ | Bb4:2:half_", "B", "Bb",
-    ),
-    "a tie's second note lost its sharp": (f"d1 2/4 F#5:2:half~{sign('sharp')} | §5:2:half_", "F", "F#"),
-    "a tie's second note lost a sharp that another voice shows": (
-        f"d1 2/4 F#4:1:quarter{sign('sharp')} A4:1:quarter <2 v2 F#4:1:quarter~ §4:1:quarter_", "F", "F#",
-    ),
     "a tie's stop is a start": ("d1 3/4 G4:1:quarter~ G4:1:quarter§ A4:1:quarter", "~", "_"),
     "a tie's start is a stop": ("d1 2/4 A4:1:quarter G4:1:quarter§ | G4:2:half_", "_", "~"),
     "every tie's stop is a start": ("d1 2/4 " + " | ".join(f"{p}4:1:quarter~ {p}4:1:quarter§" for p in "CDEFGA"), "~", "_"),
@@ -56,10 +49,8 @@ RESTORED = {
         "+", "",
     ),
     "a grace note lost its mark": ("d2 2/4 C5:4:half | §D5::eighth C5:2:quarter B4:2:quarter", "", "g"),
-    "a bracket's stop has another number": (f"d3 1/4 C5:{T}[1 D5:{T} E5:{T}]§", "2", "1"),
     "a bracket's start is a stop": (f"d3 1/4 C5:{T}§ D5:{T} E5:{T}]", "]", "["),
     "a bracket's stop is a start": (f"d3 1/4 C5:{T}[ D5:{T} E5:{T}§", "[", "]"),
-    "two triplets lost their stops": (f"d3 2/4 C5:{T}[ D5:{T} E5:{T}§ F5:{T}[ G5:{T} A5:{T}§", "", "]"),
     "a beam's end is misspelt": (
         f"d2 3/8 C5:1:eighth{beam('begin')} D5:1:eighth{beam('continue')} E5:1:eighth{beam('§')}", "stop", "end",
     ),
@@ -74,6 +65,18 @@ RESTORED = {
         f"d1 1/4 D3:1:quarter | {repeat('left', 'forward')} E3:1:quarter",
         "backward", "forward",
     ),
+}  # fmt: skip
+# Their kinds measure under 0.9, or are too rare to measure.
+OFFERED_FIRST = {
+    "a tie's first note lost the key's flat": (
+        f"d1 {key(-1)} 2/4 F#4:2:half{sign('sharp')} | §4:2:half~ | Bb4:2:half_", "B", "Bb",
+    ),
+    "a tie's second note lost its sharp": (f"d1 2/4 F#5:2:half~{sign('sharp')} | §5:2:half_", "F", "F#"),
+    "a tie's second note lost a sharp that another voice shows": (
+        f"d1 2/4 F#4:1:quarter{sign('sharp')} A4:1:quarter <2 v2 F#4:1:quarter~ §4:1:quarter_", "F", "F#",
+    ),
+    "a bracket's stop has another number": (f"d3 1/4 C5:{T}[1 D5:{T} E5:{T}]§", "2", "1"),
+    "two triplets lost their stops": (f"d3 2/4 C5:{T}[ D5:{T} E5:{T}§ F5:{T}[ G5:{T} A5:{T}§", "", "]"),
 }  # fmt: skip
 HELD_BACK = {
     "a tie onto a new syllable": f"d1 2/4 G4:1:quarter~ G4:1:quarter{sung('zen')}",
@@ -108,6 +111,17 @@ def test_it_is_restored(case):
     assert repair_text(wrong, unsafe=True).text == right
 
 
+def assert_offered_first(wrong, right):
+    assert rules(wrong)
+    assert repair_text(wrong, unsafe=True, min_confidence=0).text == right
+    assert repair_text(wrong, unsafe=True).text in (wrong, right)
+
+
+@pytest.mark.parametrize("case", OFFERED_FIRST.values(), ids=OFFERED_FIRST)
+def test_the_first_fixes_restore_it(case):
+    assert_offered_first(*changed(*case))
+
+
 @pytest.mark.parametrize("shorthand", HELD_BACK.values(), ids=HELD_BACK)
 def test_it_is_held_back(shorthand):
     text = score(shorthand)
@@ -130,7 +144,7 @@ def test_a_sign_takes_the_notes_under_it_along():
 
 def test_a_note_that_is_also_a_rest_keeps_its_pitch_for_its_syllable():
     right = score(f"d1 2/4 G4:2:half{sung('la')}")
-    assert repair_text(right.replace("</pitch>", "</pitch><rest/>"), unsafe=True).text == right
+    assert_offered_first(right.replace("</pitch>", "</pitch><rest/>"), right)
 
 
 def test_the_page_tells_whether_a_gap_is_lost_or_the_backup_is_too_long():
@@ -167,7 +181,8 @@ def test_a_start_that_leads_to_a_misspelt_stop_is_not_turned():
         score(f"d1 2/4 F#4:2:half~{sign('sharp')} | {end}")
         for end in ("F#4:2:half~ | F4:2:half_", "F#4:2:half_~ | F#4:2:half_")
     )
-    assert repair_text(wrong, unsafe=True).text == right
+    assert repair_text(wrong, unsafe=True, min_confidence=0).text == right
+    assert repair_text(wrong, unsafe=True).text.count('<tie type="start"/>') == 2
 
 
 def test_most_parts_are_not_turned_to_match_one():
@@ -211,9 +226,7 @@ def test_the_page_tells_a_copy_from_a_repeated_note(column, second):
             score(f"d1 4/4 C5:4:whole <4 v2 {notes}"),
         )
 
-    assert repair_text(piece("F4:1:quarter +F4:1:quarter"), unsafe=True).text == piece(
-        f"F4:1:quarter {second}"
-    )
+    assert_offered_first(piece("F4:1:quarter +F4:1:quarter"), piece(f"F4:1:quarter {second}"))
 
 
 @pytest.mark.parametrize("end", ["start", "stop"])
@@ -224,7 +237,7 @@ def test_the_end_of_a_bracket_gets_its_type_back(end):
 
 def test_the_symbol_tells_which_figure_of_a_time_signature_is_wrong():
     right = score("d1 2/2 " + " | ".join(["C5:4:whole"] * 8)).replace("<time>", '<time symbol="cut">')
-    assert repair_text(right.replace("<beat-type>2", "<beat-type>4"), unsafe=True).text == right
+    assert_offered_first(right.replace("<beat-type>2", "<beat-type>4"), right)
 
 
 def test_a_repeat_is_turned_on_a_barline_with_no_location():

@@ -28,8 +28,7 @@ def beamed(shorthand):
         ("1/4 1bb 1cc 1cc 1cc", "End the beam at C5 on beat 1¾", "1/4 1bb 1cc 1cc 1ee"),
         ("1/4 1bb 1cc 1cc 1", "End the beam at C5 on beat 1¾", "1/4 1bb 1cc 1cc 1ee"),
         ("1/4 1bb 1cc 2c", "End the beam at C5 on beat 1½", "1/4 1bb 1ce 2e"),
-        ("2/4 2b 2c 2 r:2:eighth", "End the beam at C5 on beat 1½", "2/4 2b 2e 2 r:2:eighth"),
-        ("2/4 2b 2c 2b 2e", "End the beam at C5 on beat 1½", "2/4 2b 2e 2b 2e"),
+        ("1/4 2b 2<", "End the beam at C5 on beat 1½", "1/4 2b 2e"),
         ("3/8 2b 2c 2", "End the beam at C5 on beat 3", "3/8 2b 2c 2e"),
         ("1/4 2b 2c | 2c 2c", "End the beam at C5 on beat 1½ of measure 2", "1/4 2b 2c | 2c 2e"),
         ("2/4 2b 2b 2b 2e", "End the beam at C5 on beat 1½", "2/4 2b 2e 2b 2e"),
@@ -47,6 +46,16 @@ def test_a_group_is_one_finding_with_a_confident_fix(wrong, title, right):
     assert rules(beamed(wrong)) == ["spanner-unpaired"]
     assert first_fix(beamed(wrong)) == (title, True, beamed(right))
     assert rules(beamed(right)) == []
+
+
+@pytest.mark.parametrize("after", ["2b 2e", "2 r:2:eighth"])
+def test_a_beam_that_could_go_on_ends_on_the_beat(after):
+    assert first_fix(beamed(f"2/4 2b 2c {after}"))[2] == beamed(f"2/4 2b 2e {after}")
+
+
+@pytest.mark.parametrize("wrong", ["1/4 1bb 1ec 1cc 1ee", "1/4 1bb 1cc 1bc 1ee"])
+def test_an_inner_beam_shows_that_the_primary_one_goes_on(wrong):
+    assert first_fix(beamed(wrong))[2] == beamed("1/4 1bb 1cc 1cc 1ee")
 
 
 def test_the_finding_is_on_the_beam_that_is_wrong():

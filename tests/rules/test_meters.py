@@ -251,7 +251,7 @@ def test_a_brief_change_that_another_part_states_is_a_lost_change(meter, odd):
     right = part("4/4", FOUR, FOUR, f"{meter} {'|'.join(odd)}", f"4/4 {FOUR}", FOUR)
     wrong = score(right, right.replace(meter, ""))
     assert said(wrong) == [("meter-mismatch", "P2", "3")]
-    assert repair_text(wrong, unsafe=True).text == score(right, right)
+    assert first_fix(wrong)[1] == score(right, right)
 
 
 def test_the_rests_of_a_silent_part_do_not_make_a_wrong_meter_wrong_divisions():

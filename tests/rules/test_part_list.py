@@ -28,19 +28,19 @@ def test_groups_may_follow_overlap_and_nest(groups):
 
 
 @pytest.mark.parametrize(
-    ("wrong", "is_confident", "right"),
+    ("wrong", "right"),
     [
-        ("(1 p p", True, "(1 p p )1"),
-        ("(1 p p (1 p p )1", True, "(1 p p )1 (1 p p )1"),
-        ("(1 p p p p", False, "(1 p p p p )1"),
-        ("(1 p p )2", True, "(1 p p )1"),
-        ("p p )1", False, "(1 p p )1"),
-        ("(1 p p )1 )1", True, "(1 p p )1"),
+        ("(1 p p", "(1 p p )1"),
+        ("(1 p p (1 p p )1", "(1 p p )1 (1 p p )1"),
+        ("(1 p p p p", "(1 p p p p )1"),
+        ("(1 p p )2", "(1 p p )1"),
+        ("p p )1", "(1 p p )1"),
+        ("(1 p p )1 )1", "(1 p p )1"),
     ],
 )
-def test_a_group_with_one_end(wrong, is_confident, right):
+def test_a_group_with_one_end(wrong, right):
     assert rules(listed(wrong)) == ["part-list-mismatch"]
-    assert first_fix(listed(wrong))[1:] == (is_confident, listed(right))
+    assert first_fix(listed(wrong))[1:] == (False, listed(right))
 
 
 @pytest.mark.parametrize("name", ["P1", "P2"])

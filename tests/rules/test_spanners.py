@@ -80,7 +80,15 @@ def test_ends_that_differ_in_number_are_one_finding(name, between):
 
     (found,) = findings(text(2))
     assert found.finding.message.endswith('stops as number "2", but started as number "1".')
-    assert first_fix(text(2))[1:] == (True, text(1))
+    assert first_fix(text(2))[2] == text(1)
+    assert first_fix(text(2))[1] or name == "slur"
+
+
+def test_both_ends_get_the_lower_number():
+    def text(number):
+        return score(f"d4 2/4 {note('slur', 'start', number=number)} {note('slur', 'stop')}")
+
+    assert first_fix(text(2))[2] == text(1)
 
 
 def test_the_start_is_renumbered_where_its_number_is_in_use():

@@ -2,6 +2,7 @@
 
 import pytest
 
+from musicxml_lsp import repair_text
 from tests.scores import first_fix, marked, rules, score
 
 Q = "C5:4:quarter"
@@ -62,6 +63,15 @@ def test_a_doubled_start_loses_its_copy(element):
     wrong = WITHIN.replace(element, element * 2)
     assert marked(wrong) == ['<tie type="start"/>']
     assert first_fix(wrong) == ("Remove the second start on C5 on beat 1", True, WITHIN)
+
+
+@pytest.mark.parametrize("notes", [f"2/4 {Q}~ {Q}_", f"1/4 {Q}~ | {Q}_", f"3/4 {Q}~ {Q}_~ {Q}_"])
+@pytest.mark.parametrize("name", ELEMENTS)
+@pytest.mark.parametrize(("own", "opposite"), [("start", "stop"), ("stop", "start")])
+def test_one_element_with_the_opposite_type_is_turned(notes, name, own, opposite):
+    right = score(f"d4 {notes}")
+    wrong = right.replace(f'<{name} type="{own}"', f'<{name} type="{opposite}"', 1)
+    assert repair_text(wrong, unsafe=True).text == right
 
 
 def test_two_starts_for_different_passes_are_no_copies():

@@ -50,7 +50,13 @@ SLIPS = [
         "<fermata> has no attribute tpye. Did you mean type?",
         "Rename it to type",
     ),
-    ("<stem>", '<stem wobble="1">', "<stem ", "<stem> has no attribute wobble.", "Remove the attribute"),
+    (
+        "<stem>",
+        '<stem wobble="1">',
+        "<stem ",
+        "<stem> has no attribute wobble.",
+        'Remove wobble="1" from <stem>',
+    ),
     (
         "<stem>up</stem>",
         "<stemm>up</stemm>",

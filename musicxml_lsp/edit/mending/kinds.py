@@ -29,13 +29,13 @@ def mend(action: str, case: str = "") -> Kind:
 def rearranging(action: str, name: str) -> Kind:
     """A key that lists its signs pairs steps and alterations by their order, and may rightly repeat a value."""
     if name in ("key-step", "key-alter", "key-accidental"):
-        return mend(action, "among the signs of a key")._replace(is_only_offered=True)
+        return mend(action, "among the signs of a key").only_offered()
     return mend(action)
 
 
 def removal(what: str, case: str = "") -> Kind:
     """For what can be seen or heard. However often that is right, it is never done unasked."""
-    return mend(f"remove {what}", case)._replace(is_only_offered=True)
+    return mend(f"remove {what}", case).only_offered()
 
 
 def on_edited(site: EditSite, fixes: Iterable[Fix]) -> Iterator[Fix]:

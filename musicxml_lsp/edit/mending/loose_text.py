@@ -119,7 +119,8 @@ def text_fixes(parent: Spot, at: int) -> Iterator[Fix]:
     if re.search(r"\w\w|\d", loose.text) or max(weights.values(), default=0) > 1:
         yield Fix("Remove the text", edits, removal("loose text"))
     elif homes:
-        yield Fix("Remove the text", edits, mend("remove a loose character", "it has a home"))
+        # A stray keystroke is likelier than any home that nothing speaks for.
+        yield Fix("Remove the text", edits, mend("remove a loose character", "it has a home"), share=2)
     else:
         yield Fix(
             "Remove the text", edits, mend("remove a loose character"), reason="It is no word and no number."

@@ -44,7 +44,12 @@ def _sounds(spot: Spot, at: int) -> Iterator[Fix]:
     is_note = not _OF_NOTES_ALONE.isdisjoint(names_of(node.children))
     if is_note and event and (found := pitch_told(spot, event)):
         edits = inserted(editor, node, at, sound_element(Note(pitch=found[0])))
-        yield Fix(f"Add the pitch {found[0]}", edits, mend("add the pitch"), reason=found[1])
+        yield Fix(
+            f"Add the pitch {found[0]}",
+            edits,
+            mend("add a missing child", "the score decides it"),
+            reason=found[1],
+        )
     written = node.find("type")
     is_whole = bool(event and spot.site and not written and event.length == spot.site.measure.longest_bar)
     edits = inserted(editor, node, at, sound_element(Note(rest=True, whole_measure=is_whole)))

@@ -65,9 +65,14 @@ def surplus_fixes(spot: Spot, rival_name: str | None) -> Iterator[Fix]:
     else:
         splits = list(_splits(spot.up))
         yield from splits
-        kind = removal(
-            "a surplus element", "it could stay" if splits or rival_name is None else "it has a rival"
+        case = (
+            "it could have a parent of its own"
+            if splits
+            else "it has a rival"
+            if rival_name
+            else "it could stay"
         )
+        kind = removal("a surplus element", case)
         this = "this " * (rival_name == node.name)
         yield Fix(f"Remove {this}{tag(node.name)}", editor.remove(node), kind)
         if (rival := parent.find(rival_name) if rival_name else None) and rival is not node:

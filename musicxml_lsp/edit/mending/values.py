@@ -81,10 +81,15 @@ def value_fixes(
             *setting(witness.value), mend("set a value", "the score suggests it"), reason=witness.reason
         )
     elif guesses:
-        yield Fix(*setting(guesses[0]), mend("set a value", "the nearest"))
+        yield Fix(*setting(guesses[0]), mend("set a value", "the nearest").only_offered())
     if not guesses and not same and (len(value.enumeration) <= FEW_CHOICES or value.name == "beam-value"):
         guesses = list(value.enumeration)
-    yield from (Fix(*setting(guess), mend("set a value", "another")) for guess in guesses)
+    # Of a start and a stop, the trial shows which one pairs.
+    is_end = "stop" in value.enumeration and not (same or slip or witness)
+    kind = (
+        mend("set a value", "an end that pairs") if is_end else mend("set a value", "another").only_offered()
+    )
+    yield from (Fix(*setting(guess), kind) for guess in guesses)
 
 
 def _rewritten(value: ValueType, text: str) -> str | None:

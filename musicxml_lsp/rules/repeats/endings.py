@@ -17,8 +17,8 @@ from .posts import Fault, Post, PostsIn
 _WAYS_OUT = frozenset((order.REPEAT_END, order.DA_CAPO, order.DAL_SEGNO, order.TO_CODA, order.FINE))
 _Written = tuple[tuple[str, str | None], ...]
 _ADDS = Permit(anywhere=((Verb.ADDED, "ending"),))
-_STOP = Kind("ending: add its stop", _ADDS)
-_START = Kind("ending: add its start", _ADDS)
+_TOLD = Kind("ending: add the other end", _ADDS, "where it meets a repeat or another ending")
+_GUESSED = _TOLD._replace(case="in its own measure").only_offered()
 _REMOVE = Kind("ending: remove the end", Permit(anywhere=((Verb.REMOVED, "ending"),)))
 _REPEAT = Kind("ending: add the repeat sign", Permit(anywhere=((Verb.ADDED, "repeat"), "bar-style")))
 
@@ -136,13 +136,13 @@ def _stopping(site: Site, post: Post, posts_in: PostsIn) -> Iterator[Fix]:
         yield Fix(
             f"Stop the ending at the end of {measure_name(last)}",
             edits,
-            _STOP.where("where the music turns back"),
+            _TOLD,
             reason="The music turns back there.",
         )
     elif is_alone:
         edits = barlines.add_ending(site, "discontinue", post.label or "")
         title = f"Let the ending run out at the end of {measure_name(site)}"
-        yield Fix(title, edits, _STOP.where("in its first measure"))
+        yield Fix(title, edits, _GUESSED)
     yield _removal(site, post, "start")
 
 
@@ -156,7 +156,7 @@ def _starting(site: Site, post: Post, posts_in: PostsIn) -> Iterator[Fix]:
         yield Fix(
             f"Start the ending at {measure_name(first)}",
             edits,
-            _START.where("after the ending before it" if is_later else "in its last measure"),
+            _TOLD if is_later else _GUESSED,
         )
     yield _removal(site, post, "stop")
 

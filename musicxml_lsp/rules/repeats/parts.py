@@ -30,7 +30,6 @@ _ADD = Kind("repeat: add it where it is lacking", _SIGNS)
 _MOVE = Kind("repeat: move it to where the others have it", _SIGNS)
 _REMOVE = Kind("repeat: remove it from the others", _SIGNS)
 _TURN = Kind("repeat: turn it round", _SIGNS)
-_TOLD, _OPEN = "the score speaks for it", "either may be right"
 
 
 def faults(site: Site, posts_in: PostsIn) -> Iterator[Fault]:
@@ -150,21 +149,28 @@ def _fixes(site: Site, sign: str, posts_in: PostsIn) -> Iterator[Fix]:
         yield replace(turned, kind=turned.kind.untried()) if is_large else turned
     # A sign that few parts have may be a misread barline. So may one that is in one of two.
     is_told = drawn >= len(lacking) and (drawn > 1 or _awaits(site, sign))
-    case = _TOLD if is_told and not turned else _OPEN
+    is_told = is_told and not turned
     if strays := [other for part in lacking if (other := _misplaced(part, sign, posts_in))]:
-        moving = _MOVE.where(case if drawn > len(strays) else _OPEN)
+        moving = _if_told(_MOVE, is_told and drawn > len(strays))
         yield fix(f"Move the {name} here from {measure_name(strays[0])}", moving, lacking, strays)
         if is_large:
             # The others would only move the finding to the strays, and no trial is there to drop them.
             return
-        case = "it stands nearby"
+        is_told = False
     yield fix(
         f"Add the {name} to {'this part' if len(lacking) == 1 else 'the parts that lack it'}",
-        _ADD.where(case),
+        _if_told(_ADD, is_told),
         lacking,
     )
     if not (is_large and sign == order.REPEAT_END and _leads_to_next_ending(drawing[0])):
         yield fix(f"Remove the {name} from the other part{'s' * (drawn > 1)}", _REMOVE, remove_from=drawing)
+
+
+def _if_told(kind: Kind, is_told: bool) -> Kind:
+    """No blind slip invents a sign, as a recogniser does. So the table overrates siding with the part that has one."""
+    return (
+        kind.where("the score speaks for it") if is_told else kind.where("either may be right").only_offered()
+    )
 
 
 def _awaits(site: Site, sign: str) -> bool:
