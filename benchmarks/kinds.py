@@ -16,6 +16,7 @@ from math import log
 from pathlib import Path
 
 from musicxml_lsp.repair.measured import (
+    CONFIDENT,
     FEWEST_TRIALS,
     LEAVES_MORE,
     NEVER_SEEN,
@@ -120,8 +121,13 @@ def fitted_circumstances(choices: Sequence[Choice], kinds: dict[str, Row]) -> di
         # One confident fix that was wrong and one that was right keep a few trials from deciding alone.
         outcomes = [(chance, option.is_right) for option, chance in own] + [(0.99, False), (0.99, True)]
         right = sum(option.is_right for option, _ in own)
+        # Doubtful fixes that were right must not lift over the bar those confident ones that fall short of it.
+        confident = [is_right for chance, is_right in outcomes if chance >= CONFIDENT]
+        limit = 100 if sum(confident) / len(confident) >= CONFIDENT else round(100 * CONFIDENT) - 1
         tried = (
-            Row(len(own), right, most / 100, power / 2) for most in range(1, 101) for power in range(2, 13)
+            Row(len(own), right, most / 100, power / 2)
+            for most in range(1, limit + 1)
+            for power in range(2, 13)
         )
         rows[name] = max(
             tried, key=partial(_likelihood, Counter((round(c, 3), is_right) for c, is_right in outcomes))
