@@ -81,11 +81,14 @@ class Pair:
         return rhythm(self._at_first(place)) == rhythm(self.right[place])
 
     def agrees(self, place: Place, music: Music) -> bool:
-        """It has the correction's rhythm. The correction has each detail that it has gained, and none that it has lost."""
+        """Tell whether a repaired measure has the correction's rhythm.
+
+        If it had that already, the correction must also have each detail that it has gained, and none that it has lost.
+        """
+        if rhythm(music) != rhythm(self.right[place]):
+            return False
         old, new, right = details(self._at_first(place)), details(music), details(self.right[place])
-        return (
-            rhythm(music) == rhythm(self.right[place]) and new - old <= right and right.isdisjoint(old - new)
-        )
+        return not self.has_right_rhythm(place) or (new - old <= right and right.isdisjoint(old - new))
 
     def _at_first(self, place: Place) -> Music:
         return self.facts.parts[place[0]].measures[place[1]].music

@@ -16,11 +16,11 @@ def test_a_cancelled_fix_all_stops_its_thread(monkeypatch):
     begun, cancelled, searched = threading.Event(), threading.Event(), []
     search = fixing.fix_to_apply
 
-    def slow_search(document, located, least, by_habit):
+    def slow_search(finder, located, by_habit):
         searched.append(located)
         begun.set()
         cancelled.wait(PATIENCE)
-        return search(document, located, least, by_habit)
+        return search(finder, located, by_habit)
 
     monkeypatch.setattr(fixing, "fix_to_apply", slow_search)
     server = Session()
