@@ -16,9 +16,9 @@ from typing import NamedTuple
 
 from lxml import etree
 
-from musicxml_lsp.analysis.document import Document
-from musicxml_lsp.analysis.located import locate
-from musicxml_lsp.source.files import load
+from musicxml_lsp.check.document import Document
+from musicxml_lsp.check.located import locate
+from musicxml_lsp.source.disk.files import load
 
 from .common import for_each, print_table, scores_in
 

@@ -10,14 +10,14 @@ from collections import Counter
 from pathlib import Path
 from typing import NamedTuple
 
-from musicxml_lsp.analysis.document import Document
-from musicxml_lsp.analysis.located import LocatedFinding, locate
-from musicxml_lsp.edit.draft import draft_of, end_of, lines_of
+from musicxml_lsp.check.document import Document
+from musicxml_lsp.check.located import LocatedFinding, locate
+from musicxml_lsp.edit.drafts.draft import draft_of, end_of, lines_of
 from musicxml_lsp.repair.applying import apply, net_edits
 from musicxml_lsp.repair.finder import FixFinder
-from musicxml_lsp.repair.fixing import repair
 from musicxml_lsp.repair.measured import CONFIDENT
-from musicxml_lsp.source.files import load
+from musicxml_lsp.repair.rounds.repairing import repair
+from musicxml_lsp.source.disk.files import load
 
 from .common import for_each, percent, print_table, scores_in
 from .trials import Place

@@ -21,16 +21,16 @@ from scipy.optimize import minimize
 from scipy.sparse import csr_matrix
 from scipy.special import expit
 
-from musicxml_lsp.analysis.document import Document
-from musicxml_lsp.edit.draft import Draft, timed
-from musicxml_lsp.repair import weights
-from musicxml_lsp.repair.cases import FaultyMeasure
+from musicxml_lsp.check.document import Document
+from musicxml_lsp.edit.drafts.draft import Draft, timed
 from musicxml_lsp.repair.circumstances import rhythm_findings
-from musicxml_lsp.repair.confidence import doubts
-from musicxml_lsp.repair.disorder import disorder
-from musicxml_lsp.repair.rhythm import verdicts_on
+from musicxml_lsp.repair.rhythm import weights
+from musicxml_lsp.repair.rhythm.disorder import disorder
+from musicxml_lsp.repair.rhythm.faulty_measure import FaultyMeasure
+from musicxml_lsp.repair.rhythm.judging import doubts
+from musicxml_lsp.repair.rhythm.proposals import verdicts_on
 from musicxml_lsp.score.time import QUARTER
-from musicxml_lsp.source.files import load
+from musicxml_lsp.source.disk.files import load
 
 from .notes import Measure, parse, read_parts
 from .slips import SLIPS

@@ -11,13 +11,13 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from musicxml_lsp.analysis.located import LocatedFinding
-from musicxml_lsp.analysis.settings import Settings
-from musicxml_lsp.analysis.timed_score import TimedCheck
+from musicxml_lsp.check.located import LocatedFinding
+from musicxml_lsp.check.settings import Settings
+from musicxml_lsp.check.timed_score import TimedCheck
 from musicxml_lsp.collection.other_formats import is_other_format, whole_check
 from musicxml_lsp.repair.timed_values import value_fixes
+from musicxml_lsp.source.disk.files import load
 from musicxml_lsp.source.edits import Edit, apply_edits
-from musicxml_lsp.source.files import load
 
 from .common import percent, print_table, scores_in
 

@@ -4,10 +4,10 @@ import sys
 from pathlib import Path
 from statistics import median
 
-from musicxml_lsp.analysis.settings import Settings
+from musicxml_lsp.check.settings import Settings
 from musicxml_lsp.collection.other_formats import whole_check
-from musicxml_lsp.readers.formats.timed import RemarkKind
-from musicxml_lsp.source.files import load
+from musicxml_lsp.formats.timed import RemarkKind
+from musicxml_lsp.source.disk.files import load
 
 from .batch import CHECK, PARSE, Program, run
 from .common import percent, print_table

@@ -16,8 +16,8 @@ from pathlib import Path
 import atheris
 
 with atheris.instrument_imports(include=["musicxml_lsp"]):
-    from musicxml_lsp.analysis.document import Document
-    from musicxml_lsp.analysis.located import locate
+    from musicxml_lsp.check.document import Document
+    from musicxml_lsp.check.located import locate
     from musicxml_lsp.repair.finder import FixFinder
     from musicxml_lsp.repair.ranking import ranked_fixes
     from musicxml_lsp.source.edits import difference

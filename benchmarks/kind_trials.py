@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 from lxml import etree
 
-from musicxml_lsp.analysis.comparing import changes_by, facts_of, revised_measures
-from musicxml_lsp.analysis.document import Document
-from musicxml_lsp.analysis.located import LocatedFinding, locate_roughly
+from musicxml_lsp.check.comparing import changes_by, facts_of, revised_measures
+from musicxml_lsp.check.document import Document
+from musicxml_lsp.check.located import LocatedFinding, locate_roughly
 from musicxml_lsp.compare.changes import score_changes
 from musicxml_lsp.edit.fix import Basis, Fix, nearby_edits
 from musicxml_lsp.repair.circumstances import circumstance_of
@@ -21,8 +21,8 @@ from musicxml_lsp.repair.condition import condition_of
 from musicxml_lsp.repair.finder import FixFinder, is_swamped, rule_fixes
 from musicxml_lsp.repair.habits import habit_edits_here, habit_fix, has_cure
 from musicxml_lsp.repair.rivals import Trials
+from musicxml_lsp.source.disk.files import load
 from musicxml_lsp.source.edits import Edit, apply_edits, difference, reversal
-from musicxml_lsp.source.files import load
 
 from . import score_slips
 from .blind import MOSTLY_VALID, OF_A_TYPIST, OF_ELEMENTS, Elements, slips_by_name

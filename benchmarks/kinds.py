@@ -26,7 +26,7 @@ from musicxml_lsp.repair.measured import (
     table,
     trust_under,
 )
-from musicxml_lsp.source.files import load
+from musicxml_lsp.source.disk.files import load
 
 from .blind import shares_by_name
 from .common import percent, print_table

@@ -6,13 +6,13 @@ from collections import Counter
 from contextlib import closing
 from pathlib import Path
 
-from musicxml_lsp.analysis.comparing import facts_of
-from musicxml_lsp.analysis.document import Document
-from musicxml_lsp.analysis.located import locate_roughly
+from musicxml_lsp.check.comparing import facts_of
+from musicxml_lsp.check.document import Document
+from musicxml_lsp.check.located import locate_roughly
 from musicxml_lsp.compare.alignment import paired_measures
 from musicxml_lsp.compare.facts import Music, ScoreFacts
-from musicxml_lsp.repair.fixing import repair
-from musicxml_lsp.source.files import load
+from musicxml_lsp.repair.rounds.repairing import repair
+from musicxml_lsp.source.disk.files import load
 
 from .common import scores_in
 from .trials import Place, is_for_fitting

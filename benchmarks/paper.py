@@ -8,11 +8,11 @@ from pathlib import Path
 from statistics import median
 from typing import NamedTuple
 
-from musicxml_lsp.analysis.document import Document
-from musicxml_lsp.analysis.located import locate
-from musicxml_lsp.analysis.settings import Settings
+from musicxml_lsp.check.document import Document
+from musicxml_lsp.check.located import locate
+from musicxml_lsp.check.settings import Settings
 from musicxml_lsp.rules.base import RuleOptions
-from musicxml_lsp.source.files import load
+from musicxml_lsp.source.disk.files import load
 
 from .common import for_each, percent, print_table, scores_in
 

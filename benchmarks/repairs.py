@@ -11,12 +11,12 @@ from pathlib import Path
 
 from lxml import etree
 
-from musicxml_lsp.analysis.document import Document
-from musicxml_lsp.analysis.located import locate
+from musicxml_lsp.check.document import Document
+from musicxml_lsp.check.located import locate
 from musicxml_lsp.collection.repairing import repair_document
-from musicxml_lsp.repair.fixing import SAFE
+from musicxml_lsp.repair.rounds.repairing import SAFE
 from musicxml_lsp.schema.xsd import read_xsd
-from musicxml_lsp.source.files import load
+from musicxml_lsp.source.disk.files import load
 
 from .common import for_each, print_table, scores_in
 

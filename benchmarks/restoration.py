@@ -12,13 +12,13 @@ from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
-from musicxml_lsp.analysis.document import Document
-from musicxml_lsp.analysis.located import LocatedFinding, locate
+from musicxml_lsp.check.document import Document
+from musicxml_lsp.check.located import LocatedFinding, locate
 from musicxml_lsp.edit.fix import Fix, nearby_edits
 from musicxml_lsp.repair.finder import FixFinder
-from musicxml_lsp.repair.fixing import Choice, repair
 from musicxml_lsp.repair.measured import CONFIDENT
 from musicxml_lsp.repair.ranking import ranked_fixes
+from musicxml_lsp.repair.rounds.repairing import Choice, repair
 from musicxml_lsp.source.text import edited_chunks
 
 from .common import percent, print_table

@@ -9,8 +9,8 @@ from math import floor, lcm
 from random import Random
 from typing import NamedTuple
 
-from musicxml_lsp.analysis.document import Document
-from musicxml_lsp.repair.fixing import repair
+from musicxml_lsp.check.document import Document
+from musicxml_lsp.repair.rounds.repairing import repair
 from tests.scores import score
 from tests.timing import timing
 

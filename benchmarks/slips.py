@@ -16,12 +16,12 @@ from typing import NamedTuple
 
 from lxml import etree
 
-from musicxml_lsp.analysis.document import Document
-from musicxml_lsp.analysis.located import locate
+from musicxml_lsp.check.document import Document
+from musicxml_lsp.check.located import locate
 from musicxml_lsp.repair.finder import FixFinder
 from musicxml_lsp.repair.ranking import ranked_fixes
+from musicxml_lsp.source.disk.files import load
 from musicxml_lsp.source.edits import Edit
-from musicxml_lsp.source.files import load
 from musicxml_lsp.source.text import edited_chunks
 
 from .common import for_each, percent, print_table, scores_in

@@ -6,7 +6,7 @@ import tempfile
 from pathlib import Path
 
 from musicxml_lsp.collection.other_formats import is_other_format
-from musicxml_lsp.source.files import load
+from musicxml_lsp.source.disk.files import load
 
 from . import batch, format_speed, growth, latency, workspace
 from .common import scores_in

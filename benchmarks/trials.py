@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 from lxml import etree
 
-from musicxml_lsp.analysis.document import Document
-from musicxml_lsp.analysis.located import locate
-from musicxml_lsp.analysis.settings import Settings
+from musicxml_lsp.check.document import Document
+from musicxml_lsp.check.located import locate
+from musicxml_lsp.check.settings import Settings
 from musicxml_lsp.rules.registry import DEFAULT, RULES
-from musicxml_lsp.source.files import load
+from musicxml_lsp.source.disk.files import load
 
 from .common import scores_in
 from .misreadings import misread, refine

@@ -7,11 +7,11 @@ from functools import partial
 from pathlib import Path
 from random import Random
 
-from musicxml_lsp.analysis.comparing import facts_of
-from musicxml_lsp.analysis.document import Document
-from musicxml_lsp.analysis.located import locate_roughly
-from musicxml_lsp.repair.fixing import Choice, repair
+from musicxml_lsp.check.comparing import facts_of
+from musicxml_lsp.check.document import Document
+from musicxml_lsp.check.located import locate_roughly
 from musicxml_lsp.repair.measured import CONFIDENT
+from musicxml_lsp.repair.rounds.repairing import Choice, repair
 
 from .blind import OF_ELEMENTS, slips
 from .common import for_each, percent, print_table

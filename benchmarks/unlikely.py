@@ -8,11 +8,11 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.special import expit
 
-from musicxml_lsp.analysis.document import Document
-from musicxml_lsp.analysis.settings import Settings
-from musicxml_lsp.rules import rhythm_unlikely
+from musicxml_lsp.check.document import Document
+from musicxml_lsp.check.settings import Settings
 from musicxml_lsp.rules.registry import RULES
-from musicxml_lsp.source.files import load
+from musicxml_lsp.rules.rhythm import rhythm_unlikely
+from musicxml_lsp.source.disk.files import load
 
 from .common import percent, print_table
 from .notes import parse

@@ -7,15 +7,15 @@ import argparse
 from collections import Counter
 from pathlib import Path
 
-from musicxml_lsp.analysis.comparing import facts_of
-from musicxml_lsp.analysis.document import Document
+from musicxml_lsp.check.comparing import facts_of
+from musicxml_lsp.check.document import Document
 from musicxml_lsp.compare.change import Change
 from musicxml_lsp.compare.changes import score_changes
 from musicxml_lsp.compare.guard import TIMING, Permit, unpermitted
-from musicxml_lsp.repair.fixing import Choice, repair
 from musicxml_lsp.repair.ledger import Ledger
 from musicxml_lsp.repair.measured import CONFIDENT
-from musicxml_lsp.source.files import load
+from musicxml_lsp.repair.rounds.repairing import Choice, repair
+from musicxml_lsp.source.disk.files import load
 from musicxml_lsp.source.limits import Unreadable
 
 from .common import for_each, print_table, scores_in

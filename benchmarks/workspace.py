@@ -6,7 +6,7 @@ import time
 from pathlib import Path
 from statistics import median
 
-from musicxml_lsp.source.files import load
+from musicxml_lsp.source.disk.files import load
 
 from .client import URI, Client, memory
 from .common import print_table

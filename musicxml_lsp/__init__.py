@@ -4,7 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from .analysis.settings import SettingsError
+    from .check.settings import SettingsError
     from .collection.api import Repair, check_path, check_paths, check_score, check_text, repair_text
     from .collection.results import (
         AppliedFix,
@@ -43,7 +43,7 @@ __all__ = [
 def _imported(name: str) -> object:
     """The API is imported when it is first used, since the server starts without most of it."""
     if name in __all__:
-        for home in (".analysis.settings", ".collection.results", ".collection.api"):
+        for home in (".check.settings", ".collection.results", ".collection.api"):
             if name in (found := vars(import_module(home, __name__))):
                 return globals().setdefault(name, found[name])
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -9,7 +9,7 @@ from hypothesis import HealthCheck, settings
 
 from benchmarks.common import scores_in
 from musicxml_lsp.repair.guarding import REFUSALS
-from musicxml_lsp.source.files import load
+from musicxml_lsp.source.disk.files import load
 
 pytest.register_assert_rewrite("tests.fix_tables")
 

@@ -7,12 +7,13 @@ from pathlib import Path
 
 import click
 
-from ..collection import pool
-from ..collection.cache import check_cached
-from ..collection.checking import Checked, check_file, failure
-from ..collection.discovery import SUFFIXES, plan
-from ..collection.job import Job
-from ..collection.settings_file import Selection
+from musicxml_lsp.collection import pool
+from musicxml_lsp.collection.cache import check_cached
+from musicxml_lsp.collection.checking import Checked, check_file, failure
+from musicxml_lsp.collection.discovery import SUFFIXES, plan
+from musicxml_lsp.collection.job import Job
+from musicxml_lsp.collection.settings_file import Selection
+
 from .options import jobs_option, paths_argument, selection_options
 from .output import CommandError, report_file
 from .progress import Bar
@@ -99,8 +100,9 @@ def _page(
     work: list[Job], workers: int, bar: Bar, tally: Tally, each_finding: bool, no_cache: bool
 ) -> Iterator[str]:
     # No other format needs jinja2 or the engraver.
-    from ..collection.illustrating import Illustrated, illustrate_file
-    from ..collection.page_cache import illustrate_cached
+    from musicxml_lsp.collection.illustrating import Illustrated, illustrate_file
+    from musicxml_lsp.collection.page_cache import illustrate_cached
+
     from .reports.html import html
 
     def results() -> Iterator[Illustrated]:

@@ -8,7 +8,8 @@ from pathlib import Path
 
 from click import style
 
-from ..collection.repairing import NewText
+from musicxml_lsp.collection.repairing import NewText
+
 from .terminal import plain
 
 _CONTEXT = 3

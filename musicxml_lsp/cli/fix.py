@@ -8,13 +8,14 @@ from pathlib import Path
 
 import click
 
-from ..collection import pool
-from ..collection.checking import cause_of
-from ..collection.discovery import plan
-from ..collection.repairing import NewText, Repaired, repair_file
-from ..collection.settings_file import Selection
-from ..repair.fixing import Choice
-from ..repair.measured import CONFIDENT
+from musicxml_lsp.collection import pool
+from musicxml_lsp.collection.checking import cause_of
+from musicxml_lsp.collection.discovery import plan
+from musicxml_lsp.collection.repairing import NewText, Repaired, repair_file
+from musicxml_lsp.collection.settings_file import Selection
+from musicxml_lsp.repair.measured import CONFIDENT
+from musicxml_lsp.repair.rounds.repairing import Choice
+
 from .diff import from_here, patch, readable, why_no_patch
 from .options import jobs_option, paths_argument, selection_options
 from .output import say

@@ -7,8 +7,9 @@ import traceback
 
 import click
 
-from ..collection.memory import collect_seldom, collector_paused
-from ..version import VERSION
+from musicxml_lsp.collection.memory import collect_seldom, collector_paused
+from musicxml_lsp.version import VERSION
+
 from .output import CommandError
 
 # What a shell reports for a process that SIGINT or SIGPIPE ended.
@@ -38,8 +39,8 @@ class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> object:
         """Keeps exit status 1 for findings alone."""
         with collector_paused():
-            from ..analysis.settings import SettingsError
-            from ..schema.xsd import SchemaUnavailable
+            from musicxml_lsp.check.settings import SettingsError
+            from musicxml_lsp.schema.xsd import SchemaUnavailable
 
         try:
             return super().invoke(ctx)
@@ -78,7 +79,7 @@ def serve() -> None:
     """Run the language server, on standard input and output."""
     # No other command needs pygls.
     with collector_paused():
-        from ..server.app import run
+        from musicxml_lsp.server.app import run
 
     run()
 

@@ -7,8 +7,8 @@ from typing import Any
 
 import click
 
-from ..collection.settings_file import Selection
-from ..rules.registry import RULES
+from musicxml_lsp.collection.settings_file import Selection
+from musicxml_lsp.rules.registry import RULES
 
 paths_argument = click.argument(
     "paths",

@@ -2,9 +2,10 @@
 
 import click
 
-from ..analysis.settings import known_rule
-from ..rules.base import Rule
-from ..rules.registry import DEFAULT, GROUPS, RULES
+from musicxml_lsp.check.settings import known_rule
+from musicxml_lsp.rules.base import Rule
+from musicxml_lsp.rules.registry import DEFAULT, GROUPS, RULES
+
 from .options import complete_rule
 from .output import say
 

@@ -3,7 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass, field
 
-from ..collection.checking import Checked
+from musicxml_lsp.collection.checking import Checked
 
 
 @dataclass(slots=True)

@@ -6,10 +6,11 @@ from concurrent.futures import Executor
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..analysis.settings import Settings, SettingsError
-from ..repair.fixing import Choice
-from ..repair.measured import CONFIDENT
-from ..source.limits import Unreadable
+from musicxml_lsp.check.settings import Settings, SettingsError
+from musicxml_lsp.repair.measured import CONFIDENT
+from musicxml_lsp.repair.rounds.repairing import Choice
+from musicxml_lsp.source.limits import Unreadable
+
 from . import pool
 from .applied import applied_fixes
 from .checking import check_file, failure, findings_of, open_score, plain_finding, unreadable

@@ -2,10 +2,11 @@
 
 from collections.abc import Callable
 
-from ..compare.change import Side
-from ..repair.ledger import Ledger, Sighting
-from ..source.edits import Span
-from ..source.text import Text
+from musicxml_lsp.compare.change import Side
+from musicxml_lsp.repair.ledger import Ledger, Sighting
+from musicxml_lsp.source.edits import Span
+from musicxml_lsp.source.text import Text
+
 from .checking import rounded_down, text_range
 from .results import AppliedFix, Change, ChangeSide
 

@@ -12,10 +12,11 @@ from typing import Any, Generic, NamedTuple, TypeVar
 
 from lxml import etree
 
-from ..schema.xsd import sources
-from ..source.files import read
-from ..source.limits import Unreadable
-from ..version import IMPORTED_AT
+from musicxml_lsp.schema.xsd import sources
+from musicxml_lsp.source.disk.files import read
+from musicxml_lsp.source.limits import Unreadable
+from musicxml_lsp.version import IMPORTED_AT
+
 from . import store
 from .checking import Checked, check_file
 from .job import Job

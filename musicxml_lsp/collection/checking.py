@@ -8,23 +8,24 @@ from math import floor
 from pathlib import Path
 from typing import NamedTuple
 
-from ..analysis.document import Document
-from ..analysis.located import LocatedFinding, locate
-from ..analysis.settings import Settings
-from ..analysis.slots import Part
-from ..edit.fix import Fix
-from ..readers.note_cache import NoteCache
-from ..repair.finder import FixFinder
-from ..repair.measured import is_measured
-from ..repair.ranking import affordable_fixes
-from ..rules.registry import RULES
-from ..score.words import quoted
-from ..source.archive import is_archive
-from ..source.edits import Span, in_order
-from ..source.encoding import Form
-from ..source.files import SavedScore, ScoreFile, load, read
-from ..source.limits import Unreadable
-from ..source.text import Text
+from musicxml_lsp.check.document import Document
+from musicxml_lsp.check.located import LocatedFinding, locate
+from musicxml_lsp.check.measures.slots import Part
+from musicxml_lsp.check.settings import Settings
+from musicxml_lsp.edit.fix import Fix
+from musicxml_lsp.formats.musicxml.note_cache import NoteCache
+from musicxml_lsp.repair.finder import FixFinder
+from musicxml_lsp.repair.measured import is_measured
+from musicxml_lsp.repair.ranking import affordable_fixes
+from musicxml_lsp.rules.registry import RULES
+from musicxml_lsp.score.words import quoted
+from musicxml_lsp.source.disk.archive import is_archive
+from musicxml_lsp.source.disk.files import SavedScore, ScoreFile, load, read
+from musicxml_lsp.source.edits import Span, in_order
+from musicxml_lsp.source.encoding import Form
+from musicxml_lsp.source.limits import Unreadable
+from musicxml_lsp.source.text import Text
+
 from .habits import stands_for
 from .job import Job
 from .memory import collector_paused

@@ -4,7 +4,8 @@ import os
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from ..analysis.settings import Settings
+from musicxml_lsp.check.settings import Settings
+
 from . import other_formats
 from .job import Job
 from .settings_file import Project, Selection, project_of

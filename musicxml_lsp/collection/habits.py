@@ -3,7 +3,8 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from ..analysis.located import LocatedFinding
+from musicxml_lsp.check.located import LocatedFinding
+
 from .results import Finding
 
 

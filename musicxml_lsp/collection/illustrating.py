@@ -11,17 +11,18 @@ from dataclasses import dataclass, field
 from functools import cache
 from typing import NamedTuple
 
-from ..analysis.document import Document
-from ..analysis.located import LocatedFinding
-from ..analysis.slots import Slot
-from ..engrave.changes import fix_engraving
-from ..engrave.drawing import Drawing, notice
-from ..engrave.engraver import NO_VEROVIO, Engraver, Engraving, EngravingFailed
-from ..engrave.figure import ROOMY, Figure, compose, finding_figure
-from ..repair.finder import FixFinder
-from ..repair.ranking import first_fix
-from ..source.files import load
-from ..source.limits import Unreadable
+from musicxml_lsp.check.document import Document
+from musicxml_lsp.check.located import LocatedFinding
+from musicxml_lsp.check.measures.slots import Slot
+from musicxml_lsp.engrave.changes import fix_engraving
+from musicxml_lsp.engrave.drawing import Drawing, notice
+from musicxml_lsp.engrave.engraver import NO_VEROVIO, Engraver, Engraving, EngravingFailed
+from musicxml_lsp.engrave.figure import ROOMY, Figure, compose, finding_figure
+from musicxml_lsp.repair.finder import FixFinder
+from musicxml_lsp.repair.ranking import first_fix
+from musicxml_lsp.source.disk.files import load
+from musicxml_lsp.source.limits import Unreadable
+
 from .checking import Checked, check_file, text_range
 from .habits import stands_for
 from .job import Job

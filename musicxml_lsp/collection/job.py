@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import NamedTuple
 
-from ..analysis.settings import Settings
+from musicxml_lsp.check.settings import Settings
 
 
 class Job(NamedTuple):

@@ -2,11 +2,11 @@
 
 from typing import TYPE_CHECKING
 
-from ..analysis.located import LocatedFinding
-from ..analysis.settings import Settings
+from musicxml_lsp.check.located import LocatedFinding
+from musicxml_lsp.check.settings import Settings
 
 if TYPE_CHECKING:
-    from ..analysis.timed_score import TimedCheck
+    from musicxml_lsp.check.timed_score import TimedCheck
 
 SUFFIXES = (".mei", ".krn")
 
@@ -17,12 +17,12 @@ def is_other_format(name: str) -> bool:
 
 def whole_check(name: str, text: str, settings: Settings) -> "TimedCheck":
     # Imported here, so that a run on MusicXML does not load these readers.
-    from ..analysis.timed_score import KERN, MEI, check
+    from musicxml_lsp.check.timed_score import KERN, MEI, check
 
     return check(text, MEI if name.lower().endswith(".mei") else KERN, settings)
 
 
 def check_partitura(score: object, settings: Settings) -> list[LocatedFinding]:
-    from ..analysis.timed_score import PARTITURA, check
+    from musicxml_lsp.check.timed_score import PARTITURA, check
 
     return check(score, PARTITURA, settings).findings

@@ -8,7 +8,8 @@ from contextlib import closing
 from functools import partial
 from typing import TypeVar
 
-from ..schema.xsd import SchemaUnavailable
+from musicxml_lsp.schema.xsd import SchemaUnavailable
+
 from .job import Job
 
 T = TypeVar("T")

@@ -4,14 +4,15 @@ from collections import Counter
 from contextlib import closing
 from typing import NamedTuple
 
-from ..analysis.document import Document
-from ..analysis.located import count_findings
-from ..repair.fixing import Choice, RepairReport, repair
-from ..repair.ledger import Ledger
-from ..repair.listing import listed
-from ..rules.base import Severity
-from ..source.files import SavedScore, ScoreFile, load
-from ..source.limits import Unreadable
+from musicxml_lsp.check.document import Document
+from musicxml_lsp.check.located import count_findings
+from musicxml_lsp.repair.ledger import Ledger
+from musicxml_lsp.repair.rounds.listing import listed
+from musicxml_lsp.repair.rounds.repairing import Choice, RepairReport, repair
+from musicxml_lsp.rules.base import Severity
+from musicxml_lsp.source.disk.files import SavedScore, ScoreFile, load
+from musicxml_lsp.source.limits import Unreadable
+
 from .applied import applied_fixes
 from .checking import (
     Checked,

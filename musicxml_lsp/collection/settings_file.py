@@ -9,11 +9,11 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..analysis.settings import Settings, SettingsError, folded, known_rule, unknown
-from ..rules.base import RuleOptions, Severity
-from ..score.values import TYPES
-from ..source.encoding import decode
-from ..source.limits import Unreadable
+from musicxml_lsp.check.settings import Settings, SettingsError, folded, known_rule, unknown
+from musicxml_lsp.rules.base import RuleOptions, Severity
+from musicxml_lsp.score.values import TYPES
+from musicxml_lsp.source.encoding import decode
+from musicxml_lsp.source.limits import Unreadable
 
 NAME = "musicxml-lsp.toml"
 

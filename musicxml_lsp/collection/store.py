@@ -11,7 +11,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from ..source.drafts import draft_beside
+from musicxml_lsp.source.disk.temporary_files import draft_beside
 
 MOST_BYTES = 256 * 2**20
 MOST_UNPACKED = 32 * 2**20

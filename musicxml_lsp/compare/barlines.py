@@ -4,7 +4,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import accumulate
 
-from ..score.time import Time
+from musicxml_lsp.score.time import Time
+
 from .alignment import Column
 from .facts import MeasureFacts, Music, NoteFacts, SignFacts
 from .sequences import Pairs

@@ -4,7 +4,8 @@ from collections import Counter
 from collections.abc import Container, Iterator, Sequence
 from itertools import accumulate
 
-from ..score import words
+from musicxml_lsp.score import words
+
 from .alignment import Column, paired_measures, paired_parts
 from .barlines import as_one, stretches
 from .change import Change, Difference, Side, Verb

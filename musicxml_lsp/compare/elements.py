@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 
-from ..readers.numbers import read_number
-from ..score import words
-from ..score.time import Number, Time
-from ..source.parsing import Element
+from musicxml_lsp.formats.musicxml.numbers import read_number
+from musicxml_lsp.score import words
+from musicxml_lsp.score.time import Number, Time
+from musicxml_lsp.source.parsing import Element
+
 from .facts import Aspect, Fact
 
 # These say where and how a thing is drawn, or how loud a program plays it.

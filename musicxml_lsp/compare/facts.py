@@ -7,9 +7,9 @@ from enum import StrEnum
 from functools import cached_property
 from typing import NamedTuple
 
-from ..score.items import Meter, Pitch
-from ..score.time import Time
-from ..score.values import Value
+from musicxml_lsp.score.items import Meter, Pitch
+from musicxml_lsp.score.time import Time
+from musicxml_lsp.score.values import Value
 
 
 class Aspect(StrEnum):

@@ -13,13 +13,14 @@ from typing import NamedTuple
 
 from lxml import etree
 
-from ..readers.notes import read_note
-from ..readers.numbers import read_count, read_number
-from ..readers.signs import read_attributes
-from ..score.items import Meter
-from ..score.time import QUARTER, Number, Time, divide
-from ..source.chunks import Scanner
-from ..source.parsing import Element, Malformed, Prolog
+from musicxml_lsp.formats.musicxml.notes import read_note
+from musicxml_lsp.formats.musicxml.numbers import read_count, read_number
+from musicxml_lsp.formats.musicxml.signs import read_attributes
+from musicxml_lsp.score.items import Meter
+from musicxml_lsp.score.time import QUARTER, Number, Time, divide
+from musicxml_lsp.source.chunks import Scanner
+from musicxml_lsp.source.parsing import Element, Malformed, Prolog
+
 from .elements import ASPECTS, fact_of, layout_of, leaves, name_of, own_facts, timing_of
 from .facts import Aspect, Fact, Listed, MeasureFacts, Music, NoteFacts, SignFacts
 from .note_marks import note_with_marks

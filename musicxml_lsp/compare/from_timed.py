@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from functools import partial
 
-from ..readers.formats.timed import TimedMeasure, TimedPart, TimedScore
-from ..readers.numbers import read_number
+from musicxml_lsp.formats.musicxml.numbers import read_number
+from musicxml_lsp.formats.timed import TimedMeasure, TimedPart, TimedScore
+
 from .elements import clef_name, key_name
 from .facts import Aspect, Fact, MeasureFacts, Music, NoteFacts, PartFacts, ScoreFacts, SignFacts
 from .from_musicxml import with_leads

@@ -4,7 +4,8 @@ from collections.abc import Container, Iterable, Sequence
 from enum import Enum, auto
 from typing import NamedTuple
 
-from ..score.time import Time
+from musicxml_lsp.score.time import Time
+
 from .change import Change, Verb
 from .facts import Aspect, Music
 from .pairing import paired_notes

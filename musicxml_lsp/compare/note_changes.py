@@ -5,9 +5,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from itertools import groupby
 
-from ..score import words
-from ..score.items import Meter
-from ..score.time import QUARTER, Time
+from musicxml_lsp.score import words
+from musicxml_lsp.score.items import Meter
+from musicxml_lsp.score.time import QUARTER, Time
+
 from .change import Difference, Verb
 from .facts import Aspect, Fact, Music, NoteFacts
 from .pairing import Partners

@@ -6,11 +6,12 @@ from functools import lru_cache
 
 from lxml import etree
 
-from ..readers.notes import read_note
-from ..score import words
-from ..score.items import Note
-from ..score.time import Time
-from ..source.parsing import Element
+from musicxml_lsp.formats.musicxml.notes import read_note
+from musicxml_lsp.score import words
+from musicxml_lsp.score.items import Note
+from musicxml_lsp.score.time import Time
+from musicxml_lsp.source.parsing import Element
+
 from .elements import fact_of, layout_of, leaves, own_facts, own_text, spelt, timing_of
 from .facts import Aspect, Fact
 

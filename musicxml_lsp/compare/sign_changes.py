@@ -2,8 +2,9 @@
 
 from collections.abc import Callable, Container, Hashable, Iterator
 
-from ..score.time import Time, magnitude
-from ..score.values import TYPES
+from musicxml_lsp.score.time import Time, magnitude
+from musicxml_lsp.score.values import TYPES
+
 from .change import Difference, Verb
 from .facts import Aspect, Music, SignFacts
 from .note_changes import beat

@@ -1,1 +1,1 @@
-"""Changes to a score: musical edits and their one writer, rescaling, and the editing of XML text."""
+"""Changes to a score: drafts, their one writer, and the editing of XML text. Each rule's fixes are with the rule."""

@@ -1,7 +1,8 @@
 """Finds the figures of a note. A `<figured-bass>` belongs to the next note that takes time and is no chord note."""
 
-from ..score.items import Note
-from ..source.outline import Node
+from musicxml_lsp.score.items import Note
+from musicxml_lsp.source.outline import Node
+
 from .site import EditSite
 
 

@@ -6,9 +6,10 @@ from enum import Enum, auto
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from ..compare.guard import TIMING, Permit
-from ..score.events import Event
-from ..source.edits import Edit
+from musicxml_lsp.compare.guard import TIMING, Permit
+from musicxml_lsp.score.events import Event
+from musicxml_lsp.source.edits import Edit
+
 from .site import EditSite
 
 Element = tuple[object, int]

@@ -3,9 +3,10 @@
 import re
 from collections.abc import Sequence
 
-from ..score.time import Time
-from ..source.edits import Edit
-from .draft import Draft, timed
+from musicxml_lsp.score.time import Time
+from musicxml_lsp.source.edits import Edit
+
+from .drafts.draft import Draft, timed
 from .regrouping import cut_up
 from .site import EditSite
 from .xml import Editor, space_before

@@ -1,7 +1,8 @@
 """How the title of a fix names a note."""
 
-from ..score import words
-from ..score.events import Event
+from musicxml_lsp.score import words
+from musicxml_lsp.score.events import Event
+
 from .site import EditSite
 
 

@@ -6,15 +6,16 @@ from collections.abc import Container, Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from ..readers.numbers import read_number
-from ..score.items import Attributes
-from ..score.time import QUARTER, Number, Time, divide, in_divisions, magnitude
-from ..source.edits import Edit
-from ..source.outline import Node
-from .draft import draft_of, lines_of
-from .musical import new_chord
-from .notes import new_note
+from musicxml_lsp.formats.musicxml.numbers import read_number
+from musicxml_lsp.score.items import Attributes
+from musicxml_lsp.score.time import QUARTER, Number, Time, divide, in_divisions, magnitude
+from musicxml_lsp.source.edits import Edit
+from musicxml_lsp.source.outline import Node
+
+from .drafts.draft import draft_of, lines_of
+from .drafts.musical import new_chord
 from .site import EditSite
+from .writing.notes import new_note
 from .xml import New, move, numeral
 
 _FORM = ("repeat", "ending")

@@ -2,8 +2,9 @@
 
 from typing import Protocol, Self
 
-from ..score.events import Measure
-from ..score.summary import Summary
+from musicxml_lsp.score.events import Measure
+from musicxml_lsp.score.summary import Summary
+
 from .xml import Editor
 
 

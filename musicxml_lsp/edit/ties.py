@@ -1,8 +1,9 @@
 """Edits to the ends of a tie, each of which is a `<tie>` for the sound and a `<tied>` for the page."""
 
-from ..score.events import Event
-from ..source.edits import Edit
-from ..source.outline import Node
+from musicxml_lsp.score.events import Event
+from musicxml_lsp.source.edits import Edit
+from musicxml_lsp.source.outline import Node
+
 from .site import EditSite
 from .xml import New
 

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ..score.events import Event
+from musicxml_lsp.score.events import Event
+
 from .site import EditSite
 
 

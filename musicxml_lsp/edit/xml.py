@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from itertools import chain
 from typing import NamedTuple
 
-from ..score.time import Number, decimal
-from ..score.values import Value
-from ..source.edits import Edit, apply_edits, difference
-from ..source.outline import COMMENT, Node
+from musicxml_lsp.score.time import Number, decimal
+from musicxml_lsp.score.values import Value
+from musicxml_lsp.source.edits import Edit, apply_edits, difference
+from musicxml_lsp.source.outline import COMMENT, Node
 
 _ORDER = {
     "note": (

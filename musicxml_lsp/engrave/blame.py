@@ -3,15 +3,16 @@
 from collections.abc import Sequence
 from typing import Protocol
 
-from ..analysis.checked_score import CheckedScore
-from ..analysis.document import Document
-from ..analysis.located import LocatedFinding
-from ..analysis.placing import owner
-from ..analysis.slots import Slot
-from ..score.events import Measure
-from ..score.items import Item, Move, Note
-from .excerpt import SignId, note_id
-from .signs import SIGNS
+from musicxml_lsp.check.document import Document
+from musicxml_lsp.check.located import LocatedFinding
+from musicxml_lsp.check.measures.checked_score import CheckedScore
+from musicxml_lsp.check.measures.slots import Slot
+from musicxml_lsp.check.placing import owner
+from musicxml_lsp.score.events import Measure
+from musicxml_lsp.score.items import Item, Move, Note
+
+from .excerpts.excerpt import SignId, note_id
+from .excerpts.signs import SIGNS
 
 
 class Checked(Protocol):

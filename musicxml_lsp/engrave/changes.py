@@ -5,13 +5,14 @@ from difflib import SequenceMatcher
 from operator import attrgetter
 from typing import NamedTuple
 
-from ..analysis.located import LocatedFinding
-from ..edit.fix import Fix
-from ..repair.finder import FixFinder
-from ..repair.ranking import edits_to_show
-from ..score.events import Event, Measure
+from musicxml_lsp.check.located import LocatedFinding
+from musicxml_lsp.edit.fix import Fix
+from musicxml_lsp.repair.finder import FixFinder
+from musicxml_lsp.repair.ranking import edits_to_show
+from musicxml_lsp.score.events import Event, Measure
+
 from .engraver import Engraving
-from .excerpt import NoteId
+from .excerpts.excerpt import NoteId
 from .revision import Revision, revise
 
 

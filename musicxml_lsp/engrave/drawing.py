@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from lxml import etree
 
-from ..source.parsing import Element
+from musicxml_lsp.source.parsing import Element
+
 from .metronome import draw_note_values
 
 SVG = "http://www.w3.org/2000/svg"

@@ -8,7 +8,7 @@ from contextlib import suppress
 from typing import NamedTuple, Self
 
 from .drawing import Drawing
-from .excerpt import Excerpt
+from .excerpts.excerpt import Excerpt
 
 # With -P, a module in the current folder cannot stand in for one of ours.
 WORKER = (sys.executable, "-P", "-m", "musicxml_lsp.engrave.worker")

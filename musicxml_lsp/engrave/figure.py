@@ -5,13 +5,14 @@ It lies on white paper, so it reads the same on any background.
 
 from typing import NamedTuple
 
-from ..analysis.document import Document
-from ..analysis.located import LocatedFinding
-from ..score.items import Move
+from musicxml_lsp.check.document import Document
+from musicxml_lsp.check.located import LocatedFinding
+from musicxml_lsp.score.items import Move
+
 from .blame import blamed_ids, blamed_items
 from .drawing import FIX_COLOUR, Drawing
 from .engraver import Engraving
-from .excerpt import cut
+from .excerpts.excerpt import cut
 from .timeline import timeline
 
 RULES_OF_TIMING = ("measure-overflow", "measure-short", "part-length-mismatch", "voice-overlap")

@@ -5,7 +5,7 @@ from itertools import groupby
 
 from lxml import etree
 
-from ..source.parsing import Element
+from musicxml_lsp.source.parsing import Element
 
 # SMuFL's code points. Each value from the half note on has two, for its stem up and down.
 _BREVE, _WHOLE, _HALF, _QUARTER, _LAST, _DOT = 0xECA0, 0xECA2, 0xECA3, 0xECA5, 0xECB6, 0xECB7

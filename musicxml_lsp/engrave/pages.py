@@ -4,13 +4,14 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
 
-from ..analysis.document import Document
-from ..analysis.located import LocatedFinding, locate
-from ..analysis.slots import Slot
-from ..score.items import Note
-from ..source.edits import Span
+from musicxml_lsp.check.document import Document
+from musicxml_lsp.check.located import LocatedFinding, locate
+from musicxml_lsp.check.measures.slots import Slot
+from musicxml_lsp.score.items import Note
+from musicxml_lsp.source.edits import Span
+
 from .blame import blamed_ids
-from .excerpt import Excerpt, NoteId, SignId, cut, note_id
+from .excerpts.excerpt import Excerpt, NoteId, SignId, cut, note_id
 
 
 class Highlight(NamedTuple):

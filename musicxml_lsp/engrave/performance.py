@@ -5,14 +5,15 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ..analysis.document import Document
-from ..analysis.interpreting import reread
-from ..score.beats import pulse
-from ..score.events import Event, Measure
-from ..score.items import Attributes, Move, Note
-from ..score.layout import lay_out
-from ..score.time import QUARTER, Number, Time, divide
-from .excerpt import NoteId
+from musicxml_lsp.check.document import Document
+from musicxml_lsp.check.measures.interpreting import reread
+from musicxml_lsp.score.events import Event, Measure
+from musicxml_lsp.score.items import Attributes, Move, Note
+from musicxml_lsp.score.layout import lay_out
+from musicxml_lsp.score.meter.beats import pulse
+from musicxml_lsp.score.time import QUARTER, Number, Time, divide
+
+from .excerpts.excerpt import NoteId
 from .revision import Revision
 
 _TEMPO = re.compile(r"""<(?:\w+:)?sound\s[^<>]*?\btempo\s*=\s*["']\s*([0-9]{1,4}(?:\.[0-9]*)?)""")

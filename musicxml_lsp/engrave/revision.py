@@ -4,14 +4,15 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from ..analysis.document import Document
-from ..analysis.interpreting import read
-from ..analysis.slots import Part, Slot
-from ..score.events import Context, Measure
-from ..score.time import Number
-from ..source.chunks import CHUNK_TAGS, ChunkKind, Scanner
-from ..source.edits import Edit, apply_edits
-from .excerpt import Excerpt, cut
+from musicxml_lsp.check.document import Document
+from musicxml_lsp.check.measures.interpreting import read
+from musicxml_lsp.check.measures.slots import Part, Slot
+from musicxml_lsp.score.events import Context, Measure
+from musicxml_lsp.score.time import Number
+from musicxml_lsp.source.chunks import CHUNK_TAGS, ChunkKind, Scanner
+from musicxml_lsp.source.edits import Edit, apply_edits
+
+from .excerpts.excerpt import Excerpt, cut
 
 
 class Revision(NamedTuple):

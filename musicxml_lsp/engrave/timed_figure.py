@@ -1,11 +1,12 @@
 """The picture of a finding in MEI or **kern."""
 
-from ..analysis.located import LocatedFinding
-from ..analysis.timed_causes import remark_of
-from ..analysis.timed_score import TimedCheck
+from musicxml_lsp.check.located import LocatedFinding
+from musicxml_lsp.check.timed_causes import remark_of
+from musicxml_lsp.check.timed_score import TimedCheck
+
 from .blame import blamed_items
 from .engraver import Engraving
-from .excerpt import NoteId
+from .excerpts.excerpt import NoteId
 from .figure import RULES_OF_TIMING, Figure
 from .timeline import timeline
 from .transcription import transcribe

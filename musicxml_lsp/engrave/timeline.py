@@ -3,8 +3,9 @@
 from collections.abc import Collection, Iterator
 from html import escape
 
-from ..score.events import Event, Measure, Shift
-from ..score.time import QUARTER, Time
+from musicxml_lsp.score.events import Event, Measure, Shift
+from musicxml_lsp.score.time import QUARTER, Time
+
 from .drawing import FAULT_COLOUR, Drawing
 
 _WIDTH, _LABELS, _AXIS, _ROW, _GAP = 250, 46, 13, 10, 3

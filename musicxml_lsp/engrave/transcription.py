@@ -6,16 +6,17 @@ from math import lcm
 
 from lxml import etree
 
-from ..analysis.slots import Slot
-from ..analysis.timed_score import TimedCheck
-from ..score.accidentals import Line, in_time, line_of
-from ..score.events import Event, Measure
-from ..score.items import Move, Note, Pitch
-from ..score.spelling import key_of
-from ..score.time import QUARTER, Number, Time, decimal
-from ..score.values import value_of
-from ..source.parsing import Element, Prolog
-from .excerpt import Excerpt, Passage
+from musicxml_lsp.check.measures.slots import Slot
+from musicxml_lsp.check.timed_score import TimedCheck
+from musicxml_lsp.score.events import Event, Measure
+from musicxml_lsp.score.items import Move, Note, Pitch
+from musicxml_lsp.score.pitch.accidentals import Line, in_time, line_of
+from musicxml_lsp.score.pitch.spelling import key_of
+from musicxml_lsp.score.time import QUARTER, Number, Time, decimal
+from musicxml_lsp.score.values import value_of
+from musicxml_lsp.source.parsing import Element, Prolog
+
+from .excerpts.excerpt import Excerpt, Passage
 
 _PROLOG = Prolog("score-partwise", None, "", {}, has_dtd=False)
 # Verovio counts durations in 32 bits. It draws by written values, so finer ones may be rounded.

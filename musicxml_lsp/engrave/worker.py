@@ -7,12 +7,13 @@ import sys
 from collections.abc import Collection
 from typing import Any
 
-from ..source.parsing import Element
+from musicxml_lsp.source.parsing import Element
+
 from .drawing import FAULT_COLOUR, FIX_COLOUR, Drawing, parse, redraw
 from .engraver import NO_VEROVIO, PATIENCE_SECONDS, Engraving
-from .excerpt import SignId
-from .keys import with_key_changes
-from .rewriting import rewrite
+from .excerpts.excerpt import SignId
+from .excerpts.keys import with_key_changes
+from .excerpts.rewriting import rewrite
 
 _SCALE = 40
 _TALLEST = 60_000

@@ -3,9 +3,10 @@
 from bisect import bisect_left
 from typing import NamedTuple
 
-from ..score.events import Event, Measure, Shift
-from ..score.rounding import is_rounded
-from ..score.time import Time, magnitude
+from musicxml_lsp.score.events import Event, Measure, Shift
+from musicxml_lsp.score.rounding.durations import is_rounded
+from musicxml_lsp.score.time import Time, magnitude
+
 from .state import Guard, Outcome
 
 

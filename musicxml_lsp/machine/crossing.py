@@ -7,7 +7,8 @@ bracket's. They pair in musical time, where what lies between them is a full tup
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..score.events import Event
+from musicxml_lsp.score.events import Event
+
 from .state import TupletState
 from .tuplets import is_full, own_counts
 

@@ -8,9 +8,10 @@ from collections.abc import Callable
 from itertools import takewhile
 from typing import Any
 
-from ..score.events import Event, Measure, OpenBracket
-from ..score.items import Note
-from ..score.time import Time
+from musicxml_lsp.score.events import Event, Measure, OpenBracket
+from musicxml_lsp.score.items import Note
+from musicxml_lsp.score.time import Time
+
 from . import tokens
 from .crossing import Closed, chain_to_start
 from .state import FailedGuard, Guard, Outcome, TupletState, VoiceState

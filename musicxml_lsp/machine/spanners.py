@@ -3,9 +3,10 @@
 from collections.abc import Container
 from typing import NamedTuple
 
-from ..score.events import Event, Measure
-from ..score.items import Mark, Sign
-from ..score.time import QUARTER, Time, divide
+from musicxml_lsp.score.events import Event, Measure
+from musicxml_lsp.score.items import Mark, Sign
+from musicxml_lsp.score.time import QUARTER, Time, divide
+
 from .beams import OpenBeam, open_beams
 
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from enum import Enum
 from typing import NamedTuple
 
-from ..score.events import Event, OpenBracket
-from ..score.items import Mark
-from ..score.time import Time
-from ..score.values import Ratio
+from musicxml_lsp.score.events import Event, OpenBracket
+from musicxml_lsp.score.items import Mark
+from musicxml_lsp.score.time import Time
+from musicxml_lsp.score.values import Ratio
 
 
 class Guard(Enum):

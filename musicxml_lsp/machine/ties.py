@@ -3,8 +3,9 @@
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 
-from ..score.events import Event
-from ..score.time import Number, Time
+from musicxml_lsp.score.events import Event
+from musicxml_lsp.score.time import Number, Time
+
 from .state import TieEnd
 
 # Ends on one pitch at one time, or starts that wait at once. More than this is no music.

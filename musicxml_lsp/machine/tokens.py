@@ -4,9 +4,9 @@ from enum import IntEnum
 from itertools import groupby, pairwise
 from typing import Any, NamedTuple
 
-from ..score.events import Event, Measure
-from ..score.items import Mark, Note
-from ..score.time import Time
+from musicxml_lsp.score.events import Event, Measure
+from musicxml_lsp.score.items import Mark, Note
+from musicxml_lsp.score.time import Time
 
 
 class TokenKind(IntEnum):

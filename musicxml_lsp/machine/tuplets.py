@@ -3,8 +3,8 @@
 from fractions import Fraction
 from functools import lru_cache
 
-from ..score.time import Time, divide
-from ..score.values import TYPES, Ratio
+from musicxml_lsp.score.time import Time, divide
+from musicxml_lsp.score.values import TYPES, Ratio
 
 _UNITS: list[Time] = [*TYPES.values(), *(length * 3 // 2 for length in TYPES.values())]
 _UNIT_SET = frozenset(_UNITS)

@@ -3,16 +3,16 @@
 from collections.abc import Callable, Iterable, Sequence
 from itertools import groupby
 
-from ..analysis.document import Document
-from ..analysis.sites import SlotSite
-from ..analysis.slots import Part, Slot
-from ..edit.draft import Draft
-from ..edit.fix import nearby_edits
-from ..edit.room import Unfit
-from ..edit.writer import Written, write
-from ..score.time import Time
-from ..source.edits import Edit, Span, apply_edits, composed, in_order, reversal, shifted_by
-from ..source.text import Text
+from musicxml_lsp.check.document import Document
+from musicxml_lsp.check.measures.sites import SlotSite
+from musicxml_lsp.check.measures.slots import Part, Slot
+from musicxml_lsp.edit.drafts.draft import Draft
+from musicxml_lsp.edit.drafts.room import Unfit
+from musicxml_lsp.edit.fix import nearby_edits
+from musicxml_lsp.edit.writing.writer import Written, write
+from musicxml_lsp.score.time import Time
+from musicxml_lsp.source.edits import Edit, Span, apply_edits, composed, in_order, reversal, shifted_by
+from musicxml_lsp.source.text import Text
 
 
 class Bench:

@@ -5,18 +5,19 @@ from collections.abc import Iterator
 from contextlib import closing
 from typing import NamedTuple
 
-from ..analysis.document import Document
-from ..analysis.placing import owner
-from ..analysis.settings import Settings
-from ..analysis.slots import Slot
-from ..analysis.spellings import RULES_OF_SPELLING
-from ..edit.room import Unfit
-from ..edit.spanner_fixes import removed
-from ..edit.ties import untie
-from ..edit.writer import write_beams
-from ..rules.base import RawFinding, Severity
-from ..rules.registry import DEFAULT
-from ..source.edits import Edit, Span
+from musicxml_lsp.check.document import Document
+from musicxml_lsp.check.measures.key_verdicts import RULES_OF_SPELLING
+from musicxml_lsp.check.measures.slots import Slot
+from musicxml_lsp.check.placing import owner
+from musicxml_lsp.check.settings import Settings
+from musicxml_lsp.edit.drafts.room import Unfit
+from musicxml_lsp.edit.ties import untie
+from musicxml_lsp.edit.writing.writer import write_beams
+from musicxml_lsp.rules.base import RawFinding, Severity
+from musicxml_lsp.rules.registry import DEFAULT
+from musicxml_lsp.rules.spanners.spanner_fixes import removed
+from musicxml_lsp.source.edits import Edit, Span
+
 from .bench import Bench
 from .catalogue import plans_named
 from .following.beat_repeats import false_beat_repeats, remove_false_beat_repeats

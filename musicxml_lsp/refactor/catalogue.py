@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from contextlib import suppress
 
-from ..edit.room import Unfit
+from musicxml_lsp.edit.drafts.room import Unfit
+
 from .measures import divisions, numbering, whole_measures
 from .measures.barlines import join_measures, split_measure
 from .notes import chords, graces, pitches, rests, staves, ties, tuplets, values, voices

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from ..compare.facts import Aspect, Fact, Music, NoteFacts
-from ..compare.pairing import Partners, paired_notes
+from musicxml_lsp.compare.facts import Aspect, Fact, Music, NoteFacts
+from musicxml_lsp.compare.pairing import Partners, paired_notes
 
 # A rest with nothing but these only fills time, and edits add and remove such rests as they need them.
 _OF_ANY_REST = frozenset(

@@ -1,8 +1,8 @@
 """What an element leaves behind when it is copied."""
 
-from ..edit.xml import Editor
-from ..source.edits import Edit
-from ..source.outline import Node
+from musicxml_lsp.edit.xml import Editor
+from musicxml_lsp.source.edits import Edit
+from musicxml_lsp.source.outline import Node
 
 _REFERRING = ("instrument", "play", "midi-instrument", "midi-device", "instrument-change")
 

@@ -2,12 +2,12 @@
 
 from collections.abc import Container, Iterator
 
-from ..analysis.sites import SlotSite
-from ..edit.xml import Editor
-from ..readers.numbers import read_number
-from ..score.time import QUARTER, Time, divide
-from ..source.edits import Edit
-from ..source.outline import COMMENT, Node
+from musicxml_lsp.check.measures.sites import SlotSite
+from musicxml_lsp.edit.xml import Editor
+from musicxml_lsp.formats.musicxml.numbers import read_number
+from musicxml_lsp.score.time import QUARTER, Time, divide
+from musicxml_lsp.source.edits import Edit
+from musicxml_lsp.source.outline import COMMENT, Node
 
 _HEADING = ("print", "attributes")
 

@@ -3,8 +3,9 @@
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
-from ..analysis.sites import SlotSite
-from ..compare.guard import Allowance
+from musicxml_lsp.check.measures.sites import SlotSite
+from musicxml_lsp.compare.guard import Allowance
+
 from .tied import NoteAt
 
 Allowed = tuple[Allowance, ...]

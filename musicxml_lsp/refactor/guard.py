@@ -3,19 +3,20 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from ..analysis.comparing import changes_by, facts_of, revised_measures
-from ..analysis.document import Document
-from ..analysis.slots import Slot
-from ..compare.barlines import as_one
-from ..compare.change import Change, Difference, Side, Verb
-from ..compare.changes import header_changes
-from ..compare.facts import Aspect, MeasureFacts, Music, NoteFacts, ScoreFacts
-from ..compare.guard import TIMING, Permit, unpermitted
-from ..compare.note_changes import beat, named, note_differences
-from ..compare.pairing import Partners
-from ..compare.sign_changes import sign_differences
-from ..edit.room import Unfit
-from ..source.edits import Edit
+from musicxml_lsp.check.comparing import changes_by, facts_of, revised_measures
+from musicxml_lsp.check.document import Document
+from musicxml_lsp.check.measures.slots import Slot
+from musicxml_lsp.compare.barlines import as_one
+from musicxml_lsp.compare.change import Change, Difference, Side, Verb
+from musicxml_lsp.compare.changes import header_changes
+from musicxml_lsp.compare.facts import Aspect, MeasureFacts, Music, NoteFacts, ScoreFacts
+from musicxml_lsp.compare.guard import TIMING, Permit, unpermitted
+from musicxml_lsp.compare.note_changes import beat, named, note_differences
+from musicxml_lsp.compare.pairing import Partners
+from musicxml_lsp.compare.sign_changes import sign_differences
+from musicxml_lsp.edit.drafts.room import Unfit
+from musicxml_lsp.source.edits import Edit
+
 from .comparable import in_their_order, paired, sign_by_sign, with_pieces_united, without_plain_rests
 from .grants import Allowed
 from .plan import Plan

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterable, Iterator
 
-from ..analysis.sites import SlotSite
-from ..edit.xml import Editor, New, escaped
-from ..score.items import Attributes, Move, Note
-from ..source.edits import Edit
-from ..source.outline import Node, outline
+from musicxml_lsp.check.measures.sites import SlotSite
+from musicxml_lsp.edit.xml import Editor, New, escaped
+from musicxml_lsp.score.items import Attributes, Move, Note
+from musicxml_lsp.source.edits import Edit
+from musicxml_lsp.source.outline import Node, outline
+
 from .directions import placed
 
 Signs = dict[tuple[str, str | None], Node]

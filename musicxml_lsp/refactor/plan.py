@@ -4,14 +4,15 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
-from ..analysis.sites import SlotSite
-from ..compare.change import Verb
-from ..edit.fitting import finished
-from ..edit.room import Unfit
-from ..edit.writer import write_sounds
-from ..score.events import Event
-from ..score.items import Note
-from ..source.edits import Edit
+from musicxml_lsp.check.measures.sites import SlotSite
+from musicxml_lsp.compare.change import Verb
+from musicxml_lsp.edit.drafts.fitting import finished
+from musicxml_lsp.edit.drafts.room import Unfit
+from musicxml_lsp.edit.writing.writer import write_sounds
+from musicxml_lsp.score.events import Event
+from musicxml_lsp.score.items import Note
+from musicxml_lsp.source.edits import Edit
+
 from .bench import Bench
 from .following.figures import counted, figures_placed, figuring
 from .following.frets import refretted, restrung, stop_written

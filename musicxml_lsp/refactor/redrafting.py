@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
 
-from ..analysis.sites import SlotSite
-from ..edit.draft import Chord, Draft, Tone, timed
-from ..score.events import Event
-from ..score.time import Time
+from musicxml_lsp.check.measures.sites import SlotSite
+from musicxml_lsp.edit.drafts.draft import Chord, Draft, Tone, timed
+from musicxml_lsp.score.events import Event
+from musicxml_lsp.score.time import Time
 
 
 class Arrival(NamedTuple):

@@ -4,21 +4,22 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 from itertools import groupby
 
-from ..analysis.document import Document
-from ..analysis.sites import SlotSite
-from ..analysis.slots import Slot
-from ..edit.draft import Chord, Draft, draft_of, lines_of
-from ..edit.fitting import Fitted, Run
-from ..edit.rescaling import can_refine
-from ..edit.room import Room, Unfit
-from ..repair.applying import is_editable
-from ..repair.typed import is_about_lengths
-from ..rules.base import Severity
-from ..score import words
-from ..score.events import Event
-from ..source.edits import Span
-from ..source.outline import Node
-from ..source.text import line_ends
+from musicxml_lsp.check.document import Document
+from musicxml_lsp.check.measures.sites import SlotSite
+from musicxml_lsp.check.measures.slots import Slot
+from musicxml_lsp.edit.drafts.draft import Chord, Draft, draft_of, lines_of
+from musicxml_lsp.edit.drafts.fitting import Fitted, Run
+from musicxml_lsp.edit.drafts.room import Room, Unfit
+from musicxml_lsp.edit.writing.rescaling import can_refine
+from musicxml_lsp.repair.applying import is_editable
+from musicxml_lsp.repair.typed import is_about_lengths
+from musicxml_lsp.rules.base import Severity
+from musicxml_lsp.score import words
+from musicxml_lsp.score.events import Event
+from musicxml_lsp.source.edits import Span
+from musicxml_lsp.source.outline import Node
+from musicxml_lsp.source.text import line_ends
+
 from .bench import written
 from .following.repetitions import Strand, strands_of, twins
 from .following.tunings import Tunings

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable, Iterator
 
-from ..analysis.sites import SlotSite
-from ..machine.ties import sounding
-from ..score.events import Event
-from ..score.time import Time
+from musicxml_lsp.check.measures.sites import SlotSite
+from musicxml_lsp.machine.ties import sounding
+from musicxml_lsp.score.events import Event
+from musicxml_lsp.score.time import Time
 
 NoteAt = tuple[SlotSite, Event]
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from ..analysis.document import Document
-from ..analysis.slots import Slot
-from ..source.edits import Edit, difference, differences, in_order
-from ..source.text import edited_chunks
+from musicxml_lsp.check.document import Document
+from musicxml_lsp.check.measures.slots import Slot
+from musicxml_lsp.source.edits import Edit, difference, differences, in_order
+from musicxml_lsp.source.text import edited_chunks
 
 
 def apply(document: Document, edits: Sequence[Edit], in_frame: bool) -> set[Slot | None]:

@@ -3,13 +3,14 @@
 Each circumstance has a name, under which `measured.toml` says how much confidence it leaves.
 """
 
-from ..analysis.document import Document
-from ..analysis.located import LocatedFinding
-from ..analysis.slots import Slot
-from ..analysis.suppression import Suppressions
-from ..rules.base import RawFinding
-from ..rules.rhythm_unlikely import looks_misread
-from ..score.metering import MeterRun
+from musicxml_lsp.check.document import Document
+from musicxml_lsp.check.located import LocatedFinding
+from musicxml_lsp.check.measures.slots import Slot
+from musicxml_lsp.check.suppression import Suppressions
+from musicxml_lsp.rules.base import RawFinding
+from musicxml_lsp.rules.rhythm.rhythm_unlikely import looks_misread
+from musicxml_lsp.score.meter.metering import MeterRun
+
 from .condition import Condition
 
 

@@ -3,8 +3,8 @@
 import re
 from enum import Enum
 
-from ..analysis.document import Document
-from ..analysis.located import habits_of, measure_findings
+from musicxml_lsp.check.document import Document
+from musicxml_lsp.check.located import habits_of, measure_findings
 
 _RECOGNISERS = re.compile(
     r"photoscore|smartscore|sharpeye|audiveris|capella[- ]scan|playscore|scanscore|omer\b|oemer|\bhomr\b|\bomr\b",

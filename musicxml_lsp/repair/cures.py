@@ -3,24 +3,24 @@
 from collections.abc import Callable, Iterator
 from itertools import pairwise
 
-from ..analysis.habits.alternation import Alternation
-from ..analysis.habits.causes import Cure
-from ..analysis.habits.chances import is_mistimed_in_chord, resting_voices
-from ..analysis.sites import SlotSite
-from ..compare.guard import TIMING, Permit
-from ..edit import musical
-from ..edit.draft import Draft, draft_of, end_of, lines_of
-from ..edit.fix import FarEdits, Fix, Kind
-from ..edit.meters import set_meters
-from ..edit.writer import write
-from ..rules.base import RawFinding
-from ..rules.duration_rounded import DurationRounded
-from ..rules.tie_fixes import CERTAINLY_TURN, REMOVE
-from ..score.events import Measure
-from ..score.items import Meter
-from ..score.signatures import likely_meters
-from ..score.time import Time
-from ..source.edits import Edit
+from musicxml_lsp.check.habits.alternation import Alternation
+from musicxml_lsp.check.habits.causes import Cure
+from musicxml_lsp.check.habits.chances import is_mistimed_in_chord, resting_voices
+from musicxml_lsp.check.measures.sites import SlotSite
+from musicxml_lsp.compare.guard import TIMING, Permit
+from musicxml_lsp.edit.drafts import musical
+from musicxml_lsp.edit.drafts.draft import Draft, draft_of, end_of, lines_of
+from musicxml_lsp.edit.fix import FarEdits, Fix, Kind
+from musicxml_lsp.edit.writing.writer import write
+from musicxml_lsp.rules.base import RawFinding
+from musicxml_lsp.rules.meter.time_signatures import set_meters
+from musicxml_lsp.rules.rhythm.duration_rounded import DurationRounded
+from musicxml_lsp.rules.ties.tie_fixes import CERTAINLY_TURN, REMOVE
+from musicxml_lsp.score.events import Measure
+from musicxml_lsp.score.items import Meter
+from musicxml_lsp.score.meter.signatures import likely_meters
+from musicxml_lsp.score.time import Time
+from musicxml_lsp.source.edits import Edit
 
 _MEASURES_ASKED = 16
 _TIME_CHORDS = Kind("chord: give its notes one duration", Permit(anywhere=TIMING), is_tried=False)

@@ -4,19 +4,20 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
-from ..analysis.document import Document
-from ..analysis.located import LocatedFinding
-from ..analysis.slots import Slot
-from ..edit.fix import Fix
-from ..edit.xml import Editor
-from ..source.edits import Edit
+from musicxml_lsp.check.document import Document
+from musicxml_lsp.check.located import LocatedFinding
+from musicxml_lsp.check.measures.slots import Slot
+from musicxml_lsp.edit.fix import Fix
+from musicxml_lsp.edit.xml import Editor
+from musicxml_lsp.source.edits import Edit
+
 from .applying import is_editable
-from .cases import FaultyMeasure
 from .circumstances import circumstance_of, rhythm_findings
 from .condition import Condition, condition_of
 from .guarding import with_names_of
 from .measured import CONFIDENT, Row, trust_under
-from .rhythm import MOST_FIXES, proposals
+from .rhythm.faulty_measure import FaultyMeasure
+from .rhythm.proposals import MOST_FIXES, proposals
 from .rivals import Ranked, RhythmRivals, Trials, by_their_kinds
 
 _MOST_FINDINGS_TIMES_ITEMS = 20_000

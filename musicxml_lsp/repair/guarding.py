@@ -5,15 +5,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from ..analysis.comparing import changes_by, changes_in, lost_words, revised_measures
-from ..analysis.document import Document
-from ..analysis.located import LocatedFinding
-from ..analysis.placing import owner
-from ..compare.change import Change
-from ..compare.guard import unpermitted, upset
-from ..edit.exactness import has_clear_times
-from ..edit.fix import Element, Fix
-from ..source.edits import Edit
+from musicxml_lsp.check.comparing import changes_by, changes_in, lost_words, revised_measures
+from musicxml_lsp.check.document import Document
+from musicxml_lsp.check.located import LocatedFinding
+from musicxml_lsp.check.placing import owner
+from musicxml_lsp.compare.change import Change
+from musicxml_lsp.compare.guard import unpermitted, upset
+from musicxml_lsp.edit.fix import Element, Fix
+from musicxml_lsp.edit.writing.exactness import has_clear_times
+from musicxml_lsp.source.edits import Edit
 
 REFUSALS = logging.getLogger(__name__)
 """Each refusal is a fault in a fix. The tests listen here, and fail on one."""

@@ -8,18 +8,19 @@ from dataclasses import replace
 from functools import partial
 from math import inf
 
-from ..analysis.document import Document
-from ..analysis.habits.causes import Causes, Cure
-from ..analysis.habits.grouping import Habit, causes_in
-from ..analysis.located import LocatedFinding, measure_findings, roughly_placed
-from ..analysis.placing import owner
-from ..analysis.slots import Slot
-from ..compare.change import Change
-from ..compare.facts import Aspect
-from ..compare.guard import Permit
-from ..edit.fix import FarEdits, Fix, Kind
-from ..rules.base import RawFinding
-from ..source.edits import Edit
+from musicxml_lsp.check.document import Document
+from musicxml_lsp.check.habits.causes import Causes, Cure
+from musicxml_lsp.check.habits.grouping import Habit, causes_in
+from musicxml_lsp.check.located import LocatedFinding, measure_findings, roughly_placed
+from musicxml_lsp.check.measures.slots import Slot
+from musicxml_lsp.check.placing import owner
+from musicxml_lsp.compare.change import Change
+from musicxml_lsp.compare.facts import Aspect
+from musicxml_lsp.compare.guard import Permit
+from musicxml_lsp.edit.fix import FarEdits, Fix, Kind
+from musicxml_lsp.rules.base import RawFinding
+from musicxml_lsp.source.edits import Edit
+
 from .applying import apply, is_editable, net_edits
 from .cures import cures
 from .finder import FixFinder

@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..analysis.document import Document
-from ..analysis.located import LocatedFinding
-from ..analysis.slots import Slot
-from ..compare.change import Change, Side
-from ..source.edits import Span
-from ..source.outline import Node, outline
-from ..source.text import Text
+from musicxml_lsp.check.document import Document
+from musicxml_lsp.check.located import LocatedFinding
+from musicxml_lsp.check.measures.slots import Slot
+from musicxml_lsp.compare.change import Change, Side
+from musicxml_lsp.source.edits import Span
+from musicxml_lsp.source.outline import Node, outline
+from musicxml_lsp.source.text import Text
+
 from .rivals import Ranked
 
 

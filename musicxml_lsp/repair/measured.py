@@ -5,7 +5,7 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from ..edit.fix import Basis, Fix, Kind
+from musicxml_lsp.edit.fix import Basis, Fix, Kind
 
 TABLE = Path(__file__).with_suffix(".toml")
 FEWEST_TRIALS = 30

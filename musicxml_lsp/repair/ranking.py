@@ -5,15 +5,16 @@ Editors and reports ask this module for fixes, with a `FixFinder` for the docume
 
 from collections.abc import Sequence
 
-from ..analysis.located import LocatedFinding
-from ..edit.fix import Fix, nearby_edits
-from ..source.edits import Edit
+from musicxml_lsp.check.located import LocatedFinding
+from musicxml_lsp.edit.fix import Fix, nearby_edits
+from musicxml_lsp.source.edits import Edit
+
 from .applying import is_editable
 from .finder import FixFinder, if_confident, is_swamped
 from .guarding import inspect
 from .habits import habit_edits_here, habit_fix, has_cure, is_of_habit
 from .measured import CONFIDENT, odds_of
-from .rhythm import MOST_FIXES
+from .rhythm.proposals import MOST_FIXES
 from .rivals import Ranked, confidence_of
 from .typed import is_about_lengths, typed_fix
 

@@ -4,14 +4,15 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from ..analysis.document import Document
-from ..edit.fix import Basis, Fix, nearby_edits
-from ..rules.base import Rule
-from ..score import words
-from ..source.edits import Edit, overlap
+from musicxml_lsp.check.document import Document
+from musicxml_lsp.edit.fix import Basis, Fix, nearby_edits
+from musicxml_lsp.rules.base import Rule
+from musicxml_lsp.score import words
+from musicxml_lsp.source.edits import Edit, overlap
+
 from .guarding import inspect
 from .measured import UNSURE, is_measured, odds_of
-from .rhythm import Proposal
+from .rhythm.proposals import Proposal
 from .trial import Effect, try_edits
 
 # The most odds of a fix that leaves as many findings as it found, or that takes a note's marks away with it.

@@ -1,12 +1,13 @@
 """The fix that silences a finding with a comment."""
 
-from ..analysis.document import Document
-from ..analysis.located import LocatedFinding, locate_roughly
-from ..edit.fix import COMMENT_ONLY, Fix
-from ..edit.xml import Editor
-from ..source.comments import ignore_comment
-from ..source.edits import Span
-from ..source.outline import Node
+from musicxml_lsp.check.document import Document
+from musicxml_lsp.check.located import LocatedFinding, locate_roughly
+from musicxml_lsp.edit.fix import COMMENT_ONLY, Fix
+from musicxml_lsp.edit.xml import Editor
+from musicxml_lsp.source.comments import ignore_comment
+from musicxml_lsp.source.edits import Span
+from musicxml_lsp.source.outline import Node
+
 from .finder import in_document
 
 _NEVER = ("xml-syntax", "unreadable-file", "suppression-unused")

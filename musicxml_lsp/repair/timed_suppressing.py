@@ -2,10 +2,10 @@
 
 import re
 
-from ..analysis.located import LocatedFinding
-from ..analysis.timed_score import KERN, TimedCheck
-from ..edit.fix import COMMENT_ONLY, Fix
-from ..source.edits import Edit
+from musicxml_lsp.check.located import LocatedFinding
+from musicxml_lsp.check.timed_score import KERN, TimedCheck
+from musicxml_lsp.edit.fix import COMMENT_ONLY, Fix
+from musicxml_lsp.source.edits import Edit
 
 _NEVER = ("unreadable-file", "suppression-unused")
 _LINE_END = re.compile(r"\r\n?|\n")

@@ -5,19 +5,20 @@ The search weighs all its causes, so a value is confident only where no lost not
 
 from collections.abc import Iterator
 
-from ..analysis.located import LocatedFinding
-from ..analysis.slots import Slot
-from ..analysis.timed_causes import remark_of
-from ..analysis.timed_score import TimedCheck
-from ..edit.draft import Chord, Line
-from ..edit.fix import Fix
-from ..readers.formats.timed import RemarkKind
-from ..rules.base import Place, RawFinding
-from ..source.edits import Edit
-from .cases import FaultyMeasure
-from .rhythm import MOST_FIXES, SEARCHED, verdicts_on
+from musicxml_lsp.check.located import LocatedFinding
+from musicxml_lsp.check.measures.slots import Slot
+from musicxml_lsp.check.timed_causes import remark_of
+from musicxml_lsp.check.timed_score import TimedCheck
+from musicxml_lsp.edit.drafts.draft import Chord, Line
+from musicxml_lsp.edit.fix import Fix
+from musicxml_lsp.formats.timed import RemarkKind
+from musicxml_lsp.rules.base import Place, RawFinding
+from musicxml_lsp.source.edits import Edit
+
+from .rhythm.faulty_measure import FaultyMeasure
+from .rhythm.proposals import MOST_FIXES, SEARCHED, verdicts_on
+from .rhythm.titles import title
 from .rivals import Ranked
-from .titles import title
 
 _LEAST_CHANCE = 0.01
 

@@ -4,10 +4,10 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..analysis.document import Document
-from ..rules.base import Rule, Severity
-from ..source.edits import Edit
-from ..source.text import edited_chunks
+from musicxml_lsp.check.document import Document
+from musicxml_lsp.rules.base import Rule, Severity
+from musicxml_lsp.source.edits import Edit
+from musicxml_lsp.source.text import edited_chunks
 
 
 class Effect(NamedTuple):

@@ -6,26 +6,26 @@ C5 quarter, quarter rest, and `quarter` is changed to `half`  →  C5 half
 from contextlib import suppress
 from dataclasses import replace
 
-from ..analysis.checked_score import CheckedScore
-from ..analysis.interpreting import reread
-from ..analysis.slots import Slot
-from ..compare.facts import Aspect
-from ..compare.guard import Permit
-from ..edit.draft import Chord, Draft, draft_of, end_of, lines_of
-from ..edit.fitting import Run, finished
-from ..edit.fix import Basis, FarEdits, Fix, Kind
-from ..edit.musical import Change, applied, with_value
-from ..edit.naming import named
-from ..edit.room import Room, Unfit
-from ..edit.writer import FOLLOWING, rewritten, write
-from ..rules.base import Rule
-from ..score import words
-from ..score.events import Event, Measure
-from ..score.layout import lay_out
-from ..score.rounding import is_rounded
-from ..score.time import Time
-from ..score.typed import Half, is_readable, typed_up_to
-from ..score.values import Value, value_of
+from musicxml_lsp.check.measures.checked_score import CheckedScore
+from musicxml_lsp.check.measures.interpreting import reread
+from musicxml_lsp.check.measures.slots import Slot
+from musicxml_lsp.compare.facts import Aspect
+from musicxml_lsp.compare.guard import Permit
+from musicxml_lsp.edit.drafts.draft import Chord, Draft, draft_of, end_of, lines_of
+from musicxml_lsp.edit.drafts.fitting import Run, finished
+from musicxml_lsp.edit.drafts.musical import Change, applied, with_value
+from musicxml_lsp.edit.drafts.room import Room, Unfit
+from musicxml_lsp.edit.fix import Basis, FarEdits, Fix, Kind
+from musicxml_lsp.edit.naming import named
+from musicxml_lsp.edit.writing.writer import FOLLOWING, rewritten, write
+from musicxml_lsp.rules.base import Rule
+from musicxml_lsp.score import words
+from musicxml_lsp.score.events import Event, Measure
+from musicxml_lsp.score.layout import lay_out
+from musicxml_lsp.score.rounding.durations import is_rounded
+from musicxml_lsp.score.time import Time
+from musicxml_lsp.score.typed import Half, is_readable, typed_up_to
+from musicxml_lsp.score.values import Value, value_of
 
 _OF_ROUNDING = ("duration-rounded", "divisions-too-coarse")
 _MOST_DOTS = 2

@@ -2,7 +2,8 @@
 
 from math import floor
 
-from ..edit.fix import Basis, Fix
+from musicxml_lsp.edit.fix import Basis, Fix
+
 from .measured import is_measured
 
 _UNDECIDED_BELOW = 0.5

@@ -1,1 +1,1 @@
-"""One file a rule. `registry` lists them, and `base` says what a rule can do."""
+"""The rules, in folders by subject. `registry` lists them, and `base` says what a rule can do."""

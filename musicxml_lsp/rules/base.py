@@ -5,17 +5,17 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Seq
 from enum import StrEnum
 from typing import Any, ClassVar, NamedTuple, Protocol, Self, TypeVar
 
-from ..edit.fix import Fix
-from ..edit.site import EditSite
-from ..edit.xml import Editor
-from ..machine.state import Outcome
-from ..readers.frame import Frame
-from ..score.events import Event, Measure
-from ..score.freedom import Freedom
-from ..score.metering import Metering
-from ..score.play_order import PlayOrder
-from ..score.time import Time
-from ..score.values import TYPES
+from musicxml_lsp.edit.fix import Fix
+from musicxml_lsp.edit.site import EditSite
+from musicxml_lsp.edit.xml import Editor
+from musicxml_lsp.formats.musicxml.frame import Frame
+from musicxml_lsp.machine.state import Outcome
+from musicxml_lsp.score.events import Event, Measure
+from musicxml_lsp.score.meter.freedom import Freedom
+from musicxml_lsp.score.meter.metering import Metering
+from musicxml_lsp.score.play_order import PlayOrder
+from musicxml_lsp.score.time import Time
+from musicxml_lsp.score.values import TYPES
 
 T = TypeVar("T")
 Ranks = Mapping[T, Sequence[int]]

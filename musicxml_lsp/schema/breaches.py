@@ -5,7 +5,8 @@ from collections.abc import Collection, Iterator
 from enum import Enum, auto
 from typing import NamedTuple
 
-from ..source.parsing import Element
+from musicxml_lsp.source.parsing import Element
+
 from .model import ElementType, element_type
 from .order import Misplaced, Missing, changes
 from .spelling import nearest

@@ -3,7 +3,8 @@
 from collections import deque
 from collections.abc import Iterable, Sequence
 
-from ..source.parsing import Element
+from musicxml_lsp.source.parsing import Element
+
 from .xsd import definition, kind_of
 
 State = frozenset[int]

@@ -4,7 +4,8 @@ from collections.abc import Iterator, Sequence
 from functools import cache, cached_property
 from typing import NamedTuple
 
-from ..source.parsing import Element
+from musicxml_lsp.source.parsing import Element
+
 from .grammar import Grammar
 from .values import ValueType, read_value_type, value_type
 from .xsd import XS, annotation, definition, kind_of

@@ -6,7 +6,8 @@ from functools import cache
 
 from lxml import etree
 
-from ..source.libxml import Element, ran_out_of_memory
+from musicxml_lsp.source.libxml import Element, ran_out_of_memory
+
 from .xsd import XS, SchemaUnavailable, read_xsd
 
 # What a chunk can be, and what it can hold.

@@ -6,7 +6,8 @@ from datetime import date
 from decimal import Decimal
 from functools import cache
 
-from ..source.parsing import Element
+from musicxml_lsp.source.parsing import Element
+
 from .xsd import XS, annotation, definition
 
 _SPACE = re.compile(r"[ \t\r\n]+")

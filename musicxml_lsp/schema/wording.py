@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from ..score.words import capital, quoted
+from musicxml_lsp.score.words import capital, quoted
+
 from .breaches import Breach, BreachKind
 from .model import element_type
 from .spelling import mistyped, same_meaning

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from lxml import etree
 
-from ..source.libxml import Element, parse_xml
+from musicxml_lsp.source.libxml import Element, parse_xml
 
 XS = "{http://www.w3.org/2001/XMLSchema}"
 PREFIXES = {"http://www.w3.org/XML/1998/namespace": "xml", "http://www.w3.org/1999/xlink": "xlink"}

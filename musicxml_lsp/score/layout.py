@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from itertools import islice
 
-from .drift import Drift
 from .events import Context, Event, Interpretation, Measure, Placed, Shift
 from .items import Attributes, Content, Meter, Move, Note, Sign, Unknown
-from .rounding import evens_out, is_rounded
+from .rounding.drift import Drift
+from .rounding.durations import evens_out, is_rounded
 from .time import QUARTER, Number, Time, divide
 
 Judge = Callable[[int, Number | None], Number]

@@ -1,5 +1,5 @@
 """The language server: one file a feature."""
 
-from .lazy_types import import_lsprotocol
+from .protocol.lazy_types import import_lsprotocol
 
 import_lsprotocol()

@@ -10,20 +10,19 @@ from typing import BinaryIO, NoReturn
 
 from pygls.io_ import StdoutWriter, run_async
 
-from . import (
+from . import fix_lists, on_demand
+from .features import (
     configuration,
     definition,
     diagnostics,
-    fix_lists,
     folding,
     formatting,
     inlay_hints,
     navigation,
-    on_demand,
     symbols,
     tags,
 )
-from .incoming import Incoming
+from .protocol.incoming import Incoming
 from .session import Session
 from .workspace.following import WorkspaceCheck
 

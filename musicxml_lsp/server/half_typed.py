@@ -2,10 +2,10 @@
 
 import re
 
-from ..analysis.document import Document
-from ..analysis.located import LocatedFinding
-from ..source.chunks import ATTRIBUTES
-from ..source.edits import Edit, Span
+from musicxml_lsp.check.document import Document
+from musicxml_lsp.check.located import LocatedFinding
+from musicxml_lsp.source.chunks import ATTRIBUTES
+from musicxml_lsp.source.edits import Edit, Span
 
 _LONGEST_TAG = 400
 # A value that has lost its quote is part of the tag too.

@@ -2,15 +2,15 @@
 
 from typing import NamedTuple
 
-from ..analysis.document import Document
-from ..analysis.interpreting import Interpreted, read
-from ..analysis.slots import DivisionsJudge, Slot
-from ..machine.state import Outcome
-from ..score import words
-from ..score.events import Event, Measure, Shift
-from ..score.items import Content, Move, Note
-from ..score.time import Time
-from ..source.outline import Node
+from musicxml_lsp.check.document import Document
+from musicxml_lsp.check.measures.interpreting import Interpreted, read
+from musicxml_lsp.check.measures.slots import DivisionsJudge, Slot
+from musicxml_lsp.machine.state import Outcome
+from musicxml_lsp.score import words
+from musicxml_lsp.score.events import Event, Measure, Shift
+from musicxml_lsp.score.items import Content, Move, Note
+from musicxml_lsp.score.time import Time
+from musicxml_lsp.source.outline import Node
 
 # A parser may notice a slip only in the element after it.
 _TRIES_BEFORE_BREAK = 2

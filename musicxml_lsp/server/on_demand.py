@@ -6,23 +6,21 @@ from typing import Any
 
 from lsprotocol import types
 
-from .completion.triggers import TRIGGERS
+from .features.actions import FIX_CONFIDENT
+from .features.completion.triggers import TRIGGERS
 from .session import Session
-
-# Not under `source.fixAll`, which editors run on saving.
-FIX_CONFIDENT = "source.fixConfident"
 
 _Kind = types.CodeActionKind
 _HANDLERS = {
-    types.TEXT_DOCUMENT_CODE_ACTION: "code_actions:code_actions",
-    types.CODE_ACTION_RESOLVE: "code_actions:resolve",
-    types.TEXT_DOCUMENT_COMPLETION: "completion.request:complete",
-    types.TEXT_DOCUMENT_HOVER: "hover:hover",
-    "musicxml/edit": "refactorings:edit",
-    "musicxml/previewPage": "preview:page",
-    "musicxml/previewNoteAt": "preview:note_at",
-    "musicxml/previewSource": "preview:source",
-    "musicxml/previewSound": "preview:sound",
+    types.TEXT_DOCUMENT_CODE_ACTION: "features.actions.code_actions:code_actions",
+    types.CODE_ACTION_RESOLVE: "features.actions.code_actions:resolve",
+    types.TEXT_DOCUMENT_COMPLETION: "features.completion.request:complete",
+    types.TEXT_DOCUMENT_HOVER: "features.hover:hover",
+    "musicxml/edit": "features.actions.refactorings:edit",
+    "musicxml/previewPage": "features.preview:page",
+    "musicxml/previewNoteAt": "features.preview:note_at",
+    "musicxml/previewSource": "features.preview:source",
+    "musicxml/previewSound": "features.preview:sound",
     "musicxml/reviewScores": "review.requests:scores",
     "musicxml/reviewTopics": "review.requests:list_topics",
     "musicxml/reviewCard": "review.requests:show",

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
-from ..analysis.settings import folded
+from musicxml_lsp.check.settings import folded
 
 SECTION = "musicxml"
 _KEYS = ("run", "debounceMs", "hoverPictures", "inlayHints", "checkWorkspace")

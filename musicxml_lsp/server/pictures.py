@@ -6,9 +6,9 @@ from collections import OrderedDict
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
-from ..engrave.drawing import Drawing
-from ..engrave.engraver import NO_VEROVIO, Engraver, Engraving, EngravingFailed
-from ..engrave.figure import Box, Figure, before_and_after, compose
+from musicxml_lsp.engrave.drawing import Drawing
+from musicxml_lsp.engrave.engraver import NO_VEROVIO, Engraver, Engraving, EngravingFailed
+from musicxml_lsp.engrave.figure import Box, Figure, before_and_after, compose
 
 # VS Code opens a hover 250 pixels high, and its diagnostic and its buttons take their share.
 _HOVER_BOX = Box(700, 160)

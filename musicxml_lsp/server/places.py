@@ -1,14 +1,17 @@
-"""The place with which a diagnostic starts: `Measure 12, Viola`."""
+"""What the diagnostics of open and closed scores share: their source, their limit, and the place that starts each."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
-from ..analysis.slots import Part, Slot
+from musicxml_lsp.check.measures.slots import Part, Slot
 
 PartLabels = Mapping[str | None, str]
 """By a part's id. A score of one part has none."""
 
 _LONGEST_NAME = 20
+
+SOURCE = "musicxml-lsp"
+MOST_DIAGNOSTICS = 1000
 
 
 def short(name: str) -> str:

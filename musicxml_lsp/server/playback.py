@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from ..analysis.document import Document
-from ..engrave.excerpt import NoteId
-from ..engrave.performance import Timing, Tone, as_written, perform, tempi
-from ..engrave.revision import Revision, revise
+from musicxml_lsp.check.document import Document
+from musicxml_lsp.engrave.excerpts.excerpt import NoteId
+from musicxml_lsp.engrave.performance import Timing, Tone, as_written, perform, tempi
+from musicxml_lsp.engrave.revision import Revision, revise
 
 Json = dict[str, Any]
 

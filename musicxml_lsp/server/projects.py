@@ -10,11 +10,12 @@ from lsprotocol import types
 from pygls.exceptions import JsonRpcException
 from pygls.uris import to_fs_path
 
-from ..analysis.settings import Settings, SettingsError
-from ..collection.settings_file import NAME, project_of
-from ..source.encoding import Form
-from ..source.files import load
-from ..source.limits import Unreadable
+from musicxml_lsp.check.settings import Settings, SettingsError
+from musicxml_lsp.collection.settings_file import NAME, project_of
+from musicxml_lsp.source.disk.files import load
+from musicxml_lsp.source.encoding import Form
+from musicxml_lsp.source.limits import Unreadable
+
 from .session import Session
 
 

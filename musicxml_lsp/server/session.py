@@ -16,13 +16,14 @@ from pygls.exceptions import JsonRpcException
 from pygls.lsp.server import LanguageServer
 from pygls.protocol import lsp_method
 
-from ..analysis.document import Document
-from ..version import VERSION
+from musicxml_lsp.check.document import Document
+from musicxml_lsp.version import VERSION
+
 from .background import Background
 from .half_typed import HalfTyped
-from .life_cycle import LifeCycle
 from .options import ServerOptions
 from .pictures import Pictures
+from .protocol.life_cycle import LifeCycle
 
 _SLICE_SECONDS = 0.01
 _PROGRESS_AFTER_SECONDS = 0.2

@@ -5,15 +5,16 @@ from typing import TYPE_CHECKING, NamedTuple
 from urllib.parse import urlsplit
 from weakref import WeakKeyDictionary
 
-from ..analysis.located import LocatedFinding
-from ..analysis.settings import Settings
-from ..analysis.slots import Part
-from ..collection.other_formats import is_other_format, whole_check
-from ..source.edits import Span
+from musicxml_lsp.check.located import LocatedFinding
+from musicxml_lsp.check.measures.slots import Part
+from musicxml_lsp.check.settings import Settings
+from musicxml_lsp.collection.other_formats import is_other_format, whole_check
+from musicxml_lsp.source.edits import Span
+
 from .session import Buffer, Session
 
 if TYPE_CHECKING:
-    from ..analysis.timed_score import TimedCheck
+    from musicxml_lsp.check.timed_score import TimedCheck
 
 
 class _Run(NamedTuple):

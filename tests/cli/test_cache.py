@@ -9,8 +9,8 @@ from pathlib import Path
 import pytest
 
 import musicxml_lsp
-from musicxml_lsp.analysis.document import Document
-from musicxml_lsp.analysis.settings import Settings
+from musicxml_lsp.check.document import Document
+from musicxml_lsp.check.settings import Settings
 from musicxml_lsp.collection import cache, illustrating, store
 from musicxml_lsp.collection.checking import check_file
 from musicxml_lsp.collection.discovery import find_scores
@@ -109,7 +109,7 @@ def test_changed_code_weights_or_version_are_checked_anew_and_another_process_is
         return len(entries())
 
     assert [results_after_a_check(), results_after_a_check()] == [1, 1]
-    for count, name in enumerate(["rules/base.py", "repair/weights.toml"], 2):
+    for count, name in enumerate(["rules/base.py", "repair/rhythm/weights.toml"], 2):
         with Path("musicxml_lsp", name).open("a") as file:
             file.write("# changed\n")
         assert results_after_a_check() == count

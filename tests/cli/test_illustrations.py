@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from musicxml_lsp.analysis.settings import Settings
+from musicxml_lsp.check.settings import Settings
 from musicxml_lsp.collection import illustrating
 from musicxml_lsp.collection.job import Job
 from musicxml_lsp.engrave.drawing import FAULT_COLOUR

@@ -9,10 +9,10 @@ import zipfile
 
 import pytest
 
-from musicxml_lsp.analysis.settings import Settings
+from musicxml_lsp.check.settings import Settings
 from musicxml_lsp.collection import repairing
 from musicxml_lsp.collection.job import Job
-from musicxml_lsp.repair.fixing import SAFE
+from musicxml_lsp.repair.rounds.repairing import SAFE
 from musicxml_lsp.source.edits import Edit
 from tests.scores import score
 

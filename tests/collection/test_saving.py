@@ -8,10 +8,10 @@ import sys
 
 import pytest
 
-from musicxml_lsp.analysis.settings import Settings
+from musicxml_lsp.check.settings import Settings
 from musicxml_lsp.collection.job import Job
 from musicxml_lsp.collection.repairing import repair_file
-from musicxml_lsp.repair.fixing import SAFE
+from musicxml_lsp.repair.rounds.repairing import SAFE
 from tests.collection.test_fix_command import FAULTY, FIXED, fix
 
 pytestmark = pytest.mark.skipif(

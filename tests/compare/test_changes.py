@@ -2,12 +2,12 @@ from pathlib import Path
 
 import pytest
 
-from musicxml_lsp.analysis.comparing import changes_by, facts_of
-from musicxml_lsp.analysis.document import Document
+from musicxml_lsp.check.comparing import changes_by, facts_of
+from musicxml_lsp.check.document import Document
 from musicxml_lsp.compare.changes import score_changes
 from musicxml_lsp.compare.from_timed import timed_facts
-from musicxml_lsp.readers.formats.kern import read_kern
-from musicxml_lsp.readers.formats.mei import read_mei
+from musicxml_lsp.formats.kern.reading import read_kern
+from musicxml_lsp.formats.mei.reading import read_mei
 from musicxml_lsp.source.edits import difference
 from tests.scores import score
 

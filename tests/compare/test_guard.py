@@ -1,5 +1,5 @@
-from musicxml_lsp.analysis.comparing import facts_of
-from musicxml_lsp.analysis.document import Document
+from musicxml_lsp.check.comparing import facts_of
+from musicxml_lsp.check.document import Document
 from musicxml_lsp.compare.change import Verb
 from musicxml_lsp.compare.changes import score_changes
 from musicxml_lsp.compare.facts import Aspect

@@ -2,12 +2,12 @@
 
 import pytest
 
-from musicxml_lsp.analysis.comparing import changes_by, facts_of, lost_words
-from musicxml_lsp.analysis.document import Document
+from musicxml_lsp.check.comparing import changes_by, facts_of, lost_words
+from musicxml_lsp.check.document import Document
 from musicxml_lsp.compare.changes import score_changes
 from musicxml_lsp.compare.facts import Aspect
 from musicxml_lsp.compare.guard import Permit, unpermitted
-from musicxml_lsp.edit.mending.kinds import mend
+from musicxml_lsp.rules.xml.schema_fixes.kinds import mend
 from musicxml_lsp.source.edits import Edit
 from tests.scores import score
 

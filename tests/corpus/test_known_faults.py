@@ -4,7 +4,7 @@ from collections import Counter
 
 import pytest
 
-from musicxml_lsp.analysis.settings import Settings
+from musicxml_lsp.check.settings import Settings
 from musicxml_lsp.collection.checking import check_file
 from musicxml_lsp.collection.job import Job
 

@@ -10,10 +10,10 @@ from fractions import Fraction
 
 import pytest
 
-from musicxml_lsp.analysis.document import Document
-from musicxml_lsp.analysis.located import locate
+from musicxml_lsp.check.document import Document
+from musicxml_lsp.check.located import locate
 from musicxml_lsp.score.time import QUARTER
-from musicxml_lsp.source.files import load
+from musicxml_lsp.source.disk.files import load
 
 SAMPLE = 120
 PARTITURA_CANNOT_READ = {

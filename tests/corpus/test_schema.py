@@ -3,10 +3,10 @@
 from lxml import etree
 
 from benchmarks.repairs import whole_schema
-from musicxml_lsp.analysis.located import locate
-from musicxml_lsp.analysis.settings import Settings
+from musicxml_lsp.check.located import locate
+from musicxml_lsp.check.settings import Settings
 from musicxml_lsp.collection.checking import open_score
-from musicxml_lsp.source.files import load
+from musicxml_lsp.source.disk.files import load
 from musicxml_lsp.source.outline import outline
 
 # The rules to which `schema` leaves some breaches.

@@ -1,8 +1,8 @@
 import pytest
 
-from musicxml_lsp.analysis.document import Document
-from musicxml_lsp.analysis.located import locate
-from musicxml_lsp.repair.fixing import repair
+from musicxml_lsp.check.document import Document
+from musicxml_lsp.check.located import locate
+from musicxml_lsp.repair.rounds.repairing import repair
 from musicxml_lsp.source.edits import Edit
 from tests.scores import fixes, rules, score
 

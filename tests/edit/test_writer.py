@@ -4,11 +4,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from musicxml_lsp.analysis.document import Document
-from musicxml_lsp.edit import musical
-from musicxml_lsp.edit.draft import draft_of, timed
+from musicxml_lsp.check.document import Document
+from musicxml_lsp.edit.drafts import musical
+from musicxml_lsp.edit.drafts.draft import draft_of, timed
 from musicxml_lsp.edit.fix import nearby_edits
-from musicxml_lsp.edit.writer import write
+from musicxml_lsp.edit.writing.writer import write
 from musicxml_lsp.score.items import Pitch
 from musicxml_lsp.score.time import QUARTER
 from musicxml_lsp.score.values import Ratio, Value

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from lxml import etree
 
-from musicxml_lsp.engrave.excerpt import NoteId
+from musicxml_lsp.engrave.excerpts.excerpt import NoteId
 
 # SMuFL code points.
 _SIGNS = {

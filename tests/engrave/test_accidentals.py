@@ -8,8 +8,8 @@ from lxml import etree
 
 from benchmarks.common import scores_in
 from musicxml_lsp.engrave.engraver import Engraving
-from musicxml_lsp.engrave.excerpt import cut
-from musicxml_lsp.source.files import load
+from musicxml_lsp.engrave.excerpts.excerpt import cut
+from musicxml_lsp.source.disk.files import load
 from tests.engrave import pictures as p
 from tests.engrave.sight_reading import sight_read
 from tests.engrave.test_pages import checked

@@ -2,8 +2,8 @@
 
 import pytest
 
-from musicxml_lsp.analysis.document import Document
-from musicxml_lsp.analysis.located import locate
+from musicxml_lsp.check.document import Document
+from musicxml_lsp.check.located import locate
 from musicxml_lsp.engrave.changes import fix_engraving
 from musicxml_lsp.engrave.revision import revise
 from musicxml_lsp.repair.finder import FixFinder

@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from musicxml_lsp.analysis.document import Document
+from musicxml_lsp.check.document import Document
 from musicxml_lsp.engrave.engraver import Engraver, Engraving, EngravingFailed
 from musicxml_lsp.engrave.pages import Pages
 from tests.scores import score

@@ -1,11 +1,11 @@
 import pytest
 from lxml import etree
 
-from musicxml_lsp.analysis.document import Document
-from musicxml_lsp.analysis.located import locate
+from musicxml_lsp.check.document import Document
+from musicxml_lsp.check.located import locate
 from musicxml_lsp.engrave.drawing import FAULT_COLOUR
 from musicxml_lsp.engrave.figure import ROOMY, Box, compose, finding_figure
-from musicxml_lsp.source.files import load
+from musicxml_lsp.source.disk.files import load
 from tests.engrave import pictures as p
 from tests.scores import score
 

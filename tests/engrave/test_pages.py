@@ -3,12 +3,12 @@ import re
 import pytest
 from lxml import etree
 
-from musicxml_lsp.analysis.document import Document
+from musicxml_lsp.check.document import Document
 from musicxml_lsp.engrave.drawing import SVG, parse, redraw
 from musicxml_lsp.engrave.engraver import Engraving
-from musicxml_lsp.engrave.excerpt import NoteId
+from musicxml_lsp.engrave.excerpts.excerpt import NoteId
+from musicxml_lsp.engrave.excerpts.rewriting import rewrite
 from musicxml_lsp.engrave.pages import Pages
-from musicxml_lsp.engrave.rewriting import rewrite
 from musicxml_lsp.source.edits import Edit
 from tests.engrave import pictures as p
 from tests.scores import score

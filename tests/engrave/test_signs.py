@@ -2,7 +2,7 @@
 
 import pytest
 
-from musicxml_lsp.analysis.document import Document
+from musicxml_lsp.check.document import Document
 from musicxml_lsp.engrave.engraver import Engraving
 from musicxml_lsp.engrave.pages import Pages
 from tests.engrave import pictures as p

@@ -9,9 +9,9 @@ from pathlib import Path
 import pytest
 from packaging.requirements import Requirement
 
-from musicxml_lsp.analysis.document import Document
-from musicxml_lsp.analysis.located import locate
-from musicxml_lsp.analysis.settings import Settings
+from musicxml_lsp.check.document import Document
+from musicxml_lsp.check.located import locate
+from musicxml_lsp.check.settings import Settings
 from musicxml_lsp.collection import illustrating
 from musicxml_lsp.collection.job import Job
 from musicxml_lsp.engrave.engraver import Engraver

@@ -7,10 +7,10 @@ from fractions import Fraction
 
 import pytest
 
-from musicxml_lsp.readers.formats.kern import read_kern
-from musicxml_lsp.readers.formats.mei import read_mei
+from musicxml_lsp.formats.kern.reading import read_kern
+from musicxml_lsp.formats.mei.reading import read_mei
 from musicxml_lsp.score.time import QUARTER
-from musicxml_lsp.source.files import load
+from musicxml_lsp.source.disk.files import load
 from tests.formats.notation import kern, mei
 
 pytestmark = pytest.mark.filterwarnings("ignore")

@@ -10,7 +10,7 @@ import warnings
 import pytest
 
 from musicxml_lsp import check_path, check_paths
-from musicxml_lsp.readers.formats.partitura_import import partitura_module
+from musicxml_lsp.formats.partitura.importing import partitura_module
 from tests.formats.notation import kern, mei, places, under
 from tests.scores import score
 

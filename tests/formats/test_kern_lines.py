@@ -2,8 +2,8 @@
 
 import pytest
 
-from musicxml_lsp.analysis.settings import Settings
-from musicxml_lsp.analysis.timed_score import KERN, check
+from musicxml_lsp.check.settings import Settings
+from musicxml_lsp.check.timed_score import KERN, check
 from musicxml_lsp.repair.timed_values import value_fixes
 from musicxml_lsp.source.edits import apply_edits
 from tests.formats.notation import checked, kern, places, under

@@ -1,8 +1,8 @@
 import pytest
 
-from musicxml_lsp.analysis.settings import Settings
-from musicxml_lsp.analysis.timed_score import MEI, check
-from musicxml_lsp.readers.formats.mei import read_mei
+from musicxml_lsp.check.settings import Settings
+from musicxml_lsp.check.timed_score import MEI, check
+from musicxml_lsp.formats.mei.reading import read_mei
 from musicxml_lsp.repair.timed_values import value_fixes
 from musicxml_lsp.source.edits import apply_edits
 from tests.formats.notation import TWO_STAVES, checked, measure, mei, places, under

@@ -1,7 +1,7 @@
 import pytest
 
-from musicxml_lsp.analysis.settings import Settings
-from musicxml_lsp.analysis.timed_score import KERN, MEI, check
+from musicxml_lsp.check.settings import Settings
+from musicxml_lsp.check.timed_score import KERN, MEI, check
 from musicxml_lsp.engrave.engraver import Engraver
 from musicxml_lsp.engrave.timed_figure import timed_figure
 from tests.engrave import pictures as p

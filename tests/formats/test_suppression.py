@@ -1,7 +1,7 @@
 import pytest
 
-from musicxml_lsp.analysis.settings import Settings
-from musicxml_lsp.analysis.timed_score import KERN, MEI, check
+from musicxml_lsp.check.settings import Settings
+from musicxml_lsp.check.timed_score import KERN, MEI, check
 from musicxml_lsp.repair.timed_suppressing import suppression
 from musicxml_lsp.source.edits import apply_edits
 from tests.formats.notation import checked, kern, mei, places

@@ -2,7 +2,7 @@
 
 import pytest
 
-from musicxml_lsp.analysis.settings import Settings
+from musicxml_lsp.check.settings import Settings
 from musicxml_lsp.collection.other_formats import whole_check
 from musicxml_lsp.repair.timed_values import value_fixes
 from musicxml_lsp.source.edits import apply_edits

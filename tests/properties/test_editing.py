@@ -4,11 +4,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from lxml import etree
 
-from musicxml_lsp.analysis.document import Document
-from musicxml_lsp.analysis.located import locate
+from musicxml_lsp.check.document import Document
+from musicxml_lsp.check.located import locate
 from musicxml_lsp.repair.finder import FixFinder
-from musicxml_lsp.repair.fixing import Choice, repair
 from musicxml_lsp.repair.ranking import ranked_fixes
+from musicxml_lsp.repair.rounds.repairing import Choice, repair
 from musicxml_lsp.source.edits import Edit, apply_edits
 from tests.properties.generated import changes, right_scores, written
 from tests.scores import rules

@@ -3,7 +3,7 @@ import re
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
-from musicxml_lsp.source.archive import Archive, is_archive
+from musicxml_lsp.source.disk.archive import Archive, is_archive
 from musicxml_lsp.source.encoding import decode
 from tests.properties.generated import right_scores, said, written
 from tests.scores import findings, rules

@@ -2,7 +2,7 @@
 
 import re
 
-from musicxml_lsp.analysis.document import Document
+from musicxml_lsp.check.document import Document
 from musicxml_lsp.refactor.carrying_out import carried_out
 from musicxml_lsp.refactor.catalogue import plans_named
 from musicxml_lsp.refactor.selection import Selection

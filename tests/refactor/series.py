@@ -3,9 +3,9 @@
 from collections import Counter
 from contextlib import suppress
 
-from musicxml_lsp.analysis.document import Document
-from musicxml_lsp.analysis.located import locate
-from musicxml_lsp.edit.room import Unfit
+from musicxml_lsp.check.document import Document
+from musicxml_lsp.check.located import locate
+from musicxml_lsp.edit.drafts.room import Unfit
 from musicxml_lsp.refactor.carrying_out import carried_out
 from musicxml_lsp.refactor.catalogue import REFACTORINGS, plans_named
 from musicxml_lsp.refactor.selection import Selection

@@ -2,7 +2,7 @@
 
 import pytest
 
-from musicxml_lsp.edit.room import Unfit
+from musicxml_lsp.edit.drafts.room import Unfit
 from musicxml_lsp.refactor.catalogue import REFACTORINGS
 from musicxml_lsp.source.edits import Edit
 from tests.refactor.asking import edited, marked

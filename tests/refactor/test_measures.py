@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from musicxml_lsp.edit.room import Unfit
+from musicxml_lsp.edit.drafts.room import Unfit
 from musicxml_lsp.refactor.catalogue import listed, plans_named
 from musicxml_lsp.source.edits import Span
 from tests.refactor.asking import beams, edited, key, marked, selection_of

@@ -2,8 +2,8 @@
 
 import pytest
 
-from musicxml_lsp.analysis.settings import Settings
-from musicxml_lsp.edit.room import Unfit
+from musicxml_lsp.check.settings import Settings
+from musicxml_lsp.edit.drafts.room import Unfit
 from musicxml_lsp.refactor.carrying_out import carried_out
 from musicxml_lsp.refactor.catalogue import listed, plans_named
 from musicxml_lsp.refactor.selection import Selection

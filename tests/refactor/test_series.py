@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from musicxml_lsp.analysis.document import Document
+from musicxml_lsp.check.document import Document
 from musicxml_lsp.refactor.catalogue import REFACTORINGS
 from tests.properties.generated import right_scores, written
 from tests.refactor.series import edit_at_random, faults

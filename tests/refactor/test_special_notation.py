@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from lxml import etree
 
-from musicxml_lsp.edit.room import Unfit
+from musicxml_lsp.edit.drafts.room import Unfit
 from musicxml_lsp.engrave.performance import as_written, perform
 from musicxml_lsp.engrave.revision import revise
 from musicxml_lsp.refactor.catalogue import plans_named

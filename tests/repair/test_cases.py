@@ -6,11 +6,11 @@ import pytest
 
 from benchmarks.notes import parse, read_parts
 from musicxml_lsp import check_text, repair_text
-from musicxml_lsp.analysis.document import Document
-from musicxml_lsp.analysis.located import locate
+from musicxml_lsp.check.document import Document
+from musicxml_lsp.check.located import locate
 from musicxml_lsp.repair.finder import FixFinder
 from musicxml_lsp.repair.ranking import affordable_fixes, first_fix
-from musicxml_lsp.source.files import load
+from musicxml_lsp.source.disk.files import load
 
 CASES = Path(__file__).parent / "cases"
 NAMES = sorted(path.name.removesuffix(".right.musicxml") for path in CASES.glob("*.right.musicxml"))

@@ -1,12 +1,12 @@
 import pytest
 
-from musicxml_lsp.analysis.document import Document
-from musicxml_lsp.analysis.located import locate
+from musicxml_lsp.check.document import Document
+from musicxml_lsp.check.located import locate
 from musicxml_lsp.repair.applying import net_edits
 from musicxml_lsp.repair.finder import FixFinder
-from musicxml_lsp.repair.fixing import SAFE, Cancelled, Choice, repair
 from musicxml_lsp.repair.measured import CONFIDENT
 from musicxml_lsp.repair.ranking import ranked_fixes
+from musicxml_lsp.repair.rounds.repairing import SAFE, Cancelled, Choice, repair
 from musicxml_lsp.repair.typed import note_edit
 from musicxml_lsp.source.edits import Edit, apply_edits
 from tests.scores import score

@@ -5,8 +5,8 @@ import re
 import pytest
 
 from musicxml_lsp import check_text, repair_text
-from musicxml_lsp.analysis.document import Document
-from musicxml_lsp.analysis.located import locate
+from musicxml_lsp.check.document import Document
+from musicxml_lsp.check.located import locate
 from musicxml_lsp.repair.finder import FixFinder
 from musicxml_lsp.repair.measured import FEWEST_TRIALS, LEAVES_MORE, NEVER_SEEN, Row, table
 from musicxml_lsp.repair.ranking import ranked_fixes

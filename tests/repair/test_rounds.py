@@ -2,11 +2,12 @@
 
 from benchmarks.faulty_scores import Shape, generated
 from musicxml_lsp import repair_text
-from musicxml_lsp.analysis.document import Document
-from musicxml_lsp.analysis.located import locate
-from musicxml_lsp.repair import finder, search
-from musicxml_lsp.repair.fixing import Choice, repair
+from musicxml_lsp.check.document import Document
+from musicxml_lsp.check.located import locate
+from musicxml_lsp.repair import finder
 from musicxml_lsp.repair.measured import CONFIDENT
+from musicxml_lsp.repair.rhythm import search
+from musicxml_lsp.repair.rounds.repairing import Choice, repair
 from tests.scores import first_fix, score
 from tests.spies import calls
 

@@ -7,12 +7,12 @@ from random import Random
 import pytest
 
 from benchmarks.common import scores_in
-from musicxml_lsp.analysis.document import Document
-from musicxml_lsp.analysis.located import locate
-from musicxml_lsp.analysis.settings import Settings
+from musicxml_lsp.check.document import Document
+from musicxml_lsp.check.located import locate
+from musicxml_lsp.check.settings import Settings
 from musicxml_lsp.rules.registry import DEFAULT
+from musicxml_lsp.source.disk.files import load
 from musicxml_lsp.source.edits import difference
-from musicxml_lsp.source.files import load
 from tests.scores import findings, first_fix, fixes, key, rules, score
 
 CASES = Path(__file__).parent / "reported_pitches"

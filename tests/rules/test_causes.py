@@ -2,7 +2,7 @@
 
 import pytest
 
-from musicxml_lsp.analysis.settings import Settings
+from musicxml_lsp.check.settings import Settings
 from musicxml_lsp.rules.base import RuleOptions
 from tests.scores import findings, rules, score
 

@@ -3,8 +3,8 @@ import random
 import pytest
 
 from musicxml_lsp import check_path, check_text, repair_text
-from musicxml_lsp.analysis.document import Document
-from musicxml_lsp.analysis.located import locate
+from musicxml_lsp.check.document import Document
+from musicxml_lsp.check.located import locate
 from musicxml_lsp.source.edits import difference
 from tests.formats.notation import mei
 from tests.scores import fixes, rules, score

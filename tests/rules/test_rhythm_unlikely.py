@@ -1,7 +1,7 @@
 from musicxml_lsp import check_text, repair_text
-from musicxml_lsp.analysis.document import Document
-from musicxml_lsp.analysis.located import locate
-from musicxml_lsp.analysis.settings import Settings
+from musicxml_lsp.check.document import Document
+from musicxml_lsp.check.located import locate
+from musicxml_lsp.check.settings import Settings
 from musicxml_lsp.source.edits import apply_edits, difference
 from tests.scores import fixes, score
 

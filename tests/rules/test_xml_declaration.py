@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 from lxml import etree
 
 from musicxml_lsp import check_text, repair_text
-from musicxml_lsp.analysis.settings import Settings
+from musicxml_lsp.check.settings import Settings
 from musicxml_lsp.collection.job import Job
 from musicxml_lsp.collection.repairing import repair_file
-from musicxml_lsp.repair.fixing import Choice
+from musicxml_lsp.repair.rounds.repairing import Choice
 from tests.scores import rules, score
 from tests.source.forms import DOCTYPE, checked, with_doctype
 

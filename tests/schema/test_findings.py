@@ -2,10 +2,10 @@
 
 import pytest
 
-from musicxml_lsp.analysis.document import Document
-from musicxml_lsp.analysis.located import locate
-from musicxml_lsp.analysis.settings import Settings
-from musicxml_lsp.readers.note_cache import NoteCache
+from musicxml_lsp.check.document import Document
+from musicxml_lsp.check.located import locate
+from musicxml_lsp.check.settings import Settings
+from musicxml_lsp.formats.musicxml.note_cache import NoteCache
 from musicxml_lsp.rules.registry import DEFAULT
 from musicxml_lsp.source.edits import Edit
 from tests.scores import findings, fixes, rules, score

@@ -1,8 +1,9 @@
 """The real server, with faults planted in the engine. A word in the score sets each one off."""
 
-from musicxml_lsp.analysis.checked_score import CheckedScore
-from musicxml_lsp.analysis.document import Document
-from musicxml_lsp.server import app, hover
+from musicxml_lsp.check.document import Document
+from musicxml_lsp.check.measures.checked_score import CheckedScore
+from musicxml_lsp.server import app
+from musicxml_lsp.server.features import hover
 
 
 def plant(owner, name, word, text):

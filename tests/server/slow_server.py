@@ -1,6 +1,6 @@
 """The real server, whose check never gets past a measure that holds the word Endless."""
 
-from musicxml_lsp.analysis.checked_score import CheckedScore
+from musicxml_lsp.check.measures.checked_score import CheckedScore
 from musicxml_lsp.server import app
 
 if __name__ == "__main__":

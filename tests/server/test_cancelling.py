@@ -4,9 +4,9 @@ import threading
 import pytest
 from lsprotocol import types
 
-from musicxml_lsp.analysis.document import Document
-from musicxml_lsp.repair import fixing
-from musicxml_lsp.server import code_actions
+from musicxml_lsp.check.document import Document
+from musicxml_lsp.repair.rounds import repairing
+from musicxml_lsp.server.features.actions import code_actions
 from musicxml_lsp.server.session import Buffer, Session
 from tests.scores import score
 from tests.server.editor import PATIENCE
@@ -14,7 +14,7 @@ from tests.server.editor import PATIENCE
 
 def test_a_cancelled_fix_all_stops_its_thread(monkeypatch):
     begun, cancelled, searched = threading.Event(), threading.Event(), []
-    search = fixing.fix_to_apply
+    search = repairing.fix_to_apply
 
     def slow_search(finder, located, by_habit):
         searched.append(located)
@@ -22,7 +22,7 @@ def test_a_cancelled_fix_all_stops_its_thread(monkeypatch):
         cancelled.wait(PATIENCE)
         return search(finder, located, by_habit)
 
-    monkeypatch.setattr(fixing, "fix_to_apply", slow_search)
+    monkeypatch.setattr(repairing, "fix_to_apply", slow_search)
     server = Session()
     monkeypatch.setattr(server, "can", lambda _: None)
     text = score("d4 2/4 C5:6:quarter D5:4:quarter | C5:4:quarter D5:8:quarter | C5:2:half")

@@ -4,7 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from musicxml_lsp.server.incoming import Incoming
+from musicxml_lsp.server.protocol.incoming import Incoming
 
 BODY = b"x\n" * 50_000
 

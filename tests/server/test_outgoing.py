@@ -3,7 +3,7 @@ import json
 import pytest
 from lsprotocol import converters, types
 
-from musicxml_lsp.server.outgoing import as_json
+from musicxml_lsp.server.protocol.outgoing import as_json
 
 WHERE = types.Range(types.Position(0, 0), types.Position(3, 4))
 FINDING = types.Diagnostic(WHERE, "", types.DiagnosticSeverity.Hint, "rule", related_information=[])

@@ -5,7 +5,7 @@ import io
 import re
 import zipfile
 
-from musicxml_lsp.analysis.settings import Settings
+from musicxml_lsp.check.settings import Settings
 from musicxml_lsp.collection.checking import check_file
 from musicxml_lsp.collection.job import Job
 

@@ -7,12 +7,12 @@ from pathlib import Path
 
 import pytest
 
-from musicxml_lsp.analysis.settings import Settings
+from musicxml_lsp.check.settings import Settings
 from musicxml_lsp.collection.illustrating import illustrate_file
 from musicxml_lsp.collection.job import Job
 from musicxml_lsp.collection.repairing import repair_file
-from musicxml_lsp.repair.fixing import SAFE
-from musicxml_lsp.source import opus
+from musicxml_lsp.repair.rounds.repairing import SAFE
+from musicxml_lsp.source.disk import opus
 from tests.scores import score
 from tests.source.forms import checked, zipped
 

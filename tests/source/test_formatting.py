@@ -3,7 +3,7 @@ import re
 import pytest
 from lxml import etree
 
-from musicxml_lsp.analysis.document import Document
+from musicxml_lsp.check.document import Document
 from musicxml_lsp.source.edits import apply_edits
 from musicxml_lsp.source.formatting import formatting
 from tests.properties.generated import said

@@ -2,9 +2,9 @@ import re
 
 import pytest
 
-from musicxml_lsp.analysis.document import Document
-from musicxml_lsp.repair.fixing import Choice, repair
-from musicxml_lsp.source.files import load
+from musicxml_lsp.check.document import Document
+from musicxml_lsp.repair.rounds.repairing import Choice, repair
+from musicxml_lsp.source.disk.files import load
 from tests.scores import rules, score
 from tests.source.forms import ENCODINGS, FORMS, checked, with_doctype
 

@@ -5,11 +5,12 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import PurePath
 
-from ...collection.checking import Checked
-from ...collection.results import Finding
-from ...score.words import more_like_it
-from ..tally import Tally
-from ..terminal import count, plain
+from musicxml_lsp.cli.tally import Tally
+from musicxml_lsp.cli.terminal import count, plain
+from musicxml_lsp.collection.checking import Checked
+from musicxml_lsp.collection.results import Finding
+from musicxml_lsp.score.words import more_like_it
+
 from .habits import shown
 from .text import place, table
 

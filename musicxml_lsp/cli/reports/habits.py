@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
-from ...collection.habits import stands_for
-from ...collection.results import Finding
+from musicxml_lsp.collection.habits import stands_for
+from musicxml_lsp.collection.results import Finding
 
 
 def shown(findings: Sequence[Finding], each: bool) -> Iterator[tuple[int, int]]:

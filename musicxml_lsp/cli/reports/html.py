@@ -8,12 +8,13 @@ from pathlib import PurePath
 
 from jinja2 import Environment, StrictUndefined
 
-from ...collection.illustrating import Illustrated, Illustration
-from ...collection.results import Finding
-from ...repair.wording import percent
-from ...rules.registry import RULES
-from ...score.words import more_like_it
-from ..terminal import plain
+from musicxml_lsp.cli.terminal import plain
+from musicxml_lsp.collection.illustrating import Illustrated, Illustration
+from musicxml_lsp.collection.results import Finding
+from musicxml_lsp.repair.wording import percent
+from musicxml_lsp.rules.registry import RULES
+from musicxml_lsp.score.words import more_like_it
+
 from .habits import shown
 from .text import place
 

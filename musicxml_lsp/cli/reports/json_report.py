@@ -4,9 +4,9 @@ import json
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from ...collection.checking import Checked
-from ...collection.results import Range
-from ..tally import Tally
+from musicxml_lsp.cli.tally import Tally
+from musicxml_lsp.collection.checking import Checked
+from musicxml_lsp.collection.results import Range
 
 
 def _fields(record: Any) -> dict[str, object]:

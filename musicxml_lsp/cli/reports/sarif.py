@@ -5,13 +5,14 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from urllib.parse import quote
 
-from ...collection.checking import Checked
-from ...collection.results import Finding, FixTitle, Range
-from ...rules.base import Rule
-from ...rules.registry import DEFAULT, RULES
-from ...version import VERSION
-from ..tally import Tally
-from ..terminal import plain
+from musicxml_lsp.cli.tally import Tally
+from musicxml_lsp.cli.terminal import plain
+from musicxml_lsp.collection.checking import Checked
+from musicxml_lsp.collection.results import Finding, FixTitle, Range
+from musicxml_lsp.rules.base import Rule
+from musicxml_lsp.rules.registry import DEFAULT, RULES
+from musicxml_lsp.version import VERSION
+
 from .json_report import as_json
 
 MOST_RESULTS = 25_000

@@ -4,12 +4,13 @@ from collections.abc import Iterable, Iterator
 
 from click import style
 
-from ...collection.checking import Checked, SourceLine
-from ...collection.results import Finding, FixTitle
-from ...repair.wording import grounds, percent
-from ...score.words import more_like_it
-from ..tally import Tally
-from ..terminal import count, plain, plain_path, width
+from musicxml_lsp.cli.tally import Tally
+from musicxml_lsp.cli.terminal import count, plain, plain_path, width
+from musicxml_lsp.collection.checking import Checked, SourceLine
+from musicxml_lsp.collection.results import Finding, FixTitle
+from musicxml_lsp.repair.wording import grounds, percent
+from musicxml_lsp.score.words import more_like_it
+
 from .habits import shown
 
 _COLOURS = {"error": "red", "warning": "yellow", "info": "cyan"}

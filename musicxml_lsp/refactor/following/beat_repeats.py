@@ -3,13 +3,14 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from ...analysis.document import Document
-from ...analysis.sites import SlotSite
-from ...analysis.slots import Part
-from ...score.beats import pulse
-from ...score.time import Time
-from ...score.values import TYPES, Value
-from ..bench import Bench
+from musicxml_lsp.check.document import Document
+from musicxml_lsp.check.measures.sites import SlotSite
+from musicxml_lsp.check.measures.slots import Part
+from musicxml_lsp.refactor.bench import Bench
+from musicxml_lsp.score.meter.beats import pulse
+from musicxml_lsp.score.time import Time
+from musicxml_lsp.score.values import TYPES, Value
+
 from .repetitions import Marker, markers, without_markers
 
 _MarkerAt = tuple[int, Marker]

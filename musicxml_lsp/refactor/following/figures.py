@@ -6,16 +6,16 @@ G3 half with 4 and 3, a quarter each, halved  →  G3 quarter with 4 and 3, an e
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ...analysis.sites import SlotSite
-from ...edit.figured_bass import figured_notes
-from ...edit.room import Unfit
-from ...edit.xml import New, numeral
-from ...readers.numbers import read_number
-from ...score.events import Event
-from ...score.time import QUARTER, Time, divide
-from ...source.edits import Edit
-from ...source.outline import COMMENT, Node
-from ..redrafting import Arrival, Redraft
+from musicxml_lsp.check.measures.sites import SlotSite
+from musicxml_lsp.edit.drafts.room import Unfit
+from musicxml_lsp.edit.figured_bass import figured_notes
+from musicxml_lsp.edit.xml import New, numeral
+from musicxml_lsp.formats.musicxml.numbers import read_number
+from musicxml_lsp.refactor.redrafting import Arrival, Redraft
+from musicxml_lsp.score.events import Event
+from musicxml_lsp.score.time import QUARTER, Time, divide
+from musicxml_lsp.source.edits import Edit
+from musicxml_lsp.source.outline import COMMENT, Node
 
 
 class Figuring(NamedTuple):

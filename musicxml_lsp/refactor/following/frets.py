@@ -7,16 +7,17 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
-from ...analysis.sites import SlotSite
-from ...edit.room import Unfit
-from ...edit.xml import Editor, New
-from ...score.events import Event
-from ...score.items import Note
-from ...score.time import Time
-from ...source.edits import Edit
-from ...source.outline import Node
-from ..redrafting import Redraft
-from ..tied import NoteAt
+from musicxml_lsp.check.measures.sites import SlotSite
+from musicxml_lsp.edit.drafts.room import Unfit
+from musicxml_lsp.edit.xml import Editor, New
+from musicxml_lsp.refactor.redrafting import Redraft
+from musicxml_lsp.refactor.tied import NoteAt
+from musicxml_lsp.score.events import Event
+from musicxml_lsp.score.items import Note
+from musicxml_lsp.score.time import Time
+from musicxml_lsp.source.edits import Edit
+from musicxml_lsp.source.outline import Node
+
 from .tunings import Stop, Tunings, stop_of
 
 _HIGHEST_FRET = 24

@@ -5,12 +5,12 @@ C5 and E5 with a fermata on E5, as a rest  →  a rest with a fermata
 
 from collections.abc import Iterator
 
-from ...analysis.sites import SlotSite
-from ...edit.notes import ON_RESTS, copies
-from ...edit.xml import Editor, New
-from ...source.edits import Edit
-from ...source.outline import Node
-from ..redrafting import Redraft
+from musicxml_lsp.check.measures.sites import SlotSite
+from musicxml_lsp.edit.writing.notes import ON_RESTS, copies
+from musicxml_lsp.edit.xml import Editor, New
+from musicxml_lsp.refactor.redrafting import Redraft
+from musicxml_lsp.source.edits import Edit
+from musicxml_lsp.source.outline import Node
 
 _AT_THE_END = (
     *("fermata", "slur/stop", "glissando/start", "slide/start", "tied/let-ring"),

@@ -3,11 +3,11 @@
 from collections.abc import Iterable
 from fractions import Fraction
 
-from ...analysis.sites import SlotSite
-from ...readers.numbers import read_number
-from ...score.spelling import ACCIDENTALS
-from ...score.time import Number, magnitude
-from ..in_force import blocks
+from musicxml_lsp.check.measures.sites import SlotSite
+from musicxml_lsp.formats.musicxml.numbers import read_number
+from musicxml_lsp.refactor.in_force import blocks
+from musicxml_lsp.score.pitch.spelling import ACCIDENTALS
+from musicxml_lsp.score.time import Number, magnitude
 
 
 def signs_in(sites: Iterable[SlotSite]) -> dict[Number, str]:

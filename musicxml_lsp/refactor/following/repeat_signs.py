@@ -6,16 +6,17 @@ C5 | % | %, with a measure inserted after the first  →  C5 | rest | C5 | %
 from collections.abc import Container, Iterator, Sequence
 from typing import NamedTuple
 
-from ...analysis.sites import SlotSite
-from ...edit.rescaling import scaled
-from ...edit.room import Unfit
-from ...score.time import divide
-from ...source.edits import Edit
-from ...source.outline import COMMENT, Node, outline
-from .. import in_force
-from ..bench import Bench
-from ..copying import unnamed
-from ..grants import Allowed
+from musicxml_lsp.check.measures.sites import SlotSite
+from musicxml_lsp.edit.drafts.room import Unfit
+from musicxml_lsp.edit.writing.rescaling import scaled
+from musicxml_lsp.refactor import in_force
+from musicxml_lsp.refactor.bench import Bench
+from musicxml_lsp.refactor.copying import unnamed
+from musicxml_lsp.refactor.grants import Allowed
+from musicxml_lsp.score.time import divide
+from musicxml_lsp.source.edits import Edit
+from musicxml_lsp.source.outline import COMMENT, Node, outline
+
 from .repetitions import Marker, Start, Strand, markers, without_markers
 
 _Starts = list[Start | None]

@@ -4,16 +4,16 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from ...analysis.document import Document
-from ...analysis.sites import SlotSite
-from ...analysis.slots import Part
-from ...readers.numbers import read_count
-from ...score.events import Event
-from ...score.time import Time
-from ...source.edits import Edit
-from ...source.outline import COMMENT, Node
-from ..directions import placed
-from ..tied import has_end
+from musicxml_lsp.check.document import Document
+from musicxml_lsp.check.measures.sites import SlotSite
+from musicxml_lsp.check.measures.slots import Part
+from musicxml_lsp.formats.musicxml.numbers import read_count
+from musicxml_lsp.refactor.directions import placed
+from musicxml_lsp.refactor.tied import has_end
+from musicxml_lsp.score.events import Event
+from musicxml_lsp.score.time import Time
+from musicxml_lsp.source.edits import Edit
+from musicxml_lsp.source.outline import COMMENT, Node
 
 Music = Counter[tuple[object, ...]]
 

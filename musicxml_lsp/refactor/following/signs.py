@@ -6,16 +6,16 @@ C5, p E5, joined into a chord  →  p C5 and E5, rest
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ...analysis.sites import SlotSite
-from ...edit.draft import Line, lines_of, timed
-from ...edit.xml import Editor, New, numeral
-from ...readers.numbers import read_number
-from ...score.events import Event
-from ...score.time import Number, Time, in_divisions
-from ...source.edits import Edit
-from ...source.outline import COMMENT, Node
-from ..directions import offset_of, placed
-from ..redrafting import Arrival, Redraft
+from musicxml_lsp.check.measures.sites import SlotSite
+from musicxml_lsp.edit.drafts.draft import Line, lines_of, timed
+from musicxml_lsp.edit.xml import Editor, New, numeral
+from musicxml_lsp.formats.musicxml.numbers import read_number
+from musicxml_lsp.refactor.directions import offset_of, placed
+from musicxml_lsp.refactor.redrafting import Arrival, Redraft
+from musicxml_lsp.score.events import Event
+from musicxml_lsp.score.time import Number, Time, in_divisions
+from musicxml_lsp.source.edits import Edit
+from musicxml_lsp.source.outline import COMMENT, Node
 
 _SIGNS = ("harmony", "direction", "sound")
 _LINES = {"wedge", "dashes", "bracket", "pedal", "octave-shift", "principal-voice"}

@@ -6,16 +6,17 @@ Each compares with what stood before, so a tie out of a broken chord and a court
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
-from ...analysis.sites import SlotSite
-from ...analysis.slots import Slot
-from ...edit.ties import untie
-from ...edit.writer import write_sounds
-from ...score.accidentals import takes_signs
-from ...score.events import Event
-from ...score.spelling import accidentals_due
-from ...source.edits import Edit
-from ..bench import Bench
-from ..tied import Ties
+from musicxml_lsp.check.measures.sites import SlotSite
+from musicxml_lsp.check.measures.slots import Slot
+from musicxml_lsp.edit.ties import untie
+from musicxml_lsp.edit.writing.writer import write_sounds
+from musicxml_lsp.refactor.bench import Bench
+from musicxml_lsp.refactor.tied import Ties
+from musicxml_lsp.score.events import Event
+from musicxml_lsp.score.pitch.accidentals import takes_signs
+from musicxml_lsp.score.pitch.spelling import accidentals_due
+from musicxml_lsp.source.edits import Edit
+
 from .microtones import accidental_for, signs_in
 
 

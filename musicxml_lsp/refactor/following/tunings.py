@@ -2,13 +2,13 @@
 
 from typing import NamedTuple
 
-from ...analysis.sites import SlotSite
-from ...readers.numbers import read_count, read_number
-from ...score.events import Event
-from ...score.items import STEPS, Pitch
-from ...score.time import Number
-from ...source.outline import Node
-from ..in_force import blocks
+from musicxml_lsp.check.measures.sites import SlotSite
+from musicxml_lsp.formats.musicxml.numbers import read_count, read_number
+from musicxml_lsp.refactor.in_force import blocks
+from musicxml_lsp.score.events import Event
+from musicxml_lsp.score.items import STEPS, Pitch
+from musicxml_lsp.score.time import Number
+from musicxml_lsp.source.outline import Node
 
 Strings = dict[int | None, Number]
 """The written pitch of each string at fret 0, as a MIDI key."""

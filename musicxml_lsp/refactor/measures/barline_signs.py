@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from ...analysis.sites import SlotSite
-from ...edit.regrouping import side_of
-from ...edit.xml import Editor, New
-from ...source.edits import Edit
-from ...source.outline import COMMENT, Node
+from musicxml_lsp.check.measures.sites import SlotSite
+from musicxml_lsp.edit.regrouping import side_of
+from musicxml_lsp.edit.xml import Editor, New
+from musicxml_lsp.source.edits import Edit
+from musicxml_lsp.source.outline import COMMENT, Node
 
 _OF_THE_FORM = ("bar-style", "ending", "repeat")
 

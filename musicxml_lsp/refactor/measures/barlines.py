@@ -7,26 +7,27 @@ from collections.abc import Iterator
 from dataclasses import replace
 from string import ascii_lowercase
 
-from ...analysis.sites import SlotSite
-from ...compare.change import Verb
-from ...edit.draft import Chord, Draft, draft_of, lines_of, timed
-from ...edit.measures import count_in
-from ...edit.musical import divided, with_value
-from ...edit.regrouping import cut_up, joined
-from ...edit.room import Room, Unfit
-from ...edit.tuplets import is_plain, tuplets_in
-from ...edit.writer import write_beams
-from ...edit.xml import New
-from ...score import play_order as order
-from ...score import words
-from ...score.time import Time
-from ...score.values import value_of
-from ...source.edits import Edit
-from ..bench import Bench
-from ..following.repeat_signs import Splice
-from ..plan import Plan, of_measures, rewrite
-from ..redrafting import Redraft
-from ..selection import Selection, check_rhythm
+from musicxml_lsp.check.measures.sites import SlotSite
+from musicxml_lsp.compare.change import Verb
+from musicxml_lsp.edit.drafts.draft import Chord, Draft, draft_of, lines_of, timed
+from musicxml_lsp.edit.drafts.musical import divided, with_value
+from musicxml_lsp.edit.drafts.room import Room, Unfit
+from musicxml_lsp.edit.drafts.tuplets import is_plain, tuplets_in
+from musicxml_lsp.edit.measures import count_in
+from musicxml_lsp.edit.regrouping import cut_up, joined
+from musicxml_lsp.edit.writing.writer import write_beams
+from musicxml_lsp.edit.xml import New
+from musicxml_lsp.refactor.bench import Bench
+from musicxml_lsp.refactor.following.repeat_signs import Splice
+from musicxml_lsp.refactor.plan import Plan, of_measures, rewrite
+from musicxml_lsp.refactor.redrafting import Redraft
+from musicxml_lsp.refactor.selection import Selection, check_rhythm
+from musicxml_lsp.score import play_order as order
+from musicxml_lsp.score import words
+from musicxml_lsp.score.time import Time
+from musicxml_lsp.score.values import value_of
+from musicxml_lsp.source.edits import Edit
+
 from .barline_signs import barlines, held_between
 from .columns import Column
 from .numbering import shift_numbers

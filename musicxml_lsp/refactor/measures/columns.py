@@ -3,15 +3,15 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from ...analysis.document import Document
-from ...analysis.sites import SlotSite
-from ...edit.measures import count_in
-from ...edit.room import Unfit
-from ...edit.xml import Editor, New, escaped, space_before
-from ...repair.applying import is_editable
-from ...score.time import Time
-from ...source.chunks import Scanner
-from ...source.edits import Edit
+from musicxml_lsp.check.document import Document
+from musicxml_lsp.check.measures.sites import SlotSite
+from musicxml_lsp.edit.drafts.room import Unfit
+from musicxml_lsp.edit.measures import count_in
+from musicxml_lsp.edit.xml import Editor, New, escaped, space_before
+from musicxml_lsp.repair.applying import is_editable
+from musicxml_lsp.score.time import Time
+from musicxml_lsp.source.chunks import Scanner
+from musicxml_lsp.source.edits import Edit
 
 _TagAttributes = Sequence[tuple[str, str]]
 _NEAR = 4

@@ -6,14 +6,15 @@ The checker finds those that lose an end. These are the ones that would pair wit
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from ...analysis.sites import SlotSite
-from ...edit.spanner_fixes import removed
-from ...edit.ties import untie
-from ...machine.spanners import End, ends_in, pair
-from ...rules.spanner_search import other_end
-from ...score.items import Sign
-from ..bench import Bench
-from ..tied import Ties, has_end
+from musicxml_lsp.check.measures.sites import SlotSite
+from musicxml_lsp.edit.ties import untie
+from musicxml_lsp.machine.spanners import End, ends_in, pair
+from musicxml_lsp.refactor.bench import Bench
+from musicxml_lsp.refactor.tied import Ties, has_end
+from musicxml_lsp.rules.spanners.spanner_fixes import removed
+from musicxml_lsp.rules.spanners.spanner_search import other_end
+from musicxml_lsp.score.items import Sign
+
 from .columns import Column
 
 

@@ -4,17 +4,17 @@ from collections.abc import Iterator
 from fractions import Fraction
 from math import lcm
 
-from ...analysis.document import Document
-from ...analysis.slots import Part
-from ...edit.rescaling import MAX_DIVISIONS, may_count, other_counts, scaled
-from ...edit.room import Unfit
-from ...repair.applying import is_editable
-from ...score.items import Attributes, Move, Note
-from ...score.time import Number, divide
-from ...source.edits import Edit
-from ..bench import Bench
-from ..plan import Plan
-from ..selection import Selection
+from musicxml_lsp.check.document import Document
+from musicxml_lsp.check.measures.slots import Part
+from musicxml_lsp.edit.drafts.room import Unfit
+from musicxml_lsp.edit.writing.rescaling import MAX_DIVISIONS, may_count, other_counts, scaled
+from musicxml_lsp.refactor.bench import Bench
+from musicxml_lsp.refactor.plan import Plan
+from musicxml_lsp.refactor.selection import Selection
+from musicxml_lsp.repair.applying import is_editable
+from musicxml_lsp.score.items import Attributes, Move, Note
+from musicxml_lsp.score.time import Number, divide
+from musicxml_lsp.source.edits import Edit
 
 _FACTORS = (2, 3, 5)
 

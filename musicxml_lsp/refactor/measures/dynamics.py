@@ -6,11 +6,11 @@ f C5 | D5  →  f D5
 import re
 from collections.abc import Iterator
 
-from ...analysis.sites import SlotSite
-from ...edit.xml import Editor, escaped
-from ...score.time import Time
-from ...source.outline import Node
-from ..directions import in_time, lifted
+from musicxml_lsp.check.measures.sites import SlotSite
+from musicxml_lsp.edit.xml import Editor, escaped
+from musicxml_lsp.refactor.directions import in_time, lifted
+from musicxml_lsp.score.time import Time
+from musicxml_lsp.source.outline import Node
 
 # A mark such as fp ends the dynamic before it, but is too much of an accent to move. One such as sf does neither.
 _LASTING, _ENDING = re.compile("p+|f+|m[pf]"), re.compile("[a-z]*p|f+|mf")

@@ -3,14 +3,15 @@
 from collections.abc import Iterator, Sequence
 from string import ascii_lowercase
 
-from ...analysis.slots import Slot
-from ...edit.measures import count_in, renumbered
-from ...edit.room import Unfit
-from ...score.time import Time
-from ...source.edits import Edit
-from ..bench import Bench
-from ..plan import Plan
-from ..selection import Selection
+from musicxml_lsp.check.measures.slots import Slot
+from musicxml_lsp.edit.drafts.room import Unfit
+from musicxml_lsp.edit.measures import count_in, renumbered
+from musicxml_lsp.refactor.bench import Bench
+from musicxml_lsp.refactor.plan import Plan
+from musicxml_lsp.refactor.selection import Selection
+from musicxml_lsp.score.time import Time
+from musicxml_lsp.source.edits import Edit
+
 from .columns import Column
 
 

@@ -6,12 +6,12 @@ Ped. C5 | D5 ✱ | E5  →  Ped. C5 ✱ | E5
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ...analysis.sites import SlotSite
-from ...edit.spanner_fixes import removed
-from ...score.time import Time
-from ...source.edits import Edit
-from ...source.outline import Node
-from ..directions import at_end, at_start, in_time, lifted
+from musicxml_lsp.check.measures.sites import SlotSite
+from musicxml_lsp.refactor.directions import at_end, at_start, in_time, lifted
+from musicxml_lsp.rules.spanners.spanner_fixes import removed
+from musicxml_lsp.score.time import Time
+from musicxml_lsp.source.edits import Edit
+from musicxml_lsp.source.outline import Node
 
 _PRESSING = ("start", "sostenuto", "change")
 

@@ -3,9 +3,10 @@
 Allegro C5 | D5  →  Allegro D5
 """
 
-from ...analysis.sites import SlotSite
-from ...source.outline import Node
-from ..directions import in_time, lifted
+from musicxml_lsp.check.measures.sites import SlotSite
+from musicxml_lsp.refactor.directions import in_time, lifted
+from musicxml_lsp.source.outline import Node
+
 from .columns import Column
 
 

@@ -2,25 +2,26 @@
 
 from collections.abc import Callable, Iterator
 
-from ...analysis.sites import SlotSite
-from ...compare.change import Verb
-from ...compare.facts import Aspect
-from ...edit.measures import count_in
-from ...edit.resting import silence
-from ...edit.room import Unfit
-from ...edit.xml import Editor, New
-from ...score import play_order as order
-from ...score.items import Attributes, Item, Move, Note, Sign
-from ...source.edits import Edit
-from ...source.outline import COMMENT, Node
-from .. import in_force
-from ..bench import Bench
-from ..copying import unnamed
-from ..directions import at_start
-from ..following.repeat_signs import Splice
-from ..grants import Allowed, Grant, in_measures, on_items
-from ..plan import Plan, of_measures
-from ..selection import Selection
+from musicxml_lsp.check.measures.sites import SlotSite
+from musicxml_lsp.compare.change import Verb
+from musicxml_lsp.compare.facts import Aspect
+from musicxml_lsp.edit.drafts.room import Unfit
+from musicxml_lsp.edit.measures import count_in
+from musicxml_lsp.edit.silent_measures import silence
+from musicxml_lsp.edit.xml import Editor, New
+from musicxml_lsp.refactor import in_force
+from musicxml_lsp.refactor.bench import Bench
+from musicxml_lsp.refactor.copying import unnamed
+from musicxml_lsp.refactor.directions import at_start
+from musicxml_lsp.refactor.following.repeat_signs import Splice
+from musicxml_lsp.refactor.grants import Allowed, Grant, in_measures, on_items
+from musicxml_lsp.refactor.plan import Plan, of_measures
+from musicxml_lsp.refactor.selection import Selection
+from musicxml_lsp.score import play_order as order
+from musicxml_lsp.score.items import Attributes, Item, Move, Note, Sign
+from musicxml_lsp.source.edits import Edit
+from musicxml_lsp.source.outline import COMMENT, Node
+
 from .barline_signs import barlines, handed_over, taken_away, without_fermata
 from .columns import Column
 from .crossing import ending_in, remove_ends, within_lines

@@ -7,16 +7,17 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
-from ...analysis.sites import SlotSite
-from ...edit.draft import Chord
-from ...edit.fitting import Fitted, Run
-from ...edit.musical import with_value, without_beams
-from ...edit.room import Unfit, rest_like
-from ...source.edits import Edit
-from ..grants import RESTRUNG, RETIMED
-from ..plan import Plan, of_runs
-from ..redrafting import Redraft
-from ..selection import Selection
+from musicxml_lsp.check.measures.sites import SlotSite
+from musicxml_lsp.edit.drafts.draft import Chord
+from musicxml_lsp.edit.drafts.fitting import Fitted, Run
+from musicxml_lsp.edit.drafts.musical import with_value, without_beams
+from musicxml_lsp.edit.drafts.room import Unfit, rest_like
+from musicxml_lsp.refactor.grants import RESTRUNG, RETIMED
+from musicxml_lsp.refactor.plan import Plan, of_runs
+from musicxml_lsp.refactor.redrafting import Redraft
+from musicxml_lsp.refactor.selection import Selection
+from musicxml_lsp.source.edits import Edit
+
 from .values import scaled, written_value
 
 

@@ -6,13 +6,13 @@ C5 eighth, D5 quarter  →  eighth rest, C5 grace eighth, D5 quarter
 from collections.abc import Iterator
 from dataclasses import replace
 
-from ...edit.beams import under_one_beam
-from ...edit.fitting import Fitted, Run
-from ...edit.musical import applied, make_grace, without_beams
-from ...edit.room import Unfit
-from ..grants import RETIMED
-from ..plan import Plan, of_runs
-from ..selection import Selection
+from musicxml_lsp.edit.drafts.beams import under_one_beam
+from musicxml_lsp.edit.drafts.fitting import Fitted, Run
+from musicxml_lsp.edit.drafts.musical import applied, make_grace, without_beams
+from musicxml_lsp.edit.drafts.room import Unfit
+from musicxml_lsp.refactor.grants import RETIMED
+from musicxml_lsp.refactor.plan import Plan, of_runs
+from musicxml_lsp.refactor.selection import Selection
 
 
 def grace(selection: Selection) -> Iterator[Plan]:

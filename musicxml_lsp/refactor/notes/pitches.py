@@ -6,13 +6,13 @@ F♯5 in D major, up a step  →  G5
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
-from ...analysis.sites import SlotSite
-from ...edit.room import Unfit
-from ...score.events import Event
-from ...score.items import Note, Pitch
-from ...score.spelling import Key, by_semitones, by_steps, degree, key_at
-from ..plan import Plan, Refactoring, of_sounds
-from ..selection import Selection, notes_named
+from musicxml_lsp.check.measures.sites import SlotSite
+from musicxml_lsp.edit.drafts.room import Unfit
+from musicxml_lsp.refactor.plan import Plan, Refactoring, of_sounds
+from musicxml_lsp.refactor.selection import Selection, notes_named
+from musicxml_lsp.score.events import Event
+from musicxml_lsp.score.items import Note, Pitch
+from musicxml_lsp.score.pitch.spelling import Key, by_semitones, by_steps, degree, key_at
 
 _OCTAVES = range(10)
 _INTERVALS: dict[str, Callable[[Pitch, int, Key], Pitch]] = {

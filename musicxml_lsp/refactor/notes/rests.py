@@ -7,26 +7,26 @@ from collections.abc import Iterable, Iterator
 from functools import partial
 from itertools import chain
 
-from ...analysis.sites import SlotSite
-from ...compare.change import Verb
-from ...compare.facts import Aspect
-from ...edit.draft import Chord
-from ...edit.fitting import Fitted, Run
-from ...edit.musical import as_note, as_rest, with_value
-from ...edit.room import Unfit
-from ...edit.voice_walk import along
-from ...score.events import Event
-from ...score.items import Pitch
-from ...score.spelling import at_height, by_steps, key_at
-from ...score.values import value_of
-from ...source.edits import Edit
-from ...source.outline import Node
-from ..following.marks import played_like
-from ..grants import RETIMED, Allowed
-from ..plan import Plan, of_runs
-from ..redrafting import Redraft
-from ..selection import Selection
-from ..tied import NoteAt
+from musicxml_lsp.check.measures.sites import SlotSite
+from musicxml_lsp.compare.change import Verb
+from musicxml_lsp.compare.facts import Aspect
+from musicxml_lsp.edit.drafts.draft import Chord
+from musicxml_lsp.edit.drafts.fitting import Fitted, Run
+from musicxml_lsp.edit.drafts.musical import as_note, as_rest, with_value
+from musicxml_lsp.edit.drafts.room import Unfit
+from musicxml_lsp.edit.voice_walk import along
+from musicxml_lsp.refactor.following.marks import played_like
+from musicxml_lsp.refactor.grants import RETIMED, Allowed
+from musicxml_lsp.refactor.plan import Plan, of_runs
+from musicxml_lsp.refactor.redrafting import Redraft
+from musicxml_lsp.refactor.selection import Selection
+from musicxml_lsp.refactor.tied import NoteAt
+from musicxml_lsp.score.events import Event
+from musicxml_lsp.score.items import Pitch
+from musicxml_lsp.score.pitch.spelling import at_height, by_steps, key_at
+from musicxml_lsp.score.values import value_of
+from musicxml_lsp.source.edits import Edit
+from musicxml_lsp.source.outline import Node
 
 # What each clef puts on its line, and that line by default.
 _CLEFS = {"G": (Pitch("G", 0, 4), 2), "F": (Pitch("F", 0, 3), 4), "C": (Pitch("C", 0, 4), 3)}

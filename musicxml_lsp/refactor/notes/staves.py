@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from ...edit.room import Unfit
-from ..plan import Plan, of_sounds
-from ..selection import Selection, notes_named
+from musicxml_lsp.edit.drafts.room import Unfit
+from musicxml_lsp.refactor.plan import Plan, of_sounds
+from musicxml_lsp.refactor.selection import Selection, notes_named
 
 
 def staff(selection: Selection) -> Iterator[Plan]:

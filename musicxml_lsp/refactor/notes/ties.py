@@ -2,16 +2,16 @@
 
 from collections.abc import Iterator
 
-from ...analysis.sites import SlotSite
-from ...edit import ties
-from ...edit.room import Unfit
-from ...machine.ties import sounding
-from ...score.events import Event
-from ..bench import Bench
-from ..grants import on_notes
-from ..plan import Plan
-from ..selection import Selection, notes_named
-from ..tied import NoteAt, has_end
+from musicxml_lsp.check.measures.sites import SlotSite
+from musicxml_lsp.edit import ties
+from musicxml_lsp.edit.drafts.room import Unfit
+from musicxml_lsp.machine.ties import sounding
+from musicxml_lsp.refactor.bench import Bench
+from musicxml_lsp.refactor.grants import on_notes
+from musicxml_lsp.refactor.plan import Plan
+from musicxml_lsp.refactor.selection import Selection, notes_named
+from musicxml_lsp.refactor.tied import NoteAt, has_end
+from musicxml_lsp.score.events import Event
 
 
 def tie(selection: Selection) -> Iterator[Plan]:

@@ -8,16 +8,17 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
-from ...edit.draft import Bracket, Chord, end_of
-from ...edit.fitting import Fitted, Run
-from ...edit.musical import with_value
-from ...edit.room import Unfit, rest_like
-from ...edit.tuplets import ratio_of, rebracketed
-from ...score.time import divide
-from ...score.values import TYPES, Ratio, Value, value_of
-from ..grants import RETIMED
-from ..plan import Plan, of_runs
-from ..selection import Selection
+from musicxml_lsp.edit.drafts.draft import Bracket, Chord, end_of
+from musicxml_lsp.edit.drafts.fitting import Fitted, Run
+from musicxml_lsp.edit.drafts.musical import with_value
+from musicxml_lsp.edit.drafts.room import Unfit, rest_like
+from musicxml_lsp.edit.drafts.tuplets import ratio_of, rebracketed
+from musicxml_lsp.refactor.grants import RETIMED
+from musicxml_lsp.refactor.plan import Plan, of_runs
+from musicxml_lsp.refactor.selection import Selection
+from musicxml_lsp.score.time import divide
+from musicxml_lsp.score.values import TYPES, Ratio, Value, value_of
+
 from .values import revalued, scaled, written_value
 
 _NAMES = {2: "duplet", 3: "triplet", 4: "quadruplet", 5: "quintuplet", 6: "sextuplet", 7: "septuplet"}

@@ -6,14 +6,14 @@ C5 quarter, quarter rest  →  C5 dotted quarter, eighth rest
 from collections.abc import Callable, Iterator
 from functools import partial
 
-from ...edit.draft import Chord
-from ...edit.fitting import Fitted, Run
-from ...edit.musical import with_value
-from ...edit.room import Unfit
-from ...score.values import TYPES, Value, value_of
-from ..grants import RETIMED
-from ..plan import Plan, of_runs
-from ..selection import Selection
+from musicxml_lsp.edit.drafts.draft import Chord
+from musicxml_lsp.edit.drafts.fitting import Fitted, Run
+from musicxml_lsp.edit.drafts.musical import with_value
+from musicxml_lsp.edit.drafts.room import Unfit
+from musicxml_lsp.refactor.grants import RETIMED
+from musicxml_lsp.refactor.plan import Plan, of_runs
+from musicxml_lsp.refactor.selection import Selection
+from musicxml_lsp.score.values import TYPES, Value, value_of
 
 _NAMES = list(TYPES)
 _MOST_DOTS = 3

@@ -9,16 +9,16 @@ from dataclasses import replace
 from functools import partial
 from itertools import count
 
-from ...edit.beams import groups
-from ...edit.draft import Chord, Draft, Line, end_of, lines_of, timed, with_line
-from ...edit.fitting import Fitted, Run, shortened
-from ...edit.musical import applied, move_to_voice, without_beams
-from ...edit.room import Room, Unfit, rest_like
-from ...edit.tuplets import is_plain, ratio_of, tuplets_in
-from ...score.time import Time
-from ..bench import Bench
-from ..plan import Plan, of_runs
-from ..selection import Selection
+from musicxml_lsp.edit.drafts.beams import groups
+from musicxml_lsp.edit.drafts.draft import Chord, Draft, Line, end_of, lines_of, timed, with_line
+from musicxml_lsp.edit.drafts.fitting import Fitted, Run, shortened
+from musicxml_lsp.edit.drafts.musical import applied, move_to_voice, without_beams
+from musicxml_lsp.edit.drafts.room import Room, Unfit, rest_like
+from musicxml_lsp.edit.drafts.tuplets import is_plain, ratio_of, tuplets_in
+from musicxml_lsp.refactor.bench import Bench
+from musicxml_lsp.refactor.plan import Plan, of_runs
+from musicxml_lsp.refactor.selection import Selection
+from musicxml_lsp.score.time import Time
 
 _MOST_VOICES = 4
 

@@ -1,1 +1,1 @@
-"""The faults that `repeat-unpaired` reports, one kind a file, each with its fixes."""
+"""The rule about repeats. Each kind of fault has a file, with its fixes."""

@@ -5,13 +5,14 @@ from bisect import bisect_right
 from collections.abc import Iterator
 from dataclasses import replace
 
-from ...compare.change import Verb
-from ...compare.guard import Permit
-from ...edit import barlines
-from ...edit.fix import Fix, Kind
-from ...edit.naming import measure_name
-from ...score import play_order as order
-from ..base import Ranks, Site
+from musicxml_lsp.compare.change import Verb
+from musicxml_lsp.compare.guard import Permit
+from musicxml_lsp.edit.fix import Fix, Kind
+from musicxml_lsp.edit.naming import measure_name
+from musicxml_lsp.rules.base import Ranks, Site
+from musicxml_lsp.score import play_order as order
+
+from . import barlines
 from .posts import Fault, Post, PostsIn
 
 _WAYS_OUT = frozenset((order.REPEAT_END, order.DA_CAPO, order.DAL_SEGNO, order.TO_CODA, order.FINE))

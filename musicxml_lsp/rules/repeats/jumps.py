@@ -2,15 +2,16 @@
 
 from collections.abc import Iterator
 
-from ...compare.change import Verb
-from ...compare.facts import Aspect
-from ...compare.guard import Permit
-from ...edit.fix import Fix, Kind
-from ...edit.naming import measure_name
-from ...edit.xml import New
-from ...score import play_order as order
-from ...score.words import quoted
-from ..base import Ranks, Site
+from musicxml_lsp.compare.change import Verb
+from musicxml_lsp.compare.facts import Aspect
+from musicxml_lsp.compare.guard import Permit
+from musicxml_lsp.edit.fix import Fix, Kind
+from musicxml_lsp.edit.naming import measure_name
+from musicxml_lsp.edit.xml import New
+from musicxml_lsp.rules.base import Ranks, Site
+from musicxml_lsp.score import play_order as order
+from musicxml_lsp.score.words import quoted
+
 from .posts import Fault, Post, PostsIn
 
 _TARGETS = {order.DAL_SEGNO: order.SEGNO, order.TO_CODA: order.CODA}

@@ -4,14 +4,15 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from ...compare.guard import Permit
-from ...edit import barlines
-from ...edit.fix import FarEdits, Fix, Kind
-from ...edit.naming import measure_name
-from ...score import play_order as order
-from ...source.edits import Edit
-from ...source.outline import Node
-from ..base import Place, Ranks, Site
+from musicxml_lsp.compare.guard import Permit
+from musicxml_lsp.edit.fix import FarEdits, Fix, Kind
+from musicxml_lsp.edit.naming import measure_name
+from musicxml_lsp.rules.base import Place, Ranks, Site
+from musicxml_lsp.score import play_order as order
+from musicxml_lsp.source.edits import Edit
+from musicxml_lsp.source.outline import Node
+
+from . import barlines
 from .posts import Fault, PostsIn
 
 # For each sign, where else it may be written: the step to that measure, and its name there.

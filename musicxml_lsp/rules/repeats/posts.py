@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
-from ...edit.fix import Fix
-from ..base import Place, Site
+from musicxml_lsp.edit.fix import Fix
+from musicxml_lsp.rules.base import Place, Site
 
 
 class Post(NamedTuple):

@@ -5,30 +5,30 @@ from dataclasses import replace
 from hashlib import sha256
 from typing import Any
 
+from musicxml_lsp.check.document import Document
+from musicxml_lsp.check.located import LocatedFinding, measure_findings
+from musicxml_lsp.check.measures.slots import Part, Slot
+from musicxml_lsp.edit.fix import COMMENT_ONLY, Fix
+from musicxml_lsp.engrave.blame import blamed_ids
+from musicxml_lsp.engrave.changes import changes, measures_of
+from musicxml_lsp.engrave.drawing import FIX_COLOUR, Drawing
+from musicxml_lsp.engrave.engraver import Engraving
+from musicxml_lsp.engrave.excerpts.excerpt import cut, note_id
+from musicxml_lsp.engrave.figure import finding_figure
+from musicxml_lsp.engrave.performance import as_timed, as_written, tempi
+from musicxml_lsp.engrave.revision import revise
+from musicxml_lsp.engrave.timeline import timeline
 from musicxml_lsp.repair.finder import FixFinder
+from musicxml_lsp.repair.measured import CONFIDENT
+from musicxml_lsp.repair.ranking import edits_to_show
+from musicxml_lsp.repair.suppressing import suppression, suppression_throughout
+from musicxml_lsp.repair.wording import sureness
+from musicxml_lsp.score.items import Note
+from musicxml_lsp.server.places import part_labels, place_of
+from musicxml_lsp.server.playback import audition
+from musicxml_lsp.server.protocol.positions import to_range
+from musicxml_lsp.source.edits import Edit, overlap
 
-from ...analysis.document import Document
-from ...analysis.located import LocatedFinding, measure_findings
-from ...analysis.slots import Part, Slot
-from ...edit.fix import COMMENT_ONLY, Fix
-from ...engrave.blame import blamed_ids
-from ...engrave.changes import changes, measures_of
-from ...engrave.drawing import FIX_COLOUR, Drawing
-from ...engrave.engraver import Engraving
-from ...engrave.excerpt import cut, note_id
-from ...engrave.figure import finding_figure
-from ...engrave.performance import as_timed, as_written, tempi
-from ...engrave.revision import revise
-from ...engrave.timeline import timeline
-from ...repair.measured import CONFIDENT
-from ...repair.ranking import edits_to_show
-from ...repair.suppressing import suppression, suppression_throughout
-from ...repair.wording import sureness
-from ...score.items import Note
-from ...source.edits import Edit, overlap
-from ..places import part_labels, place_of
-from ..playback import audition
-from ..positions import to_range
 from .topics import Offer, Point
 
 Json = dict[str, Any]

@@ -9,19 +9,20 @@ from typing import Any
 from lsprotocol import types
 from pygls.exceptions import JsonRpcException
 
-from ...collection.checking import why_no_score
-from ...collection.other_formats import is_other_format
-from ...engrave.drawing import Drawing
-from ...repair.guarding import guarded_edits
-from ...repair.habits import is_of_habit
-from ...source.limits import Unreadable
-from ..background import Background, WorkFailed
-from ..code_actions import WorkedOut, worked_out
-from ..parameters import given
-from ..positions import to_text_edits
-from ..projects import file_of, folders_of, path_of, settings_at, text_uri
-from ..session import Buffer, Session
-from ..workspace.survey import MOST_SCORES, survey
+from musicxml_lsp.collection.checking import why_no_score
+from musicxml_lsp.collection.other_formats import is_other_format
+from musicxml_lsp.engrave.drawing import Drawing
+from musicxml_lsp.repair.guarding import guarded_edits
+from musicxml_lsp.repair.habits import is_of_habit
+from musicxml_lsp.server.background import Background, WorkFailed
+from musicxml_lsp.server.features.actions.code_actions import WorkedOut, worked_out
+from musicxml_lsp.server.projects import file_of, folders_of, path_of, settings_at, text_uri
+from musicxml_lsp.server.protocol.parameters import given
+from musicxml_lsp.server.protocol.positions import to_text_edits
+from musicxml_lsp.server.session import Buffer, Session
+from musicxml_lsp.server.workspace.survey import MOST_SCORES, survey
+from musicxml_lsp.source.limits import Unreadable
+
 from .card import Json, card, ignore, stamp
 from .topics import Point, belonging_to, confidences_on_disk, points, topics
 from .unopened import unopened

@@ -4,19 +4,18 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from musicxml_lsp.check.document import Document
+from musicxml_lsp.check.located import LocatedFinding, locate
+from musicxml_lsp.check.settings import Settings
+from musicxml_lsp.collection.cache import check_cached
+from musicxml_lsp.collection.checking import plain_finding
+from musicxml_lsp.collection.job import Job
+from musicxml_lsp.collection.results import Finding
 from musicxml_lsp.repair.finder import FixFinder
-
-from ...analysis.document import Document
-from ...analysis.located import LocatedFinding, locate
-from ...analysis.settings import Settings
-from ...collection.cache import check_cached
-from ...collection.checking import plain_finding
-from ...collection.job import Job
-from ...collection.results import Finding
-from ...repair.ranking import affordable_fixes
-from ...repair.rivals import Ranked
-from ...rules.registry import RULES
-from ...source.files import load
+from musicxml_lsp.repair.ranking import affordable_fixes
+from musicxml_lsp.repair.rivals import Ranked
+from musicxml_lsp.rules.registry import RULES
+from musicxml_lsp.source.disk.files import load
 
 
 class Offer(NamedTuple):

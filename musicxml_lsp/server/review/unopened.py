@@ -7,11 +7,11 @@ import asyncio
 from functools import lru_cache
 from pathlib import Path
 
-from ...analysis.settings import Settings
-from ...collection.checking import open_score
-from ...source.files import load, read
-from ..projects import file_of, settings_at
-from ..session import Buffer
+from musicxml_lsp.check.settings import Settings
+from musicxml_lsp.collection.checking import open_score
+from musicxml_lsp.server.projects import file_of, settings_at
+from musicxml_lsp.server.session import Buffer
+from musicxml_lsp.source.disk.files import load, read
 
 # The score of the card that is shown, and those of the two cards that are fetched ahead.
 _KEPT = 3

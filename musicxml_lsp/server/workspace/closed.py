@@ -5,16 +5,16 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ...analysis.settings import Settings
-from ...analysis.slots import Part
-from ...collection.cache import check_cached
-from ...collection.habits import stands_for
-from ...collection.job import Job
-from ...collection.results import Position, Range
-from ...score.words import more_like_it
-from ...source.files import load
-from ...source.limits import Unreadable
-from ..places import part_labels, place
+from musicxml_lsp.check.measures.slots import Part
+from musicxml_lsp.check.settings import Settings
+from musicxml_lsp.collection.cache import check_cached
+from musicxml_lsp.collection.habits import stands_for
+from musicxml_lsp.collection.job import Job
+from musicxml_lsp.collection.results import Position, Range
+from musicxml_lsp.score.words import more_like_it
+from musicxml_lsp.server.places import part_labels, place
+from musicxml_lsp.source.disk.files import load
+from musicxml_lsp.source.limits import Unreadable
 
 Json = dict[str, Any]
 _SEVERITIES, _HINT = {"error": 1, "warning": 2, "info": 3}, 4

@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
-from ...analysis.settings import Settings, SettingsError
-from ...collection.discovery import SUFFIXES, find_scores
-from ...collection.settings_file import Project, project_of
+from musicxml_lsp.check.settings import Settings, SettingsError
+from musicxml_lsp.collection.discovery import SUFFIXES, find_scores
+from musicxml_lsp.collection.settings_file import Project, project_of
 
 MOST_SCORES = 2000
 _ROOT = re.compile(rb"score-(part|time)wise")

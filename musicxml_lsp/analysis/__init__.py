@@ -1,1 +1,0 @@
-"""A whole score: its measures, their cached results, and the settings that apply."""

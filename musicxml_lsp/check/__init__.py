@@ -1,0 +1,1 @@
+"""Checks a whole score: it holds the text, runs the rules, and gives each finding its place."""

@@ -1,0 +1,198 @@
+"""A document's findings, each with its place in the text."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import islice
+from typing import NamedTuple
+
+from musicxml_lsp.rules.base import PartShape, Place, RawFinding, Rule, Severity
+from musicxml_lsp.rules.registry import RULES
+from musicxml_lsp.source.chunks import ChunkKind
+from musicxml_lsp.source.edits import Span
+
+from .document import Document
+from .habits.grouping import Habit, find_habits
+from .measures.slots import Part, Slot
+from .placing import owner, span_of
+from .suppression import Suppressions
+
+
+class LocatedFinding(NamedTuple):
+    finding: RawFinding
+    severity: Severity
+    span: Span
+    related: tuple[tuple[str, Span], ...] = ()
+    origin: Slot | None = None
+    """The measure whose check gave it, or None for the frame."""
+    habit: Habit | None = None
+
+    @property
+    def slot(self) -> Slot | None:
+        """The measure in which it stands."""
+        return owner(self.origin, self.finding.place) if self.origin else None
+
+
+def measure_findings(
+    document: Document, suppressions: Suppressions | None = None
+) -> Iterator[tuple[Slot, RawFinding]]:
+    """Each finding that is not suppressed, with the measure whose check gave it."""
+    score, seen = document.score, set()
+    suppressions = Suppressions(document) if suppressions is None else suppressions
+    for slot in sorted(score.flagged, key=lambda slot: slot.chunk):
+        if slot in score.remnants and slot in score.broken:
+            continue
+        for finding in slot.result.findings if slot.result and slot in score.unsure else slot.findings:
+            place = finding.place
+            # Several measures may report one thing in another. The first is kept.
+            key = (
+                finding.rule,
+                owner(slot, place),
+                *place[:2],
+                place.span,
+                finding.detail is not None and finding.message,
+            )
+            if key not in seen and not (suppressions.rules and suppressions.silence(slot, finding)):
+                seen.add(key)
+                yield slot, finding
+
+
+def habits_of(document: Document, findings: Sequence[tuple[Slot, RawFinding]]) -> dict[int, Habit]:
+    """By the `id` of each finding that has one. `findings` are all those of the measures."""
+    return find_habits(document.score.parts, findings, lambda slot: document.text.chunks[slot.chunk])
+
+
+def locate(
+    document: Document,
+    among: Iterable[tuple[Slot, RawFinding]] | None = None,
+    habits: Mapping[int, Habit] | None = None,
+    with_related: bool = True,
+) -> list[LocatedFinding]:
+    """Findings in the order of the text: all, or those of the frame and of the measures given, with `habits`."""
+    pairs, every = _reported(document, among)
+    if document.refusal:
+        return [LocatedFinding(each, document.settings.severity(each.rule), Span(0, 1)) for _, each in pairs]
+    habits = habits_of(document, every) if among is None else habits
+    found = (
+        _located(document, origin, finding, habits.get(id(finding)) if habits else None, with_related)
+        for origin, finding in pairs
+    )
+    return sorted(found, key=lambda located: located.span.start)
+
+
+def locate_roughly(document: Document) -> list[LocatedFinding]:
+    """All findings, `roughly_placed`."""
+    pairs, every = _reported(document, None)
+    return [] if document.refusal else roughly_placed(document, pairs, habits_of(document, every))
+
+
+def roughly_placed(
+    document: Document, pairs: Iterable[tuple[Slot | None, RawFinding]], habits: Mapping[int, Habit]
+) -> list[LocatedFinding]:
+    """In the order of their elements. One in a measure has only the measure's start, which spares its outline."""
+    found = []
+    for origin, finding in pairs:
+        span = span_of(document, origin, finding.place._replace(span=(0, 0)) if origin else finding.place)
+        severity = document.settings.severity_of(finding)
+        found.append(LocatedFinding(finding, severity, span, origin=origin, habit=habits.get(id(finding))))
+    return sorted(found, key=_rough_order)
+
+
+def _rough_order(located: LocatedFinding) -> tuple[object, ...]:
+    place = located.finding.place
+    return located.span.start, -1 if place.item is None else place.item, place.span or ()
+
+
+def found_so_far(document: Document, most: int) -> list[LocatedFinding]:
+    """While a check is under way, the first findings of the measures that it has reached."""
+    pairs = ((slot, finding) for slot, finding in measure_findings(document) if _is_settled(slot))
+    return [
+        _located(document, slot, finding, None, with_related=True) for slot, finding in islice(pairs, most)
+    ]
+
+
+def _is_settled(slot: Slot) -> bool:
+    """Its result fits its text, and it is in no run of measures whose meter may yet turn out to be wrong."""
+    near = slot.part.slots[max(slot.index - 1, 0) : slot.index + 2]
+    results = [each.result for each in near if each.result and each.content]
+    return len(results) == len(near) and sum(result.metering.is_odd for result in results) < 2
+
+
+def count_findings(document: Document) -> Counter[Rule]:
+    """Of those that `locate` would give."""
+    return Counter(finding.rule for _, finding in _reported(document, None)[0])
+
+
+def _reported(
+    document: Document, among: Iterable[tuple[Slot, RawFinding]] | None
+) -> tuple[list[tuple[Slot | None, RawFinding]], list[tuple[Slot, RawFinding]]]:
+    """The findings to locate, and those of all measures where they had to be gathered."""
+    document.score.refresh()
+    settings = document.settings
+    if document.refusal:
+        rule = RULES["unreadable-file"]
+        return [
+            (None, RawFinding(rule, document.refusal, Place()))
+        ] if rule.name in settings.enabled else [], []
+    suppressions = Suppressions(document)
+    # Whether a comment is used shows only once every finding has passed it.
+    every = list(measure_findings(document, suppressions)) if among is None or suppressions else []
+    pairs: list[tuple[Slot | None, RawFinding]] = [(None, finding) for finding in _frame_findings(document)]
+    pairs = [pair for pair in (*pairs, *(among or ())) if not suppressions.silence(*pair)]
+    pairs += every if among is None else []
+    if "suppression-unused" in settings.enabled:
+        pairs += [pair for pair in suppressions.idle() if not suppressions.silence(*pair)]
+    return pairs, every
+
+
+def locate_within(document: Document, span: Span) -> list[LocatedFinding]:
+    """The findings that touch a span."""
+    document.score.refresh()
+    first, last = (document.text.locate(offset)[0] for offset in (max(span.start - 1, 0), span.end))
+    every = list(measure_findings(document))
+    near = [pair for pair in every if first <= owner(pair[0], pair[1].place).chunk <= last]
+    return [
+        found
+        for found in locate(document, near, habits_of(document, every) if near else None)
+        if found.span.start <= span.end and span.start <= found.span.end
+    ]
+
+
+def _located(
+    document: Document, origin: Slot | None, finding: RawFinding, habit: Habit | None, with_related: bool
+) -> LocatedFinding:
+    if (
+        origin is document.slots[-1]
+        and origin in document.score.broken
+        and document.kinds[-1] is ChunkKind.UNCLOSED
+    ):
+        finding = finding._replace(message=f"The text ends inside this measure. {finding.message}")
+    places = finding.related if with_related else ()
+    related = tuple((message, span_of(document, origin, where)) for message, where in places)
+    span = span_of(document, origin, finding.place)
+    return LocatedFinding(finding, document.settings.severity_of(finding), span, related, origin, habit)
+
+
+def _lost_barlines(document: Document) -> Counter[Part]:
+    lost: Counter[Part] = Counter()
+    for slot in document.score.flagged:
+        if slot.result and any(finding.rule.name == "measure-overflow" for finding in slot.findings):
+            length, bar = slot.result.summary[:2]
+            if bar and not length % bar:
+                lost[slot.part] += length // bar - 1
+    return lost
+
+
+def _frame_findings(document: Document) -> list[RawFinding]:
+    """They are worked out anew only when the frame or the shape of the parts has changed."""
+    frame, score = document.frame, document.score
+    certain = frame.root is not None and not score.broken
+    lost = _lost_barlines(document) if len({len(part.slots) for part in score.parts}) > 1 else Counter()
+    parts = (
+        [PartShape(part.id, len(part.slots), part.own_barlines, lost[part]) for part in score.parts]
+        if certain
+        else None
+    )
+    if document.frame_checked[0] != (given := (frame, frame.form, parts)):
+        rules = (rule for rule in RULES.values() if rule.name in document.settings.enabled)
+        document.frame_checked = given, [found for rule in rules for found in rule.check_frame(frame, parts)]
+    return document.frame_checked[1]

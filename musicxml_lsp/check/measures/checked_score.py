@@ -1,0 +1,354 @@
+"""Keeps the results of all measures up to date, redoing only what a change can reach."""
+
+from collections import deque
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+from musicxml_lsp.check.settings import Settings
+from musicxml_lsp.rules.base import RawFinding
+from musicxml_lsp.score.events import Context, Measure
+from musicxml_lsp.score.items import Content
+from musicxml_lsp.score.layout import Judge, lay_out
+
+from .ensembles import Ensemble, ensembles_of
+from .ids import Ids
+from .interpreting import Interpreted, read
+from .key_verdicts import Spellings
+from .meter_verdicts import Meters
+from .running_rules import MeasureRules, Passed, passed
+from .sites import SlotSite, Source
+from .slots import DivisionsJudge, Part, Result, Slot
+
+# In items. Measures that go through each step together are checked faster, but their layouts are all in memory.
+_LONGEST_ROW = 6000
+_Saved = tuple[Content | None, Result | None, tuple[RawFinding, ...]]
+
+
+class CheckedScore:
+    def __init__(self, source: Source, settings: Settings) -> None:
+        self.source, self.settings = source, settings
+        self.parts: list[Part] = []
+        self.flagged: set[Slot] = set()
+        """The measures whose checks gave findings."""
+        self.broken: set[Slot] = set()
+        self.unsure: set[Slot] = set()
+        """Broken XML leaves it open which measures are next to these."""
+        self.remnants: set[Slot] = set()
+        """Each follows a measure with no end tag, and may be the rest of it."""
+        self.changed: set[Slot] = set()
+        """The measures that may have changed since `repair/` last emptied this."""
+        self.arrangements = 0
+        self.ids = Ids()
+        self.ensembles: dict[Part, Ensemble] = {}
+        self._rules = MeasureRules(settings)
+        self._stale: set[Slot] = set()
+        self._stale_across: set[Slot] = set()
+        self._relink = False
+        self._unlinked: dict[Slot, bool] = {}
+        """The measures with results that their ensemble has not seen, and whether their signs have changed."""
+        self._recent: deque[tuple[Result, Interpreted]] = deque(maxlen=16)
+        self._journal: dict[Slot, _Saved] | None = None
+        self._meters = Meters(settings.enabled)
+        self.spellings = Spellings(settings.enabled)
+        self._holds_meters = False
+        self._lent: dict[Slot, Result] = {}
+
+    @property
+    def up_to_date(self) -> bool:
+        is_due = self._meters_are_due or self.spellings.is_stale
+        return not (self._stale or self._stale_across or self._unlinked or self._relink or is_due)
+
+    @property
+    def _meters_are_due(self) -> bool:
+        return self._meters.is_stale and not self._holds_meters and self._journal is None
+
+    @property
+    def meter_verdicts(self) -> int:
+        """How often the verdicts on its meters have changed."""
+        return self._meters.verdicts
+
+    def arrange(self, parts: list[Part]) -> None:
+        """Take a new arrangement of slots. Those that were there before keep their results."""
+        self.parts = parts
+        self._recent.clear()
+        present = {slot for part in parts for slot in part.slots}
+        self.changed = set(present)
+        self.arrangements += 1
+        self._meters.keep_only(present)
+        self.spellings.outdate()
+        for part in parts:
+            for index, slot in enumerate(part.slots):
+                slot.part, slot.index = part, index
+                start = self._start(slot, self._end_before(slot))
+                result = slot.result
+                last = index == len(part.slots) - 1
+                if (
+                    not result
+                    or not index
+                    or result[:2] != (start, last)
+                    or result.summary.last_declaration is not None
+                ):
+                    self._stale.add(slot)
+                slot.sampled_by = ()
+        self._stale &= present
+        self.flagged &= present
+        self.broken &= present
+        self.ids.keep_only(present)
+        self._stale_across.clear()
+        self._relink = True
+
+    def reserve_ids(self, names: frozenset[str]) -> None:
+        """Those of the frame."""
+        self._stale_across |= self.ids.reserve(names)
+
+    def lend(self, slot: Slot, result: Result) -> None:
+        """Spare a measure the work that has been done on one with the same text and settings."""
+        # Divisions are judged with the help of later measures, which must learn of that.
+        if slot.content and result.start.divisions and result.summary.last_declaration is None:
+            self._lent[slot] = result
+
+    def invalidate(self, slot: Slot) -> None:
+        self._remember(slot)
+        self._lent.pop(slot, None)
+        slot.content = None
+        self._stale.add(slot)
+        self._stale.update(slot.sampled_by)
+
+    def steps(self, most: int = 1) -> Iterator[None]:
+        """Bring all results up to date, pausing after each row of about `most` items. It may be dropped at any pause.
+
+        A row has at least one measure.
+        """
+        yield from self._check_stale(most)
+        if self._relink:
+            self._link()
+        if self._meters_are_due:
+            outdated = self._meters.judge(self.parts)
+            self._stale |= outdated.wholly
+            self._stale_across |= outdated.across
+            yield from self._check_stale(most)
+        if self.spellings.is_stale and self._journal is None:
+            lined_up = [ensemble.parts for ensemble in dict.fromkeys(self.ensembles.values())]
+            self._stale_across |= {slot for slot in self.spellings.judge(lined_up) if self._has(slot)}
+        self._follow_changes()
+        while self._stale_across:
+            self._check_across(self._stale_across.pop())
+            yield
+
+    def _has(self, slot: Slot) -> bool:
+        return slot.part in self.ensembles and slot.part.slots[slot.index : slot.index + 1] == [slot]
+
+    def _check_stale(self, most: int) -> Iterator[None]:
+        for first in sorted(self._stale, key=lambda slot: slot.chunk):
+            slot: Slot | None = first
+            while slot in self._stale and slot:
+                slot = self._check_row(slot, most)
+                yield
+
+    @contextmanager
+    def holding_meters(self, holds: bool = True) -> Iterator[None]:
+        """For many edits in a row. Judging the meters reads whole runs, so it waits for the last.
+
+        With `holds` off, it lifts an outer hold.
+        """
+        held, self._holds_meters = self._holds_meters, holds
+        try:
+            yield
+        finally:
+            self._holds_meters = held
+
+    def refresh(self) -> None:
+        for _ in self.steps(_LONGEST_ROW):
+            pass
+
+    @contextmanager
+    def trial(self) -> Iterator[dict[Slot, _Saved]]:
+        """Changes made inside are undone on leaving. Gives the old state of each measure that they reach."""
+        journal: dict[Slot, _Saved] = {}
+        self._journal = journal
+        ensembles = self.ensembles
+        try:
+            yield journal
+        finally:
+            self._journal = None
+            for slot, saved in journal.items():
+                if slot.result is not saved[1]:
+                    self._note_change(slot, slot.result, saved[1])
+                slot.content, slot.result, slot.across = saved
+                self._flag(slot)
+            if self.ensembles is not ensembles:
+                # Only the earlier ones know who watches them. New ones set the parts right.
+                ensembles_of(self.parts)
+                self.ensembles = ensembles
+            self._follow_changes()
+            self._relink = False
+            self._stale.clear()
+            self._stale_across.clear()
+
+    def content(self, slot: Slot) -> Content:
+        if slot.content is None:
+            slot.content = self.source.content(slot)
+        return slot.content
+
+    def judge(self, slot: Slot, start: Context) -> Judge:
+        return DivisionsJudge(slot, start, self.content, self._journal is None)
+
+    def read(self, slot: Slot, start: Context) -> Interpreted:
+        last = slot.index == len(slot.part.slots) - 1
+        return read(self.content(slot), start, self.judge(slot, start), last)
+
+    def latest(self, slot: Slot) -> Interpreted:
+        """The layout of a measure that is up to date. They are large, so few are kept without a finding."""
+        result = slot.result
+        assert result is not None
+        if result.read:
+            return result.read
+        for known, found in self._recent:
+            if known is result:
+                return found
+        self._recent.appendleft((result, found := self.read(slot, result.start)))
+        return found
+
+    def laid_out(self, slot: Slot) -> Measure:
+        """A measure that is up to date and has no fault in its lengths, without running the machine."""
+        assert slot.result is not None
+        return lay_out(self.content(slot), slot.result.start, self.judge(slot, slot.result.start))
+
+    def may_have_lost_notes(self, slot: Slot) -> bool:
+        """It is in a run of measures whose meter may be right after all."""
+        return slot in self._meters.disputed
+
+    def site(self, slot: Slot) -> SlotSite:
+        return SlotSite(self, slot)
+
+    def _check_row(self, first: Slot, most: int) -> Slot | None:
+        """Check stale measures that follow each other, and return the next one of their part."""
+        slots = first.part.slots
+        row = list(self._read_row(first, most))
+        unjudged: dict[Slot, Passed] = {}
+        before = self._end_before(first)
+        for slot in row:
+            start, last = self._start(slot, before), slot is slots[-1]
+            if (lent := self._lent.pop(slot, None)) and lent[:2] == (start, last):
+                self._store(slot, lent)
+                before = lent.end
+            else:
+                unjudged[slot] = each = passed(start, last, self.read(slot, start))
+                before = each.end
+        for (slot, each), result in zip(
+            unjudged.items(), self._rules.results(list(unjudged.values())), strict=True
+        ):
+            self._recent.appendleft((result, each.read))
+            self._store(slot, result)
+        following = None if row[-1] is slots[-1] else slots[row[-1].index + 1]
+        if following and following.result and following.result.start != self._start(following, before):
+            self._stale.add(following)
+        return following
+
+    def _read_row(self, first: Slot, most: int) -> Iterator[Slot]:
+        slots = first.part.slots
+        for index in range(first.index, len(slots)):
+            if most <= 0 or slots[index] not in self._stale:
+                return
+            most -= 1 + len(self.content(slots[index]).items)
+            yield slots[index]
+
+    def _end_before(self, slot: Slot) -> Context:
+        before = slot.part.slots[slot.index - 1].result if slot.index else None
+        return before.end if before else slot.part.start
+
+    def _start(self, slot: Slot, before: Context) -> Context:
+        assumed = self._meters.assumed(slot)
+        return before if before.assumed == assumed else before._replace(assumed=assumed)
+
+    def _store(self, slot: Slot, new: Result) -> None:
+        self._remember(slot)
+        old, slot.result = slot.result, new
+        self._stale.discard(slot)
+        self._flag(slot)
+        if self._journal is None:
+            self._meters.note(slot, old, new)
+            self.spellings.note(old, new)
+        if old is None or self._relink:
+            return
+        if old.non_controlling != new.non_controlling:
+            self._relink = True
+        elif self._note_change(slot, old, new):
+            self._stale_across |= {slot, *_concerned(slot.watchers or (), old, new)}
+            if slot.passers and _may_stop_a_search(old, new):
+                self._stale_across |= slot.passers
+
+    def _note_change(self, slot: Slot, old: Result | None, new: Result | None) -> bool:
+        """Whether other measures can tell the two results apart."""
+        if not (old and new) or (old.summary, old.digests, old.freedom) == (
+            new.summary,
+            new.digests,
+            new.freedom,
+        ):
+            return False
+        self._unlinked[slot] = self._unlinked.get(slot, False) or old.summary.flow != new.summary.flow
+        return True
+
+    def _link(self) -> None:
+        """Work out anew what every cross-measure finding may depend on."""
+        self.ensembles = ensembles_of(self.parts)
+        for part in self.parts:
+            for slot in part.slots:
+                if self._journal is None:
+                    slot.watchers = slot.passers = None
+                if slot.across or (slot.result and slot.result.digests) or slot in self._meters.findings:
+                    self._stale_across.add(slot)
+        self._relink = False
+        self._unlinked.clear()
+
+    def _follow_changes(self) -> None:
+        by_ensemble: dict[Ensemble, list[Slot]] = {}
+        for slot in self._unlinked:
+            by_ensemble.setdefault(self.ensembles[slot.part], []).append(slot)
+        for ensemble, slots in by_ensemble.items():
+            self._stale_across |= ensemble.follow(
+                slots, {slot.index for slot in slots if self._unlinked[slot]}
+            )
+        self._unlinked.clear()
+
+    def _check_across(self, slot: Slot) -> None:
+        self._remember(slot)
+        site = SlotSite(self, slot, watcher=slot)
+        rules = slot.result.digests if slot.result else ()
+        slot.across = tuple(finding for rule in rules for finding in rule.across(site))
+        if of_meter := self._meters.findings.get(slot):
+            slot.across += (of_meter,)
+        slot.across += self.spellings.findings(slot)
+        self._flag(slot)
+
+    def _flag(self, slot: Slot) -> None:
+        result = slot.result
+        self.changed.add(slot)
+        if slot.content and (slot.content.ids or self.ids.listed):
+            if (changed := self.ids.update(slot, slot.content.ids)) and not self._relink:
+                self._stale_across |= self.ids.holders(changed)
+        if slot.across or (result and result.findings):
+            self.flagged.add(slot)
+        else:
+            self.flagged.discard(slot)
+        if result and result.summary.broken:
+            self.broken.add(slot)
+        elif self.broken:
+            self.broken.discard(slot)
+
+    def _remember(self, slot: Slot) -> None:
+        if self._journal is not None:
+            self._journal.setdefault(slot, (slot.content, slot.result, slot.across))
+
+
+def _concerned(watchers: Iterable[Slot], old: Result, new: Result) -> Iterable[Slot]:
+    """A rule reads only its own digests, and runs only in the measures that have one."""
+    if (old.summary, old.freedom) != (new.summary, new.freedom):
+        return watchers
+    rules = {rule for rule in old.digests | new.digests if old.digests.get(rule) != new.digests.get(rule)}
+    return (each for each in watchers if each.result and not rules.isdisjoint(each.result.digests))
+
+
+def _may_stop_a_search(old: Result, new: Result) -> bool:
+    keyed = ((rule, digest) for rule, digest in new.digests.items() if isinstance(digest, dict))
+    return new.summary.broken or any(digest.keys() - old.digests.get(rule, ()) for rule, digest in keyed)

@@ -1,0 +1,1 @@
+"""Cuts measures out of a score, and makes them a score of their own that Verovio draws rightly."""

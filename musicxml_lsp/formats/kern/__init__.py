@@ -1,0 +1,1 @@
+"""Reads Humdrum's **kern."""

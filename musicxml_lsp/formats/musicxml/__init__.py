@@ -1,0 +1,1 @@
+"""Reads MusicXML through lxml, one measure at a time."""

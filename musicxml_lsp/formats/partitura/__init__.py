@@ -1,0 +1,1 @@
+"""Reads the scores that partitura holds in memory."""

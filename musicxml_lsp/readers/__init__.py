@@ -1,1 +1,0 @@
-"""Readers turn a format into the items of `score`."""

@@ -1,1 +1,0 @@
-"""MEI, **kern and partitura's scores, read into the same items as MusicXML."""

@@ -1,0 +1,1 @@
+"""Causes that lie in how long notes are written, or how long they last."""

@@ -1,0 +1,109 @@
+"""The right measures that bear witness for a faulty one: those in its meter, in the nearest parts and measures.
+
+Each search goes through all of them, and a score may need one in every other measure. So they are compared by their
+kinds, and only the few that are chosen have their figures read.
+"""
+
+from bisect import bisect_right
+from collections import Counter
+from collections.abc import Sequence
+from functools import cached_property
+from heapq import nlargest, nsmallest
+from itertools import chain
+from operator import attrgetter, itemgetter, ne
+
+from musicxml_lsp.check.measures.slots import Part, Slot
+from musicxml_lsp.score.figures import Figure, Melody, Rhythm
+from musicxml_lsp.score.time import Time
+
+from .melodies import Kind
+from .statistics import Model, Statistics
+
+# It bounds the cost of one search, whatever the size of the score.
+_MOST_MEASURES = 2400
+_MOST_MODELS = 12
+_KIND, _NUMBER = attrgetter("kind"), attrgetter("rhythm_number")
+
+
+class Vicinity:
+    def __init__(self, statistics: Statistics, slot: Slot, parts: Sequence[Part]) -> None:
+        self._statistics, self._kinds, self._slot = statistics, statistics.kinds, slot
+        longest = max(len(part.slots) for part in parts)
+        self._reach = min(_MOST_MEASURES // 2 // len(parts), max(slot.index, longest - slot.index))
+        self.models = self._nearest_first(parts)
+        """The nearest measures first. Within one distance, they are in the order of the parts."""
+        self._alike: dict[Melody, list[tuple[float, Model]]] = {}
+
+    def _nearest_first(self, parts: Sequence[Part]) -> list[Model]:
+        at, reach, result = self._slot.index, self._reach, self._slot.result
+        rows = [self._statistics.models(result and result.summary.meter, part) for part in parts]
+        sides = range(at - 1, at - reach - 1, -1), range(at + 1, at + reach + 1)
+        apart = zip(*(map(row.get, side) for row in rows for side in sides), strict=True)
+        measures = chain([row.get(at) for row in rows], chain.from_iterable(apart))
+        return list(chain.from_iterable(filter(None, measures)))
+
+    def distance(self, model: Model) -> int:
+        """In measures."""
+        return abs(model.slot.index - self._slot.index)
+
+    def within(self, distance: int) -> list[Model]:
+        return self.models[: bisect_right(self.models, distance, key=self.distance)]
+
+    @cached_property
+    def _kind_of_each(self) -> list[Kind]:
+        return list(map(_KIND, self.models))
+
+    @cached_property
+    def _nearest(self) -> dict[Kind, Model]:
+        return dict(zip(self._kind_of_each[::-1], self.models[::-1], strict=True))
+
+    @cached_property
+    def _distinct(self) -> list[Kind]:
+        """In the order that breaks ties: a kind comes first if its farthest model is nearer."""
+        return list(reversed(self._nearest))
+
+    def like(self, melody: Melody) -> list[tuple[float, Model]]:
+        """The figures with the most similar pitches, each with its likeness."""
+        if melody not in self._alike:
+            size, leeway = len(melody), 2 + len(melody) // 4
+            least, most = size - leeway, size + leeway
+            kinds = [kind for kind in self._distinct if least <= kind.size <= most] if melody else []
+            rated = zip(self._kinds.likenesses(melody, kinds), kinds, strict=True)
+            best = nlargest(_MOST_MODELS, rated, key=itemgetter(0))
+            self._alike[melody] = [(likeness, self._nearest[kind]) for likeness, kind in best]
+        return self._alike[melody]
+
+    def with_rhythm_like(self, own: Rhythm) -> list[Figure]:
+        """A figure for each of the few rhythms that have its notes and rests, and differ in the fewest lengths."""
+        shape = [length > 0 for length in own]
+        last_with = dict(zip(map(_NUMBER, self._distinct), self._distinct, strict=True))
+        differences = {
+            kind: sum(map(ne, rhythm, own))
+            for number, kind in last_with.items()
+            if len(rhythm := self._kinds.rhythms[number]) == len(own)
+            and [length > 0 for length in rhythm] == shape
+        }
+        best = nsmallest(_MOST_MODELS, differences, key=differences.__getitem__)
+        return [self._nearest[kind].figure for kind in best]
+
+    @cached_property
+    def _numbers_elsewhere(self) -> list[int]:
+        return list(map(_NUMBER, self._kind_of_each[len(self.within(0)) :]))
+
+    @cached_property
+    def lengths_elsewhere(self) -> set[Time]:
+        """Those of the other measures."""
+        return set[Time]().union(*map(self._kinds.rhythms.__getitem__, set(self._numbers_elsewhere)))
+
+    def nearest_with(self, rhythm: Rhythm) -> Model | None:
+        """In another measure."""
+        if (number := self._kinds.number(rhythm)) not in self._numbers_elsewhere:
+            return None
+        return self.models[len(self.within(0)) + self._numbers_elsewhere.index(number)]
+
+    def in_voice(self, voice: str) -> dict[Rhythm, tuple[int, Model]]:
+        """For each rhythm of a voice in this part, how often it has it, and where at the nearest."""
+        models = [model for model in self._nearest_first([self._slot.part]) if model.voice == voice]
+        numbers = list(map(_NUMBER, map(_KIND, models)))
+        nearest, rhythms = dict(zip(numbers[::-1], models[::-1], strict=True)), self._kinds.rhythms
+        return {rhythms[number]: (count, nearest[number]) for number, count in Counter(numbers).items()}

@@ -1,0 +1,62 @@
+"""What the file says of a note's look. The checker does not read it, so it is fetched for a faulty measure alone."""
+
+import re
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from musicxml_lsp.edit.xml import Editor
+
+SAME_COLUMN = 2
+"""In tenths of a staff space."""
+_X = re.compile(r"""\sdefault-x\s*=\s*["']\s*(-?[0-9]{1,9}(?:\.[0-9]{0,20})?)\s*["']""")
+_LYRIC, _STACCATO = "<lyric", "<staccat"
+_STEM = re.compile(r"<stem\b[^<>]*>\s*(\w+)")
+_SIGN = re.compile(r"<(?:fermata|dynamics|articulations|ornaments|technical|other-notation|lyric)\b")
+
+
+class Print(NamedTuple):
+    x: float | None = None
+    """From the measure's start, in tenths of a staff space."""
+    stem: str | None = None
+    has_lyric: bool = False
+    is_staccato: bool = False
+    has_sign: bool = False
+    """A fermata, a dynamic or the like, which would be lost with it."""
+
+
+UNPRINTED = Print()
+
+
+def position(editor: Editor, item: int) -> float | None:
+    node = editor.item(item)
+    found = _X.search(editor.source, node.start, node.inner_start)
+    return float(found[1]) if found else None
+
+
+class Page:
+    """The look of a measure's notes, each read when it is first asked for. With no editor nothing is known."""
+
+    def __init__(self, editor: Editor | None, items: Iterable[int]) -> None:
+        self._editor = editor
+        self._prints: dict[int | None, Print] = {}
+        text = editor.source if editor else ""
+        self.may_have_lyrics, self.may_have_staccatos = _LYRIC in text, _STACCATO in text
+        self.has_positions = "default-x" in text and any(self[item].x is not None for item in items)
+
+    def __getitem__(self, item: int | None) -> Print:
+        if item not in self._prints and item is not None and self._editor:
+            self._prints[item] = _read(self._editor, item)
+        return self._prints.get(item, UNPRINTED)
+
+
+def _read(editor: Editor, item: int) -> Print:
+    node = editor.item(item)
+    text = editor.source[node.inner_start : node.inner_end]
+    stem = _STEM.search(text)
+    return Print(
+        position(editor, item),
+        stem[1] if stem else None,
+        _LYRIC in text,
+        _STACCATO in text,
+        bool(_SIGN.search(text)),
+    )

@@ -1,0 +1,131 @@
+"""What a score's right measures hold. It is gathered when a fix is first asked for, and kept up by measure."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
+
+from musicxml_lsp.check.measures.checked_score import CheckedScore
+from musicxml_lsp.check.measures.slots import Part, Result, Slot
+from musicxml_lsp.score.figures import Figure, Rhythm, figures_in, onsets
+from musicxml_lsp.score.items import Meter
+from musicxml_lsp.score.time import Time
+
+from .melodies import Kind, Kinds
+
+START: Time = 0
+"""Stands for the length before a measure's first."""
+
+
+class Rhythms:
+    """The rhythms of one meter. Each counts once toward its steps, so that an ostinato does not drown the rest."""
+
+    def __init__(self, meter: Meter | None) -> None:
+        self.wholes: dict[Rhythm, int] = {}
+        self.steps: dict[tuple[object, ...], int] = {}
+        self._beat = meter.beat if meter else 0
+
+    def contexts(self, onset: Time, before: Time) -> tuple[tuple[object, ...], ...]:
+        """What a length may depend on, from the most general to the most particular."""
+        within = onset % self._beat if self._beat else onset
+        return (0,), (1, within), (2, within, before), (3, onset, before)
+
+    def count(self, rhythm: Rhythm, by: int) -> None:
+        wholes, steps = self.wholes, self.steps
+        wholes[rhythm] = sightings = wholes.get(rhythm, 0) + by
+        if sightings != max(by, 0):
+            return
+        before = START
+        for onset, length in onsets(rhythm):
+            for context in self.contexts(onset, before):
+                steps[context] = steps.get(context, 0) + by
+                step = *context, length
+                steps[step] = steps.get(step, 0) + by
+            before = length
+
+
+class Model(NamedTuple):
+    """A figure in a right measure."""
+
+    figure: Figure
+    slot: Slot
+    kind: Kind
+    voice: str
+    """That of the figure, which a search need then not read."""
+
+
+class _Entry(NamedTuple):
+    result: Result
+    is_right: bool
+    models: tuple[Model, ...]
+
+
+class Statistics:
+    def __init__(self) -> None:
+        self.kinds = Kinds()
+        self._arrangement = -1
+        self._entries: dict[Slot, _Entry] = {}
+        self._rhythms: dict[Meter | None, Rhythms] = {}
+        self._models: dict[tuple[Meter | None, Part], dict[int, tuple[Model, ...]]] = {}
+
+    def rhythms(self, meter: Meter | None) -> Rhythms:
+        if meter not in self._rhythms:
+            self._rhythms[meter] = Rhythms(meter)
+        return self._rhythms[meter]
+
+    def models(self, meter: Meter | None, part: Part) -> Mapping[int, tuple[Model, ...]]:
+        """By the index of their measure."""
+        return self._models.get((meter, part), {})
+
+    def figures(self, slot: Slot) -> list[Figure]:
+        """None unless the measure is right."""
+        return [model.figure for model in entry.models] if (entry := self._entries.get(slot)) else []
+
+    def update(self, score: CheckedScore) -> None:
+        if self._arrangement != score.arrangements:
+            self._arrangement = score.arrangements
+            self._rearrange({slot for part in score.parts for slot in part.slots})
+        while score.changed:
+            slot = score.changed.pop()
+            old, right = self._entries.get(slot), is_right(slot)
+            if slot.result is None or (old and old.result is slot.result and old.is_right == right):
+                continue
+            if old:
+                self._count(old, -1)
+                del self._row(slot, old)[slot.index]
+            figures = figures_in(score.laid_out(slot)) if right else []
+            models = tuple([Model(each, slot, self.kinds.of(each), each.voice) for each in figures])
+            self._entries[slot] = new = _Entry(slot.result, right, models)
+            self._count(new, 1)
+            self._row(slot, new)[slot.index] = models
+
+    def _rearrange(self, present: set[Slot]) -> None:
+        for slot in self._entries.keys() - present:
+            self._count(self._entries.pop(slot), -1)
+        self._models = {}
+        for slot, entry in self._entries.items():
+            self._row(slot, entry)[slot.index] = entry.models
+
+    def _row(self, slot: Slot, entry: _Entry) -> dict[int, tuple[Model, ...]]:
+        return self._models.setdefault((entry.result.summary.meter, slot.part), {})
+
+    def _count(self, entry: _Entry, by: int) -> None:
+        summary = entry.result.summary
+        if summary.length == summary.bar or summary.bar is None:
+            for model in entry.models:
+                self.rhythms(summary.meter).count(model.figure.rhythm, by)
+
+
+def is_right(slot: Slot) -> bool:
+    if slot.result is None or not slot.result.summary.reliable:
+        return False
+    return not any(finding.rule.about_rhythm for finding in slot.findings)
+
+
+_of_score: WeakKeyDictionary[CheckedScore, Statistics] = WeakKeyDictionary()
+
+
+def statistics_of(score: CheckedScore) -> Statistics:
+    """The score must be up to date."""
+    statistics = _of_score.setdefault(score, Statistics())
+    statistics.update(score)
+    return statistics

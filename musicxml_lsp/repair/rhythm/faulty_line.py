@@ -1,0 +1,98 @@
+"""One faulty line of a measure: what it holds, and what it must become."""
+
+from bisect import bisect_left
+from collections.abc import Container, Iterable
+from dataclasses import dataclass, field
+
+from musicxml_lsp.edit.drafts.brackets import unfull_brackets
+from musicxml_lsp.edit.drafts.draft import Chord, Clash, Draft, Line, end_of, lines_of, timed
+from musicxml_lsp.score.events import Measure, Shift
+from musicxml_lsp.score.items import Meter
+from musicxml_lsp.score.time import Time
+
+from .evidence.page import UNPRINTED, Page, Print
+from .evidence.surroundings import Surroundings
+
+Spans = dict[tuple[str, int], list[tuple[Time, Time]]]
+"""By voice and staff, the stretches of time that are filled, in order."""
+# An enum's members and its truth are worked out in Python, each time.
+_NO_CLASH = Clash.NONE
+
+
+def spans_of(lines: Iterable[Line], voices: Container[str]) -> Spans:
+    chords = (pair for line in lines for pair in timed(line) if pair[1].tones and pair[1].voice in voices)
+    held = (pair for pair in chords if pair[1].length and Clash.VOICE not in pair[1].clash)
+    spans: Spans = {}
+    for onset, chord in sorted(held, key=lambda pair: pair[0]):
+        own = spans.setdefault((chord.voice, chord.note.staff), [])
+        start, end = own.pop() if own and own[-1][1] >= onset else (onset, onset)
+        own.append((start, max(end, onset + chord.length)))
+    return spans
+
+
+@dataclass(slots=True)
+class Case:
+    line: Line
+    measure: Measure
+    meter: Meter | None
+    limit: Time | None
+    """The barline, where nothing may cross it."""
+    full: Time | None
+    """Where a line that fills the measure ends."""
+    others: list[Line]
+    """The measure's other lines, as the file has them."""
+    taken: Spans
+    """What earlier lines of an overlapping voice hold."""
+    page: Page
+    surroundings: Surroundings
+    sound: list[Line] = field(default_factory=list)
+    """The other lines that have no fault."""
+    typed: dict[int, Time] = field(default_factory=dict)
+    """By item, the lengths that a person has just given."""
+    spare_voice: str = ""
+    must_fill: bool = False
+    should_fill: bool = False
+    """Nothing else fills its staff, in a measure whose length is wrong."""
+    is_counted_on: bool = False
+    """The backup behind it counts more than it holds. `full` is then where that count ends."""
+    has_wrong_bracket: bool = False
+
+    def printed(self, chord: Chord) -> Print:
+        return self.page[chord.tones[0].item] if chord.tones else UNPRINTED
+
+    @property
+    def move_behind(self) -> Shift | None:
+        """The first backup or forward after the line."""
+        last = max((item for chord in self.line for item in chord.items), default=-1)
+        return next((shift for shift in self.measure.shifts if shift.index > last), None)
+
+    def overlaps(self, chord: Chord, onset: Time) -> bool:
+        spans = self.taken.get((chord.voice, chord.note.staff), [])
+        at = bisect_left(spans, onset + chord.length, key=lambda span: span[0])
+        return at > 0 and spans[at - 1][1] > onset
+
+    def clashes(self, draft: Draft) -> list[Chord]:
+        """What contradicts itself or its voice, and so must change whatever the line's length."""
+        if not self.taken:
+            return [chord for chord in draft if chord.clash is not _NO_CLASH or chord.length < 0]
+        return [
+            chord
+            for onset, chord in timed(draft)
+            if chord.clash is not _NO_CLASH
+            or chord.length < 0
+            or (chord.tones and chord.length and self.overlaps(chord, onset))
+        ]
+
+    def is_too_long(self, line: Line) -> bool:
+        return self.limit is not None and end_of(line) > self.limit
+
+    def has_its_length(self, draft: Draft) -> bool:
+        lines = lines_of(draft)
+        is_filled = not self.must_fill or any(end_of(line) == self.full for line in lines)
+        return is_filled and not any(map(self.is_too_long, lines))
+
+    def is_whole(self, draft: Draft) -> bool:
+        """For a draft with no clash."""
+        return self.has_its_length(draft) and not (
+            self.has_wrong_bracket and any(unfull_brackets(draft, self.full))
+        )

@@ -1,0 +1,227 @@
+"""Finds the faulty lines of a measure, and what each must become."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import count, repeat
+
+from musicxml_lsp.check.measures.checked_score import CheckedScore
+from musicxml_lsp.check.measures.slots import Slot
+from musicxml_lsp.edit.drafts.draft import Chord, Clash, Draft, Line, draft_of, end_of, lines_of
+from musicxml_lsp.repair.typed import meant_lengths
+from musicxml_lsp.rules.base import RawFinding
+from musicxml_lsp.score.time import Time
+
+from .causes.chords import in_one_column
+from .causes.voices.numbers import outvoted
+from .causes.voices.pieces import late_piece
+from .evidence.page import Page
+from .evidence.surroundings import Surroundings
+from .faulty_line import Case, spans_of
+from .lost_time import counted_end
+
+_CLASHES = {
+    "duration-mismatch": Clash.VALUE,
+    "chord-duration": Clash.VALUE,
+    "chord-malformed": Clash.STRAY_CHORD,
+    "rhythm-unlikely": Clash.FILLER,
+    "move-suspicious": Clash.MOVE,
+    "move-outside-measure": Clash.MOVE,
+}
+_OVERFLOWS = ("measure-overflow", "move-outside-measure")
+_LENGTHS = ("part-length-mismatch", "measure-short", "rhythm-unlikely")
+
+
+class FaultyMeasure:
+    """Only the findings that it is given count: what is suppressed or switched off is left alone."""
+
+    def __init__(self, score: CheckedScore, slot: Slot, findings: Sequence[RawFinding]) -> None:
+        self.site = score.site(slot)
+        self.measure = measure = self.site.measure
+        self.surroundings = Surroundings(score, slot)
+        self._findings = findings
+        self._full: dict[int, Time | None] = {}
+        self._rules = {finding.rule.name for finding in findings}
+        items = (event.index for event in measure.events)
+        self._page = Page(self.site.editor if score.source.has_editors else None, items)
+        draft = draft_of(measure)
+        overlaps = self._blamed("voice-overlap")
+        self._overlapping = {event.voice for event in measure.events if event.index in overlaps}
+        clashes = self._clashes() or self._hidden_clashes(draft)
+        for chord in outvoted(lines_of(draft), self._overlapping) if overlaps else ():
+            # The search settles one clash in a chord, and only the voice of a stray one goes with it.
+            if all(clashes.get(item, Clash.STRAY_CHORD) is Clash.STRAY_CHORD for item in chord.items):
+                clashes[chord.tones[0].item] = clashes.get(chord.tones[0].item, Clash.NONE) | Clash.VOICE
+        self.draft = tuple(map(self._marked, draft, repeat(clashes)))
+        self.lines = lines_of(self.draft)
+        self.due: Time | None = next((f.detail for f in findings if f.rule.name in _LENGTHS), None)
+        """The length that a finding asks for."""
+        self._voices = set(measure.voices)
+
+    def _blamed(self, *rules: str) -> set[int | None]:
+        return {finding.place.item for finding in self._findings if finding.rule.name in rules}
+
+    def _clashes(self) -> dict[int | None, Clash]:
+        clashes: dict[int | None, Clash] = {}
+        wrong = {event.index for event in self.measure.disagreeing}
+        forwards = {shift.index for shift in self.measure.shifts if shift.end > shift.start}
+        for finding in self._findings:
+            # A forward past the barline is right in itself, if a note before it is too long.
+            if finding.rule.name == "move-outside-measure" and finding.place.item in forwards:
+                continue
+            if clash := _CLASHES.get(finding.rule.name):
+                related = (place.item for _, place in finding.related if place.item in wrong)
+                for item in (finding.place.item, *related):
+                    clashes[item] = clashes.get(item, Clash.NONE) | clash
+        return clashes
+
+    def _hidden_clashes(self, draft: Draft) -> dict[int | None, Clash]:
+        """Slips that have no finding of their own, and show only in how long they make the measure."""
+        if self._rules.isdisjoint((*_OVERFLOWS, "part-length-mismatch")):
+            return {}
+        if unjoined := in_one_column(draft, self._page):
+            return dict.fromkeys(unjoined, Clash.COLUMN)
+        bar = self.measure.limit()
+        return dict.fromkeys(late_piece(draft, bar) if bar and self.measure.length > bar else (), Clash.LATE)
+
+    @staticmethod
+    def _marked(chord: Chord, clashes: dict[int | None, Clash]) -> Chord:
+        for item in chord.items if clashes else ():
+            if item in clashes:
+                chord = replace(chord, clash=chord.clash | clashes[item])
+        return chord
+
+    def _limit(self, staff: int) -> Time | None:
+        if self.due is not None and self.due < self.measure.length:
+            return self.due
+        measure = self.measure
+        if not self._rules.isdisjoint(_OVERFLOWS):
+            return measure.bar(staff)
+        # An overflow with no finding is suppressed, or its rule is off.
+        return measure.limit(staff) if measure.length <= (measure.longest_bar or 0) else None
+
+    def full(self, staff: int = 1) -> Time | None:
+        if staff not in self._full:
+            self._full[staff] = self._full_length(staff)
+        return self._full[staff]
+
+    def _full_length(self, staff: int) -> Time | None:
+        """A pickup is as long as it is in the other parts, or else in the other voices."""
+        if self.due is not None:
+            return self.due
+        limit = self._limit(staff) or self.measure.limit(staff)
+        if (
+            limit
+            and self.measure.length >= limit
+            and not (self.measure.length == limit and self.measure.disagreeing)
+        ):
+            return limit
+        summaries = (slot.result.summary for slot in self.surroundings.beside if slot.result)
+        lengths = [
+            s.length for s in summaries if s.reliable and s.length and s.bar == self.measure.longest_bar
+        ]
+        if lengths:
+            return Counter(lengths).most_common(1)[0][0]
+        ends = [
+            end_of(line)
+            for line in self.lines
+            if not (any(chord.clash for chord in line) or self._has_wrong_bracket(line))
+        ]
+        return self.measure.length if self.measure.length in ends else self._complement() or limit
+
+    def _complement(self) -> Time | None:
+        """The length of a pickup or a last measure with a wrong duration, if it makes a whole measure with the other."""
+        slots, measure = self.site.slot.part.slots, self.measure
+        if not measure.disagreeing or len(slots) < 3 or self.site.slot not in (slots[0], slots[-1]):
+            return None
+        other = (slots[0] if self.site.index else slots[-1]).result
+        if (
+            not (other and other.summary.reliable and (bar := other.summary.bar))
+            or bar != measure.longest_bar
+        ):
+            return None
+        lacking = bar - other.summary.length
+        return lacking if lacking in (measure.length, self.site.at_durations().length) else None
+
+    def case(self, lines: Sequence[Line], at: int) -> Case | None:
+        """For one line, unless it has no fault."""
+        line, others = lines[at], [*lines[:at], *lines[at + 1 :]]
+        staff = _staff(line)
+        voices = self._overlapping.intersection(chord.voice for chord in line)
+        taken = spans_of(lines[:at], voices) if voices else {}
+        limit, full = self._limit(staff), self.full(staff)
+        case = Case(
+            line,
+            self.measure,
+            self.measure.meter(staff),
+            limit,
+            full,
+            others,
+            taken,
+            self._page,
+            self.surroundings,
+        )
+        end, case.has_wrong_bracket = end_of(line), self._has_wrong_bracket(line)
+        if (
+            full is not None
+            and (end < full or any(Clash.FILLER in chord.clash for chord in line))
+            and not self._rules.isdisjoint((*_LENGTHS, *_OVERFLOWS, "duration-mismatch"))
+        ):
+            on_staff = [end_of(other) for other in others if staff in _staves(other)]
+            leads = all(other < end or (other == end and place >= at) for place, other in enumerate(on_staff))
+            case.must_fill = self.due is not None and self._is_blamed_for_length(lines, at)
+            case.should_fill = leads and self._may_be_short(line)
+            if counted := counted_end(case, self._blamed("move-outside-measure")):
+                case.full, case.is_counted_on, case.should_fill = counted, True, True
+        if (
+            case.is_whole(line)
+            and not case.clashes(line)
+            and not (case.is_counted_on or (case.should_fill and self.measure.length != full))
+        ):
+            return None
+        case.sound = [other for other in others if self._is_sound(other, limit, full)]
+        case.typed = meant_lengths(self.site.slot, self.measure)
+        case.spare_voice = self._spare_voice(line)
+        return case
+
+    def _has_wrong_bracket(self, line: Line) -> bool:
+        wrong = self._blamed("tuplet-length")
+        return bool(wrong) and not wrong.isdisjoint(item for chord in line for item in chord.items)
+
+    def _is_blamed_for_length(self, lines: Sequence[Line], at: int) -> bool:
+        if self.due != self.measure.length:
+            return at == _longest(lines)
+        # The measure is full, and only one of its staves is short.
+        blamed = self._blamed(*_LENGTHS)
+        return any(item in blamed for chord in lines[at] for item in chord.items)
+
+    def _may_be_short(self, line: Line) -> bool:
+        """A voice that crosses staves, starts late or is padded need not reach the barline."""
+        return len(_staves(line)) == 1 and not any(chord.is_padding and chord.length for chord in line)
+
+    def _is_sound(self, line: Line, limit: Time | None, full: Time | None) -> bool:
+        end = end_of(line)
+        if any(chord.clash or chord.length < 0 for chord in line) or (limit is not None and end > limit):
+            return False
+        return self.due is None or end == full
+
+    def _spare_voice(self, line: Line) -> str:
+        own = next((chord.voice for chord in line if chord.tones), "")
+        first = int(own) if own.isascii() and own.isdigit() and len(own) < 9 else 1
+        voice = next(str(number) for number in count(first + 1) if str(number) not in self._voices)
+        self._voices.add(voice)
+        return voice
+
+
+def _staff(line: Line) -> int:
+    return next((chord.note.staff for chord in line if chord.tones), 1)
+
+
+def _staves(line: Line) -> set[int]:
+    return {chord.note.staff for chord in line if chord.tones}
+
+
+def _longest(lines: Sequence[Line]) -> int:
+    return max(
+        range(len(lines)), key=lambda at: (any(chord.tones for chord in lines[at]), end_of(lines[at]), -at)
+    )

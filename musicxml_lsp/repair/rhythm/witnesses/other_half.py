@@ -1,0 +1,47 @@
+"""Each length is stated twice, and a backup counts it a third time."""
+
+from musicxml_lsp.edit.drafts.draft import end_of
+from musicxml_lsp.repair.rhythm.faulty_line import Case
+from musicxml_lsp.repair.rhythm.suspicion import Candidate, Features
+
+from .base import Testimony
+
+
+class OtherHalf:
+    def __init__(self, case: Case) -> None:
+        self._case = case
+        backup = case.move_behind
+        self._counted = -backup.stated if backup else None
+        self._lengths = {
+            chord.tones[0].item: chord.length for chord in case.line if chord.tones and chord.clash
+        }
+        self._ends = {end_of(line) for line in case.sound}
+
+    def weigh(self, candidate: Candidate) -> Features:
+        end, fills = candidate.ends[-1], self._case.full in candidate.ends
+        chords = candidate.draft if self._lengths else ()
+        settled = [chord for chord in chords if chord.tones and chord.tones[0].item in self._lengths]
+        return {
+            "other half: the backup counts it": float(end == self._counted),
+            # A recogniser counts its backups from what it read, and a typist leaves them as they were.
+            "other half: the backup counts a chord": float(
+                end == self._counted and "cause: lost chord" in candidate.costs
+            ),
+            "other half: only the backup is wrong": float(
+                self._case.is_counted_on and not candidate.suspicions
+            ),
+            "other half: does not fill the measure": float(bool(self._lengths) and not fills),
+            "other half: ends with another voice": float(end in self._ends),
+            "other half: against the check's reading": float(
+                self._case.full is not None
+                and any(chord.length != self._lengths[chord.tones[0].item] for chord in settled)
+            ),
+        }
+
+    def says(self, candidate: Candidate) -> Testimony | None:
+        end = candidate.ends[-1]
+        if end == self._counted and (self._lengths or end != end_of(self._case.line)):
+            return Testimony("the backup behind it", "agrees")
+        if self._lengths and end == self._case.full:
+            return Testimony("the voice", "then fills the measure")
+        return None

@@ -1,0 +1,1 @@
+"""Repairs a whole score, by applying fixes in rounds."""

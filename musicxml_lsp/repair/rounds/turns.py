@@ -1,0 +1,66 @@
+"""The order in which one round of a repair takes the findings."""
+
+from collections.abc import Iterator
+from enum import IntEnum, auto
+
+from musicxml_lsp.check.document import Document
+from musicxml_lsp.check.located import LocatedFinding, locate_roughly
+from musicxml_lsp.repair.habits import has_cure
+from musicxml_lsp.score.meter.metering import MeterRun
+
+from .waiting import Waiting
+
+
+class _Step(IntEnum):
+    """Each is judged by what the earlier ones leave."""
+
+    READING = auto()
+    METER = auto()
+    DIVISIONS = auto()
+    RHYTHM = auto()
+    CHORDS = auto()
+    MARKS = auto()
+
+
+class Turns:
+    """A round ends with the first step before rhythm that has mended something, since it may have more to mend.
+
+    One that is not patient goes on, so that a measure with many invalid values cannot use up all rounds. Only a new
+    meter always ends it.
+    """
+
+    def __init__(self, document: Document, waiting: Waiting, is_patient: bool) -> None:
+        # Each fix brings back all that were judged before it, so the likeliest to have one go first.
+        self._findings = sorted(
+            locate_roughly(document),
+            key=lambda each: (_step(each), not has_cure(each), -waiting.promise(each)),
+        )
+        self._ending = (_Step.METER, _Step.READING, _Step.DIVISIONS) if is_patient else (_Step.METER,)
+        self._last = max(_Step)
+
+    def __iter__(self) -> Iterator[LocatedFinding]:
+        for located in self._findings:
+            if _step(located) > self._last:
+                return
+            yield located
+
+    @property
+    def ends_early(self) -> bool:
+        return self._last < _Step.RHYTHM
+
+    def note_fixed(self, located: LocatedFinding) -> None:
+        if (step := _step(located)) in self._ending:
+            self._last = step
+
+
+def _step(located: LocatedFinding) -> _Step:
+    rule = located.finding.rule
+    if isinstance(located.finding.detail, MeterRun):
+        return _Step.METER
+    if located.slot and rule.about_reading:
+        return _Step.READING
+    if located.slot and rule.has_safe_fix:
+        return _Step.DIVISIONS
+    if rule.about_rhythm:
+        return _Step.RHYTHM
+    return _Step.CHORDS if rule.name == "chord-duplicate" else _Step.MARKS

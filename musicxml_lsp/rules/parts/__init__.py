@@ -1,0 +1,1 @@
+"""Rules about the part list, staves, and the agreement of parts."""

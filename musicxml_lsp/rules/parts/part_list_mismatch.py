@@ -1,0 +1,176 @@
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from musicxml_lsp.compare.guard import Permit
+from musicxml_lsp.edit.fix import Fix, Kind
+from musicxml_lsp.edit.xml import Editor
+from musicxml_lsp.formats.musicxml.frame import Frame
+from musicxml_lsp.rules.base import PartShape, Place, RawFinding, Rule, Severity
+from musicxml_lsp.score.words import quoted
+from musicxml_lsp.source.outline import Node
+from musicxml_lsp.source.parsing import Element
+
+from .part_list_fixes import GroupEnd, entry_fixes, group_fixes, loose_ends
+
+_RENAME_ENTRY = Kind("part list: give an entry its part's id", Permit(anywhere=("score-part",)))
+_REMOVE_ENTRY = Kind("part list: remove an entry", Permit(anywhere=("score-part",)))
+_RENAME_PART = Kind("part list: give a part its entry's id", Permit(anywhere=("part id",)))
+
+
+class PartListMismatch(Rule):
+    """The parts do not match the part list, or each other.
+
+    **Wrong:** `<part id="P2">` where the list has only `<score-part id="P1">`, or 32 measures in one
+    part and 31 in another. A `<part-group>` that starts and never stops.
+
+    **Right:** One `<score-part>` for each `<part>`, with its `id`, and as many measures in each. Both
+    ends of a group, with one `number`.
+
+    **Why:** Programs drop a part that is not listed, or refuse the file. Parts of different lengths
+    cannot be lined up, so they are not compared further.
+
+    **Exceptions:** A part with a `non-controlling` measure has barlines of its own, and may have any number
+    of measures. A misspelt `id` is one finding, not two, and a lost barline is only a
+    `measure-overflow`.
+    """
+
+    name = "part-list-mismatch"
+    severity = Severity.ERROR
+
+    def check_frame(self, frame: Frame, parts: Sequence[PartShape] | None) -> Iterator[RawFinding]:
+        if frame.root is not None:
+            yield from self._groups(frame, frame.root)
+        if parts is None or frame.root is None:
+            return
+        # A namespace on the root is one schema finding, and hides no entry.
+        entries = frame.root.iterfind("{*}part-list/{*}score-part")
+        listed = [(entry.get("id") or "").strip() for entry in entries]
+        if Counter(part.id for part in parts) != Counter(listed):
+            yield from self._names(frame, parts, listed)
+        counts = Counter(part.measures for part in parts if not part.own_barlines)
+        usual = max(counts, key=lambda count: (counts[count], count), default=0)
+        for index, part in enumerate(parts):
+            if not part.measures <= usual <= part.measures + part.lost_barlines and not part.own_barlines:
+                message = f"Part {quoted(part.id or '')} has {_measures(part.measures)}, but the others have {usual}."
+                yield RawFinding(self, message, _tag(_part_node(frame, index, part)))
+
+    def _groups(self, frame: Frame, root: Element) -> Iterator[RawFinding]:
+        groups = root.findall("{*}part-list/{*}part-group")
+        ends = loose_ends(
+            [(each.get("type", "").strip(), each.get("number", "1").strip()) for each in groups]
+        )
+        nodes = list(frame.outline.find_all("0/part-list/part-group")) if ends else []
+        for end in ends if len(nodes) == len(groups) else ():
+            fault = "starts, but never stops" if end.start else "stops, but never started"
+            if end.meant is not None:
+                fault = f"stops as number {quoted(end.number)}, but started as number {quoted(end.meant)}"
+            yield RawFinding(self, f"This part group {fault}.", _tag(nodes[end.place]), detail=end)
+
+    def _names(self, frame: Frame, parts: Sequence[PartShape], listed: list[str]) -> Iterator[RawFinding]:
+        entries = list(frame.outline.find_all("0/part-list/score-part"))
+        unused = list(zip(listed, entries, strict=False))
+        strangers = []
+        for index, part in enumerate(parts):
+            if entry := next((entry for entry in unused if entry[0] == part.id), None):
+                unused.remove(entry)
+            else:
+                strangers.append((index, part))
+        used = {part.id for part in parts}
+        is_in_order = len(entries) == len(listed) and _is_in_order(listed, parts, used)
+        for index, part in strangers:
+            meant = unused.pop(0)[0] if unused else None
+            if part.id is None:
+                message = "This part has no id."
+            elif part.id in listed:
+                message = f"An earlier part already has the id {quoted(part.id)}."
+            else:
+                message = f"The part list has no <score-part> for part {quoted(part.id)}."
+            unlisted = _Unlisted(part.id, index) if part.id and part.id not in listed else None
+            detail: object = meant or unlisted
+            if meant and meant in used:
+                message += f" It lists {quoted(meant)} more than once."
+                # Only their order tells which of the entries is this part's.
+                is_plain = is_in_order and listed[index] == meant
+                detail = _Copy(entries[index].start, unlisted.id) if unlisted and is_plain else None
+            elif meant:
+                message += f" It lists {quoted(meant)}, which no part uses."
+            yield RawFinding(self, message, _tag(_part_node(frame, index, part)), detail=detail)
+        for name, entry_node in unused:
+            yield RawFinding(
+                self,
+                f"No part has the id {quoted(name)} of this <score-part>.",
+                _tag(entry_node),
+                detail=_Unused(name),
+            )
+
+    def frame_fixes(self, finding: RawFinding, editor: Editor) -> Iterator[Fix]:
+        nodes = editor.element.around(finding.place.span[0]) if finding.place.span else []
+        names = [node.name for node in nodes[1:]]
+        if isinstance(finding.detail, GroupEnd):
+            yield from group_fixes(editor, nodes[1], nodes[2], finding.detail)
+        elif isinstance(finding.detail, _Unlisted):
+            yield from entry_fixes(editor, nodes[0], *finding.detail)
+        elif isinstance(finding.detail, _Copy):
+            entry, name = editor.element.around(finding.detail.start)[-1], finding.detail.id
+            yield Fix(
+                f"Give the repeated <score-part> the id {quoted(name)}",
+                editor.set_attribute(entry, "id", name),
+                _RENAME_ENTRY,
+            )
+        elif isinstance(finding.detail, _Unused):
+            # Its part may be lost, and then the entry is the only trace of it.
+            if len(list(nodes[1].find_all("score-part"))) > 1:
+                yield Fix("Remove this <score-part>", editor.remove(nodes[2]), _REMOVE_ENTRY)
+        elif finding.detail and names == ["part"]:
+            yield Fix(
+                f"Set the id to {quoted(finding.detail)}",
+                editor.set_attribute(nodes[1], "id", finding.detail),
+                _RENAME_PART,
+            )
+
+
+def _is_in_order(listed: list[str], parts: Sequence[PartShape], used: set[str | None]) -> bool:
+    """Whether there is an entry for each part, and none with an id of its own stands at another part's place."""
+    counts = Counter(listed)
+    return len(listed) == len(parts) and all(
+        name == part.id or counts[name] > 1 or name not in used
+        for name, part in zip(listed, parts, strict=True)
+    )
+
+
+class _Unlisted(NamedTuple):
+    id: str
+    place: int
+    """Among the parts."""
+
+
+class _Copy(NamedTuple):
+    """An entry with the id of another, and the id that it lacks."""
+
+    start: int
+    id: str
+
+
+class _Unused(NamedTuple):
+    id: str
+
+
+def _measures(count: int) -> str:
+    return f"{count} measure{'s' * (count != 1)}"
+
+
+def _part_node(frame: Frame, index: int, part: PartShape) -> Node:
+    """The part's element. A timewise part has none in the frame, so the part list stands in."""
+    root = frame.outline.nearest("0")
+    elements = list(root.find_all("part"))
+    if index < len(elements):
+        return elements[index]
+    return next(
+        (n for n in root.find_all("part-list/score-part") if n.get("id") == part.id),
+        root.nearest("part-list"),
+    )
+
+
+def _tag(node: Node) -> Place:
+    return Place(span=(node.start, node.inner_start))

@@ -1,0 +1,1 @@
+"""Rules about pitches, accidentals and keys."""

@@ -1,0 +1,58 @@
+from collections.abc import Iterator, Sequence
+
+from musicxml_lsp.edit.fix import Fix
+from musicxml_lsp.machine.state import Outcome
+from musicxml_lsp.rules.base import RawFinding, Rule, Severity, Site
+from musicxml_lsp.score.events import Measure
+from musicxml_lsp.score.items import Sign
+
+from . import endings, jumps, parts
+from .posts import Fault, Post
+
+
+class RepeatUnpaired(Rule):
+    """A repeat, an ending or a jump lacks what belongs to it.
+
+    **Wrong:** `<ending type="start">` with no stop. A first and a second ending with no backward repeat
+    between them. `<sound dalsegno="s1"/>` or "D.S." with no segno, or "To Coda" with no coda. A repeat sign
+    in the flute that the piano lacks.
+
+    **Right:** Both ends of each ending, a repeat sign where the first one stops, a target for each jump,
+    and the same repeat signs in every part.
+
+    **Why:** A program that unfolds the repeats skips music, plays it once too often, or lets the parts
+    drift apart.
+
+    **Exceptions:** A backward repeat with no forward one goes back to the start. Endings and jumps may
+    be written in one part only. An ending may lead back with a D.C. or D.S. in place of a repeat sign,
+    and endings inside a longer repeat need none.
+    A sign that several parts lack is one finding, in the first of them. So is a repeat sign that one
+    part has a measure or two from the others.
+    """
+
+    name = "repeat-unpaired"
+    severity = Severity.WARNING
+
+    def digest(self, measure: Measure, outcome: Outcome) -> object:
+        """Never None: a measure with no sign may lack one that the other parts have."""
+        posts: tuple[Post, ...] = ()
+        for item, sign, _, _ in measure.signs:
+            if isinstance(sign, Sign) and sign.signposts:
+                posts += tuple(Post(item, *post) for post in sign.signposts)
+        return posts
+
+    def _posts_in(self, site: Site) -> Sequence[Post]:
+        return site.digest(self) or ()
+
+    def across(self, site: Site) -> list[RawFinding]:
+        if not (site.digest(self) or site.repeats) or site.summary.broken:
+            return []
+        return [
+            RawFinding(self, fault.message, fault.place, detail=fault)
+            for kind in (endings, jumps, parts)
+            for fault in kind.faults(site, self._posts_in)
+        ]
+
+    def fixes(self, finding: RawFinding, site: Site) -> Iterator[Fix]:
+        fault: Fault = finding.detail
+        return fault.fixes(site, fault.about, self._posts_in)

@@ -1,0 +1,1 @@
+"""Rules about durations, moves, chords and tuplets within a measure."""

@@ -1,0 +1,95 @@
+from collections.abc import Iterator
+from fractions import Fraction
+
+from musicxml_lsp.machine.state import Outcome
+from musicxml_lsp.rules.base import Place, RawFinding, Rule, RuleOptions, Severity
+from musicxml_lsp.score import words
+from musicxml_lsp.score.events import Event, Measure
+from musicxml_lsp.score.layout import meant_length
+from musicxml_lsp.score.rounding.durations import is_nearly_right, rounded_events
+
+
+class DurationMismatch(Rule):
+    """A note's duration contradicts its written value.
+
+    **Wrong:** `<duration>6</duration>` with `<type>quarter</type>`, at 4 divisions.
+
+    **Right:** A duration of 4, or a `<dot/>` after the type.
+
+    **Why:** MusicXML states each length twice: as `<type>`, `<dot>` and `<time-modification>` for the
+    page, and as `<duration>` over `<divisions>` for the timeline. Some programs trust the first and
+    some the second, so they show and play different music. The standard lets a duration differ on
+    purpose, as in Baroque dotting: suppress the rule there.
+
+    **Exceptions:** Grace notes, notes with no `<type>`, and a rest that fills its measure, however it
+    is typed. A difference that only rounding explains is `duration-rounded`. A lost tuplet mark, a false dot
+    or swing is a mismatch, even where the divisions are so few that it is off by less than one. A comment
+    that ignores `duration-rounded` silences those too.
+    The notes of a chord, a tuplet or a tremolo that are off by one factor are one finding.
+    """
+
+    name = "duration-mismatch"
+    severity = Severity.ERROR
+    needs_trouble = True
+    about_rhythm = True
+
+    def check(self, measure: Measure, outcome: Outcome, options: RuleOptions) -> Iterator[RawFinding]:
+        if not measure.disagreeing:
+            return
+        rounded = set(rounded_events(measure))
+        for event, *others in _by_cause(measure, [e for e in measure.disagreeing if e not in rounded]):
+            value, duration = event.note.value, event.note.duration
+            if value is None or duration is None:
+                continue
+            meant = meant_length(event, measure.content) or 0
+            name = words.a(words.value_name(value, "rest" * event.note.rest))
+            message = (
+                f"{words.capital(name if meant == value.length else 'a whole-measure rest')} lasts "
+                f"{words.number(event.count(meant))} here, but this duration is {words.stated(duration)} "
+                f"({words.length(event.stated or 0)})."
+            )
+            if others:
+                message += (
+                    f" {len(others)} more {'is' if len(others) == 1 else 'are'} off by the same factor."
+                )
+            related = [("The written value", Place(event.index, "type"))]
+            related += [("Off by the same factor", Place(other.index, "duration")) for other in others]
+            finding = self.at(event, message, "duration", related)
+            yield finding._replace(alias="duration-rounded") if is_nearly_right(event) else finding
+
+
+def _by_cause(measure: Measure, wrong: list[Event]) -> list[list[Event]]:
+    """The notes of one chord, tuplet or tremolo that are off by one factor go together."""
+    groups: dict[object, list[Event]] = {}
+    starts = _group_starts(measure, wrong) if len(wrong) > 1 else {}
+    for event in wrong:
+        groups.setdefault((starts.get(event, event), _factor(event)), []).append(event)
+    return list(groups.values())
+
+
+def _factor(event: Event) -> Fraction:
+    return Fraction(event.stated or 0, event.note.written or 1)
+
+
+def is_of_a_tuplet(factor: Fraction) -> bool:
+    """Whether notes that last this much of their written value may be a tuplet with no ratio."""
+    return Fraction(1, 2) < factor < 1 and factor.denominator.bit_count() > 1
+
+
+def _group_starts(measure: Measure, wrong: list[Event]) -> dict[Event, Event]:
+    """For each note, the first of its tuplet, tremolo or chord. A tuplet may show in its durations alone."""
+    starts: dict[Event, Event] = {}
+    unmarked = {event for event in wrong if is_of_a_tuplet(_factor(event))}
+    for voice in {event.voice for event in wrong}:
+        first: Event | None = None
+        for head in measure.voices[voice]:
+            is_start = any(mark.start for mark in head.note.brackets)
+            if first is None or is_start or not _are_grouped(first, head, unmarked):
+                first = head
+            starts |= dict.fromkeys(head.notes, first)
+    return starts
+
+
+def _are_grouped(first: Event, later: Event, unmarked: set[Event]) -> bool:
+    in_tuplet = all(event.note.in_tuplet or event in unmarked for event in (first, later))
+    return in_tuplet or bool(first.note.tremolo and later.note.tremolo)

@@ -1,0 +1,100 @@
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from musicxml_lsp.edit.fix import Fix
+from musicxml_lsp.machine.spanners import End, ends_in, pair
+from musicxml_lsp.machine.state import Guard, Outcome
+from musicxml_lsp.rules.base import Place, RawFinding, Rule, Severity, Site
+from musicxml_lsp.score.events import Measure
+from musicxml_lsp.score.words import quoted
+
+from . import beam_fixes, spanner_fixes
+from .spanner_search import grouped, misnumbered, unpaired
+
+_DIRECTIONS = ("wedge", "octave-shift", "dashes", "bracket")
+
+
+class LooseEnd(NamedTuple):
+    end: End
+    inner: tuple[End, ...] = ()
+    """For a beam, the other loose beams of its group."""
+    start: End | None = None
+    """For a stop, the start with another number that it faces."""
+
+
+class SpannerUnpaired(Rule):
+    """A slur, a beam, a line or a two-note tremolo has only one end.
+
+    **Wrong:** `<slur type="start"/>`, and no `<slur type="stop"/>` with the same `number` after it. A 16th
+    whose second beam is an `end`, after a dotted eighth.
+
+    **Right:** Both ends, with one `number`. A `backward hook` for the 16th.
+
+    **Why:** Programs drop the mark, or draw it on to the next stop, which may be pages away. An octave
+    shift that never stops moves the rest of the piece on the staff. The lines are wedges, octave shifts,
+    wavy lines, dashes, brackets, glissandi and slides.
+
+    **Exceptions:** Ends pair in musical time, so a stop may come earlier in the file than its start.
+    They pair across voices, staves, repeats and endings. A beam may cross barlines, but not leave its
+    primary beam. The beams of one group are one finding, and so are two ends that differ only in `number`.
+    """
+
+    name = "spanner-unpaired"
+    severity = Severity.WARNING
+    may_be_a_trace = True
+
+    def digest(self, measure: Measure, outcome: Outcome) -> object:
+        upset: set[str] = set()
+        if outcome.failed_guards or measure.stray_chords:
+            # A note that has lost its <chord/>, or a line in the wrong voice, upsets the beams too.
+            upset = {
+                f.voice for f in outcome.failed_guards if f.guard in (Guard.FITS_MEASURE, Guard.FOLLOWS_LAST)
+            }
+            upset |= {event.voice for event, _ in measure.stray_chords}
+        ends = ends_in(measure, outcome.lines, upset)
+        return (grouped(pair(ends)[1]) or None) if ends else None
+
+    def across(self, site: Site) -> Iterator[RawFinding]:
+        if not (ends := unpaired(site, self)):
+            return
+        facing = misnumbered(site, ends, self)
+        groups: dict[tuple[str, int], list[End]] = {}
+        for end in ends:
+            if end.group is not None:
+                groups.setdefault((end.line, end.group), []).append(end)
+            elif end not in facing:
+                yield self._finding(LooseEnd(end))
+            elif not end.start:
+                yield self._misnumbered(site, end, *facing[end])
+        for beams in groups.values():
+            outer, *inner = sorted(beams, key=beam_fixes.outermost_first)
+            yield self._finding(LooseEnd(outer, tuple(inner)))
+
+    def _finding(self, loose: LooseEnd) -> RawFinding:
+        end = loose.end
+        fault = "starts, but never stops" if end.start else "stops, but never started"
+        has_voice = end.mark.kind not in _DIRECTIONS and not end.line.startswith("<")
+        return RawFinding(
+            self,
+            f"This {spanner_fixes.name_of(end)} {fault}.",
+            Place(end.item, end.mark.path),
+            end.line if has_voice else None,
+            detail=loose,
+        )
+
+    def _misnumbered(self, site: Site, stop: End, there: Site, start: End) -> RawFinding:
+        name, back = spanner_fixes.name_of(stop), there.index - site.index
+        return self._finding(LooseEnd(stop, start=start))._replace(
+            message=f"This {name} stops as number {quoted(stop.mark.number)}, "
+            f"but started as number {quoted(start.mark.number)}.",
+            related=((f"The {name} starts here", Place(start.item, start.mark.path, back)),),
+        )
+
+    def fixes(self, finding: RawFinding, site: Site) -> Iterator[Fix]:
+        end, inner, start = finding.detail
+        if end.mark.kind == "beam":
+            yield from beam_fixes.fixes_for(site, (end, *inner))
+        elif start and (there := site.neighbour(finding.related[0][1].measures_on)):
+            yield spanner_fixes.renumbered(site, end, there, start)
+        else:
+            yield from spanner_fixes.fixes_for(site, end)

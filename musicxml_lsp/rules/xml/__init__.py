@@ -1,0 +1,1 @@
+"""Rules about the file itself: its bytes, its syntax, the schema and its comments."""

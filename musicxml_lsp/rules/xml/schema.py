@@ -1,0 +1,88 @@
+from collections.abc import Iterable, Iterator, Sequence
+
+from musicxml_lsp.edit.fix import Fix
+from musicxml_lsp.edit.xml import Editor
+from musicxml_lsp.formats.musicxml.frame import Frame
+from musicxml_lsp.machine.state import Outcome
+from musicxml_lsp.rules.base import PartShape, Place, RawFinding, Severity, Site
+from musicxml_lsp.schema.breaches import BreachKind
+from musicxml_lsp.schema.wording import message, repeated_id
+from musicxml_lsp.score.events import Measure
+from musicxml_lsp.score.items import Flaw, FlawKind
+
+from .flaw_rule import FlawRule
+from .schema_fixes.by_breach import STRUCTURE, fixes_for, id_fixes
+from .schema_fixes.kinds import mend, on_edited
+
+
+class Schema(FlawRule):
+    """An element breaks the MusicXML 4.0 schema.
+
+    **Wrong:** `<stem>sideways</stem>`, `<slur/>` with no type, or `<alter>` after `<octave>`. Two
+    elements with one `id`.
+
+    **Right:** `<stem>up</stem>`, `<slur type="start"/>`, and `<step>`, `<alter>`, `<octave>` in this order.
+
+    **Why:** Strict programs refuse the file. Others skip the element, and say nothing.
+
+    **Exceptions:** What another rule reports is left to it, such as a missing `<duration>` or a part
+    with no `<score-part>`. Spaces around a value or in an empty element pass, and so do elements and
+    attributes with a namespace prefix of their own. A reference to an id is not followed.
+
+    Before version 4.0, `<multiple-rest>` may be empty, and `<staff-tuning>` may have any line or none.
+    That is all that 3.1 allowed beyond 4.0. Older files are held to the same schema, though their DTDs
+    put no limit on the text of an element. An element that is newer than the file's version passes.
+
+    A file of a version after 4.0 may have elements, attributes and named values that 4.0 does not know, and
+    an element more often or in another parent. What is missing, out of order or no number is still reported.
+    """
+
+    name = "schema"
+    severity = Severity.WARNING
+    about_reading = True
+    kind = FlawKind.INVALID
+
+    def check_frame(self, frame: Frame, parts: Sequence[PartShape] | None) -> Iterable[RawFinding]:
+        # Broken XML in a measure can make its neighbours look stray.
+        return [
+            self._finding(flaw)
+            for flaw in frame.schema_flaws
+            if parts is not None or not set(flaw.detail.names) & set(STRUCTURE)
+        ]
+
+    def digest(self, measure: Measure, outcome: Outcome) -> object:
+        return measure.content.ids or None
+
+    def across(self, site: Site) -> Iterator[RawFinding]:
+        seen = set()
+        for name, start in site.digest(self):
+            if name in seen or site.has_earlier_id(name):
+                place = Place(span=(start, start + len(name)))
+                yield RawFinding(self, repeated_id(name), place, detail=name)
+            seen.add(name)
+
+    def _finding(self, flaw: Flaw) -> RawFinding:
+        return super()._finding(flaw._replace(message=message(flaw.detail)))
+
+    def fixes(self, finding: RawFinding, site: Site) -> Iterable[Fix]:
+        if finding.place.span:
+            nodes = [site.editor.element, *site.editor.element.around(finding.place.span[0])]
+            return on_edited(site, id_fixes(site.editor, nodes[-1]))
+        breach, (index, path, _, _) = finding.detail.detail, finding.place
+        editor = site.editor
+        if breach.kind is BreachKind.MISSING_ATTRIBUTE and (breach.name, breach.attribute) == (
+            "measure",
+            "number",
+        ):
+            number = str(site.index + 1)
+            return [
+                Fix(
+                    f'Add number="{number}"',
+                    editor.set_attribute(editor.element, "number", number),
+                    mend("number a measure"),
+                )
+            ]
+        return on_edited(site, fixes_for(breach, editor, path if index is None else f"{index}/{path}", site))
+
+    def frame_fixes(self, finding: RawFinding, editor: Editor) -> Iterable[Fix]:
+        return fixes_for(finding.detail.detail, editor, finding.place.path)

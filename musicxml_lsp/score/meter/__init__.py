@@ -1,0 +1,1 @@
+"""What a measure's meter is, or is likely to be."""

@@ -1,0 +1,231 @@
+"""Quick fixes, "fix all of this kind", safe fixes on save, and the way to the musical edits."""
+
+import asyncio
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing, suppress
+from functools import partial
+from threading import Event
+from typing import Any, NamedTuple
+
+from lsprotocol import types
+from pygls.exceptions import JsonRpcException
+
+from musicxml_lsp.check.document import Document
+from musicxml_lsp.check.located import LocatedFinding, locate, locate_within, measure_findings
+from musicxml_lsp.repair.applying import net_edits
+from musicxml_lsp.repair.finder import FixFinder
+from musicxml_lsp.repair.guarding import guarded_edits
+from musicxml_lsp.repair.habits import is_of_habit
+from musicxml_lsp.repair.measured import CONFIDENT
+from musicxml_lsp.repair.ranking import ranked_fixes
+from musicxml_lsp.repair.rounds.listing import listed
+from musicxml_lsp.repair.rounds.repairing import Cancelled, Choice, repair
+from musicxml_lsp.repair.suppressing import suppression
+from musicxml_lsp.repair.typed import is_about_lengths, typed_in
+from musicxml_lsp.rules.base import Severity
+from musicxml_lsp.server.features.diagnostics import cursor_moved, to_diagnostic
+from musicxml_lsp.server.features.workspace_edits import later, workspace_edit
+from musicxml_lsp.server.fix_lists import FixList, fix_list, reporting
+from musicxml_lsp.server.protocol.positions import to_span, to_text_edits
+from musicxml_lsp.server.session import Buffer, Session
+from musicxml_lsp.server.whole_checks import other_format_buffer
+from musicxml_lsp.source.edits import Span
+from musicxml_lsp.source.text import Text
+
+from . import FIX_CONFIDENT
+from .refactorings import REWRITE, resolved, rewrites
+from .whole_actions import whole_actions
+
+_QUICK_FIX = types.CodeActionKind.QuickFix
+_FIX_ALL = types.CodeActionKind.SourceFixAll
+_MOST_FINDINGS = 10
+
+Sparing = Callable[[Document], Callable[[LocatedFinding], bool]]
+"""Given a document before its repair, it tells which findings are to be left alone."""
+
+
+class WorkedOut(NamedTuple):
+    edits: list[types.TextEdit]
+    made: FixList | None = None
+    """What the edits change, if they are those of many fixes. A single fix says that in its title."""
+
+
+async def code_actions(server: Session, params: types.CodeActionParams) -> list[types.CodeAction]:
+    if whole := other_format_buffer(server, params.text_document.uri):
+        return await whole_actions(whole, params, partial(workspace_edit, server, whole))
+    buffer = await server.checked_score(params.text_document.uri)
+    if buffer is None:
+        return []
+    cursor_moved(server, buffer, params.range.end)
+    only, document = params.context.only, buffer.document
+    resolves = "edit" in (server.can("text_document.code_action.resolve_support.properties") or ())
+    found = _findings_at(document, params) if not only or _QUICK_FIX in only else []
+    actions = list(_quick_fixes(server, buffer, found))
+    # On a fault, its fixes are what is asked for.
+    if _asks_for(only, REWRITE) or not (only or any(f.severity is not Severity.INFO for f in found)):
+        actions += rewrites(server, buffer, to_span(document.text, params.range), inline=not resolves)
+    on_saving = params.context.trigger_kind == types.CodeActionTriggerKind.Automatic
+    if _asks_for(only, _FIX_ALL) and any(f.rule.has_safe_fix for _, f in measure_findings(document)):
+        actions.append(
+            types.CodeAction("Apply all safe fixes", _FIX_ALL, data=later(buffer, quiet=on_saving))
+        )
+    if FIX_CONFIDENT in (only or ()) and locate(document):
+        request = later(buffer, rule=None, quiet=on_saving)
+        actions.append(types.CodeAction("Apply all confident fixes", FIX_CONFIDENT, data=request))
+    if resolves:
+        return actions
+    for action in actions:
+        await _resolve(server, action)
+    return [action for action in actions if action.edit]
+
+
+async def resolve(server: Session, action: types.CodeAction) -> types.CodeAction:
+    await _resolve(server, action)
+    if action.edit is None:
+        message = "This fix would change nothing, or would make the score worse."
+        raise JsonRpcException(message, types.LSPErrorCodes.RequestFailed)
+    return action
+
+
+def _asks_for(only: Sequence[types.CodeActionKind | str] | None, kind: types.CodeActionKind) -> bool:
+    return any(f"{kind.value}.".startswith(f"{getattr(asked, 'value', asked)}.") for asked in only or ())
+
+
+def _findings_at(document: Document, params: types.CodeActionParams) -> list[LocatedFinding]:
+    span = to_span(document.text, params.range)
+    found = locate_within(document, span)
+    # Some editors send the cursor alone, with the diagnostics of its line.
+    for diagnostic in params.context.diagnostics[:_MOST_FINDINGS] if not found else ():
+        found += [
+            f for f in locate_within(document, to_span(document.text, diagnostic.range)) if f not in found
+        ]
+    return found or _findings_of_typing(document, span.start)
+
+
+def _findings_of_typing(document: Document, offset: int) -> list[LocatedFinding]:
+    """In a note whose length was just typed, those that it has caused, wherever their squiggles are."""
+    chunk, within = document.text.locate(offset)
+    if (slot := document.slots[chunk]) is None or not (typed := typed_in(slot)):
+        return []
+    notes = document.element(slot).children
+    if not any(note.start <= within <= note.end for at, note in enumerate(notes) if at in typed):
+        return []
+    own = [pair for pair in measure_findings(document) if pair[0] is slot and is_about_lengths(pair[1].rule)]
+    return [located for located in locate(document, own) if located.origin is slot]
+
+
+def _quick_fixes(server: Session, buffer: Buffer, found: list[LocatedFinding]) -> Iterator[types.CodeAction]:
+    document, finder = buffer.document, FixFinder(buffer.document)
+    fixable: dict[str, LocatedFinding] = {}
+    shown: set[tuple[object, str]] = set()
+    for located in found[:_MOST_FINDINGS]:
+        rule = located.finding.rule
+        for rank, (fix, confidence) in enumerate(ranked_fixes(finder, located)):
+            is_confident = rank == 0 and confidence >= CONFIDENT
+            if is_confident:
+                fixable.setdefault(rule.name, located)
+            # One search serves all rhythm findings of a measure, and its fixes are listed once.
+            # So is the one fix of a habit.
+            is_shared = is_of_habit(located, fix)
+            key = None if is_shared else located.slot, fix.title
+            if (is_about_lengths(rule) or is_shared) and key in shown:
+                continue
+            shown.add(key)
+            action = types.CodeAction(
+                fix.title, _QUICK_FIX, [to_diagnostic(buffer, located)], is_preferred=is_confident
+            )
+            if fix.reaches_far:
+                action.data = later(buffer, rule=rule.name, offset=located.span.start, title=fix.title)
+            else:
+                action.edit = workspace_edit(server, buffer, to_text_edits(document.text, fix.edits))
+            yield action
+    for name, located in fixable.items():
+        total = sum(finding.rule.name == name for _, finding in measure_findings(document))
+        if total > (located.habit.count if located.habit else 1):
+            title = f"Fix all {total:,} {name} findings"
+            yield types.CodeAction(
+                title, _QUICK_FIX, [to_diagnostic(buffer, located)], data=later(buffer, rule=name)
+            )
+    offers = ((suppression(document, located), located) for located in found[:_MOST_FINDINGS])
+    for fix, located in {offer.title: (offer, located) for offer, located in offers if offer}.values():
+        edit = workspace_edit(server, buffer, to_text_edits(document.text, fix.edits))
+        yield types.CodeAction(fix.title, _QUICK_FIX, [to_diagnostic(buffer, located)], edit=edit)
+
+
+async def _resolve(server: Session, action: types.CodeAction) -> None:
+    if action.edit or not isinstance(action.data, dict):
+        return
+    buffer = _unchanged(server, action.data)
+    if "edit" in action.data:
+        await buffer.checked()
+        resolved(server, _unchanged(server, action.data), action)
+        return
+    edits, made = await worked_out(server, buffer, action.data)
+    if edits:
+        action.edit = workspace_edit(server, _unchanged(server, action.data), edits)
+        # The command comes no sooner than the edit, since Eglot resolves no action that has one.
+        action.command = made and reporting(buffer.uri, made, bool(action.data.get("quiet")))
+
+
+async def worked_out(
+    server: Session, buffer: Buffer, request: dict[str, Any], sparing: Sparing | None = None
+) -> WorkedOut:
+    """The edits of a fix that reaches far. A thread works on a copy, so that typing and hovers go on meanwhile."""
+    document = buffer.document
+    chunks, settings, form = list(document.text.chunks), document.settings, document.form
+    typed = {slot.chunk: slot.typed for slot in document.slots if slot and slot.typed}
+
+    def opened(text: str) -> Document:
+        copy = Document(text, settings, form=form)
+        for slot in filter(None, copy.slots):
+            slot.typed = typed.get(slot.chunk)
+        return copy
+
+    stop = Event()
+    try:
+        with server.busy("Working out the fix"):
+            return await asyncio.to_thread(_far_edits, chunks, opened, request, sparing, stop)
+    finally:
+        # Cancelling this coroutine, as the editor or the end of the session may, does not reach its thread.
+        stop.set()
+
+
+def _unchanged(server: Session, request: dict[str, Any]) -> Buffer:
+    buffer = server.score(request.get("uri", ""))
+    if buffer is None or buffer.version != request.get("version"):
+        raise JsonRpcException(
+            "The score has changed since this fix was offered.", types.LSPErrorCodes.ContentModified
+        )
+    return buffer
+
+
+def _far_edits(
+    chunks: list[str],
+    opened: Callable[[str], Document],
+    request: dict[str, Any],
+    sparing: Sparing | None,
+    stop: Event,
+) -> WorkedOut:
+    with closing(opened("".join(chunks))) as document, suppress(Cancelled):
+        if not any(stop.is_set() for _ in document.score.steps()):
+            return _requested_edits(document, chunks, request, sparing, stop)
+    return WorkedOut([])
+
+
+def _requested_edits(
+    document: Document, chunks: list[str], request: dict[str, Any], sparing: Sparing | None, stop: Event
+) -> WorkedOut:
+    if "offset" not in request:
+        choice = Choice(CONFIDENT, request["rule"]) if "rule" in request else Choice()
+        tally = repair(document, choice._replace(spares=sparing(document) if sparing else None), stop.is_set)
+        return WorkedOut(
+            to_text_edits(Text(chunks), net_edits(chunks, document.text.chunks)),
+            fix_list(tally.fixed, listed(tally.ledger.entries), str(document.text)),
+        )
+    for located in locate_within(document, Span(request["offset"], request["offset"])):
+        for fix, _ in (
+            ranked_fixes(FixFinder(document), located) if located.finding.rule.name == request["rule"] else ()
+        ):
+            if fix.title == request["title"]:
+                return WorkedOut(to_text_edits(document.text, guarded_edits(document, fix)))
+    return WorkedOut([])

@@ -1,0 +1,44 @@
+"""A completion, apart from what a client can show."""
+
+import re
+from typing import NamedTuple
+
+from lsprotocol.types import CompletionItemKind
+
+from musicxml_lsp.source.edits import Edit
+
+# No XML text holds these characters.
+_BLANK = re.compile("\x01([^\x02]*)\x02")
+END = "\x03"
+"""Where the cursor goes after the last blank."""
+_ACTIVE = re.compile(r"[\\$}]")
+
+
+class Offer(NamedTuple):
+    label: str
+    text: str
+    """It may hold blanks. Its lines are indented from the first one."""
+    kind: CompletionItemKind
+    detail: str | None = None
+    documentation: str | None = None
+    plain: str | None = None
+    """For a client without snippets, where the text with its blanks filled in would not do."""
+    preferred: bool = False
+    edits: tuple[Edit, ...] = ()
+    """Further ones, elsewhere in the document."""
+
+
+def blank(default: str = "") -> str:
+    """A place at which the cursor stops."""
+    return f"\x01{default}\x02"
+
+
+def as_plain(offer: Offer) -> str:
+    return offer.plain or _BLANK.sub(r"\1", offer.text).replace(END, "")
+
+
+def as_snippet(offer: Offer) -> str:
+    pieces = _BLANK.split(_ACTIVE.sub(r"\\\g<0>", offer.text))
+    for number, at in enumerate(range(1, len(pieces), 2), 1):
+        pieces[at] = f"${{{number}:{pieces[at]}}}" if pieces[at] else f"${number}"
+    return "".join(pieces).replace(END, "$0")

@@ -1,0 +1,79 @@
+"""Gives a typed step the `<alter>` that the key and the measure's earlier signs call for."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from musicxml_lsp.check.document import Document
+from musicxml_lsp.edit.xml import Editor, New, numeral
+from musicxml_lsp.formats.musicxml.numbers import read_count, read_number
+from musicxml_lsp.score.items import STEPS, Pitch
+from musicxml_lsp.score.pitch.accidentals import InForce
+from musicxml_lsp.source.edits import Edit
+from musicxml_lsp.source.outline import Node
+
+from .cursor import Cursor, is_unclosed
+from .offers import Offer
+from .so_far import in_force_at
+
+
+class _TypedPitch(NamedTuple):
+    editor: Editor
+    note: Node
+    pitch: Node
+    in_force: InForce
+
+
+def is_pitch(cursor: Cursor) -> bool:
+    return cursor.path[3:] in (("note", "pitch", "step"), ("note", "pitch", "octave"))
+
+
+def after_typing(document: Document, cursor: Cursor) -> list[Edit]:
+    """The edits for a step or an octave that has just been typed. The document must be up to date."""
+    if (typed := _typed_pitch(document, cursor)) is None:
+        return []
+    node = typed.pitch.nearest("step")
+    step = node.value.upper()
+    if step not in STEPS:
+        return []
+    if cursor.parent.name == "step":
+        return typed.editor.set_text(node, step) + _follow(typed, step)
+    # An alteration that nothing in the measure explains was meant, and goes along into the new octave.
+    alter = typed.pitch.find("alter")
+    is_new = alter is None and typed.note.children[-1] is typed.pitch
+    is_explained = (read_number(alter.value) if alter else 0) in typed.in_force.in_any_octave(step)
+    return _follow(typed, step) if is_new or is_explained else []
+
+
+def with_alters(document: Document, cursor: Cursor, steps: Iterator[Offer]) -> Iterator[Offer]:
+    """The offers for `<step>`, each with the edits that typing it would bring."""
+    typed = _typed_pitch(document, cursor)
+    return (offer._replace(edits=tuple(_follow(typed, offer.label))) if typed else offer for offer in steps)
+
+
+def _typed_pitch(document: Document, cursor: Cursor) -> _TypedPitch | None:
+    if (slot := document.slots[cursor.chunk]) is None or not is_pitch(cursor):
+        return None
+    editor = document.editor(slot)
+    note = next((node for node in editor.element.children if node.start == cursor.nodes[2].start), None)
+    pitch = note.find("pitch") if note else None
+    if note is None or pitch is None or any(map(is_unclosed, pitch.walk())):
+        return None
+    in_force = in_force_at(document, cursor)
+    return _TypedPitch(editor, note, pitch, in_force) if in_force else None
+
+
+def _follow(typed: _TypedPitch, step: str) -> list[Edit]:
+    """A note with a sign of its own keeps what that says, and a tied one the pitch of the note before it."""
+    editor, note, pitch, in_force = typed
+    ties = (*note.find_all("tie"), *note.find_all("notations/tied"))
+    if note.find("accidental") or any(tie.get("type") == "stop" for tie in ties):
+        return []
+    old, octave = pitch.find("alter"), pitch.find("octave")
+    if octave is None:
+        return []
+    alter = in_force.alter(Pitch(step, 0, read_count(octave.value) or 0))
+    if old is None:
+        return editor.insert_before(octave, New("alter", numeral(alter))) if alter else []
+    if read_number(old.value) == alter:
+        return []
+    return editor.set_text(old, numeral(alter)) if alter else editor.replace(old.start, octave.start, "")

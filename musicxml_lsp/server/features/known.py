@@ -1,0 +1,44 @@
+"""The findings at a place, without waiting for a long check."""
+
+import asyncio
+
+from musicxml_lsp.check.document import Document
+from musicxml_lsp.check.located import LocatedFinding, locate_within
+from musicxml_lsp.check.placing import span_of
+from musicxml_lsp.check.suppression import Suppressions
+from musicxml_lsp.server.session import Buffer
+from musicxml_lsp.source.edits import Span
+
+# Enough for the check that an edit calls for, and too short to feel.
+_TURNS = 5
+
+
+async def catch_up(buffer: Buffer) -> None:
+    """Check for a moment at most."""
+    for _ in range(_TURNS):
+        if buffer.work():
+            return
+        await asyncio.sleep(0.001)
+
+
+def findings_at(document: Document, offset: int) -> list[LocatedFinding]:
+    """Innermost first. While a check is under way, only those that the measure alone decides."""
+    if document.score.up_to_date:
+        return locate_within(document, Span(offset, offset))[::-1]
+    slot = document.slots[document.text.locate(offset)[0]]
+    # An edit drops a measure's content. Its old result no longer fits its text.
+    if slot is None or slot.result is None or slot.content is None:
+        return []
+    suppressions = Suppressions(document)
+    found = [
+        LocatedFinding(
+            finding,
+            document.settings.severity(finding.rule),
+            span_of(document, slot, finding.place),
+            origin=slot,
+        )
+        for finding in slot.result.findings
+        if not finding.place.measures_on and not suppressions.silence(slot, finding)
+    ]
+    touching = [located for located in found if located.span.start <= offset <= located.span.end]
+    return sorted(touching, key=lambda located: -located.span.start)

@@ -1,0 +1,1 @@
+"""The protocol itself: messages, their life cycle, positions and markup. It knows no music."""
