@@ -145,8 +145,6 @@ class Rule:
     """Its fault is mostly that a voice lacks time."""
     about_reading: ClassVar[bool] = False
     """Its fault keeps an element from being read, which can cause findings of any other rule."""
-    needs_trouble: ClassVar[bool] = False
-    """Its `check` only words what reading, laying out or the machine has met. Other measures are spared the call."""
 
     def check(self, measure: Measure, outcome: Outcome, options: RuleOptions) -> Iterable[RawFinding]:
         """Findings that one measure decides."""

@@ -46,7 +46,6 @@ class MeasureRules:
         self._options = settings.options
         self._spells = not RULES_OF_SPELLING.isdisjoint(settings.enabled)
         self._checks = [rule.check for rule in checking]
-        self._checks_if_calm = [rule.check for rule in checking if not rule.needs_trouble]
         self._digests = [rule for rule in rules if type(rule).digest is not Rule.digest]
 
     def results(self, measures: Sequence[Passed]) -> list[Result]:
@@ -82,16 +81,11 @@ class MeasureRules:
 
     def _findings(self, measure: Measure, outcome: Outcome) -> tuple[RawFinding, ...]:
         findings: list[RawFinding] = []
-        for check in self._checks if is_troubled(measure, outcome) else self._checks_if_calm:
+        for check in self._checks:
             findings += check(measure, outcome, self._options)
         if measure.content.broken:
             return tuple(finding for finding in findings if finding.place.span)
         return tuple(findings)
-
-
-def is_troubled(measure: Measure, outcome: Outcome) -> bool:
-    odd = measure.content.flaws or measure.disagreeing or measure.stray_chords or measure.implied
-    return bool(odd or outcome.failed_guards) or measure.first_undeclared is not None
 
 
 def _is_reliable(measure: Measure, outcome: Outcome) -> bool:

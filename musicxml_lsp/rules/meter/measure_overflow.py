@@ -25,7 +25,6 @@ class MeasureOverflow(Rule):
 
     name = "measure-overflow"
     severity = Severity.ERROR
-    needs_trouble = True
     about_rhythm = True
 
     def check(self, measure: Measure, outcome: Outcome, options: RuleOptions) -> Iterator[RawFinding]:

@@ -41,7 +41,6 @@ class ChordDuplicate(Rule):
     name = "chord-duplicate"
     severity = Severity.WARNING
     may_be_a_trace = True
-    needs_trouble = True
 
     def check(self, measure: Measure, outcome: Outcome, options: RuleOptions) -> Iterator[RawFinding]:
         for _, _, event, twin, _ in outcome.failed(Guard.NEW_IN_CHORD):

@@ -24,7 +24,6 @@ class ChordDuration(Rule):
     name = "chord-duration"
     severity = Severity.WARNING
     shows_lost_time = True
-    needs_trouble = True
     about_rhythm = True
 
     def check(self, measure: Measure, outcome: Outcome, options: RuleOptions) -> Iterator[RawFinding]:

@@ -21,7 +21,6 @@ class ChordMalformed(Rule):
 
     name = "chord-malformed"
     severity = Severity.ERROR
-    needs_trouble = True
     about_rhythm = True
 
     def check(self, measure: Measure, outcome: Outcome, options: RuleOptions) -> Iterator[RawFinding]:

@@ -34,7 +34,6 @@ class DivisionsMismatch(Rule):
 
     name = "divisions-mismatch"
     severity = Severity.ERROR
-    needs_trouble = True
     has_safe_fix = True
 
     def check(self, measure: Measure, outcome: Outcome, options: RuleOptions) -> Iterator[RawFinding]:

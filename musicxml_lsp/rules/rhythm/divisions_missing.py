@@ -35,7 +35,6 @@ class DivisionsMissing(Rule):
 
     name = "divisions-missing"
     severity = Severity.ERROR
-    needs_trouble = True
     has_safe_fix = True
 
     def check(self, measure: Measure, outcome: Outcome, options: RuleOptions) -> Iterator[RawFinding]:

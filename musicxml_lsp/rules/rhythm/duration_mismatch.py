@@ -30,7 +30,6 @@ class DurationMismatch(Rule):
 
     name = "duration-mismatch"
     severity = Severity.ERROR
-    needs_trouble = True
     about_rhythm = True
 
     def check(self, measure: Measure, outcome: Outcome, options: RuleOptions) -> Iterator[RawFinding]:

@@ -32,7 +32,6 @@ class DurationRounded(Rule):
 
     name = "duration-rounded"
     severity = Severity.WARNING
-    needs_trouble = True
     has_safe_fix = True
 
     def check(self, measure: Measure, outcome: Outcome, options: RuleOptions) -> Iterator[RawFinding]:

@@ -32,7 +32,6 @@ class TupletLength(Rule):
 
     name = "tuplet-length"
     severity = Severity.WARNING
-    needs_trouble = True
     about_rhythm = True
 
     def check(self, measure: Measure, outcome: Outcome, options: RuleOptions) -> Iterator[RawFinding]:

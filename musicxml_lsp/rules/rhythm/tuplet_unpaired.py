@@ -49,7 +49,6 @@ class TupletUnpaired(Rule):
     name = "tuplet-unpaired"
     severity = Severity.WARNING
     may_be_a_trace = True
-    needs_trouble = True
 
     def check(self, measure: Measure, outcome: Outcome, options: RuleOptions) -> Iterator[RawFinding]:
         for guard, voice, _, _, tuplet in outcome.failed_guards:

@@ -23,7 +23,6 @@ class VoiceOverlap(Rule):
 
     name = "voice-overlap"
     severity = Severity.ERROR
-    needs_trouble = True
     about_rhythm = True
 
     def check(self, measure: Measure, outcome: Outcome, options: RuleOptions) -> Iterator[RawFinding]:

@@ -12,7 +12,6 @@ from musicxml_lsp.score.items import Flaw, FlawKind
 
 class FlawRule(Rule):
     kind: ClassVar[FlawKind]
-    needs_trouble = True
 
     def check(self, measure: Measure, outcome: Outcome, options: RuleOptions) -> Iterable[RawFinding]:
         flaws = measure.content.flaws
