@@ -125,7 +125,6 @@ class Note(Item):
     slurs: tuple[Mark, ...] = ()
     spanners: tuple[Mark, ...] = ()
     """The ends of wavy lines, glissandi, slides and two-note tremolos."""
-    # Those that differ most from note to note come last: `readers.patterns` fills them in by position.
     duration: Number | None = None
     value: Value | None = None
     written: Time | None = None
@@ -134,6 +133,7 @@ class Note(Item):
     accidental: str | None = None
     beams: tuple[tuple[str, str], ...] = ()
     """Each beam's number and its value, such as `begin`."""
+    # These two come last, because the cache of notes fills them in by position.
     pitch: Pitch | None = None
     height: Number | None = None
 

@@ -36,7 +36,7 @@ def read_note(element: Element) -> Note:
             case "staff":
                 note.staff = read_count(child.text) or 1
             case "beam":
-                note.beams = with_beam(note.beams, child.get("number", "1"), child.text or "")
+                note.beams = _with_beam(note.beams, child.get("number", "1"), child.text or "")
             case "notations":
                 _read_notations(note, child, place)
             case "chord":
@@ -78,7 +78,7 @@ def read_note(element: Element) -> Note:
 
 
 @lru_cache(maxsize=512)
-def with_beam(beams: tuple[tuple[str, str], ...], number: str, kind: str) -> tuple[tuple[str, str], ...]:
+def _with_beam(beams: tuple[tuple[str, str], ...], number: str, kind: str) -> tuple[tuple[str, str], ...]:
     """Lines are compared by their beams, which is quicker where equal ones are one object."""
     beam = number.strip(), kind.strip()
     # A beam that is written twice is drawn once.
@@ -101,13 +101,13 @@ def _read_value(note: Note, note_type: Element, dots: int, ratio: Ratio | None) 
     elif dots > _MAX_DOTS:
         note.flaws += (Flaw(FlawKind.UNUSABLE, f"No written value has {dots} dots.", "dot"),)
     elif ratio or not note.in_tuplet:
-        note.value, note.written = written_value(name, dots, ratio)
+        note.value, note.written = _written_value(name, dots, ratio)
     if note_type.get("size") in ("cue", "grace-cue"):
         note.cue = True
 
 
 @lru_cache(maxsize=512)
-def written_value(name: str, dots: int, ratio: Ratio | None) -> tuple[Value, Time]:
+def _written_value(name: str, dots: int, ratio: Ratio | None) -> tuple[Value, Time]:
     value = Value(name, dots, ratio)
     return value, value.length
 

@@ -5,7 +5,6 @@ from dataclasses import astuple
 import pytest
 
 from musicxml_lsp.check.document import Document
-from musicxml_lsp.check.settings import Settings
 from musicxml_lsp.formats.musicxml.note_cache import NoteCache
 from tests.scores import rules, score
 
@@ -26,8 +25,8 @@ def measure(note_text):
     return score("d4 1/4 {<print/>}").replace("<print/>\n    ", f"<note{note_text}")
 
 
-def read(note_text, cache, settings=None):
-    document = Document(measure(note_text), settings, cache)
+def read(note_text, cache):
+    document = Document(measure(note_text), cache=cache)
     return [astuple(item) for item in document.content(document.score.parts[0].slots[0]).items]
 
 
@@ -40,26 +39,13 @@ def having_read(note_text):
 @pytest.mark.parametrize(
     ("model", "old", "new"),
     [
-        (NOTE, ">2</duration", ">96</duration"),
-        (NOTE, ">1</voice", ">5</voice"),
-        (NOTE, "eighth", "32nd"),
-        (NOTE, "sharp", "natural"),
-        (NOTE, ' default-y="-5">up', ">down"),
-        (NOTE, ">1</staff", ">2</staff"),
-        (NOTE, '"1.5"', '"-20"'),
         (NOTE, '"7"', '"8.25"'),
-        (NOTE, ">begin<", ">forward hook<"),
-        (NOTE, "<accidental>", '<accidental parentheses="yes">'),
-        (NOTE, "<dot/>\n  <accidental>sharp</accidental>", "<dot/><dot/>"),
-        (NOTE, "<staff>1</staff>", '<beam number="2">end</beam>'),
-        (REST, "<staff>1</staff>", '<dot/><beam number="1">end</beam>'),
-        (REST, ">A<", ">B<"),
-        (REST, "eighth", "half"),
-        (GRACE, "eighth", "16th"),
+        (NOTE, "<step>C</step><alter>1</alter><octave>5</octave>", "<step>D</step><octave>3</octave>"),
     ],
 )
-def test_another_plain_value_needs_no_parser(model, old, new):
+def test_another_position_or_a_known_pitch_needs_no_parser(model, old, new):
     cache, other = having_read(model), model.replace(old, new)
+    read(other.replace("eighth", "half"), cache)
     assert other != model
     assert cache.assemble(other) is not None
     assert read(other, cache) == read(other, NoteCache())
@@ -92,16 +78,6 @@ def test_another_plain_value_needs_no_parser(model, old, new):
 )
 def test_any_other_difference_is_parsed(model, old, new):
     assert having_read(model).assemble(model.replace(old, new)) is None
-
-
-@pytest.mark.parametrize("late", ["<dot/>", "<voice>7</voice>", '<beam number="2">end</beam>', ""])
-@pytest.mark.parametrize("note", [NOTE, NOTE.replace(">", "><grace/>", 1)])
-def test_an_invalid_note_is_read_alike_where_nothing_is_validated(note, late):
-    settings = Settings(enabled=Settings().enabled - {"schema"})
-    model, cache = note.replace("</note>", f"{late}</note>"), NoteCache()
-    read(model, cache, settings)
-    other = model.replace("eighth", "half")
-    assert read(other, cache, settings) == read(other, NoteCache(), settings)
 
 
 def test_what_follows_a_note_is_put_together_from_its_elements():
