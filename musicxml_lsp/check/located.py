@@ -58,7 +58,7 @@ def measure_findings(
 
 def habits_of(document: Document, findings: Sequence[tuple[Slot, RawFinding]]) -> dict[int, Habit]:
     """By the `id` of each finding that has one. `findings` are all those of the measures."""
-    return find_habits(document.score.parts, findings, lambda slot: document.text.chunks[slot.chunk])
+    return find_habits(document.score, findings, lambda slot: document.text.chunks[slot.chunk])
 
 
 def locate(

@@ -167,7 +167,7 @@ def check(source: object, kind: Format, settings: Settings) -> TimedCheck:
     found = [each for each in _located(measures, score) if each.finding.rule.name in settings.enabled]
     found = by_cause(_without_copies(found, measures), measures.timed, merge_parts=kind is not PARTITURA)
     found = refusals + unsuppressed(found, read.comments, settings)
-    habits = find_habits(measures.parts, [(each.origin, each.finding) for each in found if each.origin])
+    habits = find_habits(score, [(each.origin, each.finding) for each in found if each.origin])
     found = [each._replace(habit=habits.get(id(each.finding))) for each in found]
     return TimedCheck(kind, measures, score, sorted(found, key=lambda each: each.span.start))
 

@@ -9,8 +9,7 @@ from functools import partial
 from math import inf
 
 from musicxml_lsp.check.document import Document
-from musicxml_lsp.check.habits.causes import Causes, Cure
-from musicxml_lsp.check.habits.grouping import Habit, causes_in
+from musicxml_lsp.check.habits.grouping import Habit, cause_of
 from musicxml_lsp.check.located import LocatedFinding, measure_findings, roughly_placed
 from musicxml_lsp.check.measures.slots import Slot
 from musicxml_lsp.check.placing import owner
@@ -22,7 +21,6 @@ from musicxml_lsp.rules.base import RawFinding
 from musicxml_lsp.source.edits import Edit
 
 from .applying import apply, is_editable, net_edits
-from .cures import cures
 from .finder import FixFinder
 from .guarding import inspect, with_names_of
 from .ledger import Sighted, sighted_after, sighted_before
@@ -35,7 +33,7 @@ _MOST_ROUNDS = 12
 
 def has_cure(located: LocatedFinding) -> bool:
     """Tell whether a finding is in a habit that knows better than the finding's own fixes."""
-    return located.habit is not None and located.habit.cause.cure is not Cure.UNKNOWN
+    return located.habit is not None and located.habit.cause.cure is not None
 
 
 def is_of_habit(located: LocatedFinding, fix: Fix) -> bool:
@@ -56,7 +54,7 @@ def habit_fix(finder: FixFinder, located: LocatedFinding, confident: Fix | None)
     if habit is None:
         return None
     document = finder.document
-    own = _fixes_here(document, located, habit, causes_in(document.score.parts), lambda _: confident)
+    own = _fixes_here(document, located, habit, lambda _: confident)
     if not own:
         return None
     return Fix(
@@ -68,15 +66,16 @@ def habit_fix(finder: FixFinder, located: LocatedFinding, confident: Fix | None)
 
 
 def _kind_of(habit: Habit) -> Kind:
-    """It permits all, since the guard has passed each of the fixes that it is made of."""
-    return Kind(f"habit: {habit.cause.cure.name.lower().replace('_', ' ')}", Permit(anywhere=tuple(Aspect)))
+    """Return the kind of a habit's fix. It permits all, since the guard has passed each fix that it is made of."""
+    cure = habit.cause.cure
+    return Kind(f"habit: {cure.name if cure else 'unknown'}", Permit(anywhere=tuple(Aspect)))
 
 
 def habit_edits_here(finder: FixFinder, located: LocatedFinding) -> Sequence[Edit]:
     """Return what a habit's fix does about one finding, without working out the rest."""
     assert located.habit is not None
     document = finder.document
-    own = _fixes_here(document, located, located.habit, causes_in(document.score.parts), finder.confident_fix)
+    own = _fixes_here(document, located, located.habit, finder.confident_fix)
     return max(own, key=odds_of).edits if own else ()
 
 
@@ -84,18 +83,17 @@ def _fixes_here(
     document: Document,
     located: LocatedFinding,
     habit: Habit,
-    causes: Causes,
     confident_fix: Callable[[LocatedFinding], Fix | None],
 ) -> list[Fix]:
     """Return the fixes of one finding that its habit speaks for."""
     slot, cure = located.slot, habit.cause.cure
     if slot is None or not is_editable(document, slot):
         return []
-    if cure is not Cure.OWN_FIX and document.score.may_have_lost_notes(slot):
+    if not (cure and cure.is_only_way) and document.score.may_have_lost_notes(slot):
         return []
-    if cure is Cure.UNKNOWN:
+    if cure is None:
         return [fix] if (fix := confident_fix(located)) else []
-    fixes = cures(cure, document.score.site(slot), located.finding, causes.alternation)
+    fixes = cure.fixes(located.finding, document.score.site(slot))
     return [with_names_of(located, fix) for fix in fixes]
 
 
@@ -122,8 +120,7 @@ def cure_habit(
     with document.score.holding_meters(False):
         for _ in range(_MOST_ROUNDS):
             document.score.refresh()
-            causes = causes_in(document.score.parts)
-            pairs = [pair for pair in measure_findings(document) if _is_of(habit, *pair, causes)]
+            pairs = [pair for pair in measure_findings(document) if _is_of(habit, document, *pair)]
             if not 0 < len(pairs) < left:
                 break
             left = len(pairs)
@@ -131,7 +128,7 @@ def cure_habit(
             members = [
                 m for m in roughly_placed(document, pairs, {}) if finder.trust(m).weight >= least_trust
             ]
-            offers = [(m, _fixes_here(document, m, habit, causes, finder.confident_fix)) for m in members]
+            offers = [(m, _fixes_here(document, m, habit, finder.confident_fix)) for m in members]
             edits, changes = _together(document, _chosen(offers))
             if not edits:
                 break
@@ -141,9 +138,9 @@ def cure_habit(
     return touched, made
 
 
-def _is_of(habit: Habit, origin: Slot, finding: RawFinding, causes: Causes) -> bool:
-    """The last few are too few to be a habit, so it is their cause that counts."""
-    cause = causes.of(owner(origin, finding.place), finding)
+def _is_of(habit: Habit, document: Document, origin: Slot, finding: RawFinding) -> bool:
+    """Tell by its cause whether a finding is of a habit. The last few that are left are too few to be grouped."""
+    cause = cause_of(document.score, owner(origin, finding.place), finding)
     return cause is not None and habit.includes(cause, origin.part)
 
 
@@ -152,7 +149,7 @@ def _kind(fix: Fix) -> str:
 
 
 def _chosen(offers: Sequence[tuple[LocatedFinding, list[Fix]]]) -> list[tuple[LocatedFinding, Fix]]:
-    """A writer makes its mistake in one way, so the kind of fix that fits the most places wins over its rivals."""
+    """Choose one fix for each finding. A writer errs in one way, so the action that fits the most places wins."""
     fitting = Counter(kind for _, fixes in offers for kind in set(map(_kind, fixes)))
     firsts = Counter(_kind(max(fixes, key=odds_of)) for _, fixes in offers if fixes)
 
@@ -165,7 +162,7 @@ def _chosen(offers: Sequence[tuple[LocatedFinding, list[Fix]]]) -> list[tuple[Lo
 def _together(
     document: Document, chosen: Sequence[tuple[LocatedFinding, Fix]]
 ) -> tuple[list[Edit], list[Change]]:
-    """The edits of as many fixes as can be made at once, and what they change. The guard takes a measure's at once."""
+    """Return the edits of as many fixes as can be made at once, and their changes. The guard judges measure by measure."""
     edits: list[Edit] = []
     changes: list[Change] = []
     for fixes in _compatible(document, chosen).values():
@@ -185,7 +182,7 @@ def _together(
 def _compatible(
     document: Document, chosen: Sequence[tuple[LocatedFinding, Fix]]
 ) -> dict[Slot | None, list[Fix]]:
-    """By measure, the fixes that are not in each other's way, with their edits worked out."""
+    """Return the fixes that are not in each other's way, by measure and with their edits worked out."""
     fixes: dict[Slot | None, list[Fix]] = {}
     spans: list[tuple[int, int]] = []
     done: set[object] = set()

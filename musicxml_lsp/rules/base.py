@@ -11,6 +11,7 @@ from musicxml_lsp.edit.xml import Editor
 from musicxml_lsp.formats.musicxml.frame import Frame
 from musicxml_lsp.machine.state import Outcome
 from musicxml_lsp.score.events import Event, Measure
+from musicxml_lsp.score.items import Content, Note
 from musicxml_lsp.score.meter.freedom import Freedom
 from musicxml_lsp.score.meter.metering import Metering
 from musicxml_lsp.score.play_order import PlayOrder
@@ -61,6 +62,11 @@ class RawFinding(NamedTuple):
     is_hint: bool = False
     """It is an `info`, whatever the level of its rule."""
 
+    def note_in(self, site: "Site") -> Note | None:
+        """Return the note or rest that it stands on, if any. `site` is the measure that holds its place."""
+        item = None if self.place.item is None else site.content.items[self.place.item]
+        return item if isinstance(item, Note) else None
+
 
 class Site(EditSite, Protocol):
     """A measure within its score. A rule is run again when a measure that it looked at changes."""
@@ -70,8 +76,16 @@ class Site(EditSite, Protocol):
         """What its part's instrument is called, the most telling name first."""
 
     @property
+    def content(self) -> Content:
+        """Its notes and signs as they were read, with no times. Unlike `measure`, this costs nothing."""
+
+    @property
     def outcome(self) -> Outcome:
-        """Like `measure`, for fixes only."""
+        """What the machine made of the measure. Like `measure`, it takes time, so only fixes ask for it."""
+
+    @property
+    def part_lacks_measures(self) -> bool:
+        """True if another part has more measures than its own."""
 
     @property
     def metering(self) -> Metering: ...
@@ -106,7 +120,7 @@ class Site(EditSite, Protocol):
     def poll(self, vote: Callable[..., Hashable], count: Callable[..., T], *given: Hashable) -> T:
         """Compare this measure in all those parts, at a cost that does not grow with their number.
 
-        `vote(site, *given)` may read the summary, freedom and digests of its measure and of the two beside it.
+        `vote(site, *given)` may read the summary, freedom, metering and digests of its measure and the two beside it.
         `count(ranks, *given)` makes the outcome from the ranks that have cast each vote. Both must be the same
         objects at each call. The rule is run again only when the outcome changes.
         """
@@ -129,6 +143,50 @@ class PartShape(NamedTuple):
     own_barlines: bool = False
     lost_barlines: int = 0
     """How many more measures it would have, if each that overflows by whole measures were split."""
+
+
+def own_fixes(finding: RawFinding, site: Site) -> Iterable[Fix]:
+    """Return the fixes of the finding's own rule."""
+    return finding.rule.fixes(finding, site)
+
+
+class Cure(NamedTuple):
+    """How to mend one place of a habit, where the habit tells what was meant."""
+
+    name: str
+    """Its confidence is that of the kind `habit: NAME` in `repair/measured.toml`."""
+    fixes: Callable[[RawFinding, Site], Iterable[Fix]] = own_fixes
+    """Proposes the fixes for one finding. Of several, the one that fits the most places is made."""
+    is_only_way: bool = False
+    """True if no finding could be mended in another way. All parts then join the habit, however seldom they show it."""
+
+
+ADD_THE_END = Cure("add the end")
+"""The cure for a writer that leaves out one end of each beam, tie or line."""
+THE_ONLY_FIX = Cure("own fix", is_only_way=True)
+
+
+class HabitCause(NamedTuple):
+    """A mistake that a writer may make throughout a score. `docs/habits.md` says when it counts as a habit.
+
+    Causes are compared by value, so their functions must be defined once, at the top level of a module.
+    """
+
+    name: str
+    """Findings whose causes have one name belong to one habit. Reports show it."""
+    title: str = "Fix all {} like it"
+    """The title of the habit's fix, with `{}` for the number of findings."""
+    chances: Callable[..., int] | None = None
+    """Counts the places where a measure could show the mistake, from its `Content`, its text and `given`.
+
+    With None, any `fewest` findings are a habit.
+    """
+    cure: Cure | None = None
+    """With None, the habit's fix makes each finding's own first fix, where that is confident."""
+    given: tuple[Hashable, ...] = ()
+    """Further arguments for `chances`."""
+    fewest: int = 5
+    """So many findings are needed for a habit."""
 
 
 class Rule:
@@ -172,6 +230,10 @@ class Rule:
 
     def frame_fixes(self, finding: RawFinding, editor: Editor) -> Iterable[Fix]:
         return ()
+
+    def habit(self, finding: RawFinding, site: Site) -> HabitCause | None:
+        """Name the mistake behind a finding, if a writer may make it throughout a score."""
+        return None
 
     @property
     def explanation(self) -> str:

@@ -214,6 +214,10 @@ class Content:
     ids: tuple[tuple[str, int], ...] = ()
     """Each `id` that must be unique in the file, with the offset of its value."""
 
+    @property
+    def notes(self) -> list[Note]:
+        return [item for item in self.items if isinstance(item, Note)]
+
     def chord_at(self, item: int) -> range:
         """The items of the chord that holds a note. Any other item stands alone."""
 

@@ -1,1 +1,1 @@
-"""Findings with one cause, where a score does it in most places that it could."""
+"""Groups the findings that have one cause, where a score shows it in most places that it could."""

@@ -1,16 +1,15 @@
-"""Tells which findings of a score are habits."""
+"""Tells which findings of a score are habits. Each rule names the causes of its own findings, in `Rule.habit`."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+from musicxml_lsp.check.measures.checked_score import CheckedScore
 from musicxml_lsp.check.measures.slots import Part, Slot
-from musicxml_lsp.rules.base import RawFinding, Severity
+from musicxml_lsp.rules.base import HabitCause, RawFinding, Severity
 
-from .alternation import Alternation
-from .causes import FEWEST, RULES_WITH_HABITS, Cause, Causes, Cure
 from .tally import Tally
 
-# Of the places where a part could: the share that makes a habit, and the share with which other parts join it.
+# A part has a habit if it shows the cause in most places where it could. Other parts join if they do so in many.
 _MOST, _MANY = 0.5, 0.25
 
 _Member = tuple[Slot, RawFinding]
@@ -18,15 +17,18 @@ _Member = tuple[Slot, RawFinding]
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Habit:
-    cause: Cause
+    """The findings with one cause, in a score that shows it in most places where it could."""
+
+    cause: HabitCause
     count: int
     first: RawFinding
     """The finding that stands for all. It is a hint only if they all are."""
-    shown: frozenset[tuple[Cause, str | None]]
+    shown: frozenset[tuple[HabitCause, str | None]]
     """The forms that its cause takes, such as the beams of each level, each with the id of a part that shows it."""
 
-    def includes(self, cause: Cause, part: Part) -> bool:
-        if self.cause.cure is Cure.OWN_FIX:
+    def includes(self, cause: HabitCause, part: Part) -> bool:
+        """Tell whether a finding with this cause belongs to the habit, though it may have come to light later."""
+        if _has_one_cure(self.cause):
             # Mending one wrong order can bring another to light.
             return cause.name == self.name and any(part.id == its for _, its in self.shown)
         return (cause, part.id) in self.shown
@@ -36,22 +38,24 @@ class Habit:
         return self.cause.name
 
 
-def causes_in(parts: Sequence[Part]) -> Causes:
-    return Causes(Alternation(parts), max((len(part.slots) for part in parts), default=0))
+def cause_of(score: CheckedScore, slot: Slot, finding: RawFinding) -> HabitCause | None:
+    """Ask a finding's rule for its cause. `slot` is the measure in which the finding stands."""
+    return finding.rule.habit(finding, score.site(slot))
+
+
+def _has_one_cure(cause: HabitCause) -> bool:
+    return cause.cure is not None and cause.cure.is_only_way
 
 
 def find_habits(
-    parts: Sequence[Part], findings: Sequence[_Member], text_of: Callable[[Slot], str] = lambda _: ""
+    score: CheckedScore, findings: Sequence[_Member], text_of: Callable[[Slot], str] = lambda _: ""
 ) -> dict[int, Habit]:
-    """By the `id` of each finding that has one. A finding comes with the measure whose check gave it."""
-    findings = [pair for pair in findings if pair[1].rule.name in RULES_WITH_HABITS]
-    if len(findings) < FEWEST:
-        return {}
-    causes, tally = causes_in(parts), Tally(text_of)
-    alike: dict[str, dict[tuple[Cause, Part], list[_Member]]] = {}
+    """Return the habit of each finding that has one, by its `id`. A finding comes with the measure whose check gave it."""
+    tally = Tally(text_of)
+    alike: dict[str, dict[tuple[HabitCause, Part], list[_Member]]] = {}
     for origin, finding in findings:
         slot = origin.part.slots[origin.index + finding.place.measures_on]
-        if cause := causes.of(slot, finding):
+        if cause := cause_of(score, slot, finding):
             alike.setdefault(cause.name, {}).setdefault((cause, slot.part), []).append((slot, finding))
     habits: dict[int, Habit] = {}
     for groups in alike.values():
@@ -60,7 +64,7 @@ def find_habits(
             continue
         if len(_where_above(_MOST, groups, tally)) >= cause.fewest:
             # One wrong order shows as several, by which of the children a note has.
-            members = _where_above(0 if cause.cure is Cure.OWN_FIX else _MANY, groups, tally)
+            members = _where_above(0 if _has_one_cure(cause) else _MANY, groups, tally)
             _, first = min(members, key=_prominence)
             ids = {id(finding) for _, finding in members}
             shown = frozenset((form, part.id) for (form, part), own in groups.items() if id(own[0][1]) in ids)
@@ -75,7 +79,7 @@ def _prominence(member: _Member) -> tuple[bool, int, int]:
 
 
 def _where_above(
-    share: float, groups: dict[tuple[Cause, Part], list[_Member]], tally: Tally
+    share: float, groups: dict[tuple[HabitCause, Part], list[_Member]], tally: Tally
 ) -> list[_Member]:
     return [
         member

@@ -3,25 +3,24 @@
 from collections.abc import Callable
 
 from musicxml_lsp.check.measures.slots import Part, Slot
+from musicxml_lsp.rules.base import HabitCause
 from musicxml_lsp.score.items import Content
-
-from .causes import Cause
 
 
 class Tally:
-    """For a score as it now stands. The counts are kept on its parts, and outlive an edit."""
+    """Counts the chances in a score as it now stands. The counts are kept on its parts, so an edit recounts only its measures."""
 
     def __init__(self, text_of: Callable[[Slot], str]) -> None:
         self._text_of = text_of
         self._contents: dict[Part, list[Content | None]] = {}
 
-    def is_above(self, share: float, shown: int, cause: Cause, part: Part) -> bool:
-        """Whether so many places are more than this share of the chances. It counts only until that is clear."""
+    def is_above(self, share: float, shown: int, cause: HabitCause, part: Part) -> bool:
+        """Tell whether `shown` places are more than this share of a part's chances. It counts only until that is clear."""
         if cause.chances is None or not share:
             return True
         if part not in self._contents:
             self._contents[part] = [slot.content for slot in part.slots]
-        contents, key = self._contents[part], (cause.chances, cause.of)
+        contents, key = self._contents[part], (cause.chances, cause.given)
         counted, counts = part.chances.setdefault(key, ([None] * len(contents), [0] * len(contents)))
         if counted == contents:
             return shown > share * sum(counts)
@@ -29,7 +28,10 @@ class Tally:
         for at, content in enumerate(contents):
             if content is not counted[at]:
                 text = self._text_of(part.slots[at])
-                counted[at], counts[at] = content, cause.chances(content, text, *cause.of) if content else 0
+                counted[at], counts[at] = (
+                    content,
+                    cause.chances(content, text, *cause.given) if content else 0,
+                )
             total += counts[at]
             if shown <= share * total:
                 return False

@@ -280,10 +280,11 @@ class CheckedScore:
 
     def _note_change(self, slot: Slot, old: Result | None, new: Result | None) -> bool:
         """Whether other measures can tell the two results apart."""
-        if not (old and new) or (old.summary, old.digests, old.freedom) == (
+        if not (old and new) or (old.summary, old.digests, old.freedom, old.metering) == (
             new.summary,
             new.digests,
             new.freedom,
+            new.metering,
         ):
             return False
         self._unlinked[slot] = self._unlinked.get(slot, False) or old.summary.flow != new.summary.flow

@@ -63,7 +63,9 @@ class Ensemble:
 
 def ensembles_of(parts: Sequence[Part]) -> dict[Part, Ensemble]:
     groups: dict[int | Part, list[Part]] = {}
+    most_measures = max((len(part.slots) for part in parts), default=0)
     for part in parts:
+        part.lacks_measures = len(part.slots) < most_measures
         part.own_barlines = any(slot.result and slot.result.non_controlling for slot in part.slots)
         groups.setdefault(part if part.own_barlines else len(part.slots), []).append(part)
     return {part: ensemble for ensemble in map(Ensemble, groups.values()) for part in ensemble.parts}

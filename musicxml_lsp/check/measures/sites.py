@@ -81,6 +81,14 @@ class SlotSite:
         return self._result.summary
 
     @property
+    def content(self) -> Content:
+        return self.slot.content or self._score.source.content(self.slot)
+
+    @property
+    def part_lacks_measures(self) -> bool:
+        return self.slot.part.lacks_measures
+
+    @property
     def instrument(self) -> tuple[str, ...]:
         return self.slot.part.instrument
 

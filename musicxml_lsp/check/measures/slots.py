@@ -55,6 +55,8 @@ class Part:
     start: Context = START
     own_barlines: bool = False
     """It has a non-controlling measure, so its measures do not line up with those of other parts."""
+    lacks_measures: bool = False
+    """Another part has more measures."""
     usual_length: Time | None = None
     """That of nearly all its measures, if it has no time signature."""
     chances: dict[object, tuple[list[Content | None], list[int]]] = field(default_factory=dict)

@@ -1,6 +1,6 @@
 """Turns an edited draft into the least change of text. It alone knows about durations and moves."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import accumulate, zip_longest
 from math import lcm
@@ -11,10 +11,11 @@ from musicxml_lsp.compare.facts import Aspect
 from musicxml_lsp.compare.guard import TIMING
 from musicxml_lsp.edit.drafts.beams import Beams, drawn, groups, redrawn
 from musicxml_lsp.edit.drafts.draft import Chord, Draft, Tone, draft_of, end_of, lines_of
+from musicxml_lsp.edit.drafts.musical import Change, applied
 from musicxml_lsp.edit.fix import Element, FarEdits
 from musicxml_lsp.edit.site import EditSite
 from musicxml_lsp.edit.xml import New, move, space_before
-from musicxml_lsp.score.events import Context, Event, Shift
+from musicxml_lsp.score.events import Context, Event, Measure, Shift
 from musicxml_lsp.score.items import Move, Note, Sign
 from musicxml_lsp.score.time import Number, Time, in_divisions, magnitude
 from musicxml_lsp.source.edits import Edit
@@ -276,3 +277,10 @@ def _after_moves(cursor: Time, shifts: Sequence[Shift]) -> Time:
     for shift in shifts:
         cursor = max(cursor + shift.stated, 0)
     return cursor
+
+
+def edits_within(site: EditSite, changes_in: Callable[[Measure, Draft], Iterable[Change]]) -> list[Edit]:
+    """Write some changes to a measure's draft. Give no edits if they would need finer divisions."""
+    draft = draft_of(site.measure)
+    written = write(site, draft, applied(draft, changes_in(site.measure, draft)))
+    return list(written.edits) if written and not isinstance(written.edits, FarEdits) else []

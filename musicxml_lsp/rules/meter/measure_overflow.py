@@ -2,10 +2,13 @@ from collections.abc import Iterator
 
 from musicxml_lsp.machine.barline import crossings
 from musicxml_lsp.machine.state import Outcome
-from musicxml_lsp.rules.base import Place, RawFinding, Rule, RuleOptions, Severity
+from musicxml_lsp.rules.base import HabitCause, Place, RawFinding, Rule, RuleOptions, Severity, Site
 from musicxml_lsp.score import words
 from musicxml_lsp.score.events import Event, Measure
 from musicxml_lsp.score.time import Time
+
+from .alternation_habit import alternation_habit
+from .measure_rest_habit import measure_rest_habit
 
 
 class MeasureOverflow(Rule):
@@ -39,6 +42,9 @@ class MeasureOverflow(Rule):
                 )
                 related = [("This crosses the barline too", Place(other.index)) for other in others]
                 yield self.at(event, message, related=related)
+
+    def habit(self, finding: RawFinding, site: Site) -> HabitCause | None:
+        return measure_rest_habit(finding, site) or alternation_habit(site)
 
 
 def _who_runs(measure: Measure, event: Event, end: Time) -> str:

@@ -2,13 +2,14 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from musicxml_lsp.machine.state import Outcome
-from musicxml_lsp.rules.base import Place, RawFinding, Rule, Severity, Site
+from musicxml_lsp.rules.base import HabitCause, Place, RawFinding, Rule, Severity, Site
 from musicxml_lsp.score import words
 from musicxml_lsp.score.events import Measure
 from musicxml_lsp.score.items import Break
 from musicxml_lsp.score.play_order import DA_CAPO, DAL_SEGNO, FINE, REPEAT_END, SECTION_END
 from musicxml_lsp.score.summary import Summary
 
+from .alternation_habit import alternation_habit
 from .short_measures import LastNote, ShortStaff, any_part, last_note, length_elsewhere, short_staves
 
 _ENDS = frozenset((REPEAT_END, SECTION_END, FINE, DA_CAPO, DAL_SEGNO))
@@ -105,3 +106,6 @@ class MeasureShort(Rule):
         # The second half has the number of the first, or one such as 12a or X1.
         is_unnumbered = right.number == left.number or not (right.number or "").strip().isdigit()
         return left.is_cut_after or right.is_cut_before or is_unnumbered
+
+    def habit(self, finding: RawFinding, site: Site) -> HabitCause | None:
+        return alternation_habit(site)

@@ -1,7 +1,8 @@
 from collections.abc import Iterator
 
 from musicxml_lsp.machine.state import Outcome
-from musicxml_lsp.rules.base import Place, RawFinding, Rule, Severity, Site
+from musicxml_lsp.rules.base import HabitCause, Place, RawFinding, Rule, Severity, Site
+from musicxml_lsp.rules.meter.measure_rest_habit import measure_rest_habit
 from musicxml_lsp.rules.meter.short_measures import last_note, length_elsewhere
 from musicxml_lsp.score import words
 from musicxml_lsp.score.events import Measure
@@ -42,3 +43,6 @@ class PartLengthMismatch(Rule):
                 f"but {words.quarters(length)} in the other parts."
             )
             yield RawFinding(self, message, Place(item), voice, detail=length)
+
+    def habit(self, finding: RawFinding, site: Site) -> HabitCause | None:
+        return measure_rest_habit(finding, site)

@@ -1,10 +1,12 @@
 from collections.abc import Iterator
 
 from musicxml_lsp.machine.state import Guard, Outcome
-from musicxml_lsp.rules.base import Place, RawFinding, Rule, RuleOptions, Severity
+from musicxml_lsp.rules.base import HabitCause, Place, RawFinding, Rule, RuleOptions, Severity, Site
 from musicxml_lsp.score import words
 from musicxml_lsp.score.events import Event, Measure
 from musicxml_lsp.score.items import FlawKind
+
+from .chord_habit import chord_habit
 
 
 class ChordDuration(Rule):
@@ -33,6 +35,9 @@ class ChordDuration(Rule):
                 reported.add((head, _name(event)))
                 message = f"This chord note is {_name(event)}, but the chord's first note is {_name(head)}."
                 yield self.at(event, message, related=[("The first note", Place(head.index))])
+
+    def habit(self, finding: RawFinding, site: Site) -> HabitCause | None:
+        return chord_habit(finding, site)
 
 
 def _known(event: Event) -> bool:

@@ -4,10 +4,12 @@ from musicxml_lsp.edit.fix import Fix
 from musicxml_lsp.edit.writing.exactness import obstacle
 from musicxml_lsp.edit.writing.rescaling import declaration_of, declaration_within, rescale
 from musicxml_lsp.machine.state import Outcome
-from musicxml_lsp.rules.base import Place, RawFinding, Rule, Severity, Site
+from musicxml_lsp.rules.base import HabitCause, Place, RawFinding, Rule, Severity, Site
 from musicxml_lsp.score import words
 from musicxml_lsp.score.events import Measure
 from musicxml_lsp.score.rounding.durations import rounded_events
+
+from .duration_rounded import ROUNDING_HABIT
 
 
 class DivisionsTooCoarse(Rule):
@@ -67,3 +69,6 @@ class DivisionsTooCoarse(Rule):
             if (firsts := site.digest(self)) and (not is_last or None in firsts):
                 yield site
             site = None if is_last else site.neighbour(1)
+
+    def habit(self, finding: RawFinding, site: Site) -> HabitCause | None:
+        return ROUNDING_HABIT

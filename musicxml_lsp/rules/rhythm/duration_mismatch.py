@@ -1,12 +1,19 @@
 from collections.abc import Iterator
 from fractions import Fraction
+from itertools import groupby
 
 from musicxml_lsp.machine.state import Outcome
-from musicxml_lsp.rules.base import Place, RawFinding, Rule, RuleOptions, Severity
+from musicxml_lsp.rules.base import HabitCause, Place, RawFinding, Rule, RuleOptions, Severity, Site
+from musicxml_lsp.rules.meter.measure_rest_habit import measure_rest_habit
 from musicxml_lsp.score import words
 from musicxml_lsp.score.events import Event, Measure
+from musicxml_lsp.score.items import Content
 from musicxml_lsp.score.layout import meant_length
 from musicxml_lsp.score.rounding.durations import is_nearly_right, rounded_events
+from musicxml_lsp.score.time import QUARTER
+from musicxml_lsp.score.values import Value
+
+from .chord_habit import chord_habit
 
 
 class DurationMismatch(Rule):
@@ -56,6 +63,9 @@ class DurationMismatch(Rule):
             finding = self.at(event, message, "duration", related)
             yield finding._replace(alias="duration-rounded") if is_nearly_right(event) else finding
 
+    def habit(self, finding: RawFinding, site: Site) -> HabitCause | None:
+        return measure_rest_habit(finding, site) or chord_habit(finding, site) or _factor_habit(finding, site)
+
 
 def _by_cause(measure: Measure, wrong: list[Event]) -> list[list[Event]]:
     """The notes of one chord, tuplet or tremolo that are off by one factor go together."""
@@ -70,7 +80,7 @@ def _factor(event: Event) -> Fraction:
     return Fraction(event.stated or 0, event.note.written or 1)
 
 
-def is_of_a_tuplet(factor: Fraction) -> bool:
+def _is_of_a_tuplet(factor: Fraction) -> bool:
     """Whether notes that last this much of their written value may be a tuplet with no ratio."""
     return Fraction(1, 2) < factor < 1 and factor.denominator.bit_count() > 1
 
@@ -78,7 +88,7 @@ def is_of_a_tuplet(factor: Fraction) -> bool:
 def _group_starts(measure: Measure, wrong: list[Event]) -> dict[Event, Event]:
     """For each note, the first of its tuplet, tremolo or chord. A tuplet may show in its durations alone."""
     starts: dict[Event, Event] = {}
-    unmarked = {event for event in wrong if is_of_a_tuplet(_factor(event))}
+    unmarked = {event for event in wrong if _is_of_a_tuplet(_factor(event))}
     for voice in {event.voice for event in wrong}:
         first: Event | None = None
         for head in measure.voices[voice]:
@@ -92,3 +102,31 @@ def _group_starts(measure: Measure, wrong: list[Event]) -> dict[Event, Event]:
 def _are_grouped(first: Event, later: Event, unmarked: set[Event]) -> bool:
     in_tuplet = all(event.note.in_tuplet or event in unmarked for event in (first, later))
     return in_tuplet or bool(first.note.tremolo and later.note.tremolo)
+
+
+def _factor_habit(finding: RawFinding, site: Site) -> HabitCause | None:
+    """Name the habit of durations that are off by one factor. It does not tell which of the two lengths was meant."""
+    note = finding.note_in(site)
+    if not (note and note.value and note.written and note.duration):
+        return None
+    factor = Fraction(note.duration * QUARTER, note.written * (site.measure.end.divisions or 1))
+    name = f"durations-times-{factor.limit_denominator(12)}"
+    if _is_of_a_tuplet(factor) and not note.in_tuplet and not note.value.dots:
+        return HabitCause(name, chances=_tuplets)
+    return HabitCause(name, chances=_notes_of_value, given=(note.value,))
+
+
+def _notes_of_value(content: Content, text: str, value: Value) -> int:
+    """Count the notes of one written value. A chord or a tuplet is one finding, so it counts once."""
+    count, before = 0, None
+    for note in content.notes:
+        goes_on = note.chord or (
+            note.in_tuplet and before == value and not any(b.start for b in note.brackets)
+        )
+        count, before = count + (note.value == value and not goes_on), note.value
+    return count
+
+
+def _tuplets(content: Content, text: str) -> int:
+    """Count the runs of notes that have a ratio. Those that lack theirs cannot be told without the divisions."""
+    return sum(has_ratio for has_ratio, _ in groupby(note.in_tuplet for note in content.notes))

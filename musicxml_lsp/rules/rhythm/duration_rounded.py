@@ -4,7 +4,16 @@ from musicxml_lsp.edit.fix import Fix
 from musicxml_lsp.edit.writing.exactness import obstacle
 from musicxml_lsp.edit.writing.rescaling import declaration_of, declaration_within, rescale, rescale_despite
 from musicxml_lsp.machine.state import Outcome
-from musicxml_lsp.rules.base import Place, RawFinding, Rule, RuleOptions, Severity, Site
+from musicxml_lsp.rules.base import (
+    THE_ONLY_FIX,
+    HabitCause,
+    Place,
+    RawFinding,
+    Rule,
+    RuleOptions,
+    Severity,
+    Site,
+)
 from musicxml_lsp.score import words
 from musicxml_lsp.score.events import Event, Measure
 from musicxml_lsp.score.rounding.durations import rounded_events
@@ -61,3 +70,18 @@ class DurationRounded(Rule):
             yield from rescale_despite(doubt, site, *declaration)
         else:
             yield rescale(*declaration)
+
+    def habit(self, finding: RawFinding, site: Site) -> HabitCause | None:
+        return ROUNDING_HABIT
+
+
+def _safe_fixes(finding: RawFinding, site: Site) -> Iterator[Fix]:
+    """Leave a measure that is in doubt: it is no surer for the others that were rounded."""
+    return (fix for fix in finding.rule.fixes(finding, site) if fix.safe)
+
+
+ROUNDING_HABIT = HabitCause(
+    "durations-rounded",
+    "Make all rounded durations exact, with finer divisions",
+    cure=THE_ONLY_FIX._replace(fixes=_safe_fixes),
+)

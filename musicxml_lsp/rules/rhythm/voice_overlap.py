@@ -2,7 +2,8 @@ from bisect import bisect_left, insort
 from collections.abc import Iterator
 
 from musicxml_lsp.machine.state import Guard, Outcome
-from musicxml_lsp.rules.base import Place, RawFinding, Rule, RuleOptions, Severity
+from musicxml_lsp.rules.base import HabitCause, Place, RawFinding, Rule, RuleOptions, Severity, Site
+from musicxml_lsp.rules.meter.measure_rest_habit import measure_rest_habit
 from musicxml_lsp.score import words
 from musicxml_lsp.score.events import Event, Measure
 
@@ -41,6 +42,9 @@ class VoiceOverlap(Rule):
                     f"{words.beat(held.end, meter)}."
                 )
                 yield self.at(event, message, related=[("It overlaps this", Place(held.index))])
+
+    def habit(self, finding: RawFinding, site: Site) -> HabitCause | None:
+        return measure_rest_habit(finding, site)
 
 
 def _first_clash(voice: list[Event], early: set[Event | None]) -> tuple[Event, Event] | None:

@@ -1,11 +1,13 @@
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 from musicxml_lsp.edit.fix import Fix
 from musicxml_lsp.machine.spanners import End, ends_in, pair
 from musicxml_lsp.machine.state import Guard, Outcome
-from musicxml_lsp.rules.base import Place, RawFinding, Rule, Severity, Site
+from musicxml_lsp.rules.base import ADD_THE_END, HabitCause, Place, RawFinding, Rule, Severity, Site
 from musicxml_lsp.score.events import Measure
+from musicxml_lsp.score.items import Content, Sign
 from musicxml_lsp.score.words import quoted
 
 from . import beam_fixes, spanner_fixes
@@ -98,3 +100,41 @@ class SpannerUnpaired(Rule):
             yield spanner_fixes.renumbered(site, end, there, start)
         else:
             yield from spanner_fixes.fixes_for(site, end)
+
+    def habit(self, finding: RawFinding, site: Site) -> HabitCause | None:
+        end: End = finding.detail.end
+        kind, start = end.mark.kind, end.start
+        if kind == "beam":
+            name, title = (
+                ("never-ended", "End all {} beams") if start else ("never-begun", "Mend all {} beams")
+            )
+            return HabitCause(f"beams-{name}", title, _beam_ends, ADD_THE_END, (end.mark.number, start))
+        name = f"{kind}s-never-{'stopped' if start else 'started'}"
+        if kind == "wavy-line" and start:
+            return HabitCause(name, "Stop all {} wavy lines", _spanner_ends, ADD_THE_END, (kind, start))
+        # Nothing tells how far a slur or another line was meant to go.
+        return HabitCause(name, chances=_spanner_ends, given=(kind, start))
+
+
+def _beam_ends(content: Content, text: str, number: str, start: bool) -> int:
+    """Count the beams that begin, or end, at one level. A `begin` on the last note of its group is no new beam."""
+    own, other = ("begin", "end") if start else ("end", "begin")
+    values = [
+        dict(note.beams).get(number) if note.beams else None for note in content.notes if not note.chord
+    ]
+    if own not in values:
+        return 0
+    row = [None, *(values if start else reversed(values)), None]
+    count, is_open = 0, False
+    for value, following in pairwise(row):
+        is_last = is_open and value == own and following not in ("continue", other)
+        count += value == own and not is_last
+        is_open = value in (own, "continue") and not is_last
+    return count
+
+
+def _spanner_ends(content: Content, text: str, kind: str, start: bool) -> int:
+    """Count the starts, or the stops, of one kind of slur or line."""
+    marks = [mark for note in content.notes for mark in note.slurs + note.spanners]
+    marks += [mark for item in content.items if isinstance(item, Sign) for mark in item.spanners]
+    return sum((mark.kind, mark.start) == (kind, start) for mark in marks)

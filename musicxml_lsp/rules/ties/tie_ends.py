@@ -7,7 +7,7 @@ from musicxml_lsp.machine.state import TieEnd
 from musicxml_lsp.machine.ties import sounding
 from musicxml_lsp.rules.base import Place, Site
 from musicxml_lsp.score.events import Measure
-from musicxml_lsp.score.items import Mark, Pitch
+from musicxml_lsp.score.items import Content, Mark, Pitch
 from musicxml_lsp.score.time import Number, Time
 
 
@@ -51,3 +51,8 @@ def by_height(
             if end.mark.start == start:
                 found.setdefault(end.height, []).append(Facing(other.index - site.index, end))
     return found
+
+
+def count_ends(content: Content, text: str, start: bool) -> int:
+    """Count the starts, or the stops, of a measure's ties. They are the chances of the habits about ties."""
+    return sum(tie.start == start and not tie.optional for note in content.notes for tie in note.ties)

@@ -23,9 +23,11 @@ from .tie_ends import End
 _SIGN = re.compile(r"<accidental[\s>]")
 _NEARBY = range(-8, 9)
 _DETACHED = re.compile("staccato|staccatissimo|spiccato")
-COMPLETE = Kind("tie: add the other end", Permit((Aspect.TIE,)))
+_COMPLETE = Kind("tie: add the other end", Permit((Aspect.TIE,)))
 ADD_ELEMENT = Kind("tie: add a missing <tie> or <tied>", Permit(((Verb.ADDED, Aspect.TIE),)))
-REMOVE = Kind("tie: remove it", Permit(((Verb.REMOVED, Aspect.TIE),)), is_tried=False)
+_REMOVE = Kind("tie: remove it", Permit(((Verb.REMOVED, Aspect.TIE),)), is_tried=False)
+_REMOVE_ANYWAY, _REMOVE_STRAY = _REMOVE.where("a note could end it"), _REMOVE.where("no note could end it")
+REMOVALS = (_REMOVE_ANYWAY, _REMOVE_STRAY)
 _TURN = Kind("tie: turn an end round", Permit((Aspect.TIE,)))
 CERTAINLY_TURN = _TURN.where("it has no note to go to")
 _MATCH = Kind("tie: make the two elements of an end agree", Permit((Aspect.TIE,)))
@@ -47,7 +49,7 @@ def loose_fixes(finding: RawFinding, site: Site, end: End) -> Iterator[Fix]:
         else:
             edits = ties.tie(there, other.index, not start, end.mark.heard or end.cue, end.mark.drawn)
         first, second = ((site, event), (there, other))[:: 1 if start else -1]
-        kind = COMPLETE.where(_STRUCK_AGAIN if _is_struck_again(*first, *second) else case)
+        kind = _COMPLETE.where(_STRUCK_AGAIN if _is_struck_again(*first, *second) else case)
         yield Fix(
             f"{'Stop' if start else 'Start'} the tie on {named(there, other, site)}",
             edits,
@@ -62,7 +64,7 @@ def loose_fixes(finding: RawFinding, site: Site, end: End) -> Iterator[Fix]:
             edits += ties.untie(stop_site, stop, False)
             yield from _respelt(site, event, stop_site, stop)
     # A pitch may be misread, a tie left to ring, or a slur written as a tie: nothing here tells.
-    kind = REMOVE.where("a note could end it" if partners else "no note could end it")
+    kind = _REMOVE_ANYWAY if partners else _REMOVE_STRAY
     yield Fix(f"Remove the tie of {named(site, event)}", edits, kind)
 
 

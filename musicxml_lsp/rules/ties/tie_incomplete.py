@@ -5,10 +5,10 @@ from musicxml_lsp.edit import ties
 from musicxml_lsp.edit.fix import Fix
 from musicxml_lsp.edit.naming import named
 from musicxml_lsp.machine.state import Outcome
-from musicxml_lsp.rules.base import RawFinding, Rule, Severity, Site
+from musicxml_lsp.rules.base import ADD_THE_END, HabitCause, RawFinding, Rule, Severity, Site
 from musicxml_lsp.score.events import Measure
 
-from .tie_ends import End, Facing, by_height, end_of
+from .tie_ends import End, Facing, by_height, count_ends, end_of
 from .tie_fixes import ADD_ELEMENT
 
 _MOST_STOPS = 8
@@ -85,6 +85,9 @@ class TieIncomplete(Rule):
         name = named(site, site.measure.event(start.item))
         title = f"Add {'<tie>' if heard else '<tied>'} to both ends of the tie from {name}"
         yield Fix(title, edits, ADD_ELEMENT.untried())
+
+    def habit(self, finding: RawFinding, site: Site) -> HabitCause | None:
+        return HabitCause("ties-incomplete", "Complete all {} ties", count_ends, ADD_THE_END, (True,))
 
 
 def _is_half(end: End) -> bool:

@@ -8,12 +8,12 @@ from musicxml_lsp.edit import ties
 from musicxml_lsp.edit.fix import Fix, Kind
 from musicxml_lsp.edit.naming import named
 from musicxml_lsp.machine.state import Outcome
-from musicxml_lsp.rules.base import RawFinding, Rule, Severity, Site
+from musicxml_lsp.rules.base import ADD_THE_END, HabitCause, RawFinding, Rule, Severity, Site
 from musicxml_lsp.score.events import Measure
 from musicxml_lsp.score.time import Number, Time, magnitude
 
-from .tie_ends import End, Facing, by_height, end_of
-from .tie_fixes import ADD_ELEMENT, loose_fixes, matching
+from .tie_ends import End, Facing, by_height, count_ends, end_of
+from .tie_fixes import ADD_ELEMENT, CERTAINLY_TURN, REMOVALS, loose_fixes, matching
 
 # Of the ends that one end is compared with. No chord has more.
 _MOST_COMPARED = 32
@@ -169,6 +169,27 @@ class TieUnpaired(Rule):
                     )
             case end:
                 yield from loose_fixes(finding, site, end)
+
+    def habit(self, finding: RawFinding, site: Site) -> HabitCause | None:
+        cure = ADD_THE_END._replace(fixes=_keeping_the_tie)
+        match finding.detail:
+            case _Halved():
+                return HabitCause("ties-halved", "Complete all {} ties", count_ends, cure, (True,))
+            # A tie between two pitches has both its ends.
+            case End(mark) if not finding.related:
+                name, title = (
+                    ("stopped", "Stop all {} ties") if mark.start else ("started", "Start all {} ties")
+                )
+                return HabitCause(f"ties-never-{name}", title, count_ends, cure, (mark.start,))
+        return None
+
+
+def _keeping_the_tie(finding: RawFinding, site: Site) -> list[Fix]:
+    """Return the fixes that suit a writer who leaves out ends: such a writer means each tie."""
+    fixes = list(finding.rule.fixes(finding, site))
+    # An end that is surely of the wrong type needs no second one beside it.
+    turning = [fix for fix in fixes if fix.kind == CERTAINLY_TURN]
+    return turning or [fix for fix in fixes if fix.kind not in REMOVALS]
 
 
 def _halved(end: End, others: Sequence[Facing]) -> _Halved | None:

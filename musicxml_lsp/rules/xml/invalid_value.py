@@ -8,7 +8,8 @@ from musicxml_lsp.edit.drafts.draft import draft_of, end_of, lines_of
 from musicxml_lsp.edit.fix import Fix
 from musicxml_lsp.edit.xml import New, numeral
 from musicxml_lsp.formats.musicxml.numbers import read_number
-from musicxml_lsp.rules.base import RawFinding, Severity, Site
+from musicxml_lsp.rules.base import HabitCause, RawFinding, Severity, Site
+from musicxml_lsp.rules.rhythm.chord_habit import chord_habit
 from musicxml_lsp.schema.spelling import same_meaning
 from musicxml_lsp.schema.values import value_type
 from musicxml_lsp.score.events import Measure, Shift
@@ -85,6 +86,9 @@ class InvalidValue(FlawRule):
                 edits,
                 mend(f"work out the {family}", "a rival reading" if rank or may_be_grace else ""),
             )
+
+    def habit(self, finding: RawFinding, site: Site) -> HabitCause | None:
+        return chord_habit(finding, site)
 
 
 def _of_structure(site: Site, item: Node, parent: Node, name: str) -> Iterator[Fix]:

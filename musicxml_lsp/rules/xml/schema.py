@@ -1,14 +1,15 @@
+import re
 from collections.abc import Iterable, Iterator, Sequence
 
 from musicxml_lsp.edit.fix import Fix
 from musicxml_lsp.edit.xml import Editor
 from musicxml_lsp.formats.musicxml.frame import Frame
 from musicxml_lsp.machine.state import Outcome
-from musicxml_lsp.rules.base import PartShape, Place, RawFinding, Severity, Site
-from musicxml_lsp.schema.breaches import BreachKind
+from musicxml_lsp.rules.base import THE_ONLY_FIX, HabitCause, PartShape, Place, RawFinding, Severity, Site
+from musicxml_lsp.schema.breaches import Breach, BreachKind
 from musicxml_lsp.schema.wording import message, repeated_id
 from musicxml_lsp.score.events import Measure
-from musicxml_lsp.score.items import Flaw, FlawKind
+from musicxml_lsp.score.items import Content, Flaw, FlawKind
 
 from .flaw_rule import FlawRule
 from .schema_fixes.by_breach import STRUCTURE, fixes_for, id_fixes
@@ -86,3 +87,29 @@ class Schema(FlawRule):
 
     def frame_fixes(self, finding: RawFinding, editor: Editor) -> Iterable[Fix]:
         return fixes_for(finding.detail.detail, editor, finding.place.path)
+
+    def habit(self, finding: RawFinding, site: Site) -> HabitCause | None:
+        if not isinstance(finding.detail, Flaw):
+            return None
+        breach: Breach = finding.detail.detail
+        if breach.kind is BreachKind.MISPLACED:
+            parent, children = breach.names[-2], sorted((breach.name, breach.sibling or ""))
+            title = f"Put the children of every <{parent}> in order"
+            return HabitCause(f"order-in-{parent}", title, _parents, THE_ONLY_FIX, (parent, *children))
+        name = "-".join(
+            filter(None, (breach.kind.name.lower().replace("_", "-"), breach.name, breach.attribute))
+        )
+        return HabitCause(name, chances=_elements, given=(breach.name, breach.attribute))
+
+
+def _elements(content: Content, text: str, name: str, attribute: str | None) -> int:
+    """Count the elements of one name, or only those that have an attribute."""
+    has = rf"[^<>]*?\s{re.escape(attribute)}\s*=" if attribute else r"[\s/>]"
+    return len(re.findall(f"<{re.escape(name)}{has}", text))
+
+
+def _parents(content: Content, text: str, parent: str, *children: str) -> int:
+    """Count the elements of one name that have all these children."""
+    tags = [re.compile(rf"<{re.escape(child)}[\s/>]") for child in children]
+    bodies = (piece.rpartition(f"<{parent}>")[2] for piece in text.split(f"</{parent}>")[:-1])
+    return sum(all(tag.search(body) for tag in tags) for body in bodies)
