@@ -8,6 +8,7 @@ from musicxml_lsp.formats.musicxml.frame import Frame, read_frame
 from musicxml_lsp.formats.musicxml.measures import MeasureReader
 from musicxml_lsp.formats.musicxml.note_cache import NoteCache
 from musicxml_lsp.rules.base import RawFinding
+from musicxml_lsp.rules.xml.schema import Schema
 from musicxml_lsp.score.items import Content
 from musicxml_lsp.source.chunks import CHUNK_TAGS, Chunk, ChunkKind, Scanner
 from musicxml_lsp.source.comments import Comment, ignore_comments, may_have_comments
@@ -245,7 +246,7 @@ class Document:
             self.score.arrange([])
             return
         if self.reader is None or self.reader.prolog != prolog:
-            self.reader = MeasureReader(prolog, self._note_cache, "schema" in self.settings.enabled)
+            self.reader = MeasureReader(prolog, self._note_cache, Schema.name in self.settings.enabled)
             self.commented = {}
             self.text, self.kinds, self.slots = Text([]), [ChunkKind.FRAME], [None]
         cut = scanner.chunks(CHUNK_TAGS[prolog.root])

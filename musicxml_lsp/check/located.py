@@ -6,7 +6,10 @@ from itertools import islice
 from typing import NamedTuple
 
 from musicxml_lsp.rules.base import PartShape, Place, RawFinding, Rule, Severity
+from musicxml_lsp.rules.meter.measure_overflow import MeasureOverflow
 from musicxml_lsp.rules.registry import RULES
+from musicxml_lsp.rules.xml.suppression_unused import SuppressionUnused
+from musicxml_lsp.rules.xml.unreadable_file import UnreadableFile
 from musicxml_lsp.source.chunks import ChunkKind
 from musicxml_lsp.source.edits import Span
 
@@ -129,7 +132,7 @@ def _reported(
     document.score.refresh()
     settings = document.settings
     if document.refusal:
-        rule = RULES["unreadable-file"]
+        rule = RULES[UnreadableFile.name]
         return [
             (None, RawFinding(rule, document.refusal, Place()))
         ] if rule.name in settings.enabled else [], []
@@ -139,7 +142,7 @@ def _reported(
     pairs: list[tuple[Slot | None, RawFinding]] = [(None, finding) for finding in _frame_findings(document)]
     pairs = [pair for pair in (*pairs, *(among or ())) if not suppressions.silence(*pair)]
     pairs += every if among is None else []
-    if "suppression-unused" in settings.enabled:
+    if SuppressionUnused.name in settings.enabled:
         pairs += [pair for pair in suppressions.idle() if not suppressions.silence(*pair)]
     return pairs, every
 
@@ -175,7 +178,7 @@ def _located(
 def _lost_barlines(document: Document) -> Counter[Part]:
     lost: Counter[Part] = Counter()
     for slot in document.score.flagged:
-        if slot.result and any(finding.rule.name == "measure-overflow" for finding in slot.findings):
+        if slot.result and any(isinstance(finding.rule, MeasureOverflow) for finding in slot.findings):
             length, bar = slot.result.summary[:2]
             if bar and not length % bar:
                 lost[slot.part] += length // bar - 1

@@ -15,6 +15,7 @@ from musicxml_lsp.collection.repairing import NewText, Repaired, repair_file
 from musicxml_lsp.collection.settings_file import Selection
 from musicxml_lsp.repair.measured import CONFIDENT
 from musicxml_lsp.repair.rounds.repairing import Choice
+from musicxml_lsp.rules.xml.unreadable_file import UnreadableFile
 
 from .diff import from_here, patch, readable, why_no_patch
 from .options import jobs_option, paths_argument, selection_options
@@ -88,7 +89,7 @@ def fix(
                 else:
                     _list(bar, work[index].path, outcome, diff)
                 for finding in outcome.left.findings:
-                    if finding.rule == "unreadable-file":
+                    if finding.rule == UnreadableFile.name:
                         bar.say(f"{name}: {plain(finding.message)}\n", err=True)
                 fixed += outcome.fixed
                 held_back += outcome.held_back

@@ -18,6 +18,7 @@ from musicxml_lsp.repair.finder import FixFinder
 from musicxml_lsp.repair.measured import is_measured
 from musicxml_lsp.repair.ranking import affordable_fixes
 from musicxml_lsp.rules.registry import RULES
+from musicxml_lsp.rules.xml.unreadable_file import UnreadableFile
 from musicxml_lsp.score.words import quoted
 from musicxml_lsp.source.disk.archive import is_archive
 from musicxml_lsp.source.disk.files import SavedScore, ScoreFile, load, read
@@ -66,7 +67,7 @@ class NotAScore(Unreadable):
 
 
 def unreadable(path: Path | str, message: str, settings: Settings, failed: bool = False) -> Checked:
-    rule = RULES["unreadable-file"]
+    rule = RULES[UnreadableFile.name]
     if rule.name not in settings.enabled:
         return Checked(FileResult(str(path), ()))
     finding = Finding(rule.name, settings.severity(rule).value, message, range=_FILE_START)

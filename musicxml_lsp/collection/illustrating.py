@@ -20,6 +20,7 @@ from musicxml_lsp.engrave.engraver import NO_VEROVIO, Engraver, Engraving, Engra
 from musicxml_lsp.engrave.figure import ROOMY, Figure, compose, finding_figure
 from musicxml_lsp.repair.finder import FixFinder
 from musicxml_lsp.repair.ranking import first_fix
+from musicxml_lsp.rules.xml.unreadable_file import UnreadableFile
 from musicxml_lsp.source.disk.files import load
 from musicxml_lsp.source.limits import Unreadable
 
@@ -33,7 +34,6 @@ from .results import Range
 MOST_PICTURES = 500
 MOST_FAILURES_IN_A_ROW = 3
 
-_UNREADABLE = "unreadable-file"
 _LINE_END = re.compile(r"\r\n?|\n")
 _LINES_AROUND, _MOST_LINES, _LINE_WIDTH = 3, 12, 160
 
@@ -69,7 +69,7 @@ def illustrate_file(job: Job, data: bytes | None = None) -> Illustrated | None:
     if (checked := check_file(job, data, album.add)) is None:
         return None
     findings = checked.result.findings
-    if all(finding.rule == _UNREADABLE for finding in findings):
+    if all(finding.rule == UnreadableFile.name for finding in findings):
         return Illustrated(checked)
     if is_other_format(job.path.name):
         # Only MusicXML is engraved.
@@ -78,7 +78,9 @@ def illustrate_file(job: Job, data: bytes | None = None) -> Illustrated | None:
             return Illustrated(checked, tuple(Illustration(_source(lines, each.range)) for each in findings))
         return Illustrated(checked)
     drawn = iter(album.illustrations)
-    illustrations = tuple(Illustration() if each.rule == _UNREADABLE else next(drawn) for each in findings)
+    illustrations = tuple(
+        Illustration() if each.rule == UnreadableFile.name else next(drawn) for each in findings
+    )
     packed = gzip.compress(json.dumps(list(album.pictures)).encode(), mtime=0) if album.pictures else b""
     return Illustrated(checked, illustrations, packed, not album.problems)
 
@@ -93,7 +95,7 @@ class _Album:
     problems: list[str] = field(default_factory=list)
 
     def add(self, document: Document, found: Sequence[LocatedFinding]) -> None:
-        found = [each for each in found if each.finding.rule.name != _UNREADABLE]
+        found = [each for each in found if each.finding.rule.name != UnreadableFile.name]
         indices = {
             id(located): [self.pictures.setdefault(svg, len(self.pictures)) for svg in svgs]
             for located, svgs in _pictures(document, found, self.habits_once, self.problems)

@@ -10,6 +10,7 @@ from musicxml_lsp.repair.ledger import Ledger
 from musicxml_lsp.repair.rounds.listing import listed
 from musicxml_lsp.repair.rounds.repairing import Choice, RepairReport, repair
 from musicxml_lsp.rules.base import Severity
+from musicxml_lsp.rules.xml.xml_syntax import XmlSyntax
 from musicxml_lsp.source.disk.files import SavedScore, ScoreFile, load
 from musicxml_lsp.source.limits import Unreadable
 
@@ -133,6 +134,6 @@ def _seriousness(document: Document) -> tuple[int, int]:
     """
     counts = [(rule, count) for rule, count in count_findings(document).items() if not rule.has_safe_fix]
     return (
-        sum(count for rule, count in counts if rule.name == "xml-syntax"),
+        sum(count for rule, count in counts if isinstance(rule, XmlSyntax)),
         sum(count for rule, count in counts if rule.severity is not Severity.INFO),
     )

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 from musicxml_lsp.check.settings import Settings, SettingsError, folded, known_rule, unknown
 from musicxml_lsp.rules.base import RuleOptions, Severity
+from musicxml_lsp.rules.xml.unreadable_file import UnreadableFile
 from musicxml_lsp.score.values import TYPES
 from musicxml_lsp.source.encoding import decode
 from musicxml_lsp.source.limits import Unreadable
@@ -35,7 +36,7 @@ class Selection(NamedTuple):
 
     def applied(self, settings: Settings) -> Settings:
         # A file that cannot be read must not pass as clean just because other rules were picked.
-        picked = settings.enabled if self.select is None else self.select | {"unreadable-file"}
+        picked = settings.enabled if self.select is None else self.select | {UnreadableFile.name}
         return replace(settings, enabled=(picked | self.extend_select) - self.ignore)
 
 

@@ -31,8 +31,11 @@ class EditSite(Protocol):
     def at_durations(self) -> Measure:
         """Laid out with every wrong duration taken as it stands."""
 
-    def ignored_rules(self, item: int) -> set[str]:
-        """The rules that suppression comments silence at an item."""
+    def is_rounding_meant(self, item: int) -> bool:
+        """Tell whether a suppression comment accepts a note's rounded duration."""
+
+    def is_mismatch_meant(self, item: int) -> bool:
+        """Tell whether a suppression comment accepts that a note's duration contradicts its written value."""
 
     def neighbour(self, measures_on: int) -> Self | None: ...
     def last_declaring(self) -> Self | None:

@@ -8,6 +8,7 @@ from musicxml_lsp.check.located import LocatedFinding
 from musicxml_lsp.check.measures.checked_score import CheckedScore
 from musicxml_lsp.check.measures.slots import Slot
 from musicxml_lsp.check.placing import owner
+from musicxml_lsp.rules.meter.measure_overflow import MeasureOverflow
 from musicxml_lsp.score.events import Measure
 from musicxml_lsp.score.items import Item, Move, Note
 
@@ -29,7 +30,7 @@ def blamed_items(document: Checked, located: LocatedFinding) -> dict[Slot, set[i
     for place in (finding.place, *(place for _, place in finding.related)):
         if place.item is not None:
             items.setdefault(owner(located.origin, place), set()).add(place.item)
-    if finding.rule.name == "measure-overflow":
+    if isinstance(finding.rule, MeasureOverflow):
         own = items.setdefault(located.slot, set())
         own |= _past_the_barline(document.score.site(located.slot).measure, own)
     return items

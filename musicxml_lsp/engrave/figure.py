@@ -15,7 +15,6 @@ from .engraver import Engraving
 from .excerpts.excerpt import cut
 from .timeline import timeline
 
-RULES_OF_TIMING = ("measure-overflow", "measure-short", "part-length-mismatch", "voice-overlap")
 _MARGIN, _ARROW = 5, 36
 
 
@@ -45,7 +44,7 @@ def finding_figure(document: Document, located: LocatedFinding) -> Figure | None
     job = Engraving(cut(document, [slot.part], slot.index, slot.index + 1), faulty=faulty)
     measure, item = document.score.site(slot).measure, located.finding.place.item
     at_move = item is not None and isinstance(measure.content.items[item], Move)
-    if at_move or located.finding.rule.name in RULES_OF_TIMING:
+    if at_move or located.finding.rule.shows_timeline:
         return Figure(job, timeline(measure, blamed_items(document, located).get(slot, ())))
     return Figure(job)
 

@@ -7,7 +7,7 @@ from musicxml_lsp.check.timed_score import TimedCheck
 from .blame import blamed_items
 from .engraver import Engraving
 from .excerpts.excerpt import NoteId
-from .figure import RULES_OF_TIMING, Figure
+from .figure import Figure
 from .timeline import timeline
 from .transcription import transcribe
 
@@ -20,5 +20,5 @@ def timed_figure(check: TimedCheck, located: LocatedFinding) -> Figure | None:
     named = remark_of(located) and finding.place.item is not None
     items = {finding.place.item or 0} if named else blamed_items(check, located).get(slot, set())
     faulty = frozenset(str(NoteId(score.parts.index(slot.part), slot.index, item)) for item in items)
-    lanes = timeline(score.site(slot).measure, items) if finding.rule.name in RULES_OF_TIMING else None
+    lanes = timeline(score.site(slot).measure, items) if finding.rule.shows_timeline else None
     return Figure(Engraving(transcribe(check, slot), faulty=faulty), lanes)

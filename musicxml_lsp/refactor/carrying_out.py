@@ -14,8 +14,11 @@ from musicxml_lsp.edit.drafts.room import Unfit
 from musicxml_lsp.edit.ties import untie
 from musicxml_lsp.edit.writing.writer import write_beams
 from musicxml_lsp.rules.base import RawFinding, Severity
+from musicxml_lsp.rules.meter.multiple_rest_mismatch import MultipleRestMismatch
 from musicxml_lsp.rules.registry import DEFAULT
 from musicxml_lsp.rules.spanners.spanner_fixes import removed
+from musicxml_lsp.rules.spanners.spanner_unpaired import SpannerUnpaired
+from musicxml_lsp.rules.ties.tie_unpaired import TieUnpaired
 from musicxml_lsp.source.edits import Edit, Span
 
 from .bench import Bench
@@ -27,7 +30,7 @@ from .guard import Guard
 from .plan import Plan
 from .selection import Selection
 
-_OF_LOOSE_ENDS = ("spanner-unpaired", "tie-unpaired", "multiple-rest-mismatch")
+_OF_LOOSE_ENDS = (SpannerUnpaired, TieUnpaired, MultipleRestMismatch)
 _MOST_ROUNDS = 64
 
 
@@ -40,7 +43,7 @@ class Rewritten(NamedTuple):
 def carried_out(selection: Selection, name: str, title: str) -> Rewritten:
     """The plan of this name and title. Raises Unfit. The document is left as it was."""
     document = selection.document
-    if not document.settings.enabled.issuperset(_OF_LOOSE_ENDS):
+    if not document.settings.enabled.issuperset(rule.name for rule in _OF_LOOSE_ENDS):
         with closing(document.afresh(Settings())) as copy:
             copy.score.refresh()
             return carried_out(Selection(copy, selection.span, selection.count), name, title)
@@ -74,7 +77,7 @@ def _write(bench: Bench, selection: Selection, plan: Plan, guard: Guard) -> None
         loose = {
             owner(slot, finding.place): finding
             for slot, finding in _new_faults(bench.document, before)
-            if finding.rule.name in _OF_LOOSE_ENDS
+            if isinstance(finding.rule, _OF_LOOSE_ENDS)
         }
         if not (edits := [edit for pair in loose.items() for edit in _without_loose_end(bench, *pair)]):
             break
@@ -124,7 +127,7 @@ def _new_faults(
 
 def _without_loose_end(bench: Bench, slot: Slot, finding: RawFinding) -> list[Edit]:
     site, item = bench.site(slot), finding.place.item
-    if finding.rule.name == "multiple-rest-mismatch":
+    if isinstance(finding.rule, MultipleRestMismatch):
         *_, shortening = finding.rule.fixes(finding, site)
         return list(shortening.edits)
     holder = site.editor.item(item)

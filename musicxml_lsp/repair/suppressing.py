@@ -4,13 +4,12 @@ from musicxml_lsp.check.document import Document
 from musicxml_lsp.check.located import LocatedFinding, locate_roughly
 from musicxml_lsp.edit.fix import COMMENT_ONLY, Fix
 from musicxml_lsp.edit.xml import Editor
+from musicxml_lsp.rules.xml.xml_declaration import XmlDeclaration
 from musicxml_lsp.source.comments import ignore_comment
 from musicxml_lsp.source.edits import Span
 from musicxml_lsp.source.outline import Node
 
 from .finder import in_document
-
-_NEVER = ("xml-syntax", "unreadable-file", "suppression-unused")
 
 
 def suppression_throughout(document: Document, located: LocatedFinding) -> Fix:
@@ -30,9 +29,9 @@ def suppression(document: Document, located: LocatedFinding) -> Fix | None:
     For a finding on the tag of the root, a part or a measure, the comment spares what lies inside.
     """
     name, slot, place = located.finding.rule.name, located.slot, located.finding.place
-    if name in _NEVER:
+    if not located.finding.rule.can_be_ignored:
         return None
-    if name == "xml-declaration":
+    if isinstance(located.finding.rule, XmlDeclaration):
         return suppression_throughout(document, located)
     if slot:
         editor, comments = document.editor(slot), document.comments(slot)

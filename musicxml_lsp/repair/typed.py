@@ -27,7 +27,6 @@ from musicxml_lsp.score.time import Time
 from musicxml_lsp.score.typed import Half, is_readable, typed_up_to
 from musicxml_lsp.score.values import Value, value_of
 
-_OF_ROUNDING = ("duration-rounded", "divisions-too-coarse")
 _MOST_DOTS = 2
 _AS_TYPED = Kind(
     "rhythm: follow what was typed", Permit((Aspect.RHYTHM, "rest"), FOLLOWING), basis=Basis.ASKED
@@ -54,7 +53,7 @@ def meant_lengths(slot: Slot, measure: Measure) -> dict[int, Time]:
 
 
 def is_about_lengths(rule: Rule) -> bool:
-    return rule.about_rhythm or rule.name in _OF_ROUNDING
+    return rule.about_rhythm or rule.about_rounding
 
 
 def _meant(event: Event, half: Half) -> Value | None:

@@ -2,9 +2,10 @@
 
 import inspect
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence, Set
-from enum import StrEnum
+from enum import Enum, StrEnum, auto
 from typing import Any, ClassVar, NamedTuple, Protocol, Self, TypeVar
 
+from musicxml_lsp.edit.drafts.draft import Clash
 from musicxml_lsp.edit.fix import Fix
 from musicxml_lsp.edit.site import EditSite
 from musicxml_lsp.edit.xml import Editor
@@ -50,6 +51,8 @@ FIRST_LETTERS_OUTSIDE_ASCII = Place(path="#letters")
 
 
 class RawFinding(NamedTuple):
+    """A fault as a rule reports it, before its place is turned into a range of the text."""
+
     rule: "Rule"
     message: str
     place: Place
@@ -93,13 +96,13 @@ class Site(EditSite, Protocol):
     def freedom(self) -> Freedom: ...
     @property
     def usual_length(self) -> Time | None:
-        """That of nearly all measures of its part, if the part has no time signature."""
+        """The length of nearly all measures of its part, if the part has no time signature."""
 
     def column(self) -> Sequence[Self]:
         """This measure, then the same in each part that lines up with its own."""
 
     def digest(self, rule: "Rule") -> Any:
-        """A rule may ask only for its own, since a change to that of another does not run it again."""
+        """Return a rule's digest of this measure. A rule may ask only for its own, since no other is watched."""
 
     def first_with(self, rule: "Rule", keys: Set[Hashable], measures_on: range) -> Self | None:
         """The first of these neighbours that is broken, or whose digest has one of the keys.
@@ -114,7 +117,7 @@ class Site(EditSite, Protocol):
 
     @property
     def rank(self) -> int:
-        """The place of its part among those."""
+        """The place of its part among those that line up with it, from the top."""
 
     def of_rank(self, rank: int) -> Self: ...
     def poll(self, vote: Callable[..., Hashable], count: Callable[..., T], *given: Hashable) -> T:
@@ -131,13 +134,15 @@ class Site(EditSite, Protocol):
 
     @property
     def order(self) -> PlayOrder:
-        """Whoever looks at this is run again when any sign of the score changes."""
+        """The order in which the measures are played. A rule that reads it is run again when any repeat or jump changes."""
 
     def has_earlier_id(self, name: str) -> bool:
-        """The header or an earlier measure has an element with this id."""
+        """Tell whether the header or an earlier measure has an element with this id."""
 
 
 class PartShape(NamedTuple):
+    """What a check of the frame knows about a part."""
+
     id: str | None
     measures: int
     own_barlines: bool = False
@@ -189,46 +194,73 @@ class HabitCause(NamedTuple):
     """So many findings are needed for a habit."""
 
 
+class LengthFault(Enum):
+    """What a finding tells the rhythm search about the length of its measure."""
+
+    PAST_BARLINE = auto()
+    """Something goes beyond a barline, so the meter is the limit."""
+    OTHER_LENGTH = auto()
+    """The measure or one of its staves should have the length that is the finding's `detail`."""
+
+
 class Rule:
-    """A subclass overrides the hooks that it needs. Its docstring is its explanation, in Markdown."""
+    """The base of all rules. A rule overrides the hooks that it needs, and its docstring is its explanation, in Markdown."""
 
     name: ClassVar[str]
     severity: ClassVar[Severity]
+
+    # Most rules leave the following as they are.
+
     has_safe_fix: ClassVar[bool] = False
-    about_rhythm: ClassVar[bool] = False
-    """Its fixes come from the search in `repair/`, which serves all such findings of a measure at once."""
-    may_be_a_trace: ClassVar[bool] = False
-    """Its fault, such as a loose beam, is often all that shows of a misread note. Its fixes are then less sure."""
-    shows_lost_time: ClassVar[bool] = False
-    """Its fault is mostly that a voice lacks time."""
+    """True if some of its fixes have a `safe` kind. Plain `fix` asks only these rules."""
+    can_be_ignored: ClassVar[bool] = True
+    """False if the editor should offer no comment that silences it."""
     about_reading: ClassVar[bool] = False
-    """Its fault keeps an element from being read, which can cause findings of any other rule."""
+    """True if its fault keeps an element from being read, which can cause findings of any other rule."""
+    about_rounding: ClassVar[bool] = False
+    """True if its fault is that durations were rounded. Like a fault of rhythm, it leaves a measure's lengths in doubt."""
+    may_be_a_trace: ClassVar[bool] = False
+    """True if its fault, such as a loose beam, is often all that shows of a misread note. Its fixes are then less sure."""
+
+    # The rest is for rules whose fixes come from the search in `repair/rhythm/`.
+
+    about_rhythm: ClassVar[bool] = False
+    """True if the search mends its findings. It serves all such findings of a measure at once."""
+    clash: ClassVar[Clash] = Clash.NONE
+    """How the note or move that it marks contradicts itself. A repair must settle that."""
+    length_fault: ClassVar[LengthFault | None] = None
+    """What its findings say about the length of their measure, if anything."""
+    shows_lost_time: ClassVar[bool] = False
+    """True if its fault mostly means that a voice lacks time."""
+    shows_timeline: ClassVar[bool] = False
+    """True if the picture of a finding also shows when each voice starts and ends."""
 
     def check(self, measure: Measure, outcome: Outcome, options: RuleOptions) -> Iterable[RawFinding]:
-        """Findings that one measure decides."""
+        """Report what one measure shows by itself. `outcome` is what the machine made of the measure."""
         return ()
 
     def digest(self, measure: Measure, outcome: Outcome) -> object:
-        """What `across` needs of a measure. It must compare by value. None spares the measure that call."""
+        """Return what `across` needs to know of a measure, as plain values. With None, `across` is not called for it."""
         return None
 
     def across(self, site: Site) -> Iterable[RawFinding]:
-        """Findings that depend on other measures."""
+        """Report what depends on other measures. `site.digest(self)` gives the digest of any of them."""
         return ()
 
     def check_frame(self, frame: Frame, parts: Sequence[PartShape] | None) -> Iterable[RawFinding]:
-        """Findings outside the measures. `parts` is None while broken XML makes them uncertain."""
+        """Report what lies outside the measures, such as the header. `parts` is None while broken XML makes them uncertain."""
         return ()
 
     def fixes(self, finding: RawFinding, site: Site) -> Iterable[Fix]:
-        """Candidates, in any order. `site` is the measure that holds the finding's place."""
+        """Propose fixes, in any order. `site` is the measure that holds the finding's place."""
         return ()
 
     def broken_fixes(self, finding: RawFinding, text: str, ends_text: bool) -> Iterable[Fix]:
-        """For a measure that is not well-formed, as edits to its text. They cannot be tried, so each must be sure."""
+        """Propose edits to the text of a measure that is not well-formed. They cannot be tried, so each must be sure."""
         return ()
 
     def frame_fixes(self, finding: RawFinding, editor: Editor) -> Iterable[Fix]:
+        """Propose fixes for a finding of `check_frame`. They are not tried either."""
         return ()
 
     def habit(self, finding: RawFinding, site: Site) -> HabitCause | None:
@@ -246,4 +278,5 @@ class Rule:
     def at(
         self, event: Event, message: str, path: str = "", related: Iterable[tuple[str, Place]] = ()
     ) -> RawFinding:
+        """Make a finding on a note, or on the child of the note that `path` names, such as `pitch/step`."""
         return RawFinding(self, message, Place(event.index, path), event.voice_name, tuple(related))

@@ -1,97 +1,64 @@
-"""Every rule, in the order of the manual."""
+"""Every rule, in the order of the manual. An entry names a rule's module within `rules/`, and its class."""
+
+from pkgutil import resolve_name
 
 from .base import Rule
-from .meter.measure_overflow import MeasureOverflow
-from .meter.measure_short import MeasureShort
-from .meter.meter_mismatch import MeterMismatch
-from .meter.meter_missing import MeterMissing
-from .meter.multiple_rest_mismatch import MultipleRestMismatch
-from .parts.measure_number_mismatch import MeasureNumberMismatch
-from .parts.part_length_mismatch import PartLengthMismatch
-from .parts.part_list_mismatch import PartListMismatch
-from .parts.staff_undeclared import StaffUndeclared
-from .pitch.accidental_mismatch import AccidentalMismatch
-from .pitch.accidental_missing import AccidentalMissing
-from .pitch.chord_duplicate import ChordDuplicate
-from .pitch.instrument_range import InstrumentRange
-from .pitch.key_mismatch import KeyMismatch
-from .repeats.repeat_unpaired import RepeatUnpaired
-from .rhythm.chord_duration import ChordDuration
-from .rhythm.chord_malformed import ChordMalformed
-from .rhythm.divisions_mismatch import DivisionsMismatch
-from .rhythm.divisions_missing import DivisionsMissing
-from .rhythm.divisions_too_coarse import DivisionsTooCoarse
-from .rhythm.duration_mismatch import DurationMismatch
-from .rhythm.duration_rounded import DurationRounded
-from .rhythm.grace_at_measure_end import GraceAtMeasureEnd
-from .rhythm.move_outside_measure import MoveOutsideMeasure
-from .rhythm.move_suspicious import MoveSuspicious
-from .rhythm.rhythm_unlikely import RhythmUnlikely
-from .rhythm.tuplet_length import TupletLength
-from .rhythm.tuplet_unpaired import TupletUnpaired
-from .rhythm.voice_overlap import VoiceOverlap
-from .spanners.spanner_unpaired import SpannerUnpaired
-from .ties.tie_across_change import TieAcrossChange
-from .ties.tie_incomplete import TieIncomplete
-from .ties.tie_unpaired import TieUnpaired
-from .xml.invalid_value import InvalidValue
-from .xml.measure_unchecked import MeasureUnchecked
-from .xml.schema import Schema
-from .xml.suppression_unused import SuppressionUnused
-from .xml.unreadable_file import UnreadableFile
-from .xml.xml_declaration import XmlDeclaration
-from .xml.xml_syntax import XmlSyntax
 
-GROUPS: dict[str, tuple[Rule, ...]] = {
-    "The file": (
-        XmlSyntax(),
-        XmlDeclaration(),
-        UnreadableFile(),
-        InvalidValue(),
-        Schema(),
-        SuppressionUnused(),
-        MeasureUnchecked(),
+
+def _load(*entries: str) -> tuple[Rule, ...]:
+    return tuple(resolve_name(f"{__package__}.{entry}")() for entry in entries)
+
+
+GROUPS = {
+    "The file": _load(
+        "xml.xml_syntax:XmlSyntax",
+        "xml.xml_declaration:XmlDeclaration",
+        "xml.unreadable_file:UnreadableFile",
+        "xml.invalid_value:InvalidValue",
+        "xml.schema:Schema",
+        "xml.suppression_unused:SuppressionUnused",
+        "xml.measure_unchecked:MeasureUnchecked",
     ),
-    "Individual errors": (
-        DurationMismatch(),
-        DurationRounded(),
-        DivisionsTooCoarse(),
-        DivisionsMismatch(),
-        DivisionsMissing(),
-        MoveSuspicious(),
-        MoveOutsideMeasure(),
+    "Individual errors": _load(
+        "rhythm.duration_mismatch:DurationMismatch",
+        "rhythm.duration_rounded:DurationRounded",
+        "rhythm.divisions_too_coarse:DivisionsTooCoarse",
+        "rhythm.divisions_mismatch:DivisionsMismatch",
+        "rhythm.divisions_missing:DivisionsMissing",
+        "rhythm.move_suspicious:MoveSuspicious",
+        "rhythm.move_outside_measure:MoveOutsideMeasure",
     ),
-    "Contextual errors": (
-        MeasureOverflow(),
-        VoiceOverlap(),
-        ChordDuration(),
-        ChordDuplicate(),
-        ChordMalformed(),
-        TupletUnpaired(),
-        TupletLength(),
-        TieUnpaired(),
-        TieIncomplete(),
-        PartLengthMismatch(),
-        MeasureShort(),
-        MeterMismatch(),
-        MeterMissing(),
+    "Contextual errors": _load(
+        "meter.measure_overflow:MeasureOverflow",
+        "rhythm.voice_overlap:VoiceOverlap",
+        "rhythm.chord_duration:ChordDuration",
+        "pitch.chord_duplicate:ChordDuplicate",
+        "rhythm.chord_malformed:ChordMalformed",
+        "rhythm.tuplet_unpaired:TupletUnpaired",
+        "rhythm.tuplet_length:TupletLength",
+        "ties.tie_unpaired:TieUnpaired",
+        "ties.tie_incomplete:TieIncomplete",
+        "parts.part_length_mismatch:PartLengthMismatch",
+        "meter.measure_short:MeasureShort",
+        "meter.meter_mismatch:MeterMismatch",
+        "meter.meter_missing:MeterMissing",
     ),
-    "Structure": (
-        SpannerUnpaired(),
-        RepeatUnpaired(),
-        MultipleRestMismatch(),
-        PartListMismatch(),
-        MeasureNumberMismatch(),
-        StaffUndeclared(),
-        AccidentalMismatch(),
-        AccidentalMissing(),
-        KeyMismatch(),
+    "Structure": _load(
+        "spanners.spanner_unpaired:SpannerUnpaired",
+        "repeats.repeat_unpaired:RepeatUnpaired",
+        "meter.multiple_rest_mismatch:MultipleRestMismatch",
+        "parts.part_list_mismatch:PartListMismatch",
+        "parts.measure_number_mismatch:MeasureNumberMismatch",
+        "parts.staff_undeclared:StaffUndeclared",
+        "pitch.accidental_mismatch:AccidentalMismatch",
+        "pitch.accidental_missing:AccidentalMissing",
+        "pitch.key_mismatch:KeyMismatch",
     ),
-    "Off by default": (
-        GraceAtMeasureEnd(),
-        InstrumentRange(),
-        TieAcrossChange(),
-        RhythmUnlikely(),
+    "Off by default": _load(
+        "rhythm.grace_at_measure_end:GraceAtMeasureEnd",
+        "pitch.instrument_range:InstrumentRange",
+        "ties.tie_across_change:TieAcrossChange",
+        "rhythm.rhythm_unlikely:RhythmUnlikely",
     ),
 }
 RULES = {rule.name: rule for rules in GROUPS.values() for rule in rules}

@@ -4,6 +4,8 @@ import re
 
 from musicxml_lsp.check.document import Document
 from musicxml_lsp.check.located import LocatedFinding
+from musicxml_lsp.rules.xml.schema import Schema
+from musicxml_lsp.rules.xml.xml_syntax import XmlSyntax
 from musicxml_lsp.source.chunks import ATTRIBUTES
 from musicxml_lsp.source.edits import Edit, Span
 
@@ -45,13 +47,13 @@ class HalfTyped:
         return True
 
     def hides(self, document: Document, located: LocatedFinding) -> bool:
-        name, tag = located.finding.rule.name, self.tag
+        rule, tag = located.finding.rule, self.tag
         if tag is None or located.span.end <= tag.start:
             return False
-        if name == "xml-syntax":
+        if isinstance(rule, XmlSyntax):
             # A parser may notice the slip only further on in the measure, or in the frame.
             return located.slot is document.slots[document.text.locate(tag.start)[0]]
-        return name == "schema" and located.span.start < tag.end
+        return isinstance(rule, Schema) and located.span.start < tag.end
 
 
 def _tag_at(document: Document, offset: int) -> tuple[Span | None, bool]:

@@ -3,7 +3,7 @@
 import pytest
 
 from musicxml_lsp import repair_text
-from musicxml_lsp.rules.xml.syntax_fixes import fixes_for
+from musicxml_lsp.rules.xml.xml_syntax import fixes_for
 from tests.scores import first_fix, score
 
 ONE, TWO = (f"<lyric><text>{word}</text></lyric>" for word in ("one", "two"))

@@ -6,6 +6,8 @@ from typing import Any, Protocol, TypeVar
 from musicxml_lsp.edit.xml import Editor
 from musicxml_lsp.machine.state import Outcome
 from musicxml_lsp.rules.base import Rule
+from musicxml_lsp.rules.rhythm.duration_mismatch import DurationMismatch
+from musicxml_lsp.rules.rhythm.duration_rounded import DurationRounded
 from musicxml_lsp.score.events import Context, Measure
 from musicxml_lsp.score.items import Content
 from musicxml_lsp.score.layout import Judge, lay_out
@@ -204,8 +206,11 @@ class SlotSite:
     def measure_tag(self) -> Editor | None:
         return self._score.source.measure_tag(self.slot)
 
-    def ignored_rules(self, item: int) -> set[str]:
-        return self._score.source.ignored_rules(self.slot, item)
+    def is_rounding_meant(self, item: int) -> bool:
+        return DurationRounded.name in self._score.source.ignored_rules(self.slot, item)
+
+    def is_mismatch_meant(self, item: int) -> bool:
+        return DurationMismatch.name in self._score.source.ignored_rules(self.slot, item)
 
     def at_durations(self) -> Measure:
         if self._at_durations is None:

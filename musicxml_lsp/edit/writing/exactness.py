@@ -60,10 +60,9 @@ def obstacle(site: EditSite) -> Obstacle | None:
     measure = site.measure
     rounded = set(rounded_events(measure))
     for event in measure.disagreeing:
-        ignored = site.ignored_rules(event.index)
-        if "duration-rounded" in ignored and is_rounded(event):
+        if is_rounded(event) and site.is_rounding_meant(event.index):
             return Obstacle.SUPPRESSED
-        if "duration-mismatch" in ignored and rounded and event not in rounded:
+        if rounded and event not in rounded and site.is_mismatch_meant(event.index):
             return Obstacle.SUPPRESSED
     if not rounded:
         return None

@@ -17,6 +17,7 @@ from musicxml_lsp.refactor.following.repeat_signs import Splice
 from musicxml_lsp.refactor.grants import Allowed, Grant, in_measures, on_items
 from musicxml_lsp.refactor.plan import Plan, of_measures
 from musicxml_lsp.refactor.selection import Selection
+from musicxml_lsp.rules.meter.measure_short import MeasureShort
 from musicxml_lsp.score import play_order as order
 from musicxml_lsp.score.items import Attributes, Item, Move, Note, Sign
 from musicxml_lsp.source.edits import Edit
@@ -149,7 +150,7 @@ def duplicate(selection: Selection) -> Iterator[Plan]:
     column = column_at(selection)
     column.check_barline(right=False)
     column.check_barline(right=True)
-    is_unfinished = any(f.rule.name == "measure-short" for site in column.sites for f in site.slot.findings)
+    is_unfinished = any(isinstance(f.rule, MeasureShort) for site in column.sites for f in site.slot.findings)
     is_irregular = bool(column.bar and column.length not in (0, column.bar) and not is_unfinished)
     if is_unfinished and column.odd_lengths()[column.length] > 1:
         raise Unfit("So many measures of this length would contradict their meter.")

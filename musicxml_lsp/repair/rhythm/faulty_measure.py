@@ -9,7 +9,12 @@ from musicxml_lsp.check.measures.checked_score import CheckedScore
 from musicxml_lsp.check.measures.slots import Slot
 from musicxml_lsp.edit.drafts.draft import Chord, Clash, Draft, Line, draft_of, end_of, lines_of
 from musicxml_lsp.repair.typed import meant_lengths
-from musicxml_lsp.rules.base import RawFinding
+from musicxml_lsp.rules.base import LengthFault, RawFinding, Rule
+from musicxml_lsp.rules.parts.part_length_mismatch import PartLengthMismatch
+from musicxml_lsp.rules.rhythm.duration_mismatch import DurationMismatch
+from musicxml_lsp.rules.rhythm.move_outside_measure import MoveOutsideMeasure
+from musicxml_lsp.rules.rhythm.tuplet_length import TupletLength
+from musicxml_lsp.rules.rhythm.voice_overlap import VoiceOverlap
 from musicxml_lsp.score.time import Time
 
 from .causes.chords import in_one_column
@@ -19,17 +24,6 @@ from .evidence.page import Page
 from .evidence.surroundings import Surroundings
 from .faulty_line import Case, spans_of
 from .lost_time import counted_end
-
-_CLASHES = {
-    "duration-mismatch": Clash.VALUE,
-    "chord-duration": Clash.VALUE,
-    "chord-malformed": Clash.STRAY_CHORD,
-    "rhythm-unlikely": Clash.FILLER,
-    "move-suspicious": Clash.MOVE,
-    "move-outside-measure": Clash.MOVE,
-}
-_OVERFLOWS = ("measure-overflow", "move-outside-measure")
-_LENGTHS = ("part-length-mismatch", "measure-short", "rhythm-unlikely")
 
 
 class FaultyMeasure:
@@ -41,11 +35,12 @@ class FaultyMeasure:
         self.surroundings = Surroundings(score, slot)
         self._findings = findings
         self._full: dict[int, Time | None] = {}
-        self._rules = {finding.rule.name for finding in findings}
+        self._of_length = [each for each in findings if each.rule.length_fault is LengthFault.OTHER_LENGTH]
+        self._is_past_barline = any(each.rule.length_fault is LengthFault.PAST_BARLINE for each in findings)
         items = (event.index for event in measure.events)
         self._page = Page(self.site.editor if score.source.has_editors else None, items)
         draft = draft_of(measure)
-        overlaps = self._blamed("voice-overlap")
+        overlaps = self._blamed(VoiceOverlap)
         self._overlapping = {event.voice for event in measure.events if event.index in overlaps}
         clashes = self._clashes() or self._hidden_clashes(draft)
         for chord in outvoted(lines_of(draft), self._overlapping) if overlaps else ():
@@ -54,12 +49,12 @@ class FaultyMeasure:
                 clashes[chord.tones[0].item] = clashes.get(chord.tones[0].item, Clash.NONE) | Clash.VOICE
         self.draft = tuple(map(self._marked, draft, repeat(clashes)))
         self.lines = lines_of(self.draft)
-        self.due: Time | None = next((f.detail for f in findings if f.rule.name in _LENGTHS), None)
+        self.due: Time | None = next((f.detail for f in self._of_length), None)
         """The length that a finding asks for."""
         self._voices = set(measure.voices)
 
-    def _blamed(self, *rules: str) -> set[int | None]:
-        return {finding.place.item for finding in self._findings if finding.rule.name in rules}
+    def _blamed(self, rule: type[Rule]) -> set[int | None]:
+        return {finding.place.item for finding in self._findings if isinstance(finding.rule, rule)}
 
     def _clashes(self) -> dict[int | None, Clash]:
         clashes: dict[int | None, Clash] = {}
@@ -67,9 +62,9 @@ class FaultyMeasure:
         forwards = {shift.index for shift in self.measure.shifts if shift.end > shift.start}
         for finding in self._findings:
             # A forward past the barline is right in itself, if a note before it is too long.
-            if finding.rule.name == "move-outside-measure" and finding.place.item in forwards:
+            if isinstance(finding.rule, MoveOutsideMeasure) and finding.place.item in forwards:
                 continue
-            if clash := _CLASHES.get(finding.rule.name):
+            if clash := finding.rule.clash:
                 related = (place.item for _, place in finding.related if place.item in wrong)
                 for item in (finding.place.item, *related):
                     clashes[item] = clashes.get(item, Clash.NONE) | clash
@@ -77,7 +72,7 @@ class FaultyMeasure:
 
     def _hidden_clashes(self, draft: Draft) -> dict[int | None, Clash]:
         """Slips that have no finding of their own, and show only in how long they make the measure."""
-        if self._rules.isdisjoint((*_OVERFLOWS, "part-length-mismatch")):
+        if not (self._is_past_barline or self._blamed(PartLengthMismatch)):
             return {}
         if unjoined := in_one_column(draft, self._page):
             return dict.fromkeys(unjoined, Clash.COLUMN)
@@ -95,7 +90,7 @@ class FaultyMeasure:
         if self.due is not None and self.due < self.measure.length:
             return self.due
         measure = self.measure
-        if not self._rules.isdisjoint(_OVERFLOWS):
+        if self._is_past_barline:
             return measure.bar(staff)
         # An overflow with no finding is suppressed, or its rule is off.
         return measure.limit(staff) if measure.length <= (measure.longest_bar or 0) else None
@@ -165,13 +160,13 @@ class FaultyMeasure:
         if (
             full is not None
             and (end < full or any(Clash.FILLER in chord.clash for chord in line))
-            and not self._rules.isdisjoint((*_LENGTHS, *_OVERFLOWS, "duration-mismatch"))
+            and (self._of_length or self._is_past_barline or self._blamed(DurationMismatch))
         ):
             on_staff = [end_of(other) for other in others if staff in _staves(other)]
             leads = all(other < end or (other == end and place >= at) for place, other in enumerate(on_staff))
             case.must_fill = self.due is not None and self._is_blamed_for_length(lines, at)
             case.should_fill = leads and self._may_be_short(line)
-            if counted := counted_end(case, self._blamed("move-outside-measure")):
+            if counted := counted_end(case, self._blamed(MoveOutsideMeasure)):
                 case.full, case.is_counted_on, case.should_fill = counted, True, True
         if (
             case.is_whole(line)
@@ -185,14 +180,14 @@ class FaultyMeasure:
         return case
 
     def _has_wrong_bracket(self, line: Line) -> bool:
-        wrong = self._blamed("tuplet-length")
+        wrong = self._blamed(TupletLength)
         return bool(wrong) and not wrong.isdisjoint(item for chord in line for item in chord.items)
 
     def _is_blamed_for_length(self, lines: Sequence[Line], at: int) -> bool:
         if self.due != self.measure.length:
             return at == _longest(lines)
         # The measure is full, and only one of its staves is short.
-        blamed = self._blamed(*_LENGTHS)
+        blamed = {finding.place.item for finding in self._of_length}
         return any(item in blamed for chord in lines[at] for item in chord.items)
 
     def _may_be_short(self, line: Line) -> bool:

@@ -5,6 +5,7 @@ from itertools import islice
 
 from musicxml_lsp.check.measures.slots import Slot
 from musicxml_lsp.edit.drafts.draft import end_of, timed
+from musicxml_lsp.rules.rhythm.move_outside_measure import MoveOutsideMeasure
 from musicxml_lsp.score.items import Note
 from musicxml_lsp.score.time import Time
 
@@ -44,6 +45,6 @@ def _may_end_early(case: Case) -> bool:
 def _overshot_voices(slot: Slot) -> Iterator[str | None]:
     items = slot.content.items if slot.content else ()
     for finding in slot.findings:
-        if finding.rule.name == "move-outside-measure":
+        if isinstance(finding.rule, MoveOutsideMeasure):
             before = reversed(items[: finding.place.item])
             yield from islice((item.voice for item in before if isinstance(item, Note)), 1)

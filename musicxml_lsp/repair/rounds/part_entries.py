@@ -8,6 +8,7 @@ from musicxml_lsp.edit.fix import Fix
 from musicxml_lsp.repair.finder import FixFinder
 from musicxml_lsp.repair.ranking import fix_to_apply
 from musicxml_lsp.repair.rivals import Ranked
+from musicxml_lsp.rules.xml.schema import Schema
 from musicxml_lsp.source.edits import Edit, Span, apply_edits
 
 
@@ -39,7 +40,7 @@ def as_one_edit(document: Document, edits: Sequence[Edit]) -> Edit:
 
 def _entry(document: Document, located: LocatedFinding) -> Span | None:
     """The `<score-part>` in which a breach of the schema stands."""
-    if located.origin or located.finding.rule.name != "schema":
+    if located.origin or not isinstance(located.finding.rule, Schema):
         return None
     node = document.frame.outline.nearest("/".join(located.finding.place.path.split("/")[:3]))
     if node.name != "score-part":

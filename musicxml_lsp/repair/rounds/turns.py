@@ -6,6 +6,7 @@ from enum import IntEnum, auto
 from musicxml_lsp.check.document import Document
 from musicxml_lsp.check.located import LocatedFinding, locate_roughly
 from musicxml_lsp.repair.habits import has_cure
+from musicxml_lsp.rules.pitch.chord_duplicate import ChordDuplicate
 from musicxml_lsp.score.meter.metering import MeterRun
 
 from .waiting import Waiting
@@ -63,4 +64,4 @@ def _step(located: LocatedFinding) -> _Step:
         return _Step.DIVISIONS
     if rule.about_rhythm:
         return _Step.RHYTHM
-    return _Step.CHORDS if rule.name == "chord-duplicate" else _Step.MARKS
+    return _Step.CHORDS if isinstance(rule, ChordDuplicate) else _Step.MARKS

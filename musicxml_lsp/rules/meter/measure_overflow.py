@@ -2,7 +2,16 @@ from collections.abc import Iterator
 
 from musicxml_lsp.machine.barline import crossings
 from musicxml_lsp.machine.state import Outcome
-from musicxml_lsp.rules.base import HabitCause, Place, RawFinding, Rule, RuleOptions, Severity, Site
+from musicxml_lsp.rules.base import (
+    HabitCause,
+    LengthFault,
+    Place,
+    RawFinding,
+    Rule,
+    RuleOptions,
+    Severity,
+    Site,
+)
 from musicxml_lsp.score import words
 from musicxml_lsp.score.events import Event, Measure
 from musicxml_lsp.score.time import Time
@@ -29,6 +38,8 @@ class MeasureOverflow(Rule):
     name = "measure-overflow"
     severity = Severity.ERROR
     about_rhythm = True
+    length_fault = LengthFault.PAST_BARLINE
+    shows_timeline = True
 
     def check(self, measure: Measure, outcome: Outcome, options: RuleOptions) -> Iterator[RawFinding]:
         for event, others in crossings(measure, outcome) if outcome.failed_guards else ():

@@ -2,7 +2,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from musicxml_lsp.machine.state import Outcome
-from musicxml_lsp.rules.base import HabitCause, Place, RawFinding, Rule, Severity, Site
+from musicxml_lsp.rules.base import HabitCause, LengthFault, Place, RawFinding, Rule, Severity, Site
 from musicxml_lsp.score import words
 from musicxml_lsp.score.events import Measure
 from musicxml_lsp.score.items import Break
@@ -50,6 +50,8 @@ class MeasureShort(Rule):
     severity = Severity.INFO
     shows_lost_time = True
     about_rhythm = True
+    length_fault = LengthFault.OTHER_LENGTH
+    shows_timeline = True
 
     def digest(self, measure: Measure, outcome: Outcome) -> object:
         if measure.end.resting and not measure.length:

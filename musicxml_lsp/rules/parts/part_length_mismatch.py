@@ -1,7 +1,7 @@
 from collections.abc import Iterator
 
 from musicxml_lsp.machine.state import Outcome
-from musicxml_lsp.rules.base import HabitCause, Place, RawFinding, Rule, Severity, Site
+from musicxml_lsp.rules.base import HabitCause, LengthFault, Place, RawFinding, Rule, Severity, Site
 from musicxml_lsp.rules.meter.measure_rest_habit import measure_rest_habit
 from musicxml_lsp.rules.meter.short_measures import last_note, length_elsewhere
 from musicxml_lsp.score import words
@@ -29,6 +29,8 @@ class PartLengthMismatch(Rule):
     severity = Severity.ERROR
     shows_lost_time = True
     about_rhythm = True
+    length_fault = LengthFault.OTHER_LENGTH
+    shows_timeline = True
 
     def digest(self, measure: Measure, outcome: Outcome) -> object:
         may_be_pickup = measure.content.implicit or measure.start.undeclared

@@ -2,20 +2,25 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from musicxml_lsp.compare.change import Verb
 from musicxml_lsp.compare.guard import Permit
 from musicxml_lsp.edit.fix import Fix, Kind
-from musicxml_lsp.edit.xml import Editor
+from musicxml_lsp.edit.xml import Editor, New
 from musicxml_lsp.formats.musicxml.frame import Frame
 from musicxml_lsp.rules.base import PartShape, Place, RawFinding, Rule, Severity
 from musicxml_lsp.score.words import quoted
 from musicxml_lsp.source.outline import Node
 from musicxml_lsp.source.parsing import Element
 
-from .part_list_fixes import GroupEnd, entry_fixes, group_fixes, loose_ends
-
 _RENAME_ENTRY = Kind("part list: give an entry its part's id", Permit(anywhere=("score-part",)))
 _REMOVE_ENTRY = Kind("part list: remove an entry", Permit(anywhere=("score-part",)))
 _RENAME_PART = Kind("part list: give a part its entry's id", Permit(anywhere=("part id",)))
+_GROUPS = Permit(anywhere=("part-group",))
+_RENUMBER = Kind("part group: give both ends one number", _GROUPS)
+_STOP = Kind("part group: add its stop", _GROUPS)
+_START = Kind("part group: add its start", _GROUPS)
+_REMOVE = Kind("part group: remove the end", _GROUPS)
+_ADD_ENTRY = Kind("part list: add an entry", Permit(anywhere=((Verb.ADDED, "score-part"),)))
 
 
 class PartListMismatch(Rule):
@@ -57,7 +62,7 @@ class PartListMismatch(Rule):
 
     def _groups(self, frame: Frame, root: Element) -> Iterator[RawFinding]:
         groups = root.findall("{*}part-list/{*}part-group")
-        ends = loose_ends(
+        ends = _loose_ends(
             [(each.get("type", "").strip(), each.get("number", "1").strip()) for each in groups]
         )
         nodes = list(frame.outline.find_all("0/part-list/part-group")) if ends else []
@@ -107,10 +112,10 @@ class PartListMismatch(Rule):
     def frame_fixes(self, finding: RawFinding, editor: Editor) -> Iterator[Fix]:
         nodes = editor.element.around(finding.place.span[0]) if finding.place.span else []
         names = [node.name for node in nodes[1:]]
-        if isinstance(finding.detail, GroupEnd):
-            yield from group_fixes(editor, nodes[1], nodes[2], finding.detail)
+        if isinstance(finding.detail, _GroupEnd):
+            yield from _group_fixes(editor, nodes[1], nodes[2], finding.detail)
         elif isinstance(finding.detail, _Unlisted):
-            yield from entry_fixes(editor, nodes[0], *finding.detail)
+            yield from _entry_fixes(editor, nodes[0], *finding.detail)
         elif isinstance(finding.detail, _Copy):
             entry, name = editor.element.around(finding.detail.start)[-1], finding.detail.id
             yield Fix(
@@ -174,3 +179,89 @@ def _part_node(frame: Frame, index: int, part: PartShape) -> Node:
 
 def _tag(node: Node) -> Place:
     return Place(span=(node.start, node.inner_start))
+
+
+class _GroupEnd(NamedTuple):
+    place: int
+    """Among the `<part-group>` elements."""
+    start: bool
+    number: str
+    meant: str | None = None
+    """For a stop, the number of a start that has no other."""
+
+
+def _loose_ends(groups: Sequence[tuple[str, str]]) -> list[_GroupEnd]:
+    """Of each `<part-group>`'s type and number. Groups may overlap, and a number is free again once it stops."""
+    if any(kind not in ("start", "stop") for kind, _ in groups):
+        return []
+    started: dict[str, _GroupEnd] = {}
+    loose = []
+    for place, (kind, number) in enumerate(groups):
+        earlier = started.pop(number, None)
+        if kind == "start":
+            started[number] = _GroupEnd(place, True, number)
+            loose += [earlier] if earlier else []
+        elif earlier is None:
+            loose.append(_GroupEnd(place, False, number))
+    ends: list[_GroupEnd] = []
+    for end in sorted([*loose, *started.values()]):
+        if not end.start and ends and ends[-1].start and ends[-1].number != end.number:
+            end = end._replace(meant=ends.pop().number)
+        ends.append(end)
+    return ends
+
+
+def _group_fixes(editor: Editor, part_list: Node, group: Node, end: _GroupEnd) -> Iterator[Fix]:
+    if end.meant is not None:
+        yield Fix(
+            f"Give the stop the number {quoted(end.meant)}",
+            editor.set_attribute(group, "number", end.meant),
+            _RENUMBER,
+        )
+        return
+    at, step = part_list.children.index(group), 1 if end.start else -1
+    entries = []
+    is_bounded = False
+    for node in part_list.children[at::step][1:]:
+        if node.name == "score-part":
+            entries.append(node)
+        elif node.name == "part-group" and (node.get("number") or "1") == end.number:
+            is_bounded = True
+            break
+    if entries:
+        number = [("number", end.number)] if group.get("number") else []
+        new = New("part-group", "", [("type", "stop" if end.start else "start"), *number])
+        name = quoted(entries[-1].get("id") or "")
+        if end.start:
+            # A group has two parts or more. With more to choose from, it may end at any.
+            kind = _STOP.where(
+                "in the only place" if len(entries) <= 2 + is_bounded else "in one of several places"
+            )
+            yield Fix(f"Stop the group after part {name}", editor.insert_after(entries[-1], new), kind)
+        else:
+            yield Fix(f"Start the group at part {name}", editor.insert_before(entries[-1], new), _START)
+    yield Fix(
+        "Remove this <part-group>",
+        editor.remove(group),
+        _REMOVE.where("it has parts" if entries else "it has no part"),
+    )
+
+
+def _entry_fixes(editor: Editor, root: Node, name: str, place: int) -> Iterator[Fix]:
+    """For a part that the list lacks, which is at this place among the parts."""
+    entries = list(root.find_all("part-list/score-part"))
+    new = New("score-part", [New("part-name")], [("id", name)])
+    if entries:
+        before = entries[:place][-1:]
+        edits = editor.insert_after(before[0], new) if before else editor.insert_before(entries[0], new)
+    elif part_list := root.find("part-list"):
+        edits = (
+            editor.insert_after(part_list.children[-1], new)
+            if part_list.children
+            else editor.fill(part_list, new)
+        )
+    elif first := root.find("part") or root.find("measure"):
+        edits = editor.insert_before(first, New("part-list", [new]))
+    else:
+        return
+    yield Fix(f"Add a <score-part> for part {quoted(name)}", edits, _ADD_ENTRY)

@@ -3,7 +3,7 @@
 import re
 from bisect import bisect_right
 from collections.abc import Iterator
-from dataclasses import replace
+from typing import NamedTuple
 
 from musicxml_lsp.compare.change import Verb
 from musicxml_lsp.compare.guard import Permit
@@ -11,6 +11,7 @@ from musicxml_lsp.edit.fix import Fix, Kind
 from musicxml_lsp.edit.naming import measure_name
 from musicxml_lsp.rules.base import Ranks, Site
 from musicxml_lsp.score import play_order as order
+from musicxml_lsp.source.edits import Edit
 
 from . import barlines
 from .posts import Fault, Post, PostsIn
@@ -24,6 +25,16 @@ _REMOVE = Kind("ending: remove the end", Permit(anywhere=((Verb.REMOVED, "ending
 _REPEAT = Kind("ending: add the repeat sign", Permit(anywhere=((Verb.ADDED, "repeat"), "bar-style")))
 
 
+class _NewEnd(NamedTuple):
+    """The end that an ending lacks, and the measure that would get it."""
+
+    site: Site
+    type: str
+    title: str
+    kind: Kind
+    reason: str | None = None
+
+
 def faults(site: Site, posts_in: PostsIn) -> Iterator[Fault]:
     """Where several parts have the same endings and the same fault, the first speaks for all."""
     if not (own := list(_own_faults(site, posts_in))):
@@ -32,7 +43,7 @@ def faults(site: Site, posts_in: PostsIn) -> Iterator[Fault]:
     told = [] if first.key == site.key else [fault.message for fault in _own_faults(first, posts_in)]
     for fault in own:
         if fault.message not in told:
-            yield fault if fault.fixes is _repeating else fault._replace(fixes=_in_each_part, about=fault)
+            yield fault
 
 
 def _written(site: Site, posts_in: PostsIn, *_: object) -> _Written:
@@ -43,18 +54,23 @@ def _first_with(ranks: Ranks[_Written], _: PostsIn, written: _Written) -> int:
     return ranks[written][0] if written in ranks else 0
 
 
-def _in_each_part(site: Site, fault: Fault, posts_in: PostsIn) -> Iterator[Fix]:
-    alike = [
-        fix
+def _pairing(site: Site, post: Post, posts_in: PostsIn) -> Iterator[Fix]:
+    """Add the other end or remove this one, in each part that has the same endings and the same loose end."""
+    loose = [(site, post)] + [
+        (part, fault.about)
         for part in site.column()[1:]
         if not part.summary.broken and _written(part, posts_in) == _written(site, posts_in)
-        for same in _own_faults(part, posts_in)
-        if (same.message, same.about.label) == (fault.message, fault.about.label)
-        for fix in same.fixes(part, same.about, posts_in)
+        for fault in _own_faults(part, posts_in)
+        if fault.fixes is _pairing and (fault.about.name, fault.about.label) == (post.name, post.label)
     ]
-    for fix in fault.fixes(site, fault.about, posts_in):
-        more = [edit for other in alike if other.title == fix.title for edit in other.edits]
-        yield replace(fix, edits=[*fix.edits, *more])
+    starts = post.name == order.ENDING_START
+    ends = [(_new_stop if starts else _new_start)(part, each, posts_in) for part, each in loose]
+    if own := ends[0]:
+        alike = (end for end in ends if end and (end.site.index, end.type) == (own.site.index, own.type))
+        edits = [edit for end in alike for edit in barlines.add_ending(end.site, end.type, post.label or "")]
+        yield Fix(own.title, edits, own.kind, reason=own.reason)
+    edits = [edit for part, each in loose for edit in _removal(part, each)]
+    yield Fix(f"Remove this {'start' if starts else 'stop'} of an ending", edits, _REMOVE)
 
 
 def _own_faults(site: Site, posts_in: PostsIn) -> Iterator[Fault]:
@@ -67,9 +83,9 @@ def _own_faults(site: Site, posts_in: PostsIn) -> Iterator[Fault]:
             continue
         if met is None or met.name == post.name:
             if starts:
-                yield Fault("This ending starts, but never stops.", post.place, _stopping, post)
+                yield Fault("This ending starts, but never stops.", post.place, _pairing, post)
             else:
-                yield Fault("This ending stops, but never started.", post.place, _starting, post)
+                yield Fault("This ending stops, but never started.", post.place, _pairing, post)
         elif post is own[-1] and not starts and _lacks_repeat(there, site, met, posts_in):
             message = "Another ending follows this one, but no repeat sign leads back to reach it."
             yield Fault(message, post.place, _repeating, post)
@@ -119,10 +135,11 @@ def _closes(start: Site, index: int, posts_in: PostsIn) -> bool:
     return last.index == index
 
 
-def _stopping(site: Site, post: Post, posts_in: PostsIn) -> Iterator[Fix]:
+def _new_stop(site: Site, post: Post, posts_in: PostsIn) -> _NewEnd | None:
+    if _ends(site, posts_in)[-1] != post:
+        return None
     last = site
-    is_alone = _ends(site, posts_in)[-1] == post
-    while is_alone and order.REPEAT_END not in site.order.signs(last.index):
+    while order.REPEAT_END not in site.order.signs(last.index):
         other = last.neighbour(1)
         if other is None or _ends(other, posts_in) or order.REPEAT_START in site.order.signs(other.index):
             break
@@ -132,40 +149,29 @@ def _stopping(site: Site, post: Post, posts_in: PostsIn) -> Iterator[Fix]:
         after and _ends(after, posts_in) and min(_passes(_ends(after, posts_in)[0]), default=1) > 1
     )
     is_first = min(_passes(post), default=1) == 1
-    if is_alone and (is_followed or (is_first and order.REPEAT_END in site.order.signs(last.index))):
-        edits = barlines.add_ending(last, "stop", post.label or "")
-        yield Fix(
-            f"Stop the ending at the end of {measure_name(last)}",
-            edits,
-            _TOLD,
-            reason="The music turns back there.",
-        )
-    elif is_alone:
-        edits = barlines.add_ending(site, "discontinue", post.label or "")
-        title = f"Let the ending run out at the end of {measure_name(site)}"
-        yield Fix(title, edits, _GUESSED)
-    yield _removal(site, post, "start")
+    if is_followed or (is_first and order.REPEAT_END in site.order.signs(last.index)):
+        title = f"Stop the ending at the end of {measure_name(last)}"
+        return _NewEnd(last, "stop", title, _TOLD, "The music turns back there.")
+    return _NewEnd(
+        site, "discontinue", f"Let the ending run out at the end of {measure_name(site)}", _GUESSED
+    )
 
 
-def _starting(site: Site, post: Post, posts_in: PostsIn) -> Iterator[Fix]:
+def _new_start(site: Site, post: Post, posts_in: PostsIn) -> _NewEnd | None:
+    if _ends(site, posts_in)[0] != post:
+        return None
     before, met = _next_end(site, -1, posts_in)
-    if _ends(site, posts_in)[0] == post:
-        # A later ending starts where the one before it has stopped. A first one may start anywhere.
-        is_later = met is not None and min(_passes(met), default=0) < min(_passes(post), default=0)
-        first = (before.neighbour(1) if is_later else None) or site
-        edits = barlines.add_ending(first, "start", post.label or "")
-        yield Fix(
-            f"Start the ending at {measure_name(first)}",
-            edits,
-            _TOLD if is_later else _GUESSED,
-        )
-    yield _removal(site, post, "stop")
+    # A later ending starts where the one before it has stopped. A first one may start anywhere.
+    is_later = met is not None and min(_passes(met), default=0) < min(_passes(post), default=0)
+    first = (before.neighbour(1) if is_later else None) or site
+    return _NewEnd(
+        first, "start", f"Start the ending at {measure_name(first)}", _TOLD if is_later else _GUESSED
+    )
 
 
-def _removal(site: Site, post: Post, end: str) -> Fix:
+def _removal(site: Site, post: Post) -> list[Edit]:
     barline = site.editor.item(post.item)
-    edits = barlines.remove_sign(site, barline, barline.nearest(post.path))
-    return Fix(f"Remove this {end} of an ending", edits, _REMOVE)
+    return barlines.remove_sign(site, barline, barline.nearest(post.path))
 
 
 def _repeating(site: Site, post: Post, posts_in: PostsIn) -> Iterator[Fix]:

@@ -1,5 +1,6 @@
 from collections.abc import Iterator
 
+from musicxml_lsp.edit.drafts.draft import Clash
 from musicxml_lsp.machine.state import Guard, Outcome
 from musicxml_lsp.rules.base import HabitCause, Place, RawFinding, Rule, RuleOptions, Severity, Site
 from musicxml_lsp.score import words
@@ -27,6 +28,7 @@ class ChordDuration(Rule):
     severity = Severity.WARNING
     shows_lost_time = True
     about_rhythm = True
+    clash = Clash.VALUE
 
     def check(self, measure: Measure, outcome: Outcome, options: RuleOptions) -> Iterator[RawFinding]:
         reported = set()

@@ -1,5 +1,6 @@
 from collections.abc import Iterator
 
+from musicxml_lsp.edit.drafts.draft import Clash
 from musicxml_lsp.machine.state import Outcome
 from musicxml_lsp.rules.base import RawFinding, Rule, RuleOptions, Severity
 from musicxml_lsp.score.events import Measure
@@ -22,6 +23,7 @@ class ChordMalformed(Rule):
     name = "chord-malformed"
     severity = Severity.ERROR
     about_rhythm = True
+    clash = Clash.STRAY_CHORD
 
     def check(self, measure: Measure, outcome: Outcome, options: RuleOptions) -> Iterator[RawFinding]:
         for event, before in measure.stray_chords:

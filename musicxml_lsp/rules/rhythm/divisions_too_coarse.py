@@ -30,6 +30,7 @@ class DivisionsTooCoarse(Rule):
     name = "divisions-too-coarse"
     severity = Severity.WARNING
     has_safe_fix = True
+    about_rounding = True
 
     def digest(self, measure: Measure, outcome: Outcome) -> object:
         if not measure.disagreeing:

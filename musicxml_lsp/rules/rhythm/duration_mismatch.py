@@ -2,6 +2,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 from itertools import groupby
 
+from musicxml_lsp.edit.drafts.draft import Clash
 from musicxml_lsp.machine.state import Outcome
 from musicxml_lsp.rules.base import HabitCause, Place, RawFinding, Rule, RuleOptions, Severity, Site
 from musicxml_lsp.rules.meter.measure_rest_habit import measure_rest_habit
@@ -38,6 +39,7 @@ class DurationMismatch(Rule):
     name = "duration-mismatch"
     severity = Severity.ERROR
     about_rhythm = True
+    clash = Clash.VALUE
 
     def check(self, measure: Measure, outcome: Outcome, options: RuleOptions) -> Iterator[RawFinding]:
         if not measure.disagreeing:

@@ -42,6 +42,7 @@ class DurationRounded(Rule):
     name = "duration-rounded"
     severity = Severity.WARNING
     has_safe_fix = True
+    about_rounding = True
 
     def check(self, measure: Measure, outcome: Outcome, options: RuleOptions) -> Iterator[RawFinding]:
         if not measure.disagreeing:

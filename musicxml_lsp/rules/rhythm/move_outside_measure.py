@@ -1,8 +1,9 @@
 from collections.abc import Iterator
 
+from musicxml_lsp.edit.drafts.draft import Clash
 from musicxml_lsp.machine.barline import crossings, doubt, limit
 from musicxml_lsp.machine.state import Outcome
-from musicxml_lsp.rules.base import Place, RawFinding, Rule, RuleOptions, Severity
+from musicxml_lsp.rules.base import LengthFault, Place, RawFinding, Rule, RuleOptions, Severity
 from musicxml_lsp.score import words
 from musicxml_lsp.score.events import Measure, Shift
 
@@ -25,6 +26,8 @@ class MoveOutsideMeasure(Rule):
     severity = Severity.ERROR
     shows_lost_time = True
     about_rhythm = True
+    clash = Clash.MOVE
+    length_fault = LengthFault.PAST_BARLINE
 
     def check(self, measure: Measure, outcome: Outcome, options: RuleOptions) -> Iterator[RawFinding]:
         if measure.uncertain or not measure.shifts:

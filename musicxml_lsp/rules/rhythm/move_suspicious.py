@@ -1,5 +1,6 @@
 from collections.abc import Iterator
 
+from musicxml_lsp.edit.drafts.draft import Clash
 from musicxml_lsp.machine.barline import doubt
 from musicxml_lsp.machine.state import Guard, Outcome
 from musicxml_lsp.rules.base import Place, RawFinding, Rule, RuleOptions, Severity
@@ -29,6 +30,7 @@ class MoveSuspicious(Rule):
     name = "move-suspicious"
     severity = Severity.WARNING
     about_rhythm = True
+    clash = Clash.MOVE
 
     def check(self, measure: Measure, outcome: Outcome, options: RuleOptions) -> Iterator[RawFinding]:
         odd = [shift for shift in measure.shifts if shift.stated % options.min_rest]

@@ -6,8 +6,9 @@ from math import exp, log1p
 from pathlib import Path
 from typing import NamedTuple
 
+from musicxml_lsp.edit.drafts.draft import Clash
 from musicxml_lsp.machine.state import Outcome
-from musicxml_lsp.rules.base import Place, RawFinding, Rule, Severity, Site
+from musicxml_lsp.rules.base import LengthFault, Place, RawFinding, Rule, Severity, Site
 from musicxml_lsp.rules.meter.short_measures import other_parts
 from musicxml_lsp.score import words
 from musicxml_lsp.score.events import Event, Measure
@@ -55,6 +56,8 @@ class RhythmUnlikely(Rule):
     name = "rhythm-unlikely"
     severity = Severity.INFO
     about_rhythm = True
+    clash = Clash.FILLER
+    length_fault = LengthFault.OTHER_LENGTH
 
     def digest(self, measure: Measure, outcome: Outcome) -> object:
         return None if outcome.failed_guards else _looks(measure)

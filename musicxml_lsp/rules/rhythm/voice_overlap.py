@@ -25,6 +25,7 @@ class VoiceOverlap(Rule):
     name = "voice-overlap"
     severity = Severity.ERROR
     about_rhythm = True
+    shows_timeline = True
 
     def check(self, measure: Measure, outcome: Outcome, options: RuleOptions) -> Iterator[RawFinding]:
         if not outcome.failed_guards or measure.uncertain:

@@ -26,6 +26,7 @@ class SuppressionUnused(Rule):
 
     name = "suppression-unused"
     severity = Severity.INFO
+    can_be_ignored = False
 
     def fixes(self, finding: RawFinding, site: Site) -> Iterator[Fix]:
         return self.frame_fixes(finding, site.editor)

@@ -22,3 +22,4 @@ class UnreadableFile(FlawRule):
     name = "unreadable-file"
     severity = Severity.ERROR
     kind = FlawKind.OVER_LIMIT
+    can_be_ignored = False

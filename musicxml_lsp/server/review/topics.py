@@ -15,6 +15,7 @@ from musicxml_lsp.repair.finder import FixFinder
 from musicxml_lsp.repair.ranking import affordable_fixes
 from musicxml_lsp.repair.rivals import Ranked
 from musicxml_lsp.rules.registry import RULES
+from musicxml_lsp.rules.xml.unreadable_file import UnreadableFile
 from musicxml_lsp.source.disk.files import load
 
 
@@ -105,7 +106,7 @@ def confidences_on_disk(path: Path, settings: Settings) -> dict[str, float] | st
     checked = check_cached(Job(path, settings, named=False, habits_once=True))
     findings = checked.result.findings if checked else ()
     for finding in findings:
-        if finding.rule == "unreadable-file" and finding.measure_index is None:
+        if finding.rule == UnreadableFile.name and finding.measure_index is None:
             return finding.message
     if findings and load(path).is_opus:
         return "It has findings, but the editor cannot open the scores of an opus. Run `musicxml-lsp check` on it."
