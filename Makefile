@@ -83,7 +83,7 @@ endif
 .demo/.installed: pyproject.toml scripts/requirements.py
 	@$(REQUIRE_PYTHON)
 	$(PYTHON) -m venv .demo
-	$(PYTHON) scripts/requirements.py --without attrs jinja2 lsprotocol partitura platformdirs pygls rich verovio > .demo/requirements.txt
+	$(PYTHON) scripts/requirements.py --without jinja2 lsprotocol partitura platformdirs pygls rich verovio > .demo/requirements.txt
 	.demo/bin/python -m pip install --quiet --no-compile --requirement .demo/requirements.txt
 	@touch $@
 

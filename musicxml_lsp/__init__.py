@@ -41,7 +41,10 @@ __all__ = [
 
 
 def _imported(name: str) -> object:
-    """The API is imported when it is first used, since the server starts without most of it."""
+    """Import a name of the API when it is first used.
+
+    The API brings the repairs with it, and the server starts without those: see `server/on_demand.py`.
+    """
     if name in __all__:
         for home in (".check.settings", ".collection.results", ".collection.api"):
             if name in (found := vars(import_module(home, __name__))):

@@ -1,5 +1,6 @@
 """The `musicxml-lsp` command."""
 
+import gc
 import io
 import os
 import sys
@@ -81,6 +82,8 @@ def serve() -> None:
     with collector_paused():
         from musicxml_lsp.server.app import run
 
+        # What is imported stays for good. Without this, the collector's first pass over it delays the start.
+        gc.freeze()
     run()
 
 

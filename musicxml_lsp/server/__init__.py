@@ -1,5 +1,1 @@
-"""The language server: one file a feature."""
-
-from .protocol.lazy_types import import_lsprotocol
-
-import_lsprotocol()
+"""The language server. Each feature has a file of its own, and `app.py` puts them together."""

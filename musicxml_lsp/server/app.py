@@ -8,7 +8,7 @@ import sys
 import traceback
 from typing import BinaryIO, NoReturn
 
-from pygls.io_ import StdoutWriter, run_async
+from pygls.io_ import StdinAsyncReader, StdoutWriter, run_async
 
 from . import fix_lists, on_demand
 from .features import (
@@ -22,7 +22,6 @@ from .features import (
     symbols,
     tags,
 )
-from .protocol.incoming import Incoming
 from .session import Session
 from .workspace.following import WorkspaceCheck
 
@@ -56,8 +55,7 @@ def run() -> None:
     # The protocol gets standard output to itself. Whatever a library prints goes to standard error.
     protocol = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
-    # A full collection walks every open score, and with the default thresholds came every few keystrokes.
-    gc.freeze()
+    # A full collection walks every open score. With the default thresholds, one comes every few keystrokes.
     gc.set_threshold(10_000)
     asyncio.run(_serve(protocol))
 
@@ -68,7 +66,7 @@ async def _serve(output: BinaryIO) -> NoReturn:
     protocol.set_writer(StdoutWriter(output))
     status = _FAILED
     try:
-        reader = Incoming(sys.stdin.fileno(), server.thread_pool)
+        reader = StdinAsyncReader(sys.stdin.buffer, server.thread_pool)
         await run_async(
             protocol.exited, reader, protocol, logging.getLogger("pygls"), server.report_server_error
         )

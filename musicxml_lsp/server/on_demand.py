@@ -1,4 +1,8 @@
-"""The requests whose code is imported when the first of them comes, so that the first diagnostics do not wait."""
+"""Lists the requests whose code is imported when the first of them comes.
+
+Importing them all at the start, with the repairs and the musical edits, would delay the first diagnostics
+by about a sixth. That is more than the limit in docs/performance.md has room for.
+"""
 
 from collections.abc import Awaitable, Callable
 from pkgutil import resolve_name

@@ -12,7 +12,7 @@ def test_the_server_starts_without_what_only_requests_and_other_commands_need():
     )
     loaded = subprocess.check_output([sys.executable, "-c", program], text=True).split()
     ours = {name.removeprefix("musicxml_lsp.") for name in loaded}
-    assert "analysis.document" in ours
+    assert "check.document" in ours
     assert not ours & {"repair.ranking", "refactor", "collection.checking", "cli.check", "importlib.metadata"}
 
 

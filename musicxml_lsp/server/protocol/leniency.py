@@ -4,8 +4,6 @@ from collections.abc import Callable, Sequence
 from types import UnionType
 from typing import Any, Union, get_args, get_origin, get_type_hints
 
-from .outgoing import camel_case
-
 Structure = Callable[[Any, Any], object]
 
 
@@ -19,7 +17,7 @@ def understood(value: Any, kind: Any, structure: Structure) -> Any:
             items = (understood(item, get_args(option)[0], structure) for item in value)
             pruned = [item for item in items if item is not None]
         elif isinstance(value, dict) and hasattr(option, "__attrs_attrs__"):
-            kinds = {camel_case(name): hint for name, hint in get_type_hints(option).items()}
+            kinds = {_camel_case(name): hint for name, hint in get_type_hints(option).items()}
             fields = {name: understood(value[name], kinds[name], structure) for name in value.keys() & kinds}
             pruned = {name: field for name, field in fields.items() if field is not None}
         else:
@@ -35,3 +33,8 @@ def _fits(value: Any, kind: Any, structure: Structure) -> bool:
     except Exception:
         return False
     return True
+
+
+def _camel_case(name: str) -> str:
+    first, *rest = name.split("_")
+    return first + "".join(word.title() for word in rest)

@@ -1,5 +1,6 @@
-"""LSP's life cycle, and an answer to every request. pygls sees to neither."""
+"""Enforces LSP's life cycle, and makes sure that every request gets an answer. pygls does neither."""
 
+import json
 import threading
 from enum import Enum, auto
 from typing import Any
@@ -7,8 +8,7 @@ from typing import Any
 from lsprotocol import types
 from pygls.protocol import LanguageServerProtocol
 
-from .leniency import understood
-from .outgoing import as_json
+from .leniency import Structure, understood
 
 _Codes = types.ErrorCodes
 
@@ -20,11 +20,12 @@ class _Stage(Enum):
 
 
 class LifeCycle(LanguageServerProtocol):
-    def __init__(self, *arguments: Any) -> None:
+    def __init__(self, server: Any, converter: Any) -> None:
+        self._structure: Structure = converter.structure
         self._stage = _Stage.NEW
         self.exited = threading.Event()
         self.exit_status = 0
-        super().__init__(*arguments)
+        super().__init__(server, converter)
 
     def structure_message(self, data: dict[str, Any]) -> dict[str, Any]:
         """pygls calls this while it reads the JSON, where a failure loses the request's id."""
@@ -44,14 +45,16 @@ class LifeCycle(LanguageServerProtocol):
             super().handle_message(self._structured(message))
 
     def refuse(self, request: int | str | None, code: types.ErrorCodes, reason: str) -> None:
-        self._send_data({"jsonrpc": self.VERSION, "id": request, "error": {"code": code, "message": reason}})
+        self._write({"id": request, "error": {"code": code, "message": reason}})
 
     def notify_as_is(self, method: str, params: dict[str, Any]) -> None:
-        """For parameters that are plain JSON already."""
-        self._send_data({"jsonrpc": self.VERSION, "method": method, "params": params})
+        """Send a notification whose parameters are plain JSON already."""
+        self._write({"method": method, "params": params})
 
-    def _serialize_message(self, data: Any) -> dict[str, Any]:
-        return as_json(data) if hasattr(data, "__attrs_attrs__") else super()._serialize_message(data)
+    def _write(self, message: dict[str, Any]) -> None:
+        body = json.dumps({"jsonrpc": self.VERSION, **message}).encode()
+        assert self.writer
+        self.writer.write(b"Content-Length: %d\r\n\r\n%b" % (len(body), body))
 
     def _request(self, message: dict[str, Any]) -> None:
         request, method = message["id"], message.get("method")
@@ -92,7 +95,7 @@ class LifeCycle(LanguageServerProtocol):
     def _structured(self, message: dict[str, Any]) -> Any:
         method, params = message["method"], message.get("params")
         if method == types.INITIALIZE:
-            params = understood(params, types.InitializeParams, self._converter.structure)
+            params = understood(params, types.InitializeParams, self._structure)
         elif method == types.INITIALIZED:
             params = {}
         elif method == types.SHUTDOWN:
