@@ -5,7 +5,8 @@ from pathlib import Path
 from statistics import median
 
 from musicxml_lsp.check.settings import Settings
-from musicxml_lsp.collection.other_formats import whole_check
+from musicxml_lsp.check.whole.document import WholeDocument
+from musicxml_lsp.collection.documents.opening import OTHER_FORMATS
 from musicxml_lsp.formats.timed import RemarkKind
 from musicxml_lsp.source.disk.files import load
 
@@ -55,7 +56,7 @@ def _seconds(command: list[str], paths: list[Path]) -> float:
 
 def _notes(path: Path) -> tuple[int, int]:
     """All, and those in a measure that cannot be counted."""
-    checked = whole_check(path.name, load(path).text, Settings())
+    checked = WholeDocument(load(path).text, OTHER_FORMATS[path.suffix.lower()], Settings())
     total = unchecked = 0
     for measure in (checked.measures.timed(slot) for part in checked.score.parts for slot in part.slots):
         total += (count := sum(not timed.note.rest for timed in measure.notes))

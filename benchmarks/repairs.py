@@ -13,6 +13,7 @@ from lxml import etree
 
 from musicxml_lsp.check.document import Document
 from musicxml_lsp.check.located import locate
+from musicxml_lsp.collection.documents.musicxml import MusicXMLScore
 from musicxml_lsp.collection.repairing import repair_document
 from musicxml_lsp.repair.rounds.repairing import SAFE
 from musicxml_lsp.schema.xsd import read_xsd
@@ -65,8 +66,8 @@ def measure(path: Path, partitura: bool = False) -> tuple[Counter[str], list[str
     file = load(path)
     document = Document(file.text)
     before = _by_measure(document)
-    document, _ = repair_document(file.text, document, SAFE)
-    after, text = _by_measure(document), str(document.text)
+    text = str(repair_document(file.text, MusicXMLScore(document), SAFE)[0].text)
+    after = _by_measure(Document(text))
     rounded = [place for place, rules in before.items() if "duration-rounded" in rules]
     alone = [place for place in rounded if not before[place] & {"duration-mismatch", "invalid-value"}]
     still = [place for place in rounded if "duration-rounded" in after.get(place, ())]
@@ -86,7 +87,7 @@ def measure(path: Path, partitura: bool = False) -> tuple[Counter[str], list[str
     if text != file.text:
         old, new = file.form.encode(file.text), file.form.encode(text)
         roots = [etree.fromstring(data) for data in (old, new)]
-        again, _ = repair_document(text, Document(text), SAFE)
+        again, _ = repair_document(text, MusicXMLScore(Document(text)), SAFE)
         figures["Scores with a changed written note"] = _written_notes(roots[0]) != _written_notes(roots[1])
         figures["Valid scores made invalid"] = whole_schema()(roots[0]) and not whole_schema()(roots[1])
         figures["Scores that a second run changes"] = str(again.text) != text

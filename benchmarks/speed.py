@@ -5,7 +5,7 @@ import compileall
 import tempfile
 from pathlib import Path
 
-from musicxml_lsp.collection.other_formats import is_other_format
+from musicxml_lsp.collection.documents.opening import other_format
 from musicxml_lsp.source.disk.files import load
 
 from . import batch, format_speed, growth, latency, workspace
@@ -35,9 +35,9 @@ def main() -> None:
     for checkout in filter(None, (Path(), arguments.earlier)):
         compileall.compile_dir(checkout / "musicxml_lsp", quiet=1)
     parts, found = arguments.only or _PARTS, scores_in(arguments.folder)
-    scores = [path for path in found if not is_other_format(path.name)]
+    scores = [path for path in found if not other_format(path.name)]
     if "formats" in parts and len(scores) < len(found):
-        format_speed.report([path for path in found if is_other_format(path.name)], arguments.rounds)
+        format_speed.report([path for path in found if other_format(path.name)], arguments.rounds)
     if not scores or set(parts) == {"formats"}:
         return
     with tempfile.TemporaryDirectory() as unpacked:

@@ -35,10 +35,15 @@ class LocatedFinding(NamedTuple):
         return owner(self.origin, self.finding.place) if self.origin else None
 
 
+def is_repetition(finding: RawFinding, habit: Habit | None) -> bool:
+    """Tell whether a finding only repeats the first of its habit. Editors show such a one as a mere hint."""
+    return habit is not None and habit.first is not finding
+
+
 def measure_findings(
     document: Document, suppressions: Suppressions | None = None
 ) -> Iterator[tuple[Slot, RawFinding]]:
-    """Each finding that is not suppressed, with the measure whose check gave it."""
+    """Yield each finding that is not suppressed, with the measure whose check gave it."""
     score, seen = document.score, set()
     suppressions = Suppressions(document) if suppressions is None else suppressions
     for slot in sorted(score.flagged, key=lambda slot: slot.chunk):
@@ -60,7 +65,7 @@ def measure_findings(
 
 
 def habits_of(document: Document, findings: Sequence[tuple[Slot, RawFinding]]) -> dict[int, Habit]:
-    """By the `id` of each finding that has one. `findings` are all those of the measures."""
+    """Return the habit of each finding that has one, by the finding's `id`. It needs the findings of all measures."""
     return find_habits(document.score, findings, lambda slot: document.text.chunks[slot.chunk])
 
 
@@ -83,7 +88,7 @@ def locate(
 
 
 def locate_roughly(document: Document) -> list[LocatedFinding]:
-    """All findings, `roughly_placed`."""
+    """Return all findings, placed as by `roughly_placed`."""
     pairs, every = _reported(document, None)
     return [] if document.refusal else roughly_placed(document, pairs, habits_of(document, every))
 
@@ -91,7 +96,7 @@ def locate_roughly(document: Document) -> list[LocatedFinding]:
 def roughly_placed(
     document: Document, pairs: Iterable[tuple[Slot | None, RawFinding]], habits: Mapping[int, Habit]
 ) -> list[LocatedFinding]:
-    """In the order of their elements. One in a measure has only the measure's start, which spares its outline."""
+    """Sort findings by their elements, but place each at the start of its measure, which saves outlining that."""
     found = []
     for origin, finding in pairs:
         span = span_of(document, origin, finding.place._replace(span=(0, 0)) if origin else finding.place)
@@ -114,14 +119,14 @@ def found_so_far(document: Document, most: int) -> list[LocatedFinding]:
 
 
 def _is_settled(slot: Slot) -> bool:
-    """Its result fits its text, and it is in no run of measures whose meter may yet turn out to be wrong."""
+    """Tell whether a measure is checked, and is in no run of measures whose meter may yet turn out to be wrong."""
     near = slot.part.slots[max(slot.index - 1, 0) : slot.index + 2]
     results = [each.result for each in near if each.result and each.content]
     return len(results) == len(near) and sum(result.metering.is_odd for result in results) < 2
 
 
 def count_findings(document: Document) -> Counter[Rule]:
-    """Of those that `locate` would give."""
+    """Count the findings that `locate` would give, without placing them."""
     return Counter(finding.rule for _, finding in _reported(document, None)[0])
 
 

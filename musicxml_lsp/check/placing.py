@@ -1,4 +1,4 @@
-"""From the place of a finding to its span in the text."""
+"""Turns the place of a finding into its span in a MusicXML text."""
 
 import re
 
@@ -14,7 +14,7 @@ def owner(origin: Slot, place: Place) -> Slot:
 
 
 def span_of(document: Document, origin: Slot | None, place: Place) -> Span:
-    """`origin` is the measure whose check named the place, or None for the frame."""
+    """Find a place in the text. `origin` is the measure whose check named the place, or None for the frame."""
     if place is FIRST_LETTERS_OUTSIDE_ASCII:
         return _letters_outside_ascii(document)
     if origin is None:

@@ -7,16 +7,19 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from musicxml_lsp.check.settings import Settings, SettingsError
+from musicxml_lsp.check.whole.document import WholeDocument
+from musicxml_lsp.check.whole.formats import PARTITURA
 from musicxml_lsp.repair.measured import CONFIDENT
 from musicxml_lsp.repair.rounds.repairing import Choice
 from musicxml_lsp.source.limits import Unreadable
 
 from . import pool
 from .applied import applied_fixes
-from .checking import check_file, failure, findings_of, open_score, plain_finding, unreadable
+from .checking import check_file, failure, findings_of, plain_finding, unreadable
 from .discovery import plan
+from .documents.musicxml import MusicXMLScore
+from .documents.opening import open_score
 from .job import Job
-from .other_formats import check_partitura
 from .repairing import repair_document
 from .results import AppliedFix, FileResult, Finding
 from .settings_file import Selection, project_of
@@ -57,7 +60,7 @@ def check_text(
     """The findings of MusicXML text."""
     settings = Selection.of(select, extend_select, ignore).applied(Settings())
     try:
-        return findings_of(open_score(text, settings))
+        return findings_of(MusicXMLScore(open_score(text, settings)))
     except Unreadable as error:
         return unreadable("", str(error), settings).result.findings
 
@@ -71,7 +74,9 @@ def check_score(
 ) -> tuple[Finding, ...]:
     """The findings of a partitura `Score` or `Part`. They have no range and no fixes."""
     settings = Selection.of(select, extend_select, ignore).applied(Settings())
-    return tuple(plain_finding(located, None) for located in check_partitura(score, settings))
+    return tuple(
+        plain_finding(located, None) for located in WholeDocument(score, PARTITURA, settings).findings
+    )
 
 
 def repair_text(
@@ -89,7 +94,7 @@ def repair_text(
     settings = Selection.of(select, extend_select, ignore).applied(Settings())
     try:
         document, tally = repair_document(
-            text, open_score(text, settings), Choice(min_confidence if unsafe else None)
+            text, MusicXMLScore(open_score(text, settings)), Choice(min_confidence if unsafe else None)
         )
     except Unreadable as error:
         return Repair(text, {}, unreadable("", str(error), settings).result.findings)

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from musicxml_lsp.compare.change import Side
-from musicxml_lsp.repair.ledger import Ledger, Sighting
+from musicxml_lsp.repair.ledger import Record, Sighting
 from musicxml_lsp.source.edits import Span
 from musicxml_lsp.source.text import Text
 
@@ -11,7 +11,7 @@ from .checking import rounded_down, text_range
 from .results import AppliedFix, Change, ChangeSide
 
 
-def applied_fixes(ledger: Ledger, repaired: Text) -> tuple[AppliedFix, ...]:
+def applied_fixes(ledger: Record, repaired: Text) -> tuple[AppliedFix, ...]:
     return tuple(
         AppliedFix(
             located.finding.rule.name,

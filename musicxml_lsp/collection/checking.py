@@ -1,6 +1,5 @@
 """Checks one file or text."""
 
-import re
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
 from dataclasses import replace
@@ -8,34 +7,27 @@ from math import floor
 from pathlib import Path
 from typing import NamedTuple
 
-from musicxml_lsp.check.document import Document
-from musicxml_lsp.check.located import LocatedFinding, locate
+from musicxml_lsp.check.located import LocatedFinding
 from musicxml_lsp.check.measures.slots import Part
 from musicxml_lsp.check.settings import Settings
 from musicxml_lsp.edit.fix import Fix
-from musicxml_lsp.formats.musicxml.note_cache import NoteCache
-from musicxml_lsp.repair.finder import FixFinder
 from musicxml_lsp.repair.measured import is_measured
-from musicxml_lsp.repair.ranking import affordable_fixes
 from musicxml_lsp.rules.registry import RULES
 from musicxml_lsp.rules.xml.unreadable_file import UnreadableFile
-from musicxml_lsp.score.words import quoted
 from musicxml_lsp.source.disk.archive import is_archive
 from musicxml_lsp.source.disk.files import SavedScore, ScoreFile, load, read
 from musicxml_lsp.source.edits import Span, in_order
-from musicxml_lsp.source.encoding import Form
 from musicxml_lsp.source.limits import Unreadable
 from musicxml_lsp.source.text import Text
 
+from .documents.opening import NotAScore, open_document
+from .documents.protocol import ScoreDocument
 from .habits import stands_for
 from .job import Job
 from .memory import collector_paused
-from .other_formats import is_other_format, whole_check
 from .results import FileResult, Finding, FixTitle, Position, Range, Related, TextEdit
 
-_note_cache = NoteCache()
 _EXCERPT_WIDTH = 120
-_CHUNK = re.compile(r".{1,4096}\n?", re.DOTALL)
 _FILE_START = Range(Position(1, 1), Position(1, 1))
 
 
@@ -58,12 +50,8 @@ class Checked(NamedTuple):
     """The file is a zip archive, so the ranges of its findings are not places in the file itself."""
 
 
-Onlooker = Callable[[Document, Sequence[LocatedFinding]], None]
-"""It is shown each MusicXML score of a file with its findings, before the score is closed."""
-
-
-class NotAScore(Unreadable):
-    """XML of another kind."""
+Onlooker = Callable[[ScoreDocument, Sequence[LocatedFinding]], None]
+"""It is shown each score of a file with its findings, before the score is closed."""
 
 
 def unreadable(path: Path | str, message: str, settings: Settings, failed: bool = False) -> Checked:
@@ -75,38 +63,20 @@ def unreadable(path: Path | str, message: str, settings: Settings, failed: bool 
     return Checked(FileResult(str(path), (finding,)), (None,), failed, in_archive=is_named_archive)
 
 
-def open_score(text: str, settings: Settings, form: Form | None = None) -> Document:
-    document = Document(text, settings, _note_cache, form)
-    if not document.is_score:
-        raise why_no_score(document)
-    return document
-
-
-def why_no_score(document: Document) -> Unreadable:
-    if document.root is None:
-        return Unreadable(
-            "The file holds no XML element." if str(document.text).strip() else "The file is empty."
-        )
-    return NotAScore(
-        f"This is not a MusicXML score: its root element is {quoted(document.root)}, "
-        "not score-partwise or score-timewise."
-    )
-
-
 def is_skipped(job: Job, error: Unreadable) -> bool:
     return isinstance(error, NotAScore) and not job.named and job.path.suffix.lower() == ".xml"
 
 
 @collector_paused()
 def check_file(job: Job, data: bytes | None = None, onlooker: Onlooker | None = None) -> Checked | None:
-    """None for other XML that was only found in a folder. `data` is the file's bytes, where they have been read."""
+    """Check a file, or return None for other XML that was only found in a folder.
+
+    `data` is the file's bytes, where they have been read.
+    """
     try:
         data = read(job.path) if data is None else data
         file = load(job.path, data)
-        if is_other_format(job.path.name):
-            checked = _check_other_format(job, file.text)
-        else:
-            checked = gathered(job, file, [check_saved(job, file, score, onlooker) for score in file.scores])
+        checked = gathered(job, file, [check_saved(job, file, score, onlooker) for score in file.scores])
     except Unreadable as error:
         if is_skipped(job, error):
             return None
@@ -136,16 +106,16 @@ def gathered(job: Job, file: ScoreFile, results: Sequence[Checked]) -> Checked:
 def check_saved(job: Job, file: ScoreFile, score: SavedScore, onlooker: Onlooker | None = None) -> Checked:
     """Raises Unreadable, except in an opus, whose other scores are still to be checked."""
     try:
-        document = open_score(score.text, job.settings, score.form)
+        document = open_document(job.path.name, score.text, job.settings, score.form)
     except Unreadable as error:
         if not file.is_opus:
             raise
         return unreadable(job.path, str(error), job.settings)
     with closing(document):
-        found, finder = locate(document, with_related=job.details), FixFinder(document)
+        found = document.findings(with_related=job.details)
         is_hidden = [job.habits_once and not count for count in stands_for(found)]
         findings = (
-            describe(finder, each, job.fixes and not hidden, job.details)
+            describe(document, each, job.fixes and not hidden, job.details)
             for each, hidden in zip(found, is_hidden, strict=True)
         )
         result = FileResult(str(job.path), tuple(findings))
@@ -162,29 +132,15 @@ def _named(parts: Iterable[Part]) -> tuple[tuple[str | None, str | None], ...]:
     return tuple((part.id, part.name) for part in parts)
 
 
-def _check_other_format(job: Job, source: str) -> Checked:
-    check = whole_check(job.path.name, source, job.settings)
-    spans = (span for each in check.findings for span in (each.span, *(at for _, at in each.related)))
-    needed = max((span.end for span in spans), default=0) + _EXCERPT_WIDTH + 1
-    # A position costs the length of its chunk. A file that was refused for its size is not copied whole.
-    text = Text(_CHUNK.findall(source, 0, needed))
-    result = FileResult(str(job.path), tuple(plain_finding(located, text) for located in check.findings))
-    excerpts = tuple(_excerpt(text, located.span) for located in check.findings if job.excerpts)
-    return Checked(result, excerpts, parts=_named(check.score.parts))
+def findings_of(document: ScoreDocument, in_full: bool = True) -> tuple[Finding, ...]:
+    """Return a document's findings as plain data. Unless `in_full`, they have no fixes."""
+    return tuple(describe(document, located, in_full) for located in document.findings(with_related=in_full))
 
 
-def findings_of(document: Document, in_full: bool = True) -> tuple[Finding, ...]:
-    """Unless `in_full`, they have no fixes and no related places."""
-    found, finder = locate(document, with_related=in_full), FixFinder(document)
-    return tuple(describe(finder, located, in_full) for located in found)
-
-
-def describe(finder: FixFinder, located: LocatedFinding, with_fixes: bool, details: bool = True) -> Finding:
-    document, fixes = finder.document, []
-    if with_fixes:
-        fixes = (
-            affordable_fixes(finder, located) if details else affordable_fixes(finder, located, most=1)[:1]
-        )
+def describe(
+    document: ScoreDocument, located: LocatedFinding, with_fixes: bool, details: bool = True
+) -> Finding:
+    fixes = document.affordable_fixes(located, most=None if details else 1) if with_fixes else []
     plain = (
         _plain_fix(fix, confidence, _plain_edits(document.text, located, fix) if details else None)
         for fix, confidence in fixes

@@ -6,11 +6,11 @@ from pathlib import Path
 
 from musicxml_lsp.check.settings import Settings
 
-from . import other_formats
+from .documents.opening import OTHER_FORMATS
 from .job import Job
 from .settings_file import Project, Selection, project_of
 
-SUFFIXES = (".musicxml", ".xml", ".mxl", *other_formats.SUFFIXES)
+SUFFIXES = (".musicxml", ".xml", ".mxl", *OTHER_FORMATS)
 
 
 def plan(paths: Iterable[Path], selection: Selection) -> list[Job]:

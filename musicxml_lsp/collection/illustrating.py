@@ -6,28 +6,21 @@ import json
 import os
 import re
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache
 from typing import NamedTuple
 
-from musicxml_lsp.check.document import Document
 from musicxml_lsp.check.located import LocatedFinding
 from musicxml_lsp.check.measures.slots import Slot
-from musicxml_lsp.engrave.changes import fix_engraving
 from musicxml_lsp.engrave.drawing import Drawing, notice
 from musicxml_lsp.engrave.engraver import NO_VEROVIO, Engraver, Engraving, EngravingFailed
-from musicxml_lsp.engrave.figure import ROOMY, Figure, compose, finding_figure
-from musicxml_lsp.repair.finder import FixFinder
-from musicxml_lsp.repair.ranking import first_fix
+from musicxml_lsp.engrave.figure import ROOMY, Figure, compose
 from musicxml_lsp.rules.xml.unreadable_file import UnreadableFile
-from musicxml_lsp.source.disk.files import load
-from musicxml_lsp.source.limits import Unreadable
 
 from .checking import Checked, check_file, text_range
+from .documents.protocol import ScoreDocument
 from .habits import stands_for
 from .job import Job
-from .other_formats import is_other_format
 from .results import Range
 
 # These bound the time that one score can take.
@@ -71,12 +64,6 @@ def illustrate_file(job: Job, data: bytes | None = None) -> Illustrated | None:
     findings = checked.result.findings
     if all(finding.rule == UnreadableFile.name for finding in findings):
         return Illustrated(checked)
-    if is_other_format(job.path.name):
-        # Only MusicXML is engraved.
-        with suppress(Unreadable):
-            lines = _LINE_END.split(load(job.path, data).text)
-            return Illustrated(checked, tuple(Illustration(_source(lines, each.range)) for each in findings))
-        return Illustrated(checked)
     drawn = iter(album.illustrations)
     illustrations = tuple(
         Illustration() if each.rule == UnreadableFile.name else next(drawn) for each in findings
@@ -94,7 +81,7 @@ class _Album:
     pictures: dict[str, int] = field(default_factory=dict)
     problems: list[str] = field(default_factory=list)
 
-    def add(self, document: Document, found: Sequence[LocatedFinding]) -> None:
+    def add(self, document: ScoreDocument, found: Sequence[LocatedFinding]) -> None:
         found = [each for each in found if each.finding.rule.name != UnreadableFile.name]
         indices = {
             id(located): [self.pictures.setdefault(svg, len(self.pictures)) for svg in svgs]
@@ -132,14 +119,14 @@ def _line(number: int, text: str, where: Range) -> SourceLine:
 
 
 def _pictures(
-    document: Document, every: Sequence[LocatedFinding], habits_once: bool, problems: list[str]
+    document: ScoreDocument, every: Sequence[LocatedFinding], habits_once: bool, problems: list[str]
 ) -> Iterator[tuple[LocatedFinding, list[str]]]:
     """For each finding that is shown its measure, and then that measure after its first fix. It adds to `problems`."""
     measures: dict[Slot, list[LocatedFinding]] = {}
     for located, count in zip(every, stands_for(every), strict=True):
         if located.slot and (count or not habits_once):
             measures.setdefault(located.slot, []).append(located)
-    failures, fixes_left, finder = 0, MOST_PICTURES, FixFinder(document)
+    failures, fixes_left = 0, MOST_PICTURES
 
     def engraved(job: Engraving) -> Drawing | None:
         nonlocal failures
@@ -162,7 +149,7 @@ def _pictures(
         fixed: dict[Engraving | None, str | None] = {None: None}
         for located in found:
             job = (
-                _first_fix(finder, located)
+                _first_fix(document, located)
                 if fixes_left and notes not in (None, notice(NO_VEROVIO))
                 else None
             )
@@ -171,14 +158,14 @@ def _pictures(
             yield located, list(filter(None, [svg, fixed[job]]))
 
 
-def _first_fix(finder: FixFinder, located: LocatedFinding) -> Engraving | None:
-    first = first_fix(finder, located)
-    return fix_engraving(finder, located, first.fix) if first else None
+def _first_fix(document: ScoreDocument, located: LocatedFinding) -> Engraving | None:
+    first = document.affordable_fixes(located, most=1)
+    return document.engraving_after(located, first[0].fix) if first else None
 
 
-def _figure(document: Document, found: list[LocatedFinding]) -> Figure | None:
+def _figure(document: ScoreDocument, found: list[LocatedFinding]) -> Figure | None:
     """The notes of all a measure's findings in red, with the first timeline among them."""
-    figures = [figure for located in found if (figure := finding_figure(document, located))]
+    figures = [figure for located in found if (figure := document.figure(located))]
     if not figures:
         return None
     faulty = frozenset(note for figure in figures for note in figure.job.faulty)

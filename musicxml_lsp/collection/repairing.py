@@ -4,11 +4,8 @@ from collections import Counter
 from contextlib import closing
 from typing import NamedTuple
 
-from musicxml_lsp.check.document import Document
-from musicxml_lsp.check.located import count_findings
-from musicxml_lsp.repair.ledger import Ledger
 from musicxml_lsp.repair.rounds.listing import listed
-from musicxml_lsp.repair.rounds.repairing import Choice, RepairReport, repair
+from musicxml_lsp.repair.rounds.repairing import Choice, RepairReport
 from musicxml_lsp.rules.base import Severity
 from musicxml_lsp.rules.xml.xml_syntax import XmlSyntax
 from musicxml_lsp.source.disk.files import SavedScore, ScoreFile, load
@@ -17,17 +14,16 @@ from musicxml_lsp.source.limits import Unreadable
 from .applied import applied_fixes
 from .checking import (
     Checked,
-    check_file,
     check_saved,
     findings_of,
     gathered,
     is_skipped,
-    open_score,
     unreadable,
 )
+from .documents.opening import open_document
+from .documents.protocol import ScoreDocument
 from .job import Job
 from .memory import collector_paused
-from .other_formats import is_other_format
 from .results import AppliedFix, FileResult
 
 
@@ -63,25 +59,22 @@ class _Done(NamedTuple):
     applied: tuple[AppliedFix, ...] = ()
 
 
-def repair_document(text: str, document: Document, choice: Choice) -> tuple[Document, RepairReport]:
-    """The repaired document, unless a fresh check finds it worse than the original."""
+def repair_document(text: str, document: ScoreDocument, choice: Choice) -> tuple[ScoreDocument, RepairReport]:
+    """Return the repaired document, or the original if a fresh check finds the repaired one worse."""
     before = _seriousness(document)
-    tally = repair(document, choice)
-    if str(document.text) == text:
-        return document, tally
-    fresh = document.afresh(document.settings)
-    worse = not fresh.is_score or any(now > was for now, was in zip(_seriousness(fresh), before, strict=True))
-    if not worse:
-        return fresh, tally
-    original = Document(text, document.settings, form=document.form)
-    return original, RepairReport(Counter(), 0, Ledger(original))
+    report = document.repair(choice)
+    if (repaired := str(document.text)) == text:
+        return document, report
+    fresh = document.reopened(repaired)
+    if fresh.is_score and all(now <= was for now, was in zip(_seriousness(fresh), before, strict=True)):
+        return fresh, report
+    report.ledger.entries.clear()
+    return document.reopened(text), RepairReport(Counter(), 0, report.ledger)
 
 
 @collector_paused()
 def repair_file(job: Job, choice: Choice, write: bool, as_data: bool = False) -> Repaired | None:
-    """None for other XML that was only found in a folder."""
-    if is_other_format(job.path.name) and (checked := check_file(job)):
-        return Repaired(checked.result, Counter())
+    """Repair a file, or return None for other XML that was only found in a folder."""
     try:
         file = load(job.path)
         done = [_repair_score(job, file, score, choice, as_data) for score in file.scores]
@@ -115,7 +108,7 @@ def repair_file(job: Job, choice: Choice, write: bool, as_data: bool = False) ->
 
 def _repair_score(job: Job, file: ScoreFile, score: SavedScore, choice: Choice, as_data: bool) -> _Done:
     try:
-        document = open_score(score.text, job.settings, score.form)
+        document = open_document(job.path.name, score.text, job.settings, score.form)
     except Unreadable:
         return _Done(score.text, check_saved(job, file, score), Counter())
     with closing(document):
@@ -126,13 +119,13 @@ def _repair_score(job: Job, file: ScoreFile, score: SavedScore, choice: Choice, 
             return _Done(str(repaired.text), left, fixed, held_back, tuple(listed(ledger.entries)), applied)
 
 
-def _seriousness(document: Document) -> tuple[int, int]:
+def _seriousness(document: ScoreDocument) -> tuple[int, int]:
     """Count the syntax errors, and all errors and warnings.
 
     Those about divisions and rounding are left out: each measure that a rescale holds back gets its own divisions,
     and with them one more finding.
     """
-    counts = [(rule, count) for rule, count in count_findings(document).items() if not rule.has_safe_fix]
+    counts = [(rule, count) for rule, count in document.count_findings().items() if not rule.has_safe_fix]
     return (
         sum(count for rule, count in counts if isinstance(rule, XmlSyntax)),
         sum(count for rule, count in counts if rule.severity is not Severity.INFO),

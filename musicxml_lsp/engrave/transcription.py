@@ -6,8 +6,10 @@ from math import lcm
 
 from lxml import etree
 
+from musicxml_lsp.check.located import LocatedFinding
 from musicxml_lsp.check.measures.slots import Slot
-from musicxml_lsp.check.timed_score import TimedCheck
+from musicxml_lsp.check.whole.causes import remark_of
+from musicxml_lsp.check.whole.document import WholeDocument
 from musicxml_lsp.score.events import Event, Measure
 from musicxml_lsp.score.items import Move, Note, Pitch
 from musicxml_lsp.score.pitch.accidentals import Line, in_time, line_of
@@ -16,22 +18,38 @@ from musicxml_lsp.score.time import QUARTER, Number, Time, decimal
 from musicxml_lsp.score.values import value_of
 from musicxml_lsp.source.parsing import Element, Prolog
 
-from .excerpts.excerpt import Excerpt, Passage
+from .blame import blamed_items
+from .engraver import Engraving
+from .excerpts.excerpt import Excerpt, NoteId, Passage
+from .figure import Figure
+from .timeline import timeline
 
 _PROLOG = Prolog("score-partwise", None, "", {}, has_dtd=False)
 # Verovio counts durations in 32 bits. It draws by written values, so finer ones may be rounded.
 _MOST_DIVISIONS = 10_080 * 16
 
 
-def transcribe(check: TimedCheck, slot: Slot) -> Excerpt:
+def transcribed_figure(document: WholeDocument, located: LocatedFinding) -> Figure | None:
+    if (slot := located.slot) is None:
+        return None
+    score, finding = document.score, located.finding
+    # A reader that names the wrong value has cleared the notes that it pushes past the barline.
+    named = remark_of(located) and finding.place.item is not None
+    items = {finding.place.item or 0} if named else blamed_items(document, located).get(slot, set())
+    faulty = frozenset(str(NoteId(score.parts.index(slot.part), slot.index, item)) for item in items)
+    lanes = timeline(score.site(slot).measure, items) if finding.rule.shows_timeline else None
+    return Figure(Engraving(_transcribed(document, slot), faulty=faulty), lanes)
+
+
+def _transcribed(document: WholeDocument, slot: Slot) -> Excerpt:
     """Each item becomes one child of the measure, so that a note keeps its index."""
-    measure, timed = check.score.site(slot).measure, check.measures.timed(slot)
+    measure, timed = document.score.site(slot).measure, document.measures.timed(slot)
     items = measure.content.items
     lengths = [item.duration or 0 for item in items if isinstance(item, Note | Move)]
     divisions = min(lcm(*(Fraction(length, QUARTER).denominator for length in lengths)), _MOST_DIVISIONS)
     voices = {name: str(number) for number, name in enumerate(measure.voices, 1)}
     events = {event.index: event for event in measure.events}
-    implied = dict(_implied(measure, timed.key)) if check.kind.draws_accidentals else {}
+    implied = dict(_implied(measure, timed.key)) if document.kind.draws_accidentals else {}
     brackets = list(_brackets(measure))
     root = etree.Element("measure")
     for index, item in enumerate(items):
@@ -47,7 +65,7 @@ def transcribe(check: TimedCheck, slot: Slot) -> Excerpt:
         divisions=divisions, key=timed.key, clefs=timed.clefs, staves=max(len(timed.clefs), 1)
     )
     text = etree.tostring(root, encoding="unicode")
-    passage = Passage(check.score.parts.index(slot.part), "", context, "", ((slot.number, text),))
+    passage = Passage(document.score.parts.index(slot.part), "", context, "", ((slot.number, text),))
     return Excerpt(_PROLOG, slot.index, (passage,))
 
 

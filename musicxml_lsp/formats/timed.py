@@ -31,6 +31,10 @@ class TimedNote:
     """For a copy, where the note stands that it repeats."""
     unit: Time = 1
     """What its duration counts in, in ticks."""
+    pulse_spans: tuple[Span, ...] = ()
+    """In MEI, these are the values of `dur.ppq` on the note and on its chord, which repeat its length in pulses."""
+    pulse: Time | None = None
+    """How many ticks such a pulse lasts."""
 
     @property
     def end(self) -> Time:
@@ -48,8 +52,12 @@ class RemarkKind(Enum):
 
 
 class Correction(NamedTuple):
+    """A fix that the format's own structure names."""
+
     title: str
     edits: tuple[Edit, ...]
+    chance: float = 1
+    """How likely it is to restore what was meant."""
 
 
 class Remark(NamedTuple):

@@ -1,7 +1,7 @@
 """Keeps the list of what a repair has done, so that no change goes unseen."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from musicxml_lsp.check.document import Document
 from musicxml_lsp.check.located import LocatedFinding
@@ -36,7 +36,20 @@ class Entry(NamedTuple):
     """It mended XML that was not well-formed, so no comparison can tell what it changed."""
 
 
+class Record(Protocol):
+    """What a repair has done, in any format."""
+
+    entries: list[Entry]
+
+    @property
+    def original(self) -> Text: ...
+    def before(self, side: Side, sighting: Sighting) -> tuple[Side, Span | None]: ...
+    def after(self, side: Side, sighting: Sighting) -> tuple[Side, Span | None]: ...
+
+
 class Ledger:
+    """The record of a repair of MusicXML."""
+
     def __init__(self, document: Document) -> None:
         self.entries: list[Entry] = []
         self.original = Text(list(document.text.chunks))

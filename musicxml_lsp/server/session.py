@@ -43,10 +43,12 @@ class Buffer:
     version: int
     document: Document
     last_edit: int = 0
-    """The chunk in which the user last typed."""
+    """The offset at which the user last typed."""
     publishing: asyncio.Task[None] | None = None
     published: int | None = None
     """The version whose diagnostics the editor has."""
+    shows_all: bool = True
+    """Those diagnostics hold every finding."""
     known_from_disk: bool = False
     """When it was opened, the editor had all findings of its file already."""
     lost: bool = False

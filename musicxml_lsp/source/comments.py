@@ -4,7 +4,8 @@ import re
 from bisect import bisect_left
 from typing import NamedTuple
 
-from .edits import Span
+from .edits import Edit, Span
+from .formatting import line_end_of
 from .outline import COMMENT, Node, outline
 
 MARKER = "musicxml-lsp"
@@ -25,6 +26,16 @@ class Comment(NamedTuple):
 def ignore_comment(*rules: str, tag_only: bool = False) -> str:
     reach = f" {_TAG_ONLY}" if tag_only else ""
     return f"<!-- {MARKER}: ignore {', '.join(rules)}{reach} -->"
+
+
+def comment_before(text: str, offset: int, rule: str) -> Edit:
+    """Write the comment for the element that starts at an offset. If that starts its line, so does the comment."""
+    indent = text[line_start(text, offset) : offset]
+    return Edit(offset, offset, ignore_comment(rule) + ("" if indent.strip() else line_end_of(text) + indent))
+
+
+def line_start(text: str, offset: int) -> int:
+    return max(text.rfind("\n", 0, offset), text.rfind("\r", 0, offset)) + 1
 
 
 def may_have_comments(text: str) -> bool:

@@ -51,6 +51,13 @@ def kern(shorthand, spines=1):
     return "".join(line.replace(",", "\t").replace("+", " ") + "\n" for line in lines)
 
 
+def duet(*values):
+    """Each value is that of the D in one measure, which should be `4.`."""
+    return "!!!COM: Fauré\n" + kern(
+        " ".join(f"={n},={n} 4C,{v}d 4D,. .,8e" for n, v in enumerate(values, 1)), 2
+    )
+
+
 def checked(folder, text, **options):
     path = folder / ("score.mei" if "<mei" in text else "score.krn")
     path.write_bytes(text.encode())

@@ -48,7 +48,7 @@ def test_the_same_faults_give_the_same_findings_and_nothing_else_is_printed(fold
     assert others == [first, first]
 
 
-def test_fix_leaves_the_files_and_counts_their_findings(folder):
+def test_fix_counts_the_findings_that_it_leaves(folder):
     done = run("-m", "musicxml_lsp", "fix", "--unsafe", folder / "c.Krn")
     assert done.returncode == 1
     assert "2 findings" in done.stdout + done.stderr

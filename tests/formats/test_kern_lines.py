@@ -3,8 +3,9 @@
 import pytest
 
 from musicxml_lsp.check.settings import Settings
-from musicxml_lsp.check.timed_score import KERN, check
-from musicxml_lsp.repair.timed_values import value_fixes
+from musicxml_lsp.check.whole.document import WholeDocument
+from musicxml_lsp.check.whole.formats import KERN
+from musicxml_lsp.repair.whole.trying import tried_fixes
 from musicxml_lsp.source.edits import apply_edits
 from tests.formats.notation import checked, kern, places, under
 
@@ -43,11 +44,11 @@ SLIPS = {
 
 @pytest.mark.parametrize(("right", "token", "spoilt", "rule"), SLIPS.values(), ids=SLIPS)
 def test_a_wrong_value_is_one_finding_on_its_token_and_the_fix_restores_it(right, token, spoilt, rule):
-    assert check(right, KERN, Settings()).findings == []
+    assert WholeDocument(right, KERN, Settings()).findings == []
     wrong = right.replace(token, spoilt)
-    (found,) = (checked_text := check(wrong, KERN, Settings())).findings
+    (found,) = (checked_text := WholeDocument(wrong, KERN, Settings())).findings
     assert (found.finding.rule.name, wrong[slice(*found.span)]) == (rule, spoilt)
-    ((fix, _),) = value_fixes(checked_text, wrong, found)
+    ((fix, _),) = tried_fixes(checked_text, found)
     assert apply_edits(wrong, fix.edits) == right
 
 

@@ -1,9 +1,10 @@
 import pytest
 
 from musicxml_lsp.check.settings import Settings
-from musicxml_lsp.check.timed_score import MEI, check
+from musicxml_lsp.check.whole.document import WholeDocument
+from musicxml_lsp.check.whole.formats import MEI
 from musicxml_lsp.formats.mei.reading import read_mei
-from musicxml_lsp.repair.timed_values import value_fixes
+from musicxml_lsp.repair.whole.trying import tried_fixes
 from musicxml_lsp.source.edits import apply_edits
 from tests.formats.notation import TWO_STAVES, checked, measure, mei, places, under
 
@@ -172,10 +173,10 @@ def test_the_rules_that_need_no_lengths_run_in_a_measure_that_cannot_be_counted(
 def test_a_wrong_ratio_is_one_finding_on_its_tuplet_and_the_fix_sets_it():
     right = mei(measure(SPANNED, after='<tupletSpan num="3" numbase="2" startid="#a" endid="#b"/>'))
     wrong = right.replace('numbase="2"', 'numbase="8"')
-    (found,) = (checked_text := check(wrong, MEI, Settings())).findings
+    (found,) = (checked_text := WholeDocument(wrong, MEI, Settings())).findings
     assert found.finding.message == "This tuplet says 3:8, but its measure adds up with 3:2."
     assert wrong.startswith("<tupletSpan", found.span.start)
-    ((fix, _),) = value_fixes(checked_text, wrong, found)
+    ((fix, _),) = tried_fixes(checked_text, found)
     assert apply_edits(wrong, fix.edits) == right
 
 

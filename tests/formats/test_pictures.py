@@ -1,9 +1,10 @@
 import pytest
 
 from musicxml_lsp.check.settings import Settings
-from musicxml_lsp.check.timed_score import KERN, MEI, check
+from musicxml_lsp.check.whole.document import WholeDocument
+from musicxml_lsp.check.whole.formats import KERN, MEI
 from musicxml_lsp.engrave.engraver import Engraver
-from musicxml_lsp.engrave.timed_figure import timed_figure
+from musicxml_lsp.engrave.transcription import transcribed_figure
 from tests.engrave import pictures as p
 from tests.formats.notation import kern, mei
 
@@ -17,9 +18,9 @@ def engraver():
 
 
 def drawn(engraver, text, kind):
-    checked = check(text, kind, Settings())
+    checked = WholeDocument(text, kind, Settings())
     (located,) = checked.findings
-    return engraver.engrave(timed_figure(checked, located).job).svg()
+    return engraver.engrave(transcribed_figure(checked, located).job).svg()
 
 
 def test_kern_shows_its_clef_key_accidentals_and_tuplets_with_the_wrong_value_in_red(engraver):

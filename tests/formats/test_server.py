@@ -1,7 +1,8 @@
+import pytest
 from lsprotocol import types
 
 from tests.engrave import pictures as p
-from tests.formats.notation import kern, mei
+from tests.formats.notation import duet, kern, mei
 from tests.server.editor import codes, started
 from tests.server.test_pictures import hover_text, own_server, picture
 
@@ -41,6 +42,17 @@ async def test_a_wrong_value_has_a_hover_with_its_measure_and_a_fix(tmp_path):
         assert (fix.title, ignore.title) == ("Make D4 a dotted quarter (4.)", "Ignore measure-overflow here")
         document.apply(fix.edit)
         assert (document.text, await document.checked()) == (right, [])
+        assert await editor.reset() == []
+
+
+@pytest.mark.parametrize("only", [None, ["source.fixConfident"]], ids=["of one rule", "all confident"])
+async def test_fix_all_undoes_each_slip(tmp_path, only):
+    async with started(types.ClientCapabilities(), {"debounceMs": 0}) as editor:
+        document = await editor.open(duet("4.", "2", "4.", "2", "4."), "kern", (tmp_path / "a.krn").as_uri())
+        assert await document.actions(only=[types.CodeActionKind.SourceFixAll]) == []
+        (action,) = [each for each in await document.actions(only=only) if " all " in each.title]
+        document.apply(action.edit)
+        assert (document.text, await document.checked()) == (duet(*["4."] * 5), [])
         assert await editor.reset() == []
 
 

@@ -1,8 +1,9 @@
 import pytest
 
 from musicxml_lsp.check.settings import Settings
-from musicxml_lsp.check.timed_score import KERN, MEI, check
-from musicxml_lsp.repair.timed_suppressing import suppression
+from musicxml_lsp.check.whole.document import WholeDocument
+from musicxml_lsp.check.whole.formats import KERN, MEI
+from musicxml_lsp.collection.documents.whole import WholeScore
 from musicxml_lsp.source.edits import apply_edits
 from tests.formats.notation import checked, kern, mei, places
 
@@ -50,7 +51,7 @@ def test_a_comment_that_silences_nothing_is_a_hint(tmp_path, text):
 @pytest.mark.parametrize(("text", "kind"), [(KERN_TEXT, KERN), (MEI_TEXT, MEI)], ids=["kern", "mei"])
 def test_the_fix_that_ignores_a_finding_silences_that_one(text, kind, ending):
     text = text.replace("\n", ending)
-    first = check(text, kind, Settings())
-    text = apply_edits(text, suppression(first, text, first.findings[0]).edits)
-    assert [each.slot.number for each in check(text, kind, Settings()).findings] == ["2", "2"]
+    first = WholeDocument(text, kind, Settings())
+    text = apply_edits(text, WholeScore(first).suppression(first.findings[0]).edits)
+    assert [each.slot.number for each in WholeDocument(text, kind, Settings()).findings] == ["2", "2"]
     assert text.count("\n") == text.count(ending)

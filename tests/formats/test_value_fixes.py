@@ -3,8 +3,7 @@
 import pytest
 
 from musicxml_lsp.check.settings import Settings
-from musicxml_lsp.collection.other_formats import whole_check
-from musicxml_lsp.repair.timed_values import value_fixes
+from musicxml_lsp.collection.documents.opening import open_document
 from musicxml_lsp.source.edits import apply_edits
 from tests.formats.notation import kern, mei
 
@@ -13,9 +12,9 @@ CHORD = '<chord dur="{0}"><note {1}pname="c" oct="4"/><note {1}pname="e" oct="4"
 
 
 def fixed(text):
-    check = whole_check("a.mei" if "<mei" in text else "a.krn", text, Settings())
-    (found,) = check.findings
-    return [apply_edits(text, fix.edits) for fix, _ in value_fixes(check, text, found)]
+    check = open_document("a.mei" if "<mei" in text else "a.krn", text, Settings())
+    (found,) = check.findings()
+    return [apply_edits(text, fix.edits) for fix, _ in check.fixes(found)]
 
 
 def among(right, middle):

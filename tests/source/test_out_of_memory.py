@@ -20,7 +20,6 @@ TEXTS = {
 }
 CAPPED = """
 import resource
-from musicxml_lsp.analysis import timed_score
 from musicxml_lsp.cli import check, main
 with open("/proc/self/statm") as sizes:
     most = int(sizes.read().split()[0]) * resource.getpagesize() + 128 * 2**20

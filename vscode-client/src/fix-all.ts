@@ -9,7 +9,7 @@ import {
   Range,
   ResponseError,
 } from "vscode-languageclient/node";
-import { mayBeMusicXml } from "./scores";
+import { mayBeScore } from "./scores";
 import type { Server } from "./server";
 
 export function registerFixAll(context: ExtensionContext, server: Server): void {
@@ -29,7 +29,7 @@ async function run(server: Server, kind: string, word: string): Promise<void> {
 /** Why nothing was changed, if so. */
 async function fixAll(server: Server, kind: string, none: string): Promise<string | undefined> {
   const [document, client] = [window.activeTextEditor?.document, server.running];
-  if (!document || !mayBeMusicXml(document)) return "Open a MusicXML score first.";
+  if (!document || !mayBeScore(document)) return "Open a MusicXML score first.";
   if (!client) return "The MusicXML server is not running.";
   const { version } = document;
   const changed = "The score has changed meanwhile, so nothing was fixed.";

@@ -7,7 +7,7 @@ leaves the measure as long as its meter, and a rhythm that the score's right mea
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from math import log
+from math import exp, log
 from typing import NamedTuple
 
 from musicxml_lsp.formats.timed import Correction, Remark, RemarkKind, TimedNote
@@ -29,6 +29,8 @@ _UNUSUAL_SLIP = 2.0
 _LOST_DOT = -2.0
 _LINES_AT_ONE_TIME = 4.0
 _AS_ITS_CHORD = -8.0
+# The fault may be no wrong value at all, but a lost token, say. That explanation competes with the suspects.
+_NO_WRONG_VALUE = 0.0
 _SLIPS = {Fraction(*ratio) for ratio in ((1, 2), (2, 1), (3, 2), (2, 3), (7, 6), (6, 7))}
 # How many notes a coarser count weighs against a finer one.
 _PRIOR = 2
@@ -46,27 +48,37 @@ def blame(text: str, grids: Sequence[Grid]) -> None:
     faulty = [grid for grid in grids if grid.parting and grid.countable]
     if not faulty:
         return
-    rhythms = _Rhythms([grid for grid in grids if grid.countable and not grid.parting])
+    rhythms = _UsualRhythms([grid for grid in grids if grid.countable and not grid.parting])
     for grid in faulty:
         assert grid.parting
-        suspect = min(_suspects(grid, grid.parting, rhythms), key=lambda each: each.cost, default=None)
+        suspects = list(_suspects(grid, grid.parting, rhythms))
+        suspect = min(suspects, key=lambda each: each.cost, default=None)
         if suspect and suspect.hold.measure:
-            suspect.hold.measure.remarks += (_wrong_value(text, suspect),)
+            chance = _first_chance(
+                [suspect.cost, _NO_WRONG_VALUE, *(s.cost for s in suspects if s is not suspect)]
+            )
+            suspect.hold.measure.remarks += (_wrong_value(text, suspect, chance),)
         else:
             _remark_on_line(grid, grid.parting)
 
 
-class _Step(NamedTuple):
+def _first_chance(costs: Sequence[float]) -> float:
+    """Turn the costs of rival explanations into the chance that the first one is right."""
+    weights = [exp(min(costs) - cost) for cost in costs]
+    return weights[0] / sum(weights)
+
+
+class _VoiceStep(NamedTuple):
     hold: Hold
     onset: Time
     value: Value
 
 
-def _voices(grid: Grid) -> dict[tuple[object, object], list[_Step]]:
-    voices: dict[tuple[object, object], list[_Step]] = {}
+def _voices(grid: Grid) -> dict[tuple[object, object], list[_VoiceStep]]:
+    voices: dict[tuple[object, object], list[_VoiceStep]] = {}
     for hold in grid.holds:
         if hold.chord and not hold.elapsed and (value := hold.chord[0].note.value):
-            voices.setdefault(_voice(hold), []).append(_Step(hold, hold.chord[0].onset, value))
+            voices.setdefault(_voice(hold), []).append(_VoiceStep(hold, hold.chord[0].onset, value))
     return voices
 
 
@@ -74,7 +86,7 @@ def _voice(hold: Hold) -> tuple[object, object]:
     return hold.measure, hold.chord[0].note.voice
 
 
-class _Rhythms:
+class _UsualRhythms:
     """How often the right measures have each length: on a beat, after another, between the same pitches."""
 
     def __init__(self, grids: list[Grid]) -> None:
@@ -88,7 +100,7 @@ class _Rhythms:
                         self._lengths[setting][step.value.length] += 1
 
     @staticmethod
-    def _settings(voice: list[_Step]) -> Iterator[tuple[object, ...]]:
+    def _settings(voice: list[_VoiceStep]) -> Iterator[tuple[object, ...]]:
         """For each note, ever finer descriptions of where it stands."""
         pitches = [None, *(step.hold.chord[0].note.pitch for step in voice), None]
         before: Time = 0
@@ -97,7 +109,7 @@ class _Rhythms:
             yield (), ("after", before), (place, before), (place, before, last, *pitches[at : at + 3])
             before = value.length
 
-    def cost(self, voice: list[_Step]) -> float:
+    def cost(self, voice: list[_VoiceStep]) -> float:
         total = 0.0
         for (hold, onset, value), settings in zip(voice, self._settings(voice), strict=True):
             # With nothing to go by, plain values on their own beats are likeliest.
@@ -112,7 +124,7 @@ class _Rhythms:
         return total
 
 
-def _suspects(grid: Grid, parting: Parting, rhythms: _Rhythms) -> Iterator[_Suspect]:
+def _suspects(grid: Grid, parting: Parting, rhythms: _UsualRhythms) -> Iterator[_Suspect]:
     voices = _voices(grid)
     ratios = list(dict.fromkeys(step.value.ratio for voice in voices.values() for step in voice))
     earlier = [h for h in grid.holds if h.chord and h.last is not None and h.first < parting.line]
@@ -125,7 +137,7 @@ def _suspects(grid: Grid, parting: Parting, rhythms: _Rhythms) -> Iterator[_Susp
         if length == written.length or not (value := next(filter(None, values), None)):
             continue
         voice = voices.get(_voice(hold), [])
-        righted = [_Step(h, times[h.first], value if h is hold else own) for h, _, own in voice]
+        righted = [_VoiceStep(h, times[h.first], value if h is hold else own) for h, _, own in voice]
         cost = rhythms.cost(righted) - rhythms.cost(voice)
         if (meter := _meter(hold)) and times[-1] != meter.length:
             cost += _AGAINST_THE_METER
@@ -144,7 +156,7 @@ def _meter(hold: Hold) -> Meter | None:
     return hold.measure.meter if hold.measure and not hold.measure.implicit else None
 
 
-def _wrong_value(text: str, suspect: _Suspect) -> Remark:
+def _wrong_value(text: str, suspect: _Suspect, chance: float) -> Remark:
     _, hold, value, measure_length = suspect
     head, meter = hold.chord[0], _meter(hold)
     written = head.note.value
@@ -163,7 +175,7 @@ def _wrong_value(text: str, suspect: _Suspect) -> Remark:
     edits = tuple(edit for timed in alike for edit in respelt(text, timed, value))
     title = f"Make {name} {words.a(words.value_name(value))} ({spelt(value)})"
     span = Span(_span(head).start, _span(alike[-1]).end)
-    return Remark(kind, message, span, head, correction=Correction(title, edits) if edits else None)
+    return Remark(kind, message, span, head, correction=Correction(title, edits, chance) if edits else None)
 
 
 def _remark_on_line(grid: Grid, parting: Parting) -> None:

@@ -3,16 +3,19 @@
 import re
 from bisect import bisect_left, bisect_right
 
-from musicxml_lsp.source.comments import MARKER, Comment
-from musicxml_lsp.source.edits import Span
+from musicxml_lsp.source.comments import MARKER, Comment, line_start
+from musicxml_lsp.source.edits import Edit, Span
+from musicxml_lsp.source.formatting import line_end_of
 
 from .spines import FIELD, LINE
 
 _DIRECTIVE = re.compile(rf"!++\s*+{MARKER}\s*+:\s*+(ignore\b)?(.*)")
 
 
-def ignore_comment(*rules: str) -> str:
-    return f"!! {MARKER}: ignore {', '.join(rules)}"
+def comment_before(text: str, offset: int, rule: str) -> Edit:
+    """Write the comment for the line that holds an offset."""
+    start = line_start(text, offset)
+    return Edit(start, start, f"!! {MARKER}: ignore {rule}{line_end_of(text)}")
 
 
 def ignore_comments(text: str) -> list[Comment]:

@@ -178,6 +178,10 @@ class LayerReader:
                 timed.original, timed.span, timed.value_span = timed.span, tree.span(copy), None
             else:
                 self._notes[member] = [timed]
+                stating = (each for each in dict.fromkeys((element, member)) if each.get("dur.ppq"))
+                timed.pulse_spans = tuple(filter(None, (tree.attribute(each, "dur.ppq") for each in stating)))
+                if timed.pulse_spans and self._defaults.ppq:
+                    timed.pulse = divide(QUARTER, self._defaults.ppq)
             if staff := member.get("staff") or element.get("staff"):
                 layer.staves.add(staff.strip())
         if around.copy is None:

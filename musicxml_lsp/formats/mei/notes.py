@@ -8,6 +8,7 @@ from musicxml_lsp.source.edits import Edit
 from musicxml_lsp.source.outline import Node, outline
 from musicxml_lsp.source.parsing import Element
 
+from .pulses import pulse_edits
 from .tree import Tree, descendants
 
 CHORDS = ("chord", "tabGrp")
@@ -85,14 +86,16 @@ def _spell(tree: Tree, element: Element, note: Note) -> None:
 
 
 def respelt(text: str, timed: TimedNote, value: Value) -> list[Edit]:
-    """Gives a note another `dur` and other `dots`: where its value stands, and in its own tag if that repeats it."""
+    """Give a note another `dur`, `dots` and `dur.ppq`: where its value stands, and in its own tag if that repeats it."""
     if not (timed.span and timed.value_span and timed.note.value):
         return []
     holder = text.rfind("<", 0, timed.value_span.start)
     # Its dots may be elements.
     if (_tag(text, holder).get("dots") or "0") != str(timed.note.value.dots):
         return []
-    return [
+    if (pulses := pulse_edits(text, timed, value)) is None:
+        return []
+    return pulses + [
         edit.shifted(start)
         for start in dict.fromkeys((holder, timed.span.start))
         for edit in _revalued(_tag(text, start), value)

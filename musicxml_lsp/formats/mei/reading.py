@@ -22,6 +22,7 @@ from musicxml_lsp.source.parsing import Element
 
 from .counting import count
 from .layers import Layer, LayerReader
+from .pulses import infer_pulse
 from .short_layers import check_short
 from .staves import Staves
 from .ties import Row, carry_accidentals, check_ties, narrow_chord_ties
@@ -51,6 +52,7 @@ def read_mei(text: str) -> TimedScore:
     for part in parts:
         narrow_chord_ties(part.measures, chords)
         carry_accidentals(part.measures)
+        infer_pulse(text, part.measures)
     check_ties(tree, reader.rows, reader.notes)
     return TimedScore(parts, ignore_comments(text))
 

@@ -19,7 +19,7 @@ from musicxml_lsp.repair.condition import condition_of
 from musicxml_lsp.repair.finder import FixFinder, is_swamped
 from musicxml_lsp.repair.guarding import inspect
 from musicxml_lsp.repair.habits import cure_habit, is_of_habit, unsafe_habit
-from musicxml_lsp.repair.ledger import Entry, Ledger, sighted_after, sighted_before
+from musicxml_lsp.repair.ledger import Entry, Ledger, Record, sighted_after, sighted_before
 from musicxml_lsp.repair.ranking import fix_to_apply
 from musicxml_lsp.repair.rivals import Ranked
 from musicxml_lsp.repair.trial import is_harmless
@@ -58,7 +58,7 @@ class RepairReport(NamedTuple):
     """By rule, how many findings are gone."""
     held_back: int
     """How many are left because their first fix was not confident enough."""
-    ledger: Ledger
+    ledger: Record
 
 
 class Cancelled(Exception):

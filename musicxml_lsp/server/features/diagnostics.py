@@ -1,7 +1,6 @@
 """Follows open documents, and publishes their findings."""
 
 import asyncio
-import heapq
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from time import monotonic
@@ -10,19 +9,23 @@ from typing import Any, Protocol
 from lsprotocol import types
 
 from musicxml_lsp.check.document import Document
-from musicxml_lsp.check.habits.grouping import Habit
-from musicxml_lsp.check.located import LocatedFinding, found_so_far, habits_of, locate, measure_findings
-from musicxml_lsp.check.measures.slots import Slot
+from musicxml_lsp.check.located import (
+    LocatedFinding,
+    found_so_far,
+    is_repetition,
+)
+from musicxml_lsp.check.measures.slots import Part
+from musicxml_lsp.collection.documents.protocol import ScoreDocument
 from musicxml_lsp.collection.settings_file import NAME as SETTINGS_FILE
 from musicxml_lsp.repair.typed import note_edit
-from musicxml_lsp.rules.base import RawFinding, Severity
+from musicxml_lsp.rules.base import Severity
 from musicxml_lsp.score.words import more_like_it
+from musicxml_lsp.server.documents import checked_document, in_other_format
 from musicxml_lsp.server.places import MOST_DIAGNOSTICS, SOURCE, PartLabels, part_labels, place_of
 from musicxml_lsp.server.projects import saved_form, settings_at
 from musicxml_lsp.server.protocol.parameters import given, given_position
 from musicxml_lsp.server.protocol.positions import to_offset, to_range, to_span
 from musicxml_lsp.server.session import Buffer, Session
-from musicxml_lsp.server.whole_checks import in_other_format, other_format_findings, parts_of
 from musicxml_lsp.source.edits import Edit, Span, difference
 
 CURSOR = "musicxml/cursor"
@@ -143,7 +146,7 @@ def _apply(buffer: Buffer, change: types.TextDocumentContentChangeEvent) -> None
         note_edit(slot)
     document.edit(edit)
     buffer.half_typed.edited(document, edit)
-    buffer.last_edit = document.text.locate(edit.start)[0]
+    buffer.last_edit = edit.start
 
 
 def cursor_moved(server: Session, buffer: Buffer, position: types.Position | None) -> None:
@@ -176,7 +179,7 @@ async def _publish(server: Session, buffer: Buffer, delay: float) -> None:
 async def _check(server: Session, buffer: Buffer) -> list[types.Diagnostic]:
     if buffer.lost:
         return [_notice("This file is not checked, after an internal error. Close and reopen it.")]
-    if not (buffer.document.is_score or in_other_format(buffer)):
+    if not (buffer.document.is_score or in_other_format(buffer.uri, buffer.document)):
         return []
     # Read each time, which costs little and also serves an editor that watches no files.
     settings, problem = settings_at(buffer.uri)
@@ -185,23 +188,11 @@ async def _check(server: Session, buffer: Buffer) -> list[types.Diagnostic]:
     if problem:
         server.tell(problem, types.MessageType.Error, once=buffer)
     notices = [_notice(problem)] if problem else []
-    if in_other_format(buffer):
-        found = await other_format_findings(server, buffer)
-        if len(found) > MOST_DIAGNOSTICS:
-            message = f"Only the first {MOST_DIAGNOSTICS:,} findings are shown, of {len(found):,}."
-            notices.append(_notice(message, types.DiagnosticSeverity.Information))
-            found = sorted(found, key=lambda located: _is_repetition(located.finding, located.habit))
-        return notices + _to_diagnostics(buffer, found[:MOST_DIAGNOSTICS])
-    if not buffer.work():
-        with server.busy("Checking the score"):
-            if (
-                buffer.published is None
-                and not buffer.known_from_disk
-                and len(buffer.document.text) > _LONG_TEXT
-            ):
-                await _check_and_publish(server, buffer, notices)
-            await buffer.checked()
-    return notices + _diagnostics(server, buffer)
+    with server.busy("Checking the score"):
+        if buffer.published is None and not buffer.known_from_disk and len(buffer.document.text) > _LONG_TEXT:
+            await _check_and_publish(server, buffer, notices)
+        document = await checked_document(buffer)
+    return notices + _diagnostics(server, buffer, document)
 
 
 async def _check_and_publish(server: Session, buffer: Buffer, notices: list[types.Diagnostic]) -> None:
@@ -213,33 +204,24 @@ async def _check_and_publish(server: Session, buffer: Buffer, notices: list[type
                 shown, due = len(found), monotonic() + _EARLY_SECONDS
                 server.text_document_publish_diagnostics(
                     types.PublishDiagnosticsParams(
-                        buffer.uri, notices + _to_diagnostics(buffer, found), buffer.version
+                        buffer.uri,
+                        notices + _to_diagnostics(buffer, buffer.document.score.parts, found),
+                        buffer.version,
                     )
                 )
 
 
-def _diagnostics(server: Session, buffer: Buffer) -> list[types.Diagnostic]:
-    document = buffer.document
-    if document.reader:
-        document.reader.learning = False
-    found = list(measure_findings(document))
-    notices, habits = [], habits_of(document, found)
-
-    def remoteness(pair: tuple[Slot, RawFinding]) -> tuple[bool, int]:
-        return _is_repetition(pair[1], habits.get(id(pair[1]))), abs(pair[0].chunk - buffer.last_edit)
-
-    if len(found) > MOST_DIAGNOSTICS:
+def _diagnostics(server: Session, buffer: Buffer, document: ScoreDocument) -> list[types.Diagnostic]:
+    if buffer.document.reader:
+        buffer.document.reader.learning = False
+    found, total = document.nearest_findings(buffer.last_edit, MOST_DIAGNOSTICS)
+    notices, buffer.shows_all = [], total <= MOST_DIAGNOSTICS
+    if not buffer.shows_all:
         message = f"Only the {MOST_DIAGNOSTICS:,} findings nearest to the last edit are shown"
         server.tell(f"{message}. `musicxml-lsp check` lists them all.", types.MessageType.Info, once=buffer)
-        notices.append(_notice(f"{message}, of {len(found):,}.", types.DiagnosticSeverity.Information))
-        found = heapq.nsmallest(MOST_DIAGNOSTICS, found, key=remoteness)
-    shown = [each for each in locate(document, found, habits) if not buffer.half_typed.hides(document, each)]
-    return notices + _to_diagnostics(buffer, shown)
-
-
-def _is_repetition(finding: RawFinding, habit: Habit | None) -> bool:
-    """Such a finding is only a hint, which editors mark in the text and keep out of their lists."""
-    return habit is not None and habit.first is not finding
+        notices.append(_notice(f"{message}, of {total:,}.", types.DiagnosticSeverity.Information))
+    shown = [each for each in found if not buffer.half_typed.hides(buffer.document, each)]
+    return notices + _to_diagnostics(buffer, document.score.parts, shown)
 
 
 def _notice(
@@ -248,14 +230,12 @@ def _notice(
     return types.Diagnostic(_TOP, message, severity, source=SOURCE)
 
 
-def _to_diagnostics(buffer: Buffer, found: list[LocatedFinding]) -> list[types.Diagnostic]:
-    labels = part_labels(parts_of(buffer))
+def _to_diagnostics(buffer: Buffer, parts: list[Part], found: list[LocatedFinding]) -> list[types.Diagnostic]:
+    labels = part_labels(parts)
     return [to_diagnostic(buffer, located, labels) for located in found]
 
 
-def to_diagnostic(
-    buffer: Buffer, located: LocatedFinding, labels: PartLabels | None = None
-) -> types.Diagnostic:
+def to_diagnostic(buffer: Buffer, located: LocatedFinding, labels: PartLabels) -> types.Diagnostic:
     def location(span: Span) -> types.Location:
         return types.Location(buffer.uri, to_range(buffer.document.text, span))
 
@@ -264,8 +244,8 @@ def to_diagnostic(
     ]
     message, severity = located.finding.message, _SEVERITIES[located.severity]
     if slot := located.slot:
-        message = f"{place_of(part_labels(parts_of(buffer)) if labels is None else labels, slot)}: {message}"
-    if _is_repetition(located.finding, located.habit):
+        message = f"{place_of(labels, slot)}: {message}"
+    if is_repetition(located.finding, located.habit):
         severity = types.DiagnosticSeverity.Hint
     elif located.habit:
         message += f" {more_like_it(located.habit.count - 1)}"

@@ -2,10 +2,10 @@
 
 import asyncio
 
-from musicxml_lsp.check.document import Document
-from musicxml_lsp.check.located import LocatedFinding, locate_within
+from musicxml_lsp.check.located import LocatedFinding
 from musicxml_lsp.check.placing import span_of
 from musicxml_lsp.check.suppression import Suppressions
+from musicxml_lsp.collection.documents.protocol import ScoreDocument
 from musicxml_lsp.server.session import Buffer
 from musicxml_lsp.source.edits import Span
 
@@ -21,10 +21,11 @@ async def catch_up(buffer: Buffer) -> None:
         await asyncio.sleep(0.001)
 
 
-def findings_at(document: Document, offset: int) -> list[LocatedFinding]:
+def findings_at(buffer: Buffer, checked: ScoreDocument, offset: int) -> list[LocatedFinding]:
     """Innermost first. While a check is under way, only those that the measure alone decides."""
-    if document.score.up_to_date:
-        return locate_within(document, Span(offset, offset))[::-1]
+    if checked.score.up_to_date:
+        return checked.findings_within(Span(offset, offset))[::-1]
+    document = buffer.document
     slot = document.slots[document.text.locate(offset)[0]]
     # An edit drops a measure's content. Its old result no longer fits its text.
     if slot is None or slot.result is None or slot.content is None:

@@ -9,8 +9,7 @@ from typing import Any
 from lsprotocol import types
 from pygls.exceptions import JsonRpcException
 
-from musicxml_lsp.collection.checking import why_no_score
-from musicxml_lsp.collection.other_formats import is_other_format
+from musicxml_lsp.collection.documents.opening import other_format, why_no_score
 from musicxml_lsp.engrave.drawing import Drawing
 from musicxml_lsp.repair.guarding import guarded_edits
 from musicxml_lsp.repair.habits import is_of_habit
@@ -35,7 +34,7 @@ async def scores(server: Session, params: Any) -> Json:
     """The MusicXML scores in a `folder`, or in the workspace."""
     folder = path_of(given(params, "folder", str, ""))
     found = list((await asyncio.to_thread(survey, [folder] if folder else folders_of(server))).scores)
-    uris = [text_uri(server, path) for path in found[:MOST_SCORES] if not is_other_format(path.name)]
+    uris = [text_uri(server, path) for path in found[:MOST_SCORES] if not other_format(path.name)]
     return {"uris": uris, "capped": len(found) > MOST_SCORES}
 
 

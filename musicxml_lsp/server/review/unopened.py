@@ -8,7 +8,7 @@ from functools import lru_cache
 from pathlib import Path
 
 from musicxml_lsp.check.settings import Settings
-from musicxml_lsp.collection.checking import open_score
+from musicxml_lsp.collection.documents.opening import open_score
 from musicxml_lsp.server.projects import file_of, settings_at
 from musicxml_lsp.server.session import Buffer
 from musicxml_lsp.source.disk.files import load, read

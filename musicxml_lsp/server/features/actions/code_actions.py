@@ -3,7 +3,6 @@
 import asyncio
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, suppress
-from functools import partial
 from threading import Event
 from typing import Any, NamedTuple
 
@@ -11,30 +10,29 @@ from lsprotocol import types
 from pygls.exceptions import JsonRpcException
 
 from musicxml_lsp.check.document import Document
-from musicxml_lsp.check.located import LocatedFinding, locate, locate_within, measure_findings
+from musicxml_lsp.check.located import LocatedFinding, locate, measure_findings
+from musicxml_lsp.collection.documents.protocol import ScoreDocument
 from musicxml_lsp.repair.applying import net_edits
-from musicxml_lsp.repair.finder import FixFinder
 from musicxml_lsp.repair.guarding import guarded_edits
 from musicxml_lsp.repair.habits import is_of_habit
 from musicxml_lsp.repair.measured import CONFIDENT
-from musicxml_lsp.repair.ranking import ranked_fixes
+from musicxml_lsp.repair.rivals import Ranked
 from musicxml_lsp.repair.rounds.listing import listed
-from musicxml_lsp.repair.rounds.repairing import Cancelled, Choice, repair
-from musicxml_lsp.repair.suppressing import suppression
+from musicxml_lsp.repair.rounds.repairing import Cancelled, Choice
 from musicxml_lsp.repair.typed import is_about_lengths, typed_in
 from musicxml_lsp.rules.base import Severity
+from musicxml_lsp.server.documents import checked_document, document_for, fixes_for, score_buffer
 from musicxml_lsp.server.features.diagnostics import cursor_moved, to_diagnostic
 from musicxml_lsp.server.features.workspace_edits import later, workspace_edit
 from musicxml_lsp.server.fix_lists import FixList, fix_list, reporting
+from musicxml_lsp.server.places import part_labels
 from musicxml_lsp.server.protocol.positions import to_span, to_text_edits
 from musicxml_lsp.server.session import Buffer, Session
-from musicxml_lsp.server.whole_checks import other_format_buffer
 from musicxml_lsp.source.edits import Span
 from musicxml_lsp.source.text import Text
 
 from . import FIX_CONFIDENT
 from .refactorings import REWRITE, resolved, rewrites
-from .whole_actions import whole_actions
 
 _QUICK_FIX = types.CodeActionKind.QuickFix
 _FIX_ALL = types.CodeActionKind.SourceFixAll
@@ -51,25 +49,31 @@ class WorkedOut(NamedTuple):
 
 
 async def code_actions(server: Session, params: types.CodeActionParams) -> list[types.CodeAction]:
-    if whole := other_format_buffer(server, params.text_document.uri):
-        return await whole_actions(whole, params, partial(workspace_edit, server, whole))
-    buffer = await server.checked_score(params.text_document.uri)
-    if buffer is None:
+    uri, only = params.text_document.uri, params.context.only
+    if (buffer := score_buffer(server, uri)) is None:
+        return []
+    asked_at, document = buffer.version, await checked_document(buffer)
+    if _has_moved_on(server, buffer, asked_at):
         return []
     cursor_moved(server, buffer, params.range.end)
-    only, document = params.context.only, buffer.document
     resolves = "edit" in (server.can("text_document.code_action.resolve_support.properties") or ())
-    found = _findings_at(document, params) if not only or _QUICK_FIX in only else []
-    actions = list(_quick_fixes(server, buffer, found))
+    found = _findings_at(buffer, document, params) if not only or _QUICK_FIX in only else []
+    fixes = await fixes_for(document, found[:_MOST_FINDINGS])
+    if _has_moved_on(server, buffer, asked_at):
+        return []
+    actions = list(_quick_fixes(server, buffer, document, found[:_MOST_FINDINGS], fixes))
     # On a fault, its fixes are what is asked for.
-    if _asks_for(only, REWRITE) or not (only or any(f.severity is not Severity.INFO for f in found)):
+    wants_edits = _asks_for(only, REWRITE) or not (
+        only or any(f.severity is not Severity.INFO for f in found)
+    )
+    if wants_edits and server.score(uri):
         actions += rewrites(server, buffer, to_span(document.text, params.range), inline=not resolves)
     on_saving = params.context.trigger_kind == types.CodeActionTriggerKind.Automatic
-    if _asks_for(only, _FIX_ALL) and any(f.rule.has_safe_fix for _, f in measure_findings(document)):
+    if _asks_for(only, _FIX_ALL) and document.has_safe_fixes():
         actions.append(
             types.CodeAction("Apply all safe fixes", _FIX_ALL, data=later(buffer, quiet=on_saving))
         )
-    if FIX_CONFIDENT in (only or ()) and locate(document):
+    if FIX_CONFIDENT in (only or ()) and document.count_findings():
         request = later(buffer, rule=None, quiet=on_saving)
         actions.append(types.CodeAction("Apply all confident fixes", FIX_CONFIDENT, data=request))
     if resolves:
@@ -87,19 +91,25 @@ async def resolve(server: Session, action: types.CodeAction) -> types.CodeAction
     return action
 
 
+def _has_moved_on(server: Session, buffer: Buffer, version: int) -> bool:
+    return score_buffer(server, buffer.uri) is not buffer or buffer.version != version
+
+
 def _asks_for(only: Sequence[types.CodeActionKind | str] | None, kind: types.CodeActionKind) -> bool:
     return any(f"{kind.value}.".startswith(f"{getattr(asked, 'value', asked)}.") for asked in only or ())
 
 
-def _findings_at(document: Document, params: types.CodeActionParams) -> list[LocatedFinding]:
+def _findings_at(
+    buffer: Buffer, document: ScoreDocument, params: types.CodeActionParams
+) -> list[LocatedFinding]:
     span = to_span(document.text, params.range)
-    found = locate_within(document, span)
+    found = document.findings_within(span)
     # Some editors send the cursor alone, with the diagnostics of its line.
     for diagnostic in params.context.diagnostics[:_MOST_FINDINGS] if not found else ():
         found += [
-            f for f in locate_within(document, to_span(document.text, diagnostic.range)) if f not in found
+            f for f in document.findings_within(to_span(document.text, diagnostic.range)) if f not in found
         ]
-    return found or _findings_of_typing(document, span.start)
+    return found or _findings_of_typing(buffer.document, span.start)
 
 
 def _findings_of_typing(document: Document, offset: int) -> list[LocatedFinding]:
@@ -114,13 +124,19 @@ def _findings_of_typing(document: Document, offset: int) -> list[LocatedFinding]
     return [located for located in locate(document, own) if located.origin is slot]
 
 
-def _quick_fixes(server: Session, buffer: Buffer, found: list[LocatedFinding]) -> Iterator[types.CodeAction]:
-    document, finder = buffer.document, FixFinder(buffer.document)
+def _quick_fixes(
+    server: Session,
+    buffer: Buffer,
+    document: ScoreDocument,
+    found: list[LocatedFinding],
+    fixes: list[list[Ranked]],
+) -> Iterator[types.CodeAction]:
+    labels = part_labels(document.score.parts)
     fixable: dict[str, LocatedFinding] = {}
     shown: set[tuple[object, str]] = set()
-    for located in found[:_MOST_FINDINGS]:
+    for located, ranked in zip(found, fixes, strict=True):
         rule = located.finding.rule
-        for rank, (fix, confidence) in enumerate(ranked_fixes(finder, located)):
+        for rank, (fix, confidence) in enumerate(ranked):
             is_confident = rank == 0 and confidence >= CONFIDENT
             if is_confident:
                 fixable.setdefault(rule.name, located)
@@ -132,7 +148,7 @@ def _quick_fixes(server: Session, buffer: Buffer, found: list[LocatedFinding]) -
                 continue
             shown.add(key)
             action = types.CodeAction(
-                fix.title, _QUICK_FIX, [to_diagnostic(buffer, located)], is_preferred=is_confident
+                fix.title, _QUICK_FIX, [to_diagnostic(buffer, located, labels)], is_preferred=is_confident
             )
             if fix.reaches_far:
                 action.data = later(buffer, rule=rule.name, offset=located.span.start, title=fix.title)
@@ -140,16 +156,16 @@ def _quick_fixes(server: Session, buffer: Buffer, found: list[LocatedFinding]) -
                 action.edit = workspace_edit(server, buffer, to_text_edits(document.text, fix.edits))
             yield action
     for name, located in fixable.items():
-        total = sum(finding.rule.name == name for _, finding in measure_findings(document))
+        total = document.count_findings(only_in_measures=True)[located.finding.rule]
         if total > (located.habit.count if located.habit else 1):
             title = f"Fix all {total:,} {name} findings"
             yield types.CodeAction(
-                title, _QUICK_FIX, [to_diagnostic(buffer, located)], data=later(buffer, rule=name)
+                title, _QUICK_FIX, [to_diagnostic(buffer, located, labels)], data=later(buffer, rule=name)
             )
-    offers = ((suppression(document, located), located) for located in found[:_MOST_FINDINGS])
+    offers = ((document.suppression(located), located) for located in found)
     for fix, located in {offer.title: (offer, located) for offer, located in offers if offer}.values():
         edit = workspace_edit(server, buffer, to_text_edits(document.text, fix.edits))
-        yield types.CodeAction(fix.title, _QUICK_FIX, [to_diagnostic(buffer, located)], edit=edit)
+        yield types.CodeAction(fix.title, _QUICK_FIX, [to_diagnostic(buffer, located, labels)], edit=edit)
 
 
 async def _resolve(server: Session, action: types.CodeAction) -> None:
@@ -184,14 +200,14 @@ async def worked_out(
     stop = Event()
     try:
         with server.busy("Working out the fix"):
-            return await asyncio.to_thread(_far_edits, chunks, opened, request, sparing, stop)
+            return await asyncio.to_thread(_far_edits, buffer.uri, chunks, opened, request, sparing, stop)
     finally:
         # Cancelling this coroutine, as the editor or the end of the session may, does not reach its thread.
         stop.set()
 
 
 def _unchanged(server: Session, request: dict[str, Any]) -> Buffer:
-    buffer = server.score(request.get("uri", ""))
+    buffer = score_buffer(server, request.get("uri", ""))
     if buffer is None or buffer.version != request.get("version"):
         raise JsonRpcException(
             "The score has changed since this fix was offered.", types.LSPErrorCodes.ContentModified
@@ -200,6 +216,7 @@ def _unchanged(server: Session, request: dict[str, Any]) -> Buffer:
 
 
 def _far_edits(
+    uri: str,
     chunks: list[str],
     opened: Callable[[str], Document],
     request: dict[str, Any],
@@ -208,24 +225,24 @@ def _far_edits(
 ) -> WorkedOut:
     with closing(opened("".join(chunks))) as document, suppress(Cancelled):
         if not any(stop.is_set() for _ in document.score.steps()):
-            return _requested_edits(document, chunks, request, sparing, stop)
+            return _requested_edits(uri, document, request, sparing, stop)
     return WorkedOut([])
 
 
 def _requested_edits(
-    document: Document, chunks: list[str], request: dict[str, Any], sparing: Sparing | None, stop: Event
+    uri: str, copy: Document, request: dict[str, Any], sparing: Sparing | None, stop: Event
 ) -> WorkedOut:
+    document = document_for(uri, copy)
     if "offset" not in request:
         choice = Choice(CONFIDENT, request["rule"]) if "rule" in request else Choice()
-        tally = repair(document, choice._replace(spares=sparing(document) if sparing else None), stop.is_set)
+        chunks = list(document.text.chunks)
+        tally = document.repair(choice._replace(spares=sparing(copy) if sparing else None), stop.is_set)
         return WorkedOut(
             to_text_edits(Text(chunks), net_edits(chunks, document.text.chunks)),
             fix_list(tally.fixed, listed(tally.ledger.entries), str(document.text)),
         )
-    for located in locate_within(document, Span(request["offset"], request["offset"])):
-        for fix, _ in (
-            ranked_fixes(FixFinder(document), located) if located.finding.rule.name == request["rule"] else ()
-        ):
+    for located in document.findings_within(Span(request["offset"], request["offset"])):
+        for fix, _ in document.fixes(located) if located.finding.rule.name == request["rule"] else ():
             if fix.title == request["title"]:
-                return WorkedOut(to_text_edits(document.text, guarded_edits(document, fix)))
+                return WorkedOut(to_text_edits(document.text, guarded_edits(copy, fix)))
     return WorkedOut([])

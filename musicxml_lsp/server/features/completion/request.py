@@ -7,10 +7,10 @@ from lsprotocol import types
 
 from musicxml_lsp.check.document import Document
 from musicxml_lsp.schema.model import element_type
+from musicxml_lsp.server.documents import in_other_format
 from musicxml_lsp.server.protocol import markup
 from musicxml_lsp.server.protocol.positions import to_offset, to_range, to_text_edits
 from musicxml_lsp.server.session import Session
-from musicxml_lsp.server.whole_checks import in_other_format
 from musicxml_lsp.source.edits import Span
 from musicxml_lsp.source.formatting import line_end_of
 from musicxml_lsp.source.text import Text
@@ -50,7 +50,7 @@ async def complete(server: Session, params: types.CompletionParams) -> types.Com
 
 def _in_empty_file(server: Session, params: types.CompletionParams) -> types.CompletionList | None:
     buffer = server.buffers.get(params.text_document.uri)
-    if buffer is None or buffer.lost or in_other_format(buffer):
+    if buffer is None or buffer.lost or in_other_format(buffer.uri, buffer.document):
         return None
     text = buffer.document.text
     found = first_scores(text, to_offset(text, params.position))

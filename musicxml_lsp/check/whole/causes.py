@@ -1,14 +1,19 @@
-"""One finding for each cause, where the rules and a format's reader have both spoken."""
+"""Keeps one finding for each cause, where both the rules and a format's reader have reported it."""
 
 from collections.abc import Callable, Iterator
 from itertools import groupby
 
+from musicxml_lsp.check.located import LocatedFinding
+from musicxml_lsp.check.measures.slots import Slot
 from musicxml_lsp.formats.timed import Remark, RemarkKind, TimedMeasure
+from musicxml_lsp.rules.meter.measure_overflow import MeasureOverflow
+from musicxml_lsp.rules.meter.measure_short import MeasureShort
+from musicxml_lsp.rules.parts.part_length_mismatch import PartLengthMismatch
+from musicxml_lsp.rules.rhythm.chord_duration import ChordDuration
+from musicxml_lsp.rules.rhythm.tuplet_length import TupletLength
+from musicxml_lsp.rules.ties.tie_unpaired import TieUnpaired
 
-from .located import LocatedFinding
-from .measures.slots import Slot
-
-_OF_LENGTH = ("measure-overflow", "part-length-mismatch", "measure-short")
+_OF_LENGTH = (MeasureOverflow, PartLengthMismatch, MeasureShort)
 _OF_LINES = (RemarkKind.PAST_BARLINE, RemarkKind.OUT_OF_STEP, RemarkKind.LINE_APART)
 
 
@@ -27,7 +32,7 @@ def by_cause(
 
 
 def remark_of(located: LocatedFinding) -> Remark | None:
-    """Where it is the reader that spoke."""
+    """Return the reader's remark, if the finding comes from the reader and not from a rule."""
     return detail if isinstance(detail := located.finding.detail, Remark) else None
 
 
@@ -39,7 +44,7 @@ def _slot(located: LocatedFinding) -> Slot:
 def _is_excused(located: LocatedFinding, measure: TimedMeasure) -> bool:
     return (
         (measure.free or measure.resting)
-        and located.finding.rule.name in _OF_LENGTH
+        and isinstance(located.finding.rule, _OF_LENGTH)
         and not remark_of(located)
     )
 
@@ -50,23 +55,23 @@ def _unexplained(column: list[LocatedFinding]) -> Iterator[LocatedFinding]:
     parted = any(remark.kind in _OF_LINES for remark in remarks)
     blamed = {remark.note.span for remark in remarks if remark.note and remark.correction}
     loose = {remark.note.span for remark in remarks if remark.note and remark.kind is RemarkKind.LOOSE_TIE}
-    voices: dict[str, set[object]] = {}
+    voices: dict[type, set[object]] = {}
     for each in column:
-        voices.setdefault(each.finding.rule.name, set()).add((each.slot, each.finding.voice))
+        voices.setdefault(type(each.finding.rule), set()).add((each.slot, each.finding.voice))
     for each in column:
-        name, voice = each.finding.rule.name, (each.slot, each.finding.voice)
-        if name == "measure-short":
-            follows = parted or voice in voices.get("tuplet-length", ())
-        elif name == "tuplet-length":
-            follows = voice in voices.get("part-length-mismatch", ()) and not remark_of(each)
+        rule, voice = type(each.finding.rule), (each.slot, each.finding.voice)
+        if rule is MeasureShort:
+            follows = parted or voice in voices.get(TupletLength, ())
+        elif rule is TupletLength:
+            follows = voice in voices.get(PartLengthMismatch, ()) and not remark_of(each)
         elif remark_of(each):
             follows = False
-        elif name == "chord-duration":
+        elif rule is ChordDuration:
             follows = any(span in blamed for _, span in each.related)
-        elif name == "tie-unpaired":
+        elif rule is TieUnpaired:
             follows = each.span in loose or any(span in loose for _, span in each.related)
         else:
-            follows = parted and name in _OF_LENGTH
+            follows = parted and rule in _OF_LENGTH
         if not follows:
             yield each
 
@@ -74,9 +79,9 @@ def _unexplained(column: list[LocatedFinding]) -> Iterator[LocatedFinding]:
 def _merged(column: list[LocatedFinding]) -> list[LocatedFinding]:
     alike: dict[object, list[LocatedFinding]] = {}
     for place, each in enumerate(column):
-        name, result = each.finding.rule.name, _slot(each).result
-        shared = result and name in ("measure-overflow", "measure-short") and not remark_of(each)
-        key = (name, result.summary.length, result.summary.bar) if shared and result else place
+        rule, result = type(each.finding.rule), _slot(each).result
+        shared = result and rule in (MeasureOverflow, MeasureShort) and not remark_of(each)
+        key = (rule, result.summary.length, result.summary.bar) if shared and result else place
         alike.setdefault(key, []).append(each)
     kept = []
     for first, *others in alike.values():

@@ -1,0 +1,52 @@
+"""Chooses the document for a file. This is the only place that tells the formats apart by name."""
+
+from musicxml_lsp.check.document import Document
+from musicxml_lsp.check.settings import Settings
+from musicxml_lsp.check.whole.document import WholeDocument
+from musicxml_lsp.check.whole.formats import KERN, MEI, Format
+from musicxml_lsp.formats.musicxml.note_cache import NoteCache
+from musicxml_lsp.score.words import quoted
+from musicxml_lsp.source.encoding import Form
+from musicxml_lsp.source.limits import Unreadable
+
+from .musicxml import MusicXMLScore
+from .protocol import ScoreDocument
+from .whole import WholeScore
+
+OTHER_FORMATS = {".mei": MEI, ".krn": KERN}
+"""By suffix. Any other file is taken for MusicXML."""
+
+_note_cache = NoteCache()
+
+
+class NotAScore(Unreadable):
+    """The text is XML of another kind."""
+
+
+def other_format(name: str) -> Format | None:
+    return next((kind for suffix, kind in OTHER_FORMATS.items() if name.lower().endswith(suffix)), None)
+
+
+def open_document(name: str, text: str, settings: Settings, form: Form | None = None) -> ScoreDocument:
+    """Open the text of the file with this name. Raises Unreadable if it should be MusicXML and is no score."""
+    if kind := other_format(name):
+        return WholeScore(WholeDocument(text, kind, settings))
+    return MusicXMLScore(open_score(text, settings, form))
+
+
+def open_score(text: str, settings: Settings, form: Form | None = None) -> Document:
+    document = Document(text, settings, _note_cache, form)
+    if not document.is_score:
+        raise why_no_score(document)
+    return document
+
+
+def why_no_score(document: Document) -> Unreadable:
+    if document.root is None:
+        return Unreadable(
+            "The file holds no XML element." if str(document.text).strip() else "The file is empty."
+        )
+    return NotAScore(
+        f"This is not a MusicXML score: its root element is {quoted(document.root)}, "
+        "not score-partwise or score-timewise."
+    )

@@ -1,0 +1,79 @@
+"""Gives the features the document of an open buffer, in whichever format it is."""
+
+import asyncio
+from collections.abc import Sequence
+from typing import NamedTuple
+from urllib.parse import urlsplit
+from weakref import WeakKeyDictionary
+
+from musicxml_lsp.check.document import Document
+from musicxml_lsp.check.located import LocatedFinding
+from musicxml_lsp.check.settings import Settings
+from musicxml_lsp.collection.documents.musicxml import MusicXMLScore
+from musicxml_lsp.collection.documents.opening import open_document, other_format
+from musicxml_lsp.collection.documents.protocol import ScoreDocument
+from musicxml_lsp.repair.rivals import Ranked
+
+from .session import Buffer, Session
+
+
+class _WholeCheck(NamedTuple):
+    text: str
+    settings: Settings
+    result: asyncio.Future[ScoreDocument]
+
+
+_latest: WeakKeyDictionary[Buffer, _WholeCheck] = WeakKeyDictionary()
+
+
+def in_other_format(uri: str, held: Document) -> bool:
+    """Tell whether a text is MEI or **kern. A buffer holds those in a `Document` too, but only as text."""
+    return not held.is_score and other_format(urlsplit(uri).path) is not None
+
+
+def score_buffer(server: Session, uri: str) -> Buffer | None:
+    """Return the buffer of a score in any format."""
+    buffer = server.buffers.get(uri)
+    return (
+        buffer if buffer and not buffer.lost and in_other_format(uri, buffer.document) else server.score(uri)
+    )
+
+
+def document_for(uri: str, held: Document) -> ScoreDocument:
+    """Choose the document for a text. MEI and **kern are checked in this call, so it belongs in a thread."""
+    if in_other_format(uri, held):
+        return open_document(urlsplit(uri).path, str(held.text), held.settings)
+    return MusicXMLScore(held)
+
+
+async def document_of(buffer: Buffer) -> ScoreDocument:
+    """Return the document of a buffer's present text. One of MusicXML may still have measures to check."""
+    while in_other_format(buffer.uri, buffer.document):
+        text, settings = str(buffer.document.text), buffer.document.settings
+        check = _latest.get(buffer)
+        if check and not check.result.done():
+            # A thread cannot be stopped, so each check waits for the one before it.
+            await asyncio.wait([check.result])
+        elif check and (check.text, check.settings) == (text, settings):
+            return check.result.result()
+        else:
+            name, loop = urlsplit(buffer.uri).path, asyncio.get_running_loop()
+            _latest[buffer] = _WholeCheck(
+                text, settings, loop.run_in_executor(None, open_document, name, text, settings)
+            )
+    return MusicXMLScore(buffer.document)
+
+
+async def checked_document(buffer: Buffer) -> ScoreDocument:
+    """Do the same, and check to the end."""
+    await buffer.checked()
+    return await document_of(buffer)
+
+
+async def fixes_for(document: ScoreDocument, found: Sequence[LocatedFinding]) -> list[list[Ranked]]:
+    """Return the fixes of each finding. Where a thread may look for them, typing goes on meanwhile."""
+
+    def search() -> list[list[Ranked]]:
+        return [document.fixes(located) for located in found]
+
+    return await asyncio.to_thread(search) if found and document.is_snapshot else search()
