@@ -1,19 +1,46 @@
-"""Starts the worker on first use, ends it when it takes too long, and starts it again when it has gone."""
+"""Draws measures with Verovio. It runs in a worker process, since some scores make it crash or hang."""
 
-import pickle
-import subprocess
-import sys
-import threading
-from contextlib import suppress
-from typing import NamedTuple, Self
+from collections.abc import Collection
+from functools import cache, partial
+from typing import Any, NamedTuple, Self
 
-from .drawing import Drawing
-from .excerpts.excerpt import Excerpt
+from musicxml_lsp.source.parsing import Element
+from musicxml_lsp.worker import Worker, WorkFailed
 
-# With -P, a module in the current folder cannot stand in for one of ours.
-WORKER = (sys.executable, "-P", "-m", "musicxml_lsp.engrave.worker")
-PATIENCE_SECONDS = 20
+from .drawing import FAULT_COLOUR, FIX_COLOUR, Drawing, parse, redraw
+from .excerpts.excerpt import Excerpt, SignId
+from .excerpts.keys import with_key_changes
+from .excerpts.rewriting import rewrite
+
 NO_VEROVIO = "Notes are not drawn: the Python package verovio is missing."
+
+_PATIENCE_SECONDS = 20
+_SCALE = 40
+_TALLEST = 60_000
+_OPTIONS = {
+    "inputFrom": "musicxml",
+    "scale": _SCALE,
+    "header": "none",
+    "footer": "none",
+    "pageHeight": _TALLEST,
+    "adjustPageHeight": True,
+    "expandNever": True,
+    "smuflTextFont": "none",
+    "svgFormatRaw": True,
+    "svgRemoveXlink": True,
+    # Glyph ids then differ between pictures, which may share a page, and not between runs.
+    "xmlIdChecksum": True,
+}
+_LINE = {
+    "breaks": "none",
+    "adjustPageWidth": True,
+    "spacingStaff": 4,
+    "spacingLinear": 0.2,
+    "mnumInterval": 0,
+    **{f"pageMargin{side}": 10 for side in ("Top", "Bottom", "Right")},
+    "pageMarginLeft": 40,
+}
+_PAGE = {"breaks": "auto", "pageMarginTop": 30, "pageMarginBottom": 30, "minLastJustification": 0.5}
 
 
 class Engraving(NamedTuple):
@@ -29,16 +56,14 @@ class Engraving(NamedTuple):
 
 
 class EngravingFailed(Exception):
-    pass
+    """The text tells the user why there is no picture."""
 
 
 class Engraver:
-    """Any thread may call it. Jobs run one at a time."""
+    """Owns the worker process. Any thread may call it, and jobs run one at a time."""
 
-    def __init__(self, patience: float = PATIENCE_SECONDS, command: tuple[str, ...] = WORKER) -> None:
-        self._patience, self._command = patience, command
-        self._worker: subprocess.Popen[bytes] | None = None
-        self._turn = threading.Lock()
+    def __init__(self) -> None:
+        self._worker = Worker("The engraver", _PATIENCE_SECONDS)
 
     def __enter__(self) -> Self:
         return self
@@ -46,54 +71,63 @@ class Engraver:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    @property
-    def pid(self) -> int | None:
-        return self._worker.pid if self._worker else None
-
     def engrave(self, job: Engraving) -> Drawing:
-        """Blocks until the worker answers. Raises EngravingFailed."""
-        with self._turn:
-            was_running = self._worker is not None
-            answer = self._ask(job)
-            # A worker that has been running may have been killed for reasons other than this job.
-            if answer is None and was_running:
-                answer = self._ask(job)
-        if not isinstance(answer, Drawing):
-            raise EngravingFailed(answer or "The engraver stopped.")
+        """Wait for the worker to draw the measures. Raises EngravingFailed."""
+        try:
+            answer = self._worker.run(partial(_answer, job))
+        except WorkFailed as failure:
+            raise EngravingFailed(str(failure)) from failure
+        if isinstance(answer, str):
+            raise EngravingFailed(answer)
         return answer
 
     def close(self) -> None:
-        worker, self._worker = self._worker, None
-        if worker:
-            worker.kill()
-            with suppress(OSError), worker:
-                pass
+        self._worker.close()
 
-    def _ask(self, job: Engraving) -> Drawing | str | None:
-        """The drawing, the reason why there is none, or None if the worker died."""
-        try:
-            worker = self._worker = self._worker or subprocess.Popen(
-                self._command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
-            )
-        except OSError as error:
-            return f"The engraver did not start: {error.strerror}."
-        assert worker.stdin and worker.stdout
-        late = threading.Event()
 
-        def give_up() -> None:
-            late.set()
-            worker.kill()
+def _answer(job: Engraving) -> Drawing | str:
+    """Return the drawing, or the reason why there is none. This and all below run in the worker."""
+    try:
+        return NO_VEROVIO if (toolkit := _toolkit()) is None else _engrave(toolkit, job)
+    except Exception as error:
+        return f"The engraver failed on these measures ({type(error).__name__})."
 
-        timer = threading.Timer(self._patience, give_up)
-        timer.daemon = True
-        timer.start()
-        try:
-            pickle.dump(job, worker.stdin)
-            worker.stdin.flush()
-            answer: Drawing | str = pickle.load(worker.stdout)
-        except (OSError, EOFError, ValueError, pickle.UnpicklingError):
-            self.close()
-            return "The engraver took too long." if late.is_set() else None
-        finally:
-            timer.cancel()
-        return answer
+
+def _engrave(toolkit: Any, job: Engraving) -> Drawing | str:
+    drawn = _draw(toolkit, job, in_words=())
+    if drawn and (signs := set(filter(SignId.parse, job.faulty))):
+        if missing := signs.difference(each.get("id") for each in drawn[0].iter() if len(each)):
+            drawn = _draw(toolkit, job, missing)
+    if drawn is None:
+        return "The engraver cannot read these measures."
+    colours = dict.fromkeys(job.faulty, FAULT_COLOUR) | dict.fromkeys(job.changed, FIX_COLOUR)
+    linked = job.linked or job.width is not None
+    return redraw(*drawn, {} if linked else colours, linked)
+
+
+def _draw(toolkit: Any, job: Engraving, in_words: Collection[str]) -> tuple[Element, set[str]] | None:
+    """Return Verovio's picture, and the ids of what the file hides."""
+    score = rewrite(job.excerpt, job.width is None, job.faulty, in_words)
+    toolkit.resetOptions()
+    toolkit.setOptions(_OPTIONS | (_PAGE | {"pageWidth": job.width * 100 // _SCALE} if job.width else _LINE))
+    if not toolkit.loadData(score.xml) or not toolkit.getPageCount():
+        return None
+    if score.key_changes:
+        mei = with_key_changes(toolkit.getMEI({"scoreBased": True}), score.key_changes)
+        toolkit.setOptions({"inputFrom": "mei"})
+        if not toolkit.loadData(mei):
+            return None
+    picture = parse(toolkit.renderToSVG(1))
+    score.unnamed.name_in(picture)
+    return picture, score.hidden
+
+
+@cache
+def _toolkit() -> Any:
+    """Start Verovio, or return None on the systems for which it has no wheel."""
+    try:
+        import verovio
+    except ImportError:
+        return None
+    verovio.enableLog(verovio.LOG_OFF)
+    return verovio.toolkit()

@@ -7,11 +7,12 @@ from pathlib import Path
 
 import pytest
 
+from musicxml_lsp import worker
 from musicxml_lsp.check.settings import Settings
 from musicxml_lsp.collection import illustrating
 from musicxml_lsp.collection.job import Job
 from musicxml_lsp.engrave.drawing import FAULT_COLOUR
-from musicxml_lsp.engrave.engraver import WORKER, Engraver
+from musicxml_lsp.engrave.engraver import Engraver
 from tests.cli.test_check import command, mxl
 from tests.cli.test_formats import WRONG
 from tests.engrave import pictures as p
@@ -55,9 +56,10 @@ def test_a_crash_of_the_engraver_costs_one_picture(illustrate, monkeypatch):
     dies_once = (
         "import os, pathlib, runpy; mark = pathlib.Path('died')\n"
         "if not mark.exists(): mark.touch(); os._exit(139)\n"
-        f"runpy.run_module({WORKER[-1]!r}, run_name='__main__')"
+        f"runpy.run_module({worker.COMMAND[-1]!r}, run_name='__main__')"
     )
-    with Engraver(command=(sys.executable, "-c", dies_once)) as engraver:
+    monkeypatch.setattr(worker, "COMMAND", (sys.executable, "-c", dies_once))
+    with Engraver() as engraver:
         monkeypatch.setattr(illustrating, "_engraver", lambda process: engraver)
         illustrated = illustrate(score(f"d4 1/4 {DOUBLED} | {DOUBLED}"))
     assert indices(illustrated) == [None, 0]
@@ -65,14 +67,16 @@ def test_a_crash_of_the_engraver_costs_one_picture(illustrate, monkeypatch):
 
 
 def test_an_engraver_that_always_crashes_is_given_up(illustrate, monkeypatch):
-    with Engraver(command=(sys.executable, "-c", "open('starts', 'a').write('x')")) as engraver:
+    monkeypatch.setattr(worker, "COMMAND", (sys.executable, "-c", "open('starts', 'a').write('x')"))
+    with Engraver() as engraver:
         monkeypatch.setattr(illustrating, "_engraver", lambda process: engraver)
         assert indices(illustrate(score("d4 1/4 " + " | ".join([DOUBLED] * 6)))) == [None] * 6
     assert Path("starts").read_text() == "x" * illustrating.MOST_FAILURES_IN_A_ROW
 
 
 def test_without_an_engraver_the_timeline_remains(illustrate, monkeypatch, tmp_path):
-    monkeypatch.setattr(illustrating, "_engraver", lambda _: Engraver(command=(str(tmp_path / "missing"),)))
+    monkeypatch.setattr(worker, "COMMAND", (str(tmp_path / "missing"),))
+    monkeypatch.setattr(illustrating, "_engraver", lambda _: Engraver())
     (svg,) = json.loads(gzip.decompress(illustrate(score("d4 1/4 C5:8:half")).pictures))
     assert "voice 1" in p.words(svg) and p.glyphs(svg) == []
     assert indices(illustrate(score("d4 1/4 C5:6:quarter"))) == [None]

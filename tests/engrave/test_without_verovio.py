@@ -1,5 +1,6 @@
 import gzip
 import json
+import os
 import subprocess
 import sys
 import tomllib
@@ -27,7 +28,7 @@ MISSING = "the Python package verovio is missing"
 @pytest.fixture
 def _no_verovio(tmp_path, monkeypatch):
     (tmp_path / "verovio.py").write_text("raise ModuleNotFoundError")
-    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
 
 
 @pytest.mark.usefixtures("_no_verovio")

@@ -2,16 +2,17 @@
 
 import sys
 
-from musicxml_lsp.server import app, background
+from musicxml_lsp import worker
+from musicxml_lsp.server import app
 
 WORKER = """
 import os
-from musicxml_lsp.server import worker
+from musicxml_lsp import worker
 from musicxml_lsp.server.workspace import closed
 check = closed.check_cached
 closed.check_cached = lambda job: os._exit(139) if job.path.name == "deadly.xml" else check(job)
-worker.main()
+worker.serve()
 """
 
-background._WORKER = (sys.executable, "-c", WORKER)
+worker.COMMAND = (sys.executable, "-c", WORKER)
 app.run()
