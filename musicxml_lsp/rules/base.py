@@ -19,6 +19,8 @@ from musicxml_lsp.score.play_order import PlayOrder
 from musicxml_lsp.score.time import Time
 from musicxml_lsp.score.values import TYPES
 
+from .examples import Example
+
 T = TypeVar("T")
 Ranks = Mapping[T, Sequence[int]]
 """For each vote of a poll, the parts that have cast it, from the top."""
@@ -208,6 +210,7 @@ class Rule:
 
     name: ClassVar[str]
     severity: ClassVar[Severity]
+    example: ClassVar[Example]
 
     # Most rules leave the following as they are.
 

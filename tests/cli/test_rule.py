@@ -23,6 +23,9 @@ def test_a_rule_is_explained_with_wrong_right_why_and_exceptions(run, name):
         "Why",
         "Exceptions",
     ]
+    assert all(
+        line in result.stdout for text in RULES[name].example.as_written() for line in text.splitlines()
+    )
     assert f"Level: {RULES[name].severity}." in result.stdout
 
 

@@ -9,7 +9,7 @@ from musicxml_lsp.score import words
 
 from .disorder import disorder
 from .faulty_line import Case
-from .suspicion import Candidate, Features
+from .suspicion import Candidate, Features, Suspicion
 from .weights import MISREADINGS, reach, weighed
 from .witnesses import DEAF_TO_PITCH, FIRST_HEARD, OF_THE_MEASURE, THEN_HEARD
 from .witnesses.base import Testimony, Witness
@@ -38,12 +38,17 @@ class Verdict:
     """One for each different result, the likeliest first."""
 
     def reason(self, candidate: Candidate) -> str | None:
-        """What its causes saw, or what the witnesses say that weigh it above its strongest rival."""
+        """Say in a sentence what speaks for a candidate."""
+        grounds = self.grounds(candidate)
+        return grounds.reason if isinstance(grounds, Suspicion) else _sentence(grounds)
+
+    def grounds(self, candidate: Candidate) -> Suspicion | list[Testimony]:
+        """Return the cause that saw something itself, or else the witnesses that weigh a candidate above its best rival."""
         if LOST_SIGN in candidate.features:
-            return None
+            return []
         weightiest = max(candidate.suspicions, key=lambda suspicion: suspicion.notes_changed, default=None)
         if weightiest and weightiest.reason and not _is_misreading(candidate.costs):
-            return weightiest.reason
+            return weightiest
         rival = next((other for other in self.ranked if other is not candidate), None)
         advantages = {
             name: weighed(seen) - weighed(rival.seen[name]) if rival else _LEAST_ADVANTAGE
@@ -57,7 +62,7 @@ class Verdict:
         by_subject: dict[str, Testimony] = {}
         for said in filter(None, heard):
             by_subject.setdefault(said.subject, said)
-        return _sentence(list(by_subject.values()))
+        return list(by_subject.values())
 
 
 def _sentence(testimonies: Sequence[Testimony]) -> str | None:

@@ -156,7 +156,7 @@ def _written(
 
 
 def _is_unwitnessed(verdict: Verdict, candidate: Candidate) -> bool:
-    return any(each.loses_music for each in candidate.suspicions) and verdict.reason(candidate) is None
+    return any(each.loses_music for each in candidate.suspicions) and not verdict.grounds(candidate)
 
 
 def _joined(choices: Sequence[Candidate], reasons: Sequence[str | None]) -> str | None:

@@ -12,6 +12,7 @@ from musicxml_lsp.rules.base import (
     Severity,
     Site,
 )
+from musicxml_lsp.rules.examples import Example
 from musicxml_lsp.score import words
 from musicxml_lsp.score.events import Event, Measure
 from musicxml_lsp.score.time import Time
@@ -40,6 +41,10 @@ class MeasureOverflow(Rule):
     about_rhythm = True
     length_fault = LengthFault.PAST_BARLINE
     shows_timeline = True
+    example = Example(
+        wrong="d2 2/4 C5:2:quarter D5:2:quarter hr:1:eighth",
+        right="d2 2/4 C5:2:quarter D5:2:quarter",
+    )
 
     def check(self, measure: Measure, outcome: Outcome, options: RuleOptions) -> Iterator[RawFinding]:
         for event, others in crossings(measure, outcome) if outcome.failed_guards else ():

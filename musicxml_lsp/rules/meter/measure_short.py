@@ -3,6 +3,7 @@ from typing import NamedTuple
 
 from musicxml_lsp.machine.state import Outcome
 from musicxml_lsp.rules.base import HabitCause, LengthFault, Place, RawFinding, Rule, Severity, Site
+from musicxml_lsp.rules.examples import Example
 from musicxml_lsp.score import words
 from musicxml_lsp.score.events import Measure
 from musicxml_lsp.score.items import Break
@@ -52,6 +53,10 @@ class MeasureShort(Rule):
     about_rhythm = True
     length_fault = LengthFault.OTHER_LENGTH
     shows_timeline = True
+    example = Example(
+        wrong="d1 2/4 C5:2:half | D5:1:quarter | E5:2:half",
+        right="d1 2/4 C5:2:half | D5:2:half | E5:2:half",
+    )
 
     def digest(self, measure: Measure, outcome: Outcome) -> object:
         if measure.end.resting and not measure.length:

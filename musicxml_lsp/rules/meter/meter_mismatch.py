@@ -3,6 +3,7 @@ from functools import partial
 
 from musicxml_lsp.edit.fix import FarEdits, Fix, Kind
 from musicxml_lsp.rules.base import Place, RawFinding, Rule, Severity, Site
+from musicxml_lsp.rules.examples import Example
 from musicxml_lsp.score import words
 from musicxml_lsp.score.items import Meter
 from musicxml_lsp.score.meter.metering import MeterRun
@@ -35,6 +36,10 @@ class MeterMismatch(Rule):
 
     name = "meter-mismatch"
     severity = Severity.ERROR
+    example = Example(
+        wrong="d1 4/4 C5:3:half. | D5:3:half. | E5:3:half. | F5:3:half.",
+        right="d1 3/4 C5:3:half. | D5:3:half. | E5:3:half. | F5:3:half.",
+    )
 
     def of_run(self, run: MeterRun, time: int | None) -> RawFinding:
         """`time` is the item with the time signature, in the run's first measure."""

@@ -3,6 +3,7 @@ from functools import partial
 
 from musicxml_lsp.edit.fix import FarEdits, Fix, Kind
 from musicxml_lsp.rules.base import Place, RawFinding, Rule, Severity, Site
+from musicxml_lsp.rules.examples import Example
 from musicxml_lsp.score import words
 from musicxml_lsp.score.items import Meter
 from musicxml_lsp.score.meter.metering import MeterRun
@@ -31,6 +32,10 @@ class MeterMissing(Rule):
 
     name = "meter-missing"
     severity = Severity.INFO
+    example = Example(
+        wrong="d1 C5:3:half. | D5:3:half. | E5:3:half. | F5:3:half. | G5:3:half.",
+        right="d1 3/4 C5:3:half. | D5:3:half. | E5:3:half. | F5:3:half. | G5:3:half.",
+    )
 
     def of_run(self, run: MeterRun) -> RawFinding:
         which = f"all {run.measures}" if run.agreeing == run.measures else f"{run.agreeing} of {run.measures}"

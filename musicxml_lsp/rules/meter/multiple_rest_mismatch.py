@@ -8,6 +8,7 @@ from musicxml_lsp.edit.fix import FarEdits, Fix, Kind
 from musicxml_lsp.edit.silent_measures import rest_measures, skipped_numbers
 from musicxml_lsp.machine.state import Outcome
 from musicxml_lsp.rules.base import Place, RawFinding, Rule, Severity, Site
+from musicxml_lsp.rules.examples import changed
 from musicxml_lsp.score.events import Event, Measure
 from musicxml_lsp.score.items import Attributes, MultipleRest
 from musicxml_lsp.source.edits import Edit
@@ -49,6 +50,12 @@ class MultipleRestMismatch(Rule):
 
     name = "multiple-rest-mismatch"
     severity = Severity.WARNING
+    example = changed(
+        "d1 1/4 {<attributes><measure-style><multiple-rest>3</multiple-rest></measure-style></attributes>} "
+        "r:1: | r:1: | C5:1:quarter",
+        old=">3<",
+        new=">2<",
+    )
 
     def digest(self, measure: Measure, outcome: Outcome) -> object:
         """Only for the measures that a multiple rest may reach."""

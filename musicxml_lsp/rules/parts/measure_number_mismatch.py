@@ -7,6 +7,7 @@ from musicxml_lsp.edit.fix import FarEdits, Fix, Kind
 from musicxml_lsp.formats.musicxml.numbers import read_count
 from musicxml_lsp.machine.state import Outcome
 from musicxml_lsp.rules.base import Place, Ranks, RawFinding, Rule, Severity, Site
+from musicxml_lsp.rules.examples import changed
 from musicxml_lsp.score.events import Measure
 from musicxml_lsp.score.words import quoted
 from musicxml_lsp.source.edits import Edit
@@ -48,6 +49,21 @@ class MeasureNumberMismatch(Rule):
 
     name = "measure-number-mismatch"
     severity = Severity.WARNING
+    example = changed(
+        """
+        <score-partwise version="4.0">
+          <part-list>
+            <score-part id="P1"><part-name/></score-part>
+            <score-part id="P2"><part-name/></score-part>
+          </part-list>
+          <part id="P1"><measure number="1"/></part>
+          <part id="P2"><measure number="5"/></part>
+        </score-partwise>
+        """,
+        old='"5"',
+        new='"1"',
+        suffix=".musicxml",
+    )
 
     def digest(self, measure: Measure, outcome: Outcome) -> object:
         content = measure.content

@@ -2,6 +2,7 @@ from collections.abc import Iterator
 
 from musicxml_lsp.machine.state import Outcome
 from musicxml_lsp.rules.base import HabitCause, LengthFault, Place, RawFinding, Rule, Severity, Site
+from musicxml_lsp.rules.examples import changed
 from musicxml_lsp.rules.meter.measure_rest_habit import measure_rest_habit
 from musicxml_lsp.rules.meter.short_measures import last_note, length_elsewhere
 from musicxml_lsp.score import words
@@ -31,6 +32,14 @@ class PartLengthMismatch(Rule):
     about_rhythm = True
     length_fault = LengthFault.OTHER_LENGTH
     shows_timeline = True
+    example = changed(
+        """
+        d1 2/4 C5:2:half | D5:1:quarter
+        d1 2/4 C4:2:half | G3:2:half
+        """,
+        old="D5:1:quarter",
+        new="D5:1:quarter r:1:quarter",
+    )
 
     def digest(self, measure: Measure, outcome: Outcome) -> object:
         may_be_pickup = measure.content.implicit or measure.start.undeclared

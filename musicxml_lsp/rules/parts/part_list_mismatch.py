@@ -8,6 +8,7 @@ from musicxml_lsp.edit.fix import Fix, Kind
 from musicxml_lsp.edit.xml import Editor, New
 from musicxml_lsp.formats.musicxml.frame import Frame
 from musicxml_lsp.rules.base import PartShape, Place, RawFinding, Rule, Severity
+from musicxml_lsp.rules.examples import changed
 from musicxml_lsp.score.words import quoted
 from musicxml_lsp.source.outline import Node
 from musicxml_lsp.source.parsing import Element
@@ -42,6 +43,19 @@ class PartListMismatch(Rule):
 
     name = "part-list-mismatch"
     severity = Severity.ERROR
+    example = changed(
+        """
+        <score-partwise version="4.0">
+          <part-list>
+            <score-part id="P1"><part-name/></score-part>
+          </part-list>
+          <part id="P2"><measure number="1"/></part>
+        </score-partwise>
+        """,
+        old="P2",
+        new="P1",
+        suffix=".musicxml",
+    )
 
     def check_frame(self, frame: Frame, parts: Sequence[PartShape] | None) -> Iterator[RawFinding]:
         if frame.root is not None:

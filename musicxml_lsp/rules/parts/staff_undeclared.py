@@ -10,6 +10,7 @@ from musicxml_lsp.edit.xml import New
 from musicxml_lsp.formats.musicxml.numbers import read_count
 from musicxml_lsp.machine.state import Outcome
 from musicxml_lsp.rules.base import Place, RawFinding, Rule, Severity, Site
+from musicxml_lsp.rules.examples import Example
 from musicxml_lsp.rules.xml.schema_fixes.spot import inserted
 from musicxml_lsp.score.events import Event, Measure
 from musicxml_lsp.score.items import Attributes, Sign
@@ -41,6 +42,10 @@ class StaffUndeclared(Rule):
 
     name = "staff-undeclared"
     severity = Severity.ERROR
+    example = Example(
+        wrong="d1 2/4 s1 C5:1:quarter s2 D5:1:quarter",
+        right="d1 2/4 s1 C5:1:quarter s1 D5:1:quarter",
+    )
 
     def digest(self, measure: Measure, outcome: Outcome) -> object:
         if measure.start.staves is None or measure.end.staves is None:

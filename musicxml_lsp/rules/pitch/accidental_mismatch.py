@@ -6,6 +6,7 @@ from musicxml_lsp.edit.fix import Fix, Kind
 from musicxml_lsp.edit.writing.sounds import set_alter
 from musicxml_lsp.machine.state import Outcome
 from musicxml_lsp.rules.base import Place, RawFinding, Rule, RuleOptions, Severity, Site
+from musicxml_lsp.rules.examples import Example
 from musicxml_lsp.score.events import Event, Measure
 from musicxml_lsp.score.items import Pitch
 from musicxml_lsp.score.pitch.accidentals import ALTERS, in_force, says_otherwise
@@ -34,6 +35,10 @@ class AccidentalMismatch(Rule):
     name = "accidental-mismatch"
     severity = Severity.WARNING
     may_be_a_trace = True
+    example = Example(
+        wrong="d1 1/4 F5:1:quarter{<accidental>sharp</accidental>}",
+        right="d1 1/4 F#5:1:quarter!",
+    )
 
     def check(self, measure: Measure, outcome: Outcome, options: RuleOptions) -> Iterator[RawFinding]:
         for event in [event for event in measure.events if event.note.accidental]:

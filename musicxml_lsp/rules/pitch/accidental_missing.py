@@ -6,6 +6,7 @@ from musicxml_lsp.edit.fix import Fix, Kind
 from musicxml_lsp.edit.naming import named
 from musicxml_lsp.edit.writing.sounds import set_alter
 from musicxml_lsp.rules.base import Place, RawFinding, Rule, Severity, Site
+from musicxml_lsp.rules.examples import Example
 from musicxml_lsp.score.events import Event
 from musicxml_lsp.score.pitch.accidentals import is_tied_over
 from musicxml_lsp.score.pitch.spelling import ACCIDENTALS, on_its_line
@@ -36,6 +37,10 @@ class AccidentalMissing(Rule):
     name = "accidental-missing"
     severity = Severity.WARNING
     may_be_a_trace = True
+    example = Example(
+        wrong="d1 k2 2/4 G#5:1:quarter! F5:1:quarter",
+        right="d1 k2 2/4 G#5:1:quarter! F#5:1:quarter",
+    )
 
     def of_note(self, note: Unsigned) -> RawFinding:
         source = "the key" if note.sign is None else "an earlier sign"

@@ -11,6 +11,7 @@ from musicxml_lsp.edit.writing.writer import FOLLOWING, write
 from musicxml_lsp.formats.musicxml.numbers import read_number
 from musicxml_lsp.machine.state import Guard, Outcome
 from musicxml_lsp.rules.base import Place, RawFinding, Rule, RuleOptions, Severity, Site
+from musicxml_lsp.rules.examples import Example
 from musicxml_lsp.score import words
 from musicxml_lsp.score.events import Event, Measure
 
@@ -41,6 +42,10 @@ class ChordDuplicate(Rule):
     name = "chord-duplicate"
     severity = Severity.WARNING
     may_be_a_trace = True
+    example = Example(
+        wrong="d1 1/4 C5:1:quarter +E5:1:quarter +C5:1:quarter",
+        right="d1 1/4 C5:1:quarter +E5:1:quarter",
+    )
 
     def check(self, measure: Measure, outcome: Outcome, options: RuleOptions) -> Iterator[RawFinding]:
         for _, _, event, twin, _ in outcome.failed(Guard.NEW_IN_CHORD):

@@ -6,6 +6,7 @@ from musicxml_lsp.edit.naming import named
 from musicxml_lsp.machine.state import Outcome
 from musicxml_lsp.machine.ties import sounding
 from musicxml_lsp.rules.base import Place, RawFinding, Rule, Severity, Site
+from musicxml_lsp.rules.examples import Example
 from musicxml_lsp.score.events import Measure
 from musicxml_lsp.score.instruments import compass
 from musicxml_lsp.score.time import Number
@@ -30,6 +31,10 @@ class InstrumentRange(Rule):
 
     name = "instrument-range"
     severity = Severity.WARNING
+    example = Example(
+        wrong="d1 1/4 C9:1:quarter",
+        right="d1 1/4 C8:1:quarter",
+    )
 
     def digest(self, measure: Measure, outcome: Outcome) -> object:
         played = (e for e in measure.events if not (e.note.cue or e.note.hidden or e.note.unpitched))

@@ -9,6 +9,7 @@ from musicxml_lsp.edit.naming import measure_name
 from musicxml_lsp.edit.xml import New
 from musicxml_lsp.formats.musicxml.numbers import read_number
 from musicxml_lsp.rules.base import Place, RawFinding, Rule, Severity, Site
+from musicxml_lsp.rules.examples import Example
 from musicxml_lsp.score.items import Attributes, Break
 from musicxml_lsp.score.pitch.accidentals import Staves
 from musicxml_lsp.score.pitch.key_runs import KeyRun, explained
@@ -52,6 +53,10 @@ class KeyMismatch(Rule):
 
     name = "key-mismatch"
     severity = Severity.WARNING
+    example = Example(
+        wrong="d1 k4 2/4 F5:1:quarter C5:1:quarter | G5:1:quarter D5:1:quarter | B4:1:quarter Bb4:1:quarter!",
+        right="d1 k0 2/4 F5:1:quarter C5:1:quarter | G5:1:quarter D5:1:quarter | B4:1:quarter Bb4:1:quarter!",
+    )
 
     def of_run(self, wrong: WrongKey, measure: Spelling, is_stated: bool) -> RawFinding:
         """`measure` is the one with the key if that `is_stated` wrongly, and else that of the run's first note."""

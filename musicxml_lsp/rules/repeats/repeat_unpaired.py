@@ -3,6 +3,7 @@ from collections.abc import Iterator, Sequence
 from musicxml_lsp.edit.fix import Fix
 from musicxml_lsp.machine.state import Outcome
 from musicxml_lsp.rules.base import RawFinding, Rule, Severity, Site
+from musicxml_lsp.rules.examples import changed
 from musicxml_lsp.score.events import Measure
 from musicxml_lsp.score.items import Sign
 
@@ -32,6 +33,14 @@ class RepeatUnpaired(Rule):
 
     name = "repeat-unpaired"
     severity = Severity.WARNING
+    example = changed(
+        """
+        d1 1/4 C5:1:quarter | D5:1:quarter {<barline><repeat direction="backward"/></barline>}
+        d1 1/4 C4:1:quarter | G3:1:quarter
+        """,
+        old="G3:1:quarter",
+        new='G3:1:quarter {<barline location="right"><bar-style>light-heavy</bar-style><repeat direction="backward"/></barline>}',
+    )
 
     def digest(self, measure: Measure, outcome: Outcome) -> object:
         """Never None: a measure with no sign may lack one that the other parts have."""

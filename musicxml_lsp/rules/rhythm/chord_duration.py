@@ -3,6 +3,7 @@ from collections.abc import Iterator
 from musicxml_lsp.edit.drafts.draft import Clash
 from musicxml_lsp.machine.state import Guard, Outcome
 from musicxml_lsp.rules.base import HabitCause, Place, RawFinding, Rule, RuleOptions, Severity, Site
+from musicxml_lsp.rules.examples import Example
 from musicxml_lsp.score import words
 from musicxml_lsp.score.events import Event, Measure
 from musicxml_lsp.score.items import FlawKind
@@ -29,6 +30,10 @@ class ChordDuration(Rule):
     shows_lost_time = True
     about_rhythm = True
     clash = Clash.VALUE
+    example = Example(
+        wrong="d1 2/4 C5:2:half +E5:1:quarter",
+        right="d1 2/4 C5:2:half +E5:2:half",
+    )
 
     def check(self, measure: Measure, outcome: Outcome, options: RuleOptions) -> Iterator[RawFinding]:
         reported = set()

@@ -3,6 +3,7 @@ from collections.abc import Iterator
 from musicxml_lsp.edit.drafts.draft import Clash
 from musicxml_lsp.machine.state import Outcome
 from musicxml_lsp.rules.base import RawFinding, Rule, RuleOptions, Severity
+from musicxml_lsp.rules.examples import Example
 from musicxml_lsp.score.events import Measure
 
 
@@ -24,6 +25,10 @@ class ChordMalformed(Rule):
     severity = Severity.ERROR
     about_rhythm = True
     clash = Clash.STRAY_CHORD
+    example = Example(
+        wrong="d1 1/4 +C5:1:quarter +E5:1:quarter",
+        right="d1 1/4 C5:1:quarter +E5:1:quarter",
+    )
 
     def check(self, measure: Measure, outcome: Outcome, options: RuleOptions) -> Iterator[RawFinding]:
         for event, before in measure.stray_chords:

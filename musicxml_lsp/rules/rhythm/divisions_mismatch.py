@@ -4,6 +4,7 @@ from musicxml_lsp.edit.fix import FarEdits, Fix, Kind, safe
 from musicxml_lsp.edit.xml import numeral
 from musicxml_lsp.machine.state import Outcome
 from musicxml_lsp.rules.base import Place, RawFinding, Rule, RuleOptions, Severity, Site
+from musicxml_lsp.rules.examples import Example
 from musicxml_lsp.score import words
 from musicxml_lsp.score.events import Measure
 from musicxml_lsp.score.items import Attributes
@@ -35,6 +36,10 @@ class DivisionsMismatch(Rule):
     name = "divisions-mismatch"
     severity = Severity.ERROR
     has_safe_fix = True
+    example = Example(
+        wrong="d16 4/4 C5:4:quarter D5:4:quarter E5:4:quarter F5:4:quarter",
+        right="d4 4/4 C5:4:quarter D5:4:quarter E5:4:quarter F5:4:quarter",
+    )
 
     def check(self, measure: Measure, outcome: Outcome, options: RuleOptions) -> Iterator[RawFinding]:
         for index, declared, implied in _wrong(measure) if measure.implied else ():

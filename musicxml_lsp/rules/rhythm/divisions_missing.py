@@ -6,6 +6,7 @@ from musicxml_lsp.edit.writing.rescaling import declare_first
 from musicxml_lsp.edit.xml import numeral
 from musicxml_lsp.machine.state import Outcome
 from musicxml_lsp.rules.base import Place, RawFinding, Rule, RuleOptions, Severity, Site
+from musicxml_lsp.rules.examples import Example
 from musicxml_lsp.schema.breaches import Breach, BreachKind
 from musicxml_lsp.score.events import Measure
 from musicxml_lsp.score.items import Flaw
@@ -36,6 +37,10 @@ class DivisionsMissing(Rule):
     name = "divisions-missing"
     severity = Severity.ERROR
     has_safe_fix = True
+    example = Example(
+        wrong="1/4 C5:2:quarter",
+        right="d2 1/4 C5:2:quarter",
+    )
 
     def check(self, measure: Measure, outcome: Outcome, options: RuleOptions) -> Iterator[RawFinding]:
         if measure.first_undeclared is not None and not any(map(_holds_divisions, measure.content.flaws)):

@@ -5,6 +5,7 @@ from musicxml_lsp.edit.writing.exactness import obstacle
 from musicxml_lsp.edit.writing.rescaling import declaration_of, declaration_within, rescale
 from musicxml_lsp.machine.state import Outcome
 from musicxml_lsp.rules.base import HabitCause, Place, RawFinding, Rule, Severity, Site
+from musicxml_lsp.rules.examples import Example
 from musicxml_lsp.score import words
 from musicxml_lsp.score.events import Measure
 from musicxml_lsp.score.rounding.durations import rounded_events
@@ -31,6 +32,10 @@ class DivisionsTooCoarse(Rule):
     severity = Severity.WARNING
     has_safe_fix = True
     about_rounding = True
+    example = Example(
+        wrong="d16 1/4 C5:11:quarter*3:2[ D5:5:eighth*3:2]",
+        right="d48 1/4 C5:32:quarter*3:2[ D5:16:eighth*3:2]",
+    )
 
     def digest(self, measure: Measure, outcome: Outcome) -> object:
         if not measure.disagreeing:

@@ -5,6 +5,7 @@ from itertools import groupby
 from musicxml_lsp.edit.drafts.draft import Clash
 from musicxml_lsp.machine.state import Outcome
 from musicxml_lsp.rules.base import HabitCause, Place, RawFinding, Rule, RuleOptions, Severity, Site
+from musicxml_lsp.rules.examples import Example
 from musicxml_lsp.rules.meter.measure_rest_habit import measure_rest_habit
 from musicxml_lsp.score import words
 from musicxml_lsp.score.events import Event, Measure
@@ -40,6 +41,10 @@ class DurationMismatch(Rule):
     severity = Severity.ERROR
     about_rhythm = True
     clash = Clash.VALUE
+    example = Example(
+        wrong="d4 2/4 C5:6:quarter D5:4:quarter",
+        right="d4 2/4 C5:4:quarter D5:4:quarter",
+    )
 
     def check(self, measure: Measure, outcome: Outcome, options: RuleOptions) -> Iterator[RawFinding]:
         if not measure.disagreeing:

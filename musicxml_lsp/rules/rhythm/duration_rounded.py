@@ -14,6 +14,7 @@ from musicxml_lsp.rules.base import (
     Severity,
     Site,
 )
+from musicxml_lsp.rules.examples import Example
 from musicxml_lsp.score import words
 from musicxml_lsp.score.events import Event, Measure
 from musicxml_lsp.score.rounding.durations import rounded_events
@@ -43,6 +44,10 @@ class DurationRounded(Rule):
     severity = Severity.WARNING
     has_safe_fix = True
     about_rounding = True
+    example = Example(
+        wrong="d16 1/4 C5:5:eighth*3:2[ D5:5:eighth*3:2 E5:6:eighth*3:2]",
+        right="d48 1/4 C5:16:eighth*3:2[ D5:16:eighth*3:2 E5:16:eighth*3:2]",
+    )
 
     def check(self, measure: Measure, outcome: Outcome, options: RuleOptions) -> Iterator[RawFinding]:
         if not measure.disagreeing:

@@ -6,6 +6,7 @@ from musicxml_lsp.edit.fix import Fix, Kind
 from musicxml_lsp.edit.naming import named
 from musicxml_lsp.machine.state import Guard, Outcome
 from musicxml_lsp.rules.base import RawFinding, Rule, RuleOptions, Severity, Site
+from musicxml_lsp.rules.examples import Example
 from musicxml_lsp.score.events import Measure
 from musicxml_lsp.source.outline import COMMENT
 
@@ -28,6 +29,10 @@ class GraceAtMeasureEnd(Rule):
 
     name = "grace-at-measure-end"
     severity = Severity.WARNING
+    example = Example(
+        wrong="d1 1/4 C5:1:quarter gD5::eighth | E5:1:quarter",
+        right="d1 1/4 C5:1:quarter | gD5::eighth E5:1:quarter",
+    )
 
     def check(self, measure: Measure, outcome: Outcome, options: RuleOptions) -> Iterator[RawFinding]:
         voices = set()

@@ -4,6 +4,7 @@ from musicxml_lsp.edit.drafts.draft import Clash
 from musicxml_lsp.machine.barline import crossings, doubt, limit
 from musicxml_lsp.machine.state import Outcome
 from musicxml_lsp.rules.base import LengthFault, Place, RawFinding, Rule, RuleOptions, Severity
+from musicxml_lsp.rules.examples import Example
 from musicxml_lsp.score import words
 from musicxml_lsp.score.events import Measure, Shift
 
@@ -28,6 +29,10 @@ class MoveOutsideMeasure(Rule):
     about_rhythm = True
     clash = Clash.MOVE
     length_fault = LengthFault.PAST_BARLINE
+    example = Example(
+        wrong="d1 2/4 C5:2:half +E5:2:half <4 v2 C4:2:half",
+        right="d1 2/4 C5:2:half +E5:2:half <2 v2 C4:2:half",
+    )
 
     def check(self, measure: Measure, outcome: Outcome, options: RuleOptions) -> Iterator[RawFinding]:
         if measure.uncertain or not measure.shifts:

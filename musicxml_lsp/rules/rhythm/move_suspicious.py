@@ -4,6 +4,7 @@ from musicxml_lsp.edit.drafts.draft import Clash
 from musicxml_lsp.machine.barline import doubt
 from musicxml_lsp.machine.state import Guard, Outcome
 from musicxml_lsp.rules.base import Place, RawFinding, Rule, RuleOptions, Severity
+from musicxml_lsp.rules.examples import Example
 from musicxml_lsp.score import words
 from musicxml_lsp.score.events import Measure, Shift
 from musicxml_lsp.score.items import Note
@@ -31,6 +32,10 @@ class MoveSuspicious(Rule):
     severity = Severity.WARNING
     about_rhythm = True
     clash = Clash.MOVE
+    example = Example(
+        wrong="d480 2/4 C5:960:half <960 v2 >481 E4:240:eighth",
+        right="d480 2/4 C5:960:half <960 v2 >480 E4:240:eighth",
+    )
 
     def check(self, measure: Measure, outcome: Outcome, options: RuleOptions) -> Iterator[RawFinding]:
         odd = [shift for shift in measure.shifts if shift.stated % options.min_rest]

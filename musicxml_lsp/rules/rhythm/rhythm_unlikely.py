@@ -9,6 +9,7 @@ from typing import NamedTuple
 from musicxml_lsp.edit.drafts.draft import Clash
 from musicxml_lsp.machine.state import Outcome
 from musicxml_lsp.rules.base import LengthFault, Place, RawFinding, Rule, Severity, Site
+from musicxml_lsp.rules.examples import Example
 from musicxml_lsp.rules.meter.short_measures import other_parts
 from musicxml_lsp.score import words
 from musicxml_lsp.score.events import Event, Measure
@@ -58,6 +59,10 @@ class RhythmUnlikely(Rule):
     about_rhythm = True
     clash = Clash.FILLER
     length_fault = LengthFault.OTHER_LENGTH
+    example = Example(
+        wrong="d4 2/4 C5:4:quarter D5:2:eighth r:1:16th r:1:16th",
+        right="d4 2/4 C5:4:quarter D5:4:quarter",
+    )
 
     def digest(self, measure: Measure, outcome: Outcome) -> object:
         return None if outcome.failed_guards else _looks(measure)

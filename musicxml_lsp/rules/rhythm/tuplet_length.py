@@ -5,6 +5,7 @@ from fractions import Fraction
 from musicxml_lsp.machine.state import FailedGuard, Guard, Outcome
 from musicxml_lsp.machine.tuplets import is_full, own_counts
 from musicxml_lsp.rules.base import Place, RawFinding, Rule, RuleOptions, Severity
+from musicxml_lsp.rules.examples import Example
 from musicxml_lsp.score import words
 from musicxml_lsp.score.events import Event, Measure
 from musicxml_lsp.score.rounding.durations import is_rounded
@@ -33,6 +34,10 @@ class TupletLength(Rule):
     name = "tuplet-length"
     severity = Severity.WARNING
     about_rhythm = True
+    example = Example(
+        wrong="d3 1/4 C5:1:eighth*3:2[ D5:1:eighth*3:2] E5:1:eighth*3:2",
+        right="d3 1/4 C5:1:eighth*3:2[ D5:1:eighth*3:2 E5:1:eighth*3:2]",
+    )
 
     def check(self, measure: Measure, outcome: Outcome, options: RuleOptions) -> Iterator[RawFinding]:
         if not outcome.failed_guards or measure.uncertain:

@@ -10,6 +10,7 @@ from musicxml_lsp.edit.writing.notes import set_notations
 from musicxml_lsp.machine.state import Guard, Outcome
 from musicxml_lsp.machine.tuplets import is_full, own_counts
 from musicxml_lsp.rules.base import Place, RawFinding, Rule, RuleOptions, Severity, Site
+from musicxml_lsp.rules.examples import Example
 from musicxml_lsp.score import words
 from musicxml_lsp.score.events import Event, Measure
 from musicxml_lsp.score.items import Mark
@@ -49,6 +50,10 @@ class TupletUnpaired(Rule):
     name = "tuplet-unpaired"
     severity = Severity.WARNING
     may_be_a_trace = True
+    example = Example(
+        wrong="d3 1/4 C5:1:eighth*3:2[ D5:1:eighth*3:2 E5:1:eighth*3:2",
+        right="d3 1/4 C5:1:eighth*3:2[ D5:1:eighth*3:2 E5:1:eighth*3:2]",
+    )
 
     def check(self, measure: Measure, outcome: Outcome, options: RuleOptions) -> Iterator[RawFinding]:
         for guard, voice, _, _, tuplet in outcome.failed_guards:

@@ -3,6 +3,7 @@ from collections.abc import Iterator
 
 from musicxml_lsp.machine.state import Guard, Outcome
 from musicxml_lsp.rules.base import HabitCause, Place, RawFinding, Rule, RuleOptions, Severity, Site
+from musicxml_lsp.rules.examples import Example
 from musicxml_lsp.rules.meter.measure_rest_habit import measure_rest_habit
 from musicxml_lsp.score import words
 from musicxml_lsp.score.events import Event, Measure
@@ -26,6 +27,10 @@ class VoiceOverlap(Rule):
     severity = Severity.ERROR
     about_rhythm = True
     shows_timeline = True
+    example = Example(
+        wrong="d1 2/4 C5:2:half <2 E4:1:quarter F4:1:quarter",
+        right="d1 2/4 C5:2:half <2 v2 E4:1:quarter F4:1:quarter",
+    )
 
     def check(self, measure: Measure, outcome: Outcome, options: RuleOptions) -> Iterator[RawFinding]:
         if not outcome.failed_guards or measure.uncertain:

@@ -6,6 +6,7 @@ from musicxml_lsp.edit.fix import Fix
 from musicxml_lsp.machine.spanners import End, ends_in, pair
 from musicxml_lsp.machine.state import Guard, Outcome
 from musicxml_lsp.rules.base import ADD_THE_END, HabitCause, Place, RawFinding, Rule, Severity, Site
+from musicxml_lsp.rules.examples import Example
 from musicxml_lsp.score.events import Measure
 from musicxml_lsp.score.items import Content, Sign
 from musicxml_lsp.score.words import quoted
@@ -44,6 +45,10 @@ class SpannerUnpaired(Rule):
     name = "spanner-unpaired"
     severity = Severity.WARNING
     may_be_a_trace = True
+    example = Example(
+        wrong="d2 1/4 C5:1:eighth{<beam>begin</beam>} D5:1:eighth{<beam>continue</beam>}",
+        right="d2 1/4 C5:1:eighth{<beam>begin</beam>} D5:1:eighth{<beam>end</beam>}",
+    )
 
     def digest(self, measure: Measure, outcome: Outcome) -> object:
         upset: set[str] = set()

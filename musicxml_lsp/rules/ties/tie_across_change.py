@@ -3,6 +3,7 @@ from typing import NamedTuple
 
 from musicxml_lsp.machine.state import Outcome
 from musicxml_lsp.rules.base import Place, RawFinding, Rule, Severity, Site
+from musicxml_lsp.rules.examples import Example
 from musicxml_lsp.score.events import Measure
 from musicxml_lsp.score.items import Attributes
 from musicxml_lsp.score.time import Time
@@ -38,6 +39,10 @@ class TieAcrossChange(Rule):
 
     name = "tie-across-change"
     severity = Severity.WARNING
+    example = Example(
+        wrong="d1 k0 1/4 C5:1:quarter~ | k1 C5:1:quarter_ | D5:1:quarter",
+        right="d1 k0 1/4 C5:1:quarter~ | C5:1:quarter_ | k1 D5:1:quarter",
+    )
 
     def digest(self, measure: Measure, outcome: Outcome) -> object:
         changes = []

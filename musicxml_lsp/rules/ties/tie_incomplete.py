@@ -6,6 +6,7 @@ from musicxml_lsp.edit.fix import Fix
 from musicxml_lsp.edit.naming import named
 from musicxml_lsp.machine.state import Outcome
 from musicxml_lsp.rules.base import ADD_THE_END, HabitCause, RawFinding, Rule, Severity, Site
+from musicxml_lsp.rules.examples import Example
 from musicxml_lsp.score.events import Measure
 
 from .tie_ends import End, Facing, by_height, count_ends, end_of
@@ -37,6 +38,11 @@ class TieIncomplete(Rule):
 
     name = "tie-incomplete"
     severity = Severity.INFO
+    example = Example(
+        wrong='d1 2/4 C5:1:quarter{<notations><tied type="start"/></notations>} '
+        'C5:1:quarter{<notations><tied type="stop"/></notations>}',
+        right="d1 2/4 C5:1:quarter~ C5:1:quarter_",
+    )
 
     def digest(self, measure: Measure, outcome: Outcome) -> object:
         if not outcome.odd_ties:

@@ -9,6 +9,7 @@ from musicxml_lsp.edit.fix import Fix, Kind
 from musicxml_lsp.edit.naming import named
 from musicxml_lsp.machine.state import Outcome
 from musicxml_lsp.rules.base import ADD_THE_END, HabitCause, RawFinding, Rule, Severity, Site
+from musicxml_lsp.rules.examples import Example
 from musicxml_lsp.score.events import Measure
 from musicxml_lsp.score.time import Number, Time, magnitude
 
@@ -59,6 +60,10 @@ class TieUnpaired(Rule):
     name = "tie-unpaired"
     severity = Severity.WARNING
     may_be_a_trace = True
+    example = Example(
+        wrong="d1 1/4 C5:1:quarter~ | C5:1:quarter",
+        right="d1 1/4 C5:1:quarter~ | C5:1:quarter_",
+    )
 
     def digest(self, measure: Measure, outcome: Outcome) -> object:
         if not (outcome.loose_ties or outcome.odd_ties):

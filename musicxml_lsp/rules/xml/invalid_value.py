@@ -9,6 +9,7 @@ from musicxml_lsp.edit.fix import Fix
 from musicxml_lsp.edit.xml import New, numeral
 from musicxml_lsp.formats.musicxml.numbers import read_number
 from musicxml_lsp.rules.base import HabitCause, RawFinding, Severity, Site
+from musicxml_lsp.rules.examples import Example
 from musicxml_lsp.rules.rhythm.chord_habit import chord_habit
 from musicxml_lsp.schema.spelling import same_meaning
 from musicxml_lsp.schema.values import value_type
@@ -46,6 +47,10 @@ class InvalidValue(FlawRule):
     severity = Severity.ERROR
     about_reading = True
     kind = FlawKind.UNUSABLE
+    example = Example(
+        wrong="d8 1/32 C5:1:32th",
+        right="d8 1/32 C5:1:32nd",
+    )
 
     def fixes(self, finding: RawFinding, site: Site) -> Iterator[Fix]:
         editor, (index, path, _, _) = site.editor, finding.place

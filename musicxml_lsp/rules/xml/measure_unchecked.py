@@ -1,4 +1,5 @@
 from musicxml_lsp.rules.base import Rule, Severity
+from musicxml_lsp.rules.examples import changed
 
 
 class MeasureUnchecked(Rule):
@@ -15,3 +16,17 @@ class MeasureUnchecked(Rule):
 
     name = "measure-unchecked"
     severity = Severity.INFO
+    example = changed(
+        """
+        **kern
+        *M2/4
+        =1
+        cc
+        4dd
+        ==
+        *-
+        """,
+        old="cc",
+        new="4cc",
+        suffix=".krn",
+    )

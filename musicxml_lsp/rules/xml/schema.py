@@ -6,6 +6,7 @@ from musicxml_lsp.edit.xml import Editor
 from musicxml_lsp.formats.musicxml.frame import Frame
 from musicxml_lsp.machine.state import Outcome
 from musicxml_lsp.rules.base import THE_ONLY_FIX, HabitCause, PartShape, Place, RawFinding, Severity, Site
+from musicxml_lsp.rules.examples import Example
 from musicxml_lsp.schema.breaches import Breach, BreachKind
 from musicxml_lsp.schema.wording import message, repeated_id
 from musicxml_lsp.score.events import Measure
@@ -42,6 +43,10 @@ class Schema(FlawRule):
     severity = Severity.WARNING
     about_reading = True
     kind = FlawKind.INVALID
+    example = Example(
+        wrong="d1 1/4 C5:1:quarter{<stem>upp</stem>}",
+        right="d1 1/4 C5:1:quarter{<stem>up</stem>}",
+    )
 
     def check_frame(self, frame: Frame, parts: Sequence[PartShape] | None) -> Iterable[RawFinding]:
         # Broken XML in a measure can make its neighbours look stray.

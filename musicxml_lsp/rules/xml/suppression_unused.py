@@ -5,6 +5,7 @@ from musicxml_lsp.compare.guard import Permit
 from musicxml_lsp.edit.fix import Fix, Kind
 from musicxml_lsp.edit.xml import Editor
 from musicxml_lsp.rules.base import Place, RawFinding, Rule, Severity, Site
+from musicxml_lsp.rules.examples import Example
 from musicxml_lsp.score.words import quoted
 from musicxml_lsp.source.comments import Comment, ignore_comment
 
@@ -27,6 +28,10 @@ class SuppressionUnused(Rule):
     name = "suppression-unused"
     severity = Severity.INFO
     can_be_ignored = False
+    example = Example(
+        wrong="d1 1/4 {<!-- musicxml-lsp: ignore measure-overflow -->} C5:1:quarter",
+        right="d1 1/4 C5:1:quarter",
+    )
 
     def fixes(self, finding: RawFinding, site: Site) -> Iterator[Fix]:
         return self.frame_fixes(finding, site.editor)

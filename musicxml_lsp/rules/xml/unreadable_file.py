@@ -1,4 +1,5 @@
 from musicxml_lsp.rules.base import Severity
+from musicxml_lsp.rules.examples import Example
 from musicxml_lsp.score.items import FlawKind
 
 from .flaw_rule import FlawRule
@@ -23,3 +24,15 @@ class UnreadableFile(FlawRule):
     severity = Severity.ERROR
     kind = FlawKind.OVER_LIMIT
     can_be_ignored = False
+    example = Example(
+        wrong="<html><body>404 Not Found</body></html>",
+        right="""
+        <score-partwise version="4.0">
+          <part-list>
+            <score-part id="P1"><part-name/></score-part>
+          </part-list>
+          <part id="P1"><measure number="1"/></part>
+        </score-partwise>
+        """,
+        suffix=".musicxml",
+    )

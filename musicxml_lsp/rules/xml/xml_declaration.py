@@ -7,6 +7,7 @@ from musicxml_lsp.edit.fix import Fix, Kind, safe
 from musicxml_lsp.edit.xml import Editor
 from musicxml_lsp.formats.musicxml.frame import Frame
 from musicxml_lsp.rules.base import FIRST_LETTERS_OUTSIDE_ASCII, PartShape, Place, RawFinding, Rule, Severity
+from musicxml_lsp.rules.examples import changed
 from musicxml_lsp.score.words import quoted
 from musicxml_lsp.source.code_pages import readings
 from musicxml_lsp.source.declaration import Declaration, doctype_complaint
@@ -38,6 +39,20 @@ class XmlDeclaration(Rule):
     name = "xml-declaration"
     severity = Severity.WARNING
     has_safe_fix = True
+    example = changed(
+        """
+        <?xml encoding="UTF-8" version="1.0"?>
+        <score-partwise version="4.0">
+          <part-list>
+            <score-part id="P1"><part-name/></score-part>
+          </part-list>
+          <part id="P1"><measure number="1"/></part>
+        </score-partwise>
+        """,
+        old='encoding="UTF-8" version="1.0"',
+        new='version="1.0" encoding="UTF-8"',
+        suffix=".musicxml",
+    )
 
     def check_frame(self, frame: Frame, parts: Sequence[PartShape] | None) -> Iterator[RawFinding]:
         text, form = frame.text, frame.form

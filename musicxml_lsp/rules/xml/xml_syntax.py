@@ -8,6 +8,7 @@ from musicxml_lsp.compare.guard import Permit
 from musicxml_lsp.edit.fix import Fix, Kind
 from musicxml_lsp.edit.xml import Editor, space_before
 from musicxml_lsp.rules.base import RawFinding, Severity
+from musicxml_lsp.rules.examples import Example
 from musicxml_lsp.schema.model import ElementType, element_type
 from musicxml_lsp.schema.spelling import nearest
 from musicxml_lsp.schema.wording import tag
@@ -73,6 +74,10 @@ class XmlSyntax(FlawRule):
     about_reading = True
     kind = FlawKind.MALFORMED
     can_be_ignored = False
+    example = Example(
+        wrong="d1 1/4 C5:1:quarter{<stem>up</stme>}",
+        right="d1 1/4 C5:1:quarter{<stem>up</stem>}",
+    )
 
     def broken_fixes(self, finding: RawFinding, text: str, ends_text: bool) -> Iterable[Fix]:
         return fixes_for(text, finding.message, ends_text, in_frame=False)
