@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from .client import Client
 from .common import print_table
-from .faulty_scores import Shape, generated
+from .faulty_scores import Shape, alternating, generated
 from .latency import durations, typing
 
 # The smaller score of each direction. The larger has ten times as much of one thing.
@@ -110,10 +110,14 @@ def report(rounds: int, faults: Sequence[str]) -> None:
         _costs_in_editor,
     ]
     pairs: dict[str, dict[str, list[tuple[Cost, Cost]]]] = {}
-    for direction, (shape, more) in _DIRECTIONS.items():
-        texts = generated(shape, faults), generated(shape._replace(**more), faults)
+    scores = {
+        direction: (generated(shape, faults), generated(shape._replace(**more), faults))
+        for direction, (shape, more) in _DIRECTIONS.items()
+    }
+    scores["Parts, all short"] = alternating(parts=10), alternating(parts=100)
+    for direction, texts in scores.items():
         for measure in measurements * rounds:
             for name, pair in _pairs(measure, *texts).items():
                 pairs.setdefault(name, {}).setdefault(direction, []).append(pair)
     print("With ten times as many, the multiple of time / of memory:\n")
-    print_table(("", *_DIRECTIONS), ((name, *map(_cell, row.values())) for name, row in pairs.items()))
+    print_table(("", *scores), ((name, *map(_cell, row.values())) for name, row in pairs.items()))

@@ -92,14 +92,12 @@ class Document:
         return fresh
 
     def copy(self) -> "Document":
-        """To make edits on. What has been found in its measures is not looked for again."""
+        """Return a document to make edits on. Its measures are checked again, but need not be read again."""
         copy = self.afresh(self.settings)
         if copy.text.chunks == self.text.chunks:
             for new, old in zip(copy.slots, self.slots, strict=True):
                 if new and old and new.header == old.header:
                     new.content = old.content
-                    if self.score.up_to_date and old.result:
-                        copy.score.lend(new, old.result)
         return copy
 
     def saved_as(self, form: Form | None) -> None:

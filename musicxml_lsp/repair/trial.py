@@ -1,7 +1,8 @@
 """Learns what edits would do to the findings, by making them for a moment and checking the measures that they reach."""
 
-from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import partial
 from typing import NamedTuple
 
 from musicxml_lsp.check.document import Document
@@ -37,29 +38,25 @@ def is_harmless(document: Document, rule: Rule, edits: Sequence[Edit]) -> bool:
 
 def try_edits(document: Document, edits: Sequence[Edit]) -> Effect | None:
     """Return the effect of the edits, or None if they break the XML. The document is left as it was."""
-    chunks, score = document.text.chunks, document.score
     edited = edited_chunks(document.text, edits)
-    originals = {chunk: chunks[chunk] for chunk in edited}
-    with score.trial() as reached:
-        # The offsets of the text stay as they are: checking needs none.
-        try:
-            for chunk, text in edited.items():
-                chunks[chunk] = text
-                if slot := document.slots[chunk]:
-                    score.invalidate(slot)
-            score.refresh()
-        finally:
-            for chunk, text in originals.items():
-                chunks[chunk] = text
-        if any(document.slots[chunk] in score.broken for chunk in edited):
-            return None
-        old = {
-            slot: (result.findings if result else ()) + across
-            for slot, (_, result, across) in reached.items()
-        }
-        more = Counter(finding.rule for slot in old for finding in slot.findings)
-        more.subtract(finding.rule for findings in old.values() for finding in findings)
-        spoils = any(slot.findings and not findings for slot, findings in old.items())
+    slots = [slot for chunk in edited if (slot := document.slots[chunk])]
+    difference = document.score.try_out(slots, partial(_replaced, document.text.chunks, edited))
+    if difference is None:
+        return None
+    more, spoils = difference
     hints = sum(count for rule, count in more.items() if rule.severity is Severity.INFO)
     cleared = frozenset(rule for rule, count in more.items() if count < 0)
     return Effect(more.total() - hints, hints, cleared, spoils)
+
+
+@contextmanager
+def _replaced(chunks: list[str], edited: Mapping[int, str]) -> Iterator[None]:
+    """Put edited chunks in the place of the real ones. The text's offsets stay as they are, since checking needs none."""
+    originals = {chunk: chunks[chunk] for chunk in edited}
+    try:
+        for chunk, text in edited.items():
+            chunks[chunk] = text
+        yield
+    finally:
+        for chunk, text in originals.items():
+            chunks[chunk] = text

@@ -1,11 +1,10 @@
 """Keeps the results of all measures up to date, redoing only what a change can reach."""
 
 from collections import deque
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager
 
 from musicxml_lsp.check.settings import Settings
-from musicxml_lsp.rules.base import RawFinding
 from musicxml_lsp.score.events import Context, Measure
 from musicxml_lsp.score.items import Content
 from musicxml_lsp.score.layout import Judge, lay_out
@@ -15,13 +14,16 @@ from .ids import Ids
 from .interpreting import Interpreted, read
 from .key_verdicts import Spellings
 from .meter_verdicts import Meters
-from .running_rules import MeasureRules, Passed, passed
+from .polls import Poll
+from .running_rules import MeasureRules, passed
 from .sites import SlotSite, Source
 from .slots import DivisionsJudge, Part, Result, Slot
+from .trials import Findings, FindingsDifference, Forecast, Journal, SavedSlot
 
 # In items. Measures that go through each step together are checked faster, but their layouts are all in memory.
 _LONGEST_ROW = 6000
-_Saved = tuple[Content | None, Result | None, tuple[RawFinding, ...]]
+# Up to this many watchers of a poll are checked in each trial, which is quicker than a forecast and a second trial.
+_FEW_WATCHERS = 8
 
 
 class CheckedScore:
@@ -47,11 +49,11 @@ class CheckedScore:
         self._unlinked: dict[Slot, bool] = {}
         """The measures with results that their ensemble has not seen, and whether their signs have changed."""
         self._recent: deque[tuple[Result, Interpreted]] = deque(maxlen=16)
-        self._journal: dict[Slot, _Saved] | None = None
+        self._journal: Journal | None = None
+        self._forecasts: dict[frozenset[tuple[Poll, object]], Forecast] = {}
         self._meters = Meters(settings.enabled)
         self.spellings = Spellings(settings.enabled)
         self._holds_meters = False
-        self._lent: dict[Slot, Result] = {}
 
     @property
     def up_to_date(self) -> bool:
@@ -101,15 +103,8 @@ class CheckedScore:
         """Those of the frame."""
         self._stale_across |= self.ids.reserve(names)
 
-    def lend(self, slot: Slot, result: Result) -> None:
-        """Spare a measure the work that has been done on one with the same text and settings."""
-        # Divisions are judged with the help of later measures, which must learn of that.
-        if slot.content and result.start.divisions and result.summary.last_declaration is None:
-            self._lent[slot] = result
-
     def invalidate(self, slot: Slot) -> None:
         self._remember(slot)
-        self._lent.pop(slot, None)
         slot.content = None
         self._stale.add(slot)
         self._stale.update(slot.sampled_by)
@@ -119,6 +114,8 @@ class CheckedScore:
 
         A row has at least one measure.
         """
+        if self._journal is None and not self.up_to_date:
+            self._forecasts.clear()
         yield from self._check_stale(most)
         if self._relink:
             self._link()
@@ -161,26 +158,47 @@ class CheckedScore:
         for _ in self.steps(_LONGEST_ROW):
             pass
 
+    def try_out(
+        self, slots: Sequence[Slot], as_edited: Callable[[], AbstractContextManager[None]]
+    ) -> FindingsDifference | None:
+        """Return how edits to some measures would change the findings, or None if they would break their XML.
+
+        Within `as_edited()`, the source must give the edited text. The score must be up to date, and is left as it was.
+        """
+        while True:
+            with self._undoing() as journal, as_edited():
+                for slot in slots:
+                    self.invalidate(slot)
+                self.refresh()
+                if not self.broken.isdisjoint(slots):
+                    return None
+                checked = {slot: slot.findings for slot in journal.saved}
+            if (key := frozenset(journal.new_outcomes.items())) in self._forecasts:
+                return self._forecasts[key].with_checked(checked)
+            self._forecasts[key] = forecast = Forecast(journal.new_outcomes, self._findings_across)
+            if not key:
+                return forecast.with_checked(checked)
+            # Under the new outcomes, a rule may have begun to watch an edited measure. A second trial checks it too.
+
     @contextmanager
-    def trial(self) -> Iterator[dict[Slot, _Saved]]:
-        """Changes made inside are undone on leaving. Gives the old state of each measure that they reach."""
-        journal: dict[Slot, _Saved] = {}
-        self._journal = journal
+    def _undoing(self) -> Iterator[Journal]:
+        """Record the changes that are made inside, and undo them on leaving."""
+        self._journal = journal = Journal()
         ensembles = self.ensembles
         try:
             yield journal
         finally:
             self._journal = None
-            for slot, saved in journal.items():
-                if slot.result is not saved[1]:
-                    self._note_change(slot, slot.result, saved[1])
+            for slot, saved in journal.saved.items():
+                if slot.result is not saved.result:
+                    self._note_change(slot, slot.result, saved.result)
                 slot.content, slot.result, slot.across = saved
                 self._flag(slot)
             if self.ensembles is not ensembles:
                 # Only the earlier ones know who watches them. New ones set the parts right.
                 ensembles_of(self.parts)
                 self.ensembles = ensembles
-            self._follow_changes()
+            self._update_ensembles()
             self._relink = False
             self._stale.clear()
             self._stale_across.clear()
@@ -225,20 +243,13 @@ class CheckedScore:
         """Check stale measures that follow each other, and return the next one of their part."""
         slots = first.part.slots
         row = list(self._read_row(first, most))
-        unjudged: dict[Slot, Passed] = {}
-        before = self._end_before(first)
+        before, measures = self._end_before(first), []
         for slot in row:
-            start, last = self._start(slot, before), slot is slots[-1]
-            if (lent := self._lent.pop(slot, None)) and lent[:2] == (start, last):
-                self._store(slot, lent)
-                before = lent.end
-            else:
-                unjudged[slot] = each = passed(start, last, self.read(slot, start))
-                before = each.end
-        for (slot, each), result in zip(
-            unjudged.items(), self._rules.results(list(unjudged.values())), strict=True
-        ):
-            self._recent.appendleft((result, each.read))
+            start = self._start(slot, before)
+            measures.append(passed(start, slot is slots[-1], self.read(slot, start)))
+            before = measures[-1].end
+        for slot, measure, result in zip(row, measures, self._rules.results(measures), strict=True):
+            self._recent.appendleft((result, measure.read))
             self._store(slot, result)
         following = None if row[-1] is slots[-1] else slots[row[-1].index + 1]
         if following and following.result and following.result.start != self._start(following, before):
@@ -303,6 +314,15 @@ class CheckedScore:
         self._unlinked.clear()
 
     def _follow_changes(self) -> None:
+        for poll in self._update_ensembles():
+            if self._journal is not None and len(poll.watchers) > _FEW_WATCHERS:
+                self._journal.new_outcomes[poll] = poll.outcome
+            else:
+                self._stale_across |= poll.watchers
+
+    def _update_ensembles(self) -> list[Poll]:
+        """Show the changed results to their ensembles. Return the polls whose outcome has changed."""
+        polls: list[Poll] = []
         by_ensemble: dict[Ensemble, list[Slot]] = {}
         for slot in self._unlinked:
             by_ensemble.setdefault(self.ensembles[slot.part], []).append(slot)
@@ -310,17 +330,22 @@ class CheckedScore:
             self._stale_across |= ensemble.follow(
                 slots, {slot.index for slot in slots if self._unlinked[slot]}
             )
+            polls += ensemble.ask_again(slots)
         self._unlinked.clear()
+        return polls
 
     def _check_across(self, slot: Slot) -> None:
         self._remember(slot)
+        slot.across = self._findings_across(slot)
+        self._flag(slot)
+
+    def _findings_across(self, slot: Slot) -> Findings:
         site = SlotSite(self, slot, watcher=slot)
         rules = slot.result.digests if slot.result else ()
-        slot.across = tuple(finding for rule in rules for finding in rule.across(site))
+        findings = [finding for rule in rules for finding in rule.across(site)]
         if of_meter := self._meters.findings.get(slot):
-            slot.across += (of_meter,)
-        slot.across += self.spellings.findings(slot)
-        self._flag(slot)
+            findings.append(of_meter)
+        return (*findings, *self.spellings.findings(slot))
 
     def _flag(self, slot: Slot) -> None:
         result = slot.result
@@ -339,7 +364,7 @@ class CheckedScore:
 
     def _remember(self, slot: Slot) -> None:
         if self._journal is not None:
-            self._journal.setdefault(slot, (slot.content, slot.result, slot.across))
+            self._journal.saved.setdefault(slot, SavedSlot(slot.content, slot.result, slot.across))
 
 
 def _concerned(watchers: Iterable[Slot], old: Result, new: Result) -> Iterable[Slot]:

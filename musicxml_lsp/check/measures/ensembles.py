@@ -38,12 +38,18 @@ class Ensemble:
         outdated = set(self._reorder(reflowed))
         for slot in changed:
             outdated.update(_redeclare(slot))
-            # A vote may depend on the measures beside its own.
-            for index in range(slot.index - 1, slot.index + 2) if self.polls else ():
-                for poll in self.polls.get(index, {}).values():
-                    if poll.ask_again(slot.part.rank):
-                        outdated |= poll.watchers
         return outdated
+
+    def ask_again(self, changed: Iterable[Slot]) -> list[Poll]:
+        """Let the parts of changed measures vote again. Return the polls whose outcome has changed."""
+        return [
+            poll
+            for slot in changed
+            # A vote may depend on the measures beside its own.
+            for index in range(slot.index - 1, slot.index + 2)
+            for poll in self.polls.get(index, {}).values()
+            if poll.ask_again(slot.part.rank)
+        ]
 
     def _reorder(self, places: Iterable[int]) -> Iterator[Slot]:
         flows = {at: frozenset[str]().union(*(_flow(part.slots[at]) for part in self.parts)) for at in places}
