@@ -9,7 +9,7 @@ from functools import partial
 
 import pytest
 
-from musicxml_lsp.server import background
+from musicxml_lsp.server.workers import background
 from musicxml_lsp.worker import Worker, WorkFailed
 
 PATIENCE = 60

@@ -7,11 +7,11 @@ from pathlib import Path
 
 import click
 
-from musicxml_lsp.collection import pool
 from musicxml_lsp.collection.cache import check_cached
 from musicxml_lsp.collection.checking import Checked, check_file, failure
 from musicxml_lsp.collection.discovery import SUFFIXES, plan
 from musicxml_lsp.collection.job import Job
+from musicxml_lsp.collection.parallel import pool
 from musicxml_lsp.collection.settings_file import Selection
 
 from .options import jobs_option, paths_argument, selection_options

@@ -8,9 +8,9 @@ from pathlib import Path
 
 import click
 
-from musicxml_lsp.collection import pool
 from musicxml_lsp.collection.checking import cause_of
 from musicxml_lsp.collection.discovery import plan
+from musicxml_lsp.collection.parallel import pool
 from musicxml_lsp.collection.repairing import NewText, Repaired, repair_file
 from musicxml_lsp.collection.settings_file import Selection
 from musicxml_lsp.repair.measured import CONFIDENT

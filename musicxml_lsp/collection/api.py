@@ -13,13 +13,13 @@ from musicxml_lsp.repair.measured import CONFIDENT
 from musicxml_lsp.repair.rounds.repairing import Choice
 from musicxml_lsp.source.limits import Unreadable
 
-from . import pool
 from .applied import applied_fixes
 from .checking import check_file, failure, findings_of, plain_finding, unreadable
 from .discovery import plan
 from .documents.musicxml import MusicXMLScore
 from .documents.opening import open_score
 from .job import Job
+from .parallel import pool
 from .repairing import repair_document
 from .results import AppliedFix, FileResult, Finding
 from .settings_file import Selection, project_of

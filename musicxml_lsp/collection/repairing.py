@@ -12,14 +12,7 @@ from musicxml_lsp.source.disk.files import SavedScore, ScoreFile, load
 from musicxml_lsp.source.limits import Unreadable
 
 from .applied import applied_fixes
-from .checking import (
-    Checked,
-    check_saved,
-    findings_of,
-    gathered,
-    is_skipped,
-    unreadable,
-)
+from .checking import Checked, check_saved, findings_of, gathered, is_skipped, unreadable
 from .documents.opening import open_document
 from .documents.protocol import ScoreDocument
 from .job import Job

@@ -10,18 +10,10 @@ from typing import BinaryIO, NoReturn
 
 from pygls.io_ import StdinAsyncReader, StdoutWriter, run_async
 
-from . import fix_lists, on_demand
-from .features import (
-    configuration,
-    definition,
-    diagnostics,
-    folding,
-    formatting,
-    inlay_hints,
-    navigation,
-    symbols,
-    tags,
-)
+from . import on_demand
+from .features import configuration, definition, diagnostics, folding, formatting, navigation, symbols, tags
+from .features.actions import fix_lists
+from .features.hints import inlay_hints
 from .session import Session
 from .workspace.following import WorkspaceCheck
 

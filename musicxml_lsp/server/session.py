@@ -19,11 +19,11 @@ from pygls.protocol import lsp_method
 from musicxml_lsp.check.document import Document
 from musicxml_lsp.version import VERSION
 
-from .background import Background
 from .half_typed import HalfTyped
 from .options import ServerOptions
-from .pictures import Pictures
 from .protocol.life_cycle import LifeCycle
+from .workers.background import Background
+from .workers.pictures import Pictures
 
 _SLICE_SECONDS = 0.01
 _PROGRESS_AFTER_SECONDS = 0.2

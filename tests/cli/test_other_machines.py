@@ -10,8 +10,8 @@ import pytest
 
 from musicxml_lsp.cli.reports.github import github
 from musicxml_lsp.cli.reports.sarif import sarif
-from musicxml_lsp.collection import processes
 from musicxml_lsp.collection.checking import Checked
+from musicxml_lsp.collection.parallel import processes
 from musicxml_lsp.collection.results import FileResult, Finding
 from tests.scores import score
 

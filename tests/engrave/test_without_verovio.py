@@ -17,7 +17,7 @@ from musicxml_lsp.collection import illustrating
 from musicxml_lsp.collection.job import Job
 from musicxml_lsp.engrave.engraver import Engraver
 from musicxml_lsp.engrave.figure import finding_figure
-from musicxml_lsp.server.pictures import Pictures
+from musicxml_lsp.server.workers.pictures import Pictures
 from tests.scores import score
 
 ROOT = Path(__file__).parents[2]

@@ -11,12 +11,12 @@ from pygls.exceptions import JsonRpcException
 
 from musicxml_lsp.schema import validation
 from musicxml_lsp.server.options import SECTION, ServerOptions, own_settings
-from musicxml_lsp.server.projects import watch_settings_files
 from musicxml_lsp.server.session import Session
 from musicxml_lsp.server.workspace.following import WorkspaceCheck
+from musicxml_lsp.server.workspace.projects import watch_settings_files
 
-from . import inlay_hints
 from .diagnostics import schedule
+from .hints import inlay_hints
 
 
 def register(server: Session, workspace: WorkspaceCheck) -> None:

@@ -12,11 +12,12 @@ from musicxml_lsp.rules.spanners.spanner_search import other_end
 from musicxml_lsp.score.events import Event
 from musicxml_lsp.score.items import Mark, Note, Sign
 from musicxml_lsp.score.time import magnitude
-from musicxml_lsp.server.measures import KnownMeasure, elements_at, known_measure
 from musicxml_lsp.server.protocol.positions import to_offset, to_range
 from musicxml_lsp.server.session import Session
 from musicxml_lsp.source.edits import Span
 from musicxml_lsp.source.outline import Node
+
+from .measures import KnownMeasure, elements_at, known_measure
 
 # In measures. It bounds the search for an end that may never come.
 _LONGEST_TUPLET = 16

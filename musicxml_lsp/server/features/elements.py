@@ -7,11 +7,12 @@ from musicxml_lsp.check.document import Document
 from musicxml_lsp.schema.model import documentation, element_type
 from musicxml_lsp.score import words
 from musicxml_lsp.score.events import Event
-from musicxml_lsp.server.measures import KnownMeasure, elements_at, known_measure
-from musicxml_lsp.server.places import short
 from musicxml_lsp.server.protocol.markup import escape
+from musicxml_lsp.server.protocol.places import short
 from musicxml_lsp.source.edits import Span
 from musicxml_lsp.source.outline import COMMENT, Node
+
+from .measures import KnownMeasure, elements_at, known_measure
 
 _ATTRIBUTE = re.compile(r"""(?<=\s)([^\s=<>]++)\s*+=\s*+(?:"[^"]*+"|'[^']*+')""")
 # The XSD has no words of its own for these.

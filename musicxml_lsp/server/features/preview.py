@@ -8,10 +8,11 @@ from musicxml_lsp.engrave.drawing import Drawing
 from musicxml_lsp.engrave.engraver import Engraving
 from musicxml_lsp.engrave.excerpts.excerpt import NoteId, SignId
 from musicxml_lsp.engrave.pages import Pages
-from musicxml_lsp.server.playback import stretch
 from musicxml_lsp.server.protocol.parameters import given
 from musicxml_lsp.server.protocol.positions import to_offset, to_range
 from musicxml_lsp.server.session import Session
+
+from .playback import stretch
 
 _NARROWEST, _WIDEST = 200, 4000
 

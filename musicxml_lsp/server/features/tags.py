@@ -6,7 +6,6 @@ from lsprotocol import types
 from pygls.exceptions import JsonRpcException
 
 from musicxml_lsp.check.document import Document
-from musicxml_lsp.server.measures import elements_at
 from musicxml_lsp.server.protocol.positions import to_offset, to_range, to_text_edits
 from musicxml_lsp.server.session import Session
 from musicxml_lsp.source.chunks import ATTRIBUTES
@@ -17,6 +16,7 @@ from .completion import steps
 from .completion.cursor import cursor_at, is_unclosed
 from .completion.triggers import Typing
 from .formatting import step_of
+from .measures import elements_at
 from .workspace_edits import workspace_edit
 
 _NAME = r"[A-Za-z_][A-Za-z0-9_.:-]*"

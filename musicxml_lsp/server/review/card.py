@@ -24,8 +24,8 @@ from musicxml_lsp.repair.ranking import edits_to_show
 from musicxml_lsp.repair.suppressing import suppression, suppression_throughout
 from musicxml_lsp.repair.wording import sureness
 from musicxml_lsp.score.items import Note
-from musicxml_lsp.server.places import part_labels, place_of
-from musicxml_lsp.server.playback import audition
+from musicxml_lsp.server.features.playback import audition
+from musicxml_lsp.server.protocol.places import part_labels, place_of
 from musicxml_lsp.server.protocol.positions import to_range
 from musicxml_lsp.source.edits import Edit, overlap
 

@@ -13,12 +13,12 @@ from musicxml_lsp.collection.documents.opening import other_format, why_no_score
 from musicxml_lsp.engrave.drawing import Drawing
 from musicxml_lsp.repair.guarding import guarded_edits
 from musicxml_lsp.repair.habits import is_of_habit
-from musicxml_lsp.server.background import Background
 from musicxml_lsp.server.features.actions.code_actions import WorkedOut, worked_out
-from musicxml_lsp.server.projects import file_of, folders_of, path_of, settings_at, text_uri
 from musicxml_lsp.server.protocol.parameters import given
 from musicxml_lsp.server.protocol.positions import to_text_edits
 from musicxml_lsp.server.session import Buffer, Session
+from musicxml_lsp.server.workers.background import Background
+from musicxml_lsp.server.workspace.projects import file_of, folders_of, path_of, settings_at, text_uri
 from musicxml_lsp.server.workspace.survey import MOST_SCORES, survey
 from musicxml_lsp.source.limits import Unreadable
 from musicxml_lsp.worker import WorkFailed

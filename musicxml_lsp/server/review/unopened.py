@@ -9,8 +9,8 @@ from pathlib import Path
 
 from musicxml_lsp.check.settings import Settings
 from musicxml_lsp.collection.documents.opening import open_score
-from musicxml_lsp.server.projects import file_of, settings_at
 from musicxml_lsp.server.session import Buffer
+from musicxml_lsp.server.workspace.projects import file_of, settings_at
 from musicxml_lsp.source.disk.files import load, read
 
 # The score of the card that is shown, and those of the two cards that are fetched ahead.

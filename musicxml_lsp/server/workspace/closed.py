@@ -12,7 +12,7 @@ from musicxml_lsp.collection.habits import stands_for
 from musicxml_lsp.collection.job import Job
 from musicxml_lsp.collection.results import Position, Range
 from musicxml_lsp.score.words import more_like_it
-from musicxml_lsp.server.places import part_labels, place
+from musicxml_lsp.server.protocol.places import part_labels, place
 from musicxml_lsp.source.disk.files import load
 from musicxml_lsp.source.limits import Unreadable
 

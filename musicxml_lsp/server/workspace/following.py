@@ -13,11 +13,11 @@ from lsprotocol import types
 from pygls.exceptions import JsonRpcException
 
 from musicxml_lsp.collection.settings_file import NAME as SETTINGS_FILE
-from musicxml_lsp.server.places import MOST_DIAGNOSTICS, SOURCE
-from musicxml_lsp.server.projects import file_of, folders_of, path_of, text_uri
+from musicxml_lsp.server.protocol.places import MOST_DIAGNOSTICS, SOURCE
 from musicxml_lsp.server.session import Session
 from musicxml_lsp.worker import WorkFailed
 
+from .projects import file_of, folders_of, path_of, text_uri
 from .survey import MOST_SCORES, Stamp, is_searched, survey
 
 # A program that saves a file, or a checkout, brings its changes in a burst.

@@ -24,14 +24,14 @@ from musicxml_lsp.rules.base import Severity
 from musicxml_lsp.server.documents import checked_document, document_for, fixes_for, score_buffer
 from musicxml_lsp.server.features.diagnostics import cursor_moved, to_diagnostic
 from musicxml_lsp.server.features.workspace_edits import later, workspace_edit
-from musicxml_lsp.server.fix_lists import FixList, fix_list, reporting
-from musicxml_lsp.server.places import part_labels
+from musicxml_lsp.server.protocol.places import part_labels
 from musicxml_lsp.server.protocol.positions import to_span, to_text_edits
 from musicxml_lsp.server.session import Buffer, Session
 from musicxml_lsp.source.edits import Span
 from musicxml_lsp.source.text import Text
 
 from . import FIX_CONFIDENT
+from .fix_lists import FixList, fix_list, reporting
 from .refactorings import REWRITE, resolved, rewrites
 
 _QUICK_FIX = types.CodeActionKind.QuickFix

@@ -12,11 +12,10 @@ from pygls.uris import to_fs_path
 
 from musicxml_lsp.check.settings import Settings, SettingsError
 from musicxml_lsp.collection.settings_file import NAME, project_of
+from musicxml_lsp.server.session import Session
 from musicxml_lsp.source.disk.files import load
 from musicxml_lsp.source.encoding import Form
 from musicxml_lsp.source.limits import Unreadable
-
-from .session import Session
 
 
 @lru_cache(maxsize=64)

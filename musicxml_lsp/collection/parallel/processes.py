@@ -15,7 +15,7 @@ from functools import partial
 from types import FrameType
 from typing import ParamSpec, TypeVar
 
-from .memory import collect_seldom
+from musicxml_lsp.collection.memory import collect_seldom
 
 P = ParamSpec("P")
 T = TypeVar("T")

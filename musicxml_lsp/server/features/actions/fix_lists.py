@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from lsprotocol import types
 from pygls.exceptions import JsonRpcInvalidParams
 
-from .session import Buffer, Session
+from musicxml_lsp.server.session import Buffer, Session
 
 COMMAND = "musicxml.reportFixes"
 

@@ -8,9 +8,8 @@ from contextlib import closing
 from functools import partial
 from typing import TypeVar
 
+from musicxml_lsp.collection.job import Job
 from musicxml_lsp.schema.xsd import SchemaUnavailable
-
-from .job import Job
 
 T = TypeVar("T")
 Task = Callable[[Job], T]

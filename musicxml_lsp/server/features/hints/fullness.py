@@ -6,7 +6,7 @@ from enum import IntEnum
 from musicxml_lsp.score import words
 from musicxml_lsp.score.events import Event, Measure
 from musicxml_lsp.score.time import divide
-from musicxml_lsp.server.places import short
+from musicxml_lsp.server.protocol.places import short
 
 LONGEST_HINT = 43
 """VS Code cuts a hint here."""

@@ -16,7 +16,8 @@ from musicxml_lsp.score.events import Event, Measure
 from musicxml_lsp.score.rounding.durations import is_rounded
 from musicxml_lsp.score.time import QUARTER, Time, divide, magnitude
 from musicxml_lsp.score.values import TYPES, Value, value_of
-from musicxml_lsp.server.measures import KnownMeasure, known_measure
+from musicxml_lsp.server.features.known import catch_up
+from musicxml_lsp.server.features.measures import KnownMeasure, known_measure
 from musicxml_lsp.server.options import Hints
 from musicxml_lsp.server.protocol.positions import to_position, to_span
 from musicxml_lsp.server.session import Buffer, Session
@@ -24,7 +25,6 @@ from musicxml_lsp.source.edits import Span
 from musicxml_lsp.source.outline import Node
 
 from .fullness import fullness
-from .known import catch_up
 
 _SLICE_SECONDS = 0.01
 

@@ -1,0 +1,1 @@
+"""Spreads the files of a collection over several processes."""

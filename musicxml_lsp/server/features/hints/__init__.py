@@ -1,0 +1,1 @@
+"""Inlay hints, which an editor shows inside the text."""
