@@ -28,7 +28,7 @@ from musicxml_lsp.repair.rhythm import weights
 from musicxml_lsp.repair.rhythm.disorder import disorder
 from musicxml_lsp.repair.rhythm.faulty_measure import FaultyMeasure
 from musicxml_lsp.repair.rhythm.judging import doubts
-from musicxml_lsp.repair.rhythm.proposals import verdicts_on
+from musicxml_lsp.repair.rhythm.proposals import rank_faulty_lines
 from musicxml_lsp.score.time import QUARTER
 from musicxml_lsp.source.disk.files import load
 
@@ -99,13 +99,13 @@ def _lines(trial: Trial, weight: float) -> Iterator[Line]:
         is_meant = trial.exact and {finding.rule.name for finding in findings} == {"measure-short"}
         if not findings or not (place in trial.right or is_meant):
             continue
-        lines, verdicts = verdicts_on(FaultyMeasure(document.score, slot, findings))
-        for at, verdict in verdicts.items():
-            if verdict:
+        lines, rankings = rank_faulty_lines(FaultyMeasure(document.score, slot, findings))
+        for at, ranking in rankings.items():
+            if ranking:
                 others = tuple(chord for other, line in enumerate(lines) if other != at for chord in line)
-                found, right = verdict.candidates, trial.right.get(place)
+                found, right = ranking.candidates, trial.right.get(place)
                 exact, rhythm = _labels(
-                    [c.draft for c in found], others if len(verdicts) == 1 else None, right
+                    [c.draft for c in found], others if len(rankings) == 1 else None, right
                 )
                 results = {candidate.music: n for n, candidate in enumerate(found)}
                 yield Line(
@@ -114,7 +114,7 @@ def _lines(trial: Trial, weight: float) -> Iterator[Line]:
                     [results[candidate.music] for candidate in found],
                     exact if trial.exact else rhythm,
                     rhythm,
-                    disorder(verdict.case),
+                    disorder(ranking.faulty),
                     weight,
                 )
 

@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from musicxml_lsp.check.measures.sites import SlotSite
-from musicxml_lsp.edit.drafts.draft import Chord, Draft, Tone, timed
+from musicxml_lsp.edit.drafts.draft import Chord, ChordTone, Draft, timed
 from musicxml_lsp.score.events import Event
 from musicxml_lsp.score.time import Time
 
@@ -14,7 +14,7 @@ class Arrival(NamedTuple):
     """One note or rest of the new draft."""
 
     chord: Chord
-    tone: Tone
+    tone: ChordTone
     onset: Time
     ordinal: int
     """Its place among the notes of the written measure."""

@@ -5,7 +5,7 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Seq
 from enum import Enum, StrEnum, auto
 from typing import Any, ClassVar, NamedTuple, Protocol, Self, TypeVar
 
-from musicxml_lsp.edit.drafts.draft import Clash
+from musicxml_lsp.edit.drafts.draft import Contradiction
 from musicxml_lsp.edit.fix import Fix
 from musicxml_lsp.edit.site import EditSite
 from musicxml_lsp.edit.xml import Editor
@@ -229,7 +229,7 @@ class Rule:
 
     about_rhythm: ClassVar[bool] = False
     """True if the search mends its findings. It serves all such findings of a measure at once."""
-    clash: ClassVar[Clash] = Clash.NONE
+    contradiction: ClassVar[Contradiction] = Contradiction.NONE
     """How the note or move that it marks contradicts itself. A repair must settle that."""
     length_fault: ClassVar[LengthFault | None] = None
     """What its findings say about the length of their measure, if anything."""

@@ -2,7 +2,7 @@
 
 from musicxml_lsp.check.document import Document
 from musicxml_lsp.repair.rhythm.evidence import nearby_measures
-from musicxml_lsp.repair.rhythm.evidence.surroundings import Surroundings
+from musicxml_lsp.repair.rhythm.evidence.rest_of_score import RestOfScore
 from musicxml_lsp.score.time import QUARTER
 from musicxml_lsp.source.edits import Edit
 from tests.scores import score
@@ -14,7 +14,7 @@ WRONG = "C4:6:quarter. D4:4:quarter"
 
 def around(document, measure):
     document.score.refresh()
-    return Surroundings(document.score, document.score.parts[0].slots[measure - 1]).vicinity
+    return RestOfScore(document.score, document.score.parts[0].slots[measure - 1]).nearby
 
 
 def places(models):

@@ -15,7 +15,7 @@ from .interpreting import Interpreted, read
 from .key_verdicts import Spellings
 from .meter_verdicts import Meters
 from .polls import Poll
-from .running_rules import MeasureRules, passed
+from .running_rules import MeasureRules, read_measure
 from .sites import SlotSite, Source
 from .slots import DivisionsJudge, Part, Result, Slot
 from .trials import Findings, FindingsDifference, Forecast, Journal, SavedSlot
@@ -246,7 +246,7 @@ class CheckedScore:
         before, measures = self._end_before(first), []
         for slot in row:
             start = self._start(slot, before)
-            measures.append(passed(start, slot is slots[-1], self.read(slot, start)))
+            measures.append(read_measure(start, slot is slots[-1], self.read(slot, start)))
             before = measures[-1].end
         for slot, measure, result in zip(row, measures, self._rules.results(measures), strict=True):
             self._recent.appendleft((result, measure.read))

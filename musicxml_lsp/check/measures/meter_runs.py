@@ -20,7 +20,7 @@ _MOST_DISSENT = 0.02
 _FEWEST_UNMETERED, _NEARLY_ALL = 4, 0.8
 
 
-class Verdicts(NamedTuple):
+class WrongMeters(NamedTuple):
     runs: dict[Slot, MeterRun]
     """Each by the measure on which it is reported."""
     assumed: dict[Slot, Meter]
@@ -29,7 +29,7 @@ class Verdicts(NamedTuple):
     """The measures of runs that may have lost notes instead."""
 
 
-class _Column(NamedTuple):
+class _MeterColumn(NamedTuple):
     """One measure of the parts whose meter there has the length in question."""
 
     slots: list[Slot]
@@ -42,13 +42,13 @@ class _Column(NamedTuple):
     """Another part has a time signature of that length, and fills it."""
 
 
-Columns = dict[int, dict[object, _Column | None]]
+Columns = dict[int, dict[object, _MeterColumn | None]]
 """What has been read, by the measures' place. An entry holds until they, or those before them, change."""
 
 
 def find_wrong_meters(
     parts: Sequence[Part], odd: Mapping[tuple[Part, Time], Iterable[int]], read: Columns
-) -> Verdicts:
+) -> WrongMeters:
     """`odd` has the measures that lack their meter's length, by part and that length. Only their surroundings are read."""
     groups: dict[object, list[Part]] = {}
     for part in parts:
@@ -56,9 +56,9 @@ def find_wrong_meters(
     seeds: dict[tuple[object, Time], set[int]] = {}
     for (part, bar), indices in odd.items():
         seeds.setdefault((_group(part), bar), set()).update(indices)
-    verdicts = Verdicts({}, {}, set())
+    verdicts = WrongMeters({}, {}, set())
     for (group, bar), indices in seeds.items():
-        track = _Track(groups[group], bar, read)
+        track = _MeasuresInMeter(groups[group], bar, read)
         # Most odd measures stand alone. A run has two close together, or a witness in another part.
         starts = sorted(
             index
@@ -102,7 +102,7 @@ def _metering(slot: Slot) -> Metering:
     return slot.result.metering
 
 
-class _Track:
+class _MeasuresInMeter:
     """The measures of parts that line up, as far as their meters have one length."""
 
     def __init__(self, parts: Sequence[Part], bar: Time, read: Columns) -> None:
@@ -124,7 +124,7 @@ class _Track:
             floor = last + 1
             yield self._run(range(first, last + 1), length, from_time, returns)
 
-    def record(self, run: MeterRun, verdicts: Verdicts) -> None:
+    def record(self, run: MeterRun, verdicts: WrongMeters) -> None:
         meter = run.beside or likely_meters(run.length, run.stated, run.known)[0][0]
         columns = [self._column(index) for index in range(run.first, run.first + run.measures)]
         slots = [slot for column in columns if column for slot in column.slots]
@@ -140,13 +140,13 @@ class _Track:
         column = self._column(index) if len(self._parts) > 1 else None
         return column is not None and column.is_stated
 
-    def _column(self, index: int) -> _Column | None:
+    def _column(self, index: int) -> _MeterColumn | None:
         known = self._columns.setdefault(index, {})
         if self._key not in known:
             known[self._key] = self._read(index) if 0 <= index < self._size else None
         return known[self._key]
 
-    def _read(self, index: int) -> _Column | None:
+    def _read(self, index: int) -> _MeterColumn | None:
         slots, has_time, at_joint = [], False, index in (0, self._size - 1)
         votes: dict[Time, int] = {}
         for part in self._parts:
@@ -168,9 +168,9 @@ class _Track:
         most = max(votes.values(), default=0)
         winners = [length for length, count in votes.items() if count == most]
         length = winners[0] if len(winners) == 1 else self._bar if self._bar in winners else None
-        return _Column(slots, length, at_joint, has_time, length in witnessed) if slots else None
+        return _MeterColumn(slots, length, at_joint, has_time, length in witnessed) if slots else None
 
-    def _points(self, column: _Column, length: Time) -> int:
+    def _points(self, column: _MeterColumn, length: Time) -> int:
         if column.length is None or (column.at_joint and column.length < max(length, self._bar)):
             return 0
         return _AGREES if column.length == length else _FITS if column.length == self._bar else _IRREGULAR
@@ -216,7 +216,7 @@ class _Track:
             start = index if is_unbroken else start
         return start, False
 
-    def _is_pickup(self, first: _Column, length: Time) -> bool:
+    def _is_pickup(self, first: _MeterColumn, length: Time) -> bool:
         """It is numbered 0, or the last measure completes it."""
         last = self._column(self._size - 1)
         return self._bar < length and (

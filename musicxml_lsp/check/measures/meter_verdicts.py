@@ -42,7 +42,7 @@ class Meters:
 
     def note(self, slot: Slot, old: Result | None, new: Result) -> None:
         """A measure has been checked again."""
-        if old and _testimony(old) == _testimony(new):
+        if old and _what_the_meter_rests_on(old) == _what_the_meter_rests_on(new):
             return
         self.is_stale = True
         if old is None or old.non_controlling != new.non_controlling:
@@ -88,7 +88,7 @@ class Meters:
         return outdated
 
 
-def _testimony(result: Result) -> tuple[object, ...]:
+def _what_the_meter_rests_on(result: Result) -> tuple[object, ...]:
     return result.metering, result.summary.flow, result.non_controlling, bool(result.end.meters)
 
 

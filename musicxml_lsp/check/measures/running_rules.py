@@ -19,7 +19,7 @@ from .key_verdicts import RULES_OF_SPELLING
 from .slots import Result
 
 
-class Passed(NamedTuple):
+class ReadMeasure(NamedTuple):
     """A measure that has been through the machine."""
 
     start: Context
@@ -28,7 +28,7 @@ class Passed(NamedTuple):
     read: Interpreted
 
 
-def passed(start: Context, last: bool, read: Interpreted) -> Passed:
+def read_measure(start: Context, last: bool, read: Interpreted) -> ReadMeasure:
     measure, outcome = read
     end = measure.end
     brackets = outcome.brackets if not measure.content.broken else ()
@@ -36,7 +36,7 @@ def passed(start: Context, last: bool, read: Interpreted) -> Passed:
         end = end._replace(brackets=brackets)
     if end.resting:
         end = end._replace(resting=end.resting - 1)
-    return Passed(start, last, end, read)
+    return ReadMeasure(start, last, end, read)
 
 
 class MeasureRules:
@@ -48,7 +48,7 @@ class MeasureRules:
         self._checks = [rule.check for rule in checking]
         self._digests = [rule for rule in rules if type(rule).digest is not Rule.digest]
 
-    def results(self, measures: Sequence[Passed]) -> list[Result]:
+    def results(self, measures: Sequence[ReadMeasure]) -> list[Result]:
         """Each step goes over all the measures before the next, which keeps its code in the processor's cache."""
         reads = [each.read for each in measures]
         findings = [self._findings(measure, outcome) for measure, outcome in reads]

@@ -15,7 +15,7 @@ from musicxml_lsp.score.time import Time
 from musicxml_lsp.score.values import Value
 
 
-class Clash(Flag):
+class Contradiction(Flag):
     """How a chord or a gap contradicts itself, or is in doubt. The edit that decides it takes the mark away."""
 
     NONE = 0
@@ -28,7 +28,7 @@ class Clash(Flag):
     VOICE = auto()
 
 
-class Tone(NamedTuple):
+class ChordTone(NamedTuple):
     """One `<note>`: as the file has it, unless an edit has given it another sound, beams or ties."""
 
     item: int | None
@@ -51,7 +51,7 @@ class Bracket(NamedTuple):
 class Chord:
     """A note, a chord or a rest. With no tones, a gap. An edit replaces it, and never changes it."""
 
-    tones: tuple[Tone, ...]
+    tones: tuple[ChordTone, ...]
     length: Time
     value: Value | None = None
     voice: str = ""
@@ -61,7 +61,7 @@ class Chord:
     """The backups and forwards that make a gap."""
     opens_line: bool = False
     """A gap that counts from the measure's start, and not from the chord before it."""
-    clash: Clash = Clash.NONE
+    contradiction: Contradiction = Contradiction.NONE
     unit: str | None = None
     """The type that its tuplet counts, where an edit has worked that out."""
     behind: int | None = None
@@ -199,12 +199,12 @@ def _chord(measure: Measure, head: Event) -> Chord:
     return Chord(tones, head.length, note.value, head.voice, note.grace, tuple(marks))
 
 
-def _tone(measure: Measure, event: Event) -> Tone:
+def _tone(measure: Measure, event: Event) -> ChordTone:
     length, stated = event.length, event.stated
     if stated is None or stated == length:
-        return Tone(event.index, event.note, length, length)
+        return ChordTone(event.index, event.note, length, length)
     is_wrong = event in measure.disagreeing and not is_rounded(event)
-    return Tone(event.index, event.note, stated, stated if is_wrong else length)
+    return ChordTone(event.index, event.note, stated, stated if is_wrong else length)
 
 
 def _gaps(shifts: list[Shift], before: Event | None, after: Event | None) -> Iterator[Chord]:

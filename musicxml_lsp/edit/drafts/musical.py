@@ -8,7 +8,7 @@ from musicxml_lsp.score.items import Mark, Note, Pitch
 from musicxml_lsp.score.time import Time
 from musicxml_lsp.score.values import Ratio, Value, value_of
 
-from .draft import Bracket, Chord, Clash, Draft, Line, Tone, end_of, timed
+from .draft import Bracket, Chord, ChordTone, Contradiction, Draft, Line, end_of, timed
 
 
 class Change(NamedTuple):
@@ -34,7 +34,7 @@ class Change(NamedTuple):
 
 
 MusicalEdit = list[Change]
-_NO_CLASH, _NOT_OF_LENGTH = Clash.NONE, ~(Clash.VALUE | Clash.MOVE)
+_NO_CONTRADICTION, _NOT_OF_LENGTH = Contradiction.NONE, ~(Contradiction.VALUE | Contradiction.MOVE)
 _START, _STOP = (Bracket(True, "1"),), (Bracket(False, "1"),)
 
 
@@ -58,8 +58,8 @@ def applied(draft: Draft, edit: Iterable[Change]) -> Draft:
 def _valued(chord: Chord, value: Value | None, length: Time) -> Chord:
     new = chord.copy()
     new.value, new.length = value, length
-    if new.clash is not _NO_CLASH:
-        new.clash &= _NOT_OF_LENGTH
+    if new.contradiction is not _NO_CONTRADICTION:
+        new.contradiction &= _NOT_OF_LENGTH
     return new
 
 
@@ -118,7 +118,7 @@ def new_chord(beside: Chord, value: Value | None, length: Time, pitches: Sequenc
     voice, staff = (beside.note.voice, beside.note.staff) if beside.tones else (None, 1)
     notes = [Note(pitch=pitch, height=pitch.height, voice=voice, staff=staff) for pitch in pitches]
     notes = notes or [Note(rest=True, whole_measure=value is None, voice=voice, staff=staff)]
-    return Chord(tuple(Tone(None, note, length, length) for note in notes), length, value, beside.voice)
+    return Chord(tuple(ChordTone(None, note, length, length) for note in notes), length, value, beside.voice)
 
 
 def insert(beside: Chord, new: Sequence[Chord], before: bool = False) -> MusicalEdit:
@@ -169,12 +169,12 @@ def join(first: Chord, second: Chord) -> MusicalEdit:
     return [Change(first, (new,)), Change(second, ())]
 
 
-def keep_tones(chord: Chord, tones: Sequence[Tone], like: Tone | None = None) -> MusicalEdit:
+def keep_tones(chord: Chord, tones: Sequence[ChordTone], like: ChordTone | None = None) -> MusicalEdit:
     """The chord's other notes go. Those that stay are timed like one of them, by default the first."""
     return [Change(chord, (_part(chord, tones, like),))]
 
 
-def _part(chord: Chord, tones: Sequence[Tone], like: Tone | None = None) -> Chord:
+def _part(chord: Chord, tones: Sequence[ChordTone], like: ChordTone | None = None) -> Chord:
     note = (model := like or tones[0]).note
     length = model.stated if note.written is None else note.written
     brackets = chord.brackets if chord.tones[0] in tones else ()
@@ -201,7 +201,7 @@ def divided(chord: Chord, first: Value, second: Value) -> tuple[Chord, Chord]:
             note, ties=() if note.rest else (stop, *onward), beams=(), brackets=(), whole_measure=False
         )
         whole = tone.piece_of if tone.item is None else tone.item
-        tails.append(Tone(None, tail, second.length, second.length, whole))
+        tails.append(ChordTone(None, tail, second.length, second.length, whole))
     head = replace(_valued(chord, first, first.length), tones=tuple(heads))
     return head, Chord(tuple(tails), second.length, second, chord.voice)
 
@@ -246,7 +246,7 @@ def move_to_voice(chords: Iterable[Chord], voice: str) -> MusicalEdit:
     return [Change(chord, (replace(chord, voice=voice),)) for chord in chords if chord.tones]
 
 
-def hold_apart(line: Line, chord: Chord, tones: Sequence[Tone], voice: str) -> MusicalEdit:
+def hold_apart(line: Line, chord: Chord, tones: Sequence[ChordTone], voice: str) -> MusicalEdit:
     """Some notes of a chord keep their onset and length, in a line of their own behind this one."""
     onset = next(onset for onset, other in timed(line) if other is chord)
     held = replace(_part(chord, tones), voice=voice, brackets=())

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from musicxml_lsp.edit.drafts.beams import Beams
-from musicxml_lsp.edit.drafts.draft import Bracket, Chord, Tone
+from musicxml_lsp.edit.drafts.draft import Bracket, Chord, ChordTone
 from musicxml_lsp.edit.xml import Editor, New, escaped, numeral, value_elements
 from musicxml_lsp.score.items import Note
 from musicxml_lsp.score.time import Number
@@ -18,7 +18,7 @@ ON_RESTS = ("fermata", "dynamics")
 """The notations that stay when their note becomes a rest."""
 
 
-def rewrite(editor: Editor, was: Note, chord: Chord, tone: Tone, duration: Number) -> list[Edit]:
+def rewrite(editor: Editor, was: Note, chord: Chord, tone: ChordTone, duration: Number) -> list[Edit]:
     node, note, is_head = editor.item(tone.item), tone.note, tone is chord.tones[0]
     edits: list[Edit] = []
     if chord.grace and not note.grace:
@@ -56,7 +56,7 @@ def _join_stem(editor: Editor, node: Node, chord: Chord) -> list[Edit]:
     return editor.remove_attribute(stem, "default-y") + editor.set_text(stem, escaped(first.value))
 
 
-def set_beams(editor: Editor, tone: Tone, beams: Beams) -> list[Edit]:
+def set_beams(editor: Editor, tone: ChordTone, beams: Beams) -> list[Edit]:
     node = editor.item(tone.item)
     old = list(node.find_all("beam"))
     edits = [edit for surplus in old[len(beams) :] for edit in editor.remove(surplus)]
@@ -69,7 +69,7 @@ def _beam(number: str, kind: str) -> New:
     return New("beam", kind, [("number", number)])
 
 
-def set_notations(editor: Editor, was: Note, chord: Chord, tone: Tone) -> list[Edit]:
+def set_notations(editor: Editor, was: Note, chord: Chord, tone: ChordTone) -> list[Edit]:
     """The ends of brackets. And a note that becomes a rest keeps only what a rest can have."""
     node = editor.item(tone.item)
     drawn = {Bracket(mark.start, mark.number) for other in chord.tones for mark in other.note.brackets}
@@ -102,7 +102,7 @@ def set_notations(editor: Editor, was: Note, chord: Chord, tone: Tone) -> list[E
     return edits + editor.add_notation(node, *_tuplets(editor, missing))
 
 
-def start_tie(editor: Editor, tone: Tone) -> list[Edit]:
+def start_tie(editor: Editor, tone: ChordTone) -> list[Edit]:
     """Where an edit has tied a note onward. Such an end has no path yet."""
     if not any(tie.start and not tie.path for tie in tone.note.ties):
         return []
@@ -124,7 +124,7 @@ def _tuplets(editor: Editor, ends: Sequence[Bracket]) -> list[New]:
     return elements
 
 
-def new_note(editor: Editor, chord: Chord, tone: Tone, duration: Number, beams: Beams) -> New:
+def new_note(editor: Editor, chord: Chord, tone: ChordTone, duration: Number, beams: Beams) -> New:
     """A later piece of a note is played and drawn like the first."""
     note, is_head = tone.note, tone is chord.tones[0]
     first = None if tone.piece_of is None else editor.item(tone.piece_of)

@@ -10,7 +10,7 @@ from musicxml_lsp.compare.change import Verb
 from musicxml_lsp.compare.facts import Aspect
 from musicxml_lsp.compare.guard import TIMING
 from musicxml_lsp.edit.drafts.beams import Beams, drawn, groups, redrawn
-from musicxml_lsp.edit.drafts.draft import Chord, Draft, Tone, draft_of, end_of, lines_of
+from musicxml_lsp.edit.drafts.draft import Chord, ChordTone, Draft, draft_of, end_of, lines_of
 from musicxml_lsp.edit.drafts.musical import Change, applied
 from musicxml_lsp.edit.fix import Element, FarEdits
 from musicxml_lsp.edit.site import EditSite
@@ -174,7 +174,7 @@ class _Writer:
             return False
         return cursor == was_at or (min(landings) >= 0 and landings[-1] == _target(gap, cursor))
 
-    def _stated(self, chord: Chord, tone: Tone) -> Time:
+    def _stated(self, chord: Chord, tone: ChordTone) -> Time:
         if chord not in self._unchanged:
             return chord.length
         return tone.exact if self._divisions else tone.stated
@@ -209,7 +209,7 @@ class _Writer:
         else:
             self._edits += editor.insert_first(new)
 
-    def _write_tone(self, chord: Chord, tone: Tone) -> None:
+    def _write_tone(self, chord: Chord, tone: ChordTone) -> None:
         editor, item, length = self._editor, tone.item, self._stated(chord, tone)
         beams = self._beams.get(chord)
         if item is None:

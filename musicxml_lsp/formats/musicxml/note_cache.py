@@ -93,7 +93,8 @@ class NoteCache:
         before, _, rest = text.partition("<pitch>")
         pitch, ended, after = rest.partition("</pitch>")
         if text.count("<pitch") == bool(rest) == bool(ended) == bool(note.pitch) == bool(after):
-            _keep(self._shapes, (before, after), partial(Note, *_ALL_BUT_PITCH(note)))
+            shape: _Shape = partial(Note, *_ALL_BUT_PITCH(note))
+            _keep(self._shapes, (before, after), shape)
             if tail not in self._tails:
                 self.learn_tail(tail, items[1:])
             if rest and pitch not in self._pitches:

@@ -10,35 +10,39 @@ from musicxml_lsp.rules.base import Rule, Severity
 from musicxml_lsp.score.items import Note
 from musicxml_lsp.score.time import magnitude
 
-from .faulty_line import Case
-from .suspicion import Features
+from .correction import Features
+from .faulty_line import FaultyLine
 
 _NEAR = 6
 
 
-def disorder(case: Case) -> Features:
-    own = case.surroundings.slot
-    near = [slot for slot in case.surroundings.around(_NEAR) if slot is not own]
+def disorder(faulty: FaultyLine) -> Features:
+    own = faulty.rest_of_score.slot
+    near = [slot for slot in faulty.rest_of_score.around(_NEAR) if slot is not own]
     in_part = [slot for slot in near if slot.part is own.part]
     # A fault that most measures have is the exporter's, and says nothing about this one.
     counts = Counter(rule for slot in near for rule in _other_faults(slot))
     usual = {rule for rule, count in counts.items() if 2 * count > len(near)}
-    is_melody = case.measure.end.staves == 1 and 3 * sum(map(_has_several_voices, in_part)) <= len(in_part)
-    clashes = case.clashes(case.line)
-    off_by = float(magnitude(end_of(case.line) - case.full) / case.full) if case.full else 0
+    is_melody = faulty.measure.end.staves == 1 and 3 * sum(map(_has_several_voices, in_part)) <= len(in_part)
+    contradictions = faulty.contradictions(faulty.line)
+    off_by = float(magnitude(end_of(faulty.line) - faulty.full) / faulty.full) if faulty.full else 0
     return {
         "disorder: other faults nearby": sum(not _other_faults(slot) <= usual for slot in near)
         / (len(near) + _NEAR),
         "disorder: other faults in the measure": float(not _other_faults(own) <= usual),
-        "disorder: other parts as long": _share_as_long(case, case.surroundings.beside),
+        "disorder: other parts as long": _share_as_long(faulty, faulty.rest_of_score.beside),
         "disorder: next measures as long": _share_as_long(
-            case, [s for s in in_part if abs(s.index - own.index) == 1]
+            faulty, [s for s in in_part if abs(s.index - own.index) == 1]
         ),
         "disorder: far from full": min(off_by, 1),
-        "disorder: too short": float(case.must_fill),
-        "disorder: overlap in a melody": float(is_melody and any(not chord.clash for chord in clashes)),
+        "disorder: too short": float(faulty.must_fill),
+        "disorder: overlap in a melody": float(
+            is_melody and any(not chord.contradiction for chord in contradictions)
+        ),
         "disorder: several voices in a melody": float(is_melody and _has_several_voices(own)),
-        "disorder: silent line": float(bool(clashes) and not any(chord.sounds for chord in case.line)),
+        "disorder: silent line": float(
+            bool(contradictions) and not any(chord.sounds for chord in faulty.line)
+        ),
     }
 
 
@@ -53,8 +57,8 @@ def _has_several_voices(slot: Slot) -> bool:
     return len(list(islice(runs, 2))) > 1
 
 
-def _share_as_long(case: Case, slots: Sequence[Slot]) -> float:
+def _share_as_long(faulty: FaultyLine, slots: Sequence[Slot]) -> float:
     """Of those that have this measure's wrong length."""
-    length = case.measure.length
+    length = faulty.measure.length
     equal = sum(bool(slot.result and slot.result.summary.length == length) for slot in slots)
-    return equal / len(slots) if slots and length != case.measure.longest_bar else 0
+    return equal / len(slots) if slots and length != faulty.measure.longest_bar else 0

@@ -5,23 +5,23 @@ from collections.abc import Container, Iterable
 from dataclasses import dataclass, field
 
 from musicxml_lsp.edit.drafts.brackets import unfull_brackets
-from musicxml_lsp.edit.drafts.draft import Chord, Clash, Draft, Line, end_of, lines_of, timed
+from musicxml_lsp.edit.drafts.draft import Chord, Contradiction, Draft, Line, end_of, lines_of, timed
 from musicxml_lsp.score.events import Measure, Shift
 from musicxml_lsp.score.items import Meter
 from musicxml_lsp.score.time import Time
 
-from .evidence.page import UNPRINTED, Page, Print
-from .evidence.surroundings import Surroundings
+from .evidence.page import UNPRINTED, NoteLook, Page
+from .evidence.rest_of_score import RestOfScore
 
 Spans = dict[tuple[str, int], list[tuple[Time, Time]]]
 """By voice and staff, the stretches of time that are filled, in order."""
 # An enum's members and its truth are worked out in Python, each time.
-_NO_CLASH = Clash.NONE
+_NO_CONTRADICTION = Contradiction.NONE
 
 
 def spans_of(lines: Iterable[Line], voices: Container[str]) -> Spans:
     chords = (pair for line in lines for pair in timed(line) if pair[1].tones and pair[1].voice in voices)
-    held = (pair for pair in chords if pair[1].length and Clash.VOICE not in pair[1].clash)
+    held = (pair for pair in chords if pair[1].length and Contradiction.VOICE not in pair[1].contradiction)
     spans: Spans = {}
     for onset, chord in sorted(held, key=lambda pair: pair[0]):
         own = spans.setdefault((chord.voice, chord.note.staff), [])
@@ -31,7 +31,7 @@ def spans_of(lines: Iterable[Line], voices: Container[str]) -> Spans:
 
 
 @dataclass(slots=True)
-class Case:
+class FaultyLine:
     line: Line
     measure: Measure
     meter: Meter | None
@@ -44,7 +44,7 @@ class Case:
     taken: Spans
     """What earlier lines of an overlapping voice hold."""
     page: Page
-    surroundings: Surroundings
+    rest_of_score: RestOfScore
     sound: list[Line] = field(default_factory=list)
     """The other lines that have no fault."""
     typed: dict[int, Time] = field(default_factory=dict)
@@ -57,11 +57,11 @@ class Case:
     """The backup behind it counts more than it holds. `full` is then where that count ends."""
     has_wrong_bracket: bool = False
 
-    def printed(self, chord: Chord) -> Print:
+    def printed(self, chord: Chord) -> NoteLook:
         return self.page[chord.tones[0].item] if chord.tones else UNPRINTED
 
     @property
-    def move_behind(self) -> Shift | None:
+    def move_after(self) -> Shift | None:
         """The first backup or forward after the line."""
         last = max((item for chord in self.line for item in chord.items), default=-1)
         return next((shift for shift in self.measure.shifts if shift.index > last), None)
@@ -71,14 +71,16 @@ class Case:
         at = bisect_left(spans, onset + chord.length, key=lambda span: span[0])
         return at > 0 and spans[at - 1][1] > onset
 
-    def clashes(self, draft: Draft) -> list[Chord]:
+    def contradictions(self, draft: Draft) -> list[Chord]:
         """What contradicts itself or its voice, and so must change whatever the line's length."""
         if not self.taken:
-            return [chord for chord in draft if chord.clash is not _NO_CLASH or chord.length < 0]
+            return [
+                chord for chord in draft if chord.contradiction is not _NO_CONTRADICTION or chord.length < 0
+            ]
         return [
             chord
             for onset, chord in timed(draft)
-            if chord.clash is not _NO_CLASH
+            if chord.contradiction is not _NO_CONTRADICTION
             or chord.length < 0
             or (chord.tones and chord.length and self.overlaps(chord, onset))
         ]
@@ -92,7 +94,7 @@ class Case:
         return is_filled and not any(map(self.is_too_long, lines))
 
     def is_whole(self, draft: Draft) -> bool:
-        """For a draft with no clash."""
+        """For a draft with no contradiction."""
         return self.has_its_length(draft) and not (
             self.has_wrong_bracket and any(unfull_brackets(draft, self.full))
         )

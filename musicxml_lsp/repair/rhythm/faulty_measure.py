@@ -7,7 +7,7 @@ from itertools import count, repeat
 
 from musicxml_lsp.check.measures.checked_score import CheckedScore
 from musicxml_lsp.check.measures.slots import Slot
-from musicxml_lsp.edit.drafts.draft import Chord, Clash, Draft, Line, draft_of, end_of, lines_of
+from musicxml_lsp.edit.drafts.draft import Chord, Contradiction, Draft, Line, draft_of, end_of, lines_of
 from musicxml_lsp.repair.typed import meant_lengths
 from musicxml_lsp.rules.base import LengthFault, RawFinding, Rule
 from musicxml_lsp.rules.parts.part_length_mismatch import PartLengthMismatch
@@ -21,8 +21,8 @@ from .causes.chords import in_one_column
 from .causes.voices.numbers import outvoted
 from .causes.voices.pieces import late_piece
 from .evidence.page import Page
-from .evidence.surroundings import Surroundings
-from .faulty_line import Case, spans_of
+from .evidence.rest_of_score import RestOfScore
+from .faulty_line import FaultyLine, spans_of
 from .lost_time import counted_end
 
 
@@ -32,7 +32,7 @@ class FaultyMeasure:
     def __init__(self, score: CheckedScore, slot: Slot, findings: Sequence[RawFinding]) -> None:
         self.site = score.site(slot)
         self.measure = measure = self.site.measure
-        self.surroundings = Surroundings(score, slot)
+        self.rest_of_score = RestOfScore(score, slot)
         self._findings = findings
         self._full: dict[int, Time | None] = {}
         self._of_length = [each for each in findings if each.rule.length_fault is LengthFault.OTHER_LENGTH]
@@ -42,12 +42,16 @@ class FaultyMeasure:
         draft = draft_of(measure)
         overlaps = self._blamed(VoiceOverlap)
         self._overlapping = {event.voice for event in measure.events if event.index in overlaps}
-        clashes = self._clashes() or self._hidden_clashes(draft)
+        contradictions = self._contradictions() or self._hidden_contradictions(draft)
         for chord in outvoted(lines_of(draft), self._overlapping) if overlaps else ():
-            # The search settles one clash in a chord, and only the voice of a stray one goes with it.
-            if all(clashes.get(item, Clash.STRAY_CHORD) is Clash.STRAY_CHORD for item in chord.items):
-                clashes[chord.tones[0].item] = clashes.get(chord.tones[0].item, Clash.NONE) | Clash.VOICE
-        self.draft = tuple(map(self._marked, draft, repeat(clashes)))
+            # The search settles one contradiction in a chord, and only the voice of a stray one goes with it.
+            if all(
+                contradictions.get(item, Contradiction.STRAY_CHORD) is Contradiction.STRAY_CHORD
+                for item in chord.items
+            ):
+                first = chord.tones[0].item
+                contradictions[first] = contradictions.get(first, Contradiction.NONE) | Contradiction.VOICE
+        self.draft = tuple(map(self._marked, draft, repeat(contradictions)))
         self.lines = lines_of(self.draft)
         self.due: Time | None = next((f.detail for f in self._of_length), None)
         """The length that a finding asks for."""
@@ -56,34 +60,36 @@ class FaultyMeasure:
     def _blamed(self, rule: type[Rule]) -> set[int | None]:
         return {finding.place.item for finding in self._findings if isinstance(finding.rule, rule)}
 
-    def _clashes(self) -> dict[int | None, Clash]:
-        clashes: dict[int | None, Clash] = {}
+    def _contradictions(self) -> dict[int | None, Contradiction]:
+        contradictions: dict[int | None, Contradiction] = {}
         wrong = {event.index for event in self.measure.disagreeing}
         forwards = {shift.index for shift in self.measure.shifts if shift.end > shift.start}
         for finding in self._findings:
             # A forward past the barline is right in itself, if a note before it is too long.
             if isinstance(finding.rule, MoveOutsideMeasure) and finding.place.item in forwards:
                 continue
-            if clash := finding.rule.clash:
+            if contradiction := finding.rule.contradiction:
                 related = (place.item for _, place in finding.related if place.item in wrong)
                 for item in (finding.place.item, *related):
-                    clashes[item] = clashes.get(item, Clash.NONE) | clash
-        return clashes
+                    contradictions[item] = contradictions.get(item, Contradiction.NONE) | contradiction
+        return contradictions
 
-    def _hidden_clashes(self, draft: Draft) -> dict[int | None, Clash]:
+    def _hidden_contradictions(self, draft: Draft) -> dict[int | None, Contradiction]:
         """Slips that have no finding of their own, and show only in how long they make the measure."""
         if not (self._is_past_barline or self._blamed(PartLengthMismatch)):
             return {}
         if unjoined := in_one_column(draft, self._page):
-            return dict.fromkeys(unjoined, Clash.COLUMN)
+            return dict.fromkeys(unjoined, Contradiction.COLUMN)
         bar = self.measure.limit()
-        return dict.fromkeys(late_piece(draft, bar) if bar and self.measure.length > bar else (), Clash.LATE)
+        return dict.fromkeys(
+            late_piece(draft, bar) if bar and self.measure.length > bar else (), Contradiction.LATE
+        )
 
     @staticmethod
-    def _marked(chord: Chord, clashes: dict[int | None, Clash]) -> Chord:
-        for item in chord.items if clashes else ():
-            if item in clashes:
-                chord = replace(chord, clash=chord.clash | clashes[item])
+    def _marked(chord: Chord, contradictions: dict[int | None, Contradiction]) -> Chord:
+        for item in chord.items if contradictions else ():
+            if item in contradictions:
+                chord = replace(chord, contradiction=chord.contradiction | contradictions[item])
         return chord
 
     def _limit(self, staff: int) -> Time | None:
@@ -111,7 +117,7 @@ class FaultyMeasure:
             and not (self.measure.length == limit and self.measure.disagreeing)
         ):
             return limit
-        summaries = (slot.result.summary for slot in self.surroundings.beside if slot.result)
+        summaries = (slot.result.summary for slot in self.rest_of_score.beside if slot.result)
         lengths = [
             s.length for s in summaries if s.reliable and s.length and s.bar == self.measure.longest_bar
         ]
@@ -120,7 +126,7 @@ class FaultyMeasure:
         ends = [
             end_of(line)
             for line in self.lines
-            if not (any(chord.clash for chord in line) or self._has_wrong_bracket(line))
+            if not (any(chord.contradiction for chord in line) or self._has_wrong_bracket(line))
         ]
         return self.measure.length if self.measure.length in ends else self._complement() or limit
 
@@ -138,14 +144,14 @@ class FaultyMeasure:
         lacking = bar - other.summary.length
         return lacking if lacking in (measure.length, self.site.at_durations().length) else None
 
-    def case(self, lines: Sequence[Line], at: int) -> Case | None:
+    def faulty_line(self, lines: Sequence[Line], at: int) -> FaultyLine | None:
         """For one line, unless it has no fault."""
         line, others = lines[at], [*lines[:at], *lines[at + 1 :]]
         staff = _staff(line)
         voices = self._overlapping.intersection(chord.voice for chord in line)
         taken = spans_of(lines[:at], voices) if voices else {}
         limit, full = self._limit(staff), self.full(staff)
-        case = Case(
+        faulty_line = FaultyLine(
             line,
             self.measure,
             self.measure.meter(staff),
@@ -154,30 +160,30 @@ class FaultyMeasure:
             others,
             taken,
             self._page,
-            self.surroundings,
+            self.rest_of_score,
         )
-        end, case.has_wrong_bracket = end_of(line), self._has_wrong_bracket(line)
+        end, faulty_line.has_wrong_bracket = end_of(line), self._has_wrong_bracket(line)
         if (
             full is not None
-            and (end < full or any(Clash.FILLER in chord.clash for chord in line))
+            and (end < full or any(Contradiction.FILLER in chord.contradiction for chord in line))
             and (self._of_length or self._is_past_barline or self._blamed(DurationMismatch))
         ):
             on_staff = [end_of(other) for other in others if staff in _staves(other)]
             leads = all(other < end or (other == end and place >= at) for place, other in enumerate(on_staff))
-            case.must_fill = self.due is not None and self._is_blamed_for_length(lines, at)
-            case.should_fill = leads and self._may_be_short(line)
-            if counted := counted_end(case, self._blamed(MoveOutsideMeasure)):
-                case.full, case.is_counted_on, case.should_fill = counted, True, True
+            faulty_line.must_fill = self.due is not None and self._is_blamed_for_length(lines, at)
+            faulty_line.should_fill = leads and self._may_be_short(line)
+            if counted := counted_end(faulty_line, self._blamed(MoveOutsideMeasure)):
+                faulty_line.full, faulty_line.is_counted_on, faulty_line.should_fill = counted, True, True
         if (
-            case.is_whole(line)
-            and not case.clashes(line)
-            and not (case.is_counted_on or (case.should_fill and self.measure.length != full))
+            faulty_line.is_whole(line)
+            and not faulty_line.contradictions(line)
+            and not (faulty_line.is_counted_on or (faulty_line.should_fill and self.measure.length != full))
         ):
             return None
-        case.sound = [other for other in others if self._is_sound(other, limit, full)]
-        case.typed = meant_lengths(self.site.slot, self.measure)
-        case.spare_voice = self._spare_voice(line)
-        return case
+        faulty_line.sound = [other for other in others if self._is_sound(other, limit, full)]
+        faulty_line.typed = meant_lengths(self.site.slot, self.measure)
+        faulty_line.spare_voice = self._spare_voice(line)
+        return faulty_line
 
     def _has_wrong_bracket(self, line: Line) -> bool:
         wrong = self._blamed(TupletLength)
@@ -196,7 +202,9 @@ class FaultyMeasure:
 
     def _is_sound(self, line: Line, limit: Time | None, full: Time | None) -> bool:
         end = end_of(line)
-        if any(chord.clash or chord.length < 0 for chord in line) or (limit is not None and end > limit):
+        if any(chord.contradiction or chord.length < 0 for chord in line) or (
+            limit is not None and end > limit
+        ):
             return False
         return self.due is None or end == full
 

@@ -7,12 +7,12 @@ from math import exp, log
 
 from musicxml_lsp.score import words
 
+from .correction import Candidate, Correction, Features
 from .disorder import disorder
-from .faulty_line import Case
-from .suspicion import Candidate, Features, Suspicion
+from .faulty_line import FaultyLine
 from .weights import MISREADINGS, reach, weighed
 from .witnesses import DEAF_TO_PITCH, FIRST_HEARD, OF_THE_MEASURE, THEN_HEARD
-from .witnesses.base import Testimony, Witness
+from .witnesses.base import Clause, Witness
 from .witnesses.marks import LOST_SIGN
 
 _SHORTLIST = 16
@@ -29,8 +29,8 @@ UNWITNESSED = 0.5
 
 
 @dataclass
-class Verdict:
-    case: Case
+class Ranking:
+    faulty: FaultyLine
     witnesses: dict[str, Witness]
     candidates: list[Candidate]
     """All that were weighed."""
@@ -40,13 +40,13 @@ class Verdict:
     def reason(self, candidate: Candidate) -> str | None:
         """Say in a sentence what speaks for a candidate."""
         grounds = self.grounds(candidate)
-        return grounds.reason if isinstance(grounds, Suspicion) else _sentence(grounds)
+        return grounds.reason if isinstance(grounds, Correction) else _sentence(grounds)
 
-    def grounds(self, candidate: Candidate) -> Suspicion | list[Testimony]:
+    def grounds(self, candidate: Candidate) -> Correction | list[Clause]:
         """Return the cause that saw something itself, or else the witnesses that weigh a candidate above its best rival."""
         if LOST_SIGN in candidate.features:
             return []
-        weightiest = max(candidate.suspicions, key=lambda suspicion: suspicion.notes_changed, default=None)
+        weightiest = max(candidate.corrections, key=lambda correction: correction.notes_changed, default=None)
         if weightiest and weightiest.reason and not _is_misreading(candidate.costs):
             return weightiest
         rival = next((other for other in self.ranked if other is not candidate), None)
@@ -59,16 +59,16 @@ class Verdict:
             for name in sorted(advantages, key=lambda name: -advantages[name])
             if advantages[name] >= _LEAST_ADVANTAGE
         )
-        by_subject: dict[str, Testimony] = {}
+        by_subject: dict[str, Clause] = {}
         for said in filter(None, heard):
             by_subject.setdefault(said.subject, said)
         return list(by_subject.values())
 
 
-def _sentence(testimonies: Sequence[Testimony]) -> str | None:
-    if not testimonies:
+def _sentence(clauses: Sequence[Clause]) -> str | None:
+    if not clauses:
         return None
-    first, *others = testimonies[:_MOST_QUOTED]
+    first, *others = clauses[:_MOST_QUOTED]
     text = words.capital(" ".join(first))
     for other in others:
         text += (
@@ -101,13 +101,13 @@ def _hear(witnesses: dict[str, Witness], candidates: Sequence[Candidate]) -> Non
             candidate.seen[name] = twin.seen[name] if is_known else witness.weigh(candidate)
 
 
-def judge(case: Case, candidates: list[Candidate]) -> Verdict:
+def judge(faulty: FaultyLine, candidates: list[Candidate]) -> Ranking:
     """Score each candidate by its causes and witnesses, and turn the scores into chances. Needs a candidate."""
-    is_torn = any(chord.clash and chord.sounds and chord.is_visible for chord in case.line)
+    is_torn = any(chord.contradiction and chord.sounds and chord.is_visible for chord in faulty.line)
     is_open = any(_is_misreading(c.costs) for c in candidates) or (is_torn and len(candidates) > 1)
     witnesses: dict[str, Witness] = {}
     for panel in (FIRST_HEARD, THEN_HEARD) if is_open else (OF_THE_MEASURE,):
-        heard = {type(witness).__name__: witness for witness in (make(case) for make in panel)}
+        heard = {type(witness).__name__: witness for witness in (make(faulty) for make in panel)}
         if witnesses:
             candidates = nlargest(_SHORTLIST, candidates, key=lambda candidate: weighed(candidate.features))
         _hear(heard, candidates)
@@ -118,11 +118,11 @@ def judge(case: Case, candidates: list[Candidate]) -> Verdict:
     results: dict[object, Candidate] = {}
     for score, candidate in sorted(zip(scores, candidates, strict=True), key=lambda pair: -pair[0]):
         results.setdefault(candidate.music, candidate).chance += exp(score - total)
-    verdict = Verdict(
-        case, witnesses, candidates, sorted(results.values(), key=lambda candidate: -candidate.chance)
+    ranking = Ranking(
+        faulty, witnesses, candidates, sorted(results.values(), key=lambda candidate: -candidate.chance)
     )
-    first = verdict.ranked[0]
-    within_reach = reach(doubts(first.features, first.costs, disorder(case)))
-    for candidate in verdict.ranked:
+    first = ranking.ranked[0]
+    within_reach = reach(doubts(first.features, first.costs, disorder(faulty)))
+    for candidate in ranking.ranked:
         candidate.chance *= within_reach
-    return verdict
+    return ranking

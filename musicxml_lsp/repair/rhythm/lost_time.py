@@ -10,35 +10,37 @@ from musicxml_lsp.score.items import Note
 from musicxml_lsp.score.time import Time
 
 from .evidence.page import SAME_COLUMN
-from .faulty_line import Case
+from .faulty_line import FaultyLine
 
 _NEAR, _FEWEST_ALIKE = 8, 3
 
 
-def counted_end(case: Case, overshooting: Container[int | None]) -> Time | None:
+def counted_end(faulty: FaultyLine, overshooting: Container[int | None]) -> Time | None:
     """Where the backup behind a line says that it ends, unless the line may well end earlier."""
-    line, full = case.line, case.full
+    line, full = faulty.line, faulty.full
     if not (overshooting and full and any(chord.sounds for chord in line)):
         return None
-    backup = case.move_behind
+    backup = faulty.move_after
     if backup is None or backup.index not in overshooting or not end_of(line) < -backup.stated <= full:
         return None
-    if case.must_fill or case.should_fill:
+    if faulty.must_fill or faulty.should_fill:
         return full if -backup.stated == full else None
-    return None if _may_end_early(case) else -backup.stated
+    return None if _may_end_early(faulty) else -backup.stated
 
 
-def _may_end_early(case: Case) -> bool:
+def _may_end_early(faulty: FaultyLine) -> bool:
     """Its last note stands in the right column. Or, with no page, backups often go too far behind this voice."""
-    onset, chord = [pair for pair in timed(case.line) if pair[1].sounds][-1]
-    if (x := case.printed(chord).x) is None:
-        part = case.surroundings.slot.part
-        near = (slot for slot in case.surroundings.around(_NEAR) if slot.part is part)
+    onset, chord = [pair for pair in timed(faulty.line) if pair[1].sounds][-1]
+    if (x := faulty.printed(chord).x) is None:
+        part = faulty.rest_of_score.slot.part
+        near = (slot for slot in faulty.rest_of_score.around(_NEAR) if slot.part is part)
         return sum(chord.note.voice in _overshot_voices(slot) for slot in near) >= _FEWEST_ALIKE
-    marks = [(at, case.printed(other).x) for line in case.others for at, other in timed(line) if other.length]
+    marks = [
+        (at, faulty.printed(other).x) for line in faulty.others for at, other in timed(line) if other.length
+    ]
     return any(
         at == onset and column is not None and abs(column - x) < SAME_COLUMN
-        for at, column in marks + case.surroundings.columns
+        for at, column in marks + faulty.rest_of_score.columns
     )
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from musicxml_lsp.compare.facts import Aspect
 from musicxml_lsp.compare.guard import Permit
-from musicxml_lsp.edit.drafts.draft import Clash, Line, end_of
+from musicxml_lsp.edit.drafts.draft import Contradiction, Line, end_of
 from musicxml_lsp.edit.fix import Basis, FarEdits, Fix, Kind
 from musicxml_lsp.edit.writing.writer import FOLLOWING, rewritten, write
 from musicxml_lsp.score.events import Measure
@@ -16,10 +16,10 @@ from musicxml_lsp.score.rounding.durations import tuplet_grids
 from musicxml_lsp.score.time import Time
 from musicxml_lsp.score.values import TYPES
 
+from .correction import Candidate
 from .faulty_measure import FaultyMeasure
-from .judging import UNWITNESSED, Verdict, judge
+from .judging import UNWITNESSED, Ranking, judge
 from .search import HALFWAY, search
-from .suspicion import Candidate
 from .titles import title
 from .whole_measure import explanations
 
@@ -44,28 +44,28 @@ class Proposal(NamedTuple):
     """Writes it out, which costs more than finding it. None where the divisions cannot count it."""
 
 
-class Reading(NamedTuple):
+class Combination(NamedTuple):
     """A candidate for each line that has a verdict."""
 
     chance: float
     choices: tuple[Candidate, ...]
 
 
-def verdicts_on(faulty: FaultyMeasure) -> tuple[list[Line], dict[int, Verdict | None]]:
+def rank_faulty_lines(faulty: FaultyMeasure) -> tuple[list[Line], dict[int, Ranking | None]]:
     """Judge the faulty lines in order. Return all lines, and the verdict on each faulty one by its place.
 
     The likeliest repair of a line may move the lines after it, so those are returned as they then stand.
     """
     lines = list(faulty.lines)
-    verdicts: dict[int, Verdict | None] = {}
+    rankings: dict[int, Ranking | None] = {}
     for at in range(len(lines)):
-        if verdicts:
+        if rankings:
             lines[at] = _doubted(lines[at], faulty.measure)
-        if len(verdicts) < _MOST_LINES and (case := faulty.case(lines, at)):
-            verdicts[at] = verdict = judge(case, found) if (found := search(case)) else None
-            if verdict:
-                _follow(lines, at + 1, verdict.ranked[0].ends[-1], case.full)
-    return lines, verdicts
+        if len(rankings) < _MOST_LINES and (faulty_line := faulty.faulty_line(lines, at)):
+            rankings[at] = ranking = judge(faulty_line, found) if (found := search(faulty_line)) else None
+            if ranking:
+                _follow(lines, at + 1, ranking.ranked[0].ends[-1], faulty_line.full)
+    return lines, rankings
 
 
 def _doubted(line: Line, measure: Measure) -> Line:
@@ -74,7 +74,11 @@ def _doubted(line: Line, measure: Measure) -> Line:
     if not (gap.opens_line and gap.moves and gap.length % _FINEST) or measure.uncertain:
         return line
     is_excused = gap.moves[-1].excused or any(not gap.length % grid for grid in tuplet_grids(measure.events))
-    return line if is_excused else (replace(gap, clash=gap.clash | Clash.MOVE), *line[1:])
+    return (
+        line
+        if is_excused
+        else (replace(gap, contradiction=gap.contradiction | Contradiction.MOVE), *line[1:])
+    )
 
 
 def _follow(lines: list[Line], at: int, end: Time, full: Time | None) -> None:
@@ -85,7 +89,7 @@ def _follow(lines: list[Line], at: int, end: Time, full: Time | None) -> None:
     barline or ends better.
     """
     waiting: dict[int, Line] = {}
-    while at < len(lines) and (gap := lines[at][0]).moves and not gap.clash:
+    while at < len(lines) and (gap := lines[at][0]).moves and not gap.contradiction:
         backup = gap.moves[0]
         landing = end + backup.stated
         later_by = landing - max(backup.end, 0)
@@ -103,66 +107,68 @@ def _follow(lines: list[Line], at: int, end: Time, full: Time | None) -> None:
 
 def proposals(faulty: FaultyMeasure) -> list[Proposal]:
     """Search the faulty lines of a measure, and return what could make all of them right. The likeliest comes first."""
-    lines, verdicts = verdicts_on(faulty)
+    lines, rankings = rank_faulty_lines(faulty)
     # What lies in the measure as a whole comes first, and the lines share what it leaves.
     found: list[tuple[float, _Writing]] = []
     left = 1.0
-    for fix, chance in explanations(faulty, list(verdicts.values())):
+    for fix, chance in explanations(faulty, list(rankings.values())):
         found.append((chance * left, partial(replace, fix)))
         left *= 1 - chance
-    judged = {at: verdict for at, verdict in verdicts.items() if verdict}
+    judged = {at: ranking for at, ranking in rankings.items() if ranking}
     found += [
         (chance * left, partial(_written, faulty, lines, judged, choices))
-        for chance, choices in _readings(list(judged.values()), is_partial=len(judged) < len(verdicts))
+        for chance, choices in _combinations(list(judged.values()), is_partial=len(judged) < len(rankings))
     ]
     doubt = max(1 - sum(chance for chance, _ in found), _LEAST_DOUBT)
     return sorted((Proposal(chance / doubt, fix) for chance, fix in found), key=lambda each: -each.odds)
 
 
-def _readings(verdicts: Sequence[Verdict], is_partial: bool) -> Iterator[Reading]:
-    readings = [Reading(_PARTIAL if is_partial else 1, ())]
-    for verdict in verdicts:
-        readings = nlargest(
+def _combinations(rankings: Sequence[Ranking], is_partial: bool) -> Iterator[Combination]:
+    combinations = [Combination(_PARTIAL if is_partial else 1, ())]
+    for ranking in rankings:
+        combinations = nlargest(
             MOST_FIXES,
             (
-                Reading(r.chance * c.chance, (*r.choices, c))
-                for r in readings
-                for c in verdict.ranked[:MOST_FIXES]
+                Combination(r.chance * c.chance, (*r.choices, c))
+                for r in combinations
+                for c in ranking.ranked[:MOST_FIXES]
             ),
-            key=lambda reading: reading.chance,
+            key=lambda combination: combination.chance,
         )
-    for chance, choices in readings:
-        is_noise = chance < readings[0].chance * _LEAST_SHARE and not any(HALFWAY in c.costs for c in choices)
-        if is_noise or not any(choice.suspicions for choice in choices):
+    for chance, choices in combinations:
+        is_noise = chance < combinations[0].chance * _LEAST_SHARE and not any(
+            HALFWAY in c.costs for c in choices
+        )
+        if is_noise or not any(choice.corrections for choice in choices):
             continue
-        is_capped = chance > UNWITNESSED and any(map(_is_unwitnessed, verdicts, choices))
-        yield Reading(UNWITNESSED if is_capped else chance, choices)
+        is_capped = chance > UNWITNESSED and any(map(_is_unwitnessed, rankings, choices))
+        yield Combination(UNWITNESSED if is_capped else chance, choices)
 
 
 def _written(
-    faulty: FaultyMeasure, lines: list[Line], judged: dict[int, Verdict], choices: Sequence[Candidate]
+    faulty: FaultyMeasure, lines: list[Line], judged: dict[int, Ranking], choices: Sequence[Candidate]
 ) -> Fix | None:
     new = dict(enumerate(lines)) | {at: choice.draft for at, choice in zip(judged, choices, strict=True)}
     draft = tuple(chord for line in new.values() for chord in line)
     written = write(faulty.site, faulty.draft, draft)
     if written is None:
         return None
-    text = title(faulty.measure, [suspicion for choice in choices for suspicion in choice.suspicions])
+    text = title(faulty.measure, [correction for choice in choices for correction in choice.corrections])
     text += ", and correct the backup" * written.moves_follow
     text += ", with finer divisions" * isinstance(written.edits, FarEdits)
-    reasons = list(map(Verdict.reason, judged.values(), choices))
+    reasons = list(map(Ranking.reason, judged.values(), choices))
     on = rewritten(faulty.site, faulty.draft, draft)
     return Fix(text, written.edits, SEARCHED, on, reason=_joined(choices, reasons))
 
 
-def _is_unwitnessed(verdict: Verdict, candidate: Candidate) -> bool:
-    return any(each.loses_music for each in candidate.suspicions) and not verdict.grounds(candidate)
+def _is_unwitnessed(ranking: Ranking, candidate: Candidate) -> bool:
+    return any(each.loses_music for each in candidate.corrections) and not ranking.grounds(candidate)
 
 
 def _joined(choices: Sequence[Candidate], reasons: Sequence[str | None]) -> str | None:
     """The reason for the line in which the most changes that can be seen."""
 
     def seen(candidate: Candidate) -> int:
-        return sum(suspicion.notes_changed for suspicion in candidate.suspicions)
+        return sum(correction.notes_changed for correction in candidate.corrections)
 
     return max(zip(choices, reasons, strict=True), key=lambda pair: (seen(pair[0]), pair[1] is not None))[1]

@@ -9,7 +9,7 @@ from operator import attrgetter, eq
 from typing import NamedTuple, TypeVar
 
 from musicxml_lsp.edit.drafts.brackets import unfull_brackets
-from musicxml_lsp.edit.drafts.draft import Chord, Clash, Draft, Line, end_of, lines_of, solid_end
+from musicxml_lsp.edit.drafts.draft import Chord, Contradiction, Draft, Line, end_of, lines_of, solid_end
 from musicxml_lsp.edit.drafts.musical import applied
 from musicxml_lsp.score.time import Time
 
@@ -17,8 +17,8 @@ from .causes import OF_LENGTH, OF_STRUCTURE
 from .causes.models import like_a_model
 from .causes.overrun import overrun
 from .causes.values.brackets import broken_brackets
-from .faulty_line import Case
-from .suspicion import Candidate, Features, Suspicion
+from .correction import Candidate, Correction, Features
+from .faulty_line import FaultyLine
 from .weights import MISREADINGS, RANKING
 
 T = TypeVar("T")
@@ -38,24 +38,24 @@ HALFWAY = "causes: the line is left to finish"
 class _State(NamedTuple):
     cost: float
     draft: Draft
-    suspicions: tuple[Suspicion, ...] = ()
+    corrections: tuple[Correction, ...] = ()
     free: int = 0
-    """How many of them settled no clash."""
+    """How many of them settled no contradiction."""
 
 
-class _Proposal(NamedTuple):
+class _Attempt(NamedTuple):
     cost: float
     state: _State
-    more: Sequence[Suspicion] = ()
+    more: Sequence[Correction] = ()
 
 
-def costs(suspicions: Sequence[Suspicion]) -> Features:
+def costs(corrections: Sequence[Correction]) -> Features:
     """The same cause on several notes costs little more than once."""
-    return _costs_of(tuple(map(_CAUSE, suspicions)))[0]
+    return _costs_of(tuple(map(_CAUSE, corrections)))[0]
 
 
-def _cost(suspicions: Sequence[Suspicion]) -> float:
-    return _costs_of(tuple(map(_CAUSE, suspicions)))[1]
+def _cost(corrections: Sequence[Correction]) -> float:
+    return _costs_of(tuple(map(_CAUSE, corrections)))[1]
 
 
 @lru_cache(maxsize=4096)
@@ -73,151 +73,164 @@ def _costs_of(suspected: tuple[str, ...]) -> tuple[Features, float]:
     return features, -sum(RANKING[name] * count for name, count in features.items())
 
 
-def search(case: Case) -> list[Candidate]:
+def search(faulty: FaultyLine) -> list[Candidate]:
     """The likeliest by their causes alone. Cutting the line at the barline is the last resort."""
-    if len(case.line) > _LONGEST_LINE:
+    if len(faulty.line) > _LONGEST_LINE:
         return []
-    states = sorted(_reshaped(case), key=lambda state: state.cost)
-    proposals = [_Proposal(state.cost, state) for state in states if case.has_its_length(state.draft)]
-    for state, line in islice(_lines_to_fill(case, states), _MOST_LINES_TO_FILL):
-        proposals += [
-            _Proposal(_cost((*state.suspicions, *more)), state, more) for more in _fillings(line, case)
+    states = sorted(_reshaped(faulty), key=lambda state: state.cost)
+    attempts = [_Attempt(state.cost, state) for state in states if faulty.has_its_length(state.draft)]
+    for state, line in islice(_lines_to_fill(faulty, states), _MOST_LINES_TO_FILL):
+        attempts += [
+            _Attempt(_cost((*state.corrections, *more)), state, more) for more in _fillings(line, faulty)
         ]
-    proposals.sort(key=lambda proposal: proposal.cost)
-    most = min(max(_WEIGHING_STEPS // len(case.line), _FEWEST_TRIES), _MOST_CANDIDATES)
-    if candidates := list(islice(_whole(case, proposals[: 2 * most]), most)):
-        return candidates + list(_halfway(case, states))
+    attempts.sort(key=lambda attempt: attempt.cost)
+    most = min(max(_WEIGHING_STEPS // len(faulty.line), _FEWEST_TRIES), _MOST_CANDIDATES)
+    if candidates := list(islice(_whole(faulty, attempts[: 2 * most]), most)):
+        return candidates + list(_halfway(faulty, states))
     cuts = (
-        (state, cut) for state in states[:1] for line in lines_of(state.draft) for cut in overrun(line, case)
+        (state, cut)
+        for state in states[:1]
+        for line in lines_of(state.draft)
+        for cut in overrun(line, faulty)
     )
-    return list(_whole(case, [_Proposal(0, state, [cut]) for state, cut in cuts]))
+    return list(_whole(faulty, [_Attempt(0, state, [cut]) for state, cut in cuts]))
 
 
-def _halfway(case: Case, states: Sequence[_State]) -> Iterator[Candidate]:
+def _halfway(faulty: FaultyLine, states: Sequence[_State]) -> Iterator[Candidate]:
     """Of a duration and a value that disagree, a typist may mean the one that does not fit yet."""
-    for state in states if any(Clash.VALUE in chord.clash for chord in case.line) else ():
-        if len(state.suspicions) == 1 and not case.has_its_length(state.draft):
-            yield Candidate(state.draft, state.suspicions, costs(state.suspicions) | {HALFWAY: 1})
+    for state in states if any(Contradiction.VALUE in chord.contradiction for chord in faulty.line) else ():
+        if len(state.corrections) == 1 and not faulty.has_its_length(state.draft):
+            yield Candidate(state.draft, state.corrections, costs(state.corrections) | {HALFWAY: 1})
 
 
-def _whole(case: Case, proposals: Sequence[_Proposal]) -> Iterator[Candidate]:
+def _whole(faulty: FaultyLine, attempts: Sequence[_Attempt]) -> Iterator[Candidate]:
     bound = inf
     tried = set()
-    for cost, state, more in proposals:
+    for cost, state, more in attempts:
         if cost > bound:
             return
         # A model may propose what two causes have proposed already.
         key = id(state), *sorted((s.title, id(s.edit[0].chord), len(s.edit)) for s in more)
         if key in tried:
             continue
-        draft = applied(state.draft, (change for suspicion in more for change in suspicion.edit))
-        if not draft or (more and case.clashes(draft)):
+        draft = applied(state.draft, (change for correction in more for change in correction.edit))
+        if not draft or (more and faulty.contradictions(draft)):
             continue
         tried.add(key)
-        suspicions = (*state.suspicions, *more)
-        if suspicions and (broken := broken_brackets(draft, case)):
-            draft, suspicions = applied(draft, broken.edit), (*suspicions, broken)
-        if case.is_whole(draft):
+        corrections = (*state.corrections, *more)
+        if corrections and (broken := broken_brackets(draft, faulty)):
+            draft, corrections = applied(draft, broken.edit), (*corrections, broken)
+        if faulty.is_whole(draft):
             bound = min(bound, cost + _MARGIN)
-            yield Candidate(draft, suspicions, costs(suspicions))
+            yield Candidate(draft, corrections, costs(corrections))
 
 
-def _reshaped(case: Case) -> Iterator[_State]:
-    """The states with no clash. Clashes are settled from first to last, the likeliest way first."""
+def _reshaped(faulty: FaultyLine) -> Iterator[_State]:
+    """The states with no contradiction. Contradictions are settled from first to last, the likeliest way first."""
     order = count()
-    queue = [(0.0, next(order), _State(0, case.line))]
+    queue = [(0.0, next(order), _State(0, faulty.line))]
     cheapest: dict[object, float] = {}
-    tries = max(_RESHAPING_STEPS // len(case.line), _FEWEST_TRIES)
+    tries = max(_RESHAPING_STEPS // len(faulty.line), _FEWEST_TRIES)
     steps_left = _MOST_RESHAPING_STEPS
     for _ in range(tries):
         if not queue:
             return
         state = heappop(queue)[2]
-        clashes = case.clashes(state.draft)
-        if not clashes:
+        contradictions = faulty.contradictions(state.draft)
+        if not contradictions:
             yield state
-            if state.free == _MOST_FREE_RESHAPINGS or case.is_whole(state.draft):
+            if state.free == _MOST_FREE_RESHAPINGS or faulty.is_whole(state.draft):
                 continue
-        for suspicion in islice(
-            _reshapings(case, state.draft, clashes), max(steps_left // len(state.draft), 0)
+        for correction in islice(
+            _reshapings(faulty, state.draft, contradictions), max(steps_left // len(state.draft), 0)
         ):
             steps_left -= len(state.draft)
-            draft = applied(state.draft, suspicion.edit)
-            left = len(case.clashes(draft))
-            if not draft or left >= max(len(clashes), 1):
+            draft = applied(state.draft, correction.edit)
+            left = len(faulty.contradictions(draft))
+            if not draft or left >= max(len(contradictions), 1):
                 continue
-            suspicions = (*state.suspicions, suspicion)
-            new, key = _State(_cost(suspicions), draft, suspicions, state.free + (not clashes)), _key(draft)
+            corrections = (*state.corrections, correction)
+            new, key = (
+                _State(_cost(corrections), draft, corrections, state.free + (not contradictions)),
+                _key(draft),
+            )
             if new.cost < cheapest.get(key, inf):
                 cheapest[key] = new.cost
                 heappush(queue, (new.cost + _MARGIN * (left > 0) + left, next(order), new))
 
 
-def _reshapings(case: Case, draft: Draft, clashes: Sequence[Chord]) -> Iterator[Suspicion]:
-    suspicions = (
-        suspicion for line in lines_of(draft) for cause in OF_STRUCTURE for suspicion in cause(line, case)
+def _reshapings(faulty: FaultyLine, draft: Draft, contradictions: Sequence[Chord]) -> Iterator[Correction]:
+    corrections = (
+        correction for line in lines_of(draft) for cause in OF_STRUCTURE for correction in cause(line, faulty)
     )
-    return (s for s in suspicions if s.edit and (not clashes or _bears_on(s, clashes[0])))
+    return (s for s in corrections if s.edit and (not contradictions or _bears_on(s, contradictions[0])))
 
 
-def _bears_on(suspicion: Suspicion, clash: Chord) -> bool:
+def _bears_on(correction: Correction, chord: Chord) -> bool:
+    """Tell whether a correction changes a chord, or moves its line while the chord only overlaps another."""
     return any(
-        change.chord is clash or (change.chord.opens_line and not clash.clash) for change in suspicion.edit
+        change.chord is chord or (change.chord.opens_line and not chord.contradiction)
+        for change in correction.edit
     )
 
 
 def _key(draft: Draft) -> object:
-    return tuple((c.length, c.value, c.voice, c.opens_line, len(c.tones), c.brackets, c.clash) for c in draft)
+    return tuple(
+        (c.length, c.value, c.voice, c.opens_line, len(c.tones), c.brackets, c.contradiction) for c in draft
+    )
 
 
-def _lines_to_fill(case: Case, states: Sequence[_State]) -> Iterator[tuple[_State, Line]]:
+def _lines_to_fill(faulty: FaultyLine, states: Sequence[_State]) -> Iterator[tuple[_State, Line]]:
     """In each state that is likely enough, the first line that has the wrong length."""
     is_right = (
-        s for s in states if case.has_its_length(s.draft) and not any(unfull_brackets(s.draft, case.full))
+        s for s in states if faulty.has_its_length(s.draft) and not any(unfull_brackets(s.draft, faulty.full))
     )
     right = next(is_right, None)
     # Where a slip explains the line, or its notes fill it without the padding, nothing was misread.
-    if case.full is None or (
-        right and (case.clashes(case.line) or (solid_end(case.line) == case.full and right.cost < 0))
+    if faulty.full is None or (
+        right
+        and (faulty.contradictions(faulty.line) or (solid_end(faulty.line) == faulty.full and right.cost < 0))
     ):
         return
     for state in (state for state in states if right is None or state.cost < right.cost + _MARGIN / 2):
-        is_wanting = case.must_fill or (case.should_fill and not state.free)
+        is_wanting = faulty.must_fill or (faulty.should_fill and not state.free)
         for line in lines_of(state.draft):
-            is_unfull = case.has_wrong_bracket and any(unfull_brackets(line, case.full))
-            if end_of(line) != case.full and (case.is_too_long(line) or is_wanting or is_unfull):
+            is_unfull = faulty.has_wrong_bracket and any(unfull_brackets(line, faulty.full))
+            if end_of(line) != faulty.full and (faulty.is_too_long(line) or is_wanting or is_unfull):
                 if len(line) <= _LONGEST_LINE_TO_FILL:
                     yield state, line
                 break
 
 
-def _fillings(line: Line, case: Case) -> Iterator[Sequence[Suspicion]]:
+def _fillings(line: Line, faulty: FaultyLine) -> Iterator[Sequence[Correction]]:
     """The suspicions that together give the line its length: one, two, several of one cause, or a model's."""
-    missing = (case.full or 0) - end_of(line)
-    suspicions = [suspicion for cause in OF_LENGTH for suspicion in cause(line, case)]
-    yield from ([suspicion] for suspicion in suspicions if suspicion.longer_by == missing)
-    yield from like_a_model(line, case)
+    missing = (faulty.full or 0) - end_of(line)
+    corrections = [correction for cause in OF_LENGTH for correction in cause(line, faulty)]
+    yield from ([correction] for correction in corrections if correction.longer_by == missing)
+    yield from like_a_model(line, faulty)
     partial = sorted(
-        (s for s in suspicions if s.longer_by != missing), key=lambda s: _costs_of((s.cause,))[1]
+        (s for s in corrections if s.longer_by != missing), key=lambda s: _costs_of((s.cause,))[1]
     )
     yield from islice(_pairs(partial, missing), _MOST_PAIRS)
     yield from _alike(partial, missing)
 
 
-def _pairs(suspicions: Sequence[Suspicion], missing: Time) -> Iterator[Sequence[Suspicion]]:
-    earlier: dict[Time, list[Suspicion]] = {}
-    for second in suspicions:
+def _pairs(corrections: Sequence[Correction], missing: Time) -> Iterator[Sequence[Correction]]:
+    earlier: dict[Time, list[Correction]] = {}
+    for second in corrections:
         for first in earlier.get(missing - second.longer_by, ()):
             if not first.collides(second):
                 yield first, second
         earlier.setdefault(second.longer_by, []).append(second)
 
 
-def _alike(suspicions: Sequence[Suspicion], missing: Time) -> Iterator[Sequence[Suspicion]]:
-    by_cause: dict[str, list[Suspicion]] = {}
-    for suspicion in suspicions:
-        if (0 < suspicion.longer_by < missing or missing < suspicion.longer_by < 0) and suspicion.edit[0].new:
-            by_cause.setdefault(suspicion.cause, []).append(suspicion)
+def _alike(corrections: Sequence[Correction], missing: Time) -> Iterator[Sequence[Correction]]:
+    by_cause: dict[str, list[Correction]] = {}
+    for correction in corrections:
+        if (0 < correction.longer_by < missing or missing < correction.longer_by < 0) and correction.edit[
+            0
+        ].new:
+            by_cause.setdefault(correction.cause, []).append(correction)
     for alike in by_cause.values():
         sums = map(sum, _sets(list(map(_LONGER_BY, alike))))
         for chosen in compress(_sets(alike), map(eq, sums, repeat(missing))):

@@ -10,17 +10,17 @@ from musicxml_lsp.score.events import Measure
 from musicxml_lsp.score.items import Meter
 from musicxml_lsp.score.time import QUARTER, Time
 
-from .suspicion import Suspicion
+from .correction import Correction
 
 _MOST_NAMED = 3
 _PLAINEST, _HAIR = 24, Fraction(1, 1000)
 
 
-def title(measure: Measure, suspicions: Sequence[Suspicion]) -> str:
+def title(measure: Measure, corrections: Sequence[Correction]) -> str:
     """Suspicions that do the same thing share a clause."""
     about: dict[str, list[Chord]] = {}
-    for suspicion in sorted(suspicions, key=lambda suspicion: min(suspicion.about[0].items, default=0)):
-        about.setdefault(suspicion.title, []).extend(suspicion.about)
+    for correction in sorted(corrections, key=lambda correction: min(correction.about[0].items, default=0)):
+        about.setdefault(correction.title, []).extend(correction.about)
     clauses = []
     for template, chords in about.items():
         chords = sorted(dict.fromkeys(chords), key=lambda chord: min(chord.items, default=0))

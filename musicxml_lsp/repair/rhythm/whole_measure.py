@@ -14,7 +14,7 @@ from musicxml_lsp.source.edits import Edit
 
 from .causes.lines import is_small
 from .faulty_measure import FaultyMeasure
-from .judging import Verdict
+from .judging import Ranking
 from .weights import MISREADINGS, WHOLE_MEASURE
 
 _CADENZA_NOTES = 9
@@ -31,13 +31,13 @@ class Explanation(NamedTuple):
     chance: float
 
 
-def explanations(faulty: FaultyMeasure, verdicts: Sequence[Verdict | None]) -> Iterator[Explanation]:
+def explanations(faulty: FaultyMeasure, rankings: Sequence[Ranking | None]) -> Iterator[Explanation]:
     """`verdicts` are those on its faulty lines, None for one that has no candidate."""
     causes = {
-        suspicion.cause for verdict in verdicts if verdict for suspicion in verdict.ranked[0].suspicions
+        correction.cause for ranking in rankings if ranking for correction in ranking.ranked[0].corrections
     }
     are_slips = causes.isdisjoint((*MISREADINGS, "doubtful small notes", "step back"))
-    is_explained = all(verdicts) and are_slips
+    is_explained = all(rankings) and are_slips
     measure = faulty.measure
     bar = measure.limit()
     if bar and measure.length and measure.length != bar and faulty.due in (None, bar):
@@ -47,10 +47,10 @@ def explanations(faulty: FaultyMeasure, verdicts: Sequence[Verdict | None]) -> I
 
 def _lost_barline(faulty: FaultyMeasure, bar: Time, is_explained: bool) -> Iterator[Explanation]:
     """Two measures stand in one, or a multiple rest is written as one measure."""
-    site, score, length = faulty.site, faulty.surroundings.score, faulty.measure.length
+    site, score, length = faulty.site, faulty.rest_of_score.score, faulty.measure.length
     if (count := length // bar) < 2 or not measures.can_split(site, faulty.draft, bar):
         return
-    others = faulty.surroundings.in_all_parts
+    others = faulty.rest_of_score.in_all_parts
     if any(slot.result and slot.result.summary.length != length for slot in others):
         return
     is_missing = any(len(part.slots) >= len(site.slot.part.slots) + count - 1 for part in score.parts)
@@ -71,7 +71,7 @@ def _lost_barline(faulty: FaultyMeasure, bar: Time, is_explained: bool) -> Itera
         can_split = all(measures.can_split(each, draft_of(each.measure), bar) for each in sites)
         return [edit for each in sites for edit in measures.split(each, bar)] if can_split else []
 
-    nearest = (score.site(slot) for slot in faulty.surroundings.beside)
+    nearest = (score.site(slot) for slot in faulty.rest_of_score.beside)
     if all(measures.can_split(each, draft_of(each.measure), bar) for each in nearest):
         reason = (
             "The other parts have these measures." if is_missing else f"It lasts exactly {count} measures."
@@ -91,8 +91,8 @@ def _is_displaced(line: Line) -> bool:
 
 def _irregular(faulty: FaultyMeasure, bar: Time, is_explained: bool) -> Iterator[Explanation]:
     """A cadenza, or a measure that the composer left longer or shorter than its meter."""
-    site, length, score = faulty.site, faulty.measure.length, faulty.surroundings.score
-    beside = [score.site(slot) for slot in faulty.surroundings.beside]
+    site, length, score = faulty.site, faulty.measure.length, faulty.rest_of_score.score
+    beside = [score.site(slot) for slot in faulty.rest_of_score.beside]
     alike = [other for other in beside if other.summary.length == length]
     if site.measure_tag() is None or (faulty.due is not None and len(alike) < len(beside)):
         return
@@ -103,7 +103,7 @@ def _irregular(faulty: FaultyMeasure, bar: Time, is_explained: bool) -> Iterator
     is_contradicted = any(other.summary.length == bar and not other.summary.silent for other in beside)
     is_in_a_run = any(other and other.summary.length == length for other in map(site.neighbour, (-1, 1)))
     reason = None
-    if any(chord.clash or chord.length < 0 for chord in faulty.draft):
+    if any(chord.contradiction or chord.length < 0 for chord in faulty.draft):
         kind = "faults remain"
     elif is_explained or is_contradicted:
         kind = "voices disagree"
@@ -126,7 +126,7 @@ def _irregular(faulty: FaultyMeasure, bar: Time, is_explained: bool) -> Iterator
     own = measures.mark_irregular([site])
 
     def in_every_part() -> list[Edit]:
-        sites = map(score.site, faulty.surroundings.in_all_parts)
+        sites = map(score.site, faulty.rest_of_score.in_all_parts)
         return measures.mark_irregular([site, *(other for other in sites if other.summary.length == length)])
 
     # In a timewise score the one mark stands in the frame, where no trial reaches.

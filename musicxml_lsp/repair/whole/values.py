@@ -13,7 +13,7 @@ from musicxml_lsp.edit.fix import Basis, Fix, Kind
 from musicxml_lsp.formats.timed import RemarkKind, TimedNote
 from musicxml_lsp.repair.measured import UNSURE
 from musicxml_lsp.repair.rhythm.faulty_measure import FaultyMeasure
-from musicxml_lsp.repair.rhythm.proposals import MOST_FIXES, verdicts_on
+from musicxml_lsp.repair.rhythm.proposals import MOST_FIXES, rank_faulty_lines
 from musicxml_lsp.repair.rhythm.titles import title
 from musicxml_lsp.repair.rivals import Ranked
 from musicxml_lsp.rules.base import Place, RawFinding
@@ -44,13 +44,13 @@ def value_fixes(document: WholeDocument, located: LocatedFinding) -> list[Ranked
     findings = [_plain(each) for each in document.findings if each.slot is slot and _is_searched(each)]
     faulty = FaultyMeasure(document.score, slot, findings)
     ranked = []
-    for verdict in filter(None, verdicts_on(faulty)[1].values()):
-        for candidate in verdict.ranked[:MOST_FIXES]:
-            revalued = _revalued(document, slot, verdict.case.line, candidate.draft)
+    for ranking in filter(None, rank_faulty_lines(faulty)[1].values()):
+        for candidate in ranking.ranked[:MOST_FIXES]:
+            revalued = _revalued(document, slot, ranking.faulty.line, candidate.draft)
             if candidate.chance >= _LEAST_CHANCE and (edits := _edits(document, revalued)):
                 named = [(slot, at) for at, each in enumerate(notes) if each in revalued]
-                words = title(faulty.measure, candidate.suspicions)
-                fix = Fix(words, edits, _VALUE, named, verdict.reason(candidate))
+                words = title(faulty.measure, candidate.corrections)
+                fix = Fix(words, edits, _VALUE, named, ranking.reason(candidate))
                 # Only the change of one note or chord is made unasked.
                 is_single = len({each.onset for each in revalued}) == 1
                 ranked.append(Ranked(fix, candidate.chance if is_single else min(candidate.chance, UNSURE)))

@@ -1,6 +1,6 @@
 from collections.abc import Iterator
 
-from musicxml_lsp.edit.drafts.draft import Clash
+from musicxml_lsp.edit.drafts.draft import Contradiction
 from musicxml_lsp.machine.state import Guard, Outcome
 from musicxml_lsp.rules.base import HabitCause, Place, RawFinding, Rule, RuleOptions, Severity, Site
 from musicxml_lsp.rules.examples import Example
@@ -29,7 +29,7 @@ class ChordDuration(Rule):
     severity = Severity.WARNING
     shows_lost_time = True
     about_rhythm = True
-    clash = Clash.VALUE
+    contradiction = Contradiction.VALUE
     example = Example(
         wrong="d1 2/4 C5:2:half +E5:1:quarter",
         right="d1 2/4 C5:2:half +E5:2:half",

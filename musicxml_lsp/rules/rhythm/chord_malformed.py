@@ -1,6 +1,6 @@
 from collections.abc import Iterator
 
-from musicxml_lsp.edit.drafts.draft import Clash
+from musicxml_lsp.edit.drafts.draft import Contradiction
 from musicxml_lsp.machine.state import Outcome
 from musicxml_lsp.rules.base import RawFinding, Rule, RuleOptions, Severity
 from musicxml_lsp.rules.examples import Example
@@ -24,7 +24,7 @@ class ChordMalformed(Rule):
     name = "chord-malformed"
     severity = Severity.ERROR
     about_rhythm = True
-    clash = Clash.STRAY_CHORD
+    contradiction = Contradiction.STRAY_CHORD
     example = Example(
         wrong="d1 1/4 +C5:1:quarter +E5:1:quarter",
         right="d1 1/4 C5:1:quarter +E5:1:quarter",

@@ -2,7 +2,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 from itertools import groupby
 
-from musicxml_lsp.edit.drafts.draft import Clash
+from musicxml_lsp.edit.drafts.draft import Contradiction
 from musicxml_lsp.machine.state import Outcome
 from musicxml_lsp.rules.base import HabitCause, Place, RawFinding, Rule, RuleOptions, Severity, Site
 from musicxml_lsp.rules.examples import Example
@@ -40,7 +40,7 @@ class DurationMismatch(Rule):
     name = "duration-mismatch"
     severity = Severity.ERROR
     about_rhythm = True
-    clash = Clash.VALUE
+    contradiction = Contradiction.VALUE
     example = Example(
         wrong="d4 2/4 C5:6:quarter D5:4:quarter",
         right="d4 2/4 C5:4:quarter D5:4:quarter",

@@ -1,6 +1,6 @@
 from collections.abc import Iterator
 
-from musicxml_lsp.edit.drafts.draft import Clash
+from musicxml_lsp.edit.drafts.draft import Contradiction
 from musicxml_lsp.machine.barline import crossings, doubt, limit
 from musicxml_lsp.machine.state import Outcome
 from musicxml_lsp.rules.base import LengthFault, Place, RawFinding, Rule, RuleOptions, Severity
@@ -27,7 +27,7 @@ class MoveOutsideMeasure(Rule):
     severity = Severity.ERROR
     shows_lost_time = True
     about_rhythm = True
-    clash = Clash.MOVE
+    contradiction = Contradiction.MOVE
     length_fault = LengthFault.PAST_BARLINE
     example = Example(
         wrong="d1 2/4 C5:2:half +E5:2:half <4 v2 C4:2:half",

@@ -1,6 +1,6 @@
 from collections.abc import Iterator
 
-from musicxml_lsp.edit.drafts.draft import Clash
+from musicxml_lsp.edit.drafts.draft import Contradiction
 from musicxml_lsp.machine.barline import doubt
 from musicxml_lsp.machine.state import Guard, Outcome
 from musicxml_lsp.rules.base import Place, RawFinding, Rule, RuleOptions, Severity
@@ -31,7 +31,7 @@ class MoveSuspicious(Rule):
     name = "move-suspicious"
     severity = Severity.WARNING
     about_rhythm = True
-    clash = Clash.MOVE
+    contradiction = Contradiction.MOVE
     example = Example(
         wrong="d480 2/4 C5:960:half <960 v2 >481 E4:240:eighth",
         right="d480 2/4 C5:960:half <960 v2 >480 E4:240:eighth",

@@ -6,7 +6,7 @@ from math import exp, log1p
 from pathlib import Path
 from typing import NamedTuple
 
-from musicxml_lsp.edit.drafts.draft import Clash
+from musicxml_lsp.edit.drafts.draft import Contradiction
 from musicxml_lsp.machine.state import Outcome
 from musicxml_lsp.rules.base import LengthFault, Place, RawFinding, Rule, Severity, Site
 from musicxml_lsp.rules.examples import Example
@@ -57,7 +57,7 @@ class RhythmUnlikely(Rule):
     name = "rhythm-unlikely"
     severity = Severity.INFO
     about_rhythm = True
-    clash = Clash.FILLER
+    contradiction = Contradiction.FILLER
     length_fault = LengthFault.OTHER_LENGTH
     example = Example(
         wrong="d4 2/4 C5:4:quarter D5:2:eighth r:1:16th r:1:16th",

@@ -1,6 +1,6 @@
 """One file for each thing that goes wrong in a line. A cause proposes edits, and the search combines them."""
 
-from musicxml_lsp.repair.rhythm.suspicion import Cause
+from musicxml_lsp.repair.rhythm.correction import Cause
 
 from .chords import chord_in_one_column, lost_chord, repeated_in_chord, stray_chord, uneven_chord
 from .hidden_notes import ending_steps_back, hidden_notes_overrun
@@ -28,7 +28,7 @@ OF_STRUCTURE: tuple[Cause, ...] = (
     *(wrong_move, lost_backup, steps_back, ending_steps_back, merged_voices, stray_voice),
     *(padding, filler_rests, measure_rest, small_notes_take_time, hidden_notes_overrun, straddling_note),
 )
-"""They settle a clash or reshape a line, and are applied one after the other."""
+"""They settle a contradiction or reshape a line, and are applied one after the other."""
 
 OF_LENGTH: tuple[Cause, ...] = (
     *(false_dot, lost_dot, wrong_flag, wrong_beam, lost_tuplet, false_tuplet),

@@ -5,19 +5,19 @@ from itertools import groupby, pairwise
 
 from musicxml_lsp.edit.drafts import musical
 from musicxml_lsp.edit.drafts.draft import Chord, Line, end_of
-from musicxml_lsp.repair.rhythm.faulty_line import Case
-from musicxml_lsp.repair.rhythm.suspicion import Suspicion
+from musicxml_lsp.repair.rhythm.correction import Correction
+from musicxml_lsp.repair.rhythm.faulty_line import FaultyLine
 
 from .lines import cut_at, cut_title, fitted_tuplet, lack, named, runs
 
 
-def hidden_notes_overrun(line: Line, case: Case) -> Iterator[Suspicion]:
+def hidden_notes_overrun(line: Line, faulty: FaultyLine) -> Iterator[Correction]:
     """A hidden trill takes more time than it has. It gives way, so that the page stays as it is.
 
     In 1/4: nine hidden 32nds  →  eight of them, or all nine as a tuplet
     """
-    excess = -lack(line, case)
-    if not case.is_too_long(line) or case.clashes(line):
+    excess = -lack(line, faulty)
+    if not faulty.is_too_long(line) or faulty.contradictions(line):
         return
     for run in runs(line, _is_hidden_note):
         time = end_of(run) - excess
@@ -28,15 +28,15 @@ def hidden_notes_overrun(line: Line, case: Case) -> Iterator[Suspicion]:
         if not any(chord.brackets for chord in run) and all(
             new.value for change in edit for new in change.new or ()
         ):
-            yield Suspicion("hidden notes too many", cut_title(edit), edit, reason=reason)
+            yield Correction("hidden notes too many", cut_title(edit), edit, reason=reason)
         if len(run) > 2 and time and (fitted := fitted_tuplet(run, time)):
             value, edit = fitted
-            yield Suspicion(
+            yield Correction(
                 "hidden notes too slow", f"Write {{each}}{{}} as {named(value)}", edit, reason=reason
             )
 
 
-def ending_steps_back(line: Line, case: Case) -> Iterator[Suspicion]:
+def ending_steps_back(line: Line, faulty: FaultyLine) -> Iterator[Correction]:
     """The small notes that end a hidden trill are drawn longer than they last, and backups make up for it.
 
     Hidden 32nds, D3 16th, back a 32nd  →  one hidden 32nd fewer, D3 16th
@@ -50,7 +50,7 @@ def ending_steps_back(line: Line, case: Case) -> Iterator[Suspicion]:
             if all(new.value for change in cut for new in change.new or ()):
                 edit += cut + musical.remove(line, gaps)
     if edit:
-        yield Suspicion(
+        yield Correction(
             "ending steps back", cut_title(edit), edit, reason="The notes that can be seen keep their values."
         )
 

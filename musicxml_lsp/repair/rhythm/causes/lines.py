@@ -6,8 +6,8 @@ from itertools import groupby
 
 from musicxml_lsp.edit.drafts import musical
 from musicxml_lsp.edit.drafts.draft import Chord, Line, end_of
-from musicxml_lsp.repair.rhythm.faulty_line import Case
-from musicxml_lsp.repair.rhythm.suspicion import Suspicion
+from musicxml_lsp.repair.rhythm.correction import Correction
+from musicxml_lsp.repair.rhythm.faulty_line import FaultyLine
 from musicxml_lsp.score import words
 from musicxml_lsp.score.time import Time
 from musicxml_lsp.score.values import TYPES, Ratio, Value, value_of
@@ -22,8 +22,8 @@ def valued(line: Line) -> Iterator[tuple[Chord, Value]]:
             yield chord, chord.value
 
 
-def revalued(cause: str, title: str, chord: Chord, value: Value) -> Suspicion:
-    return Suspicion(
+def revalued(cause: str, title: str, chord: Chord, value: Value) -> Correction:
+    return Correction(
         cause, title, partial(musical.set_value, chord, value), longer_by=value.length - chord.length
     )
 
@@ -35,9 +35,9 @@ def runs(line: Line, belongs: Callable[[Chord], object]) -> Iterator[list[Chord]
     )
 
 
-def lack(line: Line, case: Case) -> Time:
+def lack(line: Line, faulty: FaultyLine) -> Time:
     """Negative for a line that is too long."""
-    return 0 if case.full is None else case.full - end_of(line)
+    return 0 if faulty.full is None else faulty.full - end_of(line)
 
 
 @lru_cache(maxsize=1024)

@@ -6,8 +6,8 @@ from functools import lru_cache
 
 from musicxml_lsp.edit.drafts import musical
 from musicxml_lsp.edit.drafts.draft import Chord, Line, end_of, figure_of
-from musicxml_lsp.repair.rhythm.faulty_line import Case
-from musicxml_lsp.repair.rhythm.suspicion import Suspicion
+from musicxml_lsp.repair.rhythm.correction import Correction
+from musicxml_lsp.repair.rhythm.faulty_line import FaultyLine
 from musicxml_lsp.score import words
 from musicxml_lsp.score.figures import Figure, Melody, staff_position
 from musicxml_lsp.score.time import magnitude
@@ -19,7 +19,7 @@ _MOST_FAULTS = 4
 _LEAST_LIKENESS = 0.4
 
 
-def like_a_model(line: Line, case: Case) -> Iterator[list[Suspicion]]:
+def like_a_model(line: Line, faulty: FaultyLine) -> Iterator[list[Correction]]:
     """The faults that would make this line of a figure with nearly its pitches, or with nearly its rhythm.
 
     A4 quarter, C5 dotted eighth  →  A4 quarter, B4 eighth, C5 eighth, as another measure has it
@@ -27,30 +27,30 @@ def like_a_model(line: Line, case: Case) -> Iterator[list[Suspicion]]:
     chords = [chord for chord in line if chord.length]
     if not chords or any(chord.is_padding or not chord.value for chord in chords):
         return
-    own, vicinity = figure_of(line), case.surroundings.vicinity
+    own, nearby = figure_of(line), faulty.rest_of_score.nearby
     found = [
         _by_pitch(line, chords, own, model.figure)
-        for likeness, model in vicinity.like(own.melody)
+        for likeness, model in nearby.like(own.melody)
         if likeness >= _LEAST_LIKENESS
     ]
-    found += [_to_values(chords, figure.values) for figure in vicinity.with_rhythm_like(own.rhythm)]
-    for suspicions in found:
-        if suspicions and len(suspicions) <= _MOST_FAULTS:
-            if end_of(line) + sum(suspicion.longer_by for suspicion in suspicions) == case.full:
-                yield suspicions
+    found += [_to_values(chords, figure.values) for figure in nearby.with_rhythm_like(own.rhythm)]
+    for corrections in found:
+        if corrections and len(corrections) <= _MOST_FAULTS:
+            if end_of(line) + sum(correction.longer_by for correction in corrections) == faulty.full:
+                yield corrections
 
 
-def _by_pitch(line: Line, chords: list[Chord], own: Figure, model: Figure) -> list[Suspicion] | None:
+def _by_pitch(line: Line, chords: list[Chord], own: Figure, model: Figure) -> list[Correction] | None:
     if None in model.values or abs(len(model.rhythm) - len(chords)) > _MOST_FAULTS:
         return None
     alignment = _aligned(*(tuple(map(staff_position, figure.sounds)) for figure in (own, model)))
     if alignment is None:
         return None
-    suspicions: list[Suspicion] = []
+    corrections: list[Correction] = []
     for kind, a, a_stop, b, b_stop in alignment:
         if kind == "delete":
-            suspicions += [
-                Suspicion(
+            corrections += [
+                Correction(
                     "false rest" if chord.is_rest else "false note",
                     "Remove {}",
                     musical.remove(line, [chord]),
@@ -60,7 +60,7 @@ def _by_pitch(line: Line, chords: list[Chord], own: Figure, model: Figure) -> li
             ]
         elif kind == "insert":
             beside, side = (chords[a - 1], "after") if a else (chords[0], "before")
-            first = len(suspicions)
+            first = len(corrections)
             for value, sound, length in zip(
                 model.values[b:b_stop], model.sounds[b:b_stop], model.rhythm[b:b_stop], strict=True
             ):
@@ -71,18 +71,18 @@ def _by_pitch(line: Line, chords: list[Chord], own: Figure, model: Figure) -> li
                 edit = musical.insert(
                     beside, [musical.new_chord(beside, value, magnitude(length), sound)], not a
                 )
-                suspicions.append(
-                    Suspicion(
+                corrections.append(
+                    Correction(
                         "lost note of a figure" if sound else "lost rest",
-                        f"{'Then add' if len(suspicions) > first else 'Add'} {name} {side} {{}}",
+                        f"{'Then add' if len(corrections) > first else 'Add'} {name} {side} {{}}",
                         edit,
                     )
                 )
         elif (more := _to_values(chords[a:a_stop], model.values[b:b_stop])) is not None:
-            suspicions += more
+            corrections += more
         else:
             return None
-    return suspicions
+    return corrections
 
 
 @lru_cache(maxsize=1024)
@@ -109,8 +109,8 @@ def _offset(ours: Melody, theirs: Melody) -> int:
     return offset
 
 
-def _to_values(chords: list[Chord], values: tuple[Value | None, ...]) -> list[Suspicion] | None:
-    suspicions = []
+def _to_values(chords: list[Chord], values: tuple[Value | None, ...]) -> list[Correction] | None:
+    corrections = []
     for chord, new in zip(chords, values, strict=True):
         old = chord.value
         if old is None or new is None or new.ratio != old.ratio:
@@ -124,5 +124,5 @@ def _to_values(chords: list[Chord], values: tuple[Value | None, ...]) -> list[Su
             cause, title = causes.get(
                 new, (flags.get(new, "any value"), f"Make {{each}}{{}} {named(new, chord)}")
             )
-            suspicions.append(revalued(cause, title, chord, new))
-    return suspicions
+            corrections.append(revalued(cause, title, chord, new))
+    return corrections

@@ -3,19 +3,19 @@
 from collections.abc import Iterator
 
 from musicxml_lsp.edit.drafts.draft import Line
-from musicxml_lsp.repair.rhythm.faulty_line import Case
-from musicxml_lsp.repair.rhythm.suspicion import Suspicion
+from musicxml_lsp.repair.rhythm.correction import Correction
+from musicxml_lsp.repair.rhythm.faulty_line import FaultyLine
 
 from .lines import cut_at
 
 
-def overrun(line: Line, case: Case) -> Iterator[Suspicion]:
+def overrun(line: Line, faulty: FaultyLine) -> Iterator[Correction]:
     """What lies beyond the barline does not belong to the measure.
 
     In 2/4: C5 quarter, D5 dotted half  →  C5 quarter, D5 quarter
     """
-    edit = cut_at(line, case.limit) if case.limit else []
+    edit = cut_at(line, faulty.limit) if faulty.limit else []
     if any(change.chord.tones for change in edit) and all(
         new.value or new.is_padding for change in edit for new in change.new or ()
     ):
-        yield Suspicion("overrun", "Cut {} at the barline", edit)
+        yield Correction("overrun", "Cut {} at the barline", edit)

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 
 from musicxml_lsp.edit.drafts import musical
 from musicxml_lsp.edit.drafts.draft import Chord, Line, end_of, solid_end
-from musicxml_lsp.repair.rhythm.faulty_line import Case
-from musicxml_lsp.repair.rhythm.suspicion import Suspicion
+from musicxml_lsp.repair.rhythm.correction import Correction
+from musicxml_lsp.repair.rhythm.faulty_line import FaultyLine
 from musicxml_lsp.score.time import QUARTER
 
 from .lines import is_small, lack, runs
@@ -14,12 +14,12 @@ from .lines import is_small, lack, runs
 _LONGEST_ORNAMENT = 12
 
 
-def small_notes_take_time(line: Line, case: Case) -> Iterator[Suspicion]:
+def small_notes_take_time(line: Line, faulty: FaultyLine) -> Iterator[Correction]:
     """They look like grace notes, but count in the measure.
 
     Small E2 16th, small B2 16th, E3 half, in 2/4  →  two grace notes, E3 half
     """
-    if not case.is_too_long(line) or solid_end(line) == case.full:
+    if not faulty.is_too_long(line) or solid_end(line) == faulty.full:
         return
     groups = [
         group
@@ -35,8 +35,8 @@ def small_notes_take_time(line: Line, case: Case) -> Iterator[Suspicion]:
         is_ornament &= all(sum(map(is_small, group)) <= _LONGEST_ORNAMENT for group in chosen)
         title = _title(notes)
         edit = musical.make_grace(notes, audible=True) + musical.remove(line, gaps)
-        if is_ornament and end_of(chords) == -lack(line, case):
-            yield Suspicion(
+        if is_ornament and end_of(chords) == -lack(line, faulty):
+            yield Correction(
                 "small notes",
                 title,
                 edit,
@@ -44,22 +44,24 @@ def small_notes_take_time(line: Line, case: Case) -> Iterator[Suspicion]:
                 "They are drawn small, and the measure is full without them.",
             )
         else:
-            yield Suspicion("doubtful small notes", title, edit, notes)
+            yield Correction("doubtful small notes", title, edit, notes)
 
 
-def timeless_notes(line: Line, case: Case) -> Iterator[Suspicion]:
+def timeless_notes(line: Line, faulty: FaultyLine) -> Iterator[Correction]:
     """A program wrote a grace note as a note with a duration of 0, or with none.
 
     D5 eighth that lasts 0, C5 half, in 2/4  →  a grace note, C5 half
     """
-    notes = [c for c in line if c.sounds and c.clash and not c.grace and not any(t.stated for t in c.tones)]
+    notes = [
+        c for c in line if c.sounds and c.contradiction and not c.grace and not any(t.stated for t in c.tones)
+    ]
     if notes:
         edit, reason = musical.make_grace(notes), "A duration of 0 takes no time."
-        yield Suspicion("timeless notes", _title(notes), edit, notes, reason)
+        yield Correction("timeless notes", _title(notes), edit, notes, reason)
     notes = [chord for chord in line if chord.has_no_duration and chord.length]
-    if notes and case.is_too_long(line):
+    if notes and faulty.is_too_long(line):
         edit, reason = musical.make_grace(notes), "Only a grace note has no duration."
-        yield Suspicion("lost grace mark", _title(notes), edit, notes, reason)
+        yield Correction("lost grace mark", _title(notes), edit, notes, reason)
 
 
 def _title(notes: Sequence[Chord]) -> str:

@@ -12,7 +12,7 @@ _UNSEEN = -1
 
 
 @dataclass(slots=True, eq=False)
-class Kind:
+class Variant:
     """One object for all figures with the same rhythm and melody."""
 
     melody: Melody
@@ -21,48 +21,48 @@ class Kind:
     pairs: _Pairs | None = None
 
 
-class Kinds:
+class Variants:
     def __init__(self) -> None:
         self.rhythms: list[Rhythm] = []
         """By number, which is faster to compare and to look up."""
         self._numbers: dict[Rhythm, int] = {}
-        self._kinds: dict[tuple[int, Melody], Kind] = {}
+        self._variants: dict[tuple[int, Melody], Variant] = {}
         self._pitch_bits: dict[object, int] = {}
         self._step_bits: dict[object, int] = {}
 
-    def of(self, figure: Figure) -> Kind:
+    def of(self, figure: Figure) -> Variant:
         number = self._numbers.setdefault(figure.rhythm, len(self.rhythms))
         if number == len(self.rhythms):
             self.rhythms.append(figure.rhythm)
-        if (kind := self._kinds.get(key := (number, figure.melody))) is None:
-            self._kinds[key] = kind = Kind(figure.melody, len(figure.melody), number)
-        return kind
+        if (variant := self._variants.get(key := (number, figure.melody))) is None:
+            self._variants[key] = variant = Variant(figure.melody, len(figure.melody), number)
+        return variant
 
     def number(self, rhythm: Rhythm) -> int:
         """Its place in `rhythms`, or -1 if no figure has had it."""
         return self._numbers.get(rhythm, _UNSEEN)
 
-    def likenesses(self, melody: Melody, others: Iterable[Kind]) -> list[float]:
+    def likenesses(self, melody: Melody, others: Iterable[Variant]) -> list[float]:
         """Each from 0 to 1: the share of common pairs, where one of intervals counts twice."""
-        pitches, pitch_count, steps, step_count = self._pairs(Kind(melody, len(melody)))
+        pitches, pitch_count, steps, step_count = self._pairs(Variant(melody, len(melody)))
         return [
             (
                 2 * (pitches & p).bit_count() / (pitch_count + m)
                 + 4 * (steps & s).bit_count() / (step_count + n)
             )
             / 3
-            for p, m, s, n in [kind.pairs or self._pairs(kind) for kind in others]
+            for p, m, s, n in [variant.pairs or self._pairs(variant) for variant in others]
         ]
 
-    def _pairs(self, kind: Kind) -> _Pairs:
-        steps = intervals(kind.melody)
-        kind.pairs = (
-            _bits(kind.melody, self._pitch_bits),
-            kind.size + 1,
+    def _pairs(self, variant: Variant) -> _Pairs:
+        steps = intervals(variant.melody)
+        variant.pairs = (
+            _bits(variant.melody, self._pitch_bits),
+            variant.size + 1,
             _bits(steps, self._step_bits),
             len(steps) + 1,
         )
-        return kind.pairs
+        return variant.pairs
 
 
 def _bits(row: Melody, places: dict[object, int]) -> int:

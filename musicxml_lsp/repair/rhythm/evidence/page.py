@@ -14,7 +14,7 @@ _STEM = re.compile(r"<stem\b[^<>]*>\s*(\w+)")
 _SIGN = re.compile(r"<(?:fermata|dynamics|articulations|ornaments|technical|other-notation|lyric)\b")
 
 
-class Print(NamedTuple):
+class NoteLook(NamedTuple):
     x: float | None = None
     """From the measure's start, in tenths of a staff space."""
     stem: str | None = None
@@ -24,7 +24,7 @@ class Print(NamedTuple):
     """A fermata, a dynamic or the like, which would be lost with it."""
 
 
-UNPRINTED = Print()
+UNPRINTED = NoteLook()
 
 
 def position(editor: Editor, item: int) -> float | None:
@@ -38,22 +38,22 @@ class Page:
 
     def __init__(self, editor: Editor | None, items: Iterable[int]) -> None:
         self._editor = editor
-        self._prints: dict[int | None, Print] = {}
+        self._prints: dict[int | None, NoteLook] = {}
         text = editor.source if editor else ""
         self.may_have_lyrics, self.may_have_staccatos = _LYRIC in text, _STACCATO in text
         self.has_positions = "default-x" in text and any(self[item].x is not None for item in items)
 
-    def __getitem__(self, item: int | None) -> Print:
+    def __getitem__(self, item: int | None) -> NoteLook:
         if item not in self._prints and item is not None and self._editor:
             self._prints[item] = _read(self._editor, item)
         return self._prints.get(item, UNPRINTED)
 
 
-def _read(editor: Editor, item: int) -> Print:
+def _read(editor: Editor, item: int) -> NoteLook:
     node = editor.item(item)
     text = editor.source[node.inner_start : node.inner_end]
     stem = _STEM.search(text)
-    return Print(
+    return NoteLook(
         position(editor, item),
         stem[1] if stem else None,
         _LYRIC in text,

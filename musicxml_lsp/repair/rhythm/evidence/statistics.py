@@ -10,13 +10,13 @@ from musicxml_lsp.score.figures import Figure, Rhythm, figures_in, onsets
 from musicxml_lsp.score.items import Meter
 from musicxml_lsp.score.time import Time
 
-from .melodies import Kind, Kinds
+from .melodies import Variant, Variants
 
 START: Time = 0
 """Stands for the length before a measure's first."""
 
 
-class Rhythms:
+class RhythmCounts:
     """The rhythms of one meter. Each counts once toward its steps, so that an ostinato does not drown the rest."""
 
     def __init__(self, meter: Meter | None) -> None:
@@ -43,36 +43,36 @@ class Rhythms:
             before = length
 
 
-class Model(NamedTuple):
+class ModelFigure(NamedTuple):
     """A figure in a right measure."""
 
     figure: Figure
     slot: Slot
-    kind: Kind
+    variant: Variant
     voice: str
     """That of the figure, which a search need then not read."""
 
 
-class _Entry(NamedTuple):
+class _MeasureFigures(NamedTuple):
     result: Result
     is_right: bool
-    models: tuple[Model, ...]
+    models: tuple[ModelFigure, ...]
 
 
 class Statistics:
     def __init__(self) -> None:
-        self.kinds = Kinds()
+        self.variants = Variants()
         self._arrangement = -1
-        self._entries: dict[Slot, _Entry] = {}
-        self._rhythms: dict[Meter | None, Rhythms] = {}
-        self._models: dict[tuple[Meter | None, Part], dict[int, tuple[Model, ...]]] = {}
+        self._entries: dict[Slot, _MeasureFigures] = {}
+        self._rhythms: dict[Meter | None, RhythmCounts] = {}
+        self._models: dict[tuple[Meter | None, Part], dict[int, tuple[ModelFigure, ...]]] = {}
 
-    def rhythms(self, meter: Meter | None) -> Rhythms:
+    def rhythms(self, meter: Meter | None) -> RhythmCounts:
         if meter not in self._rhythms:
-            self._rhythms[meter] = Rhythms(meter)
+            self._rhythms[meter] = RhythmCounts(meter)
         return self._rhythms[meter]
 
-    def models(self, meter: Meter | None, part: Part) -> Mapping[int, tuple[Model, ...]]:
+    def models(self, meter: Meter | None, part: Part) -> Mapping[int, tuple[ModelFigure, ...]]:
         """By the index of their measure."""
         return self._models.get((meter, part), {})
 
@@ -93,8 +93,8 @@ class Statistics:
                 self._count(old, -1)
                 del self._row(slot, old)[slot.index]
             figures = figures_in(score.laid_out(slot)) if right else []
-            models = tuple([Model(each, slot, self.kinds.of(each), each.voice) for each in figures])
-            self._entries[slot] = new = _Entry(slot.result, right, models)
+            models = tuple([ModelFigure(each, slot, self.variants.of(each), each.voice) for each in figures])
+            self._entries[slot] = new = _MeasureFigures(slot.result, right, models)
             self._count(new, 1)
             self._row(slot, new)[slot.index] = models
 
@@ -105,10 +105,10 @@ class Statistics:
         for slot, entry in self._entries.items():
             self._row(slot, entry)[slot.index] = entry.models
 
-    def _row(self, slot: Slot, entry: _Entry) -> dict[int, tuple[Model, ...]]:
+    def _row(self, slot: Slot, entry: _MeasureFigures) -> dict[int, tuple[ModelFigure, ...]]:
         return self._models.setdefault((entry.result.summary.meter, slot.part), {})
 
-    def _count(self, entry: _Entry, by: int) -> None:
+    def _count(self, entry: _MeasureFigures, by: int) -> None:
         summary = entry.result.summary
         if summary.length == summary.bar or summary.bar is None:
             for model in entry.models:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from musicxml_lsp.repair.rhythm.faulty_line import Case
+from musicxml_lsp.repair.rhythm.faulty_line import FaultyLine
 
 from .base import Witness
 from .beats import Beats
@@ -14,7 +14,7 @@ from .rhythms import ScoreRhythms
 from .spacing import Spacing
 from .voices import OtherVoices
 
-Panel = tuple[Callable[[Case], Witness], ...]
+Panel = tuple[Callable[[FaultyLine], Witness], ...]
 
 FIRST_HEARD: Panel = (Person, OtherHalf, Beats, ScoreRhythms, OtherVoices)
 THEN_HEARD: Panel = (SameFigure, Marks, Spacing)

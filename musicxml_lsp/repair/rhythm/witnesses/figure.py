@@ -5,12 +5,12 @@ from math import log1p
 from typing import NamedTuple
 
 from musicxml_lsp.edit.drafts.draft import figure_of
-from musicxml_lsp.repair.rhythm.faulty_line import Case
-from musicxml_lsp.repair.rhythm.suspicion import Candidate, Features
+from musicxml_lsp.repair.rhythm.correction import Candidate, Features
+from musicxml_lsp.repair.rhythm.faulty_line import FaultyLine
 from musicxml_lsp.score.figures import Figure, Rhythm, intervals, overlap, starts, unevenness
 from musicxml_lsp.score.time import Time
 
-from .base import Testimony
+from .base import Clause
 
 _LARGEST_LEAP = 7
 
@@ -41,9 +41,9 @@ def _notes(rhythm: Rhythm) -> tuple[list[Time], list[Time]]:
 
 
 class SameFigure:
-    def __init__(self, case: Case) -> None:
-        self._surroundings = case.surroundings
-        similar = case.surroundings.vicinity.like(figure_of(case.line).melody)
+    def __init__(self, faulty: FaultyLine) -> None:
+        self._rest_of_score = faulty.rest_of_score
+        similar = faulty.rest_of_score.nearby.like(figure_of(faulty.line).melody)
         self._models = [(likeness, model, _traits(model.figure)) for likeness, model in similar]
         self._motifs = frozenset().union(*(traits.motifs for _, _, traits in self._models))
         self._pairs = {pair for _, model in similar for pair in pairwise(model.figure.melody)}
@@ -81,12 +81,12 @@ class SameFigure:
             "figure: repeated notes": log1p(steps.count(0)),
         }
 
-    def says(self, candidate: Candidate) -> Testimony | None:
+    def says(self, candidate: Candidate) -> Clause | None:
         own = candidate.figure
         for _, model, _ in self._models if len(own.melody) > 1 else ():
             if model.figure.rhythm == own.rhythm and intervals(model.figure.melody) == intervals(own.melody):
                 predicate = "has this figure" + (
                     "" if model.figure.melody == own.melody else " on other pitches"
                 )
-                return Testimony(self._surroundings.name(model.slot), predicate)
+                return Clause(self._rest_of_score.name(model.slot), predicate)
         return None

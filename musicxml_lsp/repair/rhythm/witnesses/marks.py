@@ -8,13 +8,13 @@ from math import log1p
 from musicxml_lsp.edit.drafts import beams
 from musicxml_lsp.edit.drafts.brackets import unfull_brackets
 from musicxml_lsp.edit.drafts.draft import Chord, Draft, lines_of, timed
-from musicxml_lsp.repair.rhythm.faulty_line import Case
-from musicxml_lsp.repair.rhythm.suspicion import Candidate, Features
+from musicxml_lsp.repair.rhythm.correction import Candidate, Features
+from musicxml_lsp.repair.rhythm.faulty_line import FaultyLine
 from musicxml_lsp.score.figures import unevenness
 from musicxml_lsp.score.meter.beats import pulse
 from musicxml_lsp.score.time import Number
 
-from .base import Testimony
+from .base import Clause
 
 _Counts = defaultdict[str, int]
 
@@ -41,22 +41,24 @@ def _tied(chord: Chord) -> list[set[Number | None]]:
 
 
 class Marks:
-    def __init__(self, case: Case) -> None:
-        self._case = case
-        self._pulse = pulse(case.meter)
-        self._notes = [chord for chord in case.line if chord.sounds and not chord.grace]
-        self._signed_rests = [chord for chord in case.line if chord.is_rest and case.printed(chord).has_sign]
-        self._is_beamed = any(event.note.beams for event in case.measure.events)
-        self._is_sung = case.page.may_have_lyrics and any(
-            case.printed(chord).has_lyric for chord in self._notes
+    def __init__(self, faulty: FaultyLine) -> None:
+        self._faulty = faulty
+        self._pulse = pulse(faulty.meter)
+        self._notes = [chord for chord in faulty.line if chord.sounds and not chord.grace]
+        self._signed_rests = [
+            chord for chord in faulty.line if chord.is_rest and faulty.printed(chord).has_sign
+        ]
+        self._is_beamed = any(event.note.beams for event in faulty.measure.events)
+        self._is_sung = faulty.page.may_have_lyrics and any(
+            faulty.printed(chord).has_lyric for chord in self._notes
         )
-        self._is_staccato = case.page.may_have_staccatos and any(
-            case.printed(chord).is_staccato for chord in self._notes
+        self._is_staccato = faulty.page.may_have_staccatos and any(
+            faulty.printed(chord).is_staccato for chord in self._notes
         )
-        self._is_slurred = any(tone.note.slurs for chord in case.line for tone in chord.tones)
+        self._is_slurred = any(tone.note.slurs for chord in faulty.line for tone in chord.tones)
         self._is_tied = any(tone.note.ties for chord in self._notes for tone in chord.tones)
         self._tied = cache(_tied)
-        self._as_written = self._misfits(case.line)
+        self._as_written = self._misfits(faulty.line)
 
     def _misfits(self, draft: Draft) -> _Counts:
         seen: _Counts = defaultdict(int)
@@ -119,7 +121,7 @@ class Marks:
         for before, chord in zip([None, *self._notes], self._notes, strict=False):
             if (now := heads.get(chord.tones[0].item)) is chord:
                 continue
-            printed, note = self._case.printed(chord), chord.note
+            printed, note = self._faulty.printed(chord), chord.note
             if chord.tones[0].item not in kept:
                 seen["lost note has marks"] += bool(
                     note.ties or note.slurs or note.accidental or printed.has_lyric or printed.is_staccato
@@ -128,7 +130,7 @@ class Marks:
                 seen["lost note has no lyric"] += self._is_sung and not printed.has_lyric
             elif now is None and before:
                 seen["joined note has its own marks"] += bool(note.beams or note.slurs or printed.has_lyric)
-                seen["joined note has another stem"] += printed.stem != self._case.printed(before).stem
+                seen["joined note has another stem"] += printed.stem != self._faulty.printed(before).stem
                 step = (note.height or 0) - (before.tones[-1].note.height or 0)
                 seen["joined note lies below"] += not 0 < step <= _WIDEST_STEP_IN_A_CHORD
                 seen["joined note is a second away"] += 0 < step <= _WIDEST_SECOND
@@ -141,13 +143,13 @@ class Marks:
         seen = self._misfits(candidate.draft) | self._losses(candidate)
         return {f"marks: {name}": log1p(count) for name, count in seen.items() if count}
 
-    def says(self, candidate: Candidate) -> Testimony | None:
+    def says(self, candidate: Candidate) -> Clause | None:
         now = self._misfits(candidate.draft)
         for name, subject in _SUBJECTS.items():
             if self._as_written[name] and not now[name]:
-                return Testimony(subject, "then fit")
+                return Clause(subject, "then fit")
         return (
-            Testimony("its neighbours", "are staccato")
+            Clause("its neighbours", "are staccato")
             if self._losses(candidate)["dot among staccatos"]
             else None
         )

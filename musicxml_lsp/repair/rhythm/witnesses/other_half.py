@@ -1,24 +1,24 @@
 """Each length is stated twice, and a backup counts it a third time."""
 
 from musicxml_lsp.edit.drafts.draft import end_of
-from musicxml_lsp.repair.rhythm.faulty_line import Case
-from musicxml_lsp.repair.rhythm.suspicion import Candidate, Features
+from musicxml_lsp.repair.rhythm.correction import Candidate, Features
+from musicxml_lsp.repair.rhythm.faulty_line import FaultyLine
 
-from .base import Testimony
+from .base import Clause
 
 
 class OtherHalf:
-    def __init__(self, case: Case) -> None:
-        self._case = case
-        backup = case.move_behind
+    def __init__(self, faulty: FaultyLine) -> None:
+        self._faulty = faulty
+        backup = faulty.move_after
         self._counted = -backup.stated if backup else None
         self._lengths = {
-            chord.tones[0].item: chord.length for chord in case.line if chord.tones and chord.clash
+            chord.tones[0].item: chord.length for chord in faulty.line if chord.tones and chord.contradiction
         }
-        self._ends = {end_of(line) for line in case.sound}
+        self._ends = {end_of(line) for line in faulty.sound}
 
     def weigh(self, candidate: Candidate) -> Features:
-        end, fills = candidate.ends[-1], self._case.full in candidate.ends
+        end, fills = candidate.ends[-1], self._faulty.full in candidate.ends
         chords = candidate.draft if self._lengths else ()
         settled = [chord for chord in chords if chord.tones and chord.tones[0].item in self._lengths]
         return {
@@ -28,20 +28,20 @@ class OtherHalf:
                 end == self._counted and "cause: lost chord" in candidate.costs
             ),
             "other half: only the backup is wrong": float(
-                self._case.is_counted_on and not candidate.suspicions
+                self._faulty.is_counted_on and not candidate.corrections
             ),
             "other half: does not fill the measure": float(bool(self._lengths) and not fills),
             "other half: ends with another voice": float(end in self._ends),
             "other half: against the check's reading": float(
-                self._case.full is not None
+                self._faulty.full is not None
                 and any(chord.length != self._lengths[chord.tones[0].item] for chord in settled)
             ),
         }
 
-    def says(self, candidate: Candidate) -> Testimony | None:
+    def says(self, candidate: Candidate) -> Clause | None:
         end = candidate.ends[-1]
-        if end == self._counted and (self._lengths or end != end_of(self._case.line)):
-            return Testimony("the backup behind it", "agrees")
-        if self._lengths and end == self._case.full:
-            return Testimony("the voice", "then fills the measure")
+        if end == self._counted and (self._lengths or end != end_of(self._faulty.line)):
+            return Clause("the backup behind it", "agrees")
+        if self._lengths and end == self._faulty.full:
+            return Clause("the voice", "then fills the measure")
         return None

@@ -1,15 +1,15 @@
 """What was just typed is meant."""
 
-from musicxml_lsp.repair.rhythm.faulty_line import Case
-from musicxml_lsp.repair.rhythm.suspicion import Candidate, Features
+from musicxml_lsp.repair.rhythm.correction import Candidate, Features
+from musicxml_lsp.repair.rhythm.faulty_line import FaultyLine
 
-from .base import Testimony
+from .base import Clause
 
 
 class Person:
-    def __init__(self, case: Case) -> None:
+    def __init__(self, faulty: FaultyLine) -> None:
         self._meant = {
-            item: case.typed[item] for chord in case.line for item in chord.items if item in case.typed
+            item: faulty.typed[item] for chord in faulty.line for item in chord.items if item in faulty.typed
         }
 
     def _undone(self, candidate: Candidate) -> int:
@@ -19,6 +19,6 @@ class Person:
     def weigh(self, candidate: Candidate) -> Features:
         return {"person: undoes what was typed": self._undone(candidate)} if self._meant else {}
 
-    def says(self, candidate: Candidate) -> Testimony | None:
+    def says(self, candidate: Candidate) -> Clause | None:
         is_kept = self._meant and not self._undone(candidate)
-        return Testimony("what was just typed", "stays") if is_kept else None
+        return Clause("what was just typed", "stays") if is_kept else None

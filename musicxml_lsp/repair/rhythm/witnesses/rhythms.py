@@ -2,13 +2,13 @@
 
 from math import log, log1p
 
+from musicxml_lsp.repair.rhythm.correction import Candidate, Features
 from musicxml_lsp.repair.rhythm.evidence.statistics import START
-from musicxml_lsp.repair.rhythm.faulty_line import Case
-from musicxml_lsp.repair.rhythm.suspicion import Candidate, Features
+from musicxml_lsp.repair.rhythm.faulty_line import FaultyLine
 from musicxml_lsp.score.figures import onsets, unevenness
 from musicxml_lsp.score.time import Time
 
-from .base import HAS_THIS_RHYTHM, Testimony
+from .base import HAS_THIS_RHYTHM, Clause
 
 # The chance of a length about which nothing is known, and how many sightings weigh as much as that.
 _UNKNOWN, _PRIOR_SIGHTINGS = 0.02, 4
@@ -16,20 +16,20 @@ _NEAR, _ENOUGH_STEPS = 4, 40
 
 
 class ScoreRhythms:
-    def __init__(self, case: Case) -> None:
-        surroundings = self._surroundings = case.surroundings
-        self._rhythms = surroundings.statistics.rhythms(case.meter)
+    def __init__(self, faulty: FaultyLine) -> None:
+        rest_of_score = self._rest_of_score = faulty.rest_of_score
+        self._rhythms = rest_of_score.statistics.rhythms(faulty.meter)
         self._steps: dict[tuple[Time, Time, Time], tuple[float, bool, bool]] = {}
-        vicinity = self._vicinity = surroundings.vicinity
-        self._in_voice = vicinity.in_voice(next((chord.voice for chord in case.line if chord.tones), ""))
-        self._lengths_here = {chord.length for chord in case.line}
-        self._lengths_near = {length for model in vicinity.within(_NEAR) for length in model.figure.rhythm}
+        nearby = self._nearby = rest_of_score.nearby
+        self._in_voice = nearby.in_voice(next((chord.voice for chord in faulty.line if chord.tones), ""))
+        self._lengths_here = {chord.length for chord in faulty.line}
+        self._lengths_near = {length for model in nearby.within(_NEAR) for length in model.figure.rhythm}
         # In a score of a few measures, what has not been seen is not thereby rare.
         known = self._rhythms.steps.get((0,), 0)
         self._knowledge = known / (known + _ENOUGH_STEPS)
 
     def _is_new(self, length: Time) -> bool:
-        return length not in self._lengths_here and length not in self._vicinity.lengths_elsewhere
+        return length not in self._lengths_here and length not in self._nearby.lengths_elsewhere
 
     def _step(self, onset: Time, before: Time, length: Time) -> tuple[float, bool, bool]:
         """How surprising a length is here, and whether it is new on this part of a beat and after the last one."""
@@ -64,7 +64,7 @@ class ScoreRhythms:
             "rhythms: first tuplet of its kind": float(any(self._is_new(value.length) for value in tuplets)),
             "rhythms: how often": log1p(sightings),
             "rhythms: how often in this voice": log1p(in_voice),
-            "rhythms: how near in this voice": 1 / (self._vicinity.distance(nearest) or 1) if nearest else 0,
+            "rhythms: how near in this voice": 1 / (self._nearby.distance(nearest) or 1) if nearest else 0,
             "rhythms: surprise": surprise * knowledge,
             "rhythms: worst surprise": worst * knowledge,
             "rhythms: new on this part of a beat": log1p(new_here) * knowledge,
@@ -72,6 +72,6 @@ class ScoreRhythms:
             "rhythms: values new in this passage": new_near * knowledge,
         }
 
-    def says(self, candidate: Candidate) -> Testimony | None:
-        model = self._vicinity.nearest_with(candidate.figure.rhythm)
-        return model and Testimony(self._surroundings.name(model.slot), HAS_THIS_RHYTHM)
+    def says(self, candidate: Candidate) -> Clause | None:
+        model = self._nearby.nearest_with(candidate.figure.rhythm)
+        return model and Clause(self._rest_of_score.name(model.slot), HAS_THIS_RHYTHM)

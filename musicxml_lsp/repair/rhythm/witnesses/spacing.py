@@ -6,12 +6,12 @@ from statistics import median
 
 from musicxml_lsp.edit.drafts.draft import Draft, timed
 from musicxml_lsp.edit.writing.sounds import HEAD_WIDTH
+from musicxml_lsp.repair.rhythm.correction import Candidate, Features
 from musicxml_lsp.repair.rhythm.evidence.page import SAME_COLUMN
-from musicxml_lsp.repair.rhythm.faulty_line import Case
-from musicxml_lsp.repair.rhythm.suspicion import Candidate, Features
+from musicxml_lsp.repair.rhythm.faulty_line import FaultyLine
 from musicxml_lsp.score.time import QUARTER, Time
 
-from .base import Testimony
+from .base import Clause
 
 # Engravers give twice the length about one and a half times the space.
 _GROWTH = 0.6
@@ -29,17 +29,19 @@ def _lined_up(marks: list[tuple[Time, float]], first: list[tuple[Time, float]]) 
 
 
 class Spacing:
-    def __init__(self, case: Case) -> None:
-        self._case = case
+    def __init__(self, faulty: FaultyLine) -> None:
+        self._faulty = faulty
         self._columns: dict[Time, float] = {}
-        self._is_printed = case.page.has_positions
+        self._is_printed = faulty.page.has_positions
         if self._is_printed:
-            self._notes = len(self._marks(case.line))
-            others = [mark for line in case.sound for mark in self._marks(line)] + case.surroundings.columns
-            self._columns = _lined_up(others, self._marks(case.line)[:1])
+            self._notes = len(self._marks(faulty.line))
+            others = [
+                mark for line in faulty.sound for mark in self._marks(line)
+            ] + faulty.rest_of_score.columns
+            self._columns = _lined_up(others, self._marks(faulty.line)[:1])
 
     def _marks(self, draft: Draft) -> list[tuple[Time, float]]:
-        printed = ((onset, self._case.printed(chord).x) for onset, chord in timed(draft) if chord.length)
+        printed = ((onset, self._faulty.printed(chord).x) for onset, chord in timed(draft) if chord.length)
         return [(onset, x) for onset, x in printed if x is not None]
 
     def _look(self, draft: Draft) -> Features:
@@ -59,7 +61,7 @@ class Spacing:
             max(xs) - min(xs)
             for chord in draft
             if len(chord.tones) > 1
-            and (xs := [x for tone in chord.tones if (x := self._case.page[tone.item].x) is not None])
+            and (xs := [x for tone in chord.tones if (x := self._faulty.page[tone.item].x) is not None])
         ]
         return {
             "page: notes in their column": log1p(sum(distance < SAME_COLUMN for distance in distances)),
@@ -74,14 +76,14 @@ class Spacing:
     def weigh(self, candidate: Candidate) -> Features:
         return self._look(candidate.draft) if self._is_printed else {}
 
-    def says(self, candidate: Candidate) -> Testimony | None:
+    def says(self, candidate: Candidate) -> Clause | None:
         if not self._is_printed:
             return None
-        was, now = self._look(self._case.line), self._look(candidate.draft)
+        was, now = self._look(self._faulty.line), self._look(candidate.draft)
         if any(
             now[name] < was[name] for name in ("page: notes outside their column", "page: notes out of order")
         ):
-            return Testimony("the notes", "then stand in their columns on the page")
+            return Clause("the notes", "then stand in their columns on the page")
         if now["page: space against length"] < was["page: space against length"] / 2:
-            return Testimony("the spacing on the page", "agrees")
+            return Clause("the spacing on the page", "agrees")
         return None

@@ -3,12 +3,12 @@
 from math import log1p
 
 from musicxml_lsp.edit.drafts.draft import figure_of, timed
-from musicxml_lsp.repair.rhythm.faulty_line import Case
-from musicxml_lsp.repair.rhythm.suspicion import Candidate, Features
+from musicxml_lsp.repair.rhythm.correction import Candidate, Features
+from musicxml_lsp.repair.rhythm.faulty_line import FaultyLine
 from musicxml_lsp.score.figures import Melody, Rhythm, intervals, onsets, overlap, unevenness
 from musicxml_lsp.score.time import Number, Time
 
-from .base import HAS_THIS_RHYTHM, Testimony
+from .base import HAS_THIS_RHYTHM, Clause
 
 _DISSONANT = (1, 2, 10, 11)
 
@@ -22,14 +22,14 @@ def _notes(rhythm: Rhythm) -> frozenset[object]:
 
 
 class OtherVoices:
-    def __init__(self, case: Case) -> None:
-        surroundings = case.surroundings
+    def __init__(self, faulty: FaultyLine) -> None:
+        rest_of_score = faulty.rest_of_score
         named = [
             (figure, "another line" if figure.voice.startswith("<") else f"voice {figure.voice}")
-            for figure in map(figure_of, case.sound)
+            for figure in map(figure_of, faulty.sound)
         ]
-        for slot in surroundings.beside:
-            named += [(figure, surroundings.name(slot)) for figure in surroundings.statistics.figures(slot)]
+        for slot in rest_of_score.beside:
+            named += [(figure, rest_of_score.name(slot)) for figure in rest_of_score.statistics.figures(slot)]
         self._named = [(figure, name) for figure, name in named if figure.melody]
         self._steps: dict[Rhythm, list[Melody]] = {}
         """By rhythm, the intervals of each figure that has it."""
@@ -91,10 +91,10 @@ class OtherVoices:
             ),
         }
 
-    def says(self, candidate: Candidate) -> Testimony | None:
+    def says(self, candidate: Candidate) -> Clause | None:
         own = candidate.figure
         if name := next((name for figure, name in self._named if figure.rhythm == own.rhythm), None):
-            return Testimony(name, HAS_THIS_RHYTHM)
+            return Clause(name, HAS_THIS_RHYTHM)
         if len(own.melody) > 1 and _attacks(own.rhythm) <= self._attacks:
-            return Testimony("every note", "then starts with one of another voice")
+            return Clause("every note", "then starts with one of another voice")
         return None

@@ -6,20 +6,20 @@ from musicxml_lsp.edit.drafts import musical
 from musicxml_lsp.edit.drafts.brackets import unfull_brackets
 from musicxml_lsp.edit.drafts.draft import Bracket, Chord, Draft, Line
 from musicxml_lsp.repair.rhythm.causes.lines import runs
-from musicxml_lsp.repair.rhythm.faulty_line import Case
-from musicxml_lsp.repair.rhythm.suspicion import Suspicion
+from musicxml_lsp.repair.rhythm.correction import Correction
+from musicxml_lsp.repair.rhythm.faulty_line import FaultyLine
 from musicxml_lsp.score import words
 from musicxml_lsp.score.time import Time
 
 
-def misplaced_bracket(line: Line, case: Case) -> Iterator[Suspicion]:
+def misplaced_bracket(line: Line, faulty: FaultyLine) -> Iterator[Correction]:
     """The ratios are right, and a bracket starts or stops a note too early or too late.
 
     [C5 D5] [E5 F5 G5 A5], as triplet eighths  →  [C5 D5 E5] [F5 G5 A5]
     """
     wrong = (
-        {chord for bracket in unfull_brackets(line, case.full) for chord in bracket.chords}
-        if case.has_wrong_bracket
+        {chord for bracket in unfull_brackets(line, faulty.full) for chord in bracket.chords}
+        if faulty.has_wrong_bracket
         else set()
     )
     for run in runs(line, lambda chord: chord.value and chord.value.ratio) if wrong else ():
@@ -31,25 +31,29 @@ def misplaced_bracket(line: Line, case: Case) -> Iterator[Suspicion]:
             if ends := _regrouped(run, size, number):
                 moved = [chord for chord in run if set(chord.brackets) != set(ends[chord])]
                 edit = [change for chord in moved for change in musical.set_brackets(chord, ends[chord])]
-                yield Suspicion(
+                yield Correction(
                     "misplaced bracket", f"Bracket {{}} in groups of {words.length(size)}", edit, run
                 )
 
 
-def broken_brackets(draft: Draft, case: Case) -> Suspicion | None:
+def broken_brackets(draft: Draft, faulty: FaultyLine) -> Correction | None:
     """A bracket that other edits have left unfull goes, and so does one that the page does not show whole.
 
     [C5, hidden 32nd rest], as a triplet  →  the same without the bracket
     """
     kept: dict[Chord, set[Bracket]] = {}
     starts = []
-    for number, inside in unfull_brackets(draft, case.full):
-        if _is_edited(inside, case.line) or len(inside) == 1 or not all(chord.is_visible for chord in inside):
+    for number, inside in unfull_brackets(draft, faulty.full):
+        if (
+            _is_edited(inside, faulty.line)
+            or len(inside) == 1
+            or not all(chord.is_visible for chord in inside)
+        ):
             starts.append(inside[0])
             for chord, is_start in ((inside[0], True), (inside[-1], False)):
                 kept.setdefault(chord, set(chord.brackets)).discard(Bracket(is_start, number))
     edit = [change for chord, ends in kept.items() for change in musical.set_brackets(chord, sorted(ends))]
-    return Suspicion("broken bracket", "Remove the bracket{s} at {}", edit, starts) if edit else None
+    return Correction("broken bracket", "Remove the bracket{s} at {}", edit, starts) if edit else None
 
 
 def _is_edited(inside: Line, line: Line) -> bool:

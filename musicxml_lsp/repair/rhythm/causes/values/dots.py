@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 from musicxml_lsp.edit.drafts.draft import Line
 from musicxml_lsp.repair.rhythm.causes.lines import revalued, valued
-from musicxml_lsp.repair.rhythm.faulty_line import Case
-from musicxml_lsp.repair.rhythm.suspicion import Suspicion
+from musicxml_lsp.repair.rhythm.correction import Correction
+from musicxml_lsp.repair.rhythm.faulty_line import FaultyLine
 
 
-def false_dot(line: Line, case: Case) -> Iterator[Suspicion]:
+def false_dot(line: Line, faulty: FaultyLine) -> Iterator[Correction]:
     """A staccato or a speck was read as a dot.
 
     C5 eighth, D5 dotted eighth  →  C5 eighth, D5 eighth
@@ -19,7 +19,7 @@ def false_dot(line: Line, case: Case) -> Iterator[Suspicion]:
             yield revalued("false dot", title, chord, value._replace(dots=value.dots - 1))
 
 
-def lost_dot(line: Line, case: Case) -> Iterator[Suspicion]:
+def lost_dot(line: Line, faulty: FaultyLine) -> Iterator[Correction]:
     """A dot was overlooked.
 
     C5 quarter, D5 eighth  →  C5 dotted quarter, D5 eighth

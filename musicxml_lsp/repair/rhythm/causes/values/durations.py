@@ -5,10 +5,10 @@ from fractions import Fraction
 from functools import lru_cache
 
 from musicxml_lsp.edit.drafts import musical
-from musicxml_lsp.edit.drafts.draft import Chord, Clash, Line
+from musicxml_lsp.edit.drafts.draft import Chord, Contradiction, Line
 from musicxml_lsp.repair.rhythm.causes.lines import fitted_tuplet, named, runs
-from musicxml_lsp.repair.rhythm.faulty_line import Case
-from musicxml_lsp.repair.rhythm.suspicion import Suspicion
+from musicxml_lsp.repair.rhythm.correction import Correction
+from musicxml_lsp.repair.rhythm.faulty_line import FaultyLine
 from musicxml_lsp.score.time import QUARTER, Number, Time, magnitude
 from musicxml_lsp.score.values import TYPES, Ratio, Value, value_of
 
@@ -20,12 +20,12 @@ _TOLERATED_PART = 100
 def _factor(chord: Chord) -> Fraction | None:
     """How many times too long the durations of a chord are."""
     for _, note, stated, *_ in chord.tones:
-        if note.written and stated != note.written and Clash.VALUE in chord.clash:
+        if note.written and stated != note.written and Contradiction.VALUE in chord.contradiction:
             return Fraction(stated, note.written) or Fraction(-1)
     return None
 
 
-def wrong_duration(line: Line, case: Case) -> Iterator[Suspicion]:
+def wrong_duration(line: Line, faulty: FaultyLine) -> Iterator[Correction]:
     """The written value is right. Neighbours that are off by one factor, as in a tuplet, go together.
 
     C5 quarter that lasts 6, at 4 divisions  →  it lasts 4
@@ -33,9 +33,9 @@ def wrong_duration(line: Line, case: Case) -> Iterator[Suspicion]:
     groups = list(runs(line, _factor))
     for group in groups:
         for value in _written(group[0]) if len(group) == 1 else [None]:
-            yield from _set_durations(line, case, group, value)
+            yield from _set_durations(line, faulty, group, value)
     if len(groups) > 1:
-        yield from _set_durations(line, case, [chord for group in groups for chord in group], None)
+        yield from _set_durations(line, faulty, [chord for group in groups for chord in group], None)
 
 
 def _written(chord: Chord) -> list[Value]:
@@ -44,11 +44,13 @@ def _written(chord: Chord) -> list[Value]:
     )
 
 
-def _set_durations(line: Line, case: Case, group: list[Chord], value: Value | None) -> Iterator[Suspicion]:
+def _set_durations(
+    line: Line, faulty: FaultyLine, group: list[Chord], value: Value | None
+) -> Iterator[Correction]:
     first = group[0]
     is_alone = first.is_rest and sum(bool(chord.tones) for chord in line) == 1
-    if is_alone and case.full and (first.note.whole_measure or value == Value("whole")):
-        edit = musical.fill_measure(first, case.full)
+    if is_alone and faulty.full and (first.note.whole_measure or value == Value("whole")):
+        edit = musical.fill_measure(first, faulty.full)
     else:
         edit = [
             change
@@ -58,16 +60,16 @@ def _set_durations(line: Line, case: Case, group: list[Chord], value: Value | No
         ]
     if not edit or not edit[0].new:
         return
-    count = case.measure.event(first.tones[0].item).count(edit[0].new[0].length) if first.items else None
+    count = faulty.measure.event(first.tones[0].item).count(edit[0].new[0].length) if first.items else None
     if len(_written(first)) > 1 and value:
-        yield Suspicion("both halves wrong", f"Make all notes of {{}} {named(value)}", edit)
+        yield Correction("both halves wrong", f"Make all notes of {{}} {named(value)}", edit)
     elif count is not None and count.denominator == 1 and len({chord.value for chord in group}) == 1:
-        yield Suspicion("wrong duration", f"Set the duration{{s}} of {{}} to {count}", edit)
+        yield Correction("wrong duration", f"Set the duration{{s}} of {{}} to {count}", edit)
     else:
-        yield Suspicion("wrong duration", "Give {} the duration{s} of the written value{s}", edit)
+        yield Correction("wrong duration", "Give {} the duration{s} of the written value{s}", edit)
 
 
-def wrong_value(line: Line, case: Case) -> Iterator[Suspicion]:
+def wrong_value(line: Line, faulty: FaultyLine) -> Iterator[Correction]:
     """The duration is right, and the type, a dot or the ratio is not.
 
     C5 quarter that lasts 6, at 4 divisions  →  C5 dotted quarter
@@ -80,7 +82,7 @@ def wrong_value(line: Line, case: Case) -> Iterator[Suspicion]:
         for stated in (
             dict.fromkeys(tone.stated for tone in first.tones if tone.stated) if len(group) == 1 else [None]
         ):
-            values = [_typed_as(case, chord, stated or chord.tones[0].stated) for chord in group]
+            values = [_typed_as(faulty, chord, stated or chord.tones[0].stated) for chord in group]
             if all(values):
                 edit = [
                     c
@@ -88,10 +90,10 @@ def wrong_value(line: Line, case: Case) -> Iterator[Suspicion]:
                     if value
                     for c in musical.set_value(chord, value)
                 ]
-                yield Suspicion("wrong value", _title(group, values), edit)
+                yield Correction("wrong value", _title(group, values), edit)
             for ratio in dict.fromkeys([*near, None, *_COMMON_RATIOS]):
                 if ratio != first.value.ratio and _lasts(
-                    case, first, first.value._replace(ratio=ratio), stated
+                    faulty, first, first.value._replace(ratio=ratio), stated
                 ):
                     title = (
                         f"Set the tuplet ratio of {{}} to {ratio}"
@@ -99,7 +101,7 @@ def wrong_value(line: Line, case: Case) -> Iterator[Suspicion]:
                         else "Remove the tuplet ratio of {}"
                     )
                     is_alone = len(group) == 1 and _stands_alone(line, first, ratio)
-                    yield Suspicion(
+                    yield Correction(
                         "lone ratio" if is_alone else "wrong ratio", title, musical.set_ratio(group, ratio)
                     )
                     break
@@ -113,12 +115,12 @@ def _stands_alone(line: Line, chord: Chord, ratio: Ratio | None) -> bool:
     return ratio not in others if ratio else bool(chord.value and chord.value.ratio in others)
 
 
-def _lasts(case: Case, chord: Chord, value: Value, stated: Time | None) -> bool:
-    return _rounds_to(value, stated or chord.tones[0].stated, _divisions(case, chord))
+def _lasts(faulty: FaultyLine, chord: Chord, value: Value, stated: Time | None) -> bool:
+    return _rounds_to(value, stated or chord.tones[0].stated, _divisions(faulty, chord))
 
 
-def _divisions(case: Case, chord: Chord) -> Number | None:
-    return case.measure.event(chord.tones[0].item).divisions if chord.items else None
+def _divisions(faulty: FaultyLine, chord: Chord) -> Number | None:
+    return faulty.measure.event(chord.tones[0].item).divisions if chord.items else None
 
 
 def _rounds_to(value: Value, stated: Time, divisions: Number | None) -> bool:
@@ -134,13 +136,13 @@ def _rounded(old: Value, stated: Time, divisions: Number | None) -> Value | None
     return next((value for value in values if _rounds_to(value, stated, divisions) and value != old), None)
 
 
-def _typed_as(case: Case, chord: Chord, stated: Time) -> Value | None:
+def _typed_as(faulty: FaultyLine, chord: Chord, stated: Time) -> Value | None:
     """The value under the same ratio that has this duration, or would be rounded to it."""
     if chord.value is None:
         return None
     ratio = chord.value.ratio
     value = value_of(stated, ratio) or _rounded(
-        chord.value, stated or chord.tones[0].stated, _divisions(case, chord)
+        chord.value, stated or chord.tones[0].stated, _divisions(faulty, chord)
     )
     return value if value and (value.dots < (2 if ratio else 3) or (chord.sounds and not ratio)) else None
 
@@ -156,17 +158,17 @@ def _title(group: list[Chord], values: list[Value | None]) -> str:
     return f"Write {{each}}{{}} as {named(new, group[0])}"
 
 
-def _revalued(group: list[Chord]) -> Iterator[Suspicion]:
+def _revalued(group: list[Chord]) -> Iterator[Correction]:
     """Where neither the type nor the ratio can be kept: equal notes share the time that their durations take."""
     stated, count = group[0].tones[0].stated, len(group)
     if any(chord.tones[0].stated != stated for chord in group) or not stated:
         return
     if (plain := value_of(stated)) and plain.dots < 2:
         edit = [change for chord in group for change in musical.set_value(chord, plain)]
-        yield Suspicion("wrong value and ratio", f"Write {{each}}{{}} as {named(plain, group[0])}", edit)
+        yield Correction("wrong value and ratio", f"Write {{each}}{{}} as {named(plain, group[0])}", edit)
     elif count > 1 and (fitted := fitted_tuplet(group, stated * count)):
         value, edit = fitted
-        yield Suspicion(
+        yield Correction(
             "wrong value and ratio",
             f"Write {{each}}{{}} as {named(value)}",
             edit,

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 from musicxml_lsp.edit.drafts.draft import Line
 from musicxml_lsp.repair.rhythm.causes.lines import named, retyped, revalued, valued
-from musicxml_lsp.repair.rhythm.faulty_line import Case
-from musicxml_lsp.repair.rhythm.suspicion import Suspicion
+from musicxml_lsp.repair.rhythm.correction import Correction
+from musicxml_lsp.repair.rhythm.faulty_line import FaultyLine
 
 
-def wrong_flag(line: Line, case: Case) -> Iterator[Suspicion]:
+def wrong_flag(line: Line, faulty: FaultyLine) -> Iterator[Correction]:
     """A flag was lost or gained, or a full head was taken for a hollow one.
 
     C5 dotted quarter, D5 quarter  →  C5 dotted quarter, D5 eighth

@@ -7,18 +7,18 @@ from itertools import pairwise
 from musicxml_lsp.edit.drafts import musical
 from musicxml_lsp.edit.drafts.brackets import unfull_brackets
 from musicxml_lsp.edit.drafts.draft import Bracket, Chord, Line, end_of, timed
-from musicxml_lsp.repair.rhythm.faulty_line import Case
-from musicxml_lsp.repair.rhythm.suspicion import Suspicion
+from musicxml_lsp.repair.rhythm.correction import Correction
+from musicxml_lsp.repair.rhythm.faulty_line import FaultyLine
 from musicxml_lsp.score.time import divide
 from musicxml_lsp.score.values import Ratio, value_of
 
 
-def straddling_note(line: Line, case: Case) -> Iterator[Suspicion]:
+def straddling_note(line: Line, faulty: FaultyLine) -> Iterator[Correction]:
     """The end of one tuplet and the start of the next were written as one value.
 
     [C5 D5] quarter rest [E5], as triplet eighths  →  [C5 D5 eighth rest] [quarter rest, E5]
     """
-    for first, second in pairwise(unfull_brackets(line, case.full) if case.has_wrong_bracket else ()):
+    for first, second in pairwise(unfull_brackets(line, faulty.full) if faulty.has_wrong_bracket else ()):
         both = line[line.index(first.chords[0]) : line.index(second.chords[-1]) + 1]
         ratios = {chord.value and chord.value.ratio for chord in first.chords + second.chords if chord.length}
         if (
@@ -29,7 +29,7 @@ def straddling_note(line: Line, case: Case) -> Iterator[Suspicion]:
             yield from _split(both, ratio, Bracket(False, first.number), Bracket(True, second.number))
 
 
-def _split(both: Line, ratio: Ratio, stop: Bracket, start: Bracket) -> Iterator[Suspicion]:
+def _split(both: Line, ratio: Ratio, stop: Bracket, start: Bracket) -> Iterator[Correction]:
     middle = divide(end_of(both), 2)
     for onset, chord in timed(both):
         if not (chord.tones and onset < middle < onset + chord.length) or not _can_be_divided(chord):
@@ -47,7 +47,7 @@ def _split(both: Line, ratio: Ratio, stop: Bracket, start: Bracket) -> Iterator[
             kept = [end for end in other.brackets if end not in (stop, start) or end in outer]
             if other is not chord and len(kept) < len(other.brackets):
                 edit += musical.set_brackets(other, kept)
-        yield Suspicion("straddling note", "Split {} between the two brackets", edit, [chord])
+        yield Correction("straddling note", "Split {} between the two brackets", edit, [chord])
 
 
 def _can_be_divided(chord: Chord) -> bool:

@@ -5,12 +5,12 @@ from itertools import pairwise
 
 from musicxml_lsp.edit.drafts import musical
 from musicxml_lsp.edit.drafts.draft import Chord, Line
-from musicxml_lsp.repair.rhythm.faulty_line import Case
-from musicxml_lsp.repair.rhythm.suspicion import Suspicion
+from musicxml_lsp.repair.rhythm.correction import Correction
+from musicxml_lsp.repair.rhythm.faulty_line import FaultyLine
 from musicxml_lsp.score.values import Ratio
 
 
-def tremolo_without_ratio(line: Line, case: Case) -> Iterator[Suspicion]:
+def tremolo_without_ratio(line: Line, faulty: FaultyLine) -> Iterator[Correction]:
     """The standard gives each note half of its written value, by a ratio of 2:1.
 
     C5 whole, E5 whole, as a tremolo  →  the same, each in 2:1
@@ -22,7 +22,7 @@ def tremolo_without_ratio(line: Line, case: Case) -> Iterator[Suspicion]:
                 edit += musical.set_ratio([first, second], Ratio(2, 1))
     if edit:
         reason = "The two notes of a tremolo share their written value."
-        yield Suspicion("tremolo", "Give the tremolo of {} the ratio 2:1", edit, reason=reason)
+        yield Correction("tremolo", "Give the tremolo of {} the ratio 2:1", edit, reason=reason)
 
 
 def _has_end(chord: Chord, start: bool) -> bool:

@@ -6,8 +6,8 @@ from functools import lru_cache, partial
 from musicxml_lsp.edit.drafts import musical
 from musicxml_lsp.edit.drafts.draft import Chord, Line, end_of
 from musicxml_lsp.repair.rhythm.causes.lines import lack, runs, valued
-from musicxml_lsp.repair.rhythm.faulty_line import Case
-from musicxml_lsp.repair.rhythm.suspicion import Suspicion
+from musicxml_lsp.repair.rhythm.correction import Correction
+from musicxml_lsp.repair.rhythm.faulty_line import FaultyLine
 from musicxml_lsp.score import words
 from musicxml_lsp.score.time import Time, divide
 from musicxml_lsp.score.values import Ratio, Value, value_of
@@ -16,12 +16,12 @@ _LARGEST, _MOST_IN_A_TRIPLET = 24, 4
 _DUPLETS = (Ratio(2, 3), Ratio(4, 3), Ratio(4, 6), Ratio(8, 6))
 
 
-def lost_tuplet(line: Line, case: Case) -> Iterator[Suspicion]:
+def lost_tuplet(line: Line, faulty: FaultyLine) -> Iterator[Correction]:
     """The small number over a group was lost, or was never printed.
 
     D5 eighth, E5 eighth, F5 eighth  →  the same, as a triplet
     """
-    missing = lack(line, case)
+    missing = lack(line, faulty)
     plain = {chord for chord, value in valued(line) if not value.ratio}
     for run in runs(line, plain.__contains__):
         for first in range(len(run)):
@@ -32,10 +32,10 @@ def lost_tuplet(line: Line, case: Case) -> Iterator[Suspicion]:
                 is_even = is_even and group[-1].value == value
                 if missing < 0 and _could_be_triplet(group):
                     make, third = partial(musical.make_tuplet, group, words.TRIPLET), divide(end_of(group), 3)
-                    yield Suspicion("lost triplet", "Make a triplet of {}", make, longer_by=-third)
+                    yield Correction("lost triplet", "Make a triplet of {}", make, longer_by=-third)
                 elif is_even and (ratio := ratios.get(count)):
                     cause = "lost sextuplet" if ratio == Ratio(6, 4) else "lost tuplet"
-                    yield Suspicion(
+                    yield Correction(
                         cause, f"Make a {ratio} tuplet of {{}}", musical.make_tuplet(group, ratio)
                     )
     yield from _all_triplets(line, missing)
@@ -67,7 +67,7 @@ def _filling_ratio(value: Value | None, count: int, missing: Time) -> Ratio | No
     return ratio if ratio in _DUPLETS or (normal < count and not is_power_of_two) else None
 
 
-def _all_triplets(line: Line, missing: Time) -> Iterator[Suspicion]:
+def _all_triplets(line: Line, missing: Time) -> Iterator[Correction]:
     """Editions print the number on the first triplets only."""
     for size, ratio in ((3, words.TRIPLET), (6, Ratio(6, 4))):
         edit: musical.MusicalEdit = []
@@ -78,12 +78,12 @@ def _all_triplets(line: Line, missing: Time) -> Iterator[Suspicion]:
             for first in range(0, len(run) - size + 1, size):
                 edit += musical.make_tuplet(run[first : first + size], ratio)
         if len(edit) > size and missing < 0:
-            yield Suspicion(
+            yield Correction(
                 "lost triplets", f"Make {'triplets' if size == 3 else 'sextuplets'} of {{}}", edit
             )
 
 
-def false_tuplet(line: Line, case: Case) -> Iterator[Suspicion]:
+def false_tuplet(line: Line, faulty: FaultyLine) -> Iterator[Correction]:
     """A fingering was read as a tuplet's number.
 
     D5, E5, F5 as an eighth triplet  →  three eighths
@@ -94,5 +94,5 @@ def false_tuplet(line: Line, case: Case) -> Iterator[Suspicion]:
         group = [chord] if starts else [*group, chord] if group else []
         if group and any(not end.start for end in chord.brackets):
             if all(other.value and other.value.ratio for other in group) and any(c.is_visible for c in group):
-                yield Suspicion("false tuplet", "Dissolve the tuplet of {}", musical.set_ratio(group, None))
+                yield Correction("false tuplet", "Dissolve the tuplet of {}", musical.set_ratio(group, None))
             group = []

@@ -5,18 +5,18 @@ from collections.abc import Iterator
 from musicxml_lsp.edit.drafts import musical
 from musicxml_lsp.edit.drafts.draft import Chord, Line, end_of, timed
 from musicxml_lsp.repair.rhythm.causes.lines import voice_named
-from musicxml_lsp.repair.rhythm.faulty_line import Case
-from musicxml_lsp.repair.rhythm.suspicion import Suspicion
+from musicxml_lsp.repair.rhythm.correction import Correction
+from musicxml_lsp.repair.rhythm.faulty_line import FaultyLine
 from musicxml_lsp.score import words
 from musicxml_lsp.score.time import Time
 
 
-def lost_backup(line: Line, case: Case) -> Iterator[Suspicion]:
+def lost_backup(line: Line, faulty: FaultyLine) -> Iterator[Correction]:
     """The backup between two voices is lost.
 
     Voice 1: C5 half; voice 2: C4 half, in 2/4  →  a backup of a half between them
     """
-    if not case.is_too_long(line) or case.full is None:
+    if not faulty.is_too_long(line) or faulty.full is None:
         return
     placed = list(timed(line))
     before: Chord | None = None
@@ -25,10 +25,10 @@ def lost_backup(line: Line, case: Case) -> Iterator[Suspicion]:
         if not chord.tones:
             first_gap = at if first_gap is None else first_gap
             continue
-        if before and onset and _may_start(line, at, before, case.full == onset):
+        if before and onset and _may_start(line, at, before, faulty.full == onset):
             # The backup stood before a forward, or behind it.
             for place in dict.fromkeys((at, at if first_gap is None else first_gap)):
-                yield from _starts(line, case, place, chord)
+                yield from _starts(line, faulty, place, chord)
         before, first_gap = chord, None
 
 
@@ -43,34 +43,34 @@ def _may_start(line: Line, at: int, before: Chord, is_full: bool) -> bool:
     return chord.note.voice is None or head.isdisjoint(tail)
 
 
-def _starts(line: Line, case: Case, place: int, first: Chord) -> Iterator[Suspicion]:
+def _starts(line: Line, faulty: FaultyLine, place: int, first: Chord) -> Iterator[Correction]:
     tail, head = end_of(line[place:]), end_of(line[:place])
     lead = end_of(line[place : line.index(first)])
-    witnessed = [onset - lead for onset in _onsets_in_its_column(first, line[:place], case)]
-    if (end := _end_by_next_backup(first, case)) is not None:
+    witnessed = [onset - lead for onset in _onsets_in_its_column(first, line[:place], faulty)]
+    if (end := _end_by_next_backup(first, faulty)) is not None:
         witnessed.append(end - tail)
-    starts = dict.fromkeys(((case.full or 0) - tail, *witnessed), "lost backup to a late start")
+    starts = dict.fromkeys(((faulty.full or 0) - tail, *witnessed), "lost backup to a late start")
     starts[0] = "lost backup"
     is_new_voice = not first.note.chord and all(chord.voice != first.voice for chord in line[:place])
-    if is_new_voice and case.full in (head, tail) and case.is_too_long(case.line):
-        fitting = [start for start in witnessed if 0 <= start <= (case.full or 0) - tail]
+    if is_new_voice and faulty.full in (head, tail) and faulty.is_too_long(faulty.line):
+        fitting = [start for start in witnessed if 0 <= start <= (faulty.full or 0) - tail]
         starts[fitting[0] if fitting else 0] = "lost backup at the barline"
     for start, cause in starts.items():
         if 0 <= start < head:
             voice = voice_named(first)
-            reason = "Another voice starts there, where the first is full." if head == case.full else None
-            title = f"Start {voice} on {words.beat(start + lead, case.meter)}, with a backup before {{}}"
-            yield Suspicion(cause, title, musical.start_line(line[place], start), [first], reason)
+            reason = "Another voice starts there, where the first is full." if head == faulty.full else None
+            title = f"Start {voice} on {words.beat(start + lead, faulty.meter)}, with a backup before {{}}"
+            yield Correction(cause, title, musical.start_line(line[place], start), [first], reason)
 
 
-def _onsets_in_its_column(first: Chord, head: Line, case: Case) -> list[Time]:
-    x = case.printed(first).x
-    beside = (pair for other in (head, *case.sound) for pair in timed(other))
-    return [onset for onset, chord in beside if x is not None and case.printed(chord).x == x]
+def _onsets_in_its_column(first: Chord, head: Line, faulty: FaultyLine) -> list[Time]:
+    x = faulty.printed(first).x
+    beside = (pair for other in (head, *faulty.sound) for pair in timed(other))
+    return [onset for onset, chord in beside if x is not None and faulty.printed(chord).x == x]
 
 
-def _end_by_next_backup(first: Chord, case: Case) -> Time | None:
+def _end_by_next_backup(first: Chord, faulty: FaultyLine) -> Time | None:
     """That backup was counted from where this voice truly ends."""
     last = max(first.items, default=0)
-    backups = (shift for shift in case.measure.shifts if shift.index > last and shift.move.backward)
+    backups = (shift for shift in faulty.measure.shifts if shift.index > last and shift.move.backward)
     return next((-backup.stated for backup in backups), None)

@@ -5,39 +5,42 @@ from collections.abc import Container, Iterator, Sequence
 from dataclasses import replace
 
 from musicxml_lsp.edit.drafts import musical
-from musicxml_lsp.edit.drafts.draft import Chord, Clash, Line, end_of, timed
+from musicxml_lsp.edit.drafts.draft import Chord, Contradiction, Line, end_of, timed
 from musicxml_lsp.repair.rhythm.causes.lines import voice_named
-from musicxml_lsp.repair.rhythm.faulty_line import Case
-from musicxml_lsp.repair.rhythm.suspicion import Suspicion
+from musicxml_lsp.repair.rhythm.correction import Correction
+from musicxml_lsp.repair.rhythm.faulty_line import FaultyLine
 
 # Each is compared with all others.
 _MOST_LINES = 64
 
 
-def merged_voices(line: Line, case: Case) -> Iterator[Suspicion]:
+def merged_voices(line: Line, faulty: FaultyLine) -> Iterator[Correction]:
     """A conversion gave a second line the number of the first.
 
     Voice 1: C5 half, backup, E4 quarter  →  the E4 in voice 2
     """
-    voice = case.spare_voice
+    voice = faulty.spare_voice
     if any(chord.voice == voice for chord in line):
         return
     title = f"Move the line from {{}} to voice {voice}"
-    clash = next(iter(case.clashes(line)), None)
-    if clash is None or clash.clash:
+    contradiction = next(iter(faulty.contradictions(line)), None)
+    if contradiction is None or contradiction.contradiction:
         return
-    if clash.tones:
-        moved, edit = [chord for chord in line if chord.voice == clash.voice], []
+    if contradiction.tones:
+        moved, edit = [chord for chord in line if chord.voice == contradiction.voice], []
     else:
-        at = line.index(clash)
-        if any(chord.length < 0 for chord in line[at + 1 :]) and clash.length + line[at - 1].length > 0:
+        at = line.index(contradiction)
+        if (
+            any(chord.length < 0 for chord in line[at + 1 :])
+            and contradiction.length + line[at - 1].length > 0
+        ):
             return  # Notes that each overlap the last in part are an ornament.
         moved, edit = (
             [chord for chord in line[at:] if chord.tones],
-            musical.reopen(clash, end_of(line[: at + 1])),
+            musical.reopen(contradiction, end_of(line[: at + 1])),
         )
-    if any(chord.sounds for chord in moved) or (moved and clash.tones):
-        yield Suspicion(
+    if any(chord.sounds for chord in moved) or (moved and contradiction.tones):
+        yield Correction(
             "merged voices",
             title,
             edit + musical.move_to_voice(moved, voice),
@@ -46,15 +49,15 @@ def merged_voices(line: Line, case: Case) -> Iterator[Suspicion]:
         )
 
 
-def stray_voice(line: Line, case: Case) -> Iterator[Suspicion]:
+def stray_voice(line: Line, faulty: FaultyLine) -> Iterator[Correction]:
     """One note of a line has the number of another voice, which is busy then.
 
     C5 quarter, D5 quarter in voice 2, backup, voice 2: C4 half  →  the D5 in voice 1
     """
-    for chord in (chord for chord in line if chord.clash is Clash.VOICE):
+    for chord in (chord for chord in line if chord.contradiction is Contradiction.VOICE):
         if voice := next((other.voice for other in line if other.tones and other.voice != chord.voice), None):
-            moved = replace(chord, voice=voice, clash=Clash.NONE)
-            yield Suspicion(
+            moved = replace(chord, voice=voice, contradiction=Contradiction.NONE)
+            yield Correction(
                 "voice of a note",
                 f"Move {{}} to {voice_named(moved)}",
                 [musical.Change(chord, (moved,))],

@@ -6,66 +6,68 @@ from functools import reduce
 from musicxml_lsp.edit.drafts import musical
 from musicxml_lsp.edit.drafts.draft import Chord, Line, end_of, solid_end, timed
 from musicxml_lsp.repair.rhythm.causes.lines import cut_at, cut_title, is_small, lack
-from musicxml_lsp.repair.rhythm.faulty_line import Case
-from musicxml_lsp.repair.rhythm.suspicion import Suspicion
+from musicxml_lsp.repair.rhythm.correction import Correction
+from musicxml_lsp.repair.rhythm.faulty_line import FaultyLine
 from musicxml_lsp.score.time import Time, common_unit
 from musicxml_lsp.score.values import TYPES
 
 _NO_NOTE_CHANGES = "Nothing that can be seen or heard changes."
 
 
-def padding(line: Line, case: Case) -> Iterator[Suspicion]:
+def padding(line: Line, faulty: FaultyLine) -> Iterator[Correction]:
     """A program stretched the measure for a fault in one voice and padded the others, or left crumbs of rounding.
 
     In 2/4: G5 half, hidden 64th rest  →  G5 half
     """
     pads = [chord for chord in line if chord.is_padding and chord.length > 0 and not chord.opens_line]
-    if not pads or not (case.is_too_long(line) or case.clashes(line)):
+    if not pads or not (faulty.is_too_long(line) or faulty.contradictions(line)):
         return
     if (
-        case.clashes(line)
+        faulty.contradictions(line)
         and all(chord.is_padding for chord in line)
-        and case.others
+        and faulty.others
         and not _places_signs(line)
     ):
-        yield Suspicion("line of padding", "Remove {}", musical.remove(line, line), pads, _NO_NOTE_CHANGES)
-    last = next(chord for chord in reversed(line) if chord.length or chord.clash)
-    would_leave_its_tuplet = last.value and last.value.ratio and lack(line, case) > 0
-    length = last.length + lack(line, case)
-    if last.clash and last in pads and length > 0 and not would_leave_its_tuplet:
-        yield Suspicion(
+        yield Correction("line of padding", "Remove {}", musical.remove(line, line), pads, _NO_NOTE_CHANGES)
+    last = next(chord for chord in reversed(line) if chord.length or chord.contradiction)
+    would_leave_its_tuplet = last.value and last.value.ratio and lack(line, faulty) > 0
+    length = last.length + lack(line, faulty)
+    if last.contradiction and last in pads and length > 0 and not would_leave_its_tuplet:
+        yield Correction(
             "padding at the end",
             "End {} at the barline",
             musical.set_length(last, length),
             reason=_NO_NOTE_CHANGES,
         )
-    if edit := cut_at(line, case.limit or end_of(line), lambda chord: chord.is_padding):
-        cause = "padding of this line alone" if _may_be_pushed_out(line, case) else "padding at the end"
-        yield Suspicion(cause, cut_title(edit), edit, reason=_NO_NOTE_CHANGES)
-    if edit := _under_small_notes(line, case):
-        yield Suspicion("padding under small notes", cut_title(edit), edit, reason=_NO_NOTE_CHANGES)
+    if edit := cut_at(line, faulty.limit or end_of(line), lambda chord: chord.is_padding):
+        cause = "padding of this line alone" if _may_be_pushed_out(line, faulty) else "padding at the end"
+        yield Correction(cause, cut_title(edit), edit, reason=_NO_NOTE_CHANGES)
+    if edit := _under_small_notes(line, faulty):
+        yield Correction("padding under small notes", cut_title(edit), edit, reason=_NO_NOTE_CHANGES)
     crumbs = _crumbs(line, pads)
     if crumbs:
-        yield Suspicion("crumbs", "Remove {}", musical.remove(line, crumbs), crumbs, "They fit no beat.")
-    if len(pads) > len(crumbs) and _can_do_without(line, pads, case):
-        yield Suspicion("all padding", "Remove {}", musical.remove(line, pads), pads)
+        yield Correction("crumbs", "Remove {}", musical.remove(line, crumbs), crumbs, "They fit no beat.")
+    if len(pads) > len(crumbs) and _can_do_without(line, pads, faulty):
+        yield Correction("all padding", "Remove {}", musical.remove(line, pads), pads)
 
 
-def _can_do_without(line: Line, pads: list[Chord], case: Case) -> bool:
+def _can_do_without(line: Line, pads: list[Chord], faulty: FaultyLine) -> bool:
     """Padding between notes puts them on their beats, unless they fill the measure by themselves."""
     solid = [at for at, chord in enumerate(line) if not chord.is_padding]
     if not solid:
         return not _places_signs(line)
-    return line.index(pads[0]) > solid[-1] or lack(line, case) + end_of(pads) <= 0
+    return line.index(pads[0]) > solid[-1] or lack(line, faulty) + end_of(pads) <= 0
 
 
-def _may_be_pushed_out(line: Line, case: Case) -> bool:
+def _may_be_pushed_out(line: Line, faulty: FaultyLine) -> bool:
     """The padding of a second voice, or of one that ends early, may be right and follow a note that is too long."""
     staves = {chord.note.staff for chord in line if chord.sounds}
-    is_second = any(chord.sounds and chord.note.staff in staves for other in case.sound for chord in other)
+    is_second = any(chord.sounds and chord.note.staff in staves for other in faulty.sound for chord in other)
     # Lines that start late overflow only through the line before them.
-    is_alone = not any(case.is_too_long(other[1:] if other[0].opens_line else other) for other in case.others)
-    return bool(staves) and is_alone and (is_second or solid_end(line) < (case.limit or 0))
+    is_alone = not any(
+        faulty.is_too_long(other[1:] if other[0].opens_line else other) for other in faulty.others
+    )
+    return bool(staves) and is_alone and (is_second or solid_end(line) < (faulty.limit or 0))
 
 
 def _places_signs(line: Line) -> bool:
@@ -84,10 +86,10 @@ def _crumbs(line: Line, pads: list[Chord]) -> list[Chord]:
     return [pad for pad in pads if pad.length % grid]
 
 
-def _under_small_notes(line: Line, case: Case) -> musical.MusicalEdit:
+def _under_small_notes(line: Line, faulty: FaultyLine) -> musical.MusicalEdit:
     """The padding gives back the time that the small notes of another line take, from first to last."""
-    excess = -lack(line, case)
-    for other in filter(case.is_too_long, case.others):
+    excess = -lack(line, faulty)
+    for other in filter(faulty.is_too_long, faulty.others):
         spans = [(at, at + chord.length) for at, chord in timed(other) if is_small(chord)]
         if not spans:
             continue
@@ -103,17 +105,17 @@ def _under_small_notes(line: Line, case: Case) -> musical.MusicalEdit:
     return []
 
 
-def stray_padding(line: Line, case: Case) -> Iterator[Suspicion]:
+def stray_padding(line: Line, faulty: FaultyLine) -> Iterator[Correction]:
     """One hidden rest or forward among the notes is too long, or should not be there.
 
     In 2/4: C5 quarter, hidden quarter rest, D5 eighth  →  C5 quarter, hidden eighth rest, D5 eighth
     """
-    excess = -lack(line, case)
+    excess = -lack(line, faulty)
     for chord in line:
         if chord.is_padding and chord.length > 0 < excess and not chord.opens_line:
             if chord.length > excess:
-                yield Suspicion(
+                yield Correction(
                     "long padding", "Shorten {}", musical.set_length(chord, chord.length - excess)
                 )
             else:
-                yield Suspicion("stray padding", "Remove {}", musical.remove(line, [chord]), [chord])
+                yield Correction("stray padding", "Remove {}", musical.remove(line, [chord]), [chord])

@@ -5,10 +5,10 @@ from dataclasses import replace
 from itertools import pairwise
 
 from musicxml_lsp.edit.drafts import musical
-from musicxml_lsp.edit.drafts.draft import Chord, Clash, Draft, Line, timed
+from musicxml_lsp.edit.drafts.draft import Chord, Contradiction, Draft, Line, timed
 from musicxml_lsp.repair.rhythm.causes.lines import voice_named
-from musicxml_lsp.repair.rhythm.faulty_line import Case
-from musicxml_lsp.repair.rhythm.suspicion import Suspicion
+from musicxml_lsp.repair.rhythm.correction import Correction
+from musicxml_lsp.repair.rhythm.faulty_line import FaultyLine
 from musicxml_lsp.score import words
 from musicxml_lsp.score.time import Time
 
@@ -16,19 +16,21 @@ _Placed = tuple[Time, Chord]
 _MOST_TRIES = 16
 
 
-def lost_backup_between_pieces(line: Line, case: Case) -> Iterator[Suspicion]:
+def lost_backup_between_pieces(line: Line, faulty: FaultyLine) -> Iterator[Correction]:
     """A lost backup makes all that follows late, and the overflow shows far from it.
 
     Voice 1: C5 half; voice 2: C4 quarter; a backup that now misses the start  →  a backup before voice 2
     """
-    for chord in (chord for chord in line if Clash.LATE in chord.clash):
-        earlier = (pair for each in (line, *case.others) for pair in timed(each))
+    for chord in (chord for chord in line if Contradiction.LATE in chord.contradiction):
+        earlier = (pair for each in (line, *faulty.others) for pair in timed(each))
         start = _end_of_voice([pair for pair in earlier if pair[1].items < chord.items], chord.voice)
         opening = musical.start_line(chord, start)[0]
-        edit = [opening._replace(new=(replace(chord, clash=chord.clash & ~Clash.LATE),))]
-        title = f"Start {voice_named(chord)} on {words.beat(start, case.meter)}, with a backup before {{}}"
+        edit = [
+            opening._replace(new=(replace(chord, contradiction=chord.contradiction & ~Contradiction.LATE),))
+        ]
+        title = f"Start {voice_named(chord)} on {words.beat(start, faulty.meter)}, with a backup before {{}}"
         reason = "All that follows then fits the measure."
-        yield Suspicion("lost backup between pieces", title, edit, [chord], reason)
+        yield Correction("lost backup between pieces", title, edit, [chord], reason)
 
 
 def late_piece(draft: Draft, bar: Time) -> list[int | None]:

@@ -9,7 +9,7 @@ from musicxml_lsp.check.measures.slots import Part, Slot
 from musicxml_lsp.score import words
 from musicxml_lsp.score.time import Time
 
-from .nearby_measures import Vicinity
+from .nearby_measures import NearbyMeasures
 from .page import position
 from .statistics import Statistics, is_right, statistics_of
 
@@ -18,7 +18,7 @@ _MOST_PARTS, _MOST_PRINTED_PARTS = 12, 4
 _LONGEST_NAME = 40
 
 
-class Surroundings:
+class RestOfScore:
     def __init__(self, score: CheckedScore, slot: Slot) -> None:
         self.score, self.slot = score, slot
 
@@ -56,8 +56,8 @@ class Surroundings:
             yield from part.slots[max(self.slot.index - reach, 0) : self.slot.index + reach + 1]
 
     @cached_property
-    def vicinity(self) -> Vicinity:
-        return Vicinity(self.statistics, self.slot, self._parts)
+    def nearby(self) -> NearbyMeasures:
+        return NearbyMeasures(self.statistics, self.slot, self._parts)
 
     @cached_property
     def columns(self) -> list[tuple[Time, float]]:

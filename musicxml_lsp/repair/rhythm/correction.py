@@ -8,7 +8,7 @@ from musicxml_lsp.edit.drafts.musical import Change, MusicalEdit
 from musicxml_lsp.score.figures import Figure
 from musicxml_lsp.score.time import Time
 
-from .faulty_line import Case
+from .faulty_line import FaultyLine
 
 Features = dict[str, float]
 """What was seen, by the name of its weight."""
@@ -18,11 +18,11 @@ def _only_moves_a_bracket(change: Change) -> bool:
     old, new = change.chord, change.arriving
     if len(new) != 1 or new[0].brackets == old.brackets:
         return False
-    return (new[0].length, new[0].value, new[0].clash) == (old.length, old.value, old.clash)
+    return (new[0].length, new[0].value, new[0].contradiction) == (old.length, old.value, old.contradiction)
 
 
 @dataclass(slots=True, eq=False)
-class Suspicion:
+class Correction:
     cause: str
     """The name of its cost in `weights.toml`."""
     title: str
@@ -57,7 +57,7 @@ class Suspicion:
             or [change.chord for change in self.edit]
         )
 
-    def collides(self, other: "Suspicion") -> bool:
+    def collides(self, other: "Correction") -> bool:
         replaced = [change.chord for change in self.edit if change.new is not None]
         for change in other.edit:
             if change.new is not None and change.chord in replaced:
@@ -86,7 +86,7 @@ class Suspicion:
         return False
 
 
-Cause = Callable[[Line, Case], Iterable[Suspicion]]
+Cause = Callable[[Line, FaultyLine], Iterable[Correction]]
 
 
 @dataclass(slots=True, eq=False)
@@ -94,7 +94,7 @@ class Candidate:
     """What a faulty line may have been."""
 
     draft: Draft
-    suspicions: tuple[Suspicion, ...]
+    corrections: tuple[Correction, ...]
     costs: Features
     seen: dict[str, Features] = field(default_factory=dict)
     """By witness."""
