@@ -94,7 +94,10 @@ def _absolute(path: Path) -> Path:
 @lru_cache(maxsize=64)
 def _parse(folder: Path, data: bytes) -> Project:
     try:
-        return _project(folder, tomllib.loads(decode(data)[0]))
+        table = tomllib.loads(decode(data)[0])
+        if "\ufffd" in str(table):
+            raise SettingsError("A value has bytes that are not UTF-8. Save the file as UTF-8.")
+        return _project(folder, table)
     except (SettingsError, tomllib.TOMLDecodeError, Unreadable) as error:
         raise SettingsError(f"{folder / NAME}: {error}") from error
 

@@ -1,6 +1,8 @@
 """The XML declaration and the DOCTYPE: what they say, and whether an XML parser takes them."""
 
+import codecs
 import re
+from contextlib import suppress
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -9,10 +11,12 @@ from lxml import etree
 from .edits import Span
 from .libxml import parse_xml
 
-# What we read as a declaration, which is more than a parser does.
+# This matches more than a parser accepts, so that a faulty declaration can be found and corrected.
 DECLARATION = re.compile(r"""[\s\ufeff]*+(<\?xml(?:\s++\w++\s*+=\s*+(?:"[^"<>]*+"|'[^'<>]*+'))++\s*+\?>)""")
 _FIELD = re.compile(r"""(\w++)\s*+=\s*+(?:"([^"]*+)"|'([^']*+)')""")
 _ENCODING_NAME = re.compile(r"[A-Za-z][\w.-]*", re.ASCII)
+# Python has these codecs, but they are no character sets.
+_ESCAPES = ("idna", "punycode", "unicode-escape", "raw-unicode-escape")
 
 
 class Declaration(NamedTuple):
@@ -41,7 +45,7 @@ class Declaration(NamedTuple):
 
     @property
     def is_well_formed(self) -> bool:
-        """Whatever encoding it names."""
+        """True if a parser accepts the declaration, leaving aside which encoding it names."""
         text = self.text
         if self.encoding_span and _ENCODING_NAME.fullmatch(self.encoding or ""):
             start, end = self.encoding_span.shifted(-self.span.start)
@@ -49,7 +53,7 @@ class Declaration(NamedTuple):
         return _complaint(f"{text}<a/>".encode("utf-8", "replace")) is None
 
     def rewritten(self, encoding: str | None = None) -> str:
-        """In the form that XML prescribes, with all that was usable in it."""
+        """Return the declaration in the form that XML prescribes, with all that was usable in it."""
         encoding = encoding or (self.encoding or "").strip()
         standalone = (self.standalone or "").strip().lower()
         fields = ['version="1.0"']
@@ -58,6 +62,15 @@ class Declaration(NamedTuple):
         if standalone in ("yes", "no"):
             fields.append(f'standalone="{standalone}"')
         return f"<?xml {' '.join(fields)}?>"
+
+
+def python_codec(name: str | None) -> str | None:
+    """Return Python's codec for a declared name, if a file with a declaration in ASCII can be in it."""
+    with suppress(LookupError, ValueError):
+        codec = codecs.lookup(name or "").name
+        if codec not in _ESCAPES and "<?xml".encode(codec) == b"<?xml":
+            return codec
+    return None
 
 
 def parser_reads(encoding: str, words: bytes) -> bool:

@@ -56,7 +56,6 @@ CERTAIN = {
     "the version of MusicXML": (UTF8.replace("1.0", "4.0"), UTF8, "utf-8", b""),
     "UTF-8 as UTF-16": (declaring("UTF-16"), UTF8, "utf-8", b""),
     "UTF-8 as Latin-1": (declaring("ISO-8859-1"), UTF8, "utf-8", b""),
-    "UTF-8 as ASCII": (declaring("US-ASCII"), UTF8, "utf-8", b""),
     "a name that only Python knows": (declaring("utf_8"), UTF8, "utf-8", b""),
     "ASCII under no encoding's name": (declaring("ANSI"), UTF8, "ascii", b""),
     "UTF-16 as UTF-8": (UTF8, declaring("UTF-16"), "utf-16-le", codecs.BOM_UTF16_LE),
@@ -80,42 +79,62 @@ def test_where_the_bytes_leave_no_doubt_the_fix_is_safe(case, path):
     assert etree.fromstring(result).findtext(".//part-name") == "Flûte"
 
 
-DOUBTFUL = [
-    ("Flûte", "latin-1", 'Declare windows-1252, to read "Flûte"'),
-    ("Dvořák", "cp1250", 'Declare windows-1250, to read "Dvořák"'),
-    ("ピアノ表", "shift_jis", 'Declare Shift_JIS, to read "ピアノ表"'),
-    ("Скрипка", "cp1251", 'Declare windows-1251, to read "Скрипка"'),
-]
+NO_LETTERS = "has bytes that are no letters in that encoding"
+UNREAD = {
+    "Latin-1 as UTF-8": (saved(UTF8, "latin-1", divisions=16), NO_LETTERS),
+    "Cyrillic with no declaration": (saved("", "cp1251", "Скрипка", divisions=16), NO_LETTERS),
+    "Japanese as UTF-16": (
+        saved(declaring("UTF-16"), "shift_jis", "ピアノ", divisions=16),
+        "under that name",
+    ),
+    "Latin-1 under no encoding's name": (
+        saved(declaring("ANSI"), "latin-1", divisions=16),
+        "under that name",
+    ),
+    "Latin-1 after a mark": (saved(UTF8, "latin-1", mark=codecs.BOM_UTF8, divisions=16), "byte-order mark"),
+    "two encodings": (saved(UTF8, "utf-8", "Flûte ?", divisions=16).replace(b" ?<", b" \xe9<"), NO_LETTERS),
+    "UTF-8 as ASCII": (saved(declaring("US-ASCII"), "utf-8", divisions=16), "is saved as UTF-8"),
+}
 
 
-@pytest.mark.parametrize("prolog", [UTF8, "", declaring("UTF-16")])
-@pytest.mark.parametrize(("name", "codec", "title"), DOUBTFUL)
-def test_a_guess_is_offered_and_never_applied(prolog, name, codec, title, path):
-    path.write_bytes(saved(prolog, codec, name))
+@pytest.mark.parametrize("case", UNREAD)
+def test_a_file_whose_letters_cannot_be_read_is_reported_and_not_written(case, path):
+    data, cause = UNREAD[case]
+    path.write_bytes(data)
+    [found] = [found for found in checked(path) if found.rule == "xml-declaration"]
+    assert cause in found.message
+    assert "writing it would lose them" in repair_file(Job(path, Settings()), Choice(0), write=True).problem
+    assert path.read_bytes() == data
+
+
+def test_a_broken_letter_is_found_after_any_number_of_good_ones(path):
+    path.write_bytes(saved(UTF8, "utf-8", "é " * 100_001 + "?").replace(b" ?<", b" \xe9<"))
+    assert [found.rule for found in checked(path)] == ["xml-declaration"]
+
+
+def test_quotation_marks_of_windows_in_latin_1_are_reported_and_kept(path):
+    wrong, right = (saved(declaring("ISO-8859-1"), "cp1252", "Tenor’s", divisions=n) for n in (16, 4))
+    assert fixed(path, wrong) == right
     [found] = checked(path)
-    assert title in [fix.title for fix in found.fixes if not fix.safe]
-    assert fixed(path, saved(prolog, codec, name, divisions=16), unsafe=True) == saved(prolog, codec, name)
+    assert "control codes" in found.message
 
 
-def test_a_file_of_two_encodings_keeps_the_bytes_of_both(path):
-    wrong, right = (
-        saved(UTF8, "utf-8", "Flûte ?", divisions=n).replace(b" ?<", b" \xe9\x81<") for n in (16, 4)
-    )
-    assert fixed(path, wrong) == right
+def test_utf_8_under_an_eastern_name_is_only_offered_its_declaration(path):
+    path.write_bytes(saved(declaring("windows-1250"), "utf-8", "Dvořák"))
+    [found] = checked(path)
+    assert found.message == 'The file declares "windows-1250", but is saved as UTF-8.'
+    assert [(fix.title, fix.safe) for fix in found.fixes] == [("Declare UTF-8", False)]
 
 
-def test_a_letter_with_two_codes_keeps_the_one_that_it_had(path):
-    wrong, right = (
-        saved(declaring("CP932"), "cp932", "髙", divisions=n).replace(b"\xee\xe0", b"\xfb\xfc")
-        for n in (16, 4)
-    )
-    assert b"\xfb\xfc" in wrong
-    assert fixed(path, wrong) == right
-
-
-def test_a_file_that_cannot_be_written_as_it_was_is_left_alone(path):
-    data = saved(declaring("ISO-2022-JP"), "iso2022_jp", "七", divisions=16).replace(b"\x1b$B", b"\x1b$@")
-    assert fixed(path, data) == data
+@pytest.mark.parametrize(
+    ("declared", "name", "usual", "other"),
+    [("CP932", "髙", b"\xee\xe0", b"\xfb\xfc"), ("ISO-2022-JP", "七", b"\x1b$B", b"\x1b$@")],
+)
+def test_a_file_that_cannot_be_written_as_it_was_is_left_alone(declared, name, usual, other, path):
+    data = saved(declaring(declared), declared, name, divisions=16).replace(usual, other)
+    path.write_bytes(data)
+    assert "would change other bytes" in repair_file(Job(path, Settings()), Choice(0), write=True).problem
+    assert path.read_bytes() == data
 
 
 @pytest.mark.parametrize(
@@ -123,7 +142,8 @@ def test_a_file_that_cannot_be_written_as_it_was_is_left_alone(path):
     [
         ("utf-8", "utf-8", "Flûte"),
         ("ISO-8859-1", "latin-1", "Flûte"),
-        ("ISO-8859-1", "cp1252", "Tenor’s"),
+        ("windows-1252", "cp1252", "Tenor’s"),
+        ("ISO-2022-JP", "iso2022_jp", "七"),
         ("ISO-8859-2", "iso8859-2", "Dvořák"),
         ("Shift_JIS", "shift_jis", "ピアノ"),
         ("GBK", "gbk", "小"),

@@ -99,7 +99,6 @@ ENCODINGS = {
     "utf-8 that declares utf-16": _declaring("UTF-16", "utf-8"),
     "latin-1": _declaring("ISO-8859-1", "latin-1"),
     "windows-1252": _declaring("windows-1252", "cp1252"),
-    "windows-1252 that declares utf-8": _declaring("UTF-8", "cp1252"),
     "shift-jis": _declaring("Shift_JIS", "shift_jis"),
     "mxl": lambda text: zipped(
         {"META-INF/container.xml": CONTAINER, "cover.xml": "<cover/>", "scores/my song.xml": text}

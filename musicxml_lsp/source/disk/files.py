@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-from musicxml_lsp.source.encoding import Form, decode
+from musicxml_lsp.source.encoding import Form, decode, is_text_in
 from musicxml_lsp.source.limits import MAX_BYTES, TOO_LARGE, Unreadable
 
 from .archive import Archive, is_archive
@@ -22,12 +22,20 @@ class SavedScore(NamedTuple):
     """Its name in an archive."""
 
     def encode(self, text: str) -> bytes:
-        """The bytes of an edited text. Raises Unreadable if more would change than was edited."""
-        if self.form.encode(self.text) != self.content:
+        """Return the bytes of an edited text. Raises Unreadable if more would change than was edited."""
+        form, content = self.form, self.form.encode(text)
+        if not is_text_in(form.codec, self.content):
             raise Unreadable(
-                f"Writing it as {self.form.codec} would change other bytes too. Save it as UTF-8."
+                f"Some of its bytes are not {form.codec.upper()}, and writing it would lose them. "
+                "Save it as UTF-8, or declare the encoding that it is in."
             )
-        return self.form.encode(text)
+        if form.encode(self.text) != self.content:
+            raise Unreadable(f"Writing it as {form.codec} would change other bytes too. Save it as UTF-8.")
+        if form.is_misread_utf8 and not is_text_in("utf-8", content):
+            raise Unreadable(
+                f"It is saved as UTF-8, and would get letters in {form.codec}. Declare UTF-8 first."
+            )
+        return content
 
 
 @dataclass(slots=True)
