@@ -56,8 +56,9 @@ export type PageOutcome = PageAnswer | "no-server" | "no-score";
 
 export type ToWebview =
   | { type: "page"; outcome: PageOutcome }
+  // This comes at once with each edit, and "changed" once the edits or the findings have settled.
+  | { type: "edited" }
   | { type: "changed" }
-  | { type: "checked" }
   | { type: "play" }
   | { type: "sound"; stretch: Stretch | null }
   | { type: "cursor"; place: NotePlace | null };

@@ -127,6 +127,7 @@ export class Preview {
   private follow(document: TextDocument): void {
     if (!this.shows(document)) return;
     this.edited = true;
+    this.post({ type: "edited" });
     this.schedule();
   }
 
@@ -137,8 +138,7 @@ export class Preview {
 
   private async update(): Promise<void> {
     if (!this.panel.visible) return;
-    if (this.edited) this.post({ type: "changed" });
-    else if (this.checked) this.post({ type: "checked" });
+    if (this.edited || this.checked) this.post({ type: "changed" });
     this.edited = this.checked = false;
     const [asked, editor] = [this.timer, this.editor()];
     if (editor) {
@@ -164,6 +164,8 @@ export class Preview {
       if (!this.answered && typeof outcome === "object" && !this.closed) this.schedule();
       this.answered = typeof outcome === "object";
     } else if (message.type === "sound") {
+      // Space straight after a musical edit plays its result.
+      await inTurn(() => Promise.resolve());
       const stretch = await requests.sound(message.query);
       if (requests === this.requests) this.post({ type: "sound", stretch });
     } else {

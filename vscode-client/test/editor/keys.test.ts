@@ -45,6 +45,17 @@ test("after a click in the preview, keys play, edit, undo and save from there", 
   });
 });
 
+test("Space straight after an edit plays the score to its end", async (t) => {
+  await inEditor(t, { files: { [FILE]: RIGHT_DURATION } }, async (editor) => {
+    const preview = await Preview.open(editor);
+    await preview.note(0, 1).locator("use").click();
+    await editor.waitForSelection(7, 9);
+    const heard = await preview.whatSounds(() => editor.press("Alt+M", "PageUp", "Space"));
+    assert.deepEqual(heard, ["note-0-0-1", "note-0-0-2"]);
+    await editor.waitForUnsaved(1);
+  });
+});
+
 test("the keys that scroll change no pitch", async (t) => {
   await inEditor(t, { files: { [FILE]: RIGHT_DURATION } }, async (editor) => {
     await editor.goTo(7, 20);

@@ -133,10 +133,9 @@ function measure(): void {
 window.addEventListener("message", ({ data }: MessageEvent<ToWebview>) => {
   if (data.type === "page") {
     receive(data.outcome);
+  } else if (data.type === "edited") {
+    playback.stopIfOutdated();
   } else if (data.type === "changed") {
-    revision++;
-    playback.stop();
-  } else if (data.type === "checked") {
     revision++;
   } else if (data.type === "sound") {
     playback.receive(data.stretch);

@@ -12,6 +12,7 @@ export class Playback {
   });
   private readonly awaited: ((stretch: Stretch | null) => void)[] = [];
   private pageSize = 1;
+  private hasMusic = false;
 
   constructor(
     private readonly sheet: Sheet,
@@ -26,15 +27,17 @@ export class Playback {
 
   toggle(): void {
     if (this.player.playing) {
-      this.stop();
+      this.player.stop();
       return;
     }
+    this.hasMusic = false;
     let query: SoundQuery | undefined = { note: this.cursor() };
     void this.player.play(async () => {
       if (!query) return null;
       const answer = new Promise<Stretch | null>((resolve) => this.awaited.push(resolve));
       this.ask(query);
       const stretch = await answer;
+      this.hasMusic = true;
       query = typeof stretch?.next === "number" ? { measure: stretch.next } : undefined;
       this.pageSize = stretch?.pageSize ?? this.pageSize;
       return stretch;
@@ -42,8 +45,9 @@ export class Playback {
     this.show([]);
   }
 
-  stop(): void {
-    this.player.stop();
+  /** An edit outdates the music that has come. A playback that still waits for its first gets the new. */
+  stopIfOutdated(): void {
+    if (this.hasMusic) this.player.stop();
   }
 
   /** Answers come in the order of their questions. */
