@@ -7,6 +7,7 @@ import {
   ExecuteCommandRequest,
   type InitializeParams,
   LanguageClient,
+  type Middleware,
   RevealOutputChannelOn,
   State,
 } from "vscode-languageclient/node";
@@ -14,7 +15,6 @@ import { foldRelated } from "./related";
 import { DOCUMENT_SELECTOR } from "./scores";
 import { SECTION, serverSettings } from "./settings";
 import type { Command } from "./setup/locate";
-import { WRITING } from "./writing/middleware";
 
 /** What Node calls a pipe whose other end is gone. `EOF` is that of Windows. */
 const BROKEN_PIPE = new Set(["EPIPE", "ECONNRESET", "EOF", "ERR_STREAM_DESTROYED"]);
@@ -29,6 +29,7 @@ export class Client extends LanguageClient {
     { executable, args }: Command,
     settingsFiles: FileSystemWatcher,
     output: LogOutputChannel,
+    middleware: Middleware,
   ) {
     super(
       SECTION,
@@ -45,7 +46,7 @@ export class Client extends LanguageClient {
         // Hovers quote the score, whose text must not become markup or a command link.
         markdown: { isTrusted: false, supportHtml: false },
         middleware: {
-          ...WRITING,
+          ...middleware,
           handleDiagnostics(uri, diagnostics, next) {
             for (const diagnostic of diagnostics) {
               diagnostic.relatedInformation &&= foldRelated(diagnostic.relatedInformation);

@@ -13,6 +13,7 @@ import { SECTION } from "./settings";
 import { Setup } from "./setup";
 import { holdsScores } from "./workspace-scores";
 import { registerWriting } from "./writing";
+import { WRITING } from "./writing/middleware";
 
 let server: Server | undefined;
 
@@ -20,8 +21,8 @@ export function activate(context: ExtensionContext): void {
   const output = window.createOutputChannel("MusicXML", { log: true });
   const setup = new Setup(context, output);
   const settingsFiles = workspace.createFileSystemWatcher("**/musicxml-lsp.toml");
-  server = new Server(setup, settingsFiles, output);
-  registerArchives(context, output);
+  server = new Server(setup, settingsFiles, output, WRITING);
+  registerArchives(context, server, output);
   registerScoreContext(context);
   const previewed = registerPreview(context, () => server?.running);
   const currentEditor = () => previewed() ?? window.activeTextEditor;

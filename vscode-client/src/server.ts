@@ -1,5 +1,9 @@
 import { commands, EventEmitter, type FileSystemWatcher, type LogOutputChannel } from "vscode";
-import { DidChangeConfigurationNotification, State } from "vscode-languageclient/node";
+import {
+  DidChangeConfigurationNotification,
+  type Middleware,
+  State,
+} from "vscode-languageclient/node";
 import { Client } from "./client";
 import type { Launch, Setup } from "./setup";
 import { advise } from "./setup/advice";
@@ -20,6 +24,7 @@ export class Server {
     private readonly setup: Setup,
     private readonly settingsFiles: FileSystemWatcher,
     private readonly output: LogOutputChannel,
+    private readonly middleware: Middleware,
   ) {}
 
   /** The client, while it can take requests. */
@@ -89,7 +94,7 @@ export class Server {
 
   private async start(launch: Launch): Promise<void> {
     this.output.info(`Starting ${[launch.executable, ...launch.args].join(" ")}`);
-    const client = new Client(launch, this.settingsFiles, this.output);
+    const client = new Client(launch, this.settingsFiles, this.output, this.middleware);
     this.client = client;
     client.onDidChangeState(({ newState }) => {
       const gone = newState === State.Stopped || newState === State.StartFailed;

@@ -3,7 +3,7 @@ import { strFromU8, strToU8, unzipSync, type Zippable, zipSync } from "fflate";
 
 export const PICTURE = Uint8Array.from({ length: 300 }, (_, at) => at * 7);
 
-/** An `.mxl` as notation programs write it, by another zip library than the extension's. */
+/** An `.mxl` as notation programs write it, with a picture beside the score. */
 export function mxl(
   score: string | Uint8Array,
   name = "score.xml",

@@ -21,6 +21,13 @@ from musicxml_lsp.source.limits import MAX_BYTES, TOO_LARGE, Unreadable
 
 _CONTAINER = "META-INF/container.xml"
 _MAX_CONTAINER_BYTES = 1024 * 1024
+_NEW_CONTAINER = """<?xml version="1.0" encoding="UTF-8"?>
+<container>
+  <rootfiles>
+    <rootfile full-path="score.musicxml" media-type="application/vnd.recordare.musicxml+xml"/>
+  </rootfiles>
+</container>
+"""
 _UTF8_FLAG = 1 << 11
 # What zipfile raises for a damaged, encrypted or exotic archive.
 _DAMAGE = (
@@ -52,8 +59,19 @@ def is_archive(data: bytes) -> bool:
     return data.startswith(b"PK")
 
 
+def archive_around(score: bytes) -> bytes:
+    """Return a new archive that holds a score, with the two other members that MusicXML asks for."""
+    stream = io.BytesIO()
+    with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as new:
+        # Programs tell the format by this member, so it comes first and is not compressed.
+        new.writestr("mimetype", "application/vnd.recordare.musicxml", zipfile.ZIP_STORED)
+        new.writestr(_CONTAINER, _NEW_CONTAINER)
+        new.writestr("score.musicxml", score)
+    return stream.getvalue()
+
+
 class Archive:
-    """Whatever is wrong with it raises Unreadable."""
+    """A zip archive in memory. Whatever is wrong with it raises Unreadable."""
 
     def __init__(self, data: bytes) -> None:
         with _damage_reported():

@@ -18,15 +18,19 @@ _CHECKSUMS = ("security.ima", "security.evm")
 _COPYFILE_ACL, _COPYFILE_XATTR = 1, 4
 
 
-def replace_content(path: Path, old: bytes, new: bytes) -> None:
-    """Replace the bytes of a file that still holds `old`, or leave it and raise an OSError that says why."""
+def replace_content(path: Path, old: bytes, new: bytes, through_links: bool = False) -> None:
+    """Replace the bytes of a file that still holds `old`, or leave it and raise an OSError that says why.
+
+    A file with hard links is refused, unless `through_links` allows writing it in place. That is for an
+    editor, which still has the text if the write fails.
+    """
     target = path.resolve()
     status = target.stat()
     # A rename needs no right to the file itself, so its being read-only is checked here.
     if not os.access(target, os.W_OK) or not status.st_mode & 0o222:
         raise PermissionError(errno.EACCES, "The file is read-only")
     # Writing in place would keep the links, but a crash or a full disk would then leave half a score.
-    if status.st_nlink > 1:
+    if status.st_nlink > 1 and not through_links:
         raise OSError(
             errno.EMLINK,
             f"The file has {status.st_nlink} hard links, which replacing it would split. Fix a copy of it",
@@ -35,7 +39,24 @@ def replace_content(path: Path, old: bytes, new: bytes) -> None:
         _copy_details(target, status, draft)
         if target.read_bytes() != old:
             raise OSError(errno.EBUSY, "The file changed after it was read")
-        _rename(draft, target)
+        if status.st_nlink > 1:
+            _overwrite(target, new, draft)
+        else:
+            _rename(draft, target)
+
+
+def _overwrite(target: Path, new: bytes, draft: Path) -> None:
+    """Write a file in place. If that fails halfway, the draft is kept as a whole copy."""
+    with target.open("r+b", buffering=0) as stream:
+        try:
+            rest = memoryview(new)
+            while rest:
+                rest = rest[stream.write(rest) :]
+            stream.truncate()
+            os.fsync(stream.fileno())
+        except OSError as error:
+            copy = draft.rename(draft.with_suffix(target.suffix))
+            raise OSError(error.errno, f"{error.strerror}. A whole copy is in {copy.name}") from error
 
 
 def _copy_details(source: Path, status: os.stat_result, draft: Path) -> None:

@@ -1,8 +1,8 @@
 /** The score inside an archive, as a file: `mxl:/scores/song.mxl/song.mxl.xml`. */
 
-import { type Stats, unwatchFile, watchFile } from "node:fs";
-import { mkdir, stat, writeFile } from "node:fs/promises";
-import { dirname } from "node:path";
+import { constants, type Stats, unwatchFile, watchFile } from "node:fs";
+import { access, mkdir, stat, writeFile } from "node:fs/promises";
+import { dirname, posix } from "node:path";
 import {
   Disposable,
   EventEmitter,
@@ -16,61 +16,79 @@ import {
   type Uri,
 } from "vscode";
 import { fileUri, scoreUri } from "./address";
-import { Archive } from "./archive";
-import { decode, encode } from "./encoding";
-import { ScoreFile } from "./score-file";
+import { type ArchiveRequests, type Form, Refusal } from "./requests";
 
 // The mark makes VS Code read UTF-8 whatever `files.encoding` says.
-const EDITOR_FORM = { encoding: "utf-8", marked: true };
+const MARK = "\uFEFF";
 const POLL_MS = 250;
 
 export class ArchiveFileSystem implements FileSystemProvider {
   private readonly changes = new EventEmitter<FileChangeEvent[]>();
   readonly onDidChangeFile = this.changes.event;
   /** Each open score's archive as it was last read, so that its other members outlive the file. */
-  private readonly lastRead = new Map<string, ScoreFile>();
+  private readonly lastRead = new Map<string, string>();
+  /** The scores whose letters read otherwise after the save that is under way. */
+  private readonly toReread = new Set<string>();
+  /** How often each score was reread for that reason. */
+  private readonly rereads = new Map<string, number>();
 
+  constructor(private readonly requests: ArchiveRequests) {}
+
+  /** This needs no server, so VS Code can restore unsaved edits before one runs. */
   async stat(uri: Uri): Promise<FileStat> {
-    const { score, rest } = await resolve(uri);
+    const { archive, rest } = await this.resolve(uri);
+    const status = await stat(archive.fsPath);
     return {
       type: rest ? FileType.Directory : FileType.File,
-      ctime: score.status.birthtimeMs,
-      mtime: score.status.mtimeMs,
-      size: score.archive.scoreSize,
-      permissions: (await score.isWritable()) ? undefined : FilePermission.Readonly,
+      ctime: status.birthtimeMs,
+      mtime: status.mtimeMs,
+      // VS Code loads a file again only if its time or its size has changed.
+      size: status.size + (this.rereads.get(uri.toString()) ?? 0),
+      permissions: (await isWritable(archive, status)) ? undefined : FilePermission.Readonly,
     };
   }
 
   async readDirectory(uri: Uri): Promise<[string, FileType][]> {
-    const [name, ...deeper] = (await resolve(uri)).rest.split("/");
+    const [name, ...deeper] = (await this.resolve(uri)).rest.split("/");
     if (!name) throw FileSystemError.FileNotADirectory(uri);
     return [[name, deeper.length ? FileType.Directory : FileType.File]];
   }
 
   async readFile(uri: Uri): Promise<Uint8Array> {
-    const score = await scoreAt(uri);
-    this.lastRead.set(uri.toString(), score);
-    return encode(await score.text(), EDITOR_FORM);
+    const { text, archive } = await this.requests.read(await this.archiveOfScore(uri));
+    this.lastRead.set(uri.toString(), archive);
+    return Buffer.from(MARK + text);
   }
 
   /** As with any file, saving one that another program has moved or deleted makes it anew. */
   async writeFile(uri: Uri, content: Uint8Array): Promise<void> {
-    const [{ text }, file] = [decode(content), fileUri(uri)];
+    const [text, file] = [editorText(content), fileUri(uri)];
     if ((await archiveOf(uri)) || scoreUri(file).path !== uri.path) {
-      await (await scoreAt(uri)).save(text);
+      const { reread } = await this.requests.save(await this.archiveOfScore(uri), text);
+      if (reread) this.toReread.add(uri.toString());
     } else {
+      const data = await this.bytesFor(uri, text, "packed");
       await mkdir(dirname(file.fsPath), { recursive: true });
-      await writeFile(file.fsPath, await this.bytesFor(uri, text, "packed"), { flag: "wx" });
+      await writeFile(file.fsPath, data, { flag: "wx" });
     }
   }
 
-  /** The bytes of another file for an open score, with this text. */
-  async bytesFor(uri: Uri, text: string, form: "packed" | "plain"): Promise<Uint8Array> {
-    const score = this.lastRead.get(uri.toString());
-    if (score) return score.withText(text, form);
+  /** Gives the bytes of another file for an open score, with this text. */
+  async bytesFor(uri: Uri, text: string, form: Form): Promise<Uint8Array> {
+    let archive = this.lastRead.get(uri.toString());
     // After a reload, VS Code restores unsaved text without reading its file.
-    if (await archiveOf(uri)) return (await scoreAt(uri)).withText(text, form);
-    return form === "packed" ? (await Archive.around(Buffer.from(text))).data : Buffer.from(text);
+    if (!archive && (await archiveOf(uri))) {
+      ({ archive } = await this.requests.read(await this.archiveOfScore(uri)));
+    }
+    return this.requests.export(text, form, archive);
+  }
+
+  /** Has VS Code load a score again if a corrected declaration makes its letters read otherwise. */
+  saved(uri: Uri): void {
+    const key = uri.toString();
+    if (!this.toReread.delete(key)) return;
+    this.rereads.set(key, (this.rereads.get(key) ?? 0) + 1);
+    this.changes.fire([{ type: FileChangeType.Changed, uri }]);
   }
 
   closed(uri: Uri): void {
@@ -96,6 +114,44 @@ export class ArchiveFileSystem implements FileSystemProvider {
   createDirectory = (): void => undefined;
   delete = refuse;
   rename = refuse;
+
+  /** Finds the archive that an address leads into, and the rest of the way from there to its score. */
+  private async resolve(uri: Uri): Promise<{ archive: Uri; rest: string }> {
+    const archive = await archiveOf(uri);
+    if (!archive) throw FileSystemError.FileNotFound(uri);
+    const leadsTo = (path: string) => `${path}/`.startsWith(`${uri.path}/`);
+    let whole = scoreUri(archive).path;
+    if (!leadsTo(whole)) {
+      // An editor from an earlier version, which may hold unsaved edits, has the member's own name.
+      whole = archive.path + posix.join("/", (await this.requests.read(archive)).member);
+      if (!leadsTo(whole)) throw FileSystemError.FileNotFound(uri);
+    }
+    return { archive, rest: whole.slice(uri.path.length + 1) };
+  }
+
+  private async archiveOfScore(uri: Uri): Promise<Uri> {
+    const { archive, rest } = await this.resolve(uri);
+    if (rest) throw FileSystemError.FileIsADirectory(uri);
+    return archive;
+  }
+}
+
+function editorText(content: Uint8Array): string {
+  try {
+    return new TextDecoder("utf-8", { fatal: true }).decode(content);
+  } catch {
+    throw new Refusal("Save this editor as UTF-8. In the archive, the score keeps its own encoding.");
+  }
+}
+
+async function isWritable(file: Uri, { mode }: Stats): Promise<boolean> {
+  try {
+    await access(file.fsPath, constants.W_OK);
+  } catch {
+    return false;
+  }
+  // `access` lets root write anything.
+  return (mode & 0o222) !== 0;
 }
 
 function refuse(): never {
@@ -110,23 +166,4 @@ async function archiveOf(uri: Uri): Promise<Uri | undefined> {
     if (status?.isFile()) return candidate;
   }
   return undefined;
-}
-
-/** The archive that an address leads into, and the rest of the way from there to its score. */
-async function resolve(uri: Uri): Promise<{ score: ScoreFile; rest: string }> {
-  const archive = await archiveOf(uri);
-  if (!archive) throw FileSystemError.FileNotFound(uri);
-  const score = await ScoreFile.load(archive.fsPath);
-  // An editor from an earlier version, which may hold unsaved edits, has the member's own name.
-  const whole = [scoreUri(archive).path, `${archive.path}/${score.archive.scoreName}`].find(
-    (path) => `${path}/`.startsWith(`${uri.path}/`),
-  );
-  if (!whole) throw FileSystemError.FileNotFound(uri);
-  return { score, rest: whole.slice(uri.path.length + 1) };
-}
-
-async function scoreAt(uri: Uri): Promise<ScoreFile> {
-  const { score, rest } = await resolve(uri);
-  if (rest) throw FileSystemError.FileIsADirectory(uri);
-  return score;
 }

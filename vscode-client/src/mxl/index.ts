@@ -13,16 +13,21 @@ import {
   workspace,
 } from "vscode";
 import { ARCHIVE_SCHEME } from "../scores";
+import type { Server } from "../server";
 import { isArchive, scoreUri } from "./address";
 import { decorateArchives } from "./decorations";
 import { showText } from "./editors";
 import { ArchiveFileSystem } from "./file-system";
-import { Refusal } from "./limits";
+import { ArchiveRequests, NoServer, Refusal } from "./requests";
 import { followRenames, packSaved, registerSaveAs } from "./saving";
-import { ScoreFile } from "./score-file";
 
-export function registerArchives(context: ExtensionContext, output: LogOutputChannel): void {
-  const archives = new ArchiveFileSystem();
+export function registerArchives(
+  context: ExtensionContext,
+  server: Server,
+  output: LogOutputChannel,
+): void {
+  const requests = new ArchiveRequests(server);
+  const archives = new ArchiveFileSystem(requests);
   const report = (what: string) => (error: unknown) => {
     output.error(what, error);
     void window.showErrorMessage(`${what} ${reasonOf(error)}`);
@@ -35,13 +40,29 @@ export function registerArchives(context: ExtensionContext, output: LogOutputCha
     resolveCustomEditor({ uri }, panel) {
       const saved = justSaved.get(uri.toString());
       justSaved.delete(uri.toString());
-      // VS Code reports an error for a panel that closes before this has returned.
-      void Promise.resolve(saved?.packed)
-        .then(() => showScore(uri, panel, saved?.selection))
-        .catch((error: unknown) => {
+      const open = () => {
+        say(panel, "Opening the score…");
+        showScore(requests, uri, panel, saved?.selection).catch((error: unknown) => {
+          if (isClosed) return;
           output.error(`${uri.toString()} cannot be opened.`, error);
-          explain(error, panel);
+          say(panel, `This compressed score cannot be opened. ${reasonOf(error)}`);
+          lacksServer = error instanceof NoServer;
         });
+      };
+      let [isClosed, lacksServer] = [false, false];
+      const retrying = server.onDidChangeState(() => {
+        if (!lacksServer || server.missing) return;
+        lacksServer = false;
+        open();
+      });
+      panel.onDidDispose(() => {
+        isClosed = true;
+        retrying.dispose();
+      });
+      // VS Code reports an error for a panel that closes before this has returned.
+      void Promise.resolve(saved?.packed).then(() => {
+        if (!isClosed) open();
+      });
     },
   };
   context.subscriptions.push(
@@ -49,11 +70,12 @@ export function registerArchives(context: ExtensionContext, output: LogOutputCha
     window.registerCustomEditorProvider("musicxml.archive", opener),
     decorateArchives(),
     watchOpenScores(archives),
-    registerSaveAs(archives),
+    registerSaveAs(archives, report("The score was not saved.")),
     workspace.onDidSaveTextDocument((document) => {
       const { uri } = document;
+      archives.saved(uri);
       if (!isArchive(uri) || !/score-(part|time)wise/.test(document.getText())) return;
-      const packed = packSaved(uri).catch(
+      const packed = packSaved(requests, uri).catch(
         report("The score was saved as plain XML, and could not be compressed."),
       );
       justSaved.set(uri.toString(), { packed, selection: window.activeTextEditor?.selection });
@@ -84,12 +106,17 @@ function watchOpenScores(archives: ArchiveFileSystem): Disposable {
   );
 }
 
-async function showScore(archive: Uri, panel: WebviewPanel, selection?: Range): Promise<void> {
+async function showScore(
+  requests: ArchiveRequests,
+  archive: Uri,
+  panel: WebviewPanel,
+  selection?: Range,
+): Promise<void> {
   if (archive.scheme !== "file") throw new Refusal("Only an archive on disk can be opened.");
-  const { viewColumn, active } = panel;
-  const score = await ScoreFile.load(archive.fsPath);
   // VS Code would wrap a refusal in an error of its own.
-  await score.text();
+  await requests.read(archive);
+  // The server may have taken a while. These throw if the user has closed the panel meanwhile.
+  const { viewColumn, active } = panel;
   await showText(scoreUri(archive), { viewColumn, selection, preserveFocus: !active });
   panel.dispose();
 }
@@ -98,8 +125,9 @@ function reasonOf(error: unknown): string {
   return error instanceof Refusal ? error.message : '"MusicXML: Show Output" says why.';
 }
 
-function explain(error: unknown, panel: WebviewPanel): void {
+function say(panel: WebviewPanel, message: string): void {
+  const escaped = message.replace(/[<&]/g, (sign) => `&#${sign.charCodeAt(0)};`);
   panel.webview.html = `<!DOCTYPE html>
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'">
-<p>This compressed score cannot be opened. ${reasonOf(error)}</p>`;
+<p>${escaped}</p>`;
 }

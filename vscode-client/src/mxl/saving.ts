@@ -13,14 +13,14 @@ import { ARCHIVE_SCHEME } from "../scores";
 import { fileUri, scoreUri } from "./address";
 import { moveEditors, textTabs } from "./editors";
 import type { ArchiveFileSystem } from "./file-system";
-import { ScoreFile } from "./score-file";
+import type { ArchiveRequests } from "./requests";
 
 const SAVE_AS = "workbench.action.files.saveAs";
 const FILTERS = { "Compressed MusicXML": ["mxl"], MusicXML: ["musicxml", "xml"] };
 
 /** VS Code writes plain text whatever the name, so a score that it has saved as `.mxl` is packed afterwards. */
-export async function packSaved(uri: Uri): Promise<void> {
-  await (await ScoreFile.load(uri.fsPath)).pack();
+export async function packSaved(requests: ArchiveRequests, uri: Uri): Promise<void> {
+  await requests.save(uri);
   await moveEditors(uri, scoreUri(uri), "carry");
 }
 
@@ -40,7 +40,10 @@ export async function followRenames({ files }: FileRenameEvent): Promise<void> {
  * Stands in for VS Code's Save As while the score of an archive is active. That one would propose a
  * path inside the archive, and could not copy the other members.
  */
-export function registerSaveAs(archives: ArchiveFileSystem): Disposable {
+export function registerSaveAs(
+  archives: ArchiveFileSystem,
+  report: (error: unknown) => void,
+): Disposable {
   let standIn: Disposable | undefined;
   const stepAside = () => {
     standIn?.dispose();
@@ -54,7 +57,7 @@ export function registerSaveAs(archives: ArchiveFileSystem): Disposable {
     const document = activeScore();
     // A menu on another file passes that file.
     if (document && !(args[0] instanceof Uri && args[0].toString() !== document.uri.toString())) {
-      await saveAs(archives, document);
+      await saveAs(archives, document).catch(report);
       return;
     }
     stepAside();

@@ -1,10 +1,11 @@
 import assert from "node:assert/strict";
-import { readFileSync, writeFileSync } from "node:fs";
+import { readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { test } from "node:test";
 import { unzipSync } from "fflate";
 import { mxl } from "../archives";
 import { inEditor, screenshot } from "./harness";
+import { serverExecutable } from "./harness/paths";
 import { until } from "./harness/until";
 import { WRONG_DURATION, WRONG_LINE } from "./scores";
 
@@ -17,6 +18,7 @@ test("an .mxl is opened, walked through, fixed and saved", async (t) => {
     "notes.txt": "To do\n",
     [file]: archive(SCORE),
     "nested.MXL": mxl(SCORE.replace("Flûte", "Oboe"), "parts/oboe"),
+    "misread.mxl": mxl(SCORE),
     "broken.mxl": "PK, but no more",
   };
   await inEditor(t, { files }, async (editor) => {
@@ -50,9 +52,61 @@ test("an .mxl is opened, walked through, fixed and saved", async (t) => {
     await editor.waitForText("Oboe");
     await editor.waitForSquiggle("error", WRONG_LINE);
 
+    // These bytes are UTF-8. Once they are declared so, the editor shows their letters.
+    await editor.open("misread.mxl");
+    await editor.waitForText("FlÃ»te");
+    await editor.waitForSquiggle("warning", 1);
+    await editor.goTo(1, 33);
+    assert.equal(await editor.applyFirstFix(), "Declare UTF-8");
+    await editor.save("misread.mxl");
+    await editor.waitForText("Flûte");
+    const declared = unzipSync(readFileSync(path.join(editor.folder, "misread.mxl")));
+    assert.deepEqual(declared, unzipSync(mxl(SCORE.replace("ISO-8859-1", "UTF-8"))));
+
     await editor.open("broken.mxl");
     await editor.webviewText("The archive is corrupt").waitFor();
     await screenshot(editor, "broken-archive.png");
     assert.equal(await editor.notifications().count(), 0);
+  });
+});
+
+test("an .mxl waits for the server, and with none a save fails and loses nothing", async (t) => {
+  const files = { "notes.txt": "To do\n", "song.mxl": archive(SCORE) };
+  await inEditor(t, { files, serverOnPath: false }, async (editor) => {
+    const [onDisk, link] = [
+      path.join(editor.folder, "song.mxl"),
+      path.join(editor.programs, "musicxml-lsp"),
+    ];
+    const offer = editor.notifications().filter({ hasText: "Install it" });
+    await offer.waitFor();
+    await editor.open("song.mxl");
+    await editor.webviewText("need the MusicXML server").waitFor();
+    symlinkSync(serverExecutable(), link);
+    await editor.runCommand("MusicXML: Restart Server");
+    await editor.waitForText("Flûte");
+    await editor.waitForTabs("notes", "song.mxl");
+
+    // VS Code restores the editor before the server is up.
+    await editor.reload();
+    await editor.waitForText("Flûte");
+    await editor.waitForSquiggle("error", WRONG_LINE);
+    await editor.goTo(WRONG_LINE, 12);
+    await editor.applyFirstFix();
+    await editor.waitForUnsaved(1);
+
+    rmSync(link);
+    await editor.runCommand("MusicXML: Restart Server");
+    await offer.waitFor();
+    await editor.press("ControlOrMeta+S");
+    await editor.notifications().filter({ hasText: "need the MusicXML server" }).waitFor();
+    await screenshot(editor, "archive-with-no-server.png");
+    await editor.waitForUnsaved(1);
+    assert.deepEqual(new Uint8Array(readFileSync(onDisk)), archive(SCORE));
+
+    symlinkSync(serverExecutable(), link);
+    await editor.runCommand("MusicXML: Restart Server");
+    await editor.save("song.mxl");
+    const fixed = SCORE.replace("<duration>6<", "<duration>4<");
+    assert.deepEqual(unzipSync(readFileSync(onDisk)), unzipSync(archive(fixed)));
   });
 });
