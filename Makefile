@@ -24,14 +24,14 @@ test-editor: $(VENV) $(NODE)
 
 # A quick set that reaches every dependency, each at its lower bound.
 LOWEST_TESTS := tests/test_cases.py tests/test_first_release.py tests/schema/test_model.py tests/engrave/test_pages.py \
-	tests/cli/test_formats.py tests/cli/test_terminal.py tests/cli/test_illustrations.py \
+	tests/cli/test_cache.py tests/cli/test_formats.py tests/cli/test_terminal.py tests/cli/test_illustrations.py \
 	tests/formats/test_scores_in_memory.py tests/server/test_life_cycle.py tests/server/test_diagnostics.py
 
 test-lowest: .lowest/.installed
 	.lowest/bin/pytest $(LOWEST_TESTS)
 
 # What a new Python is likeliest to change: archives, files, signals and processes.
-NEWEST_TESTS := $(sort $(LOWEST_TESTS) tests/source tests/collection tests/cli/test_cache.py tests/cli/test_diff.py)
+NEWEST_TESTS := $(sort $(LOWEST_TESTS) tests/source tests/collection tests/test_worker.py tests/cli/test_diff.py)
 
 test-newest: .newest/.installed
 	.newest/venv/bin/python --version
@@ -83,7 +83,8 @@ endif
 .demo/.installed: pyproject.toml scripts/requirements.py
 	@$(REQUIRE_PYTHON)
 	$(PYTHON) -m venv .demo
-	$(PYTHON) scripts/requirements.py --without jinja2 lsprotocol partitura platformdirs pygls rich verovio > .demo/requirements.txt
+	$(PYTHON) scripts/requirements.py --without cattrs diskcache jinja2 lsprotocol partitura platformdirs pygls rich verovio \
+		> .demo/requirements.txt
 	.demo/bin/python -m pip install --quiet --no-compile --requirement .demo/requirements.txt
 	@touch $@
 

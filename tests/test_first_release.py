@@ -74,7 +74,7 @@ assert (first.part, first.measure, first.measure_index, first.voice) == ("P1", "
 assert first.range == Range(Position(line=8, column=54), Position(line=8, column=76))
 assert type(first.related[0]) is Related and first.related[0].range.start.line == 8
 assert type(first.fixes[0]) is FixTitle and first.fixes[0].safe is False
-assert first.fixes[0] == FixTitle(first.fixes[0].title, False) and "Set the duration" in first.fixes[0].title
+assert "Set the duration" in first.fixes[0].title
 assert not FileResult("a.xml", (Finding("schema", "warning", "Wrong."),)).ok
 
 with ThreadPoolExecutor(2) as executor:

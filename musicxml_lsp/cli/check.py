@@ -7,7 +7,6 @@ from pathlib import Path
 
 import click
 
-from musicxml_lsp.collection.cache import check_cached
 from musicxml_lsp.collection.checking import Checked, check_file, failure
 from musicxml_lsp.collection.discovery import SUFFIXES, plan
 from musicxml_lsp.collection.job import Job
@@ -67,7 +66,12 @@ def check(
     if target and _is_a_score(target, work):
         raise CommandError(f"The report would overwrite a score: {target}. Give --output another name.")
     tally, workers = Tally(), jobs or pool.cores()
-    task: _Check = check_file if no_cache else check_cached
+    task: _Check = check_file
+    if not no_cache:
+        # A check without the cache needs none of its libraries, so `make demo` does not install them.
+        from musicxml_lsp.collection.cache import check_cached
+
+        task = check_cached
     with Bar("Checking", len(work)) as bar, report_file(target) if target else nullcontext(bar.say) as write:
         results = _results(task, work, workers, bar, tally)
         pieces: Iterable[str]
@@ -100,8 +104,8 @@ def _page(
     work: list[Job], workers: int, bar: Bar, tally: Tally, each_finding: bool, no_cache: bool
 ) -> Iterator[str]:
     # No other format needs jinja2 or the engraver.
+    from musicxml_lsp.collection.cache import illustrate_cached
     from musicxml_lsp.collection.illustrating import Illustrated, illustrate_file
-    from musicxml_lsp.collection.page_cache import illustrate_cached
 
     from .reports.html import html
 

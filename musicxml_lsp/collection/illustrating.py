@@ -31,7 +31,7 @@ _LINE_END = re.compile(r"\r\n?|\n")
 _LINES_AROUND, _MOST_LINES, _LINE_WIDTH = 3, 12, 160
 
 
-class SourceLine(NamedTuple):
+class NumberedLine(NamedTuple):
     number: int
     before: str
     marked: str
@@ -39,7 +39,7 @@ class SourceLine(NamedTuple):
 
 
 class Illustration(NamedTuple):
-    lines: tuple[SourceLine, ...] = ()
+    lines: tuple[NumberedLine, ...] = ()
     picture: int | None = None
     """An index into the score's pictures."""
     fixed: int | None = None
@@ -94,7 +94,7 @@ class _Album:
         )
 
 
-def _source(lines: list[str], where: Range | None) -> tuple[SourceLine, ...]:
+def _source(lines: list[str], where: Range | None) -> tuple[NumberedLine, ...]:
     if where is None:
         return ()
     first = max(where.start.line - _LINES_AROUND, 1)
@@ -102,7 +102,7 @@ def _source(lines: list[str], where: Range | None) -> tuple[SourceLine, ...]:
     return tuple(_line(number, lines[number - 1], where) for number in range(first, last + 1))
 
 
-def _line(number: int, text: str, where: Range) -> SourceLine:
+def _line(number: int, text: str, where: Range) -> NumberedLine:
     start = end = 0
     if where.start.line <= number <= where.end.line:
         start = where.start.column - 1 if number == where.start.line else 0
@@ -110,7 +110,7 @@ def _line(number: int, text: str, where: Range) -> SourceLine:
     left = max(0, min(start - _LINE_WIDTH // 4, len(text) - _LINE_WIDTH))
     right = left + _LINE_WIDTH
     end = min(end, right)
-    return SourceLine(
+    return NumberedLine(
         number,
         "…" * (left > 0) + text[left:start],
         text[start:end],

@@ -1,12 +1,12 @@
 """Findings as plain data, for reports and for programs."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Literal
 
 
 @dataclass(frozen=True, slots=True)
 class Position:
-    """Both count from 1, the column in characters."""
+    """A place in a text. The line and the column count from 1, and the column counts characters."""
 
     line: int
     column: int
@@ -14,7 +14,7 @@ class Position:
 
 @dataclass(frozen=True, slots=True)
 class Range:
-    """`end` is just behind the last character."""
+    """A stretch of text. Its `end` is just after the last character."""
 
     start: Position
     end: Position
@@ -34,17 +34,17 @@ class TextEdit:
 
 @dataclass(frozen=True, slots=True)
 class FixTitle:
-    """A fix. Two are equal if their titles are, and both or neither is safe."""
+    """A fix, as a report lists it."""
 
     title: str
     safe: bool
-    confidence: float = field(default=0.0, compare=False)
+    confidence: float
     """The chance that it restores what was meant."""
-    reason: str | None = field(default=None, compare=False)
-    edits: tuple[TextEdit, ...] | None = field(default=None, compare=False)
-    """In the order of the text. None for a fix that reaches beyond its measure."""
-    measured: bool = field(default=False, compare=False)
-    """Whether the confidence is a measured chance. If not, it only orders the fixes."""
+    reason: str | None
+    edits: tuple[TextEdit, ...] | None
+    """They are in the order of the text. A fix that reaches beyond its measure has None."""
+    measured: bool
+    """True if the confidence is a measured chance. If not, it only orders the fixes."""
 
 
 @dataclass(frozen=True, slots=True)

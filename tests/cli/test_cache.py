@@ -1,9 +1,13 @@
 import json
+import os
+import pickle
 import shutil
+import sqlite3
 import subprocess
 import sys
 import zlib
-from dataclasses import asdict
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import closing
 from pathlib import Path
 
 import pytest
@@ -11,7 +15,7 @@ import pytest
 import musicxml_lsp
 from musicxml_lsp.check.document import Document
 from musicxml_lsp.check.settings import Settings
-from musicxml_lsp.collection import cache, illustrating, store
+from musicxml_lsp.collection import cache, illustrating
 from musicxml_lsp.collection.checking import check_file
 from musicxml_lsp.collection.discovery import find_scores
 from musicxml_lsp.collection.job import Job
@@ -21,6 +25,8 @@ from tests.scores import score
 
 TESTS = Path(__file__).parents[1]
 WRONG, RIGHT = score("d4 1/4 C5:6:quarter"), score("d4 1/4 C5:4:quarter")
+CLEAN_JSON = b'[{"path": "a.xml", "findings": []}, [], false, [], false]'
+CLEAN = zlib.compress(CLEAN_JSON)
 
 
 @pytest.fixture
@@ -38,7 +44,12 @@ def checks(monkeypatch):
 
 
 def entries():
-    return [path for path in store.folder().rglob("*") if path.is_file()]
+    return sql("SELECT value FROM Cache")
+
+
+def sql(statement, *values):
+    with closing(sqlite3.connect(cache.folder() / "cache.db")) as database, database:
+        return [row[0] for row in database.execute(statement, values)]
 
 
 @pytest.mark.parametrize("form", ["full", "concise", "json", "sarif", "github", "html"])
@@ -61,8 +72,6 @@ def test_every_field_of_a_result_comes_back(checks):
     jobs = [Job(path, Settings(), excerpts=True) for path, _ in find_scores(folders)]
     for job in jobs:
         first, second = cache.check_cached(job), cache.check_cached(job)
-        # Equal fixes may differ in their confidence, reason and edits.
-        assert asdict(first.result) == asdict(second.result)
         assert first == second
     assert len(checks) == len(jobs)
 
@@ -121,13 +130,14 @@ def test_changed_code_weights_or_version_are_checked_anew_and_another_process_is
 def test_no_cache_neither_writes_nor_reads(run, write, cache_home, monkeypatch):
     run("check", "--no-cache", write("a.xml", WRONG))
     assert not cache_home.exists()
-    monkeypatch.setattr(store, "fetch", lambda key: [[], [], [], False])
+    run("check", "a.xml")
+    sql("UPDATE Cache SET value = ?", CLEAN)
     assert run("check", "a.xml").exit_code == 0
     assert run("check", "--no-cache", "a.xml").exit_code == 1
 
 
 def with_value(value):
-    return lambda data: zlib.compress(json.dumps([json.loads(zlib.decompress(data))[0], value]).encode())
+    return lambda data: zlib.compress(json.dumps(value).encode())
 
 
 @pytest.mark.parametrize(
@@ -139,12 +149,16 @@ def with_value(value):
         lambda data: zlib.compress(b"7"),
         with_value({"findings": 3}),
         with_value([[["too", "short"]], []]),
+        lambda data: CLEAN[:-1],
+        lambda data: zlib.compress(CLEAN_JSON + b" " * 40 * 2**20, 1),
+        lambda data: zlib.compress(CLEAN_JSON + b" " * 5 * 2**20, 0),
+        lambda data: zlib.compress(b"[" * 500_000),
     ],
 )
-def test_a_damaged_entry_is_replaced(run, write, checks, damage):
+def test_a_damaged_or_oversized_entry_is_replaced(run, write, checks, damage):
     report = run("check", write("a.xml", WRONG)).output
     [entry] = entries()
-    entry.write_bytes(damage(entry.read_bytes()))
+    sql("UPDATE Cache SET value = ?", damage(entry))
     assert [run("check", "a.xml").output, run("check", "a.xml").output] == [report, report]
     assert len(checks) == 2
 
@@ -187,3 +201,78 @@ def test_a_closed_score_names_its_parts_without_being_read_as_music_again(write,
     monkeypatch.setattr(Document, "__init__", None)
     assert closed.report(path, Settings(), ("a", "a"), "musicxml", 10) == first
     assert first.diagnostics[0]["message"].startswith("Measure 1, part P2: ")
+
+
+def test_an_entry_is_json_in_a_folder_for_its_owner_alone(run, write, cache_home):
+    run("check", write("a.xml", WRONG))
+    [entry] = entries()
+    assert json.loads(zlib.decompress(entry))[0]["findings"][0]["rule"] == "duration-mismatch"
+    assert cache.folder().is_relative_to(cache_home / "musicxml-lsp")
+    assert sys.platform == "win32" or cache.folder().stat().st_mode & 0o077 == 0
+
+
+@pytest.mark.parametrize("value", ["", "relative"])
+def test_without_a_usable_variable_the_folder_is_the_usual_one(run, write, value, monkeypatch, tmp_path):
+    monkeypatch.setenv("XDG_CACHE_HOME", value)
+    monkeypatch.setenv("HOME", str(tmp_path / "home"))
+    run("check", write("a.xml", WRONG))
+    assert {path.name for path in tmp_path.iterdir()} <= {"a.xml", "home"}
+
+
+class Marking:
+    """Unpickling it makes a folder."""
+
+    def __reduce__(self):
+        return os.mkdir, ("unpickled",)
+
+
+@pytest.mark.parametrize("in_a_file", [False, True])
+def test_a_row_is_never_unpickled_and_a_file_that_it_names_is_left_alone(run, write, checks, in_a_file):
+    report, pickled = run("check", write("a.xml", WRONG)).output, pickle.dumps(Marking())
+    named = Path(write("other", pickled)).absolute()
+    # diskcache marks a pickle with mode 4.
+    sql("UPDATE Cache SET mode = 4, value = ?, filename = ?", None if in_a_file else pickled, str(named))
+    assert (run("check", "a.xml").output, len(checks)) == (report, 2)
+    assert named.exists() and not Path("unpickled").exists()
+
+
+def test_a_corrupt_database_is_replaced_and_other_files_do_no_harm(run, write, checks):
+    write(cache.folder() / "cache.db", "no database" * 500)
+    write(cache.folder() / "07" / "0707", CLEAN)
+    write("a.xml", WRONG)
+    assert [run("check", "a.xml").exit_code for _ in range(2)] == [1, 1]
+    assert len(checks) == 1
+
+
+@pytest.mark.parametrize("limit", ["MOST_JSON", "MOST_COMPRESSED"])
+def test_an_oversized_result_is_not_kept(run, write, monkeypatch, limit):
+    monkeypatch.setattr(cache, limit, 100)
+    assert run("check", write("a.xml", WRONG)).exit_code == 1
+    assert entries() == []
+
+
+def numbered(number):
+    """Check a score that no other number gives."""
+    path = Path(f"{number}.xml")
+    path.write_text(f"{WRONG}<!-- {number} -->")
+    cache.check_cached(Job(path, Settings()))
+
+
+def test_what_was_used_longest_ago_makes_room(monkeypatch, checks):
+    monkeypatch.setattr(cache, "MOST_BYTES", 80_000)
+    for number in range(1, 150):
+        numbered(0)
+        numbered(number)
+    assert len(checks) == 150
+    assert 0 < sum(map(len, entries())) < 80_000 and len(entries()) < 150
+    numbered(1)
+    assert len(checks) == 151
+
+
+def test_processes_share_the_cache(write):
+    for number in range(12):
+        write(f"{number}.xml", f"{WRONG}<!-- {number % 6} -->")
+    jobs = [Job(Path(f"{number}.xml"), Settings()) for number in range(12)]
+    with ProcessPoolExecutor(3) as pool:
+        assert list(pool.map(cache.check_cached, jobs)) == list(map(check_file, jobs))
+    assert len(entries()) == 6
