@@ -106,7 +106,10 @@ def fix(
     say(_totals(f"{count(left.total(), 'finding')} {'would be left' if diff else 'left'}", left), err=aside)
     if held_back:
         fixes = f"{held_back:,} first {'fix' if held_back == 1 else 'fixes'}"
-        say(f"Held back {fixes} with a confidence under {least:g}. `check` shows them.\n", err=aside)
+        say(
+            f"Held back {fixes} with a confidence under {least:g}. The editor shows them, and for MusicXML so does `check`.\n",
+            err=aside,
+        )
     sys.exit(int(status))
 
 

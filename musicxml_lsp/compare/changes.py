@@ -80,7 +80,11 @@ def measure_changes(
     found = list(_fact_differences(old.heading, new.heading))
     if not old.holds_the_same(new):
         found += music_differences(old.music, new.music, named)
-    return [Change(what, f"{_where(sides[0], part_name)}: {what.sentence}.", *sides) for what in found]
+    return [placed(what, sides, part_name) for what in found]
+
+
+def placed(what: Difference, sides: tuple[Side, Side], part_name: str | None) -> Change:
+    return Change(what, f"{_where(sides[0], part_name)}: {what.sentence}.", *sides)
 
 
 def music_differences(old: Music, new: Music, named: Container[int] = ()) -> list[Difference]:

@@ -16,13 +16,13 @@ from .excerpts.excerpt import SignId, note_id
 from .excerpts.signs import SIGNS
 
 
-class Checked(Protocol):
+class HasScore(Protocol):
     """A score in any format."""
 
     score: CheckedScore
 
 
-def blamed_items(document: Checked, located: LocatedFinding) -> dict[Slot, set[int]]:
+def blamed_items(document: HasScore, located: LocatedFinding) -> dict[Slot, set[int]]:
     """By measure, the elements that a finding points at or relates to. An overflow takes in all past the barline."""
     finding, items = located.finding, dict[Slot, set[int]]()
     if located.origin is None or located.slot is None:

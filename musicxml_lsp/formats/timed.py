@@ -23,12 +23,12 @@ _TIE_STOP, _TIE_START = Mark("tie", False, "", ""), Mark("tie", True, "", "")
 class TimedNote:
     note: Note
     onset: Time = 0
-    """From the start of its measure."""
+    """It is counted from the start of its measure."""
     span: Span | None = None
     value_span: Span | None = None
     """The text that states its written value: `4.` in a token, or what `dur` holds."""
     original: Span | None = None
-    """For a copy, where the note stands that it repeats."""
+    """If the note is a copy, this is where its original stands."""
     unit: Time = 1
     """What its duration counts in, in ticks."""
     pulse_spans: tuple[Span, ...] = ()
@@ -58,6 +58,8 @@ class Correction(NamedTuple):
     edits: tuple[Edit, ...]
     chance: float = 1
     """How likely it is to restore what was meant."""
+    outcome: str | None = None
+    """It says what changes, if the reader has already counted as if it had. No comparison can then tell."""
 
 
 class Remark(NamedTuple):
@@ -104,7 +106,7 @@ class TimedPart(NamedTuple):
 class TimedScore(NamedTuple):
     parts: list[TimedPart]
     comments: Sequence[Comment] = ()
-    """Those that suppress findings."""
+    """These are the comments that suppress findings."""
 
 
 class UnreadableAt(Unreadable):
@@ -188,5 +190,5 @@ def tie_marks(stops: bool, starts: bool) -> tuple[Mark, ...]:
 
 
 def excuse_tie(note: Note, start: bool) -> None:
-    """One end of a tie has its other end where the play order would not look."""
+    """Mark one end of a tie as optional, since it has its other end where the play order would not look."""
     note.ties = tuple(tie._replace(optional=True) if tie.start == start else tie for tie in note.ties)

@@ -84,6 +84,26 @@ def test_a_lost_note_is_not_covered_up_by_a_longer_one_before_it(fixed):
     assert "Held back 1 first fix" in result.stdout
 
 
+def test_a_garbled_note_is_left(fixed):
+    text = kern(" ".join(f"={n} 16ee+{'1e6' if n == 3 else '16'}g 8.c 4d" for n in range(1, 7)))
+    assert fixed(text, "--unsafe", "--min-confidence", "0")[0] == text.encode()
+
+
+def test_the_new_ratio_of_a_tuplet_is_listed(fixed):
+    triplet = '<tuplet num="3" numbase="{}">8c 8d 8e</tuplet> 4f'.format
+    data, result = fixed(tune(triplet(8)), "--unsafe")
+    assert data.decode() == tune(triplet(2))
+    assert "Measure 5: the tuplet now says 3:2, not 3:8." in result.stdout
+
+
+def test_a_copy_follows_its_original(fixed):
+    def text(value):
+        figure = f'<beam xml:id="b">{value}c 8d</beam> 4e'
+        return mei(*[FIGURE] * 6, figure, '<beam copyof="#b"/> 4e', FIGURE)
+
+    assert fixed(text(4), "--unsafe", "--min-confidence", "0.6")[0].decode() == text(8)
+
+
 def pulsed(*notes):
     return "".join(
         f'<note dur="{dur}" dur.ppq="{ppq}" pname="{p}" oct="4"/>'

@@ -19,7 +19,7 @@ def comment_before(text: str, offset: int, rule: str) -> Edit:
 
 
 def ignore_comments(text: str) -> list[Comment]:
-    """One covers the next line or, in a spine, the next token.
+    """Find the suppression comments. One covers the next line or, in a spine, the next token.
 
     Beside a barline it covers the measure, and outside the spines the file.
     """

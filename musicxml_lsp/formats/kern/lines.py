@@ -59,7 +59,7 @@ class Grid:
         return any(hold.elapsed for hold in self.holds)
 
     def times(self, without: Hold) -> list[Time] | None:
-        """Those of the lines and the barline, if all other notes agree on them."""
+        """Return the times of the lines and the barline, if all notes but one agree on them."""
         links: list[list[tuple[int, Time]]] = [[] for _ in range(self.lines + 1)]
         for hold in self.holds:
             if hold is not without and hold.last is not None:
@@ -85,11 +85,11 @@ class Lines:
         self.grids: list[Grid] = []
         self._held: dict[Spine, list[Hold]] = {}
         self._ended: list[Hold] = []
-        """The last notes of spines that have stopped behind a barline."""
+        """The last notes of spines that have stopped after a barline."""
         self._barred = True
 
     def follow(self, spines: Iterable[Spine]) -> None:
-        """After splits and joins. Both halves of a split hold its note, and a join holds all of theirs."""
+        """Follow the spines through splits and joins. Both halves of a split hold its note, and a join holds all of theirs."""
         before = self._held
         self._held = {
             spine: before[spine] if spine in before else list(before.get(spine.parent or spine, ()))
@@ -181,7 +181,7 @@ def _cut_at(barline: Time, hold: Hold) -> None:
 
 
 def _most_due(holds: Iterable[Hold], default: Time) -> Time:
-    """Among times with as many votes, the one on the coarsest beat."""
+    """Return the time at which most of these tokens end. In a tie, the time on the coarsest beat wins."""
     votes = [hold.due for hold in holds if hold.chord] or [hold.due for hold in holds]
     if not votes or votes.count(votes[0]) == len(votes):
         return votes[0] if votes else default

@@ -36,7 +36,7 @@ _CUE_SIGN = re.compile(
 
 
 @dataclass(slots=True)
-class _Track:
+class _KernStaff:
     measures: dict[int, TimedMeasure] = field(default_factory=dict)
     meter: Meter | None = None
     part: str = ""
@@ -52,15 +52,15 @@ class _Voice:
     beams: int = 0
     """How many are open."""
     last: TimedNote | None = None
-    """In this measure."""
+    """This is its latest note in this measure."""
     graces: list[TimedNote] = field(default_factory=list)
-    """Those that wait for the onset of the next note."""
+    """These grace notes wait for the onset of the next note."""
 
 
 def read_kern(text: str) -> TimedScore:
-    """Raises Unreadable."""
+    """Read a Humdrum text. Raises Unreadable."""
     check_kern_size(text)
-    reader = _Reader("".join(set(_CUE_SIGN.findall(text))))
+    reader = _KernReader("".join(set(_CUE_SIGN.findall(text))))
     for record in records(text):
         if tokens := [token for token in record if token.spine.kind == "**kern"]:
             reader.take(tokens)
@@ -74,9 +74,9 @@ def read_kern(text: str) -> TimedScore:
     return TimedScore(parts, ignore_comments(text))
 
 
-class _Reader:
+class _KernReader:
     def __init__(self, cue_signs: str) -> None:
-        self.tracks: dict[int, _Track] = {}
+        self.tracks: dict[int, _KernStaff] = {}
         self.lines = Lines()
         self._cue_signs = cue_signs
         self._voices: dict[Spine, _Voice] = {}
@@ -109,7 +109,7 @@ class _Reader:
         self._voices = {spine: known[spine] for spine, _, _ in tokens if spine in known}
         for spine, _, _ in tokens:
             if spine not in known:
-                self.tracks.setdefault(spine.track, _Track())
+                self.tracks.setdefault(spine.track, _KernStaff())
                 check_size(len(self.tracks), self._index)
                 taken = {voice.name for other, voice in self._voices.items() if other.track == spine.track}
                 name = next(str(number) for number in range(1, len(taken) + 2) if str(number) not in taken)
@@ -121,7 +121,7 @@ class _Reader:
         if self._index not in track.measures:
             track.measures[self._index] = TimedMeasure(resting=True)
         measure = track.measures[self._index]
-        # A meter, a clef or a key behind the notes is for the next measure.
+        # A meter, a clef or a key after the notes is for the next measure.
         if not measure.notes:
             measure.meter, measure.key, measure.clefs = track.meter, track.key, ((1, track.clef),)
         return measure
@@ -190,7 +190,7 @@ class _Reader:
             self._section_begun = True
 
     def _chord(self, token: Token) -> Hold | None:
-        """None for grace notes."""
+        """Add a token's notes to their measure, and return the time that they hold. Grace notes hold none."""
         spine, text, span = token
         voice, measure = self._voices[spine], self._measure(spine)
         # With two meters in one measure, it is not known where the barline is due.

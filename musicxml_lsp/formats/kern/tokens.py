@@ -25,7 +25,7 @@ _PITCH = re.compile(r"(([a-gA-G])\2*)[^#n-]*(#+|-+)?")
 _BARE = re.compile(r"[\W_]*+(?:([a-gA-G])\1*+n?|r++)[\W_LJKkXxy]*+")
 
 
-class _Spelling(NamedTuple):
+class _TokenParts(NamedTuple):
     value: Value | None
     value_span: Span | None
     pitch: Pitch | None
@@ -66,7 +66,7 @@ def read_chord(token: Token, cue: bool, cue_signs: str) -> list[TimedNote]:
 
 
 @lru_cache(maxsize=4096)
-def _spelling(text: str) -> _Spelling:
+def _spelling(text: str) -> _TokenParts:
     length, letters, rest = _LENGTH.search(text), _PITCH.search(text), "r" in text
     pitch = None
     if letters and not rest:
@@ -74,8 +74,8 @@ def _spelling(text: str) -> _Spelling:
         octave = 3 + count if letters[2].islower() else 4 - count
         pitch = Pitch(letters[2].upper(), signs.count("#") - signs.count("-"), octave)
     if length is None:
-        return _Spelling(None, None, pitch, rest)
-    return _Spelling(_value(length, text.count(".")), Span(*length.span()), pitch, rest)
+        return _TokenParts(None, None, pitch, rest)
+    return _TokenParts(_value(length, text.count(".")), Span(*length.span()), pitch, rest)
 
 
 def _value(length: re.Match[str], dots: int) -> Value:
@@ -108,7 +108,7 @@ def read_meter(signature: re.Match[str], span: Span) -> Meter | None:
 
 
 def spelt(value: Value) -> str:
-    """`4.`, `12`, `0` or `3%2`."""
+    """Spell a value as **kern does, such as `4.`, `12`, `0` or `3%2`."""
     count, per = Fraction(4 * QUARTER, value._replace(dots=0).length).as_integer_ratio()
     if count == 1 and per in (2, 4, 8):
         return "0" * (per.bit_length() - 1) + "." * value.dots
@@ -120,5 +120,8 @@ def respelt(text: str, timed: TimedNote, value: Value) -> list[Edit]:
     if not (timed.span and timed.value_span):
         return []
     start, end = timed.value_span
+    # A note with two numbers is garbled, as `1e6e` is for `16ee`. A new value would only hide that.
+    if _LENGTH.search(text, end, timed.span.end):
+        return []
     stray = (at for at in range(*timed.span) if text[at] == "." and not start <= at < end)
     return [Edit(start, end, spelt(value)), *(Edit(at, at + 1, "") for at in stray)]

@@ -12,16 +12,16 @@ from musicxml_lsp.score.time import Time, divide
 from musicxml_lsp.score.values import Ratio, value_of
 
 from . import tuplets
-from .layers import Chord, Layer
-from .tuplets import Tuplet
+from .layers import Layer, LayerChord
+from .tuplets import TupletGroup
 
 _MOST_READINGS = 32
 
-_Ratios = dict[Tuplet, Ratio | None]
+_Ratios = dict[TupletGroup, Ratio | None]
 
 
 def count(layers: Sequence[Layer], implicit: bool) -> None:
-    """All layers of one measure."""
+    """Set the lengths and onsets in all layers of one measure."""
     tuplets = {
         layer: dict.fromkeys(each for chord in layer.chords for each in chord.tuplets) for layer in layers
     }
@@ -52,7 +52,8 @@ def _righted(layer: Layer, stated: _Ratios) -> _Ratios:
     if not (stated and layer.meter) or _length(layer, stated) == layer.meter.length:
         return stated
     usual = {
-        t: Tuplet(t.actual).readings()[0] if t.element is not None else ratio for t, ratio in stated.items()
+        t: TupletGroup(t.actual).readings()[0] if t.element is not None else ratio
+        for t, ratio in stated.items()
     }
     if _length(layer, usual) != layer.meter.length:
         return stated
@@ -63,7 +64,7 @@ def _righted(layer: Layer, stated: _Ratios) -> _Ratios:
 
 
 def _best(
-    layer: Layer, readings: dict[Tuplet, tuple[Ratio | None, ...]], lengths: tuple[Time, ...]
+    layer: Layer, readings: dict[TupletGroup, tuple[Ratio | None, ...]], lengths: tuple[Time, ...]
 ) -> _Ratios:
     """Tuplets that look alike are read alike."""
     kinds = list(dict.fromkeys(readings.values()))
@@ -83,7 +84,7 @@ def _best(
     return usual
 
 
-def _ratio(chord: Chord, ratios: _Ratios) -> Ratio | None:
+def _ratio(chord: LayerChord, ratios: _Ratios) -> Ratio | None:
     ratio = None
     for tuplet in chord.tuplets:
         ratio = tuplets.product(ratio, ratios[tuplet])

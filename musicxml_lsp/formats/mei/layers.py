@@ -12,18 +12,18 @@ from musicxml_lsp.source.parsing import Element
 
 from .notes import CHORDS, members, read_chord
 from .tree import TOO_MANY_COPIES, Tree, children
-from .tuplets import Tuplet, TupletSpan, scaled, stated
+from .tuplets import SpanElement, TupletGroup, scaled, stated
 
 _GROUPS = ("beam", "tuplet", "graceGrp", "bTrem", "fTrem", "ligature")
 _EVENTS = ("note", "rest", "space", *CHORDS)
 _WHOLE_MEASURES = ("mRest", "mSpace", "multiRest", "mRpt", "mRpt2", "multiRpt")
 
 
-class Chord(NamedTuple):
-    """Also a single note, a rest or a space."""
+class LayerChord(NamedTuple):
+    """One event of a layer: a chord, a single note, a rest or a space."""
 
     notes: list[TimedNote]
-    tuplets: tuple[Tuplet, ...]
+    tuplets: tuple[TupletGroup, ...]
     plain: Time | None
     """Its length outside any tuplet, where that is written down."""
 
@@ -35,7 +35,7 @@ class Layer:
     element: Element
     staff: str
     meter: Meter | None
-    chords: list[Chord] = field(default_factory=list)
+    chords: list[LayerChord] = field(default_factory=list)
     fills: bool = False
     """It holds a measure rest or a measure repeat, which is as long as any measure."""
     unknown: tuple[str, Element] | None = None
@@ -43,10 +43,10 @@ class Layer:
     doubt: tuple[str, Element] | None = None
     """Why it cannot be counted, unless a guess makes it fill its measure."""
     staves: set[str] = field(default_factory=set)
-    """Those that its notes name, where they cross to another."""
+    """Its notes name these staves where they cross to another."""
     contradicted: bool = False
     """The `dur.ppq` of one of its notes is longer than the written value."""
-    misstated: list[tuple[Tuplet, Ratio]] = field(default_factory=list)
+    misstated: list[tuple[TupletGroup, Ratio]] = field(default_factory=list)
     """Tuplets that were counted with another ratio than they state."""
     tied_chords: list[TimedNote] = field(default_factory=list)
     """The first notes of those with one `@tie` for all their notes."""
@@ -63,7 +63,7 @@ class Defaults(NamedTuple):
 
 
 class _Around(NamedTuple):
-    tuplets: tuple[Tuplet, ...] = ()
+    tuplets: tuple[TupletGroup, ...] = ()
     bracketed: bool = False
     grace: bool = False
     tremolo: bool = False
@@ -75,25 +75,25 @@ class LayerReader:
     """Reads one layer of one staff, from measure to measure."""
 
     def __init__(
-        self, tree: Tree, spans: dict[Element, list[TupletSpan]], notes: dict[Element, list[TimedNote]]
+        self, tree: Tree, spans: dict[Element, list[SpanElement]], notes: dict[Element, list[TimedNote]]
     ) -> None:
         """`spans` are by their first element. `notes` gets those of each note and chord that is read."""
         self._tree, self._spans, self._notes = tree, spans, notes
-        self._open: list[tuple[TupletSpan, Tuplet]] = []
-        self._marked: Tuplet | None = None
-        self._timed_spans: list[TupletSpan] = []
-        self._proportion: tuple[Tuplet, ...] = ()
+        self._open: list[tuple[SpanElement, TupletGroup]] = []
+        self._marked: TupletGroup | None = None
+        self._timed_spans: list[SpanElement] = []
+        self._proportion: tuple[TupletGroup, ...] = ()
         self._defaults = Defaults()
         self._dur: str | None = None
 
     def read(
-        self, layer: Layer, defaults: Defaults, timed_spans: list[TupletSpan], copy: Element | None
+        self, layer: Layer, defaults: Defaults, timed_spans: list[SpanElement], copy: Element | None
     ) -> None:
         """`timed_spans` start on a beat, not at an element. `copy` stands for the layer in the text."""
         self._defaults, self._timed_spans, self._marked = defaults, list(timed_spans), None
         self._open = [(span, tuplet) for span, tuplet in self._open if _same_layer(span)]
         if defaults.proportion:
-            self._proportion = (Tuplet(*defaults.proportion, optional=True),)
+            self._proportion = (TupletGroup(*defaults.proportion, optional=True),)
         self._group(layer, layer.element, _Around(copy=copy))
         sounding = [chord for chord in layer.chords if not chord.notes[0].note.grace]
         # A whole rest by itself stands for any measure.
@@ -128,7 +128,7 @@ class LayerReader:
             around = around._replace(tuplets=(*around.tuplets, own), bracketed=True)
         elif element.tag == "fTrem":
             # Each of the two notes is written with the value of the whole tremolo.
-            around = around._replace(tuplets=(*around.tuplets, Tuplet(2, 1)), tremolo=True)
+            around = around._replace(tuplets=(*around.tuplets, TupletGroup(2, 1)), tremolo=True)
         elif element.tag == "graceGrp":
             around = around._replace(grace=True)
         first = len(layer.chords)
@@ -158,7 +158,7 @@ class LayerReader:
             compound = beat < QUARTER and not length % (3 * beat) and length > 3 * beat
             length = beat * (self._tree.count(element, "beatdef") or (3 if compound else 1))
         span = self._tree.span(element if around.copy is None else around.copy)
-        layer.chords.append(Chord([TimedNote(Note(rest=True, hidden=True), 0, span)], (), length))
+        layer.chords.append(LayerChord([TimedNote(Note(rest=True, hidden=True), 0, span)], (), length))
         layer.end += length
 
     def _event(self, layer: Layer, element: Element, around: _Around) -> None:
@@ -205,13 +205,13 @@ class LayerReader:
             tuplet.values.append(plain or 0)
             length = scaled(length, tuplet.readings()[0]) if tuplet.actual else length
         # A length in pulses is the one that sounds.
-        layer.chords.append(Chord(notes, tuplets + self._proportion if head.value else (), plain))
+        layer.chords.append(LayerChord(notes, tuplets + self._proportion if head.value else (), plain))
         layer.end += length
         check_fineness(layer.end, notes[0].span)
 
     def _unbracketed(
         self, layer: Layer, element: Element, inside: list[Element], around: _Around, plain: Time | None
-    ) -> tuple[Tuplet, ...]:
+    ) -> tuple[TupletGroup, ...]:
         """The tuplets that spans and attributes put on an event."""
         named = [element, *inside]
         marks = next(filter(None, (each.get("tuplet") for each in named)), "")
@@ -233,7 +233,7 @@ class LayerReader:
         if tuplets or not (marks or self._marked):
             return tuplets
         if self._marked is None or (marks.startswith("i") and self._marked.values):
-            self._marked = Tuplet()
+            self._marked = TupletGroup()
         marked = self._marked
         self._marked = None if marks.startswith("t") else marked
         return (marked,)
@@ -252,8 +252,8 @@ def _is_on(layer: Layer, beat: Time) -> bool:
     return -unit < 50 * (layer.end - (beat - 1) * unit) < unit
 
 
-def _same_layer(span: TupletSpan) -> bool:
-    """Both its ends are elements of one staff and layer."""
+def _same_layer(span: SpanElement) -> bool:
+    """Tell whether both ends of a span are elements of one staff and layer."""
     first, last = (
         None if end is None else [holder.get("n") for holder in end.iterancestors("layer", "staff")]
         for end in (span.first, span.last)
@@ -262,7 +262,7 @@ def _same_layer(span: TupletSpan) -> bool:
 
 
 def _closes(
-    span: TupletSpan, tuplet: Tuplet, layer: Layer, named: list[Element], marks: str, plain: Time | None
+    span: SpanElement, tuplet: TupletGroup, layer: Layer, named: list[Element], marks: str, plain: Time | None
 ) -> bool:
     if _same_layer(span):
         return span.last in named

@@ -25,7 +25,7 @@ def members(tree: Tree, element: Element) -> list[Element]:
 
 
 def read_chord(tree: Tree, element: Element, notes: list[Element], default: str | None) -> list[TimedNote]:
-    """One for each member, with its written value but no ratio and no length yet. Raises Unreadable."""
+    """Return a note for each member, with its written value but no ratio and no length yet. Raises Unreadable."""
     named = [element] if notes[0] is element else [element, *notes]
     grace = any(tree.get(each, "grace") for each in named)
     cue = any(_is_small(each) for each in named)

@@ -24,10 +24,10 @@ from .counting import count
 from .layers import Layer, LayerReader
 from .pulses import infer_pulse
 from .short_layers import check_short
-from .staves import Staves
-from .ties import Row, carry_accidentals, check_ties, narrow_chord_ties
+from .staves import StaffDefinitions
+from .ties import MeasureRow, carry_accidentals, check_ties, narrow_chord_ties
 from .tree import Tree, descendants
-from .tuplets import Tuplet, TupletSpan, read_span
+from .tuplets import SpanElement, TupletGroup, read_span
 
 _DOUBLE = ("dbl", "end", "dblheavy", "heavy", "rptend", "rptboth", "rptstart")
 _JUMPS = {"fine": play_order.FINE, "dacapo": play_order.DA_CAPO, "dalsegno": play_order.DAL_SEGNO}
@@ -36,9 +36,9 @@ _AGAINST_THE_METER = ("false", "i", "o")
 
 
 def read_mei(text: str) -> TimedScore:
-    """Raises Unreadable."""
+    """Read an MEI text. Raises Unreadable."""
     tree = Tree(text)
-    reader = _Reader(tree)
+    reader = _MeiReader(tree)
     for movement in descendants(tree.root, "score", "part"):
         reader.section(movement)
         reader.mark(-1, play_order.SECTION_END, play_order.FINAL)
@@ -57,19 +57,19 @@ def read_mei(text: str) -> TimedScore:
     return TimedScore(parts, ignore_comments(text))
 
 
-class _Reader:
+class _MeiReader:
     def __init__(self, tree: Tree) -> None:
-        self.rows: list[Row] = []
+        self.rows: list[MeasureRow] = []
         self.layers: list[tuple[TimedMeasure, list[Layer]]] = []
         self.notes: dict[Element, list[TimedNote]] = {}
         self._tree = tree
-        self._staves = Staves(tree)
+        self._staves = StaffDefinitions(tree)
         self._flows: dict[int, set[str]] = {}
         self._readers: dict[tuple[str, str], LayerReader] = {}
-        self._spans: dict[Element, list[TupletSpan]] = {}
-        """By their first element."""
-        self._timed_spans: dict[Element | None, list[TupletSpan]] = {}
-        """Those with no first element, by their measure."""
+        self._spans: dict[Element, list[SpanElement]] = {}
+        """This holds the tuplet spans by their first element."""
+        self._timed_spans: dict[Element | None, list[SpanElement]] = {}
+        """This holds those with no first element, by their measure."""
         for element in tree.root.iter("tupletSpan"):
             span = read_span(tree, element)
             if span.first is None:
@@ -104,7 +104,7 @@ class _Reader:
         tree = self._tree
         source = tree.original(element)
         self._barline(element.get("left"))
-        self.rows.append(row := Row(element, {}, {}))
+        self.rows.append(row := MeasureRow(element, {}, {}))
         self._barline(element.get("right"))
         for mark in element.iterchildren("dir", "repeatMark"):
             if (name := (mark.get("func") or mark.get("type") or "").lower()) in _JUMPS | _SIGNS:
@@ -196,12 +196,15 @@ class _Reader:
                 # A rest of unknown length tells the machine that the onsets are guesses.
                 measure.notes.append(TimedNote(Note(voice="<unknown>", rest=True, hidden=True)))
 
-    def _wrong_ratio(self, tuplet: Tuplet, ratio: Ratio) -> Remark:
+    def _wrong_ratio(self, tuplet: TupletGroup, ratio: Ratio) -> Remark:
         assert tuplet.element is not None
         message = f"This tuplet says {tuplet.actual}:{tuplet.normal}, but its measure adds up with {ratio}."
         base = self._tree.attribute(tuplet.element, "numbase")
+        outcome = f"the tuplet now says {ratio}, not {tuplet.actual}:{tuplet.normal}"
         fix = (
-            Correction(f"Set numbase to {ratio.normal}", (Edit(*base, str(ratio.normal)),)) if base else None
+            Correction(f"Set numbase to {ratio.normal}", (Edit(*base, str(ratio.normal)),), outcome=outcome)
+            if base
+            else None
         )
         return Remark(RemarkKind.WRONG_RATIO, message, self._tree.start_tag(tuplet.element), correction=fix)
 

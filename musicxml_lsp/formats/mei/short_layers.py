@@ -30,7 +30,7 @@ class _Line(NamedTuple):
 
 
 def check_short(measures: Sequence[tuple[TimedMeasure, list[Layer]]]) -> None:
-    """Each measure of each part, with its layers."""
+    """Add a remark for each short layer, given each measure of each part with its layers."""
     lines = [line for measure, layers in measures for line in _lines(measure, layers)]
     full = Counter(line.leading for line in lines if line.beside and line.layer.end >= line.length)
     short = [line for line in lines if line.layer.end < line.length]
@@ -72,7 +72,7 @@ def _is_covered(line: _Line) -> bool:
 
 
 def _stops_naturally(line: _Line) -> bool:
-    """On a beat, or with a note of another layer that began with its last."""
+    """Tell whether a layer stops on a beat, or with a note of another layer that began with its last."""
     last = _last(line.layer)
     heads = (chord.notes[0] for other in line.beside for chord in other.chords)
     together = any((head.onset, head.end) == (last.onset, last.end) for head in heads)

@@ -16,7 +16,7 @@ _KEY = re.compile(r"0|([1-7])([sf])")
 _OCTAVES = {"8": 1, "15": 2}
 
 
-class Staves:
+class StaffDefinitions:
     """As they stand at one point of the score. A staff of None stands for all."""
 
     def __init__(self, tree: Tree) -> None:
@@ -104,7 +104,7 @@ class Staves:
         self._meters[staff] = self._meter(element, prefix)
 
     def _meter(self, element: Element, prefix: str) -> Meter | None:
-        """None also for a group of signatures, which may be alternatives."""
+        """Read a meter. The result is None for a group of signatures, which may be alternatives."""
         count = element.get(f"{prefix}count", "").strip()
         unit = self._tree.count(element, f"{prefix}unit")
         if not (unit and _COUNT.fullmatch(count)):

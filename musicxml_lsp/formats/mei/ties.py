@@ -19,14 +19,14 @@ _MEASURES_ON = re.compile(r"\s*([0-9]{1,6})m")
 _HABIT = 0.05
 
 
-class Row(NamedTuple):
+class MeasureRow(NamedTuple):
     """One `<measure>`."""
 
     element: Element
     parts: dict[str, TimedMeasure]
-    """By the name of each part's first staff."""
+    """Each part is listed under the name of its first staff."""
     staves: dict[str, list[TimedNote]]
-    """For each, one note of every pitch that it holds."""
+    """Each staff has one note for every pitch that it holds."""
 
 
 def _place(note: Note) -> tuple[str, int] | None:
@@ -79,16 +79,16 @@ def carry_accidentals(measures: Sequence[TimedMeasure]) -> None:
                 starts[_place(note)] = note
 
 
-class _Tie(NamedTuple):
+class _TieElement(NamedTuple):
     """What a `<tie>` joins, or what is wrong with it."""
 
     pairs: Sequence[tuple[TimedNote, TimedNote]] = ()
     fault: str | None = None
     note: TimedNote | None = None
-    """For a fault, the end that it does have."""
+    """A faulty tie is reported at this end, which it does have."""
 
 
-def check_ties(tree: Tree, rows: Sequence[Row], notes: dict[Element, list[TimedNote]]) -> None:
+def check_ties(tree: Tree, rows: Sequence[MeasureRow], notes: dict[Element, list[TimedNote]]) -> None:
     homes = {timed: measure for row in rows for measure in row.parts.values() for timed in measure.notes}
     places = {measure: (row, name) for row in rows for name, measure in row.parts.items()}
     pairs: list[tuple[TimedNote, TimedNote]] = []
@@ -116,7 +116,7 @@ def _is_misaimed(
     first: TimedNote,
     second: TimedNote,
     homes: dict[TimedNote, TimedMeasure],
-    places: dict[TimedMeasure, tuple[Row, str]],
+    places: dict[TimedMeasure, tuple[MeasureRow, str]],
 ) -> bool:
     """Converters end a tie on another part's unison. It then says nothing about the attributes."""
     if first not in homes or second not in homes:
@@ -158,8 +158,8 @@ def _half_marked(
 
 
 def _read(
-    tree: Tree, tie: Element, rows: Sequence[Row], index: int, notes: dict[Element, list[TimedNote]]
-) -> _Tie:
+    tree: Tree, tie: Element, rows: Sequence[MeasureRow], index: int, notes: dict[Element, list[TimedNote]]
+) -> _TieElement:
     ends: list[list[TimedNote]] = []
     faults = []
     for word, reference, beat in (("start", "startid", "tstamp"), ("end", "endid", "tstamp2")):
@@ -168,7 +168,7 @@ def _read(
         found = notes.get(element, []) if element is not None else []
         if not found and (element is not None or "#" in name[1:]):
             # It lies in another reading, or in another file.
-            return _Tie()
+            return _TieElement()
         if name and not found:
             faults.append(f"This tie's {reference} is {quoted(name)}, but no note has that id.")
         elif not name and time is not None:
@@ -183,14 +183,18 @@ def _read(
     firsts, seconds = ends
     named = firsts if tie.get("startid") and firsts else seconds if tie.get("endid") else []
     if faults:
-        return _Tie(fault=faults[0], note=next(iter(named), None))
+        return _TieElement(fault=faults[0], note=next(iter(named), None))
     if not (tie.get("startid") and tie.get("endid")):
         # A wrong length would shift the beats, so it is enough that the measure holds the pitch.
         if seconds and not {_place(each.note) for each in firsts} & {_place(each.note) for each in seconds}:
-            return _Tie(fault="No pitch is the same at both ends of this tie.", note=next(iter(named), None))
-        return _Tie()
+            return _TieElement(
+                fault="No pitch is the same at both ends of this tie.", note=next(iter(named), None)
+            )
+        return _TieElement()
     if pairs := [(a, b) for a in firsts for b in seconds if a is not b and _may_tie(a.note, b.note)]:
-        return _Tie(pairs)
+        return _TieElement(pairs)
     first, second = firsts[0].note, seconds[0].note
     where = "the same note" if first is second else words.sound(second)
-    return _Tie(fault=f"This tie starts on {words.sound(first)}, but stops on {where}.", note=firsts[0])
+    return _TieElement(
+        fault=f"This tie starts on {words.sound(first)}, but stops on {where}.", note=firsts[0]
+    )

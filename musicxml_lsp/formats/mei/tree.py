@@ -30,7 +30,7 @@ _WRAPPERS = frozenset(
 
 class Tree:
     def __init__(self, text: str) -> None:
-        """Raises Unreadable."""
+        """Parse an MEI text. Raises Unreadable."""
         scanner = Scanner(text)
         if (start := scanner.root()) is None:
             raise Unreadable("The file holds no XML element.")
@@ -104,7 +104,7 @@ class Tree:
 
 
 def children(element: Element) -> Iterator[Element]:
-    """Those of the edited text: one reading of each choice, and nothing that was deleted."""
+    """Yield an element's children in the edited text: one reading of each choice, and nothing that was deleted."""
     for child in element.iterchildren("*"):
         if child.tag in _CHOICES:
             readings = [
@@ -120,7 +120,7 @@ def children(element: Element) -> Iterator[Element]:
 
 
 def descendants(element: Element, *tags: str) -> Iterator[Element]:
-    """The outermost ones with these tags, in the edited text."""
+    """Yield the outermost descendants with these tags, in the edited text."""
     for child in children(element):
         if child.tag in tags:
             yield child

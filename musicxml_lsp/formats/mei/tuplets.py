@@ -17,7 +17,7 @@ _IN_THIS_MEASURE = re.compile(r"(?:0m\s*\+\s*)?([0-9.]+)")
 
 
 @dataclass(slots=True, eq=False)
-class Tuplet:
+class TupletGroup:
     actual: int | None = None
     normal: int | None = None
     element: Element | None = None
@@ -51,7 +51,7 @@ class Tuplet:
         return odd if odd <= max(len(self.values), 3) else 3
 
 
-class TupletSpan(NamedTuple):
+class SpanElement(NamedTuple):
     """A `<tupletSpan>`. Each end is an element, a beat, or not known."""
 
     element: Element
@@ -61,16 +61,16 @@ class TupletSpan(NamedTuple):
     last_beat: Number | None
 
 
-def stated(tree: Tree, element: Element, prefix: str = "") -> Tuplet:
-    return Tuplet(tree.count(element, f"{prefix}num"), tree.count(element, f"{prefix}numbase"), element)
+def stated(tree: Tree, element: Element, prefix: str = "") -> TupletGroup:
+    return TupletGroup(tree.count(element, f"{prefix}num"), tree.count(element, f"{prefix}numbase"), element)
 
 
-def read_span(tree: Tree, element: Element) -> TupletSpan:
+def read_span(tree: Tree, element: Element) -> SpanElement:
     listed = (element.get("plist") or "").split() or [""]
     first = _edge(tree.target(element.get("startid") or listed[0]), 0)
     last = _edge(tree.target(element.get("endid") or listed[-1]), -1)
     ending = _IN_THIS_MEASURE.fullmatch(element.get("tstamp2", "").strip())
-    return TupletSpan(
+    return SpanElement(
         element, first, last, read_number(element.get("tstamp")), read_number(ending and ending[1])
     )
 

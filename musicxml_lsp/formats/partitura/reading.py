@@ -22,7 +22,7 @@ _KERN_PART = re.compile(r"P[0-9]+")
 
 
 def read_score(score: Any) -> TimedScore:
-    """Raises Unreadable, and TypeError for what is no score. The score is not changed."""
+    """Read a score without changing it. Raises Unreadable, and TypeError for what is no score."""
     with partitura_module("partitura.score") as model:
         is_score = isinstance(score, model.Score | model.Part | model.PartGroup)
         parts = score.parts if isinstance(score, model.Score) else [score]
@@ -37,7 +37,7 @@ def read_score(score: Any) -> TimedScore:
 
 
 def _pitch(note: Any) -> Pitch | None:
-    """None for a rest and an unpitched note."""
+    """Return a note's pitch, or None for a rest and an unpitched note."""
     step = str(getattr(note, "step", "")).upper()
     if step not in STEPS or not hasattr(note, "alter") or note.octave is None:
         return None
@@ -51,7 +51,7 @@ def _exact(number: Any) -> Number:
 
 
 class _Clock:
-    """From a part's timeline to ticks. Its divisions may change anywhere."""
+    """Converts a part's timeline to ticks. Its divisions may change anywhere."""
 
     def __init__(self, part: Any) -> None:
         changes = [(_exact(at), _exact(divisions)) for at, divisions in part.quarter_durations()]
@@ -159,7 +159,7 @@ def _signs(part: Any, model: Any) -> Iterable[tuple[str, Any, bool]]:
 
 
 def _brackets(tuplets: Iterable[Any]) -> dict[int, tuple[Mark, ...]]:
-    """By the identity of a note. A bracket with one end, or with ends in two voices, is left out."""
+    """Return the marks of brackets by each note's identity. A bracket must have both ends in one voice."""
     marks: dict[int, tuple[Mark, ...]] = {}
     for number, tuplet in enumerate(tuplets):
         first, last = tuplet.start_note, tuplet.end_note

@@ -6,9 +6,11 @@ from typing import NamedTuple
 
 from musicxml_lsp.check.located import LocatedFinding
 from musicxml_lsp.check.measures.slots import Slot
+from musicxml_lsp.check.whole.causes import remark_of
 from musicxml_lsp.check.whole.document import WholeDocument
-from musicxml_lsp.compare.change import Change, Side
-from musicxml_lsp.compare.changes import measure_changes
+from musicxml_lsp.compare.change import Change, Difference, Side, Verb
+from musicxml_lsp.compare.changes import measure_changes, placed
+from musicxml_lsp.compare.facts import Aspect
 from musicxml_lsp.compare.guard import unpermitted
 from musicxml_lsp.edit.fix import Fix
 from musicxml_lsp.repair.guarding import REFUSALS
@@ -80,12 +82,28 @@ def reread(document: WholeDocument, attempts: Sequence[Attempt]) -> Rereading:
     if affected.difference(*(each.columns for each in attempts)):
         return Rereading(edited, None)
     consequences = []
-    for _, (fix, _), named, columns in attempts:
+    for located, (fix, _), named, columns in attempts:
         own = [change for column in sorted(columns) for change in changes.get(column, ())]
         if objections := unpermitted(own, fix.kind.permit, named):
             REFUSALS.info('"%s" (%s) is refused. %s', fix.title, fix.kind.name, objections[0].message)
+        own += _foreseen_changes(document, located)
         consequences.append(Consequence(own, bool(objections), sum(more[column] for column in columns)))
     return Rereading(edited, consequences)
+
+
+def _foreseen_changes(document: WholeDocument, located: LocatedFinding) -> Iterator[Change]:
+    """Yield the change that the reader has anticipated, so that the list of a repair still names it."""
+    remark, slot = remark_of(located), located.slot
+    if slot and remark and remark.correction and (sentence := remark.correction.outcome):
+        place = document.score.parts.index(slot.part)
+        side = Side(place, slot.part.id, slot.number, slot.index)
+        what = Difference(Aspect.RHYTHM, Verb.CHANGED, frozenset(["value"]), sentence)
+        yield placed(what, (side, side), _part_name(document, place))
+
+
+def _part_name(document: WholeDocument, place: int) -> str | None:
+    parts = document.facts.parts
+    return (parts[place].name or parts[place].id) if len(parts) > 1 else None
 
 
 def _shape(document: WholeDocument) -> list[tuple[str | None, int]]:
@@ -100,9 +118,8 @@ def _changes(old: WholeDocument, new: WholeDocument) -> dict[int, list[Change]]:
     """Compare two documents of one shape, and return the changes by their column."""
     changes: dict[int, list[Change]] = {}
     for place, (was, now) in enumerate(zip(old.facts.parts, new.facts.parts, strict=True)):
-        name = (was.name or was.id) if len(old.facts.parts) > 1 else None
         for before, after in zip(was.measures, now.measures, strict=True):
             side = Side(place, was.id, before.number, before.index)
-            if found := measure_changes(before, after, (side, side), name):
+            if found := measure_changes(before, after, (side, side), _part_name(old, place)):
                 changes.setdefault(before.index, []).extend(found)
     return changes
