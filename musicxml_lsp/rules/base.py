@@ -267,7 +267,7 @@ class Rule:
         return ()
 
     def habit(self, finding: RawFinding, site: Site) -> HabitCause | None:
-        """Name the mistake behind a finding, if a writer may make it throughout a score."""
+        """Name the mistake that caused a finding, if a writer may make it throughout a score."""
         return None
 
     @property

@@ -7,7 +7,7 @@ from musicxml_lsp.check.measures.checked_score import CheckedScore
 from musicxml_lsp.check.measures.slots import Part, Slot
 from musicxml_lsp.rules.base import HabitCause, RawFinding, Severity
 
-from .tally import Tally
+from .tally import ChanceTally
 
 # A part has a habit if it shows the cause in most places where it could. Other parts join if they do so in many.
 _MOST, _MANY = 0.5, 0.25
@@ -51,7 +51,7 @@ def find_habits(
     score: CheckedScore, findings: Sequence[_Member], text_of: Callable[[Slot], str] = lambda _: ""
 ) -> dict[int, Habit]:
     """Return the habit of each finding that has one, by its `id`. A finding comes with the measure whose check gave it."""
-    tally = Tally(text_of)
+    tally = ChanceTally(text_of)
     alike: dict[str, dict[tuple[HabitCause, Part], list[_Member]]] = {}
     for origin, finding in findings:
         slot = origin.part.slots[origin.index + finding.place.measures_on]
@@ -79,7 +79,7 @@ def _prominence(member: _Member) -> tuple[bool, int, int]:
 
 
 def _where_above(
-    share: float, groups: dict[tuple[HabitCause, Part], list[_Member]], tally: Tally
+    share: float, groups: dict[tuple[HabitCause, Part], list[_Member]], tally: ChanceTally
 ) -> list[_Member]:
     return [
         member

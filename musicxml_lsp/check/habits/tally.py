@@ -7,7 +7,7 @@ from musicxml_lsp.rules.base import HabitCause
 from musicxml_lsp.score.items import Content
 
 
-class Tally:
+class ChanceTally:
     """Counts the chances in a score as it now stands. The counts are kept on its parts, so an edit recounts only its measures."""
 
     def __init__(self, text_of: Callable[[Slot], str]) -> None:

@@ -35,7 +35,7 @@ def _alternates(site: Site) -> bool:
 
 
 def _length_played(site: Site) -> tuple[Time | None, ...]:
-    """A part that rests has no say, which the empty tuple stands for."""
+    """Vote with the measure's length. A part that rests has no say, which the empty tuple stands for."""
     return () if site.metering.rests else (site.metering.held,)
 
 

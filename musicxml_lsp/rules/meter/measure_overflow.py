@@ -64,7 +64,10 @@ class MeasureOverflow(Rule):
 
 
 def _who_runs(measure: Measure, event: Event, end: Time) -> str:
-    """Voices that agree on a length point to the meter or the barline, and not to a note."""
+    """Word the subject of the message.
+
+    Voices that agree on a length point to the meter or the barline, and not to a note.
+    """
     lasts = [heads[-1] for heads in measure.voices.values()]
     if len(lasts) > 1 and all(
         last.end == end and not (last.note.rest and (last.note.hidden or last.note.value is None))

@@ -24,7 +24,10 @@ class _Short(NamedTuple):
 
 
 def _is_irregular_in_another_meter(other: Site, own: Summary) -> bool:
-    """A section may end early, and the next start with a pickup in its own meter."""
+    """Tell whether a neighbour is short in another meter.
+
+    A section may end early, and the next start with a pickup in its own meter.
+    """
     length, bar, meter = other.summary[:3]
     return bool(bar and 0 < length < bar and meter != own.meter)
 
@@ -99,7 +102,10 @@ class MeasureShort(Rule):
         )
 
     def _is_split(self, first: Site, second: Site) -> bool:
-        """Many programs write line breaks and signs in one part only."""
+        """Tell whether any part marks two measures as halves of one.
+
+        Many programs write line breaks and signs in one part only.
+        """
         return second.index != first.index + 1 or first.poll(self._is_split_in_part, any_part)
 
     def _is_split_in_part(self, first: Site) -> bool:

@@ -35,7 +35,7 @@ def _likely(run: MeterRun, sites: Sequence[Site]) -> list[tuple[Meter, float]]:
 
 
 def choices(run: MeterRun, sites: Sequence[Site]) -> Iterator[tuple[Meter, float, str]]:
-    """Each with its share of the odds and its reason. `sites` are the run's first measure in each part."""
+    """Yield each meter with its share of the odds and its reason. `sites` are the run's first measure in each part."""
     if run.beside:
         yield run.beside, 1, f"Another part has {run.beside.label} here."
         return

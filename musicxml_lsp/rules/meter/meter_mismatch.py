@@ -42,7 +42,10 @@ class MeterMismatch(Rule):
     )
 
     def of_run(self, run: MeterRun, time: int | None) -> RawFinding:
-        """`time` is the item with the time signature, in the run's first measure."""
+        """Make the finding for a run of measures.
+
+        `time` is the item with the time signature, in the run's first measure.
+        """
         assert run.stated is not None
         which = f"{run.measures}" if run.agreeing == run.measures else f"{run.agreeing} of {run.measures}"
         subject = f"From here on, {which} measures last" if run.measures > 1 else "This measure lasts"

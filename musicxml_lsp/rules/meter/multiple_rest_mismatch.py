@@ -58,7 +58,7 @@ class MultipleRestMismatch(Rule):
     )
 
     def digest(self, measure: Measure, outcome: Outcome) -> object:
-        """Only for the measures that a multiple rest may reach."""
+        """Note the staves with notes and the multiple rests, in the measures that a multiple rest may reach."""
         if not measure.end.resting:
             return None
         rests = tuple(
@@ -86,7 +86,10 @@ class MultipleRestMismatch(Rule):
             yield RawFinding(self, message, places[0], None, related, _Excess(rests[0][1], silent))
 
     def _silent(self, site: Site, rest: MultipleRest) -> int:
-        """How many of its measures have no notes. Another multiple rest, or broken XML, ends the doubt."""
+        """Count the measures of a multiple rest that have no notes.
+
+        From another multiple rest or broken XML on, all count.
+        """
         for count in range(rest.measures):
             other = site.neighbour(count) if count else site
             if other is None:
@@ -146,7 +149,7 @@ def _added(last: Site, measures: int, missing: int) -> list[Edit]:
 
 
 def _cut_to_one(site: Site, measures: int) -> list[Edit]:
-    """A rest that lasts all the measures, and the backups over it, get the length of one."""
+    """Shorten a rest that lasts all the measures, and the backups over it, to one measure."""
     bar = site.summary.bar or 0
     steps = [
         step for step in site.measure.steps() if bar and step.stated in (measures * bar, -measures * bar)

@@ -22,14 +22,17 @@ def last_note(measure: Measure) -> LastNote:
 
 
 def other_parts(site: Site) -> Iterator[Site]:
-    """This measure in the parts whose length can be compared with its own."""
+    """Yield this measure in each part whose length can be compared with its own."""
     is_apart = _is_apart(site)
     others = (other for other in site.in_parts() if other is not site)
     return (other for other in others if not is_apart or other.freedom is Freedom.BOUND)
 
 
 def _is_apart(site: Site) -> bool:
-    """A cadenza cannot be lined up with the parts that wait for it, or are free too."""
+    """Tell whether a measure cannot be compared with the other parts.
+
+    A cadenza cannot be lined up with the parts that wait for it, or are free too.
+    """
     return site.freedom is not Freedom.BOUND and site.poll(_is_free, any_part)
 
 
@@ -55,7 +58,7 @@ class _Asking(NamedTuple):
 
 
 def length_elsewhere(site: Site) -> Time | None:
-    """The length of this measure in the other parts, where it is this part that is the odd one."""
+    """Return the length of this measure in the other parts, if this part is the odd one."""
     own = site.summary
     if not own.reliable or not own.length:
         return None
@@ -95,7 +98,7 @@ class ShortStaff(NamedTuple):
 
 
 def short_staves(measure: Measure, lines: list[list[Event]]) -> list[ShortStaff]:
-    """In a full measure, the staves whose voices all end early."""
+    """Return the staves of a full measure whose voices all end early."""
     if measure.end.staves == 1 or len(lines) < 2 or len(measure.bars) > 1:
         return []
     lasts = [heads[-1] for heads in lines]
@@ -121,7 +124,7 @@ def short_staves(measure: Measure, lines: list[list[Event]]) -> list[ShortStaff]
 
 
 def _padded_end(measure: Measure, last: Event) -> Time:
-    """Where a voice ends, with the forwards behind its last note."""
+    """Return where a voice ends, counting the forwards after its last note."""
     end = last.end
     for shift in measure.shifts:
         if shift.index > last.index:

@@ -48,7 +48,7 @@ def _times(site: EditSite) -> Iterator[tuple[Node, Node]]:
 
 
 def symbol_of(site: EditSite) -> str | None:
-    """The meter for which the symbol of a measure's time signature stands, such as `2/2`."""
+    """Return the meter for which the symbol of a measure's time signature stands, such as `2/2`."""
     return next((_symbol(time) for _, time in _times(site)), None)
 
 
@@ -95,7 +95,7 @@ def _removed(editor: Editor, attributes: Node, time: Node) -> list[Edit]:
 
 
 def _fitted_rests(site: EditSite, stated: Meter, meter: Meter) -> list[Edit]:
-    """Measure rests that have the old meter's length get the new one's, and so do the backups between them."""
+    """Give the new meter's length to measure rests that have the old one's, and to the backups between them."""
     measure = site.measure
     if not site.summary.silent or meter.length == stated.length:
         return []

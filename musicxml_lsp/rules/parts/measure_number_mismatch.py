@@ -21,7 +21,7 @@ class _Numbering(NamedTuple):
 
 
 def _rank_of_model(ranks: Ranks[_Numbering | None]) -> int:
-    """The top part if the next agrees with it, and else one with the commonest number."""
+    """Return the top part if the next agrees with it, and else one with the commonest number."""
     tops = sorted((rank, vote) for vote, parts in ranks.items() if vote for rank in parts[:2])
     if len(tops) < 2 or tops[0][1].number == tops[1][1].number:
         return tops[0][0] if tops else 0
@@ -81,7 +81,7 @@ class MeasureNumberMismatch(Rule):
         return []
 
     def _model(self, site: Site) -> Site | None:
-        """The measure that has the right number, if this one is the first of its part to differ from it."""
+        """Return the measure that has the right number, if this one is the first of its part to differ from it."""
         model = site.of_rank(site.poll(self._numbering, _rank_of_model))
         own, right = site.neighbour(-1), model.neighbour(-1)
         goes_on = own and right and own.digest(self) != right.digest(self)
@@ -91,7 +91,7 @@ class MeasureNumberMismatch(Rule):
         return _Numbering(number, self._runs_on(site)) if (number := site.digest(self)) else None
 
     def _runs_on(self, site: Site) -> bool:
-        """Its number is one more than the last. A first number is judged by the second."""
+        """Tell whether its number is one more than the last. A first number is judged by the second."""
         pair = (site.neighbour(-1), site) if site.index else (site, site.neighbour(1))
         first, second = (read_count(each.digest(self)) if each else None for each in pair)
         # Only a pickup is counted as 0.

@@ -150,7 +150,7 @@ class PartListMismatch(Rule):
 
 
 def _is_in_order(listed: list[str], parts: Sequence[PartShape], used: set[str | None]) -> bool:
-    """Whether there is an entry for each part, and none with an id of its own stands at another part's place."""
+    """Tell whether there is an entry for each part, and none with an id of its own stands at another part's place."""
     counts = Counter(listed)
     return len(listed) == len(parts) and all(
         name == part.id or counts[name] > 1 or name not in used
@@ -180,7 +180,7 @@ def _measures(count: int) -> str:
 
 
 def _part_node(frame: Frame, index: int, part: PartShape) -> Node:
-    """The part's element. A timewise part has none in the frame, so the part list stands in."""
+    """Return the part's element. A timewise part has none in the frame, so the part list stands in."""
     root = frame.outline.nearest("0")
     elements = list(root.find_all("part"))
     if index < len(elements):
@@ -205,7 +205,10 @@ class _GroupEnd(NamedTuple):
 
 
 def _loose_ends(groups: Sequence[tuple[str, str]]) -> list[_GroupEnd]:
-    """Of each `<part-group>`'s type and number. Groups may overlap, and a number is free again once it stops."""
+    """Find the unpaired ends, given each `<part-group>`'s type and number.
+
+    Groups may overlap, and a number is free again once it stops.
+    """
     if any(kind not in ("start", "stop") for kind, _ in groups):
         return []
     started: dict[str, _GroupEnd] = {}
@@ -262,7 +265,7 @@ def _group_fixes(editor: Editor, part_list: Node, group: Node, end: _GroupEnd) -
 
 
 def _entry_fixes(editor: Editor, root: Node, name: str, place: int) -> Iterator[Fix]:
-    """For a part that the list lacks, which is at this place among the parts."""
+    """Propose an entry for a part that the list lacks. `place` is its place among the parts."""
     entries = list(root.find_all("part-list/score-part"))
     new = New("score-part", [New("part-name")], [("id", name)])
     if entries:

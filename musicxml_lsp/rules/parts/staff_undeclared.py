@@ -80,7 +80,10 @@ class StaffUndeclared(Rule):
 
 
 def _staff_fixes(run: Sequence[Site], staff: int, staves: int) -> Iterator[Fix]:
-    """`run` holds the measures in a row that use the absent staff."""
+    """Propose to declare the staff, or to move what stands on it.
+
+    `run` holds the measures in a row that use the absent staff.
+    """
     site = run[0]
     sample = [each.measure for each in run[:_MOST_MEASURES_TRIED]]
     used = {event.note.staff for measure in sample for event in measure.events}
@@ -151,7 +154,7 @@ def _declaration(site: Site, staves: int) -> list[Edit]:
 
 
 def _numbered(site: Site, staff: int) -> list[tuple[Node, Node]]:
-    """The clefs, keys and other attributes for a staff, each with its `<attributes>`."""
+    """Return the clefs, keys and other attributes for a staff, each with its `<attributes>`."""
     return [
         (parent := site.editor.item(item), parent.children[place])
         for item, sign, _, _ in site.measure.signs
@@ -177,7 +180,7 @@ def _moves(run: Sequence[Site], staff: int, home: int, staves: int) -> list[Edit
 
 
 def _homes_of_signs(site: Site, staff: int, staves: int) -> tuple[list[int], bool]:
-    """Where no note is on the absent staff: the staff that lacks such an attribute, or that of the next note."""
+    """Find the staff for signs with no notes: the one that lacks such an attribute, or that of the next note."""
     free, start = set(range(1, min(staves, _MOST_LINES) + 1)), 0
     for parent, node in _numbered(site, staff):
         others = (each for each in parent.find_all(node.name) if each is not node)
@@ -197,7 +200,7 @@ def _homes_of_signs(site: Site, staff: int, staves: int) -> tuple[list[int], boo
 
 
 def _homes(site: Site, staff: int, staves: int) -> tuple[list[int], bool]:
-    """The staves on which the notes may belong, the likeliest first, and whether the score tells that."""
+    """Return the staves on which the notes may belong, the likeliest first, and whether the score tells that."""
     if staves == 1:
         return [1], True
     events = site.measure.events
@@ -220,7 +223,10 @@ def _homes(site: Site, staff: int, staves: int) -> tuple[list[int], bool]:
 def _homes_by_chord(
     measure: Measure, near: list[Event], staff: int, staves: int
 ) -> tuple[list[int], bool] | None:
-    """For one chord whose other notes share a staff. A note far from them belongs on the next staff."""
+    """Find the likely staves of a note whose chord is on one staff.
+
+    A note far from the others belongs on the next staff.
+    """
     chords = [head for heads in measure.voices.values() for head in heads if staff in _staves(head)]
     if len(chords) != 1 or len(mates := _staves(chords[0]) - {staff}) != 1 or (home := min(mates)) > staves:
         return None

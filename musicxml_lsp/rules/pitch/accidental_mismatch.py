@@ -82,14 +82,14 @@ def _by_lead(kind: Kind, lead: int, least: int) -> Kind:
 
 
 def _lead(site: Site, event: Event, pitch: Pitch, drawn: Number) -> int:
-    """How much more speaks for the sign than for the pitch. A lost `<alter>` is the commonest slip."""
+    """Weigh how much more speaks for the sign than for the pitch. A lost `<alter>` is the commonest slip."""
     return (
         (not pitch.alter) + _support(site, event, pitch._replace(alter=drawn)) - _support(site, event, pitch)
     )
 
 
 def _support(site: Site, event: Event, pitch: Pitch) -> int:
-    """What speaks for a note having this pitch, and a sign that shows it."""
+    """Weigh what speaks for a note having this pitch, and a sign that shows it."""
     measure, support = site.measure, 0
     if in_force(measure, event.note.staff, event.onset, event.index).alter(pitch) == pitch.alter:
         support -= 1 if _may_remind(site, event, pitch) else 4
@@ -104,7 +104,10 @@ def _support(site: Site, event: Event, pitch: Pitch) -> int:
 
 
 def _may_remind(site: Site, event: Event, pitch: Pitch) -> bool:
-    """A sign that is not needed is still usual after another alteration of its step, or where all notes have one."""
+    """Tell whether a sign may be a reminder.
+
+    A sign that is not needed is still usual after another alteration of its step, or where all notes have one.
+    """
     measure, sign = site.measure, site.editor.item(event.index).nearest("accidental")
     if "yes" in map(sign.get, ("cautionary", "editorial", "parentheses", "bracket")):
         return True
@@ -121,7 +124,7 @@ def _may_remind(site: Site, event: Event, pitch: Pitch) -> bool:
 
 
 def _tied_to(site: Site, event: Event) -> Iterator[Event]:
-    """The notes with the other end of a tie that start where it ends, or end where it starts."""
+    """Return the notes with the other end of a tie that start where it ends, or end where it starts."""
     measure = site.measure
     for tie in event.note.ties:
         events, time = measure.events, event.end if tie.start else event.onset

@@ -73,7 +73,7 @@ def sounding_as_read(site: Site, notes: Iterable[Unsigned]) -> list[Edit]:
 
 
 def _tied_on(site: Site, event: Event) -> Iterator[tuple[Site, Event]]:
-    """The note, and then each that its tie leads to."""
+    """Return the note, and then each that its tie leads to."""
     yield site, event
     while any(tie.start for tie in event.note.ties):
         later = [

@@ -94,7 +94,10 @@ class ChordDuplicate(Rule):
 
 
 def _stands_apart(site: Site, event: Event, twin: Event) -> bool | None:
-    """By a syllable, a beam or a place on the page that a mere copy would not have. None if nothing tells."""
+    """Tell whether a doubled note has a syllable, a beam or a place on the page that a mere copy would not.
+
+    None means that nothing tells.
+    """
     nodes = site.editor.item(event.index), site.editor.item(twin.index)
     own, other = ([text.value for text in node.find_all("lyric/text")] for node in nodes)
     if (own and own != other) or (event.note.beams and event.note.beams != twin.note.beams):

@@ -59,7 +59,10 @@ class KeyMismatch(Rule):
     )
 
     def of_run(self, wrong: WrongKey, measure: Spelling, is_stated: bool) -> RawFinding:
-        """`measure` is the one with the key if that `is_stated` wrongly, and else that of the run's first note."""
+        """Make the finding for a run of notes.
+
+        `measure` is the one with the key if that `is_stated` wrongly, and else that of the run's first note.
+        """
         run = wrong.run
         stated, other = _name(run.stated), _name(_nearest_first(run)[0])
         item = measure.statement if is_stated else min(explained(run, measure), default=None)
@@ -122,14 +125,14 @@ def _at(site: Site, index: int) -> Site:
 
 
 def _keys_of_others(site: Site, run: KeyRun) -> set[int]:
-    """The keys that the parts outside the run state, as the run's first part would write them."""
+    """Return the keys that the parts outside the run state, as the run's first part would write them."""
     shift = spelling_of(site.measure).shift
     others = (spelling_of(each.measure) for each in site.in_parts() if each.rank not in run.parts)
     return {shifted(fifths, shift - other.shift) for other in others for fifths in other.fits}
 
 
 def _section(site: Site, indices: range) -> int:
-    """The last of these measures that a key in another part or a special barline sets off, or else the last."""
+    """Return the last of these measures that a key in another part or a special barline sets off, or else the last."""
     for index in reversed(indices):
         here, before = _at(site, index), _at(site, max(index - 1, 0))
         signs = (placed.sign for each in here.in_parts() for placed in each.measure.signs)
@@ -179,7 +182,7 @@ def _restated(site: Site, old: int, new: int) -> list[Edit]:
 
 
 def _added(site: Site, old: int, new: int) -> list[Edit]:
-    """A key at the measure's start, for the staves that have the old one."""
+    """Return a key at the measure's start, for the staves that have the old one."""
     editor, context = site.editor, Staves(site.measure).at(0)
     staves = range(1, (site.measure.end.staves or 1) + 1)
     own = [staff for staff in staves if fifths_of(context.key_on(staff)) == old]

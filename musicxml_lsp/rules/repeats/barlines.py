@@ -19,14 +19,14 @@ def add_ending(site: EditSite, kind: str, number: str) -> list[Edit]:
 
 
 def suits(barline: Node, forward: bool) -> bool:
-    """It stands on the side of such a repeat, and does not have the style of the opposite one."""
+    """Tell whether it stands on the side of such a repeat, and does not have the style of the opposite one."""
     side, other = ("left", "right") if forward else ("right", "left")
     stands = barline.get("location") or ("right" if barline.source.find("<note", barline.end) < 0 else None)
     return stands == side and all(s.value != _STYLES[other] for s in barline.find_all("bar-style"))
 
 
 def remove_sign(site: EditSite, barline: Node, sign: Node) -> list[Edit]:
-    """A repeat sign takes its heavy line with it."""
+    """Remove a sign from its barline. A repeat sign takes its heavy line with it."""
     gone = [sign, *(barline.find_all("bar-style") if sign.name == "repeat" else ())]
     nodes = [barline] if len(gone) == len(barline.children) and barline.name == "barline" else gone
     return [edit for node in nodes for edit in site.editor.remove(node)]

@@ -36,7 +36,10 @@ class _NewEnd(NamedTuple):
 
 
 def faults(site: Site, posts_in: PostsIn) -> Iterator[Fault]:
-    """Where several parts have the same endings and the same fault, the first speaks for all."""
+    """Find the faults in a measure's endings.
+
+    Where several parts have the same endings and the same fault, the first speaks for all.
+    """
     if not (own := list(_own_faults(site, posts_in))):
         return
     first = site.of_rank(site.poll(_written, _first_with, posts_in, _written(site, posts_in)))
@@ -96,7 +99,7 @@ def _ends(site: Site, posts_in: PostsIn) -> list[Post]:
 
 
 def _next_end(site: Site, step: int, posts_in: PostsIn) -> tuple[Site, Post | None]:
-    """The nearest end of any ending. With none, the last measure that was looked at."""
+    """Return the nearest end of any ending. With none, the last measure that was looked at."""
     while other := site.neighbour(step):
         site = other
         if site.summary.broken:
@@ -130,7 +133,7 @@ def _lacks_repeat(first: Site, last: Site, start: Post, posts_in: PostsIn) -> bo
 
 
 def _closes(start: Site, index: int, posts_in: PostsIn) -> bool:
-    """The ending that starts in a measure stops in the one with this index."""
+    """Tell whether the ending that starts in a measure stops in the one with this index."""
     last = start if len(_ends(start, posts_in)) > 1 else _next_end(start, 1, posts_in)[0]
     return last.index == index
 

@@ -48,7 +48,7 @@ def _first_with_it(ranks: Ranks[bool], *_: object) -> int:
 
 
 def _jumps(site: Site, posts_in: PostsIn) -> list[Post]:
-    """One of each kind: the `<sound>` speaks for the words beside it."""
+    """Return one jump of each kind. A `<sound>` speaks for the words beside it."""
     posts = sorted((p for p in posts_in(site) if p.name in _TARGETS), key=lambda post: post.label is not None)
     return list({post.name: post for post in posts}.values())
 
@@ -79,7 +79,10 @@ def _renaming(site: Site, post: Post, posts_in: PostsIn) -> Iterator[Fix]:
 
 
 def _marking(site: Site, post: Post, posts_in: PostsIn) -> Iterator[Fix]:
-    """A segno mostly stands where an early section starts, and a coda right behind the jump back."""
+    """Propose where to add the sign that a jump lacks.
+
+    A segno mostly stands where an early section starts, and a coda right after the jump back.
+    """
     target, places = _TARGETS[post.name], site.order.places
     if target == order.SEGNO:
         starts = {0, *places(order.REPEAT_START), *(at + 1 for sign in _SECTION_ENDS for at in places(sign))}

@@ -66,13 +66,13 @@ def _having_and_further_lacking(ranks: Ranks[_Vote], *_: object) -> tuple[int, i
 
 
 def _support(ranks: Ranks[_Vote], *_: object) -> tuple[int, int]:
-    """How many parts draw the sign, and the rank of the first of them, negated so that more is better."""
+    """Return how many parts draw the sign, and the rank of the first of them, negated so that more is better."""
     drawing = [parts for vote, parts in ranks.items() if vote.draws]
     return sum(map(len, drawing)), -min((parts[0] for parts in drawing), default=0)
 
 
 def _misplaced(site: Site, sign: str, posts_in: PostsIn) -> Site | None:
-    """For a measure that lacks a sign, one nearby where its part has it and the other part does not."""
+    """Find the measure nearby where this part has the sign that it lacks here, and the other part does not."""
     for other in filter(None, map(site.neighbour, _NEARBY)):
         if _drawn(other, sign, posts_in):
             model = other.of_rank(-site.poll(_vote, _support, sign, posts_in)[1])
@@ -82,7 +82,7 @@ def _misplaced(site: Site, sign: str, posts_in: PostsIn) -> Site | None:
 
 
 def _is_told_nearby(site: Site, sign: str, posts_in: PostsIn) -> bool:
-    """A misplaced sign is reported once, where most parts have it."""
+    """Tell whether a measure nearby reports this sign. A misplaced sign is reported once, where most parts have it."""
     other = _misplaced(site, sign, posts_in)
     if other is None:
         return False
@@ -99,7 +99,7 @@ def _lacks(site: Site, sign: str) -> bool:
 
 
 def _drawn(site: Site, sign: str, posts_in: PostsIn) -> list[tuple[Site, int, str]]:
-    """Its `<repeat>` elements. A `<sound>` may imply a sign that is not drawn."""
+    """Return the `<repeat>` elements for a sign. A `<sound>` may imply a sign that is not drawn."""
     step, displaced = _ACROSS_BARLINE[sign]
     holders = [(site, sign), (site.neighbour(step), displaced)]
     return [
@@ -112,7 +112,7 @@ def _drawn(site: Site, sign: str, posts_in: PostsIn) -> list[tuple[Site, int, st
 
 
 def _elements(sites: Sequence[Site], sign: str, posts_in: PostsIn) -> list[tuple[Site, Node, Node]]:
-    """Each `<repeat>`, with its measure and its barline."""
+    """Return each `<repeat>`, with its measure and its barline."""
     return [
         (holder, holder.editor.item(item), holder.editor.item(item).nearest(path))
         for site in sites
@@ -175,7 +175,7 @@ def _if_told(kind: Kind, is_told: bool) -> Kind:
 
 
 def _awaits(site: Site, sign: str) -> bool:
-    """The part that lacks a sign has its heavy line, its ending, or the other end of its repeat."""
+    """Tell whether the part that lacks a sign has its heavy line, its ending, or the other end of its repeat."""
     forward, flow = sign == order.REPEAT_START, site.summary.flow
     styles = [style.value for style in site.editor.element.find_all("barline/bar-style")]
     if ("heavy-light" in styles) if forward else ("light-heavy" in styles and site.neighbour(1)):
@@ -186,7 +186,7 @@ def _awaits(site: Site, sign: str) -> bool:
 
 
 def _next_repeat(at: Site | None, step: int) -> str | None:
-    """The first repeat sign that is met on going through a part from a measure, forwards or backwards."""
+    """Return the first repeat sign that is met on going through a part from a measure, forwards or backwards."""
     signs = (order.REPEAT_START, order.REPEAT_END)[::step]
     while at:
         if found := next((sign for sign in signs if sign in at.summary.flow), None):
@@ -196,7 +196,7 @@ def _next_repeat(at: Site | None, step: int) -> str | None:
 
 
 def _turned(site: Site, sign: str, posts_in: PostsIn) -> Fix | None:
-    """The few parts that lack a sign have the opposite one in its place, and no other part has that."""
+    """Turn the sign round in the few parts that have its opposite, if no other part has that."""
     opposite = _OPPOSITE[sign]
     lacking, drawing = _lacking_and_drawing(list(site.in_parts()), sign, posts_in)
     beyond = (part.neighbour(_ACROSS_BARLINE[sign][0]) for part in drawing)
@@ -216,7 +216,7 @@ def _turned(site: Site, sign: str, posts_in: PostsIn) -> Fix | None:
 
 
 def _leads_to_next_ending(site: Site) -> bool:
-    """Then its backward repeat is needed."""
+    """Tell whether a measure leads on to another ending, so that its backward repeat is needed."""
     following = site.neighbour(1)
     return order.ENDING_END in site.summary.flow and bool(
         following and order.ENDING_START in following.summary.flow

@@ -43,7 +43,10 @@ class RepeatUnpaired(Rule):
     )
 
     def digest(self, measure: Measure, outcome: Outcome) -> object:
-        """Never None: a measure with no sign may lack one that the other parts have."""
+        """Return the measure's repeat signs, endings and jumps.
+
+        It is never None, since a measure with no sign may lack one.
+        """
         posts: tuple[Post, ...] = ()
         for item, sign, _, _ in measure.signs:
             if isinstance(sign, Sign) and sign.signposts:

@@ -57,7 +57,7 @@ class DivisionsMismatch(Rule):
 
 
 def _is_confirmed(site: Site) -> bool:
-    """Notes outside tuplets have the implied divisions, the meter or another part agrees, and neither objects.
+    """Tell whether notes outside tuplets have the implied divisions, the meter or another part agrees, and neither objects.
 
     The written values alone prove nothing, since triplets that have lost their ratio look the same.
     """
@@ -75,7 +75,7 @@ def _is_confirmed(site: Site) -> bool:
 
 
 def _governed(site: Site) -> Iterator[Site]:
-    """The first measures that count in the wrong divisions."""
+    """Return the first measures that count in the wrong divisions."""
     for later in filter(None, map(site.neighbour, range(_MEASURES_ASKED))):
         if later.summary.last_declaration is not None and not any(_wrong(later.measure)):
             return
@@ -83,7 +83,10 @@ def _governed(site: Site) -> Iterator[Site]:
 
 
 def _set(site: Site, value: str) -> list[Edit]:
-    """Repetitions go together, since one that is left may have too few notes to be found again."""
+    """Set the divisions here, and in the declarations nearby that repeat the wrong value.
+
+    Repetitions go together, since one that is left may have too few notes to be found again.
+    """
     edits = _set_within(site, value)
     for step in (-1, 1):
         other = site.neighbour(step)
@@ -106,7 +109,7 @@ def _set_within(site: Site, value: str) -> list[Edit]:
 
 
 def _wrong(measure: Measure) -> Iterator[tuple[int, Number, Number]]:
-    """The item, the declared value and the implied one."""
+    """Yield each wrong declaration: its item, the declared value and the implied one."""
     for index, implied in measure.implied.items():
         attributes = measure.content.items[index]
         if isinstance(attributes, Attributes) and attributes.divisions and not measure.content.broken:

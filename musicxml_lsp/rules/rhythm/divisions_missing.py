@@ -73,7 +73,7 @@ def _declare(site: Site, divisions: Number, kind: Kind) -> Fix:
 
 
 def _governed(site: Site) -> Iterator[Site]:
-    """The first measures for which a declaration in this one would count."""
+    """Return the first measures for which a declaration in this one would count."""
     yield site
     for step in range(1, _MEASURES_ASKED if site.summary.last_declaration is None else 0):
         later = site.neighbour(step)
@@ -83,7 +83,7 @@ def _governed(site: Site) -> Iterator[Site]:
 
 
 def _as_in_other_parts(governed: list[Site], implied: Number) -> Counter[Number]:
-    """The divisions under which each measure is as long as in a part that declares its own."""
+    """Return the divisions under which each measure is as long as in a part that declares its own."""
     values: Counter[Number] = Counter()
     for site in governed:
         others = (o for o in site.column()[1:] if o.summary.reliable and o.summary.length)
@@ -94,7 +94,7 @@ def _as_in_other_parts(governed: list[Site], implied: Number) -> Counter[Number]
 
 
 def _is_confirmed(governed: list[Site], implied: Number, others: Counter[Number]) -> bool:
-    """Whether the written values, the meter or another part speaks for the implied divisions, and none against."""
+    """Tell whether the written values, the meter or another part speaks for the implied divisions, and none against."""
     values: Counter[bool] = Counter()
     meter: Counter[bool] = Counter()
     for site in governed:
@@ -120,7 +120,7 @@ def _is_confirmed(governed: list[Site], implied: Number, others: Counter[Number]
 
 
 def _holds_divisions(flaw: Flaw) -> bool:
-    """The divisions are there, but have lost their element or its parent, and `schema` says so."""
+    """Tell whether the divisions are there, but have lost their element or its parent, and `schema` says so."""
     breach = flaw.detail
     if not isinstance(breach, Breach):
         return False

@@ -68,7 +68,7 @@ class DivisionsTooCoarse(Rule):
             yield rescale(site, finding.place.item)
 
     def _rounded_from(self, first: Site) -> Iterator[Site]:
-        """The measures with rounded durations, from a declaration up to the next."""
+        """Return the measures with rounded durations, from a declaration up to the next."""
         site: Site | None = first
         while site:
             is_last = site is not first and site.summary.last_declaration is not None

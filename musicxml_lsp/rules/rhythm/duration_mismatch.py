@@ -75,7 +75,7 @@ class DurationMismatch(Rule):
 
 
 def _by_cause(measure: Measure, wrong: list[Event]) -> list[list[Event]]:
-    """The notes of one chord, tuplet or tremolo that are off by one factor go together."""
+    """Group the notes of one chord, tuplet or tremolo that are off by one factor."""
     groups: dict[object, list[Event]] = {}
     starts = _group_starts(measure, wrong) if len(wrong) > 1 else {}
     for event in wrong:
@@ -88,12 +88,12 @@ def _factor(event: Event) -> Fraction:
 
 
 def _is_of_a_tuplet(factor: Fraction) -> bool:
-    """Whether notes that last this much of their written value may be a tuplet with no ratio."""
+    """Tell whether notes that last this much of their written value may be a tuplet with no ratio."""
     return Fraction(1, 2) < factor < 1 and factor.denominator.bit_count() > 1
 
 
 def _group_starts(measure: Measure, wrong: list[Event]) -> dict[Event, Event]:
-    """For each note, the first of its tuplet, tremolo or chord. A tuplet may show in its durations alone."""
+    """Map each note to the first of its tuplet, tremolo or chord. A tuplet may show in its durations alone."""
     starts: dict[Event, Event] = {}
     unmarked = {event for event in wrong if _is_of_a_tuplet(_factor(event))}
     for voice in {event.voice for event in wrong}:

@@ -19,7 +19,7 @@ class MoveSuspicious(Rule):
 
     **Right:** 45, which is a 64th and a 128th.
 
-    **Why:** The notes behind it land between all beats. Such a move is nearly always what is left of a
+    **Why:** The notes after it land between all beats. Such a move is nearly always what is left of a
     conversion. The shortest rest is a 128th, or the setting `min-rest`.
 
     **Exceptions:** A move that lands on a barline, on the start or end of an earlier note, on a place

@@ -81,7 +81,7 @@ class RhythmUnlikely(Rule):
             yield RawFinding(self, message, Place(own.item), own.voice, detail=site.summary.length)
 
     def support(self, site: Site) -> dict[str, float]:
-        """How much the other measures have of its rhythm."""
+        """Measure how much of a measure's rhythm the other measures have."""
         rhythm = site.digest(self).rhythms[0]
         column = [site, *islice(other_parts(site), _MOST_PARTS)]
 
@@ -132,7 +132,10 @@ def _looks(measure: Measure) -> Looks | None:
 
 
 def _stops_early(first: Event, second: Event, measure: Measure) -> bool:
-    """It asks which notes have beams, and not how those end, so that mending an end does not hide the measure."""
+    """Tell whether a beam stops inside a beat.
+
+    It asks which notes have beams, and not how those end, so that mending an end does not hide the measure.
+    """
     return bool(first.note.beams and not second.note.beams and second.onset % pulse(measure.meter()))
 
 
@@ -144,7 +147,7 @@ def _could_be_beamed(first: Event, second: Event, measure: Measure) -> bool:
 
 @cache
 def _weights() -> dict[str, float]:
-    """`python -m benchmarks.unlikely --fit` writes them."""
+    """Load the weights of the signs. `python -m benchmarks.unlikely --fit` writes them."""
     return tomllib.loads(Path(__file__).with_suffix(".toml").read_text("utf-8"))
 
 

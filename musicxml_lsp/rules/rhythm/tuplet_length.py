@@ -75,7 +75,7 @@ class TupletLength(Rule):
 
 
 def _straddling(measure: Measure, earlier: FailedGuard, later: FailedGuard) -> Event | None:
-    """Two brackets make two whole tuplets, and this note or rest lies across the point where they should meet."""
+    """Find the note or rest that lies across the point where the brackets of two whole tuplets should meet."""
     first, second = earlier.tuplet, later.tuplet
     if not (first and second and first.ratio) or (earlier.voice, first.ratio) != (later.voice, second.ratio):
         return None

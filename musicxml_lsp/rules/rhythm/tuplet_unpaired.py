@@ -99,7 +99,10 @@ def _closed(site: Site, mark: Mark, ends: Sequence[tuple[Event, str]]) -> Iterat
 
 
 def _mistyped_ends(site: Site, event: Event, mark: Mark) -> Iterator[Fix]:
-    """Another end closes a whole tuplet with this one, but for a number or a type. The trial tells if it is loose."""
+    """Propose to correct the number or type of an end that would then close a whole tuplet with this one.
+
+    The trial tells if it was loose.
+    """
     measure, editor, head = site.measure, site.editor, site.measure.head(event)
     for far in _far_notes(site, head):
         where, starts = words.beat(far.onset, measure.meter(far.note.staff)), far.onset > head.onset
@@ -116,7 +119,7 @@ def _mistyped_ends(site: Site, event: Event, mark: Mark) -> Iterator[Fix]:
 
 
 def _far_notes(site: Site, head: Event) -> Iterator[Event]:
-    """On each side, the nearest note with the end of a bracket, if the notes up to it are one whole tuplet."""
+    """Return on each side, the nearest note with the end of a bracket, if the notes up to it are one whole tuplet."""
     for later in (True, False) if head.length else ():
         run = [head, *takewhile(lambda other: other.note.in_tuplet, _onward(site, head, later)[1:])]
         marked = (at for at, far in enumerate(run) if at and any(note.note.brackets for note in far.notes))
@@ -125,7 +128,7 @@ def _far_notes(site: Site, head: Event) -> Iterator[Event]:
 
 
 def _onward(site: Site, head: Event, later: bool) -> list[Event]:
-    """The notes of a line that take time, from one on to either side."""
+    """Return the notes of a line that take time, from one on to either side."""
     line = next(line for line in site.outcome.lines if head in line)
     at = line.index(head)
     return [other for other in (line[at:] if later else line[at::-1]) if other.length]
@@ -139,7 +142,7 @@ def _is_one_tuplet(run: Sequence[Event]) -> bool:
 
 
 def _other_ends(site: Site, event: Event, mark: Mark) -> Iterator[tuple[Event, str]]:
-    """The notes at which a bracket with this one end would be full, each with the case of its kind."""
+    """Return the notes at which a bracket with this one end would be full, each with the case of its kind."""
     run = _run(site, site.measure.head(event), mark)
     ratios = [other.note.value.ratio for other in run if other.note.value and other.note.value.ratio]
     for count, other in enumerate(run if ratios else (), 1):
@@ -158,7 +161,7 @@ def _other_ends(site: Site, event: Event, mark: Mark) -> Iterator[tuple[Event, s
 
 
 def _run(site: Site, head: Event, mark: Mark) -> list[Event]:
-    """The tuplet notes from this end on, up to the next bracket with its number."""
+    """Return the tuplet notes from this end on, up to the next bracket with its number."""
     ahead = _onward(site, head, mark.start)
 
     def goes_on(event: Event) -> bool:

@@ -16,7 +16,7 @@ class VoiceOverlap(Rule):
 
     **Right:** The second line in voice 2. Notes that start and end together are a `<chord/>`.
 
-    **Why:** A voice is one thing after another. Programs drop the overlapping notes, or push them behind
+    **Why:** A voice is one thing after another. Programs drop the overlapping notes, or push them after
     the others. The usual cause is a conversion that merged two voices.
 
     **Exceptions:** One voice number used on two staves at once. There is one finding for each voice
@@ -54,7 +54,10 @@ class VoiceOverlap(Rule):
 
 
 def _first_clash(voice: list[Event], early: set[Event | None]) -> tuple[Event, Event] | None:
-    """A note may also be written late and fill a gap. This finds the first that truly collides."""
+    """Find the first note that collides with an earlier one, and that one.
+
+    A note that is written late and fills a gap does not.
+    """
     staves: dict[int, list[Event]] = {}
     for event in voice:
         if not event.length:

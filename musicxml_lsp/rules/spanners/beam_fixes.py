@@ -48,7 +48,7 @@ _CLOSE = Kind("beam: end it where it breaks off", _BEAMS)
 _REMOVE = Kind("beam: remove it", _BEAMS)
 
 
-class _Reading(NamedTuple):
+class _BeamReading(NamedTuple):
     title: str
     settings: _Settings
     kind: Kind
@@ -57,7 +57,10 @@ class _Reading(NamedTuple):
 
 
 def fixes_for(site: EditSite, ends: Sequence[End]) -> Iterator[Fix]:
-    """The outermost loose beam has rival readings. Each inner one takes the likeliest that fits."""
+    """Propose fixes for the loose beams of one group.
+
+    The outermost loose beam has rival readings. Each inner one takes the likeliest that fits.
+    """
     outer, *inner = sorted(ends, key=outermost_first)
     loose = {(Spot(site, site.measure.event(end.item)), end.mark.number) for end in ends}
     for reading in _readings(site, outer, {}, loose):
@@ -88,7 +91,7 @@ def _flags(event: Event) -> int | None:
 
 
 def _is_misnumbered(spot: Spot) -> bool:
-    """It has as many beams as flags, so one that it seems to lack is there under another number."""
+    """Tell whether a note has as many beams as flags. One that it seems to lack is then there under another number."""
     beams = spot.site.editor.item(spot.event.index).find_all("beam")
     return len(list(beams)) >= (_flags(spot.event) or 0)
 
@@ -98,7 +101,7 @@ def _beam(spot: Spot, number: str, settings: _Settings) -> str | None:
 
 
 def _run(first: Spot, end: End, settings: _Settings) -> tuple[Spot, Spot | None]:
-    """The last note that continues a beam, and the one behind it unless the primary beam stops before."""
+    """Return the last note that continues a beam, and the one after it unless the primary beam stops before."""
     number, closing = end.mark.number, "end" if end.start else "begin"
     last = first
     for spot in along(first.site, first.event, end.start, _MOST_MEASURES):
@@ -117,58 +120,70 @@ def _run(first: Spot, end: End, settings: _Settings) -> tuple[Spot, Spot | None]
 
 
 def _is_whole(first: Spot, end: End, settings: _Settings) -> bool:
-    """With these settings an inner beam finds its other end, since the primary beam no longer stops before it."""
-    behind = _run(first, end, settings)[1]
-    return bool(behind and _beam(behind, end.mark.number, settings) == ("end" if end.start else "begin"))
+    """Tell whether an inner beam finds its other end with these settings, since the primary beam no longer stops before it."""
+    following = _run(first, end, settings)[1]
+    return bool(
+        following and _beam(following, end.mark.number, settings) == ("end" if end.start else "begin")
+    )
 
 
 def _readings(
     site: EditSite, end: End, settings: _Settings, loose: Set[tuple[Spot, str]]
-) -> Iterator[_Reading]:
+) -> Iterator[_BeamReading]:
     first, number = Spot(site, site.measure.event(end.item)), end.mark.number
     verb, closing, opening = ("End", "end", "begin") if end.start else ("Begin", "begin", "end")
-    last, behind = _run(first, end, settings)
+    last, following = _run(first, end, settings)
     is_primary, level = number == PRIMARY, _level(number)
     if not is_primary and _beam(first, PRIMARY, settings) is None and (first, PRIMARY) in settings:
-        yield _Reading("Remove the beam", {(first, number): None}, _REMOVE, _Support.THE_ONLY_ONE)
+        yield _BeamReading("Remove the beam", {(first, number): None}, _REMOVE, _Support.THE_ONLY_ONE)
         return
-    if behind and (behind, number) in loose and _beam(behind, number, settings) == opening:
-        if is_primary or _beam(behind, PRIMARY, settings):
-            yield _Reading(
-                f"{verb} the beam at {named(*behind, site)}",
-                {(behind, number): closing},
+    if following and (following, number) in loose and _beam(following, number, settings) == opening:
+        if is_primary or _beam(following, PRIMARY, settings):
+            yield _BeamReading(
+                f"{verb} the beam at {named(*following, site)}",
+                {(following, number): closing},
                 _TURN,
                 _Support.LIKELIER,
             )
             return
     joined: _Settings = {(last, PRIMARY): "continue"}
-    if not is_primary and behind is None and last is not first and _is_whole(first, end, settings | joined):
-        yield _Reading(f"Continue the beam through {named(*last, site)}", joined, _JOIN, _Support.LIKELIER)
+    if (
+        not is_primary
+        and following is None
+        and last is not first
+        and _is_whole(first, end, settings | joined)
+    ):
+        yield _BeamReading(
+            f"Continue the beam through {named(*last, site)}", joined, _JOIN, _Support.LIKELIER
+        )
         return
     # What speaks for the beam going on to the next note, and not only as far as it is written.
     onward: _Support | None = None
-    if behind and (_flags(behind.event) or 0) >= level:
-        own = _beam(behind, number, settings)
-        if own and own.endswith("hook") and _beam(behind, PRIMARY, settings):
+    if following and (_flags(following.event) or 0) >= level:
+        own = _beam(following, number, settings)
+        if own and own.endswith("hook") and _beam(following, PRIMARY, settings):
             onward = _Support.LIKELIER
-            yield _through_hook(site, behind, end, settings)
+            yield _through_hook(site, following, end, settings)
         elif is_primary and own in (None, opening):
-            onward = _by_the_beats(last, behind, end.start, is_bare=own is None, is_single=last is first)
-        elif not is_primary and _beam(behind, PRIMARY, settings) and own != closing:
+            onward = _by_the_beats(last, following, end.start, is_bare=own is None, is_single=last is first)
+        elif not is_primary and _beam(following, PRIMARY, settings) and own != closing:
             onward = _Support.LIKELIER if own is None else _Support.AS_LIKELY
-        if onward and own is None and _is_misnumbered(behind):
+        if onward and own is None and _is_misnumbered(following):
             onward = _Support.AS_LIKELY
         if onward and own == opening:
-            title = f"Continue the beam through {named(*behind, site)}"
-            yield _Reading(title, {(behind, number): "continue"}, _JOIN, onward)
+            title = f"Continue the beam through {named(*following, site)}"
+            yield _BeamReading(title, {(following, number): "continue"}, _JOIN, onward)
         elif onward and own is None:
-            yield _Reading(
-                f"{verb} the beam at {named(*behind, site)}", {(behind, number): closing}, _EXTEND, onward
+            yield _BeamReading(
+                f"{verb} the beam at {named(*following, site)}",
+                {(following, number): closing},
+                _EXTEND,
+                onward,
             )
     support = onward.of_rival if onward else _Support.THE_ONLY_ONE
     if last is not first:
         reason: str | None = "No note beyond it continues the beam."
-        yield _Reading(
+        yield _BeamReading(
             f"{verb} the beam at {named(*last, site)}", {(last, number): closing}, _CLOSE, support, reason
         )
     elif not is_primary and (_flags(first.event) or level) >= level and _beam(first, PRIMARY, settings):
@@ -177,30 +192,35 @@ def _readings(
         leads = not first.event.length or not first.event.onset % (2 * first.event.length)
         hook = f"{side or ('forward' if leads else 'backward')} hook"
         reason = None if onward else "Its neighbour has fewer beams."
-        yield _Reading(
+        yield _BeamReading(
             f"Make beam {level} of {named(*first)} a {hook}", {(first, number): hook}, _CLOSE, support, reason
         )
     else:
         # The note that it led to may be lost or misread, and then the beam is the only trace of it.
         title = f"Remove {'the beam' if is_primary else f'beam {level}'} of {named(*first)}"
-        yield _Reading(title, {(first, number): None}, _REMOVE, min(support, _Support.AS_LIKELY))
+        yield _BeamReading(title, {(first, number): None}, _REMOVE, min(support, _Support.AS_LIKELY))
 
 
-def _through_hook(site: EditSite, hook: Spot, end: End, settings: _Settings) -> _Reading:
-    """The note with the hook ends the beam, unless the one behind it has that beam and does not open it."""
+def _through_hook(site: EditSite, hook: Spot, end: End, settings: _Settings) -> _BeamReading:
+    """Propose to take a beam on through a hook.
+
+    The note with the hook ends the beam, unless the one after it has that beam and does not open it.
+    """
     number, verb, closing = end.mark.number, *(("End", "end") if end.start else ("Begin", "begin"))
-    last, behind = _run(hook, end, settings)
-    if last is not hook or (behind and _beam(behind, number, settings) == closing):
+    last, following = _run(hook, end, settings)
+    if last is not hook or (following and _beam(following, number, settings) == closing):
         title, value = f"Continue the beam through {named(*hook, site)}", "continue"
     else:
         title, value = f"{verb} the beam at {named(*hook, site)}", closing
-    return _Reading(title, {(hook, number): value}, _EXTEND, _Support.LIKELIER)
+    return _BeamReading(title, {(hook, number): value}, _EXTEND, _Support.LIKELIER)
 
 
-def _by_the_beats(last: Spot, behind: Spot, forward: bool, is_bare: bool, is_single: bool) -> _Support | None:
-    """Beams end on beats, and seldom pass a rest or a barline."""
-    earlier, later = (last, behind) if forward else (behind, last)
-    if last.site.key != behind.site.key or earlier.event.end != later.event.onset:
+def _by_the_beats(
+    last: Spot, following: Spot, forward: bool, is_bare: bool, is_single: bool
+) -> _Support | None:
+    """Weigh whether a beam goes on to the next note. Beams end on beats, and seldom pass a rest or a barline."""
+    earlier, later = (last, following) if forward else (following, last)
+    if last.site.key != following.site.key or earlier.event.end != later.event.onset:
         return None
     if is_single:
         return _Support.LIKELIER
@@ -208,7 +228,9 @@ def _by_the_beats(last: Spot, behind: Spot, forward: bool, is_bare: bool, is_sin
     beat: Time = meter.beat if meter else QUARTER
     if meter and beat < QUARTER and not meter.length % (3 * beat):
         beat *= 3
-    here, there = ((spot.event.end if forward else spot.event.onset) % beat == 0 for spot in (last, behind))
+    here, there = (
+        (spot.event.end if forward else spot.event.onset) % beat == 0 for spot in (last, following)
+    )
     if not is_bare:
         return _Support.LESS_LIKELY if here else _Support.LIKELIER
     return _Support.AS_LIKELY if here == there else _Support.LIKELIER if there else _Support.LESS_LIKELY

@@ -34,7 +34,10 @@ def name_of(end: End) -> str:
 
 
 def _kind(end: End, action: str, *also: str) -> Kind:
-    """Slurs and tremolos have kinds of their own. Lines are too rare for that, and share theirs."""
+    """Return the kind of a fix for an end.
+
+    Slurs and tremolos have kinds of their own. Lines are too rare for that, and share theirs.
+    """
     family = end.mark.kind if end.mark.kind in ("slur", "tremolo") else "line"
     return Kind(f"{family}: {action}", Permit((end.mark.kind, *also)))
 
@@ -70,7 +73,7 @@ def fixes_for(site: EditSite, end: End) -> Iterator[Fix]:
 
 
 def _doubled_notations(note: Node, mark: Node) -> Node | None:
-    """The later of two equal `<notations>`, if the mark is in one of them."""
+    """Return the later of two equal `<notations>`, if the mark is in one of them."""
     groups = list(note.find_all("notations"))
     own = next((group for group in groups if group.start < mark.start < group.end), None)
     copies = [group for group in groups if own and is_copy(group, own)]
@@ -78,7 +81,10 @@ def _doubled_notations(note: Node, mark: Node) -> Node | None:
 
 
 def renumbered(site: EditSite, stop: End, there: EditSite, start: End) -> Fix:
-    """Both ends get the lower number, as programs give it, unless a third mark uses that one meanwhile."""
+    """Make the fix for two ends that differ in their number.
+
+    Both ends get the lower number, as programs give it, unless a third mark uses that one meanwhile.
+    """
     first, last = (there.index, start.time), (site.index, stop.time)
 
     def objections(end: End) -> tuple[bool, bool, bool, str]:
@@ -104,7 +110,7 @@ def renumbered(site: EditSite, stop: End, there: EditSite, start: End) -> Fix:
 
 
 def removed(editor: Editor, owner: Node, node: Node) -> list[Edit]:
-    """With the parents that it would leave empty. A direction needs a type, so its sound stays alone."""
+    """Remove a mark, with the parents that it would leave empty. A direction needs a type, so its sound stays alone."""
     for parent in reversed([owner, *owner.around(node.start)][:-1]):
         if parent.name == "direction" and len(list(parent.find_all("direction-type"))) == 1:
             if node.name == "direction-type" and (sound := parent.find("sound")):
@@ -149,7 +155,7 @@ def _note_ends(site: EditSite, event: Event, end: End, node: Node) -> Iterator[F
 
 
 def _places(site: EditSite, event: Event, end: End) -> Iterator[tuple[Spot, str, str | None]]:
-    """The notes that may have lost the other end, each with the case of its kind and a reason."""
+    """Return the notes that may have lost the other end, each with the case of its kind and a reason."""
     walk = islice(along(site, event, end.start, _MOST_MEASURES), _MOST_NOTES)
     phrase = list(takewhile(lambda spot: not spot.event.note.rest, walk))
     main = [spot for spot in phrase if not spot.event.note.grace]
@@ -187,7 +193,7 @@ def _has_slur(head: Event) -> bool:
 
 
 def _direction_ends(site: EditSite, end: End, owner: Node, node: Node) -> Iterator[Fix]:
-    """At the nearest barline that leaves it some notes to span."""
+    """Propose the other end of a line, at the nearest barline that leaves it some notes to span."""
     there: EditSite | None = site
     if end.time >= site.measure.length if end.start else end.time <= 0:
         there = site.neighbour(1 if end.start else -1)

@@ -29,7 +29,10 @@ def grouped(ends: Sequence[End]) -> Loose:
 
 
 def other_ends(site: Site, source: Rule | LooseIn) -> dict[End, Found]:
-    """For each loose end of a measure that has one. The ends are a rule's digests, or else are read anew."""
+    """Find the other end of each loose end of a measure that has one.
+
+    The ends are a rule's digests, or else are read anew.
+    """
     loose_in = partial(_digested, source) if isinstance(source, Rule) else source
     found: dict[End, Found] = {}
     for start in (True, False):
@@ -62,7 +65,7 @@ def _follow(
     step: int,
     found: dict[End, Found],
 ) -> None:
-    """Through the measures on one side, as far as an end is waiting and within its reach."""
+    """Search the measures on one side, for as long as an end is waiting and within its reach."""
     distance = 0
     while waiting:
         reaches = {key: _LONGEST.get(key[0], _LONGEST_OTHER) for key in waiting}
@@ -110,7 +113,7 @@ def _digested(rule: Rule, site: Site) -> Loose:
 
 
 def unpaired(site: Site, rule: Rule) -> list[End]:
-    """Of the ends that a rule has digested, in the order of time."""
+    """Return the ends in a rule's digest that have no other end, in the order of time."""
     loose = _digested(rule, site)
     if _all_end_next_door(site, loose, rule):
         return []
@@ -124,7 +127,10 @@ def unpaired(site: Site, rule: Rule) -> list[End]:
 
 
 def _all_end_next_door(site: Site, loose: Loose, rule: Rule) -> bool:
-    """As they do in most measures, which this spares the search."""
+    """Tell whether all the loose ends are paired in the measures next to theirs.
+
+    That is usual, and spares the search.
+    """
     for (key, start), ends in loose.items():
         other = site.neighbour(1 if start else -1)
         if (
@@ -137,7 +143,7 @@ def _all_end_next_door(site: Site, loose: Loose, rule: Rule) -> bool:
 
 
 def misnumbered(site: Site, ends: Sequence[End], rule: Rule) -> dict[End, tuple[Site, End]]:
-    """Of a measure's unpaired ends, each that faces another of its kind and line, with no third between them."""
+    """Find each unpaired end of a measure that faces another of its kind and line, with no third between them."""
     rows: dict[tuple[str, str], list[End]] = {}
     for end in ends:
         if end.mark.kind not in ("beam", "tremolo"):
@@ -175,7 +181,7 @@ def _neighbours(site: Site, step: int) -> Iterator[Site]:
 
 
 def other_end(site: Site, item: int, mark: Mark) -> tuple[Site, int, Mark] | None:
-    """For an editor to go to. It reads the measures anew, since the rule may be off."""
+    """Find a mark's other end, for an editor to go to. It reads the measures anew, since the rule may be off."""
     pairs, loose = pair(ends_in(site.measure, site.outcome.lines))
     for first, second in (*pairs, *(both[::-1] for both in pairs)):
         if (first.item, first.mark) == (item, mark):

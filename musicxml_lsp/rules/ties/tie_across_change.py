@@ -9,14 +9,14 @@ from musicxml_lsp.score.items import Attributes
 from musicxml_lsp.score.time import Time
 
 
-class _Change(NamedTuple):
+class _KeyOrClef(NamedTuple):
     time: Time
     what: str
     staff: int | None
     item: int
 
 
-class _Tie(NamedTuple):
+class _TieStart(NamedTuple):
     onset: Time
     end: Time
     staff: int
@@ -50,16 +50,18 @@ class TieAcrossChange(Rule):
         for item, sign, time, after in measure.signs:
             if isinstance(sign, Attributes):
                 if before.key not in (None, after.key):
-                    changes.append(_Change(time, "key", None, item))
+                    changes.append(_KeyOrClef(time, "key", None, item))
                 old = dict(before.clefs)
                 changes += [
-                    _Change(time, "clef", staff, item)
+                    _KeyOrClef(time, "clef", staff, item)
                     for staff, clef in sign.clefs
                     if old.get(staff, clef) != clef
                 ]
             before = after
         ties = [
-            _Tie(event.onset, event.end, event.note.staff, Place(event.index, tie.path), event.voice_name)
+            _TieStart(
+                event.onset, event.end, event.note.staff, Place(event.index, tie.path), event.voice_name
+            )
             for event in measure.events
             for tie in event.note.ties
             if tie.start and not tie.optional

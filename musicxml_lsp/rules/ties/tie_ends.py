@@ -11,7 +11,7 @@ from musicxml_lsp.score.items import Content, Mark, Pitch
 from musicxml_lsp.score.time import Number, Time
 
 
-class End(NamedTuple):
+class DigestedEnd(NamedTuple):
     mark: Mark
     item: int
     pitch: Pitch | None
@@ -29,20 +29,25 @@ class Facing(NamedTuple):
     """The other end of a tie."""
 
     measures_on: int
-    end: End
+    end: DigestedEnd
 
 
-def end_of(measure: Measure, tie_end: TieEnd) -> End:
+def end_of(measure: Measure, tie_end: TieEnd) -> DigestedEnd:
     event, mark = tie_end
     time, note = event.end if mark.start else event.onset, event.note
     at_barline = time >= measure.length if mark.start else time == 0
-    return End(mark, event.index, note.pitch, sounding(event), event.voice_name, time, at_barline, note.cue)
+    return DigestedEnd(
+        mark, event.index, note.pitch, sounding(event), event.voice_name, time, at_barline, note.cue
+    )
 
 
 def by_height(
-    site: Site, others: Iterable[tuple[Site, Sequence[End]]], start: bool
+    site: Site, others: Iterable[tuple[Site, Sequence[DigestedEnd]]], start: bool
 ) -> dict[Number | None, list[Facing]]:
-    """The starts or the stops that other measures leave open. A broken measure may hold any, like an unread pitch."""
+    """Return the starts or the stops that other measures leave open.
+
+    A broken measure may hold any, like an unread pitch.
+    """
     found: dict[Number | None, list[Facing]] = {}
     for other, ends in others:
         if other.summary.broken:

@@ -18,7 +18,7 @@ from musicxml_lsp.score.events import Event
 from musicxml_lsp.score.pitch.spelling import ACCIDENTALS, degree, key_at, on_its_line
 from musicxml_lsp.score.time import Number, Time
 
-from .tie_ends import End
+from .tie_ends import DigestedEnd
 
 _SIGN = re.compile(r"<accidental[\s>]")
 _NEARBY = range(-8, 9)
@@ -38,7 +38,7 @@ _STRUCK_AGAIN = "the second note is struck again"
 _SHOWN, _MAY_BE_SHOWN = "the page shows that", "the key has that and the score draws no signs"
 
 
-def loose_fixes(finding: RawFinding, site: Site, end: End) -> Iterator[Fix]:
+def loose_fixes(finding: RawFinding, site: Site, end: DigestedEnd) -> Iterator[Fix]:
     event, start = site.measure.event(end.item), end.mark.start
     if fix := matching(site, event, not start, site):
         yield fix
@@ -69,7 +69,10 @@ def loose_fixes(finding: RawFinding, site: Site, end: End) -> Iterator[Fix]:
 
 
 def matching(site: Site, event: Event, start: bool, seen_from: Site) -> Fix | None:
-    """For a note whose `<tie>` and `<tied>` say opposite things. The one that has this end is taken to be right."""
+    """Make the fix for a note whose `<tie>` and `<tied>` say opposite things.
+
+    The one that has this end is taken to be right.
+    """
     if not (edits := ties.matched(site, event.index, start)):
         return None
     title = f"Make both <tie> and <tied> {'start' if start else 'stop'} on {named(site, event, seen_from)}"
@@ -79,7 +82,7 @@ def matching(site: Site, event: Event, start: bool, seen_from: Site) -> Fix | No
 def _on_one_side(
     site: Site, event: Event, later: bool, fits: Callable[[Event], bool]
 ) -> Iterator[tuple[Time, Site, Event]]:
-    """The notes that fit, each with the gap between it and this one. Its own measure comes first."""
+    """Return the notes that fit, each with the gap between it and this one. Its own measure comes first."""
     for there in (site, *(site.played_after() if later else site.played_before())):
         same = there is site
         for other in filter(fits, there.measure.events):
@@ -93,7 +96,7 @@ def _on_one_side(
 
 
 def _partners(site: Site, event: Event, start: bool) -> list[tuple[Site, Event, str]]:
-    """The nearest notes of the same pitch that lack the other end, each with the case of its kind."""
+    """Return the nearest notes of the same pitch that lack the other end, each with the case of its kind."""
     found = []
     sound = sounding(event)
     alike = _on_one_side(site, event, start, lambda other: sounding(other) == sound)
@@ -116,7 +119,7 @@ def _partners(site: Site, event: Event, start: bool) -> list[tuple[Site, Event, 
 
 
 def _meets_an_end(site: Site, event: Event, start: bool) -> bool:
-    """A note that touches it in its own voice has the other end, on a pitch that this chord does not tie."""
+    """Tell whether a note that touches it in its own voice has the other end, on a pitch that this chord does not tie."""
     own = {sounding(each) for each in site.measure.head(event).notes if _has(each, start)}
     near = _on_one_side(
         site, event, start, lambda other: other.voice == event.voice and _has(other, not start)
@@ -125,20 +128,23 @@ def _meets_an_end(site: Site, event: Event, start: bool) -> bool:
 
 
 def _is_broken_chord(site: Site, other: Event, event: Event, start: bool) -> bool:
-    """Other notes are tied into the chord at the tie's end."""
+    """Tell whether other notes are tied into the chord at the tie's end."""
     held = other if start else event
     return any(_has(e, False) for e in site.measure.events if e.onset == held.onset and e is not held)
 
 
 def _is_struck_again(site: Site, first: Event, there: Site, second: Event) -> bool:
-    """The second note has a syllable of its own, or both are staccato."""
+    """Tell whether the second note has a syllable of its own, or both are staccato."""
     nodes = site.editor.item(first.index), there.editor.item(second.index)
     is_sung = any(text.value for text in nodes[1].find_all("lyric/text"))
     return is_sung or all(any(_DETACHED.fullmatch(each.name) for each in node.walk()) for node in nodes)
 
 
 def _turned(site: Site, event: Event, start: bool) -> Iterator[Fix]:
-    """Two notes in a row have only starts, or only stops. One of these may be meant as the other end."""
+    """Propose to turn an end round.
+
+    Two notes in a row have only starts, or only stops. One of these may be meant as the other end.
+    """
     for later in (start, not start):
         for there, other in _beside(site, event, later):
             first, second = ((site, event), (there, other))[:: 1 if later else -1]
@@ -168,7 +174,7 @@ def _has_only(event: Event, start: bool) -> bool:
 
 
 def _beside(site: Site, event: Event, later: bool) -> list[tuple[Site, Event]]:
-    """The notes of its voice and its name that touch it on one side, whatever their alteration."""
+    """Return the notes of its voice and its name that touch it on one side, whatever their alteration."""
 
     def name(each: Event) -> object:
         return each.note.pitch and degree(each.note.pitch)
@@ -178,7 +184,7 @@ def _beside(site: Site, event: Event, later: bool) -> list[tuple[Site, Event]]:
 
 
 def _respelt(site: Site, start: Event, there: Site, stop: Event) -> Iterator[Fix]:
-    """An accidental that was not carried over the tie, or one that its first note has lost."""
+    """Propose to give both notes one pitch: an accidental was not carried over the tie, or the first note has lost its own."""
     first, second = start.note.pitch, stop.note.pitch
     if (
         not (first and second)

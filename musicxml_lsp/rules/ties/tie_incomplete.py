@@ -9,7 +9,7 @@ from musicxml_lsp.rules.base import ADD_THE_END, HabitCause, RawFinding, Rule, S
 from musicxml_lsp.rules.examples import Example
 from musicxml_lsp.score.events import Measure
 
-from .tie_ends import End, Facing, by_height, count_ends, end_of
+from .tie_ends import DigestedEnd, Facing, by_height, count_ends, end_of
 from .tie_fixes import ADD_ELEMENT
 
 _MOST_STOPS = 8
@@ -18,8 +18,8 @@ _MOST_STOPS = 8
 class _Halves(NamedTuple):
     """Of the ends that have only one of the two elements."""
 
-    within: list[tuple[End, End]]
-    loose: list[End]
+    within: list[tuple[DigestedEnd, DigestedEnd]]
+    loose: list[DigestedEnd]
 
 
 class TieIncomplete(Rule):
@@ -71,7 +71,7 @@ class TieIncomplete(Rule):
                 if alike := [stop for stop in alike if stop.end.voice == start.voice] or alike:
                     yield self._finding(start, alike)
 
-    def _finding(self, start: End, stops: list[Facing]) -> RawFinding:
+    def _finding(self, start: DigestedEnd, stops: list[Facing]) -> RawFinding:
         fault = (
             "heard, but not drawn: it has no <tied>"
             if start.mark.heard
@@ -82,7 +82,7 @@ class TieIncomplete(Rule):
         return RawFinding(self, message, start.place(), start.voice, related, start)
 
     def fixes(self, finding: RawFinding, site: Site) -> Iterator[Fix]:
-        start: End = finding.detail
+        start: DigestedEnd = finding.detail
         heard, drawn = not start.mark.heard, not start.mark.drawn
         edits = ties.tie(site, start.item, True, heard, drawn)
         for _, place in finding.related:
@@ -96,9 +96,9 @@ class TieIncomplete(Rule):
         return HabitCause("ties-incomplete", "Complete all {} ties", count_ends, ADD_THE_END, (True,))
 
 
-def _is_half(end: End) -> bool:
+def _is_half(end: DigestedEnd) -> bool:
     return end.mark.heard != end.mark.drawn and not (end.mark.optional or end.cue)
 
 
-def _lacks_the_same(start: End, stop: End) -> bool:
+def _lacks_the_same(start: DigestedEnd, stop: DigestedEnd) -> bool:
     return _is_half(stop) and stop.mark.heard == start.mark.heard

@@ -13,7 +13,7 @@ from musicxml_lsp.rules.examples import Example
 from musicxml_lsp.score.events import Measure
 from musicxml_lsp.score.time import Number, Time, magnitude
 
-from .tie_ends import End, Facing, by_height, count_ends, end_of
+from .tie_ends import DigestedEnd, Facing, by_height, count_ends, end_of
 from .tie_fixes import ADD_ELEMENT, CERTAINLY_TURN, REMOVALS, loose_fixes, matching
 
 # Of the ends that one end is compared with. No chord has more.
@@ -22,22 +22,22 @@ _WITHOUT_COPY = Kind("tie: remove a second start", Permit(((Verb.REMOVED, Aspect
 _COPY_AS_STOP = Kind("tie: make one of two starts a stop", Permit((Aspect.TIE,)))
 
 
-class _Ties(NamedTuple):
-    loose: list[End]
+class _TieDigest(NamedTuple):
+    loose: list[DigestedEnd]
     """Those with no other end within the measure."""
-    odd: list[tuple[End, list[Facing]]]
+    odd: list[tuple[DigestedEnd, list[Facing]]]
     """Where any end lacks or repeats an element, all ends, each with its other ends within the measure."""
 
 
 class _Halved(NamedTuple):
     """An end with an element that the other end lacks."""
 
-    end: End
+    end: DigestedEnd
     other: Facing
 
 
 class _Doubled(NamedTuple):
-    end: End
+    end: DigestedEnd
 
 
 class TieUnpaired(Rule):
@@ -68,7 +68,7 @@ class TieUnpaired(Rule):
     def digest(self, measure: Measure, outcome: Outcome) -> object:
         if not (outcome.loose_ties or outcome.odd_ties):
             return None
-        return _Ties(
+        return _TieDigest(
             [end_of(measure, end) for end in outcome.loose_ties],
             [
                 (end_of(measure, end), [Facing(0, end_of(measure, other)) for other in others])
@@ -95,7 +95,7 @@ class TieUnpaired(Rule):
             if end.mark.start or other is None:
                 yield self._loose_finding(end, other)
 
-    def _loose_finding(self, end: End, stop: Facing | None) -> RawFinding:
+    def _loose_finding(self, end: DigestedEnd, stop: Facing | None) -> RawFinding:
         name = end.pitch or "note"
         if stop:
             message = f"This tie starts on {name}, but stops on {stop.end.pitch}."
@@ -114,12 +114,12 @@ class TieUnpaired(Rule):
         related = ((f"The tie {far}s here", other.place(measures_on)),)
         return RawFinding(self, message, end.place(), end.voice, related, halved)
 
-    def _loose_in(self, site: Site) -> Sequence[End]:
-        own: _Ties | None = site.digest(self)
+    def _loose_in(self, site: Site) -> Sequence[DigestedEnd]:
+        own: _TieDigest | None = site.digest(self)
         return own.loose if own else ()
 
-    def _sorted(self, site: Site) -> tuple[list[End], list[tuple[End, list[Facing]]]]:
-        """Of the ends that leave a measure, those with no other end, and those with their other ends."""
+    def _sorted(self, site: Site) -> tuple[list[DigestedEnd], list[tuple[DigestedEnd, list[Facing]]]]:
+        """Sort the ends that leave a measure into those with no other end, and those with their other ends."""
         ends = self._loose_in(site)
         is_unread = any(end.height is None for end in ends)
         loose, paired = [], []
@@ -139,9 +139,9 @@ class TieUnpaired(Rule):
         return loose, paired
 
     def _touching(
-        self, site: Site, loose: list[End]
+        self, site: Site, loose: list[DigestedEnd]
     ) -> dict[tuple[bool, str | None, Time | None], list[Facing]]:
-        """Loose ends by side, voice and time, which is None over a barline.
+        """Group loose ends by side, voice and time. The time is None over a barline.
 
         Two that touch in one voice are one tie between two pitches, not two faults.
         """
@@ -181,7 +181,7 @@ class TieUnpaired(Rule):
             case _Halved():
                 return HabitCause("ties-halved", "Complete all {} ties", count_ends, cure, (True,))
             # A tie between two pitches has both its ends.
-            case End(mark) if not finding.related:
+            case DigestedEnd(mark) if not finding.related:
                 name, title = (
                     ("stopped", "Stop all {} ties") if mark.start else ("started", "Start all {} ties")
                 )
@@ -197,8 +197,11 @@ def _keeping_the_tie(finding: RawFinding, site: Site) -> list[Fix]:
     return turning or [fix for fix in fixes if fix.kind not in REMOVALS]
 
 
-def _halved(end: End, others: Sequence[Facing]) -> _Halved | None:
-    """An end may lead to several, through endings. It is enough that one of them has each element."""
+def _halved(end: DigestedEnd, others: Sequence[Facing]) -> _Halved | None:
+    """Find an element that an end has and its other end lacks.
+
+    An end may lead to several, through endings. It is enough that one of them has each element.
+    """
     mark, heard, drawn = end.mark, not end.mark.heard, not end.mark.drawn
     for _, other in others[:_MOST_COMPARED]:
         heard = heard or other.mark.heard or other.mark.optional or other.cue
@@ -209,7 +212,7 @@ def _halved(end: End, others: Sequence[Facing]) -> _Halved | None:
     return _Halved(end, others[0])
 
 
-def _completed(site: Site, end: End, facing: Facing) -> Iterator[Fix]:
+def _completed(site: Site, end: DigestedEnd, facing: Facing) -> Iterator[Fix]:
     if there := site.neighbour(facing.measures_on):
         other = facing.end
         if fix := matching(there, there.measure.event(other.item), other.mark.start, site):
@@ -225,7 +228,7 @@ def _completed(site: Site, end: End, facing: Facing) -> Iterator[Fix]:
         yield Fix(title, edits, ADD_ELEMENT, reason="The other element is at both ends.")
 
 
-def _distance(first: End, second: End) -> tuple[bool, Number]:
-    """A lost accidental or a lost octave shift keeps the note's name."""
+def _distance(first: DigestedEnd, second: DigestedEnd) -> tuple[bool, Number]:
+    """Measure how far apart two pitches are. A lost accidental or a lost octave shift keeps the note's name."""
     renamed = bool(first.pitch and second.pitch and first.pitch.step != second.pitch.step)
     return renamed, magnitude((first.height or 0) - (second.height or 0))

@@ -22,7 +22,7 @@ from musicxml_lsp.source.outline import Node
 from .flaw_rule import FlawRule
 from .schema_fixes.kinds import mend
 from .schema_fixes.loose_text import loose_at, wrapped
-from .schema_fixes.spot import Spot, names_of
+from .schema_fixes.spot import ElementSpot, names_of
 from .schema_fixes.surplus import without_copy
 
 _FAMILIES = {"actual-notes": "ratio", "normal-notes": "ratio", "beats": "meter", "beat-type": "meter"}
@@ -97,9 +97,14 @@ class InvalidValue(FlawRule):
 
 
 def _of_structure(site: Site, item: Node, parent: Node, name: str) -> Iterator[Fix]:
-    """A value seems to be missing where it stands bare, as in `<backup>16</backup>`, or where its fellow is doubled."""
+    """Propose to mend the structure around a missing value.
+
+    A value seems to be missing where it stands bare, as in `<backup>16</backup>`, or where its fellow is doubled.
+    """
     line = [site.editor.element, item, *[parent] * (parent is not item)]
-    spot = Spot(site.editor, line, ("score-partwise", "part", "measure", *(n.name for n in line[1:])), site)
+    spot = ElementSpot(
+        site.editor, line, ("score-partwise", "part", "measure", *(n.name for n in line[1:])), site
+    )
     if not spot.allows(names_of(parent.children)) and (fix := without_copy(spot)):
         yield fix
     for at in range(len(parent.children) + 1) if parent.find(name) is None else ():
@@ -120,7 +125,7 @@ def _is_in_grace_chord(site: Site, index: int) -> bool:
 
 
 def _takes_spare_time(site: Site, index: int) -> bool:
-    """It leads to a note of its voice, and its line is too long by just the notes that have no duration."""
+    """Tell whether it leads to a note of its voice, and its line is too long by just the notes that have no duration."""
     for line in lines_of(draft_of(site.measure)):
         for chord, following in pairwise(line):
             if (
@@ -163,7 +168,10 @@ def _candidates(site: Site, index: int, name: str, text: str) -> Iterator[str]:
 
 
 def _distances(measure: Measure, shift: Shift) -> Iterator[Time]:
-    """A backup returns to the start. A forward fills what its line lacks of the next backup, or of the measure."""
+    """Yield the distances that a move may have meant.
+
+    A backup returns to the start. A forward fills what its line lacks of the next backup, or of the measure.
+    """
     if shift.move.backward:
         yield shift.start
         return

@@ -93,7 +93,7 @@ class _Mend(NamedTuple):
 
 
 def fixes_for(text: str, message: str, ends_text: bool, in_frame: bool) -> Iterator[Fix]:
-    """For the first slip in a text, which is a measure or the frame. The edits count from its start."""
+    """Propose fixes for the first slip in a text, which is a measure or the frame. The edits count from its start."""
     if entity := _UNDECLARED.search(message):
         mends = list(_entities(text, entity[1]))
     elif controls := [Edit(*each.span(), "") for each in _CONTROL.finditer(text)]:
@@ -118,7 +118,7 @@ def fixes_for(text: str, message: str, ends_text: bool, in_frame: bool) -> Itera
 
 
 def _entities(text: str, name: str) -> Iterator[_Mend]:
-    """Only one that HTML knows. Any other may stand for a text that is lost."""
+    """Propose the character for an entity that HTML knows. Any other may stand for a text that is lost."""
     if letters := html5.get(f"{name};"):
         numbers = "".join(f"&#{ord(letter)};" for letter in letters)
         uses = re.finditer(re.escape(f"&{name};"), text)
@@ -229,7 +229,10 @@ def _end_tags(text: str, stop: Stop, names: Sequence[str]) -> Iterator[_Mend]:
 
 
 def _unclosed(text: str, stop: Stop, names: Sequence[str]) -> Iterator[_Mend]:
-    """An element that lacks its end tag ends before the first child that it cannot have."""
+    """Propose where to add an end tag.
+
+    An element that lacks its end tag ends before the first child that it cannot have.
+    """
     inner, kind = stop.open[-1], element_type(names)
     if kind is None:
         if not inner.children and (outer := element_type(names[:-1])) and outer.value:
@@ -252,7 +255,10 @@ def _unclosed(text: str, stop: Stop, names: Sequence[str]) -> Iterator[_Mend]:
 
 
 def _unopened(text: str, found: Tag, parent: Open, kind: ElementType) -> Iterator[_Mend]:
-    """An element that lacks its start tag begins at its text, or at the first child that its parent cannot have."""
+    """Propose where to add a start tag.
+
+    An element that lacks its start tag begins at its text, or at the first child that its parent cannot have.
+    """
     own, title = kind.child(found.name), f"Add the start tag {tag(found.name)}"
     before = text[text.rfind(">", 0, found.start) + 1 : found.start]
     stranger = _first_stranger(parent, kind)
@@ -268,7 +274,10 @@ def _unopened(text: str, found: Tag, parent: Open, kind: ElementType) -> Iterato
 
 
 def _opening(text: str, found: Tag, parent: Open, own: ElementType | None) -> Kind:
-    """A bare start tag is the whole cure only where the lost one had no attributes."""
+    """Return the kind of the fix that adds a start tag.
+
+    A bare start tag is the whole cure only where the lost one had no attributes.
+    """
     if _LOOSE_ATTRIBUTE.search(_TAG.sub("", text[parent.tag.end : found.start])):
         return _OPEN.where("its attributes are left as text").only_offered()
     attributes = own.attributes if own else {}

@@ -17,7 +17,7 @@ from musicxml_lsp.source.outline import Node
 from .kinds import mend, rearranging, removal
 from .loose_text import text_fixes
 from .missing import additions
-from .spot import Spot, is_copy, moved
+from .spot import ElementSpot, is_copy, moved
 from .strays import stray_fixes
 from .surplus import copy_removal, surplus_fixes, without_copy
 from .values import text_value_fixes, value_fixes
@@ -30,7 +30,7 @@ def fixes_for(breach: Breach, editor: Editor, path: str, site: EditSite | None =
     line = [editor.element]
     for step in filter(None, path.split("/")):
         line.append(line[-1].find(step) or line[-1])
-    node, spot = line[-1], Spot(editor, line, breach.names, site)
+    node, spot = line[-1], ElementSpot(editor, line, breach.names, site)
     # An element that an entity holds has no place in the text.
     if node.name != breach.name:
         return
@@ -101,8 +101,11 @@ def fixes_for(breach: Breach, editor: Editor, path: str, site: EditSite | None =
         yield Fix(f"Remove {tag(node.name)}", editor.remove(node), removal("an element"))
 
 
-def _in_order(breach: Breach, spot: Spot) -> Fix:
-    """Elements of one name keep their order, since that of unnumbered verses, for one, has a meaning."""
+def _in_order(breach: Breach, spot: ElementSpot) -> Fix:
+    """Make the fix that sorts the children.
+
+    Elements of one name keep their order, since that of unnumbered verses, for one, has a meaning.
+    """
     node, parent = spot.node, spot.up.node
     at = parent.children.index(node)
     place = at + breach.distance
@@ -135,7 +138,7 @@ def _can_go(breach: Breach, node: Node, parent: Node) -> bool:
     return kind.grammar.accepts(child.name for child in parent.children if child is not node)
 
 
-def _attribute_fixes(breach: Breach, name: str, spot: Spot) -> Iterator[Fix]:
+def _attribute_fixes(breach: Breach, name: str, spot: ElementSpot) -> Iterator[Fix]:
     editor, node, kind = spot.editor, spot.node, spot.kind
     if breach.kind is BreachKind.UNKNOWN_ATTRIBUTE:
         if span := _attribute(node, name):
@@ -179,7 +182,7 @@ def _removing(node: Node, name: str) -> str:
 
 
 def id_fixes(editor: Editor, node: Node) -> Iterator[Fix]:
-    """For an optional id that is taken. Nothing within a score refers to one."""
+    """Propose fixes for an optional id that is taken. Nothing within a score refers to one."""
     if name := node.get("id"):
         # The offset tells it from other copies, in whichever measure they stand.
         fresh = f"{name}-{editor.base + node.start}"
@@ -192,7 +195,7 @@ def id_fixes(editor: Editor, node: Node) -> Iterator[Fix]:
 
 
 def _attribute(node: Node, name: str) -> re.Match[str] | None:
-    """An attribute up to its value's first quote, with the space before it."""
+    """Match an attribute up to its value's first quote, with the space before it."""
     value = node.attribute_span(name)
     pattern = re.compile(rf"""(?<!\s)\s++(?P<name>{re.escape(name)})\s*+=\s*+["']\Z""")
     return pattern.search(node.source, node.start, value.start) if value else None

@@ -34,12 +34,18 @@ def rearranging(action: str, name: str) -> Kind:
 
 
 def removal(what: str, case: str = "") -> Kind:
-    """For what can be seen or heard. However often that is right, it is never done unasked."""
+    """Return the kind of a fix that removes what can be seen or heard.
+
+    However often that is right, it is never done unasked.
+    """
     return mend(f"remove {what}", case).only_offered()
 
 
 def on_edited(site: EditSite, fixes: Iterable[Fix]) -> Iterator[Fix]:
-    """A breach can spread over several children of a measure, as an unwrapped note does. The fix names them all."""
+    """Let each fix name the children of the measure that it edits.
+
+    A breach can spread over several children of a measure, as an unwrapped note does. The fix names them all.
+    """
     editor = site.editor
     for fix in fixes:
         spans = [edit.shifted(-editor.base) for edit in fix.edits]

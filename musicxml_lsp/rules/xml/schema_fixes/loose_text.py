@@ -18,7 +18,7 @@ from musicxml_lsp.source.edits import Edit
 from musicxml_lsp.source.outline import COMMENT, Node
 
 from .kinds import mend, removal
-from .spot import FEW_CHOICES, Spot, names_of
+from .spot import FEW_CHOICES, ElementSpot, names_of
 from .wrappers import attributes_for, is_complete
 
 _LOOSE_TEXT = re.compile(
@@ -92,7 +92,7 @@ def wrapped(
     return editor.replace(start, end, editor.written(New(name, editor.source[start:end], attributes), ""))
 
 
-def text_fixes(parent: Spot, at: int) -> Iterator[Fix]:
+def text_fixes(parent: ElementSpot, at: int) -> Iterator[Fix]:
     loose, editor = loose_at(parent.node, at), parent.editor
     if not loose.spans:
         return
@@ -128,8 +128,8 @@ def text_fixes(parent: Spot, at: int) -> Iterator[Fix]:
         )
 
 
-def _homes(parent: Spot, loose: Loose) -> Iterator[str]:
-    """The children that may stand where the text does, and that take it as their value."""
+def _homes(parent: ElementSpot, loose: Loose) -> Iterator[str]:
+    """Return the children that may stand where the text does, and that take it as their value."""
     kind = parent.kind
     for name in kind.grammar.declarations if kind else ():
         child = kind and kind.child(name)
@@ -137,7 +137,7 @@ def _homes(parent: Spot, loose: Loose) -> Iterator[str]:
             yield name
 
 
-def _may_stand(parent: Spot, at: int, name: str) -> bool:
+def _may_stand(parent: ElementSpot, at: int, name: str) -> bool:
     if parent.allows_at(at, name):
         return True
     # With a second loose text further on, the parent is not valid until both have their elements.
@@ -150,8 +150,11 @@ def _may_stand(parent: Spot, at: int, name: str) -> bool:
     )
 
 
-def _weight(parent: Spot, loose: Loose, name: str) -> int:
-    """How much speaks for a home, by the grammar, the text's form, and the elements like its parent. 0 rules it out."""
+def _weight(parent: ElementSpot, loose: Loose, name: str) -> int:
+    """Weigh how much speaks for a home, by the grammar, the text's form, and the elements like its parent.
+
+    0 rules it out.
+    """
     child = parent.kind and parent.kind.child(name)
     assert child and child.value
     peers = list(parent.peers(parent.node.name))
@@ -173,7 +176,7 @@ def _weight(parent: Spot, loose: Loose, name: str) -> int:
     return weight
 
 
-def _has_staff(spot: Spot, staff: int) -> bool:
+def _has_staff(spot: ElementSpot, staff: int) -> bool:
     """True if the part declares this staff, or has a clef or a note on it here."""
     if spot.site is None:
         return False
@@ -182,8 +185,11 @@ def _has_staff(spot: Spot, staff: int) -> bool:
     return staff <= max(measure.end.staves or 1, 1, *used)
 
 
-def _system_distance(layout: Spot) -> str:
-    """A page's first system has its distance from the top, and any other from the system before it."""
+def _system_distance(layout: ElementSpot) -> str:
+    """Name the element for a system's distance.
+
+    A page's first system has its distance from the top, and any other from the system before it.
+    """
     page = layout.within("print")
     opens_page = page and layout.site and (page.get("new-page") == "yes" or not layout.site.index)
     return "top-system-distance" if opens_page else "system-distance"

@@ -11,14 +11,17 @@ from musicxml_lsp.score.words import quoted
 from musicxml_lsp.source.outline import Node
 
 from .kinds import mend
-from .spot import FEW_CHOICES, Spot, inserted, names_of, text_of
+from .spot import FEW_CHOICES, ElementSpot, inserted, names_of, text_of
 from .witnesses import event_of, pitch_told, told
 
 _OF_NOTES_ALONE = {"chord", "grace", "tie", "accidental", "stem", "notehead", "beam", "lyric"}
 
 
-def additions(spot: Spot, at: int, options: Sequence[str]) -> Iterator[Fix]:
-    """`options` are the children of which one is missing, in front of the child at `at`."""
+def additions(spot: ElementSpot, at: int, options: Sequence[str]) -> Iterator[Fix]:
+    """Propose to add a missing child.
+
+    `options` are the children of which one is missing, in front of the child at `at`.
+    """
     editor, node = spot.editor, spot.node
     if node.name == "note" and "rest" in options:
         yield from _sounds(spot, at)
@@ -39,8 +42,8 @@ def additions(spot: Spot, at: int, options: Sequence[str]) -> Iterator[Fix]:
                 )
 
 
-def _sounds(spot: Spot, at: int) -> Iterator[Fix]:
-    """For a note that has neither a pitch nor a rest."""
+def _sounds(spot: ElementSpot, at: int) -> Iterator[Fix]:
+    """Propose a sound for a note that has neither a pitch nor a rest."""
     editor, node, event = spot.editor, spot.node, event_of(spot)
     is_note = not _OF_NOTES_ALONE.isdisjoint(names_of(node.children))
     if is_note and event and (found := pitch_told(spot, event)):

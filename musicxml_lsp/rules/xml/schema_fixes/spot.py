@@ -16,7 +16,7 @@ _NEARBY = (-1, 1, -2, 2)
 
 
 @dataclass(frozen=True, slots=True)
-class Spot:
+class ElementSpot:
     """An element in its place."""
 
     editor: Editor
@@ -36,14 +36,14 @@ class Spot:
         return element_type(self.names)
 
     @property
-    def up(self) -> "Spot":
+    def up(self) -> "ElementSpot":
         return replace(self, line=self.line[:-1], names=self.names[:-1])
 
     def within(self, name: str) -> Node | None:
         return next((node for node in self.line if node.name == name), None)
 
     def peers(self, name: str) -> Iterator[Node]:
-        """The elements of a name in this measure, and then in those beside it, but for this one and its ancestors."""
+        """Return the elements of a name in this measure, and then in those beside it, but for this one and its ancestors."""
         near = map(self.site.neighbour, _NEARBY) if self.site else ()
         yield from (
             node for node in self.editor.element.walk() if node.name == name and node not in self.line
@@ -62,7 +62,7 @@ class Spot:
         return self.allows([*names[:at], *new, *names[at:]])
 
     def place_for(self, name: str, wanted: int) -> int | None:
-        """Where among its children a new one is valid, as near as can be to a wanted place."""
+        """Find where among its children a new one is valid, as near as can be to a wanted place."""
         if (kind := self.kind) is None:
             return None
         if kind.child(name) and self.allows_at(wanted, name):
@@ -95,7 +95,7 @@ def _words(node: Node) -> list[str]:
 
 
 def free_number(nodes: Sequence[Node]) -> str:
-    """The lowest `number` that none of these has."""
+    """Return the lowest `number` that none of these has."""
     taken = {node.get("number") or "1" for node in nodes}
     return next(number for number in map(str, count(1)) if number not in taken)
 
@@ -124,7 +124,7 @@ def inserted(editor: Editor, parent: Node, before: int, *new: New | str) -> list
 
 
 def source_of(node: Node) -> str:
-    """Its text without comments, which `Editor.remove` leaves where they were."""
+    """Return an element's text without its comments, which `Editor.remove` leaves where they were."""
     return COMMENT.sub("", node.source[node.start : node.end])
 
 

@@ -14,7 +14,7 @@ from musicxml_lsp.schema.wording import tag
 from musicxml_lsp.source.outline import Node
 
 from .kinds import mend
-from .spot import Spot, moved, names_of, segments, source_of
+from .spot import ElementSpot, moved, names_of, segments, source_of
 from .wrappers import attributes_for, is_complete
 
 # One of these means the same as two in a row. A second lyric or clef does not.
@@ -30,8 +30,11 @@ _LISTS = (
 )
 
 
-def stray_fixes(spot: Spot, homes: Sequence[str]) -> Iterator[Fix]:
-    """`homes` are the children of its parent that could hold it."""
+def stray_fixes(spot: ElementSpot, homes: Sequence[str]) -> Iterator[Fix]:
+    """Propose fixes for an element that its parent cannot have.
+
+    `homes` are the children of its parent that could hold it.
+    """
     parent = spot.up
     if not homes and len(parent.line) > 1:
         yield from _outward(spot)
@@ -61,7 +64,7 @@ def _as_rival(fix: Fix) -> Fix:
     return replace(fix, kind=fix.kind._replace(case="something speaks against it"))
 
 
-def _outward(spot: Spot) -> Iterator[Fix]:
+def _outward(spot: ElementSpot) -> Iterator[Fix]:
     parent, above = spot.up, spot.up.up
     # What comes before all that belongs in the parent goes in front of it.
     is_first = spot.node is parent.node.children[0] and len(parent.node.children) > 1
@@ -71,8 +74,8 @@ def _outward(spot: Spot) -> Iterator[Fix]:
         yield Fix(title, moved(spot.editor, [spot.node], above.node, place), mend("move a stray out"))
 
 
-def _row(parent: Spot, at: int, home: str) -> list[Node]:
-    """The stray and those after it that have lost the same home."""
+def _row(parent: ElementSpot, at: int, home: str) -> list[Node]:
+    """Return the stray and those after it that have lost the same home."""
     outer = parent.kind
     inner = outer and outer.child(home)
     assert outer and inner
@@ -85,12 +88,12 @@ def _row(parent: Spot, at: int, home: str) -> list[Node]:
     return row
 
 
-def _is_whole(parent: Spot, home: str, row: list[Node]) -> bool:
+def _is_whole(parent: ElementSpot, home: str, row: list[Node]) -> bool:
     kind = parent.kind and parent.kind.child(home)
     return kind is not None and all(kind.grammar.accepts(names_of(each)) for each in segments(kind, row))
 
 
-def _inward(parent: Spot, at: int, home: str, row: list[Node]) -> Iterator[Fix]:
+def _inward(parent: ElementSpot, at: int, home: str, row: list[Node]) -> Iterator[Fix]:
     kind = parent.kind and parent.kind.child(home)
     assert kind
     wrapping, joining = _wrapping(parent, at, home, kind, row), _joining(parent, at, home, row)
@@ -105,7 +108,7 @@ def _inward(parent: Spot, at: int, home: str, row: list[Node]) -> Iterator[Fix]:
         yield _as_rival(wrapping)
 
 
-def _wrapping(parent: Spot, at: int, home: str, kind: ElementType, row: list[Node]) -> Fix | None:
+def _wrapping(parent: ElementSpot, at: int, home: str, kind: ElementType, row: list[Node]) -> Fix | None:
     attributes = attributes_for(parent, at, home, row)
     place = parent.place_for(home, at)
     if place is None or not is_complete(parent, home, attributes):
@@ -115,8 +118,11 @@ def _wrapping(parent: Spot, at: int, home: str, kind: ElementType, row: list[Nod
     return Fix(f"Put {tag(row[0].name)} in a new {tag(home)}", edits, mend("wrap a stray"))
 
 
-def _joining(parent: Spot, at: int, home: str, row: list[Node]) -> Fix | None:
-    """Into the nearest such element before or after them. They pass no note or move, which would change their time."""
+def _joining(parent: ElementSpot, at: int, home: str, row: list[Node]) -> Fix | None:
+    """Make the fix that moves strays into the nearest such element.
+
+    They pass no note or move, which would change their time.
+    """
     children = parent.node.children
     for side, is_before in ((children[:at][::-1], True), (children[at + len(row) :], False)):
         reach = side if home in _LISTS else side[:1]

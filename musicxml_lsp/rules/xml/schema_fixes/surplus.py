@@ -9,12 +9,12 @@ from musicxml_lsp.schema.wording import tag
 from musicxml_lsp.source.outline import Node
 
 from .kinds import mend, rearranging, removal
-from .spot import FEW_CHOICES, Spot, is_copy, names_of, segments, source_of
+from .spot import FEW_CHOICES, ElementSpot, is_copy, names_of, segments, source_of
 
 _OF_A_DRAWN_NOTE = ("chord", "tie", "accidental", "stem", "lyric")
 
 
-def without_copy(parent: Spot) -> Fix | None:
+def without_copy(parent: ElementSpot) -> Fix | None:
     """Remove a child that repeats the one before it, if the parent is valid without it."""
     children = parent.node.children
     copies = (at for at, (first, second) in enumerate(pairwise(children), 1) if is_copy(first, second))
@@ -31,7 +31,7 @@ def copy_removal(editor: Editor, node: Node) -> Fix:
     )
 
 
-def surplus_fixes(spot: Spot, rival_name: str | None) -> Iterator[Fix]:
+def surplus_fixes(spot: ElementSpot, rival_name: str | None) -> Iterator[Fix]:
     editor, node, parent = spot.editor, spot.node, spot.up.node
     if {node.name, rival_name} == {"tie", "cue"}:
         yield _without_sounding_ties(editor, parent)
@@ -84,8 +84,8 @@ def _is_blank(node: Node) -> bool:
     return not node.value and "=" not in node.source[node.start : node.inner_start]
 
 
-def _splits(spot: Spot) -> Iterator[Fix]:
-    """One parent becomes several, where each is then valid."""
+def _splits(spot: ElementSpot) -> Iterator[Fix]:
+    """Propose to split one parent into several, where each is then valid."""
     node, kind, editor = spot.node, spot.kind, spot.editor
     if kind is None or len(spot.line) < 2 or node.name == "note":
         return

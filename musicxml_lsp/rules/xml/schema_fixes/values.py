@@ -12,7 +12,7 @@ from musicxml_lsp.schema.wording import tag
 from musicxml_lsp.source.edits import Edit
 
 from .kinds import mend
-from .spot import FEW_CHOICES, Spot
+from .spot import FEW_CHOICES, ElementSpot
 from .witnesses import Told, told
 
 _NUMBER = re.compile(r"[-+]?[0-9]{1,20}(?:[.,][0-9]{1,20})?(?:[eE][-+]?[0-9]{1,2}(?![0-9]))?")
@@ -24,8 +24,8 @@ _ALTERS = {"#": 1, "♯": 1, "sharp": 1, "b": -1, "♭": -1, "flat": -1, "natura
 _MOST_OFFERED = 3
 
 
-def text_value_fixes(spot: Spot, value: ValueType | None, text: str) -> Iterator[Fix]:
-    """For the text of an element."""
+def text_value_fixes(spot: ElementSpot, value: ValueType | None, text: str) -> Iterator[Fix]:
+    """Propose fixes for the invalid text of an element."""
     editor, node = spot.editor, spot.node
     if node.name.endswith("step") and (fix := _step_with_sign(spot, text)):
         yield fix
@@ -40,8 +40,8 @@ def text_value_fixes(spot: Spot, value: ValueType | None, text: str) -> Iterator
     )
 
 
-def _step_with_sign(spot: Spot, text: str) -> Fix | None:
-    """A step such as `Bb` is a step and an alteration."""
+def _step_with_sign(spot: ElementSpot, text: str) -> Fix | None:
+    """Make the fix for a step that holds a sign. A step such as `Bb` is a step and an alteration."""
     step, alter = text[:1].upper(), _ALTERS.get(text[1:].strip(" -").lower())
     name, editor = spot.node.name.removesuffix("step") + "alter", spot.editor
     if alter is None or step not in "ABCDEFG" or not (spot.up.kind and spot.up.kind.child(name)):
@@ -60,7 +60,7 @@ def value_fixes(
     setting: Callable[[str], tuple[str, list[Edit]]],
     witness: Told | None = None,
 ) -> Iterator[Fix]:
-    """`setting` gives the title and the edits for a new value."""
+    """Propose valid values in place of an invalid one. `setting` gives the title and the edits for a new value."""
     if value is None:
         return
     same = _rewritten(value, text)
@@ -94,7 +94,7 @@ def value_fixes(
 
 
 def _rewritten(value: ValueType, text: str) -> str | None:
-    """The same value in a valid form."""
+    """Return the same value in a valid form."""
     forms = [same_meaning(text, value)]
     if value.name == "color":
         forms.append("#" + text.upper().removeprefix("#"))
@@ -120,5 +120,5 @@ def _takes_numbers(value: ValueType) -> bool:
 
 
 def _in_ascii(text: str) -> str:
-    """A word processor sets a minus as a dash."""
+    """Replace typographic signs with those of ASCII. A word processor sets a minus as a dash."""
     return re.sub("[\u2010-\u2015\u2212]", "-", text)

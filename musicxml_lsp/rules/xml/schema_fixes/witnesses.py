@@ -14,7 +14,7 @@ from musicxml_lsp.score.time import QUARTER, decimal
 from musicxml_lsp.score.values import TYPES, Value
 from musicxml_lsp.source.outline import Node
 
-from .spot import Spot, is_copy, text_of
+from .spot import ElementSpot, is_copy, text_of
 
 _CLEF_LINES = {"G": "2", "F": "4", "C": "3"}
 _CLEF_PITCHES = {"G": Pitch("G", 0, 4), "F": Pitch("F", 0, 3), "C": Pitch("C", 0, 4)}
@@ -29,16 +29,16 @@ class Told(NamedTuple):
     """Otherwise it is only the likeliest."""
 
 
-def told(parent: Spot, name: str) -> Told | None:
-    """The value that a child of an element should have, whatever it has now."""
+def told(parent: ElementSpot, name: str) -> Told | None:
+    """Return the value that a child of an element should have, whatever it has now."""
     child = parent.kind and parent.kind.child(name)
     if not child or not (value := child.value):
         return None
     return next((each for each in _witnesses(parent, name) if value.accepts(each.value)), None)
 
 
-def told_attribute(spot: Spot, name: str) -> Told | None:
-    """The value that an attribute of an element should have, whatever it has now."""
+def told_attribute(spot: ElementSpot, name: str) -> Told | None:
+    """Return the value that an attribute of an element should have, whatever it has now."""
     node, note, barline = spot.node, spot.within("note"), spot.within("barline")
     if node.name in ("tie", "tied") and name == "type" and note:
         heard, drawn = (
@@ -53,7 +53,7 @@ def told_attribute(spot: Spot, name: str) -> Told | None:
     return None
 
 
-def _witnesses(parent: Spot, name: str) -> Iterator[Told]:
+def _witnesses(parent: ElementSpot, name: str) -> Iterator[Told]:
     node, event = parent.node, event_of(parent)
     match node.name, name:
         case "pitch", _ if event:
@@ -88,16 +88,16 @@ def _witnesses(parent: Spot, name: str) -> Iterator[Told]:
             yield from _of_twins(parent, name)
 
 
-def event_of(spot: Spot) -> Event | None:
-    """The note in which an element stands."""
+def event_of(spot: ElementSpot) -> Event | None:
+    """Return the note in which an element stands."""
     if spot.site is None or len(spot.line) < 2 or spot.line[1].name != "note":
         return None
     index = spot.editor.element.children.index(spot.line[1])
     return next((event for event in spot.site.measure.events if event.index == index), None)
 
 
-def _voice(spot: Spot, event: Event) -> list[tuple[Event, Node]]:
-    """The notes of its voice in this measure and in the two beside it, in order."""
+def _voice(spot: ElementSpot, event: Event) -> list[tuple[Event, Node]]:
+    """Return the notes of its voice in this measure and in the two beside it, in order."""
     assert spot.site
     sites = (spot.site.neighbour(-1), spot.site, spot.site.neighbour(1))
     return [
@@ -109,15 +109,18 @@ def _voice(spot: Spot, event: Event) -> list[tuple[Event, Node]]:
     ]
 
 
-def _sides(spot: Spot, event: Event) -> tuple[list[tuple[Event, Node]], list[tuple[Event, Node]]]:
-    """Those before it and those after it, the nearest first."""
+def _sides(spot: ElementSpot, event: Event) -> tuple[list[tuple[Event, Node]], list[tuple[Event, Node]]]:
+    """Return the notes of its voice before it and those after it, the nearest first."""
     voice = _voice(spot, event)
     at = next(at for at, (other, _) in enumerate(voice) if other is event)
     return voice[:at][::-1], voice[at + 1 :]
 
 
-def pitch_told(spot: Spot, event: Event) -> tuple[Pitch, str] | None:
-    """The pitch that a tie or the height on the page gives a note. It agrees with what can be read of its own."""
+def pitch_told(spot: ElementSpot, event: Event) -> tuple[Pitch, str] | None:
+    """Return the pitch that a tie or the height on the page gives a note.
+
+    It agrees with what can be read of its own.
+    """
     note = spot.line[1]
     step, octave = text_of(note, "pitch/step") or "", text_of(note, "pitch/octave") or ""
 
@@ -132,7 +135,7 @@ def pitch_told(spot: Spot, event: Event) -> tuple[Pitch, str] | None:
     return (drawn, "It is drawn at that height.") if drawn and agrees(drawn) else None
 
 
-def _tied(spot: Spot, event: Event) -> Iterator[Pitch]:
+def _tied(spot: ElementSpot, event: Event) -> Iterator[Pitch]:
     assert spot.site
     measure = spot.site.measure
     taken = {each.note.pitch for each in measure.head(event).notes}
@@ -145,8 +148,8 @@ def _tied(spot: Spot, event: Event) -> Iterator[Pitch]:
                 yield from (other.note.pitch for tie in other.note.ties if tie.start != start)
 
 
-def _drawn(spot: Spot, event: Event) -> Pitch | None:
-    """By its `default-y`, if the other notes under its clef stand where that clef puts them."""
+def _drawn(spot: ElementSpot, event: Event) -> Pitch | None:
+    """Read a note's pitch from its `default-y`, if the other notes under its clef stand where that clef puts them."""
     assert spot.site
     staff, measure = event.note.staff, spot.site.measure
     sign, line, octaves, *_ = [*dict(event.context.clefs).get(staff, "").split(), "", "", ""]
@@ -170,7 +173,7 @@ def _drawn(spot: Spot, event: Event) -> Pitch | None:
     return pitch._replace(alter=signs.get(event.note.accidental or "", _in_force(spot, event).alter(pitch)))
 
 
-def _of_pitch(spot: Spot, event: Event, name: str) -> Iterator[Told]:
+def _of_pitch(spot: ElementSpot, event: Event, name: str) -> Iterator[Told]:
     if name == "alter":
         yield from (
             Told(numeral(alter), "Its accidental shows that.")
@@ -204,12 +207,12 @@ def _of_pitch(spot: Spot, event: Event, name: str) -> Iterator[Told]:
             yield Told(best.step, "That suits its alteration and the notes beside it.", decides=False)
 
 
-def _in_force(spot: Spot, event: Event) -> InForce:
+def _in_force(spot: ElementSpot, event: Event) -> InForce:
     assert spot.site
     return in_force(spot.site.measure, event.note.staff, event.onset, event.index)
 
 
-def _of_its_voice(spot: Spot, event: Event, name: str) -> Iterator[Told]:
+def _of_its_voice(spot: ElementSpot, event: Event, name: str) -> Iterator[Told]:
     assert spot.site
     if name == "staff" and spot.site.measure.end.staves == 1:
         yield Told("1", "The part has one staff.")
@@ -222,7 +225,7 @@ def _of_its_voice(spot: Spot, event: Event, name: str) -> Iterator[Told]:
         yield Told(voice.pop() or "", "The rest of its voice has that.", decides=name == "staff")
 
 
-def _beam(spot: Spot, event: Event) -> Iterator[Told]:
+def _beam(spot: ElementSpot, event: Event) -> Iterator[Told]:
     before, after = (
         next(
             (
@@ -239,7 +242,7 @@ def _beam(spot: Spot, event: Event) -> Iterator[Told]:
         yield Told(value, "The beams beside it call for that.")
 
 
-def _syllabic(spot: Spot, event: Event) -> Iterator[Told]:
+def _syllabic(spot: ElementSpot, event: Event) -> Iterator[Told]:
     verse = spot.node.get("number")
     before, after = (
         next(
@@ -257,7 +260,7 @@ def _syllabic(spot: Spot, event: Event) -> Iterator[Told]:
     yield Told(value, "The syllables beside it call for that.", {before, after} <= {*_SYLLABICS.values()})
 
 
-def _of_tempo(metronome: Spot, name: str) -> Iterator[Told]:
+def _of_tempo(metronome: ElementSpot, name: str) -> Iterator[Told]:
     direction, node = metronome.within("direction"), metronome.node
     sound = direction and direction.find("sound")
     if not sound or not (tempo := read_number(sound.get("tempo"))):
@@ -271,8 +274,8 @@ def _of_tempo(metronome: Spot, name: str) -> Iterator[Told]:
             yield Told(decimal(round(beats)) or "", "The tempo that is played says so.")
 
 
-def _fifths(key: Spot) -> Iterator[Told]:
-    """The key under which the first notes on each line need no accidental, if they have none."""
+def _fifths(key: ElementSpot) -> Iterator[Told]:
+    """Return the key under which the first notes on each line need no accidental, if they have none."""
     assert key.site
     sites = [site for on in range(8) if (site := key.site.neighbour(on)) and not site.summary.broken]
     plain = {
@@ -289,8 +292,8 @@ def _fifths(key: Spot) -> Iterator[Told]:
         )
 
 
-def _of_twins(parent: Spot, name: str) -> Iterator[Told]:
-    """From the elements like this one that agree with it in all their other children."""
+def _of_twins(parent: ElementSpot, name: str) -> Iterator[Told]:
+    """Yield the values of the elements like this one that agree with it in all their other children."""
     own = [child for child in parent.node.children if child.name != name]
     values = {
         value

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from musicxml_lsp.formats.musicxml.numbers import read_number
 from musicxml_lsp.source.outline import Node
 
-from .spot import Spot, free_number, names_of, text_of
+from .spot import ElementSpot, free_number, names_of, text_of
 
 Attributes = list[tuple[str, str]]
 _OF_INSTRUMENTS = ("score-instrument", "midi-instrument", "midi-device")
@@ -14,9 +14,9 @@ _OTHER_PAGES = {"even": "odd", "odd": "even"}
 
 
 def attributes_for(
-    parent: Spot, at: int, name: str, content: Sequence[Node] = (), text: str = ""
+    parent: ElementSpot, at: int, name: str, content: Sequence[Node] = (), text: str = ""
 ) -> Attributes:
-    """For a new element that is to stand in front of one child of a parent."""
+    """Work out the attributes of a new element that is to stand in front of one child of a parent."""
     children = parent.node.children
     alike = [child for child in children if child.name == name]
     match name:
@@ -61,7 +61,7 @@ def attributes_for(
     return []
 
 
-def is_complete(parent: Spot, name: str, attributes: Attributes) -> bool:
+def is_complete(parent: ElementSpot, name: str, attributes: Attributes) -> bool:
     """True if a new child needs no attribute but these."""
     kind = parent.kind and parent.kind.child(name)
     return kind is not None and all(
@@ -69,8 +69,8 @@ def is_complete(parent: Spot, name: str, attributes: Attributes) -> bool:
     )
 
 
-def _placement(measure: Spot, content: Sequence[Node]) -> Attributes:
-    """Above or below the staff, in a score that says so: by its height on the page, or like such signs near it."""
+def _placement(measure: ElementSpot, content: Sequence[Node]) -> Attributes:
+    """Tell above from below the staff, in a score that says so: by the height on the page, or by such signs nearby."""
     signs = [sign for node in content for sign in node.children]
     placed = [peer for peer in measure.peers("direction") if peer.get("placement")]
     if not signs:
@@ -83,7 +83,7 @@ def _placement(measure: Spot, content: Sequence[Node]) -> Attributes:
 
 
 def _group_start(before: Sequence[Node], after: Sequence[Node]) -> Attributes:
-    """It starts the group that stops further on, and that nothing has started."""
+    """Give the attributes that start the group which stops further on, and which nothing has started."""
     started: set[str] = set()
     for node in (node for node in (*before, *after) if node.name == "part-group"):
         number = node.get("number") or "1"
@@ -98,8 +98,11 @@ def _free_id(users: Sequence[Node], alike: Sequence[Node]) -> Attributes:
     return [("id", min(free))] if len(free) == 1 else []
 
 
-def _staff_number(attributes: Spot, alike: Sequence[Node]) -> Attributes:
-    """A clef beside others is for the staff that has none. One alone is for that of the note after it."""
+def _staff_number(attributes: ElementSpot, alike: Sequence[Node]) -> Attributes:
+    """Work out the staff of a new element.
+
+    A clef beside others is for the staff that has none. One alone is for that of the note after it.
+    """
     if attributes.site is None or (attributes.site.measure.end.staves or 1) == 1:
         return []
     if alike or attributes.node.find("staves"):
