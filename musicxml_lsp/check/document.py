@@ -1,4 +1,13 @@
-"""A MusicXML text under edit, and the score that it holds."""
+"""Holds a MusicXML text under edit, and the score that it contains.
+
+The text is cut into *chunks*: one for each measure of each part, and one for each stretch between measures. Those
+stretches together are the *frame*: the header, the part list and the `<part>` tags. Each chunk is parsed by itself,
+so broken XML in one measure does not hide the others.
+
+An edit cuts only the chunks around it again, and marks the measures whose text has changed. Nothing is read or
+checked until `score.refresh()` or `score.steps()` is called. `check/measures/__init__.py` describes what happens
+then.
+"""
 
 import re
 from dataclasses import replace
@@ -36,7 +45,7 @@ from .settings import Settings
 
 _SCORE_END = re.compile(rf"</({'|'.join(CHUNK_TAGS)})\s*+>\s*+\Z")
 _LONGEST_END = 200
-# In measures, and in their characters.
+# The outlines that are kept are limited in number, and in the characters of their measures.
 _MOST_OUTLINES, _MOST_OUTLINED = 64, 300_000
 
 
@@ -51,7 +60,7 @@ class Document:
         form: Form | None = None,
     ) -> None:
         self.form = form
-        """How the text is saved, if it is known to come from a file."""
+        """The encoding with which the text is saved, if it is known to come from a file."""
         self._note_cache = cache
         self.settings = settings or Settings()
         self.root: str | None = None
@@ -62,14 +71,14 @@ class Document:
         self.slots: list[Slot | None] = []
         """The measure in each chunk of the text, or None where the chunk is frame."""
         self.commented: dict[Slot, list[Comment] | None] = {}
-        """The measures that may have suppression comments, with those once they have been asked for."""
+        """The measures that may have suppression comments. The value is None until the comments are asked for."""
         self.frame = Frame()
         self.frame_checked: tuple[object, list[RawFinding]] = None, []
         """What the frame's rules were last given, and what they found."""
         self.score = CheckedScore(self, self.settings)
         self.reader: MeasureReader | None = None
         self._far_reaching = False
-        """An edit anywhere may change how the whole text is cut or declared."""
+        """True if an edit anywhere may change how the whole text is cut, as after a comment that is never closed."""
         self._stray_groups = False
         self._outlines: dict[str, Node] = {}
         self._scan_all(text)
@@ -79,7 +88,7 @@ class Document:
         return self.root in CHUNK_TAGS
 
     def afresh(self, settings: Settings) -> "Document":
-        """The same text, with nothing checked yet."""
+        """Return a document with the same text, in which nothing has been checked yet."""
         fresh = Document(str(self.text), settings, self._note_cache, self.form)
         # A reader remembers notes by their text, and a large score has more than the shared cache holds.
         if (
@@ -104,7 +113,7 @@ class Document:
         self.form = self.frame.form = form
 
     def close(self) -> None:
-        """Undo the cycles among its objects, so that they are freed at once and not by the collector."""
+        """Break the reference cycles among its objects, so that they are freed at once and not by the collector."""
         for part in self.score.parts:
             for slot in part.slots:
                 slot.watchers, slot.passers, slot.sampled_by = None, None, ()
@@ -146,6 +155,7 @@ class Document:
 
     def element(self, slot: Slot) -> Node:
         # Findings are placed first, and then their fixes ask for the same outlines.
+        """Return the outline of a measure's XML, with offsets that count from the start of its chunk."""
         if (top := self._outlines.get(chunk := self.text.chunks[slot.chunk])) is None:
             if len(self._outlines) >= _MOST_OUTLINES or sum(map(len, self._outlines)) >= _MOST_OUTLINED:
                 self._outlines.popitem()  # The newest goes, since the fixes begin at the first finding again.
@@ -161,7 +171,7 @@ class Document:
         return Editor(self.element(slot), self.text.start(slot.chunk))
 
     def measure_tag(self, slot: Slot) -> Editor | None:
-        """Edits the attributes of `<measure>`, which in a timewise score stands in the frame."""
+        """Return an editor for the attributes of `<measure>`. In a timewise score that tag stands in the frame."""
         if self.root != "score-timewise":
             return self.editor(slot)
         for chunk in range(slot.chunk - 1, -1, -1):
@@ -173,7 +183,7 @@ class Document:
         return None
 
     def from_frame(self, offset: int, end: bool = False) -> int:
-        """From an offset in the frame's text to one in the document."""
+        """Turn an offset in the frame's text into one in the whole text."""
         chunk, within = self.frame.locate(offset - end)
         # An error that shows only at a stand-in for measures belongs to what precedes them.
         return self.text.start(chunk) + (within + end if self.kinds[chunk] is ChunkKind.FRAME else 0)
@@ -183,7 +193,7 @@ class Document:
         self._outlines = {}
         text, kinds = self.text, self.kinds
         first, last = text.locate(edit.start)[0], text.locate(edit.end)[0]
-        # The scanner starts afresh behind every whole measure.
+        # The scanner starts afresh after every whole measure, so the window to cut begins and ends at one.
         while first and kinds[first - 1] is not ChunkKind.MEASURE:
             first -= 1
         while first and not self._far_reaching:
@@ -202,7 +212,10 @@ class Document:
             self._scan_all(text.between(0, edit.start) + edit.text + text.between(edit.end, len(text)))
 
     def _edit_first_measure(self, edit: Edit) -> bool:
-        """The header and the first measure are cut together, since the root decides how to cut."""
+        """Make an edit in the header or the first measure, without cutting the rest of the text again.
+
+        Return False, and change nothing, if the edit may affect the rest, as a change of the root element does.
+        """
         if self._far_reaching or ChunkKind.MEASURE not in self.kinds:
             return False
         text, stop = self.text, self.kinds.index(ChunkKind.MEASURE) + 1
@@ -219,7 +232,7 @@ class Document:
 
     @staticmethod
     def _prolog(scanner: Scanner) -> tuple[str | None, Prolog | str | None]:
-        """The root's name, and the prolog of a score or the reason to refuse it."""
+        """Return the root's name, with the prolog of a score or the reason to refuse it."""
         root = scanner.root()
         if root is None:
             return None, None
@@ -252,7 +265,7 @@ class Document:
         self._splice(0, len(self.kinds), cut)
 
     def _splice(self, start: int, stop: int, cut: list[Chunk]) -> None:
-        """Put new chunks in the place of old ones."""
+        """Put new chunks in the place of those from `start` to `stop`, and mark the measures whose text differs."""
         if [kind for kind, _ in cut] != self.kinds[start:stop]:
             self._replace_chunks(start, stop, cut)
             return
@@ -272,6 +285,7 @@ class Document:
             self._read_frame(rearranged=False)
 
     def _replace_chunks(self, start: int, stop: int, cut: list[Chunk]) -> None:
+        """Splice where measures have come or gone. A measure whose text is unchanged keeps its slot and its result."""
         chunks = self.text.chunks
         spare: dict[str, list[Slot]] = {}
         for slot in self.slots[start:stop][::-1]:
@@ -298,6 +312,7 @@ class Document:
             self.commented.pop(slot, None)
 
     def _read_frame(self, rearranged: bool) -> None:
+        """Read the frame again, sort the measures into parts, and tell the score if that arrangement is new."""
         assert self.reader is not None
         self.frame = read_frame(self.reader.prolog, self.kinds, self.text.chunks, self.form)
         score, groups, chunks = self.score, self.frame.groups, self.text.chunks

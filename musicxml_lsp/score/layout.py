@@ -221,7 +221,7 @@ def _place_barlines(measure: Measure, meter_changes: list[Placed]) -> None:
             measure.meters = measure.meters._replace(meters=chosen)
         measure.bars[staff] = meter.length if meter else None
     # A meter that changes among the notes may count from there or from the measure's start.
-    # One behind the last note belongs to the next measure.
+    # One after the last note belongs to the next measure.
     for change in meter_changes:
         if 0 < change.onset < measure.length:
             for staff, meter in change.context.meters:

@@ -20,36 +20,46 @@ from .sites import SlotSite, Source
 from .slots import DivisionsJudge, Part, Result, Slot
 from .trials import Findings, FindingsDifference, Forecast, Journal, SavedSlot
 
-# In items. Measures that go through each step together are checked faster, but their layouts are all in memory.
+# A first check takes each step for a whole row of measures before the next step, which keeps the step's code in the
+# processor's cache. That saves a tenth of its time, and keeps it within four bare parses. A row's layouts are all in
+# memory at once, so its length is limited, in items.
 _LONGEST_ROW = 6000
 # Up to this many watchers of a poll are checked in each trial, which is quicker than a forecast and a second trial.
 _FEW_WATCHERS = 8
 
 
 class CheckedScore:
+    """The measures of a score with their results. A change only marks measures as stale, and `refresh` checks them."""
+
     def __init__(self, source: Source, settings: Settings) -> None:
         self.source, self.settings = source, settings
         self.parts: list[Part] = []
         self.flagged: set[Slot] = set()
-        """The measures whose checks gave findings."""
+        """The measures that have findings."""
         self.broken: set[Slot] = set()
+        """The measures that are not well-formed XML."""
         self.unsure: set[Slot] = set()
-        """Broken XML leaves it open which measures are next to these."""
+        """The measures whose neighbours are not known for certain, because the XML around them is broken."""
         self.remnants: set[Slot] = set()
-        """Each follows a measure with no end tag, and may be the rest of it."""
+        """The measures that follow one with no end tag, and so may be the rest of that one."""
         self.changed: set[Slot] = set()
         """The measures that may have changed since `repair/` last emptied this."""
         self.arrangements = 0
+        """How often measures or parts have been added, removed or moved."""
         self.ids = Ids()
         self.ensembles: dict[Part, Ensemble] = {}
         self._rules = MeasureRules(settings)
         self._stale: set[Slot] = set()
+        """The measures that must be checked by themselves again."""
         self._stale_across: set[Slot] = set()
+        """The measures that must be compared with others again."""
         self._relink = False
+        """True if the ensembles must be built anew, and all measures compared again."""
         self._unlinked: dict[Slot, bool] = {}
-        """The measures with results that their ensemble has not seen, and whether their signs have changed."""
+        """The measures whose new result their ensemble has not seen, each with whether its repeats or jumps changed."""
         self._recent: deque[tuple[Result, Interpreted]] = deque(maxlen=16)
         self._journal: Journal | None = None
+        """What the running trial has changed, or None outside a trial."""
         self._forecasts: dict[frozenset[tuple[Poll, object]], Forecast] = {}
         self._meters = Meters(settings.enabled)
         self.spellings = Spellings(settings.enabled)
@@ -66,11 +76,11 @@ class CheckedScore:
 
     @property
     def meter_verdicts(self) -> int:
-        """How often the verdicts on its meters have changed."""
+        """Count how often the judgement of the time signatures has changed."""
         return self._meters.verdicts
 
     def arrange(self, parts: list[Part]) -> None:
-        """Take a new arrangement of slots. Those that were there before keep their results."""
+        """Take a new list of parts and their measures. A measure keeps its result if it starts in the same context."""
         self.parts = parts
         self._recent.clear()
         present = {slot for part in parts for slot in part.slots}
@@ -100,19 +110,20 @@ class CheckedScore:
         self._relink = True
 
     def reserve_ids(self, names: frozenset[str]) -> None:
-        """Those of the frame."""
+        """Take note of the ids that are used outside the measures, which no measure may use again."""
         self._stale_across |= self.ids.reserve(names)
 
     def invalidate(self, slot: Slot) -> None:
+        """Mark a measure whose text has changed, so that it is read and checked again."""
         self._remember(slot)
         slot.content = None
         self._stale.add(slot)
         self._stale.update(slot.sampled_by)
 
     def steps(self, most: int = 1) -> Iterator[None]:
-        """Bring all results up to date, pausing after each row of about `most` items. It may be dropped at any pause.
+        """Bring all results up to date, and yield after each small piece of work. The caller may stop at any yield.
 
-        A row has at least one measure.
+        A piece is a row of measures with about `most` items in all, and at least one measure.
         """
         if self._journal is None and not self.up_to_date:
             self._forecasts.clear()
@@ -144,9 +155,9 @@ class CheckedScore:
 
     @contextmanager
     def holding_meters(self, holds: bool = True) -> Iterator[None]:
-        """For many edits in a row. Judging the meters reads whole runs, so it waits for the last.
+        """Put off judging the time signatures during many edits in a row, since that reads whole runs of measures.
 
-        With `holds` off, it lifts an outer hold.
+        With `holds` off, it lifts the hold of an outer caller.
         """
         held, self._holds_meters = self._holds_meters, holds
         try:
@@ -195,7 +206,7 @@ class CheckedScore:
                 slot.content, slot.result, slot.across = saved
                 self._flag(slot)
             if self.ensembles is not ensembles:
-                # Only the earlier ones know who watches them. New ones set the parts right.
+                # Building ensembles resets each part's rank and play order. The old ones are kept for their watchers.
                 ensembles_of(self.parts)
                 self.ensembles = ensembles
             self._update_ensembles()
@@ -216,7 +227,7 @@ class CheckedScore:
         return read(self.content(slot), start, self.judge(slot, start), last)
 
     def latest(self, slot: Slot) -> Interpreted:
-        """The layout of a measure that is up to date. They are large, so few are kept without a finding."""
+        """Return the layout of a measure that is up to date. Layouts are large, so most are made again when needed."""
         result = slot.result
         assert result is not None
         if result.read:
@@ -228,19 +239,19 @@ class CheckedScore:
         return found
 
     def laid_out(self, slot: Slot) -> Measure:
-        """A measure that is up to date and has no fault in its lengths, without running the machine."""
+        """Lay out a measure without running the machine. It must be up to date, and have no fault in its lengths."""
         assert slot.result is not None
         return lay_out(self.content(slot), slot.result.start, self.judge(slot, slot.result.start))
 
     def may_have_lost_notes(self, slot: Slot) -> bool:
-        """It is in a run of measures whose meter may be right after all."""
+        """Tell whether a measure is in a run that has either a wrong time signature or lost notes."""
         return slot in self._meters.disputed
 
     def site(self, slot: Slot) -> SlotSite:
         return SlotSite(self, slot)
 
     def _check_row(self, first: Slot, most: int) -> Slot | None:
-        """Check stale measures that follow each other, and return the next one of their part."""
+        """Check a row of stale measures that follow each other, and return the measure after it."""
         slots = first.part.slots
         row = list(self._read_row(first, most))
         before, measures = self._end_before(first), []
@@ -273,6 +284,7 @@ class CheckedScore:
         return before if before.assumed == assumed else before._replace(assumed=assumed)
 
     def _store(self, slot: Slot, new: Result) -> None:
+        """Keep a measure's new result, and mark the measures that have looked at what changed."""
         self._remember(slot)
         old, slot.result = slot.result, new
         self._stale.discard(slot)
@@ -290,7 +302,7 @@ class CheckedScore:
                 self._stale_across |= slot.passers
 
     def _note_change(self, slot: Slot, old: Result | None, new: Result | None) -> bool:
-        """Whether other measures can tell the two results apart."""
+        """Tell whether other measures could see a difference between two results. If so, queue it for the ensemble."""
         if not (old and new) or (old.summary, old.digests, old.freedom, old.metering) == (
             new.summary,
             new.digests,
@@ -302,7 +314,7 @@ class CheckedScore:
         return True
 
     def _link(self) -> None:
-        """Work out anew what every cross-measure finding may depend on."""
+        """Build the ensembles anew, forget who watches whom, and mark all measures to be compared again."""
         self.ensembles = ensembles_of(self.parts)
         for part in self.parts:
             for slot in part.slots:
@@ -314,6 +326,7 @@ class CheckedScore:
         self._unlinked.clear()
 
     def _follow_changes(self) -> None:
+        """Mark the measures that changed results reach through the play order, the divisions or a poll."""
         for poll in self._update_ensembles():
             if self._journal is not None and len(poll.watchers) > _FEW_WATCHERS:
                 self._journal.new_outcomes[poll] = poll.outcome
@@ -348,6 +361,7 @@ class CheckedScore:
         return (*findings, *self.spellings.findings(slot))
 
     def _flag(self, slot: Slot) -> None:
+        """Bring the sets of flagged and broken measures, and the index of ids, in line with a measure's result."""
         result = slot.result
         self.changed.add(slot)
         if slot.content and (slot.content.ids or self.ids.listed):
@@ -368,7 +382,7 @@ class CheckedScore:
 
 
 def _concerned(watchers: Iterable[Slot], old: Result, new: Result) -> Iterable[Slot]:
-    """A rule reads only its own digests, and runs only in the measures that have one."""
+    """Return the watchers that could notice a change. If only digests changed, they are those of the same rules."""
     if (old.summary, old.freedom) != (new.summary, new.freedom):
         return watchers
     rules = {rule for rule in old.digests | new.digests if old.digests.get(rule) != new.digests.get(rule)}
@@ -376,5 +390,6 @@ def _concerned(watchers: Iterable[Slot], old: Result, new: Result) -> Iterable[S
 
 
 def _may_stop_a_search(old: Result, new: Result) -> bool:
+    """Tell whether `SlotSite.first_with`, which went past the old measure, might stop at the new one."""
     keyed = ((rule, digest) for rule, digest in new.digests.items() if isinstance(digest, dict))
     return new.summary.broken or any(digest.keys() - old.digests.get(rule, ()) for rule, digest in keyed)

@@ -10,16 +10,19 @@ from .slots import Part, Slot
 
 
 class Ensemble:
-    """Parts whose measures line up. Repeat signs hold for them all, but are often written in the first alone."""
+    """The parts whose measures line up, so that the measures with one index form a column.
+
+    They share one play order: repeat signs hold for all parts, but are often written in the first alone.
+    """
 
     def __init__(self, parts: list[Part]) -> None:
         self.parts = parts
         self.polls: dict[int, dict[Hashable, Poll]] = {}
-        """By the measures' place and the question."""
+        """The polls of each column, by its index and then by the question."""
         self.order_watchers: set[Slot] = set()
         """The measures whose findings looked at more of the play order than their own place."""
         self.route_watchers: dict[int, set[Slot]] = {}
-        """By a measure's place, those whose findings asked what is played before or after it."""
+        """For the index of a measure, the measures whose rules asked what is played before or after it."""
         self._flows: dict[int, frozenset[str]] = {}
         for part in parts:
             part.declaring = [slot.index for slot in part.slots if _declares(slot)]
@@ -34,7 +37,10 @@ class Ensemble:
             part.rank, part.order = rank, self._order
 
     def follow(self, changed: Collection[Slot], reflowed: Iterable[int]) -> set[Slot]:
-        """Take in new results, with new signs at some places. Gives the measures that have to look again."""
+        """Take in changed results, and return the measures that must be compared again.
+
+        `reflowed` has the indexes at which repeat signs or jumps have changed.
+        """
         outdated = set(self._reorder(reflowed))
         for slot in changed:
             outdated.update(_redeclare(slot))
@@ -52,6 +58,7 @@ class Ensemble:
         ]
 
     def _reorder(self, places: Iterable[int]) -> Iterator[Slot]:
+        """Work out the play order anew if its signs have changed, and yield the measures that depend on the change."""
         flows = {at: frozenset[str]().union(*(_flow(part.slots[at]) for part in self.parts)) for at in places}
         if all(flow == self._flows.get(at, frozenset()) for at, flow in flows.items()):
             return
@@ -86,7 +93,7 @@ def _declares(slot: Slot) -> bool:
 
 
 def _redeclare(slot: Slot) -> Iterable[Slot]:
-    """The measures that may now be under another declaration."""
+    """Note whether a measure declares divisions, and return the measures that may now be under another declaration."""
     part = slot.part
     at = bisect_left(part.declaring, slot.index)
     is_listed = part.declaring[at : at + 1] == [slot.index]

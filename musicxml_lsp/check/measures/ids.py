@@ -1,4 +1,4 @@
-"""Which measures hold each `id`, kept up to date measure by measure."""
+"""Keeps track of which measures hold each `id`, so that a repeated one is found without reading the whole score."""
 
 from collections.abc import Iterable, Set
 
@@ -12,11 +12,11 @@ class Ids:
         self.listed: dict[Slot, _Listed] = {}
         self._holders: dict[str, set[Slot]] = {}
         self._first: dict[str, Slot] = {}
-        """Of the holders of an id that has several, worked out when it is asked for."""
+        """For an id with several holders, the first of them. It is worked out when it is asked for."""
         self._of_frame: frozenset[str] = frozenset()
 
     def update(self, slot: Slot, listed: _Listed) -> Set[str]:
-        """Gives the ids whose first holder may now be another."""
+        """Take the ids that a measure now holds, and return those whose first holder may have changed."""
         before = self.listed.get(slot, ())
         if listed is before:
             return frozenset()
@@ -40,7 +40,7 @@ class Ids:
         self._first.clear()
 
     def reserve(self, names: frozenset[str]) -> set[Slot]:
-        """Take the ids of the frame. Gives the measures to which that makes a difference."""
+        """Take the ids that are used outside the measures, and return the measures to which that makes a difference."""
         changed, self._of_frame = names ^ self._of_frame, names
         return self.holders(changed)
 

@@ -1,4 +1,8 @@
-"""Where a measure contradicts itself, finds the interpretation under which it is most right."""
+"""Chooses how to read a measure that contradicts itself.
+
+A quarter note with the duration of a half can be taken at either length. A few such interpretations are laid out, and
+the one with the fewest faults wins. One slip then gives one finding, and not also an overflow and an overlap.
+"""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -26,7 +30,7 @@ class Interpreted(NamedTuple):
 
 
 def disorder(measure: Measure, outcome: Outcome) -> tuple[int, int]:
-    """How wrong a measure looks: its faults, then how ragged its voices are."""
+    """Rate how wrong a measure looks: first by its number of faults, then by how unevenly its voices end."""
     faults = len({(f.guard, f.voice) for f in outcome.failed_guards if f.guard is not Guard.GRACE_HAS_ROOM})
     faults += _stray_moves(measure)
     end = measure.limit() or measure.length
@@ -46,7 +50,7 @@ def _stray_moves(measure: Measure) -> int:
 
 
 def _fewest_faults(measure: Measure) -> int:
-    """Those that show without the machine. A wrong interpretation may push every later voice over the barline."""
+    """Count the faults that show without running the machine, so that a hopeless interpretation is dropped early."""
     lasts = (heads[-1] for heads in measure.voices.values())
     overflows = sum(
         last.length > 0 and last.end > (measure.limit(last.note.staff) or last.end) for last in lasts
@@ -55,6 +59,7 @@ def _fewest_faults(measure: Measure) -> int:
 
 
 def read(content: Content, context: Context, judge: Judge, last: bool) -> Interpreted:
+    """Lay out a measure under its best interpretation, and run the machine on it."""
     draft = lay_out(content, context, judge)
     if not (draft.disagreeing or draft.stray_chords):
         return Interpreted(draft, guarded.run(draft, last))
@@ -103,6 +108,7 @@ def read(content: Content, context: Context, judge: Judge, last: bool) -> Interp
 
 
 def reread(draft: Measure, judge: Judge, interpretation: Interpretation) -> Measure:
+    """Lay out a measure again under an interpretation, with its rounded durations taken as exact."""
     rounded = [e for e in draft.disagreeing if e.index not in interpretation.by_duration and is_rounded(e)]
     drift = (
         Drift(draft, rounded)
@@ -167,7 +173,7 @@ def _lone_ratios(draft: Measure) -> frozenset[int]:
 
 
 def _ignores_ratio(event: Event) -> bool:
-    """It has a ratio and no bracket, and its plain duration passes for a rounded one."""
+    """Tell whether a note has a ratio and no bracket, and lasts its plain value, which passes for rounding."""
     value = event.note.value
     if not (value and value.ratio) or event.note.brackets:
         return False
@@ -175,19 +181,19 @@ def _ignores_ratio(event: Event) -> bool:
 
 
 def _factor(value: Value | None) -> Number | None:
-    """The same for 3:2 and 6:4."""
+    """Return the factor by which a value's tuplet scales it, which is the same for 3:2 and 6:4."""
     if value is None:
         return None
     return divide(value.ratio.normal, value.ratio.actual) if value.ratio else 1
 
 
 def _is_outside_tuplets(onset: Time) -> bool:
-    """Plain values can reach it."""
+    """Tell whether values without a tuplet can add up to this onset."""
     return Fraction(onset, QUARTER).denominator.bit_count() == 1
 
 
 def _may_be_pickup(draft: Measure) -> bool:
-    """It is the first measure, it is short, and no backup lands within a note."""
+    """Tell whether this is a short first measure in which no backup lands within a note."""
     if not draft.start.undeclared or draft.length >= (draft.limit() or 0):
         return False
     onsets = {0, *(event.onset for event in draft.events if not event.run)}
@@ -195,6 +201,7 @@ def _may_be_pickup(draft: Measure) -> bool:
 
 
 def _alternatives(draft: Measure, written: Measure, lone: frozenset[int]) -> Iterator[Interpretation]:
+    """Yield the changes of interpretation that are worth trying, each to be made on top of the best so far."""
     for event, before in draft.stray_chords[:_MOST_SINGLE_TRIES]:
         if before:
             yield Interpretation(joined=frozenset([event.index]))

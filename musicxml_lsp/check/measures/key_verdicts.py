@@ -17,7 +17,7 @@ RULES_OF_SPELLING = frozenset((AccidentalMissing.name, KeyMismatch.name))
 
 
 def declares_accidentals(root: Element | None) -> bool | None:
-    """What the header says with `<supports>`, or None if it says nothing."""
+    """Tell whether the header says that accidentals are written out. Return None if it says nothing."""
     for each in () if root is None else root.iterfind("identification/encoding/supports"):
         if each.get("element", "").strip() == "accidental" and each.get("attribute") is None:
             return each.get("type", "").strip() == "yes"
@@ -25,6 +25,8 @@ def declares_accidentals(root: Element | None) -> bool | None:
 
 
 class Spellings:
+    """Finds the missing accidentals and the wrong key signatures, both of which depend on the whole score."""
+
     def __init__(self, enabled: frozenset[str]) -> None:
         self.is_stale = False
         self._enabled = enabled & RULES_OF_SPELLING
@@ -40,7 +42,7 @@ class Spellings:
         self.is_stale = bool(self._enabled)
 
     def note(self, old: Result | None, new: Result) -> None:
-        """A measure has been checked again."""
+        """Take note that a measure has been checked again, and become stale if its notes are spelt differently."""
         if old is None or old.spelling != new.spelling:
             self.outdate()
 
@@ -115,7 +117,10 @@ def _runs(parts: Sequence[Part], spelt: dict[Part, list[Spelling]], may_draw: bo
 
 
 def _draws(drawn: int, lacking: dict[Slot, Spelling], in_runs: dict[Slot, frozenset[int]]) -> bool:
-    """Whether it has more signs than it lacks. A note with no `<alter>` counts half: it may lack that instead."""
+    """Tell whether a score draws its accidentals: it does if it has at least as many as it lacks.
+
+    A note with no `<alter>` counts half, since it may lack that element and not a sign.
+    """
     notes = (
         n for slot, each in lacking.items() for n in each.unsigned if n.item not in in_runs.get(slot, ())
     )

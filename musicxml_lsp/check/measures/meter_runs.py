@@ -21,8 +21,10 @@ _FEWEST_UNMETERED, _NEARLY_ALL = 4, 0.8
 
 
 class WrongMeters(NamedTuple):
+    """The runs of measures whose time signature is wrong."""
+
     runs: dict[Slot, MeterRun]
-    """Each by the measure on which it is reported."""
+    """Each run, by the measure on which it is reported."""
     assumed: dict[Slot, Meter]
     """The meter in which a measure is checked, where that is not the stated one."""
     disputed: set[Slot]
@@ -34,7 +36,7 @@ class _MeterColumn(NamedTuple):
 
     slots: list[Slot]
     length: Time | None
-    """What most of them hold. None where they rest or disagree."""
+    """The length that most of the parts hold. It is None where they rest or disagree."""
     at_joint: bool
     """It may be half of a split measure, a pickup or a last measure."""
     has_time: bool
@@ -43,13 +45,17 @@ class _MeterColumn(NamedTuple):
 
 
 Columns = dict[int, dict[object, _MeterColumn | None]]
-"""What has been read, by the measures' place. An entry holds until they, or those before them, change."""
+"""The columns that have been read, by index. An entry holds until its measures, or those before them, change."""
 
 
 def find_wrong_meters(
     parts: Sequence[Part], odd: Mapping[tuple[Part, Time], Iterable[int]], read: Columns
 ) -> WrongMeters:
-    """`odd` has the measures that lack their meter's length, by part and that length. Only their surroundings are read."""
+    """Find the runs of measures that agree on another length than their time signature gives.
+
+    `odd` has the measures that lack their meter's length, by part and that length. Only the measures around them are
+    read.
+    """
     groups: dict[object, list[Part]] = {}
     for part in parts:
         groups.setdefault(_group(part), []).append(part)
@@ -176,7 +182,9 @@ class _MeasuresInMeter:
         return _AGREES if column.length == length else _FITS if column.length == self._bar else _IRREGULAR
 
     def _core(self, start: int) -> tuple[int, int, Time] | None:
-        """From one odd measure on, the stretch in which its length prevails most."""
+        """Starting at an odd measure, find the stretch in which its length prevails most. Return its ends and that
+        length.
+        """
         opening = self._column(start)
         if opening is None or (length := opening.length) is None or length == self._bar:
             return None
@@ -201,7 +209,7 @@ class _MeasuresInMeter:
         return index < self._size - 1 and any(result and result.summary.flow for result in results)
 
     def _head(self, first: int, floor: int, length: Time) -> tuple[int, bool]:
-        """Where a run starts, and whether that is at the time signature."""
+        """Return where a run starts, and whether that is at the time signature."""
         start, stragglers, is_unbroken = first, 0, True
         for index in range(first, floor - 1, -1):
             if (column := self._column(index)) is None:
@@ -217,14 +225,14 @@ class _MeasuresInMeter:
         return start, False
 
     def _is_pickup(self, first: _MeterColumn, length: Time) -> bool:
-        """It is numbered 0, or the last measure completes it."""
+        """Tell whether the first measure is a pickup: it is numbered 0, or the last measure completes it."""
         last = self._column(self._size - 1)
         return self._bar < length and (
             first.slots[0].number == "0" or bool(last and last.length == length - self._bar)
         )
 
     def _tail(self, last: int, ceiling: int, length: Time) -> tuple[int, bool]:
-        """Where a run ends, and whether the stated meter goes on behind it."""
+        """Return where a run ends, and whether the stated meter goes on after it."""
         end, stragglers, is_unbroken = last, 0, True
         for index in range(last + 1, ceiling):
             if (column := self._column(index)) is None or column.has_time:

@@ -1,4 +1,4 @@
-"""Keeps the verdicts on a score's meters up to date."""
+"""Keeps up to date which runs of measures have a wrong or missing time signature."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -15,22 +15,28 @@ from .slots import Part, Result, Slot
 
 
 class Outdated(NamedTuple):
-    """The measures to check again."""
+    """The measures to check again: by themselves (`wholly`), or only against others (`across`)."""
 
     wholly: set[Slot]
     across: set[Slot]
 
 
 class Meters:
+    """Judges the time signatures of a score.
+
+    A run with a wrong time signature gets one finding. Its measures are then checked in the meter that they really
+    have, the *assumed* one, so that they do not each get a finding too.
+    """
+
     def __init__(self, enabled: frozenset[str]) -> None:
         self.is_stale = False
         self.findings: dict[Slot, RawFinding] = {}
         self.disputed: set[Slot] = set()
         self.verdicts = 0
-        """How often they have changed."""
+        """How often the judgement has changed."""
         self._enabled = enabled
         self._odd: dict[tuple[Part, Time], set[int]] | None = None
-        """None when all measures have to be read again."""
+        """By part and by the length of the meter, the measures of another length. None if all must be read again."""
         self._columns: Columns = {}
         self._assumed: dict[Slot, Meter] = {}
 
@@ -41,7 +47,7 @@ class Meters:
         self.is_stale = True
 
     def note(self, slot: Slot, old: Result | None, new: Result) -> None:
-        """A measure has been checked again."""
+        """Take note that a measure has been checked again, and become stale if that may change the judgement."""
         if old and _what_the_meter_rests_on(old) == _what_the_meter_rests_on(new):
             return
         self.is_stale = True

@@ -1,6 +1,8 @@
-"""A question to one measure of all parts, whose answer is kept up part by part.
+"""Asks one question of a measure in all parts, and keeps the answer up to date.
 
-With it, comparing hundreds of parts costs each of them one step, and so does an edit or a trial in one.
+Each part casts a vote, such as the length of its measure, and the votes are counted into one outcome, such as the
+right length. The rules of all parts share that outcome. After an edit only the edited part votes again, so the cost
+does not grow with the number of parts.
 """
 
 from bisect import bisect_left, insort
@@ -10,6 +12,7 @@ from typing import Any
 from .slots import Slot
 
 Ranks = dict[Any, list[int]]
+"""For each vote, the parts that have cast it, by their place from the top."""
 
 
 class Poll:
@@ -24,7 +27,7 @@ class Poll:
         self.watchers: set[Slot] = set()
 
     def ask_again(self, rank: int) -> bool:
-        """Whether the outcome changes."""
+        """Let one part vote again, and tell whether the outcome has changed."""
         old, new = self._votes[rank], self._vote(rank)
         if old == new:
             return False

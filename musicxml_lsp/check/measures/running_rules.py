@@ -1,4 +1,4 @@
-"""Runs the rules on measures that have been read, and sums each up for the others."""
+"""Runs the rules on measures that have been laid out, and sums each measure up for comparison with others."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -20,7 +20,7 @@ from .slots import Result
 
 
 class ReadMeasure(NamedTuple):
-    """A measure that has been through the machine."""
+    """A measure that has been laid out and run through the machine, with the contexts before and after it."""
 
     start: Context
     last: bool
@@ -40,6 +40,8 @@ def read_measure(start: Context, last: bool, read: Interpreted) -> ReadMeasure:
 
 
 class MeasureRules:
+    """The enabled rules that look at one measure at a time."""
+
     def __init__(self, settings: Settings) -> None:
         rules = [rule for rule in RULES.values() if rule.name in settings.enabled]
         checking = [rule for rule in rules if type(rule).check is not Rule.check]
@@ -49,7 +51,7 @@ class MeasureRules:
         self._digests = [rule for rule in rules if type(rule).digest is not Rule.digest]
 
     def results(self, measures: Sequence[ReadMeasure]) -> list[Result]:
-        """Each step goes over all the measures before the next, which keeps its code in the processor's cache."""
+        """Check a row of measures. Each step goes over the whole row, for the reason given at `_LONGEST_ROW`."""
         reads = [each.read for each in measures]
         findings = [self._findings(measure, outcome) for measure, outcome in reads]
         digests: list[dict[Rule, object]] = [{} for _ in reads]
@@ -89,6 +91,7 @@ class MeasureRules:
 
 
 def _is_reliable(measure: Measure, outcome: Outcome) -> bool:
+    """Tell whether a measure's length can be trusted, so that other measures may be compared with it."""
     if measure.content.broken or measure.uncertain or measure.stray_chords:
         return False
     if measure.disagreeing and not all(map(is_rounded, measure.disagreeing)):

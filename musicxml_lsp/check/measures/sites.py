@@ -1,4 +1,4 @@
-"""A measure as a rule sees it, with its way to the other measures."""
+"""Gives a rule its view of one measure, and its only way to the other measures."""
 
 from collections.abc import Callable, Hashable, Iterator, Set
 from typing import Any, Protocol, TypeVar
@@ -31,7 +31,7 @@ class Source(Protocol):
     """Where the measures come from."""
 
     has_editors: bool
-    """Only MusicXML has."""
+    """True if the measures have XML that a fix can edit, which holds only for MusicXML."""
 
     def content(self, slot: Slot) -> Content: ...
     def editor(self, slot: Slot) -> Editor: ...
@@ -51,7 +51,12 @@ class Measures(Protocol):
 
 
 class SlotSite:
-    """Implements `rules.base.Site`. Each measure that it hands out learns who is watching."""
+    """Implements `rules.base.Site`.
+
+    While `across` runs for a measure, that measure is the `watcher`. Every measure that the rule reaches notes the
+    watcher, so that the watcher is checked again when that measure changes. A rule therefore never declares what it
+    depends on.
+    """
 
     __slots__ = ("_at_durations", "_editor", "_read", "_result", "_score", "_watcher", "slot")
 

@@ -24,21 +24,23 @@ START = Context()
 
 
 class Result(NamedTuple):
-    """What checking one measure gave, and the input besides its content that it holds for."""
+    """What checking one measure by itself gave. It holds while the content, `start` and `last` stay the same."""
 
     start: Context
     last: bool
+    """True for the last measure of its part."""
     end: Context
     summary: Summary
     digests: dict[Rule, Any]
+    """For each rule, what it needs in order to compare this measure with others."""
     findings: tuple[RawFinding, ...]
     read: Interpreted | None
-    """Kept where there are findings, for their fixes."""
+    """The layout, which is kept only where there are findings, for their fixes."""
     non_controlling: bool = False
     freedom: Freedom = Freedom.BOUND
     metering: Metering = Metering()
     spelling: Spelling | None = None
-    """None unless a rule needs it."""
+    """How the notes fit the key and the accidentals. It is None if no enabled rule needs it."""
 
 
 @dataclass(slots=True, eq=False)
@@ -51,14 +53,14 @@ class Part:
     rank: int = 0
     """Its place from the top among the parts that line up with it."""
     declaring: list[int] = field(default_factory=list)
-    """The measures that declare divisions."""
+    """The indexes of the measures that declare divisions, in order."""
     start: Context = START
     own_barlines: bool = False
     """It has a non-controlling measure, so its measures do not line up with those of other parts."""
     lacks_measures: bool = False
     """Another part has more measures."""
     usual_length: Time | None = None
-    """That of nearly all its measures, if it has no time signature."""
+    """The length of nearly all its measures, if the part has no time signature."""
     chances: dict[object, tuple[list[Content | None], list[int]]] = field(default_factory=dict)
     """For a cause of habits, its measures' contents and how often each could show it."""
 
@@ -75,15 +77,17 @@ class Slot:
     """One measure of one part. It keeps its identity while its text is edited."""
 
     chunk: int
+    """The index of its text among the document's chunks."""
     content: Content | None = None
     part: Part = field(default_factory=lambda: _NO_PART)
     index: int = 0
     result: Result | None = None
     across: tuple[RawFinding, ...] = ()
+    """The findings that come from comparing it with other measures."""
     watchers: "set[Slot] | None" = None
-    """The measures whose cross-measure findings looked at this one."""
+    """The measures whose `across` hooks looked at this one. They are checked again when it changes."""
     passers: "set[Slot] | None" = None
-    """Those that only passed it, in search of a digest with some key."""
+    """The measures that went past this one in `first_with`. They are checked again only if it gains a key."""
     sampled_by: "tuple[Slot, ...]" = ()
     """The measures whose divisions were judged with the help of this one."""
     header: tuple[str | None, bool, bool] | None = None
@@ -109,10 +113,10 @@ class DivisionsJudge:
     start: Context
     content_of: Callable[[Slot], Content]
     lasting: bool = True
-    """Else its verdicts are for a trial, and leave no trace on the later measures."""
+    """False in a trial, which must leave no trace in `sampled_by`."""
     _verdicts: dict[int, Number] | None = None
     _contexts: list[Context] | None = None
-    """What holds after so many items. Both come on demand, as most measures declare nothing."""
+    """The context after each number of items. It is made on demand, since most measures declare no divisions."""
 
     def __call__(self, index: int, declared: Number | None) -> Number:
         start = self.start

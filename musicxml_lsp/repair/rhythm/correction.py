@@ -1,4 +1,4 @@
-"""What a cause proposes, and what the search makes of it."""
+"""Defines the correction that a cause proposes, and the candidate that the search builds from corrections."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
@@ -11,7 +11,7 @@ from musicxml_lsp.score.time import Time
 from .faulty_line import FaultyLine
 
 Features = dict[str, float]
-"""What was seen, by the name of its weight."""
+"""Numbers that describe a candidate, each by the name of its weight in `weights.toml`."""
 
 
 def _only_moves_a_bracket(change: Change) -> bool:
@@ -23,18 +23,20 @@ def _only_moves_a_bracket(change: Change) -> bool:
 
 @dataclass(slots=True, eq=False)
 class Correction:
+    """The undoing of one fault that a cause suspects at one place, such as removing the dot of the second note."""
+
     cause: str
     """The name of its cost in `weights.toml`."""
     title: str
     """`{}` stands for the notes that it is about, and `{s}` and `{each}` for the words of a plural."""
     change: MusicalEdit | Callable[[], MusicalEdit]
-    """Or a function that gives the edit. Of those that a cause has for every note, few are ever used."""
+    """The edit, or a function that makes it. A cause may propose one for every note, and few are ever used."""
     named: Sequence[Chord] = ()
-    """What it is about, where that is not plain from the edit."""
+    """The chords to name in the title, where they are not simply those that the edit changes."""
     reason: str | None = None
-    """Where what the cause itself saw speaks for it."""
+    """A sentence for the user, if the cause itself saw something that speaks for this correction."""
     longer_by: Time = 0
-    """That of the edit. With a function, the cause must give it."""
+    """How much longer the edit makes the line. The cause must give this if `change` is a function."""
 
     def __post_init__(self) -> None:
         if not callable(self.change):
@@ -50,7 +52,7 @@ class Correction:
 
     @property
     def about(self) -> Sequence[Chord]:
-        """By default, all that the edit changes, but for the ends of brackets that only follow."""
+        """Return the chords to name in the title. By default they are all that change, but for mere ends of brackets."""
         return (
             self.named
             or [change.chord for change in self.edit if not _only_moves_a_bracket(change)]
@@ -58,6 +60,7 @@ class Correction:
         )
 
     def collides(self, other: "Correction") -> bool:
+        """Tell whether two corrections replace the same chord, so that only one of them can be made."""
         replaced = [change.chord for change in self.edit if change.new is not None]
         for change in other.edit:
             if change.new is not None and change.chord in replaced:
@@ -66,12 +69,12 @@ class Correction:
 
     @property
     def notes_changed(self) -> int:
-        """How many of its chords can be seen or heard."""
+        """Count the chords that it changes and that can be seen or heard."""
         return sum(not chord.is_padding for chord in self.about)
 
     @property
     def loses_music(self) -> bool:
-        """It deletes or shortens a visible note, or pads with a rest."""
+        """Tell whether it deletes or shortens a visible note, or pads the line with a rest."""
         kept = {
             tone.item: new.length for change in self.edit for new in change.arriving for tone in new.tones
         }
@@ -91,20 +94,21 @@ Cause = Callable[[Line, FaultyLine], Iterable[Correction]]
 
 @dataclass(slots=True, eq=False)
 class Candidate:
-    """What a faulty line may have been."""
+    """A version of a faulty line that may be what was meant, with the corrections that lead to it."""
 
     draft: Draft
     corrections: tuple[Correction, ...]
     costs: Features
+    """The features of its causes."""
     seen: dict[str, Features] = field(default_factory=dict)
-    """By witness."""
+    """The features that each witness has given it, by the name of the witness."""
     chance: float = 0
-    """That it restores the line."""
+    """The chance that it restores the line."""
     lines: list[Line] = field(init=False)
     ends: list[Time] = field(init=False)
     figures: list[Figure] = field(init=False)
     figure: Figure = field(init=False)
-    """Where the line has become two, the one with more notes."""
+    """Its rhythm and pitches. Where the line has become two, they are those of the one with more notes."""
 
     def __post_init__(self) -> None:
         self.lines = lines_of(self.draft)
@@ -113,12 +117,12 @@ class Candidate:
 
     @property
     def timing(self) -> tuple[object, ...]:
-        """Equal for two candidates that differ only in their pitches, as half of them do."""
+        """Return a key that is equal for candidates that differ only in their pitches, as half of them do."""
         return *self.ends, *[(figure.rhythm, figure.values) for figure in self.figures]
 
     @property
     def music(self) -> tuple[object, ...]:
-        """Equal for two candidates that look and sound the same."""
+        """Return a key that is equal for candidates that look and sound the same."""
         graces = sum(chord.grace for chord in self.draft)
         return graces, *((f.rhythm, f.sounds, f.values, f.voice) for f in self.figures)
 

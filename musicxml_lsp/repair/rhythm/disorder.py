@@ -1,4 +1,4 @@
-"""Signs that a line is too garbled to restore, or that its fault is not in its notes."""
+"""Looks for signs that a line is too garbled to restore, or that its fault is not in its notes."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -17,6 +17,7 @@ _NEAR = 6
 
 
 def disorder(faulty: FaultyLine) -> Features:
+    """Return the features that lower the chance of all candidates of a line alike."""
     own = faulty.rest_of_score.slot
     near = [slot for slot in faulty.rest_of_score.around(_NEAR) if slot is not own]
     in_part = [slot for slot in near if slot.part is own.part]
@@ -58,7 +59,7 @@ def _has_several_voices(slot: Slot) -> bool:
 
 
 def _share_as_long(faulty: FaultyLine, slots: Sequence[Slot]) -> float:
-    """Of those that have this measure's wrong length."""
+    """Return the share of some measures that have the same wrong length as the faulty one."""
     length = faulty.measure.length
     equal = sum(bool(slot.result and slot.result.summary.length == length) for slot in slots)
     return equal / len(slots) if slots and length != faulty.measure.longest_bar else 0

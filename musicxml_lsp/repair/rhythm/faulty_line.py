@@ -15,11 +15,12 @@ from .evidence.rest_of_score import RestOfScore
 
 Spans = dict[tuple[str, int], list[tuple[Time, Time]]]
 """By voice and staff, the stretches of time that are filled, in order."""
-# An enum's members and its truth are worked out in Python, each time.
+# The search tests this for every chord of every draft, and looking up an enum's member is slow.
 _NO_CONTRADICTION = Contradiction.NONE
 
 
 def spans_of(lines: Iterable[Line], voices: Container[str]) -> Spans:
+    """Return the stretches of time that some lines fill in the given voices."""
     chords = (pair for line in lines for pair in timed(line) if pair[1].tones and pair[1].voice in voices)
     held = (pair for pair in chords if pair[1].length and Contradiction.VOICE not in pair[1].contradiction)
     spans: Spans = {}
@@ -32,17 +33,19 @@ def spans_of(lines: Iterable[Line], voices: Container[str]) -> Spans:
 
 @dataclass(slots=True)
 class FaultyLine:
+    """A line to repair, with all that causes and witnesses may ask about it and its measure."""
+
     line: Line
     measure: Measure
     meter: Meter | None
     limit: Time | None
-    """The barline, where nothing may cross it."""
+    """The time that no note may run past, or None if there is no such limit."""
     full: Time | None
     """Where a line that fills the measure ends."""
     others: list[Line]
     """The measure's other lines, as the file has them."""
     taken: Spans
-    """What earlier lines of an overlapping voice hold."""
+    """The time that earlier lines already fill, in a voice that overlaps itself."""
     page: Page
     rest_of_score: RestOfScore
     sound: list[Line] = field(default_factory=list)
@@ -50,11 +53,13 @@ class FaultyLine:
     typed: dict[int, Time] = field(default_factory=dict)
     """By item, the lengths that a person has just given."""
     spare_voice: str = ""
+    """A voice number that the measure does not use, for a correction that splits the line."""
     must_fill: bool = False
+    """True if a finding says that this line is too short, so that a candidate must end at `full`."""
     should_fill: bool = False
-    """Nothing else fills its staff, in a measure whose length is wrong."""
+    """True if no other line fills its staff, in a measure of the wrong length. It may still end early."""
     is_counted_on: bool = False
-    """The backup behind it counts more than it holds. `full` is then where that count ends."""
+    """True if the backup after it goes back further than the line is long. `full` is then that distance."""
     has_wrong_bracket: bool = False
 
     def printed(self, chord: Chord) -> NoteLook:
@@ -62,7 +67,7 @@ class FaultyLine:
 
     @property
     def move_after(self) -> Shift | None:
-        """The first backup or forward after the line."""
+        """Return the first backup or forward after the line."""
         last = max((item for chord in self.line for item in chord.items), default=-1)
         return next((shift for shift in self.measure.shifts if shift.index > last), None)
 
@@ -72,7 +77,7 @@ class FaultyLine:
         return at > 0 and spans[at - 1][1] > onset
 
     def contradictions(self, draft: Draft) -> list[Chord]:
-        """What contradicts itself or its voice, and so must change whatever the line's length."""
+        """Return the chords that contradict themselves or overlap their voice. They must change, whatever the length."""
         if not self.taken:
             return [
                 chord for chord in draft if chord.contradiction is not _NO_CONTRADICTION or chord.length < 0
@@ -94,7 +99,7 @@ class FaultyLine:
         return is_filled and not any(map(self.is_too_long, lines))
 
     def is_whole(self, draft: Draft) -> bool:
-        """For a draft with no contradiction."""
+        """Tell whether a draft has the right length and full tuplets. Contradictions are not looked for."""
         return self.has_its_length(draft) and not (
             self.has_wrong_bracket and any(unfull_brackets(draft, self.full))
         )

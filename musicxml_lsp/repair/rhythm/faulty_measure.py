@@ -27,7 +27,10 @@ from .lost_time import counted_end
 
 
 class FaultyMeasure:
-    """Only the findings that it is given count: what is suppressed or switched off is left alone."""
+    """A measure as a draft, in which the chords that findings blame are marked with their contradictions.
+
+    Only the findings that it is given count, so what is suppressed or switched off is left alone.
+    """
 
     def __init__(self, score: CheckedScore, slot: Slot, findings: Sequence[RawFinding]) -> None:
         self.site = score.site(slot)
@@ -54,7 +57,7 @@ class FaultyMeasure:
         self.draft = tuple(map(self._marked, draft, repeat(contradictions)))
         self.lines = lines_of(self.draft)
         self.due: Time | None = next((f.detail for f in self._of_length), None)
-        """The length that a finding asks for."""
+        """The length that a finding asks for, such as that of the other parts. It is None if no finding does."""
         self._voices = set(measure.voices)
 
     def _blamed(self, rule: type[Rule]) -> set[int | None]:
@@ -75,7 +78,7 @@ class FaultyMeasure:
         return contradictions
 
     def _hidden_contradictions(self, draft: Draft) -> dict[int | None, Contradiction]:
-        """Slips that have no finding of their own, and show only in how long they make the measure."""
+        """Find the slips that have no finding of their own, and show only in the length of the measure."""
         if not (self._is_past_barline or self._blamed(PartLengthMismatch)):
             return {}
         if unjoined := in_one_column(draft, self._page):
@@ -107,7 +110,7 @@ class FaultyMeasure:
         return self._full[staff]
 
     def _full_length(self, staff: int) -> Time | None:
-        """A pickup is as long as it is in the other parts, or else in the other voices."""
+        """Work out where a full line ends. A pickup is as long as it is in the other parts, or else in the other voices."""
         if self.due is not None:
             return self.due
         limit = self._limit(staff) or self.measure.limit(staff)
@@ -131,7 +134,7 @@ class FaultyMeasure:
         return self.measure.length if self.measure.length in ends else self._complement() or limit
 
     def _complement(self) -> Time | None:
-        """The length of a pickup or a last measure with a wrong duration, if it makes a whole measure with the other."""
+        """For a pickup or a last measure with a wrong duration, return the length that completes the other of the two."""
         slots, measure = self.site.slot.part.slots, self.measure
         if not measure.disagreeing or len(slots) < 3 or self.site.slot not in (slots[0], slots[-1]):
             return None
@@ -145,7 +148,7 @@ class FaultyMeasure:
         return lacking if lacking in (measure.length, self.site.at_durations().length) else None
 
     def faulty_line(self, lines: Sequence[Line], at: int) -> FaultyLine | None:
-        """For one line, unless it has no fault."""
+        """Describe what the line at an index must become, or return None if it has no fault."""
         line, others = lines[at], [*lines[:at], *lines[at + 1 :]]
         staff = _staff(line)
         voices = self._overlapping.intersection(chord.voice for chord in line)

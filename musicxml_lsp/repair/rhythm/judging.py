@@ -30,15 +30,17 @@ UNWITNESSED = 0.5
 
 @dataclass
 class Ranking:
+    """The candidates for one faulty line, once they have been judged."""
+
     faulty: FaultyLine
     witnesses: dict[str, Witness]
     candidates: list[Candidate]
-    """All that were weighed."""
+    """All the candidates that were weighed."""
     ranked: list[Candidate]
-    """One for each different result, the likeliest first."""
+    """One candidate for each different result, the likeliest first."""
 
     def reason(self, candidate: Candidate) -> str | None:
-        """Say in a sentence what speaks for a candidate."""
+        """Say why a candidate is likely: what its cause saw, or what the witnesses say that prefer it to its best rival."""
         grounds = self.grounds(candidate)
         return grounds.reason if isinstance(grounds, Correction) else _sentence(grounds)
 
@@ -84,7 +86,7 @@ def _is_misreading(costs: Features) -> bool:
 
 
 def doubts(features: Features, costs: Features, disorder: Features) -> Features:
-    """What tells whether a line can be restored at all, given its likeliest candidate."""
+    """Return the features from which `weights.reach` tells whether any candidate is right, given the likeliest one."""
     seen = (
         features if _is_misreading(costs) else costs | {name: features.get(name, 0) for name in _LOOSE_ENDS}
     )
@@ -92,6 +94,7 @@ def doubts(features: Features, costs: Features, disorder: Features) -> Features:
 
 
 def _hear(witnesses: dict[str, Witness], candidates: Sequence[Candidate]) -> None:
+    """Let each witness weigh each candidate, and keep the features in `Candidate.seen`."""
     deaf = {name for name, witness in witnesses.items() if isinstance(witness, DEAF_TO_PITCH)}
     firsts: dict[object, Candidate] = {}
     for candidate in candidates:

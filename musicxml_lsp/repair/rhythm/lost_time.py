@@ -1,4 +1,8 @@
-"""A backup that goes past the measure's start may be the only record of time that its voice has lost."""
+"""Tells a voice that has lost time from a backup that is merely too long.
+
+A voice holds three quarters, and the backup after it goes back four. That backup may be the only record of a lost
+note.
+"""
 
 from collections.abc import Container, Iterator
 from itertools import islice
@@ -16,7 +20,7 @@ _NEAR, _FEWEST_ALIKE = 8, 3
 
 
 def counted_end(faulty: FaultyLine, overshooting: Container[int | None]) -> Time | None:
-    """Where the backup behind a line says that it ends, unless the line may well end earlier."""
+    """Return where the backup after a line says that the line ends, or None if it may well end earlier."""
     line, full = faulty.line, faulty.full
     if not (overshooting and full and any(chord.sounds for chord in line)):
         return None
@@ -29,7 +33,11 @@ def counted_end(faulty: FaultyLine, overshooting: Container[int | None]) -> Time
 
 
 def _may_end_early(faulty: FaultyLine) -> bool:
-    """Its last note stands in the right column. Or, with no page, backups often go too far behind this voice."""
+    """Tell whether a short line is probably right.
+
+    It is if its last note is drawn in line with the other notes of that onset. Where the file gives no positions, it
+    is if the backup after this voice goes too far in several nearby measures.
+    """
     onset, chord = [pair for pair in timed(faulty.line) if pair[1].sounds][-1]
     if (x := faulty.printed(chord).x) is None:
         part = faulty.rest_of_score.slot.part

@@ -1,4 +1,4 @@
-"""The fixes for a measure's rhythm: the likeliest candidates of its faulty lines, together."""
+"""Makes the fixes for a measure's rhythm, by joining the likeliest candidates of its faulty lines."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
@@ -41,18 +41,18 @@ _Writing = Callable[[], Fix | None]
 class Proposal(NamedTuple):
     odds: float
     fix: _Writing
-    """Writes it out, which costs more than finding it. None where the divisions cannot count it."""
+    """Writes the fix out, which costs more than finding it. It gives None if the divisions cannot count the new lengths."""
 
 
 class Combination(NamedTuple):
-    """A candidate for each line that has a verdict."""
+    """One candidate for each faulty line that has any, with the chance that all of them are right."""
 
     chance: float
     choices: tuple[Candidate, ...]
 
 
 def rank_faulty_lines(faulty: FaultyMeasure) -> tuple[list[Line], dict[int, Ranking | None]]:
-    """Judge the faulty lines in order. Return all lines, and the verdict on each faulty one by its place.
+    """Judge the faulty lines in order. Return all lines, and the ranking of each faulty one by its index.
 
     The likeliest repair of a line may move the lines after it, so those are returned as they then stand.
     """
@@ -69,7 +69,10 @@ def rank_faulty_lines(faulty: FaultyMeasure) -> tuple[list[Line], dict[int, Rank
 
 
 def _doubted(line: Line, measure: Measure) -> Line:
-    """After a faulty line, the check excuses a move that lands between all beats. A repair must not leave it."""
+    """Mark a line as contradictory if the move before it lands between all beats.
+
+    After a faulty line the check excuses such a move, so it has no finding. A repair must still not leave it.
+    """
     gap = line[0]
     if not (gap.opens_line and gap.moves and gap.length % _FINEST) or measure.uncertain:
         return line
@@ -108,7 +111,7 @@ def _follow(lines: list[Line], at: int, end: Time, full: Time | None) -> None:
 def proposals(faulty: FaultyMeasure) -> list[Proposal]:
     """Search the faulty lines of a measure, and return what could make all of them right. The likeliest comes first."""
     lines, rankings = rank_faulty_lines(faulty)
-    # What lies in the measure as a whole comes first, and the lines share what it leaves.
+    # Explanations of the measure as a whole take their chance first, and the candidates of the lines share the rest.
     found: list[tuple[float, _Writing]] = []
     left = 1.0
     for fix, chance in explanations(faulty, list(rankings.values())):
@@ -124,6 +127,7 @@ def proposals(faulty: FaultyMeasure) -> list[Proposal]:
 
 
 def _combinations(rankings: Sequence[Ranking], is_partial: bool) -> Iterator[Combination]:
+    """Yield the likeliest combinations. `is_partial` says that some faulty line has no candidate, and stays wrong."""
     combinations = [Combination(_PARTIAL if is_partial else 1, ())]
     for ranking in rankings:
         combinations = nlargest(
@@ -166,7 +170,7 @@ def _is_unwitnessed(ranking: Ranking, candidate: Candidate) -> bool:
 
 
 def _joined(choices: Sequence[Candidate], reasons: Sequence[str | None]) -> str | None:
-    """The reason for the line in which the most changes that can be seen."""
+    """Choose the reason of the line in which the most visible notes change."""
 
     def seen(candidate: Candidate) -> int:
         return sum(correction.notes_changed for correction in candidate.corrections)

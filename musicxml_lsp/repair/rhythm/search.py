@@ -1,4 +1,12 @@
-"""Combines causes into candidates that make a line whole. It is bounded in steps, and never in seconds."""
+"""Combines the corrections that causes propose into candidates for a faulty line.
+
+The search has two stages. *Reshaping* applies the causes of structure one after the other, the likeliest first, until
+no contradiction is left. *Filling* takes a reshaped line that still has the wrong length, and looks for corrections
+of length that add up to the difference.
+
+The cost of some corrections says how rare their causes are, as a negative logarithm of odds. The search is bounded in
+steps and never in seconds, so it gives the same on every machine.
+"""
 
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
@@ -22,7 +30,7 @@ from .faulty_line import FaultyLine
 from .weights import MISREADINGS, RANKING
 
 T = TypeVar("T")
-# Each is counted in chords looked at, so that a long line gets fewer tries.
+# Steps are counted in chords looked at, so that a long line gets fewer tries.
 _RESHAPING_STEPS, _WEIGHING_STEPS = 1500, 1600
 _MOST_RESHAPING_STEPS, _LONGEST_LINE = 12_000, 600
 _FEWEST_TRIES, _MOST_CANDIDATES = 6, 160
@@ -36,21 +44,25 @@ HALFWAY = "causes: the line is left to finish"
 
 
 class _State(NamedTuple):
+    """The line after some corrections of structure."""
+
     cost: float
     draft: Draft
     corrections: tuple[Correction, ...] = ()
     free: int = 0
-    """How many of them settled no contradiction."""
+    """How many of the corrections settled no contradiction."""
 
 
 class _Attempt(NamedTuple):
+    """A reshaped line with corrections of length that are still to be made. Only the cheapest attempts are carried out."""
+
     cost: float
     state: _State
     more: Sequence[Correction] = ()
 
 
 def costs(corrections: Sequence[Correction]) -> Features:
-    """The same cause on several notes costs little more than once."""
+    """Return the features of the causes of some corrections. One cause on several notes costs little more than on one."""
     return _costs_of(tuple(map(_CAUSE, corrections)))[0]
 
 
@@ -60,7 +72,7 @@ def _cost(corrections: Sequence[Correction]) -> float:
 
 @lru_cache(maxsize=4096)
 def _costs_of(suspected: tuple[str, ...]) -> tuple[Features, float]:
-    """And their sum. Callers share the features, and must not change them."""
+    """Return the features of some causes, and their cost. Callers share the features, and must not change them."""
     causes = dict.fromkeys(suspected)
     features = {f"cause: {cause}": 1.0 for cause in causes or ["none"]}
     if again := len(suspected) - len(causes):
@@ -74,7 +86,9 @@ def _costs_of(suspected: tuple[str, ...]) -> tuple[Features, float]:
 
 
 def search(faulty: FaultyLine) -> list[Candidate]:
-    """The likeliest by their causes alone. Cutting the line at the barline is the last resort."""
+    """Return the candidates that are likeliest by their causes alone. Cutting the line at the barline is the last
+    resort.
+    """
     if len(faulty.line) > _LONGEST_LINE:
         return []
     states = sorted(_reshaped(faulty), key=lambda state: state.cost)
@@ -97,13 +111,17 @@ def search(faulty: FaultyLine) -> list[Candidate]:
 
 
 def _halfway(faulty: FaultyLine, states: Sequence[_State]) -> Iterator[Candidate]:
-    """Of a duration and a value that disagree, a typist may mean the one that does not fit yet."""
+    """Yield the candidates that settle a wrong duration or value, and leave the line with the wrong length.
+
+    A person who is typing may mean the new length, and go on to change the other notes.
+    """
     for state in states if any(Contradiction.VALUE in chord.contradiction for chord in faulty.line) else ():
         if len(state.corrections) == 1 and not faulty.has_its_length(state.draft):
             yield Candidate(state.draft, state.corrections, costs(state.corrections) | {HALFWAY: 1})
 
 
 def _whole(faulty: FaultyLine, attempts: Sequence[_Attempt]) -> Iterator[Candidate]:
+    """Carry out attempts, the cheapest first, and yield those that make the line right. Stop at the far costlier ones."""
     bound = inf
     tried = set()
     for cost, state, more in attempts:
@@ -126,7 +144,9 @@ def _whole(faulty: FaultyLine, attempts: Sequence[_Attempt]) -> Iterator[Candida
 
 
 def _reshaped(faulty: FaultyLine) -> Iterator[_State]:
-    """The states with no contradiction. Contradictions are settled from first to last, the likeliest way first."""
+    """Yield the states that have no contradiction. Contradictions are settled from first to last, the likeliest way
+    first.
+    """
     order = count()
     queue = [(0.0, next(order), _State(0, faulty.line))]
     cheapest: dict[object, float] = {}
@@ -181,7 +201,7 @@ def _key(draft: Draft) -> object:
 
 
 def _lines_to_fill(faulty: FaultyLine, states: Sequence[_State]) -> Iterator[tuple[_State, Line]]:
-    """In each state that is likely enough, the first line that has the wrong length."""
+    """Yield each state that is likely enough, with its first line that has the wrong length."""
     is_right = (
         s for s in states if faulty.has_its_length(s.draft) and not any(unfull_brackets(s.draft, faulty.full))
     )
@@ -203,7 +223,11 @@ def _lines_to_fill(faulty: FaultyLine, states: Sequence[_State]) -> Iterator[tup
 
 
 def _fillings(line: Line, faulty: FaultyLine) -> Iterator[Sequence[Correction]]:
-    """The suspicions that together give the line its length: one, two, several of one cause, or a model's."""
+    """Yield the sets of corrections that give a line its length.
+
+    A set is one correction, all those that make the line like a right measure elsewhere, a pair, or several of one
+    cause.
+    """
     missing = (faulty.full or 0) - end_of(line)
     corrections = [correction for cause in OF_LENGTH for correction in cause(line, faulty)]
     yield from ([correction] for correction in corrections if correction.longer_by == missing)

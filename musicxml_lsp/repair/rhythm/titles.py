@@ -1,4 +1,4 @@
-"""A fix's title: each note that it changes, with its beat."""
+"""Words a fix's title, which names each note that it changes and that note's beat."""
 
 from collections.abc import Sequence
 from fractions import Fraction
@@ -17,7 +17,7 @@ _PLAINEST, _HAIR = 24, Fraction(1, 1000)
 
 
 def title(measure: Measure, corrections: Sequence[Correction]) -> str:
-    """Suspicions that do the same thing share a clause."""
+    """Join the titles of some corrections. Those that do the same thing share a clause."""
     about: dict[str, list[Chord]] = {}
     for correction in sorted(corrections, key=lambda correction: min(correction.about[0].items, default=0)):
         about.setdefault(correction.title, []).extend(correction.about)
@@ -60,7 +60,7 @@ def _name(measure: Measure, chord: Chord) -> str:
 
 
 def _onset(measure: Measure, chord: Chord) -> Time:
-    """Where it stands before the fix."""
+    """Return where a chord stands before the fix."""
     if chord.tones and chord.items:
         return measure.event(chord.items[0]).onset
     return chord.moves[-1].start if chord.moves else 0
@@ -72,7 +72,7 @@ def _beat(measure: Measure, chord: Chord) -> str:
 
 @lru_cache(maxsize=1024)
 def _plain_beat(onset: Time, meter: Meter | None) -> str:
-    """Behind a rounded duration, the beat is the plain one that it just misses."""
+    """Name the beat of an onset. After a rounded duration, it is the plain beat that the onset just misses."""
     quarters = Fraction(onset, QUARTER)
     plain = quarters.limit_denominator(_PLAINEST)
     return words.beat((plain if abs(plain - quarters) < _HAIR else quarters) * QUARTER, meter)

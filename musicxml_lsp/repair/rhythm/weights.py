@@ -47,12 +47,12 @@ MISREADINGS = frozenset(
 
 
 def weighed(features: Mapping[str, float]) -> float:
-    """What a witness sees counts for nothing until it has been fitted."""
+    """Add up features by their weights. A feature counts for nothing until it has been fitted."""
     total: float = sum(map(mul, map(RANKING.get, features, repeat(0)), features.values()))
     return total
 
 
 def reach(features: Mapping[str, float]) -> float:
-    """The chance that one of the candidates is right."""
+    """Return the chance that any of the candidates for a line is right."""
     odds = sum(REACH.get(name, 0) * value for name, value in features.items())
     return 1 / (1 + exp(-max(odds, -30)))

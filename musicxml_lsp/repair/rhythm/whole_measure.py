@@ -32,7 +32,7 @@ class Explanation(NamedTuple):
 
 
 def explanations(faulty: FaultyMeasure, rankings: Sequence[Ranking | None]) -> Iterator[Explanation]:
-    """`verdicts` are those on its faulty lines, None for one that has no candidate."""
+    """Yield the fixes that change no note. `rankings` has one entry for each faulty line, None if it has no candidate."""
     causes = {
         correction.cause for ranking in rankings if ranking for correction in ranking.ranked[0].corrections
     }
@@ -85,7 +85,7 @@ def _has_one_voice(line: Line) -> bool:
 
 
 def _is_displaced(line: Line) -> bool:
-    """Behind a backup that misses the start, a line may end late through the fault of the line before it."""
+    """Tell whether a line follows a backup that misses the start. It may then end late through no fault of its own."""
     return bool(line[0].moves) and line[0].moves[0].move.backward and line[0].moves[0].end > 0
 
 
@@ -137,7 +137,7 @@ def _irregular(faulty: FaultyMeasure, bar: Time, is_explained: bool) -> Iterator
 
 
 def _vouches(line: Line, length: Time, bar: Time) -> bool:
-    """Rests that fill a short measure vouch for its length. In a long one they may only be padding."""
+    """Tell whether a line confirms an irregular length. Rests do in a short measure, but in a long one may be padding."""
     if length < bar:
         return solid_end(line) == length
     return any(chord.sounds for chord in line) and solid_end(line) > bar

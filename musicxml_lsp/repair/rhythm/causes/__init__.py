@@ -1,4 +1,9 @@
-"""One file for each thing that goes wrong in a line. A cause proposes edits, and the search combines them."""
+"""Holds the causes: one function for each thing that goes wrong in a line.
+
+A cause is given a line, and yields a correction for each place where its fault could have happened. It does not
+decide which is right: the search combines them, and the witnesses choose. Its docstring names the fault, and shows
+the line before and after the correction.
+"""
 
 from musicxml_lsp.repair.rhythm.correction import Cause
 
@@ -28,7 +33,7 @@ OF_STRUCTURE: tuple[Cause, ...] = (
     *(wrong_move, lost_backup, steps_back, ending_steps_back, merged_voices, stray_voice),
     *(padding, filler_rests, measure_rest, small_notes_take_time, hidden_notes_overrun, straddling_note),
 )
-"""They settle a contradiction or reshape a line, and are applied one after the other."""
+"""These settle a contradiction or reshape a line, and are applied one after the other."""
 
 OF_LENGTH: tuple[Cause, ...] = (
     *(false_dot, lost_dot, wrong_flag, wrong_beam, lost_tuplet, false_tuplet),

@@ -55,7 +55,7 @@ def chord_in_one_column(line: Line, faulty: FaultyLine) -> Iterator[Correction]:
 
 
 def in_one_column(draft: Draft, page: Page) -> list[int | None]:
-    """The notes that stand where the note before them does. If many do, or all, the positions mean nothing."""
+    """Find the notes that are drawn where the note before them is. If many are, the positions mean nothing."""
     if not page.has_positions:
         return []
     positions = {chord: {page[tone.item].x for tone in chord.tones} - {None} for chord in draft}

@@ -1,4 +1,4 @@
-"""Views of a line that several causes take."""
+"""Holds the ways of looking at a line that several causes share."""
 
 from collections.abc import Callable, Iterator
 from functools import lru_cache, partial
@@ -16,7 +16,7 @@ _TYPES = list(TYPES)
 
 
 def valued(line: Line) -> Iterator[tuple[Chord, Value]]:
-    """What can be misread: the notes and rests that are drawn and take time."""
+    """Go through what can be misread: the notes and rests that are drawn and take time."""
     for chord in line:
         if chord.value and chord.length == chord.value.length and chord.is_visible:
             yield chord, chord.value
@@ -29,14 +29,16 @@ def revalued(cause: str, title: str, chord: Chord, value: Value) -> Correction:
 
 
 def runs(line: Line, belongs: Callable[[Chord], object]) -> Iterator[list[Chord]]:
-    """The unbroken runs for which a function gives one true answer. Grace notes and empty gaps break none."""
+    """Find the unbroken runs of chords for which a function gives the same true answer. Grace notes and empty gaps break
+    none.
+    """
     return (
         list(run) for answer, run in groupby((chord for chord in line if chord.length), belongs) if answer
     )
 
 
 def lack(line: Line, faulty: FaultyLine) -> Time:
-    """Negative for a line that is too long."""
+    """Return how much time a line lacks. It is negative for a line that is too long."""
     return 0 if faulty.full is None else faulty.full - end_of(line)
 
 
@@ -56,7 +58,9 @@ def _named(value: Value, is_rest: bool) -> str:
 
 
 def places(line: Line) -> Iterator[tuple[Chord, bool]]:
-    """Where something may be lost: a chord, and whether before it. Grace notes stay with their main note."""
+    """Find where something may be lost: a chord, and whether the place is before it. Grace notes stay with their main
+    note.
+    """
     chords = [chord for chord in line if chord.tones]
     if chords:
         yield chords[0], True
@@ -64,7 +68,7 @@ def places(line: Line) -> Iterator[tuple[Chord, bool]]:
 
 
 def lost_values(beside: Chord, missing: Time) -> list[Value]:
-    """The one that fills the line, and that of its neighbour, which a second fault may make up."""
+    """Find the values that a lost note may have had: the one that fills the line, and its neighbour's."""
     ratio = beside.value.ratio if beside.value else None
     filling = value_of(missing) or value_of(missing, ratio)
     values = [filling] if filling and filling.dots < (1 if filling.ratio else 2) else []
@@ -74,7 +78,7 @@ def lost_values(beside: Chord, missing: Time) -> list[Value]:
 
 
 def cut_at(line: Line, time: Time, may_go: Callable[[Chord], bool] = lambda _: True) -> musical.MusicalEdit:
-    """Take from a line's end until it ends in time, or until something may not go."""
+    """Shorten a line from its end until it ends in time, or until it comes to something that must stay."""
     excess = end_of(line) - time
     gone: list[Chord] = []
     for chord in (chord for chord in reversed(line) if chord.length > 0):
@@ -112,10 +116,10 @@ def fitted_tuplet(chords: list[Chord], time: Time) -> tuple[Value, musical.Music
 
 
 def is_small(chord: Chord) -> bool:
-    """A cue note that is drawn, and takes time."""
+    """Tell whether a chord is a cue note that is drawn and takes time."""
     return chord.sounds and chord.note.cue and chord.is_visible and not chord.grace
 
 
 def voice_named(chord: Chord) -> str:
-    """A title is a template, so it takes from the score only a name that is plain."""
+    """Name a voice for a title. A title is a template, so only a plain name is taken from the score."""
     return f"voice {chord.voice}" if chord.voice.isalnum() else "its voice"

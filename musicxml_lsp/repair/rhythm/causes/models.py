@@ -1,4 +1,4 @@
-"""Several faults at once, which only a right measure elsewhere can undo."""
+"""Undoes several faults at once, by making the line like a right measure elsewhere: its model."""
 
 from collections.abc import Iterator, Sequence
 from difflib import SequenceMatcher
@@ -87,7 +87,7 @@ def _by_pitch(line: Line, chords: list[Chord], own: Figure, model: Figure) -> li
 
 @lru_cache(maxsize=1024)
 def _aligned(ours: Melody, theirs: Melody) -> Sequence[tuple[str, int, int, int, int]] | None:
-    """None unless they match note for note, but for a few that only one of them has."""
+    """Align two melodies. Return None unless they match note for note, but for a few that only one of them has."""
     if abs(_offset(ours, theirs)) > _MOST_FAULTS:
         return None
     steps, unmatched = SequenceMatcher(None, ours, theirs, autojunk=False).get_opcodes(), 0
@@ -99,7 +99,9 @@ def _aligned(ours: Melody, theirs: Melody) -> Sequence[tuple[str, int, int, int,
 
 
 def _offset(ours: Melody, theirs: Melody) -> int:
-    """That of their first longest common stretch, around which they would be aligned. Text is searched faster."""
+    """Return how far apart two melodies have their first longest common stretch. They are searched as text, which is
+    faster.
+    """
     letters = {position: chr(at) for at, position in enumerate({*ours, *theirs})}
     first, second = ("".join(map(letters.__getitem__, melody)) for melody in (ours, theirs))
     size = offset = 0

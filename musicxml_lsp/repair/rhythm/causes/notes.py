@@ -59,7 +59,7 @@ def lost_note(line: Line, faulty: FaultyLine) -> Iterator[Correction]:
 
 
 def _between(line: Line, faulty: FaultyLine) -> dict[tuple[int | None, int | None], list[Sound]]:
-    """By two staff positions, what stands between them in this line and in similar ones, transposed or not."""
+    """For each two staff positions, find what stands between them in this line and in similar ones, transposed or not."""
     own = figure_of(line)
     found: dict[tuple[int | None, int | None], list[Sound]] = {}
     on_position = cache(partial(_on_position, faulty))
@@ -79,7 +79,7 @@ def _between(line: Line, faulty: FaultyLine) -> dict[tuple[int | None, int | Non
 
 
 def _on_position(faulty: FaultyLine, position: int) -> list[Sound]:
-    """The pitch that a staff position has in this measure, or else in the nearest that uses its name."""
+    """Return the pitch that a staff position has in this measure, or else in the nearest that uses its name."""
     step, octave = "CDEFGAB"[position % 7], position // 7
     own = (event.note.pitch for event in faulty.measure.events if event.note.pitch)
     near = (

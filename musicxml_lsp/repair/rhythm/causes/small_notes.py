@@ -15,7 +15,7 @@ _LONGEST_ORNAMENT = 12
 
 
 def small_notes_take_time(line: Line, faulty: FaultyLine) -> Iterator[Correction]:
-    """They look like grace notes, but count in the measure.
+    """Cue notes look like grace notes, but count in the measure.
 
     Small E2 16th, small B2 16th, E3 half, in 2/4  →  two grace notes, E3 half
     """

@@ -1,4 +1,4 @@
-"""How alike the melodies of one score are, by the neighbouring pitches and intervals that they share."""
+"""Rates how alike the melodies of one score are, by the pairs of neighbouring pitches and intervals that they share."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -7,13 +7,13 @@ from itertools import pairwise
 from musicxml_lsp.score.figures import Figure, Melody, Rhythm, intervals
 
 _Pairs = tuple[int, int, int, int]
-"""A bit for each pair of pitches and how many there are, then the same for intervals."""
+"""A melody's pairs of pitches as a set of bits, and their number. Then the same for its pairs of intervals."""
 _UNSEEN = -1
 
 
 @dataclass(slots=True, eq=False)
 class Variant:
-    """One object for all figures with the same rhythm and melody."""
+    """One object that stands for all figures with the same rhythm and melody, so that they are compared only once."""
 
     melody: Melody
     size: int
@@ -22,9 +22,11 @@ class Variant:
 
 
 class Variants:
+    """All the different figures of a score."""
+
     def __init__(self) -> None:
         self.rhythms: list[Rhythm] = []
-        """By number, which is faster to compare and to look up."""
+        """All different rhythms. A variant holds the index of its own, which is faster to compare."""
         self._numbers: dict[Rhythm, int] = {}
         self._variants: dict[tuple[int, Melody], Variant] = {}
         self._pitch_bits: dict[object, int] = {}
@@ -39,11 +41,13 @@ class Variants:
         return variant
 
     def number(self, rhythm: Rhythm) -> int:
-        """Its place in `rhythms`, or -1 if no figure has had it."""
+        """Return the index of a rhythm in `rhythms`, or -1 if no figure has had it."""
         return self._numbers.get(rhythm, _UNSEEN)
 
     def likenesses(self, melody: Melody, others: Iterable[Variant]) -> list[float]:
-        """Each from 0 to 1: the share of common pairs, where one of intervals counts twice."""
+        """Rate each variant from 0 to 1 by the share of pairs that it has in common with a melody. Intervals count
+        twice.
+        """
         pitches, pitch_count, steps, step_count = self._pairs(Variant(melody, len(melody)))
         return [
             (
@@ -66,7 +70,7 @@ class Variants:
 
 
 def _bits(row: Melody, places: dict[object, int]) -> int:
-    """A pair that recurs is numbered, and so counts again."""
+    """Set one bit for each pair of neighbours. A pair that recurs gets a new bit each time, and so counts again."""
     counts: dict[object, int] = {}
     bits = 0
     for pair in pairwise((None, *row, None)):

@@ -1,7 +1,8 @@
-"""The right measures that bear witness for a faulty one: those in its meter, in the nearest parts and measures.
+"""Finds the right measures that a faulty one can be compared with: those in its meter, in the nearest parts and
+measures.
 
-Each search goes through all of them, and a score may need one in every other measure. So they are compared by their
-kinds, and only the few that are chosen have their figures read.
+Each search goes through all of them, and a score may need a search in every other measure. So they are compared by
+their variants, and only the few that are chosen have their figures read.
 """
 
 from bisect import bisect_right
@@ -31,7 +32,7 @@ class NearbyMeasures:
         longest = max(len(part.slots) for part in parts)
         self._reach = min(_MOST_MEASURES // 2 // len(parts), max(slot.index, longest - slot.index))
         self.models = self._nearest_first(parts)
-        """The nearest measures first. Within one distance, they are in the order of the parts."""
+        """The figures of those measures, the nearest first. Within one distance, they are in the order of the parts."""
         self._alike: dict[Melody, list[tuple[float, ModelFigure]]] = {}
 
     def _nearest_first(self, parts: Sequence[Part]) -> list[ModelFigure]:
@@ -43,7 +44,7 @@ class NearbyMeasures:
         return list(chain.from_iterable(filter(None, measures)))
 
     def distance(self, model: ModelFigure) -> int:
-        """In measures."""
+        """Return how many measures away a figure is."""
         return abs(model.slot.index - self._slot.index)
 
     def within(self, distance: int) -> list[ModelFigure]:
@@ -59,11 +60,11 @@ class NearbyMeasures:
 
     @cached_property
     def _distinct(self) -> list[Variant]:
-        """In the order that breaks ties: a kind comes first if its farthest model is nearer."""
+        """List the variants in the order that breaks ties: a variant comes first if its farthest figure is nearer."""
         return list(reversed(self._nearest))
 
     def like(self, melody: Melody) -> list[tuple[float, ModelFigure]]:
-        """The figures with the most similar pitches, each with its likeness."""
+        """Return the figures whose pitches are most like a melody, each with its likeness."""
         if melody not in self._alike:
             size, leeway = len(melody), 2 + len(melody) // 4
             least, most = size - leeway, size + leeway
@@ -76,7 +77,7 @@ class NearbyMeasures:
         return self._alike[melody]
 
     def with_rhythm_like(self, own: Rhythm) -> list[Figure]:
-        """A figure for each of the few rhythms that have its notes and rests, and differ in the fewest lengths."""
+        """Return a figure for each of the few rhythms that have the same notes and rests, and the fewest other lengths."""
         shape = [length > 0 for length in own]
         last_with = dict(zip(map(_NUMBER, self._distinct), self._distinct, strict=True))
         differences = {
@@ -94,17 +95,17 @@ class NearbyMeasures:
 
     @cached_property
     def lengths_elsewhere(self) -> set[Time]:
-        """Those of the other measures."""
+        """Collect the lengths that occur before or after the faulty measure."""
         return set[Time]().union(*map(self._variants.rhythms.__getitem__, set(self._numbers_elsewhere)))
 
     def nearest_with(self, rhythm: Rhythm) -> ModelFigure | None:
-        """In another measure."""
+        """Return the nearest figure with this rhythm, before or after the faulty measure."""
         if (number := self._variants.number(rhythm)) not in self._numbers_elsewhere:
             return None
         return self.models[len(self.within(0)) + self._numbers_elsewhere.index(number)]
 
     def in_voice(self, voice: str) -> dict[Rhythm, tuple[int, ModelFigure]]:
-        """For each rhythm of a voice in this part, how often it has it, and where at the nearest."""
+        """For each rhythm of a voice in this part, return how often it occurs and its nearest figure."""
         models = [model for model in self._nearest_first([self._slot.part]) if model.voice == voice]
         numbers = list(map(_NUMBER, map(_VARIANT, models)))
         nearest, rhythms = dict(zip(numbers[::-1], models[::-1], strict=True)), self._variants.rhythms

@@ -1,4 +1,6 @@
-"""What the file says of a note's look. The checker does not read it, so it is fetched for a faulty measure alone."""
+"""Reads what the file says of how a note is drawn. The check does not need that, so it is read only for a faulty
+measure.
+"""
 
 import re
 from collections.abc import Iterable
@@ -7,7 +9,7 @@ from typing import NamedTuple
 from musicxml_lsp.edit.xml import Editor
 
 SAME_COLUMN = 2
-"""In tenths of a staff space."""
+"""Notes that are closer than this, in tenths of a staff space, stand above one another."""
 _X = re.compile(r"""\sdefault-x\s*=\s*["']\s*(-?[0-9]{1,9}(?:\.[0-9]{0,20})?)\s*["']""")
 _LYRIC, _STACCATO = "<lyric", "<staccat"
 _STEM = re.compile(r"<stem\b[^<>]*>\s*(\w+)")
@@ -16,12 +18,12 @@ _SIGN = re.compile(r"<(?:fermata|dynamics|articulations|ornaments|technical|othe
 
 class NoteLook(NamedTuple):
     x: float | None = None
-    """From the measure's start, in tenths of a staff space."""
+    """The distance from the measure's start, in tenths of a staff space."""
     stem: str | None = None
     has_lyric: bool = False
     is_staccato: bool = False
     has_sign: bool = False
-    """A fermata, a dynamic or the like, which would be lost with it."""
+    """True if it has a fermata, a dynamic or the like, which would be lost with it."""
 
 
 UNPRINTED = NoteLook()

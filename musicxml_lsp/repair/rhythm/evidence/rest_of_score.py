@@ -1,4 +1,4 @@
-"""What the rest of the score has to show about a faulty measure. Each view is made when first asked for."""
+"""Shows a faulty measure the rest of its score. Each view is made when it is first asked for."""
 
 from collections.abc import Iterator
 from functools import cached_property
@@ -28,20 +28,20 @@ class RestOfScore:
 
     @cached_property
     def _parts(self) -> list[Part]:
-        """The nearest first, and so its own."""
+        """List the nearest parts, starting with the measure's own."""
         parts, own = self.score.parts, self.score.parts.index(self.slot.part)
         around = range(max(own - _MOST_PARTS, 0), min(own + _MOST_PARTS, len(parts)))
         return [parts[at] for at in nsmallest(_MOST_PARTS, around, key=lambda at: abs(at - own))]
 
     @cached_property
     def beside(self) -> list[Slot]:
-        """This measure in the nearest other parts."""
+        """List this measure in the nearest other parts."""
         own = self.slot
         return [part.slots[own.index] for part in self._parts[1:] if len(part.slots) == len(own.part.slots)]
 
     @cached_property
     def in_all_parts(self) -> list[Slot]:
-        """This measure in every other part, however many."""
+        """List this measure in every other part, however many there are."""
         own = self.slot
         parts = (
             part
@@ -51,7 +51,7 @@ class RestOfScore:
         return [part.slots[own.index] for part in parts]
 
     def around(self, reach: int) -> Iterator[Slot]:
-        """The measures within some distance of this one, and itself."""
+        """Yield the measures of the nearest parts within some distance of this one, which is among them."""
         for part in self._parts:
             yield from part.slots[max(self.slot.index - reach, 0) : self.slot.index + reach + 1]
 
@@ -61,7 +61,7 @@ class RestOfScore:
 
     @cached_property
     def columns(self) -> list[tuple[Time, float]]:
-        """The onset and the position of each note of this measure in the nearest right parts."""
+        """List the onset and the position on the page of each note of this measure, in the nearest right parts."""
         columns = []
         printed = self.beside[:_MOST_PRINTED_PARTS] if self.score.source.has_editors else []
         for slot in filter(is_right, printed):
@@ -74,7 +74,7 @@ class RestOfScore:
         return columns
 
     def name(self, slot: Slot) -> str:
-        """`the viola`, `measure 3` or `measure 3 of Violin II`, as seen from this measure."""
+        """Name another measure as seen from this one: `the viola`, `measure 3` or `measure 3 of Violin II`."""
         if slot.index == self.slot.index:
             return _part_name(slot.part)
         measure = f"measure {(slot.number or str(slot.index + 1))[:_LONGEST_NAME]}"

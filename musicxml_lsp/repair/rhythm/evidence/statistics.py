@@ -1,4 +1,7 @@
-"""What a score's right measures hold. It is gathered when a fix is first asked for, and kept up by measure."""
+"""Counts the rhythms of a score's right measures.
+
+They are gathered when a fix is first asked for. After that, only the measures that have changed are counted again.
+"""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -17,7 +20,10 @@ START: Time = 0
 
 
 class RhythmCounts:
-    """The rhythms of one meter. Each counts once toward its steps, so that an ostinato does not drown the rest."""
+    """How often each rhythm occurs in one meter (`wholes`), and each length in each context (`steps`).
+
+    A rhythm counts only once toward `steps`, so that an ostinato does not drown the rest.
+    """
 
     def __init__(self, meter: Meter | None) -> None:
         self.wholes: dict[Rhythm, int] = {}
@@ -25,7 +31,7 @@ class RhythmCounts:
         self._beat = meter.beat if meter else 0
 
     def contexts(self, onset: Time, before: Time) -> tuple[tuple[object, ...], ...]:
-        """What a length may depend on, from the most general to the most particular."""
+        """Return what a length may depend on, from the most general to the most particular."""
         within = onset % self._beat if self._beat else onset
         return (0,), (1, within), (2, within, before), (3, onset, before)
 
@@ -44,13 +50,13 @@ class RhythmCounts:
 
 
 class ModelFigure(NamedTuple):
-    """A figure in a right measure."""
+    """A figure in a right measure, which may show what a faulty line should be."""
 
     figure: Figure
     slot: Slot
     variant: Variant
     voice: str
-    """That of the figure, which a search need then not read."""
+    """The figure's voice, kept here so that a search need not read the figure."""
 
 
 class _MeasureFigures(NamedTuple):
@@ -73,11 +79,11 @@ class Statistics:
         return self._rhythms[meter]
 
     def models(self, meter: Meter | None, part: Part) -> Mapping[int, tuple[ModelFigure, ...]]:
-        """By the index of their measure."""
+        """Return a part's figures in one meter, by the index of their measure."""
         return self._models.get((meter, part), {})
 
     def figures(self, slot: Slot) -> list[Figure]:
-        """None unless the measure is right."""
+        """Return the figures of a measure. There are none unless it is right."""
         return [model.figure for model in entry.models] if (entry := self._entries.get(slot)) else []
 
     def update(self, score: CheckedScore) -> None:
@@ -125,7 +131,7 @@ _of_score: WeakKeyDictionary[CheckedScore, Statistics] = WeakKeyDictionary()
 
 
 def statistics_of(score: CheckedScore) -> Statistics:
-    """The score must be up to date."""
+    """Return the statistics of a score, which must be up to date."""
     statistics = _of_score.setdefault(score, Statistics())
     statistics.update(score)
     return statistics

@@ -1,4 +1,4 @@
-"""One file for each witness. It weighs the candidates for a line, and can say in a few words what it saw."""
+"""Holds one file for each witness. A witness weighs the candidates for a line, and can say in a few words what it saw."""
 
 from collections.abc import Callable
 
@@ -17,9 +17,10 @@ from .voices import OtherVoices
 Panel = tuple[Callable[[FaultyLine], Witness], ...]
 
 FIRST_HEARD: Panel = (Person, OtherHalf, Beats, ScoreRhythms, OtherVoices)
+"""These are quick, and weigh every candidate."""
 THEN_HEARD: Panel = (SameFigure, Marks, Spacing)
-"""They take longer, and weigh only the candidates that the first have left ahead."""
+"""These take longer, and weigh only the candidates that the first witnesses have put ahead."""
 OF_THE_MEASURE: Panel = (Person, OtherHalf, Beats, Marks)
-"""Enough where no visible note is in doubt, which spares a look at the rest of the score."""
+"""These are enough where no visible note is in doubt, which spares a look at the rest of the score."""
 DEAF_TO_PITCH = (Beats, ScoreRhythms)
-"""They weigh only one of the candidates that have the same timing."""
+"""These ignore pitches, so they weigh only one of the candidates that have the same timing."""

@@ -1,4 +1,4 @@
-"""What a witness is asked."""
+"""Defines what a witness must be able to do."""
 
 from typing import NamedTuple, Protocol
 
@@ -8,15 +8,17 @@ HAS_THIS_RHYTHM = "has this rhythm"
 
 
 class Clause(NamedTuple):
-    """A clause, such as `the viola` and `has this rhythm`."""
+    """A part of the reason that the user reads, such as `the viola` and `has this rhythm`."""
 
     subject: str
     predicate: str
 
 
 class Witness(Protocol):
+    """One source of evidence. It is made once for a faulty line, and then asked about each candidate."""
+
     def weigh(self, candidate: Candidate) -> Features:
-        """What it sees, as numbers. `weights.py` says what each counts for."""
+        """Describe a candidate in numbers. `weights.toml` says what each counts for."""
 
     def says(self, candidate: Candidate) -> Clause | None:
-        """What it sees in favour. It is quoted only if it also weighs this candidate above the rivals."""
+        """Say what speaks for a candidate. That is quoted only if this witness also weighs it above its rivals."""

@@ -1,4 +1,4 @@
-"""Whether the values sit on the beats as music is usually written. It needs no other measure."""
+"""Sees whether the values sit on the beats as music is usually written. It needs no other measure."""
 
 from math import log1p
 

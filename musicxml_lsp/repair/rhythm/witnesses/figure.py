@@ -1,4 +1,4 @@
-"""The same pitches or intervals in another measure."""
+"""Sees whether another measure has the same pitches or intervals, and which rhythm it gives them."""
 
 from itertools import compress, pairwise, repeat
 from math import log1p

@@ -1,4 +1,4 @@
-"""Whether beams, brackets, ties, lyrics, staccatos and stems fit the values and the beats."""
+"""Sees whether beams, brackets, ties, lyrics, staccatos and stems fit the values and the beats."""
 
 from collections import defaultdict
 from functools import cache

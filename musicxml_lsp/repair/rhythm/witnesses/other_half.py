@@ -1,4 +1,7 @@
-"""Each length is stated twice, and a backup counts it a third time."""
+"""Sees whether a candidate agrees with the file's other records of its length.
+
+A note states its length twice, as a duration and as a written value, and the backup after its voice counts it again.
+"""
 
 from musicxml_lsp.edit.drafts.draft import end_of
 from musicxml_lsp.repair.rhythm.correction import Candidate, Features

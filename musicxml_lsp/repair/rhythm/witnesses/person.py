@@ -1,4 +1,4 @@
-"""What was just typed is meant."""
+"""Speaks against a candidate that undoes a length which a person has just typed."""
 
 from musicxml_lsp.repair.rhythm.correction import Candidate, Features
 from musicxml_lsp.repair.rhythm.faulty_line import FaultyLine

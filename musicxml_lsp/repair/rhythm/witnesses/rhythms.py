@@ -1,4 +1,4 @@
-"""How often the score's right measures have this rhythm, and this value on this beat after that one."""
+"""Sees how often the score's right measures have this rhythm, and have each value on its beat after the one before."""
 
 from math import log, log1p
 
@@ -32,7 +32,7 @@ class ScoreRhythms:
         return length not in self._lengths_here and length not in self._nearby.lengths_elsewhere
 
     def _step(self, onset: Time, before: Time, length: Time) -> tuple[float, bool, bool]:
-        """How surprising a length is here, and whether it is new on this part of a beat and after the last one."""
+        """Return how surprising a length is here, whether it is new on this part of a beat, and whether after `before`."""
         steps, chance, counts = self._rhythms.steps, _UNKNOWN, []
         for context in self._rhythms.contexts(onset, before):
             counts.append(steps.get((*context, length), 0))

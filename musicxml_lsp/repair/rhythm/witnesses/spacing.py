@@ -1,4 +1,4 @@
-"""Where the notes stand on the page: those in one column start together, and space grows with length."""
+"""Sees where the notes stand on the page: those in one column start together, and space grows with length."""
 
 from itertools import pairwise
 from math import log, log1p

@@ -1,4 +1,4 @@
-"""What the other voices and parts do in this measure."""
+"""Sees how a candidate fits what the other voices and parts do in this measure."""
 
 from math import log1p
 

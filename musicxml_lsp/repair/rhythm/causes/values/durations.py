@@ -110,7 +110,7 @@ def wrong_value(line: Line, faulty: FaultyLine) -> Iterator[Correction]:
 
 
 def _stands_alone(line: Line, chord: Chord, ratio: Ratio | None) -> bool:
-    """With this ratio, it would be a tuplet by itself, or the one note to leave its tuplet."""
+    """Tell whether a ratio would make a note a tuplet by itself, or the one note to leave its tuplet."""
     others = {other.value.ratio for other in line if other.value and other is not chord}
     return ratio not in others if ratio else bool(chord.value and chord.value.ratio in others)
 

@@ -51,7 +51,9 @@ def _could_be_triplet(group: list[Chord]) -> bool:
 
 @lru_cache(maxsize=512)
 def _filling_ratios(value: Value | None, missing: Time) -> dict[int, Ratio]:
-    """By the count of notes. Callers share it, and must not change it."""
+    """For each count of notes, give the ratio that would fill the line. Callers share the result, and must not change
+    it.
+    """
     return {n: ratio for n in range(2, _LARGEST + 1) if (ratio := _filling_ratio(value, n, missing))}
 
 

@@ -26,7 +26,7 @@ def lost_backup(line: Line, faulty: FaultyLine) -> Iterator[Correction]:
             first_gap = at if first_gap is None else first_gap
             continue
         if before and onset and _may_start(line, at, before, faulty.full == onset):
-            # The backup stood before a forward, or behind it.
+            # The backup stood before a forward, or after it.
             for place in dict.fromkeys((at, at if first_gap is None else first_gap)):
                 yield from _starts(line, faulty, place, chord)
         before, first_gap = chord, None

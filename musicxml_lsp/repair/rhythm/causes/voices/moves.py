@@ -15,7 +15,7 @@ _GRID = TYPES["64th"]
 
 
 def wrong_move(line: Line, faulty: FaultyLine) -> Iterator[Correction]:
-    """It goes too far or not far enough, and the notes behind it are right.
+    """A backup or a forward goes too far or not far enough, and the notes after it are right.
 
     In 2/4: backup of a quarter, C4 half  →  backup of a half, C4 half
     """
@@ -33,7 +33,7 @@ def wrong_move(line: Line, faulty: FaultyLine) -> Iterator[Correction]:
 
 
 def lost_forward(line: Line, faulty: FaultyLine) -> Iterator[Correction]:
-    """A voice has lost a gap, and the backup behind it still counts that.
+    """A voice has lost a gap, and the backup after it still counts that.
 
     In 4/4: F4 half, backup of a whole  →  forward of a half, F4 half, backup of a whole
     """

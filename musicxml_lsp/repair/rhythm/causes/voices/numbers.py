@@ -66,7 +66,7 @@ def stray_voice(line: Line, faulty: FaultyLine) -> Iterator[Correction]:
 
 
 def outvoted(lines: Sequence[Line], overlapping: Container[str]) -> Iterator[Chord]:
-    """The chords whose voice differs from the rest of their line. Their own must be busy then, and the line's free."""
+    """Find the chords whose voice differs from the rest of their line, while their voice is busy and the line's is free."""
     for line in lines if len(lines) <= _MOST_LINES else ():
         notes = [(onset, chord) for onset, chord in timed(line) if chord.tones]
         voices = Counter(chord.voice for _, chord in notes)

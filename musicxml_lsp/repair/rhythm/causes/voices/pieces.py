@@ -34,7 +34,7 @@ def lost_backup_between_pieces(line: Line, faulty: FaultyLine) -> Iterator[Corre
 
 
 def late_piece(draft: Draft, bar: Time) -> list[int | None]:
-    """The one note before which a backup would make the measure right, where more backups follow it."""
+    """Find the one note before which a backup would make the measure right, where more backups follow it."""
     placed = list(timed(draft))
     last_line = max((at for at, chord in enumerate(draft) if chord.opens_line), default=0)
     changes = [
@@ -53,7 +53,7 @@ def _end_of_voice(placed: Sequence[_Placed], voice: str) -> Time:
 
 
 def _fits_earlier(placed: Sequence[_Placed], at: int, bar: Time) -> bool:
-    """Moved to where its voice had stopped, with all that follows, it leaves no overlap and fills the measure."""
+    """Tell whether a piece, moved with all after it to where its voice had stopped, fills the measure with no overlap."""
     onset, first = placed[at]
     late_by = onset - _end_of_voice(placed[:at], first.voice)
     if late_by <= 0:
