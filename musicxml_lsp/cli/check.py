@@ -11,7 +11,7 @@ from musicxml_lsp.collection.checking import Checked, check_file, failure
 from musicxml_lsp.collection.discovery import SUFFIXES, plan
 from musicxml_lsp.collection.job import Job
 from musicxml_lsp.collection.parallel import pool
-from musicxml_lsp.collection.settings_file import Selection
+from musicxml_lsp.collection.settings_file import RuleSelection
 
 from .options import jobs_option, paths_argument, selection_options
 from .output import CommandError, report_file
@@ -50,7 +50,7 @@ def check(
     skip_other_xml: bool,
     no_cache: bool,
     jobs: int | None,
-    selection: Selection,
+    selection: RuleSelection,
 ) -> None:
     """Report the findings in scores, and in folders of scores."""
     work = [

@@ -12,7 +12,7 @@ from musicxml_lsp.collection.checking import cause_of
 from musicxml_lsp.collection.discovery import plan
 from musicxml_lsp.collection.parallel import pool
 from musicxml_lsp.collection.repairing import NewText, Repaired, repair_file
-from musicxml_lsp.collection.settings_file import Selection
+from musicxml_lsp.collection.settings_file import RuleSelection
 from musicxml_lsp.repair.measured import CONFIDENT
 from musicxml_lsp.repair.rounds.repairing import Choice
 from musicxml_lsp.rules.xml.unreadable_file import UnreadableFile
@@ -52,7 +52,7 @@ def fix(
     diff: bool,
     report: str,
     jobs: int | None,
-    selection: Selection,
+    selection: RuleSelection,
 ) -> None:
     """Apply safe fixes in place: those that the written notes determine."""
     if min_confidence is not None and not unsafe:

@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from musicxml_lsp.collection.settings_file import Selection
+from musicxml_lsp.collection.settings_file import RuleSelection
 from musicxml_lsp.rules.registry import RULES
 
 paths_argument = click.argument(
@@ -41,7 +41,9 @@ def selection_options(command: Callable[..., None]) -> Callable[..., None]:
         select: tuple[str, ...], extend_select: tuple[str, ...], ignore: tuple[str, ...], **rest: Any
     ) -> None:
         command(
-            selection=Selection.of(_names(select) if select else None, _names(extend_select), _names(ignore)),
+            selection=RuleSelection.of(
+                _names(select) if select else None, _names(extend_select), _names(ignore)
+            ),
             **rest,
         )
 

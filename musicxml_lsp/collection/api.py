@@ -22,7 +22,7 @@ from .job import Job
 from .parallel import pool
 from .repairing import repair_document
 from .results import AppliedFix, FileResult, Finding
-from .settings_file import Selection, project_of
+from .settings_file import RuleSelection, project_of
 
 PathLike = str | os.PathLike[str]
 
@@ -45,7 +45,7 @@ def check_path(
     ignore: Iterable[str] = (),
 ) -> tuple[Finding, ...]:
     """The findings of one file, under the nearest settings file. One that cannot be read has a finding."""
-    settings = Selection.of(select, extend_select, ignore).applied(project_of(Path(path)).settings)
+    settings = RuleSelection.of(select, extend_select, ignore).applied(project_of(Path(path)).settings)
     checked = check_file(Job(Path(path), settings))
     return checked.result.findings if checked else ()
 
@@ -58,7 +58,7 @@ def check_text(
     ignore: Iterable[str] = (),
 ) -> tuple[Finding, ...]:
     """The findings of MusicXML text."""
-    settings = Selection.of(select, extend_select, ignore).applied(Settings())
+    settings = RuleSelection.of(select, extend_select, ignore).applied(Settings())
     try:
         return findings_of(MusicXMLScore(open_score(text, settings)))
     except Unreadable as error:
@@ -73,7 +73,7 @@ def check_score(
     ignore: Iterable[str] = (),
 ) -> tuple[Finding, ...]:
     """The findings of a partitura `Score` or `Part`. They have no range and no fixes."""
-    settings = Selection.of(select, extend_select, ignore).applied(Settings())
+    settings = RuleSelection.of(select, extend_select, ignore).applied(Settings())
     return tuple(
         plain_finding(located, None) for located in WholeDocument(score, PARTITURA, settings).findings
     )
@@ -91,7 +91,7 @@ def repair_text(
     """MusicXML text with its safe fixes applied, and with `unsafe` each first fix of `min_confidence` or more."""
     if not 0 <= min_confidence <= 1:
         raise SettingsError(f"min_confidence is a chance from 0 to 1, not {min_confidence}.")
-    settings = Selection.of(select, extend_select, ignore).applied(Settings())
+    settings = RuleSelection.of(select, extend_select, ignore).applied(Settings())
     try:
         document, tally = repair_document(
             text, MusicXMLScore(open_score(text, settings)), Choice(min_confidence if unsafe else None)
@@ -112,7 +112,7 @@ def check_paths(
 ) -> Iterator[FileResult]:
     """A result for each score in files and folders, as they come. With no executor, in this process."""
     named = [paths] if isinstance(paths, str | os.PathLike) else paths
-    jobs = plan(map(Path, named), Selection.of(select, extend_select, ignore))
+    jobs = plan(map(Path, named), RuleSelection.of(select, extend_select, ignore))
     # A worker elsewhere may have another working directory.
     sent = [job._replace(path=job.path.absolute()) for job in jobs]
 

@@ -8,12 +8,12 @@ from musicxml_lsp.check.settings import Settings
 
 from .documents.opening import OTHER_FORMATS
 from .job import Job
-from .settings_file import Project, Selection, project_of
+from .settings_file import Project, RuleSelection, project_of
 
 SUFFIXES = (".musicxml", ".xml", ".mxl", *OTHER_FORMATS)
 
 
-def plan(paths: Iterable[Path], selection: Selection) -> list[Job]:
+def plan(paths: Iterable[Path], selection: RuleSelection) -> list[Job]:
     """A job for each file that its settings do not exclude. Raises SettingsError."""
     projects: dict[Path, tuple[Project, Settings]] = {}
     jobs = []

@@ -1,6 +1,7 @@
 """Repairs one file."""
 
 from collections import Counter
+from collections.abc import Callable
 from contextlib import closing
 from typing import NamedTuple
 
@@ -52,10 +53,15 @@ class _Done(NamedTuple):
     applied: tuple[AppliedFix, ...] = ()
 
 
-def repair_document(text: str, document: ScoreDocument, choice: Choice) -> tuple[ScoreDocument, RepairReport]:
-    """Return the repaired document, or the original if a fresh check finds the repaired one worse."""
+def repair_document(
+    text: str, document: ScoreDocument, choice: Choice, is_cancelled: Callable[[], bool] = lambda: False
+) -> tuple[ScoreDocument, RepairReport]:
+    """Return the repaired document, or the original if a fresh check finds the repaired one worse.
+
+    The command, the API and the editor's Fix All all repair through this function.
+    """
     before = _seriousness(document)
-    report = document.repair(choice)
+    report = document.repair(choice, is_cancelled)
     if (repaired := str(document.text)) == text:
         return document, report
     fresh = document.reopened(repaired)

@@ -21,7 +21,7 @@ NAME = "musicxml-lsp.toml"
 _KEYS = ("select", "extend-select", "ignore", "exclude", "min-rest", "strict-moves", "severity")
 
 
-class Selection(NamedTuple):
+class RuleSelection(NamedTuple):
     """A change to the rules that run: first `select`, then `extend_select`, then `ignore`."""
 
     select: frozenset[str] | None = None
@@ -31,7 +31,7 @@ class Selection(NamedTuple):
     @classmethod
     def of(
         cls, select: Iterable[str] | None, extend_select: Iterable[str], ignore: Iterable[str]
-    ) -> "Selection":
+    ) -> "RuleSelection":
         return cls(None if select is None else _rules(select), _rules(extend_select), _rules(ignore))
 
     def applied(self, settings: Settings) -> Settings:
@@ -111,7 +111,7 @@ def _project(folder: Path, table: dict[str, Any]) -> Project:
     if not isinstance(strict, bool):
         raise SettingsError("strict-moves must be true or false.")
     select = _texts(table, "select") if "select" in table else None
-    selection = Selection.of(select, _texts(table, "extend-select"), _texts(table, "ignore"))
+    selection = RuleSelection.of(select, _texts(table, "extend-select"), _texts(table, "ignore"))
     settings = Settings(
         options=RuleOptions(TYPES[folded(min_rest)], strict),
         severities=_severities(table.get("severity", {})),

@@ -71,7 +71,7 @@ class PlayOrder:
 
     def rerouted(self, other: "PlayOrder") -> set[int]:
         """The measures that have other measures before or after them there."""
-        pairs = (self._jumps, other._jumps), (self._arrivals, other._arrivals)
+        pairs = (self._jumps, other._jumps), (self._arrivals, other._arrivals)  # noqa: SLF001
         return {at for ours, theirs in pairs for at in {*ours, *theirs} if ours.get(at) != theirs.get(at)}
 
     def with_other_repeats(self, other: "PlayOrder") -> set[int]:

@@ -119,6 +119,13 @@ def test_github_gives_one_annotation_a_finding(run, write):
     )
 
 
+@pytest.mark.parametrize("name", ["a.mxl", "a.musicxml"])
+def test_github_addresses_no_line_of_an_archive(run, write, name):
+    assert run("check", "--format", "github", write(name, zipped({"a.xml": WRONG}))).stdout == (
+        f"::error file={name},title=duration-mismatch::{MESSAGE} (part P1, measure 12, voice 1)\n"
+    )
+
+
 def test_github_has_no_columns_across_lines():
     finding = Finding("schema", "error", "Wrong.", range=Range(Position(2, 9), Position(4, 3)))
     assert report_of(github, finding) == "::error file=a.krn,line=2,endLine=4,title=schema::Wrong.\n"

@@ -11,6 +11,7 @@ import pytest
 
 from musicxml_lsp.check.settings import Settings
 from musicxml_lsp.collection import repairing
+from musicxml_lsp.collection.documents import musicxml
 from musicxml_lsp.collection.job import Job
 from musicxml_lsp.repair.rounds.repairing import SAFE
 from musicxml_lsp.source.edits import Edit
@@ -115,7 +116,14 @@ def test_a_file_that_changed_meanwhile_is_left_as_it_now_is(path, monkeypatch):
 
 
 def test_a_result_that_is_worse_is_not_written(path, monkeypatch):
-    at = FAULTY.index("<note>")
-    monkeypatch.setattr(repairing, "repair", lambda document, _: document.edit(Edit(at, at, "<oops>")))
+    repair = musicxml.repair
+
+    def spoiling(document, *more):
+        report = repair(document, *more)
+        at = str(document.text).index("<note>")
+        document.edit(Edit(at, at, "<oops>"))
+        return report
+
+    monkeypatch.setattr(musicxml, "repair", spoiling)
     outcome = repairing.repair_file(Job(path, Settings()), SAFE, write=True)
     assert (path.read_text(), outcome.fixed) == (FAULTY, {})

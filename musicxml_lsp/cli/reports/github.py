@@ -23,7 +23,7 @@ _IN_PROPERTY = _IN_DATA | str.maketrans({":": "%3A", ",": "%2C"})
 
 def github(results: Iterable[Checked], tally: Tally | None, each: bool = False) -> Iterator[str]:
     found = [
-        (checked.result.path, _with_count(checked.result.findings[at], more))
+        (checked.result.path, _with_count(_in_its_file(checked, at), more))
         for checked in results
         for at, more in shown(checked.result.findings, each)
     ]
@@ -39,6 +39,12 @@ def github(results: Iterable[Checked], tally: Tally | None, each: bool = False) 
         yield _annotation(path, finding, more if is_last_shown else "")
     if tally:
         yield table(tally)
+
+
+def _in_its_file(checked: Checked, at: int) -> Finding:
+    """Return a finding. An annotation addresses the file itself, so one in an archive has no range."""
+    finding = checked.result.findings[at]
+    return replace(finding, range=None) if checked.in_archive else finding
 
 
 def _with_count(finding: Finding, more: int) -> Finding:

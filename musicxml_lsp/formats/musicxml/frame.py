@@ -39,8 +39,8 @@ class Frame:
     root: Element | None = None
     form: Form | None = None
     """How the text is saved, if it is known to come from a file."""
-    _starts: list[int] = field(default_factory=list)
-    _chunks: list[int] = field(default_factory=list)
+    piece_starts: list[int] = field(default_factory=list)
+    piece_chunks: list[int] = field(default_factory=list)
 
     @cached_property
     def outline(self) -> Node:
@@ -62,11 +62,11 @@ class Frame:
 
     def locate(self, offset: int) -> tuple[int, int]:
         """From an offset in the frame's text to a chunk of the document and an offset in it."""
-        at = max(bisect_right(self._starts, offset) - 1, 0)
-        return self._chunks[at], offset - self._starts[at]
+        at = max(bisect_right(self.piece_starts, offset) - 1, 0)
+        return self.piece_chunks[at], offset - self.piece_starts[at]
 
     def offset(self, chunk: int, within: int) -> int:
-        return self._starts[bisect_right(self._chunks, chunk) - 1] + within
+        return self.piece_starts[bisect_right(self.piece_chunks, chunk) - 1] + within
 
 
 def read_frame(prolog: Prolog, kinds: Sequence[ChunkKind], chunks: Sequence[str], form: Form | None) -> Frame:
@@ -83,8 +83,8 @@ def read_frame(prolog: Prolog, kinds: Sequence[ChunkKind], chunks: Sequence[str]
             if index and kinds[index - 1] is not ChunkKind.FRAME:
                 continue
         pieces.append(chunks[index] if kind is ChunkKind.FRAME else _STAND_INS[tag])
-        frame._starts.append(size)
-        frame._chunks.append(index)
+        frame.piece_starts.append(size)
+        frame.piece_chunks.append(index)
         for match in Scanner(pieces[-1]).tags() if kind is ChunkKind.FRAME else ():
             stray, group = group is not None, None
             if not match[1]:

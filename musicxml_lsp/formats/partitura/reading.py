@@ -1,8 +1,10 @@
 """Reads a `partitura.score.Score` or `Part` from its timeline, allowing for what its importers lose."""
 
 import re
+import warnings
 from bisect import bisect_right
 from collections.abc import Iterable
+from copy import copy
 from fractions import Fraction
 from itertools import accumulate, pairwise
 from typing import Any
@@ -188,8 +190,11 @@ def _note(original: Any, length: Time, divisions: Number, rest: bool) -> Note:
 
 
 def _value(note: Any) -> Value | None:
-    # Where none was set, the public `symbolic_duration` makes a guess.
-    written = getattr(note, "_sym_dur", None)
+    # Where no value was set, partitura guesses one from the note's times. With no times it only warns.
+    untimed = copy(note)
+    untimed.start = None
+    with warnings.catch_warnings(action="ignore"):
+        written = getattr(untimed, "symbolic_duration", None)
     if not isinstance(written, dict) or written.get("type") not in TYPES:
         return None
     actual, normal = written.get("actual_notes"), written.get("normal_notes")

@@ -29,7 +29,7 @@ from musicxml_lsp.server.protocol.places import part_labels, place_of
 from musicxml_lsp.server.protocol.positions import to_range
 from musicxml_lsp.source.edits import Edit, overlap
 
-from .topics import Offer, Point
+from .topics import OfferedFix, Point
 
 Json = dict[str, Any]
 
@@ -101,7 +101,7 @@ def _finding(located: LocatedFinding) -> Json:
     return {"rule": rule.name, "severity": located.severity.value, "message": located.finding.message}
 
 
-def _fix(document: Document, offer: Offer, view: "_View | None") -> Json:
+def _fix(document: Document, offer: OfferedFix, view: "_View | None") -> Json:
     fix, confidence = offer.ranked
     # A safe fix leaves the music as it is, and one that rescales a long part takes a second to work out.
     edits = () if fix.safe and fix.reaches_far else edits_to_show(FixFinder(document), offer.located, fix)

@@ -19,7 +19,7 @@ from musicxml_lsp.rules.xml.unreadable_file import UnreadableFile
 from musicxml_lsp.source.disk.files import load
 
 
-class Offer(NamedTuple):
+class OfferedFix(NamedTuple):
     located: LocatedFinding
     ranked: Ranked
 
@@ -28,7 +28,7 @@ class Point(NamedTuple):
     """Findings that one fix settles: all those about a measure's rhythm, or any other alone."""
 
     findings: list[LocatedFinding]
-    offers: list[Offer]
+    offers: list[OfferedFix]
     """Best first."""
 
     @property
@@ -90,12 +90,12 @@ def points(document: Document, findings: Sequence[LocatedFinding]) -> list[Point
     return sorted(found, key=lambda point: point.standing, reverse=True)
 
 
-def _offers(finder: FixFinder, findings: Sequence[LocatedFinding]) -> list[Offer]:
+def _offers(finder: FixFinder, findings: Sequence[LocatedFinding]) -> list[OfferedFix]:
     one_a_rule = {located.finding.rule: located for located in reversed(findings)}.values()
     offers = [
-        Offer(located, ranked) for located in one_a_rule for ranked in affordable_fixes(finder, located)
+        OfferedFix(located, ranked) for located in one_a_rule for ranked in affordable_fixes(finder, located)
     ]
-    by_title: dict[str, Offer] = {}
+    by_title: dict[str, OfferedFix] = {}
     for offer in sorted(offers, key=lambda offer: -offer.ranked.confidence):
         by_title.setdefault(offer.ranked.fix.title, offer)
     return list(by_title.values())

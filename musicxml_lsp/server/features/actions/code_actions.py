@@ -12,6 +12,7 @@ from pygls.exceptions import JsonRpcException
 from musicxml_lsp.check.document import Document
 from musicxml_lsp.check.located import LocatedFinding, locate, measure_findings
 from musicxml_lsp.collection.documents.protocol import ScoreDocument
+from musicxml_lsp.collection.repairing import repair_document
 from musicxml_lsp.repair.applying import net_edits
 from musicxml_lsp.repair.guarding import guarded_edits
 from musicxml_lsp.repair.habits import is_of_habit
@@ -235,14 +236,23 @@ def _requested_edits(
     document = document_for(uri, copy)
     if "offset" not in request:
         choice = Choice(CONFIDENT, request["rule"]) if "rule" in request else Choice()
-        chunks = list(document.text.chunks)
-        tally = document.repair(choice._replace(spares=sparing(copy) if sparing else None), stop.is_set)
-        return WorkedOut(
-            to_text_edits(Text(chunks), net_edits(chunks, document.text.chunks)),
-            fix_list(tally.fixed, listed(tally.ledger.entries), str(document.text)),
-        )
+        choice = choice._replace(spares=sparing(copy) if sparing else None)
+        return _edits_of_all(document, choice, stop)
     for located in document.findings_within(Span(request["offset"], request["offset"])):
         for fix, _ in document.fixes(located) if located.finding.rule.name == request["rule"] else ():
             if fix.title == request["title"]:
                 return WorkedOut(to_text_edits(document.text, guarded_edits(copy, fix)))
     return WorkedOut([])
+
+
+def _edits_of_all(document: ScoreDocument, choice: Choice, stop: Event) -> WorkedOut:
+    """Repair as the `fix` command does. There are no edits if the score would end up worse."""
+    text, chunks = str(document.text), list(document.text.chunks)
+    repaired, report = repair_document(text, document, choice, stop.is_set)
+    with closing(repaired):
+        if str(repaired.text) == text:
+            return WorkedOut([])
+        return WorkedOut(
+            to_text_edits(Text(chunks), net_edits(chunks, document.text.chunks)),
+            fix_list(report.fixed, listed(report.ledger.entries), str(document.text)),
+        )

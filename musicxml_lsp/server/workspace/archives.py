@@ -12,6 +12,8 @@ from typing import Any
 
 from pygls.exceptions import JsonRpcInvalidParams
 
+from musicxml_lsp.server.protocol.parameters import given
+from musicxml_lsp.server.session import Session
 from musicxml_lsp.source.disk.archive import archive_around
 from musicxml_lsp.source.disk.files import read
 from musicxml_lsp.source.disk.packed_score import PackedScore
@@ -19,9 +21,7 @@ from musicxml_lsp.source.disk.replacing import replace_content
 from musicxml_lsp.source.encoding import decode
 from musicxml_lsp.source.limits import Unreadable
 
-from .protocol.parameters import given
-from .session import Session
-from .workspace.projects import path_of
+from .projects import path_of
 
 
 async def read_archive(server: Session, params: Any) -> dict[str, Any]:
