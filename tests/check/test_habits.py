@@ -3,6 +3,7 @@ import pytest
 from musicxml_lsp import check_path, check_text, repair_text
 from musicxml_lsp.check.document import Document
 from musicxml_lsp.check.located import locate
+from musicxml_lsp.check.settings import Settings
 from musicxml_lsp.repair.applying import apply
 from musicxml_lsp.repair.finder import FixFinder
 from musicxml_lsp.repair.ranking import first_fix
@@ -205,3 +206,17 @@ def test_a_copy_of_a_half_checked_document_takes_no_outdated_result():
     # Judging the first measure's divisions reads the second, which is not checked yet.
     next(document.score.steps())
     assert [rule for rule, _, _ in said(document.copy())] == ["duration-mismatch"]
+
+
+def test_lengths_alternate_only_while_all_parts_agree():
+    alternating = "d4 2/4 " + " | ".join(["C5:8:half", "C5:12:half."] * 6)
+    agreed, apart = (
+        score(alternating, alternating),
+        score(alternating, alternating.replace("12:half.", "16:whole", 1)),
+    )
+    document = Document(agreed, Settings())
+    before = [each.habit is not None for each in locate(document)]
+    document.edit(difference(agreed, apart))
+    after = [each.habit is not None for each in locate(document)]
+    assert all(before) and not all(after)
+    assert after == [each.habit is not None for each in locate(Document(apart, Settings()))]
