@@ -1,7 +1,7 @@
 """Keeps the results of all measures up to date, redoing only what a change can reach."""
 
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 
 from musicxml_lsp.check.settings import Settings
@@ -16,7 +16,7 @@ from .key_verdicts import Spellings
 from .meter_verdicts import Meters
 from .polls import Poll
 from .running_rules import MeasureRules, read_measure
-from .sites import SlotSite, Source
+from .sites import SlotSite, Source, who_could_notice
 from .slots import DivisionsJudge, Part, Result, Slot
 from .trials import Findings, FindingsDifference, Forecast, Journal, SavedSlot
 
@@ -297,9 +297,7 @@ class CheckedScore:
         if old.non_controlling != new.non_controlling:
             self._relink = True
         elif self._note_change(slot, old, new):
-            self._stale_across |= {slot, *_concerned(slot.watchers or (), old, new)}
-            if slot.passers and _may_stop_a_search(old, new):
-                self._stale_across |= slot.passers
+            self._stale_across |= {slot, *who_could_notice(slot, old, new)}
 
     def _note_change(self, slot: Slot, old: Result | None, new: Result | None) -> bool:
         """Tell whether other measures could see a difference between two results. If so, queue it for the ensemble."""
@@ -379,17 +377,3 @@ class CheckedScore:
     def _remember(self, slot: Slot) -> None:
         if self._journal is not None:
             self._journal.saved.setdefault(slot, SavedSlot(slot.content, slot.result, slot.across))
-
-
-def _concerned(watchers: Iterable[Slot], old: Result, new: Result) -> Iterable[Slot]:
-    """Return the watchers that could notice a change. If only digests changed, they are those of the same rules."""
-    if (old.summary, old.freedom) != (new.summary, new.freedom):
-        return watchers
-    rules = {rule for rule in old.digests | new.digests if old.digests.get(rule) != new.digests.get(rule)}
-    return (each for each in watchers if each.result and not rules.isdisjoint(each.result.digests))
-
-
-def _may_stop_a_search(old: Result, new: Result) -> bool:
-    """Tell whether `SlotSite.first_with`, which went past the old measure, might stop at the new one."""
-    keyed = ((rule, digest) for rule, digest in new.digests.items() if isinstance(digest, dict))
-    return new.summary.broken or any(digest.keys() - old.digests.get(rule, ()) for rule, digest in keyed)

@@ -229,3 +229,21 @@ class SlotSite:
                 measure = reread(lay_out(measure.content, measure.start, judge), judge, interpretation)
             self._at_durations = measure
         return self._at_durations
+
+
+def who_could_notice(slot: Slot, old: Result, new: Result) -> Iterator[Slot]:
+    """Yield the measures that have looked at this one through a site, and could tell its new result from the old."""
+    is_summed_up_alike = (old.summary, old.freedom) == (new.summary, new.freedom)
+    # A rule reads only its own digests, and runs only in the measures that have one.
+    rules = {rule for rule in old.digests | new.digests if old.digests.get(rule) != new.digests.get(rule)}
+    for watcher in slot.watchers or ():
+        if not is_summed_up_alike or (watcher.result and not rules.isdisjoint(watcher.result.digests)):
+            yield watcher
+    if slot.passers and _may_stop_a_search(old, new):
+        yield from slot.passers
+
+
+def _may_stop_a_search(old: Result, new: Result) -> bool:
+    """Tell whether `SlotSite.first_with`, which went past the old measure, might stop at the new one."""
+    keyed = ((rule, digest) for rule, digest in new.digests.items() if isinstance(digest, dict))
+    return new.summary.broken or any(digest.keys() - old.digests.get(rule, ()) for rule, digest in keyed)

@@ -20,12 +20,19 @@ class Contradiction(Flag):
 
     NONE = 0
     VALUE = auto()
+    """Its duration and its written value disagree, or the notes of the chord do."""
     STRAY_CHORD = auto()
+    """It has a `<chord/>` that makes no chord."""
     MOVE = auto()
+    """The backup or forward that makes this gap lands in a wrong place."""
     FILLER = auto()
+    """It looks like a rest that only fills up a misread measure."""
     COLUMN = auto()
+    """It is drawn where the note before it is, and has no `<chord/>`."""
     LATE = auto()
+    """A backup before it would make the measure right."""
     VOICE = auto()
+    """Its voice differs from that of its line, and is busy at that time."""
 
 
 class ChordTone(NamedTuple):
