@@ -90,11 +90,8 @@ def generated(shape: Shape, faults: Sequence[str] = tuple(FAULTS)) -> str:
     return "\n".join([*lines, "</score-partwise>"])
 
 
-def alternating(parts: int, measures: int = 41, quarters: Callable[[int], int] = lambda _: 2) -> str:
-    """Return a score in 4/4 where every other measure has a wrong length, so that whole columns are faulty.
-
-    `quarters` gives that length for the number of each part.
-    """
+def alternating(parts: int, measures: int = 41) -> str:
+    """Return a score in 4/4 where every other measure holds only a half note, so that whole columns are faulty."""
     listed = "".join(f'<score-part id="P{part}"><part-name/></score-part>' for part in range(parts))
     lines = [f'<score-partwise version="4.0"><part-list>{listed}</part-list>']
     meter = "<time><beats>4</beats><beat-type>4</beat-type></time>"
@@ -103,10 +100,10 @@ def alternating(parts: int, measures: int = 41, quarters: Callable[[int], int] =
         for measure in range(measures):
             lines.append(f'<measure number="{measure + 1}">')
             lines += [f"<attributes><divisions>1</divisions>{meter}</attributes>"] * (measure == 0)
-            halves, odd = divmod(quarters(part) if measure % 2 else 4, 2)
             pitch = f"<pitch><step>{'CDEFGAB'[(part + measure) % 7]}</step><octave>4</octave></pitch>"
-            lines += [f"<note>{pitch}<duration>2</duration><type>half</type></note>"] * halves
-            lines += [f"<note>{pitch}<duration>1</duration><type>quarter</type></note>"] * odd
+            lines += [f"<note>{pitch}<duration>2</duration><type>half</type></note>"] * (
+                1 if measure % 2 else 2
+            )
             lines.append("</measure>")
         lines.append("</part>")
     return "\n".join([*lines, "</score-partwise>"])
