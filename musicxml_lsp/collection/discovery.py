@@ -6,11 +6,11 @@ from pathlib import Path
 
 from musicxml_lsp.check.settings import Settings
 
-from .documents.opening import OTHER_FORMATS
+from .documents.suffixes import OTHER_SUFFIXES
 from .job import Job
 from .settings_file import Project, RuleSelection, project_of
 
-SUFFIXES = (".musicxml", ".xml", ".mxl", *OTHER_FORMATS)
+SUFFIXES = (".musicxml", ".xml", ".mxl", *OTHER_SUFFIXES)
 
 
 def plan(paths: Iterable[Path], selection: RuleSelection) -> list[Job]:

@@ -1,20 +1,27 @@
-"""Gives the features the document of an open buffer, in whichever format it is."""
+"""Gives the features the document of an open buffer, in whichever format it is.
+
+A document brings the repairs and all readers with it. They are imported with the first document, which a long
+score needs only after its first diagnostics. `on_demand.py` says why that matters.
+"""
+
+from __future__ import annotations
 
 import asyncio
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 from urllib.parse import urlsplit
 from weakref import WeakKeyDictionary
 
 from musicxml_lsp.check.document import Document
 from musicxml_lsp.check.located import LocatedFinding
 from musicxml_lsp.check.settings import Settings
-from musicxml_lsp.collection.documents.musicxml import MusicXMLScore
-from musicxml_lsp.collection.documents.opening import open_document, other_format
-from musicxml_lsp.collection.documents.protocol import ScoreDocument
-from musicxml_lsp.repair.rivals import Ranked
+from musicxml_lsp.collection.documents.suffixes import OTHER_SUFFIXES
 
 from .session import Buffer, Session
+
+if TYPE_CHECKING:
+    from musicxml_lsp.collection.documents.protocol import ScoreDocument
+    from musicxml_lsp.repair.rivals import Ranked
 
 
 class _WholeCheck(NamedTuple):
@@ -28,7 +35,7 @@ _latest: WeakKeyDictionary[Buffer, _WholeCheck] = WeakKeyDictionary()
 
 def in_other_format(uri: str, held: Document) -> bool:
     """Tell whether a text is MEI or **kern. A buffer holds those in a `Document` too, but only as text."""
-    return not held.is_score and other_format(urlsplit(uri).path) is not None
+    return not held.is_score and urlsplit(uri).path.lower().endswith(OTHER_SUFFIXES)
 
 
 def score_buffer(server: Session, uri: str) -> Buffer | None:
@@ -41,9 +48,15 @@ def score_buffer(server: Session, uri: str) -> Buffer | None:
 
 def document_for(uri: str, held: Document) -> ScoreDocument:
     """Choose the document for a text. MEI and **kern are checked in this call, so it belongs in a thread."""
-    if in_other_format(uri, held):
-        return open_document(urlsplit(uri).path, str(held.text), held.settings)
-    return MusicXMLScore(held)
+    from musicxml_lsp.collection.documents.musicxml import MusicXMLScore
+
+    return _whole(uri, str(held.text), held.settings) if in_other_format(uri, held) else MusicXMLScore(held)
+
+
+def _whole(uri: str, text: str, settings: Settings) -> ScoreDocument:
+    from musicxml_lsp.collection.documents.opening import open_document
+
+    return open_document(urlsplit(uri).path, text, settings)
 
 
 async def document_of(buffer: Buffer) -> ScoreDocument:
@@ -57,11 +70,11 @@ async def document_of(buffer: Buffer) -> ScoreDocument:
         elif check and (check.text, check.settings) == (text, settings):
             return check.result.result()
         else:
-            name, loop = urlsplit(buffer.uri).path, asyncio.get_running_loop()
+            loop = asyncio.get_running_loop()
             _latest[buffer] = _WholeCheck(
-                text, settings, loop.run_in_executor(None, open_document, name, text, settings)
+                text, settings, loop.run_in_executor(None, _whole, buffer.uri, text, settings)
             )
-    return MusicXMLScore(buffer.document)
+    return document_for(buffer.uri, buffer.document)
 
 
 async def checked_document(buffer: Buffer) -> ScoreDocument:

@@ -1,4 +1,4 @@
-"""Chooses the document for a file. This is the only place that tells the formats apart by name."""
+"""Chooses the document for a file. The suffix of its name tells the formats apart."""
 
 from musicxml_lsp.check.document import Document
 from musicxml_lsp.check.settings import Settings
@@ -11,9 +11,10 @@ from musicxml_lsp.source.limits import Unreadable
 
 from .musicxml import MusicXMLScore
 from .protocol import ScoreDocument
+from .suffixes import KERN_SUFFIX, MEI_SUFFIX
 from .whole import WholeScore
 
-OTHER_FORMATS = {".mei": MEI, ".krn": KERN}
+OTHER_FORMATS = {MEI_SUFFIX: MEI, KERN_SUFFIX: KERN}
 """By suffix. Any other file is taken for MusicXML."""
 
 _note_cache = NoteCache()

@@ -4,14 +4,13 @@ import asyncio
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from time import monotonic
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 from lsprotocol import types
 
 from musicxml_lsp.check.document import Document
 from musicxml_lsp.check.located import LocatedFinding, found_so_far, is_repetition
 from musicxml_lsp.check.measures.slots import Part
-from musicxml_lsp.collection.documents.protocol import ScoreDocument
 from musicxml_lsp.collection.settings_file import NAME as SETTINGS_FILE
 from musicxml_lsp.repair.typed import note_edit
 from musicxml_lsp.rules.base import Severity
@@ -23,6 +22,9 @@ from musicxml_lsp.server.protocol.positions import to_offset, to_range, to_span
 from musicxml_lsp.server.session import Buffer, Session
 from musicxml_lsp.server.workspace.projects import saved_form, settings_at
 from musicxml_lsp.source.edits import Edit, Span, difference
+
+if TYPE_CHECKING:
+    from musicxml_lsp.collection.documents.protocol import ScoreDocument
 
 CURSOR = "musicxml/cursor"
 
@@ -207,7 +209,7 @@ async def _check_and_publish(server: Session, buffer: Buffer, notices: list[type
                 )
 
 
-def _diagnostics(server: Session, buffer: Buffer, document: ScoreDocument) -> list[types.Diagnostic]:
+def _diagnostics(server: Session, buffer: Buffer, document: "ScoreDocument") -> list[types.Diagnostic]:
     if buffer.document.reader:
         buffer.document.reader.learning = False
     found, total = document.nearest_findings(buffer.last_edit, MOST_DIAGNOSTICS)
