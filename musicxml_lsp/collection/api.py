@@ -44,7 +44,7 @@ def check_path(
     extend_select: Iterable[str] = (),
     ignore: Iterable[str] = (),
 ) -> tuple[Finding, ...]:
-    """The findings of one file, under the nearest settings file. One that cannot be read has a finding."""
+    """Return the findings of a file, under the nearest settings file. A file that cannot be read has a finding."""
     settings = RuleSelection.of(select, extend_select, ignore).applied(project_of(Path(path)).settings)
     checked = check_file(Job(Path(path), settings))
     return checked.result.findings if checked else ()
@@ -57,7 +57,7 @@ def check_text(
     extend_select: Iterable[str] = (),
     ignore: Iterable[str] = (),
 ) -> tuple[Finding, ...]:
-    """The findings of MusicXML text."""
+    """Return the findings of MusicXML text."""
     settings = RuleSelection.of(select, extend_select, ignore).applied(Settings())
     try:
         return findings_of(MusicXMLScore(open_score(text, settings)))
@@ -72,7 +72,7 @@ def check_score(
     extend_select: Iterable[str] = (),
     ignore: Iterable[str] = (),
 ) -> tuple[Finding, ...]:
-    """The findings of a partitura `Score` or `Part`. They have no range and no fixes."""
+    """Return the findings of a partitura `Score` or `Part`. They have no range and no fixes."""
     settings = RuleSelection.of(select, extend_select, ignore).applied(Settings())
     return tuple(
         plain_finding(located, None) for located in WholeDocument(score, PARTITURA, settings).findings
@@ -88,7 +88,7 @@ def repair_text(
     extend_select: Iterable[str] = (),
     ignore: Iterable[str] = (),
 ) -> Repair:
-    """MusicXML text with its safe fixes applied, and with `unsafe` each first fix of `min_confidence` or more."""
+    """Apply the safe fixes to MusicXML text, and with `unsafe` also each first fix of `min_confidence` or more."""
     if not 0 <= min_confidence <= 1:
         raise SettingsError(f"min_confidence is a chance from 0 to 1, not {min_confidence}.")
     settings = RuleSelection.of(select, extend_select, ignore).applied(Settings())
@@ -110,7 +110,7 @@ def check_paths(
     extend_select: Iterable[str] = (),
     ignore: Iterable[str] = (),
 ) -> Iterator[FileResult]:
-    """A result for each score in files and folders, as they come. With no executor, in this process."""
+    """Yield a result for each score in files and folders, as they come. With no executor, this process checks them."""
     named = [paths] if isinstance(paths, str | os.PathLike) else paths
     jobs = plan(map(Path, named), RuleSelection.of(select, extend_select, ignore))
     # A worker elsewhere may have another working directory.

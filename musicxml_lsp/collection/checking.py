@@ -85,7 +85,7 @@ def check_file(job: Job, data: bytes | None = None, onlooker: Onlooker | None = 
 
 
 def gathered(job: Job, file: ScoreFile, results: Sequence[Checked]) -> Checked:
-    """One result from those of a file's scores. In an opus, each message starts with its score's name."""
+    """Join the results of a file's scores into one. In an opus, each message starts with its score's name."""
     if not file.is_opus:
         return results[0]
     named = [(score.member, checked) for score, checked in zip(file.scores, results, strict=True)]
@@ -104,7 +104,7 @@ def gathered(job: Job, file: ScoreFile, results: Sequence[Checked]) -> Checked:
 
 
 def check_saved(job: Job, file: ScoreFile, score: SavedScore, onlooker: Onlooker | None = None) -> Checked:
-    """Raises Unreadable, except in an opus, whose other scores are still to be checked."""
+    """Check one score of a file. Raises Unreadable, except in an opus, whose other scores are still to be checked."""
     try:
         document = open_document(job.path.name, score.text, job.settings, score.form)
     except Unreadable as error:
@@ -153,7 +153,7 @@ def _plain_fix(fix: Fix, confidence: float, edits: tuple[TextEdit, ...] | None) 
 
 
 def rounded_down(confidence: float) -> float:
-    """No fix may seem to reach a bar that it misses."""
+    """Round a confidence down, so that no fix seems to reach a bar that it misses."""
     return floor(confidence * 1000 + 1e-9) / 1000
 
 
@@ -168,7 +168,7 @@ def _plain_edits(text: Text, located: LocatedFinding, fix: Fix) -> tuple[TextEdi
 
 
 def plain_finding(located: LocatedFinding, text: Text | None, fixes: Iterable[FixTitle] = ()) -> Finding:
-    """A score with no text has no ranges."""
+    """Turn a finding into plain data. In a score with no text it has no ranges."""
     finding, slot = located.finding, located.slot
 
     def where(span: Span) -> Range | None:

@@ -14,7 +14,7 @@ SUFFIXES = (".musicxml", ".xml", ".mxl", *OTHER_SUFFIXES)
 
 
 def plan(paths: Iterable[Path], selection: RuleSelection) -> list[Job]:
-    """A job for each file that its settings do not exclude. Raises SettingsError."""
+    """Return a job for each file that its settings do not exclude. Raises SettingsError."""
     projects: dict[Path, tuple[Project, Settings]] = {}
     jobs = []
     for path, named in find_scores(paths):
@@ -28,7 +28,7 @@ def plan(paths: Iterable[Path], selection: RuleSelection) -> list[Job]:
 
 
 def find_scores(paths: Iterable[Path]) -> Iterator[tuple[Path, bool]]:
-    """Each file once, in a stable order, with whether it was named itself."""
+    """Find each score once, in a stable order, and tell whether it was named itself."""
     paths = list(paths)
     named = {os.path.realpath(path) for path in paths if not path.is_dir()}
     seen = set()

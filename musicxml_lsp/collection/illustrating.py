@@ -57,7 +57,7 @@ class Illustrated(NamedTuple):
 
 
 def illustrate_file(job: Job, data: bytes | None = None) -> Illustrated | None:
-    """`data` is the file's bytes, where they have been read."""
+    """Check a file, and illustrate its findings. `data` is the file's bytes, where they have been read."""
     album = _Album(job.habits_once)
     if (checked := check_file(job, data, album.add)) is None:
         return None
@@ -121,7 +121,7 @@ def _line(number: int, text: str, where: Range) -> NumberedLine:
 def _pictures(
     document: ScoreDocument, every: Sequence[LocatedFinding], habits_once: bool, problems: list[str]
 ) -> Iterator[tuple[LocatedFinding, list[str]]]:
-    """For each finding that is shown its measure, and then that measure after its first fix. It adds to `problems`."""
+    """Draw the measure of each finding that is shown, before and after its first fix. Failures go into `problems`."""
     measures: dict[Slot, list[LocatedFinding]] = {}
     for located, count in zip(every, stands_for(every), strict=True):
         if located.slot and (count or not habits_once):
@@ -164,7 +164,7 @@ def _first_fix(document: ScoreDocument, located: LocatedFinding) -> Engraving | 
 
 
 def _figure(document: ScoreDocument, found: list[LocatedFinding]) -> Figure | None:
-    """The notes of all a measure's findings in red, with the first timeline among them."""
+    """Return one figure for a measure's findings, with all their notes in red and the first of their timelines."""
     figures = [figure for located in found if (figure := document.figure(located))]
     if not figures:
         return None

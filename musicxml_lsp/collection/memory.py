@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 @contextmanager
 def collector_paused() -> Iterator[None]:
-    """A check makes many objects that all live to its end, and the collector would walk them again and again."""
+    """Pause the collector. A check makes many objects that live to its end, and each pass would walk them all."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:
@@ -18,6 +18,6 @@ def collector_paused() -> Iterator[None]:
 
 
 def collect_seldom() -> None:
-    """For a process of our own. What it has imported stays, and a closed score leaves few cycles behind."""
+    """Make the collector run seldom. Call this only in a process of our own, never in a user's program."""
     gc.freeze()
     gc.set_threshold(100_000)

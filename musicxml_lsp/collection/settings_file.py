@@ -66,7 +66,7 @@ class Project:
 
 
 def project_of(score: Path) -> Project:
-    """Raises SettingsError."""
+    """Read the settings file that is nearest to a score. Raises SettingsError."""
     for folder, file in _places(score.absolute()):
         try:
             data = file.read_bytes()
@@ -82,7 +82,7 @@ def project_of(score: Path) -> Project:
 
 @lru_cache(maxsize=16)
 def _places(score: Path) -> list[tuple[Path, Path]]:
-    """The folders above a score, each with its settings file. The server asks at every keystroke."""
+    """List the folders above a score, each with its settings file. The server asks at every keystroke."""
     return [(folder, folder / NAME) for folder in _absolute(score).parents]
 
 

@@ -21,7 +21,7 @@ class HalfTyped:
         """The editor tells where the cursor goes. Else a tag that has its `>` counts as finished."""
 
     def edited(self, document: Document, edit: Edit) -> None:
-        """After the edit has been made."""
+        """Take note of an edit that the document has already taken in."""
         tag, is_finished = _tag_at(document, edit.start + len(edit.text))
         if tag is None or (is_finished and not self.follows_cursor):
             self.tag = None
@@ -40,7 +40,7 @@ class HalfTyped:
             )
 
     def leaves(self, offset: int | None) -> bool:
-        """Whether the cursor, in going here or to another file, has left the tag."""
+        """Tell whether the cursor has left the tag by going to this offset, or with None to another file."""
         if self.tag is None or (offset is not None and self.tag.start < offset <= self.tag.end):
             return False
         self.tag = None
@@ -57,7 +57,7 @@ class HalfTyped:
 
 
 def _tag_at(document: Document, offset: int) -> tuple[Span | None, bool]:
-    """The tag that holds an offset, up to its `>` or the end of the typing. And whether it has the `>`."""
+    """Find the tag at an offset, up to its `>` or the end of the typing, and tell whether it has the `>`."""
     text = document.text
     base = max(offset - _LONGEST_TAG, 0)
     near, at = text.between(base, min(offset + _LONGEST_TAG, len(text))), offset - base

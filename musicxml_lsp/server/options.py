@@ -10,7 +10,7 @@ _KEYS = ("run", "debounceMs", "hoverPictures", "inlayHints", "checkWorkspace")
 
 
 def own_settings(given: Any) -> dict[str, Any] | None:
-    """This server's settings, given bare or under its section. None when they are all another tool's."""
+    """Return this server's settings, given bare or under its section. Return None if all are another tool's."""
     if not isinstance(given, dict):
         return None
     for name in (SECTION, "musicxml-lsp"):
@@ -52,7 +52,7 @@ class ServerOptions:
     hints: Hints = field(default_factory=Hints)
 
     def updated(self, given: Any) -> "tuple[ServerOptions, list[str]]":
-        """With the values that were given, and a complaint for each that cannot be used."""
+        """Return the options with the values that were given, and a complaint for each that cannot be used."""
         given = own_settings(given) or {}
         options, complaints = self, []
         run, debounce, pictures, kinds, workspace = map(given.get, _KEYS)

@@ -26,6 +26,7 @@ from .workers.background import Background
 from .workers.pictures import Pictures
 
 _SLICE_SECONDS = 0.01
+_TURNS_TO_CATCH_UP = 5
 _PROGRESS_AFTER_SECONDS = 0.2
 
 _REFUSALS = (
@@ -68,13 +69,20 @@ class Buffer:
             self.document = self.document.afresh(self.document.settings)
             raise
 
+    async def catch_up(self) -> None:
+        """Check for a few moments at most: enough for the check that an edit calls for, and too short to feel."""
+        for _ in range(_TURNS_TO_CATCH_UP):
+            if self.work():
+                return
+            await asyncio.sleep(0.001)
+
     async def checked(self) -> None:
         """Check to the end, and let other messages in meanwhile."""
         async for _ in self.checking():
             pass
 
     async def checking(self) -> AsyncIterator[None]:
-        """The same, with a stop after each moment of work but the last."""
+        """Check to the end like `checked`, and yield after each moment of work but the last."""
         while not self.work():
             yield
             # Not 0: the thread that reads standard input needs a turn.
@@ -125,12 +133,12 @@ class Session(LanguageServer):
         self._tasks: set[asyncio.Task[None]] = set()
 
     def score(self, uri: str) -> Buffer | None:
-        """The buffer of a document that is a MusicXML score."""
+        """Return the buffer of a document, if that is a MusicXML score."""
         buffer = self.buffers.get(uri)
         return buffer if buffer and buffer.document.reader and not buffer.lost else None
 
     async def checked_score(self, uri: str) -> Buffer | None:
-        """A score's buffer once it is checked, unless the text that a request speaks of has gone by then."""
+        """Return a score's buffer once it is checked, or None if its text has changed by then."""
         buffer = self.score(uri)
         if buffer is None:
             return None
@@ -139,7 +147,7 @@ class Session(LanguageServer):
         return buffer if self.score(uri) is buffer and buffer.version == asked_at else None
 
     def can(self, capability: str) -> Any:
-        """A capability of the client, by its dotted name."""
+        """Return a capability of the client, by its dotted name."""
         found: Any = self.client_capabilities
         for name in capability.split("."):
             found = getattr(found, name, None)

@@ -26,7 +26,7 @@ def cores() -> int:
 def run(
     task: Task[T], jobs: Sequence[Job], workers: int = 1, executor: Executor | None = None
 ) -> Outcomes[T]:
-    """Each job's place in the list, with its result or its exception, as they come."""
+    """Yield each job's place in the list with its result or its exception, as they come."""
     with closing(_outcomes(task, jobs, workers, executor)) as outcomes:
         for index, outcome in outcomes:
             # No file is to blame for this, and every other would fail alike.
@@ -64,7 +64,7 @@ def _outcomes(
 
 
 def _again(task: Task[T], job: Job) -> T:
-    """Under another name, since Dask answers an equal call with the failure that it remembers."""
+    """Run a task under another name, since Dask answers an equal call with the failure that it remembers."""
     return task(job)
 
 

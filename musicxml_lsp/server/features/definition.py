@@ -38,7 +38,7 @@ def register(server: Session) -> None:
             return None
         document = buffer.document
         offset = to_offset(document.text, params.position)
-        # A cursor right behind an element still means that element.
+        # A cursor right after an element still means that element.
         for at in (offset, offset - 1)[: 1 + (offset > 0)]:
             slot, nodes, base = elements_at(document, at)
             if targets := [
@@ -83,7 +83,7 @@ def _score_part(document: Document, part_id: str | None) -> Iterator[Span]:
 
 
 def _divisions(document: Document, slot: Slot, duration: Node) -> Iterator[Span]:
-    """It goes by the text, so it also works in a half-typed measure."""
+    """Find the divisions in force. It goes by the text, so it also works in a half-typed measure."""
     for there in filter(None, (slot, slot.part.last_declaring(slot.index))):
         before = [
             node
@@ -122,7 +122,7 @@ def _other_ends(document: Document, known: KnownMeasure, nodes: list[Node]) -> I
 
 
 def _tie_ends(document: Document, known: KnownMeasure, event: Event, mark: Mark) -> Iterator[_End]:
-    """A tie into first and second endings has two."""
+    """Find the other ends of a tie. A tie into first and second endings has two."""
     slot = known.slot
     measures = [known]
     if (event, mark) in known.outcome.loose_ties:
@@ -153,7 +153,7 @@ def _tie_ends(document: Document, known: KnownMeasure, event: Event, mark: Mark)
 
 
 def _tuplet_end(document: Document, known: KnownMeasure, event: Event, mark: Mark) -> Iterator[_End]:
-    """The next end with its number along the voice. It may lie over a barline if the tuplet's notes reach it."""
+    """Find the voice's next tuplet end with this number. It may lie after a barline that the tuplet reaches."""
     step, head = 1 if mark.start else -1, known.measure.head(event)
     line = next(line for line in known.outcome.lines if head in line)
     ahead = line[line.index(head) :: step]

@@ -40,7 +40,7 @@ _TOP = types.Range(types.Position(0, 0), types.Position(0, 1))
 
 
 class ClosedFiles(Protocol):
-    """What speaks for a score while it is not open."""
+    """This publishes the diagnostics of a score while no editor has it open."""
 
     def opened(self, uri: str) -> bool: ...
     def closed(self, uri: str) -> bool: ...

@@ -29,7 +29,7 @@ _UNDOCUMENTED = {
 
 
 def describe(document: Document, offset: int) -> Iterator[tuple[str, Span]]:
-    """Sections of Markdown, each with the text that it is about."""
+    """Describe the element at an offset in sections of Markdown, each with the text that it is about."""
     slot, nodes, base = elements_at(document, offset)
     if not nodes or (span := _pointed_at(nodes[-1], offset - base)) is None:
         return
@@ -52,7 +52,7 @@ def describe(document: Document, offset: int) -> Iterator[tuple[str, Span]]:
 
 
 def _pointed_at(node: Node, at: int) -> Span | None:
-    """A tag, or an element that holds only a value. The space between elements has no hover."""
+    """Find the tag at an offset, or the element if it holds only a value. The space between elements has no hover."""
     if at < node.inner_start:
         return Span(node.start, node.inner_start)
     if at >= node.inner_end:

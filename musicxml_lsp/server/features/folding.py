@@ -99,7 +99,7 @@ def _measures(document: Document, positions: ChunkPositions, measures: list[int]
 
 
 def _inside(text: str) -> list[_Fold]:
-    """With lines counted from the chunk's start."""
+    """Return the folds inside a measure, with lines counted from the start of its chunk."""
     spans = [(*comment.span(), 1, True) for comment in COMMENT.finditer(text)]
 
     def collect(node: Node, depth: int) -> None:
@@ -119,7 +119,7 @@ def _inside(text: str) -> list[_Fold]:
 
 
 def _fitting(inner: list[tuple[int, list[_Fold]]], room: int) -> list[_Fold]:
-    """Whole levels, from the outside in."""
+    """Keep as many whole levels of folds as the limit allows, from the outside in."""
     levels = Counter(fold.depth for _, folds in inner for fold in folds)
     totals = accumulate(levels[depth] for depth in range(1, max(levels, default=0) + 1))
     deepest = sum(total <= room for total in totals)

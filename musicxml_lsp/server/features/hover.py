@@ -20,7 +20,7 @@ from musicxml_lsp.server.session import Buffer, Session
 from musicxml_lsp.source.edits import Span
 
 from .elements import describe
-from .known import catch_up, findings_at
+from .known import findings_at
 
 _MOST_FINDINGS = 3
 _LONGEST_MESSAGE = 1000
@@ -41,7 +41,7 @@ async def hover(server: Session, params: types.HoverParams) -> types.Hover | Non
     if (buffer := score_buffer(server, uri)) is None:
         return None
     asked_at = buffer.version
-    await catch_up(buffer)
+    await buffer.catch_up()
     document = await document_of(buffer)
     if server.buffers.get(uri) is not buffer or buffer.version != asked_at:
         return None
@@ -66,7 +66,7 @@ async def hover(server: Session, params: types.HoverParams) -> types.Hover | Non
 
 
 def _is_vs_code(server: Session) -> bool:
-    """Its forks go by many names, but all name the same Markdown parser."""
+    """Recognise VS Code by its Markdown parser, since its forks go by many names."""
     return bool(server.can("general.markdown.parser") == "marked")
 
 
@@ -92,7 +92,7 @@ def _finding_sections(server: Session, buffer: Buffer, document: ScoreDocument, 
 
 
 def _in_general(rule: Rule, text: str) -> str:
-    """Set apart as a quotation, so that its examples are not taken for the measure in the picture."""
+    """Quote the rule's explanation, so that its examples are not taken for the measure in the picture."""
     quoted = "\n".join(f"> {line}".rstrip() for line in text.splitlines())
     return f"The rule **{rule.name}**, in general:\n\n{quoted}"
 
@@ -103,7 +103,7 @@ def _disagreements(document: ScoreDocument, located: LocatedFinding) -> list[str
 
 
 def _first_fix(document: ScoreDocument, located: LocatedFinding) -> Ranked | None:
-    """It names the likeliest cause. There is none while the score is still being checked."""
+    """Return the first fix, which names the likeliest cause. There is none while the score is being checked."""
     return next(iter(document.affordable_fixes(located, most=1)), None) if document.score.up_to_date else None
 
 

@@ -1,7 +1,5 @@
 """The findings at a place, without waiting for a long check."""
 
-import asyncio
-
 from musicxml_lsp.check.located import LocatedFinding
 from musicxml_lsp.check.placing import span_of
 from musicxml_lsp.check.suppression import Suppressions
@@ -9,20 +7,9 @@ from musicxml_lsp.collection.documents.protocol import ScoreDocument
 from musicxml_lsp.server.session import Buffer
 from musicxml_lsp.source.edits import Span
 
-# Enough for the check that an edit calls for, and too short to feel.
-_TURNS = 5
-
-
-async def catch_up(buffer: Buffer) -> None:
-    """Check for a moment at most."""
-    for _ in range(_TURNS):
-        if buffer.work():
-            return
-        await asyncio.sleep(0.001)
-
 
 def findings_at(buffer: Buffer, checked: ScoreDocument, offset: int) -> list[LocatedFinding]:
-    """Innermost first. While a check is under way, only those that the measure alone decides."""
+    """Return the findings at a place, innermost first. During a check, give only those that the measure decides."""
     if checked.score.up_to_date:
         return checked.findings_within(Span(offset, offset))[::-1]
     document = buffer.document

@@ -34,12 +34,12 @@ class KnownMeasure(NamedTuple):
         return f"before {beat}" if event.note.grace else beat
 
     def starts_outside(self, event: Event) -> bool:
-        """On the barline or past it. A grace note may stand there."""
+        """Tell whether it starts on the barline or after it. A grace note may stand there."""
         bar = self.measure.limit(event.note.staff)
         return bar is not None and (event.onset > bar or (event.onset == bar and event.length > 0))
 
     def course(self, shift: Shift) -> tuple[str, str] | None:
-        """Where a move starts and where it lands, in words."""
+        """Say in words where a move starts and where it lands."""
         if shift.index >= self.timed or shift.move.duration is None:
             return None
         return self._place(shift.start, shift.move.staff), self._place(shift.end, shift.move.staff)
@@ -54,7 +54,7 @@ class KnownMeasure(NamedTuple):
 
 
 def known_measure(document: Document, slot: Slot | None) -> KnownMeasure | None:
-    """None for a measure that the check has not reached since its last edit."""
+    """Return the measure with its layout, or None if the check has not reached it since its last edit."""
     if slot is None or slot.result is None or slot.content is None:
         return None
     element, whole = document.element(slot), not slot.content.broken
@@ -71,7 +71,7 @@ def known_measure(document: Document, slot: Slot | None) -> KnownMeasure | None:
 
 
 def _before_break(document: Document, slot: Slot, element: Node) -> Interpreted | None:
-    """The elements before the first slip, read as a measure of their own."""
+    """Read the elements before the first broken XML as a measure of their own."""
     assert document.reader and slot.content and slot.result
     if not element.name:
         return None

@@ -93,7 +93,7 @@ def _beat_and_voice(measure: Measure, item: int) -> tuple[str | None, str | None
 
 
 def _find_measure(document: Document, offset: int, number: str) -> Slot | None:
-    """Numbers start again with each movement, so the search starts behind the cursor and wraps round."""
+    """Find a measure. Numbers start again with each movement, so the search starts after the cursor and wraps round."""
     if here := _slot_at(document, offset):
         slots, start = here.part.slots, here.index + 1
     else:

@@ -17,7 +17,7 @@ _ON_TIME = 1e-6
 
 
 def stretch(document: Document, start: NoteId, from_note: bool) -> Json | None:
-    """A few measures of all parts, from a note or from the start of its measure. `next` is the measure after them."""
+    """Give a few measures of all parts to play, from a note or a measure's start. `next` is the measure after them."""
     parts = document.score.parts
     count = max((len(part.slots) for part in parts), default=0)
     if not 0 <= start.measure < count:
@@ -42,7 +42,7 @@ def stretch(document: Document, start: NoteId, from_note: bool) -> Json | None:
 
 
 def audition(revision: Revision, timing: Timing, tempo: float, part: int) -> Json:
-    """Measures that are to be judged: one part in front, and clicks up to the barline that the meter gives."""
+    """Give measures to be judged by ear: one part stands out, and clicks go on to the barline of the meter."""
     played = perform(revision, timing, [tempo])
     return {
         "tones": [_tone(tone, 0, _IN_FRONT if tone.note.part == part else _BEHIND) for tone in played.tones],

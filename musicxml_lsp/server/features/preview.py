@@ -18,7 +18,7 @@ _NARROWEST, _WIDEST = 200, 4000
 
 
 async def page(server: Session, params: Any) -> dict[str, Any] | None:
-    """One page and the findings on it. The picture is left out if the one that is `shown` will do."""
+    """Answer with one page and its findings. The picture is left out if the one that is `shown` will do."""
     uri, index = given(params, "textDocument.uri", str), given(params, "page", int)
     width = min(max(given(params, "width", int), _NARROWEST), _WIDEST)
     shown = getattr(params, "shown", None)
@@ -70,7 +70,7 @@ async def source(server: Session, params: Any) -> types.Range | None:
 
 
 async def sound(server: Session, params: Any) -> dict[str, Any] | None:
-    """From the `note` on, or else from the start of the `measure`, which counts from 0."""
+    """Answer with what to play from the `note` on, or else from the start of the `measure`, which counts from 0."""
     note = NoteId.parse(given(params, "note", str, ""))
     start = note or NoteId(0, given(params, "measure", int, 0), 0)
     buffer = await server.checked_score(given(params, "textDocument.uri", str))

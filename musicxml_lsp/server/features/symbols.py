@@ -38,7 +38,7 @@ def _flat(
 
 
 class _Outliner:
-    """It reads start tags alone, so it needs no check and costs little in a long score."""
+    """Builds the outline from start tags alone, so it needs no check and costs little in a long score."""
 
     def __init__(self, document: Document) -> None:
         self._document, self._positions = document, ChunkPositions(document)

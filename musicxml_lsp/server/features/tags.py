@@ -73,7 +73,7 @@ def register(server: Session) -> None:
 
 
 def _end_tag(document: Document, offset: int) -> list[Edit]:
-    """For a start tag that ends here, unless its element has one. An end tag is typed over."""
+    """Add the end tag for a start tag that ends here, unless its element has one. An end tag is typed over."""
     text = document.text
     typed = _ENDS.search(text.between(max(offset - _LONGEST_END_TAG, 0), offset))
     if typed and text.between(offset, min(offset + len(typed[0]), len(text))) == typed[0]:
@@ -90,7 +90,7 @@ def _end_tag(document: Document, offset: int) -> list[Edit]:
 
 
 def _indentation(document: Document, line: int, step: str) -> list[Edit]:
-    """For a line that Enter has just begun. An end tag that came with it goes on a further one."""
+    """Indent a line that Enter has just begun. An end tag that came with it goes on a further line."""
     text = document.text
     start = text.line_start(line)
     before, own = (
@@ -105,7 +105,7 @@ def _indentation(document: Document, line: int, step: str) -> list[Edit]:
 
 
 def _names_at(document: Document, offset: int) -> list[Span]:
-    """The name of the tag at an offset, in its element's start tag and end tag."""
+    """Find the name of the tag at an offset, in both the start tag and the end tag of its element."""
     slot, nodes, base = elements_at(document, offset)
     for node in nodes[-1:]:
         starts = [node.start + 1] + [node.inner_end + 2] * (node.inner_end != node.end)

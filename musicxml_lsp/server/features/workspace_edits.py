@@ -6,7 +6,7 @@ from musicxml_lsp.server.session import Buffer, Session
 
 
 def later(buffer: Buffer, **request: object) -> dict[str, object]:
-    """What is needed to work out an edit once it is chosen."""
+    """Return the data that is needed to work out an edit once the user chooses it."""
     return {"uri": buffer.uri, "version": buffer.version, **request}
 
 

@@ -32,6 +32,6 @@ class ChunkPositions:
 
 
 def start_tag(document: Document, chunk: int) -> re.Match[str] | None:
-    """The tag that opens a chunk, unless it is broken."""
+    """Return the tag that opens a chunk, unless it is broken."""
     tag = next(Scanner(document.text.chunks[chunk]).tags(), None)
     return tag if tag and tag.groups() == ("", CHUNK_TAGS[document.root or ""]) else None

@@ -8,7 +8,7 @@ Structure = Callable[[Any, Any], object]
 
 
 def understood(value: Any, kind: Any, structure: Structure) -> Any:
-    """JSON without the parts that do not fit their type in lsprotocol, or None if nothing is left."""
+    """Return the JSON without the parts that do not fit their type in lsprotocol, or None if nothing is left."""
     if _fits(value, kind, structure):
         return value
     for option in get_args(kind) if get_origin(kind) in (Union, UnionType) else (kind,):

@@ -11,7 +11,7 @@ _MARKUP = re.compile(r"\\(.)|\*\*|`")
 
 
 def escape(text: str) -> str:
-    """A score's text, to be shown as it is."""
+    """Escape a score's text, so that it is shown as it is."""
     return _ACTIVE.sub(r"\\\g<0>", " ".join(text.split()))
 
 

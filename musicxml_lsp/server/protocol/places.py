@@ -15,7 +15,7 @@ MOST_DIAGNOSTICS = 1000
 
 
 def short(name: str) -> str:
-    """A name from the score, to stand within a line."""
+    """Shorten a name from the score, so that it fits within a line."""
     name = " ".join(name.split())
     return name if len(name) <= _LONGEST_NAME else f"{name[:_LONGEST_NAME]}…"
 

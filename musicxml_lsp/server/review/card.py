@@ -39,7 +39,7 @@ _MOST_XML_CHANGES, _XML_AROUND, _LONGEST_XML = 3, 50, 240
 
 
 def card(document: Document, points: Sequence[Point], chosen: int) -> Json:
-    """Of a topic's points, the `chosen` one is pictured, and has its fixes."""
+    """Describe a topic for the panel. Of its points, the `chosen` one has a picture and fixes."""
     point = points[chosen]
     first = point.findings[0]
     slot, ignoring = first.slot, ignore(document, point)
@@ -60,7 +60,7 @@ def card(document: Document, points: Sequence[Point], chosen: int) -> Json:
 
 
 def stamp(document: Document, point: Point) -> str:
-    """Differs once a point's measure, a neighbour, or what is said about it has changed."""
+    """Return a value that changes with a point's measure, its neighbours, or what is said about it."""
     slot, chunks = point.findings[0].slot, document.text.chunks
     near = (
         [chunks[each.chunk] for each in slot.part.slots[max(slot.index - 1, 0) : slot.index + 2]]
@@ -87,7 +87,7 @@ def ignore(document: Document, point: Point) -> Fix | None:
 
 
 def _alike(document: Document, point: Point) -> str | None:
-    """The rule whose confident fixes can be taken at once, if this is one and there are more findings of it."""
+    """Name the rule whose confident fixes can be taken at once, if this is such a fix and the rule has more findings."""
     if not point.offers or point.offers[0].ranked.confidence < CONFIDENT:
         return None
     located = point.offers[0].located
@@ -117,7 +117,7 @@ def _fix(document: Document, offer: OfferedFix, view: "_View | None") -> Json:
 
 
 def _xml(document: Document, edit: Edit) -> Json:
-    """A stretch of the text and what replaces it, with some of its line on either side."""
+    """Show a stretch of the text and what replaces it, with some of its line on either side."""
     text = document.text
 
     def cut_short(words: str) -> str:

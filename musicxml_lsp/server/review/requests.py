@@ -32,7 +32,7 @@ _LOST = "It is not checked, after an internal error. Close and reopen it."
 
 
 async def scores(server: Session, params: Any) -> Json:
-    """The MusicXML scores in a `folder`, or in the workspace."""
+    """List the MusicXML scores in a `folder`, or in the workspace."""
     folder = path_of(given(params, "folder", str, ""))
     found = list((await asyncio.to_thread(survey, [folder] if folder else folders_of(server))).scores)
     uris = [text_uri(server, path) for path in found[:MOST_SCORES] if not other_format(path.name)]
@@ -59,7 +59,7 @@ async def list_topics(server: Session, params: Any) -> Json:
 
 
 async def show(server: Session, params: Any) -> Json | None:
-    """Null for a topic that is no longer there."""
+    """Answer with a topic's card, or with null if the topic is no longer there."""
     uri = given(params, "textDocument.uri", str)
     buffer = await (_checked(server, uri) if uri in server.buffers else _checked_on_disk(uri))
     if buffer is None or not (found := _points(buffer, params)):
@@ -99,7 +99,7 @@ def _changed() -> JsonRpcException:
 
 
 async def _checked(server: Session, uri: str) -> Buffer | None:
-    """As it is once the check has ended, whatever was typed meanwhile."""
+    """Return the score as it is once the check has ended, whatever was typed meanwhile."""
     while (buffer := server.score(uri)) and not buffer.work():
         await buffer.checked()
     return buffer
@@ -140,7 +140,7 @@ async def _on_disk(background: Background, uri: str) -> dict[str, float] | str:
 
 
 async def _edits(server: Session, buffer: Buffer, point: Point, params: Any) -> WorkedOut | None:
-    """None for a fix that is no longer offered."""
+    """Work out the edits that were asked for, or return None for a fix that is no longer offered."""
     title, rule = given(params, "fix", str, ""), given(params, "rule", str, "")
     if rule:
         skipped = set(map(str, given(params, "skipped", list, [])))

@@ -51,7 +51,7 @@ def _standing(rule: str, confidences: Iterable[float]) -> Standing:
 
 
 def _key(finding: Finding) -> str:
-    """It outlasts edits elsewhere in the score."""
+    """Return a name for a topic that outlasts edits elsewhere in the score."""
     if finding.habit:
         return f"habit {finding.habit}"
     if finding.measure_index is None:
@@ -60,7 +60,7 @@ def _key(finding: Finding) -> str:
 
 
 def topics(document: Document) -> dict[str, list[LocatedFinding]]:
-    """In the order of the text. A habit has the one finding that stands for it."""
+    """Return the topics in the order of the text. A habit has only the finding that stands for it."""
     found: dict[str, list[LocatedFinding]] = {}
     for located in locate(document):
         if located.habit is None or located.habit.first is located.finding:
@@ -82,7 +82,7 @@ def belonging_to(keys: Collection[str], document: Document) -> Callable[[Located
 
 
 def points(document: Document, findings: Sequence[LocatedFinding]) -> list[Point]:
-    """Highest first."""
+    """Return a topic's points, the one of the highest standing first."""
     of_rhythm = [located for located in findings if located.finding.rule.about_rhythm]
     groups = [of_rhythm, *([located] for located in findings if not located.finding.rule.about_rhythm)]
     finder = FixFinder(document)

@@ -24,7 +24,7 @@ class Pictures:
         self._drawings: OrderedDict[Engraving, asyncio.Future[Drawing | str]] = OrderedDict()
 
     async def engrave(self, job: Engraving) -> Drawing | str:
-        """The drawing, or why there is none. If the caller gives up, the job still ends, for the next one."""
+        """Return the drawing, or why there is none. If the caller gives up, the job still ends, for the next caller."""
         future = self._drawings.pop(job, None)
         if future is None or (future.done() and not isinstance(future.result(), Drawing)):
             future = asyncio.get_running_loop().run_in_executor(self._thread, self._engrave, job)
@@ -34,7 +34,7 @@ class Pictures:
         return await asyncio.shield(future)
 
     async def markdown(self, figure: Figure, room: int) -> str | None:
-        """A picture in at most `room` characters. What is late or too large is left out, the fix first."""
+        """Return a picture in at most `room` characters. What is late or too large is left out, the fix first."""
         notes: Drawing | str = ""
         fixed: Drawing | str = ""
         with suppress(TimeoutError):

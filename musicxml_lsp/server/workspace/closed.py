@@ -27,7 +27,7 @@ class Report(NamedTuple):
 
 
 def report(path: Path, settings: Settings, uris: tuple[str, str], source: str, most: int) -> Report:
-    """`uris` are those of the file and of its score's text."""
+    """Check a file, and return its diagnostics. `uris` are those of the file and of its score's text."""
     checked = check_cached(Job(path, settings, named=False, fixes=False))
     findings = checked.result.findings if checked else ()
     text = _text_of(path) if findings else None
@@ -63,7 +63,7 @@ def report(path: Path, settings: Settings, uris: tuple[str, str], source: str, m
 
 
 def _text_of(path: Path) -> str | None:
-    """None where the findings have no one text to stand in."""
+    """Return the score's text, or None if the file is unreadable or holds several scores."""
     try:
         file = load(path)
     except Unreadable:
@@ -72,7 +72,7 @@ def _text_of(path: Path) -> str | None:
 
 
 def _ranges(text: str | None) -> Callable[[Range | None], Json]:
-    """From lines and characters, counted from 1, to LSP's lines and UTF-16 units."""
+    """Return a function that turns lines and characters, counted from 1, into LSP's lines and UTF-16 units."""
     has_astral = text and not text.isascii() and re.search("[\U00010000-\U0010ffff]", text)
     lines = re.split(r"\r\n?|\n", text) if text and has_astral else []
 

@@ -54,7 +54,10 @@ class WorkspaceCheck:
             self._watching = self._server.spawn(self._watch())
 
     def opened(self, uri: str) -> bool:
-        """Whether it has the diagnostics of the file on disk, until its own replace them."""
+        """Note that a file is open.
+
+        Return True if it keeps the diagnostics from the disk until its own replace them.
+        """
         path = self._open[uri] = file_of(uri)
         shown = self._shown.pop(path, None) if path else None
         if shown and not _is_same(shown, uri):
@@ -63,7 +66,7 @@ class WorkspaceCheck:
         return shown is not None
 
     def closed(self, uri: str) -> bool:
-        """Whether its diagnostics stay, until those of the file on disk replace them."""
+        """Note that a file is closed. Return True if its diagnostics stay until those from the disk replace them."""
         path = self._open.pop(uri, None)
         if path is None or path in self._open.values():
             return False

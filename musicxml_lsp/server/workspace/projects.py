@@ -27,7 +27,7 @@ def path_of(uri: str) -> Path | None:
 
 
 def file_of(uri: str) -> Path | None:
-    """The file that holds a document."""
+    """Return the file that holds a document."""
     path = path_of(uri)
     if path is None or urlsplit(uri).scheme != "mxl":
         return path
@@ -37,7 +37,7 @@ def file_of(uri: str) -> Path | None:
 
 
 def text_uri(server: Session, file: Path) -> str:
-    """Where an editor finds a file's XML. The extension for VS Code says that it can look into archives."""
+    """Say where an editor finds a file's XML. The extension for VS Code says that it can look into archives."""
     experimental, uri = server.can("experimental"), file.as_uri()
     if file.suffix.lower() == ".mxl" and isinstance(experimental, dict) and experimental.get("mxlScheme"):
         return f"mxl{uri.removeprefix('file')}/{quote(os.fsencode(file.name))}.xml"
@@ -59,7 +59,7 @@ def saved_form(uri: str) -> Form | None:
 
 
 def settings_at(uri: str) -> tuple[Settings, str | None]:
-    """The settings as they are on disk now, and what is wrong with them. An excluded score has no rules."""
+    """Return the settings as they are on disk now, and what is wrong with them. An excluded score has no rules."""
     if (path := path_of(uri)) is None:
         return Settings(), None
     try:

@@ -15,7 +15,7 @@ _HEAD = 65_536
 
 
 class Stamp(NamedTuple):
-    """While it stays the same, so do a file's findings."""
+    """The state of a file and its settings. While this stays the same, so do the file's findings."""
 
     modified: int
     size: int
@@ -30,7 +30,7 @@ class Survey(NamedTuple):
 
 
 def survey(paths: Iterable[Path]) -> Survey:
-    """The scores that `check` would find, up to one more than are ever checked. It blocks."""
+    """List the scores that `check` would find, up to one more than are ever checked. This call blocks."""
     found, projects = Survey({}, set()), dict[Path, Project]()
     for path, _ in find_scores(paths):
         if path.parent not in projects:
@@ -54,7 +54,7 @@ def survey(paths: Iterable[Path]) -> Survey:
 
 
 def is_searched(path: Path, folder: Path) -> bool:
-    """Whether a search of a folder would come to a path."""
+    """Tell whether a search of a folder would come to a path."""
     if not path.is_relative_to(folder):
         return False
     names = path.relative_to(folder).parts

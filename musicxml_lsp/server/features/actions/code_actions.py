@@ -114,7 +114,7 @@ def _findings_at(
 
 
 def _findings_of_typing(document: Document, offset: int) -> list[LocatedFinding]:
-    """In a note whose length was just typed, those that it has caused, wherever their squiggles are."""
+    """Return the findings caused by a length that was just typed in this note, wherever their squiggles are."""
     chunk, within = document.text.locate(offset)
     if (slot := document.slots[chunk]) is None or not (typed := typed_in(slot)):
         return []
@@ -187,7 +187,7 @@ async def _resolve(server: Session, action: types.CodeAction) -> None:
 async def worked_out(
     server: Session, buffer: Buffer, request: dict[str, Any], sparing: Sparing | None = None
 ) -> WorkedOut:
-    """The edits of a fix that reaches far. A thread works on a copy, so that typing and hovers go on meanwhile."""
+    """Work out the edits of a fix that reaches far. A thread works on a copy, so that typing goes on meanwhile."""
     document = buffer.document
     chunks, settings, form = list(document.text.chunks), document.settings, document.form
     typed = {slot.chunk: slot.typed for slot in document.slots if slot and slot.typed}

@@ -40,7 +40,7 @@ def resolved(server: Session, buffer: Buffer, action: types.CodeAction) -> types
 
 
 async def edit(server: Session, params: Any) -> dict[str, Any]:
-    """The edits and the selection after them, or the titles to choose from, or a refusal."""
+    """Answer with the edits and the selection after them, with titles to choose from, or with a refusal."""
     uri, name = given(params, "textDocument.uri", str), given(params, "name", str)
     title, count = given(params, "title", str, ""), given(params, "number", int, 0) or None
     if name not in REFACTORINGS:

@@ -69,7 +69,7 @@ def _is_empty_tag(node: Node) -> bool:
 
 
 def cursor_at(document: Document, offset: int) -> Cursor | None:
-    """None in a comment, and wherever else nothing can be completed."""
+    """Say what is being typed at an offset. Return None in a comment, or wherever nothing can be completed."""
     chunk, within = document.text.locate(max(offset - 1, 0))
     within += offset > 0
     outer: tuple[str, ...] = ()

@@ -17,7 +17,7 @@ _LONGEST_START = 1000
 
 
 def first_scores(text: Text, offset: int) -> tuple[Span, list[Offer]] | None:
-    """The word that they replace, and the offers. None unless the text is at most a declaration and a word."""
+    """Offer whole new scores, with the word that they replace, if the text is at most a declaration and a word."""
     begun = _BEGUN.fullmatch(str(text)) if len(text) < _LONGEST_START else None
     if begun is None or (begun["declaration"] and offset < begun.end("declaration")):
         return None

@@ -18,7 +18,7 @@ _LOOK_AHEAD = 30
 
 
 def elements(cursor: Cursor) -> Iterator[Offer]:
-    """Each text starts with its `<`."""
+    """Offer the elements that the schema allows at the cursor. Each text starts with its `<`."""
     parent = element_type(cursor.path)
     if parent is None:
         return
@@ -41,7 +41,7 @@ def _names(grammar: Grammar, cursor: Cursor) -> list[str]:
 
 
 def _step(grammar: Grammar, state: State, name: str) -> State | None:
-    """The state after a child, though some that must come before it are not written yet."""
+    """Return the state after a child, even if some children that must come before it are not written yet."""
     between = grammar.bridge(state, name)
     return None if between is None else grammar.after([*between, name], state)
 
@@ -60,12 +60,12 @@ def _element(name: str, kind: ElementType) -> Offer:
     offer = Offer(name, f"{start}/>", CompletionItemKind.Property, documentation=kind.documentation)
     if kind.is_empty or name in _USUALLY_EMPTY:
         return offer
-    # Without a snippet the cursor lands behind the text, so the end tag is left for later.
+    # Without a snippet the cursor lands after the text, so the end tag is left for later.
     return offer._replace(text=f"{start}>{blank()}</{name}>", plain=start.replace(blank(), "") + ">")
 
 
 def end_tag(cursor: Cursor, asked: bool) -> Iterator[Offer]:
-    """Unless it is asked for with `</`, only for an element that lacks one."""
+    """Offer the end tag of an element that lacks one. After `</`, it is offered for any element."""
     if cursor.path and (asked or is_unclosed(cursor.parent)):
         name = cursor.path[-1]
         yield Offer(f"/{name}", f"</{name}>", CompletionItemKind.Property)

@@ -49,7 +49,7 @@ def lengths(cursor: Cursor, music: SoFar) -> Iterator[Offer]:
 
 
 def _children(note: Node) -> list[Node]:
-    """With those that an unclosed child seems to hold, up to the next note."""
+    """Return the children, and also those that an unclosed child seems to hold, up to the next note."""
     children = []
     waiting = note.children[::-1]
     while waiting and (child := waiting.pop()).name != "note":

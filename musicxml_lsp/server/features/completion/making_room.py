@@ -38,7 +38,7 @@ class RoomMaker:
         self._raised = cache(self._raise)
 
     def make(self, length: Time, unit: Time) -> Made | None:
-        """For notes that last `length` together and `unit` each. None where the divisions cannot rise."""
+        """Make room for notes that last `unit` each and `length` together. Return None if the divisions cannot rise."""
         gone, rests = self._giving(length)
         times = (unit, *(rest.length for rest in rests))
         factor = lcm(*(self._music.count(time).denominator for time in times))
@@ -53,7 +53,7 @@ class RoomMaker:
         return cut._replace(start=self._typed.end) if cut.start < self._typed.end < cut.end else cut
 
     def _giving(self, length: Time) -> tuple[list[Node], list[Value]]:
-        """The rests that must go so that the line does not pass the barline, and what is left of them."""
+        """Return the rests that must go so that the line does not pass the barline, and what is left of them."""
         music = self._music
         meter = music.context.meter(music.staff)
         end = music.onset + length + sum(event.length for event in music.ahead)
@@ -93,7 +93,7 @@ class RoomMaker:
         return declared + edits
 
     def _declared(self, editor: Editor, divisions: Number) -> Iterator[Edit]:
-        """Unless the measure starts with divisions of its own."""
+        """Declare the new divisions, unless the measure starts with divisions of its own."""
         element, new = editor.element, New("divisions", numeral(divisions))
         cursor = self._typed.start - editor.base if editor.base == self._editor.base else element.end
         opening = takewhile(

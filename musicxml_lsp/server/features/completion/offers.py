@@ -29,7 +29,7 @@ class Offer(NamedTuple):
 
 
 def blank(default: str = "") -> str:
-    """A place at which the cursor stops."""
+    """Return a place in a snippet at which the cursor stops."""
     return f"\x01{default}\x02"
 
 

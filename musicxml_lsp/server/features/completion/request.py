@@ -81,7 +81,7 @@ def _needs_music(cursor: Cursor) -> bool:
 
 
 def _offers(document: Document, cursor: Cursor) -> Iterator[Offer]:
-    """Best first."""
+    """Yield all that can be typed at the cursor, the best first."""
     if cursor.typing is Typing.ATTRIBUTE:
         yield from from_schema.attributes(cursor)
     elif cursor.typing is Typing.ATTRIBUTE_VALUE:
@@ -160,6 +160,6 @@ def _items(server: Session, text: Text, word: Span, offers: list[Offer]) -> Iter
 
 
 def _layout(start: str) -> tuple[str, str]:
-    """A document's line end, and its step of indentation."""
+    """Return a document's line end, and its step of indentation."""
     step = _STEP.search(start)
     return line_end_of(start), step[1] if step else "  "

@@ -35,7 +35,7 @@ _CONSONANT = (2, 4, 5, 3, 7, 6, 1, -2, -4, -5)
 
 
 def in_measure(document: Document, cursor: Cursor, music: SoFar) -> Iterator[Offer]:
-    """The first is for `note` itself."""
+    """Offer the snippets that fit inside a measure. The first is for a plain note."""
     last, slot = music.last, document.slots[cursor.chunk]
     assert slot is not None
     model = next((child for child in reversed(cursor.parent.children) if child.name == "note"), None)
@@ -51,7 +51,7 @@ def in_measure(document: Document, cursor: Cursor, music: SoFar) -> Iterator[Off
     lead = "\n" if precedes == "</note>" and line_ends(document.text.chunks[slot.chunk]) else ""
 
     def offer(label: str, value: Value, *starts: tuple[Sequence[New], Sequence[New]]) -> Iterator[Offer]:
-        """A note of this value for each pair of first and last children."""
+        """Offer a snippet with one note of this value for each pair of first and last children."""
         if (made := maker.make(value.length * len(starts), value.length)) is None:
             return
         notes = [_note(music, first, value, made.factor, *more) for first, more in starts]
@@ -144,7 +144,7 @@ def is_between_measures(cursor: Cursor) -> bool:
 
 
 def next_measure(document: Document, cursor: Cursor) -> Iterator[Offer]:
-    """Filled with rests. The document must be up to date."""
+    """Offer a new measure that is filled with rests. The document must be up to date."""
     slot = _measure_before(document, cursor)
     if slot is None:
         return
@@ -175,7 +175,7 @@ def _silence(document: Document, slot: Slot) -> list[New]:
 
 
 def _written(new: New | str, inline: bool) -> str:
-    """Indented by tabs, which stand for the document's own step."""
+    """Write a snippet's XML. It is indented by tabs, which stand for the document's own indentation."""
     if isinstance(new, str):
         return new
     tag = new.name + "".join(f' {name}="{escaped(value)}"' for name, value in new.attributes)

@@ -36,12 +36,12 @@ class SoFar:
 
     @property
     def model(self) -> Note | None:
-        """The note whose voice and staff a new one takes."""
+        """Return the note whose voice and staff a new note takes."""
         return self.last.note if self.last else next((event.note for event in self.ahead), None)
 
     @property
     def staff(self) -> int:
-        """That of a new note. A new line goes to the first staff that has no notes yet."""
+        """Return the staff of a new note. A new line goes to the first staff that has no notes yet."""
         if self.model:
             return self.model.staff
         used = {event.note.staff for event in self.whole.events}
@@ -56,7 +56,7 @@ class SoFar:
 
 
 def so_far(document: Document, cursor: Cursor) -> SoFar | None:
-    """Up to the measure's child that holds the cursor. The document must be up to date."""
+    """Read the measure up to the child that holds the cursor. The document must be up to date."""
     slot, reader = document.slots[cursor.chunk], document.reader
     if slot is None or slot.result is None or reader is None or len(cursor.nodes) < 2:
         return None
@@ -84,7 +84,10 @@ def so_far(document: Document, cursor: Cursor) -> SoFar | None:
 
 
 def in_force_at(document: Document, cursor: Cursor) -> InForce | None:
-    """For the note that holds the cursor. Its pitch may be half typed. The document must be up to date."""
+    """Say what is in force for the note at the cursor, whose pitch may be half typed.
+
+    The document must be up to date.
+    """
     slot, reader = document.slots[cursor.chunk], document.reader
     if slot is None or slot.result is None or reader is None:
         return None

@@ -28,7 +28,7 @@ def is_pitch(cursor: Cursor) -> bool:
 
 
 def after_typing(document: Document, cursor: Cursor) -> list[Edit]:
-    """The edits for a step or an octave that has just been typed. The document must be up to date."""
+    """Return the edits that follow from a step or an octave that was just typed. The document must be up to date."""
     if (typed := _typed_pitch(document, cursor)) is None:
         return []
     node = typed.pitch.nearest("step")
@@ -45,7 +45,7 @@ def after_typing(document: Document, cursor: Cursor) -> list[Edit]:
 
 
 def with_alters(document: Document, cursor: Cursor, steps: Iterator[Offer]) -> Iterator[Offer]:
-    """The offers for `<step>`, each with the edits that typing it would bring."""
+    """Give each offer for `<step>` the edits that typing it would bring."""
     typed = _typed_pitch(document, cursor)
     return (offer._replace(edits=tuple(_follow(typed, offer.label))) if typed else offer for offer in steps)
 

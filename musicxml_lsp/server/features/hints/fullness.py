@@ -51,7 +51,7 @@ def _state(measure: Measure, line: Sequence[Event]) -> tuple[_Urgency, str]:
 
 
 def _overrun(measure: Measure, lines: Sequence[Sequence[Event]]) -> str | None:
-    """A forward that makes the measure longer than its meter and than all its voices."""
+    """Name a forward that makes the measure longer than its meter and than all its voices."""
     bar = measure.limit()
     if bar and measure.length > max(bar, *(event.end for line in lines for event in line)):
         return f"a forward ends {words.length(measure.length - bar)} late"

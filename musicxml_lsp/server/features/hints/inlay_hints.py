@@ -16,7 +16,6 @@ from musicxml_lsp.score.events import Event, Measure
 from musicxml_lsp.score.rounding.durations import is_rounded
 from musicxml_lsp.score.time import QUARTER, Time, divide, magnitude
 from musicxml_lsp.score.values import TYPES, Value, value_of
-from musicxml_lsp.server.features.known import catch_up
 from musicxml_lsp.server.features.measures import KnownMeasure, known_measure
 from musicxml_lsp.server.options import Hints
 from musicxml_lsp.server.protocol.positions import to_position, to_span
@@ -53,7 +52,7 @@ def register(server: Session) -> None:
             return server.score(uri) is not buffer or buffer.version != asked_at
 
         try:
-            await catch_up(buffer)
+            await buffer.catch_up()
         except Exception as error:
             # Editors ask after each keystroke, which must not bring a message each time.
             server.report_failure(error, once=buffer)
@@ -137,7 +136,7 @@ def _hints(known: KnownMeasure, kinds: Hints, span: Span) -> Iterator[_Hint]:
 
 
 def _meaning(event: Event, stated: Time, measure: Measure) -> str:
-    """What a duration says that is not what the note's type says."""
+    """Say what a duration means, where that is not what the note's type says."""
     note, value = event.note, event.note.value
     if note.rest and not event.onset and stated == measure.bar(note.staff):
         return "whole measure"
@@ -154,7 +153,7 @@ def _length(length: Time) -> str:
 
 
 def _durations_after_break(document: Document, slot: Slot, known: KnownMeasure | None) -> Iterator[_Hint]:
-    """Behind a slip the onsets are unknown, but a duration needs only the divisions."""
+    """Give hints for the durations after broken XML. Onsets are unknown there, but a duration needs only divisions."""
     assert slot.result is not None
     start, divisions = known.measure.end if known else slot.result.start, slot.result.end.divisions
     if not divisions or start.divisions != divisions:
@@ -168,6 +167,6 @@ def _durations_after_break(document: Document, slot: Slot, known: KnownMeasure |
 
 
 def _written(note: Node) -> Time | None:
-    """The length of an unread note's type and dots."""
+    """Return the length that an unread note's type and dots give."""
     name = kind.value if (kind := note.find("type")) else ""
     return Value(name, len(list(note.find_all("dot")))).length if name in TYPES else None
