@@ -23,7 +23,7 @@ from .measures import KnownMeasure, elements_at, known_measure
 _LONGEST_TUPLET = 16
 
 
-class _End(NamedTuple):
+class _PairEnd(NamedTuple):
     slot: Slot
     item: int
     mark: Mark
@@ -95,7 +95,7 @@ def _divisions(document: Document, slot: Slot, duration: Node) -> Iterator[Span]
             return
 
 
-def _other_ends(document: Document, known: KnownMeasure, nodes: list[Node]) -> Iterator[_End]:
+def _other_ends(document: Document, known: KnownMeasure, nodes: list[Node]) -> Iterator[_PairEnd]:
     index = [child.start for child in known.element.children].index(nodes[1].start)
     if index >= len(known.measure.content.items):
         return
@@ -118,10 +118,10 @@ def _other_ends(document: Document, known: KnownMeasure, nodes: list[Node]) -> I
         if mark.kind == "tuplet":
             yield from _tuplet_end(document, known, known.measure.event(index), mark)
         elif known.whole and (found := other_end(document.score.site(known.slot), index, mark)):
-            yield _End(known.slot.part.slots[found[0].index], *found[1:])
+            yield _PairEnd(known.slot.part.slots[found[0].index], *found[1:])
 
 
-def _tie_ends(document: Document, known: KnownMeasure, event: Event, mark: Mark) -> Iterator[_End]:
+def _tie_ends(document: Document, known: KnownMeasure, event: Event, mark: Mark) -> Iterator[_PairEnd]:
     """Find the other ends of a tie. A tie into first and second endings has two."""
     slot = known.slot
     measures = [known]
@@ -147,12 +147,12 @@ def _tie_ends(document: Document, known: KnownMeasure, event: Event, mark: Mark)
             if in_order and end.start != mark.start and sounding(other) == sounding(event):
                 barline = 0 if there is known else (known if mark.start else there).measure.length
                 gap = magnitude(barline + second.onset - first.end)
-                candidates.append(((gap, other.voice != event.voice), _End(there.slot, other.index, end)))
+                candidates.append(((gap, other.voice != event.voice), _PairEnd(there.slot, other.index, end)))
         if candidates:
             yield min(candidates, key=lambda candidate: candidate[0])[1]
 
 
-def _tuplet_end(document: Document, known: KnownMeasure, event: Event, mark: Mark) -> Iterator[_End]:
+def _tuplet_end(document: Document, known: KnownMeasure, event: Event, mark: Mark) -> Iterator[_PairEnd]:
     """Find the voice's next tuplet end with this number. It may lie after a barline that the tuplet reaches."""
     step, head = 1 if mark.start else -1, known.measure.head(event)
     line = next(line for line in known.outcome.lines if head in line)
@@ -164,7 +164,7 @@ def _tuplet_end(document: Document, known: KnownMeasure, event: Event, mark: Mar
                 return
             for other, end in ends:
                 if end.start != mark.start:
-                    yield _End(known.slot, other.index, end)
+                    yield _PairEnd(known.slot, other.index, end)
                     return
         slots, index = known.slot.part.slots, known.slot.index + step
         following = known_measure(document, slots[index]) if 0 <= index < len(slots) else None
