@@ -51,7 +51,7 @@ class RemarkKind(Enum):
     UNCOUNTED = "a length is not written down"
 
 
-class Correction(NamedTuple):
+class TimedCorrection(NamedTuple):
     """A fix that the format's own structure names."""
 
     title: str
@@ -70,7 +70,7 @@ class Remark(NamedTuple):
     span: Span
     note: TimedNote | None = None
     related: tuple[tuple[str, Span], ...] = ()
-    correction: Correction | None = None
+    correction: TimedCorrection | None = None
 
 
 @dataclass(slots=True, eq=False)

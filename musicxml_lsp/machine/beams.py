@@ -22,7 +22,7 @@ class OpenBeam(NamedTuple):
     """Its primary beam is whole, so its other end cannot be in another group."""
 
 
-class _Group(NamedTuple):
+class _BeamGroup(NamedTuple):
     place: int
     begun: dict[str, list[OpenBeam]]
     stray: list[OpenBeam]
@@ -36,11 +36,11 @@ class _Group(NamedTuple):
 def open_beams(line: _Line) -> tuple[OpenBeam, ...]:
     """Beamed grace notes stand inside the beam of their main notes, so groups nest."""
     # The outermost is for the notes whose primary beam began before the line did.
-    groups = [_Group(-1, {}, [])]
+    groups = [_BeamGroup(-1, {}, [])]
     loose: list[OpenBeam] = []
     for place, own in enumerate(line):
         if (PRIMARY, "begin") in own:
-            groups.append(_Group(place, {}, []))
+            groups.append(_BeamGroup(place, {}, []))
         group = groups[-1]
         for nth, (number, value) in enumerate(own):
             if value == "begin":
@@ -52,7 +52,7 @@ def open_beams(line: _Line) -> tuple[OpenBeam, ...]:
         if (PRIMARY, "end") in own:
             groups.pop()
             loose += [beam._replace(enclosed=True) for beam in group.loose] if groups else group.loose
-            groups = groups or [_Group(-2 - place, {}, [])]
+            groups = groups or [_BeamGroup(-2 - place, {}, [])]
     return _joined(line, [*loose, *(beam for group in groups for beam in group.loose)])
 
 

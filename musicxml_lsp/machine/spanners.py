@@ -10,7 +10,7 @@ from musicxml_lsp.score.time import QUARTER, Time, divide
 from .beams import OpenBeam, open_beams
 
 
-class End(NamedTuple):
+class SpannerEnd(NamedTuple):
     """Ends sort in the order in which they take effect."""
 
     time: Time
@@ -31,7 +31,7 @@ class End(NamedTuple):
         return self.mark.kind, self.mark.number
 
 
-def ends_in(measure: Measure, lines: list[list[Event]], upset: Container[str] = ()) -> list[End]:
+def ends_in(measure: Measure, lines: list[list[Event]], upset: Container[str] = ()) -> list[SpannerEnd]:
     """All ends of a measure, but of beams only those that their own voice leaves open.
 
     The beams of an `upset` voice may pair, but need not.
@@ -46,17 +46,19 @@ def ends_in(measure: Measure, lines: list[list[Event]], upset: Container[str] = 
             if mark.kind == "wavy-line" and not mark.start:
                 # It runs to the end of its last note, which may also be its first.
                 ends.append(
-                    End(event.end, -1 if event.length else size, False, event.index, mark, event.voice)
+                    SpannerEnd(event.end, -1 if event.length else size, False, event.index, mark, event.voice)
                 )
             # Some programs mark a tremolo on each note of a chord, and some on one.
             elif mark.kind != "tremolo" or (event.onset, event.voice, mark.start) not in tremolos:
-                ends.append(End(event.onset, rank, mark.start, event.index, mark, event.voice))
+                ends.append(SpannerEnd(event.onset, rank, mark.start, event.index, mark, event.voice))
                 if mark.kind == "tremolo":
                     tremolos.add((event.onset, event.voice, mark.start))
     for item, sign, onset, context in measure.signs:
         if isinstance(sign, Sign) and sign.spanners:
             time = onset + divide(sign.offset * QUARTER, context.divisions or 1) if sign.offset else onset
-            ends += [End(time, size, mark.start, item, mark, str(sign.staff)) for mark in sign.spanners]
+            ends += [
+                SpannerEnd(time, size, mark.start, item, mark, str(sign.staff)) for mark in sign.spanners
+            ]
     beams = [
         (line[beam.place], beam)
         for line in lines
@@ -65,7 +67,7 @@ def ends_in(measure: Measure, lines: list[list[Event]], upset: Container[str] = 
     return ends + _beam_ends(beams, upset) if beams else ends
 
 
-def _beam_ends(beams: list[tuple[Event, OpenBeam]], upset: Container[str]) -> list[End]:
+def _beam_ends(beams: list[tuple[Event, OpenBeam]], upset: Container[str]) -> list[SpannerEnd]:
     # Where a group passes through another voice, that voice may hold the end of an inner beam.
     free = {(beam.number, beam.start): event.voice for event, beam in beams if not beam.enclosed}
     ends = []
@@ -73,12 +75,14 @@ def _beam_ends(beams: list[tuple[Event, OpenBeam]], upset: Container[str]) -> li
         mark = Mark("beam", beam.start, beam.number, f"beam[{beam.nth}]", optional=event.voice in upset)
         alone = beam.enclosed and free.get((beam.number, not beam.start), event.voice) == event.voice
         ends.append(
-            End(event.onset, event.index, beam.start, event.index, mark, event.voice, beam.group, alone)
+            SpannerEnd(
+                event.onset, event.index, beam.start, event.index, mark, event.voice, beam.group, alone
+            )
         )
     return ends
 
 
-def pair(ends: list[End]) -> tuple[list[tuple[End, End]], list[End]]:
+def pair(ends: list[SpannerEnd]) -> tuple[list[tuple[SpannerEnd, SpannerEnd]], list[SpannerEnd]]:
     """The pairs within a measure, and the ends that are left."""
     ends = sorted(ends)
     pairs, loose = _pair(ends, by_line=True)
@@ -90,8 +94,10 @@ def pair(ends: list[End]) -> tuple[list[tuple[End, End]], list[End]]:
     return mixed if len(mixed[1]) < len(rest) else (pairs + across, rest)
 
 
-def _pair(ends: list[End], by_line: bool) -> tuple[list[tuple[End, End]], list[End]]:
-    waiting: dict[object, list[End]] = {}
+def _pair(
+    ends: list[SpannerEnd], by_line: bool
+) -> tuple[list[tuple[SpannerEnd, SpannerEnd]], list[SpannerEnd]]:
+    waiting: dict[object, list[SpannerEnd]] = {}
     pairs, loose = [], []
     for end in ends:
         starts = waiting.setdefault((end.mark.kind, end.mark.number, by_line and end.line), [])

@@ -10,7 +10,7 @@ from fractions import Fraction
 from math import exp, log
 from typing import NamedTuple
 
-from musicxml_lsp.formats.timed import Correction, Remark, RemarkKind, TimedNote
+from musicxml_lsp.formats.timed import Remark, RemarkKind, TimedCorrection, TimedNote
 from musicxml_lsp.score import words
 from musicxml_lsp.score.items import Meter
 from musicxml_lsp.score.time import QUARTER, Time
@@ -175,7 +175,9 @@ def _wrong_value(text: str, suspect: _Suspect, chance: float) -> Remark:
     edits = tuple(edit for timed in alike for edit in respelt(text, timed, value))
     title = f"Make {name} {words.a(words.value_name(value))} ({spelt(value)})"
     span = Span(_span(head).start, _span(alike[-1]).end)
-    return Remark(kind, message, span, head, correction=Correction(title, edits, chance) if edits else None)
+    return Remark(
+        kind, message, span, head, correction=TimedCorrection(title, edits, chance) if edits else None
+    )
 
 
 def _remark_on_line(grid: Grid, parting: Parting) -> None:

@@ -4,9 +4,9 @@ from musicxml_lsp.formats.irregular import excuse_irregular
 from musicxml_lsp.formats.lone_voices import check_lone_voices
 from musicxml_lsp.formats.size import check_size
 from musicxml_lsp.formats.timed import (
-    Correction,
     Remark,
     RemarkKind,
+    TimedCorrection,
     TimedMeasure,
     TimedNote,
     TimedPart,
@@ -202,7 +202,9 @@ class _MeiReader:
         base = self._tree.attribute(tuplet.element, "numbase")
         outcome = f"the tuplet now says {ratio}, not {tuplet.actual}:{tuplet.normal}"
         fix = (
-            Correction(f"Set numbase to {ratio.normal}", (Edit(*base, str(ratio.normal)),), outcome=outcome)
+            TimedCorrection(
+                f"Set numbase to {ratio.normal}", (Edit(*base, str(ratio.normal)),), outcome=outcome
+            )
             if base
             else None
         )

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from musicxml_lsp.check.measures.sites import SlotSite
 from musicxml_lsp.edit.ties import untie
-from musicxml_lsp.machine.spanners import End, ends_in, pair
+from musicxml_lsp.machine.spanners import SpannerEnd, ends_in, pair
 from musicxml_lsp.refactor.bench import Bench
 from musicxml_lsp.refactor.tied import Ties, has_end
 from musicxml_lsp.rules.spanners.spanner_fixes import removed
@@ -28,7 +28,7 @@ class EndAt(NamedTuple):
     """None for the start of a tie."""
 
 
-def _crossing(site: SlotSite) -> Iterator[tuple[End, bool]]:
+def _crossing(site: SlotSite) -> Iterator[tuple[SpannerEnd, bool]]:
     """Each end whose other lies beyond the measure, and whether a second spanner of its number goes the other way."""
     loose = pair(ends_in(site.measure, []))[1]
     sides = {(end.key, end.start) for end in loose}

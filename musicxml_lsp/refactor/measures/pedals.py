@@ -16,7 +16,7 @@ from musicxml_lsp.source.outline import Node
 _PRESSING = ("start", "sostenuto", "change")
 
 
-class _Mark(NamedTuple):
+class _PedalMark(NamedTuple):
     time: Time
     direction: Node
     pedal: Node
@@ -38,14 +38,16 @@ class Pedalling(NamedTuple):
     """Without the measure, but with its release."""
 
 
-def _marks(site: SlotSite) -> dict[str, list[_Mark]]:
+def _marks(site: SlotSite) -> dict[str, list[_PedalMark]]:
     """By the pedal's number. Those that only break or continue its line are left out."""
-    marks: dict[str, list[_Mark]] = {}
+    marks: dict[str, list[_PedalMark]] = {}
     if not site.summary.broken and "<pedal" in site.editor.source:
         for time, direction in in_time(site):
             for pedal in direction.find_all("direction-type/pedal"):
                 if pedal.get("type") in (*_PRESSING, "stop"):
-                    marks.setdefault(pedal.get("number") or "1", []).append(_Mark(time, direction, pedal))
+                    marks.setdefault(pedal.get("number") or "1", []).append(
+                        _PedalMark(time, direction, pedal)
+                    )
     return marks
 
 

@@ -53,7 +53,7 @@ class _State(NamedTuple):
     """How many of the corrections settled no contradiction."""
 
 
-class _Attempt(NamedTuple):
+class _Filling(NamedTuple):
     """A reshaped line with corrections of length that are still to be made. Only the cheapest attempts are carried out."""
 
     cost: float
@@ -92,10 +92,10 @@ def search(faulty: FaultyLine) -> list[Candidate]:
     if len(faulty.line) > _LONGEST_LINE:
         return []
     states = sorted(_reshaped(faulty), key=lambda state: state.cost)
-    attempts = [_Attempt(state.cost, state) for state in states if faulty.has_its_length(state.draft)]
+    attempts = [_Filling(state.cost, state) for state in states if faulty.has_its_length(state.draft)]
     for state, line in islice(_lines_to_fill(faulty, states), _MOST_LINES_TO_FILL):
         attempts += [
-            _Attempt(_cost((*state.corrections, *more)), state, more) for more in _fillings(line, faulty)
+            _Filling(_cost((*state.corrections, *more)), state, more) for more in _fillings(line, faulty)
         ]
     attempts.sort(key=lambda attempt: attempt.cost)
     most = min(max(_WEIGHING_STEPS // len(faulty.line), _FEWEST_TRIES), _MOST_CANDIDATES)
@@ -107,7 +107,7 @@ def search(faulty: FaultyLine) -> list[Candidate]:
         for line in lines_of(state.draft)
         for cut in overrun(line, faulty)
     )
-    return list(_whole(faulty, [_Attempt(0, state, [cut]) for state, cut in cuts]))
+    return list(_whole(faulty, [_Filling(0, state, [cut]) for state, cut in cuts]))
 
 
 def _halfway(faulty: FaultyLine, states: Sequence[_State]) -> Iterator[Candidate]:
@@ -120,7 +120,7 @@ def _halfway(faulty: FaultyLine, states: Sequence[_State]) -> Iterator[Candidate
             yield Candidate(state.draft, state.corrections, costs(state.corrections) | {HALFWAY: 1})
 
 
-def _whole(faulty: FaultyLine, attempts: Sequence[_Attempt]) -> Iterator[Candidate]:
+def _whole(faulty: FaultyLine, attempts: Sequence[_Filling]) -> Iterator[Candidate]:
     """Carry out attempts, the cheapest first, and yield those that make the line right. Stop at the far costlier ones."""
     bound = inf
     tried = set()

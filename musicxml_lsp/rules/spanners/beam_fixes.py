@@ -17,7 +17,7 @@ from musicxml_lsp.edit.site import EditSite
 from musicxml_lsp.edit.voice_walk import Spot, along
 from musicxml_lsp.edit.xml import New
 from musicxml_lsp.machine.beams import PRIMARY
-from musicxml_lsp.machine.spanners import End
+from musicxml_lsp.machine.spanners import SpannerEnd
 from musicxml_lsp.score.events import Event
 from musicxml_lsp.score.time import QUARTER, Time
 from musicxml_lsp.source.edits import Edit
@@ -56,7 +56,7 @@ class _BeamReading(NamedTuple):
     reason: str | None = None
 
 
-def fixes_for(site: EditSite, ends: Sequence[End]) -> Iterator[Fix]:
+def fixes_for(site: EditSite, ends: Sequence[SpannerEnd]) -> Iterator[Fix]:
     """Propose fixes for the loose beams of one group.
 
     The outermost loose beam has rival readings. Each inner one takes the likeliest that fits.
@@ -78,7 +78,7 @@ def fixes_for(site: EditSite, ends: Sequence[End]) -> Iterator[Fix]:
         yield Fix(reading.title, _edits(settings), kind, on, reading.reason)
 
 
-def outermost_first(end: End) -> tuple[int, int]:
+def outermost_first(end: SpannerEnd) -> tuple[int, int]:
     return _level(end.mark.number), end.item if end.start else -end.item
 
 
@@ -100,7 +100,7 @@ def _beam(spot: Spot, number: str, settings: _Settings) -> str | None:
     return settings.get((spot, number), dict(spot.event.note.beams).get(number))
 
 
-def _run(first: Spot, end: End, settings: _Settings) -> tuple[Spot, Spot | None]:
+def _run(first: Spot, end: SpannerEnd, settings: _Settings) -> tuple[Spot, Spot | None]:
     """Return the last note that continues a beam, and the one after it unless the primary beam stops before."""
     number, closing = end.mark.number, "end" if end.start else "begin"
     last = first
@@ -119,7 +119,7 @@ def _run(first: Spot, end: End, settings: _Settings) -> tuple[Spot, Spot | None]
     return last, None
 
 
-def _is_whole(first: Spot, end: End, settings: _Settings) -> bool:
+def _is_whole(first: Spot, end: SpannerEnd, settings: _Settings) -> bool:
     """Tell whether an inner beam finds its other end with these settings, since the primary beam no longer stops before it."""
     following = _run(first, end, settings)[1]
     return bool(
@@ -128,10 +128,10 @@ def _is_whole(first: Spot, end: End, settings: _Settings) -> bool:
 
 
 def _readings(
-    site: EditSite, end: End, settings: _Settings, loose: Set[tuple[Spot, str]]
+    site: EditSite, end: SpannerEnd, settings: _Settings, loose: Set[tuple[Spot, str]]
 ) -> Iterator[_BeamReading]:
     first, number = Spot(site, site.measure.event(end.item)), end.mark.number
-    verb, closing, opening = ("End", "end", "begin") if end.start else ("Begin", "begin", "end")
+    verb, closing, opening = ("SpannerEnd", "end", "begin") if end.start else ("Begin", "begin", "end")
     last, following = _run(first, end, settings)
     is_primary, level = number == PRIMARY, _level(number)
     if not is_primary and _beam(first, PRIMARY, settings) is None and (first, PRIMARY) in settings:
@@ -201,12 +201,12 @@ def _readings(
         yield _BeamReading(title, {(first, number): None}, _REMOVE, min(support, _Support.AS_LIKELY))
 
 
-def _through_hook(site: EditSite, hook: Spot, end: End, settings: _Settings) -> _BeamReading:
+def _through_hook(site: EditSite, hook: Spot, end: SpannerEnd, settings: _Settings) -> _BeamReading:
     """Propose to take a beam on through a hook.
 
     The note with the hook ends the beam, unless the one after it has that beam and does not open it.
     """
-    number, verb, closing = end.mark.number, *(("End", "end") if end.start else ("Begin", "begin"))
+    number, verb, closing = end.mark.number, *(("SpannerEnd", "end") if end.start else ("Begin", "begin"))
     last, following = _run(hook, end, settings)
     if last is not hook or (following and _beam(following, number, settings) == closing):
         title, value = f"Continue the beam through {named(*hook, site)}", "continue"

@@ -11,7 +11,7 @@ from musicxml_lsp.edit.naming import named
 from musicxml_lsp.edit.site import EditSite
 from musicxml_lsp.edit.voice_walk import Spot, along
 from musicxml_lsp.edit.xml import Editor, New, escaped
-from musicxml_lsp.machine.spanners import End, ends_in
+from musicxml_lsp.machine.spanners import SpannerEnd, ends_in
 from musicxml_lsp.rules.xml.schema_fixes.spot import is_copy
 from musicxml_lsp.score import words
 from musicxml_lsp.score.events import Event
@@ -29,11 +29,11 @@ _STARTS = {"wedge": ("crescendo", "diminuendo"), "octave-shift": ("down", "up")}
 _OF_A_COPY = Permit(tuple((Verb.REMOVED, each) for each in (Aspect.MARK, Aspect.TIE, "tuplet")))
 
 
-def name_of(end: End) -> str:
+def name_of(end: SpannerEnd) -> str:
     return NAMES.get(end.mark.kind, end.mark.kind.replace("-", " "))
 
 
-def _kind(end: End, action: str, *also: str) -> Kind:
+def _kind(end: SpannerEnd, action: str, *also: str) -> Kind:
     """Return the kind of a fix for an end.
 
     Slurs and tremolos have kinds of their own. Lines are too rare for that, and share theirs.
@@ -42,7 +42,7 @@ def _kind(end: End, action: str, *also: str) -> Kind:
     return Kind(f"{family}: {action}", Permit((end.mark.kind, *also)))
 
 
-def fixes_for(site: EditSite, end: End) -> Iterator[Fix]:
+def fixes_for(site: EditSite, end: SpannerEnd) -> Iterator[Fix]:
     editor = site.editor
     owner = editor.item(end.item)
     node = owner.nearest(end.mark.path)
@@ -80,14 +80,14 @@ def _doubled_notations(note: Node, mark: Node) -> Node | None:
     return copies[-1] if copies[1:] else None
 
 
-def renumbered(site: EditSite, stop: End, there: EditSite, start: End) -> Fix:
+def renumbered(site: EditSite, stop: SpannerEnd, there: EditSite, start: SpannerEnd) -> Fix:
     """Make the fix for two ends that differ in their number.
 
     Both ends get the lower number, as programs give it, unless a third mark uses that one meanwhile.
     """
     first, last = (there.index, start.time), (site.index, stop.time)
 
-    def objections(end: End) -> tuple[bool, bool, bool, str]:
+    def objections(end: SpannerEnd) -> tuple[bool, bool, bool, str]:
         in_own_line = [
             other.line == start.line or not isinstance(at.measure.content.items[other.item], Note)
             for at in ((site,) if site.key == there.key else (site, there))
@@ -123,14 +123,14 @@ def removed(editor: Editor, owner: Node, node: Node) -> list[Edit]:
     return editor.remove(node)
 
 
-def _other_end(end: End, node: Node, kind: str) -> New:
+def _other_end(end: SpannerEnd, node: Node, kind: str) -> New:
     kept = [(key, value) for key in ("number", "size", "line-type") if (value := node.get(key))]
     needed = [("line-end", "none")] if end.mark.kind == "bracket" else []
     text = escaped(node.value) if end.mark.kind == "tremolo" else ""
     return New(end.mark.kind, text, [("type", kind), *kept, *needed])
 
 
-def _note_ends(site: EditSite, event: Event, end: End, node: Node) -> Iterator[Fix]:
+def _note_ends(site: EditSite, event: Event, end: SpannerEnd, node: Node) -> Iterator[Fix]:
     verb, kind = ("Stop", "stop") if end.start else ("Start", "start")
     new = _other_end(end, node, kind)
     for (there, other), case, reason in _places(site, event, end):
@@ -154,7 +154,7 @@ def _note_ends(site: EditSite, event: Event, end: End, node: Node) -> Iterator[F
         )
 
 
-def _places(site: EditSite, event: Event, end: End) -> Iterator[tuple[Spot, str, str | None]]:
+def _places(site: EditSite, event: Event, end: SpannerEnd) -> Iterator[tuple[Spot, str, str | None]]:
     """Return the notes that may have lost the other end, each with the case of its kind and a reason."""
     walk = islice(along(site, event, end.start, _MOST_MEASURES), _MOST_NOTES)
     phrase = list(takewhile(lambda spot: not spot.event.note.rest, walk))
@@ -192,7 +192,7 @@ def _has_slur(head: Event) -> bool:
     return any(event.note.slurs for event in head.notes)
 
 
-def _direction_ends(site: EditSite, end: End, owner: Node, node: Node) -> Iterator[Fix]:
+def _direction_ends(site: EditSite, end: SpannerEnd, owner: Node, node: Node) -> Iterator[Fix]:
     """Propose the other end of a line, at the nearest barline that leaves it some notes to span."""
     there: EditSite | None = site
     if end.time >= site.measure.length if end.start else end.time <= 0:

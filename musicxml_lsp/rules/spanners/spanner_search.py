@@ -4,16 +4,16 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import islice, product
 
-from musicxml_lsp.machine.spanners import End, ends_in, pair
+from musicxml_lsp.machine.spanners import SpannerEnd, ends_in, pair
 from musicxml_lsp.rules.base import Rule, Site
 from musicxml_lsp.score.items import Mark
 
-Loose = dict[tuple[tuple[str, str], bool], list[End]]
+Loose = dict[tuple[tuple[str, str], bool], list[SpannerEnd]]
 """The ends that a measure leaves open, by kind and number and by whether they start, each list in time."""
 LooseIn = Callable[[Site], Loose]
-Found = tuple[Site, End | None]
+Found = tuple[Site, SpannerEnd | None]
 """A measure with the other end, or a broken one that may hold it."""
-_Waiting = dict[tuple[str, str], list[tuple[int, End]]]
+_Waiting = dict[tuple[str, str], list[tuple[int, SpannerEnd]]]
 """By kind and number, the ends that are still open, each with a count of those inside it."""
 
 # In measures. They bound the search for an end that may never come.
@@ -21,20 +21,20 @@ _LONGEST = {"beam": 8, "tremolo": 2}
 _LONGEST_OTHER, _LONGEST_MISNUMBERED = 200, 8
 
 
-def grouped(ends: Sequence[End]) -> Loose:
+def grouped(ends: Sequence[SpannerEnd]) -> Loose:
     loose: Loose = {}
     for end in ends:
         loose.setdefault((end.key, end.start), []).append(end)
     return loose
 
 
-def other_ends(site: Site, source: Rule | LooseIn) -> dict[End, Found]:
+def other_ends(site: Site, source: Rule | LooseIn) -> dict[SpannerEnd, Found]:
     """Find the other end of each loose end of a measure that has one.
 
     The ends are a rule's digests, or else are read anew.
     """
     loose_in = partial(_digested, source) if isinstance(source, Rule) else source
-    found: dict[End, Found] = {}
+    found: dict[SpannerEnd, Found] = {}
     for start in (True, False):
         step = 1 if start else -1
         # Of several with one number, the first to start is the last to stop.
@@ -63,7 +63,7 @@ def _follow(
     loose_in: LooseIn,
     waiting: _Waiting,
     step: int,
-    found: dict[End, Found],
+    found: dict[SpannerEnd, Found],
 ) -> None:
     """Search the measures on one side, for as long as an end is waiting and within its reach."""
     distance = 0
@@ -89,7 +89,7 @@ def _follow(
             _meet(waiting, other, loose_in(other), step > 0, found)
 
 
-def _meet(waiting: _Waiting, other: Site, loose: Loose, start: bool, found: dict[End, Found]) -> None:
+def _meet(waiting: _Waiting, other: Site, loose: Loose, start: bool, found: dict[SpannerEnd, Found]) -> None:
     for key in list(waiting):
         facing, alike = loose.get((key, not start), ()), loose.get((key, start), ())
         if not (facing or alike):
@@ -112,7 +112,7 @@ def _digested(rule: Rule, site: Site) -> Loose:
     return site.digest(rule) or {}
 
 
-def unpaired(site: Site, rule: Rule) -> list[End]:
+def unpaired(site: Site, rule: Rule) -> list[SpannerEnd]:
     """Return the ends in a rule's digest that have no other end, in the order of time."""
     loose = _digested(rule, site)
     if _all_end_next_door(site, loose, rule):
@@ -142,13 +142,15 @@ def _all_end_next_door(site: Site, loose: Loose, rule: Rule) -> bool:
     return True
 
 
-def misnumbered(site: Site, ends: Sequence[End], rule: Rule) -> dict[End, tuple[Site, End]]:
+def misnumbered(
+    site: Site, ends: Sequence[SpannerEnd], rule: Rule
+) -> dict[SpannerEnd, tuple[Site, SpannerEnd]]:
     """Find each unpaired end of a measure that faces another of its kind and line, with no third between them."""
-    rows: dict[tuple[str, str], list[End]] = {}
+    rows: dict[tuple[str, str], list[SpannerEnd]] = {}
     for end in ends:
         if end.mark.kind not in ("beam", "tremolo"):
             rows.setdefault((end.mark.kind, end.line), []).append(end)
-    nearest: dict[End, tuple[Site, End]] = {}
+    nearest: dict[SpannerEnd, tuple[Site, SpannerEnd]] = {}
     for step in (1, -1):
         outermost = {}
         for name, row in rows.items():

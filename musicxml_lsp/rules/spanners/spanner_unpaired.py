@@ -3,7 +3,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from musicxml_lsp.edit.fix import Fix
-from musicxml_lsp.machine.spanners import End, ends_in, pair
+from musicxml_lsp.machine.spanners import SpannerEnd, ends_in, pair
 from musicxml_lsp.machine.state import Guard, Outcome
 from musicxml_lsp.rules.base import ADD_THE_END, HabitCause, Place, RawFinding, Rule, Severity, Site
 from musicxml_lsp.rules.examples import Example
@@ -18,10 +18,10 @@ _DIRECTIONS = ("wedge", "octave-shift", "dashes", "bracket")
 
 
 class LooseEnd(NamedTuple):
-    end: End
-    inner: tuple[End, ...] = ()
+    end: SpannerEnd
+    inner: tuple[SpannerEnd, ...] = ()
     """For a beam, the other loose beams of its group."""
-    start: End | None = None
+    start: SpannerEnd | None = None
     """For a stop, the start with another number that it faces."""
 
 
@@ -65,7 +65,7 @@ class SpannerUnpaired(Rule):
         if not (ends := unpaired(site, self)):
             return
         facing = misnumbered(site, ends, self)
-        groups: dict[tuple[str, int], list[End]] = {}
+        groups: dict[tuple[str, int], list[SpannerEnd]] = {}
         for end in ends:
             if end.group is not None:
                 groups.setdefault((end.line, end.group), []).append(end)
@@ -89,7 +89,7 @@ class SpannerUnpaired(Rule):
             detail=loose,
         )
 
-    def _misnumbered(self, site: Site, stop: End, there: Site, start: End) -> RawFinding:
+    def _misnumbered(self, site: Site, stop: SpannerEnd, there: Site, start: SpannerEnd) -> RawFinding:
         name, back = spanner_fixes.name_of(stop), there.index - site.index
         return self._finding(LooseEnd(stop, start=start))._replace(
             message=f"This {name} stops as number {quoted(stop.mark.number)}, "
@@ -107,7 +107,7 @@ class SpannerUnpaired(Rule):
             yield from spanner_fixes.fixes_for(site, end)
 
     def habit(self, finding: RawFinding, site: Site) -> HabitCause | None:
-        end: End = finding.detail.end
+        end: SpannerEnd = finding.detail.end
         kind, start = end.mark.kind, end.start
         if kind == "beam":
             name, title = (

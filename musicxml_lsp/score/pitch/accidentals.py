@@ -77,7 +77,7 @@ def in_time(events: Iterable[Event]) -> list[Pitched]:
     return sorted(pitched, key=lambda each: (each.event.onset, not each.event.note.grace))
 
 
-class InForce(NamedTuple):
+class AccidentalsInForce(NamedTuple):
     """What holds for a new note at one place of a staff."""
 
     key: Key
@@ -91,12 +91,12 @@ class InForce(NamedTuple):
         return {self.key[step], *(alter for (each, _), alter in self.earlier.items() if each == step)}
 
 
-def in_force(measure: Measure, staff: int, onset: Time, before: int) -> InForce:
+def in_force(measure: Measure, staff: int, onset: Time, before: int) -> AccidentalsInForce:
     """For a note at an onset that stands before the item with this index. The notes of all voices count."""
     staves = Staves(measure)
     context = staves.at(onset)
     if not takes_signs(context, staff):
-        return InForce(key_of(None), {})
+        return AccidentalsInForce(key_of(None), {})
     key, earlier = context.key_on(staff), {}
     for event, pitch in in_time(measure.events):
         note = event.note
@@ -105,4 +105,4 @@ def in_force(measure: Measure, staff: int, onset: Time, before: int) -> InForce:
         counts = note.staff == staff and not note.hidden and (note.accidental or not is_tied_over(note))
         if is_earlier and counts and staves.at(event.onset).key_on(staff) == key:
             earlier[pitch.step, pitch.octave] = pitch.alter
-    return InForce(key_of(key), earlier)
+    return AccidentalsInForce(key_of(key), earlier)

@@ -8,7 +8,7 @@ from musicxml_lsp.edit.xml import numeral
 from musicxml_lsp.formats.musicxml.numbers import read_number
 from musicxml_lsp.score.events import Event
 from musicxml_lsp.score.items import Pitch
-from musicxml_lsp.score.pitch.accidentals import InForce, in_force
+from musicxml_lsp.score.pitch.accidentals import AccidentalsInForce, in_force
 from musicxml_lsp.score.pitch.spelling import ACCIDENTALS, by_steps, degree, key_at, key_of, on_its_line
 from musicxml_lsp.score.time import QUARTER, decimal
 from musicxml_lsp.score.values import TYPES, Value
@@ -207,7 +207,7 @@ def _of_pitch(spot: ElementSpot, event: Event, name: str) -> Iterator[Told]:
             yield Told(best.step, "That suits its alteration and the notes beside it.", decides=False)
 
 
-def _in_force(spot: ElementSpot, event: Event) -> InForce:
+def _in_force(spot: ElementSpot, event: Event) -> AccidentalsInForce:
     assert spot.site
     return in_force(spot.site.measure, event.note.staff, event.onset, event.index)
 

@@ -11,7 +11,7 @@ from musicxml_lsp.edit.xml import New, escaped, numeral, value_elements
 from musicxml_lsp.formats.musicxml.numbers import read_count
 from musicxml_lsp.score import words
 from musicxml_lsp.score.items import Pitch
-from musicxml_lsp.score.pitch.accidentals import InForce
+from musicxml_lsp.score.pitch.accidentals import AccidentalsInForce
 from musicxml_lsp.score.pitch.spelling import by_steps
 from musicxml_lsp.score.values import Value
 from musicxml_lsp.source.chunks import CHUNK_TAGS
@@ -105,7 +105,7 @@ def _bracket(end: str) -> list[New]:
     return [New("notations", [New("tuplet", "", [("type", end)])])] if end else []
 
 
-def _unaltered(near: Pitch, distances: Sequence[int], in_force: InForce) -> Pitch:
+def _unaltered(near: Pitch, distances: Sequence[int], in_force: AccidentalsInForce) -> Pitch:
     """The first of the pitches so many steps away that needs no `<alter>`, which a typed step could inherit.
 
     Where every step is altered, it is the first of all.

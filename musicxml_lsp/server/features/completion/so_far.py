@@ -10,7 +10,7 @@ from musicxml_lsp.formats.musicxml.measures import read_item
 from musicxml_lsp.score.events import Context, Event, Interpretation, Measure
 from musicxml_lsp.score.items import Content, Item, Move, Note
 from musicxml_lsp.score.layout import lay_out
-from musicxml_lsp.score.pitch.accidentals import InForce, in_force
+from musicxml_lsp.score.pitch.accidentals import AccidentalsInForce, in_force
 from musicxml_lsp.score.time import Number, Time, in_divisions
 from musicxml_lsp.source.outline import Node
 from musicxml_lsp.source.parsing import Malformed, Prolog
@@ -48,7 +48,7 @@ class SoFar:
         staves = range(1, (self.context.staves or 1) + 1)
         return next((staff for staff in staves if staff not in used), 1)
 
-    def in_force(self, onset: Time) -> InForce:
+    def in_force(self, onset: Time) -> AccidentalsInForce:
         return in_force(self.whole, self.staff, onset, self.index)
 
     def count(self, time: Time) -> Number:
@@ -83,7 +83,7 @@ def so_far(document: Document, cursor: Cursor) -> SoFar | None:
     )
 
 
-def in_force_at(document: Document, cursor: Cursor) -> InForce | None:
+def in_force_at(document: Document, cursor: Cursor) -> AccidentalsInForce | None:
     """Say what is in force for the note at the cursor, whose pitch may be half typed.
 
     The document must be up to date.

@@ -7,7 +7,7 @@ from musicxml_lsp.check.document import Document
 from musicxml_lsp.edit.xml import Editor, New, numeral
 from musicxml_lsp.formats.musicxml.numbers import read_count, read_number
 from musicxml_lsp.score.items import STEPS, Pitch
-from musicxml_lsp.score.pitch.accidentals import InForce
+from musicxml_lsp.score.pitch.accidentals import AccidentalsInForce
 from musicxml_lsp.source.edits import Edit
 from musicxml_lsp.source.outline import Node
 
@@ -20,7 +20,7 @@ class _TypedPitch(NamedTuple):
     editor: Editor
     note: Node
     pitch: Node
-    in_force: InForce
+    in_force: AccidentalsInForce
 
 
 def is_pitch(cursor: Cursor) -> bool:
