@@ -25,5 +25,5 @@ if __name__ == "__main__":
     plant(
         CheckedScore, "_check_across", "FailAcross", lambda score, slot: score.source.text.chunks[slot.chunk]
     )
-    plant(hover, "_finding_sections", "FailHover", lambda _, buffer, at: str(buffer.document.text))
+    plant(hover, "_finding_sections", "FailHover", lambda _, buffer, *rest: str(buffer.document.text))
     app.run()
