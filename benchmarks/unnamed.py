@@ -9,7 +9,7 @@ from pathlib import Path
 
 from musicxml_lsp.check.comparing import facts_of
 from musicxml_lsp.check.document import Document
-from musicxml_lsp.compare.change import Change
+from musicxml_lsp.compare.change import ScoreChange
 from musicxml_lsp.compare.changes import score_changes
 from musicxml_lsp.compare.guard import TIMING, Permit, unpermitted
 from musicxml_lsp.repair.ledger import Ledger
@@ -21,7 +21,7 @@ from musicxml_lsp.source.limits import Unreadable
 from .common import for_each, print_table, scores_in
 
 
-def _key(change: Change, index: int | None) -> object:
+def _key(change: ScoreChange, index: int | None) -> object:
     side = change.old or change.new
     return side.part, index, change.aspect
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import closing
 from typing import NamedTuple
 
-from musicxml_lsp.compare.change import Change, Side
+from musicxml_lsp.compare.change import ScoreChange, Side
 from musicxml_lsp.compare.changes import (
     header_changes,
     measure_changes,
@@ -56,7 +56,7 @@ def facts_of(document: Document, with_layout: bool = False) -> ScoreFacts:
     return ScoreFacts(parts, reader.header(root), part_list=part_list_of(root))
 
 
-def changes_by(document: Document, edits: Sequence[Edit], named: Named = ()) -> list[Change]:
+def changes_by(document: Document, edits: Sequence[Edit], named: Named = ()) -> list[ScoreChange]:
     """What the edits would change in a document that is up to date. It is left as it is.
 
     Where it is open which of several equal notes they remove, it is a `named` one. Edits to broken XML give no
@@ -101,7 +101,7 @@ def _slots_under(document: Document, edits: Sequence[Edit]) -> set[Slot | None]:
     }
 
 
-def _header_changes(document: Document, edits: Sequence[Edit]) -> list[Change] | None:
+def _header_changes(document: Document, edits: Sequence[Edit]) -> list[ScoreChange] | None:
     """None unless all edits stand before the first part. It spares cutting the whole text anew."""
     frame = document.frame
     if not (document.reader and frame.groups) or any(edit.end > frame.groups[0].start for edit in edits):
@@ -116,8 +116,8 @@ def _header_changes(document: Document, edits: Sequence[Edit]) -> list[Change] |
     ) + part_list_changes(part_list_of(frame.root), part_list_of(root))
 
 
-def changes_in(document: Document, revised: Sequence[Revised], named: Named = ()) -> list[Change]:
-    changes: list[Change] = []
+def changes_in(document: Document, revised: Sequence[Revised], named: Named = ()) -> list[ScoreChange]:
+    changes: list[ScoreChange] = []
     for slot, part, old, new in revised:
         sides = (
             Side(part, slot.part.id, old.number, old.index),

@@ -14,7 +14,7 @@ from musicxml_lsp.check.located import LocatedFinding
 from musicxml_lsp.check.measures.slots import Slot
 from musicxml_lsp.engrave.drawing import Drawing, notice
 from musicxml_lsp.engrave.engraver import NO_VEROVIO, Engraver, Engraving, EngravingFailed
-from musicxml_lsp.engrave.figure import ROOMY, Figure, compose
+from musicxml_lsp.engrave.figure import ROOMY, Picture, compose
 from musicxml_lsp.rules.xml.unreadable_file import UnreadableFile
 
 from .checking import Checked, check_file, text_range
@@ -163,14 +163,14 @@ def _first_fix(document: ScoreDocument, located: LocatedFinding) -> Engraving | 
     return document.engraving_after(located, first[0].fix) if first else None
 
 
-def _figure(document: ScoreDocument, found: list[LocatedFinding]) -> Figure | None:
+def _figure(document: ScoreDocument, found: list[LocatedFinding]) -> Picture | None:
     """Return one figure for a measure's findings, with all their notes in red and the first of their timelines."""
     figures = [figure for located in found if (figure := document.figure(located))]
     if not figures:
         return None
     faulty = frozenset(note for figure in figures for note in figure.job.faulty)
     timeline = next((figure.timeline for figure in figures if figure.timeline), None)
-    return Figure(figures[0].job._replace(faulty=faulty), timeline)
+    return Picture(figures[0].job._replace(faulty=faulty), timeline)
 
 
 @cache

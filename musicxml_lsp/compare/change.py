@@ -44,7 +44,7 @@ class Side(NamedTuple):
     """The measure's place in its part, from 0."""
 
 
-class Change(NamedTuple):
+class ScoreChange(NamedTuple):
     what: Difference
     message: str
     """Its sentence with the place: `Measure 12, Viola: F4 on beat 2 is now F♯4.`"""

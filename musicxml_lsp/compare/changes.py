@@ -8,7 +8,7 @@ from musicxml_lsp.score import words
 
 from .alignment import Column, paired_measures, paired_parts
 from .barlines import as_one, stretches
-from .change import Change, Difference, Side, Verb
+from .change import Difference, ScoreChange, Side, Verb
 from .common_ground import on_common_ground
 from .facts import Aspect, Fact, Listed, MeasureFacts, Music, PartFacts, ScoreFacts
 from .note_changes import note_differences
@@ -16,7 +16,7 @@ from .pairing import paired_notes
 from .sign_changes import sign_differences
 
 
-def score_changes(old: ScoreFacts, new: ScoreFacts) -> list[Change]:
+def score_changes(old: ScoreFacts, new: ScoreFacts) -> list[ScoreChange]:
     old, new = on_common_ground(old, new)
     changes = header_changes(old.header, new.header) + part_list_changes(old.part_list, new.part_list)
     pairs = paired_parts(old.parts, new.parts)
@@ -37,14 +37,14 @@ def score_changes(old: ScoreFacts, new: ScoreFacts) -> list[Change]:
     return changes
 
 
-def header_changes(old: Sequence[Fact], new: Sequence[Fact]) -> list[Change]:
+def header_changes(old: Sequence[Fact], new: Sequence[Fact]) -> list[ScoreChange]:
     return [
-        Change(what, f"{words.capital(what.sentence)}.", Side(None), Side(None))
+        ScoreChange(what, f"{words.capital(what.sentence)}.", Side(None), Side(None))
         for what in _fact_differences(old, new)
     ]
 
 
-def part_list_changes(old: Sequence[Listed], new: Sequence[Listed]) -> list[Change]:
+def part_list_changes(old: Sequence[Listed], new: Sequence[Listed]) -> list[ScoreChange]:
     """Of the order among the entries that both have. One that comes or goes is a change of the header."""
     ours, theirs = Counter(old), Counter(new)
     shared = {entry for entry in ours if entry.is_part and ours[entry] == theirs[entry] == 1}
@@ -64,9 +64,9 @@ def _group_ends(entries: Sequence[Listed], parts: Container[Listed]) -> list[tup
     )
 
 
-def _of_header(subject: str, sentence: str) -> Change:
+def _of_header(subject: str, sentence: str) -> ScoreChange:
     what = Difference(Aspect.HEADER, Verb.CHANGED, frozenset([subject]), sentence)
-    return Change(what, f"{words.capital(sentence)}.", Side(None), Side(None))
+    return ScoreChange(what, f"{words.capital(sentence)}.", Side(None), Side(None))
 
 
 def measure_changes(
@@ -75,7 +75,7 @@ def measure_changes(
     sides: tuple[Side, Side],
     part_name: str | None,
     named: Container[int] = (),
-) -> list[Change]:
+) -> list[ScoreChange]:
     """Of two measures that belong together, whatever their numbers. `named` is as for `paired_notes`."""
     found = list(_fact_differences(old.heading, new.heading))
     if not old.holds_the_same(new):
@@ -83,8 +83,8 @@ def measure_changes(
     return [placed(what, sides, part_name) for what in found]
 
 
-def placed(what: Difference, sides: tuple[Side, Side], part_name: str | None) -> Change:
-    return Change(what, f"{_where(sides[0], part_name)}: {what.sentence}.", *sides)
+def placed(what: Difference, sides: tuple[Side, Side], part_name: str | None) -> ScoreChange:
+    return ScoreChange(what, f"{_where(sides[0], part_name)}: {what.sentence}.", *sides)
 
 
 def music_differences(old: Music, new: Music, named: Container[int] = ()) -> list[Difference]:
@@ -96,11 +96,11 @@ def music_differences(old: Music, new: Music, named: Container[int] = ()) -> lis
     return found
 
 
-def renumbering(old: Side, new: Side) -> Change:
+def renumbering(old: Side, new: Side) -> ScoreChange:
     what = Difference(
         Aspect.MEASURE, Verb.CHANGED, frozenset(["number"]), f"it now has the number {new.measure}"
     )
-    return Change(what, f"{_where(old, None)}: {what.sentence}.", old, new)
+    return ScoreChange(what, f"{_where(old, None)}: {what.sentence}.", old, new)
 
 
 def _where(side: Side, part_name: str | None) -> str:
@@ -120,9 +120,9 @@ def _fact_differences(old: Sequence[Fact], new: Sequence[Fact]) -> Iterator[Diff
         yield Difference(now.aspect, Verb.ADDED, frozenset([now.subject]), f"the {now.name} is new")
 
 
-def _of_part(part: PartFacts, verb: Verb, old: Side | None, new: Side | None) -> Change:
+def _of_part(part: PartFacts, verb: Verb, old: Side | None, new: Side | None) -> ScoreChange:
     sentence = f"the part {words.quoted(part.name or part.id or '')} is {'new' if new else 'gone'}"
-    return Change(
+    return ScoreChange(
         Difference(Aspect.HEADER, verb, frozenset(["part"]), sentence),
         f"{words.capital(sentence)}.",
         old,
@@ -132,7 +132,7 @@ def _of_part(part: PartFacts, verb: Verb, old: Side | None, new: Side | None) ->
 
 def _of_parts(
     old: ScoreFacts, new: ScoreFacts, group: list[tuple[int, int]], is_all: bool
-) -> Iterator[Change]:
+) -> Iterator[ScoreChange]:
     """Of paired parts that have the same number of measures on each side."""
     ours: list[Column] = list(zip(*(old.parts[a].measures for a, _ in group), strict=True))
     theirs: list[Column] = list(zip(*(new.parts[b].measures for _, b in group), strict=True))
@@ -151,7 +151,7 @@ def _of_parts(
         if added := [side(new, group[0][1], column[0]) for column in theirs[next_new : b.start]]:
             yield _of_measures(added, whose, Verb.ADDED)
         next_old, next_new = a.stop, b.stop
-        renumbered: dict[tuple[str | None, str | None], Change] = {}
+        renumbered: dict[tuple[str | None, str | None], ScoreChange] = {}
         for rank, (first, second) in enumerate(group if a else ()):
             was, now = as_one([ours[at][rank] for at in a]), as_one([theirs[at][rank] for at in b])
             sides = side(old, first, was), side(new, second, now)
@@ -166,12 +166,12 @@ def _of_parts(
         yield from renumbered.values()
 
 
-def _of_barlines(sides: tuple[Side, Side], old: int, new: int, whose: str | None) -> Change:
+def _of_barlines(sides: tuple[Side, Side], old: int, new: int, whose: str | None) -> ScoreChange:
     sentence = (
         f"it is split into {new}" if old == 1 else f"it is joined with the next {old - 1}".removesuffix(" 1")
     )
     what = Difference(Aspect.MEASURE, Verb.CHANGED, frozenset(["barline"]), sentence)
-    return Change(what, f"{_where(sides[0], whose)}: {sentence}.", *sides)
+    return ScoreChange(what, f"{_where(sides[0], whose)}: {sentence}.", *sides)
 
 
 def _shift(old: str | None, new: str | None) -> int | None:
@@ -181,12 +181,12 @@ def _shift(old: str | None, new: str | None) -> int | None:
     return int(new or 0) - int(old or 0) if are_plain else None
 
 
-def _of_measures(run: list[Side], whose: str | None, verb: Verb) -> Change:
+def _of_measures(run: list[Side], whose: str | None, verb: Verb) -> ScoreChange:
     """One change for a run of measures that is on one side only."""
     first, last = (_where(side, None).removeprefix("Measure ") for side in (run[0], run[-1]))
     subject = f"measures {first} to {last} are" if run[1:] else f"measure {first} is"
     sentence = f"{subject} {'new' if verb is Verb.ADDED else 'gone'}{f' in {whose}' if whose else ''}"
     what = Difference(Aspect.MEASURE, verb, frozenset(["measure"]), sentence)
-    return Change(
+    return ScoreChange(
         what, f"{words.capital(sentence)}.", *((None, run[0]) if verb is Verb.ADDED else (run[0], None))
     )

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from musicxml_lsp.score.time import Time
 
-from .change import Change, Verb
+from .change import ScoreChange, Verb
 from .facts import Aspect, Music
 from .pairing import paired_notes
 
@@ -40,12 +40,12 @@ class Permit(NamedTuple):
     keeping: Keeping | None = None
 
 
-def unpermitted(changes: Iterable[Change], permit: Permit, named: Named = ()) -> list[Change]:
+def unpermitted(changes: Iterable[ScoreChange], permit: Permit, named: Named = ()) -> list[ScoreChange]:
     """The changes that the permit does not cover."""
     return [change for change in changes if not _is_covered(change, permit, named)]
 
 
-def _is_covered(change: Change, permit: Permit, named: Named) -> bool:
+def _is_covered(change: ScoreChange, permit: Permit, named: Named) -> bool:
     what, old = change.what, change.old
     if permit.keeping and change.new is None:
         return False

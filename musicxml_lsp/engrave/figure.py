@@ -26,7 +26,7 @@ class Box(NamedTuple):
 ROOMY = Box(900, 360)
 
 
-class Figure(NamedTuple):
+class Picture(NamedTuple):
     """All that a picture needs. It holds nothing that an edit changes, so another thread may draw it."""
 
     job: Engraving
@@ -35,7 +35,7 @@ class Figure(NamedTuple):
     """The same measure after its first fix."""
 
 
-def finding_figure(document: Document, located: LocatedFinding) -> Figure | None:
+def finding_figure(document: Document, located: LocatedFinding) -> Picture | None:
     """None unless it stands in a measure that is checked and well-formed."""
     slot = located.slot
     if slot is None or slot.result is None or slot.result.summary.broken:
@@ -45,8 +45,8 @@ def finding_figure(document: Document, located: LocatedFinding) -> Figure | None
     measure, item = document.score.site(slot).measure, located.finding.place.item
     at_move = item is not None and isinstance(measure.content.items[item], Move)
     if at_move or located.finding.rule.shows_timeline:
-        return Figure(job, timeline(measure, blamed_items(document, located).get(slot, ())))
-    return Figure(job)
+        return Picture(job, timeline(measure, blamed_items(document, located).get(slot, ())))
+    return Picture(job)
 
 
 def before_and_after(notes: Drawing, fixed: Drawing) -> Drawing:

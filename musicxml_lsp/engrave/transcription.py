@@ -21,7 +21,7 @@ from musicxml_lsp.source.parsing import Element, Prolog
 from .blame import blamed_items
 from .engraver import Engraving
 from .excerpts.excerpt import Excerpt, NoteId, Passage
-from .figure import Figure
+from .figure import Picture
 from .timeline import timeline
 
 _PROLOG = Prolog("score-partwise", None, "", {}, has_dtd=False)
@@ -29,7 +29,7 @@ _PROLOG = Prolog("score-partwise", None, "", {}, has_dtd=False)
 _MOST_DIVISIONS = 10_080 * 16
 
 
-def transcribed_figure(document: WholeDocument, located: LocatedFinding) -> Figure | None:
+def transcribed_figure(document: WholeDocument, located: LocatedFinding) -> Picture | None:
     if (slot := located.slot) is None:
         return None
     score, finding = document.score, located.finding
@@ -38,7 +38,7 @@ def transcribed_figure(document: WholeDocument, located: LocatedFinding) -> Figu
     items = {finding.place.item or 0} if named else blamed_items(document, located).get(slot, set())
     faulty = frozenset(str(NoteId(score.parts.index(slot.part), slot.index, item)) for item in items)
     lanes = timeline(score.site(slot).measure, items) if finding.rule.shows_timeline else None
-    return Figure(Engraving(_transcribed(document, slot), faulty=faulty), lanes)
+    return Picture(Engraving(_transcribed(document, slot), faulty=faulty), lanes)
 
 
 def _transcribed(document: WholeDocument, slot: Slot) -> Excerpt:

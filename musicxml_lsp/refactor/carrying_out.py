@@ -26,7 +26,7 @@ from .catalogue import plans_named
 from .following.beat_repeats import false_beat_repeats, remove_false_beat_repeats
 from .following.repeat_signs import after_notes, resign, watched
 from .following.ties_and_accidentals import Following
-from .guard import Guard
+from .guard import EditGuard
 from .plan import Plan
 from .selection import Selection
 
@@ -51,14 +51,14 @@ def carried_out(selection: Selection, name: str, title: str) -> Rewritten:
     if plan is None:
         raise Unfit("This edit no longer fits.")
     bench = Bench(document, selection.span, selection.slots[0].part)
-    guard = Guard(document, plan)
+    guard = EditGuard(document, plan)
     edits, span = bench.carry_out(lambda: _write(bench, selection, plan, guard))
     if not plan.splice:
         guard.check_edits(edits)
     return Rewritten(edits, span)
 
 
-def _write(bench: Bench, selection: Selection, plan: Plan, guard: Guard) -> None:
+def _write(bench: Bench, selection: Selection, plan: Plan, guard: EditGuard) -> None:
     before = list(_faults(bench.document))
     own = {site.slot for site in plan.sites}
     following = Following(bench, plan.sites)

@@ -7,7 +7,7 @@ from musicxml_lsp.check.comparing import changes_by, facts_of, revised_measures
 from musicxml_lsp.check.document import Document
 from musicxml_lsp.check.measures.slots import Slot
 from musicxml_lsp.compare.barlines import as_one
-from musicxml_lsp.compare.change import Change, Difference, Side, Verb
+from musicxml_lsp.compare.change import Difference, ScoreChange, Side, Verb
 from musicxml_lsp.compare.changes import header_changes
 from musicxml_lsp.compare.facts import Aspect, MeasureFacts, Music, NoteFacts, ScoreFacts
 from musicxml_lsp.compare.guard import TIMING, Permit, unpermitted
@@ -45,7 +45,7 @@ _WRITTEN_OUT: Allowed = ((Verb.ADDED, Aspect.NOTE), (Verb.ADDED, "figured-bass")
 _Permits = list[tuple[Allowed, set[int] | None]]
 
 
-class Guard:
+class EditGuard:
     """It must be made before the edit."""
 
     def __init__(self, document: Document, plan: Plan) -> None:
@@ -120,7 +120,7 @@ class Guard:
         arrivals: Mapping[int, int] | None,
     ) -> None:
         side = Side(part, None, old.number, old.index)
-        changes = [Change(what, what.sentence, side, side) for what in _differences(old, new, arrivals)]
+        changes = [ScoreChange(what, what.sentence, side, side) for what in _differences(old, new, arrivals)]
         for allowed, items in [(_FOLLOWING, None), *permits]:
             permit = Permit(anywhere=allowed) if items is None else Permit(named=allowed)
             changes = unpermitted(changes, permit, {(part, old.index, item) for item in items or ()})

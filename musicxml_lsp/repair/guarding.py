@@ -9,7 +9,7 @@ from musicxml_lsp.check.comparing import changes_by, changes_in, lost_words, rev
 from musicxml_lsp.check.document import Document
 from musicxml_lsp.check.located import LocatedFinding
 from musicxml_lsp.check.placing import owner
-from musicxml_lsp.compare.change import Change
+from musicxml_lsp.compare.change import ScoreChange
 from musicxml_lsp.compare.guard import unpermitted, upset
 from musicxml_lsp.edit.fix import Element, Fix
 from musicxml_lsp.edit.writing.exactness import has_clear_times
@@ -20,7 +20,7 @@ REFUSALS = logging.getLogger(__name__)
 
 
 class Inspection(NamedTuple):
-    changes: list[Change]
+    changes: list[ScoreChange]
     is_refused: bool = False
 
 

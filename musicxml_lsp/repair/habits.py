@@ -13,7 +13,7 @@ from musicxml_lsp.check.habits.grouping import Habit, cause_of
 from musicxml_lsp.check.located import LocatedFinding, measure_findings, roughly_placed
 from musicxml_lsp.check.measures.slots import Slot
 from musicxml_lsp.check.placing import owner
-from musicxml_lsp.compare.change import Change
+from musicxml_lsp.compare.change import ScoreChange
 from musicxml_lsp.compare.facts import Aspect
 from musicxml_lsp.compare.guard import Permit
 from musicxml_lsp.edit.fix import FarEdits, Fix, Kind
@@ -161,10 +161,10 @@ def _chosen(offers: Sequence[tuple[LocatedFinding, list[Fix]]]) -> list[tuple[Lo
 
 def _together(
     document: Document, chosen: Sequence[tuple[LocatedFinding, Fix]]
-) -> tuple[list[Edit], list[Change]]:
+) -> tuple[list[Edit], list[ScoreChange]]:
     """Return the edits of as many fixes as can be made at once, and their changes. The guard judges measure by measure."""
     edits: list[Edit] = []
-    changes: list[Change] = []
+    changes: list[ScoreChange] = []
     for fixes in _compatible(document, chosen).values():
         named = tuple(allowed for fix in fixes for allowed in fix.kind.permit.named)
         anywhere = tuple(allowed for fix in fixes for allowed in fix.kind.permit.anywhere)

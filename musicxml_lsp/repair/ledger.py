@@ -6,7 +6,7 @@ from typing import NamedTuple, Protocol
 from musicxml_lsp.check.document import Document
 from musicxml_lsp.check.located import LocatedFinding
 from musicxml_lsp.check.measures.slots import Slot
-from musicxml_lsp.compare.change import Change, Side
+from musicxml_lsp.compare.change import ScoreChange, Side
 from musicxml_lsp.source.edits import Span
 from musicxml_lsp.source.outline import Node, outline
 from musicxml_lsp.source.text import Text
@@ -23,7 +23,7 @@ class Sighting(NamedTuple):
 
 
 class Sighted(NamedTuple):
-    change: Change
+    change: ScoreChange
     old: Sighting | None
     new: Sighting | None = None
 
@@ -83,7 +83,7 @@ class Ledger:
         return Span(node.start, node.end).shifted(text.start(chunk))
 
 
-def sighted_before(document: Document, changes: Sequence[Change]) -> list[Sighted]:
+def sighted_before(document: Document, changes: Sequence[ScoreChange]) -> list[Sighted]:
     return [Sighted(change, _sighting(document, change.old, change.what.old_items)) for change in changes]
 
 

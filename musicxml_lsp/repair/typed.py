@@ -13,7 +13,7 @@ from musicxml_lsp.compare.facts import Aspect
 from musicxml_lsp.compare.guard import Permit
 from musicxml_lsp.edit.drafts.draft import Chord, Draft, draft_of, end_of, lines_of
 from musicxml_lsp.edit.drafts.fitting import Run, finished
-from musicxml_lsp.edit.drafts.musical import Change, applied, with_value
+from musicxml_lsp.edit.drafts.musical import Replacement, applied, with_value
 from musicxml_lsp.edit.drafts.room import Room, Unfit
 from musicxml_lsp.edit.fix import Basis, FarEdits, Fix, Kind
 from musicxml_lsp.edit.naming import named
@@ -88,7 +88,7 @@ def _following(score: CheckedScore, slot: Slot, event: Event, half: Half, value:
     if end_of(line) > (site.measure.limit(chord.note.staff) or end_of(line)):
         return None
     new, also = with_value(chord, value), ""
-    draft = applied(old, [Change(chord, (new,))])
+    draft = applied(old, [Replacement(chord, (new,))])
     # In an unfinished measure, the later notes close up.
     if new.length > chord.length or value.ratio or length == room.limit:
         with suppress(Unfit):
@@ -116,4 +116,4 @@ def _before(score: CheckedScore, slot: Slot, item: int, half: Half) -> tuple[Dra
     chord = next(chord for chord in draft if item in chord.items)
     tones = tuple(tone._replace(stated=chord.length, exact=chord.length) for tone in chord.tones)
     even = replace(chord, tones=tones)
-    return applied(draft, [Change(chord, (even,))]), even
+    return applied(draft, [Replacement(chord, (even,))]), even

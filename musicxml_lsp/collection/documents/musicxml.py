@@ -21,7 +21,7 @@ from musicxml_lsp.compare.facts import ScoreFacts
 from musicxml_lsp.edit.fix import Fix
 from musicxml_lsp.engrave.changes import fix_engraving
 from musicxml_lsp.engrave.engraver import Engraving
-from musicxml_lsp.engrave.figure import Figure, finding_figure
+from musicxml_lsp.engrave.figure import Picture, finding_figure
 from musicxml_lsp.repair.finder import FixFinder
 from musicxml_lsp.repair.ranking import affordable_fixes, ranked_fixes
 from musicxml_lsp.repair.rhythm.proposals import MOST_FIXES
@@ -97,7 +97,7 @@ class MusicXMLScore:
     def facts(self) -> ScoreFacts:
         return facts_of(self._document)
 
-    def figure(self, located: LocatedFinding) -> Figure | None:
+    def figure(self, located: LocatedFinding) -> Picture | None:
         return finding_figure(self._document, located)
 
     def engraving_after(self, located: LocatedFinding, fix: Fix) -> Engraving | None:

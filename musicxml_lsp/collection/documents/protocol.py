@@ -9,7 +9,7 @@ from musicxml_lsp.check.measures.checked_score import CheckedScore
 from musicxml_lsp.compare.facts import ScoreFacts
 from musicxml_lsp.edit.fix import Fix
 from musicxml_lsp.engrave.engraver import Engraving
-from musicxml_lsp.engrave.figure import Figure
+from musicxml_lsp.engrave.figure import Picture
 from musicxml_lsp.repair.rivals import Ranked
 from musicxml_lsp.repair.rounds.repairing import Choice, RepairReport
 from musicxml_lsp.rules.base import Rule
@@ -63,7 +63,7 @@ class ScoreDocument(Protocol):
     def facts(self) -> ScoreFacts:
         """Return what the score says, for `compare/`."""
 
-    def figure(self, located: LocatedFinding) -> Figure | None:
+    def figure(self, located: LocatedFinding) -> Picture | None:
         """Return what is needed to draw the measure of a finding."""
 
     def engraving_after(self, located: LocatedFinding, fix: Fix) -> Engraving | None:

@@ -10,7 +10,7 @@ from musicxml_lsp.check.measures.checked_score import CheckedScore
 from musicxml_lsp.check.whole.document import WholeDocument
 from musicxml_lsp.compare.facts import ScoreFacts
 from musicxml_lsp.edit.fix import COMMENT_ONLY, Fix
-from musicxml_lsp.engrave.figure import Figure
+from musicxml_lsp.engrave.figure import Picture
 from musicxml_lsp.engrave.transcription import transcribed_figure
 from musicxml_lsp.repair.rivals import Ranked
 from musicxml_lsp.repair.rounds.repairing import Choice, RepairReport
@@ -92,7 +92,7 @@ class WholeScore:
     def facts(self) -> ScoreFacts:
         return self._document.facts
 
-    def figure(self, located: LocatedFinding) -> Figure | None:
+    def figure(self, located: LocatedFinding) -> Picture | None:
         return transcribed_figure(self._document, located)
 
     def engraving_after(self, located: LocatedFinding, fix: Fix) -> None:

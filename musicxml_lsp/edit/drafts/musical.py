@@ -11,7 +11,7 @@ from musicxml_lsp.score.values import Ratio, Value, value_of
 from .draft import Bracket, Chord, ChordTone, Contradiction, Draft, Line, end_of, timed
 
 
-class Change(NamedTuple):
+class Replacement(NamedTuple):
     """What becomes of one chord."""
 
     chord: Chord
@@ -33,17 +33,19 @@ class Change(NamedTuple):
         return grown if new is None else grown - chord.length
 
 
-MusicalEdit = list[Change]
+MusicalEdit = list[Replacement]
 _NO_CONTRADICTION, _NOT_OF_LENGTH = Contradiction.NONE, ~(Contradiction.VALUE | Contradiction.MOVE)
 _START, _STOP = (Bracket(True, "1"),), (Bracket(False, "1"),)
 
 
-def applied(draft: Draft, edit: Iterable[Change]) -> Draft:
-    changes: dict[Chord, Change] = {}
+def applied(draft: Draft, edit: Iterable[Replacement]) -> Draft:
+    changes: dict[Chord, Replacement] = {}
     for change in edit:
         if earlier := changes.get(change.chord):
             new = earlier.new if change.new is None else change.new
-            change = Change(change.chord, new, earlier.before + change.before, earlier.after + change.after)
+            change = Replacement(
+                change.chord, new, earlier.before + change.before, earlier.after + change.after
+            )
         changes[change.chord] = change
     result: list[Chord] = []
     for chord in draft:
@@ -71,20 +73,20 @@ def _bracketed(chord: Chord, brackets: tuple[Bracket, ...]) -> Chord:
 
 def set_value(chord: Chord, value: Value) -> MusicalEdit:
     """All notes of the chord get this written value, and the duration that goes with it."""
-    return [Change(chord, (_valued(chord, value, value.length),))]
+    return [Replacement(chord, (_valued(chord, value, value.length),))]
 
 
 def set_length(chord: Chord, length: Time) -> MusicalEdit:
     """For a gap, or for a rest that need not have a written value."""
     if chord.tones and not length:
-        return [Change(chord, ())]
+        return [Replacement(chord, ())]
     value = chord.value and (value_of(length, chord.value.ratio) or value_of(length))
-    return [Change(chord, (_valued(chord, value if value and value.dots < 3 else None, length),))]
+    return [Replacement(chord, (_valued(chord, value if value and value.dots < 3 else None, length),))]
 
 
 def fill_measure(rest: Chord, length: Time) -> MusicalEdit:
     """A whole-measure rest lasts its measure, however it is typed."""
-    return [Change(rest, (_valued(rest, rest.value, length),))]
+    return [Replacement(rest, (_valued(rest, rest.value, length),))]
 
 
 def remove(line: Line, chords: Sequence[Chord]) -> MusicalEdit:
@@ -99,7 +101,7 @@ def remove(line: Line, chords: Sequence[Chord]) -> MusicalEdit:
             if heir := _heir(line, chord, end, kept):
                 kept[heir] += (end,)
     return edit + [
-        Change(chord, (_bracketed(chord, own),)) for chord, own in kept.items() if own != chord.brackets
+        Replacement(chord, (_bracketed(chord, own),)) for chord, own in kept.items() if own != chord.brackets
     ]
 
 
@@ -122,7 +124,7 @@ def new_chord(beside: Chord, value: Value | None, length: Time, pitches: Sequenc
 
 
 def insert(beside: Chord, new: Sequence[Chord], before: bool = False) -> MusicalEdit:
-    return [Change(beside, before=tuple(new)) if before else Change(beside, after=tuple(new))]
+    return [Replacement(beside, before=tuple(new)) if before else Replacement(beside, after=tuple(new))]
 
 
 def set_ratio(chords: Sequence[Chord], ratio: Ratio | None) -> MusicalEdit:
@@ -132,7 +134,7 @@ def set_ratio(chords: Sequence[Chord], ratio: Ratio | None) -> MusicalEdit:
         if chord.value:
             value = chord.value._replace(ratio=ratio)
             new = _valued(chord, value, value.length)
-            edit.append(Change(chord, (new if ratio else _bracketed(new, ()),)))
+            edit.append(Replacement(chord, (new if ratio else _bracketed(new, ()),)))
     return edit
 
 
@@ -144,12 +146,12 @@ def make_tuplet(chords: Sequence[Chord], ratio: Ratio, note_type: str | None = N
         value = Value(note_type, 0, ratio) if note_type else Value(old.type, old.dots, ratio)
         new = _valued(chord, value, value.length)
         new.brackets = _START * (chord is chords[0]) + _STOP * (chord is chords[-1])
-        edit.append(Change(chord, (new,)))
+        edit.append(Replacement(chord, (new,)))
     return edit
 
 
 def set_brackets(chord: Chord, brackets: Iterable[Bracket]) -> MusicalEdit:
-    return [Change(chord, (_bracketed(chord, tuple(brackets)),))]
+    return [Replacement(chord, (_bracketed(chord, tuple(brackets)),))]
 
 
 def make_grace(chords: Iterable[Chord], audible: bool = False) -> MusicalEdit:
@@ -158,7 +160,7 @@ def make_grace(chords: Iterable[Chord], audible: bool = False) -> MusicalEdit:
     for chord in chords:
         new = Chord(chord.tones, 0, chord.value and chord.value._replace(ratio=None), chord.voice, True)
         new = with_notes(new, lambda note: replace(note, silent=False)) if audible else new
-        edit.append(Change(chord, (new,)))
+        edit.append(Replacement(chord, (new,)))
     return edit
 
 
@@ -166,12 +168,12 @@ def join(first: Chord, second: Chord) -> MusicalEdit:
     """Two notes of one length become a chord."""
     new = _bracketed(first, tuple(dict.fromkeys(first.brackets + second.brackets)))
     new.tones += second.tones
-    return [Change(first, (new,)), Change(second, ())]
+    return [Replacement(first, (new,)), Replacement(second, ())]
 
 
 def keep_tones(chord: Chord, tones: Sequence[ChordTone], like: ChordTone | None = None) -> MusicalEdit:
     """The chord's other notes go. Those that stay are timed like one of them, by default the first."""
-    return [Change(chord, (_part(chord, tones, like),))]
+    return [Replacement(chord, (_part(chord, tones, like),))]
 
 
 def _part(chord: Chord, tones: Sequence[ChordTone], like: ChordTone | None = None) -> Chord:
@@ -184,7 +186,7 @@ def _part(chord: Chord, tones: Sequence[ChordTone], like: ChordTone | None = Non
 def split(chord: Chord, at: int) -> MusicalEdit:
     """The notes from one on follow the others."""
     first, second = _part(chord, chord.tones[:at]), _part(chord, chord.tones[at:])
-    return [Change(chord, (first, replace(second, voice=second.note.voice or chord.voice)))]
+    return [Replacement(chord, (first, replace(second, voice=second.note.voice or chord.voice)))]
 
 
 def divided(chord: Chord, first: Value, second: Value) -> tuple[Chord, Chord]:
@@ -239,11 +241,11 @@ def _opening(onset: Time) -> Chord:
 
 def start_line(chord: Chord, onset: Time) -> MusicalEdit:
     """A chord, and all behind it, start anew at an earlier time."""
-    return [Change(chord, before=(_opening(onset),))]
+    return [Replacement(chord, before=(_opening(onset),))]
 
 
 def move_to_voice(chords: Iterable[Chord], voice: str) -> MusicalEdit:
-    return [Change(chord, (replace(chord, voice=voice),)) for chord in chords if chord.tones]
+    return [Replacement(chord, (replace(chord, voice=voice),)) for chord in chords if chord.tones]
 
 
 def hold_apart(line: Line, chord: Chord, tones: Sequence[ChordTone], voice: str) -> MusicalEdit:
@@ -251,9 +253,9 @@ def hold_apart(line: Line, chord: Chord, tones: Sequence[ChordTone], voice: str)
     onset = next(onset for onset, other in timed(line) if other is chord)
     held = replace(_part(chord, tones), voice=voice, brackets=())
     stay = [tone for tone in chord.tones if tone not in tones]
-    return [*keep_tones(chord, stay), Change(line[-1], after=(_opening(onset), held))]
+    return [*keep_tones(chord, stay), Replacement(line[-1], after=(_opening(onset), held))]
 
 
 def reopen(gap: Chord, onset: Time) -> MusicalEdit:
     """What follows a gap becomes a line of its own."""
-    return [Change(gap, (replace(gap, length=onset, opens_line=True),))]
+    return [Replacement(gap, (replace(gap, length=onset, opens_line=True),))]

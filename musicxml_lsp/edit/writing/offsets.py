@@ -13,7 +13,7 @@ from musicxml_lsp.source.edits import Edit
 _PATHS = {"harmony": ("offset",), "direction": ("offset", "sound/offset"), "sound": ("offset",)}
 
 
-class _Step(NamedTuple):
+class _KeptChord(NamedTuple):
     """A chord or a gap that is still in its place in the file, with its time before and after an edit."""
 
     item: int
@@ -33,7 +33,7 @@ def following_offsets(
     edits = []
     for line in lines_of(old):
         steps = [
-            _Step(item, chord, onset, *now[item])
+            _KeptChord(item, chord, onset, *now[item])
             for onset, chord in timed(line)
             if not chord.opens_line and chord.items and (item := chord.items[0]) in now and item in in_place
         ]
@@ -57,7 +57,7 @@ def _signs_in(site: EditSite, draft: Draft, line: Line) -> Iterator[int]:
     return (index for index in range(start, stop) if children[index].name in _PATHS)
 
 
-def _followed(site: EditSite, line: Line, steps: list[_Step], index: int, offset: Time) -> Time | None:
+def _followed(site: EditSite, line: Line, steps: list[_KeptChord], index: int, offset: Time) -> Time | None:
     """The offset that keeps a sign with its note. None where no note of its line can be told to be that."""
     was_at = sum(chord.length for chord in line if chord.items and chord.items[0] < index)
     if following := next((step for step in steps if step.item > index), None):

@@ -11,7 +11,7 @@ from musicxml_lsp.compare.facts import Aspect
 from musicxml_lsp.compare.guard import TIMING
 from musicxml_lsp.edit.drafts.beams import Beams, drawn, groups, redrawn
 from musicxml_lsp.edit.drafts.draft import Chord, ChordTone, Draft, draft_of, end_of, lines_of
-from musicxml_lsp.edit.drafts.musical import Change, applied
+from musicxml_lsp.edit.drafts.musical import Replacement, applied
 from musicxml_lsp.edit.fix import Element, FarEdits
 from musicxml_lsp.edit.site import EditSite
 from musicxml_lsp.edit.xml import New, move, space_before
@@ -279,7 +279,7 @@ def _after_moves(cursor: Time, shifts: Sequence[Shift]) -> Time:
     return cursor
 
 
-def edits_within(site: EditSite, changes_in: Callable[[Measure, Draft], Iterable[Change]]) -> list[Edit]:
+def edits_within(site: EditSite, changes_in: Callable[[Measure, Draft], Iterable[Replacement]]) -> list[Edit]:
     """Write some changes to a measure's draft. Give no edits if they would need finer divisions."""
     draft = draft_of(site.measure)
     written = write(site, draft, applied(draft, changes_in(site.measure, draft)))

@@ -27,7 +27,7 @@ _LINES = ("octave-shift", "wedge")
 _STYLE = ("id", "color", "font-family", "font-size", "default-x", "default-y", "relative-x", "relative-y")
 
 
-class Rewritten(NamedTuple):
+class Engravable(NamedTuple):
     xml: str
     hidden: set[str]
     """The ids of the notes and rests that the file hides."""
@@ -38,7 +38,7 @@ class Rewritten(NamedTuple):
 
 def rewrite(
     excerpt: Excerpt, bare: bool, faulty: Collection[str] = (), in_words: Collection[str] = ()
-) -> Rewritten:
+) -> Engravable:
     """A `bare` score stands alone: it shows its meter, and no words. A broken measure is left empty.
 
     The signs `in_words` are those that Verovio did not draw.
@@ -70,7 +70,7 @@ def rewrite(
         close_spanners(part, faulty)
         _keep_words_behind_metronomes(part)
     etree.strip_elements(root, *_LAYOUT, *(_TEXT if bare else ()))
-    return Rewritten(etree.tostring(root, encoding="unicode"), hidden, unnamed, changes)
+    return Engravable(etree.tostring(root, encoding="unicode"), hidden, unnamed, changes)
 
 
 def _laid_out(part: Element) -> Iterator[Measure]:

@@ -18,7 +18,7 @@ from musicxml_lsp.score.time import Time
 from musicxml_lsp.source.edits import Edit
 from musicxml_lsp.source.outline import Node
 
-from .tunings import Stop, Tunings, stop_of
+from .tunings import FretPosition, Tunings, stop_of
 
 _HIGHEST_FRET = 24
 
@@ -42,7 +42,7 @@ class Plucked:
         return self.site.key, self.note.staff, self.onset, grace
 
     @property
-    def old(self) -> Stop | None:
+    def old(self) -> FretPosition | None:
         return stop_of(self.site, self.was)
 
     @property
@@ -54,7 +54,7 @@ class Plucked:
         return bool(self.old or (is_new and self.was.context.is_tablature(self.note.staff)))
 
 
-def restrung(redraft: Redraft, tunings: Tunings, model: NoteAt | None) -> dict[Event, Stop]:
+def restrung(redraft: Redraft, tunings: Tunings, model: NoteAt | None) -> dict[Event, FretPosition]:
     """For the notes of a new draft that have another onset, or were rests."""
     site = redraft.site
     if "<fret" not in site.editor.source and not (model or any(e.note.rest for e in site.measure.events)):
@@ -73,7 +73,7 @@ def restrung(redraft: Redraft, tunings: Tunings, model: NoteAt | None) -> dict[E
 
 def refretted(
     chains: Iterable[Sequence[tuple[SlotSite, Event, Note]]], tunings: Tunings
-) -> dict[Event, Stop]:
+) -> dict[Event, FretPosition]:
     """For notes that get another pitch or staff. Those of a chain share their string."""
     moving = [[Plucked(site, e, note, e.onset, e.end) for site, e, note in chain] for chain in chains]
     changed = {each.was for chain in moving for each in chain}
@@ -87,14 +87,14 @@ def refretted(
     return _stops(moving, others, tunings)
 
 
-def _stops(chains: list[list[Plucked]], others: list[Plucked], tunings: Tunings) -> dict[Event, Stop]:
+def _stops(chains: list[list[Plucked]], others: list[Plucked], tunings: Tunings) -> dict[Event, FretPosition]:
     """Raises Unfit where a note cannot be played."""
     chains = [own for chain in chains if (own := [each for each in chain if each.needs_a_stop])]
     held: dict[object, list[tuple[Plucked, int | None]]] = {}
     for each in others if chains else ():
         if stop := each.old:
             held.setdefault(each.site.key, []).append((each, stop.string))
-    found: dict[Event, Stop] = {}
+    found: dict[Event, FretPosition] = {}
     chains.sort(key=lambda chain: (chain[0].site.index, chain[0].note.staff, chain[0].onset))
     for _, group in groupby(chains, lambda chain: chain[0].moment):
         together = list(group)
@@ -102,7 +102,7 @@ def _stops(chains: list[list[Plucked]], others: list[Plucked], tunings: Tunings)
         choices = [_choices(chain, own, held) for chain, own in zip(together, frets, strict=True)]
         for chain, by_note, string in zip(together, frets, _one_each(together, choices), strict=True):
             for each, fret in zip(chain, by_note, strict=True):
-                found[each.was] = Stop(string, fret[string])
+                found[each.was] = FretPosition(string, fret[string])
                 held.setdefault(each.site.key, []).append((each, string))
     return found
 
@@ -184,7 +184,7 @@ def _one_each(chains: list[list[Plucked]], choices: list[list[int | None]]) -> l
     return [seated[at] for at in range(len(chains))]
 
 
-def stop_written(site: SlotSite, event: Event, stop: Stop) -> Iterator[Edit]:
+def stop_written(site: SlotSite, event: Event, stop: FretPosition) -> Iterator[Edit]:
     editor, old = site.editor, stop_of(site, event)
     if stop == old:
         return

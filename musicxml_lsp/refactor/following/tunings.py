@@ -16,7 +16,7 @@ Strings = dict[int | None, Number]
 _GUITAR: Strings = {1: 64, 2: 59, 3: 55, 4: 50, 5: 45, 6: 40}
 
 
-class Stop(NamedTuple):
+class FretPosition(NamedTuple):
     """Where a note is played. Its fret counts from the capo."""
 
     string: int | None
@@ -27,13 +27,13 @@ def _number(parent: Node, path: str) -> Number | None:
     return read_number(node.value) if (node := parent.find(path)) else None
 
 
-def stop_of(site: SlotSite, event: Event) -> Stop | None:
+def stop_of(site: SlotSite, event: Event) -> FretPosition | None:
     editor = site.editor
     if event.note.height is None or event.note.unpitched or "<fret" not in editor.source:
         return None
     note = editor.item(event.index)
     string, fret = (_number(note, f"notations/technical/{name}") for name in ("string", "fret"))
-    return Stop(string if isinstance(string, int) else None, fret) if isinstance(fret, int) else None
+    return FretPosition(string if isinstance(string, int) else None, fret) if isinstance(fret, int) else None
 
 
 def _tuning(details: Node) -> Strings:

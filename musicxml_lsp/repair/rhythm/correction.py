@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 
 from musicxml_lsp.edit.drafts.draft import Chord, Draft, Line, end_of, figure_of, lines_of
-from musicxml_lsp.edit.drafts.musical import Change, MusicalEdit
+from musicxml_lsp.edit.drafts.musical import MusicalEdit, Replacement
 from musicxml_lsp.score.figures import Figure
 from musicxml_lsp.score.time import Time
 
@@ -14,7 +14,7 @@ Features = dict[str, float]
 """Numbers that describe a candidate, each by the name of its weight in `weights.toml`."""
 
 
-def _only_moves_a_bracket(change: Change) -> bool:
+def _only_moves_a_bracket(change: Replacement) -> bool:
     old, new = change.chord, change.arriving
     if len(new) != 1 or new[0].brackets == old.brackets:
         return False

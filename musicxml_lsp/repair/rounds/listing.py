@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 
-from musicxml_lsp.compare.change import Change, Verb
+from musicxml_lsp.compare.change import ScoreChange, Verb
 from musicxml_lsp.repair.ledger import Entry
 from musicxml_lsp.repair.wording import sureness
 from musicxml_lsp.score import words
@@ -34,9 +34,9 @@ def listed(entries: Sequence[Entry]) -> Iterator[str]:
         yield f"Part {words.quoted(name or part_id or '')}: the durations now follow the written notes in {count} [safe]"
 
 
-def _lines(changes: Sequence[Change]) -> Iterator[str]:
+def _lines(changes: Sequence[ScoreChange]) -> Iterator[str]:
     """A habit's fix has thousands. All that take something away are named, and the others by their measures."""
-    others: list[Change] = []
+    others: list[ScoreChange] = []
     for at, change in enumerate(changes):
         if at < _MOST_CHANGES_SHOWN or change.what.verb is Verb.REMOVED:
             yield change.message

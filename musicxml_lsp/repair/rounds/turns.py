@@ -12,7 +12,7 @@ from musicxml_lsp.score.meter.metering import MeterRun
 from .waiting import Waiting
 
 
-class _Step(IntEnum):
+class _Stage(IntEnum):
     """Each is judged by what the earlier ones leave."""
 
     READING = auto()
@@ -36,8 +36,8 @@ class Turns:
             locate_roughly(document),
             key=lambda each: (_step(each), not has_cure(each), -waiting.promise(each)),
         )
-        self._ending = (_Step.METER, _Step.READING, _Step.DIVISIONS) if is_patient else (_Step.METER,)
-        self._last = max(_Step)
+        self._ending = (_Stage.METER, _Stage.READING, _Stage.DIVISIONS) if is_patient else (_Stage.METER,)
+        self._last = max(_Stage)
 
     def __iter__(self) -> Iterator[LocatedFinding]:
         for located in self._findings:
@@ -47,21 +47,21 @@ class Turns:
 
     @property
     def ends_early(self) -> bool:
-        return self._last < _Step.RHYTHM
+        return self._last < _Stage.RHYTHM
 
     def note_fixed(self, located: LocatedFinding) -> None:
         if (step := _step(located)) in self._ending:
             self._last = step
 
 
-def _step(located: LocatedFinding) -> _Step:
+def _step(located: LocatedFinding) -> _Stage:
     rule = located.finding.rule
     if isinstance(located.finding.detail, MeterRun):
-        return _Step.METER
+        return _Stage.METER
     if located.slot and rule.about_reading:
-        return _Step.READING
+        return _Stage.READING
     if located.slot and rule.has_safe_fix:
-        return _Step.DIVISIONS
+        return _Stage.DIVISIONS
     if rule.about_rhythm:
-        return _Step.RHYTHM
-    return _Step.CHORDS if isinstance(rule, ChordDuplicate) else _Step.MARKS
+        return _Stage.RHYTHM
+    return _Stage.CHORDS if isinstance(rule, ChordDuplicate) else _Stage.MARKS

@@ -8,7 +8,7 @@ from musicxml_lsp.check.located import LocatedFinding
 from musicxml_lsp.check.measures.slots import Slot
 from musicxml_lsp.check.whole.causes import remark_of
 from musicxml_lsp.check.whole.document import WholeDocument
-from musicxml_lsp.compare.change import Change, Difference, Side, Verb
+from musicxml_lsp.compare.change import Difference, ScoreChange, Side, Verb
 from musicxml_lsp.compare.changes import measure_changes, placed
 from musicxml_lsp.compare.facts import Aspect
 from musicxml_lsp.compare.guard import unpermitted
@@ -35,7 +35,7 @@ class Attempt(NamedTuple):
 class Consequence(NamedTuple):
     """What one fix did in its own columns."""
 
-    changes: list[Change]
+    changes: list[ScoreChange]
     is_refused: bool
     more_findings: int
     """It is negative if there are fewer."""
@@ -91,7 +91,7 @@ def reread(document: WholeDocument, attempts: Sequence[Attempt]) -> Rereading:
     return Rereading(edited, consequences)
 
 
-def _foreseen_changes(document: WholeDocument, located: LocatedFinding) -> Iterator[Change]:
+def _foreseen_changes(document: WholeDocument, located: LocatedFinding) -> Iterator[ScoreChange]:
     """Yield the change that the reader has anticipated, so that the list of a repair still names it."""
     remark, slot = remark_of(located), located.slot
     if slot and remark and remark.correction and (sentence := remark.correction.outcome):
@@ -114,9 +114,9 @@ def _findings(document: WholeDocument) -> Counter[int | None]:
     return Counter(each.slot.index if each.slot else None for each in document.findings)
 
 
-def _changes(old: WholeDocument, new: WholeDocument) -> dict[int, list[Change]]:
+def _changes(old: WholeDocument, new: WholeDocument) -> dict[int, list[ScoreChange]]:
     """Compare two documents of one shape, and return the changes by their column."""
-    changes: dict[int, list[Change]] = {}
+    changes: dict[int, list[ScoreChange]] = {}
     for place, (was, now) in enumerate(zip(old.facts.parts, new.facts.parts, strict=True)):
         for before, after in zip(was.measures, now.measures, strict=True):
             side = Side(place, was.id, before.number, before.index)

@@ -57,7 +57,7 @@ def _cure(finding: RawFinding, site: Site) -> Iterator[Fix]:
     yield Fix("Let the rests of this measure last one measure", edits, _SINGLE_RESTS)
 
 
-def _rests_single(measure: Measure, draft: Draft) -> Iterator[musical.Change]:
+def _rests_single(measure: Measure, draft: Draft) -> Iterator[musical.Replacement]:
     resting, kept = _resting_voices(measure.content), set()
     excess: Time = 0
     for line in lines_of(draft):
@@ -68,7 +68,7 @@ def _rests_single(measure: Measure, draft: Draft) -> Iterator[musical.Change]:
         excess = 0
         # A rest that is repeated after a backup takes the backup with it.
         yield from (
-            musical.Change(gap, ()) for gap, rest in pairwise(line) if gap.length < 0 and rest in rests
+            musical.Replacement(gap, ()) for gap, rest in pairwise(line) if gap.length < 0 and rest in rests
         )
         for rest in rests:
             voice, bar = (rest.note.staff, rest.note.voice), measure.bar(rest.note.staff)

@@ -46,7 +46,7 @@ def _cure(finding: RawFinding, site: Site) -> Iterator[Fix]:
     yield Fix("Give the notes of each chord in this measure its duration", edits, _TIME_CHORDS)
 
 
-def _chords_timed(measure: Measure, draft: Draft) -> Iterator[musical.Change]:
+def _chords_timed(measure: Measure, draft: Draft) -> Iterator[musical.Replacement]:
     for chord in draft:
         is_alike = all(tone.note.value in (None, chord.value) for tone in chord.tones)
         if is_alike and any(_is_mistimed(measure.content, item) for item in chord.items[1:]):

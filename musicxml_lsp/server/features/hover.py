@@ -6,7 +6,7 @@ from lsprotocol import types
 
 from musicxml_lsp.check.located import LocatedFinding
 from musicxml_lsp.collection.documents.protocol import ScoreDocument
-from musicxml_lsp.engrave.figure import Figure
+from musicxml_lsp.engrave.figure import Picture
 from musicxml_lsp.repair.rivals import Ranked
 from musicxml_lsp.repair.wording import grounds, sureness
 from musicxml_lsp.rules.base import Rule
@@ -33,7 +33,7 @@ class Section(NamedTuple):
 
     markdown: str
     span: Span
-    figure: Figure | None = None
+    figure: Picture | None = None
 
 
 async def hover(server: Session, params: types.HoverParams) -> types.Hover | None:

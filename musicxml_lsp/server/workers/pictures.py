@@ -8,7 +8,7 @@ from contextlib import suppress
 
 from musicxml_lsp.engrave.drawing import Drawing
 from musicxml_lsp.engrave.engraver import NO_VEROVIO, Engraver, Engraving, EngravingFailed
-from musicxml_lsp.engrave.figure import Box, Figure, before_and_after, compose
+from musicxml_lsp.engrave.figure import Box, Picture, before_and_after, compose
 
 # VS Code opens a hover 250 pixels high, and its diagnostic and its buttons take their share.
 _HOVER_BOX = Box(700, 160)
@@ -33,7 +33,7 @@ class Pictures:
             self._drawings.popitem(last=False)
         return await asyncio.shield(future)
 
-    async def markdown(self, figure: Figure, room: int) -> str | None:
+    async def markdown(self, figure: Picture, room: int) -> str | None:
         """Return a picture in at most `room` characters. What is late or too large is left out, the fix first."""
         notes: Drawing | str = ""
         fixed: Drawing | str = ""

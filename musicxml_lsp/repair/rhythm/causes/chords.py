@@ -99,7 +99,7 @@ def stray_chord(line: Line, faulty: FaultyLine) -> Iterator[Correction]:
                 yield Correction(
                     "voice of a chord" if theirs else "stray chord note",
                     f"Move all of {{}} to {voice_named(joined)}",
-                    [musical.Change(chord, (joined,))],
+                    [musical.Replacement(chord, (joined,))],
                     reason="The notes around it are in that voice." if theirs else None,
                 )
         elif notes:

@@ -41,7 +41,7 @@ def _split(both: Line, ratio: Ratio, stop: Bracket, start: Bracket) -> Iterator[
         opening = [Bracket(True, stop.number)] if chord is both[0] else []
         closing = [Bracket(False, start.number)] if chord is both[-1] else []
         pieces = replace(head, brackets=(*opening, stop)), replace(tail, brackets=(start, *closing))
-        edit = [musical.Change(chord, pieces)]
+        edit = [musical.Replacement(chord, pieces)]
         for other in both:
             outer = {stop if other is both[-1] else None, start if other is both[0] else None}
             kept = [end for end in other.brackets if end not in (stop, start) or end in outer]

@@ -60,7 +60,7 @@ def stray_voice(line: Line, faulty: FaultyLine) -> Iterator[Correction]:
             yield Correction(
                 "voice of a note",
                 f"Move {{}} to {voice_named(moved)}",
-                [musical.Change(chord, (moved,))],
+                [musical.Replacement(chord, (moved,))],
                 reason="The rest of its line is in that voice.",
             )
 
