@@ -20,7 +20,7 @@ class Tuplet(NamedTuple):
 
 
 @dataclass(slots=True)
-class _OpenBracket:
+class _StartedBracket:
     number: str
     first: int
     ratio: Ratio | None = None
@@ -50,16 +50,16 @@ def _shown(first: Chord, number: str) -> int | None:
     return None
 
 
-def _closed(line: Line) -> list[tuple[_OpenBracket, int, _OpenBracket | None]]:
+def _closed(line: Line) -> list[tuple[_StartedBracket, int, _StartedBracket | None]]:
     """Each bracket that stops, with the place of its last chord and the bracket around it."""
-    stack: list[_OpenBracket] = []
+    stack: list[_StartedBracket] = []
     closed = []
     for at, chord in enumerate(line):
         if ends := chord.brackets:
             for start, number in sorted(ends) if len(ends) > 1 else ends:
                 if start:
                     stack = [bracket for bracket in stack if bracket.number != number] if stack else stack
-                    stack.append(_OpenBracket(number, at))
+                    stack.append(_StartedBracket(number, at))
         if stack:
             if stack[-1].ratio is None and chord.value and chord.length:
                 stack[-1].ratio = chord.value.ratio

@@ -12,7 +12,7 @@ from musicxml_lsp.score.meter.metering import MeterRun
 from .waiting import Waiting
 
 
-class _Stage(IntEnum):
+class _Turn(IntEnum):
     """Each is judged by what the earlier ones leave."""
 
     READING = auto()
@@ -36,8 +36,8 @@ class Turns:
             locate_roughly(document),
             key=lambda each: (_step(each), not has_cure(each), -waiting.promise(each)),
         )
-        self._ending = (_Stage.METER, _Stage.READING, _Stage.DIVISIONS) if is_patient else (_Stage.METER,)
-        self._last = max(_Stage)
+        self._ending = (_Turn.METER, _Turn.READING, _Turn.DIVISIONS) if is_patient else (_Turn.METER,)
+        self._last = max(_Turn)
 
     def __iter__(self) -> Iterator[LocatedFinding]:
         for located in self._findings:
@@ -47,21 +47,21 @@ class Turns:
 
     @property
     def ends_early(self) -> bool:
-        return self._last < _Stage.RHYTHM
+        return self._last < _Turn.RHYTHM
 
     def note_fixed(self, located: LocatedFinding) -> None:
         if (step := _step(located)) in self._ending:
             self._last = step
 
 
-def _step(located: LocatedFinding) -> _Stage:
+def _step(located: LocatedFinding) -> _Turn:
     rule = located.finding.rule
     if isinstance(located.finding.detail, MeterRun):
-        return _Stage.METER
+        return _Turn.METER
     if located.slot and rule.about_reading:
-        return _Stage.READING
+        return _Turn.READING
     if located.slot and rule.has_safe_fix:
-        return _Stage.DIVISIONS
+        return _Turn.DIVISIONS
     if rule.about_rhythm:
-        return _Stage.RHYTHM
-    return _Stage.CHORDS if isinstance(rule, ChordDuplicate) else _Stage.MARKS
+        return _Turn.RHYTHM
+    return _Turn.CHORDS if isinstance(rule, ChordDuplicate) else _Turn.MARKS
