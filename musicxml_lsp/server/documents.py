@@ -16,6 +16,7 @@ from musicxml_lsp.check.document import Document
 from musicxml_lsp.check.located import LocatedFinding
 from musicxml_lsp.check.settings import Settings
 from musicxml_lsp.collection.documents.suffixes import OTHER_SUFFIXES
+from musicxml_lsp.source.encoding import Form
 
 from .session import Buffer, Session
 
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
 class _WholeCheck(NamedTuple):
     text: str
     settings: Settings
+    form: Form | None
     result: asyncio.Future[ScoreDocument]
 
 
@@ -50,29 +52,31 @@ def document_for(uri: str, held: Document) -> ScoreDocument:
     """Choose the document for a text. MEI and **kern are checked in this call, so it belongs in a thread."""
     from musicxml_lsp.collection.documents.musicxml import MusicXMLScore
 
-    return _whole(uri, str(held.text), held.settings) if in_other_format(uri, held) else MusicXMLScore(held)
+    if in_other_format(uri, held):
+        return _whole(uri, str(held.text), held.settings, held.form)
+    return MusicXMLScore(held)
 
 
-def _whole(uri: str, text: str, settings: Settings) -> ScoreDocument:
+def _whole(uri: str, text: str, settings: Settings, form: Form | None) -> ScoreDocument:
     from musicxml_lsp.collection.documents.opening import open_document
 
-    return open_document(urlsplit(uri).path, text, settings)
+    return open_document(urlsplit(uri).path, text, settings, form)
 
 
 async def document_of(buffer: Buffer) -> ScoreDocument:
     """Return the document of a buffer's present text. One of MusicXML may still have measures to check."""
     while in_other_format(buffer.uri, buffer.document):
-        text, settings = str(buffer.document.text), buffer.document.settings
+        text, settings, form = str(buffer.document.text), buffer.document.settings, buffer.document.form
         check = _latest.get(buffer)
         if check and not check.result.done():
             # A thread cannot be stopped, so each check waits for the one before it.
             await asyncio.wait([check.result])
-        elif check and (check.text, check.settings) == (text, settings):
+        elif check and (check.text, check.settings, check.form) == (text, settings, form):
             return check.result.result()
         else:
             loop = asyncio.get_running_loop()
             _latest[buffer] = _WholeCheck(
-                text, settings, loop.run_in_executor(None, _whole, buffer.uri, text, settings)
+                text, settings, form, loop.run_in_executor(None, _whole, buffer.uri, text, settings, form)
             )
     return document_for(buffer.uri, buffer.document)
 

@@ -71,9 +71,23 @@ def test_the_settings_file_applies(folder):
 def test_files_as_people_save_them(tmp_path, name, comment, marked, codec, line_end):
     text = f"{comment}\n{FAULTY[name]}".replace("\n", line_end)
     (tmp_path / name).write_bytes(text.encode(codec))
-    findings = check_path(tmp_path / name)
+    findings = list(check_path(tmp_path / name))
+    if (name, codec) == ("b.MEI", "cp1252"):
+        assert "declares no encoding, which means UTF-8, but has bytes" in findings.pop(0).message
     assert places(findings) == EXPECTED
     assert under(text, findings[1].range) == marked
+
+
+@pytest.mark.parametrize(
+    ("declared", "codec", "is_false"),
+    [("ISO-8859-1", "latin-1", False), ("windows-1252", "cp1252", False), ("ISO-8859-1", "utf-8", True)],
+)
+def test_mei_is_read_as_it_is_declared(tmp_path, declared, codec, is_false):
+    text = f'<?xml version="1.0" encoding="{declared}"?><!-- Été -->{FAULTY["b.MEI"]}'
+    (path := tmp_path / "b.mei").write_bytes(text.encode(codec))
+    findings = check_path(path)
+    assert [found.rule for found in findings[:is_false]] == ["xml-declaration"] * is_false
+    assert places(findings[is_false:]) == EXPECTED
 
 
 def test_only_check_score_imports_partitura_and_it_never_sees_fluidsynth(folder):

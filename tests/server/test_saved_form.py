@@ -27,3 +27,10 @@ async def test_so_is_that_of_a_score_in_an_archive(editor, tmp_path):
 async def test_a_mark_that_the_editor_leaves_in_the_text_is_no_fault(editor, tmp_path):
     (path := tmp_path / "song.musicxml").write_bytes(TEXT.encode("utf-8-sig"))
     assert list((await editor.open("\ufeff" + TEXT, uri=path.as_uri())).diagnostics) == []
+
+
+async def test_mei_is_compared_with_its_saved_bytes_too(editor, tmp_path):
+    text = "<mei><!-- Été --></mei>"
+    (path := tmp_path / "song.mei").write_bytes(text.encode("latin-1"))
+    document = await editor.open(text, uri=path.as_uri())
+    assert "xml-declaration" in [diagnostic.code for diagnostic in document.diagnostics]

@@ -17,13 +17,16 @@ from musicxml_lsp.rules.base import Place, RawFinding
 from musicxml_lsp.rules.registry import RULES
 from musicxml_lsp.rules.xml.suppression_unused import SuppressionUnused
 from musicxml_lsp.rules.xml.unreadable_file import UnreadableFile
+from musicxml_lsp.rules.xml.xml_declaration import XmlDeclaration, contradiction
 from musicxml_lsp.source.comments import Comment
+from musicxml_lsp.source.declaration import Declaration
 from musicxml_lsp.source.edits import Span
+from musicxml_lsp.source.encoding import Form
 from musicxml_lsp.source.limits import MAX_BYTES, TOO_LARGE, Unreadable
 from musicxml_lsp.source.text import Text
 
 from .causes import by_cause
-from .formats import PARTITURA, Format
+from .formats import MEI, PARTITURA, Format
 from .measures import NOWHERE, TimedMeasures
 
 # A position costs the length of its chunk. Cutting by lines also keeps the chunks in step before and after a fix.
@@ -33,9 +36,9 @@ _CHUNK = re.compile(r"(?:[^\r\n]{0,4096}+(?:\r\n?+|\n)){1,32}+|[^\r\n]{1,4096}+"
 class WholeDocument:
     """A text or a partitura score, read and checked in one go. It never changes: another text is another document."""
 
-    def __init__(self, source: object, kind: Format, settings: Settings) -> None:
+    def __init__(self, source: object, kind: Format, settings: Settings, form: Form | None = None) -> None:
         self.text = source if isinstance(source, str) else ""
-        self.kind, self.settings = kind, settings
+        self.kind, self.settings, self.form = kind, settings, form
         refusals = []
         try:
             self.timed = _read(source, kind)
@@ -53,6 +56,8 @@ class WholeDocument:
         score.refresh()
         found = [each for each in _located(measures, score) if each.finding.rule.name in settings.enabled]
         found = by_cause(_without_copies(found, measures), measures.timed, merge_parts=kind is not PARTITURA)
+        if kind is MEI and form and XmlDeclaration.name in settings.enabled:
+            found += _wrong_encoding(self.text, form, settings)
         found = refusals + _unsuppressed(found, self.timed.comments, settings)
         habits = find_habits(score, [(each.origin, each.finding) for each in found if each.origin])
         found = [each._replace(habit=habits.get(id(each.finding))) for each in found]
@@ -78,6 +83,13 @@ class WholeDocument:
                     if note.original:
                         copies.setdefault(note.original, []).append((place, index, item))
         return copies
+
+
+def _wrong_encoding(text: str, form: Form, settings: Settings) -> Iterator[LocatedFinding]:
+    declaration, rule = Declaration.of(text), RULES[XmlDeclaration.name]
+    if cause := contradiction(form, declaration.encoding if declaration else None):
+        span = declaration.span if declaration else NOWHERE
+        yield LocatedFinding(RawFinding(rule, cause, Place()), settings.severity(rule), span)
 
 
 def _unsuppressed(

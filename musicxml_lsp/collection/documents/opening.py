@@ -31,7 +31,7 @@ def other_format(name: str) -> Format | None:
 def open_document(name: str, text: str, settings: Settings, form: Form | None = None) -> ScoreDocument:
     """Open the text of the file with this name. Raises Unreadable if it should be MusicXML and is no score."""
     if kind := other_format(name):
-        return WholeScore(WholeDocument(text, kind, settings))
+        return WholeScore(WholeDocument(text, kind, settings, form))
     return MusicXMLScore(open_score(text, settings, form))
 
 

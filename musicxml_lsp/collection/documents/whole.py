@@ -101,7 +101,7 @@ class WholeScore:
     def reopened(self, text: str) -> "WholeScore":
         # Each of its checks starts from the text, so the last one is as good as a new one.
         old = self._document
-        return WholeScore(old if text == old.text else WholeDocument(text, old.kind, old.settings))
+        return WholeScore(old if text == old.text else WholeDocument(text, old.kind, old.settings, old.form))
 
     def close(self) -> None:
         """It keeps no caches that would have to be undone."""

@@ -73,7 +73,7 @@ def _named(document: WholeDocument, fix: Fix) -> Iterator[tuple[int, int, int]]:
 def reread(document: WholeDocument, attempts: Sequence[Attempt]) -> Rereading:
     """Make the fixes together, and check the new text. No two of them may share a column."""
     edits = [edit for each in attempts for edit in each.ranked.fix.edits]
-    edited = WholeDocument(apply_edits(document.text, edits), document.kind, document.settings)
+    edited = WholeDocument(apply_edits(document.text, edits), document.kind, document.settings, document.form)
     if _shape(edited) != _shape(document):
         return Rereading(edited, None)
     changes, more = _changes(document, edited), _findings(edited)

@@ -108,7 +108,7 @@ def register(server: Session, closed_files: ClosedFiles) -> None:
 
 def _note_saved_form(buffer: Buffer) -> None:
     document = buffer.document
-    form = saved_form(buffer.uri) if document.is_score else None
+    form = saved_form(buffer.uri) if document.is_score or in_other_format(buffer.uri, document) else None
     # Some editors leave the byte-order mark in the text, where it is then no second one.
     has_mark = document.text.chunks[0].startswith("\ufeff")
     document.saved_as(form._replace(mark=b"") if form and has_mark else form)
