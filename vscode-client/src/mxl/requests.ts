@@ -1,11 +1,13 @@
 /** The server unpacks, decodes and writes every archive. These are the requests for that. */
 
 import type { Uri } from "vscode";
+import { ErrorCodes, ResponseError } from "vscode-languageclient/node";
 import type { Server } from "../server";
 
 const NO_SERVER =
   "Compressed scores need the MusicXML server, which is not running. " +
   'Run "MusicXML: Install Server" or "MusicXML: Restart Server", and try again.';
+const OLD_SERVER = "The musicxml-lsp server is too old for compressed scores. Upgrade it.";
 
 /** Why an archive is not opened or saved, in words for the user. */
 export class Refusal extends Error {
@@ -15,7 +17,7 @@ export class Refusal extends Error {
   }
 }
 
-/** A refusal that ends once the server runs. */
+/** A refusal that may end once another server runs. */
 export class NoServer extends Refusal {}
 
 export interface PackedScore {
@@ -55,7 +57,12 @@ export class ArchiveRequests {
     const client = await this.server.whenRunning().catch(() => {
       throw new NoServer(NO_SERVER);
     });
-    const answer = await client.sendRequest<Answer | { refusal: string }>(method, params);
+    const answer = await client
+      .sendRequest<Answer | { refusal: string }>(method, params)
+      .catch((error: unknown) => {
+        const isUnknown = error instanceof ResponseError && error.code === ErrorCodes.MethodNotFound;
+        throw isUnknown ? new NoServer(OLD_SERVER) : error;
+      });
     if ("refusal" in answer) throw new Refusal(answer.refusal);
     return answer;
   }
