@@ -18,6 +18,7 @@ _CODEC_OF_MARK = {
 }
 _LONGEST_DECLARATION = 4096
 _MOST_WORDS = 100_000
+_ASCII = bytes(range(0x80))
 # In Shift JIS and its like, the second byte of a letter may be one of ASCII's.
 _WORD = re.compile(rb"[\x80-\xff][^<>&\x00-\x20]*+")
 
@@ -73,6 +74,9 @@ def decode(data: bytes) -> tuple[str, Form]:
         raise Unreadable(f"The file is marked as {form.codec}, but is not: {error}.") from error
     if form.is_wide or text.isascii():
         return text, form
+    if form.codec == "utf-8" and "\ufffd" not in text:
+        # No letter of UTF-8 has a byte of ASCII in it, so the usual file needs no search for words.
+        return text, form._replace(words=data.translate(None, _ASCII))
     words = [match[0] for match in islice(_WORD.finditer(content), _MOST_WORDS)]
     if len(words) == _MOST_WORDS:
         words.append(_first_broken_word(content, form.codec))
