@@ -55,7 +55,7 @@ class Scanner:
                 at = self._skip(match)
 
     def _structure(self, tag: str) -> Iterator[re.Match[str]]:
-        """The same as `tags()`, but for the containers' tags inside a whole chunk, which cut nothing."""
+        """Yield what `tags()` does, leaving out the tags of containers inside a whole chunk, which cut nothing."""
         text, done, is_open = self.text, 0, False
         # Stretches between cues. They are searched for containers unless they prove to lie in a whole chunk.
         unread: list[tuple[int, int]] = []
@@ -138,7 +138,7 @@ class Scanner:
 
 
 def occurrences(text: str, word: str) -> Iterator[int]:
-    """Where a word stands right after `<` or `</`."""
+    """Yield each offset at which a word stands directly after `<` or `</`."""
     at = 0
     while (at := text.find(word, at + 1)) >= 0:
         if text[at - 1] in "</":

@@ -17,7 +17,7 @@ _TAG_ONLY = "(this tag only)"
 class Comment(NamedTuple):
     span: Span
     rules: tuple[str, ...]
-    """Empty if it does not say `ignore`."""
+    """There are none if the comment does not say `ignore`."""
     target: Span | None
     tag_only: bool = False
     """The target is the next element's start tag, without what lies inside the element."""
@@ -44,7 +44,7 @@ def may_have_comments(text: str) -> bool:
 
 
 def ignore_comments(text: str, top: Node | None = None) -> list[Comment]:
-    """`top` is the text's outline, where one is at hand."""
+    """Find the comments that are addressed to this tool. `top` is the text's outline, if one is at hand."""
     if not may_have_comments(text):
         return []
     top = top or outline(text)
@@ -60,7 +60,7 @@ def ignore_comments(text: str, top: Node | None = None) -> list[Comment]:
 
 
 def _element_after(parent: Node, offset: int) -> Node | None:
-    """None behind the last child of an element."""
+    """Return the element that comes next after an offset, or None if an end tag comes first."""
     children = parent.children_to(offset)
     at = bisect_left(children, offset, key=lambda node: node.start)
     if at and offset <= children[at - 1].inner_end:

@@ -81,7 +81,7 @@ def parser_reads(encoding: str, words: bytes) -> bool:
 
 
 def doctype_complaint(doctype: str) -> str | None:
-    """What a parser holds against a DOCTYPE."""
+    """Return why a parser refuses a DOCTYPE, or None if it accepts it."""
     return _complaint(f"{doctype}<a/>".encode("utf-8", "replace"))
 
 

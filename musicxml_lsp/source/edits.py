@@ -22,7 +22,7 @@ class Edit(NamedTuple):
 
 
 def in_order(edits: Iterable[Edit]) -> list[Edit]:
-    """Sorted by place. Insertions at one place keep the order in which they were made."""
+    """Sort edits by place. Insertions at one place keep the order in which they were made."""
     return sorted(edits, key=lambda edit: (edit.start, edit.end))
 
 
@@ -41,7 +41,7 @@ def apply_edits(text: str, edits: Iterable[Edit]) -> str:
 
 
 def shifted_by(edits: Iterable[Edit], offset: int, leans_right: bool = False) -> int:
-    """Where an offset stands after edits. One that leans right passes what is inserted at it."""
+    """Return where an offset stands after edits. With `leans_right`, it moves past text that is inserted at it."""
     grown = 0
     for start, end, text in in_order(edits):
         if start > offset or (start == offset and (end > start or not leans_right)):
@@ -60,7 +60,7 @@ def reversal(edits: Iterable[Edit], between: Callable[[int, int], str]) -> list[
 
 
 def composed(first: Iterable[Edit], second: Iterable[Edit], between: Callable[[int, int], str]) -> list[Edit]:
-    """Two rounds of edits as one. `between` reads the text that the first round leaves."""
+    """Merge two rounds of edits into one. `between` reads the text that the first round leaves."""
     pieces: list[tuple[Span, int, Edit | None]] = []
     grown = 0
     for start, end, text in in_order(first):

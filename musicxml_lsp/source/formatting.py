@@ -18,7 +18,7 @@ _LINE_END = re.compile(r"\r\n?|\n")
 
 
 @dataclass(slots=True)
-class _OpenElement:
+class _Level:
     first_edit: int
     is_verbatim: bool
     has_elements: bool = False
@@ -30,9 +30,9 @@ def line_end_of(text: str) -> str:
 
 
 def formatting(text: str, step: str) -> list[Edit]:
-    """For well-formed XML. An empty line stays, and so does a comment at the end of a line."""
+    """Return the edits that indent well-formed XML. An empty line stays, and so does a comment that ends a line."""
     edits: list[Edit] = []
-    line_end, stack = line_end_of(text), [_OpenElement(0, False)]
+    line_end, stack = line_end_of(text), [_Level(0, False)]
     done = None
     for token in _TOKEN.finditer(text):
         start, end = token.span()
@@ -52,5 +52,5 @@ def formatting(text: str, step: str) -> list[Edit]:
         elif token["tag"] is not None:
             parent.has_elements = True
             if text[end - 2] != "/":
-                stack.append(_OpenElement(len(edits), bool(_KEEPS_SPACE.search(text, start, end))))
+                stack.append(_Level(len(edits), bool(_KEEPS_SPACE.search(text, start, end))))
     return edits

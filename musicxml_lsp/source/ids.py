@@ -23,7 +23,7 @@ _TAG_SO_FAR = re.compile(
 
 
 def unique_ids(text: str) -> tuple[tuple[str, int], ...]:
-    """Each with the offset of its value."""
+    """Return each id in a text that must be unique, with the offset of its value."""
     if not _ID.search(text):
         return ()
     if "!" in text or "?" in text:

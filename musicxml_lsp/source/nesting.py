@@ -14,7 +14,7 @@ _DEPTH_OF_A_NOTE = 4
 
 
 def _content(depth: int) -> str:
-    """Text and sound elements up to some depth, with no ampersand."""
+    """Return a pattern for text and well-formed elements up to some depth, with no ampersand."""
     if not depth:
         return "[^<&]*+"
     start = rf"""<(?P<n{depth}>{_NAME})(?=[\s/>])(?:[^<>"'&]++|"[^<"&]*+"|'[^<'&]*+')*+>"""
@@ -23,7 +23,10 @@ def _content(depth: int) -> str:
 
 
 SOUND_REST = rf"(?(slash)|(?P<rest>(?<!/>){_content(_DEPTH_OF_A_NOTE - 1)}</(?P=name)>)?)"
-"""Follows a tag with the groups `slash` and `name`. For a sound element, as most are, `rest` takes all up to its end."""
+"""This pattern follows one for a tag, which has the groups `slash` and `name`.
+
+If the element is well-formed, as most are, the group `rest` takes everything up to its end.
+"""
 _TOKEN = re.compile(
     rf"(?P<opaque>{_OPAQUE})|<(?P<slash>/)?(?P<name>{_NAME}){ATTRIBUTES}>{SOUND_REST}|[<&]", re.DOTALL
 )
@@ -33,9 +36,9 @@ BARE_AMPERSAND = re.compile(r"&(?!#[0-9]++;|#x[0-9a-fA-F]++;|[^\W\d][\w.-]*+;)")
 class Slip(Enum):
     AMPERSAND = auto()
     LESS_THAN = auto()
-    """One that starts no whole tag."""
+    """A `<` starts no whole tag."""
     END_TAG = auto()
-    """It is not that of the innermost open element."""
+    """An end tag is not that of the innermost open element."""
     END_OF_TEXT = auto()
 
 
@@ -45,42 +48,42 @@ class Tag(NamedTuple):
     end: int
 
 
-class Open(NamedTuple):
+class OpenElement(NamedTuple):
     tag: Tag
     children: list[Tag]
-    """Their start tags."""
+    """These are the start tags of the children that have been read."""
 
 
-class Stop(NamedTuple):
+class NestingFault(NamedTuple):
     slip: Slip
     at: Tag
-    open: list[Open]
-    """Outermost first."""
+    open: list[OpenElement]
+    """The outermost element comes first."""
 
 
-def first_stop(text: str) -> Stop | None:
-    stack: list[Open] = []
+def first_stop(text: str) -> NestingFault | None:
+    stack: list[OpenElement] = []
     for match in _TOKEN.finditer(text):
         if match["opaque"]:
             continue
         tag = Tag(match["name"] or "", match.start(), match.start("rest") if match["rest"] else match.end())
         if match[0] == "<":
-            return Stop(Slip.LESS_THAN, tag, stack)
+            return NestingFault(Slip.LESS_THAN, tag, stack)
         if "&" in match[0]:
             for at in _ampersands(text, tag):
-                return Stop(Slip.AMPERSAND, Tag("", at, at + 1), stack)
+                return NestingFault(Slip.AMPERSAND, Tag("", at, at + 1), stack)
         if match["slash"]:
             if not stack or stack[-1].tag.name != tag.name:
-                return Stop(Slip.END_TAG, tag, stack)
+                return NestingFault(Slip.END_TAG, tag, stack)
             stack.pop()
         elif tag.name:
             if stack:
                 stack[-1].children.append(tag)
             if not (match["rest"] or match[0].endswith("/>")):
-                stack.append(Open(tag, []))
+                stack.append(OpenElement(tag, []))
             if len(stack) > MAX_DEPTH:
                 return None
-    return Stop(Slip.END_OF_TEXT, Tag("", len(text), len(text)), stack) if stack else None
+    return NestingFault(Slip.END_OF_TEXT, Tag("", len(text), len(text)), stack) if stack else None
 
 
 def _ampersands(text: str, token: Tag) -> Iterator[int]:

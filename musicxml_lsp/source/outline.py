@@ -44,20 +44,20 @@ class Node:
         return self.known_children
 
     def child(self, index: int) -> "Node | None":
-        """Those behind it stay unread."""
+        """Return the child at an index. The children after it stay unread."""
         if self.unread is not None:
             _read_children(self, index + 1)
         return self.known_children[index] if index < len(self.known_children) else None
 
     def each_child(self) -> Iterator["Node"]:
-        """Each is read only when its turn comes."""
+        """Yield the children, reading each only when its turn comes."""
         index = 0
         while child := self.child(index):
             yield child
             index += 1
 
     def children_to(self, offset: int) -> list["Node"]:
-        """At least up to the first that ends past an offset."""
+        """Return the children at least as far as the first one that ends past an offset."""
         if self.unread is not None:
             _read_children(self, inf, offset)
         return self.known_children
@@ -170,7 +170,7 @@ def _may_hide_tags(text: str, start: int) -> bool:
 
 
 def _read_children(parent: Node, most: float, until: float = inf) -> None:
-    """It stops at `most`, or behind the first that ends past `until`, which may lie before them all."""
+    """Read more children, until there are `most`, or one has been read that ends past the offset `until`."""
     text, at, stop, children = parent.source, parent.unread or 0, parent.inner_end, parent.known_children
     name = opening = closing = ""
     while len(children) < most and (at <= until or not children):

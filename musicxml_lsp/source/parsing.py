@@ -58,15 +58,15 @@ class Prolog:
     version: str | None
     namespaces: str
     entities: dict[str, str]
-    """The document's own."""
+    """These are the entities that the document declares itself."""
     has_dtd: bool
     """It relies on the MusicXML DTD, which declares named letters and the prefix `xlink`."""
     intact: bool = True
-    """If not, it may have been meant to declare any prefix or entity, and chunks are excused for theirs."""
+    """False if the start is broken. It may then lack any declaration, so chunks may use any prefix or entity."""
 
     @classmethod
     def read(cls, name: str, scanner: Scanner, root: re.Match[str]) -> "Prolog":
-        """Given a scanner that has just found the first start tag. Raises Unreadable."""
+        """Read the prolog from a scanner that has just found the first start tag. Raises Unreadable."""
         prefixes = dict(_PREFIX.findall(root[0]))
         own, has_dtd = {}, False
         if scanner.doctype:
@@ -88,7 +88,7 @@ class Prolog:
         return prolog
 
     def parse_chunk(self, text: str) -> Element:
-        """A wrapper whose children are the top elements of a chunk. Raises Malformed."""
+        """Parse a chunk, and return a wrapper whose children are its top elements. Raises Malformed."""
         namespaces = self.namespaces
         if not self.intact:
             namespaces = "".join(
@@ -97,7 +97,7 @@ class Prolog:
         return _parse(f"{self._doctype(text)}<chunk{namespaces}>", text, "</chunk>", 1)
 
     def parse_frame(self, text: str) -> Element:
-        """The root of a whole document. Raises Malformed."""
+        """Parse a whole document, and return its root. Raises Malformed."""
         # Some editors, and Python's own UTF-8 codec, leave the byte-order mark in the text.
         text = text.lstrip("\ufeff").rjust(len(text))
         scanner = Scanner(text)
@@ -172,7 +172,7 @@ def _malformed(error: etree.XMLSyntaxError, before: str, text: str, after: str) 
 
 
 def _tag_at(text: str, offset: int) -> Span:
-    """The tag in which, or just behind which, the parser stopped."""
+    """Return the span of the tag in which, or just after which, the parser stopped."""
     offset = max(0, min(offset, len(text)))
     start = text.rfind("<", 0, offset)
     ending = re.compile(r"[^<>\r\n]{0,200}>?").match(text, start + 1)

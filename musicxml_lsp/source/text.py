@@ -159,7 +159,7 @@ class Text:
 
 
 def edited_chunks(text: Text, edits: Iterable[Edit]) -> dict[int, str]:
-    """By chunk, the new text. An edit that leaves its chunk is cut off at the end of it."""
+    """Return the new text of each edited chunk. An edit that leaves its chunk is cut off at the end of it."""
     by_chunk: dict[int, list[Edit]] = {}
     chunk = start = end = 0
     for edit in edits:

@@ -49,7 +49,7 @@ def test_a_reported_file_has_one_finding_on_its_marked_line(case):
 
 CERTAIN = {
     "a blank line": (f"\r\n {UTF8}", UTF8, "utf-8", b""),
-    "space behind the mark": (f" {UTF8}", UTF8, "utf-8", codecs.BOM_UTF8),
+    "space after the mark": (f" {UTF8}", UTF8, "utf-8", codecs.BOM_UTF8),
     "two marks": (f"\ufeff{UTF8}", UTF8, "utf-8", codecs.BOM_UTF8),
     "no version": ('<?xml encoding="UTF-8"?>', UTF8, "utf-8", b""),
     "another order": ('<?xml encoding="UTF-8" version="1.0"?>', UTF8, "utf-8", b""),

@@ -14,7 +14,7 @@ from musicxml_lsp.schema.spelling import nearest
 from musicxml_lsp.schema.wording import tag
 from musicxml_lsp.score.items import FlawKind
 from musicxml_lsp.source.edits import Edit, apply_edits
-from musicxml_lsp.source.nesting import BARE_AMPERSAND, Open, Slip, Stop, Tag, first_stop
+from musicxml_lsp.source.nesting import BARE_AMPERSAND, NestingFault, OpenElement, Slip, Tag, first_stop
 from musicxml_lsp.source.parsing import NO_QUOTES
 
 from .flaw_rule import FlawRule
@@ -125,7 +125,7 @@ def _entities(text: str, name: str) -> Iterator[_Mend]:
         yield _Mend(f"Write &{name}; as {numbers}", [Edit(*use.span(), numbers) for use in uses], _ESCAPE)
 
 
-def _mends(text: str, stop: Stop, above: Sequence[str], ends_text: bool) -> Iterator[_Mend]:
+def _mends(text: str, stop: NestingFault, above: Sequence[str], ends_text: bool) -> Iterator[_Mend]:
     names = [*above, *(each.tag.name for each in stop.open)]
     is_cut = stop.slip is Slip.LESS_THAN and ends_text and not re.search("[<>]", text[stop.at.end :])
     if stop.slip is Slip.AMPERSAND:
@@ -146,7 +146,7 @@ def _mends(text: str, stop: Stop, above: Sequence[str], ends_text: bool) -> Iter
                 yield mend._replace(kind=mend.kind.where("the text stays broken"))
 
 
-def _closing(text: str, stop: Stop, names: Sequence[str], ends_text: bool) -> _Mend:
+def _closing(text: str, stop: NestingFault, names: Sequence[str], ends_text: bool) -> _Mend:
     end = len(text[: stop.at.start].rstrip())
     leads = [space_before(text, each.tag.start) for each in stop.open]
     newline = next((lead.rstrip(" \t") for lead in leads if lead[:1] in ("\r", "\n")), "")
@@ -165,7 +165,7 @@ def _closing(text: str, stop: Stop, names: Sequence[str], ends_text: bool) -> _M
     )
 
 
-def _brackets(text: str, stop: Stop, names: Sequence[str]) -> Iterator[_Mend]:
+def _brackets(text: str, stop: NestingFault, names: Sequence[str]) -> Iterator[_Mend]:
     start, kind = stop.at.start, element_type(names)
     if (
         (run_in := _RUN_IN.match(text, start))
@@ -187,7 +187,7 @@ def _brackets(text: str, stop: Stop, names: Sequence[str]) -> Iterator[_Mend]:
         yield _Mend("Write < as &lt;", [Edit(start, start + 1, "&lt;")], _ESCAPE)
 
 
-def _end_tags(text: str, stop: Stop, names: Sequence[str]) -> Iterator[_Mend]:
+def _end_tags(text: str, stop: NestingFault, names: Sequence[str]) -> Iterator[_Mend]:
     found = stop.at
     if not stop.open:
         return
@@ -228,7 +228,7 @@ def _end_tags(text: str, stop: Stop, names: Sequence[str]) -> Iterator[_Mend]:
         )
 
 
-def _unclosed(text: str, stop: Stop, names: Sequence[str]) -> Iterator[_Mend]:
+def _unclosed(text: str, stop: NestingFault, names: Sequence[str]) -> Iterator[_Mend]:
     """Propose where to add an end tag.
 
     An element that lacks its end tag ends before the first child that it cannot have.
@@ -254,7 +254,7 @@ def _unclosed(text: str, stop: Stop, names: Sequence[str]) -> Iterator[_Mend]:
     yield _Mend(f"Close {tag(own.name)}", [Edit(end, end, f"{lead}</{own.name}>")], _CLOSE)
 
 
-def _unopened(text: str, found: Tag, parent: Open, kind: ElementType) -> Iterator[_Mend]:
+def _unopened(text: str, found: Tag, parent: OpenElement, kind: ElementType) -> Iterator[_Mend]:
     """Propose where to add a start tag.
 
     An element that lacks its start tag begins at its text, or at the first child that its parent cannot have.
@@ -273,7 +273,7 @@ def _unopened(text: str, found: Tag, parent: Open, kind: ElementType) -> Iterato
         yield _Mend(f"Remove </{found.name}>", [Edit(found.start, found.end, "")], _REMOVE)
 
 
-def _opening(text: str, found: Tag, parent: Open, own: ElementType | None) -> Kind:
+def _opening(text: str, found: Tag, parent: OpenElement, own: ElementType | None) -> Kind:
     """Return the kind of the fix that adds a start tag.
 
     A bare start tag is the whole cure only where the lost one had no attributes.
@@ -289,5 +289,5 @@ def _opening(text: str, found: Tag, parent: Open, own: ElementType | None) -> Ki
     return _OPEN
 
 
-def _first_stranger(element: Open, kind: ElementType) -> Tag | None:
+def _first_stranger(element: OpenElement, kind: ElementType) -> Tag | None:
     return next((child for child in element.children if kind.child(child.name) is None), None)

@@ -20,7 +20,7 @@ from musicxml_lsp.source.limits import Unreadable
 
 @lru_cache(maxsize=64)
 def path_of(uri: str) -> Path | None:
-    """The XML inside an archive has the scheme `mxl`, and a path that goes on from the archive's."""
+    """Return a document's path, if it is on disk. With the scheme `mxl`, the path leads on into an archive."""
     scheme = urlsplit(uri).scheme
     path = to_fs_path("file" + uri[len(scheme) :]) if scheme in ("file", "mxl") else None
     return Path(path) if path else None
@@ -51,7 +51,7 @@ def folders_of(server: Session) -> list[Path]:
 
 
 def saved_form(uri: str) -> Form | None:
-    """The editor sends only text, so the encoding is seen in the file."""
+    """Return how a document is encoded on disk. The editor sends only text, so the file has to be read."""
     with suppress(Unreadable, OSError, ValueError):
         if (path := file_of(uri)) and not (file := load(path)).is_opus:
             return file.form

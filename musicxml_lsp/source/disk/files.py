@@ -19,7 +19,7 @@ class SavedScore(NamedTuple):
     form: Form
     content: bytes
     member: str | None = None
-    """Its name in an archive."""
+    """This is its name, if it lies in an archive."""
 
     def encode(self, text: str) -> bytes:
         """Return the bytes of an edited text. Raises Unreadable if more would change than was edited."""
@@ -43,7 +43,7 @@ class ScoreFile:
     path: Path
     data: bytes
     scores: list[SavedScore]
-    """One, or those of an opus. Never none."""
+    """A file has one score, and an opus has one or more."""
     is_opus: bool = False
     unread: list[tuple[str, str]] = field(default_factory=list)
     """The name of each score of an opus that cannot be read, and why."""
@@ -83,7 +83,7 @@ def read(path: Path) -> bytes:
 
 
 def load(path: Path, data: bytes | None = None) -> ScoreFile:
-    """`data` is the file's bytes, where they have been read."""
+    """Read the scores of a file, or raise Unreadable. `data` is the file's bytes, if they are at hand."""
     data = read(path) if data is None else data
     if not is_archive(data):
         plain = _score(data, None)

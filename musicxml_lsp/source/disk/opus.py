@@ -19,7 +19,7 @@ def is_opus(text: str) -> bool:
 
 
 def linked_scores(archive: Archive, root: str) -> Iterator[tuple[str, bytes | Unreadable]]:
-    """Each score once and in order, by name, with its bytes or the reason why there are none."""
+    """Yield the name of each score once and in order, with its bytes or the reason why there are none."""
     seen: set[str] = set()
     size = 0
     waiting = [(root, True)]
