@@ -1,6 +1,7 @@
-"""What around a finding suggests that its measure was misread, so that a fix would only tidy the trace away.
+"""Names what makes a fix less sure: signs around its finding that notes were misread or lost.
 
-Each circumstance has a name, under which `measured.toml` says how much confidence it leaves.
+A beam with no end may be all that shows of a lost note, and ending the beam would hide that. `measured.toml` says how
+much each such *circumstance* lowers the confidence.
 """
 
 from musicxml_lsp.check.document import Document

@@ -37,7 +37,10 @@ class _Named:
 
 
 def with_names_of(located: LocatedFinding, fix: Fix) -> Fix:
-    """A fix names the elements of its finding too, each note with its chord."""
+    """Return the fix with its finding's elements added to `Fix.on`, each note with its whole chord.
+
+    These are the elements that the `named` part of its permit lets it change.
+    """
     if located.origin is None:
         return fix
     names = list(fix.on)
@@ -66,9 +69,10 @@ def inspect(document: Document, fix: Fix, edits: Sequence[Edit]) -> Inspection:
 
 
 def guarded_edits(document: Document, fix: Fix) -> Sequence[Edit]:
-    """The edits of a fix that has been chosen, or none if the guard refuses them.
+    """Return the edits of a chosen fix, or none if the guard refuses them.
 
-    One that reaches far is compared only now. The others were before they were offered.
+    Only a fix whose edits are slow to work out (`Fix.reaches_far`) is checked here. Others were checked before they
+    were offered.
     """
     edits = fix.edits
     return () if fix.reaches_far and inspect(document, fix, edits).is_refused else edits

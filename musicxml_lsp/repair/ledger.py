@@ -15,7 +15,10 @@ from .rivals import Ranked
 
 
 class Sighting(NamedTuple):
-    """Where a change stood on one side of its fix. Other fixes may have moved the text since."""
+    """Where a changed element stood just before or just after its fix: its measure, that measure's text, and its index.
+
+    It is kept because later fixes may move the text.
+    """
 
     slot: Slot
     text: str

@@ -23,7 +23,7 @@ class Row(NamedTuple):
     weight: float = 1
     """For a kind, its odds against "none of these". For a circumstance, the most confidence that it leaves."""
     power: float = 1
-    """Under a circumstance, each doubt counts so many times."""
+    """Under a circumstance, the confidence is raised to this power before it is multiplied by `weight`."""
 
     def lowered(self, confidence: float) -> float:
         lowered: float = self.weight * confidence**self.power
@@ -31,7 +31,7 @@ class Row(NamedTuple):
 
 
 NEVER_SEEN = Row(weight=0.3)
-"""All kinds with too few trials have this weight. Among them the shares decide, and then the order of their rule."""
+"""The weight of a kind with too few trials. Such fixes rank by `Fix.share`, then in the order of their rule."""
 
 
 @cache

@@ -40,14 +40,20 @@ def note_edit(slot: Slot) -> None:
 
 
 def typed_in(slot: Slot) -> dict[int, Half]:
-    """By item, and the latest last."""
+    """Return which half of each note's length a person has changed: its duration or its written value.
+
+    The keys are the notes' indexes in the measure, and the latest change comes last.
+    """
     if slot.typed is None or slot.content is None or not is_readable(slot.content):
         return {}
     return typed_up_to(slot.content, slot.typed).by_item(slot.content)
 
 
 def meant_lengths(slot: Slot, measure: Measure) -> dict[int, Time]:
-    """Those of the typed notes whose other half has followed. Until then, to undo the typing stays a choice."""
+    """Return the lengths of the notes that a person has typed in, by their index in the measure.
+
+    A note whose duration and written value still disagree is left out, so that a fix may still undo the typing.
+    """
     events = map(measure.event, typed_in(slot))
     return {event.index: event.length for event in events if event not in measure.disagreeing}
 
@@ -67,7 +73,10 @@ def _meant(event: Event, half: Half) -> Value | None:
 
 
 def typed_fix(score: CheckedScore, slot: Slot) -> Fix | None:
-    """For the note that was last typed in, while its other half or its chord contradicts it."""
+    """Return the fix that makes a note and its measure agree with the length that was just typed.
+
+    It is for the latest such note whose duration and written value disagree, or whose chord has other values.
+    """
     site = score.site(slot)
     for item, half in reversed(typed_in(slot).items()):
         event = site.measure.event(item)

@@ -86,7 +86,10 @@ def _is_misreading(costs: Features) -> bool:
 
 
 def doubts(features: Features, costs: Features, disorder: Features) -> Features:
-    """Return the features from which `weights.reach` tells whether any candidate is right, given the likeliest one."""
+    """Collect the features that tell whether any candidate for a line is right. `weights.reach` makes them a chance.
+
+    `features` and `costs` are those of the likeliest candidate, and `disorder` says how garbled the line is.
+    """
     seen = (
         features if _is_misreading(costs) else costs | {name: features.get(name, 0) for name in _LOOSE_ENDS}
     )

@@ -1,4 +1,8 @@
-"""A writer makes the same slip in each `<score-part>`. Any edit to the header ends a round, so these are made together."""
+"""Fixes schema faults in several `<score-part>` elements at once.
+
+A program tends to make the same slip in each. Any edit to the header ends a round, so one by one they would take a
+round each.
+"""
 
 from collections.abc import Iterator, Sequence
 
@@ -31,7 +35,7 @@ def in_other_entries(
 
 
 def as_one_edit(document: Document, edits: Sequence[Edit]) -> Edit:
-    """Each edit of the frame has it read anew."""
+    """Merge edits of the header into one, since the header is parsed again after each edit."""
     start, end = min(edit.start for edit in edits), max(edit.end for edit in edits)
     return Edit(
         start, end, apply_edits(document.text.between(start, end), (e.shifted(-start) for e in edits))

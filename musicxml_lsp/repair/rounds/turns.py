@@ -13,7 +13,7 @@ from .waiting import Waiting
 
 
 class _Turn(IntEnum):
-    """Each is judged by what the earlier ones leave."""
+    """The order in which a round takes findings. A fix in an early stage can change the findings of the later ones."""
 
     READING = auto()
     METER = auto()
@@ -24,10 +24,11 @@ class _Turn(IntEnum):
 
 
 class Turns:
-    """A round ends with the first step before rhythm that has mended something, since it may have more to mend.
+    """Yields the findings of one round, stage by stage, and may end the round early.
 
-    One that is not patient goes on, so that a measure with many invalid values cannot use up all rounds. Only a new
-    meter always ends it.
+    Once a fix is made in the stage of reading, meter or divisions, the round ends after that stage, which may have more
+    to mend. With `is_patient` false only a new meter ends it, so that a measure with many invalid values cannot use up
+    all rounds.
     """
 
     def __init__(self, document: Document, waiting: Waiting, is_patient: bool) -> None:

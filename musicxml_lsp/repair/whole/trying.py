@@ -92,7 +92,10 @@ def reread(document: WholeDocument, attempts: Sequence[Attempt]) -> Rereading:
 
 
 def _foreseen_changes(document: WholeDocument, located: LocatedFinding) -> Iterator[ScoreChange]:
-    """Yield the change that the reader has anticipated, so that the list of a repair still names it."""
+    """Yield the change of value that the MEI or **kern reader already assumed when it read the faulty text.
+
+    Comparing the scores before and after the fix cannot show it, but the report of the repair must list it.
+    """
     remark, slot = remark_of(located), located.slot
     if slot and remark and remark.correction and (sentence := remark.correction.outcome):
         place = document.score.parts.index(slot.part)

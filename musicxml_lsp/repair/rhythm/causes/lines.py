@@ -105,7 +105,10 @@ def can_join(first: Chord, second: Chord) -> bool:
 
 
 def fitted_tuplet(chords: list[Chord], time: Time) -> tuple[Value, musical.MusicalEdit] | None:
-    """Equal notes that share a time, in the shortest type of which they are too many for it."""
+    """Make the chords a tuplet of equal notes that lasts `time`. Return their value and the edit, or None.
+
+    Three chords in the time of a quarter become eighths in 3:2.
+    """
     count = len(chords)
     for name, length in reversed(TYPES.items()):
         normal, rest = divmod(time, length)

@@ -20,7 +20,7 @@ _LEAST_LIKENESS = 0.4
 
 
 def like_a_model(line: Line, faulty: FaultyLine) -> Iterator[list[Correction]]:
-    """The faults that would make this line of a figure with nearly its pitches, or with nearly its rhythm.
+    """Yield sets of corrections that fill the line by copying from a right measure with similar pitches or rhythm.
 
     A4 quarter, C5 dotted eighth  →  A4 quarter, B4 eighth, C5 eighth, as another measure has it
     """

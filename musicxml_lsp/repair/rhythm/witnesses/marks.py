@@ -111,7 +111,10 @@ class Marks:
                 seen["flags where a beam could be"] += 1
 
     def _losses(self, candidate: Candidate) -> _Counts:
-        """What the notes that it takes away, adds or joins have that a misread one would not."""
+        """Count the ties, beams, lyrics and other marks that speak for or against the notes that a candidate changes.
+
+        A note with a lyric, for instance, is unlikely to be a speck that was read as a note.
+        """
         seen: _Counts = defaultdict(int)
         kept = {tone.item for chord in candidate.draft for tone in chord.tones}
         heads = {chord.tones[0].item: chord for chord in candidate.draft if chord.tones}

@@ -19,7 +19,10 @@ _WORST_MISFIT = 0.5
 
 
 def _lined_up(marks: list[tuple[Time, float]], first: list[tuple[Time, float]]) -> dict[Time, float]:
-    """The column of each onset. None where the right notes, or the line's first, do not keep to columns."""
+    """Return the x position of each onset, from the (onset, x) pairs of the notes that have no fault.
+
+    The result is empty if notes with one onset often stand apart, or the line's first note is well left of onset 0.
+    """
     columns: dict[Time, float] = {}
     for onset, x in marks:
         columns[onset] = min(x, columns.get(onset, x))

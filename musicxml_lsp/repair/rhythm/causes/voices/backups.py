@@ -70,7 +70,7 @@ def _onsets_in_its_column(first: Chord, head: Line, faulty: FaultyLine) -> list[
 
 
 def _end_by_next_backup(first: Chord, faulty: FaultyLine) -> Time | None:
-    """That backup was counted from where this voice truly ends."""
+    """Return the length of the next backup after a chord, or None. It tells where that chord's voice really ends."""
     last = max(first.items, default=0)
     backups = (shift for shift in faulty.measure.shifts if shift.index > last and shift.move.backward)
     return next((-backup.stated for backup in backups), None)
