@@ -94,7 +94,7 @@ def fix(
                 fixed += outcome.fixed
                 held_back += outcome.held_back
                 left.update(finding.rule for finding in outcome.left.findings)
-                changed += bool(outcome.fixed)
+                changed += outcome.is_changed
                 # With --diff, the faults that it shows are still in the file.
                 status = max(status, not outcome.left.ok or bool(outcome.changes))
     if report == "json":
@@ -116,7 +116,7 @@ def fix(
 def _list(bar: Bar, path: Path, outcome: Repaired, diff: bool) -> None:
     for change in outcome.changes:
         _show(bar, path, change)
-    if outcome.fixed or outcome.lines:
+    if outcome.is_changed:
         name, lines = plain_path(str(path)), "".join(f"  {plain(line)}\n" for line in outcome.lines)
         verb = "would fix" if diff else "fixed"
         bar.say(f"{name}: {verb} {count(outcome.fixed.total(), 'finding')}\n{lines}", err=diff)

@@ -40,6 +40,8 @@ class Repaired(NamedTuple):
     """What was done, in words."""
     applied: tuple[AppliedFix, ...] = ()
     """The same as data, where that was asked for."""
+    is_changed: bool = False
+    """True if the file was written, or would be. A fix can change it and leave as many findings."""
 
 
 class _Done(NamedTuple):
@@ -102,6 +104,7 @@ def repair_file(job: Job, choice: Choice, write: bool, as_data: bool = False) ->
         held_back=sum(each.held_back for each in done),
         lines=tuple(line for each in done for line in each.lines),
         applied=tuple(fix for each in done for fix in each.applied),
+        is_changed=bool(changes),
     )
 
 

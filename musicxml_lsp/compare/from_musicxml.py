@@ -7,7 +7,7 @@ So the comparison can judge the checker's own fixes.
 import re
 from collections import Counter
 from collections.abc import Hashable, Iterator
-from functools import partial
+from functools import lru_cache, partial
 from itertools import groupby
 from typing import NamedTuple
 
@@ -65,16 +65,16 @@ class MusicXMLFacts(NamedTuple):
         """Of one chunk. In a timewise score, `tag` is the `<measure>` around it."""
         start = Scanner(text).root()
         if tag is None and start:
-            tag = self._parsed(start[0].removesuffix(">").removesuffix("/") + "/>")
+            tag = self.parsed(start[0].removesuffix(">").removesuffix("/") + "/>")
         heading = () if tag is None else tuple(own_facts(tag, Aspect.MEASURE, known=("number",)))
         number = None if tag is None else tag.get("number", "").strip()
         source = _source(text[start.end() if start else 0 :], before.divisions)
-        return MeasureFacts(index, number, heading, partial(self._music, text, before), source)
+        return MeasureFacts(index, number, heading, partial(_music, self, text, before), source)
 
     def after(self, text: str, before: InForce) -> InForce:
         """What is in force at the end of a chunk."""
         if _DECLARES.search(text) or self.prolog.entities:
-            element = self._parsed(text)
+            element = self.parsed(text)
             for attributes in () if element is None else element.iterfind("attributes"):
                 before = _declared(attributes, before)
         return before
@@ -97,16 +97,19 @@ class MusicXMLFacts(NamedTuple):
                 ]
         return [fact for fact in facts if self.with_layout or fact.aspect is not Aspect.LAYOUT]
 
-    def _parsed(self, text: str) -> Element | None:
+    def parsed(self, text: str) -> Element | None:
         try:
             return next(reversed(self.prolog.parse_chunk(text)), None)
         except Malformed:
             return None
 
-    def _music(self, text: str, before: InForce) -> Music:
-        if (element := self._parsed(text)) is None:
-            return Music(signs=[SignFacts(0, None, Fact(Aspect.MEASURE, "xml", "broken XML", text), None)])
-        return _Walk(element, before, self.with_layout).music()
+
+# The rival fixes for a finding are all compared with the same measures.
+@lru_cache(maxsize=16)
+def _music(reader: MusicXMLFacts, text: str, before: InForce) -> Music:
+    if (element := reader.parsed(text)) is None:
+        return Music(signs=[SignFacts(0, None, Fact(Aspect.MEASURE, "xml", "broken XML", text), None)])
+    return _Walk(element, before, reader.with_layout).music()
 
 
 def part_list_of(root: Element | None) -> list[Listed]:

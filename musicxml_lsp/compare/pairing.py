@@ -33,7 +33,7 @@ def paired_notes(old: Music, new: Music, named: Container[int] = ()) -> Partners
     for was, now in [*lines, *zip(*renamed, strict=False)]:
         for first, second in _paired_strokes(was, now, named):
             staying_first = sorted(first.notes, key=lambda note: note.item in named)
-            _pair_alike(staying_first, second.notes, partners, (_sound_and_marks, _sound_and_staff, _sound))
+            _pair_alike(staying_first, second.notes, partners, _WITHIN_A_CHORD)
             unsure.append((first.notes, second.notes))
     # A note that is left may have gone to another voice or chord. If not, it has another pitch.
     _pair_alike(old.notes, new.notes, partners, (lambda note: (_sound(note), note.onset, note.lead),))
@@ -65,6 +65,18 @@ def _sound_and_marks(note: NoteFacts) -> Hashable:
 
 def _sound_and_staff(note: NoteFacts) -> Hashable:
     return note.rest, note.pitch, note.staff
+
+
+def _sound_and_length(note: NoteFacts) -> Hashable:
+    return note.rest, note.pitch, note.value, note.length, note.staff
+
+
+def _all_but_the_onset(note: NoteFacts) -> Hashable:
+    return _sound_and_length(note), note.marks
+
+
+# Of two notes with one pitch, the one that stays may take the marks of the other. So the length decides first.
+_WITHIN_A_CHORD = (_all_but_the_onset, _sound_and_length, _sound_and_marks, _sound_and_staff, _sound)
 
 
 def _same_in_its_voice(note: NoteFacts) -> Hashable:

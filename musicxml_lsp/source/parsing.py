@@ -2,7 +2,7 @@
 
 import re
 import threading
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from lxml import etree
 
@@ -57,7 +57,7 @@ class Prolog:
     root: str
     version: str | None
     namespaces: str
-    entities: dict[str, str]
+    entities: dict[str, str] = field(hash=False)
     """These are the entities that the document declares itself."""
     has_dtd: bool
     """It relies on the MusicXML DTD, which declares named letters and the prefix `xlink`."""

@@ -6,6 +6,7 @@ import sys
 
 import pytest
 
+from musicxml_lsp.collection.cache import database, folder
 from tests.formats.notation import mei
 from tests.scores import score
 
@@ -35,4 +36,4 @@ def test_it_is_reported_as_a_failure_and_not_cached(name, tmp_path, cache_home):
     done = subprocess.run(command, capture_output=True, text=True)
     [found] = json.loads(done.stdout)["files"][0]["findings"]
     assert found["message"] == "musicxml-lsp failed on this file: it ran out of memory."
-    assert (done.returncode, found["rule"], cache_home.exists()) == (2, "unreadable-file", False)
+    assert (done.returncode, found["rule"], len(database(folder()))) == (2, "unreadable-file", 0)

@@ -131,7 +131,7 @@ def _readings(
     site: EditSite, end: SpannerEnd, settings: _Settings, loose: Set[tuple[Spot, str]]
 ) -> Iterator[_BeamReading]:
     first, number = Spot(site, site.measure.event(end.item)), end.mark.number
-    verb, closing, opening = ("SpannerEnd", "end", "begin") if end.start else ("Begin", "begin", "end")
+    verb, closing, opening = ("End", "end", "begin") if end.start else ("Begin", "begin", "end")
     last, following = _run(first, end, settings)
     is_primary, level = number == PRIMARY, _level(number)
     if not is_primary and _beam(first, PRIMARY, settings) is None and (first, PRIMARY) in settings:
@@ -206,7 +206,7 @@ def _through_hook(site: EditSite, hook: Spot, end: SpannerEnd, settings: _Settin
 
     The note with the hook ends the beam, unless the one after it has that beam and does not open it.
     """
-    number, verb, closing = end.mark.number, *(("SpannerEnd", "end") if end.start else ("Begin", "begin"))
+    number, verb, closing = end.mark.number, *(("End", "end") if end.start else ("Begin", "begin"))
     last, following = _run(hook, end, settings)
     if last is not hook or (following and _beam(following, number, settings) == closing):
         title, value = f"Continue the beam through {named(*hook, site)}", "continue"
