@@ -32,11 +32,11 @@ def condition_of(document: Document) -> Condition:
     # A habit is one fault, however often it shows.
     findings = [(slot, finding) for slot, finding in every if id(finding) not in habits]
     many = max(_FEWEST_MEASURES, _LEAST_SHARE * sum(len(part.slots) for part in parts))
-    if len({slot for slot, finding in findings if finding.rule.may_be_a_trace}) >= many:
+    unrhythmic = {slot for slot, finding in findings if finding.rule.about_rhythm}
+    # A loose beam or tie beside a wrong rhythm has that as its cause, and tells of no further misreading.
+    if len({slot for slot, finding in findings if finding.rule.may_be_a_trace} - unrhythmic) >= many:
         return Condition.FAULTY_MARKS
     short = {slot for slot, finding in findings if finding.rule.shows_lost_time}
-    if len(short) >= max(
-        many, _NEARLY_ALL * len({slot for slot, finding in findings if finding.rule.about_rhythm})
-    ):
+    if len(short) >= max(many, _NEARLY_ALL * len(unrhythmic)):
         return Condition.LOSES_NOTES
     return Condition.SOUND
