@@ -93,8 +93,8 @@ def _is_unread(child: Element, note: Note) -> bool:
     """Tell whether the note's own fields leave out something that this child says."""
     match child.tag:
         case "pitch":
-            names = [each.tag for each in child]
-            return note.pitch is None or names not in (["step", "octave"], ["step", "alter", "octave"])
+            names = sorted(str(each.tag) for each in child)
+            return note.pitch is None or names not in (["octave", "step"], ["alter", "octave", "step"])
         case "type" | "dot" | "time-modification":
             return note.value is None
     return False

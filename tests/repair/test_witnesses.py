@@ -2,7 +2,7 @@
 
 import pytest
 
-from musicxml_lsp import check_text
+from musicxml_lsp import check_text, repair_text
 from musicxml_lsp.check.document import Document
 from musicxml_lsp.check.located import locate
 from musicxml_lsp.repair.finder import FixFinder
@@ -93,3 +93,10 @@ def test_a_faulty_measure_is_no_witness_until_it_is_put_right():
         )
         assert kept_up == fresh
         assert ("easure 2" in (kept_up[0][1] or "")) == (text in (texts[0], texts[2]))
+
+
+def test_no_note_is_removed_unasked_where_a_hidden_rest_explains_the_overflow():
+    model = "F4:1:16th hr:2:eighth D5:1:16th hr:2:eighth hr:6:quarter."
+    wrong = "F4:1:16th hr:2:eighth D5:1:16th hr:2:eighth G5:1:16th hr:6:quarter."
+    text = score(f"d4 12/16 {model} | {model} | {model} | {wrong} | {model}")
+    assert "<step>G</step>" in repair_text(text, unsafe=True).text

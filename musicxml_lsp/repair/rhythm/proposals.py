@@ -166,7 +166,15 @@ def _written(
 
 
 def _is_unwitnessed(ranking: Ranking, candidate: Candidate) -> bool:
-    return any(each.loses_music for each in candidate.corrections) and not ranking.grounds(candidate)
+    """Tell whether a candidate loses music for no good reason. No witness outweighs a rival that only mends padding."""
+    if not any(each.loses_music for each in candidate.corrections):
+        return False
+    return not ranking.grounds(candidate) or any(map(_mends_only_padding, ranking.ranked[:MOST_FIXES]))
+
+
+def _mends_only_padding(candidate: Candidate) -> bool:
+    touched = [chord for each in candidate.corrections for chord in each.about]
+    return bool(touched) and HALFWAY not in candidate.costs and all(chord.is_padding for chord in touched)
 
 
 def _joined(choices: Sequence[Candidate], reasons: Sequence[str | None]) -> str | None:
