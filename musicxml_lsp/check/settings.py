@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from difflib import get_close_matches
+from pathlib import Path
+from typing import NamedTuple
 
 from musicxml_lsp.rules.base import RawFinding, Rule, RuleOptions, Severity
 from musicxml_lsp.rules.registry import DEFAULT, RULES
@@ -12,11 +14,20 @@ class SettingsError(ValueError):
     """The settings name a key or a rule that does not exist, or give a value of the wrong kind."""
 
 
+class Companion(NamedTuple):
+    """A file that goes with a score, such as a reference."""
+
+    path: Path
+    stamp: tuple[int, ...]
+    """Its size and times, so that the settings are no longer equal once it has changed. Empty if it is missing."""
+
+
 @dataclass(frozen=True, slots=True)
 class Settings:
     enabled: frozenset[str] = DEFAULT
     options: RuleOptions = field(default_factory=RuleOptions)
     severities: tuple[tuple[str, Severity], ...] = ()
+    references: tuple[Companion, ...] = ()
 
     def severity(self, rule: Rule) -> Severity:
         return dict(self.severities).get(rule.name, rule.severity)

@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+from musicxml_lsp.collection.companions import STEM
 from musicxml_lsp.collection.settings_file import RuleSelection
 from musicxml_lsp.rules.registry import RULES
 
@@ -33,20 +34,44 @@ def complete_rule(_context: click.Context, _parameter: click.Parameter, typed: s
     return [earlier + comma + name for name in RULES if name.startswith(start)]
 
 
+def _existing(
+    _context: click.Context, _parameter: click.Parameter, paths: tuple[str, ...]
+) -> tuple[str, ...]:
+    for path in paths:
+        if STEM not in path and not Path(path).expanduser().exists():
+            raise click.BadParameter(f"The file {path!r} does not exist.")
+    return paths
+
+
+_reference_option = click.option(
+    "--reference",
+    "references",
+    type=click.Path(dir_okay=False, readable=False),
+    multiple=True,
+    callback=_existing,
+    help="Compare the notes with this edition or MIDI file. Several vote. {stem} is the score's name.",
+)
+
+
 def selection_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Gives a command the three options as one argument, `selection`."""
+    """Gives a command the options that choose the rules and the references as one argument, `selection`."""
 
     @wraps(command)
     def with_selection(
-        select: tuple[str, ...], extend_select: tuple[str, ...], ignore: tuple[str, ...], **rest: Any
+        select: tuple[str, ...],
+        extend_select: tuple[str, ...],
+        ignore: tuple[str, ...],
+        references: tuple[str, ...],
+        **rest: Any,
     ) -> None:
         command(
             selection=RuleSelection.of(
                 _names(select) if select else None, _names(extend_select), _names(ignore)
-            ),
+            ).against(references or None),
             **rest,
         )
 
+    _reference_option(with_selection)
     for flag, text in _SELECTION.items():
         click.option(flag, metavar="RULE,...", multiple=True, shell_complete=complete_rule, help=text)(
             with_selection

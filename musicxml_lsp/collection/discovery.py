@@ -4,8 +4,6 @@ import os
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from musicxml_lsp.check.settings import Settings
-
 from .documents.suffixes import OTHER_SUFFIXES
 from .job import Job
 from .settings_file import Project, RuleSelection, project_of
@@ -15,15 +13,14 @@ SUFFIXES = (".musicxml", ".xml", ".mxl", *OTHER_SUFFIXES)
 
 def plan(paths: Iterable[Path], selection: RuleSelection) -> list[Job]:
     """Return a job for each file that its settings do not exclude. Raises SettingsError."""
-    projects: dict[Path, tuple[Project, Settings]] = {}
+    projects: dict[Path, Project] = {}
     jobs = []
     for path, named in find_scores(paths):
         if path.parent not in projects:
-            project = project_of(path)
-            projects[path.parent] = project, selection.applied(project.settings)
-        project, settings = projects[path.parent]
+            projects[path.parent] = project_of(path)
+        project = projects[path.parent]
         if not project.excludes(path):
-            jobs.append(Job(path, settings, named))
+            jobs.append(Job(path, selection.applied(project.settings_for(path), path), named))
     return jobs
 
 

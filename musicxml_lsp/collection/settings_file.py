@@ -16,9 +16,12 @@ from musicxml_lsp.score.values import TYPES
 from musicxml_lsp.source.encoding import decode
 from musicxml_lsp.source.limits import Unreadable
 
-NAME = "musicxml-lsp.toml"
+from .companions import companions
 
-_KEYS = ("select", "extend-select", "ignore", "exclude", "min-rest", "strict-moves", "severity")
+NAME = "musicxml-lsp.toml"
+PathLike = str | os.PathLike[str]
+
+_KEYS = ("select", "extend-select", "ignore", "exclude", "min-rest", "strict-moves", "severity", "references")
 
 
 class RuleSelection(NamedTuple):
@@ -27,6 +30,8 @@ class RuleSelection(NamedTuple):
     select: frozenset[str] | None = None
     extend_select: frozenset[str] = frozenset()
     ignore: frozenset[str] = frozenset()
+    references: tuple[str, ...] | None = None
+    """Paths from the working folder. They replace those of the settings file."""
 
     @classmethod
     def of(
@@ -34,7 +39,13 @@ class RuleSelection(NamedTuple):
     ) -> "RuleSelection":
         return cls(None if select is None else _rules(select), _rules(extend_select), _rules(ignore))
 
-    def applied(self, settings: Settings) -> Settings:
+    def against(self, references: PathLike | Iterable[PathLike] | None) -> "RuleSelection":
+        paths = [references] if isinstance(references, str | os.PathLike) else references
+        return self if paths is None else self._replace(references=tuple(map(os.fspath, paths)))
+
+    def applied(self, settings: Settings, score: Path | None = None) -> Settings:
+        if self.references is not None:
+            settings = replace(settings, references=companions(self.references, Path(), score))
         # A file that cannot be read must not pass as clean just because other rules were picked.
         picked = settings.enabled if self.select is None else self.select | {UnreadableFile.name}
         return replace(settings, enabled=(picked | self.extend_select) - self.ignore)
@@ -45,6 +56,13 @@ class Project:
     settings: Settings = field(default_factory=Settings)
     folder: Path | None = None
     exclude: tuple[str, ...] = ()
+    references: tuple[str, ...] = ()
+
+    def settings_for(self, score: Path) -> Settings:
+        """Return the settings with the files that they name for this score, as those are on disk now."""
+        if not self.references or self.folder is None:
+            return self.settings
+        return replace(self.settings, references=companions(self.references, self.folder, score))
 
     def excludes(self, score: Path) -> bool:
         """A pattern matches a path from the settings file's folder; one with no slash, any name in it."""
@@ -116,7 +134,12 @@ def _project(folder: Path, table: dict[str, Any]) -> Project:
         options=RuleOptions(TYPES[folded(min_rest)], strict),
         severities=_severities(table.get("severity", {})),
     )
-    return Project(selection.applied(settings), folder, tuple(map(str.strip, _texts(table, "exclude"))))
+    return Project(
+        selection.applied(settings),
+        folder,
+        exclude=tuple(map(str.strip, _texts(table, "exclude"))),
+        references=tuple(map(str.strip, _texts(table, "references"))),
+    )
 
 
 def _texts(table: dict[str, Any], key: str) -> tuple[str, ...]:

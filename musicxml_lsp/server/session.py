@@ -129,6 +129,8 @@ class Session(LanguageServer):
         self.options = ServerOptions()
         self.buffers: dict[str, Buffer] = {}
         self.pictures, self.background = Pictures(), Background()
+        self.installs: dict[str, asyncio.Future[Any]] = {}
+        """By extra, the editor's answer to the request to install it."""
         self._reporting = False
         self._tasks: set[asyncio.Task[None]] = set()
 

@@ -61,7 +61,7 @@ export class Client extends LanguageClient {
   /** The findings of a closed archive then come for the XML inside it, where a click can lead. */
   protected override fillInitializeParams(params: InitializeParams): void {
     super.fillInitializeParams(params);
-    params.capabilities.experimental = { mxlScheme: true };
+    params.capabilities.experimental = { mxlScheme: true, installsExtras: true };
   }
 
   /**

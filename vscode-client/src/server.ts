@@ -7,6 +7,7 @@ import {
 import { Client } from "./client";
 import type { Launch, Setup } from "./setup";
 import { advise } from "./setup/advice";
+import { installExtrasFor } from "./setup/extras";
 
 /** The life of the server process. At most one runs at a time. */
 export class Server {
@@ -96,6 +97,7 @@ export class Server {
     this.output.info(`Starting ${[launch.executable, ...launch.args].join(" ")}`);
     const client = new Client(launch, this.settingsFiles, this.output, this.middleware);
     this.client = client;
+    installExtrasFor(client, this.setup);
     client.onDidChangeState(({ newState }) => {
       const gone = newState === State.Stopped || newState === State.StartFailed;
       if (this.client === client) this.announceState(gone);

@@ -66,7 +66,7 @@ def settings_at(uri: str) -> tuple[Settings, str | None]:
         project = project_of(path)
     except SettingsError as error:
         return Settings(), f"{error} The default settings are used meanwhile."
-    return Settings(frozenset()) if project.excludes(path) else project.settings, None
+    return Settings(frozenset()) if project.excludes(path) else project.settings_for(path), None
 
 
 async def watch_settings_files(server: Session) -> None:

@@ -44,7 +44,7 @@ def survey(paths: Iterable[Path]) -> Survey:
             if not project.excludes(path) and _may_be_score(path):
                 status = path.stat()
                 found.scores[path] = Stamp(
-                    status.st_mtime_ns, status.st_size, status.st_ino, project.settings
+                    status.st_mtime_ns, status.st_size, status.st_ino, project.settings_for(path)
                 )
         except OSError:
             continue

@@ -85,6 +85,10 @@ const ADVICE = {
     "pip found no build of a library for this system and this version of Python.",
   ),
   "install-failed": failedInstall("The output has the details."),
+  "extra-failed": {
+    message: "The libraries could not be installed. All else goes on working.",
+    actions: [TRY_AGAIN, SHOW_OUTPUT],
+  },
   "update-failed": {
     message: "The musicxml-lsp server could not be updated, so the old one is used.",
     actions: [TRY_AGAIN, SHOW_OUTPUT],

@@ -36,7 +36,7 @@ const ENGRAVER = "verovio";
 const NOT_FOR_SERVER = ["partitura", "rich"];
 // Up to Python 3.11, venv brings setuptools. Earlier versions of the extension brought the others.
 const UNUSED = ["setuptools", ...NOT_FOR_SERVER, "numpy", "scipy", "pygments"];
-const OF_EXTRA = /\bextra\s*==/;
+const OF_EXTRA = /\bextra\s*==\s*['"]([\w.-]+)['"]/;
 const LIST_REQUIREMENTS = `
 import sys, zipfile, email
 wheel = zipfile.ZipFile(sys.argv[1])
@@ -56,6 +56,8 @@ export class PrivateEnvironment {
   private readonly python: string;
   /** Holds the digest of the installed wheel, as two builds may have the same version. */
   private readonly stamp: string;
+  /** Names the extras that have been added, one on each line, so that an update keeps them. */
+  private readonly extrasFile: string;
 
   constructor(
     private readonly folder: string,
@@ -63,6 +65,7 @@ export class PrivateEnvironment {
   ) {
     this.python = pythonOf(folder, process.platform);
     this.stamp = path.join(folder, "installed-wheel");
+    this.extrasFile = path.join(folder, "installed-extras");
   }
 
   /** Not the `musicxml-lsp` script: Windows would keep pip from replacing that while it runs. */
@@ -99,16 +102,38 @@ export class PrivateEnvironment {
     });
   }
 
+  /** Adds the libraries of an extra of `pyproject.toml`, such as `midi`. The server may keep running. */
+  async addExtra(extra: string, watcher: Watcher): Promise<void> {
+    await this.exclusively(watcher, async () => {
+      watcher.step("Fetching the libraries");
+      const requirements = ofExtras(await this.requirements(watcher), [extra]);
+      if (requirements.length === 0) throw new Error(`The server has no extra named ${extra}.`);
+      await run(this.python, [...PIP_INSTALL, ...requirements], watcher);
+      await writeFile(this.extrasFile, [...new Set([...(await this.extras()), extra])].join("\n"));
+    });
+  }
+
+  private async extras(): Promise<string[]> {
+    return (await readFile(this.extrasFile, "utf8").catch(() => "")).split("\n").filter(Boolean);
+  }
+
+  private async requirements(watcher: Watcher): Promise<string[]> {
+    const { file } = await this.wheel();
+    const listed = await run(this.python, ["-c", LIST_REQUIREMENTS, file], watcher);
+    return [...listed.matchAll(/^Requires (.*)$/gm)].flatMap((line) => line[1] ?? []);
+  }
+
   /** The libraries come first, so that an old server stays whole if they cannot be had. */
   private async installWheel(watcher: Watcher): Promise<void> {
     const { file, digest } = await this.wheel();
     const pip = (...args: string[]) => run(this.python, [...PIP_INSTALL, ...args], watcher);
     watcher.step("Fetching the libraries");
-    const listed = await run(this.python, ["-c", LIST_REQUIREMENTS, file], watcher);
-    const requirements = [...listed.matchAll(/^Requires (.*)$/gm)]
-      .flatMap((line) => line[1] ?? [])
+    const listed = await this.requirements(watcher);
+    const extras = await this.extras();
+    const requirements = listed
       .filter((requirement) => !OF_EXTRA.test(requirement))
-      .filter((requirement) => !NOT_FOR_SERVER.some((name) => requirement.startsWith(name)));
+      .filter((requirement) => !NOT_FOR_SERVER.some((name) => requirement.startsWith(name)))
+      .concat(ofExtras(listed, extras));
     try {
       await pip("--only-binary", ENGRAVER, ...requirements);
     } catch (error) {
@@ -119,6 +144,8 @@ export class PrivateEnvironment {
     // pip skips a wheel whose version is installed.
     await pip("--force-reinstall", "--no-deps", file);
     await writeFile(this.stamp, digest);
+    // The extras need most of those libraries.
+    if (extras.length > 0) return;
     // A failure costs only room.
     const uninstall = ["-m", "pip", "uninstall", "--yes", ...UNUSED];
     await run(this.python, uninstall, watcher).catch(() => undefined);
@@ -155,6 +182,13 @@ export class PrivateEnvironment {
       await sleep(LOCK_POLL_MS, undefined, { signal: watcher.signal });
     }
   }
+}
+
+/** pip would skip a requirement that is marked for an extra, so that mark becomes one that holds. */
+function ofExtras(requirements: string[], extras: string[]): string[] {
+  return requirements
+    .filter((requirement) => extras.includes(OF_EXTRA.exec(requirement)?.[1] ?? ""))
+    .map((requirement) => requirement.replace(OF_EXTRA, "python_version >= '3'"));
 }
 
 /** Gives all that was printed. */

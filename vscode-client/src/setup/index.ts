@@ -29,6 +29,7 @@ export class Setup {
   private readonly selectedPython = new SelectedPython(() => void this.lookAgain());
   private readonly environment: PrivateEnvironment;
   private located: string | undefined;
+  private isPrivate = false;
 
   constructor(
     context: ExtensionContext,
@@ -45,6 +46,7 @@ export class Setup {
   async launch(): Promise<Launch | undefined> {
     const location = locateServer(await this.search());
     this.located = JSON.stringify(location);
+    this.isPrivate = location.kind !== "found";
     if (location.kind === "found") {
       return { executable: location.executable, args: ["serve"], failure: "start-failed" };
     }
@@ -55,7 +57,7 @@ export class Setup {
       return undefined;
     }
     if (state === "outdated") {
-      await this.withProgress("Updating", "update-failed", (watcher) =>
+      await this.withProgress("Updating the MusicXML server", "update-failed", (watcher) =>
         this.environment.update(watcher),
       );
     }
@@ -64,12 +66,20 @@ export class Setup {
 
   /** Builds the private environment, and says whether that worked. */
   install(): Promise<boolean> {
-    return this.withProgress("Installing", "install-failed", async (watcher) => {
+    return this.withProgress("Installing the MusicXML server", "install-failed", async (watcher) => {
       watcher.step("Looking for Python");
       const python = await findPython(await this.search());
       if (python.kind !== "found") throw new InstallError(python.kind, "No suitable Python.");
       await this.environment.install(python.executable, watcher);
     });
+  }
+
+  /** Adds an extra to the private environment, and says whether that worked. A user's own is left alone. */
+  async addExtra(extra: string, purpose: string): Promise<boolean> {
+    if (!this.isPrivate) return false;
+    return this.withProgress(`Installing the libraries for ${purpose}`, "extra-failed", (watcher) =>
+      this.environment.addExtra(extra, watcher),
+    );
   }
 
   private async search(): Promise<Search> {
@@ -91,11 +101,10 @@ export class Setup {
   }
 
   private async withProgress(
-    verb: string,
+    title: string,
     failure: Trouble,
     work: (watcher: Watcher) => Promise<void>,
   ): Promise<boolean> {
-    const title = `${verb} the MusicXML server`;
     const cancel = new AbortController();
     try {
       await window.withProgress(
@@ -120,7 +129,7 @@ export class Setup {
       this.output.error(String(error));
       const known = error instanceof InstallError ? error : undefined;
       if (!cancel.signal.aborted) {
-        const cause = known && failure === "update-failed" ? known.trouble : undefined;
+        const cause = known && failure !== "install-failed" ? known.trouble : undefined;
         const trouble = cause ? failure : (known?.trouble ?? failure);
         void advise(trouble, this.output, { cause, library: known?.library });
       }

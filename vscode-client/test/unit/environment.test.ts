@@ -137,3 +137,15 @@ for (const [printed, expected] of FAILURES) {
     await assert.rejects(install(), expected);
   });
 }
+
+test("an extra is added when asked for, and an update keeps it", POSIX, async (t) => {
+  const { environment, install, watcher, write, calls } = machine(t);
+  await install();
+  await environment.addExtra("dev", watcher);
+  assert.match(calls().at(-1) ?? "", /--prefer-binary mypy>=1.15; python_version >= '3'$/);
+  await assert.rejects(environment.addExtra("--index-url", watcher), /no extra named/);
+  write("server.whl", "second build");
+  await environment.update(watcher);
+  assert.match(calls().at(-2) ?? "", /pygls>=3 mypy>=1.15/);
+  assert.doesNotMatch(calls().at(-1) ?? "", /uninstall/);
+});
