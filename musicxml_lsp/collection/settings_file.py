@@ -41,7 +41,7 @@ class RuleSelection(NamedTuple):
 
     def against(self, references: PathLike | Iterable[PathLike] | None) -> "RuleSelection":
         paths = [references] if isinstance(references, str | os.PathLike) else references
-        return self if paths is None else self._replace(references=tuple(map(os.fspath, paths)))
+        return self if paths is None else self._replace(references=tuple(os.fspath(path) for path in paths))
 
     def applied(self, settings: Settings, score: Path | None = None) -> Settings:
         if self.references is not None:
