@@ -10,6 +10,7 @@ import click
 from musicxml_lsp.collection.companions import STEM
 from musicxml_lsp.collection.settings_file import RuleSelection
 from musicxml_lsp.rules.registry import RULES
+from musicxml_lsp.rules.targets import ALL, Program
 
 paths_argument = click.argument(
     "paths",
@@ -53,6 +54,21 @@ _reference_option = click.option(
 )
 
 
+def _complete_target(_context: click.Context, _parameter: click.Parameter, typed: str) -> list[str]:
+    earlier, comma, start = typed.rpartition(",")
+    return [earlier + comma + name for name in (*Program, ALL) if name.startswith(start)]
+
+
+_target_option = click.option(
+    "--target",
+    "programs",
+    metavar="NAME,...",
+    multiple=True,
+    shell_complete=_complete_target,
+    help=f"Also find what these programs misread: {', '.join(Program)} or {ALL}.",
+)
+
+
 def selection_options(command: Callable[..., None]) -> Callable[..., None]:
     """Gives a command the options that choose the rules and the references as one argument, `selection`."""
 
@@ -61,17 +77,21 @@ def selection_options(command: Callable[..., None]) -> Callable[..., None]:
         select: tuple[str, ...],
         extend_select: tuple[str, ...],
         ignore: tuple[str, ...],
+        programs: tuple[str, ...],
         references: tuple[str, ...],
         **rest: Any,
     ) -> None:
         command(
             selection=RuleSelection.of(
                 _names(select) if select else None, _names(extend_select), _names(ignore)
-            ).against(references or None),
+            )
+            .aimed_at(_names(programs) if programs else None)
+            .against(references or None),
             **rest,
         )
 
     _reference_option(with_selection)
+    _target_option(with_selection)
     for flag, text in _SELECTION.items():
         click.option(flag, metavar="RULE,...", multiple=True, shell_complete=complete_rule, help=text)(
             with_selection

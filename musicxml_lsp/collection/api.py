@@ -41,10 +41,11 @@ def check_path(
     select: Iterable[str] | None = None,
     extend_select: Iterable[str] = (),
     ignore: Iterable[str] = (),
+    targets: Iterable[str] | None = None,
     references: Iterable[PathLike] | None = None,
 ) -> tuple[Finding, ...]:
     """Return the findings of a file, under the nearest settings file. A file that cannot be read has a finding."""
-    selection = RuleSelection.of(select, extend_select, ignore).against(references)
+    selection = RuleSelection.of(select, extend_select, ignore).aimed_at(targets).against(references)
     settings = selection.applied(project_of(Path(path)).settings_for(Path(path)), Path(path))
     checked = check_file(Job(Path(path), settings))
     return checked.result.findings if checked else ()
@@ -56,10 +57,12 @@ def check_text(
     select: Iterable[str] | None = None,
     extend_select: Iterable[str] = (),
     ignore: Iterable[str] = (),
+    targets: Iterable[str] | None = None,
     references: Iterable[PathLike] | None = None,
 ) -> tuple[Finding, ...]:
     """Return the findings of MusicXML text."""
-    settings = RuleSelection.of(select, extend_select, ignore).against(references).applied(Settings())
+    selection = RuleSelection.of(select, extend_select, ignore).aimed_at(targets).against(references)
+    settings = selection.applied(Settings())
     try:
         return findings_of(MusicXMLScore(open_score(text, settings)))
     except Unreadable as error:
@@ -72,10 +75,12 @@ def check_score(
     select: Iterable[str] | None = None,
     extend_select: Iterable[str] = (),
     ignore: Iterable[str] = (),
+    targets: Iterable[str] | None = None,
     references: Iterable[PathLike] | None = None,
 ) -> tuple[Finding, ...]:
     """Return the findings of a partitura `Score` or `Part`. They have no range and no fixes."""
-    settings = RuleSelection.of(select, extend_select, ignore).against(references).applied(Settings())
+    selection = RuleSelection.of(select, extend_select, ignore).aimed_at(targets).against(references)
+    settings = selection.applied(Settings())
     return tuple(
         plain_finding(located, None) for located in WholeDocument(score, PARTITURA, settings).findings
     )
@@ -89,12 +94,14 @@ def repair_text(
     select: Iterable[str] | None = None,
     extend_select: Iterable[str] = (),
     ignore: Iterable[str] = (),
+    targets: Iterable[str] | None = None,
     references: Iterable[PathLike] | None = None,
 ) -> Repair:
     """Apply the safe fixes to MusicXML text, and with `unsafe` also each first fix of `min_confidence` or more."""
     if not 0 <= min_confidence <= 1:
         raise SettingsError(f"min_confidence is a chance from 0 to 1, not {min_confidence}.")
-    settings = RuleSelection.of(select, extend_select, ignore).against(references).applied(Settings())
+    selection = RuleSelection.of(select, extend_select, ignore).aimed_at(targets).against(references)
+    settings = selection.applied(Settings())
     try:
         document, tally = repair_document(
             text, MusicXMLScore(open_score(text, settings)), Choice(min_confidence if unsafe else None)
@@ -112,11 +119,13 @@ def check_paths(
     select: Iterable[str] | None = None,
     extend_select: Iterable[str] = (),
     ignore: Iterable[str] = (),
+    targets: Iterable[str] | None = None,
     references: Iterable[PathLike] | None = None,
 ) -> Iterator[FileResult]:
     """Yield a result for each score in files and folders, as they come. With no executor, this process checks them."""
     named = [paths] if isinstance(paths, str | os.PathLike) else paths
-    jobs = plan(map(Path, named), RuleSelection.of(select, extend_select, ignore).against(references))
+    selection = RuleSelection.of(select, extend_select, ignore).aimed_at(targets).against(references)
+    jobs = plan(map(Path, named), selection)
     # A worker elsewhere may have another working directory.
     sent = [job._replace(path=job.path.absolute()) for job in jobs]
 

@@ -11,6 +11,8 @@ from typing import Any, NamedTuple
 
 from musicxml_lsp.check.settings import Settings, SettingsError, folded, known_rule, unknown
 from musicxml_lsp.rules.base import RuleOptions, Severity
+from musicxml_lsp.rules.programs.not_portable import NotPortable
+from musicxml_lsp.rules.targets import ALL, Program
 from musicxml_lsp.rules.xml.unreadable_file import UnreadableFile
 from musicxml_lsp.score.values import TYPES
 from musicxml_lsp.source.encoding import decode
@@ -21,7 +23,10 @@ from .companions import companions
 NAME = "musicxml-lsp.toml"
 PathLike = str | os.PathLike[str]
 
-_KEYS = ("select", "extend-select", "ignore", "exclude", "min-rest", "strict-moves", "severity", "references")
+_KEYS = (
+    *("select", "extend-select", "ignore", "exclude", "min-rest", "strict-moves", "severity"),
+    *("targets", "references"),
+)
 
 
 class RuleSelection(NamedTuple):
@@ -32,12 +37,21 @@ class RuleSelection(NamedTuple):
     ignore: frozenset[str] = frozenset()
     references: tuple[str, ...] | None = None
     """Paths from the working folder. They replace those of the settings file."""
+    targets: tuple[Program, ...] | None = None
+    """They replace those of the settings file, and turn on the rule that checks for them."""
 
     @classmethod
     def of(
         cls, select: Iterable[str] | None, extend_select: Iterable[str], ignore: Iterable[str]
     ) -> "RuleSelection":
         return cls(None if select is None else _rules(select), _rules(extend_select), _rules(ignore))
+
+    def aimed_at(self, targets: Iterable[str] | None) -> "RuleSelection":
+        if targets is None:
+            return self
+        return self._replace(
+            targets=_programs(targets), extend_select=self.extend_select | {NotPortable.name}
+        )
 
     def against(self, references: PathLike | Iterable[PathLike] | None) -> "RuleSelection":
         paths = [references] if isinstance(references, str | os.PathLike) else references
@@ -46,9 +60,12 @@ class RuleSelection(NamedTuple):
     def applied(self, settings: Settings, score: Path | None = None) -> Settings:
         if self.references is not None:
             settings = replace(settings, references=companions(self.references, Path(), score))
+        if self.targets is not None:
+            settings = replace(settings, options=settings.options._replace(targets=self.targets))
         # A file that cannot be read must not pass as clean just because other rules were picked.
         picked = settings.enabled if self.select is None else self.select | {UnreadableFile.name}
-        return replace(settings, enabled=(picked | self.extend_select) - self.ignore)
+        idle = set() if settings.options.targets else {NotPortable.name}
+        return replace(settings, enabled=(picked | self.extend_select) - self.ignore - idle)
 
 
 @dataclass(frozen=True, slots=True)
@@ -130,6 +147,7 @@ def _project(folder: Path, table: dict[str, Any]) -> Project:
         raise SettingsError("strict-moves must be true or false.")
     select = _texts(table, "select") if "select" in table else None
     selection = RuleSelection.of(select, _texts(table, "extend-select"), _texts(table, "ignore"))
+    selection = selection.aimed_at(_texts(table, "targets"))
     settings = Settings(
         options=RuleOptions(TYPES[folded(min_rest)], strict),
         severities=_severities(table.get("severity", {})),
@@ -151,6 +169,14 @@ def _texts(table: dict[str, Any], key: str) -> tuple[str, ...]:
 
 def _rules(names: Iterable[str]) -> frozenset[str]:
     return frozenset(known_rule(name).name for name in ([names] if isinstance(names, str) else names))
+
+
+def _programs(names: Iterable[str]) -> tuple[Program, ...]:
+    chosen = [folded(name) for name in ([names] if isinstance(names, str) else names)]
+    for name in chosen:
+        if name not in (*Program, ALL):
+            raise SettingsError(f'"{name}" is no target. The targets are {", ".join(Program)} and {ALL}.')
+    return tuple(program for program in Program if program in chosen or ALL in chosen)
 
 
 def _severities(table: object) -> tuple[tuple[str, Severity], ...]:

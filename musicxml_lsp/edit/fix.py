@@ -25,6 +25,8 @@ class Basis(Enum):
     """From the rhythm search, whose weights are fitted."""
     SAFE = auto()
     """The written notes determine it. Plain `fix` applies it."""
+    SAME = auto()
+    """It writes the same music in another way. Its permit lets nothing change that is seen or heard, so it guesses nothing."""
     ASKED = auto()
     """It does what a person has said, so there is nothing to measure."""
 

@@ -99,8 +99,8 @@ def by_their_kinds(clearing: Sequence[Tried]) -> list[Ranked]:
 
 
 def confidence_of(fix: Fix, chance: float) -> float:
-    """A fix that is safe or was asked for is certain. One whose kind has no measurement is never confident."""
-    if fix.kind.basis in (Basis.SAFE, Basis.ASKED):
+    """A fix that guesses nothing is certain. One whose kind has no measurement is never confident."""
+    if fix.kind.basis in (Basis.SAFE, Basis.SAME, Basis.ASKED):
         return 1.0
     return chance if is_measured(fix.kind) and not fix.kind.is_only_offered else min(chance, UNSURE)
 

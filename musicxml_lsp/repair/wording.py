@@ -11,7 +11,7 @@ _UNDECIDED_BELOW = 0.5
 
 def sureness(fix: Fix, confidence: float) -> str:
     """Word how sure a fix is: `safe`, `97%` or `not measured`."""
-    named = {Basis.SAFE: "safe", Basis.ASKED: "as asked"}
+    named = {Basis.SAFE: "safe", Basis.SAME: "same music", Basis.ASKED: "as asked"}
     return named.get(fix.kind.basis) or percent(confidence, is_measured(fix.kind))
 
 

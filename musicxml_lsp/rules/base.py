@@ -20,6 +20,7 @@ from musicxml_lsp.score.time import Time
 from musicxml_lsp.score.values import TYPES
 
 from .examples import Example
+from .targets import Program
 
 T = TypeVar("T")
 Ranks = Mapping[T, Sequence[int]]
@@ -35,6 +36,8 @@ class Severity(StrEnum):
 class RuleOptions(NamedTuple):
     min_rest: Time = TYPES["128th"]
     strict_moves: bool = False
+    targets: tuple[Program, ...] = ()
+    """The programs that must read the score rightly."""
 
 
 class Place(NamedTuple):
@@ -80,6 +83,8 @@ class Site(EditSite, Protocol):
     def instrument(self) -> Sequence[str]:
         """What its part's instrument is called, the most telling name first."""
 
+    @property
+    def options(self) -> RuleOptions: ...
     @property
     def content(self) -> Content:
         """Its notes and signs as they were read, with no times. Unlike `measure`, this costs nothing."""

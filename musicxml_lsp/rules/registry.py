@@ -59,6 +59,7 @@ GROUPS = {
         "pitch.instrument_range:InstrumentRange",
         "ties.tie_across_change:TieAcrossChange",
         "rhythm.rhythm_unlikely:RhythmUnlikely",
+        "programs.not_portable:NotPortable",
     ),
 }
 RULES = {rule.name: rule for rules in GROUPS.values() for rule in rules}

@@ -100,7 +100,13 @@ def test_other_xml_that_was_skipped_in_a_folder_is_reported_when_named(run, writ
 
 @pytest.mark.parametrize(
     "setting",
-    ['ignore = ["schema"]', 'min-rest = "64th"', "strict-moves = true", 'severity = {schema = "info"}'],
+    [
+        'ignore = ["schema"]',
+        'min-rest = "64th"',
+        "strict-moves = true",
+        'targets = ["all"]',
+        'severity = {schema = "info"}',
+    ],
 )
 def test_a_changed_setting_is_checked_anew(run, write, checks, setting):
     run("check", write("a.xml", WRONG))

@@ -6,9 +6,11 @@ import pytest
 
 from musicxml_lsp import check_path
 from musicxml_lsp.check.settings import Settings
-from musicxml_lsp.rules.base import Rule
+from musicxml_lsp.rules.base import Rule, RuleOptions
 from musicxml_lsp.rules.examples import expanded
+from musicxml_lsp.rules.programs.not_portable import NotPortable
 from musicxml_lsp.rules.registry import DEFAULT, RULES
+from musicxml_lsp.rules.targets import Program
 from tests.scores import fixes
 
 each_rule = pytest.mark.parametrize("rule", RULES.values(), ids=RULES)
@@ -19,10 +21,16 @@ def has_fixes(rule):
     return rule.about_rhythm or any(getattr(type(rule), hook) is not getattr(Rule, hook) for hook in hooks)
 
 
+def targets_of(rule):
+    return tuple(Program) if isinstance(rule, NotPortable) else ()
+
+
 def found_in(text, rule, folder):
     path = folder / f"example{rule.example.suffix or '.musicxml'}"
     path.write_bytes(text.encode())
-    return [finding.rule for finding in check_path(path, select=[*DEFAULT, rule.name])]
+    return [
+        finding.rule for finding in check_path(path, select=[*DEFAULT, rule.name], targets=targets_of(rule))
+    ]
 
 
 def plain(text):
@@ -43,7 +51,7 @@ def test_the_right_score_has_no_finding(rule, tmp_path):
 @pytest.mark.parametrize("rule", list(filter(has_fixes, RULES.values())), ids=lambda rule: rule.name)
 def test_a_fix_turns_the_wrong_score_into_the_right_one(rule):
     wrong, right = rule.example.files()
-    offered = fixes(wrong, rule.name, Settings(DEFAULT | {rule.name}))
+    offered = fixes(wrong, rule.name, Settings(DEFAULT | {rule.name}, RuleOptions(targets=targets_of(rule))))
     assert plain(right) in map(plain, offered.values()), list(offered)
 
 

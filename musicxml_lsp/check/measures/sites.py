@@ -3,9 +3,10 @@
 from collections.abc import Callable, Hashable, Iterator, Set
 from typing import Any, Protocol, TypeVar
 
+from musicxml_lsp.check.settings import Settings
 from musicxml_lsp.edit.xml import Editor
 from musicxml_lsp.machine.state import Outcome
-from musicxml_lsp.rules.base import Rule
+from musicxml_lsp.rules.base import Rule, RuleOptions
 from musicxml_lsp.rules.rhythm.duration_mismatch import DurationMismatch
 from musicxml_lsp.rules.rhythm.duration_rounded import DurationRounded
 from musicxml_lsp.score.events import Context, Measure
@@ -43,6 +44,7 @@ class Measures(Protocol):
     """What a site needs of its score."""
 
     source: Source
+    settings: Settings
     ensembles: dict[Part, Ensemble]
     ids: Ids
 
@@ -86,6 +88,10 @@ class SlotSite:
     @property
     def summary(self) -> Summary:
         return self._result.summary
+
+    @property
+    def options(self) -> RuleOptions:
+        return self._score.settings.options
 
     @property
     def content(self) -> Content:
