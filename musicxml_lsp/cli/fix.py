@@ -17,9 +17,9 @@ from musicxml_lsp.repair.measured import CONFIDENT
 from musicxml_lsp.repair.rounds.repairing import Choice
 from musicxml_lsp.rules.xml.unreadable_file import UnreadableFile
 
-from .diff import from_here, patch, readable, why_no_patch
 from .options import jobs_option, paths_argument, selection_options
 from .output import say
+from .patch import from_here, patch, readable, why_no_patch
 from .progress import Bar
 from .reports.json_report import as_json
 from .terminal import count, plain, plain_path

@@ -4,11 +4,11 @@ import os
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from .documents.suffixes import OTHER_SUFFIXES
+from .documents.suffixes import MUSICXML_SUFFIXES, OTHER_SUFFIXES
 from .job import Job
 from .settings_file import Project, RuleSelection, project_of
 
-SUFFIXES = (".musicxml", ".xml", ".mxl", *OTHER_SUFFIXES)
+SUFFIXES = (*MUSICXML_SUFFIXES, *OTHER_SUFFIXES)
 
 
 def plan(paths: Iterable[Path], selection: RuleSelection) -> list[Job]:

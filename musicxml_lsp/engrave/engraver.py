@@ -53,6 +53,8 @@ class Engraving(NamedTuple):
     """The ids of the notes that a fix has changed."""
     linked: bool = False
     """A line has no colours and keeps its ids, like a page. Else the faulty are red, and the changed green."""
+    worded: bool = False
+    """A line shows its lyrics, dynamics and words too. A marked sign that is not drawn is then not spelt out."""
 
 
 class EngravingFailed(Exception):
@@ -95,7 +97,7 @@ def _answer(job: Engraving) -> Drawing | str:
 
 def _engrave(toolkit: Any, job: Engraving) -> Drawing | str:
     drawn = _draw(toolkit, job, in_words=())
-    if drawn and (signs := set(filter(SignId.parse, job.faulty))):
+    if drawn and not job.worded and (signs := set(filter(SignId.parse, job.faulty))):
         if missing := signs.difference(each.get("id") for each in drawn[0].iter() if len(each)):
             drawn = _draw(toolkit, job, missing)
     if drawn is None:
@@ -107,7 +109,8 @@ def _engrave(toolkit: Any, job: Engraving) -> Drawing | str:
 
 def _draw(toolkit: Any, job: Engraving, in_words: Collection[str]) -> tuple[Element, set[str]] | None:
     """Return Verovio's picture, and the ids of what the file hides."""
-    score = rewrite(job.excerpt, job.width is None, job.faulty, in_words)
+    marked = job.faulty | job.changed if job.worded else job.faulty
+    score = rewrite(job.excerpt, job.width is None, marked, in_words, job.worded)
     toolkit.resetOptions()
     toolkit.setOptions(_OPTIONS | (_PAGE | {"pageWidth": job.width * 100 // _SCALE} if job.width else _LINE))
     if not toolkit.loadData(score.xml) or not toolkit.getPageCount():

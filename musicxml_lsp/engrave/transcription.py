@@ -38,10 +38,10 @@ def transcribed_figure(document: WholeDocument, located: LocatedFinding) -> Pict
     items = {finding.place.item or 0} if named else blamed_items(document, located).get(slot, set())
     faulty = frozenset(str(NoteId(score.parts.index(slot.part), slot.index, item)) for item in items)
     lanes = timeline(score.site(slot).measure, items) if finding.rule.shows_timeline else None
-    return Picture(Engraving(_transcribed(document, slot), faulty=faulty), lanes)
+    return Picture(Engraving(transcribed(document, slot), faulty=faulty), lanes)
 
 
-def _transcribed(document: WholeDocument, slot: Slot) -> Excerpt:
+def transcribed(document: WholeDocument, slot: Slot) -> Excerpt:
     """Each item becomes one child of the measure, so that a note keeps its index."""
     measure, timed = document.score.site(slot).measure, document.measures.timed(slot)
     items = measure.content.items

@@ -1,21 +1,28 @@
-"""Chooses the document for a file. The suffix of its name tells the formats apart."""
+"""Chooses the document for a file. The suffix of its name tells the formats apart, or else its text does."""
+
+import re
 
 from musicxml_lsp.check.document import Document
 from musicxml_lsp.check.settings import Settings
 from musicxml_lsp.check.whole.document import WholeDocument
 from musicxml_lsp.check.whole.formats import KERN, MEI, Format
+from musicxml_lsp.formats.mei.tree import MEI_ROOTS
 from musicxml_lsp.formats.musicxml.note_cache import NoteCache
 from musicxml_lsp.score.words import quoted
+from musicxml_lsp.source.chunks import Scanner
 from musicxml_lsp.source.encoding import Form
 from musicxml_lsp.source.limits import Unreadable
 
 from .musicxml import MusicXMLScore
 from .protocol import ScoreDocument
-from .suffixes import KERN_SUFFIX, MEI_SUFFIX
+from .suffixes import KERN_SUFFIX, MEI_SUFFIX, MUSICXML_SUFFIXES
 from .whole import WholeScore
 
 OTHER_FORMATS = {MEI_SUFFIX: MEI, KERN_SUFFIX: KERN}
-"""By suffix. Any other file is taken for MusicXML."""
+"""By suffix. MusicXML has no entry."""
+
+# Only comments may stand before the line that opens the spines.
+_HUMDRUM = re.compile(r"[\ufeff\s]*+(?:![^\r\n]*+\s*+)*+\*\*")
 
 _note_cache = NoteCache()
 
@@ -28,9 +35,19 @@ def other_format(name: str) -> Format | None:
     return next((kind for suffix, kind in OTHER_FORMATS.items() if name.lower().endswith(suffix)), None)
 
 
+def format_of(name: str, text: str) -> Format | None:
+    """Return None for MusicXML. The text decides where the name has no score's suffix, as for standard input."""
+    if name.lower().endswith((*MUSICXML_SUFFIXES, *OTHER_FORMATS)):
+        return other_format(name)
+    if _HUMDRUM.match(text):
+        return KERN
+    root = Scanner(text).root()
+    return MEI if root and root[1].rpartition(":")[2] in MEI_ROOTS else None
+
+
 def open_document(name: str, text: str, settings: Settings, form: Form | None = None) -> ScoreDocument:
     """Open the text of the file with this name. Raises Unreadable if it should be MusicXML and is no score."""
-    if kind := other_format(name):
+    if kind := format_of(name, text):
         return WholeScore(WholeDocument(text, kind, settings, form))
     return MusicXMLScore(open_score(text, settings, form))
 

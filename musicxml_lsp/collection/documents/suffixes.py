@@ -1,4 +1,5 @@
-"""The suffixes of the formats other than MusicXML. They stand apart, since the server starts without the readers."""
+"""The suffixes of the formats. They stand apart, since the server starts without the readers."""
 
+MUSICXML_SUFFIXES = (".musicxml", ".xml", ".mxl")
 MEI_SUFFIX, KERN_SUFFIX = ".mei", ".krn"
 OTHER_SUFFIXES = (MEI_SUFFIX, KERN_SUFFIX)

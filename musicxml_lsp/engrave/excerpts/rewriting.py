@@ -37,9 +37,13 @@ class Engravable(NamedTuple):
 
 
 def rewrite(
-    excerpt: Excerpt, bare: bool, faulty: Collection[str] = (), in_words: Collection[str] = ()
+    excerpt: Excerpt,
+    bare: bool,
+    faulty: Collection[str] = (),
+    in_words: Collection[str] = (),
+    worded: bool = False,
 ) -> Engravable:
-    """A `bare` score stands alone: it shows its meter, and no words. A broken measure is left empty.
+    """A `bare` score stands alone: it shows its meter, and no words unless `worded`. A broken measure is left empty.
 
     The signs `in_words` are those that Verovio did not draw.
     """
@@ -57,7 +61,7 @@ def rewrite(
         for at in range(size):
             part.append(measure := _measure(excerpt, passage, at, hidden))
             name_signs(measure, passage.part, excerpt.start + at, faulty)
-            if bare:
+            if bare and not worded:
                 _drop_directions(measure, faulty)
             unnamed.note(measure, faulty, in_words)
         opening = _parse(excerpt.prolog, passage.opening) if passage.opening else None
@@ -69,7 +73,7 @@ def rewrite(
         staves += len(keys[0])
         close_spanners(part, faulty)
         _keep_words_behind_metronomes(part)
-    etree.strip_elements(root, *_LAYOUT, *(_TEXT if bare else ()))
+    etree.strip_elements(root, *_LAYOUT, *(_TEXT if bare and not worded else ()))
     return Engravable(etree.tostring(root, encoding="unicode"), hidden, unnamed, changes)
 
 

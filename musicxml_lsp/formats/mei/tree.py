@@ -21,7 +21,7 @@ TOO_MANY_COPIES = (
     f"Copies stand inside their originals, or repeat more than the limit of {_MOST_COPIED:,} elements."
 )
 
-_ROOTS = ("mei", "meiCorpus", "music")
+MEI_ROOTS = ("mei", "meiCorpus", "music")
 _CHOICES = {"app": ("lem",), "choice": ("corr", "reg", "expan"), "subst": ("add",), "ossia": ()}
 _WRAPPERS = frozenset(
     ("add", "corr", "damage", "expan", "lem", "orig", "rdg", "reg", "restore", "sic", "supplied", "unclear")
@@ -34,7 +34,7 @@ class Tree:
         scanner = Scanner(text)
         if (start := scanner.root()) is None:
             raise Unreadable("The file holds no XML element.")
-        if start[1].rpartition(":")[2] not in _ROOTS:
+        if start[1].rpartition(":")[2] not in MEI_ROOTS:
             raise Unreadable(f"This is not an MEI score: its root element is {quoted(start[1])}, not mei.")
         check_mei_size(text, start[1])
         prolog = Prolog.read(start[1], scanner, start)
