@@ -46,7 +46,7 @@ def carried_out(selection: Selection, name: str, title: str) -> Rewritten:
     if not document.settings.enabled.issuperset(rule.name for rule in _OF_LOOSE_ENDS):
         with closing(document.afresh(Settings())) as copy:
             copy.score.refresh()
-            return carried_out(Selection(copy, selection.span, selection.count), name, title)
+            return carried_out(Selection(copy, selection.span, selection.count, selection.typed), name, title)
     plan = next((plan for plan in plans_named(selection, name) if plan.title == title), None)
     if plan is None:
         raise Unfit("This edit no longer fits.")

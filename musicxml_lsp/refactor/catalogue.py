@@ -10,6 +10,7 @@ from .measures.barlines import join_measures, split_measure
 from .notes import chords, graces, pitches, rests, staves, ties, tuplets, values, voices
 from .plan import Plan, Refactoring
 from .selection import Selection, has_faulty_rhythm
+from .signs import dynamics, keys, lyrics, meters, pickups, repeats, slurs
 
 _OF_NOTES: dict[str, Refactoring] = {
     "halve": values.halve,
@@ -45,7 +46,19 @@ _OF_PARTS: dict[str, Refactoring] = {
     "reduceDivisions": divisions.reduce,
     "changeDivisions": divisions.change,
 }
-REFACTORINGS = _OF_NOTES | _OF_MEASURES | _OF_PARTS
+# These are only commands. Most need a text, which a code action cannot ask for.
+OF_SIGNS: dict[str, Refactoring] = {
+    "lyrics": lyrics.lyrics,
+    "slur": slurs.slur,
+    "dynamic": dynamics.dynamic,
+    "repeat": repeats.repeat,
+    "repeatFrom": repeats.repeat_from,
+    "endings": repeats.endings,
+    "key": keys.key,
+    "meter": meters.meter,
+    "pickup": pickups.pickup,
+}
+REFACTORINGS = _OF_NOTES | _OF_MEASURES | _OF_PARTS | OF_SIGNS
 _MOST_MEASURES_LISTED = 32
 
 

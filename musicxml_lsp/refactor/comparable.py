@@ -60,10 +60,12 @@ def _is_plain_rest(note: NoteFacts) -> bool:
 
 def with_pieces_united(old: Music, new: Music) -> Music:
     """Where the new music has a note or a rest of the old in several pieces, it gets that one back."""
-    notes = sorted(new.notes, key=lambda note: note.onset)
+    by_sound: dict[object, list[NoteFacts]] = {}
+    for note in sorted(new.notes, key=lambda note: note.onset):
+        by_sound.setdefault(_sound(note), []).append(note)
     for whole in old.notes:
-        alike = [note for note in notes if note.length and _sound(note) == _sound(whole)]
-        pieces = [note for note in alike if whole.onset <= note.onset < whole.onset + whole.length]
+        alike = by_sound.get(_sound(whole), [])
+        pieces = [n for n in alike if n.length and whole.onset <= n.onset < whole.onset + whole.length]
         if pieces[1:] and pieces[0].onset == whole.onset and sum(n.length for n in pieces) == whole.length:
             marks = {mark for piece in pieces for mark in piece.marks if not _follows_the_split(mark)}
             # The ties of the pieces are for the checker to judge, and a mark that was there twice still is.
@@ -71,8 +73,9 @@ def with_pieces_united(old: Music, new: Music) -> Music:
             united = whole._replace(
                 marks=tuple(sorted([*kept, *marks.difference(kept)])), item=pieces[0].item
             )
-            notes = [note for note in notes if note not in pieces] + [united]
-    return replace(new, notes=notes)
+            alike[:] = [note for note in alike if note not in pieces] + [united]
+    notes = (note for alike in by_sound.values() for note in alike)
+    return replace(new, notes=sorted(notes, key=lambda note: (note.onset, note.item)))
 
 
 def _follows_the_split(mark: Fact) -> bool:
@@ -80,5 +83,5 @@ def _follows_the_split(mark: Fact) -> bool:
 
 
 def _sound(note: NoteFacts) -> object:
-    lasting = {mark for mark in note.marks if mark.subject in _OF_EACH_PIECE}
+    lasting = frozenset(mark for mark in note.marks if mark.subject in _OF_EACH_PIECE)
     return note.rest, note.pitch, note.voice, note.staff, note.rest or lasting

@@ -3,7 +3,7 @@
 from collections.abc import Container, Iterator
 
 from musicxml_lsp.check.measures.sites import SlotSite
-from musicxml_lsp.edit.xml import Editor
+from musicxml_lsp.edit.xml import Editor, New
 from musicxml_lsp.formats.musicxml.numbers import read_number
 from musicxml_lsp.score.time import QUARTER, Time, divide
 from musicxml_lsp.source.edits import Edit
@@ -50,7 +50,7 @@ def lifted(editor: Editor, node: Node, kept: Container[Node], more: list[Edit] |
     return COMMENT.sub("", editor.edited(node, edits))
 
 
-def at_start(site: SlotSite, text: str) -> list[Edit]:
+def at_start(site: SlotSite, text: New | str) -> list[Edit]:
     editor = site.editor
     music = (n for n in editor.element.children if n.name not in _HEADING and n.get("location") != "left")
     first = next(music, None)

@@ -8,7 +8,7 @@ from musicxml_lsp.score.items import Attributes, Move, Note
 from musicxml_lsp.source.edits import Edit
 from musicxml_lsp.source.outline import Node, outline
 
-from .directions import placed
+from .directions import at_start, placed
 
 Signs = dict[tuple[str, str | None], Node]
 """By name and staff."""
@@ -111,6 +111,15 @@ def handed_on(signs: Signs, site: SlotSite) -> list[Edit]:
     if first and first.name == "attributes" and first.children:
         return [edit for node in _in_order(signs) for edit in _added(editor, first, node)]
     return editor.insert_before(first, *block_of(signs)) if first else editor.insert_first(*block_of(signs))
+
+
+def stated_at_start(site: SlotSite, sign: New) -> list[Edit]:
+    """Add a sign for all staves to the start of a measure. The measure's own signs for one staff override it."""
+    editor = site.editor
+    if block := next((block for block in blocks(site, opening=True) if block.children), None):
+        own = block.find(sign.name)
+        return editor.insert_before(own, sign) if own else editor.add(block, sign)
+    return at_start(site, New("attributes", [sign]))
 
 
 def _added(editor: Editor, block: Node, node: Node) -> list[Edit]:

@@ -88,10 +88,12 @@ def check_rhythm(site: SlotSite) -> None:
 class Selection:
     """The document must be up to date."""
 
-    def __init__(self, document: Document, span: Span, count: int | None = None) -> None:
+    def __init__(self, document: Document, span: Span, count: int | None = None, typed: str = "") -> None:
         self.document, self.span = document, span
         self.count = count
         """A number that the person gave."""
+        self.typed = typed
+        """A text that the person gave, such as a line of words or the name of a key."""
         text = document.text
         first, last = text.locate(span.start)[0], text.locate(max(span.end - 1, span.start))[0]
         self.slots = [slot for slot in document.slots[first : last + 1] if slot]

@@ -20,15 +20,15 @@ def marked(*parts):
     return text.replace(_MARK, ""), Span(start, end)
 
 
-def selection_of(text, span, count=None):
+def selection_of(text, span, count=None, typed=""):
     document = Document(text)
     document.score.refresh()
-    return Selection(document, span, count)
+    return Selection(document, span, count, typed)
 
 
-def edited(text, span, name, count=None, choice=0):
+def edited(text, span, name, count=None, choice=0, typed=""):
     """The edit's title, and the text after it."""
-    selection = selection_of(text, span, count)
+    selection = selection_of(text, span, count, typed)
     title = plans_named(selection, name)[choice].title
     return title, apply_edits(text, carried_out(selection, name, title).edits)
 

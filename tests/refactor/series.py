@@ -7,7 +7,7 @@ from musicxml_lsp.check.document import Document
 from musicxml_lsp.check.located import locate
 from musicxml_lsp.edit.drafts.room import Unfit
 from musicxml_lsp.refactor.carrying_out import carried_out
-from musicxml_lsp.refactor.catalogue import REFACTORINGS, plans_named
+from musicxml_lsp.refactor.catalogue import OF_SIGNS, REFACTORINGS, plans_named
 from musicxml_lsp.refactor.selection import Selection
 from musicxml_lsp.rules.base import Severity
 from musicxml_lsp.source.edits import Span, apply_edits, difference
@@ -46,7 +46,7 @@ def edit_at_random(text, random, count, also=None):
     document, made = Document(text), Counter()
     assert faults(document) == []
     before, near = oracle.read(text), random.randrange(len(document.score.parts[0].slots))
-    for name in random.choices(list(REFACTORINGS), k=count):
+    for name in random.choices([name for name in REFACTORINGS if name not in OF_SIGNS], k=count):
         if choice := _choice(document, random, name, near):
             selection, plan, (part, at, notes) = choice
             try:

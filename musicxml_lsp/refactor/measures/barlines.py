@@ -33,7 +33,7 @@ from .columns import Column
 from .numbering import shift_numbers
 from .whole_measures import column_at
 
-_OPENING = {order.REPEAT_START, order.ENDING_START, order.REPEAT_END_BEFORE, order.SEGNO, order.CODA}
+OPENING = {order.REPEAT_START, order.ENDING_START, order.REPEAT_END_BEFORE, order.SEGNO, order.CODA}
 _OF_RESTS = ("measure", "value")
 """A whole-measure rest becomes a plain one."""
 
@@ -43,7 +43,7 @@ def split_measure(selection: Selection) -> Iterator[Plan]:
     cut = event.onset
     if not 0 < cut < column.length:
         raise Unfit("Put the cursor on the note that is to start the second measure.")
-    _check(column)
+    check_divisible(column)
     for site in column.sites:
         if len({event.divisions for event in site.measure.events} | {site.measure.end.divisions or 1}) > 1:
             raise Unfit("The divisions change within this measure.")
@@ -51,15 +51,15 @@ def split_measure(selection: Selection) -> Iterator[Plan]:
             _parted(site, cut)
 
     def steps(bench: Bench) -> None:
-        _rewrite(bench, column, cut)
-        _cut(bench, Column(bench.document, column.index), cut)
+        split_at(bench, column.index, cut)
 
     beat = words.beat(cut, selection.site.summary.meter)
     splice = Splice(column.index, 1, (None, None), (*_OF_RESTS, "timing", (Verb.ADDED, "figured-bass")))
     yield of_measures(selection, f"Split {column.name} before {beat}", column.sites, steps, splice, [])
 
 
-def _check(column: Column) -> None:
+def check_divisible(column: Column) -> None:
+    """Raise Unfit unless the barlines of a measure can move."""
     column.check_barline(right=False)
     column.check_barline(right=True)
     if not is_plain(column.length):
@@ -70,7 +70,8 @@ def _check(column: Column) -> None:
             raise Unfit("The parts differ in the length of this measure.")
 
 
-def _rewrite(bench: Bench, column: Column, cut: Time | None) -> None:
+def part_notes(bench: Bench, column: Column, cut: Time | None) -> None:
+    """Make tied notes of those across the cut, and plain rests of whole-measure ones."""
     for site in map(bench.site, (site.slot for site in column.sites)):
         old, new = _parted(site, cut)
         if new != old:
@@ -113,6 +114,11 @@ def _pieces(room: Room, chord: Chord, onset: Time, stops: list[Time]) -> list[Ch
     for value in values[1:]:
         pieces[-1:] = divided(pieces[-1], pieces[-1].value or value, value)
     return pieces
+
+
+def split_at(bench: Bench, index: int, cut: Time) -> None:
+    part_notes(bench, Column(bench.document, index), cut)
+    _cut(bench, Column(bench.document, index), cut)
 
 
 def _cut(bench: Bench, column: Column, cut: Time) -> None:
@@ -161,25 +167,30 @@ def join_measures(selection: Selection) -> Iterator[Plan]:
     after = column.beside(1)
     if after is None:
         raise Unfit("No measure follows.")
-    if column.flow - {order.REPEAT_START, order.ENDING_START, order.SECTION_END} or after.flow & _OPENING:
+    if column.flow - {order.REPEAT_START, order.ENDING_START, order.SECTION_END} or after.flow & OPENING:
         raise Unfit("A repeat sign, an ending or a jump stands between the two measures.")
     for each in (column, after):
-        _check(each)
+        check_divisible(each)
     results = [(a.slot.result, b.slot.result) for a, b in zip(column.sites, after.sites, strict=True)]
     if column.bar != after.bar or any(a and b and a.end.meters != b.end.meters for a, b in results):
         raise Unfit("The meter changes between the two measures.")
 
     def steps(bench: Bench) -> None:
         for each in (column, after):
-            _rewrite(bench, each, None)
-        first, second = (Column(bench.document, each.index) for each in (column, after))
-        bench.apply(edit for edits in map(held_between, first.sites, second.sites) for edit in edits)
-        _join(bench, Column(bench.document, column.index), Column(bench.document, after.index))
+            part_notes(bench, each, None)
+        join_with_next(bench, column.index)
 
     title, sites = f"Join {column.name} with the next", column.sites + after.sites
     yield of_measures(
         selection, title, sites, steps, Splice(column.index, 2, (None,), (*_OF_RESTS, "bar-style")), []
     )
+
+
+def join_with_next(bench: Bench, index: int) -> None:
+    """Neither measure may have a whole-measure rest."""
+    first, second = Column(bench.document, index), Column(bench.document, index + 1)
+    bench.apply(edit for edits in map(held_between, first.sites, second.sites) for edit in edits)
+    _join(bench, Column(bench.document, index), Column(bench.document, index + 1))
 
 
 def _join(bench: Bench, column: Column, after: Column) -> None:

@@ -121,29 +121,31 @@ def insert_before(selection: Selection) -> Iterator[Plan]:
         raise Unfit("This measure is a pickup.")
     column.check_barline(right=True)
 
-    def steps(bench: Bench) -> None:
-        bodies: list[list[New | str]] = []
-        edits: list[Edit] = []
-        for site in column.sites:
-            opening = list(in_force.blocks(site, opening=True))
-            heading = sorted([*site.editor.element.find_all("print"), *opening], key=lambda node: node.start)
-            first = site.measure.steps()[:1]
-            context = first[0].context if first else site.measure.end
-            bodies.append([*map(_text, heading), *silence(site.measure, context)])
-            edits += _removed(site.editor, heading)
-        bench.apply(edits + column.inserted([("number", column.number or "1")], bodies, before=True))
-        bench.enter(Column(bench.document, 0).sites)
-        if (count := count_in(column.number)) is not None:
-            shift_numbers(bench, 1, count, 1)
-
     yield of_measures(
         selection,
         title,
         column.sites,
-        steps,
+        lambda bench: insert_at_start(bench, column),
         Splice(0, 0, (None,), _NEW_SIGNS),
         [_on_signs(_LOST_SIGNS, column, lambda _, node, __: node.name == "attributes")],
     )
+
+
+def insert_at_start(bench: Bench, column: Column) -> None:
+    """Put a silent measure before the first, from which it takes the clefs, the key and the meter."""
+    bodies: list[list[New | str]] = []
+    edits: list[Edit] = []
+    for site in column.sites:
+        opening = list(in_force.blocks(site, opening=True))
+        heading = sorted([*site.editor.element.find_all("print"), *opening], key=lambda node: node.start)
+        first = site.measure.steps()[:1]
+        context = first[0].context if first else site.measure.end
+        bodies.append([*map(_text, heading), *silence(site.measure, context)])
+        edits += _removed(site.editor, heading)
+    bench.apply(edits + column.inserted([("number", column.number or "1")], bodies, before=True))
+    bench.enter(Column(bench.document, 0).sites)
+    if (count := count_in(column.number)) is not None:
+        shift_numbers(bench, 1, count, 1)
 
 
 def duplicate(selection: Selection) -> Iterator[Plan]:

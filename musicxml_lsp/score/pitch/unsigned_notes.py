@@ -71,6 +71,12 @@ class Spelling(NamedTuple):
     """How many of its pitches suit only the key with that shift, and how many only the key itself."""
 
 
+def shift_for(semitones: Number) -> int:
+    """Return how many sharps a transposition adds to the concert key."""
+    # A fifth is seven semitones, and seven fifths are one.
+    return (5 - 7 * int(semitones)) % 12 - 5
+
+
 def shifted(fifths: int, shift: int) -> int:
     """The key of a transposing part, respelt where it would pass seven sharps or flats."""
     fifths += shift
@@ -97,8 +103,7 @@ def spelling_of(measure: Measure) -> Spelling:
     statement = next((placed.item for placed in stating if not placed.onset), None)
     spelling = Spelling(drawn, reader.unsigned(), fits, statement)
     if (semitones := measure.end.transposition(1)) % 12 and semitones == int(semitones) and len(fits) == 1:
-        # A fifth is seven semitones, and seven fifths are one.
-        shift, (fifths,) = (5 - 7 * int(semitones)) % 12 - 5, fits
+        shift, (fifths,) = shift_for(semitones), fits
         pitches = {event.note.pitch for event in events if event.note.pitch}
         sides = [suits(pitch, shifted(fifths, shift)) - suits(pitch, fifths) for pitch in pitches]
         return spelling._replace(shift=shift, leaning=(sides.count(1), sides.count(-1)))

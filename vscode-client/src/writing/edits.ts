@@ -10,25 +10,11 @@ import {
 } from "vscode";
 import type { Range, TextEdit } from "vscode-languageclient/node";
 import type { Server } from "../server";
+import { askAgain, type Request, requestFor } from "./questions";
 import { inTurn, tell } from "./queue";
 
 const PREFIX = "musicxml.edit.";
 const TITLE_MS = 4000;
-
-/** The commands that first ask for a number, each with the edit that it stands for. */
-const COUNTED: Record<string, { name: string; prompt: string }> = {
-  changeDivisions: {
-    name: "changeDivisions",
-    prompt: "The divisions of a quarter, for this part.",
-  },
-  tupletOf: { name: "tuplet", prompt: "Into how many notes to divide the note or rest." },
-};
-
-interface Request {
-  name: string;
-  title?: string;
-  number?: number;
-}
 
 type Answer =
   | { refusal: string }
@@ -45,14 +31,17 @@ export function registerEdits(
   server: Server,
   currentEditor: () => TextEditor | undefined,
 ): void {
-  const run = (name: string) =>
-    inTurn(async () => {
+  const run = (name: string) => {
+    // The box opens at once, or the first letters of the answer would go into the score.
+    const asked = requestFor(name);
+    return inTurn(async () => {
       const editor = currentEditor();
-      const request = await requestFor(name);
+      const request = await asked;
       if (!editor || !window.visibleTextEditors.includes(editor))
         tell("Open a MusicXML score first.");
       else if (request) await edit(server, editor, request);
     });
+  };
 
   const { contributes } = context.extension.packageJSON as Manifest;
   context.subscriptions.push(
@@ -62,17 +51,6 @@ export function registerEdits(
         commands.registerCommand(command, () => run(command.slice(PREFIX.length))),
       ),
   );
-}
-
-async function requestFor(command: string): Promise<Request | undefined> {
-  const counted = COUNTED[command];
-  if (!counted) return { name: command };
-  const typed = await window.showInputBox({
-    prompt: counted.prompt,
-    validateInput: (text) =>
-      /^\s*[1-9]\d{0,8}\s*$/.test(text) ? undefined : "Type a whole number.",
-  });
-  return typed ? { name: counted.name, number: Number(typed) } : undefined;
 }
 
 async function edit(server: Server, editor: TextEditor, request: Request): Promise<void> {
@@ -89,7 +67,9 @@ async function edit(server: Server, editor: TextEditor, request: Request): Promi
     ...request,
   });
   if ("refusal" in answer) {
-    tell(answer.refusal);
+    if (request.text === undefined) tell(answer.refusal);
+    const corrected = await askAgain(request, answer.refusal);
+    if (corrected) await edit(server, editor, corrected);
   } else if ("choices" in answer) {
     const title = await window.showQuickPick(answer.choices);
     if (title) await edit(server, editor, { ...request, title });

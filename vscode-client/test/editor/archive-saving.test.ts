@@ -8,6 +8,7 @@ import { inEditor, screenshot } from "./harness";
 import type { Editor } from "./harness/editor";
 import { serverExecutable } from "./harness/paths";
 import { until } from "./harness/until";
+import { Writer } from "./harness/writer";
 import { RIGHT_DURATION, WRONG_DURATION, WRONG_LINE } from "./scores";
 
 const SAVE = "ControlOrMeta+S";
@@ -64,9 +65,7 @@ test("a score that is saved as .mxl is an archive, and is edited on", async (t) 
     await editor.press(SAVE);
     await holds(editor, "plain.mxl", named("BassFlute"));
 
-    await editor.runCommand("MusicXML: New Score");
-    await editor.choose("Melody");
-    await editor.statusItem("Measure 1").waitFor();
+    await new Writer(editor).newScore("");
     await editor.saveAs("new.mxl");
     await editor.waitForTabs("song.mxl", "plain.mxl", "new.mxl");
     await until("an archive", () => members(path.join(editor.folder, "new.mxl")));

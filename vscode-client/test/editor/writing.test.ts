@@ -44,9 +44,7 @@ function notesOf(score: string): string[] {
 test("a new score gets two measures with a triplet and a tie, by completion and commands", async (t) => {
   await inEditor(t, { files: { "notes.txt": "" }, settings: SETTINGS }, async (editor) => {
     const writer = new Writer(editor);
-    await editor.runCommand("MusicXML: New Score");
-    await editor.page.locator(".quick-input-list .monaco-list-row", { hasText: "Melody" }).click();
-    await editor.statusItem("Measure 1").waitFor();
+    await writer.newScore("", "", "", "", "", "2");
     const preview = await Preview.open(editor);
 
     await writer.complete("note", "note");

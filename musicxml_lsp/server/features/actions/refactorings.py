@@ -51,7 +51,7 @@ async def edit(server: Session, params: Any) -> dict[str, Any]:
     if (buffer := await server.checked_score(uri)) is None:
         return {"refusal": "The score has changed meanwhile."}
     document = buffer.document
-    selection = Selection(document, to_span(document.text, selected), count)
+    selection = Selection(document, to_span(document.text, selected), count, given(params, "text", str, ""))
     try:
         titles = [plan.title for plan in plans_named(selection, name) if title in ("", plan.title)]
         if len(titles) > 1:

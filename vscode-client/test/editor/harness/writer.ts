@@ -9,6 +9,26 @@ import { until } from "./until";
 export class Writer {
   constructor(private readonly editor: Editor) {}
 
+  /** Answers the questions of New Score. Enter alone takes the usual answer for those that are left out. */
+  async newScore(kind: string, ...answers: string[]): Promise<void> {
+    const { page } = this.editor;
+    await this.editor.runCommand("MusicXML: New Score");
+    for (let step = 0; step < 6; step++) {
+      await page.locator(".quick-input-title", { hasText: `(${String(step + 1)}/6)` }).waitFor();
+      await page.keyboard.type([kind, ...answers][step] ?? "", { delay: 60 });
+      await page.keyboard.press("Enter");
+    }
+    await this.editor.statusItem("Measure ").waitFor();
+  }
+
+  /** Presses the keys of a command that asks, and types the answer. */
+  async answer(keys: string[], text: string): Promise<void> {
+    await this.editor.press(...keys);
+    await this.editor.page.locator(".quick-input-box input").waitFor();
+    await this.editor.page.keyboard.type(text, { delay: 60 });
+    await this.editor.page.keyboard.press("Enter");
+  }
+
   /** The completion that Tab or Enter would take. */
   offered(label: string): Locator {
     return this.editor.page

@@ -1,0 +1,1 @@
+"""Edits that write what stands beside the notes: lyrics, slurs, dynamics, repeats, keys and meters."""

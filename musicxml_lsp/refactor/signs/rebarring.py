@@ -1,0 +1,176 @@
+"""Moves the barlines of some measures to those of a new meter, by joining and splitting one measure after another."""
+
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+from typing import NamedTuple
+
+from musicxml_lsp.check.measures.sites import SlotSite
+from musicxml_lsp.edit.drafts.draft import Chord, draft_of, end_of, lines_of
+from musicxml_lsp.edit.drafts.room import Room, Unfit
+from musicxml_lsp.edit.measures import count_in
+from musicxml_lsp.edit.silent_measures import silence
+from musicxml_lsp.refactor.bench import Bench
+from musicxml_lsp.refactor.measures.barlines import (
+    OPENING,
+    check_divisible,
+    join_with_next,
+    part_notes,
+    split_at,
+)
+from musicxml_lsp.refactor.measures.columns import Column
+from musicxml_lsp.refactor.measures.numbering import shift_numbers
+from musicxml_lsp.refactor.plan import rewrite
+from musicxml_lsp.refactor.redrafting import Redraft
+from musicxml_lsp.score import play_order as order
+from musicxml_lsp.score.time import Time
+from musicxml_lsp.source.edits import Edit
+
+_AT_THE_START = OPENING - {order.SEGNO, order.CODA}
+
+
+class Passage(NamedTuple):
+    """Measures between two barlines that cannot move, such as a repeat sign or the end of a pickup."""
+
+    columns: Sequence[Column]
+    measures: int
+    """How many measures it has in the new meter."""
+    stays: bool
+    """Its barlines stay where they are."""
+
+
+def passages_of(columns: Sequence[Column], bar: Time) -> list[Passage]:
+    """`bar` is the length of a measure in the new meter. Raises Unfit."""
+    passages = []
+    for run in _runs(columns, bar):
+        first = run[0]
+        stays = all(each.length in (0, bar) for each in run) or not _is_regular(first, bar)
+        stays |= all(each.bar == bar for each in run)
+        if not first.index and first.bar and bar < first.length < first.bar:
+            raise Unfit("The pickup is longer than a measure of that meter. Shorten it first.")
+        for column in (column for column in run if not stays or column.length != bar != column.bar):
+            try:
+                check_divisible(column)
+            except Unfit as refusal:
+                raise Unfit(f"In {column.name}: {refusal}") from None
+        length = sum(column.length for column in run)
+        passages.append(Passage(run, len(run) if stays else int(-(-length // bar)), stays))
+    return passages
+
+
+def _is_regular(column: Column, bar: Time) -> bool:
+    return column.length in (column.bar or column.length, bar)
+
+
+def _runs(columns: Sequence[Column], bar: Time) -> Iterator[list[Column]]:
+    """A short measure ends a passage, and one that starts a passage or is too long stands alone."""
+    run: list[Column] = []
+    for column in columns:
+        if run and (column.flow & OPENING or column.length > max(column.bar or column.length, bar)):
+            yield run
+            run = []
+        run.append(column)
+        if column.flow - _AT_THE_START or not _is_regular(column, bar):
+            yield run
+            run = []
+    yield from filter(None, [run])
+
+
+def prepare(bench: Bench, passages: Sequence[Passage], bar: Time) -> None:
+    """Make the measures say how long they are, so that they do not depend on the meter that is to go."""
+    for passage in passages:
+        for column in passage.columns:
+            if not passage.stays or column.length != bar != column.bar:
+                part_notes(bench, column, None)
+    columns = (Column(bench.document, old.index) for passage in passages for old in passage.columns)
+    bench.apply(
+        edit
+        for column in columns
+        if column.bar != bar
+        for edit in column.marked(implicit=column.length not in (0, bar))
+    )
+
+
+def rebar(bench: Bench, passages: Sequence[Passage], bar: Time) -> None:
+    """The new meter must be set. Rests fill the last measure of all, and that of another passage stays short."""
+    if all(passage.stays for passage in passages):
+        return
+    start = index = passages[0].columns[0].index
+    for passage in passages:
+        if not passage.stays:
+            _rebar(bench, index, passage, bar, is_last=passage is passages[-1])
+        index += passage.measures
+    _renumber(bench, start, passages)
+    bench.enter(Column(bench.document, start).sites)
+
+
+def _rebar(bench: Bench, start: int, passage: Passage, bar: Time, is_last: bool) -> None:
+    waiting = len(passage.columns) - 1
+    for index in range(start, start + passage.measures):
+        while (length := Column(bench.document, index).length) < bar and waiting:
+            join_with_next(bench, index)
+            waiting -= 1
+        if length > bar:
+            split_at(bench, index, bar)
+        else:
+            waiting -= 1
+        if length < bar and is_last and _is_regular(passage.columns[-1], bar):
+            _fill(bench, index, bar)
+        if (column := Column(bench.document, index)).length == bar:
+            bench.apply(edit for site in column.sites for edit in _as_measure_rests(site))
+
+
+def _fill(bench: Bench, index: int, bar: Time) -> None:
+    column = Column(bench.document, index)
+    bench.apply(column.marked(implicit=False))
+    for site in map(bench.site, (site.slot for site in column.sites)):
+        old, room = draft_of(site.measure), Room(site)
+        new: list[Chord] = []
+        for line in lines_of(old):
+            last = next((chord for chord in reversed(line) if chord.tones), None)
+            new += line
+            if last and end_of(line) == column.length:
+                new += room.rests(last, column.length, bar - column.length)
+        if len(new) > len(old):
+            rewrite(bench, Redraft(site, old, tuple(new)))
+
+
+def _as_measure_rests(site: SlotSite) -> list[Edit]:
+    """For a measure that has only plain rests, and no sign between them."""
+    editor, room = site.editor, Room(site)
+    chords = [chord for chord in draft_of(site.measure) if chord.tones]
+    if not chords or not all(room.can_give(chord) and chord.is_visible for chord in chords):
+        return []
+    timed = ("note", "backup", "forward")
+    (first, *others), *later = (
+        list(run) for is_timed, run in groupby(editor.element.children, lambda n: n.name in timed) if is_timed
+    )
+    last = [first, *others][-1]
+    if later or any(node.name != "barline" for node in editor.element.children if node.start > last.start):
+        return []
+    rests = editor.insert_before(first, *silence(site.measure, site.measure.end))
+    return rests + editor.replace(first.start, first.end, "") + [e for n in others for e in editor.remove(n)]
+
+
+def _renumber(bench: Bench, start: int, passages: Sequence[Passage]) -> None:
+    """A measure that stays, and was not counted, still is not."""
+    first, last = passages[0].columns[0], passages[-1].columns[-1]
+    count = count_in(first.number)
+    count = (first.count_before() or 0) if count is None else count - (first.count is not None)
+    numbers: list[str] = []
+    for passage in passages:
+        for at in range(passage.measures):
+            old = passage.columns[at] if passage.stays else None
+            if old and old.count is None:
+                suffix = old.number.lstrip("0123456789")
+                numbers.append(old.number if count_in(old.number) is None else f"{count}{suffix}")
+            else:
+                count += 1
+                numbers.append(str(count))
+    tags = (
+        (tag, number)
+        for at, number in enumerate(numbers)
+        for tag in Column(bench.document, start + at).tags()
+    )
+    bench.apply(edit for tag, number in tags for edit in tag.set_attribute(tag.element, "number", number))
+    before = next((each for each in (count_in(last.number), last.count_before()) if each is not None), count)
+    shift_numbers(bench, start + len(numbers), before, count - before)
