@@ -1,7 +1,7 @@
 """Writes a plan. The checker then tells which slurs, beams, ties and multiple rests have lost an end."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing
 from typing import NamedTuple
 
@@ -42,14 +42,23 @@ class Rewritten(NamedTuple):
 
 def carried_out(selection: Selection, name: str, title: str) -> Rewritten:
     """The plan of this name and title. Raises Unfit. The document is left as it was."""
+
+    def chosen(own: Selection) -> Plan:
+        if plan := next((plan for plan in plans_named(own, name) if plan.title == title), None):
+            return plan
+        raise Unfit("This edit no longer fits.")
+
+    return carried_out_by(selection, chosen)
+
+
+def carried_out_by(selection: Selection, planned: Callable[[Selection], Plan]) -> Rewritten:
+    """The same for the plan that a function makes. That may be given a copy of the document."""
     document = selection.document
     if not document.settings.enabled.issuperset(rule.name for rule in _OF_LOOSE_ENDS):
         with closing(document.afresh(Settings())) as copy:
             copy.score.refresh()
-            return carried_out(Selection(copy, selection.span, selection.count, selection.typed), name, title)
-    plan = next((plan for plan in plans_named(selection, name) if plan.title == title), None)
-    if plan is None:
-        raise Unfit("This edit no longer fits.")
+            return carried_out_by(Selection(copy, selection.span, selection.count, selection.typed), planned)
+    plan = planned(selection)
     bench = Bench(document, selection.span, selection.slots[0].part)
     guard = EditGuard(document, plan)
     edits, span = bench.carry_out(lambda: _write(bench, selection, plan, guard))

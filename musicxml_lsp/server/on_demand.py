@@ -24,6 +24,7 @@ _HANDLERS = {
     "musicxml/saveArchive": "workspace.archives:save_archive",
     "musicxml/exportArchive": "workspace.archives:export_archive",
     "musicxml/edit": "features.actions.refactorings:edit",
+    "musicxml/enter": "features.actions.note_entry:enter",
     "musicxml/previewPage": "features.preview:page",
     "musicxml/previewNoteAt": "features.preview:note_at",
     "musicxml/previewSource": "features.preview:source",

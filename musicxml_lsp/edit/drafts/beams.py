@@ -68,7 +68,7 @@ def _members(group: list[Chord]) -> tuple[tuple[int | None, Beams], ...]:
 
 
 def with_new_beams(
-    line: Line, unchanged: Set[Chord], pulse: Time, upbeat: Time, is_sung: Callable[[Chord], bool]
+    line: Line, unchanged: Set[Chord], group_at: Callable[[Time], int], is_sung: Callable[[Chord], bool]
 ) -> Line:
     """A changed note that has flags and no beam joins its neighbours within the beat, unless they are sung."""
 
@@ -77,7 +77,7 @@ def with_new_beams(
         is_even = len({tone.exact for tone in chord.tones}) == 1
         if not (chord.sounds and chord.value and _flags(chord) and is_even) or chord.note.tremolo:
             return None
-        return (onset + upbeat) // pulse, chord.voice, chord.value.ratio, chord.is_visible
+        return group_at(onset), chord.voice, chord.value.ratio, chord.is_visible
 
     group_of = {chord: group for group in groups(line) for chord in group}
     new: dict[Chord, Chord] = {}

@@ -127,7 +127,7 @@ def finished(room: Room, old: Draft, new: Draft) -> Draft:
     unchanged = set(old)
 
     def finish(line: Line) -> Line:
-        beamed = with_new_beams(line, unchanged, room.pulse, room.upbeat, lambda c: room.shows(c, "lyric"))
+        beamed = with_new_beams(line, unchanged, room.beam_group, lambda c: room.shows(c, "lyric"))
         return with_units(beamed, unchanged)
 
     return tuple(

@@ -6,7 +6,7 @@ from dataclasses import replace
 from musicxml_lsp.edit.figured_bass import figures_of
 from musicxml_lsp.edit.site import EditSite
 from musicxml_lsp.score import words
-from musicxml_lsp.score.meter.beats import pulse
+from musicxml_lsp.score.meter.beats import beam_group, pulse
 from musicxml_lsp.score.time import Time, divide
 from musicxml_lsp.score.values import TYPES, Ratio, Value, value_of
 
@@ -31,6 +31,10 @@ class Room:
         """How far a line may grow. An unfinished measure may grow up to its barline."""
         self.upbeat = max(bar - length, 0) if summary.implicit and not site.index else 0
         """How much of a full measure is missing before its start."""
+
+    def beam_group(self, onset: Time) -> int:
+        """A number that the notes share which the meter puts under one beam."""
+        return beam_group(self._site.summary.meter, onset + self.upbeat)
 
     def shows(self, chord: Chord, name: str) -> bool:
         """Whether one of its notes has such an element."""

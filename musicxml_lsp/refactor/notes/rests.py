@@ -21,9 +21,9 @@ from musicxml_lsp.refactor.plan import Plan, of_runs
 from musicxml_lsp.refactor.redrafting import Redraft
 from musicxml_lsp.refactor.selection import Selection
 from musicxml_lsp.refactor.tied import NoteAt
-from musicxml_lsp.score.events import Event
+from musicxml_lsp.score.events import Context
 from musicxml_lsp.score.items import Pitch
-from musicxml_lsp.score.pitch.spelling import at_height, by_steps, key_at
+from musicxml_lsp.score.pitch.spelling import at_height, by_steps, key_at, key_of
 from musicxml_lsp.score.values import value_of
 from musicxml_lsp.source.edits import Edit
 from musicxml_lsp.source.outline import Node
@@ -93,7 +93,7 @@ def _model(selection: Selection) -> NoteAt | None:
     site, event = selection.spots[0]
     near = chain(*(along(site, event, forward, _MOST_MEASURES) for forward in (False, True)))
     spots: Iterable[NoteAt] = ((site.neighbour(there.index - site.index) or site, e) for there, e in near)
-    if _clef(event)[0] in ("percussion", "TAB"):
+    if _clef(event.context, event.note.staff)[0] in ("percussion", "TAB"):
         distances = sorted(range(-site.index, len(site.slot.part.slots) - site.index), key=abs)
         sites = (there for there in map(site.neighbour, distances) if there and not there.summary.broken)
         spots = chain(spots, ((there, other) for there in sites for other in there.measure.events))
@@ -101,20 +101,25 @@ def _model(selection: Selection) -> NoteAt | None:
     return next((spot for spot in found if spot[1].note.pitch and not spot[1].note.rest), None)
 
 
-def _clef(event: Event) -> list[str]:
-    return dict(event.context.clefs).get(event.note.staff, "G").split() or ["G"]
+def _clef(context: Context, staff: int) -> list[str]:
+    return dict(context.clefs).get(staff, "G").split() or ["G"]
 
 
 def _first_pitch(selection: Selection) -> tuple[Pitch, bool]:
     """That of the staff's middle line, or of the highest open string. And whether it is a drum's."""
     site, event = selection.spots[0]
-    sign, *figures = _clef(event)
+    sign = _clef(event.context, event.note.staff)[0]
     if sign == "TAB":
         return at_height(
             max(selection.tunings.strings(site, event, event.note.staff).values()), key_at(event)
         ), False
+    return middle_line(event.context, event.note.staff), sign == "percussion"
+
+
+def middle_line(context: Context, staff: int) -> Pitch:
+    sign, *figures = _clef(context, staff)
     pitch, line = _CLEFS.get(sign, _CLEFS["G"])
     if sign in _CLEFS and figures and figures[0] in ("1", "2", "3", "4", "5"):
         line = int(figures[0])
     octaves = {"-2": -2, "-1": -1, "1": 1, "2": 2}.get(figures[1], 0) if len(figures) > 1 else 0
-    return by_steps(pitch, 2 * (_MIDDLE_LINE - line) + 7 * octaves, key_at(event)), sign == "percussion"
+    return by_steps(pitch, 2 * (_MIDDLE_LINE - line) + 7 * octaves, key_of(context.key_on(staff)))

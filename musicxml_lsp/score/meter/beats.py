@@ -1,13 +1,16 @@
 """How a figure sits on the beats of its meter."""
 
+from bisect import bisect_right
 from collections import Counter
 from functools import lru_cache
-from itertools import chain, repeat
+from itertools import accumulate, chain, repeat
 
 from musicxml_lsp.score.figures import Figure, starts
 from musicxml_lsp.score.items import Meter
 from musicxml_lsp.score.time import QUARTER, Time
 from musicxml_lsp.score.values import TYPES, Value
+
+_MOST_UNEVEN_BEATS = 64
 
 
 def pulse(meter: Meter | None) -> Time:
@@ -18,6 +21,24 @@ def pulse(meter: Meter | None) -> Time:
         meter.length > 3 * meter.beat or meter.beat < QUARTER
     )
     return 3 * meter.beat if is_compound else min(meter.beat, 2 * QUARTER)
+
+
+def beam_group(meter: Meter | None, onset: Time) -> int:
+    """Count the groups of beamed notes before an onset.
+
+    A group is a felt beat. Eighths that are no felt beat go in twos and a three, or as a meter such as 2+3/8 says.
+    """
+    felt = pulse(meter)
+    if meter is None or meter.beat >= QUARTER:
+        return onset // felt
+    count, terms = meter.length // meter.beat, meter.label.partition("/")[0].split("+")
+    if terms[1:] and all(map(str.isdecimal, terms)) and sum(map(int, terms)) == count:
+        sizes = list(map(int, terms))
+    elif felt > meter.beat or count > _MOST_UNEVEN_BEATS:
+        return onset // felt
+    else:
+        sizes = [3, 2] if count == 5 else [2] * (count // 2 - 1) + [2 + count % 2]
+    return bisect_right(list(accumulate(sizes)), onset // meter.beat)
 
 
 def oddities(figure: Figure, meter: Meter | None) -> Counter[str]:

@@ -1,5 +1,6 @@
 /** What the server, the extension and the webview say to each other about a preview. */
 
+import type { EntryView } from "../entry/messages";
 import type { Sound } from "../webview/sound";
 
 export interface Mark {
@@ -61,10 +62,14 @@ export type ToWebview =
   | { type: "changed" }
   | { type: "play" }
   | { type: "sound"; stretch: Stretch | null }
-  | { type: "cursor"; place: NotePlace | null };
+  | { type: "cursor"; place: NotePlace | null }
+  | { type: "entry"; view: EntryView };
 
 /** What a click or a key does to the score's editor. */
-export type Action = { type: "select"; note: string } | { type: "undo" | "redo" | "save" };
+export type Action =
+  | { type: "select"; note: string }
+  | { type: "key"; key: string }
+  | { type: "undo" | "redo" | "save" };
 
 export type FromWebview =
   | { type: "ready" }

@@ -10,6 +10,7 @@ import {
   workspace,
 } from "vscode";
 import { showBeside } from "../beside";
+import { inEditor, NoteEntry } from "../entry/note-entry";
 import { fileName } from "../mxl/address";
 import { showPage } from "../webview/html";
 import { inTurn } from "../writing/queue";
@@ -24,6 +25,7 @@ const CURSOR_SETTLE_MS = 60;
 /** A URI's string has its quotes and brackets escaped. */
 const body = (uri: Uri) => `  <header>
     <button id="play" title="Play from the Cursor, or Stop (Space)"></button>
+    <span id="entry"></span>
     <span id="notice" role="status"></span>
     <button id="zoom-out" title="Zoom Out" aria-label="Zoom Out">−</button>
     <button id="zoom-reset" title="Reset Zoom"></button>
@@ -33,6 +35,7 @@ const body = (uri: Uri) => `  <header>
 
 export class Preview {
   private requests: Requests;
+  private readonly entry: NoteEntry;
   private timer: NodeJS.Timeout | undefined;
   private edited = false;
   private checked = false;
@@ -47,7 +50,9 @@ export class Preview {
     private readonly getClient: GetClient,
   ) {
     this.requests = new Requests(document, getClient);
+    this.entry = new NoteEntry(getClient);
     const listeners = [
+      this.entry,
       this.panel.webview.onDidReceiveMessage((message: FromWebview) => this.receive(message)),
       this.panel.onDidChangeViewState(() => {
         if (this.edited || this.checked) this.schedule();
@@ -145,6 +150,8 @@ export class Preview {
       const place = await this.requests.noteAt(editor.selection.active);
       if (asked !== this.timer) return;
       this.post({ type: "cursor", place });
+      // Another edit, or the cursor in the XML, may have moved the caret.
+      if (this.entry.isWriting) void inTurn(() => this.press("Show", this.requests));
     }
     if (this.playWanted && this.answered) {
       this.playWanted = false;
@@ -177,12 +184,29 @@ export class Preview {
     const { document } = requests;
     if (action.type === "select") {
       const selection = await requests.source(action.note);
-      if (selection) await showBeside(this.panel, document.uri, selection);
+      if (!selection) return;
+      await showBeside(this.panel, document.uri, selection);
+      await this.press("Click", requests);
+    } else if (action.type === "key") {
+      if (!this.editor()) await showBeside(this.panel, document.uri);
+      await this.press(action.key, requests);
     } else if (action.type === "save") {
       if (document.isDirty) await document.save();
     } else {
       await stepHistory(this.panel, document.uri, action.type);
+      await this.press("Show", requests);
     }
+  }
+
+  /** Its result is drawn at once, unlike typing in the XML. */
+  private async press(key: string, requests: Requests): Promise<void> {
+    const editor = this.editor();
+    if (!editor || requests !== this.requests) return;
+    await this.entry.press(key, inEditor(editor), (view) => {
+      if (this.edited) this.post({ type: "changed" });
+      this.edited = false;
+      this.post({ type: "entry", view });
+    });
   }
 
   private post(message: ToWebview): void {

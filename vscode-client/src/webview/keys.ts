@@ -6,19 +6,25 @@ const MODIFIERS = ["Shift", "Control", "Alt", "Meta"];
  * `handle` gets each key, with a letter in lower case, and says whether it has used it.
  *
  * A page also sees the second key of VS Code's chords, such as the Enter of Ctrl+K Enter or the arrow of
- * Alt+M ↑. That key does nothing here.
+ * Alt+M ↑. That key does nothing here. Keys with Alt are VS Code's too, unless `withAlt` asks for them.
  */
-export function onKey(handle: (key: string, event: KeyboardEvent) => boolean): void {
+export function onKey(
+  handle: (key: string, event: KeyboardEvent) => boolean,
+  { withAlt = false } = {},
+): void {
   let inChord = false;
   window.addEventListener("blur", () => (inChord = false));
-  window.addEventListener("keydown", (event) => {
+  const onDown = (event: KeyboardEvent) => {
     if (MODIFIERS.includes(event.key)) return;
     const key = event.key.length > 1 ? event.key : event.key.toLowerCase();
     const endsChord = inChord;
     inChord = !endsChord && startsChord(key, event);
     const pressesButton = event.target instanceof HTMLButtonElement && ["Enter", " "].includes(key);
-    if (endsChord || (!event.altKey && !pressesButton && handle(key, event))) event.preventDefault();
-  });
+    const isOurs = (withAlt || !event.altKey) && !pressesButton;
+    if (endsChord || (isOurs && handle(key, event))) event.preventDefault();
+  };
+  // Before VS Code's own listener, so that `handle` can keep a key from it.
+  window.addEventListener("keydown", onDown, { capture: true });
 }
 
 function startsChord(key: string, { ctrlKey, metaKey, altKey }: KeyboardEvent): boolean {

@@ -15,7 +15,7 @@ test("after a click in the preview, keys play, edit, undo and save from there", 
     await preview.note(0, 2).locator("use").click();
     await editor.waitForSelection(10, 12);
     await editor.statusItem("Measure 1, beat 2").waitFor();
-    await editor.press("Backspace", "x", "Enter", "Delete");
+    await editor.press("x", "Enter");
     await editor.waitForUnsaved(0);
     assert.deepEqual(await preview.whatSounds(() => editor.press("Space")), ["note-0-0-2"]);
     await screenshot(editor, "preview-click.png");
@@ -25,7 +25,7 @@ test("after a click in the preview, keys play, edit, undo and save from there", 
     await editor.waitForFile(FILE, withStep("F"));
     await editor.press("ControlOrMeta+Z");
     await editor.waitForText("<step>E<");
-    await editor.press("x", "Backspace", "Backspace", SAVE);
+    await editor.press("x", "y", SAVE);
     await editor.waitForFile(FILE, withStep("E"));
     await editor.press("ControlOrMeta+Shift+Z");
     await editor.waitForText("<step>F<");

@@ -1,5 +1,9 @@
 /** Keeps the pages in view up to date, asking for one at a time. */
 
+import type { EntryView } from "../../entry/messages";
+import { showCaret, showValue } from "../../entry/webview/caret";
+import { entryKey } from "../../entry/webview/keys";
+import { noteNear } from "../../entry/webview/pointing";
 import { onKey } from "../../webview/keys";
 import type {
   FromWebview,
@@ -52,6 +56,9 @@ let trouble: keyof typeof NOTICES | undefined;
 let cursor: NotePlace | null = null;
 let cursorRevealed = true;
 let clicked: string | undefined;
+let entry: EntryView | undefined;
+/** A note was clicked or typed, so the arrows and Delete are for that note. Otherwise the arrows scroll. */
+let holdsNote = false;
 const playback = new Playback(
   sheet,
   (query) => {
@@ -66,9 +73,13 @@ function refresh(): void {
 
   const near = sheet.near(DRAWN_WITHIN);
   const notice = trouble ?? (near.some((page) => page.halfTyped) ? "halfTyped" : undefined);
-  document.getElementById("notice")?.replaceChildren(notice ? NOTICES[notice] : "");
+  const said = notice ? NOTICES[notice] : (entry?.refusal ?? "");
+  const status = document.getElementById("notice");
+  if (status && status.textContent !== said) status.textContent = status.title = said;
 
-  const page = near.find((each) => each.revision !== revision);
+  // The page with the cursor is the one that a key has changed.
+  const outdated = near.filter((each) => each.revision !== revision);
+  const page = outdated.find(({ index }) => index === cursor?.page) ?? outdated[0];
   if (asked || !page || !width) return;
   asked = { page, revision, width };
   host.postMessage({ type: "page", query: { page: page.index, width, shown: page.key } });
@@ -114,11 +125,46 @@ function showCursor(): void {
   document.querySelector(".cursor")?.classList.remove("cursor");
   const note = cursor && document.getElementById(cursor.note);
   note?.classList.add("cursor");
+  showCaret(sheet.element, entry);
   const page = cursor && sheet.pages[cursor.page];
   if (cursorRevealed || !page) return;
   if (note) sheet.reveal(note, "center");
   else if (!page.key) sheet.reveal(page.element, "start");
   cursorRevealed = note !== null || page.revision === revision;
+}
+
+function moveCursor(place: NotePlace | null): void {
+  // The view stays still under a click, and for someone who scrolled away and types on in one note.
+  if (!clicked && cursor?.note !== place?.note) cursorRevealed = false;
+  clicked = undefined;
+  cursor = place;
+  showCursor();
+}
+
+function takeEntry(view: EntryView): void {
+  // A refusal stays until the next key.
+  entry = view.key === "Show" ? { ...view, refusal: entry?.refusal } : view;
+  showValue(document.getElementById("entry"), entry);
+  if (view.title) cursorRevealed = false;
+  moveCursor(view.selected ? { note: view.selected, page: view.page } : cursor);
+}
+
+function onKeyDown(key: string, event: KeyboardEvent): boolean {
+  const { ctrlKey, metaKey, shiftKey, altKey, repeat } = event;
+  const name = entryKey(key, event, { holdsNote, isWriting: entry?.writing ?? false });
+  if (name) {
+    holdsNote = name !== "Escape" || entry?.writing === true;
+    host.postMessage({ type: "key", key: name });
+    return true;
+  }
+  if (altKey) return false;
+  if (ctrlKey || metaKey) {
+    const type = WITH_CONTROL[shiftKey ? `Shift+${key}` : key];
+    if (type) host.postMessage({ type });
+    return type !== undefined;
+  }
+  if (key === " " && !repeat) playback.toggle();
+  return key === " ";
 }
 
 function measure(): void {
@@ -141,18 +187,19 @@ window.addEventListener("message", ({ data }: MessageEvent<ToWebview>) => {
     playback.receive(data.stretch);
   } else if (data.type === "play") {
     playback.toggle();
+  } else if (data.type === "entry") {
+    takeEntry(data.view);
   } else {
-    // The view stays still under a click, and for someone who scrolled away and types on in one note.
-    if (!clicked && cursor?.note !== data.place?.note) cursorRevealed = false;
-    clicked = undefined;
-    cursor = data.place;
-    showCursor();
+    moveCursor(data.place);
   }
   refresh();
 });
 sheet.element.addEventListener("scroll", refresh);
-sheet.element.addEventListener("click", ({ target }) => {
-  const note = target instanceof Element && target.closest('[id^="note-"], [id^="sign-"]');
+sheet.element.addEventListener("click", (event) => {
+  const { target } = event;
+  const hit = target instanceof Element ? target.closest('[id^="note-"], [id^="sign-"]') : null;
+  const note = hit ?? noteNear(sheet.element, event);
+  holdsNote = note?.id.startsWith("note-") ?? false;
   if (!note) return;
   clicked = note.id;
   host.postMessage({ type: "select", note: note.id });
@@ -161,15 +208,7 @@ sheet.element.addEventListener("click", ({ target }) => {
 document.querySelector("header")?.addEventListener("click", ({ detail: mouseClicks }) => {
   if (mouseClicks) sheet.element.focus({ preventScroll: true });
 });
-onKey((key, { ctrlKey, metaKey, shiftKey, repeat }) => {
-  if (ctrlKey || metaKey) {
-    const type = WITH_CONTROL[shiftKey ? `Shift+${key}` : key];
-    if (type) host.postMessage({ type });
-    return type !== undefined;
-  }
-  if (key === " " && !repeat) playback.toggle();
-  return key === " ";
-});
+onKey(onKeyDown, { withAlt: true });
 host.postMessage({ type: "ready" });
 new ResizeObserver(measure).observe(sheet.element);
 watchZoom(host.getState()?.zoom ?? 1, (factor) => {

@@ -1,0 +1,78 @@
+"""Adds a note to a chord, and takes one away."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+
+from musicxml_lsp.check.document import Document
+from musicxml_lsp.check.measures.sites import SlotSite
+from musicxml_lsp.compare.change import Verb
+from musicxml_lsp.compare.facts import Aspect
+from musicxml_lsp.edit.drafts.beams import beams_of
+from musicxml_lsp.edit.drafts.draft import Chord, draft_of
+from musicxml_lsp.edit.drafts.musical import Replacement, applied, new_chord
+from musicxml_lsp.edit.drafts.room import Unfit
+from musicxml_lsp.refactor.bench import Bench
+from musicxml_lsp.refactor.grants import in_measures, on_notes
+from musicxml_lsp.refactor.plan import Plan, rewrite
+from musicxml_lsp.refactor.redrafting import Redraft
+from musicxml_lsp.score.events import Event
+from musicxml_lsp.score.items import Pitch
+from musicxml_lsp.source.edits import Edit
+
+from .caret import Caret
+from .flowing import tie_along
+
+_OF_THE_CHORD = ("slur", "articulations", "fermata", "dynamics")
+"""The notations that stand on one note, and are meant for all of its chord."""
+
+
+def _chord_at(site: SlotSite, caret: Caret) -> tuple[tuple[Chord, ...], Chord]:
+    draft, head = draft_of(site.measure), caret.event(site)
+    chord = next((each for each in draft if head and each.sounds and head.index in each.items), None)
+    if chord is None:
+        raise Unfit("Only a note can become a chord.")
+    return draft, chord
+
+
+def adding(document: Document, chain: Sequence[Caret], pitch: Pitch) -> Plan:
+    """`chain` has the pieces of one note that is tied over a barline, which all get the pitch."""
+
+    def steps(bench: Bench) -> None:
+        for caret in chain:
+            site = bench.site_at(caret.part, caret.measure)
+            draft, chord = _chord_at(site, caret)
+            [tone] = new_chord(chord, chord.value, chord.length, [pitch]).tones
+            tone = tone._replace(note=replace(tone.note, chord=True, silent=chord.note.silent))
+            grown = replace(chord, tones=(*chord.tones, tone))
+            rewrite(bench, Redraft(site, draft, applied(draft, [Replacement(chord, (grown,))])))
+        tie_along(bench, chain, [pitch])
+
+    sites = list({caret.measure: caret.site(document) for caret in chain}.values())
+    return Plan(f"Add {pitch} to the chord", sites, steps, [in_measures(((Verb.ADDED, Aspect.NOTE),), sites)])
+
+
+def removing(site: SlotSite, event: Event) -> Plan:
+    """For one note of a chord. The chord keeps its lyric, its slurs and its beams."""
+    draft = draft_of(site.measure)
+    chord = next(each for each in draft if each.tones and event.index in each.items)
+    first, *others = (tone for tone in chord.tones if tone.item != event.index)
+    first = first._replace(note=replace(first.note, beams=beams_of(chord)))
+    new = applied(draft, [Replacement(chord, (replace(chord, tones=(first, *others)),))])
+    assert first.item is not None
+    then = partial(_passed_on, event.index, first.item)
+    grant = on_notes((Aspect.NOTE, (Verb.REMOVED, Aspect.MARK)), [(site, event)])
+    return Plan(
+        f"Take {event.note.pitch or 'the note'} from the chord",
+        [site],
+        lambda bench: rewrite(bench, Redraft(site, draft, new), then),
+        [grant],
+    )
+
+
+def _passed_on(gone: int, heir: int, now: SlotSite, redraft: Redraft) -> Iterator[Edit]:
+    old, note = redraft.site.editor.item(gone), now.editor.item(redraft.by_item[heir].event(now).index)
+    if signs := [sign for name in _OF_THE_CHORD for sign in old.find_all(f"notations/{name}")]:
+        yield from now.editor.add_notation(note, *signs)
+    for lyric in old.find_all("lyric"):
+        yield from now.editor.add(note, lyric)

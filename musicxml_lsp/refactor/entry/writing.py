@@ -1,0 +1,163 @@
+"""The keys that change the score: notes, rests, chords, ties, tuplets and values."""
+
+from collections.abc import Sequence
+
+from musicxml_lsp.edit.drafts.room import Unfit
+from musicxml_lsp.refactor.measures.whole_measures import insert_after
+from musicxml_lsp.refactor.plan import Plan
+from musicxml_lsp.refactor.selection import Selection
+from musicxml_lsp.score import words
+from musicxml_lsp.score.items import Pitch
+from musicxml_lsp.score.values import Value, value_of
+from musicxml_lsp.source.edits import Span
+
+from . import chords, lengths, moving
+from .caret import (
+    Caret,
+    caret_at,
+    check_pitched,
+    is_miscounted,
+    nearest,
+    next_above,
+    pitches_of,
+    sounded_before,
+)
+from .desk import Desk
+from .flowing import Share, shares_of, typing
+
+
+def _with_measures(desk: Desk) -> list[Share]:
+    """Add measures to all parts until the next note has its time. The selection stays."""
+    while (shares := shares_of(desk.document, desk.caret, desk.state.value)) is None:
+        desk.carry_out(_appending)
+    return shares
+
+
+def _appending(selection: Selection) -> Plan:
+    document, last = selection.document, selection.slots[0].part.slots[-1]
+    start = document.text.start(last.chunk) + document.element(last).start + 1
+    return next(insert_after(Selection(document, Span(start, start))))
+
+
+def _type(desk: Desk, shares: list[Share], pitches: Sequence[Pitch], tied_from: Caret | None = None) -> None:
+    if pitches:
+        check_pitched(shares[0].caret.site(desk.document), shares[0].caret)
+    title = f"{' '.join(map(str, pitches)) or 'Rest'}, {words.value_name(desk.state.value)}"
+    desk.carry_out(lambda selection: typing(selection.document, title, shares, pitches, tied_from))
+    chain = [caret for share in shares for caret in share.carets()]
+    desk.select_at(chain[-1], pitches[-1] if pitches else None)
+    desk.change(writing=True, after=True, pieces=len(chain), voice="")
+
+
+def letter(step: str, desk: Desk) -> None:
+    """A note that was clicked is replaced by the pitch nearest to its own."""
+    shares, event = _with_measures(desk), desk.selected[1]
+    near = event.note.pitch if event and not (desk.state.writing or event.note.rest) else None
+    _type(desk, shares, [nearest(desk.document, shares[0].caret, step, near)])
+
+
+def rest(desk: Desk) -> None:
+    _type(desk, _with_measures(desk), [])
+
+
+def repeat(desk: Desk) -> None:
+    """Type the selected chord once more after it, or at a rest the chord before that."""
+    event = desk.note[1]
+    desk.change(after=desk.state.after or not event.note.rest)
+    if (before := sounded_before(desk.document, desk.caret)) is None:
+        raise Unfit("There is no note to repeat.")
+    pitches = pitches_of(before[1])
+    _type(desk, _with_measures(desk), pitches)
+
+
+def tie(desk: Desk) -> None:
+    """After a typed note, type it once more and tie the two. On a selected note, tie it to the next or untie it."""
+    site, event = desk.note
+    if event.note.rest or event.note.grace:
+        raise Unfit("A tie starts at a note.")
+    following = moving.along(desk.document, desk.place, desk.note, 1)
+    if not desk.state.after and following and not following[1].note.rest:
+        desk.edit("tie")
+        return
+    pitches = pitches_of(site.measure.head(event))
+    desk.change(after=True, voice="")
+    _type(desk, _with_measures(desk), pitches, desk.place)
+
+
+def chord_note(step: str, desk: Desk) -> None:
+    """Add the next such pitch above the selected chord. On a rest, it is the chord's first note."""
+    site, event = desk.selected
+    if event is None or event.note.rest:
+        letter(step, desk)
+        return
+    if event.note.grace:
+        raise Unfit("Grace notes take no further notes here.")
+    chain, spot = [desk.place], desk.note
+    while len(chain) < desk.state.pieces and (earlier := moving.along(desk.document, chain[0], spot, -1)):
+        chain.insert(0, caret_at(desk.document, *(spot := earlier)))
+    top = max(pitches_of(site.measure.head(event)), key=lambda pitch: pitch.height, default=None)
+    if top is None:
+        raise Unfit("This note has no pitch.")
+    pitch = next_above(spot[0], chain[0], step, top)
+    desk.carry_out(lambda selection: chords.adding(selection.document, chain, pitch))
+    desk.select_at(chain[-1], pitch)
+
+
+def tuplet(count: int, desk: Desk) -> None:
+    """Divide the current value at the caret, or else the selected note. The value becomes that of the tuplet's notes."""
+    event = desk.selected[1]
+    if desk.state.writing or event is None or event.note.rest:
+        if len(shares := _with_measures(desk)) > 1:
+            raise Unfit("A tuplet cannot cross the barline. Choose a shorter value.")
+        _type(desk, shares, [])
+        desk.change(after=False)
+    if (value := desk.note[1].note.value) and value.ratio:
+        raise Unfit("This is a tuplet already.")
+    desk.edit("tuplet", count)
+    if unit := desk.note[1].note.value:
+        desk.change(type=unit.type, dots=unit.dots)
+
+
+def choose(value: Value, desk: Desk) -> None:
+    """Make this the current value. A note that was clicked takes it, where that overwrites no other."""
+    desk.change(type=value.type, dots=value.dots)
+    site, event = desk.selected
+    if desk.state.writing or event is None or event.note.grace:
+        return
+    is_faulty = is_miscounted(site)
+    if is_faulty or not (event.note.rest or (event.note.value and event.note.value[:2] == value[:2])):
+        place, pitch = desk.place, event.note.pitch
+        desk.carry_out(lambda selection: lengths.revaluing(selection, value))
+        desk.select_at(place, pitch)
+
+
+def delete(desk: Desk) -> None:
+    """A note leaves its chord, or becomes a rest. In a line that is too long, a rest goes."""
+    site, event = desk.note
+    place = desk.place
+    if site.measure.head(event).chord:
+        desk.carry_out(lambda selection: chords.removing(*selection.spots[0]))
+    elif lengths.is_surplus(site, event.index) or event.note.grace:
+        desk.carry_out(lengths.cutting)
+        desk.change(after=False)
+    elif not event.note.rest:
+        if (value := event.note.value or value_of(event.length)) is None:
+            raise Unfit("No single written value has this length.")
+        shares = [Share(place, [value])]
+        title = f"Turn {event.note.pitch or 'the note'} into a rest"
+        desk.carry_out(lambda selection: typing(selection.document, title, shares, [], None))
+        desk.change(after=False)
+    else:
+        desk.change(after=False)
+    desk.select_at(place)
+    desk.change(pieces=1)
+
+
+def backspace(desk: Desk) -> None:
+    """While writing, delete the note before the caret, as in a text."""
+    if desk.state.writing and not desk.state.after:
+        if (before := moving.along(desk.document, desk.place, desk.selected, -1)) is None:
+            return
+        desk.select(*before)
+        desk.change(after=True)
+    delete(desk)

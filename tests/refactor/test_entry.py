@@ -1,0 +1,163 @@
+"""Note entry: keys in, music out. Lengths are in quarters."""
+
+import random
+
+import pytest
+
+from musicxml_lsp.edit.drafts.room import Unfit
+from musicxml_lsp.refactor.entry.keys import KEYS
+from tests.refactor.asking import marked
+from tests.refactor.typist import Typist
+from tests.scores import score
+
+BASS = "{<attributes><clef><sign>F</sign><line>4</line></clef></attributes>}"
+STAVES = '{<attributes><staves>2</staves><clef number="2"><sign>F</sign><line>4</line></clef></attributes>}'
+PIANO = f"d1 2/4 {STAVES} v1 s1 r:2: <2 v5 s2 r:2:"
+LYRIC = "{<lyric><text>la</text></lyric>}"
+
+
+def typed(keys, *parts):
+    text, span = marked(*parts) if "‸" in "".join(parts) else (score(*parts), None)
+    return Typist(text, span and span.start).type(keys)
+
+
+@pytest.mark.parametrize(
+    ("start", "keys", "music"),
+    [
+        ("d1 4/4 k2 r:4:", "D E F C", "D5:1 E5:1 F♯5:1 C♯5:1"),
+        (f"d1 4/4 {BASS} r:4:", "G C G D", "G3:1 C4:1 G3:1 D3:1"),
+        ("d1 4/4 r:4:", ". C 4 D 6 0", "C5:3/2 D5:1/2 r:2"),
+        ("d1 4/4 r:4:", "4 C", "C5:1/2 r:1/2 r:1 r:2"),
+        ("d1 4/4 r:4:", "F ArrowUp F ArrowDown Ctrl+ArrowUp F", "F♯4:1 F5:1 F5:1 r:1"),
+        ("d1 4/4 r:4:", "6 C Shift+E Shift+C R", "C5+E5+C6:2 C5+E5+C6:2"),
+        ("d1 4/4 r:4:", "6 C Shift+E 5 T Shift+G", "C5~+E5~:2 C5+E5+G5:1 r:1"),
+        ("d1 2/4 r:2:", "Ctrl+3 C D E 5 F", "(C5:1/3 D5:1/3 E5:1/3) F5:1"),
+        ("d1 2/4 r:2:", "Ctrl+3 5 C 4 D E", "C5:2/3 D5:1/3 E5:1/2 r:1/2"),
+        ("d1 2/4 r:2:", "Ctrl+3 C D E ArrowLeft ArrowLeft ArrowLeft 5 G", "G4:2/3 E5:1/3 r:1"),
+        ("d1 2/4 r:2:", "C Ctrl+3 C D E Home 6 G", "G4:2"),
+        ("d1 6/8 r:3:", "4 . Ctrl+2", "r:3/8 r:3/8 r:1/4 r:1/2 r:3/2"),
+        ("d1 2/4 r:2:", "C Q D W E", "C5:1 (D5:1/2 E5~:1/2) | E5:1/2 r:1/2 r:1"),
+        # Flowing on
+        ("d1 3/4 r:3:", "6 C D Shift+F ArrowUp", "C5:2 D5~+F♯5~:1 | D5+F♯5:1 r:1 r:1"),
+        ("d1 2/4 r:2:", "C 7 D", "C5:1 D5~:1 | D5~:2 | D5:1 r:1"),
+        ("d1 2/4 r:2:", "C D", "C5:1 D5:1"),
+        ("d1 2/4 r:2:", "6 F ArrowUp T F", "F♯4~:2 | F♯4:2 | F4:2"),
+        ("d1 4/4 r:4:", "5 . C 7 D", "C5:3/2 D5~:1/2 D5~:2 | D5:3/2 r:1/2 r:2"),
+        ("implicit d1 3/4 r:1:quarter | r:3:", "G 6 C", "G4:1 | C5:2 r:1"),
+        ("d1 2/4 r:2: | 3/4 r:3:", "C 7 0 5 D", "C5:1 r:1 | r:3 | D5:1 r:1 r:1"),
+        ("d1 2/4", "C D E", "C5:1 D5:1 | E5:1 r:1"),
+        # Beams
+        ("d1 2/4 r:2:", "4 C D . E 3 F", "(C5:1/2 D5:1/2) (E5:3/4 F5:1/4)"),
+        ("d1 6/8 r:3:", "4 C D E F G A", "(C5:1/2 D5:1/2 E5:1/2) (F5:1/2 G5:1/2 A5:1/2)"),
+        ("d2 5/8 r:5:", "4 C C C C C", "(C5:1/2 C5:1/2 C5:1/2) (C5:1/2 C5:1/2)"),
+        ("d2 2+3/8 r:5:", "4 C C C C C", "(C5:1/2 C5:1/2) (C5:1/2 C5:1/2 C5:1/2)"),
+        ("implicit d2 2/4 r:3: | r:4:", "4 C D E", "C5:1/2 (D5:1/2 E5:1/2) | r:2"),
+        # Correcting
+        ("d1 4/4 r:4:", "C D E Backspace Backspace G", "C5:1 G4:1 r:1 r:1"),
+        ("d1 4/4 r:4:", "C Shift+E Backspace D", "C5:1 D5:1 r:2"),
+        ("d1 4/4 r:4:", "C D E ArrowLeft ArrowLeft G ArrowRight A", "C5:1 G4:1 E5:1 A5:1"),
+        ("d1 4/4 C4:2:half ‸C6:2:half", "D", "C4:2 D6:2"),
+        ("d1 4/4 ‸C4:2:half C6:2:half", "5", "C4:1 r:1 C6:2"),
+        ("d1 4/4 ‸C4:2:half r:2:half", ".", "C4:3 r:1"),
+        ("d1 4/4 ‸C4:2:half C4:2:half", "T", "C4~:2 C4:2"),
+        ("d1 4/4 C4:2:half~ ‸C4:2:half_", "C", "C4:2 C4:2"),
+        ("d1 2/4 ‸C4:2:half~ | C4:2:half_", "Delete", "r:2 | C4:2"),
+        ("d1 2/4 ‸C4:1:quarter D4:1:quarter", "N . E", "E5:3/2 r:1/2"),
+        ("d1 2/4 ‸C4:2:half | D4:2:half", "End ArrowRight E", "C4:2 | D4:2 | E4:2"),
+        ("d1 2/4 ‸C4:1:quarter r:1:quarter | D4:2:half", "Ctrl+ArrowRight E", "C4:1 r:1 | E4:2"),
+        # A misread measure
+        ("d1 2/4 ‸C4:2:half D4:1:quarter | r:2:", "5", "C4:1 D4:1 | r:2"),
+        ("d1 2/4 C4:1:quarter ‸E4:1:quarter D4:1:quarter | r:2:", "Delete", "C4:1 D4:1 | r:2"),
+        ("d1 3/4 r:3: | C4:1:quarter ‸E4:1:quarter | r:3:", "E F", "r:3 | C4:1 E4:1 F4:1 | r:3"),
+    ],
+)
+def test_keys_write_this_music(start, keys, music):
+    typist = typed(keys, start)
+    assert (typist.music(), typist.refusals, typist.findings) == (music, [], [])
+
+
+def test_a_new_measure_is_added_to_all_parts_and_takes_the_final_barline():
+    final = "{<barline><bar-style>light-heavy</bar-style></barline>}"
+    typist = typed("6 C D", f"d1 2/4 r:2: {final}", f"d3 2/4 G4:6:half {final}")
+    assert (typist.music(0), typist.music(1), typist.findings) == ("C5:2 | D5:2", "G4:2 | r:2", [])
+    assert [measure.count("light-heavy") for measure in typist.text.split("<measure")] == [0, 0, 1, 0, 1]
+
+
+def test_each_hand_and_each_voice_of_a_piano_is_written_by_itself():
+    typist = typed("C D E F Home Ctrl+Alt+2 6 G A Home Alt+ArrowDown Alt+ArrowDown 7 C", PIANO)
+    assert typist.music(voice="1") == "C5:1 D5:1 | E5:1 F5:1"
+    assert typist.music(voice="2") == "G4:2 | A4:2"
+    assert typist.music(voice="5") == "C3~:2 | C3:2"
+    assert (typist.refusals, typist.findings) == ([], [])
+
+
+def test_a_second_voice_may_enter_in_the_middle_of_a_measure():
+    typist = typed("C Ctrl+Alt+2 G", "d1 3/4 r:3:")
+    assert (typist.music(voice="2"), typist.last.voice, typist.findings) == ("r:1 G4:1 r:1", 2, [])
+
+
+def test_signs_are_drawn_where_the_key_and_the_measure_call_for_them():
+    typist = typed("F ArrowDown F F ArrowUp F", "d1 4/4 k1 r:4:")
+    assert typist.music() == "F4:1 F4:1 F♯4:1 F♯4:1"
+    signs = [note.accidental for note in typist.document.score.site(typist.document.slots[1]).content.notes]
+    assert signs == ["natural", None, "sharp", None]
+
+
+def test_a_retyped_note_keeps_its_lyric_and_a_chord_that_loses_its_first_note_too():
+    assert typed("D", f"d1 1/4 ‸C5:1:quarter{LYRIC}").text == score(f"d1 1/4 D5:1:quarter{LYRIC}")
+    chord = typed("Delete", f"d1 1/4 ‸C5:1:quarter{LYRIC} +E5:1:quarter")
+    assert chord.text == score(f"d1 1/4 E5:1:quarter{LYRIC}")
+
+
+def test_a_dynamic_keeps_its_beat_under_a_longer_note():
+    forte = "{<direction><direction-type><dynamics><f/></dynamics></direction-type></direction>}"
+    typist = typed("N 6 E", f"d1 2/4 ‸C5:1:quarter {forte} D5:1:quarter")
+    assert typist.music() == "E5:2"
+    assert '<offset sound="yes">-1</offset>' in typist.text
+
+
+@pytest.mark.parametrize(
+    ("start", "keys", "refusal"),
+    [
+        ("d1 2/4 ‸C4:1:quarter D4:1:quarter", "6", "No rest follows"),
+        ("d1 1/4 r:1:", "6 Ctrl+3", "cannot cross the barline"),
+        ("d1 1/4 r:1:", "T", "A tie starts at a note"),
+        ("d1 1/4 {<attributes><clef><sign>percussion</sign></clef></attributes>} r:1:", "C", "no drum"),
+        (
+            "d3 1/4 C5:1:eighth*3:2[ C5:1:eighth*3:2 ‸C5:1:eighth*3:2]",
+            "N 5 D",
+            "no time left for a quarter",
+        ),
+    ],
+)
+def test_a_key_that_does_not_fit_says_why_and_changes_nothing(start, keys, refusal):
+    typist = typed(keys, start)
+    assert refusal in typist.refusals[0]
+    assert typist.text == score(start.replace("‸", ""))
+
+
+def test_a_value_that_the_selected_note_cannot_take_is_still_chosen():
+    assert typed("6 E", "d1 2/4 ‸C4:1:quarter D4:1:quarter").music() == "E4:2"
+
+
+def test_from_the_header_a_letter_writes_over_no_note():
+    with pytest.raises(Unfit, match="Click a note"):
+        Typist(score("d1 1/4 C5:1:quarter"), 0).type("D")
+    assert Typist(score("d1 1/4 r:1:"), 0).type("D").music() == "D5:1"
+
+
+def test_moving_the_cursor_in_the_xml_moves_the_caret():
+    typist = typed("C D E", "d1 4/4 r:4:")
+    typist.offset = typist.text.index("<note")
+    assert typist.type("B").music() == "B4:1 D5:1 E5:1 r:1"
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_any_keys_leave_a_right_score_and_the_guard_has_nothing_to_refuse(seed):
+    rng = random.Random(seed)
+    typist = typed("", rng.choice([PIANO, "d1 6/8 k-3 r:3:", "implicit d2 3/4 k4 r:1:eighth | r:6:"]))
+    keys = [*KEYS, *"ABCDEFG3456" * 3]
+    for _ in range(60):
+        typist.type(rng.choice(keys))
+    assert typist.findings == []
+    assert [each for each in typist.refusals if each.startswith("This edit would")] == []
