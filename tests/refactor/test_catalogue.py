@@ -9,7 +9,7 @@ PROJECT = Path(__file__).parents[2]
 
 
 def test_the_manual_names_every_edit():
-    manual = (PROJECT / "docs" / "editors.md").read_text("utf-8")
+    manual = (PROJECT / "docs" / "writing.md").read_text("utf-8")
     assert [name for name in REFACTORINGS if f"`{name}`" not in manual] == []
 
 
