@@ -2,7 +2,8 @@
 
 import sys
 from collections.abc import Iterable, Iterator
-from contextlib import nullcontext
+from contextlib import closing, nullcontext
+from functools import partial
 from pathlib import Path
 
 import click
@@ -21,6 +22,7 @@ from .reports.github import github
 from .reports.json_report import json_report
 from .reports.sarif import sarif
 from .tally import Tally
+from .terminal import plain
 
 _Check = pool.Task[Checked | None]
 
@@ -39,6 +41,13 @@ _FORMATS = ("full", "concise", "json", "sarif", "github", "html")
 @click.option("--statistics", is_flag=True, help="Add how many findings and files each rule has.")
 @click.option("--skip-other-xml", is_flag=True, help="Skip an .xml file that is no score, even when named.")
 @click.option("--no-cache", is_flag=True, help="Check every file anew, and keep no result.")
+@click.option(
+    "--scan",
+    "scan",
+    type=click.Path(readable=False),
+    multiple=True,
+    help="Show this PDF, these images or this folder of them in the HTML page. {stem} is the score's name.",
+)
 @jobs_option
 @selection_options
 def check(
@@ -49,6 +58,7 @@ def check(
     statistics: bool,
     skip_other_xml: bool,
     no_cache: bool,
+    scan: tuple[str, ...],
     jobs: int | None,
     selection: RuleSelection,
 ) -> None:
@@ -65,6 +75,8 @@ def check(
     ]
     if target and _is_a_score(target, work):
         raise CommandError(f"The report would overwrite a score: {target}. Give --output another name.")
+    if target and any(target.resolve() == Path(each).resolve() for each in scan):
+        raise CommandError(f"The report would overwrite the scan: {target}. Give --output another name.")
     tally, workers = Tally(), jobs or pool.cores()
     task: _Check = check_file
     if not no_cache:
@@ -75,8 +87,10 @@ def check(
     with Bar("Checking", len(work)) as bar, report_file(target) if target else nullcontext(bar.say) as write:
         results = _results(task, work, workers, bar, tally)
         pieces: Iterable[str]
+        if scan and form != "html":
+            _try_scans(work, scan, bar)
         if form == "html":
-            pieces = _page(work, workers, bar, tally, each, no_cache)
+            pieces = _page(work, workers, bar, tally, each, no_cache, scan)
         elif form in _FOLDING:
             pieces = _FOLDING[form](results, tally if statistics else None, each)
         else:
@@ -100,14 +114,34 @@ def _results(task: _Check, work: list[Job], workers: int, bar: Bar, tally: Tally
             yield checked
 
 
+def _warn(bar: Bar, message: str) -> None:
+    bar.say(f"Warning: {plain(message)}\n", err=True)
+
+
+def _try_scans(work: list[Job], named: tuple[str, ...], bar: Bar) -> None:
+    from .reports.scans import Scans
+
+    _warn(bar, "Only --format html shows a scan.")
+    with closing(Scans(named, partial(_warn, bar))) as scans:
+        for job in work:
+            scans.try_opening(job.path)
+
+
 def _page(
-    work: list[Job], workers: int, bar: Bar, tally: Tally, each_finding: bool, no_cache: bool
+    work: list[Job],
+    workers: int,
+    bar: Bar,
+    tally: Tally,
+    each_finding: bool,
+    no_cache: bool,
+    scan: tuple[str, ...],
 ) -> Iterator[str]:
     # No other format needs jinja2 or the engraver.
     from musicxml_lsp.collection.cache import illustrate_cached
     from musicxml_lsp.collection.illustrating import Illustrated, illustrate_file
 
     from .reports.html import html
+    from .reports.scans import Scans
 
     def results() -> Iterator[Illustrated]:
         outcomes = pool.run(illustrate_file if no_cache else illustrate_cached, work, workers)
@@ -120,4 +154,5 @@ def _page(
                 tally.add(each.checked)
                 yield each
 
-    return html(results(), each_finding)
+    with closing(Scans(scan, partial(_warn, bar))) as scans:
+        yield from html(results(), each_finding, scans.figures)

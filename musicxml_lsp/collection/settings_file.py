@@ -25,7 +25,7 @@ PathLike = str | os.PathLike[str]
 
 _KEYS = (
     *("select", "extend-select", "ignore", "exclude", "min-rest", "strict-moves", "severity"),
-    *("targets", "references"),
+    *("targets", "references", "scan"),
 )
 
 
@@ -74,6 +74,7 @@ class Project:
     folder: Path | None = None
     exclude: tuple[str, ...] = ()
     references: tuple[str, ...] = ()
+    scan: tuple[str, ...] = ()
 
     def settings_for(self, score: Path) -> Settings:
         """Return the settings with the files that they name for this score, as those are on disk now."""
@@ -152,11 +153,13 @@ def _project(folder: Path, table: dict[str, Any]) -> Project:
         options=RuleOptions(TYPES[folded(min_rest)], strict),
         severities=_severities(table.get("severity", {})),
     )
+    scan = table.get("scan")
     return Project(
         selection.applied(settings),
         folder,
         exclude=tuple(map(str.strip, _texts(table, "exclude"))),
         references=tuple(map(str.strip, _texts(table, "references"))),
+        scan=tuple(map(str.strip, [scan] if isinstance(scan, str) else _texts(table, "scan"))),
     )
 
 

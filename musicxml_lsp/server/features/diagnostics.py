@@ -11,13 +11,14 @@ from lsprotocol import types
 from musicxml_lsp.check.document import Document
 from musicxml_lsp.check.located import LocatedFinding, found_so_far, is_repetition
 from musicxml_lsp.check.measures.slots import Part
+from musicxml_lsp.collection.places import PartLabels
 from musicxml_lsp.collection.settings_file import NAME as SETTINGS_FILE
 from musicxml_lsp.repair.typed import note_edit
 from musicxml_lsp.rules.base import Severity
 from musicxml_lsp.score.words import more_like_it
 from musicxml_lsp.server.documents import checked_document, in_other_format
 from musicxml_lsp.server.protocol.parameters import given, given_position
-from musicxml_lsp.server.protocol.places import MOST_DIAGNOSTICS, SOURCE, PartLabels, part_labels, place_of
+from musicxml_lsp.server.protocol.places import MOST_DIAGNOSTICS, SOURCE, part_labels, place_of
 from musicxml_lsp.server.protocol.positions import to_offset, to_range, to_span
 from musicxml_lsp.server.session import Buffer, Session
 from musicxml_lsp.server.workspace.projects import saved_form, settings_at

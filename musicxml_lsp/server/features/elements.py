@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterator
 
 from musicxml_lsp.check.document import Document
+from musicxml_lsp.collection.places import short
 from musicxml_lsp.schema.model import documentation, element_type
 from musicxml_lsp.score import words
 from musicxml_lsp.score.events import Event
 from musicxml_lsp.server.protocol.markup import escape
-from musicxml_lsp.server.protocol.places import short
 from musicxml_lsp.source.edits import Span
 from musicxml_lsp.source.outline import COMMENT, Node
 

@@ -5,14 +5,13 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from musicxml_lsp.check.measures.slots import Part
 from musicxml_lsp.check.settings import Settings
 from musicxml_lsp.collection.cache import check_cached
 from musicxml_lsp.collection.habits import stands_for
 from musicxml_lsp.collection.job import Job
+from musicxml_lsp.collection.places import labels_of, place
 from musicxml_lsp.collection.results import Position, Range
 from musicxml_lsp.score.words import more_like_it
-from musicxml_lsp.server.protocol.places import part_labels, place
 from musicxml_lsp.source.disk.files import load
 from musicxml_lsp.source.limits import Unreadable
 
@@ -32,7 +31,7 @@ def report(path: Path, settings: Settings, uris: tuple[str, str], source: str, m
     findings = checked.result.findings if checked else ()
     text = _text_of(path) if findings else None
     uri = uris[0] if text is None else uris[1]
-    labels = part_labels([Part(part, name=name) for part, name in checked.parts] if checked else [])
+    labels = labels_of(checked.parts if checked else ())
     to_range = _ranges(text)
     diagnostics = []
     for finding, count in zip(findings, stands_for(findings), strict=True):

@@ -6,8 +6,7 @@ const NOUNS = { error: "error", warning: "warning", info: "hint" };
 const byId = (id) => document.getElementById(id);
 const count = (number, noun) => `${number.toLocaleString("en")} ${noun}${number === 1 ? "" : "s"}`;
 
-// A habit is shown once, and counts as all its findings.
-const total = (some) => some.reduce((sum, finding) => sum + finding.count, 0);
+const total = (some) => some.reduce((sum, share) => sum + share.count, 0);
 
 const headlines = JSON.parse(byId("headlines").textContent);
 const scores = [...document.querySelectorAll("script.score")].map((data, index) => ({
@@ -17,11 +16,16 @@ const scores = [...document.querySelectorAll("script.score")].map((data, index) 
 }));
 const folder = commonFolder(scores.map((score) => score.path));
 for (const score of scores) score.name = score.path.slice(folder.length);
-const findings = scores.flatMap((score) =>
-  score.findings.map((finding) => ({
-    ...finding,
-    score,
-    words: [score.name, finding.rule, finding.place, finding.message].join(" ").toLowerCase(),
+const findings = scores.flatMap((score) => score.findings.map((finding) => ({ ...finding, score })));
+// A habit is shown once, and has a share for each rule and level of its findings. Counts and filters go by shares.
+const shares = findings.flatMap((finding) =>
+  finding.counts.map(([rule, severity, count]) => ({
+    finding,
+    score: finding.score,
+    rule,
+    severity,
+    count,
+    words: folded([finding.score.name, rule, finding.place, finding.message].join(" ")),
   })),
 );
 const filters = byId("filters").elements;
@@ -53,7 +57,7 @@ function groups(items, keyOf) {
 }
 
 function bySeverity(some) {
-  const grouped = groups(some, (finding) => finding.severity);
+  const grouped = groups(some, (share) => share.severity);
   return Object.keys(NOUNS)
     .filter((severity) => grouped.has(severity))
     .map((severity) => [severity, total(grouped.get(severity))]);
@@ -132,6 +136,7 @@ function card(finding) {
     element("h3", "", finding.message),
     finding.more && element("p", "related", finding.more),
     element("div", "evidence", finding.source.length && source(finding.source), figure),
+    scanOf(finding),
     ...finding.related.map(([text, line]) => element("p", "related", line ? `Line ${line}: ${text}` : text)),
     ...finding.fixes.map(([title, safe, confidence, reason], rank) =>
       element(
@@ -155,6 +160,7 @@ function showPage(number) {
   byId("page").parentElement.hidden = pages < 2;
   byId("previous").disabled = page === 0;
   byId("next").disabled = page + 1 >= pages;
+  keepFilters();
 }
 
 function turn(by) {
@@ -165,7 +171,8 @@ function turn(by) {
 // Charts and filters
 
 function chart(filter, grouped, labelOf) {
-  const rows = [...grouped].sort(([, one], [, other]) => total(other) - total(one));
+  const byLabel = (one, other) => (labelOf(one) < labelOf(other) ? -1 : 1);
+  const rows = [...grouped].sort(([a, one], [b, other]) => total(other) - total(one) || byLabel(a, b));
   const bars = rows.map(([key, some]) => {
     const segments = bySeverity(some).map(([severity, number]) => {
       const segment = element("span", severity);
@@ -192,29 +199,69 @@ function chart(filter, grouped, labelOf) {
   byId(`by-${filter.name}`).replaceChildren(...bars);
 }
 
-function update() {
-  const words = filters.words.value.trim().toLowerCase();
+function folded(text) {
+  return text.normalize("NFD").replace(/\p{Mark}/gu, "").toLowerCase();
+}
+
+// Words match in any order. A number matches only a whole number, and stays with "measure" or "voice" before it.
+function searches(text) {
+  const terms = folded(text).match(/(?:\b(?:measure|voice)\s+(?=\d))?[^\s,]+/g) ?? [];
+  return terms.map((term) => {
+    const literal = term.replace(/[$()*+.?[\\\]^{|}]/g, "\\$&").replace(/\s+/, " ");
+    return new RegExp((/^\d/.test(term) ? "(?<!\\d)" : "") + literal + (/\d$/.test(term) ? "(?!\\d)" : ""));
+  });
+}
+
+// The address holds the filters, so that they outlast a reload and can be sent as a link.
+function keepFilters() {
+  const kept = {
+    rule: filters.rule.value,
+    score: scores[filters.score.value]?.name,
+    words: filters.words.value,
+    hide: Object.keys(NOUNS).filter((severity) => !filters[severity].checked).join(" "),
+    page: page && page + 1,
+  };
+  const hash = String(new URLSearchParams(Object.entries(kept).filter(([, value]) => value)));
+  if (hash !== location.hash.slice(1)) history.replaceState(history.state, "", `#${hash}`);
+}
+
+function restoreFilters() {
+  const kept = new URLSearchParams(location.hash.slice(1));
+  // The page may have been written anew, without that rule or score.
+  filters.rule.value = rules.includes(kept.get("rule")) ? kept.get("rule") : "";
+  filters.score.value = faulty.find((score) => score.name === kept.get("score"))?.key ?? "";
+  filters.words.value = kept.get("words") ?? "";
+  for (const severity of Object.keys(NOUNS)) filters[severity].checked = !kept.get("hide")?.includes(severity);
+  update(Math.max(parseInt(kept.get("page")) || 1, 1) - 1);
+}
+
+function update(wantedPage = 0) {
+  const words = searches(filters.words.value);
   const [rule, score] = [filters.rule.value, filters.score.value];
-  const severities = Object.keys(NOUNS).filter((severity) => filters[severity].checked);
-  const searched = findings.filter((each) => severities.includes(each.severity) && each.words.includes(words));
+  const searched = shares.filter(
+    (each) => filters[each.severity].checked && words.every((word) => word.test(each.words)),
+  );
   const ofRule = (each) => !rule || each.rule === rule;
   const ofScore = (each) => !score || each.score.key === score;
   // A chart leaves out its own filter, so that the other choices stay in view.
   chart(filters.rule, groups(searched.filter(ofScore), (each) => each.rule), String);
   chart(filters.score, groups(searched.filter(ofRule), (each) => each.score.key), (key) => scores[key].name);
-  matching = searched.filter(ofRule).filter(ofScore);
-  byId("matching").textContent = count(total(matching), "finding");
-  showPage(0);
+  const chosen = searched.filter(ofRule).filter(ofScore);
+  matching = [...new Set(chosen.map((each) => each.finding))];
+  byId("matching").textContent = count(total(chosen), "finding");
+  showPage(Math.min(wantedPage, Math.max(Math.ceil(matching.length / PAGE_SIZE) - 1, 0)));
 }
 
 const faulty = scores.filter((score) => score.findings.length);
 byId("totals").textContent =
-  (findings.length ? `${inWords(findings)} in ${faulty.length.toLocaleString("en")} of ` : "No findings in ") +
+  (findings.length ? `${inWords(shares)} in ${faulty.length.toLocaleString("en")} of ` : "No findings in ") +
   count(scores.length, "file") +
   (folder ? ` under ${folder}` : ".");
-for (const rule of [...new Set(findings.map((finding) => finding.rule))].sort()) filters.rule.add(new Option(rule));
+const rules = [...new Set(shares.map((share) => share.rule))].sort();
+for (const rule of rules) filters.rule.add(new Option(rule));
 for (const score of faulty) filters.score.add(new Option(score.name, score.key));
-byId("filters").oninput = update;
+byId("filters").oninput = () => update();
+window.onhashchange = restoreFilters;
 byId("filters").onsubmit = (event) => event.preventDefault();
 byId("clear").onclick = () => {
   byId("filters").reset();
@@ -223,4 +270,7 @@ byId("clear").onclick = () => {
 byId("previous").onclick = () => turn(-1);
 byId("next").onclick = () => turn(1);
 document.querySelector("main").hidden = !findings.length;
-update();
+for (const problem of new Set(scores.map((score) => score.scan?.problem).filter(Boolean))) {
+  document.querySelector("header").append(element("p", "problem", problem));
+}
+restoreFilters();

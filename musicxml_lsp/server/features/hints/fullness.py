@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from enum import IntEnum
 
+from musicxml_lsp.collection.places import short
 from musicxml_lsp.score import words
 from musicxml_lsp.score.events import Event, Measure
 from musicxml_lsp.score.time import divide
-from musicxml_lsp.server.protocol.places import short
 
 LONGEST_HINT = 43
 """VS Code cuts a hint here."""
