@@ -17,6 +17,7 @@ from .excerpts.excerpt import NoteId
 from .revision import Revision
 
 _TEMPO = re.compile(r"""<(?:\w+:)?sound\s[^<>]*?\btempo\s*=\s*["']\s*([0-9]{1,4}(?:\.[0-9]*)?)""")
+_NO_MARKUP = re.compile(r"<!--.*?(?:-->|\Z)|<!\[CDATA\[.*?(?:]]>|\Z)|<\?.*?(?:\?>|\Z)", re.DOTALL)
 _USUAL_TEMPO, _SLOWEST, _FASTEST = 90.0, 20.0, 400.0
 _GRACE_SECONDS = 0.06
 # A wrong number may make a measure last for years.
@@ -44,6 +45,8 @@ class Tone:
     held: float
     """With the notes that are tied to it. 0 for one of those, which is not struck."""
     silent: bool
+    bar: int = 0
+    """The place of its measure among those that are played."""
 
 
 class Performance(NamedTuple):
@@ -92,25 +95,46 @@ def as_timed(measure: Measure) -> Timed:
     return Timed(notes, length)
 
 
-def perform(revision: Revision, timing: Timing, tempi: Sequence[float]) -> Performance:
-    """`tempi` are in quarters a minute, by measure. The last holds for the rest. Repeats are not taken."""
+class Bar(NamedTuple):
+    """One measure of several parts, on one of the times that it is played."""
+
+    measures: Sequence[tuple[NoteId, Measure]]
+    """Each with the name that its first item would have."""
+    tempo: float
+    """In quarters a minute."""
+    turn: int | None = None
+    """Which time through its repeat this is. With None, the notes of every time are played."""
+
+
+def perform(revision: Revision, timing: Timing, tempo: float) -> Performance:
+    """Play the measures of a revision once, as they stand."""
+    parts = list(zip(revision.excerpt.passages, revision.measures, strict=True))
+    bars = [
+        Bar(
+            [(NoteId(p.part, revision.excerpt.start + at, 0), own[at]) for p, own in parts if at < len(own)],
+            tempo,
+        )
+        for at in range(max(map(len, revision.measures), default=0))
+    ]
+    return perform_bars(bars, timing)
+
+
+def perform_bars(bars: Sequence[Bar], timing: Timing) -> Performance:
     performance, now = Performance([], [], [0.0]), 0.0
     ringing: dict[tuple[int, float | None], Tone] = {}
-    count = max(map(len, revision.measures), default=0)
-    for at in range(count):
-        pace = 60 / tempi[min(at, len(tempi) - 1)] / QUARTER
-        column = [
-            (passage.part, measures[at], timing(measures[at]))
-            for passage, measures in zip(revision.excerpt.passages, revision.measures, strict=True)
-            if at < len(measures)
-        ]
-        for part, _, timed in column:
-            for event, tone in _tones(timed, NoteId(part, revision.excerpt.start + at, 0), now, pace):
+    for at, bar in enumerate(bars):
+        pace = 60 / bar.tempo / QUARTER
+        column = [(name, timing(measure)) for name, measure in bar.measures]
+        for name, timed in column:
+            for event, tone in _tones(timed, name, now, pace):
+                passes = event.note.passes
+                tone.bar = at
+                tone.silent |= bool(bar.turn and passes and bar.turn not in passes)
                 _tie(event, tone, ringing)
                 performance.tones.append(tone)
-        first = column[0][1]
-        length = min(max(timed.length for _, _, timed in column) or first.bar() or 0, _LONGEST)
-        beats = _beats(first, length, is_last=at == count - 1)
+        first = bar.measures[0][1]
+        length = min(max(timed.length for _, timed in column) or first.bar() or 0, _LONGEST)
+        beats = _beats(first, length, is_last=at == len(bars) - 1)
         performance.clicks.extend((now + float(time) * pace, is_strong) for time, is_strong in beats)
         now += float(length) * pace
         performance.barlines.append(now)
@@ -131,10 +155,10 @@ def _tones(timed: Timed, measure: NoteId, start: float, pace: float) -> list[tup
             # The pitch of an unpitched note is only its place on the staff.
             pitch = None if note.unpitched else note.pitch
             height = pitch.height + event.context.transposition(note.staff) if pitch else None
-            key = None if height is None else float(min(max(height, 0), 127))
-            at = start + float(onset) * pace - early
-            tone = Tone(measure._replace(item=event.index), at, length, key, length, note.silent)
-            found.append((event, tone))
+            name, at = measure._replace(item=event.index), start + float(onset) * pace - early
+            for away in {0, event.context.doubling(note.staff) if pitch else 0}:
+                key = None if height is None else float(min(max(height + away, 0), 127))
+                found.append((event, Tone(name, at, length, key, length, note.silent)))
     found.reverse()
     return sorted(found, key=lambda pair: pair[1].at)
 
@@ -160,13 +184,15 @@ def _beats(measure: Measure, length: Time, is_last: bool) -> Iterator[tuple[Time
 
 
 def tempi(document: Document, start: int, stop: int) -> list[float]:
-    """Of each of some measures: the last `<sound tempo>` that the first part has in it or before it."""
-    chunks, slots = document.text.chunks, document.score.parts[0].slots
+    """Return the tempo of each of some measures: the last `<sound tempo>` in it or before it, from the top part that has one."""
 
     def stated(index: int) -> float | None:
-        text = chunks[slots[index].chunk] if index < len(slots) else ""
-        found = _TEMPO.findall(text) if "tempo" in text else []
-        return min(max(float(found[-1]), _SLOWEST), _FASTEST) if found and float(found[-1]) else None
+        parts = (part for part in document.score.parts if index < len(part.slots))
+        for text in (document.text.chunks[part.slots[index].chunk] for part in parts):
+            found = _TEMPO.findall(_NO_MARKUP.sub("", text)) if "tempo" in text else []
+            if found and float(found[-1]):
+                return min(max(float(found[-1]), _SLOWEST), _FASTEST)
+        return None
 
     tempo = next(filter(None, map(stated, range(start, -1, -1))), _USUAL_TEMPO)
     return [tempo := stated(index) or tempo for index in range(start, stop)]

@@ -49,6 +49,7 @@ class Context(NamedTuple):
     """The meter in which the measure is checked, where its time signature is wrong."""
     keys: tuple[tuple[int | None, str], ...] = ()
     """By staff. `key` is the one that was set last."""
+    doublings: tuple[tuple[int | None, int], ...] = ()
 
     def key_on(self, staff: int) -> str | None:
         own = _on_staff(self.keys, staff)
@@ -66,12 +67,17 @@ class Context(NamedTuple):
     def transposition(self, staff: int) -> Number:
         return _on_staff(self.transpositions, staff) or 0
 
+    def doubling(self, staff: int) -> int:
+        """Return how many semitones away a second instrument plays along, or 0 if none does."""
+        return _on_staff(self.doublings, staff) or 0
+
     def after(self, attributes: Attributes) -> "Context":
         """Everything but the divisions, which the layout has to judge."""
         return self._replace(
             meters=_changed(self.meters, attributes.meters),
             staves=self.staves if attributes.staves is None else attributes.staves or None,
             transpositions=_changed(self.transpositions, attributes.transpositions),
+            doublings=_changed(self.doublings, attributes.doublings),
             key=(attributes.keys[-1][1] if attributes.keys else None) or self.key,
             keys=_changed(self.keys, attributes.keys),
             resting=max((rest.measures for rest in attributes.multiple_rests), default=self.resting),

@@ -166,6 +166,8 @@ class Attributes(Item):
     """Each with its staff, or None for all staves. A meter of None is unmeasured."""
     staves: int | None = None
     transpositions: tuple[tuple[int | None, Number], ...] = ()
+    doublings: tuple[tuple[int | None, int], ...] = ()
+    """For each transposition, how many semitones away its `<double>` plays along, or 0."""
     keys: tuple[tuple[int | None, str], ...] = ()
     """Each with its staff: the fifths, or else the steps and their alterations in turn."""
     clefs: tuple[tuple[int, str], ...] = ()

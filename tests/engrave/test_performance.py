@@ -10,7 +10,7 @@ from tests.scores import score
 
 def played(*parts, timing=as_written):
     document = checked(score(*parts))
-    return perform(revise(document, document.score.parts, 0, 9), timing, [60])
+    return perform(revise(document, document.score.parts, 0, 9), timing, 60)
 
 
 def onsets(performance):

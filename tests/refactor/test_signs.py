@@ -238,6 +238,7 @@ def test_the_last_measure_keeps_its_final_barline_when_its_repeat_goes():
 
 def test_measures_are_numbered_anew():
     assert numbers(after("meter", "2/4", f"d4 4/4 C5:{W} | ‸C5:{W} | 1/4 C5:{Q}")) == "1 2 3 4"
+    assert numbers(after("meter", "4/4", measures("X | x | x | x") + f" | 1/4 C5:{Q}")) == "1 2 3"
     assert numbers(after("pickup", "1", f"d4 2/4 ‸C5:{H} | C5:{H}")) == "0 1 2"
     assert numbers(after("pickup", "1", f"d4 2/4 ‸{REST % 8} | C5:{H}")) == "0 1"
 

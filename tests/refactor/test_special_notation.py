@@ -45,7 +45,7 @@ def stops(text):
 
 def played(text):
     document = selection_of(text, Span(0, 0)).document
-    tones = perform(revise(document, document.score.parts, 0, 2), as_written, [60]).tones
+    tones = perform(revise(document, document.score.parts, 0, 2), as_written, 60).tones
     return [(tone.key, round(tone.held, 2)) for tone in tones if tone.held and not tone.silent]
 
 

@@ -79,6 +79,6 @@ async def test_playback_goes_from_a_note_to_the_end_a_few_measures_at_a_time(edi
     first = await ask(document, "Sound", note="note-0-0-4")
     assert [(tone.at, tone.held) for tone in first.tones] == [(0, 1), (1, 1), (2, 1), (3, 1), (4, 1), (5, 4)]
     assert (first.length, first.next) == (pytest.approx(7), 4)
-    last = await ask(document, "Sound", measure=first.next)
+    last = await ask(document, "Sound", step=first.next)
     assert ([(tone.note, tone.held) for tone in last.tones], last.next) == ([("note-0-4-0", 0)], None)
-    assert await ask(document, "Sound", measure=6) is None
+    assert await ask(document, "Sound", step=6) is None

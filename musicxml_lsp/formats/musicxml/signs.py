@@ -77,6 +77,9 @@ def read_attributes(element: Element) -> Attributes:
                 octaves = read_number(child.findtext("octave-change")) or 0
                 semitones = (read_number(child.findtext("chromatic")) or 0) + 12 * octaves
                 attributes.transpositions += ((read_count(child.get("number")), semitones),)
+                double = child.find("double")
+                away = 0 if double is None else 12 if double.get("above", "").strip() == "yes" else -12
+                attributes.doublings += ((read_count(child.get("number")), away),)
             case "key":
                 key = _fingerprint(child, ("fifths", "key-step", "key-alter"))
                 attributes.keys += ((read_count(child.get("number")), key),)

@@ -21,7 +21,9 @@ from musicxml_lsp.refactor.measures.columns import Column
 from musicxml_lsp.refactor.measures.numbering import shift_numbers
 from musicxml_lsp.refactor.plan import rewrite
 from musicxml_lsp.refactor.redrafting import Redraft
+from musicxml_lsp.rules.pitch.accidental_missing import with_signs
 from musicxml_lsp.score import play_order as order
+from musicxml_lsp.score.pitch.unsigned_notes import spelling_of
 from musicxml_lsp.score.time import Time
 from musicxml_lsp.source.edits import Edit
 
@@ -95,11 +97,21 @@ def rebar(bench: Bench, passages: Sequence[Passage], bar: Time) -> None:
     if all(passage.stays for passage in passages):
         return
     start = index = passages[0].columns[0].index
+    numbers, count = _numbers(passages)
+    # A part that draws its accidentals needs them anew behind each new barline.
+    old = (site for passage in passages for column in passage.columns for site in column.sites)
+    unsigned = {site.slot.part.id for site in old if spelling_of(bench.site(site.slot).measure).unsigned}
+    before = _last_count(passages[-1].columns[-1]) or 0
     for passage in passages:
         if not passage.stays:
             _rebar(bench, index, passage, bar, is_last=passage is passages[-1])
         index += passage.measures
-    _renumber(bench, start, passages)
+    _renumber(bench, start, numbers)
+    for site in (site for at in range(start, index) for site in Column(bench.document, at).sites):
+        if site.slot.part.id not in unsigned:
+            now = bench.site(site.slot)
+            bench.apply(with_signs(now, list(spelling_of(now.measure).unsigned)))
+    shift_numbers(bench, index, before, count - before)
     bench.enter(Column(bench.document, start).sites)
 
 
@@ -151,9 +163,9 @@ def _as_measure_rests(site: SlotSite) -> list[Edit]:
     return rests + editor.replace(first.start, first.end, "") + [e for n in others for e in editor.remove(n)]
 
 
-def _renumber(bench: Bench, start: int, passages: Sequence[Passage]) -> None:
-    """A measure that stays, and was not counted, still is not."""
-    first, last = passages[0].columns[0], passages[-1].columns[-1]
+def _numbers(passages: Sequence[Passage]) -> tuple[list[str], int]:
+    """Return the numbers of the new measures, and the last count. A measure that stays uncounted keeps its letters."""
+    first = passages[0].columns[0]
     count = count_in(first.number)
     count = (first.count_before() or 0) if count is None else count - (first.count is not None)
     numbers: list[str] = []
@@ -166,11 +178,15 @@ def _renumber(bench: Bench, start: int, passages: Sequence[Passage]) -> None:
             else:
                 count += 1
                 numbers.append(str(count))
-    tags = (
-        (tag, number)
-        for at, number in enumerate(numbers)
-        for tag in Column(bench.document, start + at).tags()
-    )
+    return numbers, count
+
+
+def _last_count(column: Column) -> int | None:
+    count = count_in(column.number)
+    return column.count_before() if count is None else count
+
+
+def _renumber(bench: Bench, start: int, numbers: Sequence[str]) -> None:
+    columns = (Column(bench.document, start + at) for at in range(len(numbers)))
+    tags = ((tag, number) for column, number in zip(columns, numbers, strict=True) for tag in column.tags())
     bench.apply(edit for tag, number in tags for edit in tag.set_attribute(tag.element, "number", number))
-    before = next((each for each in (count_in(last.number), last.count_before()) if each is not None), count)
-    shift_numbers(bench, start + len(numbers), before, count - before)

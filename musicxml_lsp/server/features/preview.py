@@ -70,10 +70,9 @@ async def source(server: Session, params: Any) -> types.Range | None:
 
 
 async def sound(server: Session, params: Any) -> dict[str, Any] | None:
-    """Answer with what to play from the `note` on, or else from the start of the `measure`, which counts from 0."""
-    note = NoteId.parse(given(params, "note", str, ""))
-    start = note or NoteId(0, given(params, "measure", int, 0), 0)
+    """Answer with what to play from the `note` on, or else from a `step` that an earlier answer has named as `next`."""
+    start = NoteId.parse(given(params, "note", str, "")) or given(params, "step", int, 0)
     buffer = await server.checked_score(given(params, "textDocument.uri", str))
-    if buffer is None or (answer := stretch(buffer.document, start, from_note=note is not None)) is None:
+    if buffer is None or (answer := stretch(buffer.document, start)) is None:
         return None
     return answer | {"pageSize": Pages(buffer.document).size}

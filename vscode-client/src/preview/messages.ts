@@ -33,15 +33,15 @@ export interface NotePlace {
   page: number;
 }
 
-/** From a note on, or from the start of a measure. With neither, from the start of the score. */
+/** From a note on, or from where a stretch has ended. With neither, from the start of the score. */
 export interface SoundQuery {
   note?: string;
-  measure?: number;
+  step?: number;
 }
 
 /** A few measures. */
 export interface Stretch extends Sound {
-  /** The measure after them. */
+  /** The step after them, among the measures as they are played. */
   next: number | null;
   /** How many measures a page has. */
   pageSize: number;

@@ -38,7 +38,7 @@ export class Playback {
       this.ask(query);
       const stretch = await answer;
       this.hasMusic = true;
-      query = typeof stretch?.next === "number" ? { measure: stretch.next } : undefined;
+      query = typeof stretch?.next === "number" ? { step: stretch.next } : undefined;
       this.pageSize = stretch?.pageSize ?? this.pageSize;
       return stretch;
     });
