@@ -13,6 +13,7 @@ from musicxml_lsp.rules.xml.unreadable_file import UnreadableFile
 from musicxml_lsp.source.chunks import ChunkKind
 from musicxml_lsp.source.edits import Span
 
+from .conflicts import with_conflicts
 from .document import Document
 from .habits.grouping import Habit, find_habits
 from .measures.slots import Part, Slot
@@ -149,7 +150,7 @@ def _reported(
     pairs += every if among is None else []
     if SuppressionUnused.name in settings.enabled:
         pairs += [pair for pair in suppressions.idle() if not suppressions.silence(*pair)]
-    return pairs, every
+    return with_conflicts(document, pairs), every
 
 
 def locate_within(document: Document, span: Span) -> list[LocatedFinding]:

@@ -32,9 +32,10 @@ class _Commands(click.Group):
         with collector_paused():
             from .check import check
             from .fix import fix
+            from .merge import merge
             from .rule import rule
 
-        for command in (check, fix, rule):
+        for command in (check, fix, merge, rule):
             self.add_command(command)
 
     def invoke(self, ctx: click.Context) -> object:

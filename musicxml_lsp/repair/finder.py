@@ -15,7 +15,7 @@ from .applying import is_editable
 from .circumstances import circumstance_of, rhythm_findings
 from .condition import Condition, condition_of
 from .guarding import with_names_of
-from .measured import CONFIDENT, Row, trust_under
+from .measured import CONFIDENT, UNSURE, Row, trust_under
 from .rhythm.faulty_measure import FaultyMeasure
 from .rhythm.proposals import MOST_FIXES, proposals
 from .rivals import Ranked, RhythmRivals, Trials, by_their_kinds
@@ -42,6 +42,10 @@ class FixFinder:
     def own_fixes(self, located: LocatedFinding, most: int = MOST_FIXES) -> list[Ranked]:
         """Return the fixes for this finding alone, whatever its habit. The likeliest comes first."""
         slot, rule = located.slot, located.finding.rule
+        if rule.needs_a_decision:
+            return [Ranked(fix, UNSURE) for fix in rule.choices(located.finding, str(self.document.text))][
+                :most
+            ]
         if slot and rule.about_rhythm and is_editable(self.document, slot):
             ranked = self.searched(slot).ranked(rule, most)
         else:

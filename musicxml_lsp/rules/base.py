@@ -227,6 +227,8 @@ class Rule:
     """True if its fault keeps an element from being read, which can cause findings of any other rule."""
     about_rounding: ClassVar[bool] = False
     """True if its fault is that durations were rounded. Like a fault of rhythm, it leaves a measure's lengths in doubt."""
+    needs_a_decision: ClassVar[bool] = False
+    """True if only a person can choose among its fixes. They come from `choices`, and no repair applies them."""
     may_be_a_trace: ClassVar[bool] = False
     """True if its fault, such as a loose beam, is often all that shows of a misread note. Its fixes are then less sure."""
 
@@ -269,6 +271,10 @@ class Rule:
 
     def frame_fixes(self, finding: RawFinding, editor: Editor) -> Iterable[Fix]:
         """Propose fixes for a finding of `check_frame`. They are not tried either."""
+        return ()
+
+    def choices(self, finding: RawFinding, text: str) -> Iterable[Fix]:
+        """Propose edits to the whole text, for a rule that `needs_a_decision`. They are not tried, and keep their order."""
         return ()
 
     def habit(self, finding: RawFinding, site: Site) -> HabitCause | None:

@@ -12,6 +12,7 @@ def _load(*entries: str) -> tuple[Rule, ...]:
 GROUPS = {
     "The file": _load(
         "xml.xml_syntax:XmlSyntax",
+        "xml.merge_conflict:MergeConflict",
         "xml.xml_declaration:XmlDeclaration",
         "xml.unreadable_file:UnreadableFile",
         "xml.invalid_value:InvalidValue",

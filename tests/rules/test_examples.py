@@ -17,7 +17,7 @@ each_rule = pytest.mark.parametrize("rule", RULES.values(), ids=RULES)
 
 
 def has_fixes(rule):
-    hooks = ("fixes", "frame_fixes", "broken_fixes")
+    hooks = ("fixes", "frame_fixes", "broken_fixes", "choices")
     return rule.about_rhythm or any(getattr(type(rule), hook) is not getattr(Rule, hook) for hook in hooks)
 
 

@@ -47,7 +47,7 @@ class Choice(NamedTuple):
         rule = located.finding.rule
         is_spared = self.spares is not None and self.spares(located)
         may_have_one = rule.has_safe_fix or self.min_confidence is not None
-        return self.only in (None, rule.name) and may_have_one and not is_spared
+        return self.only in (None, rule.name) and may_have_one and not (is_spared or rule.needs_a_decision)
 
 
 SAFE = Choice()

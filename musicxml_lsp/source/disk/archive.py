@@ -80,6 +80,10 @@ class Archive:
         # macOS stores an accent apart from its letter.
         self._composed = {unicodedata.normalize("NFC", name): name for name in self._members}
 
+    @property
+    def names(self) -> list[str]:
+        return list(self._members)
+
     def find(self, link: str) -> str | None:
         """The name of the member at a path, which may be written as in an address."""
         for path in (link, unquote(link)):

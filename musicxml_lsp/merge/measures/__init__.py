@@ -1,0 +1,1 @@
+"""Merges the changes that two sides have made to one measure."""

@@ -1,0 +1,111 @@
+"""Decides which parts a merged score has, and merges the measures of each."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import count
+
+from musicxml_lsp.compare.alignment import paired_parts
+from musicxml_lsp.score.words import quoted
+
+from .markup.elements import Combiner, between
+from .markup.weaving import Places, Three, is_reordered, pair_by, woven
+from .measures.cells import says_the_same
+from .rows import Dispute, PartBlock, Versions, merged_rows
+from .score_text import PartText, ScoreText
+
+
+@dataclass(eq=False)
+class MergedPart:
+    places: Places
+    versions: Versions
+    shell: PartText
+    """What stands around its measures."""
+    entries: list[PartBlock]
+    dispute: Dispute | None = None
+    """It is open whether the score has this part, or which side's."""
+
+
+def merged_parts(scores: Three[ScoreText]) -> list[MergedPart]:
+    parts = []
+    for places in _aligned(scores):
+        pairs = zip(scores, places, strict=True)
+        versions = Three(*(None if place is None else score.parts[place] for score, place in pairs))
+        parts.append(MergedPart(places, versions, next(filter(None, versions[1:])), []))
+    if reason := next(filter(None, (_clash(part.versions) for part in parts)), None):
+        # The part list is then one side's as a whole, so all parts that come or go follow it.
+        dispute = Dispute(reason)
+        for part in parts:
+            part.dispute = None if all(part.versions) else dispute
+    parts = [part for part in parts if part.dispute or not part.versions.base or all(part.versions)]
+    columns = count()
+    for group in _side_by_side([part for part in parts if not part.dispute]):
+        if any(all(part.versions) for part in group):
+            rows = [part.versions if part.versions.base else _once(part.versions) for part in group]
+            for part, row in zip(group, merged_rows(rows, scores.ours.reader, columns), strict=True):
+                part.entries, part.shell = row, _shell(part)
+            continue
+        for part in group:
+            part.entries = [
+                PartBlock(
+                    Three([], [cell] * bool(part.versions.ours), [cell] * bool(part.versions.theirs)),
+                    [cell],
+                    next(columns),
+                )
+                for cell in part.shell.cells
+            ]
+    return parts
+
+
+def _once(versions: Versions) -> Versions:
+    """A part that both sides have added alike is taken from ours."""
+    return versions._replace(theirs=None) if versions.ours else versions
+
+
+def _aligned(scores: Three[ScoreText]) -> list[Places]:
+    from_base = [dict(paired_parts(scores.base.facts.parts, side.facts.parts)) for side in scores[1:]]
+    ours, theirs = scores.ours.parts, scores.theirs.parts
+    added = [
+        [at for at in range(len(side)) if at not in pairs.values()]
+        for side, pairs in zip((ours, theirs), from_base, strict=True)
+    ]
+    twins: dict[int, int] = {}
+    pair_by(twins, added[0], added[1], (lambda at: ours[at].id, lambda at: theirs[at].id))
+    follows_theirs = is_reordered(from_base[1]) and not is_reordered(from_base[0])
+    return woven((len(ours), len(theirs)), from_base, twins, follows_theirs)
+
+
+def _clash(versions: Versions) -> str | None:
+    base, ours, theirs = versions
+    present = [each for each in versions if each]
+    if len(present) != 2 or _are_alike(*present):
+        return None
+    name = quoted(present[0].id or "")
+    if base is None:
+        return f"Both sides have added a part {name}, with different music."
+    return f"Ours: the part {name} {'has changed' if ours else 'is gone'}. Theirs: it {'has changed' if theirs else 'is gone'}."
+
+
+def _are_alike(first: PartText, second: PartText) -> bool:
+    return len(first.cells) == len(second.cells) and all(map(says_the_same, first.cells, second.cells))
+
+
+def _side_by_side(parts: Sequence[MergedPart]) -> list[list[MergedPart]]:
+    """Group the parts that have the same number of measures in each version that has them."""
+    groups: dict[tuple[int | None, ...], list[MergedPart]] = {}
+    for part in sorted(parts, key=lambda part: not part.versions.base):
+        sizes = tuple(version and len(version.cells) for version in part.versions)
+        fitting = (
+            key for key in groups if all(own in (None, other) for own, other in zip(sizes, key, strict=True))
+        )
+        groups.setdefault(sizes if sizes in groups else next(fitting, sizes), []).append(part)
+    return list(groups.values())
+
+
+def _shell(part: MergedPart) -> PartText:
+    base, ours, theirs = part.versions
+    if not (base and ours and theirs):
+        return part.shell
+    tag = Combiner().tag(Three(base.tag, ours.tag, theirs.tag))
+    return PartText(
+        between(base.lead, ours.lead, theirs.lead), tag, [], between(base.trail, ours.trail, theirs.trail)
+    )
