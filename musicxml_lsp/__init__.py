@@ -5,11 +5,21 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from .check.settings import SettingsError
-    from .collection.api import Repair, check_path, check_paths, check_score, check_text, repair_text
+    from .collection.api import (
+        Repair,
+        check_path,
+        check_paths,
+        check_score,
+        check_text,
+        compare_paths,
+        compare_text,
+        repair_text,
+    )
     from .collection.results import (
         AppliedFix,
         Change,
         ChangeSide,
+        ComparisonError,
         FileResult,
         Finding,
         FixTitle,
@@ -23,6 +33,7 @@ __all__ = [
     "AppliedFix",
     "Change",
     "ChangeSide",
+    "ComparisonError",
     "FileResult",
     "Finding",
     "FixTitle",
@@ -36,6 +47,8 @@ __all__ = [
     "check_paths",
     "check_score",
     "check_text",
+    "compare_paths",
+    "compare_text",
     "repair_text",
 ]
 

@@ -9,12 +9,13 @@ from pathlib import Path
 import click
 
 from musicxml_lsp.collection.checking import Checked, check_file, failure
-from musicxml_lsp.collection.discovery import SUFFIXES, plan
-from musicxml_lsp.collection.job import Job
+from musicxml_lsp.collection.discovery import SUFFIXES
+from musicxml_lsp.collection.history.git import History
+from musicxml_lsp.collection.job import STANDARD_INPUT, Job
 from musicxml_lsp.collection.parallel import pool
 from musicxml_lsp.collection.settings_file import RuleSelection
 
-from .options import jobs_option, paths_argument, selection_options
+from .options import jobs_option, paths_argument, planned, selection_options
 from .output import CommandError, report_file
 from .progress import Bar
 from .reports import text
@@ -37,8 +38,11 @@ _FORMATS = ("full", "concise", "json", "sarif", "github", "html")
 @click.option(
     "--output", "target", type=click.Path(dir_okay=False, path_type=Path), help="Write the report here."
 )
+@click.option("--since", metavar="REV", help="Report only what a score did not have at this git revision.")
 @click.option("--all", "each", is_flag=True, help="Show each finding of a habit, and not only the first.")
-@click.option("--statistics", is_flag=True, help="Add how many findings and files each rule has.")
+@click.option(
+    "--statistics", is_flag=True, help="Add the findings of each rule, and each folder's per 100 measures."
+)
 @click.option("--skip-other-xml", is_flag=True, help="Skip an .xml file that is no score, even when named.")
 @click.option("--no-cache", is_flag=True, help="Check every file anew, and keep no result.")
 @click.option(
@@ -54,6 +58,7 @@ def check(
     paths: tuple[Path, ...],
     form: str,
     target: Path | None,
+    since: str | None,
     each: bool,
     statistics: bool,
     skip_other_xml: bool,
@@ -63,6 +68,9 @@ def check(
     selection: RuleSelection,
 ) -> None:
     """Report the findings in scores, and in folders of scores."""
+    if since is not None and STANDARD_INPUT in paths:
+        raise click.UsageError("Standard input has no earlier version in git.")
+    history = None if since is None else History(since)
     work = [
         job._replace(
             named=job.named and not skip_other_xml,
@@ -70,8 +78,10 @@ def check(
             excerpts=form == "full",
             habits_once=form in ("full", "html") and not each,
             details=form in ("json", "sarif", "html"),
+            fingerprints=form == "sarif",
+            earlier=history.version_of(job.path) if history else None,
         )
-        for job in plan(paths, selection)
+        for job in planned(paths, selection)
     ]
     if target and _is_a_score(target, work):
         raise CommandError(f"The report would overwrite a score: {target}. Give --output another name.")

@@ -9,7 +9,7 @@ from pathlib import Path
 import click
 
 from musicxml_lsp.collection.checking import cause_of
-from musicxml_lsp.collection.discovery import plan
+from musicxml_lsp.collection.job import STANDARD_INPUT
 from musicxml_lsp.collection.parallel import pool
 from musicxml_lsp.collection.repairing import NewText, Repaired, repair_file
 from musicxml_lsp.collection.settings_file import RuleSelection
@@ -17,7 +17,7 @@ from musicxml_lsp.repair.measured import CONFIDENT
 from musicxml_lsp.repair.rounds.repairing import Choice
 from musicxml_lsp.rules.xml.unreadable_file import UnreadableFile
 
-from .options import jobs_option, paths_argument, selection_options
+from .options import jobs_option, paths_argument, planned, selection_options
 from .output import say
 from .patch import from_here, patch, readable, why_no_patch
 from .progress import Bar
@@ -60,7 +60,10 @@ def fix(
     if min_confidence is not None and isnan(min_confidence):
         raise click.BadParameter("nan is not in the range 0<=x<=1.", param_hint="--min-confidence")
     least = CONFIDENT if min_confidence is None else min_confidence
-    work = plan(paths, selection)
+    is_filter = STANDARD_INPUT in paths and not diff
+    if is_filter and paths[1:]:
+        raise click.UsageError("`fix -` writes the score to standard output, so it takes no other path.")
+    work = planned(paths, selection)
     task = partial(
         repair_file, choice=Choice(least if unsafe else None), write=not diff, as_data=report == "json"
     )
@@ -72,6 +75,10 @@ def fix(
         outcomes = pool.run(task, work, jobs or pool.cores())
         for index, outcome in pool.in_order(bar.track(outcomes)):
             name = plain_path(str(work[index].path))
+            if is_filter:
+                # Whatever has gone wrong, a pipeline must not lose the score.
+                repaired = outcome.output if isinstance(outcome, Repaired) else None
+                bar.say(repaired or work[index].data or b"")
             if isinstance(outcome, Exception):
                 bar.say(f"{name}: not repaired, musicxml-lsp failed: {plain(cause_of(outcome))}\n", err=True)
                 status = 2
@@ -87,7 +94,7 @@ def fix(
                     }
                     files.append(as_json(listed))
                 else:
-                    _list(bar, work[index].path, outcome, diff)
+                    _list(bar, work[index].path, outcome, diff, aside=diff or is_filter)
                 for finding in outcome.left.findings:
                     if finding.rule == UnreadableFile.name:
                         bar.say(f"{name}: {plain(finding.message)}\n", err=True)
@@ -98,9 +105,9 @@ def fix(
                 # With --diff, the faults that it shows are still in the file.
                 status = max(status, not outcome.left.ok or bool(outcome.changes))
     if report == "json":
-        say('{"files": [\n' + ",\n".join(files) + "\n]}\n")
-    # Beside a diff or JSON the totals go to standard error, so that the output stays one.
-    aside = diff or report == "json"
+        say('{"files": [\n' + ",\n".join(files) + "\n]}\n", err=is_filter)
+    # Beside a score, a diff or JSON the totals go to standard error, so that the output stays one.
+    aside = is_filter or diff or report == "json"
     verb = "Would fix" if diff else "Fixed"
     say(_totals(f"{verb} {count(fixed.total(), 'finding')} in {count(changed, 'file')}", fixed), err=aside)
     say(_totals(f"{count(left.total(), 'finding')} {'would be left' if diff else 'left'}", left), err=aside)
@@ -113,13 +120,13 @@ def fix(
     sys.exit(int(status))
 
 
-def _list(bar: Bar, path: Path, outcome: Repaired, diff: bool) -> None:
+def _list(bar: Bar, path: Path, outcome: Repaired, diff: bool, aside: bool) -> None:
     for change in outcome.changes:
         _show(bar, path, change)
     if outcome.is_changed:
         name, lines = plain_path(str(path)), "".join(f"  {plain(line)}\n" for line in outcome.lines)
         verb = "would fix" if diff else "fixed"
-        bar.say(f"{name}: {verb} {count(outcome.fixed.total(), 'finding')}\n{lines}", err=diff)
+        bar.say(f"{name}: {verb} {count(outcome.fixed.total(), 'finding')}\n{lines}", err=aside)
 
 
 def _show(bar: Bar, path: Path, change: NewText) -> None:

@@ -31,22 +31,24 @@ class _Commands(click.Group):
         """The server starts without them."""
         with collector_paused():
             from .check import check
+            from .diff import diff
             from .fix import fix
             from .merge import merge
             from .rule import rule
 
-        for command in (check, fix, merge, rule):
+        for command in (check, diff, fix, merge, rule):
             self.add_command(command)
 
     def invoke(self, ctx: click.Context) -> object:
         """Keeps exit status 1 for findings alone."""
         with collector_paused():
             from musicxml_lsp.check.settings import SettingsError
+            from musicxml_lsp.collection.history.git import GitError
             from musicxml_lsp.schema.xsd import SchemaUnavailable
 
         try:
             return super().invoke(ctx)
-        except (SettingsError, SchemaUnavailable) as error:
+        except (SettingsError, GitError, SchemaUnavailable) as error:
             raise CommandError(str(error)) from error
         except KeyboardInterrupt:
             sys.exit(_INTERRUPTED)

@@ -1,23 +1,27 @@
 """What several commands take."""
 
+import sys
 from collections.abc import Callable
 from functools import wraps
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import click
 
 from musicxml_lsp.collection.companions import STEM
+from musicxml_lsp.collection.discovery import plan
+from musicxml_lsp.collection.job import STANDARD_INPUT, Job
 from musicxml_lsp.collection.settings_file import RuleSelection
 from musicxml_lsp.rules.registry import RULES
 from musicxml_lsp.rules.targets import ALL, Program
+from musicxml_lsp.source.limits import MAX_BYTES
 
 paths_argument = click.argument(
     "paths",
     metavar="PATH...",
     nargs=-1,
     required=True,
-    type=click.Path(exists=True, readable=False, path_type=Path),
+    type=click.Path(exists=True, readable=False, allow_dash=True, path_type=Path),
 )
 jobs_option = click.option(
     "--jobs", type=click.IntRange(min=1), help="How many processes.  [default: every core]"
@@ -83,9 +87,9 @@ def selection_options(command: Callable[..., None]) -> Callable[..., None]:
     ) -> None:
         command(
             selection=RuleSelection.of(
-                _names(select) if select else None, _names(extend_select), _names(ignore)
+                names_in(select) if select else None, names_in(extend_select), names_in(ignore)
             )
-            .aimed_at(_names(programs) if programs else None)
+            .aimed_at(names_in(programs) if programs else None)
             .against(references or None),
             **rest,
         )
@@ -99,5 +103,18 @@ def selection_options(command: Callable[..., None]) -> Callable[..., None]:
     return with_selection
 
 
-def _names(given: tuple[str, ...]) -> list[str]:
+def names_in(given: tuple[str, ...]) -> list[str]:
     return " ".join(given).replace(",", " ").split()
+
+
+def read_stream(stream: IO[bytes]) -> bytes:
+    """Read one byte past the limit at most, so that a score that is too large is reported as such."""
+    return stream.read(MAX_BYTES + 1)
+
+
+def planned(paths: tuple[Path, ...], selection: RuleSelection) -> list[Job]:
+    """Return a job for each score. That of `-` holds standard input, and has the settings of the current folder."""
+    return [
+        job._replace(data=read_stream(sys.stdin.buffer)) if job.path == STANDARD_INPUT else job
+        for job in plan(paths, selection)
+    ]

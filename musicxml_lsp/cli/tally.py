@@ -2,8 +2,11 @@
 
 from collections import Counter
 from dataclasses import dataclass, field
+from pathlib import PurePath
 
 from musicxml_lsp.collection.checking import Checked
+
+FolderRow = dict[str, str | float | None]
 
 
 @dataclass(slots=True)
@@ -13,6 +16,7 @@ class Tally:
     severities: Counter[str] = field(default_factory=Counter)
     findings_by_rule: Counter[str] = field(default_factory=Counter)
     files_by_rule: Counter[str] = field(default_factory=Counter)
+    by_folder: dict[str, Counter[str]] = field(default_factory=dict)
 
     def add(self, checked: Checked) -> None:
         findings = checked.result.findings
@@ -21,6 +25,8 @@ class Tally:
         self.severities.update(finding.severity for finding in findings)
         self.findings_by_rule.update(finding.rule for finding in findings)
         self.files_by_rule.update({finding.rule for finding in findings})
+        folder = self.by_folder.setdefault(str(PurePath(checked.result.path).parent), Counter())
+        folder.update(files=1, measures=checked.measures, findings=len(findings))
 
     @property
     def exit_status(self) -> int:
@@ -30,3 +36,18 @@ class Tally:
         """A row for each rule that found something, the most frequent first."""
         rules = sorted(self.findings_by_rule.items(), key=lambda entry: (-entry[1], entry[0]))
         return [{"rule": rule, "findings": found, "files": self.files_by_rule[rule]} for rule, found in rules]
+
+    def folders(self) -> list[FolderRow]:
+        """Give a row for each folder that holds scores itself, in the order of their names."""
+        return [
+            {
+                "folder": folder,
+                "files": row["files"],
+                "measures": row["measures"],
+                "findings": row["findings"],
+                "findings_per_100_measures": round(100 * row["findings"] / row["measures"], 1)
+                if row["measures"]
+                else None,
+            }
+            for folder, row in sorted(self.by_folder.items())
+        ]

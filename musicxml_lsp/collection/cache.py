@@ -72,7 +72,7 @@ def _cached(
     """Return the kept result, or do the work. A failure of the tool raises, and so is never kept."""
     try:
         # The file is read once, so that one that is saved meanwhile cannot get another text's result.
-        data = read(job.path)
+        data = read(job.path) if job.data is None else job.data
     except Unreadable:
         return work(job, None)
     key = _key(job, data, purpose)
@@ -158,7 +158,7 @@ def _key(job: Job, data: bytes, purpose: str) -> str:
     # Of the path, only the suffix changes a result. A set has another order in each process.
     way = (
         job.path.name.lower().rpartition(".")[1:],
-        job._replace(path=Path(), settings=replace(settings, enabled=frozenset())),
+        job._replace(path=Path(), data=None, settings=replace(settings, enabled=frozenset())),
         sorted(settings.enabled),
         purpose,
     )

@@ -23,6 +23,9 @@ from musicxml_lsp.source.text import Text
 from .documents.opening import NotAScore, open_document
 from .documents.protocol import ScoreDocument
 from .habits import stands_for
+from .history.fingerprints import fingerprints
+from .history.git import GitError
+from .history.since import new_findings
 from .job import Job
 from .memory import collector_paused
 from .results import FileResult, Finding, FixTitle, Position, Range, Related, TextEdit
@@ -48,6 +51,10 @@ class Checked(NamedTuple):
     """The id and the name of each. An opus has none."""
     in_archive: bool = False
     """The file is a zip archive, so the ranges of its findings are not places in the file itself."""
+    measures: int = 0
+    """How many its longest part has. In an opus, those of all scores are added up."""
+    fingerprints: tuple[str, ...] = ()
+    """There is one for each finding, if the job asks for them."""
 
 
 Onlooker = Callable[[ScoreDocument, Sequence[LocatedFinding]], None]
@@ -60,7 +67,13 @@ def unreadable(path: Path | str, message: str, settings: Settings, failed: bool 
         return Checked(FileResult(str(path), ()))
     finding = Finding(rule.name, settings.severity(rule).value, message, range=_FILE_START)
     is_named_archive = str(path).lower().endswith(".mxl")
-    return Checked(FileResult(str(path), (finding,)), (None,), failed, in_archive=is_named_archive)
+    return Checked(
+        FileResult(str(path), (finding,)),
+        (None,),
+        failed,
+        in_archive=is_named_archive,
+        fingerprints=(rule.name + ":1",),
+    )
 
 
 def is_skipped(job: Job, error: Unreadable) -> bool:
@@ -74,6 +87,7 @@ def check_file(job: Job, data: bytes | None = None, onlooker: Onlooker | None = 
     `data` is the file's bytes, where they have been read.
     """
     try:
+        data = job.data if data is None else data
         data = read(job.path) if data is None else data
         file = load(job.path, data)
         checked = gathered(job, file, [check_saved(job, file, score, onlooker) for score in file.scores])
@@ -81,6 +95,8 @@ def check_file(job: Job, data: bytes | None = None, onlooker: Onlooker | None = 
         if is_skipped(job, error):
             return None
         checked = unreadable(job.path, str(error), job.settings)
+        if job.earlier and data == job.earlier.read():
+            checked = Checked(FileResult(str(job.path), ()))
     return checked if data is None else checked._replace(in_archive=is_archive(data))
 
 
@@ -100,7 +116,11 @@ def gathered(job: Job, file: ScoreFile, results: Sequence[Checked]) -> Checked:
         for finding in checked.result.findings
     )
     excerpts = (excerpt for _, checked in named for excerpt in checked.excerpts)
-    return Checked(FileResult(str(job.path), tuple(findings)), tuple(excerpts))
+    prints = tuple(each for _, checked in named for each in checked.fingerprints)
+    measures = sum(checked.measures for checked in results)
+    return Checked(
+        FileResult(str(job.path), tuple(findings)), tuple(excerpts), measures=measures, fingerprints=prints
+    )
 
 
 def check_saved(job: Job, file: ScoreFile, score: SavedScore, onlooker: Onlooker | None = None) -> Checked:
@@ -113,6 +133,15 @@ def check_saved(job: Job, file: ScoreFile, score: SavedScore, onlooker: Onlooker
         return unreadable(job.path, str(error), job.settings)
     with closing(document):
         found = document.findings(with_related=job.details)
+        # They are made before the old findings go, since findings that are alike are numbered.
+        member = score.member or "" if file.is_opus else ""
+        prints = (
+            dict(zip(map(id, found), fingerprints(document.score, found, member), strict=True))
+            if job.fingerprints
+            else {}
+        )
+        if job.earlier:
+            found = new_findings(document, found, score, job.earlier, job.settings)
         is_hidden = [job.habits_once and not count for count in stands_for(found)]
         findings = (
             describe(document, each, job.fixes and not hidden, job.details)
@@ -125,7 +154,13 @@ def check_saved(job: Job, file: ScoreFile, score: SavedScore, onlooker: Onlooker
         )
         if onlooker:
             onlooker(document, found)
-        return Checked(result, tuple(excerpts) if job.excerpts else (), parts=_named(document.score.parts))
+        return Checked(
+            result,
+            tuple(excerpts) if job.excerpts else (),
+            parts=_named(document.score.parts),
+            measures=max((len(part.slots) for part in document.score.parts), default=0),
+            fingerprints=tuple(prints[id(each)] for each in found) if prints else (),
+        )
 
 
 def _named(parts: Iterable[Part]) -> tuple[tuple[str | None, str | None], ...]:
@@ -211,4 +246,6 @@ def failure(job: Job, error: Exception) -> Checked:
 
 def cause_of(error: Exception) -> str:
     """Say what made the tool fail."""
+    if isinstance(error, GitError):
+        return str(error)
     return "it ran out of memory." if isinstance(error, MemoryError) else f"{type(error).__name__}: {error}"

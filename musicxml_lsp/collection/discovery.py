@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from .documents.suffixes import MUSICXML_SUFFIXES, OTHER_SUFFIXES
-from .job import Job
+from .job import STANDARD_INPUT, Job
 from .settings_file import Project, RuleSelection, project_of
 
 SUFFIXES = (*MUSICXML_SUFFIXES, *OTHER_SUFFIXES)
@@ -19,7 +19,7 @@ def plan(paths: Iterable[Path], selection: RuleSelection) -> list[Job]:
         if path.parent not in projects:
             projects[path.parent] = project_of(path)
         project = projects[path.parent]
-        if not project.excludes(path):
+        if path == STANDARD_INPUT or not project.excludes(path):
             jobs.append(Job(path, selection.applied(project.settings_for(path), path), named))
     return jobs
 

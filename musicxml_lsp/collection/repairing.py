@@ -42,6 +42,8 @@ class Repaired(NamedTuple):
     """The same as data, where that was asked for."""
     is_changed: bool = False
     """True if the file was written, or would be. A fix can change it and leave as many findings."""
+    output: bytes | None = None
+    """The new bytes of a score that is no file, if it has changed."""
 
 
 class _Done(NamedTuple):
@@ -77,7 +79,7 @@ def repair_document(
 def repair_file(job: Job, choice: Choice, write: bool, as_data: bool = False) -> Repaired | None:
     """Repair a file, or return None for other XML that was only found in a folder."""
     try:
-        file = load(job.path)
+        file = load(job.path, job.data)
         done = [_repair_score(job, file, score, choice, as_data) for score in file.scores]
     except Unreadable as error:
         if is_skipped(job, error):
@@ -87,8 +89,11 @@ def repair_file(job: Job, choice: Choice, write: bool, as_data: bool = False) ->
     changes = tuple(
         NewText(score, text) for score, text in zip(file.scores, texts, strict=True) if text != score.text
     )
+    output = None
     try:
-        if changes and write:
+        if changes and write and job.data is not None:
+            output = file.packed(*texts)
+        elif changes and write:
             file.save(*texts)
         # A change that could not be written is not shown either.
         for score, text in () if write else changes:
@@ -105,6 +110,7 @@ def repair_file(job: Job, choice: Choice, write: bool, as_data: bool = False) ->
         lines=tuple(line for each in done for line in each.lines),
         applied=tuple(fix for each in done for fix in each.applied),
         is_changed=bool(changes),
+        output=output,
     )
 
 

@@ -76,6 +76,10 @@ class FileResult:
         return all(finding.severity == "info" for finding in self.findings)
 
 
+class ComparisonError(ValueError):
+    """One side of a comparison cannot be read, or is not well-formed. The text names the side and the cause."""
+
+
 @dataclass(frozen=True, slots=True)
 class ChangeSide:
     """Where a change stands in the old or in the new score. What does not apply is None."""

@@ -41,6 +41,26 @@ def paired_parts(old: Sequence[PartFacts], new: Sequence[PartFacts]) -> Pairs:
     return sorted([*pairs.items(), *((ours[a], theirs[b]) for a, b in rest)])
 
 
+def aligned_together(old: Sequence[PartFacts], new: Sequence[PartFacts], parts: Pairs) -> list[Pairs]:
+    """Group paired parts by their numbers of measures, so that one with many rests agrees with the others on which is new."""
+    together: dict[tuple[int, int], Pairs] = {}
+    for a, b in parts:
+        together.setdefault((len(old[a].measures), len(new[b].measures)), []).append((a, b))
+    return list(together.values())
+
+
+def earlier_places(
+    old: Sequence[PartFacts], new: Sequence[PartFacts]
+) -> dict[tuple[int, int], tuple[int, int]]:
+    """For each new measure that has one, give its old one. Both are the places of a part and of a measure in it."""
+    places: dict[tuple[int, int], tuple[int, int]] = {}
+    for group in aligned_together(old, new, paired_parts(old, new)):
+        ours = list(zip(*(old[a].measures for a, _ in group), strict=True))
+        theirs = list(zip(*(new[b].measures for _, b in group), strict=True))
+        places |= {(b, now): (a, was) for was, now in paired_measures(ours, theirs) for a, b in group}
+    return places
+
+
 def paired_measures(old: Sequence[Column], new: Sequence[Column]) -> Pairs:
     """Measures may be lost or added, and one score may be a stretch of the other."""
     return _paired(old, new, range(len(old)), range(len(new)), [_sources, _pitches])

@@ -30,6 +30,8 @@ class Difference(NamedTuple):
     new_items: tuple[int, ...] = ()
     lost: tuple[Fact, ...] = ()
     """For a note that has gone, the marks that went with it."""
+    names: tuple[str, str] | None = None
+    """For a sign that is now another of its kind, the names of both."""
 
 
 class Side(NamedTuple):

@@ -6,11 +6,11 @@ from itertools import accumulate
 
 from musicxml_lsp.score import words
 
-from .alignment import Column, paired_measures, paired_parts
+from .alignment import Column, aligned_together, paired_measures, paired_parts
 from .barlines import as_one, stretches
 from .change import Difference, ScoreChange, Side, Verb
 from .common_ground import on_common_ground
-from .facts import Aspect, Fact, Listed, MeasureFacts, Music, PartFacts, ScoreFacts
+from .facts import Aspect, Fact, Listed, MeasureFacts, Music, Notation, PartFacts, ScoreFacts
 from .note_changes import note_differences
 from .pairing import paired_notes
 from .sign_changes import sign_differences
@@ -20,19 +20,23 @@ def score_changes(old: ScoreFacts, new: ScoreFacts) -> list[ScoreChange]:
     old, new = on_common_ground(old, new)
     changes = header_changes(old.header, new.header) + part_list_changes(old.part_list, new.part_list)
     pairs = paired_parts(old.parts, new.parts)
-    for a, b in pairs if old.is_complete else ():
+    for a, b in pairs if old.notation is Notation.MUSICXML else ():
         if (was := old.parts[a].id) != (now := new.parts[b].id):
             sentence = f"the part {words.quoted(was or '')} now has the id {words.quoted(now or '')}"
             changes.append(_of_header("part id", sentence))
+        sides = Side(a, was), Side(b, now)
+        changes += [
+            ScoreChange(
+                what, f"Part {words.quoted(old.parts[a].name or was or '')}: {what.sentence}.", *sides
+            )
+            for what in _fact_differences(old.parts[a].entry, new.parts[b].entry)
+        ]
     for at in sorted(set(range(len(old.parts))) - {a for a, _ in pairs}):
         changes.append(_of_part(old.parts[at], Verb.REMOVED, Side(at, old.parts[at].id), None))
     for at in sorted(set(range(len(new.parts))) - {b for _, b in pairs}):
         changes.append(_of_part(new.parts[at], Verb.ADDED, None, Side(at, new.parts[at].id)))
-    # Parts are aligned together, so that one with many rests agrees with the others on which measure is new.
-    together: dict[tuple[int, int], list[tuple[int, int]]] = {}
-    for a, b in pairs:
-        together.setdefault((len(old.parts[a].measures), len(new.parts[b].measures)), []).append((a, b))
-    for group in together.values():
+    together = aligned_together(old.parts, new.parts, pairs)
+    for group in together:
         changes += _of_parts(old, new, group, is_all=len(together) == 1)
     return changes
 

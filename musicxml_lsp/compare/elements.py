@@ -175,6 +175,10 @@ def key_name(fifths: int) -> str:
     return f"key of {abs(fifths)} {'sharp' if fifths > 0 else 'flat'}{'s' * (abs(fifths) > 1)}"
 
 
+FIFTHS = {key_name(fifths): fifths for fifths in range(-14, 15)}
+"""The number of sharps of each key, by its name."""
+
+
 def clef_name(sign_and_line: str) -> str:
     known = {"G 2": "treble", "G": "treble", "F 4": "bass", "F": "bass", "C 3": "alto", "C 4": "tenor"}
     return f"{known.get(sign_and_line.removesuffix(' 0'), sign_and_line)} clef"

@@ -27,6 +27,15 @@ class Aspect(StrEnum):
     LAYOUT = "layout"
 
 
+class Notation(StrEnum):
+    """The format from which facts were read."""
+
+    MUSICXML = "MusicXML"
+    MEI = "MEI"
+    KERN = "**kern"
+    PLAIN = "only notes, ties, clefs, keys and meters"
+
+
 class Fact(NamedTuple):
     """One thing that a score says beside its notes, such as a note's fermata, a clef or the title."""
 
@@ -126,6 +135,10 @@ class PartFacts(NamedTuple):
     id: str | None
     name: str | None
     measures: Sequence[MeasureFacts]
+    entry: Sequence[Fact] = ()
+    """What the part list says of it, where that is not left among the facts of the header."""
+    members: Sequence[tuple[int, str | None]] = ()
+    """On common ground, the place and the id of the part from which each of its staves comes."""
 
 
 class Listed(NamedTuple):
@@ -138,6 +151,5 @@ class Listed(NamedTuple):
 class ScoreFacts(NamedTuple):
     parts: Sequence[PartFacts]
     header: Sequence[Fact] = ()
-    is_complete: bool = True
-    """False for a format of which we read only the notes, their ties, and the clefs, keys and meters."""
+    notation: Notation = Notation.MUSICXML
     part_list: Sequence[Listed] = ()

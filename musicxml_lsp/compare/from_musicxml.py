@@ -60,6 +60,8 @@ class MusicXMLFacts(NamedTuple):
 
     prolog: Prolog
     with_layout: bool = False
+    with_hidden_tuplets: bool = False
+    """A tuplet bracket on a hidden rest is a sign. Otherwise it is part of the gap that the rest stands for."""
 
     def measure(self, text: str, index: int, before: InForce, tag: Element | None = None) -> MeasureFacts:
         """Of one chunk. In a timewise score, `tag` is the `<measure>` around it."""
@@ -109,7 +111,7 @@ class MusicXMLFacts(NamedTuple):
 def _music(reader: MusicXMLFacts, text: str, before: InForce) -> Music:
     if (element := reader.parsed(text)) is None:
         return Music(signs=[SignFacts(0, None, Fact(Aspect.MEASURE, "xml", "broken XML", text), None)])
-    return _Walk(element, before, reader.with_layout).music()
+    return _Walk(element, before, reader).music()
 
 
 def part_list_of(root: Element | None) -> list[Listed]:
@@ -154,8 +156,9 @@ def _as_written(element: Element) -> bytes:
 class _Walk:
     """Goes through a measure as a player's cursor does."""
 
-    def __init__(self, element: Element, before: InForce, with_layout: bool) -> None:
-        self._element, self._in_force, self._with_layout = element, before, with_layout
+    def __init__(self, element: Element, before: InForce, reader: MusicXMLFacts) -> None:
+        self._element, self._in_force = element, before
+        self._with_layout, self._with_hidden_tuplets = reader.with_layout, reader.with_hidden_tuplets
         self._notes: list[NoteFacts] = []
         self._signs: list[SignFacts] = []
         self._cursor: Time = 0
@@ -222,6 +225,9 @@ class _Walk:
         )
         if not is_gap:
             self._notes.append(facts)
+        elif self._with_hidden_tuplets:
+            brackets = (mark._replace(name=f"{mark.name} of the hidden rest") for mark in marks if mark.subject == "tuplet")
+            self._signs += [SignFacts(onset, note.staff, bracket, at, voice) for bracket in brackets]
         if head is None:
             self._head, self._cursor = facts, onset + length
             self._figured = self._figured if note.grace else 0

@@ -62,7 +62,8 @@ def sign_differences(
             yield moved._replace(aspect=Aspect.VOICE, subjects=frozenset(["voice"]))
     for was, now in pairs(lambda sign: (sign.fact.subject, sign.staff), in_place=True):
         said = "has another form" if was.fact.name == now.fact.name else f"is now the {now.fact.name}"
-        yield _difference(was, now, Verb.CHANGED, f"{_named(was, old)} {said}")
+        replaced = _difference(was, now, Verb.CHANGED, f"{_named(was, old)} {said}")
+        yield replaced._replace(names=(was.fact.name, now.fact.name))
     for was, now in pairs(lambda sign: sign.fact, in_place=False):
         if stays(was, now.time):
             verb, said = Verb.CHANGED, f"is now on staff {now.staff}"

@@ -107,6 +107,8 @@ class TimedScore(NamedTuple):
     parts: list[TimedPart]
     comments: Sequence[Comment] = ()
     """These are the comments that suppress findings."""
+    format: str = ""
+    """It is `MEI` or `**kern`, if the score was read from a text."""
 
 
 class UnreadableAt(Unreadable):

@@ -167,6 +167,7 @@ def collection(write):
 @pytest.mark.parametrize("form", ["full", "concise", "github"])
 def test_statistics_add_a_table_to_lines_of_text(run, collection, form):
     table = "Findings   Files  Rule\n       4       2  chord-duplicate\n       1       1  duration-mismatch\n"
+    table += "\nFindings   Files  Measures  Per 100  Folder\n       5       4         6     83.3  .\n"
     arguments = ("check", "--format", form, "--jobs", "1", *collection)
     result = run(*arguments, "--statistics")
     assert (result.exit_code, result.stdout.count(table)) == (1, 1)
@@ -182,10 +183,14 @@ def test_statistics_are_a_field_of_json_and_sarif(run, collection):
     report = json.loads(run(*arguments, "--format", "json").stdout)
     assert (report["statistics"], len(report["files"])) == (rows, 4)
     log = run(*arguments, "--format", "sarif").stdout
-    assert json.loads(log)["runs"][0]["properties"] == {"statistics": rows}
+    assert json.loads(log)["runs"][0]["properties"] == {"statistics": rows, "folders": report["folders"]}
     assert len(read_sarif(log).results) == 5
 
 
-def test_statistics_of_a_clean_score_are_empty(run, write):
-    assert run("check", "--statistics", write("a.xml", RIGHT)).stdout == "No findings in 1 file.\n"
+def test_statistics_of_a_clean_score_name_no_rule(run, write):
+    assert run("check", "--statistics", write("a.xml", RIGHT)).stdout.splitlines() == [
+        "Findings   Files  Measures  Per 100  Folder",
+        "       0       1         1      0.0  .",
+        "No findings in 1 file.",
+    ]
     assert json.loads(run("check", "--statistics", "--format", "json", "a.xml").stdout)["statistics"] == []

@@ -14,7 +14,7 @@ ROOT = Path(__file__).parents[2]
 
 
 def test_the_hook_takes_scores_and_lets_other_xml_pass(run, write):
-    (hook,) = load_manifest(ROOT / ".pre-commit-hooks.yaml")
+    hook, _ = load_manifest(ROOT / ".pre-commit-hooks.yaml")
     names = ["a.musicxml", "b.XML", "c.mxl", "d.mei", "e.krn", "f.xml.txt", "g.py"]
     assert [name for name in names if re.search(hook["files"], name)] == names[:5]
     arguments = [*shlex.split(hook["entry"])[1:], *hook["args"]]
@@ -35,7 +35,7 @@ def test_try_repo_rejects_a_faulty_score_and_passes_a_right_one(write, tmp_path_
     subprocess.run(["git", "add", write("song.musicxml", text), write("pom.xml", "<project/>")], check=True)
     head = subprocess.check_output(["git", "-C", ROOT, "rev-parse", "HEAD"], text=True).strip()
     done = subprocess.run(
-        [sys.executable, "-m", "pre_commit", "try-repo", ROOT, "--ref", head, "--color", "never"],
+        [sys.executable, "-m", "pre_commit", "try-repo", ROOT, "musicxml-lsp", "--ref", head, "--color", "never"],
         capture_output=True,
         text=True,
         env={**os.environ, "PRE_COMMIT_HOME": str(tmp_path_factory.mktemp("pre-commit"))},

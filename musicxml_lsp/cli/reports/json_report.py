@@ -31,4 +31,9 @@ def json_report(results: Iterable[Checked], tally: Tally | None) -> Iterator[str
     for checked in results:
         yield separator + as_json(checked.result)
         separator = ",\n"
-    yield f'\n], "statistics": {as_json(tally.statistics())}}}\n' if tally else "\n]}\n"
+    more = (
+        f', "statistics": {as_json(tally.statistics())}, "folders": {as_json(tally.folders())}'
+        if tally
+        else ""
+    )
+    yield f"\n]{more}}}\n"

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Iterator
+from itertools import zip_longest
 from pathlib import Path
 from urllib.parse import quote
 
@@ -40,10 +41,11 @@ def sarif(results: Iterable[Checked], tally: Tally | None) -> Iterator[str]:
     for checked in results:
         succeeded &= not checked.failed
         uri = _uri(Path(checked.result.path))
-        for finding in checked.result.findings:
+        for finding, fingerprint in zip_longest(checked.result.findings, checked.fingerprints):
             if total and not total % MOST_RESULTS:
                 yield f"{_closing(total, succeeded, None)}, {{\n{opening}"
-            yield f"{',' if total % MOST_RESULTS else ''}\n{as_json(_result(uri, finding, checked.in_archive))}"
+            result = _result(uri, finding, fingerprint, checked.in_archive)
+            yield f"{',' if total % MOST_RESULTS else ''}\n{as_json(result)}"
             total += 1
     yield _closing(total, succeeded, tally) + "]}\n"
 
@@ -59,7 +61,7 @@ def _closing(total: int, succeeded: bool, tally: Tally | None) -> str:
         # Code scanning refuses two runs of one tool in one category.
         rest["automationDetails"] = {"id": f"musicxml-lsp-{(total - 1) // MOST_RESULTS + 1}/"}
     if tally:
-        rest["properties"] = {"statistics": tally.statistics()}
+        rest["properties"] = {"statistics": tally.statistics(), "folders": tally.folders()}
     return "\n]" + "".join(f',\n"{name}": {as_json(value)}' for name, value in rest.items()) + "\n}"
 
 
@@ -73,7 +75,7 @@ def _rule(rule: Rule) -> Object:
     }
 
 
-def _result(uri: str, finding: Finding, in_archive: bool) -> Object:
+def _result(uri: str, finding: Finding, fingerprint: str | None, in_archive: bool) -> Object:
     """SARIF's regions and fixes address the file itself, so a score in an archive has none."""
     fixes = [_fix(uri, fix) for fix in finding.fixes if fix.edits and not in_archive]
     return {
@@ -82,6 +84,8 @@ def _result(uri: str, finding: Finding, in_archive: bool) -> Object:
         "level": _LEVELS[finding.severity],
         "message": _message(finding.message),
         "locations": [_location(uri, finding.range, in_archive)],
+        # This is the only key that GitHub's code scanning reads.
+        **({"partialFingerprints": {"primaryLocationLineHash": fingerprint}} if fingerprint else {}),
         "relatedLocations": [
             {"id": number, "message": _message(related.message), **_location(uri, related.range, in_archive)}
             for number, related in enumerate(finding.related, 1)

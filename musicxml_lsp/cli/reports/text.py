@@ -58,7 +58,13 @@ def table(tally: Tally) -> str:
     rows = "".join(
         f"{row['findings']:>8,}  {row['files']:>6,}  {row['rule']}\n" for row in tally.statistics()
     )
-    return rows and f"{style('Findings   Files  Rule', bold=True)}\n{rows}"
+    folders = "".join(
+        f"{row['findings']:>8,}  {row['files']:>6,}  {row['measures']:>8,}  "
+        f"{'-' if (rate := row['findings_per_100_measures']) is None else rate:>7}  {plain(str(row['folder']))}\n"
+        for row in tally.folders()
+    )
+    tables = (("Findings   Files  Rule", rows), ("Findings   Files  Measures  Per 100  Folder", folders))
+    return "\n".join(f"{style(head, bold=True)}\n{body}" for head, body in tables if body)
 
 
 def totals(tally: Tally) -> str:

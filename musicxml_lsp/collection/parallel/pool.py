@@ -6,12 +6,22 @@ from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
 from contextlib import closing
 from functools import partial
-from typing import TypeVar
+from pathlib import Path
+from typing import Protocol, TypeVar
 
 from musicxml_lsp.collection.job import Job
 from musicxml_lsp.schema.xsd import SchemaUnavailable
 
+
+class OfAFile(Protocol):
+    """Any job. The size of its file tells how long it will take."""
+
+    @property
+    def path(self) -> Path: ...
+
+
 T = TypeVar("T")
+J = TypeVar("J", bound=OfAFile)
 Task = Callable[[Job], T]
 Outcomes = Iterator[tuple[int, T | Exception]]
 
@@ -24,7 +34,7 @@ def cores() -> int:
 
 
 def run(
-    task: Task[T], jobs: Sequence[Job], workers: int = 1, executor: Executor | None = None
+    task: Callable[[J], T], jobs: Sequence[J], workers: int = 1, executor: Executor | None = None
 ) -> Outcomes[T]:
     """Yield each job's place in the list with its result or its exception, as they come."""
     with closing(_outcomes(task, jobs, workers, executor)) as outcomes:
@@ -36,7 +46,7 @@ def run(
 
 
 def _outcomes(
-    task: Task[T], jobs: Sequence[Job], workers: int, executor: Executor | None
+    task: Callable[[J], T], jobs: Sequence[J], workers: int, executor: Executor | None
 ) -> Generator[tuple[int, T | Exception], None, None]:
     workers = min(workers, len(jobs))
     if executor is None and workers <= 1:
@@ -49,7 +59,7 @@ def _outcomes(
     waiting = deque(sorted(enumerate(jobs), key=lambda entry: -_size(entry[1])))
     if executor is not None:
         # Dask also blames the jobs that shared a worker with a deadly one, so each gets a turn alone.
-        blamed: deque[tuple[int, Job]] = deque()
+        blamed: deque[tuple[int, J]] = deque()
         for index, outcome in _drain(task, waiting, executor, _MOST_PENDING, cancel=True):
             if isinstance(outcome, Exception):
                 blamed.append((index, jobs[index]))
@@ -63,7 +73,7 @@ def _outcomes(
             yield from _drain(task, waiting, own, 2 * workers, cancel=False)
 
 
-def _again(task: Task[T], job: Job) -> T:
+def _again(task: Callable[[J], T], job: J) -> T:
     """Run a task under another name, since Dask answers an equal call with the failure that it remembers."""
     return task(job)
 
@@ -79,11 +89,11 @@ def in_order(outcomes: Iterator[tuple[int, T]]) -> Iterator[tuple[int, T]]:
 
 
 def _drain(
-    task: Task[T], waiting: deque[tuple[int, Job]], executor: Executor, window: int, cancel: bool
+    task: Callable[[J], T], waiting: deque[tuple[int, J]], executor: Executor, window: int, cancel: bool
 ) -> Outcomes[T]:
     """Work off the jobs, or stop early when the executor breaks."""
-    pending: dict[Future[T], tuple[int, Job]] = {}
-    lost: list[tuple[int, Job]] = []
+    pending: dict[Future[T], tuple[int, J]] = {}
+    lost: list[tuple[int, J]] = []
     broken = False
     try:
         while pending or (waiting and not broken):
@@ -121,7 +131,7 @@ def _processes(workers: int) -> Executor:
     return Processes(max(workers, 1))
 
 
-def _size(job: Job) -> int:
+def _size(job: OfAFile) -> int:
     try:
         size = job.path.stat().st_size
     except OSError:

@@ -1,12 +1,19 @@
 """Groups changes by their measure, and prepares its picture on each side: red in the old, green in the new."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from musicxml_lsp.collection.illustrating import MOST_FAILURES_IN_A_ROW, MOST_PICTURES
 from musicxml_lsp.compare.change import ScoreChange, Side
-from musicxml_lsp.engrave.engraver import Engraving
+from musicxml_lsp.engrave.drawing import notice
+from musicxml_lsp.engrave.engraver import Engraver, Engraving, EngravingFailed
+from musicxml_lsp.engrave.figure import Box, compose
 
+from .diffing import Compared, Wanted, compare_files
+from .file_pairs import FilePair
 from .version import ScoreVersion
+
+_LARGEST = Box(900, 600)
 
 
 class ChangedMeasure(NamedTuple):
@@ -40,3 +47,44 @@ def _engraving(version: ScoreVersion, side: Side | None, items: list[int], is_ol
     excerpt, ids = version.excerpt(side.part, side.measure_index, items)
     job = Engraving(excerpt, worded=True)
     return job._replace(faulty=ids) if is_old else job._replace(changed=ids)
+
+
+class Panel(NamedTuple):
+    """What a page shows of one measure."""
+
+    changes: tuple[tuple[str, str], ...]
+    """The aspect and the message of each."""
+    old: str | None = None
+    """An SVG picture, if the side has the measure and it could be drawn."""
+    new: str | None = None
+
+
+def illustrated_comparison(pair: FilePair, wanted: Wanted) -> tuple[Compared, list[Panel]] | None:
+    """Do what `compare_files` does, and draw the changed measures."""
+    panels: list[Panel] = []
+    failures = 0
+
+    def drawn(job: Engraving | None) -> str | None:
+        nonlocal failures
+        if job is None or failures >= MOST_FAILURES_IN_A_ROW:
+            return None
+        try:
+            notes, failures = engraver.engrave(job), 0
+        except EngravingFailed as failure:
+            notes, failures = notice(str(failure)), failures + 1
+        return compose(notes, None, _LARGEST)
+
+    def add(prefix: str, old: ScoreVersion, new: ScoreVersion, changes: Sequence[ScoreChange]) -> None:
+        for measure in changed_measures(changes):
+            jobs = engravings(old, new, measure) if len(panels) < MOST_PICTURES else ()
+            said = tuple((change.aspect.value, prefix + change.message) for change in measure.changes)
+            panels.append(Panel(said, *map(drawn, jobs)))
+
+    with Engraver() as engraver:
+        if (compared := compare_files(pair, wanted, add)) is None:
+            return None
+    shown = {each for panel in panels for each in panel.changes}
+    rest = tuple(
+        said for change in compared.changes if (said := (change.aspect, change.message)) not in shown
+    )
+    return compared, [Panel(rest)] * bool(rest) + panels

@@ -9,8 +9,13 @@ from musicxml_lsp.check.document import Document
 from musicxml_lsp.check.measures.slots import Slot
 from musicxml_lsp.check.settings import Settings
 from musicxml_lsp.check.whole.document import WholeDocument
+from musicxml_lsp.check.whole.formats import MEI
 from musicxml_lsp.collection.documents.opening import format_of, open_score
 from musicxml_lsp.compare.facts import ScoreFacts
+from musicxml_lsp.compare.from_timed import timed_facts
+from musicxml_lsp.compare.particulars.kern import kern_particulars
+from musicxml_lsp.compare.particulars.mei import mei_particulars
+from musicxml_lsp.compare.particulars.part_list import with_part_entries
 from musicxml_lsp.engrave.excerpts.excerpt import Excerpt, NoteId, SignId, cut
 from musicxml_lsp.engrave.transcription import transcribed
 from musicxml_lsp.formats.timed import UnreadableAt
@@ -87,7 +92,8 @@ class MusicXMLVersion:
         return self.document.text
 
     def facts(self, with_layout: bool = False) -> ScoreFacts:
-        return facts_of(self.document, with_layout)
+        facts = facts_of(self.document, with_layout, with_hidden_tuplets=True)
+        return with_part_entries(facts, self.document.frame.root)
 
     def span(self, part: int, measure: int, items: Collection[int]) -> Span:
         slot = self.document.score.parts[part].slots[measure]
@@ -124,7 +130,9 @@ class WholeVersion:
         return self.document.lines
 
     def facts(self, with_layout: bool = False) -> ScoreFacts:
-        return self.document.facts
+        timed = self.document.timed
+        gather = mei_particulars if self.document.kind is MEI else kern_particulars
+        return timed_facts(timed, gather(self.document.text, timed, with_layout))
 
     def span(self, part: int, measure: int, items: Collection[int]) -> Span | None:
         timed = self.document.timed.parts[part].measures[measure]

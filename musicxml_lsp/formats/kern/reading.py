@@ -71,7 +71,7 @@ def read_kern(text: str) -> TimedScore:
     parts = reader.parts()
     excuse_irregular(parts)
     check_lone_voices(parts)
-    return TimedScore(parts, ignore_comments(text))
+    return TimedScore(parts, ignore_comments(text), "**kern")
 
 
 class _KernReader:

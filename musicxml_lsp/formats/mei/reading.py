@@ -54,7 +54,7 @@ def read_mei(text: str) -> TimedScore:
         carry_accidentals(part.measures)
         infer_pulse(text, part.measures)
     check_ties(tree, reader.rows, reader.notes)
-    return TimedScore(parts, ignore_comments(text))
+    return TimedScore(parts, ignore_comments(text), "MEI")
 
 
 class _MeiReader:

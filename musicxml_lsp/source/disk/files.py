@@ -2,6 +2,7 @@
 
 import errno
 import stat
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
@@ -58,14 +59,24 @@ class ScoreFile:
 
     def save(self, *texts: str) -> None:
         """Replace the file in one step, given each score's text. Whatever goes wrong, the original stays whole."""
-        scores = [
+        scores = self._with(texts)
+        data = self._packed(scores)
+        replace_content(self.path, self.data, data)
+        self.scores, self.data = scores, data
+
+    def packed(self, *texts: str) -> bytes:
+        """Return the bytes that `save` would write."""
+        return self._packed(self._with(texts))
+
+    def _with(self, texts: Sequence[str]) -> list[SavedScore]:
+        return [
             score if text == score.text else score._replace(text=text, content=score.encode(text))
             for score, text in zip(self.scores, texts, strict=True)
         ]
+
+    def _packed(self, scores: Sequence[SavedScore]) -> bytes:
         members = {score.member: score.content for score in scores if score.member is not None}
-        data = Archive(self.data).with_members(members) if members else scores[0].content
-        replace_content(self.path, self.data, data)
-        self.scores, self.data = scores, data
+        return Archive(self.data).with_members(members) if members else scores[0].content
 
 
 def read(path: Path) -> bytes:
@@ -85,6 +96,8 @@ def read(path: Path) -> bytes:
 def load(path: Path, data: bytes | None = None) -> ScoreFile:
     """Read the scores of a file, or raise Unreadable. `data` is the file's bytes, if they are at hand."""
     data = read(path) if data is None else data
+    if len(data) > MAX_BYTES:
+        raise Unreadable(TOO_LARGE)
     if not is_archive(data):
         plain = _score(data, None)
         form = plain.form._replace(lacks_archive=path.suffix.lower() == ".mxl")

@@ -2,7 +2,8 @@
 
 import os
 import subprocess
-from pathlib import Path
+from functools import cached_property
+from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
 # A hook inherits these, and git would then take the folder in which it starts for the top of the repository.
@@ -33,7 +34,6 @@ class Commit:
     def __init__(self, top: Path, revision: str) -> None:
         self.top = top
         self._names: set[str] = set()
-        self._renamed: dict[str, str] | None = None
         self._id = _commit_id(top, revision)
         for entry in _git(top, "ls-tree", "-r", "-z", self._id).split(b"\0") if self._id else ():
             if entry.startswith(_PLAIN_FILE):
@@ -42,25 +42,43 @@ class Commit:
     def version_of(self, path: Path) -> Committed | None:
         """Find a file, under its old name if git knows it as renamed. Return None if it is new since then."""
         name = path.resolve().relative_to(self.top).as_posix()
-        old = name if name in self._names else self._renames().get(name)
-        return Committed(self.top, self._id, old) if old else None
+        old = name if name in self._names else self._touched.get(name, name)
+        return Committed(self.top, self._id, old) if old in self._names else None
 
     def gone_from(self, path: Path) -> list[Committed]:
         """List the files at or under a path that were deleted since, and not renamed."""
         under = path.resolve()
         lost = [name for name in sorted(self._names) if (self.top / name).is_relative_to(under)]
         lost = [name for name in lost if not (self.top / name).exists()]
-        renamed = set(self._renames().values()) if lost else ()
+        renamed = {old for new, old in self._touched.items() if new != old}
         return [Committed(self.top, self._id, name) for name in lost if name not in renamed]
 
-    def _renames(self) -> dict[str, str]:
-        """Give the old name for each new one."""
-        if self._renamed is None:
-            options = "--name-status", "-z", "--find-renames", "--diff-filter=R"
-            listed = _git(self.top, "diff-index", *options, self._id, "--") if self._id else b""
-            fields = os.fsdecode(listed).split("\0")
-            self._renamed = dict(zip(fields[2::3], fields[1::3], strict=False))
-        return self._renamed
+    def may_have_changed(self, path: Path) -> bool:
+        """Return False for a file that git ignores, or knows to be as it was."""
+        name = path.resolve().relative_to(self.top).as_posix()
+        if name in self._names or name in self._touched:
+            return name in self._touched
+        return name not in self._ignored and not any(
+            f"{each}/" in self._ignored for each in PurePosixPath(name).parents
+        )
+
+    @cached_property
+    def _touched(self) -> dict[str, str]:
+        """For each tracked file that may have changed, its name in the commit."""
+        options = "--name-status", "-z", "--find-renames"
+        listed = _git(self.top, "diff-index", *options, self._id, "--") if self._id else b""
+        fields, touched = iter(os.fsdecode(listed).split("\0")[:-1]), {}
+        for status in fields:
+            old = next(fields)
+            touched[next(fields) if status.startswith("R") else old] = old
+        return touched
+
+    @cached_property
+    def _ignored(self) -> set[str]:
+        listed = _git(
+            self.top, "ls-files", "-z", "--others", "--ignored", "--exclude-standard", "--directory"
+        )
+        return set(os.fsdecode(listed).split("\0")[:-1])
 
 
 class History:
