@@ -9,6 +9,13 @@ from tests.formats.notation import under
 
 CASES = Path(__file__).parent / "cases"
 EXPECTED = {
+    "beat-repeat-of-half-a-beat.mei": [],
+    "deletion-restored.mei": [],
+    "meter-at-end-of-layer.mei": [],
+    "meter-changes-its-unit-alone.mei": [],
+    "tie-left-to-ring.krn": [],
+    "tie-linked-across-staves.krn": [],
+    "value-2048.mei": [],
     "cadenza-in-cue-notes.krn": [],
     "chord-duplicate-in-uncounted-layer.mei": [("chord-duplicate", "2", '<note pname="e" oct="4"/>')],
     "empty-staff-under-final-long.mei": [],

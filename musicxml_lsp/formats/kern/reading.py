@@ -25,6 +25,7 @@ from .blame import blame
 from .ignore_comments import ignore_comments
 from .lines import Hold, Lines
 from .spines import Spine, Token, records
+from .ties import LinkedTies, let_ring
 from .tokens import METER, read_chord, read_meter
 
 _NUMBER = re.compile(r"=+([0-9]+[a-z]?)")
@@ -60,7 +61,7 @@ class _Voice:
 def read_kern(text: str) -> TimedScore:
     """Read a Humdrum text. Raises Unreadable."""
     check_kern_size(text)
-    reader = _KernReader("".join(set(_CUE_SIGN.findall(text))))
+    reader = _KernReader("".join(set(_CUE_SIGN.findall(text))), LinkedTies(text))
     for record in records(text):
         if tokens := [token for token in record if token.spine.kind == "**kern"]:
             reader.take(tokens)
@@ -75,10 +76,10 @@ def read_kern(text: str) -> TimedScore:
 
 
 class _KernReader:
-    def __init__(self, cue_signs: str) -> None:
+    def __init__(self, cue_signs: str, linked: LinkedTies) -> None:
         self.tracks: dict[int, _KernStaff] = {}
         self.lines = Lines()
-        self._cue_signs = cue_signs
+        self._cue_signs, self._linked = cue_signs, linked
         self._voices: dict[Spine, _Voice] = {}
         self._index = 0
         self._begun = False
@@ -198,6 +199,10 @@ class _KernReader:
         measure.fermata |= ";" in text
         chord = read_chord(token, voice.cue, self._cue_signs)
         head = chord[0].note
+        if spine.layout:
+            let_ring(chord, spine.layout)
+            spine.layout = ()
+        self._linked.take(self._index, chord)
         for timed in chord:
             timed.note.voice = voice.name
             timed.onset = voice.last.end if voice.last else 0
@@ -219,6 +224,9 @@ class _KernReader:
     def finish(self) -> None:
         self._section_ends += self.lines.sounding()
         self.lines.close()
+        self._linked.excuse_pairs(
+            {at + 1 for at, flow in self._flows.items() if play_order.REPEAT_END in flow}
+        )
         # Named sections are played in any order, so a tie may lead from the end of one to the start of any.
         starts = [each.note for each in self._section_ends if any(tie.start for tie in each.note.ties)]
         stops = [each.note for each in self._section_starts if any(not tie.start for tie in each.note.ties)]

@@ -12,6 +12,7 @@ from musicxml_lsp.source.edits import Span
 
 LINE = re.compile(r"[^\r\n\ufeff][^\r\n]*")
 FIELD = re.compile(r"[^\t]+")
+_MOST_LAYOUT_COMMENTS = 32
 
 
 @dataclass(slots=True, eq=False)
@@ -23,6 +24,8 @@ class Spine:
     """The spine from which it was split."""
     heir: "Spine | None" = None
     """The spine into which it was joined."""
+    layout: tuple[str, ...] = ()
+    """The layout comments on ties, such as `!LO:T:lv`, that wait for its next note."""
 
 
 class Token(NamedTuple):
@@ -37,6 +40,9 @@ def records(text: str) -> Iterator[list[Token]]:
     tracks = count(1)
     for line in LINE.finditer(text):
         if line[0].startswith("!") or line[0].isspace():
+            if "!LO:T:" in line[0] and not line[0].startswith("!!"):
+                for spine, comment in zip(spines, FIELD.finditer(line[0]), strict=False):
+                    spine.layout = (*spine.layout[-_MOST_LAYOUT_COMMENTS:], comment[0].rstrip())
             continue
         fields = []
         for field in FIELD.finditer(text, *line.span()):

@@ -105,7 +105,10 @@ def _place(layer: Layer, ratios: _Ratios, spare: Time) -> None:
         for timed in chord.notes:
             note, timed.onset = timed.note, cursor
             if note.value and ratio:
-                note.value, note.in_tuplet = note.value._replace(ratio=ratio), True
+                note.value, note.in_tuplet = (
+                    note.value._replace(ratio=tuplets.product(note.value.ratio, ratio)),
+                    True,
+                )
             if note.grace:
                 note.duration = note.written = 0
             elif note.value:

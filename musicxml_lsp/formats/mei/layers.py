@@ -1,6 +1,7 @@
 """Flattens an MEI layer into chords, each with the tuplets that hold it."""
 
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import NamedTuple
 
 from musicxml_lsp.formats.timed import TimedNote, UnreadableAt, check_fineness
@@ -17,6 +18,9 @@ from .tuplets import SpanElement, TupletGroup, scaled, stated
 _GROUPS = ("beam", "tuplet", "graceGrp", "bTrem", "fTrem", "ligature")
 _EVENTS = ("note", "rest", "space", *CHORDS)
 _WHOLE_MEASURES = ("mRest", "mSpace", "multiRest", "mRpt", "mRpt2", "multiRpt")
+_REPEATS = ("beatRpt", "halfmRpt")
+TAKING_TIME = (*_EVENTS, *_WHOLE_MEASURES, *_REPEATS)
+_FINEST_BEAT = 32
 
 
 class LayerChord(NamedTuple):
@@ -114,7 +118,7 @@ class LayerReader:
                 self._event(layer, element, around)
             elif element.tag in _WHOLE_MEASURES:
                 layer.fills = True
-            elif element.tag in ("beatRpt", "halfmRpt"):
+            elif element.tag in _REPEATS:
                 self._repeat(layer, element, around)
             elif element.tag == "proport":
                 self._proportion = (stated(tree, element),)
@@ -156,7 +160,9 @@ class LayerReader:
             length = divide(length, 2)
         else:
             compound = beat < QUARTER and not length % (3 * beat) and length > 3 * beat
-            length = beat * (self._tree.count(element, "beatdef") or (3 if compound else 1))
+            beats = Fraction(self._tree.amount(element, "beatdef") or (3 if compound else 1))
+            # A third of a beat can only be written rounded, as 0.33.
+            length = divide(beat * (beats.limit_denominator(_FINEST_BEAT) or beats), 1)
         span = self._tree.span(element if around.copy is None else around.copy)
         layer.chords.append(LayerChord([TimedNote(Note(rest=True, hidden=True), 0, span)], (), length))
         layer.end += length

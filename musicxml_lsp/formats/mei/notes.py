@@ -1,8 +1,8 @@
 """What one MEI note, chord, rest or space says."""
 
-from musicxml_lsp.formats.timed import MAX_DOTS, TimedNote, UnreadableAt, tie_marks
+from musicxml_lsp.formats.timed import MAX_DOTS, TimedNote, UnreadableAt, excuse_tie, tie_marks
 from musicxml_lsp.score.items import Note, Pitch
-from musicxml_lsp.score.values import TYPES, Value
+from musicxml_lsp.score.values import TYPES, Ratio, Value
 from musicxml_lsp.score.words import quoted
 from musicxml_lsp.source.edits import Edit
 from musicxml_lsp.source.outline import Node, outline
@@ -15,6 +15,8 @@ CHORDS = ("chord", "tabGrp")
 
 _TYPES = dict(zip(("maxima", "long", "breve", *(str(2**power) for power in range(11))), TYPES, strict=True))
 _DURATIONS = {name: dur for dur, name in _TYPES.items()}
+# MusicXML has no type for MEI's shortest value, so it counts as half of the next.
+_VALUES = {dur: Value(name) for dur, name in _TYPES.items()} | {"2048": Value("1024th", 0, Ratio(2, 1))}
 _ALTERS = {"n": 0, "s": 1, "ns": 1, "f": -1, "nf": -1, "x": 2, "ss": 2, "ff": -2}
 _ACCIDENTALS = {0: "natural", 1: "sharp", -1: "flat", 2: "double-sharp", -2: "flat-flat"}
 
@@ -44,6 +46,8 @@ def read_chord(tree: Tree, element: Element, notes: list[Element], default: str 
             note.player = tree.get(member, "tab.string") or tree.get(member, "tab.course") or ""
             if ends := (member.get("tie") or element.get("tie") or tree.get(element, "tie")):
                 note.ties = tie_marks("t" in ends or "m" in ends, "i" in ends or "m" in ends)
+                if "true" in (tree.get(member, "lv"), tree.get(element, "lv")):
+                    excuse_tie(note, start=True)
         chord.append(TimedNote(note, 0, tree.span(member), tree.attribute(holder, "dur")))
     return chord
 
@@ -60,12 +64,12 @@ def _value(tree: Tree, element: Element, default: str | None) -> Value | None:
     if name is None:
         return None
     dots = tree.count(element, "dots") or (len(element) and len(element.findall("dot")))
-    if name not in _TYPES:
-        message = f"{quoted(name)} is no duration. Use long, breve, 1, 2, 4, 8 and so on up to 1024."
+    if name not in _VALUES:
+        message = f"{quoted(name)} is no duration. Use long, breve, 1, 2, 4, 8 and so on up to 2048."
         raise UnreadableAt(message, tree.start_tag(element))
     if dots > MAX_DOTS:
         raise UnreadableAt(f"No written value has {dots} dots.", tree.start_tag(element))
-    return Value(_TYPES[name], dots)
+    return _VALUES[name]._replace(dots=dots)
 
 
 def _spell(tree: Tree, element: Element, note: Note) -> None:
@@ -108,7 +112,7 @@ def _tag(text: str, start: int) -> Node:
 
 def _revalued(tag: Node, value: Value) -> list[Edit]:
     dur, dots = tag.attribute_span("dur"), tag.attribute_span("dots")
-    if dur is None:
+    if dur is None or tag.get("dur") not in _TYPES:
         return []
     edits = [] if tag.get("dur") == _DURATIONS[value.type] else [Edit(*dur, _DURATIONS[value.type])]
     if dots and value.dots:

@@ -21,7 +21,7 @@ from musicxml_lsp.source.limits import Unreadable
 from musicxml_lsp.source.parsing import Element
 
 from .counting import count
-from .layers import Layer, LayerReader
+from .layers import TAKING_TIME, Layer, LayerReader
 from .pulses import infer_pulse
 from .short_layers import check_short
 from .staves import StaffDefinitions
@@ -33,6 +33,7 @@ _DOUBLE = ("dbl", "end", "dblheavy", "heavy", "rptend", "rptboth", "rptstart")
 _JUMPS = {"fine": play_order.FINE, "dacapo": play_order.DA_CAPO, "dalsegno": play_order.DAL_SEGNO}
 _SIGNS = {"segno": play_order.SEGNO, "coda": play_order.CODA}
 _AGAINST_THE_METER = ("false", "i", "o")
+_DEFINING = ("meterSig", "meterSigGrp", "clef", "keySig", "staffDef", "scoreDef")
 
 
 def read_mei(text: str) -> TimedScore:
@@ -66,6 +67,8 @@ class _MeiReader:
         self._staves = StaffDefinitions(tree)
         self._flows: dict[int, set[str]] = {}
         self._readers: dict[tuple[str, str], LayerReader] = {}
+        self._closing: list[tuple[str, list[Element]]] = []
+        """These signs end a layer of the measure that is being read, and so hold from the next one."""
         self._spans: dict[Element, list[SpanElement]] = {}
         """This holds the tuplet spans by their first element."""
         self._timed_spans: dict[Element | None, list[SpanElement]] = {}
@@ -109,8 +112,9 @@ class _MeiReader:
         for mark in element.iterchildren("dir", "repeatMark"):
             if (name := (mark.get("func") or mark.get("type") or "").lower()) in _JUMPS | _SIGNS:
                 self.mark(-1, (_JUMPS | _SIGNS)[name])
-        for definition in descendants(element, "staffDef") if _holds(element, "staffDef") else ():
-            self._staves.define(definition)
+        for definition in descendants(element, "staffDef", "layer") if _holds(element, "staffDef") else ():
+            if definition.tag == "staffDef":
+                self._staves.define(definition)
         implicit = tree.get(element, "metcon") == "false"
         layers: dict[TimedMeasure, list[Layer]] = {}
         for place, staff in enumerate(descendants(source, "staff"), 1):
@@ -126,6 +130,8 @@ class _MeiReader:
             layers.setdefault(measure, []).extend(own)
             notes = (timed for layer in own for chord in layer.chords for timed in chord.notes)
             row.staves[name] = list({timed.note.pitch: timed for timed in notes}.values())
+        while self._closing:
+            self._take(*self._closing.pop(0))
         count([layer for own in layers.values() for layer in own], implicit)
         for measure, own in layers.items():
             self._settle(measure, own)
@@ -148,10 +154,13 @@ class _MeiReader:
         tree, staves = self._tree, self._staves
         if (source := tree.original(staff)) is not staff and copy is None:
             copy = staff
-        signs = ("meterSig", "meterSigGrp", "clef", "keySig")
-        for sign in descendants(source, *signs) if _holds(source, *signs) else ():
-            staves.take(name, sign)
+        opening, inner, closing = _signs_in(source)
+        self._take(name, opening)
         defaults, part = staves.defaults(name), staves.part(name)
+        self._take(name, inner)
+        # With two meters in one measure, it is not known where the barline is due.
+        measure.implicit |= bool(inner) and staves.defaults(name).meter != defaults.meter
+        self._closing += [(name, closing)] if closing else []
         if (meter := defaults.meter) and (measure.meter is None or meter.length > measure.meter.length):
             measure.meter = meter
         measure.implicit |= staff.get("metcon") in _AGAINST_THE_METER
@@ -183,6 +192,13 @@ class _MeiReader:
                     timed.note.voice, timed.note.staff = voice, height + 1
             measure.implicit |= element.get("metcon") in _AGAINST_THE_METER
         return layers
+
+    def _take(self, staff: str, signs: list[Element]) -> None:
+        for sign in signs:
+            if sign.tag in ("staffDef", "scoreDef"):
+                self._staves.define(sign)
+            else:
+                self._staves.take(staff, sign)
 
     def _settle(self, measure: TimedMeasure, layers: list[Layer]) -> None:
         """Hands the counted layers to their measure."""
@@ -226,6 +242,20 @@ class _MeiReader:
                 measure.flow, measure.resting = flow, not measure.notes
                 part.measures.append(measure)
         return parts
+
+
+def _signs_in(staff: Element) -> tuple[list[Element], list[Element], list[Element]]:
+    """Sort a staff's meters, keys and clefs into those before, among and after the notes of their layer."""
+    opening: list[Element] = []
+    inner: list[Element] = []
+    closing: list[Element] = []
+    for child in descendants(staff, "layer", *_DEFINING) if _holds(staff, *_DEFINING) else ():
+        row = list(descendants(child, *_DEFINING, *TAKING_TIME)) if child.tag == "layer" else [child]
+        timed = [at for at, each in enumerate(row) if each.tag in TAKING_TIME and not each.get("grace")]
+        for at, each in enumerate(row):
+            if each.tag in _DEFINING:
+                (opening if not timed or at < timed[0] else inner if at < timed[-1] else closing).append(each)
+    return opening, inner, closing
 
 
 def _holds(element: Element, *tags: str) -> bool:

@@ -63,7 +63,7 @@ class StaffDefinitions:
         """Take in a `<scoreDef>` or a `<staffDef>`."""
         self._dur = element.get("dur.default", self._dur)
         staff = element.get("n", "").strip() if element.tag == "staffDef" else None
-        if any(element.get(f"meter.{name}") for name in ("count", "sym")):
+        if any(element.get(f"meter.{name}") for name in ("count", "unit", "sym")):
             self._set_meter(staff, element, "meter.")
         self._set_key(staff, element.get("keysig") or element.get("key.sig"))
         self._set_clef(staff, element, "clef.")
@@ -81,7 +81,7 @@ class StaffDefinitions:
             self.define(definition)
 
     def take(self, staff: str | None, sign: Element) -> None:
-        """A meter, a key or a clef that is an element of its own."""
+        """Take in a meter, a key or a clef that is an element of its own."""
         if sign.tag in ("meterSig", "meterSigGrp"):
             self._set_meter(staff, sign, "")
         elif sign.tag == "keySig":
@@ -99,14 +99,25 @@ class StaffDefinitions:
                 self.part(each.get("n", "").strip(), staves[0].get("n", "").strip())
 
     def _set_meter(self, staff: str | None, element: Element, prefix: str) -> None:
-        if staff is None:
-            self._meters.clear()
-        self._meters[staff] = self._meter(element, prefix)
+        if staff is not None:
+            self._meters[staff] = self._meter(element, prefix, self.defaults(staff).meter)
+            return
+        changed = {each: self._meter(element, prefix, old) for each, old in self._meters.items()}
+        if len(meters := set(changed.values())) > 1:
+            self._meters = changed
+        else:
+            self._meters = {None: meters.pop() if meters else self._meter(element, prefix, None)}
 
-    def _meter(self, element: Element, prefix: str) -> Meter | None:
-        """Read a meter. The result is None for a group of signatures, which may be alternatives."""
+    def _meter(self, element: Element, prefix: str, before: Meter | None) -> Meter | None:
+        """Read a meter. A count or a unit that is given alone keeps the other from the meter before.
+
+        The result is None for a group of signatures, which may be alternatives.
+        """
         count = element.get(f"{prefix}count", "").strip()
         unit = self._tree.count(element, f"{prefix}unit")
+        if before and bool(count) != bool(element.get(f"{prefix}unit")) and not element.get(f"{prefix}sym"):
+            old_count, old_unit = before.label.split("/")
+            count, unit = (count, int(old_unit)) if count else (old_count, unit)
         if not (unit and _COUNT.fullmatch(count)):
             return _SYMBOLS.get(element.get(f"{prefix}sym", ""))
         span = self._tree.start_tag(element)

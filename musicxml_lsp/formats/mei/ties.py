@@ -93,6 +93,10 @@ def check_ties(tree: Tree, rows: Sequence[MeasureRow], notes: dict[Element, list
     places = {measure: (row, name) for row in rows for name, measure in row.parts.items()}
     pairs: list[tuple[TimedNote, TimedNote]] = []
     for index, row in enumerate(rows):
+        for element in row.element.iterchildren("lv"):
+            if (ringing := tree.target(element.get("startid"))) is not None:
+                for each in notes.get(ringing, ()):
+                    excuse_tie(each.note, start=True)
         for element in row.element.iterchildren("tie"):
             joined, fault, timed = _read(tree, element, rows, index, notes)
             pairs += [pair for pair in joined if not _is_misaimed(*pair, homes, places)]

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 
-from musicxml_lsp.formats.musicxml.numbers import is_too_long, read_count
+from musicxml_lsp.formats.musicxml.numbers import is_too_long, read_number
 from musicxml_lsp.formats.size import check_mei_size
 from musicxml_lsp.formats.timed import UnreadableAt
+from musicxml_lsp.score.time import Number
 from musicxml_lsp.score.words import quoted
 from musicxml_lsp.source import limits
 from musicxml_lsp.source.chunks import Scanner
@@ -95,28 +96,46 @@ class Tree:
 
     def count(self, element: Element, name: str) -> int | None:
         """An attribute that is a whole number above 0."""
+        number = self.amount(element, name)
+        return number if isinstance(number, int) else None
+
+    def amount(self, element: Element, name: str) -> Number | None:
+        """An attribute that is a number above 0, which may have decimals."""
         text = self.get(element, name)
         if text is None:
             return None
         if is_too_long(text):
             raise UnreadableAt(limits.NUMBER_TOO_LONG, self.start_tag(element))
-        return read_count(text)
+        number = read_number(text)
+        return number if number and number > 0 else None
 
 
 def children(element: Element) -> Iterator[Element]:
-    """Yield an element's children in the edited text: one reading of each choice, and nothing that was deleted."""
+    """Yield an element's children in the edited text: one reading of each choice, and nothing that stays deleted."""
     for child in element.iterchildren("*"):
         if child.tag in _CHOICES:
             readings = [
                 reading for reading in child.iterchildren("*") if reading.tag not in ("oStaff", "oLayer")
             ]
+            restored = [each for each in readings if child.tag == "subst" and _restores(each)]
             preferred = [reading for reading in readings if reading.tag in _CHOICES[str(child.tag)]]
-            for reading in (preferred or readings)[:1]:
-                yield from children(reading) if reading.tag in _WRAPPERS else [reading]
-        elif child.tag in _WRAPPERS:
+            for reading in (restored or preferred or readings)[:1]:
+                yield from children(reading) if reading.tag in _WRAPPERS or restored else [reading]
+        elif child.tag in _WRAPPERS or (child.tag == "del" and _restores(child)):
             yield from children(child)
-        elif child.tag != "del":
+        elif child.tag == "del":
+            for kept in child.iterchildren("restore"):
+                yield from children(kept)
+        else:
             yield child
+
+
+def _restores(element: Element) -> bool:
+    """Tell whether an element is a `<restore>`, or a deletion that one cancels."""
+    if element.tag != "del":
+        return element.tag == "restore"
+    around = next(element.iterancestors("del", "restore"), None)
+    return around is not None and around.tag == "restore"
 
 
 def descendants(element: Element, *tags: str) -> Iterator[Element]:
