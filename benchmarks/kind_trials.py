@@ -24,7 +24,7 @@ from musicxml_lsp.repair.rivals import Trials
 from musicxml_lsp.source.disk.files import load
 from musicxml_lsp.source.edits import Edit, apply_edits, difference, reversal
 
-from . import score_slips
+from . import rare_notation, score_slips
 from .blind import MOSTLY_VALID, OF_A_TYPIST, OF_ELEMENTS, Elements, slips_by_name
 from .notes import parse
 from .pairs import Pair, places_of
@@ -32,7 +32,7 @@ from .pairs import Pair, places_of
 _FINDINGS_OF_A_SLIP, _PLACES_OF_A_HABIT, _REAL_PLACES_OF_A_HABIT = 3, 3, 20
 _WITHOUT_POSITIONS = 0.25
 _OF_ANY_SORT, _ALIKE_IN_A_SCORE = 0.15, 2
-_MOST_FINDINGS_BEFORE = 40
+_MOST_FINDINGS_BEFORE, _DRAWS_OF_A_RARE_NAME = 40, 2
 
 
 class Option(NamedTuple):
@@ -99,7 +99,12 @@ def blind_choices(path: Path, seed: int, shares: Mapping[str, float], draws: int
     Most slips break the schema, and in the same few ways. So most draws are among those that seldom do, and a
     score has only a few findings about its XML judged that offer the same kinds.
     """
-    text, rng = load(path).text, Random(f"{seed} {path.stem}")
+    return _blind_choices(load(path).text, path, Random(f"{seed} {path.stem}"), shares, draws)
+
+
+def _blind_choices(
+    text: str, path: Path, rng: Random, shares: Mapping[str, float], draws: int
+) -> list[Choice]:
     if rng.random() < _WITHOUT_POSITIONS:
         text = re.sub(r' default-[xy]="[^"]*"', "", text)
     right = Document(text)
@@ -135,6 +140,21 @@ def blind_choices(path: Path, seed: int, shares: Mapping[str, float], draws: int
     return choices
 
 
+def rare_choices(path: Path, seed: int) -> Iterator[Choice]:
+    """Judge fixes for notation that few right scores have, by first giving it to a song."""
+    if (text := clean_text(path)) is None:
+        return
+    rng = Random(f"{seed} {path.stem} rare")
+    for dress, names in rare_notation.DRESSINGS.items():
+        dress(root := rare_notation.opening(text), rng)
+        dressed = etree.tostring(root, encoding="unicode")
+        yield from _blind_choices(dressed, path, rng, dict.fromkeys(names, 1), _DRAWS_OF_A_RARE_NAME)
+    for slip in rare_notation.SLIPS:
+        if (wrong := slip(right := rare_notation.opening(text), rng)) is not None:
+            sides = (Document(etree.tostring(each, encoding="unicode")) for each in (right, wrong))
+            yield from _first_choices(*sides, f"{path.stem} {slip.__name__.replace('_', ' ')}")
+
+
 def _identity(located: LocatedFinding) -> object:
     slot = located.slot
     return slot and (slot.part.id, slot.number), located.finding.message
@@ -154,7 +174,9 @@ def habit_choices(path: Path, seed: int, names: Sequence[str]) -> Iterator[Choic
             continue
         document = Document(etree.tostring(wrong, encoding="unicode"))
         if slip in (score_slips.wrong_meter, score_slips.lost_meter):
-            yield from _meter_choices(Document(etree.tostring(right, encoding="unicode")), document, path)
+            yield from _first_choices(
+                Document(etree.tostring(right, encoding="unicode")), document, f"{path.stem} meter"
+            )
         members = [each for each in locate_roughly(document) if has_cure(each) and each.slot]
         if members and (fix := habit_fix(FixFinder(document), members[0], None)) and not fix.safe:
             repaired = Document(apply_edits(str(document.text), fix.edits))
@@ -168,11 +190,11 @@ def habit_choices(path: Path, seed: int, names: Sequence[str]) -> Iterator[Choic
                 yield Choice([option], None, f"{path.stem} {name}")
 
 
-def _meter_choices(right: Document, document: Document, path: Path) -> Iterator[Choice]:
-    right.score.refresh()
-    for located in locate_roughly(document)[:1]:
+def _first_choices(right: Document, document: Document, said: str) -> Iterator[Choice]:
+    known = set(map(_identity, locate_roughly(right)))
+    for located in [each for each in locate_roughly(document) if _identity(each) not in known][:1]:
         if options := _judged(right, document, located):
-            yield Choice(options, None, f"{path.stem} meter")
+            yield Choice(options, None, said)
 
 
 def real_choices(path: Path) -> Iterator[Choice]:

@@ -30,7 +30,7 @@ from musicxml_lsp.source.disk.files import load
 
 from .blind import shares_by_name
 from .common import percent, print_table
-from .kind_trials import Choice, Option, blind_choices, habit_choices, real_choices
+from .kind_trials import Choice, Option, blind_choices, habit_choices, rare_choices, real_choices
 from .pairs import wrong_scores
 from .score_slips import SLIPS
 from .trials import right_scores
@@ -52,6 +52,7 @@ def gathered(corpus: Path, fitting: bool, seed: int, slips: int) -> list[Choice]
         partial(habit_choices, path, seed, _OF_METERS if at % 3 else list(SLIPS))
         for at, path in enumerate(songs)
     ]
+    tasks += [partial(rare_choices, path, seed) for path in songs]
     pieces = sorted(right_scores(corpus, "asap", fitting), key=lambda path: path.stat().st_size)
     paths = [*right_scores(corpus, "omr", fitting), *pieces[: len(pieces) // 3], *songs, *others]
     shares = shares_by_name(load(path).text for path in paths)

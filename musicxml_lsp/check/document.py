@@ -23,7 +23,6 @@ from musicxml_lsp.source.chunks import CHUNK_TAGS, Chunk, ChunkKind, Scanner
 from musicxml_lsp.source.comments import Comment, ignore_comments, may_have_comments
 from musicxml_lsp.source.edits import Edit
 from musicxml_lsp.source.encoding import Form
-from musicxml_lsp.source.ids import unique_ids
 from musicxml_lsp.source.limits import MAX_BYTES, TOO_LARGE, Unreadable
 from musicxml_lsp.source.outline import Node, outline
 from musicxml_lsp.source.parsing import Prolog
@@ -332,7 +331,7 @@ class Document:
             score.unsure.update(slot for part in still_open for slot in part.slots[-1:])
         name_instruments(parts, self.frame.root)
         score.spellings.declare(declares_accidentals(self.frame.root))
-        score.reserve_ids(frozenset(name for name, _ in unique_ids(self.frame.text)))
+        score.take_header(self.frame)
         old, new = (
             [(part.id, part.name, part.instrument, part.slots) for part in each]
             for each in (score.parts, parts)

@@ -33,7 +33,9 @@ class Settings:
         return dict(self.severities).get(rule.name, rule.severity)
 
     def severity_of(self, finding: RawFinding) -> Severity:
-        return Severity.INFO if finding.is_hint else self.severity(finding.rule)
+        if finding.is_hint:
+            return Severity.INFO
+        return dict(self.severities).get(finding.rule.name, finding.severity)
 
 
 def folded(value: str) -> str:

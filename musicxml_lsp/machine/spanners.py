@@ -9,6 +9,9 @@ from musicxml_lsp.score.time import QUARTER, Time, divide
 
 from .beams import OpenBeam, open_beams
 
+WITHIN_A_SIGN = {"barre": "harmony", "metronome-tied": "metronome", "metronome-tuplet": "metronome"}
+"""These have both ends in the one element named here, so the reader gives only an end that is loose."""
+
 
 class SpannerEnd(NamedTuple):
     """Ends sort in the order in which they take effect."""
@@ -48,6 +51,14 @@ def ends_in(measure: Measure, lines: list[list[Event]], upset: Container[str] = 
                 ends.append(
                     SpannerEnd(event.end, -1 if event.length else size, False, event.index, mark, event.voice)
                 )
+            elif mark.kind == "non-arpeggiate":
+                # Its top follows its bottom, at the same time. On a single note, it only shows which hand plays.
+                mark = mark._replace(optional=not (event.chord or event.note.chord))
+                ends.append(
+                    SpannerEnd(
+                        event.onset, size + (not mark.start), mark.start, event.index, mark, event.voice
+                    )
+                )
             # Some programs mark a tremolo on each note of a chord, and some on one.
             elif mark.kind != "tremolo" or (event.onset, event.voice, mark.start) not in tremolos:
                 ends.append(SpannerEnd(event.onset, rank, mark.start, event.index, mark, event.voice))
@@ -57,7 +68,10 @@ def ends_in(measure: Measure, lines: list[list[Event]], upset: Container[str] = 
         if isinstance(sign, Sign) and sign.spanners:
             time = onset + divide(sign.offset * QUARTER, context.divisions or 1) if sign.offset else onset
             ends += [
-                SpannerEnd(time, size, mark.start, item, mark, str(sign.staff)) for mark in sign.spanners
+                SpannerEnd(
+                    time, size, mark.start, item, mark, str(sign.staff), alone=mark.kind in WITHIN_A_SIGN
+                )
+                for mark in sign.spanners
             ]
     beams = [
         (line[beam.place], beam)

@@ -41,8 +41,9 @@ def is_of_habit(located: LocatedFinding, fix: Fix) -> bool:
 
 
 def unsafe_habit(located: LocatedFinding) -> str | None:
-    """Return the name of a finding's habit, unless its rule has a safe fix."""
-    return located.habit.name if located.habit and not located.finding.rule.has_safe_fix else None
+    """Return the name of a finding's habit, unless its rule has a safe fix or the habit is only a flood."""
+    habit = located.habit
+    return habit.name if habit and not (habit.is_flood or located.finding.rule.has_safe_fix) else None
 
 
 def habit_fix(finder: FixFinder, located: LocatedFinding, confident: Fix | None) -> Fix | None:
@@ -51,7 +52,7 @@ def habit_fix(finder: FixFinder, located: LocatedFinding, confident: Fix | None)
     `confident` is the finding's own first fix, if it is confident. A habit with no cure of its own needs that.
     """
     habit = located.habit
-    if habit is None:
+    if habit is None or habit.is_flood:
         return None
     document = finder.document
     own = _fixes_here(document, located, habit, lambda _: confident)

@@ -69,6 +69,13 @@ class RawFinding(NamedTuple):
     """Another rule that the fault could be taken for. A suppression comment may name either."""
     is_hint: bool = False
     """It is an `info`, whatever the level of its rule."""
+    is_grave: bool = False
+    """It is a warning, though the other findings of its rule are hints. A level from the settings still holds."""
+
+    @property
+    def severity(self) -> Severity:
+        """Its level under the default settings."""
+        return Severity.INFO if self.is_hint else Severity.WARNING if self.is_grave else self.rule.severity
 
     def note_in(self, site: "Site") -> Note | None:
         """Return the note or rest that it stands on, if any. `site` is the measure that holds its place."""
@@ -145,6 +152,13 @@ class Site(EditSite, Protocol):
 
     def has_earlier_id(self, name: str) -> bool:
         """Tell whether the header or an earlier measure has an element with this id."""
+
+    @property
+    def header(self) -> Frame:
+        """What stands outside the measures. A rule that reads it is run again when its `nameable` changes."""
+
+    @property
+    def part_id(self) -> str | None: ...
 
 
 class PartShape(NamedTuple):

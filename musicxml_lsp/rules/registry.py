@@ -54,6 +54,9 @@ GROUPS = {
         "pitch.accidental_mismatch:AccidentalMismatch",
         "pitch.accidental_missing:AccidentalMissing",
         "pitch.key_mismatch:KeyMismatch",
+        "marks.fret_mismatch:FretMismatch",
+        "marks.lyric_duplicate:LyricDuplicate",
+        "marks.offset_outside_measure:OffsetOutsideMeasure",
     ),
     "Off by default": _load(
         "rhythm.grace_at_measure_end:GraceAtMeasureEnd",

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from operator import attrgetter
 from typing import NamedTuple, TypeVar
 
-from .items import Attributes, Content, Mark, Meter, Move, Note, Sign
+from .items import Attributes, Content, Mark, Meter, Move, Note, Sign, Tuning
 from .time import QUARTER, Number, Time, divide, in_divisions
 from .values import Ratio
 
@@ -50,6 +50,15 @@ class Context(NamedTuple):
     keys: tuple[tuple[int | None, str], ...] = ()
     """By staff. `key` is the one that was set last."""
     doublings: tuple[tuple[int | None, int], ...] = ()
+    tunings: tuple[tuple[int, Tuning], ...] = ()
+
+    def tuning(self, staff: int) -> Tuning:
+        """Return the strings and the capo of a staff. A staff of notes goes by the tablature beside it."""
+        own_first = [tuning for _, tuning in sorted(self.tunings, key=lambda each: each[0] != staff)]
+        tuned = next((tuning for tuning in own_first if tuning.lines), Tuning())
+        is_own = bool(dict(self.tunings).get(staff, Tuning()).lines)
+        capos = (tuning.capo for tuning in (own_first[:1] if is_own else own_first) if tuning.capo)
+        return Tuning(tuned.lines, next(capos, 0))
 
     def key_on(self, staff: int) -> str | None:
         own = _on_staff(self.keys, staff)
@@ -82,7 +91,17 @@ class Context(NamedTuple):
             keys=_changed(self.keys, attributes.keys),
             resting=max((rest.measures for rest in attributes.multiple_rests), default=self.resting),
             clefs=tuple(sorted(dict(self.clefs + attributes.clefs).items())),
+            tunings=_retuned(self.tunings, attributes.tunings) if attributes.tunings else self.tunings,
         )
+
+
+def _retuned(
+    tunings: tuple[tuple[int, Tuning], ...], changes: tuple[tuple[int, Tuning], ...]
+) -> tuple[tuple[int, Tuning], ...]:
+    by_staff = dict(tunings)
+    for staff, change in changes:
+        by_staff[staff] = by_staff.get(staff, Tuning()).after(change)
+    return tuple(by_staff.items())
 
 
 def _on_staff(values: _ByStaff[T], staff: int) -> T | None:
@@ -196,6 +215,8 @@ class Measure:
     signs: list[Placed] = field(default_factory=list)
     disagreeing: list[Event] = field(default_factory=list)
     """Events whose duration is not their written value."""
+    untyped: list[Event] = field(default_factory=list)
+    """Events that have a duration and no written value."""
     stray_chords: list[tuple[Event, Event | None]] = field(default_factory=list)
     """Notes whose `<chord/>` makes no chord, each with the event before it."""
     fillers: list[Event] = field(default_factory=list)

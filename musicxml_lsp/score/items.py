@@ -59,7 +59,7 @@ class Mark(NamedTuple):
     number: str
     path: str
     optional: bool = False
-    """It may pair, but need not: a tie left to ring."""
+    """It may pair, but need not: a tie left to ring, or a pedal sign with no line."""
     actual: int | None = None
     """The number that a tuplet bracket shows, where it states one."""
     heard: bool = True
@@ -84,6 +84,52 @@ class MultipleRest(NamedTuple):
     measures: int
     staff: int | None
     path: str
+
+
+class IdReference(NamedTuple):
+    """An attribute that names an instrument or a player of the part list."""
+
+    name: str
+    path: str
+    attribute: str
+
+
+class Fretting(NamedTuple):
+    """Where a note is said to be played on a fretted instrument."""
+
+    string: int | None
+    frets: tuple[int, ...]
+    """There should be only one."""
+    is_free: bool
+    """It is a harmonic, a bend, a slide or a dead note, so its fret need not give its pitch."""
+
+
+class Tuning(NamedTuple):
+    """What `<staff-details>` says about the strings of a staff."""
+
+    lines: tuple[tuple[int, Number], ...] = ()
+    """Each line from the bottom, with the MIDI key of its open string."""
+    capo: Number | None = None
+    is_whole: bool = False
+    """It states the number of lines, so earlier lines do not carry over."""
+
+    @property
+    def strings(self) -> dict[int, Number]:
+        """The open strings, without the capo. Lines count from the bottom, and strings from the top."""
+        return {self.lines[-1][0] + 1 - line: height for line, height in self.lines}
+
+    def after(self, change: "Tuning") -> "Tuning":
+        kept = () if change.lines and change.is_whole else self.lines
+        lines = tuple(sorted(dict(kept + change.lines).items()))
+        return Tuning(lines, self.capo if change.capo is None else change.capo)
+
+
+class StaffNumber(NamedTuple):
+    """An attribute that names a staff below the first, such as the `number` of a clef."""
+
+    staff: int
+    path: str
+    attribute: str = "number"
 
 
 class Meter(NamedTuple):
@@ -124,7 +170,7 @@ class Note(Item):
     brackets: tuple[Mark, ...] = ()
     slurs: tuple[Mark, ...] = ()
     spanners: tuple[Mark, ...] = ()
-    """The ends of wavy lines, glissandi, slides and two-note tremolos."""
+    """The ends of its other marks that come in pairs, such as wavy lines, slides and two-note tremolos."""
     duration: Number | None = None
     value: Value | None = None
     written: Time | None = None
@@ -133,6 +179,10 @@ class Note(Item):
     accidental: str | None = None
     beams: tuple[tuple[str, str], ...] = ()
     """Each beam's number and its value, such as `begin`."""
+    fretting: Fretting | None = None
+    repeated_verse: tuple[str | None, str | None, int] | None = None
+    """The number and the name that two of its lyrics share, and the place of the second among its children."""
+    references: tuple[IdReference, ...] = ()
     # These two come last, because the cache of notes fills them in by position.
     pitch: Pitch | None = None
     height: Number | None = None
@@ -172,13 +222,14 @@ class Attributes(Item):
     """Each with its staff: the fifths, or else the steps and their alterations in turn."""
     clefs: tuple[tuple[int, str], ...] = ()
     multiple_rests: tuple[MultipleRest, ...] = ()
-    numbered: tuple[tuple[int, int], ...] = ()
-    """The place of each child that is for one staff below the first, with the number of that staff."""
+    numbered: tuple[StaffNumber, ...] = ()
+    tunings: tuple[tuple[int, Tuning], ...] = ()
+    """Each with its staff."""
 
 
 @dataclass(slots=True, eq=False)
 class Sign(Item):
-    """A barline, a direction or a sound: what steers the play order, or spans notes."""
+    """A barline, a direction, a chord symbol or a sound, where it says anything that a rule looks at."""
 
     flow: frozenset[str] = frozenset()
     """The signs of `play_order`."""
@@ -186,6 +237,7 @@ class Sign(Item):
     staff: int = 1
     offset: Number = 0
     signposts: tuple[Signpost, ...] = ()
+    references: tuple[IdReference, ...] = ()
 
 
 @dataclass(slots=True, eq=False)

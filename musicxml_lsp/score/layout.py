@@ -105,6 +105,7 @@ def _settle(measure: Measure, event: Event) -> Time:
             measure.uncertain = True
         return note.written or 0
     if note.written is None:
+        measure.untyped.append(event)
         return stated
     if (
         note.rest

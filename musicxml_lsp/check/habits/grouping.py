@@ -1,6 +1,7 @@
 """Tells which findings of a score are habits. Each rule names the causes of its own findings, in `Rule.habit`."""
 
-from collections.abc import Callable, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 from musicxml_lsp.check.measures.checked_score import CheckedScore
@@ -11,6 +12,8 @@ from .tally import ChanceTally
 
 # A part has a habit if it shows the cause in most places where it could. Other parts join if they do so in many.
 _MOST, _MANY = 0.5, 0.25
+# So many findings with one message in one part are shown once, whatever their cause.
+_FLOOD = 20
 
 _Member = tuple[Slot, RawFinding]
 
@@ -25,6 +28,8 @@ class Habit:
     """The finding that stands for all. It is a hint only if they all are."""
     shown: frozenset[tuple[HabitCause, str | None]]
     """The forms that its cause takes, such as the beams of each level, each with the id of a part that shows it."""
+    is_flood: bool = False
+    """True if its findings share only their message. Each is then mended by itself."""
 
     def includes(self, cause: HabitCause, part: Part) -> bool:
         """Tell whether a finding with this cause belongs to the habit, though it may have come to light later."""
@@ -70,12 +75,28 @@ def find_habits(
             shown = frozenset((form, part.id) for (form, part), own in groups.items() if id(own[0][1]) in ids)
             habit = Habit(cause, len(members), first, shown)
             habits |= dict.fromkeys(ids, habit)
+    if len(findings) - len(habits) >= _FLOOD:
+        habits |= _floods([member for member in findings if id(member[1]) not in habits])
     return habits
+
+
+def _floods(findings: Sequence[_Member]) -> Iterator[tuple[int, Habit]]:
+    """Group the findings whose message is very frequent in one part, with the same message in the other parts."""
+    alike: dict[tuple[str, str], list[_Member]] = {}
+    for origin, finding in findings:
+        alike.setdefault((finding.rule.name, finding.message), []).append((origin, finding))
+    floods: Counter[str] = Counter()
+    for (rule, _), members in alike.items():
+        if len(members) >= _FLOOD and max(Counter(slot.part for slot, _ in members).values()) >= _FLOOD:
+            floods[rule] += 1
+            cause = HabitCause(f"{rule}-repeated{f'-{floods[rule]}' * (floods[rule] > 1)}")
+            habit = Habit(cause, len(members), min(members, key=_prominence)[1], frozenset(), is_flood=True)
+            yield from ((id(finding), habit) for _, finding in members)
 
 
 def _prominence(member: _Member) -> tuple[bool, int, int]:
     slot, finding = member
-    return finding.rule.severity is Severity.INFO, slot.chunk, finding.place.item or 0
+    return finding.severity is Severity.INFO, slot.chunk, finding.place.item or 0
 
 
 def _where_above(

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 
 from musicxml_lsp.check.settings import Settings
+from musicxml_lsp.formats.musicxml.frame import Frame
 from musicxml_lsp.score.events import Context, Measure
 from musicxml_lsp.score.items import Content
 from musicxml_lsp.score.layout import Judge, lay_out
@@ -109,9 +110,9 @@ class CheckedScore:
         self._stale_across.clear()
         self._relink = True
 
-    def reserve_ids(self, names: frozenset[str]) -> None:
-        """Take note of the ids that are used outside the measures, which no measure may use again."""
-        self._stale_across |= self.ids.reserve(names)
+    def take_header(self, frame: Frame) -> None:
+        """Take note of the ids that are used outside the measures, which a measure may name but not use again."""
+        self._stale_across |= self.ids.reserve(frame)
 
     def invalidate(self, slot: Slot) -> None:
         """Mark a measure whose text has changed, so that it is read and checked again."""

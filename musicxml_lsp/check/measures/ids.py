@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Set
 
+from musicxml_lsp.formats.musicxml.frame import Frame
+
 from .slots import Slot
 
 _Listed = tuple[tuple[str, int], ...]
@@ -13,7 +15,9 @@ class Ids:
         self._holders: dict[str, set[Slot]] = {}
         self._first: dict[str, Slot] = {}
         """For an id with several holders, the first of them. It is worked out when it is asked for."""
-        self._of_frame: frozenset[str] = frozenset()
+        self.frame = Frame()
+        self.referring: set[Slot] = set()
+        """The measures that have looked up a name in the header."""
 
     def update(self, slot: Slot, listed: _Listed) -> Set[str]:
         """Take the ids that a measure now holds, and return those whose first holder may have changed."""
@@ -38,19 +42,21 @@ class Ids:
             self.update(slot, ())
             self.listed.pop(slot)
         self._first.clear()
+        self.referring &= present
 
-    def reserve(self, names: frozenset[str]) -> set[Slot]:
+    def reserve(self, frame: Frame) -> set[Slot]:
         """Take the ids that are used outside the measures, and return the measures to which that makes a difference."""
-        changed, self._of_frame = names ^ self._of_frame, names
-        return self.holders(changed)
+        old, self.frame = self.frame, frame
+        is_renamed = self.referring and old.nameable != frame.nameable
+        return self.holders(old.ids ^ frame.ids) | (self.referring if is_renamed else set())
 
     def holders(self, names: Iterable[str]) -> set[Slot]:
         return {slot for name in names for slot in self._holders.get(name, ())}
 
     def is_taken_before(self, name: str, slot: Slot) -> bool:
         holders = self._holders.get(name, ())
-        if name in self._of_frame or len(holders) < 2:
-            return name in self._of_frame
+        if name in self.frame.ids or len(holders) < 2:
+            return name in self.frame.ids
         if name not in self._first:
             self._first[name] = min(holders, key=lambda holder: holder.chunk)
         return self._first[name] is not slot

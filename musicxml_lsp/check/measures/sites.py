@@ -5,6 +5,7 @@ from typing import Any, Protocol, TypeVar
 
 from musicxml_lsp.check.settings import Settings
 from musicxml_lsp.edit.xml import Editor
+from musicxml_lsp.formats.musicxml.frame import Frame
 from musicxml_lsp.machine.state import Outcome
 from musicxml_lsp.rules.base import Rule, RuleOptions
 from musicxml_lsp.rules.rhythm.duration_mismatch import DurationMismatch
@@ -190,6 +191,16 @@ class SlotSite:
 
     def has_earlier_id(self, name: str) -> bool:
         return self._score.ids.is_taken_before(name, self.slot)
+
+    @property
+    def header(self) -> Frame:
+        if self._watcher is not None:
+            self._score.ids.referring.add(self._watcher)
+        return self._score.ids.frame
+
+    @property
+    def part_id(self) -> str | None:
+        return self.slot.part.id
 
     def last_declaring(self) -> "SlotSite | None":
         slot = self.slot.part.last_declaring(self.slot.index)

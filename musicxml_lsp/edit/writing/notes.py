@@ -146,7 +146,7 @@ def new_note(editor: Editor, chord: Chord, tone: ChordTone, duration: Number, be
     if stem := first and first.find("stem"):
         children.append(New("stem", escaped(stem.value)))
     children += copies(first, "notehead", "notehead-text")
-    if editor.element.find("note/staff"):
+    if note.staff > 1 or editor.element.find("note/staff"):
         children.append(New("staff", str(note.staff)))
     if is_head:
         children += [_beam(*beam) for beam in beams]

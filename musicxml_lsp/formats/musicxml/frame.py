@@ -6,14 +6,16 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
-from musicxml_lsp.score.items import Flaw, FlawKind
+from musicxml_lsp.score.items import Flaw, FlawKind, IdReference
 from musicxml_lsp.source.chunks import CHUNK_TAGS, ChunkKind, Scanner
 from musicxml_lsp.source.comments import Comment, ignore_comments
 from musicxml_lsp.source.edits import Span
 from musicxml_lsp.source.encoding import Form
+from musicxml_lsp.source.ids import unique_ids
 from musicxml_lsp.source.outline import Node, outline
 from musicxml_lsp.source.parsing import Element, Malformed, Prolog
 
+from .marks import references_in
 from .validity import validate_frame
 
 # Stands for a run of chunks, so that the frame is a whole score by itself. A comment that is
@@ -59,6 +61,25 @@ class Frame:
     @cached_property
     def schema_flaws(self) -> tuple[Flaw, ...]:
         return () if self.root is None else validate_frame(self.root)
+
+    @cached_property
+    def ids(self) -> frozenset[str]:
+        return frozenset(name for name, _ in unique_ids(self.text))
+
+    @cached_property
+    def references(self) -> tuple[IdReference, ...] | None:
+        """The references of the part list, with paths from the root. None while that list cannot be trusted."""
+        if self.root is None or any("score-part" in flaw.detail.names for flaw in self.schema_flaws):
+            return None
+        entries = self.root.findall("part-list/score-part")
+        return (
+            tuple(each for entry in entries for each in references_in(self.root, entry)) if entries else None
+        )
+
+    @cached_property
+    def nameable(self) -> frozenset[str] | None:
+        """The names that a measure may refer to with no finding of its own, or None if they are not known."""
+        return None if self.references is None else self.ids | {each.name for each in self.references}
 
     def locate(self, offset: int) -> tuple[int, int]:
         """From an offset in the frame's text to a chunk of the document and an offset in it."""

@@ -50,7 +50,7 @@ def read_item(element: Element) -> Item:
             return Move(flaws, name == "backup", duration, staff or 1)
         case "attributes":
             return read_attributes(element)
-        case "direction" | "sound":
+        case "direction" | "sound" | "harmony" | "listening" | "grouping":
             return read_sign(element)
         case "barline":
             sign = read_sign(element)
@@ -60,7 +60,7 @@ def read_item(element: Element) -> Item:
             )
         case "print" if "yes" in (element.get("new-system"), element.get("new-page")):
             return Break(at_start=True)
-        case "print" | "harmony" | "figured-bass":
+        case "print" | "figured-bass":
             pass
         case _ if element.find("duration") is not None:
             return Unknown()

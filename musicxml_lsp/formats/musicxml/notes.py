@@ -9,6 +9,7 @@ from musicxml_lsp.score.values import TYPES, Ratio, Value
 from musicxml_lsp.source.parsing import Element
 
 from .flaws import missing, unusable
+from .marks import read_fretting, references_in, repeated_verse
 from .numbers import is_too_long, read_count, read_number
 
 _MAX_DOTS = 16
@@ -20,7 +21,7 @@ def read_note(element: Element) -> Note:
     if passes := element.get("time-only"):
         note.passes = frozenset(filter(None, map(read_count, passes.split(",")))) or None
     duration = note_type = modification = None
-    dots = 0
+    dots = lyrics = 0
     for place, child in enumerate(element):
         match child.tag:
             case "pitch":
@@ -60,12 +61,19 @@ def read_note(element: Element) -> Note:
             case "unpitched":
                 note.unpitched = True
                 _read_pitch(note, child)
+            case "lyric":
+                lyrics += 1
             case "instrument":
                 note.player += f"instrument {child.get('id')};"
+                note.references += tuple(references_in(element, child))
+            case "play" | "listen":
+                note.references += tuple(references_in(element, child))
             case "notehead" if note.unpitched and (shape := (child.text or "").strip()) != "normal":
                 # Drums that share a staff position differ in their heads.
                 note.player += f"head {shape};"
 
+    if lyrics > 1:
+        note.repeated_verse = repeated_verse(element)
     ratio = None if modification is None else _read_ratio(note, modification)
     if note_type is not None:
         _read_value(note, note_type, dots, ratio)
@@ -226,11 +234,19 @@ def _read_notations(note: Note, element: Element, place: int) -> None:
             for at, sign in enumerate(child):
                 if sign.tag == "wavy-line" or sign.tag == "tremolo":
                     _add_spanner(note, sign, f"{place}/{within}/{at}")
-        elif tag == "glissando" or tag == "slide":
+        elif tag == "glissando" or tag == "slide" or tag == "other-notation":
             _add_spanner(note, child, f"{place}/{within}")
+        elif tag == "non-arpeggiate" and (end := child.get("type", "").strip()) in ("bottom", "top"):
+            number = child.get("number", "1").strip()
+            note.spanners += (Mark(str(tag), end == "bottom", number, f"{place}/{within}"),)
         elif tag == "technical":
             if (string := child.findtext("string")) is not None:
                 note.player += f"string {string.strip()};"
+            for at, sign in enumerate(child):
+                if sign.tag == "hammer-on" or sign.tag == "pull-off":
+                    _add_spanner(note, sign, f"{place}/{within}/{at}")
+                elif sign.tag == "fret" and note.fretting is None:
+                    note.fretting = read_fretting(next(element.iterancestors()))
     # The standard draws a tie that belongs to one note alone as a start, then a stop.
     if drawn == ["start", "stop"] and sounding < 2:
         note.ties = tuple(tie._replace(optional=True) for tie in note.ties)

@@ -1,13 +1,24 @@
-"""Reads attributes, barlines, directions and sounds."""
+"""Reads attributes, barlines, directions, chord symbols and sounds."""
 
 import re
 
 from musicxml_lsp.score import play_order as order
-from musicxml_lsp.score.items import Attributes, Flaw, Item, Mark, Meter, MultipleRest, Sign, Signpost
+from musicxml_lsp.score.items import (
+    Attributes,
+    Flaw,
+    Item,
+    Mark,
+    Meter,
+    MultipleRest,
+    Sign,
+    Signpost,
+    StaffNumber,
+)
 from musicxml_lsp.score.time import QUARTER, Time, divide
 from musicxml_lsp.source.parsing import Element
 
 from .flaws import missing, unusable
+from .marks import REFERRING, loose_ends_within, path_to, pedal_end, read_tuning, references_in
 from .numbers import read_count, read_number
 
 INERT = Item()
@@ -54,7 +65,7 @@ def read_attributes(element: Element) -> Attributes:
     attributes = Attributes()
     for place, child in enumerate(element):
         if child.tag in _FOR_ONE_STAFF and (staff := read_count(child.get("number")) or 1) > 1:
-            attributes.numbered += ((place, staff),)
+            attributes.numbered += (StaffNumber(staff, str(place)),)
         match child.tag:
             case "divisions":
                 attributes.declares_divisions = True
@@ -85,6 +96,12 @@ def read_attributes(element: Element) -> Attributes:
                 attributes.keys += ((read_count(child.get("number")), key),)
             case "clef":
                 attributes.clefs += ((read_count(child.get("number")) or 1, _read_clef(child)),)
+            case "staff-details" if tuning := read_tuning(child):
+                attributes.tunings += ((read_count(child.get("number")) or 1, tuning),)
+            case "part-symbol":
+                for name in ("top-staff", "bottom-staff"):
+                    if (staff := read_count(child.get(name)) or 1) > 1:
+                        attributes.numbered += (StaffNumber(staff, str(place), name),)
             case "measure-style" if measures := read_count(child.findtext("multiple-rest")):
                 rest = MultipleRest(measures, read_count(child.get("number")), f"{place}/multiple-rest")
                 attributes.multiple_rests += (rest,)
@@ -139,27 +156,36 @@ def read_sign(element: Element) -> Item:
     sign = Sign()
     for child in element.iter():
         match child.tag:
-            case "wedge" | "octave-shift" | "dashes" | "bracket" | "wavy-line":
+            case (
+                "wedge" | "octave-shift" | "dashes" | "bracket" | "wavy-line" | "principal-voice" | "grouping"
+            ):
                 if (start := _SPANNER_ENDS.get(child.get("type", "").strip())) is not None:
                     number = child.get("number", "1").strip()
-                    spanners.append(Mark(str(child.tag), start, number, _path(element, child)))
+                    spanners.append(Mark(str(child.tag), start, number, path_to(element, child)))
             case "staff":
                 sign.staff = read_count(child.text) or 1
-            case "offset":
+            case "pedal":
+                spanners += pedal_end(element, child)
+            case "frame":
+                spanners += loose_ends_within(element, child, "barre")
+            case "metronome":
+                for kind in ("metronome-tied", "metronome-tuplet"):
+                    spanners += loose_ends_within(element, child, kind)
+            case "offset" if child.getparent() is element:
                 sign.offset = read_number(child.text) or 0
             case "words":
                 named = {name for pattern, name in _WORDS if pattern.search(child.text or "")}
                 flow |= named
                 if named and (jump := _JUMP.fullmatch((child.text or "")[:_LONGEST_JUMP])):
                     posts.append(
-                        Signpost(order.DAL_SEGNO if jump["segno"] else order.TO_CODA, _path(element, child))
+                        Signpost(order.DAL_SEGNO if jump["segno"] else order.TO_CODA, path_to(element, child))
                     )
             case "sound" | "barline":
                 for key, value in child.items():
                     if key in _SOUNDS and value != "no":
                         flow.add(_SOUNDS[key])
                         if key in _JUMPS:
-                            posts.append(Signpost(_JUMPS[key], _path(element, child), value.strip()))
+                            posts.append(Signpost(_JUMPS[key], path_to(element, child), value.strip()))
                         elif key in ("segno", "coda"):
                             flow.add(order.named(_SOUNDS[key], value.strip()))
             case "segno" | "coda":
@@ -173,24 +199,19 @@ def read_sign(element: Element) -> Item:
                     else order.REPEAT_END
                 )
                 flow.add(name)
-                posts.append(Signpost(name, _path(element, child)))
+                posts.append(Signpost(name, path_to(element, child)))
             case "ending":
                 name = order.ENDING_START if child.get("type", "").strip() == "start" else order.ENDING_END
                 flow.add(name)
-                posts.append(Signpost(name, _path(element, child), child.get("number", "").strip()))
+                posts.append(Signpost(name, path_to(element, child), child.get("number", "").strip()))
             case "bar-style" if (child.text or "").strip().startswith("light-"):
                 flow.add(order.SECTION_END)
                 if (child.text or "").strip() == "light-heavy" and element.find("repeat") is None:
                     flow.add(order.FINAL)
+            case tag if tag in REFERRING:
+                sign.references += tuple(references_in(element, child))
     # Only a stated side is believed: files leave it out on barlines of either side.
     if moved := _ACROSS_BARLINE.get(element.get("location", "").strip()):
         flow = {moved.get(name, name) for name in flow}
     sign.flow, sign.spanners, sign.signposts = frozenset(flow), tuple(spanners), tuple(posts)
-    return sign if flow or spanners or sign.staff > 1 else INERT
-
-
-def _path(top: Element, element: Element) -> str:
-    parent = element.getparent()
-    if parent is None or element is top:
-        return ""
-    return f"{_path(top, parent)}/{parent.index(element)}".lstrip("/")
+    return sign if flow or spanners or sign.staff > 1 or sign.offset or sign.references else INERT

@@ -1,4 +1,4 @@
-"""The pedal stays down, or up, for the notes around a deleted measure. The checker does not pair its marks.
+"""The pedal stays down, or up, for the notes around a deleted measure. The checker pairs only its lines.
 
 Ped. C5 | D5 ✱ | E5  →  Ped. C5 ✱ | E5
 """

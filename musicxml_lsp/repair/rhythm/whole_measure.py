@@ -1,14 +1,19 @@
 """Causes that lie in the measure as a whole, where every note is right: a lost barline, or a length that is meant."""
 
 from collections.abc import Iterator, Sequence
+from itertools import chain, count
 from typing import NamedTuple
 
+from musicxml_lsp.compare.change import Verb
 from musicxml_lsp.compare.facts import Aspect
 from musicxml_lsp.compare.guard import TIMING, Permit
 from musicxml_lsp.edit import measures
-from musicxml_lsp.edit.drafts.draft import Line, draft_of, end_of, solid_end
+from musicxml_lsp.edit.drafts.draft import Chord, ChordTone, Line, draft_of, end_of, solid_end
 from musicxml_lsp.edit.fix import Basis, FarEdits, Fix, Kind
+from musicxml_lsp.edit.writing.writer import write
+from musicxml_lsp.rules.meter.short_measures import empty_staves
 from musicxml_lsp.score import words
+from musicxml_lsp.score.items import Note
 from musicxml_lsp.score.time import QUARTER, Time
 from musicxml_lsp.source.edits import Edit
 
@@ -23,6 +28,9 @@ _SPLIT = Kind(
 )
 _IRREGULAR = Kind(
     "rhythm: mark the measure as irregular", Permit(anywhere=("implicit",)), basis=Basis.SEARCHED
+)
+_RESTS = Kind(
+    "rhythm: let an empty staff rest", Permit(anywhere=((Verb.ADDED, "rest"),)), basis=Basis.SEARCHED
 )
 
 
@@ -43,6 +51,28 @@ def explanations(faulty: FaultyMeasure, rankings: Sequence[Ranking | None]) -> I
     if bar and measure.length and measure.length != bar and faulty.due in (None, bar):
         yield from _lost_barline(faulty, bar, is_explained)
         yield from _irregular(faulty, bar, is_explained)
+    elif bar and bar == faulty.due == measure.length and not rankings:
+        yield from _silent_staves(faulty, bar)
+
+
+def _silent_staves(faulty: FaultyMeasure, bar: Time) -> Iterator[Explanation]:
+    """A staff has nothing in it, because it rests."""
+    site, measure, draft = faulty.site, faulty.measure, faulty.draft
+    staves, taken = [each.staff for each in empty_staves(measure)], set(measure.voices)
+    beside = [event for other in map(site.neighbour, (-1, 1)) if other for event in other.measure.events]
+    for staff in staves:
+        usual = (event.note.voice for event in beside if event.note.staff == staff and event.note.voice)
+        voice = next(each for each in chain(usual, map(str, count(1))) if each not in taken)
+        taken.add(voice)
+        rest = Note(rest=True, whole_measure=True, voice=voice, staff=staff)
+        draft += (Chord((), 0, opens_line=True), Chord((ChordTone(None, rest, bar, bar),), bar, None, voice))
+    if (
+        staves
+        and faulty.rest_of_score.score.source.has_editors
+        and (written := write(site, faulty.draft, draft))
+    ):
+        title = f"Add a measure rest on staff {words.listed(list(map(str, staves)))}"
+        yield Explanation(Fix(title, written.edits, _RESTS), WHOLE_MEASURE["staff rests"])
 
 
 def _lost_barline(faulty: FaultyMeasure, bar: Time, is_explained: bool) -> Iterator[Explanation]:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 from musicxml_lsp.check.whole.document import WholeDocument
 from musicxml_lsp.compare.change import Side
+from musicxml_lsp.repair.habits import unsafe_habit
 from musicxml_lsp.repair.ledger import Entry, Sighted, Sighting
 from musicxml_lsp.repair.rounds.repairing import Cancelled, Choice, RepairReport
 from musicxml_lsp.source.edits import Span
@@ -42,7 +43,7 @@ class WholeRepair:
             if is_cancelled():
                 raise Cancelled
             # What a part does in most of its measures is no slip of one value.
-            if located.habit or not located.slot or located.slot.index in taken:
+            if unsafe_habit(located) or not located.slot or located.slot.index in taken:
                 continue
             for first in value_fixes(self.document, located)[:1]:
                 each = attempt(self.document, located, first)

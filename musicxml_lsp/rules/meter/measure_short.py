@@ -9,9 +9,18 @@ from musicxml_lsp.score.events import Measure
 from musicxml_lsp.score.items import Break
 from musicxml_lsp.score.play_order import DA_CAPO, DAL_SEGNO, FINE, REPEAT_END, SECTION_END
 from musicxml_lsp.score.summary import Summary
+from musicxml_lsp.score.time import Time
 
 from .alternation_habit import alternation_habit
-from .short_measures import LastNote, ShortStaff, any_part, last_note, length_elsewhere, short_staves
+from .short_measures import (
+    LastNote,
+    ShortStaff,
+    any_part,
+    empty_staves,
+    last_note,
+    length_elsewhere,
+    short_staves,
+)
 
 _ENDS = frozenset((REPEAT_END, SECTION_END, FINE, DA_CAPO, DAL_SEGNO))
 
@@ -32,6 +41,10 @@ def _is_irregular_in_another_meter(other: Site, own: Summary) -> bool:
     return bool(bar and 0 < length < bar and meter != own.meter)
 
 
+def _filled(length: Time) -> str:
+    return f"lasts {words.quarters(length)}" if length else "is empty"
+
+
 class MeasureShort(Rule):
     """No voice fills the measure, or none fills one of its staves.
 
@@ -41,12 +54,13 @@ class MeasureShort(Rule):
     **Right:** A fourth quarter, a rest, or `<measure implicit="yes">` if it is meant to be short.
 
     **Why:** It is often a lost note, above all in the output of optical recognition. It can also be
-    right, so this is only a hint.
+    right, so this is only a hint. A measure with nothing in it is a warning, since programs give it no time, or a
+    whole measure's.
 
     **Exceptions:** Pickups and last measures, of the piece or of a section; implicit measures; two halves
     of a measure that something splits: a repeat, a jump, a special barline, a line break, a new key, a
     shared number or, in MEI and `**kern`, a fermata. Two short measures around a change of meter.
-    A staff may be empty, be padded with a `<forward>`, or hand its voice to another
+    A staff may be padded with a `<forward>`, or hand its voice to another
     staff. Three measures in a row that have one length are a `meter-mismatch`.
     """
 
@@ -67,7 +81,7 @@ class MeasureShort(Rule):
         limit, content = measure.limit() or 0, measure.content
         if measure.length >= limit:
             is_judged = limit and not outcome.failed_guards and not measure.disagreeing
-            return (is_judged and short_staves(measure, outcome.lines)) or None
+            return (is_judged and short_staves(measure, outcome.lines) + empty_staves(measure)) or None
         breaks = {item.at_start for item in content.items if isinstance(item, Break)}
         is_cut_before = True in breaks or content.non_controlling or measure.start.key != measure.end.key
         return _Short(last_note(measure), content.number, is_cut_before, False in breaks)
@@ -80,24 +94,26 @@ class MeasureShort(Rule):
         if not isinstance(digest, _Short):
             staves: list[ShortStaff] = digest
             for staff, length, (item, voice) in staves:
-                message = f"Staff {staff} lasts {words.quarters(length)}, {due}."
+                message = f"Staff {staff} {_filled(length)}, {due}."
                 yield RawFinding(self, message, Place(item), voice, detail=own.bar)
         elif not length_elsewhere(site) and not self._may_be_short(site):
-            filled = f"lasts {words.quarters(own.length)}" if own.length else "is empty"
             item, voice = digest.last
-            yield RawFinding(self, f"This measure {filled}, {due}.", Place(item), voice, detail=own.bar)
+            message = f"This measure {_filled(own.length)}, {due}."
+            yield RawFinding(self, message, Place(item), voice, detail=own.bar, is_grave=not own.length)
 
     def _may_be_short(self, site: Site) -> bool:
         own, before, after = site.summary, site.neighbour(-1), site.neighbour(1)
-        if before is None or after is None or (own.length and (own.flow | before.summary.flow) & _ENDS):
+        if not own.length:
+            return any(other and other.summary.broken for other in (before, after))
+        if before is None or after is None or (own.flow | before.summary.flow) & _ENDS:
             return True
-        if own.length and any(_is_irregular_in_another_meter(other, own) for other in (before, after)):
+        if any(_is_irregular_in_another_meter(other, own) for other in (before, after)):
             return True
         pairs = [(site, other, other) for other in site.played_after()]
         pairs += [(other, site, other) for other in site.played_before()]
         return any(
             other.summary.broken
-            or (own.length and own.length + other.summary.length == own.bar and self._is_split(first, second))
+            or (own.length + other.summary.length == own.bar and self._is_split(first, second))
             for first, second, other in pairs
         )
 

@@ -9,6 +9,10 @@ from musicxml_lsp.score.events import Event, Measure
 from musicxml_lsp.score.meter.freedom import Freedom
 from musicxml_lsp.score.time import Time
 
+_MOST_STAVES = 16
+# Most programs give the first staff the voices 1 to 4, and the second 5 to 8.
+_VOICES_OF_A_STAFF = 4
+
 
 class LastNote(NamedTuple):
     item: int | None
@@ -121,6 +125,36 @@ def short_staves(measure: Measure, lines: list[list[Event]]) -> list[ShortStaff]
         for staff, (end, last) in sorted(reach.items())
         if end < measure.length
     ]
+
+
+def empty_staves(measure: Measure) -> list[ShortStaff]:
+    """Return the staves on which a measure has no note, rest or forward, and whose voices have not crossed to another."""
+    events, staves = measure.events, measure.start.staves
+    if staves != measure.end.staves:
+        # Staves that are declared before the first note count at once.
+        staves = events[0].context.staves if events else None
+    if (
+        not (events and staves)
+        or staves == 1
+        or (staves == 2 and events[0].note.staff != events[-1].note.staff)
+    ):
+        return []
+    used = {event.note.staff for event in events}
+    used |= {
+        shift.move.staff
+        for shift in measure.shifts
+        if shift.move.staff > 1 or (not shift.start and not shift.move.backward)
+    }
+    # What stands on a staff that is not declared may belong on the empty one.
+    if max(used) > staves or staves > _MOST_STAVES or measure.end.resting:
+        return []
+    homes = {
+        (int(voice) - 1) // _VOICES_OF_A_STAFF + 1
+        for voice in measure.voices
+        if voice.isdecimal() and len(voice) < 3
+    }
+    used |= homes if len(measure.voices) > 1 else set()
+    return [ShortStaff(staff, 0, LastNote(None, None)) for staff in range(1, staves + 1) if staff not in used]
 
 
 def _padded_end(measure: Measure, last: Event) -> Time:

@@ -38,6 +38,7 @@ class StaffUndeclared(Rule):
     **Why:** Programs put the notes on another staff, drop them, or crash.
 
     **Exceptions:** A run of measures that use the same missing staff is one finding, on its first use.
+    A `<print>` may keep the layout of a staff that is gone, since programs pass over it.
     """
 
     name = "staff-undeclared"
@@ -57,7 +58,7 @@ class StaffUndeclared(Rule):
         uses += [(s.index, s.move.staff, "staff", None) for s in measure.shifts if s.move.staff > staves]
         for at, sign, _, _ in measure.signs:
             if isinstance(sign, Attributes):
-                uses += [(at, staff, str(place), None) for place, staff in sign.numbered if staff > staves]
+                uses += [(at, staff, path, None) for staff, path, _ in sign.numbered if staff > staves]
             elif isinstance(sign, Sign) and sign.staff > staves:
                 uses.append((at, sign.staff, "staff", None))
         firsts: dict[int, tuple[Place, int, str | None]] = {}
@@ -153,13 +154,13 @@ def _declaration(site: Site, staves: int) -> list[Edit]:
     return inserted(editor, editor.element, 0, New("attributes", [new]))
 
 
-def _numbered(site: Site, staff: int) -> list[tuple[Node, Node]]:
-    """Return the clefs, keys and other attributes for a staff, each with its `<attributes>`."""
+def _numbered(site: Site, staff: int) -> list[tuple[Node, Node, str]]:
+    """Return the clefs, keys and the like for a staff, each between its `<attributes>` and what names the staff."""
     return [
-        (parent := site.editor.item(item), parent.children[place])
+        (parent := site.editor.item(item), parent.nearest(path), attribute)
         for item, sign, _, _ in site.measure.signs
         if isinstance(sign, Attributes)
-        for place, number in sign.numbered
+        for number, path, attribute in sign.numbered
         if number == staff
     ]
 
@@ -170,11 +171,11 @@ def _moves(run: Sequence[Site], staff: int, home: int, staves: int) -> list[Edit
         editor = site.editor
         for node in (node for item in editor.element.children for node in item.find_all("staff")):
             edits += editor.set_text(node, str(home)) if read_count(node.value) == staff else []
-        for _, node in _numbered(site, staff):
+        for _, node, attribute in _numbered(site, staff):
             edits += (
-                editor.set_attribute(node, "number", str(home))
+                editor.set_attribute(node, attribute, str(home))
                 if staves > 1
-                else editor.remove_attribute(node, "number")
+                else editor.remove_attribute(node, attribute)
             )
     return edits
 
@@ -182,7 +183,9 @@ def _moves(run: Sequence[Site], staff: int, home: int, staves: int) -> list[Edit
 def _homes_of_signs(site: Site, staff: int, staves: int) -> tuple[list[int], bool]:
     """Find the staff for signs with no notes: the one that lacks such an attribute, or that of the next note."""
     free, start = set(range(1, min(staves, _MOST_LINES) + 1)), 0
-    for parent, node in _numbered(site, staff):
+    for parent, node, attribute in _numbered(site, staff):
+        if attribute != "number":
+            return [staves], True
         others = (each for each in parent.find_all(node.name) if each is not node)
         free -= {read_count(each.get("number")) or 1 for each in others}
         start = node.start

@@ -13,8 +13,8 @@ from musicxml_lsp.rules.base import Ranks, Site
 from musicxml_lsp.score import play_order as order
 from musicxml_lsp.source.edits import Edit
 
-from . import barlines
-from .posts import Fault, Post, PostsIn
+from . import barlines, passes
+from .posts import Fault, Post, PostsIn, ending_posts, next_ending_post
 
 _WAYS_OUT = frozenset((order.REPEAT_END, order.DA_CAPO, order.DAL_SEGNO, order.TO_CODA, order.FINE))
 _Written = tuple[tuple[str, str | None], ...]
@@ -50,7 +50,7 @@ def faults(site: Site, posts_in: PostsIn) -> Iterator[Fault]:
 
 
 def _written(site: Site, posts_in: PostsIn, *_: object) -> _Written:
-    return tuple((post.name, post.label) for post in _ends(site, posts_in))
+    return tuple((post.name, post.label) for post in ending_posts(site, posts_in))
 
 
 def _first_with(ranks: Ranks[_Written], _: PostsIn, written: _Written) -> int:
@@ -77,11 +77,11 @@ def _pairing(site: Site, post: Post, posts_in: PostsIn) -> Iterator[Fix]:
 
 
 def _own_faults(site: Site, posts_in: PostsIn) -> Iterator[Fault]:
-    own = _ends(site, posts_in)
+    own = ending_posts(site, posts_in)
     for at, post in enumerate(own):
         starts = post.name == order.ENDING_START
         beside = own[at + 1 : at + 2] if starts else own[max(at - 1, 0) : at]
-        there, met = (site, beside[0]) if beside else _next_end(site, 1 if starts else -1, posts_in)
+        there, met = (site, beside[0]) if beside else next_ending_post(site, 1 if starts else -1, posts_in)
         if there.summary.broken:
             continue
         if met is None or met.name == post.name:
@@ -92,21 +92,8 @@ def _own_faults(site: Site, posts_in: PostsIn) -> Iterator[Fault]:
         elif post is own[-1] and not starts and _lacks_repeat(there, site, met, posts_in):
             message = "Another ending follows this one, but no repeat sign leads back to reach it."
             yield Fault(message, post.place, _repeating, post)
-
-
-def _ends(site: Site, posts_in: PostsIn) -> list[Post]:
-    return [post for post in posts_in(site) if post.name in (order.ENDING_START, order.ENDING_END)]
-
-
-def _next_end(site: Site, step: int, posts_in: PostsIn) -> tuple[Site, Post | None]:
-    """Return the nearest end of any ending. With none, the last measure that was looked at."""
-    while other := site.neighbour(step):
-        site = other
-        if site.summary.broken:
-            break
-        if ends := _ends(site, posts_in):
-            return site, ends[::step][0]
-    return site, None
+        elif starts:
+            yield from passes.faults(site, post, posts_in)
 
 
 def _passes(post: Post) -> list[int]:
@@ -115,7 +102,7 @@ def _passes(post: Post) -> list[int]:
 
 def _lacks_repeat(first: Site, last: Site, start: Post, posts_in: PostsIn) -> bool:
     after = last.neighbour(1)
-    following = _ends(after, posts_in)[:1] if after and not after.summary.broken else []
+    following = ending_posts(after, posts_in)[:1] if after and not after.summary.broken else []
     if after is None or not following or following[0].name != order.ENDING_START:
         return False
     own, later = _passes(start), _passes(following[0])
@@ -134,22 +121,28 @@ def _lacks_repeat(first: Site, last: Site, start: Post, posts_in: PostsIn) -> bo
 
 def _closes(start: Site, index: int, posts_in: PostsIn) -> bool:
     """Tell whether the ending that starts in a measure stops in the one with this index."""
-    last = start if len(_ends(start, posts_in)) > 1 else _next_end(start, 1, posts_in)[0]
+    last = start if len(ending_posts(start, posts_in)) > 1 else next_ending_post(start, 1, posts_in)[0]
     return last.index == index
 
 
 def _new_stop(site: Site, post: Post, posts_in: PostsIn) -> _NewEnd | None:
-    if _ends(site, posts_in)[-1] != post:
+    if ending_posts(site, posts_in)[-1] != post:
         return None
     last = site
     while order.REPEAT_END not in site.order.signs(last.index):
         other = last.neighbour(1)
-        if other is None or _ends(other, posts_in) or order.REPEAT_START in site.order.signs(other.index):
+        if (
+            other is None
+            or ending_posts(other, posts_in)
+            or order.REPEAT_START in site.order.signs(other.index)
+        ):
             break
         last = other
     after = last.neighbour(1)
     is_followed = bool(
-        after and _ends(after, posts_in) and min(_passes(_ends(after, posts_in)[0]), default=1) > 1
+        after
+        and ending_posts(after, posts_in)
+        and min(_passes(ending_posts(after, posts_in)[0]), default=1) > 1
     )
     is_first = min(_passes(post), default=1) == 1
     if is_followed or (is_first and order.REPEAT_END in site.order.signs(last.index)):
@@ -161,9 +154,9 @@ def _new_stop(site: Site, post: Post, posts_in: PostsIn) -> _NewEnd | None:
 
 
 def _new_start(site: Site, post: Post, posts_in: PostsIn) -> _NewEnd | None:
-    if _ends(site, posts_in)[0] != post:
+    if ending_posts(site, posts_in)[0] != post:
         return None
-    before, met = _next_end(site, -1, posts_in)
+    before, met = next_ending_post(site, -1, posts_in)
     # A later ending starts where the one before it has stopped. A first one may start anywhere.
     is_later = met is not None and min(_passes(met), default=0) < min(_passes(post), default=0)
     first = (before.neighbour(1) if is_later else None) or site

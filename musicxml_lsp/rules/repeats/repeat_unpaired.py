@@ -16,17 +16,17 @@ class RepeatUnpaired(Rule):
 
     **Wrong:** `<ending type="start">` with no stop. A first and a second ending with no backward repeat
     between them. `<sound dalsegno="s1"/>` or "D.S." with no segno, or "To Coda" with no coda. A repeat sign
-    in the flute that the piano lacks.
+    in the flute that the piano lacks. Endings numbered 1 and 1, or 1 and 3.
 
     **Right:** Both ends of each ending, a repeat sign where the first one stops, a target for each jump,
-    and the same repeat signs in every part.
+    the same repeat signs in every part, and one ending for each pass.
 
     **Why:** A program that unfolds the repeats skips music, plays it once too often, or lets the parts
     drift apart.
 
     **Exceptions:** A backward repeat with no forward one goes back to the start. Endings and jumps may
     be written in one part only. An ending may lead back with a D.C. or D.S. in place of a repeat sign,
-    and endings inside a longer repeat need none.
+    and endings inside a longer repeat need none. In a piece with such a jump, their numbers may skip a pass.
     A sign that several parts lack is one finding, in the first of them. So is a repeat sign that one
     part has a measure or two from the others.
     """

@@ -4,6 +4,7 @@ C5 quarter of 4 with E5 quarter of 0  →  both of 4
 """
 
 from collections.abc import Iterator
+from fractions import Fraction
 from itertools import pairwise
 
 from musicxml_lsp.compare.guard import TIMING, Permit
@@ -14,6 +15,7 @@ from musicxml_lsp.edit.writing.writer import edits_within
 from musicxml_lsp.rules.base import Cure, HabitCause, RawFinding, Site
 from musicxml_lsp.score.events import Measure
 from musicxml_lsp.score.items import Content, Note
+from musicxml_lsp.score.values import Value
 
 _LARGEST_CHORD = 64
 _TIME_CHORDS = Kind("chord: give its notes one duration", Permit(anywhere=TIMING), is_tried=False)
@@ -24,7 +26,37 @@ def chord_habit(finding: RawFinding, site: Site) -> HabitCause | None:
     if not (note and note.chord and item is not None and _is_mistimed(site.content, item)):
         return None
     title = "Give the notes of every chord its duration"
-    return HabitCause("chord-durations", title, _chords, Cure("chord duration", _cure))
+    cure, head = Cure("chord duration", _cure), site.content.items[site.content.chord_at(item).start]
+    if isinstance(head, Note) and (ignored := _ignored(head, note)):
+        return HabitCause("chord-durations", title, _chords_with, cure, ignored)
+    return HabitCause("chord-durations", title, _chords, cure)
+
+
+def _ignored(head: Note, note: Note) -> tuple[bool, bool] | None:
+    """Tell whether a chord note's duration leaves out the dots of its chord, and its ratio. None if neither explains it."""
+    if not (head.value and head.duration and note.duration):
+        return None
+    for dots, ratio in ((True, False), (False, True), (True, True)):
+        plain = Value(head.value.type, 0 if dots else head.value.dots, None if ratio else head.value.ratio)
+        # Either duration may be rounded.
+        if (
+            plain != head.value
+            and abs(Fraction(head.duration * plain.length, head.value.length) - note.duration) < 1
+        ):
+            return dots, ratio
+    return None
+
+
+def _chords_with(content: Content, text: str, dots: bool, ratio: bool) -> int:
+    """Count the chords that have dots, a ratio or both. Those of one tuplet share a finding, and count once."""
+    count, is_counted = 0, False
+    for head, following in pairwise(content.notes):
+        if head.chord or head.grace:
+            continue
+        is_counted &= head.in_tuplet and not any(bracket.start for bracket in head.brackets)
+        if following.chord and head.value and (head.value.dots or not dots) and (head.in_tuplet or not ratio):
+            count, is_counted = count + (not is_counted), head.in_tuplet
+    return count
 
 
 def _is_mistimed(content: Content, item: int) -> bool:

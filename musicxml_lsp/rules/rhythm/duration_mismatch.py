@@ -13,6 +13,7 @@ from musicxml_lsp.score.items import Content
 from musicxml_lsp.score.layout import meant_length
 from musicxml_lsp.score.rounding.durations import is_nearly_right, rounded_events
 from musicxml_lsp.score.time import QUARTER
+from musicxml_lsp.score.untyped import unwritable
 from musicxml_lsp.score.values import Value
 
 from .chord_habit import chord_habit
@@ -21,17 +22,18 @@ from .chord_habit import chord_habit
 class DurationMismatch(Rule):
     """A note's duration contradicts its written value.
 
-    **Wrong:** `<duration>6</duration>` with `<type>quarter</type>`, at 4 divisions.
+    **Wrong:** `<duration>6</duration>` with `<type>quarter</type>`, at 4 divisions. Or a duration of 5, and no `<type>`.
 
-    **Right:** A duration of 4, or a `<dot/>` after the type.
+    **Right:** A duration of 4, or a `<dot/>` after the type. For 5, a quarter that is tied to a 16th.
 
     **Why:** MusicXML states each length twice: as `<type>`, `<dot>` and `<time-modification>` for the
     page, and as `<duration>` over `<divisions>` for the timeline. Some programs trust the first and
     some the second, so they show and play different music. The standard lets a duration differ on
     purpose, as in Baroque dotting: suppress the rule there.
 
-    **Exceptions:** Grace notes, notes with no `<type>`, and a rest that fills its measure, however it
-    is typed. A difference that only rounding explains is `duration-rounded`. A lost tuplet mark, a false dot
+    **Exceptions:** Grace notes, and a rest that fills its measure, however it is typed. A note needs no `<type>` if
+    it is hidden, or lasts one value, plain or in a usual tuplet.
+    A difference that only rounding explains is `duration-rounded`. A lost tuplet mark, a false dot
     or swing is a mismatch, even where the divisions are so few that it is off by less than one. A comment
     that ignores `duration-rounded` silences those too.
     The notes of a chord, a tuplet or a tremolo that are off by one factor are one finding.
@@ -47,6 +49,10 @@ class DurationMismatch(Rule):
     )
 
     def check(self, measure: Measure, outcome: Outcome, options: RuleOptions) -> Iterator[RawFinding]:
+        for event in unwritable(measure) if measure.untyped else ():
+            noun, remedy = ("rest", "several rests") if event.note.rest else ("note", "tied notes")
+            message = f"This {noun} has no <type>, and no one value lasts {words.length(event.length)}. It takes {remedy}."
+            yield self.at(event, message, "duration")
         if not measure.disagreeing:
             return
         rounded = set(rounded_events(measure))

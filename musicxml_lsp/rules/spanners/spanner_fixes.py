@@ -11,19 +11,36 @@ from musicxml_lsp.edit.naming import named
 from musicxml_lsp.edit.site import EditSite
 from musicxml_lsp.edit.voice_walk import Spot, along
 from musicxml_lsp.edit.xml import Editor, New, escaped
-from musicxml_lsp.machine.spanners import SpannerEnd, ends_in
+from musicxml_lsp.machine.spanners import WITHIN_A_SIGN, SpannerEnd, ends_in
 from musicxml_lsp.rules.xml.schema_fixes.spot import is_copy
 from musicxml_lsp.score import words
 from musicxml_lsp.score.events import Event
 from musicxml_lsp.score.items import Note
+from musicxml_lsp.score.time import Time
 from musicxml_lsp.source.edits import Edit
 from musicxml_lsp.source.outline import Node
 
-NAMES = {"dashes": "dashed line", "bracket": "bracket line", "tremolo": "two-note tremolo"}
-_ORNAMENTS = ("wavy-line", "tremolo")
+NAMES = {
+    "dashes": "dashed line",
+    "bracket": "bracket line",
+    "tremolo": "two-note tremolo",
+    "pedal": "pedal line",
+    "hammer-on": "hammer-on",
+    "pull-off": "pull-off",
+    "non-arpeggiate": "chord bracket",
+    "metronome-tied": "metronome tie",
+    "other-notation": "mark",
+}
+# The parent that an end needs within <notations>.
+_HOLDERS = {
+    "wavy-line": "ornaments",
+    "tremolo": "ornaments",
+    "hammer-on": "technical",
+    "pull-off": "technical",
+}
 # In measures. Further apart, two ends may as well be of two marks.
 _NEAR = 2
-_MOST_MEASURES, _MOST_NOTES = 2, 32
+_MOST_MEASURES, _MOST_NOTES, _LONGEST_PEDAL = 2, 32, 8
 # What the start of a direction must say, and a stop does not tell.
 _STARTS = {"wedge": ("crescendo", "diminuendo"), "octave-shift": ("down", "up")}
 _OF_A_COPY = Permit(tuple((Verb.REMOVED, each) for each in (Aspect.MARK, Aspect.TIE, "tuplet")))
@@ -39,7 +56,7 @@ def _kind(end: SpannerEnd, action: str, *also: str) -> Kind:
     Slurs and tremolos have kinds of their own. Lines are too rare for that, and share theirs.
     """
     family = end.mark.kind if end.mark.kind in ("slur", "tremolo") else "line"
-    return Kind(f"{family}: {action}", Permit((end.mark.kind, *also)))
+    return Kind(f"{family}: {action}", Permit((WITHIN_A_SIGN.get(end.mark.kind, end.mark.kind), *also)))
 
 
 def fixes_for(site: EditSite, end: SpannerEnd) -> Iterator[Fix]:
@@ -61,11 +78,13 @@ def fixes_for(site: EditSite, end: SpannerEnd) -> Iterator[Fix]:
             title = f"Remove the second <notations> {place}"
             yield Fix(title, editor.remove(doubled), kind._replace(permit=_OF_A_COPY).untried())
             return
-        if not is_second:
+        if end.mark.kind == "non-arpeggiate" and not is_second:
+            yield from _chord_end(site, event, end, node)
+        elif not is_second:
             yield from _note_ends(site, event, end, node)
     else:
         place = f"on {words.beat(max(end.time, 0), site.measure.meter())}"
-        if not is_second and owner.name == "direction":
+        if not is_second and owner.name == "direction" and not end.alone:
             yield from _direction_ends(site, end, owner, node)
     what = f"{'second ' * is_second}{'start' if end.start else 'stop'} of the {name_of(end)}"
     kind = _kind(end, "remove a second end" if is_second else "remove the end")
@@ -124,7 +143,9 @@ def removed(editor: Editor, owner: Node, node: Node) -> list[Edit]:
 
 
 def _other_end(end: SpannerEnd, node: Node, kind: str) -> New:
-    kept = [(key, value) for key in ("number", "size", "line-type") if (value := node.get(key))]
+    kept = [
+        (key, value) for key in ("line", "number", "size", "line-type", "symbol") if (value := node.get(key))
+    ]
     needed = [("line-end", "none")] if end.mark.kind == "bracket" else []
     text = escaped(node.value) if end.mark.kind == "tremolo" else ""
     return New(end.mark.kind, text, [("type", kind), *kept, *needed])
@@ -135,14 +156,14 @@ def _note_ends(site: EditSite, event: Event, end: SpannerEnd, node: Node) -> Ite
     new = _other_end(end, node, kind)
     for (there, other), case, reason in _places(site, event, end):
         editor, note = there.editor, there.editor.item(other.index)
-        if end.mark.kind not in _ORNAMENTS:
+        if (holder := _HOLDERS.get(end.mark.kind)) is None:
             edits = editor.add_notation(note, new)
         elif other is event:
             edits = editor.insert_after(node, new) if end.start else editor.insert_before(node, new)
-        elif (ornaments := note.find("notations/ornaments")) and ornaments.children:
-            edits = editor.insert_after(ornaments.children[-1], new)
+        elif (parent := note.find(f"notations/{holder}")) and parent.children:
+            edits = editor.insert_after(parent.children[-1], new)
         else:
-            edits = editor.add_notation(note, New("ornaments", [new]))
+            edits = editor.add_notation(note, New(holder, [new]))
         title = f"{verb} the {name_of(end)} at {named(there, other, site)}"
         yield Fix(title, edits, _kind(end, "add the other end").where(case), chord_of(there, other), reason)
     if end.mark.kind == "tremolo" and not event.note.in_tuplet:
@@ -152,6 +173,16 @@ def _note_ends(site: EditSite, event: Event, end: SpannerEnd, node: Node) -> Ite
             edits,
             _kind(end, "make it one of a single note"),
         )
+
+
+def _chord_end(site: EditSite, event: Event, end: SpannerEnd, node: Node) -> Iterator[Fix]:
+    """Let a bracket that forbids an arpeggio reach the far note of its chord."""
+    chord = sorted(site.measure.head(event).notes, key=lambda each: each.note.height or 0)
+    if (other := chord[-1 if end.start else 0]) is not event:
+        new = _other_end(end, node, "top" if end.start else "bottom")
+        edits = site.editor.add_notation(site.editor.item(other.index), new)
+        title = f"{'Stop' if end.start else 'Start'} the {name_of(end)} at {named(site, other)}"
+        yield Fix(title, edits, _kind(end, "add the other end").where("across its chord"))
 
 
 def _places(site: EditSite, event: Event, end: SpannerEnd) -> Iterator[tuple[Spot, str, str | None]]:
@@ -175,6 +206,8 @@ def _places(site: EditSite, event: Event, end: SpannerEnd) -> Iterator[tuple[Spo
         case "glissando" | "slide" if phrase:
             # It may also fall off a note, or lead into one, from no pitch.
             yield phrase[0], "on the next note", None
+        case "hammer-on" | "pull-off" if phrase:
+            yield phrase[0], "on the next note", None
         case "slur" if event.note.grace and end.start and main:
             yield (
                 main[0],
@@ -193,14 +226,58 @@ def _has_slur(head: Event) -> bool:
 
 
 def _direction_ends(site: EditSite, end: SpannerEnd, owner: Node, node: Node) -> Iterator[Fix]:
-    """Propose the other end of a line, at the nearest barline that leaves it some notes to span."""
+    """Propose the other end of a line, at the nearest barline that leaves it some notes to span.
+
+    A pedal line also reaches as far as the pedal's next mark.
+    """
     there: EditSite | None = site
     if end.time >= site.measure.length if end.start else end.time <= 0:
         there = site.neighbour(1 if end.start else -1)
-    if there is None or there.summary.broken:
-        return
-    heads = [head for line in there.measure.voices.values() for head in line]
+    met = _next_pedal(site, end) if end.mark.kind == "pedal" else None
+    if met:
+        yield from _direction_end(site, end, owner, node, *met, "at the next pedal mark")
+    if there and not there.summary.broken and not (met and met[0].key == there.key):
+        barline = there.measure.length if end.start else 0
+        yield from _direction_end(site, end, owner, node, there, barline, "at the barline")
+
+
+def _next_pedal(site: EditSite, end: SpannerEnd) -> tuple[EditSite, Time] | None:
+    """Find where the pedal is next pressed after a start, or was last lifted before a stop.
+
+    A place on a barline is given in the measure on the side of the loose end.
+    """
+    step = 1 if end.start else -1
+    for distance in range(_LONGEST_PEDAL):
+        if (there := site.neighbour(distance * step)) is None or there.summary.broken:
+            break
+        times = sorted(
+            other.time * step
+            for other in ends_in(there.measure, [])
+            if (other.key, other.start) == (end.key, end.start)
+            and (distance or other.time * step > end.time * step)
+        )
+        if times:
+            time = times[0] * step
+            is_on_barline = time <= 0 if end.start else time >= there.measure.length
+            if is_on_barline and (nearer := there.neighbour(-step)):
+                return nearer, nearer.measure.length if end.start else 0
+            return there, time
+    return None
+
+
+def _direction_end(
+    site: EditSite, end: SpannerEnd, owner: Node, node: Node, there: EditSite, time: Time, case: str
+) -> Iterator[Fix]:
+    """Write the other end after the last note that ends by a time, or before the first that starts from it on."""
+    lines = there.measure.voices.values()
+    heads = [
+        head for line in lines for head in line if (head.end <= time if end.start else head.onset >= time)
+    ]
     on_staff = [head for head in heads if str(head.note.staff) == end.line] or heads
+    if end.mark.kind == "pedal":
+        # The pedal is for all staves, and may change within a note of its own.
+        on_time = [head for head in heads if (head.end if end.start else head.onset) == time]
+        on_staff = [head for head in on_time if head in on_staff] or on_time or on_staff
     if not on_staff:
         return
     editor = there.editor
@@ -219,4 +296,4 @@ def _direction_ends(site: EditSite, end: SpannerEnd, owner: Node, node: Node) ->
                 f"Start the {name_of(end)}{f' ({kind})' * (kind != 'start')} at {named(there, head, site)}"
             )
             edits = editor.insert_before(editor.item(head.index), new)
-        yield Fix(title, edits, _kind(end, "add the other end").where("at the barline"))
+        yield Fix(title, edits, _kind(end, "add the other end").where(case))

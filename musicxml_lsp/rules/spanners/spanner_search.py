@@ -17,7 +17,7 @@ _Waiting = dict[tuple[str, str], list[tuple[int, SpannerEnd]]]
 """By kind and number, the ends that are still open, each with a count of those inside it."""
 
 # In measures. They bound the search for an end that may never come.
-_LONGEST = {"beam": 8, "tremolo": 2}
+_LONGEST = {"beam": 8, "tremolo": 2, "non-arpeggiate": 1}
 _LONGEST_OTHER, _LONGEST_MISNUMBERED = 200, 8
 
 
@@ -115,7 +115,9 @@ def _digested(rule: Rule, site: Site) -> Loose:
 def unpaired(site: Site, rule: Rule) -> list[SpannerEnd]:
     """Return the ends in a rule's digest that have no other end, in the order of time."""
     loose = _digested(rule, site)
-    if _all_end_next_door(site, loose, rule):
+    if _all_end_next_door(site, loose, rule) or all(
+        end.mark.optional for ends in loose.values() for end in ends
+    ):
         return []
     found = other_ends(site, rule)
     left = [end for ends in loose.values() for end in ends if end not in found and not end.mark.optional]

@@ -3,7 +3,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from musicxml_lsp.edit.fix import Fix
-from musicxml_lsp.machine.spanners import SpannerEnd, ends_in, pair
+from musicxml_lsp.machine.spanners import WITHIN_A_SIGN, SpannerEnd, ends_in, pair
 from musicxml_lsp.machine.state import Guard, Outcome
 from musicxml_lsp.rules.base import ADD_THE_END, HabitCause, Place, RawFinding, Rule, Severity, Site
 from musicxml_lsp.rules.examples import Example
@@ -14,7 +14,16 @@ from musicxml_lsp.score.words import quoted
 from . import beam_fixes, spanner_fixes
 from .spanner_search import grouped, misnumbered, unpaired
 
-_DIRECTIONS = ("wedge", "octave-shift", "dashes", "bracket")
+_DIRECTIONS = (
+    "wedge",
+    "octave-shift",
+    "dashes",
+    "bracket",
+    "pedal",
+    "principal-voice",
+    "grouping",
+    *WITHIN_A_SIGN,
+)
 
 
 class LooseEnd(NamedTuple):
@@ -35,11 +44,14 @@ class SpannerUnpaired(Rule):
 
     **Why:** Programs drop the mark, or draw it on to the next stop, which may be pages away. An octave
     shift that never stops moves the rest of the piece on the staff. The lines are wedges, octave shifts,
-    wavy lines, dashes, brackets, glissandi and slides.
+    pedal lines, wavy lines, dashes, brackets, glissandi and slides. Hammer-ons, pull-offs, barres,
+    `<non-arpeggiate>`, `<principal-voice>`, `<grouping>`, `<other-notation>` and the ties and tuplets of a metronome
+    mark have two ends as well.
 
     **Exceptions:** Ends pair in musical time, so a stop may come earlier in the file than its start.
     They pair across voices, staves, repeats and endings. A beam may cross barlines, but not leave its
     primary beam. The beams of one group are one finding, and so are two ends that differ only in `number`.
+    A pedal sign with no line needs no other end. Nor do a lyric's extender, slashes, and measure and beat repeats.
     """
 
     name = "spanner-unpaired"
@@ -142,4 +154,4 @@ def _spanner_ends(content: Content, text: str, kind: str, start: bool) -> int:
     """Count the starts, or the stops, of one kind of slur or line."""
     marks = [mark for note in content.notes for mark in note.slurs + note.spanners]
     marks += [mark for item in content.items if isinstance(item, Sign) for mark in item.spanners]
-    return sum((mark.kind, mark.start) == (kind, start) for mark in marks)
+    return sum((mark.kind, mark.start, mark.optional) == (kind, start, False) for mark in marks)

@@ -1,5 +1,6 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import count, takewhile
 
 from musicxml_lsp.edit.fix import Fix
 from musicxml_lsp.edit.xml import Editor
@@ -13,6 +14,7 @@ from musicxml_lsp.score.events import Measure
 from musicxml_lsp.score.items import Content, Flaw, FlawKind
 
 from .flaw_rule import FlawRule
+from .references import Dangling, dangling_in_header, first_references, header_fixes, measure_fixes
 from .schema_fixes.by_breach import STRUCTURE, fixes_for, id_fixes
 from .schema_fixes.kinds import mend, on_edited
 
@@ -21,7 +23,7 @@ class Schema(FlawRule):
     """An element breaks the MusicXML 4.0 schema.
 
     **Wrong:** `<stem>sideways</stem>`, `<slur/>` with no type, or `<alter>` after `<octave>`. Two
-    elements with one `id`.
+    elements with one `id`. A `<midi-instrument>` or an `<instrument>` whose `id` no `<score-instrument>` has.
 
     **Right:** `<stem>up</stem>`, `<slur type="start"/>`, and `<step>`, `<alter>`, `<octave>` in this order.
 
@@ -29,7 +31,7 @@ class Schema(FlawRule):
 
     **Exceptions:** What another rule reports is left to it, such as a missing `<duration>` or a part
     with no `<score-part>`. Spaces around a value or in an empty element pass, and so do elements and
-    attributes with a namespace prefix of their own. A reference to an id is not followed.
+    attributes with a namespace prefix of their own. References to one absent id are one finding in each part.
 
     Before version 4.0, `<multiple-rest>` may be empty, and `<staff-tuning>` may have any line or none.
     That is all that 3.1 allowed beyond 4.0. Older files are held to the same schema, though their DTDs
@@ -54,14 +56,25 @@ class Schema(FlawRule):
             self._finding(flaw)
             for flaw in frame.schema_flaws
             if parts is not None or not set(flaw.detail.names) & set(STRUCTURE)
+        ] + [
+            RawFinding(self, each.message, Place(path=f"0/{each.reference.path}"), detail=each)
+            for each in dangling_in_header(frame)
         ]
 
     def digest(self, measure: Measure, outcome: Outcome) -> object:
-        return measure.content.ids or None
+        """Return the measure's first reference to each name, and under the key None its own ids."""
+        references, ids = first_references(measure), measure.content.ids
+        return references | {None: ids} if ids or references else None
 
     def across(self, site: Site) -> Iterator[RawFinding]:
-        seen = set()
-        for name, start in site.digest(self):
+        digest, seen = site.digest(self), set()
+        if len(digest) > 1 and (known := site.header.nameable) is not None:
+            for name in [name for name in digest if name is not None and name not in known]:
+                if not site.first_with(self, {name}, range(-1, -site.index - 1, -1)):
+                    item, reference = digest[name]
+                    loose = Dangling(reference)
+                    yield RawFinding(self, loose.message, Place(item, reference.path), detail=loose)
+        for name, start in digest[None]:
             if name in seen or site.has_earlier_id(name):
                 place = Place(span=(start, start + len(name)))
                 yield RawFinding(self, repeated_id(name), place, detail=name)
@@ -71,6 +84,11 @@ class Schema(FlawRule):
         return super()._finding(flaw._replace(message=message(flaw.detail)))
 
     def fixes(self, finding: RawFinding, site: Site) -> Iterable[Fix]:
+        if isinstance(finding.detail, Dangling):
+            reference = finding.detail.reference
+            later = takewhile(bool, map(site.neighbour, count()))
+            uses = [each for each in later if each and reference.name in (each.digest(self) or ())]
+            return measure_fixes(uses, reference)
         if finding.place.span:
             nodes = [site.editor.element, *site.editor.element.around(finding.place.span[0])]
             return on_edited(site, id_fixes(site.editor, nodes[-1]))
@@ -91,6 +109,8 @@ class Schema(FlawRule):
         return on_edited(site, fixes_for(breach, editor, path if index is None else f"{index}/{path}", site))
 
     def frame_fixes(self, finding: RawFinding, editor: Editor) -> Iterable[Fix]:
+        if isinstance(finding.detail, Dangling):
+            return header_fixes(editor, finding.detail.reference)
         return fixes_for(finding.detail.detail, editor, finding.place.path)
 
     def habit(self, finding: RawFinding, site: Site) -> HabitCause | None:

@@ -18,6 +18,7 @@ from .values.dots import false_dot, lost_dot
 from .values.durations import wrong_duration, wrong_value
 from .values.flags import wrong_flag
 from .values.straddles import straddling_note
+from .values.ties import lost_tie
 from .values.tremolos import tremolo_without_ratio
 from .values.tuplets import false_tuplet, lost_tuplet
 from .voices.backups import lost_backup
@@ -29,7 +30,7 @@ from .voices.steps_back import steps_back
 
 OF_STRUCTURE: tuple[Cause, ...] = (
     *(wrong_duration, wrong_value, tremolo_without_ratio, uneven_chord, stray_chord, misplaced_bracket),
-    *(chord_in_one_column, lost_backup_between_pieces, timeless_notes),
+    *(chord_in_one_column, lost_backup_between_pieces, timeless_notes, lost_tie),
     *(wrong_move, lost_backup, steps_back, ending_steps_back, merged_voices, stray_voice),
     *(padding, filler_rests, measure_rest, small_notes_take_time, hidden_notes_overrun, straddling_note),
 )

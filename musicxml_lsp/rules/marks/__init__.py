@@ -1,0 +1,1 @@
+"""Rules about what stands beside the notes: frets, lyrics and the places of signs."""

@@ -1,0 +1,155 @@
+import pytest
+
+from musicxml_lsp import check_text
+from tests.fix_tables import among_the_fixes, as_first_fix
+from tests.scores import fixes, rules, score
+
+
+def guitar(capo="", low="E2"):
+    strings = "".join(
+        f'<staff-tuning line="{line}"><tuning-step>{step}</tuning-step><tuning-octave>{octave}</tuning-octave></staff-tuning>'
+        for line, (step, octave) in enumerate((low, "A2", "D3", "G3", "B3", "E4"), 1)
+    )
+    return f"d1 2/4 {{<attributes><staff-details>{strings}{capo and f'<capo>{capo}</capo>'}</staff-details></attributes>}}"
+
+
+def at(pitch, string, fret, more=""):
+    technical = f"<technical><string>{string}</string><fret>{fret}</fret>{more}</technical>"
+    return f"{pitch}:1:quarter{{<notations>{technical}</notations>}}"
+
+
+GUITAR, OPEN = guitar(), at("E4", 1, 0)
+LOW_D = '<staff-tuning line="1"><tuning-step>D</tuning-step><tuning-octave>2</tuning-octave></staff-tuning>'
+DROPPED = f"{{<attributes><staff-details>{LOW_D}</staff-details></attributes>}}"
+
+
+def sung(pitch, *lyrics):
+    """A lyric is its words, after its attributes and a colon."""
+    texts = (lyric.rpartition(":") for lyric in lyrics)
+    inner = "".join(
+        f"<lyric{attributes and ' '}{attributes}><text>{text}</text></lyric>" for attributes, _, text in texts
+    )
+    return f"{pitch}:1:quarter{{{inner}}}"
+
+
+ONE, TWO, THREE = (f'number="{number}":' for number in "123")
+
+
+def words(offset=None):
+    inner = "" if offset is None else f"<offset>{offset}</offset>"
+    return f"{{<direction><direction-type><words>rit.</words></direction-type>{inner}</direction>}}"
+
+
+def chord_symbol(inner=""):
+    return f"{{<harmony><root><root-step>C</root-step></root><kind>major</kind>{inner}</harmony>}}"
+
+
+@pytest.mark.parametrize(
+    "part",
+    [
+        f"{guitar(capo='2')} {at('B3', 3, 2)} {at('F#4', 1, 0)}",
+        f"{GUITAR} {at('E2', 6, 0)} {OPEN} | {DROPPED} {at('D2', 6, 0)} {OPEN}",
+        f"{GUITAR} {at('A4', 3, 2)} {at('E5', 1, 0)}",
+        f"{GUITAR} {at('B5', 1, 7, '<harmonic/>')} {OPEN}",
+        f"{GUITAR} {at('A3', 3, 2, '<bend><bend-alter>2</bend-alter></bend>')} {at('B3', 3, 2)}",
+        f"d1 2/4 {at('A4', 1, 0)} {at('G4', 4, 0)}",
+        f"d1 1/4 {sung('C5', ONE + 'a', TWO + 'b')}",
+        "d1 1/4 " + sung("C5", 'name="verse":a', 'name="chorus":b'),
+        "d1 1/4 " + sung("C5", 'time-only="1":a', 'time-only="2, 3":b'),
+        f"d1 2/4 {words(2)} C5:2:half {words(-2)} | C5:2:half",
+    ],
+)
+def test_right_notation_is_quiet(part):
+    assert [rule for rule in rules(score(part)) if rule != "accidental-missing"] == []
+
+
+@pytest.mark.parametrize(
+    ("part", "message"),
+    [
+        (
+            f"{guitar(capo='2')} {at('A3', 3, 2)} {at('F#4', 1, 0)}",
+            "Fret 2 of string 3 gives B3, with the capo at 2, but the pitch is A3.",
+        ),
+        (f"{GUITAR} {at('A4', 3, 2)} {OPEN}", "Fret 2 of string 3 gives A3, but the pitch is A4."),
+        (f"{GUITAR} {at('A3', 7, 2)} {OPEN}", "This note is on string 7, but the tuning has 6 strings."),
+        (f"d1 1/4 {at('A3', 3, 2)} {at('+B3', 3, 4)}", "B3 and A3 are both on string 3."),
+        (
+            f"d1 1/4 {sung('C5', 'a', ONE + 'b')}",
+            'Two lyrics of this note have the number "1", so they are in one verse.',
+        ),
+        (
+            f"d1 2/4 {words(-1)} C5:2:half",
+            "This offset puts its sign a quarter before the start of the measure.",
+        ),
+    ],
+)
+def test_one_finding(part, message):
+    assert [finding.message for finding in check_text(score(part))] == [message]
+
+
+test_the_first_fix = as_first_fix(
+    [
+        ("Set the string to 3", f"{GUITAR} {at('A3', 2, 2)} {OPEN}", f"{GUITAR} {at('A3', 3, 2)} {OPEN}"),
+        (
+            "Keep only fret 2",
+            f"{GUITAR} {at('A3', 3, 2, '<fret>5</fret>')} {OPEN}",
+            f"{GUITAR} {at('A3', 3, 2)} {OPEN}",
+        ),
+        (
+            "Number the verses",
+            f"d1 1/4 {sung('C5', ONE + 'a', THREE + 'b', THREE + 'c')}",
+            f"d1 1/4 {sung('C5', ONE + 'a', TWO + 'b', THREE + 'c')}",
+        ),
+        (
+            "Number the verses",
+            f"d1 1/4 {sung('C5', TWO + 'a', TWO + 'b', ONE + 'c')}",
+            f"d1 1/4 {sung('C5', TWO + 'a', THREE + 'b', ONE + 'c')}",
+        ),
+        (
+            "Remove the repeated lyric",
+            f"d1 1/4 {sung('C5', ONE + 'a', ONE + 'a')}",
+            f"d1 1/4 {sung('C5', ONE + 'a')}",
+        ),
+        (
+            "Move the sign to beat 2 of measure 3",
+            f"d1 2/4 {words(5)} C5:2:half | C5:2:half | d4 C5:8:half",
+            f"d1 2/4 C5:2:half | C5:2:half | d4 {words(4)} C5:8:half",
+        ),
+        (
+            "Move the sign to beat 2 of measure 1",
+            f"d1 2/4 C5:1:quarter D5:1:quarter | {chord_symbol('<offset>-1</offset>')} C5:2:half",
+            f"d1 2/4 C5:1:quarter {chord_symbol()} D5:1:quarter | C5:2:half",
+        ),
+    ]
+)
+test_a_rival_fix = among_the_fixes(
+    [
+        ("Set the fret to 4", f"{GUITAR} {at('B3', 3, 2)} {OPEN}", f"{GUITAR} {at('B3', 3, 4)} {OPEN}"),
+        ("Make it sound as A3", f"{GUITAR} {at('B3', 3, 2)} {OPEN}", f"{GUITAR} {at('A3', 3, 2)} {OPEN}"),
+        (
+            "Play B3 on string 2 at fret 0",
+            f"{GUITAR} {at('A3', 3, 2)} {at('+B3', 3, 4)} {OPEN}",
+            f"{GUITAR} {at('A3', 3, 2)} {at('+B3', 2, 0)} {OPEN}",
+        ),
+        (
+            "Put the sign at the end of the measure",
+            f"d1 2/4 {words(7)} C5:2:half",
+            f"d1 2/4 {words(2)} C5:2:half",
+        ),
+        ("Remove the <offset>", f"d1 2/4 {words(7)} C5:2:half", f"d1 2/4 {words()} C5:2:half"),
+    ]
+)
+
+
+def test_verses_with_no_numbers_are_one_finding_and_one_fix_however_long_the_song():
+    def song(first, second):
+        stanza = " | ".join([sung("C5", first + "a", second + "b")] * 6)
+        return score(f"d1 1/4 {stanza} | {' r:1:quarter |' * 10} {stanza}")
+
+    assert rules(song("", "")) == ["lyric-duplicate"]
+    assert fixes(song("", "")) == {"Number the verses on 12 notes": song(ONE, TWO)}
+
+
+def test_a_string_that_is_tuned_wrongly_is_one_habit():
+    text = score(guitar(low="D2") + " " + " | ".join([f"{at('E2', 6, 0)} {OPEN}"] * 6))
+    assert [finding.habit for finding in check_text(text)] == ["frets-off-by-2"] * 6
