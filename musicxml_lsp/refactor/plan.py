@@ -19,7 +19,6 @@ from .following.frets import refretted, restrung, stop_written
 from .following.marks import passed_to_last_pieces, passed_to_rests
 from .following.repeat_signs import Resigning, Splice, after_splice
 from .following.signs import signs_due, signs_placed
-from .following.tunings import Tunings
 from .grants import RESTRUNG, Allowed, Grant, in_measures, on_items, on_notes
 from .redrafting import Redraft
 from .selection import Chosen, Reach, RunEdit, Selection
@@ -65,7 +64,7 @@ def of_runs(
         pushed += fitted.pushed
         redraft = Redraft(chosen.site, chosen.draft, fitted.draft)
         figuring(redraft)
-        restrung(redraft, selection.tunings, model)
+        restrung(redraft, model)
     planned = selection.by_measure + selection.repeated
 
     def redrafted(site: SlotSite, ordinals: tuple[int, ...]) -> Redraft:
@@ -96,7 +95,7 @@ def of_runs(
 
 def rewrite(bench: Bench, redraft: Redraft, then: Touch | None = None, model: NoteAt | None = None) -> None:
     """Write a new draft, and let signs, figures, frets and marks follow its notes."""
-    signs, figures, stops = signs_due(redraft), figuring(redraft), restrung(redraft, Tunings(), model)
+    signs, figures, stops = signs_due(redraft), figuring(redraft), restrung(redraft, model)
     touches: list[Touch | None] = [
         lambda now, _: signs_placed(now, signs),
         lambda now, _: figures_placed(now, figures),
@@ -125,7 +124,7 @@ def of_sounds(
     by_site: dict[SlotSite, dict[Event, Note]] = {}
     for site, event, note in (each for chain in chains for each in chain):
         by_site.setdefault(site, {})[event] = note
-    stops = refretted(chains, selection.tunings)
+    stops = refretted(chains)
 
     def steps(bench: Bench) -> None:
         bench.apply(edit for site, notes in by_site.items() for edit in write_sounds(site, notes))

@@ -22,7 +22,6 @@ from musicxml_lsp.source.text import line_ends
 
 from .bench import written
 from .following.repetitions import Strand, strands_of, twins
-from .following.tunings import Tunings
 from .tied import NoteAt, Ties
 
 RunEdit = Callable[[Run], Fitted]
@@ -159,10 +158,6 @@ class Selection:
     @cached_property
     def ties(self) -> Ties:
         return Ties(self.sites)
-
-    @cached_property
-    def tunings(self) -> Tunings:
-        return Tunings()
 
     @cached_property
     def strands(self) -> list[Strand]:

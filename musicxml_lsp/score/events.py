@@ -56,8 +56,7 @@ class Context(NamedTuple):
         """Return the strings and the capo of a staff. A staff of notes goes by the tablature beside it."""
         own_first = [tuning for _, tuning in sorted(self.tunings, key=lambda each: each[0] != staff)]
         tuned = next((tuning for tuning in own_first if tuning.lines), Tuning())
-        is_own = bool(dict(self.tunings).get(staff, Tuning()).lines)
-        capos = (tuning.capo for tuning in (own_first[:1] if is_own else own_first) if tuning.capo)
+        capos = (tuning.capo for tuning in own_first if tuning.capo is not None)
         return Tuning(tuned.lines, next(capos, 0))
 
     def key_on(self, staff: int) -> str | None:

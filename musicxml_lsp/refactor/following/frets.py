@@ -18,7 +18,7 @@ from musicxml_lsp.score.time import Time
 from musicxml_lsp.source.edits import Edit
 from musicxml_lsp.source.outline import Node
 
-from .tunings import FretPosition, Tunings, stop_of
+from .tunings import FretPosition, stop_of, strings
 
 _HIGHEST_FRET = 24
 
@@ -54,7 +54,7 @@ class Plucked:
         return bool(self.old or (is_new and self.was.context.is_tablature(self.note.staff)))
 
 
-def restrung(redraft: Redraft, tunings: Tunings, model: NoteAt | None) -> dict[Event, FretPosition]:
+def restrung(redraft: Redraft, model: NoteAt | None) -> dict[Event, FretPosition]:
     """For the notes of a new draft that have another onset, or were rests."""
     site = redraft.site
     if "<fret" not in site.editor.source and not (model or any(e.note.rest for e in site.measure.events)):
@@ -68,12 +68,10 @@ def restrung(redraft: Redraft, tunings: Tunings, model: NoteAt | None) -> dict[E
         # A tie holds its notes on one string. That of a note which joins a chord is cut.
         has_moved = new.onset != was.onset and not (was.note.ties and new.is_head != was.note.chord)
         (moving if was.note.rest or has_moved else others).append(each)
-    return _stops([[each] for each in moving], others, tunings)
+    return _stops([[each] for each in moving], others)
 
 
-def refretted(
-    chains: Iterable[Sequence[tuple[SlotSite, Event, Note]]], tunings: Tunings
-) -> dict[Event, FretPosition]:
+def refretted(chains: Iterable[Sequence[tuple[SlotSite, Event, Note]]]) -> dict[Event, FretPosition]:
     """For notes that get another pitch or staff. Those of a chain share their string."""
     moving = [[Plucked(site, e, note, e.onset, e.end) for site, e, note in chain] for chain in chains]
     changed = {each.was for chain in moving for each in chain}
@@ -84,10 +82,10 @@ def refretted(
         for e in site.measure.events
         if e not in changed
     ]
-    return _stops(moving, others, tunings)
+    return _stops(moving, others)
 
 
-def _stops(chains: list[list[Plucked]], others: list[Plucked], tunings: Tunings) -> dict[Event, FretPosition]:
+def _stops(chains: list[list[Plucked]], others: list[Plucked]) -> dict[Event, FretPosition]:
     """Raises Unfit where a note cannot be played."""
     chains = [own for chain in chains if (own := [each for each in chain if each.needs_a_stop])]
     held: dict[object, list[tuple[Plucked, int | None]]] = {}
@@ -98,7 +96,7 @@ def _stops(chains: list[list[Plucked]], others: list[Plucked], tunings: Tunings)
     chains.sort(key=lambda chain: (chain[0].site.index, chain[0].note.staff, chain[0].onset))
     for _, group in groupby(chains, lambda chain: chain[0].moment):
         together = list(group)
-        frets = [[_frets(each, tunings) for each in chain] for chain in together]
+        frets = [[_frets(each) for each in chain] for chain in together]
         choices = [_choices(chain, own, held) for chain, own in zip(together, frets, strict=True)]
         for chain, by_note, string in zip(together, frets, _one_each(together, choices), strict=True):
             for each, fret in zip(chain, by_note, strict=True):
@@ -107,14 +105,13 @@ def _stops(chains: list[list[Plucked]], others: list[Plucked], tunings: Tunings)
     return found
 
 
-def _frets(plucked: Plucked, tunings: Tunings) -> dict[int | None, int]:
+def _frets(plucked: Plucked) -> dict[int | None, int]:
     """The fret that gives a note on each string that has one."""
     assert plucked.note.pitch
     site, event = plucked.model or (plucked.site, plucked.was)
     old, pitch = plucked.old, plucked.note.pitch
     frets = {
-        string: pitch.height - height
-        for string, height in tunings.strings(site, event, plucked.note.staff).items()
+        string: pitch.height - height for string, height in strings(site, event, plucked.note.staff).items()
     }
     highest = max(_HIGHEST_FRET, old.fret if old else 0)
     playable = {

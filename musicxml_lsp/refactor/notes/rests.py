@@ -16,6 +16,7 @@ from musicxml_lsp.edit.drafts.musical import as_note, as_rest, with_value
 from musicxml_lsp.edit.drafts.room import Unfit
 from musicxml_lsp.edit.voice_walk import along
 from musicxml_lsp.refactor.following.marks import played_like
+from musicxml_lsp.refactor.following.tunings import strings
 from musicxml_lsp.refactor.grants import RETIMED, Allowed
 from musicxml_lsp.refactor.plan import Plan, of_runs
 from musicxml_lsp.refactor.redrafting import Redraft
@@ -110,9 +111,7 @@ def _first_pitch(selection: Selection) -> tuple[Pitch, bool]:
     site, event = selection.spots[0]
     sign = _clef(event.context, event.note.staff)[0]
     if sign == "TAB":
-        return at_height(
-            max(selection.tunings.strings(site, event, event.note.staff).values()), key_at(event)
-        ), False
+        return at_height(max(strings(site, event, event.note.staff).values()), key_at(event)), False
     return middle_line(event.context, event.note.staff), sign == "percussion"
 
 
