@@ -9,7 +9,9 @@ from .values import TYPES, Ratio, Value
 _RATIOS = (Ratio(3, 2), Ratio(5, 4), Ratio(7, 4), Ratio(9, 8))
 _PLAIN = frozenset(Value(name, dots).length for name in TYPES for dots in range(4))
 _IN_TUPLETS = [Value(name, 0, ratio).length for name in TYPES for ratio in _RATIOS]
-_DOTTED_IN_TUPLETS = frozenset(Value(name, 1, ratio).length for name in TYPES for ratio in _RATIOS)
+_DOTTED_IN_TUPLETS = frozenset(
+    Value(name, dots, ratio).length for name in TYPES for dots in (1, 2) for ratio in _RATIOS
+)
 # From this many divisions in a note on, it may be a rounded tuplet.
 _FEWEST_TO_ROUND = 16
 

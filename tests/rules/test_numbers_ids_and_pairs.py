@@ -75,7 +75,8 @@ FORWARD = '{<barline location="left"><repeat direction="forward"/></barline>}'
         f"d1 1/4 {C} | {ending(1)} | {ending(2, turns=False)} | {ending(1)} | {ending(2, turns=False)}",
         "d12 4/4 C5:18: D5:6: E5:4: F5:4: G5:4: A5:12:",
         "d4 5/4 r:20: | C5:16: hr:4:",
-        f"d1 1/4 {STAVES} s1 {C} <1 v5 {D}",
+        f"d1 1/4 {STAVES} s1 {C} <1 v5 {D} | v1 {C} <1 v5 s2 {D}",
+        f"d1 1/4 {STAVES} {C} | {C} | {C}",
     ],
 )
 def test_right_notation_is_quiet(part):
@@ -113,7 +114,10 @@ def test_right_notation_is_quiet(part):
         ),
         (f"d1 1/4 {C} | | {C}", "warning: This measure is empty, where 1/4 has 1 quarter."),
         (f"d1 1/4 {C} | ", "warning: This measure is empty, where 1/4 has 1 quarter."),
-        (f"d1 1/4 {STAVES} s1 {C} <1 v2 {D}", "info: Staff 2 is empty, where 1/4 has 1 quarter."),
+        (
+            f"d1 1/4 {STAVES} s1 {C} <1 v2 {D} | v1 {C} <1 v5 s2 {D}",
+            "info: Staff 2 is empty, where 1/4 has 1 quarter.",
+        ),
         (
             "d4 2/4 C5:5: D5:3:",
             "error: This note has no <type>, and no one value lasts 1¼ quarters. It takes tied notes.",

@@ -39,6 +39,9 @@ def ending_in(column: Column) -> Iterator[EndAt]:
     """The starts before a measure that, without it, would reach the stop of the next tie or spanner."""
     for part, site in enumerate(column.sites):
         for end, is_followed in _crossing(site):
+            # A pedal's marks are handed on, and not removed.
+            if end.mark.kind == "pedal":
+                continue
             if is_followed and not end.start and (start := other_end(site, end.item, end.mark)):
                 there, item, mark = start
                 if there.index < site.index:
@@ -58,7 +61,11 @@ def within_lines(original: Column, copy: Column) -> Iterator[EndAt]:
     for column in (original, copy):
         for part, site in enumerate(column.sites):
             for end, is_followed in _crossing(site):
-                if is_followed or not isinstance(site.measure.content.items[end.item], Sign):
+                if (
+                    is_followed
+                    or end.mark.optional
+                    or not isinstance(site.measure.content.items[end.item], Sign)
+                ):
                     continue
                 if end.start:
                     goes = column is (copy if end.time < site.measure.length else original)

@@ -61,7 +61,8 @@ class MeasureShort(Rule):
     of a measure that something splits: a repeat, a jump, a special barline, a line break, a new key, a
     shared number or, in MEI and `**kern`, a fermata. Two short measures around a change of meter.
     A staff may be padded with a `<forward>`, or hand its voice to another
-    staff. Three measures in a row that have one length are a `meter-mismatch`.
+    staff. One that is empty for long is marked only next to its music, and not in the last measure.
+    Three measures in a row that have one length are a `meter-mismatch`.
     """
 
     name = "measure-short"
@@ -94,12 +95,22 @@ class MeasureShort(Rule):
         if not isinstance(digest, _Short):
             staves: list[ShortStaff] = digest
             for staff, length, (item, voice) in staves:
+                if not length and self._may_be_empty(site, staff):
+                    continue
                 message = f"Staff {staff} {_filled(length)}, {due}."
                 yield RawFinding(self, message, Place(item), voice, detail=own.bar)
         elif not length_elsewhere(site) and not self._may_be_short(site):
             item, voice = digest.last
             message = f"This measure {_filled(own.length)}, {due}."
             yield RawFinding(self, message, Place(item), voice, detail=own.bar, is_grave=not own.length)
+
+    def _may_be_empty(self, site: Site, staff: int) -> bool:
+        """Tell whether a staff has ended before the last measure, or is unused on both sides of this one."""
+        before, after = site.neighbour(-1), site.neighbour(1)
+        digests = (other.digest(self) for other in (before, after) if other)
+        return after is None or all(
+            isinstance(staves, list) and any(each[:2] == (staff, 0) for each in staves) for staves in digests
+        )
 
     def _may_be_short(self, site: Site) -> bool:
         own, before, after = site.summary, site.neighbour(-1), site.neighbour(1)
