@@ -30,7 +30,7 @@ _ORDER = {
     "time-modification": ("actual-notes", "normal-notes", "normal-type"),
     "notations": (
         *("footnote", "level", "tied", "slur", "tuplet", "glissando", "slide", "ornaments", "technical"),
-        *("articulations", "dynamics", "fermata"),
+        *("articulations", "dynamics", "fermata", "arpeggiate", "non-arpeggiate"),
     ),
     "technical": ("string", "fret"),
     "barline": (
