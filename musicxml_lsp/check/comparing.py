@@ -43,7 +43,10 @@ def facts_of(document: Document, with_layout: bool = False, with_hidden_tuplets:
     """The document need not have been checked. One that is no score has no facts."""
     if document.reader is None:
         return ScoreFacts([])
-    reader, root = MusicXMLFacts(document.reader.prolog, with_layout, with_hidden_tuplets), document.frame.root
+    reader, root = (
+        MusicXMLFacts(document.reader.prolog, with_layout, with_hidden_tuplets),
+        document.frame.root,
+    )
     tags = _timewise_tags(document)
     parts = []
     for part in document.score.parts:

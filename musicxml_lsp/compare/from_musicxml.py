@@ -226,7 +226,11 @@ class _Walk:
         if not is_gap:
             self._notes.append(facts)
         elif self._with_hidden_tuplets:
-            brackets = (mark._replace(name=f"{mark.name} of the hidden rest") for mark in marks if mark.subject == "tuplet")
+            brackets = (
+                mark._replace(name=f"{mark.name} of the hidden rest")
+                for mark in marks
+                if mark.subject == "tuplet"
+            )
             self._signs += [SignFacts(onset, note.staff, bracket, at, voice) for bracket in brackets]
         if head is None:
             self._head, self._cursor = facts, onset + length

@@ -35,7 +35,18 @@ def test_try_repo_rejects_a_faulty_score_and_passes_a_right_one(write, tmp_path_
     subprocess.run(["git", "add", write("song.musicxml", text), write("pom.xml", "<project/>")], check=True)
     head = subprocess.check_output(["git", "-C", ROOT, "rev-parse", "HEAD"], text=True).strip()
     done = subprocess.run(
-        [sys.executable, "-m", "pre_commit", "try-repo", ROOT, "musicxml-lsp", "--ref", head, "--color", "never"],
+        [
+            sys.executable,
+            "-m",
+            "pre_commit",
+            "try-repo",
+            ROOT,
+            "musicxml-lsp",
+            "--ref",
+            head,
+            "--color",
+            "never",
+        ],
         capture_output=True,
         text=True,
         env={**os.environ, "PRE_COMMIT_HOME": str(tmp_path_factory.mktemp("pre-commit"))},

@@ -12,7 +12,7 @@ from musicxml_lsp.check.settings import Settings
 from musicxml_lsp.collection.documents.opening import open_document
 from musicxml_lsp.collection.documents.protocol import ScoreDocument
 from musicxml_lsp.compare.alignment import earlier_places
-from musicxml_lsp.compare.facts import Music, Notation
+from musicxml_lsp.compare.facts import Music, Notation, NoteFacts
 from musicxml_lsp.compare.pairing import paired_notes
 from musicxml_lsp.rules.base import Rule
 from musicxml_lsp.score.items import Note
@@ -77,7 +77,7 @@ def _unmatched(
 
 
 class _Likeness:
-    """The ways in which an old finding and a new one can be the same, from the surest on."""
+    """The ways in which an old finding and a new one can be the same."""
 
     def __init__(self, old: ScoreDocument, new: ScoreDocument) -> None:
         self._old, self._new = _Places(old), _Places(new)
@@ -85,41 +85,47 @@ class _Likeness:
         self._partners = cache(self._pair_notes)
 
     def keys(self) -> Iterator[tuple[_Key, _Key]]:
-        old, new = self._old, self._new
+        """Give a key for each side, from the surest way on."""
+        # Two faults of one note are first told apart by their words.
+        yield _worded(self._note, _gist), _worded(self._its_old_note, _gist)
+        yield self._note, self._its_old_note
+        for words in (_message, _gist):
+            yield _worded(self._measure, words), _worded(self._its_old_measure, words)
+        # The measure may have moved past others.
+        yield _worded(self._old.says, _gist), _worded(self._new.says, _gist)
 
-        def then(located: LocatedFinding) -> Hashable:
-            place = new.of(located)
-            return place and self._earlier.get(place, "new")
+    def _note(self, old: LocatedFinding) -> Hashable:
+        item = self._old.note_of(old)
+        return None if item is None else (self._old.of(old), item)
 
-        def its_old_note(located: LocatedFinding) -> Hashable:
-            place, item = new.of(located), new.note_of(located)
-            if place is None or item is None or place not in self._earlier:
-                return None
-            return self._earlier[place], self._partners(place).get(item, "new")
+    def _its_old_note(self, new: LocatedFinding) -> Hashable:
+        place, pair = self._new.of(new), self._pair_of(new)
+        return (self._earlier[place], pair[0].item) if place and pair else None
 
-        def its_note(located: LocatedFinding) -> Hashable:
-            return None if (item := old.note_of(located)) is None else (old.of(located), item)
+    def _measure(self, old: LocatedFinding) -> Hashable:
+        return self._old.of(old) or "header"
 
-        # On the same note, however that has changed. Two faults of one note are first told apart by their words.
-        yield (
-            (lambda f: its_note(f) and (its_note(f), _gist(f))),
-            (lambda f: its_old_note(f) and (its_old_note(f), _gist(f))),
-        )
-        yield its_note, its_old_note
-        # In the same words, in the same measure or in the header.
-        yield (lambda f: (old.of(f), f.finding.message)), (lambda f: (then(f), f.finding.message))
-        # A fault of a whole measure or voice may be blamed on another of its notes now.
-        yield (
-            (lambda f: (old.of(f), f.finding.voice, _gist(f))),
-            (lambda f: (then(f), f.finding.voice, _gist(f))),
-        )
-        # In a measure that has moved past others.
-        yield old.with_its_music, new.with_its_music
+    def _its_old_measure(self, new: LocatedFinding) -> Hashable:
+        """The fault of a whole voice may now be blamed on another of its notes. A note that was edited has its own."""
+        if (place := self._new.of(new)) is None:
+            return "header"
+        pair = self._pair_of(new)
+        if pair and any(
+            getattr(pair[0], name) != getattr(pair[1], name) for name in ("pitch", "value", "length", "marks")
+        ):
+            return None
+        return self._earlier.get(place)
 
-    def _pair_notes(self, place: tuple[int, int]) -> dict[int, int]:
-        """For each note of a new measure that was there before, give its old item."""
+    def _pair_of(self, new: LocatedFinding) -> tuple[NoteFacts, NoteFacts] | None:
+        place, item = self._new.of(new), self._new.note_of(new)
+        if place is None or item is None or place not in self._earlier:
+            return None
+        return self._partners(place).get(item)
+
+    def _pair_notes(self, place: tuple[int, int]) -> dict[int, tuple[NoteFacts, NoteFacts]]:
+        """By its item, give each note of a new measure that was there before, as it was and as it is."""
         pairs = paired_notes(self._old.music(self._earlier[place]), self._new.music(place))
-        return {now.item: was.item for was, now in pairs.items()}
+        return {now.item: (was, now) for was, now in pairs.items()}
 
 
 class _Places:
@@ -147,9 +153,21 @@ class _Places:
         is_musicxml = self.facts.notation is Notation.MUSICXML
         return item if is_musicxml else sum(isinstance(each, Note) for each in items[:item])
 
-    def with_its_music(self, located: LocatedFinding) -> Hashable:
+    def says(self, located: LocatedFinding) -> Hashable:
         place = self.of(located)
-        return place and (self.music(place).says, _gist(located))
+        return place and self.music(place).says
+
+
+def _worded(place: _Key, words: _Key) -> _Key:
+    def key(located: LocatedFinding) -> Hashable:
+        where = place(located)
+        return None if where is None else (where, words(located))
+
+    return key
+
+
+def _message(located: LocatedFinding) -> str:
+    return located.finding.message
 
 
 def _gist(located: LocatedFinding) -> str:

@@ -13,9 +13,9 @@ from musicxml_lsp.check.whole.formats import MEI
 from musicxml_lsp.collection.documents.opening import format_of, open_score
 from musicxml_lsp.compare.facts import ScoreFacts
 from musicxml_lsp.compare.from_timed import timed_facts
+from musicxml_lsp.compare.particulars.header import with_part_entries
 from musicxml_lsp.compare.particulars.kern import kern_particulars
 from musicxml_lsp.compare.particulars.mei import mei_particulars
-from musicxml_lsp.compare.particulars.part_list import with_part_entries
 from musicxml_lsp.engrave.excerpts.excerpt import Excerpt, NoteId, SignId, cut
 from musicxml_lsp.engrave.transcription import transcribed
 from musicxml_lsp.formats.timed import UnreadableAt

@@ -32,11 +32,23 @@ _Fold = Callable[[list[ScoreChange]], ScoreChange | None]
 def folded(changes: list[ScoreChange], old: ScoreFacts, new: ScoreFacts) -> list[ScoreChange]:
     if any(change.what.subjects == {"part"} for change in changes):
         changes = [change for change in changes if not change.what.subjects <= _OF_ITS_PLACE]
-    sides = _Sides(old, new)
+    changes, sides = _without_layout_of_lone_signs(changes), _Sides(old, new)
     changes = _fold(changes, sides.kind, sides.through_the_part)
     changes = _fold(changes, sides.rounding, _of_rounding)
     changes = _fold(changes, sides.new_value, sides.of_a_run)
     return _fold(changes, _shared_sign, sides.through_all_parts)
+
+
+def _without_layout_of_lone_signs(changes: list[ScoreChange]) -> list[ScoreChange]:
+    """A sign that is new or gone brings or takes its position."""
+
+    def whose(change: ScoreChange) -> Hashable:
+        return change.old, change.what.verb, change.what.old_items, change.what.new_items
+
+    lone = {
+        whose(each) for each in changes if each.aspect is Aspect.SIGN and each.what.verb is not Verb.CHANGED
+    }
+    return [each for each in changes if each.what.subjects != {"layout"} or whose(each) not in lone]
 
 
 def _fold(
@@ -127,7 +139,12 @@ class _Sides:
 
     def new_value(self, change: ScoreChange) -> Hashable:
         """The changes in one measure have the same if their notes go from one written value to the same other."""
-        if "value" in change.what.subjects and (pair := self._notes(change)) and pair[0].value and pair[1].value:
+        if (
+            "value" in change.what.subjects
+            and (pair := self._notes(change))
+            and pair[0].value
+            and pair[1].value
+        ):
             return pair[0].value != pair[1].value and (change.old, pair[0].value, pair[1].value)
         return None
 
@@ -138,7 +155,9 @@ class _Sides:
             return None
         meter = self._old.parts[side.part or 0].measures[side.measure_index or 0].music.meter
         was, now = (words.a(words.value_name(value)) for value in (pair[0].value, pair[1].value))
-        return _as_one(group, f"{named([pair[0]], meter)} and {len(group) - 1} more are now each {now}, not {was}")
+        return _as_one(
+            group, f"{named([pair[0]], meter)} and {len(group) - 1} more are now each {now}, not {was}"
+        )
 
     def rounding(self, change: ScoreChange) -> Hashable:
         """The changes in one measure have the same if nobody could hear them."""

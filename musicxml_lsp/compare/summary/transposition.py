@@ -74,6 +74,10 @@ def _in_part(
     parts: tuple[int, int], old: Sequence[MeasureFacts], new: Sequence[MeasureFacts]
 ) -> Iterator[Transposition]:
     moves = [(a, b, *moved) for a, b in _pairs(old, new) if (moved := _moved(old[a], new[b]))]
+    if sum(exact for *_, exact in moves) < _FEWEST_NOTES:
+        return
+    # A rest stays the same under any transposition.
+    moves = [move for move in moves if old[move[0]].music.pitches]
     for distance, group in groupby(moves, key=lambda move: move[2]):
         run = list(group)
         if distance == _NONE or sum(exact for *_, exact in run) < _FEWEST_NOTES:
@@ -90,8 +94,15 @@ def _pairs(old: Sequence[MeasureFacts], new: Sequence[MeasureFacts]) -> Iterator
     ours, theirs = (
         [m.source if m.source in shared else _shape(m.music) for m in side] for side in (old, new)
     )
+    found = [(-1, -1), *landmarks(ours, theirs), (len(old), len(new))]
+    # Two measures may share a shape by chance. Those that belong together lie as far apart as a neighbouring pair.
+    trusted = [
+        (a, b)
+        for before, (a, b), after in zip(found, found[1:], found[2:], strict=False)
+        if b - a in (before[1] - before[0], after[1] - after[0])
+    ]
     a = b = -1
-    for next_a, next_b in [*landmarks(ours, theirs), (len(old), len(new))]:
+    for next_a, next_b in [*trusted, found[-1]]:
         forwards = list(zip(range(a + 1, next_a), range(b + 1, next_b), strict=False))
         if next_a - a == next_b - b:
             yield from forwards
@@ -116,7 +127,7 @@ def _alike(
     if 0 <= neighbour[0] < len(old) and (first := _moved(old[neighbour[0]], new[neighbour[1]])):
         for a, b in pairs:
             moved = _moved(old[a], new[b])
-            if moved[0] != first[0] if moved else old[a].music.pitches:
+            if not (moved and moved[0] == first[0]) and old[a].music.pitches:
                 return
             yield a, b
 

@@ -1,10 +1,12 @@
-"""Reads what MusicXML's part list says of each part, so that it can follow a part whose id has changed."""
+"""Sorts the facts of a MusicXML header: those of a part follow it, even if its id has changed."""
 
 from musicxml_lsp.compare.elements import fact_of, name_of
 from musicxml_lsp.compare.facts import Aspect, Fact, ScoreFacts
 from musicxml_lsp.source.parsing import Element
 
 _HOLDERS = ("score-instrument", "midi-instrument", "player")
+# A program writes these anew whenever it saves, so they count as layout.
+_OF_EACH_SAVE = ("encoding-date", "software", "supports")
 
 
 def with_part_entries(score: ScoreFacts, root: Element | None) -> ScoreFacts:
@@ -17,8 +19,12 @@ def with_part_entries(score: ScoreFacts, root: Element | None) -> ScoreFacts:
             part._replace(entry=_facts(entries[part.id])) if part.id in entries else part
             for part in score.parts
         ],
-        header=[fact for fact in score.header if fact not in moved],
+        header=[_of_the_file(fact) for fact in score.header if fact not in moved],
     )
+
+
+def _of_the_file(fact: Fact) -> Fact:
+    return fact._replace(aspect=Aspect.LAYOUT) if fact.subject in _OF_EACH_SAVE else fact
 
 
 def _facts(entry: Element) -> list[Fact]:
