@@ -145,10 +145,10 @@ def rare_choices(path: Path, seed: int) -> Iterator[Choice]:
     if (text := clean_text(path)) is None:
         return
     rng = Random(f"{seed} {path.stem} rare")
-    for dress, names in rare_notation.DRESSINGS.items():
+    for dress, shares in rare_notation.DRESSINGS.items():
         dress(root := rare_notation.opening(text), rng)
         dressed = etree.tostring(root, encoding="unicode")
-        yield from _blind_choices(dressed, path, rng, dict.fromkeys(names, 1), _DRAWS_OF_A_RARE_NAME)
+        yield from _blind_choices(dressed, path, rng, shares, _DRAWS_OF_A_RARE_NAME)
     for slip in rare_notation.SLIPS:
         if (wrong := slip(right := rare_notation.opening(text), rng)) is not None:
             sides = (Document(etree.tostring(each, encoding="unicode")) for each in (right, wrong))

@@ -98,18 +98,41 @@ def chord_brackets(root: Element, rng: Random) -> None:
         _notate(max(chord, key=_height_of), '<non-arpeggiate type="top"/>')
 
 
-DRESSINGS: dict[Callable[[Element, Random], None], tuple[str, ...]] = {
-    tablature: ("fret", "string", "step", "octave", "alter"),
-    pedal_lines: ("pedal", "direction"),
-    instruments: ("instrument", "score-instrument"),
-    chord_brackets: ("non-arpeggiate",),
+def two_endings(root: Element, rng: Random) -> None:
+    """Make the last two measures a first and a second ending, in the place of any other repeats."""
+    etree.strip_elements(root, "barline")
+    for part in root.iterfind("part"):
+        for number, measure in enumerate(part.findall("measure")[-2:], 1):
+            turn = '<repeat direction="backward"/>' * (number == 1)
+            measure.insert(
+                0,
+                etree.fromstring(
+                    f'<barline location="left"><ending number="{number}" type="start"/></barline>'
+                ),
+            )
+            measure.append(
+                etree.fromstring(f'<barline><ending number="{number}" type="stop"/>{turn}</barline>')
+            )
+
+
+DRESSINGS: dict[Callable[[Element, Random], None], dict[str, float]] = {
+    # A pitch is one value, as a fret is, though it has three elements.
+    tablature: {"fret": 1, "string": 1} | dict.fromkeys(("step", "octave", "alter"), 1 / 3),
+    pedal_lines: {"pedal": 1, "direction": 1},
+    instruments: {"instrument": 1},
+    chord_brackets: {"non-arpeggiate": 1},
+    two_endings: {"ending": 1},
 }
-"""Each with the names of the elements in which slips are drawn."""
+"""Each with the elements in which slips are drawn, and their shares of the draws."""
 
 
 def _sign_on_a_downbeat(root: Element, rng: Random) -> Element | None:
     signs = root.xpath("part/measure[position() > 1]/direction[not(offset or preceding-sibling::note)]")
     return rng.choice(signs) if signs else None
+
+
+def _length(measure: Element) -> int:
+    return int(measure.xpath("sum(note[not(chord or preceding-sibling::backup)]/duration)"))
 
 
 def _set_offset(sign: Element, count: int) -> None:
@@ -126,7 +149,7 @@ def sign_in_the_next_measure(root: Element, rng: Random) -> Element | None:
     following = measure.xpath("following-sibling::measure[1][not(attributes/divisions)]/note[1]")
     if not following:
         return None
-    _set_offset(sign, -int(measure.xpath("sum(note[not(chord or preceding-sibling::backup)]/duration)")))
+    _set_offset(sign, -_length(measure))
     following[0].addprevious(sign)
     return wrong
 
@@ -146,28 +169,94 @@ def verses_unnumbered(root: Element, rng: Random) -> Element | None:
     return wrong if lyrics else None
 
 
-def endings_misnumbered(root: Element, rng: Random) -> Element | None:
-    """Give the last two measures a first and a second ending, and then one of them any other number at both ends."""
-    if root.xpath("//ending | //repeat") or len(root.findall("part[1]/measure")) < 3:
+def offset_past_the_end(root: Element, rng: Random) -> Element | None:
+    """A sign that an offset takes to the end of its measure overshoots."""
+    if (sign := _sign_on_a_downbeat(root, rng)) is None or rng.random() < 0.4:
         return None
-    for part in root.iterfind("part"):
-        for number, measure in enumerate(part.findall("measure")[-2:], 1):
-            etree.strip_elements(measure, "barline")
-            turn = '<repeat direction="backward"/>' * (number == 1)
-            measure.insert(
-                0,
-                etree.fromstring(
-                    f'<barline location="left"><ending number="{number}" type="start"/></barline>'
-                ),
-            )
-            measure.append(
-                etree.fromstring(f'<barline><ending number="{number}" type="stop"/>{turn}</barline>')
-            )
+    _set_offset(sign, _length(sign.getparent()))
+    for offset in (wrong := deepcopy(root)).xpath(root.getroottree().getpath(sign) + "/offset"):
+        offset.text = str(int(offset.text) + 1)
+    return wrong
+
+
+def pedal_not_lifted(root: Element, rng: Random) -> Element | None:
+    """A writer leaves out the stop of a pedal line, as is usual with pedal signs."""
+    pedal_lines(root, rng)
+    if not (stops := (wrong := deepcopy(root)).xpath("//direction[direction-type/pedal/@type='stop']")):
+        return None
+    stop = rng.choice(stops)
+    stop.getparent().remove(stop)
+    return wrong
+
+
+def fret_left_behind(root: Element, rng: Random) -> Element | None:
+    """A note was moved by a step or two, and its fret was not."""
+    tablature(root, rng)
+    if not (frets := (wrong := deepcopy(root)).xpath("//technical/fret[. > 1]")):
+        return None
+    fret = rng.choice(frets)
+    fret.text = str(int(fret.text) + rng.choice((-2, -1, 1, 2, 3)))
+    return wrong
+
+
+def stray_fret(root: Element, rng: Random) -> Element | None:
+    """A writer puts a fret 0 before or after the real one, on a staff with a tuning or with none."""
+    tablature(root, rng)
+    etree.strip_elements(root, *["staff-details"] * (rng.random() < 0.5))
+    if not (frets := (wrong := deepcopy(root)).xpath("//technical/fret[. > 0]")):
+        return None
+    fret = rng.choice(frets)
+    rng.choice((fret.addprevious, fret.addnext))(etree.fromstring("<fret>0</fret>"))
+    return wrong
+
+
+def instrument_undeclared(root: Element, rng: Random) -> Element | None:
+    """A writer knows no more of an instrument than its part's name, and leaves it out."""
+    for entry in root.xpath("part-list/score-part[midi-instrument]")[:1]:
+        for instrument in entry.iterfind("score-instrument"):
+            del instrument[1:]
+            instrument[0].text = entry.findtext("part-name")
+        etree.strip_elements(
+            (wrong := deepcopy(root)).xpath(root.getroottree().getpath(entry))[0], "score-instrument"
+        )
+        return wrong
+    return None
+
+
+def id_misnumbered(root: Element, rng: Random) -> Element | None:
+    """An id or a reference in the part list has another number."""
+    if not (named := (wrong := deepcopy(root)).xpath("part-list/*/*[@id]")):
+        return None
+    element = rng.choice(named)
+    element.set("id", element.get("id") + "0")
+    return wrong
+
+
+def notes_name_no_instrument(root: Element, rng: Random) -> Element | None:
+    """A note names another number than that of its instrument, in a part with one or with two."""
+    instruments(root, rng)
+    for first in root.xpath("part-list/*/score-instrument[1]") if rng.random() < 0.5 else ():
+        first.addnext(second := deepcopy(first))
+        second.set("id", first.get("id") + "b")
+    if not (named := (wrong := deepcopy(root)).xpath("//note/instrument")):
+        return None
+    element = rng.choice(named)
+    element.set("id", element.get("id")[:-1] + "99")
+    return wrong
+
+
+def endings_misnumbered(root: Element, rng: Random) -> Element | None:
+    """One of two endings has another number at both its ends."""
+    two_endings(root, rng)
     old, new = rng.choice("12"), rng.choice(("1", "2", "3", "1, 2"))
     for ending in (wrong := deepcopy(root)).xpath("//ending[@number=$old]", old=old):
         ending.set("number", new)
     return wrong
 
 
-SLIPS = (sign_in_the_next_measure, stray_offset, verses_unnumbered, endings_misnumbered)
+SLIPS = (
+    *(sign_in_the_next_measure, stray_offset, offset_past_the_end, verses_unnumbered, endings_misnumbered),
+    pedal_not_lifted,
+    *(fret_left_behind, stray_fret, instrument_undeclared, id_misnumbered, notes_name_no_instrument),
+)
 """Each returns a wrong copy of the score, or None. It may first add what it needs to the right one."""

@@ -240,7 +240,9 @@ def _mending(site: Site, note: _Stopped, shift: Number, chord: Sequence[_Stopped
     fitting = [string for string in free if free[string] == fret]
     for string in fitting:
         yield Fix(f"Set the string to {string}", _placed(site, note, string, fret), _SET_STRING)
-    case, share = ("another string fits", _IF_SECOND) if fitting else ("no other string fits", 1)
+    event, opens = site.measure.event(note.item), note.opens(shift)
+    pitch = _spelt(event, opens[own] + fret) if own in opens else note.pitch
+    case, share = ("another string fits", _IF_SECOND) if fitting else (_evidence(event, note.pitch, pitch), 1)
     if own in free:
         yield Fix(
             f"Set the fret to {free[own]}",
@@ -250,15 +252,21 @@ def _mending(site: Site, note: _Stopped, shift: Number, chord: Sequence[_Stopped
         )
     elif not fitting:
         yield from _restrung(site, note, shift, chord)
-    if own in (opens := note.opens(shift)):
-        event = site.measure.event(note.item)
-        pitch = _spelt(event, opens[own] + fret)
+    if pitch != note.pitch:
         is_due = in_force(site.measure, note.staff, event.onset, event.index).alter(pitch) != pitch.alter
         is_tablature = event.context.is_tablature(note.staff)
         is_drawn = event.note.accidental or (is_due and not is_tablature)
         new = replace(event.note, pitch=pitch, accidental=ACCIDENTALS.get(pitch.alter) if is_drawn else None)
         edits = set_sound(site.editor, site.editor.item(note.item), event.note, new, is_tablature)
         yield Fix(f"Make it sound as {pitch}", edits, _SET_PITCH.where(case), share=share * _IF_SECOND)
+
+
+def _evidence(event: Event, stated: Pitch, fretted: Pitch) -> str:
+    """Say what speaks against a note's pitch. A wrong fret mostly leaves the note's own spelling sound."""
+    is_foreign = stated.alter != key_at(event)[stated.step] and not event.note.accidental
+    is_natural = fretted.alter == key_at(event)[fretted.step]
+    is_odd = (is_foreign and is_natural) or not (stated.height - fretted.height) % _OCTAVE
+    return "the pitch looks wrong" if is_odd else "the pitch looks right"
 
 
 def _spelt(event: Event, height: Number) -> Pitch:

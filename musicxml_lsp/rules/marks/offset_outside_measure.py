@@ -60,21 +60,28 @@ class OffsetOutsideMeasure(Rule):
         item, time = finding.place.item or 0, finding.detail
         measure, editor = site.measure, site.editor
         offset = editor.item(item).nearest("offset")
-        if reached := _reached(site, time):
+        reached = _reached(site, time)
+        # A sign that was only dragged on the page ends up near the barline, and between notes.
+        is_meant = reached and (
+            max(-time, time - measure.length) >= QUARTER
+            or any(event.onset == reached[1] for event in reached[0].measure.events)
+        )
+        case = "it reaches a note or a beat" if is_meant else "it reaches nothing"
+        if reached:
             there, beat = reached
             title = f"Move the sign to {words.beat(beat, there.measure.meter())} of {measure_name(there)}"
-            yield Fix(title, _moved(site, item, there, beat), _MOVE)
+            yield Fix(title, _moved(site, item, there, beat), _MOVE.where(case))
         _, _, onset, context = next(placed for placed in measure.signs if placed.item == item)
-        share = _IF_SECOND if reached else 1
+        share = _IF_SECOND if is_meant else 1
         if step := (measure.length if time > 0 else 0) - onset:
             edits = editor.set_text(offset, numeral(in_divisions(step, context.divisions or 1)))
             yield Fix(
                 f"Put the sign at the {'end' if time > 0 else 'start'} of the measure",
                 edits,
-                _TO_BARLINE,
+                _TO_BARLINE.where(case),
                 share=share,
             )
-        yield Fix("Remove the <offset>", editor.remove(offset), _REMOVE, share=share)
+        yield Fix("Remove the <offset>", editor.remove(offset), _REMOVE.where(case), share=share)
 
     def habit(self, finding: RawFinding, site: Site) -> HabitCause | None:
         return HabitCause("offsets-outside", chances=_offsets)
