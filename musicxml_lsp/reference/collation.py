@@ -1,0 +1,246 @@
+"""Lays one reference beside a score: which of its measures is each of ours, and which are lost or false."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property
+from itertools import accumulate, groupby, pairwise
+from typing import NamedTuple
+
+from musicxml_lsp.score.time import Number, Time, magnitude
+
+from .alignment import FALSE, GOOD, OUTSIDE, Likeness, aligned, traits_of
+from .barring import barred
+from .notating import Habits
+from .reading.midi import Recording
+from .strands import Link, likely_shift, linked
+from .tones import Bar, Edition, Strand, Tone
+
+_LEAST_GOOD_SHARE = 0.25
+_MOST_LOST, _LONG_REPEAT, _SAME = 24, 8, 0.8
+_MOST_FAULTY = 0.05
+
+
+class Reading(NamedTuple):
+    """What a reference has in the place of one measure of one part, at our pitch and on our staves."""
+
+    bar: Bar
+    collation: "Collation"
+    part: int
+    column: int
+    borrowed: frozenset[tuple[Time, Number]] = frozenset()
+    """The onsets and heights that it has on staves which another of our parts shares."""
+
+    @property
+    def edition(self) -> Edition:
+        return self.collation.edition
+
+
+class Collation:
+    """The parts of `ours` must have the same number of measures."""
+
+    def __init__(self, ours: Sequence[Sequence[Bar]], reference: Edition | Recording) -> None:
+        self._ours = ours
+        theirs = reference.tracks if isinstance(reference, Recording) else map(_in_time, reference.parts)
+        likely = likely_shift([_in_time(part) for part in ours], list(theirs))
+        for shift in dict.fromkeys((likely, 0)):
+            self.edition = barred(reference, ours, shift) if isinstance(reference, Recording) else reference
+            self._align(shift)
+            if self.is_same_piece:
+                break
+        self.lost: dict[int, range] = {}
+        """By our measure that follows them, the measures of the reference that we lack."""
+        if self.is_same_piece:
+            self._explain_gaps()
+        else:
+            self.partners = [OUTSIDE] * len(self.partners)
+
+    def _align(self, shift: Number) -> None:
+        parts = self.edition.parts
+        every = {(at, tone.staff) for at, part in enumerate(parts) for bar in part for tone in bar.tones}
+        self._pair(range(len(self._ours)), dict.fromkeys(every, shift))
+        self.links = linked(self._ours, parts, self.partners, shift)
+        shifts = {link.strand: link.shift for own in self.links for link in own}
+        if shifts and (shifts != dict.fromkeys(every, shift) or not all(self.links)):
+            self._pair([part for part, own in enumerate(self.links) if own], shifts)
+        likeness, pairs = self._likeness, [(row, at) for row, at in enumerate(self.partners) if at >= 0]
+        good = sum(likeness(row, at) >= GOOD for row, at in pairs)
+        fewer = min(sum(map(bool, side)) for side in (likeness.ours, likeness.theirs))
+        self.is_same_piece = bool(shifts) and good > _LEAST_GOOD_SHARE * fewer
+
+    def _pair(self, parts: Sequence[int], shifts: dict[Strand, Number]) -> None:
+        rows = zip(*(self._ours[part] for part in parts), strict=True)
+        ours = [traits_of(line for bar in row for line in _by_staff(bar, None)) for row in rows]
+        theirs = [
+            traits_of(
+                line
+                for place, part in enumerate(self.edition.parts)
+                if at < len(part)
+                for line in _by_staff(part[at], {s: by for (p, s), by in shifts.items() if p == place})
+            )
+            for at in range(max(map(len, self.edition.parts)))
+        ]
+        self._likeness = Likeness(ours, theirs)
+        self.partners = aligned(self._likeness)
+        """For each of our measures, its place in the reference, or FALSE or OUTSIDE."""
+
+    def _explain_gaps(self) -> None:
+        """Tell lost and false measures from repeats, other movements, and measures that one side splits in two."""
+        partners, last = self.partners, len(self._likeness.theirs) - 1
+        pairs = [(row, at) for row, at in enumerate(partners) if at >= 0]
+        for (row, at), (next_row, next_at) in pairwise(pairs):
+            if OUTSIDE in partners[row:next_row] or self._is_barred_otherwise(row, at, next_row, next_at):
+                continue
+            gap = range(at + 1, next_at)
+            if 0 <= at - next_at < _LONG_REPEAT and not self._repeats(self.edition.parts, next_at, at + 1):
+                for copy in range(next_row, min(next_row + at - next_at + 1, len(partners))):
+                    partners[copy] = FALSE if next_at <= partners[copy] <= at else partners[copy]
+            elif 0 < len(gap) <= _MOST_LOST and not self._is_repeat(row, gap):
+                self.lost[next_row] = gap
+        # At the ends, more than one measure on either side is taken for an excerpt.
+        (first_row, first), (last_row, final) = pairs[0], pairs[-1]
+        if (first_row, first) == (0, 1) and self._likeness.theirs[0]:
+            self.lost[0] = range(1)
+        if (last_row, final) == (len(partners) - 1, last - 1) and self._likeness.theirs[last]:
+            self.lost[len(partners)] = range(last, last + 1)
+        partners[:first_row] = [FALSE if (first_row, first) == (1, 0) else OUTSIDE] * first_row
+        after = len(partners) - last_row - 1
+        partners[last_row + 1 :] = [FALSE if (after, final) == (1, last) else OUTSIDE] * after
+        for row in (0, -1) if self.edition.is_played else ():
+            # A MIDI file has no measure of rests at its ends.
+            partners[row] = OUTSIDE if partners[row] == FALSE and not self._likeness.ours[row] else partners[row]
+
+    def _is_barred_otherwise(self, row: int, at: int, next_row: int, next_at: int) -> bool:
+        """If one measure of one side is two of the other, as at a repeat sign, take them out of the comparison."""
+        rows, columns = next_row - row, next_at - at
+        if {rows, columns} != {1, 2}:
+            return False
+        for first_row, first in ((row, at), (row + 1, at + 1)):
+            ours = [_length(self._ours, each) for each in range(first_row, first_row + rows)]
+            theirs = [_length(self.edition.parts, each) for each in range(first, first + columns)]
+            meter = self._ours[0][first_row].meter
+            if sum(ours) == sum(theirs) and all(ours + theirs) and not (meter and sum(ours) > meter.length):
+                self.partners[first_row : first_row + rows] = [OUTSIDE] * rows
+                return True
+        return False
+
+    @staticmethod
+    def _repeats(parts: Sequence[Sequence[Bar]], first: int, last: int) -> bool:
+        return any(bar.has_repeat for part in parts for bar in part[max(first, 0) : last + 1])
+
+    def _is_repeat(self, row: int, gap: range) -> bool:
+        """Tell whether measures that we lack are the second time through a repeat, or only a pause in a MIDI file."""
+        theirs = self._likeness.theirs
+        if self.edition.is_played and not any(theirs[at] for at in gap):
+            return not any(bar.meter for part in self.edition.parts for bar in part[gap.start : gap.stop])
+        if len(gap) < _LONG_REPEAT and not self._repeats(self._ours, row - len(gap), row + len(gap) + 1):
+            return False
+        reach = range(max(gap.start - 4 * _MOST_LOST, 0), min(gap.stop + 4 * _MOST_LOST, len(theirs)))
+        others = [theirs[at] for at in reach if at not in gap]
+        copies = sum(
+            any(2 * len(theirs[at] & other) >= _SAME * (len(theirs[at]) + len(other)) for other in others)
+            for at in gap
+        )
+        return 2 * copies > len(gap)
+
+    @cached_property
+    def is_doubtful(self) -> bool:
+        """True if the reference itself was read by a program, or has many measures that do not add up."""
+        bars = [bar for part in self.edition.parts for bar in part]
+        return self.edition.is_recognised or sum(not bar.is_sound for bar in bars) > _MOST_FAULTY * len(bars)
+
+    @cached_property
+    def habits(self) -> list[Habits]:
+        """For each of our parts, how a MIDI file plays its written lengths."""
+        columns = [(row, at) for row, at in enumerate(self.partners) if at >= 0]
+        return [
+            Habits((at, bars[row], each.bar) for row, at in columns if (each := self.reading(part, at)))
+            for part, bars in enumerate(self._ours)
+        ]
+
+    def reading(self, part: int, column: int, row: Sequence[Bar] | None = None) -> Reading | None:
+        """Return what the reference has in one of its measures for one of our parts.
+
+        `row` is our measure in all parts. It decides whose a note is, where several of them share a part of the reference.
+        """
+        links, parts = self.links[part], self.edition.parts
+        if not links or column < 0 or any(column >= len(parts[link.strand[0]]) for link in links):
+            return None
+        bars = [parts[link.strand[0]][column] for link in links]
+        if not all(bar.is_comparable for bar in bars):
+            return None
+        tones = [tone for link in links for tone in self._taken(link, column)]
+        borrowed: set[tuple[Time, Number]] = set()
+        if row and (sharing := self.sharing(part)):
+            tones = [tone for tone in tones if self._is_for(tone, part, sharing, row)]
+            others = (tone for other in sharing for link in self.links[other] for tone in self._taken(link, column))
+            borrowed = {(tone.onset, tone.height) for tone in others if tone.height is not None}
+        clefs = {link.staff: dict(bar.clefs).get(link.strand[1], "") for link, bar in zip(links, bars, strict=True)}
+        bar = replace(
+            bars[0],
+            tones=tones,
+            length=max(bar.length for bar in bars) or _length(parts, column),
+            clefs=tuple(clefs.items()),
+            is_sound=all(bar.is_sound for bar in bars),
+        )
+        return Reading(bar, self, part, column, frozenset(borrowed))
+
+    def _taken(self, link: Link, column: int) -> Iterator[Tone]:
+        (place, staff), shift, our_staff = link
+        for bar in self.edition.parts[place][column : column + 1]:
+            for onset, length, height, note, voice, own_staff, _ in bar.tones:
+                if own_staff == staff:
+                    height = None if height is None else height + shift
+                    yield Tone(onset, length, height, note, f"{place}/{voice}", our_staff)
+
+    def sharing(self, part: int) -> list[int]:
+        """List our other parts that take their notes from the same part of the reference."""
+        places = {link.strand[0] for link in self.links[part]}
+        return [
+            other
+            for other, links in enumerate(self.links)
+            if other != part and any(link.strand[0] in places for link in links)
+        ]
+
+    def _is_for(self, tone: Tone, part: int, sharing: Sequence[int], row: Sequence[Bar]) -> bool:
+        """A note is for the part that has it already, and else for the one on its staff that lies nearest."""
+        if tone.height is None:
+            return True
+        height, onset = tone.height, max(tone.onset, 0)
+        having = [p for p in (part, *sharing) if any(t[:3:2] == (onset, height) for t in row[p].tones)]
+        if having:
+            return part in having
+        strands = {link.strand for link in self.links[part]}
+        rivals = [p for p in (part, *sharing) if any(link.strand in strands for link in self.links[p])]
+
+        def distance(rival: int) -> tuple[Number, int]:
+            notes = [(magnitude(t.onset - onset), t.height) for t in row[rival].tones if t.height is not None]
+            return magnitude(min(notes)[1] - height) if notes else 12, rival
+
+        return min(rivals, key=distance) == part
+
+    def is_false(self, row: int) -> bool:
+        return self.partners[row] == FALSE
+
+
+def _in_time(part: Sequence[Bar]) -> list[Tone]:
+    starts = accumulate((bar.length for bar in part), initial=0)
+    tones = (
+        Tone(start + tone.onset, *tone[1:])
+        for start, bar in zip(starts, part, strict=False)
+        for tone in bar.tones
+    )
+    return sorted(tones, key=lambda tone: tone.onset)
+
+
+def _by_staff(bar: Bar, shifts: dict[int, Number] | None) -> Iterator[tuple[list[Tone], Number]]:
+    """Yield the notes of each staff in order of time, with its shift. With `shifts`, only the staves that have one."""
+    notes = (tone for tone in bar.tones if tone.height is not None)
+    for staff, tones in groupby(sorted(notes, key=lambda t: (t.staff, t.onset, t.height)), lambda t: t.staff):
+        if shifts is None or staff in shifts:
+            yield list(tones), shifts[staff] if shifts else 0
+
+
+def _length(parts: Sequence[Sequence[Bar]], at: int) -> Time:
+    lengths = Counter(part[at].length for part in parts if at < len(part) and part[at].length)
+    return lengths.most_common(1)[0][0] if lengths else 0

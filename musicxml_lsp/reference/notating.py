@@ -1,0 +1,200 @@
+"""Turns bare sounds into notes with values, ties, rests and voices. It also tells how long a played note is written."""
+
+from bisect import bisect_left
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from itertools import groupby, pairwise
+from typing import NamedTuple
+
+from musicxml_lsp.formats.timed import tie_marks
+from musicxml_lsp.score.items import Meter, Note
+from musicxml_lsp.score.meter.beats import pulse
+from musicxml_lsp.score.time import QUARTER, Time, nearest_multiple
+from musicxml_lsp.score.values import TYPES, Ratio, Value, value_of
+
+from .played import QUICK, is_explained, is_heard, is_part_of, unplayed_and_unwritten
+from .tones import Bar, Tone
+
+_TRIPLET, _QUINTUPLET = Ratio(3, 2), Ratio(5, 4)
+_FINEST = TYPES["64th"]
+_NEAREST, _SURE, _LEGATO, _MOST_PIECES = 9, 0.8, 0.8, 8
+
+
+class Habits:
+    """How a MIDI file plays written lengths, learnt from the measures in which it agrees with the score.
+
+    A 16th that is followed by a 16th of silence may be written as just that, or as an eighth with a staccato.
+    """
+
+    def __init__(self, pairs: Iterable[tuple[int, Bar, Bar]]) -> None:
+        self._seen: dict[object, list[tuple[int, Time]]] = {}
+        for column, written, played in pairs:
+            if not any(unplayed_and_unwritten(written, played)):
+                lengths = {tone[:3:2]: tone.length for tone in written.tones if not tone.note.ties}
+                for tone in played.tones:
+                    if length := lengths.get(tone[:3:2]):
+                        self._seen.setdefault(_manner(tone, played), []).append((column, length))
+        for seen in self._seen.values():
+            seen.sort()
+
+    def written_length(self, tone: Tone, played: Bar, column: int) -> tuple[Time, bool]:
+        """Return the length that a played note stands for within its measure, and whether that is fairly sure."""
+        start = max(tone.onset, 0)
+        held, room = min(tone.end, played.length) - start, _room(tone, played)
+        if _LEGATO * room <= held <= room + QUICK:
+            return room, True
+        step = QUARTER // 6 if start % (QUARTER // 8) or room % (QUARTER // 8) else QUARTER // 8
+        plain = min(max(nearest_multiple(held + held // 16, step), step), played.length - start)
+        seen = self._seen.get(_manner(tone, played), []) if tone.onset >= 0 else []
+        at = bisect_left(seen, (column, 0))
+        votes: dict[Time, float] = {plain: 0.05}
+        for other, length in seen[max(at - _NEAREST, 0) : at + _NEAREST]:
+            if start + length <= played.length:
+                votes[length] = votes.get(length, 0) + 1 / (2 + abs(other - column))
+        length = max(votes, key=votes.__getitem__)
+        return length, held > room or votes[length] >= _SURE * sum(votes.values())
+
+
+def _room(tone: Tone, played: Bar) -> Time:
+    """Return the time up to the next note on its staff, or to the barline."""
+    start = max(tone.onset, 0)
+    later = (each.onset for each in played.tones if each.staff == tone.staff and each.onset > start)
+    return min(later, default=played.length) - start
+
+
+def _manner(tone: Tone, played: Bar) -> object:
+    return nearest_multiple(tone.length, QUARTER // 24), min(_room(tone, played), 3 * tone.length + QUICK)
+
+
+class Notated(NamedTuple):
+    tones: list[Tone]
+    is_sure: bool = True
+    """False if a length had to be guessed, or if some notes may be a played ornament or tremolo."""
+
+
+def notated(played: Bar, written: Bar, habits: Habits, column: int) -> Notated | None:
+    """Write out a played measure. Our grace notes, ornaments and lengths stay where they fit what is played."""
+    notes = [tone for tone in written.tones if tone.height is not None]
+    kept = [tone for tone in notes if tone.length and _is_decorated(tone, notes, played)]
+    found, is_sure = [tone._replace(item=None) for tone in kept], True
+    for each in {tone[:3:2]: tone for tone in sorted(played.tones, key=lambda tone: tone.length)}.values():
+        start = max(each.onset, 0)
+        if any(t.onset <= start < t.end and is_explained(each, [t, *_graces(t, notes)], played) for t in kept):
+            continue
+        if start % _FINEST and start % (QUARTER // 12) and start % (QUARTER // 5):
+            is_sure = False
+            continue
+        length, is_known = habits.written_length(each, played, column)
+        own = next((tone for tone in notes if tone[:3:2] == (start, each.height) and tone.length), None)
+        if own and not is_known and min(each.end, played.length) - QUICK <= own.end <= start + _room(each, played):
+            length = own.length
+        is_sure &= is_known and each.length >= QUICK
+        ties = tie_marks(each.onset < 0, each.end > played.length + QUARTER // 8)
+        found.append(Tone(start, length, each.height, Note(ties=ties), "", each.staff))
+    staves = {tone.staff for tone in written.tones}
+    if (tones := voiced(found, played.length, written.meter, staves)) is None:
+        return None
+    graces = [each for tone in kept for each in _graces(tone, notes)]
+    voices = {(tone.onset, tone.staff): tone.voice for tone in reversed(tones)}
+    graces = [each._replace(voice=voices.get((each.onset, each.staff), "")) for each in dict.fromkeys(graces)]
+    return Notated([*graces, *tones], is_sure and not _has_a_roll(played))
+
+
+def _graces(tone: Tone, notes: Sequence[Tone]) -> list[Tone]:
+    return [each for each in notes if not each.length and (each.onset, each.voice) == (tone.onset, tone.voice)]
+
+
+def _is_decorated(tone: Tone, notes: Sequence[Tone], played: Bar) -> bool:
+    """Tell whether a written note is heard with its grace notes or its ornament."""
+    during = [each for each in played.tones if tone.onset - QUARTER <= each.onset < tone.end]
+    if tone.end > played.length or not is_heard(tone, notes, played.tones):
+        return False
+    if graces := _graces(tone, notes):
+        return all(any(each.height == grace.height for each in during) for grace in graces)
+    return sum(each.onset >= tone.onset and is_part_of(each, tone, notes, played.tones) for each in during) > 1
+
+
+def _has_a_roll(played: Bar) -> bool:
+    """Four quick notes of one pitch may be written out, or as one note with tremolo strokes."""
+    quick = sorted(tone[:3:2] for tone in played.tones if tone.length <= QUARTER // 4)
+    steps = Counter(
+        (height, later - onset)
+        for height, run in groupby(sorted(quick, key=lambda each: each[1] or 0), key=lambda each: each[1])
+        for (onset, _), (later, _) in pairwise(run)
+    )
+    return any(count >= 3 and step <= QUARTER // 4 for (_, step), count in steps.items())
+
+
+def voiced(found: Sequence[Tone], length: Time, meter: Meter | None, staves: Iterable[int]) -> list[Tone] | None:
+    """Lay notes out in as few voices as hold them, with rests in each staff's first. None if no values fit."""
+    tones: list[Tone] = []
+    for staff in sorted({*staves, *(tone.staff for tone in found)} or {1}):
+        chords: dict[tuple[Time, Time], list[Tone]] = {}
+        for tone in sorted((t for t in found if t.staff == staff), key=lambda t: (t.onset, -(t.height or 0))):
+            chords.setdefault(tone[:2], []).append(tone)
+        lines: list[list[list[Tone]]] = [[]]
+        for (onset, _), chord in chords.items():
+            line = next((line for line in lines if not line or line[-1][0].end <= onset), None)
+            if line is None:
+                lines.append(line := [])
+            line.append(chord[::-1])
+        for place, line in enumerate(lines):
+            for chord in line if place else _with_rests(line, length, staff):
+                if (pieces := _pieces(chord, length, meter)) is None:
+                    return None
+                tones += [tone._replace(voice=f"{staff}/{place}") for tone in pieces]
+    return tones
+
+
+def _with_rests(line: Sequence[list[Tone]], length: Time, staff: int) -> Iterator[list[Tone]]:
+    time: Time = 0
+    for chord in (*line, []):
+        if (stop := chord[0].onset if chord else length) > time:
+            yield [Tone(time, stop - time, None, Note(rest=True), "", staff)]
+        if chord:
+            yield chord
+            time = chord[0].end
+
+
+def _pieces(chord: Sequence[Tone], length: Time, meter: Meter | None) -> list[Tone] | None:
+    """Give a chord its written value, or make it several that are tied."""
+    first = chord[0]
+    if first.note.value and first.note.value.length == first.length:
+        return [t._replace(note=replace(t.note, chord=t is not first, beams=(), brackets=())) for t in chord]
+    if first.height is None and first.length == length and (meter is None or meter.length == length):
+        return [first._replace(note=Note(rest=True, whole_measure=True))]
+    if (values := _values(first.onset, first.length, pulse(meter), first.height is None)) is None:
+        return None
+    pieces, onset = [], first.onset
+    for at, value in enumerate(values):
+        for tone in chord:
+            stops, starts = at > 0 or tone.is_tied(False), at + 1 < len(values) or tone.is_tied(True)
+            ties = () if tone.height is None else tie_marks(stops, starts)
+            note = replace(tone.note, value=value, ties=ties, chord=tone is not first, beams=(), brackets=())
+            pieces.append(tone._replace(onset=onset, length=value.length, note=note))
+        onset += value.length
+    return pieces
+
+
+def _values(onset: Time, length: Time, beat: Time, is_rest: bool) -> list[Value] | None:
+    """A length that is no one value is cut at the beats. So is a rest that starts between them."""
+    values: list[Value] = []
+    while length and len(values) < _MOST_PIECES:
+        to_beat = -onset % beat
+        tried = [] if is_rest and 0 < to_beat < length else [length]
+        tried += [to_beat] if 0 < to_beat < length else [count * beat for count in range(length // beat, 0, -1)]
+        tried += [size for size in TYPES.values() if size < min(length, to_beat or length)]
+        if (value := next(filter(None, map(_value, tried)), None)) is None:
+            return None
+        values.append(value)
+        onset, length = onset + value.length, length - value.length
+    return None if length else values
+
+
+def _value(length: Time) -> Value | None:
+    if length < _FINEST // 2:
+        return None
+    if (plain := value_of(length)) and plain.dots < 3:
+        return plain
+    return next((v for ratio in (_TRIPLET, _QUINTUPLET) if (v := value_of(length, ratio)) and not v.dots), None)

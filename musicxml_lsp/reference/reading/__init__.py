@@ -1,0 +1,1 @@
+"""Reads a reference from its file."""

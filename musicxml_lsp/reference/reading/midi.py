@@ -1,0 +1,104 @@
+"""Reads a MIDI file through partitura, and puts its notes on the grid of beats."""
+
+from collections.abc import Sequence
+from io import BytesIO
+from typing import Any, NamedTuple
+
+from musicxml_lsp.formats.partitura.importing import partitura_module
+from musicxml_lsp.formats.timed import meter_of
+from musicxml_lsp.reference.tones import Tone
+from musicxml_lsp.score.items import Meter, Note
+from musicxml_lsp.score.time import QUARTER, Time, nearest_multiple
+from musicxml_lsp.source.limits import Unreadable
+
+MIDI_SUFFIXES = (".mid", ".midi")
+MOST_BYTES, MOST_QUARTERS, MOST_TRACKS = 2 * 2**20, 50_000, 256
+
+_DRUM_CHANNEL = 9
+_PLAYED = Note()
+# A sequencer may move notes a little to sound human. By chance, half of all times are this near to the coarse grid.
+_COARSE, _NEAR, _LEAST_ON_GRID = (QUARTER // 4, QUARTER // 3), QUARTER // 25, 0.7
+_FINE = (QUARTER // 16, QUARTER // 12, QUARTER // 5)
+
+
+class Recording(NamedTuple):
+    """A MIDI file. Its times count from its start."""
+
+    name: str
+    tracks: Sequence[Sequence[Tone]]
+    """Each in order of time. A tone's staff is its channel."""
+    meters: Sequence[tuple[Time, Meter]]
+
+
+def read_midi(name: str, data: bytes) -> Recording:
+    """Raises Unreadable."""
+    if len(data) > MOST_BYTES:
+        raise Unreadable("It is larger than the limit of 2 MiB for a MIDI file.")
+    if not data.startswith(b"MThd"):
+        raise Unreadable("It is no MIDI file.")
+    try:
+        pulses, played, signatures = _played(data)
+    except ImportError as error:
+        raise Unreadable("Reading MIDI needs partitura: pip install 'musicxml-lsp[midi]'.") from error
+    if pulses <= 0:
+        raise Unreadable("It counts in seconds, and so has no grid of beats.")
+    played = [own for notes in played if (own := [n for n in notes if n["channel"] != _DRUM_CHANNEL])]
+    if not played:
+        raise Unreadable("It has no pitched notes.")
+    if len(played) > MOST_TRACKS:
+        raise Unreadable(f"It has more tracks than the limit of {MOST_TRACKS}.")
+    if max(note["note_off_tick"] for notes in played for note in notes) > MOST_QUARTERS * pulses:
+        raise Unreadable(f"It is longer than the limit of {MOST_QUARTERS:,} quarter notes.")
+    ticks = [note["note_on_tick"] for notes in played for note in notes]
+    on_grid = {tick: _on_grid(tick * QUARTER // pulses, QUARTER // pulses) for tick in set(ticks)}
+    if sum(on_grid[tick] is not None for tick in ticks) < _LEAST_ON_GRID * len(ticks):
+        raise Unreadable(
+            "It is a free performance: its notes do not keep to a grid of beats. "
+            "Use a file from a notation program or a sequencer, or quantize it."
+        )
+
+    def tone(note: Any) -> Tone:
+        start, stop = note["note_on_tick"], note["note_off_tick"]
+        onset = start * QUARTER // pulses if (near := on_grid[start]) is None else near
+        length = max(stop - start, 1) * QUARTER // pulses
+        return Tone(onset, length, int(note["midi_pitch"]), _PLAYED, "", note["channel"] + 1)
+
+    meters = ((tick * QUARTER // pulses, meter_of(count, unit)) for tick, count, unit in signatures)
+    return Recording(
+        name,
+        [sorted(map(tone, notes), key=lambda each: each.onset) for notes in played],
+        sorted({at: meter for at, meter in meters if meter and meter.length >= QUARTER // 8}.items()),
+    )
+
+
+def _played(data: bytes) -> tuple[int, list[list[Any]], list[tuple[int, int, int]]]:
+    """Return the pulses of a quarter, the notes of each track, and the time signatures."""
+    with partitura_module("partitura.io.importmidi") as importer:
+        import mido
+
+        file, signatures = mido.MidiFile(file=BytesIO(data)), []
+        for track in file.tracks:
+            # partitura drops the time signatures of a track that has no notes. And it spends most of its time on
+            # tempi and pedals, which do not matter here.
+            tick, last, notes = 0, 0, []
+            for message in track:
+                tick += message.time
+                if message.type == "time_signature":
+                    signatures.append((tick, message.numerator, message.denominator))
+                elif message.type in ("note_on", "note_off"):
+                    message.time, last = tick - last, tick
+                    notes.append(message)
+            track[:] = notes
+        if file.ticks_per_beat <= 0 or not any(file.tracks):
+            return file.ticks_per_beat, [], []
+        parts = importer.load_performance_midi(file).performedparts
+        return file.ticks_per_beat, [part.notes for part in parts], signatures
+
+
+def _on_grid(time: Time, pulse: Time) -> Time | None:
+    """Return the point of the grid that a time stands for. A fine point must be hit, and a coarse one only neared."""
+    for steps, reach in ((_COARSE, 0), (_FINE, min(pulse, _NEAR // 8)), (_COARSE, _NEAR)):
+        for step in steps:
+            if -reach <= (point := nearest_multiple(time, step)) - time <= reach:
+                return point
+    return None

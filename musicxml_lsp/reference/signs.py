@@ -1,0 +1,116 @@
+"""Finds the wrong keys and clefs. Each makes a whole run of measures differ from the reference, and is one finding."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import groupby
+from typing import NamedTuple
+
+from musicxml_lsp.score.items import Pitch
+from musicxml_lsp.score.pitch.spelling import MOST_FIFTHS, by_steps, key_of
+
+from .collation import Reading
+from .differences import disagreement
+from .tones import Bar, Tone
+
+# The line or space, counted from C0, of the note that each clef names.
+_NAMED = {"G": 32, "F": 24, "C": 28}
+
+
+class WrongSign(NamedTuple):
+    """A key or a clef of ours, and the one that the reference has in its place."""
+
+    staff: int | None
+    """None for a key."""
+    ours: str
+    theirs: str
+
+    def pitch(self, tone: Tone, key: int | None) -> Pitch | None:
+        """Return what a note is under the right sign, if that changes it. A note with its own accidental keeps that."""
+        if (pitch := tone.note.pitch) is None or tone.height is None:
+            return None
+        if self.staff is None:
+            old, new = key_of(self.ours), key_of(self.theirs)
+            follows = pitch.alter == old[pitch.step] != new[pitch.step] and not tone.note.accidental
+            return pitch._replace(alter=new[pitch.step]) if follows else None
+        if tone.staff != self.staff:
+            return None
+        signature = key_of(str(key or 0))
+        moved = by_steps(pitch, (_bottom_line(self.theirs) or 0) - (_bottom_line(self.ours) or 0), signature)
+        return moved if pitch.alter == signature[pitch.step] else moved._replace(alter=pitch.alter)
+
+
+class SignRun(NamedTuple):
+    sign: WrongSign
+    rows: range
+    explained: Sequence[int]
+    """The measures that differ from the reference only through this sign."""
+    mended: Sequence[int]
+    """Those in which it explains some or all of the differences."""
+
+
+def _bottom_line(clef: str) -> int | None:
+    sign, line, octaves, *_ = *clef.split(), "0", "0", "0"
+    if sign not in _NAMED or not line.isdecimal() or not octaves.lstrip("-").isdecimal():
+        return None
+    return _NAMED[sign] - 2 * (int(line) - 1) + 7 * int(octaves)
+
+
+def other_signs(bar: Bar, reading: Reading | None) -> frozenset[WrongSign]:
+    """Return the keys and clefs that differ. That alone is an editor's choice, unless the notes have followed them."""
+    if reading is None:
+        return frozenset()
+    theirs, found = reading.bar, set()
+    pitched = [next((t for t in each.tones if t.height is not None and t.note.pitch), None) for each in (bar, theirs)]
+    own, other = ((t.height or 0) - t.note.pitch.height if t and t.note.pitch else None for t in pitched)
+    if bar.key is not None and theirs.key is not None and bar.key != theirs.key:
+        # Where the two are written at different pitches, their keys must differ by as much.
+        apart = 0 if own is None or other is None else int(other - own)
+        key = theirs.key + ((7 * apart + 6) % 12 - 6)
+        if (key - bar.key) % 12 and abs(key) <= MOST_FIFTHS:
+            found.add(WrongSign(None, str(bar.key), str(key)))
+    for staff, clef in bar.clefs:
+        right = dict(theirs.clefs).get(staff, "")
+        if clef != right and None not in (_bottom_line(clef), _bottom_line(right)):
+            found.add(WrongSign(staff, clef, right))
+    return frozenset(found)
+
+
+def sign_runs(
+    bars: Sequence[Bar], readings: Sequence[Reading | None], signs: Sequence[frozenset[WrongSign]]
+) -> Iterator[SignRun]:
+    """Yield the runs of one part in which another sign would mend more measures than it spoils."""
+    for sign in sorted({sign for own in signs for sign in own}, key=repr):
+        # A measure that the reference lacks does not end a run.
+        known = [row for row, reading in enumerate(readings) if reading]
+        for is_in, group in groupby(known, key=lambda row: sign in signs[row]):  # noqa: B023
+            rows, explained, mended, spoilt = list(group), [], [], 0
+            for row in rows if is_in else ():
+                reading = readings[row]
+                assert reading is not None
+                now, then = (_size(each, reading) for each in (bars[row], under(sign, bars[row], reading)))
+                spoilt += not now and any(sign.pitch(tone, bars[row].key) for tone in bars[row].tones)
+                explained += [row] * (then == 0 < now)
+                mended += [row] * (then < now)
+            if explained and len(mended) > spoilt:
+                yield SignRun(sign, range(rows[0], rows[-1] + 1), explained, mended)
+
+
+def _size(bar: Bar, reading: Reading) -> int:
+    found = disagreement(bar, reading)
+    return 1 + len(found.ours) + len(found.theirs) if found else 0
+
+
+def under(sign: WrongSign, bar: Bar, reading: Reading) -> Bar:
+    """Return a measure with the notes raised or lowered that the right sign brings into line with the reference."""
+    heights = {tone.height for tone in reading.bar.tones}
+    there = {tone[:3:2] for tone in reading.bar.tones}
+
+    def moved(tone: Tone) -> Tone:
+        pitch, old = sign.pitch(tone, bar.key), tone.note.pitch
+        if pitch is None or old is None or tone.height is None or tone[:3:2] in there:
+            return tone
+        height = tone.height + pitch.height - old.height
+        note = replace(tone.note, pitch=pitch, height=pitch.height)
+        return tone._replace(height=height, note=note) if height in heights else tone
+
+    return replace(bar, tones=list(map(moved, bar.tones)))

@@ -1,0 +1,73 @@
+"""Writes the pitches of a reference as our part would."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import Any
+
+from musicxml_lsp.formats.partitura.importing import partitura_module
+from musicxml_lsp.score.items import Pitch
+from musicxml_lsp.score.pitch.spelling import at_height, degree, key_of
+from musicxml_lsp.score.time import QUARTER, Number
+
+from .collation import Collation, Reading
+from .tones import Tone
+
+_SCALE = "CDEFGAB"
+# partitura spells a note by the ten before it and the forty after it.
+_BLOCK, _MARGIN = 32, 4
+
+
+def spelt(tone: Tone, reading: Reading, key: int | None, transposition: Number) -> Pitch:
+    """`key` and `transposition` are those of our staff."""
+    height, signature = (tone.height or 0) - transposition, key_of(str(key or 0))
+    model = tone.note.pitch
+    if model is None:
+        plain = _on_step(degree(at_height(height, signature)), height)
+        in_key = (_on_step(degree(plain) + steps, height) for steps in (0, 1, -1))
+        if own := next((each for each in in_key if each.alter == signature[each.step]), None):
+            return own
+        model = _by_its_neighbours(tone, reading) or plain
+    semitones = height - model.height
+    if semitones % 1:
+        return at_height(height, signature)
+    # The keys tell a diminished fifth from an augmented fourth. Without them, the plainest interval is taken.
+    fifths = (key or 0) - (reading.bar.key or 0)
+    if reading.bar.key is None or (7 * fifths - semitones) % 12 or not semitones % 12:
+        fifths = (7 * int(semitones) + 5) % 12 - 5
+    pitch = _on_step(degree(model) + 4 * fifths + 7 * ((int(semitones) - 7 * fifths) // 12), height)
+    is_far_from_key = tone.note.pitch is None and not -1 <= pitch.alter - signature[pitch.step] <= 1
+    return at_height(height, signature) if is_far_from_key or not -2 <= pitch.alter <= 2 else pitch
+
+
+def _on_step(line: int, height: Number) -> Pitch:
+    natural = Pitch(_SCALE[line % 7], 0, line // 7)
+    return natural._replace(alter=height - natural.height)
+
+
+def _by_its_neighbours(tone: Tone, reading: Reading) -> Pitch | None:
+    """Return the pitch of a played note, at the height that the MIDI file has."""
+    spellings = _spellings(reading.collation, reading.column // _BLOCK)
+    heights = ((tone.height or 0) - link.shift for link in reading.collation.links[reading.part])
+    return next(filter(None, (spellings.get((reading.column, height)) for height in heights)), None)
+
+
+@lru_cache(maxsize=4)
+def _spellings(collation: Collation, block: int) -> dict[tuple[int, Number], Pitch]:
+    """By measure and height, return how partitura spells the notes of some measures."""
+    parts, rows, places, start = collation.edition.parts, [], [], 0.0
+    for column in range(max(block * _BLOCK - _MARGIN, 0), min((block + 1) * _BLOCK + _MARGIN, len(parts[0]))):
+        for tone in (tone for part in parts for tone in part[column].tones):
+            rows.append((start + max(tone.onset, 0) / QUARTER, tone.length / QUARTER, tone.height))
+            places.append((column, tone.height or 0))
+        start += parts[0][column].length / QUARTER
+    if not rows:
+        return {}
+    with partitura_module("partitura.musicanalysis") as analysis:
+        import numpy
+
+        notes = numpy.array(rows, dtype=[("onset_beat", "f8"), ("duration_beat", "f8"), ("pitch", "i4")])
+        found: Sequence[Any] = analysis.estimate_spelling(notes)
+    return {
+        place: Pitch(str(each["step"]), int(each["alter"]), int(each["octave"]))
+        for place, each in zip(places, found, strict=True)
+    }
