@@ -16,6 +16,7 @@ from musicxml_lsp.edit.xml import Editor
 from musicxml_lsp.formats.musicxml.frame import Frame, read_frame
 from musicxml_lsp.formats.musicxml.measures import MeasureReader
 from musicxml_lsp.formats.musicxml.note_cache import NoteCache
+from musicxml_lsp.formats.musicxml.recognisers import names_a_recogniser
 from musicxml_lsp.rules.base import RawFinding
 from musicxml_lsp.rules.xml.schema import Schema
 from musicxml_lsp.score.items import Content
@@ -332,6 +333,8 @@ class Document:
         name_instruments(parts, self.frame.root)
         score.spellings.declare(declares_accidentals(self.frame.root))
         score.take_header(self.frame)
+        if score.references:
+            score.references.is_recognised = names_a_recogniser(self.frame.root)
         old, new = (
             [(part.id, part.name, part.instrument, part.slots) for part in each]
             for each in (score.parts, parts)

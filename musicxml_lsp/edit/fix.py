@@ -45,6 +45,8 @@ class Kind(NamedTuple):
     """It is never confident, so only a person applies it."""
     is_tried: bool = True
     """False if it always clears its finding, or if a trial could not see the finding go."""
+    replaces_notes: bool = False
+    """True if a source outside the score says which notes are false. Their marks are then no reason for doubt."""
 
     @property
     def name(self) -> str:

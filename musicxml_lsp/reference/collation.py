@@ -108,7 +108,9 @@ class Collation:
         partners[last_row + 1 :] = [FALSE if (after, final) == (1, last) else OUTSIDE] * after
         for row in (0, -1) if self.edition.is_played else ():
             # A MIDI file has no measure of rests at its ends.
-            partners[row] = OUTSIDE if partners[row] == FALSE and not self._likeness.ours[row] else partners[row]
+            partners[row] = (
+                OUTSIDE if partners[row] == FALSE and not self._likeness.ours[row] else partners[row]
+            )
 
     def _is_barred_otherwise(self, row: int, at: int, next_row: int, next_at: int) -> bool:
         """If one measure of one side is two of the other, as at a repeat sign, take them out of the comparison."""
@@ -173,9 +175,13 @@ class Collation:
         borrowed: set[tuple[Time, Number]] = set()
         if row and (sharing := self.sharing(part)):
             tones = [tone for tone in tones if self._is_for(tone, part, sharing, row)]
-            others = (tone for other in sharing for link in self.links[other] for tone in self._taken(link, column))
+            others = (
+                tone for other in sharing for link in self.links[other] for tone in self._taken(link, column)
+            )
             borrowed = {(tone.onset, tone.height) for tone in others if tone.height is not None}
-        clefs = {link.staff: dict(bar.clefs).get(link.strand[1], "") for link, bar in zip(links, bars, strict=True)}
+        clefs = {
+            link.staff: dict(bar.clefs).get(link.strand[1], "") for link, bar in zip(links, bars, strict=True)
+        }
         bar = replace(
             bars[0],
             tones=tones,

@@ -31,7 +31,11 @@ def disagreement(bar: Bar, reading: Reading) -> Disagreement | None:
         own, other = unplayed_and_unwritten(bar, theirs)
     else:
         own, other = _unmatched(bar.tones, theirs.tones)
-    own = [tone for tone in own if (tone.onset, tone.height) not in reading.borrowed or tone in _rivalled(own, other)]
+    own = [
+        tone
+        for tone in own
+        if (tone.onset, tone.height) not in reading.borrowed or tone in _rivalled(own, other)
+    ]
     if own or other:
         return Disagreement(*(sorted(side, key=lambda tone: tone[:3]) for side in (own, other)))
     # Whether a measure of rests is written full or as short as its pickup is a matter of the program.

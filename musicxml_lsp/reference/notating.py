@@ -80,14 +80,20 @@ def notated(played: Bar, written: Bar, habits: Habits, column: int) -> Notated |
     found, is_sure = [tone._replace(item=None) for tone in kept], True
     for each in {tone[:3:2]: tone for tone in sorted(played.tones, key=lambda tone: tone.length)}.values():
         start = max(each.onset, 0)
-        if any(t.onset <= start < t.end and is_explained(each, [t, *_graces(t, notes)], played) for t in kept):
+        if any(
+            t.onset <= start < t.end and is_explained(each, [t, *_graces(t, notes)], played) for t in kept
+        ):
             continue
         if start % _FINEST and start % (QUARTER // 12) and start % (QUARTER // 5):
             is_sure = False
             continue
         length, is_known = habits.written_length(each, played, column)
         own = next((tone for tone in notes if tone[:3:2] == (start, each.height) and tone.length), None)
-        if own and not is_known and min(each.end, played.length) - QUICK <= own.end <= start + _room(each, played):
+        if (
+            own
+            and not is_known
+            and min(each.end, played.length) - QUICK <= own.end <= start + _room(each, played)
+        ):
             length = own.length
         is_sure &= is_known and each.length >= QUICK
         ties = tie_marks(each.onset < 0, each.end > played.length + QUARTER // 8)
@@ -102,7 +108,9 @@ def notated(played: Bar, written: Bar, habits: Habits, column: int) -> Notated |
 
 
 def _graces(tone: Tone, notes: Sequence[Tone]) -> list[Tone]:
-    return [each for each in notes if not each.length and (each.onset, each.voice) == (tone.onset, tone.voice)]
+    return [
+        each for each in notes if not each.length and (each.onset, each.voice) == (tone.onset, tone.voice)
+    ]
 
 
 def _is_decorated(tone: Tone, notes: Sequence[Tone], played: Bar) -> bool:
@@ -112,7 +120,9 @@ def _is_decorated(tone: Tone, notes: Sequence[Tone], played: Bar) -> bool:
         return False
     if graces := _graces(tone, notes):
         return all(any(each.height == grace.height for each in during) for grace in graces)
-    return sum(each.onset >= tone.onset and is_part_of(each, tone, notes, played.tones) for each in during) > 1
+    return (
+        sum(each.onset >= tone.onset and is_part_of(each, tone, notes, played.tones) for each in during) > 1
+    )
 
 
 def _has_a_roll(played: Bar) -> bool:
@@ -126,7 +136,9 @@ def _has_a_roll(played: Bar) -> bool:
     return any(count >= 3 and step <= QUARTER // 4 for (_, step), count in steps.items())
 
 
-def voiced(found: Sequence[Tone], length: Time, meter: Meter | None, staves: Iterable[int]) -> list[Tone] | None:
+def voiced(
+    found: Sequence[Tone], length: Time, meter: Meter | None, staves: Iterable[int]
+) -> list[Tone] | None:
     """Lay notes out in as few voices as hold them, with rests in each staff's first. None if no values fit."""
     tones: list[Tone] = []
     for staff in sorted({*staves, *(tone.staff for tone in found)} or {1}):
@@ -183,7 +195,9 @@ def _values(onset: Time, length: Time, beat: Time, is_rest: bool) -> list[Value]
     while length and len(values) < _MOST_PIECES:
         to_beat = -onset % beat
         tried = [] if is_rest and 0 < to_beat < length else [length]
-        tried += [to_beat] if 0 < to_beat < length else [count * beat for count in range(length // beat, 0, -1)]
+        tried += (
+            [to_beat] if 0 < to_beat < length else [count * beat for count in range(length // beat, 0, -1)]
+        )
         tried += [size for size in TYPES.values() if size < min(length, to_beat or length)]
         if (value := next(filter(None, map(_value, tried)), None)) is None:
             return None
@@ -197,4 +211,6 @@ def _value(length: Time) -> Value | None:
         return None
     if (plain := value_of(length)) and plain.dots < 3:
         return plain
-    return next((v for ratio in (_TRIPLET, _QUINTUPLET) if (v := value_of(length, ratio)) and not v.dots), None)
+    return next(
+        (v for ratio in (_TRIPLET, _QUINTUPLET) if (v := value_of(length, ratio)) and not v.dots), None
+    )

@@ -22,7 +22,9 @@ def unplayed_and_unwritten(written: Bar, played: Bar) -> tuple[list[Tone], list[
         if tone.length and not tone.note.hidden and not is_heard(tone, notes, played.tones)
     ]
     # A note that is held too long is wrong on both sides.
-    unplayed += [tone for tone in notes if any(tone[:3:2] == each[:3:2] for each in unwritten) and tone.length]
+    unplayed += [
+        tone for tone in notes if any(tone[:3:2] == each[:3:2] for each in unwritten) and tone.length
+    ]
     return list(dict.fromkeys(unplayed)), unwritten
 
 
@@ -77,7 +79,9 @@ def is_explained(each: Tone, notes: Sequence[Tone], played: Bar) -> bool:
         elif not tone.length and tone.height == each.height and _is_by(tone.onset, each):
             return True
     # The grace notes of the next measure may be played before its barline.
-    return each.length < QUICK and each.onset % (QUARTER // 4) > 0 and _is_a_lead_in(each, notes, played.length)
+    return (
+        each.length < QUICK and each.onset % (QUARTER // 4) > 0 and _is_a_lead_in(each, notes, played.length)
+    )
 
 
 def is_part_of(each: Tone, tone: Tone, notes: Sequence[Tone], played: Sequence[Tone]) -> bool:

@@ -1,6 +1,6 @@
 """Finds the wrong keys and clefs. Each makes a whole run of measures differ from the reference, and is one finding."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import groupby
 from typing import NamedTuple
@@ -44,8 +44,8 @@ class SignRun(NamedTuple):
     rows: range
     explained: Sequence[int]
     """The measures that differ from the reference only through this sign."""
-    mended: Sequence[int]
-    """Those in which it explains some or all of the differences."""
+    readings: Mapping[int, Reading]
+    """For each measure in which it explains some or all of the differences, what the reference has."""
 
 
 def _bottom_line(clef: str) -> int | None:
@@ -60,11 +60,10 @@ def other_signs(bar: Bar, reading: Reading | None) -> frozenset[WrongSign]:
     if reading is None:
         return frozenset()
     theirs, found = reading.bar, set()
-    pitched = [next((t for t in each.tones if t.height is not None and t.note.pitch), None) for each in (bar, theirs)]
-    own, other = ((t.height or 0) - t.note.pitch.height if t and t.note.pitch else None for t in pitched)
     if bar.key is not None and theirs.key is not None and bar.key != theirs.key:
         # Where the two are written at different pitches, their keys must differ by as much.
-        apart = 0 if own is None or other is None else int(other - own)
+        shift = reading.collation.links[reading.part][0].shift
+        apart = int(theirs.transposition + shift - bar.transposition)
         key = theirs.key + ((7 * apart + 6) % 12 - 6)
         if (key - bar.key) % 12 and abs(key) <= MOST_FIFTHS:
             found.add(WrongSign(None, str(bar.key), str(key)))
@@ -82,15 +81,15 @@ def sign_runs(
     for sign in sorted({sign for own in signs for sign in own}, key=repr):
         # A measure that the reference lacks does not end a run.
         known = [row for row, reading in enumerate(readings) if reading]
-        for is_in, group in groupby(known, key=lambda row: sign in signs[row]):  # noqa: B023
-            rows, explained, mended, spoilt = list(group), [], [], 0
+        for is_in, group in groupby(known, key=lambda row: sign in signs[row]):
+            rows, explained, mended, spoilt = list(group), [], {}, 0
             for row in rows if is_in else ():
                 reading = readings[row]
                 assert reading is not None
                 now, then = (_size(each, reading) for each in (bars[row], under(sign, bars[row], reading)))
                 spoilt += not now and any(sign.pitch(tone, bars[row].key) for tone in bars[row].tones)
                 explained += [row] * (then == 0 < now)
-                mended += [row] * (then < now)
+                mended |= {row: reading} if then < now else {}
             if explained and len(mended) > spoilt:
                 yield SignRun(sign, range(rows[0], rows[-1] + 1), explained, mended)
 

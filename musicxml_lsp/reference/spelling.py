@@ -6,15 +6,26 @@ from typing import Any
 
 from musicxml_lsp.formats.partitura.importing import partitura_module
 from musicxml_lsp.score.items import Pitch
-from musicxml_lsp.score.pitch.spelling import at_height, degree, key_of
+from musicxml_lsp.score.pitch.spelling import at_height, by_semitones, degree, key_of
 from musicxml_lsp.score.time import QUARTER, Number
 
 from .collation import Collation, Reading
-from .tones import Tone
+from .tones import Bar, Tone
 
 _SCALE = "CDEFGAB"
 # partitura spells a note by the ten before it and the forty after it.
 _BLOCK, _MARGIN = 32, 4
+
+
+def roughly_spelt(tone: Tone, reading: Reading, ours: Bar) -> Pitch:
+    """Spell a note for a message. That must be quick, so a played one goes by the key alone."""
+    if tone.note.pitch is None and (ours.key or 0) < 0:
+        return by_semitones(
+            at_height((tone.height or 0) - ours.transposition + 1, key_of("0")), -1, key_of(str(ours.key))
+        )
+    if tone.note.pitch is None:
+        return at_height((tone.height or 0) - ours.transposition, key_of(str(ours.key or 0)))
+    return spelt(tone, reading, ours.key, ours.transposition)
 
 
 def spelt(tone: Tone, reading: Reading, key: int | None, transposition: Number) -> Pitch:

@@ -99,7 +99,9 @@ def _attacks(part: Sequence[Bar], rows: Sequence[int]) -> dict[tuple[int, Time],
 
 
 def _shift(
-    attacks: dict[tuple[int, Time], dict[Number, int]], notes: Sequence[tuple[int, Time, Number]], usual: Number
+    attacks: dict[tuple[int, Time], dict[Number, int]],
+    notes: Sequence[tuple[int, Time, Number]],
+    usual: Number,
 ) -> Number:
     """A part in thirds, or under a wrong clef, lies now three and now four semitones off. That is no transposition."""
     gaps = Counter(own - height for row, onset, height in notes for own in attacks.get((row, onset), ()))

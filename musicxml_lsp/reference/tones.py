@@ -53,6 +53,8 @@ class Bar:
     """False if it is broken XML, or has notes with no pitch."""
     is_sound: bool = True
     """False if its own lengths contradict each other or the meter."""
+    transposition: Number = 0
+    """The semitones by which it sounds higher than it is written."""
 
 
 class Edition(NamedTuple):
@@ -89,6 +91,7 @@ def bar_of(measure: Measure) -> Bar:
         repeats(flow),
         is_comparable,
         limit is None or measure.length <= limit,
+        measure.end.transposition(1),
     )
 
 

@@ -52,7 +52,12 @@ def rivals(bar: Bar, readings: Sequence[Reading]) -> list[Rival]:
 def _doubt(reading: Reading) -> tuple[bool, bool, bool, int]:
     is_doubtful = reading.collation.is_doubtful
     # Recognition loses more notes than it adds.
-    return is_doubtful, not reading.bar.is_sound, reading.edition.is_played, -is_doubtful * len(sounds(reading.bar.tones))
+    return (
+        is_doubtful,
+        not reading.bar.is_sound,
+        reading.edition.is_played,
+        -is_doubtful * len(sounds(reading.bar.tones)),
+    )
 
 
 def _agree(one: Reading, other: Reading) -> bool:
@@ -76,4 +81,8 @@ def _pieced(bar: Bar, readings: Sequence[Reading]) -> Reading | None:
         return None
     tones = voiced(list(chosen.values()), length, bar.meter, {tone.staff for tone in bar.tones})
     first = readings[0]
-    return None if tones is None else first._replace(bar=replace(first.bar, tones=tones, length=length, is_sound=True))
+    return (
+        None
+        if tones is None
+        else first._replace(bar=replace(first.bar, tones=tones, length=length, is_sound=True))
+    )

@@ -18,7 +18,7 @@ from .condition import Condition
 def circumstance_of(document: Document, located: LocatedFinding, condition: Condition) -> str | None:
     slot, finding = located.slot, located.finding
     rule = finding.rule
-    if slot is None or rule.about_reading:
+    if slot is None or rule.about_reading or rule.has_outside_witness:
         return None
     if not rule.about_rhythm and any(other.rule.about_reading for other in slot.findings):
         return "a fault beside invalid XML"

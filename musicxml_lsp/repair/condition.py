@@ -1,15 +1,11 @@
 """How much is wrong with a score as a whole. In one that was misread, most faults are traces of larger ones."""
 
-import re
 from enum import Enum
 
 from musicxml_lsp.check.document import Document
 from musicxml_lsp.check.located import habits_of, measure_findings
+from musicxml_lsp.formats.musicxml.recognisers import names_a_recogniser
 
-_RECOGNISERS = re.compile(
-    r"photoscore|smartscore|sharpeye|audiveris|capella[- ]scan|playscore|scanscore|omer\b|oemer|\bhomr\b|\bomr\b",
-    re.IGNORECASE,
-)
 # A few faults say nothing of a score, however short it is.
 _FEWEST_MEASURES, _LEAST_SHARE = 8, 0.03
 _NEARLY_ALL = 0.85
@@ -24,8 +20,7 @@ class Condition(Enum):
 
 def condition_of(document: Document) -> Condition:
     root, parts = document.frame.root, document.score.parts
-    programs = [] if root is None else root.iterfind("identification/encoding/software")
-    if any(_RECOGNISERS.search(program.text or "") for program in programs):
+    if names_a_recogniser(root):
         return Condition.RECOGNISED
     every = list(measure_findings(document))
     habits = habits_of(document, every)

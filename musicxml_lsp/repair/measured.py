@@ -8,6 +8,8 @@ from typing import NamedTuple
 from musicxml_lsp.edit.fix import Basis, Fix, Kind
 
 TABLE = Path(__file__).with_suffix(".toml")
+REFERENCE_TABLE = TABLE.with_name("measured_references.toml")
+"""The kinds that take from a reference. `python -m benchmarks.references CORPUS --fit` writes it."""
 FEWEST_TRIALS = 30
 """A kind with fewer is never applied unasked, and shows no percentage."""
 UNSURE = 0.5
@@ -37,6 +39,7 @@ NEVER_SEEN = Row(weight=0.3)
 @cache
 def table() -> dict[str, dict[str, Row]]:
     read = tomllib.loads(TABLE.read_text("utf-8"))
+    read["kinds"] |= tomllib.loads(REFERENCE_TABLE.read_text("utf-8"))
     return {section: {name: Row(*row) for name, row in rows.items()} for section, rows in read.items()}
 
 

@@ -80,8 +80,9 @@ class Trials:
                 return None
         changes, is_refused = inspect(self._document, fix, edits)
         if lost := list(dict.fromkeys(mark.name for change in changes for mark in change.what.lost)):
-            fix = replace(fix, title=f"{fix.title}, with the {words.listed(lost)}")
-        return None if is_refused else Tried(fix, effect, bool(lost))
+            how = "and lose" if fix.kind.replaces_notes else "with"
+            fix = replace(fix, title=f"{fix.title}, {how} the {words.listed(lost)}")
+        return None if is_refused else Tried(fix, effect, bool(lost) and not fix.kind.replaces_notes)
 
 
 _Best = dict[str, tuple[Fix, float]]

@@ -246,6 +246,9 @@ class Rule:
     may_be_a_trace: ClassVar[bool] = False
     """True if its fault, such as a loose beam, is often all that shows of a misread note. Its fixes are then less sure."""
 
+    has_outside_witness: ClassVar[bool] = False
+    """True if a source outside the score speaks for its fixes. They go first, and signs of misreading do not lower them."""
+
     # The rest is for rules whose fixes come from the search in `repair/rhythm/`.
 
     about_rhythm: ClassVar[bool] = False

@@ -58,6 +58,7 @@ GROUPS = {
         "marks.lyric_duplicate:LyricDuplicate",
         "marks.offset_outside_measure:OffsetOutsideMeasure",
     ),
+    "With a reference": _load("references.reference_mismatch:ReferenceMismatch"),
     "Off by default": _load(
         "rhythm.grace_at_measure_end:GraceAtMeasureEnd",
         "pitch.instrument_range:InstrumentRange",

@@ -183,6 +183,10 @@ class Note(Item):
     repeated_verse: tuple[str | None, str | None, int] | None = None
     """The number and the name that two of its lyrics share, and the place of the second among its children."""
     references: tuple[IdReference, ...] = ()
+    strokes: int = 0
+    """Those of a tremolo on one note."""
+    is_embellished: bool = False
+    """It has a trill, a turn, an arpeggio or the like, so that it is not played as it is written."""
     # These two come last, because the cache of notes fills them in by position.
     pitch: Pitch | None = None
     height: Number | None = None

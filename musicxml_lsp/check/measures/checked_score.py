@@ -3,9 +3,11 @@
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
+from typing import TYPE_CHECKING
 
 from musicxml_lsp.check.settings import Settings
 from musicxml_lsp.formats.musicxml.frame import Frame
+from musicxml_lsp.rules.references.reference_mismatch import ReferenceMismatch
 from musicxml_lsp.score.events import Context, Measure
 from musicxml_lsp.score.items import Content
 from musicxml_lsp.score.layout import Judge, lay_out
@@ -20,6 +22,9 @@ from .running_rules import MeasureRules, read_measure
 from .sites import SlotSite, Source, who_could_notice
 from .slots import DivisionsJudge, Part, Result, Slot
 from .trials import Findings, FindingsDifference, Forecast, Journal, SavedSlot
+
+if TYPE_CHECKING:
+    from .reference_verdicts import ReferenceVerdicts
 
 # A first check takes each step for a whole row of measures before the next step, which keeps the step's code in the
 # processor's cache. That saves a tenth of its time, and keeps it within four bare parses. A row's layouts are all in
@@ -65,10 +70,17 @@ class CheckedScore:
         self._meters = Meters(settings.enabled)
         self.spellings = Spellings(settings.enabled)
         self._holds_meters = False
+        self.references: ReferenceVerdicts | None = None
+        if settings.references and ReferenceMismatch.name in settings.enabled:
+            from . import reference_verdicts
+
+            self.references = reference_verdicts.ReferenceVerdicts(settings.references, self.latest)
 
     @property
     def up_to_date(self) -> bool:
-        is_due = self._meters_are_due or self.spellings.is_stale
+        is_due = (
+            self._meters_are_due or self.spellings.is_stale or (self.references and self.references.is_stale)
+        )
         return not (self._stale or self._stale_across or self._unlinked or self._relink or is_due)
 
     @property
@@ -89,6 +101,8 @@ class CheckedScore:
         self.arrangements += 1
         self._meters.keep_only(present)
         self.spellings.outdate()
+        if self.references:
+            self.references.rearrange()
         for part in parts:
             for index, slot in enumerate(part.slots):
                 slot.part, slot.index = part, index
@@ -120,6 +134,8 @@ class CheckedScore:
         slot.content = None
         self._stale.add(slot)
         self._stale.update(slot.sampled_by)
+        if self.references and self._journal is None:
+            self.references.note_edit(slot)
 
     def steps(self, most: int = 1) -> Iterator[None]:
         """Bring all results up to date, and yield after each small piece of work. The caller may stop at any yield.
@@ -139,6 +155,10 @@ class CheckedScore:
         if self.spellings.is_stale and self._journal is None:
             lined_up = [ensemble.parts for ensemble in dict.fromkeys(self.ensembles.values())]
             self._stale_across |= {slot for slot in self.spellings.judge(lined_up) if self._has(slot)}
+        if self.references and self.references.is_stale and self._journal is None:
+            lined_up = [ensemble.parts for ensemble in dict.fromkeys(self.ensembles.values())]
+            reached = self.references.judge(lined_up, is_intact=not self.unsure)
+            self._stale_across |= {slot for slot in reached if self._has(slot)}
         self._follow_changes()
         while self._stale_across:
             self._check_across(self._stale_across.pop())
@@ -293,6 +313,10 @@ class CheckedScore:
         if self._journal is None:
             self._meters.note(slot, old, new)
             self.spellings.note(old, new)
+        if self.references and self._journal is None:
+            self.references.note_result(slot)
+        elif self.references:
+            self._stale_across.add(slot)
         if old is None or self._relink:
             return
         if old.non_controlling != new.non_controlling:
@@ -357,6 +381,8 @@ class CheckedScore:
         findings = [finding for rule in rules for finding in rule.across(site)]
         if of_meter := self._meters.findings.get(slot):
             findings.append(of_meter)
+        if self.references and slot.result:
+            findings += self.references.findings(slot, (*slot.result.findings, *findings))
         return (*findings, *self.spellings.findings(slot))
 
     def _flag(self, slot: Slot) -> None:

@@ -135,9 +135,12 @@ def _located(measures: TimedMeasures, score: CheckedScore) -> Iterator[LocatedFi
     for slot in (slot for part in measures.parts for slot in part.slots):
         for finding in slot.findings:
             related = tuple((message, measures.span(slot, place)) for message, place in finding.related)
-            yield LocatedFinding(
-                finding, severity(finding.rule), measures.span(slot, finding.place), related, slot
+            level = (
+                score.settings.severity_of(finding)
+                if finding.rule.has_outside_witness
+                else severity(finding.rule)
             )
+            yield LocatedFinding(finding, level, measures.span(slot, finding.place), related, slot)
         for remark in measures.timed(slot).remarks:
             finding = measures.raw(slot, remark)
             yield LocatedFinding(finding, severity(finding.rule), remark.span, remark.related, slot)

@@ -15,6 +15,7 @@ from musicxml_lsp.rules.meter.measure_short import MeasureShort
 from musicxml_lsp.rules.meter.meter_mismatch import MeterMismatch
 from musicxml_lsp.rules.parts.part_length_mismatch import PartLengthMismatch
 from musicxml_lsp.rules.pitch.chord_duplicate import ChordDuplicate
+from musicxml_lsp.rules.references.reference_mismatch import ReferenceMismatch
 from musicxml_lsp.rules.rhythm.chord_duration import ChordDuration
 from musicxml_lsp.rules.rhythm.tuplet_length import TupletLength
 from musicxml_lsp.rules.rhythm.voice_overlap import VoiceOverlap
@@ -30,6 +31,7 @@ _EVERYWHERE = (
     PartLengthMismatch,
     ChordDuplicate,
     ChordDuration,
+    ReferenceMismatch,
 )
 
 

@@ -70,7 +70,7 @@ def _beam(number: str, kind: str) -> New:
 
 
 def set_notations(editor: Editor, was: Note, chord: Chord, tone: ChordTone) -> list[Edit]:
-    """The ends of brackets. And a note that becomes a rest keeps only what a rest can have."""
+    """The ends of brackets and ties, and new tremolo strokes. And a note that becomes a rest keeps only what a rest can have."""
     node = editor.item(tone.item)
     drawn = {Bracket(mark.start, mark.number) for other in chord.tones for mark in other.note.brackets}
     missing = [end for end in chord.brackets if end not in drawn and tone is chord.tones[0]]
@@ -96,19 +96,23 @@ def set_notations(editor: Editor, was: Note, chord: Chord, tone: ChordTone) -> l
         if end := next((end for end in missing if end.number == (element.get("number") or "1")), None):
             missing.remove(end)
             edits += editor.set_attribute(element, "type", "start" if end.start else "stop")
-    if not missing:
+    new = [*_tuplets(editor, missing), *_tremolo(tone.note.strokes * (not was.strokes))]
+    if not tone.note.rest:
+        for start, kind in ((False, "stop"), (True, "start")):
+            had, has = (any(tie.start == start for tie in note.ties) for note in (was, tone.note))
+            ends = (each for path in ("tie", "notations/tied") for each in node.find_all(path))
+            surplus += [each for each in ends if each.get("type") == kind] if had and not has else []
+            if has and not had:
+                edits += [] if node.find("cue") else editor.add(node, New("tie", "", [("type", kind)]))
+                new.append(New("tied", "", [("type", kind)]))
+    if not new:
         return edits + editor.remove_notations(node, surplus)
     edits += [edit for element in surplus for edit in editor.remove(element)]
-    return edits + editor.add_notation(node, *_tuplets(editor, missing))
+    return edits + editor.add_notation(node, *new)
 
 
-def start_tie(editor: Editor, tone: ChordTone) -> list[Edit]:
-    """Where an edit has tied a note onward. Such an end has no path yet."""
-    if not any(tie.start and not tie.path for tie in tone.note.ties):
-        return []
-    node, kind = editor.item(tone.item), [("type", "start")]
-    sound = [] if node.find("cue") else editor.add(node, New("tie", "", kind))
-    return sound + editor.add_notation(node, New("tied", "", kind))
+def _tremolo(strokes: int) -> list[New]:
+    return [New("ornaments", [New("tremolo", str(strokes), [("type", "single")])])] if strokes else []
 
 
 def _tuplets(editor: Editor, ends: Sequence[Bracket]) -> list[New]:
@@ -130,10 +134,11 @@ def new_note(editor: Editor, chord: Chord, tone: ChordTone, duration: Number, be
     first = None if tone.piece_of is None else editor.item(tone.piece_of)
     place = copies(first, "rest/display-step", "rest/display-octave")
     children: list[New | str] = [
+        *[New("grace")] * chord.grace,
         *[New("cue")] * note.silent,
         *[New("chord")] * (not is_head),
         New("rest", place) if place else sound_element(note),
-        New("duration", numeral(duration)),
+        *[New("duration", numeral(duration))] * (not chord.grace),
     ]
     ties = [[("type", "start" if tie.start else "stop")] for tie in note.ties]
     children += [New("tie", "", kind) for kind in ties if not note.silent]
@@ -143,6 +148,10 @@ def new_note(editor: Editor, chord: Chord, tone: ChordTone, duration: Number, be
     if chord.value:
         kind, *others = value_elements(chord.value, chord.unit)
         children += [kind._replace(attributes=_attributes(first and first.find("type"), "size")), *others]
+    if note.accidental and first is None:
+        children.insert(
+            len(children) - bool(chord.value and chord.value.ratio), New("accidental", note.accidental)
+        )
     if stem := first and first.find("stem"):
         children.append(New("stem", escaped(stem.value)))
     children += copies(first, "notehead", "notehead-text")
@@ -151,7 +160,7 @@ def new_note(editor: Editor, chord: Chord, tone: ChordTone, duration: Number, be
     if is_head:
         children += [_beam(*beam) for beam in beams]
     notations = [New("tied", "", kind) for kind in ties] + _tuplets(editor, chord.brackets if is_head else ())
-    notations += _lasting_notations(first)
+    notations += _lasting_notations(first) if first else _tremolo(note.strokes)
     children += [New("notations", notations)] * bool(notations)
     children += copies(first, "play")
     return New("note", children, [("print-object", "no")] * note.hidden + _attributes(first, *_LASTING))

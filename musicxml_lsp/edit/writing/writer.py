@@ -213,6 +213,7 @@ class _Writer:
         editor, item, length = self._editor, tone.item, self._stated(chord, tone)
         beams = self._beams.get(chord)
         if item is None:
+            beams = tone.note.beams if beams is None and chord.grace else beams
             self._insert(notes.new_note(editor, chord, tone, self._count(length, self._last), beams or ()))
             return
         edits: list[Edit] = []
@@ -228,7 +229,7 @@ class _Writer:
         if beams is not None and (was.beams or tone is chord.tones[0]):
             edits += notes.set_beams(editor, tone, beams)
         if chord not in self._unchanged:
-            edits += notes.set_notations(editor, was, chord, tone) + notes.start_tie(editor, tone)
+            edits += notes.set_notations(editor, was, chord, tone)
         # Nothing may stand between the notes of a new chord.
         is_apart = tone is not chord.tones[0] and not was.chord and self._last != item - 1
         if place != item or chord.moved or is_apart:

@@ -234,6 +234,12 @@ def _read_notations(note: Note, element: Element, place: int) -> None:
             for at, sign in enumerate(child):
                 if sign.tag == "wavy-line" or sign.tag == "tremolo":
                     _add_spanner(note, sign, f"{place}/{within}/{at}")
+                if sign.tag != "tremolo":
+                    note.is_embellished = True
+                elif sign.get("type", "single").strip() == "single":
+                    note.strokes = read_count(sign.text) or 0
+        elif tag == "arpeggiate":
+            note.is_embellished = True
         elif tag == "glissando" or tag == "slide" or tag == "other-notation":
             _add_spanner(note, child, f"{place}/{within}")
         elif tag == "non-arpeggiate" and (end := child.get("type", "").strip()) in ("bottom", "top"):

@@ -15,6 +15,7 @@ from musicxml_lsp.score.items import Content
 from musicxml_lsp.score.layout import lay_out
 from musicxml_lsp.score.pitch.spelling import fifths_of
 from musicxml_lsp.score.rounding.drift import Drift
+from musicxml_lsp.score.rounding.durations import is_rounded
 from musicxml_lsp.score.time import Number
 from musicxml_lsp.source.chunks import CHUNK_TAGS, Scanner
 from musicxml_lsp.source.limits import Unreadable
@@ -56,9 +57,9 @@ def _bars(contents: Sequence[Content]) -> Iterator[Bar]:
     for index, content in enumerate(contents):
         judge = partial(_divisions, contents, index)
         measure = lay_out(content, context, judge)
-        if measure.disagreeing:
+        if (rounded := list(filter(is_rounded, measure.disagreeing))) and not measure.uncertain:
             # Backups count in the rounded durations, so they must be led to where they were meant to land.
-            measure = lay_out(content, context, judge, drift=Drift())
+            measure = lay_out(content, context, judge, drift=Drift(measure, rounded))
         context = measure.end
         yield bar_of(measure)
 

@@ -14,6 +14,7 @@ from .weights import MISREADINGS, reach, weighed
 from .witnesses import DEAF_TO_PITCH, FIRST_HEARD, OF_THE_MEASURE, THEN_HEARD
 from .witnesses.base import Clause, Witness
 from .witnesses.marks import LOST_SIGN
+from .witnesses.reference import Reference
 
 _SHORTLIST = 16
 _MOST_QUOTED, _LEAST_ADVANTAGE = 2, 0.3
@@ -46,6 +47,8 @@ class Ranking:
 
     def grounds(self, candidate: Candidate) -> Correction | list[Clause]:
         """Return the cause that saw something itself, or else the witnesses that weigh a candidate above its best rival."""
+        if said := self.witnesses[Reference.__name__].says(candidate):
+            return [said]
         if LOST_SIGN in candidate.features:
             return []
         weightiest = max(candidate.corrections, key=lambda correction: correction.notes_changed, default=None)

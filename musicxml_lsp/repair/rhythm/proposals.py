@@ -22,6 +22,7 @@ from .judging import UNWITNESSED, Ranking, judge
 from .search import HALFWAY, search
 from .titles import title
 from .whole_measure import explanations
+from .witnesses.reference import CONTRADICTED
 
 MOST_FIXES, _MOST_LINES = 5, 16
 # Beside the first fix, one that is this much less likely is only noise.
@@ -166,7 +167,12 @@ def _written(
 
 
 def _is_unwitnessed(ranking: Ranking, candidate: Candidate) -> bool:
-    """Tell whether a candidate loses music for no good reason. No witness outweighs a rival that only mends padding."""
+    """Tell whether a candidate goes against a reference, or loses music for no good reason.
+
+    No witness outweighs a rival that only mends padding.
+    """
+    if CONTRADICTED in candidate.features:
+        return True
     if not any(each.loses_music for each in candidate.corrections):
         return False
     return not ranking.grounds(candidate) or any(map(_mends_only_padding, ranking.ranked[:MOST_FIXES]))

@@ -16,6 +16,7 @@ class _Turn(IntEnum):
     """The order in which a round takes findings. A fix in an early stage can change the findings of the later ones."""
 
     READING = auto()
+    WITNESSED = auto()
     METER = auto()
     DIVISIONS = auto()
     RHYTHM = auto()
@@ -26,7 +27,7 @@ class _Turn(IntEnum):
 class Turns:
     """Yields the findings of one round, stage by stage, and may end the round early.
 
-    Once a fix is made in the stage of reading, meter or divisions, the round ends after that stage, which may have more
+    Once a fix is made in the stage of reading, references, meter or divisions, the round ends after that stage, which may have more
     to mend. With `is_patient` false only a new meter ends it, so that a measure with many invalid values cannot use up
     all rounds.
     """
@@ -37,7 +38,9 @@ class Turns:
             locate_roughly(document),
             key=lambda each: (_step(each), not has_cure(each), -waiting.promise(each)),
         )
-        self._ending = (_Turn.METER, _Turn.READING, _Turn.DIVISIONS) if is_patient else (_Turn.METER,)
+        self._ending = (
+            (_Turn.METER, _Turn.READING, _Turn.WITNESSED, _Turn.DIVISIONS) if is_patient else (_Turn.METER,)
+        )
         self._last = max(_Turn)
 
     def __iter__(self) -> Iterator[LocatedFinding]:
@@ -57,6 +60,8 @@ class Turns:
 
 def _step(located: LocatedFinding) -> _Turn:
     rule = located.finding.rule
+    if rule.has_outside_witness:
+        return _Turn.WITNESSED
     if isinstance(located.finding.detail, MeterRun):
         return _Turn.METER
     if located.slot and rule.about_reading:

@@ -1,0 +1,193 @@
+"""Puts the lines of a reading in the place of ours. A note of ours that has a counterpart stays, with all that it carries."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import count
+
+from musicxml_lsp.compare.sequences import best_pairs
+from musicxml_lsp.edit.drafts.beams import beams_of
+from musicxml_lsp.edit.drafts.draft import (
+    Chord,
+    ChordTone,
+    Contradiction,
+    Draft,
+    Line,
+    end_of,
+    lines_of,
+    timed,
+)
+from musicxml_lsp.edit.drafts.musical import with_notes
+from musicxml_lsp.score.items import Note
+from musicxml_lsp.score.time import Time, magnitude
+
+_Timed = tuple[Time, Chord]
+
+
+def merged(draft: Draft, theirs: Sequence[Line], length: Time, reuses: bool = True) -> Draft:
+    """Unless it `reuses` our notes, the lines only get our voices."""
+    ours = lines_of(draft)
+    partners = _paired_lines(ours, theirs)
+    lines: list[Line] = []
+    for at, line in enumerate(ours):
+        if at in partners and not reuses:
+            lines.append(_opened(in_voice(theirs[partners[at]], _voice(line)), None, opens=bool(lines)))
+        elif at in partners:
+            lines.append(_merged_line(line, theirs[partners[at]], opens=bool(lines)))
+        elif (
+            lines and not any(chord.sounds and chord.is_visible for chord in line) and end_of(line) <= length
+        ):
+            # It only places signs, or fills a staff of which the reference says nothing.
+            if all(c.is_padding or not _staves(theirs) & {c.note.staff} for c in line) and line[0].opens_line:
+                lines.append(line)
+    used = {chord.voice for line in lines for chord in line}
+    for line in (line for at, line in enumerate(theirs) if at not in partners.values()):
+        staff = next(chord.note.staff for chord in line if chord.tones)
+        on_staff = (c.voice for c in draft if c.tones and c.note.staff == staff and c.voice.isdecimal())
+        voice = next(str(n) for n in count(min(map(int, on_staff), default=1)) if str(n) not in used)
+        used.add(voice)
+        lines.append(_opened(in_voice(line, voice), None, opens=bool(lines)))
+    return tuple(chord for line in lines for chord in line)
+
+
+def _staves(lines: Sequence[Line]) -> set[int]:
+    return {chord.note.staff for line in lines for chord in line if chord.tones}
+
+
+def in_voice(line: Line, voice: str) -> Line:
+    name = None if voice.startswith("<") else voice
+    return tuple(
+        with_notes(replace(chord, voice=voice), lambda note: replace(note, voice=name)) for chord in line
+    )
+
+
+def _paired_lines(ours: Sequence[Line], theirs: Sequence[Line]) -> dict[int, int]:
+    """Pair the lines that share most notes, and the others by their staff and order. A voice serves only once."""
+
+    def notes(line: Line) -> set[object]:
+        tones = [(onset, tone.note) for onset, chord in timed(line) for tone in chord.tones]
+        return {(onset, note.height) for onset, note in tones} | {note.height for _, note in tones}
+
+    offers = [
+        (-len(notes(own) & notes(other)), a, b)
+        for a, own in enumerate(ours)
+        for b, other in enumerate(theirs)
+        if _staves([own]) & _staves([other])
+    ]
+    partners: dict[int, int] = {}
+    for _, a, b in sorted(offers):
+        if a not in partners and b not in partners.values():
+            if all(_voice(ours[a]) != _voice(ours[at]) for at in partners):
+                partners[a] = b
+    return partners
+
+
+def _voice(line: Line) -> str:
+    return next(chord.voice for chord in line if chord.tones)
+
+
+def _merged_line(own: Line, other: Line, opens: bool) -> Line:
+    other = in_voice(other, _voice(own))
+    old, new = ([pair for pair in timed(line) if pair[1].tones] for line in (own, other))
+    is_timed_alike = [(at, c.value, c.is_rest) for at, c in old] == [
+        (at, c.value, c.is_rest) for at, c in new
+    ]
+    pairs = best_pairs(range(len(old)), range(len(new)), lambda a, b: _likeness(old[a], new[b]))
+    chords = {
+        new[b][1]: _merged_chord(old[a][1], new[b][1], is_timed_alike)
+        for a, b in pairs
+        if _likeness(old[a], new[b])
+    }
+    # A forward of ours may place a sign, so it stays if the reference is silent for just that time.
+    gaps = {
+        (onset, chord.length): chord for onset, chord in timed(own) if not (chord.tones or chord.opens_line)
+    }
+    line = tuple(
+        chords.get(chord, chord) if chord.tones else gaps.get((onset, chord.length), chord)
+        for onset, chord in timed(other)
+    )
+    return _opened(line, own[0] if own[0].opens_line else None, opens)
+
+
+def _opened(line: Line, old: Chord | None, opens: bool) -> Line:
+    """Start a line with the move that leads to its first note."""
+    start, rest = (0, line) if line[0].tones else (line[0].length, line[1:])
+    if old and old.length == start and old.moves and (opens or start):
+        return (old, *rest)
+    return (
+        (Chord((), start, moves=old.moves if old else (), opens_line=True), *rest) if opens or start else rest
+    )
+
+
+def _likeness(old: _Timed, new: _Timed) -> float:
+    (was_at, was), (now_at, now) = old, new
+    if (was.is_rest, was.grace) != (now.is_rest, now.grace) or (was.note.silent and not was.is_rest):
+        return 0
+    heights = {tone.note.height for tone in was.tones} & {tone.note.height for tone in now.tones}
+    steps = {t.note.pitch[::2] for t in was.tones if t.note.pitch} & {
+        t.note.pitch[::2] for t in now.tones if t.note.pitch
+    }
+    shared = 0 if was.is_rest else 2 * bool(heights) + bool(steps)
+    return 0.5 + shared + (was_at == now_at) + 0.3 * (was.length == now.length)
+
+
+def _merged_chord(was: Chord, now: Chord, keeps_beams: bool) -> Chord:
+    offers = sorted(
+        (magnitude((own.note.height or 0) - (other.note.height or 0)), a, b)
+        for a, own in enumerate(was.tones)
+        for b, other in enumerate(now.tones)
+    )
+    partners: dict[int, int] = {}
+    # The first note of a chord has its lyrics and slurs, so it stays even if its pitch goes.
+    if len(now.tones) == 1:
+        partners[0] = 0
+    for _, a, b in offers:
+        if a not in partners and b not in partners.values():
+            partners[a] = b
+    beams = beams_of(was if keeps_beams else now)
+    tones = [
+        was.tones[a]._replace(note=_merged_note(was.tones[a].note, now.tones[b].note))
+        for a, b in sorted(partners.items())
+    ]
+    tones += [tone for b, tone in enumerate(now.tones) if b not in partners.values()]
+    tones = [_beamed(tone, beams, is_head=not at) for at, tone in enumerate(tones)]
+    brackets = was.brackets if keeps_beams and was.value == now.value else now.brackets
+    is_measure_rest = was.is_rest and was.note.is_measure_rest and now.note.is_measure_rest
+    value = was.value if is_measure_rest and was.length == now.length else now.value
+    is_same = (was.length, was.value, was.voice, was.brackets) == (now.length, value, now.voice, brackets)
+    if is_same and was.contradiction is Contradiction.NONE and len(tones) == len(was.tones):
+        if all(a.note is b.note and a.exact == now.length for a, b in zip(was.tones, tones, strict=True)):
+            return was
+    return replace(now, tones=tuple(tones), brackets=brackets, value=value)
+
+
+def _beamed(tone: ChordTone, beams: tuple[tuple[str, str], ...], is_head: bool) -> ChordTone:
+    """Some programs repeat the beams on each note of a chord."""
+    own = beams if is_head or (tone.item is not None and tone.note.beams) else ()
+    return tone if own == tone.note.beams else tone._replace(note=replace(tone.note, beams=own))
+
+
+def _merged_note(own: Note, other: Note) -> Note:
+    """Return our note itself if it says the same. A courtesy accidental stays, and so does a tie that is left to ring."""
+    pitch = own.pitch if own.height == other.height else other.pitch
+    accidental = other.accidental if pitch != own.pitch else own.accidental or other.accidental
+    wanted = {tie.start for tie in other.ties}
+    ties = tuple(tie for tie in own.ties if tie.start in wanted or tie.optional)
+    ties += tuple(tie for tie in other.ties if all(tie.start != each.start for each in ties))
+    whole_measure = own.whole_measure and other.is_measure_rest
+    new = pitch, accidental, ties, whole_measure, other.strokes or own.strokes, own.hidden and own.rest
+    if (
+        new == (own.pitch, own.accidental, own.ties, own.whole_measure, own.strokes, own.hidden)
+        and own.staff == other.staff
+    ):
+        return own
+    return replace(
+        own,
+        pitch=pitch,
+        height=other.height,
+        accidental=accidental,
+        ties=ties,
+        whole_measure=whole_measure,
+        strokes=other.strokes or own.strokes,
+        hidden=own.hidden and own.rest,
+        staff=other.staff,
+    )

@@ -1,0 +1,1 @@
+"""The rule that holds a score against its references, and its fixes."""

@@ -1,0 +1,144 @@
+"""The fixes that take what a reference has. `python -m benchmarks.references CORPUS --fit` measures their kinds."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+
+from musicxml_lsp.compare.change import Verb
+from musicxml_lsp.compare.facts import Aspect
+from musicxml_lsp.compare.guard import TIMING, Permit
+from musicxml_lsp.edit.fix import FarEdits, Fix, Kind, nearby_edits
+from musicxml_lsp.edit.writing.writer import FOLLOWING, write
+from musicxml_lsp.reference.proof import FalseMeasure, LostMeasures, WrongMeter, WrongSigns
+from musicxml_lsp.reference.taking.measures import taken, with_measures, without_measure
+from musicxml_lsp.reference.taking.signs import with_sign
+from musicxml_lsp.reference.tones import bar_of, sounds
+from musicxml_lsp.reference.voting import Rival
+from musicxml_lsp.rules.base import Site
+from musicxml_lsp.rules.meter.time_signatures import set_meters
+from musicxml_lsp.source.edits import Edit
+
+from .findings import Objection, Standing, measures, named, names_of, sign_name
+
+_OF_NOTES = (Aspect.NOTE, Aspect.PITCH, Aspect.RHYTHM, Aspect.VOICE, Aspect.TIE, *FOLLOWING)
+# Where many notes change, the comparison may pair them otherwise than the fix, and see marks pass from one to another.
+_NOTES = Kind(
+    "reference: take its notes",
+    Permit(anywhere=(*_OF_NOTES, Aspect.MARK, Aspect.LYRIC, "place")),
+    is_tried=False,
+    replaces_notes=True,
+)
+_SIGN = Kind(
+    "reference: take its key or clef", Permit(anywhere=("key", "clef", Aspect.PITCH)), is_tried=False
+)
+_METER = Kind("reference: take its meter", Permit(anywhere=("time", *TIMING)), is_tried=False)
+_MOVED = (Aspect.MEASURE, (Verb.ADDED, Aspect.SIGN), (Verb.REMOVED, Aspect.SIGN), "place")
+_LOST = Kind("reference: add lost measures", Permit(anywhere=_MOVED), is_tried=False, replaces_notes=True)
+_FALSE = Kind(
+    "reference: remove a false measure", Permit(anywhere=_MOVED), is_tried=False, replaces_notes=True
+)
+
+
+def _kind(kind: Kind, standing: Standing) -> Kind:
+    # No seeded slip can show how often an editor differs on purpose.
+    return kind.where(standing).only_offered() if standing is Standing.CAREFUL else kind.where(standing)
+
+
+def fixes_for(objection: Objection, site: Site) -> Iterator[Fix]:
+    def far(title: str, kind: Kind, standing: Standing, source: str, work: Callable[[], list[Edit]]) -> Fix:
+        return Fix(title, FarEdits(work), _kind(kind, standing), reason=_reason(source, standing))
+
+    # A fault of the rhythm in one part says little about a sign or a measure of all parts.
+    whole, parts = objection._replace(is_suspect=False), list(site.in_parts())
+    is_partwise = site.editor.element.name == "measure"
+    match objection.fault:
+        case WrongSigns(runs, reading):
+            sign = runs[0][1].sign
+            yield far(
+                f"Take the {sign_name(sign, sign.theirs)}, and let the notes follow it",
+                _SIGN,
+                whole.standing(reading.collation, 1),
+                reading.edition.name,
+                lambda: [edit for part, run in runs for edit in with_sign(parts[part], run)],
+            )
+        case WrongMeter(rows, meter, reading):
+            yield far(
+                f"Set the meter to {meter.label} for {measures(len(rows))}",
+                _METER,
+                whole.standing(reading.collation, 1),
+                reading.edition.name,
+                lambda: [edit for each in parts for edit in set_meters(each, [meter] * len(rows), tidy=True)],
+            )
+        case LostMeasures(readings, is_before, collations):
+            if is_partwise and not any(each.summary.broken for each in parts):
+                yield far(
+                    f"Add the {'measure' if len(readings) == 1 else measures(len(readings))} of the reference",
+                    _LOST.where("from MIDI") if collations[0].edition.is_played else _LOST,
+                    whole.standing(collations[0], len(collations)),
+                    names_of(collations),
+                    lambda: [
+                        edit
+                        for part, each in enumerate(parts)
+                        for edit in with_measures(each, [own[part] for own in readings], is_before)
+                    ],
+                )
+        case FalseMeasure(collations):
+            if is_partwise and not any(each.summary.broken for each in parts):
+                yield far(
+                    "Remove this measure" + " from all parts" * (len(parts) > 1),
+                    _FALSE,
+                    whole.standing(collations[0], len(collations)),
+                    names_of(collations),
+                    lambda: [edit for each in parts for edit in without_measure(each)],
+                )
+        case rivals:
+            yield from filter(None, (_taking(objection, site, rivals, rival) for rival in rivals))
+
+
+def _taking(objection: Objection, site: Site, rivals: Sequence[Rival], rival: Rival) -> Fix | None:
+    reading = rival.reading
+    if (found := taken(site, reading)) is None:
+        return None
+    old, new, ties, is_sure = found
+    if (written := write(site, old, new)) is None:
+        return None
+    edits: Sequence[Edit] = written.edits
+    if isinstance(edits, FarEdits):
+        edits = FarEdits(partial(_joined, edits, ties), [*nearby_edits(edits), *ties])
+    else:
+        edits = [*edits, *ties]
+    standing = objection.standing(reading.collation, len(rival.names), is_disputed=len(rivals) > 1)
+    kind = _kind(_NOTES.where(_case(objection, site, rival, standing, is_sure)), standing)
+    if rival is not rivals[0]:
+        kind = _NOTES.where("another reading is likelier")
+    source = "the majority" if rival.is_pieced else named(rival.names)
+    return Fix(f"Take the notes of {source}", edits, kind, reason=_reason(named(rival.names), standing))
+
+
+def _joined(edits: Sequence[Edit], more: Sequence[Edit]) -> list[Edit]:
+    return [*edits, *more]
+
+
+def _case(objection: Objection, site: Site, rival: Rival, standing: Standing, is_sure: bool) -> str:
+    reading = rival.reading
+    if rival.is_pieced:
+        return "pieced together"
+    if not reading.bar.is_sound:
+        return "it overflows there"
+    if reading.edition.is_played:
+        return "from MIDI" if is_sure else "from MIDI with a guess"
+    if standing is Standing.DOUBTFUL:
+        has_more = len(sounds(reading.bar.tones)) > len(sounds(bar_of(site.measure).tones))
+        return "it has more notes" if has_more and objection.is_misread else "it has no more notes"
+    return "written"
+
+
+def _reason(source: str, standing: Standing) -> str:
+    said = {
+        Standing.AGREED: f"{source} agree on this.",
+        Standing.DISPUTED: f"This follows {source}, but another reference differs from it.",
+        Standing.DOUBTFUL: f"This follows {source}, which may be misread too.",
+        Standing.MISREAD: f"This follows {source}, and the score is misread in many places.",
+        Standing.SUSPECT: f"This follows {source}, and the measure has a fault of its own.",
+        Standing.CAREFUL: f"This follows {source}, but two editions may differ on purpose.",
+    }
+    return said[standing]
