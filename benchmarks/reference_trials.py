@@ -7,11 +7,10 @@ from pathlib import Path
 
 from musicxml_lsp.check.document import Document
 from musicxml_lsp.check.located import LocatedFinding, locate
-from musicxml_lsp.check.placing import owner
 from musicxml_lsp.check.settings import Settings
 from musicxml_lsp.collection.settings_file import RuleSelection
 from musicxml_lsp.edit.fix import Fix
-from musicxml_lsp.reference.proof import FalseMeasure, LostMeasures, WrongMeter
+from musicxml_lsp.reference.proof import FalseMeasure, LostMeasures, WrongMeter, WrongSigns
 from musicxml_lsp.repair.finder import FixFinder
 from musicxml_lsp.score.time import QUARTER
 from musicxml_lsp.source.edits import apply_edits
@@ -59,9 +58,10 @@ class Case:
         }
 
     def reached(self, located: LocatedFinding) -> set[tuple[int, int]]:
-        """The measures that a finding marks, itself or through its related places."""
-        places = (located.finding.place, *(place for _, place in located.finding.related))
-        return {self.places[owner(located.origin, place)] for place in places}
+        """The measure of a finding. That of a wrong key or clef stands for all the measures that it explains."""
+        fault = located.finding.detail and located.finding.detail.fault
+        runs = fault.runs if isinstance(fault, WrongSigns) else ()
+        return {self.places[located.slot], *((part, row) for part, run in runs for row in run.explained)}
 
     def is_on_a_fault(self, located: LocatedFinding) -> bool:
         fault, (part, row) = located.finding.detail.fault, self.places[located.slot]
@@ -91,6 +91,8 @@ class Case:
             for rank, (fix, _) in enumerate(finder.own_fixes(located) if located.finding.detail else ()):
                 if isinstance(located.finding.detail.fault, LostMeasures | FalseMeasure | WrongMeter):
                     yield located, fix, set(), self.is_on_a_fault(located)
+                    continue
+                if located.slot.index not in self.partners:
                     continue
                 restored, better, worse = self._outcome(fix)
                 is_right = self.places[located.slot] in restored

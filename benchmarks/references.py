@@ -87,6 +87,7 @@ def _counts(read: str, right: str, references: list[Path], repairs: bool) -> Cou
     counts = Counter(
         wrong=len(case.wrong),
         marked=len(marked & case.wrong),
+        directly=len({case.places[each.slot] for each in case.found} & case.wrong),
         findings=len(case.found),
         true=sum(bool(each.finding.detail) and case.is_on_a_fault(each) for each in case.found),
         first=len({place for _, _, restored, _ in case.first_fixes() for place in restored}),
@@ -105,9 +106,9 @@ def report(corpus: Path, opus: str, numbers: str, kinds: list[str], repairs: boo
             for kind in kinds:
                 seeded = _recognitions(right, Path(folder), Random(2), 2) if kind == "recognitions" else []
                 totals[kind] += _counts(read, right, seeded or [midi if kind == "midi" else edition], repairs)
-    shares = (("marked", "wrong"), ("true", "findings"), ("first", "wrong"), ("restored", "wrong"), ("right", "changed"))
+    shares = (("marked", "wrong"), ("directly", "wrong"), ("true", "findings"), ("first", "wrong"), ("restored", "wrong"), ("right", "changed"))
     print_table(
-        ("Reference", "Wrong measures", "Have a finding", "Findings on a fault", "First fixes restore", "`--unsafe` restores", "… and is right in"),
+        ("Reference", "Wrong measures", "Have a finding", "… in the measure itself", "Findings on a fault", "First fixes restore", "`--unsafe` restores", "… and is right in"),
         ((kind, own["wrong"], *(percent(own[a], own[b]) for a, b in shares)) for kind, own in totals.items()),
     )
 

@@ -11,10 +11,10 @@ from musicxml_lsp.score.time import Number, Time, magnitude
 
 from .alignment import FALSE, GOOD, OUTSIDE, Likeness, aligned, traits_of
 from .barring import barred
-from .notating import Habits
+from .habits import Habits
 from .reading.midi import Recording
 from .strands import Link, likely_shift, linked
-from .tones import Bar, Edition, Strand, Tone
+from .tones import Bar, Edition, Strand, Tone, recut
 
 _LEAST_GOOD_SHARE = 0.25
 _MOST_LOST, _LONG_REPEAT, _SAME = 24, 8, 0.8
@@ -113,7 +113,7 @@ class Collation:
             )
 
     def _is_barred_otherwise(self, row: int, at: int, next_row: int, next_at: int) -> bool:
-        """If one measure of one side is two of the other, as at a repeat sign, take them out of the comparison."""
+        """If one measure of one side is two of the other, as at a repeat sign, add them to the reference as we bar them."""
         rows, columns = next_row - row, next_at - at
         if {rows, columns} != {1, 2}:
             return False
@@ -122,7 +122,10 @@ class Collation:
             theirs = [_length(self.edition.parts, each) for each in range(first, first + columns)]
             meter = self._ours[0][first_row].meter
             if sum(ours) == sum(theirs) and all(ours + theirs) and not (meter and sum(ours) > meter.length):
-                self.partners[first_row : first_row + rows] = [OUTSIDE] * rows
+                parts, end = self.edition.parts, max(map(len, self.edition.parts))
+                new = [_padded(part, end) + recut(part[first : first + columns], theirs, ours) for part in parts]
+                self.edition = self.edition._replace(parts=new)
+                self.partners[first_row : first_row + rows] = range(end, end + rows)
                 return True
         return False
 
@@ -245,6 +248,10 @@ def _by_staff(bar: Bar, shifts: dict[int, Number] | None) -> Iterator[tuple[list
     for staff, tones in groupby(sorted(notes, key=lambda t: (t.staff, t.onset, t.height)), lambda t: t.staff):
         if shifts is None or staff in shifts:
             yield list(tones), shifts[staff] if shifts else 0
+
+
+def _padded(part: Sequence[Bar], count: int) -> list[Bar]:
+    return [*part, *[Bar(is_comparable=False)] * (count - len(part))]
 
 
 def _length(parts: Sequence[Sequence[Bar]], at: int) -> Time:

@@ -1,76 +1,28 @@
-"""Turns bare sounds into notes with values, ties, rests and voices. It also tells how long a played note is written."""
+"""Turns bare sounds into notes with values, ties, rests and voices."""
 
-from bisect import bisect_left
-from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from musicxml_lsp.formats.timed import tie_marks
 from musicxml_lsp.score.items import Meter, Note
 from musicxml_lsp.score.meter.beats import pulse
-from musicxml_lsp.score.time import QUARTER, Time, nearest_multiple
+from musicxml_lsp.score.time import QUARTER, Time
 from musicxml_lsp.score.values import TYPES, Ratio, Value, value_of
 
-from .played import QUICK, is_explained, is_heard, is_part_of, unplayed_and_unwritten
+from .habits import Habits, room_of, tied_rows
+from .played import QUICK, is_explained, is_heard, is_part_of
 from .tones import Bar, Tone
 
 _TRIPLET, _QUINTUPLET = Ratio(3, 2), Ratio(5, 4)
 _FINEST = TYPES["64th"]
-_NEAREST, _SURE, _LEGATO, _MOST_PIECES = 9, 0.8, 0.8, 8
-
-
-class Habits:
-    """How a MIDI file plays written lengths, learnt from the measures in which it agrees with the score.
-
-    A 16th that is followed by a 16th of silence may be written as just that, or as an eighth with a staccato.
-    """
-
-    def __init__(self, pairs: Iterable[tuple[int, Bar, Bar]]) -> None:
-        self._seen: dict[object, list[tuple[int, Time]]] = {}
-        for column, written, played in pairs:
-            if not any(unplayed_and_unwritten(written, played)):
-                lengths = {tone[:3:2]: tone.length for tone in written.tones if not tone.note.ties}
-                for tone in played.tones:
-                    if length := lengths.get(tone[:3:2]):
-                        self._seen.setdefault(_manner(tone, played), []).append((column, length))
-        for seen in self._seen.values():
-            seen.sort()
-
-    def written_length(self, tone: Tone, played: Bar, column: int) -> tuple[Time, bool]:
-        """Return the length that a played note stands for within its measure, and whether that is fairly sure."""
-        start = max(tone.onset, 0)
-        held, room = min(tone.end, played.length) - start, _room(tone, played)
-        if _LEGATO * room <= held <= room + QUICK:
-            return room, True
-        step = QUARTER // 6 if start % (QUARTER // 8) or room % (QUARTER // 8) else QUARTER // 8
-        plain = min(max(nearest_multiple(held + held // 16, step), step), played.length - start)
-        seen = self._seen.get(_manner(tone, played), []) if tone.onset >= 0 else []
-        at = bisect_left(seen, (column, 0))
-        votes: dict[Time, float] = {plain: 0.05}
-        for other, length in seen[max(at - _NEAREST, 0) : at + _NEAREST]:
-            if start + length <= played.length:
-                votes[length] = votes.get(length, 0) + 1 / (2 + abs(other - column))
-        length = max(votes, key=votes.__getitem__)
-        return length, held > room or votes[length] >= _SURE * sum(votes.values())
-
-
-def _room(tone: Tone, played: Bar) -> Time:
-    """Return the time up to the next note on its staff, or to the barline."""
-    start = max(tone.onset, 0)
-    later = (each.onset for each in played.tones if each.staff == tone.staff and each.onset > start)
-    return min(later, default=played.length) - start
-
-
-def _manner(tone: Tone, played: Bar) -> object:
-    return nearest_multiple(tone.length, QUARTER // 24), min(_room(tone, played), 3 * tone.length + QUICK)
+_MOST_PIECES = 8
 
 
 class Notated(NamedTuple):
     tones: list[Tone]
     is_sure: bool = True
-    """False if a length had to be guessed, or if some notes may be a played ornament or tremolo."""
+    """False if a length had to be guessed, or if some notes may be a played ornament."""
 
 
 def notated(played: Bar, written: Bar, habits: Habits, column: int) -> Notated | None:
@@ -78,6 +30,7 @@ def notated(played: Bar, written: Bar, habits: Habits, column: int) -> Notated |
     notes = [tone for tone in written.tones if tone.height is not None]
     kept = [tone for tone in notes if tone.length and _is_decorated(tone, notes, played)]
     found, is_sure = [tone._replace(item=None) for tone in kept], True
+    rows = tied_rows(notes)
     for each in {tone[:3:2]: tone for tone in sorted(played.tones, key=lambda tone: tone.length)}.values():
         start = max(each.onset, 0)
         if any(
@@ -92,19 +45,23 @@ def notated(played: Bar, written: Bar, habits: Habits, column: int) -> Notated |
         if (
             own
             and not is_known
-            and min(each.end, played.length) - QUICK <= own.end <= start + _room(each, played)
+            and min(each.end, played.length) - QUICK <= own.end <= start + room_of(each, played)
         ):
             length = own.length
         is_sure &= is_known and each.length >= QUICK
-        ties = tie_marks(each.onset < 0, each.end > played.length + QUARTER // 8)
-        found.append(Tone(start, length, each.height, Note(ties=ties), "", each.staff))
+        ours = next((row for row in rows if row[0].height == each.height and sum(t.length for t in row) == length), ())
+        pieces = [tone.length for tone in ours[1:] and ours] or habits.pieces(start, length, played.length, column)
+        for at, piece in enumerate(pieces):
+            goes_on = at + 1 < len(pieces) or each.end > played.length + QUARTER // 8
+            note = Note(ties=tie_marks(at > 0 or each.onset < 0, goes_on))
+            found.append(Tone(start + sum(pieces[:at]), piece, each.height, note, "", each.staff))
     staves = {tone.staff for tone in written.tones}
     if (tones := voiced(found, played.length, written.meter, staves)) is None:
         return None
     graces = [each for tone in kept for each in _graces(tone, notes)]
     voices = {(tone.onset, tone.staff): tone.voice for tone in reversed(tones)}
     graces = [each._replace(voice=voices.get((each.onset, each.staff), "")) for each in dict.fromkeys(graces)]
-    return Notated([*graces, *tones], is_sure and not _has_a_roll(played))
+    return Notated([*graces, *tones], is_sure)
 
 
 def _graces(tone: Tone, notes: Sequence[Tone]) -> list[Tone]:
@@ -123,17 +80,6 @@ def _is_decorated(tone: Tone, notes: Sequence[Tone], played: Bar) -> bool:
     return (
         sum(each.onset >= tone.onset and is_part_of(each, tone, notes, played.tones) for each in during) > 1
     )
-
-
-def _has_a_roll(played: Bar) -> bool:
-    """Four quick notes of one pitch may be written out, or as one note with tremolo strokes."""
-    quick = sorted(tone[:3:2] for tone in played.tones if tone.length <= QUARTER // 4)
-    steps = Counter(
-        (height, later - onset)
-        for height, run in groupby(sorted(quick, key=lambda each: each[1] or 0), key=lambda each: each[1])
-        for (onset, _), (later, _) in pairwise(run)
-    )
-    return any(count >= 3 and step <= QUARTER // 4 for (_, step), count in steps.items())
 
 
 def voiced(
@@ -194,7 +140,9 @@ def _values(onset: Time, length: Time, beat: Time, is_rest: bool) -> list[Value]
     values: list[Value] = []
     while length and len(values) < _MOST_PIECES:
         to_beat = -onset % beat
-        tried = [] if is_rest and 0 < to_beat < length else [length]
+        # In 6/8 and the like, only whole beats go under one value.
+        is_cut = 0 < to_beat < length if is_rest else beat not in TYPES.values() and length > (to_beat or beat) and (to_beat or length % beat)
+        tried = [] if is_cut else [length]
         tried += (
             [to_beat] if 0 < to_beat < length else [count * beat for count in range(length // beat, 0, -1)]
         )

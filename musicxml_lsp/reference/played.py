@@ -63,7 +63,7 @@ def _is_near(each: Tone, tone: Tone) -> bool:
 
 
 def _is_flourish(each: Tone, tone: Tone) -> bool:
-    return each.length < QUICK and 3 * each.length <= tone.length and _is_near(each, tone)
+    return each.length < QUARTER // 5 and 3 * each.length <= tone.length and _is_near(each, tone)
 
 
 def is_explained(each: Tone, notes: Sequence[Tone], played: Bar) -> bool:

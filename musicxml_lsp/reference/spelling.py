@@ -37,6 +37,14 @@ def spelt(tone: Tone, reading: Reading, key: int | None, transposition: Number) 
         in_key = (_on_step(degree(plain) + steps, height) for steps in (0, 1, -1))
         if own := next((each for each in in_key if each.alter == signature[each.step]), None):
             return own
+        later = [each for each in reading.bar.tones if each.onset > tone.onset and each.staff == tone.staff]
+        leading = _on_step(degree(at_height(height + 1, signature)) - 1, height)
+        # A note that rises by a semitone leads to the next step.
+        if later and min(later, key=lambda each: each.onset).height == (tone.height or 0) + 1:
+            if leading.alter == signature[leading.step] + 1 <= 1:
+                return leading
+        if usual := reading.collation.habits[reading.part].pitch(tone.height or 0, reading.column):
+            return _on_step(degree(usual), height)
         model = _by_its_neighbours(tone, reading) or plain
     semitones = height - model.height
     if semitones % 1:
@@ -48,6 +56,23 @@ def spelt(tone: Tone, reading: Reading, key: int | None, transposition: Number) 
     pitch = _on_step(degree(model) + 4 * fifths + 7 * ((int(semitones) - 7 * fifths) // 12), height)
     is_far_from_key = tone.note.pitch is None and not -1 <= pitch.alter - signature[pitch.step] <= 1
     return at_height(height, signature) if is_far_from_key or not -2 <= pitch.alter <= 2 else pitch
+
+
+def as_on_the_page(tone: Tone, ours: Bar, is_in_step: bool) -> Pitch | None:
+    """Spell a note like ours at its place, if that has the same sound.
+
+    If all our notes are `in step` with the played ones, it may also be one that has lost its sign.
+    """
+    near = [each for each in ours.tones if each.note.pitch and each.height is not None and each.onset == tone.onset]
+    for each in sorted(near, key=lambda each: each.height != tone.height):
+        assert each.note.pitch and each.height is not None
+        pitch = each.note.pitch._replace(alter=each.note.pitch.alter + (tone.height or 0) - each.height)
+        lacks_sign = is_in_step and tone.note.pitch is None and not each.note.accidental and -1 <= pitch.alter - each.note.pitch.alter <= 1
+        plain = at_height(pitch.height, key := key_of(str(ours.key or 0)))
+        is_foreign = plain.alter != key[plain.step]
+        if each.height == tone.height or (lacks_sign and is_foreign and -1 <= pitch.alter <= 1):
+            return pitch
+    return None
 
 
 def _on_step(line: int, height: Number) -> Pitch:

@@ -1,13 +1,11 @@
 """The little that a score and its reference are compared by: notes in time, measure by measure."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
-from musicxml_lsp.score.events import Measure
-from musicxml_lsp.score.items import Meter, Note, Sign
-from musicxml_lsp.score.pitch.accidentals import Staves
-from musicxml_lsp.score.pitch.spelling import fifths_of
+from musicxml_lsp.score.items import Meter, Note
 from musicxml_lsp.score.play_order import FINAL, SECTION_END
 from musicxml_lsp.score.time import Number, Time
 
@@ -68,31 +66,23 @@ class Edition(NamedTuple):
     """It names a program for optical recognition as its software."""
 
 
-def bar_of(measure: Measure) -> Bar:
-    tones: list[Tone] = []
-    is_comparable = not (measure.content.broken or measure.uncertain)
-    for event in measure.events:
-        note, height = event.note, None
-        if not note.rest:
-            if note.height is None or note.unpitched:
-                is_comparable = False
-                continue
-            height = note.height + event.context.transposition(note.staff)
-        tones.append(Tone(event.onset, event.length, height, note, event.voice, note.staff, event.index))
-    context = Staves(measure).at(0) if measure.signs else measure.start
-    flow = {name for placed in measure.signs if isinstance(placed.sign, Sign) for name in placed.sign.flow}
-    limit = measure.limit()
-    return Bar(
-        tones,
-        measure.length,
-        measure.meter(),
-        fifths_of(context.key_on(1)),
-        context.clefs,
-        repeats(flow),
-        is_comparable,
-        limit is None or measure.length <= limit,
-        measure.end.transposition(1),
-    )
+def recut(bars: Sequence[Bar], lengths: Sequence[Time], new_lengths: Sequence[Time]) -> list[Bar]:
+    """Put other barlines into some measures. One that a note or a rest lies across cannot be compared."""
+    starts = accumulate(lengths, initial=0)
+    tones = [
+        tone._replace(onset=start + tone.onset, note=replace(tone.note, whole_measure=False))
+        for start, bar in zip(starts, bars, strict=False)
+        for tone in bar.tones
+        if (tone.onset >= 0 or not start) and (tone.height is not None or tone.note.value)
+    ]
+    found = []
+    for start, stop in pairwise(accumulate(new_lengths, initial=0)):
+        own = [tone._replace(onset=tone.onset - start) for tone in tones if tone.onset < stop]
+        own = [tone for tone in own if tone.onset >= 0 or tone.end > 0]
+        is_cut = any(tone.note.value and (tone.onset < 0 or tone.end > stop - start) for tone in own)
+        is_comparable = bool(bars) and all(bar.is_comparable for bar in bars) and not is_cut
+        found.append(replace(bars[0] if bars else Bar(), tones=own, length=stop - start, meter=None, is_comparable=is_comparable))
+    return found
 
 
 def repeats(flow: Iterable[str]) -> bool:

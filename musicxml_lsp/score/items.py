@@ -184,7 +184,7 @@ class Note(Item):
     """The number and the name that two of its lyrics share, and the place of the second among its children."""
     references: tuple[IdReference, ...] = ()
     strokes: int = 0
-    """Those of a tremolo on one note."""
+    """Those of its tremolo. Of two notes that alternate, the first has them."""
     is_embellished: bool = False
     """It has a trill, a turn, an arpeggio or the like, so that it is not played as it is written."""
     # These two come last, because the cache of notes fills them in by position.

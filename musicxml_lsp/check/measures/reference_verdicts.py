@@ -6,7 +6,8 @@ from musicxml_lsp.check.settings import Companion
 from musicxml_lsp.reference.collation import Reading
 from musicxml_lsp.reference.proof import Cell, Proof
 from musicxml_lsp.reference.reading.files import read_reference
-from musicxml_lsp.reference.tones import Bar, bar_of
+from musicxml_lsp.reference.reading.measures import bar_of
+from musicxml_lsp.reference.tones import Bar
 from musicxml_lsp.rules.base import RawFinding
 from musicxml_lsp.rules.references.findings import Objection, of_fault, of_notes, of_reference
 from musicxml_lsp.rules.references.reference_mismatch import ReferenceMismatch

@@ -236,7 +236,7 @@ def _read_notations(note: Note, element: Element, place: int) -> None:
                     _add_spanner(note, sign, f"{place}/{within}/{at}")
                 if sign.tag != "tremolo":
                     note.is_embellished = True
-                elif sign.get("type", "single").strip() == "single":
+                elif sign.get("type", "single").strip() in ("single", "start"):
                     note.strokes = read_count(sign.text) or 0
         elif tag == "arpeggiate":
             note.is_embellished = True

@@ -14,7 +14,7 @@ from musicxml_lsp.source.limits import Unreadable
 MIDI_SUFFIXES = (".mid", ".midi")
 MOST_BYTES, MOST_QUARTERS, MOST_TRACKS = 2 * 2**20, 50_000, 256
 
-_DRUM_CHANNEL = 9
+_DRUM_CHANNEL, _SHORTEST = 9, 64
 _PLAYED = Note()
 # A sequencer may move notes a little to sound human. By chance, half of all times are this near to the coarse grid.
 _COARSE, _NEAR, _LEAST_ON_GRID = (QUARTER // 4, QUARTER // 3), QUARTER // 25, 0.7
@@ -42,7 +42,7 @@ def read_midi(name: str, data: bytes) -> Recording:
         raise Unreadable("Reading MIDI needs partitura: pip install 'musicxml-lsp[midi]'.") from error
     if pulses <= 0:
         raise Unreadable("It counts in seconds, and so has no grid of beats.")
-    played = [own for notes in played if (own := [n for n in notes if n["channel"] != _DRUM_CHANNEL])]
+    played = [own for notes in played if (own := [n for n in notes if _is_a_note(n, pulses)])]
     if not played:
         raise Unreadable("It has no pitched notes.")
     if len(played) > MOST_TRACKS:
@@ -69,6 +69,11 @@ def read_midi(name: str, data: bytes) -> Recording:
         [sorted(map(tone, notes), key=lambda each: each.onset) for notes in played],
         sorted({at: meter for at, meter in meters if meter and meter.length >= QUARTER // 8}.items()),
     )
+
+
+def _is_a_note(note: Any, pulses: int) -> bool:
+    """Drums have no pitch, and some programs leave a click of a few pulses at the end of a tie."""
+    return bool(note["channel"] != _DRUM_CHANNEL and _SHORTEST * (note["note_off_tick"] - note["note_on_tick"]) >= pulses)
 
 
 def _played(data: bytes) -> tuple[int, list[list[Any]], list[tuple[int, int, int]]]:

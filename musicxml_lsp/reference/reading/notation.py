@@ -8,7 +8,8 @@ from musicxml_lsp.formats.musicxml.frame import read_frame
 from musicxml_lsp.formats.musicxml.measures import MeasureReader
 from musicxml_lsp.formats.musicxml.recognisers import names_a_recogniser
 from musicxml_lsp.formats.timed import TimedMeasure, TimedScore
-from musicxml_lsp.reference.tones import Bar, Edition, Tone, bar_of, repeats
+from musicxml_lsp.reference.reading.measures import bar_of
+from musicxml_lsp.reference.tones import Bar, Edition, Tone, repeats
 from musicxml_lsp.score.divisions import implied_divisions
 from musicxml_lsp.score.events import Context
 from musicxml_lsp.score.items import Content

@@ -9,16 +9,18 @@ from musicxml_lsp.edit.drafts.draft import Bracket, Chord, ChordTone, Line
 from musicxml_lsp.formats.timed import tie_marks
 from musicxml_lsp.reference.collation import Reading
 from musicxml_lsp.reference.notating import Notated, notated
-from musicxml_lsp.reference.spelling import spelt
+from musicxml_lsp.reference.spelling import as_on_the_page, spelt
 from musicxml_lsp.reference.tones import Bar, Tone
+from musicxml_lsp.reference.tremolos import abbreviated, has_a_roll
 from musicxml_lsp.score.events import Context
 from musicxml_lsp.score.items import Meter, Note
-from musicxml_lsp.score.meter.beats import pulse
+from musicxml_lsp.score.meter.beats import beam_group
 from musicxml_lsp.score.pitch.accidentals import takes_signs
 from musicxml_lsp.score.pitch.spelling import ACCIDENTALS, fifths_of, key_of
 from musicxml_lsp.score.time import Number, Time
 from musicxml_lsp.score.values import value_of
 
+_FEW_FLAGS = 3
 Contexts = Callable[[Time], Context]
 """Gives the key and the clefs at a time in our measure."""
 
@@ -30,16 +32,16 @@ def written_out(reading: Reading, ours: Bar, contexts: Contexts, transposing: Co
         found = notated(reading.bar, ours, reading.collation.habits[reading.part], reading.column)
     if found is None:
         return None
-    spellings = {tone[:3:2]: tone.note.pitch for tone in ours.tones}
     tones = []
-    for tone in found.tones:
+    is_in_step = {t.onset for t in ours.tones if t.height} == {t.onset for t in found.tones if t.height}
+    for tone in abbreviated(found.tones, ours.tones):
         old, pitch = tone.note, None
         if tone.height is not None:
             key, shift = (
                 fifths_of(contexts(tone.onset).key_on(tone.staff)),
                 transposing.transposition(tone.staff),
             )
-            pitch = spellings.get(tone[:3:2]) or spelt(tone, reading, key, shift)
+            pitch = as_on_the_page(tone, ours, is_in_step) or spelt(tone, reading, key, shift)
         note = Note(
             rest=pitch is None,
             whole_measure=pitch is None and (old.whole_measure or (old.value is None and not tone.onset)),
@@ -50,12 +52,13 @@ def written_out(reading: Reading, ours: Bar, contexts: Contexts, transposing: Co
             value=old.value,
             staff=tone.staff,
             beams=old.beams,
-            strokes=old.strokes,
+            strokes=0 if old.tremolo else old.strokes,
             pitch=pitch,
             height=pitch and pitch.height,
         )
         tones.append(tone._replace(note=note))
-    return found._replace(tones=with_accidentals(tones, contexts))
+    is_sure = found.is_sure and not (reading.edition.is_played and has_a_roll(tones, ours.tones))
+    return Notated(with_accidentals(tones, contexts), is_sure)
 
 
 def _is_unseen(tone: Tone) -> bool:
@@ -93,8 +96,10 @@ def lines_from(tones: Sequence[Tone], meter: Meter | None, upbeat: Time, is_sung
         else:
             chords.append([tone])
     lines = [line for chords in voices.values() for line in _lines(chords)]
-    if not any(beams_of(chord) for line in lines for chord in line):
-        lines = [with_new_beams(line, set(), pulse(meter), upbeat, lambda _: is_sung) for line in lines]
+    flagged = [chord for line in lines for chord in line if chord.sounds and chord.value and chord.value.flags]
+    # MIDI and **kern give no beams, and neither does a tremolo that has been written out.
+    if not any(map(beams_of, flagged)) or sum(not beams_of(chord) for chord in flagged) > _FEW_FLAGS:
+        lines = [with_new_beams(line, set(), lambda onset: beam_group(meter, onset + upbeat), lambda _: is_sung) for line in lines]
     return [_bracketed(line) for line in lines]
 
 

@@ -10,7 +10,8 @@ from musicxml_lsp.edit.site import EditSite
 from musicxml_lsp.edit.writing.new_measures import children_of
 from musicxml_lsp.edit.xml import New
 from musicxml_lsp.reference.collation import Reading
-from musicxml_lsp.reference.tones import Bar, Tone, bar_of
+from musicxml_lsp.reference.reading.measures import bar_of
+from musicxml_lsp.reference.tones import Bar, Tone
 from musicxml_lsp.score.events import Context
 from musicxml_lsp.score.pitch.accidentals import Staves
 from musicxml_lsp.source.edits import Edit

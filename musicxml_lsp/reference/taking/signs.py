@@ -6,8 +6,8 @@ from dataclasses import replace
 from musicxml_lsp.edit.site import EditSite
 from musicxml_lsp.edit.writing.writer import write_sounds
 from musicxml_lsp.edit.xml import Editor, New, escaped
+from musicxml_lsp.reference.reading.measures import bar_of
 from musicxml_lsp.reference.signs import SignRun, WrongSign, under
-from musicxml_lsp.reference.tones import bar_of
 from musicxml_lsp.score.events import Context
 from musicxml_lsp.score.items import Attributes
 from musicxml_lsp.score.pitch.accidentals import Staves

@@ -6,12 +6,14 @@ from functools import partial
 from musicxml_lsp.compare.change import Verb
 from musicxml_lsp.compare.facts import Aspect
 from musicxml_lsp.compare.guard import TIMING, Permit
+from musicxml_lsp.edit.drafts.draft import Draft
 from musicxml_lsp.edit.fix import FarEdits, Fix, Kind, nearby_edits
 from musicxml_lsp.edit.writing.writer import FOLLOWING, write
 from musicxml_lsp.reference.proof import FalseMeasure, LostMeasures, WrongMeter, WrongSigns
+from musicxml_lsp.reference.reading.measures import bar_of
 from musicxml_lsp.reference.taking.measures import taken, with_measures, without_measure
 from musicxml_lsp.reference.taking.signs import with_sign
-from musicxml_lsp.reference.tones import bar_of, sounds
+from musicxml_lsp.reference.tones import sounds
 from musicxml_lsp.reference.voting import Rival
 from musicxml_lsp.rules.base import Site
 from musicxml_lsp.rules.meter.time_signatures import set_meters
@@ -107,7 +109,7 @@ def _taking(objection: Objection, site: Site, rivals: Sequence[Rival], rival: Ri
     else:
         edits = [*edits, *ties]
     standing = objection.standing(reading.collation, len(rival.names), is_disputed=len(rivals) > 1)
-    kind = _kind(_NOTES.where(_case(objection, site, rival, standing, is_sure)), standing)
+    kind = _kind(_NOTES.where(_case(objection, site, rival, standing, new, is_sure)), standing)
     if rival is not rivals[0]:
         kind = _NOTES.where("another reading is likelier")
     source = "the majority" if rival.is_pieced else named(rival.names)
@@ -118,18 +120,29 @@ def _joined(edits: Sequence[Edit], more: Sequence[Edit]) -> list[Edit]:
     return [*edits, *more]
 
 
-def _case(objection: Objection, site: Site, rival: Rival, standing: Standing, is_sure: bool) -> str:
-    reading = rival.reading
+def _case(objection: Objection, site: Site, rival: Rival, standing: Standing, new: Draft, is_sure: bool) -> str:
+    """Name what makes a reading more or less likely to be what was printed."""
+    reading, (ours, theirs) = rival.reading, rival.found
     if rival.is_pieced:
         return "pieced together"
     if not reading.bar.is_sound:
         return "it overflows there"
-    if reading.edition.is_played:
-        return "from MIDI" if is_sure else "from MIDI with a guess"
     if standing is Standing.DOUBTFUL:
         has_more = len(sounds(reading.bar.tones)) > len(sounds(bar_of(site.measure).tones))
         return "it has more notes" if has_more and objection.is_misread else "it has no more notes"
-    return "written"
+    # Editions differ in a single pitch, in grace notes, and in how long a note of a chord is held.
+    is_one_pitch = len(ours) == len(theirs) == 1 and ours[0].onset == theirs[0].onset
+    is_one_pitch = is_one_pitch and ours[0].height != theirs[0].height
+    only_lengths = {tone[:3:2] for tone in ours if tone.length} == {tone[:3:2] for tone in theirs if tone.length}
+    is_detail = is_one_pitch or (only_lengths and bool(ours or theirs) and not objection.is_suspect)
+    if not reading.edition.is_played:
+        return "written, a detail differs" if is_detail else "written"
+    if not is_sure:
+        return "from MIDI with a guess"
+    known = {event.note.pitch for event in site.measure.events}
+    if any(tone.note.accidental and tone.note.pitch not in known for chord in new for tone in chord.tones):
+        return "from MIDI with new accidentals"
+    return "from MIDI, a detail differs" if is_detail else "from MIDI"
 
 
 def _reason(source: str, standing: Standing) -> str:

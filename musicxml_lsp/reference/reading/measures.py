@@ -1,0 +1,37 @@
+"""Takes from a MusicXML measure what it is compared by. That serves the score and its reference alike."""
+
+from musicxml_lsp.reference.tones import Bar, Tone, repeats
+from musicxml_lsp.reference.tremolos import alternating
+from musicxml_lsp.score.events import Measure
+from musicxml_lsp.score.items import Sign
+from musicxml_lsp.score.pitch.accidentals import Staves
+from musicxml_lsp.score.pitch.spelling import fifths_of
+
+
+def bar_of(measure: Measure) -> Bar:
+    tones: list[Tone] = []
+    is_comparable = not (measure.content.broken or measure.uncertain)
+    for event in measure.events:
+        note, height = event.note, None
+        if not note.rest:
+            if note.height is None or note.unpitched:
+                is_comparable = False
+                continue
+            height = note.height + event.context.transposition(note.staff)
+        tones.append(Tone(event.onset, event.length, height, note, event.voice, note.staff, event.index))
+    context = Staves(measure).at(0) if measure.signs else measure.start
+    flow = {name for placed in measure.signs if isinstance(placed.sign, Sign) for name in placed.sign.flow}
+    limit = measure.limit()
+    return Bar(
+        alternating(tones) if any(tone.note.tremolo for tone in tones) else tones,
+        measure.length,
+        measure.meter(),
+        fifths_of(context.key_on(1)),
+        context.clefs,
+        repeats(flow),
+        is_comparable,
+        limit is None or measure.length <= limit,
+        measure.end.transposition(1),
+    )
+
+
