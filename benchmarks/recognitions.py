@@ -36,7 +36,9 @@ def misread(text: str, share: float, random: Random, only_lengths: bool = False)
 
 
 def _move(note: Element, steps: int) -> None:
-    octave, step = divmod(7 * int(note.findtext("pitch/octave")) + _SCALE.index(note.findtext("pitch/step")) + steps, 7)
+    octave, step = divmod(
+        7 * int(note.findtext("pitch/octave")) + _SCALE.index(note.findtext("pitch/step")) + steps, 7
+    )
     note.find("pitch/step").text, note.find("pitch/octave").text = _SCALE[step], str(octave)
 
 
@@ -50,7 +52,9 @@ def _lost_sign(note: Element, random: Random) -> None:
 
 
 def _pad(measure: Element, duration: int) -> None:
-    measure.findall("note")[-1].addnext(parse(f"<note><rest/><duration>{duration}</duration><voice>1</voice></note>"))
+    measure.findall("note")[-1].addnext(
+        parse(f"<note><rest/><duration>{duration}</duration><voice>1</voice></note>")
+    )
 
 
 def _lost(note: Element, random: Random) -> None:
@@ -60,7 +64,10 @@ def _lost(note: Element, random: Random) -> None:
 
 def _shorter(note: Element, random: Random) -> None:
     if (duration := int(note.findtext("duration"))) % 2 == 0 and note.findtext("type") in _SHORTER:
-        note.find("type").text, note.find("duration").text = _SHORTER[note.findtext("type")], str(duration // 2)
+        note.find("type").text, note.find("duration").text = (
+            _SHORTER[note.findtext("type")],
+            str(duration // 2),
+        )
         _pad(note.getparent(), duration // 2)
 
 
@@ -99,9 +106,13 @@ def misread_signs(root: Element, random: Random) -> Element:
         parts = root.findall("part")
         for part in parts if name == "time" else [random.choice(parts)]:
             measures = part.findall("measure")
-            old = deepcopy([each for measure in measures[:row] for each in measure.iterfind(f"attributes/{name}")][-1])
+            old = deepcopy(
+                [each for measure in measures[:row] for each in measure.iterfind(f"attributes/{name}")][-1]
+            )
             new = deepcopy(old)
-            _misread_sign(new, [note for measure in measures[row : row + _RUN] for note in measure.xpath("note[pitch]")])
+            _misread_sign(
+                new, [note for measure in measures[row : row + _RUN] for note in measure.xpath("note[pitch]")]
+            )
             for measure, sign in ((measures[row], new), (measures[row + _RUN], old)):
                 measure.insert(0, attributes := etree.Element("attributes"))
                 attributes.append(sign)
@@ -119,5 +130,8 @@ def _misread_sign(sign: Element, notes: list[Element]) -> None:
     elif (fifths := int(sign.findtext("fifths"))) != 0:
         sign.find("fifths").text = str(fifths - 1 if fifths > 0 else fifths + 1)
         for note in notes:
-            if note.findtext("pitch/step") == _SHARPS[fifths - (fifths > 0)] and note.find("accidental") is None:
+            if (
+                note.findtext("pitch/step") == _SHARPS[fifths - (fifths > 0)]
+                and note.find("accidental") is None
+            ):
                 etree.strip_elements(note, "alter")

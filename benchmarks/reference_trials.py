@@ -32,7 +32,9 @@ def settings_with(references: Sequence[Path]) -> Settings:
 def partners(ours: list[list[Measure]], right: list[list[Measure]]) -> dict[int, int]:
     """A garbled measure between two that are paired takes the place that is left."""
     found = align(ours, right)
-    for (a, b), (next_a, next_b) in pairwise([(-1, -1), *sorted(found.items()), (len(ours[0]), len(right[0]))]):
+    for (a, b), (next_a, next_b) in pairwise(
+        [(-1, -1), *sorted(found.items()), (len(ours[0]), len(right[0]))]
+    ):
         if next_a - a == next_b - b:
             found |= {a + step: b + step for step in range(1, next_a - a)}
     return found
@@ -72,7 +74,9 @@ class Case:
         if isinstance(fault, FalseMeasure):
             return self._is_false(row)
         if isinstance(fault, WrongMeter):
-            lengths = Counter(self.right[0][self.partners[at]].length for at in fault.rows if at in self.partners)
+            lengths = Counter(
+                self.right[0][self.partners[at]].length for at in fault.rows if at in self.partners
+            )
             return bool(lengths) and lengths.most_common(1)[0][0] * QUARTER == fault.meter.length
         if row not in self.partners:
             return True
@@ -81,7 +85,11 @@ class Case:
 
     def _is_false(self, row: int) -> bool:
         """Of two equal measures in a row, either may be called the false one."""
-        twins = [at for at in (row - 1, row, row + 1) if all(part[at : at + 1] == part[row : row + 1] for part in self.ours)]
+        twins = [
+            at
+            for at in (row - 1, row, row + 1)
+            if all(part[at : at + 1] == part[row : row + 1] for part in self.ours)
+        ]
         return any(at not in self.partners for at in twins)
 
     def first_fixes(self) -> Iterator[tuple[LocatedFinding, Fix, set[tuple[int, int]], bool]]:
@@ -108,7 +116,11 @@ class Case:
             slot = self.document.slots[chunk]
             part, row = self.places[slot]
             if row in self.partners:
-                new = whole[part][row] if whole else read_measure(parse(text), slot.result.start.divisions or 1)[0]
+                new = (
+                    whole[part][row]
+                    if whole
+                    else read_measure(parse(text), slot.result.start.divisions or 1)[0]
+                )
                 right = sounds(self.right[part][self.partners[row]])
                 was, now = (len(sounds(each) ^ right) for each in (self.ours[part][row], new))
                 restored |= set() if now else {(part, row)}

@@ -52,7 +52,14 @@ def _trials(corpus: Path, folder: Path) -> Iterator[tuple[Case, bool]]:
             seeded = lose_and_add_measures(as_recognised(misread(right, 0.3, random)), random)
             yield Case(text_of(seeded), right, references), False
         for _ in range(1 if number in _SEEDED else 2):
-            yield Case(text_of(misread_signs(as_recognised(misread(right, 0.15, random)), random)), right, [edition]), False
+            yield (
+                Case(
+                    text_of(misread_signs(as_recognised(misread(right, 0.15, random)), random)),
+                    right,
+                    [edition],
+                ),
+                False,
+            )
         if number in _SEEDED:
             yield Case(read, right, [edition, midi]), True
             for reference in (edition, midi):
@@ -69,14 +76,20 @@ def fit(corpus: Path) -> None:
     trials, right = Counter(), Counter()
     with TemporaryDirectory() as folder:
         for case, with_notes in _trials(corpus, Path(folder)):
-            case.found = [each for each in case.found if with_notes or not isinstance(each.finding.detail.fault, list)]
+            case.found = [
+                each for each in case.found if with_notes or not isinstance(each.finding.detail.fault, list)
+            ]
             for _, fix, _, is_right in case.first_fixes():
                 trials[fix.kind.name] += 1
                 right[fix.kind.name] += is_right
-    lines = ["# Written by `python -m benchmarks.references CORPUS --fit`. Each row is [trials, right, weight]."]
+    lines = [
+        "# Written by `python -m benchmarks.references CORPUS --fit`. Each row is [trials, right, weight]."
+    ]
     for name, count in sorted(trials.items()):
         # Half a right trial and half a wrong one keep a kind that never failed short of certainty.
-        odds = (right[name] + 0.5) / (count - right[name] + 0.5) if count >= FEWEST_TRIALS else NEVER_SEEN.weight
+        odds = (
+            (right[name] + 0.5) / (count - right[name] + 0.5) if count >= FEWEST_TRIALS else NEVER_SEEN.weight
+        )
         lines.append(f"{json.dumps(name)} = [{count}, {right[name]}, {float(f'{odds:.3g}')}]")
     REFERENCE_TABLE.write_text("\n".join(lines) + "\n", encoding="utf-8")
 
@@ -106,9 +119,25 @@ def report(corpus: Path, opus: str, numbers: str, kinds: list[str], repairs: boo
             for kind in kinds:
                 seeded = _recognitions(right, Path(folder), Random(2), 2) if kind == "recognitions" else []
                 totals[kind] += _counts(read, right, seeded or [midi if kind == "midi" else edition], repairs)
-    shares = (("marked", "wrong"), ("directly", "wrong"), ("true", "findings"), ("first", "wrong"), ("restored", "wrong"), ("right", "changed"))
+    shares = (
+        ("marked", "wrong"),
+        ("directly", "wrong"),
+        ("true", "findings"),
+        ("first", "wrong"),
+        ("restored", "wrong"),
+        ("right", "changed"),
+    )
     print_table(
-        ("Reference", "Wrong measures", "Have a finding", "… in the measure itself", "Findings on a fault", "First fixes restore", "`--unsafe` restores", "… and is right in"),
+        (
+            "Reference",
+            "Wrong measures",
+            "Have a finding",
+            "… in the measure itself",
+            "Findings on a fault",
+            "First fixes restore",
+            "`--unsafe` restores",
+            "… and is right in",
+        ),
         ((kind, own["wrong"], *(percent(own[a], own[b]) for a, b in shares)) for kind, own in totals.items()),
     )
 
@@ -141,7 +170,13 @@ def main() -> None:
     elif arguments.right:
         report_right_scores(arguments.corpus)
     else:
-        report(arguments.corpus, arguments.opus, arguments.movements, arguments.references, not arguments.no_repair)
+        report(
+            arguments.corpus,
+            arguments.opus,
+            arguments.movements,
+            arguments.references,
+            not arguments.no_repair,
+        )
 
 
 if __name__ == "__main__":

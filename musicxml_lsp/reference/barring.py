@@ -35,7 +35,7 @@ def barred(recording: Recording, ours: Sequence[Sequence[Bar]], shift: Number) -
         for tone in track:
             first = bisect_right(lines, tone.onset) - 1
             # A note that is released just after the barline is not held.
-            stop = max(bisect_left(lines, tone.end - QUARTER // 8), first + 1)
+            stop = max(bisect_left(lines, tone.end - QUARTER // 5), first + 1)
             for at in range(first, min(stop, first + _LONGEST_HOLD)):
                 cut[at].append(tone._replace(onset=tone.onset - lines[at]))
         bars = zip(cut, pairwise(lines), strict=False)
@@ -45,7 +45,8 @@ def barred(recording: Recording, ours: Sequence[Sequence[Bar]], shift: Number) -
 
 def _stated_barlines(meters: Sequence[tuple[Time, Meter]], end: Time) -> Iterator[tuple[Time, Meter | None]]:
     """Yield the barlines of the file, up to the first after its end, each with its meter if that lasts."""
-    changes, time = [each for each in reversed(meters) if each[0] < end], 0
+    changes = [each for each in reversed(meters) if each[0] < end]
+    time: Time = 0
     meter: Meter | None = None
     lasts = False
     while time < end:

@@ -41,6 +41,9 @@ class Collation:
 
     def __init__(self, ours: Sequence[Sequence[Bar]], reference: Edition | Recording) -> None:
         self._ours = ours
+        self.is_same_piece = False
+        self.partners: list[int] = []
+        """For each of our measures, its place in the reference, or FALSE or OUTSIDE."""
         theirs = reference.tracks if isinstance(reference, Recording) else map(_in_time, reference.parts)
         likely = likely_shift([_in_time(part) for part in ours], list(theirs))
         for shift in dict.fromkeys((likely, 0)):
@@ -82,7 +85,6 @@ class Collation:
         ]
         self._likeness = Likeness(ours, theirs)
         self.partners = aligned(self._likeness)
-        """For each of our measures, its place in the reference, or FALSE or OUTSIDE."""
 
     def _explain_gaps(self) -> None:
         """Tell lost and false measures from repeats, other movements, and measures that one side splits in two."""
@@ -91,7 +93,10 @@ class Collation:
         for (row, at), (next_row, next_at) in pairwise(pairs):
             if OUTSIDE in partners[row:next_row] or self._is_barred_otherwise(row, at, next_row, next_at):
                 continue
-            gap = range(at + 1, next_at)
+            gap, extra = range(at + 1, next_at), [bars[row + 1 : next_row] for bars in self._ours]
+            is_an_ending = any(bars and bars[0].has_repeat and bars[-1].has_repeat for bars in extra)
+            if is_an_ending and not self._repeats(self.edition.parts, at, next_at):
+                partners[row + 1 : next_row] = [OUTSIDE] * len(extra[0])
             if 0 <= at - next_at < _LONG_REPEAT and not self._repeats(self.edition.parts, next_at, at + 1):
                 for copy in range(next_row, min(next_row + at - next_at + 1, len(partners))):
                     partners[copy] = FALSE if next_at <= partners[copy] <= at else partners[copy]
@@ -123,7 +128,9 @@ class Collation:
             meter = self._ours[0][first_row].meter
             if sum(ours) == sum(theirs) and all(ours + theirs) and not (meter and sum(ours) > meter.length):
                 parts, end = self.edition.parts, max(map(len, self.edition.parts))
-                new = [_padded(part, end) + recut(part[first : first + columns], theirs, ours) for part in parts]
+                new = [
+                    _padded(part, end) + recut(part[first : first + columns], theirs, ours) for part in parts
+                ]
                 self.edition = self.edition._replace(parts=new)
                 self.partners[first_row : first_row + rows] = range(end, end + rows)
                 return True

@@ -49,8 +49,12 @@ def notated(played: Bar, written: Bar, habits: Habits, column: int) -> Notated |
         ):
             length = own.length
         is_sure &= is_known and each.length >= QUICK
-        ours = next((row for row in rows if row[0].height == each.height and sum(t.length for t in row) == length), ())
-        pieces = [tone.length for tone in ours[1:] and ours] or habits.pieces(start, length, played.length, column)
+        ours = next(
+            (row for row in rows if row[0].height == each.height and sum(t.length for t in row) == length), ()
+        )
+        pieces = [tone.length for tone in ours[1:] and ours] or habits.pieces(
+            start, length, played.length, column
+        )
         for at, piece in enumerate(pieces):
             goes_on = at + 1 < len(pieces) or each.end > played.length + QUARTER // 8
             note = Note(ties=tie_marks(at > 0 or each.onset < 0, goes_on))
@@ -141,7 +145,11 @@ def _values(onset: Time, length: Time, beat: Time, is_rest: bool) -> list[Value]
     while length and len(values) < _MOST_PIECES:
         to_beat = -onset % beat
         # In 6/8 and the like, only whole beats go under one value.
-        is_cut = 0 < to_beat < length if is_rest else beat not in TYPES.values() and length > (to_beat or beat) and (to_beat or length % beat)
+        is_cut = (
+            0 < to_beat < length
+            if is_rest
+            else beat not in TYPES.values() and length > (to_beat or beat) and (to_beat or length % beat)
+        )
         tried = [] if is_cut else [length]
         tried += (
             [to_beat] if 0 < to_beat < length else [count * beat for count in range(length // beat, 0, -1)]

@@ -1,6 +1,7 @@
 """Compares written notes with played ones. What only playing adds or takes away is no difference."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from musicxml_lsp.score.time import QUARTER, Time
 
@@ -8,13 +9,14 @@ from .tones import Bar, Tone
 
 QUICK = QUARTER // 7
 """A played note that is shorter may belong to an ornament."""
-_LEGATO = QUARTER // 10
+_LEGATO, _HAIR = QUARTER // 10, QUARTER // 24
 _NEIGHBOUR = 2
 
 
 def unplayed_and_unwritten(written: Bar, played: Bar) -> tuple[list[Tone], list[Tone]]:
     """Return the written notes that are not heard, and the played ones that nothing written explains."""
     notes = [tone for tone in written.tones if tone.height is not None and not tone.note.silent]
+    played = replace(played, tones=[_nudged(each, notes) for each in played.tones])
     unwritten = [each for each in played.tones if not is_explained(each, notes, played)]
     unplayed = [
         tone
@@ -28,6 +30,12 @@ def unplayed_and_unwritten(written: Bar, played: Bar) -> tuple[list[Tone], list[
     return list(dict.fromkeys(unplayed)), unwritten
 
 
+def _nudged(each: Tone, notes: Sequence[Tone]) -> Tone:
+    """A note of a rare tuplet lies off the grid, or has been put on it."""
+    near = (t.onset for t in notes if t.height == each.height and -_HAIR <= t.onset - each.onset <= _HAIR)
+    return each if (onset := next(near, each.onset)) == each.onset else each._replace(onset=onset)
+
+
 def is_heard(tone: Tone, notes: Sequence[Tone], played: Sequence[Tone]) -> bool:
     for each in played:
         if each.height == tone.height:
@@ -36,17 +44,9 @@ def is_heard(tone: Tone, notes: Sequence[Tone], played: Sequence[Tone]) -> bool:
                 return True
             if tone.onset < each.onset < tone.end and _may_be_late(tone, each, notes, played):
                 return True
-    # One key cannot sound twice, and the end of a tied note may be cut short.
-    if tone.is_tied(onward=False) and not tone.onset:
-        return tone.length <= QUARTER or any(each[:3:2] == (0, tone.height) for each in played)
-    return any(
-        other is not tone
-        and other.height == tone.height
-        and (
-            other.onset < tone.onset < other.end
-            or (other.end == tone.onset and other.is_tied(onward=True) and tone.is_tied(onward=False))
-        )
-        for other in notes
+    # The end of a tied note may be cut short, and one key cannot sound twice.
+    return tone.is_tied(onward=False) or any(
+        other.height == tone.height and other.onset < tone.onset < other.end for other in notes
     )
 
 
@@ -72,7 +72,8 @@ def is_explained(each: Tone, notes: Sequence[Tone], played: Bar) -> bool:
         if tone.length and tone.onset <= start < tone.end:
             is_same = tone.height == each.height
             if is_same and (tone.onset == start or _may_be_late(tone, each, notes, played.tones)):
-                if _reach(tone, notes) >= end - _LEGATO:
+                # A program holds a note until its tie stops, however far off that is.
+                if tone.is_tied(onward=True) or _reach(tone, notes) >= end - max(_LEGATO, tone.length // 4):
                     return True
             if is_part_of(each, tone, notes, played.tones):
                 return True

@@ -1,6 +1,7 @@
 """Holds the parts of a score against all its references, and keeps the outcome up to date without aligning anew."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import groupby
 from typing import NamedTuple
 
@@ -70,6 +71,8 @@ class Proof:
         bar, column = self.bars[part][row], [bars[row] for bars in self.bars]
         found = (each.reading(part, each.partners[row], column) for each in self.collations)
         readings = self._readings[part, row] = [each for each in found if each] if bar.is_comparable else []
+        if row and any(each.edition.is_played for each in readings):
+            readings[:] = [_without_strays(each, self.bars[part][row - 1]) for each in readings]
         against = self._rivals[part, row] = rivals(bar, readings)
         leading = self._leading[part][row] = against[0].reading if against else next(iter(readings), None)
         self._signs[part][row] = other_signs(bar, leading)
@@ -173,6 +176,14 @@ class Proof:
             if any(tone.height is not None for each in readings for tone in each.bar.tones)
         ]
         return sum(any(each.found.is_of_pitches for each in own) for own in compared), len(compared)
+
+
+def _without_strays(reading: Reading, before: Bar) -> Reading:
+    """Drop the played notes that are held over the barline only because our tie in the measure before has no end."""
+    loose = {t.height for t in before.tones if t.is_tied(onward=True) and t.end < before.length}
+    loose -= {t.height for t in before.tones if t.end >= before.length}
+    tones = [tone for tone in reading.bar.tones if tone.onset >= 0 or tone.height not in loose]
+    return reading._replace(bar=replace(reading.bar, tones=tones)) if loose else reading
 
 
 def _outvote(some: Sequence[Collation], every: Sequence[Collation]) -> bool:

@@ -82,7 +82,7 @@ def sign_runs(
         # A measure that the reference lacks does not end a run.
         known = [row for row, reading in enumerate(readings) if reading]
         for is_in, group in groupby(known, key=lambda row: sign in signs[row]):
-            rows, explained, mended, spoilt = list(group), [], {}, 0
+            rows, explained, mended, spoilt = list(group), [], dict[int, Reading](), 0
             for row in rows if is_in else ():
                 reading = readings[row]
                 assert reading is not None

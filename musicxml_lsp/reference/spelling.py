@@ -63,11 +63,20 @@ def as_on_the_page(tone: Tone, ours: Bar, is_in_step: bool) -> Pitch | None:
 
     If all our notes are `in step` with the played ones, it may also be one that has lost its sign.
     """
-    near = [each for each in ours.tones if each.note.pitch and each.height is not None and each.onset == tone.onset]
+    near = [
+        each
+        for each in ours.tones
+        if each.note.pitch and each.height is not None and each.onset == tone.onset
+    ]
     for each in sorted(near, key=lambda each: each.height != tone.height):
         assert each.note.pitch and each.height is not None
         pitch = each.note.pitch._replace(alter=each.note.pitch.alter + (tone.height or 0) - each.height)
-        lacks_sign = is_in_step and tone.note.pitch is None and not each.note.accidental and -1 <= pitch.alter - each.note.pitch.alter <= 1
+        lacks_sign = (
+            is_in_step
+            and tone.note.pitch is None
+            and not each.note.accidental
+            and -1 <= pitch.alter - each.note.pitch.alter <= 1
+        )
         plain = at_height(pitch.height, key := key_of(str(ours.key or 0)))
         is_foreign = plain.alter != key[plain.step]
         if each.height == tone.height or (lacks_sign and is_foreign and -1 <= pitch.alter <= 1):

@@ -54,9 +54,9 @@ def linked(
     """Return the links of each of our parts, given the partner of each measure and the shift that most parts have."""
     own = [_attacks(part, [row for row, at in enumerate(partners) if at >= 0]) for part in ours]
     strands: dict[Strand, list[tuple[int, Time, Number]]] = {}
-    for place, part in enumerate(theirs):
+    for place, bars in enumerate(theirs):
         for row, at in enumerate(partners):
-            for tone in part[at].tones if 0 <= at < len(part) else ():
+            for tone in bars[at].tones if 0 <= at < len(bars) else ():
                 if tone.height is not None and tone.length and tone.onset >= 0:
                     strands.setdefault((place, tone.staff), []).append((row, tone.onset, tone.height))
     offers = []

@@ -81,7 +81,15 @@ def recut(bars: Sequence[Bar], lengths: Sequence[Time], new_lengths: Sequence[Ti
         own = [tone for tone in own if tone.onset >= 0 or tone.end > 0]
         is_cut = any(tone.note.value and (tone.onset < 0 or tone.end > stop - start) for tone in own)
         is_comparable = bool(bars) and all(bar.is_comparable for bar in bars) and not is_cut
-        found.append(replace(bars[0] if bars else Bar(), tones=own, length=stop - start, meter=None, is_comparable=is_comparable))
+        found.append(
+            replace(
+                bars[0] if bars else Bar(),
+                tones=own,
+                length=stop - start,
+                meter=None,
+                is_comparable=is_comparable,
+            )
+        )
     return found
 
 

@@ -34,7 +34,9 @@ def alternating(tones: Sequence[Tone]) -> list[Tone]:
             if (value := value_of(step)) and not head.length % step and head.length <= _MOST * step:
                 pair = first, chords.pop(0)
                 steps = range(2 * head.length // step)
-                found += [_plain(tone, head.onset + at * step, value) for at in steps for tone in pair[at % 2]]
+                found += [
+                    _plain(tone, head.onset + at * step, value) for at in steps for tone in pair[at % 2]
+                ]
                 continue
         found += first
     return found
@@ -49,7 +51,11 @@ def abbreviated(tones: Sequence[Tone], ours: Sequence[Tone]) -> list[Tone]:
     own = [tone for tone in ours if tone.height is not None and tone.length and not tone.note.ties]
     while chords:
         first, count = chords[0][0], 1
-        if first.height is not None and 0 < first.length < QUARTER and all(t.length != first.length or t.height != first.height for t in own):
+        if (
+            first.height is not None
+            and 0 < first.length < QUARTER
+            and all(t.length != first.length or t.height != first.height for t in own)
+        ):
             row = _repetitions(chords)
             sizes = {
                 tone.length // first.length
@@ -71,7 +77,9 @@ def has_a_roll(tones: Sequence[Tone], ours: Sequence[Tone]) -> bool:
     """Tell whether some quick notes repeat, of which we have none. They may be printed as a tremolo."""
     chords, own = _chords(tones), {tone[1:3] for tone in ours}
     return any(
-        first.height is not None and 0 < first.length < QUARTER and first[1:3] not in own
+        first.height is not None
+        and 0 < first.length < QUARTER
+        and first[1:3] not in own
         and _repetitions(chords[at:]) >= _FEWEST
         for at, (first, *_) in enumerate(chords)
     )

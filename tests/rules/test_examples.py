@@ -6,6 +6,7 @@ import pytest
 
 from musicxml_lsp import check_path
 from musicxml_lsp.check.settings import Settings
+from musicxml_lsp.collection.settings_file import RuleSelection
 from musicxml_lsp.rules.base import Rule, RuleOptions
 from musicxml_lsp.rules.examples import expanded
 from musicxml_lsp.rules.programs.not_portable import NotPortable
@@ -25,11 +26,24 @@ def targets_of(rule):
     return tuple(Program) if isinstance(rule, NotPortable) else ()
 
 
+def references_of(rule, folder):
+    """The right score of the example serves as the reference."""
+    path = folder / "reference.musicxml"
+    path.write_text(rule.example.files()[1], "utf-8")
+    return [path] if rule.has_outside_witness else []
+
+
 def found_in(text, rule, folder):
     path = folder / f"example{rule.example.suffix or '.musicxml'}"
     path.write_bytes(text.encode())
     return [
-        finding.rule for finding in check_path(path, select=[*DEFAULT, rule.name], targets=targets_of(rule))
+        finding.rule
+        for finding in check_path(
+            path,
+            select=[*DEFAULT, rule.name],
+            targets=targets_of(rule),
+            references=references_of(rule, folder),
+        )
     ]
 
 
@@ -49,9 +63,12 @@ def test_the_right_score_has_no_finding(rule, tmp_path):
 
 
 @pytest.mark.parametrize("rule", list(filter(has_fixes, RULES.values())), ids=lambda rule: rule.name)
-def test_a_fix_turns_the_wrong_score_into_the_right_one(rule):
+def test_a_fix_turns_the_wrong_score_into_the_right_one(rule, tmp_path):
     wrong, right = rule.example.files()
-    offered = fixes(wrong, rule.name, Settings(DEFAULT | {rule.name}, RuleOptions(targets=targets_of(rule))))
+    settings = Settings(DEFAULT | {rule.name}, RuleOptions(targets=targets_of(rule)))
+    offered = fixes(
+        wrong, rule.name, RuleSelection().against(references_of(rule, tmp_path)).applied(settings)
+    )
     assert plain(right) in map(plain, offered.values()), list(offered)
 
 

@@ -1,5 +1,7 @@
 """Takes from a MusicXML measure what it is compared by. That serves the score and its reference alike."""
 
+from dataclasses import replace
+
 from musicxml_lsp.reference.tones import Bar, Tone, repeats
 from musicxml_lsp.reference.tremolos import alternating
 from musicxml_lsp.score.events import Measure
@@ -11,6 +13,11 @@ from musicxml_lsp.score.pitch.spelling import fifths_of
 def bar_of(measure: Measure) -> Bar:
     tones: list[Tone] = []
     is_comparable = not (measure.content.broken or measure.uncertain)
+    decorated = {
+        (e.voice, e.onset, e.length): e.note
+        for e in measure.events
+        if e.note.strokes or e.note.is_embellished
+    }
     for event in measure.events:
         note, height = event.note, None
         if not note.rest:
@@ -18,6 +25,9 @@ def bar_of(measure: Measure) -> Bar:
                 is_comparable = False
                 continue
             height = note.height + event.context.transposition(note.staff)
+        # A tremolo or an arpeggio on one note of a chord is for all of them.
+        if marked := decorated.get((event.voice, event.onset, event.length)):
+            note = replace(note, strokes=marked.strokes, is_embellished=marked.is_embellished)
         tones.append(Tone(event.onset, event.length, height, note, event.voice, note.staff, event.index))
     context = Staves(measure).at(0) if measure.signs else measure.start
     flow = {name for placed in measure.signs if isinstance(placed.sign, Sign) for name in placed.sign.flow}
@@ -33,5 +43,3 @@ def bar_of(measure: Measure) -> Bar:
         limit is None or measure.length <= limit,
         measure.end.transposition(1),
     )
-
-

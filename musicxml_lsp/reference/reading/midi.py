@@ -73,7 +73,10 @@ def read_midi(name: str, data: bytes) -> Recording:
 
 def _is_a_note(note: Any, pulses: int) -> bool:
     """Drums have no pitch, and some programs leave a click of a few pulses at the end of a tie."""
-    return bool(note["channel"] != _DRUM_CHANNEL and _SHORTEST * (note["note_off_tick"] - note["note_on_tick"]) >= pulses)
+    return bool(
+        note["channel"] != _DRUM_CHANNEL
+        and _SHORTEST * (note["note_off_tick"] - note["note_on_tick"]) >= pulses
+    )
 
 
 def _played(data: bytes) -> tuple[int, list[list[Any]], list[tuple[int, int, int]]]:

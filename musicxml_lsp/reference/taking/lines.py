@@ -96,10 +96,15 @@ def lines_from(tones: Sequence[Tone], meter: Meter | None, upbeat: Time, is_sung
         else:
             chords.append([tone])
     lines = [line for chords in voices.values() for line in _lines(chords)]
-    flagged = [chord for line in lines for chord in line if chord.sounds and chord.value and chord.value.flags]
+    flagged = [
+        chord for line in lines for chord in line if chord.sounds and chord.value and chord.value.flags
+    ]
     # MIDI and **kern give no beams, and neither does a tremolo that has been written out.
     if not any(map(beams_of, flagged)) or sum(not beams_of(chord) for chord in flagged) > _FEW_FLAGS:
-        lines = [with_new_beams(line, set(), lambda onset: beam_group(meter, onset + upbeat), lambda _: is_sung) for line in lines]
+        lines = [
+            with_new_beams(line, set(), lambda onset: beam_group(meter, onset + upbeat), lambda _: is_sung)
+            for line in lines
+        ]
     return [_bracketed(line) for line in lines]
 
 
@@ -118,7 +123,12 @@ def _lines(chords: Sequence[Sequence[Tone]]) -> Iterator[Line]:
         if first.onset > time:
             line.append(Chord((), first.onset - time))
         own = tuple(
-            ChordTone(None, replace(tone.note, brackets=()), first.length, first.length)
+            ChordTone(
+                None,
+                replace(tone.note, brackets=(), strokes=tone.note.strokes * (tone is first)),
+                first.length,
+                first.length,
+            )
             for tone in tones
             if tone.length == first.length
         )
@@ -131,6 +141,11 @@ def _lines(chords: Sequence[Sequence[Tone]]) -> Iterator[Line]:
     yield tuple(line)
     if left:
         yield from _lines(left)
+
+
+def _in_chord(tone: Tone, first: Tone) -> Note:
+    """The chord has the brackets, and its first note the strokes."""
+    return replace(tone.note, brackets=(), strokes=tone.note.strokes * (tone is first))
 
 
 def _bracketed(line: Line) -> Line:

@@ -120,9 +120,16 @@ def _opened(line: Line, old: Chord | None, opens: bool) -> Line:
 
 def _likeness(old: _Timed, new: _Timed) -> float:
     (was_at, was), (now_at, now) = old, new
-    if (was.is_rest, was.grace) != (now.is_rest, now.grace) or was.note.tremolo or (was.note.silent and not was.is_rest):
+    if (
+        (was.is_rest, was.grace) != (now.is_rest, now.grace)
+        or was.note.tremolo
+        or (was.note.silent and not was.is_rest)
+    ):
         return 0
-    if was.note.strokes and (was.note.strokes, was.value) != (now.note.strokes or was.note.strokes, now.value):
+    if was.note.strokes and (was.note.strokes, was.value) != (
+        now.note.strokes or was.note.strokes,
+        now.value,
+    ):
         return 0
     heights = {tone.note.height for tone in was.tones} & {tone.note.height for tone in now.tones}
     steps = {t.note.pitch[::2] for t in was.tones if t.note.pitch} & {

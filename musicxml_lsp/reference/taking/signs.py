@@ -92,5 +92,6 @@ def _following(site: EditSite, run: SignRun) -> list[Edit]:
     notes = {}
     for was, now in zip(old.tones, with_accidentals(new.tones, context), strict=True):
         if now.note.pitch != was.note.pitch or (now.note.accidental and not was.note.accidental):
-            notes[measure.event(was.item)] = replace(now.note)
+            event = measure.event(was.item)
+            notes[event] = replace(event.note, pitch=now.note.pitch, accidental=now.note.accidental)
     return write_sounds(site, notes)

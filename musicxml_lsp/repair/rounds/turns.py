@@ -27,9 +27,9 @@ class _Turn(IntEnum):
 class Turns:
     """Yields the findings of one round, stage by stage, and may end the round early.
 
-    Once a fix is made in the stage of reading, references, meter or divisions, the round ends after that stage, which may have more
-    to mend. With `is_patient` false only a new meter ends it, so that a measure with many invalid values cannot use up
-    all rounds.
+    Once a fix is made in the stage of reading, references, meter or divisions, the round ends after that stage, which
+    may have more to mend. With `is_patient` false only a new meter ends it, so that a measure with many invalid values
+    cannot use up all rounds.
     """
 
     def __init__(self, document: Document, waiting: Waiting, is_patient: bool) -> None:

@@ -120,7 +120,9 @@ def _joined(edits: Sequence[Edit], more: Sequence[Edit]) -> list[Edit]:
     return [*edits, *more]
 
 
-def _case(objection: Objection, site: Site, rival: Rival, standing: Standing, new: Draft, is_sure: bool) -> str:
+def _case(
+    objection: Objection, site: Site, rival: Rival, standing: Standing, new: Draft, is_sure: bool
+) -> str:
     """Name what makes a reading more or less likely to be what was printed."""
     reading, (ours, theirs) = rival.reading, rival.found
     if rival.is_pieced:
@@ -133,7 +135,9 @@ def _case(objection: Objection, site: Site, rival: Rival, standing: Standing, ne
     # Editions differ in a single pitch, in grace notes, and in how long a note of a chord is held.
     is_one_pitch = len(ours) == len(theirs) == 1 and ours[0].onset == theirs[0].onset
     is_one_pitch = is_one_pitch and ours[0].height != theirs[0].height
-    only_lengths = {tone[:3:2] for tone in ours if tone.length} == {tone[:3:2] for tone in theirs if tone.length}
+    only_lengths = {tone[:3:2] for tone in ours if tone.length} == {
+        tone[:3:2] for tone in theirs if tone.length
+    }
     is_detail = is_one_pitch or (only_lengths and bool(ours or theirs) and not objection.is_suspect)
     if not reading.edition.is_played:
         return "written, a detail differs" if is_detail else "written"
