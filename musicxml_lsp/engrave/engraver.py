@@ -11,12 +11,14 @@ from .drawing import FAULT_COLOUR, FIX_COLOUR, Drawing, parse, redraw
 from .excerpts.excerpt import Excerpt, SignId
 from .excerpts.keys import with_key_changes
 from .excerpts.rewriting import rewrite
+from .excerpts.signs import name_words
 
 NO_VEROVIO = "Notes are not drawn: the Python package verovio is missing."
 
 _PATIENCE_SECONDS = 20
 _SCALE = 40
 _TALLEST = 60_000
+_ROOM_FOR_NUMBERS = 25
 _OPTIONS = {
     "inputFrom": "musicxml",
     "scale": _SCALE,
@@ -113,6 +115,8 @@ def _draw(toolkit: Any, job: Engraving, in_words: Collection[str]) -> tuple[Elem
     score = rewrite(job.excerpt, job.width is None, marked, in_words, job.worded)
     toolkit.resetOptions()
     toolkit.setOptions(_OPTIONS | (_PAGE | {"pageWidth": job.width * 100 // _SCALE} if job.width else _LINE))
+    if job.worded:
+        toolkit.setOptions({"pageMarginTop": _ROOM_FOR_NUMBERS})
     if not toolkit.loadData(score.xml) or not toolkit.getPageCount():
         return None
     if score.key_changes:
@@ -122,6 +126,8 @@ def _draw(toolkit: Any, job: Engraving, in_words: Collection[str]) -> tuple[Elem
             return None
     picture = parse(toolkit.renderToSVG(1))
     score.unnamed.name_in(picture)
+    if job.worded:
+        name_words(parse(score.xml), picture)
     return picture, score.hidden
 
 

@@ -127,6 +127,20 @@ def test_the_page_engraves_both_sides_and_keeps_a_score_s_text_as_text(run, writ
     assert (page.find(".//script"), "##[" in result.stdout, result.stdout.isascii()) == (None, False, True)
 
 
+@pytest.mark.parametrize(
+    "sign",
+    [
+        "<direction><direction-type><dynamics><p/></dynamics></direction-type></direction>",
+        "<direction><direction-type><words>dolce</words></direction-type></direction>",
+        "<attributes><key><fifths>2</fifths></key></attributes>",
+        "<attributes><clef><sign>F</sign><line>4</line></clef></attributes>",
+    ],
+)
+def test_the_page_colours_a_new_sign(run, write, sign):
+    files = write("a.xml", OLD), write("b.xml", OLD.replace("<note>", f"{sign}<note>", 1))
+    assert FIX_COLOUR in run("diff", "--format", "html", *files).stdout
+
+
 def test_the_page_engraves_kern(run, write):
     kern = "**kern\n*M2/4\n=1\n4cc\n4g\n=2\n2g\n*-\n"
     assert FIX_COLOUR in run("diff", "--format", "html", write("a.xml", OLD), write("b.krn", kern)).stdout

@@ -38,13 +38,18 @@ def engravings(
     """Give a job for the `Engraver` for each side that has the measure."""
     was = [item for change in measure.changes for item in change.what.old_items]
     now = [item for change in measure.changes for item in change.what.new_items]
-    return _engraving(old, measure.old, was, is_old=True), _engraving(new, measure.new, now, is_old=False)
+    subjects = {subject for change in measure.changes for subject in change.what.subjects}
+    return _engraving(old, measure.old, was, subjects, is_old=True), _engraving(
+        new, measure.new, now, subjects, is_old=False
+    )
 
 
-def _engraving(version: ScoreVersion, side: Side | None, items: list[int], is_old: bool) -> Engraving | None:
+def _engraving(
+    version: ScoreVersion, side: Side | None, items: list[int], subjects: set[str], is_old: bool
+) -> Engraving | None:
     if side is None or side.part is None or side.measure_index is None:
         return None
-    excerpt, ids = version.excerpt(side.part, side.measure_index, items)
+    excerpt, ids = version.excerpt(side.part, side.measure_index, items, subjects)
     job = Engraving(excerpt, worded=True)
     return job._replace(faulty=ids) if is_old else job._replace(changed=ids)
 

@@ -1,6 +1,6 @@
 """One side of a comparison, in any format: what it says, where that stands in its text, and how it looks."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Container, Iterable
 from functools import cached_property
 from typing import Protocol
 
@@ -42,8 +42,13 @@ class ScoreVersion(Protocol):
     def span(self, part: int, measure: int, items: Collection[int]) -> Span | None:
         """Return where the first of some items stands, or with none, where the measure does."""
 
-    def excerpt(self, part: int, measure: int, items: Iterable[int]) -> tuple[Excerpt, frozenset[str]]:
-        """Cut a measure out for the engraver, and give the ids that some of its items will have."""
+    def excerpt(
+        self, part: int, measure: int, items: Iterable[int], subjects: Container[str] = ()
+    ) -> tuple[Excerpt, frozenset[str]]:
+        """Cut a measure out for the engraver, and give the ids that some of its items will have.
+
+        Of a key, a meter and a clef that are declared together, only those among the `subjects` count, if any is.
+        """
 
 
 def open_version(name: str, text: str) -> ScoreVersion:
@@ -101,7 +106,9 @@ class MusicXMLVersion:
         node = (node.child(min(items)) if items else None) or node
         return Span(node.start, node.end).shifted(self.text.start(slot.chunk))
 
-    def excerpt(self, part: int, measure: int, items: Iterable[int]) -> tuple[Excerpt, frozenset[str]]:
+    def excerpt(
+        self, part: int, measure: int, items: Iterable[int], subjects: Container[str] = ()
+    ) -> tuple[Excerpt, frozenset[str]]:
         self.document.score.refresh()
         whole = self.document.score.parts[part]
         element, ids = self._element(whole.slots[measure]), set()
@@ -109,7 +116,9 @@ class MusicXMLVersion:
             if (child := element.child(item)) and child.name == "note":
                 ids.add(str(NoteId(part, measure, item)))
             elif child:
-                ids |= {str(SignId(part, measure, item, at)) for at, _ in enumerate(child.walk())}
+                nodes = list(enumerate(child.walk()))
+                named = [at for at, node in nodes if child.name == "attributes" and node.name in subjects]
+                ids |= {str(SignId(part, measure, item, at)) for at in named or range(len(nodes))}
         return cut(self.document, [whole], measure, measure + 1), frozenset(ids)
 
     def _element(self, slot: Slot) -> Node:
@@ -139,7 +148,9 @@ class WholeVersion:
         named = [timed.notes[item].span for item in sorted(items) if item < len(timed.notes)]
         return next(filter(None, (*named, timed.span, *(note.span for note in timed.notes))), None)
 
-    def excerpt(self, part: int, measure: int, items: Iterable[int]) -> tuple[Excerpt, frozenset[str]]:
+    def excerpt(
+        self, part: int, measure: int, items: Iterable[int], subjects: Container[str] = ()
+    ) -> tuple[Excerpt, frozenset[str]]:
         slot = self.document.score.parts[part].slots[measure]
         notes, wanted = self.document.measures.timed(slot).notes, set(items)
         marked = {id(timed.note) for item, timed in enumerate(notes) if item in wanted}

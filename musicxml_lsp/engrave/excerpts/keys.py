@@ -65,8 +65,11 @@ def _drawable(context: Context, staff: int) -> str:
 
 def keep_opening_keys(part: Element, keys: Keys) -> None:
     """The part must start with its opening `<attributes>`."""
+    names = part[0][0].xpath("key/@id")
     etree.strip_elements(part, "key")
-    part[0][0][1:1] = [key_element(staff, key) for staff, key in enumerate(keys, 1)]
+    part[0][0][1:1] = opening = [key_element(staff, key) for staff, key in enumerate(keys, 1)]
+    for key in opening if names else ():
+        key.set("id", names[0])
 
 
 def key_changes(part: Element, keys: Sequence[Keys], staves_above: int) -> Iterator[KeyChange]:

@@ -11,6 +11,17 @@ from .excerpt import SignId
 _KEEP_THEIR_IDS = ("slur", "wedge", "glissando", "slide", "segno", "coda")
 # Verovio drops the ids of these, and draws each as a group of this class.
 _CLASSES = {"octave-shift": "octave", "bracket": "bracketSpan"}
+# The same for words and their like, by the path to what becomes one group.
+_WORDS = {
+    "dynam": "direction[direction-type/dynamics]",
+    "dir": "direction[direction-type/words][not(direction-type/dynamics)][not(direction-type/metronome)]",
+    "tempo": "direction[direction-type/metronome]",
+    "reh": "direction[direction-type/rehearsal]",
+    "pedal": "direction[direction-type/pedal]",
+    "harm": "harmony",
+    "keySig": "attributes/key",
+    "clef": "attributes/clef",
+}
 SIGNS = (*_KEEP_THEIR_IDS, *_CLASSES, "wavy-line", "dashes", "ending", "time")
 """What a finding marks by itself, and not through its note or its measure."""
 
@@ -70,6 +81,17 @@ class Unnamed:
                 name = names.pop(0)
             if name:
                 group.set("id", name)
+
+
+def name_words(score: Element, picture: Element) -> None:
+    """Give words, dynamics, keys and clefs their ids again, where their order leaves no doubt which is which."""
+    for drawn in picture.xpath("//*[@class='measure']"):
+        measures = score.xpath("part/measure[@id=$id]", id=drawn.get("id"))
+        for kind, path in _WORDS.items():
+            names = [each.get("id") for measure in measures for each in measure.xpath(path)]
+            groups = drawn.xpath(".//*[@class=$kind]", kind=kind)
+            for group, name in zip(groups, names, strict=True) if len(groups) == len(names) else ():
+                group.set("id", name or group.get("id"))
 
 
 def _spell_out(measure: Element, sign: Element) -> str:
