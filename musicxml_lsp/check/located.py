@@ -145,7 +145,10 @@ def _reported(
     suppressions = Suppressions(document)
     # Whether a comment is used shows only once every finding has passed it.
     every = list(measure_findings(document, suppressions)) if among is None or suppressions else []
-    pairs: list[tuple[Slot | None, RawFinding]] = [(None, finding) for finding in _frame_findings(document)]
+    pairs: list[tuple[Slot | None, RawFinding]] = [
+        (None if each.place.part is None else document.score.parts[each.place.part].slots[0], each)
+        for each in _frame_findings(document)
+    ]
     pairs = [pair for pair in (*pairs, *(among or ())) if not suppressions.silence(*pair)]
     pairs += every if among is None else []
     if SuppressionUnused.name in settings.enabled:
@@ -195,12 +198,14 @@ def _frame_findings(document: Document) -> list[RawFinding]:
     """They are worked out anew only when the frame or the shape of the parts has changed."""
     frame, score = document.frame, document.score
     certain = frame.root is not None and not score.broken
-    lost = _lost_barlines(document) if len({len(part.slots) for part in score.parts}) > 1 else Counter()
-    parts = (
-        [PartShape(part.id, len(part.slots), part.own_barlines, lost[part]) for part in score.parts]
-        if certain
-        else None
-    )
+    differ = len({len(part.slots) for part in score.parts if not part.own_barlines}) > 1
+    lost = _lost_barlines(document) if differ else Counter()
+
+    def shape(part: Part) -> PartShape:
+        sites = [score.site(slot) for slot in part.slots] if differ else ()
+        return PartShape(part.id, len(part.slots), part.own_barlines, lost[part], sites)
+
+    parts = list(map(shape, score.parts)) if certain else None
     if document.frame_checked[0] != (given := (frame, frame.form, parts)):
         rules = (rule for rule in RULES.values() if rule.name in document.settings.enabled)
         document.frame_checked = given, [found for rule in rules for found in rule.check_frame(frame, parts)]

@@ -49,6 +49,8 @@ class Place(NamedTuple):
     """How many measures after the one that was checked. Negative for an earlier one."""
     span: tuple[int, int] | None = None
     """For what is no element of a measure: offsets in the chunk, or in the frame."""
+    part: int | None = None
+    """For a finding of the frame that stands in a measure: the place of its part. `measures_on` is then the measure's index."""
 
 
 FIRST_LETTERS_OUTSIDE_ASCII = Place(path="#letters")
@@ -169,6 +171,8 @@ class PartShape(NamedTuple):
     own_barlines: bool = False
     lost_barlines: int = 0
     """How many more measures it would have, if each that overflows by whole measures were split."""
+    sites: Sequence[Site] = ()
+    """Its measures. They are given only where the parts differ in their number."""
 
 
 def own_fixes(finding: RawFinding, site: Site) -> Iterable[Fix]:

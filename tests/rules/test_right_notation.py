@@ -136,7 +136,7 @@ def test_only_a_part_with_barlines_of_its_own_may_have_another_number_of_measure
     bars = ["d1 1/4 " + " | ".join(["C5:1:quarter"] * count) for count in (2, 2, 1, 3)]
     text = score(*bars).replace('number="3"', 'number="3" non-controlling="yes"')
     assert [found.finding.message for found in findings(text)] == [
-        'Part "P3" has 1 measure, but the others have 2.'
+        'Part "P3" has 1 measure, but the others have 2. It seems to lack 1 measure after this one.'
     ]
 
 

@@ -137,8 +137,8 @@ def test_a_listed_part_that_is_not_there():
 def test_the_part_with_another_number_of_measures():
     text = score(f"d4 {Q} | {Q}", f"d4 {Q}", f"d4 {Q} | {Q}")
     (found,) = findings(text)
-    assert found.span.start == text.index('<part id="P2"')
-    assert found.finding.message == 'Part "P2" has 1 measure, but the others have 2.'
+    assert found.span.start == text.index("<measure", text.index('<part id="P2"'))
+    assert found.finding.message.startswith('Part "P2" has 1 measure, but the others have 2.')
 
 
 def test_fixes_for_a_missing_staff():

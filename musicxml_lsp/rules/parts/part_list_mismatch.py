@@ -7,11 +7,13 @@ from musicxml_lsp.compare.guard import Permit
 from musicxml_lsp.edit.fix import Fix, Kind
 from musicxml_lsp.edit.xml import Editor, New
 from musicxml_lsp.formats.musicxml.frame import Frame
-from musicxml_lsp.rules.base import PartShape, Place, RawFinding, Rule, Severity
+from musicxml_lsp.rules.base import PartShape, Place, RawFinding, Rule, Severity, Site
 from musicxml_lsp.rules.examples import changed
 from musicxml_lsp.score.words import quoted
 from musicxml_lsp.source.outline import Node
 from musicxml_lsp.source.parsing import Element
+
+from .odd_measures import Uneven, evened_out, gap_between
 
 _RENAME_ENTRY = Kind("part list: give an entry its part's id", Permit(anywhere=("score-part",)))
 _REMOVE_ENTRY = Kind("part list: remove an entry", Permit(anywhere=("score-part",)))
@@ -34,7 +36,8 @@ class PartListMismatch(Rule):
     ends of a group, with one `number`.
 
     **Why:** Programs drop a part that is not listed, or refuse the file. Parts of different lengths
-    cannot be lined up, so they are not compared further.
+    cannot be lined up, so they are not compared further. The finding stands at the measure that one part has too
+    many, or lacks. Where the numbers do not show that, it is where the meters, barlines and pitches fit best.
 
     **Exceptions:** A part with a `non-controlling` measure has barlines of its own, and may have any number
     of measures. A misspelt `id` is one finding, not two, and a lost barline is only a
@@ -71,8 +74,34 @@ class PartListMismatch(Rule):
         usual = max(counts, key=lambda count: (counts[count], count), default=0)
         for index, part in enumerate(parts):
             if not part.measures <= usual <= part.measures + part.lost_barlines and not part.own_barlines:
-                message = f"Part {quoted(part.id or '')} has {_measures(part.measures)}, but the others have {usual}."
-                yield RawFinding(self, message, _tag(_part_node(frame, index, part)))
+                yield self._uneven(frame, parts, index, usual)
+
+    def _uneven(self, frame: Frame, parts: Sequence[PartShape], index: int, usual: int) -> RawFinding:
+        """Mark the measure that a part has too many, or the one before which it lacks one."""
+        lined_up = [at for at, part in enumerate(parts) if not part.own_barlines]
+        others = [at for at in lined_up if parts[at].measures == usual]
+        if not (usual and parts[index].measures):
+            return RawFinding(
+                self, _counts(parts[index], usual), _tag(_part_node(frame, index, parts[index]))
+            )
+        short, long = sorted(([index], others), key=lambda group: parts[group[0]].measures)
+        gap = gap_between(parts[long[0]].sites, parts[short[0]].sites)
+        if len(lined_up) == 2 and gap.is_surplus:
+            index, usual = long[0], parts[short[0]].measures
+        part, detail = parts[index], Uneven(gap, [parts[at] for at in long], [parts[at] for at in short])
+        is_long = part.measures > usual
+        if is_long:
+            what = "this measure" if gap.length == 1 else f"the {gap.length} measures from here"
+            where = f"They {'lack' if gap.is_numbered else 'seem to lack'} {what}"
+        else:
+            side = "before" if gap.start < part.measures else "after"
+            where = f"It {'lacks' if gap.is_numbered else 'seems to lack'} {_measures(gap.length)} {side} this one"
+        place = Place(measures_on=min(gap.start, part.measures - 1), part=index)
+        return RawFinding(self, f"{_counts(part, usual)} {where}.", place, detail=(detail, is_long))
+
+    def fixes(self, finding: RawFinding, site: Site) -> Iterator[Fix]:
+        uneven, is_long = finding.detail
+        yield from evened_out(uneven, is_long)
 
     def _groups(self, frame: Frame, root: Element) -> Iterator[RawFinding]:
         groups = root.findall("{*}part-list/{*}part-group")
@@ -173,6 +202,10 @@ class _Copy(NamedTuple):
 
 class _Unused(NamedTuple):
     id: str
+
+
+def _counts(part: PartShape, usual: int) -> str:
+    return f"Part {quoted(part.id or '')} has {_measures(part.measures)}, but the others have {usual}."
 
 
 def _measures(count: int) -> str:

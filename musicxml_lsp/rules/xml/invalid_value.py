@@ -53,7 +53,7 @@ class InvalidValue(FlawRule):
     )
 
     def fixes(self, finding: RawFinding, site: Site) -> Iterator[Fix]:
-        editor, (index, path, _, _) = site.editor, finding.place
+        editor, (index, path, *_) = site.editor, finding.place
         if index is None:
             return
         node = editor.item(index).find(path)

@@ -92,7 +92,7 @@ class Schema(FlawRule):
         if finding.place.span:
             nodes = [site.editor.element, *site.editor.element.around(finding.place.span[0])]
             return on_edited(site, id_fixes(site.editor, nodes[-1]))
-        breach, (index, path, _, _) = finding.detail.detail, finding.place
+        breach, (index, path, *_) = finding.detail.detail, finding.place
         editor = site.editor
         if breach.kind is BreachKind.MISSING_ATTRIBUTE and (breach.name, breach.attribute) == (
             "measure",
