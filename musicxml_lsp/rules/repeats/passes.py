@@ -17,7 +17,7 @@ from musicxml_lsp.source.edits import Edit
 from .posts import Fault, Post, PostsIn, ending_posts, next_ending_post
 
 _NUMBERS = re.compile(r"[1-9][0-9]{0,2}(?:, ?[1-9][0-9]{0,2}){0,31}")
-_MOST_ENDINGS = 32
+_MOST_ENDINGS, _LONGEST_ENDING = 32, 1000
 _IF_SECOND = 0.2
 _RENUMBER = Kind("ending: number it anew", Permit(anywhere=("ending",)))
 
@@ -64,6 +64,14 @@ def _beside(site: Site, post: Post, step: int, posts_in: PostsIn) -> tuple[Site,
 
 
 def _neighbour(ending: _Ending, step: int, posts_in: PostsIn) -> _Ending | None:
+    """Find the next or the previous ending. A look at the repeat signs mostly spares the walk to a distant one."""
+    first, signs = ending.first, ending.first.order.signs
+    if step > 0:
+        turns = _signs_between(first, order.REPEAT_END, first.index, first.index + _LONGEST_ENDING)
+        if not turns or order.ENDING_START not in signs(turns[0] + 1):
+            return None
+    elif not first.index or order.REPEAT_END not in signs(first.index - 1):
+        return None
     if step > 0:
         site, start = _beside(ending.last, ending.stop, 1, posts_in)
     else:
