@@ -241,6 +241,8 @@ class Sign(Item):
     staff: int = 1
     offset: Number = 0
     signposts: tuple[Signpost, ...] = ()
+    absent_string: tuple[str, int, int] | None = None
+    """For a chord diagram that uses a string which it does not draw: the path, the string, and how many it draws."""
     references: tuple[IdReference, ...] = ()
 
 

@@ -32,6 +32,10 @@ def sung(pitch, *lyrics):
     return f"{pitch}:1:quarter{{{inner}}}"
 
 
+DIAGRAM = (
+    "<frame><frame-strings>4</frame-strings><frame-frets>4</frame-frets>"
+    "<frame-note><string>5</string><fret>3</fret></frame-note></frame>"
+)
 ONE, TWO, THREE = (f'number="{number}":' for number in "123")
 
 
@@ -73,6 +77,10 @@ def test_right_notation_is_quiet(part):
         (f"{GUITAR} {at('A4', 3, 2)} {OPEN}", "Fret 2 of string 3 gives A3, but the pitch is A4."),
         (f"{GUITAR} {at('A3', 7, 2)} {OPEN}", "This note is on string 7, but the tuning has 6 strings."),
         (f"d1 1/4 {at('A3', 3, 2)} {at('+B3', 3, 4)}", "B3 and A3 are both on string 3."),
+        (
+            f"d1 1/4 {chord_symbol(DIAGRAM)} C5:1:quarter",
+            "This chord diagram uses string 5, but has 4 strings.",
+        ),
         (
             f"d1 1/4 {sung('C5', 'a', ONE + 'b')}",
             'Two lyrics of this note have the number "1", so they are in one verse.',

@@ -9,6 +9,7 @@ from musicxml_lsp.check.comparing import facts_of
 from musicxml_lsp.check.document import Document
 from musicxml_lsp.compare.changes import score_changes
 from tests.scores import findings, first_fix, rules
+from tests.source.forms import LAYOUTS
 
 CASES = sorted((Path(__file__).parents[1] / "cases" / "missed").glob("*.musicxml"))
 WRONG = [path for path in CASES if path.with_suffix(".right.musicxml") in CASES]
@@ -49,3 +50,13 @@ def test_a_whole_note_as_a_placeholder_keeps_its_time_and_its_syllable():
 
     assert rules(fixed) == []
     assert list(syllables(fixed)) == list(syllables(text))
+
+
+@pytest.mark.parametrize(
+    "layout", ["crlf", "single quotes", "comments between tags", "a tag on each line", "timewise"]
+)
+@pytest.mark.parametrize("path", WRONG, ids=lambda path: path.stem)
+def test_it_is_found_and_mended_however_the_file_is_laid_out(path, layout):
+    text = path.read_text(encoding="utf-8")
+    assert rules(LAYOUTS[layout](text)) == rules(text)
+    assert rules(mended(LAYOUTS[layout](text))) == []

@@ -159,13 +159,13 @@ async def test_nesting_past_the_limit_is_a_finding(editor):
 
 async def test_past_the_cap_a_notice_counts_all_and_those_near_the_edit_are_shown(editor):
     document = await editor.open(
-        score("d4 3/4 " + "C5:4:quarter C5:4:quarter C5:6:quarter | " * 1100 + "D5:7:half.")
+        score("d4 3/4 " + "C5:4:quarter C5:4:quarter C5:6:quarter | " * 1100 + "D5:8:half C5:06:quarter")
     )
     notice, *shown = document.diagnostics
     assert notice.severity == types.DiagnosticSeverity.Information
     assert notice.message == "Only the 1,000 findings nearest to the last edit are shown, of 1,101."
     assert codes(shown) == ["duration-mismatch"] * 1000
-    last = document.range_of("<duration>7</duration>")
+    last = document.range_of("<duration>06</duration>")
     assert shown[-1].range != last
     document.replace("<step>D", "<step>E")
     assert (await document.checked())[-1].range == last

@@ -55,6 +55,14 @@ def read_tuning(details: Element) -> Tuning | None:
     return Tuning(tuple(sorted(lines.items())), capo, details.find("staff-lines") is not None)
 
 
+def absent_string(top: Element, diagram: Element) -> tuple[str, int, int] | None:
+    drawn = read_count(diagram.findtext("frame-strings"))
+    for string in diagram.iterfind("frame-note/string"):
+        if drawn and (number := read_count(string.text) or 0) > drawn:
+            return path_to(top, string), number, drawn
+    return None
+
+
 def repeated_verse(note: Element) -> tuple[str | None, str | None, int] | None:
     """Find the first lyric that is in the verse of an earlier one, and is sung on the same pass.
 

@@ -18,7 +18,7 @@ from musicxml_lsp.score.time import QUARTER, Time, divide
 from musicxml_lsp.source.parsing import Element
 
 from .flaws import missing, unusable
-from .marks import REFERRING, loose_ends_within, path_to, pedal_end, read_tuning, references_in
+from .marks import REFERRING, absent_string, loose_ends_within, path_to, pedal_end, read_tuning, references_in
 from .numbers import read_count, read_number
 
 INERT = Item()
@@ -168,6 +168,7 @@ def read_sign(element: Element) -> Item:
                 spanners += pedal_end(element, child)
             case "frame":
                 spanners += loose_ends_within(element, child, "barre")
+                sign.absent_string = absent_string(element, child)
             case "metronome":
                 for kind in ("metronome-tied", "metronome-tuplet"):
                     spanners += loose_ends_within(element, child, kind)
@@ -214,4 +215,8 @@ def read_sign(element: Element) -> Item:
     if moved := _ACROSS_BARLINE.get(element.get("location", "").strip()):
         flow = {moved.get(name, name) for name in flow}
     sign.flow, sign.spanners, sign.signposts = frozenset(flow), tuple(spanners), tuple(posts)
-    return sign if flow or spanners or sign.staff > 1 or sign.offset or sign.references else INERT
+    return (
+        sign
+        if flow or spanners or sign.staff > 1 or sign.offset or sign.references or sign.absent_string
+        else INERT
+    )

@@ -7,11 +7,11 @@ from musicxml_lsp.compare.guard import Permit
 from musicxml_lsp.edit.fix import Fix, Kind
 from musicxml_lsp.edit.writing.sounds import set_sound
 from musicxml_lsp.machine.state import Outcome
-from musicxml_lsp.rules.base import HabitCause, Place, RawFinding, Rule, Severity, Site
+from musicxml_lsp.rules.base import HabitCause, Place, RawFinding, Rule, RuleOptions, Severity, Site
 from musicxml_lsp.rules.examples import changed
 from musicxml_lsp.score import words
 from musicxml_lsp.score.events import Event, Measure
-from musicxml_lsp.score.items import Content, Fretting, Pitch, Tuning
+from musicxml_lsp.score.items import Content, Fretting, Pitch, Sign, Tuning
 from musicxml_lsp.score.pitch.accidentals import in_force
 from musicxml_lsp.score.pitch.spelling import ACCIDENTALS, at_height, key_at, key_of
 from musicxml_lsp.score.time import Number, magnitude
@@ -72,6 +72,7 @@ class FretMismatch(Rule):
     """A note's string and fret do not give its pitch.
 
     **Wrong:** A B3 on the G string at fret 2. Two frets on one note, or two notes of a chord on one string.
+    A string that the tuning or the chord diagram does not have.
 
     **Right:** Fret 4, counted from the capo if there is one. One fret for each note, and one note for each string.
 
@@ -91,6 +92,15 @@ class FretMismatch(Rule):
         old="<fret>2",
         new="<fret>3",
     )
+
+    def check(self, measure: Measure, outcome: Outcome, options: RuleOptions) -> list[RawFinding]:
+        found = []
+        for item, sign, _, _ in measure.signs:
+            if type(sign) is Sign and sign.absent_string:
+                path, string, drawn = sign.absent_string
+                message = f"This chord diagram uses string {string}, but has {drawn} strings."
+                found.append(RawFinding(self, message, Place(item, path)))
+        return found
 
     def digest(self, measure: Measure, outcome: Outcome) -> object:
         for event in measure.events:
@@ -126,6 +136,8 @@ class FretMismatch(Rule):
         return shift if shift and votes[shift] > 1 else 0
 
     def fixes(self, finding: RawFinding, site: Site) -> Iterator[Fix]:
+        if finding.detail is None:
+            return
         note, shift = finding.detail
         chord = [each for each in site.digest(self) if (each.chord, each.staff) == (note.chord, note.staff)]
         if len(note.fretting.frets) > 1:
@@ -139,8 +151,8 @@ class FretMismatch(Rule):
 
     def habit(self, finding: RawFinding, site: Site) -> HabitCause | None:
         # A wrong tuning or capo spoils the notes of a string or a staff alike.
-        note, shift = finding.detail
-        if note.error is None or note.error == shift:
+        note, shift = finding.detail or (None, 0)
+        if note is None or note.error is None or note.error == shift:
             return None
         name = f"frets-off-by-{words.number(magnitude(note.error - shift))}"
         return HabitCause(name, chances=_notes_on, given=(note.fretting.string,))
