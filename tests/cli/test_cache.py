@@ -25,7 +25,7 @@ from tests.scores import score
 
 TESTS = Path(__file__).parents[1]
 WRONG, RIGHT = score("d4 1/4 C5:6:quarter"), score("d4 1/4 C5:4:quarter")
-CLEAN_JSON = b'[{"path": "a.xml", "findings": []}, [], false, [], false]'
+CLEAN_JSON = b'[{"path": "a.xml", "findings": []}, [], false, [], false, 1, []]'
 CLEAN = zlib.compress(CLEAN_JSON)
 
 
