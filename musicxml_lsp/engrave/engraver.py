@@ -39,7 +39,9 @@ _LINE = {
     "spacingStaff": 4,
     "spacingLinear": 0.2,
     "mnumInterval": 0,
-    **{f"pageMargin{side}": 10 for side in ("Top", "Bottom", "Right")},
+    **{f"pageMargin{side}": 10 for side in ("Bottom", "Right")},
+    # Verovio keeps no room for the measure number, which stands above the clef.
+    "pageMarginTop": 28,
     "pageMarginLeft": 40,
 }
 _PAGE = {"breaks": "auto", "pageMarginTop": 30, "pageMarginBottom": 30, "minLastJustification": 0.5}

@@ -114,8 +114,9 @@ def sight_read(svg, parts):
                 continue
             staff = offsets[name.part] + int(note.findtext("staff") or 1) - 1
             line = staff, note.findtext("pitch/step").strip(), int(note.findtext("pitch/octave"))
-            # A sign above a note belongs to an ornament, or is an editor's suggestion.
-            beside = [(glyph, x) for glyph, x, y in glyphs if y == glyphs[0][2]]
+            # A sign above a note belongs to an ornament, unless it is an editor's.
+            is_editorial = note.find("accidental[@editorial='yes']") is not None
+            beside = [(glyph, x) for glyph, x, y in glyphs if y == glyphs[0][2] or is_editorial]
             own = [(x, _SIGNS.get(glyph)) for glyph, x in beside if "E260" <= glyph < "E4A0"]
             own = [each for each in own if each[1] is not None][:1] or own[:1]
             signs[line] += own

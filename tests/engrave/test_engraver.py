@@ -1,3 +1,4 @@
+import re
 import subprocess
 import sys
 
@@ -6,7 +7,9 @@ import pytest
 from musicxml_lsp import worker
 from musicxml_lsp.check.document import Document
 from musicxml_lsp.engrave.engraver import Engraver, Engraving, EngravingFailed
+from musicxml_lsp.engrave.excerpts.excerpt import cut
 from musicxml_lsp.engrave.pages import Pages
+from tests.engrave.test_pages import checked
 from tests.scores import score
 
 
@@ -28,3 +31,12 @@ def test_only_the_worker_imports_verovio():
         "import sys, musicxml_lsp.server.app, musicxml_lsp.engrave.figure; print('verovio' in sys.modules)"
     )
     assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == "False"
+
+
+def test_the_measure_number_of_a_line_lies_within_its_picture(engraver):
+    document = checked(score("d1 1/4 C5:1:quarter | C5:1:quarter"))
+    body = engraver.engrave(Engraving(cut(document, document.score.parts, 1, 2))).body
+    margin = int(re.search(r'<g transform="translate\(\d+, (\d+)\)"', body)[1])
+    baseline, size = map(int, re.search(r'<text y="(-?\d+)".*?font-size="(\d+)px">2<', body).groups())
+    # Digits are less than three quarters of the font's size high.
+    assert margin + baseline >= 0.75 * size

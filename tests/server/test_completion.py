@@ -97,13 +97,13 @@ async def test_what_may_come_here(editor, xml, labels):
         ("<note>pi‸</note>", "pitch", "<note><pitch></pitch></note>"),
         ("<note><!--𝄞--><pi‸</note>", "pitch", "<note><!--𝄞--><pitch></pitch></note>"),
         ("<note><ch‸ard/></note>", "chord", "<note><chord/></note>"),
-        ("<note><notations><sl‸", "slur", '<note><notations><slur type=""/>'),
+        ("<note><notations><sl‸", "slur", '<note><notations><slur type="${1|start,stop,continue|}"/>'),
         ("<note><rest/><‸", "/note", "<note><rest/></note>"),
         ("<note><rest/></n‸", "note", "<note><rest/></note>"),
         ("<note><rest/></n‸ot>", "note", "<note><rest/></note>"),
         ("<note><stem>d‸wn</stem></note>", "down", "<note><stem>down</stem></note>"),
         ("<note><stem>d‸</note>", "down", "<note><stem>down</stem></note>"),
-        ("<barline loc‸", "location", '<barline location=""'),
+        ("<barline loc‸", "location", '<barline location="${1|right,left,middle|}"'),
         ('<barline l‸c="left"/>', "location", '<barline location="left"/>'),
         ('<barline location="r‸ght"/>', "right", '<barline location="right"/>'),
         ("<barline location='‸", "left", "<barline location='left'"),
@@ -133,7 +133,7 @@ async def test_other_xml_gets_nothing(editor):
 async def test_items_carry_the_documentation_and_stops(editor):
     items = await offered(editor, typed("<note><notations><‸"))
     assert "slur" in items["slur"].documentation.value.lower()
-    assert items.inserted("slur") == 'slur type="$1"/>'
+    assert items.inserted("slur") == 'slur type="${1|start,stop,continue|}"/>'
     assert items.inserted("articulations") == "articulations>$1</articulations>"
 
 

@@ -155,3 +155,25 @@ async def test_new_scores_say_that_they_draw_their_accidentals(editor):
     assert [items.accept(label).count('<supports element="accidental" type="yes"/>') for label in items] == [
         1
     ] * 3
+
+
+@pytest.mark.parametrize(
+    "typed",
+    [
+        "<note><pitch><step>g‸</step>",
+        "<note><pitch><step>g‸",
+        "<note><unpitched><display-step>g‸</display-step></unpitched></note>",
+        "<harmony><root><root-step>g‸</root-step></root></harmony>",
+    ],
+)
+async def test_a_step_becomes_a_capital_wherever_it_is_typed(editor, typed):
+    text = score(f"d1 1/4 {{{typed}}}")
+    assert await after_key(editor, text, "g") == text.replace("g‸", "G")
+
+
+async def test_a_repeat_offers_its_directions(editor):
+    def in_barline(xml):
+        return offered(editor, score(f"d1 1/4 C4:1:quarter {{<barline>{xml}</barline>}}"))
+
+    assert (await in_barline("<rep‸")).inserted("repeat") == 'repeat direction="${1|backward,forward|}"/>'
+    assert list(await in_barline('<repeat direction="‸"/>')) == ["backward", "forward"]

@@ -39,10 +39,14 @@ def register(server: Session) -> None:
             return to_text_edits(document.text, _end_tag(document, to_offset(document.text, at)))
         if params.ch in _OF_PITCHES:
             cursor = cursor_at(document, to_offset(document.text, at))
-            if cursor is None or cursor.typing is not Typing.CONTENT or not steps.is_pitch(cursor):
+            if cursor is None or cursor.typing is not Typing.CONTENT:
                 return None
+            capital = steps.in_upper_case(document, cursor)
+            if not steps.is_pitch(cursor):
+                return to_text_edits(document.text, capital) or None
             is_current = await server.checked_score(params.text_document.uri) is not None
-            return to_text_edits(document.text, steps.after_typing(document, cursor)) if is_current else None
+            edits = capital + steps.after_typing(document, cursor) if is_current else []
+            return to_text_edits(document.text, edits) if is_current else None
         return to_text_edits(document.text, _indentation(document, at.line, step_of(params.options)))
 
     def names(uri: str, position: types.Position) -> list[types.Range]:

@@ -10,7 +10,7 @@ import {
 import { DocumentOnTypeFormattingRequest } from "vscode-languageclient/node";
 import type { Server } from "../server";
 
-const PITCH_TYPED = /<(?:step>\s*[A-Ga-g]|octave>\s*\d)$/;
+const PITCH_TYPED = /<(?:(?:\w+-)?step>\s*[A-Ga-g]|octave>\s*\d)$/;
 const LOOK_BACK = 40;
 
 /** A key that was typed, and the offset after it. */

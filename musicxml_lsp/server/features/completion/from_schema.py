@@ -1,6 +1,6 @@
 """The elements, attributes, values and end tags that the XSD allows at the cursor."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import takewhile
 
 from lsprotocol.types import CompletionItemKind
@@ -9,7 +9,7 @@ from musicxml_lsp.schema.grammar import Grammar, State
 from musicxml_lsp.schema.model import ElementType, element_type
 
 from .cursor import Cursor, is_unclosed
-from .offers import Offer, blank
+from .offers import Offer, as_plain, blank, choice
 
 # Their children are rare.
 _USUALLY_EMPTY = ("rest", "sound")
@@ -55,13 +55,17 @@ def _can_follow(grammar: Grammar, state: State, names: Sequence[str]) -> bool:
 
 
 def _element(name: str, kind: ElementType) -> Offer:
-    required = [key for key, attribute in kind.attributes.items() if attribute.required]
-    start = f"<{name}" + "".join(f' {key}="{blank()}"' for key in required)
+    required = {key: each.value.choices for key, each in kind.attributes.items() if each.required}
+    start = f"<{name}" + "".join(f' {key}="{_among(values)}"' for key, values in required.items())
     offer = Offer(name, f"{start}/>", CompletionItemKind.Property, documentation=kind.documentation)
     if kind.is_empty or name in _USUALLY_EMPTY:
         return offer
     # Without a snippet the cursor lands after the text, so the end tag is left for later.
-    return offer._replace(text=f"{start}>{blank()}</{name}>", plain=start.replace(blank(), "") + ">")
+    return offer._replace(text=f"{start}>{blank()}</{name}>", plain=as_plain(offer._replace(text=f"{start}>")))
+
+
+def _among(values: Iterable[str]) -> str:
+    return choice([value for value in values if value])
 
 
 def end_tag(cursor: Cursor, asked: bool) -> Iterator[Offer]:
@@ -78,7 +82,7 @@ def attributes(cursor: Cursor) -> Iterator[Offer]:
         if name not in cursor.given:
             yield Offer(
                 name,
-                name if cursor.finished else f'{name}="{blank()}"',
+                name if cursor.finished else f'{name}="{_among(attribute.value.choices)}"',
                 CompletionItemKind.Field,
                 "required" if attribute.required else None,
                 attribute.documentation,

@@ -1,6 +1,7 @@
 """A completion, apart from what a client can show."""
 
 import re
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from lsprotocol.types import CompletionItemKind
@@ -9,6 +10,7 @@ from musicxml_lsp.source.edits import Edit
 
 # No XML text holds these characters.
 _BLANK = re.compile("\x01([^\x02]*)\x02")
+_CHOICE = "\x04"
 END = "\x03"
 """Where the cursor goes after the last blank."""
 _ACTIVE = re.compile(r"[\\$}]")
@@ -33,12 +35,21 @@ def blank(default: str = "") -> str:
     return f"\x01{default}\x02"
 
 
+def choice(values: Sequence[str]) -> str:
+    """Return a blank at which the editor opens a list of these values. With none, it is a plain blank."""
+    return blank(_CHOICE + ",".join(values) if values else "")
+
+
 def as_plain(offer: Offer) -> str:
-    return offer.plain or _BLANK.sub(r"\1", offer.text).replace(END, "")
+    text = _BLANK.sub(lambda found: "" if found[1].startswith(_CHOICE) else found[1], offer.text)
+    return offer.plain or text.replace(END, "")
 
 
 def as_snippet(offer: Offer) -> str:
     pieces = _BLANK.split(_ACTIVE.sub(r"\\\g<0>", offer.text))
     for number, at in enumerate(range(1, len(pieces), 2), 1):
-        pieces[at] = f"${{{number}:{pieces[at]}}}" if pieces[at] else f"${number}"
+        if pieces[at].startswith(_CHOICE):
+            pieces[at] = f"${{{number}|{pieces[at][1:]}|}}"
+        else:
+            pieces[at] = f"${{{number}:{pieces[at]}}}" if pieces[at] else f"${number}"
     return "".join(pieces).replace(END, "$0")

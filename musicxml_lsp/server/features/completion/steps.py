@@ -27,6 +27,13 @@ def is_pitch(cursor: Cursor) -> bool:
     return cursor.path[3:] in (("note", "pitch", "step"), ("note", "pitch", "octave"))
 
 
+def in_upper_case(document: Document, cursor: Cursor) -> list[Edit]:
+    """Return the edit that makes a typed step a capital. It needs no music, so the note may be half typed."""
+    step = document.text.between(*cursor.word)
+    is_due = cursor.parent.name.rpartition("-")[2] == "step" and step.islower() and step.upper() in STEPS
+    return [Edit(*cursor.word, step.upper())] if is_due else []
+
+
 def after_typing(document: Document, cursor: Cursor) -> list[Edit]:
     """Return the edits that follow from a step or an octave that was just typed. The document must be up to date."""
     if (typed := _typed_pitch(document, cursor)) is None:
@@ -36,7 +43,7 @@ def after_typing(document: Document, cursor: Cursor) -> list[Edit]:
     if step not in STEPS:
         return []
     if cursor.parent.name == "step":
-        return typed.editor.set_text(node, step) + _follow(typed, step)
+        return _follow(typed, step)
     # An alteration that nothing in the measure explains was meant, and goes along into the new octave.
     alter = typed.pitch.find("alter")
     is_new = alter is None and typed.note.children[-1] is typed.pitch
