@@ -61,7 +61,9 @@ def _element(name: str, kind: ElementType) -> Offer:
     if kind.is_empty or name in _USUALLY_EMPTY:
         return offer
     # Without a snippet the cursor lands after the text, so the end tag is left for later.
-    return offer._replace(text=f"{start}>{blank()}</{name}>", plain=as_plain(offer._replace(text=f"{start}>")))
+    return offer._replace(
+        text=f"{start}>{blank()}</{name}>", plain=as_plain(offer._replace(text=f"{start}>"))
+    )
 
 
 def _among(values: Iterable[str]) -> str:
