@@ -4,6 +4,7 @@ import re
 
 import pytest
 
+from musicxml_lsp import repair_text
 from tests.scores import findings, fixes, rules, score
 from tests.source.forms import timewise
 
@@ -69,3 +70,10 @@ def test_a_part_that_a_timewise_measure_lacks():
     lost = list(re.finditer(r'<part id="P2">.*?</part>', text, re.DOTALL))[1]
     (fixed,) = fixes(text[: lost.start()] + text[lost.end() :], "part-list-mismatch").values()
     assert rules(fixed) == []
+
+
+def test_a_repair_removes_only_a_measure_that_stands_twice():
+    right = score(part("CDEF"), part("CDEF"))
+    twice, lost = (with_measure(right, 5, times) for times in (2, 0))
+    assert repair_text(twice, unsafe=True, min_confidence=0).text == right
+    assert repair_text(lost, unsafe=True).text == lost

@@ -34,6 +34,7 @@ class Offered(dict):
         item = self[label]
         new = item.text_edit.new_text
         if item.insert_text_format == types.InsertTextFormat.Snippet:
+            new = re.sub(r"\$\{\d+\|([^,|]*)[^}]*\}", r"\1", new)
             new = _STOP.sub(lambda match: match[1] or match[2] or "", new)
         edits = [
             Edit(offset(self.text, edit.range.start), offset(self.text, edit.range.end), edit.new_text)
@@ -97,13 +98,13 @@ async def test_what_may_come_here(editor, xml, labels):
         ("<note>pi‸</note>", "pitch", "<note><pitch></pitch></note>"),
         ("<note><!--𝄞--><pi‸</note>", "pitch", "<note><!--𝄞--><pitch></pitch></note>"),
         ("<note><ch‸ard/></note>", "chord", "<note><chord/></note>"),
-        ("<note><notations><sl‸", "slur", '<note><notations><slur type="${1|start,stop,continue|}"/>'),
+        ("<note><notations><sl‸", "slur", '<note><notations><slur type="start"/>'),
         ("<note><rest/><‸", "/note", "<note><rest/></note>"),
         ("<note><rest/></n‸", "note", "<note><rest/></note>"),
         ("<note><rest/></n‸ot>", "note", "<note><rest/></note>"),
         ("<note><stem>d‸wn</stem></note>", "down", "<note><stem>down</stem></note>"),
         ("<note><stem>d‸</note>", "down", "<note><stem>down</stem></note>"),
-        ("<barline loc‸", "location", '<barline location="${1|right,left,middle|}"'),
+        ("<barline loc‸", "location", '<barline location="right"'),
         ('<barline l‸c="left"/>', "location", '<barline location="left"/>'),
         ('<barline location="r‸ght"/>', "right", '<barline location="right"/>'),
         ("<barline location='‸", "left", "<barline location='left'"),
@@ -209,9 +210,8 @@ async def test_a_voice_name_stays_text(editor):
 @pytest.mark.parametrize("start", ["‸", "<mea‸"])
 @pytest.mark.parametrize("measures", [1, 2])
 async def test_the_next_measure(editor, start, measures):
-    text = score(
-        "{<attributes><staves>2</staves></attributes>} d4 3/4 r:12:half." + " | r:12:half." * (measures - 1)
-    )
+    rests = "s1 r:12:half. <12 v2 s2 r:12:half."
+    text = score("{<attributes><staves>2</staves></attributes>} d4 3/4 " + " | ".join([rests] * measures))
     items = await offered(editor, text.replace("</measure>", f"</measure>\n    {start}", 1))
     assert next(iter(items)) == "measure 2"
     assert rules(after := items.accept("measure 2")) == []

@@ -197,6 +197,7 @@ class _Rounds:
 
 def _is_outdated(located: LocatedFinding, touched: set[Slot | None]) -> bool:
     """Tell whether an earlier fix of this round has changed the finding's measure, or taken the finding away."""
-    origin = located.origin
+    # A finding of the frame is in no measure's list, even if it stands in one.
+    origin = located.origin if located.finding.place.part is None else None
     is_gone = origin is not None and not any(finding is located.finding for finding in origin.findings)
     return located.slot in touched or is_gone

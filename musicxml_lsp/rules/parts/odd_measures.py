@@ -19,9 +19,11 @@ from musicxml_lsp.score.words import quoted
 from musicxml_lsp.source.edits import Edit
 from musicxml_lsp.source.outline import COMMENT, Node
 
-_REMOVE = Kind("part list: remove a measure", Permit(anywhere=(Aspect.MEASURE,)))
+_REMOVE = Kind("part list: remove a measure", Permit(anywhere=(Aspect.MEASURE,))).untried()
 # Rests would hide that a part has lost its music.
-_ADD = Kind("part list: add a measure", Permit(anywhere=(Aspect.MEASURE, Aspect.SIGN))).only_offered()
+_ADD = (
+    Kind("part list: add a measure", Permit(anywhere=(Aspect.MEASURE, Aspect.SIGN))).untried().only_offered()
+)
 _CLOSING = frozenset((FINAL, SECTION_END))
 # What speaks for two measures being played together, against the share of pitches that they have in common.
 _SAME_FORM, _COPY = 2.0, 0.5

@@ -95,11 +95,11 @@ def attribute_values(cursor: Cursor) -> Iterator[Offer]:
     kind = element_type((*cursor.path, cursor.element))
     if kind and (attribute := kind.attributes.get(cursor.attribute)):
         ending = "" if cursor.finished else cursor.quote
-        for choice in filter(None, attribute.value.choices):
-            yield Offer(choice, choice + ending, CompletionItemKind.EnumMember)
+        for value in filter(None, attribute.value.choices):
+            yield Offer(value, value + ending, CompletionItemKind.EnumMember)
 
 
 def values(cursor: Cursor) -> Iterator[Offer]:
     kind = element_type(cursor.path)
-    for choice in filter(None, kind.value.choices if kind and kind.value else ()):
-        yield Offer(choice, choice, CompletionItemKind.EnumMember)
+    for value in filter(None, kind.value.choices if kind and kind.value else ()):
+        yield Offer(value, value, CompletionItemKind.EnumMember)
