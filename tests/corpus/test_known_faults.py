@@ -47,7 +47,11 @@ TEST_SUITE = {
     "51c": [("divisions-missing", 1, "no divisions")],
     "51d": [("divisions-missing", 1, "no divisions")],
     "61f": [("tie-unpaired", 2, "two grace notes start ties that nothing stops")],
-    "71e": [("chord-duplicate", 1, "A2 twice on one string")],
+    "61g": [("lyric-duplicate", 1, "two lyrics of a note have one number and one name")],
+    "71e": [
+        ("chord-duplicate", 1, "A2 twice on one string"),
+        ("fret-mismatch", 2, "a chord has two pitches on each of two strings"),
+    ],
     "74a": [
         ("duration-mismatch", 1, "a dotted eighth with the duration of a quarter"),
         ("schema", 1, "a figured bass with no figure"),

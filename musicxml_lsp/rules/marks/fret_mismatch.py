@@ -117,7 +117,8 @@ class FretMismatch(Rule):
             message, (string, _, is_free) = faults[note.item], note.fretting
             path = _FRET
             if string and not (message or is_free):
-                other = taken.setdefault((note.chord, note.staff, string), note)
+                other = taken.get(place := (note.chord, note.staff, string), note)
+                taken[place] = note
                 if other.pitch.height != note.pitch.height:
                     message, path = f"{note.pitch} and {other.pitch} are both on string {string}.", _STRING
             if message:
