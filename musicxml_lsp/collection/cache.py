@@ -15,6 +15,7 @@ from dataclasses import replace
 from functools import cache
 from hashlib import sha256
 from importlib.metadata import PackageNotFoundError, version
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -161,6 +162,8 @@ def _key(job: Job, data: bytes, purpose: str) -> str:
         job._replace(path=Path(), data=None, settings=replace(settings, enabled=frozenset())),
         sorted(settings.enabled),
         purpose,
+        # A MIDI file cannot be read until this is installed.
+        bool(settings.references and find_spec("partitura")),
     )
     digest = sha256(_program() + repr(way).encode(errors="backslashreplace"))
     digest.update(data)

@@ -171,7 +171,7 @@ class Proof:
     def count_misread(self) -> tuple[int, int]:
         """Count the measures in which a reference has other pitches, and all in which it has notes."""
         compared = [
-            self._rivals[cell]
+            self.rivals(cell)
             for cell, readings in self._readings.items()
             if any(tone.height is not None for each in readings for tone in each.bar.tones)
         ]

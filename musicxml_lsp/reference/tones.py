@@ -64,6 +64,8 @@ class Edition(NamedTuple):
     """It is a MIDI file, so its tones have no written values, and last as long as they are held."""
     is_recognised: bool = False
     """It names a program for optical recognition as its software."""
+    is_beamed: bool = False
+    """Its notes have their beams. They are read only from MusicXML."""
 
 
 def recut(bars: Sequence[Bar], lengths: Sequence[Time], new_lengths: Sequence[Time]) -> list[Bar]:

@@ -18,8 +18,9 @@ def _chords(tones: Sequence[Tone]) -> list[list[Tone]]:
     return [list(chord) for _, chord in groupby(ordered, lambda tone: (tone.voice, tone.onset, tone.length))]
 
 
-def _plain(tone: Tone, onset: Time, value: Value, strokes: int = 0) -> Tone:
-    note = replace(tone.note, value=value, strokes=strokes, tremolo=False, beams=(), brackets=(), ties=())
+def _plain(tone: Tone, onset: Time, value: Value, strokes: int = 0, beam: str = "") -> Tone:
+    beams = tuple((str(level + 1), beam) for level in range(value.flags if beam else 0))
+    note = replace(tone.note, value=value, strokes=strokes, tremolo=False, beams=beams, brackets=(), ties=())
     return tone._replace(onset=onset, length=value.length, note=note)
 
 
@@ -34,8 +35,11 @@ def alternating(tones: Sequence[Tone]) -> list[Tone]:
             if (value := value_of(step)) and not head.length % step and head.length <= _MOST * step:
                 pair = first, chords.pop(0)
                 steps = range(2 * head.length // step)
+                beams = {0: "begin", steps[-1]: "end"}
                 found += [
-                    _plain(tone, head.onset + at * step, value) for at in steps for tone in pair[at % 2]
+                    _plain(tone, head.onset + at * step, value, 0, beams.get(at, "continue"))
+                    for at in steps
+                    for tone in pair[at % 2]
                 ]
                 continue
         found += first

@@ -4,6 +4,7 @@ import { registerFixLists } from "./fix-lists";
 import { registerArchives } from "./mxl";
 import { registerNavigation } from "./navigation";
 import { registerPreview } from "./preview";
+import { registerReferences } from "./references";
 import { registerReminder } from "./reminder";
 import { registerReview } from "./review";
 import { registerScoreContext } from "./score-context";
@@ -27,6 +28,7 @@ export function activate(context: ExtensionContext): void {
   const previewed = registerPreview(context, () => server?.running);
   const currentEditor = () => previewed() ?? window.activeTextEditor;
   registerNavigation(context, server, currentEditor);
+  registerReferences(context, server, currentEditor);
   registerReminder(context, server);
   registerReview(context, server, settingsFiles);
   registerFixAll(context, server);

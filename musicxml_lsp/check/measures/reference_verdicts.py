@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from musicxml_lsp.check.settings import Companion
 from musicxml_lsp.reference.collation import Reading
 from musicxml_lsp.reference.proof import Cell, Proof
-from musicxml_lsp.reference.reading.files import read_reference
+from musicxml_lsp.reference.reading.files import MOST_REFERENCES, read_reference
 from musicxml_lsp.reference.reading.measures import bar_of
 from musicxml_lsp.reference.tones import Bar
 from musicxml_lsp.rules.base import RawFinding
@@ -16,7 +16,6 @@ from musicxml_lsp.rules.registry import RULES
 from .interpreting import Interpreted
 from .slots import Part, Result, Slot
 
-MOST_REFERENCES = 8
 # A keystroke changes one measure. Once so many change together, it may be another text.
 _MANY_CHANGED, _MANY_OF_ALL = 4, 0.1
 # The share of measures with other pitches from which on a score counts as misread, without and with a recogniser's name.

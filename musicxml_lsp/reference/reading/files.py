@@ -12,12 +12,13 @@ from musicxml_lsp.source.limits import Unreadable
 from .midi import MIDI_SUFFIXES, Recording, read_midi
 from .notation import musicxml_edition, timed_edition
 
+MOST_REFERENCES = 8
 MOST_MEASURES = 200_000
 """Of all parts together."""
 _TIMED = {".krn": read_kern, ".mei": read_mei}
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=MOST_REFERENCES)
 def read_reference(path: Path, stamp: object) -> Edition | Recording | str:
     """Return a reference, or the reason why it cannot be used. `stamp` must differ once the file has changed."""
     try:

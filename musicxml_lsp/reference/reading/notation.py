@@ -32,7 +32,9 @@ def musicxml_edition(name: str, texts: Sequence[str], most_measures: int) -> Edi
         start = max(map(len, parts), default=0)
         for part, bars in zip(parts, own, strict=False):
             part += [Bar(is_comparable=False)] * (start - len(part)) + bars
-    return Edition(name, parts, is_recognised=any(is_recognised for _, is_recognised in movements))
+    return Edition(
+        name, parts, is_recognised=any(is_recognised for _, is_recognised in movements), is_beamed=True
+    )
 
 
 def _movement(text: str, most_measures: int) -> tuple[list[list[Bar]], bool]:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
 
-from musicxml_lsp.edit.drafts.beams import beams_of, with_new_beams
+from musicxml_lsp.edit.drafts.beams import with_new_beams
 from musicxml_lsp.edit.drafts.draft import Bracket, Chord, ChordTone, Line
 from musicxml_lsp.formats.timed import tie_marks
 from musicxml_lsp.reference.collation import Reading
@@ -20,7 +20,6 @@ from musicxml_lsp.score.pitch.spelling import ACCIDENTALS, fifths_of, key_of
 from musicxml_lsp.score.time import Number, Time
 from musicxml_lsp.score.values import value_of
 
-_FEW_FLAGS = 3
 Contexts = Callable[[Time], Context]
 """Gives the key and the clefs at a time in our measure."""
 
@@ -86,7 +85,9 @@ def with_accidentals(tones: Sequence[Tone], contexts: Contexts) -> list[Tone]:
     return found
 
 
-def lines_from(tones: Sequence[Tone], meter: Meter | None, upbeat: Time, is_sung: bool) -> list[Line]:
+def lines_from(
+    tones: Sequence[Tone], meter: Meter | None, upbeat: Time, is_beamed: bool, is_sung: bool
+) -> list[Line]:
     """Return a line for each voice, with gaps where it is silent. Their voices are still to be named."""
     voices: dict[str, list[list[Tone]]] = {}
     for tone in tones:
@@ -96,11 +97,7 @@ def lines_from(tones: Sequence[Tone], meter: Meter | None, upbeat: Time, is_sung
         else:
             chords.append([tone])
     lines = [line for chords in voices.values() for line in _lines(chords)]
-    flagged = [
-        chord for line in lines for chord in line if chord.sounds and chord.value and chord.value.flags
-    ]
-    # MIDI and **kern give no beams, and neither does a tremolo that has been written out.
-    if not any(map(beams_of, flagged)) or sum(not beams_of(chord) for chord in flagged) > _FEW_FLAGS:
+    if not is_beamed:
         lines = [
             with_new_beams(line, set(), lambda onset: beam_group(meter, onset + upbeat), lambda _: is_sung)
             for line in lines

@@ -37,7 +37,9 @@ def taken(site: EditSite, reading: Reading) -> tuple[Draft, Draft, list[Edit], b
     tones, edits = with_barline_ties(site, found.tones, reading.edition.is_played)
     meter, length = measure.meter(), reading.bar.length
     upbeat = max(meter.length - length, 0) if meter and not site.index else 0
-    lines = lines_from(tones, meter, upbeat, is_sung="<lyric" in site.editor.source)
+    lines = lines_from(
+        tones, meter, upbeat, reading.edition.is_beamed, is_sung="<lyric" in site.editor.source
+    )
     old = draft_of(measure)
     return old, merged(old, lines, length), edits, found.is_sure
 
@@ -73,7 +75,9 @@ def _body(site: EditSite, reading: Reading | None, context: Context, at_ends: tu
     if not (reading and found and found.tones):
         return silence(site.measure, context)
     tones = [_without_outer_ties(tone, reading, at_ends) for tone in found.tones]
-    lines = lines_from(tones, context.meter(), 0, is_sung="<lyric" in site.editor.source)
+    lines = lines_from(
+        tones, context.meter(), 0, reading.edition.is_beamed, is_sung="<lyric" in site.editor.source
+    )
     return children_of(
         site.editor, merged(draft_of(site.measure), lines, -1, reuses=False), context.divisions or 1
     )

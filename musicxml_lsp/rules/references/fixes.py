@@ -30,7 +30,9 @@ _NOTES = Kind(
     replaces_notes=True,
 )
 _SIGN = Kind(
-    "reference: take its key or clef", Permit(anywhere=("key", "clef", Aspect.PITCH)), is_tried=False
+    "reference: take its key or clef",
+    Permit(anywhere=("key", "clef", *_NOTES.permit.anywhere)),
+    is_tried=False,
 )
 _METER = Kind("reference: take its meter", Permit(anywhere=("time", *TIMING)), is_tried=False)
 _MOVED = (Aspect.MEASURE, (Verb.ADDED, Aspect.SIGN), (Verb.REMOVED, Aspect.SIGN), "place")
@@ -38,6 +40,9 @@ _LOST = Kind("reference: add lost measures", Permit(anywhere=_MOVED), is_tried=F
 _FALSE = Kind(
     "reference: remove a false measure", Permit(anywhere=_MOVED), is_tried=False, replaces_notes=True
 )
+
+
+_LONG_RUN = 3
 
 
 def _kind(kind: Kind, standing: Standing) -> Kind:
@@ -54,11 +59,12 @@ def fixes_for(objection: Objection, site: Site) -> Iterator[Fix]:
     is_partwise = site.editor.element.name == "measure"
     match objection.fault:
         case WrongSigns(runs, reading):
-            sign = runs[0][1].sign
+            # No editor changes measure after measure just as another sign would.
+            sign, is_long = runs[0][1].sign, sum(len(run.readings) for _, run in runs) >= _LONG_RUN
             yield far(
                 f"Take the {sign_name(sign, sign.theirs)}, and let the notes follow it",
                 _SIGN,
-                whole.standing(reading.collation, 1),
+                whole._replace(is_misread=whole.is_misread or is_long).standing(reading.collation, 1),
                 reading.edition.name,
                 lambda: [edit for part, run in runs for edit in with_sign(parts[part], run)],
             )
@@ -154,7 +160,7 @@ def _reason(source: str, standing: Standing) -> str:
         Standing.AGREED: f"{source} agree on this.",
         Standing.DISPUTED: f"This follows {source}, but another reference differs from it.",
         Standing.DOUBTFUL: f"This follows {source}, which may be misread too.",
-        Standing.MISREAD: f"This follows {source}, and the score is misread in many places.",
+        Standing.MISREAD: f"This follows {source}, and the score seems to be misread.",
         Standing.SUSPECT: f"This follows {source}, and the measure has a fault of its own.",
         Standing.CAREFUL: f"This follows {source}, but two editions may differ on purpose.",
     }

@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from time import monotonic
 from typing import TYPE_CHECKING, Any, Protocol
 
@@ -22,6 +23,7 @@ from musicxml_lsp.server.protocol.places import MOST_DIAGNOSTICS, SOURCE, part_l
 from musicxml_lsp.server.protocol.positions import to_offset, to_range, to_span
 from musicxml_lsp.server.session import Buffer, Session
 from musicxml_lsp.server.workspace.projects import saved_form, settings_at
+from musicxml_lsp.server.workspace.references import References
 from musicxml_lsp.source.edits import Edit, Span, difference
 
 if TYPE_CHECKING:
@@ -48,7 +50,12 @@ class ClosedFiles(Protocol):
     def changed_on_disk(self, uris: Iterable[str]) -> None: ...
 
 
+_references: dict[Session, References] = {}
+
+
 def register(server: Session, closed_files: ClosedFiles) -> None:
+    _references[server] = References(server, partial(schedule, server))
+
     @server.feature(types.TEXT_DOCUMENT_DID_OPEN)
     def opened(params: types.DidOpenTextDocumentParams) -> None:
         item = params.text_document
@@ -182,6 +189,7 @@ async def _check(server: Session, buffer: Buffer) -> list[types.Diagnostic]:
         return []
     # Read each time, which costs little and also serves an editor that watches no files.
     settings, problem = settings_at(buffer.uri)
+    await _references[server].prepare(settings.references)
     if settings != buffer.document.settings:
         buffer.document = buffer.document.afresh(settings)
     if problem:

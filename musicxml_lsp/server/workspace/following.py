@@ -82,7 +82,16 @@ class WorkspaceCheck:
                     [path.parent, *(each for each in self._folders if each.is_relative_to(path.parent))]
                 )
             else:
-                self._look_at([path])
+                self._look_at([path, *self._compared_with(path)])
+
+    def _compared_with(self, reference: Path) -> list[Path]:
+        """List the scores whose reference a file is, or may have become by its name."""
+        return [
+            score
+            for score, stamp in self._scores.items()
+            if (stamp and any(each.path == reference for each in stamp.settings.references))
+            or score.name.partition(".")[0] in reference.name
+        ]
 
     def _holds(self, path: Path) -> bool:
         return any(is_searched(path, folder) for folder in self._folders)

@@ -11,11 +11,14 @@ from pygls.exceptions import JsonRpcException
 from pygls.uris import to_fs_path
 
 from musicxml_lsp.check.settings import Settings, SettingsError
-from musicxml_lsp.collection.settings_file import NAME, project_of
+from musicxml_lsp.collection.settings_file import NAME, RuleSelection, project_of
 from musicxml_lsp.server.session import Session
 from musicxml_lsp.source.disk.files import load
 from musicxml_lsp.source.encoding import Form
 from musicxml_lsp.source.limits import Unreadable
+
+CHOSEN_REFERENCES: dict[Path, tuple[str, ...]] = {}
+"""By a score's file, the references that the user has chosen in the editor. They replace those of the settings file."""
 
 
 @lru_cache(maxsize=64)
@@ -66,7 +69,15 @@ def settings_at(uri: str) -> tuple[Settings, str | None]:
         project = project_of(path)
     except SettingsError as error:
         return Settings(), f"{error} The default settings are used meanwhile."
-    return Settings(frozenset()) if project.excludes(path) else project.settings_for(path), None
+    if project.excludes(path):
+        return Settings(frozenset()), None
+    file = file_of(uri) or path
+    return with_chosen(project.settings_for(file), file), None
+
+
+def with_chosen(settings: Settings, score: Path) -> Settings:
+    chosen = CHOSEN_REFERENCES.get(score)
+    return RuleSelection(references=chosen).applied(settings, score) if chosen else settings
 
 
 async def watch_settings_files(server: Session) -> None:

@@ -9,6 +9,8 @@ from musicxml_lsp.check.settings import Settings, SettingsError
 from musicxml_lsp.collection.discovery import SUFFIXES, find_scores
 from musicxml_lsp.collection.settings_file import Project, project_of
 
+from .projects import with_chosen
+
 MOST_SCORES = 2000
 _ROOT = re.compile(rb"score-(part|time)wise")
 _HEAD = 65_536
@@ -44,7 +46,10 @@ def survey(paths: Iterable[Path]) -> Survey:
             if not project.excludes(path) and _may_be_score(path):
                 status = path.stat()
                 found.scores[path] = Stamp(
-                    status.st_mtime_ns, status.st_size, status.st_ino, project.settings_for(path)
+                    status.st_mtime_ns,
+                    status.st_size,
+                    status.st_ino,
+                    with_chosen(project.settings_for(path), path),
                 )
         except OSError:
             continue

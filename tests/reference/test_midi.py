@@ -1,0 +1,85 @@
+"""A MIDI file as the reference."""
+
+import subprocess
+import sys
+from random import Random
+
+import pytest
+
+from tests.reference.tunes import midi, notes, part, played, raised, tune, words
+from tests.scores import score
+
+HIGH, LOW = tune(1), tune(2, octave=3)
+WRONG = [*HIGH[:3], [*HIGH[3][1:], ("r", HIGH[3][0][1])], *HIGH[4:]]
+RIGHT = score(part(HIGH), part(LOW))
+
+PLAYINGS = {
+    "as written": [played(HIGH), played(LOW)],
+    "shortened": [played(HIGH, 0.5), played(LOW, 0.9)],
+    "doubled": [played(LOW), played(HIGH), played(raised(HIGH, 12)), played(raised(LOW, -12))],
+    "in one track": [played(HIGH) + played(LOW)],
+    "transposed": [played(raised(HIGH, -3)), played(raised(LOW, -3))],
+    "off the barlines": [played([[("r", 6)], *own]) for own in (HIGH, LOW)],
+    "played twice": [played(HIGH * 2), played(LOW * 2)],
+}
+
+
+@pytest.mark.parametrize("name", PLAYINGS)
+def test_only_the_wrong_measure_differs_and_is_restored(against, tmp_path, name):
+    path = midi(tmp_path / "a.mid", *PLAYINGS[name])
+    assert against(RIGHT, path).found == []
+    compared = against(score(part(WRONG), part(LOW)), path)
+    assert compared.places == [("P1", 3)]
+    assert notes(compared.mended()) == notes(RIGHT)
+
+
+@pytest.mark.parametrize(
+    ("written", "sounding"),
+    [
+        (
+            "C5:16:whole{<notations><ornaments><trill-mark/></ornaments></notations>}",
+            [(at, 1, 74 - 2 * (at % 2)) for at in range(16)],
+        ),
+        ("C5:16:whole", [(0, 0.5, 72), (0.5, 0.5, 71), (1, 15, 72)]),
+        ("gE5::eighth C5:16:whole", [(0, 2, 76), (2, 14, 72)]),
+        (
+            "C5:16:whole{<notations><ornaments><tremolo>1</tremolo></ornaments></notations>}",
+            [(2 * at, 2, 72) for at in range(8)],
+        ),
+    ],
+    ids=["trill", "unmarked mordent", "grace note", "tremolo"],
+)
+def test_a_played_ornament_is_no_difference(against, tmp_path, written, sounding):
+    path = midi(tmp_path / "a.mid", played(HIGH) + [(128 + at, length, key) for at, length, key in sounding])
+    assert against(score(part([*HIGH, written])), path).found == []
+
+
+@pytest.mark.parametrize(("key", "pitch"), [(-2, "Eb5"), (1, "F#5"), (0, "F#5")])
+def test_a_pitch_is_spelt_by_the_key_or_by_its_neighbours(against, tmp_path, key, pitch):
+    right = [[("G4", 4), ("D5", 4), ("A5", 4), ("G5", 4)]] * 3 + [[("D5", 4), (pitch, 4), ("A5", 8)]]
+    path = midi(tmp_path / "a.mid", played(right))
+    wrong = score(part([*right[:3], "D5:4:quarter r:4:quarter A5:8:half"], f"d4 k{key} 4/4"))
+    assert notes(against(wrong, path).mended()) == notes(score(part(right)))
+
+
+def test_a_free_performance_is_refused(against, tmp_path):
+    random = Random(1)
+    free = [(1.137 * at + random.random() / 2, length, key) for at, length, key in played(HIGH)]
+    (message,) = against(RIGHT, midi(tmp_path / "a.mid", free)).messages
+    assert "free performance" in message
+
+
+def test_a_first_ending_that_is_not_played_is_no_false_measure(against, tmp_path):
+    ending = '{<barline><ending number="1" type="stop"/><repeat direction="backward"/></barline>}'
+    ours = score(part([*HIGH[:4], f"{words(tune(5)[0])} {ending}", *HIGH[4:]]))
+    assert against(ours, midi(tmp_path / "a.mid", played(HIGH))).found == []
+
+
+def test_only_what_is_needed_is_imported(tmp_path):
+    (path := tmp_path / "a.musicxml").write_text(RIGHT)
+    program = """import sys, musicxml_lsp
+musicxml_lsp.check_text(open(sys.argv[1]).read())
+assert "musicxml_lsp.reference" not in sys.modules
+musicxml_lsp.check_text(open(sys.argv[1]).read(), references=[sys.argv[1]])
+assert "musicxml_lsp.reference" in sys.modules and "partitura" not in sys.modules"""
+    subprocess.run([sys.executable, "-c", program, path], check=True)
