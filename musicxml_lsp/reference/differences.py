@@ -5,11 +5,15 @@ from typing import NamedTuple
 
 from musicxml_lsp.score import words
 from musicxml_lsp.score.items import Pitch
-from musicxml_lsp.score.time import Time
+from musicxml_lsp.score.time import QUARTER, Time
 
 from .collation import Reading
 from .played import unplayed_and_unwritten
 from .tones import Bar, Tone, held_sounds, sounds
+
+
+# A 16th, as a MIDI file may shorten it.
+_QUICKEST_PLAIN = QUARTER // 5
 
 
 class Disagreement(NamedTuple):
@@ -17,6 +21,15 @@ class Disagreement(NamedTuple):
     """Our notes that the reference lacks, in order of time."""
     theirs: Sequence[Tone]
     """Its notes that we lack. If neither side has any, only the lengths of the measures differ."""
+
+    @property
+    def is_plain(self) -> bool:
+        """False if it involves grace notes or very quick ones. Editors write ornaments in many ways."""
+        return all(tone.length >= _QUICKEST_PLAIN for side in self for tone in side)
+
+    @property
+    def keeps_our_pitches(self) -> bool:
+        return {tone.height for tone in self.ours} <= {tone.height for tone in self.theirs}
 
     @property
     def is_of_pitches(self) -> bool:

@@ -175,7 +175,9 @@ class Proof:
             for cell, readings in self._readings.items()
             if any(tone.height is not None for each in readings for tone in each.bar.tones)
         ]
-        return sum(any(each.found.is_of_pitches for each in own) for own in compared), len(compared)
+        return sum(
+            any(each.found.is_of_pitches and each.found.is_plain for each in own) for own in compared
+        ), len(compared)
 
 
 def _without_strays(reading: Reading, before: Bar) -> Reading:

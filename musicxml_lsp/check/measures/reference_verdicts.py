@@ -130,6 +130,8 @@ class ReferenceVerdicts:
         for fault in proof.faults(cell) if is_in_place else ():
             found.append(of_fault(self._rule, Objection(fault, self._is_misread, is_suspect), bar))
         if (tried or bar).is_comparable and (rivals := proof.rivals(cell, tried)):
+            # A fault of rhythm explains other lengths and lost notes, but neither other pitches nor other ornaments.
+            is_suspect = is_suspect and rivals[0].found.is_plain and rivals[0].found.keeps_our_pitches
             objection = Objection(rivals, self._is_misread, is_suspect)
             found.append(of_notes(self._rule, objection, rivals, tried or bar))
         return found
