@@ -14,7 +14,7 @@ from .barring import barred
 from .habits import Habits
 from .reading.midi import Recording
 from .strands import Link, likely_shift, linked
-from .tones import Bar, Edition, Strand, Tone, recut
+from .tones import MOST_TONES, Bar, Edition, Strand, Tone, recut
 
 _LEAST_GOOD_SHARE = 0.25
 _MOST_LOST, _LONG_REPEAT, _SAME = 24, 8, 0.8
@@ -179,7 +179,7 @@ class Collation:
         if not links or column < 0 or any(column >= len(parts[link.strand[0]]) for link in links):
             return None
         bars = [parts[link.strand[0]][column] for link in links]
-        if not all(bar.is_comparable for bar in bars):
+        if not all(bar.is_comparable and len(bar.tones) <= MOST_TONES for bar in bars):
             return None
         tones = [tone for link in links for tone in self._taken(link, column)]
         borrowed: set[tuple[Time, Number]] = set()

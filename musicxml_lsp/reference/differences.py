@@ -11,7 +11,6 @@ from .collation import Reading
 from .played import unplayed_and_unwritten
 from .tones import Bar, Tone, held_sounds, sounds
 
-
 # A 16th, as a MIDI file may shorten it.
 _QUICKEST_PLAIN = QUARTER // 5
 

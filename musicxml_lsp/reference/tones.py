@@ -9,6 +9,9 @@ from musicxml_lsp.score.items import Meter, Note
 from musicxml_lsp.score.play_order import FINAL, SECTION_END
 from musicxml_lsp.score.time import Number, Time
 
+MOST_TONES = 1000
+"""A measure of one part that has more is not compared, since the time grows with the square."""
+
 Sound = tuple[Time, Time, Number]
 """An onset, a length and a height."""
 Strand = tuple[int, int]

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from musicxml_lsp.reference.tones import Bar, Tone, repeats
+from musicxml_lsp.reference.tones import MOST_TONES, Bar, Tone, repeats
 from musicxml_lsp.reference.tremolos import alternating
 from musicxml_lsp.score.events import Measure
 from musicxml_lsp.score.items import Sign
@@ -12,7 +12,7 @@ from musicxml_lsp.score.pitch.spelling import fifths_of
 
 def bar_of(measure: Measure) -> Bar:
     tones: list[Tone] = []
-    is_comparable = not (measure.content.broken or measure.uncertain)
+    is_comparable = not (measure.content.broken or measure.uncertain or len(measure.events) > MOST_TONES)
     decorated = {
         (e.voice, e.onset, e.length): e.note
         for e in measure.events

@@ -12,7 +12,7 @@ from musicxml_lsp.score.time import QUARTER, Time, nearest_multiple
 from musicxml_lsp.source.limits import Unreadable
 
 MIDI_SUFFIXES = (".mid", ".midi")
-MOST_BYTES, MOST_QUARTERS, MOST_TRACKS = 2 * 2**20, 50_000, 256
+MOST_BYTES, MOST_BEATS, MOST_TRACKS = 2 * 2**20, 400_000, 256
 
 _DRUM_CHANNEL, _SHORTEST = 9, 64
 _PLAYED = Note()
@@ -47,8 +47,15 @@ def read_midi(name: str, data: bytes) -> Recording:
         raise Unreadable("It has no pitched notes.")
     if len(played) > MOST_TRACKS:
         raise Unreadable(f"It has more tracks than the limit of {MOST_TRACKS}.")
-    if max(note["note_off_tick"] for notes in played for note in notes) > MOST_QUARTERS * pulses:
-        raise Unreadable(f"It is longer than the limit of {MOST_QUARTERS:,} quarter notes.")
+    end = max(note["note_off_tick"] for notes in played for note in notes) * QUARTER // pulses
+    stated = {tick * QUARTER // pulses: meter_of(count, unit) for tick, count, unit in signatures}
+    meters = sorted((at, meter) for at, meter in stated.items() if meter and at < end)
+    stops = [*(at for at, _ in meters[1:]), end]
+    measures = sum((stop - at) // meter.length + 1 for (at, meter), stop in zip(meters, stops, strict=False))
+    if len(played) * max(end // QUARTER, measures) > MOST_BEATS:
+        raise Unreadable(
+            f"Together, its tracks have more quarters or measures than the limit of {MOST_BEATS:,}."
+        )
     ticks = [note["note_on_tick"] for notes in played for note in notes]
     on_grid = {tick: _on_grid(tick * QUARTER // pulses, QUARTER // pulses) for tick in set(ticks)}
     if sum(on_grid[tick] is not None for tick in ticks) < _LEAST_ON_GRID * len(ticks):
@@ -63,11 +70,8 @@ def read_midi(name: str, data: bytes) -> Recording:
         length = max(stop - start, 1) * QUARTER // pulses
         return Tone(onset, length, int(note["midi_pitch"]), _PLAYED, "", note["channel"] + 1)
 
-    meters = ((tick * QUARTER // pulses, meter_of(count, unit)) for tick, count, unit in signatures)
     return Recording(
-        name,
-        [sorted(map(tone, notes), key=lambda each: each.onset) for notes in played],
-        sorted({at: meter for at, meter in meters if meter and meter.length >= QUARTER // 8}.items()),
+        name, [sorted(map(tone, notes), key=lambda each: each.onset) for notes in played], meters
     )
 
 
