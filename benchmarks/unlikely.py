@@ -2,20 +2,35 @@
 
 import argparse
 import json
+import time
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import chain, pairwise
 from pathlib import Path
 
 import numpy as np
 from scipy.optimize import minimize
 from scipy.special import expit
 
+from musicxml_lsp.check.comparing import revised_measures
 from musicxml_lsp.check.document import Document
+from musicxml_lsp.check.located import LocatedFinding, locate
+from musicxml_lsp.check.measures.slots import Slot
 from musicxml_lsp.check.settings import Settings
-from musicxml_lsp.rules.registry import RULES
+from musicxml_lsp.collection.checking import check_file
+from musicxml_lsp.collection.job import Job
+from musicxml_lsp.edit.fix import Fix
+from musicxml_lsp.repair.finder import FixFinder
+from musicxml_lsp.repair.rhythm import suspicion
+from musicxml_lsp.repair.rhythm.faulty_measure import FaultyMeasure
+from musicxml_lsp.repair.rhythm.proposals import proposals
+from musicxml_lsp.rules.registry import DEFAULT, RULES
 from musicxml_lsp.rules.rhythm import rhythm_unlikely
 from musicxml_lsp.source.disk.files import load
 
 from .common import percent, print_table
 from .notes import parse
+from .pairs import Pair, places_of, rhythm
 from .trials import Place, flagged, is_for_fitting, recognised, recognised_scores
 
 _RULE = RULES["rhythm-unlikely"]
@@ -66,6 +81,63 @@ def fit(paths: list[Path]) -> None:
     Path(rhythm_unlikely.__file__).with_suffix(".toml").write_text(text, "utf-8")
 
 
+def _wrong_suspects(path: Path) -> Iterator[tuple[Document, LocatedFinding, Callable[[Fix | None], bool]]]:
+    """Yield each finding on a wrong measure, with a test for the fixes that restore its rhythm."""
+    pair = Pair(path)
+    document = pair.document.afresh(Settings(frozenset([_RULE.name])))
+    found, places = locate(document), places_of(document)
+    for located in found:
+        if (place := places.get(located.slot)) in pair.right and not pair.has_right_rhythm(place):
+            yield document, located, partial(_restores, document, located.slot, rhythm(pair.right[place]))
+
+
+def _restores(document: Document, slot: Slot, right: frozenset[object], fix: Fix | None) -> bool:
+    revised = revised_measures(document, fix.edits) if fix else None
+    return any(each.slot is slot and rhythm(each.new.music) == right for each in revised or ())
+
+
+def fit_fixes(paths: list[Path]) -> None:
+    """Find the factor and the power of the search's odds under which the right fixes are likeliest."""
+    searches = []
+    for document, located, is_right in chain.from_iterable(map(_wrong_suspects, paths)):
+        if found := proposals(FaultyMeasure(document.score, located.slot, [located.finding])):
+            searches.append(
+                (np.array([odds for odds, _ in found]), np.array([is_right(fix()) for _, fix in found]))
+            )
+
+    def loss(logarithm_and_power: np.ndarray) -> float:
+        total = 0.0
+        for raw, right in searches:
+            odds = np.exp(logarithm_and_power[0]) * raw ** logarithm_and_power[1]
+            total += np.log1p(odds.sum()) - np.log(odds[right].sum() if right.any() else 1)
+        return total
+
+    logarithm, power = minimize(loss, [0, 1], bounds=[(-5, 5), (0.1, 2)]).x
+    suspicion.TABLE.write_text(f"factor = {np.exp(logarithm):.2f}\npower = {power:.2f}\n", "utf-8")
+
+
+def _confidence_rows(paths: list[Path]) -> Iterator[tuple[object, ...]]:
+    firsts = [
+        (confidence, is_right(fix))
+        for document, located, is_right in chain.from_iterable(map(_wrong_suspects, paths))
+        for fix, confidence in FixFinder(document).own_fixes(located, most=1)
+    ]
+    for low, high in pairwise((0, 0.1, 0.25, 0.5, 1)):
+        if own := [each for each in firsts if low <= each[0] < high]:
+            said, right = map(sum, zip(*own, strict=True))
+            yield f"{low:.0%} to {high:.0%}", len(own), percent(said, len(own)), percent(right, len(own))
+
+
+def _cost(path: Path) -> tuple[object, ...]:
+    """How many times as long the findings take with the rule as without, with all fixes as in `--format json`."""
+    seconds = []
+    for enabled in (DEFAULT, DEFAULT, DEFAULT | {_RULE.name}):
+        start = time.process_time()
+        check_file(Job(path, Settings(enabled)))
+        seconds.append(time.process_time() - start)
+    return path.stem, f"{seconds[2] / seconds[1]:.1f}"
+
+
 def _row(name: str, paths: list[Path]) -> tuple[object, ...]:
     wrong = marks = right_marks = false_alarms = measures = 0
     for path in paths:
@@ -96,6 +168,7 @@ def main() -> None:
     fitted, held_out = ([path for path in paths if is_for_fitting(path) == kind] for kind in (True, False))
     if arguments.fit:
         fit(fitted)
+        fit_fixes(fitted)
     else:
         header = (
             "Movements",
@@ -105,6 +178,8 @@ def main() -> None:
             "Corrected measures marked",
         )
         print_table(header, [_row("Fitted on", fitted), _row("Held out", held_out)])
+        print_table(("Confidence", "First fixes", "Said", "Right"), list(_confidence_rows(held_out)))
+        print_table(("Movement", "Time with the rule"), list(map(_cost, held_out)))
 
 
 if __name__ == "__main__":

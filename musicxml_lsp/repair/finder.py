@@ -18,9 +18,12 @@ from .guarding import with_names_of
 from .measured import CONFIDENT, UNSURE, Row, trust_under
 from .rhythm.faulty_measure import FaultyMeasure
 from .rhythm.proposals import MOST_FIXES, proposals
+from .rhythm.suspicion import given_that_it_is_wrong
 from .rivals import Ranked, RhythmRivals, Trials, by_their_kinds
 
 _MOST_FINDINGS_TIMES_ITEMS = 20_000
+# The measure may be right after all, so its fixes stay below what is applied unasked.
+_MOST_FOR_A_SUSPICION = CONFIDENT - 0.01
 
 
 class FixFinder:
@@ -50,6 +53,8 @@ class FixFinder:
             ranked = self.searched(slot).ranked(rule, most)
         else:
             ranked = by_their_kinds(self.trials.clearing(rule_fixes(self.document, located), rule))
+        if rule.is_a_suspicion:
+            return [Ranked(fix, min(each, _MOST_FOR_A_SUSPICION)) for fix, each in ranked[:most]]
         trust = self.trust(located)
         return [Ranked(fix, each if fix.safe else trust.lowered(each)) for fix, each in ranked[:most]]
 
@@ -63,8 +68,11 @@ class FixFinder:
     def searched(self, slot: Slot) -> RhythmRivals:
         """Search a measure's rhythm. The findings of one measure are asked for in a row, so only the latest search is kept."""
         if self._search is None or self._search[0] is not slot:
-            faulty = FaultyMeasure(self.document.score, slot, rhythm_findings(self.document, slot))
-            self._search = slot, RhythmRivals(proposals(faulty), self.trials)
+            findings = rhythm_findings(self.document, slot)
+            found = proposals(FaultyMeasure(self.document.score, slot, findings))
+            if findings and all(finding.rule.is_a_suspicion for finding in findings):
+                found = given_that_it_is_wrong(found)
+            self._search = slot, RhythmRivals(found, self.trials)
         return self._search[1]
 
 

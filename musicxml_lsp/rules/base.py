@@ -120,6 +120,12 @@ class Site(EditSite, Protocol):
     def digest(self, rule: "Rule") -> Any:
         """Return a rule's digest of this measure. A rule may ask only for its own, since no other is watched."""
 
+    def survey(self, rule: "Rule", reach: int) -> Sequence[Any]:
+        """The digests of the measures within reach on either side, for a rule that only counts what they have.
+
+        An edit to one of them runs the rule again. The trial of a fix does not, since so many measures look at each.
+        """
+
     def first_with(self, rule: "Rule", keys: Set[Hashable], measures_on: range) -> Self | None:
         """The first of these neighbours that is broken, or whose digest has one of the keys.
 
@@ -257,6 +263,8 @@ class Rule:
 
     about_rhythm: ClassVar[bool] = False
     """True if the search mends its findings. It serves all such findings of a measure at once."""
+    is_a_suspicion: ClassVar[bool] = False
+    """True if the measure may well be right. A fix's confidence then assumes that it is wrong, and is never confident."""
     contradiction: ClassVar[Contradiction] = Contradiction.NONE
     """How the note or move that it marks contradicts itself. A repair must settle that."""
     length_fault: ClassVar[LengthFault | None] = None
@@ -300,6 +308,10 @@ class Rule:
 
     def habit(self, finding: RawFinding, site: Site) -> HabitCause | None:
         """Name the mistake that caused a finding, if a writer may make it throughout a score."""
+        return None
+
+    def chance_of_misreading(self, finding: RawFinding, site: Site) -> float | None:
+        """Return the chance that the notes of the finding's measure are wrong, if the rule has worked that out."""
         return None
 
     @property

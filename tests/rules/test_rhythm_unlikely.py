@@ -61,3 +61,21 @@ def test_a_tidied_beam_does_not_clear_it():
     )
     assert len(loose) == 1
     assert [finding.message for finding in tidied] == [loose[0].message]
+
+
+def test_a_fix_has_its_chance_given_that_the_measure_is_wrong_also_in_a_recognised_score():
+    text = piece(RIGHT, RIGHT, PADDED, RIGHT)
+    software = "<identification><encoding><software>Audiveris</software></encoding></identification>"
+    [plain], [recognised] = (
+        check_text(each, **ON) for each in (text, text.replace("<part-list", f"{software}<part-list"))
+    )
+    assert 0.1 < plain.fixes[0].confidence == recognised.fixes[0].confidence < 0.9
+
+
+def test_an_edit_far_away_in_another_part_updates_it():
+    own = "d4 4/4 " + " | ".join([MISREAD, *[RIGHT] * 20])
+    before, after = (score(own, "d4 4/4 " + " | ".join([*[RIGHT] * 20, last])) for last in (RIGHT, MISREAD))
+    document = Document(before, SETTINGS)
+    assert len(locate(document)) == 1
+    document.edit(difference(before, after))
+    assert locate(document) == []

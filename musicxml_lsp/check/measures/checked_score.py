@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from musicxml_lsp.check.settings import Settings
 from musicxml_lsp.formats.musicxml.frame import Frame
+from musicxml_lsp.rules.base import Rule
 from musicxml_lsp.rules.references.reference_mismatch import ReferenceMismatch
 from musicxml_lsp.score.events import Context, Measure
 from musicxml_lsp.score.items import Content
@@ -54,6 +55,8 @@ class CheckedScore:
         """How often measures or parts have been added, removed or moved."""
         self.ids = Ids()
         self.ensembles: dict[Part, Ensemble] = {}
+        self.surveyors: dict[Slot, tuple[Rule, int]] = {}
+        """The measures that have counted the digests of a rule, each with how far it has looked."""
         self._rules = MeasureRules(settings)
         self._stale: set[Slot] = set()
         """The measures that must be checked by themselves again."""
@@ -323,6 +326,13 @@ class CheckedScore:
             self._relink = True
         elif self._note_change(slot, old, new):
             self._stale_across |= {slot, *who_could_notice(slot, old, new)}
+            if self._journal is None:
+                self._stale_across.update(
+                    other
+                    for other, (rule, reach) in self.surveyors.items()
+                    if abs(other.index - slot.index) <= reach
+                    and old.digests.get(rule) != new.digests.get(rule)
+                )
 
     def _note_change(self, slot: Slot, old: Result | None, new: Result | None) -> bool:
         """Tell whether other measures could see a difference between two results. If so, queue it for the ensemble."""
@@ -339,6 +349,8 @@ class CheckedScore:
     def _link(self) -> None:
         """Build the ensembles anew, forget who watches whom, and mark all measures to be compared again."""
         self.ensembles = ensembles_of(self.parts)
+        if self._journal is None:
+            self.surveyors.clear()
         for part in self.parts:
             for slot in part.slots:
                 if self._journal is None:

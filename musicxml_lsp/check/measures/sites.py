@@ -48,6 +48,7 @@ class Measures(Protocol):
     settings: Settings
     ensembles: dict[Part, Ensemble]
     ids: Ids
+    surveyors: dict[Slot, tuple[Rule, int]]
 
     def latest(self, slot: Slot) -> Interpreted: ...
     def judge(self, slot: Slot, start: Context) -> Judge: ...
@@ -124,6 +125,13 @@ class SlotSite:
     def neighbour(self, measures_on: int) -> "SlotSite | None":
         slots, index = self.slot.part.slots, self.slot.index + measures_on
         return self._to(slots[index]) if 0 <= index < len(slots) else None
+
+    def survey(self, rule: Rule, reach: int) -> list[Any]:
+        if self._watcher is not None:
+            self._score.surveyors[self._watcher] = rule, reach
+        slots, own = self.slot.part.slots, self.slot.index
+        near = slots[max(own - reach, 0) : own] + slots[own + 1 : own + reach + 1]
+        return [digest for slot in near if slot.result and (digest := slot.result.digests.get(rule))]
 
     def first_with(self, rule: Rule, keys: Set[Hashable], measures_on: range) -> "SlotSite | None":
         slots, own = self.slot.part.slots, self.slot.index

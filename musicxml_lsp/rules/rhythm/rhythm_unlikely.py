@@ -48,7 +48,8 @@ class RhythmUnlikely(Rule):
     **Right:** The fourth eighth, which optical recognition has lost and made up for with a rest.
 
     **Why:** Most misread measures add up, and so break no other rule. The message gives the chance that
-    the measure is wrong, so that a proofreader can start with the likeliest.
+    the measure is wrong, so that a proofreader can start with the likeliest. A fix's confidence is the
+    chance that it is right if the measure is wrong.
 
     **Exceptions:** A rhythm that other parts or nearby measures have too. The chances hold for the output
     of optical recognition, and not for scores that people have written, so this is off by default.
@@ -57,6 +58,7 @@ class RhythmUnlikely(Rule):
     name = "rhythm-unlikely"
     severity = Severity.INFO
     about_rhythm = True
+    is_a_suspicion = True
     contradiction = Contradiction.FILLER
     length_fault = LengthFault.OTHER_LENGTH
     example = Example(
@@ -80,6 +82,9 @@ class RhythmUnlikely(Rule):
             message += f" The chance that it is misread is {chance:.0%}."
             yield RawFinding(self, message, Place(own.item), own.voice, detail=site.summary.length)
 
+    def chance_of_misreading(self, finding: RawFinding, site: Site) -> float:
+        return chance_of(site.digest(self).signs | self.support(site))
+
     def support(self, site: Site) -> dict[str, float]:
         """Measure how much of a measure's rhythm the other measures have."""
         rhythm = site.digest(self).rhythms[0]
@@ -90,9 +95,7 @@ class RhythmUnlikely(Rule):
                 each for other in sites if other and (looks := other.digest(self)) for each in looks.rhythms
             ]
 
-        near = rhythms(
-            [part.neighbour(step) for part in column for step in range(-_REACH, _REACH + 1) if step]
-        )
+        near = [each for part in column for looks in part.survey(self, _REACH) for each in looks.rhythms]
         return {
             "elsewhere": float(rhythm in near),
             "how often elsewhere": log1p(near.count(rhythm)),
