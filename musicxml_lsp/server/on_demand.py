@@ -30,6 +30,8 @@ _HANDLERS = {
     "musicxml/previewSource": "features.preview:source",
     "musicxml/previewSound": "features.preview:sound",
     "musicxml/reviewScores": "review.requests:scores",
+    "musicxml/scanView": "review.scan:view",
+    "musicxml/reviewSources": "review.requests:sources",
     "musicxml/reviewTopics": "review.requests:list_topics",
     "musicxml/reviewCard": "review.requests:show",
     "musicxml/reviewEdit": "review.requests:edit",

@@ -27,8 +27,9 @@ from musicxml_lsp.score.items import Note
 from musicxml_lsp.server.features.playback import audition
 from musicxml_lsp.server.protocol.places import part_labels, place_of
 from musicxml_lsp.server.protocol.positions import to_range
-from musicxml_lsp.source.edits import Edit, overlap
+from musicxml_lsp.source.edits import Edit, Span, overlap
 
+from .landmarks import Landmark
 from .topics import OfferedFix, Point
 
 Json = dict[str, Any]
@@ -43,9 +44,14 @@ def card(document: Document, points: Sequence[Point], chosen: int) -> Json:
     point = points[chosen]
     first = point.findings[0]
     slot, ignoring = first.slot, ignore(document, point)
-    view = _View(document, slot, point) if slot and slot.result and not slot.result.summary.broken else None
+    view = (
+        _View(document, slot, point.findings)
+        if slot and slot.result and not slot.result.summary.broken
+        else None
+    )
     return {
         "place": place_of(part_labels(document.score.parts), slot) if slot else "Outside the measures",
+        "at": _at(document, slot) if slot else None,
         "habit": first.habit.count if first.habit else None,
         "points": [[_finding(each) for each in findings[:_MOST_FINDINGS]] for findings, _ in points],
         "point": chosen,
@@ -57,6 +63,26 @@ def card(document: Document, points: Sequence[Point], chosen: int) -> Json:
         "measure": view.as_it_is() if view else None,
         "fixes": [_fix(document, offer, view) for offer in point.offers[:MOST_FIXES]],
     }
+
+
+def plain_card(document: Document, slot: Slot) -> Json:
+    """Describe a measure that has no finding, for proofreading."""
+    start, is_whole = document.text.start(slot.chunk), slot.result and not slot.result.summary.broken
+    return {
+        "place": place_of(part_labels(document.score.parts), slot),
+        "at": _at(document, slot),
+        "points": [],
+        "point": 0,
+        "stamp": "",
+        "range": to_range(document.text, Span(start, start)),
+        "measure": _View(document, slot, ()).as_it_is() if is_whole else None,
+        "fixes": [],
+    } | dict.fromkeys(("habit", "xml", "ignore", "alike"))
+
+
+def _at(document: Document, slot: Slot) -> Json:
+    landmark = Landmark.of(document, slot)
+    return {"part": landmark.part, "measure": landmark.measure, "landmark": str(landmark)}
 
 
 def stamp(document: Document, point: Point) -> str:
@@ -136,21 +162,21 @@ def _xml(document: Document, edit: Edit) -> Json:
 class _View:
     """A faulty measure among the parts nearest to its own."""
 
-    def __init__(self, document: Document, slot: Slot, point: Point) -> None:
-        self._document, self._slot, self._point = document, slot, point
+    def __init__(self, document: Document, slot: Slot, findings: Sequence[LocatedFinding]) -> None:
+        self._document, self._slot, self._findings = document, slot, findings
         every = document.score.parts
         self._own = every.index(slot.part)
         top = max(min(self._own - _MOST_PARTS // 2, len(every) - _MOST_PARTS), 0)
         self._parts: list[Part] = every[top : top + _MOST_PARTS]
         self._tempo = tempi(document, slot.index, slot.index + 1)[0]
-        figures = (finding_figure(document, located) for located in point.findings)
+        figures = (finding_figure(document, located) for located in findings)
         self._lanes = next((figure.timeline for figure in figures if figure and figure.timeline), None)
 
     def as_it_is(self) -> Json:
         document, slot = self._document, self._slot
-        blamed = [blamed_ids(document, located) for located in self._point.findings]
+        blamed = [blamed_ids(document, located) for located in self._findings]
         marked = {name for ids in blamed for names in ids.values() for name in names}
-        if any(located.finding.place.item is None for located in self._point.findings):
+        if any(located.finding.place.item is None for located in self._findings):
             items = enumerate(document.score.content(slot).items)
             marked |= {str(note_id(document, slot, at)) for at, item in items if isinstance(item, Note)}
         start, stop = max(slot.index - 1, 0), slot.index + 2

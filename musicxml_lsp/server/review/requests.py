@@ -7,10 +7,12 @@ from functools import partial
 from typing import Any
 
 from lsprotocol import types
-from pygls.exceptions import JsonRpcException
+from pygls.exceptions import JsonRpcException, JsonRpcInvalidParams
 
+from musicxml_lsp.check.document import Document
 from musicxml_lsp.collection.documents.opening import other_format, why_no_score
 from musicxml_lsp.engrave.drawing import Drawing
+from musicxml_lsp.repair.condition import Condition, condition_of
 from musicxml_lsp.repair.guarding import guarded_edits
 from musicxml_lsp.repair.habits import is_of_habit
 from musicxml_lsp.server.features.actions.code_actions import WorkedOut, worked_out
@@ -20,12 +22,13 @@ from musicxml_lsp.server.session import Buffer, Session
 from musicxml_lsp.server.workers.background import Background
 from musicxml_lsp.server.workspace.projects import file_of, folders_of, path_of, settings_at, text_uri
 from musicxml_lsp.server.workspace.survey import MOST_SCORES, survey
-from musicxml_lsp.source.limits import Unreadable
 from musicxml_lsp.worker import WorkFailed
 
-from .card import Json, card, ignore, stamp
+from .card import Json, card, ignore, plain_card, stamp
+from .proofreading import ALL, SUSPECT, agenda, measures, with_suspicions
+from .scan import scan_files
 from .topics import Point, belonging_to, confidences_on_disk, points, topics
-from .unopened import unopened
+from .unopened import checked, checked_if_open
 
 _RANKING_SECONDS = 0.15
 _LOST = "It is not checked, after an internal error. Close and reopen it."
@@ -39,15 +42,30 @@ async def scores(server: Session, params: Any) -> Json:
     return {"uris": uris, "capped": len(found) > MOST_SCORES}
 
 
+async def sources(server: Session, params: Any) -> list[str]:
+    """Say what makes a score worth proofreading: that it was recognised, or has a scan or a reference."""
+    if (buffer := await checked(server, uri := given(params, "textDocument.uri", str))) is None:
+        return []
+    has = {
+        "recognised": condition_of(buffer.document) is Condition.RECOGNISED,
+        "scan": scan_files(uri),
+        "reference": buffer.document.settings.references,
+    }
+    return [name for name, is_so in has.items() if is_so]
+
+
 async def list_topics(server: Session, params: Any) -> Json:
     """Each with the confidence of its first fix. In an open score that is null for the keys given as
     `ranked`, and for those that there was no time for: the editor asks again.
 
+    For `proofreading`, the number only gives the order, and the measures that were `approved` are left out.
     A score that cannot be reviewed has no topics, and a `refusal` that says why.
     """
     uri, ranked = given(params, "textDocument.uri", str), set(map(str, given(params, "ranked", list, [])))
     found: Mapping[str, float | None] | str
-    if buffer := await _checked(server, uri):
+    if _order(params) and (document := await _reviewed(server, params)):
+        found = agenda(document, _order(params), given(params, "approved", list, []))
+    elif buffer := await checked_if_open(server, uri):
         found = _ranked_for_a_while(buffer, ranked)
     elif buffer := server.buffers.get(uri):
         found = _LOST if buffer.lost else buffer.document.refusal or str(why_no_score(buffer.document))
@@ -59,12 +77,20 @@ async def list_topics(server: Session, params: Any) -> Json:
 
 
 async def show(server: Session, params: Any) -> Json | None:
-    """Answer with a topic's card, or with null if the topic is no longer there."""
-    uri = given(params, "textDocument.uri", str)
-    buffer = await (_checked(server, uri) if uri in server.buffers else _checked_on_disk(uri))
-    if buffer is None or not (found := _points(buffer, params)):
+    """Answer with a topic's card, or with null if the topic is no longer there.
+
+    A measure with no finding has a card too, in proofreading or if it is wanted `anyway`.
+    """
+    if (document := await _reviewed(server, params)) is None:
         return None
-    answer = card(buffer.document, found, given(params, "point", int, 0) % len(found))
+    if found := _points(document, params):
+        answer = card(document, found, given(params, "point", int, 0) % len(found))
+    elif (_order(params) or getattr(params, "anyway", False)) and (
+        slot := measures(document).get(given(params, "key", str))
+    ):
+        answer = plain_card(document, slot)
+    else:
+        return None
     for measure in filter(None, [answer["measure"], *(fix["measure"] for fix in answer["fixes"])]):
         drawing = await server.pictures.engrave(measure.pop("picture"))
         measure |= {"svg": drawing.svg()} if isinstance(drawing, Drawing) else {"failure": drawing}
@@ -78,12 +104,13 @@ async def edit(server: Session, params: Any) -> Json:
     For a `rule`, the answer's `list` says what the edits change.
     """
     shown = given(params, "stamp", str)
-    buffer = await _checked(server, uri := given(params, "textDocument.uri", str))
-    if buffer is None:
+    document = await _reviewed(server, params)
+    buffer = server.score(uri := given(params, "textDocument.uri", str))
+    if buffer is None or document is None:
         raise _changed()
     version = buffer.version
-    point = next((each for each in _points(buffer, params) if stamp(buffer.document, each) == shown), None)
-    worked = await _edits(server, buffer, point, params) if point else None
+    point = next((each for each in _points(document, params) if stamp(document, each) == shown), None)
+    worked = await _edits(server, buffer, document, point, params) if point else None
     if worked is None or server.score(uri) is not buffer or buffer.version != version:
         raise _changed()
     edits, made = worked
@@ -98,25 +125,26 @@ def _changed() -> JsonRpcException:
     )
 
 
-async def _checked(server: Session, uri: str) -> Buffer | None:
-    """Return the score as it is once the check has ended, whatever was typed meanwhile."""
-    while (buffer := server.score(uri)) and not buffer.work():
-        await buffer.checked()
-    return buffer
+async def _reviewed(server: Session, params: Any) -> Document | None:
+    """Return a score once it is checked. For proofreading, it has the further findings that this needs."""
+    while buffer := await checked(server, given(params, "textDocument.uri", str)):
+        if not _order(params):
+            return buffer.document
+        if (copy := with_suspicions(buffer)).work():
+            return copy.document
+        # The score may change while its copy is being checked.
+        await copy.checked()
+    return None
 
 
-async def _checked_on_disk(uri: str) -> Buffer | None:
-    try:
-        buffer = await unopened(uri)
-    except Unreadable as refusal:
-        raise JsonRpcException(str(refusal), types.LSPErrorCodes.RequestFailed) from None
-    if buffer:
-        await buffer.checked()
-    return buffer
+def _order(params: Any) -> str:
+    if (order := given(params, "proofreading", str, "")) not in ("", SUSPECT, ALL):
+        raise JsonRpcInvalidParams(f'proofreading must be "{SUSPECT}" or "{ALL}".')
+    return order
 
 
-def _points(buffer: Buffer, params: Any) -> list[Point]:
-    return points(buffer.document, topics(buffer.document).get(given(params, "key", str), []))
+def _points(document: Document, params: Any) -> list[Point]:
+    return points(document, topics(document).get(given(params, "key", str), []))
 
 
 def _ranked_for_a_while(buffer: Buffer, ranked: set[str]) -> dict[str, float | None]:
@@ -139,7 +167,9 @@ async def _on_disk(background: Background, uri: str) -> dict[str, float] | str:
         return f"It was not checked: {failure}"
 
 
-async def _edits(server: Session, buffer: Buffer, point: Point, params: Any) -> WorkedOut | None:
+async def _edits(
+    server: Session, buffer: Buffer, document: Document, point: Point, params: Any
+) -> WorkedOut | None:
     """Work out the edits that were asked for, or return None for a fix that is no longer offered."""
     title, rule = given(params, "fix", str, ""), given(params, "rule", str, "")
     if rule:
@@ -153,7 +183,5 @@ async def _edits(server: Session, buffer: Buffer, point: Point, params: Any) -> 
             "title": title,
         }
         return await worked_out(server, buffer, request)
-    fix = (offer and offer.ranked.fix) if title else ignore(buffer.document, point)
-    return (
-        WorkedOut(to_text_edits(buffer.document.text, guarded_edits(buffer.document, fix))) if fix else None
-    )
+    fix = (offer and offer.ranked.fix) if title else ignore(document, point)
+    return WorkedOut(to_text_edits(document.text, guarded_edits(document, fix))) if fix else None

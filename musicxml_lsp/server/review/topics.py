@@ -14,6 +14,7 @@ from musicxml_lsp.collection.results import Finding
 from musicxml_lsp.repair.finder import FixFinder
 from musicxml_lsp.repair.ranking import affordable_fixes
 from musicxml_lsp.repair.rivals import Ranked
+from musicxml_lsp.rules.base import Rule
 from musicxml_lsp.rules.registry import RULES
 from musicxml_lsp.rules.xml.unreadable_file import UnreadableFile
 from musicxml_lsp.source.disk.files import load
@@ -41,13 +42,20 @@ class Point(NamedTuple):
 class Standing(NamedTuple):
     """A topic opens with its highest point. Ties and beams are judged by the notes, so those come first."""
 
-    mends_rhythm: bool
+    is_about_notes: bool
     confidence: float
 
 
 def _standing(rule: str, confidences: Iterable[float]) -> Standing:
-    best = max(confidences, default=0.0)
-    return Standing(RULES[rule].about_rhythm and best > 0, best)
+    return Standing(is_about_notes(RULES[rule]), max(confidences, default=0.0))
+
+
+def is_about_notes(rule: Rule) -> bool:
+    return rule.about_rhythm
+
+
+def measure_key(part: str | None, index: int, number: str | None) -> str:
+    return f"measure {part} {index} {number}"
 
 
 def _key(finding: Finding) -> str:
@@ -56,7 +64,7 @@ def _key(finding: Finding) -> str:
         return f"habit {finding.habit}"
     if finding.measure_index is None:
         return f"file {finding.rule} {finding.message}"
-    return f"measure {finding.part} {finding.measure_index} {finding.measure}"
+    return measure_key(finding.part, finding.measure_index, finding.measure)
 
 
 def topics(document: Document) -> dict[str, list[LocatedFinding]]:

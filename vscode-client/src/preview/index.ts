@@ -11,6 +11,7 @@ import {
   window,
   workspace,
 } from "vscode";
+import type { Scans } from "../scan/scans";
 import { mayBeMusicXml, mayBeScore } from "../scores";
 import type { Remembered } from "./messages";
 import { Preview } from "./panel";
@@ -22,12 +23,13 @@ const VIEW_TYPE = "musicxml.preview";
 export function registerPreview(
   context: ExtensionContext,
   getClient: GetClient,
+  scans: Scans,
 ): () => TextEditor | undefined {
   let preview: Preview | undefined;
 
   const adopt = (panel: WebviewPanel, document: TextDocument) => {
     preview?.close();
-    const own = new Preview(panel, context.extensionUri, document, getClient);
+    const own = new Preview(panel, context.extensionUri, document, getClient, scans);
     panel.onDidDispose(() => {
       if (preview === own) preview = undefined;
     });

@@ -1,6 +1,7 @@
 /** What the server, the extension and the webview say to each other about a preview. */
 
 import type { EntryView } from "../entry/messages";
+import type { ScanQuestion, ScanReply } from "../scan/messages";
 import type { Sound } from "../webview/sound";
 
 export interface Mark {
@@ -61,6 +62,7 @@ export type ToWebview =
   | { type: "edited" }
   | { type: "changed" }
   | { type: "play" }
+  | ScanReply
   | { type: "sound"; stretch: Stretch | null }
   | { type: "cursor"; place: NotePlace | null }
   | { type: "entry"; view: EntryView };
@@ -73,6 +75,7 @@ export type Action =
 
 export type FromWebview =
   | { type: "ready" }
+  | ScanQuestion
   | { type: "page"; query: PageQuery }
   | { type: "sound"; query: SoundQuery }
   | Action;

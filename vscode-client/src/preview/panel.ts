@@ -12,6 +12,7 @@ import {
 import { showBeside } from "../beside";
 import { inEditor, NoteEntry } from "../entry/note-entry";
 import { fileName } from "../mxl/address";
+import type { Scans } from "../scan/scans";
 import { showPage } from "../webview/html";
 import { inTurn } from "../writing/queue";
 import { stepHistory } from "./history";
@@ -27,6 +28,7 @@ const body = (uri: Uri) => `  <header>
     <button id="play" title="Play from the Cursor, or Stop (Space)"></button>
     <span id="entry"></span>
     <span id="notice" role="status"></span>
+    <button id="scan" title="Show or Hide the Scan" hidden>Scan</button>
     <button id="zoom-out" title="Zoom Out" aria-label="Zoom Out">−</button>
     <button id="zoom-reset" title="Reset Zoom"></button>
     <button id="zoom-in" title="Zoom In" aria-label="Zoom In">+</button>
@@ -48,6 +50,7 @@ export class Preview {
     private readonly extension: Uri,
     document: TextDocument,
     private readonly getClient: GetClient,
+    private readonly scans: Scans,
   ) {
     this.requests = new Requests(document, getClient);
     this.entry = new NoteEntry(getClient);
@@ -170,6 +173,9 @@ export class Preview {
       // Only now are there pages in which to show the cursor's note.
       if (!this.answered && typeof outcome === "object" && !this.closed) this.schedule();
       this.answered = typeof outcome === "object";
+    } else if (message.type === "scan") {
+      const reply = await this.scans.reply(requests.document.uri.toString(), message.query);
+      if (requests === this.requests) this.post(reply);
     } else if (message.type === "sound") {
       // Space straight after a musical edit plays its result.
       await inTurn(() => Promise.resolve());

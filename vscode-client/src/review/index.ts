@@ -1,4 +1,4 @@
-/** "MusicXML: Review Findings", for a score or a folder. There is one review at a time. */
+/** "MusicXML: Review Findings" for a score or a folder, and "MusicXML: Proofread". There is one review at a time. */
 
 import {
   commands,
@@ -14,13 +14,19 @@ import {
   workspace,
 } from "vscode";
 import { showBeside } from "../beside";
+import { NoteEntry } from "../entry/note-entry";
 import { reportFixes } from "../fix-lists";
 import { fileName, isArchive, scoreUri } from "../mxl/address";
+import type { ScanQuestion } from "../scan/messages";
+import type { Scans } from "../scan/scans";
 import { mayBeMusicXml } from "../scores";
 import type { Server } from "../server";
 import { showPage } from "../webview/html";
+import { Approvals } from "./approvals";
+import { Correcting } from "./correcting";
 import { watchScores } from "./disk";
 import type { Action } from "./messages";
+import { askForOrder } from "./offer";
 import { Requests } from "./requests";
 import { Review } from "./review";
 import { Saving } from "./saving";
@@ -36,8 +42,11 @@ export function registerReview(
   context: ExtensionContext,
   server: Server,
   settingsFiles: FileSystemWatcher,
+  scans: Scans,
 ): void {
-  const requests = new Requests(server);
+  let requests = new Requests(server);
+  const approvals = new Approvals(context.workspaceState);
+  const entry = new NoteEntry(() => server.running);
   const saving = new Saving(context.workspaceState);
   let watcher: Disposable | undefined;
   let panel: WebviewPanel | undefined;
@@ -47,7 +56,11 @@ export function registerReview(
     const made = window.createWebviewPanel("musicxml.review", "Review", ViewColumn.Active, {
       retainContextWhenHidden: true,
     });
-    made.webview.onDidReceiveMessage((action: Action) => review?.receive(action));
+    made.webview.onDidReceiveMessage(async (message: Action | ScanQuestion) => {
+      if (message.type !== "scan") return review?.receive(message);
+      const reply = await scans.reply(review?.uri, message.query);
+      if (panel === made) await made.webview.postMessage(reply);
+    });
     made.onDidDispose(() => {
       review?.stop();
       watcher?.dispose();
@@ -57,14 +70,21 @@ export function registerReview(
     return made;
   };
 
-  const start = async (target: unknown) => {
+  const start = async (target: unknown, proofreads = false) => {
     const scope = target instanceof Uri ? await scopeOf(target) : await askForScope();
     if (!scope) return;
+    const score = scope.score?.toString();
+    // Of a score that cannot be read, the review itself says why.
+    const sources = score ? await requests.sources(score).catch(() => []) : [];
+    const isOffered = score && (proofreads || sources.length > 0);
+    const order = isOffered ? await askForOrder(score, sources, approvals) : null;
+    if (order === undefined) return;
+    requests = new Requests(server, order, (uri) => approvals.of(uri));
     const { uris, capped } = scope.score
       ? { uris: [scope.score.toString()], capped: false }
       : await requests.scores(scope.folder);
     const own = (panel ??= createPanel());
-    own.title = `Review ${scope.name}`;
+    own.title = `${order ? "Proofread" : "Review"} ${scope.name}`;
     own.reveal();
     review?.stop();
     const notice = capped ? "The folder has too many scores, so only the first are reviewed." : "";
@@ -72,6 +92,8 @@ export function registerReview(
     review = new Review(uris, requests, (it) => void own.webview.postMessage(it), {
       notice,
       saving,
+      approvals,
+      correcting: new Correcting(entry),
       reportFixes,
       showXml: (uri, selection) => showBeside(own, uri, selection),
     });
@@ -80,7 +102,14 @@ export function registerReview(
   };
 
   context.subscriptions.push(
-    commands.registerCommand("musicxml.reviewFindings", start),
+    entry,
+    commands.registerCommand("musicxml.reviewFindings", (target: unknown) => start(target)),
+    commands.registerCommand("musicxml.proofread", async (target: unknown) => {
+      const document = window.activeTextEditor?.document;
+      if (target instanceof Uri) await start(target, true);
+      else if (document && mayBeMusicXml(document)) await start(document.uri, true);
+      else void window.showInformationMessage("Open a MusicXML score first.");
+    }),
     languages.onDidChangeDiagnostics(({ uris }) => {
       for (const uri of uris) review?.checked(uri.toString());
     }),

@@ -1,6 +1,14 @@
 /** What the server, the extension and the webview say to each other in a review. */
 
+import type { EntryView } from "../entry/messages";
+import type { MeasurePlace, ScanReply } from "../scan/messages";
 import type { Sound } from "../webview/sound";
+
+/** In proofreading, the measures come by how likely they are wrong, or all in order. */
+export type Order = "suspect" | "all";
+
+/** What makes a score worth proofreading. */
+export type Source = "recognised" | "scan" | "reference";
 
 export interface Finding {
   rule: string;
@@ -40,9 +48,11 @@ interface Position {
   character: number;
 }
 
-/** One faulty measure, or one habit. */
+/** One faulty measure, or one habit. In proofreading, a measure may have no finding. */
 export interface Card {
   place: string;
+  /** The `landmark` names the measure with its notes as they are. */
+  at: (MeasurePlace & { landmark: string }) | null;
   /** How many findings the habit has. */
   habit: number | null;
   /** The measure's findings, grouped by what one fix settles. */
@@ -52,7 +62,7 @@ export interface Card {
   /** Stands for the state of the text that the card shows. */
   stamp: string;
   range: { start: Position; end: Position };
-  xml: XmlChange;
+  xml: XmlChange | null;
   /** What ignoring would do, if it can be done. */
   ignore: string | null;
   /** The rule whose confident fixes can all be taken at once. */
@@ -72,12 +82,15 @@ export interface Status {
   refusals: string[];
   /** What going back would do. */
   back: "return" | "undo" | null;
+  isProofreading: boolean;
   busy: boolean;
   notice: string;
 }
 
 export type ToWebview =
   | { type: "card"; card: Card | null; file: string; topic?: string }
+  | { type: "entry"; view: EntryView }
+  | ScanReply
   | { type: "status"; status: Status };
 
 /** A fix by its title, or all confident ones of a rule. With neither, the findings are ignored. */
@@ -91,7 +104,9 @@ export interface Choice {
 export type Action = { topic?: string } & (
   | { type: "settle"; choice: Choice; title: string }
   | { type: "point"; point: number }
-  | { type: "skip" | "back" | "again" | "open" | "save" | "ready" }
+  | { type: "select"; note: string }
+  | { type: "key"; key: string }
+  | { type: "approve" | "skip" | "back" | "again" | "open" | "save" | "ready" }
 );
 
 /** The first line of an error, for the panel to show. */

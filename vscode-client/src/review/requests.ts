@@ -1,12 +1,12 @@
 /** Asks the server for a review's topics, cards and edits. */
 
-import { type TextDocument, type TextEdit, Uri, workspace } from "vscode";
-import type { TextEdit as ServerEdit } from "vscode-languageclient/node";
+import { type Range, type TextDocument, type TextEdit, Uri, workspace } from "vscode";
+import type { Range as ServerRange, TextEdit as ServerEdit } from "vscode-languageclient/node";
 import type { FixList } from "../fix-lists";
 import type { Server } from "../server";
 import { idOf, type Listed, type Topic } from "./agenda";
 import { fileState, GONE, openDocument, reloaded } from "./disk";
-import type { Card, Choice } from "./messages";
+import type { Card, Choice, Order, Source } from "./messages";
 
 const CARDS_KEPT = 6;
 
@@ -22,7 +22,24 @@ export class Requests {
   private readonly seen = new Map<string, { state: string; version: number | undefined }>();
   private readonly cards = new Map<string, Promise<Card | null>>();
 
-  constructor(private readonly server: Server) {}
+  /** With an `order`, they are those of proofreading. `approved` gives a score's measures that are right as they are. */
+  constructor(
+    private readonly server: Server,
+    readonly order: Order | null = null,
+    private readonly approved: (uri: string) => string[] = () => [],
+  ) {}
+
+  sources(uri: string): Promise<Source[]> {
+    return this.ask("Sources", { textDocument: { uri } });
+  }
+
+  /** Where a note of a card's picture stands in its score, which must be open. */
+  async source(uri: string, note: string): Promise<Range | undefined> {
+    const client = await this.server.whenRunning();
+    const params = { textDocument: { uri }, note };
+    const range = await client.sendRequest<ServerRange | null>("musicxml/previewSource", params);
+    return range ? client.protocol2CodeConverter.asRange(range) : undefined;
+  }
 
   /** Those of a folder, or of the workspace. */
   async scores(folder: Uri | undefined): Promise<{ uris: string[]; capped: boolean }> {
@@ -38,22 +55,24 @@ export class Requests {
     const { topics, refusal } = await this.ask<{ topics: Listed[]; refusal?: string }>("Topics", {
       textDocument: { uri },
       ranked,
+      approved: this.approved(uri),
     });
     if (refusal) throw new Error(refusal);
     return topics;
   }
 
   /**
-   * Null for a topic that has gone. A card that was asked for ahead of its time serves until the text changes.
+   * Null for a topic that has gone, unless its measure is wanted `anyway`.
+   * A card that was asked for ahead of its time serves until the text changes.
    * The server reads a closed score itself, since a document with no tab would stay open for minutes.
    */
-  async card(topic: Topic, point = 0): Promise<Card | null> {
+  async card(topic: Topic, point = 0, anyway = false): Promise<Card | null> {
     const state = await fileState(topic.uri);
     if (state === null) return null;
     const version = openDocument(topic.uri)?.version;
     this.seen.set(topic.uri, { state, version });
-    const id = `${idOf(topic)} ${point} ${version ?? state}`;
-    const card = this.cards.get(id) ?? this.ask<Card | null>("Card", { ...about(topic), point });
+    const id = `${idOf(topic)} ${point} ${anyway && !this.order} ${version ?? state}`;
+    const card = this.cards.get(id) ?? this.ask<Card | null>("Card", { ...about(topic), point, anyway });
     this.cards.delete(id);
     this.cards.set(id, card);
     for (const old of [...this.cards.keys()].slice(0, -CARDS_KEPT)) this.cards.delete(old);
@@ -93,7 +112,8 @@ export class Requests {
   }
 
   private async ask<Answer>(name: string, params: object): Promise<Answer> {
-    return (await this.server.whenRunning()).sendRequest<Answer>(`musicxml/review${name}`, params);
+    const client = await this.server.whenRunning();
+    return client.sendRequest<Answer>(`musicxml/review${name}`, { ...params, proofreading: this.order });
   }
 }
 

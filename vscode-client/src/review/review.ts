@@ -1,9 +1,12 @@
 /** One review: where it stands, and what each action does. */
 
-import { Range, Uri, workspace } from "vscode";
+import { type Position, Range, Uri, workspace } from "vscode";
 import type { FixList } from "../fix-lists";
 import { fileUri } from "../mxl/address";
 import { Agenda, idOf, type Topic } from "./agenda";
+import type { Approvals } from "./approvals";
+import type { Correcting } from "./correcting";
+import { openDocument } from "./disk";
 import { edit, type Undo, undo } from "./editing";
 import { type Action, type Card, type Choice, messageOf, type ToWebview } from "./messages";
 import { Ranking } from "./ranking";
@@ -15,18 +18,24 @@ const PATIENCE_MS = 3000;
 const SETTLE_MS = 300;
 const CARDS_AHEAD = 2;
 const ABOUT_NO_CARD: Action["type"][] = ["save", "back", "again"];
+// These follow each other at the speed of typing, and each names its card.
+const OF_CORRECTING: Action["type"][] = ["select", "key"];
 
 export interface Surroundings {
   notice?: string;
   saving?: Saving;
+  approvals?: Approvals;
+  correcting?: Correcting;
   showXml?: (uri: Uri, selection: Range) => Thenable<unknown>;
   reportFixes?: (uri: string, list: FixList) => void;
 }
 
 interface Step {
   topic: Topic;
-  /** Missing for a skip. */
-  settled?: { title: string; choice: Choice; undo: Undo };
+  /** For a fix, with its `choice`, or for a key, with where the cursor was. A skip has none. */
+  edited?: { title: string; undo: Undo; choice?: Choice; cursor?: Position };
+  /** The landmark of a measure that was found to be right. */
+  approved?: string;
 }
 
 export class Review {
@@ -64,6 +73,11 @@ export class Review {
     this.showCard();
   }
 
+  /** The score of the card that is shown. */
+  get uri(): string | undefined {
+    return this.current?.topic.uri;
+  }
+
   stop(): void {
     this.stopped = true;
     this.ranking.stop();
@@ -92,20 +106,26 @@ export class Review {
   receive(action: Action): void {
     if (action.type === "ready") this.showCard();
     else if (!this.busy) void this.exclusively(() => this.perform(action), "");
-    else if (ABOUT_NO_CARD.includes(action.type)) this.waiting.push(action);
+    else if (ABOUT_NO_CARD.includes(action.type) || OF_CORRECTING.includes(action.type)) {
+      this.waiting.push(action);
+    } else if (action.type === "approve" && this.around.correcting?.cursor) {
+      this.waiting.push(action);
+    }
   }
 
   showStatus(): void {
     const last = this.history.at(-1);
+    const isProofreading = this.requests.order !== null;
     const status = {
       ...this.agenda.counts(),
-      settled: this.history.filter((step) => step.settled).length,
+      settled: this.history.filter((step) => (isProofreading ? step.approved : step.edited?.choice)).length,
       unranked: this.ranking.pending,
       unsaved: this.saving.unsaved().length,
       refusals: [...this.agenda.refusals].map(
         ([uri, reason]) => `${pathOf(uri)} cannot be reviewed. ${reason}`,
       ),
-      back: last ? (last.settled ? "undo" : "return") : null,
+      back: last ? (last.edited || last.approved ? "undo" : "return") : null,
+      isProofreading,
       busy: this.busy,
       notice: this.notice,
     } as const;
@@ -159,7 +179,7 @@ export class Review {
     const { topic, card: old } = shown;
     const card = this.busy
       ? undefined
-      : await this.requests.card(topic, old.point).catch(() => old);
+      : await this.requests.card(topic, old.point, this.stays(topic)).catch(() => old);
     if (card === undefined || this.busy || this.current !== shown) {
       this.renewSoon();
     } else if (!card) {
@@ -183,6 +203,10 @@ export class Review {
       return;
     } else if (action.type === "settle") {
       await this.settle(topic, action.choice, action.title);
+    } else if (action.type === "approve") {
+      await this.approve(topic, card);
+    } else if (action.type === "select" || action.type === "key") {
+      await this.correct(topic, action);
     } else if (action.type === "point") {
       await this.turnTo(topic, action.point);
     } else if (action.type === "skip") {
@@ -204,7 +228,7 @@ export class Review {
       const { version, edits, list } = await this.requests.edits(topic, choice, skipped);
       this.history.push({
         topic,
-        settled: { title, choice, undo: await edit(document, version, edits) },
+        edited: { title, choice, undo: await edit(document, version, edits) },
       });
       if (list) this.around.reportFixes?.(topic.uri, list);
     } catch (error) {
@@ -215,6 +239,10 @@ export class Review {
     }
     this.saving.add(topic.uri);
     this.notice = `Done: ${title}.`;
+    if (this.requests.order) {
+      await this.proofreadOn(topic, choice);
+      return;
+    }
     // What is left of the measure comes back by its own confidence. A card of another score need not wait for that.
     this.forget(topic, choice);
     if (choice.rule || (this.agenda.left()[0] ?? topic).uri === topic.uri)
@@ -223,35 +251,90 @@ export class Review {
     await this.turnTo();
   }
 
-  private async goBack(): Promise<void> {
-    const { topic, settled } = this.history.at(-1) ?? {};
-    if (!topic) return;
-    if (settled) await undo(await this.requests.upToDate(topic), settled.undo);
-    this.history.pop();
-    if (settled) {
+  /** A confident fix that leaves no finding settles the measure. Otherwise the card stays, to be compared or corrected. */
+  private async proofreadOn(topic: Topic, { fix }: Choice): Promise<void> {
+    const isConfident = this.current?.card.fixes.some((each) => each.title === fix && each.confident);
+    const [card] = await Promise.all([this.requests.card(topic), this.ranking.list(topic.uri)]);
+    if (isConfident && card && !card.points.length) await this.approve(topic, card, this.history.pop());
+    else await this.turnTo(topic);
+  }
+
+  /** It may complete the `step` of a fix, so that going back undoes both. */
+  private async approve(topic: Topic, { at, habit }: Card, step: Step = { topic }): Promise<void> {
+    if (!at || habit !== null) return;
+    if (this.requests.order) {
+      await this.around.approvals?.add(topic.uri, at.landmark);
+      this.history.push({ ...step, approved: at.landmark });
+    }
+    await this.ranking.list(topic.uri);
+    this.agenda.remove(topic);
+    await this.turnTo();
+  }
+
+  private async correct(topic: Topic, action: { note: string } | { key: string }): Promise<void> {
+    const { correcting } = this.around;
+    if (!correcting) return;
+    const document = await this.requests.upToDate(topic);
+    if ("note" in action) correcting.cursor = (await this.requests.source(topic.uri, action.note))?.start;
+    const typed = await correcting.press("key" in action ? action.key : "Click", document);
+    if (!typed) return;
+    const { title, refusal } = typed.view;
+    this.notice = refusal ?? (title && `Done: ${title}.`);
+    if (typed.change) {
+      this.history.push({ topic, edited: { title, ...typed.change } });
       this.saving.add(topic.uri);
-      this.forget(topic, settled.choice);
+      await this.turnTo(topic);
+    }
+    if (this.isShown(topic)) this.send({ type: "entry", view: typed.view });
+  }
+
+  private async goBack(): Promise<void> {
+    const { topic, edited, approved } = this.history.at(-1) ?? {};
+    if (!topic) return;
+    if (edited) await undo(await this.requests.upToDate(topic), edited.undo);
+    if (approved) await this.around.approvals?.remove(topic.uri, approved);
+    this.history.pop();
+    if (edited) this.saving.add(topic.uri);
+    if (edited || approved) {
+      this.forget(topic, edited?.choice);
       await this.ranking.list(topic.uri);
-      this.notice = `Undone: ${settled.title}.`;
+      this.notice = `Undone: ${edited?.title ?? "Right as it is"}.`;
     }
     this.agenda.unskip(topic);
     await this.turnTo(topic);
+    const { correcting } = this.around;
+    if (!edited?.cursor || !correcting?.cursor) return;
+    correcting.cursor = edited.cursor;
+    const typed = await correcting.press("Click", await this.requests.upToDate(topic));
+    if (typed) this.send({ type: "entry", view: typed.view });
+  }
+
+  /** Such a card outlasts its findings. Otherwise the next keys of a correction would reach another card. */
+  private stays(topic: Topic): boolean {
+    const isCorrected = this.around.correcting?.cursor !== undefined && this.isShown(topic);
+    return isCorrected || this.requests.order !== null;
+  }
+
+  private isShown(topic: Topic): boolean {
+    return !this.stopped && this.current !== undefined && idOf(this.current.topic) === idOf(topic);
   }
 
   /** Drops the confidences that an edit has outdated, so that they are worked out anew. */
-  private forget(topic: Topic, { rule }: Choice): void {
-    if (rule) this.agenda.update(topic.uri, []);
+  private forget(topic: Topic, choice?: Choice): void {
+    if (choice?.rule) this.agenda.update(topic.uri, []);
     else this.agenda.remove(topic);
   }
 
   /** Shows a topic if it is still there, and else the first that is left. */
   private async turnTo(wanted?: Topic, point = 0): Promise<void> {
-    let topic = wanted && this.agenda.has(wanted) ? wanted : this.agenda.left()[0];
+    const isThere = wanted && (this.stays(wanted) || this.agenda.has(wanted));
+    let topic = isThere ? wanted : this.agenda.left()[0];
     for (; topic && !this.stopped; topic = this.agenda.left()[0]) {
       const { uri } = topic;
       try {
-        const card = await this.requests.card(topic, topic === wanted ? point : 0);
+        const card = await this.requests.card(topic, topic === wanted ? point : 0, topic === wanted && this.stays(topic));
         if (card) {
+          if (!this.isShown(topic)) await this.around.correcting?.end(openDocument(this.uri ?? ""));
           this.current = { topic, card };
           this.showCard();
           return;

@@ -6,7 +6,7 @@ import { Uri, type Webview } from "vscode";
 export function showPage(webview: Webview, extension: Uri, name: string, body: string): void {
   const [nonce, assets] = [randomUUID(), Uri.joinPath(extension, "dist", name, "webview")];
   const asset = (file: string) => webview.asWebviewUri(Uri.joinPath(assets, file)).toString();
-  const policy = `default-src 'none'; style-src 'nonce-${nonce}'; script-src 'nonce-${nonce}'; base-uri 'none'; form-action 'none'`;
+  const policy = `default-src 'none'; img-src data:; style-src 'nonce-${nonce}'; script-src 'nonce-${nonce}'; base-uri 'none'; form-action 'none'`;
   webview.options = { enableScripts: true, enableForms: false, localResourceRoots: [assets] };
   webview.html = `<!DOCTYPE html>
 <html lang="en">

@@ -15,6 +15,7 @@ import type {
 } from "../messages";
 import type { Page } from "./page";
 import { Playback } from "./playback";
+import { PreviewScan } from "./scan";
 import { Sheet } from "./sheet";
 import { watchZoom } from "./zoom";
 
@@ -66,6 +67,9 @@ const playback = new Playback(
   },
   () => (clicked?.startsWith("note-") ? clicked : cursor?.note),
 );
+const scan = new PreviewScan((query) => {
+  host.postMessage({ type: "scan", query });
+});
 
 function refresh(): void {
   const kept = new Set(sheet.near(KEPT_WITHIN));
@@ -138,6 +142,7 @@ function moveCursor(place: NotePlace | null): void {
   if (!clicked && cursor?.note !== place?.note) cursorRevealed = false;
   clicked = undefined;
   cursor = place;
+  scan.follow(place?.note);
   showCursor();
 }
 
@@ -183,8 +188,11 @@ window.addEventListener("message", ({ data }: MessageEvent<ToWebview>) => {
     playback.stopIfOutdated();
   } else if (data.type === "changed") {
     revision++;
+    scan.outdate();
   } else if (data.type === "sound") {
     playback.receive(data.stretch);
+  } else if (data.type === "scan") {
+    scan.receive(data.answer);
   } else if (data.type === "play") {
     playback.toggle();
   } else if (data.type === "entry") {

@@ -17,7 +17,7 @@ export interface Host {
 
 export class CardView {
   readonly element: HTMLElement;
-  private readonly original: HTMLElement;
+  readonly original: HTMLElement;
   private readonly options: HTMLElement[];
   private chosen = 0;
   /** Whether it has been in view long enough for a fix to be taken. */
@@ -27,6 +27,7 @@ export class CardView {
     readonly card: Card,
     file: string,
     private readonly host: Host,
+    scan: HTMLElement,
   ) {
     const severity = card.points[card.point]?.[0]?.severity ?? "error";
     const listen = (key: string, label: string, timing: "written" | "timed") =>
@@ -45,13 +46,13 @@ export class CardView {
         listen("T", "▶ as timed", "timed"),
       ),
       card.measure && figure(card.measure, severity),
-      !(card.measure && BARE_TAG.test(card.xml.old)) && xml([card.xml], "mark"),
+      card.xml && !(card.measure && BARE_TAG.test(card.xml.old)) && xml([card.xml], "mark"),
     );
     this.options = card.fixes.map((fix, index) => this.option(fix, index));
     const fixes = element("section", "fixes", ...this.options);
     fixes.role = "listbox";
     fixes.ariaLabel = "Fixes";
-    if (!card.fixes.length) fixes.append(element("p", "quiet", NO_FIX));
+    if (!card.fixes.length) fixes.append(element("p", "quiet", card.points.length ? NO_FIX : NO_FINDING));
     else if (!card.fixes[0]?.confident) fixes.prepend(element("p", "quiet", NOT_CONFIDENT));
     this.element = element(
       "article",
@@ -64,7 +65,7 @@ export class CardView {
         card.habit !== null && element("span", "badge", `A habit: ${count(card.habit, "place")}`),
       ),
       element("ul", "", ...card.points.map((findings, index) => this.point(findings, index))),
-      element("div", "columns", this.original, fixes),
+      element("div", "columns", this.original, element("div", "beside", scan, fixes)),
     );
   }
 
@@ -110,6 +111,20 @@ export class CardView {
 
   ignore(): void {
     if (this.card.ignore) this.settle(this.card.ignore, {});
+  }
+
+  /** `isSeen` holds for a card on which the person has already worked. */
+  approve(isSeen: boolean): void {
+    if (this.seen || isSeen) this.host.act({ type: "approve" });
+    else this.host.tell(TOO_SOON);
+  }
+
+  /** The id of the first marked note of the card's own measure, or else of its first note. */
+  firstNote(): string | undefined {
+    const { at, measure } = this.card;
+    const start = `note-${at?.part}-${at?.measure}-`;
+    const notes = [...this.original.querySelectorAll(`[id^="${start}"]`)].map(({ id }) => id);
+    return notes.find((id) => measure?.marked.includes(id)) ?? notes[0];
   }
 
   nextPoint(): void {
@@ -180,5 +195,6 @@ const MOST_FRAMES = 6;
 // Beside the picture, it says nothing.
 const BARE_TAG = /^<(note|measure)\b[^>]*>$/;
 const TOO_SOON = "This card had only just appeared, so nothing was changed.";
-const NO_FIX = "There is no fix to offer. Open the XML and click in it to mend it yourself.";
+const NO_FIX = "There is no fix to offer. Click a note to correct it, or open the XML.";
+const NO_FINDING = "This measure has no finding. If it differs from the print, click a note to correct it.";
 const NOT_CONFIDENT = "No fix is confident. Listen, or compare with the printed score.";

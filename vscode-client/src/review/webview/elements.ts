@@ -11,7 +11,7 @@ export function element(tag: string, className: string, ...children: Child[]): H
 
 /** A button that names its key. The focus goes to the page and not to it, so the keys keep their meaning. */
 export function button(key: string, label: string, press: () => void): HTMLElement {
-  const made = element("button", "", element("kbd", "", key), label);
+  const made = element("button", "", key && element("kbd", "", key), label);
   made.addEventListener("mousedown", (event) => {
     event.preventDefault();
     window.focus();

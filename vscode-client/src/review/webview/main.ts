@@ -1,14 +1,17 @@
 /** The review's page: its keys, its counts, and the card between them. */
 
+import type { ScanQuestion } from "../../scan/messages";
+import { ScanPane } from "../../scan/webview/pane";
 import { onKey } from "../../webview/keys";
 import { markOnly } from "../../webview/picture";
 import { Player } from "../../webview/player";
 import type { Sound } from "../../webview/sound";
 import type { Action, Status, ToWebview } from "../messages";
 import { CardView, type Host } from "./card";
+import { Correction, KEYS_HINT } from "./correction";
 import { button, count, element } from "./elements";
 
-declare function acquireVsCodeApi(): { postMessage(action: Action): void };
+declare function acquireVsCodeApi(): { postMessage(message: Action | ScanQuestion): void };
 
 const SPEEDS = [0.25, 0.35, 0.5, 0.75, 1, 1.5];
 
@@ -18,6 +21,7 @@ const [counts, notice] = [element("span", "counts"), element("span", "notice")];
 const refusals = element("div", "refusals");
 let view: CardView | undefined;
 let topic: string | undefined;
+let file = "";
 /** It stands in for the extension's notice until the next action. */
 let ownNotice: string | undefined;
 let status: Status | undefined;
@@ -45,6 +49,21 @@ const host: Host = {
   },
 };
 
+const scan = new ScanPane((query) => {
+  editor.postMessage({ type: "scan", query });
+});
+const correction = new Correction(host.act.bind(host), () => {
+  showStatus();
+  view?.layOut();
+  correction.mark(view);
+});
+const canApprove = () => {
+  const card = view?.card;
+  return Boolean(card?.at && card.habit === null && (status?.isProofreading || !card.points.length));
+};
+const approve = () => {
+  if (canApprove()) view?.approve(correction.isOn);
+};
 const act = (type: "skip" | "back" | "again" | "open" | "save") => () => {
   host.act({ type });
 };
@@ -53,7 +72,15 @@ const pace = (by: number) => () => {
   showStatus();
 };
 const KEYS = {
-  Enter: () => view?.take(),
+  Enter: () => {
+    if (view?.card.points.length) view.take();
+    else approve();
+  },
+  y: approve,
+  e: () => {
+    correction.start(view);
+  },
+  p: scan.togglePage.bind(scan),
   ArrowUp: () => view?.step(-1),
   ArrowDown: () => view?.step(1),
   ArrowRight: act("skip"),
@@ -73,6 +100,17 @@ const KEYS = {
   Escape: player.stop.bind(player),
 };
 const WITH_CONTROL = { s: act("save"), z: act("back") };
+// A letter or a digit that is no key of note entry must not take a fix or leave the card.
+const WHILE_CORRECTING = {
+  Enter: () => {
+    if (canApprove()) approve();
+    else correction.end();
+  },
+  y: approve,
+  " ": KEYS.w,
+  s: KEYS.s,
+  p: KEYS.p,
+};
 
 function showStatus(): void {
   if (!status) return;
@@ -89,7 +127,16 @@ function showStatus(): void {
   main.ariaBusy = String(status.busy || view?.seen === false);
   refusals.replaceChildren(...status.refusals.map((text) => element("p", "", text)));
   const card = view?.card;
+  const whileCorrecting = [
+    correction.label,
+    canApprove() && button("Enter", "Right now, go on", approve),
+    button("Esc", "Stop correcting", correction.end.bind(correction)),
+    back && button("Ctrl+Z", "Undo", KEYS.ArrowLeft),
+    element("span", "quiet", KEYS_HINT),
+  ];
   const buttons = [
+    canApprove() && button(card?.points.length ? "Y" : "Enter", "Right as it is", approve),
+    card?.measure && button("E", "Correct", KEYS.e),
     back && button("←", back === "undo" ? "Undo" : "Back", KEYS.ArrowLeft),
     card && button("→", "Skip", KEYS.ArrowRight),
     card && card.points.length > 1 && button("N", "Next finding here", KEYS.n),
@@ -107,9 +154,9 @@ function showStatus(): void {
         button("+", "", KEYS["+"]),
       ),
   ];
-  footer.replaceChildren(element("nav", "", ...buttons));
+  footer.replaceChildren(element("nav", "", ...(correction.isOn ? whileCorrecting : buttons)));
   if (view) return;
-  const isClean = !settled && !skipped && !status.refusals.length;
+  const isClean = !status.isProofreading && !settled && !skipped && !status.refusals.length;
   const end = isClean ? "There are no findings." : "Nothing is left to review.";
   main.replaceChildren(element("p", "end", left || unranked ? "Looking for fixes…" : end));
 }
@@ -117,27 +164,41 @@ function showStatus(): void {
 window.addEventListener("message", ({ data }: MessageEvent<ToWebview>) => {
   if (data.type === "status") {
     status = data.status;
+  } else if (data.type === "scan") {
+    scan.receive(data.answer);
+  } else if (data.type === "entry") {
+    correction.receive(data.view);
   } else {
     player.stop();
+    if (topic !== data.topic) correction.end();
     topic = data.topic;
-    view = data.card ? new CardView(data.card, data.file, host) : undefined;
+    view = data.card ? new CardView(data.card, data.file, host, scan.element) : undefined;
     if (view) main.replaceChildren(view.element);
+    const at = data.card?.at ?? undefined;
+    scan.show(at && { part: at.part, measure: at.measure }, file !== data.file);
+    file = data.file;
     view?.whenSeen(showStatus);
   }
   showStatus();
   if (data.type === "card") view?.layOut();
+  if (data.type === "card" || data.type === "entry") correction.mark(view);
 });
-onKey((key, event) => {
+main.addEventListener("click", (event) => {
+  correction.click(view, event);
+});
+const onKeyDown = (key: string, event: KeyboardEvent) => {
+  if (correction.press(key, event)) return true;
   const hasControl = event.ctrlKey || event.metaKey;
-  if (hasControl && event.shiftKey) return false;
-  const keys: Partial<Record<string, () => void>> = hasControl ? WITH_CONTROL : KEYS;
+  if (event.altKey || (hasControl && event.shiftKey)) return false;
+  const keys: Partial<Record<string, () => void>> = hasControl ? WITH_CONTROL : correction.isOn ? WHILE_CORRECTING : KEYS;
   const press =
-    !hasControl && /^[1-9]$/.test(key) ? () => view?.choose(Number(key) - 1) : keys[key];
+    keys === KEYS && /^[1-9]$/.test(key) ? () => view?.choose(Number(key) - 1) : keys[key];
   if (!press) return false;
   // A key that is held must not take fixes that nobody has seen.
   if (!event.repeat || key === "ArrowUp" || key === "ArrowDown") press();
   return true;
-});
+};
+onKey(onKeyDown, { withAlt: true });
 window.addEventListener("resize", () => view?.layOut());
 notice.role = "status";
 header.append(counts, notice);
