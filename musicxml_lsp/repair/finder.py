@@ -24,6 +24,8 @@ from .rivals import Ranked, RhythmRivals, Trials, by_their_kinds
 _MOST_FINDINGS_TIMES_ITEMS = 20_000
 # The measure may be right after all, so its fixes stay below what is applied unasked.
 _MOST_FOR_A_SUSPICION = CONFIDENT - 0.01
+# A recognised score has hundreds of suspect measures, and their further fixes are seldom right.
+_MOST_FIXES_FOR_A_SUSPICION = 3
 
 
 class FixFinder:
@@ -49,6 +51,7 @@ class FixFinder:
             return [Ranked(fix, UNSURE) for fix in rule.choices(located.finding, str(self.document.text))][
                 :most
             ]
+        most = min(most, _MOST_FIXES_FOR_A_SUSPICION) if rule.is_a_suspicion else most
         if slot and rule.about_rhythm and is_editable(self.document, slot):
             ranked = self.searched(slot).ranked(rule, most)
         else:

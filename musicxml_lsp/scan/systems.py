@@ -28,10 +28,22 @@ def read_page(sheet: Sheet) -> PrintedPage:
     systems = []
     for staves in _grouped(find_staves(ink), strokes):
         lines = tuple((staff.top / height, (staff.top + staff.height) / height) for staff in staves)
-        top, bottom = max(lines[0][0] - _MARGIN / height, 0), min(lines[-1][1] + _MARGIN / height, 1)
-        if measures := _measures(staves, _barlines(staves, ink, strokes, heads), heads):
-            systems.append(PrintedSystem(top, bottom, lines, measures))
+        barlines = _barlines(staves, ink, strokes, heads)
+        first, last = _reach(staves, barlines, strokes)
+        top, bottom = max((first - _MARGIN) / height, 0), min((last + _MARGIN) / height, 1)
+        systems.append(PrintedSystem(top, bottom, lines, _measures(staves, barlines, heads)))
     return PrintedPage(sheet, skew, tuple(systems))
+
+
+def _reach(staves: Sequence[PrintedStaff], barlines: Sequence[tuple[int, int]], strokes: Ink) -> tuple[int, int]:
+    """Return the rows between which a system's barlines run. They may lead to a staff that was too faint to find."""
+    top, bottom = staves[0].top, staves[-1].top + staves[-1].height
+    if len(barlines) > 2:
+        rows = np.mean([strokes[:, start:stop].any(axis=1) for start, stop in barlines], axis=0) > 0.6
+        for start, stop in runs(rows, gap=2):
+            if start < bottom and stop > top:
+                top, bottom = min(top, start), max(bottom, stop)
+    return top, bottom
 
 
 def _noteheads(ink: Ink) -> Ink:

@@ -67,7 +67,7 @@ def view_of(
 
 
 def box_of(system: PrintedSystem) -> Box:
-    left, right = system.measures[0].left - _MARGIN, system.measures[-1].right + _MARGIN / 2
+    left, right = system.measures[0].left - _MARGIN, system.measures[-1].right + _MARGIN
     return max(left, 0), system.top, min(right, 1), system.bottom
 
 
