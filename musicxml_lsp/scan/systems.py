@@ -35,7 +35,9 @@ def read_page(sheet: Sheet) -> PrintedPage:
     return PrintedPage(sheet, skew, tuple(systems))
 
 
-def _reach(staves: Sequence[PrintedStaff], barlines: Sequence[tuple[int, int]], strokes: Ink) -> tuple[int, int]:
+def _reach(
+    staves: Sequence[PrintedStaff], barlines: Sequence[tuple[int, int]], strokes: Ink
+) -> tuple[int, int]:
     """Return the rows between which a system's barlines run. They may lead to a staff that was too faint to find."""
     top, bottom = staves[0].top, staves[-1].top + staves[-1].height
     if len(barlines) > 2:

@@ -392,7 +392,11 @@ class CheckedScore:
         rules = slot.result.digests if slot.result else ()
         saved = self._journal.saved.get(slot) if self._journal else None
         # A trial repeats no survey but that of an edited measure.
-        kept = self.surveyors[slot][0] if saved and saved.result is slot.result and slot in self.surveyors else None
+        kept = (
+            self.surveyors[slot][0]
+            if saved and saved.result is slot.result and slot in self.surveyors
+            else None
+        )
         findings = [finding for rule in rules if rule is not kept for finding in rule.across(site)]
         findings += (finding for finding in slot.across if finding.rule is kept)
         if of_meter := self._meters.findings.get(slot):

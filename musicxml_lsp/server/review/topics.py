@@ -51,7 +51,7 @@ def _standing(rule: str, confidences: Iterable[float]) -> Standing:
 
 
 def is_about_notes(rule: Rule) -> bool:
-    return rule.about_rhythm
+    return rule.about_rhythm or rule.has_outside_witness
 
 
 def measure_key(part: str | None, index: int, number: str | None) -> str:

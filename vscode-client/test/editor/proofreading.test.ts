@@ -27,7 +27,8 @@ test("a score is proofread against its scan, and what is right stays so after a 
     await editor.runCommand("View: Toggle Primary Side Bar Visibility");
     await editor.runCommand("MusicXML: Review Findings");
     await editor.choose("This score");
-    await editor.choose("Proofread all measures");
+    await editor.page.getByText("This score has a scan").waitFor();
+    await editor.press("ArrowDown", "Enter");
     const review = new ReviewPanel(editor);
     await review.shows("Measure 1", "4 left");
     const first = await framed(review.frame);
@@ -61,7 +62,8 @@ test("a score is proofread against its scan, and what is right stays so after a 
     await editor.open("minuet.musicxml");
     await editor.reload();
     await editor.runCommand("MusicXML: Proofread");
-    await editor.choose("Proofread the suspect measures");
+    await editor.page.getByText("Forget the 2 marked as right").waitFor();
+    await editor.press("Enter");
     await review.shows("Measure 3", "2 left");
     assert.equal(await framed(review.frame), second);
     await review.frame.getByText("Forget corrections").click();

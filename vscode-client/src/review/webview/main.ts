@@ -59,7 +59,7 @@ const correction = new Correction(host.act.bind(host), () => {
 });
 const canApprove = () => {
   const card = view?.card;
-  return Boolean(card?.at && card.habit === null && (status?.isProofreading || !card.points.length));
+  return Boolean(card?.at && card.habit === null && (status?.isProofreading === true || !card.points.length));
 };
 const approve = () => {
   if (canApprove()) view?.approve(correction.isOn);
