@@ -133,6 +133,7 @@ def test_a_slur_grows_by_a_note_each_time():
 
 START, STOP = (f'{{<notations><slur type="{end}"/></notations>}}' for end in ("start", "stop"))
 LOUD = '{<direction><direction-type><dynamics><f/></dynamics></direction-type>%s<sound dynamics="99"/></direction>}'
+HELD = "{<notations><fermata/></notations>}"
 DOLCE = "<direction-type><words>dolce</words></direction-type>"
 EDITS = [
     ("slur", "", [f"d4 3/4 ‸C5:{Q} D5:{Q} ‸E5:{Q}"], ["3/4 C4 ( D4 E4 )"]),
@@ -160,6 +161,11 @@ EDITS = [
         "meter", "3/4",
         [f"d4 4/4 ‸C5:{H} D5:{H} | E5:{W} | {REST % 16} {FINAL}", f"d1 4/4 {REST % 4} | {REST % 4} | {REST % 4} {FINAL}"],
         ["3/4 C8 D4~ | D4 E8~ | E8 r4 | R12", "3/4 R3 | R3 | R3 | R3"],
+    ),
+    (
+        "meter", "3/4",
+        [f"d4 4/4 ‸C5:{H} r:{H} | r:{W}{HELD} | C5:{W} | r:{W}{HELD}"],
+        ["3/4 C8 r4 | r4 r4 r4 | r4 r4 C4~ | C12 | r12"],
     ),
     ("meter", "2/4", [f"implicit d4 4/4 ‸G4:{Q} | C5:{W}"], ["implicit 2/4 G4 | C8~ | C8"]),
     ("meter", "4/4", [f"d4 2/4 ‸C5:{H} | D5:{H} | E5:{H} {CLOSE} | F5:{H}"], ["4/4 C8 D8 | implicit E8 :) | F8 r8"]),

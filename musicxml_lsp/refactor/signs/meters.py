@@ -43,7 +43,8 @@ def meter(selection: Selection) -> Iterator[Plan]:
         bench.apply(edit for site in firsts for edit in set_meters(site, [new] * len(columns), tidy=True))
         rebar(bench, passages, new.length)
 
-    grants = [in_measures(_OF_SILENCE, sites)]
+    silent = (site for column in columns[len(music) :] for site in column.sites)
+    grants = [in_measures(_OF_SILENCE, sites), in_measures(("length",), silent)]
     if all(passage.stays for passage in passages):
         yield Plan(title, [], steps, grants)
     elif len(music) > _MOST_MEASURES:

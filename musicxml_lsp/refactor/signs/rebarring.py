@@ -128,7 +128,8 @@ def _rebar(bench: Bench, start: int, passage: Passage, bar: Time, is_last: bool)
         if length < bar and is_last and _is_regular(passage.columns[-1], bar):
             _fill(bench, index, bar)
         if (column := Column(bench.document, index)).length == bar:
-            bench.apply(edit for site in column.sites for edit in _as_measure_rests(site))
+            sites = (site for site in column.sites if not _leads_to_marked_rest(site))
+            bench.apply(edit for site in sites for edit in _as_measure_rests(site))
 
 
 def _fill(bench: Bench, index: int, bar: Time) -> None:
@@ -144,6 +145,13 @@ def _fill(bench: Bench, index: int, bar: Time) -> None:
                 new += room.rests(last, column.length, bar - column.length)
         if len(new) > len(old):
             rewrite(bench, Redraft(site, old, tuple(new)))
+
+
+def _leads_to_marked_rest(site: SlotSite) -> bool:
+    """Its last rest may be a piece of one with a fermata, which the guard must find again."""
+    after = site.neighbour(1)
+    rests = (chord for chord in draft_of(after.measure) if chord.is_rest) if after else ()
+    return after is not None and not all(map(Room(after).can_give, rests))
 
 
 def _as_measure_rests(site: SlotSite) -> list[Edit]:
