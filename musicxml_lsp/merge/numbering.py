@@ -14,7 +14,7 @@ from .parts import MergedPart
 from .rows import Dispute, PartBlock
 from .score_text import Cell
 
-_Step = int | str | None
+NumberStep = int | str | None
 """From the last number that was a plain one. For any other number, its text."""
 
 
@@ -28,7 +28,7 @@ def renumber(parts: Sequence[MergedPart]) -> None:
         if model := models.get(entry.column):
             for cells, others in ((entry.cells, model.cells), (entry.rivals, model.rivals)):
                 if len(cells) == len(others):
-                    _number(cells, [other.number for other in others], 0)
+                    number_by(cells, [other.number for other in others], 0)
 
 
 def _renumber(row: Sequence[PartBlock]) -> None:
@@ -37,7 +37,7 @@ def _renumber(row: Sequence[PartBlock]) -> None:
     for entry in row:
         steps = []
         for side, cells in enumerate(entry.sources):
-            own, lasts[side] = _steps(cells, lasts[side])
+            own, lasts[side] = steps_of(cells, lasts[side])
             steps.append(own)
         base, ours, theirs = steps
         if not entry.is_reshaped and is_steady and len({*base, *ours, *theirs}) == len(steps):
@@ -55,12 +55,12 @@ def _renumber(row: Sequence[PartBlock]) -> None:
         ]:
             ours = theirs
         if entry.dispute:
-            _number(entry.rivals, theirs, last)
-        last = _number(entry.cells, ours, last)
+            number_by(entry.rivals, theirs, last)
+        last = number_by(entry.cells, ours, last)
 
 
-def _steps(cells: Sequence[Cell], last: int) -> tuple[list[_Step], int]:
-    steps: list[_Step] = []
+def steps_of(cells: Sequence[Cell], last: int) -> tuple[list[NumberStep], int]:
+    steps: list[NumberStep] = []
     for number in (cell.number for cell in cells):
         if (
             number
@@ -76,7 +76,7 @@ def _steps(cells: Sequence[Cell], last: int) -> tuple[list[_Step], int]:
     return steps, last
 
 
-def _number(cells: list[Cell], steps: Sequence[_Step], last: int) -> int:
+def number_by(cells: list[Cell], steps: Sequence[NumberStep], last: int) -> int:
     for at, (cell, step) in enumerate(zip(cells, steps, strict=True)):
         if isinstance(step, int):
             last += step

@@ -7,6 +7,7 @@ from itertools import count
 from musicxml_lsp.compare.alignment import paired_parts
 from musicxml_lsp.score.words import quoted
 
+from .blocks import transposed_like
 from .markup.elements import Combiner, between
 from .markup.weaving import Places, Three, is_reordered, pair_by, woven
 from .measures.cells import says_the_same
@@ -37,11 +38,11 @@ def merged_parts(scores: Three[ScoreText]) -> list[MergedPart]:
         for part in parts:
             part.dispute = None if all(part.versions) else dispute
     parts = [part for part in parts if part.dispute or not part.versions.base or all(part.versions)]
-    columns = count()
+    columns, moved = count(), [transposed_like(scores.base.facts, side.facts) for side in scores[1:]]
     for group in _side_by_side([part for part in parts if not part.dispute]):
         if any(all(part.versions) for part in group):
             rows = [part.versions if part.versions.base else _once(part.versions) for part in group]
-            for part, row in zip(group, merged_rows(rows, scores.ours.reader, columns), strict=True):
+            for part, row in zip(group, merged_rows(rows, scores.ours.reader, columns, moved), strict=True):
                 part.entries, part.shell = row, _shell(part)
             continue
         for part in group:

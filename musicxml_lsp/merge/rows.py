@@ -2,13 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import count
 
 from musicxml_lsp.compare.from_musicxml import MusicXMLFacts
-from musicxml_lsp.edit.xml import space_before
 
-from .blocks import blocks, hunks
-from .markup.pieces import Child, opened, restyled
+from .blocks import Moved, blocks, hunks
 from .markup.weaving import Three, changed_one
 from .measures.cells import Clash, in_divisions, merged_cell, says_the_same
 from .score_text import Cell, PartText
@@ -45,12 +42,12 @@ class PartBlock:
 
 
 def merged_rows(
-    parts: Sequence[Versions], reader: MusicXMLFacts, columns: "count[int]"
+    parts: Sequence[Versions], reader: MusicXMLFacts, columns: Iterator[int], moved: Sequence[Moved]
 ) -> list[list[PartBlock]]:
     """Give the entries of each part. At least one part is in all three versions, and the others are new."""
     shared = [Three(*filter(None, part)) for part in parts if all(part)]
     old = [part.base for part in shared]
-    sides = [list(hunks(old, [part[side] for part in shared])) for side in (1, 2)]
+    sides = [list(hunks(old, [part[side] for part in shared], moved[side - 1])) for side in (1, 2)]
     rows: list[list[PartBlock]] = [[] for _ in parts]
     for block in blocks(*sides):
         column = next(columns)
@@ -155,9 +152,5 @@ def _outwards(row: list[PartBlock], at: int) -> Iterator[PartBlock]:
 def _like(cell: Cell, neighbours: Three[Cell], own: Cell) -> Cell:
     if cell.divisions == own.divisions:
         cell = in_divisions(cell, changed_one(*(each.divisions for each in neighbours)))
-    indent = changed_one(*(space_before(each.lead, len(each.lead)) for each in neighbours))
-    if indent == space_before(own.lead, len(own.lead)):
-        return cell
-    child = restyled(Child(cell.lead, cell.text, "measure"), indent, 2)
-    whole = opened(child.text)
-    return cell._replace(lead=child.lead, body=child.text[len(whole.tag) : len(child.text) - len(whole.end)])
+    indent = changed_one(*(each.indent for each in neighbours))
+    return cell if indent == own.indent else cell.with_indent(indent)

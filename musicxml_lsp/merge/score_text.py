@@ -9,13 +9,14 @@ from musicxml_lsp.check.comparing import facts_of
 from musicxml_lsp.check.document import Document
 from musicxml_lsp.compare.facts import MeasureFacts, Music, ScoreFacts
 from musicxml_lsp.compare.from_musicxml import InForce, MusicXMLFacts
+from musicxml_lsp.edit.xml import space_before
 from musicxml_lsp.formats.musicxml.numbers import read_number
 from musicxml_lsp.score.time import Number
 from musicxml_lsp.source.limits import Unreadable
 from musicxml_lsp.source.outline import Node, outline
 from musicxml_lsp.source.parsing import Malformed, Prolog
 
-from .markup.pieces import Child, attributes, enclosed, opened_node
+from .markup.pieces import Child, attributes, enclosed, joined, opened, opened_node, restyled
 
 _COUNTS = re.compile(r"<(?:duration|offset)\b")
 
@@ -33,12 +34,20 @@ class Cell(NamedTuple):
     facts: MeasureFacts
     around: tuple[str, str] | None = None
     """In a timewise score, what stands before the `<measure>` and before its end tag."""
-    start: int = 0
-    """Where its body starts in the text that it was read from."""
 
     @property
     def text(self) -> str:
         return enclosed(self.tag, self.body)
+
+    @property
+    def indent(self) -> str:
+        return space_before(self.lead, len(self.lead))
+
+    def with_indent(self, indent: str) -> "Cell":
+        """Lay it out for a text in which measures have this indent."""
+        child = restyled(Child(self.lead, self.text, "measure"), indent, 2)
+        whole = opened(child.text)
+        return self._replace(lead=child.lead, body=joined(whole.children) + whole.trail)
 
     @property
     def number(self) -> str | None:
@@ -134,7 +143,7 @@ _UNREAD = MeasureFacts(0, None, (), Music)
 
 def _cell(child: Child, node: Node) -> Cell:
     tag, body = node.source[node.start : node.inner_start], node.source[node.inner_start : node.inner_end]
-    return Cell(child.lead, tag, body, InForce(), _UNREAD, start=node.inner_start)
+    return Cell(child.lead, tag, body, InForce(), _UNREAD)
 
 
 def _all_named(parent: Node, name: str) -> list[Node]:

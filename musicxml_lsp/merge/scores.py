@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from musicxml_lsp.compare.summary.listing import stranger_among
 from musicxml_lsp.source.conflicts import conflicts_in
 from musicxml_lsp.source.limits import Unreadable
 
@@ -31,6 +32,9 @@ def merge_texts(base: str, ours: str, theirs: str, names: Three[str] = SIDES) ->
     scores = Three(*map(_read, _with_one_line_end(texts), names))
     if theirs in (base, ours) or ours == base:
         return MergeResult(changed_one(*texts))
+    for side, name in zip(scores[1:], names[1:], strict=True):
+        if stranger := stranger_among(scores.base.facts, side.facts):
+            raise Unreadable(f"{name}: {stranger.message}")
     parts = merged_parts(scores)
     header = merged_header(scores, next((part.dispute for part in parts if part.dispute), None))
     contest(list(in_the_old_key(parts)), parts)

@@ -29,5 +29,5 @@ def silent_like(model: Cell, before: InForce, reader: MusicXMLFacts) -> Cell:
     body = "".join(child.lead + child.text for child in children) + space_before(
         whole.trail, len(whole.trail)
     )
-    cell = model._replace(lead=space_before(model.lead, len(model.lead)), body=body, before=before)
+    cell = model._replace(lead=model.indent, body=body, before=before)
     return cell._replace(facts=reader.measure(cell.text, 0, before))

@@ -29,6 +29,8 @@ _HANDLERS = {
     "musicxml/previewNoteAt": "features.preview:note_at",
     "musicxml/previewSource": "features.preview:source",
     "musicxml/previewSound": "features.preview:sound",
+    "musicxml/compareCard": "features.comparing.requests:show",
+    "musicxml/compareTake": "features.comparing.requests:take",
     "musicxml/reviewScores": "review.requests:scores",
     "musicxml/scanView": "review.scan:view",
     "musicxml/reviewSources": "review.requests:sources",

@@ -14,7 +14,7 @@ from .outline import COMMENT
 
 _OPENING, _GIT_OPENING = f"<!-- {MARKER} conflict ", "<" * 7
 _OWN = re.compile(
-    rf"{_OPENING}(?P<number>[0-9]+), (?:ours:(?P<reason>.*)|"
+    rf"{_OPENING}(?P<number>[0-9]+), (?:start\.(?P<reason>.*)|"
     r"theirs(?: \(divisions (?P<divisions>[0-9.]+)\))?:(?P<theirs>.*))-->",
     re.DOTALL,
 )
@@ -47,7 +47,7 @@ def as_conflict(number: int, reason: str, ours: str, theirs: str, indent: str, d
     """Write one stretch of a conflict. Each version starts with the space before its first element."""
     unit = f" (divisions {divisions})" if divisions and theirs else ""
     return (
-        f"{indent}{_OPENING}{number}, ours: {_hidden(reason)} -->{ours}"
+        f"{indent}{_OPENING}{number}, start. {_hidden(reason)} -->{ours}"
         f"{indent}{_OPENING}{number}, theirs{unit}:{_hidden(theirs)}{indent or ' '}-->"
     )
 
@@ -83,7 +83,7 @@ def _written_by_merge(text: str) -> list[Conflict]:
         if (
             match["theirs"] is not None
             and last
-            and text.find(", ours:", *last.marker) >= 0
+            and text.find(", start.", *last.marker) >= 0
             and last.theirs is None
         ):
             theirs = _shown(match["theirs"]).rstrip()

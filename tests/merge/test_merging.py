@@ -71,6 +71,12 @@ COMBINED = {
         f"d2 C5:1:eighth D5:1:eighth{LA} C5:1:eighth D5:1:eighth",
         f"d2 D5:1:eighth E5:1:eighth{LA} D5:1:eighth E5:1:eighth",
     ),
+    "two breaks": (
+        f"{C} {D}",
+        f'{C} {D} {{<print new-system="yes"/>}}',
+        f'{C} {D} {{<print new-system="yes" page-number="2"/>}}',
+        f'{C} {D} {{<print new-system="yes" page-number="2"/>}}',
+    ),
     "two comments": (f"{C} {D}", f"{{<!-- a -->}} {C} {D}", f"{C} {D} {{<!-- b -->}}", f"{{<!-- a -->}} {C} {D} {{<!-- b -->}}"),
 }  # fmt: skip
 
@@ -265,6 +271,23 @@ def test_a_lost_part_goes_unless_the_other_side_has_changed_it():
 def test_two_different_new_parts_with_one_id_conflict():
     ours, theirs = score(TUNE, TUNE), score(TUNE, TUNE.replace("5:", "3:"))
     assert taken(merge_texts(score(TUNE), ours, theirs).text) == (ours, theirs)
+
+
+def test_a_mark_stays_on_its_note_in_a_sequence_that_is_transposed_by_its_own_step():
+    def sequence(pitches, mark=""):
+        bars = [f"{pitch}:1:quarter {pitch}:1:quarter" for pitch in pitches]
+        return score(f"{START} {bars[0]} | {bars[1]}{mark} | {' | '.join(bars[2:])}")
+
+    low, high = ["F2", "C3", "G3", "D4", "C4", "F3"], ["C3", "G3", "D4", "A4", "G4", "C4"]
+    assert both_ways(sequence(low), sequence(high), sequence(low, LA)) == (sequence(high, LA),) * 2
+
+
+def test_another_piece_is_refused():
+    def piece(steps):
+        return score(f"d1 7/4 {' | '.join([' '.join(f'{step}5:1:quarter' for step in steps)] * 8)}")
+
+    with pytest.raises(Unreadable, match="Their side: These are not the same piece"):
+        merge_texts(piece("CDEFGAB"), piece("CDEFGAA"), piece("GGCAFDE"))
 
 
 def test_a_side_with_an_open_conflict_is_refused():

@@ -1,4 +1,5 @@
 import { commands, type ExtensionContext, type TextDocument, window, workspace } from "vscode";
+import { registerCompare } from "./compare";
 import { registerFixAll } from "./fix-all";
 import { registerFixLists } from "./fix-lists";
 import { registerArchives } from "./mxl";
@@ -33,6 +34,7 @@ export function activate(context: ExtensionContext): void {
   registerReferences(context, server, currentEditor);
   registerReminder(context, server);
   registerReview(context, server, settingsFiles, scans);
+  registerCompare(context, server, currentEditor);
   registerFixAll(context, server);
   registerFixLists(context);
   registerWriting(context, server, currentEditor);

@@ -28,3 +28,9 @@ def listed_changes(
     # Which voice or staff holds a note is said in too many ways to be compared across formats.
     changes = [c for c in changes if c.aspect in aspects and (is_one_format or c.aspect is not Aspect.VOICE)]
     return [in_the_originals(change, old, new) for change in (changes if each else folded(changes, old, new))]
+
+
+def stranger_among(old: ScoreFacts, new: ScoreFacts) -> ScoreChange | None:
+    """Return the change that says that two scores are not the same piece, in any key, if they are not."""
+    old, new = on_common_ground(old, new)
+    return another_piece(transposed(old, find_transpositions(old, new)), new)

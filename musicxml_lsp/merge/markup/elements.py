@@ -26,13 +26,24 @@ _CONTAINERS = frozenset(
     (
         *("note", "notations", "articulations", "technical", "ornaments", "attributes", "barline", "print"),
         *("work", "identification", "encoding", "miscellaneous", "defaults", "appearance", "part-list"),
-        *("score-part", "score-instrument", "midi-instrument"),
+        *("score-part", "score-instrument", "midi-instrument", "page-layout", "page-margins"),
+        *("system-layout", "system-margins", "staff-layout", "measure-layout"),
     )
 )
 # These mean nothing when they are empty, so one that is missing counts as an empty one.
-_WRAPPERS = _CONTAINERS - {"note", "part-list", "score-part", "score-instrument", "midi-instrument"}
+_WRAPPERS = frozenset(
+    (
+        *("notations", "articulations", "technical", "ornaments", "attributes", "barline", "print"),
+        *("work", "identification", "encoding", "miscellaneous", "defaults", "appearance"),
+    )
+)
 # Each export writes these anew. Where both sides differ from the base, ours is kept.
-_OF_THE_EXPORT = frozenset(("encoding-date", "software", "system-layout", "staff-layout", "measure-layout"))
+_OF_THE_EXPORT = frozenset(
+    (
+        *("encoding-date", "software", "left-margin", "right-margin"),
+        *("system-distance", "top-system-distance", "staff-distance", "measure-distance"),
+    )
+)
 _IDENTITY = ("id", "number", "name", "type", "location", "element", "attribute")
 ElementPath = tuple[str, ...]
 """The names of an element's ancestors, from the root down."""
@@ -74,7 +85,7 @@ class Combiner:
         # What the one side has added stays, and what was in the base goes.
         texts = (each.text if each else _emptied(base) for each in (base, ours, theirs))
         text = self.element(Three(*texts), parent)
-        has_content = opened(text).children or spelling(kept.lead) != spelling(base.lead)
+        has_content = spelling(kept.lead + text) != spelling(base.lead + _emptied(base))
         return kept._replace(text=text) if has_content else None
 
     def element(self, texts: Three[str], parent: ElementPath) -> str:
@@ -171,11 +182,10 @@ def between(base: str, ours: str, theirs: str) -> str:
 
 def _emptied(child: Child) -> str:
     """An element's stand-in for a version that lacks it."""
-    return (
-        opened(child.text)._replace(children=[], trail="").joined()
-        if child.name in _WRAPPERS
-        else "<absent/>"
-    )
+    if child.name not in _CONTAINERS:
+        return "<absent/>"
+    side = dict(ATTRIBUTE.findall(opened(child.text).tag)).get("location")
+    return with_attribute(f"<{child.name}/>", "location", side)
 
 
 def _whole(row: Sequence[Child], place: int) -> Hashable:

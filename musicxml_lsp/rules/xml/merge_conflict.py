@@ -36,7 +36,7 @@ class MergeConflict(Rule):
     can_be_ignored = False
     needs_a_decision = True
     example = Example(
-        wrong="d1 1/4 {<!-- musicxml-lsp conflict 1, ours: Both changed the note. -->} C5:1:quarter "
+        wrong="d1 1/4 {<!-- musicxml-lsp conflict 1, start. Both changed the note. -->} C5:1:quarter "
         "{<!-- musicxml-lsp conflict 1, theirs:} D5:1:quarter {-->}",
         right="d1 1/4 D5:1:quarter",
     )

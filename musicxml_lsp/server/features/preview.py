@@ -12,6 +12,8 @@ from musicxml_lsp.server.protocol.parameters import given
 from musicxml_lsp.server.protocol.positions import to_offset, to_range
 from musicxml_lsp.server.session import Session
 
+from .comparing.comparison import COMMIT
+from .comparing.requests import changes_since_commit
 from .playback import stretch
 
 _NARROWEST, _WIDEST = 200, 4000
@@ -23,6 +25,10 @@ async def page(server: Session, params: Any) -> dict[str, Any] | None:
     width = min(max(given(params, "width", int), _NARROWEST), _WIDEST)
     shown = getattr(params, "shown", None)
     if buffer := server.score(uri):
+        await buffer.checked()
+    changed = []
+    if buffer and given(params, "since", str, "") == COMMIT:
+        changed = await changes_since_commit(buffer, index)
         await buffer.checked()
     if buffer is None or server.score(uri) is not buffer:
         return None
@@ -40,7 +46,7 @@ async def page(server: Session, params: Any) -> dict[str, Any] | None:
             "notes": ids,
         }
         for located, ids in marks
-    ]
+    ] + changed
     signs = frozenset(name for _, ids in marks for name in ids if SignId.parse(name))
     job = Engraving(pages.excerpt(index), width, signs)
     key = f"{hash(job):x}"

@@ -6,7 +6,7 @@ import type { Sound } from "../webview/sound";
 
 export interface Mark {
   rule: string;
-  severity: "error" | "warning" | "info";
+  severity: "error" | "warning" | "info" | "changed";
   message: string;
   /** The ids of notes and signs. */
   notes: string[];

@@ -10,6 +10,7 @@ import {
   workspace,
 } from "vscode";
 import { showBeside } from "../beside";
+import { onDidOutdateMarks } from "../compare/marking";
 import { inEditor, NoteEntry } from "../entry/note-entry";
 import { fileName } from "../mxl/address";
 import type { Scans } from "../scan/scans";
@@ -72,6 +73,10 @@ export class Preview {
         const { uri, isClosed } = this.requests.document;
         if (this.edited || isClosed) return;
         if (!uris.some((each) => each.toString() === uri.toString())) return;
+        this.checked = true;
+        this.schedule();
+      }),
+      onDidOutdateMarks(() => {
         this.checked = true;
         this.schedule();
       }),

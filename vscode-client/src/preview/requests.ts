@@ -7,6 +7,7 @@ import {
   DidOpenTextDocumentNotification,
   type Range as ServerRange,
 } from "vscode-languageclient/node";
+import { marksChanges } from "../compare/marking";
 import { DOCUMENT_SELECTOR } from "../scores";
 import type {
   NotePlace,
@@ -29,7 +30,8 @@ export class Requests {
   ) {}
 
   async page(query: PageQuery): Promise<PageOutcome> {
-    const answer = await this.ask<PageAnswer>("musicxml/previewPage", query);
+    const params = { ...query, since: marksChanges() ? "commit" : null };
+    const answer = await this.ask<PageAnswer>("musicxml/previewPage", params);
     return answer === undefined ? "no-server" : (answer ?? "no-score");
   }
 

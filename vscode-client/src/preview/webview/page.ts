@@ -4,7 +4,7 @@ import { parsePicture, withIds } from "../../webview/picture";
 import type { Mark } from "../messages";
 
 const SVG = "http://www.w3.org/2000/svg";
-const SEVERITIES = ["error", "warning", "info"];
+const SEVERITIES = ["error", "warning", "info", "changed"];
 
 export class Page {
   readonly element = document.createElement("section");

@@ -1,0 +1,1 @@
+"""Compares an open score with its last commit, its saved file or another score."""
