@@ -127,6 +127,13 @@ class Client:
         self.diagnostics()
         return time.perf_counter() - start
 
+    def apply(self, edits: list[dict[str, Any]]) -> None:
+        """Make the server's edits, as one change."""
+        self.version += 1
+        changes = [{"range": edit["range"], "text": edit["newText"]} for edit in reversed(edits)]
+        document = {"uri": URI, "version": self.version}
+        self.notify("textDocument/didChange", textDocument=document, contentChanges=changes)
+
     def _change(self, span: dict[str, Any], text: str) -> None:
         self.version += 1
         self.notify(

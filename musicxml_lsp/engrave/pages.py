@@ -13,6 +13,10 @@ from musicxml_lsp.source.edits import Span
 from .blame import blamed_ids
 from .excerpts.excerpt import Excerpt, NoteId, SignId, cut, note_id
 
+_FEWEST_MEASURES = 4
+# Each typed note engraves its page anew, which takes about a tenth of a second for so much XML.
+_MOST_CHARACTERS = 60_000
+
 
 class Highlight(NamedTuple):
     located: LocatedFinding
@@ -25,10 +29,17 @@ class Pages:
 
     def __init__(self, document: Document) -> None:
         self._document, self._parts = document, document.score.parts
-        self.size = 16 if len(self._parts) <= 2 else 8 if len(self._parts) <= 8 else 4
+        self._measures = max((len(part.slots) for part in self._parts), default=0)
+        self.size = 16 if len(self._parts) <= 2 else 8 if len(self._parts) <= 8 else _FEWEST_MEASURES
+        while self.size > _FEWEST_MEASURES and self._characters(self.size) > _MOST_CHARACTERS:
+            self.size //= 2
 
     def __len__(self) -> int:
-        return -(-max((len(part.slots) for part in self._parts), default=0) // self.size)
+        return -(-self._measures // self.size)
+
+    def _characters(self, size: int) -> int:
+        """Of an average page of so many measures."""
+        return len(self._document.text) * size // max(self._measures, size)
 
     def page_of(self, note: NoteId) -> int:
         return note.measure // self.size
