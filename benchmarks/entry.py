@@ -60,11 +60,15 @@ def _typed(client: Client, position: dict[str, int]) -> list[tuple[float, float,
 def _row(path: Path) -> list[object]:
     text = load(path).text
     lines = enumerate(re.split(r"\r\n?|\n", text))
-    places = [{"line": at, "character": line.index("<note")} for at, line in lines if re.search("<note[ >]", line)]
+    places = [
+        {"line": at, "character": line.index("<note")} for at, line in lines if re.search("<note[ >]", line)
+    ]
     with Client(debounceMs=100) as client:
         client.open(text)
         client.request("musicxml/previewPage", textDocument=_DOCUMENT, page=0, width=_WIDTH)
-        times = [each for place in random.Random(1).choices(places, k=_PLACES) for each in _typed(client, place)]
+        times = [
+            each for place in random.Random(1).choices(places, k=_PLACES) for each in _typed(client, place)
+        ]
     edited, drawn, used = zip(*times, strict=True)
     figures = (median(edited), median(drawn), quantiles(drawn, n=10)[-1], median(used))
     return [path.name, f"{len(text) / 1e6:.2f}", len(times), *(round(1000 * each) for each in figures)]

@@ -28,6 +28,7 @@ _OPTIONS = {
     "adjustPageHeight": True,
     "expandNever": True,
     "smuflTextFont": "none",
+    "lyricWordSpace": 2,
     "svgFormatRaw": True,
     "svgRemoveXlink": True,
     # Glyph ids then differ between pictures, which may share a page, and not between runs.

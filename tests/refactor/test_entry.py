@@ -45,6 +45,7 @@ def typed(keys, *parts):
         ("d1 4/4 r:4:", "5 . C 7 D", "C5:3/2 D5~:1/2 D5~:2 | D5:3/2 r:1/2 r:2"),
         ("implicit d1 3/4 r:1:quarter | r:3:", "G 6 C", "G4:1 | C5:2 r:1"),
         ("d1 2/4 r:2: | 3/4 r:3:", "C 7 0 5 D", "C5:1 r:1 | r:3 | D5:1 r:1 r:1"),
+        ("d1 2/4 C5:1:quarter", "ArrowRight 6 D", "C5:1 D5~:1 | D5:1 r:1"),
         ("d1 2/4", "C D E", "C5:1 D5:1 | E5:1 r:1"),
         # Beams
         ("d1 2/4 r:2:", "4 C D . E 3 F", "(C5:1/2 D5:1/2) (E5:3/4 F5:1/4)"),

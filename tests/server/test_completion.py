@@ -258,9 +258,9 @@ def squeezed(text):
 
 @pytest.mark.parametrize("start", ["‸", "no‸", "<no‸"])
 async def test_the_first_offer_for_a_note_is_a_whole_one(editor, start):
-    items = await offered(editor, typed(start, "C5:24:half", divisions=12))
+    items = await offered(editor, typed(start, "C5:18:quarter.", divisions=12))
     assert next(iter(items)) == "note"
-    assert squeezed(items.accept("note")) == squeezed(typed("", "C5:24:half C5:24:half"))
+    assert squeezed(items.accept("note")) == squeezed(typed("", "C5:18:quarter. C5:18:quarter."))
 
 
 MEASURE_REST = '<note><rest measure="yes"/><duration>4</duration><voice>1</voice></note>'

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from musicxml_lsp.edit.drafts.draft import draft_of, timed
 from musicxml_lsp.edit.drafts.room import Unfit
 from musicxml_lsp.refactor.measures.whole_measures import insert_after
 from musicxml_lsp.refactor.plan import Plan
@@ -14,12 +15,14 @@ from musicxml_lsp.source.edits import Span
 from . import chords, lengths, moving
 from .caret import (
     Caret,
+    barline_of,
     caret_at,
     check_pitched,
     is_miscounted,
     nearest,
     next_above,
     pitches_of,
+    room_of,
     sounded_before,
 )
 from .desk import Desk
@@ -29,8 +32,29 @@ from .flowing import Share, shares_of, typing
 def _with_measures(desk: Desk) -> list[Share]:
     """Add measures to all parts until the next note has its time. The selection stays."""
     while (shares := shares_of(desk.document, desk.caret, desk.state.value)) is None:
-        desk.carry_out(_appending)
+        add_measure(desk)
     return shares
+
+
+def add_measure(desk: Desk) -> None:
+    """At the end of all parts. An unfinished last measure is filled first, or it would pass for a pickup."""
+    caret = desk.place._replace(measure=len(desk.selected[0].slot.part.slots) - 1)
+    site = caret.site(desk.document)
+    if 0 < (end := site.summary.length) < barline_of(site):
+        shares = [Share(caret._replace(onset=end), room_of(site).values(end, barline_of(site) - end))]
+        desk.carry_out(lambda selection: typing(selection.document, "Fill the measure", shares, [], None))
+    desk.carry_out(_appending)
+
+
+def check_silent(desk: Desk) -> None:
+    """Raise Unfit if the next note would replace anything but plain rests."""
+    for caret, values in _with_measures(desk):
+        site, end = caret.site(desk.document), caret.onset + sum(value.length for value in values)
+        room = room_of(site)
+        for onset, chord in timed(draft_of(site.measure)):
+            is_covered = chord.voice == caret.voice and caret.onset <= onset < end
+            if is_covered and chord.tones and not room.can_give(chord):
+                raise Unfit("The voice has other notes at that time.")
 
 
 def _appending(selection: Selection) -> Plan:
@@ -39,7 +63,9 @@ def _appending(selection: Selection) -> Plan:
     return next(insert_after(Selection(document, Span(start, start))))
 
 
-def _type(desk: Desk, shares: list[Share], pitches: Sequence[Pitch], tied_from: Caret | None = None) -> None:
+def type_pitches(desk: Desk, pitches: Sequence[Pitch], tied_from: Caret | None = None) -> list[Caret]:
+    """Type a note, a chord or a rest of the current value at the caret. Return where each of its pieces starts."""
+    shares = _with_measures(desk)
     if pitches:
         check_pitched(shares[0].caret.site(desk.document), shares[0].caret)
     title = f"{' '.join(map(str, pitches)) or 'Rest'}, {words.value_name(desk.state.value)}"
@@ -47,17 +73,18 @@ def _type(desk: Desk, shares: list[Share], pitches: Sequence[Pitch], tied_from: 
     chain = [caret for share in shares for caret in share.carets()]
     desk.select_at(chain[-1], pitches[-1] if pitches else None)
     desk.change(writing=True, after=True, pieces=len(chain), voice="")
+    return chain
 
 
 def letter(step: str, desk: Desk) -> None:
     """A note that was clicked is replaced by the pitch nearest to its own."""
     shares, event = _with_measures(desk), desk.selected[1]
     near = event.note.pitch if event and not (desk.state.writing or event.note.rest) else None
-    _type(desk, shares, [nearest(desk.document, shares[0].caret, step, near)])
+    type_pitches(desk, [nearest(desk.document, shares[0].caret, step, near)])
 
 
 def rest(desk: Desk) -> None:
-    _type(desk, _with_measures(desk), [])
+    type_pitches(desk, [])
 
 
 def repeat(desk: Desk) -> None:
@@ -67,7 +94,7 @@ def repeat(desk: Desk) -> None:
     if (before := sounded_before(desk.document, desk.caret)) is None:
         raise Unfit("There is no note to repeat.")
     pitches = pitches_of(before[1])
-    _type(desk, _with_measures(desk), pitches)
+    type_pitches(desk, pitches)
 
 
 def tie(desk: Desk) -> None:
@@ -81,7 +108,7 @@ def tie(desk: Desk) -> None:
         return
     pitches = pitches_of(site.measure.head(event))
     desk.change(after=True, voice="")
-    _type(desk, _with_measures(desk), pitches, desk.place)
+    type_pitches(desk, pitches, desk.place)
 
 
 def chord_note(step: str, desk: Desk) -> None:
@@ -107,9 +134,9 @@ def tuplet(count: int, desk: Desk) -> None:
     """Divide the current value at the caret, or else the selected note. The value becomes that of the tuplet's notes."""
     event = desk.selected[1]
     if desk.state.writing or event is None or event.note.rest:
-        if len(shares := _with_measures(desk)) > 1:
+        if len(_with_measures(desk)) > 1:
             raise Unfit("A tuplet cannot cross the barline. Choose a shorter value.")
-        _type(desk, shares, [])
+        type_pitches(desk, [])
         desk.change(after=False)
     if (value := desk.note[1].note.value) and value.ratio:
         raise Unfit("This is a tuplet already.")

@@ -60,6 +60,10 @@ export function registerPreview(
 
   context.subscriptions.push(
     commands.registerCommand("musicxml.openPreview", open),
+    commands.registerCommand("musicxml.typeNotes", async () => {
+      await open(undefined);
+      preview?.startWriting();
+    }),
     commands.registerCommand("musicxml.play", async () => {
       await open(undefined);
       preview?.togglePlayback();

@@ -78,4 +78,5 @@ export type FromWebview =
   | ScanQuestion
   | { type: "page"; query: PageQuery }
   | { type: "sound"; query: SoundQuery }
+  | { type: "edit"; name: "lyrics" | "slur" }
   | Action;

@@ -1,6 +1,7 @@
 /** The preview. It stands between the editor, the server and the webview. */
 
 import {
+  commands,
   languages,
   type TextDocument,
   type TextEditor,
@@ -44,6 +45,7 @@ export class Preview {
   private checked = false;
   private answered = false;
   private playWanted = false;
+  private writingWanted = false;
   private closed = false;
 
   constructor(
@@ -118,6 +120,13 @@ export class Preview {
     this.schedule();
   }
 
+  /** Takes the focus at once, so that no key goes into the XML. */
+  startWriting(): void {
+    this.panel.reveal(undefined, false);
+    this.writingWanted = true;
+    this.schedule();
+  }
+
   reveal(): void {
     this.panel.reveal(undefined, true);
   }
@@ -161,6 +170,12 @@ export class Preview {
       // Another edit, or the cursor in the XML, may have moved the caret.
       if (this.entry.isWriting) void inTurn(() => this.press("Show", this.requests));
     }
+    if (this.writingWanted && this.answered) {
+      this.writingWanted = false;
+      void inTurn(async () => {
+        if (!this.entry.isWriting) await this.act({ type: "key", key: "N" }, this.requests);
+      });
+    }
     if (this.playWanted && this.answered) {
       this.playWanted = false;
       this.post({ type: "play" });
@@ -186,6 +201,8 @@ export class Preview {
       await inTurn(() => Promise.resolve());
       const stretch = await requests.sound(message.query);
       if (requests === this.requests) this.post({ type: "sound", stretch });
+    } else if (message.type === "edit") {
+      await commands.executeCommand(`musicxml.edit.${message.name}`);
     } else {
       await inTurn(() => this.act(message, requests));
     }
@@ -213,6 +230,7 @@ export class Preview {
   private async press(key: string, requests: Requests): Promise<void> {
     const editor = this.editor();
     if (!editor || requests !== this.requests) return;
+    if (key !== "Show") this.writingWanted = false;
     await this.entry.press(key, inEditor(editor), (view) => {
       if (this.edited) this.post({ type: "changed" });
       this.edited = false;

@@ -44,9 +44,11 @@ export function registerSteps(context: ExtensionContext, server: Server): void {
 
 /** Undo and redo are no typing: they must bring back exactly what stood there. */
 function typedIn({ document, contentChanges, reason }: TextDocumentChangeEvent): Typed | undefined {
-  const [editor, [change, ...others]] = [window.activeTextEditor, contentChanges];
+  // The blank of a tied note is typed in all its pieces at once. The server lets them follow the first.
+  const [change, ...others] = [...contentChanges].sort((a, b) => a.rangeOffset - b.rangeOffset);
+  const editor = window.activeTextEditor;
   if (editor?.document !== document || reason !== undefined) return undefined;
-  if (change?.text.length !== 1 || others.length) return undefined;
+  if (change?.text.length !== 1 || others.some(({ text }) => text !== change.text)) return undefined;
   const end = change.range.start.translate(0, 1);
   const before = document.lineAt(end).text.slice(Math.max(end.character - LOOK_BACK, 0), end.character);
   return PITCH_TYPED.test(before)

@@ -7,7 +7,7 @@ from math import lcm
 from typing import NamedTuple
 
 from musicxml_lsp.check.document import Document
-from musicxml_lsp.check.measures.slots import Slot
+from musicxml_lsp.check.measures.slots import Part, Slot
 from musicxml_lsp.edit.drafts.room import Room, Unfit
 from musicxml_lsp.edit.writing.rescaling import scaled
 from musicxml_lsp.edit.xml import Editor, New, numeral, space_before
@@ -20,6 +20,10 @@ from .so_far import SoFar
 
 # In characters. Each offer carries its edits, so in a longer part the divisions rise for one measure.
 _LONGEST_PART = 30_000
+
+
+def is_short(document: Document, part: Part) -> bool:
+    return sum(len(document.text.chunks[slot.chunk]) for slot in part.slots) <= _LONGEST_PART
 
 
 class Made(NamedTuple):
@@ -55,9 +59,8 @@ class RoomMaker:
     def _giving(self, length: Time) -> tuple[list[Node], list[Value]]:
         """Return the rests that must go so that the line does not pass the barline, and what is left of them."""
         music = self._music
-        meter = music.context.meter(music.staff)
         end = music.onset + length + sum(event.length for event in music.ahead)
-        needed = min(length, end - meter.length) if meter else 0
+        needed = min(length, end - music.barline) if music.barline else 0
         gone: list[Node] = []
         for event in takewhile(lambda event: event.note.rest and not event.note.in_tuplet, music.ahead):
             # One more goes and comes back, so that the cursor ends before it.
@@ -77,8 +80,7 @@ class RoomMaker:
 
     def _raise(self, factor: int) -> list[Edit] | None:
         document, slots = self._document, self._slot.part.slots
-        is_short = sum(len(document.text.chunks[slot.chunk]) for slot in slots) <= _LONGEST_PART
-        reach = slots if is_short else [self._slot]
+        reach = slots if is_short(document, self._slot.part) else [self._slot]
         results = [slot.result for slot in reach if slot.result]
         # A duration that is rounded would be off by more than a division.
         if len(results) < len(reach) or any(r.read and r.read.measure.disagreeing for r in results):

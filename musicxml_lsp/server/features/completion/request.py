@@ -18,7 +18,7 @@ from musicxml_lsp.source.text import Text
 from . import from_schema, lengths, snippets, steps
 from .cursor import Cursor, cursor_at
 from .first_score import first_scores
-from .offers import END, Offer, as_plain, as_snippet
+from .offers import END, Offer, as_plain, as_snippet, laid_out
 from .so_far import so_far
 from .steady import steady
 from .triggers import TRIGGERS, Typing
@@ -134,12 +134,12 @@ def _items(server: Session, text: Text, word: Span, offers: list[Offer]) -> Iter
         return
     line_end, step = _layout(text.between(0, min(len(text), _SAMPLE)))
     # A client indents the lines of a snippet itself, unless it can be told not to.
-    if as_is or not takes_snippets:
-        indent = _INDENT.match(text.between(text.line_start(replaced.start.line), word.start))
-        line_end += indent[0] if indent else ""
+    found = _INDENT.match(text.between(text.line_start(replaced.start.line), word.start))
+    indent = found[0] if found else ""
+    line_end, added = (line_end + indent, "") if as_is or not takes_snippets else (line_end, indent)
     for rank, offer in enumerate(offers):
         end, tail, edits = steady(text, word.end, offer.edits)
-        new = offer.text.replace("\t", step).replace("\n", line_end)
+        new = laid_out(offer.text, step, line_end, added)
         offer = offer._replace(text=new + END * bool(tail and END not in new) + tail)
         new = as_snippet(offer) if takes_snippets else as_plain(offer)
         item = types.CompletionItem(

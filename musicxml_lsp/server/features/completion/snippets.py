@@ -6,6 +6,7 @@ from lsprotocol.types import CompletionItemKind
 
 from musicxml_lsp.check.document import Document
 from musicxml_lsp.check.measures.slots import Slot
+from musicxml_lsp.edit.drafts.beams import Beams
 from musicxml_lsp.edit.silent_measures import silence
 from musicxml_lsp.edit.xml import New, escaped, numeral, value_elements
 from musicxml_lsp.formats.musicxml.numbers import read_count
@@ -18,7 +19,9 @@ from musicxml_lsp.source.chunks import CHUNK_TAGS
 from musicxml_lsp.source.edits import Span
 from musicxml_lsp.source.text import line_ends
 
+from .beaming import beamed
 from .cursor import Cursor
+from .flow import Wanted, flowed
 from .making_room import RoomMaker
 from .offers import END, Offer, blank
 from .so_far import SoFar
@@ -28,7 +31,7 @@ _VALUES = [
     *map(Value, ("quarter", "eighth", "half", "16th", "whole", "32nd")),
     *(Value(name, 1) for name in ("quarter", "half", "eighth", "16th")),
 ]
-_TRIPLET_TYPES = ("eighth", "quarter", "16th")
+_TRIPLETS = [Value(name, 0, words.TRIPLET) for name in ("eighth", "quarter", "16th")]
 # In steps from the note before, best first: for the next note, and for another note of its chord.
 _NEAREST = (0, 1, -1, 2, -2, 3, -3)
 _CONSONANT = (2, 4, 5, 3, 7, 6, 1, -2, -4, -5)
@@ -36,8 +39,7 @@ _CONSONANT = (2, 4, 5, 3, 7, 6, 1, -2, -4, -5)
 
 def in_measure(document: Document, cursor: Cursor, music: SoFar) -> Iterator[Offer]:
     """Offer the snippets that fit inside a measure. The first is for a plain note."""
-    last, slot = music.last, document.slots[cursor.chunk]
-    assert slot is not None
+    last = music.last
     model = next((child for child in reversed(cursor.parent.children) if child.name == "note"), None)
     # Notes are written on one line where their neighbours are.
     inline = model is not None and not line_ends(model.source, model.start, model.end)
@@ -45,16 +47,29 @@ def in_measure(document: Document, cursor: Cursor, music: SoFar) -> Iterator[Off
     near = next(filter(None, pitches), Pitch("C", 0, 4))
     pitch = _unaltered(near, _NEAREST, music.in_force(music.onset))
     typed = Span(cursor.word.start - (cursor.typing is Typing.START_TAG), cursor.word.end)
-    maker = RoomMaker(document, slot, music, typed)
+    # In the next measure, no earlier sign holds.
+    key_alone = music.in_force(music.onset)._replace(earlier={})
+    onward = _unaltered(near, _NEAREST, key_alone) if music.onset == music.barline else pitch
+    flows = flowed(document, music, typed, onward, _wanted(document.text.between(*cursor.word)))
+    slot = document.slots[cursor.chunk]
+    assert slot is not None
+    maker, editor = RoomMaker(document, slot, music, typed), document.editor(slot)
     follows = document.text.between(typed.end, min(typed.end + 2, len(document.text)))
     precedes = document.text.between(max(cursor.word.start - len("</note>"), 0), cursor.word.start)
     lead = "\n" if precedes == "</note>" and line_ends(document.text.chunks[slot.chunk]) else ""
 
-    def offer(label: str, value: Value, *starts: tuple[Sequence[New], Sequence[New]]) -> Iterator[Offer]:
-        """Offer a snippet with one note of this value for each pair of first and last children."""
-        if (made := maker.make(value.length * len(starts), value.length)) is None:
+    def offer(label: str, wanted: Wanted) -> Iterator[Offer]:
+        if flow := flows.get(wanted):
+            yield Offer(
+                label, flow.text, CompletionItemKind.Snippet, "goes on in the next measure", edits=flow.edits
+            )
             return
-        notes = [_note(music, first, value, made.factor, *more) for first, more in starts]
+        value, sound = wanted.value, New("rest") if wanted.is_rest else _pitch(pitch)
+        if (made := maker.make(value.length * wanted.notes, value.length)) is None:
+            return
+        beams, joining = ((), []) if wanted.is_rest or value.ratio else beamed(editor, music, value, pitch)
+        ends = _triplet_marks(value) if value.ratio else [_beams(beams)]
+        notes = [_note(music, [sound], value, made.factor, *more) for more in ends]
         rests = [_note(music, [New("rest")], rest, made.factor) for rest in made.rests]
         text = "\n".join(_written(note, inline) for note in notes)
         is_followed = (
@@ -66,11 +81,15 @@ def in_measure(document: Document, cursor: Cursor, music: SoFar) -> Iterator[Off
         if made.factor > 1:
             detail += f", with divisions of {numeral((music.context.divisions or 1) * made.factor)}"
         text = text.removesuffix("\n") if rests and not is_followed else text
-        yield Offer(label, lead + text, CompletionItemKind.Snippet, detail, edits=made.edits)
+        yield Offer(label, lead + text, CompletionItemKind.Snippet, detail, edits=(*made.edits, *joining))
 
     values = sorted(_VALUES, key=lambda value: not last or value != last.note.value)
-    for name, sound in (("note", _pitch(pitch)), ("rest", New("rest"))):
-        offers = [each for value in values for each in offer(f"{name}: {_name(value)}", value, ([sound], []))]
+    for name in ("note", "rest"):
+        offers = [
+            each
+            for value in values
+            for each in offer(f"{name}: {_name(value)}", Wanted(value, name == "rest"))
+        ]
         if name == "note":
             yield from (
                 first._replace(label="note", detail=f"{first.label[6:]}, {first.detail}")
@@ -86,23 +105,33 @@ def in_measure(document: Document, cursor: Cursor, music: SoFar) -> Iterator[Off
         text = _written(_note(music, start, note.value, None), inline)
         yield Offer("chord note", lead + text, CompletionItemKind.Snippet, f"joins the {note.pitch}")
 
-    for name in _TRIPLET_TYPES:
-        value = Value(name, 0, words.TRIPLET)
-        ends = zip(("begin", "continue", "end"), ("start", "", "stop"), strict=True)
-        marks = (_beams(value, beam) + _bracket(end) for beam, end in ends)
-        yield from offer(f"triplet: {name}s", value, *(([_pitch(pitch)], more) for more in marks))
+    for value in _TRIPLETS:
+        yield from offer(f"triplet: {value.type}s", Wanted(value))
+
+
+def _wanted(word: str) -> list[Wanted]:
+    """Those whose label starts as the typed word does. Working out the others would only cost time."""
+    by_letter = {
+        "n": [Wanted(value) for value in _VALUES],
+        "r": [Wanted(value, is_rest=True) for value in _VALUES],
+        "t": [Wanted(value) for value in _TRIPLETS],
+    }
+    return [each for letter, own in by_letter.items() if word[:1].lower() in letter for each in own]
 
 
 def _name(value: Value) -> str:
     return "dotted " * value.dots + value.type
 
 
-def _beams(value: Value, kind: str) -> list[New]:
-    return [New("beam", kind, [("number", str(level + 1))]) for level in range(value.flags)]
+def _beams(beams: Beams) -> list[New]:
+    return [New("beam", kind, [("number", number)]) for number, kind in beams]
 
 
-def _bracket(end: str) -> list[New]:
-    return [New("notations", [New("tuplet", "", [("type", end)])])] if end else []
+def _triplet_marks(value: Value) -> Iterator[list[New]]:
+    """The beams and the end of the bracket, for each of the three notes."""
+    for kind, end in (("begin", "start"), ("continue", ""), ("end", "stop")):
+        beams = _beams(tuple((str(level + 1), kind) for level in range(value.flags)))
+        yield beams + [New("notations", [New("tuplet", "", [("type", end)])])] * bool(end)
 
 
 def _unaltered(near: Pitch, distances: Sequence[int], in_force: AccidentalsInForce) -> Pitch:

@@ -33,6 +33,22 @@ class SoFar:
     """With what follows the cursor, unless that stands inside a child."""
     index: int
     """How many of the measure's children precede a new note."""
+    is_implicit: bool
+    is_first: bool
+
+    @property
+    def barline(self) -> Time | None:
+        """Where the measure is full. A pickup keeps the length that it has."""
+        meter = self.context.meter(self.staff)
+        return (
+            self.whole.length if self.is_implicit and self.whole.length else meter.length if meter else None
+        )
+
+    @property
+    def upbeat(self) -> Time:
+        """How much of a full measure is missing before a pickup."""
+        meter = self.context.meter(self.staff)
+        return max(meter.length - self.whole.length, 0) if meter and self.is_first and self.is_implicit else 0
 
     @property
     def model(self) -> Note | None:
@@ -78,8 +94,19 @@ def so_far(document: Document, cursor: Cursor) -> SoFar | None:
         step for step in takewhile(lambda step: isinstance(step, Event), later) if isinstance(step, Event)
     ]
     latest = None if any(move.backward for move in moves) else event
+    is_implicit = slot.header[1] if slot.header else cursor.nodes[1].get("implicit") == "yes"
+    onset = measure.shifts[-1].start
     return SoFar(
-        measure.end, measure.shifts[-1].start, measure.events, latest, not moves, ahead, whole, count
+        measure.end,
+        onset,
+        measure.events,
+        latest,
+        not moves,
+        ahead,
+        whole,
+        count,
+        is_implicit,
+        not slot.index,
     )
 
 

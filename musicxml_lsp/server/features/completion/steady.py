@@ -24,7 +24,7 @@ def steady(text: Text, word_end: int, edits: Iterable[Edit]) -> Steady:
     line = text.position(word_end)[0]
     line_end = text.line_end(line)
     own, further = [], []
-    for edit in _joined(edits):
+    for edit in _joined(edits, word_end):
         if not word_end <= edit.start <= line_end:
             further.append(edit)
         elif edit.end <= line_end:
@@ -37,10 +37,11 @@ def steady(text: Text, word_end: int, edits: Iterable[Edit]) -> Steady:
     return Steady(end, tail, further)
 
 
-def _joined(edits: Iterable[Edit]) -> list[Edit]:
+def _joined(edits: Iterable[Edit], cursor: int) -> list[Edit]:
+    """Edits that touch become one, but not those on either side of the cursor."""
     joined: list[Edit] = []
     for edit in in_order(edits):
-        if joined and joined[-1].end == edit.start:
+        if joined and joined[-1].end == edit.start and not joined[-1].start < cursor == edit.start:
             joined[-1] = Edit(joined[-1].start, edit.end, joined[-1].text + edit.text)
         else:
             joined.append(edit)

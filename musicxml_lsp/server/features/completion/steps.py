@@ -4,10 +4,14 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from musicxml_lsp.check.document import Document
+from musicxml_lsp.edit.site import EditSite
+from musicxml_lsp.edit.voice_walk import along
 from musicxml_lsp.edit.xml import Editor, New, numeral
 from musicxml_lsp.formats.musicxml.numbers import read_count, read_number
+from musicxml_lsp.score.events import Event
 from musicxml_lsp.score.items import STEPS, Pitch
-from musicxml_lsp.score.pitch.accidentals import AccidentalsInForce
+from musicxml_lsp.score.pitch.accidentals import AccidentalsInForce, is_tied_over
+from musicxml_lsp.score.time import Number
 from musicxml_lsp.source.edits import Edit
 from musicxml_lsp.source.outline import Node
 
@@ -15,12 +19,16 @@ from .cursor import Cursor, is_unclosed
 from .offers import Offer
 from .so_far import in_force_at
 
+_MOST_TIED_MEASURES = 4
+
 
 class _TypedPitch(NamedTuple):
     editor: Editor
     note: Node
     pitch: Node
     in_force: AccidentalsInForce
+    tied: list[tuple[Editor, Node]]
+    """The `<pitch>` of each later note that is tied to it, and has the same step and octave."""
 
 
 def is_pitch(cursor: Cursor) -> bool:
@@ -66,19 +74,46 @@ def _typed_pitch(document: Document, cursor: Cursor) -> _TypedPitch | None:
     if note is None or pitch is None or any(map(is_unclosed, pitch.walk())):
         return None
     in_force = in_force_at(document, cursor)
-    return _TypedPitch(editor, note, pitch, in_force) if in_force else None
+    tied = list(_tied_on(document.score.site(slot), editor.element.children.index(note), pitch))
+    return _TypedPitch(editor, note, pitch, in_force, tied) if in_force else None
+
+
+def _tied_on(site: EditSite, item: int, pitch: Node) -> Iterator[tuple[Editor, Node]]:
+    """A snippet over a barline repeats the typed step and octave in all its pieces, but not their `<alter>`."""
+
+    def place(node: Node) -> list[str]:
+        return [each.value.upper() for name in ("step", "octave") for each in node.find_all(name)]
+
+    event = next((event for event in site.measure.events if event.index == item), None)
+    if event is None or not _is_tied_on(event):
+        return
+    for there, later in along(site, event, True, _MOST_TIED_MEASURES):
+        other = there.editor.item(later.index).find("pitch")
+        if other is None or place(other) != place(pitch) or not is_tied_over(later.note):
+            return
+        yield there.editor, other
+        if not _is_tied_on(later):
+            return
+
+
+def _is_tied_on(event: Event) -> bool:
+    return any(tie.start for tie in event.note.ties)
 
 
 def _follow(typed: _TypedPitch, step: str) -> list[Edit]:
     """A note with a sign of its own keeps what that says, and a tied one the pitch of the note before it."""
-    editor, note, pitch, in_force = typed
+    editor, note, pitch, in_force, tied = typed
     ties = (*note.find_all("tie"), *note.find_all("notations/tied"))
     if note.find("accidental") or any(tie.get("type") == "stop" for tie in ties):
         return []
-    old, octave = pitch.find("alter"), pitch.find("octave")
-    if octave is None:
+    if (octave := pitch.find("octave")) is None:
         return []
     alter = in_force.alter(Pitch(step, 0, read_count(octave.value) or 0))
+    return [edit for own, each in ((editor, pitch), *tied) for edit in _altered(own, each, alter)]
+
+
+def _altered(editor: Editor, pitch: Node, alter: Number) -> list[Edit]:
+    old, octave = pitch.find("alter"), pitch.nearest("octave")
     if old is None:
         return editor.insert_before(octave, New("alter", numeral(alter))) if alter else []
     if read_number(old.value) == alter:

@@ -46,6 +46,9 @@ const WITH_CONTROL: Partial<Record<string, "undo" | "redo" | "save">> = {
   s: "save",
 };
 
+/** The musical edits that have a key of their own in MuseScore. */
+const EDITS: Partial<Record<string, "lyrics" | "slur">> = { "Ctrl+l": "lyrics", s: "slur" };
+
 const host = acquireVsCodeApi();
 const sheet = new Sheet(document.getElementById("pages") ?? document.body);
 const widths = new WeakMap<Page, number>();
@@ -150,6 +153,7 @@ function takeEntry(view: EntryView): void {
   // A refusal stays until the next key.
   entry = view.key === "Show" ? { ...view, refusal: entry?.refusal } : view;
   showValue(document.getElementById("entry"), entry);
+  holdsNote ||= view.key === "N";
   if (view.title) cursorRevealed = false;
   moveCursor(view.selected ? { note: view.selected, page: view.page } : cursor);
 }
@@ -163,6 +167,12 @@ function onKeyDown(key: string, event: KeyboardEvent): boolean {
     return true;
   }
   if (altKey) return false;
+  const edit = EDITS[ctrlKey || metaKey ? `Ctrl+${key}` : key];
+  if (edit && !shiftKey) {
+    event.stopPropagation();
+    host.postMessage({ type: "edit", name: edit });
+    return true;
+  }
   if (ctrlKey || metaKey) {
     const type = WITH_CONTROL[shiftKey ? `Shift+${key}` : key];
     if (type) host.postMessage({ type });

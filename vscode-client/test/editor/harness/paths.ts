@@ -22,6 +22,11 @@ export function pythonExecutable(): string {
   return realpathSync(path.join(path.dirname(serverExecutable()), "python"));
 }
 
+/** The interpreter that has the server's packages, such as partitura. */
+export function serverPython(): string {
+  return process.env.MUSICXML_PYTHON ?? path.join(path.dirname(serverExecutable()), "python");
+}
+
 /** The profile's folder. As on macOS, its path has a space. */
 export function userData(home: string): string {
   return path.join(home, "user data");

@@ -42,6 +42,11 @@ export class Preview {
   static async open(editor: Editor, by: "command" | "button" = "command"): Promise<Preview> {
     if (by === "command") await editor.runCommand("MusicXML: Open Preview");
     else await editor.page.locator('.editor-actions [aria-label^="Open Preview"]').click();
+    return Preview.shown(editor);
+  }
+
+  /** Waits for the preview that a key has opened. */
+  static async shown(editor: Editor): Promise<Preview> {
     const preview = new Preview(editor);
     await preview.notes().first().waitFor({ state: "attached" });
     return preview;
@@ -85,6 +90,25 @@ export class Preview {
       .evaluateAll((all) => all.map((it) => it.getBoundingClientRect().toJSON() as DOMRect));
     const isAt = (x: number, note?: DOMRect) => note && x > note.left - 8 && x < note.right + 8;
     return curves.some(({ left, right }) => isAt(left, from) && isAt(right, to));
+  }
+
+  /** Waits until the top of the preview shows this value for the next note. */
+  async waitForValue(text: string): Promise<void> {
+    await this.frame.locator("header").getByText(text, { exact: true }).waitFor();
+  }
+
+  /** The syllables that reach into the next one on their line, if all words are set in this font. */
+  overlappingSyllables(font: string): Promise<string[]> {
+    return this.frame.locator('[id^="note-"] text').evaluateAll((texts, family) => {
+      for (const text of texts) text.setAttribute("font-family", family);
+      const boxes = texts.map((text) => text.getBoundingClientRect());
+      return texts
+        .filter((_, at) => {
+          const [own, next] = [boxes[at], boxes[at + 1]];
+          return own && next && Math.abs(own.top - next.top) < 3 && own.right >= next.left;
+        })
+        .map((text) => text.textContent);
+    }, font);
   }
 
   drawnPages(): Promise<number> {
