@@ -121,3 +121,8 @@ def test_a_chord_whose_notes_each_have_beams_loses_no_note(engraver):
         for note, bracket in zip(("C5", "+E5"), map(str.strip, brackets), strict=True)
     )
     assert len(note_ids(page_svg(engraver, score(f"d6 2/4 {' '.join(chords)} r:6:quarter")))) == 7
+
+
+def test_dense_music_has_shorter_pages():
+    dense = "d8 8/4 " + " | ".join(["C5:1:32nd " * 64] * 16)
+    assert [Pages(checked(score(each))).size for each in (FORTY, dense)] == [16, 4]

@@ -4,7 +4,7 @@ import {
   commands,
   type Disposable,
   type Position,
-  type Range,
+  Range,
   Selection,
   type TextDocument,
   type TextDocumentChangeEvent,
@@ -53,9 +53,13 @@ const AT_FIRST: Done["view"] = {
 };
 
 export function inEditor(editor: TextEditor): EntryTarget {
+  const { document, selection } = editor;
+  const { active } = selection;
+  // The preview frames a note also when the cursor is just after it.
+  const before = document.getText(new Range(back(active, "note>".length), active));
   return {
-    document: editor.document,
-    cursor: editor.selection.start,
+    document,
+    cursor: before === "note>" ? back(active, 1) : active,
     apply: (edits) =>
       editor.edit((builder) => {
         for (const { range, newText } of edits) builder.replace(range, newText);
@@ -129,6 +133,11 @@ export class NoteEntry implements Disposable {
     if (key !== "Click" && (key !== "Show" || cursor !== target.cursor)) await target.select(note);
   }
 
+  /** Writing goes on in the file that an untitled score was saved as. */
+  carryOver(saved: TextDocument): void {
+    [this.document, this.done, this.undone] = [saved, [], []];
+  }
+
   dispose(): void {
     this.listener.dispose();
   }
@@ -159,6 +168,10 @@ export class NoteEntry implements Disposable {
     to.push(...from.splice(-1));
     [this.state, this.restored] = [reached.state, reached.cursor];
   }
+}
+
+function back(position: Position, characters: number): Position {
+  return position.translate(0, -Math.min(characters, position.character));
 }
 
 function lengthOf(document: TextDocument): number {

@@ -63,6 +63,9 @@ export type ToWebview =
   | { type: "changed" }
   | { type: "play" }
   | ScanReply
+  | { type: "undone" }
+  // An untitled score has got a file.
+  | { type: "saved"; uri: string }
   | { type: "sound"; stretch: Stretch | null }
   | { type: "cursor"; place: NotePlace | null }
   | { type: "entry"; view: EntryView };

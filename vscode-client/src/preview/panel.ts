@@ -28,7 +28,7 @@ const CURSOR_SETTLE_MS = 60;
 /** A URI's string has its quotes and brackets escaped. */
 const body = (uri: Uri) => `  <header>
     <button id="play" title="Play from the Cursor, or Stop (Space)"></button>
-    <span id="entry"></span>
+    <span id="entry" class="entry-value">Click a rest, and type A to G</span>
     <span id="notice" role="status"></span>
     <button id="scan" title="Show or Hide the Scan" hidden>Scan</button>
     <button id="zoom-out" title="Zoom Out" aria-label="Zoom Out">−</button>
@@ -46,6 +46,7 @@ export class Preview {
   private answered = false;
   private playWanted = false;
   private writingWanted = false;
+  private naming = false;
   private closed = false;
 
   constructor(
@@ -108,7 +109,7 @@ export class Preview {
 
   /** Turns to another score. */
   show(document: TextDocument): void {
-    if (this.shows(document)) return;
+    if (this.shows(document) || this.naming) return;
     this.requests.dispose();
     this.requests = new Requests(document, this.getClient);
     this.load();
@@ -219,10 +220,31 @@ export class Preview {
       if (!this.editor()) await showBeside(this.panel, document.uri);
       await this.press(action.key, requests);
     } else if (action.type === "save") {
-      if (document.isDirty) await document.save();
+      if (document.isUntitled) await this.saveUntitled(requests);
+      else if (document.isDirty) await document.save();
     } else {
-      await stepHistory(this.panel, document.uri, action.type);
+      await stepHistory(this.panel, document.uri, action.type).finally(() => {
+        this.post({ type: "undone" });
+      });
       await this.press("Show", requests);
+    }
+  }
+
+  /** VS Code puts another document in its place, and focuses that. The preview takes the focus back, and goes on. */
+  private async saveUntitled(requests: Requests): Promise<void> {
+    const selection = this.editor()?.selection;
+    this.naming = true;
+    try {
+      const uri = await workspace.save(requests.document.uri);
+      this.panel.reveal(undefined, false);
+      // An archive opens as a document with another address, which the preview turns to by itself.
+      if (!uri || /\.mxl$/i.test(uri.path)) return;
+      requests.document = (await showBeside(this.panel, uri, selection)).document;
+      this.entry.carryOver(requests.document);
+      this.panel.title = `Preview ${fileName(uri)}`;
+      this.post({ type: "saved", uri: uri.toString() });
+    } finally {
+      this.naming = false;
     }
   }
 

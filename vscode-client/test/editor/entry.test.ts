@@ -103,6 +103,10 @@ test("a piano piece is typed in a burst, corrected, undone and finished", async 
     await editor.type("4cdef5ga");
     await editor.press("Backspace", "g", "Control+ArrowDown", "r", UNDO, "ControlOrMeta+Shift+Z");
     await editor.press("Home", "Alt+ArrowDown", "6", "g", "Shift+B", "Shift+D");
+    // The score gets its file, and the writing goes on.
+    await editor.press(SAVE);
+    await editor.waitForUnsaved(0);
+    await preview.frame.locator('[data-uri^="file:"]').waitFor();
     await editor.type("5a6.bcb");
     await editor.press("Escape", "Home");
     await writer.answer(["Alt+M", "f"], "p");

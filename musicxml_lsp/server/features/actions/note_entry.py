@@ -47,7 +47,7 @@ async def enter(server: Session, params: Any) -> dict[str, Any]:
         "view": {
             "title": pressed.title,
             "writing": state.writing,
-            "value": words.value_name(state.value),
+            "value": words.value_name(state.value).removesuffix(" note"),
             "voice": pressed.voice,
             "selected": selected and str(selected),
             "page": Pages(document).page_of(selected) if selected else 0,

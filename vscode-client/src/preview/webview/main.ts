@@ -63,6 +63,8 @@ let clicked: string | undefined;
 let entry: EntryView | undefined;
 /** A note was clicked or typed, so the arrows and Delete are for that note. Otherwise the arrows scroll. */
 let holdsNote = false;
+/** How many steps of Undo and Redo are under way. */
+let undoings = 0;
 const playback = new Playback(
   sheet,
   (query) => {
@@ -176,6 +178,7 @@ function onKeyDown(key: string, event: KeyboardEvent): boolean {
   if (ctrlKey || metaKey) {
     const type = WITH_CONTROL[shiftKey ? `Shift+${key}` : key];
     if (type) host.postMessage({ type });
+    if (type && type !== "save") undoings++;
     return type !== undefined;
   }
   if (key === " " && !repeat) playback.toggle();
@@ -205,6 +208,11 @@ window.addEventListener("message", ({ data }: MessageEvent<ToWebview>) => {
     scan.receive(data.answer);
   } else if (data.type === "play") {
     playback.toggle();
+  } else if (data.type === "undone") {
+    undoings = Math.max(undoings - 1, 0);
+  } else if (data.type === "saved") {
+    sheet.element.dataset.uri = data.uri;
+    host.setState({ uri: data.uri, zoom });
   } else if (data.type === "entry") {
     takeEntry(data.view);
   } else {
@@ -225,6 +233,10 @@ sheet.element.addEventListener("click", (event) => {
 // After a click on Zoom, Space still plays.
 document.querySelector("header")?.addEventListener("click", ({ detail: mouseClicks }) => {
   if (mouseClicks) sheet.element.focus({ preventScroll: true });
+});
+// Undo borrows the focus. VS Code hands it back only after a pause, in which a key would be lost.
+window.addEventListener("blur", () => {
+  if (undoings) setTimeout(window.focus.bind(window));
 });
 onKey(onKeyDown, { withAlt: true });
 host.postMessage({ type: "ready" });
