@@ -104,8 +104,6 @@ def redraw(root: Element, hidden: Collection[str], colours: Mapping[str, str], w
         "g", transform=f"scale({width / units:.5f})", fill="currentColor", stroke="currentColor"
     )
     top.set("font-family", "Times,serif")
-    # Verovio leaves room for Times, whose digits are half an em wide. A wider font is drawn smaller to match.
-    top.set("font-size-adjust", "ch-width 0.5")
     for child in root.iterchildren("*"):
         copy(child, top)
     return Drawing(width, height, etree.tostring(top, encoding="unicode"))

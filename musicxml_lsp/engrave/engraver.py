@@ -28,7 +28,8 @@ _OPTIONS = {
     "adjustPageHeight": True,
     "expandNever": True,
     "smuflTextFont": "none",
-    "lyricWordSpace": 2,
+    "lyricWordSpace": 2.5,
+    "lyricTopMinMargin": 3,
     "svgFormatRaw": True,
     "svgRemoveXlink": True,
     # Glyph ids then differ between pictures, which may share a page, and not between runs.

@@ -81,5 +81,7 @@ export type FromWebview =
   | ScanQuestion
   | { type: "page"; query: PageQuery }
   | { type: "sound"; query: SoundQuery }
+  // VS Code is about to run the command of a key.
+  | { type: "command" }
   | { type: "edit"; name: "lyrics" | "slur" }
   | Action;

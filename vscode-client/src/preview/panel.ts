@@ -16,7 +16,7 @@ import { inEditor, NoteEntry } from "../entry/note-entry";
 import { fileName } from "../mxl/address";
 import type { Scans } from "../scan/scans";
 import { showPage } from "../webview/html";
-import { inTurn } from "../writing/queue";
+import { inTurn, reserveTurn } from "../writing/queue";
 import { stepHistory } from "./history";
 import type { Action, FromWebview, ToWebview } from "./messages";
 import { type GetClient, Requests } from "./requests";
@@ -202,6 +202,8 @@ export class Preview {
       await inTurn(() => Promise.resolve());
       const stretch = await requests.sound(message.query);
       if (requests === this.requests) this.post({ type: "sound", stretch });
+    } else if (message.type === "command") {
+      reserveTurn();
     } else if (message.type === "edit") {
       await commands.executeCommand(`musicxml.edit.${message.name}`);
     } else {

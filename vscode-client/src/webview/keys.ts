@@ -7,20 +7,22 @@ const MODIFIERS = ["Shift", "Control", "Alt", "Meta"];
  *
  * A page also sees the second key of VS Code's chords, such as the Enter of Ctrl+K Enter or the arrow of
  * Alt+M ↑. That key does nothing here. Keys with Alt are VS Code's too, unless `withAlt` asks for them.
+ * `onCommand` is called when an Alt+M chord ends, before VS Code runs its command.
  */
 export function onKey(
   handle: (key: string, event: KeyboardEvent) => boolean,
-  { withAlt = false } = {},
+  { withAlt, onCommand }: { withAlt?: boolean; onCommand?: (key: string) => void } = {},
 ): void {
-  let inChord = false;
-  window.addEventListener("blur", () => (inChord = false));
+  let chord: string | undefined;
+  window.addEventListener("blur", () => (chord = undefined));
   const onDown = (event: KeyboardEvent) => {
     if (MODIFIERS.includes(event.key)) return;
     const key = event.key.length > 1 ? event.key : event.key.toLowerCase();
-    const endsChord = inChord;
-    inChord = !endsChord && startsChord(key, event);
+    const endsChord = chord !== undefined;
+    if (chord === "m") onCommand?.(key);
+    chord = !endsChord && startsChord(key, event) ? key : undefined;
     const pressesButton = event.target instanceof HTMLButtonElement && ["Enter", " "].includes(key);
-    const isOurs = (withAlt || !event.altKey) && !pressesButton;
+    const isOurs = (withAlt === true || !event.altKey) && !pressesButton;
     if (endsChord || (isOurs && handle(key, event))) event.preventDefault();
   };
   // Before VS Code's own listener, so that `handle` can keep a key from it.

@@ -11,7 +11,7 @@ import {
 import type { Range, TextEdit } from "vscode-languageclient/node";
 import type { Server } from "../server";
 import { askAgain, type Request, requestFor } from "./questions";
-import { inTurn, tell } from "./queue";
+import { inReservedTurn, tell } from "./queue";
 
 const PREFIX = "musicxml.edit.";
 const TITLE_MS = 4000;
@@ -34,7 +34,7 @@ export function registerEdits(
   const run = (name: string) => {
     // The box opens at once, or the first letters of the answer would go into the score.
     const asked = requestFor(name);
-    return inTurn(async () => {
+    return inReservedTurn(async () => {
       const editor = currentEditor();
       const request = await asked;
       if (!editor || !window.visibleTextEditors.includes(editor))

@@ -12,7 +12,6 @@ import { Writer } from "./harness/writer";
 
 const SAVE = "ControlOrMeta+S";
 const UNDO = "ControlOrMeta+Z";
-const SETTINGS = { "editor.minimap.enabled": false, "workbench.startupEditor": "none" };
 const READ = `
 import sys, fractions, partitura
 part = partitura.load_musicxml(sys.argv[1]).parts[0]
@@ -42,9 +41,10 @@ function countKeys({ page: { keyboard } }: Editor): { count: number } {
 }
 
 test("from New Score, eight measures of a song take at most 120 keys beside its words", async (t) => {
-  await inEditor(t, { files: { "notes.txt": "" }, settings: SETTINGS }, async (editor) => {
+  await inEditor(t, { files: { "notes.txt": "" } }, async (editor) => {
+    await editor.runCommand("View: Toggle Primary Side Bar Visibility");
     const [writer, keys] = [new Writer(editor), countKeys(editor)];
-    const words = "A-maz-ing__ grace, how sweet the sound that saved a_ wretch like_ me!";
+    const words = "A-maz-ing__ grace, how sweet the sound that saved a_ wretch like__ me!";
     await writer.newScore("", "Amazing Grace", "D", "3/4", "1");
     // The harness takes the command with the mouse. By keys, it is F1, its name and Enter.
     keys.count += "new score".length + 1;
@@ -52,18 +52,19 @@ test("from New Score, eight measures of a song take at most 120 keys beside its 
     const preview = await Preview.shown(editor);
     await preview.waitForValue("Writing: quarter");
 
+    await editor.page.mouse.move(1000, 700);
     await editor.type("a");
     await editor.press("Control+ArrowDown");
     await editor.type("6d5");
     await editor.press("Control+3");
     await editor.type("fed6f5e6d5b6a5a6d4fd5.f4efa6.a");
-    await preview.waitForValue("Writing: dotted half");
     await editor.type("6t");
-    await screenshot(editor, "entry-caret.png");
+    await preview.waitForValue("Writing: half");
     await editor.press("Alt+M", "e", "Home");
     await writer.answer(["Control+l"], words);
     await preview.frame.getByText("wretch").waitFor();
-    await editor.press("End", "ArrowRight");
+    await editor.press("End", "n", "5");
+    await preview.waitForValue("Writing: quarter");
     await illustrate(editor, "writing.png");
 
     assert.equal(
@@ -73,7 +74,7 @@ test("from New Score, eight measures of a song take at most 120 keys beside its 
     );
     const text = editor.read("Amazing Grace.musicxml");
     assert.equal(text.match(/<measure /g)?.length, 9);
-    assert.match(text, /<repeat direction="backward"/);
+    assert.match(text.split("<measure ")[9] ?? "", /<repeat direction="backward"/);
     const sung = [...text.matchAll(/<text>(.*?)</g)].map(([, syllable]) => syllable);
     assert.equal(sung.join(" "), words.replaceAll("_", "").replaceAll("-", " "));
     const beside = keys.count - words.replaceAll(/[^A-Za-z]/g, "").length;
@@ -85,7 +86,7 @@ test("from New Score, eight measures of a song take at most 120 keys beside its 
 });
 
 test("a piano piece is typed in a burst, corrected, undone and finished", async (t) => {
-  await inEditor(t, { files: { "notes.txt": "" }, settings: SETTINGS }, async (editor) => {
+  await inEditor(t, { files: { "notes.txt": "" } }, async (editor) => {
     const writer = new Writer(editor);
     await writer.newScore("Piano", "Minuet", "G", "3/4", "", "2");
     const preview = await Preview.open(editor);
@@ -105,10 +106,10 @@ test("a piano piece is typed in a burst, corrected, undone and finished", async 
     await editor.press("Home", "Alt+ArrowDown", "6", "g", "Shift+B", "Shift+D");
     // The score gets its file, and the writing goes on.
     await editor.press(SAVE);
-    await editor.waitForUnsaved(0);
     await preview.frame.locator('[data-uri^="file:"]').waitFor();
     await editor.type("5a6.bcb");
     await editor.press("Escape", "Home");
+    await preview.waitForValue("half");
     await writer.answer(["Alt+M", "f"], "p");
     await editor.waitForText("<p/>");
     await editor.press("Alt+ArrowUp", "Alt+ArrowUp", "Alt+ArrowUp", "ArrowRight", "s", "s", "s");

@@ -238,7 +238,13 @@ document.querySelector("header")?.addEventListener("click", ({ detail: mouseClic
 window.addEventListener("blur", () => {
   if (undoings) setTimeout(window.focus.bind(window));
 });
-onKey(onKeyDown, { withAlt: true });
+onKey(onKeyDown, {
+  withAlt: true,
+  onCommand(key) {
+    // These two make no edit.
+    if (key !== "Escape" && key !== "n") host.postMessage({ type: "command" });
+  },
+});
 host.postMessage({ type: "ready" });
 new ResizeObserver(measure).observe(sheet.element);
 watchZoom(host.getState()?.zoom ?? 1, (factor) => {
