@@ -51,7 +51,8 @@ def after_typing(document: Document, cursor: Cursor) -> list[Edit]:
     if step not in STEPS:
         return []
     if cursor.parent.name == "step":
-        return _follow(typed, step)
+        tied = (edit for editor, pitch in typed.tied for edit in editor.set_text(pitch.nearest("step"), step))
+        return [*tied, *_follow(typed, step)]
     # An alteration that nothing in the measure explains was meant, and goes along into the new octave.
     alter = typed.pitch.find("alter")
     is_new = alter is None and typed.note.children[-1] is typed.pitch
