@@ -131,9 +131,10 @@ def _seriousness(document: ScoreDocument) -> tuple[int, int]:
     """Count the syntax errors, and all errors and warnings.
 
     Those about divisions and rounding are left out: each measure that a rescale holds back gets its own divisions,
-    and with them one more finding.
+    and with them one more finding. So are those about other programs, which come to light as measures are mended.
     """
-    counts = [(rule, count) for rule, count in document.count_findings().items() if not rule.has_safe_fix]
+    found = document.count_findings().items()
+    counts = [(rule, count) for rule, count in found if not (rule.has_safe_fix or rule.about_programs)]
     return (
         sum(count for rule, count in counts if isinstance(rule, XmlSyntax)),
         sum(count for rule, count in counts if rule.severity is not Severity.INFO),

@@ -115,6 +115,37 @@ def joined(sites: Sequence[EditSite], lengths: Sequence[Time], left_out: Contain
     return body.up_to(start, sites[-1].measure.end.divisions or 1)
 
 
+def voice_by_voice(site: EditSite) -> list[New | str]:
+    """Return the children of a measure with each voice in one run, or none if a note would pass a new key or new divisions.
+
+    A sign goes with the note that follows it in the file and starts at its time, or else with the one before.
+    """
+    measure = site.measure
+    if _changes_midway(site, is_first=True):
+        return []
+    events = {event.index: event for event in measure.events}
+    runs: dict[str | None, list[_Child]] = {None: []}
+    waiting: list[_Child] = []
+    voice = None
+    for child in _children(site, measure.length):
+        if (event := events.get(child.item)) is None:
+            waiting.append(child)
+            continue
+        own = measure.head(event).voice
+        for sign in waiting:
+            runs.setdefault(own if voice and sign.onset == child.onset else voice, []).append(sign)
+        runs.setdefault(own, []).append(child)
+        waiting, voice = [], own
+    closing = [child for child in waiting if _is_closing(site, child.item)]
+    runs[voice] += [child for child in waiting if child not in closing]
+    body = _Body(0)
+    for child in (child for run in runs.values() for child in sorted(run, key=lambda child: child.onset)):
+        body.add(child)
+    for child in closing:
+        body.add(child)
+    return body.up_to(measure.length, measure.end.divisions or 1)
+
+
 def _changes_midway(site: EditSite, is_first: bool) -> bool:
     measure = site.measure
     opening = (

@@ -77,6 +77,7 @@ def _in_time(events: list[Event]) -> list[Event]:
 
 def tokenize(measure: Measure, line: list[Event]) -> list[Token]:
     """One voice of one measure. Gaps are padded with rests."""
+    line = [event for event in line if not (event.note.hidden and _is_bracketed_gap(measure, event))]
     tokens: list[Token] = []
     position: Time = 0
     opened: dict[str, int] = {}
@@ -110,6 +111,13 @@ def tokenize(measure: Measure, line: list[Event]) -> list[Token]:
             for number in sorted(stops, key=lambda number: (opened.get(number, -1), number), reverse=True):
                 tokens.append((TUPLET_END, stops[number]))
     return tokens
+
+
+def _is_bracketed_gap(measure: Measure, hidden: Event) -> bool:
+    """A hidden rest with a bracket all to itself is a gap in a tuplet, written so that all programs can time it."""
+    ends = hidden.note.brackets
+    is_alone = len(ends) == 2 and ends[0].start != ends[1].start and ends[0].number == ends[1].number
+    return hidden.note.rest and is_alone and hidden.end <= (measure.limit(hidden.note.staff) or hidden.end)
 
 
 def _end(measure: Measure, event: Event) -> Time:

@@ -7,7 +7,7 @@ from functools import cached_property
 from musicxml_lsp.check.document import Document
 from musicxml_lsp.check.located import LocatedFinding
 from musicxml_lsp.check.measures.slots import Slot
-from musicxml_lsp.edit.fix import Fix
+from musicxml_lsp.edit.fix import Basis, Fix
 from musicxml_lsp.edit.xml import Editor
 from musicxml_lsp.source.edits import Edit
 
@@ -26,6 +26,7 @@ _MOST_FINDINGS_TIMES_ITEMS = 20_000
 _MOST_FOR_A_SUSPICION = CONFIDENT - 0.01
 # A recognised score has hundreds of suspect measures, and their further fixes are seldom right.
 _MOST_FIXES_FOR_A_SUSPICION = 3
+_CERTAIN = (Basis.SAFE, Basis.SAME)
 
 
 class FixFinder:
@@ -59,7 +60,10 @@ class FixFinder:
         if rule.is_a_suspicion:
             return [Ranked(fix, min(each, _MOST_FOR_A_SUSPICION)) for fix, each in ranked[:most]]
         trust = self.trust(located)
-        return [Ranked(fix, each if fix.safe else trust.lowered(each)) for fix, each in ranked[:most]]
+        return [
+            Ranked(fix, each if fix.kind.basis in _CERTAIN else trust.lowered(each))
+            for fix, each in ranked[:most]
+        ]
 
     def confident_fix(self, located: LocatedFinding) -> Fix | None:
         return None if is_swamped(located) else if_confident(self.own_fixes(located, most=1))

@@ -47,7 +47,7 @@ def is_measured(kind: Kind) -> bool:
     """Tell whether its confidence is a chance that can be shown as a percentage."""
     if kind.basis is Basis.MEASURED:
         return table()["kinds"].get(kind.name, Row()).trials >= FEWEST_TRIALS
-    return kind.basis is Basis.SEARCHED
+    return kind.basis in (Basis.SEARCHED, Basis.SAME)
 
 
 def odds_of(fix: Fix, leaves_more: bool = False) -> float:

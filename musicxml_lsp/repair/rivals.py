@@ -78,6 +78,8 @@ class Trials:
                 self._effects[edits] = try_edits(self._document, edits)
             if (effect := self._effects[edits]) is None:
                 return None
+            if fix.kind.basis is Basis.SAME and effect.findings > 0:
+                return None
         changes, is_refused = inspect(self._document, fix, edits)
         if lost := list(dict.fromkeys(mark.name for change in changes for mark in change.what.lost)):
             how = "and lose" if fix.kind.replaces_notes else "with"

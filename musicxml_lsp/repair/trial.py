@@ -15,7 +15,7 @@ class Effect(NamedTuple):
     """How the findings after a trial differ from those before it."""
 
     findings: int
-    """How many more errors and warnings there are. It is negative if there are fewer."""
+    """How many more errors and warnings there are, without those about other programs. It is negative if there are fewer."""
     hints: int
     cleared: frozenset[Rule]
     """The rules that have fewer findings."""
@@ -46,7 +46,8 @@ def try_edits(document: Document, edits: Sequence[Edit]) -> Effect | None:
     more, spoils = difference
     hints = sum(count for rule, count in more.items() if rule.severity is Severity.INFO)
     cleared = frozenset(rule for rule, count in more.items() if count < 0)
-    return Effect(more.total() - hints, hints, cleared, spoils)
+    faults = sum(count for rule, count in more.items() if not rule.about_programs)
+    return Effect(faults - hints, hints, cleared, spoils)
 
 
 @contextmanager

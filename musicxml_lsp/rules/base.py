@@ -253,6 +253,8 @@ class Rule:
     """True if its fault is that durations were rounded. Like a fault of rhythm, it leaves a measure's lengths in doubt."""
     needs_a_decision: ClassVar[bool] = False
     """True if only a person can choose among its fixes. They come from `choices`, and no repair applies them."""
+    about_programs: ClassVar[bool] = False
+    """True if its findings are no faults of the score. They then count neither for nor against the fixes of other rules."""
     may_be_a_trace: ClassVar[bool] = False
     """True if its fault, such as a loose beam, is often all that shows of a misread note. Its fixes are then less sure."""
 

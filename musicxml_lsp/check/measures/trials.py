@@ -61,7 +61,7 @@ class Forecast:
             _set_outcomes(real)
         self._more = _rules_of(self._across.values())
         self._more.subtract(_rules_of(slot.across for slot in watchers))
-        self._spoiled = {slot for slot, across in self._across.items() if across and not slot.findings}
+        self._spoiled = {slot for slot, across in self._across.items() if _is_spoilt(slot, across)}
 
     def with_checked(self, checked: Mapping[Slot, Findings]) -> FindingsDifference:
         """Return the whole difference that a trial makes, given the findings of the measures that it checked itself.
@@ -73,8 +73,13 @@ class Forecast:
             own = slot.result.findings if slot.result else ()
             more.update(_rules_of([findings]))
             more.subtract(_rules_of([own, self._across.get(slot, slot.across)]))
-        spoils = any(findings and not slot.findings for slot, findings in checked.items())
+        spoils = any(_is_spoilt(slot, findings) for slot, findings in checked.items())
         return FindingsDifference(more, spoils or not self._spoiled <= checked.keys())
+
+
+def _is_spoilt(slot: Slot, findings: Findings) -> bool:
+    has_faults = any(not finding.rule.about_programs for finding in findings)
+    return has_faults and all(finding.rule.about_programs for finding in slot.findings)
 
 
 def _set_outcomes(outcomes: NewOutcomes) -> None:

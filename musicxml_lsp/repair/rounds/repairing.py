@@ -20,11 +20,13 @@ from musicxml_lsp.repair.finder import FixFinder, is_swamped
 from musicxml_lsp.repair.guarding import inspect
 from musicxml_lsp.repair.habits import cure_habit, is_of_habit, unsafe_habit
 from musicxml_lsp.repair.ledger import Entry, Ledger, Record, sighted_after, sighted_before
+from musicxml_lsp.repair.measured import CONFIDENT
 from musicxml_lsp.repair.ranking import fix_to_apply
 from musicxml_lsp.repair.rivals import Ranked
 from musicxml_lsp.repair.trial import is_harmless
 
 from .part_entries import as_one_edit, in_other_entries
+from .portability import Portability
 from .turns import Turns
 from .waiting import NoFix, Waiting
 
@@ -139,7 +141,7 @@ class _Rounds:
             ranked = self._fix_for(located, by_habit=bool(habit) and habit not in failed_scopes)
             if ranked is None or (ranked.fix.scope is not None and ranked.fix.scope in failed_scopes):
                 continue
-            if not (changed := self._apply(located, ranked)):
+            if not (changed := self._apply_for_targets(located, ranked)):
                 failed_scopes.add(ranked.fix.scope)
                 continue
             touched |= changed
@@ -166,6 +168,22 @@ class _Rounds:
             return outcome
         self._held_back += outcome.is_held_back and self._choice.min_confidence is not None
         return None
+
+    def _apply_for_targets(self, located: LocatedFinding, ranked: Ranked) -> set[Slot | None]:
+        """Make a fix so that the chosen programs read it rightly: write its measures in their way, or take it back."""
+        if not self._document.settings.options.targets or located.finding.rule.about_programs:
+            return self._apply(located, ranked)
+        before, listed = Portability(self._document), len(self._ledger.entries)
+        touched = self._apply(located, ranked)
+        while touched and (new := before.first_new(touched)):
+            first = fix_to_apply(self._new_finder(), new, by_habit=False)
+            if not (first and first.reaches(CONFIDENT) and (changed := self._apply(new, first))):
+                before.restore()
+                del self._ledger.entries[listed:]
+                self._note_change()
+                return set()
+            touched |= changed
+        return touched
 
     def _apply(self, located: LocatedFinding, ranked: Ranked) -> set[Slot | None]:
         """Make a fix, list it, and return the measures that it has changed: none if it turns out to do harm."""

@@ -22,6 +22,7 @@ class _Turn(IntEnum):
     RHYTHM = auto()
     CHORDS = auto()
     MARKS = auto()
+    PROGRAMS = auto()
 
 
 class Turns:
@@ -68,6 +69,8 @@ def _step(located: LocatedFinding) -> _Turn:
         return _Turn.READING
     if located.slot and rule.has_safe_fix:
         return _Turn.DIVISIONS
+    if rule.about_programs:
+        return _Turn.PROGRAMS
     if rule.about_rhythm:
         return _Turn.RHYTHM
     return _Turn.CHORDS if isinstance(rule, ChordDuplicate) else _Turn.MARKS

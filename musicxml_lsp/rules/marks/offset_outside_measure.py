@@ -60,7 +60,7 @@ class OffsetOutsideMeasure(Rule):
         item, time = finding.place.item or 0, finding.detail
         measure, editor = site.measure, site.editor
         offset = editor.item(item).nearest("offset")
-        reached = _reached(site, time)
+        reached = measure_reached(site, time)
         # A sign that was only dragged on the page ends up near the barline, and between notes.
         is_meant = reached and (
             max(-time, time - measure.length) >= QUARTER
@@ -70,7 +70,7 @@ class OffsetOutsideMeasure(Rule):
         if reached:
             there, beat = reached
             title = f"Move the sign to {words.beat(beat, there.measure.meter())} of {measure_name(there)}"
-            yield Fix(title, _moved(site, item, there, beat), _MOVE.where(case))
+            yield Fix(title, moved_sign(site, item, there, beat), _MOVE.where(case))
         _, _, onset, context = next(placed for placed in measure.signs if placed.item == item)
         share = _IF_SECOND if is_meant else 1
         if step := (measure.length if time > 0 else 0) - onset:
@@ -104,7 +104,7 @@ def _beyond(measure: Measure, time: Time) -> Time:
     return 0 if beyond <= error or is_displaced else beyond
 
 
-def _reached(site: Site, time: Time) -> tuple[Site, Time] | None:
+def measure_reached(site: Site, time: Time) -> tuple[Site, Time] | None:
     """Find the measure in which a time falls that is counted from the start of another, and the time within it."""
     there = site
     for _ in range(_MOST_MEASURES):
@@ -118,7 +118,7 @@ def _reached(site: Site, time: Time) -> tuple[Site, Time] | None:
     return None
 
 
-def _moved(site: Site, item: int, there: Site, time: Time) -> list[Edit]:
+def moved_sign(site: Site, item: int, there: Site, time: Time) -> list[Edit]:
     """Write a sign before the note that sounds at a time, on its own staff if it can. The rest stays an offset."""
     editor, sign = site.editor, site.content.items[item]
     assert isinstance(sign, Sign)

@@ -1,0 +1,1 @@
+"""Gives scores to five other programs, and compares what they read with what the files say."""

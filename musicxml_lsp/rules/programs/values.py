@@ -1,0 +1,101 @@
+"""Notes and rests that state only a duration, and no written value."""
+
+from collections.abc import Iterator
+
+from musicxml_lsp.compare.change import Verb
+from musicxml_lsp.compare.facts import Aspect
+from musicxml_lsp.edit.drafts import musical
+from musicxml_lsp.edit.drafts.draft import Chord, draft_of
+from musicxml_lsp.edit.fix import Fix
+from musicxml_lsp.edit.writing.writer import rewritten, write
+from musicxml_lsp.rules.base import Place, Rule, Site
+from musicxml_lsp.rules.targets import Program
+from musicxml_lsp.score.events import Event, Measure
+from musicxml_lsp.score.time import QUARTER
+from musicxml_lsp.score.values import Ratio, Value, value_of, values_of
+
+from .digest import measure_rest
+from .pitfall import Harm, Pitfall, Snag, same_music
+
+_WRITE = same_music("write the values", "value", "length", "measure", Aspect.TIE, (Verb.ADDED, Aspect.NOTE))
+_USUAL_RATIOS = (Ratio(3, 2), Ratio(5, 4), Ratio(7, 4))
+
+
+def _harm(head: Event, is_measure_rest: bool) -> Harm:
+    """Both programs take a note with no type for a quarter. Verovio takes a visible rest for a measure rest."""
+    note = head.note
+    if note.value or note.grace or note.flaws or is_measure_rest:
+        return {}
+    if not note.rest:
+        return (
+            {}
+            if head.length == QUARTER
+            else dict.fromkeys((Program.MUSESCORE, Program.VEROVIO), "reads a wrong length")
+        )
+    harm = {} if note.hidden else {Program.VEROVIO: "takes it for a measure rest, and shifts the notes"}
+    return harm if value_of(head.length) else harm | {Program.MUSESCORE: "calls the file corrupt"}
+
+
+def _harmed(measure: Measure) -> dict[Event, Harm]:
+    harms = {
+        head: _harm(head, head is measure_rest(line)) for line in measure.voices.values() for head in line
+    }
+    return {head: harm for head, harm in harms.items() if harm}
+
+
+def _find(site: Site, rule: Rule) -> Iterator[Snag]:
+    """A measure has one finding, whose fix writes all its values."""
+    if all(note.value for note in site.content.notes) or not site.summary.reliable:
+        return
+    if harmed := _harmed(site.measure):
+        first = min(harmed, key=lambda head: head.index)
+        harm = {program: does for own in reversed(harmed.values()) for program, does in own.items()}
+        what = f"This {'rest' if first.note.rest else 'note'} has no <type>."
+        yield Snag(Place(first.index), what, harm, first.voice_name)
+
+
+def _values(chord: Chord) -> list[Value]:
+    if plain := value_of(chord.length):
+        return [plain]
+    if several := values_of(chord.length):
+        return several[::-1]
+    return [value for ratio in _USUAL_RATIOS if (value := value_of(chord.length, ratio))][:1]
+
+
+def _pieces(chord: Chord, values: list[Value]) -> tuple[Chord, ...]:
+    pieces = [musical.with_value(chord, values[0])]
+    for value in values[1:]:
+        pieces[-1:] = musical.divided(pieces[-1], pieces[-1].value or value, value)
+    return tuple(pieces)
+
+
+def _mend(snag: Snag, site: Site, rule: Rule) -> Iterator[Fix]:
+    measure = site.measure
+    draft = draft_of(measure)
+    untyped = {
+        head.index
+        for line in measure.voices.values()
+        for head in line
+        if not head.note.rest or head in _harmed(measure)
+    }
+    values = {
+        chord: _values(chord)
+        for chord in draft
+        if chord.tones and not (chord.value or chord.grace) and chord.items[0] in untyped
+    }
+    if not all(values.values()):
+        return
+    new = musical.applied(
+        draft, [musical.Replacement(chord, _pieces(chord, own)) for chord, own in values.items()]
+    )
+    if written := write(site, draft, new):
+        is_tied = any(len(own) > 1 and chord.sounds for chord, own in values.items())
+        title = "Write the values that the durations give" + ", as tied notes" * is_tied
+        # New tuplets then need their brackets, so a trial would count as many findings.
+        has_tuplets = any(value.ratio for own in values.values() for value in own)
+        yield Fix(
+            title, written.edits, _WRITE.untried() if has_tuplets else _WRITE, rewritten(site, draft, new)
+        )
+
+
+NO_VALUE = Pitfall("values-unwritten", (Program.MUSESCORE, Program.VEROVIO), _find, _mend)

@@ -1,0 +1,176 @@
+"""What `not-portable` says and mends. `test_claims.py` runs the programs on the same scores."""
+
+import re
+import subprocess
+import sys
+
+import pytest
+
+from benchmarks.programs.stated import heard
+from musicxml_lsp import SettingsError, check_path, check_text, repair_text
+from musicxml_lsp.check.document import Document
+from musicxml_lsp.check.located import locate
+from musicxml_lsp.check.settings import Settings
+from musicxml_lsp.collection.settings_file import RuleSelection
+from musicxml_lsp.rules.programs.catalogue import PITFALLS
+from musicxml_lsp.rules.targets import Program
+from musicxml_lsp.source.edits import difference
+from tests.programs.samples import READ_ALIKE, SAMPLES, WORDS, written
+from tests.scores import findings
+
+RULE = "not-portable"
+FOR_ALL = RuleSelection().aimed_at(["all"]).applied(Settings())
+UNMARKED = SAMPLES["measure-rest-unmarked"].text
+each_sample = pytest.mark.parametrize("sample", SAMPLES.values(), ids=SAMPLES)
+WITH_FIX = {name: sample for name, sample in SAMPLES.items() if sample.has_fix}
+
+
+def said(text, targets=("all",)):
+    return [finding.message for finding in check_text(text, targets=targets) if finding.rule == RULE]
+
+
+def fixed(text, **options):
+    return repair_text(text, unsafe=True, select=[RULE], targets=["all"], **options)
+
+
+@each_sample
+def test_a_finding_names_its_victims_and_is_quiet_for_the_others(sample):
+    assert {
+        program for program in Program if program.release in " ".join(said(sample.text))
+    } == sample.victims
+    assert said(sample.text, set(Program) - sample.victims) == []
+
+
+@pytest.mark.parametrize("text", READ_ALIKE.values(), ids=READ_ALIKE)
+def test_what_all_read_alike_has_no_finding(text):
+    assert said(text) == []
+
+
+def test_each_pitfall_has_a_sample():
+    found = (each.finding for sample in SAMPLES.values() for each in findings(sample.text, FOR_ALL))
+    assert {finding.detail[0] for finding in found if finding.rule.name == RULE} == set(PITFALLS)
+
+
+@pytest.mark.parametrize("sample", WITH_FIX.values(), ids=WITH_FIX)
+def test_the_fix_changes_no_note_and_leaves_a_clean_score(sample):
+    text = fixed(sample.text).text
+    assert heard(text.encode()) == heard(sample.text.encode())
+    assert [each.message for each in check_text(text, targets=["all"]) if each.severity != "info"] == []
+
+
+@each_sample
+def test_plain_fix_leaves_it(sample):
+    assert repair_text(sample.text, targets=["all"]).text == sample.text
+
+
+@each_sample
+def test_an_edit_gives_the_findings_of_a_fresh_check(sample):
+    document, mended = Document(sample.text, FOR_ALL), fixed(sample.text).text
+    for old, new in ((sample.text, mended), (mended, sample.text)):
+        locate(document)
+        document.edit(difference(old, new))
+        assert [each.finding.message for each in locate(document)] == [
+            each.finding.message for each in findings(new, FOR_ALL)
+        ]
+
+
+def test_the_message_says_what_each_program_does():
+    assert said(SAMPLES["forward-ends-the-measure"].text) == [
+        "Only a <forward> fills this measure up to its 2 quarters. Verovio 6.4 gives the measure 1 quarter, "
+        "which shifts all that follows. So does music21 10.5."
+    ]
+
+
+def test_each_voice_is_written_in_one_run_with_its_signs():
+    wrong = written(f"d1 2/4 E5:1:quarter <1 v2 C4:1:quarter {WORDS} v1 F5:1:quarter <1 v2 D4:1:quarter")
+    assert fixed(wrong).text == written(
+        f"d1 2/4 E5:1:quarter {WORDS} F5:1:quarter <2 v2 C4:1:quarter D4:1:quarter"
+    )
+
+
+def test_a_hidden_rest_takes_the_place_of_a_forward():
+    assert fixed(written("d1 2/4 C5:1:quarter >1 | C5:2:half")).text == written(
+        "d1 2/4 C5:1:quarter hr:1:quarter | C5:2:half"
+    )
+
+
+def test_each_triplet_gets_a_bracket_of_its_own_that_does_not_show():
+    text = fixed(written("d3 2/4 " + "C5:t " * 6)).text
+    start, stop = 'type="start" number="1" bracket="no" show-number="none"', 'type="stop" number="1"'
+    assert re.findall("<tuplet (.*?)/>", text) == [start, stop] * 2
+
+
+def test_voice_numbers_carry_on():
+    text = fixed(SAMPLES["voice-numbers-keep-rising"].text).text
+    assert re.findall(r"<voice>(\d+)", text) == ["1", "2", "3"] * 5
+
+
+def test_voices_with_opposite_stems_are_not_joined():
+    stems = iter(("up", "down", "double", "none", ""))
+    voices = (f"v{at} {step}4:2:half{{<stem>{next(stems)}</stem>}}" for at, step in enumerate("BGFDC", 1))
+    text = written("d1 2/4 " + " <2 ".join(voices)).replace("<stem></stem>", "")
+    assert said(text) and fixed(text).text == text
+
+
+def test_verses_keep_their_order():
+    lyrics = "".join(
+        f'<lyric number="{name}"><text>la</text></lyric>' for name in ("part1verse2", "1", "chorus")
+    )
+    text = fixed(written(f"d1 2/4 C5:2:half{{{lyrics}}}")).text
+    assert re.findall('<lyric number="(.*?)"', text) == ["2", "1", "3"]
+
+
+def test_a_part_that_has_lost_a_note_is_not_padded():
+    text = written("d1 2/4 C5:2:half | C5:1:quarter | C5:2:half", "d1 2/4 C4:2:half | C4:2:half | C4:2:half")
+    assert [finding.rule for finding in check_text(text, targets=["all"])] == ["part-length-mismatch"]
+
+
+def test_a_habit_is_shown_once():
+    found = check_text(written("d1 3/4 " + "r:3:whole | " * 6 + "C5:3:half."), targets=["verovio"])
+    assert len(found) == 6 and len({finding.habit for finding in found} - {None}) == 1
+
+
+def test_a_measure_that_plain_fix_rewrites_is_written_so_that_the_targets_read_it():
+    rounded = written("d16 2/4 C5:5:eighth*3:2 D5:5:eighth*3:2 E5:6:eighth*3:2 F5:16:quarter | C5:32:half")
+    assert said(repair_text(rounded).text) != []
+    assert said(repair_text(rounded, select=["duration-rounded"], targets=["verovio"]).text) == []
+
+
+def test_a_fix_is_not_made_if_a_target_could_not_read_its_result():
+    others = "<4 v2 G3:4:half <4 v3 E3:1:eighth F3:3:quarter. <4 v4 C3:1:eighth D3:2:quarter C3:1:eighth"
+    text = written(f"d2 2/4 C5:2:quarter D5:2:quarter <4 E4:3:quarter. F4:1:eighth {others} | C5:4:half")
+    free = repair_text(text, unsafe=True, min_confidence=0)
+    assert "voice-overlap" in free.fixed and said(free.text, ["musescore"]) != []
+    bound = repair_text(text, unsafe=True, min_confidence=0, targets=["musescore"])
+    assert (bound.text, bound.applied) == (text, ())
+
+
+def test_targets_come_from_the_settings_file_unless_others_are_given(tmp_path):
+    (score := tmp_path / "a.musicxml").write_text(UNMARKED)
+    assert check_path(score) == check_path(score, extend_select=[RULE]) == ()
+    (tmp_path / "musicxml-lsp.toml").write_text('targets = [" Verovio "]')
+    assert [finding.rule for finding in check_path(score)] == [RULE]
+    assert check_path(score, targets=["musescore"]) == check_path(score, targets=[]) == ()
+    assert check_path(score, ignore=[RULE]) == ()
+
+
+def test_an_unknown_target_is_named():
+    with pytest.raises(SettingsError, match='"finale" is no target'):
+        check_text(UNMARKED, targets=["finale"])
+
+
+def test_the_command_takes_targets_with_commas_and_keeps_their_results_apart(tmp_path):
+    (score := tmp_path / "a.musicxml").write_text(UNMARKED)
+
+    def status(*options):
+        return subprocess.run([sys.executable, "-m", "musicxml_lsp", "check", score, *options]).returncode
+
+    assert [status("--target", names) for names in ("musescore,music21", "music21,verovio")] == [0, 1]
+
+
+def test_a_check_with_no_targets_imports_no_pitfall():
+    program = f"import sys, musicxml_lsp; musicxml_lsp.check_text({UNMARKED!r}); print(*sys.modules)"
+    modules = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True).stdout.split()
+    assert [name for name in modules if ".rules.programs." in name] == [
+        "musicxml_lsp.rules.programs.not_portable"
+    ]
