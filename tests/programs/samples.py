@@ -85,7 +85,9 @@ SAMPLES = {
     "hidden rest with no type at the end": _of(f"d1 2/4 C5:1:quarter hr:1: | {_HALF}", by=[VEROVIO]),
     "rest with no type": _of("d2 2/4 C5:2:quarter r:2: | C5:4:half", by=[VEROVIO]),
     "hidden rest of no one value": _of("d4 2/4 C5:1:16th hr:5: C5:2:eighth | C5:8:half", by=[MUSESCORE]),
-    "triplets with no type": _of("d3 1/4 C5:1: D5:1: E5:1: | C5:3:quarter", by=[MUSESCORE, VEROVIO]),
+    "triplets with no type": _of(
+        "d3 1/4 C5:1: D5:1: E5:1: | C5:3:quarter", by=[MUSESCORE, VEROVIO, LILYPOND]
+    ),
     "gap inside a bracket": _of(
         "d3 2/4 C5:6:half <6 v2 C4:t[ >1 C4:t] C4:3:quarter | C5:6:half", by=[VEROVIO]
     ),

@@ -12,6 +12,7 @@ from musicxml_lsp.check.document import Document
 from musicxml_lsp.check.located import locate
 from musicxml_lsp.check.settings import Settings
 from musicxml_lsp.collection.settings_file import RuleSelection
+from musicxml_lsp.repair.rounds.repairing import Choice, repair
 from musicxml_lsp.rules.programs.catalogue import PITFALLS
 from musicxml_lsp.rules.targets import Program
 from musicxml_lsp.source.edits import difference
@@ -130,10 +131,18 @@ def test_a_habit_is_shown_once():
     assert len(found) == 6 and len({finding.habit for finding in found} - {None}) == 1
 
 
-def test_a_measure_that_plain_fix_rewrites_is_written_so_that_the_targets_read_it():
-    rounded = written("d16 2/4 C5:5:eighth*3:2 D5:5:eighth*3:2 E5:6:eighth*3:2 F5:16:quarter | C5:32:half")
-    assert said(repair_text(rounded).text) != []
-    assert said(repair_text(rounded, select=["duration-rounded"], targets=["verovio"]).text) == []
+def test_what_another_fix_writes_is_made_readable_at_once_and_all_else_is_left():
+    others = " ".join(f"<4 v{at} {step}3:4:half" for at, step in enumerate("GEC", 2))
+    overlap = (
+        f"d2 2/4 C5:2:quarter D5:2:quarter <4 E4:3:quarter. F4:1:eighth {others} | r:4:whole | C5:4:half"
+    )
+    document = Document(written(overlap), FOR_ALL)
+    report = repair(document, Choice(min_confidence=0, only="voice-overlap"))
+    assert [entry.ranked.fix.title for entry in report.ledger.entries] == [
+        "Move the line from E4 on beat 1 in voice 1 to voice 5",
+        "Write voices that have one rhythm as chords",
+    ]
+    assert [message[:25] for message in said(str(document.text))] == ["This rest fills a measure"]
 
 
 def test_a_fix_is_not_made_if_a_target_could_not_read_its_result():

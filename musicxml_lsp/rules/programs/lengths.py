@@ -93,7 +93,10 @@ def _cause(measure: Measure, length: Time) -> tuple[Event | None, str]:
     if last.end < length:
         return last, f"Only a <forward> fills this measure up to its {due}."
     if taken := stretched_rest(measure) or next(filter(is_free_rest, measure.events), None):
-        return taken, f"This rest lasts {words.quarters(taken.length)}, but is written like one that fills its meter."
+        return (
+            taken,
+            f"This rest lasts {words.quarters(taken.length)}, but is written like one that fills its meter.",
+        )
     return last, f"No written value reaches the end of this measure of {due}."
 
 

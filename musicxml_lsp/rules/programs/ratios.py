@@ -59,7 +59,13 @@ def _find_hidden_stop(site: Site, rule: Rule) -> Iterator[Snag]:
                 start = shown.pop((event.voice, mark.number))
                 if event.note.hidden:
                     what = "This bracket starts on a visible note, and stops on a hidden one."
-                    yield Snag(Place(event.index, mark.path), what, {Program.LILYPOND: "refuses the file"}, event.voice_name, start)
+                    yield Snag(
+                        Place(event.index, mark.path),
+                        what,
+                        {Program.LILYPOND: "refuses the file"},
+                        event.voice_name,
+                        start,
+                    )
 
 
 def _mend_hidden_stop(snag: Snag, site: Site, rule: Rule) -> Iterator[Fix]:

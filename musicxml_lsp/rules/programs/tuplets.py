@@ -7,12 +7,11 @@ from itertools import pairwise
 
 from musicxml_lsp.edit.fix import Fix, chord_of
 from musicxml_lsp.edit.xml import New
-from musicxml_lsp.formats.musicxml.numbers import read_count
 from musicxml_lsp.machine.tuplets import is_full
 from musicxml_lsp.rules.base import Place, Rule, Site
 from musicxml_lsp.rules.targets import Program
 from musicxml_lsp.score.events import Event, Measure
-from musicxml_lsp.score.items import Mark, Note
+from musicxml_lsp.score.items import Mark
 from musicxml_lsp.score.time import QUARTER, Time, divide, magnitude
 from musicxml_lsp.score.values import Ratio
 from musicxml_lsp.source.edits import Edit
@@ -173,11 +172,13 @@ def _mend(snag: Snag, site: Site, rule: Rule) -> Iterator[Fix]:
 
 def _completed(site: Site, group: _Group) -> list[Edit]:
     """Fill the group's gaps, and give it a hidden bracket if it has none. A rest beside it gets one of its own."""
-    editor, first, last = site.editor, group.heads[0], group.heads[-1]
+    first, last = group.heads[0], group.heads[-1]
     start, stop = hidden_bracket(site.measure)
 
     def rests(beside: Event, length: Time) -> list[New]:
-        return hidden_rests(site, beside.index, length, beside.voice_name, beside.note.staff, true_ratio(beside))
+        return hidden_rests(
+            site, beside.index, length, beside.voice_name, beside.note.staff, true_ratio(beside)
+        )
 
     inner = [(head, gap, rests(head, gap)) for head, gap in group.gaps]
     lead, tail = (
@@ -206,10 +207,17 @@ def bracketing(site: Site, heads: Sequence[Event], start: New | None, stop: New 
     editor, shown = site.editor, list(heads)
     while len(shown) > 1 and shown[-1].note.rest and shown[-1].note.hidden:
         shown.pop()
-    marks: dict[Event, list[New | Node]] = {rest: list(hidden_bracket(site.measure)) for rest in heads[len(shown) :]}
+    marks: dict[Event, list[New | Node]] = {
+        rest: list(hidden_bracket(site.measure)) for rest in heads[len(shown) :]
+    }
     marks[shown[0]] = [start] if start else []
     marks.setdefault(shown[-1], []).append(stop)
-    return [edit for head, own in marks.items() if own for edit in editor.add_notation(editor.item(head.index), *own)]
+    return [
+        edit
+        for head, own in marks.items()
+        if own
+        for edit in editor.add_notation(editor.item(head.index), *own)
+    ]
 
 
 TUPLET_BRACKET = Pitfall("tuplets-unbracketed", (Program.VEROVIO,), _find, _mend)

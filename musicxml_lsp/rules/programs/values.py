@@ -22,16 +22,14 @@ _USUAL_RATIOS = (Ratio(3, 2), Ratio(5, 4), Ratio(7, 4))
 
 
 def _harm(head: Event, is_measure_rest: bool) -> Harm:
-    """Both programs take a note with no type for a quarter. Verovio takes a visible rest for a measure rest."""
+    """MuseScore and Verovio take a note with no type for a quarter. Verovio takes a visible rest for a measure rest."""
     note = head.note
     if note.value or note.grace or note.flaws or is_measure_rest:
         return {}
     if not note.rest:
-        return (
-            {}
-            if head.length == QUARTER
-            else dict.fromkeys((Program.MUSESCORE, Program.VEROVIO), "reads a wrong length")
-        )
+        misled = () if head.length == QUARTER else (Program.MUSESCORE, Program.VEROVIO)
+        refusing = () if values_of(head.length) else (Program.LILYPOND,)
+        return dict.fromkeys(misled, "reads a wrong length") | dict.fromkeys(refusing, "refuses the file")
     harm = {} if note.hidden else {Program.VEROVIO: "takes it for a measure rest, and shifts the notes"}
     return harm if value_of(head.length) else harm | {Program.MUSESCORE: "calls the file corrupt"}
 
@@ -98,4 +96,4 @@ def _mend(snag: Snag, site: Site, rule: Rule) -> Iterator[Fix]:
         )
 
 
-NO_VALUE = Pitfall("values-unwritten", (Program.MUSESCORE, Program.VEROVIO), _find, _mend)
+NO_VALUE = Pitfall("values-unwritten", (Program.MUSESCORE, Program.VEROVIO, Program.LILYPOND), _find, _mend)

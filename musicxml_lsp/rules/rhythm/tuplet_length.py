@@ -26,7 +26,8 @@ class TupletLength(Rule):
     rests, or end it elsewhere.
 
     **Exceptions:** Mixed values, a tremolo inside, and an unstated `<normal-type>`. Gaps in or beside
-    the bracket count as rests, and a hidden rest with a bracket to itself as a gap. A nested bracket takes its own share of the ratio. It is not
+    the bracket count as rests, and a hidden rest with a bracket to itself as a gap.
+    A nested bracket takes its own share of the ratio. It is not
     reported in a voice that overflows, overlaps, or has a wrong duration or an unpaired bracket. A note
     or rest that straddles two brackets is one finding.
     """
