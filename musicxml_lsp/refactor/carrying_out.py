@@ -113,7 +113,9 @@ def _faults(document: Document) -> Iterator[tuple[Slot, RawFinding]]:
             # The edited measures get their signs. Elsewhere, an edit can only bring to light what was amiss.
             if finding.rule.name in RULES_OF_SPELLING:
                 continue
-            if finding.rule.name in DEFAULT and finding.rule.severity is not Severity.INFO:
+            # A person may go against a reference.
+            is_fault = finding.rule.name in DEFAULT and not finding.rule.has_outside_witness
+            if is_fault and finding.rule.severity is not Severity.INFO:
                 yield slot, finding
 
 

@@ -85,7 +85,8 @@ class Proof:
         """Take the new state of some measures, and return those whose findings may have changed."""
         cells, parts, has_new_meter = set(changed), set(), False
         for (part, row), bar in changed.items():
-            has_new_meter |= bar.meter != self.bars[part][row].meter
+            old = self.bars[part][row]
+            has_new_meter |= (bar.meter, bar.assumed) != (old.meter, old.assumed)
             self.bars[part][row] = bar
             cells |= {(other, row) for other in range(len(self.bars)) if self._is_shared}
         for part, row in cells:
@@ -126,8 +127,9 @@ class Proof:
         bars = self.bars[part]
 
         def their_meter(row: int) -> Meter | None:
-            own, meters = bars[row].meter, [each.bar.meter for each in self._readings[part, row]]
-            others = [each for each in meters if own and each and each.length != own.length]
+            own = [each.length for each in (bars[row].meter, bars[row].assumed) if each]
+            meters = [each.bar.meter for each in self._readings[part, row]]
+            others = [each for each in meters if own and each and each.length not in own]
             return others[0] if 2 * len(others) > len(meters) + (len(others) < len(meters)) else None
 
         known = [row for row in range(len(bars)) if any(each.bar.meter for each in self._readings[part, row])]

@@ -56,6 +56,8 @@ class Bar:
     """False if its own lengths contradict each other or the meter."""
     transposition: Number = 0
     """The semitones by which it sounds higher than it is written."""
+    assumed: Meter | None = None
+    """The meter that the checker takes it to be in, where another rule calls its time signature wrong."""
 
 
 class Edition(NamedTuple):

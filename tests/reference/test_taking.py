@@ -160,3 +160,17 @@ def test_the_reference_is_a_witness_for_the_rhythm_search(against, right):
     )
     assert fix.reason == "The reference edition1.musicxml has this rhythm."
     assert notes(apply_edits(compared.text, fix.edits)) == notes(with_measure(right))
+
+
+def test_a_slur_goes_as_a_whole_with_a_false_note(against):
+    slur = '{{<notations><slur type="{}"/></notations>}}'.format
+    wrong = with_measure(f"C5:8:half{slur('start')} G5:4:quarter{slur('stop')} E5:4:quarter")
+    assert against(wrong, right := with_measure("C5:8:half E5:8:half")).mended() == right
+
+
+def test_measures_that_are_all_cut_short_get_their_notes_back_and_keep_their_meter(against):
+    right = [[(pitch, 4) for pitch, _ in measure[:4]] for measure in tune(3, 24)]
+    wrong = score(part([*right[:2], *(measure[:3] for measure in right[2:])]))
+    compared = against(wrong, score(part(right)))
+    assert len(compared.found) == 22
+    assert repair_text(wrong, unsafe=True, references=compared.paths).text == score(part(right))

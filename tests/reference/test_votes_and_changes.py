@@ -9,7 +9,10 @@ from musicxml_lsp import check_path
 from musicxml_lsp.check.document import Document
 from musicxml_lsp.check.located import locate
 from musicxml_lsp.cli.check import check
-from musicxml_lsp.source.edits import difference
+from musicxml_lsp.refactor.carrying_out import carried_out
+from musicxml_lsp.refactor.catalogue import plans_named
+from musicxml_lsp.refactor.selection import Selection
+from musicxml_lsp.source.edits import Span, difference
 from tests.reference.tunes import RULE, notes, part, tune
 from tests.scores import score
 
@@ -42,7 +45,7 @@ def test_the_score_stands_where_each_of_its_notes_has_a_majority(against):
     assert against(version("CDEF"), version("CAEF"), version("CDAF")).found == []
 
 
-@pytest.mark.parametrize("typed", ["<step>G", "<step", "<!--",  "<step>F"])
+@pytest.mark.parametrize("typed", ["<step>G", "<step", "<!--", "<step>F"])
 def test_typing_gives_the_findings_of_a_fresh_check_with_no_new_alignment(against, typed):
     compared = against(version("AAAF"), version("AAAG"))
     document, at = compared.document, compared.text.index("<step>F", compared.text.index('number="5"'))
@@ -80,3 +83,12 @@ def test_a_missing_reference_stops_the_command(tmp_path):
     (ours := tmp_path / "a.musicxml").write_text(version("CDEF"))
     result = CliRunner().invoke(check, [str(ours), "--reference", "none.mid"])
     assert (result.exit_code, "does not exist" in result.output) == (2, True)
+
+
+def test_a_musical_edit_may_go_against_the_reference(against):
+    compared = against(version("CDEF"), version("CDEF"))
+    assert compared.found == []
+    at = compared.text.index("<note>") + 1
+    selection = Selection(compared.document, Span(at, at))
+    plan = plans_named(selection, "stepUp")[0]
+    assert carried_out(selection, "stepUp", plan.title).edits

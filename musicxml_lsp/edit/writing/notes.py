@@ -70,7 +70,10 @@ def _beam(number: str, kind: str) -> New:
 
 
 def set_notations(editor: Editor, was: Note, chord: Chord, tone: ChordTone) -> list[Edit]:
-    """The ends of brackets and ties, and new tremolo strokes. And a note that becomes a rest keeps only what a rest can have."""
+    """The ends of brackets, ties and slurs, and new tremolo strokes.
+
+    A note that becomes a rest keeps only what a rest can have.
+    """
     node = editor.item(tone.item)
     drawn = {Bracket(mark.start, mark.number) for other in chord.tones for mark in other.note.brackets}
     missing = [end for end in chord.brackets if end not in drawn and tone is chord.tones[0]]
@@ -98,6 +101,7 @@ def set_notations(editor: Editor, was: Note, chord: Chord, tone: ChordTone) -> l
             edits += editor.set_attribute(element, "type", "start" if end.start else "stop")
     new = [*_tuplets(editor, missing), *_tremolo(tone.note.strokes * (not was.strokes))]
     if not tone.note.rest:
+        surplus += [node.nearest(mark.path) for mark in was.slurs if mark not in tone.note.slurs]
         for start, kind in ((False, "stop"), (True, "start")):
             had, has = (any(tie.start == start for tie in note.ties) for note in (was, tone.note))
             ends = (each for path in ("tie", "notations/tied") for each in node.find_all(path))

@@ -35,11 +35,12 @@ def bar_of(measure: Measure) -> Bar:
     return Bar(
         alternating(tones) if any(tone.note.tremolo for tone in tones) else tones,
         measure.length,
-        measure.meter(),
+        measure.meters.stated_meter(),
         fifths_of(context.key_on(1)),
         context.clefs,
         repeats(flow),
         is_comparable,
         limit is None or measure.length <= limit,
         measure.end.transposition(1),
+        measure.meters.assumed,
     )

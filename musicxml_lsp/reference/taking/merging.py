@@ -17,7 +17,7 @@ from musicxml_lsp.edit.drafts.draft import (
     timed,
 )
 from musicxml_lsp.edit.drafts.musical import with_notes
-from musicxml_lsp.score.items import Note
+from musicxml_lsp.score.items import Mark, Note
 from musicxml_lsp.score.time import Time, magnitude
 
 _Timed = tuple[Time, Chord]
@@ -46,7 +46,30 @@ def merged(draft: Draft, theirs: Sequence[Line], length: Time, reuses: bool = Tr
         voice = next(str(n) for n in count(min(map(int, on_staff), default=1)) if str(n) not in used)
         used.add(voice)
         lines.append(_opened(in_voice(line, voice), None, opens=bool(lines)))
-    return tuple(chord for line in lines for chord in line)
+    return _without_half_slurs(draft, tuple(chord for line in lines for chord in line))
+
+
+def _without_half_slurs(old: Draft, new: Draft) -> Draft:
+    """A slur within the measure goes as a whole if one of its notes goes."""
+    kept = {item for chord in new for item in chord.items}
+    started: dict[str, tuple[int | None, Mark]] = {}
+    gone: set[tuple[int | None, Mark]] = set()
+    for tone in (tone for chord in old for tone in chord.tones):
+        for mark in sorted(tone.note.slurs, key=lambda mark: mark.start):
+            if mark.start:
+                started[mark.number] = tone.item, mark
+            elif (start := started.pop(mark.number, None)) and not {start[0], tone.item} <= kept:
+                gone |= {start, (tone.item, mark)}
+
+    def unslurred(tone: ChordTone) -> ChordTone:
+        slurs = tuple(mark for mark in tone.note.slurs if (tone.item, mark) not in gone)
+        return tone._replace(note=replace(tone.note, slurs=slurs))
+
+    items = {item for item, _ in gone}
+    return tuple(
+        chord if items.isdisjoint(chord.items) else replace(chord, tones=tuple(map(unslurred, chord.tones)))
+        for chord in new
+    )
 
 
 def _staves(lines: Sequence[Line]) -> set[int]:
