@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 from copy import deepcopy
 from decimal import Decimal
+from itertools import takewhile
 from random import Random
 from typing import NamedTuple
 
@@ -107,6 +108,12 @@ def _is_plain(note: Element) -> bool:
     )
 
 
+def _is_in_a_chord(note: Element) -> bool:
+    return not _is_plain(note) and all(
+        note.find(name) is not None for name in ("pitch", "duration", "type", "voice")
+    )
+
+
 def _pitch(note: Element, rng: Random) -> bool:
     step = note.find("pitch/step")
     step.text = rng.choice([each for each in "ABCDEFG" if each != step.text])
@@ -120,6 +127,11 @@ def _take_up(note: Element, more: Decimal) -> None:
 
 
 def _note(note: Element, rng: Random) -> bool:
+    if _is_in_a_chord(note):
+        if note.find("chord") is None:
+            etree.strip_elements(note.getnext(), "chord")
+        note.getparent().remove(note)
+        return True
     way = rng.choice(["chord", "rest", "gone"])
     if way == "chord":
         kept = "".join(
@@ -137,11 +149,12 @@ def _note(note: Element, rng: Random) -> bool:
 
 def _rhythm(note: Element, rng: Random) -> bool:
     types = ["whole", "half", "quarter", "eighth", "16th", "32nd", "64th"]
-    if note.findtext("type") not in types[1:]:
+    if note.findtext("type") not in types[1:] or note.find("chord") is not None:
         return False
-    note.find("type").text = types[types.index(note.findtext("type")) - 1]
+    longer = types[types.index(note.findtext("type")) - 1]
     _take_up(note, length := _step(note))
-    note.find("duration").text = f"{2 * length:f}"
+    for each in (note, *takewhile(lambda each: each.find("chord") is not None, note.itersiblings())):
+        each.find("type").text, each.find("duration").text = longer, f"{2 * length:f}"
     return True
 
 
@@ -246,9 +259,11 @@ class Seeded(NamedTuple):
 
 
 def seeded(root: Element, aspect: str, rng: Random) -> Seeded | None:
-    """Edit a copy of the score at a random note. Return None if no such edit fits any of 20 notes."""
+    """Edit a copy of the score at a random note, in a chord half of the time. Return None if none of 20 fits."""
     copy = deepcopy(root)
-    notes = [note for note in copy.iterfind("part/measure/note") if _is_plain(note)]
+    kind = rng.choice([_is_plain, _is_in_a_chord])
+    every = copy.findall("part/measure/note")
+    notes = list(filter(kind, every)) or list(filter(_is_plain, every))
     for note in rng.sample(notes, min(len(notes), 20)):
         index = note.getparent().getparent().index(note.getparent())
         if EDITS[aspect](note, rng):
@@ -279,6 +294,10 @@ def applied(old: Element, new: Element, changes: Sequence[ScoreChange]) -> Eleme
             deepcopy(each) if at in come or each.tag in _MOVES else next(kept, None)
             for at, each in enumerate(model)
         ]
+        # When a chord has lost its first note, the next one starts it.
+        for ours, theirs_now in zip(taken, model, strict=True):
+            if ours is not None and len(gone) > len(come) and theirs_now.find("chord") is None:
+                etree.strip_elements(ours, "chord")
         measure[:] = [each for each in (*taken, *kept) if each is not None]
     # Numbers run on from a lost measure, and that is no further change.
     if any(change.new is None for change in changes):

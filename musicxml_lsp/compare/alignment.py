@@ -1,20 +1,23 @@
 """Pairs the parts of two scores, and then their measures."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from functools import cache
+from itertools import islice
 
 from .facts import MeasureFacts, PartFacts
-from .sequences import Pairs, best_pairs, landmarks
+from .sequences import Pairs, best_pairs, good_pairs, landmarks
 
 Column = Sequence[MeasureFacts]
 """One measure in each of several parts."""
 # Two measures in one place belong together even if they share no pitch.
 _FOR_ITS_PLACE = 0.1
+_FOR_ITS_ID = 0.01
 _MEASURES_SAMPLED = 16
 
 
 def paired_parts(old: Sequence[PartFacts], new: Sequence[PartFacts]) -> Pairs:
     """By id and name together, else by name, else by id. The others pair in order, by the pitches that they share."""
-    pairs: dict[int, int] = {}
+    pairs = dict(_namesakes(old, new))
     keys: tuple[Callable[[PartFacts], Hashable], ...] = (
         lambda part: (part.id, part.name),
         lambda part: part.name,
@@ -31,14 +34,35 @@ def paired_parts(old: Sequence[PartFacts], new: Sequence[PartFacts]) -> Pairs:
                 pairs[at] = free[key(part)].pop()
     ours = [at for at in range(len(old)) if at not in pairs]
     theirs = sorted(set(range(len(new))) - set(pairs.values()))
+    return sorted([*pairs.items(), *_by_their_music(old, new, ours, theirs)])
+
+
+def _namesakes(old: Sequence[PartFacts], new: Sequence[PartFacts]) -> Iterator[tuple[int, int]]:
+    """Where one of several parts with one name comes or goes, the ids may have moved up, so the music decides."""
+    by_name: dict[str, tuple[list[int], list[int]]] = {}
+    for side, parts in enumerate((old, new)):
+        for at, part in enumerate(parts):
+            by_name.setdefault(part.name or "", ([], []))[side].append(at)
+    for ours, theirs in by_name.values() if len(old) != len(new) else ():
+        if len(ours) != len(theirs):
+            yield from _by_their_music(old, new, ours, theirs)
+
+
+def _by_their_music(
+    old: Sequence[PartFacts], new: Sequence[PartFacts], ours: list[int], theirs: list[int]
+) -> Pairs:
+    """Pair the parts at some places, in order. Rests tell little, and between equals the id decides."""
+
+    @cache
+    def sample(is_old: bool, at: int) -> Column:
+        sounding = (each for each in (old if is_old else new)[at].measures if each.music.pitches)
+        return list(islice(sounding, _MEASURES_SAMPLED))
 
     def likeness(a: int, b: int) -> float:
-        return _likeness(
-            old[ours[a]].measures[:_MEASURES_SAMPLED], new[theirs[b]].measures[:_MEASURES_SAMPLED]
-        )
+        has_its_id = old[ours[a]].id == new[theirs[b]].id
+        return _likeness(sample(True, ours[a]), sample(False, theirs[b])) + has_its_id * _FOR_ITS_ID
 
-    rest = best_pairs(range(len(ours)), range(len(theirs)), likeness)
-    return sorted([*pairs.items(), *((ours[a], theirs[b]) for a, b in rest)])
+    return [(ours[a], theirs[b]) for a, b in best_pairs(range(len(ours)), range(len(theirs)), likeness)]
 
 
 def aligned_together(old: Sequence[PartFacts], new: Sequence[PartFacts], parts: Pairs) -> list[Pairs]:
@@ -88,7 +112,7 @@ def _paired(
     tail = _equal_run(old, new, ours[len(head) :][::-1], theirs[len(head) :][::-1])[::-1]
     ours, theirs = (row[len(head) : len(row) - len(tail)] for row in (ours, theirs))
     if not keys:
-        return head + best_pairs(ours, theirs, lambda a, b: _likeness(old[a], new[b])) + tail
+        return head + good_pairs(ours, theirs, lambda a, b: _likeness(old[a], new[b])) + tail
     found = landmarks([keys[0](old[at]) for at in ours], [keys[0](new[at]) for at in theirs])
     pairs, a, b = head, 0, 0
     for stop_a, stop_b in found:
@@ -113,4 +137,4 @@ def _likeness(old: Column, new: Column) -> float:
         shared += len(ours.music.pitches & theirs.music.pitches)
         every += len(ours.music.pitches | theirs.music.pitches)
         equal += ours.holds_the_same(theirs)
-    return _FOR_ITS_PLACE + (shared / every if every else 1) + equal / max(len(old), 1)
+    return _FOR_ITS_PLACE + (shared / every if every else bool(old) == bool(new)) + equal / max(len(old), 1)

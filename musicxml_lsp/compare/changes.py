@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Container, Iterator, Sequence
-from itertools import accumulate
+from itertools import accumulate, pairwise
 
 from musicxml_lsp.score import words
 
@@ -10,34 +10,38 @@ from .alignment import Column, aligned_together, paired_measures, paired_parts
 from .barlines import as_one, stretches
 from .change import Difference, ScoreChange, Side, Verb
 from .common_ground import on_common_ground
-from .facts import Aspect, Fact, Listed, MeasureFacts, Music, Notation, PartFacts, ScoreFacts
+from .facts import Aspect, Fact, Listed, MeasureFacts, Music, Notation, ScoreFacts
 from .note_changes import note_differences
 from .pairing import paired_notes
 from .sign_changes import sign_differences
+
+_REORDERED = "the parts are listed in another order"
 
 
 def score_changes(old: ScoreFacts, new: ScoreFacts) -> list[ScoreChange]:
     old, new = on_common_ground(old, new)
     changes = header_changes(old.header, new.header) + part_list_changes(old.part_list, new.part_list)
-    pairs = paired_parts(old.parts, new.parts)
+    pairs, labels, new_labels = paired_parts(old.parts, new.parts), old.labels(), new.labels()
+    is_reordered = any(first[1] > second[1] for first, second in pairwise(pairs))
+    if is_reordered and not any("part order" in change.what.subjects for change in changes):
+        if any(old.parts[a].id != new.parts[b].id for a, b in pairs):
+            changes.append(_of_header("part order", _REORDERED))
     for a, b in pairs if old.notation is Notation.MUSICXML else ():
         if (was := old.parts[a].id) != (now := new.parts[b].id):
             sentence = f"the part {words.quoted(was or '')} now has the id {words.quoted(now or '')}"
             changes.append(_of_header("part id", sentence))
         sides = Side(a, was), Side(b, now)
         changes += [
-            ScoreChange(
-                what, f"Part {words.quoted(old.parts[a].name or was or '')}: {what.sentence}.", *sides
-            )
+            ScoreChange(what, f"Part {words.quoted(labels[a])}: {what.sentence}.", *sides)
             for what in _fact_differences(old.parts[a].entry, new.parts[b].entry)
         ]
     for at in sorted(set(range(len(old.parts))) - {a for a, _ in pairs}):
-        changes.append(_of_part(old.parts[at], Verb.REMOVED, Side(at, old.parts[at].id), None))
+        changes.append(_of_part(labels[at], Verb.REMOVED, Side(at, old.parts[at].id), None))
     for at in sorted(set(range(len(new.parts))) - {b for _, b in pairs}):
-        changes.append(_of_part(new.parts[at], Verb.ADDED, None, Side(at, new.parts[at].id)))
+        changes.append(_of_part(new_labels[at], Verb.ADDED, None, Side(at, new.parts[at].id)))
     together = aligned_together(old.parts, new.parts, pairs)
     for group in together:
-        changes += _of_parts(old, new, group, is_all=len(together) == 1)
+        changes += _of_parts(old, new, group, labels, is_all=len(together) == 1)
     return changes
 
 
@@ -53,7 +57,7 @@ def part_list_changes(old: Sequence[Listed], new: Sequence[Listed]) -> list[Scor
     ours, theirs = Counter(old), Counter(new)
     shared = {entry for entry in ours if entry.is_part and ours[entry] == theirs[entry] == 1}
     if [entry for entry in old if entry in shared] != [entry for entry in new if entry in shared]:
-        return [_of_header("part order", "the parts are listed in another order")]
+        return [_of_header("part order", _REORDERED)]
     if all(entry.is_part for entry in (ours - theirs) + (theirs - ours)):
         if _group_ends(old, shared) != _group_ends(new, shared):
             return [_of_header("part-group", "a group now spans other parts")]
@@ -124,8 +128,8 @@ def _fact_differences(old: Sequence[Fact], new: Sequence[Fact]) -> Iterator[Diff
         yield Difference(now.aspect, Verb.ADDED, frozenset([now.subject]), f"the {now.name} is new")
 
 
-def _of_part(part: PartFacts, verb: Verb, old: Side | None, new: Side | None) -> ScoreChange:
-    sentence = f"the part {words.quoted(part.name or part.id or '')} is {'new' if new else 'gone'}"
+def _of_part(label: str, verb: Verb, old: Side | None, new: Side | None) -> ScoreChange:
+    sentence = f"the part {words.quoted(label)} is {'new' if new else 'gone'}"
     return ScoreChange(
         Difference(Aspect.HEADER, verb, frozenset(["part"]), sentence),
         f"{words.capital(sentence)}.",
@@ -135,12 +139,12 @@ def _of_part(part: PartFacts, verb: Verb, old: Side | None, new: Side | None) ->
 
 
 def _of_parts(
-    old: ScoreFacts, new: ScoreFacts, group: list[tuple[int, int]], is_all: bool
+    old: ScoreFacts, new: ScoreFacts, group: list[tuple[int, int]], labels: list[str], is_all: bool
 ) -> Iterator[ScoreChange]:
     """Of paired parts that have the same number of measures on each side."""
     ours: list[Column] = list(zip(*(old.parts[a].measures for a, _ in group), strict=True))
     theirs: list[Column] = list(zip(*(new.parts[b].measures for _, b in group), strict=True))
-    names = [old.parts[a].name or old.parts[a].id if len(old.parts) > 1 else None for a, _ in group]
+    names = [labels[a] if len(old.parts) > 1 else None for a, _ in group]
     whose = None if is_all else words.listed([name for name in names if name])
 
     def side(score: ScoreFacts, part: int, measure: MeasureFacts) -> Side:

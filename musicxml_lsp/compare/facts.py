@@ -153,3 +153,11 @@ class ScoreFacts(NamedTuple):
     header: Sequence[Fact] = ()
     notation: Notation = Notation.MUSICXML
     part_list: Sequence[Listed] = ()
+
+    def labels(self) -> list[str]:
+        """Say what each part is called in a message: its name, with its id if another part has that name too."""
+        owners = Counter(name for name, _ in {(part.name, part.id) for part in self.parts})
+        return [
+            f"{part.name} ({part.id})" if part.name and owners[part.name] > 1 else part.name or part.id or ""
+            for part in self.parts
+        ]

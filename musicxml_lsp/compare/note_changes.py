@@ -143,7 +143,7 @@ def _gaps(music: Music) -> dict[object, Time]:
 
 
 def _of_chords(pairs: Sequence[_Pair], old: Music, new: Music) -> Iterator[Difference]:
-    old_gaps, new_gaps = _gaps(old), _gaps(new)
+    old_gaps, new_gaps, reordered = _gaps(old), _gaps(new), _reordered(pairs)
     for (before, after), group in groupby(pairs, key=lambda pair: (pair[0].moment, pair[1].moment)):
         chord = list(group)
         if retimed := [(was, now) for was, now in chord if _timing(was) != _timing(now)]:
@@ -152,12 +152,24 @@ def _of_chords(pairs: Sequence[_Pair], old: Music, new: Music) -> Iterator[Diffe
             name = named([was for was, _ in retimed], old.meter)
             yield _changed(Aspect.RHYTHM, subjects, f"{name} {_new_timing(*retimed[0])}", retimed)
         # Each gap serves once, so a note that has left its chord or joined another does not pass for pushed.
-        is_pushed = old_gaps.pop(before, "left") == new_gaps.pop(after, "joined")
-        if (onset := chord[0][1].onset) != chord[0][0].onset and not is_pushed:
-            sentence = (
-                f"{named([was for was, _ in chord], old.meter)} now starts on {words.beat(onset, new.meter)}"
-            )
-            yield _changed(Aspect.RHYTHM, ["onset"], sentence, chord)
+        gaps = old_gaps.pop(before, None), new_gaps.pop(after, None)
+        is_displaced = None in gaps or (before, after) in reordered
+        was, now = chord[0]
+        if was.onset != now.onset and (is_displaced or gaps[0] != gaps[1]):
+            said = f"now starts on {words.beat(now.onset, new.meter)}"
+        elif was.lead and now.lead and was.voice == now.voice and is_displaced:
+            said = "has another place among the grace notes"
+        else:
+            continue
+        yield _changed(Aspect.RHYTHM, ["onset"], f"{named([a for a, _ in chord], old.meter)} {said}", chord)
+
+
+def _reordered(pairs: Sequence[_Pair]) -> set[object]:
+    """Find the chords that have passed others of their voice, each as its old and its new moment."""
+    moves = {(was.moment, now.moment) for was, now in pairs}
+    old_order = sorted(moves, key=lambda move: (move[1][0], *move))
+    new_order = sorted(moves, key=lambda move: (move[1][0], move[0][0], *move[::-1]))
+    return {move for move, other in zip(old_order, new_order, strict=True) if move != other}
 
 
 def _timing(note: NoteFacts) -> tuple[object, ...]:

@@ -1,5 +1,6 @@
 """Pairs the notes of two measures that belong together."""
 
+from collections import Counter
 from collections.abc import Callable, Container, Hashable, Iterable, Sequence
 from typing import NamedTuple
 
@@ -34,16 +35,27 @@ def paired_notes(old: Music, new: Music, named: Container[int] = ()) -> Partners
         for first, second in _paired_strokes(was, now, named):
             staying_first = sorted(first.notes, key=lambda note: note.item in named)
             _pair_alike(staying_first, second.notes, partners, _WITHIN_A_CHORD)
-            unsure.append((first.notes, second.notes))
+            if any(note not in partners for note in first.notes):
+                unsure.append((first.notes, second.notes))
     # A note that is left may have gone to another voice or chord. If not, it has another pitch.
     _pair_alike(old.notes, new.notes, partners, (lambda note: (_sound(note), note.onset, note.lead),))
+    _pair_by_height([(a, b) for a, b in unsure if _slot(a) == _slot(b)], partners)
     _pair_alike(old.notes, new.notes, partners, (_same_in_its_voice,))
+    _pair_by_height(unsure, partners)
+    return partners
+
+
+def _slot(chord: list[NoteFacts]) -> Hashable:
+    """Two chords with the same differ at most in their pitches and marks."""
+    return len(chord), chord[0].moment, chord[0].value, chord[0].rest
+
+
+def _pair_by_height(chords: Iterable[tuple[list[NoteFacts], list[NoteFacts]]], partners: Partners) -> None:
     taken = set(partners.values())
-    for first_notes, second_notes in unsure:
+    for first_notes, second_notes in chords:
         lost = sorted((note for note in first_notes if note not in partners), key=_height)
         gained = sorted((note for note in second_notes if note not in taken), key=_height)
         partners.update(zip(lost, gained, strict=False))
-    return partners
 
 
 def _in_another_voice(old: Sequence[NoteFacts], new: Sequence[NoteFacts]) -> Partners:
@@ -124,10 +136,18 @@ def _voices(music: Music, paired: Container[NoteFacts]) -> dict[str, list[_Strok
 def _paired_strokes(
     old: list[_Stroke], new: list[_Stroke], named: Container[int]
 ) -> list[tuple[_Stroke, _Stroke]]:
-    if len(old) == len(new) and all(a.sounds == b.sounds for a, b in zip(old, new, strict=True)):
+    if len(old) == len(new) and (
+        all(a.sounds == b.sounds for a, b in zip(old, new, strict=True)) or _swaps_pitches(old, new)
+    ):
         return list(zip(old, new, strict=True))
     pairs = best_pairs(range(len(old)), range(len(new)), lambda a, b: _likeness(old[a], new[b], named))
     return [(old[a], new[b]) for a, b in pairs]
+
+
+def _swaps_pitches(old: list[_Stroke], new: list[_Stroke]) -> bool:
+    """Tell whether two lines have the same rhythm, and the same pitches in another order."""
+    has_its_rhythm = all(_slot(a.notes) == _slot(b.notes) for a, b in zip(old, new, strict=True))
+    return has_its_rhythm and Counter(each.sounds for each in old) == Counter(each.sounds for each in new)
 
 
 def _likeness(old: _Stroke, new: _Stroke, named: Container[int]) -> float:

@@ -8,6 +8,7 @@ Pairs = list[tuple[int, int]]
 _Chain = tuple[int, int, "_Chain"] | None
 # How far two rows may drift apart, beyond the difference of their lengths.
 _DRIFT = 8
+_MOST_TRIED, _WINDOW = 10_000, 8
 
 
 def best_pairs(old: range, new: range, likeness: Callable[[int, int], float]) -> Pairs:
@@ -30,6 +31,26 @@ def best_pairs(old: range, new: range, likeness: Callable[[int, int], float]) ->
         pairs.append(chain[:2])
         chain = chain[2]
     return pairs[::-1]
+
+
+def good_pairs(old: range, new: range, likeness: Callable[[int, int], float]) -> Pairs:
+    """Do as `best_pairs` does, in a time that grows little faster than the rows, however their lengths differ.
+
+    Long rows are cut in two where the middle of the shorter one fits best into the longer one.
+    """
+    shorter, surplus = min(len(old), len(new)), abs(len(new) - len(old))
+    if shorter <= 4 * _WINDOW or shorter * surplus <= _MOST_TRIED:
+        return best_pairs(old, new, likeness)
+    if len(old) > len(new):
+        return [(a, b) for b, a in good_pairs(new, old, lambda b, a: likeness(a, b))]
+    window = range(shorter // 2, shorter // 2 + _WINDOW)
+    shift = max(
+        sorted(range(-_DRIFT, surplus + _DRIFT + 1), key=lambda shift: abs(2 * shift - surplus)),
+        key=lambda shift: sum(likeness(old[at], new[at + shift]) for at in window),
+    )
+    cut = max(window, key=lambda at: likeness(old[at], new[at + shift]))
+    head = good_pairs(old[:cut], new[: cut + shift], likeness)
+    return head + good_pairs(old[cut:], new[cut + shift :], likeness)
 
 
 def landmarks(old: Sequence[Hashable], new: Sequence[Hashable]) -> Pairs:

@@ -1,3 +1,4 @@
+import re
 from random import Random
 
 import pytest
@@ -150,3 +151,54 @@ def test_the_date_of_saving_is_layout():
         for day in ("2020-01-01", "2021-02-02")
     )
     assert (said(old, new), len(said(old, new, select=["layout"]))) == ([], 1)
+
+
+def quarters(notes):
+    return score("d1 4/4 " + re.sub(r"(?<!\S)(\+?[A-G]\d|r)", r"\1:1:quarter", notes))
+
+
+START, STOP = (f'{{<notations><slur type="{end}"/></notations>}}' for end in ("start", "stop"))
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "there", "back"),
+    [
+        ("C4 C4", "C4~ C4_", "the tie from C4 on beat 1 to C4 on beat 2 is new", "is gone"),
+        (
+            "C4 D4 E4",
+            f"C4{START} D4 E4{STOP}",
+            "the slur from C4 on beat 1 to E4 on beat 3 is new",
+            "is gone",
+        ),
+        ("C4 +E4 +G4 D4", "r D4", "the C4 chord on beat 1 is now a rest", "is now the C4 chord"),
+    ],
+)
+def test_both_halves_of_an_edit_are_one_change(old, new, there, back):
+    assert said(quarters(old), quarters(new)) == [f"Measure 1: {there}."]
+    (undone,) = said(quarters(new), quarters(old))
+    assert undone.endswith(f"{back}.")
+
+
+@pytest.mark.parametrize("new", ["C4~ D4_ E4", f"C4{STOP} D4 E4{START}"])
+def test_ends_that_do_not_belong_together_stay_two_changes(new):
+    assert len(said(quarters("C4 D4 E4"), quarters(new))) == 2
+
+
+def test_across_formats_a_new_pitch_in_another_voice_is_one_change():
+    kern = "**kern\n*M2/4\n=1\n*^\n4g\t4c 4f\n4g\t4c\n*v\t*v\n*-\n"
+    old = score("d1 2/4 G4:1:quarter +E4:1:quarter G4:1:quarter <2 v2 C4:1:quarter C4:1:quarter")
+    assert said(old, kern) == ["Measure 1: E4 on beat 1 is now F4."]
+    assert said(old, kern, select=["note"]) == []
+
+
+@pytest.mark.parametrize("name", ["Violin", ""])
+def test_of_parts_with_one_name_the_music_tells_which_is_gone(name):
+    first, second, third = ((name, part([["r"] * 4] * 20 + melody(seed))) for seed in (1, 2, 3))
+    label = "Violin (P1)" if name else "P1"
+    assert said(named(first, second, third), named(second, third)) == [f'The part "{label}" is gone.']
+    assert said(named(second), named(first, second)) == [f'The part "{label}" is new.']
+
+
+def test_parts_that_change_places_and_ids_are_one_change():
+    viola, cello = ("Viola", part(melody(1))), ("Cello", part(melody(2)))
+    assert said(named(viola, cello), named(cello, viola)) == ["The parts are listed in another order."]

@@ -26,8 +26,10 @@ def listed_changes(
         return [stranger]
     changes = with_transpositions(score_changes(moved, new), shifts, old, new)
     # Which voice or staff holds a note is said in too many ways to be compared across formats.
-    changes = [c for c in changes if c.aspect in aspects and (is_one_format or c.aspect is not Aspect.VOICE)]
-    return [in_the_originals(change, old, new) for change in (changes if each else folded(changes, old, new))]
+    changes = [change for change in changes if is_one_format or change.aspect is not Aspect.VOICE]
+    # Folding comes first, since it may give two changes one other aspect.
+    changes = changes if each else folded(changes, moved, new)
+    return [in_the_originals(change, old, new) for change in changes if change.aspect in aspects]
 
 
 def stranger_among(old: ScoreFacts, new: ScoreFacts) -> ScoreChange | None:

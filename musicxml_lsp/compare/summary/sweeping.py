@@ -10,6 +10,8 @@ from musicxml_lsp.score import words
 from musicxml_lsp.score.time import magnitude
 from musicxml_lsp.score.values import TYPES
 
+from .joining import as_one, joined
+
 _FEWEST, _FEWEST_MEASURES, _FEWEST_IN_A_RUN = 12, 4, 3
 _ROUNDING = TYPES["128th"]
 _OF_ONE_KIND = (Aspect.LYRIC, Aspect.MARK, Aspect.SIGN, Aspect.BEAM, Aspect.TIE, Aspect.LAYOUT)
@@ -30,10 +32,11 @@ _Fold = Callable[[list[ScoreChange]], ScoreChange | None]
 
 
 def folded(changes: list[ScoreChange], old: ScoreFacts, new: ScoreFacts) -> list[ScoreChange]:
-    if any(change.what.subjects == {"part"} for change in changes):
+    if any(change.what.subjects in ({"part"}, {"part order"}) for change in changes):
         changes = [change for change in changes if not change.what.subjects <= _OF_ITS_PLACE]
     changes, sides = _without_layout_of_lone_signs(changes), _Sides(old, new)
     changes = _fold(changes, sides.kind, sides.through_the_part)
+    changes = joined(changes, old, new)
     changes = _fold(changes, sides.rounding, _of_rounding)
     changes = _fold(changes, sides.new_value, sides.of_a_run)
     return _fold(changes, _shared_sign, sides.through_all_parts)
@@ -79,23 +82,14 @@ def _line(note: NoteFacts, subjects: frozenset[str]) -> str:
 
 def _of_rounding(group: list[ScoreChange]) -> ScoreChange:
     count = len({item for change in group for item in change.what.old_items})
-    return _as_one(group, f"the times of {count} notes differ by a rounding")
-
-
-def _as_one(group: list[ScoreChange], sentence: str) -> ScoreChange:
-    """Join changes that stand in one measure."""
-    first = group[0]
-    old = tuple(sorted({item for change in group for item in change.what.old_items}))
-    new = tuple(sorted({item for change in group for item in change.what.new_items}))
-    what = first.what._replace(sentence=sentence, old_items=old, new_items=new)
-    return first._replace(what=what, message=first.message.replace(first.what.sentence, sentence))
+    return as_one(group, f"the times of {count} notes differ by a rounding")
 
 
 class _Sides:
     """The two scores, for looking up what a change is about."""
 
     def __init__(self, old: ScoreFacts, new: ScoreFacts) -> None:
-        self._old, self._new = old, new
+        self._old, self._new, self._labels = old, new, old.labels()
 
     def kind(self, change: ScoreChange) -> Hashable:
         """Changes of one kind in one part have the same."""
@@ -133,7 +127,7 @@ class _Sides:
         # A line that says "all" must not hide any exception.
         if not 0 < needed <= count:
             return None
-        name = part.name or part.id if self._old.parts[1:] else None
+        name = self._labels[first.old.part or 0] if len(self._labels) > 1 else None
         message = f"Throughout {name or 'the score'}: {sentence}."
         return first._replace(what=what._replace(sentence=sentence), message=message)
 
@@ -155,7 +149,7 @@ class _Sides:
             return None
         meter = self._old.parts[side.part or 0].measures[side.measure_index or 0].music.meter
         was, now = (words.a(words.value_name(value)) for value in (pair[0].value, pair[1].value))
-        return _as_one(
+        return as_one(
             group, f"{named([pair[0]], meter)} and {len(group) - 1} more are now each {now}, not {was}"
         )
 

@@ -197,7 +197,8 @@ def with_transpositions(
     together: dict[object, list[Transposition]] = {}
     for shift in shifts:
         together.setdefault((shift.is_whole or shift.old, shift.distance), []).append(shift)
-    return [_change(group, old, new) for group in together.values()] + left
+    labels = old.labels()
+    return [_change(group, old, new, labels) for group in together.values()] + left
 
 
 def _follows(what: Difference, distance: Distance) -> bool:
@@ -214,7 +215,7 @@ def _follows(what: Difference, distance: Distance) -> bool:
     return False
 
 
-def _change(group: list[Transposition], old: ScoreFacts, new: ScoreFacts) -> ScoreChange:
+def _change(group: list[Transposition], old: ScoreFacts, new: ScoreFacts, labels: list[str]) -> ScoreChange:
     shift = group[0]
     ours, theirs = old.parts[shift.parts[0]], new.parts[shift.parts[1]]
     first, last, start = (
@@ -222,7 +223,7 @@ def _change(group: list[Transposition], old: ScoreFacts, new: ScoreFacts) -> Sco
         ours.measures[shift.old[-1]],
         theirs.measures[shift.new_start],
     )
-    names = [old.parts[each.parts[0]].name or old.parts[each.parts[0]].id or "" for each in group]
+    names = [labels[each.parts[0]] for each in group]
     whose = None if len(group) == len(old.parts) else words.listed(names)
     if shift.is_whole:
         subject = f"{whose} {'are' if group[1:] else 'is'}" if whose else "the score is"
