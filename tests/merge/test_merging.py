@@ -282,6 +282,14 @@ def test_a_mark_stays_on_its_note_in_a_sequence_that_is_transposed_by_its_own_st
     assert both_ways(sequence(low), sequence(high), sequence(low, LA)) == (sequence(high, LA),) * 2
 
 
+def test_a_new_comment_survives_the_other_sides_change_from_timewise_to_partwise():
+    base = timewise(score(TUNE))
+    text = merged(base, base.replace('<measure number="2"', '<!-- check --><measure number="2"'), score(TUNE))
+    assert on_one_line(text) == on_one_line(
+        score(TUNE).replace('<measure number="2"', '<!-- check --><measure number="2"')
+    )
+
+
 def test_another_piece_is_refused():
     def piece(steps):
         return score(f"d1 7/4 {' | '.join([' '.join(f'{step}5:1:quarter' for step in steps)] * 8)}")

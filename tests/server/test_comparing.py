@@ -7,6 +7,7 @@ from lsprotocol import types
 from pygls.exceptions import JsonRpcException
 
 from benchmarks.merges import rescaled
+from musicxml_lsp.merge.scores import merge_texts
 from tests.scores import score
 
 pytestmark = pytest.mark.asyncio(loop_scope="session")
@@ -98,3 +99,11 @@ async def test_a_conflict_has_a_quick_fix_for_each_side(editor):
         ("Take ours", False),
         ("Take theirs", False),
     ]
+
+
+@pytest.mark.parametrize("theirs", [TUNE.replace("F5", "G5"), TUNE.partition(" |")[0]])
+async def test_the_review_has_a_card_for_a_conflict(editor, theirs):
+    document = await editor.open(merge_texts(OLD, score(TUNE.replace("F5", "A5")), score(theirs)).text)
+    [topic] = (await ask(document, "reviewTopics")).topics
+    card = await ask(document, "reviewCard", key=topic.key)
+    assert [fix.title for fix in card.fixes] == ["Take ours", "Take theirs"]

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 from musicxml_lsp.compare.from_musicxml import MusicXMLFacts
 from musicxml_lsp.edit.writing.recounting import exact_factor, recounted
+from musicxml_lsp.edit.xml import space_before
 from musicxml_lsp.merge.markup.elements import Combiner, between
-from musicxml_lsp.merge.markup.pieces import spelling, with_attribute
+from musicxml_lsp.merge.markup.pieces import REMARK, spelling, with_attribute
 from musicxml_lsp.merge.markup.weaving import Three, changed_one
 from musicxml_lsp.merge.score_text import Cell
 from musicxml_lsp.score.time import Number, divide
@@ -39,8 +40,12 @@ def merged_cell(cells: Three[Cell], reader: MusicXMLFacts) -> Cell | Clash:
     if combiner.clashes:
         return whole_clash(cells)
     around = cells.ours.around or cells.theirs.around
-    if all(arounds := [cell.around for cell in cells if cell.around]) and len(arounds) == len(cells):
+    if len(arounds := [cell.around for cell in cells if cell.around]) == len(cells):
         around = between(*(each[0] for each in arounds)), between(*(each[1] for each in arounds))
+    elif cells.base.around and around:
+        # One side has made the score partwise, which has no other place for the other's new comments.
+        old, indent = "".join(cells.base.around), space_before(lead, len(lead))
+        lead += "".join(remark + indent for remark in REMARK.findall("".join(around)) if remark not in old)
     merged = _merged_body(cells, reader)
     if isinstance(merged, Cell):
         return merged._replace(lead=lead, tag=tag, around=around)
