@@ -254,9 +254,36 @@ def endings_misnumbered(root: Element, rng: Random) -> Element | None:
     return wrong
 
 
+def octave_of_no_sign(root: Element, rng: Random) -> Element | None:
+    """A key has lost a sign in a transposition, and keeps the octave of that sign."""
+    if not (keys := (wrong := deepcopy(root)).xpath("//key[fifths]")):
+        return None
+    key = rng.choice(keys)
+    etree.SubElement(key, "key-octave", number=str(abs(int(key.findtext("fifths"))) + 1)).text = "4"
+    return wrong
+
+
+def layout_of_no_staff(root: Element, rng: Random) -> Element | None:
+    """A staff was deleted, and its distance was not."""
+    part = rng.choice((wrong := deepcopy(root)).findall("part"))
+    staff = int(part.findtext("measure/attributes/staves", "1")) + 1
+    part.find("measure").insert(0, etree.fromstring(f'<print><staff-layout number="{staff}"/></print>'))
+    return wrong
+
+
+def pass_never_played(root: Element, rng: Random) -> Element | None:
+    """A note that is for one time through a repeat names a later one."""
+    two_endings(root, rng)
+    if not (notes := root.xpath("part/measure[position() < last() - 1]/note[pitch]")):
+        return None
+    (note := rng.choice(notes)).set("time-only", rng.choice("12"))
+    (wrong := deepcopy(root)).xpath(root.getroottree().getpath(note))[0].set("time-only", "9")
+    return wrong
+
+
 SLIPS = (
     *(sign_in_the_next_measure, stray_offset, offset_past_the_end, verses_unnumbered, endings_misnumbered),
-    pedal_not_lifted,
+    *(pedal_not_lifted, octave_of_no_sign, layout_of_no_staff, pass_never_played),
     *(fret_left_behind, stray_fret, instrument_undeclared, id_misnumbered, notes_name_no_instrument),
 )
 """Each returns a wrong copy of the score, or None. It may first add what it needs to the right one."""

@@ -77,7 +77,9 @@ class Signpost(NamedTuple):
     """A sign of `play_order`."""
     path: str
     label: str | None = None
-    """An ending's number, or the name of a jump's target."""
+    """An ending's number, the name of a jump's target, or the passes of a sound."""
+    times: int = 0
+    """How often a backward repeat says that its section is played, where it does."""
 
 
 class MultipleRest(NamedTuple):
@@ -229,6 +231,8 @@ class Attributes(Item):
     numbered: tuple[StaffNumber, ...] = ()
     tunings: tuple[tuple[int, Tuning], ...] = ()
     """Each with its staff."""
+    stray_octaves: tuple[tuple[str, int, int], ...] = ()
+    """For each `<key-octave>` that places a sign which its key lacks: the path, its number, and how many there are."""
 
 
 @dataclass(slots=True, eq=False)
@@ -240,14 +244,25 @@ class Sign(Item):
     spanners: tuple[Mark, ...] = ()
     staff: int = 1
     offset: Number = 0
+    sound_offset: Number = 0
+    """That of the `<sound>` within a direction. It counts from where the direction is written."""
     signposts: tuple[Signpost, ...] = ()
     absent_string: tuple[str, int, int] | None = None
     """For a chord diagram that uses a string which it does not draw: the path, the string, and how many it draws."""
+    retuned_string: tuple[str, int] | None = None
+    """For a scordatura that tunes a string twice: the path of the second tuning, and the string."""
     references: tuple[IdReference, ...] = ()
 
 
 @dataclass(slots=True, eq=False)
-class Break(Item):
+class Spacing(Item):
+    """A `<print>` that may set the distances of staves."""
+
+    numbered: tuple[StaffNumber, ...] = ()
+
+
+@dataclass(slots=True, eq=False)
+class Break(Spacing):
     """A line break, or a barline that is drawn in a special way. Either can split a measure in two."""
 
     at_start: bool = False

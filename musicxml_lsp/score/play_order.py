@@ -17,6 +17,7 @@ DAL_SEGNO = "dal segno"
 FINE = "fine"
 SECTION_END = "double barline"
 FINAL = "final barline"
+ONLY_ON = "only on some passes"
 # Signs that are written on the far side of their barline, in the neighbouring measure.
 REPEAT_START_NEXT = "repeat start in the next measure"
 SEGNO_NEXT = "segno in the next measure"

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from musicxml_lsp.score.items import STEPS, Fretting, IdReference, Mark, Pitch, Tuning
+from musicxml_lsp.score.items import STEPS, Fretting, IdReference, Mark, Pitch, StaffNumber, Tuning
 from musicxml_lsp.source.parsing import Element
 
 from .numbers import read_count, read_number
@@ -61,6 +61,35 @@ def absent_string(top: Element, diagram: Element) -> tuple[str, int, int] | None
         if drawn and (number := read_count(string.text) or 0) > drawn:
             return path_to(top, string), number, drawn
     return None
+
+
+def retuned_string(top: Element, scordatura: Element) -> tuple[str, int] | None:
+    tuned = set()
+    for accord in scordatura.iterchildren("accord"):
+        if string := read_count(accord.get("string")):
+            if string in tuned:
+                return path_to(top, accord), string
+            tuned.add(string)
+    return None
+
+
+def stray_octaves(top: Element, key: Element) -> Iterator[tuple[str, int, int]]:
+    """Find each `<key-octave>` whose number is beyond the signs of its key, or of the key that is cancelled."""
+    for octave in key.iterchildren("key-octave"):
+        is_cancelled = octave.get("cancel", "").strip() == "yes"
+        steps = 0 if is_cancelled else len(key.findall("key-step"))
+        signs = steps or read_number(key.findtext("cancel" if is_cancelled else "fifths"))
+        if isinstance(signs, int) and (number := read_count(octave.get("number")) or 0) > abs(signs):
+            yield path_to(top, octave), number, abs(signs)
+
+
+def spaced_staves(element: Element) -> tuple[StaffNumber, ...]:
+    """Return the staves below the first that a `<print>` has a layout for."""
+    return tuple(
+        StaffNumber(staff, path_to(element, layout))
+        for layout in element.iterchildren("staff-layout")
+        if (staff := read_count(layout.get("number")) or 1) > 1
+    )
 
 
 def repeated_verse(note: Element) -> tuple[str | None, str | None, int] | None:

@@ -7,12 +7,13 @@ from itertools import pairwise
 from lxml import etree
 
 from musicxml_lsp.schema.versions import is_allowed
-from musicxml_lsp.score.items import Break, Content, Flaw, FlawKind, Item, Move, Unknown
+from musicxml_lsp.score.items import Break, Content, Flaw, FlawKind, Item, Move, Spacing, Unknown
 from musicxml_lsp.source.ids import unique_ids
 from musicxml_lsp.source.limits import MAX_NUMBER_LENGTH, NUMBER_TOO_LONG
 from musicxml_lsp.source.outline import COMMENT
 from musicxml_lsp.source.parsing import Element, Malformed, Prolog
 
+from .marks import spaced_staves
 from .note_cache import Items, NoteCache
 from .notes import read_duration, read_note
 from .numbers import is_too_long, read_count
@@ -59,7 +60,9 @@ def read_item(element: Element) -> Item:
                 sign if sign is not INERT or is_plain else Break(at_start=element.get("location") == "left")
             )
         case "print" if "yes" in (element.get("new-system"), element.get("new-page")):
-            return Break(at_start=True)
+            return Break(numbered=spaced_staves(element), at_start=True)
+        case "print" if numbered := spaced_staves(element):
+            return Spacing(numbered=numbered)
         case "print" | "figured-bass":
             pass
         case _ if element.find("duration") is not None:

@@ -18,7 +18,17 @@ from musicxml_lsp.score.time import QUARTER, Time, divide
 from musicxml_lsp.source.parsing import Element
 
 from .flaws import missing, unusable
-from .marks import REFERRING, absent_string, loose_ends_within, path_to, pedal_end, read_tuning, references_in
+from .marks import (
+    REFERRING,
+    absent_string,
+    loose_ends_within,
+    path_to,
+    pedal_end,
+    read_tuning,
+    references_in,
+    retuned_string,
+    stray_octaves,
+)
 from .numbers import read_count, read_number
 
 INERT = Item()
@@ -94,6 +104,7 @@ def read_attributes(element: Element) -> Attributes:
             case "key":
                 key = _fingerprint(child, ("fifths", "key-step", "key-alter"))
                 attributes.keys += ((read_count(child.get("number")), key),)
+                attributes.stray_octaves += tuple(stray_octaves(element, child))
             case "clef":
                 attributes.clefs += ((read_count(child.get("number")) or 1, _read_clef(child)),)
             case "staff-details" if tuning := read_tuning(child):
@@ -174,6 +185,10 @@ def read_sign(element: Element) -> Item:
                     spanners += loose_ends_within(element, child, kind)
             case "offset" if child.getparent() is element:
                 sign.offset = read_number(child.text) or 0
+            case "offset" if element.tag == "direction" and child.getparent() is element.find("sound"):
+                sign.sound_offset = read_number(child.text) or 0
+            case "scordatura":
+                sign.retuned_string = retuned_string(element, child)
             case "words":
                 named = {name for pattern, name in _WORDS if pattern.search(child.text or "")}
                 flow |= named
@@ -189,6 +204,8 @@ def read_sign(element: Element) -> Item:
                             posts.append(Signpost(_JUMPS[key], path_to(element, child), value.strip()))
                         elif key in ("segno", "coda"):
                             flow.add(order.named(_SOUNDS[key], value.strip()))
+                    elif key == "time-only":
+                        posts.append(Signpost(order.ONLY_ON, path_to(element, child), value.strip()))
             case "segno" | "coda":
                 flow.add(_SOUNDS[str(child.tag)])
             case "symbol":
@@ -200,7 +217,9 @@ def read_sign(element: Element) -> Item:
                     else order.REPEAT_END
                 )
                 flow.add(name)
-                posts.append(Signpost(name, path_to(element, child)))
+                posts.append(
+                    Signpost(name, path_to(element, child), times=read_count(child.get("times")) or 0)
+                )
             case "ending":
                 name = order.ENDING_START if child.get("type", "").strip() == "start" else order.ENDING_END
                 flow.add(name)
@@ -215,8 +234,6 @@ def read_sign(element: Element) -> Item:
     if moved := _ACROSS_BARLINE.get(element.get("location", "").strip()):
         flow = {moved.get(name, name) for name in flow}
     sign.flow, sign.spanners, sign.signposts = frozenset(flow), tuple(spanners), tuple(posts)
-    return (
-        sign
-        if flow or spanners or sign.staff > 1 or sign.offset or sign.references or sign.absent_string
-        else INERT
-    )
+    is_placed = sign.staff > 1 or sign.offset or sign.sound_offset
+    names = sign.references or sign.absent_string or sign.retuned_string
+    return sign if flow or posts or spanners or is_placed or names else INERT

@@ -72,7 +72,7 @@ class FretMismatch(Rule):
     """A note's string and fret do not give its pitch.
 
     **Wrong:** A B3 on the G string at fret 2. Two frets on one note, or two notes of a chord on one string.
-    A string that the tuning or the chord diagram does not have.
+    A string that the tuning or the chord diagram does not have, or that a scordatura tunes twice.
 
     **Right:** Fret 4, counted from the capo if there is one. One fret for each note, and one note for each string.
 
@@ -100,6 +100,11 @@ class FretMismatch(Rule):
                 path, string, drawn = sign.absent_string
                 message = f"This chord diagram uses string {string}, but has {drawn} strings."
                 found.append(RawFinding(self, message, Place(item, path)))
+            elif type(sign) is Sign and sign.retuned_string:
+                path, string = sign.retuned_string
+                found.append(
+                    RawFinding(self, f"This scordatura tunes string {string} twice.", Place(item, path))
+                )
         return found
 
     def digest(self, measure: Measure, outcome: Outcome) -> object:

@@ -17,6 +17,7 @@ from musicxml_lsp.source.outline import COMMENT
 
 _MOST_MEASURES = 64
 _IF_SECOND = 0.2
+_HEARD = "sound/offset"
 _PLACES = Permit((Aspect.SIGN, "timing"))
 _MOVE = Kind("offset: move the sign to the measure that it reaches", _PLACES)
 _TO_BARLINE = Kind("offset: put the sign on the barline", _PLACES)
@@ -27,7 +28,7 @@ _WORDS = "<direction><direction-type><words>rit.</words></direction-type>{}</dir
 class OffsetOutsideMeasure(Rule):
     """A sign's offset puts it outside its measure.
 
-    **Wrong:** A `<direction>` or a `<harmony>` on beat 4 of 4/4, with an `<offset>` of two quarters.
+    **Wrong:** A `<direction>`, a `<harmony>` or a `<sound>` on beat 4 of 4/4, with an `<offset>` of two quarters.
 
     **Right:** The same sign on beat 2 of the next measure, with no offset.
 
@@ -48,18 +49,29 @@ class OffsetOutsideMeasure(Rule):
     def check(self, measure: Measure, outcome: Outcome, options: RuleOptions) -> list[RawFinding]:
         found = []
         for item, sign, onset, context in measure.signs:
-            if type(sign) is Sign and sign.offset:
-                time = onset + divide(sign.offset * QUARTER, context.divisions or 1)
-                if beyond := _beyond(measure, time):
-                    side = "after the end" if time > 0 else "before the start"
-                    message = f"This offset puts its sign {words.length(beyond)} {side} of the measure."
-                    found.append(RawFinding(self, message, Place(item, "offset"), detail=time))
+            if type(sign) is Sign and (sign.offset or sign.sound_offset):
+                for noun, path, count in (
+                    ("sign", "offset", sign.offset),
+                    ("sound", _HEARD, sign.sound_offset),
+                ):
+                    time = onset + divide(count * QUARTER, context.divisions or 1)
+                    if count and (beyond := _beyond(measure, time)):
+                        side = "after the end" if time > 0 else "before the start"
+                        message = f"This offset puts its {noun} {words.length(beyond)} {side} of the measure."
+                        found.append(RawFinding(self, message, Place(item, path), detail=time))
+                        break
         return found
 
     def fixes(self, finding: RawFinding, site: Site) -> Iterator[Fix]:
-        item, time = finding.place.item or 0, finding.detail
-        measure, editor = site.measure, site.editor
-        offset = editor.item(item).nearest("offset")
+        item, path, time = finding.place.item or 0, finding.place.path, finding.detail
+        measure, editor, noun = site.measure, site.editor, "sound" if path == _HEARD else "sign"
+        offset = editor.item(item).nearest(path)
+        # A sound that has the offset of its direction stays with it.
+        offsets = [offset] + [
+            each
+            for each in editor.item(item).find_all(_HEARD)
+            if each is not offset and each.value == offset.value
+        ]
         reached = measure_reached(site, time)
         # A sign that was only dragged on the page ends up near the barline, and between notes.
         is_meant = reached and (
@@ -69,26 +81,28 @@ class OffsetOutsideMeasure(Rule):
         case = "it reaches a note or a beat" if is_meant else "it reaches nothing"
         if reached:
             there, beat = reached
-            title = f"Move the sign to {words.beat(beat, there.measure.meter())} of {measure_name(there)}"
-            yield Fix(title, moved_sign(site, item, there, beat), _MOVE.where(case))
+            title = f"Move the {noun} to {words.beat(beat, there.measure.meter())} of {measure_name(there)}"
+            yield Fix(title, moved_sign(site, item, there, beat, path), _MOVE.where(case))
         _, _, onset, context = next(placed for placed in measure.signs if placed.item == item)
         share = _IF_SECOND if is_meant else 1
         if step := (measure.length if time > 0 else 0) - onset:
-            edits = editor.set_text(offset, numeral(in_divisions(step, context.divisions or 1)))
+            count = numeral(in_divisions(step, context.divisions or 1))
+            edits = [edit for each in offsets for edit in editor.set_text(each, count)]
             yield Fix(
-                f"Put the sign at the {'end' if time > 0 else 'start'} of the measure",
+                f"Put the {noun} at the {'end' if time > 0 else 'start'} of the measure",
                 edits,
                 _TO_BARLINE.where(case),
                 share=share,
             )
-        yield Fix("Remove the <offset>", editor.remove(offset), _REMOVE.where(case), share=share)
+        edits = [edit for each in offsets for edit in editor.remove(each)]
+        yield Fix("Remove the <offset>", edits, _REMOVE.where(case), share=share)
 
     def habit(self, finding: RawFinding, site: Site) -> HabitCause | None:
         return HabitCause("offsets-outside", chances=_offsets)
 
 
 def _offsets(content: Content, text: str) -> int:
-    return sum(isinstance(item, Sign) and item.offset != 0 for item in content.items)
+    return sum(isinstance(item, Sign) and bool(item.offset or item.sound_offset) for item in content.items)
 
 
 def _beyond(measure: Measure, time: Time) -> Time:
@@ -118,7 +132,7 @@ def measure_reached(site: Site, time: Time) -> tuple[Site, Time] | None:
     return None
 
 
-def moved_sign(site: Site, item: int, there: Site, time: Time) -> list[Edit]:
+def moved_sign(site: Site, item: int, there: Site, time: Time, path: str = "offset") -> list[Edit]:
     """Write a sign before the note that sounds at a time, on its own staff if it can. The rest stays an offset."""
     editor, sign = site.editor, site.content.items[item]
     assert isinstance(sign, Sign)
@@ -127,9 +141,15 @@ def moved_sign(site: Site, item: int, there: Site, time: Time) -> list[Edit]:
     if not own:
         return []
     head = max(own, key=lambda each: (each.onset, -each.index))
-    node = editor.item(item)
-    offset, left = node.nearest("offset"), head.count(time - head.onset)
-    inner = editor.set_text(offset, numeral(left)) if left else editor.cut(offset.start, offset.end)
+    node = editor.item(item).nearest(path.rpartition("/")[0])
+    lefts = [(node.nearest("offset"), head.count(time - head.onset))]
+    # A sound with an offset of its own keeps its distance from the sign.
+    apart = divide((sign.sound_offset - sign.offset) * QUARTER, site.measure.context_at(item).divisions or 1)
+    lefts += [(each, head.count(time + apart - head.onset)) for each in node.find_all(_HEARD)]
+    inner: list[Edit] = []
+    for offset, left in lefts:
+        is_needed = left or lefts[0][1]
+        inner += editor.set_text(offset, numeral(left)) if is_needed else editor.cut(offset.start, offset.end)
     # These count from the note that the sign leaves.
     inner += [edit for each in node.walk() for edit in editor.remove_attribute(each, "default-x")]
     text = COMMENT.sub("", editor.edited(node, inner))

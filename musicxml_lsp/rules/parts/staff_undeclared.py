@@ -17,6 +17,9 @@ from musicxml_lsp.score.items import Attributes, Sign
 from musicxml_lsp.source.edits import Edit
 from musicxml_lsp.source.outline import Node
 
+from . import staff_layouts
+from .staff_layouts import StaffEvent
+
 _MOST_HOMES, _MOST_LINES = 2, 16
 # A trial checks every measure that changes. A longer run is checked once, when its fix is chosen.
 _MOST_MEASURES_TRIED = 8
@@ -38,7 +41,7 @@ class StaffUndeclared(Rule):
     **Why:** Programs put the notes on another staff, drop them, or crash.
 
     **Exceptions:** A run of measures that use the same missing staff is one finding, on its first use.
-    A `<print>` may keep the layout of a staff that is gone, since programs pass over it.
+    A `<staff-layout>` for a staff that the part has nowhere is only a hint, since programs pass over it.
     """
 
     name = "staff-undeclared"
@@ -64,16 +67,21 @@ class StaffUndeclared(Rule):
         firsts: dict[int, tuple[Place, int, str | None]] = {}
         for index, staff, path, voice in sorted(uses, key=lambda use: use[0]):
             firsts.setdefault(staff, (Place(index, path), staves, voice))
-        return firsts or None
+        return (staff_layouts.digest(measure, measure.start.staves, staves) | firsts) or None
 
     def across(self, site: Site) -> Iterator[RawFinding]:
         before = site.neighbour(-1)
-        for staff, (place, staves, voice) in site.digest(self).items():
-            if not (before and (before.summary.broken or staff in (before.digest(self) or ()))):
+        for staff, use in site.digest(self).items():
+            if isinstance(staff, StaffEvent):
+                yield from staff_layouts.findings(self, site, staff)
+            elif not (before and (before.summary.broken or staff in (before.digest(self) or ()))):
+                place, staves, voice = use
                 message = f"This is on staff {staff}, but the part has {staves} {'staff' if staves == 1 else 'staves'}."
                 yield RawFinding(self, message, place, voice, detail=(staff, staves))
 
     def fixes(self, finding: RawFinding, site: Site) -> Iterator[Fix]:
+        if isinstance(finding.detail, StaffEvent):
+            return staff_layouts.fixes(self, site, finding.detail)
         (staff, staves), run = finding.detail, [site]
         while (following := run[-1].neighbour(1)) and staff in (following.digest(self) or ()):
             run.append(following)

@@ -8,8 +8,10 @@ from musicxml_lsp.edit.fix import FarEdits, Fix, Kind
 from musicxml_lsp.edit.naming import measure_name
 from musicxml_lsp.edit.xml import New
 from musicxml_lsp.formats.musicxml.numbers import read_number
-from musicxml_lsp.rules.base import Place, RawFinding, Rule, Severity, Site
+from musicxml_lsp.machine.state import Outcome
+from musicxml_lsp.rules.base import Place, RawFinding, Rule, RuleOptions, Severity, Site
 from musicxml_lsp.rules.examples import Example
+from musicxml_lsp.score.events import Measure
 from musicxml_lsp.score.items import Attributes, Break
 from musicxml_lsp.score.pitch.accidentals import Staves
 from musicxml_lsp.score.pitch.key_runs import KeyRun, explained
@@ -24,6 +26,7 @@ _MOST_KEYS = 3
 _MANY_NOTES = 6
 _SET = Kind("key: set it", Permit(anywhere=("key",)), is_tried=False)
 _FOLLOW = Kind("key: let the notes follow it", Permit(anywhere=("pitch",)), is_tried=False)
+_UNPLACE = Kind("key: remove the octave of an absent sign", Permit(("key",)))
 _DRAW = Kind(
     "key: draw the signs of the notes", Permit(anywhere=((Verb.ADDED, "accidental"),)), is_tried=False
 )
@@ -39,6 +42,7 @@ class KeyMismatch(Rule):
     """A run of notes lacks its signs, and one other key explains them all.
 
     **Wrong:** Under four sharps, measure after measure has F, C, G and D with no `<alter>` and no natural.
+    The rule also marks a `<key-octave>` for a sign that its key does not have.
 
     **Right:** A `<key>` with no sharps where those measures begin.
 
@@ -58,6 +62,14 @@ class KeyMismatch(Rule):
         right="d1 k0 2/4 F5:1:quarter C5:1:quarter | G5:1:quarter D5:1:quarter | B4:1:quarter Bb4:1:quarter!",
     )
 
+    def check(self, measure: Measure, outcome: Outcome, options: RuleOptions) -> list[RawFinding]:
+        found = []
+        for item, sign, _, _ in measure.signs:
+            for path, number, signs in sign.stray_octaves if type(sign) is Attributes else ():
+                message = f"This sets the octave of sign {number} of a key that has {signs or 'none'}."
+                found.append(RawFinding(self, message, Place(item, path)))
+        return found
+
     def of_run(self, wrong: WrongKey, measure: Spelling, is_stated: bool) -> RawFinding:
         """Make the finding for a run of notes.
 
@@ -75,6 +87,10 @@ class KeyMismatch(Rule):
         return RawFinding(self, message, place, detail=wrong)
 
     def fixes(self, finding: RawFinding, site: Site) -> Iterator[Fix]:
+        if finding.detail is None:
+            stray = site.editor.item(finding.place.item or 0).nearest(finding.place.path)
+            yield Fix("Remove the <key-octave>", site.editor.remove(stray), _UNPLACE)
+            return
         wrong: WrongKey = finding.detail
         run = wrong.run
         start = run.earliest if run.from_start else _section(site, range(run.earliest, run.first + 1))

@@ -16,7 +16,7 @@ from musicxml_lsp.source.edits import Edit
 
 from .posts import Fault, Post, PostsIn, ending_posts, next_ending_post
 
-_NUMBERS = re.compile(r"[1-9][0-9]{0,2}(?:, ?[1-9][0-9]{0,2}){0,31}")
+_NUMBERS = re.compile(r"[1-9][0-9]{0,8}(?:, ?[1-9][0-9]{0,8}){0,31}")
 _MOST_ENDINGS, _LONGEST_ENDING = 32, 1000
 _IF_SECOND = 0.2
 _RENUMBER = Kind("ending: number it anew", Permit(anywhere=("ending",)))

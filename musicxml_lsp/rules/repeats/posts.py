@@ -15,6 +15,7 @@ class Post(NamedTuple):
     name: str
     path: str
     label: str | None
+    times: int = 0
 
     @property
     def place(self) -> Place:

@@ -6,8 +6,9 @@ from musicxml_lsp.rules.base import RawFinding, Rule, Severity, Site
 from musicxml_lsp.rules.examples import changed
 from musicxml_lsp.score.events import Measure
 from musicxml_lsp.score.items import Sign
+from musicxml_lsp.score.play_order import ONLY_ON
 
-from . import endings, jumps, parts
+from . import endings, jumps, parts, time_only
 from .posts import Fault, Post
 
 
@@ -16,7 +17,8 @@ class RepeatUnpaired(Rule):
 
     **Wrong:** `<ending type="start">` with no stop. A first and a second ending with no backward repeat
     between them. `<sound dalsegno="s1"/>` or "D.S." with no segno, or "To Coda" with no coda. A repeat sign
-    in the flute that the piano lacks. Endings numbered 1 and 1, or 1 and 3.
+    in the flute that the piano lacks. Endings numbered 1 and 1, or 1 and 3. A note or a `<sound>` with
+    `time-only="3"` in a measure that is played twice.
 
     **Right:** Both ends of each ending, a repeat sign where the first one stops, a target for each jump,
     the same repeat signs in every part, and one ending for each pass.
@@ -43,7 +45,7 @@ class RepeatUnpaired(Rule):
     )
 
     def digest(self, measure: Measure, outcome: Outcome) -> object:
-        """Return the measure's repeat signs, endings and jumps.
+        """Return the measure's repeat signs, endings and jumps, and what is played only on some passes.
 
         It is never None, since a measure with no sign may lack one.
         """
@@ -51,6 +53,9 @@ class RepeatUnpaired(Rule):
         for item, sign, _, _ in measure.signs:
             if isinstance(sign, Sign) and sign.signposts:
                 posts += tuple(Post(item, *post) for post in sign.signposts)
+        for event in measure.events:
+            if event.note.passes:
+                posts += (Post(event.index, ONLY_ON, "", ",".join(map(str, sorted(event.note.passes)))),)
         return posts
 
     def _posts_in(self, site: Site) -> Sequence[Post]:
@@ -61,7 +66,7 @@ class RepeatUnpaired(Rule):
             return []
         return [
             RawFinding(self, fault.message, fault.place, detail=fault)
-            for kind in (endings, jumps, parts)
+            for kind in (endings, jumps, parts, time_only)
             for fault in kind.faults(site, self._posts_in)
         ]
 
