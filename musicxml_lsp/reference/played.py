@@ -16,6 +16,11 @@ _NEIGHBOUR = 2
 def unplayed_and_unwritten(written: Bar, played: Bar) -> tuple[list[Tone], list[Tone]]:
     """Return the written notes that are not heard, and the played ones that nothing written explains."""
     notes = [tone for tone in written.tones if tone.height is not None and not tone.note.silent]
+    lengths = {tone[:3:2]: tone.length for tone in notes if tone.length}
+    # Most measures are played as they are written, which is quick to see.
+    if lengths.keys() == {each[:3:2] for each in played.tones}:
+        if all(each.length <= lengths[each[:3:2]] for each in played.tones):
+            return [], []
     played = replace(played, tones=[_nudged(each, notes) for each in played.tones])
     unwritten = [each for each in played.tones if not is_explained(each, notes, played)]
     unplayed = [

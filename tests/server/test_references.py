@@ -1,9 +1,15 @@
 """The editor chooses a reference, and follows its changes."""
 
-import pytest
+import asyncio
+import sys
+from pathlib import Path
 
+import pytest
+from lsprotocol import types
+
+from tests.reference.tunes import midi
 from tests.scores import score
-from tests.server.editor import codes
+from tests.server.editor import codes, started
 
 pytestmark = pytest.mark.asyncio(loop_scope="session")
 
@@ -31,3 +37,23 @@ async def test_the_server_follows_a_reference_that_no_editor_watches(editor, tmp
     assert codes(document.diagnostics) == ["reference-mismatch"]
     edition.write_text(WRONG)
     assert await document.checked() == []
+
+
+async def test_the_editor_installs_partitura_when_a_midi_file_needs_it(tmp_path):
+    midi(tmp_path / "a.mid", [(0, 4, 74), (4, 4, 77), (8, 4, 79), (12, 4, 81)])
+    (tmp_path / "musicxml-lsp.toml").write_text('references = ["a.mid"]')
+    capabilities = types.ClientCapabilities(experimental={"installsExtras": True})
+    command = [sys.executable, str(Path(__file__).with_name("server_without_partitura.py"))]
+    async with started(capabilities, {"debounceMs": 0}, command=command) as editor:
+        asked, installed = [], asyncio.Event()
+
+        @editor.client.feature("musicxml/installExtra")
+        async def install(params):
+            asked.append(params.extra)
+            return await installed.wait()
+
+        document = await editor.open(WRONG, uri=(tmp_path / "scan.musicxml").as_uri())
+        assert "needs partitura" in document.diagnostics[0].message
+        installed.set()
+        assert "E5 on beat 2 is F5" in (await document.checked())[0].message
+        assert asked == ["midi"]

@@ -158,10 +158,10 @@ def _case(
 def _reason(source: str, standing: Standing) -> str:
     said = {
         Standing.AGREED: f"{source} agree on this.",
-        Standing.DISPUTED: f"This follows {source}, but another reference differs from it.",
+        Standing.DISPUTED: f"This follows {source}, from which another reference differs.",
         Standing.DOUBTFUL: f"This follows {source}, which may be misread too.",
         Standing.MISREAD: f"This follows {source}, and the score seems to be misread.",
         Standing.SUSPECT: f"This follows {source}, and the measure has a fault of its own.",
-        Standing.CAREFUL: f"This follows {source}, but two editions may differ on purpose.",
+        Standing.CAREFUL: f"This follows {source}, whose editor may differ on purpose.",
     }
     return said[standing]
