@@ -34,5 +34,11 @@ def test_a_message_that_floods_a_part_is_shown_once_and_keeps_its_fixes():
     assert rules(first_fix(song(24))[2]) == ["measure-short"] * 23
 
 
+def test_the_places_that_break_a_pattern_are_not_shown_one_by_one():
+    gaps = [1] * 12 + [2, 1, 3, 2, 4] + [1] * 12
+    text = score("d1 3/4 " + "".join("C5:3:half. | " * gap + "D5:2:half | " for gap in gaps) + "C5:3:half.")
+    assert {finding.habit for finding in check_text(text)} == {"lengths-alternate", "measure-short-repeated"}
+
+
 def test_a_few_are_shown_one_by_one():
     assert [finding.habit for finding in check_text(song(10))] == [None] * 10

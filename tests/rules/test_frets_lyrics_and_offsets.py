@@ -18,6 +18,15 @@ def at(pitch, string, fret, more=""):
     return f"{pitch}:1:quarter{{<notations>{technical}</notations>}}"
 
 
+def on_string(pitch, string):
+    return at(pitch, string, 0).replace("<fret>0</fret>", "")
+
+
+def tied(note, ends):
+    return note.replace("quarter", f"quarter{ends}")
+
+
+BEND = at("A3", 3, 2, "<bend><bend-alter>2</bend-alter></bend>")
 GUITAR, OPEN = guitar(), at("E4", 1, 0)
 LOW_D = '<staff-tuning line="1"><tuning-step>D</tuning-step><tuning-octave>2</tuning-octave></staff-tuning>'
 DROPPED = f"{{<attributes><staff-details>{LOW_D}</staff-details></attributes>}}"
@@ -56,6 +65,9 @@ def chord_symbol(inner=""):
         f"{GUITAR} {at('A4', 3, 2)} {at('E5', 1, 0)}",
         f"{GUITAR} {at('B5', 1, 7, '<harmonic/>')} {OPEN}",
         f"{GUITAR} {at('A3', 3, 2, '<bend><bend-alter>2</bend-alter></bend>')} {at('B3', 3, 2)}",
+        f"{GUITAR} {OPEN} {BEND} | {at('B3', 3, 2)} {OPEN}",
+        f"{GUITAR} {BEND} {tied(at('B3', 3, 2), '~')} | {tied(at('B3', 3, 2), '_')} {OPEN}",
+        f"{GUITAR} {on_string('A3', 3)} {on_string('+B3', 2)} {OPEN}",
         f"d1 2/4 {at('A4', 1, 0)} {at('G4', 4, 0)}",
         f"d1 1/4 {sung('C5', ONE + 'a', TWO + 'b')}",
         "d1 1/4 " + sung("C5", 'name="verse":a', 'name="chorus":b'),
@@ -77,6 +89,12 @@ def test_right_notation_is_quiet(part):
         (f"{GUITAR} {at('A4', 3, 2)} {OPEN}", "Fret 2 of string 3 gives A3, but the pitch is A4."),
         (f"{GUITAR} {at('A3', 7, 2)} {OPEN}", "This note is on string 7, but the tuning has 6 strings."),
         (f"d1 1/4 {at('A3', 3, 2)} {at('+B3', 3, 4)}", "B3 and A3 are both on string 3."),
+        (f"d1 1/4 {on_string('A3', 3)} {on_string('+B3', 3)}", "B3 and A3 are both on string 3."),
+        (f"{GUITAR} {on_string('A3', 7)} {OPEN}", "This note is on string 7, but the tuning has 6 strings."),
+        (
+            f"{GUITAR} {BEND} {at('B3', 3, 2)} | {at('B3', 3, 2)} {OPEN}",
+            "Fret 2 of string 3 gives A3, but the pitch is B3.",
+        ),
         (
             f"d1 1/4 {chord_symbol(DIAGRAM)} C5:1:quarter",
             "This chord diagram uses string 5, but has 4 strings.",

@@ -1,7 +1,7 @@
 """Tells which findings of a score are habits. Each rule names the causes of its own findings, in `Rule.habit`."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
 from dataclasses import dataclass
 
 from musicxml_lsp.check.measures.checked_score import CheckedScore
@@ -75,19 +75,26 @@ def find_habits(
             shown = frozenset((form, part.id) for (form, part), own in groups.items() if id(own[0][1]) in ids)
             habit = Habit(cause, len(members), first, shown)
             habits |= dict.fromkeys(ids, habit)
-    if len(findings) - len(habits) >= _FLOOD:
-        habits |= _floods([member for member in findings if id(member[1]) not in habits])
+    if len(findings) >= _FLOOD and len(findings) > len(habits):
+        habits |= dict(_floods(findings, habits))
     return habits
 
 
-def _floods(findings: Sequence[_Member]) -> Iterator[tuple[int, Habit]]:
-    """Group the findings whose message is very frequent in one part, with the same message in the other parts."""
+def _floods(findings: Sequence[_Member], in_habits: Container[int]) -> Iterator[tuple[int, Habit]]:
+    """Group the findings whose message is very frequent in one part, with the same message in the other parts.
+
+    Those that are in a habit count, and stay in it.
+    """
     alike: dict[tuple[str, str], list[_Member]] = {}
     for origin, finding in findings:
         alike.setdefault((finding.rule.name, finding.message), []).append((origin, finding))
     floods: Counter[str] = Counter()
-    for (rule, _), members in alike.items():
-        if len(members) >= _FLOOD and max(Counter(slot.part for slot, _ in members).values()) >= _FLOOD:
+    for (rule, _), said in alike.items():
+        if len(said) < _FLOOD:
+            continue
+        counts = Counter(slot.part for slot, _ in said)
+        members = [member for member in said if id(member[1]) not in in_habits]
+        if len(members) > 1 and any(counts[slot.part] >= _FLOOD for slot, _ in members):
             floods[rule] += 1
             cause = HabitCause(f"{rule}-repeated{f'-{floods[rule]}' * (floods[rule] > 1)}")
             habit = Habit(cause, len(members), min(members, key=_prominence)[1], frozenset(), is_flood=True)

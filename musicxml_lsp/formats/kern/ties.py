@@ -6,7 +6,7 @@ from collections.abc import Container, Sequence
 from musicxml_lsp.formats.timed import TimedNote, excuse_tie
 from musicxml_lsp.score.items import Note
 
-_LINK_SIGN = re.compile(r"!!!RDF\*\*kern[ \t]*+:[ \t]*+(\S)[ \t]*+=[ \t]*+link", re.IGNORECASE)
+_LINK_SIGN = re.compile(r"!!!RDF\*\*kern[ \t]*+:[ \t]*+(\S)[ \t]*+=[^\r\n]{0,200}?\blink", re.IGNORECASE)
 
 
 def let_ring(chord: Sequence[TimedNote], comments: Sequence[str]) -> None:

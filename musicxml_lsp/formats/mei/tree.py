@@ -124,10 +124,15 @@ def children(element: Element) -> Iterator[Element]:
         elif child.tag in _WRAPPERS or (child.tag == "del" and _restores(child)):
             yield from children(child)
         elif child.tag == "del":
-            for kept in child.iterchildren("restore"):
-                yield from children(kept)
+            yield from _restored(child)
         else:
             yield child
+
+
+def _restored(deleted: Element) -> Iterator[Element]:
+    """Yield what is restored within a deletion, at any depth."""
+    for child in deleted.iterchildren("*"):
+        yield from children(child) if child.tag == "restore" else _restored(child)
 
 
 def _restores(element: Element) -> bool:

@@ -251,7 +251,7 @@ def _read_notations(note: Note, element: Element, place: int) -> None:
             for at, sign in enumerate(child):
                 if sign.tag == "hammer-on" or sign.tag == "pull-off":
                     _add_spanner(note, sign, f"{place}/{within}/{at}")
-                elif sign.tag == "fret" and note.fretting is None:
+                elif sign.tag in ("fret", "string") and note.fretting is None:
                     note.fretting = read_fretting(next(element.iterancestors()))
     # The standard draws a tie that belongs to one note alone as a start, then a stop.
     if drawn == ["start", "stop"] and sounding < 2:
