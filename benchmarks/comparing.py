@@ -7,6 +7,7 @@ python -m benchmarks.comparing growth
 """
 
 import argparse
+import compileall
 import resource
 import subprocess
 import sys
@@ -20,6 +21,7 @@ from time import process_time
 
 from lxml import etree
 
+import musicxml_lsp
 from musicxml_lsp import compare_text
 from musicxml_lsp.collection.versions.version import open_version
 from musicxml_lsp.compare.change import ScoreChange
@@ -119,6 +121,8 @@ def _seconds(*arguments: object, most: int | None = None) -> float:
 
 def speed(paths: Sequence[Path], patience: int | None) -> None:
     """musicdiff runs only on the smallest pair."""
+    # An installed package is compiled, as musicdiff is. A checkout may not be, and then takes twice as long to start.
+    compileall.compile_dir(Path(musicxml_lsp.__file__).parent, quiet=1)
     rows = []
     for old in sorted(paths, key=lambda path: path.stat().st_size):
         new = old.with_suffix(".right.mxl")

@@ -109,7 +109,20 @@ def check(
             write(piece)
         if form == "full":
             write(text.totals(tally))
+        if since is not None:
+            _name_new_scores(work, since, tally, bar)
     sys.exit(tally.exit_status)
+
+
+def _name_new_scores(work: list[Job], revision: str, tally: Tally, bar: Bar) -> None:
+    if new := [str(job.path) for job in work if not job.earlier and str(job.path) in tally.with_findings]:
+        subject, whose = (
+            (f"{new[0]} and {len(new) - 1:,} more are", "their") if new[1:] else (f"{new[0]} is", "its")
+        )
+        bar.say(
+            f"Note: {plain(f'{subject} new since {revision}')}, so all {whose} findings are reported.\n",
+            err=True,
+        )
 
 
 def _is_a_score(target: Path, work: list[Job]) -> bool:

@@ -6,24 +6,23 @@ from collections.abc import Callable, Iterator
 from contextlib import nullcontext
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeVar
+from typing import TypeVar
 
 import click
 
-from musicxml_lsp.collection.checking import cause_of
 from musicxml_lsp.collection.discovery import SUFFIXES
-from musicxml_lsp.collection.job import STANDARD_INPUT
+from musicxml_lsp.collection.job import STANDARD_INPUT, cause_of
 from musicxml_lsp.collection.parallel import pool
 from musicxml_lsp.collection.results import ComparisonError
+from musicxml_lsp.collection.versions.diffing import Wanted, chosen_aspects, compare_files
+from musicxml_lsp.collection.versions.file_pairs import FilePair, Origin, in_folders, since
 from musicxml_lsp.compare.facts import Aspect
 
 from .options import jobs_option, names_in, read_stream
 from .output import CommandError, report_file
 from .progress import Bar
+from .reports import changes
 from .terminal import plain_path
-
-if TYPE_CHECKING:
-    from musicxml_lsp.collection.versions.file_pairs import FilePair, Origin
 
 T = TypeVar("T")
 
@@ -43,7 +42,7 @@ _aspect_option = partial(click.option, metavar="ASPECT,...", multiple=True, shel
     nargs=-1,
     type=click.Path(readable=False, path_type=Path),
 )
-@click.option("--since", metavar="REV", help="Take the old side from this git revision.")
+@click.option("--since", "revision", metavar="REV", help="Take the old side from this git revision.")
 @click.option(
     "--format", "form", type=click.Choice(["text", "json", "html"]), default="text", show_default=True
 )
@@ -62,7 +61,7 @@ _aspect_option = partial(click.option, metavar="ASPECT,...", multiple=True, shel
 @jobs_option
 def diff(
     paths: tuple[Path, ...],
-    since: str | None,
+    revision: str | None,
     form: str,
     target: Path | None,
     select: tuple[str, ...],
@@ -72,15 +71,10 @@ def diff(
     jobs: int | None,
 ) -> None:
     """Say what has changed in the music, between two scores or folders, or since a git revision."""
-    # The other commands need none of this.
-    from musicxml_lsp.collection.versions.diffing import Wanted, chosen_aspects, compare_files
-
-    from .reports import changes
-
     wanted = Wanted(
         chosen_aspects(names_in(select) if select else None, names_in(ignore)), each, form == "json"
     )
-    pairs = _from_git(paths) if for_git else _pairs(paths, since)
+    pairs = _from_git(paths) if for_git else _pairs(paths, revision)
     if target and _is_a_score(target, pairs):
         raise CommandError(f"The report would overwrite a score: {target}. Give --output another name.")
     totals = changes.ChangeTotals()
@@ -89,7 +83,7 @@ def diff(
         report_file(target) if target else nullcontext(bar.say) as write,
     ):
 
-        def results(task: Callable[["FilePair"], T | None]) -> Iterator[T]:
+        def results(task: Callable[[FilePair], T | None]) -> Iterator[T]:
             for index, outcome in pool.in_order(bar.track(pool.run(task, pairs, jobs or pool.cores()))):
                 if isinstance(outcome, Exception):
                     totals.problems.append(problem := _problem(pairs[index], outcome))
@@ -105,7 +99,7 @@ def diff(
 
             pieces = changes_page(results(partial(illustrated_comparison, wanted=wanted)), totals)
         else:
-            report = changes.as_text if form == "text" else changes.as_data
+            report = changes.as_data if form == "json" else changes.for_git if for_git else changes.as_text
             pieces = report(results(partial(compare_files, wanted=wanted)), totals)
         for piece in pieces:
             write(piece)
@@ -113,15 +107,13 @@ def diff(
     sys.exit(0 if for_git else totals.exit_status)
 
 
-def _problem(pair: "FilePair", error: Exception) -> str:
+def _problem(pair: FilePair, error: Exception) -> str:
     if isinstance(error, ComparisonError):
         return str(error)
     return f"{pair.path}: not compared, musicxml-lsp failed: {cause_of(error)}"
 
 
-def _pairs(paths: tuple[Path, ...], revision: str | None) -> list["FilePair"]:
-    from musicxml_lsp.collection.versions.file_pairs import FilePair, in_folders, since
-
+def _pairs(paths: tuple[Path, ...], revision: str | None) -> list[FilePair]:
     if revision is not None:
         if STANDARD_INPUT in paths:
             raise click.UsageError("Standard input has no earlier version in git.")
@@ -139,19 +131,15 @@ def _pairs(paths: tuple[Path, ...], revision: str | None) -> list["FilePair"]:
     return [FilePair(_origin(old), _origin(new))]
 
 
-def _origin(path: Path) -> "Origin":
-    from musicxml_lsp.collection.versions.file_pairs import Origin
-
+def _origin(path: Path) -> Origin:
     if path == STANDARD_INPUT or path.is_fifo():
         with click.open_file(path, "rb") as stream:
             return Origin(str(path), path, read_stream(stream))
     return Origin.of(path)
 
 
-def _from_git(arguments: tuple[Path, ...]) -> list["FilePair"]:
+def _from_git(arguments: tuple[Path, ...]) -> list[FilePair]:
     """Git gives the path, then each side's file, hash and mode, and for a renamed file its new path and a note."""
-    from musicxml_lsp.collection.versions.file_pairs import FilePair, Origin
-
     if len(arguments) == 1:
         # The file is in the middle of a merge.
         return []
@@ -167,7 +155,7 @@ def _from_git(arguments: tuple[Path, ...]) -> list["FilePair"]:
     return [FilePair(old, new)]
 
 
-def _is_a_score(target: Path, pairs: list["FilePair"]) -> bool:
+def _is_a_score(target: Path, pairs: list[FilePair]) -> bool:
     suffix = target.suffix.lower()
     compared = (side.path.resolve() for pair in pairs for side in (pair.old, pair.new) if side)
     return suffix in SUFFIXES or target.resolve() in compared

@@ -8,8 +8,7 @@ from pathlib import Path
 
 import click
 
-from musicxml_lsp.collection.checking import cause_of
-from musicxml_lsp.collection.job import STANDARD_INPUT
+from musicxml_lsp.collection.job import STANDARD_INPUT, cause_of
 from musicxml_lsp.collection.parallel import pool
 from musicxml_lsp.collection.repairing import NewText, Repaired, repair_file
 from musicxml_lsp.collection.settings_file import RuleSelection
@@ -21,7 +20,7 @@ from .options import jobs_option, paths_argument, planned, selection_options
 from .output import say
 from .patch import from_here, patch, readable, why_no_patch
 from .progress import Bar
-from .reports.json_report import as_json
+from .reports.json_text import as_json
 from .terminal import count, plain, plain_path
 
 

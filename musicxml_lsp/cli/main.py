@@ -5,6 +5,7 @@ import io
 import os
 import sys
 import traceback
+from importlib import import_module
 
 import click
 
@@ -15,29 +16,21 @@ from .output import CommandError
 
 # What a shell reports for a process that SIGINT or SIGPIPE ended.
 _INTERRUPTED, _PIPE_CLOSED = 130, 141
+# Each is in the module of its name, and starts without what only the others need.
+_ON_DEMAND = ("check", "diff", "fix", "merge", "rule")
 
 
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
-        self._add_the_others()
-        return super().list_commands(ctx)
+        return sorted({*self.commands, *_ON_DEMAND})
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in self.commands:
-            self._add_the_others()
+            # For an unknown name, click suggests the nearest of those that it has.
+            for name in [cmd_name] if cmd_name in _ON_DEMAND else _ON_DEMAND:
+                with collector_paused():
+                    self.add_command(getattr(import_module(f".{name}", __package__), name))
         return super().get_command(ctx, cmd_name)
-
-    def _add_the_others(self) -> None:
-        """The server starts without them."""
-        with collector_paused():
-            from .check import check
-            from .diff import diff
-            from .fix import fix
-            from .merge import merge
-            from .rule import rule
-
-        for command in (check, diff, fix, merge, rule):
-            self.add_command(command)
 
     def invoke(self, ctx: click.Context) -> object:
         """Keeps exit status 1 for findings alone."""

@@ -17,10 +17,14 @@ class Tally:
     findings_by_rule: Counter[str] = field(default_factory=Counter)
     files_by_rule: Counter[str] = field(default_factory=Counter)
     by_folder: dict[str, Counter[str]] = field(default_factory=dict)
+    with_findings: set[str] = field(default_factory=set)
+    """The paths of the files that have any."""
 
     def add(self, checked: Checked) -> None:
         findings = checked.result.findings
         self.files += 1
+        if findings:
+            self.with_findings.add(checked.result.path)
         self.failures += checked.failed
         self.severities.update(finding.severity for finding in findings)
         self.findings_by_rule.update(finding.rule for finding in findings)

@@ -7,8 +7,8 @@ from musicxml_lsp.repair.ledger import Record, Sighting
 from musicxml_lsp.source.edits import Span
 from musicxml_lsp.source.text import Text
 
-from .checking import rounded_down, text_range
-from .results import AppliedFix, Change, ChangeSide
+from .checking import rounded_down
+from .results import AppliedFix, Change, ChangeSide, text_range
 
 
 def applied_fixes(ledger: Record, repaired: Text) -> tuple[AppliedFix, ...]:

@@ -20,15 +20,15 @@ from musicxml_lsp.source.edits import Span, in_order
 from musicxml_lsp.source.limits import Unreadable
 from musicxml_lsp.source.text import Text
 
-from .documents.opening import NotAScore, open_document
+from .documents.opening import open_document
 from .documents.protocol import ScoreDocument
+from .documents.texts import NotAScore
 from .habits import stands_for
 from .history.fingerprints import fingerprints
-from .history.git import GitError
 from .history.since import new_findings
-from .job import Job
+from .job import Job, cause_of
 from .memory import collector_paused
-from .results import FileResult, Finding, FixTitle, Position, Range, Related, TextEdit
+from .results import FileResult, Finding, FixTitle, Position, Range, Related, TextEdit, text_range
 
 _EXCERPT_WIDTH = 120
 _FILE_START = Range(Position(1, 1), Position(1, 1))
@@ -224,11 +224,6 @@ def plain_finding(located: LocatedFinding, text: Text | None, fixes: Iterable[Fi
     )
 
 
-def text_range(text: Text, span: Span) -> Range:
-    (line, column), (last_line, last_column) = text.position(span.start), text.position(span.end)
-    return Range(Position(line + 1, column + 1), Position(last_line + 1, last_column + 1))
-
-
 def _excerpt(text: Text, span: Span) -> SourceLine:
     line, column = text.position(span.start)
     start, end = span.start - column, text.line_end(line)
@@ -242,10 +237,3 @@ def failure(job: Job, error: Exception) -> Checked:
     """A fault of the tool is reported on its file, so that the file cannot pass as clean."""
     message = f"musicxml-lsp failed on this file: {cause_of(error)}"
     return unreadable(job.path, message, Settings(), failed=True)
-
-
-def cause_of(error: Exception) -> str:
-    """Say what made the tool fail."""
-    if isinstance(error, GitError):
-        return str(error)
-    return "it ran out of memory." if isinstance(error, MemoryError) else f"{type(error).__name__}: {error}"

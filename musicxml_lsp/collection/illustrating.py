@@ -17,11 +17,11 @@ from musicxml_lsp.engrave.engraver import NO_VEROVIO, Engraver, Engraving, Engra
 from musicxml_lsp.engrave.figure import ROOMY, Picture, compose
 from musicxml_lsp.rules.xml.unreadable_file import UnreadableFile
 
-from .checking import Checked, check_file, text_range
+from .checking import Checked, check_file
 from .documents.protocol import ScoreDocument
 from .habits import stands_for
 from .job import Job
-from .results import Range
+from .results import Range, text_range
 
 # These bound the time that one score can take.
 MOST_PICTURES = 500

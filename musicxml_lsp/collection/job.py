@@ -1,11 +1,11 @@
-"""One file to check, and how much is wanted of its findings."""
+"""One file to check, how much is wanted of its findings, and why the work on it has failed."""
 
 from pathlib import Path
 from typing import NamedTuple
 
 from musicxml_lsp.check.settings import Settings
 
-from .history.git import Committed
+from .history.git import Committed, GitError
 
 STANDARD_INPUT = Path("-")
 
@@ -26,3 +26,10 @@ class Job(NamedTuple):
     """The findings that this version had are left out."""
     data: bytes | None = None
     """The bytes of a score that is no file, such as standard input."""
+
+
+def cause_of(error: Exception) -> str:
+    """Say what made the tool fail."""
+    if isinstance(error, GitError):
+        return str(error)
+    return "it ran out of memory." if isinstance(error, MemoryError) else f"{type(error).__name__}: {error}"

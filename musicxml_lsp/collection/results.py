@@ -3,6 +3,9 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from musicxml_lsp.source.edits import Span
+from musicxml_lsp.source.text import Text
+
 
 @dataclass(frozen=True, slots=True)
 class Position:
@@ -107,3 +110,8 @@ class AppliedFix:
     confidence: float
     changes: tuple[Change, ...]
     """Empty for a fix that changes only how the file is written."""
+
+
+def text_range(text: Text, span: Span) -> Range:
+    (line, column), (last_line, last_column) = text.position(span.start), text.position(span.end)
+    return Range(Position(line + 1, column + 1), Position(last_line + 1, last_column + 1))

@@ -1,10 +1,13 @@
 import json
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 from lxml import html
 
 from musicxml_lsp.engrave.drawing import FAULT_COLOUR, FIX_COLOUR
+from tests.compare.test_summary import melody, part
 from tests.scores import score
 from tests.source.forms import zipped
 
@@ -144,3 +147,34 @@ def test_the_page_colours_a_new_sign(run, write, sign):
 def test_the_page_engraves_kern(run, write):
     kern = "**kern\n*M2/4\n=1\n4cc\n4g\n=2\n2g\n*-\n"
     assert FIX_COLOUR in run("diff", "--format", "html", write("a.xml", OLD), write("b.krn", kern)).stdout
+
+
+@pytest.mark.parametrize(("name", "text"), [("a.xml", OLD), ("a.krn", "**kern\n4c\n*-\n")])
+def test_git_s_conflict_markers_are_named(run, write, name, text):
+    first, line, rest = text.split("\n", 2)
+    torn = f"{first}\n<<<<<<< HEAD\n{line}\n=======\n{line}\n>>>>>>> theirs\n{rest}"
+    result = run("diff", write(name, text), write(f"torn-{name}", torn))
+    assert result.exit_code == 2
+    assert f"torn-{name}: Line 2: Git's conflict markers stand here." in result.stderr
+
+
+def test_another_piece_is_not_summed_up_as_a_small_change(run, write):
+    old, new = (score(part(melody(seed, 30))) for seed in (1, 2))
+    result = run("diff", write("a.xml", old), write("b.xml", new))
+    assert result.exit_code == 1
+    assert result.stdout.endswith("\n\nNot the same piece: 1 pair of scores. --all lists every difference.\n")
+
+
+def test_git_is_told_which_file_has_no_change(run, write):
+    sides = [each for text in (OLD, f"{OLD} ") for each in (write(f"{len(text)}.xml", text), "0", "100644")]
+    assert run("diff", "--git", "--", "x.xml", *sides).stdout == "a/x.xml → b/x.xml\n  No changes.\n\n"
+
+
+def test_diff_starts_without_the_repairs_and_the_other_formats():
+    program = "import sys, musicxml_lsp.cli.main, musicxml_lsp.cli.diff; print(*sys.modules)"
+    loaded = subprocess.check_output(
+        [sys.executable, "-c", program], text=True, cwd=Path(__file__).parents[2]
+    )
+    ours = {name.removeprefix("musicxml_lsp.") for name in loaded.split()}
+    assert "compare.changes" in ours
+    assert not ours & {"repair", "engrave.engraver", "formats.kern", "formats.mei.reading"}

@@ -113,7 +113,9 @@ def test_the_hook_passes_old_findings_and_a_renamed_file_but_not_a_new_file(run,
     commit()
     git("mv", "my scores/é.xml", "./-b.xml")
     assert run(*arguments, write("-b.xml", EDITED)).exit_code == 0
-    assert run(*arguments, write("c.xml", OLD)).exit_code == 1
+    result = run(*arguments, "-b.xml", write("c.xml", OLD))
+    assert result.exit_code == 1
+    assert result.stderr == "Note: c.xml is new since HEAD, so all its findings are reported.\n"
 
 
 def test_diff_takes_the_old_side_from_git(run, write, commit, monkeypatch):

@@ -5,7 +5,7 @@ from lxml import etree
 from benchmarks.repairs import whole_schema
 from musicxml_lsp.check.located import locate
 from musicxml_lsp.check.settings import Settings
-from musicxml_lsp.collection.documents.opening import open_score
+from musicxml_lsp.collection.documents.texts import open_score
 from musicxml_lsp.source.disk.files import load
 from musicxml_lsp.source.outline import outline
 

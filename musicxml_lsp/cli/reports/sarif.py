@@ -14,7 +14,7 @@ from musicxml_lsp.rules.base import Rule
 from musicxml_lsp.rules.registry import DEFAULT, RULES
 from musicxml_lsp.version import VERSION
 
-from .json_report import as_json
+from .json_text import as_json
 
 MOST_RESULTS = 25_000
 """GitHub's code scanning refuses a run that has more, so the rest go into further runs."""

@@ -5,11 +5,10 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from musicxml_lsp.check.settings import folded, unknown
-from musicxml_lsp.collection.checking import text_range
-from musicxml_lsp.collection.documents.opening import NotAScore
+from musicxml_lsp.collection.documents.texts import NotAScore
 from musicxml_lsp.collection.history.git import GitError
 from musicxml_lsp.collection.memory import collector_paused
-from musicxml_lsp.collection.results import Change, ChangeSide, ComparisonError
+from musicxml_lsp.collection.results import Change, ChangeSide, ComparisonError, text_range
 from musicxml_lsp.compare.change import ScoreChange, Side
 from musicxml_lsp.compare.facts import Aspect
 from musicxml_lsp.compare.summary.listing import USUAL_ASPECTS, listed_changes
@@ -35,6 +34,8 @@ class Compared(NamedTuple):
     new: str | None
     changes: tuple[Change, ...] = ()
     across_formats: bool = False
+    other_pieces: int = 0
+    """How many of the changes say that two scores are not the same piece."""
 
 
 ChangeWatcher = Callable[[str, ScoreVersion, ScoreVersion, Sequence[ScoreChange]], None]
@@ -90,7 +91,8 @@ def compare_files(pair: FilePair, wanted: Wanted, onlooker: ChangeWatcher | None
         ]
         if onlooker:
             onlooker(prefix, old, new, found)
-        result = result._replace(across_formats=was.notation is not now.notation)
+        strangers = result.other_pieces + sum("piece" in change.what.subjects for change in found)
+        result = result._replace(across_formats=was.notation is not now.notation, other_pieces=strangers)
     return result._replace(changes=tuple(changes))
 
 

@@ -1,29 +1,23 @@
 """One side of a comparison, in any format: what it says, where that stands in its text, and how it looks."""
 
 from collections.abc import Collection, Container, Iterable
-from functools import cached_property
 from typing import Protocol
 
 from musicxml_lsp.check.comparing import facts_of
 from musicxml_lsp.check.document import Document
 from musicxml_lsp.check.measures.slots import Slot
 from musicxml_lsp.check.settings import Settings
-from musicxml_lsp.check.whole.document import WholeDocument
-from musicxml_lsp.check.whole.formats import MEI
-from musicxml_lsp.collection.documents.opening import format_of, open_score
+from musicxml_lsp.collection.documents.texts import open_score, other_suffix
 from musicxml_lsp.compare.facts import ScoreFacts
-from musicxml_lsp.compare.from_timed import timed_facts
 from musicxml_lsp.compare.particulars.header import with_part_entries
-from musicxml_lsp.compare.particulars.kern import kern_particulars
-from musicxml_lsp.compare.particulars.mei import mei_particulars
 from musicxml_lsp.engrave.excerpts.excerpt import Excerpt, NoteId, SignId, cut
-from musicxml_lsp.engrave.transcription import transcribed
 from musicxml_lsp.formats.timed import UnreadableAt
 from musicxml_lsp.rules.xml.unreadable_file import UnreadableFile
 from musicxml_lsp.score.items import FlawKind
+from musicxml_lsp.source.conflicts import conflicts_in, may_have_conflicts
 from musicxml_lsp.source.edits import Span
 from musicxml_lsp.source.limits import Unreadable
-from musicxml_lsp.source.outline import Node, outline
+from musicxml_lsp.source.outline import COMMENT, Node, outline
 from musicxml_lsp.source.parsing import Malformed
 from musicxml_lsp.source.text import Text
 
@@ -54,15 +48,25 @@ class ScoreVersion(Protocol):
 def open_version(name: str, text: str) -> ScoreVersion:
     """Open a text in the format that its name or its content tells. Raises Unreadable unless it is well-formed."""
     try:
-        if kind := format_of(name, text):
-            document = WholeDocument(text, kind, _NO_RULES)
-            for refusal in document.findings:
-                raise UnreadableAt(refusal.finding.message, refusal.span)
-            return WholeVersion(document)
+        _refuse_markers(text)
+        if suffix := other_suffix(name, text):
+            # Two MusicXML files are compared without the other formats' readers.
+            from .whole_version import WholeVersion
+
+            return WholeVersion.of_text(text, suffix, _NO_RULES)
         return MusicXMLVersion(well_formed(open_score(text, _NO_RULES)))
     except UnreadableAt as error:
         line = Text([text]).position(error.span.start)[0] + 1
         raise Unreadable(f"Line {line}: {error}" if error.span.end else str(error)) from error
+
+
+def _refuse_markers(text: str) -> None:
+    if may_have_conflicts(text):
+        # In a comment, they are only text.
+        bare = COMMENT.sub(lambda comment: " " * len(comment[0]), text)
+        for conflict in conflicts_in(bare):
+            message = "Git's conflict markers stand here. Resolve the conflict first."
+            raise UnreadableAt(message, conflict.stretches[0].marker)
 
 
 def well_formed(document: Document) -> Document:
@@ -126,34 +130,3 @@ class MusicXMLVersion:
         if self._outlined is None or self._outlined[0] is not slot:
             self._outlined = slot, outline(self.text.chunks[slot.chunk], well_formed=True).nearest("0")
         return self._outlined[1]
-
-
-class WholeVersion:
-    """Implements `ScoreVersion` for MEI and **kern."""
-
-    def __init__(self, document: WholeDocument) -> None:
-        self.document = document
-
-    @cached_property
-    def text(self) -> Text:
-        return self.document.lines
-
-    def facts(self, with_layout: bool = False) -> ScoreFacts:
-        timed = self.document.timed
-        gather = mei_particulars if self.document.kind is MEI else kern_particulars
-        return timed_facts(timed, gather(self.document.text, timed, with_layout))
-
-    def span(self, part: int, measure: int, items: Collection[int]) -> Span | None:
-        timed = self.document.timed.parts[part].measures[measure]
-        named = [timed.notes[item].span for item in sorted(items) if item < len(timed.notes)]
-        return next(filter(None, (*named, timed.span, *(note.span for note in timed.notes))), None)
-
-    def excerpt(
-        self, part: int, measure: int, items: Iterable[int], subjects: Container[str] = ()
-    ) -> tuple[Excerpt, frozenset[str]]:
-        slot = self.document.score.parts[part].slots[measure]
-        notes, wanted = self.document.measures.timed(slot).notes, set(items)
-        marked = {id(timed.note) for item, timed in enumerate(notes) if item in wanted}
-        drawn = enumerate(self.document.score.content(slot).items)
-        ids = (str(NoteId(part, measure, at)) for at, item in drawn if id(item) in marked)
-        return transcribed(self.document, slot), frozenset(ids)

@@ -10,7 +10,8 @@ from lsprotocol import types
 from pygls.exceptions import JsonRpcException, JsonRpcInvalidParams
 
 from musicxml_lsp.check.document import Document
-from musicxml_lsp.collection.documents.opening import other_format, why_no_score
+from musicxml_lsp.collection.documents.opening import other_format
+from musicxml_lsp.collection.documents.texts import why_no_score
 from musicxml_lsp.engrave.drawing import Drawing
 from musicxml_lsp.repair.condition import Condition, condition_of
 from musicxml_lsp.repair.guarding import guarded_edits

@@ -11,7 +11,7 @@ from lsprotocol import types
 from pygls.exceptions import JsonRpcException
 
 from musicxml_lsp.check.settings import Settings
-from musicxml_lsp.collection.documents.opening import open_score
+from musicxml_lsp.collection.documents.texts import open_score
 from musicxml_lsp.server.session import Buffer, Session
 from musicxml_lsp.server.workspace.projects import file_of, settings_at
 from musicxml_lsp.source.disk.files import load, read

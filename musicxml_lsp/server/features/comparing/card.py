@@ -4,7 +4,8 @@ from typing import Any
 
 from musicxml_lsp.check.document import Document
 from musicxml_lsp.collection.versions.pictures import ChangedMeasure
-from musicxml_lsp.collection.versions.version import MusicXMLVersion, ScoreVersion, WholeVersion
+from musicxml_lsp.collection.versions.version import MusicXMLVersion, ScoreVersion
+from musicxml_lsp.collection.versions.whole_version import WholeVersion
 from musicxml_lsp.compare.change import Side
 from musicxml_lsp.engrave.engraver import Engraving
 from musicxml_lsp.engrave.excerpts.excerpt import NoteId, cut
