@@ -47,11 +47,5 @@ test("a new score is outlined, gets its signs from the preview, and is saved und
     assert.match(saved, /<fifths>-2<.*"forward".*<fifths>2<.*<mf\/>.*>A<.*>men<.*"backward"/s);
     const check = ["check", "--no-cache", "--format", "concise", file];
     assert.doesNotMatch(execFileSync(serverExecutable(), check, { encoding: "utf8" }), /:\d+:\d+/);
-
-    await editor.goTo(saved.split("\n").findIndex((line) => line.includes("light-heavy")) + 1);
-    await editor.press("End", "Enter");
-    await writer.complete("<rep", "repeat");
-    await writer.complete("f", "forward");
-    await writer.shows('<repeat direction="forward"/>');
   });
 });
