@@ -124,7 +124,11 @@ def _verovio(file: Path) -> Reading:
             signs = [each.get(kind) for kind in ("accid.ges", "accid") for each in note.iter()]
             alter = _ALTERS.get(next(filter(None, signs), "n"), 0)
             key = key_of(note.get("pname"), alter, int(note.get("oct.ges") or note.get("oct")))
-            notes.append(Sounded(starts[name], ends[name] - starts[name], key))
+        elif name in starts and note.get("tab.fret"):
+            key = toolkit.getMIDIValuesForElement(name)["pitch"]
+        else:
+            continue
+        notes.append(Sounded(starts[name], ends[name] - starts[name], key))
     return notes
 
 

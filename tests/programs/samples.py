@@ -134,13 +134,20 @@ SAMPLES = {
         by=[PARTITURA],
         has_fix=False,
     ),
+    "drum chord": Sample(
+        re.sub("<(/?)(step|octave)>", r"<\1display-\2>", written(f"d1 2/4 {_HALF} +E5:2:half")).replace(
+            "pitch>", "unpitched>"
+        ),
+        {PARTITURA},
+        has_fix=False,
+    ),
     "opening tremolo": _of(
         f"d1 2/4 C5:1:half*2:1{_tremolo('start')} E5:1:half*2:1{_tremolo('stop')}",
         by=[LILYPOND],
         has_fix=False,
     ),
     "last quotation mark": _of(
-        f'd1 2/4 {_HALF}{{<lyric number="1"><text>night."</text></lyric>}}', by=[LILYPOND], has_fix=False
+        f'd1 2/4 {_HALF}{{<lyric number="1"><text>night."</text></lyric>}}', by=[LILYPOND]
     ),
 }
 

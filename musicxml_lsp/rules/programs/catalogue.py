@@ -26,6 +26,7 @@ PITFALLS = (
     note_marks.NO_STAFF,
     note_marks.ODD_ALTER,
     note_marks.LETTER_FINGERING,
+    note_marks.DRUM_CHORD,
     note_marks.OPENING_TREMOLO,
     lyrics.VERSE_AS_WORD,
     lyrics.LAST_QUOTE,

@@ -5,8 +5,7 @@ from collections.abc import Iterator
 from functools import partial
 from itertools import count
 
-from musicxml_lsp.compare.guard import Permit
-from musicxml_lsp.edit.fix import FarEdits, Fix, Kind
+from musicxml_lsp.edit.fix import FarEdits, Fix
 from musicxml_lsp.rules.base import Place, Rule, Site
 from musicxml_lsp.rules.targets import Program
 from musicxml_lsp.source.edits import Edit
@@ -15,10 +14,10 @@ from musicxml_lsp.source.outline import Node
 from .pitfall import Pitfall, Snag, part_of, same_music, whole_part
 
 _NUMBER = same_music("number the verses", anywhere=("lyric",))
-_CURL = Kind("portable: write a closing quotation mark", Permit(("lyric",))).only_offered()
+_SPACE = same_music("add a space after a quotation mark")
 _REFUSES = {Program.LILYPOND: "refuses the file"}
 _WORD_AS_NUMBER = re.compile(r"""lyric\s[^>]*number\s*=\s*["'](?!\s*[0-9]+\s*["'])""")
-_LAST_QUOTE = re.compile(r"""(?:"|&quot;|&#34;)(?=\s*</(?:\w+:)?text>)""")
+_LAST_QUOTE = re.compile(r"""(?:"|&quot;|&#34;)(?=[ \t\r\n]*</(?:\w+:)?text>)""")
 _BARE_SYLLABLE = re.compile("[a-zA-ZäöüÜÄÖßñ]*")
 
 
@@ -75,7 +74,7 @@ def _syllable(lyric: Node) -> str:
 def _find_quote(site: Site, rule: Rule) -> Iterator[Snag]:
     """musicxml2ly quotes each syllable that has more than letters. Only a later one of those makes up for this one."""
     for place, lyric in _lyrics(site) if _LAST_QUOTE.search(site.editor.source) else ():
-        is_last = _syllable(lyric).partition('"')[1:] == ('"', "")
+        is_last = _syllable(lyric).partition('"')[1:] == ('"', "") and _last_quote(site, lyric)
         if is_last and all(map(_BARE_SYLLABLE.fullmatch, _rest_of_verse(site, lyric))):
             yield Snag(place, 'This verse ends with a straight quotation mark (").', _REFUSES)
 
@@ -89,10 +88,15 @@ def _rest_of_verse(site: Site, start: Node) -> Iterator[str]:
         there = there.neighbour(1)
 
 
+def _last_quote(site: Site, lyric: Node) -> re.Match[str] | None:
+    return _LAST_QUOTE.search(site.editor.source, lyric.start, lyric.end)
+
+
 def _mend_quote(snag: Snag, site: Site, rule: Rule) -> Iterator[Fix]:
-    lyric = site.editor.item(snag.place.item).nearest(snag.place.path)
-    for mark in list(_LAST_QUOTE.finditer(site.editor.source, lyric.start, lyric.end))[-1:]:
-        yield Fix("Write it as ”", site.editor.replace(*mark.span(), "&#8221;"), _CURL.untried())
+    if mark := _last_quote(site, site.editor.item(snag.place.item).nearest(snag.place.path)):
+        yield Fix(
+            "Add a no-break space after it", site.editor.replace(mark.end(), mark.end(), "&#160;"), _SPACE
+        )
 
 
 VERSE_AS_WORD = Pitfall("verses-as-words", (Program.LILYPOND,), _find_word, _mend_word)

@@ -1,7 +1,8 @@
-"""Single elements of a note that a program stumbles over: staves, accidentals, fingerings and tremolos."""
+"""Single elements of a note that a program stumbles over: staves, accidentals, fingerings, drums and tremolos."""
 
 import re
 from collections.abc import Iterator
+from itertools import pairwise
 
 from musicxml_lsp.edit.fix import Fix
 from musicxml_lsp.rules.base import Place, Rule, Site
@@ -15,6 +16,7 @@ from .pitfall import Pitfall, Snag, same_music
 _STAFF = same_music("name the first staff")
 _ALTER = same_music("write a whole alter")
 _KNOWN_TO_PARTITURA = (None, "sharp", "natural", "flat", "double-sharp", "double-flat")
+_NOTE_START = re.compile(r"<note[\s>]")
 _DECIMAL_ALTER = re.compile(r"alter>\s*[-+0-9]*\.")
 
 
@@ -25,10 +27,9 @@ def _notes(site: Site) -> Iterator[tuple[int, Note, Node]]:
 
 
 def _without_staff(site: Site) -> list[tuple[int, Note, Node]]:
-    source = site.editor.source
-    if (site.measure.end.staves or 1) == 1 or source.count("<staff>") == source.count(
-        "</note>"
-    ) + source.count("</direction>"):
+    # Looking at the text first spares most measures an outline.
+    texts = (piece.partition("</note>")[0] for piece in _NOTE_START.split(site.editor.source)[1:])
+    if (site.measure.end.staves or 1) == 1 or all("<staff>" in text for text in texts):
         return []
     return [each for each in _notes(site) if not each[2].find("staff")]
 
@@ -91,6 +92,16 @@ def _find_fingering(site: Site, rule: Rule) -> Iterator[Snag]:
             )
 
 
+def _find_drum_chord(site: Site, rule: Rule) -> Iterator[Snag]:
+    for before, event in pairwise(site.measure.events):
+        if event.note.chord and before.note.unpitched:
+            what = "This chord has unpitched notes."
+            yield Snag(
+                Place(event.index, "chord"), what, {Program.PARTITURA: "refuses the file"}, event.voice_name
+            )
+            return
+
+
 def _find_tremolo(site: Site, rule: Rule) -> Iterator[Snag]:
     """musicxml2ly counts a tremolo's strokes from the last plain value that it has written, and needs one."""
     if site.index or site.rank or "tremolo" not in site.editor.source:
@@ -112,4 +123,5 @@ def _find_tremolo(site: Site, rule: Rule) -> Iterator[Snag]:
 NO_STAFF = Pitfall("staves-unnamed", (Program.MUSIC21,), _find_staff, _mend_staff)
 ODD_ALTER = Pitfall("alters-unread", (Program.PARTITURA,), _find_alter, _mend_alter)
 LETTER_FINGERING = Pitfall("fingerings-in-letters", (Program.PARTITURA,), _find_fingering)
+DRUM_CHORD = Pitfall("chords-unpitched", (Program.PARTITURA,), _find_drum_chord)
 OPENING_TREMOLO = Pitfall("tremolo-at-start", (Program.LILYPOND,), _find_tremolo)

@@ -162,12 +162,19 @@ def _mend(snag: Snag, site: Site, rule: Rule) -> Iterator[Fix]:
         start = node.nearest(late[1].path)
         edits = editor.remove_notations(node, [start]) + editor.add_notation(editor.item(first.index), start)
         yield Fix("Start the bracket on the chord's first note", edits, _BRACKET, named)
-    elif edits := [] if group.is_mixed else _completed(site, group):
+    elif edits := [] if group.is_mixed or _is_taken_over(measure, group) else _completed(site, group):
         has_rests = group.lead or group.tail or group.gaps
         added = " and ".join(
             ["a hidden bracket"] * (not group.is_bracketed) + ["hidden rests"] * bool(has_rests)
         )
         yield Fix(f"Give the tuplet {added}", edits, _BRACKET, named)
+
+
+def _is_taken_over(measure: Measure, group: _Group) -> bool:
+    """Tell whether a group stops a bracket that another voice has started. A second bracket would unpair that one."""
+    is_carried = any(bracket.voice == group.heads[0].voice for bracket in measure.start.brackets)
+    has_end = any(event.note.brackets for head in group.heads for event in head.notes)
+    return has_end and not (group.is_bracketed or is_carried)
 
 
 def _completed(site: Site, group: _Group) -> list[Edit]:
