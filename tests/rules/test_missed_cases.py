@@ -8,7 +8,7 @@ import pytest
 from musicxml_lsp.check.comparing import facts_of
 from musicxml_lsp.check.document import Document
 from musicxml_lsp.compare.changes import score_changes
-from tests.scores import findings, first_fix, rules
+from tests.scores import findings, first_fix, rules, score
 from tests.source.forms import LAYOUTS
 
 CASES = sorted((Path(__file__).parents[1] / "cases" / "missed").glob("*.musicxml"))
@@ -60,3 +60,12 @@ def test_it_is_found_and_mended_however_the_file_is_laid_out(path, layout):
     text = path.read_text(encoding="utf-8")
     assert rules(LAYOUTS[layout](text)) == rules(text)
     assert rules(mended(LAYOUTS[layout](text))) == []
+
+
+@pytest.mark.parametrize("value", ["whole", "quarter", "eighth"])
+@pytest.mark.parametrize("durations", [(5, 11), (6, 10), (5, 2, 9), (5, 5, 6)], ids=str)
+def test_any_value_as_a_placeholder_leaves_the_measure_full(value, durations):
+    notes = " ".join(f"{step}5:{duration}:{value}" for step, duration in zip("CDEF", durations, strict=False))
+    fixed = first_fix(score(f"d4 4/4 C5:16:whole | {notes} | C5:16:whole"))[2]
+    assert rules(fixed) == []
+    assert "tied" in fixed

@@ -71,6 +71,15 @@ class FaultyLine:
         last = max((item for chord in self.line for item in chord.items), default=-1)
         return next((shift for shift in self.measure.shifts if shift.index > last), None)
 
+    @property
+    def only_durations_fill(self) -> bool:
+        """True if the line fills its measure by its durations, and not by its written values."""
+        stated = sum(chord.tones[0].stated if chord.tones else chord.length for chord in self.line)
+        written = sum(
+            chord.value.length if chord.value and chord.length else chord.length for chord in self.line
+        )
+        return stated == self.full != written
+
     def overlaps(self, chord: Chord, onset: Time) -> bool:
         spans = self.taken.get((chord.voice, chord.note.staff), [])
         at = bisect_left(spans, onset + chord.length, key=lambda span: span[0])

@@ -18,6 +18,8 @@ class OtherHalf:
         self._lengths = {
             chord.tones[0].item: chord.length for chord in faulty.line if chord.tones and chord.contradiction
         }
+        # One wrong duration may fill a measure by chance. Several hardly do.
+        self._is_timed = len(self._lengths) > 1 and faulty.only_durations_fill
         self._ends = {end_of(line) for line in faulty.sound}
 
     def weigh(self, candidate: Candidate) -> Features:
@@ -34,6 +36,7 @@ class OtherHalf:
                 self._faulty.is_counted_on and not candidate.corrections
             ),
             "other half: does not fill the measure": float(bool(self._lengths) and not fills),
+            "other half: undoes durations that fill it": float(self._is_timed and not fills),
             "other half: ends with another voice": float(end in self._ends),
             "other half: against the check's reading": float(
                 self._faulty.full is not None

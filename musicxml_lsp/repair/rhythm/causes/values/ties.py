@@ -26,21 +26,12 @@ def lost_tie(line: Line, faulty: FaultyLine) -> Iterator[Correction]:
         stated = chord.tones[0].stated
         if any(tone.stated != stated or not (tone.note.rest or tone.note.pitch) for tone in chord.tones):
             continue
-        if chord.value and (value_of(stated, chord.value.ratio) or not _only_durations_fill(faulty)):
+        if chord.value and (value_of(stated, chord.value.ratio) or not faulty.only_durations_fill):
             continue
         if values := _values(onset, stated, faulty.meter.beat if faulty.meter else QUARTER):
             pieces = f"{len(values)} {'rests' if chord.is_rest else 'tied notes'}"
             title = f"Write {{}} as {pieces if values[1:] else named(values[0], chord)}"
             yield Correction("lost tie", title, [musical.Replacement(chord, _pieces(chord, values))])
-
-
-def _only_durations_fill(faulty: FaultyLine) -> bool:
-    """Tell whether the line fills its measure by its durations, and not by its written values."""
-    stated = sum(chord.tones[0].stated if chord.tones else chord.length for chord in faulty.line)
-    written = sum(
-        chord.value.length if chord.value and chord.length else chord.length for chord in faulty.line
-    )
-    return stated == faulty.full != written
 
 
 def _values(onset: Time, length: Time, beat: Time) -> list[Value] | None:
