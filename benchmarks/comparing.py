@@ -164,6 +164,17 @@ def growth() -> None:
     ]
     print_table(("Ten times the", "One measure differs", "Every measure differs"), rows)
 
+    def with_half_lost(measures: int) -> float:
+        old, new = _tune(2, measures, range(0)), parsed(_tune(2, measures, range(measures)))
+        for part in new.iterfind("part"):
+            del part[measures // 4 : 3 * measures // 4]
+        text, start = written(new), process_time()
+        assert sum(change.aspect == "pitch" for change in compare_text(old, text)) >= 0.98 * measures
+        return process_time() - start
+
+    ratio = with_half_lost(2000) / with_half_lost(200)
+    print(f"\nTen times the measures, of which half are lost and the others differ: {ratio:.1f}")
+
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)

@@ -115,11 +115,19 @@ def _paired(
         return head + good_pairs(ours, theirs, lambda a, b: _likeness(old[a], new[b])) + tail
     found = landmarks([keys[0](old[at]) for at in ours], [keys[0](new[at]) for at in theirs])
     pairs, a, b = head, 0, 0
-    for stop_a, stop_b in found:
+    for stop_a, stop_b in (pair for pair in found if _is_no_chance(old[ours[pair[0]]], new[theirs[pair[1]]])):
         pairs += _paired(old, new, ours[a:stop_a], theirs[b:stop_b], keys[1:])
         pairs.append((ours[stop_a], theirs[stop_b]))
         a, b = stop_a + 1, stop_b + 1
     return pairs + _paired(old, new, ours[a:], theirs[b:], keys[1:]) + tail
+
+
+def _is_no_chance(old: Column, new: Column) -> bool:
+    """Any two measures in one key may have the same pitches. Those that belong together have most in the same places."""
+    if _sources(old) == _sources(new):
+        return True
+    kept = sum(len(a.music.placed & b.music.placed) for a, b in zip(old, new, strict=True))
+    return 4 * kept >= 3 * sum(len(each.music.placed) for each in old)
 
 
 def _equal_run(old: Sequence[Column], new: Sequence[Column], ours: range, theirs: range) -> Pairs:
@@ -134,7 +142,8 @@ def _equal_run(old: Sequence[Column], new: Sequence[Column], ours: range, theirs
 def _likeness(old: Column, new: Column) -> float:
     shared = every = equal = 0
     for ours, theirs in zip(old, new, strict=False):
-        shared += len(ours.music.pitches & theirs.music.pitches)
-        every += len(ours.music.pitches | theirs.music.pitches)
+        was, now = ours.music, theirs.music
+        shared += len(was.pitches & now.pitches) + len(was.placed & now.placed)
+        every += len(was.pitches | now.pitches) + len(was.placed | now.placed)
         equal += ours.holds_the_same(theirs)
     return _FOR_ITS_PLACE + (shared / every if every else bool(old) == bool(new)) + equal / max(len(old), 1)

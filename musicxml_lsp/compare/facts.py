@@ -110,6 +110,11 @@ class Music:
     def pitches(self) -> frozenset[object]:
         return frozenset(note.pitch.height for note in self.notes if note.pitch)
 
+    @cached_property
+    def placed(self) -> frozenset[object]:
+        """Each pitch with its onset."""
+        return frozenset((note.onset, note.pitch.height) for note in self.notes if note.pitch)
+
 
 @dataclass(eq=False)
 class MeasureFacts:

@@ -178,3 +178,8 @@ def test_diff_starts_without_the_repairs_and_the_other_formats():
     ours = {name.removeprefix("musicxml_lsp.") for name in loaded.split()}
     assert "compare.changes" in ours
     assert not ours & {"repair", "engrave.engraver", "formats.kern", "formats.mei.reading"}
+
+
+def test_an_empty_choice_of_aspects_does_not_pass_as_no_change(run, write):
+    result = run("diff", "--select", "", write("a.xml", OLD), write("b.xml", NEW))
+    assert (result.exit_code, "No aspect is left" in result.stderr) == (2, True)

@@ -188,3 +188,13 @@ def test_fingerprints_stay_while_the_score_around_them_changes(run, write):
     assert prints(" ".join(score(moved).split())) == [first]
     more = prints(score(f"{TUNE.replace('C5:1', 'C5:2')} | {FAULT} | B5:2:half"))
     assert (more[1], len(set(more))) == (first, 3)
+
+
+def test_a_link_out_of_the_repository_does_not_stop_its_folder(run, write, commit, tmp_path_factory):
+    write("a.xml", OLD)
+    Path("link.xml").symlink_to(write(str(tmp_path_factory.mktemp("loose") / "b.xml"), OLD))
+    commit()
+    write("a.xml", EDITED)
+    result = run("diff", "--since", "HEAD", "--jobs", "1")
+    assert (result.exit_code, result.stdout.splitlines()[-1]) == (1, "1 change in 1 file: 1 pitch.")
+    assert len(new_findings(run, ".")) == 1

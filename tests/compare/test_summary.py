@@ -202,3 +202,21 @@ def test_of_parts_with_one_name_the_music_tells_which_is_gone(name):
 def test_parts_that_change_places_and_ids_are_one_change():
     viola, cello = ("Viola", part(melody(1))), ("Cello", part(melody(2)))
     assert said(named(viola, cello), named(cello, viola)) == ["The parts are listed in another order."]
+
+
+def test_what_runs_through_the_score_comes_first():
+    plain = part([["C4"] * 4] * 6)
+    sung = plain.replace("C4", "D4", 1).replace(
+        "| C4:1:quarter C4:1:quarter C4:1:quarter", "|" + f" C4:1:quarter{LYRIC}" * 3
+    )
+    assert said(score(plain), score(sung)) == [
+        "Throughout the score: all lyrics are new.",
+        "Measure 1: C4 on beat 1 is now D4.",
+    ]
+
+
+def test_a_lost_movement_is_one_change_although_all_other_measures_differ():
+    tunes = [melody(seed, 120) for seed in (1, 2)]
+    edited = [[[first.replace("4", "5"), *rest] for first, *rest in tune[:30] + tune[90:]] for tune in tunes]
+    old, new = (score(*map(part, side)) for side in (tunes, edited))
+    assert said(old, new, ignore=["pitch"]) == ["Measures 31 to 90 are gone."]

@@ -106,7 +106,19 @@ class History:
 
     def version_of(self, path: Path) -> Committed | None:
         """Return None for a file that is new since the revision. Raises GitError."""
-        return self.commit_around(path).version_of(path)
+        return None if self.leads_outside(path) else self.commit_around(path).version_of(path)
+
+    def leads_outside(self, path: Path) -> bool:
+        """Tell whether a link in a repository leads to a file in none, of which git has no version. Raises GitError."""
+        if not path.is_symlink():
+            return False
+        try:
+            self.commit_around(path)
+        except GitError:
+            # If git has no answer for the link's own folder either, the link is not the cause.
+            self.commit_around(path.parent)
+            return True
+        return False
 
 
 def _commit_id(top: Path, revision: str) -> str:

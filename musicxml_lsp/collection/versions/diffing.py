@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from musicxml_lsp.check.settings import folded, unknown
+from musicxml_lsp.check.settings import SettingsError, folded, unknown
 from musicxml_lsp.collection.documents.texts import NotAScore
 from musicxml_lsp.collection.history.git import GitError
 from musicxml_lsp.collection.memory import collector_paused
@@ -52,7 +52,9 @@ def chosen_aspects(select: Iterable[str] | None, ignore: Iterable[str]) -> froze
                 raise unknown("aspect", name, Aspect)
         return frozenset(Aspect(folded(name)) for name in names)
 
-    return (USUAL_ASPECTS if select is None else known(select)) - known(ignore)
+    if not (chosen := (USUAL_ASPECTS if select is None else known(select)) - known(ignore)):
+        raise SettingsError("No aspect is left to compare, so any two scores would pass as equal.")
+    return chosen
 
 
 @collector_paused()

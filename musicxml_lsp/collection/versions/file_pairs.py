@@ -65,7 +65,7 @@ def _scores_in(folder: Path) -> Iterator[Path]:
 def since(revision: str, paths: Iterable[Path]) -> list[FilePair]:
     """Pair the scores at and under some paths with their versions in git. Raises GitError.
 
-    In a folder, those that git ignores or knows to be unchanged are left out.
+    In a folder, those that git ignores or knows to be unchanged are left out, and so are links to files outside git.
     """
     history, pairs = History(revision), dict[Path, FilePair]()
 
@@ -78,6 +78,8 @@ def since(revision: str, paths: Iterable[Path]) -> list[FilePair]:
         if not (gone or path.exists()):
             raise GitError(f"{path} does not exist, and was no score at {revision}.")
         for file in _scores_in(path) if path.is_dir() else [path] * path.exists():
+            if not is_named and history.leads_outside(file):
+                continue
             commit = history.commit_around(file)
             if is_named or commit.may_have_changed(file):
                 pairs[file.resolve()] = FilePair(

@@ -2,7 +2,7 @@
 
 from musicxml_lsp.compare.alignment import earlier_places
 from musicxml_lsp.compare.change import Difference, ScoreChange, Side, Verb
-from musicxml_lsp.compare.facts import Aspect, Music, ScoreFacts
+from musicxml_lsp.compare.facts import Aspect, ScoreFacts
 
 # Anything shorter is quickly read, change by change.
 _FEWEST_MEASURES, _FEWEST_NOTES = 8, 48
@@ -17,7 +17,7 @@ def another_piece(old: ScoreFacts, new: ScoreFacts) -> ScoreChange | None:
     if min(sizes) < _FEWEST_MEASURES or 2 * len(ours & theirs) > min(len(ours), len(theirs)):
         return None
     notes = min(
-        sum(len(_placed(m.music)) for part in score.parts for m in part.measures) for score in (old, new)
+        sum(len(m.music.placed) for part in score.parts for m in part.measures) for score in (old, new)
     )
     if notes < _FEWEST_NOTES:
         return None
@@ -25,7 +25,7 @@ def another_piece(old: ScoreFacts, new: ScoreFacts) -> ScoreChange | None:
     if len(was & now) > _SHARED_PHRASES * min(len(was), len(now)):
         return None
     kept = sum(
-        len(_placed(old.parts[a].measures[first].music) & _placed(new.parts[b].measures[second].music))
+        len(old.parts[a].measures[first].music.placed & new.parts[b].measures[second].music.placed)
         for (b, second), (a, first) in earlier_places(old.parts, new.parts).items()
     )
     if kept >= _SHARED_NOTES * notes:
@@ -33,10 +33,6 @@ def another_piece(old: ScoreFacts, new: ScoreFacts) -> ScoreChange | None:
     sentence = f"these are not the same piece: only {kept / notes:.0%} of the notes agree"
     what = Difference(Aspect.MEASURE, Verb.CHANGED, frozenset(["piece"]), sentence)
     return ScoreChange(what, f"{sentence.capitalize()}.", Side(None), Side(None))
-
-
-def _placed(music: Music) -> set[object]:
-    return {(note.onset, note.pitch.height) for note in music.notes if note.pitch}
 
 
 def _phrases(score: ScoreFacts) -> set[object]:

@@ -35,7 +35,10 @@ def folded(changes: list[ScoreChange], old: ScoreFacts, new: ScoreFacts) -> list
     if any(change.what.subjects in ({"part"}, {"part order"}) for change in changes):
         changes = [change for change in changes if not change.what.subjects <= _OF_ITS_PLACE]
     changes, sides = _without_layout_of_lone_signs(changes), _Sides(old, new)
+    single = set(changes)
     changes = _fold(changes, sides.kind, sides.through_the_part)
+    # What runs through the score comes first, and not at the measure where it starts.
+    changes.sort(key=lambda change: ("transposition" not in change.what.subjects, change in single))
     changes = joined(changes, old, new)
     changes = _fold(changes, sides.rounding, _of_rounding)
     changes = _fold(changes, sides.new_value, sides.of_a_run)
