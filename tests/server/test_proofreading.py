@@ -61,6 +61,22 @@ async def test_an_approval_follows_its_measure_until_the_notes_change(editor, tm
     assert await due(editor, uri, approved=approved) == ["measure P1 1 2"]
 
 
+async def test_taking_all_fixes_of_a_rule_leaves_an_approved_measure_alone(editor):
+    wrong, right = (f"C5:4:quarter D5:{duration}:quarter" for duration in (6, 4))
+    document = await editor.open(score(f"d4 2/4 {wrong} | C5:8:half | {wrong}"))
+    first, last = [await ask(document, "Card", key=key, **SUSPECT) for key in await due(document)]
+    await take(
+        document,
+        "measure P1 2 3",
+        last,
+        "",
+        rule="duration-mismatch",
+        approved=[first.at.landmark],
+        **SUSPECT,
+    )
+    assert document.text == score(f"d4 2/4 {wrong} | C5:8:half | {right}")
+
+
 async def test_all_measures_come_in_the_order_of_reading(editor):
     document = await editor.open(score(*[f"d4 4/4 {RIGHT} | {RIGHT}"] * 2))
     assert await due(document, order="all") == [

@@ -79,7 +79,7 @@ class RhythmUnlikely(Rule):
             clauses = [clause for sign, clause in _SIGNS.items() if own.signs.get(sign)][:2]
             clauses += [] if support["elsewhere"] else ["no measure nearby has its rhythm"]
             message = f"This measure adds up, but {words.listed(clauses) or 'its rhythm is unusual'}."
-            message += f" The chance that it is misread is {chance:.0%}."
+            message += f" The chance that it is misread is {min(chance, 0.99):.0%}."
             yield RawFinding(self, message, Place(own.item), own.voice, detail=site.summary.length)
 
     def chance_of_misreading(self, finding: RawFinding, site: Site) -> float:

@@ -82,7 +82,12 @@ def plain_card(document: Document, slot: Slot) -> Json:
 
 def _at(document: Document, slot: Slot) -> Json:
     landmark = Landmark.of(document, slot)
-    return {"part": landmark.part, "measure": landmark.measure, "landmark": str(landmark)}
+    return {
+        "part": landmark.part,
+        "measure": landmark.measure,
+        "measures": landmark.measures,
+        "landmark": str(landmark),
+    }
 
 
 def stamp(document: Document, point: Point) -> str:

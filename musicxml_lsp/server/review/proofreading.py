@@ -51,14 +51,19 @@ def measures(document: Document) -> dict[str, Slot]:
     }
 
 
+def approved_keys(document: Document, approvals: Iterable[object]) -> set[str]:
+    """Return the measures that a person has found to be right, and whose notes have not changed since."""
+    slots = (mark.unchanged(document) for mark in map(Landmark.parse, approvals) if mark)
+    return {measure_key(slot.part.id, slot.index, slot.number) for slot in slots if slot}
+
+
 def agenda(document: Document, order: str, approvals: Iterable[object]) -> dict[str, float]:
     """Return the topics, each with a number that is higher the sooner it is due. Approved measures are left out.
 
     What is about no single measure comes last.
     """
-    approved = {mark.unchanged(document) for mark in map(Landmark.parse, approvals) if mark}
-    found, every = topics(document), measures(document)
-    due = {key: slot for key, slot in every.items() if slot not in approved}
+    found, every, approved = topics(document), measures(document), approved_keys(document, approvals)
+    due = {key: slot for key, slot in every.items() if key not in approved}
     if order == ALL:
         ranked = {key: 1 - at / len(due) for at, key in enumerate(due)}
     else:

@@ -13,7 +13,7 @@ from musicxml_lsp.check.document import Document
 from musicxml_lsp.collection.documents.opening import other_format
 from musicxml_lsp.collection.documents.texts import why_no_score
 from musicxml_lsp.engrave.drawing import Drawing
-from musicxml_lsp.repair.condition import Condition, condition_of
+from musicxml_lsp.formats.musicxml.recognisers import names_a_recogniser
 from musicxml_lsp.repair.guarding import guarded_edits
 from musicxml_lsp.repair.habits import is_of_habit
 from musicxml_lsp.server.features.actions.code_actions import WorkedOut, worked_out
@@ -26,7 +26,7 @@ from musicxml_lsp.server.workspace.survey import MOST_SCORES, survey
 from musicxml_lsp.worker import WorkFailed
 
 from .card import Json, card, ignore, plain_card, stamp
-from .proofreading import ALL, SUSPECT, agenda, measures, with_suspicions
+from .proofreading import ALL, SUSPECT, agenda, approved_keys, measures, with_suspicions
 from .scan import scan_files
 from .topics import Point, belonging_to, confidences_on_disk, points, topics
 from .unopened import checked, checked_if_open
@@ -48,7 +48,7 @@ async def sources(server: Session, params: Any) -> list[str]:
     if (buffer := await checked(server, uri := given(params, "textDocument.uri", str))) is None:
         return []
     has = {
-        "recognised": condition_of(buffer.document) is Condition.RECOGNISED,
+        "recognised": names_a_recogniser(buffer.document.frame.root),
         "scan": scan_files(uri),
         "reference": buffer.document.settings.references,
     }
@@ -100,7 +100,7 @@ async def show(server: Session, params: Any) -> Json | None:
 
 async def edit(server: Session, params: Any) -> Json:
     """The edits of a card's `fix`, by its title, or of all confident fixes of a `rule` outside the
-    topics that were `skipped`. With neither, those that ignore the findings.
+    topics that were `skipped` or `approved`. With neither, those that ignore the findings.
 
     For a `rule`, the answer's `list` says what the edits change.
     """
@@ -175,6 +175,7 @@ async def _edits(
     title, rule = given(params, "fix", str, ""), given(params, "rule", str, "")
     if rule:
         skipped = set(map(str, given(params, "skipped", list, [])))
+        skipped |= approved_keys(document, given(params, "approved", list, []))
         return await worked_out(server, buffer, {"rule": rule}, partial(belonging_to, skipped))
     offer = next((offer for offer in point.offers if offer.ranked.fix.title == title), None)
     if offer and is_of_habit(offer.located, offer.ranked.fix):

@@ -51,8 +51,8 @@ interface Position {
 /** One faulty measure, or one habit. In proofreading, a measure may have no finding. */
 export interface Card {
   place: string;
-  /** The `landmark` names the measure with its notes as they are. */
-  at: (MeasurePlace & { landmark: string }) | null;
+  /** The `landmark` names the measure with its notes as they are. Its part has so many `measures`. */
+  at: (MeasurePlace & { landmark: string; measures: number }) | null;
   /** How many findings the habit has. */
   habit: number | null;
   /** The measure's findings, grouped by what one fix settles. */

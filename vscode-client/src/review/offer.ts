@@ -23,7 +23,11 @@ export async function askForOrder(
 ): Promise<Order | null | undefined> {
   const approved = approvals.of(uri).length;
   const offers: Offer[] = [
-    { order: "suspect", label: "Proofread the suspect measures", description: "The likeliest wrong first" },
+    {
+      order: "suspect",
+      label: "Proofread the suspect measures",
+      description: "The likeliest wrong first",
+    },
     { order: "all", label: "Proofread all measures", description: "In order" },
     { order: null, label: "Review the findings", description: "The most confident fixes first" },
   ];

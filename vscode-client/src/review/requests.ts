@@ -72,7 +72,8 @@ export class Requests {
     const version = openDocument(topic.uri)?.version;
     this.seen.set(topic.uri, { state, version });
     const id = `${idOf(topic)} ${point} ${anyway && !this.order} ${version ?? state}`;
-    const card = this.cards.get(id) ?? this.ask<Card | null>("Card", { ...about(topic), point, anyway });
+    const card =
+      this.cards.get(id) ?? this.ask<Card | null>("Card", { ...about(topic), point, anyway });
     this.cards.delete(id);
     this.cards.set(id, card);
     for (const old of [...this.cards.keys()].slice(0, -CARDS_KEPT)) this.cards.delete(old);
@@ -106,6 +107,7 @@ export class Requests {
       ...about(topic),
       ...choice,
       skipped,
+      approved: this.approved(topic.uri),
     });
     const { protocol2CodeConverter } = await this.server.whenRunning();
     return { ...answer, edits: await protocol2CodeConverter.asTextEdits(answer.edits) };
@@ -113,7 +115,10 @@ export class Requests {
 
   private async ask<Answer>(name: string, params: object): Promise<Answer> {
     const client = await this.server.whenRunning();
-    return client.sendRequest<Answer>(`musicxml/review${name}`, { ...params, proofreading: this.order });
+    return client.sendRequest<Answer>(`musicxml/review${name}`, {
+      ...params,
+      proofreading: this.order,
+    });
   }
 }
 

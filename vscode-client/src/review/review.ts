@@ -1,17 +1,18 @@
 /** One review: where it stands, and what each action does. */
 
-import { type Position, Range, Uri, workspace } from "vscode";
+import { Range, Uri, workspace } from "vscode";
 import type { FixList } from "../fix-lists";
 import { fileUri } from "../mxl/address";
 import { Agenda, idOf, type Topic } from "./agenda";
 import type { Approvals } from "./approvals";
 import type { Correcting } from "./correcting";
 import { openDocument } from "./disk";
-import { edit, type Undo, undo } from "./editing";
+import { edit, undo } from "./editing";
 import { type Action, type Card, type Choice, messageOf, type ToWebview } from "./messages";
 import { Ranking } from "./ranking";
 import type { Requests } from "./requests";
 import { Saving } from "./saving";
+import { progress, type Step } from "./steps";
 
 // The first card waits this long for all scores to be ranked, and then is the best so far.
 const PATIENCE_MS = 3000;
@@ -28,14 +29,6 @@ export interface Surroundings {
   correcting?: Correcting;
   showXml?: (uri: Uri, selection: Range) => Thenable<unknown>;
   reportFixes?: (uri: string, list: FixList) => void;
-}
-
-interface Step {
-  topic: Topic;
-  /** For a fix, with its `choice`, or for a key, with where the cursor was. A skip has none. */
-  edited?: { title: string; undo: Undo; choice?: Choice; cursor?: Position };
-  /** The landmark of a measure that was found to be right. */
-  approved?: string;
 }
 
 export class Review {
@@ -114,21 +107,19 @@ export class Review {
   }
 
   showStatus(): void {
-    const last = this.history.at(-1);
     const isProofreading = this.requests.order !== null;
     const status = {
       ...this.agenda.counts(),
-      settled: this.history.filter((step) => (isProofreading ? step.approved : step.edited?.choice)).length,
+      ...progress(this.history, isProofreading),
       unranked: this.ranking.pending,
       unsaved: this.saving.unsaved().length,
       refusals: [...this.agenda.refusals].map(
         ([uri, reason]) => `${pathOf(uri)} cannot be reviewed. ${reason}`,
       ),
-      back: last ? (last.edited || last.approved ? "undo" : "return") : null,
       isProofreading,
       busy: this.busy,
       notice: this.notice,
-    } as const;
+    };
     if (!this.stopped) this.send({ type: "status", status });
   }
 
@@ -253,9 +244,13 @@ export class Review {
 
   /** A confident fix that leaves no finding settles the measure. Otherwise the card stays, to be compared or corrected. */
   private async proofreadOn(topic: Topic, { fix }: Choice): Promise<void> {
-    const isConfident = this.current?.card.fixes.some((each) => each.title === fix && each.confident);
+    const before = this.current?.card;
+    const isConfident = before?.fixes.some((each) => each.title === fix && each.confident);
     const [card] = await Promise.all([this.requests.card(topic), this.ranking.list(topic.uri)]);
-    if (isConfident && card && !card.points.length) await this.approve(topic, card, this.history.pop());
+    // Once measures were added or removed, another one may stand in this place.
+    const isSame = card?.at && card.habit === null && card.at.measures === before?.at?.measures;
+    if (isConfident && isSame && !card.points.length)
+      await this.approve(topic, card, this.history.pop());
     else await this.turnTo(topic);
   }
 
@@ -275,7 +270,8 @@ export class Review {
     const { correcting } = this.around;
     if (!correcting) return;
     const document = await this.requests.upToDate(topic);
-    if ("note" in action) correcting.cursor = (await this.requests.source(topic.uri, action.note))?.start;
+    if ("note" in action)
+      correcting.cursor = (await this.requests.source(topic.uri, action.note))?.start;
     const typed = await correcting.press("key" in action ? action.key : "Click", document);
     if (!typed) return;
     const { title, refusal } = typed.view;
@@ -332,7 +328,11 @@ export class Review {
     for (; topic && !this.stopped; topic = this.agenda.left()[0]) {
       const { uri } = topic;
       try {
-        const card = await this.requests.card(topic, topic === wanted ? point : 0, topic === wanted && this.stays(topic));
+        const card = await this.requests.card(
+          topic,
+          topic === wanted ? point : 0,
+          topic === wanted && this.stays(topic),
+        );
         if (card) {
           if (!this.isShown(topic)) await this.around.correcting?.end(openDocument(this.uri ?? ""));
           this.current = { topic, card };

@@ -19,7 +19,8 @@ export class Scans {
       const params = { textDocument: { uri }, corrections: this.memory.get(key, []), ...query };
       const client = uri ? this.server.running : undefined;
       const answer = (await client?.sendRequest<ScanAnswer>("musicxml/scanView", params)) ?? null;
-      if (query.click && answer && "key" in answer) await this.memory.update(key, answer.corrections);
+      if (query.click && answer && "key" in answer)
+        await this.memory.update(key, answer.corrections);
       return { type: "scan", answer };
     } catch (error) {
       return { type: "scan", answer: { problem: messageOf(error) } };

@@ -11,7 +11,9 @@ import { until } from "./harness/until";
 const files = {
   "minuet.musicxml": readFileSync(path.join(PROJECT, "examples", "minuet.musicxml"), "utf8"),
   // The example without its slips, engraved and slightly turned.
-  "minuet.png": readFileSync(path.join(PROJECT, "vscode-client", "test", "editor", "minuet-scan.png")),
+  "minuet.png": readFileSync(
+    path.join(PROJECT, "vscode-client", "test", "editor", "minuet-scan.png"),
+  ),
   "musicxml-lsp.toml": 'scan = "{stem}.png"\n',
 };
 
@@ -73,7 +75,10 @@ test("a score is proofread against its scan, and what is right stays so after a 
     await editor.open("minuet.musicxml");
     await editor.runCommand("MusicXML: Open Preview");
     await editor.goTo(82, 12);
-    await until("the preview to frame measure 2", async () => (await framed(review.frame)) === second);
+    await until(
+      "the preview to frame measure 2",
+      async () => (await framed(review.frame)) === second,
+    );
     await screenshot(editor, "preview-scan.png");
   });
 });

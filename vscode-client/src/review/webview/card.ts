@@ -52,7 +52,8 @@ export class CardView {
     const fixes = element("section", "fixes", ...this.options);
     fixes.role = "listbox";
     fixes.ariaLabel = "Fixes";
-    if (!card.fixes.length) fixes.append(element("p", "quiet", card.points.length ? NO_FIX : NO_FINDING));
+    if (!card.fixes.length)
+      fixes.append(element("p", "quiet", card.points.length ? NO_FIX : NO_FINDING));
     else if (!card.fixes[0]?.confident) fixes.prepend(element("p", "quiet", NOT_CONFIDENT));
     this.element = element(
       "article",
@@ -196,5 +197,6 @@ const MOST_FRAMES = 6;
 const BARE_TAG = /^<(note|measure)\b[^>]*>$/;
 const TOO_SOON = "This card had only just appeared, so nothing was changed.";
 const NO_FIX = "There is no fix to offer. Click a note to correct it, or open the XML.";
-const NO_FINDING = "This measure has no finding. If it differs from the print, click a note to correct it.";
+const NO_FINDING =
+  "This measure has no finding. If it differs from the print, click a note to correct it.";
 const NOT_CONFIDENT = "No fix is confident. Listen, or compare with the printed score.";

@@ -54,12 +54,13 @@ const scan = new ScanPane((query) => {
 });
 const correction = new Correction(host.act.bind(host), () => {
   showStatus();
-  view?.layOut();
-  correction.mark(view);
+  layOut();
 });
 const canApprove = () => {
   const card = view?.card;
-  return Boolean(card?.at && card.habit === null && (status?.isProofreading === true || !card.points.length));
+  return Boolean(
+    card?.at && card.habit === null && (status?.isProofreading === true || !card.points.length),
+  );
 };
 const approve = () => {
   if (canApprove()) view?.approve(correction.isOn);
@@ -112,6 +113,11 @@ const WHILE_CORRECTING = {
   p: KEYS.p,
 };
 
+function layOut(): void {
+  view?.layOut();
+  correction.mark(view);
+}
+
 function showStatus(): void {
   if (!status) return;
   const { left, skipped, settled, unranked, unsaved, back } = status;
@@ -129,7 +135,7 @@ function showStatus(): void {
   const card = view?.card;
   const whileCorrecting = [
     correction.label,
-    canApprove() && button("Enter", "Right now, go on", approve),
+    canApprove() && button("Enter", "Done, go on", approve),
     button("Esc", "Stop correcting", correction.end.bind(correction)),
     back && button("Ctrl+Z", "Undo", KEYS.ArrowLeft),
     element("span", "quiet", KEYS_HINT),
@@ -165,7 +171,9 @@ window.addEventListener("message", ({ data }: MessageEvent<ToWebview>) => {
   if (data.type === "status") {
     status = data.status;
   } else if (data.type === "scan") {
+    const wasHidden = scan.element.hidden;
     scan.receive(data.answer);
+    if (wasHidden !== scan.element.hidden) layOut();
   } else if (data.type === "entry") {
     correction.receive(data.view);
   } else {
@@ -180,8 +188,8 @@ window.addEventListener("message", ({ data }: MessageEvent<ToWebview>) => {
     view?.whenSeen(showStatus);
   }
   showStatus();
-  if (data.type === "card") view?.layOut();
-  if (data.type === "card" || data.type === "entry") correction.mark(view);
+  if (data.type === "card") layOut();
+  if (data.type === "entry") correction.mark(view);
 });
 main.addEventListener("click", (event) => {
   correction.click(view, event);
@@ -190,7 +198,11 @@ const onKeyDown = (key: string, event: KeyboardEvent) => {
   if (correction.press(key, event)) return true;
   const hasControl = event.ctrlKey || event.metaKey;
   if (event.altKey || (hasControl && event.shiftKey)) return false;
-  const keys: Partial<Record<string, () => void>> = hasControl ? WITH_CONTROL : correction.isOn ? WHILE_CORRECTING : KEYS;
+  const keys: Partial<Record<string, () => void>> = hasControl
+    ? WITH_CONTROL
+    : correction.isOn
+      ? WHILE_CORRECTING
+      : KEYS;
   const press =
     keys === KEYS && /^[1-9]$/.test(key) ? () => view?.choose(Number(key) - 1) : keys[key];
   if (!press) return false;
@@ -199,7 +211,7 @@ const onKeyDown = (key: string, event: KeyboardEvent) => {
   return true;
 };
 onKey(onKeyDown, { withAlt: true });
-window.addEventListener("resize", () => view?.layOut());
+window.addEventListener("resize", layOut);
 notice.role = "status";
 header.append(counts, notice);
 document.body.append(header, refusals, main, footer);

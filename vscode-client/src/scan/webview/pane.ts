@@ -4,8 +4,6 @@ import { button, element } from "../../review/webview/elements";
 import type { Box, MeasurePlace, ScanAnswer, ScanQuery, ScanView } from "../messages";
 
 const PARTS_OF_A_PAGE = 10_000;
-// The least width of a system, in pixels. In a narrower pane it scrolls.
-const READABLE = 1000;
 const SLOW_MS = 700;
 
 export class ScanPane {
@@ -19,6 +17,9 @@ export class ScanPane {
   private place: MeasurePlace | undefined;
   private view: ScanView | undefined;
   private isWholePage = false;
+  /** The picture is still that of the measure before. */
+  private isStale = false;
+  private wantsPage = false;
   /** One question is under way at a time, and only the latest waits. */
   private asked: ScanQuery | undefined;
   private waiting: ScanQuery | undefined;
@@ -37,14 +38,16 @@ export class ScanPane {
     const isSame = !isAnotherScore && JSON.stringify(place) === JSON.stringify(this.place);
     this.place = place;
     // Until the answer comes, the old frame would pass for that of the new measure.
-    if (!isSame) this.frame.hidden = this.own.hidden = true;
+    if (!isSame) this.frame.hidden = this.own.hidden = this.isStale = true;
+    this.element.classList.toggle("scan-stale", this.isStale);
     if (!place || isAnotherScore) this.take(null);
     this.reveal();
-    this.request(isSame && this.isWholePage ? { page: this.view?.page } : {});
+    this.request(!this.isStale && this.isWholePage ? { page: this.view?.page } : {});
   }
 
   togglePage(): void {
-    if (this.view) this.request(this.isWholePage ? {} : { page: this.view.page });
+    if (this.isStale) this.wantsPage = true;
+    else if (this.view) this.request(this.isWholePage ? {} : { page: this.view.page });
   }
 
   receive(answer: ScanAnswer): void {
@@ -55,7 +58,11 @@ export class ScanPane {
       this.send(waiting);
     } else if (this.place) {
       this.isWholePage = asked?.page !== undefined;
+      this.isStale = false;
+      this.element.classList.remove("scan-stale");
       this.take(answer);
+      if (this.wantsPage) this.togglePage();
+      this.wantsPage = false;
     }
   }
 
@@ -76,25 +83,30 @@ export class ScanPane {
   private take(answer: ScanAnswer): void {
     const view = (this.view = answer && "key" in answer ? answer : undefined);
     [this.element.hidden, this.window.hidden] = [!answer, !view];
-    if (answer && "problem" in answer) this.caption.replaceChildren(element("span", "scan-doubt", answer.problem));
+    if (answer && "problem" in answer)
+      this.caption.replaceChildren(element("span", "scan-doubt", answer.problem));
     if (!view) return;
     if (view.picture) {
       this.image.src = view.picture.address;
-      this.sheet.style.aspectRatio = `${view.picture.width}/${view.picture.height}`;
+      this.sheet.style.setProperty("--shape", String(view.picture.width / view.picture.height));
     }
     const isPage = view.box.join() === "0,0,1,1";
-    this.sheet.style.minWidth = isPage ? "" : `${READABLE}px`;
+    this.sheet.classList.toggle("scan-system", !isPage);
     cover(this.frame, view.frame);
     cover(this.own, view.own);
     const turn = (label: string, page: number) =>
-      isPage && page >= 0 && page < view.pages && button("", label, this.request.bind(this, { page }));
+      isPage &&
+      page >= 0 &&
+      page < view.pages &&
+      button("", label, this.request.bind(this, { page }));
     const parts = [
       element("span", "scan-place", view.caption),
       turn("‹ Previous page", view.page - 1),
       turn("Next page ›", view.page + 1),
       (this.isWholePage || !isPage) &&
         button("", this.isWholePage ? "The system" : "Whole page", this.togglePage.bind(this)),
-      view.corrections.length > 0 && button("", "Forget corrections", this.request.bind(this, { forget: true })),
+      view.corrections.length > 0 &&
+        button("", "Forget corrections", this.request.bind(this, { forget: true })),
       view.doubt && element("span", "scan-doubt", `${view.doubt} Click the measure to place it.`),
     ];
     this.caption.replaceChildren(...element("p", "", ...parts).childNodes);
