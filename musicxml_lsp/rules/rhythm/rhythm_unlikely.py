@@ -62,8 +62,8 @@ class RhythmUnlikely(Rule):
     contradiction = Contradiction.FILLER
     length_fault = LengthFault.OTHER_LENGTH
     example = Example(
-        wrong="d4 2/4 C5:4:quarter D5:2:eighth r:1:16th r:1:16th",
-        right="d4 2/4 C5:4:quarter D5:4:quarter",
+        wrong="d4 2/4 C5:4:quarter D5:4:quarter | C5:4:quarter D5:2:eighth r:1:16th r:1:16th",
+        right="d4 2/4 C5:4:quarter D5:4:quarter | C5:4:quarter D5:4:quarter",
     )
 
     def digest(self, measure: Measure, outcome: Outcome) -> object:
