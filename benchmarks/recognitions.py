@@ -100,7 +100,7 @@ def lose_and_add_measures(root: Element, random: Random) -> Element:
 
 
 def misread_signs(root: Element, random: Random) -> Element:
-    """Give some stretches another key, clef or meter. The notes follow a key and a clef."""
+    """Give some stretches another key, clef or meter. The notes follow a key and a clef, and rests fill a meter."""
     for row in _plain_rows(root, random, _RUN):
         name = random.choice(("key", "clef", "time"))
         parts = root.findall("part")
@@ -113,6 +113,9 @@ def misread_signs(root: Element, random: Random) -> Element:
             _misread_sign(
                 new, [note for measure in measures[row : row + _RUN] for note in measure.xpath("note[pitch]")]
             )
+            for measure in measures[row : row + _RUN] if name == "time" else ():
+                divisions = int(measure.xpath("(preceding-sibling::measure//divisions)[last()]")[0].text)
+                _pad(measure, 4 * divisions // int(new.findtext("beat-type")))
             for measure, sign in ((measures[row], new), (measures[row + _RUN], old)):
                 measure.insert(0, attributes := etree.Element("attributes"))
                 attributes.append(sign)

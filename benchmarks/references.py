@@ -51,7 +51,7 @@ def _trials(corpus: Path, folder: Path) -> Iterator[tuple[Case, bool]]:
         for references in ([edition], [midi], [edition, midi]):
             seeded = lose_and_add_measures(as_recognised(misread(right, 0.3, random)), random)
             yield Case(text_of(seeded), right, references), False
-        for _ in range(1 if number in _SEEDED else 2):
+        for _ in range(2 if number in _SEEDED else 3):
             yield (
                 Case(
                     text_of(misread_signs(as_recognised(misread(right, 0.15, random)), random)),
@@ -70,6 +70,9 @@ def _trials(corpus: Path, folder: Path) -> Iterator[tuple[Case, bool]]:
             for count in (0, 1):
                 seeded = as_recognised(misread(right, 0.3, random))
                 yield Case(text_of(seeded), right, [real, *_recognitions(right, folder, random, count)]), True
+    for _, _, right in _movements(corpus, _FITTED_ON, "14"):
+        seeded = lose_and_add_measures(as_recognised(misread(right, 0.3, random)), random)
+        yield Case(text_of(seeded), right, [edition, midi]), False
 
 
 def fit(corpus: Path) -> None:
