@@ -126,3 +126,17 @@ test("a piano piece is typed in a burst, corrected, undone and finished", async 
     assert.equal(editor.read("Minuet.musicxml").match(/<slur /g)?.length, 2);
   });
 });
+
+test("a snippet goes on over the barline, and both pieces follow the key", async (t) => {
+  await inEditor(t, { files: { "notes.txt": "" } }, async (editor) => {
+    const writer = new Writer(editor);
+    await writer.newScore("", "Tune", "D", "3/4", "", "1");
+    for (const step of "EF") {
+      await writer.complete("noteha", "note: half");
+      await editor.press(step, "Tab", "4", "Tab");
+    }
+    await writer.shows("<alter>1</alter>");
+    await screenshot(editor, "entry-snippet.png");
+    assert.equal(await saved(editor, "Tune.musicxml"), "E4@0:2 F#4@2:2");
+  });
+});
