@@ -5,6 +5,7 @@ import re
 import subprocess
 import sys
 import time
+from itertools import takewhile
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -64,7 +65,9 @@ class Client:
         self.process.stdin.flush()
 
     def _receive(self) -> dict[str, Any]:
-        headers = b"".join(iter(self.process.stdout.readline, b"\r\n"))
+        headers = b"".join(takewhile(bytes.strip, self.process.stdout))
+        if not headers:
+            raise EOFError("The server has ended.")
         message = json.loads(self.process.stdout.read(int(re.search(rb"Length: (\d+)", headers)[1])))
         if message.get("method") == "window/workDoneProgress/create":
             self._send({"id": message["id"], "result": None})

@@ -95,7 +95,7 @@ def as_timed(measure: Measure) -> Timed:
     return Timed(notes, length)
 
 
-class Bar(NamedTuple):
+class PlayedColumn(NamedTuple):
     """One measure of several parts, on one of the times that it is played."""
 
     measures: Sequence[tuple[NoteId, Measure]]
@@ -110,7 +110,7 @@ def perform(revision: Revision, timing: Timing, tempo: float) -> Performance:
     """Play the measures of a revision once, as they stand."""
     parts = list(zip(revision.excerpt.passages, revision.measures, strict=True))
     bars = [
-        Bar(
+        PlayedColumn(
             [(NoteId(p.part, revision.excerpt.start + at, 0), own[at]) for p, own in parts if at < len(own)],
             tempo,
         )
@@ -119,7 +119,7 @@ def perform(revision: Revision, timing: Timing, tempo: float) -> Performance:
     return perform_bars(bars, timing)
 
 
-def perform_bars(bars: Sequence[Bar], timing: Timing) -> Performance:
+def perform_bars(bars: Sequence[PlayedColumn], timing: Timing) -> Performance:
     performance, now = Performance([], [], [0.0]), 0.0
     ringing: dict[tuple[int, float | None], Tone] = {}
     for at, bar in enumerate(bars):

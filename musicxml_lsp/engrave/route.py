@@ -24,10 +24,10 @@ class Visit(NamedTuple):
 
 def route(document: Document) -> list[Visit]:
     """Every measure is played at least once. Jumps such as D.C. are not taken."""
-    return list(_Form(document).visits()) if document.score.parts else []
+    return list(_RepeatForm(document).visits()) if document.score.parts else []
 
 
-class _Form:
+class _RepeatForm:
     def __init__(self, document: Document) -> None:
         self._document = document
         longest = max(document.score.parts, key=lambda part: len(part.slots))

@@ -255,14 +255,14 @@ class Sign(Item):
 
 
 @dataclass(slots=True, eq=False)
-class Spacing(Item):
+class StaffSpacing(Item):
     """A `<print>` that may set the distances of staves."""
 
     numbered: tuple[StaffNumber, ...] = ()
 
 
 @dataclass(slots=True, eq=False)
-class Break(Spacing):
+class Break(StaffSpacing):
     """A line break, or a barline that is drawn in a special way. Either can split a measure in two."""
 
     at_start: bool = False

@@ -28,8 +28,8 @@ if TYPE_CHECKING:
     from .reference_verdicts import ReferenceVerdicts
 
 # A first check takes each step for a whole row of measures before the next step, which keeps the step's code in the
-# processor's cache. That saves a tenth of its time, and keeps it within four bare parses. A row's layouts are all in
-# memory at once, so its length is limited, in items.
+# processor's cache. That saves up to a fifth of its time. A row's layouts are all in memory at once, so its length is
+# limited, in items.
 _LONGEST_ROW = 6000
 # Up to this many watchers of a poll are checked in each trial, which is quicker than a forecast and a second trial.
 _FEW_WATCHERS = 8

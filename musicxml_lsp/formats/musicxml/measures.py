@@ -7,7 +7,7 @@ from itertools import pairwise
 from lxml import etree
 
 from musicxml_lsp.schema.versions import is_allowed
-from musicxml_lsp.score.items import Break, Content, Flaw, FlawKind, Item, Move, Spacing, Unknown
+from musicxml_lsp.score.items import Break, Content, Flaw, FlawKind, Item, Move, StaffSpacing, Unknown
 from musicxml_lsp.source.ids import unique_ids
 from musicxml_lsp.source.limits import MAX_NUMBER_LENGTH, NUMBER_TOO_LONG
 from musicxml_lsp.source.outline import COMMENT
@@ -62,7 +62,7 @@ def read_item(element: Element) -> Item:
         case "print" if "yes" in (element.get("new-system"), element.get("new-page")):
             return Break(numbered=spaced_staves(element), at_start=True)
         case "print" if numbered := spaced_staves(element):
-            return Spacing(numbered=numbered)
+            return StaffSpacing(numbered=numbered)
         case "print" | "figured-bass":
             pass
         case _ if element.find("duration") is not None:

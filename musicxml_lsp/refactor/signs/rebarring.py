@@ -30,7 +30,7 @@ from musicxml_lsp.source.edits import Edit
 _AT_THE_START = OPENING - {order.SEGNO, order.CODA}
 
 
-class Passage(NamedTuple):
+class FixedStretch(NamedTuple):
     """Measures between two barlines that cannot move, such as a repeat sign or the end of a pickup."""
 
     columns: Sequence[Column]
@@ -40,7 +40,7 @@ class Passage(NamedTuple):
     """Its barlines stay where they are."""
 
 
-def passages_of(columns: Sequence[Column], bar: Time) -> list[Passage]:
+def passages_of(columns: Sequence[Column], bar: Time) -> list[FixedStretch]:
     """`bar` is the length of a measure in the new meter. Raises Unfit."""
     passages = []
     for run in _runs(columns, bar):
@@ -55,7 +55,7 @@ def passages_of(columns: Sequence[Column], bar: Time) -> list[Passage]:
             except Unfit as refusal:
                 raise Unfit(f"In {column.name}: {refusal}") from None
         length = sum(column.length for column in run)
-        passages.append(Passage(run, len(run) if stays else int(-(-length // bar)), stays))
+        passages.append(FixedStretch(run, len(run) if stays else int(-(-length // bar)), stays))
     return passages
 
 
@@ -77,7 +77,7 @@ def _runs(columns: Sequence[Column], bar: Time) -> Iterator[list[Column]]:
     yield from filter(None, [run])
 
 
-def prepare(bench: Bench, passages: Sequence[Passage], bar: Time) -> None:
+def prepare(bench: Bench, passages: Sequence[FixedStretch], bar: Time) -> None:
     """Make the measures say how long they are, so that they do not depend on the meter that is to go."""
     for passage in passages:
         for column in passage.columns:
@@ -92,7 +92,7 @@ def prepare(bench: Bench, passages: Sequence[Passage], bar: Time) -> None:
     )
 
 
-def rebar(bench: Bench, passages: Sequence[Passage], bar: Time) -> None:
+def rebar(bench: Bench, passages: Sequence[FixedStretch], bar: Time) -> None:
     """The new meter must be set. Rests fill the last measure of all, and that of another passage stays short."""
     if all(passage.stays for passage in passages):
         return
@@ -115,7 +115,7 @@ def rebar(bench: Bench, passages: Sequence[Passage], bar: Time) -> None:
     bench.enter(Column(bench.document, start).sites)
 
 
-def _rebar(bench: Bench, start: int, passage: Passage, bar: Time, is_last: bool) -> None:
+def _rebar(bench: Bench, start: int, passage: FixedStretch, bar: Time, is_last: bool) -> None:
     waiting = len(passage.columns) - 1
     for index in range(start, start + passage.measures):
         while (length := Column(bench.document, index).length) < bar and waiting:
@@ -171,7 +171,7 @@ def _as_measure_rests(site: SlotSite) -> list[Edit]:
     return rests + editor.replace(first.start, first.end, "") + [e for n in others for e in editor.remove(n)]
 
 
-def _numbers(passages: Sequence[Passage]) -> tuple[list[str], int]:
+def _numbers(passages: Sequence[FixedStretch]) -> tuple[list[str], int]:
     """Return the numbers of the new measures, and the last count. A measure that stays uncounted keeps its letters."""
     first = passages[0].columns[0]
     count = count_in(first.number)

@@ -9,7 +9,7 @@ from musicxml_lsp.compare.guard import Permit
 from musicxml_lsp.edit.fix import FarEdits, Fix, Kind
 from musicxml_lsp.rules.base import Place, RawFinding, Rule, Site
 from musicxml_lsp.score.events import Measure
-from musicxml_lsp.score.items import Note, Spacing
+from musicxml_lsp.score.items import Note, StaffSpacing
 from musicxml_lsp.source.edits import Edit
 
 _ANY_DISTANCE, _MOST_STAVES = 10**6, 64
@@ -30,7 +30,7 @@ def digest(measure: Measure, before: int, staves: int) -> dict[Hashable, list[Pl
     for at, item in enumerate(measure.content.items):
         if type(item) is Note:
             break
-        for staff, path, _ in item.numbered if isinstance(item, Spacing) else ():
+        for staff, path, _ in item.numbered if isinstance(item, StaffSpacing) else ():
             if staff > staves:
                 found.setdefault(StaffEvent(staff), []).append(Place(at, path))
     return found

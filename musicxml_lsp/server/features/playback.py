@@ -4,7 +4,15 @@ from typing import Any
 
 from musicxml_lsp.check.document import Document
 from musicxml_lsp.engrave.excerpts.excerpt import NoteId
-from musicxml_lsp.engrave.performance import Bar, Timing, Tone, as_written, perform, perform_bars, tempi
+from musicxml_lsp.engrave.performance import (
+    PlayedColumn,
+    Timing,
+    Tone,
+    as_written,
+    perform,
+    perform_bars,
+    tempi,
+)
 from musicxml_lsp.engrave.revision import Revision
 from musicxml_lsp.engrave.route import Visit, route
 from musicxml_lsp.score.events import Measure
@@ -45,7 +53,7 @@ def _first_visit(visits: list[Visit], measure: int) -> int:
     return next((step for step, visit in enumerate(visits) if visit.measure == measure), len(visits))
 
 
-def _bars(document: Document, visits: list[Visit]) -> list[Bar]:
+def _bars(document: Document, visits: list[Visit]) -> list[PlayedColumn]:
     score, indices = document.score, [visit.measure for visit in visits]
     lowest = min(indices)
     paces = tempi(document, lowest, max(indices) + 1)
@@ -54,7 +62,7 @@ def _bars(document: Document, visits: list[Visit]) -> list[Bar]:
         parts = ((place, part) for place, part in enumerate(score.parts) if index < len(part.slots))
         return [(NoteId(place, index, 0), score.latest(part.slots[index]).measure) for place, part in parts]
 
-    return [Bar(column(index), paces[index - lowest], turn) for index, turn in visits]
+    return [PlayedColumn(column(index), paces[index - lowest], turn) for index, turn in visits]
 
 
 def audition(revision: Revision, timing: Timing, tempo: float, part: int) -> Json:

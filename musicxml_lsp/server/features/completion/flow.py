@@ -27,7 +27,7 @@ from .offers import END, blank, echo, verbatim
 from .so_far import SoFar
 
 
-class Wanted(NamedTuple):
+class WantedNote(NamedTuple):
     """A note or a rest. With a ratio, the three notes of a triplet."""
 
     value: Value
@@ -52,8 +52,8 @@ class _Typed(NamedTuple):
 
 
 def flowed(
-    document: Document, music: SoFar, typed: Span, pitch: Pitch, wanted: Sequence[Wanted]
-) -> dict[Wanted, Flowed]:
+    document: Document, music: SoFar, typed: Span, pitch: Pitch, wanted: Sequence[WantedNote]
+) -> dict[WantedNote, Flowed]:
     """Work out those that need the next measure, and find only rests there. The document is left as it was."""
     slot = document.slots[document.text.locate(typed.start)[0]]
     beside = next(iter(music.ahead), music.last)
@@ -108,7 +108,7 @@ def _without_word(text: Text, typed: Span) -> Edit:
     return Edit(*typed, "")
 
 
-def _type(bench: Bench, state: EntryState, wanted: Wanted, pitch: Pitch) -> _Typed:
+def _type(bench: Bench, state: EntryState, wanted: WantedNote, pitch: Pitch) -> _Typed:
     value, marks, starts = wanted.value, list[Edit](), list[int]()
     desk = Desk(bench, state._replace(type=value.type, dots=value.dots))
 

@@ -21,7 +21,7 @@ from musicxml_lsp.source.text import line_ends
 
 from .beaming import beamed
 from .cursor import Cursor
-from .flow import Wanted, flowed
+from .flow import WantedNote, flowed
 from .making_room import RoomMaker
 from .offers import END, Offer, blank
 from .so_far import SoFar
@@ -58,7 +58,7 @@ def in_measure(document: Document, cursor: Cursor, music: SoFar) -> Iterator[Off
     precedes = document.text.between(max(cursor.word.start - len("</note>"), 0), cursor.word.start)
     lead = "\n" if precedes == "</note>" and line_ends(document.text.chunks[slot.chunk]) else ""
 
-    def offer(label: str, wanted: Wanted) -> Iterator[Offer]:
+    def offer(label: str, wanted: WantedNote) -> Iterator[Offer]:
         if flow := flows.get(wanted):
             yield Offer(
                 label, flow.text, CompletionItemKind.Snippet, "goes on in the next measure", edits=flow.edits
@@ -88,7 +88,7 @@ def in_measure(document: Document, cursor: Cursor, music: SoFar) -> Iterator[Off
         offers = [
             each
             for value in values
-            for each in offer(f"{name}: {_name(value)}", Wanted(value, name == "rest"))
+            for each in offer(f"{name}: {_name(value)}", WantedNote(value, name == "rest"))
         ]
         if name == "note":
             yield from (
@@ -106,15 +106,15 @@ def in_measure(document: Document, cursor: Cursor, music: SoFar) -> Iterator[Off
         yield Offer("chord note", lead + text, CompletionItemKind.Snippet, f"joins the {note.pitch}")
 
     for value in _TRIPLETS:
-        yield from offer(f"triplet: {value.type}s", Wanted(value))
+        yield from offer(f"triplet: {value.type}s", WantedNote(value))
 
 
-def _wanted(word: str) -> list[Wanted]:
+def _wanted(word: str) -> list[WantedNote]:
     """Those whose label starts as the typed word does. Working out the others would only cost time."""
     by_letter = {
-        "n": [Wanted(value) for value in _VALUES],
-        "r": [Wanted(value, is_rest=True) for value in _VALUES],
-        "t": [Wanted(value) for value in _TRIPLETS],
+        "n": [WantedNote(value) for value in _VALUES],
+        "r": [WantedNote(value, is_rest=True) for value in _VALUES],
+        "t": [WantedNote(value) for value in _TRIPLETS],
     }
     return [each for letter, own in by_letter.items() if word[:1].lower() in letter for each in own]
 
