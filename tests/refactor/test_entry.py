@@ -3,6 +3,7 @@
 import random
 
 import pytest
+from lxml import etree
 
 from musicxml_lsp.edit.drafts.room import Unfit
 from musicxml_lsp.refactor.entry.keys import KEYS
@@ -39,6 +40,7 @@ def typed(keys, *parts):
         ("d1 2/4 r:2:", "C Q D W E", "C5:1 (D5:1/2 E5~:1/2) | E5:1/2 r:1/2 r:1"),
         # Flowing on
         ("d1 3/4 r:3:", "6 C D Shift+F ArrowUp", "C5:2 D5~+F♯5~:1 | D5+F♯5:1 r:1 r:1"),
+        ("d1 4/4 r:4:", "5 . C 7 D Shift+F", "C5:3/2 D5~+F5~:1/2 D5~+F5~:2 | D5+F5:3/2 r:1/2 r:2"),
         ("d1 2/4 r:2:", "C 7 D", "C5:1 D5~:1 | D5~:2 | D5:1 r:1"),
         ("d1 2/4 r:2:", "C D", "C5:1 D5:1"),
         ("d1 2/4 r:2:", "6 F ArrowUp T F", "F♯4~:2 | F♯4:2 | F4:2"),
@@ -55,6 +57,10 @@ def typed(keys, *parts):
         ("implicit d2 2/4 r:3: | r:4:", "4 C D E", "C5:1/2 (D5:1/2 E5:1/2) | r:2"),
         # Correcting
         ("d1 4/4 r:4:", "C D E Backspace Backspace G", "C5:1 G4:1 r:1 r:1"),
+        ("d1 2/4 r:2:", "C 6 D Backspace 5 E", "C5:1 E5:1 | r:1 r:1"),
+        ("d1 2/4 r:2:", "C 6 D Shift+F Backspace Shift+A", "C5:1 D5~+A5~:1 | D5+A5:1 r:1"),
+        ("d1 2/4 ‸gA5::eighth C5:2:half", "D ArrowUp", "D♯6:0 C5:2"),
+        ("d1 2/4 C5:2:half ‸gA5::eighth | r:2:", "N 6 D", "C5:2 A5:0 | D5:2"),
         ("d1 4/4 r:4:", "C Shift+E Backspace D", "C5:1 D5:1 r:2"),
         ("d1 4/4 r:4:", "C D E ArrowLeft ArrowLeft G ArrowRight A", "C5:1 G4:1 E5:1 A5:1"),
         ("d1 4/4 C4:2:half ‸C6:2:half", "D", "C4:2 D6:2"),
@@ -97,6 +103,53 @@ def test_a_second_voice_may_enter_in_the_middle_of_a_measure():
     assert (typist.music(voice="2"), typist.last.voice, typist.findings) == ("r:1 G4:1 r:1", 2, [])
 
 
+def test_a_voice_flows_on_in_itself_and_over_no_other():
+    typist = typed("Ctrl+Alt+3 6 G", "d1 1/4 C5:1:quarter | C5:1:quarter <1 v2 A4:1:quarter")
+    assert [typist.music(voice=voice) for voice in "23"] == [" | A4:1", "G4~:1 | G4:1"]
+    typist.type("Home Ctrl+Alt+2 5 B")
+    assert [typist.music(voice=voice) for voice in "23"] == ["B4:1 | A4:1", "G4~:1 | G4:1"]
+    assert (typist.last.voice, typist.refusals, typist.findings) == (2, [], [])
+
+
+def drum(step, head):
+    place = f"<display-step>{step}</display-step><display-octave>5</display-octave>"
+    rest = f"<duration>1</duration><voice>1</voice><type>quarter</type><notehead>{head}</notehead>"
+    return f"{{<note><unpitched>{place}</unpitched>{rest}</note>}}"
+
+
+def each(typist, path):
+    return [node.text for node in etree.fromstring(typist.text.encode()).iterfind(f".//note/{path}")]
+
+
+@pytest.mark.parametrize("clef", ["percussion", "G"])
+@pytest.mark.parametrize("keys", ["R R", "R T"])
+def test_a_drum_is_repeated_and_tied(clef, keys):
+    start = f"d1 2/4 {{<attributes><clef><sign>{clef}</sign></clef></attributes>}}"
+    typist = typed(keys, f"{start} ‸{drum('G', 'x')} {drum('C', 'diamond')}")
+    assert (each(typist, "unpitched/display-step"), each(typist, "notehead")) == (["G"] * 3, ["x"] * 3)
+    assert (typist.refusals, typist.findings) == ([], [])
+
+
+def test_a_letter_gives_a_spoken_note_a_pitch():
+    assert each(typed("D", f"d1 1/4 ‸{drum('C', 'x')}"), "pitch/step") == ["D"]
+
+
+def stopped(string, fret):
+    return f"{{<notations><technical><string>{string}</string><fret>{fret}</fret></technical></notations>}}"
+
+
+@pytest.mark.parametrize("keys", ["R", "T"])
+def test_a_chord_in_tablature_is_repeated_on_its_strings(keys):
+    start = "d1 1/4 {<attributes><clef><sign>TAB</sign></clef></attributes>}"
+    typist = typed(keys, f"{start} ‸E4:1:quarter{stopped(2, 5)} +C4:1:quarter{stopped(3, 5)}")
+    assert each(typist, "notations/technical/*") == list("25353525")
+    assert (typist.refusals, typist.findings) == ([], [])
+
+
+def test_a_retyped_note_gets_the_fret_of_its_pitch():
+    assert each(typed("G", f"d1 1/4 ‸E4:1:quarter{stopped(1, 0)}"), "notations/technical/*") == ["1", "3"]
+
+
 def test_signs_are_drawn_where_the_key_and_the_measure_call_for_them():
     typist = typed("F ArrowDown F F ArrowUp F", "d1 4/4 k1 r:4:")
     assert typist.music() == "F4:1 F4:1 F♯4:1 F♯4:1"
@@ -122,6 +175,7 @@ def test_a_dynamic_keeps_its_beat_under_a_longer_note():
     [
         ("d1 2/4 ‸C4:1:quarter D4:1:quarter", "6", "No rest follows"),
         ("d1 1/4 r:1:", "6 Ctrl+3", "cannot cross the barline"),
+        ("d1 1/4 ‸gA5::eighth C5:1:quarter", "0", "A grace note takes no time"),
         ("d1 1/4 r:1:", "T", "A tie starts at a note"),
         ("d1 1/4 {<attributes><clef><sign>percussion</sign></clef></attributes>} r:1:", "C", "no drum"),
         (

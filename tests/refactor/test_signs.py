@@ -111,6 +111,24 @@ def test_words_are_replaced_only_in_a_verse_that_is_named(typed, expected):
     assert parts_of(after("lyrics", typed, f"d4 2/4 ‸C5:{Q}{LA} D5:{Q}{LA}"), sung) == [expected]
 
 
+def test_words_follow_a_melody_whose_voice_changes_its_number():
+    music = f"d4 1/4 ‸C5:{Q} | v2 D5:{Q} | v1 E5:{Q}"
+    assert parts_of(after("lyrics", "a b c", music), sung) == ["a | b | c"]
+
+
+def test_words_survive_in_a_file_that_is_not_saved_as_unicode():
+    text, span = marked(SONG)
+    latin = text.replace('"UTF-8"', '"ISO-8859-1"')
+    result = edited(latin, span.shifted(len(latin) - len(text)), "lyrics", typed="pří~é")[1]
+    assert parts_of(result, sung)[0].startswith("pří‿é .")
+    assert result.isascii()
+
+
+def test_a_new_meter_keeps_the_comment_in_a_rest():
+    rest = "{<note><rest/><!--tacet--><duration>8</duration><voice>1</voice><type>half</type></note>}"
+    assert "<!--tacet-->" in after("meter", "2/4", f"d4 4/4 ‸C5:{H} {rest}")
+
+
 def in_turn(text, span, *edits):
     """Each edit starts from the cursor that the last has left."""
     for name, typed in edits:
@@ -148,6 +166,7 @@ EDITS = [
         [f"d4 1/4 C5:{Q} | ‸C5:{Q}", f"d4 1/4 k2 {CLARINET} D5:{Q} | D5:{Q}"],
         ["1/4 C4 | k-2 C4", "1/4 k2 D4 | k0 D4"],
     ),
+    ("key", "GM", [f"d4 1/4 k0 ‸C5:{Q}"], ["1/4 k1 C4"]),
     ("key", "C", [f"d4 1/4 k0 C5:{Q} | k1 ‸C5:{Q}"], ["1/4 k0 C4 | C4"]),
     (
         "key", "G",

@@ -56,6 +56,11 @@ def test_where_the_numbers_run_on_the_music_shows_the_place(parts, expected):
     assert [rules(fixed) for fixed in results.values()] == [[]] * len(results)
 
 
+def test_the_final_barline_stays_when_the_last_measure_goes():
+    fixed = fixes(score(part("CDEF"), part("CDE")), "part-list-mismatch")['Remove measure 4 from part "P1"']
+    assert fixed == score(part("CDE"), part("CDE"))
+
+
 def test_a_lost_measure_comes_back_as_rests_with_its_meter():
     text = with_measure(score(part("CD32E"), part("CD32E")), 7, 0)
     assert marked(text) == ("P2", 2, "It lacks 1 measure before this one.")

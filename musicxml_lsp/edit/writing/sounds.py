@@ -36,7 +36,9 @@ def set_sound(editor: Editor, node: Node, was: Note, note: Note, in_tablature: b
     if was.whole_measure and not note.whole_measure:
         return editor.remove_attribute(old, "measure")
     edits = []
-    if was.pitch and note.pitch and note.pitch != was.pitch:
+    if (was.unpitched or note.unpitched) and (was.unpitched, was.pitch) != (note.unpitched, note.pitch):
+        edits += editor.exchange(old, sound_element(note)) + editor.remove_attribute(node, "default-y")
+    elif was.pitch and note.pitch and note.pitch != was.pitch:
         edits += _set_pitch(editor, node, was.pitch, note.pitch)
         # Tablature draws a note on the line of its string, whatever its pitch.
         edits += [] if in_tablature else _raised(editor, node, degree(note.pitch) - degree(was.pitch))

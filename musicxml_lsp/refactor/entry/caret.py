@@ -1,14 +1,13 @@
 """The place where the next typed note goes, and the pitch that a letter means there."""
 
-from itertools import count
 from typing import NamedTuple
 
 from musicxml_lsp.check.document import Document
 from musicxml_lsp.check.measures.sites import SlotSite
 from musicxml_lsp.edit.drafts.room import Room, Unfit
-from musicxml_lsp.formats.musicxml.numbers import read_count
 from musicxml_lsp.refactor.notes.rests import middle_line
 from musicxml_lsp.refactor.selection import has_faulty_rhythm
+from musicxml_lsp.refactor.staff_voices import nth_voice, voices_on
 from musicxml_lsp.refactor.tied import NoteAt
 from musicxml_lsp.repair.applying import is_editable
 from musicxml_lsp.rules.meter.measure_short import MeasureShort
@@ -80,29 +79,18 @@ def advanced(document: Document, caret: Caret, onset: Time) -> Caret:
     if not later.exists_in(document):
         return later
     own, there = voices_on(site, caret.staff), later.site(document)
-    if caret.voice in voices_on(there, caret.staff):
+    theirs = voices_on(there, caret.staff)
+    if caret.voice in theirs or (own[:1] == theirs[:1] and caret.voice not in there.measure.voices):
         return later
     # A file may give a staff's voices other numbers in each measure.
     return later._replace(voice=nth_voice(there, caret.staff, [*own, caret.voice].index(caret.voice)))
 
 
-def voices_on(site: SlotSite, staff: int) -> list[str]:
-    voices = site.measure.voices.items()
-    names = (name for name, heads in voices if any(head.note.staff == staff for head in heads))
-    return sorted(names, key=lambda name: read_count(name) or 0)
-
-
-def nth_voice(site: SlotSite, staff: int, rank: int) -> str:
-    """The name of a staff's first, second or later voice, counted from 0. One that it lacks gets a free number."""
-    own = voices_on(site, staff)
-    if rank < len(own):
-        return own[rank]
-    first = (read_count(own[0]) or 1) if own else 4 * staff - 3
-    return next(name for name in map(str, count(first + rank)) if name not in site.measure.voices)
-
-
 def sounded_before(document: Document, caret: Caret) -> NoteAt | None:
-    """The latest note or chord before the caret: in its voice if that has one in the measure, or else on its staff."""
+    """The latest note or chord before the caret: in its voice if that has one in the measure, or else on its staff.
+
+    Grace notes do not count.
+    """
     slots = document.score.parts[caret.part].slots
     for slot in slots[max(caret.measure - _MEASURES_LOOKED_BACK, 0) : caret.measure + 1][::-1]:
         site = document.score.site(slot)
@@ -110,7 +98,7 @@ def sounded_before(document: Document, caret: Caret) -> NoteAt | None:
             head
             for line in site.measure.voices.values()
             for head in line
-            if head.note.pitch and not head.note.rest and head.note.staff == caret.staff
+            if head.note.pitch and head.length and not head.note.rest and head.note.staff == caret.staff
             if slot.index < caret.measure or head.onset < caret.onset
         ]
         if heads:
@@ -120,7 +108,13 @@ def sounded_before(document: Document, caret: Caret) -> NoteAt | None:
 
 def pitches_of(head: Event) -> list[Pitch]:
     """Those of a chord, from the bottom. A rest has none."""
-    return sorted((e.note.pitch for e in head.notes if e.note.pitch and not e.note.rest), key=degree)
+    return [event.note.pitch for event in from_below(head) if event.note.pitch]
+
+
+def from_below(head: Event) -> list[Event]:
+    """Return the notes of a chord that have a pitch or a place on the staff, from the bottom."""
+    placed = [(degree(e.note.pitch), e) for e in head.notes if e.note.pitch and not e.note.rest]
+    return [event for _, event in sorted(placed, key=lambda pair: pair[0])]
 
 
 def nearest(document: Document, caret: Caret, step: str, near: Pitch | None) -> Pitch:
@@ -139,7 +133,7 @@ def next_above(site: SlotSite, caret: Caret, step: str, below: Pitch) -> Pitch:
 
 def check_pitched(site: SlotSite, caret: Caret) -> None:
     if not takes_signs(Staves(site.measure).at(caret.onset), caret.staff):
-        raise Unfit("Letters name no drum and no fret. Use Turn into a Rest or a Note.")
+        raise Unfit("Letters name no drum and no fret. R repeats the note before.")
 
 
 def _spelt(site: SlotSite, caret: Caret, step: str, start: Pitch, distances: range) -> Pitch:

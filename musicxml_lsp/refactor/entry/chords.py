@@ -3,13 +3,14 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import groupby
 
 from musicxml_lsp.check.document import Document
 from musicxml_lsp.check.measures.sites import SlotSite
 from musicxml_lsp.compare.change import Verb
 from musicxml_lsp.compare.facts import Aspect
 from musicxml_lsp.edit.drafts.beams import beams_of
-from musicxml_lsp.edit.drafts.draft import Chord, draft_of
+from musicxml_lsp.edit.drafts.draft import Draft, draft_of
 from musicxml_lsp.edit.drafts.musical import Replacement, applied, new_chord
 from musicxml_lsp.edit.drafts.room import Unfit
 from musicxml_lsp.refactor.bench import Bench
@@ -27,25 +28,26 @@ _OF_THE_CHORD = ("slur", "articulations", "fermata", "dynamics")
 """The notations that stand on one note, and are meant for all of its chord."""
 
 
-def _chord_at(site: SlotSite, caret: Caret) -> tuple[tuple[Chord, ...], Chord]:
-    draft, head = draft_of(site.measure), caret.event(site)
+def _grown(site: SlotSite, draft: Draft, caret: Caret, pitch: Pitch) -> Replacement:
+    head = caret.event(site)
     chord = next((each for each in draft if head and each.sounds and head.index in each.items), None)
     if chord is None:
         raise Unfit("Only a note can become a chord.")
-    return draft, chord
+    [tone] = new_chord(chord, chord.value, chord.length, [pitch]).tones
+    tone = tone._replace(note=replace(tone.note, chord=True, silent=chord.note.silent))
+    return Replacement(chord, (replace(chord, tones=(*chord.tones, tone)),))
 
 
 def adding(document: Document, chain: Sequence[Caret], pitch: Pitch) -> Plan:
     """`chain` has the pieces of one note that is tied over a barline, which all get the pitch."""
 
     def steps(bench: Bench) -> None:
-        for caret in chain:
-            site = bench.site_at(caret.part, caret.measure)
-            draft, chord = _chord_at(site, caret)
-            [tone] = new_chord(chord, chord.value, chord.length, [pitch]).tones
-            tone = tone._replace(note=replace(tone.note, chord=True, silent=chord.note.silent))
-            grown = replace(chord, tones=(*chord.tones, tone))
-            rewrite(bench, Redraft(site, draft, applied(draft, [Replacement(chord, (grown,))])))
+        # The guard follows the notes through one new draft of each measure.
+        for measure, carets in groupby(chain, lambda caret: caret.measure):
+            site = bench.site_at(chain[0].part, measure)
+            draft = draft_of(site.measure)
+            grown = [_grown(site, draft, caret, pitch) for caret in carets]
+            rewrite(bench, Redraft(site, draft, applied(draft, grown)))
         tie_along(bench, chain, [pitch])
 
     sites = list({caret.measure: caret.site(document) for caret in chain}.values())

@@ -55,7 +55,8 @@ class Desk:
         """Where the next typed note starts."""
         site, event = self.selected
         caret = self.place
-        if self.state.after and event:
+        # A grace note may stand at the end of its measure.
+        if event and (self.state.after or (event.note.grace and self.state.writing)):
             caret = advanced(self.document, caret, site.measure.head(event).end)
         return caret._replace(voice=self.state.voice or caret.voice)
 

@@ -15,20 +15,33 @@ from musicxml_lsp.edit.drafts.draft import draft_of
 from musicxml_lsp.edit.drafts.fitting import finished
 from musicxml_lsp.edit.drafts.room import Unfit
 from musicxml_lsp.refactor.bench import Bench
+from musicxml_lsp.refactor.following.frets import stop_written
+from musicxml_lsp.refactor.following.marks import played_like
+from musicxml_lsp.refactor.following.tunings import stop_of
 from musicxml_lsp.refactor.grants import RETIMED, Allowed, in_measures, on_items, on_notes
 from musicxml_lsp.refactor.plan import Plan, rewrite
 from musicxml_lsp.refactor.redrafting import Redraft
+from musicxml_lsp.refactor.tied import NoteAt
 from musicxml_lsp.score import words
+from musicxml_lsp.score.events import Event
 from musicxml_lsp.score.items import Pitch
 from musicxml_lsp.score.values import Value, value_of
 
-from .caret import Caret, advanced, barline_of, room_of
+from .caret import Caret, advanced, barline_of, from_below, room_of
 from .overwriting import Overwritten, overwritten, tuplet_at
 
 TAKEN_AWAY: Allowed = (Aspect.NOTE, (Verb.REMOVED, Aspect.MARK), (Verb.REMOVED, Aspect.LYRIC), "tie")
 """For notes that a key removes or replaces, with all that stands on them."""
 OF_THE_MEASURE: Allowed = ("tuplet", "timing", (Verb.ADDED, "measure length"))
-_WRITTEN_OVER: Allowed = (*TAKEN_AWAY, *RETIMED, "pitch", "print-object", "rest position")
+_WRITTEN_OVER: Allowed = (
+    *TAKEN_AWAY,
+    *RETIMED,
+    "pitch",
+    "print-object",
+    "rest position",
+    "instrument",
+    "notehead",
+)
 
 
 class Share(NamedTuple):
@@ -76,13 +89,23 @@ def _in_tuplet(site: SlotSite, caret: Caret, value: Value) -> Value | None:
 
 
 def typing(
-    document: Document, title: str, shares: Sequence[Share], pitches: Sequence[Pitch], tied_from: Caret | None
+    document: Document,
+    title: str,
+    shares: Sequence[Share],
+    pitches: Sequence[Pitch],
+    model: Caret | None = None,
+    is_tied: bool = False,
 ) -> Plan:
-    """With no pitches, it types rests. `tied_from` is the chord before, if the new one is to go on from it."""
+    """With no pitches, it types rests. `model` is the chord that the new one repeats, and may be tied to."""
+    source = model and model.site(document)
+    original = model and source and model.event(source)
+    models = [(source, event) for event in from_below(original)] if source and original else []
+    drums = {event.note.pitch for _, event in models if event.note.unpitched and event.note.pitch}
+    tied_from = model if is_tied else None
 
     def drafted(site: SlotSite, share: Share) -> tuple[Redraft, Overwritten]:
         room, old = room_of(site), draft_of(site.measure)
-        result = overwritten(room, old, share.caret, share.values, pitches)
+        result = overwritten(room, old, share.caret, share.values, pitches, drums)
         return Redraft(site, old, finished(room, old, result.draft)), result
 
     def steps(bench: Bench) -> None:
@@ -90,6 +113,8 @@ def typing(
             # An earlier measure may have raised the divisions.
             rewrite(bench, drafted(bench.site_at(share.caret.part, share.caret.measure), share)[0])
         chain = [caret for share in shares for caret in share.carets()]
+        for caret in chain if models else ():
+            _play_like(bench, caret, models)
         _untie(bench, chain[0])
         for share in shares[1:]:
             _untie(bench, share.caret)
@@ -110,6 +135,37 @@ def typing(
         grants.append(on_notes(("tie",), ((before, event) for event in head.notes)))
         sites = [before, *sites] if before.slot is not sites[0].slot else sites
     return Plan(title, sites, steps, grants)
+
+
+def _play_like(bench: Bench, caret: Caret, models: Sequence[NoteAt]) -> None:
+    """Give each note of a chord the drum, the instrument and the fret of the note that it repeats."""
+
+    def pairs() -> Iterator[tuple[SlotSite, Event, SlotSite, Event]]:
+        site = bench.site_at(caret.part, caret.measure)
+        notes = head.notes if (head := caret.event(site)) else ()
+        return ((site, event, *model) for event, model in zip(notes, models, strict=True))
+
+    bench.apply(
+        edit
+        for site, event, _, model in pairs()
+        if model.note.unpitched
+        for name in ("instrument", "notehead")
+        for node in site.editor.item(event.index).find_all(name)
+        for edit in site.editor.remove(node)
+    )
+    bench.apply(
+        edit
+        for site, event, source, model in pairs()
+        for edit in played_like(
+            site.editor, site.editor.item(event.index), source.editor.item(model.index), model.note.unpitched
+        )
+    )
+    bench.apply(
+        edit
+        for site, event, source, model in pairs()
+        if (stop := stop_of(source, model))
+        for edit in stop_written(site, event, stop)
+    )
 
 
 def _untie(bench: Bench, caret: Caret) -> None:

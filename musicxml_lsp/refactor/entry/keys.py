@@ -9,17 +9,16 @@ from musicxml_lsp.check.document import Document
 from musicxml_lsp.edit.drafts.room import Unfit
 from musicxml_lsp.refactor.bench import Bench
 from musicxml_lsp.refactor.notes.values import scaled
+from musicxml_lsp.refactor.staff_voices import MOST_VOICES, nth_voice, voices_on
 from musicxml_lsp.refactor.tied import NoteAt
 from musicxml_lsp.score.values import Value
 from musicxml_lsp.source.edits import Edit, Span
 
 from . import moving, writing
-from .caret import nth_voice, voices_on
 from .desk import Desk
 from .state import EntryState
 
 _DIGITS = ("64th", "32nd", "16th", "eighth", "quarter", "half", "whole", "breve")
-_MOST_VOICES = 4
 
 NoteIndex = tuple[int, int, int]
 """A note's part, its measure, and its place among that measure's children."""
@@ -132,7 +131,7 @@ KEYS: dict[str, Callable[[Desk], None]] = {
     **{f"Shift+{step}": partial(writing.chord_note, step) for step in "ABCDEFG"},
     **{str(digit): partial(writing.choose, Value(name)) for digit, name in enumerate(_DIGITS, 1)},
     **{f"Ctrl+{count}": partial(writing.tuplet, count) for count in range(2, 10)},
-    **{f"Ctrl+Alt+{rank + 1}": partial(_voice, rank) for rank in range(_MOST_VOICES)},
+    **{f"Ctrl+Alt+{rank + 1}": partial(_voice, rank) for rank in range(MOST_VOICES)},
     "0": writing.rest,
     ".": _dot,
     "Q": partial(_scale, -1),
@@ -230,12 +229,14 @@ def _outcome(desk: Desk) -> Pressed:
             site, voice = caret.site(desk.document), caret.voice
             head = caret.event(site) or caret._replace(voice=place.voice).event(site)
             ahead = (caret.part, caret.measure, head.index) if head else None
+    ranks = range(max(len(voices_on(site, place.staff)), MOST_VOICES))
+    names = [nth_voice(site, place.staff, rank) for rank in ranks]
     return Pressed(
         [],
         Span(0, 0),
         desk.state._replace(place=_place_of(desk)),
         (place.part, place.measure, event.index) if event else None,
         ahead,
-        [*voices_on(site, place.staff), voice].index(voice) + 1,
+        [*names, voice].index(voice) + 1,
         desk.title,
     )

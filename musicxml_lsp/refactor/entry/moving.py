@@ -4,10 +4,11 @@ from collections.abc import Iterator
 
 from musicxml_lsp.check.document import Document
 from musicxml_lsp.check.measures.sites import SlotSite
+from musicxml_lsp.refactor.staff_voices import voices_on
 from musicxml_lsp.refactor.tied import NoteAt
 from musicxml_lsp.score.events import Event
 
-from .caret import Caret, voices_on
+from .caret import Caret
 
 
 def _line(site: SlotSite, caret: Caret) -> list[Event]:

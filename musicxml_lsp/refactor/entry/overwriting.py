@@ -3,7 +3,7 @@
 C5 quarter, D5 quarter, with a dotted quarter E5 typed on C5  →  E5 dotted quarter, eighth rest
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -60,9 +60,17 @@ def _line_for(draft: Draft, caret: Caret) -> Line | None:
 
 
 def overwritten(
-    room: Room, draft: Draft, caret: Caret, values: Sequence[Value], pitches: Sequence[Pitch]
+    room: Room,
+    draft: Draft,
+    caret: Caret,
+    values: Sequence[Value],
+    pitches: Sequence[Pitch],
+    drums: Collection[Pitch],
 ) -> Overwritten:
-    """Put one chord for each value at the caret. With no pitches they are rests. Raises Unfit."""
+    """Put one chord for each value at the caret. With no pitches they are rests. Raises Unfit.
+
+    `drums` are those of the pitches that only give an unpitched note its place on the staff.
+    """
     end = caret.onset + sum(value.length for value in values)
     if (old := _line_for(draft, caret)) is None:
         old = (Chord((), 0, opens_line=True), _silence(caret, room.limit))
@@ -79,6 +87,7 @@ def overwritten(
     _check(gone, caret, groups)
     new = [_retyped(gone[0], values[0], pitches)]
     new += [new_chord(gone[0], value, value.length, pitches) for value in values[1:]]
+    new = [with_notes(chord, lambda note: replace(note, unpitched=note.pitch in drums)) for chord in new]
     origin = end_of(line[: own.first]) if own else 0
     new += room.rests(gone[0], end - origin, end_of(line[:stop]) - end, ratio)
     numbers = {group.number for group in around}

@@ -5,8 +5,10 @@ from collections.abc import Sequence
 from musicxml_lsp.edit.drafts.draft import draft_of, timed
 from musicxml_lsp.edit.drafts.room import Unfit
 from musicxml_lsp.refactor.measures.whole_measures import insert_after
+from musicxml_lsp.refactor.notes.pitches import repitched
 from musicxml_lsp.refactor.plan import Plan
 from musicxml_lsp.refactor.selection import Selection
+from musicxml_lsp.refactor.tied import has_end
 from musicxml_lsp.score import words
 from musicxml_lsp.score.items import Pitch
 from musicxml_lsp.score.values import Value, value_of
@@ -42,7 +44,7 @@ def add_measure(desk: Desk) -> None:
     site = caret.site(desk.document)
     if 0 < (end := site.summary.length) < barline_of(site):
         shares = [Share(caret._replace(onset=end), room_of(site).values(end, barline_of(site) - end))]
-        desk.carry_out(lambda selection: typing(selection.document, "Fill the measure", shares, [], None))
+        desk.carry_out(lambda selection: typing(selection.document, "Fill the measure", shares, []))
     desk.carry_out(_appending)
 
 
@@ -63,21 +65,38 @@ def _appending(selection: Selection) -> Plan:
     return next(insert_after(Selection(document, Span(start, start))))
 
 
-def type_pitches(desk: Desk, pitches: Sequence[Pitch], tied_from: Caret | None = None) -> list[Caret]:
-    """Type a note, a chord or a rest of the current value at the caret. Return where each of its pieces starts."""
+def type_pitches(
+    desk: Desk, pitches: Sequence[Pitch], model: Caret | None = None, is_tied: bool = False
+) -> list[Caret]:
+    """Type a note, a chord or a rest of the current value at the caret. Return where each of its pieces starts.
+
+    `model` is the chord that it repeats, which also tells the drum or the fret.
+    """
+    if _is_on_grace(desk):
+        raise Unfit("A grace note takes no time. Delete removes it.")
     shares = _with_measures(desk)
-    if pitches:
+    if pitches and not model:
         check_pitched(shares[0].caret.site(desk.document), shares[0].caret)
     title = f"{' '.join(map(str, pitches)) or 'Rest'}, {words.value_name(desk.state.value)}"
-    desk.carry_out(lambda selection: typing(selection.document, title, shares, pitches, tied_from))
+    desk.carry_out(lambda selection: typing(selection.document, title, shares, pitches, model, is_tied))
     chain = [caret for share in shares for caret in share.carets()]
     desk.select_at(chain[-1], pitches[-1] if pitches else None)
     desk.change(writing=True, after=True, pieces=len(chain), voice="")
     return chain
 
 
+def _is_on_grace(desk: Desk) -> bool:
+    """Tell whether a grace note was clicked. The caret is then at its main note, which is not meant."""
+    event = desk.selected[1]
+    return event is not None and event.note.grace and not desk.state.writing
+
+
 def letter(step: str, desk: Desk) -> None:
-    """A note that was clicked is replaced by the pitch nearest to its own."""
+    """A note that was clicked is replaced by the pitch nearest to its own. A grace note stays selected."""
+    if _is_on_grace(desk):
+        pitch = nearest(desk.document, desk.place, step, desk.note[1].note.pitch)
+        desk.carry_out(lambda selection: repitched(selection, "", lambda *_: pitch))
+        return
     shares, event = _with_measures(desk), desk.selected[1]
     near = event.note.pitch if event and not (desk.state.writing or event.note.rest) else None
     type_pitches(desk, [nearest(desk.document, shares[0].caret, step, near)])
@@ -93,8 +112,7 @@ def repeat(desk: Desk) -> None:
     desk.change(after=desk.state.after or not event.note.rest)
     if (before := sounded_before(desk.document, desk.caret)) is None:
         raise Unfit("There is no note to repeat.")
-    pitches = pitches_of(before[1])
-    type_pitches(desk, pitches)
+    type_pitches(desk, pitches_of(before[1]), caret_at(desk.document, *before))
 
 
 def tie(desk: Desk) -> None:
@@ -106,9 +124,21 @@ def tie(desk: Desk) -> None:
     if not desk.state.after and following and not following[1].note.rest:
         desk.edit("tie")
         return
-    pitches = pitches_of(site.measure.head(event))
+    if not (pitches := pitches_of(site.measure.head(event))):
+        raise Unfit("This note has no pitch.")
     desk.change(after=True, voice="")
-    type_pitches(desk, pitches, desk.place)
+    type_pitches(desk, pitches, desk.place, is_tied=True)
+
+
+def _pieces(desk: Desk) -> list[Caret]:
+    """Return where the pieces of the latest typed note or rest start. The selected one is the last."""
+    chain, spot = [desk.place], desk.note
+    while len(chain) < desk.state.pieces and (earlier := moving.along(desk.document, chain[0], spot, -1)):
+        # An Undo may have put other notes there.
+        if not (has_end(spot[1], start=False) or (spot[1].note.rest and earlier[1].note.rest)):
+            break
+        chain.insert(0, caret_at(desk.document, *(spot := earlier)))
+    return chain
 
 
 def chord_note(step: str, desk: Desk) -> None:
@@ -119,13 +149,11 @@ def chord_note(step: str, desk: Desk) -> None:
         return
     if event.note.grace:
         raise Unfit("Grace notes take no further notes here.")
-    chain, spot = [desk.place], desk.note
-    while len(chain) < desk.state.pieces and (earlier := moving.along(desk.document, chain[0], spot, -1)):
-        chain.insert(0, caret_at(desk.document, *(spot := earlier)))
+    chain = _pieces(desk)
     top = max(pitches_of(site.measure.head(event)), key=lambda pitch: pitch.height, default=None)
     if top is None:
         raise Unfit("This note has no pitch.")
-    pitch = next_above(spot[0], chain[0], step, top)
+    pitch = next_above(chain[0].site(desk.document), chain[0], step, top)
     desk.carry_out(lambda selection: chords.adding(selection.document, chain, pitch))
     desk.select_at(chain[-1], pitch)
 
@@ -159,6 +187,20 @@ def choose(value: Value, desk: Desk) -> None:
 
 
 def delete(desk: Desk) -> None:
+    """A note that was just typed goes with all its pieces."""
+    site, event = desk.note
+    *earlier, last = _pieces(desk)
+    _delete_selected(desk)
+    for caret in reversed(earlier):
+        desk.select_at(caret, event.note.pitch)
+        _delete_selected(desk)
+    if site.measure.head(event).chord:
+        desk.select_at(last)
+    else:
+        desk.change(pieces=1)
+
+
+def _delete_selected(desk: Desk) -> None:
     """A note leaves its chord, or becomes a rest. In a line that is too long, a rest goes."""
     site, event = desk.note
     place = desk.place
@@ -172,12 +214,11 @@ def delete(desk: Desk) -> None:
             raise Unfit("No single written value has this length.")
         shares = [Share(place, [value])]
         title = f"Turn {event.note.pitch or 'the note'} into a rest"
-        desk.carry_out(lambda selection: typing(selection.document, title, shares, [], None))
+        desk.carry_out(lambda selection: typing(selection.document, title, shares, []))
         desk.change(after=False)
     else:
         desk.change(after=False)
     desk.select_at(place)
-    desk.change(pieces=1)
 
 
 def backspace(desk: Desk) -> None:

@@ -55,7 +55,7 @@ class Plucked:
 
 
 def restrung(redraft: Redraft, model: NoteAt | None) -> dict[Event, FretPosition]:
-    """For the notes of a new draft that have another onset, or were rests."""
+    """For the notes of a new draft that have another onset or pitch, or were rests."""
     site = redraft.site
     if "<fret" not in site.editor.source and not (model or any(e.note.rest for e in site.measure.events)):
         return {}
@@ -67,7 +67,8 @@ def restrung(redraft: Redraft, model: NoteAt | None) -> dict[Event, FretPosition
         each = Plucked(site, was, new.tone.note, new.onset, new.end, model if was.note.rest else None)
         # A tie holds its notes on one string. That of a note which joins a chord is cut.
         has_moved = new.onset != was.onset and not (was.note.ties and new.is_head != was.note.chord)
-        (moving if was.note.rest or has_moved else others).append(each)
+        is_new = was.note.rest or was.note.pitch != each.note.pitch
+        (moving if is_new or has_moved else others).append(each)
     return _stops([[each] for each in moving], others)
 
 

@@ -24,22 +24,27 @@ _INTERVALS: dict[str, Callable[[Pitch, int, Key], Pitch]] = {
 
 def moving(interval: str, direction: int) -> Refactoring:
     def plans(selection: Selection) -> Iterator[Plan]:
-        if not selection.chains:
-            raise Unfit("Put the cursor on a note that has a pitch.")
-        new: list[list[tuple[SlotSite, Event, Note]]] = []
-        for chain in selection.chains:
-            first = chain[0][1]
-            assert first.note.pitch
-            pitch = _INTERVALS[interval](first.note.pitch, direction, key_at(first))
-            new.append([(site, e, _along_with(e.note, first.note.pitch, pitch)) for site, e in chain])
-        _check([each for chain in new for each in chain])
-        title = f"Move {notes_named([chain[0][1] for chain in selection.chains])}"
-        title += f" {'up' if direction > 0 else 'down'} {interval}"
-        yield of_sounds(
-            selection, f"{title}, to {new[0][0][2].pitch}" if len(new) == 1 else title, new, ("pitch",)
-        )
+        how = f" {'up' if direction > 0 else 'down'} {interval}"
+        yield repitched(selection, how, lambda pitch, key: _INTERVALS[interval](pitch, direction, key))
 
     return plans
+
+
+def repitched(selection: Selection, how: str, changed: Callable[[Pitch, Key], Pitch]) -> Plan:
+    """Return the plan that changes the pitch of each selected note. `how` goes into its title."""
+    if not selection.chains:
+        raise Unfit("Put the cursor on a note that has a pitch.")
+    new: list[list[tuple[SlotSite, Event, Note]]] = []
+    for chain in selection.chains:
+        first = chain[0][1]
+        assert first.note.pitch
+        pitch = changed(first.note.pitch, key_at(first))
+        new.append([(site, e, _along_with(e.note, first.note.pitch, pitch)) for site, e in chain])
+    _check([each for chain in new for each in chain])
+    title = f"Move {notes_named([chain[0][1] for chain in selection.chains])}{how}"
+    return of_sounds(
+        selection, f"{title}, to {new[0][0][2].pitch}" if len(new) == 1 else title, new, ("pitch",)
+    )
 
 
 def _along_with(note: Note, old: Pitch, new: Pitch) -> Note:

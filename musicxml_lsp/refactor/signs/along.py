@@ -5,14 +5,18 @@ from collections.abc import Iterator
 from musicxml_lsp.check.document import Document
 from musicxml_lsp.check.measures.sites import SlotSite
 from musicxml_lsp.edit.drafts.room import Unfit
+from musicxml_lsp.refactor.staff_voices import voices_on
 from musicxml_lsp.refactor.tied import NoteAt
 from musicxml_lsp.repair.applying import is_editable
 from musicxml_lsp.score.events import Event
 
 
 def notes_from(document: Document, site: SlotSite, event: Event) -> Iterator[NoteAt]:
-    """Give the visible notes of a voice from this one on, with each chord as its first note."""
-    start = site.measure.head(event)
+    """Give the visible notes of a voice from this one on, with each chord as its first note.
+
+    The first voice of a staff may have another number in each measure.
+    """
+    start, voice, staff = site.measure.head(event), event.voice, event.note.staff
     heads = site.measure.voices.get(event.voice, [start])
     heads = heads[heads.index(start) :] if start in heads else [start]
     while True:
@@ -21,4 +25,6 @@ def notes_from(document: Document, site: SlotSite, event: Event) -> Iterator[Not
             return
         if not is_editable(document, following.slot):
             raise Unfit("The XML of a later measure is not well-formed.")
-        site, heads = following, following.measure.voices.get(event.voice, [])
+        if voice not in following.measure.voices and voices_on(site, staff)[:1] == [voice]:
+            voice = next(iter(voices_on(following, staff)), voice)
+        site, heads = following, following.measure.voices.get(voice, [])

@@ -45,7 +45,8 @@ def key(selection: Selection) -> Iterator[Plan]:
 
 
 def _read(typed: str) -> tuple[int, str]:
-    if name := _NAME.fullmatch(typed.strip().lower()):
+    # As in a chord symbol, a capital M after the key's name means major.
+    if name := _NAME.fullmatch(re.sub("M$", "maj", typed.strip()).lower()):
         step, sharp, flat, minor = name.groups()
         place = place_among_fifths(Pitch(step.upper(), bool(sharp) - bool(flat), 4)) or 0
         if abs(fifths := place - (4 if minor else 1)) <= MOST_FIFTHS:

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from html import escape
 from itertools import count
 
+from musicxml_lsp.check.document import Document
 from musicxml_lsp.check.measures.sites import SlotSite
 from musicxml_lsp.compare.change import Verb
 from musicxml_lsp.compare.facts import Aspect
@@ -20,6 +21,7 @@ from musicxml_lsp.refactor.plan import Plan
 from musicxml_lsp.refactor.selection import Selection
 from musicxml_lsp.refactor.tied import NoteAt, has_end
 from musicxml_lsp.score.events import Event
+from musicxml_lsp.source.declaration import Declaration
 from musicxml_lsp.source.edits import Edit
 from musicxml_lsp.source.outline import Node
 
@@ -60,14 +62,26 @@ def lyrics(selection: Selection) -> Iterator[Plan]:
     taken = {verse for spot, _ in placed for _, _, verse in _lyrics_of(*spot)}
     verse = int(numbered[1]) if numbered else next(each for each in count(1) if each not in taken)
 
+    codec = _codec(selection.document)
+
     def steps(bench: Bench) -> None:
-        bench.apply(edit for spot, syllable in placed for edit in _written(*spot, verse, syllable))
+        bench.apply(edit for spot, syllable in placed for edit in _written(*spot, verse, syllable, codec))
         site, event = following or placed[-1][0]
         bench.put_cursor(bench.site(site.slot), event.index)
 
     title = f"Write {sung} syllable{'s' * (sung > 1)} {'over' if verse in taken else 'as'} verse {verse}"
     spots = ((site, note) for (site, head), _ in placed for note in head.notes)
     yield Plan(title, [], steps, [on_notes((Aspect.LYRIC,), spots)])
+
+
+def _codec(document: Document) -> str:
+    """Return the encoding whose letters can be written as they are. Others become character references.
+
+    An editor may save a file as UTF-8 whatever it declares, or else drop the letters that its encoding lacks.
+    """
+    declaration = Declaration.of(document.text.chunks[0])
+    name = declaration.encoding if declaration else None
+    return "ascii" if name and not name.lower().startswith("utf") else "utf-8"
 
 
 def _syllables(line: str) -> list[_Syllable]:
@@ -126,13 +140,17 @@ def _lyrics_of(site: SlotSite, head: Event) -> Iterator[tuple[Event, Node, int]]
             yield event, node, int(number[0]) if number else place
 
 
-def _written(site: SlotSite, head: Event, verse: int, syllable: _Syllable | None) -> list[Edit]:
+def _written(
+    site: SlotSite, head: Event, verse: int, syllable: _Syllable | None, codec: str = "utf-8"
+) -> list[Edit]:
     editor, present = site.editor, list(_lyrics_of(site, head))
     old = [node for _, node, number in present if number == verse]
     if syllable is None:
         return [edit for node in old for edit in editor.remove(node)]
     new = New(
-        "lyric", _content(syllable), [("number", (old[0].get("number") if old else None) or str(verse))]
+        "lyric",
+        _content(syllable, codec),
+        [("number", (old[0].get("number") if old else None) or str(verse))],
     )
     if old:
         return editor.exchange(old[0], new) + [edit for node in old[1:] for edit in editor.remove(node)]
@@ -140,14 +158,18 @@ def _written(site: SlotSite, head: Event, verse: int, syllable: _Syllable | None
     return editor.insert_before(later, new) if later else editor.add(editor.item(head.index), new)
 
 
-def _content(syllable: _Syllable) -> list[New]:
+def _content(syllable: _Syllable, codec: str) -> list[New]:
     """A tilde joins the syllables of two words on one note."""
+
+    def markup(text: str) -> str:
+        return escape(text, quote=False).encode(codec, "xmlcharrefreplace").decode()
+
     pieces = [piece for piece in re.split(r"(?<!\\)~", syllable.text) if piece] or [syllable.text]
     content: list[New] = []
     for at, piece in enumerate(pieces):
         kind = _SYLLABIC[syllable.continues_word and not at, syllable.has_hyphen and at == len(pieces) - 1]
-        content += [New("elision", "‿")] * bool(at)
-        content += [New("syllabic", kind), New("text", escape(re.sub(r"\\(.)", r"\1", piece), quote=False))]
+        content += [New("elision", markup("‿"))] * bool(at)
+        content += [New("syllabic", kind), New("text", markup(re.sub(r"\\(.)", r"\1", piece)))]
     return content + [New("extend")] * bool(syllable.held and not syllable.has_hyphen)
 
 

@@ -155,7 +155,7 @@ def _leads_to_marked_rest(site: SlotSite) -> bool:
 
 
 def _as_measure_rests(site: SlotSite) -> list[Edit]:
-    """For a measure that has only plain rests, and no sign between them."""
+    """For a measure that has only plain rests, and no sign or comment between or in them."""
     editor, room = site.editor, Room(site)
     chords = [chord for chord in draft_of(site.measure) if chord.tones]
     if not chords or not all(room.can_give(chord) and chord.is_visible for chord in chords):
@@ -166,6 +166,8 @@ def _as_measure_rests(site: SlotSite) -> list[Edit]:
     )
     last = [first, *others][-1]
     if later or any(node.name != "barline" for node in editor.element.children if node.start > last.start):
+        return []
+    if "<!--" in editor.source[first.start : last.end]:
         return []
     rests = editor.insert_before(first, *silence(site.measure, site.measure.end))
     return rests + editor.replace(first.start, first.end, "") + [e for n in others for e in editor.remove(n)]

@@ -19,7 +19,7 @@ from musicxml_lsp.score.words import quoted
 from musicxml_lsp.source.edits import Edit
 from musicxml_lsp.source.outline import COMMENT, Node
 
-_REMOVE = Kind("part list: remove a measure", Permit(anywhere=(Aspect.MEASURE,))).untried()
+_REMOVE = Kind("part list: remove a measure", Permit(anywhere=(Aspect.MEASURE, "bar-style"))).untried()
 # Rests would hide that a part has lost its music.
 _ADD = (
     Kind("part list: add a measure", Permit(anywhere=(Aspect.MEASURE, Aspect.SIGN))).untried().only_offered()
@@ -179,9 +179,18 @@ def _can_remove(long: Sequence[Site], gap: Gap) -> bool:
 
 
 def _removed(long: Sequence[Site], short: Sequence[Site], gap: Gap) -> list[Edit]:
-    """The later measures take the numbers of the shorter part."""
+    """The later measures take the numbers of the shorter part. A final barline passes to the new last measure."""
     editors = (site.editor for site in long[gap.start : gap.stop])
     edits = [edit for editor in editors for edit in editor.cut(editor.element.start, editor.element.end)]
+    if gap.start and gap.stop == len(long) and FINAL in long[-1].summary.flow & short[-1].summary.flow:
+        last = long[gap.start - 1].editor
+        if all(node.get("location") == "left" for node in last.element.find_all("barline")):
+            finals = filter(_is_plain, long[-1].editor.element.find_all("barline"))
+            edits += (
+                last.insert_after(last.element.children[-1], *map(_copied, finals))
+                if last.element.children
+                else []
+            )
     return edits + _numbered_like(long[gap.stop :], short[gap.start :], gap)
 
 

@@ -29,8 +29,10 @@ export interface Outline {
 
 /** `G`, `Bb`, `F# minor` or `Em`. */
 export function readKey(text: string): KeySignature | undefined {
+  // As in a chord symbol, a capital M after the key's name means major.
+  const name = text.replace(/M$/, "maj").toLowerCase();
   const [, step, sign = "", mode = ""] =
-    /^([a-g]) ?(#|♯|sharp|b|♭|flat)? ?(m|min|minor|maj|major)?$/.exec(text.toLowerCase()) ?? [];
+    /^([a-g]) ?(#|♯|sharp|b|♭|flat)? ?(m|min|minor|maj|major)?$/.exec(name) ?? [];
   if (!step) return undefined;
   const isMinor = mode === "m" || mode.startsWith("min");
   const alter = sign && (["#", "♯", "sharp"].includes(sign) ? 1 : -1);

@@ -36,6 +36,8 @@ async function newScore(): Promise<void> {
   if (!picked || !outline) return;
   const document = await workspace.openTextDocument(unusedName(outline.title));
   const editor = await window.showTextDocument(document);
+  // The editor guesses the indentation when it opens a document, which is still empty here.
+  editor.options = { insertSpaces: true, tabSize: 2, indentSize: 2 };
   await editor.edit((builder) => {
     builder.insert(document.positionAt(0), blankScore(picked.content, outline));
   });

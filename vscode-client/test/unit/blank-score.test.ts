@@ -8,9 +8,9 @@ const TEMPLATES = path.join(__dirname, "..", "..", "..", "musicxml_lsp", "templa
 const SIX_EIGHT = { beats: 6, unit: 8 };
 
 test("keys, meters and pickups are read as musicians write them", () => {
-  const keys = ["G", "bb", "b", "F#m", "E♭ minor", "c sharp major", "G#", "H"];
+  const keys = ["G", "bb", "b", "F#m", "E♭ minor", "c sharp major", "GM", "G#", "H"];
   const fifths = keys.map((name) => readKey(name)?.fifths);
-  assert.deepEqual(fifths, [1, -2, 5, 3, -6, 7, undefined, undefined]);
+  assert.deepEqual(fifths, [1, -2, 5, 3, -6, 7, 1, undefined, undefined]);
   assert.deepEqual(["6/8", "3", "3/5"].map(readMeter), [SIX_EIGHT, { beats: 3, unit: 4 }, undefined]);
   const pickups = ["0", "1", "1,5", "1/4", "6", "0.3", "1/0", "x"];
   const lengths = pickups.map((text) => readPickup(text, SIX_EIGHT));
