@@ -1,6 +1,6 @@
 """Gives the scores that check clean to five programs, and lists each misreading that has no finding.
 
-python -m benchmarks.programs CORPUS [--held-out] [--sample N] [--largest KB] [--keep FOLDER]
+python -m benchmarks.programs CORPUS [--held-out] [--skip N] [--sample N] [--largest KB] [--keep FOLDER]
 
 The test suite and half of the other scores serve to find new pitfalls. `--held-out` takes the other half.
 """
@@ -25,14 +25,17 @@ _FOLDERS = ("test-suite", "exporters", "lieder", "asap")
 _DECLARATION = re.compile(r"^<\?xml.*?\?>")
 
 
-def clean_scores(corpus: Path, held_out: bool, sample: int | None, largest: int) -> dict[str, str]:
+def _is_held_out(path: Path) -> bool:
+    return path.parent.name != _FOLDERS[0] and crc32(path.name.encode()) % 2 == 1
+
+
+def clean_scores(corpus: Path, held_out: bool, skip: int, sample: int | None, largest: int) -> dict[str, str]:
     """Return the texts of a seeded sample of the partwise scores that have no error and no warning, by name."""
     paths = sorted(scores_in(*(corpus / name for name in _FOLDERS)))
     Random(1).shuffle(paths)
     texts: dict[str, str] = {}
-    for path in paths:
-        is_held_out = path.parent.name != _FOLDERS[0] and crc32(path.name.encode()) % 2 == 1
-        if is_held_out == held_out and len(texts) != sample:
+    for path in [path for path in paths if _is_held_out(path) == held_out][skip:]:
+        if len(texts) != sample:
             text = load(path).text
             if len(text) <= largest * 1000 and "<score-partwise" in text:
                 if all(finding.severity == "info" for finding in check_text(text)):
@@ -105,6 +108,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("corpus", type=Path)
     parser.add_argument("--held-out", action="store_true")
+    parser.add_argument("--skip", type=int, default=0, help="pass over so many scores, clean or not")
     parser.add_argument("--sample", type=int, help="take only so many scores")
     parser.add_argument(
         "--largest", type=int, default=10_000, help="leave out scores with more kilobytes of XML"
@@ -113,7 +117,7 @@ def main() -> None:
     given = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         report(
-            clean_scores(given.corpus, given.held_out, given.sample, given.largest),
+            clean_scores(given.corpus, given.held_out, given.skip, given.sample, given.largest),
             given.keep or Path(scratch),
         )
 

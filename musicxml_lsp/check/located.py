@@ -50,7 +50,14 @@ def measure_findings(
     for slot in sorted(score.flagged, key=lambda slot: slot.chunk):
         if slot in score.remnants and slot in score.broken:
             continue
-        for finding in slot.result.findings if slot.result and slot in score.unsure else slot.findings:
+        findings = slot.result.findings if slot.result and slot in score.unsure else slot.findings
+        covered = {
+            other
+            for each in findings
+            if each.covers and not suppressions.silence(slot, each)
+            for other in each.covers
+        }
+        for finding in findings:
             place = finding.place
             # Several measures may report one thing in another. The first is kept.
             key = (
@@ -62,7 +69,8 @@ def measure_findings(
             )
             if key not in seen and not (suppressions.rules and suppressions.silence(slot, finding)):
                 seen.add(key)
-                yield slot, finding
+                if not covered or (finding.rule.name, place) not in covered:
+                    yield slot, finding
 
 
 def habits_of(document: Document, findings: Sequence[tuple[Slot, RawFinding]]) -> dict[int, Habit]:

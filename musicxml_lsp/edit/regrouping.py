@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from musicxml_lsp.formats.musicxml.numbers import read_number
-from musicxml_lsp.score.items import Attributes
+from musicxml_lsp.score.items import Attributes, Note, Sign
 from musicxml_lsp.score.time import QUARTER, Number, Time, divide, in_divisions, magnitude
 from musicxml_lsp.source.edits import Edit
 from musicxml_lsp.source.outline import Node
@@ -116,7 +116,7 @@ def joined(sites: Sequence[EditSite], lengths: Sequence[Time], left_out: Contain
 
 
 def voice_by_voice(site: EditSite) -> list[New | str]:
-    """Return the children of a measure with each voice in one run, or none if a note would pass a new key or new divisions.
+    """Return the children of a measure with each voice in one run, or none if they would be read otherwise in that order.
 
     A sign goes with the note that follows it in the file and starts at its time, or else with the one before.
     """
@@ -138,12 +138,39 @@ def voice_by_voice(site: EditSite) -> list[New | str]:
         waiting, voice = [], own
     closing = [child for child in waiting if _is_closing(site, child.item)]
     runs[voice] += [child for child in waiting if child not in closing]
+    children = [child for run in runs.values() for child in sorted(run, key=lambda child: child.onset)]
+    items = [child.item for child in children if child.item < len(measure.content.items)]
+    if _tangled(site, items) - _tangled(site, sorted(items)):
+        return []
+    if _figured_notes(site, items) != _figured_notes(site, sorted(items)):
+        return []
     body = _Body(0)
-    for child in (child for run in runs.values() for child in sorted(run, key=lambda child: child.onset)):
-        body.add(child)
-    for child in closing:
+    for child in children + closing:
         body.add(child)
     return body.up_to(measure.length, measure.end.divisions or 1)
+
+
+def _tangled(site: EditSite, items: Sequence[int]) -> set[tuple[str, str]]:
+    """Return the kinds and numbers of the slurs and lines that start or stop twice in a row, in this order of items.
+
+    Programs pair their ends in the order of the file, whatever the voices.
+    """
+    ends: dict[tuple[str, str], list[bool]] = {}
+    for item in (site.measure.content.items[index] for index in items):
+        marks = item.slurs + item.spanners if isinstance(item, Note) else ()
+        for mark in sorted(item.spanners if isinstance(item, Sign) else marks, key=lambda mark: mark.start):
+            ends.setdefault((mark.kind, mark.number), []).append(mark.start)
+    return {line for line, starts in ends.items() if any(a == b for a, b in pairwise(starts))}
+
+
+def _figured_notes(site: EditSite, items: Sequence[int]) -> dict[int, int | None]:
+    """Return the note that each figured bass stands under, which is the next one in this order of items."""
+    heads = {head.index for voice in site.measure.voices.values() for head in voice if not head.note.grace}
+    return {
+        item: next((later for later in items[at:] if later in heads), None)
+        for at, item in enumerate(items)
+        if site.editor.item(item).name == "figured-bass"
+    }
 
 
 def _changes_midway(site: EditSite, is_first: bool) -> bool:

@@ -96,7 +96,9 @@ def tokenize(measure: Measure, line: list[Event]) -> list[Token]:
                 bracketed = bracketed or other.note.brackets
         if bracketed:
             following = line[place + 1].onset if place + 1 < len(line) else _end(measure, event)
-            starts, stops = _brackets(event, max(gap, 0), max(following - event.end, 0))
+            starts, stops = _brackets(
+                event, max(gap, 0) or _gap_before_graces(line, place), max(following - event.end, 0)
+            )
             for number in _outermost_first(starts, line, place):
                 opened[number] = len(tokens)
                 tokens.append((TUPLET_START, starts[number]))
@@ -111,6 +113,14 @@ def tokenize(measure: Measure, line: list[Event]) -> list[Token]:
             for number in sorted(stops, key=lambda number: (opened.get(number, -1), number), reverse=True):
                 tokens.append((TUPLET_END, stops[number]))
     return tokens
+
+
+def _gap_before_graces(line: list[Event], place: int) -> Time:
+    """Grace notes take no time, so a gap before them is one before their main note."""
+    first = place
+    while first and line[first - 1].note.grace:
+        first -= 1
+    return max(line[place].onset - (line[first - 1].end if first else 0), 0) if first < place else 0
 
 
 def _is_bracketed_gap(measure: Measure, hidden: Event) -> bool:

@@ -73,6 +73,8 @@ class RawFinding(NamedTuple):
     """It is an `info`, whatever the level of its rule."""
     is_grave: bool = False
     """It is a warning, though the other findings of its rule are hints. A level from the settings still holds."""
+    covers: tuple[tuple[str, Place], ...] = ()
+    """Findings of its measure that have the same cause, by rule and place. They are not shown beside it."""
 
     @property
     def severity(self) -> Severity:

@@ -68,6 +68,12 @@ _SHOWN = (
     "<tuplet-normal><tuplet-number>1</tuplet-number></tuplet-normal></tuplet></notations>}"
 )
 _HALF = "C5:2:half"
+_UNSEEN_START = '{<notations><tuplet type="start" bracket="no" show-number="none"/></notations>}'
+_BASS, _TREBLE = (
+    f"{{<attributes><clef><sign>{sign}</sign><line>{line}</line></clef></attributes>}}"
+    for sign, line in ("F4", "G2")
+)
+_SHARP_ABOVE = "{<notations><accidental-mark>sharp</accidental-mark></notations>}"
 
 SAMPLES = {
     case.stem: Sample(case.read_text("utf-8"), _VICTIMS_OF_CASES[case.stem])
@@ -101,7 +107,30 @@ SAMPLES = {
         "d3 2/4 C5:3:quarter C5:t C5:t >1 | C5:6:half", by=[VEROVIO, MUSIC21]
     ),
     "bracket on a later chord note": _of("d3 1/4 C5:t +E5:t[ C5:t C5:t] | C5:3:quarter", by=[VEROVIO]),
-    "bracket stops on a hidden rest": _of("d3 1/4 C5:t[ D5:t hr:t] | C5:3:quarter", by=[LILYPOND]),
+    "bracket stops on a hidden rest": _of(
+        f"d3 1/4 C5:t{_UNSEEN_START} D5:t hr:t] | C5:3:quarter", by=[LILYPOND]
+    ),
+    "empty measure on two staves": _of(
+        f"d1 2/4 {STAVES} s1 {_HALF} <2 v5 s2 C3:2:half | | v1 s1 {_HALF} <2 v5 s2 C3:2:half",
+        by=[VEROVIO, PARTITURA],
+    ),
+    "gap after a clef": _of(f"d1 2/4 {_HALF} | {_BASS} >1 C3:1:quarter", by=[VEROVIO]),
+    "gap after a second clef": _of(
+        f"d1 2/4 {_HALF} | {_BASS} C4:2:half <1 {_TREBLE} >1 <2 >1 v2 E4:1:quarter", by=[VEROVIO]
+    ),
+    "gap that ends in a clef": _of(
+        f"d1 2/4 {_HALF} | {_BASS} C4:2:half <1 {_TREBLE} v2 E4:1:quarter", by=[VEROVIO]
+    ),
+    "mordent on one line": _of(
+        f"d1 2/4 {_HALF}{{<notations><ornaments><mordent/></ornaments></notations>}} | {_HALF}",
+        by=[MUSESCORE],
+    ),
+    "accidental as a mark": _of(f"d1 2/4 {_HALF}{_SHARP_ABOVE}", by=[VEROVIO], has_fix=False),
+    "tremolo with no ratio": _of(
+        f"d1 2/4 {_HALF} | C5:1:quarter{_tremolo('start')} E5:1:quarter{_tremolo('stop')}",
+        by=[MUSESCORE, VEROVIO],
+        has_fix=False,
+    ),
     "bare triplet ends in a hidden rest": _of("d3 1/4 C5:t D5:t hr:t | C5:3:quarter", by=[VEROVIO]),
     "voices with no numbers": _of(f"d1 2/4 v0 {_HALF} <2 C4:2:half | v0 {_HALF}", by=[VEROVIO]),
     "voices with names": _of(f"d1 2/4 va {_HALF} <2 vb C4:2:half | va {_HALF}", by=[VEROVIO]),
@@ -152,6 +181,9 @@ SAMPLES = {
 }
 
 READ_ALIKE = {
+    "gap in another voice than the clef's": written(f"d1 2/4 {_HALF} | {_BASS} C4:2:half <1 v2 E3:1:quarter"),
+    "gap in the first measure": written("d1 2/4 >1 C5:1:quarter"),
+    "accidental as a mark and an alter": written(f"d1 2/4 C#5:2:half{_SHARP_ABOVE}"),
     "whole rest in 4/4": written("d1 4/4 r:4:whole | C5:4:whole"),
     "whole rest under a longer measure": written(
         "d1 6/4 r:6:whole | C5:6:whole.", "d1 6/4 C4:6:whole. | C5:6:whole."

@@ -15,9 +15,10 @@ from musicxml_lsp.collection.settings_file import RuleSelection
 from musicxml_lsp.repair.rounds.repairing import Choice, repair
 from musicxml_lsp.rules.programs.catalogue import PITFALLS
 from musicxml_lsp.rules.targets import Program
+from musicxml_lsp.source.comments import ignore_comment
 from musicxml_lsp.source.edits import difference
 from tests.programs.samples import READ_ALIKE, SAMPLES, WORDS, written
-from tests.scores import findings
+from tests.scores import findings, fixes
 
 RULE = "not-portable"
 FOR_ALL = RuleSelection().aimed_at(["all"]).applied(Settings())
@@ -111,6 +112,100 @@ def test_voices_with_opposite_stems_are_not_joined():
     voices = (f"v{at} {step}4:2:half{{<stem>{next(stems)}</stem>}}" for at, step in enumerate("BGFDC", 1))
     text = written("d1 2/4 " + " <2 ".join(voices)).replace("<stem></stem>", "")
     assert said(text) and fixed(text).text == text
+
+
+def _marked(name, attributes=""):
+    return f"{{<notations><{name}{attributes}/></notations>}}"
+
+
+def _five_voices(*notes):
+    return "d2 2/4 " + " <4 ".join(f"v{at} {note}" for at, note in enumerate(notes, 1))
+
+
+_START, _STOP = (_marked("slur", f' type="{end}"') for end in ("start", "stop"))
+_FIGURE = "{<figured-bass><figure><figure-number>6</figure-number></figure></figured-bass>}"
+_ALONE = (
+    '{<notations><tuplet type="start" number="1" bracket="no" show-number="none"/>'
+    '<tuplet type="stop" number="1"/></notations>}'
+)
+_TWO = "{0}:2:quarter {0}:2:quarter".format
+_UNJOINABLE = ("B5:3:quarter. B5:1:eighth", "G5:1:eighth G5:3:quarter.")
+WOULD_SHOW = {
+    "stems that point apart": _five_voices(*_UNJOINABLE, _TWO("E5"), "A4:4:half", "F4:4:half"),
+    "a second": _five_voices(*_UNJOINABLE, "G4:4:half", _TWO("D4"), "F4:4:half"),
+    "stems that do not meet": _five_voices(*_UNJOINABLE, "C5:4:half", _TWO("D4"), "F3:4:half"),
+    "a mark on one voice": _five_voices(
+        *_UNJOINABLE, "C5:4:half", _TWO("D4"), "F4:4:half" + _marked("fermata")
+    ),
+    "a bracket that is drawn": "d3 1/4 C5:t[ D5:t hr:t] | C5:3:quarter",
+    "a fermata on a note that is cut in two": f"d4 2/4 C5:5:{_marked('fermata')} D5:3:eighth.",
+}
+
+
+@pytest.mark.parametrize("shorthand", WOULD_SHOW.values(), ids=WOULD_SHOW)
+def test_a_fix_that_would_show_is_only_offered(shorthand):
+    text = written(shorthand)
+    assert fixed(text).text == text
+    assert [said(each) for each in fixes(text, RULE, FOR_ALL).values()] == [[]]
+
+
+def test_a_fifth_voice_joins_one_whose_stems_point_its_way():
+    text = fixed(SAMPLES["five-voices-on-a-staff"].text).text
+    assert re.findall(r"<step>(.).*?<voice>(.)", text)[:5] == list(zip("GECFA", "12334", strict=True))
+
+
+@pytest.mark.parametrize(
+    "shorthand",
+    [
+        f"d1 3/4 E5:2:half <2 v2 C4:1:quarter{_START} D4:1:quarter{_STOP} v1 F5:1:quarter{_START} <1 v2 D4:1:quarter"
+        f" | v1 C5:3:half.{_STOP}",
+        f"d1 2/4 E5:1:quarter {_FIGURE} <1 v2 C4:1:quarter v1 F5:1:quarter <1 v2 D4:1:quarter",
+    ],
+    ids=["slurs with one number", "a figure before a backup"],
+)
+def test_voices_keep_their_order_where_that_says_what_belongs_together(shorthand):
+    text = written(shorthand)
+    assert said(text) and fixed(text).text == text
+
+
+@pytest.mark.parametrize("lead", [_FIGURE, WORDS, "gD4::eighth"])
+def test_a_hidden_rest_parts_no_note_from_what_leads_to_it(lead):
+    text = fixed(written(f"d3 1/4 C5:3:quarter <3 v2 >1 {lead} C4:t[ C4:t]")).text
+    assert text == written(f"d3 1/4 C5:3:quarter <3 v2 hr:t{_ALONE} {lead} C4:t[ C4:t]")
+
+
+def test_a_sign_lands_in_an_empty_measure_that_its_offset_reaches():
+    sign = WORDS.replace("</direction>", "<offset>2</offset></direction>")
+    text = fixed(written(f"d1 2/4 C5:1:quarter {sign} C5:1:quarter | | C5:2:half")).text
+    assert ["rit." in measure for measure in text.split("<measure ")[1:]] == [False, True, False]
+
+
+@pytest.mark.parametrize(
+    ("case", "rule"),
+    [
+        ("empty-measure", "measure-short"),
+        ("offset-past-barline", "offset-outside-measure"),
+        ("note-with-no-written-value", "duration-mismatch"),
+    ],
+)
+def test_one_cause_gives_one_finding(case, rule):
+    def found(text, target):
+        return [finding.rule for finding in check_text(text, targets=[target])]
+
+    text = SAMPLES[case].text
+    assert found(text, "all") == [RULE]
+    assert found(text.replace("<part ", f"{ignore_comment(RULE)}<part ", 1), "all") == [rule]
+    assert found(text.replace("<part ", f"{ignore_comment(rule)}<part ", 1), "all") == [RULE]
+
+
+def test_a_verse_keeps_its_line_and_its_font():
+    lyrics = "".join(f'<lyric number="{name}"><text>la</text></lyric>' for name in ("verse", "chorus1"))
+    text = written(f"d1 2/4 C5:2:half{{{lyrics}}}")
+    assert re.findall('<lyric number="(.*?)"', fixed(text).text) == ["1", "2"]
+    text = text.replace(
+        "<part-list", '<defaults><lyric-font number="chorus1" font-style="italic"/></defaults><part-list'
+    )
+    assert fixed(text).text == text
 
 
 def test_verses_keep_their_order():

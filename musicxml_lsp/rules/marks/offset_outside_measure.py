@@ -125,7 +125,10 @@ def measure_reached(site: Site, time: Time) -> tuple[Site, Time] | None:
         other = there.neighbour(-1 if time < 0 else 1)
         if other is None or other.summary.broken:
             return None
-        time += other.summary.length if time < 0 else -there.summary.length
+        # Programs disagree on how long an empty measure lasts, and so on where the time falls after it.
+        if not (passed := (other if time < 0 else there).summary.length):
+            return None
+        time += passed if time < 0 else -passed
         there, length = other, other.summary.length
         if 0 <= time < length or (time == length and not there.neighbour(1)):
             return there, time

@@ -6,20 +6,33 @@ from musicxml_lsp.rules.base import RawFinding, Rule, Site
 from musicxml_lsp.rules.targets import Program
 from musicxml_lsp.score import words
 
-from . import counts, lengths, lyrics, note_marks, ratios, signs, tuplets, values, voice_numbers, voice_order
+from . import (
+    counts,
+    lengths,
+    lyrics,
+    note_marks,
+    ornaments,
+    ratios,
+    signs,
+    tuplets,
+    values,
+)
 from .pitfall import Snag
+from .voices import clef_gaps, numbers, order
 
 PITFALLS = (
     counts.DECIMAL_COUNT,
     counts.DIVISIONS_MIDWAY,
     values.NO_VALUE,
-    voice_order.SIGN_IN_CHORD,
-    voice_order.VOICES_IN_PIECES,
-    voice_numbers.TOO_MANY_VOICES,
+    order.SIGN_IN_CHORD,
+    order.VOICES_IN_PIECES,
+    numbers.TOO_MANY_VOICES,
     tuplets.TUPLET_BRACKET,
     ratios.SHOWN_RATIO,
     ratios.HIDDEN_STOP,
     ratios.HALVING_RATIO,
+    ratios.BARE_TREMOLO,
+    clef_gaps.GAP_AFTER_CLEF,
     lengths.MEASURE_LENGTH,
     signs.SIGN_PAST_BARLINE,
     signs.OCTAVE_LINE_REVERSED,
@@ -28,6 +41,8 @@ PITFALLS = (
     note_marks.LETTER_FINGERING,
     note_marks.DRUM_CHORD,
     note_marks.OPENING_TREMOLO,
+    ornaments.TIGHT_MORDENT,
+    ornaments.MARKED_ACCIDENTAL,
     lyrics.VERSE_AS_WORD,
     lyrics.LAST_QUOTE,
 )
@@ -39,7 +54,9 @@ def findings(site: Site, rule: Rule) -> Iterator[RawFinding]:
     for pitfall in PITFALLS:
         for snag in () if set(pitfall.victims).isdisjoint(targets) else pitfall.find(site, rule):
             if message := _message(snag, targets):
-                yield RawFinding(rule, message, snag.place, snag.voice, detail=(pitfall, snag))
+                yield RawFinding(
+                    rule, message, snag.place, snag.voice, detail=(pitfall, snag), covers=snag.covers
+                )
 
 
 def _message(snag: Snag, targets: Iterable[Program]) -> str | None:

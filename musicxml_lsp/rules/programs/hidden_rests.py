@@ -5,10 +5,12 @@ from collections.abc import Sequence
 from musicxml_lsp.edit.regrouping import side_of
 from musicxml_lsp.edit.xml import New, escaped, move, numeral, value_elements
 from musicxml_lsp.rules.base import Site
-from musicxml_lsp.score.items import Move, Note
+from musicxml_lsp.score.items import Attributes, Move, Note
 from musicxml_lsp.score.time import Number, Time, divide, in_divisions, magnitude
 from musicxml_lsp.score.values import Ratio, values_of
 from musicxml_lsp.source.edits import Edit
+
+_BEFORE_NOTES = ("direction", "harmony", "figured-bass", "sound")
 
 
 def hidden_rests(
@@ -49,12 +51,24 @@ def put_after(site: Site, item: int, rests: Sequence[New | str], length: Time) -
 
 
 def put_before(site: Site, item: int, rests: Sequence[New], length: Time) -> list[Edit]:
-    """Write rests before an item. The move that precedes gives up their time, or a new backup does."""
+    """Write rests before an item and what leads to it. The move that precedes gives up their time, or a new backup does."""
     editor = site.editor
     count = in_divisions(length, site.measure.context_at(item).divisions or 1)
+    while item and _leads_to_next(site, item - 1):
+        item -= 1
     if item and isinstance(preceding := site.content.items[item - 1], Move):
         return _shortened(site, item - 1, preceding, count) + editor.insert_before(editor.item(item), *rests)
     return editor.insert_before(editor.item(item), move("backup", count), *rests)
+
+
+def _leads_to_next(site: Site, item: int) -> bool:
+    """Tell whether an item belongs to the note after it, from which a rest must not part it."""
+    own = site.content.items[item]
+    if isinstance(own, Attributes):
+        return not own.declares_divisions and any(
+            isinstance(each, Move) for each in site.content.items[:item]
+        )
+    return own.grace if isinstance(own, Note) else site.editor.item(item).name in _BEFORE_NOTES
 
 
 def last_in_step(site: Site, item: int) -> int:

@@ -8,6 +8,7 @@ from musicxml_lsp.edit.fix import Fix
 from musicxml_lsp.edit.xml import New, move
 from musicxml_lsp.rules.base import Place, Ranks, Rule, Site
 from musicxml_lsp.rules.meter.measure_overflow import MeasureOverflow
+from musicxml_lsp.rules.meter.measure_short import MeasureShort
 from musicxml_lsp.rules.meter.short_measures import length_elsewhere
 from musicxml_lsp.rules.targets import Program
 from musicxml_lsp.score import words
@@ -59,7 +60,10 @@ def _find(site: Site, rule: Rule) -> Iterator[Snag]:
     if length_elsewhere(site) or length_elsewhere(site.of_rank(column.longest)):
         return
     event, what = _cause(site.measure, column.length)
-    yield Snag(Place(event.index if event else None), what, harm, event.voice_name if event else None, column)
+    if event:
+        yield Snag(Place(event.index), what, harm, event.voice_name, column)
+    else:
+        yield Snag(Place(), what, harm, detail=column, covers=((MeasureShort.name, Place()),))
 
 
 def _harm(own: Counted, column: _Column, rank: int) -> Harm:
@@ -145,16 +149,27 @@ def _padding(site: Site, length: Time) -> list[Edit]:
     item = last_in_step(site, steps[-1].index) if steps else len(site.content.items)
     if not (rests := hidden_rests(site, item, length, voice, 1)):
         return []
+    written = _commented(comment, rests)
+    # Each staff of an empty measure gets a rest, or the others would then be short.
+    for staff in range(2, (measure.end.staves or 1) + 1) if not measure.events else ():
+        back = in_divisions(length, measure.context_at(item).divisions or 1)
+        own = hidden_rests(site, item, length, _voice_before(site, staff), staff)
+        written += [move("backup", back), *_commented(comment, own)]
     if not steps:
         # The signs of an empty measure stand at its start, and so stay before the rests.
         item = last_in_step(site, -1)
         if item < 0:
-            return [edit for rest in _commented(comment, rests) for edit in editor.insert_first(rest)]
-        return editor.insert_after(editor.item(item), *_commented(comment, rests))
+            return [edit for each in written for edit in editor.insert_first(each)]
+        return editor.insert_after(editor.item(item), *written)
     back = in_divisions(steps[-1].end, measure.end.divisions or 1)
-    return editor.insert_after(
-        editor.item(item), *[move("backup", back)] * bool(back), *_commented(comment, rests)
-    )
+    return editor.insert_after(editor.item(item), *[move("backup", back)] * bool(back), *written)
+
+
+def _voice_before(site: Site, staff: int) -> str:
+    """Return a voice that a lower staff has had in the measure before, or else the number that is usual there."""
+    before = site.neighbour(-1)
+    notes = before.content.notes if before and not before.summary.broken else ()
+    return next((note.voice for note in notes if note.staff == staff and note.voice), str(4 * staff - 3))
 
 
 def _commented(comment: list[str], rests: list[New]) -> list[New | str]:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from functools import partial
-from itertools import count
+from itertools import chain, count
 
 from musicxml_lsp.edit.fix import FarEdits, Fix
 from musicxml_lsp.rules.base import Place, Rule, Site
@@ -11,7 +11,7 @@ from musicxml_lsp.rules.targets import Program
 from musicxml_lsp.source.edits import Edit
 from musicxml_lsp.source.outline import Node
 
-from .pitfall import Pitfall, Snag, part_of, same_music, whole_part
+from .pitfall import Pitfall, Snag, part_of, redrawing, same_music, whole_part
 
 _NUMBER = same_music("number the verses", anywhere=("lyric",))
 _SPACE = same_music("add a space after a quotation mark")
@@ -40,7 +40,10 @@ def _find_word(site: Site, rule: Rule) -> Iterator[Snag]:
 
 def _mend_word(snag: Snag, site: Site, rule: Rule) -> Iterator[Fix]:
     edits = FarEdits(partial(_numbered, site), scope=(_NUMBER, part_of(site)))
-    yield Fix("Give the part's verses plain numbers", edits, _NUMBER)
+    # The header may give a verse its font by that word.
+    fonts = () if (root := site.header.root) is None else root.iterfind("defaults/lyric-font")
+    keeps_fonts = all((font.get("number") or "1").strip().isdecimal() for font in fonts)
+    yield Fix("Give the part's verses plain numbers", edits, _NUMBER if keeps_fonts else redrawing(_NUMBER))
 
 
 def _numbered(site: Site) -> list[Edit]:
@@ -53,12 +56,9 @@ def _numbered(site: Site) -> list[Edit]:
     ]
     verses = list(dict.fromkeys(_verse(lyric) for _, lyric in lyrics))
     numbers = {verse: verse for verse in verses if verse.isdecimal()}
-    for verse in verses:
-        ending = re.search("[1-9][0-9]?$", verse)
-        if verse not in numbers and ending and ending[0] not in numbers.values():
-            numbers[verse] = ending[0]
-    free = (number for number in map(str, count(1)) if number not in numbers.values())
-    numbers |= {verse: next(free) for verse in verses if verse not in numbers}
+    for verse in (verse for verse in verses if not verse.isdecimal()):
+        wanted = chain(re.findall("[1-9][0-9]?$", verse), map(str, count(1)))
+        numbers[verse] = next(number for number in wanted if number not in numbers.values())
     return [
         edit
         for editor, lyric in lyrics

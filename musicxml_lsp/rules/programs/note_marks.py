@@ -20,7 +20,7 @@ _NOTE_START = re.compile(r"<note[\s>]")
 _DECIMAL_ALTER = re.compile(r"alter>\s*[-+0-9]*\.")
 
 
-def _notes(site: Site) -> Iterator[tuple[int, Note, Node]]:
+def outlined_notes(site: Site) -> Iterator[tuple[int, Note, Node]]:
     for item, (note, node) in enumerate(zip(site.content.items, site.editor.element.children, strict=False)):
         if isinstance(note, Note) and node.name == "note":
             yield item, note, node
@@ -31,7 +31,7 @@ def _without_staff(site: Site) -> list[tuple[int, Note, Node]]:
     texts = (piece.partition("</note>")[0] for piece in _NOTE_START.split(site.editor.source)[1:])
     if (site.measure.end.staves or 1) == 1 or all("<staff>" in text for text in texts):
         return []
-    return [each for each in _notes(site) if not each[2].find("staff")]
+    return [each for each in outlined_notes(site) if not each[2].find("staff")]
 
 
 def _find_staff(site: Site, rule: Rule) -> Iterator[Snag]:
@@ -54,7 +54,7 @@ def _find_alter(site: Site, rule: Rule) -> Iterator[Snag]:
     is_plain = all(note.accidental in _KNOWN_TO_PARTITURA for note in site.content.notes)
     if is_plain and not _DECIMAL_ALTER.search(site.editor.source):
         return
-    for item, note, node in _notes(site):
+    for item, note, node in outlined_notes(site):
         if note.pitch is None or note.unpitched:
             continue
         alter, is_known = node.find("pitch/alter"), note.accidental in _KNOWN_TO_PARTITURA
@@ -79,7 +79,7 @@ def _mend_alter(snag: Snag, site: Site, rule: Rule) -> Iterator[Fix]:
 
 
 def _find_fingering(site: Site, rule: Rule) -> Iterator[Snag]:
-    for item, note, node in _notes(site) if "fingering" in site.editor.source else ():
+    for item, note, node in outlined_notes(site) if "fingering" in site.editor.source else ():
         technical = node.find("notations/technical")
         if (
             technical
@@ -106,7 +106,7 @@ def _find_tremolo(site: Site, rule: Rule) -> Iterator[Snag]:
     """musicxml2ly counts a tremolo's strokes from the last plain value that it has written, and needs one."""
     if site.index or site.rank or "tremolo" not in site.editor.source:
         return
-    for item, note, node in _notes(site):
+    for item, note, node in outlined_notes(site):
         if note.value is None or not (note.value.dots or (note.value.ratio and note.tremolo)):
             return
         if (sign := node.find("notations/ornaments/tremolo")) and sign.value not in ("", "0"):

@@ -22,6 +22,8 @@ class Snag(NamedTuple):
     voice: str | None = None
     detail: Any = None
     """Whatever its pitfall wants back when it is asked for fixes."""
+    covers: tuple[tuple[str, Place], ...] = ()
+    """The findings of other rules that have the same cause, and that its fix clears."""
 
 
 def _no_fix(snag: Snag, site: Site, rule: Rule) -> Iterable[Fix]:
@@ -42,6 +44,11 @@ class Pitfall(NamedTuple):
 def same_music(action: str, *named: Allowance, anywhere: tuple[Allowance, ...] = ()) -> Kind:
     """Make the kind of a fix that changes only how the music is written down in the file."""
     return Kind(f"portable: {action}", Permit(named, anywhere), basis=Basis.SAME)
+
+
+def redrawing(kind: Kind) -> Kind:
+    """Make the kind for where such a fix would show on the page. Only a person applies that."""
+    return kind._replace(basis=Basis.MEASURED).where("which shows").only_offered()
 
 
 def is_sound(site: Site) -> bool:

@@ -1,4 +1,4 @@
-"""Tuplets that have their bracket, and that a program misreads all the same."""
+"""Ratios that a program misreads though no bracket is missing: in tuplets and in tremolos."""
 
 from collections.abc import Iterator
 
@@ -9,7 +9,7 @@ from musicxml_lsp.rules.targets import Program
 from musicxml_lsp.score.items import Note
 from musicxml_lsp.score.values import Ratio
 
-from .pitfall import Pitfall, Snag, same_music
+from .pitfall import Pitfall, Snag, is_sound, redrawing, same_music
 from .tuplets import bracketing, is_like, true_ratio
 
 _STOP_EARLIER = same_music("stop the bracket on a visible note", "tuplet")
@@ -78,9 +78,25 @@ def _mend_hidden_stop(snag: Snag, site: Site, rule: Rule) -> Iterator[Fix]:
     # The rest's own bracket is added beside the old stop, which then goes.
     edits = editor.replace(stop.start, stop.end, "") + bracketing(site, heads, None, stop)
     named = [element for head in heads for element in chord_of(site, head)]
-    yield Fix("Stop the bracket on its last visible note", edits, _STOP_EARLIER, named)
+    starts = editor.item(snag.detail).find_all("notations/tuplet")
+    is_unseen = all((each.get("bracket"), each.get("show-number")) == ("no", "none") for each in starts)
+    kind = _STOP_EARLIER if is_unseen else redrawing(_STOP_EARLIER)
+    yield Fix("Stop the bracket on its last visible note", edits, kind, named)
+
+
+def _find_bare_tremolo(site: Site, rule: Rule) -> Iterator[Snag]:
+    """The two notes of a tremolo share one written value, and programs assume so whatever the file says."""
+    if not any(note.tremolo and not note.in_tuplet for note in site.content.notes) or not is_sound(site):
+        return
+    for event in site.measure.events:
+        if event.note.tremolo and event.length == event.note.written and not event.note.in_tuplet:
+            what = "Each note of this tremolo lasts its whole written value, with no ratio of 2:1."
+            harm = dict.fromkeys((Program.MUSESCORE, Program.VEROVIO), "halves their lengths")
+            yield Snag(Place(event.index), what, harm, event.voice_name)
+            return
 
 
 HIDDEN_STOP = Pitfall("brackets-stopping-hidden", (Program.LILYPOND,), _find_hidden_stop, _mend_hidden_stop)
 SHOWN_RATIO = Pitfall("ratios-shown", (Program.VEROVIO,), _find_shown)
+BARE_TREMOLO = Pitfall("tremolos-unhalved", (Program.MUSESCORE, Program.VEROVIO), _find_bare_tremolo)
 HALVING_RATIO = Pitfall("ratios-halving", (Program.MUSESCORE,), _find_halving)

@@ -7,7 +7,7 @@ from musicxml_lsp.edit.fix import Fix
 from musicxml_lsp.edit.naming import measure_name
 from musicxml_lsp.edit.xml import move
 from musicxml_lsp.rules.base import Place, Rule, Site
-from musicxml_lsp.rules.marks.offset_outside_measure import measure_reached, moved_sign
+from musicxml_lsp.rules.marks.offset_outside_measure import OffsetOutsideMeasure, measure_reached, moved_sign
 from musicxml_lsp.rules.targets import Program
 from musicxml_lsp.score.events import Placed
 from musicxml_lsp.score.items import Sign
@@ -28,12 +28,12 @@ def _find(site: Site, rule: Rule) -> Iterator[Snag]:
             harm = dict.fromkeys(
                 (Program.VEROVIO, Program.MUSIC21), "makes the measure longer, which shifts all that follows"
             )
-            yield Snag(
+            place, what = (
                 Place(item, "offset"),
                 "This sign is written before the barline, and stands after it.",
-                harm,
-                detail=time,
             )
+            covers = ((OffsetOutsideMeasure.name, place),) if measure_reached(site, time) else ()
+            yield Snag(place, what, harm, detail=time, covers=covers)
 
 
 def _mend(snag: Snag, site: Site, rule: Rule) -> Iterator[Fix]:

@@ -9,15 +9,17 @@ from musicxml_lsp.edit.drafts.draft import Chord, draft_of
 from musicxml_lsp.edit.fix import Fix
 from musicxml_lsp.edit.writing.writer import rewritten, write
 from musicxml_lsp.rules.base import Place, Rule, Site
+from musicxml_lsp.rules.rhythm.duration_mismatch import DurationMismatch
 from musicxml_lsp.rules.targets import Program
 from musicxml_lsp.score.events import Event, Measure
 from musicxml_lsp.score.time import QUARTER
 from musicxml_lsp.score.values import Ratio, Value, value_of, values_of
 
 from .digest import measure_rest
-from .pitfall import Harm, Pitfall, Snag, same_music
+from .pitfall import Harm, Pitfall, Snag, redrawing, same_music
 
 _WRITE = same_music("write the values", "value", "length", "measure", Aspect.TIE, (Verb.ADDED, Aspect.NOTE))
+_CLOSING = ("fermata", "breath-mark", "caesura", "doit", "falloff", "glissando", "slide")
 _USUAL_RATIOS = (Ratio(3, 2), Ratio(5, 4), Ratio(7, 4))
 
 
@@ -49,7 +51,9 @@ def _find(site: Site, rule: Rule) -> Iterator[Snag]:
         first = min(harmed, key=lambda head: head.index)
         harm = {program: does for own in reversed(harmed.values()) for program, does in own.items()}
         what = f"This {'rest' if first.note.rest else 'note'} has no <type>."
-        yield Snag(Place(first.index), what, harm, first.voice_name)
+        tied = [head for head in harmed if values_of(head.length)]
+        covers = tuple((DurationMismatch.name, Place(head.index, "duration")) for head in tied)
+        yield Snag(Place(first.index), what, harm, first.voice_name, covers=covers)
 
 
 def _values(chord: Chord) -> list[Value]:
@@ -91,9 +95,14 @@ def _mend(snag: Snag, site: Site, rule: Rule) -> Iterator[Fix]:
         title = "Write the values that the durations give" + ", as tied notes" * is_tied
         # New tuplets then need their brackets, so a trial would count as many findings.
         has_tuplets = any(value.ratio for own in values.values() for value in own)
-        yield Fix(
-            title, written.edits, _WRITE.untried() if has_tuplets else _WRITE, rewritten(site, draft, new)
-        )
+        kind = _WRITE.untried() if has_tuplets else _WRITE
+        is_cut = any(len(own) > 1 and _has_closing_mark(site, chord) for chord, own in values.items())
+        yield Fix(title, written.edits, redrawing(kind) if is_cut else kind, rewritten(site, draft, new))
+
+
+def _has_closing_mark(site: Site, chord: Chord) -> bool:
+    """Tell whether a mark is about the end of a chord. It stays on the first piece, and would be played too early."""
+    return any(node.name in _CLOSING for item in chord.items for node in site.editor.item(item).walk())
 
 
 NO_VALUE = Pitfall("values-unwritten", (Program.MUSESCORE, Program.VEROVIO, Program.LILYPOND), _find, _mend)

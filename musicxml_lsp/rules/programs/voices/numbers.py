@@ -1,22 +1,23 @@
 """More voices on a staff than MuseScore has. It counts the numbers of a whole part, and keeps the four most used."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence, Set
 from functools import partial
 from itertools import count, permutations
 
 from musicxml_lsp.compare.facts import Aspect
 from musicxml_lsp.edit.drafts import musical
-from musicxml_lsp.edit.drafts.draft import Line, draft_of, lines_of, timed
+from musicxml_lsp.edit.drafts.draft import Line, draft_of, lines_of
 from musicxml_lsp.edit.fix import FarEdits, Fix
 from musicxml_lsp.edit.writing.writer import write
 from musicxml_lsp.edit.xml import escaped
 from musicxml_lsp.rules.base import Place, Rule, Site
+from musicxml_lsp.rules.programs.digest import VoiceUse
+from musicxml_lsp.rules.programs.pitfall import Pitfall, Snag, part_of, redrawing, same_music, whole_part
 from musicxml_lsp.rules.targets import Program
 from musicxml_lsp.source.edits import Edit
 
-from .digest import VoiceUse
-from .pitfall import Pitfall, Snag, part_of, same_music, whole_part
+from .chord_lines import can_join, is_drawn_as_chords
 
 _MOST = 4
 _RENUMBER = same_music("let the voice numbers carry on", anywhere=("voice",))
@@ -140,15 +141,24 @@ def _thinned(site: Site, voices: Sequence[str]) -> Iterator[Fix]:
             edits = [edit for node in notes for edit in editor.set_child(node, "voice", escaped(host))]
             yield Fix(f"Let voice {guest} carry on voice {host}", edits, _RENUMBER.untried())
             return
-    draft = draft_of(measure)
+    for kind, fits in ((_JOIN, is_drawn_as_chords), (redrawing(_JOIN), can_join)):
+        if edits := _joined(site, own.keys(), fits):
+            # Joining may bring to light that the part has too many numbers, so a trial would count as many findings.
+            yield Fix("Write voices that have one rhythm as chords", edits, kind.untried())
+            return
+
+
+def _joined(site: Site, own: Set[str], fits: Callable[[Site, Line, Line], bool]) -> list[Edit]:
+    """Join pairs of lines that fit, from the last on. There are no edits if too many voices would be left."""
+    draft = draft_of(site.measure)
     lines = [
         line
         for line in lines_of(draft)
-        if len(names := {c.voice for c in line if c.tones}) == 1 and names <= own.keys()
+        if len(names := {c.voice for c in line if c.tones}) == 1 and names <= own
     ]
     left, new, joined = len(own), draft, set[Line]()
     for guest_line in reversed(lines):
-        hosts = (line for line in lines[: lines.index(guest_line)] if _can_join(site, line, guest_line))
+        hosts = (line for line in lines[: lines.index(guest_line)] if fits(site, line, guest_line))
         if (
             left > _MOST
             and guest_line not in joined
@@ -160,42 +170,8 @@ def _thinned(site: Site, voices: Sequence[str]) -> Iterator[Fix]:
             changes = [musical.join(a, b)[0] for a, b in pairs]
             new = tuple(chord for chord in musical.applied(new, changes) if chord not in guest_line)
             left, joined = left - 1, joined | {host_line, guest_line}
-    if left <= _MOST and (written := write(site, draft, new)):
-        # Joining may bring to light that the part has too many numbers, so a trial would count as many findings.
-        yield Fix("Write voices that have one rhythm as chords", written.edits, _JOIN.untried())
-
-
-def _can_join(site: Site, host: Line, guest: Line) -> bool:
-    """Tell whether two lines are drawn like one line of chords: with the same values, stems and beams, and no rests."""
-
-    def look(line: Line) -> list[object]:
-        return [
-            (
-                onset,
-                chord.length,
-                chord.value,
-                chord.note.beams,
-                chord.note.staff,
-                chord.note.cue,
-                stem(chord.items[0]),
-            )
-            for onset, chord in timed(line)
-            if chord.tones
-        ]
-
-    def stem(item: int) -> str | None:
-        node = site.editor.item(item).find("stem")
-        return node.value if node else None
-
-    chords = [[chord for chord in line if chord.tones] for line in (host, guest)]
-    if look(host) != look(guest) or not all(
-        chord.sounds and not chord.grace for own in chords for chord in own
-    ):
-        return False
-    if any(site.editor.item(item).find("lyric") for chord in chords[1] for item in chord.items):
-        return False
-    heights = ([tone.note.height for tone in a.tones + b.tones] for a, b in zip(*chords, strict=True))
-    return all(len(set(own)) == len(own) for own in heights)
+    written = write(site, draft, new) if left <= _MOST else None
+    return list(written.edits) if written else []
 
 
 TOO_MANY_VOICES = Pitfall("voices-past-four", (Program.MUSESCORE,), _find, _mend)

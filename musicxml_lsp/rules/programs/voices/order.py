@@ -7,12 +7,12 @@ from musicxml_lsp.edit.fix import Fix
 from musicxml_lsp.edit.regrouping import voice_by_voice
 from musicxml_lsp.edit.xml import escaped
 from musicxml_lsp.rules.base import Place, Rule, Site
+from musicxml_lsp.rules.programs.pitfall import Pitfall, Snag, is_sound, same_music
 from musicxml_lsp.rules.targets import Program
 from musicxml_lsp.score.events import Event, Measure
 from musicxml_lsp.score.items import Note
 
-from .pitfall import Pitfall, Snag, is_sound, same_music
-from .voice_numbers import numbering
+from .numbers import numbering
 
 _ONE_RUN = same_music("write each voice in one run")
 _NUMBER = same_music("number the measure's voices", anywhere=("voice",))

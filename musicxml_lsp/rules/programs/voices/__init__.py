@@ -1,0 +1,1 @@
+"""The pitfalls in how voices are numbered, ordered and filled."""
