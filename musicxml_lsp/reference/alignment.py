@@ -11,7 +11,7 @@ from itertools import pairwise
 
 from musicxml_lsp.score.time import Number
 
-from .tones import Tone
+from .tones import BareNote
 
 Traits = frozenset[int]
 """What is telling about one measure of all parts: its pitches, their onsets, and which follows which."""
@@ -28,7 +28,7 @@ FALSE, OUTSIDE = -1, -2
 """In place of a partner: the reference goes on without this measure, or it does not cover this stretch."""
 
 
-def traits_of(lines: Iterable[tuple[Sequence[Tone], Number]]) -> Traits:
+def traits_of(lines: Iterable[tuple[Sequence[BareNote], Number]]) -> Traits:
     """Each line comes with the semitones by which it is to be raised."""
     found = set()
     for tones, shift in lines:

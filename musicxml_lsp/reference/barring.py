@@ -9,7 +9,7 @@ from musicxml_lsp.score.items import Meter
 from musicxml_lsp.score.time import QUARTER, Number, Time
 
 from .reading.midi import Recording
-from .tones import Bar, Edition, Tone
+from .tones import BareMeasure, BareNote, Edition
 
 _RARE, _TRIED, _LEAST_HEARD, _LEAST_AGREEING = 40, 6, 0.7, 0.8
 _LONGEST_HOLD = 64
@@ -20,7 +20,7 @@ _Anchor = tuple[Time, Time]
 """Where one of our measures is heard, and its length."""
 
 
-def barred(recording: Recording, ours: Sequence[Sequence[Bar]], shift: Number) -> Edition:
+def barred(recording: Recording, ours: Sequence[Sequence[BareMeasure]], shift: Number) -> Edition:
     """`shift` raises the recording to the pitch of our parts."""
     end = max(tone.end for track in recording.tracks for tone in track)
     stated = dict(_stated_barlines(recording.meters, end))
@@ -31,7 +31,7 @@ def barred(recording: Recording, ours: Sequence[Sequence[Bar]], shift: Number) -
         lines, meters = _barlines_through(anchors, sorted(stated), end), {}
     parts = []
     for track in recording.tracks:
-        cut: list[list[Tone]] = [[] for _ in lines]
+        cut: list[list[BareNote]] = [[] for _ in lines]
         for tone in track:
             first = bisect_right(lines, tone.onset) - 1
             # A note that is released just after the barline is not held.
@@ -39,7 +39,7 @@ def barred(recording: Recording, ours: Sequence[Sequence[Bar]], shift: Number) -
             for at in range(first, min(stop, first + _LONGEST_HOLD)):
                 cut[at].append(tone._replace(onset=tone.onset - lines[at]))
         bars = zip(cut, pairwise(lines), strict=False)
-        parts.append([Bar(tones, stop - start, meters.get(start)) for tones, (start, stop) in bars])
+        parts.append([BareMeasure(tones, stop - start, meters.get(start)) for tones, (start, stop) in bars])
     return Edition(recording.name, parts, is_played=True)
 
 
@@ -59,7 +59,7 @@ def _stated_barlines(meters: Sequence[tuple[Time, Meter]], end: Time) -> Iterato
     yield time, None
 
 
-def _anchors(recording: Recording, ours: Sequence[Sequence[Bar]], shift: Number) -> list[_Anchor]:
+def _anchors(recording: Recording, ours: Sequence[Sequence[BareMeasure]], shift: Number) -> list[_Anchor]:
     """Find the places at which nearly all notes of one of our measures are heard. The surest win where they overlap."""
     heard = {(tone.onset, (tone.height or 0) + shift) for track in recording.tracks for tone in track}
     places: dict[object, list[Time]] = {}

@@ -14,7 +14,7 @@ from .barring import barred
 from .habits import Habits
 from .reading.midi import Recording
 from .strands import Link, likely_shift, linked
-from .tones import MOST_TONES, Bar, Edition, Strand, Tone, recut
+from .tones import MOST_TONES, BareMeasure, BareNote, Edition, Strand, recut
 
 _LEAST_GOOD_SHARE = 0.25
 _MOST_LOST, _LONG_REPEAT, _SAME = 24, 8, 0.8
@@ -24,7 +24,7 @@ _MOST_FAULTY = 0.05
 class Reading(NamedTuple):
     """What a reference has in the place of one measure of one part, at our pitch and on our staves."""
 
-    bar: Bar
+    bar: BareMeasure
     collation: "Collation"
     part: int
     column: int
@@ -39,7 +39,7 @@ class Reading(NamedTuple):
 class Collation:
     """The parts of `ours` must have the same number of measures."""
 
-    def __init__(self, ours: Sequence[Sequence[Bar]], reference: Edition | Recording) -> None:
+    def __init__(self, ours: Sequence[Sequence[BareMeasure]], reference: Edition | Recording) -> None:
         self._ours = ours
         self.is_same_piece = False
         self.partners: list[int] = []
@@ -137,7 +137,7 @@ class Collation:
         return False
 
     @staticmethod
-    def _repeats(parts: Sequence[Sequence[Bar]], first: int, last: int) -> bool:
+    def _repeats(parts: Sequence[Sequence[BareMeasure]], first: int, last: int) -> bool:
         return any(bar.has_repeat for part in parts for bar in part[max(first, 0) : last + 1])
 
     def _is_repeat(self, row: int, gap: range) -> bool:
@@ -170,7 +170,7 @@ class Collation:
             for part, bars in enumerate(self._ours)
         ]
 
-    def reading(self, part: int, column: int, row: Sequence[Bar] | None = None) -> Reading | None:
+    def reading(self, part: int, column: int, row: Sequence[BareMeasure] | None = None) -> Reading | None:
         """Return what the reference has in one of its measures for one of our parts.
 
         `row` is our measure in all parts. It decides whose a note is, where several of them share a part of the reference.
@@ -201,13 +201,13 @@ class Collation:
         )
         return Reading(bar, self, part, column, frozenset(borrowed))
 
-    def _taken(self, link: Link, column: int) -> Iterator[Tone]:
+    def _taken(self, link: Link, column: int) -> Iterator[BareNote]:
         (place, staff), shift, our_staff = link
         for bar in self.edition.parts[place][column : column + 1]:
             for onset, length, height, note, voice, own_staff, _ in bar.tones:
                 if own_staff == staff:
                     height = None if height is None else height + shift
-                    yield Tone(onset, length, height, note, f"{place}/{voice}", our_staff)
+                    yield BareNote(onset, length, height, note, f"{place}/{voice}", our_staff)
 
     def sharing(self, part: int) -> list[int]:
         """List our other parts that take their notes from the same part of the reference."""
@@ -218,7 +218,7 @@ class Collation:
             if other != part and any(link.strand[0] in places for link in links)
         ]
 
-    def _is_for(self, tone: Tone, part: int, sharing: Sequence[int], row: Sequence[Bar]) -> bool:
+    def _is_for(self, tone: BareNote, part: int, sharing: Sequence[int], row: Sequence[BareMeasure]) -> bool:
         """A note is for the part that has it already, and else for the one on its staff that lies nearest."""
         if tone.height is None:
             return True
@@ -239,17 +239,17 @@ class Collation:
         return self.partners[row] == FALSE
 
 
-def _in_time(part: Sequence[Bar]) -> list[Tone]:
+def _in_time(part: Sequence[BareMeasure]) -> list[BareNote]:
     starts = accumulate((bar.length for bar in part), initial=0)
     tones = (
-        Tone(start + tone.onset, *tone[1:])
+        BareNote(start + tone.onset, *tone[1:])
         for start, bar in zip(starts, part, strict=False)
         for tone in bar.tones
     )
     return sorted(tones, key=lambda tone: tone.onset)
 
 
-def _by_staff(bar: Bar, shifts: dict[int, Number] | None) -> Iterator[tuple[list[Tone], Number]]:
+def _by_staff(bar: BareMeasure, shifts: dict[int, Number] | None) -> Iterator[tuple[list[BareNote], Number]]:
     """Yield the notes of each staff in order of time, with its shift. With `shifts`, only the staves that have one."""
     notes = (tone for tone in bar.tones if tone.height is not None)
     for staff, tones in groupby(sorted(notes, key=lambda t: (t.staff, t.onset, t.height)), lambda t: t.staff):
@@ -257,10 +257,10 @@ def _by_staff(bar: Bar, shifts: dict[int, Number] | None) -> Iterator[tuple[list
             yield list(tones), shifts[staff] if shifts else 0
 
 
-def _padded(part: Sequence[Bar], count: int) -> list[Bar]:
-    return [*part, *[Bar(is_comparable=False)] * (count - len(part))]
+def _padded(part: Sequence[BareMeasure], count: int) -> list[BareMeasure]:
+    return [*part, *[BareMeasure(is_comparable=False)] * (count - len(part))]
 
 
-def _length(parts: Sequence[Sequence[Bar]], at: int) -> Time:
+def _length(parts: Sequence[Sequence[BareMeasure]], at: int) -> Time:
     lengths = Counter(part[at].length for part in parts if at < len(part) and part[at].length)
     return lengths.most_common(1)[0][0] if lengths else 0

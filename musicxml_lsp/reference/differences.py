@@ -9,16 +9,16 @@ from musicxml_lsp.score.time import QUARTER, Time
 
 from .collation import Reading
 from .played import unplayed_and_unwritten
-from .tones import Bar, Tone, held_sounds, sounds
+from .tones import BareMeasure, BareNote, held_sounds, sounds
 
 # A 16th, as a MIDI file may shorten it.
 _QUICKEST_PLAIN = QUARTER // 5
 
 
 class Disagreement(NamedTuple):
-    ours: Sequence[Tone]
+    ours: Sequence[BareNote]
     """Our notes that the reference lacks, in order of time."""
-    theirs: Sequence[Tone]
+    theirs: Sequence[BareNote]
     """Its notes that we lack. If neither side has any, only the lengths of the measures differ."""
 
     @property
@@ -37,7 +37,7 @@ class Disagreement(NamedTuple):
         return ours != theirs
 
 
-def disagreement(bar: Bar, reading: Reading) -> Disagreement | None:
+def disagreement(bar: BareMeasure, reading: Reading) -> Disagreement | None:
     theirs = reading.bar
     if reading.edition.is_played:
         own, other = unplayed_and_unwritten(bar, theirs)
@@ -55,18 +55,18 @@ def disagreement(bar: Bar, reading: Reading) -> Disagreement | None:
     return Disagreement((), ()) if has_other_length and sounds(bar.tones) else None
 
 
-def _rivalled(own: Sequence[Tone], other: Sequence[Tone]) -> list[Tone]:
+def _rivalled(own: Sequence[BareNote], other: Sequence[BareNote]) -> list[BareNote]:
     return [tone for tone in own if any(tone[:3:2] == each[:3:2] for each in other)]
 
 
-def _unmatched(ours: Sequence[Tone], theirs: Sequence[Tone]) -> tuple[list[Tone], list[Tone]]:
+def _unmatched(ours: Sequence[BareNote], theirs: Sequence[BareNote]) -> tuple[list[BareNote], list[BareNote]]:
     own, other = sounds(ours), sounds(theirs)
     if own == other:
         return [], []
     return _lacking(ours, theirs), _lacking(theirs, ours)
 
 
-def _lacking(tones: Sequence[Tone], others: Sequence[Tone]) -> list[Tone]:
+def _lacking(tones: Sequence[BareNote], others: Sequence[BareNote]) -> list[BareNote]:
     """Return the notes that the other side does not have in any way of writing them."""
     exact = {other[:3] for other in others}
     visible, held = sounds(tones), held_sounds(tones) & held_sounds(others)
@@ -84,7 +84,7 @@ def _lacking(tones: Sequence[Tone], others: Sequence[Tone]) -> list[Tone]:
     ]
 
 
-def _is_written_out(tone: Tone, others: Sequence[Tone]) -> bool:
+def _is_written_out(tone: BareNote, others: Sequence[BareNote]) -> bool:
     """Tell whether a note with tremolo strokes is a row of repeated notes on the other side."""
     if not tone.note.strokes:
         return False
@@ -92,14 +92,14 @@ def _is_written_out(tone: Tone, others: Sequence[Tone]) -> bool:
     return len({length for _, length in row}) == 1 and sum(length for _, length in row) == tone.length
 
 
-def _is_within(tone: Tone, other: Tone) -> bool:
+def _is_within(tone: BareNote, other: BareNote) -> bool:
     return tone.height == other.height and other.onset <= tone.onset < tone.end <= other.end
 
 
-def described(found: Disagreement, bar: Bar, reading: Bar, pitches: Sequence[Pitch]) -> str:
+def described(found: Disagreement, bar: BareMeasure, reading: BareMeasure, pitches: Sequence[Pitch]) -> str:
     """Word the first difference. `pitches` are those of `found.theirs`, as our part would write them."""
 
-    def where(tone: Tone) -> str:
+    def where(tone: BareNote) -> str:
         return f"{'on' if tone.length else 'before'} {words.beat(max(tone.onset, 0), bar.meter)}"
 
     if not (found.ours or found.theirs):
@@ -124,7 +124,7 @@ def described(found: Disagreement, bar: Bar, reading: Bar, pitches: Sequence[Pit
     return said + (f", and {more} more {'notes differ' if more > 1 else 'note differs'}" if more else "")
 
 
-def _lasting(other: Tone, length: Time) -> str:
+def _lasting(other: BareNote, length: Time) -> str:
     if other.note.value is None:
         return "is held longer" if other.end > length else "is shorter"
     return f"is {words.length(other.length)}, not {words.length(length)}"

@@ -12,7 +12,7 @@ from musicxml_lsp.score.items import Pitch
 from musicxml_lsp.score.time import QUARTER, Number, Time, nearest_multiple
 
 from .played import QUICK, unplayed_and_unwritten
-from .tones import Bar, Tone
+from .tones import BareMeasure, BareNote
 
 _NEAREST, _SURE, _LEGATO = 9, 0.8, 0.8
 _SAME_HARMONY = 4
@@ -20,7 +20,7 @@ _SAME_HARMONY = 4
 
 
 class Habits:
-    def __init__(self, pairs: Iterable[tuple[int, Bar, Bar]]) -> None:
+    def __init__(self, pairs: Iterable[tuple[int, BareMeasure, BareMeasure]]) -> None:
         """Each pair is a measure's place in the MIDI file, with how it is written and how it is played."""
         self._seen: dict[object, list[tuple[int, Any]]] = {}
         for column, written, played in sorted(pairs, key=lambda pair: pair[0]):
@@ -46,7 +46,7 @@ class Habits:
                 votes[written] = votes.get(written, 0) + 1 / (2 + abs(other - column))
         return votes
 
-    def written_length(self, tone: Tone, played: Bar, column: int) -> tuple[Time, bool]:
+    def written_length(self, tone: BareNote, played: BareMeasure, column: int) -> tuple[Time, bool]:
         """Return the length that a played note stands for within its measure, and whether that is fairly sure."""
         start = max(tone.onset, 0)
         held, room = min(tone.end, played.length) - start, room_of(tone, played)
@@ -74,10 +74,10 @@ class Habits:
         return found
 
 
-def tied_rows(tones: Iterable[Tone]) -> list[list[Tone]]:
+def tied_rows(tones: Iterable[BareNote]) -> list[list[BareNote]]:
     """Group the notes that ties join within their measure. A note with no tie is a group by itself."""
-    rows: list[list[Tone]] = []
-    open_ties: dict[object, list[Tone]] = {}
+    rows: list[list[BareNote]] = []
+    open_ties: dict[object, list[BareNote]] = {}
     for tone in sorted((t for t in tones if t.length and t.height is not None), key=lambda t: t.onset):
         if (row := open_ties.pop(tone[:3:2], None)) is None:
             rows.append(row := [])
@@ -87,12 +87,12 @@ def tied_rows(tones: Iterable[Tone]) -> list[list[Tone]]:
     return rows
 
 
-def room_of(tone: Tone, played: Bar) -> Time:
+def room_of(tone: BareNote, played: BareMeasure) -> Time:
     """Return the time up to the next note on its staff, or to the barline."""
     start = max(tone.onset, 0)
     later = (each.onset for each in played.tones if each.staff == tone.staff and each.onset > start)
     return min(later, default=played.length) - start
 
 
-def _manner(tone: Tone, played: Bar) -> object:
+def _manner(tone: BareNote, played: BareMeasure) -> object:
     return nearest_multiple(tone.length, QUARTER // 24), min(room_of(tone, played), 3 * QUARTER // 2)

@@ -12,7 +12,7 @@ from musicxml_lsp.score.values import TYPES, Ratio, Value, value_of
 
 from .habits import Habits, room_of, tied_rows
 from .played import QUICK, is_explained, is_heard, is_part_of
-from .tones import Bar, Tone
+from .tones import BareMeasure, BareNote
 
 _TRIPLET, _QUINTUPLET = Ratio(3, 2), Ratio(5, 4)
 _FINEST = TYPES["64th"]
@@ -20,12 +20,12 @@ _MOST_PIECES = 8
 
 
 class Notated(NamedTuple):
-    tones: list[Tone]
+    tones: list[BareNote]
     is_sure: bool = True
     """False if a length had to be guessed, or if some notes may be a played ornament."""
 
 
-def notated(played: Bar, written: Bar, habits: Habits, column: int) -> Notated | None:
+def notated(played: BareMeasure, written: BareMeasure, habits: Habits, column: int) -> Notated | None:
     """Write out a played measure. Our grace notes, ornaments and lengths stay where they fit what is played."""
     notes = [tone for tone in written.tones if tone.height is not None]
     kept = [tone for tone in notes if tone.length and _is_decorated(tone, notes, played)]
@@ -58,7 +58,7 @@ def notated(played: Bar, written: Bar, habits: Habits, column: int) -> Notated |
         for at, piece in enumerate(pieces):
             goes_on = at + 1 < len(pieces) or each.end > played.length + QUARTER // 8
             note = Note(ties=tie_marks(at > 0 or each.onset < 0, goes_on))
-            found.append(Tone(start + sum(pieces[:at]), piece, each.height, note, "", each.staff))
+            found.append(BareNote(start + sum(pieces[:at]), piece, each.height, note, "", each.staff))
     staves = {tone.staff for tone in written.tones}
     if (tones := voiced(found, played.length, written.meter, staves)) is None:
         return None
@@ -68,13 +68,13 @@ def notated(played: Bar, written: Bar, habits: Habits, column: int) -> Notated |
     return Notated([*graces, *tones], is_sure)
 
 
-def _graces(tone: Tone, notes: Sequence[Tone]) -> list[Tone]:
+def _graces(tone: BareNote, notes: Sequence[BareNote]) -> list[BareNote]:
     return [
         each for each in notes if not each.length and (each.onset, each.voice) == (tone.onset, tone.voice)
     ]
 
 
-def _is_decorated(tone: Tone, notes: Sequence[Tone], played: Bar) -> bool:
+def _is_decorated(tone: BareNote, notes: Sequence[BareNote], played: BareMeasure) -> bool:
     """Tell whether a written note is heard with its grace notes or its ornament."""
     during = [each for each in played.tones if tone.onset - QUARTER <= each.onset < tone.end]
     if tone.end > played.length or not is_heard(tone, notes, played.tones):
@@ -87,15 +87,15 @@ def _is_decorated(tone: Tone, notes: Sequence[Tone], played: Bar) -> bool:
 
 
 def voiced(
-    found: Sequence[Tone], length: Time, meter: Meter | None, staves: Iterable[int]
-) -> list[Tone] | None:
+    found: Sequence[BareNote], length: Time, meter: Meter | None, staves: Iterable[int]
+) -> list[BareNote] | None:
     """Lay notes out in as few voices as hold them, with rests in each staff's first. None if no values fit."""
-    tones: list[Tone] = []
+    tones: list[BareNote] = []
     for staff in sorted({*staves, *(tone.staff for tone in found)} or {1}):
-        chords: dict[tuple[Time, Time], list[Tone]] = {}
+        chords: dict[tuple[Time, Time], list[BareNote]] = {}
         for tone in sorted((t for t in found if t.staff == staff), key=lambda t: (t.onset, -(t.height or 0))):
             chords.setdefault(tone[:2], []).append(tone)
-        lines: list[list[list[Tone]]] = [[]]
+        lines: list[list[list[BareNote]]] = [[]]
         for (onset, _), chord in chords.items():
             line = next((line for line in lines if not line or line[-1][0].end <= onset), None)
             if line is None:
@@ -109,17 +109,17 @@ def voiced(
     return tones
 
 
-def _with_rests(line: Sequence[list[Tone]], length: Time, staff: int) -> Iterator[list[Tone]]:
+def _with_rests(line: Sequence[list[BareNote]], length: Time, staff: int) -> Iterator[list[BareNote]]:
     time: Time = 0
     for chord in (*line, []):
         if (stop := chord[0].onset if chord else length) > time:
-            yield [Tone(time, stop - time, None, Note(rest=True), "", staff)]
+            yield [BareNote(time, stop - time, None, Note(rest=True), "", staff)]
         if chord:
             yield chord
             time = chord[0].end
 
 
-def _pieces(chord: Sequence[Tone], length: Time, meter: Meter | None) -> list[Tone] | None:
+def _pieces(chord: Sequence[BareNote], length: Time, meter: Meter | None) -> list[BareNote] | None:
     """Give a chord its written value, or make it several that are tied."""
     first = chord[0]
     if first.note.value and first.note.value.length == first.length:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from musicxml_lsp.score.time import QUARTER, Time
 
-from .tones import Bar, Tone
+from .tones import BareMeasure, BareNote
 
 QUICK = QUARTER // 7
 """A played note that is shorter may belong to an ornament."""
@@ -13,7 +13,9 @@ _LEGATO, _HAIR = QUARTER // 10, QUARTER // 24
 _NEIGHBOUR = 2
 
 
-def unplayed_and_unwritten(written: Bar, played: Bar) -> tuple[list[Tone], list[Tone]]:
+def unplayed_and_unwritten(
+    written: BareMeasure, played: BareMeasure
+) -> tuple[list[BareNote], list[BareNote]]:
     """Return the written notes that are not heard, and the played ones that nothing written explains."""
     notes = [tone for tone in written.tones if tone.height is not None and not tone.note.silent]
     lengths = {tone[:3:2]: tone.length for tone in notes if tone.length}
@@ -35,13 +37,13 @@ def unplayed_and_unwritten(written: Bar, played: Bar) -> tuple[list[Tone], list[
     return list(dict.fromkeys(unplayed)), unwritten
 
 
-def _nudged(each: Tone, notes: Sequence[Tone]) -> Tone:
+def _nudged(each: BareNote, notes: Sequence[BareNote]) -> BareNote:
     """A note of a rare tuplet lies off the grid, or has been put on it."""
     near = (t.onset for t in notes if t.height == each.height and -_HAIR <= t.onset - each.onset <= _HAIR)
     return each if (onset := next(near, each.onset)) == each.onset else each._replace(onset=onset)
 
 
-def is_heard(tone: Tone, notes: Sequence[Tone], played: Sequence[Tone]) -> bool:
+def is_heard(tone: BareNote, notes: Sequence[BareNote], played: Sequence[BareNote]) -> bool:
     for each in played:
         if each.height == tone.height:
             # A tie that one side lacks is not reported, so a note may be the rest of a longer one.
@@ -55,7 +57,9 @@ def is_heard(tone: Tone, notes: Sequence[Tone], played: Sequence[Tone]) -> bool:
     )
 
 
-def _may_be_late(tone: Tone, each: Tone, notes: Sequence[Tone], played: Sequence[Tone]) -> bool:
+def _may_be_late(
+    tone: BareNote, each: BareNote, notes: Sequence[BareNote], played: Sequence[BareNote]
+) -> bool:
     """A grace note, an ornament or an arpeggio takes the start of a note."""
     if tone.note.is_embellished or any(not other.length and other.onset == tone.onset for other in notes):
         return True
@@ -63,15 +67,15 @@ def _may_be_late(tone: Tone, each: Tone, notes: Sequence[Tone], played: Sequence
     return bool(before) and all(_is_flourish(other, tone) for other in before)
 
 
-def _is_near(each: Tone, tone: Tone) -> bool:
+def _is_near(each: BareNote, tone: BareNote) -> bool:
     return -_NEIGHBOUR <= (each.height or 0) - (tone.height or 0) <= _NEIGHBOUR
 
 
-def _is_flourish(each: Tone, tone: Tone) -> bool:
+def _is_flourish(each: BareNote, tone: BareNote) -> bool:
     return each.length < QUARTER // 5 and 3 * each.length <= tone.length and _is_near(each, tone)
 
 
-def is_explained(each: Tone, notes: Sequence[Tone], played: Bar) -> bool:
+def is_explained(each: BareNote, notes: Sequence[BareNote], played: BareMeasure) -> bool:
     start, end = max(each.onset, 0), min(each.end, played.length)
     for tone in notes:
         if tone.length and tone.onset <= start < tone.end:
@@ -90,7 +94,7 @@ def is_explained(each: Tone, notes: Sequence[Tone], played: Bar) -> bool:
     )
 
 
-def is_part_of(each: Tone, tone: Tone, notes: Sequence[Tone], played: Sequence[Tone]) -> bool:
+def is_part_of(each: BareNote, tone: BareNote, notes: Sequence[BareNote], played: Sequence[BareNote]) -> bool:
     """Tell whether a played note belongs to the ornament or the tremolo of a written one that sounds at its time."""
     if tone.note.strokes or tone.note.tremolo:
         return each.height == tone.height or any(n.note.tremolo and n.height == each.height for n in notes)
@@ -107,15 +111,15 @@ def is_part_of(each: Tone, tone: Tone, notes: Sequence[Tone], played: Sequence[T
     )
 
 
-def _is_by(onset: Time, each: Tone) -> bool:
+def _is_by(onset: Time, each: BareNote) -> bool:
     return onset - QUARTER <= each.onset <= onset + QUARTER and each.length <= 2 * QUARTER
 
 
-def _is_a_lead_in(each: Tone, notes: Sequence[Tone], barline: Time) -> bool:
+def _is_a_lead_in(each: BareNote, notes: Sequence[BareNote], barline: Time) -> bool:
     return each.onset >= barline - QUARTER // 2 and any(t.onset < each.onset < t.end for t in notes)
 
 
-def _reach(tone: Tone, notes: Sequence[Tone]) -> Time:
+def _reach(tone: BareNote, notes: Sequence[BareNote]) -> Time:
     """Return how far a pitch is written to sound without a break, from one of its notes on."""
     end = tone.end
     for other in sorted(notes, key=lambda other: other.onset):

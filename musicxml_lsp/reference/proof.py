@@ -11,7 +11,7 @@ from .alignment import OUTSIDE
 from .collation import Collation, Reading
 from .reading.midi import Recording
 from .signs import SignRun, WrongSign, other_signs, sign_runs
-from .tones import Bar, Edition
+from .tones import BareMeasure, Edition
 from .voting import Rival, rivals
 
 Cell = tuple[int, int]
@@ -49,7 +49,7 @@ Fault = WrongSigns | WrongMeter | LostMeasures | FalseMeasure
 class Proof:
     """The parts must line up. `change` takes the new notes of a measure, which keeps its partners."""
 
-    def __init__(self, bars: list[list[Bar]], references: Sequence[Edition | Recording]) -> None:
+    def __init__(self, bars: list[list[BareMeasure]], references: Sequence[Edition | Recording]) -> None:
         self.bars = bars
         self.collations = [Collation(bars, reference) for reference in references]
         rows = range(len(bars[0]))
@@ -81,7 +81,7 @@ class Proof:
         runs = sign_runs(self.bars[part], self._leading[part], self._signs[part])
         return [run for run in runs if any(self._rivals[part, row] for row in run.explained)]
 
-    def change(self, changed: dict[Cell, Bar]) -> set[Cell]:
+    def change(self, changed: dict[Cell, BareMeasure]) -> set[Cell]:
         """Take the new state of some measures, and return those whose findings may have changed."""
         cells, parts, has_new_meter = set(changed), set(), False
         for (part, row), bar in changed.items():
@@ -161,7 +161,7 @@ class Proof:
         """Return the faults that reach beyond one measure of one part, and are reported on this one."""
         return self._faults.get(cell, ())
 
-    def rivals(self, cell: Cell, bar: Bar | None = None) -> list[Rival]:
+    def rivals(self, cell: Cell, bar: BareMeasure | None = None) -> list[Rival]:
         """Return the readings that speak against a measure, or against the `bar` that a trial puts in its place."""
         if cell in self._explained or (cell[1], "false") in self._of_measures:
             return []
@@ -182,7 +182,7 @@ class Proof:
         ), len(compared)
 
 
-def _without_strays(reading: Reading, before: Bar) -> Reading:
+def _without_strays(reading: Reading, before: BareMeasure) -> Reading:
     """Drop the played notes that are held over the barline only because our tie in the measure before has no end."""
     loose = {t.height for t in before.tones if t.is_tied(onward=True) and t.end < before.length}
     loose -= {t.height for t in before.tones if t.end >= before.length}

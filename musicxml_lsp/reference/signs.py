@@ -10,7 +10,7 @@ from musicxml_lsp.score.pitch.spelling import MOST_FIFTHS, by_steps, key_of
 
 from .collation import Reading
 from .differences import disagreement
-from .tones import Bar, Tone
+from .tones import BareMeasure, BareNote
 
 # The line or space, counted from C0, of the note that each clef names.
 _NAMED = {"G": 32, "F": 24, "C": 28}
@@ -24,7 +24,7 @@ class WrongSign(NamedTuple):
     ours: str
     theirs: str
 
-    def pitch(self, tone: Tone, key: int | None) -> Pitch | None:
+    def pitch(self, tone: BareNote, key: int | None) -> Pitch | None:
         """Return what a note is under the right sign, if that changes it. A note with its own accidental keeps that."""
         if (pitch := tone.note.pitch) is None or tone.height is None:
             return None
@@ -55,7 +55,7 @@ def _bottom_line(clef: str) -> int | None:
     return _NAMED[sign] - 2 * (int(line) - 1) + 7 * int(octaves)
 
 
-def other_signs(bar: Bar, reading: Reading | None) -> frozenset[WrongSign]:
+def other_signs(bar: BareMeasure, reading: Reading | None) -> frozenset[WrongSign]:
     """Return the keys and clefs that differ. That alone is an editor's choice, unless the notes have followed them."""
     if reading is None:
         return frozenset()
@@ -75,7 +75,7 @@ def other_signs(bar: Bar, reading: Reading | None) -> frozenset[WrongSign]:
 
 
 def sign_runs(
-    bars: Sequence[Bar], readings: Sequence[Reading | None], signs: Sequence[frozenset[WrongSign]]
+    bars: Sequence[BareMeasure], readings: Sequence[Reading | None], signs: Sequence[frozenset[WrongSign]]
 ) -> Iterator[SignRun]:
     """Yield the runs of one part in which another sign would mend more measures than it spoils."""
     for sign in sorted({sign for own in signs for sign in own}, key=repr):
@@ -94,17 +94,17 @@ def sign_runs(
                 yield SignRun(sign, range(rows[0], rows[-1] + 1), explained, mended)
 
 
-def _size(bar: Bar, reading: Reading) -> int:
+def _size(bar: BareMeasure, reading: Reading) -> int:
     found = disagreement(bar, reading)
     return 1 + len(found.ours) + len(found.theirs) if found else 0
 
 
-def under(sign: WrongSign, bar: Bar, reading: Reading) -> Bar:
+def under(sign: WrongSign, bar: BareMeasure, reading: Reading) -> BareMeasure:
     """Return a measure with the notes raised or lowered that the right sign brings into line with the reference."""
     heights = {tone.height for tone in reading.bar.tones}
     there = {tone[:3:2] for tone in reading.bar.tones}
 
-    def moved(tone: Tone) -> Tone:
+    def moved(tone: BareNote) -> BareNote:
         pitch, old = sign.pitch(tone, bar.key), tone.note.pitch
         if pitch is None or old is None or tone.height is None or tone[:3:2] in there:
             return tone

@@ -10,14 +10,14 @@ from musicxml_lsp.score.pitch.spelling import at_height, by_semitones, degree, k
 from musicxml_lsp.score.time import QUARTER, Number
 
 from .collation import Collation, Reading
-from .tones import Bar, Tone
+from .tones import BareMeasure, BareNote
 
 _SCALE = "CDEFGAB"
 # partitura spells a note by the ten before it and the forty after it.
 _BLOCK, _MARGIN = 32, 4
 
 
-def roughly_spelt(tone: Tone, reading: Reading, ours: Bar) -> Pitch:
+def roughly_spelt(tone: BareNote, reading: Reading, ours: BareMeasure) -> Pitch:
     """Spell a note for a message. That must be quick, so a played one goes by the key alone."""
     if tone.note.pitch is None and (ours.key or 0) < 0:
         return by_semitones(
@@ -28,7 +28,7 @@ def roughly_spelt(tone: Tone, reading: Reading, ours: Bar) -> Pitch:
     return spelt(tone, reading, ours.key, ours.transposition)
 
 
-def spelt(tone: Tone, reading: Reading, key: int | None, transposition: Number) -> Pitch:
+def spelt(tone: BareNote, reading: Reading, key: int | None, transposition: Number) -> Pitch:
     """`key` and `transposition` are those of our staff."""
     height, signature = (tone.height or 0) - transposition, key_of(str(key or 0))
     model = tone.note.pitch
@@ -58,7 +58,7 @@ def spelt(tone: Tone, reading: Reading, key: int | None, transposition: Number) 
     return at_height(height, signature) if is_far_from_key or not -2 <= pitch.alter <= 2 else pitch
 
 
-def as_on_the_page(tone: Tone, ours: Bar, is_in_step: bool) -> Pitch | None:
+def as_on_the_page(tone: BareNote, ours: BareMeasure, is_in_step: bool) -> Pitch | None:
     """Spell a note like ours at its place, if that has the same sound.
 
     If all our notes are `in step` with the played ones, it may also be one that has lost its sign.
@@ -89,7 +89,7 @@ def _on_step(line: int, height: Number) -> Pitch:
     return natural._replace(alter=height - natural.height)
 
 
-def _by_its_neighbours(tone: Tone, reading: Reading) -> Pitch | None:
+def _by_its_neighbours(tone: BareNote, reading: Reading) -> Pitch | None:
     """Return the pitch of a played note, at the height that the MIDI file has."""
     spellings = _spellings(reading.collation, reading.column // _BLOCK)
     heights = ((tone.height or 0) - link.shift for link in reading.collation.links[reading.part])

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from musicxml_lsp.score.time import Number, Time
 
-from .tones import Bar, Strand, Tone
+from .tones import BareMeasure, BareNote, Strand
 
 _MOST_ALIKE, _FEWEST_VOTES = 12, 2
 _LEAST_SHARE, _LEAST_OF_THE_BEST = 0.25, 0.6
@@ -22,7 +22,7 @@ class Link(NamedTuple):
     """Where most of its notes are in our part."""
 
 
-def likely_shift(ours: Sequence[Sequence[Tone]], theirs: Sequence[Sequence[Tone]]) -> Number:
+def likely_shift(ours: Sequence[Sequence[BareNote]], theirs: Sequence[Sequence[BareNote]]) -> Number:
     """Return the semitones by which a reference must be raised, judged by the motifs that both sides have."""
     known: dict[object, list[Number]] = {}
     for motif, height in (pair for tones in theirs for pair in _motifs(tones)):
@@ -35,7 +35,7 @@ def likely_shift(ours: Sequence[Sequence[Tone]], theirs: Sequence[Sequence[Tone]
     return max(votes, key=votes.__getitem__)
 
 
-def _motifs(tones: Sequence[Tone]) -> Iterator[tuple[object, Number]]:
+def _motifs(tones: Sequence[BareNote]) -> Iterator[tuple[object, Number]]:
     """Yield the intervals of each four top notes in a row, with the height of the first. Tones are in order of time."""
     staves: dict[int, dict[Time, Number]] = {}
     for onset, length, height, _, _, staff, _ in tones:
@@ -49,7 +49,10 @@ def _motifs(tones: Sequence[Tone]) -> Iterator[tuple[object, Number]]:
 
 
 def linked(
-    ours: Sequence[Sequence[Bar]], theirs: Sequence[Sequence[Bar]], partners: Sequence[int], usual: Number
+    ours: Sequence[Sequence[BareMeasure]],
+    theirs: Sequence[Sequence[BareMeasure]],
+    partners: Sequence[int],
+    usual: Number,
 ) -> list[list[Link]]:
     """Return the links of each of our parts, given the partner of each measure and the shift that most parts have."""
     own = [_attacks(part, [row for row, at in enumerate(partners) if at >= 0]) for part in ours]
@@ -88,7 +91,7 @@ def linked(
     return _with_the_rest(links, ours, theirs, usual)
 
 
-def _attacks(part: Sequence[Bar], rows: Sequence[int]) -> dict[tuple[int, Time], dict[Number, int]]:
+def _attacks(part: Sequence[BareMeasure], rows: Sequence[int]) -> dict[tuple[int, Time], dict[Number, int]]:
     """By measure and onset, return each height with its staff."""
     attacks: dict[tuple[int, Time], dict[Number, int]] = {}
     for row in rows:
@@ -111,7 +114,10 @@ def _shift(
 
 
 def _with_the_rest(
-    links: list[list[Link]], ours: Sequence[Sequence[Bar]], theirs: Sequence[Sequence[Bar]], usual: Number
+    links: list[list[Link]],
+    ours: Sequence[Sequence[BareMeasure]],
+    theirs: Sequence[Sequence[BareMeasure]],
+    usual: Number,
 ) -> list[list[Link]]:
     """Link by their order the parts that share too few notes, and the other staves of a part that is linked."""
     taken = {link.strand for own in links for link in own}

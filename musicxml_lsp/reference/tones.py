@@ -18,7 +18,7 @@ Strand = tuple[int, int]
 """A part and one of its staves. In a MIDI file, a track and one of its channels."""
 
 
-class Tone(NamedTuple):
+class BareNote(NamedTuple):
     """A note or a rest. In a MIDI file, one that is held from an earlier measure has a negative onset."""
 
     onset: Time
@@ -39,10 +39,10 @@ class Tone(NamedTuple):
 
 
 @dataclass(frozen=True, slots=True)
-class Bar:
+class BareMeasure:
     """One measure of one part."""
 
-    tones: Sequence[Tone] = ()
+    tones: Sequence[BareNote] = ()
     length: Time = 0
     meter: Meter | None = None
     key: int | None = None
@@ -64,7 +64,7 @@ class Edition(NamedTuple):
     """A reference that has been read."""
 
     name: str
-    parts: Sequence[Sequence[Bar]]
+    parts: Sequence[Sequence[BareMeasure]]
     is_played: bool = False
     """It is a MIDI file, so its tones have no written values, and last as long as they are held."""
     is_recognised: bool = False
@@ -73,7 +73,9 @@ class Edition(NamedTuple):
     """Its notes have their beams. They are read only from MusicXML."""
 
 
-def recut(bars: Sequence[Bar], lengths: Sequence[Time], new_lengths: Sequence[Time]) -> list[Bar]:
+def recut(
+    bars: Sequence[BareMeasure], lengths: Sequence[Time], new_lengths: Sequence[Time]
+) -> list[BareMeasure]:
     """Put other barlines into some measures. One that a note or a rest lies across cannot be compared."""
     starts = accumulate(lengths, initial=0)
     tones = [
@@ -90,7 +92,7 @@ def recut(bars: Sequence[Bar], lengths: Sequence[Time], new_lengths: Sequence[Ti
         is_comparable = bool(bars) and all(bar.is_comparable for bar in bars) and not is_cut
         found.append(
             replace(
-                bars[0] if bars else Bar(),
+                bars[0] if bars else BareMeasure(),
                 tones=own,
                 length=stop - start,
                 meter=None,
@@ -104,7 +106,7 @@ def repeats(flow: Iterable[str]) -> bool:
     return any(sign not in (FINAL, SECTION_END) for sign in flow)
 
 
-def sounds(tones: Iterable[Tone]) -> set[Sound]:
+def sounds(tones: Iterable[BareNote]) -> set[Sound]:
     """Return the notes that are seen and heard, each with its own length."""
     return {
         (tone.onset, tone.length, tone.height)
@@ -113,7 +115,7 @@ def sounds(tones: Iterable[Tone]) -> set[Sound]:
     }
 
 
-def held_sounds(tones: Iterable[Tone]) -> set[Sound]:
+def held_sounds(tones: Iterable[BareNote]) -> set[Sound]:
     """Do the same, but take notes that are tied within the measure as one."""
     found: list[Sound] = []
     open_ties: dict[tuple[Time, Number], int] = {}

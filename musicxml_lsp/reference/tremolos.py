@@ -7,24 +7,24 @@ from itertools import groupby
 from musicxml_lsp.score.time import QUARTER, Time, divide
 from musicxml_lsp.score.values import Value, value_of
 
-from .tones import Tone
+from .tones import BareNote
 
 _FEWEST, _MOST = 3, 64
 
 
-def _chords(tones: Sequence[Tone]) -> list[list[Tone]]:
+def _chords(tones: Sequence[BareNote]) -> list[list[BareNote]]:
     """Group the tones of each chord, voice by voice in order of time."""
     ordered = sorted(tones, key=lambda tone: (tone.voice, tone.onset, bool(tone.length)))
     return [list(chord) for _, chord in groupby(ordered, lambda tone: (tone.voice, tone.onset, tone.length))]
 
 
-def _plain(tone: Tone, onset: Time, value: Value, strokes: int = 0, beam: str = "") -> Tone:
+def _plain(tone: BareNote, onset: Time, value: Value, strokes: int = 0, beam: str = "") -> BareNote:
     beams = tuple((str(level + 1), beam) for level in range(value.flags if beam else 0))
     note = replace(tone.note, value=value, strokes=strokes, tremolo=False, beams=beams, brackets=(), ties=())
     return tone._replace(onset=onset, length=value.length, note=note)
 
 
-def alternating(tones: Sequence[Tone]) -> list[Tone]:
+def alternating(tones: Sequence[BareNote]) -> list[BareNote]:
     """Write out each tremolo between two notes or chords."""
     chords, found = _chords(tones), []
     while chords:
@@ -46,7 +46,7 @@ def alternating(tones: Sequence[Tone]) -> list[Tone]:
     return found
 
 
-def abbreviated(tones: Sequence[Tone], ours: Sequence[Tone]) -> list[Tone]:
+def abbreviated(tones: Sequence[BareNote], ours: Sequence[BareNote]) -> list[BareNote]:
     """Write a row of repeated notes as one with strokes, where our measure has such a long note in place of short ones.
 
     Recognition mostly reads the note and loses its strokes.
@@ -77,7 +77,7 @@ def abbreviated(tones: Sequence[Tone], ours: Sequence[Tone]) -> list[Tone]:
     return found
 
 
-def has_a_roll(tones: Sequence[Tone], ours: Sequence[Tone]) -> bool:
+def has_a_roll(tones: Sequence[BareNote], ours: Sequence[BareNote]) -> bool:
     """Tell whether some quick notes repeat, of which we have none. They may be printed as a tremolo."""
     chords, own = _chords(tones), {tone[1:3] for tone in ours}
     return any(
@@ -89,7 +89,7 @@ def has_a_roll(tones: Sequence[Tone], ours: Sequence[Tone]) -> bool:
     )
 
 
-def _repetitions(chords: Sequence[Sequence[Tone]]) -> int:
+def _repetitions(chords: Sequence[Sequence[BareNote]]) -> int:
     first = chords[0]
     for at, chord in enumerate(chords):
         onset = first[0].onset + at * first[0].length

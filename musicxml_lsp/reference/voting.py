@@ -9,7 +9,7 @@ from typing import NamedTuple
 from .collation import Reading
 from .differences import Disagreement, disagreement
 from .notating import voiced
-from .tones import Bar, sounds
+from .tones import BareMeasure, sounds
 
 
 class Rival(NamedTuple):
@@ -23,7 +23,7 @@ class Rival(NamedTuple):
     """No one reference has it, but a majority has each of its notes."""
 
 
-def rivals(bar: Bar, readings: Sequence[Reading]) -> list[Rival]:
+def rivals(bar: BareMeasure, readings: Sequence[Reading]) -> list[Rival]:
     """Return the readings that speak against a measure, the best first. There are none if ours has as many votes."""
     differing = [(each, found) for each in readings if (found := disagreement(bar, each))]
     agreeing = len(readings) - len(differing)
@@ -67,7 +67,7 @@ def _agree(one: Reading, other: Reading) -> bool:
     return disagreement(written.bar, second) is None
 
 
-def _pieced(bar: Bar, readings: Sequence[Reading]) -> Reading | None:
+def _pieced(bar: BareMeasure, readings: Sequence[Reading]) -> Reading | None:
     """Put a measure together from the notes that a majority has, if that leaves no note undecided."""
     bars = [*(each.bar for each in readings), bar]
     said = [sounds(each.tones) for each in bars]

@@ -7,7 +7,7 @@ from musicxml_lsp.reference.collation import Reading
 from musicxml_lsp.reference.proof import Cell, Proof
 from musicxml_lsp.reference.reading.files import MOST_REFERENCES, read_reference
 from musicxml_lsp.reference.reading.measures import bar_of
-from musicxml_lsp.reference.tones import Bar
+from musicxml_lsp.reference.tones import BareMeasure
 from musicxml_lsp.rules.base import RawFinding
 from musicxml_lsp.rules.references.findings import Objection, of_fault, of_notes, of_reference
 from musicxml_lsp.rules.references.reference_mismatch import ReferenceMismatch
@@ -36,7 +36,7 @@ class ReferenceVerdicts:
         self._edited: set[Slot] = set()
         self._places: dict[Slot, tuple[Proof, Cell]] = {}
         self._slots: dict[tuple[Proof, Cell], Slot] = {}
-        self._bars: dict[Slot, tuple[Result | None, Bar]] = {}
+        self._bars: dict[Slot, tuple[Result | None, BareMeasure]] = {}
         self._notices: dict[Slot, list[RawFinding]] = {}
         self._is_misread = False
 
@@ -69,7 +69,7 @@ class ReferenceVerdicts:
             changed.intersection_update(slots)
         elif is_another_text or not self.alignments or (slots is not None and slots != list(self._places)):
             return self._align(ensembles)
-        by_proof: dict[Proof, dict[Cell, Bar]] = {}
+        by_proof: dict[Proof, dict[Cell, BareMeasure]] = {}
         for slot in changed & self._places.keys():
             proof, cell = self._places[slot]
             by_proof.setdefault(proof, {})[cell] = self._bar(slot)
@@ -78,7 +78,7 @@ class ReferenceVerdicts:
         }
         return reached | set(slots or ())
 
-    def _bar(self, slot: Slot) -> Bar:
+    def _bar(self, slot: Slot) -> BareMeasure:
         known = self._bars.get(slot)
         if known is None or known[0] is not slot.result:
             known = self._bars[slot] = slot.result, bar_of(self._latest(slot).measure)

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from musicxml_lsp.reference.tones import MOST_TONES, Bar, Tone, repeats
+from musicxml_lsp.reference.tones import MOST_TONES, BareMeasure, BareNote, repeats
 from musicxml_lsp.reference.tremolos import alternating
 from musicxml_lsp.score.events import Measure
 from musicxml_lsp.score.items import Sign
@@ -10,8 +10,8 @@ from musicxml_lsp.score.pitch.accidentals import Staves
 from musicxml_lsp.score.pitch.spelling import fifths_of
 
 
-def bar_of(measure: Measure) -> Bar:
-    tones: list[Tone] = []
+def bar_of(measure: Measure) -> BareMeasure:
+    tones: list[BareNote] = []
     is_comparable = not (measure.content.broken or measure.uncertain or len(measure.events) > MOST_TONES)
     decorated = {
         (e.voice, e.onset, e.length): e.note
@@ -28,11 +28,11 @@ def bar_of(measure: Measure) -> Bar:
         # A tremolo or an arpeggio on one note of a chord is for all of them.
         if marked := decorated.get((event.voice, event.onset, event.length)):
             note = replace(note, strokes=marked.strokes, is_embellished=marked.is_embellished)
-        tones.append(Tone(event.onset, event.length, height, note, event.voice, note.staff, event.index))
+        tones.append(BareNote(event.onset, event.length, height, note, event.voice, note.staff, event.index))
     context = Staves(measure).at(0) if measure.signs else measure.start
     flow = {name for placed in measure.signs if isinstance(placed.sign, Sign) for name in placed.sign.flow}
     limit = measure.limit()
-    return Bar(
+    return BareMeasure(
         alternating(tones) if any(tone.note.tremolo for tone in tones) else tones,
         measure.length,
         measure.meters.stated_meter(),

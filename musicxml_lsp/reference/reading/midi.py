@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from musicxml_lsp.formats.partitura.importing import partitura_module
 from musicxml_lsp.formats.timed import meter_of
-from musicxml_lsp.reference.tones import Tone
+from musicxml_lsp.reference.tones import BareNote
 from musicxml_lsp.score.items import Meter, Note
 from musicxml_lsp.score.time import QUARTER, Time, nearest_multiple
 from musicxml_lsp.source.limits import Unreadable
@@ -25,7 +25,7 @@ class Recording(NamedTuple):
     """A MIDI file. Its times count from its start."""
 
     name: str
-    tracks: Sequence[Sequence[Tone]]
+    tracks: Sequence[Sequence[BareNote]]
     """Each in order of time. A tone's staff is its channel."""
     meters: Sequence[tuple[Time, Meter]]
 
@@ -64,11 +64,11 @@ def read_midi(name: str, data: bytes) -> Recording:
             "Use a file from a notation program or a sequencer, or quantize it."
         )
 
-    def tone(note: Any) -> Tone:
+    def tone(note: Any) -> BareNote:
         start, stop = note["note_on_tick"], note["note_off_tick"]
         onset = start * QUARTER // pulses if (near := on_grid[start]) is None else near
         length = max(stop - start, 1) * QUARTER // pulses
-        return Tone(onset, length, int(note["midi_pitch"]), _PLAYED, "", note["channel"] + 1)
+        return BareNote(onset, length, int(note["midi_pitch"]), _PLAYED, "", note["channel"] + 1)
 
     return Recording(
         name, [sorted(map(tone, notes), key=lambda each: each.onset) for notes in played], meters

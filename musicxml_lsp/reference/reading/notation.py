@@ -9,7 +9,7 @@ from musicxml_lsp.formats.musicxml.measures import MeasureReader
 from musicxml_lsp.formats.musicxml.recognisers import names_a_recogniser
 from musicxml_lsp.formats.timed import TimedMeasure, TimedScore
 from musicxml_lsp.reference.reading.measures import bar_of
-from musicxml_lsp.reference.tones import Bar, Edition, Tone, repeats
+from musicxml_lsp.reference.tones import BareMeasure, BareNote, Edition, repeats
 from musicxml_lsp.score.divisions import implied_divisions
 from musicxml_lsp.score.events import Context
 from musicxml_lsp.score.items import Content
@@ -27,17 +27,17 @@ from musicxml_lsp.source.parsing import Prolog
 def musicxml_edition(name: str, texts: Sequence[str], most_measures: int) -> Edition:
     """The scores of an opus follow each other, like movements."""
     movements = [_movement(text, most_measures) for text in texts]
-    parts: list[list[Bar]] = [[] for _ in range(max(len(own) for own, _ in movements))]
+    parts: list[list[BareMeasure]] = [[] for _ in range(max(len(own) for own, _ in movements))]
     for own, _ in movements:
         start = max(map(len, parts), default=0)
         for part, bars in zip(parts, own, strict=False):
-            part += [Bar(is_comparable=False)] * (start - len(part)) + bars
+            part += [BareMeasure(is_comparable=False)] * (start - len(part)) + bars
     return Edition(
         name, parts, is_recognised=any(is_recognised for _, is_recognised in movements), is_beamed=True
     )
 
 
-def _movement(text: str, most_measures: int) -> tuple[list[list[Bar]], bool]:
+def _movement(text: str, most_measures: int) -> tuple[list[list[BareMeasure]], bool]:
     scanner = Scanner(text)
     root = scanner.root()
     if root is None or root[1] not in CHUNK_TAGS:
@@ -55,7 +55,7 @@ def _movement(text: str, most_measures: int) -> tuple[list[list[Bar]], bool]:
     return [list(_bars(contents)) for contents in parts.values()], names_a_recogniser(frame.root)
 
 
-def _bars(contents: Sequence[Content]) -> Iterator[Bar]:
+def _bars(contents: Sequence[Content]) -> Iterator[BareMeasure]:
     context = Context()
     for index, content in enumerate(contents):
         judge = partial(_divisions, contents, index)
@@ -76,9 +76,9 @@ def timed_edition(name: str, score: TimedScore) -> Edition:
     return Edition(name, [[_timed_bar(measure) for measure in part.measures] for part in score.parts])
 
 
-def _timed_bar(measure: TimedMeasure) -> Bar:
+def _timed_bar(measure: TimedMeasure) -> BareMeasure:
     tones = [
-        Tone(
+        BareNote(
             each.onset,
             each.end - each.onset,
             None if each.note.rest or each.note.pitch is None else each.note.pitch.height,
@@ -89,7 +89,7 @@ def _timed_bar(measure: TimedMeasure) -> Bar:
         for each in measure.notes
     ]
     length = max([measure.length, *(tone.end for tone in tones)])
-    return Bar(
+    return BareMeasure(
         tones,
         length,
         measure.meter,

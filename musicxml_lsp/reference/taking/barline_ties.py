@@ -5,14 +5,14 @@ from dataclasses import replace
 
 from musicxml_lsp.edit.site import EditSite
 from musicxml_lsp.edit.ties import tie, untie
-from musicxml_lsp.reference.tones import Tone
+from musicxml_lsp.reference.tones import BareNote
 from musicxml_lsp.score.events import Event, Measure
 from musicxml_lsp.source.edits import Edit
 
 
 def with_barline_ties(
-    site: EditSite, tones: Sequence[Tone], is_played: bool
-) -> tuple[list[Tone], list[Edit]]:
+    site: EditSite, tones: Sequence[BareNote], is_played: bool
+) -> tuple[list[BareNote], list[Edit]]:
     """Return the tones less the ties that find no note in our next or last measure, and the edits to those measures."""
     found, edits = list(tones), []
     length = max((tone.end for tone in tones), default=0)

@@ -10,7 +10,7 @@ from musicxml_lsp.formats.timed import tie_marks
 from musicxml_lsp.reference.collation import Reading
 from musicxml_lsp.reference.notating import Notated, notated
 from musicxml_lsp.reference.spelling import as_on_the_page, spelt
-from musicxml_lsp.reference.tones import Bar, Tone
+from musicxml_lsp.reference.tones import BareMeasure, BareNote
 from musicxml_lsp.reference.tremolos import abbreviated, has_a_roll
 from musicxml_lsp.score.events import Context
 from musicxml_lsp.score.items import Meter, Note
@@ -24,7 +24,9 @@ Contexts = Callable[[Time], Context]
 """Gives the key and the clefs at a time in our measure."""
 
 
-def written_out(reading: Reading, ours: Bar, contexts: Contexts, transposing: Context) -> Notated | None:
+def written_out(
+    reading: Reading, ours: BareMeasure, contexts: Contexts, transposing: Context
+) -> Notated | None:
     """Return the tones of a reading as our part would write them, or None if no written values fit a played one."""
     found: Notated | None = Notated([tone for tone in reading.bar.tones if not _is_unseen(tone)])
     if reading.edition.is_played:
@@ -60,11 +62,11 @@ def written_out(reading: Reading, ours: Bar, contexts: Contexts, transposing: Co
     return Notated(with_accidentals(tones, contexts), is_sure)
 
 
-def _is_unseen(tone: Tone) -> bool:
+def _is_unseen(tone: BareNote) -> bool:
     return tone.note.hidden or tone.note.silent
 
 
-def with_accidentals(tones: Sequence[Tone], contexts: Contexts) -> list[Tone]:
+def with_accidentals(tones: Sequence[BareNote], contexts: Contexts) -> list[BareNote]:
     """Give each note the sign that its key and the notes before it call for, and no other."""
     found = list(tones)
     in_force: dict[tuple[int, str | None, str, int], Number] = {}
@@ -86,10 +88,10 @@ def with_accidentals(tones: Sequence[Tone], contexts: Contexts) -> list[Tone]:
 
 
 def lines_from(
-    tones: Sequence[Tone], meter: Meter | None, upbeat: Time, is_beamed: bool, is_sung: bool
+    tones: Sequence[BareNote], meter: Meter | None, upbeat: Time, is_beamed: bool, is_sung: bool
 ) -> list[Line]:
     """Return a line for each voice, with gaps where it is silent. Their voices are still to be named."""
-    voices: dict[str, list[list[Tone]]] = {}
+    voices: dict[str, list[list[BareNote]]] = {}
     for tone in tones:
         chords = voices.setdefault(tone.voice, [])
         if tone.note.chord and chords and chords[-1][0].onset == tone.onset:
@@ -105,7 +107,7 @@ def lines_from(
     return [_bracketed(line) for line in lines]
 
 
-def _lines(chords: Sequence[Sequence[Tone]]) -> Iterator[Line]:
+def _lines(chords: Sequence[Sequence[BareNote]]) -> Iterator[Line]:
     """A voice that overlaps itself goes on in another line."""
     line: list[Chord] = []
     time: Time = 0
@@ -140,7 +142,7 @@ def _lines(chords: Sequence[Sequence[Tone]]) -> Iterator[Line]:
         yield from _lines(left)
 
 
-def _in_chord(tone: Tone, first: Tone) -> Note:
+def _in_chord(tone: BareNote, first: BareNote) -> Note:
     """The chord has the brackets, and its first note the strokes."""
     return replace(tone.note, brackets=(), strokes=tone.note.strokes * (tone is first))
 

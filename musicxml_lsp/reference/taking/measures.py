@@ -11,7 +11,7 @@ from musicxml_lsp.edit.writing.new_measures import children_of
 from musicxml_lsp.edit.xml import New
 from musicxml_lsp.reference.collation import Reading
 from musicxml_lsp.reference.reading.measures import bar_of
-from musicxml_lsp.reference.tones import Bar, Tone
+from musicxml_lsp.reference.tones import BareMeasure, BareNote
 from musicxml_lsp.score.events import Context
 from musicxml_lsp.score.pitch.accidentals import Staves
 from musicxml_lsp.source.edits import Edit
@@ -71,7 +71,7 @@ def with_measures(site: EditSite, readings: Sequence[Reading | None], before: bo
 
 
 def _body(site: EditSite, reading: Reading | None, context: Context, at_ends: tuple[bool, bool]) -> list[New]:
-    found = reading and written_out(reading, Bar(meter=context.meter()), lambda _: context, context)
+    found = reading and written_out(reading, BareMeasure(meter=context.meter()), lambda _: context, context)
     if not (reading and found and found.tones):
         return silence(site.measure, context)
     tones = [_without_outer_ties(tone, reading, at_ends) for tone in found.tones]
@@ -83,7 +83,7 @@ def _body(site: EditSite, reading: Reading | None, context: Context, at_ends: tu
     )
 
 
-def _without_outer_ties(tone: Tone, reading: Reading, at_ends: tuple[bool, bool]) -> Tone:
+def _without_outer_ties(tone: BareNote, reading: Reading, at_ends: tuple[bool, bool]) -> BareNote:
     is_outer = {False: at_ends[0] and not tone.onset, True: at_ends[1] and tone.end == reading.bar.length}
     ties = tuple(tie for tie in tone.note.ties if not is_outer[tie.start])
     return tone._replace(note=replace(tone.note, ties=ties))

@@ -10,7 +10,7 @@ from musicxml_lsp.reference.differences import described
 from musicxml_lsp.reference.proof import FalseMeasure, Fault, LostMeasures, WrongMeter, WrongSigns
 from musicxml_lsp.reference.signs import WrongSign
 from musicxml_lsp.reference.spelling import roughly_spelt
-from musicxml_lsp.reference.tones import Bar
+from musicxml_lsp.reference.tones import BareMeasure
 from musicxml_lsp.reference.voting import Rival
 from musicxml_lsp.rules.base import Place, RawFinding, Rule
 from musicxml_lsp.score import words
@@ -18,7 +18,7 @@ from musicxml_lsp.score import words
 _MOST_RELATED = 100
 
 
-class Standing(StrEnum):
+class Grounds(StrEnum):
     """How the score and its reference stand to each other. Two careful editions may differ on purpose."""
 
     AGREED = "several references agree"
@@ -38,16 +38,16 @@ class Objection(NamedTuple):
     is_suspect: bool
     """The measure has a fault of rhythm."""
 
-    def standing(self, collation: Collation, votes: int, is_disputed: bool = False) -> Standing:
+    def grounds(self, collation: Collation, votes: int, is_disputed: bool = False) -> Grounds:
         if votes > 1:
-            return Standing.AGREED
+            return Grounds.AGREED
         if collation.is_doubtful:
-            return Standing.DOUBTFUL
+            return Grounds.DOUBTFUL
         if is_disputed:
-            return Standing.DISPUTED
+            return Grounds.DISPUTED
         if self.is_misread:
-            return Standing.MISREAD
-        return Standing.SUSPECT if self.is_suspect else Standing.CAREFUL
+            return Grounds.MISREAD
+        return Grounds.SUSPECT if self.is_suspect else Grounds.CAREFUL
 
 
 def named(names: Iterable[str]) -> str:
@@ -66,7 +66,7 @@ def measures(count: int) -> str:
     return f"{count:,} measure{'s' * (count != 1)}"
 
 
-def of_notes(rule: Rule, objection: Objection, rivals: Sequence[Rival], bar: Bar) -> RawFinding:
+def of_notes(rule: Rule, objection: Objection, rivals: Sequence[Rival], bar: BareMeasure) -> RawFinding:
     reading, found, names, _ = rivals[0]
     pitches = [roughly_spelt(tone, reading, bar) for tone in found.theirs[:1]]
     message = f"In {named(names)}, {described(found, bar, reading.bar, pitches)}."
@@ -79,7 +79,7 @@ def of_notes(rule: Rule, objection: Objection, rivals: Sequence[Rival], bar: Bar
     return RawFinding(rule, message, Place(item), detail=objection)
 
 
-def of_fault(rule: Rule, objection: Objection, bar: Bar) -> RawFinding:
+def of_fault(rule: Rule, objection: Objection, bar: BareMeasure) -> RawFinding:
     related: tuple[tuple[str, Place], ...] = ()
     match objection.fault:
         case WrongSigns(runs, reading):

@@ -19,7 +19,7 @@ from musicxml_lsp.rules.base import Site
 from musicxml_lsp.rules.meter.time_signatures import set_meters
 from musicxml_lsp.source.edits import Edit
 
-from .findings import Objection, Standing, measures, named, names_of, sign_name
+from .findings import Grounds, Objection, measures, named, names_of, sign_name
 
 _OF_NOTES = (Aspect.NOTE, Aspect.PITCH, Aspect.RHYTHM, Aspect.VOICE, Aspect.TIE, *FOLLOWING)
 # Where many notes change, the comparison may pair them otherwise than the fix, and see marks pass from one to another.
@@ -45,14 +45,14 @@ _FALSE = Kind(
 _LONG_RUN = 3
 
 
-def _kind(kind: Kind, standing: Standing) -> Kind:
+def _kind(kind: Kind, grounds: Grounds) -> Kind:
     # No seeded slip can show how often an editor differs on purpose.
-    return kind.where(standing).only_offered() if standing is Standing.CAREFUL else kind.where(standing)
+    return kind.where(grounds).only_offered() if grounds is Grounds.CAREFUL else kind.where(grounds)
 
 
 def fixes_for(objection: Objection, site: Site) -> Iterator[Fix]:
-    def far(title: str, kind: Kind, standing: Standing, source: str, work: Callable[[], list[Edit]]) -> Fix:
-        return Fix(title, FarEdits(work), _kind(kind, standing), reason=_reason(source, standing))
+    def far(title: str, kind: Kind, grounds: Grounds, source: str, work: Callable[[], list[Edit]]) -> Fix:
+        return Fix(title, FarEdits(work), _kind(kind, grounds), reason=_reason(source, grounds))
 
     # A fault of the rhythm in one part says little about a sign or a measure of all parts.
     whole, parts = objection._replace(is_suspect=False), list(site.in_parts())
@@ -64,7 +64,7 @@ def fixes_for(objection: Objection, site: Site) -> Iterator[Fix]:
             yield far(
                 f"Take the {sign_name(sign, sign.theirs)}, and let the notes follow it",
                 _SIGN,
-                whole._replace(is_misread=whole.is_misread or is_long).standing(reading.collation, 1),
+                whole._replace(is_misread=whole.is_misread or is_long).grounds(reading.collation, 1),
                 reading.edition.name,
                 lambda: [edit for part, run in runs for edit in with_sign(parts[part], run)],
             )
@@ -72,7 +72,7 @@ def fixes_for(objection: Objection, site: Site) -> Iterator[Fix]:
             yield far(
                 f"Set the meter to {meter.label} for {measures(len(rows))}",
                 _METER,
-                whole.standing(reading.collation, 1),
+                whole.grounds(reading.collation, 1),
                 reading.edition.name,
                 lambda: [edit for each in parts for edit in set_meters(each, [meter] * len(rows), tidy=True)],
             )
@@ -81,7 +81,7 @@ def fixes_for(objection: Objection, site: Site) -> Iterator[Fix]:
                 yield far(
                     f"Add the {'measure' if len(readings) == 1 else measures(len(readings))} of the reference",
                     _LOST.where("from MIDI") if collations[0].edition.is_played else _LOST,
-                    whole.standing(collations[0], len(collations)),
+                    whole.grounds(collations[0], len(collations)),
                     names_of(collations),
                     lambda: [
                         edit
@@ -94,7 +94,7 @@ def fixes_for(objection: Objection, site: Site) -> Iterator[Fix]:
                 yield far(
                     "Remove this measure" + " from all parts" * (len(parts) > 1),
                     _FALSE,
-                    whole.standing(collations[0], len(collations)),
+                    whole.grounds(collations[0], len(collations)),
                     names_of(collations),
                     lambda: [edit for each in parts for edit in without_measure(each)],
                 )
@@ -114,28 +114,26 @@ def _taking(objection: Objection, site: Site, rivals: Sequence[Rival], rival: Ri
         edits = FarEdits(partial(_joined, edits, ties), [*nearby_edits(edits), *ties])
     else:
         edits = [*edits, *ties]
-    standing = objection.standing(reading.collation, len(rival.names), is_disputed=len(rivals) > 1)
-    kind = _kind(_NOTES.where(_case(objection, site, rival, standing, new, is_sure)), standing)
+    grounds = objection.grounds(reading.collation, len(rival.names), is_disputed=len(rivals) > 1)
+    kind = _kind(_NOTES.where(_case(objection, site, rival, grounds, new, is_sure)), grounds)
     if rival is not rivals[0]:
         kind = _NOTES.where("another reading is likelier")
     source = "the majority" if rival.is_pieced else named(rival.names)
-    return Fix(f"Take the notes of {source}", edits, kind, reason=_reason(named(rival.names), standing))
+    return Fix(f"Take the notes of {source}", edits, kind, reason=_reason(named(rival.names), grounds))
 
 
 def _joined(edits: Sequence[Edit], more: Sequence[Edit]) -> list[Edit]:
     return [*edits, *more]
 
 
-def _case(
-    objection: Objection, site: Site, rival: Rival, standing: Standing, new: Draft, is_sure: bool
-) -> str:
+def _case(objection: Objection, site: Site, rival: Rival, grounds: Grounds, new: Draft, is_sure: bool) -> str:
     """Name what makes a reading more or less likely to be what was printed."""
     reading, (ours, theirs) = rival.reading, rival.found
     if rival.is_pieced:
         return "pieced together"
     if not reading.bar.is_sound:
         return "it overflows there"
-    if standing is Standing.DOUBTFUL:
+    if grounds is Grounds.DOUBTFUL:
         has_more = len(sounds(reading.bar.tones)) > len(sounds(bar_of(site.measure).tones))
         return "it has more notes" if has_more and objection.is_misread else "it has no more notes"
     # Editions differ in a single pitch, in grace notes, and in how long a note of a chord is held.
@@ -155,13 +153,13 @@ def _case(
     return "from MIDI, a detail differs" if is_detail else "from MIDI"
 
 
-def _reason(source: str, standing: Standing) -> str:
+def _reason(source: str, grounds: Grounds) -> str:
     said = {
-        Standing.AGREED: f"{source} agree on this.",
-        Standing.DISPUTED: f"This follows {source}, from which another reference differs.",
-        Standing.DOUBTFUL: f"This follows {source}, which may be misread too.",
-        Standing.MISREAD: f"This follows {source}, and the score seems to be misread.",
-        Standing.SUSPECT: f"This follows {source}, and the measure has a fault of its own.",
-        Standing.CAREFUL: f"This follows {source}, whose editor may differ on purpose.",
+        Grounds.AGREED: f"{source} agree on this.",
+        Grounds.DISPUTED: f"This follows {source}, from which another reference differs.",
+        Grounds.DOUBTFUL: f"This follows {source}, which may be misread too.",
+        Grounds.MISREAD: f"This follows {source}, and the score seems to be misread.",
+        Grounds.SUSPECT: f"This follows {source}, and the measure has a fault of its own.",
+        Grounds.CAREFUL: f"This follows {source}, whose editor may differ on purpose.",
     }
-    return said[standing]
+    return said[grounds]
