@@ -10,7 +10,7 @@ export class ScanPane {
   private readonly image = new Image();
   private readonly frame = element("div", "scan-frame");
   private readonly own = element("div", "scan-own");
-  private readonly sheet = element("div", "scan-sheet", this.image, this.own, this.frame);
+  private readonly sheet = element("div", "scan-sheet", this.own, this.frame);
   private readonly window = element("div", "scan-window", this.sheet);
   private readonly caption = element("p", "scan-caption");
   readonly element = element("aside", "scan", this.caption, this.window);
@@ -88,6 +88,7 @@ export class ScanPane {
     if (!view) return;
     if (view.picture) {
       this.image.src = view.picture.address;
+      this.sheet.prepend(this.image);
       this.sheet.style.setProperty("--shape", String(view.picture.width / view.picture.height));
     }
     const isPage = view.box.join() === "0,0,1,1";
