@@ -184,6 +184,28 @@ def test_ends_that_do_not_belong_together_stay_two_changes(new):
     assert len(said(quarters("C4 D4 E4"), quarters(new))) == 2
 
 
+@pytest.mark.parametrize(
+    ("noun", "new"), [("tie", "C4~ | C4_"), ("slur", f"C4{START} | C4{STOP}")], ids=["tie", "slur"]
+)
+def test_both_ends_are_one_change_across_a_barline(noun, new):
+    plain, linked = quarters("D4 C4 | C4"), quarters(f"D4 {new}")
+    span = f"Measure 1: the {noun} from C4 on beat 2 to C4 on beat 1 of measure 2"
+    assert (said(plain, linked), said(linked, plain)) == ([f"{span} is new."], [f"{span} is gone."])
+
+
+def test_the_number_of_a_slur_counts_only_where_it_links_other_notes():
+    def slurs(*numbers):
+        ends = (
+            end.replace("/>", f' number="{n}"/>')
+            for end, n in zip((START, START, STOP, STOP), numbers, strict=True)
+        )
+        return quarters("C4{} D4{} | E4{} F4{}".format(*ends))
+
+    assert said(slurs(1, 2, 2, 1), slurs(3, 1, 1, 3)) == []
+    assert said(slurs(1, 2, 2, 1), slurs(1, 2, 1, 2))
+    assert said(slurs(1, 2, 2, 1), slurs(3, 2, 2, 1))
+
+
 def test_across_formats_a_new_pitch_in_another_voice_is_one_change():
     kern = "**kern\n*M2/4\n=1\n*^\n4g\t4c 4f\n4g\t4c\n*v\t*v\n*-\n"
     old = score("d1 2/4 G4:1:quarter +E4:1:quarter G4:1:quarter <2 v2 C4:1:quarter C4:1:quarter")

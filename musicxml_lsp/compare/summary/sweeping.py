@@ -11,6 +11,7 @@ from musicxml_lsp.score.time import magnitude
 from musicxml_lsp.score.values import TYPES
 
 from .joining import as_one, joined
+from .spanning import joined_across_barlines
 
 _FEWEST, _FEWEST_MEASURES, _FEWEST_IN_A_RUN = 12, 4, 3
 _ROUNDING = TYPES["128th"]
@@ -39,7 +40,7 @@ def folded(changes: list[ScoreChange], old: ScoreFacts, new: ScoreFacts) -> list
     changes = _fold(changes, sides.kind, sides.through_the_part)
     # What runs through the score comes first, and not at the measure where it starts.
     changes.sort(key=lambda change: ("transposition" not in change.what.subjects, change in single))
-    changes = joined(changes, old, new)
+    changes = joined_across_barlines(joined(changes, old, new), old, new)
     changes = _fold(changes, sides.rounding, _of_rounding)
     changes = _fold(changes, sides.new_value, sides.of_a_run)
     return _fold(changes, _shared_sign, sides.through_all_parts)
