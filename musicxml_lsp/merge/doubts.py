@@ -9,19 +9,21 @@ from typing import NamedTuple
 
 from musicxml_lsp.check.document import Document
 from musicxml_lsp.check.located import locate_roughly
+from musicxml_lsp.compare.facts import MeasureFacts
+from musicxml_lsp.compare.slurs import PlacedNote, other_end, slur_ends
 from musicxml_lsp.rules.base import RawFinding, Rule, Severity
+from musicxml_lsp.score.time import Number
 from musicxml_lsp.source.limits import Unreadable
 
 from .markup.weaving import Three
 from .measures.cells import says_the_same
 from .measures.items import note_partners, transposition
 from .parts import MergedPart
-from .rows import Dispute, PartBlock
+from .rows import SIDE_NAMES, Dispute, PartBlock
 from .score_text import Cell, ScoreText
 
 # Fewer notes may have moved by one interval by chance.
 _FEWEST_TRANSPOSED = 4
-_SIDES = {1: "Ours", 2: "Theirs"}
 _Findings = dict[tuple[int, int] | None, dict[Rule, RawFinding]]
 """By the places of part and measure. None is for the header."""
 
@@ -42,29 +44,39 @@ def contest(doubts: Sequence[Doubt], parts: Sequence[MergedPart]) -> None:
 
 
 def in_the_old_key(parts: Sequence[MergedPart]) -> Iterator[Doubt]:
-    """Find the new notes of one side in a passage that the other has transposed."""
+    """Find the new notes, chord symbols and keys of one side in a passage that the other has transposed."""
     for part in parts:
         for at, entry in enumerate(part.entries if all(part.versions) else ()):
             for side, other in ((1, 2), (2, 1)):
-                if _has_own_notes(entry, side, other) and _is_transposed(part.entries, at, other):
+                if what := _left_in_the_old_key(part.entries, at, side, other):
                     yield Doubt(
                         entry,
-                        f"{_SIDES[other]}: the passage is transposed. {_SIDES[side]}: it has new notes.",
+                        f"{SIDE_NAMES[other]}: the passage is transposed. {SIDE_NAMES[side]}: it has {what}.",
                     )
 
 
-def _has_own_notes(entry: PartBlock, side: int, other: int) -> bool:
-    base, own = entry.sources.base, entry.sources[side]
-    if _are_alike(own, base) or _are_alike(own, entry.sources[other]):
-        return False
-    if entry.is_reshaped:
-        return any(cell.facts.music.pitches for cell in own)
-    kept = {now for was, now in note_partners(base[0].facts.music, own[0].facts.music).items() if was.pitch}
-    return any(note.pitch and note not in kept for note in own[0].facts.music.notes)
+def _left_in_the_old_key(row: Sequence[PartBlock], at: int, side: int, other: int) -> str | None:
+    base, own, others = (row[at].sources[each] for each in (0, side, other))
+    if _are_alike(own, base) or _are_alike(own, others) or not (step := _transposed_by(row, at, other)):
+        return None
+    if row[at].is_reshaped:
+        return "new notes" if any(cell.facts.music.pitches for cell in own) else None
+    old, new = base[0].facts.music, own[0].facts.music
+    kept = {now: was.pitch for was, now in note_partners(old, new).items() if was.pitch}
+    if any(note.pitch and note not in kept for note in new.notes):
+        return "new notes"
+    if _transposed_by(row, at, side) == step:
+        return None
+    # A corrected pitch may happen to be the transposed one, and then both sides seem to agree.
+    if any(note.pitch != pitch for note, pitch in kept.items()):
+        return "other pitches"
+    signs = {sign.fact for sign in new.signs} - {sign.fact for sign in old.signs}
+    has_pitch = any(sign.subject in ("harmony", "key") for sign in signs)
+    return "a new chord symbol or key" if has_pitch and step % 12 else None
 
 
-def _is_transposed(row: Sequence[PartBlock], at: int, side: int) -> bool:
-    """Tell whether the nearest notes have all moved by one interval."""
+def _transposed_by(row: Sequence[PartBlock], at: int, side: int) -> Number | None:
+    """By how many semitones the nearest notes have moved, if all have moved alike."""
     steps, notes = set(), 0
     for place in (
         place for far in range(len(row)) for place in {at - far, at + far} if 0 <= place < len(row)
@@ -75,7 +87,8 @@ def _is_transposed(row: Sequence[PartBlock], at: int, side: int) -> bool:
             notes += sum(bool(note.pitch) for note in old.notes)
         if 0 in steps or notes >= _FEWEST_TRANSPOSED:
             break
-    return 0 not in steps and len(steps - {None}) == 1 and notes >= _FEWEST_TRANSPOSED
+    steps.discard(None)
+    return steps.pop() if len(steps) == 1 and notes >= _FEWEST_TRANSPOSED else None
 
 
 def _are_alike(first: Sequence[Cell], second: Sequence[Cell]) -> bool:
@@ -107,6 +120,35 @@ def in_the_result(
                         yield Doubt(
                             blamed, f"Together, the two sides' changes give a fault: {finding.message}"
                         )
+        yield from _tangled_slurs(scores, part, [at for at, _ in cells], result.facts.parts[rank].measures)
+
+
+def _tangled_slurs(
+    scores: Three[ScoreText], part: MergedPart, entries: Sequence[int], merged: Sequence[MeasureFacts]
+) -> Iterator[Doubt]:
+    """Two slurs that overlap need different numbers. With one number, they would be read as other slurs.
+
+    `entries` has, for each merged measure, the place of its entry.
+    """
+    _, ours, theirs = part.versions
+    if not (ours and theirs) or not all(
+        any("<slur" in cell.body for cell in each.cells) for each in (ours, theirs)
+    ):
+        return
+    sides = {side: scores[side].facts.parts[part.places[side] or 0].measures for side in (1, 2)}
+    for index, at in enumerate(entries):
+        if (loose := _loose_slurs(merged, index)) and (blamed := _blamed([part], part, at)):
+            sources = part.entries[at].sources
+            if all(
+                sum(_loose_slurs(own, cell.facts.index) for cell in sources[side]) < loose
+                for side, own in sides.items()
+            ):
+                yield Doubt(blamed, "The two sides' slurs overlap, and have the same number.")
+
+
+def _loose_slurs(measures: Sequence[MeasureFacts], index: int) -> int:
+    starts = ((note, end) for note in measures[index].music.notes for end in slur_ends(note) if end.starts)
+    return sum(other_end(measures, PlacedNote(index, note), end) is None for note, end in starts)
 
 
 def _reads_as(meant: Cell, read: Cell) -> bool:

@@ -1,14 +1,16 @@
 """Merges all that stands before the music: the prolog, the root's tag, the titles and the part list."""
 
 import re
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from musicxml_lsp.source.chunks import DOCTYPE
 from musicxml_lsp.source.limits import Unreadable
 
-from .markup.elements import Combiner, at, between, indents_of
+from .markup.elements import Combiner, PartRanks, at, between, indents_of
 from .markup.pieces import REMARK, Child
 from .markup.weaving import Three, changed_one
+from .parts import MergedPart
 from .rows import Dispute
 from .score_text import ScoreText
 
@@ -31,20 +33,22 @@ class MergedHeader(NamedTuple):
     is_timewise: bool
 
 
-def merged_header(scores: Three[ScoreText], about_parts: Dispute | None) -> MergedHeader:
-    """`about_parts` is a conflict over which parts the score has. The part list then belongs to it."""
+def merged_header(scores: Three[ScoreText], parts: Sequence[MergedPart]) -> MergedHeader:
+    """`parts` are those of any version. If it is open which parts the score has, the part list belongs to that conflict."""
+    about_parts = next(filter(None, (part.dispute or part.open_id for part in parts)), None)
+    ranks = Three(*(_ranks(parts, side) for side in range(len(scores))))
     frames = Three(*(score.frame for score in scores))
     root = changed_one(*(frame.name for frame in frames))
     tags = Three(*(frame.tag.replace(frame.name, root, 1) for frame in frames))
     rows = Three(*(frame.children for frame in frames))
     indents, entries = indents_of(rows), []
     for places in Combiner().aligned(rows, (root,)):
-        versions, combiner = at(rows, places), Combiner()
+        versions, combiner = at(rows, places), Combiner(parts=ranks)
         merged, name = combiner.child(versions, (root,), indents), next(filter(None, versions)).name
         if about_parts and name == "part-list":
             entries.append(HeaderEntry(versions.ours, versions.theirs, about_parts))
         elif combiner.clashes:
-            rival = Combiner(prefers_theirs=True).child(versions, (root,), indents)
+            rival = Combiner(prefers_theirs=True, parts=ranks).child(versions, (root,), indents)
             dispute = Dispute(f"Both sides have changed the {combiner.clashes[0].replace('-', ' ')}.")
             entries.append(HeaderEntry(merged, rival, dispute))
         else:
@@ -53,6 +57,10 @@ def merged_header(scores: Three[ScoreText], about_parts: Dispute | None) -> Merg
     trail, epilog = between(*(frame.trail for frame in frames)), between(*(score.epilog for score in scores))
     end = changed_one(*(frame.end.replace(frame.name, root) for frame in frames))
     return MergedHeader(opening, entries, trail + end + epilog, root == "score-timewise")
+
+
+def _ranks(parts: Sequence[MergedPart], side: int) -> PartRanks:
+    return {version.id: rank for rank, part in enumerate(parts) if (version := part.versions[side])}
 
 
 def declaration_in(text: str) -> str:

@@ -1,17 +1,20 @@
 """Decides which parts a merged score has, and merges the measures of each."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import count
 
 from musicxml_lsp.compare.alignment import paired_parts
+from musicxml_lsp.compare.facts import ScoreFacts
+from musicxml_lsp.compare.summary.transposition import find_transpositions
 from musicxml_lsp.score.words import quoted
 
 from .blocks import transposed_like
 from .markup.elements import Combiner, between
-from .markup.weaving import Places, Three, is_reordered, pair_by, woven
+from .markup.weaving import Places, Three, changed_one, is_reordered, pair_by, woven
 from .measures.cells import says_the_same
-from .rows import Dispute, PartBlock, Versions, merged_rows
+from .rows import SIDE_NAMES, Dispute, PartBlock, Versions, merged_rows
 from .score_text import PartText, ScoreText
 
 
@@ -24,19 +27,29 @@ class MergedPart:
     entries: list[PartBlock]
     dispute: Dispute | None = None
     """It is open whether the score has this part, or which side's."""
+    open_id: Dispute | None = None
+    """The sides give it different ids, and it is open whose part list the score has."""
 
 
-def merged_parts(scores: Three[ScoreText]) -> list[MergedPart]:
+def aligned_parts(scores: Three[ScoreText]) -> list[MergedPart]:
+    """Give the parts of all versions, with no measures yet."""
     parts = []
     for places in _aligned(scores):
         pairs = zip(scores, places, strict=True)
         versions = Three(*(None if place is None else score.parts[place] for score, place in pairs))
         parts.append(MergedPart(places, versions, next(filter(None, versions[1:])), []))
-    if reason := next(filter(None, (_clash(part.versions) for part in parts)), None):
+    if reason := next(_clashes(scores, parts), None):
         # The part list is then one side's as a whole, so all parts that come or go follow it.
         dispute = Dispute(reason)
         for part in parts:
+            _, ours, theirs = part.versions
             part.dispute = None if all(part.versions) else dispute
+            part.open_id = dispute if ours and theirs and ours.id != theirs.id else None
+    return parts
+
+
+def merged_parts(scores: Three[ScoreText], parts: Sequence[MergedPart]) -> list[MergedPart]:
+    """Leave out the aligned parts that are gone, and merge the measures of the others."""
     parts = [part for part in parts if part.dispute or not part.versions.base or all(part.versions)]
     columns, moved = count(), [transposed_like(scores.base.facts, side.facts) for side in scores[1:]]
     for group in _side_by_side([part for part in parts if not part.dispute]):
@@ -75,10 +88,42 @@ def _aligned(scores: Three[ScoreText]) -> list[Places]:
     return woven((len(ours), len(theirs)), from_base, twins, follows_theirs)
 
 
-def _clash(versions: Versions) -> str | None:
+def _clashes(scores: Three[ScoreText], parts: Sequence[MergedPart]) -> Iterator[str]:
+    """Say why the parts that the two sides have added and removed do not go together."""
+    yield from filter(None, (_clash(scores, part.versions) for part in parts))
+    staying = [part for part in parts if all(part.versions) or not part.versions.base]
+    ids = Counter(_id_of(part.versions) for part in staying)
+    is_valid = all(len({part.id for part in score.parts}) == len(score.parts) for score in scores)
+    for each in (each for each, number in ids.items() if number > 1 and is_valid):
+        yield f"The two sides have given the id {quoted(each or '')} to different parts."
+    for side, other in ((1, 2), (2, 1)):
+        new = [own for part in staying if not part.versions[other] and (own := part.versions[side])]
+        has_notes = any(cell.facts.music.pitches for part in new for cell in part.cells)
+        if has_notes and _is_in_another_key(scores.base.facts, scores[other].facts):
+            yield f"{SIDE_NAMES[other]}: the score is transposed. {SIDE_NAMES[side]}: it has a new part."
+
+
+def _id_of(versions: Versions) -> str | None:
+    ids = [version.id for version in versions if version]
+    return changed_one(*ids) if all(versions) else ids[0]
+
+
+def _is_in_another_key(old: ScoreFacts, new: ScoreFacts) -> bool:
+    """A part that has moved while the others have stayed is only written for another instrument."""
+    moved = {each.parts[0] for each in find_transpositions(old, new) if each.distance.semitones % 12}
+    sounding = (
+        a
+        for a, _ in paired_parts(old.parts, new.parts)
+        if any(each.music.pitches for each in old.parts[a].measures)
+    )
+    return bool(moved) and moved.issuperset(sounding)
+
+
+def _clash(scores: Three[ScoreText], versions: Versions) -> str | None:
     base, ours, theirs = versions
     present = [each for each in versions if each]
-    if len(present) != 2 or _are_alike(*present):
+    listed = {score.listing(each.id) for score, each in zip(scores, versions, strict=True) if each}
+    if len(present) != 2 or (_are_alike(*present) and (base is None or len(listed) == 1)):
         return None
     name = quoted(present[0].id or "")
     if base is None:
@@ -106,7 +151,7 @@ def _shell(part: MergedPart) -> PartText:
     base, ours, theirs = part.versions
     if not (base and ours and theirs):
         return part.shell
-    tag = Combiner().tag(Three(base.tag, ours.tag, theirs.tag))
+    tag = ours.tag if part.open_id else Combiner().tag(Three(base.tag, ours.tag, theirs.tag))
     return PartText(
         between(base.lead, ours.lead, theirs.lead), tag, [], between(base.trail, ours.trail, theirs.trail)
     )

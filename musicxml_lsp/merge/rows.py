@@ -1,11 +1,12 @@
 """Merges the measures of parts that run side by side."""
 
+from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from musicxml_lsp.compare.from_musicxml import MusicXMLFacts
 
-from .blocks import Moved, blocks, hunks
+from .blocks import Hunk, Moved, blocks, hunks
 from .markup.weaving import Three, changed_one
 from .measures.cells import Clash, in_divisions, merged_cell, says_the_same
 from .score_text import Cell, PartText
@@ -13,6 +14,7 @@ from .silence import silent_like
 
 Versions = Three[PartText | None]
 """One part in each version that has it."""
+SIDE_NAMES = {1: "Ours", 2: "Theirs"}
 
 
 @dataclass(eq=False)
@@ -48,6 +50,7 @@ def merged_rows(
     shared = [Three(*filter(None, part)) for part in parts if all(part)]
     old = [part.base for part in shared]
     sides = [list(hunks(old, [part[side] for part in shared], moved[side - 1])) for side in (1, 2)]
+    sides = [_widened(sides[side - 1], sides[2 - side], shared, 3 - side) for side in (1, 2)]
     rows: list[list[PartBlock]] = [[] for _ in parts]
     for block in blocks(*sides):
         column = next(columns)
@@ -62,6 +65,38 @@ def merged_rows(
     for row, part in zip(rows, parts, strict=True):
         _fit_in(row, part)
     return rows
+
+
+def _widened(
+    own: list[Hunk], others: Sequence[Hunk], parts: Sequence[Three[PartText]], other: int
+) -> list[Hunk]:
+    """Where some of several equal measures are gone, nobody can tell which.
+
+    If the other side has changed one of them, they all become one hunk, and so a conflict.
+    """
+
+    def are_equal(old: int, side: int, new: int) -> bool:
+        return all(says_the_same(part.base.cells[old], part[side].cells[new]) for part in parts)
+
+    def is_changed(run: range) -> bool:
+        near = (each for each in others if each.old.start < run.stop and run.start < each.old.stop)
+        return any(each.is_plain and not are_equal(each.old.start, other, each.new.start) for each in near)
+
+    widened: list[Hunk] = []
+    waiting = deque(own)
+    while waiting:
+        hunk = waiting.popleft()
+        if hunk.new:
+            widened.append(hunk)
+            continue
+        run, gone = deque([hunk]), len(hunk.old)
+        while widened and widened[-1].is_plain and are_equal(at := widened[-1].old.start, 0, at + gone):
+            run.appendleft(widened.pop())
+        while waiting and waiting[0].is_plain and are_equal(at := waiting[0].old.start, 0, at - gone):
+            run.append(waiting.popleft())
+        whole = Hunk(*(range(first.start, last.stop) for first, last in zip(run[0], run[-1], strict=True)))
+        widened += [whole] if is_changed(whole.old) else run
+    return widened
 
 
 def _cells(part: Versions, block: Three[range]) -> Three[list[Cell]]:

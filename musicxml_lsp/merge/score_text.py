@@ -16,7 +16,7 @@ from musicxml_lsp.source.limits import Unreadable
 from musicxml_lsp.source.outline import Node, outline
 from musicxml_lsp.source.parsing import Malformed, Prolog
 
-from .markup.pieces import Child, attributes, enclosed, joined, opened, opened_node, restyled
+from .markup.pieces import Child, attributes, enclosed, joined, opened, opened_node, restyled, spelling
 
 _COUNTS = re.compile(r"<(?:duration|offset)\b")
 
@@ -114,6 +114,11 @@ class ScoreText:
                 written.cells[at] = cell._replace(before=before, facts=facts)
                 before = self.reader.after(cell.text, before)
         return parts
+
+    def listing(self, part_id: str | None) -> str:
+        """What the part list says of a part, in one spelling."""
+        entries = (each for each in self._root.find_all("part-list/score-part") if each.get("id") == part_id)
+        return "".join(spelling(self.text[each.start : each.end]) for each in entries)
 
     def _partwise(self) -> list[PartText]:
         parts = []

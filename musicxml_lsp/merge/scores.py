@@ -12,7 +12,7 @@ from .doubts import contest, in_the_old_key, in_the_result
 from .header import merged_header
 from .markup.weaving import Three, changed_one
 from .numbering import renumber
-from .parts import MergedPart, merged_parts
+from .parts import MergedPart, aligned_parts, merged_parts
 from .score_text import ScoreText, score_text
 from .writing import ScoreWriter
 
@@ -35,8 +35,8 @@ def merge_texts(base: str, ours: str, theirs: str, names: Three[str] = SIDES) ->
     for side, name in zip(scores[1:], names[1:], strict=True):
         if stranger := stranger_among(scores.base.facts, side.facts):
             raise Unreadable(f"{name}: {stranger.message}")
-    parts = merged_parts(scores)
-    header = merged_header(scores, next((part.dispute for part in parts if part.dispute), None))
+    every_part = aligned_parts(scores)
+    header, parts = merged_header(scores, every_part), merged_parts(scores, every_part)
     contest(list(in_the_old_key(parts)), parts)
 
     def written() -> tuple[ScoreWriter, ScoreText]:

@@ -87,11 +87,20 @@ class ScoreWriter:
             self._either(entry.dispute, _run(ours), _run(theirs), divisions)
             for entry, ours, theirs, divisions in self._measures(part)
         )
+        if part.open_id and (theirs_part := part.versions.theirs):
+            # Only the start tag follows the part list, so the measures keep both sides' changes.
+            tags = self._either(part.open_id, indent + part.shell.tag, indent + theirs_part.tag)
+            before = part.shell.lead.removesuffix(indent)
+            return (
+                before
+                + tags
+                + enclosed(part.shell.tag, "".join(runs) + part.shell.trail).removeprefix(part.shell.tag)
+            )
         return _partwise(part.shell, "".join(runs), indent)
 
     def _timewise(self, parts: Sequence[MergedPart], indent: str) -> list[str]:
         columns = [[entry.column for entry in part.entries] for part in parts]
-        if any(part.dispute for part in parts) or any(each != columns[0] for each in columns):
+        if any(part.dispute or part.open_id for part in parts) or any(each != columns[0] for each in columns):
             raise Unreadable(
                 "The two sides disagree about the parts of a timewise score. Convert it to partwise."
             )

@@ -1,8 +1,9 @@
 """Merges three versions of one XML element, down to its attributes, its comments and its white space."""
 
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from functools import partial
+from itertools import product
 
 from musicxml_lsp.schema.model import element_type
 from musicxml_lsp.schema.order import places_for
@@ -47,13 +48,17 @@ _OF_THE_EXPORT = frozenset(
 _IDENTITY = ("id", "number", "name", "type", "location", "element", "attribute")
 ElementPath = tuple[str, ...]
 """The names of an element's ancestors, from the root down."""
+PartRanks = Mapping[str | None, int]
+"""By its id in one version, a number that a part has in all. Programs deal the ids anew when a part comes or goes."""
+_NO_PARTS: Three[PartRanks] = Three({}, {}, {})
+_Key = Callable[[Sequence[Child], int], Hashable]
 
 
 class Combiner:
     """Merges elements, and notes where the two sides clash. There it takes the side that it prefers."""
 
-    def __init__(self, prefers_theirs: bool = False) -> None:
-        self.prefers_theirs = prefers_theirs
+    def __init__(self, prefers_theirs: bool = False, parts: Three[PartRanks] = _NO_PARTS) -> None:
+        self.prefers_theirs, self._parts = prefers_theirs, parts
         self.clashes: list[str] = []
         """The name of each element that the two sides have changed in different ways."""
 
@@ -119,14 +124,23 @@ class Combiner:
 
     def aligned(self, rows: Three[list[Child]], path: ElementPath) -> list[Places]:
         """Pair the children of three versions, and put them in an order that the schema allows."""
-        from_base = [_paired(rows.base, side) for side in rows[1:]]
+
+        def key_of(key: _Key, version: int, place: int) -> Hashable:
+            if (child := rows[version][place]).name == "score-part":
+                return self._parts[version].get(_attributes(child).get("id"), key(rows[version], place))
+            return key(rows[version], place)
+
+        from_base: list[dict[int, int]] = [{}, {}]
+        for side, key in product((1, 2), (_whole, _identity, _name)):
+            keys = partial(key_of, key, 0), partial(key_of, key, side)
+            pair_by(from_base[side - 1], range(len(rows.base)), range(len(rows[side])), keys)
         added = [
             [place for place in range(len(side)) if place not in pairs.values()]
             for side, pairs in zip(rows[1:], from_base, strict=True)
         ]
         twins: dict[int, int] = {}
         for key in (_whole, _identity):
-            pair_by(twins, added[0], added[1], (partial(key, rows.ours), partial(key, rows.theirs)))
+            pair_by(twins, added[0], added[1], (partial(key_of, key, 1), partial(key_of, key, 2)))
         if all(map(is_reordered, from_base)) and from_base[0] != from_base[1]:
             self.clashes.append(path[-1])
             follows_theirs = self.prefers_theirs
@@ -195,20 +209,17 @@ def _whole(row: Sequence[Child], place: int) -> Hashable:
 def _identity(row: Sequence[Child], place: int) -> Hashable:
     """What tells a child from its siblings of the same name, such as a lyric's number."""
     child = row[place]
-    found = {"number": "1"} | attributes(child.text[: child.text.index(">")])
-    return child.name, *map(found.get, _IDENTITY)
+    found = {"number": "1"} | _attributes(child)
+    # Some programs name each verse, and others do not.
+    return child.name, *map(found.get, ("number",) if child.name == "lyric" else _IDENTITY)
 
 
 def _name(row: Sequence[Child], place: int) -> Hashable:
     return row[place].name
 
 
-def _paired(base: Sequence[Child], side: Sequence[Child]) -> dict[int, int]:
-    pairs: dict[int, int] = {}
-    keys: tuple[Callable[[Sequence[Child], int], Hashable], ...] = (_whole, _identity, _name)
-    for key in keys:
-        pair_by(pairs, range(len(base)), range(len(side)), (partial(key, base), partial(key, side)))
-    return pairs
+def _attributes(child: Child) -> dict[str, str]:
+    return attributes(child.text[: child.text.index(">")])
 
 
 def _in_valid_order(order: list[Places], rows: Three[list[Child]], path: ElementPath) -> list[Places]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Iterator
 from functools import partial
+from itertools import groupby
 
 from musicxml_lsp.compare.facts import NoteFacts
 from musicxml_lsp.edit.xml import Editor, numeral
@@ -30,6 +31,7 @@ class MeasureMerge:
         ]
         self._twins = self._added_by_both()
         self._rivals = self._added_in_one_place()
+        self._unsure = [self._maybe_gone(side) for side in (0, 1)]
 
     @property
     def orders(self) -> tuple[bool, bool]:
@@ -86,9 +88,20 @@ class MeasureMerge:
         )
         if not (base and ours and theirs):
             return False
+        for unsure, other in zip(self._unsure, (theirs, ours), strict=True):
+            if places.base in unsure and (_written(other), other.marks) != (_written(base), base.marks):
+                return True
         if len({_written(base), _written(ours), _written(theirs)}) == len(places):
             return True
         return ours.rest != theirs.rest and (theirs if ours.rest != base.rest else ours).marks != base.marks
+
+    def _maybe_gone(self, side: int) -> set[int]:
+        """If a side has closed up a run of equal notes, nobody can tell which of them it has removed."""
+        base, own, pairs = self._versions.base, self._versions[1 + side], self._from_base[side]
+        if any(own.children[place].name in ("note", "forward") for place in self._added[side]):
+            return set()
+        runs = (list(run) for _, run in groupby(range(len(base.children)), key=base.said))
+        return {place for run in runs if not all(each in pairs for each in run) for place in run}
 
     def _anchor(self, side: int, place: int) -> int:
         """The child of the base that a new one follows."""
