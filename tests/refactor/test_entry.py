@@ -111,6 +111,11 @@ def test_a_voice_flows_on_in_itself_and_over_no_other():
     assert (typist.last.voice, typist.refusals, typist.findings) == (2, [], [])
 
 
+def test_a_voice_that_pauses_is_not_taken_for_the_one_that_goes_on():
+    typist = typed("N 6 G", "d1 1/4 C5:1:quarter <1 v2 A4:1:quarter | v2 A4:1:quarter")
+    assert [typist.music(voice=voice) for voice in "12"] == ["G4~:1 | G4:1", "A4:1 | A4:1"]
+
+
 def drum(step, head):
     place = f"<display-step>{step}</display-step><display-octave>5</display-octave>"
     rest = f"<duration>1</duration><voice>1</voice><type>quarter</type><notehead>{head}</notehead>"

@@ -80,7 +80,7 @@ def advanced(document: Document, caret: Caret, onset: Time) -> Caret:
         return later
     own, there = voices_on(site, caret.staff), later.site(document)
     theirs = voices_on(there, caret.staff)
-    if caret.voice in theirs or (own[:1] == theirs[:1] and caret.voice not in there.measure.voices):
+    if caret.voice in theirs or (set(own) & set(theirs) and caret.voice not in there.measure.voices):
         return later
     # A file may give a staff's voices other numbers in each measure.
     return later._replace(voice=nth_voice(there, caret.staff, [*own, caret.voice].index(caret.voice)))

@@ -25,6 +25,7 @@ def notes_from(document: Document, site: SlotSite, event: Event) -> Iterator[Not
             return
         if not is_editable(document, following.slot):
             raise Unfit("The XML of a later measure is not well-formed.")
-        if voice not in following.measure.voices and voices_on(site, staff)[:1] == [voice]:
-            voice = next(iter(voices_on(following, staff)), voice)
+        ours, theirs = voices_on(site, staff), voices_on(following, staff)
+        if theirs and ours[:1] == [voice] and voice not in following.measure.voices and theirs[0] not in ours:
+            voice = theirs[0]
         site, heads = following, following.measure.voices.get(voice, [])
