@@ -215,6 +215,8 @@ def _frame_findings(document: Document) -> list[RawFinding]:
 
     parts = list(map(shape, score.parts)) if certain else None
     if document.frame_checked[0] != (given := (frame, frame.form, parts)):
-        rules = (rule for rule in RULES.values() if rule.name in document.settings.enabled)
-        document.frame_checked = given, [found for rule in rules for found in rule.check_frame(frame, parts)]
+        rules = [rule for rule in RULES.values() if rule.name in document.settings.enabled]
+        found = [each for rule in rules for each in rule.check_frame(frame, parts)]
+        found += [each for rule in rules for each in rule.check_header(frame, document.settings.options)]
+        document.frame_checked = given, found
     return document.frame_checked[1]

@@ -10,7 +10,7 @@ from musicxml_lsp.formats.musicxml.numbers import read_number
 from musicxml_lsp.score.items import Attributes, Note, Sign
 from musicxml_lsp.score.time import QUARTER, Number, Time, divide, in_divisions, magnitude
 from musicxml_lsp.source.edits import Edit
-from musicxml_lsp.source.outline import Node
+from musicxml_lsp.source.outline import COMMENT, Node
 
 from .drafts.draft import draft_of, lines_of
 from .drafts.musical import new_chord
@@ -226,7 +226,9 @@ def _children(
         child = _Child(index, cursor, 0, lead + editor.source[node.start : node.end], divisions)
         cursor = steps[index].end if index in steps else cursor
         if node in left_out or (event is None and index in steps):
-            yield from [child._replace(onset=cursor, length=None, text=lead.rstrip())] * bool(lead)
+            inner = (each[0] for each in COMMENT.finditer(editor.source, node.start, node.end))
+            kept = lead.rstrip() + ("" if node in left_out else "".join(inner))
+            yield from [child._replace(onset=cursor, length=None, text=kept)] * bool(kept)
         elif event is None:
             yield child._replace(onset=end) if _is_closing(site, index) else child
         elif index not in steps or event.length <= bar:

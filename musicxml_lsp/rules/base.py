@@ -294,6 +294,10 @@ class Rule:
         """Report what lies outside the measures, such as the header. `parts` is None while broken XML makes them uncertain."""
         return ()
 
+    def check_header(self, frame: Frame, options: RuleOptions) -> Iterable[RawFinding]:
+        """Report what the header shows under the settings. Its findings count as those of `check_frame`."""
+        return ()
+
     def fixes(self, finding: RawFinding, site: Site) -> Iterable[Fix]:
         """Propose fixes, in any order. `site` is the measure that holds the finding's place."""
         return ()

@@ -43,6 +43,10 @@ def _of(*parts, by, has_fix=True):
     return Sample(written(*parts), set(by), has_fix)
 
 
+def _headed(header):
+    return Sample(written("d1 2/4 C5:2:half").replace("<part-list", f"{header}<part-list"), {LILYPOND})
+
+
 _VICTIMS_OF_CASES = {
     "cadenza-over-measure-rest": {MUSIC21, PARTITURA},
     "decimal-duration": {PARTITURA, LILYPOND},
@@ -175,6 +179,11 @@ SAMPLES = {
         by=[LILYPOND],
         has_fix=False,
     ),
+    "quotation in a title": _headed('<movement-title>Song "To Night" </movement-title>'),
+    "quotation in a description": _headed(
+        '<identification><miscellaneous><miscellaneous-field name="description">Sing "ah".\n'
+        "</miscellaneous-field></miscellaneous></identification>"
+    ),
     "last quotation mark": _of(
         f'd1 2/4 {_HALF}{{<lyric number="1"><text>night."</text></lyric>}}', by=[LILYPOND]
     ),
@@ -184,6 +193,7 @@ READ_ALIKE = {
     "gap in another voice than the clef's": written(f"d1 2/4 {_HALF} | {_BASS} C4:2:half <1 v2 E3:1:quarter"),
     "gap in the first measure": written("d1 2/4 >1 C5:1:quarter"),
     "accidental as a mark and an alter": written(f"d1 2/4 C#5:2:half{_SHARP_ABOVE}"),
+    "title in quotation marks": _headed('<movement-title>"To Night"</movement-title>').text,
     "whole rest in 4/4": written("d1 4/4 r:4:whole | C5:4:whole"),
     "whole rest under a longer measure": written(
         "d1 6/4 r:6:whole | C5:6:whole.", "d1 6/4 C4:6:whole. | C5:6:whole."

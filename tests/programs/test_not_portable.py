@@ -49,7 +49,9 @@ def test_what_all_read_alike_has_no_finding(text):
 
 
 def test_each_pitfall_has_a_sample():
-    found = (each.finding for sample in SAMPLES.values() for each in findings(sample.text, FOR_ALL))
+    found = (
+        each.finding for sample in SAMPLES.values() for each in findings(sample.text, FOR_ALL) if each.slot
+    )
     assert {finding.detail[0] for finding in found if finding.rule.name == RULE} == set(PITFALLS)
 
 
@@ -88,6 +90,11 @@ def test_each_voice_is_written_in_one_run_with_its_signs():
     assert fixed(wrong).text == written(
         f"d1 2/4 E5:1:quarter {WORDS} F5:1:quarter <2 v2 C4:1:quarter D4:1:quarter"
     )
+
+
+def test_a_comment_in_a_backup_outlasts_it():
+    text = SAMPLES["voices-interleaved"].text.replace("</backup>", "<!-- back --></backup>")
+    assert not said(mended := fixed(text).text) and mended.count("<!-- back -->") == text.count("</backup>")
 
 
 def test_a_hidden_rest_takes_the_place_of_a_forward():

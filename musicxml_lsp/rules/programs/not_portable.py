@@ -1,9 +1,12 @@
 from collections.abc import Iterable
 
 from musicxml_lsp.edit.fix import Fix
+from musicxml_lsp.edit.xml import Editor
+from musicxml_lsp.formats.musicxml.frame import Frame
 from musicxml_lsp.machine.state import Outcome
-from musicxml_lsp.rules.base import HabitCause, RawFinding, Rule, Severity, Site
+from musicxml_lsp.rules.base import HabitCause, RawFinding, Rule, RuleOptions, Severity, Site
 from musicxml_lsp.rules.examples import changed
+from musicxml_lsp.rules.targets import Program
 from musicxml_lsp.score.events import Measure
 
 _REST = "{<note><rest/><duration>3</duration><voice>1</voice><type>whole</type></note>}"
@@ -45,6 +48,16 @@ class NotPortable(Rule):
         pitfall, snag = finding.detail
         fixes: Iterable[Fix] = pitfall.mend(snag, site, self)
         return fixes
+
+    def check_header(self, frame: Frame, options: RuleOptions) -> Iterable[RawFinding]:
+        from .header import findings
+
+        return findings(frame, self) if Program.LILYPOND in options.targets else ()
+
+    def frame_fixes(self, finding: RawFinding, editor: Editor) -> Iterable[Fix]:
+        from .header import fix
+
+        return [fix(finding.detail, editor)]
 
     def habit(self, finding: RawFinding, site: Site) -> HabitCause | None:
         return HabitCause(finding.detail[0].name)
