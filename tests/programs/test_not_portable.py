@@ -146,6 +146,7 @@ WOULD_SHOW = {
     ),
     "a bracket that is drawn": "d3 1/4 C5:t[ D5:t hr:t] | C5:3:quarter",
     "a fermata on a note that is cut in two": f"d4 2/4 C5:5:{_marked('fermata')} D5:3:eighth.",
+    "a staccato on a note that is cut in two": "d4 2/4 C5:5:{<notations><articulations><staccato/></articulations></notations>} D5:3:eighth.",
 }
 
 

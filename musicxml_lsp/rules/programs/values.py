@@ -19,7 +19,10 @@ from .digest import measure_rest
 from .pitfall import Harm, Pitfall, Snag, redrawing, same_music
 
 _WRITE = same_music("write the values", "value", "length", "measure", Aspect.TIE, (Verb.ADDED, Aspect.NOTE))
-_CLOSING = ("fermata", "breath-mark", "caesura", "doit", "falloff", "glissando", "slide")
+_CLOSING = (
+    *("fermata", "breath-mark", "caesura", "doit", "falloff", "glissando", "slide"),
+    *("staccato", "staccatissimo", "spiccato", "detached-legato"),
+)
 _USUAL_RATIOS = (Ratio(3, 2), Ratio(5, 4), Ratio(7, 4))
 
 
@@ -102,7 +105,8 @@ def _mend(snag: Snag, site: Site, rule: Rule) -> Iterator[Fix]:
 
 def _has_closing_mark(site: Site, chord: Chord) -> bool:
     """Tell whether a mark is about the end of a chord. It stays on the first piece, and would be played too early."""
-    return any(node.name in _CLOSING for item in chord.items for node in site.editor.item(item).walk())
+    nodes = (node for item in chord.items for node in site.editor.item(item).walk())
+    return any(node.name in _CLOSING or (node.name, node.get("type")) == ("slur", "stop") for node in nodes)
 
 
 NO_VALUE = Pitfall("values-unwritten", (Program.MUSESCORE, Program.VEROVIO, Program.LILYPOND), _find, _mend)
