@@ -10,7 +10,7 @@ from typing import NamedTuple
 from musicxml_lsp.check.document import Document
 from musicxml_lsp.check.located import locate_roughly
 from musicxml_lsp.compare.facts import MeasureFacts
-from musicxml_lsp.compare.slurs import PlacedNote, other_end, slur_ends
+from musicxml_lsp.compare.summary.slurs import PlacedNote, other_end, slur_ends
 from musicxml_lsp.rules.base import RawFinding, Rule, Severity
 from musicxml_lsp.score.time import Number
 from musicxml_lsp.source.limits import Unreadable

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import count
 
 from musicxml_lsp.compare.alignment import paired_parts
-from musicxml_lsp.compare.facts import ScoreFacts
+from musicxml_lsp.compare.facts import PartFacts, ScoreFacts
 from musicxml_lsp.compare.summary.transposition import find_transpositions
 from musicxml_lsp.score.words import quoted
 
@@ -16,6 +16,9 @@ from .markup.weaving import Places, Three, changed_one, is_reordered, pair_by, w
 from .measures.cells import says_the_same
 from .rows import SIDE_NAMES, Dispute, PartBlock, Versions, merged_rows
 from .score_text import PartText, ScoreText
+
+# Fewer measures may all have been edited.
+_FEWEST_REPLACED = 4
 
 
 @dataclass(eq=False)
@@ -76,7 +79,11 @@ def _once(versions: Versions) -> Versions:
 
 
 def _aligned(scores: Three[ScoreText]) -> list[Places]:
-    from_base = [dict(paired_parts(scores.base.facts.parts, side.facts.parts)) for side in scores[1:]]
+    old = scores.base.facts.parts
+    from_base = [
+        {a: b for a, b in paired_parts(old, new) if not _is_replaced(old[a], new[b])}
+        for new in (side.facts.parts for side in scores[1:])
+    ]
     ours, theirs = scores.ours.parts, scores.theirs.parts
     added = [
         [at for at in range(len(side)) if at not in pairs.values()]
@@ -86,6 +93,15 @@ def _aligned(scores: Three[ScoreText]) -> list[Places]:
     pair_by(twins, added[0], added[1], (lambda at: ours[at].id, lambda at: theirs[at].id))
     follows_theirs = is_reordered(from_base[1]) and not is_reordered(from_base[0])
     return woven((len(ours), len(theirs)), from_base, twins, follows_theirs)
+
+
+def _is_replaced(old: PartFacts, new: PartFacts) -> bool:
+    """Tell whether a part with another name shares no measure with the old one, in any key."""
+    if old.name == new.name:
+        return False
+    was, now = ({each.music.placed for each in part.measures if each.music.pitches} for part in (old, new))
+    is_unrelated = len(was) >= _FEWEST_REPLACED and was.isdisjoint(now)
+    return is_unrelated and not find_transpositions(ScoreFacts([old]), ScoreFacts([new]))
 
 
 def _clashes(scores: Three[ScoreText], parts: Sequence[MergedPart]) -> Iterator[str]:

@@ -6,6 +6,7 @@ conflict, such as a measure in each part, share a number.
 
 import re
 from collections.abc import Iterator
+from html import unescape
 from typing import NamedTuple
 
 from .comments import MARKER
@@ -76,6 +77,8 @@ def _written_by_merge(text: str) -> list[Conflict]:
         if not (match := _OWN.fullmatch(comment[0])):
             continue
         reason = " ".join(_shown(match["reason"] or "").split())
+        # A file whose encoding lacks a sign, such as a sharp, has its number instead.
+        reason = re.sub(r"&#[0-9]{1,7};", lambda number: unescape(number[0]), reason)
         stretches = conflicts.setdefault(match["number"], Conflict(reason, [])).stretches
         start, end = comment.span()
         start -= _indent_before(text, start)

@@ -11,7 +11,7 @@ from benchmarks.merges import rescaled
 from musicxml_lsp.cli.main import commands
 from musicxml_lsp.source.disk.archive import archive_around
 from musicxml_lsp.source.disk.files import load
-from tests.scores import fixes, rules, score
+from tests.scores import findings, fixes, rules, score
 from tests.source.forms import zipped
 
 TUNE = "d1 2/4 C5:1:quarter D5:1:quarter | E5:1:quarter F5:1:quarter"
@@ -62,6 +62,12 @@ def test_a_letter_survives_the_other_sides_change_of_encoding(merge):
     assert merge(BASE, latin(HIGHER), named)[1] == latin(HIGHER.replace("Piano", "Flûte"))
     wide = HIGHER.replace("UTF-8", "UTF-16")
     assert merge(BASE, named, wide.encode("utf-16"))[1] == wide.replace("Piano", "Flûte").encode("utf-16")
+
+
+def test_a_conflict_names_a_sharp_in_an_encoding_that_has_none(merge):
+    sharp = score(TUNE.replace("F5", "F#5"))
+    _, data = merge(*(text.replace("UTF-8", "ISO-8859-1") for text in (BASE, HIGHER, sharp)))
+    assert "is now F♯5" in findings(data.decode("latin-1"))[0].finding.message
 
 
 def test_a_picture_that_they_have_put_into_the_archive_stays(merge, tmp_path):

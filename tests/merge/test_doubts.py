@@ -5,7 +5,7 @@ import re
 import pytest
 
 from musicxml_lsp.merge.scores import merge_texts
-from tests.merge.test_merging import LA, LU, TUNE, A, C, D, E, F, G, both_ways, taken
+from tests.merge.test_merging import LA, LU, TUNE, A, C, D, E, F, G, both_ways, taken, titled
 from tests.scores import key, rules, score
 
 START, STOP = (f'{{<notations><slur type="{end}"/></notations>}}' for end in ("start", "stop"))
@@ -106,8 +106,9 @@ def test_a_change_in_the_part_list_stays_with_its_part_when_the_ids_move(parts):
         (ensemble(Cello=LOW), ensemble(Flute=TUNE + LA, Cello=LOW)),
         (ensemble(Cello=LOW), ensemble(Flute_=TUNE, Cello=LOW)),
         (ensemble(Oboe=HIGH, Flute=TUNE, Cello=LOW), ensemble(Flute=TUNE, Cello=LOW, Viola=HIGH)),
+        (ensemble(Cello=LOW, Bass=HIGH.replace("5:", "2:")), ensemble(Flute=TUNE + LA, Cello=LOW)),
     ],
-    ids=["its notes", "its entry", "one id for two parts"],
+    ids=["its notes", "its entry", "one id for two parts", "another part in its place"],
 )
 @pytest.mark.parametrize("order", [1, -1])
 def test_either_side_of_a_conflict_over_parts_has_its_own_ids(sides, order):
@@ -123,3 +124,14 @@ def test_a_conflict_over_ids_costs_no_change_to_the_part_that_stays():
 def test_a_new_part_in_the_old_key_is_a_conflict():
     _, conflicts = merge_texts(score(TUNE), score(A_SECOND_UP), score(TUNE, LOW))
     assert conflicts == ["Ours: the score is transposed. Theirs: it has a new part."]
+
+
+def test_a_part_that_is_renamed_and_transposed_is_the_same_part():
+    both = ensemble(Clarinet=A_SECOND_UP + LA, Cello=LOW)
+    sides = ensemble(Clarinet=A_SECOND_UP, Cello=LOW), ensemble(Flute=TUNE + LA, Cello=LOW)
+    assert both_ways(DUO, *sides) == (both, both)
+
+
+def test_a_part_that_takes_the_place_of_the_only_one_is_taken_with_the_other_sides_title():
+    sides = ensemble(Flute=TUNE), ensemble(Oboe=HIGH), titled(ensemble(Flute=TUNE), "Air")
+    assert both_ways(*sides) == (titled(ensemble(Oboe=HIGH), "Air"),) * 2

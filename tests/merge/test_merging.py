@@ -253,6 +253,18 @@ def test_positions_that_both_exports_have_moved_are_no_conflict():
     )
 
 
+def test_a_break_that_one_export_has_dropped_goes_whatever_distance_the_other_has_given_it():
+    def with_break(distance, notes=f"{C} {D}"):
+        layout = f"<system-layout><system-distance>{distance}</system-distance></system-layout>"
+        return measure(f'{{<print new-system="yes">{layout}</print>}} {notes}')
+
+    assert both_ways(with_break(1), measure(f"{E} {D}"), with_break(2)) == (measure(f"{E} {D}"),) * 2
+    assert (
+        both_ways(with_break(1), with_break(1, f"{E} {D}"), with_break(2)) == (with_break(2, f"{E} {D}"),) * 2
+    )
+    assert merged(with_break(1), with_break(3, f"{E} {D}"), with_break(2)) == with_break(3, f"{E} {D}")
+
+
 def test_a_new_part_rests_in_a_measure_that_the_other_side_has_added():
     longer = f"{TUNE} | {A} {A}"
     rest = '{<note><rest measure="yes"/><duration>2</duration><voice>1</voice></note>}'

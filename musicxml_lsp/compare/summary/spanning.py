@@ -6,7 +6,8 @@ from collections.abc import Hashable, Sequence
 from musicxml_lsp.compare.change import ScoreChange, Side, Verb
 from musicxml_lsp.compare.facts import MeasureFacts, ScoreFacts
 from musicxml_lsp.compare.note_changes import named
-from musicxml_lsp.compare.slurs import PlacedNote, other_end, slur_ends
+
+from .slurs import PlacedNote, other_end, slur_ends
 
 
 def is_renumbered_slur(change: ScoreChange, old: ScoreFacts, new: ScoreFacts) -> bool:

@@ -39,12 +39,7 @@ _WRAPPERS = frozenset(
     )
 )
 # Each export writes these anew. Where both sides differ from the base, ours is kept.
-_OF_THE_EXPORT = frozenset(
-    (
-        *("encoding-date", "software", "left-margin", "right-margin"),
-        *("system-distance", "top-system-distance", "staff-distance", "measure-distance"),
-    )
-)
+_OF_THE_EXPORT = ("encoding-date", "software")
 _IDENTITY = ("id", "number", "name", "type", "location", "element", "attribute")
 ElementPath = tuple[str, ...]
 """The names of an element's ancestors, from the root down."""

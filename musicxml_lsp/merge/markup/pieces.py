@@ -19,6 +19,8 @@ POSITIONS = frozenset(
     )
 )
 """Notation programs work these out anew at each export, so they are never a cause of conflict."""
+# These are positions too, although they are elements.
+_DISTANCE = re.compile(r"(<(?:(?:left|right)-margin|(?:top-system|system|staff|measure)-distance)>)[^<]*+")
 REMARK = re.compile(rf"{COMMENT.pattern}|<\?.*?\?>", re.DOTALL)
 _TOKEN = re.compile(rf"{REMARK.pattern}|<!\[CDATA\[.*?\]\]>|<{ATTRIBUTES}>|[^<\s][^<]*+", re.DOTALL)
 _NAME = re.compile(r"<([^\s/>]++)")
@@ -103,7 +105,7 @@ def with_attribute(tag: str, name: str, quoted: str | None) -> str:
 @lru_cache(maxsize=4096)
 def spelling(text: str) -> str:
     """Equal for two texts that differ only in white space, quoting, the order of attributes, or positions."""
-    return "".join(map(_spelt, _TOKEN.findall(text)))
+    return "".join(map(_spelt, _TOKEN.findall(_DISTANCE.sub(r"\1", text))))
 
 
 @lru_cache(maxsize=4096)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from .facts import Fact, MeasureFacts, NoteFacts
+from musicxml_lsp.compare.facts import Fact, MeasureFacts, NoteFacts
 
 # A longer search would read much of the score for each slur that has lost an end.
 _MOST_MEASURES = 32
