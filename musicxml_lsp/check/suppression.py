@@ -97,7 +97,10 @@ class Suppressions:
         else:
             offset = span_of(document, origin, finding.place).start
         # Every filter is asked, since each notes which of its comments are in use.
-        return sum(each.silences(names, offset) for each in filters) > 0
+        answers = [each.silences(names, offset) for each in filters]
+        if finding.rival_place and (of_frame := self._filters.get(None)):
+            answers.append(of_frame.silences(names, span_of(document, None, finding.rival_place).start))
+        return any(answers)
 
     def idle(self) -> Iterator[tuple[Slot | None, RawFinding]]:
         """Report each comment that names a rule in vain, except where broken XML may hide its finding."""

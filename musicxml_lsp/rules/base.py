@@ -75,6 +75,8 @@ class RawFinding(NamedTuple):
     """It is a warning, though the other findings of its rule are hints. A level from the settings still holds."""
     covers: tuple[tuple[str, Place], ...] = ()
     """Findings of its measure that have the same cause, by rule and place. They are not shown beside it."""
+    rival_place: Place | None = None
+    """A place in the frame that could as well be at fault. A suppression comment may stand at either."""
 
     @property
     def severity(self) -> Severity:

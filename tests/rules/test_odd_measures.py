@@ -82,3 +82,11 @@ def test_a_repair_removes_only_a_measure_that_stands_twice():
     twice, lost = (with_measure(right, 5, times) for times in (2, 0))
     assert repair_text(twice, unsafe=True, min_confidence=0).text == right
     assert repair_text(lost, unsafe=True).text == lost
+
+
+@pytest.mark.parametrize("name", ["P1", "P2"])
+def test_a_comment_on_either_of_two_uneven_parts_silences_the_finding(name):
+    tag = f'<part id="{name}">'
+    text = score(part("CDDEF"), part("CDEF"))
+    assert rules(text) == ["part-list-mismatch"]
+    assert rules(text.replace(tag, f"<!-- musicxml-lsp: ignore part-list-mismatch -->{tag}")) == []

@@ -86,7 +86,9 @@ class PartListMismatch(Rule):
             )
         short, long = sorted(([index], others), key=lambda group: parts[group[0]].measures)
         gap = gap_between(parts[long[0]].sites, parts[short[0]].sites)
+        rival = None
         if len(lined_up) == 2 and gap.is_surplus:
+            rival = _tag(_part_node(frame, index, parts[index]))
             index, usual = long[0], parts[short[0]].measures
         part, detail = parts[index], Uneven(gap, [parts[at] for at in long], [parts[at] for at in short])
         is_long = part.measures > usual
@@ -97,7 +99,8 @@ class PartListMismatch(Rule):
             side = "before" if gap.start < part.measures else "after"
             where = f"It {'lacks' if gap.is_numbered else 'seems to lack'} {_measures(gap.length)} {side} this one"
         place = Place(measures_on=min(gap.start, part.measures - 1), part=index)
-        return RawFinding(self, f"{_counts(part, usual)} {where}.", place, detail=(detail, is_long))
+        message = f"{_counts(part, usual)} {where}."
+        return RawFinding(self, message, place, detail=(detail, is_long), rival_place=rival)
 
     def fixes(self, finding: RawFinding, site: Site) -> Iterator[Fix]:
         uneven, is_long = finding.detail
