@@ -46,11 +46,32 @@ def drawn(*parts):
         ("x | [1 x ] | [2 x ]", "123"),
         ("x end | x :)", "122"),
         ("(: x | x", "12"),
+        ("(: [1 x ] :) | [2 x ] | x", "123"),
+        ("[1 x | x ] :) | [2 x ]", "123"),
+        ("x | (: [1,2 x ] :) | [3 x ]", "1223"),
+        ("(: x | (: x :) | x :) | x", "122312234"),
+        ("(: x | (: x :) | (: x :)3 | x :)", "1223334" * 2),
+        ("(: x | (: x | [1 x ] :) | [2 x ] | x :)", "123245" * 2),
+        ("(: x | (: x :) | [1 x ] :) | [2 x ]", "12231224"),
+        ("(: x | [1 x | (: x :) | x ] :) | [2 x ]", "1233415"),
+        ("(: x | (: x :) | x", "1223"),
+        ("(: x | (: x :) | x end | x :)", "122344"),
+        ("(: x end | x :)", "1212"),
         ("x :)999999999", "1" * 16),
     ],
 )
 def test_repeats_and_endings_are_taken(form, played):
     assert "".join(str(visit.measure + 1) for visit in route(drawn(form))) == played
+
+
+def test_a_turn_is_that_of_the_innermost_repeat():
+    assert [visit.turn for visit in route(drawn("(: x | (: x :) | x :)"))] == [1, 1, 2, 1, 2, 1, 2, 2]
+
+
+def test_repeats_within_repeats_come_to_an_end():
+    visits = route(drawn(" | ".join(["(: x"] * 12 + ["x :)16"] * 12)))
+    assert {visit.measure for visit in visits} == set(range(24))
+    assert len(visits) <= 64 * 24
 
 
 def heard(document, start=0):
