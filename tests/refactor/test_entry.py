@@ -5,8 +5,10 @@ import random
 import pytest
 from lxml import etree
 
+from musicxml_lsp.check.comparing import facts_of
 from musicxml_lsp.edit.drafts.room import Unfit
 from musicxml_lsp.refactor.entry.keys import KEYS
+from musicxml_lsp.score.time import QUARTER
 from tests.refactor.asking import marked
 from tests.refactor.typist import Typist
 from tests.scores import score
@@ -114,6 +116,41 @@ def test_a_voice_flows_on_in_itself_and_over_no_other():
 def test_a_voice_that_pauses_is_not_taken_for_the_one_that_goes_on():
     typist = typed("N 6 G", "d1 1/4 C5:1:quarter <1 v2 A4:1:quarter | v2 A4:1:quarter")
     assert [typist.music(voice=voice) for voice in "12"] == ["G4~:1 | G4:1", "A4:1 | A4:1"]
+
+
+WORDS = "{<direction><direction-type><words>dolce</words></direction-type></direction>}"
+
+
+@pytest.mark.parametrize(
+    ("before", "left"),
+    [
+        ("C5:2:half <2 v2 r:1:quarter ‸r:1:quarter", "C5:2:half"),
+        ("v2 ‸r:2: <2 v1 C5:2:half", "C5:2:half"),
+        ("C5:2:half <2 v2 ‸r:2: <2 v3 E4:2:half", "C5:2:half <2 v3 E4:2:half"),
+        # The first voice stays, and so does one with a note, or one that fills the measure.
+        ("‸r:2: <2 v2 C5:2:half", "r:2: <2 v2 C5:2:half"),
+        ("C5:2:half <2 v2 ‸r:1:quarter E4:1:quarter", "C5:2:half <2 v2 r:1:quarter E4:1:quarter"),
+        ("C5:1:quarter <1 v2 ‸r:2:half", "C5:1:quarter <1 v2 r:2:half"),
+        (f"{STAVES} s1 C5:2:half <2 v5 s2 ‸r:2:", f"{STAVES} s1 C5:2:half <2 v5 s2 r:2:"),
+    ],
+)
+def test_delete_removes_an_extra_voice_that_has_only_rests(before, left):
+    typist = typed("Delete", f"d1 2/4 {before}")
+    assert (typist.text, typist.refusals) == (score(f"d1 2/4 {left}"), [])
+
+
+def test_a_direction_in_a_removed_voice_keeps_its_beat():
+    typist = typed("Delete", f"d1 2/4 C5:2:half <2 v2 ‸r:1:quarter {WORDS} r:1:quarter")
+    (words,) = (
+        s for s in facts_of(typist.document).parts[0].measures[0].music.signs if s.fact.subject == "words"
+    )
+    assert (typist.music(voice="2"), words.time, typist.refusals, typist.findings) == ("", QUARTER, [], [])
+
+
+def test_a_voice_that_was_typed_by_mistake_goes_with_two_deletes():
+    typist = typed("Ctrl+Alt+2 G Delete Delete", "d1 2/4 C5:2:half")
+    assert (typist.text, typist.refusals) == (score("d1 2/4 C5:2:half"), [])
+    assert typist.type("A").music(voice="1") == "C5:2"
 
 
 def drum(step, head):

@@ -8,6 +8,7 @@ from musicxml_lsp.refactor.measures.whole_measures import insert_after
 from musicxml_lsp.refactor.notes.pitches import repitched
 from musicxml_lsp.refactor.plan import Plan
 from musicxml_lsp.refactor.selection import Selection
+from musicxml_lsp.refactor.staff_voices import voices_on
 from musicxml_lsp.refactor.tied import has_end
 from musicxml_lsp.score import words
 from musicxml_lsp.score.items import Pitch
@@ -187,6 +188,20 @@ def choose(value: Value, desk: Desk) -> None:
 
 
 def delete(desk: Desk) -> None:
+    """On an extra voice that has only rests, the voice leaves the measure, and the first one is selected."""
+    if not lengths.is_idle(*desk.note):
+        _delete_note(desk)
+        return
+    place = desk.place
+    desk.carry_out(lengths.dropping_voice)
+    site = place.site(desk.document)
+    heads = site.measure.voices[voices_on(site, place.staff)[0]]
+    desk.select(site, next((head for head in heads if head.end > place.onset), heads[-1]))
+    # The next letter must not write over the first voice unasked.
+    desk.change(after=False, pieces=1, voice=place.voice if desk.state.writing else "")
+
+
+def _delete_note(desk: Desk) -> None:
     """A note that was just typed goes with all its pieces."""
     site, event = desk.note
     *earlier, last = _pieces(desk)
@@ -228,4 +243,4 @@ def backspace(desk: Desk) -> None:
             return
         desk.select(*before)
         desk.change(after=True)
-    delete(desk)
+    _delete_note(desk)
