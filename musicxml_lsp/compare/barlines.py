@@ -49,12 +49,15 @@ def as_one(measures: Sequence[MeasureFacts]) -> MeasureFacts:
     notes: list[NoteFacts] = []
     signs: list[SignFacts] = []
     start: Time = 0
+    first = 0
     for music in (measure.music for measure in measures):
-        first = max([-1, *(note.item for note in notes), *(sign.item or 0 for sign in signs)]) + 1
         notes += [note._replace(onset=start + note.onset, item=first + note.item) for note in music.notes]
         signs += [
             sign._replace(time=start + sign.time, item=first + (sign.item or 0)) for sign in music.signs
         ]
         start += music.length
+        first += (
+            max([-1, *(note.item for note in music.notes), *(sign.item or 0 for sign in music.signs)]) + 1
+        )
     whole = Music(notes, signs, start, measures[0].music.meter)
     return replace(measures[0], read=lambda: whole, source=object())

@@ -27,6 +27,7 @@ class Bench:
         self._made: list[Edit] = []
         self._last: Callable[[], Sequence[Edit]] = tuple
         self._sites: dict[Slot, SlotSite] = {}
+        self._has_swept = False
 
     def site(self, slot: Slot) -> SlotSite:
         if slot not in self._sites:
@@ -36,12 +37,14 @@ class Bench:
     def site_at(self, part: int, index: int) -> SlotSite:
         return self.site(self.document.score.parts[part].slots[index])
 
-    def apply(self, edits: Iterable[Edit]) -> None:
+    def apply(self, edits: Iterable[Edit], sweeping: bool = False) -> None:
+        """`sweeping` is for edits that add or remove many measures. Every measure that they change gets a new slot."""
         if edits := list(edits):
             self._made = composed(self._made, edits, self.document.text.between)
             self.span = _followed(self.span, edits)
             self._sites = {}
-            _make(self.document, edits)
+            self._has_swept |= sweeping
+            _make(self.document, edits, sweeping)
 
     def write(self, site: SlotSite, old: Draft, new: Draft, also: Sequence[Time] = ()) -> None:
         """The divisions will count the times in `also` too."""
@@ -69,7 +72,7 @@ class Bench:
             last = self._last()
             return composed(self._made, last, self.document.text.between), _followed(self.span, last)
         finally:
-            _make(self.document, reversal(self._made, self._original.between))
+            _make(self.document, reversal(self._made, self._original.between), self._has_swept)
 
 
 def written(site: SlotSite, old: Draft, new: Draft, also: Sequence[Time] = ()) -> Written:
@@ -88,10 +91,13 @@ def _followed(span: Span, edits: Sequence[Edit]) -> Span:
     return Span(start, max(start, shifted_by(edits, span.end)))
 
 
-def _make(document: Document, edits: Sequence[Edit]) -> None:
-    """One edit for each chunk, since each makes the document scan its chunk again."""
+def _make(document: Document, edits: Sequence[Edit], as_one: bool) -> None:
+    """Make one edit for each chunk, since each makes the document scan its chunk again.
+
+    An edit that adds or removes a measure makes it sort all measures again, so many of those are made as one.
+    """
     text, merged = document.text, []
-    for _, group in groupby(in_order(edits), lambda edit: text.locate(edit.start)[0]):
+    for _, group in groupby(in_order(edits), lambda edit: as_one or text.locate(edit.start)[0]):
         own = list(group)
         start, end = own[0].start, own[-1].end
         merged.append(

@@ -5,15 +5,17 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from musicxml_lsp.check.measures.sites import SlotSite
+from musicxml_lsp.check.measures.slots import Slot
 from musicxml_lsp.compare.change import Verb
 from musicxml_lsp.edit.drafts.fitting import finished
 from musicxml_lsp.edit.drafts.room import Unfit
+from musicxml_lsp.edit.fix import FarEdits
 from musicxml_lsp.edit.writing.writer import write_sounds
 from musicxml_lsp.score.events import Event
 from musicxml_lsp.score.items import Note
 from musicxml_lsp.source.edits import Edit
 
-from .bench import Bench
+from .bench import Bench, written
 from .following.figures import counted, figures_placed, figuring
 from .following.frets import refretted, restrung, stop_written
 from .following.marks import passed_to_last_pieces, passed_to_rests
@@ -95,8 +97,42 @@ def of_runs(
 
 def rewrite(bench: Bench, redraft: Redraft, then: Touch | None = None, model: NoteAt | None = None) -> None:
     """Write a new draft, and let signs, figures, frets and marks follow its notes."""
+    touches = [*_touches(redraft, model), then]
+    bench.write(redraft.site, redraft.old, redraft.new, counted(figuring(redraft)))
+    bench.arrivals[redraft.site.slot] = redraft.items_in
+    for touch in filter(None, touches):
+        bench.apply(touch(bench.site(redraft.site.slot), redraft))
+
+
+def rewrite_all(bench: Bench, slots: Iterable[Slot], redrafted: Callable[[SlotSite], Redraft]) -> None:
+    """The same for many measures, with one check of the score for each step and not for each measure."""
+    together = []
+    for slot in slots:
+        redraft = redrafted(bench.site(slot))
+        if redraft.new == redraft.old:
+            continue
+        # Raising the divisions changes the other measures too.
+        if isinstance(_edits_of(redraft), FarEdits):
+            rewrite(bench, redraft)
+        else:
+            together.append(slot)
+    redrafts = [redrafted(bench.site(slot)) for slot in together]
+    touches = [_touches(redraft, None) for redraft in redrafts]
+    bench.apply(edit for redraft in redrafts for edit in _edits_of(redraft))
+    bench.arrivals |= {redraft.site.slot: redraft.items_in for redraft in redrafts}
+    for step in zip(*touches, strict=True):
+        pairs = zip(step, redrafts, strict=True)
+        bench.apply(edit for touch, each in pairs for edit in touch(bench.site(each.site.slot), each))
+
+
+def _edits_of(redraft: Redraft) -> Sequence[Edit]:
+    return written(redraft.site, redraft.old, redraft.new, counted(figuring(redraft))).edits
+
+
+def _touches(redraft: Redraft, model: NoteAt | None) -> list[Touch]:
+    """Return the steps by which the rest of a measure follows its notes. Call it before they are written."""
     signs, figures, stops = signs_due(redraft), figuring(redraft), restrung(redraft, model)
-    touches: list[Touch | None] = [
+    return [
         lambda now, _: signs_placed(now, signs),
         lambda now, _: figures_placed(now, figures),
         lambda now, _: (
@@ -106,12 +142,7 @@ def rewrite(bench: Bench, redraft: Redraft, then: Touch | None = None, model: No
         ),
         passed_to_rests,
         passed_to_last_pieces,
-        then,
     ]
-    bench.write(redraft.site, redraft.old, redraft.new, counted(figures))
-    bench.arrivals[redraft.site.slot] = redraft.items_in
-    for touch in filter(None, touches):
-        bench.apply(touch(bench.site(redraft.site.slot), redraft))
 
 
 def of_sounds(

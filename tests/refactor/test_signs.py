@@ -9,7 +9,7 @@ from musicxml_lsp.edit.drafts.room import Unfit
 from musicxml_lsp.refactor.carrying_out import carried_out
 from musicxml_lsp.refactor.catalogue import plans_named
 from musicxml_lsp.source.edits import apply_edits
-from tests.refactor.asking import edited, marked, selection_of
+from tests.refactor.asking import beams, edited, marked, selection_of
 from tests.scores import rules
 from tests.source.forms import timewise
 
@@ -184,8 +184,14 @@ EDITS = [
     (
         "meter", "3/4",
         [f"d4 4/4 ‸C5:{H} r:{H} | r:{W}{HELD} | C5:{W} | r:{W}{HELD}"],
-        ["3/4 C8 r4 | r4 r4 r4 | r4 r4 C4~ | C12 | r12"],
+        ["3/4 C8 r4 | r4 r4 r4 | r8 C4~ | C12 | r12"],
     ),
+    ("meter", "3/4", [f"d4 4/4 ‸C5:{W} | D5:{W} | E5:{W} | 3/4 F5:12:half."], ["3/4 C12~ | C4 D8~ | D8 E4~ | E12 | F12"]),
+    ("meter", "3/4", [f"d4 6/8 ‸C5:12:half. {FINAL} | 3/4 F5:12:half."], ["3/4 C12 | 3/4 F12"]),
+    ("meter", "3/4", ["d4 6/8 ‸C5:12:half. | 3/4 F5:12:half."], ["3/4 C12 | F12"]),
+    ("meter", "3/8", ["d1 3/4 ‸C5:3:half. | D5:3:half."], ["3/8 C3~ | C3 | D3~ | D3"]),
+    ("meter", "1/4", [f"d4 4/4 ‸C5:{Q} r:12:half.{HELD}"], ["1/4 C4 | r4 | r4 | r4"]),
+    ("meter", "4/4", [f"d4 1/4 ‸C5:{Q} | D5:{Q} | E5:{Q} | F5:{Q} | G5:{Q}"], ["4/4 C4 D4 E4 F4 | G4 r4 r8"]),
     ("meter", "2/4", [f"implicit d4 4/4 ‸G4:{Q} | C5:{W}"], ["implicit 2/4 G4 | C8~ | C8"]),
     ("meter", "4/4", [f"d4 2/4 ‸C5:{H} | D5:{H} | E5:{H} {CLOSE} | F5:{H}"], ["4/4 C8 D8 | implicit E8 :) | F8 r8"]),
     ("pickup", "1", [f"d4 3/4 ‸{REST % 12} | C5:12:half."], ["implicit 3/4 r4 | C12"]),
@@ -259,6 +265,72 @@ def test_endings_go_as_they_came():
 def test_the_last_measure_keeps_its_final_barline_when_its_repeat_goes():
     text, span = marked(f"{measures('x | X')} {FINAL}")
     assert in_turn(text, span, ("repeat", ""), ("repeat", "")) == text
+
+
+def test_a_long_piece_gets_a_new_meter():
+    text = after("meter", "3/4", "d4 2/4 ‸" + " | ".join([f"C5:{H}"] * 150))
+    assert parts_of(text, played) == ["3/4 " + " | ".join(["C8 C4~ | C4 C8"] * 50)]
+    assert numbers(text) == " ".join(map(str, range(1, 101)))
+
+
+def eighths(drawing):
+    """`(`, `-` and `)` are eighths under a beam, and `x` is one with a flag. A `'` gives it a syllable."""
+    kinds = {"(": beams("begin"), "-": beams("continue"), ")": beams("end"), "x": ""}
+    notes = (
+        f"C5:{E}{kinds[w[0]]}{LA * len(w[1:])}".replace("}{", "") if w[0] in kinds else w
+        for w in drawing.split()
+    )
+    return " ".join(notes).replace("C5", "‸C5", 1)
+
+
+def beamed(element):
+    kinds = {"begin": "(", "continue": "-", "end": ")", None: "x"}
+    return kinds[element.findtext("beam")] if element.findtext("type") == "eighth" else None
+
+
+@pytest.mark.parametrize(
+    ("before", "typed", "expected"),
+    [
+        ("3/4 ( ) ( ) ( )", "6/8", "( - ) ( - )"),
+        ("6/8 ( - ) ( - )", "3/4", "( ) ( ) ( )"),
+        ("2/4 ( ) ( ) | ( ) ( ) | ( - - )", "3/8", "( - ) | ( - ) | ( - ) | ( - )"),
+        ("implicit 3/4 ( ) ( ) | ( ) ( ) ( )", "6/8", "x ( - ) | ( - ) ( - )"),
+        ("3/4 (' )' (' )' (' )'", "6/8", "( - ) ( - )"),
+        # These beams show the syllables, and the next were drawn for the meter that is now set.
+        ("3/4 x' x' (' ) x' x'", "6/8", "x x ( ) x x"),
+        ("3/4 x' (' - - ) x'", "3/8", "x ( ) | ( ) x"),
+        ("4/4 ( - - - - ) | ( - - - - ) | ( - - - - )", "3/4", "( - - - - ) | ( - - - - ) | ( - - - - )"),
+    ],
+)
+def test_notes_are_beamed_by_the_new_meter(before, typed, expected):
+    music = eighths(before).replace("/4 ", "/4 d4 ", 1).replace("/8 ", "/8 d4 ", 1)
+    assert parts_of(after("meter", typed, music), beamed) == [expected]
+
+
+def chord_symbol(step, offset=""):
+    offset = offset and f"<offset>{offset}</offset>"
+    return f"{{<harmony><root><root-step>{step}</root-step></root><kind>major</kind>{offset}</harmony>}}"
+
+
+@pytest.mark.parametrize(
+    ("first", "expected", "removed"),
+    [
+        (
+            f"{chord_symbol('C')} r:{Q} {chord_symbol('D')} r:{Q} {chord_symbol('E')} G4:{Q}",
+            "E G4",
+            "2 chord symbols",
+        ),
+        (f"{chord_symbol('C')} r:{Q} {chord_symbol('D')} r:{Q} G4:{Q}", "D G4", "a chord symbol"),
+        (f"{chord_symbol('C')} {chord_symbol('D', 4)} r:{H} G4:{Q}", "D G4", "a chord symbol"),
+        (f"{chord_symbol('C')} r:{H} G4:{E} {chord_symbol('D')} G4:{E}", "C G2 D G2", ""),
+    ],
+)
+def test_a_shorter_pickup_starts_with_the_one_chord_symbol_that_holds_there(first, expected, removed):
+    title, text = edited(*marked(f"d4 3/4 {first} | ‸C5:12:half."), "pickup", typed="1")
+    shown = parts_of(text, lambda element: element.text if element.tag == "root-step" else played(element))
+    assert (shown, rules(text)) == ([f"implicit 3/4 {expected} | C12"], [])
+    assert "<offset" not in text
+    assert title.partition(", and remove ")[2].removesuffix(" before it") == removed
 
 
 def test_measures_are_numbered_anew():

@@ -1,4 +1,4 @@
-"""Gives the piece a pickup of some length, in all parts. Only rests come and go.
+"""Gives the piece a pickup of some length, in all parts. Only rests come and go, with their chord symbols.
 
 Rests at the start of the first measure give way. Where a full measure has too few, the pickup is put before it.
 """
@@ -7,6 +7,8 @@ import re
 from collections.abc import Iterator
 from fractions import Fraction
 
+from musicxml_lsp.check.comparing import facts_of
+from musicxml_lsp.check.document import Document
 from musicxml_lsp.check.measures.sites import SlotSite
 from musicxml_lsp.compare.change import Verb
 from musicxml_lsp.compare.facts import Aspect
@@ -28,7 +30,7 @@ from musicxml_lsp.score import words
 from musicxml_lsp.score.items import Meter
 from musicxml_lsp.score.play_order import REPEAT_END, REPEAT_START
 from musicxml_lsp.score.time import QUARTER, Time
-from musicxml_lsp.source.edits import Edit
+from musicxml_lsp.source.edits import Edit, apply_edits
 from musicxml_lsp.source.outline import COMMENT, outline
 
 _LENGTH = re.compile(r"([0-9]{0,3}[.,]?[0-9]{1,4})(?: ?/ ?([1-9][0-9]?))?")
@@ -51,6 +53,7 @@ def pickup(selection: Selection) -> Iterator[Plan]:
     is_new = not has_room or not first.length
     if is_new and first.length not in (0, meter.length):
         raise Unfit("The pickup has more notes than that.")
+    passed = {} if is_new else _passed_chords(selection.document, first.length - length)
 
     def steps(bench: Bench) -> None:
         if is_new:
@@ -58,18 +61,26 @@ def pickup(selection: Selection) -> Iterator[Plan]:
             _shorten(bench, length)
             _keep_repeat(bench)
         elif length > first.length:
-            part_notes(bench, first, None)
+            part_notes(bench, [first])
             insert_at_start(bench, Column(bench.document, 0))
             _shorten(bench, length - first.length)
             join_with_next(bench, 0)
         else:
+            editors = ((first.sites[part].editor, items) for part, items in passed.items())
+            bench.apply(
+                e for editor, items in editors for item in items for e in editor.remove(editor.item(item))
+            )
             _shorten(bench, length)
         bench.apply(Column(bench.document, 0).marked(implicit=not is_full))
         _renumber(bench, int(is_full))
         bench.enter(Column(bench.document, 0).sites)
 
     title = "Fill the pickup with rests" if is_full else f"Start with a pickup of {words.length(length)}"
-    splice = Splice(0, 0, (None,), ((Verb.ADDED, Aspect.SIGN),)) if is_new else Splice(0, 1, (None,), _MOVED)
+    allowed = _MOVED
+    if count := sum(map(len, passed.values())):
+        title += f", and remove {f'{count} chord symbols' if count > 1 else 'a chord symbol'} before it"
+        allowed += ((Verb.REMOVED, "harmony"),)
+    splice = Splice(0, 0, (None,), ((Verb.ADDED, Aspect.SIGN),)) if is_new else Splice(0, 1, (None,), allowed)
     grants = [in_measures(((Verb.REMOVED, Aspect.SIGN), "repeat", "bar-style"), first.sites)]
     yield of_measures(selection, title, first.sites, steps, splice, grants)
 
@@ -95,10 +106,24 @@ def _silence_in(site: SlotSite) -> Time:
     return min(kept, default=site.measure.length)
 
 
+def _passed_chords(document: Document, cut: Time) -> dict[int, list[int]]:
+    """Return for each part the items of the chord symbols that another has replaced by the time the pickup starts."""
+    passed = {}
+    for at, part in enumerate(facts_of(document).parts):
+        chords = [s for s in part.measures[0].music.signs if s.fact.subject == "harmony" and s.time <= cut]
+        passed[at] = [
+            chord.item
+            for chord in chords
+            if chord.item is not None and chord.time < cut
+            if any(later.time > chord.time and (later.staff or 1) == (chord.staff or 1) for later in chords)
+        ]
+    return passed
+
+
 def _shorten(bench: Bench, length: Time) -> None:
     """Take the rests at the start of the first measure away. The signs between them stay."""
     cut = Column(bench.document, 0).length - length
-    part_notes(bench, Column(bench.document, 0), cut)
+    part_notes(bench, [Column(bench.document, 0)], [cut])
     column = Column(bench.document, 0)
     edits: list[Edit] = column.marked(implicit=True)
     for site in (site for site in column.sites if site.summary.length):
@@ -109,9 +134,12 @@ def _shorten(bench: Bench, length: Time) -> None:
 
 
 def _without_time(child: str) -> str:
-    """Of a rest, only the comments are left."""
-    is_rest = any(node.name == "note" for node in outline(child).children)
-    return "".join(COMMENT.findall(child)) if is_rest else child
+    """Of a rest, only the comments are left. A sign loses its offset, since it is now due at once."""
+    nodes = outline(child).children
+    if any(node.name == "note" for node in nodes):
+        return "".join(COMMENT.findall(child))
+    offsets = (each for node in nodes for each in node.walk() if each.name == "offset")
+    return apply_edits(child, (Edit(len(child[: each.start].rstrip()), each.end, "") for each in offsets))
 
 
 def _keep_repeat(bench: Bench) -> None:

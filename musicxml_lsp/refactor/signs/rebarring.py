@@ -1,25 +1,28 @@
-"""Moves the barlines of some measures to those of a new meter, by joining and splitting one measure after another."""
+"""Moves the barlines of some measures to those of a new meter, by splitting at all new barlines and then joining the pieces."""
 
 from collections.abc import Iterator, Sequence
-from itertools import groupby
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from musicxml_lsp.check.measures.sites import SlotSite
-from musicxml_lsp.edit.drafts.draft import Chord, draft_of, end_of, lines_of
+from musicxml_lsp.edit.drafts.draft import Chord, draft_of, end_of, lines_of, timed
 from musicxml_lsp.edit.drafts.room import Room, Unfit
 from musicxml_lsp.edit.measures import count_in
 from musicxml_lsp.edit.silent_measures import silence
 from musicxml_lsp.refactor.bench import Bench
 from musicxml_lsp.refactor.measures.barlines import (
     OPENING,
+    as_one_measure,
     check_divisible,
-    join_with_next,
+    closed_beams,
+    cut_off,
+    held_fermatas,
     part_notes,
-    split_at,
+    parted,
 )
 from musicxml_lsp.refactor.measures.columns import Column
 from musicxml_lsp.refactor.measures.numbering import shift_numbers
-from musicxml_lsp.refactor.plan import rewrite
+from musicxml_lsp.refactor.plan import rewrite, rewrite_all
 from musicxml_lsp.refactor.redrafting import Redraft
 from musicxml_lsp.rules.pitch.accidental_missing import with_signs
 from musicxml_lsp.score import play_order as order
@@ -38,6 +41,21 @@ class FixedStretch(NamedTuple):
     """How many measures it has in the new meter."""
     stays: bool
     """Its barlines stay where they are."""
+
+
+class _Move(NamedTuple):
+    """Where the music of one old measure goes."""
+
+    origin: int
+    """Its index before the edit."""
+    onset: Time
+    """Where it starts in its first new measure."""
+    cuts: list[Time]
+    """The new barlines within it."""
+    piece: int
+    """The index of its first piece, once all measures are cut."""
+    measures: range
+    """The new measure of each piece."""
 
 
 def passages_of(columns: Sequence[Column], bar: Time) -> list[FixedStretch]:
@@ -79,10 +97,10 @@ def _runs(columns: Sequence[Column], bar: Time) -> Iterator[list[Column]]:
 
 def prepare(bench: Bench, passages: Sequence[FixedStretch], bar: Time) -> None:
     """Make the measures say how long they are, so that they do not depend on the meter that is to go."""
-    for passage in passages:
-        for column in passage.columns:
-            if not passage.stays or column.length != bar != column.bar:
-                part_notes(bench, column, None)
+    part_notes(
+        bench,
+        (c for passage in passages for c in passage.columns if not passage.stays or c.length != bar != c.bar),
+    )
     columns = (Column(bench.document, old.index) for passage in passages for old in passage.columns)
     bench.apply(
         edit
@@ -96,40 +114,99 @@ def rebar(bench: Bench, passages: Sequence[FixedStretch], bar: Time) -> None:
     """The new meter must be set. Rests fill the last measure of all, and that of another passage stays short."""
     if all(passage.stays for passage in passages):
         return
-    start = index = passages[0].columns[0].index
+    start = passages[0].columns[0].index
+    stop = start + sum(passage.measures for passage in passages)
     numbers, count = _numbers(passages)
     # A part that draws its accidentals needs them anew behind each new barline.
     old = (site for passage in passages for column in passage.columns for site in column.sites)
     unsigned = {site.slot.part.id for site in old if spelling_of(bench.site(site.slot).measure).unsigned}
     before = _last_count(passages[-1].columns[-1]) or 0
-    for passage in passages:
-        if not passage.stays:
-            _rebar(bench, index, passage, bar, is_last=passage is passages[-1])
-        index += passage.measures
+    is_filled = not passages[-1].stays and _is_regular(passages[-1].columns[-1], bar)
+    moves = list(_moves(passages, bar))
+    held = {place for move in moves for place in _under_marked_rests(bench, move, bar)}
+    _split(bench, moves, bar)
+    _join(bench, moves)
+    if is_filled and Column(bench.document, stop - 1).length < bar:
+        _fill(bench, stop - 1, bar)
+    new = (Column(bench.document, at) for at in sorted({at for move in moves for at in move.measures}))
+    bench.apply(
+        edit
+        for column in new
+        for part, site in enumerate(column.sites)
+        if column.length == bar and (part, column.index) not in held
+        for edit in _as_measure_rests(site)
+    )
     _renumber(bench, start, numbers)
-    for site in (site for at in range(start, index) for site in Column(bench.document, at).sites):
-        if site.slot.part.id not in unsigned:
-            now = bench.site(site.slot)
-            bench.apply(with_signs(now, list(spelling_of(now.measure).unsigned)))
-    shift_numbers(bench, index, before, count - before)
+    bench.apply(
+        edit
+        for at in range(start, stop)
+        for site in Column(bench.document, at).sites
+        if site.slot.part.id not in unsigned
+        for edit in with_signs(site, list(spelling_of(site.measure).unsigned))
+    )
+    shift_numbers(bench, stop, before, count - before)
     bench.enter(Column(bench.document, start).sites)
 
 
-def _rebar(bench: Bench, start: int, passage: FixedStretch, bar: Time, is_last: bool) -> None:
-    waiting = len(passage.columns) - 1
-    for index in range(start, start + passage.measures):
-        while (length := Column(bench.document, index).length) < bar and waiting:
-            join_with_next(bench, index)
-            waiting -= 1
-        if length > bar:
-            split_at(bench, index, bar)
-        else:
-            waiting -= 1
-        if length < bar and is_last and _is_regular(passage.columns[-1], bar):
-            _fill(bench, index, bar)
-        if (column := Column(bench.document, index)).length == bar:
-            sites = (site for site in column.sites if not _leads_to_marked_rest(site))
-            bench.apply(edit for site in sites for edit in _as_measure_rests(site))
+def _moves(passages: Sequence[FixedStretch], bar: Time) -> Iterator[_Move]:
+    first = piece = passages[0].columns[0].index
+    for passage in passages:
+        time: Time = 0
+        for column in () if passage.stays else passage.columns:
+            at, onset = min(int(time // bar), passage.measures - 1), time % bar
+            cuts = [bar * count - onset for count in range(1, int(-(-(onset + column.length) // bar)))]
+            yield _Move(column.index, onset, cuts, piece, range(first + at, first + at + len(cuts) + 1))
+            time, piece = time + column.length, piece + len(cuts) + 1
+        first, piece = first + passage.measures, piece + passage.measures * passage.stays
+
+
+def _under_marked_rests(bench: Bench, move: _Move, bar: Time) -> Iterator[tuple[int, int]]:
+    """Give the part and the new measure of each piece of a rest with a mark, which the guard must find again."""
+    for part, site in enumerate(Column(bench.document, move.origin).sites):
+        room = Room(site)
+        for onset, chord in timed(draft_of(site.measure)):
+            if chord.is_rest and not room.can_give(chord):
+                start = move.onset + onset
+                reached = move.measures[int(start // bar) : int(-(-(start + chord.length) // bar))]
+                yield from ((part, index) for index in reached)
+
+
+def _split(bench: Bench, moves: Sequence[_Move], bar: Time) -> None:
+    """Cut the measures at the new barlines. The pieces share their measure's number for now."""
+    moves = [move for move in moves if move.cuts]
+    by_slot = {site.slot: move for move in moves for site in Column(bench.document, move.origin).sites}
+
+    def redrafted(site: SlotSite) -> Redraft:
+        move = by_slot[site.slot]
+        return parted(site, move.cuts, lambda onset: (move.onset + onset) % bar)
+
+    rewrite_all(bench, by_slot, redrafted)
+    edits: list[Edit] = []
+    for move in moves:
+        column = Column(bench.document, move.origin)
+        shortening, pieces = cut_off(column, move.cuts)
+        edits += shortening + column.marked(implicit=move.cuts[0] != bar)
+        for (start, end), bodies in zip(pairwise([*move.cuts, column.length]), pieces, strict=True):
+            edits += column.inserted(
+                [("number", column.number), *[("implicit", "yes")] * (end - start != bar)], bodies
+            )
+    bench.apply(edits, sweeping=True)
+    ends = (Column(bench.document, move.piece + at) for move in moves for at in range(len(move.cuts)))
+    bench.apply(edit for column in ends for edit in closed_beams(column))
+
+
+def _join(bench: Bench, moves: Sequence[_Move]) -> None:
+    """Join the pieces between each two new barlines."""
+    pieces: dict[int, list[int]] = {}
+    for move in moves:
+        for piece, measure in enumerate(move.measures, move.piece):
+            pieces.setdefault(measure, []).append(piece)
+
+    def rows() -> Iterator[list[Column]]:
+        return ([Column(bench.document, at) for at in row] for row in pieces.values() if len(row) > 1)
+
+    bench.apply(edit for row in rows() for edit in held_fermatas(row))
+    bench.apply((edit for row in rows() for edit in as_one_measure(row)), sweeping=True)
 
 
 def _fill(bench: Bench, index: int, bar: Time) -> None:
@@ -145,13 +222,6 @@ def _fill(bench: Bench, index: int, bar: Time) -> None:
                 new += room.rests(last, column.length, bar - column.length)
         if len(new) > len(old):
             rewrite(bench, Redraft(site, old, tuple(new)))
-
-
-def _leads_to_marked_rest(site: SlotSite) -> bool:
-    """Its last rest may be a piece of one with a fermata, which the guard must find again."""
-    after = site.neighbour(1)
-    rests = (chord for chord in draft_of(after.measure) if chord.is_rest) if after else ()
-    return after is not None and not all(map(Room(after).can_give, rests))
 
 
 def _as_measure_rests(site: SlotSite) -> list[Edit]:

@@ -40,6 +40,11 @@ def set_meters(first: EditSite, meters: Sequence[Meter | None], tidy: bool = Fal
     return edits
 
 
+def without_meter(site: EditSite) -> list[Edit]:
+    """Remove the time signatures at the start of a measure."""
+    return [edit for attributes, time in _times(site) for edit in _removed(site.editor, attributes, time)]
+
+
 def _times(site: EditSite) -> Iterator[tuple[Node, Node]]:
     for item, sign, onset, _ in site.measure.signs:
         if isinstance(sign, Attributes) and sign.meters and not onset:
