@@ -13,7 +13,7 @@ import numpy as np
 
 from .ink import Numbers
 from .likeness import likeness
-from .printed import Certainty, Placement, PrintedPage, Spot
+from .printed import Certainty, Placement, PrintedPage, PrintedSpot
 from .written import WrittenMeasure, WrittenScore
 
 _SURE = 0.9
@@ -28,12 +28,14 @@ _RULED_OUT = 0.01
 _SHORTEST_RUN = 6
 
 
-def place(score: WrittenScore, pages: Sequence[PrintedPage], pins: Mapping[int, Spot]) -> list[Placement]:
+def place(
+    score: WrittenScore, pages: Sequence[PrintedPage], pins: Mapping[int, PrintedSpot]
+) -> list[Placement]:
     """Return the place of each measure. `pins` are the places that a person has given. Needs a printed measure."""
     row = _PrintedRow(pages)
     fits = _fits(alike := likeness(score, row.measures))
     # An engraving program writes its own breaks, which need not be those of the scan.
-    ways = [_Walk(row, score.measures, heeds_breaks) for heeds_breaks in (False, True)]
+    ways = [_Ways(row, score.measures, heeds_breaks) for heeds_breaks in (False, True)]
     walk = max(ways, key=lambda each: each.forward(fits)[1]) if ways[0].break_rate else ways[0]
     chances = walk.chances(fits)
     if pinned := _pinned(score, row, pins, chances):
@@ -64,7 +66,7 @@ def _fits(alike: Numbers) -> Numbers:
 
 
 def _pinned(
-    score: WrittenScore, row: "_PrintedRow", pins: Mapping[int, Spot], chances: Numbers
+    score: WrittenScore, row: "_PrintedRow", pins: Mapping[int, PrintedSpot], chances: Numbers
 ) -> dict[int, int]:
     """Where a pin overrules the noteheads, those cannot be trusted, so the rest of its system follows by count."""
     given = {measure: row.spots.index(spot) for measure, spot in sorted(pins.items())}
@@ -86,7 +88,7 @@ class _PrintedRow:
 
     def __init__(self, pages: Sequence[PrintedPage]) -> None:
         self.spots = [
-            Spot(page, system, measure)
+            PrintedSpot(page, system, measure)
             for page, each in enumerate(pages)
             for system, printed in enumerate(each.systems)
             for measure in range(len(printed.measures))
@@ -118,7 +120,7 @@ class _PrintedRow:
         return Placement(self.spots[best], next(sure, Certainty.NOTHING))
 
 
-class _Walk:
+class _Ways:
     """The ways through the printed measures. The last state stands for a measure that is not among them."""
 
     def __init__(self, row: _PrintedRow, measures: Sequence[WrittenMeasure], heeds_breaks: bool) -> None:

@@ -48,7 +48,7 @@ class PrintedPage(NamedTuple):
     systems: tuple[PrintedSystem, ...]
 
 
-class Spot(NamedTuple):
+class PrintedSpot(NamedTuple):
     """A printed measure, by indices."""
 
     page: int
@@ -66,6 +66,6 @@ class Certainty(Enum):
 
 
 class Placement(NamedTuple):
-    spot: Spot
+    spot: PrintedSpot
     """The likeliest, however unlikely."""
     certainty: Certainty

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from musicxml_lsp.check.settings import Companion
 from musicxml_lsp.worker import Worker, WorkFailed
 
-from .printed import Placement, PrintedPage, ScanProblem, Sheet, Spot
+from .printed import Placement, PrintedPage, PrintedSpot, ScanProblem, Sheet
 from .written import WrittenScore
 
 LIBRARIES = ("numpy", "PIL", "pypdfium2")
@@ -71,7 +71,7 @@ class ScanReader:
         return pages
 
     def place(
-        self, score: WrittenScore, pages: Sequence[PrintedPage], pins: Mapping[int, Spot]
+        self, score: WrittenScore, pages: Sequence[PrintedPage], pins: Mapping[int, PrintedSpot]
     ) -> list[Placement]:
         """Return the place of each measure, or none at all if the pages have no staves."""
         path = pages[0].sheet.path

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from .printed import Certainty, Placement, PrintedPage, PrintedSystem, Spot
+from .printed import Certainty, Placement, PrintedPage, PrintedSpot, PrintedSystem
 from .scan import Box
 from .written import WrittenScore
 
@@ -39,7 +39,7 @@ def view_of(
     page: int | None = None,
 ) -> View:
     """With a `page`, that is shown whole, whether or not the measure is on it."""
-    spot, certainty = placement or (Spot(0, 0, 0), Certainty.NOTHING)
+    spot, certainty = placement or (PrintedSpot(0, 0, 0), Certainty.NOTHING)
     doubt = _DOUBTS[certainty] if placement else _NO_STAVES
     is_whole = page is not None or certainty in (Certainty.PAGE, Certainty.NOTHING)
     page = spot.page if page is None else min(max(page, 0), len(pages) - 1)
@@ -81,7 +81,7 @@ def within(outer: Box, inner: Box) -> Box:
     return left, top, right, bottom
 
 
-def spot_at(pages: Sequence[PrintedPage], page: int, across: float, down: float) -> Spot | None:
+def spot_at(pages: Sequence[PrintedPage], page: int, across: float, down: float) -> PrintedSpot | None:
     """Return the measure at a point of a page, or None if no system is there."""
     systems = pages[page].systems if 0 <= page < len(pages) else ()
     # The margins of two systems may overlap.
@@ -93,7 +93,7 @@ def spot_at(pages: Sequence[PrintedPage], page: int, across: float, down: float)
     if not near:
         return None
     measures = systems[system := min(near)[1]].measures
-    return Spot(page, system, sum(each.right < across for each in measures[:-1]))
+    return PrintedSpot(page, system, sum(each.right < across for each in measures[:-1]))
 
 
 def _around(system: PrintedSystem, staves: range) -> tuple[float, float]:

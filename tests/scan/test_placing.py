@@ -7,7 +7,7 @@ from PIL import Image, ImageChops
 
 from musicxml_lsp.check.document import Document
 from musicxml_lsp.scan.placing import place
-from musicxml_lsp.scan.printed import Certainty, Sheet, Spot
+from musicxml_lsp.scan.printed import Certainty, PrintedSpot, Sheet
 from musicxml_lsp.scan.systems import read_page
 from musicxml_lsp.scan.views import spot_at, view_of
 from musicxml_lsp.scan.written import written
@@ -116,11 +116,11 @@ def test_with_no_noteheads_barlines_and_breaks_decide_and_a_miscounted_system_is
     view = view_of(pages, place(described(text), pages, {})[5], described(text), 0)
     assert (view.caption, view.frame) == ("Page 1 of 1, system 2", None)
     assert "not sure where" in view.doubt
-    assert framed(text, pages, {4: Spot(0, 1, 1)})[4:8] == SPOTS[5:9]
+    assert framed(text, pages, {4: PrintedSpot(0, 1, 1)})[4:8] == SPOTS[5:9]
 
 
 def test_the_measures_after_a_correction_follow_it_whatever_their_notes(page):
-    assert framed(encoded(MUSIC), [page], {4: Spot(0, 1, 2)})[4:7] == SPOTS[6:9]
+    assert framed(encoded(MUSIC), [page], {4: PrintedSpot(0, 1, 2)})[4:7] == SPOTS[6:9]
 
 
 def test_a_frame_is_around_its_measure_and_a_click_in_it_finds_that(page):

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from musicxml_lsp.check.document import Document
 from musicxml_lsp.check.settings import Companion, SettingsError
 from musicxml_lsp.collection.scans import scan_of
-from musicxml_lsp.scan.printed import Placement, PrintedPage, ScanProblem, Spot
+from musicxml_lsp.scan.printed import Placement, PrintedPage, PrintedSpot, ScanProblem
 from musicxml_lsp.scan.scan import LIBRARIES, ScanReader
 from musicxml_lsp.scan.views import spot_at, view_of
 from musicxml_lsp.scan.written import WrittenScore, written
@@ -112,7 +112,7 @@ async def _view(document: Document, pages: tuple[PrintedPage, ...], params: Any)
 
 def _pins(
     document: Document, pages: Sequence[PrintedPage], kept: Iterable[object]
-) -> dict[int, tuple[_Pin, Spot]]:
+) -> dict[int, tuple[_Pin, PrintedSpot]]:
     """Return by measure those corrections that still fit the score and its scan."""
     found = {}
     for text in kept:
@@ -131,7 +131,7 @@ def _name(page: PrintedPage) -> str:
 
 @lru_cache(maxsize=2)
 def _placed(
-    score: WrittenScore, pages: tuple[PrintedPage, ...], pins: tuple[tuple[int, Spot], ...]
+    score: WrittenScore, pages: tuple[PrintedPage, ...], pins: tuple[tuple[int, PrintedSpot], ...]
 ) -> list[Placement]:
     return _reader().place(score, pages, dict(pins))
 
