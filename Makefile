@@ -28,7 +28,7 @@ LOWEST_TESTS := tests/test_cases.py tests/test_first_release.py tests/schema/tes
 	tests/formats/test_scores_in_memory.py tests/server/test_life_cycle.py tests/server/test_diagnostics.py
 
 test-lowest: .lowest/.installed
-	.lowest/bin/pytest $(LOWEST_TESTS)
+	.lowest/bin/pytest $(LOWEST_TESTS) tests/scan
 
 # What a new Python is likeliest to change: archives, files, signals and processes.
 NEWEST_TESTS := $(sort $(LOWEST_TESTS) tests/source tests/collection tests/test_worker.py tests/cli/test_diff.py)
@@ -96,7 +96,7 @@ $(VENV): pyproject.toml
 
 .lowest/.installed: pyproject.toml scripts/requirements.py
 	$(PYTHON) -m venv --clear .lowest
-	$(PYTHON) scripts/requirements.py --lowest > .lowest/requirements.txt
+	$(PYTHON) scripts/requirements.py --lowest --extra scan --without numpy > .lowest/requirements.txt
 	.lowest/bin/python -m pip install --quiet --no-compile --requirement .lowest/requirements.txt --editable . \
 		pytest pytest-asyncio pytest-lsp hypothesis
 	@touch $@
