@@ -8,6 +8,8 @@ from .ink import Numbers
 from .printed import LOWEST_STEP, STEPS, STRETCHES, PrintedMeasure
 from .written import WrittenScore
 
+ALIKE = 0.55
+"""From this likeness on, the notes speak for a pair."""
 # What one notehead adds to `PrintedMeasure.heads`, roughly.
 _ONE_HEAD = 10
 # This counts as so many heads in every measure, so that two measures with none are alike.

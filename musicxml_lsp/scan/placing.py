@@ -7,12 +7,12 @@ piece). System breaks and noteheads speak for some ways, and a measure's chances
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from itertools import groupby
 
 import numpy as np
 
+from .coincidences import coincidences
 from .ink import Numbers
-from .likeness import likeness
+from .likeness import ALIKE, likeness
 from .printed import Certainty, Placement, PrintedPage, PrintedSpot
 from .written import WrittenMeasure, WrittenScore
 
@@ -21,11 +21,8 @@ _STAY, _SKIP, _SKIP_SIGNS, _JUMP, _LEAVE = 0.02, 0.01, 0.3, 1e-5, 1e-4
 _WRONG_BREAK = 0.005
 # How many times likelier a pair is for each unit of likeness, as a logarithm.
 _WEIGHT = 14
-_ALIKE = 0.55
 # A place with less of a chance than this was ruled out.
 _RULED_OUT = 0.01
-# Fewer measures in a row may look like those of another piece by chance.
-_SHORTEST_RUN = 6
 
 
 def place(
@@ -46,22 +43,23 @@ def place(
     uses = Counter(each.spot for each, own in zip(found, score.measures, strict=True) if not own.is_covered)
     for measure, (spot, certainty) in enumerate(found):
         # Two measures in one place mean that somebody has misjudged a barline, so only the notes can vouch for it.
-        is_doubtful = uses[spot] > 1 and alike[measure, chances[measure, :-1].argmax()] < _ALIKE
+        is_doubtful = uses[spot] > 1 and alike[measure, chances[measure, :-1].argmax()] < ALIKE
         if is_doubtful and certainty is Certainty.MEASURE and measure not in pinned:
             found[measure] = Placement(spot, Certainty.SYSTEM)
-    for is_found, group in groupby(
-        range(len(found)), lambda at: found[at].certainty is not Certainty.NOTHING
-    ):
-        run = list(group)
-        if is_found and len(run) < min(_SHORTEST_RUN, len(found) / 2) and pinned.keys().isdisjoint(run):
-            found[run[0] : run[-1] + 1] = [Placement(found[at].spot, Certainty.NOTHING) for at in run]
+    places = {
+        measure: int(chances[measure, :-1].argmax())
+        for measure, each in enumerate(found)
+        if each.certainty is not Certainty.NOTHING
+    }
+    for measure in coincidences(places, score.measures, alike, pinned.keys()):
+        found[measure] = Placement(found[measure].spot, Certainty.NOTHING)
     return found
 
 
 def _fits(alike: Numbers) -> Numbers:
     """Turn likeness into odds, and add a last column for a measure that is not in the scan."""
     usual = np.median(alike, axis=1)
-    by_chance = np.minimum(usual + 1.3 * alike.std(axis=1), np.maximum(usual + 0.1, _ALIKE))
+    by_chance = np.minimum(usual + 1.3 * alike.std(axis=1), np.maximum(usual + 0.1, ALIKE))
     return np.asarray(np.exp(_WEIGHT * (np.column_stack([alike, by_chance]) - 1)))
 
 
@@ -173,8 +171,9 @@ class _Ways:
 
     def chances(self, fits: Numbers) -> Numbers:
         rows, later = self.forward(fits)[0], self._end
-        for at in reversed(range(len(rows))):
+        for at in reversed(range(1, len(rows))):
             rows[at] *= later
             later = self._moved(later * fits[at], self._measures[at], back=True)
             later /= later.sum()
+        rows[0] *= later
         return np.asarray(rows / rows.sum(axis=1, keepdims=True))

@@ -97,6 +97,29 @@ def test_another_piece_and_a_missing_page_get_no_frames(page):
     assert framed(encoded(MUSIC + tune(10, seed=3)), [page]) == SPOTS + [None] * 10
 
 
+def varied(music):
+    """The same music, with one other note in each measure."""
+    return [[[(upper[0] + 3) % 9, *upper[1:]], lower] for upper, lower in music]
+
+
+def test_a_reprise_on_a_missing_page_is_not_framed_where_its_theme_stands(page):
+    music = MUSIC + tune(8, seed=3) + varied(MUSIC[:9])
+    assert framed(encoded(music), [page]) == SPOTS + [None] * 17
+
+
+def test_a_repeat_that_the_score_writes_out_is_framed_both_times(page):
+    assert framed(encoded(MUSIC[:9] + MUSIC), [page]) == SPOTS[:9] + SPOTS
+
+
+def test_a_figure_that_another_piece_repeats_is_not_framed(page):
+    music = tune(8, seed=3) + MUSIC[4:5] * 8 + tune(8, seed=4)
+    assert framed(encoded(music), [page]) == [None] * 24
+
+
+def test_a_score_that_opens_with_a_break_and_has_no_other_is_placed_without_a_warning(page, recwarn):
+    assert (framed(encoded(MUSIC, breaks=(0,)), [page]), recwarn.list) == (SPOTS, [])
+
+
 def test_a_multiple_rest_is_one_printed_measure(read):
     music = [[[0, 2, 4, 6]], [[]], [[7, 5, 3, 1]], [[8, 8, 1, 1]]]
     rests = "{<attributes><measure-style><multiple-rest>3</multiple-rest></measure-style></attributes>}"
