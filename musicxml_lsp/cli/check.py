@@ -85,8 +85,8 @@ def check(
     ]
     if target and _is_a_score(target, work):
         raise CommandError(f"The report would overwrite a score: {target}. Give --output another name.")
-    if target and any(target.resolve() == Path(each).resolve() for each in scan):
-        raise CommandError(f"The report would overwrite the scan: {target}. Give --output another name.")
+    if target and (source := _as_a_source(target, work, scan)):
+        raise CommandError(f"The report would overwrite {source}: {target}. Give --output another name.")
     tally, workers = Tally(), jobs or pool.cores()
     task: _Check = check_file
     if not no_cache:
@@ -130,6 +130,26 @@ def _is_a_score(target: Path, work: list[Job]) -> bool:
     return (suffix in SUFFIXES and suffix != ".xml") or any(job.path.resolve() == resolved for job in work)
 
 
+def _as_a_source(target: Path, work: list[Job], scan: tuple[str, ...]) -> str | None:
+    """Say what a file is to the scores that are checked, if it is a reference or a scan."""
+    from musicxml_lsp.collection.scans import scan_of
+
+    if not target.is_file():
+        return None
+    sources = {
+        "a reference": (file for job in work for file in job.settings.references),
+        "a scan": (file for job in work for file in scan_of(job.path, scan)),
+    }
+    return next(
+        (
+            name
+            for name, files in sources.items()
+            if any(file.stamp and target.samefile(file.path) for file in files)
+        ),
+        None,
+    )
+
+
 def _results(task: _Check, work: list[Job], workers: int, bar: Bar, tally: Tally) -> Iterator[Checked]:
     for index, outcome in pool.in_order(bar.track(pool.run(task, work, workers))):
         if checked := failure(work[index], outcome) if isinstance(outcome, Exception) else outcome:
@@ -145,7 +165,7 @@ def _try_scans(work: list[Job], named: tuple[str, ...], bar: Bar) -> None:
     from .reports.scans import Scans
 
     _warn(bar, "Only --format html shows a scan.")
-    with closing(Scans(named, partial(_warn, bar))) as scans:
+    with closing(Scans(work, named, partial(_warn, bar))) as scans:
         for job in work:
             scans.try_opening(job.path)
 
@@ -177,5 +197,5 @@ def _page(
                 tally.add(each.checked)
                 yield each
 
-    with closing(Scans(scan, partial(_warn, bar))) as scans:
+    with closing(Scans(work, scan, partial(_warn, bar))) as scans:
         yield from html(results(), each_finding, scans.figures)

@@ -8,8 +8,10 @@ from pathlib import Path
 from urllib.parse import unquote
 
 import pytest
+from click.testing import CliRunner
 from playwright.sync_api import expect, sync_playwright
 
+from musicxml_lsp.cli.main import commands
 from musicxml_lsp.cli.reports.html import html
 from musicxml_lsp.collection import illustrating
 from musicxml_lsp.collection.checking import Checked
@@ -194,6 +196,23 @@ def test_the_scan_beside_a_score_frames_each_measure_and_a_click_corrects_it(sho
     before, after = (page.locator("figure img").nth(at).bounding_box() for at in (0, 1))
     assert after["y"] >= before["y"] + before["height"]
     assert page.evaluate("document.documentElement.scrollWidth") <= 375
+
+
+def test_a_score_from_standard_input_is_found_in_its_scan(tmp_path):
+    printed(music := tune(9), [4, 5]).save(scan := tmp_path / "a.png")
+    arguments = ["check", "-", "--format", "html", "--scan", str(scan)]
+    result = CliRunner().invoke(commands, arguments, input=encoded(music, wrong=(5,)))
+    assert (result.stderr, "Page 1 of 1, system 2" in result.stdout) == ("", True)
+
+
+def test_a_parts_name_stays_text(page):
+    name = '</script><i onclick="x">{{ 1 }}&amp;'
+    open_findings(
+        page, Finding("voice-overlap", "error", "Too long.", "P1", "2", 2), parts=(("P1", name), ("P2", "B"))
+    )
+    page.get_by_label("Search").fill("</script>")
+    expect(page.locator(".place")).to_contain_text("</script><i onclick")
+    assert page.locator("i").count() == 0
 
 
 def test_a_damaged_scan_is_named_and_the_check_goes_on(show, run, page, write):

@@ -7,6 +7,7 @@ from pathlib import Path
 from musicxml_lsp.check.settings import Companion, Settings
 from musicxml_lsp.collection.checking import Checked
 from musicxml_lsp.collection.documents.opening import open_document
+from musicxml_lsp.collection.job import Job
 from musicxml_lsp.collection.scans import scan_of
 from musicxml_lsp.scan.printed import Certainty, ScanProblem
 from musicxml_lsp.scan.scan import Box, ScanReader
@@ -19,7 +20,8 @@ from musicxml_lsp.source.limits import Unreadable
 class Scans:
     """The scans of one run. What is wrong with one goes to `warn`, once, and the check goes on."""
 
-    def __init__(self, named: Sequence[str], warn: Callable[[str], None]) -> None:
+    def __init__(self, work: Sequence[Job], named: Sequence[str], warn: Callable[[str], None]) -> None:
+        self._data = {job.path: job.data for job in work}
         self._named, self._warn = named, warn
         self._reader, self._said = ScanReader(), set[str]()
 
@@ -42,7 +44,7 @@ class Scans:
             return None
         try:
             if is_wanted:
-                return self._figures(checked, files, _written(path))
+                return self._figures(checked, files, _written(path, self._data.get(path)))
             self._reader.sheets(files)
         except (ScanProblem, Unreadable) as problem:
             self._say(problem)
@@ -82,9 +84,9 @@ class Scans:
         return {"pictures": pictures, "views": views}
 
 
-def _written(path: Path) -> WrittenScore:
+def _written(path: Path, data: bytes | None) -> WrittenScore:
     """The findings may have come from the cache or from another process, so the score is read anew."""
-    file = load(path)
+    file = load(path, data)
     with closing(open_document(path.name, file.text, Settings(frozenset()), file.form)) as document:
         document.findings(with_related=False)
         return written(document.score)
