@@ -137,6 +137,7 @@ _ALONE = (
 )
 _TWO = "{0}:2:quarter {0}:2:quarter".format
 _UNJOINABLE = ("B5:3:quarter. B5:1:eighth", "G5:1:eighth G5:3:quarter.")
+_STACCATO = "{<notations><articulations><staccato/></articulations></notations>}"
 WOULD_SHOW = {
     "stems that point apart": _five_voices(*_UNJOINABLE, _TWO("E5"), "A4:4:half", "F4:4:half"),
     "a second": _five_voices(*_UNJOINABLE, "G4:4:half", _TWO("D4"), "F4:4:half"),
@@ -146,7 +147,7 @@ WOULD_SHOW = {
     ),
     "a bracket that is drawn": "d3 1/4 C5:t[ D5:t hr:t] | C5:3:quarter",
     "a fermata on a note that is cut in two": f"d4 2/4 C5:5:{_marked('fermata')} D5:3:eighth.",
-    "a staccato on a note that is cut in two": "d4 2/4 C5:5:{<notations><articulations><staccato/></articulations></notations>} D5:3:eighth.",
+    "a staccato on a note that is cut in two": f"d4 2/4 C5:5:{_STACCATO} D5:3:eighth.",
 }
 
 
