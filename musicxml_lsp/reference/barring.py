@@ -29,6 +29,8 @@ def barred(recording: Recording, ours: Sequence[Sequence[BareMeasure]], shift: N
         lines, meters = sorted(stated), stated
     else:
         lines, meters = _barlines_through(anchors, sorted(stated), end), {}
+    changes, known = [at for at, _ in recording.keys], [None, *(key for _, key in recording.keys)]
+    keys = [known[bisect_right(changes, line)] for line in lines]
     parts = []
     for track in recording.tracks:
         cut: list[list[BareNote]] = [[] for _ in lines]
@@ -38,8 +40,10 @@ def barred(recording: Recording, ours: Sequence[Sequence[BareMeasure]], shift: N
             stop = max(bisect_left(lines, tone.end - QUARTER // 5), first + 1)
             for at in range(first, min(stop, first + _LONGEST_HOLD)):
                 cut[at].append(tone._replace(onset=tone.onset - lines[at]))
-        bars = zip(cut, pairwise(lines), strict=False)
-        parts.append([BareMeasure(tones, stop - start, meters.get(start)) for tones, (start, stop) in bars])
+        bars = zip(cut, keys, pairwise(lines), strict=False)
+        parts.append(
+            [BareMeasure(tones, stop - start, meters.get(start), key) for tones, key, (start, stop) in bars]
+        )
     return Edition(recording.name, parts, is_played=True)
 
 

@@ -55,6 +55,7 @@ class Collation:
         """By our measure that follows them, the measures of the reference that we lack."""
         if self.is_same_piece:
             self._explain_gaps()
+            self._leave_out_reprises()
         else:
             self.partners = [OUTSIDE] * len(self.partners)
 
@@ -97,7 +98,8 @@ class Collation:
             is_an_ending = any(bars and bars[0].has_repeat and bars[-1].has_repeat for bars in extra)
             if is_an_ending and not self._repeats(self.edition.parts, at, next_at):
                 partners[row + 1 : next_row] = [OUTSIDE] * len(extra[0])
-            if 0 <= at - next_at < _LONG_REPEAT and not self._repeats(self.edition.parts, next_at, at + 1):
+            goes_back = 0 <= at - next_at < (_LONG_REPEAT if at < last else 1)
+            if goes_back and not self._repeats(self.edition.parts, next_at, at + 1):
                 for copy in range(next_row, min(next_row + at - next_at + 1, len(partners))):
                     partners[copy] = FALSE if next_at <= partners[copy] <= at else partners[copy]
             elif 0 < len(gap) <= _MOST_LOST and not self._is_repeat(row, gap):
@@ -116,6 +118,26 @@ class Collation:
             partners[row] = (
                 OUTSIDE if partners[row] == FALSE and not self._likeness.ours[row] else partners[row]
             )
+
+    def _leave_out_reprises(self) -> None:
+        """Without a repeat sign, a measure of an edition stands for one of ours. A passage that resembles it may be varied."""
+        if self.edition.is_played or any(bar.has_repeat for part in self.edition.parts for bar in part):
+            return
+        passes: list[list[tuple[int, int]]] = []
+        for row, at in ((row, at) for row, at in enumerate(self.partners) if at >= 0):
+            if not passes or at <= passes[-1][-1][1]:
+                passes.append([])
+            passes[-1].append((row, at))
+        taken: set[int] = set()
+        count = len(self._likeness.theirs)
+        for pairs in sorted(
+            passes, key=lambda own: -sum(self._likeness(r, at) for r, at in own if at < count)
+        ):
+            for row, at in pairs:
+                if at in taken:
+                    self.partners[row] = OUTSIDE
+                    self.lost.pop(row, None)
+                taken.add(at)
 
     def _is_barred_otherwise(self, row: int, at: int, next_row: int, next_at: int) -> bool:
         """If one measure of one side is two of the other, as at a repeat sign, add them to the reference as we bar them."""

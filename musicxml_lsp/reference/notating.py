@@ -11,7 +11,7 @@ from musicxml_lsp.score.time import QUARTER, Time
 from musicxml_lsp.score.values import TYPES, Ratio, Value, value_of
 
 from .habits import Habits, room_of, tied_rows
-from .played import QUICK, is_explained, is_heard, is_part_of
+from .played import QUICK, is_explained, is_heard, is_part_of, unplayed_and_unwritten
 from .tones import BareMeasure, BareNote
 
 _TRIPLET, _QUINTUPLET = Ratio(3, 2), Ratio(5, 4)
@@ -31,8 +31,12 @@ def notated(played: BareMeasure, written: BareMeasure, habits: Habits, column: i
     kept = [tone for tone in notes if tone.length and _is_decorated(tone, notes, played)]
     found, is_sure = [tone._replace(item=None) for tone in kept], True
     rows = tied_rows(notes)
+    steady = [tone for row in _steady(rows, written, played) if not {*row} & {*kept} for tone in row]
+    found += steady
     for each in {tone[:3:2]: tone for tone in sorted(played.tones, key=lambda tone: tone.length)}.values():
         start = max(each.onset, 0)
+        if any(tone[:3:2] == (start, each.height) for tone in steady):
+            continue
         if any(
             t.onset <= start < t.end and is_explained(each, [t, *_graces(t, notes)], played) for t in kept
         ):
@@ -49,23 +53,57 @@ def notated(played: BareMeasure, written: BareMeasure, habits: Habits, column: i
         ):
             length = own.length
         is_sure &= is_known and each.length >= QUICK
-        ours = next(
-            (row for row in rows if row[0].height == each.height and sum(t.length for t in row) == length), ()
-        )
-        pieces = [tone.length for tone in ours[1:] and ours] or habits.pieces(
-            start, length, played.length, column
-        )
+        alike = [row for row in rows if (row[0].height, sum(t.length for t in row)) == (each.height, length)]
+        ours = next((row for row in alike if row[0].onset == start), None)
+        tied = ours or next((row for row in alike if row[1:]), ())
+        pieces = [tone.length for tone in tied] or habits.pieces(start, length, played.length, column)
         for at, piece in enumerate(pieces):
             goes_on = at + 1 < len(pieces) or each.end > played.length + QUARTER // 8
-            note = Note(ties=tie_marks(at > 0 or each.onset < 0, goes_on))
+            value = ours[at].note.value if ours else None
+            note = Note(ties=tie_marks(at > 0 or each.onset < 0, goes_on), value=value)
             found.append(BareNote(start + sum(pieces[:at]), piece, each.height, note, "", each.staff))
     staves = {tone.staff for tone in written.tones}
     if (tones := voiced(found, played.length, written.meter, staves)) is None:
         return None
-    graces = [each for tone in kept for each in _graces(tone, notes)]
+    # Some programs do not play grace notes, so ours stay with their main note.
+    staying = {tone[:3:2] for tone in found}
+    graces = [
+        each for tone in notes if tone.length and tone[:3:2] in staying for each in _graces(tone, notes)
+    ]
     voices = {(tone.onset, tone.staff): tone.voice for tone in reversed(tones)}
     graces = [each._replace(voice=voices.get((each.onset, each.staff), "")) for each in dict.fromkeys(graces)]
     return Notated([*graces, *tones], is_sure)
+
+
+def _steady(
+    rows: Sequence[list[BareNote]], written: BareMeasure, played: BareMeasure
+) -> list[list[BareNote]]:
+    """Return those of our notes, each with the ones tied to it, that stay as they are however short they are played.
+
+    Nothing that is played speaks against them, and all notes of their voice start when something is heard.
+    """
+    if written.length != played.length:
+        return []
+    unplayed, unwritten = unplayed_and_unwritten(written, played)
+    onsets = {0, *(each.onset for each in played.tones)}
+    heard = {(max(each.onset, 0), each.height): each for each in played.tones}
+    astray = {row[0].voice for row in rows if row[0].onset not in onsets}
+    astray |= {tone.voice for tone in unplayed if tone[:3:2] in heard}
+    # A played note in the place of a wrong one of ours belongs to that voice.
+    lost = [each for each in unwritten if all(tone.onset != each.onset for tone in unplayed)]
+
+    def is_steady(row: Sequence[BareNote]) -> bool:
+        first, end = row[0], row[-1].end
+        if first.voice in astray or first.is_unseen or {*row} & {*unplayed}:
+            return False
+        if (own := heard.get(first[:3:2])) is None:
+            # One key cannot sound for two voices, so a program may leave out one of them.
+            others = (tone for other in rows for tone in other if tone.voice != first.voice)
+            return any(t.height == first.height and t.onset <= end and first.onset <= t.end for t in others)
+        is_cut = any(max(own.end - QUICK, first.onset + 1) <= each.onset < end for each in lost)
+        return not is_cut and (own.end <= end + QUICK or row[-1].is_tied(onward=True))
+
+    return list(filter(is_steady, rows))
 
 
 def _graces(tone: BareNote, notes: Sequence[BareNote]) -> list[BareNote]:
@@ -107,6 +145,11 @@ def voiced(
                     return None
                 tones += [tone._replace(voice=f"{staff}/{place}") for tone in pieces]
     return tones
+
+
+def rests_for(start: Time, stop: Time, staff: int, length: Time, meter: Meter | None) -> list[BareNote]:
+    """Fill a stretch of a measure of this `length`. It stays empty if no values fit."""
+    return _pieces([BareNote(start, stop - start, None, Note(rest=True), "", staff)], length, meter) or []
 
 
 def _with_rests(line: Sequence[list[BareNote]], length: Time, staff: int) -> Iterator[list[BareNote]]:

@@ -17,7 +17,7 @@ def unplayed_and_unwritten(
     written: BareMeasure, played: BareMeasure
 ) -> tuple[list[BareNote], list[BareNote]]:
     """Return the written notes that are not heard, and the played ones that nothing written explains."""
-    notes = [tone for tone in written.tones if tone.height is not None and not tone.note.silent]
+    notes = [tone for tone in written.tones if tone.height is not None]
     lengths = {tone[:3:2]: tone.length for tone in notes if tone.length}
     # Most measures are played as they are written, which is quick to see.
     if lengths.keys() == {each[:3:2] for each in played.tones}:
@@ -28,7 +28,7 @@ def unplayed_and_unwritten(
     unplayed = [
         tone
         for tone in notes
-        if tone.length and not tone.note.hidden and not is_heard(tone, notes, played.tones)
+        if tone.length and not tone.is_unseen and not is_heard(tone, notes, played.tones)
     ]
     # A note that is held too long is wrong on both sides.
     unplayed += [

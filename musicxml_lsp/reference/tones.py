@@ -34,6 +34,11 @@ class BareNote(NamedTuple):
     def end(self) -> Time:
         return self.onset + self.length
 
+    @property
+    def is_unseen(self) -> bool:
+        """True for a hidden note or a cue, which are not compared."""
+        return self.note.hidden or self.note.silent
+
     def is_tied(self, onward: bool) -> bool:
         return any(tie.start == onward and not tie.optional for tie in self.note.ties)
 
@@ -111,7 +116,7 @@ def sounds(tones: Iterable[BareNote]) -> set[Sound]:
     return {
         (tone.onset, tone.length, tone.height)
         for tone in tones
-        if tone.height is not None and not (tone.note.hidden or tone.note.silent)
+        if tone.height is not None and not tone.is_unseen
     }
 
 
@@ -120,7 +125,7 @@ def held_sounds(tones: Iterable[BareNote]) -> set[Sound]:
     found: list[Sound] = []
     open_ties: dict[tuple[Time, Number], int] = {}
     for tone in sorted(tones, key=lambda tone: tone.onset):
-        if tone.height is None or tone.note.hidden or tone.note.silent:
+        if tone.height is None or tone.is_unseen:
             continue
         at = open_ties.pop((tone.onset, tone.height), None) if tone.is_tied(onward=False) else None
         if at is None:

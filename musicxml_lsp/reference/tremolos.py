@@ -78,13 +78,13 @@ def abbreviated(tones: Sequence[BareNote], ours: Sequence[BareNote]) -> list[Bar
 
 
 def has_a_roll(tones: Sequence[BareNote], ours: Sequence[BareNote]) -> bool:
-    """Tell whether some quick notes repeat, of which we have none. They may be printed as a tremolo."""
-    chords, own = _chords(tones), {tone[1:3] for tone in ours}
+    """Tell whether some quick notes repeat, which we do not have in that place. They may be printed as a tremolo."""
+    chords, own = _chords(tones), {tone[:3] for tone in ours}
     return any(
         first.height is not None
         and 0 < first.length < QUARTER
-        and first[1:3] not in own
         and _repetitions(chords[at:]) >= _FEWEST
+        and sum(chord[0][:3] not in own for chord in chords[at : at + _FEWEST]) > 1
         for at, (first, *_) in enumerate(chords)
     )
 

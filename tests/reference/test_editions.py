@@ -120,7 +120,7 @@ def test_another_piece_gets_one_message(against):
         ("a.musicxml", score("d4 4/4 r:16:whole").encode(), "no pitched notes"),
         ("a.mxl", b"PK\x03\x04 cut", "cannot be used"),
         ("a.mid", b"text", "no MIDI file"),
-        ("a.mid", b"MThd\0\0", "cannot read this file"),
+        ("a.mid", b"MThd\0\0", "It is cut short"),
         ("a.mid", b"MThd" + bytes(2**21), "limit of 2 MiB"),
         ("a.krn", None, "cannot be read"),
     ],
@@ -134,3 +134,19 @@ def test_a_reference_that_cannot_be_used_is_one_warning_and_the_others_go_on(
     notice, wrong_note = against(OURS, tmp_path / name, RIGHT).found
     assert (notice.severity, wrong_note.slot.index) == ("warning", 3)
     assert cause in notice.finding.message
+
+
+@pytest.mark.parametrize("count", [6, 12])
+def test_a_varied_reprise_is_not_held_against_an_excerpt(against, count):
+    theme = tune(4, count)
+    varied = [
+        [("C4", measure[0][1]), *measure[1:]] if at % 2 else measure for at, measure in enumerate(theme)
+    ]
+    assert against(score(part(theme + varied)), score(part(theme))).messages == []
+
+
+def test_an_edition_that_is_cut_short_is_named(against):
+    text = score(part(tune(4)))
+    assert against(text, text[: len(text) // 2]).messages == [
+        "The reference edition1.musicxml cannot be used. It is cut short."
+    ]

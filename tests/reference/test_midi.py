@@ -83,3 +83,23 @@ assert "musicxml_lsp.reference" not in sys.modules
 musicxml_lsp.check_text(open(sys.argv[1]).read(), references=[sys.argv[1]])
 assert "musicxml_lsp.reference" in sys.modules and "partitura" not in sys.modules"""
     subprocess.run([sys.executable, "-c", program, path], check=True)
+
+
+def test_a_wrong_key_is_one_finding(against, tmp_path):
+    def in_key(fifths, f):
+        return score(*(part(own, f"d4 k{fifths} 4/4").replace("F", f) for own in (HIGH, LOW)))
+
+    tracks = ([(at, size, key + (key % 12 == 5)) for at, size, key in played(own)] for own in (HIGH, LOW))
+    compared = against(in_key(0, "F"), midi(tmp_path / "a.mid", *tracks, key="Em"))
+    assert len(compared.found) == 1
+    assert compared.mended() == in_key(1, "F#")
+
+
+def test_another_key_in_the_file_is_no_finding(against, tmp_path):
+    assert against(RIGHT, midi(tmp_path / "a.mid", played(HIGH), played(LOW), key="Eb")).found == []
+
+
+def test_a_piece_in_septuplets_is_no_free_performance(against, tmp_path):
+    rows = [[(pitch, 4 / 7) for measure in tune(seed) for pitch, _ in measure][:28] for seed in range(4)]
+    written = (" ".join(f"{pitch}:1:16th*7:4" for pitch, _ in row) for row in rows)
+    assert against(score(part(written, "d7 4/4")), midi(tmp_path / "a.mid", played(rows))).messages == []

@@ -56,14 +56,15 @@ def played(measures, share=1.0):
     return notes
 
 
-def midi(path, *tracks):
+def midi(path, *tracks, key=None):
     file = mido.MidiFile(ticks_per_beat=480)
+    file.add_track().extend([mido.MetaMessage("key_signature", key=key)] if key else [])
     for notes in tracks:
         events = [(round(120 * at), 64, key) for at, _, key in notes]
         events += [(round(120 * (at + length)) - 1, 0, key) for at, length, key in notes]
         time, track = 0, file.add_track()
-        for tick, velocity, key in sorted(events):
-            track.append(mido.Message("note_on", note=key, velocity=velocity, time=tick - time))
+        for tick, velocity, note in sorted(events):
+            track.append(mido.Message("note_on", note=note, velocity=velocity, time=tick - time))
             time = tick
     file.save(path)
     return path

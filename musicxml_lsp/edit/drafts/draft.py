@@ -47,6 +47,8 @@ class ChordTone(NamedTuple):
     """The same without rounding."""
     piece_of: int | None = None
     """For a new one, the item of the note or rest that it continues."""
+    heir_of: int | None = None
+    """The item of a note that leaves its chord, and from which it gets what is meant for the whole chord."""
 
 
 class Bracket(NamedTuple):

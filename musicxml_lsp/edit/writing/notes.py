@@ -16,6 +16,8 @@ _LASTING = ("color", "print-leger", "print-spacing", "dynamics", "pizzicato", "t
 """The attributes that hold for all pieces of a note."""
 ON_RESTS = ("fermata", "dynamics")
 """The notations that stay when their note becomes a rest."""
+_OF_THE_CHORD = ("slur", "articulations", "fermata", "dynamics")
+"""The notations that stand on one note, and are meant for all of its chord."""
 
 
 def rewrite(editor: Editor, was: Note, chord: Chord, tone: ChordTone, duration: Number) -> list[Edit]:
@@ -54,6 +56,13 @@ def _join_stem(editor: Editor, node: Node, chord: Chord) -> list[Edit]:
     if not (stem and first) or stem.value == first.value:
         return []
     return editor.remove_attribute(stem, "default-y") + editor.set_text(stem, escaped(first.value))
+
+
+def inherited(editor: Editor, heir: Node, gone: Node) -> list[Edit]:
+    """Give a note the lyrics and the chord's notations from one that leaves its chord."""
+    signs = [sign for name in _OF_THE_CHORD for sign in gone.find_all(f"notations/{name}")]
+    edits = editor.add_notation(heir, *signs) if signs else []
+    return edits + [edit for lyric in gone.find_all("lyric") for edit in editor.add(heir, lyric)]
 
 
 def set_beams(editor: Editor, tone: ChordTone, beams: Beams) -> list[Edit]:

@@ -230,6 +230,8 @@ class _Writer:
             edits += notes.set_beams(editor, tone, beams)
         if chord not in self._unchanged:
             edits += notes.set_notations(editor, was, chord, tone)
+        if tone.heir_of is not None:
+            edits += notes.inherited(editor, editor.item(item), editor.item(tone.heir_of))
         # Nothing may stand between the notes of a new chord.
         is_apart = tone is not chord.tones[0] and not was.chord and self._last != item - 1
         if place != item or chord.moved or is_apart:

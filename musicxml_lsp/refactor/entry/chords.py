@@ -13,6 +13,7 @@ from musicxml_lsp.edit.drafts.beams import beams_of
 from musicxml_lsp.edit.drafts.draft import Draft, draft_of
 from musicxml_lsp.edit.drafts.musical import Replacement, applied, new_chord
 from musicxml_lsp.edit.drafts.room import Unfit
+from musicxml_lsp.edit.writing.notes import inherited
 from musicxml_lsp.refactor.bench import Bench
 from musicxml_lsp.refactor.grants import in_measures, on_notes
 from musicxml_lsp.refactor.plan import Plan, rewrite
@@ -23,9 +24,6 @@ from musicxml_lsp.source.edits import Edit
 
 from .caret import Caret
 from .flowing import tie_along
-
-_OF_THE_CHORD = ("slur", "articulations", "fermata", "dynamics")
-"""The notations that stand on one note, and are meant for all of its chord."""
 
 
 def _grown(site: SlotSite, draft: Draft, caret: Caret, pitch: Pitch) -> Replacement:
@@ -74,7 +72,4 @@ def removing(site: SlotSite, event: Event) -> Plan:
 
 def _passed_on(gone: int, heir: int, now: SlotSite, redraft: Redraft) -> Iterator[Edit]:
     old, note = redraft.site.editor.item(gone), now.editor.item(redraft.by_item[heir].event(now).index)
-    if signs := [sign for name in _OF_THE_CHORD for sign in old.find_all(f"notations/{name}")]:
-        yield from now.editor.add_notation(note, *signs)
-    for lyric in old.find_all("lyric"):
-        yield from now.editor.add(note, lyric)
+    yield from inherited(now.editor, note, old)

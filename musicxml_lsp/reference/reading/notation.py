@@ -42,6 +42,8 @@ def _movement(text: str, most_measures: int) -> tuple[list[list[BareMeasure]], b
     root = scanner.root()
     if root is None or root[1] not in CHUNK_TAGS:
         raise Unreadable("It is no MusicXML score, and its name does not end in .mei, .krn or .mid.")
+    if text.rfind(f"</{root[1]}") < text.rfind("<measure"):
+        raise Unreadable("It is cut short.")
     prolog = Prolog.read(root[1], scanner, root)
     kinds, chunks = zip(*scanner.chunks(CHUNK_TAGS[prolog.root]), strict=True)
     frame, reader = read_frame(prolog, kinds, chunks, None), MeasureReader(prolog, validating=False)

@@ -27,8 +27,11 @@ Contexts = Callable[[Time], Context]
 def written_out(
     reading: Reading, ours: BareMeasure, contexts: Contexts, transposing: Context
 ) -> Notated | None:
-    """Return the tones of a reading as our part would write them, or None if no written values fit a played one."""
-    found: Notated | None = Notated([tone for tone in reading.bar.tones if not _is_unseen(tone)])
+    """Return the tones of a reading as our part would write them, but with no accidentals.
+
+    Return None if no written values fit a played one.
+    """
+    found: Notated | None = Notated([tone for tone in reading.bar.tones if not tone.is_unseen])
     if reading.edition.is_played:
         found = notated(reading.bar, ours, reading.collation.habits[reading.part], reading.column)
     if found is None:
@@ -59,11 +62,7 @@ def written_out(
         )
         tones.append(tone._replace(note=note))
     is_sure = found.is_sure and not (reading.edition.is_played and has_a_roll(tones, ours.tones))
-    return Notated(with_accidentals(tones, contexts), is_sure)
-
-
-def _is_unseen(tone: BareNote) -> bool:
-    return tone.note.hidden or tone.note.silent
+    return Notated(tones, is_sure)
 
 
 def with_accidentals(tones: Sequence[BareNote], contexts: Contexts) -> list[BareNote]:
@@ -72,7 +71,7 @@ def with_accidentals(tones: Sequence[BareNote], contexts: Contexts) -> list[Bare
     in_force: dict[tuple[int, str | None, str, int], Number] = {}
     for at, tone in sorted(enumerate(tones), key=lambda pair: (pair[1].onset, bool(pair[1].length))):
         context, sign = contexts(tone.onset), None
-        if (pitch := tone.note.pitch) is None or tone.height is None:
+        if (pitch := tone.note.pitch) is None or tone.height is None or tone.note.hidden:
             continue
         if takes_signs(context, tone.staff) and not tone.is_tied(onward=False):
             line = tone.staff, (key := context.key_on(tone.staff)), pitch.step, pitch.octave
@@ -135,16 +134,11 @@ def _lines(chords: Sequence[Sequence[BareNote]]) -> Iterator[Line]:
             Bracket(mark.start, mark.number) for tone in tones for mark in tone.note.brackets
         )
         value = first.note.value or (None if first.note.rest else value_of(first.length))
-        line.append(Chord(own, first.length, value, "", first.note.grace, tuple(ends)))
+        line.append(Chord(own, first.length, value, first.voice, first.note.grace, tuple(ends)))
         time = first.end
     yield tuple(line)
     if left:
         yield from _lines(left)
-
-
-def _in_chord(tone: BareNote, first: BareNote) -> Note:
-    """The chord has the brackets, and its first note the strokes."""
-    return replace(tone.note, brackets=(), strokes=tone.note.strokes * (tone is first))
 
 
 def _bracketed(line: Line) -> Line:

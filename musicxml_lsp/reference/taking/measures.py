@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
-from musicxml_lsp.edit.drafts.draft import Draft, draft_of
+from musicxml_lsp.edit.drafts.draft import Draft, Line, draft_of, lines_of
 from musicxml_lsp.edit.measures import number_of, renumbered
 from musicxml_lsp.edit.silent_measures import silence
 from musicxml_lsp.edit.site import EditSite
@@ -18,30 +19,58 @@ from musicxml_lsp.source.edits import Edit
 from musicxml_lsp.source.outline import Node
 
 from .barline_ties import with_barline_ties
-from .lines import lines_from, written_out
-from .merging import merged
+from .lines import lines_from, with_accidentals, written_out
+from .merging import is_unseen, merged
+from .voices import in_our_voices
 
 _LASTING = ("attributes", "direction", "sound")
 
 
-def taken(site: EditSite, reading: Reading) -> tuple[Draft, Draft, list[Edit], bool] | None:
-    """Return the old and the new draft, the edits to the ties beside it, and whether the reading's lengths are sure."""
+class Taken(NamedTuple):
+    old: Draft
+    new: Draft
+    ties: list[Edit]
+    """The edits to the ties in the measures beside it."""
+    is_sure: bool
+    """False if the lengths of a played reading are a guess."""
+    confirmed: frozenset[int | None]
+    """The items of our notes that the reading has too, at their time and pitch."""
+
+
+def taken(site: EditSite, reading: Reading) -> Taken | None:
     measure = site.measure
     if any(event.context.is_tablature(event.note.staff) for event in measure.events):
         return None
     context = measure.events[0].context if measure.events else measure.end
-    if (
-        found := written_out(reading, bar_of(measure), Staves(measure).at, context)
-    ) is None or not found.tones:
+    bar, old, contexts = bar_of(measure), draft_of(measure), Staves(measure).at
+    if (found := written_out(reading, bar, contexts, context)) is None or not found.tones:
         return None
-    tones, edits = with_barline_ties(site, found.tones, reading.edition.is_played)
     meter, length = measure.meter(), reading.bar.length
-    upbeat = max(meter.length - length, 0) if meter and not site.index else 0
-    lines = lines_from(
-        tones, meter, upbeat, reading.edition.is_beamed, is_sung="<lyric" in site.editor.source
+    items = [{item for c in line for item in c.items if _is_a_voice(line)} for line in lines_of(old)]
+    ours = [[tone for tone in bar.tones if tone.item in own] for own in items]
+    seen = {tone[:3:2] for tone in bar.tones if not tone.is_unseen}
+    # What our hidden notes and cues play, such as an ornament, is not written a second time.
+    unseen = {tone[:3:2] for tone in bar.tones if tone.height is not None and tone.is_unseen} - seen
+    tones = [tone for tone in found.tones if tone[:3:2] not in unseen]
+    revoiced = in_our_voices(tones, ours, length, meter)
+    tones, ties = with_barline_ties(
+        site, with_accidentals(revoiced or tones, contexts), reading.edition.is_played
     )
-    old = draft_of(measure)
-    return old, merged(old, lines, length), edits, found.is_sure
+    upbeat = max(meter.length - length, 0) if meter and not site.index else 0
+    is_beamed = reading.edition.is_beamed and not revoiced
+    lines = lines_from(tones, meter, upbeat, is_beamed, is_sung="<lyric" in site.editor.source)
+    there = {(tone[:3:2], not tone.length) for tone in tones if tone.height is not None}
+    confirmed = frozenset(tone.item for tone in bar.tones if (tone[:3:2], not tone.length) in there)
+    new = merged(old, lines, length)
+    # Where played notes overlap, their lengths and voices are a guess, unless our voices are as they were.
+    was, now = (sum(any(chord.sounds for chord in line) for line in lines_of(each)) for each in (old, new))
+    is_sure = found.is_sure and (now <= 1 or (now, length) == (was, bar.length))
+    return Taken(old, new, ties, is_sure, confirmed)
+
+
+def _is_a_voice(line: Line) -> bool:
+    """A line of hidden notes is none, nor is one that only places signs."""
+    return not (is_unseen(line) or (line[0].opens_line and not any(chord.is_visible for chord in line)))
 
 
 def with_measures(site: EditSite, readings: Sequence[Reading | None], before: bool) -> list[Edit]:
@@ -74,7 +103,10 @@ def _body(site: EditSite, reading: Reading | None, context: Context, at_ends: tu
     found = reading and written_out(reading, BareMeasure(meter=context.meter()), lambda _: context, context)
     if not (reading and found and found.tones):
         return silence(site.measure, context)
-    tones = [_without_outer_ties(tone, reading, at_ends) for tone in found.tones]
+    tones = [
+        _without_outer_ties(tone, reading, at_ends)
+        for tone in with_accidentals(found.tones, lambda _: context)
+    ]
     lines = lines_from(
         tones, context.meter(), 0, reading.edition.is_beamed, is_sung="<lyric" in site.editor.source
     )

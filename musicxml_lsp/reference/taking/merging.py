@@ -20,6 +20,8 @@ from musicxml_lsp.edit.drafts.musical import with_notes
 from musicxml_lsp.score.items import Mark, Note
 from musicxml_lsp.score.time import Time, magnitude
 
+from .voices import line_name
+
 _Timed = tuple[Time, Chord]
 
 
@@ -33,6 +35,8 @@ def merged(draft: Draft, theirs: Sequence[Line], length: Time, reuses: bool = Tr
             lines.append(_opened(in_voice(theirs[partners[at]], _voice(line)), None, opens=bool(lines)))
         elif at in partners:
             lines.append(_merged_line(line, theirs[partners[at]], opens=bool(lines)))
+        elif reuses and is_unseen(line) and end_of(line) <= length:
+            lines.append(line if line[0].opens_line or not lines else (Chord((), 0, opens_line=True), *line))
         elif (
             lines and not any(chord.sounds and chord.is_visible for chord in line) and end_of(line) <= length
         ):
@@ -49,9 +53,15 @@ def merged(draft: Draft, theirs: Sequence[Line], length: Time, reuses: bool = Tr
     return _without_half_slurs(draft, tuple(chord for line in lines for chord in line))
 
 
+def is_unseen(line: Line) -> bool:
+    """Tell whether a line has notes, and all are hidden or cues. A reference says nothing about those."""
+    notes = [tone.note for chord in line if chord.sounds for tone in chord.tones]
+    return bool(notes) and all(note.hidden or note.silent for note in notes)
+
+
 def _without_half_slurs(old: Draft, new: Draft) -> Draft:
     """A slur within the measure goes as a whole if one of its notes goes."""
-    kept = {item for chord in new for item in chord.items}
+    kept = {item for chord in new for tone in chord.tones for item in (tone.item, tone.heir_of)} - {None}
     started: dict[str, tuple[int | None, Mark]] = {}
     gone: set[tuple[int | None, Mark]] = set()
     for tone in (tone for chord in old for tone in chord.tones):
@@ -91,15 +101,17 @@ def _paired_lines(ours: Sequence[Line], theirs: Sequence[Line]) -> dict[int, int
         return {(onset, note.height) for onset, note in tones} | {note.height for _, note in tones}
 
     offers = [
-        (-len(notes(own) & notes(other)), a, b)
+        (_voice(other) != line_name(a), -len(notes(own) & notes(other)), a, b)
         for a, own in enumerate(ours)
         for b, other in enumerate(theirs)
-        if _staves([own]) & _staves([other])
+        if _voice(other) == line_name(a) or (_staves([own]) & _staves([other]) and not is_unseen(own))
     ]
     partners: dict[int, int] = {}
-    for _, a, b in sorted(offers):
+    for *_, a, b in sorted(offers):
         if a not in partners and b not in partners.values():
-            if all(_voice(ours[a]) != _voice(ours[at]) for at in partners):
+            if _voice(theirs[b]) == line_name(a) or all(
+                _voice(ours[a]) != _voice(ours[at]) for at in partners
+            ):
                 partners[a] = b
     return partners
 
@@ -120,6 +132,13 @@ def _merged_line(own: Line, other: Line, opens: bool) -> Line:
         for a, b in pairs
         if _likeness(old[a], new[b])
     }
+    # A new note that takes the place of a rest is written there, so that it gets the signs before that.
+    paired = {a: b for a, b in pairs if _likeness(old[a], new[b])}
+    places = {onset: a for a, (onset, chord) in enumerate(old) if a not in paired and not chord.grace}
+    for b, (onset, chord) in enumerate(new):
+        if chord not in chords and (a := places.pop(onset, None)) is not None:
+            if all((kept < a) == (partner < b) for kept, partner in paired.items()):
+                chords[chord] = replace(chord, behind=old[a][1].items[-1])
     # A forward of ours may place a sign, so it stays if the reference is silent for just that time.
     gaps = {
         (onset, chord.length): chord for onset, chord in timed(own) if not (chord.tones or chord.opens_line)
@@ -146,7 +165,7 @@ def _likeness(old: _Timed, new: _Timed) -> float:
     if (
         (was.is_rest, was.grace) != (now.is_rest, now.grace)
         or was.note.tremolo
-        or (was.note.silent and not was.is_rest)
+        or (was.note.silent != now.note.silent and not was.is_rest)
     ):
         return 0
     if was.note.strokes and (was.note.strokes, was.value) != (
@@ -159,7 +178,9 @@ def _likeness(old: _Timed, new: _Timed) -> float:
         t.note.pitch[::2] for t in now.tones if t.note.pitch
     }
     shared = 0 if was.is_rest else 2 * bool(heights) + bool(steps)
-    return 0.5 + shared + (was_at == now_at) + 0.3 * (was.length == now.length)
+    # A note that is right must not give way to a row of others that merely have a like pitch.
+    is_right = was.sounds and bool(heights) and was_at == now_at
+    return 0.5 + shared + (was_at == now_at) + 0.3 * (was.length == now.length) + is_right
 
 
 def _merged_chord(was: Chord, now: Chord, keeps_beams: bool) -> Chord:
@@ -169,9 +190,6 @@ def _merged_chord(was: Chord, now: Chord, keeps_beams: bool) -> Chord:
         for b, other in enumerate(now.tones)
     )
     partners: dict[int, int] = {}
-    # The first note of a chord has its lyrics and slurs, so it stays even if its pitch goes.
-    if len(now.tones) == 1:
-        partners[0] = 0
     for _, a, b in offers:
         if a not in partners and b not in partners.values():
             partners[a] = b
@@ -180,6 +198,8 @@ def _merged_chord(was: Chord, now: Chord, keeps_beams: bool) -> Chord:
         was.tones[a]._replace(note=_merged_note(was.tones[a].note, now.tones[b].note))
         for a, b in sorted(partners.items())
     ]
+    if 0 not in partners:
+        tones[0] = tones[0]._replace(heir_of=was.tones[0].item)
     tones += [tone for b, tone in enumerate(now.tones) if b not in partners.values()]
     tones = [_beamed(tone, beams, is_head=not at) for at, tone in enumerate(tones)]
     brackets = was.brackets if keeps_beams and was.value == now.value else now.brackets
@@ -205,8 +225,9 @@ def _merged_note(own: Note, other: Note) -> Note:
     wanted = {tie.start for tie in other.ties}
     ties = tuple(tie for tie in own.ties if tie.start in wanted or tie.optional)
     ties += tuple(tie for tie in other.ties if all(tie.start != each.start for each in ties))
+    hidden = own.hidden and (own.rest or other.hidden)
     whole_measure = own.whole_measure and other.is_measure_rest
-    new = pitch, accidental, ties, whole_measure, other.strokes or own.strokes, own.hidden and own.rest
+    new = pitch, accidental, ties, whole_measure, other.strokes or own.strokes, hidden
     if (
         new == (own.pitch, own.accidental, own.ties, own.whole_measure, own.strokes, own.hidden)
         and own.staff == other.staff
@@ -220,6 +241,6 @@ def _merged_note(own: Note, other: Note) -> Note:
         ties=ties,
         whole_measure=whole_measure,
         strokes=other.strokes or own.strokes,
-        hidden=own.hidden and own.rest,
+        hidden=hidden,
         staff=other.staff,
     )

@@ -1,6 +1,6 @@
 """The fixes that take what a reference has. `python -m benchmarks.references CORPUS --fit` measures their kinds."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
 from functools import partial
 
 from musicxml_lsp.compare.change import Verb
@@ -21,17 +21,29 @@ from musicxml_lsp.source.edits import Edit
 
 from .findings import Grounds, Objection, measures, named, names_of, sign_name
 
-_OF_NOTES = (Aspect.NOTE, Aspect.PITCH, Aspect.RHYTHM, Aspect.VOICE, Aspect.TIE, *FOLLOWING)
-# Where many notes change, the comparison may pair them otherwise than the fix, and see marks pass from one to another.
+# Only what the reference contradicts is named. A slur goes with either of its notes, and a long note may get
+# the strokes that it has lost.
 _NOTES = Kind(
     "reference: take its notes",
-    Permit(anywhere=(*_OF_NOTES, Aspect.MARK, Aspect.LYRIC, "place")),
+    Permit(
+        named=(Aspect.NOTE, Aspect.PITCH, Aspect.MARK, Aspect.LYRIC, "place"),
+        anywhere=(
+            Aspect.RHYTHM,
+            Aspect.VOICE,
+            Aspect.TIE,
+            *FOLLOWING,
+            "accidental",
+            "tremolo",
+            (Verb.REMOVED, "slur"),
+        ),
+    ),
     is_tried=False,
     replaces_notes=True,
 )
+# Only pitches are written. But when all of them move, the comparison pairs each note with a neighbour.
 _SIGN = Kind(
     "reference: take its key or clef",
-    Permit(anywhere=("key", "clef", *_NOTES.permit.anywhere)),
+    Permit(anywhere=("key", "clef", *_NOTES.permit.named, *_NOTES.permit.anywhere)),
     is_tried=False,
 )
 _METER = Kind("reference: take its meter", Permit(anywhere=("time", *TIMING)), is_tried=False)
@@ -106,7 +118,7 @@ def _taking(objection: Objection, site: Site, rivals: Sequence[Rival], rival: Ri
     reading = rival.reading
     if (found := taken(site, reading)) is None:
         return None
-    old, new, ties, is_sure = found
+    old, new, ties, is_sure, confirmed = found
     if (written := write(site, old, new)) is None:
         return None
     edits: Sequence[Edit] = written.edits
@@ -118,8 +130,33 @@ def _taking(objection: Objection, site: Site, rivals: Sequence[Rival], rival: Ri
     kind = _kind(_NOTES.where(_case(objection, site, rival, grounds, new, is_sure)), grounds)
     if rival is not rivals[0]:
         kind = _NOTES.where("another reading is likelier")
+    kept = {item for chord in new for item in chord.items}
+    # Such a note is written anew, as in another voice, and what it carried would go with the old one.
+    if any(_carries_something(site, item) for item in confirmed - kept):
+        kind = kind.only_offered()
+    # Of two notes with one pitch, the comparison cannot tell which has gone.
+    gone = {e.note.pitch for e in site.measure.events if e.index not in confirmed & kept}
+    right = {e.index for e in site.measure.events if e.note.pitch not in gone}
+    on = [(site.key, item) for item in _contradicted(site, old, right)]
     source = "the majority" if rival.is_pieced else named(rival.names)
-    return Fix(f"Take the notes of {source}", edits, kind, reason=_reason(named(rival.names), grounds))
+    return Fix(f"Take the notes of {source}", edits, kind, on, reason=_reason(named(rival.names), grounds))
+
+
+def _contradicted(site: Site, old: Draft, right: Container[int]) -> Iterator[int]:
+    """Yield the items that the guard lets change: all but the `right` notes and the signs that stand before those."""
+    heads = {chord.items[0] for chord in old if any(item in right for item in chord.items)}
+    steps, is_before_a_right_note = {item for chord in old for item in chord.items}, False
+    for item in reversed(range(len(site.measure.content.items))):
+        if item in steps:
+            is_before_a_right_note = item in heads
+        if item not in right and (item in steps or not is_before_a_right_note):
+            yield item
+
+
+def _carries_something(site: Site, item: int | None) -> bool:
+    note = site.editor.item(item)
+    marks = (mark for notations in note.find_all("notations") for mark in notations.children)
+    return bool(note.get("id") or note.find("lyric")) or any(m.name not in ("tied", "tuplet") for m in marks)
 
 
 def _joined(edits: Sequence[Edit], more: Sequence[Edit]) -> list[Edit]:
@@ -145,10 +182,14 @@ def _case(objection: Objection, site: Site, rival: Rival, grounds: Grounds, new:
     is_detail = is_one_pitch or (only_lengths and bool(ours or theirs) and not objection.is_suspect)
     if not reading.edition.is_played:
         return "written, a detail differs" if is_detail else "written"
-    if not is_sure:
-        return "from MIDI with a guess"
     known = {event.note.pitch for event in site.measure.events}
-    if any(tone.note.accidental and tone.note.pitch not in known for chord in new for tone in chord.tones):
+    notes = (tone.note for chord in new for tone in chord.tones)
+    altered = [note.pitch for note in notes if note.pitch and note.accidental and note.pitch not in known]
+    # Nothing tells a sharp from a flat where our measure has no note on that line.
+    lines = {pitch[::2] for pitch in known if pitch}
+    if not is_sure or any(pitch.alter and pitch[::2] not in lines for pitch in altered):
+        return "from MIDI with a guess"
+    if altered:
         return "from MIDI with new accidentals"
     return "from MIDI, a detail differs" if is_detail else "from MIDI"
 

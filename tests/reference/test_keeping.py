@@ -1,0 +1,88 @@
+"""A fix that takes a reference's notes leaves our right notes as they are, with all that they carry."""
+
+from dataclasses import replace
+
+import pytest
+
+from musicxml_lsp.repair.guarding import REFUSALS, inspect
+from musicxml_lsp.source.edits import Edit
+from tests.reference.test_taking import FORTE, HIGH, LOW, lyric, with_measure
+from tests.reference.tunes import height, midi, part, played
+from tests.scores import score
+
+STACCATO = "{<notations><articulations><staccato/></articulations></notations>}"
+VOICES = f"E5:8:half{lyric('a')} G5:8:half{lyric('b')} <16 v2 C5:8:half{lyric('c')} B4:8:half{lyric('d')}"
+
+
+def heard(tmp_path, *notes):
+    """A MIDI file with these notes in its fifth measure, each an onset and a length in 16ths, and a pitch."""
+    own = [(64 + at, length, height(pitch)) for at, length, pitch in notes]
+    return midi(tmp_path / "a.mid", played([*HIGH[:4], [("r", 16)], *HIGH[4:]]) + own)
+
+
+def test_our_voices_stay_where_an_edition_has_chords(against):
+    edition = with_measure("C5:8:half +E5:8:half B4:8:half +G5:8:half")
+    assert against(with_measure(VOICES.replace("B4", "A4")), edition).mended() == with_measure(VOICES)
+
+
+def test_our_voices_stay_against_a_midi_file(against, tmp_path):
+    path = heard(tmp_path, (0, 8, "C5"), (0, 8, "E5"), (8, 8, "B4"), (8, 8, "G5"))
+    assert against(with_measure(VOICES.replace("B4", "A4")), path).mended() == with_measure(VOICES)
+
+
+def test_two_voices_keep_a_note_that_is_played_once(against, tmp_path):
+    right = VOICES.replace("C5", "E5")
+    path = heard(tmp_path, (0, 8, "E5"), (8, 8, "B4"), (8, 8, "G5"))
+    assert against(with_measure(right.replace("B4", "A4")), path).mended() == with_measure(right)
+
+
+def test_both_hands_stay_on_their_staves_against_one_track(against, tmp_path):
+    def piano(pitch):
+        rows = [(part([a], ""), part([b], "")) for a, b in zip(HIGH, LOW, strict=True)]
+        rows[3] = "C5:8:half D5:8:half", f"C3:8:half{STACCATO} {pitch}:8:half"
+        measures = (f"v1 s1 {high} <16 v5 s2 {low}" for high, low in rows)
+        return score(part(measures, "d4 4/4 {<attributes><staves>2</staves></attributes>}"))
+
+    high, low = (
+        [*own[:3], [(a, 8), (b, 8)], *own[4:]] for own, a, b in ((HIGH, "C5", "D5"), (LOW, "C3", "G3"))
+    )
+    path = midi(tmp_path / "a.mid", played(high) + played(low))
+    assert against(piano("A3"), path).mended() == piano("G3")
+
+
+def test_notes_that_are_played_short_and_silent_grace_notes_stay(against, tmp_path):
+    right = f"gA5::eighth C5:4:quarter{STACCATO} D5:4:quarter{STACCATO} E5:8:half"
+    path = heard(tmp_path, (0, 1, "C5"), (4, 1, "D5"), (8, 8, "E5"))
+    assert against(with_measure(right.replace("E5", "G5")), path).mended() == with_measure(right)
+
+
+@pytest.mark.parametrize("unseen", ["<16 v2 A4:16:whole", "<16 v2 A4:8:half F4:8:half"], ids=["all", "one"])
+def test_hidden_notes_stay(against, unseen):
+    def hiding(pitch):
+        text = with_measure(f"C5:8:half {pitch}:8:half {unseen}")
+        at = text.rindex("<note>", 0, text.index("<octave>4"))
+        return text[:at] + text[at:].replace("<note>", '<note print-object="no">', 1)
+
+    assert against(hiding("G5"), hiding("E5")).mended() == hiding("E5")
+
+
+def test_a_chord_keeps_its_lyric_and_marks_when_its_first_note_is_false(against):
+    marks = STACCATO[:-1] + lyric("la")[1:]
+    wrong = with_measure(f"A4:16:whole{marks} +C5:16:whole +E5:16:whole")
+    edition = with_measure("C5:16:whole +E5:16:whole")
+    assert against(wrong, edition).mended() == with_measure(f"C5:16:whole{marks} +E5:16:whole")
+
+
+def test_a_note_in_the_place_of_a_rest_gets_its_sign(against):
+    right = f"C5:4:quarter {FORTE} D5:4:quarter E5:8:half"
+    edition = with_measure(right.replace(FORTE, ""))
+    assert against(with_measure(right.replace("D5", "r")), edition).mended() == with_measure(right)
+
+
+def test_the_guard_refuses_to_take_a_lyric_from_a_right_note(against, monkeypatch):
+    monkeypatch.setattr(REFUSALS, "disabled", True)
+    compared = against(with_measure(VOICES.replace("B4", "A4")), with_measure(VOICES))
+    fix, start = compared.first_fix(), compared.text.index("<lyric>")
+    more = [*fix.edits, Edit(start, compared.text.index("</lyric>") + len("</lyric>"), "")]
+    assert not inspect(compared.document, fix, fix.edits).is_refused
+    assert inspect(compared.document, replace(fix, edits=more), more).is_refused
