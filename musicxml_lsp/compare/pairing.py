@@ -47,7 +47,7 @@ def paired_notes(old: Music, new: Music, named: Container[int] = ()) -> Partners
 
 def _slot(chord: list[NoteFacts]) -> Hashable:
     """Two chords with the same differ at most in their pitches and marks."""
-    return len(chord), chord[0].moment, chord[0].value, chord[0].rest
+    return len(chord), chord[0].moment, frozenset((note.value, note.rest) for note in chord)
 
 
 def _pair_by_height(chords: Iterable[tuple[list[NoteFacts], list[NoteFacts]]], partners: Partners) -> None:

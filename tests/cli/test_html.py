@@ -105,7 +105,7 @@ def test_charts_and_filters_narrow_the_list(show, page, write):
 
 
 def test_a_long_list_comes_in_pages_and_is_drawn_as_it_is_scrolled(show, page, write):
-    show(write("a.xml", score("d4 1/4 " + " | ".join([DOUBLED] * 53))))
+    show(write("a.xml", score("d4 1/4 " + " | ".join([DOUBLED] * 53))), "--all")
     figures = page.locator("figure")
     expect(figures).to_have_count(50)
     expect(figures.first.locator("img").first).to_be_visible()

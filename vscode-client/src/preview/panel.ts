@@ -16,7 +16,7 @@ import { inEditor, NoteEntry } from "../entry/note-entry";
 import { fileName } from "../mxl/address";
 import type { Scans } from "../scan/scans";
 import { showPage } from "../webview/html";
-import { inTurn, reserveTurn } from "../writing/queue";
+import { inTurn, reserveTurn, UNRESERVED } from "../writing/queue";
 import { stepHistory } from "./history";
 import type { Action, FromWebview, ToWebview } from "./messages";
 import { type GetClient, Requests } from "./requests";
@@ -205,7 +205,7 @@ export class Preview {
     } else if (message.type === "command") {
       reserveTurn();
     } else if (message.type === "edit") {
-      await commands.executeCommand(`musicxml.edit.${message.name}`);
+      await commands.executeCommand(`musicxml.edit.${message.name}`, UNRESERVED);
     } else {
       await inTurn(() => this.act(message, requests));
     }

@@ -11,7 +11,7 @@ import {
 import type { Range, TextEdit } from "vscode-languageclient/node";
 import type { Server } from "../server";
 import { askAgain, type Request, requestFor } from "./questions";
-import { inReservedTurn, tell } from "./queue";
+import { inReservedTurn, inTurn, tell, UNRESERVED } from "./queue";
 
 const PREFIX = "musicxml.edit.";
 const TITLE_MS = 4000;
@@ -31,10 +31,10 @@ export function registerEdits(
   server: Server,
   currentEditor: () => TextEditor | undefined,
 ): void {
-  const run = (name: string) => {
+  const run = (name: string, how: unknown) => {
     // The box opens at once, or the first letters of the answer would go into the score.
     const asked = requestFor(name);
-    return inReservedTurn(async () => {
+    return (how === UNRESERVED ? inTurn : inReservedTurn)(async () => {
       const editor = currentEditor();
       const request = await asked;
       if (!editor || !window.visibleTextEditors.includes(editor))
@@ -48,7 +48,7 @@ export function registerEdits(
     ...contributes.commands
       .filter(({ command }) => command.startsWith(PREFIX))
       .map(({ command }) =>
-        commands.registerCommand(command, () => run(command.slice(PREFIX.length))),
+        commands.registerCommand(command, (how) => run(command.slice(PREFIX.length), how)),
       ),
   );
 }

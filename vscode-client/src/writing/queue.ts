@@ -7,6 +7,9 @@ type Work = () => Promise<void>;
 // After that, the keys were of no musical edit.
 const RESERVED_MS = 3000;
 
+/** The argument for a command that has no place held, so that it does not take that of an earlier one. */
+export const UNRESERVED = "unreserved";
+
 let queue = Promise.resolve();
 const reservations: ((work?: Work) => void)[] = [];
 

@@ -100,9 +100,18 @@ test("a piano piece is typed in a burst, corrected, undone and finished", async 
     for (const key of "d 4 g Control+ArrowDown a b c 5 d g Control+ArrowDown g e e".split(" ")) {
       await keyboard.press(key);
     }
-    await editor.press(UNDO, "Control+ArrowUp");
+    await editor.statusItem("Measure 3, beat 2").waitFor();
+    await editor.press(UNDO);
+    await editor.statusItem("Measure 3, beat 1").waitFor();
+    await editor.press("Control+ArrowUp");
     await editor.type("4cdef5ga");
-    await editor.press("Backspace", "g", "Control+ArrowDown", "r", UNDO, "ControlOrMeta+Shift+Z");
+    await editor.press("Backspace", "g", "Control+ArrowDown", "r");
+    // Undo borrows the focus for a moment, so a person's look at each result is part of the pace.
+    await editor.statusItem("Measure 4, beat 3").waitFor();
+    await editor.press(UNDO);
+    await editor.statusItem("Measure 4, beat 2").waitFor();
+    await editor.press("ControlOrMeta+Shift+Z");
+    await editor.statusItem("Measure 4, beat 3").waitFor();
     await editor.press("Home", "Alt+ArrowDown", "6", "g", "Shift+B", "Shift+D");
     // The score gets its file, and the writing goes on.
     await editor.press(SAVE);
