@@ -67,7 +67,7 @@ fit: .bench/.installed
 
 fit-kinds: .bench/.installed
 	@test -d "$(CORPUS)/omr-dmos" || { echo 'Name a folder with the scores of docs/accuracy.md: make $@ CORPUS=folder'; exit 2; }
-	.bench/bin/python -m benchmarks.kinds "$(CORPUS)" --fit
+	.bench/bin/python -m benchmarks.fixes.kinds "$(CORPUS)" --fit
 
 bench: .bench/.installed
 	@test -d "$(SCORES)" || { echo 'Name a folder of scores: make bench SCORES=folder'; exit 2; }

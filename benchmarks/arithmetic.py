@@ -16,11 +16,10 @@ from typing import NamedTuple
 
 from lxml import etree
 
+from benchmarks.common import for_each, print_table, scores_in
 from musicxml_lsp.check.document import Document
 from musicxml_lsp.check.located import locate
 from musicxml_lsp.source.disk.files import load
-
-from .common import for_each, print_table, scores_in
 
 Element = etree._Element
 NAMES = "maxima long breve whole half quarter eighth 16th 32nd 64th 128th 256th 512th 1024th"

@@ -10,6 +10,8 @@ from collections import Counter
 from pathlib import Path
 from typing import NamedTuple
 
+from benchmarks.common import for_each, percent, print_table, scores_in
+from benchmarks.seeding.trials import Place
 from musicxml_lsp.check.document import Document
 from musicxml_lsp.check.located import LocatedFinding, locate
 from musicxml_lsp.edit.drafts.draft import draft_of, end_of, lines_of
@@ -18,9 +20,6 @@ from musicxml_lsp.repair.finder import FixFinder
 from musicxml_lsp.repair.measured import CONFIDENT
 from musicxml_lsp.repair.rounds.repairing import repair
 from musicxml_lsp.source.disk.files import load
-
-from .common import for_each, percent, print_table, scores_in
-from .trials import Place
 
 
 class Outcome(NamedTuple):

@@ -21,6 +21,9 @@ from scipy.optimize import minimize
 from scipy.sparse import csr_matrix
 from scipy.special import expit
 
+from benchmarks.notes import Measure, parse, read_parts
+from benchmarks.seeding.trials import Trial, flagged, recognised, recognised_scores, right_scores, seeded
+from benchmarks.slips import SLIPS
 from musicxml_lsp.check.document import Document
 from musicxml_lsp.edit.drafts.draft import Draft, timed
 from musicxml_lsp.repair.circumstances import rhythm_findings
@@ -31,10 +34,6 @@ from musicxml_lsp.repair.rhythm.judging import doubts
 from musicxml_lsp.repair.rhythm.proposals import rank_faulty_lines
 from musicxml_lsp.score.time import QUARTER
 from musicxml_lsp.source.disk.files import load
-
-from .notes import Measure, parse, read_parts
-from .slips import SLIPS
-from .trials import Trial, flagged, recognised, recognised_scores, right_scores, seeded
 
 _FILE = Path(weights.__file__).with_suffix(".toml")
 _SLIPS = ("wrong duration", "wrong type", "lost dot", "lost backup", "lost chord")

@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
+from benchmarks.common import percent, print_table, scores_in
 from musicxml_lsp.check.located import LocatedFinding
 from musicxml_lsp.check.settings import Settings
 from musicxml_lsp.collection.documents.opening import open_document, other_format
@@ -20,8 +21,6 @@ from musicxml_lsp.repair.measured import CONFIDENT
 from musicxml_lsp.repair.rounds.repairing import Choice
 from musicxml_lsp.source.disk.files import load
 from musicxml_lsp.source.edits import Edit, apply_edits
-
-from .common import percent, print_table, scores_in
 
 SHORT, LONG, DOT, TIE = KINDS = ("value too short", "value too long", "lost dot", "lost tie end")
 # No fix can bring a note back, so any change is wrong. These slips are not counted under "all".

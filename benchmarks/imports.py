@@ -9,9 +9,8 @@ from pathlib import Path
 
 import partitura
 
+from benchmarks.common import print_table, scores_in
 from musicxml_lsp import check_path, check_score
-
-from .common import print_table, scores_in
 
 _LOADERS = {".krn": partitura.load_kern, ".mei": partitura.load_mei}
 

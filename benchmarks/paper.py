@@ -8,13 +8,12 @@ from pathlib import Path
 from statistics import median
 from typing import NamedTuple
 
+from benchmarks.common import for_each, percent, print_table, scores_in
 from musicxml_lsp.check.document import Document
 from musicxml_lsp.check.located import locate
 from musicxml_lsp.check.settings import Settings
 from musicxml_lsp.rules.base import RuleOptions
 from musicxml_lsp.source.disk.files import load
-
-from .common import for_each, percent, print_table, scores_in
 
 INDIVIDUAL = {
     "duration-mismatch",

@@ -6,8 +6,8 @@ from fractions import Fraction
 from music21 import converter
 from music21.omr import correctors
 
-from .notes import parse
-from .trials import Place
+from benchmarks.notes import parse
+from benchmarks.seeding.trials import Place
 
 
 def corrected_rhythms(text: str) -> dict[Place, frozenset[tuple[Fraction, Fraction]]] | None:

@@ -11,6 +11,7 @@ from pathlib import Path
 
 from lxml import etree
 
+from benchmarks.common import for_each, print_table, scores_in
 from musicxml_lsp.check.document import Document
 from musicxml_lsp.check.located import locate
 from musicxml_lsp.collection.documents.musicxml import MusicXMLScore
@@ -18,8 +19,6 @@ from musicxml_lsp.collection.repairing import repair_document
 from musicxml_lsp.repair.rounds.repairing import SAFE
 from musicxml_lsp.schema.xsd import read_xsd
 from musicxml_lsp.source.disk.files import load
-
-from .common import for_each, print_table, scores_in
 
 _WRITTEN = (
     "pitch/* | unpitched/* | rest | chord | grace | cue | type | dot | time-modification/* | voice | tie"

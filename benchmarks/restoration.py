@@ -12,6 +12,18 @@ from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
+from benchmarks.common import percent, print_table
+from benchmarks.notes import Measure, parse, read_measure, read_parts
+from benchmarks.seeding.trials import (
+    Place,
+    Trial,
+    flagged,
+    is_for_fitting,
+    recognised,
+    recognised_scores,
+    right_scores,
+    seeded,
+)
 from musicxml_lsp.check.document import Document
 from musicxml_lsp.check.located import LocatedFinding, locate
 from musicxml_lsp.edit.fix import Fix, nearby_edits
@@ -20,10 +32,6 @@ from musicxml_lsp.repair.measured import CONFIDENT
 from musicxml_lsp.repair.ranking import ranked_fixes
 from musicxml_lsp.repair.rounds.repairing import Choice, repair
 from musicxml_lsp.source.text import edited_chunks
-
-from .common import percent, print_table
-from .notes import Measure, parse, read_measure, read_parts
-from .trials import Place, Trial, flagged, is_for_fitting, recognised, recognised_scores, right_scores, seeded
 
 _FOLDERS = {"lieder": "songs", "omr": "quartets", "asap": "piano"}
 _BANDS = (0, 0.1, 0.3, 0.5, 0.7, 0.8, 0.9, 0.95, 0.99, 1.01)
@@ -71,7 +79,7 @@ def judge(trial: Trial, group: str, with_music21: bool) -> tuple[list[Outcome], 
     still_flagged = flagged(str(document.text))
     corrected = None
     if with_music21:
-        from .peer_corrector import corrected_rhythms
+        from benchmarks.peer_corrector import corrected_rhythms
 
         corrected = corrected_rhythms(trial.text)
     outcomes = []

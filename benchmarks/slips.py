@@ -16,6 +16,8 @@ from typing import NamedTuple
 
 from lxml import etree
 
+from benchmarks.common import for_each, percent, print_table, scores_in
+from benchmarks.seeding.score_slips import report_whole_scores
 from musicxml_lsp.check.document import Document
 from musicxml_lsp.check.located import locate
 from musicxml_lsp.repair.finder import FixFinder
@@ -23,9 +25,6 @@ from musicxml_lsp.repair.ranking import ranked_fixes
 from musicxml_lsp.source.disk.files import load
 from musicxml_lsp.source.edits import Edit
 from musicxml_lsp.source.text import edited_chunks
-
-from .common import for_each, percent, print_table, scores_in
-from .score_slips import report_whole_scores
 
 Element = etree._Element
 TYPES = ["whole", "half", "quarter", "eighth", "16th", "32nd", "64th"]

@@ -12,6 +12,10 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.special import expit
 
+from benchmarks.common import percent, print_table
+from benchmarks.fixes.pairs import Pair, places_of, rhythm
+from benchmarks.notes import parse
+from benchmarks.seeding.trials import Place, flagged, is_for_fitting, recognised, recognised_scores
 from musicxml_lsp.check.comparing import revised_measures
 from musicxml_lsp.check.document import Document
 from musicxml_lsp.check.located import LocatedFinding, locate
@@ -27,11 +31,6 @@ from musicxml_lsp.repair.rhythm.proposals import proposals
 from musicxml_lsp.rules.registry import DEFAULT, RULES
 from musicxml_lsp.rules.rhythm import rhythm_unlikely
 from musicxml_lsp.source.disk.files import load
-
-from .common import percent, print_table
-from .notes import parse
-from .pairs import Pair, places_of, rhythm
-from .trials import Place, flagged, is_for_fitting, recognised, recognised_scores
 
 _RULE = RULES["rhythm-unlikely"]
 _PENALTY = 2

@@ -1,4 +1,4 @@
-"""How often each kind of fix has been right. `python -m benchmarks.kinds CORPUS --fit` writes the table."""
+"""How often each kind of fix has been right. `python -m benchmarks.fixes.kinds CORPUS --fit` writes the table."""
 
 import tomllib
 from functools import cache
@@ -9,7 +9,7 @@ from musicxml_lsp.edit.fix import Basis, Fix, Kind
 
 TABLE = Path(__file__).with_suffix(".toml")
 REFERENCE_TABLE = TABLE.with_name("measured_references.toml")
-"""The kinds that take from a reference. `python -m benchmarks.references CORPUS --fit` writes it."""
+"""The kinds that take from a reference. `python -m benchmarks.proofreading.references CORPUS --fit` writes it."""
 FEWEST_TRIALS = 30
 """A kind with fewer is never applied unasked, and shows no percentage."""
 UNSURE = 0.5

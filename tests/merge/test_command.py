@@ -7,7 +7,7 @@ import zipfile
 import pytest
 from click.testing import CliRunner
 
-from benchmarks.merges import rescaled
+from benchmarks.versions.merges import rescaled
 from musicxml_lsp.cli.main import commands
 from musicxml_lsp.source.disk.archive import archive_around
 from musicxml_lsp.source.disk.files import load

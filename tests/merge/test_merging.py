@@ -2,7 +2,7 @@
 
 import pytest
 
-from benchmarks.merges import differences, on_one_line, rescaled
+from benchmarks.versions.merges import differences, on_one_line, rescaled
 from musicxml_lsp.merge.scores import merge_texts
 from musicxml_lsp.source.limits import Unreadable
 from tests.scores import fixes, rules, score

@@ -4,7 +4,7 @@ from random import Random
 
 import pytest
 
-from benchmarks.merges import opening, outcome, trials
+from benchmarks.versions.merges import opening, outcome, trials
 from musicxml_lsp.source.disk.files import load
 from tests.scores import score
 

@@ -4,7 +4,7 @@ from random import Random
 
 import pytest
 
-from benchmarks.merges import differences, on_one_line, opening, rescaled, trials
+from benchmarks.versions.merges import differences, on_one_line, opening, rescaled, trials
 from musicxml_lsp.compare.changes import score_changes
 from musicxml_lsp.merge.score_text import score_text
 from musicxml_lsp.merge.taking import swap_at, with_header, with_measures

@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from benchmarks.comparing import trials
-from benchmarks.versions import FORMS, parsed
+from benchmarks.versions.comparing import trials
+from benchmarks.versions.edits import FORMS, parsed
 from musicxml_lsp import compare_text
 from tests.properties.generated import right_scores, written
 from tests.scores import score

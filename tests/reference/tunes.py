@@ -5,7 +5,7 @@ from random import Random
 import mido
 
 from benchmarks.notes import parse, read_parts
-from benchmarks.reference_trials import settings_with
+from benchmarks.proofreading.reference_trials import settings_with
 from musicxml_lsp.check.document import Document
 from musicxml_lsp.check.located import locate
 from musicxml_lsp.repair.finder import FixFinder

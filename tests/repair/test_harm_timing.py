@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from benchmarks import rounding
+from benchmarks.fixes import rounding
 from musicxml_lsp import repair_text
 from tests.scores import findings, first_fix, fixes, rules, score
 from tests.timing import timing

@@ -1,6 +1,6 @@
 """The rounds of a repair: their order, and the work that they spare."""
 
-from benchmarks.faulty_scores import Shape, generated
+from benchmarks.speed.faulty_scores import Shape, generated
 from musicxml_lsp import repair_text
 from musicxml_lsp.check.document import Document
 from musicxml_lsp.check.located import locate

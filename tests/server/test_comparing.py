@@ -6,7 +6,7 @@ import pytest
 from lsprotocol import types
 from pygls.exceptions import JsonRpcException
 
-from benchmarks.merges import rescaled
+from benchmarks.versions.merges import rescaled
 from musicxml_lsp.merge.scores import merge_texts
 from tests.scores import score
 

@@ -1,4 +1,4 @@
-"""The fixes that take what a reference has. `python -m benchmarks.references CORPUS --fit` measures their kinds."""
+"""The fixes that take what a reference has. `python -m benchmarks.proofreading.references CORPUS --fit` measures their kinds."""
 
 from collections.abc import Callable, Container, Iterator, Sequence
 from functools import partial

@@ -6,6 +6,8 @@ from collections import Counter
 from contextlib import closing
 from pathlib import Path
 
+from benchmarks.common import scores_in
+from benchmarks.seeding.trials import Place, is_for_fitting
 from musicxml_lsp.check.comparing import facts_of
 from musicxml_lsp.check.document import Document
 from musicxml_lsp.check.located import locate_roughly
@@ -13,9 +15,6 @@ from musicxml_lsp.compare.alignment import paired_measures
 from musicxml_lsp.compare.facts import Music, ScoreFacts
 from musicxml_lsp.repair.rounds.repairing import repair
 from musicxml_lsp.source.disk.files import load
-
-from .common import scores_in
-from .trials import Place, is_for_fitting
 
 FOLDERS = ("omr", "omr-dmos", "corrected")
 _LINKS = ("tie", "beam", "slur")

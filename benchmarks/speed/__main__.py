@@ -5,12 +5,11 @@ import compileall
 import tempfile
 from pathlib import Path
 
+from benchmarks.common import scores_in
+from benchmarks.speed import batch, format_speed, growth, latency, workspace
+from benchmarks.speed.faulty_scores import FAULTS
 from musicxml_lsp.collection.documents.opening import other_format
 from musicxml_lsp.source.disk.files import load
-
-from . import batch, format_speed, growth, latency, workspace
-from .common import scores_in
-from .faulty_scores import FAULTS
 
 _PARTS = ("batch", "latency", "memory", "workspace", "growth", "formats")
 

@@ -10,8 +10,8 @@ from statistics import median
 
 from lxml import etree
 
-from .client import URI, Client
-from .common import print_table
+from benchmarks.common import print_table
+from benchmarks.speed.client import URI, Client
 
 Times = dict[str, list[float]]
 

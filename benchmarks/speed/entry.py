@@ -1,6 +1,6 @@
 """How long a note that is typed in the preview takes to be drawn.
 
-    python -m benchmarks.entry SCORE...
+    python -m benchmarks.speed.entry SCORE...
 
 It does what the extension does: it sends the key, applies the edits, and asks for the page. The time ends with the
 picture's arrival. `vscode-client/test/editor/entry-speed.ts` measures the same in VS Code.
@@ -16,10 +16,9 @@ from pathlib import Path
 from statistics import median, quantiles
 from typing import Any
 
+from benchmarks.common import print_table
+from benchmarks.speed.client import URI, Client
 from musicxml_lsp.source.disk.files import load
-
-from .client import URI, Client
-from .common import print_table
 
 _PLACES, _NOTES = 10, "CDEF"
 _WIDTH = 540

@@ -7,6 +7,9 @@ from pathlib import Path
 from statistics import median
 from time import process_time
 
+from benchmarks.common import print_table
+from benchmarks.notes import parse
+from benchmarks.proofreading.reference_trials import settings_with
 from musicxml_lsp.check.document import Document
 from musicxml_lsp.check.settings import Settings
 from musicxml_lsp.collection.checking import check_file
@@ -15,10 +18,6 @@ from musicxml_lsp.formats.partitura.importing import partitura_module
 from musicxml_lsp.reference.reading.files import read_reference
 from musicxml_lsp.source.disk.files import load
 from musicxml_lsp.source.edits import Edit
-
-from .common import print_table
-from .notes import parse
-from .reference_trials import settings_with
 
 _KEYSTROKES = 40
 

@@ -1,9 +1,9 @@
 """How right and how fast `diff` is.
 
-python -m benchmarks.comparing forms FOLDER... [--sample N]
-python -m benchmarks.comparing edits FOLDER... [--sample N]
-python -m benchmarks.comparing speed FOLDER [--sample N] [--musicdiff SECONDS]
-python -m benchmarks.comparing growth
+python -m benchmarks.versions.comparing forms FOLDER... [--sample N]
+python -m benchmarks.versions.comparing edits FOLDER... [--sample N]
+python -m benchmarks.versions.comparing speed FOLDER [--sample N] [--musicdiff SECONDS]
+python -m benchmarks.versions.comparing growth
 """
 
 import argparse
@@ -22,6 +22,8 @@ from time import process_time
 from lxml import etree
 
 import musicxml_lsp
+from benchmarks.common import percent, print_table, scores_in
+from benchmarks.versions.edits import EDITS, FORMS, Seeded, applied, parsed, seeded, written
 from musicxml_lsp import compare_text
 from musicxml_lsp.collection.versions.version import open_version
 from musicxml_lsp.compare.change import ScoreChange
@@ -30,9 +32,6 @@ from musicxml_lsp.compare.summary.listing import listed_changes
 from musicxml_lsp.rules.examples import expanded
 from musicxml_lsp.source.disk.files import load
 from musicxml_lsp.source.parsing import Element
-
-from .common import percent, print_table, scores_in
-from .versions import EDITS, FORMS, Seeded, applied, parsed, seeded, written
 
 
 def facts(saved: str | bytes, with_layout: bool = False) -> ScoreFacts:

@@ -12,7 +12,7 @@ from pathlib import Path
 from statistics import median
 from typing import NamedTuple
 
-from .common import print_table
+from benchmarks.common import print_table
 
 _EACH = "import sys, warnings\nwarnings.simplefilter('ignore')\n{}\nfor path in sys.argv[1:]:\n    {}"
 _PEER = _EACH.format("{}", "try: {}\n    except Exception: pass")

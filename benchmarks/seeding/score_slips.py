@@ -15,6 +15,8 @@ from typing import NamedTuple
 
 from lxml import etree
 
+from benchmarks.common import for_each, percent, print_table
+from benchmarks.notes import Element, parse, read_parts
 from musicxml_lsp.check.document import Document
 from musicxml_lsp.check.located import locate
 from musicxml_lsp.repair.finder import FixFinder
@@ -22,9 +24,6 @@ from musicxml_lsp.repair.measured import CONFIDENT
 from musicxml_lsp.repair.ranking import ranked_fixes
 from musicxml_lsp.source.disk.files import load
 from musicxml_lsp.source.edits import apply_edits
-
-from .common import for_each, percent, print_table
-from .notes import Element, parse, read_parts
 
 METERS = [(2, 4), (3, 4), (4, 4), (5, 4), (6, 4), (2, 2), (3, 2), (3, 8), (6, 8), (9, 8), (12, 8)]
 # Fewer measures under a meter are irregular ones, and fewer slips are no habit.

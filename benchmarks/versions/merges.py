@@ -1,4 +1,4 @@
-"""Merges two seeded edits of public scores: `python -m benchmarks.merges FOLDER [SCORES] [SEED]`.
+"""Merges two seeded edits of public scores: `python -m benchmarks.versions.merges FOLDER [SCORES] [SEED]`.
 
 Both edits are plain replacements in one text, so making both at once gives the right result with no merging.
 """
@@ -12,6 +12,7 @@ from pathlib import Path
 from random import Random
 from typing import NamedTuple
 
+from benchmarks.common import print_table, scores_in
 from musicxml_lsp.check.comparing import facts_of
 from musicxml_lsp.check.document import Document
 from musicxml_lsp.compare.changes import score_changes
@@ -19,8 +20,6 @@ from musicxml_lsp.merge.scores import merge_texts
 from musicxml_lsp.source.disk.files import load
 from musicxml_lsp.source.edits import Edit, apply_edits
 from musicxml_lsp.source.outline import Node, outline
-
-from .common import print_table, scores_in
 
 _MEASURES, _TRIALS = 8, 6
 _STEPS = "CDEFGAB"

@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 from lxml import etree
 
-from .notes import Element
-from .page import TYPES, redraw_beams
+from benchmarks.notes import Element
+from benchmarks.seeding.page import TYPES, redraw_beams
 
 # Every value can then be halved and dotted.
 _FINER = 4

@@ -7,6 +7,7 @@ import argparse
 from collections import Counter
 from pathlib import Path
 
+from benchmarks.common import for_each, print_table, scores_in
 from musicxml_lsp.check.comparing import facts_of
 from musicxml_lsp.check.document import Document
 from musicxml_lsp.compare.change import ScoreChange
@@ -17,8 +18,6 @@ from musicxml_lsp.repair.measured import CONFIDENT
 from musicxml_lsp.repair.rounds.repairing import Choice, repair
 from musicxml_lsp.source.disk.files import load
 from musicxml_lsp.source.limits import Unreadable
-
-from .common import for_each, print_table, scores_in
 
 
 def _key(change: ScoreChange, index: int | None) -> object:

@@ -15,6 +15,19 @@ from itertools import pairwise
 from math import log
 from pathlib import Path
 
+from benchmarks.common import percent, print_table
+from benchmarks.fixes.kind_trials import (
+    Choice,
+    Option,
+    blind_choices,
+    habit_choices,
+    rare_choices,
+    real_choices,
+)
+from benchmarks.fixes.pairs import wrong_scores
+from benchmarks.seeding.blind import shares_by_name
+from benchmarks.seeding.score_slips import SLIPS
+from benchmarks.seeding.trials import right_scores
 from musicxml_lsp.repair.measured import (
     CONFIDENT,
     FEWEST_TRIALS,
@@ -27,13 +40,6 @@ from musicxml_lsp.repair.measured import (
     trust_under,
 )
 from musicxml_lsp.source.disk.files import load
-
-from .blind import shares_by_name
-from .common import percent, print_table
-from .kind_trials import Choice, Option, blind_choices, habit_choices, rare_choices, real_choices
-from .pairs import wrong_scores
-from .score_slips import SLIPS
-from .trials import right_scores
 
 _ROUNDS, _SURPRISE = 200, 0.01
 _OF_METERS = ("wrong meter",)
@@ -147,7 +153,7 @@ def write_table(choices: Sequence[Choice]) -> None:
     kinds = fitted_kinds([choice for choice in choices if choice.circumstance is None])
     circumstances = fitted_circumstances([choice for choice in choices if choice.circumstance], kinds)
     lines = [
-        "# Written by `python -m benchmarks.kinds CORPUS --fit`. Each row is [trials, right, weight, power]."
+        "# Written by `python -m benchmarks.fixes.kinds CORPUS --fit`. Each row is [trials, right, weight, power]."
     ]
     for section, rows in (("kinds", kinds), ("circumstances", circumstances)):
         lines += ["", f"[{section}]"]

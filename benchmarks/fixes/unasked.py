@@ -7,17 +7,16 @@ from functools import partial
 from pathlib import Path
 from random import Random
 
+from benchmarks.common import for_each, percent, print_table
+from benchmarks.fixes.kind_trials import clean_text, restores
+from benchmarks.fixes.pairs import FOLDERS, Pair, places_of, rhythm, wrong_scores
+from benchmarks.seeding.blind import OF_ELEMENTS, slips
+from benchmarks.seeding.trials import right_scores
 from musicxml_lsp.check.comparing import facts_of
 from musicxml_lsp.check.document import Document
 from musicxml_lsp.check.located import locate_roughly
 from musicxml_lsp.repair.measured import CONFIDENT
 from musicxml_lsp.repair.rounds.repairing import Choice, repair
-
-from .blind import OF_ELEMENTS, slips
-from .common import for_each, percent, print_table
-from .kind_trials import clean_text, restores
-from .pairs import FOLDERS, Pair, places_of, rhythm, wrong_scores
-from .trials import right_scores
 
 Counts = tuple[Counter[str], list[str]]
 """With a line for each miss."""

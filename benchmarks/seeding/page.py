@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from lxml import etree
 
-from .notes import Element
+from benchmarks.notes import Element
 
 TYPES = ["breve", "whole", "half", "quarter", "eighth", "16th", "32nd", "64th", "128th"]
 # In tenths of a staff space, and as a share of the notes.

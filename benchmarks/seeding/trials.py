@@ -9,16 +9,15 @@ from typing import NamedTuple
 
 from lxml import etree
 
+from benchmarks.common import scores_in
+from benchmarks.notes import Measure, align, parse, read_parts
+from benchmarks.seeding.misreadings import misread, refine
+from benchmarks.seeding.page import smudge, strip_page
 from musicxml_lsp.check.document import Document
 from musicxml_lsp.check.located import locate
 from musicxml_lsp.check.settings import Settings
 from musicxml_lsp.rules.registry import DEFAULT, RULES
 from musicxml_lsp.source.disk.files import load
-
-from .common import scores_in
-from .misreadings import misread, refine
-from .notes import Measure, align, parse, read_parts
-from .page import smudge, strip_page
 
 Place = tuple[int, int]
 """The part and the measure, both counted from 0."""

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from pathlib import Path
 
+from benchmarks.notes import Measure, align, parse, read_measure, read_parts
 from musicxml_lsp.check.document import Document
 from musicxml_lsp.check.located import LocatedFinding, locate
 from musicxml_lsp.check.settings import Settings
@@ -15,8 +16,6 @@ from musicxml_lsp.repair.finder import FixFinder
 from musicxml_lsp.score.time import QUARTER
 from musicxml_lsp.source.edits import apply_edits
 from musicxml_lsp.source.text import edited_chunks
-
-from .notes import Measure, align, parse, read_measure, read_parts
 
 Sounds = frozenset[tuple[object, ...]]
 

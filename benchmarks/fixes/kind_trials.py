@@ -11,6 +11,10 @@ from typing import NamedTuple
 
 from lxml import etree
 
+from benchmarks.fixes.pairs import Pair, places_of
+from benchmarks.notes import parse
+from benchmarks.seeding import rare_notation, score_slips
+from benchmarks.seeding.blind import MOSTLY_VALID, OF_A_TYPIST, OF_ELEMENTS, Elements, slips_by_name
 from musicxml_lsp.check.comparing import changes_by, facts_of, revised_measures
 from musicxml_lsp.check.document import Document
 from musicxml_lsp.check.located import LocatedFinding, locate_roughly
@@ -23,11 +27,6 @@ from musicxml_lsp.repair.habits import habit_edits_here, habit_fix, has_cure
 from musicxml_lsp.repair.rivals import Trials
 from musicxml_lsp.source.disk.files import load
 from musicxml_lsp.source.edits import Edit, apply_edits, difference, reversal
-
-from . import rare_notation, score_slips
-from .blind import MOSTLY_VALID, OF_A_TYPIST, OF_ELEMENTS, Elements, slips_by_name
-from .notes import parse
-from .pairs import Pair, places_of
 
 _FINDINGS_OF_A_SLIP, _PLACES_OF_A_HABIT, _REAL_PLACES_OF_A_HABIT = 3, 3, 20
 _WITHOUT_POSITIONS = 0.25

@@ -11,13 +11,18 @@ from pathlib import Path
 from random import Random
 from tempfile import TemporaryDirectory
 
+from benchmarks.common import percent, print_table
+from benchmarks.proofreading.recognitions import (
+    as_recognised,
+    lose_and_add_measures,
+    misread,
+    misread_signs,
+    text_of,
+)
+from benchmarks.proofreading.reference_trials import Case
 from musicxml_lsp import repair_text
 from musicxml_lsp.repair.measured import FEWEST_TRIALS, NEVER_SEEN, REFERENCE_TABLE
 from musicxml_lsp.source.disk.files import load
-
-from .common import percent, print_table
-from .recognitions import as_recognised, lose_and_add_measures, misread, misread_signs, text_of
-from .reference_trials import Case
 
 _FITTED_ON = "op12"
 _SEEDED = ("2", "3")
@@ -86,7 +91,7 @@ def fit(corpus: Path) -> None:
                 trials[fix.kind.name] += 1
                 right[fix.kind.name] += is_right
     lines = [
-        "# Written by `python -m benchmarks.references CORPUS --fit`. Each row is [trials, right, weight]."
+        "# Written by `python -m benchmarks.proofreading.references CORPUS --fit`. Each row is [trials, right, weight]."
     ]
     for name, count in sorted(trials.items()):
         # Half a right trial and half a wrong one keep a kind that never failed short of certainty.

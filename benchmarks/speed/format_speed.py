@@ -4,16 +4,15 @@ import sys
 from pathlib import Path
 from statistics import median
 
+from benchmarks.common import percent, print_table
+from benchmarks.speed.batch import CHECK, PARSE, Program, run
 from musicxml_lsp.check.settings import Settings
 from musicxml_lsp.check.whole.document import WholeDocument
 from musicxml_lsp.collection.documents.opening import OTHER_FORMATS
 from musicxml_lsp.formats.timed import RemarkKind
 from musicxml_lsp.source.disk.files import load
 
-from .batch import CHECK, PARSE, Program, run
-from .common import percent, print_table
-
-_SMALL_MUSICXML = Path(__file__).parents[1] / "examples" / "minuet.musicxml"
+_SMALL_MUSICXML = Path(__file__).parents[2] / "examples" / "minuet.musicxml"
 _SPLIT = [
     sys.executable,
     "-c",

@@ -5,7 +5,7 @@ from random import Random
 
 from lxml import etree
 
-from .notes import Element, parse
+from benchmarks.notes import Element, parse
 
 _SCALE, _SHARPS = "CDEFGAB", "FCGDAEB"
 _SHORTER = {"half": "quarter", "quarter": "eighth", "eighth": "16th"}

@@ -6,11 +6,10 @@ import time
 from pathlib import Path
 from statistics import median
 
+from benchmarks.common import print_table
+from benchmarks.speed.client import URI, Client, memory
+from benchmarks.speed.latency import durations, parse_seconds, typing
 from musicxml_lsp.source.disk.files import load
-
-from .client import URI, Client, memory
-from .common import print_table
-from .latency import durations, parse_seconds, typing
 
 _PLACES, _CARDS = 100, 60
 

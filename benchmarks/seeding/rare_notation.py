@@ -10,7 +10,7 @@ from random import Random
 
 from lxml import etree
 
-from .notes import Element, parse
+from benchmarks.notes import Element, parse
 
 _MEASURES = 12
 _GUITAR = ("E2", "A2", "D3", "G3", "B3", "E4")

@@ -9,12 +9,11 @@ from math import floor, lcm
 from random import Random
 from typing import NamedTuple
 
+from benchmarks.common import print_table
 from musicxml_lsp.check.document import Document
 from musicxml_lsp.repair.rounds.repairing import repair
 from tests.scores import score
 from tests.timing import timing
-
-from .common import print_table
 
 DIVISIONS = (3, 4, 6, 8, 12, 16, 24, 32, 48, 96, 120, 256, 480)
 OUTCOMES = EXACT, LEFT, SPOILT = "exact", "left", "spoilt"

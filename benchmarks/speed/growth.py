@@ -9,10 +9,10 @@ from pathlib import Path
 from statistics import mean, median
 from typing import NamedTuple
 
-from .client import Client
-from .common import print_table
-from .faulty_scores import Shape, alternating, generated
-from .latency import durations, typing
+from benchmarks.common import print_table
+from benchmarks.speed.client import Client
+from benchmarks.speed.faulty_scores import Shape, alternating, generated
+from benchmarks.speed.latency import durations, typing
 
 # The smaller score of each direction. The larger has ten times as much of one thing.
 _DIRECTIONS = {
@@ -34,7 +34,7 @@ _PLACES, _FLANK = 30, 2
 _MEASURE = """
 import os, sys, time
 from contextlib import redirect_stdout
-from benchmarks.client import memory
+from benchmarks.speed.client import memory
 from musicxml_lsp.cli.main import commands
 from musicxml_lsp.collection.memory import collect_seldom
 collect_seldom()

@@ -1,0 +1,1 @@
+"""How often each kind of fix is right, and what `fix` changes."""

@@ -1,0 +1,1 @@
+"""How well references and scans serve a recognised score."""

@@ -1,0 +1,1 @@
+"""Puts faults into right scores, for the other benchmarks."""

@@ -1,0 +1,1 @@
+"""How well and how fast `diff` and `merge` work."""
