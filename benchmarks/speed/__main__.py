@@ -49,7 +49,7 @@ def main() -> None:
         if "batch" in parts:
             batch.report(paths, arguments.rounds, arguments.musicxml_io, arguments.earlier)
         if "latency" in parts:
-            latency.report(large, arguments.earlier)
+            latency.report(large, arguments.earlier, arguments.rounds)
         if "memory" in parts:
             latency.report_memory(large)
             peak = growth.command_cost(["check", "--no-cache"], large.read_text(encoding="utf-8")).peak

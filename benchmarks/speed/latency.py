@@ -17,7 +17,7 @@ Times = dict[str, list[float]]
 
 _EDITS, _PICTURES = 100, 30
 # On a shared machine, one start can take half as long again as the next.
-_STARTS = 61
+_STARTS_A_ROUND = 7
 _LONG_RUN = 10_000
 
 
@@ -123,7 +123,7 @@ def _among_thousands(client: Client, place: tuple[int, int]) -> Times:
     return {"Edit to diagnostics, every eighth wrong": typing(client, [place])}
 
 
-def _waits(text: str, checkouts: list[Path | None]) -> list[Times]:
+def _waits(text: str, checkouts: list[Path | None], rounds: int) -> list[Times]:
     """For each checkout. They take turns at every place, so that a busy machine slows them alike."""
     waits: list[Times] = [{} for _ in checkouts]
 
@@ -132,7 +132,7 @@ def _waits(text: str, checkouts: list[Path | None]) -> list[Times]:
             for name, took in times.items():
                 own.setdefault(name, []).extend(took)
 
-    for _ in range(_STARTS):
+    for _ in range(_STARTS_A_ROUND * rounds):
         add(_starts(text, checkout) for checkout in checkouts)
     places = durations(text, _EDITS)
     for measure, opened, count in (
@@ -179,10 +179,10 @@ def _memory(text: str) -> dict[str, int]:
     }
 
 
-def report(path: Path, earlier: Path | None) -> None:
+def report(path: Path, earlier: Path | None, rounds: int) -> None:
     data, text = path.read_bytes(), path.read_text(encoding="utf-8")
     before = parse_seconds(data)
-    waits, *others = _waits(text, [None, earlier] if earlier else [None])
+    waits, *others = _waits(text, [None, earlier] if earlier else [None], rounds)
     parse = (before + parse_seconds(data)) / 2
     print(f"{path.name}: {len(data) / 1e6:.1f} MB, and a bare parse takes {parse * 1000:.0f} ms.\n")
     print_table(

@@ -1,7 +1,7 @@
 """Lists the requests whose code is imported when the first of them comes.
 
 Importing them all at the start, with the repairs and the musical edits, would delay the first diagnostics
-by about a sixth. That is more than the limit in docs/performance.md has room for.
+by about a sixth. They may take at most 1.6 times those of release 0.2.0, and there is no room for that.
 """
 
 from collections.abc import Awaitable, Callable
