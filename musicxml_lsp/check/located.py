@@ -2,8 +2,8 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from itertools import islice
-from typing import NamedTuple
 
 from musicxml_lsp.rules.base import PartShape, Place, RawFinding, Rule, Severity
 from musicxml_lsp.rules.meter.measure_overflow import MeasureOverflow
@@ -21,7 +21,8 @@ from .placing import owner, span_of
 from .suppression import Suppressions
 
 
-class LocatedFinding(NamedTuple):
+@dataclass(slots=True)
+class LocatedFinding:
     finding: RawFinding
     severity: Severity
     span: Span
@@ -29,11 +30,11 @@ class LocatedFinding(NamedTuple):
     origin: Slot | None = None
     """The measure whose check gave it, or None for the frame."""
     habit: Habit | None = None
+    slot: Slot | None = field(init=False)
+    """The measure in which it stands. It is looked up at once, since a fix may move or remove measures."""
 
-    @property
-    def slot(self) -> Slot | None:
-        """The measure in which it stands."""
-        return owner(self.origin, self.finding.place) if self.origin else None
+    def __post_init__(self) -> None:
+        self.slot = owner(self.origin, self.finding.place) if self.origin else None
 
 
 def is_repetition(finding: RawFinding, habit: Habit | None) -> bool:

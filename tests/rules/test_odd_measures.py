@@ -90,3 +90,8 @@ def test_a_comment_on_either_of_two_uneven_parts_silences_the_finding(name):
     text = score(part("CDDEF"), part("CDEF"))
     assert rules(text) == ["part-list-mismatch"]
     assert rules(text.replace(tag, f"<!-- musicxml-lsp: ignore part-list-mismatch -->{tag}")) == []
+
+
+def test_a_repair_removes_a_last_measure_that_stands_twice():
+    right = score(*["d1 2/4 C4:2:half | D4:2:half"] * 3)
+    assert repair_text(with_measure(right, 5, 2), unsafe=True, min_confidence=0).text == right

@@ -1,6 +1,7 @@
 """Keeps one finding for each cause, where both the rules and a format's reader have reported it."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from itertools import groupby
 
 from musicxml_lsp.check.located import LocatedFinding
@@ -87,7 +88,7 @@ def _merged(column: list[LocatedFinding]) -> list[LocatedFinding]:
     for first, *others in alike.values():
         elsewhere = tuple((f"Also in {_slot(o).part.id}", o.span) for o in others if o.slot is not first.slot)
         kept += [
-            first._replace(related=first.related + elsewhere),
+            replace(first, related=first.related + elsewhere),
             *(o for o in others if o.slot is first.slot),
         ]
     return kept

@@ -60,7 +60,7 @@ class WholeDocument:
             found += _wrong_encoding(self.text, form, settings)
         found = refusals + _unsuppressed(found, self.timed.comments, settings)
         habits = find_habits(score, [(each.origin, each.finding) for each in found if each.origin])
-        found = [each._replace(habit=habits.get(id(each.finding))) for each in found]
+        found = [replace(each, habit=habits.get(id(each.finding))) for each in found]
         self.findings = sorted(found, key=lambda each: each.span.start)
         """They are in the order of the text, or else of the parts."""
 
