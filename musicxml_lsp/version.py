@@ -2,6 +2,6 @@
 
 import time
 
-VERSION = "0.2.0"
+VERSION = "0.3.0"
 IMPORTED_AT = time.time()
 """A file of the package that has changed since then may not be the one that runs."""

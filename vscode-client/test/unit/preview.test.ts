@@ -12,7 +12,13 @@ const vscode = {
   ViewColumn: { One: 1 },
   languages: { onDidChangeDiagnostics: on("diagnostics") },
   window: { visibleTextEditors: [], onDidChangeTextEditorSelection: on("selection") },
-  workspace: { onDidChangeTextDocument: on("edit"), onDidOpenTextDocument: on("open") },
+  Disposable: { from: () => undefined },
+  workspace: {
+    onDidChangeTextDocument: on("edit"),
+    onDidOpenTextDocument: on("open"),
+    onDidChangeConfiguration: on("setting"),
+    createFileSystemWatcher: () => ({ onDidChange: on("commit"), onDidCreate: on("first commit") }),
+  },
 };
 const loader = Module as unknown as { _load: (name: string, ...more: unknown[]) => unknown };
 const load = loader._load;
