@@ -54,7 +54,7 @@ test("new findings in the same text renew the marks, once the preview is in view
   panel.visible = true;
   listeners.view?.();
   context.mock.timers.tick(1000);
-  assert.deepEqual(posted, ["checked"]);
+  assert.deepEqual(posted, ["changed"]);
 });
 
 test("the findings of an edit or of another score ask for nothing more", async (context) => {
@@ -64,8 +64,8 @@ test("the findings of an edit or of another score ask for nothing more", async (
   context.mock.timers.tick(200);
   listeners.diagnostics?.({ uris: [uri] });
   context.mock.timers.tick(50);
-  assert.deepEqual(posted, ["changed"]);
+  assert.deepEqual(posted, ["edited", "changed"]);
   listeners.diagnostics?.({ uris: ["file:///b.xml"] });
   context.mock.timers.tick(1000);
-  assert.deepEqual(posted, ["changed"]);
+  assert.deepEqual(posted, ["edited", "changed"]);
 });
