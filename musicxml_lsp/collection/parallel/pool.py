@@ -116,6 +116,9 @@ def _drain(
         if cancel:
             for future in pending:
                 future.cancel()
+    if broken:
+        # A broken pool clears up in a thread. A worker forked meanwhile would inherit its lock, and never end.
+        executor.shutdown()
     # One dead worker takes a process pool's other jobs with it. Alone, only the culprit dies again.
     for index, job in lost:
         with _processes(1) as alone:
