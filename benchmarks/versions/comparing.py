@@ -12,7 +12,7 @@ import resource
 import subprocess
 import sys
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from copy import deepcopy
 from pathlib import Path
@@ -66,24 +66,24 @@ def trials(root: Element, rng: Random) -> dict[str, tuple[bool, bool, list[str]]
     return results
 
 
-def _partwise(paths: Sequence[Path]) -> list[tuple[Path, Element]]:
-    roots = []
+def _partwise(paths: Sequence[Path]) -> Iterator[tuple[Path, Element]]:
     for path in paths:
         with suppress(etree.XMLSyntaxError):
-            roots.append((path, parsed(load(path).text)))
-    return [(path, root) for path, root in roots if root.tag == "score-partwise"]
+            if (root := parsed(load(path).text)).tag == "score-partwise":
+                yield path, root
 
 
 def forms(paths: Sequence[Path]) -> None:
-    unchanged, scores = Counter[str](), _partwise(paths)
-    for path, root in scores:
+    unchanged, scores = Counter[str](), 0
+    for path, root in _partwise(paths):
+        scores += 1
         old = facts(load(path).text)
         for name, form in FORMS.items():
             changes = listed_changes(old, facts(form(deepcopy(root))))
             unchanged[name] += not changes
             for change in changes[:2]:
                 print(f"{path.name}, {name}: {change.message}", file=sys.stderr)
-    print_table(("Form", "Scores", "No change"), ((name, len(scores), unchanged[name]) for name in FORMS))
+    print_table(("Form", "Scores", "No change"), ((name, scores, unchanged[name]) for name in FORMS))
 
 
 def edits(paths: Sequence[Path]) -> None:
