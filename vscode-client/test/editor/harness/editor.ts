@@ -87,6 +87,8 @@ export class Editor {
   }
 
   async open(file: string, tab = file): Promise<void> {
+    // Until VS Code has read the extension's manifest, it takes an archive for any binary file.
+    if (file.endsWith(".mxl")) await this.pick(">MusicXML: Show Output", "Show Output", "look");
     await this.pick(file, file);
     await this.page.locator(".tab.active", { hasText: tab }).waitFor();
   }
@@ -275,7 +277,7 @@ export class Editor {
     });
   }
 
-  private async pick(query: string, label: string): Promise<void> {
+  private async pick(query: string, label: string, how: "click" | "look" = "click"): Promise<void> {
     const input = this.page.locator(".quick-input-box input");
     const row = this.page.locator(".quick-input-list .monaco-list-row", { hasText: label }).first();
     // The palette lists only the commands known when it opens, and closes if it loses the focus.
@@ -283,7 +285,8 @@ export class Editor {
       await this.page.keyboard.press("F1");
       try {
         await input.fill(query, { timeout: 3000 });
-        await row.click({ timeout: 3000 });
+        await row.click({ timeout: 3000, trial: how === "look" });
+        if (how === "look") await this.page.keyboard.press("Escape");
         return true;
       } catch {
         await this.page.keyboard.press("Escape");
