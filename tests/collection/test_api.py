@@ -112,7 +112,13 @@ def test_the_python_examples_print_what_they_say(code, playground):
     assert done.stdout.splitlines() == re.findall(r"^\s*# → (.*)", code, re.MULTILINE) != []
 
 
-def test_the_commands_of_the_readme_run(playground):
+def test_the_commands_of_the_readme_run(playground, monkeypatch):
+    monkeypatch.setenv("GIT_CONFIG_GLOBAL", os.devnull)
+    git = ["git", "-c", "user.name=Test", "-c", "user.email=test@example.org"]
+    for step in (["init"], ["add", "examples"], ["commit", "--message", "Start"]):
+        subprocess.run([*git, *step], cwd=playground, capture_output=True, check=True)
+    minuet = playground / "examples" / "minuet.musicxml"
+    minuet.write_bytes(minuet.read_bytes().replace(b"<step>D<", b"<step>E<", 1))
     lines = [
         line.partition("#")[0].split() for block in blocks("README.md", "sh") for line in block.splitlines()
     ]
