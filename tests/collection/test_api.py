@@ -114,6 +114,7 @@ def test_the_python_examples_print_what_they_say(code, playground):
 
 def test_the_commands_of_the_readme_run(playground, monkeypatch):
     monkeypatch.setenv("GIT_CONFIG_GLOBAL", os.devnull)
+    monkeypatch.setenv("GIT_CONFIG_NOSYSTEM", "1")
     git = ["git", "-c", "user.name=Test", "-c", "user.email=test@example.org"]
     for step in (["init"], ["add", "examples"], ["commit", "--message", "Start"]):
         subprocess.run([*git, *step], cwd=playground, capture_output=True, check=True)
