@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 from pre_commit.clientlib import load_manifest
 
+from tests.repository import commit_all
 from tests.scores import score
 from tests.source.forms import zipped
 
@@ -24,24 +25,9 @@ def git(*arguments):
 
 
 @pytest.fixture(autouse=True)
-def commit(_in_an_empty_folder, monkeypatch):
+def _in_a_repository(_in_an_empty_folder, monkeypatch):
     monkeypatch.setenv("GIT_CONFIG_GLOBAL", os.devnull)
     git("init", "--quiet")
-
-    def commit():
-        git("add", "--all")
-        git(
-            "-c",
-            "user.name=Test",
-            "-c",
-            "user.email=test@example.org",
-            "commit",
-            "--quiet",
-            "--message",
-            "Scores",
-        )
-
-    return commit
 
 
 def new_findings(run, *arguments):
@@ -74,9 +60,9 @@ def new_findings(run, *arguments):
         "new part",
     ],
 )
-def test_an_old_finding_stays_old(run, write, commit, new):
+def test_an_old_finding_stays_old(run, write, new):
     write("a.xml", OLD)
-    commit()
+    commit_all()
     assert run("check", write("a.xml", new)).exit_code == 1
     assert new_findings(run, "a.xml") == []
 
@@ -91,26 +77,26 @@ def test_an_old_finding_stays_old(run, write, commit, new):
     ],
     ids=["beside the old", "in place of the old", "a copy", "on another note"],
 )
-def test_a_new_finding_is_reported(run, write, commit, new, measure):
+def test_a_new_finding_is_reported(run, write, new, measure):
     write("a.mxl", zipped({"a.xml": OLD}))
-    commit()
+    commit_all()
     write("a.mxl", zipped({"a.xml": score(new)}))
     assert new_findings(run, ".") == [("duration-mismatch", measure)]
 
 
-def test_an_old_finding_in_kern_stays_old(run, write, commit):
+def test_an_old_finding_in_kern_stays_old(run, write):
     kern = "**kern\n*M2/4\n=1\n2c\n=2\n4d 4d\n4e\n=3\n2f\n*-\n"
     write("a.krn", kern)
-    commit()
+    commit_all()
     write("a.krn", "!! a comment\n" + kern.replace("2f", "2f 2f"))
     assert new_findings(run, "a.krn") == [("chord-duplicate", "3")]
 
 
-def test_the_hook_passes_old_findings_and_a_renamed_file_but_not_a_new_file(run, write, commit):
+def test_the_hook_passes_old_findings_and_a_renamed_file_but_not_a_new_file(run, write):
     hook = load_manifest(ROOT / ".pre-commit-hooks.yaml")[1]
     arguments = [*shlex.split(hook["entry"])[1:], *hook["args"]]
     assert run(*arguments, write("my scores/é.xml", OLD)).exit_code == 1
-    commit()
+    commit_all()
     git("mv", "my scores/é.xml", "./-b.xml")
     assert run(*arguments, write("-b.xml", EDITED)).exit_code == 0
     result = run(*arguments, "-b.xml", write("c.xml", OLD))
@@ -118,12 +104,12 @@ def test_the_hook_passes_old_findings_and_a_renamed_file_but_not_a_new_file(run,
     assert result.stderr == "Note: c.xml is new since HEAD, so all its findings are reported.\n"
 
 
-def test_diff_takes_the_old_side_from_git(run, write, commit, monkeypatch):
+def test_diff_takes_the_old_side_from_git(run, write, monkeypatch):
     for name in ("edited.xml", "same.xml", "gone.krn"):
         write(f"scores/{name}", OLD if name.endswith("xml") else "**kern\n4c\n*-\n")
     write("elsewhere.xml", OLD)
     write(".gitignore", "build/\n")
-    commit()
+    commit_all()
     for name in ("scores/edited.xml", "scores/new.xml", "scores/build/out.xml", "elsewhere.xml"):
         write(name, EDITED)
     Path("scores/gone.krn").unlink()
@@ -143,14 +129,14 @@ def test_diff_takes_the_old_side_from_git(run, write, commit, monkeypatch):
 
 
 @pytest.mark.parametrize("command", ["check", "diff"])
-def test_what_git_cannot_answer_is_said(run, write, commit, monkeypatch, tmp_path_factory, command):
+def test_what_git_cannot_answer_is_said(run, write, monkeypatch, tmp_path_factory, command):
     def said(revision, path="a.xml"):
         result = run(command, f"--since={revision}", path)
         assert result.exit_code == 2
         return result.stderr
 
     write("a.xml", OLD)
-    commit()
+    commit_all()
     assert 'no revision "v9"' in said("v9")
     assert 'no revision "--all"' in said("--all")
     assert "not in a git repository" in said(
@@ -160,7 +146,7 @@ def test_what_git_cannot_answer_is_said(run, write, commit, monkeypatch, tmp_pat
     assert "needs git" in said("HEAD")
 
 
-def test_git_diff_shows_the_music_with_the_lines_of_the_manual(write, commit, monkeypatch):
+def test_git_diff_shows_the_music_with_the_lines_of_the_manual(write, monkeypatch):
     manual = (ROOT / "docs/version-control.md").read_text(encoding="utf-8")
     write(".gitattributes", "\n".join(re.findall(r"^\*\.\w+ +diff=.*", manual, re.MULTILINE)))
     setting, command = shlex.split(re.search(r"^git config (diff\..*)", manual, re.MULTILINE)[1])
@@ -170,7 +156,7 @@ def test_git_diff_shows_the_music_with_the_lines_of_the_manual(write, commit, mo
     monkeypatch.setenv("PYTHONPATH", str(ROOT))
     write("a.musicxml", OLD)
     write("b.mxl", zipped({"a.xml": OLD}))
-    commit()
+    commit_all()
     write("a.musicxml", OLD[:-50])
     write("b.mxl", zipped({"a.xml": EDITED}))
     shown = git("diff")
@@ -190,10 +176,10 @@ def test_fingerprints_stay_while_the_score_around_them_changes(run, write):
     assert (more[1], len(set(more))) == (first, 3)
 
 
-def test_a_link_out_of_the_repository_does_not_stop_its_folder(run, write, commit, tmp_path_factory):
+def test_a_link_out_of_the_repository_does_not_stop_its_folder(run, write, tmp_path_factory):
     write("a.xml", OLD)
     Path("link.xml").symlink_to(write(str(tmp_path_factory.mktemp("loose") / "b.xml"), OLD))
-    commit()
+    commit_all()
     write("a.xml", EDITED)
     result = run("diff", "--since", "HEAD", "--jobs", "1")
     assert (result.exit_code, result.stdout.splitlines()[-1]) == (1, "1 change in 1 file: 1 pitch.")

@@ -13,6 +13,7 @@ from distributed import Client, LocalCluster
 import musicxml_lsp
 from musicxml_lsp.collection import api
 from musicxml_lsp.collection.checking import check_file
+from tests.repository import commit_all
 from tests.scores import score
 
 ROOT = Path(__file__).parents[2]
@@ -112,12 +113,8 @@ def test_the_python_examples_print_what_they_say(code, playground):
     assert done.stdout.splitlines() == re.findall(r"^\s*# → (.*)", code, re.MULTILINE) != []
 
 
-def test_the_commands_of_the_readme_run(playground, monkeypatch):
-    monkeypatch.setenv("GIT_CONFIG_GLOBAL", os.devnull)
-    monkeypatch.setenv("GIT_CONFIG_NOSYSTEM", "1")
-    git = ["git", "-c", "user.name=Test", "-c", "user.email=test@example.org"]
-    for step in (["init"], ["add", "examples"], ["commit", "--message", "Start"]):
-        subprocess.run([*git, *step], cwd=playground, capture_output=True, check=True)
+def test_the_commands_of_the_readme_run(playground):
+    commit_all(playground)
     minuet = playground / "examples" / "minuet.musicxml"
     minuet.write_bytes(minuet.read_bytes().replace(b"<step>D<", b"<step>E<", 1))
     lines = [

@@ -1,13 +1,12 @@
 """The requests behind "Compare with…", and the preview's marks of what has changed."""
 
-import subprocess
-
 import pytest
 from lsprotocol import types
 from pygls.exceptions import JsonRpcException
 
 from benchmarks.versions.merges import rescaled
 from musicxml_lsp.merge.scores import merge_texts
+from tests.repository import commit_all
 from tests.scores import score
 
 pytestmark = pytest.mark.asyncio(loop_scope="session")
@@ -26,15 +25,6 @@ async def ask(document, request, **params):
 def saved(tmp_path):
     (path := tmp_path / "tune.musicxml").write_text(OLD)
     return path
-
-
-def commit(folder):
-    for words in (
-        ["init"],
-        ["add", "."],
-        ["-c", "user.name=A", "-c", "user.email=a@example.org", "commit", "-m."],
-    ):
-        subprocess.run(["git", *words], cwd=folder, check=True, capture_output=True)
 
 
 async def test_a_card_shows_and_plays_both_sides_and_takes_the_other(editor, saved):
@@ -73,7 +63,7 @@ async def test_what_cannot_be_compared_is_told(editor, saved):
 
 
 async def test_the_preview_marks_what_has_changed_since_the_last_commit(editor, saved):
-    commit(saved.parent)
+    commit_all(saved.parent)
     document = await editor.open(NEW, uri=saved.as_uri())
     page = await ask(document, "previewPage", page=0, width=600, since="commit")
     assert [(mark.severity, mark.notes) for mark in page.marks] == [
