@@ -1,4 +1,4 @@
-# Needs make, Python 3.11+ and Node 20+. Each target sets up what it uses.
+# Needs git, make, Python 3.11+ and Node 20+. Each target sets up what it uses.
 PYTHON ?= python3
 BIN := .venv/bin
 VENV := .venv/.installed
