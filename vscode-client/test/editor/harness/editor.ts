@@ -73,10 +73,19 @@ export class Editor {
   async rename(name: string, to: string): Promise<void> {
     const row = this.page.locator(".explorer-item").getByText(name, { exact: true });
     const input = this.page.locator(".explorer-item input");
+    const entry = this.page.getByRole("menuitem", { name: /^Rename/ });
+    // The menu opens some time after the click, and an open one covers the row.
     await until("the field for the name", async () => {
-      await row.click({ button: "right" });
-      await this.press("Escape", "F2");
-      return input.isVisible();
+      try {
+        await row.click({ button: "right", timeout: 3000 });
+        await entry.hover({ timeout: 3000 });
+        await this.press("Enter");
+        await input.waitFor({ timeout: 3000 });
+        return true;
+      } catch {
+        await this.press("Escape");
+        return false;
+      }
     });
     await input.fill(to);
     await this.press("Enter");
