@@ -169,7 +169,9 @@ def _revised(
             slot = part.slots[index]
             old_text = document.text.chunks[slot.chunk]
             new_text = texts.get(index, old_text)
-            old, new = reader.measure(old_text, index, before), reader.measure(new_text, index, after)
+            is_rescaled = before.divisions != after.divisions
+            old = reader.measure(old_text, index, before, may_be_rescaled=is_rescaled)
+            new = reader.measure(new_text, index, after, may_be_rescaled=is_rescaled)
             if slot.header:
                 old.number = new.number = slot.header[0]
             yield Revised(slot, place, old, new)

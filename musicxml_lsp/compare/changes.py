@@ -12,7 +12,7 @@ from .change import Difference, ScoreChange, Side, Verb
 from .common_ground import on_common_ground
 from .facts import Aspect, Fact, Listed, MeasureFacts, Music, Notation, ScoreFacts
 from .note_changes import note_differences
-from .pairing import paired_notes
+from .pairing import in_unchanged_voices, paired_notes
 from .sign_changes import sign_differences
 
 _REORDERED = "the parts are listed in another order"
@@ -86,7 +86,7 @@ def measure_changes(
 ) -> list[ScoreChange]:
     """Of two measures that belong together, whatever their numbers. `named` is as for `paired_notes`."""
     found = list(_fact_differences(old.heading, new.heading))
-    if not old.holds_the_same(new):
+    if old.source != new.source:
         found += music_differences(old.music, new.music, named)
     return [placed(what, sides, part_name) for what in found]
 
@@ -96,8 +96,13 @@ def placed(what: Difference, sides: tuple[Side, Side], part_name: str | None) ->
 
 
 def music_differences(old: Music, new: Music, named: Container[int] = ()) -> list[Difference]:
-    partners = paired_notes(old, new, named)
-    found = [*note_differences(old, new, partners), *sign_differences(old, new, partners, named)]
+    unchanged = in_unchanged_voices(old, new)
+    voices = {note.voice for note in unchanged}
+    was, now = old.without(voices), new.without(voices)
+    if was.says == now.says:
+        return []
+    partners = paired_notes(was, now, named)
+    found = [*note_differences(was, now, partners), *sign_differences(old, new, unchanged | partners, named)]
     if old.length != new.length and not any(what.aspect in (Aspect.NOTE, Aspect.RHYTHM) for what in found):
         sentence = f"it now lasts {words.quarters(new.length)}, not {words.quarters(old.length)}"
         found.append(Difference(Aspect.RHYTHM, Verb.CHANGED, frozenset(["measure length"]), sentence))

@@ -8,6 +8,7 @@ from musicxml_lsp.score.time import Number, Time
 from musicxml_lsp.source.parsing import Element
 
 from .facts import Aspect, Fact
+from .remembering import by_its_text
 
 # These say where and how a thing is drawn, or how loud a program plays it.
 LAYOUT_ATTRIBUTES = frozenset(
@@ -82,18 +83,20 @@ def fact_of(element: Element, aspect: Aspect, subject: str | None = None) -> Fac
     return Fact(aspect, subject or name_of(element), _spoken(element), spelt(element))
 
 
-def leaves(element: Element, aspect: Aspect) -> Iterator[Fact]:
+@by_its_text
+def leaves(element: Element, aspect: Aspect) -> tuple[Fact, ...]:
     """A fact for each mark or sign in an element, however they are grouped."""
     tag = name_of(element)
-    if tag in _GROUPS:
-        yield from (fact for fact in own_facts(element, aspect) if fact.subject == "text")
-        # What a group says, such as that it is not drawn, it says of each of its children.
-        said = "".join(map(str, attributes_of(element)))
-        hidden = "hidden " * (element.get("print-object", "").strip() == "no")
-        for fact in (fact for child in element for fact in leaves(child, aspect)):
-            yield fact._replace(name=hidden + fact.name, detail=said + fact.detail)
-    else:
-        yield fact_of(element, ASPECTS.get(tag, aspect), "tie" if tag == "tied" else None)
+    if tag not in _GROUPS:
+        return (fact_of(element, ASPECTS.get(tag, aspect), "tie" if tag == "tied" else None),)
+    # What a group says, such as that it is not drawn, it says of each of its children.
+    said = "".join(map(str, attributes_of(element)))
+    hidden = "hidden " * (element.get("print-object", "").strip() == "no")
+    inner = (fact for child in element for fact in leaves(child, aspect))
+    return (
+        *(fact for fact in own_facts(element, aspect) if fact.subject == "text"),
+        *(fact._replace(name=hidden + fact.name, detail=said + fact.detail) for fact in inner),
+    )
 
 
 def own_facts(element: Element, aspect: Aspect, known: tuple[str, ...] = ()) -> Iterator[Fact]:

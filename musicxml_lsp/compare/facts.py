@@ -1,7 +1,7 @@
 """What a score says, in musical time, whatever its format, divisions, order of voices or white space."""
 
 from collections import Counter
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Container, Hashable, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import cached_property
@@ -105,6 +105,19 @@ class Music:
         """Equal for two measures that hold the same, in whatever order they were written."""
         said = Counter([*(note.says for note in self.notes), *(sign.says for sign in self.signs)])
         return self.length, frozenset(said.items())
+
+    @cached_property
+    def voices(self) -> dict[str, list[NoteFacts]]:
+        voices: dict[str, list[NoteFacts]] = {}
+        for note in self.notes:
+            voices.setdefault(note.voice, []).append(note)
+        return voices
+
+    def without(self, voices: Container[str]) -> "Music":
+        """Leave out the notes of these voices. All signs stay."""
+        return Music(
+            [note for note in self.notes if note.voice not in voices], self.signs, self.length, self.meter
+        )
 
     @cached_property
     def pitches(self) -> frozenset[object]:

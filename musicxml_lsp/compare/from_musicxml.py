@@ -21,7 +21,7 @@ from musicxml_lsp.score.time import QUARTER, Number, Time, divide
 from musicxml_lsp.source.chunks import Scanner
 from musicxml_lsp.source.parsing import Element, Malformed, Prolog
 
-from .elements import ASPECTS, fact_of, layout_of, leaves, name_of, own_facts, timing_of
+from .elements import ASPECTS, LAYOUT_ATTRIBUTES, fact_of, layout_of, leaves, name_of, own_facts, timing_of
 from .facts import Aspect, Fact, Listed, MeasureFacts, Music, NoteFacts, SignFacts
 from .note_marks import note_with_marks
 
@@ -63,14 +63,20 @@ class MusicXMLFacts(NamedTuple):
     with_hidden_tuplets: bool = False
     """A tuplet bracket on a hidden rest is a sign. Otherwise it is part of the gap that the rest stands for."""
 
-    def measure(self, text: str, index: int, before: InForce, tag: Element | None = None) -> MeasureFacts:
-        """Of one chunk. In a timewise score, `tag` is the `<measure>` around it."""
+    def measure(
+        self, text: str, index: int, before: InForce, tag: Element | None = None, may_be_rescaled: bool = True
+    ) -> MeasureFacts:
+        """Of one chunk. In a timewise score, `tag` is the `<measure>` around it.
+
+        Two measures that start in the same divisions are told apart sooner without `may_be_rescaled`.
+        """
         start = Scanner(text).root()
         if tag is None and start:
             tag = self.parsed(start[0].removesuffix(">").removesuffix("/") + "/>")
         heading = () if tag is None else tuple(own_facts(tag, Aspect.MEASURE, known=("number",)))
         number = None if tag is None else tag.get("number", "").strip()
-        source = _source(text[start.end() if start else 0 :], before.divisions)
+        body = text[start.end() if start else 0 :]
+        source = _source(body, before.divisions) if may_be_rescaled else (body, before.divisions)
         return MeasureFacts(index, number, heading, partial(_music, self, text, before), source)
 
     def after(self, text: str, before: InForce) -> InForce:
@@ -111,6 +117,11 @@ class MusicXMLFacts(NamedTuple):
 def _music(reader: MusicXMLFacts, text: str, before: InForce) -> Music:
     if (element := reader.parsed(text)) is None:
         return Music(signs=[SignFacts(0, None, Fact(Aspect.MEASURE, "xml", "broken XML", text), None)])
+    if not reader.with_layout:
+        # Without these, most notes and signs are like many others, and need not be read again.
+        etree.strip_attributes(element, *LAYOUT_ATTRIBUTES)
+        for note in element.iterfind("note[@dynamics]"):
+            del note.attrib["dynamics"]
     return _Walk(element, before, reader).music()
 
 

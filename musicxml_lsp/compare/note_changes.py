@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
+from functools import lru_cache
 from itertools import groupby
 
 from musicxml_lsp.score import words
@@ -59,6 +60,7 @@ def note_differences(old: Music, new: Music, partners: Partners) -> Iterator[Dif
     yield from _of_voices(pairs, old.meter)
 
 
+@lru_cache(maxsize=1024)
 def beat(time: Time, meter: Meter | None) -> str:
     """After a rounded duration, the beat is the plain one that it just misses."""
     quarters = Fraction(time, QUARTER)

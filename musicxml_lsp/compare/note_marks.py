@@ -1,10 +1,6 @@
 """Reads all that a MusicXML note says beside its time: its own fields, and each of its marks as a fact."""
 
-import re
 from collections.abc import Iterator
-from functools import lru_cache
-
-from lxml import etree
 
 from musicxml_lsp.formats.musicxml.notes import read_note
 from musicxml_lsp.score import words
@@ -14,6 +10,7 @@ from musicxml_lsp.source.parsing import Element
 
 from .elements import fact_of, layout_of, leaves, own_facts, own_text, spelt, timing_of
 from .facts import Aspect, Fact
+from .remembering import by_its_text
 
 _READ_AS_NOTE = frozenset(
     ("pitch", "unpitched", "rest", "chord", "duration", "voice", "type", "dot", "time-modification", "staff")
@@ -27,19 +24,13 @@ _CHILDREN = {
     "chord": (),
     "dot": (),
 }
-_POSITION = re.compile(rb' (?:default|relative)-[xy]="[-.0-9]*"(?=[^<>]*>)')
 
 
+# The two sides of a fix share nearly all their notes.
+@by_its_text
 def note_with_marks(element: Element, unit: Time, with_layout: bool) -> tuple[Note, tuple[Fact, ...]]:
     """The marks are sorted. `unit` is the time of one division."""
-    source = etree.tostring(element, with_tail=False)
-    return _read(source if with_layout else _POSITION.sub(b"", source), unit, with_layout)
-
-
-# The two sides of a fix share nearly all their notes, and reading those is most of what the guard costs.
-@lru_cache(maxsize=4096)
-def _read(source: bytes, unit: Time, with_layout: bool) -> tuple[Note, tuple[Fact, ...]]:
-    note = read_note(element := etree.fromstring(source, etree.XMLParser(huge_tree=True)))
+    note = read_note(element)
     marks = [*_marks(element, note), *timing_of(element, unit), *(layout_of(element) if with_layout else ())]
     return note, tuple(sorted(mark for mark in marks if with_layout or mark.aspect is not Aspect.LAYOUT))
 
@@ -57,8 +48,8 @@ def _marks(element: Element, note: Note) -> Iterator[Fact]:
             child is not last[child.tag] and spelt(child) != spelt(last[child.tag])
         ):
             yield fact_of(child, Aspect.PITCH if child.tag == "pitch" else Aspect.RHYTHM)
-        elif child is last[child.tag]:
-            yield from _beside_its_field(child, note)
+        elif child is last[child.tag] and (child.tag in _CHILDREN or len(child) or child.keys()):
+            yield from _beside_its_field(child, note.value and note.value.type)
 
 
 def _verse(lyric: Element, verses: dict[object, list[str]]) -> Fact:
@@ -70,23 +61,27 @@ def _verse(lyric: Element, verses: dict[object, list[str]]) -> Fact:
     return fact._replace(name=f"{fact.name} in line {line + 1}") if line else fact
 
 
-def _beside_its_field(child: Element, note: Note) -> Iterator[Fact]:
+@by_its_text
+def _beside_its_field(child: Element, note_type: str | None) -> tuple[Fact, ...]:
     """What a child says beyond the pitch, the value, the voice or the staff that is read from it."""
     tag = str(child.tag)
-    for fact in own_facts(child, Aspect.MARK):
-        if fact.subject != "text" or tag in _CHILDREN:
-            yield fact._replace(aspect=Aspect.RHYTHM) if fact.subject == "measure" else fact
+    facts = [
+        fact._replace(aspect=Aspect.RHYTHM) if fact.subject == "measure" else fact
+        for fact in own_facts(child, Aspect.MARK)
+        if fact.subject != "text" or tag in _CHILDREN
+    ]
     for inner in child:
         if inner.tag not in _CHILDREN.get(tag, ()):
-            yield from leaves(inner, Aspect.MARK)
+            facts += leaves(inner, Aspect.MARK)
     if tag == "unpitched":
-        yield Fact(Aspect.PITCH, "unpitched", "unpitched sound")
+        facts.append(Fact(Aspect.PITCH, "unpitched", "unpitched sound"))
     elif tag == "rest" and (place := "".join(own_text(each) for each in child if each.tag in _CHILDREN[tag])):
-        yield Fact(Aspect.PITCH, "rest position", f"position {words.quoted(place)}")
-    elif tag == "time-modification" and note.value:
-        unit = child.findtext("normal-type", note.value.type).strip() + "." * len(child.findall("normal-dot"))
-        if unit != note.value.type:
-            yield Fact(Aspect.RHYTHM, "value", f"tuplet unit {words.quoted(unit)}")
+        facts.append(Fact(Aspect.PITCH, "rest position", f"position {words.quoted(place)}"))
+    elif tag == "time-modification" and note_type:
+        unit = child.findtext("normal-type", note_type).strip() + "." * len(child.findall("normal-dot"))
+        if unit != note_type:
+            facts.append(Fact(Aspect.RHYTHM, "value", f"tuplet unit {words.quoted(unit)}"))
+    return tuple(facts)
 
 
 def _is_unread(child: Element, note: Note) -> bool:

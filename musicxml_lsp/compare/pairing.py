@@ -21,6 +21,16 @@ class _Stroke(NamedTuple):
     """Those that stand at its onset."""
 
 
+def in_unchanged_voices(old: Music, new: Music) -> Partners:
+    """Pair the notes of each voice that holds the same as before, note for note."""
+    partners: Partners = {}
+    for voice, was in old.voices.items():
+        now = new.voices.get(voice, ())
+        if len(was) == len(now) and all(a.says == b.says for a, b in zip(was, now, strict=True)):
+            partners.update(zip(was, now, strict=True))
+    return partners
+
+
 def paired_notes(old: Music, new: Music, named: Container[int] = ()) -> Partners:
     """Where it is open which of several equal notes has gone, it is one of the `named` items."""
     partners = _in_another_voice(sorted(old.notes, key=lambda note: note.item in named), new.notes)
@@ -108,13 +118,15 @@ def _pair_alike(
     """Pair the notes that have no partner yet and are equal by a key, trying each key in turn."""
     taken = {partners[note] for note in old if note in partners}
     for key in keys:
+        if not (old := [note for note in old if note not in partners]):
+            return
         free: dict[Hashable, list[NoteFacts]] = {}
         for note in reversed(new):
             if note not in taken:
                 free.setdefault(key(note), []).append(note)
         for note in old:
-            if note not in partners and free.get(key(note)):
-                partners[note] = free[key(note)].pop()
+            if alike := free.get(key(note)):
+                partners[note] = alike.pop()
                 taken.add(partners[note])
 
 

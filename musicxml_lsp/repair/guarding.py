@@ -2,16 +2,17 @@
 
 import logging
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import NamedTuple
 
 from musicxml_lsp.check.comparing import changes_by, changes_in, lost_words, revised_measures
 from musicxml_lsp.check.document import Document
 from musicxml_lsp.check.located import LocatedFinding
+from musicxml_lsp.check.measures.slots import Slot
 from musicxml_lsp.check.placing import owner
 from musicxml_lsp.compare.change import ScoreChange
 from musicxml_lsp.compare.guard import unpermitted, upset
-from musicxml_lsp.edit.fix import Element, Fix
+from musicxml_lsp.edit.fix import Fix
 from musicxml_lsp.edit.writing.exactness import has_clear_times
 from musicxml_lsp.source.edits import Edit
 
@@ -22,18 +23,6 @@ REFUSALS = logging.getLogger(__name__)
 class Inspection(NamedTuple):
     changes: list[ScoreChange]
     is_refused: bool = False
-
-
-@dataclass(frozen=True, slots=True)
-class _Named:
-    document: Document
-    elements: frozenset[Element]
-
-    def __contains__(self, place: object) -> bool:
-        match place:
-            case int(part), int(measure), int(item):
-                return (self.document.score.parts[part].slots[measure], item) in self.elements
-        return False
 
 
 def with_names_of(located: LocatedFinding, fix: Fix) -> Fix:
@@ -53,7 +42,8 @@ def with_names_of(located: LocatedFinding, fix: Fix) -> Fix:
 
 def inspect(document: Document, fix: Fix, edits: Sequence[Edit]) -> Inspection:
     """Find what the edits of a fix change. The document must be up to date, and is left as it is."""
-    named = _Named(document, frozenset(fix.on))
+    parts = document.score.parts
+    named = {(parts.index(slot.part), slot.index, item) for slot, item in fix.on if isinstance(slot, Slot)}
     revised = revised_measures(document, edits)
     changes = changes_by(document, edits) if revised is None else changes_in(document, revised, named)
     objections = [change.message for change in unpermitted(changes, fix.kind.permit, named)]
