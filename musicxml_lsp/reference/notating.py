@@ -29,23 +29,31 @@ def notated(played: BareMeasure, written: BareMeasure, habits: Habits, column: i
     """Write out a played measure. Our grace notes, ornaments and lengths stay where they fit what is played."""
     notes = [tone for tone in written.tones if tone.height is not None]
     kept = [tone for tone in notes if tone.length and _is_decorated(tone, notes, played)]
-    found, is_sure = [tone._replace(item=None) for tone in kept], True
     rows = tied_rows(notes)
+    # What is tied to such a note is heard as a part of it.
+    kept += [
+        tone
+        for row in rows
+        if row[0] in kept
+        for tone in row
+        if tone not in kept and tone.end <= played.length
+    ]
+    found, is_sure = [tone._replace(item=None) for tone in kept], True
     steady = [tone for row in _steady(rows, written, played) if not {*row} & {*kept} for tone in row]
     found += steady
     for each in {tone[:3:2]: tone for tone in sorted(played.tones, key=lambda tone: tone.length)}.values():
         start = max(each.onset, 0)
         if any(tone[:3:2] == (start, each.height) for tone in steady):
             continue
-        if any(
-            t.onset <= start < t.end and is_explained(each, [t, *_graces(t, notes)], played) for t in kept
-        ):
+        own = next((tone for tone in notes if tone[:3:2] == (start, each.height) and tone.length), None)
+        # A note that another voice has at this very place is no part of an ornament.
+        around = (tone for tone in kept if tone.onset <= start < tone.end and (not own or own in kept))
+        if any(is_explained(each, [tone, *_graces(tone, notes)], played) for tone in around):
             continue
         if start % _FINEST and start % (QUARTER // 12) and start % (QUARTER // 5):
             is_sure = False
             continue
         length, is_known = habits.written_length(each, played, column)
-        own = next((tone for tone in notes if tone[:3:2] == (start, each.height) and tone.length), None)
         if (
             own
             and not is_known
@@ -87,7 +95,7 @@ def _steady(
     unplayed, unwritten = unplayed_and_unwritten(written, played)
     onsets = {0, *(each.onset for each in played.tones)}
     heard = {(max(each.onset, 0), each.height): each for each in played.tones}
-    astray = {row[0].voice for row in rows if row[0].onset not in onsets}
+    astray = {row[0].voice for row in rows if row[0].onset not in onsets and not row[0].is_tied(onward=False)}
     astray |= {tone.voice for tone in unplayed if tone[:3:2] in heard}
     # A played note in the place of a wrong one of ours belongs to that voice.
     lost = [each for each in unwritten if all(tone.onset != each.onset for tone in unplayed)]
@@ -97,13 +105,24 @@ def _steady(
         if first.voice in astray or first.is_unseen or {*row} & {*unplayed}:
             return False
         if (own := heard.get(first[:3:2])) is None:
+            # A program does not strike the end of a tie, even if the tie has no start.
+            if first.is_tied(onward=False) and not any(_stands_for(each, first) for each in lost):
+                return True
             # One key cannot sound for two voices, so a program may leave out one of them.
             others = (tone for other in rows for tone in other if tone.voice != first.voice)
             return any(t.height == first.height and t.onset <= end and first.onset <= t.end for t in others)
         is_cut = any(max(own.end - QUICK, first.onset + 1) <= each.onset < end for each in lost)
-        return not is_cut and (own.end <= end + QUICK or row[-1].is_tied(onward=True))
+        # Another voice may hold the same key for longer.
+        in_unison = [other[-1] for other in rows if other[0][:3:2] == first[:3:2]]
+        return not is_cut and any(
+            own.end <= last.end + QUICK or last.is_tied(onward=True) for last in in_unison
+        )
 
     return list(filter(is_steady, rows))
+
+
+def _stands_for(each: BareNote, tone: BareNote) -> bool:
+    return each.staff == tone.staff and each.onset < tone.end and tone.onset < each.end
 
 
 def _graces(tone: BareNote, notes: Sequence[BareNote]) -> list[BareNote]:
@@ -119,9 +138,22 @@ def _is_decorated(tone: BareNote, notes: Sequence[BareNote], played: BareMeasure
         return False
     if graces := _graces(tone, notes):
         return all(any(each.height == grace.height for each in during) for grace in graces)
+    has_sign = tone.note.is_embellished or tone.note.strokes or tone.note.tremolo
+    # A note that comes too early covers the one that was lost before it, which then looks like an ornament.
+    if not has_sign and any(_is_early(each, played) for each in notes if _follows(each, tone)):
+        return False
     return (
         sum(each.onset >= tone.onset and is_part_of(each, tone, notes, played.tones) for each in during) > 1
     )
+
+
+def _follows(tone: BareNote, other: BareNote) -> bool:
+    return bool(tone.length) and (tone.voice, tone.onset) == (other.voice, other.end)
+
+
+def _is_early(tone: BareNote, played: BareMeasure) -> bool:
+    later_by = [each.onset - tone.onset for each in played.tones if each.height == tone.height]
+    return 0 not in later_by and any(QUICK <= time <= QUARTER for time in later_by)
 
 
 def voiced(

@@ -5,18 +5,18 @@ from dataclasses import replace
 import pytest
 
 from musicxml_lsp.repair.guarding import REFUSALS, inspect
-from musicxml_lsp.source.edits import Edit
+from musicxml_lsp.source.edits import Edit, apply_edits
 from tests.reference.test_taking import FORTE, HIGH, LOW, lyric, with_measure
-from tests.reference.tunes import height, midi, part, played
+from tests.reference.tunes import height, midi, notes, part, played, words
 from tests.scores import score
 
 STACCATO = "{<notations><articulations><staccato/></articulations></notations>}"
 VOICES = f"E5:8:half{lyric('a')} G5:8:half{lyric('b')} <16 v2 C5:8:half{lyric('c')} B4:8:half{lyric('d')}"
 
 
-def heard(tmp_path, *notes):
+def heard(tmp_path, *keys):
     """A MIDI file with these notes in its fifth measure, each an onset and a length in 16ths, and a pitch."""
-    own = [(64 + at, length, height(pitch)) for at, length, pitch in notes]
+    own = [(64 + at, length, height(pitch)) for at, length, pitch in keys]
     return midi(tmp_path / "a.mid", played([*HIGH[:4], [("r", 16)], *HIGH[4:]]) + own)
 
 
@@ -34,6 +34,69 @@ def test_two_voices_keep_a_note_that_is_played_once(against, tmp_path):
     right = VOICES.replace("C5", "E5")
     path = heard(tmp_path, (0, 8, "E5"), (8, 8, "B4"), (8, 8, "G5"))
     assert against(with_measure(right.replace("B4", "A4")), path).mended() == with_measure(right)
+
+
+TRILL = "{<notations><ornaments><trill-mark/></ornaments></notations>}"
+ONLY_IN_PLAYING = {
+    "a unison with a longer note": (
+        "C5:4:quarter D5:4:quarter E5:4:quarter G5:4:quarter <16 v2 C5:16:whole",
+        [(0, 16, "C5"), (4, 4, "D5"), (8, 4, "E5"), (12, 4, "G5")],
+    ),
+    "a tie after a trill": (
+        f"C5:8:half~{TRILL} C5:4:quarter_ G5:4:quarter",
+        [*((at, 1, "CD"[at % 2] + "5") for at in range(6)), (6, 6, "C5"), (12, 4, "G5")],
+    ),
+    "a tie after a grace note": (
+        "gE5::eighth C5:8:half~ C5:4:quarter_ G5:4:quarter",
+        [(0, 1, "E5"), (1, 11, "C5"), (12, 4, "G5")],
+    ),
+}
+
+
+@pytest.mark.parametrize("name", ONLY_IN_PLAYING)
+def test_a_right_note_stays_that_is_not_struck_by_itself(against, tmp_path, name):
+    right, keys = ONLY_IN_PLAYING[name]
+    compared = against(with_measure(right.replace("G5", "A5")), heard(tmp_path, *keys))
+    assert compared.mended() == with_measure(right)
+
+
+def test_the_end_of_a_tie_stays_although_the_program_has_left_it_out(against, tmp_path):
+    right = "r:4:quarter C5:4:quarter_ E5:4:quarter G5:4:quarter"
+    compared = against(with_measure(right.replace("G5", "A5")), heard(tmp_path, (8, 4, "E5"), (12, 4, "G5")))
+    assert apply_edits(compared.text, compared.first_fix().edits) == with_measure(right)
+
+
+def test_a_fix_that_takes_a_note_which_its_finding_leaves_alone_is_only_offered(against, tmp_path):
+    path = heard(tmp_path, (8, 2, "D5"), (10, 2, "E5"), (12, 4, "G5"))
+    shifted = "E5:2:eighth G5:4:quarter"
+    assert not against(with_measure(f"r:8:half {shifted}"), path).first_fix().kind.is_only_offered
+    tied = against(with_measure(f"r:4:quarter B4:4:quarter_ {shifted}"), path)
+    assert tied.first_fix().kind.is_only_offered
+
+
+def _triplet(pitch, marks=""):
+    return f"{pitch}:2:16th*3:2{marks}"
+
+
+def test_a_lost_quick_note_is_no_ornament_of_the_note_that_took_its_place(against, tmp_path):
+    def measure(*quick):
+        return with_measure(
+            f"d12 {' '.join(quick)} B4:6:eighth G4:12:quarter D5:24:half | d4 {words(HIGH[0])}"
+        )
+
+    keys = [
+        (0, 2 / 3, "E5"),
+        (2 / 3, 2 / 3, "D5"),
+        (4 / 3, 2 / 3, "C5"),
+        (2, 2, "B4"),
+        (4, 4, "G4"),
+        (8, 8, "D5"),
+    ]
+    after = played([[("r", 80)], HIGH[0], *HIGH[4:]])
+    own = [(64 + at, length, height(pitch)) for at, length, pitch in keys]
+    path = midi(tmp_path / "a.mid", played(HIGH[:4]) + own + after)
+    right = measure(_triplet("E5", "["), _triplet("D5"), _triplet("C5", "]"))
+    assert notes(against(measure(_triplet("E5", "["), _triplet("D5", "]")), path).mended()) == notes(right)
 
 
 def test_both_hands_stay_on_their_staves_against_one_track(against, tmp_path):

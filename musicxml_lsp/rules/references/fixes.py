@@ -6,7 +6,7 @@ from functools import partial
 from musicxml_lsp.compare.change import Verb
 from musicxml_lsp.compare.facts import Aspect
 from musicxml_lsp.compare.guard import TIMING, Permit
-from musicxml_lsp.edit.drafts.draft import Draft
+from musicxml_lsp.edit.drafts.draft import Draft, lines_of, timed
 from musicxml_lsp.edit.fix import FarEdits, Fix, Kind, nearby_edits
 from musicxml_lsp.edit.writing.writer import FOLLOWING, write
 from musicxml_lsp.reference.proof import FalseMeasure, LostMeasures, WrongMeter, WrongSigns
@@ -134,6 +134,8 @@ def _taking(objection: Objection, site: Site, rivals: Sequence[Rival], rival: Ri
     # Such a note is written anew, as in another voice, and what it carried would go with the old one.
     if any(_carries_something(site, item) for item in confirmed - kept):
         kind = kind.only_offered()
+    if reading.edition.is_played and _loses_a_heard_note(site, new, rival):
+        kind = kind.only_offered()
     # Of two notes with one pitch, the comparison cannot tell which has gone.
     gone = {e.note.pitch for e in site.measure.events if e.index not in confirmed & kept}
     right = {e.index for e in site.measure.events if e.note.pitch not in gone}
@@ -151,6 +153,19 @@ def _contradicted(site: Site, old: Draft, right: Container[int]) -> Iterator[int
             is_before_a_right_note = item in heads
         if item not in right and (item in steps or not is_before_a_right_note):
             yield item
+
+
+def _loses_a_heard_note(site: Site, new: Draft, rival: Rival) -> bool:
+    """Tell whether a note goes, although the finding says nothing against it."""
+    objected = {tone.item for tone in rival.found.ours}
+    tones = [(onset, tone) for line in lines_of(new) for onset, chord in timed(line) for tone in chord.tones]
+    kept = {(tone.item, tone.note.height) for _, tone in tones}
+    sounding = {(onset, tone.note.height) for onset, tone in tones}
+    return any(
+        (event.index, event.note.height) not in kept and (event.onset, event.note.height) not in sounding
+        for event in site.measure.events
+        if event.note.pitch and event.length and event.index not in objected
+    )
 
 
 def _carries_something(site: Site, item: int | None) -> bool:
