@@ -2,7 +2,9 @@
 
 import argparse
 import re
-from collections.abc import Callable
+import subprocess
+import sys
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from statistics import median
 from time import process_time
@@ -19,7 +21,19 @@ from musicxml_lsp.reference.reading.files import read_reference
 from musicxml_lsp.source.disk.files import load
 from musicxml_lsp.source.edits import Edit
 
-_KEYSTROKES = 40
+_KEYSTROKES, _ROUNDS = 40, 5
+# The whole command but for partitura's import. It prints its processor time last.
+_COMMAND = """
+import atexit, runpy, sys, time
+if any(word.endswith(".mid") for word in sys.argv):
+    before = time.process_time()
+    import partitura
+    aside = time.process_time() - before
+else:
+    aside = 0
+atexit.register(lambda: print(time.process_time() - aside, file=sys.stderr))
+runpy.run_module("musicxml_lsp", run_name="__main__")
+"""
 
 
 def _seconds(work: Callable[[], object]) -> float:
@@ -32,6 +46,18 @@ def _check(path: Path, settings: Settings, fixes: bool) -> float:
     """With `fixes` it does what the default report needs, and else what `--format concise` does."""
     read_reference.cache_clear()
     return _seconds(lambda: check_file(Job(path, settings, fixes=fixes, habits_once=True, details=False)))
+
+
+def _command(*arguments: object) -> float:
+    command = [sys.executable, "-c", _COMMAND, "check", "--no-cache", "--jobs", "1", *map(str, arguments)]
+    return float(subprocess.run(command, capture_output=True, text=True).stderr.split()[-1])
+
+
+def _commands(score: Path, edition: Path, references: Sequence[Path]) -> str:
+    """`check` with the references, as a multiple of one `check` of both files."""
+    options = [word for path in references for word in ("--reference", path)]
+    ratios = [_command(score, *options) / _command(score, edition) for _ in range(_ROUNDS)]
+    return f"{median(ratios):.1f} ({min(ratios):.1f} to {max(ratios):.1f})"
 
 
 def _keystroke(text: str, settings: Settings) -> float:
@@ -65,10 +91,9 @@ def main() -> None:
         settings = settings_with(references)
         checks = (f"{_check(arguments.score, settings, fixes) / both[fixes]:.1f}" for fixes in (False, True))
         name = references[0].name if references else "None"
-        rows.append((name, *checks, f"{_keystroke(text, settings) / parsing:.2f}"))
-    print_table(
-        ("Reference", "Findings / both checks", "With first fixes / both checks", "Keystroke / parse"), rows
-    )
+        whole = _commands(arguments.score, arguments.edition, references)
+        rows.append((name, whole, *checks, f"{_keystroke(text, settings) / parsing:.2f}"))
+    print_table(("Reference", "Command", "Findings alone", "With first fixes", "Keystroke / parse"), rows)
 
 
 if __name__ == "__main__":

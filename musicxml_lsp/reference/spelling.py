@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import lru_cache
+from itertools import accumulate
 from typing import Any
 
 from musicxml_lsp.formats.partitura.importing import partitura_module
@@ -13,8 +14,8 @@ from .collation import Collation, Reading
 from .tones import BareMeasure, BareNote
 
 _SCALE = "CDEFGAB"
-# partitura spells a note by the ten before it and the forty after it.
-_BLOCK, _MARGIN = 32, 4
+# partitura spells a note by so many before it and after it.
+_BEFORE, _AFTER = 10, 40
 
 
 def roughly_spelt(tone: BareNote, reading: Reading, ours: BareMeasure) -> Pitch:
@@ -91,20 +92,35 @@ def _on_step(line: int, height: Number) -> Pitch:
 
 def _by_its_neighbours(tone: BareNote, reading: Reading) -> Pitch | None:
     """Return the pitch of a played note, at the height that the MIDI file has."""
-    spellings = _spellings(reading.collation, reading.column // _BLOCK)
+    spellings = _spellings(reading.collation, reading.column)
     heights = ((tone.height or 0) - link.shift for link in reading.collation.links[reading.part])
-    return next(filter(None, (spellings.get((reading.column, height)) for height in heights)), None)
+    return next(filter(None, map(spellings.get, heights)), None)
+
+
+def _around(parts: Sequence[Sequence[BareMeasure]], column: int) -> range:
+    """Return the measures that hold the notes by which those of one measure are spelt."""
+
+    def enough(columns: range, notes: int) -> int:
+        counts = accumulate(sum(len(part[at].tones) for part in parts) for at in columns)
+        return next(
+            (at for at, count in zip(columns, counts, strict=True) if count >= notes),
+            columns.stop - columns.step,
+        )
+
+    return range(
+        enough(range(column - 1, -1, -1), _BEFORE), enough(range(column + 1, len(parts[0])), _AFTER) + 1
+    )
 
 
 @lru_cache(maxsize=4)
-def _spellings(collation: Collation, block: int) -> dict[tuple[int, Number], Pitch]:
-    """By measure and height, return how partitura spells the notes of some measures."""
+def _spellings(collation: Collation, column: int) -> dict[Number, Pitch]:
+    """By height, return how partitura spells the notes of one measure."""
     parts, rows, places, start = collation.edition.parts, [], [], 0.0
-    for column in range(max(block * _BLOCK - _MARGIN, 0), min((block + 1) * _BLOCK + _MARGIN, len(parts[0]))):
-        for tone in (tone for part in parts for tone in part[column].tones):
+    for at in _around(parts, column):
+        for tone in (tone for part in parts for tone in part[at].tones):
             rows.append((start + max(tone.onset, 0) / QUARTER, tone.length / QUARTER, tone.height))
-            places.append((column, tone.height or 0))
-        start += parts[0][column].length / QUARTER
+            places.append((at, tone.height or 0))
+        start += parts[0][at].length / QUARTER
     if not rows:
         return {}
     with partitura_module("partitura.musicanalysis") as analysis:
@@ -113,6 +129,7 @@ def _spellings(collation: Collation, block: int) -> dict[tuple[int, Number], Pit
         notes = numpy.array(rows, dtype=[("onset_beat", "f8"), ("duration_beat", "f8"), ("pitch", "i4")])
         found: Sequence[Any] = analysis.estimate_spelling(notes)
     return {
-        place: Pitch(str(each["step"]), int(each["alter"]), int(each["octave"]))
-        for place, each in zip(places, found, strict=True)
+        height: Pitch(str(each["step"]), int(each["alter"]), int(each["octave"]))
+        for (at, height), each in zip(places, found, strict=True)
+        if at == column
     }
