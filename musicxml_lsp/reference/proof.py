@@ -10,7 +10,7 @@ from musicxml_lsp.score.items import Meter
 from .alignment import OUTSIDE
 from .collation import Collation, Reading
 from .reading.midi import Recording
-from .signs import SignRun, WrongSign, other_signs, sign_runs
+from .signs import SignEffect, SignRun, WrongSign, other_signs, sign_runs
 from .tones import BareMeasure, Edition
 from .voting import Rival, rivals
 
@@ -55,7 +55,7 @@ class Proof:
         rows = range(len(bars[0]))
         self._readings: dict[Cell, list[Reading]] = {}
         self._rivals: dict[Cell, list[Rival]] = {}
-        self._signs = [[frozenset[WrongSign]() for _ in rows] for _ in bars]
+        self._signs = [[dict[WrongSign, SignEffect]() for _ in rows] for _ in bars]
         self._leading: list[list[Reading | None]] = [[None for _ in rows] for _ in bars]
         self._is_shared = any(each.sharing(part) for each in self.collations for part in range(len(bars)))
         for part in range(len(bars)):
@@ -78,7 +78,7 @@ class Proof:
         self._signs[part][row] = other_signs(bar, leading)
 
     def _runs_of(self, part: int) -> list[SignRun]:
-        runs = sign_runs(self.bars[part], self._leading[part], self._signs[part])
+        runs = sign_runs(self._leading[part], self._signs[part])
         return [run for run in runs if any(self._rivals[part, row] for row in run.explained)]
 
     def change(self, changed: dict[Cell, BareMeasure]) -> set[Cell]:
@@ -90,14 +90,14 @@ class Proof:
             self.bars[part][row] = bar
             cells |= {(other, row) for other in range(len(self.bars)) if self._is_shared}
         for part, row in cells:
-            had_other_signs, was_wrong = self._signs[part][row], bool(self._rivals[part, row])
+            had_other_signs = bool(self._signs[part][row])
             self._judge(part, row)
-            signs, in_a_run = self._signs[part][row], any(row in run.rows for run in self._runs[part])
-            if signs != had_other_signs or (signs and (in_a_run or was_wrong or self._rivals[part, row])):
+            if had_other_signs or self._signs[part][row]:
                 parts.add(part)
+        old_runs = list(self._runs)
         for part in parts:
             self._runs[part] = self._runs_of(part)
-        if parts or has_new_meter:
+        if self._runs != old_runs or has_new_meter:
             faults, explained = self._faults, self._explained
             self._gather()
             cells |= {*faults, *self._faults, *(explained ^ self._explained)}

@@ -48,6 +48,15 @@ class SignRun(NamedTuple):
     """For each measure in which it explains some or all of the differences, what the reference has."""
 
 
+class SignEffect(NamedTuple):
+    """What the reference's sign would do to one measure."""
+
+    mends: bool
+    explains: bool
+    """It mends all that differs."""
+    spoils: bool
+
+
 def _bottom_line(clef: str) -> int | None:
     sign, line, octaves, *_ = *clef.split(), "0", "0", "0"
     if sign not in _NAMED or not line.isdecimal() or not octaves.lstrip("-").isdecimal():
@@ -55,10 +64,10 @@ def _bottom_line(clef: str) -> int | None:
     return _NAMED[sign] - 2 * (int(line) - 1) + 7 * int(octaves)
 
 
-def other_signs(bar: BareMeasure, reading: Reading | None) -> frozenset[WrongSign]:
+def other_signs(bar: BareMeasure, reading: Reading | None) -> dict[WrongSign, SignEffect]:
     """Return the keys and clefs that differ. That alone is an editor's choice, unless the notes have followed them."""
     if reading is None:
-        return frozenset()
+        return {}
     theirs, found = reading.bar, set()
     if bar.key is not None and theirs.key is not None and bar.key != theirs.key:
         # Where the two are written at different pitches, their keys must differ by as much.
@@ -71,26 +80,28 @@ def other_signs(bar: BareMeasure, reading: Reading | None) -> frozenset[WrongSig
         right = dict(theirs.clefs).get(staff, "")
         if clef != right and None not in (_bottom_line(clef), _bottom_line(right)):
             found.add(WrongSign(staff, clef, right))
-    return frozenset(found)
+    return {sign: _effect(sign, bar, reading) for sign in found}
+
+
+def _effect(sign: WrongSign, bar: BareMeasure, reading: Reading) -> SignEffect:
+    if not (now := _size(bar, reading)):
+        return SignEffect(False, False, spoils=any(sign.pitch(tone, bar.key) for tone in bar.tones))
+    then = _size(under(sign, bar, reading), reading)
+    return SignEffect(mends=then < now, explains=not then, spoils=False)
 
 
 def sign_runs(
-    bars: Sequence[BareMeasure], readings: Sequence[Reading | None], signs: Sequence[frozenset[WrongSign]]
+    readings: Sequence[Reading | None], signs: Sequence[Mapping[WrongSign, SignEffect]]
 ) -> Iterator[SignRun]:
     """Yield the runs of one part in which another sign would mend more measures than it spoils."""
+    # A measure that the reference lacks does not end a run.
+    known = {row: reading for row, reading in enumerate(readings) if reading}
     for sign in sorted({sign for own in signs for sign in own}, key=repr):
-        # A measure that the reference lacks does not end a run.
-        known = [row for row, reading in enumerate(readings) if reading]
         for is_in, group in groupby(known, key=lambda row: sign in signs[row]):
-            rows, explained, mended, spoilt = list(group), [], dict[int, Reading](), 0
-            for row in rows if is_in else ():
-                reading = readings[row]
-                assert reading is not None
-                now, then = (_size(each, reading) for each in (bars[row], under(sign, bars[row], reading)))
-                spoilt += not now and any(sign.pitch(tone, bars[row].key) for tone in bars[row].tones)
-                explained += [row] * (then == 0 < now)
-                mended |= {row: reading} if then < now else {}
-            if explained and len(mended) > spoilt:
+            rows = list(group) if is_in else []
+            explained = [row for row in rows if signs[row][sign].explains]
+            mended = {row: known[row] for row in rows if signs[row][sign].mends}
+            if explained and len(mended) > sum(signs[row][sign].spoils for row in rows):
                 yield SignRun(sign, range(rows[0], rows[-1] + 1), explained, mended)
 
 

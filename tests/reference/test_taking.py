@@ -1,12 +1,14 @@
 """The fixes that take a reference's notes, measures and signs."""
 
+import re
 from random import Random
 
 import pytest
 
 from musicxml_lsp import check_text, repair_text
+from musicxml_lsp.check.document import Document
 from musicxml_lsp.check.located import locate
-from musicxml_lsp.source.edits import apply_edits
+from musicxml_lsp.source.edits import Edit, apply_edits
 from tests.reference.tunes import RULE, notes, part, tune, words
 from tests.scores import score
 
@@ -106,6 +108,19 @@ def test_a_wrong_key_is_one_finding_for_all_parts(against):
     compared = against(in_key(0, "F"), in_key(1, "F#"))
     assert len(compared.found) == 1
     assert compared.mended() == in_key(1, "F#")
+
+
+def test_typing_under_a_wrong_key_gives_the_findings_of_a_fresh_check(against):
+    wrong = score(part(HIGH, "d4 k0 4/4"))
+    compared = against(wrong, score(part(HIGH, "d4 k1 4/4").replace("F", "F#")))
+    seen = {tuple(compared.messages)}
+    for at in [match.end() for match in re.finditer("<step>", wrong)]:
+        for step in ("G" if wrong[at] == "F" else "F", wrong[at]):
+            compared.document.edit(Edit(at, at + 1, step))
+            fresh = Document(str(compared.document.text), compared.document.settings)
+            assert compared.messages == [each.finding.message for each in locate(fresh)]
+            seen.add(tuple(compared.messages))
+    assert len(seen) > 5
 
 
 def test_a_wrong_clef_is_one_finding(against):
