@@ -1,8 +1,9 @@
 """Gives the scores that check clean to five programs, and lists each misreading that has no finding.
 
-python -m benchmarks.programs CORPUS [--held-out] [--skip N] [--sample N] [--largest KB] [--keep FOLDER]
+python -m benchmarks.programs CORPUS [--held-out] [--sample N] [--keep FOLDER]
 
-The test suite and half of the other scores serve to find new pitfalls. `--held-out` takes the other half.
+Most scores have served to find pitfalls. `--held-out` takes those that have not: the recognised ones with their
+corrections, and half of those with more than 700 KB of XML.
 """
 
 import argparse
@@ -21,23 +22,26 @@ from musicxml_lsp.source.disk.files import load
 from .stated import heard, unmatched
 from .verdicts import Misreadings, misreadings
 
-_FOLDERS = ("test-suite", "exporters", "lieder", "asap")
+_HUNTED, _RECOGNISED = ("test-suite", "exporters", "lieder", "asap"), ("omr", "omr-dmos")
+_LARGEST_HUNTED = 700_000
 _DECLARATION = re.compile(r"^<\?xml.*?\?>")
 
 
-def _is_held_out(path: Path) -> bool:
-    return path.parent.name != _FOLDERS[0] and crc32(path.name.encode()) % 2 == 1
+def _is_held_out(path: Path, size: int) -> bool:
+    if path.parent.name in _RECOGNISED:
+        return True
+    return path.parent.name != "test-suite" and crc32(path.name.encode()) % 2 == 1 and size > _LARGEST_HUNTED
 
 
-def clean_scores(corpus: Path, held_out: bool, skip: int, sample: int | None, largest: int) -> dict[str, str]:
+def clean_scores(corpus: Path, held_out: bool, sample: int | None) -> dict[str, str]:
     """Return the texts of a seeded sample of the partwise scores that have no error and no warning, by name."""
-    paths = sorted(scores_in(*(corpus / name for name in _FOLDERS)))
+    paths = sorted(scores_in(*(corpus / name for name in (*_HUNTED, *_RECOGNISED))))
     Random(1).shuffle(paths)
     texts: dict[str, str] = {}
-    for path in [path for path in paths if _is_held_out(path) == held_out][skip:]:
+    for path in paths:
         if len(texts) != sample:
             text = load(path).text
-            if len(text) <= largest * 1000 and "<score-partwise" in text:
+            if _is_held_out(path, len(text)) == held_out and "<score-partwise" in text:
                 if all(finding.severity == "info" for finding in check_text(text)):
                     texts[str(path.relative_to(corpus))] = text
     return texts
@@ -108,16 +112,12 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("corpus", type=Path)
     parser.add_argument("--held-out", action="store_true")
-    parser.add_argument("--skip", type=int, default=0, help="pass over so many scores, clean or not")
     parser.add_argument("--sample", type=int, help="take only so many scores")
-    parser.add_argument(
-        "--largest", type=int, default=10_000, help="leave out scores with more kilobytes of XML"
-    )
     parser.add_argument("--keep", type=Path, help="keep the programs' readings here, for the next run")
     given = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         report(
-            clean_scores(given.corpus, given.held_out, given.skip, given.sample, given.largest),
+            clean_scores(given.corpus, given.held_out, given.sample),
             given.keep or Path(scratch),
         )
 
