@@ -39,6 +39,14 @@ def _tremolo(end):
     return f'{{<notations><ornaments><tremolo type="{end}">3</tremolo></ornaments></notations>}}'
 
 
+_PLAIN = "<beat-unit>quarter</beat-unit>"
+_DOTTED = f"{_PLAIN}<beat-unit-dot/>"
+
+
+def _equal(old, new):
+    return f"{{<direction><direction-type><metronome>{old}{new}</metronome></direction-type></direction>}}"
+
+
 def _of(*parts, by, has_fix=True):
     return Sample(written(*parts), set(by), has_fix)
 
@@ -114,6 +122,10 @@ SAMPLES = {
     "bracket stops on a hidden rest": _of(
         f"d3 1/4 C5:t{_UNSEEN_START} D5:t hr:t] | C5:3:quarter", by=[LILYPOND]
     ),
+    "bracket stops on a hidden note": _of(
+        f"d3 1/4 C5:t{_UNSEEN_START} hD5:t hE5:t] | C5:3:quarter", by=[LILYPOND], has_fix=False
+    ),
+    "metronome mark that ends with a note": _of(f"d1 2/4 {_equal(_DOTTED, _PLAIN)} {_HALF}", by=[LILYPOND]),
     "empty measure on two staves": _of(
         f"d1 2/4 {STAVES} s1 {_HALF} <2 v5 s2 C3:2:half | | v1 s1 {_HALF} <2 v5 s2 C3:2:half",
         by=[VEROVIO, PARTITURA],
@@ -191,6 +203,7 @@ SAMPLES = {
 
 READ_ALIKE = {
     "gap in another voice than the clef's": written(f"d1 2/4 {_HALF} | {_BASS} C4:2:half <1 v2 E3:1:quarter"),
+    "metronome mark that ends with a dot": written(f"d1 2/4 {_equal(_PLAIN, _DOTTED)} {_HALF}"),
     "gap in the first measure": written("d1 2/4 >1 C5:1:quarter"),
     "accidental as a mark and an alter": written(f"d1 2/4 C#5:2:half{_SHARP_ABOVE}"),
     "title in quotation marks": _headed('<movement-title>"To Night"</movement-title>').text,

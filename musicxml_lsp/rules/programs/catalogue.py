@@ -36,6 +36,7 @@ PITFALLS = (
     lengths.MEASURE_LENGTH,
     signs.SIGN_PAST_BARLINE,
     signs.OCTAVE_LINE_REVERSED,
+    signs.UNDOTTED_METRONOME,
     note_marks.NO_STAFF,
     note_marks.ODD_ALTER,
     note_marks.LETTER_FINGERING,

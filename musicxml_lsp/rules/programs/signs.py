@@ -1,4 +1,4 @@
-"""Signs that mislead a program by where they are written: with an offset past the barline, or out of order."""
+"""Signs that mislead a program by how they are written, such as with an offset past the barline, or out of order."""
 
 from collections.abc import Iterator
 
@@ -19,6 +19,7 @@ from .pitfall import Pitfall, Snag, is_sound, same_music
 
 _MOVE = same_music("write the sign in the measure that it reaches", Aspect.SIGN, "timing")
 _REORDER = same_music("write a line's stop after its start")
+_COMMENT = same_music("add a comment to a metronome mark")
 
 
 def _find(site: Site, rule: Rule) -> Iterator[Snag]:
@@ -76,6 +77,25 @@ def _mend_octave_line(snag: Snag, site: Site, rule: Rule) -> Iterator[Fix]:
     yield Fix("Write the stop after the start", editor.cut(node.start, node.end) + edits, _REORDER)
 
 
+def _find_metronome(site: Site, rule: Rule) -> Iterator[Snag]:
+    """musicxml2ly looks for a dot after the second note, and crashes unless something follows. A comment will do."""
+    editor, path = site.editor, "direction-type/metronome"
+    for item, direction in enumerate(editor.element.children if "<metronome" in editor.source else ()):
+        for mark in direction.find_all(path):
+            last = mark.children[-1] if mark.children else None
+            if last and last.name == "beat-unit" and not editor.source[last.end : mark.inner_end].strip():
+                what = "This metronome mark ends with a note that has no dot."
+                yield Snag(Place(item, path), what, {Program.LILYPOND: "refuses the file"}, detail=last.end)
+
+
+def _mend_metronome(snag: Snag, site: Site, rule: Rule) -> Iterator[Fix]:
+    edits = site.editor.replace(snag.detail, snag.detail, "<!-- musicxml2ly needs this comment. -->")
+    yield Fix("Add a comment after its last note", edits, _COMMENT)
+
+
+UNDOTTED_METRONOME = Pitfall(
+    "metronomes-ending-in-notes", (Program.LILYPOND,), _find_metronome, _mend_metronome
+)
 OCTAVE_LINE_REVERSED = Pitfall(
     "octave-lines-reversed", (Program.MUSESCORE,), _find_octave_line, _mend_octave_line
 )
