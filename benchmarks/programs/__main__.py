@@ -2,7 +2,7 @@
 
 python -m benchmarks.programs CORPUS [--held-out] [--sample N] [--keep FOLDER]
 
-Most scores have served to find pitfalls. `--held-out` takes those that have not: the recognised ones with their
+Most scores have served to find pitfalls. `--held-out` takes those that were kept back: the recognised ones with their
 corrections, and half of those with more than 700 KB of XML.
 """
 

@@ -68,7 +68,7 @@ class MusicXMLFacts(NamedTuple):
     ) -> MeasureFacts:
         """Of one chunk. In a timewise score, `tag` is the `<measure>` around it.
 
-        Two measures that start in the same divisions are told apart sooner without `may_be_rescaled`.
+        Turn `may_be_rescaled` off if its counterpart has the same divisions. That spares converting its durations.
         """
         start = Scanner(text).root()
         if tag is None and start:

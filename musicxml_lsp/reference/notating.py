@@ -30,14 +30,10 @@ def notated(played: BareMeasure, written: BareMeasure, habits: Habits, column: i
     notes = [tone for tone in written.tones if tone.height is not None]
     kept = [tone for tone in notes if tone.length and _is_decorated(tone, notes, played)]
     rows = tied_rows(notes)
-    # What is tied to such a note is heard as a part of it.
-    kept += [
-        tone
-        for row in rows
-        if row[0] in kept
-        for tone in row
-        if tone not in kept and tone.end <= played.length
-    ]
+    struck = {each[:3:2] for each in played.tones}
+    # The notes that are tied to a decorated one are heard as a part of it.
+    tied_on = (tone for row in rows if row[0] in kept for tone in row if tone not in kept)
+    kept += [tone for tone in tied_on if tone.end <= played.length and tone[:3:2] not in struck]
     found, is_sure = [tone._replace(item=None) for tone in kept], True
     steady = [tone for row in _steady(rows, written, played) if not {*row} & {*kept} for tone in row]
     found += steady
@@ -46,7 +42,7 @@ def notated(played: BareMeasure, written: BareMeasure, habits: Habits, column: i
         if any(tone[:3:2] == (start, each.height) for tone in steady):
             continue
         own = next((tone for tone in notes if tone[:3:2] == (start, each.height) and tone.length), None)
-        # A note that another voice has at this very place is no part of an ornament.
+        # What we have as a plain note at this very place is no part of an ornament.
         around = (tone for tone in kept if tone.onset <= start < tone.end and (not own or own in kept))
         if any(is_explained(each, [tone, *_graces(tone, notes)], played) for tone in around):
             continue

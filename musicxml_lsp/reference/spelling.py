@@ -8,6 +8,7 @@ from typing import Any
 from musicxml_lsp.formats.partitura.importing import partitura_module
 from musicxml_lsp.score.items import Pitch
 from musicxml_lsp.score.pitch.spelling import at_height, by_semitones, degree, key_of
+from musicxml_lsp.score.pitch.unsigned_notes import shift_for, shifted
 from musicxml_lsp.score.time import QUARTER, Number
 
 from .collation import Collation, Reading
@@ -46,7 +47,7 @@ def spelt(tone: BareNote, reading: Reading, key: int | None, transposition: Numb
                 return leading
         if usual := reading.collation.habits[reading.part].pitch(tone.height or 0, reading.column):
             return _on_step(degree(usual), height)
-        model = _by_its_neighbours(tone, reading) or plain
+        model = _by_its_neighbours(tone, reading, key, transposition) or plain
     semitones = height - model.height
     if semitones % 1:
         return at_height(height, signature)
@@ -90,11 +91,16 @@ def _on_step(line: int, height: Number) -> Pitch:
     return natural._replace(alter=height - natural.height)
 
 
-def _by_its_neighbours(tone: BareNote, reading: Reading) -> Pitch | None:
+def _by_its_neighbours(
+    tone: BareNote, reading: Reading, key: int | None, transposition: Number
+) -> Pitch | None:
     """Return the pitch of a played note, at the height that the MIDI file has."""
-    spellings = _spellings(reading.collation, reading.column)
-    heights = ((tone.height or 0) - link.shift for link in reading.collation.links[reading.part])
-    return next(filter(None, map(spellings.get, heights)), None)
+    for link in reading.collation.links[reading.part]:
+        played_key = shifted(key or 0, -shift_for(transposition - link.shift))
+        spellings = _spellings(reading.collation, reading.column, played_key)
+        if pitch := spellings.get((tone.height or 0) - link.shift):
+            return pitch
+    return None
 
 
 def _around(parts: Sequence[Sequence[BareMeasure]], column: int) -> range:
@@ -113,16 +119,18 @@ def _around(parts: Sequence[Sequence[BareMeasure]], column: int) -> range:
 
 
 @lru_cache(maxsize=4)
-def _spellings(collation: Collation, column: int) -> dict[Number, Pitch]:
+def _spellings(collation: Collation, column: int, key: int) -> dict[Number, Pitch]:
     """By height, return how partitura spells the notes of one measure."""
-    parts, rows, places, start = collation.edition.parts, [], [], 0.0
+    parts, start = collation.edition.parts, 1.0
+    # partitura spells its first note from E♭ to G♯, and all others in line with that one. So a note of the key leads.
+    lead = 60 + 7 * min(max(key + 2, -3), 8) % 12
+    rows: list[tuple[object, ...]] = [(0, 1, lead)]
+    places: list[tuple[int, Number]] = [(-1, lead)]
     for at in _around(parts, column):
         for tone in (tone for part in parts for tone in part[at].tones):
-            rows.append((start + max(tone.onset, 0) / QUARTER, tone.length / QUARTER, tone.height))
+            rows.append((start + max(tone.onset, 0) / QUARTER, tone.length / QUARTER, tone.height or 0))
             places.append((at, tone.height or 0))
         start += parts[0][at].length / QUARTER
-    if not rows:
-        return {}
     with partitura_module("partitura.musicanalysis") as analysis:
         import numpy
 

@@ -204,6 +204,7 @@ SAMPLES = {
 READ_ALIKE = {
     "gap in another voice than the clef's": written(f"d1 2/4 {_HALF} | {_BASS} C4:2:half <1 v2 E3:1:quarter"),
     "metronome mark that ends with a dot": written(f"d1 2/4 {_equal(_PLAIN, _DOTTED)} {_HALF}"),
+    "metronome mark with a comment": written(f"d1 2/4 {_equal(f'{_PLAIN}<!--=-->', _PLAIN)} {_HALF}"),
     "gap in the first measure": written("d1 2/4 >1 C5:1:quarter"),
     "accidental as a mark and an alter": written(f"d1 2/4 C#5:2:half{_SHARP_ABOVE}"),
     "title in quotation marks": _headed('<movement-title>"To Night"</movement-title>').text,

@@ -74,6 +74,14 @@ def test_a_fix_that_takes_a_note_which_its_finding_leaves_alone_is_only_offered(
     assert tied.first_fix().kind.is_only_offered
 
 
+def test_a_tied_note_that_is_struck_again_is_written_once(against, tmp_path):
+    trill = [(4 + at / 2, 0.5, "CD"[at % 2] + "5") for at in range(6)]
+    path = heard(tmp_path, (0, 4, "C5"), *trill, (7, 1, "C5"), (8, 8, "C5"))
+    compared = against(with_measure(f"C5:4:quarter{TRILL} C5:4:quarter~ C5:4:quarter_"), path)
+    mended = notes(apply_edits(compared.text, compared.first_fix().edits))[0][4]
+    assert [onset for onset, _, _ in mended if onset <= 2] == [0, 1, 2]
+
+
 def _triplet(pitch, marks=""):
     return f"{pitch}:2:16th*3:2{marks}"
 

@@ -6,6 +6,7 @@ from random import Random
 
 import pytest
 
+from musicxml_lsp.source.edits import apply_edits
 from tests.reference.tunes import midi, notes, part, played, raised, tune, words
 from tests.scores import score
 
@@ -60,6 +61,16 @@ def test_a_pitch_is_spelt_by_the_key_or_by_its_neighbours(against, tmp_path, key
     path = midi(tmp_path / "a.mid", played(right))
     wrong = score(part([*right[:3], "D5:4:quarter r:4:quarter A5:8:half"], f"d4 k{key} 4/4"))
     assert notes(against(wrong, path).mended()) == notes(score(part(right)))
+
+
+@pytest.mark.parametrize("before", range(4))
+def test_a_spelling_does_not_hang_on_the_note_with_which_its_neighbours_start(against, tmp_path, before):
+    opening = ["D#5 E5 F#5 B4", "E5 G#5 B5 E5", "A#4 B4 F#5 B5", "G#5 E5 C#5 B4"]
+    bars = [*opening, *opening[:before], "F#5 A#5 F#5 C#5", "B5 G#5 E5 B4", "A5 F#5 D#5 B4", "E5 B4 G#5 E5"]
+    measures = [[(pitch, 4) for pitch in bar.split()] for bar in bars]
+    right = part(measures, "d4 k4 4/4")
+    compared = against(score(right.replace("A#5", "r")), midi(tmp_path / "a.mid", played(measures)))
+    assert notes(apply_edits(compared.text, compared.first_fix().edits)) == notes(score(right))
 
 
 def test_a_free_performance_is_refused(against, tmp_path):

@@ -20,6 +20,7 @@ from .pitfall import Pitfall, Snag, is_sound, same_music
 _MOVE = same_music("write the sign in the measure that it reaches", Aspect.SIGN, "timing")
 _REORDER = same_music("write a line's stop after its start")
 _COMMENT = same_music("add a comment to a metronome mark")
+_UNDOTTED_EQUATIONS = (["beat-unit", "beat-unit"], ["beat-unit", "beat-unit-dot", "beat-unit"])
 
 
 def _find(site: Site, rule: Rule) -> Iterator[Snag]:
@@ -82,10 +83,16 @@ def _find_metronome(site: Site, rule: Rule) -> Iterator[Snag]:
     editor, path = site.editor, "direction-type/metronome"
     for item, direction in enumerate(editor.element.children if "<metronome" in editor.source else ()):
         for mark in direction.find_all(path):
-            last = mark.children[-1] if mark.children else None
-            if last and last.name == "beat-unit" and not editor.source[last.end : mark.inner_end].strip():
+            names = [child.name for child in mark.children]
+            has_comment = "<!--" in editor.source[mark.inner_start : mark.inner_end]
+            if names in _UNDOTTED_EQUATIONS and not has_comment:
                 what = "This metronome mark ends with a note that has no dot."
-                yield Snag(Place(item, path), what, {Program.LILYPOND: "refuses the file"}, detail=last.end)
+                yield Snag(
+                    Place(item, path),
+                    what,
+                    {Program.LILYPOND: "refuses the file"},
+                    detail=mark.children[-1].end,
+                )
 
 
 def _mend_metronome(snag: Snag, site: Site, rule: Rule) -> Iterator[Fix]:

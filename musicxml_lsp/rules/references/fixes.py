@@ -134,7 +134,7 @@ def _taking(objection: Objection, site: Site, rivals: Sequence[Rival], rival: Ri
     # Such a note is written anew, as in another voice, and what it carried would go with the old one.
     if any(_carries_something(site, item) for item in confirmed - kept):
         kind = kind.only_offered()
-    if reading.edition.is_played and _loses_a_heard_note(site, new, rival):
+    if reading.edition.is_played and _loses_an_unnamed_note(site, new, rival):
         kind = kind.only_offered()
     # Of two notes with one pitch, the comparison cannot tell which has gone.
     gone = {e.note.pitch for e in site.measure.events if e.index not in confirmed & kept}
@@ -155,7 +155,7 @@ def _contradicted(site: Site, old: Draft, right: Container[int]) -> Iterator[int
             yield item
 
 
-def _loses_a_heard_note(site: Site, new: Draft, rival: Rival) -> bool:
+def _loses_an_unnamed_note(site: Site, new: Draft, rival: Rival) -> bool:
     """Tell whether a note goes, although the finding says nothing against it."""
     objected = {tone.item for tone in rival.found.ours}
     tones = [(onset, tone) for line in lines_of(new) for onset, chord in timed(line) for tone in chord.tones]
