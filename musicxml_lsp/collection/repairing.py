@@ -69,7 +69,13 @@ def repair_document(
     if (repaired := str(document.text)) == text:
         return document, report
     fresh = document.reopened(repaired)
-    if fresh.is_score and all(now <= was for now, was in zip(_seriousness(fresh), before, strict=True)):
+    (broken, faults), (was_broken, had_faults) = _seriousness(fresh), before
+    if broken < was_broken and faults > had_faults:
+        # Broken XML hides the faults of its measure, and mending it is not to blame for them.
+        with closing(document.reopened(text)) as readable:
+            readable.repair(choice._replace(only=XmlSyntax.name), is_cancelled)
+            _, had_faults = _seriousness(readable)
+    if fresh.is_score and broken <= was_broken and faults <= had_faults:
         return fresh, report
     report.ledger.entries.clear()
     return document.reopened(text), RepairReport(Counter(), 0, report.ledger)

@@ -9,6 +9,7 @@ import zipfile
 
 import pytest
 
+from musicxml_lsp import check_text, repair_text
 from musicxml_lsp.check.settings import Settings
 from musicxml_lsp.collection import repairing
 from musicxml_lsp.collection.documents import musicxml
@@ -113,6 +114,29 @@ def test_a_file_that_changed_meanwhile_is_left_as_it_now_is(path, monkeypatch):
     monkeypatch.setattr(os, "fsync", lambda _: path.write_text("newer"))
     outcome = repairing.repair_file(Job(path, Settings()), SAFE, write=True)
     assert (path.read_text(), outcome.problem) == ("newer", "The file changed after it was read")
+
+
+TWO_FAULTS = score("d1 2/4 C5:2:half | C5:1:quarter~ D5:1:quarter E5:1:quarter | E5:2:half")
+HIDING_THEM = TWO_FAULTS.replace("<step>D</step><octave>5</octave>", "<step>D</step><octave>5")
+
+
+def test_broken_xml_is_mended_although_that_brings_more_faults_to_light():
+    assert [len(check_text(text)) for text in (HIDING_THEM, TWO_FAULTS)] == [1, 2]
+    assert repair_text(HIDING_THEM, unsafe=True).text == TWO_FAULTS
+
+
+def test_mending_broken_xml_excuses_no_new_fault(monkeypatch):
+    repair = musicxml.repair
+
+    def spoiling(document, choice, *more):
+        report = repair(document, choice, *more)
+        if choice.only is None:
+            at = str(document.text).rindex("half")
+            document.edit(Edit(at, at + len("half"), "whole"))
+        return report
+
+    monkeypatch.setattr(musicxml, "repair", spoiling)
+    assert repair_text(HIDING_THEM, unsafe=True).text == HIDING_THEM
 
 
 def test_a_result_that_is_worse_is_not_written(path, monkeypatch):
