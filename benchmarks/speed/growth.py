@@ -114,7 +114,7 @@ def report(rounds: int, faults: Sequence[str]) -> None:
         direction: (generated(shape, faults), generated(shape._replace(**more), faults))
         for direction, (shape, more) in _DIRECTIONS.items()
     }
-    scores["Parts, all short"] = alternating(parts=10), alternating(parts=100)
+    scores["Parts, half empty"] = alternating(parts=10), alternating(parts=100)
     for direction, texts in scores.items():
         for measure in measurements * rounds:
             for name, pair in _pairs(measure, *texts).items():

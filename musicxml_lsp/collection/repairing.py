@@ -70,7 +70,7 @@ def repair_document(
         return document, report
     fresh = document.reopened(repaired)
     (broken, faults), (was_broken, had_faults) = _seriousness(fresh), before
-    if broken < was_broken and faults > had_faults:
+    if fresh.is_score and broken < was_broken and faults > had_faults:
         # Broken XML hides the faults of its measure, and mending it is not to blame for them.
         with closing(document.reopened(text)) as readable:
             readable.repair(choice._replace(only=XmlSyntax.name), is_cancelled)

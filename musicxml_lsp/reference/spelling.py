@@ -33,7 +33,7 @@ def roughly_spelt(tone: BareNote, reading: Reading, ours: BareMeasure) -> Pitch:
 def spelt(tone: BareNote, reading: Reading, key: int | None, transposition: Number) -> Pitch:
     """`key` and `transposition` are those of our staff."""
     height, signature = (tone.height or 0) - transposition, key_of(str(key or 0))
-    model = tone.note.pitch
+    model, their_key = tone.note.pitch, reading.bar.key
     if model is None:
         plain = _on_step(degree(at_height(height, signature)), height)
         in_key = (_on_step(degree(plain) + steps, height) for steps in (0, 1, -1))
@@ -47,13 +47,13 @@ def spelt(tone: BareNote, reading: Reading, key: int | None, transposition: Numb
                 return leading
         if usual := reading.collation.habits[reading.part].pitch(tone.height or 0, reading.column):
             return _on_step(degree(usual), height)
-        model = _by_its_neighbours(tone, reading, key, transposition) or plain
+        model, their_key = _by_its_neighbours(tone, reading, key, transposition) or (plain, None)
     semitones = height - model.height
     if semitones % 1:
         return at_height(height, signature)
     # The keys tell a diminished fifth from an augmented fourth. Without them, the plainest interval is taken.
-    fifths = (key or 0) - (reading.bar.key or 0)
-    if reading.bar.key is None or (7 * fifths - semitones) % 12 or not semitones % 12:
+    fifths = (key or 0) - (their_key or 0)
+    if their_key is None or (7 * fifths - semitones) % 12 or not semitones % 12:
         fifths = (7 * int(semitones) + 5) % 12 - 5
     pitch = _on_step(degree(model) + 4 * fifths + 7 * ((int(semitones) - 7 * fifths) // 12), height)
     is_far_from_key = tone.note.pitch is None and not -1 <= pitch.alter - signature[pitch.step] <= 1
@@ -93,13 +93,13 @@ def _on_step(line: int, height: Number) -> Pitch:
 
 def _by_its_neighbours(
     tone: BareNote, reading: Reading, key: int | None, transposition: Number
-) -> Pitch | None:
-    """Return the pitch of a played note, at the height that the MIDI file has."""
+) -> tuple[Pitch, int] | None:
+    """Return the pitch of a played note at the height that the MIDI file has, with the key in which it is spelt."""
     for link in reading.collation.links[reading.part]:
         played_key = shifted(key or 0, -shift_for(transposition - link.shift))
         spellings = _spellings(reading.collation, reading.column, played_key)
         if pitch := spellings.get((tone.height or 0) - link.shift):
-            return pitch
+            return pitch, played_key
     return None
 
 

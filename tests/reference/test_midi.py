@@ -73,6 +73,23 @@ def test_a_spelling_does_not_hang_on_the_note_with_which_its_neighbours_start(ag
     assert notes(apply_edits(compared.text, compared.first_fix().edits)) == notes(score(right))
 
 
+@pytest.mark.parametrize(("shift", "key"), [(0, None), (-1, None), (-3, None), (4, None), (-3, "C#")])
+def test_a_spelling_is_the_same_whatever_key_the_file_is_played_in(against, tmp_path, shift, key):
+    bars = [
+        "E5 G#5 B5 E5",
+        "D#5 E5 F#5 B4",
+        "E5 G#5 F#5 B5",
+        "G#5 E5 C#5 B4",
+        "F#5 A#5 F#5 C#5",
+        "B5 G#5 E5 B4",
+    ]
+    measures = [[(pitch, 4) for pitch in bar.split()] for bar in (*bars, "A5 F#5 D#5 B4", "E5 B4 G#5 E5")]
+    right = part(measures, "d4 k4 4/4")
+    path = midi(tmp_path / "a.mid", played(raised(measures, shift)), key=key)
+    compared = against(score(right.replace("A#5", "r")), path)
+    assert notes(apply_edits(compared.text, compared.first_fix().edits)) == notes(score(right))
+
+
 def test_a_free_performance_is_refused(against, tmp_path):
     random = Random(1)
     free = [(1.137 * at + random.random() / 2, length, key) for at, length, key in played(HIGH)]
