@@ -1,20 +1,18 @@
 /** Note entry for a panel. The server works each key out, and this makes its edit and keeps the state. */
 
 import {
-  commands,
   type Disposable,
   type Position,
   Range,
-  Selection,
   type TextDocument,
   type TextDocumentChangeEvent,
   TextDocumentChangeReason,
   type TextEdit,
   type TextEditor,
-  TextEditorRevealType,
   workspace,
 } from "vscode";
 import type * as Protocol from "vscode-languageclient/node";
+import { select } from "../selecting";
 import type { EntryView } from "./messages";
 
 /** Where the keys go: an editor, or whatever else holds a cursor in a score. */
@@ -64,13 +62,7 @@ export function inEditor(editor: TextEditor): EntryTarget {
       editor.edit((builder) => {
         for (const { range, newText } of edits) builder.replace(range, newText);
       }),
-    select({ start, end }) {
-      if (editor.selection.isEqual(new Selection(start, end))) return undefined;
-      editor.selection = new Selection(start, end);
-      editor.revealRange(editor.selection, TextEditorRevealType.InCenterIfOutsideViewport);
-      // The window echoes each selection. Unless that is waited for, it could undo the next key's.
-      return commands.executeCommand("noop");
-    },
+    select: (note) => (editor.selection.isEqual(note) ? undefined : select(editor, note)),
   };
 }
 

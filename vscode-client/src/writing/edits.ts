@@ -1,14 +1,8 @@
 /** The musical edits as commands. The server works each out for the selection. */
 
-import {
-  commands,
-  type ExtensionContext,
-  Selection,
-  type TextEditor,
-  TextEditorRevealType,
-  window,
-} from "vscode";
+import { commands, type ExtensionContext, type TextEditor, window } from "vscode";
 import type { Range, TextEdit } from "vscode-languageclient/node";
+import { select } from "../selecting";
 import type { Server } from "../server";
 import { askAgain, type Request, requestFor } from "./questions";
 import { inReservedTurn, inTurn, tell, UNRESERVED } from "./queue";
@@ -85,9 +79,7 @@ async function edit(server: Server, editor: TextEditor, request: Request): Promi
       tell("The score has changed meanwhile, or cannot be edited.");
       return;
     }
-    const { start, end } = convert.asRange(answer.selection);
-    editor.selection = new Selection(start, end);
-    editor.revealRange(editor.selection, TextEditorRevealType.InCenterIfOutsideViewport);
+    await select(editor, convert.asRange(answer.selection));
     window.setStatusBarMessage(answer.title.replaceAll("$(", "$ ("), TITLE_MS);
   }
 }

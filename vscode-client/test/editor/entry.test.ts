@@ -63,6 +63,7 @@ test("from New Score, eight measures of a song take at most 120 keys beside its 
     await editor.press("Alt+M", "e", "Home");
     await writer.answer(["Control+l"], words);
     await preview.frame.getByText("wretch").waitFor();
+    await preview.waitForFocus();
     await editor.press("End", "n", "5");
     await preview.waitForValue("Writing: quarter");
     await illustrate(editor, "writing.png");
@@ -121,6 +122,7 @@ test("a piano piece is typed in a burst, corrected, undone and finished", async 
     await preview.waitForValue("half");
     await writer.answer(["Alt+M", "f"], "p");
     await editor.waitForText("<p/>");
+    await preview.waitForFocus();
     await editor.press("Alt+ArrowUp", "Alt+ArrowUp", "Alt+ArrowUp", "ArrowRight", "s", "s", "s");
     await editor.press("6");
     await preview.frame.getByRole("status").getByText("No rest follows").waitFor();

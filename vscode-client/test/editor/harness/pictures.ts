@@ -93,6 +93,13 @@ export class Preview {
   }
 
   /** Waits until the top of the preview shows this value for the next note. */
+  /** After an input box, VS Code hands the keyboard back only after a pause. */
+  async waitForFocus(): Promise<void> {
+    await until("the preview to have the focus", () =>
+      this.frame.locator("body").evaluate(() => document.hasFocus()),
+    );
+  }
+
   async waitForValue(text: string): Promise<void> {
     await this.frame.locator("header").getByText(text, { exact: true }).waitFor();
   }
