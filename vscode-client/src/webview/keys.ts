@@ -23,9 +23,12 @@ export function onKey(
     chord = !endsChord && startsChord(key, event) ? key : undefined;
     const pressesButton = event.target instanceof HTMLButtonElement && ["Enter", " "].includes(key);
     const isOurs = (withAlt === true || !event.altKey) && !pressesButton;
-    if (endsChord || (isOurs && handle(key, event))) event.preventDefault();
+    const isUsed = !endsChord && isOurs && handle(key, event);
+    if (endsChord || isUsed) event.preventDefault();
+    // Just after a click in the panel, VS Code would still save or undo in the editor that was active before.
+    if (isUsed && (event.ctrlKey || event.metaKey)) event.stopPropagation();
   };
-  // Before VS Code's own listener, so that `handle` can keep a key from it.
+  // Before VS Code's own listener, so that a key can be kept from it.
   window.addEventListener("keydown", onDown, { capture: true });
 }
 
