@@ -57,13 +57,20 @@ test("each way to fix many findings leads to the list of its changes", async (t)
 });
 
 test("fixes on saving raise no notice, and their list keeps a score's text as text", async (t) => {
-  const settings = { "[xml]": { "editor.codeActionsOnSave": { "source.fixAll": "explicit" } } };
+  const settings = {
+    "[xml]": { "editor.codeActionsOnSave": { "source.fixAll": "explicit" } },
+    "files.trimTrailingWhitespace": true,
+  };
   await inEditor(t, { files: { "a.xml": ROUNDED }, settings }, async (editor) => {
-    // VS Code sets up its actions on saving late in its start, as it does the count of problems.
     await until("the warnings", async () => (await editor.problemCount("warning")) === 2);
     await editor.goTo(7, 20);
-    await editor.press("ControlOrMeta+End", "Enter");
-    assert.match(await editor.save("a.xml"), /<divisions>12</);
+    // VS Code sets up its actions on saving late in its start. Once it trims a space, it has them all.
+    const saved = await until("VS Code's actions on saving", async () => {
+      await editor.press("ControlOrMeta+End", "Enter", "Space");
+      const text = await editor.save("a.xml");
+      return !text.endsWith(" ") && text;
+    });
+    assert.match(saved, /<divisions>12</);
     await editor.statusItem("Fixed").waitFor();
     assert.equal(await editor.notifications().count(), 0);
     await editor.statusItem("Fixed").click();
