@@ -206,8 +206,7 @@ export class Editor {
   /** Applies the first quick fix at the cursor, and returns its title. */
   async applyFirstFix(): Promise<string> {
     await this.page.keyboard.press("Escape");
-    await this.runCommand("Quick Fix...");
-    const first = this.page.locator(".action-widget .monaco-list-row.action").first();
+    const first = (await this.quickFixes()).first();
     const title = await first.locator(".title").innerText();
     await this.page.keyboard.press("Enter");
     await first.waitFor({ state: "hidden" });
@@ -216,8 +215,7 @@ export class Editor {
 
   /** Applies the quick fix with this title. */
   async applyFix(title: string): Promise<void> {
-    await this.runCommand("Quick Fix...");
-    const rows = this.page.locator(".action-widget .monaco-list-row.action");
+    const rows = await this.quickFixes();
     await rows.filter({ hasText: title }).waitFor();
     await until(`"${title}" to be chosen`, async () => {
       await this.press("ArrowDown");
@@ -284,6 +282,17 @@ export class Editor {
       await this.runCommand("MusicXML: Show Output");
       return (await channels.inputValue({ timeout: 3000 }).catch(() => "")) === "MusicXML";
     });
+  }
+
+  /** Opens their list. VS Code may drop the request when it asks anew for its light bulb. */
+  private async quickFixes(): Promise<Locator> {
+    const rows = this.page.locator(".action-widget .monaco-list-row.action");
+    await until("the quick fixes", async () => {
+      await this.runCommand("Quick Fix...");
+      const shown = rows.first().waitFor({ timeout: 10_000 });
+      return shown.then(() => true).catch(() => false);
+    });
+    return rows;
   }
 
   private async pick(query: string, label: string, how: "click" | "look" = "click"): Promise<void> {
