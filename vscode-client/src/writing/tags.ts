@@ -6,6 +6,7 @@ import {
   extensions,
   IndentAction,
   languages,
+  type Position,
   SnippetString,
   type TextDocument,
   type TextDocumentChangeEvent,
@@ -31,10 +32,16 @@ const RIVALS = {
 const START_TAG = /<[A-Za-z_][\w.:-]*(?:\s[^<>]*)?(?<!\/)>\s*$/;
 
 let closing = Promise.resolve(false);
+let awaitedAt: Position | undefined;
 
 /** Whether the latest `>` has brought an end tag. */
 export function tagClosed(): Promise<boolean> {
   return closing;
+}
+
+/** Whether an end tag is on its way to this place. */
+export function awaitsEndTag(position: Position): boolean {
+  return awaitedAt?.isEqual(position) ?? false;
 }
 
 export function isLeftToOthers(job: keyof typeof RIVALS, document?: TextDocument): boolean {
@@ -69,7 +76,13 @@ export function registerTags(context: ExtensionContext, server: Server): void {
       if (event.document !== editor?.document) return;
       if (!active) follow(editor);
       if (active && event.contentChanges[0]?.text === ">") {
-        closing = closeTag(server, editor, event).catch(() => false);
+        const position = event.contentChanges[0].range.start.translate(0, 1);
+        awaitedAt = position;
+        closing = closeTag(server, editor, event, position)
+          .catch(() => false)
+          .finally(() => {
+            if (awaitedAt === position) awaitedAt = undefined;
+          });
       }
     }),
   );
@@ -112,11 +125,11 @@ async function closeTag(
   server: Server,
   editor: TextEditor,
   event: TextDocumentChangeEvent,
+  position: Position,
 ): Promise<boolean> {
   const [client, { document }] = [server.running, event];
   const version = document.version;
-  const position = event.contentChanges[0]?.range.start.translate(0, 1);
-  if (!client || !position || !asksForEndTag(event)) return false;
+  if (!client || !asksForEndTag(event)) return false;
   // The client hears of the change in this same turn, and must pass it on first.
   await new Promise((resolve) => setTimeout(resolve));
   const edits = await client.sendRequest(DocumentOnTypeFormattingRequest.type, {

@@ -112,6 +112,9 @@ test("tags are closed, indented and renamed, and one that is half typed is quiet
     await keyboard.press("Enter");
     await keyboard.type("<notations>");
     await writer.shows("<notations></notations>");
+    // While VS Code is still starting, it may open the list here.
+    await editor.page.waitForTimeout(500);
+    await keyboard.press("Escape");
     await keyboard.press("Enter");
     await keyboard.type("<fermata");
     await writer.offered("fermata").waitFor();
@@ -159,6 +162,49 @@ test("tags are closed, indented and renamed, and one that is half typed is quiet
       "</notations>",
     ];
     assert.ok((await editor.save(FILE)).includes(lines.join("\n        ")));
+  });
+});
+
+/** VS Code asks anew for a list under way whenever an extension brings completions, as at its start. */
+const LATECOMER = zipSync({
+  "extension/package.json": strToU8(
+    JSON.stringify({
+      publisher: "other",
+      name: "latecomer",
+      version: "0.0.1",
+      engines: { vscode: "^1.91.0" },
+      main: "main.js",
+      activationEvents: ["*"],
+    }),
+  ),
+  "extension/main.js": strToU8(`const { languages, workspace } = require("vscode");
+exports.activate = () => workspace.onDidChangeTextDocument(({ contentChanges }) => {
+  if (contentChanges[0]?.text !== ">") return;
+  languages.registerCompletionItemProvider("xml", { provideCompletionItems: () => [] });
+});`),
+});
+
+test("a list that is asked for while a tag is being closed leaves the end tag alone", async (t) => {
+  const setup = { files: { [FILE]: SCORE }, settings: SETTINGS, companion: LATECOMER };
+  await inEditor(t, setup, async (editor) => {
+    const [writer, { keyboard }] = [new Writer(editor), editor.page];
+    await editor.goTo(9, "        <type>quarter</type>".length + 1);
+    await editor.statusItem("Measure 1").waitFor();
+
+    await keyboard.press("Enter");
+    await keyboard.type("<stem>", { delay: 80 });
+    await writer.shows("<stem></stem>");
+    await writer.complete("u", "up");
+    await writer.shows("<stem>up</stem>");
+    await keyboard.press("End");
+    await keyboard.press("Enter");
+    await keyboard.type("<notations>", { delay: 80 });
+    await writer.shows("<notations></notations>");
+    // Time for a list to open, which Enter would take from.
+    await editor.page.waitForTimeout(500);
+    await keyboard.press("Enter");
+    await keyboard.type("<fermata/>", { delay: 80 });
+    assert.match(await editor.save(FILE), /<notations>\s+<fermata\/>\s+<\/notations>/);
   });
 });
 
