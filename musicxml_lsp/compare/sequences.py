@@ -20,7 +20,9 @@ def best_pairs(old: range, new: range, likeness: Callable[[int, int], float]) ->
     for a in range(len(old)):
         row: dict[int, tuple[float, _Chain]] = {}
         for b in range(max(a - below, 0), min(a + above + 1, len(new))):
-            best = max(before.get(b, nothing), row.get(b - 1, nothing), key=lambda each: each[0])
+            best, beside = before.get(b, nothing), row.get(b - 1, nothing)
+            if beside[0] > best[0]:
+                best = beside
             total, chain = before.get(b - 1, nothing)
             if (gain := likeness(old[a], new[b])) > 0 and total + gain > best[0]:
                 best = total + gain, (old[a], new[b], chain)

@@ -7,6 +7,7 @@ from functools import cached_property
 from itertools import accumulate, groupby, pairwise
 from typing import NamedTuple
 
+from musicxml_lsp.score.items import Pitch
 from musicxml_lsp.score.time import Number, Time, magnitude
 
 from .alignment import FALSE, GOOD, OUTSIDE, Likeness, aligned, traits_of
@@ -42,6 +43,8 @@ class Collation:
     def __init__(self, ours: Sequence[Sequence[BareMeasure]], reference: Edition | Recording) -> None:
         self._ours = ours
         self.is_same_piece = False
+        self.spellings: dict[tuple[int, int], dict[Number, Pitch]] = {}
+        """For each measure of a MIDI file and key in which it has been spelt, the pitch of each height in all parts."""
         self.partners: list[int] = []
         """For each of our measures, its place in the reference, or FALSE or OUTSIDE."""
         theirs = reference.tracks if isinstance(reference, Recording) else map(_in_time, reference.parts)

@@ -100,6 +100,8 @@ def is_part_of(each: BareNote, tone: BareNote, notes: Sequence[BareNote], played
         return each.height == tone.height or any(n.note.tremolo and n.height == each.height for n in notes)
     if tone.note.is_embellished:
         return -_NEIGHBOUR - 1 <= (each.height or 0) - (tone.height or 0) <= _NEIGHBOUR + 1
+    if not _is_near(each, tone):
+        return False
     # Recognition often loses the sign of a trill, so quick notes around a long one count as an ornament too.
     around = [other for other in played if tone.onset <= other.onset < tone.end and _is_near(other, tone)]
     return (

@@ -1,7 +1,6 @@
 """Writes the pitches of a reference as our part would."""
 
 from collections.abc import Sequence
-from functools import lru_cache
 from itertools import accumulate
 from typing import Any
 
@@ -97,8 +96,10 @@ def _by_its_neighbours(
     """Return the pitch of a played note at the height that the MIDI file has, with the key in which it is spelt."""
     for link in reading.collation.links[reading.part]:
         played_key = shifted(key or 0, -shift_for(transposition - link.shift))
-        spellings = _spellings(reading.collation, reading.column, played_key)
-        if pitch := spellings.get((tone.height or 0) - link.shift):
+        known, place = reading.collation.spellings, (reading.column, played_key)
+        if place not in known:
+            known[place] = _spellings(reading.collation, *place)
+        if pitch := known[place].get((tone.height or 0) - link.shift):
             return pitch, played_key
     return None
 
@@ -118,7 +119,6 @@ def _around(parts: Sequence[Sequence[BareMeasure]], column: int) -> range:
     )
 
 
-@lru_cache(maxsize=4)
 def _spellings(collation: Collation, column: int, key: int) -> dict[Number, Pitch]:
     """By height, return how partitura spells the notes of one measure."""
     parts, start = collation.edition.parts, 1.0

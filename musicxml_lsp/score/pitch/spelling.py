@@ -89,9 +89,9 @@ def by_semitones(pitch: Pitch, semitones: int, key: Key) -> Pitch:
 def at_height(height: Number, key: Key) -> Pitch:
     """A MIDI key as the key has it, or else as a natural, or else as a sharp."""
     octave = int(height) // 12 - 1
-    naturals = (Pitch(step, 0, octave) for step in _SCALE)
-    spellings = (each._replace(alter=height - each.height) for each in naturals)
-    return min(spellings, key=lambda each: (each.alter != key[each.step], abs(each.alter), -each.alter))
+    alters = {step: height - Pitch(step, 0, octave).height for step in _SCALE}
+    step = min(alters, key=lambda step: (alters[step] != key[step], abs(alters[step]), -alters[step]))
+    return Pitch(step, alters[step], octave)
 
 
 def on_its_line(measure: Measure, event: Event) -> tuple[list[Event], list[Event]]:
