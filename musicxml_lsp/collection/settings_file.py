@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 from musicxml_lsp.check.settings import Settings, SettingsError, folded, known_rule, unknown
 from musicxml_lsp.rules.base import RuleOptions, Severity
 from musicxml_lsp.rules.programs.not_portable import NotPortable
+from musicxml_lsp.rules.references.reference_mismatch import ReferenceMismatch
 from musicxml_lsp.rules.targets import ALL, Program
 from musicxml_lsp.rules.xml.unreadable_file import UnreadableFile
 from musicxml_lsp.score.values import TYPES
@@ -55,7 +56,11 @@ class RuleSelection(NamedTuple):
 
     def against(self, references: PathLike | Iterable[PathLike] | None) -> "RuleSelection":
         paths = [references] if isinstance(references, str | os.PathLike) else references
-        return self if paths is None else self._replace(references=tuple(os.fspath(path) for path in paths))
+        if paths is None:
+            return self
+        files = tuple(os.fspath(path) for path in paths)
+        asked = {ReferenceMismatch.name} if files else set()
+        return self._replace(references=files, extend_select=self.extend_select | asked)
 
     def applied(self, settings: Settings, score: Path | None = None) -> Settings:
         if self.references is not None:
@@ -147,8 +152,9 @@ def _project(folder: Path, table: dict[str, Any]) -> Project:
     if not isinstance(strict, bool):
         raise SettingsError("strict-moves must be true or false.")
     select = _texts(table, "select") if "select" in table else None
-    selection = RuleSelection.of(select, _texts(table, "extend-select"), _texts(table, "ignore"))
-    selection = selection.aimed_at(_texts(table, "targets"))
+    references = tuple(map(str.strip, _texts(table, "references")))
+    added = [*_texts(table, "extend-select"), *([ReferenceMismatch.name] if references else [])]
+    selection = RuleSelection.of(select, added, _texts(table, "ignore")).aimed_at(_texts(table, "targets"))
     settings = Settings(
         options=RuleOptions(TYPES[folded(min_rest)], strict),
         severities=_severities(table.get("severity", {})),
@@ -158,7 +164,7 @@ def _project(folder: Path, table: dict[str, Any]) -> Project:
         selection.applied(settings),
         folder,
         exclude=tuple(map(str.strip, _texts(table, "exclude"))),
-        references=tuple(map(str.strip, _texts(table, "references"))),
+        references=references,
         scan=tuple(map(str.strip, [scan] if isinstance(scan, str) else _texts(table, "scan"))),
     )
 

@@ -92,3 +92,23 @@ def test_a_musical_edit_may_go_against_the_reference(against):
     selection = Selection(compared.document, Span(at, at))
     plan = plans_named(selection, "stepUp")[0]
     assert carried_out(selection, "stepUp", plan.title).edits
+
+
+@pytest.mark.parametrize(
+    ("setting", "options", "rules"),
+    [
+        ("", ["--reference", "edition.xml"], [RULE]),
+        ('references = ["edition.xml"]', [], [RULE]),
+        ("", ["--reference", "edition.xml", "--ignore", RULE], []),
+        ('references = ["edition.xml"]', ["--select", "tie-unpaired"], []),
+    ],
+)
+def test_a_reference_turns_its_rule_on_among_the_selected_ones(
+    tmp_path, monkeypatch, setting, options, rules
+):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "musicxml-lsp.toml").write_text(f'select = ["voice-overlap"]\n{setting}')
+    (tmp_path / "score.xml").write_text(version("CDEF"))
+    (tmp_path / "edition.xml").write_text(version("CDEG"))
+    done = CliRunner().invoke(check, ["score.xml", "--no-cache", "--format", "json", *options])
+    assert [each["rule"] for file in json.loads(done.stdout)["files"] for each in file["findings"]] == rules

@@ -21,7 +21,7 @@ class NotPortable(Rule):
     **Right:** The same music, written in the way that all programs read alike: here with `<rest measure="yes"/>`.
 
     **Why:** Verovio counts four quarters for that rest, and shifts all that follows. Each message names the programs
-    and what they do. The manual's page on other programs lists every kind.
+    and what they do. [Other programs](programs.md) lists every kind.
 
     **Exceptions:** What no chosen program misreads. The times of a measure are judged once its rhythm has no fault.
     Naming a target, in the settings or with `--target`, turns the rule on.

@@ -77,7 +77,7 @@ def settings_at(uri: str) -> tuple[Settings, str | None]:
 
 def with_chosen(settings: Settings, score: Path) -> Settings:
     chosen = CHOSEN_REFERENCES.get(score)
-    return RuleSelection(references=chosen).applied(settings, score) if chosen else settings
+    return RuleSelection().against(chosen).applied(settings, score) if chosen else settings
 
 
 async def watch_settings_files(server: Session) -> None:
