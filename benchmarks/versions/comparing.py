@@ -15,6 +15,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from copy import deepcopy
+from math import ceil
 from pathlib import Path
 from random import Random
 from time import process_time
@@ -119,7 +120,7 @@ def _seconds(*arguments: object, most: int | None = None) -> float:
 
 
 def speed(paths: Sequence[Path], patience: int | None) -> None:
-    """musicdiff runs only on the smallest pair."""
+    """musicdiff is stopped once it has taken `patience` times as long as `diff`."""
     # An installed package is compiled, as musicdiff is. A checkout may not be, and then takes twice as long to start.
     compileall.compile_dir(Path(musicxml_lsp.__file__).parent, quiet=1)
     rows = []
@@ -128,9 +129,10 @@ def speed(paths: Sequence[Path], patience: int | None) -> None:
         ours = _seconds("musicxml_lsp", "diff", old, new)
         check = _seconds("musicxml_lsp", "check", "--no-cache", "--jobs", 1, "--format", "concise", old, new)
         peer = "-"
-        if patience and not rows:
-            theirs = _seconds("musicdiff", old, new, "-o", "text", most=patience)
-            peer = f"{'over ' * (theirs >= patience - 1)}{theirs / ours:.0f} ({theirs:.0f} s)"
+        if patience:
+            most = ceil(patience * ours)
+            theirs = _seconds("musicdiff", old, new, "-o", "text", most=most)
+            peer = f"{'over ' * (theirs >= most - 1)}{theirs / ours:.0f} ({theirs:.0f} s)"
         rows.append((old.stem, f"{ours:.2f}", f"{ours / check:.1f}", peer))
     print_table(("Pair", "diff, s", "Times a check of both", "musicdiff, times diff"), rows)
 
@@ -182,7 +184,7 @@ def main() -> None:
     parser.add_argument("--sample", type=int, help="how many scores, drawn with a fixed seed")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument(
-        "--musicdiff", type=int, metavar="SECONDS", help="run musicdiff too, for this long at most"
+        "--musicdiff", type=int, metavar="TIMES", help="run musicdiff too, at most this many times as long"
     )
     given = parser.parse_args()
     paths = [path for path in scores_in(*given.folders) if ".right" not in path.name]
