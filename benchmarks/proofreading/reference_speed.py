@@ -50,7 +50,10 @@ def _check(path: Path, settings: Settings, fixes: bool) -> float:
 
 def _command(*arguments: object) -> float:
     command = [sys.executable, "-c", _COMMAND, "check", "--no-cache", "--jobs", "1", *map(str, arguments)]
-    return float(subprocess.run(command, capture_output=True, text=True).stderr.split()[-1])
+    done = subprocess.run(command, capture_output=True, text=True)
+    if done.returncode > 1 or "Traceback" in done.stderr:
+        sys.exit(done.stderr)
+    return float(done.stderr.split()[-1])
 
 
 def _commands(score: Path, edition: Path, references: Sequence[Path]) -> str:

@@ -2,7 +2,7 @@
 
 python -m benchmarks.versions.comparing forms FOLDER... [--sample N]
 python -m benchmarks.versions.comparing edits FOLDER... [--sample N]
-python -m benchmarks.versions.comparing speed FOLDER [--sample N] [--musicdiff SECONDS]
+python -m benchmarks.versions.comparing speed FOLDER [--sample N] [--musicdiff TIMES]
 python -m benchmarks.versions.comparing growth
 """
 
