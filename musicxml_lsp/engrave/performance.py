@@ -49,6 +49,17 @@ class Tone:
     """The place of its measure among those that are played."""
 
 
+class _OpenTie(NamedTuple):
+    struck: Tone
+    last: Tone
+    """The latest of the notes that are tied to it, or itself."""
+    voice: str
+
+
+_Ringing = dict[tuple[int, float | None], list[_OpenTie]]
+"""By part and key."""
+
+
 class Performance(NamedTuple):
     tones: list[Tone]
     clicks: list[tuple[float, bool]]
@@ -121,7 +132,7 @@ def perform(revision: Revision, timing: Timing, tempo: float) -> Performance:
 
 def perform_bars(bars: Sequence[PlayedColumn], timing: Timing) -> Performance:
     performance, now = Performance([], [], [0.0]), 0.0
-    ringing: dict[tuple[int, float | None], Tone] = {}
+    ringing: _Ringing = {}
     for at, bar in enumerate(bars):
         pace = 60 / bar.tempo / QUARTER
         column = [(name, timing(measure)) for name, measure in bar.measures]
@@ -163,14 +174,22 @@ def _tones(timed: Timed, measure: NoteId, start: float, pace: float) -> list[tup
     return sorted(found, key=lambda pair: pair[1].at)
 
 
-def _tie(event: Event, tone: Tone, ringing: dict[tuple[int, float | None], Tone]) -> None:
-    ends, pitch = {tie.start for tie in event.note.ties if not tie.optional}, (tone.note.part, tone.key)
-    struck = tone
-    if False in ends and (earlier := ringing.pop(pitch, None)):
-        struck, tone.held = earlier, 0
+def _tie(event: Event, tone: Tone, ringing: _Ringing) -> None:
+    """A tie reaches no further than the next measure that is played. Of voices in unison, each keeps to its own."""
+
+    def distance(tie: _OpenTie) -> tuple[bool, bool]:
+        return abs(tie.last.at + tie.last.length - tone.at) > _GRACE_SECONDS / 2, tie.voice != event.voice
+
+    if not (ends := {tie.start for tie in event.note.ties if not tie.optional}):
+        return
+    pitch, struck = (tone.note.part, tone.key), tone
+    ties = ringing[pitch] = [tie for tie in ringing.get(pitch, ()) if tie.last.bar >= tone.bar - 1]
+    if False in ends and ties:
+        ties.remove(earlier := min(reversed(ties), key=distance))
+        struck, tone.held = earlier.struck, 0
         struck.held = max(struck.held, tone.at + tone.length - struck.at)
     if True in ends:
-        ringing[pitch] = struck
+        ties.append(_OpenTie(struck, tone, event.voice))
 
 
 def _beats(measure: Measure, length: Time, is_last: bool) -> Iterator[tuple[Time, bool]]:

@@ -96,6 +96,21 @@ def test_a_tie_leads_into_either_ending():
     assert heard(drawn(f"{SLOW} {NOTE}~ | [1 {NOTE}_ ] :) | [2 {NOTE}_ ]")) == [(72, 2), (72, 2)]
 
 
+def test_a_tie_from_the_first_ending_does_not_ring_through_the_repeat():
+    played = heard(drawn(f"{SLOW} D5:1:quarter | [1 {NOTE}~ ] :) | [2 {NOTE}_ ]"))
+    assert played == [(74, 1), (72, 1), (74, 1), (72, 1)]
+
+
+def test_two_voices_in_unison_keep_to_their_own_ties():
+    first, second = "C5:2:half~ <1 v2 C5:1:quarter~", "v1 C5:2:half_ <2 v2 C5:1:quarter_ r:1:quarter"
+    assert heard(checked(score(f"d1 2/4 {SLOW} {first} | {second}"))) == [(72, 4), (72, 2)]
+
+
+def test_a_long_tie_is_held_to_its_end():
+    music = " | ".join([f"{SLOW} {NOTE}~", *[f"{NOTE}_~"] * 18, f"{NOTE}_", "D5:1:quarter"])
+    assert heard(drawn(music)) == [(72, 20), (74, 1)]
+
+
 def test_a_note_for_the_second_time_waits_for_it():
     text = score(f"d1 1/4 {SLOW} {NOTE} {word(':)')}").replace("<note>", '<note time-only="2">')
     assert heard(checked(text)) == [(72, 1)]

@@ -5,6 +5,7 @@ from typing import Any
 from musicxml_lsp.check.document import Document
 from musicxml_lsp.engrave.excerpts.excerpt import NoteId
 from musicxml_lsp.engrave.performance import (
+    Performance,
     PlayedColumn,
     Timing,
     Tone,
@@ -20,8 +21,6 @@ from musicxml_lsp.score.events import Measure
 Json = dict[str, Any]
 
 _MEASURES_AT_ONCE = 4
-# How far a tie is followed beyond them.
-_REACH = 4
 _IN_FRONT, _BEHIND = 1.0, 0.45
 _ON_TIME = 1e-6
 
@@ -33,7 +32,7 @@ def stretch(document: Document, start: NoteId | int) -> Json | None:
     if not 0 <= step < len(visits):
         return None
     first, stop = max(step - 1, 0), min(step + _MEASURES_AT_ONCE, len(visits))
-    played = perform_bars(_bars(document, visits[first : stop + _REACH]), as_written)
+    played = _with_whole_ties(document, visits[first:], stop - first)
     begin, end = (played.barlines[at - first] for at in (step, stop))
     tones = [tone for tone in played.tones if step <= first + tone.bar < stop and not tone.silent]
     if isinstance(start, NoteId):
@@ -47,6 +46,17 @@ def stretch(document: Document, start: NoteId | int) -> Json | None:
         "length": end - begin,
         "next": stop if stop < len(visits) else None,
     }
+
+
+def _with_whole_ties(document: Document, visits: list[Visit], count: int) -> Performance:
+    """Play so many measures, and as many more as it takes for their tied notes to end."""
+    more = 2
+    while True:
+        played = perform_bars(_bars(document, visits[: count + more]), as_written)
+        ends = (tone.at + tone.held for tone in played.tones if tone.bar < count)
+        if count + more >= len(visits) or max(ends, default=0) <= played.barlines[-2] + _ON_TIME:
+            return played
+        more *= 4
 
 
 def _first_visit(visits: list[Visit], measure: int) -> int:
