@@ -70,6 +70,11 @@ def typed(keys, *parts):
         ("d1 4/4 ‸C4:2:half r:2:half", ".", "C4:3 r:1"),
         ("d1 4/4 ‸C4:2:half C4:2:half", "T", "C4~:2 C4:2"),
         ("d1 4/4 C4:2:half~ ‸C4:2:half_", "C", "C4:2 C4:2"),
+        ("d1 4/4 ‸C4:2:half r:1:quarter r:1:quarter", "T", "C4~:2 C4:2"),
+        ("d1 2/4 C5:1:quarter +E5:1:quarter ‸+G5:1:quarter r:1:quarter", "A B", "C5+E5+A5:1 B4:1"),
+        ("d1 2/4 ‸C5:1:quarter +E5:1:quarter r:1:quarter", "C", "C5+E5:1 r:1"),
+        ("d1 2/4 r:1:quarter ‸F5:1:quarter~ | F5:1:quarter_ r:1:quarter", "A B", "r:1 A5~:1 | A5:1 B5:1"),
+        ("d1 2/4 r:1:quarter ‸F5:1:quarter~ | F5:1:quarter_ r:1:quarter", "N A", "r:1 A4:1 | F5:1 r:1"),
         ("d1 2/4 ‸C4:2:half~ | C4:2:half_", "Delete", "r:2 | C4:2"),
         ("d1 2/4 ‸C4:1:quarter D4:1:quarter", "N . E", "E5:3/2 r:1/2"),
         ("d1 2/4 ‸C4:2:half | D4:2:half", "End ArrowRight E", "C4:2 | D4:2 | E4:2"),
@@ -205,6 +210,25 @@ def test_a_retyped_note_keeps_its_lyric_and_a_chord_that_loses_its_first_note_to
     assert chord.text == score(f"d1 1/4 E5:1:quarter{LYRIC}")
 
 
+def test_a_triplet_that_is_typed_over_a_note_keeps_its_lyric_and_its_slur():
+    start, stop = (f'{{<notations><slur type="{end}"/></notations>}}' for end in ("start", "stop"))
+    typist = typed("N Ctrl+3 G A B", f"d1 2/4 ‸D5:1:quarter{start[:-1]}{LYRIC[1:]} F5:1:quarter{stop}")
+    assert (typist.music(), typist.findings) == ("G4:1/3 A4:1/3 B4:1/3 F5:1", [])
+    assert (each(typist, "lyric/text"), len(each(typist, "notations/slur"))) == (["la"], 2)
+
+
+def test_writing_on_leaves_the_last_ending_as_long_as_it_was():
+    def ending(side, number, kind, style="", repeat=""):
+        return f'{{<barline location="{side}">{style}<ending number="{number}" type="{kind}"/>{repeat}</barline>}}'
+
+    back, final = '<repeat direction="backward"/>', "<bar-style>light-heavy</bar-style>"
+    first = f"{ending('left', 1, 'start')} D5:1:quarter {ending('right', 1, 'stop', repeat=back)}"
+    second = f"{ending('left', 2, 'start')} ‸E5:1:quarter {ending('right', 2, 'stop', final)}"
+    typist = typed("ArrowRight F G", f"d1 1/4 C5:1:quarter | {first} | {second}")
+    signs = [(each.count("<ending"), final in each) for each in typist.text.split("<measure")[3:]]
+    assert (signs, typist.refusals, typist.findings) == ([(2, False), (0, False), (0, True)], [], [])
+
+
 def test_a_dynamic_keeps_its_beat_under_a_longer_note():
     forte = "{<direction><direction-type><dynamics><f/></dynamics></direction-type></direction>}"
     typist = typed("N 6 E", f"d1 2/4 ‸C5:1:quarter {forte} D5:1:quarter")
@@ -219,6 +243,8 @@ def test_a_dynamic_keeps_its_beat_under_a_longer_note():
         ("d1 1/4 r:1:", "6 Ctrl+3", "cannot cross the barline"),
         ("d1 1/4 ‸gA5::eighth C5:1:quarter", "0", "A grace note takes no time"),
         ("d1 1/4 r:1:", "T", "A tie starts at a note"),
+        ("d1 4/4 ‸D5:2:half r:1:quarter E5:1:quarter", "T", "has other notes"),
+        ("d1 1/4 ‸C5:1:quarter +E5:1:quarter", "E", "has E5 already"),
         ("d1 1/4 {<attributes><clef><sign>percussion</sign></clef></attributes>} r:1:", "C", "no drum"),
         (
             "d3 1/4 C5:1:eighth*3:2[ C5:1:eighth*3:2 ‸C5:1:eighth*3:2]",

@@ -267,6 +267,11 @@ def test_the_last_measure_keeps_its_final_barline_when_its_repeat_goes():
     assert in_turn(text, span, ("repeat", ""), ("repeat", "")) == text
 
 
+def test_a_new_meter_puts_no_rests_into_a_note_that_is_tied_over_to_the_next_meter():
+    text = after("meter", "3/4", f"d4 4/4 ‸C5:12:half. F5:{Q}~ | 2/4 F5:{Q}_ G5:{Q}")
+    assert parts_of(text, played) == ["3/4 C12 | implicit F4~ | 2/4 F4 G4"]
+
+
 def test_a_long_piece_gets_a_new_meter():
     text = after("meter", "3/4", "d4 2/4 ‸" + " | ".join([f"C5:{H}"] * 150))
     assert parts_of(text, played) == ["3/4 " + " | ".join(["C8 C4~ | C4 C8"] * 50)]

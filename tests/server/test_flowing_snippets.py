@@ -91,6 +91,11 @@ async def test_a_snippet_writes_over_no_note_of_the_next_measure(editor):
     assert music(accepted(items, "note: half")) == "D5:2 D5:2 | r:1 E5:1"
 
 
+async def test_no_triplet_is_offered_that_would_lie_across_the_barline(editor):
+    items = await offered(editor, score("d1 4/4 C5:3:half. {t‸} r:1:quarter | r:4:"))
+    assert [label for label in items if label.startswith("triplet")] == ["triplet: eighths", "triplet: 16ths"]
+
+
 async def test_a_typed_step_gives_all_tied_pieces_its_alter(editor):
     tied = f"d1 1/4 {key(1)} F5:1:quarter~ | F5:1:quarter_"
     document = await editor.open(score(tied).replace(">F<", ">f<"))

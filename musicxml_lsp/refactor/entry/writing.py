@@ -9,7 +9,7 @@ from musicxml_lsp.refactor.notes.pitches import repitched
 from musicxml_lsp.refactor.plan import Plan
 from musicxml_lsp.refactor.selection import Selection
 from musicxml_lsp.refactor.staff_voices import voices_on
-from musicxml_lsp.refactor.tied import has_end
+from musicxml_lsp.refactor.tied import Ties, has_end
 from musicxml_lsp.score import words
 from musicxml_lsp.score.items import Pitch
 from musicxml_lsp.score.values import Value, value_of
@@ -98,9 +98,34 @@ def letter(step: str, desk: Desk) -> None:
         pitch = nearest(desk.document, desk.place, step, desk.note[1].note.pitch)
         desk.carry_out(lambda selection: repitched(selection, "", lambda *_: pitch))
         return
+    if _is_on_a_member(desk):
+        _repitch(step, desk)
+        return
     shares, event = _with_measures(desk), desk.selected[1]
     near = event.note.pitch if event and not (desk.state.writing or event.note.rest) else None
     type_pitches(desk, [nearest(desk.document, shares[0].caret, step, near)])
+
+
+def _is_on_a_member(desk: Desk) -> bool:
+    """Tell whether one note of a chord, or the first of tied ones, was clicked. Typing over it would lose the others."""
+    site, event = desk.selected
+    if event is None or desk.state.writing or event.note.rest or event.note.unpitched:
+        return False
+    keeps_value = event.note.value is None or event.note.value[:2] == desk.state.value[:2]
+    starts_tie = has_end(event, start=True) and not has_end(event, start=False)
+    return keeps_value and (starts_tie or bool(site.measure.head(event).chord))
+
+
+def _repitch(step: str, desk: Desk) -> None:
+    """Change only the pitch of the selected note and of those tied to it. Writing goes on after the last of them."""
+    site, event = desk.note
+    check_pitched(site, desk.place)
+    pitch = nearest(desk.document, desk.place, step, event.note.pitch)
+    chain = Ties([site]).chain(site, event)
+    last = caret_at(desk.document, *max(chain, key=lambda spot: (spot[0].index, spot[1].onset)))
+    desk.carry_out(lambda selection: repitched(selection, "", lambda *_: pitch))
+    desk.select_at(last, pitch)
+    desk.change(writing=True, after=True, pieces=len(chain), voice="")
 
 
 def rest(desk: Desk) -> None:
@@ -117,7 +142,10 @@ def repeat(desk: Desk) -> None:
 
 
 def tie(desk: Desk) -> None:
-    """After a typed note, type it once more and tie the two. On a selected note, tie it to the next or untie it."""
+    """After a typed note, type it once more and tie the two. On a selected note, tie it to the next or untie it.
+
+    Where rests follow a selected note, it is typed once more only if they give the time.
+    """
     site, event = desk.note
     if event.note.rest or event.note.grace:
         raise Unfit("A tie starts at a note.")
@@ -127,7 +155,10 @@ def tie(desk: Desk) -> None:
         return
     if not (pitches := pitches_of(site.measure.head(event))):
         raise Unfit("This note has no pitch.")
+    was_typed = desk.state.after
     desk.change(after=True, voice="")
+    if not was_typed:
+        check_silent(desk)
     type_pitches(desk, pitches, desk.place, is_tied=True)
 
 
@@ -165,7 +196,10 @@ def tuplet(count: int, desk: Desk) -> None:
     if desk.state.writing or event is None or event.note.rest:
         if len(_with_measures(desk)) > 1:
             raise Unfit("A tuplet cannot cross the barline. Choose a shorter value.")
-        type_pitches(desk, [])
+        # A note that stands there becomes the tuplet's first, so that the next letter keeps its lyric and marks.
+        head = (caret := desk.caret).event(caret.site(desk.document))
+        pitches = pitches_of(head) if head else []
+        type_pitches(desk, pitches, caret if pitches else None)
         desk.change(after=False)
     if (value := desk.note[1].note.value) and value.ratio:
         raise Unfit("This is a tuplet already.")

@@ -41,6 +41,14 @@ def taken_away(editor: Editor, barline: Node) -> list[Edit]:
     ]
 
 
+def style_moved(editor: Editor, barline: Node) -> tuple[Sequence[New | str], list[Edit]]:
+    """Return a barline that has only the style of this one, and the edits that take the style from here."""
+    if (style := barline.find("bar-style")) is None:
+        return [], []
+    new = New("barline", [editor.edited(style, [])], [("location", "right")])
+    return [new], editor.remove(style)
+
+
 def handed_over(site: SlotSite, heir: SlotSite, side: str) -> list[Edit]:
     """The form of a deleted measure's barline. The heir keeps what else its own has."""
     editor = heir.editor

@@ -23,7 +23,7 @@ from musicxml_lsp.score.items import Attributes, Item, Move, Note, Sign
 from musicxml_lsp.source.edits import Edit
 from musicxml_lsp.source.outline import COMMENT, Node
 
-from .barline_signs import barlines, handed_over, taken_away, without_fermata
+from .barline_signs import barlines, handed_over, style_moved, taken_away, without_fermata
 from .columns import Column
 from .crossing import ending_in, remove_ends, within_lines
 from .dynamics import last_dynamics
@@ -93,10 +93,15 @@ def _insertion(selection: Selection, title: str, column: Column) -> Plan:
         bodies: list[list[New | str]] = []
         edits: list[Edit] = []
         for site in column.sites:
-            closing = barlines(site, "right") if takes_barline else []
-            moving = [text for node in closing for text in without_fermata(site.editor, node)]
-            bodies.append([*silence(site.measure, site.measure.end), *moving])
-            edits += [edit for node in closing for edit in taken_away(site.editor, node)]
+            bodies.append([*silence(site.measure, site.measure.end)])
+            for node in barlines(site, "right") if takes_barline else []:
+                # The last ending stays as long as it is, or all that is written later would fall under it.
+                if after is None and node.find("ending"):
+                    moving, cuts = style_moved(site.editor, node)
+                else:
+                    moving, cuts = without_fermata(site.editor, node), taken_away(site.editor, node)
+                bodies[-1] += moving
+                edits += cuts
         _add(bench, column, bodies, edits)
 
     sites = column.sites + (after.sites if after else [])

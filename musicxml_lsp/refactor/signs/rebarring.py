@@ -24,6 +24,7 @@ from musicxml_lsp.refactor.measures.columns import Column
 from musicxml_lsp.refactor.measures.numbering import shift_numbers
 from musicxml_lsp.refactor.plan import rewrite, rewrite_all
 from musicxml_lsp.refactor.redrafting import Redraft
+from musicxml_lsp.refactor.tied import Ties, has_end
 from musicxml_lsp.rules.pitch.accidental_missing import with_signs
 from musicxml_lsp.score import play_order as order
 from musicxml_lsp.score.pitch.unsigned_notes import spelling_of
@@ -111,7 +112,10 @@ def prepare(bench: Bench, passages: Sequence[FixedStretch], bar: Time) -> None:
 
 
 def rebar(bench: Bench, passages: Sequence[FixedStretch], bar: Time) -> None:
-    """The new meter must be set. Rests fill the last measure of all, and that of another passage stays short."""
+    """The new meter must be set. Rests fill the last measure of all, unless they would part a tie.
+
+    That of another passage stays short.
+    """
     if all(passage.stays for passage in passages):
         return
     start = passages[0].columns[0].index
@@ -121,7 +125,8 @@ def rebar(bench: Bench, passages: Sequence[FixedStretch], bar: Time) -> None:
     old = (site for passage in passages for column in passage.columns for site in column.sites)
     unsigned = {site.slot.part.id for site in old if spelling_of(bench.site(site.slot).measure).unsigned}
     before = _last_count(passages[-1].columns[-1]) or 0
-    is_filled = not passages[-1].stays and _is_regular(passages[-1].columns[-1], bar)
+    last = passages[-1].columns[-1]
+    is_filled = not passages[-1].stays and _is_regular(last, bar) and not _is_tied_over(last)
     moves = list(_moves(passages, bar))
     held = {place for move in moves for place in _under_marked_rests(bench, move, bar)}
     _split(bench, moves, bar)
@@ -146,6 +151,18 @@ def rebar(bench: Bench, passages: Sequence[FixedStretch], bar: Time) -> None:
     )
     shift_numbers(bench, stop, before, count - before)
     bench.enter(Column(bench.document, start).sites)
+
+
+def _is_tied_over(column: Column) -> bool:
+    """Tell whether a tie joins a measure with the next."""
+    ties = Ties(column.sites)
+    return any(
+        there.index > site.index
+        for site in column.sites
+        for event in site.measure.events
+        if has_end(event, start=True)
+        for there, _ in ties.partners(site, event, start=True)
+    )
 
 
 def _moves(passages: Sequence[FixedStretch], bar: Time) -> Iterator[_Move]:

@@ -106,7 +106,9 @@ def in_measure(document: Document, cursor: Cursor, music: SoFar) -> Iterator[Off
         yield Offer("chord note", lead + text, CompletionItemKind.Snippet, f"joins the {note.pitch}")
 
     for value in _TRIPLETS:
-        yield from offer(f"triplet: {value.type}s", WantedNote(value))
+        # A tuplet cannot go on in the next measure.
+        if not (music.barline and music.onset < music.barline < music.onset + 3 * value.length):
+            yield from offer(f"triplet: {value.type}s", WantedNote(value))
 
 
 def _wanted(word: str) -> list[WantedNote]:

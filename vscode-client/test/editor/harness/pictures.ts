@@ -92,7 +92,6 @@ export class Preview {
     return curves.some(({ left, right }) => isAt(left, from) && isAt(right, to));
   }
 
-  /** Waits until the top of the preview shows this value for the next note. */
   /** After an input box, VS Code hands the keyboard back only after a pause. */
   async waitForFocus(): Promise<void> {
     await until("the preview to have the focus", () =>
@@ -100,6 +99,7 @@ export class Preview {
     );
   }
 
+  /** Waits until the top of the preview shows this value for the next note. */
   async waitForValue(text: string): Promise<void> {
     await this.frame.locator("header").getByText(text, { exact: true }).waitFor();
   }
