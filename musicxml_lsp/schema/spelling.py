@@ -7,7 +7,7 @@ from difflib import SequenceMatcher, get_close_matches
 from .values import ValueType
 
 _LONGEST_NAME = 60
-_LEAST_LEAD = 0.1
+_LEAST_LEAD, _LEAST_OF_A_WORD = 0.1, 0.6
 _OF_ANY_TYPE = {
     "yes": ("true", "1", "on"),
     "no": ("false", "0", "off"),
@@ -93,9 +93,9 @@ def same_meaning(text: str, value: ValueType) -> str | None:
 
 
 def mistyped(text: str, known: Collection[str]) -> str | None:
-    """The one word from which a text differs by a few letters. A word more or less is another meaning."""
+    """The one word from which a text differs by a few letters. A word more, less or other is another meaning."""
     close = nearest(text, known)
-    if not close or len(re.split("[-_ ]", text)) != len(re.split("[-_ ]", close[0])):
+    if not close or not _has_the_words_of(text, close[0]):
         return None
     # A digit is no slip of the finger: 12th is not 128th.
     if re.sub(r"\D", "", text) != re.sub(r"\D", "", close[0]):
@@ -103,6 +103,15 @@ def mistyped(text: str, known: Collection[str]) -> str | None:
     best, *rivals = (SequenceMatcher(None, _bare(text), _bare(each)).ratio() for each in close)
     is_near = abs(len(text) - len(close[0])) <= 2
     return close[0] if is_near and all(best - rival >= _LEAST_LEAD for rival in rivals) else None
+
+
+def _has_the_words_of(text: str, name: str) -> bool:
+    if _bare(text) == _bare(name):
+        return True
+    own, others = (re.split("[-_ ]", each.lower()) for each in (text, name))
+    return len(own) == len(others) and all(
+        SequenceMatcher(None, *pair).ratio() >= _LEAST_OF_A_WORD for pair in zip(own, others, strict=True)
+    )
 
 
 def _bare(word: str) -> str:

@@ -40,6 +40,78 @@ def test_directions_cues_and_divisions_keep_their_place(before, after):
     assert first(score(f"d4 4/4 {Q} | {before}")) == score(f"d4 4/4 {Q} | {after}")
 
 
+def direction(sign, more=""):
+    return f"{{<direction><direction-type>{sign}</direction-type>{more}</direction>}}"
+
+
+def clef(staff):
+    return f'{{<attributes><clef number="{staff}"><sign>F</sign><line>4</line></clef></attributes>}}'
+
+
+@pytest.mark.parametrize(
+    ("closing", "opening"),
+    [
+        (clef(1), ""),
+        (direction('<pedal type="stop"/>'), ""),
+        (direction("<words>D.C.</words>", '<sound dacapo="yes"/>'), WORDS),
+        (direction("<words>rit.</words>", "<voice>1</voice>"), ""),
+        ("", direction("<words>dolce</words>", "<voice>2</voice>")),
+    ],
+)
+def test_a_restored_backup_comes_after_the_signs_that_end_the_first_voice(closing, opening):
+    text = first(score(f"d4 4/4 {Q} | {Q} {closing} {opening} v2 C3:16:whole"), "measure-overflow")
+    assert text == score(f"d4 4/4 {Q} | {Q} {closing} <16 {opening} v2 C3:16:whole")
+
+
+def test_a_restored_backup_comes_before_the_clef_of_the_next_staff():
+    start = f"d4 4/4 {{<attributes><staves>2</staves></attributes>}} s1 {Q} | {Q}"
+    text = first(score(f"{start} {clef(2)} v2 s2 C3:16:whole"), "measure-overflow")
+    assert text == score(f"{start} <16 {clef(2)} v2 s2 C3:16:whole")
+
+
+def figures(*durations):
+    one = "<figured-bass><figure><figure-number>6</figure-number></figure><duration>{}</duration></figured-bass>"
+    return "{" + "".join(map(one.format, durations)) + "}"
+
+
+@pytest.mark.parametrize(
+    ("before", "after"),
+    [
+        (f"{figures(3, 3)} C5:6:quarter.", f"{figures(2, 2)} C5:4:quarter"),
+        (f"{figures(8)} C5:8:quarter", f"{figures(4)} C5:4:quarter"),
+        (f"{figures(2, 2)} C5:8:quarter", f"{figures(2, 2)} C5:4:quarter"),
+        # The divisions cannot count the figures' shares.
+        (f"{figures(4, 2)} C5:6:quarter.", f"{figures(4, 2)} C5:6:quarter."),
+    ],
+)
+def test_figures_follow_the_length_of_their_note(before, after):
+    def music(note):
+        return score(f"d4 4/4 {Q} | {Q} | {Q} | {note} {Q.partition(' ')[2]} | {Q}")
+
+    assert repair_text(music(before), unsafe=True).text == music(after)
+
+
+CHORD_SYMBOL = "{<harmony><root><root-step>G</root-step></root><kind>major</kind></harmony>}"
+SHARP = "{<accidental>sharp</accidental>}"
+
+
+@pytest.mark.parametrize(
+    "measure",
+    [
+        f"C5:4:quarter D5:4:quarter {CHORD_SYMBOL} r:4:quarter {CHORD_SYMBOL} E5:4:quarter F5:4:quarter",
+        f"F5:8:half{SHARP} F5:8:half",
+        f"F5:8:half~{SHARP} F5:8:half_",
+        "C5:16:whole{<notations><ornaments><upper-mordent/></ornaments></notations>}",
+        "C5:16:whole{<notations><ornaments><inverted-trill/></ornaments></notations>}",
+        direction("<dynamics><spp/></dynamics>") + " C5:16:whole",
+    ],
+)
+def test_what_a_musician_may_have_meant_is_not_changed_unasked(measure):
+    text = score(f"d4 4/4 {Q} | {Q} | {Q} | {measure} | {Q}")
+    repaired = repair_text(text, unsafe=True)
+    assert (repaired.text, len(repaired.left)) == (text, 1)
+
+
 def test_a_split_leaves_a_direction_on_its_beat():
     other = f"d4 4/4 {Q} | {Q} | {Q} | {Q}"
     before, after = f"d4 4/4 {Q} | {Q} {Q} <20 {WORDS} | {Q}", f"d4 4/4 {Q} | {Q} <4 {WORDS} | {Q} | {Q}"

@@ -16,12 +16,13 @@ from musicxml_lsp.edit.fix import Element, FarEdits
 from musicxml_lsp.edit.site import EditSite
 from musicxml_lsp.edit.xml import New, move, space_before
 from musicxml_lsp.score.events import Context, Event, Measure, Shift
-from musicxml_lsp.score.items import Move, Note, Sign
+from musicxml_lsp.score.items import Move, Note
 from musicxml_lsp.score.time import Number, Time, in_divisions, magnitude
 from musicxml_lsp.source.edits import Edit
 from musicxml_lsp.source.outline import COMMENT
 
 from . import notes
+from .endings import closes_line
 from .offsets import following_offsets
 from .rescaling import Rewrite, can_refine, refine, refine_within
 from .sounds import set_sound, set_staff
@@ -156,7 +157,7 @@ class _Writer:
             item = items[index]
             if isinstance(item, Note | Move) or self._editor.item(index).name == "barline":
                 break
-            if is_moved or (isinstance(item, Sign) and any(not mark.start for mark in item.spanners)):
+            if is_moved or closes_line(self._site, index, following):
                 self._last = index
 
     def _cursors(self) -> dict[Chord, Time]:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from musicxml_lsp.compare.facts import Aspect
 from musicxml_lsp.compare.guard import Permit
 from musicxml_lsp.edit.drafts.draft import Contradiction, Line, end_of
+from musicxml_lsp.edit.figured_bass import following_figures
 from musicxml_lsp.edit.fix import Basis, FarEdits, Fix, Kind
 from musicxml_lsp.edit.writing.writer import FOLLOWING, rewritten, write
 from musicxml_lsp.score.events import Measure
@@ -163,7 +164,13 @@ def _written(
     text += ", with finer divisions" * isinstance(written.edits, FarEdits)
     reasons = list(map(Ranking.reason, judged.values(), choices))
     on = rewritten(faulty.site, faulty.draft, draft)
-    return Fix(text, written.edits, SEARCHED, on, reason=_joined(choices, reasons))
+    edits, kind = written.edits, SEARCHED
+    figures = following_figures(faulty.site, faulty.draft, draft)
+    if figures is None or (figures and isinstance(edits, FarEdits)):
+        kind = kind.only_offered()
+    elif figures:
+        edits = [*edits, *figures]
+    return Fix(text, edits, kind, on, reason=_joined(choices, reasons))
 
 
 def _is_unwitnessed(ranking: Ranking, candidate: Candidate) -> bool:

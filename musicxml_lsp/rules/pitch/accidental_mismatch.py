@@ -1,4 +1,4 @@
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import takewhile
 
 from musicxml_lsp.compare.guard import Permit
@@ -62,9 +62,18 @@ class AccidentalMismatch(Rule):
         others = f", and {len(alike)} more after it" * bool(alike)
         title, lead = (
             f"Make it sound as {pitch._replace(alter=drawn)}{others}",
-            _lead(site, event, pitch, drawn),
+            _lead(site, event, pitch, drawn, _support),
         )
-        yield Fix(title, edits, _by_lead(_SOUND, lead, 0), [(site.key, each.index) for each in alike])
+        # Whoever copies a page may leave `<alter>` out of all notes under a sign, so those alone decide nothing.
+        is_undecided = not pitch.alter and lead < 0 <= _lead(site, event, pitch, drawn, _own_support)
+        lead = 0 if is_undecided else lead
+        kind = _by_lead(_SOUND, lead, 0)
+        yield Fix(
+            title,
+            edits,
+            kind.only_offered() if is_undecided else kind,
+            [(site.key, each.index) for each in alike],
+        )
         if name := ACCIDENTALS.get(pitch.alter):
             title = f"Set the accidental to {name}"
             edits = editor.set_child(editor.item(event.index), "accidental", name)
@@ -81,23 +90,28 @@ def _by_lead(kind: Kind, lead: int, least: int) -> Kind:
     return kind.where("the score decides it" if lead >= _DECIDES else "the score suggests it")
 
 
-def _lead(site: Site, event: Event, pitch: Pitch, drawn: Number) -> int:
+def _lead(
+    site: Site, event: Event, pitch: Pitch, drawn: Number, support: Callable[[Site, Event, Pitch], int]
+) -> int:
     """Weigh how much more speaks for the sign than for the pitch. A lost `<alter>` is the commonest slip."""
-    return (
-        (not pitch.alter) + _support(site, event, pitch._replace(alter=drawn)) - _support(site, event, pitch)
-    )
+    return (not pitch.alter) + support(site, event, pitch._replace(alter=drawn)) - support(site, event, pitch)
 
 
 def _support(site: Site, event: Event, pitch: Pitch) -> int:
     """Weigh what speaks for a note having this pitch, and a sign that shows it."""
-    measure, support = site.measure, 0
-    if in_force(measure, event.note.staff, event.onset, event.index).alter(pitch) == pitch.alter:
-        support -= 1 if _may_remind(site, event, pitch) else 4
+    measure, support = site.measure, _own_support(site, event, pitch)
     under = takewhile(lambda other: not other.note.accidental, on_its_line(measure, event)[1])
     support += 3 * any(other.note.pitch == pitch for other in under)
     support += 5 * any(other.note.pitch == pitch for other in _tied_to(site, event))
     together = (e.note.pitch for e in measure.events if e is not event and e.onset == event.onset)
-    support += 2 * any(other and other[:2] == pitch[:2] for other in together)
+    return support + 2 * any(other and other[:2] == pitch[:2] for other in together)
+
+
+def _own_support(site: Site, event: Event, pitch: Pitch) -> int:
+    """Weigh only whether that sign is needed, and suits the key."""
+    support = 0
+    if in_force(site.measure, event.note.staff, event.onset, event.index).alter(pitch) == pitch.alter:
+        support -= 1 if _may_remind(site, event, pitch) else 4
     # Along the line of fifths, a spelling far from the middle of the key is rare: B♯ in F major, or F♭ in C.
     fifths = _FIFTHS.index(pitch.step) + 7 * (pitch.alter - sum(key_at(event).values()) / 7)
     return support - min(int(max(abs(fifths - 3) - 6, 0)), 3)

@@ -4,6 +4,7 @@ measure.
 
 import re
 from collections.abc import Iterable
+from itertools import takewhile
 from typing import NamedTuple
 
 from musicxml_lsp.edit.xml import Editor
@@ -14,6 +15,7 @@ _X = re.compile(r"""\sdefault-x\s*=\s*["']\s*(-?[0-9]{1,9}(?:\.[0-9]{0,20})?)\s*
 _LYRIC, _STACCATO = "<lyric", "<staccat"
 _STEM = re.compile(r"<stem\b[^<>]*>\s*(\w+)")
 _SIGN = re.compile(r"<(?:fermata|dynamics|articulations|ornaments|technical|other-notation|lyric)\b")
+_SYMBOL = re.compile(r"<(harmony|figured-bass|dynamics)\b")
 
 
 class NoteLook(NamedTuple):
@@ -23,7 +25,7 @@ class NoteLook(NamedTuple):
     has_lyric: bool = False
     is_staccato: bool = False
     has_sign: bool = False
-    """True if it has a fermata, a dynamic or the like, which would be lost with it."""
+    """True if it has a fermata, a dynamic or the like, which would be lost with it or meet that of the next note."""
 
 
 UNPRINTED = NoteLook()
@@ -60,5 +62,13 @@ def _read(editor: Editor, item: int) -> NoteLook:
         stem[1] if stem else None,
         _LYRIC in text,
         _STACCATO in text,
-        bool(_SIGN.search(text)),
+        bool(_SIGN.search(text) or _symbols(editor, item, -1) & _symbols(editor, item, 1)),
     )
+
+
+def _symbols(editor: Editor, item: int, step: int) -> set[str]:
+    """Name the kinds of symbols between a note and the one before it, or after it, of which a beat has only one."""
+    children = editor.element.children
+    beside = (children[at] for at in range(item + step, len(children) if step > 0 else -1, step))
+    between = takewhile(lambda node: node.name not in ("note", "backup", "forward"), beside)
+    return {name for node in between for name in _SYMBOL.findall(editor.source, node.start, node.end)}

@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from musicxml_lsp.edit.fix import Fix
 from musicxml_lsp.edit.site import EditSite
 from musicxml_lsp.edit.xml import Editor
 from musicxml_lsp.schema.breaches import Breach, BreachKind
 from musicxml_lsp.schema.model import element_type
-from musicxml_lsp.schema.spelling import nearest
+from musicxml_lsp.schema.spelling import mistyped, nearest
 from musicxml_lsp.schema.wording import side, tag
 from musicxml_lsp.score.words import quoted
 from musicxml_lsp.source.edits import Edit
@@ -61,7 +62,10 @@ def fixes_for(breach: Breach, editor: Editor, path: str, site: EditSite | None =
                 if len(breach.options) == 1
                 else "several fit"
             )
-            yield from _renamings(editor, node, breach.options, case)
+            fixes = _renamings(editor, node, breach.options, case)
+            # A name that only resembles a valid one may mean something else, and each letter of a dynamic counts.
+            is_open = is_slip and (line[-2].name == "dynamics" or not mistyped(node.name, breach.options))
+            yield from (replace(fix, kind=fix.kind.only_offered()) if is_open else fix for fix in fixes)
         case BreachKind.STRAY if movable:
             yield from stray_fixes(spot, [home for home in breach.options if home not in STRUCTURE])
             parent = element_type(breach.names[:-1])
