@@ -9,6 +9,8 @@ from .sequences import best_pairs
 
 Partners = dict[NoteFacts, NoteFacts]
 """For each old note that is still there, the new one."""
+# A note that comes or goes also moves its neighbours, so it counts as this many corrections.
+_COST_OF_A_NOTE = 2
 
 
 class _Stroke(NamedTuple):
@@ -21,6 +23,9 @@ class _Stroke(NamedTuple):
     """Those that stand at its onset."""
 
 
+_StrokePairs = list[tuple[_Stroke, _Stroke]]
+
+
 def in_unchanged_voices(old: Music, new: Music) -> Partners:
     """Pair the notes of each voice that holds the same as before, note for note."""
     partners: Partners = {}
@@ -31,8 +36,12 @@ def in_unchanged_voices(old: Music, new: Music) -> Partners:
     return partners
 
 
-def paired_notes(old: Music, new: Music, named: Container[int] = ()) -> Partners:
-    """Where it is open which of several equal notes has gone, it is one of the `named` items."""
+def paired_notes(old: Music, new: Music, named: Container[int] = (), by_pitch: bool = False) -> Partners:
+    """Where it is open which of several equal notes has gone, it is one of the `named` items.
+
+    G F E D → G E D C may be three corrected pitches, or an F that is gone and a C that is new. This takes the
+    plainer reading, or with `by_pitch` the one in which most notes keep their pitch.
+    """
     partners = _in_another_voice(sorted(old.notes, key=lambda note: note.item in named), new.notes)
     ours, theirs = _voices(old, partners.keys()), _voices(new, set(partners.values()))
     lines = [(ours[voice], theirs[voice]) for voice in ours if voice in theirs]
@@ -42,7 +51,7 @@ def paired_notes(old: Music, new: Music, named: Container[int] = ()) -> Partners
     )
     unsure = []
     for was, now in [*lines, *zip(*renamed, strict=False)]:
-        for first, second in _paired_strokes(was, now, named):
+        for first, second in _paired_strokes(was, now, named, by_pitch):
             staying_first = sorted(first.notes, key=lambda note: note.item in named)
             _pair_alike(staying_first, second.notes, partners, _WITHIN_A_CHORD)
             if any(note not in partners for note in first.notes):
@@ -146,20 +155,28 @@ def _voices(music: Music, paired: Container[NoteFacts]) -> dict[str, list[_Strok
 
 
 def _paired_strokes(
-    old: list[_Stroke], new: list[_Stroke], named: Container[int]
-) -> list[tuple[_Stroke, _Stroke]]:
-    if len(old) == len(new) and (
-        all(a.sounds == b.sounds for a, b in zip(old, new, strict=True)) or _swaps_pitches(old, new)
-    ):
-        return list(zip(old, new, strict=True))
+    old: list[_Stroke], new: list[_Stroke], named: Container[int], by_pitch: bool
+) -> _StrokePairs:
+    in_place = list(zip(old, new, strict=True)) if len(old) == len(new) else []
+    if in_place and all(a.sounds == b.sounds for a, b in in_place):
+        return in_place
+    may_stay = in_place and not by_pitch and all(_slot(a.notes) == _slot(b.notes) for a, b in in_place)
+    if may_stay and Counter(each.sounds for each in old) == Counter(each.sounds for each in new):
+        return in_place
     pairs = best_pairs(range(len(old)), range(len(new)), lambda a, b: _likeness(old[a], new[b], named))
-    return [(old[a], new[b]) for a, b in pairs]
+    shifted = [(old[a], new[b]) for a, b in pairs]
+    return min(in_place, shifted, key=lambda each: _cost(old, each, named)) if may_stay else shifted
 
 
-def _swaps_pitches(old: list[_Stroke], new: list[_Stroke]) -> bool:
-    """Tell whether two lines have the same rhythm, and the same pitches in another order."""
-    has_its_rhythm = all(_slot(a.notes) == _slot(b.notes) for a, b in zip(old, new, strict=True))
-    return has_its_rhythm and Counter(each.sounds for each in old) == Counter(each.sounds for each in new)
+def _cost(old: list[_Stroke], pairs: _StrokePairs, named: Container[int]) -> tuple[int, int]:
+    """How much one reading of two equally long lines has to tell. A change to a note that is not named counts first."""
+    meant = [any(note.item in named for note in each.notes) for each in old]
+    kept = {a.notes[0] for a, b in pairs if a.sounds == b.sounds}
+    unmeant = sum(
+        not is_meant and each.notes[0] not in kept for each, is_meant in zip(old, meant, strict=True)
+    )
+    changes = sum((a.sounds != b.sounds) + (a.marks != b.marks) for a, b in pairs)
+    return unmeant if any(meant) else 0, changes + 2 * (len(old) - len(pairs)) * _COST_OF_A_NOTE
 
 
 def _likeness(old: _Stroke, new: _Stroke, named: Container[int]) -> float:
