@@ -10,7 +10,7 @@ from musicxml_lsp.compare.facts import MeasureFacts, ScoreFacts
 from musicxml_lsp.compare.summary.transposition import find_transpositions, transposed
 
 from .markup.weaving import Three
-from .measures.items import transposition
+from .measures.readings import transposition
 from .score_text import PartText
 
 _NEARLY_ALL = 0.9

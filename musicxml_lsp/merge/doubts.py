@@ -17,7 +17,7 @@ from musicxml_lsp.source.limits import Unreadable
 
 from .markup.weaving import Three
 from .measures.cells import says_the_same
-from .measures.items import note_partners, transposition
+from .measures.readings import note_partners, transposition
 from .parts import MergedPart
 from .rows import SIDE_NAMES, Dispute, PartBlock
 from .score_text import Cell, ScoreText

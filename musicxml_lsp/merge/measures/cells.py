@@ -105,18 +105,29 @@ def _merged_body(cells: Three[Cell], reader: MusicXMLFacts) -> Cell | Clash:
     is_lost = (
         are_both_musical and merge.is_rewritten() and not cells.ours.facts.holds_the_same(cells.theirs.facts)
     )
+    others = [] if is_lost else list(merge.other_readings())
+
+    def is_sure(cell: Cell, follows_theirs: bool, settling: Combiner) -> bool:
+        """Tell whether all readings give this music, with no further clash."""
+        for other in others:
+            trial = Combiner(settling.prefers_theirs)
+            music = cell_of(other.body(trial, follows_theirs)).facts.music
+            if music.says != cell.facts.music.says or (trial.clashes and not settling.clashes):
+                return False
+        return True
+
     combiner = Combiner()
     for follows_theirs in () if is_lost else merge.orders:
         cell = cell_of(merge.body(combiner, follows_theirs))
         if combiner.clashes:
             break
-        if judge.has_both(cell.facts.music):
+        if judge.has_both(cell.facts.music) and is_sure(cell, follows_theirs, combiner):
             return cell
     sides = [_counted(side, wanted, reader) for side in cells[1:]]
     # Whichever side is taken, the other's changes to other notes should not be lost.
     for to_theirs in (False, True) if combiner.clashes else ():
-        cell = cell_of(merge.body(Combiner(to_theirs), to_theirs))
-        if judge.only_adds(cell.facts.music, to_theirs):
+        cell = cell_of(merge.body(settling := Combiner(to_theirs), to_theirs))
+        if judge.only_adds(cell.facts.music, to_theirs) and is_sure(cell, to_theirs, settling):
             sides[to_theirs] = cell
     return Clash(sides[0], sides[1], judge.reason())
 

@@ -1,10 +1,11 @@
 """Combines the children of a measure that both sides have changed. All three versions count in the same divisions."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Sequence
 from functools import partial
 from itertools import groupby
 
 from musicxml_lsp.compare.facts import NoteFacts
+from musicxml_lsp.compare.pairing import Partners
 from musicxml_lsp.edit.xml import Editor, numeral
 from musicxml_lsp.merge.markup.elements import Combiner, at, between, indents_of
 from musicxml_lsp.merge.markup.pieces import Child, joined
@@ -14,6 +15,7 @@ from musicxml_lsp.source.edits import apply_edits
 from musicxml_lsp.source.outline import outline
 
 from .items import MOVES, Version, paired_items, step_of
+from .readings import note_partners, rival_partners
 
 _PATH = ("score-partwise", "part", "measure")
 # If most of so many notes have other pitches, it is another measure, and a mark of the old one has no place in it.
@@ -21,10 +23,14 @@ _FEWEST_REWRITTEN = 3
 
 
 class MeasureMerge:
-    def __init__(self, versions: Three[Version]) -> None:
+    def __init__(self, versions: Three[Version], partners: Sequence[Partners] = ()) -> None:
+        """`partners` pair the notes of the base with those of each side. By default, they are the plainest."""
         self._versions = versions
+        self._partners = partners or [note_partners(versions.base.music, side.music) for side in versions[1:]]
         self._rows = Three(*(each.children for each in versions))
-        self._from_base = [paired_items(versions.base, side) for side in versions[1:]]
+        self._from_base = [
+            paired_items(versions.base, *each) for each in zip(versions[1:], self._partners, strict=True)
+        ]
         self._added = [
             sorted(set(range(len(side.children))) - set(pairs.values()))
             for side, pairs in zip(versions[1:], self._from_base, strict=True)
@@ -38,6 +44,13 @@ class MeasureMerge:
         """Whether to keep their order of the children, for the first attempt and for the second."""
         first = is_reordered(self._from_base[1]) and not is_reordered(self._from_base[0])
         return first, not first
+
+    def other_readings(self) -> Iterator["MeasureMerge"]:
+        """Give the merge under each other way in which the sides' edits of the notes can be read."""
+        rivals = (rival_partners(self._versions.base.music, side.music) for side in self._versions[1:])
+        for partners in zip(*rivals, strict=True):
+            if list(partners) != list(self._partners):
+                yield MeasureMerge(self._versions, partners)
 
     def body(self, combiner: Combiner, follows_theirs: bool) -> str:
         versions, indents = self._versions, indents_of(self._rows)

@@ -2,10 +2,9 @@
 
 from collections.abc import Callable, Hashable
 from functools import cached_property, partial
-from itertools import groupby
 
-from musicxml_lsp.compare.facts import Music, NoteFacts
-from musicxml_lsp.compare.pairing import paired_notes
+from musicxml_lsp.compare.facts import Music
+from musicxml_lsp.compare.pairing import Partners
 from musicxml_lsp.formats.musicxml.numbers import read_number
 from musicxml_lsp.merge.markup.pieces import Child, attributes, opened, spelling
 from musicxml_lsp.merge.markup.weaving import pair_by
@@ -67,9 +66,9 @@ def step_of(child: Child) -> Number:
     return -count if child.name == "backup" else count
 
 
-def paired_items(base: Version, side: Version) -> dict[int, int]:
-    """For each child of the base that the side still has, its place there."""
-    notes = {was.item: now.item for was, now in note_partners(base.music, side.music).items()}
+def paired_items(base: Version, side: Version, partners: Partners) -> dict[int, int]:
+    """For each child of the base that the side still has, its place there. Signs go by the `partners` of the notes."""
+    notes = {was.item: now.item for was, now in partners.items()}
     pairs, in_base = dict(notes), {now: was for was, now in notes.items()}
 
     def by_note(version: Version, at: int) -> Hashable:
@@ -92,29 +91,3 @@ def paired_items(base: Version, side: Version) -> dict[int, int]:
 
 
 _Key = Callable[[Version, int], Hashable]
-
-
-def note_partners(old: Music, new: Music) -> dict[NoteFacts, NoteFacts]:
-    """Under the same rhythm, notes pair by their places. By their pitches, a transposed scale would seem shifted."""
-    was, now = _chords(old), _chords(new)
-    if _rhythm(was) != _rhythm(now) or not transposition(old, new):
-        return paired_notes(old, new)
-    return {a: b for first, second in zip(was, now, strict=True) for a, b in zip(first, second, strict=True)}
-
-
-def transposition(old: Music, new: Music) -> Number | None:
-    """By how many semitones all notes have moved, if that is the same for all. None if there are no notes."""
-    was, now = (sorted(note.pitch.height for note in each.notes if note.pitch) for each in (old, new))
-    if not was:
-        return None
-    steps = {b - a for a, b in zip(was, now, strict=False)}
-    return steps.pop() if len(steps) == 1 and len(was) == len(now) else 0
-
-
-def _chords(music: Music) -> list[list[NoteFacts]]:
-    notes = sorted(music.notes, key=lambda note: (note.moment, note.pitch.height if note.pitch else 0))
-    return [list(chord) for _, chord in groupby(notes, key=lambda note: note.moment)]
-
-
-def _rhythm(chords: list[list[NoteFacts]]) -> list[Hashable]:
-    return [(chord[0].moment, len(chord)) for chord in chords]

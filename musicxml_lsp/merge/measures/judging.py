@@ -11,7 +11,7 @@ from musicxml_lsp.compare.sign_changes import sign_differences
 from musicxml_lsp.merge.markup.weaving import Three
 from musicxml_lsp.score.time import Time
 
-from .items import note_partners, transposition
+from .readings import note_partners, transposition
 
 _MOST_TOLD = 2
 
