@@ -1,5 +1,6 @@
 """Turns any MusicXML element into a fact, also one that we know nothing about."""
 
+import re
 from collections.abc import Iterator
 
 from musicxml_lsp.formats.musicxml.numbers import read_number
@@ -10,13 +11,13 @@ from musicxml_lsp.source.parsing import Element
 from .facts import Aspect, Fact
 from .remembering import by_its_text
 
-# These say where and how a thing is drawn, or how loud a program plays it.
+# These say where and how a thing is drawn.
 LAYOUT_ATTRIBUTES = frozenset(
     (
         *("default-x", "default-y", "relative-x", "relative-y", "placement", "orientation", "color", "width"),
         *("font-family", "font-style", "font-size", "font-weight", "justify", "halign", "valign", "spread"),
         *("bezier-x", "bezier-y", "bezier-x2", "bezier-y2", "bezier-offset", "bezier-offset2"),
-        *("dash-length", "space-length", "end-length", "text-x", "text-y", "print-spacing", "end-dynamics"),
+        *("dash-length", "space-length", "end-length", "text-x", "text-y", "print-spacing"),
         *("show-number", "show-type", "line-shape", "{http://www.w3.org/XML/1998/namespace}space"),
     )
 )
@@ -24,6 +25,19 @@ LAYOUT_ATTRIBUTES = frozenset(
 _COUNTED_ATTRIBUTES = frozenset(("attack", "release", "make-time", "divisions", "offset"))
 _COUNTED_ELEMENTS = frozenset(("duration", "offset"))
 _DEFAULTS = frozenset((("number", "1"), ("print-object", "yes"), ("location", "right"), ("implicit", "no")))
+LOUDNESS = {"dynamics": "loudness", "end-dynamics": "loudness at the release"}
+"""The attributes of a note that say how loud a program plays it, with their names."""
+_NUMBER = re.compile(r", \('number', '[^']*'\)|\('number', '[^']*'\)(?:, )?")
+_TURNS = frozenset(
+    (
+        "turn",
+        "inverted-turn",
+        "delayed-turn",
+        "delayed-inverted-turn",
+        "vertical-turn",
+        "inverted-vertical-turn",
+    )
+)
 _GROUPS = frozenset(("notations", "articulations", "technical", "ornaments", "direction-type"))
 ASPECTS = {
     "tie": Aspect.TIE,
@@ -62,10 +76,9 @@ def attributes_of(element: Element) -> list[tuple[str, str]]:
 
 
 def _is_apart(element: Element, key: str) -> bool:
-    is_loudness = key == "dynamics" and element.tag == "note"
     # The bracket of an accidental says that it is editorial, but that of a tuplet is only a style.
     is_style = key == "bracket" and element.tag == "tuplet"
-    return key in LAYOUT_ATTRIBUTES or key in _COUNTED_ATTRIBUTES or is_loudness or is_style
+    return key in LAYOUT_ATTRIBUTES or key in _COUNTED_ATTRIBUTES or is_style
 
 
 def own_text(element: Element) -> str:
@@ -77,6 +90,31 @@ def spelt(element: Element) -> str:
     """An element with all that it holds, in one spelling."""
     inner = [spelt(child) for child in element if child.tag not in _COUNTED_ELEMENTS]
     return f"{name_of(element)}{attributes_of(element)}{own_text(element)!r}{inner}"
+
+
+def attribute_of(fact: Fact, key: str) -> str | None:
+    """Read an attribute back from what `spelt` wrote. It has left out defaults, such as the number 1."""
+    match = re.search(rf"\('{key}', '([^']*)'\)", fact.detail)
+    return match[1] if match else None
+
+
+def without_number(fact: Fact) -> Fact:
+    return fact._replace(detail=_NUMBER.sub("", fact.detail, count=1))
+
+
+def keep_sides_of_turns(measure: Element) -> None:
+    """Give each accidental below a turn an attribute that is not layout, since it alters the lower note.
+
+    Of two with no placement, the first is above and the second below.
+    """
+    for ornaments in measure.iter("ornaments"):
+        if any(each.tag in _TURNS for each in ornaments):
+            marks = ornaments.findall("accidental-mark")
+            sides = [str(mark.attrib.pop("placement", "")).strip() for mark in marks]
+            for at, mark in enumerate(marks):
+                sides[at] = sides[at] or ("below" if "above" in sides else "above")
+                if sides[at] == "below":
+                    mark.set("side", "below")
 
 
 def fact_of(element: Element, aspect: Aspect, subject: str | None = None) -> Fact:
@@ -102,7 +140,9 @@ def leaves(element: Element, aspect: Aspect) -> tuple[Fact, ...]:
 def own_facts(element: Element, aspect: Aspect, known: tuple[str, ...] = ()) -> Iterator[Fact]:
     """The attributes and the stray text of an element whose children are facts of their own."""
     for key, value in attributes_of(element):
-        if key not in known:
+        if key in LOUDNESS and element.tag == "note":
+            yield Fact(aspect, "loudness", f"{LOUDNESS[key]} {words.quoted(value)}", value)
+        elif key not in known:
             name = (
                 "invisibility" if (key, value) == ("print-object", "no") else f"{key} {words.quoted(value)}"
             )
@@ -160,6 +200,8 @@ def _spoken(element: Element) -> str:
         case "harmony":
             alter = {"1": "♯", "-1": "♭"}.get("".join(texts("root-alter")), "")
             return " ".join(filter(None, (noun, "".join(texts("root-step")) + alter, *texts("kind"))))
+        case "accidental-mark" if element.get("side") == "below":
+            return f"{noun} {words.quoted(own_text(element))} below the turn"
         case "repeat":
             return f"{element.get('direction', '').strip()} repeat".strip()
         case "beam" | "accidental" | "stem" | "notehead" | "bar-style":

@@ -61,7 +61,7 @@ class NoteFacts(NamedTuple):
     value: Value | None
     staff: int
     marks: tuple[Fact, ...]
-    """Sorted, so that their order in the file does not count."""
+    """Sorted, so that their order in the file does not count. Where it does, that is a fact of its own."""
     item: int
     """Its place among the children of its measure."""
 
@@ -85,10 +85,15 @@ class SignFacts(NamedTuple):
     voice: str | None = None
     manner: str | None = None
     """Which of two ways it applies, such as `for all staves`. None where both ways come to the same."""
+    row: Hashable = None
+    """Equal for the signs of one time whose order counts, such as the words of one direction."""
 
     @property
     def says(self) -> tuple[object, ...]:
         return self.time, self.staff, self.fact, self.voice, self.manner
+
+
+Row = Sequence[SignFacts]
 
 
 @dataclass(frozen=True)
@@ -104,7 +109,17 @@ class Music:
     def says(self) -> Hashable:
         """Equal for two measures that hold the same, in whatever order they were written."""
         said = Counter([*(note.says for note in self.notes), *(sign.says for sign in self.signs)])
+        said.update(tuple(sign.says for sign in row) for row in self.rows)
         return self.length, frozenset(said.items())
+
+    @cached_property
+    def rows(self) -> list[Row]:
+        """The runs of two or more signs that stand at one time and are read in their order."""
+        rows: dict[Hashable, list[SignFacts]] = {}
+        for sign in self.signs:
+            if sign.row is not None:
+                rows.setdefault((sign.time, sign.row), []).append(sign)
+        return [row for row in rows.values() if row[1:]]
 
     @cached_property
     def voices(self) -> dict[str, list[NoteFacts]]:

@@ -18,12 +18,26 @@ from musicxml_lsp.formats.musicxml.numbers import read_count, read_number
 from musicxml_lsp.formats.musicxml.signs import read_attributes
 from musicxml_lsp.score.items import Meter
 from musicxml_lsp.score.time import QUARTER, Number, Time, divide
+from musicxml_lsp.source import entities
 from musicxml_lsp.source.chunks import Scanner
 from musicxml_lsp.source.parsing import Element, Malformed, Prolog
 
-from .elements import ASPECTS, LAYOUT_ATTRIBUTES, fact_of, layout_of, leaves, name_of, own_facts, timing_of
+from .defaults import even_out_measure, evened_out
+from .elements import (
+    ASPECTS,
+    LAYOUT_ATTRIBUTES,
+    LOUDNESS,
+    fact_of,
+    keep_sides_of_turns,
+    layout_of,
+    leaves,
+    name_of,
+    own_facts,
+    timing_of,
+)
 from .facts import Aspect, Fact, Listed, MeasureFacts, Music, NoteFacts, SignFacts
 from .note_marks import note_with_marks
+from .order import READ_IN_A_ROW, SUCCESSIVE_SIGNS
 
 _DECLARES = re.compile(r"<(?:divisions|time|staves)[\s>]")
 _COUNT = re.compile(r"<(duration|offset)>(-?[0-9]{1,18})<")
@@ -34,7 +48,7 @@ _OF_A_GAP = frozenset(
     (
         *("print-object", "measure", "cue", "size", "tuplet", "beam", "instrument", "stem", "layout"),
         *("type", "dot", "time-modification"),
-        *("value", "rest position"),
+        *("value", "rest position", "loudness"),
     )
 )
 _LAYOUT_DEFAULTS = frozenset(
@@ -60,8 +74,12 @@ class MusicXMLFacts(NamedTuple):
 
     prolog: Prolog
     with_layout: bool = False
-    with_hidden_tuplets: bool = False
-    """A tuplet bracket on a hidden rest is a sign. Otherwise it is part of the gap that the rest stands for."""
+    for_diff: bool = False
+    """Read it for a person, and not for the guard or the merge.
+
+    A tuplet bracket on a hidden rest is then a sign, and no part of the gap that the rest stands for. A note's
+    loudness is a mark, and a default that is spelt out says nothing.
+    """
 
     def measure(
         self, text: str, index: int, before: InForce, tag: Element | None = None, may_be_rescaled: bool = True
@@ -77,6 +95,8 @@ class MusicXMLFacts(NamedTuple):
         number = None if tag is None else tag.get("number", "").strip()
         body = text[start.end() if start else 0 :]
         source = _source(body, before.divisions) if may_be_rescaled else (body, before.divisions)
+        if self.prolog.entities and "&" in body:
+            source = source, entities.declarations(body, self.prolog.entities, False, excuse_unknown=False)
         return MeasureFacts(index, number, heading, partial(_music, self, text, before), source)
 
     def after(self, text: str, before: InForce) -> InForce:
@@ -98,7 +118,7 @@ class MusicXMLFacts(NamedTuple):
             elif same and same[written := _as_written(entry)] > 0:
                 same[written] -= 1
             else:
-                facts.append(fact_of(entry, aspect))
+                facts.append(fact_of(evened_out(entry) if self.for_diff else entry, aspect))
                 settings = entry if entry.tag == "defaults" else ()
                 facts += [
                     fact_of(each, Aspect.HEADER) for each in settings if each.tag not in _LAYOUT_DEFAULTS
@@ -117,11 +137,18 @@ class MusicXMLFacts(NamedTuple):
 def _music(reader: MusicXMLFacts, text: str, before: InForce) -> Music:
     if (element := reader.parsed(text)) is None:
         return Music(signs=[SignFacts(0, None, Fact(Aspect.MEASURE, "xml", "broken XML", text), None)])
+    if "accidental-mark" in text:
+        keep_sides_of_turns(element)
     if not reader.with_layout:
         # Without these, most notes and signs are like many others, and need not be read again.
         etree.strip_attributes(element, *LAYOUT_ATTRIBUTES)
-        for note in element.iterfind("note[@dynamics]"):
-            del note.attrib["dynamics"]
+    if reader.for_diff:
+        even_out_measure(element, before.staves)
+    else:
+        # A played-in score has another loudness on each note, so that no two would be alike.
+        for key in (key for key in LOUDNESS if key in text):
+            for note in element.iterfind(f"note[@{key}]"):
+                del note.attrib[key]
     return _Walk(element, before, reader).music()
 
 
@@ -169,13 +196,14 @@ class _Walk:
 
     def __init__(self, element: Element, before: InForce, reader: MusicXMLFacts) -> None:
         self._element, self._in_force = element, before
-        self._with_layout, self._with_hidden_tuplets = reader.with_layout, reader.with_hidden_tuplets
+        self._with_layout, self._with_hidden_tuplets = reader.with_layout, reader.for_diff
         self._notes: list[NoteFacts] = []
         self._signs: list[SignFacts] = []
         self._cursor: Time = 0
         self._length: Time = 0
         self._figured: Time = 0
         self._head: NoteFacts | None = None
+        self._moves = 0
         self._unnamed_ends: list[Time] = []
         self._unit = self._unit_in_force()
 
@@ -189,6 +217,7 @@ class _Walk:
                     step = (read_number(child.findtext("duration")) or 0) * self._unit
                     self._cursor = max(self._cursor + (step if child.tag == "forward" else -step), 0)
                     self._head = None
+                    self._moves += 1
                     self._sign(at, child, self._cursor, ("duration", "voice", "staff"))
                 case "attributes":
                     self._in_force = _declared(child, self._in_force)
@@ -269,6 +298,10 @@ class _Walk:
             SignFacts(time, staff, fact, at, None, heard)
             for fact in (*facts, *(layout_of(element) if self._with_layout else ()))
         ]
+        if element.tag in SUCCESSIVE_SIGNS:
+            # With no note and no move between them, two stand before the same note.
+            row = element.tag, read_count(element.findtext("staff")) or 1, len(self._notes), self._moves
+            signs = [sign._replace(row=row) if sign.fact.subject == element.tag else sign for sign in signs]
         for child in () if known is None else (child for child in element if child.tag not in known):
             own = read_count(child.get("number", "1")) if child.tag == "clef" else staff
             if child.tag == "sound":
@@ -278,7 +311,12 @@ class _Walk:
             manner = heard
             if child.tag in _FOR_ALL_STAVES and self._in_force.staves > 1:
                 manner = "for one staff" if child.get("number") else "for all staves"
-            signs += [SignFacts(time, own, f, at, voice or None, manner) for f in leaves(child, Aspect.SIGN)]
+            signs += [
+                SignFacts(
+                    time, own, fact, at, voice or None, manner, at if fact.subject in READ_IN_A_ROW else None
+                )
+                for fact in leaves(child, Aspect.SIGN)
+            ]
         self._signs += [sign for sign in signs if self._with_layout or sign.fact.aspect is not Aspect.LAYOUT]
 
 

@@ -12,6 +12,7 @@ from musicxml_lsp.score.time import QUARTER, Time
 
 from .change import Difference, Verb
 from .facts import Aspect, Fact, Music, NoteFacts
+from .order import ORDER, reordered_marks
 from .pairing import Partners
 
 # These stay with one note of a chord. Any other mark means the same on whichever of its notes it is written.
@@ -27,8 +28,11 @@ _OF_ONE_NOTE = frozenset(
         "id",
         "print-object",
         "cue",
+        "loudness",
     )
 )
+OF_ITS_PITCH = frozenset(("glissando", "slide", "hammer-on", "pull-off", "bend", "pluck", "harmonic"))
+"""These mean another thing on another note of the chord, which takes them over only from a note that has gone."""
 # These only say how a note is played or drawn, so they are no further loss when it goes.
 _PART_OF_THE_NOTE = (_OF_ONE_NOTE - {"tie", "fingering"}) | {"size"}
 _CARRIED = (Aspect.LYRIC, Aspect.MARK, Aspect.TIE)
@@ -54,6 +58,10 @@ def note_differences(old: Music, new: Music, partners: Partners) -> Iterator[Dif
     changed = [(was, now) for was, now in pairs if was[4:6] != now[4:6] or removed.get(was) or added.get(now)]
     for was, now in changed:
         yield from _of_note(was, now, removed.get(was, []), added.get(now, []), old.meter)
+    for was, now in ((note, partners[note]) for note in removed if note in partners):
+        for marks in reordered_marks(was, now):
+            sentence = f"{named([was], old.meter)} has its {_listed(marks)} in another order"
+            yield _changed(Aspect.MARK, [marks[0].subject], sentence, [(was, now)])
     if beamed := [(was, now) for was, now in changed if _beams(was) != _beams(now)]:
         sentence = f"the beams differ from {named([beamed[0][0]], old.meter)} on"
         yield _changed(Aspect.BEAM, ["beam"], sentence, beamed)
@@ -109,14 +117,13 @@ def _changed_marks(
     gone: Sequence[NoteFacts], pairs: Sequence[_Pair]
 ) -> tuple[dict[NoteFacts, list[Fact]], dict[NoteFacts, list[Fact]]]:
     """The marks that each old note has lost and each new one has gained, but for those that stay in their chord."""
-    removed = {note: list(note.marks) for note in gone}
+    removed = {note: _lacking(note.marks, ()) for note in gone}
     added: dict[NoteFacts, list[Fact]] = {}
     chords: dict[object, list[NoteFacts]] = {}
     for was, now in pairs:
         chords.setdefault(was.moment, []).append(now)
         if was.marks != now.marks:
-            removed[was] = list((Counter(was.marks) - Counter(now.marks)).elements())
-            added[now] = list((Counter(now.marks) - Counter(was.marks)).elements())
+            removed[was], added[now] = _lacking(was.marks, now.marks), _lacking(now.marks, was.marks)
     partners = dict(pairs)
     for note, marks in removed.items():
         for mark in list(marks):
@@ -124,13 +131,19 @@ def _changed_marks(
                 takes_over = note not in partners and (
                     mate.pitch == note.pitch or mark.subject not in _OF_ONE_NOTE
                 )
-                if mark in added.get(mate, ()) and (takes_over or mark.subject not in _OF_ONE_NOTE):
+                is_of_the_chord = mark.subject not in _OF_ONE_NOTE and mark.subject not in OF_ITS_PITCH
+                if mark in added.get(mate, ()) and (takes_over or is_of_the_chord):
                     added[mate].remove(mark)
                 elif not (takes_over and mark in mate.marks):
                     continue
                 marks.remove(mark)
                 break
     return removed, added
+
+
+def _lacking(marks: Sequence[Fact], others: Sequence[Fact]) -> list[Fact]:
+    """The marks that are not among the others. Their order is no further change where one comes or goes."""
+    return [mark for mark in (Counter(marks) - Counter(others)).elements() if mark.subject != ORDER]
 
 
 def _gaps(music: Music) -> dict[object, Time]:

@@ -10,6 +10,7 @@ from musicxml_lsp.source.parsing import Element
 
 from .elements import fact_of, layout_of, leaves, own_facts, own_text, spelt, timing_of
 from .facts import Aspect, Fact
+from .order import orders_among
 from .remembering import by_its_text
 
 _READ_AS_NOTE = frozenset(
@@ -32,6 +33,8 @@ def note_with_marks(element: Element, unit: Time, with_layout: bool) -> tuple[No
     """The marks are sorted. `unit` is the time of one division."""
     note = read_note(element)
     marks = [*_marks(element, note), *timing_of(element, unit), *(layout_of(element) if with_layout else ())]
+    if len(marks) > 1:
+        marks += orders_among(marks)
     return note, tuple(sorted(mark for mark in marks if with_layout or mark.aspect is not Aspect.LAYOUT))
 
 

@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Container, Hashable, Iterator
 
+from musicxml_lsp.score import words
 from musicxml_lsp.score.time import Time, magnitude
 from musicxml_lsp.score.values import TYPES
 
 from .change import Difference, Verb
-from .facts import Aspect, Music, SignFacts
+from .facts import Aspect, Music, Row, SignFacts
 from .note_changes import beat
+from .order import reordered_signs
 from .pairing import Partners
 
 # Where rounded durations are made exact, nobody can hear or see a sign move by less than this.
@@ -50,6 +52,7 @@ def sign_differences(
                 left.append(was)
         gone[:], come[:] = left, [sign for signs in free.values() for sign in signs]
 
+    yield from (_of_order(was, now, old) for was, now in reordered_signs(old, new, stays))
     # Equal signs of two voices must not be taken for each other.
     list(pairs(lambda sign: (sign.fact, sign.staff, sign.voice, sign.manner), in_place=True))
     for was, now in pairs(lambda sign: (sign.fact, sign.staff), in_place=True):
@@ -88,6 +91,13 @@ def _difference(was: SignFacts | None, now: SignFacts | None, verb: Verb, senten
     fact = next(sign.fact for sign in (was, now) if sign)
     old, new = ((sign.item,) if sign and sign.item is not None else () for sign in (was, now))
     return Difference(fact.aspect, verb, frozenset([fact.subject]), sentence, old, new)
+
+
+def _of_order(was: Row, now: Row, music: Music) -> Difference:
+    names = words.listed([*(f"the {sign.fact.name}" for sign in was[:-1]), _named(was[-1], music)])
+    subjects = frozenset(sign.fact.subject for sign in was)
+    old, new = (tuple(sorted({sign.item or 0 for sign in row})) for row in (was, now))
+    return Difference(Aspect.SIGN, Verb.CHANGED, subjects, f"{names} are in another order", old, new)
 
 
 def _stays_in_its_voice(sign: SignFacts, time: Time, old: Music, new: Music, partners: Partners) -> bool:

@@ -1,5 +1,6 @@
 """Sorts the facts of a MusicXML header: those of a part follow it, even if its id has changed."""
 
+from musicxml_lsp.compare.defaults import evened_out
 from musicxml_lsp.compare.elements import fact_of, name_of
 from musicxml_lsp.compare.facts import Aspect, Fact, ScoreFacts
 from musicxml_lsp.source.parsing import Element
@@ -12,7 +13,7 @@ _OF_EACH_SAVE = ("encoding-date", "software", "supports")
 def with_part_entries(score: ScoreFacts, root: Element | None) -> ScoreFacts:
     """Move the entry of each part from the header to the part. One that names no part stays in the header."""
     listed = () if root is None else root.iterfind("part-list/score-part")
-    entries = {entry.get("id", "").strip(): entry for entry in listed}
+    entries = {entry.get("id", "").strip(): evened_out(entry) for entry in listed}
     moved = {fact_of(entries[part.id], Aspect.HEADER) for part in score.parts if part.id in entries}
     return score._replace(
         parts=[

@@ -23,6 +23,7 @@ _PLURALS = {
     "words": "words",
     "wedge": "hairpins",
     "sound": "playback settings",
+    "loudness": "loudness values",
     "layout": "positions and styles",
     "print": "page settings",
 }
