@@ -8,7 +8,7 @@ from musicxml_lsp.compare.common_ground import in_the_originals, on_common_groun
 from musicxml_lsp.compare.facts import Aspect, ScoreFacts
 
 from .kinship import another_piece
-from .spanning import is_renumbered_slur
+from .renumbering import without_renumberings
 from .sweeping import folded
 from .transposition import find_transpositions, transposed, with_transpositions
 
@@ -28,7 +28,7 @@ def listed_changes(
     changes = with_transpositions(score_changes(moved, new), shifts, old, new)
     # Which voice or staff holds a note is said in too many ways to be compared across formats.
     changes = [change for change in changes if is_one_format or change.aspect is not Aspect.VOICE]
-    changes = [change for change in changes if not is_renumbered_slur(change, moved, new)]
+    changes = without_renumberings(changes, moved, new)
     # Folding comes first, since it may give two changes one other aspect.
     changes = changes if each else folded(changes, moved, new)
     return [in_the_originals(change, old, new) for change in changes if change.aspect in aspects]

@@ -1,15 +1,13 @@
 """Finds the other end of a slur. MusicXML links the two ends only by a number, which means nothing by itself."""
 
-import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from musicxml_lsp.compare.elements import attribute_of, without_number
 from musicxml_lsp.compare.facts import Fact, MeasureFacts, NoteFacts
 
 # A longer search would read much of the score for each slur that has lost an end.
 _MOST_MEASURES = 32
-# As `elements.spelt` writes it. It leaves out the number 1.
-_NUMBER = re.compile(r"\('number', '([^']*)'\), ")
 _START, _STOP = "slur start", "slur stop"
 
 
@@ -29,8 +27,8 @@ def slur_ends(note: NoteFacts) -> list[SlurEnd]:
     return [
         SlurEnd(
             mark.name.endswith(_START),
-            match[1] if (match := _NUMBER.search(mark.detail)) else "1",
-            mark._replace(detail=_NUMBER.sub("", mark.detail)),
+            attribute_of(mark, "number") or "1",
+            without_number(mark),
         )
         for mark in note.marks
         if mark.name.endswith((_START, _STOP))

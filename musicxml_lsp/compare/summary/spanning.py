@@ -1,6 +1,5 @@
 """Judges the changes to slurs and ties by both their ends, which may stand in different measures."""
 
-from collections import Counter
 from collections.abc import Hashable, Sequence
 
 from musicxml_lsp.compare.change import ScoreChange, Side, Verb
@@ -8,27 +7,6 @@ from musicxml_lsp.compare.facts import MeasureFacts, ScoreFacts
 from musicxml_lsp.compare.note_changes import named
 
 from .slurs import PlacedNote, other_end, slur_ends
-
-
-def is_renumbered_slur(change: ScoreChange, old: ScoreFacts, new: ScoreFacts) -> bool:
-    """Tell whether a note's slurs have other numbers, and still lead to the same places."""
-    what = change.what
-    if what.subjects != {"slur"} or what.verb is not Verb.CHANGED:
-        return False
-    was, now = _slurs(old, change.old, what.old_items), _slurs(new, change.new, what.new_items)
-    return bool(was) and was == now
-
-
-def _slurs(score: ScoreFacts, side: Side | None, items: Sequence[int]) -> Counter[Hashable] | None:
-    """Each slur of a note, with the way to its other end. None if one has no other end."""
-    if not (side and (own := _note(score, side, items))):
-        return None
-    ends = slur_ends(own.note)
-    others = [other_end(_measures(score, side), own, end) for end in ends]
-    ways = [(each.measure - own.measure, each.note.moment) for each in others if each]
-    if len(ways) != sum(mark.subject == "slur" for mark in own.note.marks):
-        return None
-    return Counter(zip((end.mark for end in ends), ways, strict=True))
 
 
 def joined_across_barlines(changes: list[ScoreChange], old: ScoreFacts, new: ScoreFacts) -> list[ScoreChange]:
