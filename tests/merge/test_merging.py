@@ -18,6 +18,8 @@ P, FF = (
     f"{{<direction><direction-type><dynamics><{name}/></dynamics></direction-type></direction>}}"
     for name in ("p", "ff")
 )
+NOTATED_FF = "{<notations><dynamics><ff/></dynamics></notations>}"
+GRACE = "gA5::eighth"
 DOLCE = "{<direction><direction-type><words>dolce</words></direction-type></direction>}"
 
 
@@ -58,6 +60,9 @@ COMBINED = {
         f"d2 C5:1:eighth E5:1:eighth {P} D5:2:quarter",
     ),
     "a chord note and a sign": (f"{C} {D}", f"{C} +{E} {D}", f"{C} {P} {D}", f"{C} +{E} {P} {D}"),
+    "a grace note and its main note's pitch": (f"{C} {D}", f"{C} {GRACE} {D}", f"{C} {E}", f"{C} {GRACE} {E}"),
+    "a grace note and a lost note of its chord": (f"{C} +{E} {D}", f"{GRACE} {C} +{E} {D}", f"{C} {D}", f"{GRACE} {C} {D}"),
+    "dynamics on two beats": (f"{C} {D}", f"{P} {C} {D}", f"{C} {D}{NOTATED_FF}", f"{P} {C} {D}{NOTATED_FF}"),
     "the same new sign": (f"{C} {D}", f"{P} {C} {E}", f"{P} {C} {D}", f"{P} {C} {E}"),
     "voices in another order": (
         f"{C} {D} <2 v2 {E} {F}",
@@ -114,6 +119,16 @@ CONFLICTS = {
     "a rest and a lyric": (f"{C} {D}", f"r:1:quarter {D}", f"{C}{LA} {D}"),
     "two lyrics": (f"{C} {D}", f"{C}{LA} {D}", f"{C}{LU} {D}"),
     "two dynamics": (f"{C} {D}", f"{P} {C} {D}", f"{FF} {C} {D}"),
+    "a dynamic before a note and one in it": (f"{C} {D}", f"{P} {C} {D}", f"{C}{NOTATED_FF} {D}"),
+    "dynamics in two notes of a chord": (
+        f"{C} +{E} {D}",
+        f"{C}{NOTATED_FF} +{E} {D}",
+        f"{C} +{E}{NOTATED_FF.replace('ff', 'p')} {D}",
+    ),
+    "a grace note to a lost note": (f"{C} {D}", f"{C} {GRACE} {D}", "C5:2:half"),
+    "a grace note to a rest": (f"{C} {D}", f"{C} {GRACE} {D}", f"{C} r:1:quarter"),
+    "a grace note after a rest": (f"{C} {D}", f"{C} {D} {GRACE}", f"{C} r:1:quarter"),
+    "a chord note on a lost note": (f"{C} {D}", f"{C} {D} +{F}", f"{C} >1"),
     "two new chord notes": (f"{C} {D}", f"{C} +{E} {D}", f"{C} +{G} {D}"),
     "a sign that goes and moves": (f"{P} {C} {D}", f"{C} {D}", f"{C} {P} {D}"),
     "two ways to fill a measure": (C, "C5:2:half", f"{C} r:1:quarter"),

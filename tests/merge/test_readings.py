@@ -27,6 +27,8 @@ UNSURE = {
     "a run that moves later": ("A G F D", "G* F* E D*"),
     "a repeated note": ("G G F E", "G F* E D"),
     "a dynamic": ("G E D C", "G F E p D"),
+    "a dynamic at the start of the run": ("G A F D", "G p F E D"),
+    "rests and another order": ("r r D E", "G F E D +B"),
     "a chord note": ("G E D C", "G F E D +B"),
     "a rest": ("G E D C", "G F E r"),
     "a rest at the end": ("G E D r", "G F E* D"),
@@ -44,6 +46,10 @@ def test_a_change_within_a_run_that_may_have_moved_is_a_conflict(sides, order):
     text, conflicts = merge_texts(bar("G F E D"), ours, theirs)
     assert len(conflicts) == 1
     assert taken(text) == (ours, theirs)
+
+
+def test_it_is_open_which_equal_note_a_run_has_moved_over():
+    assert len(merge_texts(bar("G G G C"), bar("G G C A"), bar("G G* G C")).conflicts) == 1
 
 
 SURE = {

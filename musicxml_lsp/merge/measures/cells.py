@@ -114,7 +114,7 @@ def _merged_body(cells: Three[Cell], reader: MusicXMLFacts) -> Cell | Clash:
             music = cell_of(other.body(trial, follows_theirs)).facts.music
             if music.says != cell.facts.music.says or (trial.clashes and not settling.clashes):
                 return False
-        return True
+        return all(map(merge.places_signs_like, others))
 
     combiner = Combiner()
     for follows_theirs in () if is_lost else merge.orders:

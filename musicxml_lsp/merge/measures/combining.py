@@ -10,7 +10,7 @@ from musicxml_lsp.edit.xml import Editor, numeral
 from musicxml_lsp.merge.markup.elements import Combiner, at, between, indents_of
 from musicxml_lsp.merge.markup.pieces import Child, joined
 from musicxml_lsp.merge.markup.weaving import Places, Three, is_reordered, pair_by, woven
-from musicxml_lsp.score.time import Number
+from musicxml_lsp.score.time import Number, Time
 from musicxml_lsp.source.edits import apply_edits
 from musicxml_lsp.source.outline import outline
 
@@ -20,6 +20,8 @@ from .readings import note_partners, rival_partners
 _PATH = ("score-partwise", "part", "measure")
 # If most of so many notes have other pitches, it is another measure, and a mark of the old one has no place in it.
 _FEWEST_REWRITTEN = 3
+# These are meant for the note that follows them.
+_OF_THE_NEXT_NOTE = ("direction", "harmony", "figured-bass")
 
 
 class MeasureMerge:
@@ -36,8 +38,8 @@ class MeasureMerge:
             for side, pairs in zip(versions[1:], self._from_base, strict=True)
         ]
         self._twins = self._added_by_both()
-        self._rivals = self._added_in_one_place()
         self._unsure = [self._maybe_gone(side) for side in (0, 1)]
+        self._rivals = [each | self._stranded(side) for side, each in enumerate(self._added_in_one_place())]
 
     @property
     def orders(self) -> tuple[bool, bool]:
@@ -51,6 +53,28 @@ class MeasureMerge:
         for partners in zip(*rivals, strict=True):
             if list(partners) != list(self._partners):
                 yield MeasureMerge(self._versions, partners)
+
+    def places_signs_like(self, other: "MeasureMerge") -> bool:
+        """Tell whether each new sign's note is on the same beat under both readings."""
+        first, second = self.beats_of_new_signs(), other.beats_of_new_signs()
+        return all(second.get(sign, beat) == beat for sign, beat in first.items())
+
+    def beats_of_new_signs(self) -> dict[tuple[int, int], Time]:
+        """By the side and the place of a new sign, where the other side has the note that follows it."""
+        beats = {}
+        for side in (0, 1):
+            own, others = self._versions[1 + side], self._partners[1 - side]
+            onsets = {
+                now.item: others[was].onset for was, now in self._partners[side].items() if was in others
+            }
+            for place in self._alone(side):
+                if own.children[place].name in _OF_THE_NEXT_NOTE and (note := own.next_note(place)) in onsets:
+                    beats[side, place] = onsets[note]
+        return beats
+
+    def _alone(self, side: int) -> set[int]:
+        """The children that only this side has added."""
+        return set(self._added[side]).difference(self._twins.values() if side else self._twins)
 
     def body(self, combiner: Combiner, follows_theirs: bool) -> str:
         versions, indents = self._versions, indents_of(self._rows)
@@ -111,7 +135,8 @@ class MeasureMerge:
     def _maybe_gone(self, side: int) -> set[int]:
         """If a side has closed up a run of equal notes, nobody can tell which of them it has removed."""
         base, own, pairs = self._versions.base, self._versions[1 + side], self._from_base[side]
-        if any(own.children[place].name in ("note", "forward") for place in self._added[side]):
+        is_refilled = any(own.children[place].name in ("note", "forward") for place in self._added[side])
+        if is_refilled and all(was.onset == now.onset for was, now in self._partners[side].items()):
             return set()
         runs = (list(run) for _, run in groupby(range(len(base.children)), key=base.said))
         return {place for run in runs if not all(each in pairs for each in run) for place in run}
@@ -143,10 +168,30 @@ class MeasureMerge:
 
     def _added_in_one_place(self) -> list[set[int]]:
         """For each side, the new notes and signs that stand where the other side has put others of their kind."""
-        alone = [set(self._added[0]) - set(self._twins), set(self._added[1]) - set(self._twins.values())]
-        claims = [{place: set(self._claims(side, place)) for place in alone[side]} for side in (0, 1)]
+        claims = [{place: set(self._claims(side, place)) for place in self._alone(side)} for side in (0, 1)]
         ours, theirs = (set().union(*each.values()) for each in claims)
         return [{place for place, own in each.items() if own & ours & theirs} for each in claims]
+
+    def _stranded(self, side: int) -> set[int]:
+        """Find a side's new grace notes and chord notes whose main note the other side has removed or made a rest."""
+        own, other = self._versions[1 + side], self._versions[2 - side]
+        in_base = {now: was for was, now in self._from_base[side].items()}
+        in_other = self._from_base[1 - side]
+
+        def sounds_there(item: int) -> bool:
+            return (
+                item in in_other
+                and not other.notes[in_other[item]].rest
+                and item not in self._unsure[1 - side]
+            )
+
+        stranded = set()
+        for place in self._alone(side):
+            old = [in_base[note.item] for note in own.hosts(place) if note.item in in_base]
+            hosts = [item for item in old if not self._versions.base.notes[item].rest]
+            if hosts and not any(map(sounds_there, hosts)):
+                stranded.add(place)
+        return stranded
 
     def _claims(self, side: int, place: int) -> Iterator[Hashable]:
         version = self._versions[1 + side]

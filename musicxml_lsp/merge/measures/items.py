@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable
 from functools import cached_property, partial
 
-from musicxml_lsp.compare.facts import Music
+from musicxml_lsp.compare.facts import Music, NoteFacts
 from musicxml_lsp.compare.pairing import Partners
 from musicxml_lsp.formats.musicxml.numbers import read_number
 from musicxml_lsp.merge.markup.pieces import Child, attributes, opened, spelling
@@ -51,6 +51,16 @@ class Version:
 
     def next_note(self, at: int) -> int | None:
         return next((place for place in range(at + 1, len(self.children)) if place in self.notes), None)
+
+    def hosts(self, at: int) -> list[NoteFacts]:
+        """List the notes that a note cannot do without: its chord, or the chord that it graces."""
+        if (note := self.notes.get(at)) is None:
+            return []
+        mains = [each for each in self.music.voices[note.voice] if not each.lead and each is not note]
+        here = [each for each in mains if each.onset == note.onset]
+        if not note.lead or (here and "steal-time-previous" not in self.children[at].text):
+            return here
+        return [each for each in mains if each.onset + each.length == note.onset]
 
     def is_one_at_a_time(self, at: int) -> bool:
         return self.children[at].name in _ONE_AT_A_TIME

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Hashable, Sequence
+from itertools import combinations
 
 from musicxml_lsp.compare.change import Difference
 from musicxml_lsp.compare.changes import music_differences
@@ -30,7 +31,7 @@ class Judge:
         due = _kinds(self._theirs), _kinds(self._ours)
         # A change that both have made is missing from both comparisons.
         is_exact = gained[0] <= due[0] and gained[1] <= due[1] and due[0] - gained[0] == due[1] - gained[1]
-        return is_exact and not self._mends_twice(merged)
+        return is_exact and not self._mends_twice(merged) and not self._has_rival_dynamics(merged)
 
     def only_adds(self, merged: Music, to_theirs: bool) -> bool:
         """Tell whether a measure is one side's with some of the other's changes, of which none moves a note."""
@@ -39,7 +40,12 @@ class Judge:
         )
         gained = _differences(side, merged)
         is_timeless = all(each.aspect not in (Aspect.NOTE, Aspect.RHYTHM, Aspect.VOICE) for each in gained)
-        return is_timeless and _kinds(gained) <= _kinds(other)
+        return is_timeless and _kinds(gained) <= _kinds(other) and not self._has_rival_dynamics(merged)
+
+    def _has_rival_dynamics(self, merged: Music) -> bool:
+        """Tell whether two dynamics stand in one place, which neither side has together."""
+        _, ours, theirs = map(_dynamics_together, self._versions)
+        return not _dynamics_together(merged) <= ours | theirs
 
     def _mends_twice(self, merged: Music) -> bool:
         """Two different changes that each fill a voice would together overfill it."""
@@ -79,6 +85,17 @@ def _differences(old: Music, new: Music) -> list[Difference]:
 def _kinds(differences: Sequence[Difference]) -> Counter[Hashable]:
     """Their sentences cannot be compared, since they name pitches and beats that the other side may have changed."""
     return Counter((each.aspect, each.verb, each.subjects) for each in differences)
+
+
+def _dynamics_together(music: Music) -> Counter[tuple[str, str]]:
+    """Count the pairs that share a time and a staff, whether they are directions or among a note's notations."""
+    placed = [(sign.time, 0, sign.staff, sign.fact) for sign in music.signs]
+    placed += [(note.onset, note.lead, note.staff, mark) for note in music.notes for mark in note.marks]
+    names: dict[Hashable, list[str]] = {}
+    for time, lead, staff, fact in placed:
+        if fact.subject == "dynamics":
+            names.setdefault((time, lead, staff), []).append(fact.name)
+    return Counter(pair for each in names.values() for pair in combinations(sorted(each), 2))
 
 
 def _ends(music: Music) -> dict[str, Time]:

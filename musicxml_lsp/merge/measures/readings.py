@@ -37,6 +37,8 @@ def rival_partners(old: Music, new: Music) -> tuple[Partners, Partners]:
 
 def _may_have_stayed(old: Sequence[NoteFacts], new: Sequence[NoteFacts], partners: Partners) -> bool:
     """Notes have surely moved if only values have changed, or if the voice has only grown or only shrunk."""
+    if {note.onset for note in old} == {note.onset for note in new}:
+        return True
     pairs = [(was, partners[was]) for was in old if was in partners]
     has_lost = {note.onset for note in old} != {was.onset for was, _ in pairs}
     has_gained = {note.onset for note in new} != {now.onset for _, now in pairs}
