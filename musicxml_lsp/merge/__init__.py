@@ -2,5 +2,6 @@
 
 `scores.py` is the way in. It pairs the parts and cuts their measures into blocks. Where only one side has changed
 a block, that side's text is taken. `measures/` combines the changes to one measure, with the help of `markup/`, which
-merges XML elements and keeps their bytes. `doubts.py` then checks the result, and `writing.py` gives its text.
+merges XML elements and keeps their bytes. `attributes.py` and `doubts.py` then check the result, and `writing.py`
+gives its text.
 """

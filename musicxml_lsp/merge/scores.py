@@ -8,6 +8,7 @@ from musicxml_lsp.compare.summary.listing import stranger_among
 from musicxml_lsp.source.conflicts import conflicts_in
 from musicxml_lsp.source.limits import Unreadable
 
+from .attributes import under_other_attributes
 from .doubts import contest, in_the_old_key, in_the_result
 from .header import merged_header
 from .markup.weaving import Three, changed_one
@@ -37,7 +38,7 @@ def merge_texts(base: str, ours: str, theirs: str, names: Three[str] = SIDES) ->
             raise Unreadable(f"{name}: {stranger.message}")
     every_part = aligned_parts(scores)
     header, parts = merged_header(scores, every_part), merged_parts(scores, every_part)
-    contest(list(in_the_old_key(parts)), parts)
+    contest([*in_the_old_key(parts), *under_other_attributes(parts)], parts)
 
     def written() -> tuple[ScoreWriter, ScoreText]:
         renumber(parts)
