@@ -84,6 +84,59 @@ def test_a_new_finding_is_reported(run, write, new, measure):
     assert new_findings(run, ".") == [("duration-mismatch", measure)]
 
 
+def in_a_measure(notes):
+    return score(f"d1 2/4 C5:2:half | {notes} | B5:2:half")
+
+
+def marked(mark, pitch="E5"):
+    return f"{pitch}:2:half{{{mark}}}"
+
+
+SLUR = '<notations><slur type="start"/></notations>'
+LONG = "E5:1:quarter F5:1:quarter G5:1:quarter"
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "rule"),
+    [
+        (marked("<stem>upp</stem>"), marked("<stem>up</stem><notehead>zz</notehead>"), "schema"),
+        (marked('<stem a="1">up</stem>'), marked("<stem>upp</stem>"), "schema"),
+        (marked(SLUR), marked(SLUR.replace("slur", "glissando")), "spanner-unpaired"),
+        (marked(SLUR), marked(SLUR.replace("start", "stop")), "spanner-unpaired"),
+        ("E5:2:half~", "E5:2:half_", "tie-unpaired"),
+        (
+            f"{LONG} <3 v2 C4:2:half",
+            "E5:1:quarter F5:1:quarter <2 v2 C4:2:half C4:1:quarter",
+            "measure-overflow",
+        ),
+    ],
+    ids=["another element", "another flaw", "another line", "another end", "another tie", "another voice"],
+)
+def test_another_fault_of_the_same_rule_in_the_same_place_is_new(run, write, old, new, rule):
+    write("a.xml", in_a_measure(old))
+    commit_all()
+    assert new_findings(run, write("a.xml", in_a_measure(new))) == [(rule, "2")]
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("E5:2:half~", "F5:2:half~"),
+        (marked(SLUR), marked(f"<stem>up</stem>{SLUR}", "F5")),
+        (LONG, f"{LONG} A5:1:quarter"),
+        (LONG, LONG.replace("G5", "r")),
+        (LONG, f"v3 {LONG} v1"),
+        (LONG, f"v3 D4:1:quarter {LONG.removesuffix(' G5:1:quarter')} v1"),
+    ],
+    ids=["its pitch", "another mark", "grown", "now a rest", "its voice's number", "that and its note"],
+)
+def test_the_same_fault_in_other_words_stays_old(run, write, old, new):
+    write("a.xml", in_a_measure(old))
+    commit_all()
+    assert run("check", write("a.xml", in_a_measure(new))).exit_code == 1
+    assert new_findings(run, "a.xml") == []
+
+
 def test_an_old_finding_in_kern_stays_old(run, write):
     kern = "**kern\n*M2/4\n=1\n2c\n=2\n4d 4d\n4e\n=3\n2f\n*-\n"
     write("a.krn", kern)

@@ -1,6 +1,5 @@
 """Tells the findings that a score already had at a git revision from its new ones."""
 
-import re
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import closing
@@ -20,9 +19,8 @@ from musicxml_lsp.source.disk.files import SavedScore, load
 from musicxml_lsp.source.limits import Unreadable
 
 from .git import Committed
+from .wording import Renumbered, gist, lines_named, subject
 
-# The numbers of measures and lines move, and durations change with the divisions. The octave of a pitch stays.
-_NUMBER = re.compile(r"(?<![A-G♯♭0-9])[0-9][0-9,.]*")
 _Key = Callable[[LocatedFinding], Hashable]
 
 
@@ -87,12 +85,15 @@ class _Likeness:
     def keys(self) -> Iterator[tuple[_Key, _Key]]:
         """Give a key for each side, from the surest way on."""
         # Two faults of one note are first told apart by their words.
-        yield _worded(self._note, _gist), _worded(self._its_old_note, _gist)
-        yield self._note, self._its_old_note
-        for words in (_message, _gist):
-            yield _worded(self._measure, words), _worded(self._its_old_measure, words)
+        yield _worded(self._note, gist), _worded(self._its_old_note, gist)
+        yield _worded(self._note, self._old.subject), _worded(self._its_old_note, self._new.subject)
+        for words in (_message, gist):
+            yield (
+                _worded(self._measure, words, _lines),
+                _worded(self._its_old_measure, words, self._its_old_lines),
+            )
         # The measure may have moved past others.
-        yield _worded(self._old.says, _gist), _worded(self._new.says, _gist)
+        yield _worded(self._old.says, gist, _lines), _worded(self._new.says, gist, _lines)
 
     def _note(self, old: LocatedFinding) -> Hashable:
         item = self._old.note_of(old)
@@ -116,6 +117,19 @@ class _Likeness:
             return None
         return self._earlier.get(place)
 
+    def _its_old_lines(self, new: LocatedFinding) -> Hashable:
+        place = self._new.of(new)
+        return lines_named(new, self._renumbered(place) if place and place in self._earlier else {})
+
+    def _renumbered(self, place: tuple[int, int]) -> Renumbered:
+        """A voice or a staff is the one from which most of its notes come."""
+        moves = Counter(
+            ((kind, str(getattr(now, kind))), str(getattr(was, kind)))
+            for was, now in self._partners(place).values()
+            for kind in ("voice", "staff")
+        )
+        return dict(move for move, _ in reversed(moves.most_common()))
+
     def _pair_of(self, new: LocatedFinding) -> tuple[NoteFacts, NoteFacts] | None:
         place, item = self._new.of(new), self._new.note_of(new)
         if place is None or item is None or place not in self._earlier:
@@ -133,7 +147,7 @@ class _Places:
 
     def __init__(self, document: ScoreDocument) -> None:
         self.facts = document.facts()
-        self._score = document.score
+        self._score, self._text = document.score, document.text
         self._parts = {part: place for place, part in enumerate(document.score.parts)}
 
     def of(self, located: LocatedFinding) -> tuple[int, int] | None:
@@ -153,15 +167,18 @@ class _Places:
         is_musicxml = self.facts.notation is Notation.MUSICXML
         return item if is_musicxml else sum(isinstance(each, Note) for each in items[:item])
 
+    def subject(self, located: LocatedFinding) -> Hashable:
+        return subject(located, self._text)
+
     def says(self, located: LocatedFinding) -> Hashable:
         place = self.of(located)
         return place and self.music(place).says
 
 
-def _worded(place: _Key, words: _Key) -> _Key:
+def _worded(place: _Key, *words: _Key) -> _Key:
     def key(located: LocatedFinding) -> Hashable:
         where = place(located)
-        return None if where is None else (where, words(located))
+        return None if where is None else (where, *(each(located) for each in words))
 
     return key
 
@@ -170,5 +187,5 @@ def _message(located: LocatedFinding) -> str:
     return located.finding.message
 
 
-def _gist(located: LocatedFinding) -> str:
-    return _NUMBER.sub("#", located.finding.message)
+def _lines(located: LocatedFinding) -> Hashable:
+    return lines_named(located, {})
