@@ -39,12 +39,12 @@ class Revised(NamedTuple):
     new: MeasureFacts
 
 
-def facts_of(document: Document, with_layout: bool = False, with_hidden_tuplets: bool = False) -> ScoreFacts:
+def facts_of(document: Document, with_layout: bool = False, for_diff: bool = False) -> ScoreFacts:
     """The document need not have been checked. One that is no score has no facts."""
     if document.reader is None:
         return ScoreFacts([])
     reader, root = (
-        MusicXMLFacts(document.reader.prolog, with_layout, with_hidden_tuplets),
+        MusicXMLFacts(document.reader.prolog, with_layout, for_diff),
         document.frame.root,
     )
     tags = _timewise_tags(document)

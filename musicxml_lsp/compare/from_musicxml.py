@@ -196,7 +196,7 @@ class _Walk:
 
     def __init__(self, element: Element, before: InForce, reader: MusicXMLFacts) -> None:
         self._element, self._in_force = element, before
-        self._with_layout, self._with_hidden_tuplets = reader.with_layout, reader.for_diff
+        self._with_layout, self._for_diff = reader.with_layout, reader.for_diff
         self._notes: list[NoteFacts] = []
         self._signs: list[SignFacts] = []
         self._cursor: Time = 0
@@ -265,7 +265,7 @@ class _Walk:
         )
         if not is_gap:
             self._notes.append(facts)
-        elif self._with_hidden_tuplets:
+        elif self._for_diff:
             brackets = (
                 mark._replace(name=f"{mark.name} of the hidden rest")
                 for mark in marks

@@ -101,7 +101,7 @@ class MusicXMLVersion:
         return self.document.text
 
     def facts(self, with_layout: bool = False) -> ScoreFacts:
-        facts = facts_of(self.document, with_layout, with_hidden_tuplets=True)
+        facts = facts_of(self.document, with_layout, for_diff=True)
         return with_part_entries(facts, self.document.frame.root)
 
     def span(self, part: int, measure: int, items: Collection[int]) -> Span:

@@ -9,8 +9,8 @@ from typing import NamedTuple
 from musicxml_lsp.compare.facts import Aspect
 from musicxml_lsp.compare.guard import Permit
 from musicxml_lsp.edit.drafts.draft import Contradiction, Line, end_of
-from musicxml_lsp.edit.figured_bass import following_figures
 from musicxml_lsp.edit.fix import Basis, FarEdits, Fix, Kind
+from musicxml_lsp.edit.writing.figures import following_figures
 from musicxml_lsp.edit.writing.writer import FOLLOWING, rewritten, write
 from musicxml_lsp.score.events import Measure
 from musicxml_lsp.score.rounding.durations import tuplet_grids
