@@ -110,9 +110,10 @@ def _steady(
         is_cut = any(max(own.end - QUICK, first.onset + 1) <= each.onset < end for each in lost)
         # Another voice may hold the same key for longer.
         in_unison = [other[-1] for other in rows if other[0][:3:2] == first[:3:2]]
-        return not is_cut and any(
-            own.end <= last.end + QUICK or last.is_tied(onward=True) for last in in_unison
-        )
+        # A played note that we lack at a unison may be one of the two, misread.
+        if is_cut or (in_unison[1:] and any(each.onset == first.onset for each in lost)):
+            return False
+        return any(own.end <= last.end + QUICK or last.is_tied(onward=True) for last in in_unison)
 
     return list(filter(is_steady, rows))
 

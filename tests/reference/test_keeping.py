@@ -36,6 +36,31 @@ def test_two_voices_keep_a_note_that_is_played_once(against, tmp_path):
     assert against(with_measure(right.replace("B4", "A4")), path).mended() == with_measure(right)
 
 
+@pytest.mark.parametrize("misread", [("C5", "E5"), ("E5", "C5")])
+def test_a_note_that_was_misread_into_a_unison_gets_its_pitch_in_its_own_voice(against, tmp_path, misread):
+    path = heard(tmp_path, (0, 8, "C5"), (0, 8, "E5"), (8, 8, "B4"), (8, 8, "G5"))
+    for reference in (with_measure(VOICES), path):
+        assert against(with_measure(VOICES.replace(*misread)), reference).mended() == with_measure(VOICES)
+
+
+def sung(*notes):
+    return with_measure(" ".join(f"{note}{lyric(text)}" for note, text in zip(notes, "abcd", strict=False)))
+
+
+def test_neighbours_that_were_misread_by_a_step_keep_their_syllables(against):
+    ours, right = (
+        sung("C5:8:half", "B4:4:quarter", f"{one}:2:eighth", f"{other}:2:eighth")
+        for one, other in (("B4", "A4"), ("A4", "G4"))
+    )
+    assert against(ours, right).mended() == right
+
+
+def test_a_fix_that_may_lose_a_syllable_to_a_new_note_is_only_offered(against):
+    ours = sung("G4:4:quarter", "A4:4:quarter", "C5:8:half")
+    compared = against(ours, with_measure("A4:2:eighth B4:6:quarter. C5:8:half"))
+    assert compared.first_fix().kind.is_only_offered
+
+
 TRILL = "{<notations><ornaments><trill-mark/></ornaments></notations>}"
 ONLY_IN_PLAYING = {
     "a unison with a longer note": (

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import count
 
-from musicxml_lsp.compare.sequences import best_pairs
+from musicxml_lsp.compare.sequences import Pairs, best_pairs
 from musicxml_lsp.edit.drafts.beams import beams_of
 from musicxml_lsp.edit.drafts.draft import (
     Chord,
@@ -18,11 +18,12 @@ from musicxml_lsp.edit.drafts.draft import (
 )
 from musicxml_lsp.edit.drafts.musical import with_notes
 from musicxml_lsp.score.items import Mark, Note
-from musicxml_lsp.score.time import Time, magnitude
+from musicxml_lsp.score.time import Number, Time, magnitude
 
 from .voices import line_name
 
 _Timed = tuple[Time, Chord]
+_LONG_RUN = 3
 
 
 def merged(draft: Draft, theirs: Sequence[Line], length: Time, reuses: bool = True) -> Draft:
@@ -126,7 +127,7 @@ def _merged_line(own: Line, other: Line, opens: bool) -> Line:
     is_timed_alike = [(at, c.value, c.is_rest) for at, c in old] == [
         (at, c.value, c.is_rest) for at, c in new
     ]
-    pairs = best_pairs(range(len(old)), range(len(new)), lambda a, b: _likeness(old[a], new[b]))
+    pairs = _paired_chords(old, new, is_timed_alike)
     chords = {
         new[b][1]: _merged_chord(old[a][1], new[b][1], is_timed_alike)
         for a, b in pairs
@@ -148,6 +149,22 @@ def _merged_line(own: Line, other: Line, opens: bool) -> Line:
         for onset, chord in timed(other)
     )
     return _opened(line, own[0] if own[0].opens_line else None, opens)
+
+
+def _paired_chords(old: Sequence[_Timed], new: Sequence[_Timed], is_timed_alike: bool) -> Pairs:
+    """Under the same rhythm, each note keeps its beat and with it its lyric, unless a long run has plainly slid."""
+
+    def same_pitches(pairs: Pairs) -> int:
+        return sum(bool(_shared_heights(old[a][1], new[b][1])) for a, b in pairs if old[a][1].sounds)
+
+    likeliest = best_pairs(range(len(old)), range(len(new)), lambda a, b: _likeness(old[a], new[b]))
+    in_place = [(at, at) for at in range(len(old))]
+    stays = is_timed_alike and same_pitches(likeliest) < same_pitches(in_place) + _LONG_RUN
+    return in_place if stays else likeliest
+
+
+def _shared_heights(was: Chord, now: Chord) -> set[Number | None]:
+    return {tone.note.height for tone in was.tones} & {tone.note.height for tone in now.tones}
 
 
 def _opened(line: Line, old: Chord | None, opens: bool) -> Line:
@@ -173,7 +190,7 @@ def _likeness(old: _Timed, new: _Timed) -> float:
         now.value,
     ):
         return 0
-    heights = {tone.note.height for tone in was.tones} & {tone.note.height for tone in now.tones}
+    heights = _shared_heights(was, now)
     steps = {t.note.pitch[::2] for t in was.tones if t.note.pitch} & {
         t.note.pitch[::2] for t in now.tones if t.note.pitch
     }

@@ -61,12 +61,7 @@ def in_our_voices(
     partners: _Partners = {}
     for key in (lambda tone: tone[:3], lambda tone: (tone[:3:2], not tone.length)):
         _pair(notes, ours, partners, key)
-    # Two of our voices may share a note that the reference has once.
-    for own in ours:
-        twin = next((tone for tone in notes if tone[:3] == own[:3]), None)
-        if twin and own not in partners.values():
-            partners[len(notes)] = own
-            notes.append(twin)
+    _pair_unisons(notes, ours, partners)
     moves = {(notes[at].voice, own.voice) for at, own in partners.items()}
     if not unseen and len(moves) == len(dict(moves)) == len({voice for _, voice in moves}):
         if all(notes[at].staff == own.staff for at, own in partners.items()):
@@ -125,6 +120,27 @@ def _pair(
         if at not in partners and own.item not in taken:
             partners[at] = own
             taken.add(own.item)
+
+
+def _pair_unisons(notes: list[BareNote], ours: Sequence[BareNote], partners: _Partners) -> None:
+    """Two of our voices may share a note that the reference has once, which is then added to `notes` again.
+
+    Where the reference has a further note for that time, one of the two is that note, misread.
+    """
+    for own in ours:
+        twin = next((at for at, tone in enumerate(notes) if tone[:3] == own[:3]), None)
+        if twin is None or own in partners.values():
+            continue
+        free = (at for at, tone in enumerate(notes) if at not in partners and tone[:2] == own[:2])
+        other = min(free, key=lambda at: _apart(notes[at], own), default=None)
+        if other is None or not own.length:
+            partners[len(notes)] = own
+            notes.append(notes[twin])
+        else:
+            # Our lines come from the top down.
+            upper, lower = sorted((partners[twin], own), key=ours.index)
+            is_higher = (notes[other].height or 0) > (own.height or 0)
+            partners[other], partners[twin] = (upper, lower) if is_higher else (lower, upper)
 
 
 def _placed(notes: Sequence[BareNote], partners: _Partners, voices: dict[str, _Voice]) -> dict[int, BareNote]:

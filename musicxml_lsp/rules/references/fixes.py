@@ -17,6 +17,8 @@ from musicxml_lsp.reference.tones import sounds
 from musicxml_lsp.reference.voting import Rival
 from musicxml_lsp.rules.base import Site
 from musicxml_lsp.rules.meter.time_signatures import set_meters
+from musicxml_lsp.score.items import Pitch
+from musicxml_lsp.score.time import Time
 from musicxml_lsp.source.edits import Edit
 
 from .findings import Grounds, Objection, measures, named, names_of, sign_name
@@ -134,10 +136,13 @@ def _taking(objection: Objection, site: Site, rivals: Sequence[Rival], rival: Ri
     # Such a note is written anew, as in another voice, and what it carried would go with the old one.
     if any(_carries_something(site, item) for item in confirmed - kept):
         kind = kind.only_offered()
+    if _may_lose_a_syllable(site, new):
+        kind = kind.only_offered()
     if reading.edition.is_played and _loses_an_unnamed_note(site, new, rival):
         kind = kind.only_offered()
     # Of two notes with one pitch, the comparison cannot tell which has gone.
     gone = {e.note.pitch for e in site.measure.events if e.index not in confirmed & kept}
+    gone |= _parted_unisons(site, new)
     right = {e.index for e in site.measure.events if e.note.pitch not in gone}
     on = [(site.key, item) for item in _contradicted(site, old, right)]
     source = "the majority" if rival.is_pieced else named(rival.names)
@@ -165,6 +170,27 @@ def _loses_an_unnamed_note(site: Site, new: Draft, rival: Rival) -> bool:
         (event.index, event.note.height) not in kept and (event.onset, event.note.height) not in sounding
         for event in site.measure.events
         if event.note.pitch and event.length and event.index not in objected
+    )
+
+
+def _parted_unisons(site: Site, new: Draft) -> set[Pitch | None]:
+    """Return the pitches that two of our notes share at one time, where one of the two keeps it."""
+    heights = {tone.item: tone.note.height for chord in new for tone in chord.tones}
+    stays: dict[tuple[Time, Pitch | None], set[bool]] = {}
+    for event in site.measure.events:
+        is_kept = heights.get(event.index) == event.note.height
+        stays.setdefault((event.onset, event.note.pitch), set()).add(is_kept)
+    return {pitch for (_, pitch), fates in stays.items() if pitch and len(fates) == 2}
+
+
+def _may_lose_a_syllable(site: Site, new: Draft) -> bool:
+    """Tell whether a sung note goes while another comes, which may be the same one, misread."""
+    tones = [tone for chord in new if chord.sounds for tone in chord.tones]
+    kept = {item for tone in tones for item in (tone.item, tone.heir_of)}
+    return any(tone.item is None for tone in tones) and any(
+        site.editor.item(event.index).find("lyric")
+        for event in site.measure.events
+        if event.index not in kept
     )
 
 
