@@ -160,7 +160,7 @@ def timing_of(element: Element, unit: Time, with_duration: bool = False) -> Iter
         if key in _COUNTED_ATTRIBUTES
     ]
     if with_duration:
-        counts += [("duration", read_number(each.text)) for each in element.iterfind("duration")]
+        counts += [("figure's length", read_number(each.text)) for each in element.iterfind("duration")]
     for key, count in counts:
         yield Fact(
             Aspect.RHYTHM, "timing", f"{key} of {words.quarters((count or 0) * unit)}", name_of(element)

@@ -26,7 +26,7 @@ _NOUNS = {
     "instruments": "number of instruments",
 }
 # Notes mean the same whichever of these they stand under.
-_ONLY_DRAWN = ("clef", "part-symbol")
+_ONLY_DRAWN = ("clef", "part-symbol", "staff-details", "instruments")
 _OF_RESTS_TOO = ("time", "staves")
 _Attribute = tuple[str, int | None]
 """The name of its element, and for a clef its staff."""
@@ -96,7 +96,7 @@ def _unaware(entry: PartBlock, before: Three[_Values], side: int, other: int) ->
             continue
         if entry.is_reshaped:
             if len(own) != len(others) and _has_new_music(base, own, subject in _OF_RESTS_TOO):
-                yield subject, "a new measure is written for the old one"
+                yield subject, "a new measure was added under the old one"
         elif subject == "time":
             was, now, theirs = (cells[0].facts.music for cells in (base, own, others))
             if theirs.meter and now.length not in (was.length, theirs.length, theirs.meter.length):

@@ -189,6 +189,22 @@ def test_lines_that_meet_or_go_on_may_be_renumbered():
     assert not said(pedalled(1, 2), pedalled(2, 1))
 
 
+def test_ties_that_change_places_in_a_chord_are_no_renumbering():
+    assert said(quarters("C4:1:quarter_ +E4:1:quarter~"), quarters("C4:1:quarter~ +E4:1:quarter_"))
+    dashed, plain = (marks(f'<tied type="start"{style}/>') for style in (' line-type="dashed"', ""))
+    assert said(quarters(f"C4{dashed} +E4{plain}"), quarters(f"C4{plain} +E4{dashed}"))
+
+
+def test_a_line_that_is_now_played_at_its_offset_is_no_renumbering():
+    def pedalled(sound):
+        start = direction('<pedal type="start"/>').replace(
+            "</direction>", f"<offset{sound}>1</offset></direction>"
+        )
+        return quarters(f"{start} C4 D4 " + direction('<pedal type="stop"/>'))
+
+    assert len(said(pedalled(""), pedalled(' sound="yes"'))) == 1
+
+
 def test_a_wavy_line_may_have_both_ends_on_one_note():
     def trills(*numbers):
         line = '<wavy-line type="start" number="{0}"/><wavy-line type="stop" number="{0}"/>'

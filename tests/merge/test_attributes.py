@@ -6,6 +6,7 @@ from musicxml_lsp.merge.scores import merge_texts
 from tests.merge.test_merging import TUNE, A, C, D, E, G, both_ways, taken
 from tests.scores import key, score
 
+ONLY_DRAWN = ("clef", "part symbol", "staff's details", "number of instruments")
 LASTING = {
     "transposition": "<transpose><diatonic>-1</diatonic><chromatic>-2</chromatic></transpose>",
     "key": "<key><fifths>1</fifths></key>",
@@ -38,10 +39,10 @@ def test_a_new_first_measure_and_a_new_opening_attribute_conflict(name):
     assert taken(merge_texts(score(TUNE), score(ours), score(declaring(name))).text)[0] == score(ours)
 
 
-@pytest.mark.parametrize("name", [name for name in LASTING if name not in ("clef", "part symbol")])
+@pytest.mark.parametrize("name", [name for name in LASTING if name not in ONLY_DRAWN])
 def test_a_new_measure_under_an_attribute_that_has_changed_is_a_conflict(name):
     assert conflicts(TUNE, declaring(name), TUNE.replace(G, f"{NEW} | {G}")) == [
-        f"Measure 3. Ours: a change of the {name}. Theirs: a new measure is written for the old one."
+        f"Measure 3. Ours: a change of the {name}. Theirs: a new measure was added under the old one."
     ]
 
 

@@ -69,6 +69,20 @@ def test_a_restored_backup_comes_before_the_clef_of_the_next_staff():
     assert text == score(f"{start} <16 {clef(2)} v2 s2 C3:16:whole")
 
 
+def test_a_voice_that_ends_on_the_next_staff_leaves_that_its_opening_clef():
+    start = f"d4 4/4 {{<attributes><staves>2</staves></attributes>}} s1 {Q} | C5:8:half s2 C4:8:half"
+    text = first(score(f"{start} {clef(2)} v2 C3:16:whole"), "measure-overflow")
+    assert text == score(f"{start} <16 {clef(2)} v2 C3:16:whole")
+
+
+def test_a_backup_is_only_offered_beside_a_sign_that_may_belong_to_either_side():
+    start = f"d4 4/4 {{<attributes><staves>2</staves></attributes>}} s1 {Q} | {Q} | {Q} | {Q}"
+    sign = direction("<words>rit.</words>", "<staff>1</staff>")
+    for between, is_mended in ((sign, False), ("", True)):
+        text = score(f"{start} {between} v2 s2 C3:16:whole")
+        assert (repair_text(text, unsafe=True).text != text) == is_mended
+
+
 def figures(*durations):
     one = "<figured-bass><figure><figure-number>6</figure-number></figure><duration>{}</duration></figured-bass>"
     return "{" + "".join(map(one.format, durations)) + "}"
@@ -99,6 +113,7 @@ SHARP = "{<accidental>sharp</accidental>}"
     "measure",
     [
         f"C5:4:quarter D5:4:quarter {CHORD_SYMBOL} r:4:quarter {CHORD_SYMBOL} E5:4:quarter F5:4:quarter",
+        f"{Q} {CHORD_SYMBOL} r:4:quarter",
         f"F5:8:half{SHARP} F5:8:half",
         f"F5:8:half~{SHARP} F5:8:half_",
         "C5:16:whole{<notations><ornaments><upper-mordent/></ornaments></notations>}",

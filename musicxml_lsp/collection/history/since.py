@@ -81,6 +81,7 @@ class _Likeness:
         self._old, self._new = _Places(old), _Places(new)
         self._earlier = earlier_places(self._old.facts.parts, self._new.facts.parts)
         self._partners = cache(self._pair_notes)
+        self._renumbered = cache(self._find_renumbered)
 
     def keys(self) -> Iterator[tuple[_Key, _Key]]:
         """Give a key for each side, from the surest way on."""
@@ -121,7 +122,7 @@ class _Likeness:
         place = self._new.of(new)
         return lines_named(new, self._renumbered(place) if place and place in self._earlier else {})
 
-    def _renumbered(self, place: tuple[int, int]) -> Renumbered:
+    def _find_renumbered(self, place: tuple[int, int]) -> Renumbered:
         """A voice or a staff is the one from which most of its notes come."""
         moves = Counter(
             ((kind, str(getattr(now, kind))), str(getattr(was, kind)))

@@ -42,6 +42,8 @@ class _End(NamedTuple):
     type: str | None
     mark: Fact
     """It has no number."""
+    manner: Hashable = None
+    """All else that must stay as it is: a direction's voice and how it is played, or the pitch of a tied note."""
 
     def leads(self, step: int) -> bool:
         """Tell whether its line goes on after it (1), or before it (-1)."""
@@ -102,7 +104,7 @@ class _Links:
         together = [end for end in ends if (end.time[:2], end.line) in places]
         links = {end: self._link(part, measure, end) for end in together}
         return [
-            Counter((end.mark, end.height, links[end]) for end in group)
+            Counter((end.mark, end.manner, end.height, links[end]) for end in group)
             if all(links[end] for end in group)
             else None
             for group in (own, together)
@@ -156,10 +158,10 @@ def _ends_in(music: Music, subject: str) -> Iterator[_End]:
             if note.pitch and (subject in OF_ITS_PITCH or subject in _AT_ONCE):
                 chord = (each.pitch for each in music.notes if each.moment == note.moment)
                 height = sum(pitch.height < note.pitch.height for pitch in chord if pitch)
-            yield end(mark, note.onset, note.lead, note.voice, height, note.item)
+            found = end(mark, note.onset, note.lead, note.voice, height, note.item)
+            yield found._replace(manner=note.pitch) if subject == "tie" else found
     for sign in music.signs:
         if sign.fact.subject == subject:
             # A tuplet bracket is a sign where it stands on a hidden rest.
-            yield end(
-                sign.fact, sign.time, 0, sign.voice if subject == "tuplet" else sign.staff, 0, sign.item
-            )
+            line = sign.voice if subject == "tuplet" else sign.staff
+            yield end(sign.fact, sign.time, 0, line, 0, sign.item)._replace(manner=(sign.voice, sign.manner))

@@ -8,22 +8,22 @@ from musicxml_lsp.score.items import Attributes, Note, Sign
 _JUMPS = frozenset((order.DA_CAPO, order.DAL_SEGNO, order.TO_CODA, order.FINE))
 
 
-def closes_line(site: EditSite, index: int, following: Chord) -> bool:
-    """Tell whether an item stands at the end of the notes before it, and not at the start of the `following` chord."""
+def closes_line(site: EditSite, index: int, following: Chord) -> bool | None:
+    """Tell whether an item stands at the end of the notes before it, and not at the start of the `following` chord.
+
+    Return None for a direction on the first voice's staff, which programs write on either side of the backup.
+    """
     items, node = site.measure.content.items, site.editor.item(index)
-    item = items[index]
-    last = next((each for each in reversed(items[:index]) if isinstance(each, Note)), None)
-    if last is None:
-        return False
-    if isinstance(item, Attributes):
-        # A clef for the start of another staff is often written after the backup.
-        return any(staff == last.staff for staff, _ in item.clefs)
+    item, notes = items[index], [each for each in items[:index] if isinstance(each, Note)]
     if isinstance(item, Sign) and (item.flow & _JUMPS or any(not mark.start for mark in item.spanners)):
         return True
-    if node.name != "direction" or not following.tones:
+    if not (notes and following.tones):
         return False
-    own = {"voice": (last.voice, following.note.voice), "staff": (str(last.staff), str(following.note.staff))}
-    return any(
-        (named := node.find(name)) is not None and named.value == earlier != later
-        for name, (earlier, later) in own.items()
-    )
+    # The voice may have crossed to another staff on its way.
+    first, later = next(note for note in notes if note.voice == notes[-1].voice), following.note
+    if isinstance(item, Attributes):
+        return any(staff == first.staff for staff, _ in item.clefs)
+    if node.name == "direction" and (voice := node.find("voice")):
+        return voice.value == first.voice != later.voice
+    staff = node.find("staff") if node.name == "direction" else None
+    return None if staff and staff.value == str(first.staff) != str(later.staff) else False

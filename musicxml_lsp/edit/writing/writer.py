@@ -39,6 +39,8 @@ class Written(NamedTuple):
     """They are `FarEdits` where the divisions must rise."""
     moves_follow: bool
     """A backup or a forward that the edit did not name changes with it."""
+    is_guess: bool
+    """The file does not tell on which side of a new backup a sign belongs."""
 
 
 def write(site: EditSite, old: Draft, new: Draft, also: Sequence[Time] = ()) -> Written | None:
@@ -47,7 +49,7 @@ def write(site: EditSite, old: Draft, new: Draft, also: Sequence[Time] = ()) -> 
     edits = writer.edits()
     divisions = site.measure.end.divisions or 1
     if writer.is_exact and all(in_divisions(time, divisions).denominator == 1 for time in also):
-        return Written(edits, writer.moves_follow)
+        return Written(edits, writer.moves_follow, writer.is_guess)
     if not can_refine(site):
         return None
     times = [chord.length for chord in new] + [
@@ -56,7 +58,8 @@ def write(site: EditSite, old: Draft, new: Draft, also: Sequence[Time] = ()) -> 
     times += [shift.end for shift in site.measure.shifts if shift.end > 0]
     least = lcm(*(in_divisions(time, 1).denominator for time in (*times, *also)))
     rewrite = Rewrite(least, lambda divisions: _Writer(site, old, new, divisions).edits())
-    return Written(FarEdits(lambda: refine(site, rewrite), refine_within(site, rewrite)), writer.moves_follow)
+    far = FarEdits(lambda: refine(site, rewrite), refine_within(site, rewrite))
+    return Written(far, writer.moves_follow, writer.is_guess)
 
 
 def rewritten(site: EditSite, old: Draft, new: Draft) -> list[Element]:
@@ -103,7 +106,7 @@ def write_beams(site: EditSite, item: int) -> list[Edit]:
 class _Writer:
     def __init__(self, site: EditSite, old: Draft, new: Draft, divisions: Number | None = None) -> None:
         self.is_exact = True
-        self.moves_follow = False
+        self.moves_follow = self.is_guess = False
         self._site = site
         self._measure, self._editor, self._old, self._new = site.measure, site.editor, old, new
         self._notes = {event.index: event.note for event in self._measure.events}
@@ -157,7 +160,9 @@ class _Writer:
             item = items[index]
             if isinstance(item, Note | Move) or self._editor.item(index).name == "barline":
                 break
-            if is_moved or closes_line(self._site, index, following):
+            closes = is_moved or closes_line(self._site, index, following)
+            self.is_guess |= closes is None
+            if closes is not False:
                 self._last = index
 
     def _cursors(self) -> dict[Chord, Time]:

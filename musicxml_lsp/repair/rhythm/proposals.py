@@ -164,7 +164,7 @@ def _written(
     text += ", with finer divisions" * isinstance(written.edits, FarEdits)
     reasons = list(map(Ranking.reason, judged.values(), choices))
     on = rewritten(faulty.site, faulty.draft, draft)
-    edits, kind = written.edits, SEARCHED
+    edits, kind = written.edits, SEARCHED.only_offered() if written.is_guess else SEARCHED
     figures = following_figures(faulty.site, faulty.draft, draft)
     if figures is None or (figures and isinstance(edits, FarEdits)):
         kind = kind.only_offered()

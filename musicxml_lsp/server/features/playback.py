@@ -32,7 +32,7 @@ def stretch(document: Document, start: NoteId | int) -> Json | None:
     if not 0 <= step < len(visits):
         return None
     first, stop = max(step - 1, 0), min(step + _MEASURES_AT_ONCE, len(visits))
-    played = _with_whole_ties(document, visits[first:], stop - first)
+    played = _with_whole_ties(document, visits[first:], range(step - first, stop - first))
     begin, end = (played.barlines[at - first] for at in (step, stop))
     tones = [tone for tone in played.tones if step <= first + tone.bar < stop and not tone.silent]
     if isinstance(start, NoteId):
@@ -48,12 +48,12 @@ def stretch(document: Document, start: NoteId | int) -> Json | None:
     }
 
 
-def _with_whole_ties(document: Document, visits: list[Visit], count: int) -> Performance:
-    """Play so many measures, and as many more as it takes for their tied notes to end."""
-    more = 2
+def _with_whole_ties(document: Document, visits: list[Visit], heard: range) -> Performance:
+    """Play up to the end of the `heard` measures, and on until the tied notes that start in them have ended."""
+    count, more = heard.stop, 2
     while True:
         played = perform_bars(_bars(document, visits[: count + more]), as_written)
-        ends = (tone.at + tone.held for tone in played.tones if tone.bar < count)
+        ends = (tone.at + tone.held for tone in played.tones if tone.bar in heard)
         if count + more >= len(visits) or max(ends, default=0) <= played.barlines[-2] + _ON_TIME:
             return played
         more *= 4

@@ -15,6 +15,7 @@ _X = re.compile(r"""\sdefault-x\s*=\s*["']\s*(-?[0-9]{1,9}(?:\.[0-9]{0,20})?)\s*
 _LYRIC, _STACCATO = "<lyric", "<staccat"
 _STEM = re.compile(r"<stem\b[^<>]*>\s*(\w+)")
 _SIGN = re.compile(r"<(?:fermata|dynamics|articulations|ornaments|technical|other-notation|lyric)\b")
+_STEPS = ("note", "backup", "forward")
 _SYMBOL = re.compile(r"<(harmony|figured-bass|dynamics)\b")
 
 
@@ -62,13 +63,20 @@ def _read(editor: Editor, item: int) -> NoteLook:
         stem[1] if stem else None,
         _LYRIC in text,
         _STACCATO in text,
-        bool(_SIGN.search(text) or _symbols(editor, item, -1) & _symbols(editor, item, 1)),
+        bool(_SIGN.search(text)) or _has_a_symbol_of_its_own(editor, item),
     )
+
+
+def _has_a_symbol_of_its_own(editor: Editor, item: int) -> bool:
+    """Tell whether a symbol stands before a note, and the next note cannot take it: that has its own, or there is none."""
+    own = _symbols(editor, item, -1)
+    steps = (node.name for node in editor.element.children[item + 1 :] if node.name in _STEPS)
+    return bool(own and (next(steps, None) != "note" or own & _symbols(editor, item, 1)))
 
 
 def _symbols(editor: Editor, item: int, step: int) -> set[str]:
     """Name the kinds of symbols between a note and the one before it, or after it, of which a beat has only one."""
     children = editor.element.children
     beside = (children[at] for at in range(item + step, len(children) if step > 0 else -1, step))
-    between = takewhile(lambda node: node.name not in ("note", "backup", "forward"), beside)
+    between = takewhile(lambda node: node.name not in _STEPS, beside)
     return {name for node in between for name in _SYMBOL.findall(editor.source, node.start, node.end)}
