@@ -97,7 +97,8 @@ export class Editor {
 
   async open(file: string, tab = file): Promise<void> {
     // Until VS Code has read the extension's manifest, it takes an archive for any binary file.
-    if (file.endsWith(".mxl")) await this.pick(">MusicXML: Show Output", "Show Output", "look");
+    const command = "MusicXML: Show Output";
+    if (file.endsWith(".mxl")) await this.pick(`>${command}`, command, "look");
     await this.pick(file, file);
     await this.page.locator(".tab.active", { hasText: tab }).waitFor();
   }
