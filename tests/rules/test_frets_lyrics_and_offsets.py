@@ -1,6 +1,8 @@
+import re
+
 import pytest
 
-from musicxml_lsp import check_text
+from musicxml_lsp import check_text, repair_text
 from tests.fix_tables import among_the_fixes, as_first_fix
 from tests.scores import fixes, rules, score
 
@@ -179,3 +181,38 @@ def test_verses_with_no_numbers_are_one_finding_and_one_fix_however_long_the_son
 def test_a_string_that_is_tuned_wrongly_is_one_habit():
     text = score(guitar(low="D2") + " " + " | ".join([f"{at('E2', 6, 0)} {OPEN}"] * 6))
     assert [finding.habit for finding in check_text(text)] == ["frets-off-by-2"] * 6
+
+
+def printed(shorthand, number=""):
+    """A score in which `80+100` is a note with lyrics so far below the staff, and `/` starts a system."""
+
+    def note(heights):
+        lyrics = (f'{number}default-y="-{y}":la{heights.start()}-{y}' for y in heights[0].split("+"))
+        return sung("C5", *lyrics)
+
+    part = re.sub(r"[\d+]+", note, shorthand).replace(" / ", ' | {<print new-system="yes"/>} ')
+    return score(f"d1 2/4 {part}")
+
+
+@pytest.mark.parametrize(
+    ("text", "verses"),
+    [
+        (printed("80+100 100 | 80 80+100"), "122112"),
+        (printed("80+100 100 | 80 80+100", 'number="1" '), "122112"),
+        (printed("100 80 | 80+100 80+100 | 102 80"), "21121221"),
+        (printed("100+80 80+100"), "2112"),
+        (printed("80+100+120 100+120 | 80+120 120"), "12323133"),
+        (printed("80+100 100 / 100 100+120"), "122112"),
+    ],
+    ids=["alone", "one number", "before and after", "lower first", "three verses", "two systems"],
+)
+def test_a_syllable_joins_the_verse_on_whose_line_it_is_printed(text, verses):
+    mended = repair_text(text, unsafe=True).text
+    assert "".join(re.findall(r'<lyric[^>]* number="(\d)"', mended)) == verses
+
+
+@pytest.mark.parametrize("shorthand", ["80+100 130", "80+100 80 / 100 100", "80+100 100 | 100+120 100"])
+def test_verses_are_left_to_a_person_where_a_syllable_is_on_no_known_line(shorthand):
+    text = printed(shorthand)
+    assert repair_text(text, unsafe=True).text == text
+    assert [rules(each) for each in fixes(text).values()] == [[]]

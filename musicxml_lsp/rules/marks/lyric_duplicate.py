@@ -1,8 +1,5 @@
-from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from functools import partial
-from itertools import count, pairwise
-from string import digits
+from itertools import pairwise
 
 from musicxml_lsp.compare.change import Verb
 from musicxml_lsp.compare.facts import Aspect
@@ -18,8 +15,7 @@ from musicxml_lsp.score.words import quoted
 from musicxml_lsp.source.edits import Edit
 from musicxml_lsp.source.outline import Node
 
-_Verse = tuple[str | None, str | None]
-"""The number and the name that lyrics share."""
+from .verse_numbers import Verse, numbering
 
 # In measures. A verse with a number goes wrong in one passage, and verses with none throughout their part.
 _LONGEST_REST, _ANY_DISTANCE = 8, 10**6
@@ -34,7 +30,8 @@ class LyricDuplicate(Rule):
 
     **Wrong:** Two `<lyric>` elements with no `number`, or with one `number` and one `name`.
 
-    **Right:** `<lyric number="1">` and `<lyric number="2">`.
+    **Right:** `<lyric number="1">` and `<lyric number="2">`. The fix counts from the top, and a syllable that stands
+    alone joins the verse at whose height it is printed.
 
     **Why:** Programs keep one of the two, or print them on top of each other. A lyric with no number is in verse 1.
 
@@ -50,7 +47,7 @@ class LyricDuplicate(Rule):
     )
 
     def digest(self, measure: Measure, outcome: Outcome) -> object:
-        notes: dict[_Verse, list[tuple[Place, str | None]]] = {}
+        notes: dict[Verse, list[tuple[Place, str | None]]] = {}
         for event in measure.events:
             if repeated := event.note.repeated_verse:
                 place = Place(event.index, str(repeated[2]))
@@ -74,31 +71,37 @@ class LyricDuplicate(Rule):
         ):
             run.append(later)
 
-        def notes(sites: Sequence[Site]) -> Iterator[tuple[Editor, list[Node]]]:
-            for each in sites:
+        def notes() -> Iterator[tuple[Editor, list[Node]]]:
+            for each in run:
                 for place, _ in each.digest(self).get(verse, ()):
                     yield each.editor, list(each.editor.item(place.item).find_all("lyric"))
 
-        def all_edits(change: Callable[[Editor, list[Node]], Iterator[Edit]]) -> list[Edit]:
-            return [edit for editor, lyrics in notes(run) for edit in change(editor, lyrics)]
-
-        def edits(change: Callable[[Editor, list[Node]], Iterator[Edit]]) -> Sequence[Edit]:
-            return (
-                FarEdits(partial(all_edits, change)) if len(run) > _MOST_MEASURES_TRIED else all_edits(change)
-            )
+        def far_if_long(work_out: Callable[[], Sequence[Edit]]) -> Sequence[Edit]:
+            return FarEdits(work_out) if len(run) > _MOST_MEASURES_TRIED else work_out()
 
         total = sum(len(each.digest(self).get(verse, ())) for each in run)
         where = f" on {total} notes" * (total > 1)
+        kind, share = _NUMBER, 1.0
         # Verses often share a syllable, so the lyrics are copies only if they agree throughout.
-        if all(_copies(lyrics) for _, lyrics in notes(run)):
-            yield Fix(f"Remove the repeated lyric{where}", edits(_without_copies), _REMOVE)
-            kind = _NUMBER.where("they have the same words")
-            yield Fix(f"Number the verses{where}", edits(_numbered), kind, share=_IF_SECOND)
-        else:
-            yield Fix(f"Number the verses{where}", edits(_numbered), _NUMBER)
+        if all(_copies(lyrics) for _, lyrics in notes()):
+            edits = far_if_long(lambda: [edit for each in notes() for edit in _without_copies(*each)])
+            yield Fix(f"Remove the repeated lyric{where}", edits, _REMOVE)
+            kind, share = _NUMBER.where("they have the same words"), _IF_SECOND
+        numbered = numbering(_passage(run, verse), verse)
+        if numbered.is_in_doubt:
+            kind = _NUMBER.where("a syllable is on no known line").only_offered()
+        yield Fix(f"Number the verses{where}", far_if_long(lambda: numbered.edits), kind, share=share)
 
 
-def _reach(verse: _Verse) -> int:
+def _passage(run: Sequence[Site], verse: Verse) -> Iterator[Site]:
+    """Yield the measures in which a lone syllable may be in the wrong verse: with no numbers, the whole part."""
+    there = run[0] if verse[0] else run[0].neighbour(-run[0].index)
+    while there and not (verse[0] and there.index > run[-1].index):
+        yield there
+        there = there.neighbour(1)
+
+
+def _reach(verse: Verse) -> int:
     return _LONGEST_REST if verse[0] else _ANY_DISTANCE
 
 
@@ -108,24 +111,3 @@ def _copies(lyrics: list[Node]) -> list[Node]:
 
 def _without_copies(editor: Editor, lyrics: list[Node]) -> Iterator[Edit]:
     return (edit for lyric in _copies(lyrics) for edit in editor.remove(lyric))
-
-
-def _numbered(editor: Editor, lyrics: list[Node]) -> Iterator[Edit]:
-    """Number a note's lyrics by their order, where that keeps the numbers that are not in doubt.
-
-    Otherwise a repeated one gets the lowest number that is free. What stands before the digits stays, as in `verse2`.
-    """
-    verses = [(lyric.get("number") or "1", lyric.get("name")) for lyric in lyrics]
-    shared, taken = Counter(verses), set(verses)
-    by_order = [(f"{number.rstrip(digits)}{at}", name) for at, (number, name) in enumerate(verses, 1)]
-    pairs = list(zip(verses, by_order, strict=True))
-    is_in_order = taken <= set(by_order) and all(old == new for old, new in pairs if shared[old] == 1)
-    seen = set()
-    counter = count(1)
-    for lyric, (old, new) in zip(lyrics, pairs, strict=True):
-        if not is_in_order:
-            free = ((f"{old[0].rstrip(digits)}{number}", old[1]) for number in counter)
-            new = next(each for each in free if each not in taken) if old in seen else old
-        seen.add(old)
-        if shared[old] > 1:
-            yield from editor.set_attribute(lyric, "number", new[0])
