@@ -132,15 +132,20 @@ def children(element: Element) -> Iterator[Element]:
 def _restored(deleted: Element) -> Iterator[Element]:
     """Yield what is restored within a deletion, at any depth."""
     for child in deleted.iterchildren("*"):
-        yield from children(child) if child.tag == "restore" else _restored(child)
+        is_back = child.tag == "restore" and _deletions_around(child) <= 1
+        yield from children(child) if is_back else _restored(child)
 
 
 def _restores(element: Element) -> bool:
     """Tell whether an element is a `<restore>`, or a deletion that one cancels."""
     if element.tag != "del":
         return element.tag == "restore"
-    around = next(element.iterancestors("del", "restore"), None)
-    return around is not None and around.tag == "restore"
+    return _deletions_around(element) < 0
+
+
+def _deletions_around(element: Element) -> int:
+    """Count the deletions that hold an element, less one for each `<restore>`, since that cancels only one."""
+    return sum(1 if each.tag == "del" else -1 for each in element.iterancestors("del", "restore"))
 
 
 def descendants(element: Element, *tags: str) -> Iterator[Element]:
