@@ -17,6 +17,8 @@ from musicxml_lsp.source.edits import Edit
 from .posts import Fault, Post, PostsIn, ending_posts, next_ending_post
 
 _NUMBERS = re.compile(r"[1-9][0-9]{0,8}(?:, ?[1-9][0-9]{0,8}){0,31}")
+_SHOWN_PASSES = re.compile(r"([0-9]+)(?:[.\s]*(?:[-\u2010-\u2015~]|to|bis|à|a)\s*([0-9]+))?")
+_NO_WORDS = re.compile(r"[-\u2010-\u2015~0-9.,\s]+")
 _MOST_ENDINGS, _LONGEST_ENDING = 32, 1000
 _IF_SECOND = 0.2
 _RENUMBER = Kind("ending: number it anew", Permit(anywhere=("ending",)))
@@ -142,18 +144,23 @@ def _is_valid(labels: Sequence[str | None]) -> bool:
 
 
 def _shown(ending: _Ending) -> str:
-    """Return the numbers in the text that an ending shows, such as `1., 2.`."""
-    text = ending.first.editor.item(ending.start.item).nearest(ending.start.path).value
-    return ", ".join(re.findall("[0-9]+", text[:80]))
+    return _label_for(ending.first.editor.item(ending.start.item).nearest(ending.start.path).value)
+
+
+def _label_for(text: str) -> str:
+    """Return the passes that the text of an ending names: `1, 2, 3` for `1., 2., 3.` and for `1.-3.`."""
+    spans = (range(int(first), int(last or first) + 1) for first, last in _SHOWN_PASSES.findall(text[:80]))
+    return ", ".join(str(number) for span in spans for number in span[: _MOST_ENDINGS + 1])
 
 
 def _renumbering(site: Site, start: Post, posts_in: PostsIn) -> Iterator[Fix]:
-    """Take the numbers from the stops or the shown text, where those are valid. Else count the endings off."""
+    """Take the numbers from the shown text or the stops, where those are valid. Else count the endings off."""
     ending = _ending(site, start, posts_in)
     assert ending is not None
     group, numbers = _group(ending, posts_in), count(1)
-    counted = [", ".join(map(str, islice(numbers, len(_passes(each.label))))) for each in group]
-    stated = [[each.stop.label or "" for each in group], list(map(_shown, group))]
+    sizes = (len(_passes(_shown(each)) or _passes(each.label)) for each in group)
+    counted = [", ".join(map(str, islice(numbers, size))) for size in sizes]
+    stated = [list(map(_shown, group)), [each.stop.label or "" for each in group]]
     told = [labels for labels in stated if _is_valid(labels)]
     # Numbers that are shared may also be one too many on the earlier ending, as in "1, 2" and "2".
     later = [{n for each in group[at + 1 :] for n in _passes(each.label)} for at in range(len(group))]
@@ -190,7 +197,9 @@ def _labelled(ending: _Ending, label: str, posts_in: PostsIn) -> list[Edit]:
                 if (post.name, post.label) == (own.name, own.label):
                     node = part.editor.item(post.item).nearest(post.path)
                     edits += part.editor.set_attribute(node, "number", label)
-                    if node.value and _passes(node.value.replace(".", "")) == _passes(own.label):
+                    if _NO_WORDS.fullmatch(node.value) and _passes(_label_for(node.value)) == _passes(
+                        own.label
+                    ):
                         dot = "." * node.value.endswith(".")
                         edits += part.editor.set_text(node, label.replace(",", f"{dot},") + dot)
     return edits
