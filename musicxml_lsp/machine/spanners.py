@@ -11,6 +11,8 @@ from .beams import OpenBeam, open_beams
 
 WITHIN_A_SIGN = {"barre": "harmony", "metronome-tied": "metronome", "metronome-tuplet": "metronome"}
 """These have both ends in the one element named here, so the reader gives only an end that is loose."""
+PEDAL_CHANGE = "pedal-change"
+"""It is a notch in a pedal line, and no end of one."""
 
 
 class SpannerEnd(NamedTuple):
@@ -34,10 +36,12 @@ class SpannerEnd(NamedTuple):
         return self.mark.kind, self.mark.number
 
 
-def ends_in(measure: Measure, lines: list[list[Event]], upset: Container[str] = ()) -> list[SpannerEnd]:
+def ends_in(
+    measure: Measure, lines: list[list[Event]], upset: Container[str] = (), with_changes: bool = False
+) -> list[SpannerEnd]:
     """All ends of a measure, but of beams only those that their own voice leaves open.
 
-    The beams of an `upset` voice may pair, but need not.
+    The beams of an `upset` voice may pair, but need not. The changes of a pedal, if asked for, never pair.
     """
     size = len(measure.content.items)
     marked = [event for event in measure.events if event.note.slurs or event.note.spanners]
@@ -72,6 +76,7 @@ def ends_in(measure: Measure, lines: list[list[Event]], upset: Container[str] = 
                     time, size, mark.start, item, mark, str(sign.staff), alone=mark.kind in WITHIN_A_SIGN
                 )
                 for mark in sign.spanners
+                if with_changes or mark.kind != PEDAL_CHANGE
             ]
     beams = [
         (line[beam.place], beam)

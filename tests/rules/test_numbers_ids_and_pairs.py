@@ -21,7 +21,7 @@ def pedal(kind, line="yes"):
     return direction(f'<pedal type="{kind}" line="{line}"/>')
 
 
-DOWN, UP = pedal("start"), pedal("stop")
+DOWN, UP, CHANGE = pedal("start"), pedal("stop"), pedal("change")
 
 
 def marked(note, inner):
@@ -142,6 +142,19 @@ test_the_first_fix = as_first_fix(
             f"d1 1/4 {C} | {ending(1, text='1. and 2.')} | {ending(3, False, text='3.')}",
             f"d1 1/4 {C} | {ending('1, 2', text='1. and 2.')} | {ending(3, False, text='3.')}",
         ),
+        *(
+            (
+                'Number the endings "1, 2, 3" and "4"',
+                f"d1 1/4 {C} | {ending(1, text=first)} | {ending(1, False, stop, second)}",
+                f"d1 1/4 {C} | {ending('1, 2, 3', text=first)} | {ending(4, False, text=second)}",
+            )
+            for first, second, stop in [
+                ("1.-3.", "4.", 1),
+                ("1.-3.", "4.", 2),
+                ("1 \u2013 3", "", 1),
+                ("1., 2. bis 3.", "Schluss", 1),
+            ]
+        ),
         (
             "Write C5 on beat 1 as 2 tied notes",
             "d4 2/4 C5:5: D5:3:eighth.",
@@ -206,3 +219,33 @@ def test_the_notes_follow_an_edit_of_the_part_list():
     assert len(locate(document)) == 1
     document.edit(difference(wrong, right))
     assert locate(document) == []
+
+
+NO_LINE = "The pedal changes here, but no pedal line has started."
+
+
+@pytest.mark.parametrize(
+    ("part", "said"),
+    [
+        (f"{DOWN} {C} {C} {UP} | {CHANGE} {C} {C}", [NO_LINE]),
+        (f"{DOWN} {C} {C} | {C} {UP} {C} {CHANGE}", [NO_LINE]),
+        (f"{CHANGE} {C} {DOWN} {C} | {C} {C} {UP}", [NO_LINE]),
+        (f"{CHANGE} {C} {CHANGE} {C} | {CHANGE} {C} {C}", [NO_LINE]),
+        (f"{DOWN} {C} {CHANGE} {C} | {C} {UP} {C} | {CHANGE} {C} {C}", [NO_LINE]),
+        (f"{CHANGE} {C} {C} | {C} {C} {UP}", ["This pedal line stops, but never started."]),
+        (f"{DOWN} {C} {C} | {CHANGE} {C} {C}", ["This pedal line starts, but never stops."]),
+        (f"{DOWN} {C} {CHANGE} {C} {UP}", []),
+        (f"{C} {CHANGE} {C} {UP} <2 v2 {DOWN} {D} {D}", []),
+        (f"{pedal('start', 'no')} {C} {C} | {CHANGE} {C} {C}", []),
+        (f"{pedal('change', 'no')} {C} {C}", []),
+    ],
+)
+def test_a_change_of_the_pedal_needs_a_line(part, said):
+    assert [finding.message for finding in check_text(score(f"d1 2/4 {part}"))] == said
+
+
+def test_a_change_with_no_line_starts_one_or_goes():
+    assert fixes(score(f"d1 2/4 {CHANGE} {C} {D}")) == {
+        "Make it a start, and stop the pedal line after D5 on beat 2": score(f"d1 2/4 {DOWN} {C} {D} {UP}"),
+        "Remove the change of the pedal": score(f"d1 2/4 {C} {D}"),
+    }

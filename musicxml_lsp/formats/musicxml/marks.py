@@ -109,10 +109,13 @@ def repeated_verse(note: Element) -> tuple[str | None, str | None, int] | None:
 
 
 def pedal_end(top: Element, pedal: Element) -> Iterator[Mark]:
-    """Only a line needs both its ends. A sign may still be the other end of one."""
-    if (start := _PEDAL_ENDS.get(pedal.get("type", "").strip())) is not None:
-        has_line = pedal.get("line", "").strip() == "yes"
-        yield Mark("pedal", start, pedal.get("number", "1").strip(), path_to(top, pedal), not has_line)
+    """Only a line needs both its ends. A sign may still be the other end of one, and a change needs one around it."""
+    kind, number = pedal.get("type", "").strip(), pedal.get("number", "1").strip()
+    has_line = pedal.get("line", "").strip() == "yes"
+    if (start := _PEDAL_ENDS.get(kind)) is not None:
+        yield Mark("pedal", start, number, path_to(top, pedal), not has_line)
+    elif kind == "change" and has_line:
+        yield Mark("pedal-change", True, number, path_to(top, pedal), optional=True)
 
 
 def loose_ends_within(top: Element, parent: Element, kind: str) -> Iterator[Mark]:

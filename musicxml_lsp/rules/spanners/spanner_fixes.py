@@ -85,7 +85,7 @@ def fixes_for(site: EditSite, end: SpannerEnd) -> Iterator[Fix]:
     else:
         place = f"on {words.beat(max(end.time, 0), site.measure.meter())}"
         if not is_second and owner.name == "direction" and not end.alone:
-            yield from _direction_ends(site, end, owner, node)
+            yield from direction_ends(site, end, owner, node)
     what = f"{'second ' * is_second}{'start' if end.start else 'stop'} of the {name_of(end)}"
     kind = _kind(end, "remove a second end" if is_second else "remove the end")
     yield Fix(f"Remove the {what} {place}", removed(editor, owner, node), kind.untried())
@@ -225,7 +225,7 @@ def _has_slur(head: Event) -> bool:
     return any(event.note.slurs for event in head.notes)
 
 
-def _direction_ends(site: EditSite, end: SpannerEnd, owner: Node, node: Node) -> Iterator[Fix]:
+def direction_ends(site: EditSite, end: SpannerEnd, owner: Node, node: Node) -> Iterator[Fix]:
     """Propose the other end of a line, at the nearest barline that leaves it some notes to span.
 
     A pedal line also reaches as far as the pedal's next mark.

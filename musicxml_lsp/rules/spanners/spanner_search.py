@@ -18,7 +18,7 @@ _Waiting = dict[tuple[str, str], list[tuple[int, SpannerEnd]]]
 
 # In measures. They bound the search for an end that may never come.
 _LONGEST = {"beam": 8, "tremolo": 2, "non-arpeggiate": 1}
-_LONGEST_OTHER, _LONGEST_MISNUMBERED = 200, 8
+LONGEST_OTHER, _LONGEST_MISNUMBERED = 200, 8
 
 
 def grouped(ends: Sequence[SpannerEnd]) -> Loose:
@@ -68,7 +68,7 @@ def _follow(
     """Search the measures on one side, for as long as an end is waiting and within its reach."""
     distance = 0
     while waiting:
-        reaches = {key: _LONGEST.get(key[0], _LONGEST_OTHER) for key in waiting}
+        reaches = {key: _LONGEST.get(key[0], LONGEST_OTHER) for key in waiting}
         reach, keys = max(reaches.values()), set(product(waiting, (True, False)))
         # Keys only leave, and `reach` and `keys` hold until one does.
         while len(waiting) == len(reaches):

@@ -3,7 +3,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from musicxml_lsp.edit.fix import Fix
-from musicxml_lsp.machine.spanners import WITHIN_A_SIGN, SpannerEnd, ends_in, pair
+from musicxml_lsp.machine.spanners import PEDAL_CHANGE, WITHIN_A_SIGN, SpannerEnd, ends_in, pair
 from musicxml_lsp.machine.state import Guard, Outcome
 from musicxml_lsp.rules.base import ADD_THE_END, HabitCause, Place, RawFinding, Rule, Severity, Site
 from musicxml_lsp.rules.examples import Example
@@ -11,7 +11,7 @@ from musicxml_lsp.score.events import Measure
 from musicxml_lsp.score.items import Content, Sign
 from musicxml_lsp.score.words import quoted
 
-from . import beam_fixes, spanner_fixes
+from . import beam_fixes, pedal_changes, spanner_fixes
 from .spanner_search import grouped, misnumbered, unpaired
 
 _DIRECTIONS = (
@@ -46,7 +46,7 @@ class SpannerUnpaired(Rule):
     shift that never stops moves the rest of the piece on the staff. The lines are wedges, octave shifts,
     pedal lines, wavy lines, dashes, brackets, glissandi and slides. Hammer-ons, pull-offs, barres,
     `<non-arpeggiate>`, `<principal-voice>`, `<grouping>`, `<other-notation>` and the ties and tuplets of a metronome
-    mark have two ends as well.
+    mark have two ends as well. A pedal's `change` with `line="yes"` needs a line around it.
 
     **Exceptions:** Ends pair in musical time, so a stop may come earlier in the file than its start.
     They pair across voices, staves, repeats and endings. A beam may cross barlines, but not leave its
@@ -70,10 +70,13 @@ class SpannerUnpaired(Rule):
                 f.voice for f in outcome.failed_guards if f.guard in (Guard.FITS_MEASURE, Guard.FOLLOWS_LAST)
             }
             upset |= {event.voice for event, _ in measure.stray_chords}
-        ends = ends_in(measure, outcome.lines, upset)
-        return (grouped(pair(ends)[1]) or None) if ends else None
+        ends = ends_in(measure, outcome.lines, upset, with_changes=True)
+        return (grouped(pedal_changes.outside_lines(*pair(ends))) or None) if ends else None
 
     def across(self, site: Site) -> Iterator[RawFinding]:
+        for change in pedal_changes.stray_changes(site, self):
+            message = "The pedal changes here, but no pedal line has started."
+            yield RawFinding(self, message, Place(change.item, change.mark.path), detail=LooseEnd(change))
         if not (ends := unpaired(site, self)):
             return
         facing = misnumbered(site, ends, self)
@@ -113,6 +116,8 @@ class SpannerUnpaired(Rule):
         end, inner, start = finding.detail
         if end.mark.kind == "beam":
             yield from beam_fixes.fixes_for(site, (end, *inner))
+        elif end.mark.kind == PEDAL_CHANGE:
+            yield from pedal_changes.fixes_for(site, end)
         elif start and (there := site.neighbour(finding.related[0][1].measures_on)):
             yield spanner_fixes.renumbered(site, end, there, start)
         else:
@@ -121,6 +126,8 @@ class SpannerUnpaired(Rule):
     def habit(self, finding: RawFinding, site: Site) -> HabitCause | None:
         end: SpannerEnd = finding.detail.end
         kind, start = end.mark.kind, end.start
+        if kind == PEDAL_CHANGE:
+            return None
         if kind == "beam":
             name, title = (
                 ("never-ended", "End all {} beams") if start else ("never-begun", "Mend all {} beams")
