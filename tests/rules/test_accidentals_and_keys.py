@@ -251,3 +251,19 @@ def test_published_songs_are_quiet_until_a_sign_or_a_key_is_taken_out(corpus):
     print(f"signs {sum(signs)} of {len(signs)}, keys {sum(keys)} of {len(keys)}")
     assert sum(signs) >= 0.7 * len(signs) > 0
     assert sum(keys) >= 0.9 * len(keys) > 0
+
+
+@pytest.mark.parametrize("restated", [key(2), ""])
+def test_a_transposing_part_may_come_under_the_concert_key_at_a_later_change(restated):
+    def duet(middle, last):
+        return tune(
+            f"{key(0)} C4 F4 | {key(2)} F#4 C#5 | D4 D4 | {key(0)} C4 F4",
+            f"{key(2)} {transposing(-2)} D4 G4 | {middle} G#4! D#5! | E4 E4 | {last} D4 G4",
+        )
+
+    text = duet(restated, "")
+    assert [(found.finding.rule.name, found.severity) for found in findings(text)] == [(KEY, "info")]
+    title, _, mended = first_fix(text)
+    assert title == "Set the key to 4 sharps, and return to 2 sharps in measure 4"
+    assert re.findall("<fifths>(.)", mended) == list("020242") and rules(mended) == []
+    assert rules(duet(key(4), key(2))) == []

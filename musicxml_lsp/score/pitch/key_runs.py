@@ -1,6 +1,7 @@
 """Finds the runs of measures whose notes lack their signs because they are in another key than the stated one."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import groupby
 from typing import NamedTuple
 
@@ -41,18 +42,42 @@ class KeyRun(NamedTuple):
 
 def concert_key_runs(parts: Sequence[Measures], part: int) -> Iterator[KeyRun]:
     """Where a transposing part has the key of a part in concert pitch, and its notes suit the transposed key."""
-    start = 0
-    for (keys, shift), group in groupby(parts[part], key=lambda each: (tuple(each.fits), each.shift)):
-        own = list(group)
-        stop = start + len(own)
-        if shift and _leans_to_transposed_key(own):
-            concert = [tuple(other[start].fits) for other in parts if not other[start].shift]
-            if concert and all(each == keys for each in concert if each != (0,)) and keys in concert:
+    measures, end = parts[part], 0
+    for (keys, shift), group in groupby(measures, key=lambda each: (tuple(each.fits), each.shift)):
+        under_key = range(end, end := end + len(list(group)))
+        if not shift:
+            continue
+        # The concert key may change while this part keeps its own.
+        for is_shared, indices in groupby(under_key, key=partial(_is_concert_key, parts, keys)):
+            span = list(indices)
+            start, stop = span[0], span[-1] + 1
+            if is_shared and _leans_to_transposed_key(measures[start:stop]):
                 right = shifted(keys[0], shift)
                 yield KeyRun(
-                    (part,), keys[0], Fit(right, right), start, start, stop - 1, stop, 0, True, False, True
+                    (part,),
+                    keys[0],
+                    Fit(right, right),
+                    start,
+                    start,
+                    stop - 1,
+                    stop,
+                    0,
+                    True,
+                    stop < end,
+                    True,
                 )
-        start = stop
+
+
+def _is_concert_key(parts: Sequence[Measures], keys: tuple[int, ...], at: int) -> bool:
+    """Tell whether the parts in concert pitch have these keys in a measure. Some may have none, as timpani do."""
+    is_met = False
+    for other in parts:
+        if not other[at].shift:
+            if (own := tuple(other[at].fits)) == keys:
+                is_met = True
+            elif own != (0,):
+                return False
+    return is_met
 
 
 def _leans_to_transposed_key(measures: Measures) -> bool:
