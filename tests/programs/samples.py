@@ -47,6 +47,11 @@ def _equal(old, new):
     return f"{{<direction><direction-type><metronome>{old}{new}</metronome></direction-type></direction>}}"
 
 
+def _meter(*terms):
+    inner = "".join(f"<beats>{beats}</beats><beat-type>{unit}</beat-type>" for beats, unit in terms)
+    return f"{{<attributes><time>{inner}</time></attributes>}}"
+
+
 def _of(*parts, by, has_fix=True):
     return Sample(written(*parts), set(by), has_fix)
 
@@ -80,6 +85,9 @@ _SHOWN = (
     "<tuplet-normal><tuplet-number>1</tuplet-number></tuplet-normal></tuplet></notations>}"
 )
 _HALF = "C5:2:half"
+_FIVE = "C5:3:quarter. C5:2:quarter"
+_ADDITIVE = f"d2 {_meter(('3+2', 8))} {_FIVE}"
+_EIGHTH, _SIXTEENTH = "C5:2:eighth*3:2", "D5:1:16th*6:4"
 _UNSEEN_START = '{<notations><tuplet type="start" bracket="no" show-number="none"/></notations>}'
 _BASS, _TREBLE = (
     f"{{<attributes><clef><sign>{sign}</sign><line>{line}</line></clef></attributes>}}"
@@ -105,6 +113,38 @@ SAMPLES = {
     "hidden rest of no one value": _of("d4 2/4 C5:1:16th hr:5: C5:2:eighth | C5:8:half", by=[MUSESCORE]),
     "triplets with no type": _of(
         "d3 1/4 C5:1: D5:1: E5:1: | C5:3:quarter", by=[MUSESCORE, VEROVIO, LILYPOND]
+    ),
+    "note with no type that reaches into a triplet": _of(
+        "d12 4/4 C5:4: D5:4: E5:4: C5:20: D5:4: E5:12: | C5:48:whole", by=[MUSESCORE, VEROVIO, LILYPOND]
+    ),
+    "chord with no type from one triplet to another": _of(
+        "d3 3/4 C5:1: D5:7: +F5:7: E5:1: | C5:9:half.", by=[MUSESCORE, VEROVIO, LILYPOND]
+    ),
+    "measure rests in an additive meter": _of(
+        f"{_ADDITIVE} | {measure_rest(5)} | r:5:whole | {_FIVE}", by=[VEROVIO]
+    ),
+    "measure rests of two parts in a meter of two fractions": _of(
+        *[f"d2 {_meter((3, 8), (1, 4))} {_FIVE} | {measure_rest(5)} | {_FIVE}"] * 2, by=[VEROVIO]
+    ),
+    "measure rest under a longer meter": _of(
+        "d1 4/4 C5:4:whole | 5/4 C5:4:whole C5:1:quarter | 4/4 C5:4:whole",
+        f"d1 4/4 C5:4:whole | {measure_rest(4)} | C5:4:whole",
+        by=[MUSIC21, PARTITURA],
+    ),
+    "measure rests in unequal meters": _of(
+        f"d1 3/4 C5:3:half. | 6/4 {measure_rest(6)} | 3/4 C5:3:half.",
+        f"d1 3/4 C5:3:half. | {measure_rest(3)} | C5:3:half.",
+        by=[MUSIC21, PARTITURA],
+    ),
+    "whole rest under a longer meter": _of(
+        "d1 4/4 C5:4:whole | 5/4 C5:4:whole C5:1:quarter | 4/4 C5:4:whole",
+        "d1 4/4 C5:4:whole | r:4:whole | C5:4:whole",
+        by=[MUSIC21, PARTITURA],
+    ),
+    "bare triplet with two ratios": _of(
+        f"d6 2/4 {_EIGHTH} {_SIXTEENTH} {_SIXTEENTH} {_EIGHTH} {_SIXTEENTH} {_SIXTEENTH} {_EIGHTH} {_EIGHTH}"
+        " | C5:12:half",
+        by=[VEROVIO],
     ),
     "gap inside a bracket": _of(
         "d3 2/4 C5:6:half <6 v2 C4:t[ >1 C4:t] C4:3:quarter | C5:6:half", by=[VEROVIO]
@@ -208,6 +248,9 @@ READ_ALIKE = {
     "gap in the first measure": written("d1 2/4 >1 C5:1:quarter"),
     "accidental as a mark and an alter": written(f"d1 2/4 C#5:2:half{_SHARP_ABOVE}"),
     "title in quotation marks": _headed('<movement-title>"To Night"</movement-title>').text,
+    "measure rest under notes in an additive meter": written(
+        f"{_ADDITIVE} | {measure_rest(5)} | {_FIVE}", f"{_ADDITIVE} | {_FIVE} | {_FIVE}"
+    ),
     "whole rest in 4/4": written("d1 4/4 r:4:whole | C5:4:whole"),
     "whole rest under a longer measure": written(
         "d1 6/4 r:6:whole | C5:6:whole.", "d1 6/4 C4:6:whole. | C5:6:whole."

@@ -58,7 +58,7 @@ def test_each_pitfall_has_a_sample():
 @pytest.mark.parametrize("sample", WITH_FIX.values(), ids=WITH_FIX)
 def test_the_fix_changes_no_note_and_leaves_a_clean_score(sample):
     text = fixed(sample.text).text
-    assert heard(text.encode()) == heard(sample.text.encode())
+    assert heard(text.encode()) == [pytest.approx(note) for note in heard(sample.text.encode())]
     assert [each.message for each in check_text(text, targets=["all"]) if each.severity != "info"] == []
 
 

@@ -19,7 +19,8 @@ class Counted(NamedTuple):
     by_music21: Time
     by_verovio: Time
     """It is 0 if Verovio finds only measure rests, which then last as long as the other parts, or as the meter."""
-    has_measure_rest: bool
+    resting: Time
+    """How long Verovio takes its measure rests to be, if no part has anything else."""
 
 
 class VoiceUse(NamedTuple):
@@ -82,7 +83,14 @@ def _counted(measure: Measure, heads: list[Event]) -> Counted:
         if not is_free_rest(head)
     )
     has_measure_rest = any(is_free_rest(head) and not head.note.hidden for head in heads)
-    return Counted(measure.length, bar, by_music21, max(ends, default=0), has_measure_rest)
+    resting = bar if has_measure_rest and not has_additive_meter(measure) else 0
+    return Counted(measure.length, bar, by_music21, max(ends, default=0), resting)
+
+
+def has_additive_meter(measure: Measure) -> bool:
+    """Tell whether its meter is a sum, such as 3+2/8 or 3/8 + 1/4. Verovio then gives a measure rest no time."""
+    meter = measure.meter()
+    return meter is not None and "+" in meter.label
 
 
 def stretched_rest(measure: Measure) -> Event | None:

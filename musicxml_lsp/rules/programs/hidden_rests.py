@@ -34,6 +34,16 @@ def hidden_rests(
     return rests
 
 
+def untyped_rests(site: Site, item: int, length: Time, voice: str | None, staff: int) -> list[New]:
+    """Return the same rests with their durations alone."""
+
+    def is_kept(child: object) -> bool:
+        return not (isinstance(child, New) and child.name in ("type", "dot"))
+
+    rests = hidden_rests(site, item, length, voice, staff)
+    return [rest._replace(content=list(filter(is_kept, rest.content))) for rest in rests]
+
+
 def with_notations(note: New, *notations: New) -> New:
     return note._replace(content=[*note.content, New("notations", notations)])
 

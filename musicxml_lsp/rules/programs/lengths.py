@@ -17,8 +17,8 @@ from musicxml_lsp.score.time import Time, in_divisions
 from musicxml_lsp.source.comments import ignore_comment
 from musicxml_lsp.source.edits import Edit
 
-from .digest import Counted, is_free_rest, measure_rest, stretched_rest
-from .hidden_rests import hidden_rests, last_in_step, put_after
+from .digest import Counted, has_additive_meter, is_free_rest, measure_rest, stretched_rest
+from .hidden_rests import hidden_rests, last_in_step, put_after, untyped_rests
 from .pitfall import Harm, Pitfall, Snag, is_sound, same_music
 
 _LENGTH = same_music("state the measure's length", anywhere=("measure", "value", "measure length"))
@@ -45,7 +45,7 @@ def _column(ranks: Ranks[Counted | None], rule: Rule) -> _Column | None:
         return None
     votes = {vote: parts[0] for vote, parts in ranks.items() if vote}
     longest = max(votes, key=lambda vote: (vote.stated, -votes[vote]))
-    resting = max(vote.bar * vote.has_measure_rest for vote in votes)
+    resting = max(vote.resting for vote in votes)
     by_verovio = max(vote.by_verovio for vote in votes)
     return _Column(longest.stated or longest.bar, by_verovio or resting, votes[longest], not by_verovio)
 
@@ -96,6 +96,8 @@ def _cause(measure: Measure, length: Time) -> tuple[Event | None, str]:
             return rest, f"This rest fills a measure of {due}, but is written with another value."
     if last.end < length:
         return last, f"Only a <forward> fills this measure up to its {due}."
+    if is_free_rest(last) and has_additive_meter(measure) and length == measure.longest_bar:
+        return last, f"Only a measure rest fills this measure of {due}, whose meter is a sum."
     if taken := stretched_rest(measure) or next(filter(is_free_rest, measure.events), None):
         return (
             taken,
@@ -139,15 +141,18 @@ def _padding(site: Site, length: Time) -> list[Edit]:
     """Hidden rests carry on the voice that ends last. Where no voice can be carried on, they get one of their own."""
     measure, editor = site.measure, site.editor
     comment = [ignore_comment(MeasureOverflow.name)] * _overflows(measure, length)
+    # Rests with values that outlast a silent measure would pass for a change of meter that was lost.
+    hidden = untyped_rests if comment and measure.events and site.metering.rests else hidden_rests
     last = max((voice[-1] for voice in measure.voices.values()), key=lambda head: head.end, default=None)
-    if last and last.end < length:
+    # Verovio stretches a measure rest to the longest part, and would count the hidden rests on top of that.
+    if last and last.end < length and (last.note.hidden or last not in _measure_rests(measure)):
         item, gap = last_in_step(site, last.index), length - last.end
-        rests = hidden_rests(site, item, gap, last.voice_name, last.note.staff)
+        rests = hidden(site, item, gap, last.voice_name, last.note.staff)
         return put_after(site, item, _commented(comment, rests), gap) if rests else []
     steps = measure.steps()
     voice = next(name for name in map(str, count(1)) if name not in measure.voices)
     item = last_in_step(site, steps[-1].index) if steps else len(site.content.items)
-    if not (rests := hidden_rests(site, item, length, voice, 1)):
+    if not (rests := hidden(site, item, length, voice, 1)):
         return []
     written = _commented(comment, rests)
     # Each staff of an empty measure gets a rest, or the others would then be short.

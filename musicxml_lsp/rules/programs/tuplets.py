@@ -118,7 +118,10 @@ def _groups(measure: Measure, voice: str) -> Iterator[_Group]:
 
 def _goes_on(group: _Group, following: Event) -> bool:
     end = group.heads[-1].end
-    if true_ratio(following) != group.ratio or any(mark.start for mark in following.note.brackets):
+    ratio = true_ratio(following)
+    # Two 6:4 sixteenths may stand for one eighth of a 3:2 triplet.
+    is_same = ratio == group.ratio or (is_like(ratio, group.ratio) and not _is_plain(end))
+    if not is_same or any(mark.start for mark in following.note.brackets):
         return False
     if following.onset > end:
         return not _is_plain(end) and not _to_plain(end, group.unit, following.onset - end, parts=[1])

@@ -12,7 +12,7 @@ from musicxml_lsp.rules.base import Place, Rule, Site
 from musicxml_lsp.rules.rhythm.duration_mismatch import DurationMismatch
 from musicxml_lsp.rules.targets import Program
 from musicxml_lsp.score.events import Event, Measure
-from musicxml_lsp.score.time import QUARTER
+from musicxml_lsp.score.time import QUARTER, Time, divide
 from musicxml_lsp.score.values import Ratio, Value, value_of, values_of
 
 from .digest import measure_rest
@@ -54,17 +54,35 @@ def _find(site: Site, rule: Rule) -> Iterator[Snag]:
         first = min(harmed, key=lambda head: head.index)
         harm = {program: does for own in reversed(harmed.values()) for program, does in own.items()}
         what = f"This {'rest' if first.note.rest else 'note'} has no <type>."
-        tied = [head for head in harmed if values_of(head.length)]
+        tied = [head for head in harmed if _values(head)]
         covers = tuple((DurationMismatch.name, Place(head.index, "duration")) for head in tied)
         yield Snag(Place(first.index), what, harm, first.voice_name, covers=covers)
 
 
-def _values(chord: Chord) -> list[Value]:
-    if plain := value_of(chord.length):
-        return [plain]
-    if several := values_of(chord.length):
-        return several[::-1]
-    return [value for ratio in _USUAL_RATIOS if (value := value_of(chord.length, ratio))][:1]
+def _values(head: Event) -> list[Value]:
+    """Return the values that write a note, or none if it takes an unusual ratio.
+
+    A note that reaches into a tuplet or out of one is cut at the beats: 1⅔ quarters are a quarter and a triplet quarter.
+    """
+    if whole := _plain(head.length) or _in_tuplet(head.length, most=1):
+        return whole
+    lead = min(head.length, -head.onset % QUARTER)
+    tail = (head.length - lead) % QUARTER
+    stretches = filter(None, (lead, head.length - lead - tail, tail))
+    pieces = [_plain(length) or _in_tuplet(length, most=2) for length in stretches]
+    return [value for own in pieces for value in own] if all(pieces) else []
+
+
+def _plain(length: Time) -> list[Value]:
+    return [value] if (value := value_of(length)) else (values_of(length) or [])[::-1]
+
+
+def _in_tuplet(length: Time, most: int) -> list[Value]:
+    """A length that takes more than `most` values is more likely rounded than meant."""
+    for ratio in _USUAL_RATIOS:
+        if 0 < len(values := _plain(divide(length * ratio.actual, ratio.normal))) <= most:
+            return [value._replace(ratio=ratio) for value in values]
+    return []
 
 
 def _pieces(chord: Chord, values: list[Value]) -> tuple[Chord, ...]:
@@ -84,7 +102,7 @@ def _mend(snag: Snag, site: Site, rule: Rule) -> Iterator[Fix]:
         if not head.note.rest or head in _harmed(measure)
     }
     values = {
-        chord: _values(chord)
+        chord: _values(measure.event(chord.items[0]))
         for chord in draft
         if chord.tones and not (chord.value or chord.grace) and chord.items[0] in untyped
     }
