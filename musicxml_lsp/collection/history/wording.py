@@ -4,7 +4,6 @@ import re
 from collections.abc import Hashable, Mapping
 
 from musicxml_lsp.check.located import LocatedFinding
-from musicxml_lsp.rules.programs.pitfall import Pitfall
 from musicxml_lsp.source.text import Text
 
 # The numbers of measures and lines move, and durations change with the divisions. The octave of a pitch stays.
@@ -40,5 +39,5 @@ def subject(located: LocatedFinding, text: Text) -> Hashable:
         end and end[1],
         *_TAG.findall(message),
         *(_NUMBER.sub("#", word) for word in _QUOTED.findall(message) if word in marked),
-        *(each.name for each in (detail if isinstance(detail, tuple) else ()) if isinstance(each, Pitfall)),
+        detail[0].name if located.finding.rule.about_programs and located.slot else None,
     )
