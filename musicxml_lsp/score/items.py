@@ -104,6 +104,8 @@ class Fretting(NamedTuple):
     """There should be only one."""
     is_free: bool
     """It is a harmonic, a bend, a slide or a dead note, so its fret need not give its pitch."""
+    strings: tuple[int, ...] = ()
+    """All that it names. With a fret there should be only one, while a bowed unison may take two."""
 
 
 class Tuning(NamedTuple):

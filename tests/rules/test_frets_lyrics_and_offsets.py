@@ -216,3 +216,14 @@ def test_verses_are_left_to_a_person_where_a_syllable_is_on_no_known_line(shorth
     text = printed(shorthand)
     assert repair_text(text, unsafe=True).text == text
     assert [rules(each) for each in fixes(text).values()] == [[]]
+
+
+@pytest.mark.parametrize(("first", "second"), ["31", "13"])
+def test_of_two_strings_for_one_fret_the_one_that_gives_the_pitch_stays(first, second):
+    note = at("A3", first, 2).replace("<fret>", f"<string>{second}</string><fret>")
+    text = score(f"{GUITAR} {note} {OPEN}")
+    assert [each.message for each in check_text(text)] == [
+        f"This note has one fret, but 2 strings: {first} and {second}."
+    ]
+    assert fixes(text) == {"Keep only string 3": score(f"{GUITAR} {at('A3', 3, 2)} {OPEN}")}
+    assert rules(text.replace("<fret>2</fret>", "")) == []

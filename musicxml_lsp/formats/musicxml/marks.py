@@ -39,7 +39,8 @@ def read_fretting(note: Element) -> Fretting:
         next(note.iter(*_OFF_THE_FRET), None) is not None
         or note.findtext("notehead", "").strip() in _HEADS_OFF_THE_FRET
     )
-    return Fretting(read_count(note.findtext("notations/technical/string")), frets, is_free)
+    strings = [read_count(string.text) for string in note.iterfind("notations/technical/string")]
+    return Fretting(strings[0] if strings else None, frets, is_free, tuple(filter(None, strings)))
 
 
 def read_tuning(details: Element) -> Tuning | None:

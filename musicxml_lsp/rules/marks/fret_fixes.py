@@ -13,6 +13,7 @@ from musicxml_lsp.score.pitch.accidentals import in_force
 from musicxml_lsp.score.pitch.spelling import ACCIDENTALS, at_height, key_at
 from musicxml_lsp.score.time import Number, magnitude
 from musicxml_lsp.source.edits import Edit
+from musicxml_lsp.source.outline import Node
 
 from .stopped import FRET, MOST_FRETS, OCTAVE, STRING, Stopped
 
@@ -35,13 +36,28 @@ def keeping_one(site: Site, note: Stopped, is_tuned: bool) -> Iterator[Fix]:
     for at, kept in enumerate(frets[:MOST_FRETS] if len(frets) == len(note.fretting.frets) else ()):
         gone = [each for each in frets if each is not kept]
         gone += strings[:at] + strings[at + 1 :] if len(strings) == len(frets) else []
-        emptied = [
-            each
-            for each in node.find_all("notations/technical")
-            if each.children and all(child in gone for child in each.children)
-        ]
-        gone = emptied + [each for each in gone if not any(each in parent.children for parent in emptied)]
+        gone = _with_emptied(node, gone)
         yield Fix(f"Keep only fret {note.fretting.frets[at]}", editor.remove_notations(node, gone), kind)
+
+
+def keeping_one_string(site: Site, note: Stopped, is_tuned: bool) -> Iterator[Fix]:
+    """Propose each string as the only one, for a note with one fret."""
+    editor, node = site.editor, site.editor.item(note.item)
+    strings = list(node.find_all(STRING))
+    kind = _KEEP_ONE if is_tuned else _KEEP_ONE.where("nothing tells which").only_offered()
+    for kept in strings[:MOST_FRETS]:
+        gone = _with_emptied(node, [each for each in strings if each is not kept])
+        yield Fix(f"Keep only string {kept.value}", editor.remove_notations(node, gone), kind)
+
+
+def _with_emptied(note: Node, gone: list[Node]) -> list[Node]:
+    """Put each `<technical>` that would be left empty in the place of its children."""
+    emptied = [
+        each
+        for each in note.find_all("notations/technical")
+        if each.children and all(child in gone for child in each.children)
+    ]
+    return emptied + [each for each in gone if not any(each in parent.children for parent in emptied)]
 
 
 def _frets(note: Stopped, shift: Number) -> dict[int, int]:
@@ -79,7 +95,7 @@ def restrung(site: Site, note: Stopped, shift: Number, chord: Sequence[Stopped])
 
 def mending(site: Site, note: Stopped, shift: Number, chord: Sequence[Stopped]) -> Iterator[Fix]:
     """Propose to change one of the fret, the string and the pitch. A string that fits is seldom a coincidence."""
-    (own, (fret,), _), free = note.fretting, _free_frets(note, shift, chord)
+    (own, (fret,), *_), free = note.fretting, _free_frets(note, shift, chord)
     fitting = [string for string in free if free[string] == fret]
     for string in fitting:
         yield Fix(f"Set the string to {string}", _placed(site, note, string, fret), _SET_STRING)

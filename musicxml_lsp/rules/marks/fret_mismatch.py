@@ -12,7 +12,7 @@ from musicxml_lsp.score.items import Content, Sign
 from musicxml_lsp.score.pitch.spelling import at_height, key_of
 from musicxml_lsp.score.time import Number, magnitude
 
-from .fret_fixes import keeping_one, mending, restrung
+from .fret_fixes import keeping_one, keeping_one_string, mending, restrung
 from .stopped import FRET, MOST_FRETS, OCTAVE, STRING, Stopped, stopped
 
 _NEARBY = (0, -1, 1, -2, 2)
@@ -27,7 +27,7 @@ _TUNING = "".join(
 class FretMismatch(Rule):
     """A note's string and fret do not give its pitch.
 
-    **Wrong:** A B3 on the G string at fret 2. Two frets on one note, or two notes of a chord on one string.
+    **Wrong:** A B3 on the G string at fret 2. Two frets or two strings on one note, or two notes of a chord on one string.
     A string that the tuning or the chord diagram does not have, or that a scordatura tunes twice.
 
     **Right:** Fret 4, counted from the capo if there is one. One fret for each note, and one note for each string.
@@ -74,7 +74,7 @@ class FretMismatch(Rule):
         shifts = {staff: self._shift(site, staff) for staff in {note.staff for note in notes}}
         taken: dict[tuple[int, int, int], Stopped] = {}
         for note in notes:
-            message, (string, frets, is_free) = _fault(note, shifts[note.staff]), note.fretting
+            message, (string, frets, is_free, _) = _fault(note, shifts[note.staff]), note.fretting
             if message and note.error is not None and self._is_bent(site, note):
                 continue
             path = FRET if frets else STRING
@@ -121,6 +121,8 @@ class FretMismatch(Rule):
         chord = [each for each in site.digest(self) if (each.chord, each.staff) == (note.chord, note.staff)]
         if len(note.fretting.frets) > 1:
             yield from keeping_one(site, note, is_tuned=bool(note.opens()))
+        elif note.has_spare_string:
+            yield from keeping_one_string(site, note, is_tuned=bool(note.opens()))
         elif finding.place.path == STRING:
             for each in chord:
                 if each.fretting.string == note.fretting.string and each.fretting.frets:
@@ -142,11 +144,14 @@ def _notes_on(content: Content, text: str, string: int) -> int:
 
 
 def _fault(note: Stopped, shift: Number) -> str | None:
-    (string, frets, is_free), opens = note.fretting, note.opens(shift)
+    (string, frets, is_free, strings), opens = note.fretting, note.opens(shift)
     if len(frets) > 1 and not is_free:
         return (
             f"This note has {len(frets)} frets: {words.listed([str(fret) for fret in frets[:MOST_FRETS]])}."
         )
+    if note.has_spare_string:
+        named = words.listed([str(each) for each in strings[:MOST_FRETS]])
+        return f"This note has one fret, but {len(strings)} strings: {named}."
     if string and opens and string not in opens:
         return f"This note is on string {string}, but the tuning has {len(opens)} strings."
     if string is None or note.error is None or magnitude(note.error - shift) < 1:

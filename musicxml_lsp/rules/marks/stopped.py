@@ -27,6 +27,12 @@ class Stopped(NamedTuple):
     transposition: Number
     is_tied_on: bool
 
+    @property
+    def has_spare_string(self) -> bool:
+        """It has one fret, and names several strings for it."""
+        _, frets, is_free, strings = self.fretting
+        return len(frets) == 1 and len(set(strings)) > 1 and not is_free
+
     def opens(self, shift: Number = 0) -> dict[int, Number]:
         """Return the written height of each string at fret 0, in a part that is written `shift` too high."""
         strings = self.tuning.strings
@@ -39,7 +45,7 @@ class Stopped(NamedTuple):
     @property
     def error(self) -> Number | None:
         """How much higher its pitch is than its string and fret give, or None if that is not known."""
-        (string, frets, is_free), opens = self.fretting, self.opens()
+        (string, frets, is_free, _), opens = self.fretting, self.opens()
         if string is None or string not in opens or is_free or len(frets) != 1:
             return None
         error = self.pitch.height - opens[string] - frets[0]
