@@ -1,15 +1,19 @@
 """Finds which staves or tracks of a reference hold the music of each of our parts, and in which transposition."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from musicxml_lsp.score.time import Number, Time
+from musicxml_lsp.score.time import QUARTER, Number, Time
 
 from .tones import BareMeasure, BareNote, Strand
 
 _MOST_ALIKE, _FEWEST_VOTES = 12, 2
 _LEAST_SHARE, _LEAST_OF_THE_BEST = 0.25, 0.6
+_NEIGHBOUR = 2
+
+_Attack = tuple[int, Time, Number]
+"""One of our measures, an onset and a height."""
 
 
 class Link(NamedTuple):
@@ -55,40 +59,119 @@ def linked(
     usual: Number,
 ) -> list[list[Link]]:
     """Return the links of each of our parts, given the partner of each measure and the shift that most parts have."""
-    own = [_attacks(part, [row for row, at in enumerate(partners) if at >= 0]) for part in ours]
-    strands: dict[Strand, list[tuple[int, Time, Number]]] = {}
+    rows = [row for row, at in enumerate(partners) if at >= 0]
+    own, ornaments = [_attacks(part, rows) for part in ours], [_ornaments(part, rows) for part in ours]
+    strands = _strands(theirs, partners)
+    offers = []
+    for strand, notes in strands.items():
+        for part, attacks in enumerate(own):
+            # Grace notes take the onsets of their main notes, and so may suggest a shift where there is none.
+            by_shift = {
+                shift: _shared(
+                    ((row, at, height + shift) for row, at, height in notes), attacks, ornaments[part]
+                )
+                for shift in dict.fromkeys((_shift(attacks, notes, usual), usual))
+            }
+            shift, shared = max(by_shift.items(), key=lambda pair: len(pair[1]))
+            offers.append((len(shared), shift == usual, part == strand[0], part, strand, shift, shared))
+    links: list[list[Link]] = [[] for _ in ours]
+    explained: list[set[object]] = [set() for _ in ours]
+    best_share: dict[tuple[int, int], float] = {}
+    taken: dict[Strand, set[object]] = {}
+    for count, _, _, part, strand, shift, shared in sorted(offers, key=lambda o: o[:3], reverse=True):
+        if strand in taken or not count:
+            continue
+        share = len(shared.keys() - explained[part]) / len(strands[strand])
+        staff = Counter(shared.values()).most_common(1)[0][0]
+        best = best_share.get((part, staff), 0)
+        if share >= max(_LEAST_SHARE, _LEAST_OF_THE_BEST * best):
+            links[part].append(Link(strand, shift, staff))
+            explained[part].update(shared)
+            best_share[part, staff] = max(best, share)
+            taken[strand] = _lowered(shared, shift)
+    # One staff or track of the reference may hold several of our parts. A part that only doubles another is not among them.
+    for count, _, _, part, strand, shift, shared in sorted(offers, key=lambda o: o[:3], reverse=True):
+        size = sum(map(len, own[part].values()))
+        if links[part] or not count >= _LEAST_OF_THE_BEST * size > 0:
+            continue
+        notes_of_its_own = _lowered(shared, shift) - taken.get(strand, set())
+        if len(notes_of_its_own) > _LEAST_SHARE * size:
+            links[part].append(Link(strand, shift, 1))
+            taken.setdefault(strand, set()).update(notes_of_its_own)
+    return _with_the_rest(links, ours, theirs, usual)
+
+
+def lacking_staves(
+    ours: Sequence[Sequence[BareMeasure]],
+    theirs: Sequence[Sequence[BareMeasure]],
+    partners: Sequence[int],
+    links: Sequence[Sequence[Link]],
+) -> list[set[int]]:
+    """For each of our parts, return the staves whose music is in none of its strands."""
+    rows, strands = [row for row, at in enumerate(partners) if at >= 0], _strands(theirs, partners)
+    found = []
+    for part, own in zip(ours, links, strict=True):
+        sizes = Counter(tone.staff for row in rows for tone in part[row].tones if tone.height is not None)
+        staves = sizes.keys() - {link.staff for link in own if link.strand in strands}
+        if staves:
+            # One strand may hold both hands.
+            notes = (
+                (row, onset, height + link.shift)
+                for link in own
+                for row, onset, height in strands.get(link.strand, ())
+            )
+            heard = Counter(_shared(notes, _attacks(part, rows), _ornaments(part, rows)).values())
+            staves = {staff for staff in staves if heard[staff] < _LEAST_SHARE * sizes[staff]}
+        found.append(staves)
+    return found
+
+
+def _strands(theirs: Sequence[Sequence[BareMeasure]], partners: Sequence[int]) -> dict[Strand, list[_Attack]]:
+    strands: dict[Strand, list[_Attack]] = {}
     for place, bars in enumerate(theirs):
         for row, at in enumerate(partners):
             for tone in bars[at].tones if 0 <= at < len(bars) else ():
                 if tone.height is not None and tone.length and tone.onset >= 0:
                     strands.setdefault((place, tone.staff), []).append((row, tone.onset, tone.height))
-    offers = []
-    for strand, notes in strands.items():
-        for part, attacks in enumerate(own):
-            shift = _shift(attacks, notes, usual)
-            raised = ((row, onset, height + shift) for row, onset, height in notes)
-            shared = {note for note in raised if note[2] in attacks.get(note[:2], ())}
-            offers.append((len(shared), shift == usual, part == strand[0], part, strand, shift, shared))
-    links: list[list[Link]] = [[] for _ in ours]
-    explained: list[set[object]] = [set() for _ in ours]
-    best_share, taken = [0.0] * len(ours), set()
-    for count, _, _, part, strand, shift, shared in sorted(offers, key=lambda o: o[:3], reverse=True):
-        share = len(shared - explained[part]) / len(strands[strand])
-        if strand in taken or not count or share < max(_LEAST_SHARE, _LEAST_OF_THE_BEST * best_share[part]):
-            continue
-        staves = Counter(own[part][note[:2]][note[2]] for note in shared)
-        links[part].append(Link(strand, shift, staves.most_common(1)[0][0]))
-        explained[part] |= shared
-        best_share[part] = max(best_share[part], share)
-        taken.add(strand)
-    # One staff or track of the reference may hold several of our parts.
-    for count, _, _, part, strand, shift, _ in sorted(offers, key=lambda o: o[:3], reverse=True):
-        size = sum(map(len, own[part].values()))
-        holds_more = len(strands[strand]) > _LEAST_SHARE * size + count
-        if not links[part] and count >= _LEAST_OF_THE_BEST * size > 0 and (strand not in taken or holds_more):
-            links[part].append(Link(strand, shift, 1))
-            taken.add(strand)
-    return _with_the_rest(links, ours, theirs, usual)
+    return strands
+
+
+def _shared(
+    notes: Iterable[_Attack],
+    attacks: dict[tuple[int, Time], dict[Number, int]],
+    ornaments: dict[tuple[int, Number], list[BareNote]],
+) -> dict[_Attack, int]:
+    """Return the notes that our part has too, as they are or in an ornament, each with our staff."""
+    found = {}
+    for row, onset, height in notes:
+        staff = attacks.get((row, onset), {}).get(height)
+        if staff is None and (tones := ornaments.get((row, height))):
+            staff = next((tone.staff for tone in tones if tone.onset <= onset < tone.end), None)
+        if staff is not None:
+            found[row, onset, height] = staff
+    return found
+
+
+def _lowered(notes: Iterable[_Attack], shift: Number) -> set[object]:
+    return {(row, onset, height - shift) for row, onset, height in notes}
+
+
+def _ornaments(part: Sequence[BareMeasure], rows: Sequence[int]) -> dict[tuple[int, Number], list[BareNote]]:
+    """By measure and height, return the stretches of time in which a grace note, a trill or a tremolo may strike it."""
+    found: dict[tuple[int, Number], list[BareNote]] = {}
+    for row in rows:
+        graced = {(tone.onset, tone.voice) for tone in part[row].tones if not tone.length}
+        for tone in part[row].tones:
+            if tone.height is None:
+                continue
+            if not tone.length:
+                tone = tone._replace(onset=tone.onset - QUARTER // 2, length=QUARTER)
+            elif not (tone.note.is_embellished or tone.note.strokes or (tone.onset, tone.voice) in graced):
+                continue
+            reach = _NEIGHBOUR * tone.note.is_embellished
+            for step in range(-reach, reach + 1):
+                found.setdefault((row, (tone.height or 0) + step), []).append(tone)
+    return found
 
 
 def _attacks(part: Sequence[BareMeasure], rows: Sequence[int]) -> dict[tuple[int, Time], dict[Number, int]]:
@@ -103,7 +186,7 @@ def _attacks(part: Sequence[BareMeasure], rows: Sequence[int]) -> dict[tuple[int
 
 def _shift(
     attacks: dict[tuple[int, Time], dict[Number, int]],
-    notes: Sequence[tuple[int, Time, Number]],
+    notes: Sequence[_Attack],
     usual: Number,
 ) -> Number:
     """A part in thirds, or under a wrong clef, lies now three and now four semitones off. That is no transposition."""
