@@ -9,7 +9,7 @@ from musicxml_lsp.score.items import Meter
 from musicxml_lsp.score.time import QUARTER, Number, Time
 
 from .reading.midi import Recording
-from .tones import BareMeasure, BareNote, Edition
+from .tones import BareMeasure, BareNote, Edition, length_of, play_order
 
 _RARE, _TRIED, _LEAST_HEARD, _LEAST_AGREEING = 40, 6, 0.7, 0.8
 _LONGEST_HOLD = 64
@@ -24,11 +24,13 @@ def barred(recording: Recording, ours: Sequence[Sequence[BareMeasure]], shift: N
     """`shift` raises the recording to the pitch of our parts."""
     end = max(tone.end for track in recording.tracks for tone in track)
     stated = dict(_stated_barlines(recording.meters, end))
-    anchors = _anchors(recording, ours, shift)
+    rows = _anchors(recording, ours, shift)
+    anchors = sorted(rows)
     if sum(start in stated for start, _ in anchors) >= _LEAST_AGREEING * len(anchors):
-        lines, meters = sorted(stated), stated
+        lines, meters = _corrected(sorted(stated), anchors), stated
     else:
         lines, meters = _barlines_through(anchors, sorted(stated), end), {}
+    lines = sorted({*lines, *(line for line in _split_at_repeats(rows, ours) if 0 < line < end)})
     changes, known = [at for at, _ in recording.keys], [None, *(key for _, key in recording.keys)]
     keys = [known[bisect_right(changes, line)] for line in lines]
     parts = []
@@ -63,8 +65,42 @@ def _stated_barlines(meters: Sequence[tuple[Time, Meter]], end: Time) -> Iterato
     yield time, None
 
 
-def _anchors(recording: Recording, ours: Sequence[Sequence[BareMeasure]], shift: Number) -> list[_Anchor]:
-    """Find the places at which nearly all notes of one of our measures are heard. The surest win where they overlap."""
+def _corrected(stated: list[Time], anchors: Sequence[_Anchor]) -> list[Time]:
+    """Take our barlines where several measures in a row are heard across the stated ones, as after a pickup."""
+    lines, known = set(stated), set(stated)
+    runs: list[list[Time]] = []
+    for start, length in anchors:
+        if not {start, start + length} <= known:
+            if not runs or runs[-1][-1] != start:
+                runs.append([start])
+            runs[-1].append(start + length)
+    for run in runs:
+        if len(run) > _LASTING + 1:
+            lines -= set(stated[bisect_right(stated, run[0]) : bisect_left(stated, run[-1])])
+            lines |= set(run)
+    return sorted(lines)
+
+
+def _split_at_repeats(rows: dict[_Anchor, int], ours: Sequence[Sequence[BareMeasure]]) -> Iterator[Time]:
+    """Yield the times at which one of our repeat signs stands within a measure. A MIDI file has no barline there."""
+    order, heads, tails = play_order(ours), dict[int, Time](), dict[int, Time]()
+    for row, bar in enumerate(ours[0]):
+        for following in order.after(row):
+            if bar.meter and (bar.has_repeat or ours[0][following].has_repeat):
+                head, tail = length_of(ours, row), length_of(ours, following)
+                if head and tail and head + tail == bar.meter.length:
+                    heads[row], tails[following] = head, tail
+    for (start, length), row in rows.items():
+        if row + 1 in heads:
+            yield start + length + heads[row + 1]
+        if row - 1 in tails:
+            yield start - tails[row - 1]
+
+
+def _anchors(
+    recording: Recording, ours: Sequence[Sequence[BareMeasure]], shift: Number
+) -> dict[_Anchor, int]:
+    """Find where nearly all notes of one of our measures are heard, and which it is. The surest win where they overlap."""
     heard = {(tone.onset, (tone.height or 0) + shift) for track in recording.tracks for tone in track}
     places: dict[object, list[Time]] = {}
     for step, time in _steps(heard):
@@ -90,12 +126,14 @@ def _anchors(recording: Recording, ours: Sequence[Sequence[BareMeasure]], shift:
         if (row + 1, start + length) in found:
             paired |= {(row, start), (row + 1, start + length)}
     anchors: list[_Anchor] = []
+    rows = {}
     for row, start in sorted(paired or found, key=lambda key: (-found[key][0], key)):
         length, at = found[row, start][1], bisect_left(anchors, (start, 0))
         is_free = not at or sum(anchors[at - 1]) <= start
         if is_free and start >= 0 and (at == len(anchors) or start + length <= anchors[at][0]):
             insort(anchors, (start, length))
-    return anchors
+            rows[start, length] = row
+    return rows
 
 
 def _steps(notes: set[tuple[Time, Number]]) -> Iterator[tuple[object, Time]]:

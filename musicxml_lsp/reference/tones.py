@@ -1,12 +1,13 @@
 """The little that a score and its reference are compared by: notes in time, measure by measure."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from musicxml_lsp.score.items import Meter, Note
-from musicxml_lsp.score.play_order import FINAL, SECTION_END
+from musicxml_lsp.score.play_order import FINAL, SECTION_END, PlayOrder
 from musicxml_lsp.score.time import Number, Time
 
 MOST_TONES = 1000
@@ -53,8 +54,8 @@ class BareMeasure:
     key: int | None = None
     """The number of sharps, where it is known."""
     clefs: tuple[tuple[int, str], ...] = ()
-    has_repeat: bool = False
-    """It has a repeat sign, an ending or a jump."""
+    flow: frozenset[str] = frozenset()
+    """Its repeat signs, endings, jumps and double barlines."""
     is_comparable: bool = True
     """False if it is broken XML, or has notes with no pitch."""
     is_sound: bool = True
@@ -63,6 +64,11 @@ class BareMeasure:
     """The semitones by which it sounds higher than it is written."""
     assumed: Meter | None = None
     """The meter that the checker takes it to be in, where another rule calls its time signature wrong."""
+
+    @property
+    def has_repeat(self) -> bool:
+        """True if it has a repeat sign, an ending or a jump."""
+        return any(sign not in (FINAL, SECTION_END) for sign in self.flow)
 
 
 class Edition(NamedTuple):
@@ -107,8 +113,17 @@ def recut(
     return found
 
 
-def repeats(flow: Iterable[str]) -> bool:
-    return any(sign not in (FINAL, SECTION_END) for sign in flow)
+def length_of(parts: Sequence[Sequence[BareMeasure]], at: int) -> Time:
+    """Return the length that a measure has in most parts."""
+    lengths = Counter(part[at].length for part in parts if at < len(part) and part[at].length)
+    return lengths.most_common(1)[0][0] if lengths else 0
+
+
+def play_order(parts: Sequence[Sequence[BareMeasure]]) -> PlayOrder:
+    signs: dict[int, frozenset[str]] = {}
+    for part in parts:
+        signs |= {at: bar.flow.union(signs.get(at, ())) for at, bar in enumerate(part) if bar.flow}
+    return PlayOrder(max(map(len, parts)), signs)
 
 
 def sounds(tones: Iterable[BareNote]) -> set[Sound]:

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from musicxml_lsp.reference.tones import MOST_TONES, BareMeasure, BareNote, repeats
+from musicxml_lsp.reference.tones import MOST_TONES, BareMeasure, BareNote
 from musicxml_lsp.reference.tremolos import alternating
 from musicxml_lsp.score.events import Measure
 from musicxml_lsp.score.items import Sign
@@ -38,7 +38,7 @@ def bar_of(measure: Measure) -> BareMeasure:
         measure.meters.stated_meter(),
         fifths_of(context.key_on(1)),
         context.clefs,
-        repeats(flow),
+        frozenset(flow),
         is_comparable,
         limit is None or measure.length <= limit,
         measure.end.transposition(1),

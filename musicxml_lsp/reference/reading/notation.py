@@ -9,7 +9,7 @@ from musicxml_lsp.formats.musicxml.measures import MeasureReader
 from musicxml_lsp.formats.musicxml.recognisers import names_a_recogniser
 from musicxml_lsp.formats.timed import TimedMeasure, TimedScore
 from musicxml_lsp.reference.reading.measures import bar_of
-from musicxml_lsp.reference.tones import BareMeasure, BareNote, Edition, repeats
+from musicxml_lsp.reference.tones import BareMeasure, BareNote, Edition
 from musicxml_lsp.score.divisions import implied_divisions
 from musicxml_lsp.score.events import Context
 from musicxml_lsp.score.items import Content
@@ -97,7 +97,7 @@ def _timed_bar(measure: TimedMeasure) -> BareMeasure:
         measure.meter,
         None if measure.key is None else fifths_of(measure.key),
         measure.clefs,
-        repeats(measure.flow),
+        measure.flow,
         all(tone.note.rest or (tone.note.pitch and not tone.note.unpitched) for tone in tones),
         not measure.remarks and (measure.meter is None or length <= measure.meter.length),
     )
