@@ -1,6 +1,5 @@
 """Lays one reference beside a score: which of its measures is each of ours, and which are lost or false."""
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -8,17 +7,31 @@ from itertools import accumulate, groupby, pairwise
 from typing import NamedTuple
 
 from musicxml_lsp.score.items import Pitch
+from musicxml_lsp.score.play_order import FINAL
 from musicxml_lsp.score.time import Number, Time, magnitude
 
-from .alignment import FALSE, GOOD, OUTSIDE, Likeness, aligned, traits_of
+from .alignment import (
+    FALSE,
+    GOOD,
+    LONG_REPEAT,
+    OUTSIDE,
+    SAME,
+    Likeness,
+    aligned,
+    overlap,
+    pairs_of,
+    returns,
+    traits_of,
+)
 from .barring import barred
 from .habits import Habits
+from .notating import rests_for
 from .reading.midi import Recording
-from .strands import Link, likely_shift, linked
-from .tones import MOST_TONES, BareMeasure, BareNote, Edition, Strand, recut
+from .strands import Link, lacking_staves, likely_shift, linked
+from .tones import MOST_TONES, BareMeasure, BareNote, Edition, Strand, length_of, play_order, recut, sounds
 
 _LEAST_GOOD_SHARE = 0.25
-_MOST_LOST, _LONG_REPEAT, _SAME = 24, 8, 0.8
+_MOST_LOST = 24
 _MOST_FAULTY = 0.05
 
 
@@ -41,7 +54,7 @@ class Collation:
     """The parts of `ours` must have the same number of measures."""
 
     def __init__(self, ours: Sequence[Sequence[BareMeasure]], reference: Edition | Recording) -> None:
-        self._ours = ours
+        self._ours, self._order = ours, play_order(ours)
         self.is_same_piece = False
         self.spellings: dict[tuple[int, int], dict[Number, Pitch]] = {}
         """For each measure of a MIDI file and key in which it has been spelt, the pitch of each height in all parts."""
@@ -58,9 +71,12 @@ class Collation:
         """By our measure that follows them, the measures of the reference that we lack."""
         if self.is_same_piece:
             self._explain_gaps()
-            self._leave_out_reprises()
+            self._keep_the_richer_twins()
+            for row in (0, *(row + 1 for row in self._order.places(FINAL))):
+                self._fit_pickup(row)
         else:
             self.partners = [OUTSIDE] * len(self.partners)
+        self._lacking = lacking_staves(ours, self.edition.parts, self.partners, self.links)
 
     def _align(self, shift: Number) -> None:
         parts = self.edition.parts
@@ -70,7 +86,7 @@ class Collation:
         shifts = {link.strand: link.shift for own in self.links for link in own}
         if shifts and (shifts != dict.fromkeys(every, shift) or not all(self.links)):
             self._pair([part for part, own in enumerate(self.links) if own], shifts)
-        likeness, pairs = self._likeness, [(row, at) for row, at in enumerate(self.partners) if at >= 0]
+        likeness, pairs = self._likeness, pairs_of(self.partners)
         good = sum(likeness(row, at) >= GOOD for row, at in pairs)
         fewer = min(sum(map(bool, side)) for side in (likeness.ours, likeness.theirs))
         self.is_same_piece = bool(shifts) and good > _LEAST_GOOD_SHARE * fewer
@@ -88,12 +104,12 @@ class Collation:
             for at in range(max(map(len, self.edition.parts)))
         ]
         self._likeness = Likeness(ours, theirs)
-        self.partners = aligned(self._likeness)
+        self.partners = aligned(self._likeness, self._order, play_order(self.edition.parts))
 
     def _explain_gaps(self) -> None:
         """Tell lost and false measures from repeats, other movements, and measures that one side splits in two."""
         partners, last = self.partners, len(self._likeness.theirs) - 1
-        pairs = [(row, at) for row, at in enumerate(partners) if at >= 0]
+        pairs, paired = pairs_of(partners), set(partners)
         for (row, at), (next_row, next_at) in pairwise(pairs):
             if OUTSIDE in partners[row:next_row] or self._is_barred_otherwise(row, at, next_row, next_at):
                 continue
@@ -101,11 +117,8 @@ class Collation:
             is_an_ending = any(bars and bars[0].has_repeat and bars[-1].has_repeat for bars in extra)
             if is_an_ending and not self._repeats(self.edition.parts, at, next_at):
                 partners[row + 1 : next_row] = [OUTSIDE] * len(extra[0])
-            goes_back = 0 <= at - next_at < (_LONG_REPEAT if at < last else 1)
-            if goes_back and not self._repeats(self.edition.parts, next_at, at + 1):
-                for copy in range(next_row, min(next_row + at - next_at + 1, len(partners))):
-                    partners[copy] = FALSE if next_at <= partners[copy] <= at else partners[copy]
-            elif 0 < len(gap) <= _MOST_LOST and not self._is_repeat(row, gap):
+            # A repeat that we have written out passes over the first ending the second time.
+            if 0 < len(gap) <= _MOST_LOST and paired.isdisjoint(gap) and not self._is_repeat(row, gap):
                 self.lost[next_row] = gap
         # At the ends, more than one measure on either side is taken for an excerpt.
         (first_row, first), (last_row, final) = pairs[0], pairs[-1]
@@ -115,32 +128,74 @@ class Collation:
             self.lost[len(partners)] = range(last, last + 1)
         partners[:first_row] = [FALSE if (first_row, first) == (1, 0) else OUTSIDE] * first_row
         after = len(partners) - last_row - 1
-        partners[last_row + 1 :] = [FALSE if (after, final) == (1, last) else OUTSIDE] * after
+        is_false = (after, final) == (1, last) and not self._may_end_early()
+        partners[last_row + 1 :] = [FALSE if is_false else OUTSIDE] * after
         for row in (0, -1) if self.edition.is_played else ():
             # A MIDI file has no measure of rests at its ends.
             partners[row] = (
                 OUTSIDE if partners[row] == FALSE and not self._likeness.ours[row] else partners[row]
             )
 
-    def _leave_out_reprises(self) -> None:
-        """Without a repeat sign, a measure of an edition stands for one of ours. A passage that resembles it may be varied."""
-        if self.edition.is_played or any(bar.has_repeat for part in self.edition.parts for bar in part):
+    def _may_end_early(self) -> bool:
+        """Tell whether our last measure is an ending, or has a final barline that the written reference never reaches."""
+        row, last = len(self.partners) - 1, len(self._likeness.theirs) - 1
+        is_closed = self.edition.is_played or any(
+            bar.flow for part in self.edition.parts for bar in part[last : last + 1]
+        )
+        return len(self._order.before(row)) > 1 or (FINAL in self._order.signs(row) and not is_closed)
+
+    def _keep_the_richer_twins(self) -> None:
+        """Of measures in a row that have the same notes, call those false that carry least, and else the later ones."""
+        partners = self.partners
+
+        def are_twins(one: int, other: int) -> bool:
+            return (
+                0 <= one < other < len(partners)
+                and not any(row in self.lost for row in range(one + 1, other + 1))
+                and all(sounds(bars[one].tones) == sounds(bars[other].tones) for bars in self._ours)
+            )
+
+        def carried(rows: range) -> int:
+            notes = (tone.note for bars in self._ours for row in rows for tone in bars[row].tones)
+            return sum(len(note.slurs) + len(note.spanners) + note.is_embellished for note in notes)
+
+        runs = [list(rows) for is_false, rows in groupby(range(len(partners)), self.is_false) if is_false]
+        for first, count in ((rows[0], len(rows)) for rows in runs):
+            start, stop = first, first + count
+            while are_twins(start - 1, start - 1 + count) and partners[start - 1] >= 0:
+                start -= 1
+            while are_twins(stop - count, stop) and partners[stop] >= 0:
+                stop += 1
+            chosen = min(
+                reversed(range(start, stop - count + 1)), key=lambda at: carried(range(at, at + count))
+            )
+            kept = [at for at in partners[start:stop] if at != FALSE]
+            partners[start:stop] = (
+                kept[: chosen - start] + [FALSE] * (stop - start - len(kept)) + kept[chosen - start :]
+            )
+
+    def _fit_pickup(self, row: int) -> None:
+        """If only one side fills the first measure of a movement up with rests, give the reference's the length of ours."""
+        if row == len(self.partners) or (at := self.partners[row]) < 0:
             return
-        passes: list[list[tuple[int, int]]] = []
-        for row, at in ((row, at) for row, at in enumerate(self.partners) if at >= 0):
-            if not passes or at <= passes[-1][-1][1]:
-                passes.append([])
-            passes[-1].append((row, at))
-        taken: set[int] = set()
-        count = len(self._likeness.theirs)
-        for pairs in sorted(
-            passes, key=lambda own: -sum(self._likeness(r, at) for r, at in own if at < count)
-        ):
-            for row, at in pairs:
-                if at in taken:
-                    self.partners[row] = OUTSIDE
-                    self.lost.pop(row, None)
-                taken.add(at)
+        parts, meter = self.edition.parts, self._ours[0][row].meter
+        length, other = length_of(self._ours, row), length_of(parts, at)
+        if not (meter and 0 < min(length, other) < max(length, other) == meter.length):
+            return
+        by, ours, theirs = length - other, _attacks(self._ours, row), _attacks(parts, at)
+        if any(onset < by for onset, _ in ours) or any(onset < -by for onset, _ in theirs):
+            return
+        # A measure that has lost its last notes is short too, but its other notes stand in their places.
+        shifts = {link.shift for own in self.links for link in own}
+        in_place, shifted = (
+            len(ours & {(onset + time, height + shift) for onset, height in theirs for shift in shifts})
+            for time in (0, by)
+        )
+        if shifted >= in_place:
+            new = [list(bars) for bars in parts]
+            for bars in (bars for bars in new if at < len(bars)):
+                bars[at] = _moved(bars[at], by, length, with_rests=not self.edition.is_played)
+            self.edition = self.edition._replace(parts=new)
 
     def _is_barred_otherwise(self, row: int, at: int, next_row: int, next_at: int) -> bool:
         """If one measure of one side is two of the other, as at a repeat sign, add them to the reference as we bar them."""
@@ -148,8 +203,8 @@ class Collation:
         if {rows, columns} != {1, 2}:
             return False
         for first_row, first in ((row, at), (row + 1, at + 1)):
-            ours = [_length(self._ours, each) for each in range(first_row, first_row + rows)]
-            theirs = [_length(self.edition.parts, each) for each in range(first, first + columns)]
+            ours = [length_of(self._ours, each) for each in range(first_row, first_row + rows)]
+            theirs = [length_of(self.edition.parts, each) for each in range(first, first + columns)]
             meter = self._ours[0][first_row].meter
             if sum(ours) == sum(theirs) and all(ours + theirs) and not (meter and sum(ours) > meter.length):
                 parts, end = self.edition.parts, max(map(len, self.edition.parts))
@@ -170,15 +225,20 @@ class Collation:
         theirs = self._likeness.theirs
         if self.edition.is_played and not any(theirs[at] for at in gap):
             return not any(bar.meter for part in self.edition.parts for bar in part[gap.start : gap.stop])
-        if len(gap) < _LONG_REPEAT and not self._repeats(self._ours, row - len(gap), row + len(gap) + 1):
+        if len(gap) < LONG_REPEAT and not self._may_repeat(row, len(gap)):
             return False
         reach = range(max(gap.start - 4 * _MOST_LOST, 0), min(gap.stop + 4 * _MOST_LOST, len(theirs)))
         others = [theirs[at] for at in reach if at not in gap]
-        copies = sum(
-            any(2 * len(theirs[at] & other) >= _SAME * (len(theirs[at]) + len(other)) for other in others)
-            for at in gap
-        )
+        copies = sum(any(overlap(theirs[at], other) >= SAME for other in others) for at in gap)
         return 2 * copies > len(gap)
+
+    def _may_repeat(self, row: int, count: int) -> bool:
+        """Tell whether our signs allow for so few more measures after one. Within a longer repeated passage they do not."""
+        passages = returns(self._order, range(row, len(self.partners)))
+        around = [(start, end) for start, end in passages if start - 1 <= row]
+        if around and all(start <= row < end and count < end - start for start, end in around):
+            return False
+        return self._repeats(self._ours, row - count, row + count + 1)
 
     @cached_property
     def is_doubtful(self) -> bool:
@@ -189,7 +249,7 @@ class Collation:
     @cached_property
     def habits(self) -> list[Habits]:
         """For each of our parts, how a MIDI file plays its written lengths."""
-        columns = [(row, at) for row, at in enumerate(self.partners) if at >= 0]
+        columns = pairs_of(self.partners)
         return [
             Habits((at, bars[row], each.bar) for row, at in columns if (each := self.reading(part, at)))
             for part, bars in enumerate(self._ours)
@@ -202,6 +262,10 @@ class Collation:
         """
         links, parts = self.links[part], self.edition.parts
         if not links or column < 0 or any(column >= len(parts[link.strand[0]]) for link in links):
+            return None
+        # A fix rewrites the whole measure, and would empty a staff of which the reference knows nothing.
+        lacking = self._lacking[part]
+        if row and lacking and any(t.staff in lacking and t.height is not None for t in row[part].tones):
             return None
         bars = [parts[link.strand[0]][column] for link in links]
         if not all(bar.is_comparable and len(bar.tones) <= MOST_TONES for bar in bars):
@@ -220,7 +284,7 @@ class Collation:
         bar = replace(
             bars[0],
             tones=tones,
-            length=max(bar.length for bar in bars) or _length(parts, column),
+            length=max(bar.length for bar in bars) or length_of(parts, column),
             clefs=tuple(clefs.items()),
             is_sound=all(bar.is_sound for bar in bars),
         )
@@ -282,10 +346,22 @@ def _by_staff(bar: BareMeasure, shifts: dict[int, Number] | None) -> Iterator[tu
             yield list(tones), shifts[staff] if shifts else 0
 
 
+def _attacks(parts: Sequence[Sequence[BareMeasure]], at: int) -> set[tuple[Time, Number]]:
+    return {sound[::2] for part in parts for bar in part[at : at + 1] for sound in sounds(bar.tones)}
+
+
+def _moved(bar: BareMeasure, by: Time, length: Time, with_rests: bool) -> BareMeasure:
+    """Move the notes of a pickup in time. The rests before them go, or are added to the first voice of each staff."""
+    tones = [tone._replace(onset=tone.onset + by) for tone in bar.tones]
+    tones = [tone for tone in tones if tone.height is not None or 0 <= tone.onset <= tone.end <= length]
+    voices = {tone.staff: tone.voice for tone in reversed(tones) if by > 0 and with_rests}
+    rests = [
+        rest._replace(voice=voice)
+        for staff, voice in sorted(voices.items())
+        for rest in rests_for(0, by, staff, length, bar.meter)
+    ]
+    return replace(bar, tones=rests + tones, length=length, meter=None)
+
+
 def _padded(part: Sequence[BareMeasure], count: int) -> list[BareMeasure]:
     return [*part, *[BareMeasure(is_comparable=False)] * (count - len(part))]
-
-
-def _length(parts: Sequence[Sequence[BareMeasure]], at: int) -> Time:
-    lengths = Counter(part[at].length for part in parts if at < len(part) and part[at].length)
-    return lengths.most_common(1)[0][0] if lengths else 0
