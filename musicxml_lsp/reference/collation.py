@@ -157,7 +157,9 @@ class Collation:
 
         def carried(rows: range) -> int:
             notes = (tone.note for bars in self._ours for row in rows for tone in bars[row].tones)
-            return sum(len(note.slurs) + len(note.spanners) + note.is_embellished for note in notes)
+            return sum(
+                len(note.slurs) + len(note.spanners) + note.is_embellished + note.has_lyric for note in notes
+            )
 
         runs = [list(rows) for is_false, rows in groupby(range(len(partners)), self.is_false) if is_false]
         for first, count in ((rows[0], len(rows)) for rows in runs):

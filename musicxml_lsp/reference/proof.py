@@ -14,6 +14,8 @@ from .signs import SignEffect, SignRun, WrongSign, other_signs, sign_runs
 from .tones import BareMeasure, Edition
 from .voting import Rival, rivals
 
+_LEAST_OVERFULL = 0.02
+
 Cell = tuple[int, int]
 """A part and one of its measures."""
 
@@ -170,16 +172,25 @@ class Proof:
     def readings(self, cell: Cell) -> Sequence[Reading]:
         return self._readings[cell]
 
-    def count_misread(self) -> tuple[int, int]:
-        """Count the measures in which a reference has other pitches, and all in which it has notes."""
+    def count_misread(self, is_recognised: bool) -> tuple[int, int]:
+        """Count the measures in which a reference has other pitches, and all in which it has notes.
+
+        Programs write MIDI files with stuck notes and shifted tracks. So one counts only against a score that
+        `is_recognised`, or that has overfull measures to show for its misreading.
+        """
+        bars = [bar for part in self.bars for bar in part]
+        is_suspect = is_recognised or sum(not bar.is_sound for bar in bars) >= _LEAST_OVERFULL * len(bars)
+
+        def counts(rival: Rival) -> bool:
+            is_witness = is_suspect or not rival.reading.edition.is_played
+            return is_witness and rival.found.is_of_pitches and rival.found.is_plain
+
         compared = [
             self.rivals(cell)
             for cell, readings in self._readings.items()
             if any(tone.height is not None for each in readings for tone in each.bar.tones)
         ]
-        return sum(
-            any(each.found.is_of_pitches and each.found.is_plain for each in own) for own in compared
-        ), len(compared)
+        return sum(any(map(counts, own)) for own in compared), len(compared)
 
 
 def _without_strays(reading: Reading, before: BareMeasure) -> Reading:

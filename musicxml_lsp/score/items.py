@@ -184,6 +184,7 @@ class Note(Item):
     beams: tuple[tuple[str, str], ...] = ()
     """Each beam's number and its value, such as `begin`."""
     fretting: Fretting | None = None
+    has_lyric: bool = False
     repeated_verse: tuple[str | None, str | None, int] | None = None
     """The number and the name that two of its lyrics share, and the place of the second among its children."""
     references: tuple[IdReference, ...] = ()

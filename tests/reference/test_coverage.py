@@ -73,3 +73,20 @@ def test_a_midi_file_whose_barlines_come_right_only_later_is_barred_as_the_score
     file.tracks[0] += [mido.MetaMessage("time_signature", time=time) for time in (0, 25 * 480)]
     file.save(file.filename)
     assert against(score(part([PICKUP, *measures])), tmp_path / "a.mid").messages == []
+
+
+def test_a_measure_whose_durations_contradict_its_values_in_the_reference_is_not_compared(against):
+    text = score(part([*HIGH[:4], "C5:6:quarter D5:2:eighth E5:8:half", *HIGH[4:]]))
+    assert against(text, text).found == []
+
+
+@pytest.mark.parametrize("is_recognised", [False, True])
+def test_a_midi_file_alone_does_not_make_a_sound_score_misread(against, tmp_path, is_recognised):
+    astray = [[(f"{pitch[0]}3", length) for pitch, length in bar] for bar in HIGH[2:6]]
+    text = score(part(HIGH))
+    if is_recognised:
+        software = "<identification><encoding><software>Audiveris</software></encoding></identification>"
+        text = text.replace("<part-list>", f"{software}<part-list>")
+    compared = against(text, midi(tmp_path / "a.mid", played([*HIGH[:2], *astray, *HIGH[6:]])))
+    fixes = [compared.first_fix(each) for each in compared.found]
+    assert {fix.kind.is_only_offered for fix in fixes} == {not is_recognised}

@@ -106,9 +106,10 @@ def test_of_two_measures_with_the_same_notes_the_bare_one_is_false(against, slur
     assert compared.mended() == score(part([*BODY[:4], marked, *BODY[4:]]))
 
 
-def test_the_bare_copy_of_a_sung_measure_is_false(against):
+@pytest.mark.parametrize("order", [1, -1])
+def test_the_bare_copy_of_a_sung_measure_is_false(against, order):
     bare, sung = "C5:16:whole", "C5:16:whole{<lyric><text>love</text></lyric>}"
-    ours, theirs = (score(part([*BODY[:4], *own, *BODY[4:]])) for own in ([sung, bare], [bare]))
+    ours, theirs = (score(part([*BODY[:4], *own, *BODY[4:]])) for own in ([sung, bare][::order], [bare]))
     assert against(ours, theirs).mended() == score(part([*BODY[:4], sung, *BODY[4:]]))
 
 

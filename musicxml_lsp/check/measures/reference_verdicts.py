@@ -104,7 +104,7 @@ class ReferenceVerdicts:
             if not any(proof.collations[at].is_same_piece for proof in proofs):
                 notices.append(of_reference(self._rule, reference.name, None))
         self._notices = dict.fromkeys(list(self._places)[:1], notices)
-        counts = [proof.count_misread() for proof in proofs]
+        counts = [proof.count_misread(self.is_recognised) for proof in proofs]
         misread, compared = sum(count for count, _ in counts), sum(count for _, count in counts)
         least = (
             _RECOGNISED_AND_MISREAD * compared

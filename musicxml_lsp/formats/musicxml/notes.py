@@ -62,6 +62,7 @@ def read_note(element: Element) -> Note:
                 note.unpitched = True
                 _read_pitch(note, child)
             case "lyric":
+                note.has_lyric = True
                 lyrics += 1
             case "instrument":
                 note.player += f"instrument {child.get('id')};"

@@ -1,6 +1,7 @@
 """Reads the notes of a reference in MusicXML, MEI or **kern. It is not checked, which takes much longer."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import chain, islice
 
@@ -66,7 +67,9 @@ def _bars(contents: Sequence[Content]) -> Iterator[BareMeasure]:
             # Backups count in the rounded durations, so they must be led to where they were meant to land.
             measure = lay_out(content, context, judge, drift=Drift(measure, rounded))
         context = measure.end
-        yield bar_of(measure)
+        # Where a note's duration contradicts its value, the reference does not say which is meant.
+        is_clear = all(map(is_rounded, measure.disagreeing))
+        yield bar_of(measure) if is_clear else replace(bar_of(measure), is_comparable=False)
 
 
 def _divisions(contents: Sequence[Content], index: int, item: int, declared: Number | None) -> Number:
