@@ -25,7 +25,7 @@ _NOUNS = {
     "part-symbol": "part symbol",
     "instruments": "number of instruments",
 }
-# Notes mean the same whichever of these they stand under.
+# Notes sound the same whichever of these they stand under. A fret under another tuning gets a finding of its own.
 _ONLY_DRAWN = ("clef", "part-symbol", "staff-details", "instruments")
 _OF_RESTS_TOO = ("time", "staves")
 _Attribute = tuple[str, int | None]

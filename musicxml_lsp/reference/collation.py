@@ -118,7 +118,8 @@ class Collation:
             if is_an_ending and not self._repeats(self.edition.parts, at, next_at):
                 partners[row + 1 : next_row] = [OUTSIDE] * len(extra[0])
             # A repeat that we have written out passes over the first ending the second time.
-            if 0 < len(gap) <= _MOST_LOST and paired.isdisjoint(gap) and not self._is_repeat(row, gap):
+            is_passed = not paired.isdisjoint(gap) and self._repeats(self.edition.parts, at + 1, next_at - 1)
+            if 0 < len(gap) <= _MOST_LOST and not is_passed and not self._is_repeat(row, gap):
                 self.lost[next_row] = gap
         # At the ends, more than one measure on either side is taken for an excerpt.
         (first_row, first), (last_row, final) = pairs[0], pairs[-1]
@@ -157,7 +158,7 @@ class Collation:
 
         def carried(rows: range) -> int:
             notes = (tone.note for bars in self._ours for row in rows for tone in bars[row].tones)
-            return sum(
+            return sum(bars[row].signs for bars in self._ours for row in rows) + sum(
                 len(note.slurs) + len(note.spanners) + note.is_embellished + note.has_lyric for note in notes
             )
 
@@ -195,6 +196,11 @@ class Collation:
         )
         if shifted >= in_place:
             new = [list(bars) for bars in parts]
+            if self.partners.count(at) > 1:
+                # Where we write a repeat out, the second time through needs the measure as it is.
+                end = max(map(len, parts))
+                new = [_padded(bars, end) + list(bars[at : at + 1]) for bars in parts]
+                self.partners[row] = at = end
             for bars in (bars for bars in new if at < len(bars)):
                 bars[at] = _moved(bars[at], by, length, with_rests=not self.edition.is_played)
             self.edition = self.edition._replace(parts=new)
@@ -238,7 +244,8 @@ class Collation:
         """Tell whether our signs allow for so few more measures after one. Within a longer repeated passage they do not."""
         passages = returns(self._order, range(row, len(self.partners)))
         around = [(start, end) for start, end in passages if start - 1 <= row]
-        if around and all(start <= row < end and count < end - start for start, end in around):
+        # A measure that we have twice may be paired with both times through, which leaves nearly all between them.
+        if around and all(start <= row < end and 2 * count <= end - start for start, end in around):
             return False
         return self._repeats(self._ours, row - count, row + count + 1)
 

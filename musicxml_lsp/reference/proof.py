@@ -172,6 +172,9 @@ class Proof:
     def readings(self, cell: Cell) -> Sequence[Reading]:
         return self._readings[cell]
 
+    def compares_with(self, collation: Collation) -> bool:
+        return any(each.collation is collation for own in self._readings.values() for each in own)
+
     def count_misread(self, is_recognised: bool) -> tuple[int, int]:
         """Count the measures in which a reference has other pitches, and all in which it has notes.
 

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from musicxml_lsp.score.time import QUARTER, Number, Time
@@ -115,15 +116,22 @@ def lacking_staves(
         staves = sizes.keys() - {link.staff for link in own if link.strand in strands}
         if staves:
             # One strand may hold both hands.
-            notes = (
+            notes = [
                 (row, onset, height + link.shift)
                 for link in own
                 for row, onset, height in strands.get(link.strand, ())
-            )
-            heard = Counter(_shared(notes, _attacks(part, rows), _ornaments(part, rows)).values())
-            staves = {staff for staff in staves if heard[staff] < _LEAST_SHARE * sizes[staff]}
+            ]
+            staves = {
+                staff for staff in staves if _heard(notes, part, rows, staff) < _LEAST_SHARE * sizes[staff]
+            }
         found.append(staves)
     return found
+
+
+def _heard(notes: Sequence[_Attack], part: Sequence[BareMeasure], rows: Sequence[int], staff: int) -> int:
+    """Count the notes that one staff has too. Another may have the same, as a tablature does."""
+    alone = [replace(bar, tones=[tone for tone in bar.tones if tone.staff == staff]) for bar in part]
+    return len(_shared(notes, _attacks(alone, rows), _ornaments(alone, rows)))
 
 
 def _strands(theirs: Sequence[Sequence[BareMeasure]], partners: Sequence[int]) -> dict[Strand, list[_Attack]]:

@@ -64,6 +64,8 @@ class BareMeasure:
     """The semitones by which it sounds higher than it is written."""
     assumed: Meter | None = None
     """The meter that the checker takes it to be in, where another rule calls its time signature wrong."""
+    signs: int = 0
+    """How many directions, chord symbols and the like it has beside its notes."""
 
     @property
     def has_repeat(self) -> bool:

@@ -32,7 +32,12 @@ def test_a_hand_whose_notes_all_come_after_grace_notes_is_compared(against, tmp_
 @pytest.mark.parametrize("edition", [part(LOW), piano(SILENT, LOW), None], ids=["absent", "silent", "played"])
 def test_a_staff_that_the_reference_lacks_is_never_emptied(against, tmp_path, edition):
     reference = score(edition) if edition else midi(tmp_path / "a.mid", played(LOW))
-    assert against(score(piano(HIGH, WRONG)), reference).messages == []
+    [message] = against(score(piano(HIGH, WRONG)), reference).messages
+    assert "cannot be used. In each measure it lacks a staff" in message
+
+
+def test_a_staff_that_doubles_the_other_does_not_count_as_lacking(against):
+    assert against(score(piano(WRONG, WRONG)), score(part(LOW))).places == [("P1", 3)]
 
 
 def test_a_part_that_is_silent_throughout_the_reference_is_not_compared(against):

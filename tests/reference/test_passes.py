@@ -132,3 +132,31 @@ def test_a_varied_opening_is_not_held_against_a_reference_that_starts_later(agai
     covered = [*repeated(BODY[:count]), *tune(6, 4)]
     edition = score(part([words(BODY[0]), *covered[1:]]))
     assert against(score(part([*map(varied, BODY[:count]), *covered])), edition).messages == []
+
+
+def test_a_doubled_measure_within_a_repeat_is_not_taken_for_a_lost_pass(against, reference):
+    ours = score(part(repeated([*BODY[:4], *BODY[3:]])))
+    assert [each for each in against(ours, reference(BODY * 2)).messages if "measures more" in each] == []
+
+
+@pytest.mark.parametrize(("lost", "before"), [(3, 2), (11, 10)])
+def test_a_measure_that_is_lost_from_a_written_out_repeat_is_found(against, lost, before):
+    twice = [*BODY, *BODY, FIRST, SECOND]
+    compared = against(
+        score(part(twice[:lost] + twice[lost + 1 :])), score(part([*repeated(BODY), FIRST, SECOND]))
+    )
+    assert compared.places == [("P1", before)]
+
+
+def test_a_pickup_is_fitted_only_the_first_time_through(against):
+    padded, pickup = [("r", 8), ("r", 4), ("G5", 4)], "implicit G5:4:quarter"
+    ours = score(part([pickup, *BODY, padded, *BODY, FIRST]))
+    assert against(ours, score(part([*repeated([padded, *BODY]), FIRST]))).messages == []
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_of_two_equal_measures_the_one_with_a_direction_stays(against, order):
+    bare = "C5:16:whole"
+    marked = f"{{<direction><direction-type><words>Allegro</words></direction-type></direction>}} {bare}"
+    ours, theirs = (score(part([*BODY[:4], *own, *BODY[4:]])) for own in ([marked, bare][::order], [bare]))
+    assert against(ours, theirs).mended() == score(part([*BODY[:4], marked, *BODY[4:]]))

@@ -227,3 +227,21 @@ def test_of_two_strings_for_one_fret_the_one_that_gives_the_pitch_stays(first, s
     ]
     assert fixes(text) == {"Keep only string 3": score(f"{GUITAR} {at('A3', 3, 2)} {OPEN}")}
     assert rules(text.replace("<fret>2</fret>", "")) == []
+
+
+@pytest.mark.parametrize(
+    ("lines", "lone", "between"),
+    [
+        (('default-y="-60"', 'default-y="-80"'), 'placement="below"', 0),
+        (('default-y="-80"', 'default-y="-100"'), 'number="1" default-y="-100"', 0),
+        (('default-y="-80"', 'default-y="-100"'), 'default-y="-100"', 20),
+        (('placement="below"', 'placement="above"'), "", 0),
+    ],
+)
+def test_verses_are_not_numbered_unasked_where_a_lone_syllable_may_be_in_either(lines, lone, between):
+    def sung(*places):
+        return "C5:1:quarter{" + "".join(f"<lyric {place}><text>la</text></lyric>" for place in places) + "}"
+
+    text = score("d1 1/4 " + " | ".join([*[sung(*lines)] * 4, *["C5:1:quarter"] * between, sung(lone)]))
+    repaired = repair_text(text, unsafe=True)
+    assert (repaired.text, {each.rule for each in repaired.left}) == (text, {"lyric-duplicate"})

@@ -103,6 +103,9 @@ class ReferenceVerdicts:
         for at, reference in enumerate(usable):
             if not any(proof.collations[at].is_same_piece for proof in proofs):
                 notices.append(of_reference(self._rule, reference.name, None))
+            elif not any(proof.compares_with(proof.collations[at]) for proof in proofs):
+                problem = "In each measure it lacks a staff of this score, or one side has notes that cannot be compared."
+                notices.append(of_reference(self._rule, reference.name, problem))
         self._notices = dict.fromkeys(list(self._places)[:1], notices)
         counts = [proof.count_misread(self.is_recognised) for proof in proofs]
         misread, compared = sum(count for count, _ in counts), sum(count for _, count in counts)

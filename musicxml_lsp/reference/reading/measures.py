@@ -43,4 +43,5 @@ def bar_of(measure: Measure) -> BareMeasure:
         limit is None or measure.length <= limit,
         measure.end.transposition(1),
         measure.meters.assumed,
+        len(measure.content.items) - len(measure.events) - len(measure.shifts),
     )

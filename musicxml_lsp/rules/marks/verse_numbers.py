@@ -22,6 +22,8 @@ Verse = tuple[str | None, str | None]
 _USUAL_HEIGHTS = {"above": 20, "below": -80}
 # A lyric is on a line if it is off by at most this part of the distance between two.
 _PARTS_OF_A_GAP = 4
+# In measures, for a file that does not say where its systems start.
+_LONGEST_SYSTEM = 8
 
 
 class _Sung(NamedTuple):
@@ -118,14 +120,15 @@ def _by_height(note: _Sung, models: Sequence[_Sung]) -> tuple[dict[int, str], bo
     Each system has heights of its own, so a model in another one can only raise doubt.
     """
     if not (heights := _heights(note.shared)):
-        return {}, True
+        # It stays in the first verse, which is in doubt if the top line is not the one that is written first.
+        return {}, models[0].shared[0].start == min(lyric.start for lyric in models[0].shared)
     at = bisect_left(models, note.place, key=lambda model: model.place)
     beside = sorted(models[max(at - 1, 0) : at + 1], key=lambda model: abs(model.place[0] - note.place[0]))
     taken = {_verse(lyric) for lyric in note.lyrics} - {_verse(note.shared[0])}
     readings = [
         numbers
         for model in beside
-        if model.system == note.system and (numbers := _on_lines(heights, model))
+        if _is_set_alike(note, model) and (numbers := _on_lines(heights, model))
         if taken.isdisjoint((number, _verse(note.shared[0])[1]) for number in numbers)
     ]
     if readings:
@@ -133,6 +136,16 @@ def _by_height(note: _Sung, models: Sequence[_Sung]) -> tuple[dict[int, str], bo
         return dict(zip(starts, readings[0], strict=True)), readings[0] == readings[-1]
     first, second, *_ = _heights(beside[0].shared)
     return {}, 2 * heights[0] >= first + second
+
+
+def _is_set_alike(note: _Sung, model: _Sung) -> bool:
+    """Tell whether their heights can be compared: they are near each other, and state their place in one way."""
+
+    def form(sung: _Sung) -> set[tuple[str | None, bool]]:
+        return {(lyric.get("number"), lyric.get("default-y") is None) for lyric in sung.shared}
+
+    is_near = model.system == note.system and abs(model.place[0] - note.place[0]) <= _LONGEST_SYSTEM
+    return is_near and form(note) <= form(model)
 
 
 def _on_lines(heights: Sequence[Number], model: _Sung) -> list[str]:
