@@ -25,7 +25,7 @@ from .alignment import (
 )
 from .barring import barred
 from .habits import Habits
-from .notating import rests_for
+from .pickups import moved, pickup_offset
 from .reading.midi import Recording
 from .strands import Link, lacking_staves, likely_shift, linked
 from .tones import MOST_TONES, BareMeasure, BareNote, Edition, Strand, length_of, play_order, recut, sounds
@@ -181,29 +181,18 @@ class Collation:
         """If only one side fills the first measure of a movement up with rests, give the reference's the length of ours."""
         if row == len(self.partners) or (at := self.partners[row]) < 0:
             return
-        parts, meter = self.edition.parts, self._ours[0][row].meter
-        length, other = length_of(self._ours, row), length_of(parts, at)
-        if not (meter and 0 < min(length, other) < max(length, other) == meter.length):
+        parts, shifts = self.edition.parts, {link.shift for own in self.links for link in own}
+        if not (by := pickup_offset(self._ours, row, parts, at, shifts)):
             return
-        by, ours, theirs = length - other, _attacks(self._ours, row), _attacks(parts, at)
-        if any(onset < by for onset, _ in ours) or any(onset < -by for onset, _ in theirs):
-            return
-        # A measure that has lost its last notes is short too, but its other notes stand in their places.
-        shifts = {link.shift for own in self.links for link in own}
-        in_place, shifted = (
-            len(ours & {(onset + time, height + shift) for onset, height in theirs for shift in shifts})
-            for time in (0, by)
-        )
-        if shifted >= in_place:
-            new = [list(bars) for bars in parts]
-            if self.partners.count(at) > 1:
-                # Where we write a repeat out, the second time through needs the measure as it is.
-                end = max(map(len, parts))
-                new = [_padded(bars, end) + list(bars[at : at + 1]) for bars in parts]
-                self.partners[row] = at = end
-            for bars in (bars for bars in new if at < len(bars)):
-                bars[at] = _moved(bars[at], by, length, with_rests=not self.edition.is_played)
-            self.edition = self.edition._replace(parts=new)
+        new = [list(bars) for bars in parts]
+        if self.partners.count(at) > 1:
+            # Where we write a repeat out, the second time through needs the measure as it is.
+            end = max(map(len, parts))
+            new = [_padded(bars, end) + list(bars[at : at + 1]) for bars in parts]
+            self.partners[row] = at = end
+        for bars in (bars for bars in new if at < len(bars)):
+            bars[at] = moved(bars[at], by, length_of(self._ours, row), with_rests=not self.edition.is_played)
+        self.edition = self.edition._replace(parts=new)
 
     def _is_barred_otherwise(self, row: int, at: int, next_row: int, next_at: int) -> bool:
         """If one measure of one side is two of the other, as at a repeat sign, add them to the reference as we bar them."""
@@ -353,23 +342,6 @@ def _by_staff(bar: BareMeasure, shifts: dict[int, Number] | None) -> Iterator[tu
     for staff, tones in groupby(sorted(notes, key=lambda t: (t.staff, t.onset, t.height)), lambda t: t.staff):
         if shifts is None or staff in shifts:
             yield list(tones), shifts[staff] if shifts else 0
-
-
-def _attacks(parts: Sequence[Sequence[BareMeasure]], at: int) -> set[tuple[Time, Number]]:
-    return {sound[::2] for part in parts for bar in part[at : at + 1] for sound in sounds(bar.tones)}
-
-
-def _moved(bar: BareMeasure, by: Time, length: Time, with_rests: bool) -> BareMeasure:
-    """Move the notes of a pickup in time. The rests before them go, or are added to the first voice of each staff."""
-    tones = [tone._replace(onset=tone.onset + by) for tone in bar.tones]
-    tones = [tone for tone in tones if tone.height is not None or 0 <= tone.onset <= tone.end <= length]
-    voices = {tone.staff: tone.voice for tone in reversed(tones) if by > 0 and with_rests}
-    rests = [
-        rest._replace(voice=voice)
-        for staff, voice in sorted(voices.items())
-        for rest in rests_for(0, by, staff, length, bar.meter)
-    ]
-    return replace(bar, tones=rests + tones, length=length, meter=None)
 
 
 def _padded(part: Sequence[BareMeasure], count: int) -> list[BareMeasure]:

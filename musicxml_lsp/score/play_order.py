@@ -22,6 +22,8 @@ ONLY_ON = "only on some passes"
 REPEAT_START_NEXT = "repeat start in the next measure"
 SEGNO_NEXT = "segno in the next measure"
 REPEAT_END_BEFORE = "repeat end in the measure before"
+JUMPS = frozenset((DA_CAPO, DAL_SEGNO, TO_CODA, FINE))
+"""These leave or end the music at the end of their measure."""
 
 _DISPLACED = {
     REPEAT_START_NEXT: (1, REPEAT_START),

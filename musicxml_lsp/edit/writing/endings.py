@@ -2,10 +2,8 @@
 
 from musicxml_lsp.edit.drafts.draft import Chord
 from musicxml_lsp.edit.site import EditSite
-from musicxml_lsp.score import play_order as order
 from musicxml_lsp.score.items import Attributes, Note, Sign
-
-_JUMPS = frozenset((order.DA_CAPO, order.DAL_SEGNO, order.TO_CODA, order.FINE))
+from musicxml_lsp.score.play_order import JUMPS
 
 
 def closes_line(site: EditSite, index: int, following: Chord) -> bool | None:
@@ -15,7 +13,7 @@ def closes_line(site: EditSite, index: int, following: Chord) -> bool | None:
     """
     items, node = site.measure.content.items, site.editor.item(index)
     item, notes = items[index], [each for each in items[:index] if isinstance(each, Note)]
-    if isinstance(item, Sign) and (item.flow & _JUMPS or any(not mark.start for mark in item.spanners)):
+    if isinstance(item, Sign) and (item.flow & JUMPS or any(not mark.start for mark in item.spanners)):
         return True
     if not (notes and following.tones):
         return False

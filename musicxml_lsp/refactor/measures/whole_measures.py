@@ -33,7 +33,6 @@ from .tempi import last_tempo, opens_with_tempo
 
 _OPENING = {order.REPEAT_START, order.ENDING_START}
 _CLOSING = {order.REPEAT_END, order.ENDING_END, order.SECTION_END, order.FINAL, order.REPEAT_START_NEXT}
-_JUMPS = {order.DA_CAPO, order.DAL_SEGNO, order.TO_CODA, order.FINE}
 _NEW_SIGNS: Allowed = ((Verb.ADDED, Aspect.SIGN),)
 _LOST_SIGNS: Allowed = ((Verb.REMOVED, Aspect.SIGN),)
 
@@ -202,7 +201,7 @@ def _copy(site: SlotSite) -> tuple[list[New | str], list[Edit]]:
 
 def _moves_on(site: SlotSite, node: Node, item: Item) -> bool:
     """It ends a section, so it passes from a measure to its copy."""
-    is_jump = isinstance(item, Sign) and not item.flow.isdisjoint(_JUMPS)
+    is_jump = isinstance(item, Sign) and not item.flow.isdisjoint(order.JUMPS)
     return is_jump or (node.name == "barline" and node in barlines(site, "right"))
 
 

@@ -188,9 +188,7 @@ def _may_lose_a_syllable(site: Site, new: Draft) -> bool:
     tones = [tone for chord in new if chord.sounds for tone in chord.tones]
     kept = {item for tone in tones for item in (tone.item, tone.heir_of)}
     return any(tone.item is None for tone in tones) and any(
-        site.editor.item(event.index).find("lyric")
-        for event in site.measure.events
-        if event.index not in kept
+        event.note.has_lyric for event in site.measure.events if event.index not in kept
     )
 
 

@@ -16,7 +16,7 @@ from musicxml_lsp.source.edits import Edit
 from . import barlines, passes
 from .posts import Fault, Post, PostsIn, ending_posts, next_ending_post
 
-_WAYS_OUT = frozenset((order.REPEAT_END, order.DA_CAPO, order.DAL_SEGNO, order.TO_CODA, order.FINE))
+_WAYS_OUT = order.JUMPS | {order.REPEAT_END}
 _Written = tuple[tuple[str, str | None], ...]
 _ADDS = Permit(anywhere=((Verb.ADDED, "ending"),))
 _TOLD = Kind("ending: add the other end", _ADDS, "where it meets a repeat or another ending")

@@ -69,9 +69,10 @@ def _read(editor: Editor, item: int) -> NoteLook:
 
 def _has_a_symbol_of_its_own(editor: Editor, item: int) -> bool:
     """Tell whether a symbol stands before a note, and the next note cannot take it: that has its own, or there is none."""
-    own = _symbols(editor, item, -1)
+    if not (own := _symbols(editor, item, -1)):
+        return False
     steps = (node.name for node in editor.element.children[item + 1 :] if node.name in _STEPS)
-    return bool(own and (next(steps, None) != "note" or own & _symbols(editor, item, 1)))
+    return next(steps, None) != "note" or bool(own & _symbols(editor, item, 1))
 
 
 def _symbols(editor: Editor, item: int, step: int) -> set[str]:
